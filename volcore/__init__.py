@@ -1,0 +1,28 @@
+"""Volcore: GARCH-family, DCC and copula models, Value-at-Risk and its backtests."""
+
+from volcore.base.errors import InputError
+from volcore.base.version import __version__
+from volcore.covariance.averages import Ewma, Sma
+from volcore.covariance.dcc import Ccc, Dcc
+from volcore.data.returns import log_returns
+from volcore.data.samples import load_sample
+from volcore.evaluation.ranking import rank, score
+from volcore.evaluation.scorecard import backtest
+from volcore.risk.roll import roll
+from volcore.volatility.garch import Garch
+
+__all__ = [
+    "Ccc",
+    "Dcc",
+    "Ewma",
+    "Garch",
+    "InputError",
+    "Sma",
+    "__version__",
+    "backtest",
+    "load_sample",
+    "log_returns",
+    "rank",
+    "roll",
+    "score",
+]

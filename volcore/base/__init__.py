@@ -1,0 +1,1 @@
+"""Plumbing that knows nothing of finance: errors, compilation, threads and the cache."""

@@ -1,0 +1,19 @@
+"""Array types, and the conversion that compiled code needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def floats(values: Any) -> Floats:
+    """A writable, contiguous float array; pandas hands out read-only ones, which would compile a kernel again."""
+    return np.require(np.asarray(values), np.float64, ["C", "W"])
+
+
+def ints(values: Any) -> Ints:
+    return np.require(np.asarray(values), np.int64, ["C", "W"])

@@ -1,0 +1,42 @@
+"""The one error that users are meant to read, and the small checks that raise it."""
+
+from collections.abc import Collection, Hashable
+from numbers import Integral, Real
+
+import pandas as pd
+
+
+class InputError(ValueError):
+    """The data or a setting cannot be used. The message names the cause and the remedy."""
+
+
+def day_text(label: Hashable) -> str:
+    """A row's label as a message shows it."""
+    return label.strftime("%Y-%m-%d") if isinstance(label, pd.Timestamp) else f"row {label}"
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"Unknown {what} {value!r}. Choose one of: {', '.join(choices)}.")
+
+
+def require_whole(what: str, value: object, least: int, most: int | None = None) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if least <= number and (most is None or number <= most):
+            return number
+    span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    raise InputError(f"The {what} must be a whole number {span}, not {value!r}.")
+
+
+def require_level(level: float) -> float:
+    """The tail probability 1 − level."""
+    if not isinstance(level, Real) or not 0.5 <= level < 1:
+        raise InputError(f"The level must be at least 0.5 and below 1, not {level!r}. For 99%, give 0.99.")
+    return round(1 - float(level), 15)
+
+
+def require_side(side: str) -> float:
+    """The sign that turns a return into that side's gain."""
+    require_choice("side", side, ("long", "short"))
+    return 1.0 if side == "long" else -1.0

@@ -1,0 +1,145 @@
+"""Kernels that compile on first use, stay on disk, and call each other by address.
+
+Calling by address lets one compiled optimiser drive any likelihood, and one likelihood any variance model and
+distribution, so compile time grows with the number of parts and not with their combinations.
+"""
+
+import hashlib
+import inspect
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, is_jitted
+from platformdirs import user_cache_dir
+
+from volcore.base.work import announce
+
+VECTOR = types.float64[::1]
+MATRIX = types.float64[:, ::1]
+SETUP = types.int64[::1]
+WHOLE = types.int64
+
+# Full fastmath would let the compiler drop the checks for NaN.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+_compiling = threading.RLock()
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """A function for kernels to call."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A helper whose body is pasted into its caller, so that it may take other helpers as arguments."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
+def leaf(function: Callable[..., Any]) -> Any:
+    """A small helper that the optimiser always inlines, which keeps the loops around it vectorised."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+@cache
+def cache_folder() -> Path:
+    """Where compiled kernels are kept; a temporary folder if the usual one cannot be written."""
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("volcore"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="volcore-"))
+    return folder
+
+
+def _ingredients(function: Any, seen: dict[str, str]) -> dict[str, str]:
+    """The source of a kernel, of every helper it reaches and of the constants that they read."""
+    seen[f"{function.__module__}.{function.__qualname__}"] = inspect.getsource(function)
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if is_jitted(value) and f"{value.__module__}.{value.__qualname__}" not in seen:
+            _ingredients(value.py_func, seen)
+        elif isinstance(value, int | float | tuple):
+            seen[f"{function.__module__}.{name}"] = repr(value)
+    return seen
+
+
+class _Lazy:
+    def __init__(self, function: Callable[..., Any], build: Callable[[Callable[..., Any]], Any]) -> None:
+        self._function, self._build = function, build
+        self._built: Any = None
+        self.__doc__ = function.__doc__
+
+    def _get(self) -> Any:
+        if self._built is None:
+            # numba notices a change only in the kernel's own file, so the folder's name covers the rest.
+            recipe = repr(sorted(_ingredients(self._function, {}).items())) + Path(__file__).read_text("utf-8")
+            folder = cache_folder() / hashlib.sha256(recipe.encode()).hexdigest()[:16]
+            if not any(folder.glob("*/*.nbc")):
+                announce("Compiling this model for your processor. This happens only once.")
+            with _compiling:
+                if self._built is None:
+                    self._built = self._build_in(folder)
+        return self._built
+
+    def _build_in(self, folder: Path) -> Any:
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            return self._build(self._function)
+        finally:
+            config.CACHE_DIR = usual
+
+
+class Entry(_Lazy):
+    """A kernel that Python calls. It releases the GIL."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._get()(*arguments)
+
+
+class Kernel(_Lazy):
+    """A kernel that other kernels call by its address."""
+
+    @property
+    def address(self) -> int:
+        return int(self._get().address)
+
+
+def entry(function: Callable[..., Any]) -> Entry:
+    return Entry(function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS))
+
+
+class Contract:
+    """The argument types of a family of interchangeable kernels, each of which returns a float.
+
+    `@contract.kernel` defines a member; compiled code runs one with `contract.call(address, (arguments...))`.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        self._signature = types.float64(*arguments)
+
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            passed = []
+            for position, kind in enumerate(arguments):
+                value = builder.extract_value(values[1], position)
+                if isinstance(kind, types.Array):  # lend the memory, which spares atomic reference counts
+                    value = builder.insert_value(value, ir.Constant(value.type.elements[0], None), 0)
+                passed.append(value)
+            shape = ir.FunctionType(ir.DoubleType(), [value.type for value in passed])
+            return builder.call(builder.inttoptr(values[0], shape.as_pointer()), passed)
+
+        def call(typing: Any, address: Any, passed: Any) -> Any:
+            return types.float64(types.int64, types.Tuple(arguments)), generate
+
+        self.call: Any = intrinsic(call)
+
+    def kernel(self, function: Callable[..., float]) -> Kernel:
+        return Kernel(function, lambda source: numba.cfunc(self._signature, cache=True, **_OPTIONS)(source))

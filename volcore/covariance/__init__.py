@@ -1,0 +1,1 @@
+"""Models of how several series move together."""

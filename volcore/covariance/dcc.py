@@ -1,0 +1,141 @@
+"""Conditional-correlation models: a GARCH model for each asset, then a correlation matrix for their shocks."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats
+from volcore.base.errors import InputError, require_choice, require_whole
+from volcore.base.work import portion
+from volcore.covariance.dcc_fit import DccFit
+from volcore.covariance.dynamics import DYNAMICS
+from volcore.covariance.dynamics.base import Dynamics
+from volcore.covariance.dynamics.engle import Engle
+from volcore.covariance.moments import CovarianceModel, Moments, Result, pieces
+from volcore.covariance.second_stage import SecondStage
+from volcore.data.returns import checked_returns
+from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.windows import Windows
+from volcore.forecast.contract import Request
+from volcore.volatility.garch import Garch, checked_order, require_margin
+from volcore.volatility.margins import Margin, roll_margins, with_margin_status
+
+MOST_ORDER = 5
+
+
+@dataclass(frozen=True)
+class _Correlated(CovarianceModel):
+    margin: Garch = field(default_factory=Garch)
+
+    def __post_init__(self) -> None:
+        require_margin(self.margin)
+
+    @abstractmethod
+    def _dynamics(self, assets: int) -> Dynamics: ...
+
+    @property
+    def label(self) -> str:
+        return f"{self._dynamics(2).label} ({self.margin._description})"
+
+    def _stage(self, assets: int, days: int) -> SecondStage:
+        if assets < 2:
+            raise InputError(f"{self.label} needs at least two assets. Add another, or use GARCH for one.")
+        dynamics = self._dynamics(assets)
+        self._require_assets(assets, days, dynamics.most_assets)
+        if dynamics.has_memory and not assets <= dynamics.memory <= days // 2:
+            raise InputError(f"The memory must lie from {assets} (the assets) to {days // 2} days (half the window).")
+        return SecondStage(dynamics, DISTRIBUTIONS[self.margin.dist], assets)
+
+    def fit(self, returns: Any) -> DccFit:
+        """Estimate each margin, then the correlations."""
+        frame = checked_returns(returns)
+        stage = self._stage(frame.shape[1], len(frame))
+        return DccFit.estimate(stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns})
+
+    def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
+        schedule = request.schedule
+        stage = self._stage(request.returns.shape[1], schedule.window)
+        with portion(0.0, 0.5):
+            margins = roll_margins(self.margin._parts, request)
+
+        def load(block: slice) -> tuple[slice, Windows, list[Floats]]:
+            windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
+            inputs = stage.inputs(windows[0], [f.residuals for f in filtered], [m.shapes(block) for m in margins])
+            return block, inputs, [f.sigmas for f in filtered]
+
+        def estimate(loaded: tuple[slice, Windows, list[Floats]]) -> Estimates:
+            block, inputs, sigmas = loaded
+            found, seen = stage.estimate(inputs), np.arange(sigmas[0].shape[1]) < inputs.fitted[:, None]
+            log_sigmas = np.sum([np.log(np.where(seen, sigma, 1.0)).sum(axis=1) for sigma in sigmas], axis=0)
+            alone = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
+            return replace(found, loglik=stage.joint_loglik(found, inputs, alone, log_sigmas))
+
+        def forecast(block: slice, loaded: tuple[slice, Windows, list[Floats]], params: Floats) -> list[Result]:
+            inputs, first = loaded[1], schedule.forecast_rows(block).start
+            done = []
+            for piece in pieces(int(inputs.served.sum()), stage.assets):
+                rows = slice(first + piece.start, first + piece.stop)
+                done.append(reduce(rows, _moments(stage, margins, block, inputs, params, piece, rows)))
+            return done
+
+        with portion(0.5, 1.0, "correlations"):
+            blocks = schedule.blocks(stage.assets)
+            estimates, done = refit_and_forecast((self, request.key), blocks, load, estimate, forecast)
+        table = with_margin_status(estimates, margins).table(list(stage.labels(list(request.returns.columns))))
+        return table, [piece for block in done for piece in block]
+
+
+def _moments(
+    stage: SecondStage, margins: list[Margin], block: slice, inputs: Windows, params: Floats, piece: slice, rows: slice
+) -> Moments:
+    owners = inputs.owner[piece]
+    sigmas = np.sqrt(np.stack([margin.variances[rows] for margin in margins], axis=1))
+    return Moments(
+        np.stack([margin.means[rows].sum(axis=1) for margin in margins], axis=1),
+        *stage.covariances(inputs, params, owners, inputs.origin[piece], sigmas),
+        dist=stage.dist.name,
+        joint_shape=params[owners, -1:] if stage.student else None,
+        margin_shapes=None if stage.elliptical else np.stack([m.shapes(block)[owners] for m in margins], axis=1),
+    ).made_definite()
+
+
+@dataclass(frozen=True)
+class Ccc(_Correlated):
+    """Each asset follows `margin`; the correlation of their shocks is constant within a window."""
+
+    def _dynamics(self, assets: int) -> Dynamics:
+        return Engle(0, 0)
+
+
+@dataclass(frozen=True)
+class Dcc(_Correlated):
+    """Each asset follows `margin`; the correlation of their shocks follows `dynamics`.
+
+    `order` is (M, N): M lags of the shocks' products and N of the matrix itself.
+    `memory` is the length of Tse and Tsui's rolling correlation; by default two days more than there are assets.
+    """
+
+    dynamics: str = "engle"
+    order: tuple[int, int] = (1, 1)
+    _: KW_ONLY
+    memory: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("dynamics", self.dynamics, DYNAMICS)
+        object.__setattr__(self, "order", checked_order(self.order, (1, 0), MOST_ORDER))
+        if self.order != (1, 1) and not DYNAMICS[self.dynamics].has_orders:
+            raise InputError(f"The {self.dynamics} dynamics have only the order (1, 1). For more lags, choose engle.")
+        if self.memory is not None:
+            require_whole("memory", self.memory, 2)
+            if not DYNAMICS[self.dynamics].has_memory:
+                raise InputError(f"The {self.dynamics} dynamics take no memory. Leave it out, or choose tse-tsui.")
+
+    def _dynamics(self, assets: int) -> Dynamics:
+        kind = DYNAMICS[self.dynamics]
+        return kind(*self.order, (self.memory or assets + 2) if kind.has_memory else 0)

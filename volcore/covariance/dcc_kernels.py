@@ -1,0 +1,161 @@
+"""The second stage of every conditional-correlation model: Q = its target + a driven path, rescaled to R."""
+
+import math
+
+import numpy as np
+
+from volcore.base.arrays import Floats, Ints
+from volcore.base.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper, leaf
+from volcore.base.vector_math import days, row_sum
+from volcore.covariance.loadings import call_loadings, penalty, pull_back
+from volcore.covariance.panel import (
+    DETERMINANT,
+    FIRST_FREE_ROW,
+    TARGET,
+    WEIGHT,
+    add_density,
+    density_slopes,
+    drive,
+    drive_slopes,
+    fill,
+    invert,
+    packed,
+)
+from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
+
+# Places in the setup array. From PAIRS on, it lists the two assets of each element.
+DRIVERS_AT, LOADINGS_AT, ASSETS, GROUP, ELEMENTS, DRIVERS, DECAYS, SHOCK_LAGS, MEMORY, STUDENT, PAIRS = range(11)
+
+DRIVE = Contract(MATRIX, WHOLE, WHOLE, WHOLE, SETUP, MATRIX, WHOLE)
+"""(window, element, fitted, days, setup, work, row): fill the element's drivers, centred and lagged, at `row` and
+every ELEMENTS rows after it. Returns its target."""
+call_drive = DRIVE.call
+
+
+@leaf
+def assets_of(setup: Ints, element: int) -> tuple[int, int]:
+    return setup[PAIRS + 2 * element], setup[PAIRS + 2 * element + 1]
+
+
+@helper
+def centred_product(one: Floats, other: Floats, fitted: int, count: int, lag: int, driver: Floats) -> float:
+    """Fill `driver` with the lagged product less its mean over the fitted days, which it returns."""
+    mean = 0.0
+    for t in days(0, fitted):
+        mean += one[t] * other[t]
+    mean /= fitted
+    fill(driver, 0.0, lag)
+    later = driver[lag:]
+    for t in days(0, count - lag):
+        later[t] = one[t] * other[t] - mean
+    return mean
+
+
+@leaf
+def _rows(setup: Ints) -> tuple[int, int, int, int, int, int]:
+    drivers = FIRST_FREE_ROW
+    path = drivers + setup[DRIVERS] * setup[ELEMENTS]
+    matrix = path + setup[ELEMENTS]
+    shocks = matrix + setup[ELEMENTS]
+    scaled = shocks + setup[ASSETS]
+    return drivers, path, matrix, shocks, scaled, scaled + setup[GROUP]
+
+
+def row_count(assets: int, group: int, elements: int, drivers: int) -> int:
+    return FIRST_FREE_ROW + (drivers + 2) * elements + assets + 2 * group
+
+
+@helper
+def _load_drivers(window: Floats, fitted: int, count: int, setup: Ints, work: Floats) -> bool:
+    moving = True
+    for e in range(setup[ELEMENTS]):
+        target = call_drive(setup[DRIVERS_AT], (window, e, fitted, count, setup, work, FIRST_FREE_ROW + e))
+        i, j = assets_of(setup, e)
+        if i == j and not target > 1e-12:
+            target, moving = 1e-12, False
+        work[TARGET, e] = target
+    return moving
+
+
+@PREPARE.kernel
+def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
+    shocks = _rows(setup)[3]
+    for i in range(setup[ASSETS]):
+        for t in days(0, count):
+            work[shocks + i, t] = window[i, t]
+    return 1.0 if _load_drivers(window, count, count, setup, work) else 0.0
+
+
+@helper
+def _add_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: float, with_slopes: bool) -> float:
+    """One group's density. It factorises Q itself, so the shocks are scaled up by Q's diagonal instead."""
+    _, path, matrix, shocks, scaled, solved = _rows(setup)
+    path, matrix, size = path + first, matrix + first, setup[GROUP]
+    for e in range(size * (size + 1) // 2):
+        row, source, target = work[matrix + e], work[path + e], work[TARGET, first + e]
+        for t in days(0, count):
+            row[t] = source[t] + target
+    fill(work[WEIGHT], 1.0, count)
+    for i in range(size):
+        diagonal, shock = work[matrix + packed(i, i)], work[shocks + assets_of(setup, first + packed(i, i))[0]]
+        row, product = work[scaled + i], work[WEIGHT]
+        for t in days(0, count):
+            row[t] = shock[t] * math.sqrt(diagonal[t])
+            product[t] *= diagonal[t]
+    invert(work, matrix, size, count)
+    for t in days(0, count):
+        work[DETERMINANT, t] /= work[WEIGHT, t]
+    by_nu: float = add_density(work, matrix, scaled, solved, size, count, inverse_nu)
+    if with_slopes:
+        density_slopes(work, matrix, solved, size, count)
+        for i in range(size):
+            row, source, target = work[matrix + packed(i, i)], work[path + packed(i, i)], work[TARGET, first + packed(i, i)]
+            weight, one, other = work[WEIGHT], work[solved + i], work[scaled + i]
+            for t in days(0, count):
+                row[t] += 0.5 * (1.0 - weight[t] * one[t] * other[t]) / (source[t] + target)
+    return by_nu
+
+
+@OBJECTIVE.kernel
+def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
+    drivers, path, matrix, _, _, _ = _rows(setup)
+    loadings = np.empty((setup[ELEMENTS], setup[DRIVERS] + setup[DECAYS]))
+    intrusion = call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, True))
+    if not intrusion < 1.0:
+        return -math.inf
+    drive(work, path, drivers, loadings, setup[DRIVERS], count)
+    fill(work[DAILY], 0.0, count)
+    inverse_nu, by_nu = x[-1] if setup[STUDENT] else 0.0, 0.0
+    for first in range(0, setup[ELEMENTS], setup[GROUP] * (setup[GROUP] + 1) // 2):
+        by_nu += _add_group(work, setup, first, count, inverse_nu, gradient.size > 0)
+    if gradient.size:
+        slopes = np.empty_like(loadings)
+        drive_slopes(work, path, drivers, matrix, loadings, setup[DRIVERS], count, slopes)
+        pull_back(setup[LOADINGS_AT], x, setup, work[TARGET], slopes, intrusion, gradient[: x.size - setup[STUDENT]])
+        if setup[STUDENT]:
+            gradient[-1] = by_nu
+    return float(row_sum(work, DAILY, 0, count) - penalty(intrusion))
+
+
+@entry
+def element_paths(
+    x: Floats, setup: Ints, windows: Floats, fitted: Ints, owners: Ints, origins: Ints, work: Floats, found: Floats
+) -> None:
+    """Fill `found[0 | 1 | 2, forecast, element]` with Q, its target and its persistence. Owners come in runs."""
+    drivers, path = _rows(setup)[:2]
+    loadings = np.empty((setup[ELEMENTS], setup[DRIVERS] + setup[DECAYS]))
+    for row in range(owners.size):
+        w = owners[row]
+        if row == 0 or w != owners[row - 1]:
+            last = row
+            while last + 1 < owners.size and owners[last + 1] == w:
+                last += 1
+            _load_drivers(windows[w], fitted[w], origins[last] + 1, setup, work)
+            call_loadings(setup[LOADINGS_AT], (x[w], setup, work[TARGET], loadings, False))
+            drive(work, path, drivers, loadings, setup[DRIVERS], origins[last] + 1)
+        for e in range(setup[ELEMENTS]):
+            found[0, row, e] = work[TARGET, e] + work[path + e, origins[row]]
+            found[1, row, e], found[2, row, e] = work[TARGET, e], 0.0
+            for d in range(loadings.shape[1]):
+                if d < setup[SHOCK_LAGS] or d >= setup[DRIVERS]:
+                    found[2, row, e] += loadings[e, d]

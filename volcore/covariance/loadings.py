@@ -1,0 +1,43 @@
+"""From a model's coordinates to the coefficients of its matrix recursion, and the gradient's way back."""
+
+import math
+
+import numpy as np
+from numba import types
+
+from volcore.base.arrays import Floats, Ints
+from volcore.base.jit import MATRIX, SETUP, VECTOR, Contract, helper
+
+LOADINGS = Contract(VECTOR, SETUP, VECTOR, MATRIX, types.boolean)
+"""(x, setup, targets, loadings, check): fill `loadings[element, term]`.
+
+If asked to check, returns how far x has gone into the margin of a limit that is not a simple bound:
+0 or less is clear of it, and 1 or more is ruled out.
+"""
+call_loadings = LOADINGS.call
+MARGIN_PENALTY = 0.2
+
+
+@helper
+def penalty(intrusion: float) -> float:
+    """A smooth cost inside the margin lets the optimiser slide along a curved limit instead of stopping at it."""
+    return MARGIN_PENALTY * max(intrusion, 0.0) ** 2 if intrusion < 1.0 else math.inf
+
+
+@helper
+def pull_back(
+    address: int, x: Floats, setup: Ints, targets: Floats, slopes: Floats, intrusion: float, gradient: Floats
+) -> None:
+    """The chain rule through the loadings. They are cheap and nearly quadratic, so central differences are exact."""
+    shifted = np.empty_like(slopes)
+    for k in range(gradient.size):
+        here, total = x[k], 0.0
+        for step in (1e-6, -1e-6):
+            x[k] = here + step
+            moved = call_loadings(address, (x, setup, targets, shifted, intrusion > 0.0))
+            change = -2.0 * MARGIN_PENALTY * intrusion * moved if intrusion > 0.0 else 0.0
+            for e in range(slopes.shape[0]):
+                for d in range(slopes.shape[1]):
+                    change += slopes[e, d] * shifted[e, d]
+            total += change / (2.0 * step)
+        x[k], gradient[k] = here, total

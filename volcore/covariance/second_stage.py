@@ -1,0 +1,126 @@
+"""The correlation stage of CCC and DCC, on batches of windows of the margins' residuals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from volcore.base.arrays import Floats, Ints, floats, ints
+from volcore.base.vector_math import LOG_2PI
+from volcore.covariance import dcc_kernels
+from volcore.covariance.dynamics.base import START_DYNAMICS, Dynamics
+from volcore.distributions import DISTRIBUTIONS
+from volcore.distributions.base import Distribution
+from volcore.distributions.student import INVERSE_NU
+from volcore.estimation.maximise import Estimates, maximise
+from volcore.estimation.problem import Problem, define_problem
+from volcore.estimation.windows import Windows
+
+COMPOSITE_ABOVE = 25
+ELEMENTS_AT_ONCE = 128
+RESTART_DAYS = 32
+
+
+@dataclass(frozen=True)
+class SecondStage:
+    """Normal and t margins are joined by the same family; any other by a Gaussian copula."""
+
+    dynamics: Dynamics
+    dist: Distribution
+    assets: int
+
+    @property
+    def student(self) -> bool:
+        return self.dist.name == "t"
+
+    @property
+    def elliptical(self) -> bool:
+        return self.dist.name in ("normal", "t")
+
+    @property
+    def composite(self) -> bool:
+        return self.assets > COMPOSITE_ABOVE
+
+    def labels(self, names: Sequence[object]) -> dict[str, str]:
+        shape = {"nu": "Joint degrees of freedom ν"} if self.student else {}
+        return self.dynamics.parameters([str(name) for name in names]) | shape
+
+    def problem(self, pairs: Ints | None = None) -> Problem:
+        group, dynamics = 2 if self.composite else self.assets, self.dynamics
+        if pairs is None:
+            pairs = np.concatenate([np.transpose(np.tril_indices(group)) + at for at in range(self.assets - group + 1)])
+        drivers = dynamics.shock_lags + dynamics.extra_drivers
+        setup = [
+            dynamics.drivers.address, dynamics.loadings.address, self.assets, group, len(pairs), drivers,
+            dynamics.decays, dynamics.shock_lags, dynamics.memory, self.student, *pairs.ravel(),
+        ]  # fmt: skip
+        coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
+        rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers)
+        return define_problem(dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, len(pairs))
+
+    def inputs(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:
+        """What the recursion runs on, from each asset's `residuals[window, day]` and shape parameters."""
+        if not self.elliptical:
+            residuals = [self.dist.normal_score(z, *s.T[:, :, None]) for z, s in zip(residuals, shapes, strict=True)]
+        return self.dynamics.inputs(windows.holding(np.stack(residuals, axis=1)))
+
+    def publish(self, x: Floats, inputs: Windows) -> Floats:
+        own = x.shape[1] - self.student
+        return np.hstack([self.dynamics.publish(x[:, :own], inputs), 1 / x[:, own:]])
+
+    def internal(self, params: Floats, inputs: Windows) -> Floats:
+        own = params.shape[1] - self.student
+        return floats(np.hstack([self.dynamics.internal(params[:, :own], inputs), 1 / params[:, own:]]))
+
+    def estimate(self, inputs: Windows) -> Estimates:
+        shape = [1 / 8] * self.student
+        starts = [(*start, *shape) for a, b in START_DYNAMICS for start in self.dynamics.starts(a, b, self.assets)]
+        found = maximise(self.problem(), inputs, floats(list(dict.fromkeys(starts))), RESTART_DAYS)
+        return replace(found, values=self.publish(found.values, inputs))
+
+    def joint_loglik(self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats) -> Floats:
+        """The returns' log-likelihood, given the sums of the margins' log-likelihoods and of their log σ."""
+        if self.elliptical and not self.composite:
+            return found.loglik - log_sigmas
+        shocks = inputs.fitted_only()[:, : self.assets]
+        alone = -0.5 * (inputs.fitted[:, None] * LOG_2PI + np.square(shocks).sum(axis=2))
+        if self.student:
+            alone = floats([
+                DISTRIBUTIONS["t"].log_pdf(z[:, :count], nu).sum(axis=1)
+                for z, count, nu in zip(shocks, inputs.fitted, found.values[:, -1], strict=True)
+            ])  # fmt: skip
+        counted_twice = alone[:, 1:-1].sum(axis=1) if self.composite else 0.0
+        return floats(found.loglik - counted_twice + (-log_sigmas if self.elliptical else margins - alone.sum(axis=1)))
+
+    def elements(self, inputs: Windows, params: Floats, pairs: Ints, owners: Ints, origins: Ints) -> Floats:
+        """Q, its target and its persistence as `[3, forecast, pair]`, on day `origins` of windows `owners`."""
+        x, found = self.internal(params, inputs), []
+        for at in range(0, len(pairs), ELEMENTS_AT_ONCE):
+            chosen = pairs[at : at + ELEMENTS_AT_ONCE]
+            problem = self.problem(chosen)
+            found.append(np.empty((3, len(owners), len(chosen))))
+            work = problem.work_table(inputs.values.shape[2] + 1)
+            dcc_kernels.element_paths(
+                x, problem.setup, inputs.values, inputs.fitted, ints(owners), ints(origins), work, found[-1]
+            )
+        return np.concatenate(found, axis=2)
+
+    def covariances(
+        self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, sigmas: Floats
+    ) -> tuple[Floats, Floats]:
+        """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the last day's alone."""
+        rows, columns = np.tril_indices(self.assets)
+        position = np.empty((self.assets, self.assets), np.int64)
+        position[rows, columns] = position[columns, rows] = np.arange(len(rows))
+        q, target, persistence = self.elements(inputs, params, np.column_stack([rows, columns]), owners, origins)
+
+        def rescaled(packed: Floats) -> Floats:
+            size = np.sqrt(packed[:, position.diagonal()])
+            return floats(packed / (size[:, rows] * size[:, columns]))
+
+        usual = rescaled(target)
+        gap, total, last = rescaled(q) - usual, np.zeros_like(q), q
+        for sigma in np.moveaxis(sigmas, 2, 0):
+            last = (usual + gap) * sigma[:, rows] * sigma[:, columns]
+            total, gap = total + last, gap * persistence
+        return total[:, position], last[:, position]

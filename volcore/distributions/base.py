@@ -1,0 +1,73 @@
+"""What a distribution of standardised shocks must provide."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, Kernel, entry
+from volcore.estimation.problem import DAILY, Coordinate
+
+DENSITY = Contract(VECTOR, MATRIX, WHOLE, WHOLE)
+"""(shape, table, first, last): from row Z, fill LOG_PDF, its SLOPE in z and its slope BY_SHAPE coordinate."""
+call_density = DENSITY.call
+LOG_PDF, Z, SLOPE, BY_SHAPE = DAILY, 1, 2, 3
+DENSITY_ROWS = BY_SHAPE + 4
+SCORE_LIMIT = 8.0
+"""Normal scores are kept within this, where a double can still tell a probability from 1."""
+
+
+@entry
+def _run_density(address: int, shape: Floats, table: Floats) -> None:
+    call_density(address, (shape, table, 0, table.shape[1]))
+
+
+class Distribution(ABC):
+    """Methods take the shape parameters in the order of `parameters`, and broadcast over all their arguments."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    formula: ClassVar[str]
+    density: ClassVar[Kernel]
+    parameters: ClassVar[dict[str, str]] = {}
+    """Each shape parameter's name, and its label on a page."""
+    coordinates: ClassVar[tuple[Coordinate, ...]] = ()
+    start: ClassVar[tuple[float, ...]] = ()
+    """Typical values of the parameters for daily returns."""
+    symmetric: ClassVar[bool] = True
+    kinked: ClassVar[bool] = False
+    caveat: ClassVar[str] = ""
+    """What every page that shows this distribution must say."""
+
+    def publish(self, x: Floats) -> Floats:
+        """Parameters from the optimiser's coordinates, a row each."""
+        return x
+
+    def internal(self, shape: Floats) -> Floats:
+        return shape
+
+    @abstractmethod
+    def cdf(self, z: Any, *shape: Any) -> Floats: ...
+
+    @abstractmethod
+    def quantile(self, p: Any, *shape: Any) -> Floats: ...
+
+    @abstractmethod
+    def partial_mean(self, z: Any, *shape: Any) -> Floats:
+        """E[Z·1(Z ≤ z)]."""
+
+    def log_pdf(self, z: Any, *shape: float) -> Floats:
+        table = np.zeros((DENSITY_ROWS, np.size(z)))
+        table[Z] = np.ravel(z)
+        _run_density(self.density.address, floats(self.internal(floats([shape]))[0]), table)
+        return table[LOG_PDF].reshape(np.shape(z))
+
+    def normal_score(self, z: Any, *shape: Any) -> Floats:
+        """The standard normal value with the same rank as z."""
+        if self.symmetric:  # the lower tail keeps its precision
+            score = np.copysign(special.ndtri(self.cdf(-np.abs(z), *shape)), z)
+        else:
+            score = special.ndtri(self.cdf(z, *shape))
+        return floats(np.clip(score, -SCORE_LIMIT, SCORE_LIMIT))

@@ -1,0 +1,70 @@
+"""The generalised error distribution: normal at ν = 2, Laplace at ν = 1."""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.vector_math import days, digamma, exp, log
+from volcore.distributions.base import BY_SHAPE, DENSITY, LOG_PDF, SLOPE, Distribution, Z
+from volcore.estimation.problem import Coordinate
+
+
+@DENSITY.kernel
+def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
+    # In terms of a width b, the density is exp(−|z/b|^ν) / (2bΓ(1 + 1/ν)).
+    nu = shape[0]
+    log_width = 0.5 * (math.lgamma(1 / nu) - math.lgamma(3 / nu))
+    width_slope = 0.5 * (3 * digamma(3 / nu) - digamma(1 / nu)) / (nu * nu)
+    constant = -math.log(2.0) - log_width - math.lgamma(1 + 1 / nu)
+    constant_slope = digamma(1 + 1 / nu) / (nu * nu) - width_slope
+    for t in days(first, last):
+        z = table[Z, t]
+        log_size = log(abs(z) + 1e-150) - log_width
+        power = exp(nu * log_size)
+        table[LOG_PDF, t] = constant - power
+        table[SLOPE, t] = -nu * power / z if z != 0.0 else 0.0
+        table[BY_SHAPE, t] = constant_slope - power * (log_size - nu * width_slope)
+    return 0.0
+
+
+def _width(nu: Any) -> Any:
+    return np.exp(0.5 * (special.gammaln(1 / nu) - special.gammaln(3 / nu)))
+
+
+def _upper_gamma(order: Any, z: Any, nu: Any) -> Any:
+    with np.errstate(over="ignore"):
+        order, power = np.broadcast_arrays(order, (np.abs(z) / _width(nu)) ** nu)
+    # SciPy's upper function is many times slower than the lower one, and only the far tail needs its precision.
+    tail = np.asarray(1 - special.gammainc(order, power))
+    far = tail < 1e-5
+    tail[far] = special.gammaincc(order[far], power[far])
+    return tail
+
+
+class Ged(Distribution):
+    name = "ged"
+    label = "GED"
+    formula = r"f(z)\propto\exp\left(-\tfrac12\,|z/\lambda|^{\nu}\right)"
+    density = _density
+    parameters: ClassVar = {"nu": "Shape ν"}
+    coordinates = (Coordinate(0.3, 50.0),)
+    start = (1.4,)
+    kinked = True
+
+    def cdf(self, z: Any, *shape: Any) -> Floats:
+        (nu,) = shape
+        tail = 0.5 * _upper_gamma(1 / nu, z, nu)
+        return np.where(np.less(z, 0), tail, 1 - tail)
+
+    def quantile(self, p: Any, *shape: Any) -> Floats:
+        (nu,) = shape
+        size = special.gammainccinv(1 / nu, 2 * np.minimum(p, 1 - p)) ** (1 / nu)
+        return floats(np.sign(p - 0.5) * _width(nu) * size)
+
+    def partial_mean(self, z: Any, *shape: Any) -> Floats:
+        (nu,) = shape
+        mean_size = _width(nu) * np.exp(special.gammaln(2 / nu) - special.gammaln(1 / nu))
+        return floats(-0.5 * mean_size * _upper_gamma(2 / nu, z, nu))

@@ -1,0 +1,35 @@
+"""The normal distribution."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.vector_math import LOG_2PI, days
+from volcore.distributions.base import DENSITY, LOG_PDF, SLOPE, Distribution, Z
+
+
+@DENSITY.kernel
+def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
+    for t in days(first, last):
+        z = table[Z, t]
+        table[LOG_PDF, t] = -0.5 * (LOG_2PI + z * z)
+        table[SLOPE, t] = -z
+    return 0.0
+
+
+class Normal(Distribution):
+    name = "normal"
+    label = "Normal"
+    formula = r"f(z)=\frac{1}{\sqrt{2\pi}}\,e^{-z^2/2}"
+    density = _density
+
+    def cdf(self, z: Any, *shape: Any) -> Floats:
+        return floats(special.ndtr(z))
+
+    def quantile(self, p: Any, *shape: Any) -> Floats:
+        return floats(special.ndtri(p))
+
+    def partial_mean(self, z: Any, *shape: Any) -> Floats:
+        return floats(-np.exp(-0.5 * (LOG_2PI + np.square(z))))

@@ -1,0 +1,67 @@
+"""Student's t, rescaled to variance 1."""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.jit import helper
+from volcore.base.vector_math import days, digamma, log
+from volcore.distributions.base import BY_SHAPE, DENSITY, LOG_PDF, SLOPE, Distribution, Z
+from volcore.estimation.problem import Coordinate
+
+INVERSE_NU = Coordinate(1 / 500, 1 / 2.05)
+"""The likelihood is close to quadratic in 1/ν, and almost flat in ν."""
+
+
+@helper
+def log_constant(nu: float, dimensions: float) -> tuple[float, float]:
+    """The log of the unit-variance density at zero, and its slope in ν."""
+    value = math.lgamma((nu + dimensions) / 2) - math.lgamma(nu / 2) - dimensions / 2 * math.log(math.pi * (nu - 2))
+    return value, 0.5 * (digamma((nu + dimensions) / 2) - digamma(nu / 2) - dimensions / (nu - 2))
+
+
+@DENSITY.kernel
+def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
+    nu = 1.0 / shape[0]
+    constant, constant_slope = log_constant(nu, 1.0)
+    spread = 1.0 / (nu - 2.0)
+    for t in days(first, last):
+        z = table[Z, t]
+        base = 1.0 + z * z * spread
+        log_base, pull = log(base), (nu + 1.0) * spread * z / base
+        table[LOG_PDF, t] = constant - 0.5 * (nu + 1.0) * log_base
+        table[SLOPE, t] = -pull
+        table[BY_SHAPE, t] = -nu * nu * (constant_slope + 0.5 * (pull * z * spread - log_base))
+    return 0.0
+
+
+class Student(Distribution):
+    name = "t"
+    label = "Student t"
+    formula = r"f(z)\propto\left(1+\frac{z^2}{\nu-2}\right)^{-(\nu+1)/2}"
+    density = _density
+    parameters: ClassVar = {"nu": "Degrees of freedom ν"}
+    coordinates = (INVERSE_NU,)
+    start = (7.0,)
+
+    def publish(self, x: Floats) -> Floats:
+        return 1 / x
+
+    def internal(self, shape: Floats) -> Floats:
+        return 1 / shape
+
+    def cdf(self, z: Any, *shape: Any) -> Floats:
+        (nu,) = shape
+        return floats(special.stdtr(nu, z * np.sqrt(nu / (nu - 2))))
+
+    def quantile(self, p: Any, *shape: Any) -> Floats:
+        (nu,) = shape
+        return floats(special.stdtrit(nu, p) * np.sqrt((nu - 2) / nu))
+
+    def partial_mean(self, z: Any, *shape: Any) -> Floats:
+        (nu,) = shape
+        height = np.sqrt(nu - 2) / ((nu - 1) * special.beta(0.5, nu / 2))
+        return floats(-height * (1 + np.square(z) / (nu - 2)) ** ((1 - nu) / 2))

@@ -1,0 +1,1 @@
+"""Maximum likelihood: the optimiser, its run over many windows, and standard errors."""

@@ -1,0 +1,89 @@
+"""What a model hands to the optimiser."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from volcore.base.arrays import Floats, Ints, floats, ints
+from volcore.base.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, Kernel
+
+PERSISTENCE_CAP = 0.9999
+CONVERGED, BOUNDARY, FAILED = 0, 1, 2
+STATUS_NAMES = np.array(["converged", "boundary", "failed"])
+DAILY = 0
+"""The row of the work table in which an objective leaves each day's log-likelihood."""
+
+PREPARE = Contract(MATRIX, WHOLE, SETUP, MATRIX)
+"""(window, days, setup, work): load a window into the work table. Returns 0 if it cannot be fitted."""
+OBJECTIVE = Contract(VECTOR, WHOLE, SETUP, MATRIX, VECTOR)
+"""(x, days, setup, work, gradient): the log-likelihood, not finite where x is ruled out. Fills a non-empty gradient."""
+call_prepare, call_objective = PREPARE.call, OBJECTIVE.call
+
+
+def worst_status(names: Sequence[str]) -> str:
+    return str(max(names, key=list(STATUS_NAMES).index))
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One number that the optimiser moves, on data scaled to unit variance."""
+
+    lower: float
+    upper: float
+    persistence: float = 0.0
+    """Its weight in the sum that `PERSISTENCE_CAP` bounds."""
+    typical: float = 0.1
+    """A size below which it counts as small; sets the step of finite differences."""
+    kinked: bool = False
+    """Whether the likelihood can have corners along it."""
+
+
+class Problem(NamedTuple):
+    prepare: int
+    objective: int
+    setup: Ints
+    rows: int
+    least_width: int
+    lower: Floats
+    upper: Floats
+    typical: Floats
+    kinked: Ints
+    budgets: Floats
+    """Each row times x is at most `PERSISTENCE_CAP`."""
+
+    def work_table(self, days: int) -> Floats:
+        width = 8 * (max(days + 2, self.least_width) // 8 + 1)
+        # An odd number of cache lines per row keeps rows from evicting each other; starting on one aligns loads.
+        width += 8 * (width % 16 == 0)
+        memory = np.zeros(self.rows * width + 8)
+        start = -memory.ctypes.data % 64 // 8
+        return memory[start : start + self.rows * width].reshape(self.rows, width)
+
+
+def define_problem(
+    prepare: Kernel,
+    objective: Kernel,
+    setup: Sequence[int],
+    rows: int,
+    coordinates: Sequence[Coordinate],
+    regimes: int = 1,
+    least_width: int = 0,
+) -> Problem:
+    """With several regimes, each has its own copy of the coordinates and its own cap on persistence."""
+    weights = floats([[c.persistence for c in coordinates]])
+    budgets = np.kron(np.eye(regimes), weights if weights.any() else weights[:0])
+    every = list(coordinates) * regimes
+    return Problem(
+        prepare.address,
+        objective.address,
+        ints(setup),
+        rows,
+        least_width,
+        floats([c.lower for c in every]),
+        floats([c.upper for c in every]),
+        floats([c.typical for c in every]),
+        ints([c.kinked for c in every]),
+        floats(budgets),
+    )

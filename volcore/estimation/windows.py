@@ -1,0 +1,125 @@
+"""Which days each estimate may see, and batches of such windows."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from volcore.base.arrays import Floats, Ints, floats, ints
+from volcore.base.jit import entry
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Stretches of data: `values[window, series, day]`, padded with zeros."""
+
+    values: Floats
+    fitted: Ints
+    """The days that an estimate uses."""
+    served: Ints
+    """The forecasts that it then gives. All but the last are followed by that day's return."""
+    spacing: int = 0
+    """The days from one window to the next; 0 for unrelated samples."""
+
+    @classmethod
+    def of(cls, samples: Floats) -> "Windows":
+        """Whole samples, as `samples[sample, series, day]`."""
+        count, _, days = samples.shape
+        return cls(floats(samples), ints([days] * count), ints([1] * count))
+
+    def holding(self, values: Floats) -> "Windows":
+        return replace(self, values=floats(values))
+
+    def pick(self, chosen: Ints) -> "Windows":
+        return replace(self, values=self.values[chosen], fitted=self.fitted[chosen], served=self.served[chosen])
+
+    def fitted_only(self) -> Floats:
+        """The values, with zeros on the days that an estimate must not see."""
+        seen = np.arange(self.values.shape[2]) < self.fitted[:, None]
+        return np.where(seen[:, None], self.values, 0.0)
+
+    def standardised(self, rows: int, centre: bool = False) -> tuple["Windows", Floats]:
+        """The first `rows` series in units of their fitted days' standard deviation, and those `[window, row]`."""
+        values, scales = self.values.copy(), np.empty((len(self.fitted), rows))
+        _standardise(values, self.fitted, centre, scales)
+        return self.holding(values), scales
+
+    @property
+    def owner(self) -> Ints:
+        """The window behind each forecast."""
+        return np.repeat(np.arange(len(self.served)), self.served)
+
+    @property
+    def origin(self) -> Ints:
+        """Each forecast's day within its window."""
+        earlier = np.cumsum(self.served) - self.served
+        return ints((self.fitted - earlier)[self.owner] + np.arange(self.served.sum()))
+
+
+@entry
+def _standardise(values: Floats, fitted: Ints, centre: bool, scales: Floats) -> None:
+    for w in range(fitted.size):
+        for row in range(scales.shape[1]):
+            series, mean, variance = values[w, row], 0.0, 0.0
+            for t in range(fitted[w]):
+                mean += series[t] / fitted[w]
+            for t in range(fitted[w]):
+                variance += (series[t] - mean) ** 2 / fitted[w]
+            scale = math.sqrt(variance) if variance > 1e-20 * mean * mean else 1.0
+            scales[w, row] = scale
+            for t in range(series.size):
+                series[t] = (series[t] - mean * centre) / scale
+
+
+@entry
+def _cut(series: Floats, starts: Ints, stops: Ints, windows: Floats) -> None:
+    for w in range(starts.size):
+        for row in range(series.shape[0]):
+            source, target = series[row, starts[w] : stops[w]], windows[w, row]
+            for t in range(source.size):
+                target[t] = source[t]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Forecasts for rows `window` to `days` of the data, the last being the day after it ends."""
+
+    days: int
+    window: int
+    refit_every: int = 1
+    expanding: bool = False
+
+    @cached_property
+    def refits(self) -> Ints:
+        """The first day that each estimate forecasts."""
+        return np.arange(self.window, self.days + 1, self.refit_every)
+
+    @cached_property
+    def served(self) -> Ints:
+        return np.diff(self.refits, append=self.days + 1)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.zeros_like(self.refits) if self.expanding else self.refits - self.window
+
+    def daily(self) -> "Schedule":
+        return replace(self, refit_every=1)
+
+    def blocks(self, series: int = 1) -> list[slice]:
+        """Runs of refits, one per job. They depend on neither the thread count nor later data, nor do results."""
+        size = max(4, min(192 // self.refit_every, 1024 // series))
+        return [slice(at, min(at + size, len(self.refits))) for at in range(0, len(self.refits), size)]
+
+    def forecast_rows(self, block: slice) -> slice:
+        """A block's place among all the forecasts."""
+        first = int(self.refits[block.start]) - self.window
+        return slice(first, first + int(self.served[block].sum()))
+
+    def cut(self, series: Floats, block: slice, ahead: int = 0) -> Windows:
+        """A block's windows of `series[series, day]`, each with `ahead` more days of what is known in advance."""
+        starts, served = self.starts[block], self.served[block]
+        stops = self.refits[block] + served - 1 + ahead
+        values = np.zeros((len(starts), len(series), int((stops - starts).max())))
+        _cut(floats(series), ints(starts), ints(stops), values)
+        return Windows(values, ints(self.refits[block] - starts), ints(served), self.refit_every)

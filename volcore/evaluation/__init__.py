@@ -1,0 +1,1 @@
+"""Scores for forecasts: backtests, losses, comparisons and diagnostics."""

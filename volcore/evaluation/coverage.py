@@ -1,0 +1,50 @@
+"""Are there as many breaches as promised, and do they come one at a time?"""
+
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from volcore.base.arrays import Flags
+from volcore.evaluation.outcomes import Outcomes, Result, cannot, chi_square
+
+ZONES = np.array(["green", "yellow", "red"])
+
+
+def _bernoulli(hits: Any, trials: Any, rate: Any = None) -> Any:
+    """The log-likelihood at a rate, by default the one observed."""
+    rate = hits / np.maximum(trials, 1) if rate is None else rate
+    return special.xlogy(hits, rate) + special.xlog1py(trials - hits, -rate)
+
+
+def kupiec_statistic(breaches: Any, days: int, tail: float) -> Any:
+    return 2 * (_bernoulli(breaches, days) - _bernoulli(breaches, days, tail))
+
+
+def independence_statistic(breached: Flags) -> Any:
+    """Along the last axis."""
+    before, after = breached[..., :-1], breached[..., 1:]
+    transitions, follows, hits, repeats = before.shape[-1], before.sum(-1), after.sum(-1), (before & after).sum(-1)
+    markov = _bernoulli(repeats, follows) + _bernoulli(hits - repeats, transitions - follows)
+    return 2 * (markov - _bernoulli(hits, transitions))
+
+
+def kupiec(outcomes: Outcomes) -> Result:
+    return chi_square(kupiec_statistic(outcomes.breached.sum(), len(outcomes.loss), outcomes.tail), 1)
+
+
+def independence(outcomes: Outcomes) -> Result:
+    before = outcomes.breached[:-1]
+    if not before.any() or before.all():
+        return cannot("It needs days that follow a breach and days that do not.")
+    return chi_square(independence_statistic(outcomes.breached), 1)
+
+
+def conditional_coverage(outcomes: Outcomes) -> Result:
+    return chi_square(kupiec(outcomes).statistic + independence_statistic(outcomes.breached), 2)
+
+
+def basel_zone(breaches: Any, days: int, tail: float) -> Any:
+    probability = stats.binom.cdf(breaches, days, tail)
+    # No breach at all is green, even in a sample so short that the rule's 95% is already reached there.
+    return ZONES[np.where(np.equal(breaches, 0), 0, np.searchsorted([0.95, 0.9999], probability, side="right"))]

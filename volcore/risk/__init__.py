@@ -1,0 +1,1 @@
+"""Forecasts of a portfolio's risk, day by day."""

@@ -1,0 +1,180 @@
+"""The forecasts of one rolled model, and the risk figures read from them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from volcore.base.arrays import Flags, Floats, floats
+from volcore.base.errors import InputError, day_text, require_level, require_side
+from volcore.data.returns import days_after
+from volcore.forecast.contract import Forecasts, Model, Request
+
+FIT_FAILED = "the fit failed, so the last good estimate was kept"
+TOO_HIGH = "the 99% VaR is over five times the largest move in the window"
+TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"
+
+
+def _loss(forecasts: Forecasts, level: float, side: str, shortfall: bool) -> Floats:
+    tail, sign, shape = require_level(level), require_side(side), forecasts.shape
+    z = shape.tail_mean(tail, sign < 0) if shortfall else shape.quantile(tail if sign > 0 else 1 - tail)
+    return -sign * (forecasts.mean + forecasts.volatility * z)
+
+
+@dataclass(frozen=True, eq=False)
+class NextDay:
+    """The forecast for the period after the data, which ends on `date`."""
+
+    _run: "Run" = field(repr=False)
+    date: Any
+    mean: float
+    volatility: float
+    hedge_ratio: float | None
+    warnings: tuple[str, ...]
+
+    def var(self, level: float = 0.99, side: str = "long") -> float:
+        return float(self._run._loss(level, side, False)[-1])
+
+    def es(self, level: float = 0.975, side: str = "long") -> float:
+        return float(self._run._loss(level, side, True)[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Series are labelled with the day forecast, or the last day of a longer period. Losses are positive."""
+
+    model: Model
+    _request: Request = field(repr=False)
+    _forecasts: Forecasts = field(repr=False)
+
+    @property
+    def horizon(self) -> int:
+        return self._request.horizon
+
+    @property
+    def realized(self) -> pd.Series:
+        """The portfolio's return over each period forecast."""
+        request, ratio = self._request, self._forecasts.hedge_ratio
+        sums = sliding_window_view(request.series[:, request.schedule.window :], self.horizon, axis=1).sum(axis=2)
+        values = request.weights @ sums if ratio is None else sums[0] - ratio[: sums.shape[1]] * sums[1]
+        return self._series(values, "realized")
+
+    @property
+    def mean(self) -> pd.Series:
+        return self._series(self._forecasts.mean, "mean")
+
+    @property
+    def volatility(self) -> pd.Series:
+        return self._series(self._forecasts.volatility, "volatility")
+
+    @property
+    def pit(self) -> pd.Series:
+        """The forecast probability of a return at or below the one that came; uniform if the model is right."""
+        forecasts, outcomes = self._forecasts, np.pad(self.realized.to_numpy(), (0, self.horizon))
+        z = (outcomes - forecasts.mean) / np.maximum(forecasts.volatility, 1e-100)
+        return self._series(forecasts.shape.cdf(z), "pit")
+
+    @property
+    def hedge_ratio(self) -> pd.Series:
+        if self._forecasts.hedge_ratio is None:
+            raise InputError("This run has fixed weights. For a hedge ratio, roll with weights='hedge'.")
+        return self._series(self._forecasts.hedge_ratio, "hedge_ratio")
+
+    def var(self, level: float = 0.99, side: str = "long") -> pd.Series:
+        """Value-at-Risk: the loss that is exceeded with probability 1 − level."""
+        return self._series(self._loss(level, side, False), "var")
+
+    def es(self, level: float = 0.975, side: str = "long") -> pd.Series:
+        """Expected shortfall: the mean loss beyond the VaR of that level."""
+        return self._series(self._loss(level, side, True), "es")
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """A row per refit, on the first day that it forecasts: parameters, loglik and status."""
+        index, refits = self._request.returns.index, self._refits
+        within = refits < len(index)
+        return self._forecasts.estimates[within].set_axis(index[refits[within]])
+
+    @property
+    def flags(self) -> pd.DataFrame:
+        """A column per kind of warning that arose, true on the days that it concerns."""
+        found = {text: days[: len(self._days)] for text, days in self._flags.items()}
+        return pd.DataFrame({text: days for text, days in found.items() if days.any()}, self._days, dtype=bool)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(
+            f"On {days.sum():,} of {len(days):,} days, first on {day_text(days.idxmax())}, {text}."
+            for text, days in self.flags.items()
+        )
+
+    @property
+    def next_day(self) -> NextDay:
+        forecasts = self._forecasts
+        return NextDay(
+            self,
+            days_after(self._request.returns.index, self.horizon)[-1],
+            float(forecasts.mean[-1]),
+            float(forecasts.volatility[-1]),
+            None if forecasts.hedge_ratio is None else float(forecasts.hedge_ratio[-1]),
+            tuple(f"For the coming period, {text}." for text, days in self._flags.items() if days[-1]),
+        )
+
+    def to_frame(self, levels: tuple[float, ...] = (0.99,)) -> pd.DataFrame:
+        """The daily forecasts in one table, with VaR and ES for both sides at each level."""
+        table = pd.concat([self.realized, self.mean, self.volatility, self.pit], axis=1)
+        if self._forecasts.hedge_ratio is not None:
+            table["hedge_ratio"] = self.hedge_ratio
+        for level in levels:
+            for side in ("long", "short"):
+                table[f"var_{100 * level:g}_{side}"] = self.var(level, side)
+                table[f"es_{100 * level:g}_{side}"] = self.es(level, side)
+        flags = self.flags
+        table["warning"] = ["; ".join(flags.columns[row]) for row in flags.to_numpy(dtype=bool)]
+        return table.rename_axis(table.index.name or "date")
+
+    @cached_property
+    def _losses(self) -> dict[tuple[float, str, bool], Floats]:
+        return {}
+
+    def _loss(self, level: float, side: str, shortfall: bool) -> Floats:
+        if (key := (level, side, shortfall)) not in self._losses:
+            self._losses[key] = _loss(self._forecasts, level, side, shortfall)
+        return self._losses[key]
+
+    @cached_property
+    def _days(self) -> pd.Index:
+        return self._request.returns.index[self._request.schedule.window + self.horizon - 1 :]
+
+    def _series(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values[: len(self._days)], self._days, name=name, copy=True)
+
+    @property
+    def _refits(self) -> np.ndarray:
+        schedule = self._request.schedule
+        return (schedule if len(self._forecasts.estimates) == len(schedule.refits) else schedule.daily()).refits
+
+    @cached_property
+    def _flags(self) -> dict[str, Flags]:
+        request, forecasts, schedule = self._request, self._forecasts, self._request.schedule
+        failed = forecasts.estimates["status"].to_numpy() == "failed"
+        weights = request.weights
+        if weights is None:  # the ratio varies, so the position alone sets the scale, and a good hedge may be far below it
+            weights = floats([1.0, 0.0])
+        history = pd.Series(weights @ request.series)
+        span = len(history) if schedule.expanding else schedule.window
+        largest, spread = (
+            np.sqrt(self.horizon) * measure.to_numpy()[schedule.window - 1 :]
+            for measure in (history.abs().rolling(span, 1).max(), history.rolling(span, 1).std())
+        )
+        long, short = self._loss(0.99, "long", False), self._loss(0.99, "short", False)
+        floor = (0.01 if request.weights is None else 0.1) * spread
+        return {
+            FIT_FAILED: np.repeat(failed, np.diff(self._refits, append=schedule.days + 1)),
+            **forecasts.flags,
+            TOO_HIGH: ~(np.maximum(long, short) <= 5 * largest),
+            TOO_LOW: np.minimum(long, short) <= floor,
+        }

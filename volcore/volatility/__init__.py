@@ -1,0 +1,1 @@
+"""Models of one series: a mean, a variance recursion and a distribution."""

@@ -1,0 +1,98 @@
+"""A one-series model at its estimated, or given, parameters."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError, require_whole
+from volcore.data.returns import days_after
+from volcore.estimation.criteria import Criteria
+from volcore.estimation.inference import Likelihood, Local, examine, published_slopes, standard_errors
+from volcore.estimation.windows import Schedule
+from volcore.volatility.parts import Filtered, Parts
+
+FORECAST_PATHS = 16384
+
+
+@dataclass(frozen=True, eq=False)
+class GarchFit(Criteria):
+    """`status` is "converged", "boundary" (valid, on a limit), "failed", or "fixed" for given parameters."""
+
+    _parts: Parts = field(repr=False)
+    returns: pd.Series = field(repr=False)
+    params: pd.Series
+    status: str
+
+    @property
+    def nobs(self) -> int:
+        return len(self.returns)
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self._parts.coordinates)
+
+    @cached_property
+    def loglik(self) -> float:
+        return float(self._likelihood()(self._x).loglik - self.nobs * np.log(self._scale))
+
+    @property
+    def volatility(self) -> pd.Series:
+        """Each day's σ, given the days before it."""
+        return pd.Series(self._filtered.sigmas[0, :-1], self.returns.index, name="volatility")
+
+    @property
+    def residuals(self) -> pd.Series:
+        """The standardised shocks z."""
+        return pd.Series(self._filtered.residuals[0, :-1], self.returns.index, name="residual")
+
+    @property
+    def pit(self) -> pd.Series:
+        """Each shock's rank in the fitted distribution; uniform if the model is right."""
+        return pd.Series(self._parts.dist.cdf(self.residuals.to_numpy(), *self._shape), self.returns.index, name="pit")
+
+    def std_errors(self, kind: str = "robust") -> pd.Series:
+        """By the sandwich ("robust"), the "hessian" or the outer product ("opg"); NaN for a parameter on a limit."""
+        slopes = published_slopes(self._publish, self._x, self._local.directions)
+        return pd.Series(standard_errors(slopes, self._local.covariance(kind)), self.params.index, name=kind)
+
+    def forecast(self, horizon: int = 1) -> pd.DataFrame:
+        """The expected return and the volatility of each single day ahead."""
+        horizon = require_whole("horizon", horizon, 1, 1000)
+        if self.status == "failed":
+            raise InputError("This fit failed, so it has no forecast. Try other dates or a simpler model.")
+        ahead = self._filter(horizon)
+        columns = {"mean": ahead.means[0], "volatility": np.sqrt(ahead.variances[0])}
+        return pd.DataFrame(columns, days_after(self.returns.index, horizon))
+
+    @property
+    def _shape(self) -> Floats:
+        return floats(self._parts.shapes(self.params.to_numpy()[None])[0])
+
+    @cached_property
+    def _scale(self) -> float:
+        return float(self.returns.std(ddof=0))
+
+    @cached_property
+    def _x(self) -> Floats:
+        return floats(self._parts.internal(self._parts.rescale(self.params.to_numpy()[None], 1 / self._scale))[0])
+
+    def _publish(self, x: Floats) -> Floats:
+        return self._parts.publish(x, self._scale)
+
+    def _likelihood(self, break_day: int = 0) -> Likelihood:
+        return Likelihood(self._parts.problem(break_day), self._parts.rows(self.returns / self._scale))
+
+    @cached_property
+    def _local(self) -> Local:
+        return examine(self._likelihood(), self._x)
+
+    @cached_property
+    def _filtered(self) -> Filtered:
+        return self._filter(1)
+
+    def _filter(self, horizon: int) -> Filtered:
+        window = Schedule(self.nobs, self.nobs).cut(self._parts.rows(self.returns, horizon), slice(0, 1), horizon)
+        return self._parts.filter(window, self.params.to_numpy()[None], horizon, True, FORECAST_PATHS)

@@ -1,0 +1,118 @@
+"""The public model of one series."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError, require_choice, require_whole
+from volcore.data.returns import checked_returns, checked_series
+from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.problem import STATUS_NAMES
+from volcore.estimation.windows import Windows
+from volcore.forecast.contract import Forecasts, Request
+from volcore.forecast.shapes import Parametric
+from volcore.volatility.fit import GarchFit
+from volcore.volatility.margins import roll_margin
+from volcore.volatility.means import MEANS
+from volcore.volatility.parts import Parts
+from volcore.volatility.tape import MOST_LAGS
+from volcore.volatility.variances import VARIANCES
+
+
+def checked_order(order: Any, least: tuple[int, int], most: int) -> tuple[int, int]:
+    if not isinstance(order, tuple | list) or len(order) != 2:
+        raise InputError(f"The order must be a pair such as (1, 1), not {order!r}.")
+    return require_whole("first order", order[0], least[0], most), require_whole("second order", order[1], least[1], most)
+
+
+@dataclass(frozen=True)
+class Garch:
+    """A return is a mean plus σz, where σ follows `variance` and z follows `dist`.
+
+    `order` is Bollerslev's (p, q): p lags of the variance and q of the squared shock, so (0, q) is ARCH(q).
+    """
+
+    variance: str = "garch"
+    dist: str = "normal"
+    mean: str = "constant"
+    _: KW_ONLY
+    order: tuple[int, int] = (1, 1)
+
+    def __post_init__(self) -> None:
+        require_choice("variance model", self.variance, VARIANCES)
+        require_choice("distribution", self.dist, DISTRIBUTIONS)
+        require_choice("mean", self.mean, MEANS)
+        object.__setattr__(self, "order", checked_order(self.order, (0, 1), MOST_LAGS))
+        if self.order != (1, 1) and not VARIANCES[self.variance].has_orders:
+            raise InputError(f"The {self.variance} model has only the order (1, 1). For more lags, choose garch.")
+
+    @property
+    def _parts(self) -> Parts:
+        return Parts(MEANS[self.mean], VARIANCES[self.variance](*self.order), DISTRIBUTIONS[self.dist])
+
+    @property
+    def label(self) -> str:
+        return f"{self._parts.variance.label} ({self._shock_label})"
+
+    @property
+    def _shock_label(self) -> str:
+        return DISTRIBUTIONS[self.dist].label + ("" if self.mean == "constant" else f", {MEANS[self.mean].label} mean")
+
+    @property
+    def _description(self) -> str:
+        """Its part in the label of a model built on it, where plain GARCH goes without saying."""
+        variance = self._parts.variance.label
+        return self._shock_label if variance == "GARCH" else f"{variance}, {self._shock_label}"
+
+    def fit(self, returns: Any) -> GarchFit:
+        """Estimate by maximum likelihood. A frame of several assets stands for their equally weighted portfolio."""
+        series, parts = _one_series(returns), self._parts
+        found = parts.estimate(Windows.of(parts.rows(series)[None]))
+        return GarchFit(parts, series, pd.Series(found.values[0], list(parts.labels)), str(STATUS_NAMES[found.status[0]]))
+
+    def fix(self, returns: Any, params: Mapping[str, float] | pd.Series) -> GarchFit:
+        """The same result as `fit`, at given parameters."""
+        values = pd.Series(self._checked(params), list(self._parts.labels))
+        fit = GarchFit(self._parts, _one_series(returns), values, "fixed")
+        if not np.isfinite(fit.loglik):
+            raise InputError("At these parameters the variance turns negative or explodes. Check their signs and unit.")
+        return fit
+
+    def _checked(self, params: Mapping[str, float] | pd.Series) -> Floats:
+        parts, given = self._parts, dict(params.items())
+        if set(given) != set(parts.labels):
+            raise InputError(f"{self.label} takes exactly {', '.join(parts.labels)}; got {', '.join(map(str, given))}.")
+        values = floats([[given[name] for name in parts.labels]])
+        with np.errstate(all="ignore"):
+            shape = parts.dist.internal(parts.shapes(values))[0]
+            allowed = [c.lower - 1e-9 <= x <= c.upper + 1e-9 for x, c in zip(shape, parts.dist.coordinates, strict=True)]
+        if not all(allowed):
+            raise InputError(f"The shape ({', '.join(parts.dist.parameters)}) is outside the limits in docs/methods.md.")
+        if not np.allclose(parts.publish(parts.internal(values), 1.0), values, atol=1e-6):
+            raise InputError(f"These parameters do not describe {self.label}. See its limits in docs/methods.md.")
+        return floats(values[0])
+
+    def _roll(self, request: Request) -> Forecasts:
+        margin = roll_margin(self._parts, request.portfolio(), request.schedule, request.horizon)
+        return Forecasts(
+            margin.means.sum(axis=1),
+            np.sqrt(margin.variances.sum(axis=1)),
+            Parametric(self.dist, margin.daily_shapes()),
+            margin.estimates.table(list(margin.parts.labels)),
+            np.sqrt(margin.variances[:, -1]),
+        )
+
+
+def require_margin(margin: object) -> None:
+    if not isinstance(margin, Garch):
+        raise InputError(f"The margin must be a model of one series, such as Garch(dist='t'), not {margin!r}.")
+
+
+def _one_series(returns: Any) -> pd.Series:
+    if isinstance(returns, pd.DataFrame) and returns.shape[1] > 1:
+        returns = checked_returns(returns).mean(axis=1).rename("the portfolio")
+    return checked_series(returns)

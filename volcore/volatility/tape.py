@@ -1,0 +1,77 @@
+"""The table on which a variance model records each day's value and slopes, and the loop that fills it.
+
+A model writes one step. The likelihood, its gradient, forecasts and simulations all come from that step.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numba
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, inlined
+from volcore.distributions.base import DENSITY_ROWS, Z
+
+MOST_LAGS = 10
+
+RETURN = DENSITY_ROWS
+LAGGED = RETURN + 1
+LOG_GAP = LAGGED + 1  # of the calendar days since the last trading day
+DEVIATION = LOG_GAP + 1  # the return less μ + φ·(yesterday's)
+SHOCK = DEVIATION + 1
+VARIANCE = SHOCK + 1
+INVERSE_SIGMA = VARIANCE + 1
+START_SHOCK = INVERSE_SIGMA + 1  # the shocks whose mean square starts the recursion
+SHOCK_PULL = START_SHOCK + 1  # the whole likelihood's slope in the day's shock
+VARIANCE_PULL = SHOCK_PULL + 1
+# Slopes of the day's variance, which the model fills in:
+BY_START = VARIANCE_PULL + 1
+FIRST_BY_SHOCK = BY_START + 1  # of the first day's, where it needs more of the shocks than their mean square
+BY_ABS_MEAN = FIRST_BY_SHOCK + 1
+BY_SHOCK = BY_ABS_MEAN + 1  # a row per lag
+BY_VARIANCE = BY_SHOCK + MOST_LAGS
+BY_THETA = BY_VARIANCE + MOST_LAGS  # a row per coordinate
+TAPE_ROWS = BY_THETA + 2 * MOST_LAGS + 1
+
+SMALLEST, LARGEST = 1e-100, 1e100
+
+
+class Context(NamedTuple):
+    start: float
+    """s², which stands for the variance and the squared shock before the first day."""
+    premium: float
+    abs_mean: float
+    """E|z|, if the model asks for it."""
+    shock_lags: int
+    variance_lags: int
+    fitted: int
+    simulating: bool
+    """Whether shocks come from row Z instead of from the returns."""
+
+
+RECURSION = Contract(VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, False)), WHOLE, WHOLE)
+"""(theta, tape, context, first, last): fill those days. Returns 0 if the variance ran out of range."""
+call_recursion = RECURSION.call
+
+
+@inlined
+def run(first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    """The body of every recursion kernel."""
+    in_range = 1.0
+    shock, variance = tape[SHOCK, max(first - 1, 0)], tape[VARIANCE, max(first - 1, 0)]
+    if first == 0:
+        variance = first_day(theta, tape, context)
+    for t in range(max(first, 0), last):
+        if t > 0:
+            variance = step(theta, tape, context, t, shock, variance)
+        if not SMALLEST < variance < LARGEST:
+            variance, in_range = math.sqrt(SMALLEST if variance <= SMALLEST else LARGEST), 0.0
+            tape[BY_START, t] = 0.0  # also keeps this a branch, off the recursion's critical path
+        if context.simulating:
+            shock = tape[Z, t] * math.sqrt(variance)
+        elif context.premium != 0.0:
+            shock = tape[DEVIATION, t] - context.premium * math.sqrt(variance)
+        else:
+            shock = tape[DEVIATION, t]
+        tape[VARIANCE, t], tape[SHOCK, t] = variance, shock
+    return in_range

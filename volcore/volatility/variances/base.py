@@ -1,0 +1,81 @@
+"""What a variance model must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import Kernel
+from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+
+OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
+WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)
+CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memory β"}
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """The fitted distribution of z, as far as expectations need it."""
+
+    negative_share: float
+    values: Floats
+    """Equally likely values with mean 0 and mean square 1."""
+
+
+@dataclass(frozen=True)
+class Variance(ABC):
+    """Array arguments hold a row per estimate, with columns in the order of `parameters`."""
+
+    variance_lags: int = 1
+    shock_lags: int = 1
+
+    name: ClassVar[str]
+    formula: ClassVar[str]
+    recursion: ClassVar[Kernel]
+    has_orders: ClassVar[bool] = False
+    closed_form: ClassVar[bool] = True
+    """Whether the expected step equals the mean of the steps after z = −1 and z = +1; if not, forecasts simulate."""
+    weighs_signs: ClassVar[bool] = False
+    """Whether that mean gives z = −1 the weight P(z < 0) in place of one half."""
+    needs_abs_mean: ClassVar[bool] = False
+    needs_calendar: ClassVar[bool] = False
+    kinked: ClassVar[bool] = False
+
+    @property
+    def label(self) -> str:
+        return self.name.upper()
+
+    @property
+    @abstractmethod
+    def parameters(self) -> dict[str, str]:
+        """Each parameter's name, and its label on a page."""
+
+    @property
+    @abstractmethod
+    def coordinates(self) -> tuple[Coordinate, ...]: ...
+
+    @abstractmethod
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        """Coordinates that behave like a unit-variance GARCH(1,1) with this α and β."""
+
+    @abstractmethod
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        """The share of a disturbance that is expected to be left a day later."""
+
+    def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        """Asked for only when persistence is below 1."""
+        return params["omega"] / (1 - self.persistence(params, shocks))
+
+    def publish(self, x: Floats) -> Floats:
+        """Parameters from the optimiser's coordinates."""
+        return x
+
+    def internal(self, params: Floats) -> Floats:
+        return params
+
+    def rescale(self, params: Floats, scale: Floats) -> Floats:
+        """The parameters for returns `scale` times as large."""
+        return np.column_stack([params[:, 0] * scale**2, params[:, 1:]])

@@ -1,0 +1,93 @@
+"""GARCH(p, q) of Bollerslev (1986), which is Engle's ARCH(q) when p = 0."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import helper, leaf
+from volcore.estimation.problem import Coordinate
+from volcore.volatility.tape import BY_SHOCK, BY_START, BY_THETA, BY_VARIANCE, RECURSION, SHOCK, VARIANCE, Context, run
+from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+
+
+@helper
+def _any_order(theta: Floats, tape: Floats, context: Context, t: int) -> float:
+    value, by_start = theta[0], 0.0
+    tape[BY_THETA, t] = 1.0
+    for k in range(1, 1 + context.shock_lags + context.variance_lags):
+        lag = k if k <= context.shock_lags else k - context.shock_lags
+        if lag > t:
+            past, by_start = context.start, by_start + theta[k]
+        elif k <= context.shock_lags:
+            past = tape[SHOCK, t - lag] ** 2
+            tape[BY_SHOCK + lag - 1, t] = 2.0 * theta[k] * tape[SHOCK, t - lag]
+        else:
+            past = tape[VARIANCE, t - lag]
+            tape[BY_VARIANCE + lag - 1, t] = theta[k]
+        tape[BY_THETA + k, t] = past
+        value += theta[k] * past
+    tape[BY_START, t] = by_start
+    return float(value)
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    return float(_any_order(theta, tape, context, np.int64(0)))
+
+
+@leaf
+def _any_step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    return float(_any_order(theta, tape, context, t))
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    """The usual order on its own, where it runs several times faster."""
+    omega, alpha, beta = theta[0], theta[1], theta[2]
+    tape[BY_THETA, t], tape[BY_THETA + 1, t], tape[BY_THETA + 2, t] = 1.0, shock * shock, variance
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * shock, beta
+    return float(omega + alpha * shock * shock + beta * variance)
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    if context.shock_lags == 1 and context.variance_lags == 1:
+        return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run(_first_day, _any_step, theta, tape, context, first, last))
+
+
+class Standard(Variance):
+    name = "garch"
+    formula = r"\sigma_t^2=\omega+\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"
+    recursion = _recursion
+    has_orders = True
+
+    @property
+    def label(self) -> str:
+        if self.variance_lags == 0:
+            return f"ARCH({self.shock_lags})"
+        order = (self.variance_lags, self.shock_lags)
+        return "GARCH" if order == (1, 1) else "GARCH({},{})".format(*order)
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        names = {"omega": CORE_PARAMETERS["omega"]}
+        for name, lags in (("alpha", self.shock_lags), ("beta", self.variance_lags)):
+            names |= {name: CORE_PARAMETERS[name]} if lags else {}
+            names |= {f"{name}{lag}": f"{CORE_PARAMETERS[name]}, lag {lag}" for lag in range(2, lags + 1)}
+        return names
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        return (OMEGA, *[WEIGHT] * (self.shock_lags + self.variance_lags))
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        if self.variance_lags == 0:
+            total = min(4 * alpha, 0.8)
+            return [[1 - total, *[total / self.shock_lags] * self.shock_lags]]
+        alphas = alpha * np.eye(self.shock_lags)[0]
+        return [[1 - alpha - beta, *alphas, *betas] for betas in beta * np.eye(self.variance_lags)]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return sum(params[name] for name in self.parameters if name != "omega")
