@@ -41,7 +41,7 @@ def digest(data: pd.DataFrame | pd.Series | bytes) -> str:
         return hashlib.sha256(data).hexdigest()
     frame = data.to_frame() if isinstance(data, pd.Series) else data
     summary = hashlib.sha256(repr((list(frame.columns), frame.index.dtype)).encode())
-    summary.update(np.ascontiguousarray(frame.to_numpy(dtype=float)))
+    summary.update(np.ascontiguousarray(frame.to_numpy(dtype=float)).tobytes())
     summary.update(pd.util.hash_pandas_object(frame.index).to_numpy().tobytes())
     return summary.hexdigest()
 

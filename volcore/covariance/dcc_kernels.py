@@ -109,7 +109,11 @@ def _add_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: fl
     if with_slopes:
         density_slopes(work, matrix, solved, size, count)
         for i in range(size):
-            row, source, target = work[matrix + packed(i, i)], work[path + packed(i, i)], work[TARGET, first + packed(i, i)]
+            row, source, target = (
+                work[matrix + packed(i, i)],
+                work[path + packed(i, i)],
+                work[TARGET, first + packed(i, i)],
+            )
             weight, one, other = work[WEIGHT], work[solved + i], work[scaled + i]
             for t in days(0, count):
                 row[t] += 0.5 * (1.0 - weight[t] * one[t] * other[t]) / (source[t] + target)

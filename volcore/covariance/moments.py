@@ -64,7 +64,9 @@ def pieces(count: int, assets: int) -> list[slice]:
 
 
 @entry
-def _draw_portfolio(factor: Floats, normals: Floats, tables: Floats, exposures: Floats, scores: Floats, total: Floats) -> None:
+def _draw_portfolio(
+    factor: Floats, normals: Floats, tables: Floats, exposures: Floats, scores: Floats, total: Floats
+) -> None:
     for i in range(exposures.size):
         if exposures[i] != 0.0:
             for k in range(scores.size):
@@ -95,7 +97,9 @@ def portfolio_shape(moments: Moments, weights: Floats, volatility: Floats) -> Sh
         factors, tables = _copula_parts(moments, shapes, slice(at, at + 16))
         draws, scores = np.zeros((len(factors), DRAWS)), np.empty(DRAWS)
         for day, total in enumerate(draws):
-            _draw_portfolio(factors[day], sobol_normals(shapes.shape[1]), tables[day], exposures[at + day], scores, total)
+            _draw_portfolio(
+                factors[day], sobol_normals(shapes.shape[1]), tables[day], exposures[at + day], scores, total
+            )
         parts.append(Simulated.of(draws))
     return Simulated.join(parts)
 
@@ -125,7 +129,8 @@ def reduce_to_portfolio(moments: Moments, weights: Floats | None) -> Reduced:
     else:
         daily = np.tile(weights, (count, 1))
     volatility, last_day = (
-        np.sqrt(np.maximum(np.einsum("di,dij,dj->d", daily, matrix, daily), 0)) for matrix in (covariance, moments.last_day)
+        np.sqrt(np.maximum(np.einsum("di,dij,dj->d", daily, matrix, daily), 0))
+        for matrix in (covariance, moments.last_day)
     )
     held = np.flatnonzero(daily.any(axis=0))
     alone = len(held) == 1 and weights is not None and (weights[held[0]] > 0 or DISTRIBUTIONS[moments.dist].symmetric)

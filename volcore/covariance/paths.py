@@ -37,7 +37,7 @@ def correlation_paths(model: CovarianceModel, request: Request, pairs: tuple[tup
     def compute() -> Paths:
         chosen, sigmas, average, sums, squares = zip(*model._sweep(request, reduce)[1], strict=True)
         count = sum(map(len, average))
-        mean = sum(sums) / count
+        mean = np.sum(sums, axis=0) / count
         spread = np.sqrt(np.maximum(sum(squares) / count - mean**2, 0))
         return Paths(np.concatenate(chosen), np.concatenate(sigmas), np.concatenate(average), mean, spread)
 

@@ -15,7 +15,10 @@ def _numeric_frame(data: Any, what: str) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         data = data.to_frame("the series" if data.name is None else data.name)
     try:
-        frame = pd.DataFrame(data).astype(float)
+        frame = pd.DataFrame(data)
+        if any(kind.kind in "mM" for kind in frame.dtypes):
+            raise TypeError("a column of dates")
+        frame = frame.astype(float)
     except (TypeError, ValueError) as error:
         raise InputError(f"The {what} must be numbers, with any dates in the index and not in a column.") from error
     if frame.shape[1] == 0:
@@ -85,7 +88,9 @@ def checked_returns(returns: Any) -> pd.DataFrame:
 def checked_series(returns: Any) -> pd.Series:
     frame = checked_returns(returns)
     if frame.shape[1] > 1:
-        raise InputError(f"This takes one series, not {frame.shape[1]}. Pick a column, or weight them into a portfolio.")
+        raise InputError(
+            f"This takes one series, not {frame.shape[1]}. Pick a column, or weight them into a portfolio."
+        )
     return frame.iloc[:, 0]
 
 

@@ -26,7 +26,9 @@ class Sample:
 
 
 def _per_dollar(*currencies: str) -> pd.DataFrame:
-    per_euro = pd.read_csv(ASSETS / "samples" / "ecb_reference_rates.csv", index_col=0, parse_dates=True).assign(EUR=1.0)
+    per_euro = pd.read_csv(ASSETS / "samples" / "ecb_reference_rates.csv", index_col=0, parse_dates=True).assign(
+        EUR=1.0
+    )
     return per_euro[list(currencies)].div(per_euro["USD"], axis=0)
 
 

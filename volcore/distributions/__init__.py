@@ -6,6 +6,4 @@ from volcore.distributions.heavy_tailed import HeavyTailed
 from volcore.distributions.normal import Normal
 from volcore.distributions.student import Student
 
-DISTRIBUTIONS: dict[str, Distribution] = {
-    dist.name: dist for dist in (Normal(), Student(), Ged(), HeavyTailed())
-}
+DISTRIBUTIONS: dict[str, Distribution] = {dist.name: dist for dist in (Normal(), Student(), Ged(), HeavyTailed())}

@@ -44,7 +44,9 @@ class HeavyTailed(Distribution):
     parameters: ClassVar = {"a0": "Tail weight a₀"}
     coordinates = (Coordinate(1e-6, 0.99),)
     start = (0.06,)
-    caveat = "HT has no finite variance, so its σ is a scale, not a standard deviation, and runs lower than the others'."
+    caveat = (
+        "HT has no finite variance, so its σ is a scale, not a standard deviation, and runs lower than the others'."
+    )
 
     def cdf(self, z: Any, *shape: Any) -> Floats:
         (a0,) = shape

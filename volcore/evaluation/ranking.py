@@ -42,7 +42,7 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
             return "The sample is too short to pass any model at this level. Choose more dates or a lower level."
         nearest = (table["breaches"] - table["expected"]).abs().idxmin()
         breaches, expected = table["breaches"][nearest], table["expected"][nearest]
-        return f"No model passes. {nearest} comes nearest, with {breaches:,} breaches where {expected:,.1f} were expected."
+        return f"No model passes. {nearest} is nearest, with {breaches:,} breaches against {expected:,.1f} expected."
     best, leanest = passed.index[0], passed["rmse"].idxmin()
     if len(passed) == 1:
         return f"{best} passes." if len(table) == 1 else f"Of {len(table)} models, only {best} passes."

@@ -27,7 +27,9 @@ class Test(NamedTuple):
 TESTS = {
     "kupiec": Test("Kupiec", "Is the number of breaches right?", coverage.kupiec),
     "independence": Test("Independence", "Is a breach no likelier on the day after one?", coverage.independence),
-    "conditional_coverage": Test("Conditional coverage", "Do both of those hold together?", coverage.conditional_coverage),
+    "conditional_coverage": Test(
+        "Conditional coverage", "Do both of those hold together?", coverage.conditional_coverage
+    ),
 }
 LOSSES = {"rmse": "RMSE", "mean_excess": "Mean loss beyond VaR", "quantile": "Quantile loss"}
 
@@ -36,6 +38,7 @@ LOSSES = {"rmse": "RMSE", "mean_excess": "Mean loss beyond VaR", "quantile": "Qu
 class Scorecard:
     level: float
     side: str
+    horizon: int
     _days: pd.Index = field(repr=False)
     _outcomes: Outcomes = field(repr=False)
 
@@ -81,7 +84,7 @@ class Scorecard:
 
     @property
     def result(self) -> str:
-        """ "fail" if Kupiec or conditional coverage rejects; else "pass", or "inconclusive" on too few days."""
+        """It is "fail" if Kupiec or conditional coverage rejects; else "pass", or "inconclusive" on too few days."""
         if min(self._test(name).p_value for name in ("kupiec", "conditional_coverage")) < SIGNIFICANCE:
             return "fail"
         return "pass" if self.expected >= FEWEST_EXPECTED_BREACHES - 1e-9 else "inconclusive"
@@ -89,17 +92,20 @@ class Scorecard:
     @property
     def verdict(self) -> str:
         """The result and its reason, in a sentence."""
-        count = f"{self.breaches:,} breach{'' if self.breaches == 1 else 'es'} in {self.days:,} periods"
+        unit = "days" if self.horizon == 1 else f"periods of {self.horizon} days"
+        count = f"{self.breaches:,} breach{'' if self.breaches == 1 else 'es'} in {self.days:,} {unit}"
         count += f", where {self.expected:,.1f} were expected"
         if self.result == "inconclusive":
             needed = int(np.ceil(FEWEST_EXPECTED_BREACHES / self._outcomes.tail - 1e-9))
-            return f"Too short to tell: {count}. A verdict at this level needs {needed:,} periods."
+            return f"Too short to tell: {count}. A verdict at this level needs {needed:,} {unit}."
         if self.result == "pass":
             bunched = self._test("independence").p_value < SIGNIFICANCE
             return f"Passes: {count}" + (", though they tend to come in runs." if bunched else ".")
         if self._test("kupiec").p_value >= SIGNIFICANCE:
             return f"Fails: {count}, and they come in runs, so the VaR reacts too slowly."
-        return f"Fails: {count}, so the VaR {'understates' if self.breaches > self.expected else 'overstates'} the risk."
+        return (
+            f"Fails: {count}, so the VaR {'understates' if self.breaches > self.expected else 'overstates'} the risk."
+        )
 
     @cached_property
     def _results(self) -> dict[str, Result]:
@@ -155,4 +161,4 @@ def backtest(
             raise InputError("A PIT is a probability, so it must lie from 0 to 1. Check that column.")
         rank = rank if sign > 0 else 1 - rank
     scored = Outcomes(-sign * found["outcome"], found["VaR"], tail, found.get("ES"), rank)
-    return Scorecard(level, side, outcomes.index[::step], scored)
+    return Scorecard(level, side, step, outcomes.index[::step], scored)

@@ -162,7 +162,9 @@ class Run:
         request, forecasts, schedule = self._request, self._forecasts, self._request.schedule
         failed = forecasts.estimates["status"].to_numpy() == "failed"
         weights = request.weights
-        if weights is None:  # the ratio varies, so the position alone sets the scale, and a good hedge may be far below it
+        if (
+            weights is None
+        ):  # the ratio varies, so the position alone sets the scale, and a good hedge may be far below it
             weights = floats([1.0, 0.0])
         history = pd.Series(weights @ request.series)
         span = len(history) if schedule.expanding else schedule.window

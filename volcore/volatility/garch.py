@@ -26,7 +26,9 @@ from volcore.volatility.variances import VARIANCES
 def checked_order(order: Any, least: tuple[int, int], most: int) -> tuple[int, int]:
     if not isinstance(order, tuple | list) or len(order) != 2:
         raise InputError(f"The order must be a pair such as (1, 1), not {order!r}.")
-    return require_whole("first order", order[0], least[0], most), require_whole("second order", order[1], least[1], most)
+    return require_whole("first order", order[0], least[0], most), require_whole(
+        "second order", order[1], least[1], most
+    )
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,9 @@ class Garch:
         """Estimate by maximum likelihood. A frame of several assets stands for their equally weighted portfolio."""
         series, parts = _one_series(returns), self._parts
         found = parts.estimate(Windows.of(parts.rows(series)[None]))
-        return GarchFit(parts, series, pd.Series(found.values[0], list(parts.labels)), str(STATUS_NAMES[found.status[0]]))
+        return GarchFit(
+            parts, series, pd.Series(found.values[0], list(parts.labels)), str(STATUS_NAMES[found.status[0]])
+        )
 
     def fix(self, returns: Any, params: Mapping[str, float] | pd.Series) -> GarchFit:
         """The same result as `fit`, at given parameters."""
@@ -89,9 +93,11 @@ class Garch:
         values = floats([[given[name] for name in parts.labels]])
         with np.errstate(all="ignore"):
             shape = parts.dist.internal(parts.shapes(values))[0]
-            allowed = [c.lower - 1e-9 <= x <= c.upper + 1e-9 for x, c in zip(shape, parts.dist.coordinates, strict=True)]
+            allowed = [
+                c.lower - 1e-9 <= x <= c.upper + 1e-9 for x, c in zip(shape, parts.dist.coordinates, strict=True)
+            ]
         if not all(allowed):
-            raise InputError(f"The shape ({', '.join(parts.dist.parameters)}) is outside the limits in docs/methods.md.")
+            raise InputError(f"Keep {', '.join(parts.dist.parameters)} within the limits in docs/methods.md.")
         if not np.allclose(parts.publish(parts.internal(values), 1.0), values, atol=1e-6):
             raise InputError(f"These parameters do not describe {self.label}. See its limits in docs/methods.md.")
         return floats(values[0])

@@ -105,7 +105,9 @@ class Parts:
         if not self.variance.needs_calendar:
             return returns[None]
         if not isinstance(series.index, pd.DatetimeIndex):
-            raise InputError(f"{self.variance.label} needs dates to count days off. Give dated returns or change model.")
+            raise InputError(
+                f"{self.variance.label} needs dates to count days off. Give dated returns or change model."
+            )
         known = series.index.tz_localize(None).to_numpy("datetime64[D]")
         dates = np.append(known, np.busday_offset(known[-1], np.arange(1, ahead + 1), roll="backward"))
         return np.stack([returns, np.log(np.maximum(np.diff(dates, prepend=dates[0]).astype(float), 1))])
@@ -153,5 +155,7 @@ class Parts:
         tape, (returns, sigmas) = problem.work_table(count), np.empty((2, *shocks.shape))
         if self.variance.needs_calendar:
             tape[LOG_GAP, 1:count] = rows[1, 1:count]
-        paths.simulate_paths(self.internal(params[None])[0], problem.setup, start, floats(shocks), tape, returns, sigmas)
+        paths.simulate_paths(
+            self.internal(params[None])[0], problem.setup, start, floats(shocks), tape, returns, sigmas
+        )
         return returns, sigmas

@@ -1,0 +1,38 @@
+"""Overview: the next day's risk, and whether the model behind it has held up."""
+
+import streamlit as st
+
+from volcore.charts.risk import var_bands
+from volcore.studies.study import MONEY_NOTE, percent
+from volcore.ui import frame, pickers, show
+
+with frame.page("Overview", "What can I lose on the next day?") as view:
+    study, settings = view.study, view.settings
+    top = st.container()
+    model_column, *cards = st.columns(4, vertical_alignment="center")
+    with model_column:
+        name = pickers.one_model(study)
+    with top:
+        with frame.working():
+            run = study.run(name)
+        show.answer(study.headline(name))
+    card, level, risk = study.card(name), percent(settings.level), study.next_day([name]).iloc[0]
+
+    for column, key, title, meaning in (
+        (cards[0], "var", "Value-at-Risk", "The loss that should be exceeded only as often as the level says."),
+        (cards[1], "es", "Expected shortfall", "The average loss on the days when VaR is exceeded."),
+    ):
+        money = f"{risk[f'{key}_money']:,.0f} of {settings.value:,.0f}"
+        column.metric(f"{title}, {level}", f"{risk[key]:.2f}%", help=meaning, border=True, delta_description=money)
+    cards[2].metric(
+        "Past breaches", f"{card.breaches:,}", help="Days on which the loss exceeded that day's VaR.", border=True,
+        delta_description=f"{card.expected:,.1f} expected",
+    )  # fmt: skip
+
+    show.verdict(card.result, f"{card.verdict} Basel zone: {card.zone}.")
+    show.warnings(study.warnings([name]))
+    show.chart(var_bands(name, run, settings.level, settings.side), "Returns with VaR bands and breaches")
+    show.notes(study.method([name]), MONEY_NOTE, *study.caveats([name]))
+    show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)))
+    with st.expander("About this data"):
+        show.say(view.market.note)

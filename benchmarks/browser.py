@@ -1,0 +1,56 @@
+"""Waits in a real browser, on the default view: DCC-t on the whole multi-asset sample."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks._shared import header, peak_megabytes, row
+from tests.support.server import QUIET_BROWSER, dashboard, find_browser, nudge_window, settled
+
+DRAWN = "() => document.querySelector('.js-plotly-plot .scatterlayer .js-line')?.getAttribute('d')"
+
+
+def first_chart(browser: Browser, address: str) -> Page:
+    page = browser.new_page(viewport={"width": 1400, "height": 1000})
+    page.set_default_timeout(180_000)
+    page.goto(address)
+    page.wait_for_function(DRAWN)
+    return page
+
+
+def until_redrawn(page: Page, act: Callable[[], object], probe: str = DRAWN) -> float:
+    before, start = settled(page).evaluate(probe), time.perf_counter()
+    act()
+    page.wait_for_function(f"old => {{ const now = ({probe})(); return now && now !== old }}", arg=before)
+    return time.perf_counter() - start
+
+
+def type_into(page: Page, label: str, text: str) -> None:
+    field = page.get_by_role("spinbutton", name=label)
+    field.fill(text)
+    field.press("Enter")
+
+
+def main() -> None:
+    header("Wait", "Measured")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as kernels:
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
+        start = time.perf_counter()
+        with dashboard(NUMBA_CACHE_DIR=kernels) as (address, _):
+            first_chart(browser, address).close()
+            row("First-ever launch to the first chart", f"{time.perf_counter() - start:.1f} s")
+        start = time.perf_counter()
+        with dashboard(NUMBA_CACHE_DIR=kernels) as (address, server), peak_megabytes(server.pid) as peak:
+            page = first_chart(browser, address)
+            row("Later launch to the first chart", f"{time.perf_counter() - start:.1f} s")
+            waits = [until_redrawn(page, lambda: nudge_window(page)) for _ in range(5)]
+            row("Window slider to the redrawn chart, median of 5", f"{statistics.median(waits):.1f} s")
+            row("New level", f"{until_redrawn(page, lambda: type_into(page, 'Level', '95')):.1f} s")
+            page.get_by_text("Portfolio: value, side, weights").click()
+            row("New side", f"{until_redrawn(page, page.get_by_text('Short', exact=True).click):.1f} s")
+            sentence = "() => document.querySelector('h3')?.innerText"
+            row("New value", f"{until_redrawn(page, lambda: type_into(page, 'Value', '5000'), sentence):.1f} s")
+            row("The server's peak memory", f"{peak[0]:.0f} MB")

@@ -1,0 +1,40 @@
+"""Backtest: which models pass, and which of those has the lowest loss."""
+
+import streamlit as st
+
+from volcore.charts.risk import var_lines
+from volcore.evaluation.ranking import ranking_verdict
+from volcore.evaluation.scorecard import LOSSES
+from volcore.studies.catalogue import usual_models
+from volcore.studies.scorecards import grid_summary
+from volcore.studies.study import LEVELS, percent
+from volcore.ui import controls, frame, pickers, show
+
+with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
+    study, settings = view.study, view.settings
+    left, right = st.columns([3, 1])
+    with left:
+        names = pickers.several_models(study, "backtest.model", usual_models(len(study.assets)))
+    with right:
+        loss = controls.select(
+            "Rank by", "loss", LOSSES, "quantile", "Only models that pass are ranked. Lower is better."
+        )
+    with frame.working():
+        runs = study.runs(names)
+    ranking = study.ranking(names, loss=loss)
+    show.answer(ranking_verdict(ranking, loss))
+    show.warnings(study.warnings(names))
+    show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
+
+    show.section(f"Scorecard at {percent(settings.level)}, {settings.side}")
+    show.table(ranking, "scorecard")
+
+    show.section("Every level and side")
+    grid = study.grid(names)
+    show.table(grid_summary(grid), "levels", style="")
+    show.notes("Each cell gives the result and the breaches; the heading gives the number expected.")
+    show.notes(study.method(names), *study.caveats(names))
+    with st.container(horizontal=True):
+        show.download("All scorecards", "scorecards", lambda: grid)
+        levels = sorted({*LEVELS, settings.level})
+        show.download("Daily forecasts", "forecasts", lambda: study.forecasts(names, levels))

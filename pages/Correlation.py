@@ -1,0 +1,53 @@
+"""Correlation: paths of chosen pairs under several models, and the whole matrix on one date."""
+
+import pandas as pd
+import streamlit as st
+
+from volcore.base.errors import InputError, day_text
+from volcore.charts.style import heat_map, model_lines
+from volcore.studies.correlation import Correlations, pair_name
+from volcore.ui import controls, frame, pickers, show
+
+with frame.page("Correlation", "How do the markets move together?") as view:
+    study = view.study
+    if len(study.assets) < 2:
+        raise InputError("A correlation needs two assets. Add another in the sidebar.")
+    columns = st.columns([2, 3, 4])
+    with columns[0]:
+        first = controls.select(
+            "Asset", "pair.first", {a: a for a in study.assets}, study.assets[0], "One side of each pair."
+        )
+    with columns[1]:
+        others = [asset for asset in study.assets if asset != first]
+        partners = controls.several(
+            "Against", "pair.second", {a: a for a in others}, others[:2], "A chart for each.", 6
+        )
+    with columns[2]:
+        names = pickers.several_models(study, "correlation.model", ["sma", "ewma", "dcc"], correlating=True)
+    if not partners:
+        raise InputError("No pair is chosen. Choose at least one asset under Against.")
+    pairs = [(first, partner) for partner in partners]
+    with frame.working():
+        found = Correlations.of(study, names, pairs)
+        warnings = study.warnings(names)
+    lead = names[-1]
+    show.answer(found.headline(lead, pairs[0]))
+    show.warnings(warnings)
+    for pair in pairs:
+        chart = model_lines(found.of_pair(pair), f"Correlation of {pair_name(pair)}", height=300)
+        show.chart(chart, f"Correlation of {pair_name(pair)} through time")
+    show.notes("Each day's value is a forecast. " + study.method(names))
+    show.download(
+        "Correlation paths", "correlations",
+        lambda: pd.concat({pair_name(pair): found.of_pair(pair) for pair in pairs}, names=["pair"]),
+    )  # fmt: skip
+
+    show.section("All pairs on one date")
+    with st.columns(4)[0]:
+        start, end = found.days[0].date(), found.days[-1].date()
+        day = controls.day("Date", "matrix.date", start, end, end, "A closed day shows the trading day before it.")
+    with frame.working():
+        matrix = found.matrix(lead, pd.Timestamp(day))
+    show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
+    show.notes(f"{study.model(lead).label}, the last model chosen above, on {day_text(matrix.index.name)}.")
+    show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))

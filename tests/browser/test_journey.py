@@ -1,0 +1,24 @@
+from playwright.sync_api import expect
+
+import volcore as vc
+from tests.support.server import nudge_window, pick, settled
+
+
+def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(visit, panel):
+    def var(window, dist):
+        return vc.roll(vc.Dcc(vc.Garch(dist=dist)), panel.loc["2014-01-03":], window).next_day.var(0.99)
+
+    page = visit("?start=2014-01-01")
+    figures = [f"{10_000 * var(*choice):,.0f}" for choice in [(500, "t"), (525, "t"), (525, "normal")]]
+    assert len(set(figures)) == 3
+    expect(page.locator("h3").first).to_contain_text(figures[0])
+    nudge_window(page)
+    expect(page.locator("h3").first).to_contain_text(figures[1])
+    pick(page, "Distribution", "Normal")
+    expect(page.locator("h3").first).to_contain_text(figures[2])
+
+    page.get_by_role("link", name="Backtest").click()
+    expect(page.locator("h1")).to_contain_text("Which VaR model")
+    expect(page.get_by_text("the 525 returns before it")).to_be_visible()
+    assert "window=525" in settled(page).url
+    assert "dist=normal" in page.url

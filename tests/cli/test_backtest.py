@@ -1,0 +1,39 @@
+import socket
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+
+
+def test_it_prints_the_scorecard_and_writes_the_forecasts(volcore, tmp_path):
+    path = tmp_path / "forecasts.csv"
+    printed = volcore(
+        "backtest", "--assets", "SP500,WTI", "--start", "2014-01-01", "--weights", "0.7,0.3", "--output", path
+    )
+    returns = vc.log_returns(vc.load_sample().loc["2014":, ["SP500", "WTI"]])
+    run = vc.roll(vc.Dcc(vc.Garch(dist="t")), returns, weights=[0.7, 0.3])
+    assert vc.score(run).verdict in printed
+    np.testing.assert_allclose(pd.read_csv(path)["var_99_long"], run.var(0.99))
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--window 9000", "window of at most"),
+        ("--assets GOLD", "GOLD"),
+        ("--model best", "sma, ewma"),
+        ("--model sma --dist cauchy", "normal, t"),
+        ("--weights a,b", "numbers"),
+        ("--level 99", "0.99"),
+        ("--model sma --output no/such/folder.csv", "Cannot write"),
+    ],
+)
+def test_bad_input_gets_a_message(volcore, flags, message):
+    assert message in volcore("backtest", *flags.split(), code=2)
+
+
+def test_a_busy_port_gets_a_message(volcore):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        assert "another --port" in volcore("--port", busy.getsockname()[1], "--no-browser", code=2)

@@ -1,0 +1,24 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import volcore as vc
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def panel():
+    return vc.log_returns(vc.load_sample("multi-asset"))
+
+
+@pytest.fixture(scope="session")
+def sp500(panel):
+    return panel["SP500"].loc["2005":"2010"]
+
+
+@pytest.fixture(scope="session")
+def trio(panel):
+    return panel.loc["2007":"2010", ["SP500", "WTI", "EUR"]]

@@ -1,0 +1,43 @@
+"""Opening the dashboard's pages without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+from volcore.base.places import APP_ROOT
+from volcore.ui.frame import PAGES
+
+SMALL = {"start": "2014-01-01", "asset": ["SP500", "NASDAQ", "WTI"]}
+
+
+def open_page(title, **query):
+    app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=240)
+    app.query_params.update(query)
+    return (app if title == "Overview" else app.switch_page(PAGES[title])).run()
+
+
+def unescaped(element):
+    return element.value.replace("\\", "").replace("\u2060", "")
+
+
+def errors(app):
+    assert not app.exception
+    return [unescaped(error) for error in app.error]
+
+
+def answer(app):
+    assert errors(app) == []
+    return unescaped(app.subheader[0])
+
+
+def assert_presentable(app):
+    assert answer(app)
+    assert app.get("plotly_chart")
+    words = [
+        unescaped(e) for kind in ("subheader", "markdown", "caption", "metric", "warning") for e in getattr(app, kind)
+    ]
+    for table in app.dataframe:
+        words += [*table.value.columns, *table.value.astype(str).to_numpy().ravel()]
+        assert not any("_" in heading for heading in table.value.columns)
+    assert not {"nan", "none", "inf", "<na>"} & {
+        word.strip(".,%").lower() for text in words for word in text.split()[-1:]
+    }
+    assert not any("nan" in text.lower().replace("%", " ").split() for text in words)

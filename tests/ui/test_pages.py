@@ -1,0 +1,50 @@
+import pytest
+
+from tests.support.pages import SMALL, answer, assert_presentable, errors, open_page, unescaped
+from volcore.ui.frame import PAGES
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_every_page_works_untouched(title):
+    assert_presentable(open_page(title))
+
+
+@pytest.mark.parametrize("title", ["Overview", "Volatility", "Backtest"])
+def test_pages_that_show_ht_say_that_its_sigma_is_a_scale(title):
+    app = open_page(title, dist="ht", **SMALL)
+    assert any("no finite variance" in caption.value for caption in app.caption)
+
+
+@pytest.mark.parametrize("title", ["Overview", "Volatility", "Backtest"])
+def test_one_asset_is_enough(title):
+    assert_presentable(open_page(title, asset="WTI", start="2014-01-01"))
+
+
+def test_a_choice_reaches_the_url_and_the_next_page():
+    app = open_page("Overview", **SMALL)
+    before = answer(app)
+    app.slider(key="control:window").set_value(300).run()
+    assert answer(app) != before
+    assert app.query_params["window"] in ("300", ["300"])
+    assert app.switch_page(PAGES["Backtest"]).run().slider(key="control:window").value == 300
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"window": "2500", **SMALL}, "window of at most"),
+        ({"asset": ""}, "No asset is chosen"),
+        ({"asset": "WTI", "weight.WTI": "0"}, "All weights are zero"),
+        ({"start": "2015-01-01", "end": "2010-01-01"}, "not before"),
+    ],
+)
+def test_bad_input_gets_a_message_and_keeps_the_choices(query, message):
+    app = open_page("Overview", dist="ged", **query)
+    assert message in errors(app)[0]
+    assert app.selectbox(key="control:dist").value == "ged"
+
+
+def test_an_unusable_value_in_a_link_is_reported():
+    app = open_page("Overview", window="soon", **SMALL)
+    assert "soon" in unescaped(app.sidebar.warning[0])
+    assert answer(app)

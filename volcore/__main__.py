@@ -1,0 +1,3 @@
+from volcore.cli import main
+
+main()

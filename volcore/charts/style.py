@@ -1,0 +1,106 @@
+"""Colours and layout that all charts share."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from volcore.distributions import DISTRIBUTIONS
+from volcore.studies.catalogue import MODELS
+
+# Okabe and Ito's colour-blind palette, without the black and the yellow that vanish in one theme or the other.
+BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = "#1f83c4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a8f98"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#8c6bd1", "#a39a1f")
+DASHES = ("solid", "dash", "dot", "dashdot")
+FAINT = "rgba(138, 143, 152, 0.55)"
+DIVERGING = [[0.0, RED], [0.5, "#f4f4f2"], [1.0, "#0072b2"]]
+_MODEL_ORDER = list(dict.fromkeys(["dcc", "sma", "ewma", "garch", "ccc", *MODELS]))
+
+
+def text(value: object) -> str:
+    """Plotly renders some HTML and fills in %{…}, so users' names are escaped."""
+    return html.escape(str(value), quote=False).replace("%{", "%\u2060{")
+
+
+def stroke(position: int, width: float = 1.5) -> dict[str, Any]:
+    """When the colours run out, they repeat with another dash."""
+    turn, colour = divmod(position, len(PALETTE))
+    return {"color": PALETTE[colour], "dash": DASHES[turn % len(DASHES)], "width": width}
+
+
+def model_stroke(name: str, width: float = 1.5) -> dict[str, Any]:
+    return stroke(_MODEL_ORDER.index(name), width)
+
+
+def dist_stroke(name: str, width: float = 2) -> dict[str, Any]:
+    return stroke(list(DISTRIBUTIONS).index(name), width)
+
+
+def tint(colour: str, opacity: float) -> str:
+    return "rgba({}, {}, {}, {})".format(*bytes.fromhex(colour[1:]), opacity)
+
+
+def axis_values(index: Any) -> Any:
+    """Dates as short strings, which halves what is sent to the browser."""
+    if isinstance(index, pd.DatetimeIndex):
+        return np.datetime_as_string(index.tz_localize(None).to_numpy(), "D").tolist()
+    return np.asarray(index)
+
+
+def line(series: pd.Series, name: object, style: dict[str, Any], **options: Any) -> go.Scatter:
+    values = series.to_numpy(np.float32)
+    return go.Scatter(x=axis_values(series.index), y=values, name=text(name), mode="lines", line=style, **options)
+
+
+def dots(x: Any, y: Any, name: object, colour: str, size: float = 4, **marker: Any) -> go.Scatter:
+    marker = {"color": colour, "size": size, **marker}
+    return go.Scatter(x=axis_values(x), y=np.asarray(y, np.float32), name=text(name), mode="markers", marker=marker)
+
+
+def figure(traces: Iterable[Any], y_title: str, x_title: str = "", height: int = 380, **layout: Any) -> go.Figure:
+    base = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 36, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "itemsizing": "constant"},
+        "hovermode": "closest" if x_title else "x unified",
+        "xaxis": {"automargin": True} | ({"title": {"text": text(x_title)}} if x_title else {}),
+        "yaxis": {"title": {"text": text(y_title)}, "automargin": True, "hoverformat": ".3~f"},
+    }
+    return go.Figure(list(traces), base).update_layout(**layout)
+
+
+def lines(table: pd.DataFrame, y_title: str, x_title: str = "", **layout: Any) -> go.Figure:
+    traces = [line(table.iloc[:, k].dropna(), name, stroke(k)) for k, name in enumerate(table.columns)]
+    return figure(traces, y_title, x_title, showlegend=True, **layout)
+
+
+def model_lines(table: pd.DataFrame, y_title: str, x_title: str = "", **layout: Any) -> go.Figure:
+    """A line per column, each named by a key of the model catalogue."""
+    traces = [line(table[name], MODELS[name].label, model_stroke(name)) for name in table]
+    return figure(traces, y_title, x_title, showlegend=True, **layout)
+
+
+def heat_map(
+    table: pd.DataFrame, scale_title: str, cell_format: str = ".2f", x_title: str = "", **scale: Any
+) -> go.Figure:
+    cells = go.Heatmap(
+        z=table.to_numpy(float),
+        x=[text(name) for name in table.columns],
+        y=[text(name) for name in table.index],
+        text=[["" if pd.isna(value) else format(value, cell_format) for value in row] for row in table.to_numpy()],
+        texttemplate="%{text}" if max(table.shape) <= 16 else None,
+        hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
+        hoverongaps=False,
+        colorbar={"title": {"text": scale_title, "side": "right"}, "thickness": 12},
+        xgap=2,
+        ygap=2,
+        **({"colorscale": DIVERGING} | scale),
+    )
+    axis = {"type": "category", "showgrid": False}
+    height = min(max(130 + 40 * len(table), 260), 720)
+    return figure(
+        [cells], "", x_title, height, hovermode="closest", xaxis=axis, yaxis={**axis, "autorange": "reversed"}
+    )

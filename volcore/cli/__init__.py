@@ -1,0 +1,46 @@
+"""The `volcore` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from volcore.base.errors import InputError
+from volcore.base.version import __version__
+from volcore.cli import backtest, serve
+from volcore.cli.output import complain, progress_bar
+from volcore.studies.warm_up import compile_everything
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.command("backtest")(backtest.command)
+
+
+@app.command("compile")
+def compile_kernels() -> None:
+    """Compile every model now, so that nobody waits for it later."""
+    with progress_bar():
+        compile_everything()
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    address: Annotated[str, typer.Option(help="The interface to listen on. Others have no log-in.")] = "127.0.0.1",
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Value-at-Risk from GARCH-family, DCC and copula models. Without a command, serves the dashboard."""
+    if version:
+        typer.echo(f"volcore {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve.serve(address, port, browser)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="volcore")
+    except InputError as error:
+        complain(str(error))
+        sys.exit(2)

@@ -1,0 +1,102 @@
+"""The flags that commands share, declared once as the fields of dataclasses."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from datetime import datetime
+from functools import wraps
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from volcore.base.errors import InputError, require_choice, require_level, require_side
+from volcore.data.samples import SAMPLES
+from volcore.distributions import DISTRIBUTIONS
+from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+from volcore.volatility.means import MEANS
+
+Item = TypeVar("Item")
+USUAL = Settings()
+
+
+def flag(panel: str, help: str, *names: str, **options: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel, **options)
+
+
+def listed(text: str, kind: Callable[[str], Item], name: str) -> list[Item]:
+    try:
+        return [kind(part.strip()) for part in text.split(",") if part.strip()]
+    except ValueError as error:
+        raise InputError(f"{name} takes numbers with commas between them, not {text!r}.") from error
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Present each dataclass parameter of a command to Typer as one flag per field."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
+    flat = [p for p in parameters if p.name not in groups]
+    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        built = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        command(**built, **values)
+
+    signature = inspect.Signature([p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat])
+    gathered.__signature__ = signature  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in flat}
+    return gathered
+
+
+@dataclass
+class Data:
+    sample: Annotated[str | None, flag("Data", f"{', '.join(SAMPLES)}. The first is the default.")] = None
+    assets: Annotated[str | None, flag("Data", "Names with commas between them. By default all.")] = None
+    start: Annotated[datetime | None, flag("Data", "The first date.", formats=["%Y-%m-%d"])] = None
+    end: Annotated[datetime | None, flag("Data", "The last date.", formats=["%Y-%m-%d"])] = None
+
+    def market(self) -> Market:
+        name = self.sample or "multi-asset"
+        require_choice("sample", name, SAMPLES)
+        return Market.sample(name)
+
+    def study(self, settings: Settings) -> Study:
+        market = self.market()
+        assets = market.table.columns if self.assets is None else listed(self.assets, str, "--assets")
+        start, end = (day.date() if day else None for day in (self.start, self.end))
+        return Study(market.returns(Selection(tuple(assets), start, end)), settings, market.title)
+
+
+@dataclass
+class Margin:
+    dist: Annotated[str, flag("Model", ", ".join(DISTRIBUTIONS))] = USUAL.dist
+    mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL.mean
+
+    def settings(self, **others: Any) -> Settings:
+        settings = Settings(dist=self.dist, mean=self.mean, **others)
+        _ = settings.margin  # checks the names now, even if no chosen model uses them
+        return settings
+
+
+@dataclass
+class Rolling:
+    window: Annotated[int, flag("Forecast", "The past returns that each forecast uses.")] = USUAL.window
+    expanding: Annotated[bool, flag("Forecast", "Keep all past days in the window.", "--expanding")] = False
+    refit_every: Annotated[int, flag("Forecast", "Days between estimates.")] = 1
+    decay: Annotated[float, flag("Model", "EWMA's λ.")] = USUAL.decay
+    level: Annotated[float, flag("Forecast", "Such as 0.99.")] = USUAL.level
+    side: Annotated[str, flag("Forecast", "long or short")] = USUAL.side
+    weights: Annotated[str | None, flag("Forecast", "One per asset, such as 0.6,0.4. By default equal.")] = None
+    value: Annotated[float, flag("Forecast", "The portfolio's value in money.")] = USUAL.value
+
+    def settings(self, margin: Margin) -> Settings:
+        require_level(self.level)
+        require_side(self.side)
+        if not 0 < self.value < float("inf"):
+            raise InputError(
+                f"The value must be a positive amount, not {self.value:g}. For a short position, use --side."
+            )
+        weights = None if self.weights is None else tuple(listed(self.weights, float, "--weights"))
+        return margin.settings(**vars(self) | {"weights": weights})

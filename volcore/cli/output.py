@@ -1,0 +1,74 @@
+"""Results go to standard output, and progress and errors to standard error."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from volcore.base.errors import InputError
+from volcore.base.work import reporting
+from volcore.studies.tables import readable
+
+
+def _printable(text: str, console: Console) -> Text:
+    """No control characters from users' files, and nothing that the terminal's encoding lacks."""
+    safe = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+    return Text(safe.encode(console.encoding, "replace").decode(console.encoding))
+
+
+def say(*lines: str) -> None:
+    console = Console(soft_wrap=True)
+    for line in lines:
+        console.print(_printable(line, console))
+
+
+def complain(message: str, kind: str = "Error") -> None:
+    console = Console(stderr=True, soft_wrap=True)
+    console.print(_printable(f"{kind}: {message}", console))
+
+
+def print_table(frame: pd.DataFrame, style: str | None = None) -> None:
+    """Never cut a number short: a table that is too wide for the terminal is turned on its side if that helps."""
+    console, shown = Console(), readable(frame, style)
+    rows = [list(shown.columns), *shown.to_numpy().tolist()]
+
+    def width(lines: list[list[str]]) -> int:
+        return sum(max(map(len, column)) + 3 for column in zip(*lines, strict=True)) + 1
+
+    turned = [list(column) for column in zip(*rows, strict=True)]
+    if width(rows) > console.width and width(turned) < width(rows):
+        rows = turned
+    table = Table(box=box.SIMPLE_HEAD)
+    for position, heading in enumerate(rows[0]):
+        table.add_column(_printable(heading, console), justify="right" if position else "left", no_wrap=True)
+    for row in rows[1:]:
+        table.add_row(*(_printable(cell, console) for cell in row))
+    Console(width=2 * width(rows)).print(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    console = Console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=console, transient=console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        with reporting(
+            lambda done, text: bar.update(task, completed=done, description=_printable(text, console).plain)
+        ):
+            yield
+        bar.update(task, completed=1, description="")
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"Cannot write {path} ({error.strerror}). Choose another place.") from error
+    say(f"Wrote {path}")

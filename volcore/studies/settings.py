@@ -1,0 +1,27 @@
+"""The choices that every analysis shares."""
+
+from dataclasses import dataclass
+
+from volcore.volatility.garch import Garch
+
+
+@dataclass(frozen=True)
+class Settings:
+    window: int = 500
+    dist: str = "t"
+    level: float = 0.99
+    side: str = "long"
+    value: float = 1_000_000.0
+    weights: tuple[float, ...] | None = None
+    variance: str = "garch"
+    order: tuple[int, int] = (1, 1)
+    mean: str = "constant"
+    decay: float = 0.94
+    horizon: int = 1
+    refit_every: int | None = None
+    """None leaves it to the model, which is daily unless that would be slow."""
+    expanding: bool = False
+
+    @property
+    def margin(self) -> Garch:
+        return Garch(self.variance, self.dist, self.mean, order=self.order)

@@ -1,0 +1,132 @@
+"""A portfolio's returns with the user's settings: the source of every figure on a page or in a command's output."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.work import each_portion
+from volcore.distributions import DISTRIBUTIONS
+from volcore.evaluation.ranking import rank, score
+from volcore.evaluation.scorecard import Scorecard
+from volcore.forecast.contract import Model, Request
+from volcore.risk.roll import checked_weights, make_request, roll
+from volcore.risk.run import Run
+from volcore.studies.catalogue import MODELS
+from volcore.studies.settings import Settings
+
+LEVELS = (0.9, 0.95, 0.99)
+SIDES = ("long", "short")
+MONEY_NOTE = "Money figures are the portfolio's value times the percent figure, a linear approximation."
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    returns: pd.DataFrame
+    settings: Settings
+    source: str = ""
+
+    def changed(self, **settings: Any) -> "Study":
+        return replace(self, settings=replace(self.settings, **settings))
+
+    @property
+    def assets(self) -> list[str]:
+        return list(self.returns.columns)
+
+    @property
+    def weights(self) -> pd.Series:
+        return pd.Series(checked_weights(self.settings.weights, self.returns.columns), self.returns.columns)
+
+    @property
+    def portfolio(self) -> pd.Series:
+        return (self.returns @ self.weights).rename("the portfolio")
+
+    def model(self, name: str) -> Model:
+        require_choice("model", name, MODELS)
+        return MODELS[name].build(self.settings)
+
+    def refit_every(self, name: str) -> int:
+        return 1 if self.settings.refit_every is None else self.settings.refit_every
+
+    def request(self, name: str) -> Request:
+        s = self.settings
+        return make_request(self.returns, s.window, s.weights, s.horizon, self.refit_every(name), s.expanding)
+
+    @cached_property
+    def _runs(self) -> dict[str, Run]:
+        return {}
+
+    def run(self, name: str) -> Run:
+        if name not in self._runs:
+            s, model = self.settings, self.model(name)
+            self._runs[name] = roll(
+                model, self.returns, s.window, s.weights, s.horizon, self.refit_every(name), expanding=s.expanding
+            )
+        return self._runs[name]
+
+    def runs(self, names: Sequence[str]) -> dict[str, Run]:
+        if not names:
+            raise InputError("No model is chosen. Choose at least one.")
+        return dict(zip(names, each_portion(names, self.run, lambda name: self.model(name).label), strict=True))
+
+    def card(self, name: str, level: float | None = None, side: str | None = None) -> Scorecard:
+        return score(self.run(name), self.settings.level if level is None else level, side or self.settings.side)
+
+    def ranking(
+        self, names: Sequence[str], level: float | None = None, side: str | None = None, loss: str = "quantile"
+    ) -> pd.DataFrame:
+        return rank({run.model.label: self.card(name, level, side) for name, run in self.runs(names).items()}, loss)
+
+    def grid(self, names: Sequence[str]) -> pd.DataFrame:
+        """Every model's scorecard at the three usual levels, on both sides."""
+        tables = {(level, side): self.ranking(names, level, side) for side in SIDES for level in LEVELS}
+        return pd.concat(tables, names=["level", "side"])
+
+    def forecasts(self, names: Sequence[str], levels: Sequence[float]) -> pd.DataFrame:
+        """The daily forecasts of several models, one below the other."""
+        tables = {run.model.label: run.to_frame(tuple(levels)) for run in self.runs(names).values()}
+        return pd.concat(tables, names=["model"]).swaplevel()
+
+    def next_day(self, names: Sequence[str]) -> pd.DataFrame:
+        s, rows = self.settings, {}
+        for run in self.runs(names).values():
+            var, es = run.next_day.var(s.level, s.side), run.next_day.es(s.level, s.side)
+            rows[run.model.label] = {"var": var, "es": es, "var_money": self.money(var), "es_money": self.money(es)}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+    def money(self, percent_of_value: float) -> float:
+        return self.settings.value * percent_of_value / 100
+
+    def headline(self, name: str) -> str:
+        s, coming = self.settings, self.run(name).next_day
+        var = coming.var(s.level, s.side)
+        period = "On" if s.horizon == 1 else f"Over the {s.horizon} days to"
+        holder = "this portfolio" if s.side == "long" else "a short position in this portfolio"
+        outcome = "loses more than" if var >= 0 else "gains less than"
+        return (
+            f"{period} {day_text(coming.date)} there is a {percent(round(1 - s.level, 10))} chance that {holder} "
+            f"{outcome} {abs(var):.2f}%, or {abs(self.money(var)):,.0f}."
+        )
+
+    def method(self, names: Sequence[str]) -> str:
+        """How the forecasts were made."""
+        s = self.settings
+        days = f"all earlier returns (at least {s.window:,})" if s.expanding else f"the {s.window:,} returns before it"
+        slower = [f"{self.model(n).label} every {self.refit_every(n)} days" for n in names if self.refit_every(n) > 1]
+        refits = f"Re-estimated: {', '.join(slower)}." if slower else "Everything is re-estimated every day."
+        return f"Each forecast uses {days} and nothing later. {refits}"
+
+    def warnings(self, names: Sequence[str]) -> list[str]:
+        runs = self.runs(names).values()
+        return [f"{run.model.label}: {text}" for run in runs for text in (*run.next_day.warnings, *run.warnings)]
+
+    def caveats(self, names: Sequence[str]) -> list[str]:
+        caveat = DISTRIBUTIONS[self.settings.dist].caveat if any(MODELS[name].uses_margin for name in names) else ""
+        return [caveat] if caveat else []

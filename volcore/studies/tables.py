@@ -1,0 +1,106 @@
+"""Tables as people read them: headings in words, numbers rounded, and text that stays text."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from volcore.base.errors import day_text
+from volcore.evaluation.scorecard import LOSSES, TESTS
+
+MISSING = "–"
+RESULT_WORDS = {"pass": "✓ Pass", "fail": "✗ Fail", "inconclusive": "? Too short"}
+STATUS_WORDS = {"converged": "Converged", "boundary": "On a limit", "failed": "✗ Failed", "fixed": "Given"}
+P_VALUE = "p"
+
+
+class Column(NamedTuple):
+    heading: str
+    style: str | Mapping[Any, str] = ".4g"
+    """A format specification, `P_VALUE`, or words for the values."""
+    help: str = ""
+
+
+COLUMNS: dict[str, Column] = {
+    "model": Column("Model"),
+    "asset": Column("Asset"),
+    "date": Column("Date"),
+    "rank": Column("Rank", ".0f", "Among the models that pass, by the chosen loss."),
+    "result": Column("Result", RESULT_WORDS, "Pass means that neither Kupiec nor conditional coverage rejects at 5%."),
+    "breaches": Column("Breaches", ",.0f", "Days on which the loss exceeded VaR."),
+    "expected": Column("Expected", ",.1f", "The breaches that a correct VaR would have on average."),
+    "zone": Column("Basel zone", {z: z.title() for z in ("green", "yellow", "red")}, "Over all the days scored."),
+    **{name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.") for name, t in TESTS.items()},
+    "rmse": Column(LOSSES["rmse"], ".3f", "Distance from the return to the VaR line. Lower ties up less capital."),
+    "mean_excess": Column(LOSSES["mean_excess"], ".3f", "How far past VaR the loss went on breach days, in percent."),
+    "quantile": Column(LOSSES["quantile"], ".5f", "Lowest on average for the true quantile."),
+    "var": Column("VaR (%)", ".2f"),
+    "es": Column("ES (%)", ".2f"),
+    "var_money": Column("VaR (money)", ",.0f"),
+    "es_money": Column("ES (money)", ",.0f"),
+    "parameter": Column("Parameter"),
+    "estimate": Column("Estimate"),
+    "std_error": Column("Standard error", ".3g", "Missing for a parameter that sits on a limit."),
+    "t_ratio": Column("t-ratio", ".2f", "The estimate in standard errors. Beyond ±2 is unlikely to be luck."),
+    "loglik": Column("Log-likelihood", ",.2f", "Higher fits better."),
+    "aic": Column("AIC", ",.1f", "Fit with a charge for each parameter. Lower is better."),
+    "bic": Column("BIC", ",.1f", "Like AIC with a higher charge. Lower is better."),
+    "status": Column("Status", STATUS_WORDS, "On a limit is a valid estimate at the edge of the allowed range."),
+    "dist": Column("Distribution"),
+    "shape": Column("Shape"),
+    "next_volatility": Column("Next day's σ (%)", ".3f"),
+    "test": Column("Test"),
+    "question": Column("Question"),
+    "statistic": Column("Statistic", ",.2f"),
+    "p_value": Column("p-value", P_VALUE, "Below 0.05 is evidence against."),
+    "reading": Column("Reading"),
+}
+
+
+def p_text(p_value: float) -> str:
+    return "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
+
+
+def p_phrase(p_value: float) -> str:
+    return f"p {p_text(p_value)}" if p_value < 0.001 else f"p = {p_text(p_value)}"
+
+
+def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
+    if pd.isna(value):
+        return MISSING
+    if not isinstance(style, str):
+        return style[value]
+    if isinstance(value, str | pd.Timestamp):
+        return value if isinstance(value, str) else day_text(value)
+    return p_text(value) if style == P_VALUE else format(value, style)
+
+
+def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:
+    """The table as text, its index as the first columns.
+
+    Give a `style` when the headings are users' names, which must not be mistaken for keys of `COLUMNS`.
+    """
+    labels = table.index.to_frame(index=False)
+    parts = [(COLUMNS.get(name, Column(name or " ")), labels.iloc[:, k]) for k, name in enumerate(table.index.names)]
+    parts += [
+        (COLUMNS.get(name, Column(name)) if style is None else Column(str(name), style), table[name]) for name in table
+    ]
+    columns: dict[str, list[str]] = {}
+    for column, values in parts:
+        heading = column.heading + " " * sum(known.rstrip() == column.heading for known in columns)
+        columns[heading] = [_cell(value, column.style) for value in values]
+    return pd.DataFrame(columns)
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula; a leading apostrophe keeps it text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """At full precision, with the byte-order mark that Excel needs to see UTF-8."""
+    flat = table.reset_index(allow_duplicates=True)
+    for position, kind in enumerate(flat.dtypes):
+        if kind.kind == "O":
+            flat.isetitem(position, flat.iloc[:, position].map(_inert))
+    return str(flat.rename(columns=_inert).to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")

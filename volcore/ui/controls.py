@@ -1,0 +1,168 @@
+"""Widgets whose values survive a page switch and live in the URL.
+
+Streamlit's own binding writes a widget's label to the URL and silently drops a value that it cannot use. These write
+stable keys instead, say when a link holds something unusable, and keep a choice that other data has merely hidden.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from volcore.ui.text import plain
+
+Value = TypeVar("Value")
+Number = TypeVar("Number", int, float)
+SHOWN_ELSEWHERE = ("embed", "embed_options")
+
+
+def choices() -> dict[str, list[str]]:
+    """What the user has changed from the defaults, as the URL spells it."""
+    if "choices" not in st.session_state:
+        linked = {key: st.query_params.get_all(key) for key in st.query_params if key not in SHOWN_ELSEWHERE}
+        st.session_state["choices"], st.session_state["unchecked"] = linked, set(linked)
+    found: dict[str, list[str]] = st.session_state["choices"]
+    return found
+
+
+def write_url() -> None:
+    wanted = choices()
+    if wanted != {key: st.query_params.get_all(key) for key in st.query_params}:
+        st.query_params.from_dict(wanted)
+
+
+def _spelled(value: Any) -> list[str]:
+    if isinstance(value, list | tuple):
+        return [word for part in value for word in _spelled(part)] or [""]
+    if isinstance(value, bool):
+        return [str(int(value))]
+    return [f"{value:.12g}" if isinstance(value, float) else str(value)]
+
+
+def choose(**values: Any) -> None:
+    """Set controls by their keys, from a callback; None restores the default."""
+    for key, value in values.items():
+        if value is None:
+            choices().pop(key, None)
+        else:
+            choices()[key] = _spelled(value)
+
+
+def stored(key: str) -> list[str]:
+    return [word for word in choices().get(key, []) if word]
+
+
+def _control(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    default: Value,
+    parse: Callable[[list[str]], Value],
+    **options: Any,
+) -> Value:
+    value, state_key = default, f"control:{key}"
+    if key in choices():
+        try:
+            value = parse(choices()[key])
+        except (ValueError, KeyError):
+            if key in st.session_state["unchecked"]:
+                given = ", ".join(choices()[key])[:80]
+                st.warning(f"{label}: " + plain(f"the link's value, {given}, cannot be used here, so the default is."))
+        st.session_state["unchecked"].discard(key)
+    if st.session_state.get(state_key, object()) != value:
+        st.session_state[state_key] = value
+
+    def save() -> None:
+        changed = st.session_state[state_key]
+        choose(**{key: None if changed == default else changed})
+
+    widget(label, key=state_key, on_change=save, persist_state="session", **options)
+    return value
+
+
+def _one_of(options: Mapping[Value, str]) -> Callable[[list[str]], Value]:
+    return lambda words: {_spelled(option)[0]: option for option in options}[words[-1]]
+
+
+def select(label: str, key: str, options: Mapping[Value, str], default: Value, help: str) -> Value:
+    return _control(
+        st.selectbox, label, key, default, _one_of(options), options=list(options), format_func=options.get, help=help
+    )
+
+
+def switch(label: str, key: str, options: Mapping[Value, str], default: Value, help: str | None = None) -> Value:
+    """A row of buttons. Without help it has no visible label either, and serves as tabs that load on demand."""
+    return _control(
+        st.segmented_control, label, key, default, _one_of(options), options=list(options), format_func=options.get,
+        required=True, wrap=True, help=help, label_visibility="visible" if help else "collapsed",
+    )  # fmt: skip
+
+
+def several(
+    label: str, key: str, options: Mapping[Value, str], default: Sequence[Value], help: str, most: int | None = None
+) -> list[Value]:
+    def parse(words: list[str]) -> list[Value]:
+        known = {_spelled(option)[0]: option for option in options}
+        kept = [known[word] for word in dict.fromkeys(words) if word in known]
+        lost = [word for word in words if word and word not in known]
+        if lost and not kept:
+            raise KeyError(key)
+        if lost and key in st.session_state["unchecked"]:
+            st.warning(f"{label}: " + plain(f"the link names {', '.join(lost)[:80]}, which is not available here."))
+        return kept[:most]
+
+    return _control(
+        st.multiselect, label, key, list(default), parse, options=list(options), format_func=options.get, help=help,
+        max_selections=most, wrap=True,
+    )  # fmt: skip
+
+
+def _within(kind: Callable[[str], Any], least: Any, most: Any) -> Callable[[list[str]], Any]:
+    def parse(words: list[str]) -> Any:
+        value = kind(words[-1])
+        if not least <= value <= most:
+            raise ValueError(value)
+        return value
+
+    return parse
+
+
+def slider(label: str, key: str, least: Number, most: Number, default: Number, step: Number, help: str) -> Number:
+    decimals = max(0, -math.floor(math.log10(step)))
+    return _control(
+        st.slider, label, key, default, _within(type(default), least, most), min_value=least, max_value=most, step=step,
+        help=help, format=f"%.{decimals}f" if isinstance(default, float) else "%d",
+    )  # fmt: skip
+
+
+def number(
+    label: str,
+    key: str,
+    least: Number,
+    most: Number,
+    default: Number,
+    step: Number,
+    help: str | None,
+    style: str = "%g",
+) -> Number:
+    return _control(
+        st.number_input, label, key, default, _within(type(default), least, most), min_value=least, max_value=most,
+        step=step, help=help, format=style if isinstance(default, float) else "%d",
+    )  # fmt: skip
+
+
+def day(label: str, key: str, first: date, last: date, default: date, help: str) -> date:
+    return _control(
+        st.date_input, label, key, default, _within(date.fromisoformat, first, last), min_value=first, max_value=last,
+        format="YYYY-MM-DD", help=help,
+    )  # fmt: skip
+
+
+def toggle(label: str, key: str, help: str, default: bool = False) -> bool:
+    return _control(st.toggle, label, key, default, lambda words: {"0": False, "1": True}[words[-1]], help=help)
+
+
+def words(label: str, key: str, default: str, help: str) -> str:
+    return _control(st.text_input, label, key, default, lambda given: given[-1][:2000], max_chars=2000, help=help)

@@ -1,0 +1,36 @@
+"""Choices of model and series that several pages offer."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from volcore.studies.catalogue import Entry, models_for, usual_models
+from volcore.studies.study import Study
+from volcore.ui import controls
+
+PORTFOLIO = "(portfolio)"
+
+
+def _glossary(entries: Mapping[str, Entry]) -> str:
+    return "\n".join(f"- **{entry.label}**: {entry.about}" for entry in entries.values())
+
+
+def _labels(entries: Mapping[str, Entry]) -> dict[str, str]:
+    return {name: entry.label for name, entry in entries.items()}
+
+
+def one_model(study: Study) -> str:
+    entries = models_for(len(study.assets))
+    return controls.select("Model", "model", _labels(entries), usual_models(len(study.assets))[-1], _glossary(entries))
+
+
+def several_models(study: Study, key: str, default: Sequence[str], correlating: bool = False) -> list[str]:
+    entries = {name: e for name, e in models_for(len(study.assets)).items() if e.correlates or not correlating}
+    usable = [name for name in default if name in entries]
+    return controls.several("Models", key, _labels(entries), usable, _glossary(entries))
+
+
+def one_series(study: Study) -> pd.Series:
+    options = {name: name for name in study.assets} | ({PORTFOLIO: "The portfolio"} if len(study.assets) > 1 else {})
+    name = controls.select("Series", "series", options, study.assets[0], "One asset, or the weighted portfolio.")
+    return study.returns[name] if name in study.assets else study.portfolio

@@ -1,0 +1,66 @@
+"""Answers, charts and tables as every page shows them."""
+
+from collections.abc import Callable, Iterable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from volcore.studies.tables import COLUMNS, csv_bytes, readable
+from volcore.ui.text import plain
+
+_HELP = {column.heading: column.help for column in COLUMNS.values() if column.help}
+_BOXES = {"pass": (st.success, "check_circle"), "fail": (st.warning, "cancel"), "inconclusive": (st.info, "help")}
+
+
+def answer(sentence: str) -> None:
+    st.subheader(plain(sentence), anchor=False)
+
+
+def section(title: str) -> None:
+    st.header(plain(title), anchor=False)
+
+
+def say(sentence: str) -> None:
+    st.markdown(plain(sentence))
+
+
+def notes(*sentences: str) -> None:
+    if any(sentences):
+        st.caption(plain(" ".join(sentences)))
+
+
+def verdict(result: str, sentence: str) -> None:
+    """Red is kept for errors, so a failing model is a warning."""
+    box, icon = _BOXES[result]
+    box(plain(sentence), icon=f":material/{icon}:")
+
+
+def warnings(sentences: Iterable[str]) -> None:
+    if lines := [plain(sentence) for sentence in sentences]:
+        st.warning("\n\n".join(lines), icon=":material/warning:")
+
+
+def chart(figure: go.Figure, description: str) -> None:
+    """The description serves screen readers, and tells charts apart."""
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+    st.plotly_chart(figure, config=config, alt=description, key=f"chart:{description}")
+
+
+def download(label: str, name: str, make: Callable[[], pd.DataFrame]) -> None:
+    st.download_button(
+        label, lambda: csv_bytes(make()), f"volcore-{name}.csv", "text/csv", key=f"download:{name}",
+        on_click="ignore", type="tertiary", icon=":material/download:",
+    )  # fmt: skip
+
+
+def table(frame: pd.DataFrame, name: str, style: str | None = None) -> None:
+    """Rounded on the page and at full precision in the download."""
+    shown = readable(frame, style)
+    numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in frame.dtypes]
+    config = {
+        heading: st.column_config.TextColumn(help=_HELP.get(heading), alignment="right" if right else "left")
+        for heading, right in zip(shown.columns, numeric, strict=True)
+    }
+    st.dataframe(shown, hide_index=True, column_config=config, height="content" if len(shown) <= 16 else 460)
+    download("CSV", name, lambda: frame)

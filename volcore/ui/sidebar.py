@@ -1,0 +1,109 @@
+"""The one sidebar that serves every page."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import streamlit as st
+
+from volcore.distributions import DISTRIBUTIONS
+from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+from volcore.ui import controls, source
+from volcore.ui.text import plain
+from volcore.volatility.means import MEANS
+
+USUAL = Settings()
+SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
+MOST_ASSETS_AT_FIRST = 12
+REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {days: f"Every {days} days" for days in (5, 10, 20, 60, 120, 250)}
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What the sidebar holds."""
+
+    market: Market
+    selection: Selection
+    settings: Settings
+
+    @cached_property
+    def study(self) -> Study:
+        return Study(self.market.returns(self.selection), self.settings, self.market.title)
+
+
+def _selection(market: Market) -> Selection:
+    names, first, last = list(market.table.columns), market.table.index[0].date(), market.table.index[-1].date()
+    at_first = names if len(names) <= MOST_ASSETS_AT_FIRST else names[:8]
+    assets = controls.several("Assets", "asset", {name: name for name in names}, at_first, "What the portfolio holds.")
+    if len(assets) < len(names):
+        st.caption(f"{len(assets)} of {len(names)} series chosen.")
+    left, right = st.columns(2)
+    with left:
+        start = controls.day("From", "start", first, last, first, "The first window starts here.")
+    with right:
+        end = controls.day("To", "end", first, last, last, "The forecast is for the trading day after this one.")
+    return Selection(tuple(assets), None if start == first else start, None if end == last else end)
+
+
+def _weights(assets: tuple[str, ...]) -> tuple[float, ...] | None:
+    keys, equal = [f"weight.{name}" for name in assets], 100 / max(len(assets), 1)
+    st.caption("Weights in percent of the value. They may be negative and need not add up to 100.")
+    columns, weights = st.columns(2), []
+    for position, (name, key) in enumerate(zip(assets, keys, strict=True)):
+        with columns[position % 2]:
+            weights.append(controls.number(plain(name), key, -1e4, 1e4, equal, 5.0, None, "%.2f"))
+    st.caption(f"Total: {sum(weights):,.1f}%")
+    st.button("Make them equal", on_click=controls.choose, kwargs=dict.fromkeys(keys))
+    return None if all(weight == equal for weight in weights) else tuple(weight / 100 for weight in weights)
+
+
+def _model_details(settings: Settings) -> Settings:
+    means = {name: mean.label for name, mean in MEANS.items()}
+    mean = controls.select("Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model.")
+    refit = controls.select(
+        "Re-estimate", "refit", REFIT_INTERVALS, 0,
+        "Between estimates the parameters stay fixed, and the forecasts still take in each new return. "
+        "Automatic is every day, unless that would keep you waiting; the page then says so.",
+    )  # fmt: skip
+    decay = controls.slider("EWMA decay", "decay", 0.8, 0.999, USUAL.decay, 0.001, "Lower forgets the past sooner.")
+    expanding = controls.toggle("Expanding window", "expanding", "Start at the window's length and keep all past days.")
+    return replace(settings, mean=mean, refit_every=refit or None, decay=decay, expanding=expanding)
+
+
+def draw() -> View:
+    market = source.choose_market()
+    selection = _selection(market)
+    window = controls.slider(
+        "Window (days)", "window", SHORTEST_WINDOW, LONGEST_WINDOW, USUAL.window, 25,
+        "How many past returns each forecast may use. Short adapts quickly; long estimates more steadily.",
+    )  # fmt: skip
+    left, right = st.columns(2)
+    with left:
+        dist = controls.select(
+            "Distribution", "dist", {name: d.label for name, d in DISTRIBUTIONS.items()}, USUAL.dist,
+            "The shape of the shocks in GARCH-based models. All but the normal have heavy tails.",
+        )  # fmt: skip
+    with right:
+        level = controls.number(
+            "Level (%)",
+            "level",
+            50.0,
+            99.99,
+            100 * USUAL.level,
+            0.5,
+            "At 99%, one day in 100 should lose more than VaR.",
+        )
+    with st.expander("Portfolio: value, side, weights"):
+        value = controls.number("Value", "value", 1.0, 1e15, USUAL.value, 1e5, "In any currency.", "%.0f")
+        side = controls.switch(
+            "Side",
+            "side",
+            {"long": "Long", "short": "Short"},
+            USUAL.side,
+            "Long loses when prices fall, short when they rise.",
+        )
+        weights = _weights(selection.assets)
+    with st.expander("Model details"):
+        settings = _model_details(Settings(window, dist, round(level / 100, 10), side, value, weights))
+    return View(market, selection, settings)
