@@ -17,14 +17,14 @@ def first_chart(browser: Browser, address: str) -> Page:
     page = browser.new_page(viewport={"width": 1400, "height": 1000})
     page.set_default_timeout(180_000)
     page.goto(address)
-    page.wait_for_function(DRAWN)
+    page.wait_for_function(DRAWN, polling=50)
     return page
 
 
 def until_redrawn(page: Page, act: Callable[[], object], probe: str = DRAWN) -> float:
     before, start = settled(page).evaluate(probe), time.perf_counter()
     act()
-    page.wait_for_function(f"old => {{ const now = ({probe})(); return now && now !== old }}", arg=before)
+    page.wait_for_function(f"old => {{ const now = ({probe})(); return now && now !== old }}", arg=before, polling=50)
     return time.perf_counter() - start
 
 

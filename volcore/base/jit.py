@@ -7,34 +7,38 @@ distribution, so compile time grows with the number of parts and not with their 
 import hashlib
 import inspect
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, is_jitted
+from numba.extending import intrinsic, register_jitable
 from platformdirs import user_cache_dir
 
-from volcore.base.work import announce
+from volcore.base.work import announcing
 
 VECTOR = types.float64[::1]
 MATRIX = types.float64[:, ::1]
 SETUP = types.int64[::1]
 WHOLE = types.int64
 
-# Full fastmath would let the compiler drop the checks for NaN.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+# Full fastmath would let the compiler drop the checks for NaN. Without its runtime (_nrt) numba cannot allocate, but
+# counts no references either, which halves compile time; callers hand kernels their memory.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+COMPILING = "Compiling the model for your processor. This happens only once."
 _compiling = threading.RLock()
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A function for kernels to call."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """A function for kernels to call. Unlike njit, this does not compile it again for each constant argument."""
+    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
@@ -44,7 +48,7 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 def leaf(function: Callable[..., Any]) -> Any:
     """A small helper that the optimiser always inlines, which keeps the loops around it vectorised."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 @cache
@@ -64,8 +68,9 @@ def _ingredients(function: Any, seen: dict[str, str]) -> dict[str, str]:
     seen[f"{function.__module__}.{function.__qualname__}"] = inspect.getsource(function)
     for name in function.__code__.co_names:
         value = function.__globals__.get(name)
-        if is_jitted(value) and f"{value.__module__}.{value.__qualname__}" not in seen:
-            _ingredients(value.py_func, seen)
+        value = getattr(value, "py_func", value)
+        if inspect.isfunction(value) and f"{value.__module__}.{value.__qualname__}" not in seen:
+            _ingredients(value, seen)
         elif isinstance(value, int | float | tuple):
             seen[f"{function.__module__}.{name}"] = repr(value)
     return seen
@@ -75,18 +80,28 @@ class _Lazy:
     def __init__(self, function: Callable[..., Any], build: Callable[[Callable[..., Any]], Any]) -> None:
         self._function, self._build = function, build
         self._built: Any = None
+        self._used = False
         self.__doc__ = function.__doc__
+
+    @cached_property
+    def _folder(self) -> Path:
+        # numba notices a change only in the kernel's own file, so the folder's name covers the rest.
+        recipe = repr(sorted(_ingredients(self._function, {}).items())) + Path(__file__).read_text("utf-8")
+        recipe += numba.__version__ + sys.version
+        return cache_folder() / hashlib.sha256(recipe.encode()).hexdigest()[:16]
+
+    @property
+    def on_disk(self) -> bool:
+        return any(self._folder.glob("*/*.nbc"))
+
+    def _first_use(self) -> AbstractContextManager[None]:
+        return nullcontext() if self._used or self.on_disk else announcing(COMPILING)
 
     def _get(self) -> Any:
         if self._built is None:
-            # numba notices a change only in the kernel's own file, so the folder's name covers the rest.
-            recipe = repr(sorted(_ingredients(self._function, {}).items())) + Path(__file__).read_text("utf-8")
-            folder = cache_folder() / hashlib.sha256(recipe.encode()).hexdigest()[:16]
-            if not any(folder.glob("*/*.nbc")):
-                announce("Compiling this model for your processor. This happens only once.")
             with _compiling:
                 if self._built is None:
-                    self._built = self._build_in(folder)
+                    self._built = self._build_in(self._folder)
         return self._built
 
     def _build_in(self, folder: Path) -> Any:
@@ -102,15 +117,19 @@ class Entry(_Lazy):
     """A kernel that Python calls. It releases the GIL."""
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._get()(*arguments)
+        with self._first_use():
+            result = self._get()(*arguments)
+        self._used = True
+        return result
 
 
 class Kernel(_Lazy):
     """A kernel that other kernels call by its address."""
 
-    @property
+    @cached_property
     def address(self) -> int:
-        return int(self._get().address)
+        with self._first_use():
+            return int(self._get().address)
 
 
 def entry(function: Callable[..., Any]) -> Entry:
@@ -127,12 +146,7 @@ class Contract:
         self._signature = types.float64(*arguments)
 
         def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-            passed = []
-            for position, kind in enumerate(arguments):
-                value = builder.extract_value(values[1], position)
-                if isinstance(kind, types.Array):  # lend the memory, which spares atomic reference counts
-                    value = builder.insert_value(value, ir.Constant(value.type.elements[0], None), 0)
-                passed.append(value)
+            passed = [builder.extract_value(values[1], position) for position in range(len(arguments))]
             shape = ir.FunctionType(ir.DoubleType(), [value.type for value in passed])
             return builder.call(builder.inttoptr(values[0], shape.as_pointer()), passed)
 

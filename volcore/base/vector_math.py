@@ -83,9 +83,14 @@ def row_sum(table: Floats, row: int, first: int, last: int) -> float:
 
 @helper
 def row_dot(table: Floats, row: int, other: int, first: int, last: int) -> float:
+    return float(dot(table[row, first:], table[other, first:], last - first))
+
+
+@helper
+def dot(one: Floats, other: Floats, count: int) -> float:
     total = 0.0
-    for t in days(first, last):
-        total += table[row, t] * table[other, t]
+    for t in days(0, count):
+        total += one[t] * other[t]
     return total
 
 

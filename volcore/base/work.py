@@ -29,6 +29,7 @@ class _Watch:
 
 _watch: ContextVar[_Watch | None] = ContextVar("volcore_watch", default=None)
 _worker = threading.local()
+_notices: list[str] = []
 
 
 def thread_count() -> int:
@@ -41,7 +42,7 @@ def thread_count() -> int:
 
 @cache
 def _pool(size: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(size, "volcore", lambda: setattr(_worker, "notice", None))
+    return ThreadPoolExecutor(size, "volcore", lambda: setattr(_worker, "inside", True))
 
 
 if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but none of its threads
@@ -85,44 +86,40 @@ def each_portion(items: Sequence[Item], job: Callable[[Item], Result], text: Cal
     return results
 
 
-def report(done: float | None = None, text: str = "") -> None:
+def report(done: float | None = None) -> None:
     """Tell the listener how far the work is, which is also its chance to cancel."""
     if watch := _watch.get():
         watch.done = watch.done if done is None else done
-        watch.listener(min(watch.start + watch.done * watch.width, 1.0), text or watch.text)
+        watch.listener(min(watch.start + watch.done * watch.width, 1.0), [watch.text, *_notices][-1])
 
 
-def announce(text: str) -> None:
-    """Explain a wait, from any thread."""
-    if notice := getattr(_worker, "notice", None):
-        notice[0] = text
-    else:
-        report(text=text)
+@contextmanager
+def announcing(text: str) -> Iterator[None]:
+    """Explain to every listener a wait that holds up all threads."""
+    _notices.append(text)
+    try:
+        report()
+        yield
+    finally:
+        _notices.remove(text)
 
 
 def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`job` on every item, in order. Few are queued at a time, so callers share the pool and can cancel."""
-    if hasattr(_worker, "notice"):  # waiting on the pool from inside it could deadlock
+    if hasattr(_worker, "inside"):  # waiting on the pool from inside it could deadlock
         return [job(item) for item in items]
-    size, notice = thread_count(), [""]
-
-    def attend(item: Item) -> Result:
-        _worker.notice = notice
-        result = job(item)
-        notice[0] = ""
-        return result
-
+    size = thread_count()
     futures: list[Future[Result]] = []
     waiting: set[Future[Result]] = set()
     try:
         while waiting or len(futures) < len(items):
             while len(waiting) < 2 * size and len(futures) < len(items):
-                futures.append(_pool(size).submit(attend, items[len(futures)]))
+                futures.append(_pool(size).submit(job, items[len(futures)]))
                 waiting.add(futures[-1])
             finished, waiting = wait(waiting, HEARTBEAT_SECONDS, FIRST_COMPLETED)
             for future in finished:
                 future.result()
-            report((len(futures) - len(waiting)) / len(items), notice[0])
+            report((len(futures) - len(waiting)) / len(items))
     finally:
         for future in waiting:
             future.cancel()

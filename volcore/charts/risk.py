@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from volcore.charts.style import FAINT, RED, dots, figure, line, model_stroke, tint
+from volcore.charts.style import BACKDROP, RED, dots, figure, line, model_stroke, tint
 from volcore.risk.run import Run
 from volcore.studies.catalogue import MODELS
 from volcore.studies.study import percent
@@ -24,7 +24,7 @@ def var_bands(name: str, run: Run, level: float, side: str) -> go.Figure:
     traces = [
         line(edges[other], f"{percent(level)} VaR, {other}", style | {"width": 0.6}, showlegend=False),
         line(edges[side], f"{percent(level)} VaR, {side}", style, fill="tonexty", fillcolor=tint(style["color"], 0.12)),
-        dots(realized.index, realized, "Return", FAINT, 2.5),
+        line(realized, "Return", BACKDROP),
         dots(scored.index, scored, f"Breach ({len(scored)})", RED, 7, symbol="x"),
     ]
     return figure(traces, return_title(run), height=400, legend_traceorder="normal")
@@ -32,7 +32,7 @@ def var_bands(name: str, run: Run, level: float, side: str) -> go.Figure:
 
 def var_lines(runs: Mapping[str, Run], level: float, side: str) -> go.Figure:
     first, sign = next(iter(runs.values())), -1 if side == "long" else 1
-    traces = [dots(first.realized.index, first.realized, "Return", FAINT, 2.5)]
+    traces = [line(first.realized, "Return", BACKDROP)]
     traces += [
         line(sign * run.var(level, side), MODELS[name].label, model_stroke(name, 1.2)) for name, run in runs.items()
     ]

@@ -16,6 +16,8 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = "#1f83c4", "#e69f00", "#009e73", "#c
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#8c6bd1", "#a39a1f")
 DASHES = ("solid", "dash", "dot", "dashdot")
 FAINT = "rgba(138, 143, 152, 0.55)"
+BACKDROP = {"color": FAINT, "width": 0.6}
+"""For thousands of returns behind the subject. Browsers draw one line far faster than as many markers."""
 DIVERGING = [[0.0, RED], [0.5, "#f4f4f2"], [1.0, "#0072b2"]]
 _MODEL_ORDER = list(dict.fromkeys(["dcc", "sma", "ewma", "garch", "ccc", *MODELS]))
 

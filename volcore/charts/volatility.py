@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.style import BLUE, FAINT, GREY, dist_stroke, dots, figure, line
+from volcore.charts.style import BACKDROP, BLUE, FAINT, GREY, dist_stroke, dots, figure, line
 from volcore.distributions import DISTRIBUTIONS
 from volcore.volatility.fit import GarchFit
 
 
 def volatility_path(fit: GarchFit) -> go.Figure:
     traces = [
-        dots(fit.returns.index, fit.returns.abs(), "Size of the return", FAINT, 2.5),
+        line(fit.returns.abs(), "Size of the return", BACKDROP),
         line(fit.volatility, "Volatility σ", {"color": BLUE, "width": 1.6}),
     ]
     return figure(traces, "Percent per period")

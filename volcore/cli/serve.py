@@ -5,6 +5,7 @@ import socket
 
 from volcore.base.errors import InputError
 from volcore.base.places import APP_ROOT
+from volcore.studies.warm_up import head_start
 
 
 def serve(address: str, port: int | None, browser: bool) -> None:
@@ -18,6 +19,7 @@ def serve(address: str, port: int | None, browser: bool) -> None:
                 raise InputError(
                     f"Cannot listen on {address}:{port} ({error.strerror}). Try another --port."
                 ) from error
+    head_start()
     from volcore.ui.server import run_server  # Streamlit takes a second to import, which other commands are spared
 
     options = {"server.address": address, "server.headless": str(not browser).lower(), "server.port": port}

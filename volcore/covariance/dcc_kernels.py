@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper, leaf
-from volcore.base.vector_math import days, row_sum
+from volcore.base.vector_math import days, dot, row_sum
 from volcore.covariance.loadings import call_loadings, penalty, pull_back
 from volcore.covariance.panel import (
     DETERMINANT,
@@ -40,10 +38,7 @@ def assets_of(setup: Ints, element: int) -> tuple[int, int]:
 @helper
 def centred_product(one: Floats, other: Floats, fitted: int, count: int, lag: int, driver: Floats) -> float:
     """Fill `driver` with the lagged product less its mean over the fitted days, which it returns."""
-    mean = 0.0
-    for t in days(0, fitted):
-        mean += one[t] * other[t]
-    mean /= fitted
+    mean: float = dot(one, other, fitted) / fitted
     fill(driver, 0.0, lag)
     later = driver[lag:]
     for t in days(0, count - lag):
@@ -61,8 +56,14 @@ def _rows(setup: Ints) -> tuple[int, int, int, int, int, int]:
     return drivers, path, matrix, shocks, scaled, scaled + setup[GROUP]
 
 
-def row_count(assets: int, group: int, elements: int, drivers: int) -> int:
-    return FIRST_FREE_ROW + (drivers + 2) * elements + assets + 2 * group
+@leaf
+def _loadings_and_slopes(setup: Ints, work: Floats) -> tuple[Floats, Floats]:
+    first, terms = _rows(setup)[5] + setup[GROUP], setup[DRIVERS] + setup[DECAYS]
+    return work[first : first + terms], work[first + terms : first + 2 * terms]
+
+
+def row_count(assets: int, group: int, elements: int, drivers: int, decays: int) -> int:
+    return FIRST_FREE_ROW + (drivers + 2) * elements + assets + 2 * (group + drivers + decays)
 
 
 @helper
@@ -123,19 +124,28 @@ def _add_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: fl
 @OBJECTIVE.kernel
 def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
     drivers, path, matrix, _, _, _ = _rows(setup)
-    loadings = np.empty((setup[ELEMENTS], setup[DRIVERS] + setup[DECAYS]))
+    loadings, slopes = _loadings_and_slopes(setup, work)
     intrusion = call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, True))
     if not intrusion < 1.0:
         return -math.inf
-    drive(work, path, drivers, loadings, setup[DRIVERS], count)
+    drive(work, path, drivers, setup[ELEMENTS], loadings, count, setup[DRIVERS])
     fill(work[DAILY], 0.0, count)
     inverse_nu, by_nu = x[-1] if setup[STUDENT] else 0.0, 0.0
     for first in range(0, setup[ELEMENTS], setup[GROUP] * (setup[GROUP] + 1) // 2):
         by_nu += _add_group(work, setup, first, count, inverse_nu, gradient.size > 0)
     if gradient.size:
-        slopes = np.empty_like(loadings)
-        drive_slopes(work, path, drivers, matrix, loadings, setup[DRIVERS], count, slopes)
-        pull_back(setup[LOADINGS_AT], x, setup, work[TARGET], slopes, intrusion, gradient[: x.size - setup[STUDENT]])
+        drive_slopes(work, path, drivers, setup[ELEMENTS], loadings, count, setup[DRIVERS], matrix, slopes)
+        pull_back(
+            setup[LOADINGS_AT],
+            x,
+            setup,
+            work[TARGET],
+            setup[ELEMENTS],
+            loadings,
+            slopes,
+            intrusion,
+            gradient[: x.size - setup[STUDENT]],
+        )
         if setup[STUDENT]:
             gradient[-1] = by_nu
     return float(row_sum(work, DAILY, 0, count) - penalty(intrusion))
@@ -146,8 +156,8 @@ def element_paths(
     x: Floats, setup: Ints, windows: Floats, fitted: Ints, owners: Ints, origins: Ints, work: Floats, found: Floats
 ) -> None:
     """Fill `found[0 | 1 | 2, forecast, element]` with Q, its target and its persistence. Owners come in runs."""
-    drivers, path = _rows(setup)[:2]
-    loadings = np.empty((setup[ELEMENTS], setup[DRIVERS] + setup[DECAYS]))
+    drivers, path, _, _, _, _ = _rows(setup)
+    loadings = _loadings_and_slopes(setup, work)[0]
     for row in range(owners.size):
         w = owners[row]
         if row == 0 or w != owners[row - 1]:
@@ -156,10 +166,10 @@ def element_paths(
                 last += 1
             _load_drivers(windows[w], fitted[w], origins[last] + 1, setup, work)
             call_loadings(setup[LOADINGS_AT], (x[w], setup, work[TARGET], loadings, False))
-            drive(work, path, drivers, loadings, setup[DRIVERS], origins[last] + 1)
+            drive(work, path, drivers, setup[ELEMENTS], loadings, origins[last] + 1, setup[DRIVERS])
         for e in range(setup[ELEMENTS]):
             found[0, row, e] = work[TARGET, e] + work[path + e, origins[row]]
             found[1, row, e], found[2, row, e] = work[TARGET, e], 0.0
-            for d in range(loadings.shape[1]):
+            for d in range(len(loadings)):
                 if d < setup[SHOCK_LAGS] or d >= setup[DRIVERS]:
-                    found[2, row, e] += loadings[e, d]
+                    found[2, row, e] += loadings[d, e]

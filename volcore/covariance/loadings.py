@@ -2,14 +2,14 @@
 
 import math
 
-import numpy as np
 from numba import types
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import MATRIX, SETUP, VECTOR, Contract, helper
+from volcore.base.vector_math import dot
 
 LOADINGS = Contract(VECTOR, SETUP, VECTOR, MATRIX, types.boolean)
-"""(x, setup, targets, loadings, check): fill `loadings[element, term]`.
+"""(x, setup, targets, loadings, check): fill `loadings[term, element]`.
 
 If asked to check, returns how far x has gone into the margin of a limit that is not a simple bound:
 0 or less is clear of it, and 1 or more is ruled out.
@@ -26,18 +26,27 @@ def penalty(intrusion: float) -> float:
 
 @helper
 def pull_back(
-    address: int, x: Floats, setup: Ints, targets: Floats, slopes: Floats, intrusion: float, gradient: Floats
+    address: int,
+    x: Floats,
+    setup: Ints,
+    targets: Floats,
+    elements: int,
+    loadings: Floats,
+    slopes: Floats,
+    intrusion: float,
+    gradient: Floats,
 ) -> None:
-    """The chain rule through the loadings. They are cheap and nearly quadratic, so central differences are exact."""
-    shifted = np.empty_like(slopes)
+    """The chain rule through the loadings, which it overwrites.
+
+    They are cheap and nearly quadratic in x, so central differences are as good as exact.
+    """
     for k in range(gradient.size):
         here, total = x[k], 0.0
         for step in (1e-6, -1e-6):
             x[k] = here + step
-            moved = call_loadings(address, (x, setup, targets, shifted, intrusion > 0.0))
+            moved = call_loadings(address, (x, setup, targets, loadings, intrusion > 0.0))
             change = -2.0 * MARGIN_PENALTY * intrusion * moved if intrusion > 0.0 else 0.0
-            for e in range(slopes.shape[0]):
-                for d in range(slopes.shape[1]):
-                    change += slopes[e, d] * shifted[e, d]
+            for d in range(len(slopes)):
+                change += dot(slopes[d], loadings[d], elements)
             total += change / (2.0 * step)
         x[k], gradient[k] = here, total

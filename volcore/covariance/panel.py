@@ -9,7 +9,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import helper, leaf
-from volcore.base.vector_math import LOG_2PI, days, log
+from volcore.base.vector_math import LOG_2PI, days, dot, log
 from volcore.distributions.student import log_constant
 from volcore.estimation.problem import DAILY
 
@@ -21,13 +21,13 @@ def packed(i: int, j: int) -> int:
     return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
 
 
-@leaf
+@helper
 def fill(row: Floats, value: float, count: int) -> None:
     for t in days(0, count):
         row[t] = value
 
 
-@leaf
+@helper
 def add_product(target: Floats, factor: float, one: Floats, other: Floats, count: int) -> None:
     for t in days(0, count):
         target[t] += factor * one[t] * other[t]
@@ -97,14 +97,14 @@ def density_slopes(work: Floats, matrix: int, solved: int, size: int, count: int
 
 
 @helper
-def accumulate(work: Floats, first_row: int, decays: Floats, count: int, direction: int) -> None:
-    """In each row, add `decays[row, lag]` times the finished earlier days, or the later ones for direction −1."""
-    rows, lags = decays.shape
+def accumulate(work: Floats, first_row: int, rows: int, decays: Floats, count: int, direction: int) -> None:
+    """In each row, add `decays[lag, row]` times the finished earlier days, or the later ones for direction −1."""
+    lags = len(decays)
     start = 0 if direction > 0 else count - 1
     grouped = rows - rows % 4 if lags == 1 else 0
     for e in range(0, grouped, 4):  # one recursion alone would leave the processor waiting on each product
         r0, r1, r2, r3 = work[first_row + e], work[first_row + e + 1], work[first_row + e + 2], work[first_row + e + 3]
-        b0, b1, b2, b3 = decays[e, 0], decays[e + 1, 0], decays[e + 2, 0], decays[e + 3, 0]
+        b0, b1, b2, b3 = decays[0, e], decays[0, e + 1], decays[0, e + 2], decays[0, e + 3]
         s0 = s1 = s2 = s3 = 0.0
         for step in range(count):
             t = np.uint64(start + direction * step)
@@ -116,36 +116,43 @@ def accumulate(work: Floats, first_row: int, decays: Floats, count: int, directi
             day = start + direction * step
             value = row[np.uint64(day)]
             for lag in range(1, min(lags, step)):
-                value += decays[e, lag] * row[day - direction * (lag + 1)]
-            row[np.uint64(day)] = latest = value + decays[e, 0] * latest
+                value += decays[lag, e] * row[day - direction * (lag + 1)]
+            row[np.uint64(day)] = latest = value + decays[0, e] * latest
 
 
 @helper
-def drive(work: Floats, path: int, drivers: int, loadings: Floats, driver_count: int, count: int) -> None:
-    """The path of each element: its drivers times their loadings, plus its own past times the rest."""
-    elements = loadings.shape[0]
+def drive(
+    work: Floats, path: int, drivers: int, elements: int, loadings: Floats, count: int, driver_count: int
+) -> None:
+    """The path of each element: its drivers times their `loadings[term, element]`, plus its own past times the rest."""
     for e in range(elements):
         row = work[path + e]
-        fill(row, 0.0, count)
+        if driver_count == 0:
+            fill(row, 0.0, count)
         for d in range(driver_count):
-            source, loading = work[drivers + d * elements + e], loadings[e, d]
+            source, loading = work[drivers + d * elements + e], loadings[d, e]
             for t in days(0, count):
-                row[t] += loading * source[t]
-    accumulate(work, path, loadings[:, driver_count:], count, np.int64(1))
+                row[t] = loading * source[t] + (row[t] if d else 0.0)
+    accumulate(work, path, elements, loadings[driver_count:], count, 1)
 
 
 @helper
 def drive_slopes(
-    work: Floats, path: int, drivers: int, pulls: int, loadings: Floats, driver_count: int, count: int, slopes: Floats
+    work: Floats,
+    path: int,
+    drivers: int,
+    elements: int,
+    loadings: Floats,
+    count: int,
+    driver_count: int,
+    pulls: int,
+    slopes: Floats,
 ) -> None:
     """The reverse of `drive`: from the likelihood's slope in each day's path to its `slopes` in the loadings."""
-    elements, columns = loadings.shape
-    accumulate(work, pulls, loadings[:, driver_count:], count, np.int64(-1))
+    accumulate(work, pulls, elements, loadings[driver_count:], count, -1)
     for e in range(elements):
-        for d in range(columns):
+        for d in range(len(loadings)):
             lag = max(d - driver_count + 1, 0)
-            pull, source = work[pulls + e, lag:], work[path + e if lag else drivers + d * elements + e]
-            total = 0.0
-            for t in days(0, count - lag):
-                total += pull[t] * source[t]
-            slopes[e, d] = total
+            slopes[d, e] = dot(
+                work[pulls + e, lag:], work[path + e if lag else drivers + d * elements + e], count - lag
+            )

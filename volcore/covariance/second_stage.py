@@ -55,7 +55,7 @@ class SecondStage:
             dynamics.decays, dynamics.shock_lags, dynamics.memory, self.student, *pairs.ravel(),
         ]  # fmt: skip
         coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
-        rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers)
+        rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
         return define_problem(dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, len(pairs))
 
     def inputs(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:

@@ -67,7 +67,7 @@ def _outer_product(problem: Problem, x: Floats, days: int, scratch: Scratch, cur
         for t in range(days):
             scores[k, t] = (work[DAILY, t] - scores[count, t]) / size if math.isfinite(value) else 0.0
         for j in range(k + 1):
-            curvature[k, j] = curvature[j, k] = row_dot(scores, k, j, np.int64(0), days)
+            curvature[k, j] = curvature[j, k] = row_dot(scores, k, j, 0, days)
         curvature[k, k] = curvature[k, k] * (1.0 + 1e-6) + 1e-4
 
 
@@ -234,7 +234,7 @@ def track(
     tolerance: float, scratch: Scratch, peaks: Peaks, estimates: Floats, values: Floats, statuses: Ints,
 ) -> None:  # fmt: skip
     """Maximise on each window in turn, trying `fresh_rate` of the starts per window besides the known peaks."""
-    known, turn, owed = np.int64(0), 0, 0.0
+    known, turn, owed = 0, 0, 0.0
     start_count = starts.shape[1]
     for w in range(lengths.size):
         own_starts, days = starts[w % starts.shape[0]], lengths[w]
@@ -244,7 +244,7 @@ def track(
             continue
         followed = known if follow else 0
         owed = owed + fresh_rate if followed else start_count
-        known, attempt = np.int64(0), 0
+        known, attempt = 0, 0
         while attempt < followed or owed >= 1.0:
             fresh = attempt >= followed
             if fresh:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from volcore.base.errors import InputError
+from volcore.base.jit import COMPILING
 from volcore.base.places import ASSETS
 from volcore.base.work import reporting
 from volcore.ui import controls, sidebar
@@ -70,7 +71,7 @@ def working(text: str = "Estimating") -> Iterator[None]:
 
     def draw(done: float, doing: str) -> None:
         nonlocal drawn
-        if time.monotonic() - drawn > 0.15 or doing.startswith("Compiling"):
+        if time.monotonic() - drawn > 0.15 or doing == COMPILING:
             slot.progress(done, plain(doing or text))
             drawn = time.monotonic()
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import entry, helper
 from volcore.base.vector_math import days
@@ -36,7 +34,7 @@ from volcore.volatility.tape import (
 def _run_window(x: Floats, setup: Ints, window: Floats, fitted: int, length: int, tape: Floats) -> Context:
     """Fill the tape through the day after `length` returns, starting from the first `fitted` alone."""
     load(window, fitted, length, tape)
-    remove_mean(x, setup, tape, np.int64(0), length)
+    remove_mean(x, setup, tape, 0, length)
     context: Context = context_of(x, setup, tape, fitted, start_variance(setup, tape, fitted), tape[VARIANCE_PULL])
     call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, 0, length + 1))
     return context

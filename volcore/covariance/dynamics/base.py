@@ -7,9 +7,9 @@ from typing import ClassVar
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import Kernel
-from volcore.base.vector_math import copy
 from volcore.covariance.dcc_kernels import DRIVE, ELEMENTS, SHOCK_LAGS, assets_of, centred_product
 from volcore.covariance.loadings import LOADINGS
+from volcore.covariance.panel import fill
 from volcore.estimation.problem import Coordinate
 from volcore.estimation.windows import Windows
 
@@ -28,8 +28,8 @@ def shock_products(window: Floats, e: int, fitted: int, count: int, setup: Ints,
 
 @LOADINGS.kernel
 def same_for_every_pair(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: bool) -> float:
-    for e in range(loadings.shape[0]):
-        copy(x[: loadings.shape[1]], loadings[e])
+    for term in range(len(loadings)):
+        fill(loadings[term], x[term], setup[ELEMENTS])
     return 0.0
 
 

@@ -33,7 +33,7 @@ def _any_order(theta: Floats, tape: Floats, context: Context, t: int) -> float:
 
 @leaf
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    return float(_any_order(theta, tape, context, np.int64(0)))
+    return float(_any_order(theta, tape, context, 0))
 
 
 @leaf
