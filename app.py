@@ -3,8 +3,11 @@
 import streamlit as st
 
 from volcore.charts.risk import var_bands
+from volcore.studies.description import findings
+from volcore.studies.market import CURRENCY_NOTE
 from volcore.studies.study import MONEY_NOTE, percent
 from volcore.ui import frame, pickers, show
+from volcore.ui.progress import working
 
 with frame.page("Overview", "What can I lose on the next day?") as view:
     study, settings = view.study, view.settings
@@ -13,7 +16,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
     with model_column:
         name = pickers.one_model(study)
     with top:
-        with frame.working():
+        with working():
             run = study.run(name)
         show.answer(study.headline(name))
     card, level, risk = study.card(name), percent(settings.level), study.next_day([name]).iloc[0]
@@ -31,8 +34,11 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
 
     show.verdict(card.result, f"{card.verdict} Basel zone: {card.zone}.")
     show.warnings(study.warnings([name]))
+    if suspect := sum(finding.serious for finding in findings(view.market, view.selection)):
+        label = f"Suspected splits or bad ticks in the data: {suspect}. Review them on the Markets page."
+        st.page_link(frame.PAGES["Markets"], label=label, icon=":material/warning:")
     show.chart(var_bands(name, run, settings.level, settings.side), "Returns with VaR bands and breaches")
     show.notes(study.method([name]), MONEY_NOTE, *study.caveats([name]))
     show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)))
     with st.expander("About this data"):
-        show.say(view.market.note)
+        show.say(f"{view.market.note} {CURRENCY_NOTE}")

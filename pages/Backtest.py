@@ -9,6 +9,7 @@ from volcore.studies.catalogue import usual_models
 from volcore.studies.scorecards import grid_summary
 from volcore.studies.study import LEVELS, percent
 from volcore.ui import controls, frame, pickers, show
+from volcore.ui.progress import working
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
     study, settings = view.study, view.settings
@@ -19,7 +20,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
         loss = controls.select(
             "Rank by", "loss", LOSSES, "quantile", "Only models that pass are ranked. Lower is better."
         )
-    with frame.working():
+    with working():
         runs = study.runs(names)
     ranking = study.ranking(names, loss=loss)
     show.answer(ranking_verdict(ranking, loss))

@@ -7,6 +7,7 @@ from volcore.base.errors import InputError, day_text
 from volcore.charts.style import heat_map, model_lines
 from volcore.studies.correlation import Correlations, pair_name
 from volcore.ui import controls, frame, pickers, show
+from volcore.ui.progress import working
 
 with frame.page("Correlation", "How do the markets move together?") as view:
     study = view.study
@@ -27,7 +28,7 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     if not partners:
         raise InputError("No pair is chosen. Choose at least one asset under Against.")
     pairs = [(first, partner) for partner in partners]
-    with frame.working():
+    with working():
         found = Correlations.of(study, names, pairs)
         warnings = study.warnings(names)
     lead = names[-1]
@@ -46,7 +47,7 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     with st.columns(4)[0]:
         start, end = found.days[0].date(), found.days[-1].date()
         day = controls.day("Date", "matrix.date", start, end, end, "A closed day shows the trading day before it.")
-    with frame.working():
+    with working():
         matrix = found.matrix(lead, pd.Timestamp(day))
     show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
     show.notes(f"{study.model(lead).label}, the last model chosen above, on {day_text(matrix.index.name)}.")

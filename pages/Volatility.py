@@ -7,6 +7,7 @@ from volcore.charts import volatility as charts
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies import volatility
 from volcore.ui import controls, frame, pickers, show
+from volcore.ui.progress import working
 
 VIEWS = {"estimates": "Estimates and forecast", "distributions": "Distributions"}
 
@@ -14,7 +15,7 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
     with st.columns(3)[0]:
         series = pickers.one_series(view.study)
     model = view.settings.margin
-    with frame.working():
+    with working():
         fit = volatility.fitted(model, series)
     if fit.status == "failed":
         raise InputError(f"The fit of {model.label} to {series.name} failed. Try another distribution or other dates.")
@@ -41,7 +42,7 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
         st.latex(rf"{fit._parts.mean.formula},\quad \varepsilon_t=\sigma_t z_t")
         st.latex(fit._parts.variance.formula)
     elif shown == "distributions":
-        with frame.working():
+        with working():
             fits = volatility.fits_by_distribution(model, series)
         table = volatility.distribution_table(fits)
         show.say(volatility.best_by_bic(table))

@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 
 import volcore as vc
 
+pytest_plugins = ["tests.support.yahoo"]
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )

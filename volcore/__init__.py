@@ -4,6 +4,7 @@ from volcore.base.errors import InputError
 from volcore.base.version import __version__
 from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.dcc import Ccc, Dcc
+from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.evaluation.ranking import rank, score
@@ -23,6 +24,8 @@ __all__ = [
     "load_sample",
     "log_returns",
     "rank",
+    "read_prices",
+    "read_returns",
     "roll",
     "score",
 ]

@@ -37,3 +37,14 @@ def test_bad_input_gets_a_message(volcore, flags, message):
 def test_a_busy_port_gets_a_message(volcore):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         assert "another --port" in volcore("--port", busy.getsockname()[1], "--no-browser", code=2)
+
+
+def test_it_reads_files_with_overrides_and_remedies(volcore, tmp_path):
+    prices = vc.load_sample().loc["2015":, ["SP500", "WTI"]].dropna()
+    prices.loc["2016-04-20", "WTI"] = -1
+    prices.to_csv(path := tmp_path / "[red]mine.csv", date_format="%Y|%j")
+    flags = [path, "--model", "ewma", "--date-format", "%Y|%j"]
+    assert "2016-04-20" in volcore("backtest", *flags, code=2)
+    printed = volcore("backtest", *flags, "--skip", "2016-04-20")
+    assert "[red]mine.csv" in printed
+    assert vc.score(vc.roll(vc.Ewma(), vc.log_returns(prices.drop("2016-04-20")))).verdict in printed

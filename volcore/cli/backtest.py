@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from volcore.base.errors import day_text
-from volcore.cli.options import Data, Margin, Rolling, listed, with_groups
+from volcore.cli.data import Data
+from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies.catalogue import MODELS, usual_models

@@ -3,18 +3,14 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
-from datetime import datetime
 from functools import wraps
 from typing import Annotated, Any, TypeVar
 
 import typer
 
-from volcore.base.errors import InputError, require_choice, require_level, require_side
-from volcore.data.samples import SAMPLES
+from volcore.base.errors import InputError, require_level, require_side
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
-from volcore.studies.study import Study
 from volcore.volatility.means import MEANS
 
 Item = TypeVar("Item")
@@ -48,25 +44,6 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     gathered.__signature__ = signature  # type: ignore[attr-defined]
     gathered.__annotations__ = {p.name: p.annotation for p in flat}
     return gathered
-
-
-@dataclass
-class Data:
-    sample: Annotated[str | None, flag("Data", f"{', '.join(SAMPLES)}. The first is the default.")] = None
-    assets: Annotated[str | None, flag("Data", "Names with commas between them. By default all.")] = None
-    start: Annotated[datetime | None, flag("Data", "The first date.", formats=["%Y-%m-%d"])] = None
-    end: Annotated[datetime | None, flag("Data", "The last date.", formats=["%Y-%m-%d"])] = None
-
-    def market(self) -> Market:
-        name = self.sample or "multi-asset"
-        require_choice("sample", name, SAMPLES)
-        return Market.sample(name)
-
-    def study(self, settings: Settings) -> Study:
-        market = self.market()
-        assets = market.table.columns if self.assets is None else listed(self.assets, str, "--assets")
-        start, end = (day.date() if day else None for day in (self.start, self.end))
-        return Study(market.returns(Selection(tuple(assets), start, end)), settings, market.title)
 
 
 @dataclass

@@ -64,6 +64,19 @@ def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> 
     return returns.iloc[:, 0].rename(prices.name) if isinstance(prices, pd.Series) else returns
 
 
+def aligned_returns(returns: pd.DataFrame, *, fill: bool = False, sampling: str = "daily") -> pd.DataFrame:
+    """Returns from one common date to the next: what a market gained while another was closed is added up."""
+    if fill:
+        returns = returns.mask(returns.isna() & returns.ffill(limit_area="inside").notna(), 0.0)
+    ends = returns.dropna().index
+    if ends.empty:
+        raise InputError(f"The series share no date; {returns.count().idxmin()} has the fewest. Leave it out.")
+    shared = returns.loc[ends[0] : ends[-1]]
+    if sampling == "weekly":
+        ends = ends[~week_of(ends).duplicated(keep="last")]
+    return shared.groupby(ends[ends.searchsorted(shared.index)]).sum()
+
+
 def week_of(index: pd.Index) -> pd.Index:
     if not isinstance(index, pd.DatetimeIndex):
         raise InputError("Weekly sampling needs dates. Give dated prices, or keep daily sampling.")

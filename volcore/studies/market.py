@@ -1,13 +1,20 @@
 """A table of prices or returns, and the part of it that a user picks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.data.returns import log_returns
+from volcore.base.errors import InputError, require_choice
+from volcore.data import yahoo
+from volcore.data.files.options import some
+from volcore.data.files.reader import Reading, joined
+from volcore.data.quality import Split
+from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 from volcore.data.samples import SAMPLES, load_sample
+
+CURRENCY_NOTE = "Assets quoted in different currencies are not converted: each return is in its own currency."
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,34 @@ class Selection:
     assets: tuple[str, ...]
     start: date | None = None
     end: date | None = None
+    sampling: str = "daily"
+    fill: bool = False
+    skipped: tuple[date, ...] = ()
+    splits: tuple[Split, ...] = ()
+
+    @property
+    def adjustments(self) -> list[str]:
+        """All that the user has had done to the data, in words."""
+        return [
+            *["Weekly returns: windows and horizons count weeks."] * (self.sampling == "weekly"),
+            *["Closed days are filled with the last price."] * self.fill,
+            *[f"Left out: {some(self.skipped)}."] * bool(self.skipped),
+            *(f"{s.asset} before {s.day} is divided by {s.ratio:.4g}." for s in self.splits),
+        ]
+
+
+def split_text(split: Split) -> str:
+    return f"{split.asset}:{split.day}:{split.ratio:.12g}"
+
+
+def parse_split(text: str) -> Split:
+    try:
+        asset, day, ratio = text.rsplit(":", 2)
+        if not 0 < float(ratio) < float("inf"):
+            raise ValueError(ratio)
+        return Split(asset, date.fromisoformat(day), float(ratio))
+    except ValueError as error:
+        raise InputError(f"A split is written as AAPL:2020-08-31:4, not {text!r}.") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +57,59 @@ class Market:
     table: pd.DataFrame
     title: str
     note: str = ""
+    holds_returns: bool = False
+    kind: str = "sample"
+    origin: tuple[str, ...] = ()
+    """The sample's name, the files' names or the tickers."""
 
     @classmethod
     def sample(cls, name: str) -> "Market":
-        return cls(load_sample(name), SAMPLES[name].label, SAMPLES[name].note)
+        return cls(load_sample(name), SAMPLES[name].label, SAMPLES[name].note, origin=(name,))
+
+    @classmethod
+    def of_files(cls, readings: Sequence[Reading]) -> "Market":
+        table, names = joined(readings), tuple(reading.name for reading in readings)
+        note = " ".join(reading.summary for reading in readings)
+        return cls(table, some(names, 3), note, readings[0].holds_returns, "files", names)
+
+    @classmethod
+    def of_download(cls, download: yahoo.Download) -> "Market":
+        if download.prices.empty:
+            raise InputError(" ".join(download.messages))
+        return cls(download.prices, "Yahoo Finance", yahoo.NOTE, False, "yahoo", tuple(download.prices.columns))
+
+    @property
+    def opening(self) -> date:
+        """Where the dashboard starts. A sample opens on its last ten years, which keeps the window slider quick."""
+        first, last = self.table.index[[0, -1]].date
+        return max(first, date(last.year - 9, 1, 1)) if self.kind == "sample" else first
 
     def picked(self, selection: Selection) -> pd.DataFrame:
+        """The chosen assets and dates, with the user's corrections."""
         if not selection.assets:
             raise InputError("No asset is chosen. Choose at least one.")
         if unknown := [name for name in selection.assets if name not in self.table.columns]:
-            raise InputError(
-                f"There is no asset named {unknown[0]}. Choose from: {', '.join(self.table.columns[:30])}."
-            )
+            raise InputError(f"There is no asset named {unknown[0]}. Choose from: {some(self.table.columns, 30)}.")
         start, end = (day and pd.Timestamp(day) for day in (selection.start, selection.end))
         if start and end and start >= end:
             raise InputError(f"The first date, {selection.start}, is not before the last, {selection.end}. Swap them.")
-        return self.table.loc[start:end, list(dict.fromkeys(selection.assets))].dropna(how="all")
+        table = self.table.loc[start:end, list(dict.fromkeys(selection.assets))].dropna(how="all")
+        for asset, day, ratio in selection.splits:
+            if asset not in table or self.holds_returns:
+                raise InputError(f"A split needs the prices of {asset}, which are not among the chosen data.")
+            table.loc[table.index < pd.Timestamp(day), asset] /= ratio
+        skipped = table.index.isin(pd.DatetimeIndex(selection.skipped))
+        if self.holds_returns and skipped.any():  # as with prices, the next return then spans the missing date
+            kept = table.index[~skipped]
+            later = kept.searchsorted(table.index)
+            table = table[later < len(kept)].groupby(kept[later[later < len(kept)]]).sum(min_count=1)
+        else:
+            table = table[~skipped]
+        if table.empty:
+            raise InputError("The chosen assets have no values on these dates. Choose other dates.")
+        return table
 
     def returns(self, selection: Selection) -> pd.DataFrame:
-        return log_returns(self.picked(selection))
+        require_choice("sampling", selection.sampling, SAMPLINGS)
+        convert = aligned_returns if self.holds_returns else log_returns
+        return convert(self.picked(selection), fill=selection.fill, sampling=selection.sampling)

@@ -12,6 +12,7 @@ from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.catalogue import MODELS
+from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 from volcore.volatility.variances import VARIANCES
@@ -34,7 +35,8 @@ def head_start() -> None:
         helper = None
         if thread_count() > 1 and not dcc_kernels.objective.on_disk:
             helper = subprocess.Popen([sys.executable, "-m", __name__], stdout=subprocess.DEVNULL)
-        Study(log_returns(load_sample()), Settings()).run("dcc")
+        market = Market.sample("multi-asset")
+        Study(market.returns(Selection(tuple(market.table), market.opening)), Settings()).run("dcc")
         if helper:
             helper.wait()
 

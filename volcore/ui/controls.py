@@ -164,5 +164,5 @@ def toggle(label: str, key: str, help: str, default: bool = False) -> bool:
     return _control(st.toggle, label, key, default, lambda words: {"0": False, "1": True}[words[-1]], help=help)
 
 
-def words(label: str, key: str, default: str, help: str) -> str:
-    return _control(st.text_input, label, key, default, lambda given: given[-1][:2000], max_chars=2000, help=help)
+def words(label: str, key: str, default: str, help: str, example: str = "") -> str:
+    return _control(st.text_input, label, key, default, lambda given: given[-1][:2000], placeholder=example, help=help)

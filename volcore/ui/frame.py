@@ -1,21 +1,20 @@
 """What surrounds every page: the menu, the sidebar, progress, and errors in words."""
 
 import logging
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import streamlit as st
 
 from volcore.base.errors import InputError
-from volcore.base.jit import COMPILING
 from volcore.base.places import ASSETS
-from volcore.base.work import reporting
-from volcore.ui import controls, sidebar
+from volcore.studies.description import findings
+from volcore.ui import controls, remedies, show, sidebar, source, uploads
 from volcore.ui.text import plain
 
 PAGES = {
     "Overview": "app.py",
+    "Markets": "pages/Markets.py",
     "Volatility": "pages/Volatility.py",
     "Correlation": "pages/Correlation.py",
     "Backtest": "pages/Backtest.py",
@@ -30,6 +29,8 @@ def explained() -> Iterator[None]:
     """Show an error in words, and carry on after the block."""
     try:
         yield
+    except show.Waiting as prompt:
+        st.info(plain(prompt))
     except InputError as error:
         st.error(plain(error))
     except Exception:
@@ -59,26 +60,21 @@ def page(title: str, question: str) -> Iterator[sidebar.View]:
     with heading(title, question), st.sidebar:
         view = sidebar.draw()
     if view is None:
+        if source.uses_files():
+            uploads.reading_panels()
         st.stop()
+    _stop_on_unusable_prices(view)
     with explained():
         yield view
 
 
-@contextmanager
-def working(text: str = "Estimating") -> Iterator[None]:
-    """A progress bar for the enclosed work. Drawing it also lets Streamlit cancel work that a new choice outdates."""
-    slot, drawn = st.empty(), time.monotonic()
-
-    def draw(done: float, doing: str) -> None:
-        nonlocal drawn
-        if time.monotonic() - drawn > 0.15 or doing == COMPILING:
-            slot.progress(done, plain(doing or text))
-            drawn = time.monotonic()
-
+def _stop_on_unusable_prices(view: sidebar.View) -> None:
     try:
-        with reporting(draw):
-            yield
-    except Exception:
-        slot.empty()
-        raise
-    slot.empty()
+        _ = view.study
+    except InputError as error:
+        st.error(plain(error))
+        with suppress(InputError):
+            remedies.offer(findings(view.market, view.selection), view.selection)
+        if source.uses_files():
+            uploads.reading_panels()
+        st.stop()

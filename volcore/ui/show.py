@@ -13,6 +13,10 @@ _HELP = {column.heading: column.help for column in COLUMNS.values() if column.he
 _BOXES = {"pass": (st.success, "check_circle"), "fail": (st.warning, "cancel"), "inconclusive": (st.info, "help")}
 
 
+class Waiting(Exception):
+    """The page cannot go on until the user does something, and nothing is wrong."""
+
+
 def answer(sentence: str) -> None:
     st.subheader(plain(sentence), anchor=False)
 

@@ -1,12 +1,13 @@
 """The one sidebar that serves every page."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import streamlit as st
 
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.market import Market, Selection
+from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 from volcore.ui import controls, source
@@ -40,10 +41,34 @@ def _selection(market: Market) -> Selection:
         st.caption(f"{len(assets)} of {len(names)} series chosen.")
     left, right = st.columns(2)
     with left:
-        start = controls.day("From", "start", first, last, first, "The first window starts here.")
+        start = controls.day(
+            "From", "start", first, last, market.opening, f"The first window starts here. Data begin on {first}."
+        )
     with right:
         end = controls.day("To", "end", first, last, last, "The forecast is for the trading day after this one.")
-    return Selection(tuple(assets), None if start == first else start, None if end == last else end)
+    return _adjusted(Selection(tuple(assets), None if start == first else start, None if end == last else end), market)
+
+
+def _adjusted(selection: Selection, market: Market) -> Selection:
+    """With the remedies chosen on the Markets page, which stay in sight on every page."""
+    skipped, splits = [], []
+    try:
+        skipped = [date.fromisoformat(word) for word in controls.stored("skip")]
+        splits = [parse_split(word) for word in controls.stored("split")]
+    except ValueError:
+        st.warning("The link's list of skipped dates or splits cannot be read, so it is not applied.")
+    selection = replace(
+        selection,
+        sampling="weekly" if controls.stored("sampling")[-1:] == ["weekly"] else "daily",
+        fill=controls.stored("fill")[-1:] == ["1"],
+        skipped=tuple(sorted(set(skipped) & set(market.table.index.date))) if skipped else (),
+        splits=tuple(split for split in splits if split.asset in selection.assets and not market.holds_returns),
+    )
+    if selection.adjustments:
+        with st.container(border=True):
+            st.caption(plain(" ".join(selection.adjustments)))
+            st.button("Undo", on_click=controls.choose, kwargs=dict.fromkeys(["sampling", "fill", "skip", "split"]))
+    return selection
 
 
 def _weights(assets: tuple[str, ...]) -> tuple[float, ...] | None:

@@ -1,10 +1,52 @@
-"""Where the prices come from."""
+"""Where the prices come from: a sample, the user's files or Yahoo Finance."""
 
+import time
+
+import streamlit as st
+
+from volcore.data import yahoo
 from volcore.data.samples import SAMPLES
 from volcore.studies.market import Market
-from volcore.ui import controls
+from volcore.ui import controls, show, uploads
+from volcore.ui.progress import working
+from volcore.ui.text import plain
+
+SOURCES = {name: sample.label for name, sample in SAMPLES.items()} | {"files": "My own files", "yahoo": "Yahoo Finance"}
+
+
+def uses_files() -> bool:
+    return controls.stored("data")[-1:] == ["files"]
+
+
+def _from_yahoo() -> Market:
+    presets = {"none": "None"} | {name: label for name, (label, _) in yahoo.PRESETS.items()}
+    preset = controls.select(
+        "Preset", "preset", presets, "none", "A ready list of tickers. Typed ones are added to it."
+    )
+    typed = controls.words(
+        "Tickers", "tickers", "", "As Yahoo writes them, with spaces between them.", "^GSPC AAPL 7203.T"
+    )
+    tickers = yahoo.parse_tickers(f"{'' if preset == 'none' else preset} {typed}")
+    if not tickers:
+        raise show.Waiting("Choose a preset or type some tickers in the sidebar.")
+    # Kept with the session, or every click would wait on a failing ticker again.
+    asked, when, download = st.session_state.get("download", (None, 0.0, None))
+    if asked != tickers or time.monotonic() - when > yahoo.CACHE_SECONDS:
+        with working():
+            download = yahoo.download(tickers)
+        st.session_state["download"] = tickers, time.monotonic(), download
+    if download.problems:
+        if not download.prices.empty:
+            st.warning("\n\n".join(map(plain, download.messages)))
+        st.button("Try again", on_click=lambda: st.session_state.pop("download", None), icon=":material/refresh:")
+    return Market.of_download(download)
 
 
 def choose_market() -> Market:
-    options = {name: sample.label for name, sample in SAMPLES.items()}
-    return Market.sample(controls.select("Data", "data", options, "multi-asset", "Real daily closes."))
+    name = controls.select(
+        "Data", "data", SOURCES, "multi-asset", "A built-in sample of real closes, or your own markets."
+    )
+    if name == "files":
+        uploads.uploader("Prices or returns", "Several files are joined by date. Only this browser tab sees them.")
+        return uploads.market()
+    return _from_yahoo() if name == "yahoo" else Market.sample(name)

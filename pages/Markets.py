@@ -1,0 +1,52 @@
+"""Markets: the data in use, what is wrong with it, and whether it calls for these models."""
+
+import streamlit as st
+
+from volcore.charts.style import lines
+from volcore.evaluation.diagnostics import summary
+from volcore.studies import description
+from volcore.studies.market import CURRENCY_NOTE
+from volcore.ui import controls, frame, pickers, remedies, show, source, uploads
+
+MOST_LINES = 16
+
+with frame.page("Markets", "What data am I using, and is it sound?") as view:
+    market, selection = view.market, view.selection
+    findings = description.findings(market, selection)
+    returns = view.study.returns
+    show.answer(description.data_headline(returns, findings, selection.sampling))
+    levels = description.rebased(market.picked(selection).iloc[:, :MOST_LINES], market.holds_returns)
+    scale = "log" if levels.max(axis=None) > 10 * levels.min(axis=None) > 0 else "linear"
+    show.chart(lines(levels, "Price, first day = 100", yaxis_type=scale), "Prices through time")
+    more = f"The chart shows the first {MOST_LINES} assets." * (returns.shape[1] > MOST_LINES)
+    show.notes(more, CURRENCY_NOTE, "" if source.uses_files() else market.note)
+    if source.uses_files():
+        uploads.reading_panels()
+
+    show.section("Data quality")
+    remedies.offer(findings, selection)
+    show.notes(
+        "Nothing is changed until you choose a remedy."
+        if findings
+        else "No gaps, stale prices or bad ticks were found."
+    )
+
+    show.section("Returns")
+    left, right = st.columns([1, 2])
+    with left:
+        series = pickers.one_series(view.study)
+    with right:
+        controls.switch(
+            "Sampling", "sampling", {"daily": "Daily", "weekly": "Weekly"}, "daily",
+            "Applies to every page. Weekly returns suit markets that close hours apart.",
+        )  # fmt: skip
+    show.chart(lines(series.to_frame(), "Return (%)", height=280), "Returns through time")
+    show.table(summary(returns), "summary")
+
+    show.section("Does it call for these models?")
+    with st.spinner("Testing"):
+        tests, roots = description.series_tests(series)
+    show.say(description.tests_headline(series.name, tests))
+    show.table(tests, "tests")
+    show.table(roots, "unit-roots")
+    show.notes("The ADF test chooses its lags by AIC. Prices should wander and returns should be stationary.")

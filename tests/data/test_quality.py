@@ -1,0 +1,48 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+from volcore.data.quality import inspect
+from volcore.evaluation import diagnostics
+from volcore.studies.market import Market, Selection
+
+
+@pytest.fixture
+def clean():
+    return vc.load_sample().loc["2012":"2014", ["SP500", "NASDAQ"]].dropna()
+
+
+def test_sound_prices_give_no_finding(clean):
+    assert inspect(clean) == []
+
+
+@pytest.mark.parametrize(
+    ("rows", "change", "kind"),
+    [
+        (slice(0, 200), lambda p: np.nan, "Short history"),
+        (slice(100, 400, 7), lambda p: np.nan, "Calendars"),
+        (slice(100, 130), lambda p: np.nan, "Gap"),
+        (slice(100, 130), lambda p: p.iloc[0], "Stale or pegged"),
+        (slice(0, 300), lambda p: 4 * p, "Suspected split"),
+        (slice(0, 300), lambda p: p / 10, "Suspected split"),
+        (slice(300, 301), lambda p: 10 * p, "Suspected bad tick"),
+        (slice(300, 301), lambda p: -p, "Price not positive"),
+    ],
+)
+def test_each_fault_is_found_and_its_first_remedy_cures_it(clean, rows, change, kind):
+    clean.iloc[rows, 1] = change(clean.iloc[rows, 1])
+    (finding,) = [found for found in inspect(clean) if found.kind == kind]
+    assert "NASDAQ" in finding.text
+    remedy = finding.remedies[0]
+    assets = tuple(name for name in clean if name != remedy.drop)
+    cured = Selection(assets, remedy.start, skipped=remedy.skip, splits=(remedy.split,) if remedy.split else ())
+    assert inspect(Market(clean, "").picked(cured)) == []
+
+
+def test_the_tests_tell_noise_from_a_market(sp500):
+    noise = pd.Series(np.random.default_rng(1).normal(size=1500))
+    assert (diagnostics.return_tests(noise)["p_value"] > 0.05).all()
+    assert (diagnostics.return_tests(sp500)["p_value"] < 0.001).all()
+    roots = diagnostics.unit_root_tests({"prices": noise.cumsum(), "returns": noise})
+    assert (roots["p_value"] < 0.05).tolist() == [False] * 4 + [True] * 4

@@ -1,0 +1,234 @@
+import csv
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import volcore as vc
+from volcore.data.files.options import ReadOptions
+from volcore.data.files.reader import read_content
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+DAYS = pd.bdate_range("2021-03-01", periods=45)
+
+
+def prices(seed=0, names=("Alpha", "Beta", "Gamma")):
+    rng = np.random.default_rng(seed)
+    walks = np.exp(rng.normal(0, 0.02, (len(DAYS), len(names))).cumsum(axis=0))
+    return pd.DataFrame(walks * rng.choice([8, 990, 25_000], len(names)), DAYS, list(names)).round(2)
+
+
+def read(content, **options):
+    return read_content("file.csv", content.encode() if isinstance(content, str) else content, ReadOptions(**options))
+
+
+def assert_same(found, want):
+    assert list(found.index) == list(want.index)
+    np.testing.assert_allclose(found[list(want.columns)] if want.shape[1] > 1 else found, want)
+
+
+DATE_STYLES = [
+    *(lambda day, pattern=pattern: day.strftime(pattern) for pattern in (
+        "%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%Y%m%d", "%d-%b-%y", "%b %d, %Y", "%A, %d %B %Y",
+        "%Y-%m-%d 00:00:00+09:00", "%Y/%m/%d 16:00", "%m/%d/%Y 4:00 PM",
+    )),
+    lambda day: str((day - pd.Timestamp("1899-12-30")).days),
+    lambda day: f"{day.year - 1911}/{day:%m/%d}",
+]  # fmt: skip
+NUMBER_STYLES = [
+    "{:.2f}".format,
+    "{:,.2f}".format,
+    "${:,.2f}".format,
+    lambda x: f"{x:.2f}".replace(".", ","),
+    lambda x: f"{x:,.2f}".translate(str.maketrans(",.", ".,")),
+    lambda x: f"{x:,.2f} EUR".translate(str.maketrans(",.", " ,")),
+    lambda x: f"{x:,.2f}".replace(",", "'"),
+]
+LANGUAGES = [
+    ("utf-8-sig", "Date Open High Low Close Volume Ticker"),
+    ("utf-16", "Fecha Apertura Máximo Mínimo Cierre Volumen Símbolo"),
+    ("cp1252", "Datum Eröffnung Hoch Tief Schlusskurs Volumen Symbol"),
+    ("big5", "日期 開盤價 最高價 最低價 收盤價 成交股數 證券代號"),
+    ("gbk", "日期 开盘价 最高价 最低价 收盘价 成交量 股票代码"),
+    ("shift_jis", "日付 始値 高値 安値 終値 出来高 銘柄コード"),
+]
+
+
+@given(
+    st.integers(0, 999), st.sampled_from(["wide", "long", "ohlc"]), st.sampled_from(DATE_STYLES),
+    st.sampled_from(NUMBER_STYLES), st.sampled_from(LANGUAGES), st.sampled_from(",;\t|"),
+    st.sampled_from(["", "N/A", "null", "-", "."]), st.booleans(), st.booleans(),
+)  # fmt: skip
+def test_generated_files_round_trip(
+    seed, layout, day_text, number_text, language, separator, missing, newest_first, dressed
+):
+    want, (encoding, words) = prices(seed), (language[0], language[1].split())
+    want.iloc[7, 1] = np.nan
+
+    def cell(value):
+        return missing if np.isnan(value) else number_text(value)
+
+    if layout == "wide":
+        head, rows = [words[0], *want], [[day_text(day), *map(cell, row)] for day, row in want.iterrows()]
+    elif layout == "long":
+        head, rows = (
+            [words[6], words[0], words[4]],
+            [[n, day_text(d), cell(v)] for n in want for d, v in want[n].items()],
+        )
+    else:
+        want, order = want[["Alpha"]], np.random.default_rng(seed).permutation(6)
+        table = [words[:6]] + [
+            [day_text(d), *map(cell, (v + 0.1, v + 1, v - 1, v)), "1200"] for d, v in want["Alpha"].items()
+        ]
+        head, *rows = np.array(table)[:, order].tolist()
+    rows = [head, *(rows[::-1] if newest_first else rows)]
+    if dressed:
+        rows = [["Daily closes, from a vendor"], [], *rows[:9], [], *rows[9:], [], ["Source: the vendor, 2021"]]
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(rows)
+    assert_same(read(text.getvalue().encode(encoding)).table, want)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "parquet", "zip", "spaces"])
+def test_containers(kind, tmp_path):
+    want, path = (prices() + 0.001).round(3), tmp_path / f"prices.{kind}"
+    writers = {"xlsx": want.to_excel, "parquet": want.to_parquet, "zip": want.to_csv}
+    writers.get(kind, lambda p: p.write_text(want.rename_axis("Date").reset_index().to_string(index=False)))(path)
+    assert_same(vc.read_prices(path), want)
+
+
+@pytest.mark.parametrize("flat", [False, True])
+@pytest.mark.parametrize("ticker_first", [False, True])
+def test_fields_under_tickers_give_the_adjusted_close(ticker_first, flat):
+    want = prices()
+    table = pd.concat({"Close": want * 2, "Adj Close": want, "High": want * 3, "Volume": want * 0 + 5}, axis=1)
+    table = table.rename_axis(index="Date", columns=["Price", "Ticker"])
+    table = table.swaplevel(axis=1) if ticker_first else table
+    assert_same(read((table.set_axis(table.columns.map("_".join), axis=1) if flat else table).to_csv()).table, want)
+
+
+def test_series_side_by_side_keep_their_own_dates():
+    text = "SPX Index,,,NKY Index,\nDate,PX_LAST,,Date,PX_LAST\n"
+    text += "2024-01-02,10,,2024-01-04,20\n2024-01-03,11,,2024-01-05,21\n"
+    assert read(text).table.stack().dropna().to_dict() == {
+        (pd.Timestamp(2024, 1, day), name): value
+        for day, name, value in [(2, "SPX Index", 10), (3, "SPX Index", 11), (4, "NKY Index", 20), (5, "NKY Index", 21)]
+    }
+
+
+def test_tickers_that_are_also_field_names_stay_assets():
+    assert list(read(prices(names=["KO", "LOW", "NAV", "Low Vol"]).to_csv()).table) == ["KO", "LOW", "NAV", "Low Vol"]
+
+
+def test_local_midnights_written_in_utc_keep_their_day():
+    want = prices()
+    assert_same(read(want.tz_localize("Asia/Tokyo").tz_convert("UTC").to_csv()).table, want)
+
+
+@pytest.mark.parametrize(("scale", "sign"), [(1, ""), (0.01, ""), (1, "%")])
+def test_returns_are_recognised_and_not_differenced(scale, sign, tmp_path):
+    want, path = vc.log_returns(prices()), tmp_path / "returns.csv"
+    (want * scale).map(lambda value: f"{value}{sign}").to_csv(path)
+    assert_same(vc.read_returns(path), want)
+    with pytest.raises(vc.InputError, match="holds returns"):
+        vc.read_prices(path)
+
+
+def test_returns_on_differing_calendars_match_those_from_prices(tmp_path):
+    table = prices()
+    table.iloc[9, 1] = np.nan
+    table.apply(lambda column: vc.log_returns(column.dropna())).to_csv(tmp_path / "returns.csv")
+    assert_same(vc.read_returns(tmp_path / "returns.csv"), vc.log_returns(table))
+
+
+def test_files_are_joined_by_date_and_named_after_themselves(tmp_path):
+    table = prices()
+    for name, days in (("Alpha", slice(0, 40)), ("Beta", slice(5, None))):
+        table[name].iloc[days].rename("Close").to_csv(tmp_path / f"{name}.csv")
+    assert_same(vc.read_prices(sorted(tmp_path.iterdir())).dropna(), table.iloc[5:40, :2])
+
+
+def test_what_is_left_out_is_reported(tmp_path):
+    (path := tmp_path / "p.csv").write_text(
+        "Date,A,Gone\n2024-01-02,1,\n2024-01-02,1,\n2024-01-03,-99.99,\n2024-01-04,2,\nMean,1.5,\n"
+    )
+    with pytest.warns(UserWarning, match="p.csv") as caught:
+        assert vc.read_prices(path)["A"].tolist() == [1, 2]
+    assert all(word in " ".join(str(w.message) for w in caught) for word in ("Gone", "row 6", "-99.99"))
+
+
+UNNAMED_RANGE = "".join(
+    f"{d:%Y-%m-%d},{v},{v + 1},{v - 1},{v + 0.5}\n" for d, v in zip(DAYS, range(100, 145), strict=True)
+)
+MURKY_RETURNS = (vc.log_returns(prices()) / 20).to_csv()
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "option", "last"),
+    [
+        (
+            "Date,Close\n01/02/2024,10\n02/02/2024,11\n02/03/2024,12\n",
+            "day, month, year or month",
+            {"date_format": "dmy"},
+            12,
+        ),
+        ("Datum;Kurs\n13.02.2024;1.234\n14.02.2024;1.250\n", "thousands", {"decimal": ","}, 1250),
+        ("Day,a,b,c,d\n" + UNNAMED_RANGE, "close is not named", {"columns": ["d"]}, 144.5),
+        ("Date,Ticker,X,Y\n2024-01-02,A,1,2\n2024-01-02,B,3,4\n", "several figures", {"columns": "Y"}, 4),
+        (MURKY_RETURNS, "percent or fractions", {"holds": "percent"}, float(MURKY_RETURNS.split(",")[-1])),
+    ],
+    ids=["dates", "decimals", "range", "long", "unit"],
+)
+def test_what_is_ambiguous_is_asked_and_can_be_answered(text, message, option, last):
+    with pytest.raises(vc.InputError, match=message):
+        read(text)
+    assert read(text, **option).table.iloc[-1, -1] == pytest.approx(last)
+
+
+def zipped(**members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(f"{name}.csv", text)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: "Date,A\n2024-01-02,1\n2024-01-02,2\n", "duplicate date 2024-01-02, on rows 2, 3"),
+        (lambda: "Date,A\n2024-01-02,1\n2024-01-03,1O\n2024-01-04,2\n", "row 3 holds '1O'"),
+        (lambda: "Date,A\n2024-01-02,1\n2024-02-30,2\n", "Row 3 has '2024-02-30'"),
+        (lambda: "Date,A\n2024-01-02,999.5\n2024-01-03,1,001.5\n", "Row 3 has more cells"),
+        (lambda: "Date,A,B\n2024-01-02,1,2\nDate,B,A\n2024-01-03,2,1\n", "second table"),
+        (lambda: "Date,Volume\n2024-01-02,100\n2024-01-03,200\n", "is a price"),
+        (lambda: "A,B\n1,2\n3,4\n", "No column of dates"),
+        (lambda: "", "empty"),
+        (lambda: "<!DOCTYPE html><html>", "web page"),
+        (lambda: zipped(a="x")[:30], "damaged"),
+        (lambda: zipped(a="x", b="y"), "one data file"),
+        (lambda: b"0" * (51 << 20), "50 MB"),
+        (lambda: zipped(a="0" * (51 << 20)), "50 MB once unpacked"),
+        (lambda: prices(names=[f"S{k}" for k in range(501)]).to_csv(), "500 series"),
+        (lambda: pd.Series(1.5, pd.date_range("1880-01-01", periods=50_001)).to_csv(), "50,000 dates"),
+    ],
+)
+def test_bad_files_are_refused_by_name(make, message):
+    with pytest.raises(vc.InputError, match=f"file.csv: .*{message}"):
+        read(make())
+
+
+@given(st.lists(st.tuples(st.integers(0, 200), st.binary(max_size=4)), min_size=1, max_size=6))
+def test_a_mangled_file_is_read_or_refused_and_never_crashes(edits):
+    content = bytearray(prices().iloc[:6].rename_axis("Date").to_csv().encode())
+    for place, junk in edits:
+        content[place : place + 2] = junk
+    try:
+        table = read(bytes(content)).table
+    except vc.InputError:
+        return
+    assert table.index.is_unique
+    assert table.notna().any().all()

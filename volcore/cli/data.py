@@ -1,0 +1,92 @@
+"""The flags that say where the data come from and which part to use."""
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from volcore.base.errors import InputError, require_choice
+from volcore.cli.options import flag, listed
+from volcore.cli.output import complain, progress_bar
+from volcore.data import yahoo
+from volcore.data.files.options import DATE_FORMATS, HOLDS, ReadOptions
+from volcore.data.files.reader import file_content, read_content
+from volcore.data.samples import SAMPLES
+from volcore.studies.description import findings
+from volcore.studies.market import Market, Selection, parse_split
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+
+DAY = ["%Y-%m-%d"]
+READING = "Reading files (each is worked out unless given)"
+
+
+@dataclass
+class Data:
+    files: Annotated[list[Path] | None, typer.Argument(help="Files of prices or returns, joined by date.")] = None
+    sample: Annotated[str | None, flag("Data", f"{', '.join(SAMPLES)}. The first is the default.")] = None
+    tickers: Annotated[str | None, flag("Data", f"Yahoo Finance tickers, or {', '.join(yahoo.PRESETS)}.")] = None
+    assets: Annotated[str | None, flag("Data", "Names with commas between them. By default all.")] = None
+    start: Annotated[datetime | None, flag("Data", "The first date.", formats=DAY)] = None
+    end: Annotated[datetime | None, flag("Data", "The last date.", formats=DAY)] = None
+    sampling: Annotated[str, flag("Data", "daily or weekly")] = "daily"
+    fill: Annotated[bool, flag("Data", "Carry prices over closed days.", "--fill")] = False
+    skip: Annotated[list[datetime] | None, flag("Data", "A date to leave out. Repeatable.", formats=DAY)] = None
+    split: Annotated[list[str] | None, flag("Data", "A split to undo, as ASSET:DATE:RATIO. Repeatable.")] = None
+    holds: Annotated[str | None, flag(READING, ", ".join(HOLDS))] = None
+    date_format: Annotated[str | None, flag(READING, f"{', '.join(DATE_FORMATS)}, or a strptime pattern.")] = None
+    decimal: Annotated[str | None, flag(READING, "The decimal mark: . or ,")] = None
+    separator: Annotated[str | None, flag(READING, "One character, or tab.")] = None
+    encoding: Annotated[str | None, flag(READING, "Such as cp1252 or big5.")] = None
+    sheet: Annotated[str | None, flag(READING, "The sheet of a workbook.")] = None
+    date_column: Annotated[str | None, flag(READING, "The heading of the dates.")] = None
+    columns: Annotated[str | None, flag(READING, "The headings to use, with commas between them.")] = None
+
+    def read_options(self) -> ReadOptions:
+        given = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        given["columns"] = None if self.columns is None else listed(self.columns, str, "--columns")
+        given["separator"] = "\t" if self.separator in ("tab", "\\t") else self.separator
+        return ReadOptions(**given)
+
+    def market(self) -> Market:
+        if sum(map(bool, (self.files, self.sample, self.tickers))) > 1:
+            raise InputError("Give only one of files, --sample and --tickers.")
+        if self.files:
+            readings = [read_content(*file_content(path), self.read_options()) for path in self.files]
+            for reading in readings:
+                complain(" ".join([reading.summary, *reading.account.notes]), "Read")
+                for doubt in reading.account.doubts:
+                    complain(f"{reading.name}: {doubt}", "Warning")
+            return Market.of_files(readings)
+        if self.tickers:
+            with progress_bar():
+                download = yahoo.download(yahoo.parse_tickers(self.tickers))
+            market = Market.of_download(download)
+            for message in download.messages:
+                complain(message, "Warning")
+            return market
+        require_choice("sample", name := self.sample or "multi-asset", SAMPLES)
+        return Market.sample(name)
+
+    def study(self, settings: Settings) -> Study:
+        market = self.market()
+        selection = Selection(
+            tuple(market.table.columns if self.assets is None else listed(self.assets, str, "--assets")),
+            _day(self.start),
+            _day(self.end),
+            self.sampling,
+            self.fill,
+            tuple(day.date() for day in self.skip or ()),
+            tuple(map(parse_split, self.split or ())),
+        )
+        study = Study(market.returns(selection), settings, market.title)
+        for finding in findings(market, selection):
+            if finding.serious:
+                complain(f"{finding.kind}. {finding.text} See --skip and --split.", "Warning")
+        return study
+
+
+def _day(moment: datetime | None) -> date | None:
+    return moment.date() if moment else None

@@ -1,0 +1,154 @@
+"""Dates in whatever order and language. An order that the file does not prove is never guessed."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.data.files.options import DATE_FORMATS, MOST_DATES, Account, how_to_set, refuse_above
+from volcore.data.files.vocabulary import folded
+
+_MONTHS = (
+    "jan ene gen sty янв", "feb fev lut фев", "mar mrz maer mrt мар", "apr avr abr kwi апр",
+    "may mai mag mei maj мая май",
+    "jun juin giu cze июн", "jul juil lug lip июл", "aug aou ago sie авг", "sep set wrz сен", "oct okt out ott paz окт",
+    "nov lis ноя", "dec dez dic des gru дек",
+)  # fmt: skip
+_MONTH_OF = {prefix: number for number, prefixes in enumerate(_MONTHS, 1) for prefix in prefixes.split()}
+_TIME = r"(?i)(?:T|,?\s+)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*(?:[+-]\d{2}:?\d{0,2})?$"
+_WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|\s*[(（][^)）]{1,4}[)）]$|^民國|^'"
+_WORD = r"[^\s\d.,/;|:=-]{3,12}"
+_SHAPES = (
+    r"\d{1,4}\s?[-/.年년]\s?\d{1,2}\s?[-/.月월]\s?\d{1,4}[日일.]?",
+    r"\d{4} \d{1,2} \d{1,2}|\d{1,2} \d{1,2} \d{4}",
+    r"(?:1[89]|2[01])\d\d(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01])(?:\.0+)?",
+    r"\d{4}-(?:0[1-9]|1[0-2])",
+    rf"\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}",
+    rf"{_WORD}[-/. ]+\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}",
+)
+COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)?|\d{12,13}"}
+
+
+def _without_time(cells: pd.Series) -> pd.Series:
+    return cells.str.replace(_TIME, "", regex=True).str.replace(_WEEKDAY, "", regex=True)
+
+
+def looks_like_date(cells: pd.Series, date_format: str | None = None) -> pd.Series:
+    if date_format in COUNTS:
+        return cells.str.fullmatch(COUNTS[date_format])
+    if date_format and "%" in date_format:
+        return _by_pattern(cells, date_format).notna()
+    shapes = (*_SHAPES, r"\d{6,8}") if date_format else _SHAPES
+    return _without_time(cells).str.fullmatch(f"(?:{'|'.join(shapes)})")
+
+
+def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
+    try:
+        return pd.to_datetime(cells, format=pattern, errors="coerce").dt.tz_localize(None).dt.normalize()
+    except (ValueError, re.error) as error:
+        raise InputError(f"The date format {pattern!r} cannot be used ({error}). Try dmy, mdy or ymd.") from error
+
+
+def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
+    """A date's three numbers as written, and which of them was a month's name, or −1."""
+    numbers = re.findall(r"\d+", text)
+    if len(numbers[0]) >= 6:
+        digits = numbers[0]
+        split = (
+            (digits[:2], digits[2:4], digits[4:])
+            if date_format in ("dmy", "mdy")
+            else (digits[:-4], digits[-4:-2], digits[-2:])
+        )
+        return *split, -1
+    words = re.findall(r"[^\W\d]{3,}", folded(text)) if len(numbers) == 2 else []
+    if words:
+        month = next((str(_MONTH_OF[word[:n]]) for word in words for n in (4, 3) if word[:n] in _MONTH_OF), "0")
+        return (numbers[0], month, numbers[1], 1) if text[0].isdigit() else (month, numbers[0], numbers[1], 0)
+    return numbers[0], numbers[1], [*numbers, "1"][2], -1
+
+
+def _in_order(pieces: pd.DataFrame, order: str) -> pd.Series:
+    year_text, month, day = (pieces[("ymd" if order == "roc" else order).index(part)] for part in "ymd")
+    year, digits = year_text.astype(int), year_text.str.len()
+    if order == "roc":
+        year = (year + 1911).where(digits.between(2, 3))
+    else:
+        recent = year + np.where(year <= date.today().year % 100 + 1, 2000, 1900)
+        year = recent.where(digits == 2, year.where((digits == 4) & year.between(1700, 2200)))
+    named = pieces[3].isin([-1, 0 if order == "mdy" else 1])
+    parts = pd.DataFrame({"year": year.where(named), "month": month.astype(int), "day": day.astype(int)})
+    parts = parts[parts["year"].notna() & (parts["month"] <= 12) & (parts["day"] <= 31)].astype(int)
+    return pd.to_datetime(parts, errors="coerce").reindex(pieces.index)
+
+
+def _plausible(readings: dict[str, pd.Series]) -> dict[str, pd.Series]:
+    """Two-digit years can be read at either end, but only one reading gives a market's calendar."""
+
+    def oddness(days: pd.Series) -> float:
+        sparse = days.sort_values().diff().median() > pd.Timedelta(days=35)
+        return float(2 * sparse + ((days.dt.day_of_week > 4).mean() > 0.15))
+
+    least = min(map(oddness, readings.values()))
+    kept = {order: days for order, days in readings.items() if oddness(days) == least}
+    if kept.keys() & {"dmy", "mdy"}:  # but that is no ground for choosing between day and month
+        kept |= {order: readings[order] for order in ("dmy", "mdy") if order in readings}
+    if "ymd" in kept:
+        kept.pop("roc", None)
+    return kept
+
+
+def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, str]:
+    written = _without_time(cells)
+    distinct = written.drop_duplicates()
+    refuse_above(len(distinct), MOST_DATES, "dates")
+    pieces = pd.DataFrame([_pieces(text, date_format) for text in distinct], distinct.index)
+    readings = {
+        order: _in_order(pieces, order) for order in ([date_format] if date_format else ["ymd", "dmy", "mdy", "roc"])
+    }
+    if (
+        not date_format
+    ):  # a date with a month's name or a leading year can be read only one way, whatever the others are
+        certain = readings["ymd"].where(pieces[0].str.len() == 4)
+        certain = certain.fillna(
+            readings["dmy"].fillna(readings["mdy"]).where((pieces[3] >= 0) & (pieces[2].str.len() == 4))
+        )
+        if certain.notna().any() and not any(days.notna().all() for days in readings.values()):
+            readings = {order: certain.fillna(days) for order, days in readings.items()}
+    valid = {order: days for order, days in readings.items() if days.notna().all()}
+    if not valid:
+        order = max(readings, key=lambda name: readings[name].count())
+        row = readings[order].isna().idxmax()
+        raise InputError(
+            f"Row {row} has {cells[row]!r}, which is no date when read as {DATE_FORMATS[order].lower()}. "
+            "Correct it, or write all dates the same way."
+        )
+    (order, days), *rivals = _plausible(valid).items()
+    for rival, other in rivals:
+        if not other.equals(days):
+            row = (other != days).idxmax()
+            raise InputError(
+                f"The dates could be {DATE_FORMATS[order].lower()} or {DATE_FORMATS[rival].lower()}: {cells[row]!r} on "
+                f"row {row} is {days[row]:%d %B %Y} or {other[row]:%d %B %Y}. " + how_to_set("date_format")
+            )
+    return written.map(pd.Series(days.to_numpy(), distinct.to_numpy())), order
+
+
+def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> pd.Series:
+    """The day as written: a time zone is dropped, never converted, which would move some markets back a day."""
+    if date_format and "%" in date_format:
+        days = _by_pattern(cells, date_format)
+    elif date_format in COUNTS:
+        count = cells.str.extract(r"^(\d+)")[0].astype("int64")
+        seconds = (count - 25569) * 86400 if date_format == "excel" else count.where(count < 1e11, count // 1000)
+        days = pd.to_datetime(seconds, unit="s").dt.normalize()
+    else:
+        days, date_format = _written_out(cells, date_format)
+    account.understood["Dates"] = DATE_FORMATS.get(date_format, date_format)
+    weekdays = days.dt.day_of_week
+    in_utc = date_format == "unix" or cells.str.contains(r"[T ](?:1[2-9]|2\d):[\d:.]+ ?(?:Z|UTC|\+00:?00)$").all()
+    if in_utc and (weekdays == 6).mean() > 0.1 and not weekdays.isin([4, 5]).any():
+        account.doubts.append("The times are local midnights written in UTC, so each date was moved a day forward.")
+        days += pd.Timedelta(days=1)
+    return days.astype("datetime64[us]")

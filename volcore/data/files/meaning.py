@@ -1,0 +1,66 @@
+"""Whether a table holds prices or returns, and in which unit."""
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.data.files.options import Account, how_to_set, some
+from volcore.data.files.table import Table
+
+LARGEST_FRACTION_SPREAD, SMALLEST_PERCENT_SPREAD = 0.06, 0.15
+"""Standard deviations between these could be a wild asset's in fractions or a calm one's in percent."""
+
+
+def _wanders(values: pd.Series) -> bool:
+    """A price stays near yesterday's; a return does not."""
+    return len(values) >= 20 and bool(values.diff().std() < 0.9 * values.std())
+
+
+def _like_returns(values: pd.Series) -> bool:
+    around_zero = (values < 0).any() and abs(values.mean()) < np.nan_to_num(values.std(), nan=np.inf)
+    return bool(around_zero and (values < 0).sum() >= 0.15 * (values != 0).sum() and not _wanders(values))
+
+
+def _unit(table: Table, names: list[str], account: Account) -> str:
+    if table.in_percent.issuperset(names):
+        return "percent"
+    spreads = pd.Series({name: table.series[name].std() for name in names})
+    unmarked = spreads.drop(list(table.in_percent), errors="ignore")
+    if spreads.median() >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * spreads.median():
+        return "percent"
+    if spreads.median() <= LARGEST_FRACTION_SPREAD and spreads.max() < 0.25 and len(unmarked) == len(spreads):
+        account.doubts.append("The returns are small enough to be fractions (0.01 for 1%), and were multiplied by 100.")
+        return "fractions"
+    raise InputError(
+        f"It holds returns, with standard deviations from {spreads.min():.2g} to {spreads.max():.2g}, which could be "
+        f"percent or fractions. {how_to_set('holds')}"
+    )
+
+
+def what_it_holds(table: Table, account: Account) -> str:
+    """One of `HOLDS`. Where prices and returns stand side by side, the returns are taken out of the table."""
+    labelled = table.called_returns | table.in_percent
+    returns = [
+        n for n, values in table.series.items() if _like_returns(values) or (n in labelled and not _wanders(values))
+    ]
+    if not returns:
+        for name, values in table.series.items():
+            if (
+                len(values) >= 60
+                and abs(values.mean() - 1) < 0.005
+                and 0.002 < values.std() < values.diff().std() / 1.25
+            ):
+                raise InputError(f"{name} looks like 1 plus a return. Subtract 1, or set the holds option to prices.")
+        return "prices"
+    size = np.median([table.series[name].std() for name in returns])
+    # A risk-free rate among returns is positive and steady too, but smaller than they are.
+    prices = [
+        n
+        for n, values in table.series.items()
+        if n not in returns and n not in labelled and values.median() > 0.5 * size
+    ]
+    if not prices:
+        return _unit(table, returns, account)
+    account.doubts.append(f"Left out as returns beside prices: {some(returns)}.")
+    table.series = {name: values for name, values in table.series.items() if name not in returns}
+    return "prices"

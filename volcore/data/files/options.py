@@ -1,0 +1,85 @@
+"""The limits of the reader, the choices that a user can override, and the record of what it understood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from volcore.base.errors import InputError, require_choice
+
+MOST_BYTES, MOST_SERIES, MOST_DATES = 50 * 2**20, 500, 50_000
+MOST_COLUMNS = 8 * MOST_SERIES + 10
+MOST_CELLS = MOST_BYTES // 4
+HOLDS = {"prices": "Prices", "percent": "Returns in percent", "fractions": "Returns as fractions"}
+DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
+SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Spaces"}
+DATE_FORMATS = {
+    "ymd": "Year, month, day",
+    "dmy": "Day, month, year",
+    "mdy": "Month, day, year",
+    "roc": "Taiwan's year, month, day",
+    "excel": "Excel day numbers",
+    "unix": "Unix time",
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None leaves a choice to the reader."""
+
+    holds: str | None = None
+    date_format: str | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    date_column: str | None = None
+    columns: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.holds is not None:
+            require_choice("kind of content", self.holds, HOLDS)
+        if self.decimal is not None:
+            require_choice("decimal mark", self.decimal, DECIMALS)
+        if self.date_format is not None and "%" not in self.date_format:
+            require_choice("date format", self.date_format, DATE_FORMATS)
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise InputError(f"The separator must be one character such as ';', not {self.separator!r}.")
+        if self.columns is not None:
+            object.__setattr__(
+                self, "columns", (self.columns,) if isinstance(self.columns, str) else tuple(self.columns)
+            )
+
+
+@dataclass
+class Account:
+    """What the reader decided, and what it left out."""
+
+    understood: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """Notes that may concern data the user wanted, and so are raised as warnings."""
+
+
+def how_to_set(option: str) -> str:
+    """One phrase that serves the page, the command line and the library."""
+    return f"Set the {option.replace('_', ' ')} option" + {
+        "holds": " to prices, percent or fractions.",
+        "date_format": " to dmy, mdy or ymd.",
+        "decimal": " to a point or a comma.",
+    }.get(option, ".")
+
+
+def some(names: Sequence[object], most: int = 6) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(str(name)[:60] for name in names[:most]) + more
+
+
+def refuse_above(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise InputError(f"It has more than {most:,} {what}, which is the limit. Keep only those that you need.")
+
+
+def refuse_large(size: int, when: str = "") -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"It is over the limit of {MOST_BYTES >> 20} MB{when}. Keep only the series and dates you need."
+        )

@@ -1,0 +1,130 @@
+"""Prices or returns from users' files."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+import pandas as pd
+
+from volcore.base.errors import InputError, day_text
+from volcore.data.files.meaning import what_it_holds
+from volcore.data.files.options import (
+    HOLDS,
+    MOST_BYTES,
+    MOST_DATES,
+    MOST_SERIES,
+    Account,
+    ReadOptions,
+    refuse_above,
+)
+from volcore.data.files.table import read_table, unused_name
+from volcore.data.returns import aligned_returns, log_returns
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    name: str
+    table: pd.DataFrame
+    """Prices, or returns in percent."""
+    holds_returns: bool
+    account: Account
+    headings: list[str]
+
+    @property
+    def summary(self) -> str:
+        understood = "; ".join(f"{what.lower()}: {how}" for what, how in self.account.understood.items())
+        return f"{self.name}: {understood}."
+
+
+@contextmanager
+def naming(file_name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file_name}: {error}") from error
+
+
+def file_content(source: Any) -> tuple[str, bytes]:
+    """The name and the bytes of a path or an open file, reading no more than is needed to refuse a large one."""
+    if hasattr(source, "read"):
+        content = source.read(MOST_BYTES + 1)
+        return PurePath(str(getattr(source, "name", "data"))).name, content.encode() if isinstance(
+            content, str
+        ) else content
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Give a file's path or an open file, not {type(source).__name__}.")
+    try:
+        with Path(source).expanduser().open("rb") as file:
+            return Path(source).name, file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot open {source} ({error.strerror}). Check the path.") from error
+
+
+def _side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
+    refuse_above(len(series), MOST_SERIES, "series")
+    refuse_above(
+        len(pd.unique(pd.concat([values.index.to_series() for values in series.values()]))), MOST_DATES, "dates"
+    )
+    return pd.concat(series, axis=1, sort=True).rename_axis("date")
+
+
+def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
+    account = Account()
+    with naming(name):
+        table = read_table(content, PurePath(name).stem, options, account)
+        holds = options.holds or what_it_holds(table, account)
+        frame = _side_by_side(table.series) * (100 if holds == "fractions" else 1)
+    span = f"{frame.shape[1]:,} on {len(frame):,} dates, {day_text(frame.index[0])} to {day_text(frame.index[-1])}"
+    account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
+    account.notes, account.doubts = list(dict.fromkeys(account.notes)), list(dict.fromkeys(account.doubts))
+    return Reading(name, frame, holds != "prices", account, table.headings)
+
+
+def joined(readings: Sequence[Reading]) -> pd.DataFrame:
+    """Several files' series by date. A name that is taken gets a number."""
+    if not readings:
+        raise InputError("No file is given. Give at least one.")
+    kinds = {reading.holds_returns: reading.name for reading in readings}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds[True]} holds returns and {kinds[False]} holds prices. Use files of one kind together."
+        )
+    series: dict[str, pd.Series] = {}
+    for reading in readings:
+        for name, values in reading.table.items():
+            series[unused_name(name, series)] = values
+    with naming("The files together"):
+        return _side_by_side(series)
+
+
+def _read(source: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, Reading]:
+    sources = source if isinstance(source, list | tuple) else [source]
+    readings = [read_content(*file_content(one), ReadOptions(**options)) for one in sources]
+    for reading in readings:
+        for doubt in reading.account.doubts:
+            warnings.warn(f"{reading.name}: {doubt}", stacklevel=3)
+    return joined(readings), readings[0]
+
+
+def read_prices(source: Any, **options: Any) -> pd.DataFrame:
+    """A column of closes per asset, NaN where a market was closed, from a path, an open file or a list of them.
+
+    What the reader works out for itself can be overridden by `holds`, `date_format`, `decimal`, `separator`,
+    `encoding`, `sheet`, `date_column` and `columns`; see docs/data.md. Data that it leaves out raises a warning.
+    """
+    table, first = _read(source, options)
+    if first.holds_returns:
+        raise InputError(
+            f"{first.name} holds returns, not prices. Use read_returns, or give holds='prices' if it is wrong."
+        )
+    return table
+
+
+def read_returns(source: Any, **options: Any) -> pd.DataFrame:
+    """Percent returns on common dates, whether the files hold prices or returns. Options are as for `read_prices`."""
+    table, first = _read(source, options)
+    return aligned_returns(table) if first.holds_returns else log_returns(table)

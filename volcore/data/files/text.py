@@ -1,0 +1,111 @@
+"""From the bytes of a text file to rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import pandas as pd
+from charset_normalizer import from_bytes
+
+from volcore.base.errors import InputError
+from volcore.data.files.dates import looks_like_date
+from volcore.data.files.numbers import is_number
+from volcore.data.files.options import SEPARATORS, Account, ReadOptions, how_to_set
+from volcore.data.files.vocabulary import known_words
+
+CODE_PAGES = {
+    "cp1252": "Western European", "cp950": "Big5", "gb18030": "GBK", "cp932": "Shift-JIS", "cp1250": "Central European",
+    "cp1251": "Cyrillic", "cp949": "Korean", "cp1254": "Turkish",
+}  # fmt: skip
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+SNIFFED_LINES = 400
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _code_page(content: bytes, account: Account) -> str:
+    sample = b"\n".join(line[:4000] for line in islice((s for s in io.BytesIO(content) if not s.isascii()), 60))
+    texts = {page: text for page in CODE_PAGES if (text := _decoded(sample, page))}
+    if not texts:
+        raise InputError("It is not text in any usual encoding. Save it as CSV in UTF-8.")
+    best = max(texts, key=lambda page: known_words(texts[page]))
+    if known_words(texts[best]):
+        return best
+    # Accents stand among ASCII letters; a run of three high bytes means another script.
+    guess = from_bytes(sample, cp_isolation=list(texts)).best() if re.search(rb"[\x80-\xff]{3}", sample) else None
+    best = guess.encoding if guess and guess.encoding in texts else next(iter(texts))
+    account.doubts.append(
+        f"The encoding is a guess ({CODE_PAGES[best]}). If names look garbled, set the encoding option."
+    )
+    return best
+
+
+def decode(content: bytes, encoding: str | None, account: Account) -> str:
+    start = content[:4000]
+    encoding = encoding or next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if encoding is None and start.count(0) > len(start) / 5:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding = encoding or ("utf-8" if _decoded(content, "utf-8") is not None else _code_page(content, account))
+    try:
+        text = _decoded(content, encoding)
+    except LookupError as error:
+        raise InputError(
+            f"There is no text encoding named {encoding!r}. Try utf-8 or {', '.join(CODE_PAGES)}."
+        ) from error
+    if text is None or "\0" in text.rstrip("\0"):
+        raise InputError(
+            f"It is not text in the {encoding} encoding. Save it as CSV in UTF-8, or set the encoding option."
+        )
+    account.understood["Encoding"] = CODE_PAGES.get(encoding, encoding.upper())
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    lines: Iterator[str] = io.StringIO(text, newline=None)
+    if separator == " ":  # a space inside a time stamp or "Adj Close" does not end the cell
+        lines = (re.sub(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)", "\xa0", line.strip()) for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _fit(sample: str, separator: str, date_format: str | None) -> tuple[int, float]:
+    """How many rows split into a date and a number, and the share of all cells that are either."""
+    try:
+        rows = [row[:40] for row in _split(sample, separator) if len(row) > 1]
+    except csv.Error:
+        return 0, 0.0
+    if not rows:
+        return 0, 0.0
+    cells = pd.Series([cell.strip() for row in rows for cell in row], dtype="str")
+    owner = [k for k, row in enumerate(rows) for _ in row]
+    dated = looks_like_date(cells, date_format)
+    numeric = is_number(cells) & ~dated
+    return int((dated.groupby(owner).any() & numeric.groupby(owner).any()).sum()), float((dated | numeric).mean())
+
+
+def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterator[list[str]]:
+    text, separator = decode(content, options.encoding, account), options.separator
+    if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text):
+        text, separator = text[declared.end() :], separator or declared[1]
+    if separator is None:
+        sample = "".join(
+            line[:600].rstrip("\n") + "\n" for line in islice(io.StringIO(text, newline=None), SNIFFED_LINES)
+        )
+        fits = {mark: _fit(sample, mark, options.date_format) for mark in (";", "\t", "|", ",", " ")}
+        most = max(rows for rows, _ in fits.values())
+        separator = max((mark for mark in fits if fits[mark][0] >= 0.9 * most), key=lambda mark: fits[mark][1])
+    account.understood["Separator"] = SEPARATORS.get(separator, separator)
+    try:
+        for row in _split(text, separator):
+            yield [cell.replace("\xa0", " ") for cell in row] if separator == " " else row
+    except csv.Error as error:
+        raise InputError(
+            f"It cannot be split into cells; a quote may be unclosed. {how_to_set('separator')}"
+        ) from error

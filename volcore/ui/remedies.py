@@ -1,0 +1,41 @@
+"""Findings about the data, each with its remedies as buttons."""
+
+import streamlit as st
+
+from volcore.data.quality import Finding, Remedy
+from volcore.studies.market import Selection, split_text
+from volcore.ui import controls
+from volcore.ui.text import plain
+
+SHOWN_AT_FIRST = 6
+
+
+def _apply(remedy: Remedy, selection: Selection) -> None:
+    if remedy.drop:
+        controls.choose(asset=[asset for asset in selection.assets if asset != remedy.drop])
+    if remedy.start:
+        controls.choose(start=remedy.start)
+    if remedy.skip:
+        controls.choose(skip=sorted({*selection.skipped, *remedy.skip}))
+    if remedy.split:
+        controls.choose(split=[*controls.stored("split"), split_text(remedy.split)])
+    if remedy.fill:
+        controls.choose(fill=True)
+
+
+def _card(position: int, finding: Finding, selection: Selection) -> None:
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        icon = ":orange[:material/warning:]" if finding.serious else ":material/info:"
+        st.markdown(f"{icon} **{finding.kind}.** {plain(finding.text)}", width="stretch")
+        for number, remedy in enumerate(finding.remedies):
+            if not (remedy.drop and len(selection.assets) == 1):
+                st.button(plain(remedy.label), f"remedy:{position}:{number}", on_click=_apply, args=(remedy, selection))
+
+
+def offer(findings: list[Finding], selection: Selection) -> None:
+    for position, finding in enumerate(findings[:SHOWN_AT_FIRST]):
+        _card(position, finding, selection)
+    if rest := findings[SHOWN_AT_FIRST:]:
+        with st.expander(f"{len(rest)} more"):
+            for position, finding in enumerate(rest, SHOWN_AT_FIRST):
+                _card(position, finding, selection)

@@ -1,0 +1,153 @@
+"""Files that a user has uploaded. They live in that browser's session alone, and never touch the disk."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import streamlit as st
+
+from volcore.base.errors import InputError
+from volcore.data.files import options as choices
+from volcore.data.files.cells import DATA_SUFFIXES
+from volcore.data.files.options import MOST_BYTES, ReadOptions
+from volcore.data.files.reader import Reading, read_content
+from volcore.data.files.text import CODE_PAGES
+from volcore.studies.market import Market
+from volcore.ui import controls, show
+from volcore.ui.text import plain
+
+AUTOMATIC = {"auto": "Automatic"}
+FILE_TYPES = [*DATA_SUFFIXES, "zip"]
+_MENUS: dict[str, tuple[str, Mapping[str, str], str]] = {
+    "holds": ("The numbers are", choices.HOLDS, "Returns are used as they are, and never differenced again."),
+    "date_format": ("Date order", choices.DATE_FORMATS, "Needed when no date has a day above 12."),
+    "decimal": ("Decimal mark", choices.DECIMALS, "Decides whether 1.234 is about one or over a thousand."),
+    "separator": ("Separator", choices.SEPARATORS, "What stands between the cells of a text file."),
+    "encoding": ("Encoding", {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}, "Change it if names look garbled."),
+}
+_FIELDS = {
+    "columns": ("Columns to use", "Headings as the file writes them, with semicolons between them."),
+    "date_column": ("Date column", "Its heading, if the file has several."),
+    "sheet": ("Sheet", "Its name, in an Excel workbook."),
+}
+
+
+@dataclass
+class Upload:
+    name: str
+    content: bytes
+    _read_with: ReadOptions | None = None
+    _outcome: Reading | str = ""
+
+    @property
+    def options(self) -> ReadOptions:
+        given = {option: words[-1] for option in _MENUS | _FIELDS if (words := controls.stored(self.key(option)))}
+        usable = {o: word for o, word in given.items() if o in _FIELDS or word in _MENUS[o][1]}
+        columns = [name.strip() for name in usable.pop("columns", "").split(";") if name.strip()]
+        return ReadOptions(columns=columns or None, **usable)
+
+    def key(self, option: str) -> str:
+        return f"read.{option}.{self.name}"
+
+    def outcome(self) -> Reading | str:
+        """The reading, or why there is none."""
+        if self._read_with != (options := self.options):
+            try:
+                with st.spinner(plain(f"Reading {self.name}")):
+                    self._outcome = read_content(self.name, self.content, options)
+            except InputError as error:
+                self._outcome = str(error)
+            self._read_with = options
+        return self._outcome
+
+
+def held(shelf: str = "prices") -> dict[str, Upload]:
+    found: dict[str, Upload] = st.session_state.setdefault(f"uploads:{shelf}", {})
+    return found
+
+
+def uploader(label: str, help: str, shelf: str = "prices", several: bool = True) -> None:
+    """Streamlit's widget forgets its files on a page switch, so they are moved out of it at once."""
+    turn = st.session_state.get("upload turn", 0)
+    key = f"uploader:{shelf}:{turn}"
+
+    def take() -> None:
+        arrived = st.session_state[key] if several else [st.session_state[key]]
+        if not several:
+            held(shelf).clear()
+        for file in filter(None, arrived):
+            others = sum(len(upload.content) for upload in held(shelf).values() if upload.name != file.name)
+            if others + file.size > MOST_BYTES:
+                st.session_state["refused"] = (
+                    f"{file.name} would bring your files over {MOST_BYTES >> 20} MB. Remove one."
+                )
+            else:
+                held(shelf)[file.name] = Upload(file.name, file.getvalue())
+        st.session_state["upload turn"] = turn + 1
+        _remember(shelf)
+
+    def remove(name: str) -> None:
+        held(shelf).pop(name, None)
+        _remember(shelf)
+
+    st.file_uploader(label, FILE_TYPES, accept_multiple_files=several, key=key, on_change=take, help=help)
+    if refused := st.session_state.pop("refused", None):
+        st.error(plain(refused))
+    for name in held(shelf):
+        st.button(
+            plain(name),
+            f"remove:{shelf}:{name}",
+            "Remove this file",
+            remove,
+            (name,),
+            type="tertiary",
+            icon=":material/close:",
+        )
+
+
+def _remember(shelf: str) -> None:
+    if shelf == "prices":
+        controls.choose(file=list(held()) or None)
+
+
+def market() -> Market:
+    if not held():
+        wanted = controls.stored("file")
+        ask = (
+            f"This link was made with {choices.some(wanted)}. Files are not part of a link, so upload"
+            if wanted
+            else "Upload"
+        )
+        raise show.Waiting(f"{ask} {'that again' if wanted else 'a file of dates and prices'} in the sidebar.")
+    outcomes = [upload.outcome() for upload in held().values()]
+    if problems := [outcome for outcome in outcomes if isinstance(outcome, str)]:
+        raise InputError(" ".join(problems))
+    readings = [outcome for outcome in outcomes if isinstance(outcome, Reading)]
+    if doubts := sum(len(reading.account.doubts) for reading in readings):
+        st.page_link(
+            "pages/Markets.py", label=f"{doubts} note{'s' * (doubts > 1)} on the reading", icon=":material/warning:"
+        )
+    return Market.of_files(readings)
+
+
+def overrides(upload: Upload, leave_out: tuple[str, ...] = ()) -> None:
+    columns = st.columns(4)
+    for position, option in enumerate(option for option in _MENUS | _FIELDS if option not in leave_out):
+        with columns[position % 4]:
+            if option in _MENUS:
+                label, menu, help = _MENUS[option]
+                controls.select(label, upload.key(option), AUTOMATIC | dict(menu), "auto", help)
+            else:
+                controls.words(_FIELDS[option][0], upload.key(option), "", _FIELDS[option][1], "Automatic")
+
+
+def reading_panels() -> None:
+    """What was understood of each file, with the means to overrule it."""
+    for upload in held().values():
+        outcome = upload.outcome()
+        attention = isinstance(outcome, str) or bool(outcome.account.doubts) or len(held()) == 1
+        with st.expander(plain(f"How {upload.name} was read"), expanded=attention):
+            if isinstance(outcome, Reading):
+                st.markdown(" · ".join(f"**{what}:** {plain(how)}" for what, how in outcome.account.understood.items()))
+                show.warnings(outcome.account.doubts)
+                show.notes(*outcome.account.notes)
+            overrides(upload)
