@@ -17,7 +17,10 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
     show.answer(description.data_headline(returns, findings, selection.sampling))
     levels = description.rebased(market.picked(selection).iloc[:, :MOST_LINES], market.holds_returns)
     scale = "log" if levels.max(axis=None) > 10 * levels.min(axis=None) > 0 else "linear"
-    show.chart(lines(levels, "Price, first day = 100", yaxis_type=scale), "Prices through time")
+    show.chart(
+        lines(levels, "Price, first day = 100", yaxis_type=scale, yaxis_minorloglabels="complete"),
+        "Prices through time",
+    )
     more = f"The chart shows the first {MOST_LINES} assets." * (returns.shape[1] > MOST_LINES)
     show.notes(more, CURRENCY_NOTE, "" if source.uses_files() else market.note)
     if source.uses_files():

@@ -7,9 +7,12 @@ from volcore.covariance.dcc import Ccc, Dcc
 from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
+from volcore.evaluation.contest import contest
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import backtest
+from volcore.evaluation.selection import compare_fits
 from volcore.risk.roll import roll
+from volcore.volatility.breaks import break_scan, break_test
 from volcore.volatility.garch import Garch
 
 __all__ = [
@@ -21,6 +24,10 @@ __all__ = [
     "Sma",
     "__version__",
     "backtest",
+    "break_scan",
+    "break_test",
+    "compare_fits",
+    "contest",
     "load_sample",
     "log_returns",
     "rank",

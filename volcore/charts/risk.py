@@ -6,7 +6,6 @@ import plotly.graph_objects as go
 
 from volcore.charts.style import BACKDROP, RED, dots, figure, line, model_stroke, tint
 from volcore.risk.run import Run
-from volcore.studies.catalogue import MODELS
 from volcore.studies.study import percent
 
 
@@ -34,6 +33,6 @@ def var_lines(runs: Mapping[str, Run], level: float, side: str) -> go.Figure:
     first, sign = next(iter(runs.values())), -1 if side == "long" else 1
     traces = [line(first.realized, "Return", BACKDROP)]
     traces += [
-        line(sign * run.var(level, side), MODELS[name].label, model_stroke(name, 1.2)) for name, run in runs.items()
+        line(sign * run.var(level, side), run.model.label, model_stroke(name, 1.2)) for name, run in runs.items()
     ]
     return figure(traces, f"{return_title(first)} and {percent(level)} VaR", height=400)

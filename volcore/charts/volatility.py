@@ -6,9 +6,25 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.style import BACKDROP, BLUE, FAINT, GREY, dist_stroke, dots, figure, line
+from volcore.charts.style import (
+    BACKDROP,
+    BLUE,
+    DASHES,
+    FAINT,
+    GREY,
+    ORANGE,
+    dist_stroke,
+    dots,
+    figure,
+    line,
+    model_stroke,
+)
+from volcore.covariance.averages import Sma
 from volcore.distributions import DISTRIBUTIONS
+from volcore.forecast.contract import Model
+from volcore.volatility.breaks import BreakTest
 from volcore.volatility.fit import GarchFit
+from volcore.volatility.garch import Garch
 
 
 def volatility_path(fit: GarchFit) -> go.Figure:
@@ -53,3 +69,29 @@ def qq_plot(fits: Mapping[str, GarchFit]) -> go.Figure:
         pd.Series([-reach, reach], [-reach, reach]), "Perfect fit", {"color": GREY, "width": 1, "dash": "dash"}
     )
     return figure([*traces, diagonal], "Residual observed", "Residual expected under the distribution")
+
+
+def news_impact(fit: GarchFit) -> go.Figure:
+    curve = line(fit.news_impact(), "News impact", {"color": BLUE, "width": 2})
+    return figure([curve], "The next day's σ (%)", "Today's shock (%)", yaxis_rangemode="tozero")
+
+
+def contender_lines(table: pd.DataFrame, models: Mapping[str, Model], y_title: str) -> go.Figure:
+    """Colour follows the distribution, as on other pages, and the dash follows the variance model."""
+    variances = list(dict.fromkeys(model.variance for model in models.values() if isinstance(model, Garch)))
+    traces = []
+    for name, model in models.items():
+        if isinstance(model, Garch):
+            style = dist_stroke(model.dist, 1.6) | {"dash": DASHES[variances.index(model.variance) % len(DASHES)]}
+        else:
+            style = model_stroke("sma" if isinstance(model, Sma) else "ewma", 2.4) | {"dash": "1px,3px"}
+        traces.append(line(table[name], name, style))
+    return figure(traces, y_title, legend_itemsizing="trace", legend_itemwidth=40)
+
+
+def break_paths(test: BreakTest) -> go.Figure:
+    traces = [
+        line(test.volatility["without"], "Without a break", {"color": ORANGE, "width": 1.2}),
+        line(test.volatility["with"], "With the break", {"color": BLUE, "width": 1.4}),
+    ]
+    return figure(traces, "Volatility σ (%)").add_vline(x=test.date, line={"color": GREY, "dash": "dash"})

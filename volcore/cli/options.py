@@ -11,7 +11,10 @@ import typer
 from volcore.base.errors import InputError, require_level, require_side
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.settings import Settings
+from volcore.volatility.garch import checked_order
 from volcore.volatility.means import MEANS
+from volcore.volatility.tape import MOST_LAGS
+from volcore.volatility.variances import VARIANCES
 
 Item = TypeVar("Item")
 USUAL = Settings()
@@ -48,11 +51,14 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 @dataclass
 class Margin:
+    variance: Annotated[str, flag("Model", ", ".join(VARIANCES))] = USUAL.variance
+    order: Annotated[str, flag("Model", "p,q: lags of the variance and of the shock. 0,q is ARCH(q).")] = "1,1"
     dist: Annotated[str, flag("Model", ", ".join(DISTRIBUTIONS))] = USUAL.dist
     mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL.mean
 
     def settings(self, **others: Any) -> Settings:
-        settings = Settings(dist=self.dist, mean=self.mean, **others)
+        order = checked_order(listed(self.order, int, "--order"), (0, 1), MOST_LAGS)
+        settings = Settings(variance=self.variance, order=order, dist=self.dist, mean=self.mean, **others)
         _ = settings.margin  # checks the names now, even if no chosen model uses them
         return settings
 

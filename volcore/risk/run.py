@@ -71,6 +71,11 @@ class Run:
         return self._series(self._forecasts.volatility, "volatility")
 
     @property
+    def last_day_volatility(self) -> pd.Series:
+        """That of the period's last day alone, where `volatility` is that of the whole period."""
+        return self._series(self._forecasts.last_day_volatility, "last_day_volatility")
+
+    @property
     def pit(self) -> pd.Series:
         """The forecast probability of a return at or below the one that came; uniform if the model is right."""
         forecasts, outcomes = self._forecasts, np.pad(self.realized.to_numpy(), (0, self.horizon))

@@ -24,7 +24,9 @@ class Entry:
 MODELS = {
     "sma": Entry("SMA", "the window's plain covariance, normal", lambda s: Sma(), uses_margin=False),
     "ewma": Entry("EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), uses_margin=False),
-    "garch": Entry("GARCH", "one model of the portfolio's own return", lambda s: s.margin, correlates=False),
+    "garch": Entry(
+        "GARCH", "the sidebar's variance model, on the portfolio's own return", lambda s: s.margin, correlates=False
+    ),
     "ccc": Entry("CCC", "a GARCH per asset, constant correlations", lambda s: Ccc(s.margin), 2),
     "dcc": Entry("DCC", "a GARCH per asset, moving correlations", lambda s: Dcc(s.margin), 2),
 }

@@ -25,3 +25,7 @@ class Settings:
     @property
     def margin(self) -> Garch:
         return Garch(self.variance, self.dist, self.mean, order=self.order)
+
+    def margin_of(self, variance: str, dist: str) -> Garch:
+        """The chosen mean with another variance model; the chosen order belongs to the chosen one."""
+        return Garch(variance, dist, self.mean, order=self.order if variance == self.variance else (1, 1))

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.memo import RESULTS, digest
+from volcore.base.errors import InputError
 from volcore.base.work import each_portion
 from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.problem import PERSISTENCE_CAP
+from volcore.evaluation.selection import fit_summary, fitted
+from volcore.studies.settings import Settings
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch
+from volcore.volatility.variances import VARIANCES
 
+OTHER_ORDERS = ((1, 1), (0, 5), (2, 1))
 ERROR_KINDS = {"robust": "Robust (sandwich)", "hessian": "Hessian", "opg": "Outer product"}
-
-
-def fitted(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
-    """`model.fit(returns)`, remembered."""
-    return RESULTS.get(("fit", model, digest(returns)), lambda: model.fit(returns))
 
 
 def estimates_table(params: pd.Series, errors: pd.Series, labels: dict[str, str]) -> pd.DataFrame:
@@ -26,14 +26,7 @@ def estimates_table(params: pd.Series, errors: pd.Series, labels: dict[str, str]
 
 
 def garch_estimates(fit: GarchFit, kind: str = "robust") -> pd.DataFrame:
-    errors = fit.params * np.nan if fit.status == "failed" else fit.std_errors(kind)
-    return estimates_table(fit.params, errors, fit._parts.labels)
-
-
-def fit_summary(fit: Any) -> dict[str, Any]:
-    """A failed fit keeps its row but has no score, so that it cannot win."""
-    scores = {name: np.nan if fit.status == "failed" else getattr(fit, name) for name in ("loglik", "aic", "bic")}
-    return scores | {"status": fit.status}
+    return estimates_table(fit.params, fit.std_errors(kind), fit._parts.labels)
 
 
 def fits_by_distribution(model: Garch, series: pd.Series) -> dict[str, GarchFit]:
@@ -67,3 +60,32 @@ def volatility_headline(fit: GarchFit) -> str:
     coming, usual = fit.forecast(1)["volatility"].iloc[0], fit.volatility.median()
     mood = "above" if coming > 1.1 * usual else "below" if coming < 0.9 * usual else "near"
     return f"The next day's volatility of {fit.returns.name} is {coming:.3g}%, {mood} its median of {usual:.3g}%."
+
+
+def usable_fit(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
+    fit = fitted(model, returns)
+    if fit.status == "failed":
+        raise InputError(f"The fit of {model.label} failed. Try another model, another distribution or other dates.")
+    return fit
+
+
+def every_model(settings: Settings) -> list[Garch]:
+    models = [settings.margin_of(variance, dist) for variance in VARIANCES for dist in DISTRIBUTIONS]
+    others = [Garch("garch", dist, settings.mean, order=order) for order in OTHER_ORDERS for dist in DISTRIBUTIONS]
+    return list(dict.fromkeys(models + others))
+
+
+def fit_line(fit: Any) -> str:
+    limit = " An estimate sits on a limit, which is valid." if fit.status == "boundary" else ""
+    return f"Log-likelihood {fit.loglik:,.2f}, AIC {fit.aic:,.1f}, BIC {fit.bic:,.1f}.{limit}"
+
+
+def memory_sentence(fit: GarchFit) -> str:
+    start = f"Persistence is {fit.persistence:.4f}"
+    if fit.persistence > PERSISTENCE_CAP - 1e-6:
+        return f"{start}: shocks do not fade, so there is no half-life and no long-run volatility to speak of."
+    doubt = " So near 1, both figures are very uncertain." if fit.half_life > fit.nobs / 10 else ""
+    return (
+        f"{start}: half of a shock is gone after {fit.half_life:,.1f} days, and volatility reverts to "
+        f"{fit.long_run_volatility:.3g}%.{doubt}"
+    )

@@ -62,7 +62,7 @@ def _control(
     parse: Callable[[list[str]], Value],
     **options: Any,
 ) -> Value:
-    value, state_key = default, f"control:{key}"
+    value, state_key = default, f"control:{key}" + ":twin" * options.pop("twin", False)
     if key in choices():
         try:
             value = parse(choices()[key])
@@ -86,9 +86,18 @@ def _one_of(options: Mapping[Value, str]) -> Callable[[list[str]], Value]:
     return lambda words: {_spelled(option)[0]: option for option in options}[words[-1]]
 
 
-def select(label: str, key: str, options: Mapping[Value, str], default: Value, help: str) -> Value:
+def select(label: str, key: str, options: Mapping[Value, str], default: Value, help: str, twin: bool = False) -> Value:
+    """A `twin` repeats on the page a control that the sidebar also has."""
     return _control(
-        st.selectbox, label, key, default, _one_of(options), options=list(options), format_func=options.get, help=help
+        st.selectbox,
+        label,
+        key,
+        default,
+        _one_of(options),
+        options=list(options),
+        format_func=options.get,
+        help=help,
+        twin=twin,
     )
 
 

@@ -18,6 +18,8 @@ PAGES = {
     "Volatility": "pages/Volatility.py",
     "Correlation": "pages/Correlation.py",
     "Backtest": "pages/Backtest.py",
+    "Forecast contest": "pages/Forecast_contest.py",
+    "Break test": "pages/Break_test.py",
 }
 UNEXPECTED = (
     "Volcore could not finish this, through a fault of its own. Your choices are kept; the server's log has details."

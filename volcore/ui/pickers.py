@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.catalogue import Entry, models_for, usual_models
 from volcore.studies.study import Study
 from volcore.ui import controls
+from volcore.volatility.variances import VARIANCES
 
 PORTFOLIO = "(portfolio)"
+DISTS = {name: dist.label for name, dist in DISTRIBUTIONS.items()}
 
 
 def _glossary(entries: Mapping[str, Entry]) -> str:
@@ -34,3 +37,9 @@ def one_series(study: Study) -> pd.Series:
     options = {name: name for name in study.assets} | ({PORTFOLIO: "The portfolio"} if len(study.assets) > 1 else {})
     name = controls.select("Series", "series", options, study.assets[0], "One asset, or the weighted portfolio.")
     return study.returns[name] if name in study.assets else study.portfolio
+
+
+def variance(twin: bool = False) -> str:
+    options = {name: kind().label for name, kind in VARIANCES.items()}
+    help = "How volatility reacts to shocks, in every GARCH-based model. All but GARCH, IGARCH and the seasonal one "
+    return controls.select("Variance model", "variance", options, "garch", help + "let falls count differently.", twin)

@@ -24,9 +24,10 @@ def _apply(remedy: Remedy, selection: Selection) -> None:
 
 
 def _card(position: int, finding: Finding, selection: Selection) -> None:
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        icon = ":orange[:material/warning:]" if finding.serious else ":material/info:"
-        st.markdown(f"{icon} **{finding.kind}.** {plain(finding.text)}", width="stretch")
+    words, buttons = st.container(border=True).columns([3, 2], vertical_alignment="center")
+    icon = ":orange[:material/warning:]" if finding.serious else ":material/info:"
+    words.markdown(f"{icon} **{finding.kind}.** {plain(finding.text)}")
+    with buttons.container(horizontal=True, horizontal_alignment="right"):
         for number, remedy in enumerate(finding.remedies):
             if not (remedy.drop and len(selection.assets) == 1):
                 st.button(plain(remedy.label), f"remedy:{position}:{number}", on_click=_apply, args=(remedy, selection))

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import streamlit as st
 
-from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
-from volcore.ui import controls, source
+from volcore.ui import controls, pickers, source
 from volcore.ui.text import plain
 from volcore.volatility.means import MEANS
+from volcore.volatility.tape import MOST_LAGS
+from volcore.volatility.variances import VARIANCES
 
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
@@ -84,6 +85,14 @@ def _weights(assets: tuple[str, ...]) -> tuple[float, ...] | None:
 
 
 def _model_details(settings: Settings) -> Settings:
+    variance, order = pickers.variance(), USUAL.order
+    if VARIANCES[variance].has_orders:
+        left, right = st.columns(2)
+        with left:
+            p = controls.number("Variance lags p", "p", 0, MOST_LAGS, 1, 1, "With 0 the model is ARCH(q).")
+        with right:
+            order = p, controls.number("Shock lags q", "q", 1, MOST_LAGS, 1, 1, "How many past shocks enter.")
+    settings = replace(settings, variance=variance, order=order)
     means = {name: mean.label for name, mean in MEANS.items()}
     mean = controls.select("Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model.")
     refit = controls.select(
@@ -106,7 +115,7 @@ def draw() -> View:
     left, right = st.columns(2)
     with left:
         dist = controls.select(
-            "Distribution", "dist", {name: d.label for name, d in DISTRIBUTIONS.items()}, USUAL.dist,
+            "Distribution", "dist", pickers.DISTS, USUAL.dist,
             "The shape of the shocks in GARCH-based models. All but the normal have heavy tails.",
         )  # fmt: skip
     with right:

@@ -14,7 +14,7 @@ from volcore.estimation.inference import Likelihood, Local, examine, published_s
 from volcore.estimation.windows import Schedule
 from volcore.volatility.parts import Filtered, Parts
 
-FORECAST_PATHS = 16384
+FORECAST_PATHS, BURN_IN = 16384, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,42 @@ class GarchFit(Criteria):
         ahead = self._filter(horizon)
         columns = {"mean": ahead.means[0], "volatility": np.sqrt(ahead.variances[0])}
         return pd.DataFrame(columns, days_after(self.returns.index, horizon))
+
+    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
+        """A fresh series from this model, not a continuation of the data: each day's return and volatility."""
+        days, parts = require_whole("number of days", days, 1, 10**6), self._parts
+        ranks = np.random.default_rng(seed).uniform(1e-12, 1 - 1e-12, (1, days + BURN_IN))
+        index = days_after(self.returns.index, days)
+        rows = np.pad(parts.rows(pd.Series(0.0, index)), ((0, 0), (BURN_IN, 0)))
+        returns, sigmas = parts.simulate(
+            self.params.to_numpy(), parts.dist.quantile(ranks, *self._shape), self._scale**2, rows
+        )
+        return pd.DataFrame({"return": returns[0, BURN_IN:], "volatility": sigmas[0, BURN_IN:]}, index)
+
+    @cached_property
+    def persistence(self) -> float:
+        """The share of a disturbance to volatility that is expected to be left a day later."""
+        return float(self._parts.variance.persistence(self.params.to_dict(), self._parts.shocks(self._shape)))
+
+    @property
+    def half_life(self) -> float:
+        """In days; infinite if disturbances never fade."""
+        return float(np.log(0.5) / np.log(max(self.persistence, 1e-300))) if self.persistence < 1 else np.inf
+
+    @property
+    def long_run_volatility(self) -> float:
+        """The level that volatility reverts to; infinite if there is none."""
+        if self.persistence >= 1:
+            return np.inf
+        return float(
+            np.sqrt(self._parts.variance.long_run_variance(self.params.to_dict(), self._parts.shocks(self._shape)))
+        )
+
+    def news_impact(self) -> pd.Series:
+        """The next day's volatility by today's shock, when volatility was at the sample's standard deviation."""
+        shocks = self._scale * np.linspace(-5, 5, 201)
+        variances = self._parts.respond(self.params.to_numpy(), self._scale**2, shocks)
+        return pd.Series(np.sqrt(variances), pd.Index(shocks, name="shock"), name="volatility")
 
     @property
     def _shape(self) -> Floats:

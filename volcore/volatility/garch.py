@@ -88,6 +88,7 @@ class Garch:
 
     def _checked(self, params: Mapping[str, float] | pd.Series) -> Floats:
         parts, given = self._parts, dict(params.items())
+        given = parts.variance.implied(given) | given
         if set(given) != set(parts.labels):
             raise InputError(f"{self.label} takes exactly {', '.join(parts.labels)}; got {', '.join(map(str, given))}.")
         values = floats([[given[name] for name in parts.labels]])

@@ -159,3 +159,9 @@ class Parts:
             self.internal(params[None])[0], problem.setup, start, floats(shocks), tape, returns, sigmas
         )
         return returns, sigmas
+
+    def respond(self, params: Floats, usual: float, shocks: Floats) -> Floats:
+        problem, variances = self.problem(), np.empty(len(shocks))
+        x, tape = self.internal(params[None])[0], problem.work_table(MOST_LAGS)
+        paths.respond(x, problem.setup, usual, floats(shocks), tape, variances)
+        return variances

@@ -118,3 +118,15 @@ def simulate_paths(
         for t in range(count):
             sigmas[path, t] = math.sqrt(tape[VARIANCE, t])
             returns[path, t] = last = mu + phi * last + context.premium * sigmas[path, t] + tape[SHOCK, t]
+
+
+@entry
+def respond(x: Floats, setup: Ints, usual: float, shocks: Floats, tape: Floats, variances: Floats) -> None:
+    """The variance that follows each shock, when everything before it was at the `usual` variance."""
+    context = context_of(x, setup, tape, MOST_LAGS, usual, tape[VARIANCE_PULL])
+    for t in range(MOST_LAGS):
+        tape[SHOCK, t], tape[VARIANCE, t] = math.sqrt(usual), usual
+    for k in range(shocks.size):
+        tape[SHOCK, MOST_LAGS - 1] = shocks[k]
+        call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, MOST_LAGS, MOST_LAGS + 1))
+        variances[k] = tape[VARIANCE, MOST_LAGS]

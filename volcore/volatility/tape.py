@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numba
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, inlined
+from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, inlined, leaf
 from volcore.distributions.base import DENSITY_ROWS, Z
 
 MOST_LAGS = 10
@@ -52,6 +52,12 @@ class Context(NamedTuple):
 RECURSION = Contract(VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, False)), WHOLE, WHOLE)
 """(theta, tape, context, first, last): fill those days. Returns 0 if the variance ran out of range."""
 call_recursion = RECURSION.call
+
+
+@leaf
+def slopes_by_theta(tape: Floats, t: int, slopes: tuple[float, ...]) -> None:
+    for k in range(len(slopes)):
+        tape[BY_THETA + k, t] = slopes[k]
 
 
 @inlined

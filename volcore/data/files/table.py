@@ -1,5 +1,6 @@
 """A file's series as numbers on dates, before asking what they mean."""
 
+import re
 from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import permutations
@@ -76,7 +77,9 @@ def _title(block: Block) -> str:
     """A lone short cell above the headings, as terminals write the ticker."""
     titles = [set(row) - {""} for row in block.above.to_numpy()[:-1]]
     title = titles[0].pop() if len(titles) == 1 and len(titles[0]) == 1 else ""
-    return title if len(title) <= 24 and len(title.split()) <= 3 and not meaning_of(title) else ""
+    return (
+        title if re.fullmatch(r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}", title) and not meaning_of(title) else ""
+    )
 
 
 def _add_block(table: Table, block: Block, stem: str, options: ReadOptions, account: Account) -> None:

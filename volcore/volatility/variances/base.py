@@ -14,6 +14,7 @@ from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
 WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)
 CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memory β"}
+ASYMMETRIC_PARAMETERS = CORE_PARAMETERS | {"gamma": "Asymmetry γ"}
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,10 @@ class Variance(ABC):
 
     def internal(self, params: Floats) -> Floats:
         return params
+
+    def implied(self, params: Mapping[str, float]) -> dict[str, float]:
+        """Parameters that follow from the others, and so need not be given."""
+        return {}
 
     def rescale(self, params: Floats, scale: Floats) -> Floats:
         """The parameters for returns `scale` times as large."""

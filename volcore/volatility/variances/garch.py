@@ -7,7 +7,18 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.jit import helper, leaf
 from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import BY_SHOCK, BY_START, BY_THETA, BY_VARIANCE, RECURSION, SHOCK, VARIANCE, Context, run
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_THETA,
+    BY_VARIANCE,
+    RECURSION,
+    SHOCK,
+    VARIANCE,
+    Context,
+    run,
+    slopes_by_theta,
+)
 from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
 
 
@@ -45,7 +56,7 @@ def _any_step(theta: Floats, tape: Floats, context: Context, t: int, shock: floa
 def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
     """The usual order on its own, where it runs several times faster."""
     omega, alpha, beta = theta[0], theta[1], theta[2]
-    tape[BY_THETA, t], tape[BY_THETA + 1, t], tape[BY_THETA + 2, t] = 1.0, shock * shock, variance
+    slopes_by_theta(tape, t, (1.0, shock * shock, variance))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * shock, beta
     return float(omega + alpha * shock * shock + beta * variance)
 

@@ -1,0 +1,42 @@
+"""Is one forecast's lower loss more than luck?"""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from volcore.forecast.shapes import SEED
+
+CONFIDENCE_SET_SIZE = 0.1
+"""Models with a p-value of at least this form the 90% confidence set."""
+
+
+def diebold_mariano(losses: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
+    """The statistic for every pair of columns. A negative statistic favours the row."""
+    from statsmodels.tsa.stattools import diebold_mariano_test  # slow to import
+
+    statistics = pd.DataFrame(np.nan, losses.columns, losses.columns)
+    lags = max(horizon - 1, int(np.ceil(len(losses) ** (1 / 3))))
+    for one, other in combinations(losses.columns, 2):
+        if not np.allclose(losses[one], losses[other], rtol=1e-9, atol=0):
+            test = diebold_mariano_test(
+                np.zeros(len(losses)), losses[one].to_numpy(), losses[other].to_numpy(),
+                lags=lags, criterion=lambda _, loss: loss,
+            )  # fmt: skip
+            statistics.loc[one, other], statistics.loc[other, one] = test.statistic, -test.statistic
+    return statistics
+
+
+def confidence_set(losses: pd.DataFrame, horizon: int = 1) -> pd.Series:
+    """Each column's p-value in the model confidence set of Hansen, Lunde and Nason (2011)."""
+    from arch.bootstrap import MCS  # slow to import
+
+    # Identical columns would divide by zero, so they share one place.
+    twin = {a: next(b for b in losses if np.allclose(losses[a], losses[b], rtol=1e-9, atol=0)) for a in losses}
+    distinct = losses[list(dict.fromkeys(twin.values()))]
+    if distinct.shape[1] == 1:
+        return pd.Series(1.0, losses.columns)
+    block = max(horizon, int(np.sqrt(len(losses))))
+    search = MCS(distinct, CONFIDENCE_SET_SIZE, reps=1000, block_size=block, seed=SEED)
+    search.compute()
+    return pd.Series({name: search.pvalues["Pvalue"][twin[name]] for name in losses})

@@ -1,0 +1,34 @@
+"""The break test in words."""
+
+import pandas as pd
+
+from volcore.base.errors import day_text
+from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.studies.tables import p_phrase
+from volcore.volatility.breaks import BreakScan, BreakTest
+from volcore.volatility.garch import Garch
+
+CHOSEN_DATE_NOTE = (
+    "This p-value holds only if the date was chosen for a reason outside the data. Under the normal distribution, "
+    "heavy tails make it too small."
+)
+
+
+def break_headline(test: BreakTest, series: pd.Series) -> str:
+    when, earlier = day_text(test.date), series.index < test.date
+    spreads = f"Its standard deviation was {series[earlier].std():.3g}% before and {series[~earlier].std():.3g}% after."
+    if test.p_value < SIGNIFICANCE:
+        return f"{series.name} behaves differently from {when} on ({p_phrase(test.p_value)}). {spreads}"
+    return f"There is no evidence that {series.name} changed on {when} ({p_phrase(test.p_value)}). {spreads}"
+
+
+def scan_headline(scan: BreakScan) -> str:
+    finding = "that is more than" if scan.p_value <= SIGNIFICANCE else "that is no more than"
+    return (
+        f"The likeliest date is {day_text(scan.date)}; {finding} a search would find by luck "
+        f"({p_phrase(scan.p_value)} from {scan.simulations} simulations)."
+    )
+
+
+def shifts_table(test: BreakTest, model: Garch) -> pd.DataFrame:
+    return test.shifts.rename(index=model._parts.labels).rename_axis("parameter")

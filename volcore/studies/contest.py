@@ -1,0 +1,59 @@
+"""The forecast contest as the page and the command present it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from volcore.base.errors import require_choice
+from volcore.covariance.averages import Ewma, Sma
+from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE
+from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, VOLATILITY_LOSSES, Contest
+from volcore.forecast.contract import Model
+from volcore.studies.settings import Settings
+from volcore.volatility.variances import VARIANCES
+
+CONTENDERS = {name: kind().label for name, kind in VARIANCES.items()} | {"ewma": "EWMA", "sma": "SMA"}
+USUAL_CONTENDERS, USUAL_DISTS = ("garch", "gjr", "ewma"), ("normal", "ged", "ht")
+
+
+def usual_spans(count: int) -> tuple[int, int]:
+    """The window and the days scored: 1,500 and 250 where `count` returns allow."""
+    spare = count - max(HORIZONS) + 1
+    days = min(250, max(spare // 3 // 10 * 10, FEWEST_SCORED))
+    return min(1500, max((spare - days) // 25 * 25, 50)), days
+
+
+def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -> dict[str, Model]:
+    """Named without the mean, so that rows match across means."""
+    models: dict[str, Model] = {}
+    for name in names:
+        require_choice("contender", name, CONTENDERS)
+        if name not in VARIANCES:
+            baseline = Ewma(settings.decay) if name == "ewma" else Sma()
+            models[baseline.label] = baseline
+        for dist in dists if name in VARIANCES else []:
+            model = settings.margin_of(name, dist)
+            models[replace(model, mean="constant").label] = model
+    return models
+
+
+def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
+    table = contest.table(outliers)
+    return table.set_axis([f"{VOLATILITY_LOSSES[loss]}, {h} day{'s' * (h > 1)}" for loss, h in table.columns], axis=1)
+
+
+def standings(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:
+    p_values = contest.confidence_set(loss, horizon, outliers)
+    columns = {"mean_loss": contest.losses(loss, horizon, outliers).mean(), "set_p": p_values}
+    return (
+        pd.DataFrame(columns | {"in_set": p_values >= CONFIDENCE_SET_SIZE})
+        .rename_axis("model")
+        .sort_values("mean_loss")
+    )
+
+
+def cumulative_gaps(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:
+    """Each model's running total of loss above the winner's."""
+    daily = contest.losses(loss, horizon, outliers)
+    return daily.sub(daily[daily.mean().idxmin()], axis=0).cumsum()

@@ -1,0 +1,58 @@
+"""Engle's (1990) asymmetric GARCH, whose calmest day follows a shock of γ."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import leaf
+from volcore.estimation.problem import Coordinate
+from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+    slopes_by_theta(tape, 0, (1.0, context.start + gamma * gamma, context.start, 2.0 * alpha * gamma))
+    tape[BY_START, 0] = alpha + beta
+    return float(omega + alpha * gamma * gamma + (alpha + beta) * context.start)
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    omega, alpha, beta, news = theta[0], theta[1], theta[2], shock - theta[3]
+    slopes_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news, beta
+    return float(omega + alpha * news * news + beta * variance)
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    return float(run(_first_day, _step, theta, tape, context, first, last))
+
+
+class Shifted(Variance):
+    name = "agarch"
+    formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
+    recursion = _recursion
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return ASYMMETRIC_PARAMETERS
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        return OMEGA, WEIGHT, WEIGHT, Coordinate(-100.0, 100.0)
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        return [[1 - alpha - beta, alpha, beta, 0.0]]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["alpha"] + params["beta"]
+
+    def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return (params["omega"] + params["alpha"] * params["gamma"] ** 2) / (1 - self.persistence(params, shocks))
+
+    def rescale(self, params: Floats, scale: Floats) -> Floats:
+        return params * scale[:, None] ** np.array([2, 0, 0, 1])

@@ -1,0 +1,78 @@
+"""Nelson's (1991) exponential GARCH, a recursion in the log of the variance."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import leaf
+from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.volatility.tape import (
+    BY_ABS_MEAN,
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
+from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, Shocks, Variance
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    value = math.exp(theta[0] + theta[2] * math.log(context.start))
+    slopes_by_theta(tape, 0, (value, 0.0, value * math.log(context.start), 0.0))
+    tape[BY_START, 0] = value * theta[2] / context.start
+    return value
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+    inverse, logarithm = 1.0 / math.sqrt(variance), math.log(variance)
+    z = shock * inverse
+    reaction = math.copysign(1.0, z) * alpha + gamma
+    value = math.exp(omega - alpha * context.abs_mean + reaction * z + beta * logarithm)
+    slopes_by_theta(tape, t, (value, value * (abs(z) - context.abs_mean), value * logarithm, value * z))
+    tape[BY_SHOCK, t], tape[BY_ABS_MEAN, t] = value * reaction * inverse, -value * alpha
+    tape[BY_VARIANCE, t] = value * (beta - 0.5 * reaction * z) * inverse * inverse
+    return value
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    return float(run(_first_day, _step, theta, tape, context, first, last))
+
+
+class Exponential(Variance):
+    name = "egarch"
+    formula = r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
+    recursion = _recursion
+    closed_form = False
+    needs_abs_mean = True
+    kinked = True
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return ASYMMETRIC_PARAMETERS
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        free = Coordinate(-50.0, 50.0)
+        return free, free, Coordinate(0.0, PERSISTENCE_CAP), free
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        return [[0.0, 1.6 * alpha, alpha + beta, 0.0]]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["beta"]
+
+    def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        """At the mean of ln σ², because under heavy tails σ² itself has none."""
+        return float(np.exp(np.clip(params["omega"] / (1 - params["beta"]), -600, 600)))
+
+    def rescale(self, params: Floats, scale: Floats) -> Floats:
+        return np.column_stack([params[:, 0] + 2 * (1 - params[:, 2]) * np.log(scale), params[:, 1:]])

@@ -1,0 +1,65 @@
+"""The threshold model of Glosten, Jagannathan and Runkle (1993).
+
+Its coordinates are the reactions to a rise (α) and to a fall (α + γ), whose limits are simple bounds.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import leaf
+from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    slopes_by_theta(tape, 0, (1.0, 0.5 * context.start, context.start, 0.5 * context.start))
+    tape[BY_START, 0] = 0.5 * (theta[1] + theta[3]) + theta[2]
+    return float(theta[0] + tape[BY_START, 0] * context.start)
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    omega, on_rise, beta, on_fall = theta[0], theta[1], theta[2], theta[3]
+    rise, fall = 0.5 * (shock + abs(shock)), 0.5 * (shock - abs(shock))  # a branch here would be a coin toss
+    slopes_by_theta(tape, t, (1.0, rise * rise, variance, fall * fall))
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * (on_rise * rise + on_fall * fall), beta
+    return float(omega + on_rise * rise * rise + on_fall * fall * fall + beta * variance)
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    return float(run(_first_day, _step, theta, tape, context, first, last))
+
+
+class Gjr(Variance):
+    name = "gjr"
+    formula = (
+        r"\sigma_t^2=\omega+(\alpha+\gamma\,\mathbf 1[\varepsilon_{t-1}<0])\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"
+    )
+    recursion = _recursion
+    weighs_signs = True
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return ASYMMETRIC_PARAMETERS
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        half = Coordinate(0.0, 2 * PERSISTENCE_CAP, persistence=0.5)
+        return OMEGA, half, WEIGHT, half
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        return [[1 - alpha - beta, alpha, beta, alpha]]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["alpha"] + params["gamma"] * shocks.negative_share + params["beta"]
+
+    def publish(self, x: Floats) -> Floats:
+        return np.column_stack([x[:, :3], x[:, 3] - x[:, 1]])
+
+    def internal(self, params: Floats) -> Floats:
+        return np.column_stack([params[:, :3], params[:, 3] + params[:, 1]])

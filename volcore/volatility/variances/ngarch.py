@@ -1,0 +1,72 @@
+"""The nonlinear asymmetric GARCH of Engle and Ng (1993).
+
+Its second coordinate is α(1 + γ²), in which persistence is linear.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import leaf
+from volcore.estimation.problem import Coordinate
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
+from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
+    tape[BY_START, 0] = theta[1] + theta[2]
+    return float(theta[0] + tape[BY_START, 0] * context.start)
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    omega, beta, gamma = theta[0], theta[2], theta[3]
+    damping, sigma = 1.0 / (1.0 + gamma * gamma), math.sqrt(variance)
+    alpha, news = theta[1] * damping, shock - gamma * sigma
+    by_gamma = -2.0 * alpha * news * (sigma + gamma * damping * news)
+    slopes_by_theta(tape, t, (1.0, damping * news * news, variance, by_gamma))
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news, beta - alpha * news * gamma / sigma
+    return float(omega + alpha * news * news + beta * variance)
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    return float(run(_first_day, _step, theta, tape, context, first, last))
+
+
+class Nonlinear(Variance):
+    name = "ngarch"
+    formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma\,\sigma_{t-1})^2+\beta\,\sigma_{t-1}^2"
+    recursion = _recursion
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return ASYMMETRIC_PARAMETERS
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        return OMEGA, WEIGHT, WEIGHT, Coordinate(-100.0, 100.0)
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        return [[1 - alpha - beta, alpha, beta, 0.0]]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["alpha"] * (1 + params["gamma"] ** 2) + params["beta"]
+
+    def publish(self, x: Floats) -> Floats:
+        return np.column_stack([x[:, 0], x[:, 1] / (1 + x[:, 3] ** 2), x[:, 2:]])
+
+    def internal(self, params: Floats) -> Floats:
+        return np.column_stack([params[:, 0], params[:, 1] * (1 + params[:, 3] ** 2), params[:, 2:]])

@@ -1,0 +1,69 @@
+"""GARCH whose variance grows with the calendar days n since the last trading day, as over a weekend."""
+
+import math
+from collections.abc import Mapping
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import leaf
+from volcore.estimation.problem import Coordinate
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    LOG_GAP,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
+from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
+    tape[BY_START, 0] = theta[1] + theta[2]
+    return float(theta[0] + tape[BY_START, 0] * context.start)
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    omega, alpha, beta, delta = theta[0], theta[1], theta[2], theta[3]
+    gap, change = tape[LOG_GAP, t], tape[LOG_GAP, t] - tape[LOG_GAP, t - 1]
+    growth, carry = math.exp(delta * gap) if gap else 1.0, math.exp(delta * change) if change else 1.0
+    past = carry * (alpha * shock * shock + beta * variance)
+    slopes_by_theta(tape, t, (growth, carry * shock * shock, carry * variance, growth * omega * gap + past * change))
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * carry * alpha * shock, carry * beta
+    return float(growth * omega + past)
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    return float(run(_first_day, _step, theta, tape, context, first, last))
+
+
+class Seasonal(Variance):
+    name = "seasonal"
+    formula = (
+        r"\sigma_t^2=n_t^\delta\left[\omega+n_{t-1}^{-\delta}(\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2)\right]"
+    )
+    recursion = _recursion
+    needs_calendar = True
+
+    @property
+    def label(self) -> str:
+        return "Seasonal GARCH"
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return CORE_PARAMETERS | {"delta": "Weight of days off δ"}
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        return OMEGA, WEIGHT, WEIGHT, Coordinate(-2.0, 2.0)
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        return [[1 - alpha - beta, alpha, beta, 0.0]]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["alpha"] + params["beta"]

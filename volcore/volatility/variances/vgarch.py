@@ -1,0 +1,68 @@
+"""The VGARCH of Engle and Ng (1993), driven by the standardised shock."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import leaf
+from volcore.estimation.problem import Coordinate
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
+from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+
+
+@leaf
+def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+    slopes_by_theta(tape, 0, (1.0, 1.0 + gamma * gamma, context.start, 2.0 * alpha * gamma))
+    tape[BY_START, 0] = beta
+    return float(omega + alpha * (1.0 + gamma * gamma) + beta * context.start)
+
+
+@leaf
+def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+    omega, alpha, beta, inverse = theta[0], theta[1], theta[2], 1.0 / math.sqrt(variance)
+    news = shock * inverse - theta[3]
+    slopes_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news * inverse, beta - alpha * news * shock * inverse**3
+    return float(omega + alpha * news * news + beta * variance)
+
+
+@RECURSION.kernel
+def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+    return float(run(_first_day, _step, theta, tape, context, first, last))
+
+
+class Standardised(Variance):
+    name = "vgarch"
+    formula = r"\sigma_t^2=\omega+\alpha\,(z_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
+    recursion = _recursion
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return ASYMMETRIC_PARAMETERS
+
+    @property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        return OMEGA, Coordinate(0.0, 100.0), WEIGHT, Coordinate(-100.0, 100.0)
+
+    def starts(self, alpha: float, beta: float) -> list[list[float]]:
+        return [[1 - alpha - beta, alpha, beta, 0.0]]
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["beta"]
+
+    def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return (params["omega"] + params["alpha"] * (1 + params["gamma"] ** 2)) / (1 - params["beta"])
+
+    def rescale(self, params: Floats, scale: Floats) -> Floats:
+        return params * scale[:, None] ** np.array([2, 2, 0, 0])
