@@ -48,3 +48,21 @@ def test_an_unusable_value_in_a_link_is_reported():
     app = open_page("Overview", window="soon", **SMALL)
     assert "soon" in unescaped(app.sidebar.warning[0])
     assert answer(app)
+
+
+DETAILS = [
+    *(
+        ("Volatility", {"volatility.view": view, "variance": "egarch"})
+        for view in ("residuals", "distributions", "ranking")
+    ),
+    ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
+    *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in ("losses", "pairs", "means")),
+    ("Break test", {"break.scan": "1"}),
+]
+
+
+@pytest.mark.parametrize(("title", "query"), DETAILS, ids=str)
+def test_every_detail_on_demand(title, query):
+    app = open_page(title, **SMALL | query)
+    assert_presentable(app)
+    assert not any("link's value" in unescaped(warning) for warning in app.warning)

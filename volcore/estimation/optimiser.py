@@ -11,7 +11,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import entry, helper, leaf
-from volcore.base.vector_math import copy, row_dot
+from volcore.base.vector_math import copy, row_dot, row_sum
 from volcore.estimation.problem import (
     BOUNDARY,
     CONVERGED,
@@ -260,6 +260,10 @@ def track(
         if known:
             copy(peaks.x[0], estimates[w])
             values[w], statuses[w] = peaks.value[0], peaks.status[0]
+            if problem.penalised:
+                call_objective(problem.objective, (estimates[w], days, problem.setup, scratch.work, values[:0]))
+                values[w] = row_sum(scratch.work, DAILY, 0, days)
+                statuses[w] = BOUNDARY if abs(values[w] - peaks.value[0]) > 1e-8 else statuses[w]
 
 
 @entry

@@ -52,6 +52,8 @@ class Problem(NamedTuple):
     kinked: Ints
     budgets: Floats
     """Each row times x is at most `PERSISTENCE_CAP`."""
+    penalised: bool = False
+    """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out."""
 
     def work_table(self, days: int) -> Floats:
         width = 8 * (max(days + 2, self.least_width) // 8 + 1)

@@ -89,7 +89,7 @@ def break_test(model: Garch, returns: Any, date: Any) -> BreakTest:
     ]
     found = _with_break(parts, rows, day, [np.tile(null._x, 2), np.concatenate(sides), *np.tile(parts.starts, 2)])
     x, likelihood = found.values[0], null._likelihood(day)
-    statistic = 2 * (found.loglik[0] - null._likelihood()(null._x).loglik)
+    statistic = 2 * (found.loglik[0] - null._likelihood()(null._x).daily.sum())
     if found.status[0] == FAILED or statistic < -0.1:
         raise InputError(f"The fit of {model.label} with a break failed. Try another date, model or distribution.")
 

@@ -36,7 +36,8 @@ class GarchFit(Criteria):
 
     @cached_property
     def loglik(self) -> float:
-        return float(self._likelihood()(self._x).loglik - self.nobs * np.log(self._scale))
+        found = self._likelihood()(self._x)
+        return float(found.daily.sum() - self.nobs * np.log(self._scale)) if np.isfinite(found.loglik) else -np.inf
 
     @property
     def volatility(self) -> pd.Series:

@@ -27,11 +27,13 @@ from volcore.volatility.tape import (
     VARIANCE,
     VARIANCE_PULL,
     Context,
+    call_limit,
     call_recursion,
 )
 
 # Places in the setup array. MU, PHI and LAMBDA hold a position in x, or −1; BREAK is the second regime's first day.
-RECURSION_AT, DENSITY_AT, MU, PHI, LAMBDA, THETA, SHAPE, SIZE, SHOCK_LAGS, VARIANCE_LAGS, ABS_MEAN, BREAK = range(12)
+RECURSION_AT, LIMIT_AT, DENSITY_AT = range(3)
+MU, PHI, LAMBDA, THETA, SHAPE, SIZE, SHOCK_LAGS, VARIANCE_LAGS, ABS_MEAN, BREAK = range(3, 13)
 ABS_MEAN_NODES = 192
 
 
@@ -125,12 +127,22 @@ def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int) -> None:
 
 
 @helper
+def _penalty(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats) -> float:
+    total = 0.0
+    for regime in range(x.size // setup[SIZE]):
+        first, last = _regime(setup, regime, count)
+        start = regime * setup[SIZE] + setup[THETA]
+        slopes = gradient[start : regime * setup[SIZE] + setup[SHAPE]]
+        for k in range(slopes.size):
+            slopes[k] = 0.0
+        if setup[LIMIT_AT]:
+            total += call_limit(setup[LIMIT_AT], (x[start:], tape, first, last, slopes))
+    return total
+
+
+@helper
 def _gradient(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats) -> None:
-    """On entry, the gradient's shape entries hold the slopes of E|z|, if the model uses it."""
-    for t in days(0, count):
-        inverse, slope = tape[INVERSE_SIGMA, t], tape[SLOPE, t]
-        tape[SHOCK_PULL, t] = slope * inverse
-        tape[VARIANCE_PULL, t] = -0.5 * (1.0 + slope * tape[Z, t]) * inverse * inverse
+    """On entry, the gradient holds the penalty's slopes and, in its shape entries, those of E|z| if they are used."""
     _pull_back(x, setup, tape, count)
     if setup[LAMBDA] < 0:
         lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
@@ -149,7 +161,7 @@ def _gradient(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats
             for t in range(first, last):
                 own[setup[LAMBDA]] -= tape[SHOCK_PULL, t] / tape[INVERSE_SIGMA, t]
         for k in range(setup[THETA], setup[SHAPE]):
-            own[k] = row_dot(tape, VARIANCE_PULL, BY_THETA + k - setup[THETA], first, last)
+            own[k] += row_dot(tape, VARIANCE_PULL, BY_THETA + k - setup[THETA], first, last)
         for k in range(setup[SHAPE], setup[SIZE]):
             own[k] = own[k] * row_dot(tape, VARIANCE_PULL, BY_ABS_MEAN, first, last) if setup[ABS_MEAN] else 0.0
             own[k] += row_sum(tape, BY_SHAPE + k - setup[SHAPE], first, last)
@@ -182,7 +194,11 @@ def objective(x: Floats, count: int, setup: Ints, tape: Floats, gradient: Floats
         first, last = _regime(setup, regime, count)
         call_density(setup[DENSITY_AT], (x[regime * size + setup[SHAPE] :], tape, first, last))
     for t in days(0, count):
-        tape[LOG_PDF, t] += log(tape[INVERSE_SIGMA, t])
+        inverse, slope = tape[INVERSE_SIGMA, t], tape[SLOPE, t]
+        tape[LOG_PDF, t] += log(inverse)
+        tape[SHOCK_PULL, t] = slope * inverse
+        tape[VARIANCE_PULL, t] = -0.5 * (1.0 + slope * tape[Z, t]) * inverse * inverse
+    penalty = _penalty(x, setup, tape, count, gradient)
     if gradient.size:
         _gradient(x, setup, tape, count, gradient)
-    return float(row_sum(tape, LOG_PDF, 0, count))
+    return float(row_sum(tape, LOG_PDF, 0, count) - penalty)

@@ -23,6 +23,8 @@ from volcore.volatility.variances.base import Shocks, Variance
 
 START_DYNAMICS = ((0.093, 0.837), (0.02, 0.975), (0.16, 0.24), (0.175, 0.075), (0.002, 0.9975))
 """(α, β) near the peaks that daily returns show: usual, slow, quick, pure ARCH, and a steady drift in variance."""
+FURTHER_DYNAMICS = ((0.05, 0.92), (0.3, 0.65), (0.6, 0.05), (0.01, 0.6), (0.005, 0.98), (0.0, 0.9999))
+"""A single fit can afford these too. Rolling finds their peaks by following them from earlier windows."""
 MEAN_LIMITS = {"mu": 100.0, "phi": 0.9999, "lambda": 100.0}
 ROLLING_PATHS = 1024
 
@@ -61,22 +63,26 @@ class Parts:
 
     @cached_property
     def starts(self) -> Floats:
+        return self._starts_near(START_DYNAMICS)
+
+    def _starts_near(self, dynamics: tuple[tuple[float, float], ...]) -> Floats:
         shape = self.dist.internal(floats([self.dist.start]))[0]
-        dynamics = [start for alpha, beta in START_DYNAMICS for start in self.variance.starts(alpha, beta)]
-        return floats([[*[0.0] * len(self.mean.terms), *start, *shape] for start in dynamics])
+        variances = [start for alpha, beta in dynamics for start in self.variance.starts(alpha, beta)]
+        return floats([[*[0.0] * len(self.mean.terms), *start, *shape] for start in variances])
 
     def problem(self, break_day: int = 0) -> Problem:
         terms, variance = self.mean.terms, self.variance
         setup = [
-            variance.recursion.address, self.dist.density.address,
+            variance.recursion.address, variance.limit.address if variance.limit else 0, self.dist.density.address,
             *(terms.index(name) if name in terms else -1 for name in MEAN_TERMS),
             len(terms), len(terms) + len(variance.coordinates), len(self.coordinates),
             variance.shock_lags, variance.variance_lags, variance.needs_abs_mean, break_day,
         ]  # fmt: skip
         regimes, width = 2 if break_day else 1, likelihood.ABS_MEAN_NODES
-        return define_problem(
+        problem = define_problem(
             likelihood.prepare, likelihood.objective, setup, TAPE_ROWS, self.coordinates, regimes, width
         )
+        return problem._replace(penalised=variance.limit is not None)
 
     def _split(self, table: Floats) -> list[Floats]:
         return np.split(table, [len(self.mean.terms), table.shape[1] - len(self.dist.parameters)], axis=1)
@@ -114,7 +120,9 @@ class Parts:
 
     def estimate(self, windows: Windows) -> Estimates:
         scaled, scale = windows.standardised(rows=1)
-        found = maximise(self.problem(), scaled, self.starts)
+        single = len(scale) == 1 and not windows.spacing
+        starts = self._starts_near(START_DYNAMICS + FURTHER_DYNAMICS) if single else self.starts
+        found = maximise(self.problem(), scaled, starts)
         loglik = found.loglik - windows.fitted * np.log(scale[:, 0])
         return replace(found, values=self.publish(found.values, scale[:, 0]), loglik=loglik)
 

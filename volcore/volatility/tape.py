@@ -52,6 +52,10 @@ class Context(NamedTuple):
 RECURSION = Contract(VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, False)), WHOLE, WHOLE)
 """(theta, tape, context, first, last): fill those days. Returns 0 if the variance ran out of range."""
 call_recursion = RECURSION.call
+LIMIT = Contract(VECTOR, MATRIX, WHOLE, WHOLE, VECTOR)
+"""(theta, tape, first, last, slopes): the penalty for passing a limit that depends on the data. Given `slopes`, it
+takes its own from them and from the rows SHOCK_PULL and VARIANCE_PULL."""
+call_limit = LIMIT.call
 
 
 @leaf

@@ -83,13 +83,8 @@ class Power(Variance):
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
-        return (
-            OMEGA,
-            Coordinate(0.0, 100.0),
-            Coordinate(0.0, PERSISTENCE_CAP),
-            Coordinate(-0.9999, 0.9999),
-            Coordinate(0.2, 4.0),
-        )
+        alpha, beta = Coordinate(0.0, 100.0), Coordinate(0.0, PERSISTENCE_CAP)
+        return OMEGA, alpha, beta, Coordinate(-0.9999, 0.9999), Coordinate(0.2, 4.0)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         return [[1 - alpha - beta, alpha, beta, 0.0, delta] for delta in ((2.0, 1.0) if 0.5 < beta < 0.99 else (2.0,))]

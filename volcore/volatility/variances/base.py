@@ -36,6 +36,7 @@ class Variance(ABC):
     name: ClassVar[str]
     formula: ClassVar[str]
     recursion: ClassVar[Kernel]
+    limit: ClassVar[Kernel | None] = None
     has_orders: ClassVar[bool] = False
     closed_form: ClassVar[bool] = True
     """Whether the expected step equals the mean of the steps after z = −1 and z = +1; if not, forecasts simulate."""

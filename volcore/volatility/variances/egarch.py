@@ -7,18 +7,26 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
+from volcore.base.vector_math import days, log
+from volcore.distributions.base import Z
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.volatility.tape import (
     BY_ABS_MEAN,
     BY_SHOCK,
     BY_START,
     BY_VARIANCE,
+    INVERSE_SIGMA,
+    LIMIT,
     RECURSION,
+    SHOCK_PULL,
+    VARIANCE_PULL,
     Context,
     run,
     slopes_by_theta,
 )
 from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, Shocks, Variance
+
+STIFFNESS = 1.0
 
 
 @leaf
@@ -47,10 +55,34 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
     return float(run(_first_day, _step, theta, tape, context, first, last))
 
 
+@LIMIT.kernel
+def _invertibility(theta: Floats, tape: Floats, first: int, last: int, slopes: Floats) -> float:
+    """The recursion must not amplify an error in its start (Wintenberger 2013).
+
+    Where it does, the likelihood is a field of spikes with no maximum to find, and forecasts explode.
+    """
+    alpha, beta, gamma = theta[1], theta[2], theta[3]
+    growth = 0.0
+    for t in days(first, last):
+        growth += log(max(abs(beta - 0.5 * (alpha * abs(tape[Z, t]) + gamma * tape[Z, t])), 0.1))
+    if not growth > 0.0:
+        return 0.0
+    for t in days(first, last if slopes.size else first):
+        z, inverse = tape[Z, t], tape[INVERSE_SIGMA, t]
+        reaction = math.copysign(1.0, z) * alpha + gamma
+        carried = beta - 0.5 * reaction * z
+        push = STIFFNESS * growth / carried if abs(carried) > 0.1 else 0.0
+        slopes[1], slopes[2], slopes[3] = slopes[1] + push * abs(z), slopes[2] - 2.0 * push, slopes[3] + push * z
+        tape[SHOCK_PULL, t] += push * reaction * inverse
+        tape[VARIANCE_PULL, t] -= 0.5 * push * reaction * z * inverse * inverse
+    return float(STIFFNESS * growth * growth)
+
+
 class Exponential(Variance):
     name = "egarch"
     formula = r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
     recursion = _recursion
+    limit = _invertibility
     closed_form = False
     needs_abs_mean = True
     kinked = True

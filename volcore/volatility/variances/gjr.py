@@ -53,7 +53,8 @@ class Gjr(Variance):
         return OMEGA, half, WEIGHT, half
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        return [[1 - alpha - beta, alpha, beta, alpha]]
+        shares = (1, 0, 2) if beta < 0.5 else (1,)  # a lone jump can raise a peak that reacts to one sign only
+        return [[1 - alpha - beta, share * alpha, beta, (2 - share) * alpha] for share in shares]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["alpha"] + params["gamma"] * shocks.negative_share + params["beta"]
