@@ -6,7 +6,7 @@ from volcore.charts.risk import var_bands
 from volcore.studies.description import findings
 from volcore.studies.market import CURRENCY_NOTE
 from volcore.studies.study import MONEY_NOTE, percent
-from volcore.ui import frame, pickers, show
+from volcore.ui import attribution, frame, pickers, show
 from volcore.ui.progress import working
 
 with frame.page("Overview", "What can I lose on the next day?") as view:
@@ -40,5 +40,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
     show.chart(var_bands(name, run, settings.level, settings.side), "Returns with VaR bands and breaches")
     show.notes(study.method([name]), MONEY_NOTE, *study.caveats([name]))
     show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)))
+    if len(study.assets) > 1:
+        attribution.section(study, name)
     with st.expander("About this data"):
         show.say(f"{view.market.note} {CURRENCY_NOTE}")

@@ -3,17 +3,27 @@
 import streamlit as st
 
 from volcore.charts.risk import var_lines
+from volcore.charts.style import model_stroke
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
 from volcore.studies.catalogue import usual_models
 from volcore.studies.scorecards import grid_summary
 from volcore.studies.study import LEVELS, percent
-from volcore.ui import controls, frame, pickers, show
+from volcore.ui import controls, frame, pickers, scorecard, show
 from volcore.ui.progress import working
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
     study, settings = view.study, view.settings
-    left, right = st.columns([3, 1])
+    whose, left, right = st.columns([2, 5, 2])
+    with whose:
+        sources = {"models": "Volcore's models", "own": "My own, from a file"}
+        own = (
+            controls.select("Whose VaR", "backtest.of", sources, "models", "Your own forecasts get the same scorecard.")
+            == "own"
+        )
+    if own:
+        scorecard.own_forecasts(settings)
+        st.stop()
     with left:
         names = pickers.several_models(study, "backtest.model", usual_models(len(study.assets)))
     with right:
@@ -30,12 +40,15 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     show.section(f"Scorecard at {percent(settings.level)}, {settings.side}")
     show.table(ranking, "scorecard")
 
-    show.section("Every level and side")
-    grid = study.grid(names)
-    show.table(grid_summary(grid), "levels", style="")
-    show.notes("Each cell gives the result and the breaches; the heading gives the number expected.")
+    shown = controls.switch("Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels")
+    if shown == "levels":
+        grid = study.grid(names)
+        show.table(grid_summary(grid), "levels", style="")
+        show.notes("Each cell gives the result and the breaches; the heading gives the number expected.")
+    scorecard.details(
+        shown, study.cards(names), {run.model.label: model_stroke(name) for name, run in runs.items()}, loss
+    )
     show.notes(study.method(names), *study.caveats(names))
     with st.container(horizontal=True):
-        show.download("All scorecards", "scorecards", lambda: grid)
-        levels = sorted({*LEVELS, settings.level})
-        show.download("Daily forecasts", "forecasts", lambda: study.forecasts(names, levels))
+        show.download("All scorecards", "scorecards", lambda: study.grid(names))
+        show.download("Daily forecasts", "forecasts", lambda: study.forecasts(names, sorted({*LEVELS, settings.level})))

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from volcore.base.errors import InputError, day_text
-from volcore.charts.style import heat_map, model_lines
+from volcore.base.errors import InputError
+from volcore.charts.style import model_lines
 from volcore.studies.correlation import Correlations, pair_name
-from volcore.ui import controls, frame, pickers, show
+from volcore.ui import controls, correlation, frame, pickers, show
 from volcore.ui.progress import working
 
 with frame.page("Correlation", "How do the markets move together?") as view:
@@ -43,12 +43,4 @@ with frame.page("Correlation", "How do the markets move together?") as view:
         lambda: pd.concat({pair_name(pair): found.of_pair(pair) for pair in pairs}, names=["pair"]),
     )  # fmt: skip
 
-    show.section("All pairs on one date")
-    with st.columns(4)[0]:
-        start, end = found.days[0].date(), found.days[-1].date()
-        day = controls.day("Date", "matrix.date", start, end, end, "A closed day shows the trading day before it.")
-    with working():
-        matrix = found.matrix(lead, pd.Timestamp(day))
-    show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
-    show.notes(f"{study.model(lead).label}, the last model chosen above, on {day_text(matrix.index.name)}.")
-    show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))
+    correlation.details(found, lead, pairs[0])

@@ -3,7 +3,10 @@
 from volcore.base.errors import InputError
 from volcore.base.version import __version__
 from volcore.covariance.averages import Ewma, Sma
+from volcore.covariance.constancy import constant_correlation_test
 from volcore.covariance.dcc import Ccc, Dcc
+from volcore.covariance.vech import Bekk, Vech
+from volcore.data.files.forecasts import read_forecasts
 from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
@@ -11,26 +14,33 @@ from volcore.evaluation.contest import contest
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import backtest
 from volcore.evaluation.selection import compare_fits
+from volcore.risk.historical import Filtered, Historical
 from volcore.risk.roll import roll
 from volcore.volatility.breaks import break_scan, break_test
 from volcore.volatility.garch import Garch
 
 __all__ = [
+    "Bekk",
     "Ccc",
     "Dcc",
     "Ewma",
+    "Filtered",
     "Garch",
+    "Historical",
     "InputError",
     "Sma",
+    "Vech",
     "__version__",
     "backtest",
     "break_scan",
     "break_test",
     "compare_fits",
+    "constant_correlation_test",
     "contest",
     "load_sample",
     "log_returns",
     "rank",
+    "read_forecasts",
     "read_prices",
     "read_returns",
     "roll",

@@ -18,3 +18,13 @@ def test_fit_with_ranking_and_breaks(volcore):
 
 def test_contest(volcore):
     assert "has the lowest MSE 10 days ahead" in volcore("contest", *WTI, "--loss", "mse", "--horizon", "10")
+
+
+def test_joint_fits_and_backtest_details(volcore):
+    pair = ["--assets", "SP500,WTI", "--start", "2015-01-01"]
+    printed = volcore("fit", *pair, "--model", "dcc-asymmetric", "--rank")
+    assert all(part in printed for part in ("Extra reaction to falls", "Engle–Sheppard", "Full VEC"))
+    printed = volcore(
+        "backtest", *pair, "--model", "historical,dcc", "--horizon", "5", "--details", "--stress", "WTI:10"
+    )
+    assert all(part in printed for part in ("periods of 5 days", "Acerbi–Szekely", "Share of VaR", "If WTI falls 10%"))

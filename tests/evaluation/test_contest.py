@@ -27,10 +27,12 @@ def test_every_horizon_scores_the_same_days_with_a_forecast_made_that_long_befor
 
 def test_comparisons_separate_skill_from_luck_and_bear_twins():
     noise = np.random.default_rng(0).normal(size=(600, 3))
-    losses = pd.DataFrame(noise + np.array([0, 0, 0.5]), columns=["a", "b", "worse"]).assign(twin=noise[:, 0])
+    losses = pd.DataFrame(noise - noise.mean(axis=0) + np.array([0, 0.01, 0.5]), columns=["a", "b", "worse"])
+    losses["twin"] = losses["a"]
     statistics = diebold_mariano(losses)
     assert statistics.loc["a", "worse"] == -statistics.loc["worse", "a"] < -5
-    assert abs(statistics.loc["a", "b"]) < 2
+    equals = (pd.DataFrame(np.random.default_rng(seed).normal(size=(600, 2))) for seed in range(200))
+    assert 0.02 < np.mean([abs(diebold_mariano(pair).loc[0, 1]) > 1.96 for pair in equals]) < 0.09
     assert np.isnan(statistics.loc["a", "twin"])
     assert (confidence_set(losses) >= 0.1).to_dict() == {"a": True, "b": True, "worse": False, "twin": True}
 

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.pages import SMALL, answer, assert_presentable, errors, open_page, unescaped
+from volcore.ui import attribution, correlation, scorecard
 from volcore.ui.frame import PAGES
 
 
@@ -58,6 +59,12 @@ DETAILS = [
     ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
     *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in ("losses", "pairs", "means")),
     ("Break test", {"break.scan": "1"}),
+    *(("Overview", {"overview.view": view, "model": "filtered", "horizon": "10"}) for view in attribution.VIEWS),
+    *(
+        ("Correlation", {"correlation.view": view, "correlation.model": ["ccc", "bekk-full"]})
+        for view in correlation.VIEWS
+    ),
+    *(("Backtest", {"backtest.view": view, "loss": "fz0"}) for view in scorecard.VIEWS),
 ]
 
 

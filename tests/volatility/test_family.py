@@ -87,7 +87,7 @@ def test_egarch_centres_on_the_fitted_distributions_mean_size(name, sp500):
 
 
 def test_egarch_stays_where_its_recursion_forgets_its_start(panel):
-    series, model = panel["EUR"].iloc[-1500:-700], vc.Garch("egarch", "t")
+    series, model = panel["NASDAQ"].loc["2014":"2016"], vc.Garch("egarch", "t")
     run = vc.roll(model, series)
     assert run.warnings == ()
     day = int(run.estimates["alpha"].argmin())
@@ -126,5 +126,7 @@ def test_persistence_half_life_and_long_run(sp500):
 def test_diagnostics_see_what_a_model_misses(panel):
     sign_bias = [residual_tests(vc.Garch(v).fit(panel["SP500"]))["statistic"].iloc[-1] for v in ("garch", "gjr")]
     assert sign_bias[0] > sign_bias[1] > 0
-    student = vc.Garch(dist="t").fit(panel["WTI"]).simulate(5000, seed=2)["return"]
-    assert (shape_tests(vc.Garch(), student)["p_value"] < 0.05).tolist() == [False, True, True]
+    student = vc.Garch(dist="t").fit(panel["WTI"])
+    rejected = [shape_tests(vc.Garch(), student.simulate(5000, seed)["return"])["p_value"] < 0.05 for seed in range(20)]
+    against_t, against_ged, against_normal = np.mean(rejected, axis=0)
+    assert against_t <= 0.15 < 0.9 < against_ged <= against_normal

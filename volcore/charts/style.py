@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from scipy import stats
 
+from volcore.base.errors import day_text
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.catalogue import MODELS
 
@@ -106,3 +108,32 @@ def heat_map(
     return figure(
         [cells], "", x_title, height, hovermode="closest", xaxis=axis, yaxis={**axis, "autorange": "reversed"}
     )
+
+
+def bars(table: pd.DataFrame, y_title: str, most: int = 30) -> go.Figure:
+    """A group per row; of many rows, those that are largest in the first column."""
+    shown = table.loc[table.iloc[:, 0].abs().nlargest(most).index] if len(table) > most else table
+    names = [text(name) for name in shown.index]
+    traces = [
+        go.Bar(x=names, y=shown[column], name=text(column), marker_color=PALETTE[k]) for k, column in enumerate(shown)
+    ]
+    return figure(traces, y_title, height=300, xaxis_type="category")
+
+
+def regression(x: pd.Series, y: pd.Series, x_title: str, y_title: str, colour: str = BLUE) -> go.Figure:
+    """A scatter with its least-squares line. Only some points are drawn when there are thousands; the line uses all."""
+    every = max(len(x) // 1200, 1)
+    points = dots(
+        x.iloc[::every], y.iloc[::every], "", tint(colour, 0.9 if len(x) < 100 else 0.4), 8 if len(x) < 100 else 4
+    )
+    traces = [
+        points.update(
+            showlegend=False,
+            hovertext=[text(day_text(k) if isinstance(k, pd.Timestamp) else k) for k in x.index[::every]],
+        )
+    ]
+    if len(x) > 2 and x.std() > 1e-12 and y.std() > 1e-12:
+        fit, ends = stats.linregress(x, y), np.array([x.min(), x.max()])
+        name = f"Slope {fit.slope:.3g}, R² {fit.rvalue**2:.2f}"
+        traces.append(line(pd.Series(fit.intercept + fit.slope * ends, ends), name, {"color": RED, "width": 2}))
+    return figure(traces, y_title, x_title, 340, showlegend=True)

@@ -23,8 +23,26 @@ DAY = ["%Y-%m-%d"]
 READING = "Reading files (each is worked out unless given)"
 
 
+@dataclass(kw_only=True)
+class Reader:
+    holds: Annotated[str | None, flag(READING, ", ".join(HOLDS))] = None
+    date_format: Annotated[str | None, flag(READING, f"{', '.join(DATE_FORMATS)}, or a strptime pattern.")] = None
+    decimal: Annotated[str | None, flag(READING, "The decimal mark: . or ,")] = None
+    separator: Annotated[str | None, flag(READING, "One character, or tab.")] = None
+    encoding: Annotated[str | None, flag(READING, "Such as cp1252 or big5.")] = None
+    sheet: Annotated[str | None, flag(READING, "The sheet of a workbook.")] = None
+    date_column: Annotated[str | None, flag(READING, "The heading of the dates.")] = None
+    columns: Annotated[str | None, flag(READING, "The headings to use, with commas between them.")] = None
+
+    def options(self) -> ReadOptions:
+        given = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        given["columns"] = None if self.columns is None else listed(self.columns, str, "--columns")
+        given["separator"] = "\t" if self.separator in ("tab", "\\t") else self.separator
+        return ReadOptions(**given)
+
+
 @dataclass
-class Data:
+class Data(Reader):
     files: Annotated[list[Path] | None, typer.Argument(help="Files of prices or returns, joined by date.")] = None
     sample: Annotated[str | None, flag("Data", f"{', '.join(SAMPLES)}. The first is the default.")] = None
     tickers: Annotated[str | None, flag("Data", f"Yahoo Finance tickers, or {', '.join(yahoo.PRESETS)}.")] = None
@@ -35,26 +53,12 @@ class Data:
     fill: Annotated[bool, flag("Data", "Carry prices over closed days.", "--fill")] = False
     skip: Annotated[list[datetime] | None, flag("Data", "A date to leave out. Repeatable.", formats=DAY)] = None
     split: Annotated[list[str] | None, flag("Data", "A split to undo, as ASSET:DATE:RATIO. Repeatable.")] = None
-    holds: Annotated[str | None, flag(READING, ", ".join(HOLDS))] = None
-    date_format: Annotated[str | None, flag(READING, f"{', '.join(DATE_FORMATS)}, or a strptime pattern.")] = None
-    decimal: Annotated[str | None, flag(READING, "The decimal mark: . or ,")] = None
-    separator: Annotated[str | None, flag(READING, "One character, or tab.")] = None
-    encoding: Annotated[str | None, flag(READING, "Such as cp1252 or big5.")] = None
-    sheet: Annotated[str | None, flag(READING, "The sheet of a workbook.")] = None
-    date_column: Annotated[str | None, flag(READING, "The heading of the dates.")] = None
-    columns: Annotated[str | None, flag(READING, "The headings to use, with commas between them.")] = None
-
-    def read_options(self) -> ReadOptions:
-        given = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
-        given["columns"] = None if self.columns is None else listed(self.columns, str, "--columns")
-        given["separator"] = "\t" if self.separator in ("tab", "\\t") else self.separator
-        return ReadOptions(**given)
 
     def market(self) -> Market:
         if sum(map(bool, (self.files, self.sample, self.tickers))) > 1:
             raise InputError("Give only one of files, --sample and --tickers.")
         if self.files:
-            readings = [read_content(*file_content(path), self.read_options()) for path in self.files]
+            readings = [read_content(*file_content(path), self.options()) for path in self.files]
             for reading in readings:
                 complain(" ".join([reading.summary, *reading.account.notes]), "Read")
                 for doubt in reading.account.doubts:

@@ -7,13 +7,14 @@ from typing import Annotated
 import pandas as pd
 import typer
 
+from volcore.base.errors import InputError
 from volcore.cli.data import DAY, Data
 from volcore.cli.options import Margin, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import MAE_CAVEAT, contest
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
-from volcore.studies import breaks, volatility
+from volcore.studies import breaks, correlation, volatility
 from volcore.studies import contest as contests
 from volcore.studies.study import Study
 from volcore.studies.tables import csv_bytes
@@ -37,10 +38,28 @@ def _print_fit(model: Garch, series: pd.Series, errors: str, forecast: int, outp
         write_file(output, csv_bytes(pd.concat([fit.returns, fit.volatility, fit.residuals], axis=1)))
 
 
+def _print_joint_fit(study: Study, name: str, rank: bool) -> None:
+    model = study.model(name)
+    if not hasattr(model, "fit"):
+        raise InputError(f"{model.label} has no parameters of its own to fit. Use volcore backtest for it.")
+    with progress_bar():
+        fit = volatility.usable_fit(model, study.returns)
+    estimates, note = correlation.joint_estimates(fit)
+    say(f"{model.label} on {', '.join(study.assets)}, {fit.nobs:,} returns", volatility.fit_line(fit))
+    print_table(estimates)
+    say(note, correlation.constancy_sentence(study, 5))
+    if rank:
+        with progress_bar():
+            print_table(compare_fits([study.model(other) for other in correlation.fittable(study)], study.returns))
+
+
 @with_groups
 def command(
     data: Data,
     margin: Margin,
+    model: Annotated[
+        str, typer.Option(help="garch, or a model of several assets such as dcc or bekk-diagonal.")
+    ] = "garch",
     errors: Annotated[str, typer.Option(help="Standard errors: robust, hessian or opg.")] = "robust",
     forecast: Annotated[int, typer.Option(help="The days to forecast.")] = 5,
     rank: Annotated[bool, typer.Option("--rank", help="Rank all variance models and distributions by BIC.")] = False,
@@ -48,8 +67,11 @@ def command(
     scan: Annotated[bool, typer.Option("--scan", help="Search for the likeliest date of a break.")] = False,
     output: Annotated[Path | None, typer.Option(help="Write the fitted path to this CSV file.")] = None,
 ) -> None:
-    """Fit a model once to all the dates. Several assets stand for their equally weighted portfolio."""
+    """Fit a model once to all the dates. For garch, several assets stand for their equally weighted portfolio."""
     study = data.study(margin.settings())
+    if model != "garch":
+        _print_joint_fit(study, model, rank)
+        return
     series, chosen = _series(study), study.settings.margin
     _print_fit(chosen, series, errors, forecast, output)
     if rank:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from volcore.base.errors import InputError, require_level, require_side
+from volcore.covariance.dcc import MOST_ORDER
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.settings import Settings
 from volcore.volatility.garch import checked_order
@@ -54,11 +55,15 @@ class Margin:
     variance: Annotated[str, flag("Model", ", ".join(VARIANCES))] = USUAL.variance
     order: Annotated[str, flag("Model", "p,q: lags of the variance and of the shock. 0,q is ARCH(q).")] = "1,1"
     dist: Annotated[str, flag("Model", ", ".join(DISTRIBUTIONS))] = USUAL.dist
+    dcc_order: Annotated[str, flag("Model", "M,N: DCC's lags of the shocks and of the matrix.")] = "1,1"
     mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL.mean
 
     def settings(self, **others: Any) -> Settings:
         order = checked_order(listed(self.order, int, "--order"), (0, 1), MOST_LAGS)
-        settings = Settings(variance=self.variance, order=order, dist=self.dist, mean=self.mean, **others)
+        dcc_order = checked_order(listed(self.dcc_order, int, "--dcc-order"), (1, 0), MOST_ORDER)
+        settings = Settings(
+            variance=self.variance, order=order, dcc_order=dcc_order, dist=self.dist, mean=self.mean, **others
+        )
         _ = settings.margin  # checks the names now, even if no chosen model uses them
         return settings
 
@@ -68,6 +73,7 @@ class Rolling:
     window: Annotated[int, flag("Forecast", "The past returns that each forecast uses.")] = USUAL.window
     expanding: Annotated[bool, flag("Forecast", "Keep all past days in the window.", "--expanding")] = False
     refit_every: Annotated[int, flag("Forecast", "Days between estimates.")] = 1
+    horizon: Annotated[int, flag("Forecast", "The days that VaR and ES cover, up to 20.")] = 1
     decay: Annotated[float, flag("Model", "EWMA's λ.")] = USUAL.decay
     level: Annotated[float, flag("Forecast", "Such as 0.99.")] = USUAL.level
     side: Annotated[str, flag("Forecast", "long or short")] = USUAL.side

@@ -42,11 +42,13 @@ class _Correlated(CovarianceModel):
     def label(self) -> str:
         return f"{self._dynamics(2).label} ({self.margin._description})"
 
+    @property
+    def most_assets(self) -> int:
+        return self._dynamics(2).most_assets
+
     def _stage(self, assets: int, days: int) -> SecondStage:
-        if assets < 2:
-            raise InputError(f"{self.label} needs at least two assets. Add another, or use GARCH for one.")
         dynamics = self._dynamics(assets)
-        self._require_assets(assets, days, dynamics.most_assets)
+        self._require_assets(assets, days)
         if dynamics.has_memory and not assets <= dynamics.memory <= days // 2:
             raise InputError(f"The memory must lie from {assets} (the assets) to {days // 2} days (half the window).")
         return SecondStage(dynamics, DISTRIBUTIONS[self.margin.dist], assets)

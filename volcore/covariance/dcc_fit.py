@@ -1,7 +1,7 @@
 """A conditional-correlation model at its estimates."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from volcore.base.arrays import Floats, floats, ints
 from volcore.base.errors import InputError
 from volcore.covariance.second_stage import SecondStage
 from volcore.estimation.criteria import Criteria
+from volcore.estimation.inference import Likelihood, examine, published_slopes, standard_errors
 from volcore.estimation.problem import STATUS_NAMES, worst_status
 from volcore.estimation.windows import Windows
 from volcore.volatility.fit import GarchFit
@@ -69,3 +70,35 @@ class DccFit(Criteria):
         pairs, days = ints([[i, i], [i, j], [j, j]]), np.arange(self.nobs)
         q = self._stage.elements(self._inputs, floats([self.params]), pairs, 0 * days, days)[0]
         return pd.Series(q[:, 1] / np.sqrt(q[:, 0] * q[:, 2]), self.margins[first].returns.index, name="correlation")
+
+    def std_errors(self) -> pd.Series:
+        """Robust standard errors that allow for the margins being estimated too; NaN for a parameter on a limit."""
+        stage, params, fits = self._stage, floats([self.params]), list(self.margins.values())
+        x = stage.internal(params, self._inputs)[0]
+        local = examine(Likelihood(stage.problem(), self._inputs.values[0]), x)
+        residuals, shapes = [fit.residuals.to_numpy() for fit in fits], [fit._shape for fit in fits]
+
+        def gradient_with(asset: int, margin: Floats) -> Floats:
+            moved = replace(
+                fits[asset], params=pd.Series(fits[asset]._publish(margin[None])[0], fits[asset].params.index)
+            )
+            own_residuals, own_shapes = list(residuals), list(shapes)
+            own_residuals[asset], own_shapes[asset] = moved.residuals.to_numpy(), moved._shape
+            inputs = stage_inputs(stage, own_residuals, own_shapes)
+            return Likelihood(stage.problem(), inputs.values[0])(stage.internal(params, inputs)[0]).gradient
+
+        # A day moves this stage's score directly, and through its pull on each margin's estimate.
+        scores = local.scores.copy()
+        for asset, fit in enumerate(fits if len(x) else []):
+            steps = 1e-3 * fit._local.directions.T
+            slopes = floats(
+                [gradient_with(asset, fit._x + step) - gradient_with(asset, fit._x - step) for step in steps]
+            )
+            scores += fit._local.influence() @ (slopes / 2e-3) @ local.directions
+        influence = local.influence(scores)
+        slopes = published_slopes(lambda points: stage.publish(points, self._inputs), x, local.directions)
+        return pd.Series(standard_errors(slopes, influence.T @ influence), self.params.index, name="robust")
+
+    @property
+    def _labels(self) -> dict[str, str]:
+        return self._stage.labels(list(self.margins))

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, floats
+from volcore.base.arrays import Flags, Floats, Ints, floats
 from volcore.base.errors import InputError
 from volcore.base.jit import entry
 from volcore.distributions import DISTRIBUTIONS
@@ -45,17 +45,26 @@ class Moments:
         sigmas = np.maximum(self.sigmas, 1e-150)
         return floats(self.covariance / sigmas[:, :, None] / sigmas[:, None, :])
 
-    def made_definite(self) -> "Moments":
-        """Raise eigenvalues that are not positive, and flag the days."""
+    def made_definite(self, least: Floats | None = None) -> "Moments":
+        """Mend and flag the days that are not positive definite, keeping them above `least` if that is given."""
         try:
             np.linalg.cholesky(self.covariance)
             return self
         except np.linalg.LinAlgError:
-            values, vectors = np.linalg.eigh(self.covariance)
-        floor = 1e-8 * np.abs(values).max(axis=1, keepdims=True)
-        broken = values[:, 0] < 1e-7 * floor[:, 0]
-        mended = np.einsum("dik,dk,djk->dij", vectors, np.maximum(values, floor), vectors)
+            sizes = np.linalg.eigvalsh(self.covariance)
+        broken, least = sizes[:, 0] < 1e-15 * sizes[:, -1], np.zeros(1) if least is None else least
+        values, vectors = np.linalg.eigh(self.covariance - least)
+        raised = np.maximum(values, 1e-8 * np.abs(values).max(axis=1, keepdims=True))
+        mended = least + np.einsum("dik,dk,djk->dij", vectors, raised, vectors)
         return replace(self, covariance=np.where(broken[:, None, None], mended, self.covariance), repaired=broken)
+
+
+def unpacking(assets: int) -> Ints:
+    """Where each cell of a symmetric matrix is in its packed lower triangle."""
+    rows, columns = np.tril_indices(assets)
+    position = np.empty((assets, assets), np.int64)
+    position[rows, columns] = position[columns, rows] = np.arange(len(rows))
+    return position
 
 
 def pieces(count: int, assets: int) -> list[slice]:
@@ -159,9 +168,17 @@ class CovarianceModel(ABC):
     def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
         """The estimates, and `reduce(rows, moments)` for consecutive pieces of the forecasts."""
 
-    def _require_assets(self, count: int, days: int, most: int) -> None:
-        if count > most:
-            raise InputError(f"{self.label} takes at most {most} assets, not {count}. Choose fewer, or use DCC.")
+    @property
+    def most_assets(self) -> int:
+        return 500
+
+    def _require_assets(self, count: int, days: int) -> None:
+        if count < 2:
+            raise InputError(f"{self.label} needs at least two assets. Add another, or use GARCH for one.")
+        if count > self.most_assets:
+            raise InputError(
+                f"{self.label} takes at most {self.most_assets} assets, not {count}. Choose fewer, or another model."
+            )
         if days <= count + 10:
             raise InputError(f"{days} days are too few to correlate {count} assets. Use more days or fewer assets.")
 

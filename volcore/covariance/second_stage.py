@@ -9,10 +9,12 @@ from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.vector_math import LOG_2PI
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.base import START_DYNAMICS, Dynamics
+from volcore.covariance.dynamics.engle import Engle
+from volcore.covariance.moments import unpacking
 from volcore.distributions import DISTRIBUTIONS
 from volcore.distributions.base import Distribution
 from volcore.distributions.student import INVERSE_NU
-from volcore.estimation.maximise import Estimates, maximise
+from volcore.estimation.maximise import Estimates, maximise, refine
 from volcore.estimation.problem import Problem, define_problem
 from volcore.estimation.windows import Windows
 
@@ -56,7 +58,9 @@ class SecondStage:
         ]  # fmt: skip
         coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
         rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
-        return define_problem(dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, len(pairs))
+        width = 3 * len(pairs) + 2 * self.assets
+        problem = define_problem(dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, width)
+        return problem._replace(penalised=dynamics.refines_dcc)
 
     def inputs(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:
         """What the recursion runs on, from each asset's `residuals[window, day]` and shape parameters."""
@@ -73,9 +77,16 @@ class SecondStage:
         return floats(np.hstack([self.dynamics.internal(params[:, :own], inputs), 1 / params[:, own:]]))
 
     def estimate(self, inputs: Windows) -> Estimates:
-        shape = [1 / 8] * self.student
-        starts = [(*start, *shape) for a, b in START_DYNAMICS for start in self.dynamics.starts(a, b, self.assets)]
-        found = maximise(self.problem(), inputs, floats(list(dict.fromkeys(starts))), RESTART_DAYS)
+        if self.dynamics.refines_dcc:
+            dcc = replace(self, dynamics=Engle()).estimate(inputs)
+            nested = [
+                [*self.dynamics.starts(a, b, self.assets)[0], *(1 / nu for nu in rest)] for a, b, *rest in dcc.values
+            ]
+            found = refine(self.problem(), inputs, replace(dcc, values=floats(nested)))
+        else:
+            shape = [1 / 8] * self.student
+            starts = [(*start, *shape) for a, b in START_DYNAMICS for start in self.dynamics.starts(a, b, self.assets)]
+            found = maximise(self.problem(), inputs, floats(list(dict.fromkeys(starts))), RESTART_DAYS)
         return replace(found, values=self.publish(found.values, inputs))
 
     def joint_loglik(self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats) -> Floats:
@@ -109,9 +120,7 @@ class SecondStage:
         self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, sigmas: Floats
     ) -> tuple[Floats, Floats]:
         """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the last day's alone."""
-        rows, columns = np.tril_indices(self.assets)
-        position = np.empty((self.assets, self.assets), np.int64)
-        position[rows, columns] = position[columns, rows] = np.arange(len(rows))
+        (rows, columns), position = np.tril_indices(self.assets), unpacking(self.assets)
         q, target, persistence = self.elements(inputs, params, np.column_stack([rows, columns]), owners, origins)
 
         def rescaled(packed: Floats) -> Floats:

@@ -36,6 +36,8 @@ class Distribution(ABC):
     coordinates: ClassVar[tuple[Coordinate, ...]] = ()
     start: ClassVar[tuple[float, ...]] = ()
     """Typical values of the parameters for daily returns."""
+    heavy_start: ClassVar[tuple[float, ...]] = ()
+    """Values near a further peak that one huge jump can raise, if the distribution has one."""
     symmetric: ClassVar[bool] = True
     kinked: ClassVar[bool] = False
     caveat: ClassVar[str] = ""

@@ -61,6 +61,7 @@ class GeneralisedT(Distribution):
     parameters: ClassVar = {"p": "Peak shape p", "q": "Tail shape q"}
     coordinates = (Coordinate(0.5, 10.0), Coordinate(0.0, 1.0))
     start = (2.0, 3.5)
+    heavy_start = (2.0, 1.1)
     kinked = True
 
     def publish(self, x: Floats) -> Floats:

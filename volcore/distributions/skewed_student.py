@@ -59,6 +59,7 @@ class SkewedStudent(Distribution):
     parameters: ClassVar = {"nu": "Degrees of freedom ν", "skew": "Skew"}
     coordinates = (INVERSE_NU, Coordinate(-0.99, 0.99))
     start = (7.0, 0.0)
+    heavy_start = (2.2, 0.0)
     symmetric = False
 
     def publish(self, x: Floats) -> Floats:

@@ -46,6 +46,7 @@ class Student(Distribution):
     parameters: ClassVar = {"nu": "Degrees of freedom ν"}
     coordinates = (INVERSE_NU,)
     start = (7.0,)
+    heavy_start = (2.2,)
 
     def publish(self, x: Floats) -> Floats:
         return 1 / x

@@ -11,7 +11,7 @@ from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.memo import RESULTS
 from volcore.base.work import in_parallel
 from volcore.estimation.optimiser import new_scratch, track
-from volcore.estimation.problem import FAILED, STATUS_NAMES, Problem
+from volcore.estimation.problem import BOUNDARY, FAILED, STATUS_NAMES, Problem
 from volcore.estimation.windows import Windows
 
 Data = TypeVar("Data")
@@ -45,7 +45,7 @@ class Estimates:
         return pd.DataFrame({**columns, "loglik": self.loglik, "status": STATUS_NAMES[self.status]})
 
 
-def maximise(problem: Problem, windows: Windows, starts: Floats, restart_days: float = 16) -> Estimates:
+def maximise(problem: Problem, windows: Windows, starts: Floats, restart_days: float = 20) -> Estimates:
     """The highest peak of each window.
 
     `starts` is `[start, coordinate]`, or `[window, start, coordinate]`. As the window moves, every start is tried
@@ -68,6 +68,14 @@ def maximise(problem: Problem, windows: Windows, starts: Floats, restart_days: f
         found.status,
     )
     return found
+
+
+def refine(problem: Problem, windows: Windows, nested: Estimates) -> Estimates:
+    """Climb from the estimates of a smaller model, given in this one's coordinates, and never end below them."""
+    found = maximise(problem, replace(windows, spacing=0), nested.values[:, None])
+    worse = (found.loglik < nested.loglik) & (found.status != FAILED)  # a penalty near a limit can cost a little
+    values, loglik = np.where(worse[:, None], nested.values, found.values), np.where(worse, nested.loglik, found.loglik)
+    return Estimates(values, loglik, np.where(worse, BOUNDARY, found.status))
 
 
 def refit_and_forecast(

@@ -31,6 +31,8 @@ SAME_PEAK = 0.3
 SURPRISE = 1.0
 """A new window that moves the best peak this much in likelihood may have raised new ones."""
 STALLED_BUT_CLOSE = 0.02
+CREEPING = 0.01
+"""A climb along a curved limit ends once a long run of steps gains less than this."""
 
 
 class Peaks(NamedTuple):
@@ -133,7 +135,13 @@ def _climb(
     copy(problem.upper, upper)
     first = value = call_objective(problem.objective, (x, days, problem.setup, scratch.work, gradient))
     status, age, stalls, walled = FAILED, 0, 0, False
-    for _ in range(300 + 30 * count if math.isfinite(value) else 0):
+    milestone, patience = value, 20 + 2 * count
+    for iteration in range(1, 30 * patience if math.isfinite(value) else 0):
+        if problem.penalised and iteration % patience == 0:
+            if value - milestone < CREEPING:
+                status = BOUNDARY
+                break
+            milestone = value
         if _near_higher_peak(peaks, slot, x, value):
             status = MERGED
             break
@@ -173,7 +181,7 @@ def _climb(
             copy(trial_gradient, gradient)
             value = reached
         age += 1
-        fresh = rise > 0.0 and age >= 30 + 8 * count
+        fresh = rise > 0.0 and age >= 30 + 8 * count and not problem.penalised  # scores know nothing of a penalty
         if rise > 0.1 * enough or (rise > 0.0 and length == 1.0):
             continue
 

@@ -103,6 +103,11 @@ class Schedule:
     def starts(self) -> Ints:
         return np.zeros_like(self.refits) if self.expanding else self.refits - self.window
 
+    @property
+    def total_days(self) -> int:
+        """In all the windows together."""
+        return int((self.refits - self.starts).sum())
+
     def daily(self) -> "Schedule":
         return replace(self, refit_every=1)
 

@@ -40,3 +40,9 @@ def confidence_set(losses: pd.DataFrame, horizon: int = 1) -> pd.Series:
     search = MCS(distinct, CONFIDENCE_SET_SIZE, reps=1000, block_size=block, seed=SEED)
     search.compute()
     return pd.Series({name: search.pvalues["Pvalue"][twin[name]] for name in losses})
+
+
+def standings_by_loss(losses: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
+    p_values = confidence_set(losses, horizon)
+    table = pd.DataFrame({"mean_loss": losses.mean(), "set_p": p_values, "in_set": p_values >= CONFIDENCE_SET_SIZE})
+    return table.rename_axis("model").sort_values("mean_loss")

@@ -1,5 +1,6 @@
 """Are there as many breaches as promised, and do they come one at a time?"""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,11 @@ from scipy import special, stats
 
 from volcore.base.arrays import Flags
 from volcore.evaluation.outcomes import Outcomes, Result, cannot, chi_square
+from volcore.evaluation.simulated import simulated_result
 
 ZONES = np.array(["green", "yellow", "red"])
+SIMULATE_BELOW = 5
+"""Expected breaches; with fewer, the χ² tests of independence hardly ever reject."""
 
 
 def _bernoulli(hits: Any, trials: Any, rate: Any = None) -> Any:
@@ -33,15 +37,25 @@ def kupiec(outcomes: Outcomes) -> Result:
     return chi_square(kupiec_statistic(outcomes.breached.sum(), len(outcomes.loss), outcomes.tail), 1)
 
 
+def _on_breaches(outcomes: Outcomes, name: str, df: int, statistic: Callable[[Flags], Any]) -> Result:
+    observed = max(float(statistic(outcomes.breached)), 0.0)
+    if outcomes.expected >= SIMULATE_BELOW:
+        return chi_square(observed, df)
+    return simulated_result(observed, outcomes, name, lambda ranks: statistic(ranks < outcomes.tail))
+
+
 def independence(outcomes: Outcomes) -> Result:
     before = outcomes.breached[:-1]
     if not before.any() or before.all():
         return cannot("It needs days that follow a breach and days that do not.")
-    return chi_square(independence_statistic(outcomes.breached), 1)
+    return _on_breaches(outcomes, "independence", 1, independence_statistic)
 
 
 def conditional_coverage(outcomes: Outcomes) -> Result:
-    return chi_square(kupiec(outcomes).statistic + independence_statistic(outcomes.breached), 2)
+    def statistic(breached: Flags) -> Any:
+        return kupiec_statistic(breached.sum(-1), breached.shape[-1], outcomes.tail) + independence_statistic(breached)
+
+    return _on_breaches(outcomes, "conditional coverage", 2, statistic)
 
 
 def basel_zone(breaches: Any, days: int, tail: float) -> Any:

@@ -21,6 +21,10 @@ class Outcomes:
     rank: Floats | None = None
     """The forecast probability of a loss at least this large."""
 
+    @property
+    def expected(self) -> float:
+        return len(self.loss) * self.tail
+
     @cached_property
     def breached(self) -> Flags:
         return self.loss > self.var

@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, day_text, require_level, require_side, require_whole
-from volcore.evaluation import coverage
+from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.outcomes import Outcomes, Result
 
 SIGNIFICANCE = 0.05
@@ -30,8 +30,16 @@ TESTS = {
     "conditional_coverage": Test(
         "Conditional coverage", "Do both of those hold together?", coverage.conditional_coverage
     ),
+    "dq": Test(
+        "Dynamic quantile", "Are breaches unforeseeable from the VaR and recent breaches?", timing.dynamic_quantile
+    ),
+    "duration": Test("Duration", "Is the wait for a breach unrelated to the time since the last?", timing.duration),
+    "berkowitz": Test("Berkowitz", "Is the whole forecast distribution right?", tails.berkowitz),
+    "berkowitz_tail": Test("Berkowitz tail", "Is its tail right?", tails.berkowitz_tail),
+    "acerbi_szekely": Test("Acerbi–Szekely", "Is the expected shortfall high enough?", tails.acerbi_szekely),
+    "du_escanciano": Test("Du–Escanciano", "Do losses go as deep into the tail as forecast?", tails.du_escanciano),
 }
-LOSSES = {"rmse": "RMSE", "mean_excess": "Mean loss beyond VaR", "quantile": "Quantile loss"}
+LOSSES = {"rmse": "RMSE", "mean_excess": "Mean loss beyond VaR", "quantile": "Quantile loss", "fz0": "FZ0 loss"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +65,7 @@ class Scorecard:
 
     @property
     def expected(self) -> float:
-        return self.days * self._outcomes.tail
+        return self._outcomes.expected
 
     @property
     def zone(self) -> str:
@@ -80,6 +88,7 @@ class Scorecard:
             "rmse": np.sqrt(np.mean(excess**2)),
             "mean_excess": excess[outcomes.breached].mean() if self.breaches else np.nan,
             "quantile": self._quantile_losses().mean(),
+            "fz0": self._fz0_losses().mean(),
         })  # fmt: skip
 
     @property
@@ -119,6 +128,14 @@ class Scorecard:
     def _quantile_losses(self) -> Floats:
         outcomes = self._outcomes
         return (outcomes.breached - outcomes.tail) * (outcomes.loss - outcomes.var)
+
+    def _fz0_losses(self) -> Floats:
+        """Patton, Ziegel and Chen's joint loss for VaR and ES."""
+        outcomes, es = self._outcomes, self._outcomes.es
+        if es is None or (es <= 0).any():
+            return np.full(self.days, np.nan)
+        excess = np.maximum(outcomes.loss - outcomes.var, 0)
+        return floats((excess / outcomes.tail + outcomes.var) / es + np.log(es) - 1)
 
 
 def _aligned(values: Any, what: str, realized: pd.Series) -> Floats:

@@ -1,5 +1,6 @@
 """The forecasts of one rolled model, and the risk figures read from them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.base.arrays import Flags, Floats, floats
 from volcore.base.errors import InputError, day_text, require_level, require_side
+from volcore.covariance.dcc_fit import positions
 from volcore.data.returns import days_after
-from volcore.forecast.contract import Forecasts, Model, Request
+from volcore.forecast.contract import Forecasts, Joint, Model, Request
+from volcore.risk.attribution import expected_moves, marginal_risk
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
 TOO_HIGH = "the 99% VaR is over five times the largest move in the window"
@@ -40,6 +43,33 @@ class NextDay:
 
     def es(self, level: float = 0.975, side: str = "long") -> float:
         return float(self._run._loss(level, side, True)[-1])
+
+    def contributions(self, level: float = 0.99, side: str = "long") -> pd.DataFrame:
+        """A row per asset: its weight, its parts of VaR and ES, which add up to them, and VaR's slope in its weight."""
+        joint, weights, tail, sign = self._joint, self._weights, require_level(level), require_side(side)
+        by_var = marginal_risk(joint, weights, self.var(level, side), tail, sign, False)
+        by_es = marginal_risk(joint, weights, self.es(level, side), tail, sign, True)
+        columns = {"weight": weights, "var": weights * by_var, "es": weights * by_es, "marginal_var": by_var}
+        return pd.DataFrame(columns, self._run._request.returns.columns.rename("asset"))
+
+    def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
+        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the portfolio's return."""
+        assets = self._run._request.returns.columns
+        moves = expected_moves(self._joint, positions(list(assets), asset)[0], move)
+        return pd.DataFrame({"move": moves, "effect": self._weights * moves}, assets.rename("asset"))
+
+    @property
+    def _weights(self) -> Floats:
+        weights = self._run._request.weights
+        return floats([1.0, -(self.hedge_ratio or 0.0)]) if weights is None else weights
+
+    @property
+    def _joint(self) -> Joint:
+        if (joint := self._run._forecasts.joint) is None:
+            raise InputError(
+                f"{self._run.model.label} models the portfolio as one series. To split it by asset, use DCC."
+            )
+        return joint
 
 
 @dataclass(frozen=True, eq=False)

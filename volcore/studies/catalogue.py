@@ -5,8 +5,13 @@ from dataclasses import dataclass
 
 from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.dcc import Ccc, Dcc
+from volcore.covariance.second_stage import COMPOSITE_ABOVE
+from volcore.covariance.vech import Bekk, Vech
 from volcore.forecast.contract import Model
+from volcore.risk.historical import Filtered, Historical
 from volcore.studies.settings import Settings
+
+ONE_SERIES, EACH_ASSET = "one", "each"
 
 
 @dataclass(frozen=True)
@@ -14,21 +19,69 @@ class Entry:
     label: str
     about: str
     build: Callable[[Settings], Model]
-    fewest_assets: int = 1
-    most_assets: int = 500
-    uses_margin: bool = True
-    """Whether the chosen distribution, mean and variance model matter to it."""
+    margins: str = ""
+    """Whether it fits the chosen GARCH model to ONE_SERIES, to EACH_ASSET, or not at all."""
     correlates: bool = True
+    fewest_assets: int = 2
+    cost: Callable[[int], float] = lambda assets: 0.0
+    """Rough milliseconds on one core to refit all but the margins on 500 days, by the number of assets."""
+
+    @property
+    def most_assets(self) -> int:
+        return getattr(self.build(Settings()), "most_assets", 500)
+
+
+def _dcc_cost(assets: int) -> float:
+    return 0.002 * assets**2 + (0.1 * assets if assets > COMPOSITE_ABOVE else 0.1 + 0.001 * assets**3)
+
+
+def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
+    return Entry(label, about, lambda s: Dcc(s.margin, dynamics), EACH_ASSET, cost=lambda n: times * _dcc_cost(n))
+
+
+def _on_portfolio(label: str, about: str, build: Callable[[Settings], Model], margins: str = ONE_SERIES) -> Entry:
+    return Entry(label, about, build, margins, correlates=False, fewest_assets=1)
 
 
 MODELS = {
-    "sma": Entry("SMA", "the window's plain covariance, normal", lambda s: Sma(), uses_margin=False),
-    "ewma": Entry("EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), uses_margin=False),
-    "garch": Entry(
-        "GARCH", "the sidebar's variance model, on the portfolio's own return", lambda s: s.margin, correlates=False
+    "sma": Entry("SMA", "the window's plain covariance, normal", lambda s: Sma(), fewest_assets=1),
+    "ewma": Entry("EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1),
+    "historical": _on_portfolio("Historical", "the window's own returns", lambda s: Historical(), ""),
+    "filtered": _on_portfolio("Filtered historical", "past shocks at today's volatility", lambda s: Filtered(s.margin)),
+    "filtered-pareto": _on_portfolio(
+        "Filtered, Pareto tails", "the same with fitted tails", lambda s: Filtered(s.margin, "pareto")
     ),
-    "ccc": Entry("CCC", "a GARCH per asset, constant correlations", lambda s: Ccc(s.margin), 2),
-    "dcc": Entry("DCC", "a GARCH per asset, moving correlations", lambda s: Dcc(s.margin), 2),
+    "garch": _on_portfolio("GARCH", "the sidebar's variance model, on the portfolio's own return", lambda s: s.margin),
+    "ccc": Entry(
+        "CCC",
+        "a GARCH per asset, constant correlations",
+        lambda s: Ccc(s.margin),
+        EACH_ASSET,
+        cost=lambda n: _dcc_cost(n) / 2,
+    ),
+    "dcc": Entry(
+        "DCC",
+        "a GARCH per asset, moving correlations",
+        lambda s: Dcc(s.margin, order=s.dcc_order),
+        EACH_ASSET,
+        cost=_dcc_cost,
+    ),
+    "dcc-asymmetric": _dcc("Asymmetric DCC", "joint falls raise correlation more", "asymmetric", 1.5),
+    "dcc-generalized": _dcc("Generalized DCC", "each asset has its own speed", "generalized", 25),
+    "tse-tsui": _dcc("Tse–Tsui", "follows the last few days' correlation", "tse-tsui", 1),
+    "bekk-scalar": Entry(
+        "Scalar BEKK", "one recursion for all covariances, normal", lambda s: Bekk("scalar"), cost=lambda n: 0.4 * n**2
+    ),
+    "bekk-diagonal": Entry(
+        "Diagonal BEKK", "the same with a speed per asset", lambda s: Bekk("diagonal"), cost=lambda n: n**2
+    ),
+    "bekk-full": Entry("Full BEKK", "shocks spill between assets", lambda s: Bekk("full"), cost=lambda n: 0.8 * n**4),
+    "vec-diagonal": Entry(
+        "Diagonal VEC", "each covariance has its own speed", lambda s: Vech("diagonal"), cost=lambda n: n**3
+    ),
+    "vec-full": Entry(
+        "Full VEC", "everything acts on everything; overfits easily", lambda s: Vech("full"), cost=lambda n: 0.1 * n**10
+    ),
 }
 
 
@@ -38,4 +91,4 @@ def models_for(assets: int) -> dict[str, Entry]:
 
 def usual_models(assets: int) -> list[str]:
     """Those compared unless the user says otherwise; the last is the one shown alone."""
-    return [name for name in ("sma", "ewma", "garch", "ccc", "dcc") if name in models_for(assets)]
+    return [name for name in ("historical", "sma", "ewma", "garch", "ccc", "dcc") if name in models_for(assets)]

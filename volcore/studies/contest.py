@@ -7,7 +7,7 @@ import pandas as pd
 
 from volcore.base.errors import require_choice
 from volcore.covariance.averages import Ewma, Sma
-from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE
+from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, VOLATILITY_LOSSES, Contest
 from volcore.forecast.contract import Model
 from volcore.studies.settings import Settings
@@ -44,13 +44,7 @@ def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
 
 
 def standings(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:
-    p_values = contest.confidence_set(loss, horizon, outliers)
-    columns = {"mean_loss": contest.losses(loss, horizon, outliers).mean(), "set_p": p_values}
-    return (
-        pd.DataFrame(columns | {"in_set": p_values >= CONFIDENCE_SET_SIZE})
-        .rename_axis("model")
-        .sort_values("mean_loss")
-    )
+    return standings_by_loss(contest.losses(loss, horizon, outliers), horizon)
 
 
 def cumulative_gaps(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:

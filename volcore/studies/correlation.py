@@ -3,14 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.base.memo import RESULTS, digest
 from volcore.base.work import each_portion
+from volcore.covariance.constancy import constant_correlation_test
+from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.moments import CovarianceModel
 from volcore.covariance.paths import Paths, correlation_on, correlation_paths
+from volcore.covariance.vech import Bekk, Vech
+from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.studies.catalogue import MODELS, models_for
 from volcore.studies.study import Study
+from volcore.studies.tables import p_phrase
+from volcore.studies.volatility import estimates_table
 
 ALL_PAIRS_UP_TO = 12
 """With this few assets every pair is kept, so choosing another costs nothing."""
@@ -71,3 +81,62 @@ class Correlations:
             f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is {path.iloc[-1]:.2f} on the "
             f"last day. It has averaged {path.mean():.2f} and ranged from {path.min():.2f} to {path.max():.2f}."
         )
+
+    def pair_statistics(self) -> pd.DataFrame:
+        """Each pair's mean and standard deviation over time, by model; the most correlated first."""
+        assets, (rows, columns) = self.study.assets, np.triu_indices(len(self.study.assets), 1)
+        table = {
+            f"{MODELS[name].label} {word}": values[rows, columns]
+            for name, path in self.paths.items()
+            for word, values in (("mean", path.pair_mean), ("standard deviation", path.pair_spread))
+        }
+        index = pd.Index([pair_name((assets[i], assets[j])) for i, j in zip(rows, columns, strict=True)], name="pair")
+        return pd.DataFrame(table, index).sort_values(list(table)[-2], ascending=False)
+
+    def sigmas(self, name: str) -> pd.DataFrame:
+        return pd.DataFrame(self.paths[name].sigmas[:-1], self.days, self.study.assets)
+
+    def diversification(self) -> tuple[pd.DataFrame, pd.Series]:
+        """The portfolio's volatility by model, and what the last model gives it if all assets moved as one."""
+        runs = self.study.runs(list(self.paths))
+        undiversified = self.sigmas(list(runs)[-1]) @ self.study.weights.abs()
+        return pd.DataFrame({name: run.volatility for name, run in runs.items()}), undiversified
+
+
+def extremes_sentence(statistics: pd.DataFrame) -> str:
+    means = statistics.iloc[:, -2]
+    if len(means) == 1:
+        return f"{means.index[0]} have an average correlation of {means.iloc[0]:.2f}."
+    return f"Most correlated: {means.index[0]} ({means.iloc[0]:.2f}). Least: {means.index[-1]} ({means.iloc[-1]:.2f})."
+
+
+def constancy_sentence(study: Study, lags: int) -> str:
+    margin = study.settings.margin
+    test = RESULTS.get(
+        ("constancy", digest(study.returns), margin, lags),
+        lambda: constant_correlation_test(study.returns, lags, margin=margin),
+    )
+    finding = "Correlations change over time" if test.p_value < SIGNIFICANCE else "Constant correlation is not rejected"
+    return (
+        f"{finding}: the Engle–Sheppard statistic is {test.statistic:,.1f} on {test.df} degrees of "
+        f"freedom ({p_phrase(test.p_value)})."
+    )
+
+
+def fittable(study: Study) -> list[str]:
+    """The covariance models that have a likelihood, and take this many assets."""
+    return [name for name in models_for(len(study.assets)) if isinstance(study.model(name), Ccc | Dcc | Bekk | Vech)]
+
+
+def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
+    """The estimates, and what their standard errors are."""
+    errors, note = (
+        fit.std_errors(),
+        "Standard errors are robust" + ", and allow for the margins being estimated too" * hasattr(fit, "margins"),
+    )
+    if errors.isna().all() and not hasattr(fit, "margins"):
+        errors, note = (
+            fit.std_errors("opg"),
+            "The likelihood has no usable curvature here, so errors are by the outer product",
+        )
+    return estimates_table(fit.params, errors, fit._labels), f"{note}."

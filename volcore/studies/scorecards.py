@@ -1,9 +1,19 @@
 """Scorecards arranged for reading."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
 
+from volcore.base.errors import InputError
+from volcore.evaluation.comparison import standings_by_loss
+from volcore.evaluation.contest import FEWEST_SCORED
+from volcore.evaluation.coverage import basel_zone
+from volcore.evaluation.scorecard import TESTS, Scorecard, backtest
 from volcore.studies.study import percent
 from volcore.studies.tables import RESULT_WORDS
+
+BASEL_DAYS = 250
 
 
 def grid_summary(grid: pd.DataFrame) -> pd.DataFrame:
@@ -14,3 +24,37 @@ def grid_summary(grid: pd.DataFrame) -> pd.DataFrame:
         heading = f"{percent(level)} {side} ({cells['expected'].iloc[0]:,.0f})"
         columns[heading] = cells["result"].map(RESULT_WORDS) + cells["breaches"].map(" · {:,}".format)
     return pd.DataFrame(columns).rename_axis("model")
+
+
+def test_details(card: Scorecard) -> pd.DataFrame:
+    """Every test of one scorecard, with its question answered."""
+    tests = card.tests
+    answers = tests["passed"].map({True: "✓ Yes", False: "✗ No"}).where(tests["p_value"].notna(), "Cannot tell")
+    table = pd.DataFrame({"question": [TESTS[name].question for name in tests.index]}, tests.index)
+    table = table.assign(answer=answers, statistic=tests["statistic"], p_value=tests["p_value"], note=tests["note"])
+    return table.rename(index=lambda name: TESTS[name].label).rename_axis("test")
+
+
+def loss_confidence_set(cards: Mapping[str, Scorecard], loss: str) -> pd.DataFrame:
+    """By FZ0 if that is the chosen loss and every model has it, and otherwise by quantile loss."""
+    daily = pd.DataFrame({name: card._fz0_losses() for name, card in cards.items()})
+    if loss != "fz0" or daily.isna().any(axis=None):
+        daily = pd.DataFrame({name: card._quantile_losses() for name, card in cards.items()})
+    if len(daily) < FEWEST_SCORED:
+        raise InputError(f"A confidence set needs {FEWEST_SCORED} periods. Choose more dates or a shorter horizon.")
+    return standings_by_loss(daily)
+
+
+def trailing_breaches(card: Scorecard) -> pd.Series:
+    """Breaches in the last `BASEL_DAYS` periods, as supervisors count them."""
+    return card.breached.rolling(BASEL_DAYS).sum().dropna()
+
+
+def zone_edges(level: float) -> tuple[int, int]:
+    """The counts at which yellow and red begin."""
+    zones = list(basel_zone(np.arange(BASEL_DAYS + 1), BASEL_DAYS, 1 - level))
+    return zones.count("green"), zones.count("green") + zones.count("yellow")
+
+
+def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scorecard:
+    return backtest(table["realized"], table["var"], level, side, table.get("es"), table.get("pit"), horizon)

@@ -15,6 +15,7 @@ class Settings:
     weights: tuple[float, ...] | None = None
     variance: str = "garch"
     order: tuple[int, int] = (1, 1)
+    dcc_order: tuple[int, int] = (1, 1)
     mean: str = "constant"
     decay: float = 0.94
     horizon: int = 1

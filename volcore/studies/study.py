@@ -15,11 +15,15 @@ from volcore.evaluation.scorecard import Scorecard
 from volcore.forecast.contract import Model, Request
 from volcore.risk.roll import checked_weights, make_request, roll
 from volcore.risk.run import Run
+from volcore.studies import effort
 from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
 
 LEVELS = (0.9, 0.95, 0.99)
 SIDES = ("long", "short")
+HORIZON_NOTE = (
+    "Over several days the one-day shape is kept, an approximation, and only non-overlapping periods are tested."
+)
 MONEY_NOTE = "Money figures are the portfolio's value times the percent figure, a linear approximation."
 
 
@@ -53,7 +57,9 @@ class Study:
         return MODELS[name].build(self.settings)
 
     def refit_every(self, name: str) -> int:
-        return 1 if self.settings.refit_every is None else self.settings.refit_every
+        if self.settings.refit_every is None:
+            return effort.interactive_interval(name, self.settings, *self.returns.shape)
+        return self.settings.refit_every
 
     def request(self, name: str) -> Request:
         s = self.settings
@@ -82,7 +88,10 @@ class Study:
     def ranking(
         self, names: Sequence[str], level: float | None = None, side: str | None = None, loss: str = "quantile"
     ) -> pd.DataFrame:
-        return rank({run.model.label: self.card(name, level, side) for name, run in self.runs(names).items()}, loss)
+        return rank(self.cards(names, level, side), loss)
+
+    def cards(self, names: Sequence[str], level: float | None = None, side: str | None = None) -> dict[str, Scorecard]:
+        return {run.model.label: self.card(name, level, side) for name, run in self.runs(names).items()}
 
     def grid(self, names: Sequence[str]) -> pd.DataFrame:
         """Every model's scorecard at the three usual levels, on both sides."""
@@ -119,8 +128,15 @@ class Study:
         """How the forecasts were made."""
         s = self.settings
         days = f"all earlier returns (at least {s.window:,})" if s.expanding else f"the {s.window:,} returns before it"
-        slower = [f"{self.model(n).label} every {self.refit_every(n)} days" for n in names if self.refit_every(n) > 1]
-        refits = f"Re-estimated: {', '.join(slower)}." if slower else "Everything is re-estimated every day."
+        estimated = [name for name in names if MODELS[name].margins or MODELS[name].cost(2)]
+        slower = [
+            f"{self.model(n).label} every {self.refit_every(n)} days" for n in estimated if self.refit_every(n) > 1
+        ]
+        refits = (
+            f"Re-estimated: {', '.join(slower)}; any other daily."
+            if slower
+            else "Everything is re-estimated every day."
+        )
         return f"Each forecast uses {days} and nothing later. {refits}"
 
     def warnings(self, names: Sequence[str]) -> list[str]:
@@ -128,5 +144,5 @@ class Study:
         return [f"{run.model.label}: {text}" for run in runs for text in (*run.next_day.warnings, *run.warnings)]
 
     def caveats(self, names: Sequence[str]) -> list[str]:
-        caveat = DISTRIBUTIONS[self.settings.dist].caveat if any(MODELS[name].uses_margin for name in names) else ""
-        return [caveat] if caveat else []
+        caveat = DISTRIBUTIONS[self.settings.dist].caveat if any(MODELS[name].margins for name in names) else ""
+        return [caveat] * bool(caveat) + [HORIZON_NOTE] * (self.settings.horizon > 1)

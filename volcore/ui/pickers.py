@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.catalogue import Entry, models_for, usual_models
+from volcore.studies.catalogue import MODELS, Entry, models_for, usual_models
 from volcore.studies.study import Study
 from volcore.ui import controls
 from volcore.volatility.variances import VARIANCES
@@ -15,7 +15,12 @@ DISTS = {name: dist.label for name, dist in DISTRIBUTIONS.items()}
 
 
 def _glossary(entries: Mapping[str, Entry]) -> str:
-    return "\n".join(f"- **{entry.label}**: {entry.about}" for entry in entries.values())
+    """Models that cannot take this many assets are listed too, so that users learn why they are not offered."""
+    lines = [f"- **{entry.label}**: {entry.about}" for entry in entries.values()]
+    limits = [f"{e.label} {e.most_assets}" for name, e in MODELS.items() if name not in entries and e.most_assets < 500]
+    return "\n".join(lines) + f"\n\nNot offered here, with the most assets each takes: {', '.join(limits)}." * bool(
+        limits
+    )
 
 
 def _labels(entries: Mapping[str, Entry]) -> dict[str, str]:

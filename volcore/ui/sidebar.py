@@ -6,6 +6,9 @@ from functools import cached_property
 
 import streamlit as st
 
+from volcore.covariance.dcc import MOST_ORDER
+from volcore.risk.roll import LONGEST_HORIZON
+from volcore.studies.effort import INTERVALS
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -18,7 +21,7 @@ from volcore.volatility.variances import VARIANCES
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
 MOST_ASSETS_AT_FIRST = 12
-REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {days: f"Every {days} days" for days in (5, 10, 20, 60, 120, 250)}
+REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {days: f"Every {days} days" for days in INTERVALS[1:]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +95,12 @@ def _model_details(settings: Settings) -> Settings:
             p = controls.number("Variance lags p", "p", 0, MOST_LAGS, 1, 1, "With 0 the model is ARCH(q).")
         with right:
             order = p, controls.number("Shock lags q", "q", 1, MOST_LAGS, 1, 1, "How many past shocks enter.")
-    settings = replace(settings, variance=variance, order=order)
+    left, right = st.columns(2)
+    with left:
+        m = controls.number("DCC shock lags", "m", 1, MOST_ORDER, 1, 1, "M in DCC(M, N).")
+    with right:
+        n = controls.number("DCC matrix lags", "n", 0, MOST_ORDER, 1, 1, "N in DCC(M, N).")
+    settings = replace(settings, variance=variance, order=order, dcc_order=(m, n))
     means = {name: mean.label for name, mean in MEANS.items()}
     mean = controls.select("Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model.")
     refit = controls.select(
@@ -128,6 +136,9 @@ def draw() -> View:
             0.5,
             "At 99%, one day in 100 should lose more than VaR.",
         )
+    horizon = controls.slider(
+        "Horizon (days)", "horizon", 1, LONGEST_HORIZON, 1, 1, "The period that VaR and ES cover."
+    )
     with st.expander("Portfolio: value, side, weights"):
         value = controls.number("Value", "value", 1.0, 1e15, USUAL.value, 1e5, "In any currency.", "%.0f")
         side = controls.switch(
@@ -139,5 +150,5 @@ def draw() -> View:
         )
         weights = _weights(selection.assets)
     with st.expander("Model details"):
-        settings = _model_details(Settings(window, dist, round(level / 100, 10), side, value, weights))
+        settings = _model_details(Settings(window, dist, round(level / 100, 10), side, value, weights, horizon=horizon))
     return View(market, selection, settings)

@@ -1,6 +1,6 @@
 """Files that a user has uploaded. They live in that browser's session alone, and never touch the disk."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import streamlit as st
@@ -15,6 +15,7 @@ from volcore.studies.market import Market
 from volcore.ui import controls, show
 from volcore.ui.text import plain
 
+Read = Callable[[str, bytes, ReadOptions], Reading]
 AUTOMATIC = {"auto": "Automatic"}
 FILE_TYPES = [*DATA_SUFFIXES, "zip"]
 _MENUS: dict[str, tuple[str, Mapping[str, str], str]] = {
@@ -48,16 +49,21 @@ class Upload:
     def key(self, option: str) -> str:
         return f"read.{option}.{self.name}"
 
-    def outcome(self) -> Reading | str:
+    def outcome(self, read: Read = read_content) -> Reading | str:
         """The reading, or why there is none."""
         if self._read_with != (options := self.options):
             try:
                 with st.spinner(plain(f"Reading {self.name}")):
-                    self._outcome = read_content(self.name, self.content, options)
+                    self._outcome = read(self.name, self.content, options)
             except InputError as error:
                 self._outcome = str(error)
             self._read_with = options
         return self._outcome
+
+    def reading(self, read: Read) -> Reading:
+        if isinstance(outcome := self.outcome(read), str):
+            raise InputError(outcome)
+        return outcome
 
 
 def held(shelf: str = "prices") -> dict[str, Upload]:

@@ -66,9 +66,12 @@ class Parts:
         return self._starts_near(START_DYNAMICS)
 
     def _starts_near(self, dynamics: tuple[tuple[float, float], ...]) -> Floats:
-        shape = self.dist.internal(floats([self.dist.start]))[0]
-        variances = [start for alpha, beta in dynamics for start in self.variance.starts(alpha, beta)]
-        return floats([[*[0.0] * len(self.mean.terms), *start, *shape] for start in variances])
+        pairs = [(start, self.dist.start) for alpha, beta in dynamics for start in self.variance.starts(alpha, beta)]
+        if self.dist.heavy_start:  # so heavy a tail needs a variance that climbs well above the sample's
+            omega, *others = self.variance.starts(0.005, 0.994)[0]
+            pairs.append(([omega + 0.02, *others], self.dist.heavy_start))
+        mean = [0.0] * len(self.mean.terms)
+        return floats([[*mean, *start, *self.dist.internal(floats([shape]))[0]] for start, shape in pairs])
 
     def problem(self, break_day: int = 0) -> Problem:
         terms, variance = self.mean.terms, self.variance

@@ -49,6 +49,8 @@ class Dynamics(ABC):
     extra_drivers: ClassVar[int] = 0
     has_orders: ClassVar[bool] = False
     has_memory: ClassVar[bool] = False
+    refines_dcc: ClassVar[bool] = False
+    """Whether it starts from the DCC(1,1) estimate, and enforces a curved limit by a penalty."""
     most_assets: ClassVar[int] = 500
 
     @property

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 import pandas as pd
@@ -22,7 +22,7 @@ from volcore.data.files.options import (
     refuse_above,
     some,
 )
-from volcore.data.files.vocabulary import RETURN, meaning_of
+from volcore.data.files.vocabulary import OTHER, RETURN, meaning_of
 
 
 @dataclass
@@ -82,7 +82,9 @@ def _title(block: Block) -> str:
     )
 
 
-def _add_block(table: Table, block: Block, stem: str, options: ReadOptions, account: Account) -> None:
+def _add_block(
+    table: Table, block: Block, stem: str, options: ReadOptions, account: Account, every_column: bool
+) -> None:
     days = parse_dates(block.dates, block.date_format, account)
     refuse_above(days.nunique(), MOST_DATES, "dates")
     figures, texts = columns.describe(block, account)
@@ -91,7 +93,8 @@ def _add_block(table: Table, block: Block, stem: str, options: ReadOptions, acco
     table.headings += [column.label for column in figures]
     if ignored := [column.label for column in texts if column != ticker]:
         account.doubts.append(f"Left out as text: the column{'s' * (len(ignored) > 1)} {some(ignored)}.")
-    chosen = columns.choose(block, figures, options.columns, account)
+    every = [replace(column, asset=column.label, field=OTHER) for column in figures]
+    chosen = every if every_column else columns.choose(block, figures, options.columns, account)
     refuse_above(len(table.series) + len(chosen), MOST_SERIES, "series")
     tickers = None if ticker is None else block.body[ticker.position]
     if tickers is not None:
@@ -115,7 +118,7 @@ def _add_block(table: Table, block: Block, stem: str, options: ReadOptions, acco
         if separator and bare.str.contains("[.,]").any():
             account.understood["Decimal mark"] = DECIMALS[mark]
         values = numbers.parse(bare, original, mark, column.label)
-        if (coded := values.isin(numbers.SENTINELS)).any():
+        if (coded := values.isin(() if every_column else numbers.SENTINELS)).any():
             account.doubts.append(
                 f"In {column.label}, {values[coded].iloc[0]:g} was read as missing ({coded.sum():,} rows)."
             )
@@ -141,10 +144,11 @@ def _add_block(table: Table, block: Block, stem: str, options: ReadOptions, acco
         )
 
 
-def read_table(content: bytes, stem: str, options: ReadOptions, account: Account) -> Table:
+def read_table(content: bytes, stem: str, options: ReadOptions, account: Account, every_column: bool = False) -> Table:
+    """With `every_column`, the numbers are amounts of any kind, and none is picked out as the price."""
     table = Table()
     for block in find_blocks(read_cells(content, options, account), options, account):
-        _add_block(table, block, stem, options, account)
+        _add_block(table, block, stem, options, account, every_column)
     if unknown := [
         name for name in options.columns or () if not any(h == name or h.endswith(f" {name}") for h in table.headings)
     ]:

@@ -72,7 +72,10 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Power(Variance):
     name = "aparch"
-    formula = r"\sigma_t^\delta=\omega+\alpha\,(|\varepsilon_{t-1}|-\gamma\,\varepsilon_{t-1})^\delta+\beta\,\sigma_{t-1}^\delta"
+    formula = (
+        r"\sigma_t^\delta=\omega+\alpha\,(|\varepsilon_{t-1}|-\gamma\,\varepsilon_{t-1})^\delta"
+        r"+\beta\,\sigma_{t-1}^\delta"
+    )
     recursion = _recursion
     closed_form = False
     kinked = True

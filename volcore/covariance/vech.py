@@ -1,0 +1,199 @@
+"""BEKK and VEC: one recursion for the whole covariance matrix, with normal returns around their sample mean."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError, require_choice
+from volcore.covariance import vech_forms
+from volcore.covariance.dcc_fit import positions
+from volcore.covariance.moments import CovarianceModel, Moments, Result, unpacking
+from volcore.covariance.vech_forms import Form
+from volcore.data.returns import checked_returns
+from volcore.estimation.criteria import Criteria
+from volcore.estimation.inference import Likelihood, examine, published_slopes, standard_errors
+from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.problem import STATUS_NAMES
+from volcore.estimation.windows import Windows
+from volcore.forecast.contract import Request
+
+
+def _estimate(form: Form, windows: Windows) -> Estimates:
+    """Values are the coordinates and then the scales they go with, so that a failed window can inherit both."""
+    scaled, scales = windows.standardised(form.assets, centre=True)
+    found = form.estimate(scaled)
+    loglik = found.loglik - windows.fitted * np.log(scales).sum(axis=1)
+    return replace(found, values=np.hstack([found.values, scales]), loglik=loglik)
+
+
+def _in_units(form: Form, values: Floats, window: Floats, fitted: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """The coordinates, the scales, the means, and the window as the kernels take it."""
+    x, scales = np.split(values, [-form.assets])
+    mean = window[:, :fitted].mean(axis=1)
+    return x, scales, mean, (window - mean[:, None]) / scales[:, None]
+
+
+def _moments(form: Form, values: Floats, window: Floats, fitted: int, served: int, horizon: int) -> Moments:
+    x, scales, mean, scaled = _in_units(form, values, window, fitted)
+    path, loadings = form.run(x, scaled, fitted, fitted + served - 1)
+    carried = loadings[1 : 1 + form.terms] + loadings[1 + form.terms :]
+    last = total = path[:, fitted:].T
+    for _ in range(horizon - 1):
+        last = loadings[0] + (last @ carried if form.terms > 1 else last * carried)
+        total = total + last
+    position, units = unpacking(form.assets), np.outer(scales, scales)
+    means = np.tile(horizon * mean, (served, 1))
+    return Moments(means, total[:, position] * units, last[:, position] * units).made_definite(
+        horizon * loadings[0, position] * units
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class VechFit(Criteria):
+    """In `params`, c is the intercept matrix, and "X → Y" marks how X's past acts on Y."""
+
+    _form: Form = field(repr=False)
+    _values: Floats = field(repr=False)
+    returns: pd.DataFrame = field(repr=False)
+    loglik: float
+    status: str
+
+    @property
+    def nobs(self) -> int:
+        return len(self.returns)
+
+    @property
+    def parameter_count(self) -> int:
+        """The sample means included."""
+        return len(self._values)
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series(self._publish(self._pieces[0][None])[0], list(self._labels))
+
+    @property
+    def volatility(self) -> pd.DataFrame:
+        variances = self._path[unpacking(self._form.assets).diagonal()].T
+        return pd.DataFrame(np.sqrt(variances) * self._pieces[1], self.returns.index, self.returns.columns)
+
+    def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
+        """Each day's correlation of two assets, given the days before it."""
+        i, j = positions(list(self.returns.columns), first, second)
+        cross, one, other = self._path[unpacking(self._form.assets)[[i, i, j], [j, i, j]]]
+        return pd.Series(cross / np.sqrt(one * other), self.returns.index, name="correlation")
+
+    def std_errors(self, kind: str = "robust") -> pd.Series:
+        """By the sandwich ("robust"), the "hessian" or the outer product ("opg"); NaN where there is none."""
+        x, _, _, scaled = self._pieces
+        local = examine(Likelihood(self._form.problem(), scaled), x)
+        slopes = published_slopes(self._publish, x, local.directions)
+        return pd.Series(standard_errors(slopes, local.covariance(kind)), list(self._labels), name=kind)
+
+    @property
+    def _labels(self) -> dict[str, str]:
+        return self._form.labels(list(self.returns.columns))
+
+    @cached_property
+    def _pieces(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return _in_units(self._form, self._values, self.returns.to_numpy().T, self.nobs)
+
+    @cached_property
+    def _path(self) -> Floats:
+        return self._form.run(self._pieces[0], self._pieces[3], self.nobs, self.nobs)[0][:, :-1].copy()
+
+    def _publish(self, points: Floats) -> Floats:
+        _, scales, _, scaled = self._pieces
+        return floats([self._form.publish(x, scaled, self.nobs, scales) for x in points])
+
+
+@dataclass(frozen=True)
+class _VechModel(CovarianceModel):
+    form: str = "diagonal"
+
+    _FAMILY: ClassVar[str]
+    _FORMS: ClassVar[dict[str, tuple[int, int]]]
+    """Each form's kind, and the most assets that it takes."""
+
+    def __post_init__(self) -> None:
+        require_choice(f"form of {self._FAMILY}", self.form, self._FORMS)
+
+    @property
+    def label(self) -> str:
+        return f"{self.form.title()} {self._FAMILY}"
+
+    @property
+    def most_assets(self) -> int:
+        return self._FORMS[self.form][1]
+
+    def _form(self, returns: pd.DataFrame, days: int) -> Form:
+        self._require_assets(returns.shape[1], days)
+        form = Form(self._FORMS[self.form][0], returns.shape[1])
+        if days <= len(form.coordinates):
+            raise InputError(
+                f"{self.label} has {len(form.coordinates)} parameters here, too many for {days} days. Use more days."
+            )
+        values, vectors = np.linalg.eigh(np.corrcoef(returns.to_numpy().T))
+        if values[0] < 1e-10:
+            redundant = returns.columns[np.abs(vectors[:, 0]).argmax()]
+            raise InputError(f"{redundant} is an exact combination of other assets. Leave it out.")
+        return form
+
+    def fit(self, returns: Any) -> VechFit:
+        """Estimate by maximum likelihood, starting from the simpler form that this one nests."""
+        frame = checked_returns(returns)
+        form = self._form(frame, len(frame))
+        found = _estimate(form, Windows.of(frame.to_numpy().T[None]))
+        return VechFit(form, found.values[0], frame, float(found.loglik[0]), str(STATUS_NAMES[found.status[0]]))
+
+    def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
+        schedule, form = request.schedule, self._form(request.returns, request.schedule.window)
+
+        def forecast(block: slice, windows: Windows, values: Floats) -> tuple[list[Floats], list[Result]]:
+            row, published, done = schedule.forecast_rows(block).start, [], []
+            for own, window, fitted, served in zip(
+                values, windows.values, windows.fitted.tolist(), windows.served.tolist(), strict=True
+            ):
+                x, scales, _, scaled = _in_units(form, own, window, fitted)
+                published.append(form.publish(x, scaled, fitted, scales))
+                done.append(
+                    reduce(slice(row, row + served), _moments(form, own, window, fitted, served, request.horizon))
+                )
+                row += served
+            return published, done
+
+        estimates, blocks = refit_and_forecast(
+            (self, request.key),
+            schedule.blocks(len(form.coordinates)),
+            lambda block: schedule.cut(request.series, block),
+            lambda windows: _estimate(form, windows),
+            forecast,
+        )
+        params = replace(estimates, values=floats([row for published, _ in blocks for row in published]))
+        return params.table(list(form.labels(list(request.returns.columns)))), [
+            one for _, done in blocks for one in done
+        ]
+
+
+@dataclass(frozen=True)
+class Bekk(_VechModel):
+    """H = C + A′εε′A + B′HB, with A and B "scalar", "diagonal" or "full" (Engle and Kroner 1995)."""
+
+    _FAMILY = "BEKK"
+    _FORMS: ClassVar = {
+        "scalar": (vech_forms.SCALAR_BEKK, 10),
+        "diagonal": (vech_forms.DIAGONAL_BEKK, 10),
+        "full": (vech_forms.FULL_BEKK, 4),
+    }
+
+
+@dataclass(frozen=True)
+class Vech(_VechModel):
+    """vech H = c + A·vech(εε′) + B·vech H, with A and B "diagonal" or "full" (Bollerslev, Engle and Wooldridge 1988)."""
+
+    _FAMILY = "VEC"
+    _FORMS: ClassVar = {"diagonal": (vech_forms.DIAGONAL_VEC, 5), "full": (vech_forms.FULL_VEC, 3)}

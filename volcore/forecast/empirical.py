@@ -1,0 +1,101 @@
+"""Forecast shapes that are the window's own sample, with or without generalised Pareto tails."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from volcore.base.arrays import Floats, Ints, floats
+from volcore.estimation.windows import Windows
+from volcore.forecast.pareto import TAIL_SHARE, Tail
+
+KEPT_VALUES = 3_000_000
+"""Sorted samples beyond this many values are rebuilt when asked for, not stored."""
+
+
+class Sorted(NamedTuple):
+    values: Floats
+    """`[window, rank]`, padded with infinity."""
+    counts: Ints
+    owners: Ints
+    """The window behind each forecast."""
+
+    @classmethod
+    def of(cls, windows: Windows, samples: Floats) -> "Sorted":
+        seen = np.arange(samples.shape[1]) < windows.fitted[:, None]
+        return cls(np.sort(np.where(seen, samples, np.inf), axis=1), windows.fitted, windows.owner)
+
+    def at(self, ranks: Ints) -> Floats:
+        return floats(self.values[np.arange(len(ranks)), ranks])
+
+    def quantile(self, p: float) -> Floats:
+        place = p * (self.counts - 1)
+        below = np.minimum(place.astype(int), self.counts - 2)
+        return self.at(below) + (place - below) * (self.at(below + 1) - self.at(below))
+
+    def tail_mean(self, p: float, upper: bool) -> Floats:
+        edge = self.quantile(1 - p if upper else p)[:, None]
+        inside = (self.values >= edge) & np.isfinite(self.values) if upper else self.values <= edge
+        return floats(np.where(inside, self.values, 0).sum(axis=1) / inside.sum(axis=1))
+
+    def cdf(self, z: Floats) -> Floats:
+        rows = [self.values[w, : self.counts[w]] for w in self.owners]
+        ranks = floats(
+            [np.interp(value, row, np.arange(len(row))) / (len(row) - 1) for value, row in zip(z, rows, strict=True)]
+        )
+        half = 0.5 / self.counts[self.owners]
+        return np.clip(ranks, half, 1 - half)
+
+
+@dataclass(frozen=True)
+class Empirical:
+    load: Callable[[slice], Sorted]
+    blocks: Sequence[slice]
+    kept: list[Sorted]
+
+    @classmethod
+    def of(cls, load: Callable[[slice], Sorted], blocks: Sequence[slice], values: int) -> "Empirical":
+        return cls(load, blocks, [load(block) for block in blocks] if values <= KEPT_VALUES else [])
+
+    def samples(self) -> Iterable[Sorted]:
+        return self.kept or map(self.load, self.blocks)
+
+    def _each(self, measure: Callable[[Sorted], Floats]) -> Floats:
+        return np.concatenate([measure(sample)[sample.owners] for sample in self.samples()])
+
+    def quantile(self, p: float) -> Floats:
+        return self._each(lambda sample: sample.quantile(p))
+
+    def tail_mean(self, p: float, upper: bool) -> Floats:
+        return self._each(lambda sample: sample.tail_mean(p, upper))
+
+    def cdf(self, z: Floats) -> Floats:
+        found: list[Floats] = []
+        for sample in self.samples():
+            found.append(sample.cdf(z[sum(map(len, found)) :][: len(sample.owners)]))
+        return np.concatenate(found)
+
+
+@dataclass(frozen=True)
+class ParetoTailed:
+    """The empirical shape in the middle, and a fitted tail on each outer tenth."""
+
+    middle: Empirical
+    lower: Tail
+    """Of the negated sample."""
+    upper: Tail
+
+    def quantile(self, p: float) -> Floats:
+        middle = np.clip(self.middle.quantile(p), -self.lower.threshold, self.upper.threshold)
+        middle = np.where(p < self.lower.share, -self.lower.beyond(p), middle)
+        return np.where(1 - p < self.upper.share, self.upper.beyond(1 - p), middle)
+
+    def tail_mean(self, p: float, upper: bool) -> Floats:
+        tail, sign = (self.upper, 1) if upper else (self.lower, -1)
+        fitted = sign * tail.mean_beyond(p)
+        return np.where(p < tail.share, fitted, self.middle.tail_mean(p, upper)) if p > TAIL_SHARE / 2 else fitted
+
+    def cdf(self, z: Floats) -> Floats:
+        middle = np.where(-z > self.lower.threshold, self.lower.chance(-z), self.middle.cdf(z))
+        return np.where(z > self.upper.threshold, 1 - self.upper.chance(z), middle)

@@ -1,0 +1,115 @@
+"""The Correlation page's detail, a view at a time."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from volcore.base.errors import day_text
+from volcore.charts.style import GREY, heat_map, line, model_lines, regression
+from volcore.covariance.second_stage import COMPOSITE_ABOVE
+from volcore.evaluation.selection import compare_fits
+from volcore.studies import correlation
+from volcore.studies.catalogue import MODELS
+from volcore.studies.correlation import Correlations, Pair, pair_name
+from volcore.studies.volatility import best_by_bic, usable_fit
+from volcore.ui import controls, show
+from volcore.ui.progress import working
+
+VIEWS = {
+    "matrix": "All pairs on a date",
+    "pairs": "Pair by pair",
+    "diversification": "Diversification",
+    "links": "Against volatility",
+    "models": "Tests and fits",
+}
+
+
+def _matrix(found: Correlations, lead: str, pair: Pair) -> None:
+    with st.columns(4)[0]:
+        start, end = found.days[0].date(), found.days[-1].date()
+        day = controls.day("Date", "matrix.date", start, end, end, "A closed day shows the trading day before it.")
+    with working():
+        matrix = found.matrix(lead, pd.Timestamp(day))
+    show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
+    show.notes(f"The matrix is for {day_text(matrix.index.name)}.")
+    show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))
+
+
+def _pairs(found: Correlations, lead: str, pair: Pair) -> None:
+    table = found.pair_statistics()
+    show.say(correlation.extremes_sentence(table))
+    show.table(table, "pairs", ".3f")
+    show.chart(
+        regression(table.iloc[:, -2], table.iloc[:, -1], "A pair's mean correlation", "Its standard deviation"),
+        "Variability against mean",
+    )
+
+
+def _diversification(found: Correlations, lead: str, pair: Pair) -> None:
+    with working():
+        by_model, undiversified = found.diversification()
+    show.say(
+        f"Diversification removes {1 - (by_model[lead] / undiversified).mean():.0%} of the assets' "
+        "volatility on average."
+    )
+    chart = model_lines(by_model, "Portfolio volatility (%)", yaxis_rangemode="tozero")
+    show.chart(
+        chart.add_trace(line(undiversified, "Assets' weighted average", {"color": GREY, "width": 1.5})),
+        "Diversification",
+    )
+    show.notes(*found.study.caveats(list(found.paths)))
+
+
+def _links(found: Correlations, lead: str, pair: Pair) -> None:
+    path, product = found.of_pair(pair)[lead], found.sigmas(lead)[list(pair)].prod(axis=1)
+    link = path.corr(np.sqrt(product)) if path.std() > 1e-12 else 0.0
+    trend = "rises with" if link > 0.1 else "falls with" if link < -0.1 else "shows little link to"
+    show.say(f"The correlation of {pair_name(pair)} {trend} their volatility (r = {link:.2f}).")
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(
+            regression(np.sqrt(product), path, "Geometric mean volatility (%)", "Correlation"),
+            "Correlation against volatility",
+        )
+    with right:
+        show.chart(regression(path * product, path, "Covariance (%²)", "Correlation"), "Correlation against covariance")
+    show.notes("A point per day. Days are not independent, so the lines describe and do not test.")
+
+
+def _models(found: Correlations, lead: str, pair: Pair) -> None:
+    study, names = found.study, correlation.fittable(found.study)
+    with st.columns(3)[0]:
+        lags = controls.slider(
+            "Lags in the test", "constancy.lags", 1, 10, 5, 1, "How far back the test looks for a pattern."
+        )
+    with working("Fitting every model"):
+        show.say(correlation.constancy_sentence(study, lags))
+        table = compare_fits([study.model(name) for name in names], study.returns)
+    show.say(best_by_bic(table))
+    show.table(table, "fits")
+    composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs." * (
+        len(study.assets) > COMPOSITE_ABOVE
+    )
+    show.notes("Each is fitted once to all the dates. BEKK and VEC are always normal.", composite)
+    with st.columns(3)[0]:
+        options = {name: MODELS[name].label for name in names if name != "ccc"}
+        name = controls.select(
+            "Estimates of", "estimates.model", options, "dcc", "The margins' own are on the Volatility page."
+        )
+    with st.spinner("Standard errors"):
+        estimates, note = correlation.joint_estimates(usable_fit(study.model(name), study.returns))
+    show.table(estimates, "joint-estimates")
+    show.notes(note)
+
+
+def details(found: Correlations, lead: str, pair: Pair) -> None:
+    views = {
+        "matrix": _matrix,
+        "pairs": _pairs,
+        "diversification": _diversification,
+        "links": _links,
+        "models": _models,
+    }
+    shown = controls.switch("Detail", "correlation.view", VIEWS, "matrix")
+    views[shown](found, lead, pair)
+    show.notes(f"This uses {found.study.model(lead).label}, the last model chosen above." * (shown != "models"))
