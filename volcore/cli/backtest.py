@@ -49,7 +49,8 @@ def command(
         run = study.runs(names)[names[0]]
     ranking, days = study.ranking(names), run.realized.index
     say(f"{study.source}: {', '.join(study.assets)}", study.method(names))
-    say(f"\n{percent(settings.level)} VaR, {settings.side}, {day_text(days[0])} to {day_text(days[-1])}")
+    periods = f" over periods of {settings.horizon} days" * (settings.horizon > 1)
+    say(f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to {day_text(days[-1])}")
     print_table(ranking)
     say(study.card(names[0]).verdict if len(names) == 1 else ranking_verdict(ranking))
     say(f"\nForecast for {day_text(run.next_day.date)}, on a value of {settings.value:,.0f}")

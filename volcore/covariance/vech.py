@@ -193,7 +193,7 @@ class Bekk(_VechModel):
 
 @dataclass(frozen=True)
 class Vech(_VechModel):
-    """vech H = c + A·vech(εε′) + B·vech H, with A and B "diagonal" or "full" (Bollerslev, Engle and Wooldridge 1988)."""
+    """vech H = c + A·vech(εε′) + B·vech H, with A and B "diagonal" or "full" (Bollerslev et al. 1988)."""
 
     _FAMILY = "VEC"
     _FORMS: ClassVar = {"diagonal": (vech_forms.DIAGONAL_VEC, 5), "full": (vech_forms.FULL_VEC, 3)}

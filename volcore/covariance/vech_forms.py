@@ -143,7 +143,7 @@ class Form:
         if self.kind == SCALAR_BEKK:
             seen = windows.fitted_only()
             roots = np.linalg.cholesky(seen @ seen.mT / windows.fitted[:, None, None] + 1e-6 * np.eye(self.assets))
-            triangles, ones = roots[:, *self.pairs], np.ones((len(roots), 1))
+            triangles, ones = roots[:, self.pairs[0], self.pairs[1]], np.ones((len(roots), 1))
             starts = [np.hstack([math.sqrt(1 - a - b) * triangles, a * ones, b * ones]) for a, b in START_DYNAMICS]
             return maximise(self.problem(), windows, np.stack(starts, axis=1), restart_days=120)
         smaller = Form(NESTED[self.kind], self.assets)

@@ -72,7 +72,7 @@ def berkowitz_tail(outcomes: Outcomes) -> Result:
 
 
 def acerbi_szekely(outcomes: Outcomes) -> Result:
-    """One-sided. Only VaR and ES are known, so simulated losses pass VaR by an exponential amount with mean ES − VaR."""
+    """One-sided. Only VaR and ES are known, so simulated losses pass VaR by an exponential with mean ES − VaR."""
     var, es = outcomes.var, outcomes.es
     if es is None or (es <= 0).any():
         return cannot(NEEDS_ES)

@@ -51,7 +51,7 @@ def _duration(breached: Flags) -> Floats:
     whole_logs = (logs * ((place > 0) & (place < counts[:, None]))).sum(axis=1)
 
     def weights(shape: Floats) -> Floats:
-        return (spells > 0) * np.exp(shape[:, None] * logs)
+        return floats((spells > 0) * np.exp(shape[:, None] * logs))
 
     def profile(shape: Floats) -> Floats:
         return floats(whole * np.log(shape / np.maximum(weights(shape).sum(axis=1), 1)) + (shape - 1) * whole_logs)

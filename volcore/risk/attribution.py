@@ -8,7 +8,7 @@ from volcore.forecast.contract import Joint
 
 def marginal_risk(joint: Joint, weights: Floats, total: float, tail: float, sign: float, shortfall: bool) -> Floats:
     """The slope of VaR or ES in each weight. By Euler's rule, these times the weights add up to the `total`."""
-    along = joint.covariance @ weights / max(weights @ joint.covariance @ weights, 1e-300)
+    along = joint.covariance @ weights / max(float(weights @ joint.covariance @ weights), 1e-300)
     expected = -sign * joint.mean
     if joint.scenarios is not None:
         ranked = -sign * joint.scenarios[:, np.argsort(sign * weights @ joint.scenarios)]

@@ -45,7 +45,7 @@ class NextDay:
         return float(self._run._loss(level, side, True)[-1])
 
     def contributions(self, level: float = 0.99, side: str = "long") -> pd.DataFrame:
-        """A row per asset: its weight, its parts of VaR and ES, which add up to them, and VaR's slope in its weight."""
+        """A row per asset: its weight, its parts of VaR and ES, which add up, and VaR's slope in its weight."""
         joint, weights, tail, sign = self._joint, self._weights, require_level(level), require_side(side)
         by_var = marginal_risk(joint, weights, self.var(level, side), tail, sign, False)
         by_es = marginal_risk(joint, weights, self.es(level, side), tail, sign, True)
