@@ -3,10 +3,11 @@
 import streamlit as st
 
 from volcore.charts.risk import var_bands
+from volcore.risk.bootstrap import has_interval
 from volcore.studies.description import findings
 from volcore.studies.market import CURRENCY_NOTE
 from volcore.studies.study import MONEY_NOTE, percent
-from volcore.ui import attribution, frame, pickers, show
+from volcore.ui import attribution, controls, frame, pickers, show
 from volcore.ui.progress import working
 
 with frame.page("Overview", "What can I lose on the next day?") as view:
@@ -15,9 +16,12 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
     model_column, *cards = st.columns(4, vertical_alignment="center")
     with model_column:
         name = pickers.one_model(study)
+        help = "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a wrong model."
+        uncertain = has_interval(study.model(name)) and controls.toggle("Show how certain", "interval", help)
     with top:
         with working():
             run = study.run(name)
+            interval = study.interval(name, [settings.level]).droplevel("level") if uncertain else None
         show.answer(study.headline(name))
     card, level, risk = study.card(name), percent(settings.level), study.next_day([name]).iloc[0]
 
@@ -26,6 +30,8 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
         (cards[1], "es", "Expected shortfall", "The average loss on the days when VaR is exceeded."),
     ):
         money = f"{risk[f'{key}_money']:,.0f} of {settings.value:,.0f}"
+        if interval is not None:
+            money = f"{risk[f'{key}_money']:,.0f}; 90% interval {interval.low[key]:.2f}–{interval.high[key]:.2f}%"
         column.metric(f"{title}, {level}", f"{risk[key]:.2f}%", help=meaning, border=True, delta_description=money)
     cards[2].metric(
         "Past breaches", f"{card.breaches:,}", help="Days on which the loss exceeded that day's VaR.", border=True,

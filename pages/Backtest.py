@@ -38,7 +38,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
 
     show.section(f"Scorecard at {percent(settings.level)}, {settings.side}")
-    show.table(ranking, "scorecard")
+    scorecard.summary(ranking, "scorecard")
 
     shown = controls.switch("Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels")
     if shown == "levels":

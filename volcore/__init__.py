@@ -2,6 +2,8 @@
 
 from volcore.base.errors import InputError
 from volcore.base.version import __version__
+from volcore.copula.copula import Copula
+from volcore.copula.model import CopulaGarch
 from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.constancy import constant_correlation_test
 from volcore.covariance.dcc import Ccc, Dcc
@@ -14,6 +16,7 @@ from volcore.evaluation.contest import contest
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import backtest
 from volcore.evaluation.selection import compare_fits
+from volcore.risk.bootstrap import estimation_risk
 from volcore.risk.historical import Filtered, Historical
 from volcore.risk.roll import roll
 from volcore.volatility.breaks import break_scan, break_test
@@ -22,6 +25,8 @@ from volcore.volatility.garch import Garch
 __all__ = [
     "Bekk",
     "Ccc",
+    "Copula",
+    "CopulaGarch",
     "Dcc",
     "Ewma",
     "Filtered",
@@ -37,6 +42,7 @@ __all__ = [
     "compare_fits",
     "constant_correlation_test",
     "contest",
+    "estimation_risk",
     "load_sample",
     "log_returns",
     "rank",

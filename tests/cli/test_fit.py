@@ -28,3 +28,13 @@ def test_joint_fits_and_backtest_details(volcore):
         "backtest", *pair, "--model", "historical,dcc", "--horizon", "5", "--details", "--stress", "WTI:10"
     )
     assert all(part in printed for part in ("periods of 5 days", "Acerbi–Szekely", "Share of VaR", "If WTI falls 10%"))
+
+
+def test_hedge(volcore):
+    returns = vc.log_returns(vc.load_sample().loc["2016":, ["NASDAQ", "SP500"]])
+    coming = vc.roll(vc.CopulaGarch(copula=vc.Copula("clayton")), returns, weights="hedge").next_day
+    printed = volcore("hedge", "--start", "2016-01-01", "--model", "copula-clayton,dcc", "--interval")
+    assert all(
+        part in printed
+        for part in (f"sell {coming.hedge_ratio:.2f} of SP500", f"{1e4 * coming.var():,.0f}", "90% interval")
+    )

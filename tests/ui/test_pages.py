@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.pages import SMALL, answer, assert_presentable, errors, open_page, unescaped
-from volcore.ui import attribution, correlation, scorecard
+from volcore.ui import attribution, correlation, hedging, scorecard
 from volcore.ui.frame import PAGES
 
 
@@ -59,6 +59,9 @@ DETAILS = [
     ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
     *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in ("losses", "pairs", "means")),
     ("Break test", {"break.scan": "1"}),
+    ("Overview", {"interval": "1"}),
+    ("Backtest", {"asset": ["SP500", "WTI"], "backtest.model": ["copula-clayton", "dcc"]}),
+    *(("Hedging", {"hedge.view": view, "hedge.model": "copula-mixture", "refit": "20"}) for view in hedging.VIEWS),
     *(("Overview", {"overview.view": view, "model": "filtered", "horizon": "10"}) for view in attribution.VIEWS),
     *(
         ("Correlation", {"correlation.view": view, "correlation.model": ["ccc", "bekk-full"]})

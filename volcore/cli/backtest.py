@@ -12,6 +12,7 @@ from volcore.cli.output import complain, print_table, progress_bar, say, write_f
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import attribution
 from volcore.studies.catalogue import MODELS, usual_models
+from volcore.studies.hedging import intervals
 from volcore.studies.scorecards import loss_confidence_set, test_details
 from volcore.studies.study import MONEY_NOTE, Study, percent
 from volcore.studies.tables import csv_bytes
@@ -38,6 +39,7 @@ def command(
     rolling: Rolling,
     model: Annotated[str | None, typer.Option(help=f"One or more of {', '.join(MODELS)}. By default dcc.")] = None,
     details: Annotated[bool, typer.Option("--details", help="Print every test, and the risk by asset.")] = False,
+    interval: Annotated[bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")] = False,
     stress: Annotated[str | None, typer.Option(help="What a fall in one market would do, as ASSET:PERCENT.")] = None,
     output: Annotated[Path | None, typer.Option(help="Write the daily forecasts to this CSV file.")] = None,
 ) -> None:
@@ -58,6 +60,10 @@ def command(
     say(MONEY_NOTE, *study.caveats(names))
     if details:
         _print_details(study, names)
+    if interval:
+        with progress_bar():
+            table = intervals(study, names)
+        print_table(table)
     if stress:
         asset, _, fall = stress.rpartition(":")
         if not asset or len(falls := listed(fall, float, "--stress")) != 1:

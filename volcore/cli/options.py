@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from volcore.base.errors import InputError, require_level, require_side
+from volcore.copula.model import USUAL_MARGIN
 from volcore.covariance.dcc import MOST_ORDER
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.settings import Settings
@@ -69,12 +70,21 @@ class Margin:
 
 
 @dataclass
+class HedgeMargin(Margin):
+    variance: Annotated[str, flag("Model", ", ".join(VARIANCES))] = USUAL_MARGIN.variance
+    mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL_MARGIN.mean
+
+
+@dataclass
 class Rolling:
     window: Annotated[int, flag("Forecast", "The past returns that each forecast uses.")] = USUAL.window
     expanding: Annotated[bool, flag("Forecast", "Keep all past days in the window.", "--expanding")] = False
     refit_every: Annotated[int, flag("Forecast", "Days between estimates.")] = 1
     horizon: Annotated[int, flag("Forecast", "The days that VaR and ES cover, up to 20.")] = 1
     decay: Annotated[float, flag("Model", "EWMA's λ.")] = USUAL.decay
+    dynamic: Annotated[bool, flag("Model", "Whether copulas vary in time.", "--dynamic/--static")] = True
+    mixture_memory: Annotated[int, flag("Model", "The days behind a mixture copula's weights.")] = USUAL.mixture_memory
+    empirical: Annotated[int | None, flag("Model", "A copula's VaR takes returns from this many recent days.")] = None
     level: Annotated[float, flag("Forecast", "Such as 0.99.")] = USUAL.level
     side: Annotated[str, flag("Forecast", "long or short")] = USUAL.side
     weights: Annotated[str | None, flag("Forecast", "One per asset, such as 0.6,0.4. By default equal.")] = None

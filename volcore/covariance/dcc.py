@@ -8,22 +8,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats
+from volcore.base.arrays import Floats, Ints
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.work import portion
 from volcore.covariance.dcc_fit import DccFit
 from volcore.covariance.dynamics import DYNAMICS
 from volcore.covariance.dynamics.base import Dynamics
 from volcore.covariance.dynamics.engle import Engle
-from volcore.covariance.moments import CovarianceModel, Moments, Result, pieces
+from volcore.covariance.moments import CovarianceModel, Moments, Result, pieces, reduce_to_portfolio
 from volcore.covariance.second_stage import SecondStage
 from volcore.data.returns import checked_returns
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Request
+from volcore.forecast.contract import Refitted, Request
 from volcore.volatility.garch import Garch, checked_order, require_margin
-from volcore.volatility.margins import Margin, roll_margins, with_margin_status
+from volcore.volatility.margins import Outlook, roll_margins, with_margin_status
+from volcore.volatility.resampling import Resampled
 
 MOST_ORDER = 5
 
@@ -82,7 +84,19 @@ class _Correlated(CovarianceModel):
             done = []
             for piece in pieces(int(inputs.served.sum()), stage.assets):
                 rows = slice(first + piece.start, first + piece.stop)
-                done.append(reduce(rows, _moments(stage, margins, block, inputs, params, piece, rows)))
+                done.append(
+                    reduce(
+                        rows,
+                        _moments(
+                            stage,
+                            [m.outlook(rows) for m in margins],
+                            inputs,
+                            params,
+                            inputs.owner[piece],
+                            inputs.origin[piece],
+                        ),
+                    )
+                )
             return done
 
         with portion(0.5, 1.0, "correlations"):
@@ -91,18 +105,33 @@ class _Correlated(CovarianceModel):
         table = with_margin_status(estimates, margins).table(list(stage.labels(list(request.returns.columns))))
         return table, [piece for block in done for piece in block]
 
+    @property
+    def _has_dynamics(self) -> bool:
+        return self._dynamics(2).shock_lags > 0
+
+    def _refit(self, request: Request, picks: Ints) -> Refitted:
+        stage = self._stage(request.returns.shape[1], request.schedule.window)
+        margins = [
+            Resampled.of(self.margin, request.returns[asset], picks, request.horizon) for asset in request.returns
+        ]
+        inputs = stage.inputs(margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins])
+        found = stage.estimate(inputs)
+        moments = _moments(stage, [m.outlook for m in margins], inputs, found.values, *margins[0].last_days)
+        failed = (found.status == FAILED) | np.any([margin.failed for margin in margins], axis=0)
+        reduced = reduce_to_portfolio(moments, request.weights)
+        return Refitted(reduced.mean, reduced.volatility, reduced.shape, failed)
+
 
 def _moments(
-    stage: SecondStage, margins: list[Margin], block: slice, inputs: Windows, params: Floats, piece: slice, rows: slice
+    stage: SecondStage, outlooks: list[Outlook], inputs: Windows, params: Floats, owners: Ints, origins: Ints
 ) -> Moments:
-    owners = inputs.owner[piece]
-    sigmas = np.sqrt(np.stack([margin.variances[rows] for margin in margins], axis=1))
+    means, variances, shapes = (np.stack(parts, axis=1) for parts in zip(*outlooks, strict=True))
     return Moments(
-        np.stack([margin.means[rows].sum(axis=1) for margin in margins], axis=1),
-        *stage.covariances(inputs, params, owners, inputs.origin[piece], sigmas),
+        means.sum(axis=2),
+        *stage.covariances(inputs, params, owners, origins, np.sqrt(variances)),
         dist=stage.dist.name,
         joint_shape=params[owners, -1:] if stage.student else None,
-        margin_shapes=None if stage.elliptical else np.stack([m.shapes(block)[owners] for m in margins], axis=1),
+        margin_shapes=None if stage.elliptical else shapes,
     ).made_definite()
 
 

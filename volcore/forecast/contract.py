@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -65,6 +65,16 @@ class Forecasts:
     joint: Joint | None = None
     flags: dict[str, Flags] = field(default_factory=dict)
     """The days that deserve a warning, under its text."""
+    dependence: pd.DataFrame | None = None
+
+
+class Refitted(NamedTuple):
+    """The forecast for the period after the data, from each resample's estimates."""
+
+    mean: Floats
+    volatility: Floats
+    shape: Shape
+    failed: Flags
 
 
 @runtime_checkable

@@ -47,15 +47,21 @@ def checked_weights(weights: Any, assets: pd.Index) -> Floats | None:
 
 
 def make_request(
-    returns: Any, window: int, weights: Any = None, horizon: int = 1, refit_every: int = 1, expanding: bool = False
+    returns: Any,
+    window: int,
+    weights: Any = None,
+    horizon: int = 1,
+    refit_every: int = 1,
+    expanding: bool = False,
+    to_backtest: bool = True,
 ) -> Request:
     frame = checked_returns(returns)
     window = require_whole("window", window, SHORTEST_SAMPLE)
     horizon = require_whole("horizon", horizon, 1, LONGEST_HORIZON)
-    if window + horizon > len(frame):
+    if window > (longest := len(frame) - horizon * to_backtest):
         raise InputError(
             f"A window of {window:,} days leaves nothing to forecast: there are {len(frame):,} returns. "
-            f"Use a window of at most {len(frame) - horizon:,}, or more dates."
+            f"Use a window of at most {longest:,}, or more dates."
         )
     require_movement(frame.iloc[:window])
     schedule = Schedule(len(frame), window, require_whole("refit interval", refit_every, 1), bool(expanding))

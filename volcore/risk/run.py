@@ -13,7 +13,7 @@ from volcore.base.arrays import Flags, Floats, floats
 from volcore.base.errors import InputError, day_text, require_level, require_side
 from volcore.covariance.dcc_fit import positions
 from volcore.data.returns import days_after
-from volcore.forecast.contract import Forecasts, Joint, Model, Request
+from volcore.forecast.contract import Forecasts, Joint, Model, Refitted, Request
 from volcore.risk.attribution import expected_moves, marginal_risk
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
@@ -21,7 +21,7 @@ TOO_HIGH = "the 99% VaR is over five times the largest move in the window"
 TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"
 
 
-def _loss(forecasts: Forecasts, level: float, side: str, shortfall: bool) -> Floats:
+def risk_of(forecasts: Forecasts | Refitted, level: float, side: str, shortfall: bool) -> Floats:
     tail, sign, shape = require_level(level), require_side(side), forecasts.shape
     z = shape.tail_mean(tail, sign < 0) if shortfall else shape.quantile(tail if sign > 0 else 1 - tail)
     return -sign * (forecasts.mean + forecasts.volatility * z)
@@ -53,7 +53,7 @@ class NextDay:
         return pd.DataFrame(columns, self._run._request.returns.columns.rename("asset"))
 
     def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
-        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the portfolio's return."""
+        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the portfolio."""
         assets = self._run._request.returns.columns
         moves = expected_moves(self._joint, positions(list(assets), asset)[0], move)
         return pd.DataFrame({"move": moves, "effect": self._weights * moves}, assets.rename("asset"))
@@ -118,6 +118,13 @@ class Run:
             raise InputError("This run has fixed weights. For a hedge ratio, roll with weights='hedge'.")
         return self._series(self._forecasts.hedge_ratio, "hedge_ratio")
 
+    @property
+    def dependence(self) -> pd.DataFrame:
+        """A copula's forecast Kendall's tau, lower and upper tail dependence, and a mixture's weights."""
+        if self._forecasts.dependence is None:
+            raise InputError(f"{self.model.label} has no copula. For these figures, roll a CopulaGarch.")
+        return self._forecasts.dependence.iloc[: len(self._days)].set_axis(self._days)
+
     def var(self, level: float = 0.99, side: str = "long") -> pd.Series:
         """Value-at-Risk: the loss that is exceeded with probability 1 − level."""
         return self._series(self._loss(level, side, False), "var")
@@ -177,7 +184,7 @@ class Run:
 
     def _loss(self, level: float, side: str, shortfall: bool) -> Floats:
         if (key := (level, side, shortfall)) not in self._losses:
-            self._losses[key] = _loss(self._forecasts, level, side, shortfall)
+            self._losses[key] = risk_of(self._forecasts, level, side, shortfall)
         return self._losses[key]
 
     @cached_property

@@ -23,7 +23,7 @@ def contributions(study: Study, name: str) -> pd.DataFrame:
 
 
 def contribution_sentence(table: pd.DataFrame) -> str:
-    top, hedges = table["var"].idxmax(), table.index[table["var"] < 0]
+    top, hedges = table["var"].idxmax(), table.index[table["var_share"] < -0.5]
     offset = f" {', '.join(map(str, hedges[:5]))} offset{'s' * (len(hedges) == 1)} some of it." if len(hedges) else ""
     return (
         f"{top} accounts for {table['var_share'][top]:.0f}% of the VaR with a weight of "

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from volcore.copula.copula import COPULAS, Copula
+from volcore.copula.model import CopulaGarch
 from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.second_stage import COMPOSITE_ABOVE
@@ -37,6 +39,21 @@ def _dcc_cost(assets: int) -> float:
 
 def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
     return Entry(label, about, lambda s: Dcc(s.margin, dynamics), EACH_ASSET, cost=lambda n: times * _dcc_cost(n))
+
+
+def _copula(family: str) -> Entry:
+    def build(s: Settings) -> Model:
+        return CopulaGarch(s.margin, Copula(family, s.dynamic, memory=s.mixture_memory), empirical=s.empirical)
+
+    cost = 6.0 if family == "mixture" else 3.0
+    return Entry(
+        Copula(family).label,
+        "a GARCH for each of two assets, joined by it",
+        build,
+        EACH_ASSET,
+        False,
+        cost=lambda n: cost,
+    )
 
 
 def _on_portfolio(label: str, about: str, build: Callable[[Settings], Model], margins: str = ONE_SERIES) -> Entry:
@@ -82,7 +99,7 @@ MODELS = {
     "vec-full": Entry(
         "Full VEC", "everything acts on everything; overfits easily", lambda s: Vech("full"), cost=lambda n: 0.1 * n**10
     ),
-}
+} | {f"copula-{family}": _copula(family) for family in COPULAS}
 
 
 def models_for(assets: int) -> dict[str, Entry]:

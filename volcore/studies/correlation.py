@@ -130,9 +130,10 @@ def fittable(study: Study) -> list[str]:
 
 def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
     """The estimates, and what their standard errors are."""
+    kind = "by the jackknife" if hasattr(fit, "copula") else "robust"
     errors, note = (
         fit.std_errors(),
-        "Standard errors are robust" + ", and allow for the margins being estimated too" * hasattr(fit, "margins"),
+        f"Standard errors are {kind}" + ", and allow for the margins being estimated too" * hasattr(fit, "margins"),
     )
     if errors.isna().all() and not hasattr(fit, "margins"):
         errors, note = (

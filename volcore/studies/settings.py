@@ -12,7 +12,7 @@ class Settings:
     level: float = 0.99
     side: str = "long"
     value: float = 1_000_000.0
-    weights: tuple[float, ...] | None = None
+    weights: tuple[float, ...] | str | None = None
     variance: str = "garch"
     order: tuple[int, int] = (1, 1)
     dcc_order: tuple[int, int] = (1, 1)
@@ -22,6 +22,10 @@ class Settings:
     refit_every: int | None = None
     """None leaves it to the model, which is daily unless that would be slow."""
     expanding: bool = False
+    dynamic: bool = True
+    """Whether copulas vary in time."""
+    mixture_memory: int = 60
+    empirical: int | None = None
 
     @property
     def margin(self) -> Garch:

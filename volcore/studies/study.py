@@ -13,6 +13,7 @@ from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard
 from volcore.forecast.contract import Model, Request
+from volcore.risk.bootstrap import estimation_risk
 from volcore.risk.roll import checked_weights, make_request, roll
 from volcore.risk.run import Run
 from volcore.studies import effort
@@ -109,6 +110,11 @@ class Study:
             var, es = run.next_day.var(s.level, s.side), run.next_day.es(s.level, s.side)
             rows[run.model.label] = {"var": var, "es": es, "var_money": self.money(var), "es_money": self.money(es)}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+    def interval(self, name: str, levels: Sequence[float] = (0.95, 0.99)) -> pd.DataFrame:
+        s = self.settings
+        window = len(self.returns) if s.expanding else s.window
+        return estimation_risk(self.model(name), self.returns, window, s.weights, s.horizon, levels=levels, side=s.side)
 
     def money(self, percent_of_value: float) -> float:
         return self.settings.value * percent_of_value / 100

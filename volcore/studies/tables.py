@@ -1,5 +1,6 @@
 """Tables as people read them: headings in words, numbers rounded, and text that stays text."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -31,8 +32,11 @@ COLUMNS: dict[str, Column] = {
     "expected": Column("Expected", ",.1f", "The breaches that a correct VaR would have on average."),
     "zone": Column("Basel zone", {z: z.title() for z in ("green", "yellow", "red")}, "Over all the days scored."),
     **{name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.") for name, t in TESTS.items()},
+    "conditional_coverage": Column(
+        "Coverage p", P_VALUE, "Conditional coverage: the number of breaches and their independence together."
+    ),
     "rmse": Column(LOSSES["rmse"], ".3f", "Distance from the return to the VaR line. Lower ties up less capital."),
-    "mean_excess": Column(LOSSES["mean_excess"], ".3f", "How far past VaR the loss went on breach days, in percent."),
+    "mean_excess": Column("Mean excess", ".3f", "The mean loss beyond VaR on breach days."),
     "quantile": Column(LOSSES["quantile"], ".5f", "Lowest on average for the true quantile."),
     "fz0": Column(LOSSES["fz0"], ".4f", "Scores VaR and ES together. Lower is better."),
     "var": Column("VaR (%)", ".2f"),
@@ -73,6 +77,15 @@ COLUMNS: dict[str, Column] = {
     "answer": Column("Answer"),
     "note": Column("Note"),
     "pair": Column("Pair"),
+    "effectiveness": Column("Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."),
+    "mean_ratio": Column("Mean ratio", ".3f"),
+    "turnover": Column("Mean daily change of ratio", ".3f", "More change means more trading."),
+    "level": Column("Level", ".4g"),
+    "measure": Column("Measure", {"var": "VaR (%)", "es": "ES (%)"}),
+    "low": Column("90% interval from", ".3g"),
+    "high": Column("To", ".3g"),
+    "width": Column("Width (% of estimate)", ".0f"),
+    "failed": Column("Failed fits", ".0f", "These are left out."),
     "test": Column("Test"),
     "question": Column("Question"),
     "statistic": Column("Statistic", ",.2f"),
@@ -96,7 +109,7 @@ def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
         return style[value]
     if isinstance(value, str | pd.Timestamp):
         return value if isinstance(value, str) else day_text(value)
-    return p_text(value) if style == P_VALUE else format(value, style)
+    return p_text(value) if style == P_VALUE else format(float(value), re.sub(r"^\+?", r"\g<0>z", style))  # z: no −0.00
 
 
 def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:

@@ -19,6 +19,7 @@ PAGES = {
     "Correlation": "pages/Correlation.py",
     "Backtest": "pages/Backtest.py",
     "Forecast contest": "pages/Forecast_contest.py",
+    "Hedging": "pages/Hedging.py",
     "Break test": "pages/Break_test.py",
 }
 UNEXPECTED = (

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from volcore.charts import risk as charts
@@ -15,6 +16,11 @@ from volcore.studies.study import percent
 from volcore.ui import controls, show, uploads
 
 VIEWS = {"tests": "All tests", "time": "Through time", "luck": "Beyond luck?"}
+
+
+def summary(ranking: pd.DataFrame, name: str) -> None:
+    show.table(ranking, name, hidden=["expected"])
+    show.notes(f"A correct VaR would have about {ranking['expected'].iloc[0]:,.1f} breaches.")
 
 
 def details(

@@ -1,6 +1,6 @@
 """Answers, charts and tables as every page shows them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -58,10 +58,11 @@ def download(label: str, name: str, make: Callable[[], pd.DataFrame]) -> None:
     )  # fmt: skip
 
 
-def table(frame: pd.DataFrame, name: str, style: str | None = None) -> None:
+def table(frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequence[str] = ()) -> None:
     """Rounded on the page and at full precision in the download."""
-    shown = readable(frame, style)
-    numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in frame.dtypes]
+    visible = frame.drop(columns=list(hidden))
+    shown = readable(visible, style)
+    numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in visible.dtypes]
     config = {
         heading: st.column_config.TextColumn(help=_HELP.get(heading), alignment="right" if right else "left")
         for heading, right in zip(shown.columns, numeric, strict=True)

@@ -36,6 +36,13 @@ class View:
     def study(self) -> Study:
         return Study(self.market.returns(self.selection), self.settings, self.market.title)
 
+    def only(self, *assets: str) -> "View":
+        """Just these assets, on all the dates that they share."""
+        splits = tuple(split for split in self.selection.splits if split.asset in assets)
+        return View(
+            self.market, replace(self.selection, assets=assets, splits=splits), replace(self.settings, weights=None)
+        )
+
 
 def _selection(market: Market) -> Selection:
     names, first, last = list(market.table.columns), market.table.index[0].date(), market.table.index[-1].date()

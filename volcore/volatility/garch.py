@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, floats
+from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.data.returns import checked_returns, checked_series
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Forecasts, Request
+from volcore.forecast.contract import Forecasts, Refitted, Request
 from volcore.forecast.shapes import Parametric
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.margins import roll_margin
 from volcore.volatility.means import MEANS
 from volcore.volatility.parts import Parts
+from volcore.volatility.resampling import Resampled
 from volcore.volatility.tape import MOST_LAGS
 from volcore.volatility.variances import VARIANCES
 
@@ -108,10 +109,17 @@ class Garch:
         return Forecasts(
             margin.means.sum(axis=1),
             np.sqrt(margin.variances.sum(axis=1)),
-            Parametric(self.dist, margin.daily_shapes()),
+            Parametric(self.dist, margin.outlook().shapes),
             margin.estimates.table(list(margin.parts.labels)),
             np.sqrt(margin.variances[:, -1]),
         )
+
+    _has_dynamics = False
+
+    def _refit(self, request: Request, picks: Ints) -> Refitted:
+        again = Resampled.of(self, request.portfolio(), picks, request.horizon)
+        means, variances, shapes = again.outlook
+        return Refitted(means.sum(axis=1), np.sqrt(variances.sum(axis=1)), Parametric(self.dist, shapes), again.failed)
 
 
 def require_margin(margin: object) -> None:

@@ -1,6 +1,7 @@
 """A one-series model rolled through a schedule. Every model built on it shares the result."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,14 @@ from volcore.estimation.maximise import Estimates, refit_and_forecast
 from volcore.estimation.windows import Schedule, Windows
 from volcore.forecast.contract import Request
 from volcore.volatility.parts import Filtered, Parts
+
+
+class Outlook(NamedTuple):
+    """A row per forecast."""
+
+    means: Floats
+    variances: Floats
+    shapes: Floats
 
 
 @dataclass(frozen=True)
@@ -33,8 +42,9 @@ class Margin:
         """The distribution's parameters, a row per refit."""
         return self.parts.shapes(self.estimates.values[block])
 
-    def daily_shapes(self) -> Floats:
-        return np.repeat(self.shapes(), self.schedule.served, axis=0)
+    def outlook(self, rows: slice = slice(None)) -> Outlook:
+        refits = np.arange(len(self.means))[rows] // self.schedule.refit_every
+        return Outlook(self.means[rows], self.variances[rows], self.shapes()[refits])
 
 
 def roll_margin(parts: Parts, series: pd.Series, schedule: Schedule, horizon: int) -> Margin:

@@ -1,0 +1,77 @@
+"""Hedging: how much to hedge, and what risk is left."""
+
+import streamlit as st
+
+from volcore.base.errors import InputError
+from volcore.charts.style import model_lines
+from volcore.studies import hedging
+from volcore.studies.catalogue import MODELS
+from volcore.studies.study import MONEY_NOTE
+from volcore.ui import controls, frame, show
+from volcore.ui import hedging as sections
+from volcore.ui.progress import working
+
+MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
+SOURCES = {0: "The fitted margins", 60: "The last 60 days", 90: "The last 90 days"}
+FUTURES = {
+    "data": "yahoo",
+    "preset": "sp500-futures",
+    "tickers": None,
+    "asset": None,
+    "hedge.position": "^GSPC",
+    "hedge.with": "ES=F",
+}
+
+with frame.page("Hedging", "How much should I hedge, and what risk is left?") as view:
+    assets, columns = view.study.assets, st.columns(4, vertical_alignment="bottom")
+    if len(assets) < 2:
+        raise InputError("A hedge needs two assets. Add another in the sidebar.")
+    with columns[0]:
+        usual = "NASDAQ" if {"NASDAQ", "SP500"} <= set(assets) else assets[0]
+        position = controls.select("Position", "hedge.position", {a: a for a in assets}, usual, "What you hold.")
+    with columns[1]:
+        others = {a: a for a in assets if a != position}
+        hedge = controls.select(
+            "Hedged with",
+            "hedge.with",
+            others,
+            "SP500" if "SP500" in others else next(iter(others)),
+            "What you trade against it.",
+        )
+    with columns[2]:
+        options = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
+        name = controls.select(
+            "Model",
+            "hedge.model",
+            options,
+            hedging.USUAL_HEDGE_MODEL,
+            "Copulas let falls and rises be linked differently.",
+        )
+    with columns[3], st.popover("More choices", width="stretch"):
+        margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", "The model of each series alone.")
+        empirical = controls.select(
+            "A copula's VaR takes returns from",
+            "hedge.empirical",
+            SOURCES,
+            0,
+            "The hedge ratio always uses the fitted margins.",
+        )
+        static = controls.toggle("Static copulas", "hedge.static", "Hold the dependence constant within each window.")
+        memory = controls.slider(
+            "Days behind the mixture's weights", "hedge.memory", 20, 250, 60, 10, "Fewer reacts sooner."
+        )
+        st.button("S&P 500 and its futures, from Yahoo", on_click=controls.choose, kwargs=FUTURES)
+    study = hedging.hedge_study(view.only(position, hedge).study, margins == "usual")
+    study = study.changed(empirical=empirical or None, dynamic=not static, mixture_memory=memory)
+
+    with working():
+        ratios = hedging.ratios(study, [name])
+    show.answer(hedging.headline(study, name))
+    show.warnings(study.warnings([name]))
+    chart = model_lines(ratios, f"{hedge} per unit of {position}", height=320).update_traces(
+        name="Regression", selector=1
+    )
+    show.chart(chart, "Hedge ratio through time")
+    show.table(hedging.effectiveness(study, [name]), "effectiveness")
+    show.notes(study.method([name]), "Trading costs are not counted.", MONEY_NOTE, *study.caveats([name]))
+    sections.details(study, name)

@@ -1,0 +1,1 @@
+"""Copulas of two series, static and time-varying."""

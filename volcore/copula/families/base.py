@@ -1,0 +1,46 @@
+"""What a copula family must provide."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, Kernel
+
+FIRST_INPUT = 8
+"""The row of the work table from which a family's own inputs are stored."""
+DENSITY = Contract(VECTOR, VECTOR, MATRIX, WHOLE, VECTOR)
+"""(parameter by day, constants, work, days, out): fill `out` with each day's log density."""
+call_density = DENSITY.call
+
+
+class Family(ABC):
+    """Everything is in normal scores, which keep their precision in both tails."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    symbol: ClassVar[str]
+    density: ClassVar[Kernel]
+    limits: ClassVar[tuple[float, float]]
+    is_correlation: ClassVar[bool] = False
+    """Whether the parameter moves through tanh and can be negative. Other families are rotated when they need to be."""
+    has_nu: ClassVar[bool] = False
+
+    @abstractmethod
+    def inputs(self, scores: Floats) -> Floats:
+        """The rows that the density reads, from `scores[window, 2, day]`."""
+
+    @abstractmethod
+    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
+        """The second variable, given the first and independent standard normal noise."""
+
+    @abstractmethod
+    def tau(self, parameter: Floats) -> Floats: ...
+
+    @abstractmethod
+    def from_tau(self, tau: Floats) -> Floats: ...
+
+    def tails(self, parameter: Floats, nu: Floats) -> tuple[Floats, Floats]:
+        """Lower and upper tail dependence."""
+        return np.zeros_like(parameter), np.zeros_like(parameter)

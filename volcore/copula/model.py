@@ -1,0 +1,193 @@
+"""Two series, each with a GARCH model, joined by a copula."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import stats
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError, require_whole
+from volcore.base.work import portion
+from volcore.copula.copula import Copula, CopulaFit, checked_pair
+from volcore.copula.dependence import State
+from volcore.copula.scenarios import Drawn, draw_portfolios
+from volcore.estimation.criteria import Criteria
+from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.problem import FAILED, worst_status
+from volcore.estimation.windows import Windows
+from volcore.forecast.contract import Forecasts, Joint, Refitted, Request
+from volcore.forecast.shapes import Simulated
+from volcore.volatility.fit import GarchFit
+from volcore.volatility.garch import Garch, require_margin
+from volcore.volatility.margins import roll_margins, with_margin_status
+from volcore.volatility.resampling import Resampled
+
+USUAL_MARGIN = Garch("gjr", "t", "ar1")
+COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
+
+
+def _scores_of(fits: Sequence[GarchFit]) -> Floats:
+    return floats([fit._parts.dist.normal_score(fit.residuals.to_numpy(), *fit._shape) for fit in fits])
+
+
+@dataclass(frozen=True, eq=False)
+class CopulaGarchFit(Criteria):
+    """`params` are the copula's, and `loglik` is the returns' joint one."""
+
+    _margin: Garch = field(repr=False)
+    margins: dict[Hashable, GarchFit] = field(repr=False)
+    copula: CopulaFit
+
+    @property
+    def params(self) -> pd.Series:
+        return self.copula.params
+
+    @property
+    def loglik(self) -> float:
+        return self.copula.loglik + sum(fit.loglik for fit in self.margins.values())
+
+    @property
+    def status(self) -> str:
+        return worst_status([self.copula.status, *(fit.status for fit in self.margins.values())])
+
+    @property
+    def nobs(self) -> int:
+        return self.copula.nobs
+
+    @property
+    def parameter_count(self) -> int:
+        return self.copula.parameter_count + sum(fit.parameter_count for fit in self.margins.values())
+
+    @property
+    def uniformity(self) -> pd.DataFrame:
+        """A Kolmogorov–Smirnov test of each margin's PITs. It is lenient, because the margins were fitted to them."""
+        tests = [stats.kstest(fit.pit, "uniform")[:2] for fit in self.margins.values()]
+        return pd.DataFrame(tests, pd.Index(list(self.margins), name="asset"), ["statistic", "p_value"])
+
+    def std_errors(self) -> pd.Series:
+        """By a delete-a-block jackknife that repeats both stages."""
+        series = [fit.returns for fit in self.margins.values()]
+        return self.copula._jackknife(lambda kept: _scores_of([self._margin.fit(one.iloc[kept]) for one in series]))
+
+    @property
+    def _labels(self) -> dict[str, str]:
+        words = {"omega": "Constant ω", "beta": "Memory β", "gamma": "Reaction γ", "nu": "Degrees of freedom ν"}
+        words |= {"rho": "Correlation ρ", "delta": "Dependence δ", "theta": "Dependence θ"}
+        parts = {name: name.rpartition("_") for name in self.params.index}
+        return {name: f"{family.title()}: " * bool(family) + words[own] for name, (family, _, own) in parts.items()}
+
+
+@dataclass(frozen=True)
+class CopulaGarch:
+    """Each of two series follows `margin`, and `copula` joins their shocks.
+
+    With `empirical`, VaR and ES take each series' returns from that many recent days instead of from its margin.
+    """
+
+    margin: Garch = USUAL_MARGIN
+    copula: Copula = field(default_factory=Copula)
+    _: KW_ONLY
+    empirical: int | None = None
+
+    def __post_init__(self) -> None:
+        require_margin(self.margin)
+        if not isinstance(self.copula, Copula):
+            raise InputError(f"The copula must be one such as Copula('clayton'), not {self.copula!r}.")
+        if self.empirical is not None:
+            require_whole("number of days of empirical margins", self.empirical, 20)
+
+    @property
+    def label(self) -> str:
+        return f"{self.copula.label} ({f'last {self.empirical} days' if self.empirical else self.margin._description})"
+
+    @property
+    def most_assets(self) -> int:
+        return 2
+
+    def fit(self, returns: Any) -> CopulaGarchFit:
+        """Estimate each margin, then the copula on their PITs."""
+        frame = checked_pair(returns)
+        fits = {asset: self.margin.fit(frame[asset]) for asset in frame.columns}
+        copula = CopulaFit.estimate(self.copula._dependence, _scores_of(list(fits.values())), frame.index)
+        return CopulaGarchFit(self.margin, fits, copula)
+
+    def _recent(self, request: Request) -> Floats | None:
+        """The returns before each forecast, for empirical margins."""
+        checked_pair(request.returns)
+        window, needed = (
+            request.schedule.window,
+            max(self.empirical or 0, self.copula.memory * (self.copula.family == "mixture")),
+        )
+        if needed > window:
+            raise InputError(
+                f"{self.label} looks back {needed} days, more than the window of {window}. Lengthen the window."
+            )
+        if self.empirical is None:
+            return None
+        return sliding_window_view(request.series[:, window - self.empirical :], self.empirical, axis=1).swapaxes(0, 1)
+
+    def _scores(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:
+        scores = [
+            self.margin._parts.dist.normal_score(z, *s.T[:, :, None]) for z, s in zip(residuals, shapes, strict=True)
+        ]
+        return windows.holding(np.stack(scores, axis=1))
+
+    def _roll(self, request: Request) -> Forecasts:
+        schedule, dependence, recent = request.schedule, self.copula._dependence, self._recent(request)
+        with portion(0.0, 0.15):
+            margins = roll_margins(self.margin._parts, request)
+
+        def load(block: slice) -> Windows:
+            windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
+            return self._scores(windows[0], [f.residuals for f in filtered], [m.shapes(block) for m in margins])
+
+        def forecast(block: slice, scores: Windows, values: Floats) -> tuple[State, Drawn]:
+            state, rows = dependence.run(scores, values, scores.owner, scores.origin)[0], schedule.forecast_rows(block)
+            outlooks, past = [margin.outlook(rows) for margin in margins], None if recent is None else recent[rows]
+            return state, draw_portfolios(state, self.margin._parts.dist, outlooks, request.weights, past)
+
+        with portion(0.15, 1.0, "copula"):
+            key = (self.margin, self.copula, request.key)
+            estimates, done = refit_and_forecast(key, schedule.blocks(16), load, dependence.estimate, forecast)
+        params, (states, drawn) = dependence.published(estimates.values), zip(*done, strict=True)
+        joint = replace(
+            estimates, values=params.to_numpy(), loglik=estimates.loglik + sum(m.estimates.loglik for m in margins)
+        )
+        mean, volatility, last_day, ratio = (np.concatenate([part[k] for part in drawn]) for k in range(4))
+        scenarios = drawn[-1].scenarios
+        return Forecasts(
+            mean,
+            volatility,
+            Simulated.join([part.shape for part in drawn]),
+            with_margin_status(joint, margins).table(list(params)),
+            last_day,
+            ratio if request.weights is None else None,
+            Joint(scenarios.mean(axis=1), np.cov(scenarios), scenarios),
+            {COLLAPSED: np.concatenate([state.collapsed for state in states])},
+            pd.concat([state.summary() for state in states], ignore_index=True),
+        )
+
+    @property
+    def _has_dynamics(self) -> bool:
+        return self.copula.dynamic or self.copula.family == "mixture"
+
+    def _refit(self, request: Request, picks: np.ndarray) -> Refitted:
+        margins = [
+            Resampled.of(self.margin, request.returns[asset], picks, request.horizon) for asset in request.returns
+        ]
+        scores = self._scores(margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins])
+        found: Estimates = self.copula._dependence.estimate(scores)
+        state, recent = (
+            self.copula._dependence.run(scores, found.values, *margins[0].last_days)[0],
+            self._recent(request),
+        )
+        if recent is not None:  # those days are a sample too
+            again = np.random.default_rng(picks[:, 0]).integers(recent.shape[2], size=(len(picks), recent.shape[2]))
+            recent = recent[-1][:, again].swapaxes(0, 1)
+        drawn = draw_portfolios(state, self.margin._parts.dist, [m.outlook for m in margins], request.weights, recent)
+        failed = (found.status == FAILED) | np.any([margin.failed for margin in margins], axis=0)
+        return Refitted(drawn.mean, drawn.volatility, drawn.shape, failed)

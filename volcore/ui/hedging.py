@@ -1,0 +1,125 @@
+"""The Hedging page's detail, a view at a time."""
+
+import pandas as pd
+import streamlit as st
+
+from volcore.charts import hedging as charts
+from volcore.charts.risk import var_bands
+from volcore.charts.style import model_stroke
+from volcore.evaluation.ranking import ranking_verdict
+from volcore.evaluation.selection import compare_fits
+from volcore.studies import hedging
+from volcore.studies.catalogue import MODELS
+from volcore.studies.study import Study
+from volcore.studies.volatility import best_by_bic, estimates_table, usable_fit
+from volcore.ui import controls, scorecard, show
+from volcore.ui.progress import working
+
+VIEWS = {
+    "risk": "Risk that is left",
+    "dependence": "Dependence",
+    "fit": "Copula fit",
+    "scorecard": "Compare models",
+    "interval": "How certain?",
+}
+
+
+def _copula(name: str) -> str:
+    if name in hedging.COPULA_MODELS:
+        return name
+    show.notes(f"{MODELS[name].label} is no copula model, so this shows the {MODELS[hedging.USUAL_HEDGE_MODEL].label}.")
+    return hedging.USUAL_HEDGE_MODEL
+
+
+def _rivals() -> list[str]:
+    options = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
+    return controls.several(
+        "Models", "hedge.rivals", options, hedging.HEDGE_MODELS, "Each takes a few seconds the first time."
+    )
+
+
+def _risk(study: Study, name: str) -> None:
+    card = study.card(name)
+    show.verdict(card.result, f"{card.verdict} Basel zone: {card.zone}.")
+    show.chart(
+        var_bands(name, study.run(name), study.settings.level, study.settings.side), "Hedged returns with VaR bands"
+    )
+    show.table(study.next_day([name]), "hedged-risk")
+    show.download("Daily forecasts", "hedged-forecasts", lambda: study.run(name).to_frame((study.settings.level,)))
+
+
+def _dependence(study: Study, name: str) -> None:
+    name = _copula(name)
+    with working():
+        dependence = study.run(name).dependence
+    show.chart(charts.dependence_paths(dependence), "Dependence through time")
+    show.notes(
+        "Tail dependence is the chance that one series has an extreme day when the other has. Each value is a forecast."
+    )
+    if "weight_gaussian" in dependence:
+        show.chart(charts.mixture_weights(dependence), "The mixture's weights")
+    else:
+        show.notes("Choose the mixture copula to see its weights.")
+    show.download("Dependence", "dependence", lambda: dependence)
+
+
+def _fit(study: Study, name: str) -> None:
+    model = study.model(_copula(name))
+    with working("Fitting, and the jackknife"):
+        fit = usable_fit(model, study.returns)
+        estimates = estimates_table(fit.params, fit.std_errors(), fit._labels)
+        table = compare_fits(
+            [study.changed(dynamic=d, empirical=None).model(n) for n in hedging.COPULA_MODELS for d in (True, False)],
+            study.returns,
+        )
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(charts.ranks_against_copula(fit), "PITs against the fitted copula")
+    with right:
+        show.table(estimates, "copula-estimates")
+        rotated = "The dependence is negative, so the second series is reversed for this copula." * fit.copula.rotated
+        show.notes("Fitted once to all the dates, with jackknife standard errors over both stages.", rotated)
+        show.table(fit.uniformity, "uniformity")
+        uneven = list(fit.uniformity.index[fit.uniformity["p_value"] < 0.05])
+        show.say(
+            f"The PITs of {' and '.join(uneven)} are not uniform. Try other margins, such as the skewed t."
+            if uneven
+            else "Both margins' PITs look uniform."
+        )
+    show.say(best_by_bic(table))
+    show.table(table, "copula-fits")
+
+
+def _scorecard(study: Study, name: str) -> None:
+    names = _rivals()
+    with working():
+        cards = study.cards(names)
+    ranking = study.ranking(names)
+    show.say(ranking_verdict(ranking))
+    show.warnings(study.warnings(names))
+    scorecard.summary(ranking, "hedge-scorecard")
+    show.table(hedging.effectiveness(study, names), "all-effectiveness")
+    show.notes(hedging.COMPARISON_NOTE, study.method(names))
+    strokes = dict(zip(cards, map(model_stroke, names), strict=True))
+    scorecard.details(controls.switch("Scorecard detail", "hedge.detail", scorecard.VIEWS, "tests"), cards, strokes)
+
+
+def _interval(study: Study, name: str) -> None:
+    names = (
+        _rivals()
+        if controls.toggle("For every model", "hedge.every", "Otherwise only the one chosen above.")
+        else [name]
+    )
+    with working():
+        table = hedging.intervals(study, names) if names else pd.DataFrame()
+    if names:
+        show.say(hedging.certainty_sentence(table))
+        show.table(table, "intervals")
+    show.notes(
+        "From 500 refits to resampled data. It covers the luck of estimation, not the risk that the model is wrong."
+    )
+
+
+def details(study: Study, name: str) -> None:
+    views = {"risk": _risk, "dependence": _dependence, "fit": _fit, "scorecard": _scorecard, "interval": _interval}
+    views[controls.switch("Detail", "hedge.view", VIEWS, "risk")](study, name)

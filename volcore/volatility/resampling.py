@@ -1,0 +1,56 @@
+"""A margin refitted to samples that are rebuilt from its resampled residuals."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Flags, Floats, Ints
+from volcore.base.errors import InputError
+from volcore.estimation.problem import FAILED
+from volcore.estimation.windows import Windows
+from volcore.volatility.margins import Outlook
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """A row per resample.
+
+    The residuals are the rebuilt sample's and then the original's, both under the new parameters. A second stage
+    fitted to the first half therefore runs on through the original days, with its own target.
+    """
+
+    residuals: Floats
+    outlook: Outlook
+    """For the period after the original returns."""
+    failed: Flags
+
+    @classmethod
+    def of(cls, model: Any, series: pd.Series, picks: Ints, horizon: int) -> "Resampled":
+        """`picks[resample, day]` are the days whose residuals make up each sample."""
+        fit, parts, (count, days) = model.fit(series), model._parts, picks.shape
+        if fit.status == "failed":
+            raise InputError(
+                f"The fit of {model.label} to {series.name} failed, so it has no interval. Try another model."
+            )
+        original = np.tile(parts.rows(series, horizon), (count, 1, 1))
+        rebuilt = original.copy()
+        shocks = fit.residuals.to_numpy()[picks]
+        rebuilt[:, 0, :days] = parts.simulate(fit.params.to_numpy(), shocks, fit._scale**2, original[0])[0]
+        samples = Windows(rebuilt, np.full(count, days), np.ones(count, np.int64))
+        found = parts.estimate(samples)
+        own = parts.filter(samples, found.values, residuals=True)
+        real = parts.filter(samples.holding(original), found.values, horizon, residuals=True)
+        residuals = np.hstack([own.residuals[:, :days], real.residuals[:, :days]])
+        return cls(residuals, Outlook(real.means, real.variances, parts.shapes(found.values)), found.status == FAILED)
+
+    @property
+    def windows(self) -> Windows:
+        count, days = len(self.residuals), self.residuals.shape[1] // 2
+        return Windows(self.residuals[:, None], np.full(count, days), np.full(count, days + 1))
+
+    @property
+    def last_days(self) -> tuple[Ints, Ints]:
+        """The owner and origin of each resample's one forecast."""
+        return np.arange(len(self.residuals)), np.full(len(self.residuals), self.residuals.shape[1])
