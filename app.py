@@ -4,10 +4,11 @@ import streamlit as st
 
 from volcore.charts.risk import var_bands
 from volcore.risk.bootstrap import has_interval
+from volcore.studies import snippets
 from volcore.studies.description import findings
 from volcore.studies.market import CURRENCY_NOTE
 from volcore.studies.study import MONEY_NOTE, percent
-from volcore.ui import attribution, controls, frame, pickers, show
+from volcore.ui import attribution, controls, frame, pickers, reports, show
 from volcore.ui.progress import working
 
 with frame.page("Overview", "What can I lose on the next day?") as view:
@@ -45,8 +46,11 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
         st.page_link(frame.PAGES["Markets"], label=label, icon=":material/warning:")
     show.chart(var_bands(name, run, settings.level, settings.side), "Returns with VaR bands and breaches")
     show.notes(study.method([name]), MONEY_NOTE, *study.caveats([name]))
-    show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        reports.buttons(view, name)
+        show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)))
     if len(study.assets) > 1:
         attribution.section(study, name)
     with st.expander("About this data"):
         show.say(f"{view.market.note} {CURRENCY_NOTE}")
+    show.code(view.code(snippets.overview(study, name)))

@@ -6,6 +6,7 @@ from volcore.charts.risk import var_lines
 from volcore.charts.style import model_stroke
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
+from volcore.studies import snippets
 from volcore.studies.catalogue import usual_models
 from volcore.studies.scorecards import grid_summary
 from volcore.studies.study import LEVELS, percent
@@ -52,3 +53,4 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     with st.container(horizontal=True):
         show.download("All scorecards", "scorecards", lambda: study.grid(names))
         show.download("Daily forecasts", "forecasts", lambda: study.forecasts(names, sorted({*LEVELS, settings.level})))
+    show.code(view.code(snippets.backtest(study, names, loss)))

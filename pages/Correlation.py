@@ -5,6 +5,7 @@ import streamlit as st
 
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
+from volcore.studies import snippets
 from volcore.studies.correlation import Correlations, pair_name
 from volcore.ui import controls, correlation, frame, pickers, show
 from volcore.ui.progress import working
@@ -44,3 +45,4 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     )  # fmt: skip
 
     correlation.details(found, lead, pairs[0])
+    show.code(view.code(snippets.correlation(study, lead, pairs[0])))

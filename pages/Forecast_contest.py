@@ -10,6 +10,7 @@ from volcore.charts.volatility import contender_lines
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, MAE_CAVEAT, VOLATILITY_LOSSES, contest
 from volcore.studies import contest as contests
+from volcore.studies import snippets
 from volcore.ui import controls, frame, pickers, show
 from volcore.ui.progress import working
 from volcore.volatility.means import MEANS
@@ -82,6 +83,17 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
             )
 
     models = contests.contenders(names, dists, view.settings)
+    view.require_quick(
+        contests.seconds(models, window, days),
+        "contest",
+        None,
+        assets=series.name if series.name in view.study.assets else None,
+        variance=names,
+        dist=dists,
+        mean=view.settings.mean,
+        window=window,
+        days=days,
+    )
     with top:
         with working():
             found = contest(models, series, window, days)
@@ -119,3 +131,4 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
         )
         show.table(pd.DataFrame(by_mean).rename_axis("model"), "means", ".4f")
     show.notes(MAE_CAVEAT, *(DISTRIBUTIONS[name].caveat for name in dists))
+    show.code(view.code(snippets.contest(view.study, series.name, models, window, days, loss, horizon, outliers)))

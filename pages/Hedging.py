@@ -4,7 +4,7 @@ import streamlit as st
 
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
-from volcore.studies import hedging
+from volcore.studies import hedging, snippets
 from volcore.studies.catalogue import MODELS
 from volcore.studies.study import MONEY_NOTE
 from volcore.ui import controls, frame, show
@@ -61,7 +61,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "Days behind the mixture's weights", "hedge.memory", 20, 250, 60, 10, "Fewer reacts sooner."
         )
         st.button("S&P 500 and its futures, from Yahoo", on_click=controls.choose, kwargs=FUTURES)
-    study = hedging.hedge_study(view.only(position, hedge).study, margins == "usual")
+    pair = view.only(position, hedge)
+    study = hedging.hedge_study(pair.study, margins == "usual")
     study = study.changed(empirical=empirical or None, dynamic=not static, mixture_memory=memory)
 
     with working():
@@ -75,3 +76,4 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     show.table(hedging.effectiveness(study, [name]), "effectiveness")
     show.notes(study.method([name]), "Trading costs are not counted.", MONEY_NOTE, *study.caveats([name]))
     sections.details(study, name)
+    show.code(pair.code(snippets.overview(study, name)))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from volcore.charts.style import lines
 from volcore.evaluation.diagnostics import summary
-from volcore.studies import description
+from volcore.studies import description, snippets
 from volcore.studies.market import CURRENCY_NOTE
 from volcore.ui import controls, frame, pickers, remedies, show, source, uploads
 
@@ -53,3 +53,4 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
     show.table(tests, "tests")
     show.table(roots, "unit-roots")
     show.notes("The ADF test chooses its lags by AIC. Prices should wander and returns should be stationary.")
+    show.code(view.code(snippets.markets()))

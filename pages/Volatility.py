@@ -5,7 +5,7 @@ import streamlit as st
 from volcore.charts import volatility as charts
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
-from volcore.studies import volatility
+from volcore.studies import snippets, volatility
 from volcore.ui import controls, frame, pickers, show
 from volcore.ui.progress import working
 
@@ -77,3 +77,4 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
         with right:
             show.chart(charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot")
         show.notes(*(dist.caveat for dist in DISTRIBUTIONS.values()))
+    show.code(view.code(snippets.volatility(view.study, series.name)))

@@ -12,10 +12,12 @@ from volcore.data.files.forecasts import read_forecasts
 from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
+from volcore.data.yahoo import download_prices
 from volcore.evaluation.contest import contest
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import backtest
 from volcore.evaluation.selection import compare_fits
+from volcore.evaluation.sweep import sweep
 from volcore.risk.bootstrap import estimation_risk
 from volcore.risk.historical import Filtered, Historical
 from volcore.risk.roll import roll
@@ -42,6 +44,7 @@ __all__ = [
     "compare_fits",
     "constant_correlation_test",
     "contest",
+    "download_prices",
     "estimation_risk",
     "load_sample",
     "log_returns",
@@ -51,4 +54,5 @@ __all__ = [
     "read_returns",
     "roll",
     "score",
+    "sweep",
 ]

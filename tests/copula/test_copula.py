@@ -147,3 +147,8 @@ def test_bad_input_is_named(pair, ranks, trio):
     ]:
         with pytest.raises(vc.InputError, match=message):
             attempt()
+
+
+def test_a_runaway_at_the_end_of_a_window_does_not_reverse_the_hedge():
+    returns = vc.log_returns(vc.load_sample().loc["2011-01-01":"2013-03-01", ["NASDAQ", "SP500"]])
+    assert vc.roll(vc.CopulaGarch(copula=vc.Copula("t")), returns, weights="hedge").hedge_ratio.min() > 0.5

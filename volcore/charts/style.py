@@ -21,6 +21,8 @@ FAINT = "rgba(138, 143, 152, 0.55)"
 BACKDROP = {"color": FAINT, "width": 0.6}
 """For thousands of returns behind the subject. Browsers draw one line far faster than as many markers."""
 DIVERGING = [[0.0, RED], [0.5, "#f4f4f2"], [1.0, "#0072b2"]]
+_TOL_MUTED = ("#7a6fd0", "#44aa99", "#cc6677", "#aa4499", "#2e8b4f", "#999933")  # lightened for the dark theme
+_COPULA_COLOURS = dict(zip((name for name in MODELS if name.startswith("copula-")), _TOL_MUTED, strict=False))
 _MODEL_ORDER = list(dict.fromkeys(["dcc", "sma", "ewma", "garch", "ccc", *MODELS]))
 
 
@@ -36,6 +38,8 @@ def stroke(position: int, width: float = 1.5) -> dict[str, Any]:
 
 
 def model_stroke(name: str, width: float = 1.5) -> dict[str, Any]:
+    if name in _COPULA_COLOURS:
+        return {"color": _COPULA_COLOURS[name], "dash": "solid", "width": width}
     return stroke(_MODEL_ORDER.index(name), width)
 
 

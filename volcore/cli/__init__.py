@@ -7,13 +7,15 @@ import typer
 
 from volcore.base.errors import InputError
 from volcore.base.version import __version__
-from volcore.cli import backtest, fit, hedge, score, serve
+from volcore.cli import backtest, fit, hedge, report, score, serve, sweep
 from volcore.cli.output import complain, progress_bar
 from volcore.studies.warm_up import compile_everything
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.command("score")(score.command)
 app.command("hedge")(hedge.command)
+app.command("sweep")(sweep.command)
+app.command("report")(report.command)
 app.command("fit")(fit.command)
 app.command("contest")(fit.contest_command)
 app.command("backtest")(backtest.command)

@@ -75,6 +75,9 @@ class Data(Reader):
         return Market.sample(name)
 
     def study(self, settings: Settings) -> Study:
+        return self.opened(settings)[2]
+
+    def opened(self, settings: Settings) -> tuple[Market, Selection, Study]:
         market = self.market()
         selection = Selection(
             tuple(market.table.columns if self.assets is None else listed(self.assets, str, "--assets")),
@@ -89,7 +92,7 @@ class Data(Reader):
         for finding in findings(market, selection):
             if finding.serious:
                 complain(f"{finding.kind}. {finding.text} See --skip and --split.", "Warning")
-        return study
+        return market, selection, study
 
 
 def _day(moment: datetime | None) -> date | None:

@@ -66,9 +66,14 @@ def progress_bar() -> Iterator[None]:
         bar.update(task, completed=1, description="")
 
 
-def write_file(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes, announce: bool = True) -> None:
+    """An existing file is swapped for the new one whole, so an interruption never leaves half of either."""
+    draft = path.with_name(f"{path.name}.part") if path.is_file() and not path.is_symlink() else path
     try:
-        path.write_bytes(content)
+        draft.write_bytes(content)
+        if draft != path:
+            draft.replace(path)
     except OSError as error:
         raise InputError(f"Cannot write {path} ({error.strerror}). Choose another place.") from error
-    say(f"Wrote {path}")
+    if announce:
+        say(f"Wrote {path}")

@@ -111,7 +111,7 @@ class Copula:
     @property
     def label(self) -> str:
         name = COPULAS[self.family]
-        return f"{name} copula" if self.dynamic else f"Static {name} copula"
+        return f"{name} copula" if self.dynamic else f"{name} copula, static"
 
     @property
     def _dependence(self) -> Dependence:

@@ -46,7 +46,7 @@ class State:
     def collapsed(self) -> Flags:
         """Days on which a dependence that is usually clear has fallen to almost none."""
         usual = sum(self.weights[:, k] * c.family.tau(self.values[:, k, START]) for k, c in enumerate(self.components))
-        return (np.abs(usual) > 0.2) & (np.abs(self.summary()["tau"].to_numpy()) < 0.1 * np.abs(usual))
+        return (np.abs(usual) > 0.2) & (self.summary()["tau"].to_numpy() * np.sign(usual) < 0.1 * np.abs(usual))
 
     def summary(self) -> pd.DataFrame:
         """Kendall's tau and the tail dependence; for a mixture, their weighted means, and the weights."""

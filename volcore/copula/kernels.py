@@ -15,6 +15,8 @@ DENSITY_AT, IS_CORRELATION, HAS_NU, DYNAMIC = range(4)
 PATH, SHIFTED, ABOVE, BELOW, LINK_SLOPE, DISTANCE, FACTS = range(DAILY + 1, FIRST_INPUT)
 START, LOW, HIGH, MEAN_DISTANCE = range(4)
 STEP = 1e-5
+UNTESTED_DAYS = 20
+"""A path can start to run away in a window's last days at little cost in likelihood, so they do not widen its range."""
 
 
 @helper
@@ -102,7 +104,7 @@ def run_paths(
         omega, beta, gamma = values[w, 1], values[w, 2], values[w, 3]
         work[PATH, 0] = low = high = values[w, 0]
         _follow(work, setup, omega, beta, gamma, work[FACTS, LOW], work[FACTS, HIGH], 1, fitted[w])
-        for t in range(fitted[w]):
+        for t in range(fitted[w] - UNTESTED_DAYS):
             low, high = min(low, work[PATH, t]), max(high, work[PATH, t])
         _follow(work, setup, omega, beta, gamma, low, high, fitted[w], length + 1)
         call_density(setup[DENSITY_AT], (work[PATH], values[w, 4:], work, length, densities[w]))

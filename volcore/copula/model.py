@@ -27,6 +27,15 @@ from volcore.volatility.margins import roll_margins, with_margin_status
 from volcore.volatility.resampling import Resampled
 
 USUAL_MARGIN = Garch("gjr", "t", "ar1")
+COPULA_PARAMETERS = {
+    "omega": "Constant ω",
+    "beta": "Memory β",
+    "gamma": "Reaction γ",
+    "nu": "Degrees of freedom ν",
+    "rho": "Correlation ρ",
+    "delta": "Dependence δ",
+    "theta": "Dependence θ",
+}
 COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
 
 
@@ -75,10 +84,11 @@ class CopulaGarchFit(Criteria):
 
     @property
     def _labels(self) -> dict[str, str]:
-        words = {"omega": "Constant ω", "beta": "Memory β", "gamma": "Reaction γ", "nu": "Degrees of freedom ν"}
-        words |= {"rho": "Correlation ρ", "delta": "Dependence δ", "theta": "Dependence θ"}
         parts = {name: name.rpartition("_") for name in self.params.index}
-        return {name: f"{family.title()}: " * bool(family) + words[own] for name, (family, _, own) in parts.items()}
+        return {
+            name: f"{family.title()}: " * bool(family) + COPULA_PARAMETERS[own]
+            for name, (family, _, own) in parts.items()
+        }
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -104,3 +105,13 @@ def download(tickers: Sequence[str]) -> Download:
 
     each_portion(tickers, fetch, lambda ticker: f"Downloading {ticker}")
     return Download(pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame(), problems)
+
+
+def download_prices(tickers: str | Sequence[str]) -> pd.DataFrame:
+    """Adjusted daily closes from Yahoo Finance, a column per ticker. A ticker that fails raises a warning."""
+    found = download(parse_tickers(tickers if isinstance(tickers, str) else " ".join(tickers)))
+    if found.prices.empty:
+        raise InputError(" ".join(found.messages))
+    for message in found.messages:
+        warnings.warn(message, stacklevel=2)
+    return found.prices

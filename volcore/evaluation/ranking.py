@@ -1,6 +1,7 @@
 """Several models' scorecards side by side: keep those that pass coverage, then order them by loss."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -16,6 +17,11 @@ def score(run: Run, level: float = 0.99, side: str = "long") -> Scorecard:
     return backtest(run.realized, run.var(level, side), level, side, run.es(level, side), run.pit, run.horizon)
 
 
+def card_summary(card: Scorecard) -> dict[str, Any]:
+    counts = {"result": card.result, "breaches": card.breaches, "expected": card.expected, "zone": card.zone}
+    return counts | {test: card._test(test).p_value for test in HEADLINE_TESTS} | card.losses.to_dict()
+
+
 def rank(cards: Mapping[str, Scorecard], loss: str = "quantile") -> pd.DataFrame:
     """A row per model, best first. Only those that pass get a rank."""
     require_choice("loss", loss, LOSSES)
@@ -24,12 +30,7 @@ def rank(cards: Mapping[str, Scorecard], loss: str = "quantile") -> pd.DataFrame
     first = next(iter(cards.values()))
     if not all(card._days.equals(first._days) and card.level == first.level for card in cards.values()):
         raise InputError("Models can be ranked only on the same days and at the same level. Score them alike.")
-    rows = {
-        name: {"result": card.result, "breaches": card.breaches, "expected": card.expected, "zone": card.zone}
-        | {test: card._test(test).p_value for test in HEADLINE_TESTS}
-        | card.losses.to_dict()
-        for name, card in cards.items()
-    }
+    rows = {name: card_summary(card) for name, card in cards.items()}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     table.insert(0, "rank", table[loss].where(table["result"] == "pass").rank(method="min").astype("Int64"))
     return table.sort_values(["rank", loss], kind="stable")

@@ -12,6 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from volcore.base.arrays import Flags, Floats, floats
 from volcore.base.errors import InputError, day_text, require_level, require_side
 from volcore.covariance.dcc_fit import positions
+from volcore.covariance.moments import CovarianceModel
+from volcore.covariance.paths import correlation_paths
 from volcore.data.returns import days_after
 from volcore.forecast.contract import Forecasts, Joint, Model, Refitted, Request
 from volcore.risk.attribution import expected_moves, marginal_risk
@@ -117,6 +119,13 @@ class Run:
         if self._forecasts.hedge_ratio is None:
             raise InputError("This run has fixed weights. For a hedge ratio, roll with weights='hedge'.")
         return self._series(self._forecasts.hedge_ratio, "hedge_ratio")
+
+    def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
+        """A covariance model's forecast of two assets' correlation."""
+        if not isinstance(self.model, CovarianceModel):
+            raise InputError(f"{self.model.label} has no correlations. Roll a covariance model such as Dcc.")
+        i, j = positions(list(self._request.returns.columns), first, second)
+        return self._series(correlation_paths(self.model, self._request, ((i, j),)).correlation[:, 0], "correlation")
 
     @property
     def dependence(self) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The models by the names that flags and URLs use. Listing one here offers it on every page and command."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from volcore.copula.copula import COPULAS, Copula
@@ -27,6 +27,10 @@ class Entry:
     fewest_assets: int = 2
     cost: Callable[[int], float] = lambda assets: 0.0
     """Rough milliseconds on one core to refit all but the margins on 500 days, by the number of assets."""
+
+    @property
+    def estimated(self) -> bool:
+        return bool(self.margins or self.cost(2))
 
     @property
     def most_assets(self) -> int:
@@ -109,3 +113,9 @@ def models_for(assets: int) -> dict[str, Entry]:
 def usual_models(assets: int) -> list[str]:
     """Those compared unless the user says otherwise; the last is the one shown alone."""
     return [name for name in ("historical", "sma", "ewma", "garch", "ccc", "dcc") if name in models_for(assets)]
+
+
+def report_models(chosen: Sequence[str], assets: int) -> list[str]:
+    """The subject first; unless several are chosen, the usual ones stand beside it."""
+    usual = usual_models(assets)
+    return list(dict.fromkeys(chosen if len(chosen) > 1 else [*(chosen or usual[-1:]), *usual]))

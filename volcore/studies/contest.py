@@ -1,6 +1,6 @@
 """The forecast contest as the page and the command present it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -10,7 +10,9 @@ from volcore.covariance.averages import Ewma, Sma
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, VOLATILITY_LOSSES, Contest
 from volcore.forecast.contract import Model
+from volcore.studies import effort
 from volcore.studies.settings import Settings
+from volcore.volatility.garch import Garch
 from volcore.volatility.variances import VARIANCES
 
 CONTENDERS = {name: kind().label for name, kind in VARIANCES.items()} | {"ewma": "EWMA", "sma": "SMA"}
@@ -51,3 +53,10 @@ def cumulative_gaps(contest: Contest, loss: str, horizon: int, outliers: float |
     """Each model's running total of loss above the winner's."""
     daily = contest.losses(loss, horizon, outliers)
     return daily.sub(daily[daily.mean().idxmin()], axis=0).cumsum()
+
+
+def seconds(models: Mapping[str, Model], window: int, days: int) -> float:
+    """The rough cost on one core."""
+    fitted = [model for model in models.values() if isinstance(model, Garch)]
+    each = [Settings(window, m.dist, variance=m.variance, order=m.order, horizon=max(HORIZONS)) for m in fitted]
+    return sum(effort.seconds("garch", settings, window + days, 1, 1) for settings in each)

@@ -46,8 +46,7 @@ class Correlations:
 
     @classmethod
     def of(cls, study: Study, names: Sequence[str], shown: Sequence[Pair]) -> "Correlations":
-        if not names:
-            raise InputError("No model is chosen. Choose at least one.")
+        study.require_admitted(names)
         study, assets = study.changed(horizon=1), study.assets
         wanted = [(assets.index(one), assets.index(other)) for one, other in shown]
         every = list(combinations(range(len(assets)), 2)) if len(assets) <= ALL_PAIRS_UP_TO else []

@@ -38,7 +38,7 @@ def ratios(study: Study, names: Sequence[str]) -> pd.DataFrame:
 
 
 def effectiveness(study: Study, names: Sequence[str]) -> pd.DataFrame:
-    table = ratios(study, names).rename(columns=lambda name: "Regression" if name == "sma" else study.model(name).label)
+    table = ratios(study, names).rename(columns=lambda name: "Regression" if name == "sma" else study.label(name))
     table["One for one"] = 1.0
     position, hedge = _period_returns(study, table.index).to_numpy().T
     hedged = table.mul(-hedge, axis=0).add(position, axis=0)
@@ -62,8 +62,8 @@ def headline(study: Study, name: str) -> str:
 
 
 def intervals(study: Study, names: Sequence[str]) -> pd.DataFrame:
-    tables = each_portion(names, study.interval, lambda name: study.model(name).label)
-    table = pd.concat(dict(zip((study.model(name).label for name in names), tables, strict=True)), names=["model"])
+    tables = each_portion(names, study.interval, study.label)
+    table = pd.concat(dict(zip((study.label(name) for name in names), tables, strict=True)), names=["model"])
     return table.assign(width=100 * table["width"])
 
 

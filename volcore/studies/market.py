@@ -8,7 +8,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError, require_choice
 from volcore.data import yahoo
-from volcore.data.files.options import some
+from volcore.data.files.options import ReadOptions, some
 from volcore.data.files.reader import Reading, joined
 from volcore.data.quality import Split
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
@@ -61,6 +61,7 @@ class Market:
     kind: str = "sample"
     origin: tuple[str, ...] = ()
     """The sample's name, the files' names or the tickers."""
+    read_with: tuple[ReadOptions, ...] = ()
 
     @classmethod
     def sample(cls, name: str) -> "Market":
@@ -70,7 +71,15 @@ class Market:
     def of_files(cls, readings: Sequence[Reading]) -> "Market":
         table, names = joined(readings), tuple(reading.name for reading in readings)
         note = " ".join(reading.summary for reading in readings)
-        return cls(table, some(names, 3), note, readings[0].holds_returns, "files", names)
+        return cls(
+            table,
+            some(names, 3),
+            note,
+            readings[0].holds_returns,
+            "files",
+            names,
+            tuple(reading.options for reading in readings),
+        )
 
     @classmethod
     def of_download(cls, download: yahoo.Download) -> "Market":

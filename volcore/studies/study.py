@@ -1,6 +1,6 @@
 """A portfolio's returns with the user's settings: the source of every figure on a page or in a command's output."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -37,6 +37,8 @@ class Study:
     returns: pd.DataFrame
     settings: Settings
     source: str = ""
+    admit: Callable[["Study", Sequence[str], float, bool], None] = lambda study, names, seconds, interval: None
+    """Sees each backtest or bootstrap interval with its rough cost before it starts, and may refuse it."""
 
     def changed(self, **settings: Any) -> "Study":
         return replace(self, settings=replace(self.settings, **settings))
@@ -57,6 +59,14 @@ class Study:
         require_choice("model", name, MODELS)
         return MODELS[name].build(self.settings)
 
+    def label(self, name: str) -> str:
+        """All of a hedge's models share their margins, so its labels leave them out."""
+        full = self.model(name).label
+        return full.partition(" (")[0] if self.settings.weights == "hedge" else full
+
+    def seconds(self, name: str) -> float:
+        return effort.seconds(name, self.settings, *self.returns.shape, self.refit_every(name))
+
     def refit_every(self, name: str) -> int:
         if self.settings.refit_every is None:
             return effort.interactive_interval(name, self.settings, *self.returns.shape)
@@ -70,18 +80,24 @@ class Study:
     def _runs(self) -> dict[str, Run]:
         return {}
 
+    def require_admitted(self, names: Sequence[str]) -> None:
+        labels = [self.label(name) for name in names]  # which checks the names
+        if not labels:
+            raise InputError("No model is chosen. Choose at least one.")
+        self.admit(self, names, sum(map(self.seconds, names)), False)
+
     def run(self, name: str) -> Run:
         if name not in self._runs:
             s, model = self.settings, self.model(name)
+            self.require_admitted([name])
             self._runs[name] = roll(
                 model, self.returns, s.window, s.weights, s.horizon, self.refit_every(name), expanding=s.expanding
             )
         return self._runs[name]
 
     def runs(self, names: Sequence[str]) -> dict[str, Run]:
-        if not names:
-            raise InputError("No model is chosen. Choose at least one.")
-        return dict(zip(names, each_portion(names, self.run, lambda name: self.model(name).label), strict=True))
+        self.require_admitted(names)
+        return dict(zip(names, each_portion(names, self.run, self.label), strict=True))
 
     def card(self, name: str, level: float | None = None, side: str | None = None) -> Scorecard:
         return score(self.run(name), self.settings.level if level is None else level, side or self.settings.side)
@@ -92,7 +108,7 @@ class Study:
         return rank(self.cards(names, level, side), loss)
 
     def cards(self, names: Sequence[str], level: float | None = None, side: str | None = None) -> dict[str, Scorecard]:
-        return {run.model.label: self.card(name, level, side) for name, run in self.runs(names).items()}
+        return {self.label(name): self.card(name, level, side) for name in self.runs(names)}
 
     def grid(self, names: Sequence[str]) -> pd.DataFrame:
         """Every model's scorecard at the three usual levels, on both sides."""
@@ -101,19 +117,22 @@ class Study:
 
     def forecasts(self, names: Sequence[str], levels: Sequence[float]) -> pd.DataFrame:
         """The daily forecasts of several models, one below the other."""
-        tables = {run.model.label: run.to_frame(tuple(levels)) for run in self.runs(names).values()}
+        tables = {self.label(name): run.to_frame(tuple(levels)) for name, run in self.runs(names).items()}
         return pd.concat(tables, names=["model"]).swaplevel()
 
     def next_day(self, names: Sequence[str]) -> pd.DataFrame:
         s, rows = self.settings, {}
-        for run in self.runs(names).values():
+        for name, run in self.runs(names).items():
             var, es = run.next_day.var(s.level, s.side), run.next_day.es(s.level, s.side)
-            rows[run.model.label] = {"var": var, "es": es, "var_money": self.money(var), "es_money": self.money(es)}
+            rows[self.label(name)] = {"var": var, "es": es, "var_money": self.money(var), "es_money": self.money(es)}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
 
     def interval(self, name: str, levels: Sequence[float] = (0.95, 0.99)) -> pd.DataFrame:
         s = self.settings
         window = len(self.returns) if s.expanding else s.window
+        self.admit(
+            self, [name], effort.seconds(name, replace(s, window=window), window + 2500, len(self.assets), 5), True
+        )
         return estimation_risk(self.model(name), self.returns, window, s.weights, s.horizon, levels=levels, side=s.side)
 
     def money(self, percent_of_value: float) -> float:
@@ -134,20 +153,19 @@ class Study:
         """How the forecasts were made."""
         s = self.settings
         days = f"all earlier returns (at least {s.window:,})" if s.expanding else f"the {s.window:,} returns before it"
-        estimated = [name for name in names if MODELS[name].margins or MODELS[name].cost(2)]
-        slower = [
-            f"{self.model(n).label} every {self.refit_every(n)} days" for n in estimated if self.refit_every(n) > 1
-        ]
+        estimated = [name for name in names if MODELS[name].estimated]
+        slower = [f"{self.label(n)} every {self.refit_every(n)} days" for n in estimated if self.refit_every(n) > 1]
         refits = (
             f"Re-estimated: {', '.join(slower)}; any other daily."
             if slower
             else "Everything is re-estimated every day."
         )
-        return f"Each forecast uses {days} and nothing later. {refits}"
+        margins = f" Margins: {s.margin.label}." * (s.weights == "hedge")
+        return f"Each forecast uses {days} and nothing later. {refits}{margins}"
 
     def warnings(self, names: Sequence[str]) -> list[str]:
-        runs = self.runs(names).values()
-        return [f"{run.model.label}: {text}" for run in runs for text in (*run.next_day.warnings, *run.warnings)]
+        runs = self.runs(names).items()
+        return [f"{self.label(name)}: {text}" for name, run in runs for text in (*run.next_day.warnings, *run.warnings)]
 
     def caveats(self, names: Sequence[str]) -> list[str]:
         caveat = DISTRIBUTIONS[self.settings.dist].caveat if any(MODELS[name].margins for name in names) else ""

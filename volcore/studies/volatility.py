@@ -8,9 +8,12 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.base.work import each_portion
+from volcore.copula.model import COPULA_PARAMETERS
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import PERSISTENCE_CAP
 from volcore.evaluation.selection import fit_summary, fitted
+from volcore.risk.historical import Filtered
+from volcore.risk.run import Run
 from volcore.studies.settings import Settings
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch
@@ -89,3 +92,12 @@ def memory_sentence(fit: GarchFit) -> str:
         f"{start}: half of a shock is gone after {fit.half_life:,.1f} days, and volatility reverts to "
         f"{fit.long_run_volatility:.3g}%.{doubt}"
     )
+
+
+def parameter_labels(run: Run) -> dict[str, str]:
+    """Words for the columns of a run's estimates."""
+    model = run.model.margin if isinstance(run.model, Filtered) else run.model
+    known = (
+        model._parts.labels if isinstance(model, Garch) else {"a": "Reaction a", "b": "Memory b"} | COPULA_PARAMETERS
+    )
+    return {name: known.get(name, name.replace("_", " ")) for name in run.estimates.columns[:-2]}

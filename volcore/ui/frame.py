@@ -11,6 +11,7 @@ from volcore.base.places import ASSETS
 from volcore.studies.description import findings
 from volcore.ui import controls, remedies, show, sidebar, source, uploads
 from volcore.ui.text import plain
+from volcore.ui.view import TooLarge, View
 
 PAGES = {
     "Overview": "app.py",
@@ -18,9 +19,11 @@ PAGES = {
     "Volatility": "pages/Volatility.py",
     "Correlation": "pages/Correlation.py",
     "Backtest": "pages/Backtest.py",
+    "Window lab": "pages/Window_lab.py",
     "Forecast contest": "pages/Forecast_contest.py",
     "Hedging": "pages/Hedging.py",
     "Break test": "pages/Break_test.py",
+    "Classroom": "pages/Classroom.py",
 }
 UNEXPECTED = (
     "Volcore could not finish this, through a fault of its own. Your choices are kept; the server's log has details."
@@ -32,6 +35,11 @@ def explained() -> Iterator[None]:
     """Show an error in words, and carry on after the block."""
     try:
         yield
+    except TooLarge as refusal:
+        st.error(
+            "This job is too large for a page. Choose fewer assets, models or dates, re-estimate less often, or run this:"
+        )
+        st.code(str(refusal), "bash", wrap_lines=True)
     except show.Waiting as prompt:
         st.info(plain(prompt))
     except InputError as error:
@@ -58,7 +66,7 @@ def heading(title: str, question: str) -> Iterator[None]:
 
 
 @contextmanager
-def page(title: str, question: str) -> Iterator[sidebar.View]:
+def page(title: str, question: str) -> Iterator[View]:
     view = None
     with heading(title, question), st.sidebar:
         view = sidebar.draw()
@@ -71,7 +79,7 @@ def page(title: str, question: str) -> Iterator[sidebar.View]:
         yield view
 
 
-def _stop_on_unusable_prices(view: sidebar.View) -> None:
+def _stop_on_unusable_prices(view: View) -> None:
     try:
         _ = view.study
     except InputError as error:

@@ -1,11 +1,14 @@
 """Answers, charts and tables as every page shows them."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from volcore.base.places import ASSETS
 from volcore.studies.tables import COLUMNS, csv_bytes, readable
 from volcore.ui.text import plain
 
@@ -69,3 +72,23 @@ def table(frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequ
     }
     st.dataframe(shown, hide_index=True, column_config=config, height="content" if len(shown) <= 16 else 460)
     download("CSV", name, lambda: frame)
+
+
+def filling(slot: DeltaGenerator, draw: Callable[[], go.Figure], description: str, done: int, total: int) -> None:
+    """A chart that is redrawn as its cells finish, but not for every one that was already in the cache."""
+    now = time.monotonic()
+    if done == 1:
+        st.session_state["drawn at"] = now
+    if done == total or now - st.session_state["drawn at"] > 0.4:
+        st.session_state["drawn at"] = now
+        with slot:
+            chart(draw(), description if done == total else f"{description}, {done} of {total} cells")
+
+
+def code(python: str) -> None:
+    with st.expander("The same in Python"):
+        st.code(python, "python", wrap_lines=True)
+
+
+def lesson(name: str) -> None:
+    st.markdown((ASSETS / "lessons" / f"{name}.md").read_text("utf-8"))

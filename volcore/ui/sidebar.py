@@ -1,8 +1,7 @@
 """The one sidebar that serves every page."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from functools import cached_property
 
 import streamlit as st
 
@@ -11,9 +10,9 @@ from volcore.risk.roll import LONGEST_HORIZON
 from volcore.studies.effort import INTERVALS
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
-from volcore.studies.study import Study
 from volcore.ui import controls, pickers, source
 from volcore.ui.text import plain
+from volcore.ui.view import View
 from volcore.volatility.means import MEANS
 from volcore.volatility.tape import MOST_LAGS
 from volcore.volatility.variances import VARIANCES
@@ -22,26 +21,6 @@ USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
 MOST_ASSETS_AT_FIRST = 12
 REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {days: f"Every {days} days" for days in INTERVALS[1:]}
-
-
-@dataclass(frozen=True, eq=False)
-class View:
-    """What the sidebar holds."""
-
-    market: Market
-    selection: Selection
-    settings: Settings
-
-    @cached_property
-    def study(self) -> Study:
-        return Study(self.market.returns(self.selection), self.settings, self.market.title)
-
-    def only(self, *assets: str) -> "View":
-        """Just these assets, on all the dates that they share."""
-        splits = tuple(split for split in self.selection.splits if split.asset in assets)
-        return View(
-            self.market, replace(self.selection, assets=assets, splits=splits), replace(self.settings, weights=None)
-        )
 
 
 def _selection(market: Market) -> Selection:

@@ -37,7 +37,7 @@ def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
     account = Account()
     with naming(name):
         table = read_table(content, PurePath(name).stem, replace(options, columns=None), account, every_column=True)
-    return Reading(name, pd.concat(table.series, axis=1, sort=True).rename_axis("date"), False, account, table.headings)
+    return Reading(name, pd.concat(table.series, axis=1, sort=True).rename_axis("date"), False, account, options)
 
 
 def assign_roles(reading: Reading, chosen: Mapping[str, str | None]) -> tuple[pd.DataFrame, list[str]]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
+from volcore.base.errors import InputError, day_text, require_choice
 from volcore.data.files.meaning import what_it_holds
 from volcore.data.files.options import (
     HOLDS,
@@ -20,9 +20,10 @@ from volcore.data.files.options import (
     Account,
     ReadOptions,
     refuse_above,
+    some,
 )
 from volcore.data.files.table import read_table, unused_name
-from volcore.data.returns import aligned_returns, log_returns
+from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Reading:
     """Prices, or returns in percent."""
     holds_returns: bool
     account: Account
-    headings: list[str]
+    options: ReadOptions
 
     @property
     def summary(self) -> str:
@@ -81,7 +82,7 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
     span = f"{frame.shape[1]:,} on {len(frame):,} dates, {day_text(frame.index[0])} to {day_text(frame.index[-1])}"
     account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
     account.notes, account.doubts = list(dict.fromkeys(account.notes)), list(dict.fromkeys(account.doubts))
-    return Reading(name, frame, holds != "prices", account, table.headings)
+    return Reading(name, frame, holds != "prices", account, options)
 
 
 def joined(readings: Sequence[Reading]) -> pd.DataFrame:
@@ -124,7 +125,16 @@ def read_prices(source: Any, **options: Any) -> pd.DataFrame:
     return table
 
 
-def read_returns(source: Any, **options: Any) -> pd.DataFrame:
-    """Percent returns on common dates, whether the files hold prices or returns. Options are as for `read_prices`."""
+def read_returns(
+    source: Any, *, assets: Sequence[str] | None = None, fill: bool = False, sampling: str = "daily", **options: Any
+) -> pd.DataFrame:
+    """Percent returns on the dates that `assets` (by default all) share, whether the files hold prices or returns.
+
+    `fill` and `sampling` are as for `log_returns`, and other options as for `read_prices`.
+    """
+    require_choice("sampling", sampling, SAMPLINGS)
     table, first = _read(source, options)
-    return aligned_returns(table) if first.holds_returns else log_returns(table)
+    if unknown := [name for name in assets or () if name not in table]:
+        raise InputError(f"There is no asset named {unknown[0]}. Choose from: {some(table.columns, 30)}.")
+    chosen = table if assets is None else table[list(assets)].dropna(how="all")
+    return (aligned_returns if first.holds_returns else log_returns)(chosen, fill=fill, sampling=sampling)

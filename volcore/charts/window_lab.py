@@ -1,0 +1,61 @@
+"""A sweep's cells, and the estimates behind them through time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from volcore.charts.style import BACKDROP, DASHES, figure, heat_map, line, model_stroke, stroke, text
+from volcore.studies.window_lab import METRICS
+
+SEQUENTIAL = [[0.0, "#f4f4f2"], [1.0, "#0072b2"]]
+MOST_PARAMETERS = 6
+
+
+def cells(grid: pd.DataFrame, metric: str, level: float) -> go.Figure:
+    tail = 100 * (1 - level)
+    scales = {
+        "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
+        "conditional_coverage": (".3f", {"zmin": 0, "zmax": 0.1}),
+        "quantile": (".4f", {"colorscale": SEQUENTIAL, "reversescale": True}),
+    }
+    return heat_map(grid, METRICS[metric], scales[metric][0], "Window (days)", **scales[metric][1])
+
+
+def against_window(grid: pd.DataFrame, names: Mapping[str, str], y_title: str) -> go.Figure:
+    """`names` gives each row's model, which sets its colour; variants of one model differ by dash."""
+    traces = []
+    for position, (label, row) in enumerate(grid.iterrows()):
+        earlier = sum(names[other] == names[label] for other in grid.index[:position])
+        style = model_stroke(names[label], 2) | ({"dash": DASHES[earlier % len(DASHES)]} if earlier else {})
+        traces.append(line(row, label, style).update(mode="lines+markers"))
+    return figure(traces, y_title, "Window (days)", 340, legend_itemsizing="trace", yaxis_hoverformat=".4~g")
+
+
+def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title: str) -> go.Figure:
+    traces = [line(edge, f"Window {window:,}", stroke(k, 1.3)) for k, (window, edge) in enumerate(edges.items())]
+    return figure([line(realized, "Return", BACKDROP), *traces], y_title)
+
+
+def drift(estimates: Mapping[int, pd.DataFrame], labels: Mapping[str, str]) -> go.Figure:
+    names = list(labels)[-MOST_PARAMETERS:]
+    chart = make_subplots(
+        len(names),
+        1,
+        shared_xaxes=True,
+        subplot_titles=[text(labels[name]) for name in names],
+        figure=figure([], "", height=80 + 140 * len(names)),
+    )
+    for row, name in enumerate(names, 1):
+        for k, (window, table) in enumerate(estimates.items()):
+            chart.add_trace(
+                line(table[name], f"Window {window:,}", stroke(k, 1.2), legendgroup=str(window), showlegend=row == 1),
+                row,
+                1,
+            )
+        values = np.concatenate([table[name] for table in estimates.values()])
+        if values.min() > 0 and values.max() > 20 * np.median(values):
+            chart.update_yaxes(type="log", minorloglabels="none", row=row, col=1)
+    return chart.update_annotations(font_size=13).update_layout(legend_y=1.06, margin_t=70)

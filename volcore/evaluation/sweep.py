@@ -1,0 +1,135 @@
+"""The same backtest across windows, models and refit intervals, with every cell scored on the same days."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from volcore.base.cluster import on_cluster
+from volcore.base.errors import InputError, require_level, require_side
+from volcore.base.memo import RESULTS, digest
+from volcore.base.work import Progress, portion, reporting
+from volcore.evaluation.ranking import card_summary
+from volcore.evaluation.scorecard import backtest
+from volcore.forecast.contract import Model
+from volcore.risk.roll import make_request, roll
+from volcore.risk.run import Run
+
+WINDOWS = (125, 250, 500, 750, 1000, 1500)
+KEYS = ["model", "window", "refit_every"]
+
+
+class Cell(NamedTuple):
+    name: str
+    model: Model
+    window: int
+    refit_every: int
+
+
+class Scored(NamedTuple):
+    row: dict[str, Any]
+    losses: pd.Series
+    """The quantile loss of each period."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    cells: Sequence[Cell]
+    returns: pd.DataFrame
+    weights: tuple[float, ...]
+    horizon: int
+    level: float
+    side: str
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell], returns: Any, weights: Any, horizon: int, level: float, side: str) -> "Sweep":
+        """Checks every setting now, so that a long sweep cannot stop halfway on a typing error."""
+        if not cells:
+            raise InputError("A sweep needs at least one model and one window. Choose some.")
+        require_level(level)
+        require_side(side)
+        for window, every in sorted({(cell.window, cell.refit_every) for cell in cells}):
+            request = make_request(returns, window, weights, horizon, every)
+        if request.weights is None:
+            raise InputError("A sweep compares windows on one portfolio, so it needs fixed weights and not a hedge.")
+        return cls(list(dict.fromkeys(cells)), request.returns, tuple(request.weights), horizon, level, side)
+
+    @property
+    def days(self) -> pd.Index:
+        """Those that the longest window can forecast."""
+        return self.returns.index[max(cell.window for cell in self.cells) + self.horizon - 1 :]
+
+    def run(self, cell: Cell) -> Run:
+        return roll(cell.model, self.returns, cell.window, self.weights, self.horizon, cell.refit_every)
+
+    def score(self, cell: Cell) -> Scored:
+        days, level, side = self.days, self.level, self.side
+
+        def compute() -> Scored:
+            run = self.run(cell)
+            card = backtest(
+                run.realized.loc[days], run.var(level, side), level, side, run.es(level, side), horizon=self.horizon
+            )
+            row = dict(zip(KEYS, (cell.name, cell.window, cell.refit_every), strict=True)) | card_summary(card)
+            row |= {
+                "days": card.days,
+                "breach_rate": 100 * card.breaches / card.days,
+                "next_var": run.next_day.var(level, side),
+            }
+            flagged = int(run.flags.loc[days].any(axis=1).sum()) + bool(run.next_day.warnings)
+            return Scored(row | {"flagged": flagged}, pd.Series(card._quantile_losses(), card._days))
+
+        return RESULTS.get(
+            ("cell", cell, digest(self.returns), self.weights, self.horizon, level, side, len(days)), compute
+        )
+
+    def finishing(self, scheduler: str | None = None) -> Iterator[Scored]:
+        """Each cell as it is done: on this machine's threads, or on the Dask cluster at that address."""
+        if scheduler:
+            yield from on_cluster(scheduler, self.score, self.cells)
+            return
+        for position, cell in enumerate(self.cells):
+            with portion(
+                position / len(self.cells), (position + 1) / len(self.cells), f"{cell.name}, window {cell.window}"
+            ):
+                scored = self.score(cell)
+            yield scored
+
+    def table(self, done: Sequence[Scored]) -> pd.DataFrame:
+        """In the order of the cells, however they finished."""
+        order = {(cell.name, cell.window, cell.refit_every): k for k, cell in enumerate(self.cells)}
+        return pd.DataFrame(
+            sorted((one.row for one in done), key=lambda row: order[tuple(row[k] for k in KEYS)])
+        ).set_index(KEYS)
+
+
+def sweep(
+    models: Sequence[Model] | Mapping[str, Model],
+    returns: Any,
+    windows: Sequence[int] = WINDOWS,
+    weights: Any = None,
+    horizon: int = 1,
+    *,
+    refit_every: Sequence[int] = (1,),
+    level: float = 0.99,
+    side: str = "long",
+    scheduler: str | None = None,
+    on_row: Callable[[dict[str, Any]], object] | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A scorecard row for each model, window and refit interval, all on the days that the longest window leaves.
+
+    `scheduler` is the address of a Dask cluster to use instead of this machine. `on_row` gets each row as it is done.
+    """
+    named = dict(models) if isinstance(models, Mapping) else {model.label: model for model in models}
+    cells = [
+        Cell(name, model, window, every) for name, model in named.items() for window in windows for every in refit_every
+    ]
+    plan, done = Sweep.of(cells, returns, weights, horizon, level, side), []
+    with reporting(progress):
+        for scored in plan.finishing(scheduler):
+            done.append(scored)
+            if on_row:
+                on_row(scored.row)
+    return plan.table(done)

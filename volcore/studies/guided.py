@@ -1,0 +1,180 @@
+"""Five guided studies: a question, the choices that set it up, and a conclusion computed from the result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.evaluation.contest import contest
+from volcore.evaluation.ranking import ranking_verdict
+from volcore.studies import breaks, hedging
+from volcore.studies.contest import contenders, cumulative_gaps, loss_table, usual_spans
+from volcore.studies.correlation import Correlations, constancy_sentence
+from volcore.studies.study import Study
+from volcore.volatility.breaks import break_test
+
+FRANC_FLOATS = date(2015, 1, 15)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    conclusion: str
+    lines: pd.DataFrame
+    y_title: str
+    table: pd.DataFrame
+    style: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Guide:
+    question: str
+    page: str
+    """Where to explore it further."""
+    choices: dict[str, Any]
+    """Control values, by the keys that URLs use."""
+    conclude: Callable[[Study], Outcome]
+    preset: str | None = None
+
+
+def _first_named(study: Study, prefix: str) -> str:
+    if not (found := [asset for asset in study.assets if asset.startswith(prefix)]):
+        raise InputError(f"This study needs {prefix} among the assets. Run the study again to restore its choices.")
+    return found[0]
+
+
+def _portfolio_var(study: Study) -> Outcome:
+    names = ["sma", "ewma", "dcc"]
+    ranking, dcc = study.ranking(names), study.label("dcc")
+    wins = ranking["result"][dcc] == "pass" and ranking["rank"][dcc] == 1
+    lines = pd.DataFrame(
+        {name: run.var(study.settings.level, study.settings.side) for name, run in study.runs(names).items()}
+    )
+    table = ranking[["result", "breaches", "expected", "conditional_coverage", "rmse", "quantile"]]
+    return Outcome(
+        f"{'Yes' if wins else 'Not here'}. {ranking_verdict(ranking)}",
+        lines,
+        "VaR (%)",
+        table,
+        None,
+        tuple(study.warnings(names)),
+    )
+
+
+def _heavy_tails(study: Study) -> Outcome:
+    series = study.returns["WTI" if "WTI" in study.assets else study.assets[0]]
+    found = contest(
+        contenders(["garch"], ["normal", "t", "ged", "ht"], study.settings), series, *usual_spans(len(series))
+    )
+    conclusion = f"For {series.name}, {found.verdict('mse')} By the other fair loss, {found.verdict('qlike')}"
+    table = loss_table(found, None).filter(like=", 1 day")
+    return Outcome(
+        conclusion, cumulative_gaps(found, "mse", 1, None), "Total MSE above the winner's", table, ".3f", found.warnings
+    )
+
+
+def _franc(study: Study) -> Outcome:
+    series, model = study.returns[_first_named(study, "CHF")], study.settings.margin
+    test = break_test(model, series, FRANC_FLOATS)
+    calm = series.drop(test.date)
+    aside = (
+        f" That includes a move of {series[test.date]:.1f}% on the day itself; without it, "
+        f"{calm.loc[test.date :].std():.3g}%."
+    )
+    lines = test.volatility.set_axis(["Without a break", "With the break"], axis=1)
+    return Outcome(
+        breaks.break_headline(test, series) + aside, lines, "Volatility σ (%)", breaks.shifts_table(test, model)
+    )
+
+
+def _renminbi(study: Study) -> Outcome:
+    anchor = _first_named(study, "CNY")
+    pairs = [(anchor, other) for other in study.assets if other != anchor]
+    found = Correlations.of(study, ["dcc"], pairs)
+    lines = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
+    early, late = lines.iloc[: len(lines) // 3].mean(), lines.iloc[-(len(lines) // 3) :].mean()
+    conclusion = (
+        f"{late.idxmax()} now moves most with {anchor} ({late.max():.2f}) and {late.idxmin()} least "
+        f"({late.min():.2f}). The mean "
+        f"correlation went from {early.mean():.2f} in the first third of the days to "
+        f"{late.mean():.2f} in the last. {constancy_sentence(study, 5)}"
+    )
+    table = pd.DataFrame({"First third": early, "Last third": late}).rename_axis("asset")
+    return Outcome(conclusion, lines, f"Correlation with {anchor}", table, ".2f", tuple(study.warnings(["dcc"])))
+
+
+def _hedge(study: Study) -> Outcome:
+    if len(study.assets) != 2:
+        raise InputError(
+            "This study needs two assets, the position and then its hedge. Run the study again to restore them."
+        )
+    pair, copulas, others = (
+        hedging.hedge_study(study, True),
+        ["copula-gaussian", "copula-gumbel", "copula-clayton"],
+        ["ccc", "tse-tsui"],
+    )
+    ranking = pair.ranking(copulas + others)
+    passed = [sum(pair.card(name).result == "pass" for name in group) for group in (copulas, others)]
+    conclusion = (
+        f"{passed[0]} of 3 copulas and {passed[1]} of 2 correlation models pass. "
+        + ranking_verdict(ranking).partition("pass. ")[2]
+    )
+    lines = pd.DataFrame(
+        {name: run.var(pair.settings.level, pair.settings.side) for name, run in pair.runs(copulas + others).items()}
+    )
+    table = ranking[["result", "breaches", "expected", "rmse", "quantile"]]
+    return Outcome(conclusion.strip(), lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others)))
+
+
+GUIDES = {
+    "dcc": Guide(
+        "Does DCC beat SMA and EWMA for a portfolio's VaR?",
+        "Backtest",
+        {"backtest.model": ["sma", "ewma", "dcc"]},
+        _portfolio_var,
+        "g7-taiwan",
+    ),
+    "tails": Guide(
+        "Do heavy tails forecast volatility better?",
+        "Forecast contest",
+        {
+            "asset": ["WTI"],
+            "start": "1999-01-04",
+            "end": "2006-06-30",
+            "contest.model": ["garch"],
+            "contest.dist": ["normal", "t", "ged", "ht"],
+            "contest.loss": "mse",
+        },
+        _heavy_tails,
+        "us-oil",
+    ),
+    "franc": Guide(
+        "Did the end of the Swiss franc's cap, in January 2015, change its volatility?",
+        "Break test",
+        {
+            "data": "major-currencies",
+            "asset": ["CHF"],
+            "start": "2011-09-07",
+            "end": "2018-12-31",
+            "break.date": FRANC_FLOATS,
+        },
+        _franc,
+    ),
+    "renminbi": Guide(
+        "Do Asian currencies move with the renminbi?",
+        "Correlation",
+        {"data": "asian-currencies", "start": "2005-07-22"},
+        _renminbi,
+        "asian-currencies",
+    ),
+    "hedge": Guide(
+        "Does a copula measure a hedge's risk better?",
+        "Hedging",
+        {"asset": ["NASDAQ", "SP500"], "start": "2012-01-01", "hedge.view": "scorecard"},
+        _hedge,
+        "sp500-futures",
+    ),
+}

@@ -1,0 +1,199 @@
+"""The Python, or the command, that gives what a page shows."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import MISSING, asdict, fields, is_dataclass
+from datetime import date
+from typing import Any
+
+from volcore.evaluation.sweep import Sweep
+from volcore.studies.market import Market, Selection, split_text
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+
+
+def literal(value: Any) -> str:
+    """A model as the shortest call that builds it; anything else as Python writes it."""
+    if not is_dataclass(value):
+        return repr(value)
+    usual = {f.name: f.default_factory() if f.default_factory is not MISSING else f.default for f in fields(value)}
+    given = {name: getattr(value, name) for name in usual if getattr(value, name) != usual[name]}
+    return f"vc.{type(value).__name__}({_arguments(**given)})"
+
+
+def _arguments(*positional: str, **named: Any) -> str:
+    return ", ".join([*positional, *(f"{name}={literal(value)}" for name, value in named.items() if value is not None)])
+
+
+def _reading(market: Market, selection: Selection) -> str:
+    if market.kind == "sample":
+        return f"vc.load_sample({market.origin[0]!r})"
+    if market.kind == "yahoo":
+        return f"vc.download_prices({list(market.origin)!r})"
+    options = [asdict(one) for one in market.read_with]
+    if market.holds_returns:
+        extra = {
+            "fill": selection.fill or None,
+            "sampling": None if selection.sampling == "daily" else selection.sampling,
+        }
+        return f"vc.read_returns({_arguments(repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra)})"
+    if all(one == options[0] for one in options):
+        return f"vc.read_prices({_arguments(repr(list(market.origin)), **options[0])})"
+    calls = [
+        f"vc.read_prices({_arguments(repr(name), **one)})" for name, one in zip(market.origin, options, strict=True)
+    ]
+    return f"pd.concat([{', '.join(calls)}], axis=1, sort=True)"
+
+
+def data(market: Market, selection: Selection) -> list[str]:
+    name, span = (
+        "returns" if market.holds_returns else "prices",
+        ":".join(f"'{day}'" if day else "" for day in (selection.start, selection.end)),
+    )
+    lines = [f"{name} = {_reading(market, selection)}", f"{name} = {name}.loc[{span}, {list(selection.assets)!r}]"]
+    lines += [f"prices.loc[prices.index < '{s.day}', {s.asset!r}] /= {s.ratio!r}" for s in selection.splits]
+    if selection.skipped:
+        lines.append(
+            f"{name} = {name}.drop(pd.to_datetime({[str(day) for day in selection.skipped]!r}), errors='ignore')"
+        )
+    if not market.holds_returns:
+        sampling = None if selection.sampling == "daily" else selection.sampling
+        lines.append(
+            f"returns = vc.log_returns({_arguments('prices', fill=selection.fill or None, sampling=sampling)})"
+        )
+    return [*["import pandas as pd"] * any("pd." in line for line in lines), "import volcore as vc", "", *lines]
+
+
+def _roll(study: Study, name: str) -> str:
+    s, every = study.settings, study.refit_every(name)
+    options = {
+        "horizon": s.horizon if s.horizon > 1 else None,
+        "refit_every": every if every > 1 else None,
+        "expanding": s.expanding or None,
+    }
+    return (
+        f"vc.roll({_arguments(literal(study.model(name)), 'returns', window=s.window, weights=s.weights, **options)})"
+    )
+
+
+def _series(study: Study, name: str) -> str:
+    if name in study.assets:
+        return f"series = returns[{name!r}]"
+    return (
+        "series = returns.mean(axis=1)"
+        if study.settings.weights is None
+        else f"series = returns @ {list(study.weights)!r}"
+    )
+
+
+def overview(study: Study, name: str) -> list[str]:
+    at = f"{study.settings.level!r}, {study.settings.side!r}"
+    ratio = ["print(run.next_day.hedge_ratio)"] * (study.settings.weights == "hedge")
+    return [
+        f"run = {_roll(study, name)}",
+        *ratio,
+        f"print(run.next_day.var({at}), run.next_day.es({at}))",
+        f"print(vc.score(run, {at}).verdict)",
+    ]
+
+
+def markets() -> list[str]:
+    return ["print(len(returns), returns.describe())"]
+
+
+def volatility(study: Study, series: str) -> list[str]:
+    return [
+        _series(study, series),
+        f"fit = {literal(study.settings.margin)}.fit(series)",
+        "print(fit.forecast(1), fit.params, fit.std_errors())",
+    ]
+
+
+def correlation(study: Study, name: str, pair: tuple[str, str]) -> list[str]:
+    return [f"run = {_roll(study.changed(horizon=1), name)}", f"print(run.correlation{pair!r}.iloc[-1])"]
+
+
+def backtest(study: Study, names: list[str], loss: str) -> list[str]:
+    s = study.settings
+    cards = f"cards = {{run.model.label: vc.score(run, {s.level!r}, {s.side!r}) for run in runs}}"
+    return [
+        "runs = [",
+        *(f"    {_roll(study, name)}," for name in names),
+        "]",
+        cards,
+        f"print(vc.rank(cards, {loss!r}).to_string())",
+    ]
+
+
+def sweep(plan: Sweep) -> list[str]:
+    """A call for each refit interval, because a model keeps its own."""
+    windows, lines = sorted({cell.window for cell in plan.cells}), []
+    weights = (
+        None if len(set(plan.weights)) == 1 and abs(sum(plan.weights) - 1) < 1e-12 else [float(w) for w in plan.weights]
+    )
+    for every in sorted({cell.refit_every for cell in plan.cells}):
+        models = dict.fromkeys(literal(cell.model) for cell in plan.cells if cell.refit_every == every)
+        options = {
+            "weights": weights,
+            "horizon": plan.horizon if plan.horizon > 1 else None,
+            "refit_every": [every] if every > 1 else None,
+        }
+        call = _arguments("models", "returns", repr(windows), **options, level=plan.level, side=plan.side)
+        lines += [f"models = [{', '.join(models)}]", f"print(vc.sweep({call}).to_string())"]
+    return lines
+
+
+def contest(
+    study: Study, series: str, models: Mapping[str, Any], window: int, days: int, *verdict: object
+) -> list[str]:
+    listed = [f"    {name!r}: {literal(model)}," for name, model in models.items()]
+    return [
+        _series(study, series),
+        "models = {",
+        *listed,
+        "}",
+        f"print(vc.contest(models, series, {window}, {days}).verdict{verdict!r})",
+    ]
+
+
+def break_test(study: Study, series: str, day: date) -> list[str]:
+    return [
+        _series(study, series),
+        f"test = vc.break_test({literal(study.settings.margin)}, series, '{day}')",
+        "print(test.statistic, test.p_value, test.shifts)",
+    ]
+
+
+def _flags(**values: Any) -> list[str]:
+    words = []
+    for name, value in values.items():
+        flag = f"--{name.replace('_', '-')}"
+        if isinstance(value, list | tuple):
+            value = ",".join(map(str, value)) or None
+        if value is not None and value is not False:
+            words.append(flag if value is True else f"{flag}={value}")
+    return words
+
+
+def command(verb: str, market: Market, selection: Selection, settings: Settings | None, **own: Any) -> str:
+    """Settings that differ from the defaults become flags, and so does each of `own`."""
+    words = {"sample": _flags(sample=market.origin), "yahoo": _flags(tickers=market.origin)}.get(market.kind)
+    words = words or [*market.origin, *_flags(**asdict(market.read_with[0]))]
+    words += _flags(
+        assets=None if selection.assets == tuple(market.table) else selection.assets,
+        start=selection.start,
+        end=selection.end,
+        sampling=None if selection.sampling == "daily" else selection.sampling,
+        fill=selection.fill,
+    )
+    words += [f"--skip={day}" for day in selection.skipped] + [f"--split={split_text(s)}" for s in selection.splits]
+    changed = {
+        name: value for name, value in asdict(settings or Settings()).items() if value != getattr(Settings(), name)
+    }
+    if changed.get("weights") == "hedge":  # its defaults differ, so these are always spelled out
+        changed |= {
+            "weights": None,
+            "variance": changed.get("variance", "garch"),
+            "mean": changed.get("mean", "constant"),
+        }
+    return shlex.join(["volcore", verb, *words, *_flags(**changed | {"static": "dynamic" in changed} | own)])

@@ -1,0 +1,1 @@
+"""The Classroom's lessons, one module each."""

@@ -1,0 +1,53 @@
+"""The guided studies."""
+
+import streamlit as st
+
+from volcore.charts.lessons import enlarged
+from volcore.charts.style import lines, model_lines
+from volcore.studies.catalogue import MODELS
+from volcore.studies.guided import GUIDES
+from volcore.ui import controls, show
+from volcore.ui.frame import PAGES
+from volcore.ui.progress import working
+from volcore.ui.view import View
+
+
+def _set_up(name: str, from_yahoo: bool) -> None:
+    guide = GUIDES[name]
+    controls.choices().clear()
+    controls.choose(**guide.choices, lesson="studies", study=name)
+    if from_yahoo:
+        controls.choose(data="yahoo", preset=guide.preset, asset=None)
+
+
+def _result(view: View, name: str) -> None:
+    guide = GUIDES[name]
+    show.section(guide.question)
+    with working():
+        outcome = guide.conclude(view.study)
+    show.answer(outcome.conclusion)
+    show.warnings(outcome.warnings)
+    draw = model_lines if set(outcome.lines) <= set(MODELS) else lines
+    show.chart(enlarged(draw(outcome.lines, outcome.y_title)), "The study's result")
+    show.table(outcome.table, "study", outcome.style)
+    show.lesson(f"study_{name}")
+    st.page_link(PAGES[guide.page], label=f"Explore it on the {guide.page} page", icon=":material/arrow_forward:")
+
+
+def lesson(view: View) -> None:
+    top = st.container()
+    show.notes("Running a study replaces the sidebar's choices. Change them afterwards, and the conclusion follows.")
+    for name, guide in GUIDES.items():
+        question, buttons = st.container(border=True).columns([3, 2], vertical_alignment="center")
+        question.markdown(f"**{guide.question}**")
+        with buttons.container(horizontal=True, horizontal_alignment="right"):
+            if guide.preset:
+                st.button(
+                    "With Yahoo's data", f"study:{name}:yahoo", on_click=_set_up, args=(name, True), type="tertiary"
+                )
+            st.button("Run this study", f"study:{name}", on_click=_set_up, args=(name, False))
+    with top:
+        if (chosen := "".join(controls.stored("study")[-1:])) in GUIDES:
+            _result(view, chosen)
+        else:
+            show.answer("Pick a question. One click sets it up, and the conclusion is computed from the result.")

@@ -1,0 +1,36 @@
+"""How often a wrong VaR passes its backtest."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from volcore.charts.lessons import power_curve
+from volcore.studies.lessons import kupiec_accepts, pass_chance
+from volcore.studies.study import percent
+from volcore.ui import controls, show
+from volcore.ui.view import View
+
+MOST_TIMES = 5.0
+
+
+def lesson(view: View) -> None:
+    top, (left, right), level = st.container(), st.columns([2, 3], gap="large"), view.settings.level
+    with left:
+        days = controls.slider("Days tested", "power.days", 100, 2500, 250, 50, "Supervisors use 250.")
+        times = controls.slider(
+            "Breaches, times as many as promised", "power.times", 0.2, MOST_TIMES, 2.0, 0.1, "1 is a correct model."
+        )
+        st.latex(r"LR=2\ln\frac{\hat p^{\,x}(1-\hat p)^{n-x}}{p^{x}(1-p)^{n-x}},\quad\hat p=\frac xn")
+        accepted = kupiec_accepts(days, level)
+        show.say(f"Kupiec's test accepts {accepted[0]} to {accepted[-1]} breaches in {days:,} days.")
+    rate, rates = min(times * (1 - level), 1.0), np.linspace(0, min(MOST_TIMES * (1 - level), 1.0), 251)
+    with top:
+        chance = pass_chance(days, level, np.array([rate]))[0]
+        show.answer(
+            f"A {percent(level)} VaR that is really breached on {rate:.1%} of days passes {chance:.0%} of {days:,}-day backtests."
+        )
+    with right:
+        show.chart(
+            power_curve(pd.Series(pass_chance(days, level, rates), 100 * rates), 100 * rate), "Chance of passing"
+        )
+    show.lesson("power")
