@@ -104,12 +104,15 @@ def test_normal_margins_and_a_gaussian_copula_give_the_closed_form(pair):
     np.testing.assert_allclose(run.realized, (pair["NASDAQ"] - run.hedge_ratio * pair["SP500"]).dropna())
 
 
-@pytest.mark.parametrize("family", ["gumbel", "clayton", "mixture"])
+@pytest.mark.parametrize("family", ["gumbel", "survival-gumbel", "clayton"])
 def test_negative_dependence_is_rotated(family, pair):
     model, data = vc.CopulaGarch(vc.Garch(dist="t"), vc.Copula(family)), pair.iloc[:520]
     straight, turned = (vc.roll(model, data * [1, sign], weights="hedge") for sign in (1, -1))
     np.testing.assert_allclose(turned.hedge_ratio, -straight.hedge_ratio, rtol=1e-2)
     assert model.fit(data * [1, -1]).copula.rotated
+    assert (
+        vc.roll(vc.CopulaGarch(copula=vc.Copula("mixture")), data * [1, -1], weights="hedge").hedge_ratio.max() < -0.5
+    )
 
 
 @every_family

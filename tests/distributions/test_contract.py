@@ -36,7 +36,7 @@ def moment(dist, shape, power, upto=np.inf):
 def test_the_density_is_standardised(dist, shape):
     assert moment(dist, shape, 0) == pytest.approx(1, abs=1e-6)
     assert moment(dist, shape, 1) == pytest.approx(0, abs=1e-6)
-    if not dist.caveat:
+    if dist.unit_variance:
         assert moment(dist, shape, 2) == pytest.approx(1, abs=1e-5)
 
 

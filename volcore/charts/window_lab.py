@@ -1,6 +1,7 @@
 """A sweep's cells, and the estimates behind them through time."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ MOST_PARAMETERS = 6
 
 def cells(grid: pd.DataFrame, metric: str, level: float) -> go.Figure:
     tail = 100 * (1 - level)
-    scales = {
+    scales: dict[str, tuple[str, dict[str, Any]]] = {
         "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
         "conditional_coverage": (".3f", {"zmin": 0, "zmax": 0.1}),
         "quantile": (".4f", {"colorscale": SEQUENTIAL, "reversescale": True}),

@@ -17,7 +17,7 @@ from volcore.estimation.windows import Windows
 START, OMEGA, BETA, GAMMA, INVERSE, TURN = range(6)
 WIDTH = TURN + 1
 """An estimate's values. TURN is −1 where the second series is reversed to make the dependence positive."""
-START_DYNAMICS = ((0.0, 0.0), (0.5, -0.3), (0.9, -0.1), (0.98, -0.02), (0.8, 0.1))
+START_DYNAMICS = ((0.0, 0.0), (0.5, -0.3), (0.9, -0.1), (0.98, -0.02), (0.8, 0.1), (0.95, 0.0), (0.995, 0.0))
 """Persistence, and the move that a typical |u − v| causes as a share of the parameter's level."""
 RESTART_DAYS = 20
 

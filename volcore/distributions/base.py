@@ -39,6 +39,7 @@ class Distribution(ABC):
     heavy_start: ClassVar[tuple[float, ...]] = ()
     """Values near a further peak that one huge jump can raise, if the distribution has one."""
     symmetric: ClassVar[bool] = True
+    unit_variance: ClassVar[bool] = True
     kinked: ClassVar[bool] = False
     caveat: ClassVar[str] = ""
     """What every page that shows this distribution must say."""

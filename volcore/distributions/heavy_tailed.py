@@ -44,6 +44,7 @@ class HeavyTailed(Distribution):
     parameters: ClassVar = {"a0": "Tail weight a₀"}
     coordinates = (Coordinate(1e-6, 0.99),)
     start = (0.06,)
+    unit_variance = False
     caveat = (
         "HT has no finite variance, so its σ is a scale, not a standard deviation, and runs lower than the others'."
     )

@@ -24,9 +24,13 @@ def tail_figures(name: str, shape: tuple[float, ...], level: float) -> pd.DataFr
     rows = {}
     for dist, own in ((name, shape), ("normal", ())):
         z = Parametric(dist, floats([own]))
-        figures = -z.quantile(1 - level), -z.tail_mean(1 - level, False), 1 / np.maximum(z.cdf(floats([-5.0])), 1e-15)
+        figures = (
+            -z.quantile(1 - level),
+            -z.tail_mean(1 - level, False),
+            1 / 250 / np.maximum(z.cdf(floats([-5.0])), 1e-15),
+        )
         rows[DISTRIBUTIONS[dist].label] = [float(np.squeeze(value)) for value in figures]
-    return pd.DataFrame(rows, ["VaR (σ)", "ES (σ)", "Days between falls of 5σ"]).T.rename_axis("dist")
+    return pd.DataFrame(rows, ["VaR (σ)", "ES (σ)", "Years between falls of 5σ"]).T.rename_axis("dist")
 
 
 @dataclass(frozen=True)

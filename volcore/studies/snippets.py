@@ -36,7 +36,8 @@ def _reading(market: Market, selection: Selection) -> str:
             "fill": selection.fill or None,
             "sampling": None if selection.sampling == "daily" else selection.sampling,
         }
-        return f"vc.read_returns({_arguments(repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra)})"
+        given = _arguments(repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra)
+        return f"vc.read_returns({given})"
     if all(one == options[0] for one in options):
         return f"vc.read_prices({_arguments(repr(list(market.origin)), **options[0])})"
     calls = [

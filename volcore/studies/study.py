@@ -65,7 +65,7 @@ class Study:
         return full.partition(" (")[0] if self.settings.weights == "hedge" else full
 
     def seconds(self, name: str) -> float:
-        return effort.seconds(name, self.settings, *self.returns.shape, self.refit_every(name))
+        return effort.seconds(name, self.settings, len(self.returns), len(self.assets), self.refit_every(name))
 
     def refit_every(self, name: str) -> int:
         if self.settings.refit_every is None:

@@ -37,7 +37,7 @@ def variants(
         changes: list[dict[str, object]] = [{"dist": dist} for dist in dists if MODELS[name].margins]
         changes += [{"decay": decay} for decay in decays if name == "ewma"]
         for change in changes or [{}]:
-            for every in (refits if MODELS[name].estimated else []) or [study.settings.refit_every]:
+            for every in [*refits] if refits and MODELS[name].estimated else [study.refit_every(name)]:
                 variant = study.changed(**change, refit_every=every, expanding=False)
                 slower = variant.refit_every(name) if MODELS[name].estimated else 1
                 label = variant.model(name).label + f", every {slower} days" * (slower > 1)

@@ -37,7 +37,8 @@ def explained() -> Iterator[None]:
         yield
     except TooLarge as refusal:
         st.error(
-            "This job is too large for a page. Choose fewer assets, models or dates, re-estimate less often, or run this:"
+            "This job is too large for a page. Choose fewer assets, models or dates, re-estimate "
+            "less often, or run this:"
         )
         st.code(str(refusal), "bash", wrap_lines=True)
     except show.Waiting as prompt:

@@ -36,7 +36,9 @@ class Resampled:
             )
         original = np.tile(parts.rows(series, horizon), (count, 1, 1))
         rebuilt = original.copy()
-        shocks = fit.residuals.to_numpy()[picks]
+        # Residuals that are a little too wide would compound into samples far wilder than the fitted model.
+        z = fit.residuals.to_numpy()
+        shocks = ((z - z.mean()) / (z.std() if parts.dist.unit_variance else 1.0))[picks]
         rebuilt[:, 0, :days] = parts.simulate(fit.params.to_numpy(), shocks, fit._scale**2, original[0])[0]
         samples = Windows(rebuilt, np.full(count, days), np.ones(count, np.int64))
         found = parts.estimate(samples)

@@ -43,7 +43,8 @@ def lesson(view: View) -> None:
     (var, es, _), (normal_var, normal_es, _) = table.to_numpy()
     with top:
         show.answer(
-            f"At {percent(level)}, this {dist.label} has a VaR of {var:.2f}σ and an ES of {es:.2f}σ; the normal has {normal_var:.2f}σ and {normal_es:.2f}σ."
+            f"At {percent(level)}, this {dist.label} has a VaR of {var:.2f}σ and an ES of {es:.2f}σ; "
+            f"the normal has {normal_var:.2f}σ and {normal_es:.2f}σ."
         )
     with right:
         show.chart(densities(dist.name, shape, table.iloc[:, 0], logarithmic), "Densities with their VaR")

@@ -27,7 +27,8 @@ def lesson(view: View) -> None:
     with top:
         chance = pass_chance(days, level, np.array([rate]))[0]
         show.answer(
-            f"A {percent(level)} VaR that is really breached on {rate:.1%} of days passes {chance:.0%} of {days:,}-day backtests."
+            f"A {percent(level)} VaR that is really breached on {rate:.1%} of days passes "
+            f"{chance:.0%} of {days:,}-day backtests."
         )
     with right:
         show.chart(

@@ -34,7 +34,8 @@ def lesson(view: View) -> None:
     with top, working():
         path = RESULTS.get(world, world.simulate)
         show.answer(
-            f"Persistence is {world.persistence:.2f}, and the size of one day's move has a correlation of {path['first'].abs().autocorr():.2f} with the next day's."
+            f"Persistence is {world.persistence:.2f}, and the size of one day's move has a "
+            f"correlation of {path['first'].abs().autocorr():.2f} with the next day's."
         )
     with right:
         st.latex(Gjr.formula)
@@ -47,7 +48,8 @@ def lesson(view: View) -> None:
             estimates = RESULTS.get(("estimates", world), world.estimates)
         misses = (estimates - world.truth).abs().mean(axis=1).dropna()
         show.say(
-            f"The estimates miss by {misses.iloc[0]:.3f} on average with {misses.index[0]:,} days, and by {misses.iloc[-1]:.3f} with {misses.index[-1]:,}."
+            f"The estimates miss by {misses.iloc[0]:.3f} on average with {misses.index[0]:,} days, "
+            f"and by {misses.iloc[-1]:.3f} with {misses.index[-1]:,}."
         )
         show.chart(charts.estimation_errors(estimates, world.truth), "Estimation error by sample size")
         table = pd.concat([estimates.rename(index="{:,} days".format), world.truth.to_frame("The truth").T])
