@@ -33,11 +33,12 @@ def lesson(view: View) -> None:
     mean, sigma = fit.forecast(1).iloc[0]
     quantile = fit._parts.dist.quantile(1 - s.level, *fit._shape).item()
     var, when, outcome = -(mean + sigma * quantile), day_text(series.index[day]), series.iloc[day]
+    result = "a breach" if outcome < -var else "no breach"
     sentences = {
         1: f"To forecast {when}, take the {s.window:,} returns before it and nothing later.",
         2: f"Fit {s.margin.label} to them. Persistence comes out at {fit.persistence:.3f}.",
         3: f"Run the recursion one more day: σ is {sigma:.2f}%, so the long {percent(s.level)} VaR is {var:.2f}%.",
-        4: f"The return was {outcome:+.2f}%: {'a breach' if outcome < -var else 'no breach'}. Now move the window on a day, and repeat.",
+        4: f"The return was {outcome:+.2f}%: {result}. Now move the window on a day, and repeat.",
     }
     formulas = {
         1: r"r_t=100\,(\ln P_t-\ln P_{t-1})",

@@ -1,0 +1,73 @@
+"""A class on one server, on loopback: 30 browser tabs open the default view, then 10 change the window at once."""
+
+import asyncio
+import statistics
+import time
+
+import psutil
+from playwright.async_api import Page, async_playwright
+
+from benchmarks._shared import header, peak_megabytes, row
+from tests.support.server import QUIET_BROWSER, dashboard, find_browser
+from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+
+USERS, PATIENCE = 30, 300_000
+WINDOWS = [250, 300, 350, 400, 450, 550, 600, 650, 700, 750]
+
+
+async def until_shown(page: Page, sentence: str, start: float) -> float:
+    """Fails unless exactly this user's own result appears."""
+    shown = "wanted => document.querySelector('h3')?.innerText.replaceAll('\\u2060', '') === wanted"
+    await page.wait_for_function(shown, arg=sentence, polling=200, timeout=PATIENCE)
+    return time.perf_counter() - start
+
+
+async def arrive(page: Page, address: str, sentence: str) -> float:
+    start = time.perf_counter()
+    await page.goto(address, timeout=PATIENCE)
+    return await until_shown(page, sentence, start)
+
+
+async def change(page: Page, window: int, sentence: str) -> float:
+    slider = page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider")
+    start = time.perf_counter()
+    await slider.fill(str(window), timeout=PATIENCE, force=True)
+    return await until_shown(page, sentence, start)
+
+
+async def lesson(address: str, sentences: dict[int, str]) -> None:
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
+        pages = [
+            await browser.new_page(viewport={"width": 900, "height": 700}, reduced_motion="reduce")
+            for _ in range(USERS)
+        ]
+        opening = await asyncio.gather(*(arrive(page, address, sentences[500]) for page in pages))
+        await asyncio.gather(*(page.wait_for_selector(".js-plotly-plot", timeout=PATIENCE) for page in pages))
+        await asyncio.sleep(10)
+        changing = await asyncio.gather(
+            *(change(page, w, sentences[w]) for page, w in zip(pages, WINDOWS, strict=False))
+        )
+        await asyncio.gather(*(until_shown(page, sentences[500], 0) for page in pages[len(WINDOWS) :]))
+        for name, waits in (
+            (f"{USERS} open the default view", opening),
+            (f"{len(WINDOWS)} change the window", changing),
+        ):
+            row(name, f"{statistics.median(waits):.0f} s", f"{max(waits):.0f} s")
+        await browser.close()
+
+
+def main() -> None:
+    market = Market.sample("multi-asset")
+    returns = market.returns(Selection(tuple(market.table), market.opening))
+    sentences = {window: Study(returns, Settings(window)).headline("dcc") for window in [500, *WINDOWS]}
+    header("Step", "Median wait", "Slowest")
+    with dashboard() as (address, server), peak_megabytes(server.pid) as peak:
+        asyncio.run(lesson(address, sentences))
+        used = psutil.Process(server.pid).cpu_times()
+    print(
+        f"\nEvery result was right. The server peaked at {peak[0]:.0f} MB and used "
+        f"{used.user + used.system:.0f} s of processor time."
+    )

@@ -1,0 +1,75 @@
+import distributed
+import pandas as pd
+import pytest
+
+import volcore as vc
+from volcore.base.memo import RESULTS
+from volcore.cli import main
+from volcore.evaluation import sweep as sweeps
+
+MODELS, WINDOWS = [vc.Ewma(), vc.Garch(dist="t"), vc.Dcc(vc.Garch(dist="t"))], [100, 250, 400, 500]
+
+
+def test_every_cell_is_scored_on_the_days_that_the_longest_window_leaves(trio):
+    table = vc.sweep(MODELS, trio, WINDOWS, level=0.95)
+    assert set(table["days"]) == {len(trio) - 500}
+    run = vc.roll(MODELS[1], trio, 100)
+    card, row = vc.backtest(run.realized.iloc[400:], run.var(0.95).iloc[400:], 0.95), table.loc[MODELS[1].label, 100, 1]
+    assert (row["breaches"], row["quantile"], row["next_var"]) == (
+        card.breaches,
+        card.losses["quantile"],
+        run.next_day.var(0.95),
+    )
+
+
+def test_finished_cells_are_reused(trio, monkeypatch):
+    vc.sweep(MODELS[:2], trio, [250, 500])
+    rolled = []
+    monkeypatch.setattr(sweeps, "roll", lambda *given: rolled.append(given[2]) or vc.roll(*given))
+    vc.sweep(MODELS[:2], trio, [250, 300, 500])
+    assert rolled == [300, 300]
+
+
+@pytest.mark.parametrize("lose_a_worker", [False, True])
+def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
+    local = vc.sweep(MODELS, trio, WINDOWS)
+    RESULTS.clear()
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster:
+        lost = []
+
+        def kill_a_busy_worker(row):
+            busy = [address for address, worker in list(cluster.scheduler.workers.items()) if worker.processing]
+            if lose_a_worker and busy and not lost:
+                lost.extend(nanny for nanny in cluster.workers.values() if nanny.worker_address == busy[0])
+                lost[0].process.process.kill()
+
+        remote = vc.sweep(MODELS, trio, WINDOWS, scheduler=cluster.scheduler_address, on_row=kill_a_busy_worker)
+    assert len(lost) == lose_a_worker
+    assert RESULTS.bytes_held == 0
+    pd.testing.assert_frame_equal(remote, local, check_exact=True)
+
+
+def test_an_address_without_a_scheduler_is_named(trio):
+    with pytest.raises(vc.InputError, match="No Dask scheduler answers at nonsense://"):
+        vc.sweep(MODELS, trio, WINDOWS, scheduler="nonsense://127.0.0.1:1")
+
+
+@pytest.mark.parametrize("rows", [3, 6])
+def test_the_command_writes_each_row_as_it_finishes(rows, tmp_path, monkeypatch):
+    finished, score = [], sweeps.Sweep.score
+
+    def until_interrupted(self, cell):
+        if len(finished) == rows:
+            raise KeyboardInterrupt
+        finished.append(cell)
+        return score(self, cell)
+
+    monkeypatch.setattr(sweeps.Sweep, "score", until_interrupted)
+    flags = "sweep --assets WTI --model ewma,sma --decays 0.9,0.97 --windows 250,500 --output"
+    with pytest.raises(SystemExit) as stop:
+        main([*flags.split(), str(path := tmp_path / "sweep.csv")])
+    assert (stop.value.code == 0) == (rows == 6)
+    monkeypatch.undo()
+    want = vc.sweep([vc.Ewma(0.9), vc.Ewma(0.97), vc.Sma()], vc.log_returns(vc.load_sample()["WTI"]), [250, 500])
+    assert pd.read_csv(path)["quantile"].tolist() == pytest.approx(want["quantile"].tolist()[:rows])
