@@ -1,4 +1,4 @@
-"""How often a rolled estimate is at the maximum, judged by a stand-alone fit and 30 random starts on every 8th window."""
+"""How often a rolled estimate is at the maximum, by a single fit and 30 random starts on every 8th window."""
 
 import numpy as np
 

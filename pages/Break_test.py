@@ -62,7 +62,7 @@ with frame.page("Break test", "Did an event alter this market?") as view:
                 "fit",
                 Settings(dist=model.dist, variance=model.variance, order=model.order, mean=model.mean),
                 scan=True,
-                assets=series.name if series.name in view.study.assets else None,
+                series=series.name if series.name in view.study.assets else None,
             )
             with working("Simulating series without a break"):
                 scan = RESULTS.get(("scan", key), lambda: break_scan(model, series))

@@ -87,7 +87,7 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
         contests.seconds(models, window, days),
         "contest",
         None,
-        assets=series.name if series.name in view.study.assets else None,
+        series=series.name if series.name in view.study.assets else None,
         variance=names,
         dist=dists,
         mean=view.settings.mean,

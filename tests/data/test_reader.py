@@ -232,3 +232,47 @@ def test_a_mangled_file_is_read_or_refused_and_never_crashes(edits):
         return
     assert table.index.is_unique
     assert table.notna().any().all()
+
+
+@pytest.mark.parametrize(
+    ("text", "want"),
+    [
+        (
+            "PERMNO,date,TICKER,PRC,VOL,RET,SHROUT\n7,20240102,FB,100,5,C,9\n7,20240103,FB,50.5,6,0.01,9\n7,20240104,META,50,7,-0.02,9\n7,20240105,META,50,8,-66.0,9\n",
+            {"7": [1, -2]},
+        ),
+        (
+            "Date,NAV,Shares Outstanding,Total Net Assets\n2024-01-02,50.1,70,3507\n2024-01-03,50.4,71,3578\n",
+            {"file": [50.1, 50.4]},
+        ),
+        (
+            "series,Symbol,Date,Close,Total Traded Quantity\nEQ,TCS,2024-01-02,150.6,10\nEQ,TCS,2024-01-03,151,20\n",
+            {"TCS": [150.6, 151]},
+        ),
+        (
+            "gvkey,iid,datadate,tic,prccd\n001690,01,20240102,AAPL,185.64\n001690,01,20240103,AAPL,184.25\n",
+            {"AAPL": [185.64, 184.25]},
+        ),
+        ("Date,Return (bps)\n2024-01-02,41\n2024-01-03,-120\n2024-01-04,90\n", {"file": [0.41, -1.2, 0.9]}),
+        (
+            "t,Date,Year,A\n1,2024-01-02,2024,0.5\n2,2024-01-03,2024,-1.2\n3,2024-01-04,2024,0.9\n",
+            {"A": [0.5, -1.2, 0.9]},
+        ),
+        ("Date,A,B,VIX\n2024-01-02,0.5,-0.3,14\n2024-01-03,-1.2,0.8,15.5\n", {"A": [0.5, -1.2], "B": [-0.3, 0.8]}),
+        (
+            '"A" "B"\n"2024-01-02" 150.62 135.56\n"2024-01-03" 151.1 136.2\n',
+            {"A": [150.62, 151.1], "B": [135.56, 136.2]},
+        ),
+        (
+            "open_time,open,high,low,close,volume\n1704153600000,1,3,1,2,10\n1704240000000,1,3,1,2.1,10\n",
+            {"file": [2, 2.1]},
+        ),
+        (
+            '"";EUR.AC;FLAGS\nEinheit;USD;\nStand vom;22.04.2024 16:00 Uhr;\n2024-01-02;1,0956;\n2024-01-03;1,0919;\n',
+            {"EUR.AC": [1.0956, 1.0919]},
+        ),
+    ],
+    ids=["crsp", "fund", "nse", "compustat", "points", "counter", "level", "r", "unix", "bundesbank"],
+)
+def test_vendors_extra_columns_and_codes_are_not_taken_for_series(text, want):
+    assert read(text).table.to_dict("list") == {name: pytest.approx(values) for name, values in want.items()}

@@ -38,3 +38,34 @@ def test_the_sample_holds_known_closes():
     assert prices.loc["2008-10-15", "SP500"] == pytest.approx(907.84, abs=0.01)
     assert prices.loc["1999-01-04", "EUR"] == pytest.approx(1.1789)
     assert vc.log_returns(prices)["CHF"].idxmax() == pd.Timestamp("2015-01-15")
+
+
+@pytest.mark.parametrize(
+    "relabel", [lambda days: days.date, lambda days: days.strftime("%Y-%m-%d"), lambda days: days.to_period("D")]
+)
+def test_dates_of_any_kind_are_ordered_by_time(relabel, sp500):
+    backwards = sp500.set_axis(relabel(sp500.index)).iloc[::-1]
+    for attempt in (lambda: vc.roll(vc.Ewma(), backwards), lambda: vc.backtest(backwards, 1.0)):
+        with pytest.raises(vc.InputError, match="date order"):
+            attempt()
+
+
+def test_dates_as_ambiguous_text_are_refused():
+    with pytest.raises(vc.InputError, match="12/28/2023"):
+        vc.log_returns(pd.Series([100, 101, 102], ["12/28/2023", "12/29/2023", "01/02/2024"]))
+
+
+@pytest.mark.parametrize(
+    ("days", "following"),
+    [
+        (pd.date_range(end="2024-03-01", periods=80), "2024-03-02"),
+        (pd.bdate_range(end="2024-03-01", periods=80), "2024-03-04"),
+        (pd.date_range(end="2024-03-01", periods=80, freq="W-FRI"), "2024-03-08"),
+        (pd.bdate_range(end="2024-04-25", periods=80).tz_localize("Africa/Cairo"), "2024-04-26"),
+    ],
+)
+def test_the_next_day_follows_the_datas_calendar(days, following, trio):
+    data = trio.iloc[:80].set_axis(days).set_axis(pd.MultiIndex.from_product([["Close"], trio.columns]), axis=1)
+    coming = vc.roll(vc.Sma(), data, 50).next_day
+    assert str(coming.date.date()) == following
+    assert coming.contributions()["var"].sum() == pytest.approx(coming.var())

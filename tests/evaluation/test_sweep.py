@@ -73,3 +73,8 @@ def test_the_command_writes_each_row_as_it_finishes(rows, tmp_path, monkeypatch)
     monkeypatch.undo()
     want = vc.sweep([vc.Ewma(0.9), vc.Ewma(0.97), vc.Sma()], vc.log_returns(vc.load_sample()["WTI"]), [250, 500])
     assert pd.read_csv(path)["quantile"].tolist() == pytest.approx(want["quantile"].tolist()[:rows])
+
+
+def test_models_that_share_a_label_each_get_their_row(trio):
+    models = [vc.Dcc(dynamics="tse-tsui", memory=days) for days in (5, 50)]
+    assert vc.sweep(models, trio, [500], refit_every=[100])["quantile"].nunique() == 2

@@ -94,4 +94,4 @@ def test_a_job_too_large_is_refused_with_a_command_that_runs_it(title, monkeypat
 
 def test_a_really_large_job_is_refused():
     app = open_page("Overview", asset=["SP500", "WTI", "EUR"], model="vec-full", refit="1")
-    assert "--model=vec-full --refit-every=1" in app.code[0].value
+    assert {"--model=vec-full", "--refit-every=1"} <= set(app.code[0].value.split())

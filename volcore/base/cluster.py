@@ -33,7 +33,7 @@ def on_cluster(address: str, job: Callable[[Item], Result], items: Sequence[Item
         raise InputError(
             f"No Dask scheduler answers at {address}. Check the address, as in tcp://HOST:8786."
         ) from error
-    with client:
+    with client, client.as_current():
         waiting = {client.submit(_checked, job, item, __version__, pure=False) for item in items}
         try:
             while waiting:

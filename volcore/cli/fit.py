@@ -7,7 +7,7 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, require_choice
 from volcore.cli.data import DAY, Data
 from volcore.cli.options import Margin, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
@@ -21,9 +21,14 @@ from volcore.studies.tables import csv_bytes
 from volcore.volatility.breaks import break_scan, break_test
 from volcore.volatility.garch import Garch
 
+Series = Annotated[str | None, typer.Option(help="One of the assets. By default their equally weighted portfolio.")]
 
-def _series(study: Study) -> pd.Series:
-    return study.returns.iloc[:, 0] if len(study.assets) == 1 else study.portfolio
+
+def _series(study: Study, name: str | None) -> pd.Series:
+    if name is None and len(study.assets) > 1:
+        return study.portfolio
+    require_choice("series", name := name or study.assets[0], study.assets)
+    return study.returns[name]
 
 
 def _print_fit(model: Garch, series: pd.Series, errors: str, forecast: int, output: Path | None) -> None:
@@ -57,6 +62,7 @@ def _print_joint_fit(study: Study, name: str, rank: bool) -> None:
 def command(
     data: Data,
     margin: Margin,
+    series: Series = None,
     model: Annotated[
         str, typer.Option(help="garch, or a model of several assets such as dcc or bekk-diagonal.")
     ] = "garch",
@@ -67,32 +73,33 @@ def command(
     scan: Annotated[bool, typer.Option("--scan", help="Search for the likeliest date of a break.")] = False,
     output: Annotated[Path | None, typer.Option(help="Write the fitted path to this CSV file.")] = None,
 ) -> None:
-    """Fit a model once to all the dates. For garch, several assets stand for their equally weighted portfolio."""
+    """Fit a model once to all the dates."""
     study = data.study(margin.settings())
     if model != "garch":
         _print_joint_fit(study, model, rank)
         return
-    series, chosen = _series(study), study.settings.margin
-    _print_fit(chosen, series, errors, forecast, output)
+    returns, chosen = _series(study, series), study.settings.margin
+    _print_fit(chosen, returns, errors, forecast, output)
     if rank:
         with progress_bar():
-            table = compare_fits(volatility.every_model(study.settings), series)
+            table = compare_fits(volatility.every_model(study.settings), returns)
         print_table(table)
         say(volatility.best_by_bic(table))
-        print_table(shape_tests(chosen, series))
+        print_table(shape_tests(chosen, returns))
     if break_date:
-        test = break_test(chosen, series, break_date)
+        test = break_test(chosen, returns, break_date)
         print_table(breaks.shifts_table(test, chosen))
-        say(breaks.break_headline(test, series), breaks.CHOSEN_DATE_NOTE)
+        say(breaks.break_headline(test, returns), breaks.CHOSEN_DATE_NOTE)
     if scan:
         with progress_bar():
-            found = break_scan(chosen, series)
+            found = break_scan(chosen, returns)
         say(breaks.scan_headline(found))
 
 
 @with_groups
 def contest_command(
     data: Data,
+    series: Series = None,
     variance: Annotated[str, typer.Option(help=f"Some of {', '.join(contests.CONTENDERS)}.")] = ",".join(
         contests.USUAL_CONTENDERS
     ),

@@ -11,6 +11,23 @@ SHORTEST_SAMPLE = 30
 SAMPLINGS = ("daily", "weekly")
 
 
+def as_dates(index: pd.Index) -> pd.Index:
+    """Dates of any kind as a DatetimeIndex, so that they order by time and not as text. Other labels stay."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp(how="end").normalize()
+    if index.inferred_type in ("date", "datetime"):
+        return pd.DatetimeIndex(index)
+    if index.inferred_type != "string":
+        return index
+    try:
+        return pd.to_datetime(index, format="ISO8601")
+    except ValueError as error:
+        raise InputError(
+            f"The index holds text such as {index[0]!r}, whose order in time is unknown. "
+            "Convert it with pandas.to_datetime, or read the file with read_prices."
+        ) from error
+
+
 def _numeric_frame(data: Any, what: str) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         data = data.to_frame("the series" if data.name is None else data.name)
@@ -23,6 +40,7 @@ def _numeric_frame(data: Any, what: str) -> pd.DataFrame:
         raise InputError(f"The {what} must be numbers, with any dates in the index and not in a column.") from error
     if frame.shape[1] == 0:
         raise InputError("No asset is chosen. Choose at least one.")
+    frame.index, frame.columns = as_dates(frame.index), frame.columns.to_flat_index()
     if frame.columns.has_duplicates:
         raise InputError(f"Two columns are named {frame.columns[frame.columns.duplicated()][0]}. Rename or drop one.")
     if frame.index.has_duplicates:
@@ -126,10 +144,13 @@ def _require_distinct(frame: pd.DataFrame) -> None:
 
 
 def days_after(index: pd.Index, count: int) -> pd.Index:
-    """Labels for the periods after the data: weekdays, or the data's own step if it is weekly or slower."""
+    """Labels for the periods after the data: weekdays, unless the data have weekends or a slower step."""
     if not isinstance(index, pd.DatetimeIndex):
         last = index[-1] if pd.api.types.is_integer_dtype(index) else len(index) - 1
         return pd.RangeIndex(last + 1, last + 1 + count)
-    step = int(np.median(np.diff(index[-60:].tz_localize(None).to_numpy("datetime64[D]")).astype(int)))
-    offset = pd.offsets.BDay() if step < 5 else pd.offsets.Day(step)
-    return pd.date_range(index[-1] + offset, periods=count, freq=offset, name=index.name)
+    recent = index[-60:].tz_localize(None)
+    step = int(np.median(np.diff(recent.to_numpy("datetime64[D]")).astype(int))) if len(recent) > 1 else 1
+    every_day = (recent.day_of_week > 4).mean() > 0.25
+    offset = pd.offsets.BDay() if step < 5 and not every_day else pd.offsets.Day(max(step, 1))
+    days = pd.date_range(recent[-1] + offset, periods=count, freq=offset, name=index.name)
+    return days.tz_localize(index.tz, ambiguous=False, nonexistent="shift_forward")

@@ -32,7 +32,7 @@ SURPRISE = 1.0
 """A new window that moves the best peak this much in likelihood may have raised new ones."""
 STALLED_BUT_CLOSE = 0.02
 CREEPING = 0.01
-"""A climb along a curved limit ends once a long run of steps gains less than this."""
+"""A climb along a curved limit or a line of corners ends once a long run of steps gains less than this."""
 
 
 class Peaks(NamedTuple):
@@ -135,11 +135,13 @@ def _climb(
     copy(problem.upper, upper)
     first = value = call_objective(problem.objective, (x, days, problem.setup, scratch.work, gradient))
     status, age, stalls, walled = FAILED, 0, 0, False
-    milestone, patience = value, 20 + 2 * count
+    milestone, patience, rough = value, 20 + 2 * count, problem.penalised
+    for k in range(count):
+        rough = rough or problem.kinked[k] > 0
     for iteration in range(1, 30 * patience if math.isfinite(value) else 0):
-        if problem.penalised and iteration % patience == 0:
-            if value - milestone < CREEPING:
-                status = BOUNDARY
+        if rough and iteration % patience == 0:
+            if value - milestone < (CREEPING if problem.penalised else 0.1 * CREEPING):
+                status = BOUNDARY if problem.penalised else CONVERGED
                 break
             milestone = value
         if _near_higher_peak(peaks, slot, x, value):

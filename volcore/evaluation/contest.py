@@ -11,7 +11,7 @@ from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.work import Progress, each_portion, reporting
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
-from volcore.forecast.contract import Model
+from volcore.forecast.contract import Model, named_models
 from volcore.risk.roll import LONGEST_HORIZON, roll
 
 VOLATILITY_LOSSES = {"qlike": "QLIKE", "mse": "MSE", "mae": "MAE"}
@@ -81,7 +81,7 @@ def contest(
     progress: Progress | None = None,
 ) -> Contest:
     """Roll every model over one series, and score the same last `days` at every horizon."""
-    named = dict(models) if isinstance(models, Mapping) else {model.label: model for model in models}
+    named = named_models(models)
     if len(named) < 2 or not horizons:
         raise InputError("A contest needs at least two models and one horizon. Add a contender.")
     series, days = checked_series(returns), require_whole("number of days scored", days, FEWEST_SCORED)

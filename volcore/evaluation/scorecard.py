@@ -10,6 +10,7 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, day_text, require_level, require_side, require_whole
+from volcore.data.returns import as_dates
 from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.outcomes import Outcomes, Result
 
@@ -139,6 +140,8 @@ class Scorecard:
 
 
 def _aligned(values: Any, what: str, realized: pd.Series) -> Floats:
+    if isinstance(values, pd.Series):
+        values = values.set_axis(as_dates(values.index))
     if isinstance(values, pd.Series) and not values.index.equals(realized.index):
         if values.index.has_duplicates or not realized.index.isin(values.index).all():
             raise InputError(f"The {what} is not on the same days as the outcomes. Give both for the same dates.")
@@ -165,6 +168,7 @@ def backtest(
     if np.ndim(realized) != 1 or len(realized) == 0:
         raise InputError("The outcomes must be one series with at least one day in it.")
     outcomes = pd.Series(realized)
+    outcomes = outcomes.set_axis(as_dates(outcomes.index))
     if isinstance(outcomes.index, pd.DatetimeIndex) and not outcomes.index.is_monotonic_increasing:
         raise InputError("The outcomes are not in date order. Sort them, oldest first.")
     given = {"outcome": outcomes, "VaR": var, "ES": es, "PIT": pit}

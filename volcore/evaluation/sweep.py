@@ -12,7 +12,7 @@ from volcore.base.memo import RESULTS, digest
 from volcore.base.work import Progress, portion, reporting
 from volcore.evaluation.ranking import card_summary
 from volcore.evaluation.scorecard import backtest
-from volcore.forecast.contract import Model
+from volcore.forecast.contract import Model, named_models
 from volcore.risk.roll import make_request, roll
 from volcore.risk.run import Run
 
@@ -122,7 +122,7 @@ def sweep(
 
     `scheduler` is the address of a Dask cluster to use instead of this machine. `on_row` gets each row as it is done.
     """
-    named = dict(models) if isinstance(models, Mapping) else {model.label: model for model in models}
+    named = named_models(models)
     cells = [
         Cell(name, model, window, every) for name, model in named.items() for window in windows for every in refit_every
     ]

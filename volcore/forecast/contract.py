@@ -1,5 +1,6 @@
 """The contract between `roll` and a model."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -9,6 +10,7 @@ import pandas as pd
 from volcore.base.arrays import Flags, Floats, floats
 from volcore.base.errors import InputError
 from volcore.base.memo import digest
+from volcore.base.names import unused_name
 from volcore.estimation.windows import Schedule
 from volcore.forecast.shapes import Shape
 
@@ -90,3 +92,13 @@ class Model(Protocol):
 def nothing_estimated(schedule: Schedule) -> pd.DataFrame:
     """The estimates of a model that has no parameters."""
     return pd.DataFrame({"loglik": float("nan"), "status": "converged"}, range(len(schedule.daily().refits)))
+
+
+def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Model]:
+    """Each by its label, numbered where different models share one."""
+    if isinstance(models, Mapping):
+        return dict(models)
+    named: dict[str, Model] = {}
+    for model in dict.fromkeys(models):
+        named[unused_name(model.label, named)] = model
+    return named

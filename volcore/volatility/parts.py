@@ -10,6 +10,7 @@ from scipy import special
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError
+from volcore.data.returns import days_after
 from volcore.distributions.base import Distribution
 from volcore.distributions.tables import from_scores, quantile_table
 from volcore.estimation.maximise import Estimates, maximise
@@ -118,7 +119,7 @@ class Parts:
                 f"{self.variance.label} needs dates to count days off. Give dated returns or change model."
             )
         known = series.index.tz_localize(None).to_numpy("datetime64[D]")
-        dates = np.append(known, np.busday_offset(known[-1], np.arange(1, ahead + 1), roll="backward"))
+        dates = np.append(known, days_after(series.index, ahead).tz_localize(None).to_numpy("datetime64[D]"))
         return np.stack([returns, np.log(np.maximum(np.diff(dates, prepend=dates[0]).astype(float), 1))])
 
     def estimate(self, windows: Windows) -> Estimates:

@@ -1,5 +1,6 @@
 """Which columns hold the series, and what each series is called."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ from volcore.data.files.layout import Block, cell_by_cell, sampled
 from volcore.data.files.options import Account, how_to_set, some
 from volcore.data.files.vocabulary import (
     ADJUSTED,
+    BOOKKEEPING,
     CLOSE,
     DATE,
     PRICE_FIELDS,
@@ -20,6 +22,7 @@ from volcore.data.files.vocabulary import (
     VOLUME,
     meaning_of,
     split_heading,
+    ticker_rank,
 )
 
 
@@ -45,7 +48,10 @@ def _heading_rows(block: Block, positions: list[int]) -> tuple[pd.Series | None,
     is_field = [sum(meaning_of(cell) not in (None, TICKER, DATE) for cell in row[positions]) for row in rows]
 
     def variety(row: pd.Series) -> tuple[int, bool]:
-        return len(set(row[positions]) - {""}), meaning_of(row.iloc[0]) in (DATE, TICKER)
+        names = {
+            cell for cell in row[positions] if not re.match(r"\d{1,4}[./-]\d\d?[./-]\d|$", cell)
+        }  # not "last updated"
+        return len(names), meaning_of(row.iloc[0]) in (DATE, TICKER) or row.iloc[0] == ""
 
     if 2 * max(is_field) < len(positions) or not max(is_field):
         return max(reversed(rows), key=variety), None
@@ -94,8 +100,13 @@ def ticker_column(block: Block, days: pd.Series, figures: list[Column], texts: l
         for c in texts + figures
         if c.field == TICKER and (c in texts or block.body[c.position].nunique() <= len(days) / 2)
     ]
-    if not days.duplicated().any():
-        return next((c for c in headed if block.body[c.position].nunique() <= len(days) / 2), None)
+    if not days.duplicated().any():  # one asset, or several in turn; a constant column at least names it
+        naming = [c for c in headed if block.body[c.position].nunique() <= len(days) / 2]
+        return min(
+            naming,
+            key=lambda c: (block.body[c.position].nunique(), c not in texts, ticker_rank(c.heading)),
+            default=None,
+        )
 
     def clashes(column: Column) -> int:
         return int(pd.DataFrame({"day": days, "name": block.body[column.position]}).duplicated().sum())
@@ -108,12 +119,17 @@ def ticker_column(block: Block, days: pd.Series, figures: list[Column], texts: l
         and block.body[c.position].nunique() <= len(days) / 2
     ]
     telling = [c for c in telling if c.field != DATE and not block.body[c.position].str.contains(r"^\d\d?:\d\d").any()]
-    return min(headed or telling, key=clashes, default=None)
+    return min(headed or telling, key=lambda column: (clashes(column), ticker_rank(column.heading)), default=None)
 
 
 def _is_counter(cells: pd.Series) -> bool:
     steps = pd.to_numeric(cells.iloc[:1000], errors="coerce").diff().abs()
-    return bool(len(cells) > 1 and (steps == 1).sum() >= 0.8 * (len(steps) - 1))
+    return bool(
+        len(cells) > 1
+        and cells.iloc[:1000].str.isdigit().all()
+        and int(cells.iloc[:1000].astype(float).min()) <= 2
+        and (steps == 1).mean() >= 0.8 * (1 - 1 / len(steps))
+    )
 
 
 def _best_price(group: list[Column]) -> Column | None:
@@ -133,6 +149,8 @@ def _automatic(figures: list[Column]) -> list[Column]:
     best = _best_price(unnamed)
     if best and fields.count(best.field) > 1 and len({c.heading for c in unnamed if c.field == best.field}) == 1:
         raise InputError(f"Several columns are headed {best.heading}. Give each the name of its asset.")
+    if best and best.heading.lower() in ("prc", "dlyprc") and RETURN in fields:
+        return [unnamed[fields.index(RETURN)]]  # CRSP's price is not adjusted for splits, and its return is
     if best and RANGE in fields and (best.field in (ADJUSTED, CLOSE) or fields.count(RANGE) > 1):
         return [best]  # one asset's open-high-low-close table, in which other headings are other figures
     if fields.count(RANGE) > 2:
@@ -161,12 +179,8 @@ def choose(block: Block, figures: list[Column], wanted: Sequence[str] | None, ac
         if len({column.asset for column in chosen}) < len(chosen):
             chosen = [replace(column, asset=column.label) for column in chosen]
         return chosen
-    counters = ("", "index", "no", "no.", "nr", "#", "obs", "row", "id", "unnamed: 0")
-    usable = [
-        c
-        for c in figures
-        if not (c.heading.lower() in counters and _is_counter(block.body[c.position]) and len(figures) > 1)
-    ]
+    counters = [c for c in figures if len(figures) > 1 and c.field is None and _is_counter(block.body[c.position])]
+    usable = [c for c in figures if c not in counters and c.field not in (BOOKKEEPING, TICKER, DATE)]
     chosen = _automatic(usable)
     if not chosen:
         raise InputError(

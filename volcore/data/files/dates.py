@@ -28,7 +28,7 @@ _SHAPES = (
     rf"\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}",
     rf"{_WORD}[-/. ]+\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}",
 )
-COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)?|\d{12,13}"}
+COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)?|\d{12,13}|\d{16}"}
 
 
 def _without_time(cells: pd.Series) -> pd.Series:
@@ -141,7 +141,11 @@ def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> 
         days = _by_pattern(cells, date_format)
     elif date_format in COUNTS:
         count = cells.str.extract(r"^(\d+)")[0].astype("int64")
-        seconds = (count - 25569) * 86400 if date_format == "excel" else count.where(count < 1e11, count // 1000)
+        seconds = (
+            (count - 25569) * 86400
+            if date_format == "excel"
+            else count // np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6)
+        )
         days = pd.to_datetime(seconds, unit="s").dt.normalize()
     else:
         days, date_format = _written_out(cells, date_format)

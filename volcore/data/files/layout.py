@@ -52,7 +52,7 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
         ]
         headed = [k for k in found if any(meaning_of(cell) == DATE for cell in top[k])]
         if date_format in COUNTS and not (options.date_format or options.date_column):
-            found = headed or [k for k in found[:1] if date_format == "excel" and _steps_like_days(grid[k])]
+            found = headed or [k for k in found[:1] if _steps_like_days(grid[k], date_format)]
         if found:
             first = max(
                 headed or found, key=lambda k: dated[k].sum() >= 0.5 * dated.sum().max() and sample[k].nunique() > 2
@@ -70,8 +70,10 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
     )
 
 
-def _steps_like_days(cells: pd.Series) -> bool:
+def _steps_like_days(cells: pd.Series, date_format: str | None) -> bool:
     steps = pd.to_numeric(cells, errors="coerce").dropna().diff().dropna()
+    if date_format == "unix":
+        return bool(len(steps) and (steps != 0).all() and (steps % 3600 == 0).all())
     return bool(steps.abs().median() <= 7 and ((steps > 0).all() or (steps < 0).all()) and steps.abs().max() > 1)
 
 
@@ -112,6 +114,14 @@ def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Blo
     undated = dated.loc[:first_figure].loc[lambda found: ~found].index
     start = undated[-1] if len(undated) else 0
     above, rest, dated = part.loc[:start].iloc[-MOST_HEADING_ROWS:], part.loc[start + 1 :], dated.loc[start + 1 :]
+    if (
+        len(above) == 1
+        and above.iloc[0, -1] == ""
+        and (above.iloc[0, :-1] != "").all()
+        and meaning_of(above.iloc[0, 0]) != DATE
+        and (rest.iloc[:, -1] != "").mean() > 0.5
+    ):
+        above = above.shift(axis=1, fill_value="")  # R writes no heading over its row names
     strays = rest[~dated]
     _account_for_strays(strays[(strays != "").any(axis=1)], above, rest.index[dated][-1], account)
     return Block(above, rest.iloc[:, 0][dated], rest[dated].iloc[:, 1:], date_format)

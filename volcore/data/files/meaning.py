@@ -9,6 +9,7 @@ from volcore.data.files.table import Table
 
 LARGEST_FRACTION_SPREAD, SMALLEST_PERCENT_SPREAD = 0.06, 0.15
 """Standard deviations between these could be a wild asset's in fractions or a calm one's in percent."""
+LARGEST_PERCENT_SPREAD = 20
 
 
 def _wanders(values: pd.Series) -> bool:
@@ -26,6 +27,12 @@ def _unit(table: Table, names: list[str], account: Account) -> str:
         return "percent"
     spreads = pd.Series({name: table.series[name].std() for name in names})
     unmarked = spreads.drop(list(table.in_percent), errors="ignore")
+    if spreads.median() > LARGEST_PERCENT_SPREAD:
+        raise InputError(
+            f"Its numbers swing around zero like returns, but by {spreads.median():,.0f} on average, "
+            "as basis points or "
+            "money would. Convert them to percent, or if they are, set the holds option to percent."
+        )
     if spreads.median() >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * spreads.median():
         return "percent"
     if spreads.median() <= LARGEST_FRACTION_SPREAD and spreads.max() < 0.25 and len(unmarked) == len(spreads):
@@ -38,7 +45,7 @@ def _unit(table: Table, names: list[str], account: Account) -> str:
 
 
 def what_it_holds(table: Table, account: Account) -> str:
-    """One of `HOLDS`. Where prices and returns stand side by side, the returns are taken out of the table."""
+    """One of `HOLDS`. Where prices and returns stand side by side, the fewer are taken out of the table."""
     labelled = table.called_returns | table.in_percent
     returns = [
         n for n, values in table.series.items() if _like_returns(values) or (n in labelled and not _wanders(values))
@@ -60,6 +67,10 @@ def what_it_holds(table: Table, account: Account) -> str:
         if n not in returns and n not in labelled and values.median() > 0.5 * size
     ]
     if not prices:
+        return _unit(table, returns, account)
+    if len(returns) > len(prices):
+        account.doubts.append(f"Left out as levels beside returns: {some(prices)}.")
+        table.series = {name: values for name, values in table.series.items() if name not in prices}
         return _unit(table, returns, account)
     account.doubts.append(f"Left out as returns beside prices: {some(returns)}.")
     table.series = {name: values for name, values in table.series.items() if name not in returns}

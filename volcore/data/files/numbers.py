@@ -14,6 +14,8 @@ MISSING = {
     "#num!", "missing", "closed", "holiday", "bank holiday", "no data", "\\n",
 }  # fmt: skip
 SENTINELS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+RETURN_CODES = r"[A-E]|-(?:44|55|66|77|88|99)(?:\.0+)?"
+"""What CRSP writes for a missing return."""
 _CURRENCY = (
     r"(?:US|NT|HK|R|A|C|S)?\$|[€£¥￥₩₹₽₺元円]|USD|EUR|GBP|GBp|JPY|CHF|CNY|TWD|HKD|AUD|CAD|SEK|NOK|DKK|PLN|zł|kr\.?"
 )

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.names import unused_name
 from volcore.data.files.meaning import what_it_holds
 from volcore.data.files.options import (
     HOLDS,
@@ -22,7 +23,7 @@ from volcore.data.files.options import (
     refuse_above,
     some,
 )
-from volcore.data.files.table import read_table, unused_name
+from volcore.data.files.table import read_table
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 
 

@@ -1,13 +1,13 @@
 """A file's series as numbers on dates, before asking what they mean."""
 
 import re
-from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text
+from volcore.base.names import unused_name
 from volcore.data.files import columns, numbers
 from volcore.data.files.cells import read_cells
 from volcore.data.files.dates import parse_dates
@@ -33,11 +33,6 @@ class Table:
     called_returns: set[str] = field(default_factory=set)
     headings: list[str] = field(default_factory=list)
     """Of every column of numbers, used or not."""
-
-
-def unused_name(name: str, taken: Container[str]) -> str:
-    candidates = (name if k == 1 else f"{name} ({k})" for k in range(1, 10**6))
-    return next(candidate for candidate in candidates if candidate not in taken)
 
 
 def _one_per_day(values: pd.Series, days: pd.Series, name: str, account: Account) -> pd.Series:
@@ -112,7 +107,9 @@ def _add_block(
     usual = None if continental or (separator != "Comma" and cells.str.contains(",").any()) else "."
     parsed = []
     for column in chosen:
-        original = block.body[column.position]
+        original, is_return = block.body[column.position], column.field == RETURN
+        if is_return:
+            original = original.mask(original.str.fullmatch(numbers.RETURN_CODES), "")
         bare = numbers.bare(original)
         mark = options.decimal or numbers.decimal_mark(bare, in_file, usual, column.label)
         if separator and bare.str.contains("[.,]").any():
@@ -122,7 +119,8 @@ def _add_block(
             account.doubts.append(
                 f"In {column.label}, {values[coded].iloc[0]:g} was read as missing ({coded.sum():,} rows)."
             )
-        parsed.append(values.mask(coded))
+        in_points = re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading) and is_return
+        parsed.append(values.mask(coded) / (100 if in_points else 1))
         name = column.asset or (column.label if len(chosen) > 1 else _title(block) or stem)
         by_ticker = tickers is not None and len(chosen) == 1
         for own_name, own in parsed[-1].groupby(tickers, sort=False) if by_ticker else [(name, parsed[-1])]:
@@ -132,8 +130,10 @@ def _add_block(
                 )
             own_name = unused_name(own_name, table.series)
             table.series[own_name] = _one_per_day(own, days, own_name, account)
-            table.in_percent |= {own_name} if "%" in column.heading or original.str.endswith("%").any() else set()
-            table.called_returns |= {own_name} if column.field == RETURN else set()
+            table.in_percent |= (
+                {own_name} if in_points or "%" in column.heading or original.str.endswith("%").any() else set()
+            )
+            table.called_returns |= {own_name} if is_return else set()
     if options.columns is None and not any(column.field for column in chosen):
         _refuse_unnamed_range(parsed)
     if parsed and len(blank := block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]):

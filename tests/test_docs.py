@@ -1,0 +1,57 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import importlib.util
+import re
+import shlex
+import sys
+
+import pytest
+
+import volcore as vc
+from tests.support.checks import assert_gradient_matches_differences
+from volcore.base.places import APP_ROOT
+from volcore.cli import main
+from volcore.distributions import DISTRIBUTIONS
+
+PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (APP_ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_the_python_and_the_commands_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    assert "breaches in" in capsys.readouterr().out
+    commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("volcore ")]
+    assert commands
+    for command in commands:
+        with pytest.raises(SystemExit, match="0"):
+            main(shlex.split(command)[1:])
+
+
+def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):
+    (path := tmp_path / "logistic.py").write_text(blocks("docs/architecture.md", "python")[0], "utf-8")
+    spec = importlib.util.spec_from_file_location("logistic", path)
+    monkeypatch.setitem(sys.modules, "logistic", module := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module)
+    monkeypatch.setitem(DISTRIBUTIONS, "logistic", module.Logistic())
+    fit = vc.Garch("egarch", "logistic").fit(trio["WTI"])
+    assert_gradient_matches_differences(fit._likelihood(), 0.9 * fit._x)
+    assert 0.03 < vc.score(vc.roll(vc.Dcc(vc.Garch(dist="logistic")), trio), 0.95).breached.mean() < 0.09
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    assert page.read_text("utf-8").startswith("# ")
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / target).is_file()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (APP_ROOT / "docs" / "library.md").read_text("utf-8")
+    assert [name for name in vc.__all__ if name not in manual] == ["__version__"]
