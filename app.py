@@ -39,7 +39,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
         delta_description=f"{card.expected:,.1f} expected",
     )  # fmt: skip
 
-    show.verdict(card.result, f"{card.verdict} Basel zone: {card.zone}.")
+    show.verdict(card.result, f"{card.verdict} Basel zone, over all of them: {card.zone}.")
     show.warnings(study.warnings([name]))
     if suspect := sum(finding.serious for finding in findings(view.market, view.selection)):
         label = f"Suspected splits or bad ticks in the data: {suspect}. Review them on the Markets page."

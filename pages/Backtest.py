@@ -45,7 +45,10 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     if shown == "levels":
         grid = study.grid(names)
         show.table(grid_summary(grid), "levels", style="")
-        show.notes("Each cell gives the result and the breaches; the heading gives the number expected.")
+        show.notes(
+            "Each cell gives the result and the breaches; the heading gives the number expected. A "
+            "model with the right number can still fail if they come in runs."
+        )
     scorecard.details(
         shown, study.cards(names), {run.model.label: model_stroke(name) for name, run in runs.items()}, loss
     )

@@ -97,7 +97,7 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
     with top:
         with working():
             found = contest(models, series, window, days)
-        show.answer(found.verdict(loss, horizon, outliers))
+        show.answer(f"For {series.name}, {found.verdict(loss, horizon, outliers)}")
         show.warnings(found.warnings)
         gaps = contests.cumulative_gaps(found, loss, horizon, outliers)
         show.chart(
@@ -130,5 +130,5 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
             f"Mean {VOLATILITY_LOSSES[loss]} under each model of the expected return. The baselines have their own."
         )
         show.table(pd.DataFrame(by_mean).rename_axis("model"), "means", ".4f")
-    show.notes(MAE_CAVEAT, *(DISTRIBUTIONS[name].caveat for name in dists))
+    show.notes(MAE_CAVEAT * (loss == "mae" or shown == "losses"), *(DISTRIBUTIONS[name].caveat for name in dists))
     show.code(view.code(snippets.contest(view.study, series.name, models, window, days, loss, horizon, outliers)))

@@ -15,10 +15,18 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
     findings = description.findings(market, selection)
     returns = view.study.returns
     show.answer(description.data_headline(returns, findings, selection.sampling))
-    levels = description.rebased(market.picked(selection).iloc[:, :MOST_LINES], market.holds_returns)
+    levels = description.rebased(
+        market.picked(selection).loc[returns.index[0] :].iloc[:, :MOST_LINES], market.holds_returns
+    )
     scale = "log" if levels.max(axis=None) > 10 * levels.min(axis=None) > 0 else "linear"
     show.chart(
-        lines(levels, "Price, first day = 100", yaxis_type=scale, yaxis_minorloglabels="complete"),
+        lines(
+            levels,
+            "Price, first day = 100",
+            yaxis_type=scale,
+            yaxis_minorloglabels="complete",
+            yaxis_dtick="D2" if scale == "log" else None,
+        ),
         "Prices through time",
     )
     more = f"The chart shows the first {MOST_LINES} assets." * (returns.shape[1] > MOST_LINES)

@@ -22,3 +22,14 @@ def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(vi
     expect(page.get_by_text("the 525 returns before it")).to_be_visible()
     assert "window=525" in settled(page).url
     assert "dist=normal" in page.url
+
+
+def test_untouched_controls_keep_their_values_on_the_next_page(visit):
+    page = visit("Volatility?level=97.5")
+    page.get_by_role("link", name="Break test").click()
+    expect(page.locator("h1")).to_contain_text("Did an event")
+    level = settled(page).get_by_role("spinbutton", name="Level")
+    assert level.input_value() == "97.5"
+    level.press("ArrowUp")
+    page.wait_for_url("**level=98*")
+    assert settled(page).url.endswith("Break_test?level=98")

@@ -58,7 +58,7 @@ def test_only_models_that_pass_are_ranked():
     cards = {"wide": card_with(spread, 1000, var=0.5), "tight": card_with(spread, 1000, var=0.2)}
     table = vc.rank(cards | {"bunched": card_with(range(10), 1000, var=0.1)}, "rmse")
     assert table["rank"].dropna().to_dict() == {"tight": 1, "wide": 2}
-    assert ranking_verdict(table, "rmse").startswith("2 of 3 models pass. tight")
+    assert ranking_verdict(table, "rmse").startswith("2 of 3 models pass. Of those, tight")
     with pytest.raises(vc.InputError, match="same days"):
         vc.rank(cards | {"other": card_with(spread, 950)})
 

@@ -64,7 +64,7 @@ def test_the_python_gives_the_pages_figures(title, shown, query, capsys):
 
 def test_the_python_gives_the_contests_verdict(capsys):
     app = open_page("Forecast contest", **CHANGED, series="(portfolio)")
-    assert printed_by(app, capsys).strip() == answer(app)
+    assert f"For the portfolio, {printed_by(app, capsys).strip()}" == answer(app)
 
 
 @pytest.mark.parametrize("holds", ["prices", "returns"])

@@ -20,7 +20,7 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 FAINT = "rgba(138, 143, 152, 0.55)"
 BACKDROP = {"color": FAINT, "width": 0.6}
 """For thousands of returns behind the subject. Browsers draw one line far faster than as many markers."""
-DIVERGING = [[0.0, RED], [0.5, "#f4f4f2"], [1.0, "#0072b2"]]
+DIVERGING = [[0.0, "#ee9455"], [0.5, "#f4f4f2"], [1.0, "#62aee0"]]
 _TOL_MUTED = ("#7a6fd0", "#44aa99", "#cc6677", "#aa4499", "#2e8b4f", "#999933")  # lightened for the dark theme
 _COPULA_COLOURS = dict(zip((name for name in MODELS if name.startswith("copula-")), _TOL_MUTED, strict=False))
 _MODEL_ORDER = list(dict.fromkeys(["dcc", "sma", "ewma", "garch", "ccc", *MODELS]))
@@ -98,11 +98,15 @@ def heat_map(
         z=table.to_numpy(float),
         x=[text(name) for name in table.columns],
         y=[text(name) for name in table.index],
-        text=[["" if pd.isna(value) else format(value, cell_format) for value in row] for row in table.to_numpy()],
+        text=[
+            ["" if pd.isna(value) else format(value, f"z{cell_format}") for value in row] for row in table.to_numpy()
+        ],
         texttemplate="%{text}" if max(table.shape) <= 16 else None,
         hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
+        textfont={"color": "#1b2733"},
         hoverongaps=False,
         colorbar={"title": {"text": scale_title, "side": "right"}, "thickness": 12},
+        showscale=max(table.shape) > 16,  # the numbers say it better, and a phone has no room for both
         xgap=2,
         ygap=2,
         **({"colorscale": DIVERGING} | scale),

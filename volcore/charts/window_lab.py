@@ -11,7 +11,7 @@ from plotly.subplots import make_subplots
 from volcore.charts.style import BACKDROP, DASHES, figure, heat_map, line, model_stroke, stroke, text
 from volcore.studies.window_lab import METRICS
 
-SEQUENTIAL = [[0.0, "#f4f4f2"], [1.0, "#0072b2"]]
+SEQUENTIAL = [[0.0, "#f4f4f2"], [1.0, "#62aee0"]]
 MOST_PARAMETERS = 6
 
 

@@ -55,7 +55,7 @@ def command(
     say(f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to {day_text(days[-1])}")
     print_table(ranking)
     say(study.card(names[0]).verdict if len(names) == 1 else ranking_verdict(ranking))
-    say(f"\nForecast for {day_text(run.next_day.date)}, on a value of {settings.value:,.0f}")
+    say(f"\n{study.coming_period}, on a value of {settings.value:,.0f}")
     print_table(study.next_day(names))
     say(MONEY_NOTE, *study.caveats(names))
     if details:

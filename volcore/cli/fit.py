@@ -119,12 +119,15 @@ def contest_command(
     models = contests.contenders(listed(variance, str, "--variance"), dists, study.settings)
     with progress_bar():
         found = contest(
-            models, _series(study), usual_window if window is None else window, usual_days if days is None else days
+            models,
+            _series(study, series),
+            usual_window if window is None else window,
+            usual_days if days is None else days,
         )
     print_table(contests.loss_table(found, outliers), ".4f")
     print_table(contests.standings(found, loss, horizon, outliers))
     say(
-        found.verdict(loss, horizon, outliers),
+        f"For {found.returns.name}, {found.verdict(loss, horizon, outliers)}",
         MAE_CAVEAT,
         *filter(None, (DISTRIBUTIONS[name].caveat for name in dists)),
     )

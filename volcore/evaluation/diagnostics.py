@@ -67,13 +67,13 @@ def unit_root_tests(series: dict[str, pd.Series]) -> pd.DataFrame:
     rows = {}
     for what, values in series.items():
         for name, test in (("ADF", dickey_fuller), ("Phillips–Perron", phillips_perron)):
-            for trend, anchor in (("c", "a level"), ("ct", "a trend")):
+            for trend, anchor in (("c", "around a fixed level"), ("ct", "once any trend is allowed for")):
                 try:
                     with warnings.catch_warnings(action="ignore"):
                         statistic, p_value = test(values.to_numpy(), trend)
                 except (ValueError, InfeasibleTestException, np.linalg.LinAlgError):
                     statistic = p_value = np.nan
                 rows[f"{name} on {what}{', with trend' * (trend == 'ct')}"] = reading(
-                    statistic, p_value, f"Stationary: it reverts to {anchor}.", "It may wander like a random walk."
+                    statistic, p_value, f"Stationary, {anchor}.", "It may wander like a random walk."
                 )
     return as_table(rows)

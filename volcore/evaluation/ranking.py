@@ -49,4 +49,7 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
         return f"{best} passes." if len(table) == 1 else f"Of {len(table)} models, only {best} passes."
     name = LOSSES[loss] if LOSSES[loss][1].isupper() else LOSSES[loss][0].lower() + LOSSES[loss][1:]
     capital = "and ties" if best == leanest else f"while {leanest} ties"
-    return f"{len(passed)} of {len(table)} models pass. {best} has the lowest {name}, {capital} up the least capital."
+    return (
+        f"{len(passed)} of {len(table)} models pass. Of those, {best} has the lowest {name}, {capital} up "
+        "the least capital."
+    )

@@ -11,7 +11,7 @@ from volcore.evaluation.outcomes import Outcomes, Result
 from volcore.forecast.shapes import SEED
 
 SIMULATIONS = 1999
-NOTE = "Simulated p"
+NOTE = "The p-value is simulated."
 
 
 def simulated_result(observed: float, outcomes: Outcomes, key: Hashable, statistic: Callable[[Floats], Any]) -> Result:

@@ -78,11 +78,11 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
         Section("Next period", [MONEY_NOTE, *study.caveats(names)], study.next_day(names)),
         Section(
             "Verdict",
-            [f"{study.label(name)}. {card.verdict} Basel zone: {card.zone}."],
+            [f"{study.label(name)}. {card.verdict} Basel zone, over all of them: {card.zone}."],
             test_details(card),
             figures=[bands],
         ),
-        Section("Scorecard", [ranking_verdict(ranking), study.method(names)], ranking),
+        Section("Scorecard", [ranking_verdict(ranking), study.method(names)], ranking.drop(columns="independence")),
         Section(
             "Levels and sides",
             ["The result and the breaches; in brackets, the number expected."],

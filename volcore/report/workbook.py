@@ -23,7 +23,8 @@ def _append(sheet: Any, values: Iterable[Any], font: Font | None = None) -> None
         if isinstance(value, str):
             value = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
             value.data_type = "s"  # or text that starts with = would be stored as a formula
-            value.font = font or value.font
+            if font:
+                value.font = font
         cells.append(value.date() if isinstance(value, pd.Timestamp) else None if pd.isna(value) else value)
     sheet.append(cells)
 

@@ -77,8 +77,9 @@ class Correlations:
     def headline(self, name: str, pair: Pair) -> str:
         path = self.of_pair(pair)[name]
         return (
-            f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is {path.iloc[-1]:.2f} on the "
-            f"last day. It has averaged {path.mean():.2f} and ranged from {path.min():.2f} to {path.max():.2f}."
+            f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is "
+            f"{path.iloc[-1]:z.2f} on the "
+            f"last day. It has averaged {path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}."
         )
 
     def pair_statistics(self) -> pd.DataFrame:
@@ -105,8 +106,10 @@ class Correlations:
 def extremes_sentence(statistics: pd.DataFrame) -> str:
     means = statistics.iloc[:, -2]
     if len(means) == 1:
-        return f"{means.index[0]} have an average correlation of {means.iloc[0]:.2f}."
-    return f"Most correlated: {means.index[0]} ({means.iloc[0]:.2f}). Least: {means.index[-1]} ({means.iloc[-1]:.2f})."
+        return f"{means.index[0]} have an average correlation of {means.iloc[0]:z.2f}."
+    return (
+        f"Most correlated: {means.index[0]} ({means.iloc[0]:z.2f}). Least: {means.index[-1]} ({means.iloc[-1]:z.2f})."
+    )
 
 
 def constancy_sentence(study: Study, lags: int) -> str:
@@ -115,7 +118,11 @@ def constancy_sentence(study: Study, lags: int) -> str:
         ("constancy", digest(study.returns), margin, lags),
         lambda: constant_correlation_test(study.returns, lags, margin=margin),
     )
-    finding = "Correlations change over time" if test.p_value < SIGNIFICANCE else "Constant correlation is not rejected"
+    finding = (
+        "Correlations change over time"
+        if test.p_value < SIGNIFICANCE
+        else "Over a few days, constant correlation is not rejected, though this test can miss a slow drift"
+    )
     return (
         f"{finding}: the Engle–Sheppard statistic is {test.statistic:,.1f} on {test.df} degrees of "
         f"freedom ({p_phrase(test.p_value)})."

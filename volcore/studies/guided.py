@@ -12,10 +12,11 @@ from volcore.evaluation.contest import contest
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import breaks, hedging
 from volcore.studies.contest import contenders, cumulative_gaps, loss_table, usual_spans
-from volcore.studies.correlation import Correlations, constancy_sentence
+from volcore.studies.correlation import Correlations
 from volcore.studies.study import Study
 from volcore.volatility.breaks import break_test
 
+HEDGE_COPULAS, HEDGE_RIVALS = ["copula-gaussian", "copula-gumbel", "copula-clayton"], ["ccc", "tse-tsui"]
 FRANC_FLOATS = date(2015, 1, 15)
 
 
@@ -84,7 +85,7 @@ def _franc(study: Study) -> Outcome:
         f" That includes a move of {series[test.date]:.1f}% on the day itself; without it, "
         f"{calm.loc[test.date :].std():.3g}%."
     )
-    lines = test.volatility.set_axis(["Without a break", "With the break"], axis=1)
+    lines = test.volatility[["with", "without"]].set_axis(["With the break", "Without a break"], axis=1)
     return Outcome(
         breaks.break_headline(test, series) + aside, lines, "Volatility σ (%)", breaks.shifts_table(test, model)
     )
@@ -97,10 +98,11 @@ def _renminbi(study: Study) -> Outcome:
     lines = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
     early, late = lines.iloc[: len(lines) // 3].mean(), lines.iloc[-(len(lines) // 3) :].mean()
     conclusion = (
-        f"{late.idxmax()} now moves most with {anchor} ({late.max():.2f}) and {late.idxmin()} least "
-        f"({late.min():.2f}). The mean "
-        f"correlation went from {early.mean():.2f} in the first third of the days to "
-        f"{late.mean():.2f} in the last. {constancy_sentence(study, 5)}"
+        f"Over the last third of the days, {late.idxmax()} moved most with {anchor} (a mean "
+        f"correlation of {late.max():.2f}) "
+        f"and {late.idxmin()} least ({late.min():z.2f}). The mean over all was {late.mean():.2f}, "
+        f"against {early.mean():.2f} "
+        "in the first third."
     )
     table = pd.DataFrame({"First third": early, "Last third": late}).rename_axis("asset")
     return Outcome(conclusion, lines, f"Correlation with {anchor}", table, ".2f", tuple(study.warnings(["dcc"])))
@@ -111,11 +113,7 @@ def _hedge(study: Study) -> Outcome:
         raise InputError(
             "This study needs two assets, the position and then its hedge. Run the study again to restore them."
         )
-    pair, copulas, others = (
-        hedging.hedge_study(study, True),
-        ["copula-gaussian", "copula-gumbel", "copula-clayton"],
-        ["ccc", "tse-tsui"],
-    )
+    pair, copulas, others = hedging.hedge_study(study, True), HEDGE_COPULAS, HEDGE_RIVALS
     ranking = pair.ranking(copulas + others)
     passed = [sum(pair.card(name).result == "pass" for name in group) for group in (copulas, others)]
     conclusion = (
@@ -166,14 +164,20 @@ GUIDES = {
     "renminbi": Guide(
         "Do Asian currencies move with the renminbi?",
         "Correlation",
-        {"data": "asian-currencies", "start": "2005-07-22"},
+        {"data": "asian-currencies", "start": "2005-07-22", "pair.second": ["SGD", "KRW"]},
         _renminbi,
         "asian-currencies",
     ),
     "hedge": Guide(
         "Does a copula measure a hedge's risk better?",
         "Hedging",
-        {"asset": ["NASDAQ", "SP500"], "start": "2012-01-01", "hedge.view": "scorecard"},
+        {
+            "asset": ["NASDAQ", "SP500"],
+            "start": "2012-01-01",
+            "hedge.view": "scorecard",
+            "hedge.model": "copula-gumbel",
+            "hedge.rivals": HEDGE_COPULAS + HEDGE_RIVALS,
+        },
         _hedge,
         "sp500-futures",
     ),

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from volcore.base.errors import day_text
 from volcore.base.work import each_portion
 from volcore.copula.copula import COPULAS
 from volcore.copula.model import USUAL_MARGIN
@@ -53,7 +52,7 @@ def headline(study: Study, name: str) -> str:
     ratio, var = coming.hedge_ratio or 0.0, coming.var(s.level, s.side)
     action = "sell" if (ratio >= 0) == (s.side == "long") else "buy"
     return (
-        f"For {day_text(coming.date)}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} "
+        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} "
         "by value. Such a hedge has "
         f"removed {effectiveness(study, [name])['effectiveness'].iloc[0]:.0f}% of the variance; the "
         f"{percent(s.level)} VaR "

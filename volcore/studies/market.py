@@ -14,7 +14,7 @@ from volcore.data.quality import Split
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 from volcore.data.samples import SAMPLES, load_sample
 
-CURRENCY_NOTE = "Assets quoted in different currencies are not converted: each return is in its own currency."
+CURRENCY_NOTE = "Any assets quoted in different currencies are not converted: each return is in its own currency."
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,13 @@ class Study:
     def portfolio(self) -> pd.Series:
         return (self.returns @ self.weights).rename("the portfolio")
 
+    @property
+    def coming_period(self) -> str:
+        """Named by the last date known, because the next weekday may be a holiday."""
+        step, count = self.returns.index.to_series().diff().median().days, self.settings.horizon
+        unit = "trading day" if step < 5 else "week" if step < 10 else "period"
+        return f"In the {unit if count == 1 else f'{count} {unit}s'} after {day_text(self.returns.index[-1])}"
+
     def model(self, name: str) -> Model:
         require_choice("model", name, MODELS)
         return MODELS[name].build(self.settings)
@@ -141,11 +148,10 @@ class Study:
     def headline(self, name: str) -> str:
         s, coming = self.settings, self.run(name).next_day
         var = coming.var(s.level, s.side)
-        period = "On" if s.horizon == 1 else f"Over the {s.horizon} days to"
         holder = "this portfolio" if s.side == "long" else "a short position in this portfolio"
         outcome = "loses more than" if var >= 0 else "gains less than"
         return (
-            f"{period} {day_text(coming.date)} there is a {percent(round(1 - s.level, 10))} chance that {holder} "
+            f"{self.coming_period}, there is a {percent(round(1 - s.level, 10))} chance that {holder} "
             f"{outcome} {abs(var):.2f}%, or {abs(self.money(var)):,.0f}."
         )
 

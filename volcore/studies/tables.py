@@ -30,7 +30,11 @@ COLUMNS: dict[str, Column] = {
     "result": Column("Result", RESULT_WORDS, "Pass means that neither Kupiec nor conditional coverage rejects at 5%."),
     "breaches": Column("Breaches", ",.0f", "Days on which the loss exceeded VaR."),
     "expected": Column("Expected", ",.1f", "The breaches that a correct VaR would have on average."),
-    "zone": Column("Basel zone", {z: z.title() for z in ("green", "yellow", "red")}, "Over all the days scored."),
+    "zone": Column(
+        "Zone, all days",
+        {z: z.title() for z in ("green", "yellow", "red")},
+        "Over all the days scored, not only the last 250.",
+    ),
     **{name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.") for name, t in TESTS.items()},
     "conditional_coverage": Column(
         "Coverage p", P_VALUE, "Conditional coverage: the number of breaches and their independence together."
@@ -115,7 +119,11 @@ def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
         return style[value]
     if isinstance(value, str | pd.Timestamp):
         return value if isinstance(value, str) else day_text(value)
-    return p_text(value) if style == P_VALUE else format(float(value), re.sub(r"^\+?", r"\g<0>z", style))  # z: no −0.00
+    if style == P_VALUE:
+        return p_text(value)
+    if abs(value) >= 1000 and style.startswith("."):  # money, in a column that usually holds percent
+        style = ",.0f"
+    return format(float(value), re.sub(r"^\+?", r"\g<0>z", style))  # z turns −0.00 into 0.00
 
 
 def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:

@@ -79,7 +79,17 @@ def every_model(settings: Settings) -> list[Garch]:
 
 
 def fit_line(fit: Any) -> str:
-    limit = " An estimate sits on a limit, which is valid." if fit.status == "boundary" else ""
+    limit = ""
+    if fit.status == "boundary":
+        held = (
+            [fit._parts.labels[name] for name in fit.params.index[fit.std_errors("opg").isna()]]
+            if isinstance(fit, GarchFit)
+            else []
+        )
+        what = " and ".join(held) or (
+            "Persistence" if isinstance(fit, GarchFit) and fit.persistence > 0.999 else "An estimate"
+        )
+        limit = f" {what} reached the edge of the allowed range, which is still a valid fit."
     return f"Log-likelihood {fit.loglik:,.2f}, AIC {fit.aic:,.1f}, BIC {fit.bic:,.1f}.{limit}"
 
 

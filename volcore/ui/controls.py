@@ -71,14 +71,14 @@ def _control(
                 given = ", ".join(choices()[key])[:80]
                 st.warning(f"{label}: " + plain(f"the link's value, {given}, cannot be used here, so the default is."))
         st.session_state["unchecked"].discard(key)
-    if st.session_state.get(state_key, object()) != value:
-        st.session_state[state_key] = value
+    # On every run, because each page has its own copy of a widget, which would otherwise start at its minimum.
+    st.session_state[state_key] = value
 
     def save() -> None:
         changed = st.session_state[state_key]
         choose(**{key: None if changed == default else changed})
 
-    widget(label, key=state_key, on_change=save, persist_state="session", **options)
+    widget(label, key=state_key, on_change=save, **options)
     return value
 
 

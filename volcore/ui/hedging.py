@@ -40,7 +40,7 @@ def _rivals() -> list[str]:
 
 def _risk(study: Study, name: str) -> None:
     card = study.card(name)
-    show.verdict(card.result, f"{card.verdict} Basel zone: {card.zone}.")
+    show.verdict(card.result, f"{card.verdict} Basel zone, over all of them: {card.zone}.")
     show.chart(
         var_bands(name, study.run(name), study.settings.level, study.settings.side), "Hedged returns with VaR bands"
     )

@@ -19,7 +19,7 @@ VIEWS = {"tests": "All tests", "time": "Through time", "luck": "Beyond luck?"}
 
 
 def summary(ranking: pd.DataFrame, name: str) -> None:
-    show.table(ranking, name, hidden=["expected"])
+    show.table(ranking, name, hidden=["expected", "independence"])
     show.notes(f"A correct VaR would have about {ranking['expected'].iloc[0]:,.1f} breaches.")
 
 
@@ -36,7 +36,10 @@ def details(
                 if len(labels) > 1
                 else 0
             )
-        show.table(scorecards.test_details(cards[labels[position]]), "tests")
+        tests = scorecards.test_details(cards[labels[position]])
+        show.table(tests, "tests", hidden=["note"])
+        for note, rows in tests[tests["note"] != ""].groupby("note", sort=False):
+            show.notes(f"{', '.join(rows.index)}: {note}")
         show.notes(
             "Yes means only that the test finds no evidence against, at 5%. Of nine tests, one may reject by luck."
         )

@@ -19,7 +19,7 @@ from volcore.volatility.variances import VARIANCES
 
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
-MOST_ASSETS_AT_FIRST = 12
+MOST_ASSETS_AT_FIRST = 16
 REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {days: f"Every {days} days" for days in INTERVALS[1:]}
 
 
@@ -35,7 +35,9 @@ def _selection(market: Market) -> Selection:
             "From", "start", first, last, market.opening, f"The first window starts here. Data begin on {first}."
         )
     with right:
-        end = controls.day("To", "end", first, last, last, "The forecast is for the trading day after this one.")
+        end = controls.day(
+            "To", "end", first, last, last, "The forecast follows the last date that all the assets share."
+        )
     return _adjusted(Selection(tuple(assets), None if start == first else start, None if end == last else end), market)
 
 

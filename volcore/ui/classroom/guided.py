@@ -34,8 +34,7 @@ def _result(view: View, name: str) -> None:
     st.page_link(PAGES[guide.page], label=f"Explore it on the {guide.page} page", icon=":material/arrow_forward:")
 
 
-def lesson(view: View) -> None:
-    top = st.container()
+def _menu() -> None:
     show.notes("Running a study replaces the sidebar's choices. Change them afterwards, and the conclusion follows.")
     for name, guide in GUIDES.items():
         question, buttons = st.container(border=True).columns([3, 2], vertical_alignment="center")
@@ -46,8 +45,12 @@ def lesson(view: View) -> None:
                     "With Yahoo's data", f"study:{name}:yahoo", on_click=_set_up, args=(name, True), type="tertiary"
                 )
             st.button("Run this study", f"study:{name}", on_click=_set_up, args=(name, False))
-    with top:
-        if (chosen := "".join(controls.stored("study")[-1:])) in GUIDES:
-            _result(view, chosen)
-        else:
-            show.answer("Pick a question. One click sets it up, and the conclusion is computed from the result.")
+
+
+def lesson(view: View) -> None:
+    if (chosen := "".join(controls.stored("study")[-1:])) in GUIDES:
+        st.button("All studies", on_click=controls.choose, kwargs={"study": None}, icon=":material/arrow_back:")
+        _result(view, chosen)
+    else:
+        show.answer("Pick a question. One click sets it up, and the conclusion is computed from the result.")
+        _menu()
