@@ -42,7 +42,7 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
 
 
 def tally(study: Study, name: str) -> Counter[str]:
-    every = next((n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < SECONDS_EACH), 20)
+    every = next((n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < SECONDS_EACH), 120)
     run, window = study.changed(refit_every=every).run(name), study.settings.window
     var, es, flagged = run.var(0.99), run.es(0.99), run.flags.any(axis=1)
     past = study.portfolio.shift().rolling(window)

@@ -1,14 +1,11 @@
 """Break test: did a rule change or an event alter this market?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from volcore.base.memo import RESULTS, digest
 from volcore.charts.style import lines
 from volcore.charts.volatility import break_paths
 from volcore.studies import breaks, effort, snippets
-from volcore.studies.settings import Settings
 from volcore.ui import controls, frame, pickers, show
 from volcore.ui.progress import working
 from volcore.volatility.breaks import break_scan, break_test
@@ -50,20 +47,9 @@ with frame.page("Break test", "Did an event alter this market?") as view:
             "break.scan",
             "Searches the middle 70% of the dates, and allows for the search.",
         ):
-            fits = effort.seconds(
-                "garch",
-                replace(view.settings, window=len(series), expanding=False, horizon=1),
-                len(series) + 12_000,
-                1,
-                5,
-            )
-            view.require_quick(
-                fits,
-                "fit",
-                Settings(dist=model.dist, variance=model.variance, order=model.order, mean=model.mean),
-                scan=True,
-                series=series.name if series.name in view.study.assets else None,
-            )
+            asset = series.name if series.name in view.study.assets else None
+            seconds = effort.scan_seconds(view.settings, len(series))
+            view.require_quick(seconds, "fit", view.settings.margin_only, scan=True, series=asset)
             with working("Simulating series without a break"):
                 scan = RESULTS.get(("scan", key), lambda: break_scan(model, series))
             show.say(breaks.scan_headline(scan))

@@ -5,7 +5,7 @@ import streamlit as st
 
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
-from volcore.studies import snippets
+from volcore.studies import effort, snippets
 from volcore.studies.correlation import Correlations, pair_name
 from volcore.ui import controls, correlation, frame, pickers, show
 from volcore.ui.progress import working
@@ -44,5 +44,13 @@ with frame.page("Correlation", "How do the markets move together?") as view:
         lambda: pd.concat({pair_name(pair): found.of_pair(pair) for pair in pairs}, names=["pair"]),
     )  # fmt: skip
 
+    if controls.stored("correlation.view") == ["models"]:
+        view.require_quick(
+            effort.joint_fit_seconds(study.settings, *study.returns.shape),
+            "fit",
+            view.settings.margin_only,
+            model="dcc",
+            rank=True,
+        )
     correlation.details(found, lead, pairs[0])
     show.code(view.code(snippets.correlation(study, lead, pairs[0])))

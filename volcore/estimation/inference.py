@@ -9,10 +9,20 @@ from scipy.linalg import null_space
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import require_choice
-from volcore.estimation.optimiser import evaluate_at, load_window
-from volcore.estimation.problem import DAILY, PERSISTENCE_CAP, Problem
+from volcore.base.jit import entry
+from volcore.estimation.problem import DAILY, PERSISTENCE_CAP, Problem, call_objective, call_prepare
 
 KINDS = ("robust", "hessian", "opg")
+
+
+@entry
+def load_window(problem: Problem, window: Floats, days: int, work: Floats) -> float:
+    return float(call_prepare(problem.prepare, (window, days, problem.setup, work)))
+
+
+@entry
+def evaluate_at(problem: Problem, x: Floats, days: int, work: Floats, gradient: Floats) -> float:
+    return float(call_objective(problem.objective, (x, days, problem.setup, work, gradient)))
 
 
 class Pass(NamedTuple):

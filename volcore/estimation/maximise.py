@@ -16,7 +16,7 @@ from volcore.estimation.windows import Windows
 
 Data = TypeVar("Data")
 Result = TypeVar("Result")
-SINGLE_TOLERANCE, BATCH_TOLERANCE = 1e-11, 1e-6
+SINGLE_TOLERANCE, BATCH_TOLERANCE = 1e-11, 1e-5
 
 
 @dataclass(frozen=True)

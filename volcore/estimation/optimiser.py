@@ -1,210 +1,32 @@
-"""The optimiser: a bounded quasi-Newton climb, and a tracker that follows every peak from window to window.
+"""The optimiser, which follows every peak from window to window.
 
 Likelihoods of this kind often have several peaks, and the highest changes as the window moves. Each known peak is
 climbed again from where it stood, which takes a few passes; fresh starts now and then find the new ones.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import entry, helper, leaf
-from volcore.base.vector_math import copy, row_dot, row_sum
+from volcore.base.jit import entry, helper
+from volcore.base.vector_math import copy, row_sum
+from volcore.estimation.climb import Peaks, Scratch, climb
 from volcore.estimation.problem import (
     BOUNDARY,
-    CONVERGED,
     DAILY,
     FAILED,
-    PERSISTENCE_CAP,
     Problem,
     call_objective,
     call_prepare,
 )
-from volcore.estimation.step import STEP_SCRATCH_ROWS, best_step
+from volcore.estimation.step import STEP_SCRATCH_ROWS
 
 MOST_PEAKS = 5
-MERGED = 3
-SAME_PEAK = 0.3
-"""A climb that comes this close to a higher peak, in squared standard errors, would end on it."""
+MOST_SURPRISES = 4.0
+"""Full restarts are rationed, because on a pegged price every window is a surprise."""
 SURPRISE = 1.0
 """A new window that moves the best peak this much in likelihood may have raised new ones."""
-STALLED_BUT_CLOSE = 0.02
-CREEPING = 0.01
-"""A climb along a curved limit or a line of corners ends once a long run of steps gains less than this."""
-
-
-class Peaks(NamedTuple):
-    x: Floats
-    curvature: Floats
-    value: Floats
-    status: Ints
-
-
-class Scratch(NamedTuple):
-    work: Floats
-    scores: Floats
-    vectors: Floats
-    system: Floats
-
-
-@helper
-def _outer_product(problem: Problem, x: Floats, days: int, scratch: Scratch, curvature: Floats) -> None:
-    """Curvature from the outer product of daily scores. The work table must hold the pass at x."""
-    count, work, scores = x.size, scratch.work, scratch.scores
-    for t in range(days):
-        scores[count, t] = work[DAILY, t]
-    for k in range(count):
-        here = x[k]
-        size = 1e-6 * max(abs(here), problem.typical[k])
-        size = -size if here + size > problem.upper[k] else size
-        x[k] = here + size
-        value = call_objective(problem.objective, (x, days, problem.setup, work, x[:0]))
-        if not math.isfinite(value):
-            size = -size
-            x[k] = here + size
-            value = call_objective(problem.objective, (x, days, problem.setup, work, x[:0]))
-        x[k] = here
-        for t in range(days):
-            scores[k, t] = (work[DAILY, t] - scores[count, t]) / size if math.isfinite(value) else 0.0
-        for j in range(k + 1):
-            curvature[k, j] = curvature[j, k] = row_dot(scores, k, j, 0, days)
-        curvature[k, k] = curvature[k, k] * (1.0 + 1e-6) + 1e-4
-
-
-@leaf
-def _learn_curvature(curvature: Floats, moved: Floats, change: Floats, expected: Floats) -> None:
-    """Powell's damped BFGS update, which keeps the matrix positive definite."""
-    count, modelled, observed = moved.size, 0.0, 0.0
-    for i in range(count):
-        expected[i] = 0.0
-        for j in range(count):
-            expected[i] += curvature[i, j] * moved[j]
-        modelled += moved[i] * expected[i]
-        observed += moved[i] * change[i]
-    if not modelled > 1e-300:
-        return
-    if observed < 0.2 * modelled:
-        trust = 0.8 * modelled / (modelled - observed)
-        observed = 0.2 * modelled
-        for i in range(count):
-            change[i] = trust * change[i] + (1.0 - trust) * expected[i]
-    for i in range(count):
-        for j in range(count):
-            curvature[i, j] += change[i] * change[j] / observed - expected[i] * expected[j] / modelled
-
-
-@leaf
-def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool:
-    for peak in range(known):
-        if peaks.value[peak] >= value - 1e-7:
-            distance = 0.0
-            for i in range(x.size):
-                for j in range(x.size):
-                    distance += (x[i] - peaks.x[peak, i]) * peaks.curvature[peak, i, j] * (x[j] - peaks.x[peak, j])
-            if distance < SAME_PEAK:
-                return True
-    return False
-
-
-@leaf
-def _on_a_limit(problem: Problem, x: Floats) -> bool:
-    for k in range(x.size):
-        if x[k] <= problem.lower[k] or x[k] >= problem.upper[k]:
-            return True
-    for row in range(problem.budgets.shape[0]):
-        spent = 0.0
-        for k in range(x.size):
-            spent += problem.budgets[row, k] * x[k]
-        if spent > PERSISTENCE_CAP - 1e-9:
-            return True
-    return False
-
-
-@helper
-def _climb(
-    problem: Problem, days: int, scratch: Scratch, peaks: Peaks, slot: int, best: float, tolerance: float, fresh: bool
-) -> float:
-    """Climb from peak `slot`, minding the peaks before it. Returns the rise."""
-    x, curvature, vectors = peaks.x[slot], peaks.curvature[slot], scratch.vectors
-    gradient, trial, trial_gradient, step = vectors[0], vectors[1], vectors[2], vectors[3]
-    lower, upper, spare = vectors[4], vectors[5], vectors[6]
-    count = x.size
-    copy(problem.lower, lower)
-    copy(problem.upper, upper)
-    first = value = call_objective(problem.objective, (x, days, problem.setup, scratch.work, gradient))
-    status, age, stalls, walled = FAILED, 0, 0, False
-    milestone, patience, rough = value, 20 + 2 * count, problem.penalised
-    for k in range(count):
-        rough = rough or problem.kinked[k] > 0
-    for iteration in range(1, 30 * patience if math.isfinite(value) else 0):
-        if rough and iteration % patience == 0:
-            if value - milestone < (CREEPING if problem.penalised else 0.1 * CREEPING):
-                status = BOUNDARY if problem.penalised else CONVERGED
-                break
-            milestone = value
-        if _near_higher_peak(peaks, slot, x, value):
-            status = MERGED
-            break
-        if fresh:
-            _outer_product(problem, x, days, scratch, curvature)
-            age = 0
-        best_step(x, gradient, curvature, lower, upper, problem.budgets, step, scratch.system)
-        slope = 0.0
-        for k in range(count):
-            slope += gradient[k] * step[k]
-        # A peak well below the best one only has to stay in sight.
-        enough = max(tolerance, min(0.002 * (best - value), 0.02) if best - value > 0.2 else 0.0)
-        if -1e-9 < slope < enough:
-            status = CONVERGED
-            break
-
-        length, reached = 1.0, -math.inf
-        for _attempt in range(25 if slope > 0.0 else 0):
-            for k in range(count):
-                place = x[k] + length * step[k]
-                if place - lower[k] < 1e-13 * problem.typical[k] + 1e-14 * abs(x[k]):
-                    place = lower[k]
-                trial[k] = upper[k] if upper[k] - place < 1e-13 else place
-            reached = call_objective(problem.objective, (trial, days, problem.setup, scratch.work, trial_gradient))
-            if not math.isfinite(reached):
-                reached, length, walled = -math.inf, 0.2 * length, True
-            elif reached >= value + 1e-4 * length * slope or length * slope < 0.01 * tolerance:
-                break
-            else:
-                length *= max(0.5 * length * slope / (value + length * slope - reached), 0.1)
-        rise = reached - value
-        if rise > 0.0:
-            for k in range(count):
-                step[k], gradient[k] = trial[k] - x[k], gradient[k] - trial_gradient[k]
-            _learn_curvature(curvature, step, gradient, spare)
-            copy(trial, x)
-            copy(trial_gradient, gradient)
-            value = reached
-        age += 1
-        fresh = rise > 0.0 and age >= 30 + 8 * count and not problem.penalised  # scores know nothing of a penalty
-        if rise > 0.1 * enough or (rise > 0.0 and length == 1.0):
-            continue
-
-        # Stalled: by rounding, on a corner, against a wall, or through a poor curvature.
-        stalls += 1
-        cornered = False
-        for k in range(count):
-            if problem.kinked[k] and lower[k] < upper[k] and (stalls > 1 or slope < STALLED_BUT_CLOSE):
-                lower[k] = upper[k] = x[k]
-                cornered = True
-        if not cornered and (0.0 < slope < 1e-5 or stalls > 3):
-            if walled:
-                status = BOUNDARY
-            elif 0.0 < slope < STALLED_BUT_CLOSE:
-                status = CONVERGED
-            break
-        call_objective(problem.objective, (x, days, problem.setup, scratch.work, gradient))
-        fresh = True
-    peaks.value[slot] = value if math.isfinite(value) else -math.inf
-    peaks.status[slot] = BOUNDARY if status == CONVERGED and _on_a_limit(problem, x) else status
-    return float(value - first)
 
 
 @helper
@@ -244,7 +66,7 @@ def track(
     tolerance: float, scratch: Scratch, peaks: Peaks, estimates: Floats, values: Floats, statuses: Ints,
 ) -> None:  # fmt: skip
     """Maximise on each window in turn, trying `fresh_rate` of the starts per window besides the known peaks."""
-    known, turn, owed = 0, 0, 0.0
+    known, turn, owed, surprises = 0, 0, 0.0, MOST_SURPRISES
     start_count = starts.shape[1]
     for w in range(lengths.size):
         own_starts, days = starts[w % starts.shape[0]], lengths[w]
@@ -252,7 +74,7 @@ def track(
         values[w], statuses[w] = math.nan, FAILED
         if not call_prepare(problem.prepare, (windows[w], days, problem.setup, scratch.work)) > 0.0:
             continue
-        followed = known if follow else 0
+        followed, surprises = known if follow else 0, min(surprises + 2.0 * fresh_rate / start_count, MOST_SURPRISES)
         owed = owed + fresh_rate if followed else start_count
         known, attempt = 0, 0
         while attempt < followed or owed >= 1.0:
@@ -263,9 +85,9 @@ def track(
             else:
                 _swap(peaks, known, attempt)
             best = peaks.value[0] if known else -math.inf
-            rise = _climb(problem, days, scratch, peaks, known, best, tolerance, fresh)
-            if attempt == 0 and not fresh and (peaks.status[0] == FAILED or rise > SURPRISE):
-                owed = start_count
+            rise = climb(problem, days, scratch, peaks, known, best, tolerance, fresh)
+            if attempt == 0 and not fresh and (peaks.status[0] == FAILED or rise > SURPRISE) and surprises >= 1.0:
+                owed, surprises = start_count, surprises - 1.0
             known, attempt = _file_peak(peaks, known), attempt + 1
         if known:
             copy(peaks.x[0], estimates[w])
@@ -274,13 +96,3 @@ def track(
                 call_objective(problem.objective, (estimates[w], days, problem.setup, scratch.work, values[:0]))
                 values[w] = row_sum(scratch.work, DAILY, 0, days)
                 statuses[w] = BOUNDARY if abs(values[w] - peaks.value[0]) > 1e-8 else statuses[w]
-
-
-@entry
-def load_window(problem: Problem, window: Floats, days: int, work: Floats) -> float:
-    return float(call_prepare(problem.prepare, (window, days, problem.setup, work)))
-
-
-@entry
-def evaluate_at(problem: Problem, x: Floats, days: int, work: Floats, gradient: Floats) -> float:
-    return float(call_objective(problem.objective, (x, days, problem.setup, work, gradient)))

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, floats
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, require_level, require_side
 from volcore.base.memo import digest
 from volcore.base.names import unused_name
 from volcore.estimation.windows import Schedule
@@ -102,3 +102,10 @@ def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Mod
     for model in dict.fromkeys(models):
         named[unused_name(model.label, named)] = model
     return named
+
+
+def risk_of(forecasts: Forecasts | Refitted, level: float, side: str, shortfall: bool) -> Floats:
+    """Each forecast's VaR, or with `shortfall` its ES."""
+    tail, sign, shape = require_level(level), require_side(side), forecasts.shape
+    z = shape.tail_mean(tail, sign < 0) if shortfall else shape.quantile(tail if sign > 0 else 1 - tail)
+    return -sign * (forecasts.mean + forecasts.volatility * z)

@@ -12,9 +12,8 @@ from volcore.base.errors import InputError, require_whole
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, in_parallel, portion, reporting
 from volcore.estimation.windows import Schedule
-from volcore.forecast.contract import Refitted, Request
+from volcore.forecast.contract import Refitted, Request, risk_of
 from volcore.risk.roll import make_request
-from volcore.risk.run import risk_of
 
 INTERVAL = 0.9
 BLOCKS = 10

@@ -3,75 +3,23 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.base.arrays import Flags, Floats, floats
-from volcore.base.errors import InputError, day_text, require_level, require_side
+from volcore.base.errors import InputError, day_text
 from volcore.covariance.dcc_fit import positions
 from volcore.covariance.moments import CovarianceModel
 from volcore.covariance.paths import correlation_paths
 from volcore.data.returns import days_after
-from volcore.forecast.contract import Forecasts, Joint, Model, Refitted, Request
-from volcore.risk.attribution import expected_moves, marginal_risk
+from volcore.forecast.contract import Forecasts, Model, Request, risk_of
+from volcore.risk.next_day import NextDay
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
 TOO_HIGH = "the 99% VaR is over five times the largest move in the window"
 TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"
-
-
-def risk_of(forecasts: Forecasts | Refitted, level: float, side: str, shortfall: bool) -> Floats:
-    tail, sign, shape = require_level(level), require_side(side), forecasts.shape
-    z = shape.tail_mean(tail, sign < 0) if shortfall else shape.quantile(tail if sign > 0 else 1 - tail)
-    return -sign * (forecasts.mean + forecasts.volatility * z)
-
-
-@dataclass(frozen=True, eq=False)
-class NextDay:
-    """The forecast for the period after the data, which ends on `date`."""
-
-    _run: "Run" = field(repr=False)
-    date: Any
-    mean: float
-    volatility: float
-    hedge_ratio: float | None
-    warnings: tuple[str, ...]
-
-    def var(self, level: float = 0.99, side: str = "long") -> float:
-        return float(self._run._loss(level, side, False)[-1])
-
-    def es(self, level: float = 0.975, side: str = "long") -> float:
-        return float(self._run._loss(level, side, True)[-1])
-
-    def contributions(self, level: float = 0.99, side: str = "long") -> pd.DataFrame:
-        """A row per asset: its weight, its parts of VaR and ES, which add up, and VaR's slope in its weight."""
-        joint, weights, tail, sign = self._joint, self._weights, require_level(level), require_side(side)
-        by_var = marginal_risk(joint, weights, self.var(level, side), tail, sign, False)
-        by_es = marginal_risk(joint, weights, self.es(level, side), tail, sign, True)
-        columns = {"weight": weights, "var": weights * by_var, "es": weights * by_es, "marginal_var": by_var}
-        return pd.DataFrame(columns, self._run._request.returns.columns.rename("asset"))
-
-    def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
-        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the portfolio."""
-        assets = self._run._request.returns.columns
-        moves = expected_moves(self._joint, positions(list(assets), asset)[0], move)
-        return pd.DataFrame({"move": moves, "effect": self._weights * moves}, assets.rename("asset"))
-
-    @property
-    def _weights(self) -> Floats:
-        weights = self._run._request.weights
-        return floats([1.0, -(self.hedge_ratio or 0.0)]) if weights is None else weights
-
-    @property
-    def _joint(self) -> Joint:
-        if (joint := self._run._forecasts.joint) is None:
-            raise InputError(
-                f"{self._run.model.label} models the portfolio as one series. To split it by asset, use DCC."
-            )
-        return joint
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +114,9 @@ class Run:
     def next_day(self) -> NextDay:
         forecasts = self._forecasts
         return NextDay(
-            self,
+            self.model,
+            self._request,
+            forecasts,
             days_after(self._request.returns.index, self.horizon)[-1],
             float(forecasts.mean[-1]),
             float(forecasts.volatility[-1]),

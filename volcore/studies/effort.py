@@ -3,6 +3,8 @@
 The figures are fixed, not timed, so that a link gives the same result on any machine.
 """
 
+from dataclasses import replace
+
 from volcore.studies.catalogue import EACH_ASSET, MODELS, ONE_SERIES
 from volcore.studies.settings import Settings
 
@@ -14,13 +16,15 @@ SLOW_VARIANCES = {"egarch": 8, "aparch": 40, "gjr": 2, "ngarch": 2, "agarch": 2,
 SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2}
 
 
-def seconds(name: str, settings: Settings, days: int, assets: int, refit_every: int) -> float:
+def seconds(name: str, settings: Settings, days: int, assets: int, refit_every: int, stale: float = 0.0) -> float:
+    """`stale` is the share of returns that are zero, each of which puts a corner in some likelihoods."""
     entry, forecasts = MODELS[name], max(days - settings.window, 1)
     length = (settings.window + forecasts / 2 * settings.expanding) / 500
     margins = {ONE_SERIES: 1, EACH_ASSET: assets}.get(entry.margins, 0)
     slowness = (
         SLOW_VARIANCES.get(settings.variance, 1) * SLOW_DISTS.get(settings.dist, 1) * max(sum(settings.order) - 1, 1)
     )
+    slowness *= 1 + 200 * stale * settings.margin._parts.variance.kinked
     refit = MARGIN_MILLISECONDS * margins * slowness + entry.cost(assets)
     if refit_every > 1:  # estimates that are days apart are poor starts for each other
         refit *= COLD_START if entry.margins else 1
@@ -32,9 +36,21 @@ def seconds(name: str, settings: Settings, days: int, assets: int, refit_every: 
     return forecasts * (refit * length / refit_every + daily) / 1000
 
 
-def interactive_interval(name: str, settings: Settings, days: int, assets: int) -> int:
+def interactive_interval(name: str, settings: Settings, days: int, assets: int, stale: float) -> int:
     floor = seconds(name, settings, days, assets, 10**9)
     quick = (
-        every for every in INTERVALS if seconds(name, settings, days, assets, every) <= INTERACTIVE_SECONDS + floor
+        every
+        for every in INTERVALS
+        if seconds(name, settings, days, assets, every, stale) <= INTERACTIVE_SECONDS + floor
     )
     return next(quick, INTERVALS[-1])
+
+
+def joint_fit_seconds(settings: Settings, days: int, assets: int) -> float:
+    """Ranking the covariance models, and two-stage standard errors, which rerun the second stage for every margin."""
+    return days * assets**2 * (2e-7 if settings.dist in ("normal", "t") else 2e-6) + days * assets * 2e-5
+
+
+def scan_seconds(settings: Settings, days: int) -> float:
+    """A break scan is some 2,400 fits with twice the parameters."""
+    return seconds("garch", replace(settings.margin_only, window=days), days + 12_000, 1, 5)

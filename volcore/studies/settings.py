@@ -34,3 +34,8 @@ class Settings:
     def margin_of(self, variance: str, dist: str) -> Garch:
         """The chosen mean with another variance model; the chosen order belongs to the chosen one."""
         return Garch(variance, dist, self.mean, order=self.order if variance == self.variance else (1, 1))
+
+    @property
+    def margin_only(self) -> "Settings":
+        """What matters to a fit of all the dates."""
+        return Settings(dist=self.dist, variance=self.variance, order=self.order, mean=self.mean)

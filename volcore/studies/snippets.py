@@ -1,14 +1,12 @@
-"""The Python, or the command, that gives what a page shows."""
+"""The Python that gives what a page shows."""
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, fields, is_dataclass
 from datetime import date
 from typing import Any
 
 from volcore.evaluation.sweep import Sweep
-from volcore.studies.market import Market, Selection, split_text
-from volcore.studies.settings import Settings
+from volcore.studies.market import Market, Selection
 from volcore.studies.study import Study
 
 
@@ -163,38 +161,3 @@ def break_test(study: Study, series: str, day: date) -> list[str]:
         f"test = vc.break_test({literal(study.settings.margin)}, series, '{day}')",
         "print(test.statistic, test.p_value, test.shifts)",
     ]
-
-
-def _flags(**values: Any) -> list[str]:
-    words = []
-    for name, value in values.items():
-        flag = f"--{name.replace('_', '-')}"
-        if isinstance(value, list | tuple):
-            value = ",".join(map(str, value)) or None
-        if value is not None and value is not False:
-            words.append(flag if value is True else f"{flag}={value}")
-    return words
-
-
-def command(verb: str, market: Market, selection: Selection, settings: Settings | None, **own: Any) -> str:
-    """Settings that differ from the defaults become flags, and so does each of `own`."""
-    words = {"sample": _flags(sample=market.origin), "yahoo": _flags(tickers=market.origin)}.get(market.kind)
-    words = words or [*market.origin, *_flags(**asdict(market.read_with[0]))]
-    words += _flags(
-        assets=None if selection.assets == tuple(market.table) else selection.assets,
-        start=selection.start,
-        end=selection.end,
-        sampling=None if selection.sampling == "daily" else selection.sampling,
-        fill=selection.fill,
-    )
-    words += [f"--skip={day}" for day in selection.skipped] + [f"--split={split_text(s)}" for s in selection.splits]
-    changed = {
-        name: value for name, value in asdict(settings or Settings()).items() if value != getattr(Settings(), name)
-    }
-    if changed.get("weights") == "hedge":  # its defaults differ, so these are always spelled out
-        changed |= {
-            "weights": None,
-            "variance": changed.get("variance", "garch"),
-            "mean": changed.get("mean", "constant"),
-        }
-    return shlex.join(["volcore", verb, *words, *_flags(**changed | {"static": "dynamic" in changed} | own)])

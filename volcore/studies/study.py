@@ -72,11 +72,17 @@ class Study:
         return full.partition(" (")[0] if self.settings.weights == "hedge" else full
 
     def seconds(self, name: str) -> float:
-        return effort.seconds(name, self.settings, len(self.returns), len(self.assets), self.refit_every(name))
+        return effort.seconds(
+            name, self.settings, len(self.returns), len(self.assets), self.refit_every(name), self._stale
+        )
+
+    @cached_property
+    def _stale(self) -> float:
+        return float((self.returns.to_numpy() == 0).mean())
 
     def refit_every(self, name: str) -> int:
         if self.settings.refit_every is None:
-            return effort.interactive_interval(name, self.settings, *self.returns.shape)
+            return effort.interactive_interval(name, self.settings, len(self.returns), len(self.assets), self._stale)
         return self.settings.refit_every
 
     def request(self, name: str) -> Request:

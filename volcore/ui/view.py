@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from volcore.studies import snippets
+from volcore.studies.command_line import command
 from volcore.studies.effort import PAGE_SECONDS
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
@@ -38,7 +39,7 @@ class View:
 
     def require_quick(self, seconds: float, verb: str, settings: Settings | None, **flags: Any) -> None:
         if seconds > PAGE_SECONDS:
-            raise TooLarge(snippets.command(verb, self.market, self.selection, settings, **flags))
+            raise TooLarge(command(verb, self.market, self.selection, settings, **flags))
 
     def _admit(self, study: Study, names: Sequence[str], seconds: float, interval: bool) -> None:
         verb, every = "hedge" if study.settings.weights == "hedge" else "backtest", max(map(study.refit_every, names))

@@ -8,7 +8,7 @@ from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
-from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 
 
 @leaf
@@ -36,17 +36,11 @@ class Shifted(Variance):
     name = "agarch"
     formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return ASYMMETRIC_PARAMETERS
+    own_parameters = ASYMMETRY
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
         return OMEGA, WEIGHT, WEIGHT, Coordinate(-100.0, 100.0)
-
-    def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        return [[1 - alpha - beta, alpha, beta, 0.0]]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["alpha"] + params["beta"]

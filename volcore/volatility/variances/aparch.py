@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from volcore.volatility.tape import (
     run,
     slopes_by_theta,
 )
-from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, Shocks, Variance
+from volcore.volatility.variances.base import ASYMMETRY, OMEGA, Shocks, Variance
 
 
 @leaf
@@ -77,12 +78,9 @@ class Power(Variance):
         r"+\beta\,\sigma_{t-1}^\delta"
     )
     recursion = _recursion
+    own_parameters: ClassVar = ASYMMETRY | {"delta": "Power δ"}
     closed_form = False
     kinked = True
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return ASYMMETRIC_PARAMETERS | {"delta": "Power δ"}
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:

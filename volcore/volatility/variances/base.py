@@ -8,13 +8,22 @@ from typing import ClassVar
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import Kernel
+from volcore.base.jit import Kernel, leaf
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.volatility.tape import BY_START, Context, slopes_by_theta
 
 OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
 WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)
 CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memory β"}
-ASYMMETRIC_PARAMETERS = CORE_PARAMETERS | {"gamma": "Asymmetry γ"}
+ASYMMETRY = {"gamma": "Asymmetry γ"}
+
+
+@leaf
+def plain_first_day(theta: Floats, tape: Floats, context: Context) -> float:
+    """ω + (α + β)s², for a model whose one further coordinate plays no part on the first day."""
+    slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
+    tape[BY_START, 0] = theta[1] + theta[2]
+    return float(theta[0] + tape[BY_START, 0] * context.start)
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,8 @@ class Variance(ABC):
     name: ClassVar[str]
     formula: ClassVar[str]
     recursion: ClassVar[Kernel]
+    own_parameters: ClassVar[dict[str, str]] = {}
+    """Those that follow ω, α and β."""
     limit: ClassVar[Kernel | None] = None
     has_orders: ClassVar[bool] = False
     closed_form: ClassVar[bool] = True
@@ -51,17 +62,17 @@ class Variance(ABC):
         return self.name.upper()
 
     @property
-    @abstractmethod
     def parameters(self) -> dict[str, str]:
         """Each parameter's name, and its label on a page."""
+        return CORE_PARAMETERS | self.own_parameters
 
     @property
     @abstractmethod
     def coordinates(self) -> tuple[Coordinate, ...]: ...
 
-    @abstractmethod
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         """Coordinates that behave like a unit-variance GARCH(1,1) with this α and β."""
+        return [[1 - alpha - beta, alpha, beta, *[0.0] * len(self.own_parameters)]]
 
     @abstractmethod
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:

@@ -24,7 +24,7 @@ from volcore.volatility.tape import (
     run,
     slopes_by_theta,
 )
-from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, Shocks, Variance
+from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
 
 STIFFNESS = 1.0
 
@@ -82,14 +82,11 @@ class Exponential(Variance):
     name = "egarch"
     formula = r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
     recursion = _recursion
+    own_parameters = ASYMMETRY
     limit = _invertibility
     closed_form = False
     needs_abs_mean = True
     kinked = True
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return ASYMMETRIC_PARAMETERS
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:

@@ -11,7 +11,7 @@ from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
-from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 
 
 @leaf
@@ -41,11 +41,8 @@ class Gjr(Variance):
         r"\sigma_t^2=\omega+(\alpha+\gamma\,\mathbf 1[\varepsilon_{t-1}<0])\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"
     )
     recursion = _recursion
+    own_parameters = ASYMMETRY
     weighs_signs = True
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return ASYMMETRIC_PARAMETERS
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:

@@ -8,7 +8,7 @@ from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
-from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, Shocks, Variance
+from volcore.volatility.variances.base import OMEGA, Shocks, Variance
 
 
 @leaf
@@ -35,10 +35,6 @@ class Integrated(Variance):
     name = "igarch"
     formula = r"\sigma_t^2=\omega+\alpha\,\varepsilon_{t-1}^2+(1-\alpha)\,\sigma_{t-1}^2"
     recursion = _recursion
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return CORE_PARAMETERS
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:

@@ -13,21 +13,13 @@ from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
-    BY_START,
     BY_VARIANCE,
     RECURSION,
     Context,
     run,
     slopes_by_theta,
 )
-from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
-
-
-@leaf
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
-    tape[BY_START, 0] = theta[1] + theta[2]
-    return float(theta[0] + tape[BY_START, 0] * context.start)
+from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance, plain_first_day
 
 
 @leaf
@@ -43,24 +35,18 @@ def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, v
 
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
-    return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run(plain_first_day, _step, theta, tape, context, first, last))
 
 
 class Nonlinear(Variance):
     name = "ngarch"
     formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma\,\sigma_{t-1})^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return ASYMMETRIC_PARAMETERS
+    own_parameters = ASYMMETRY
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
         return OMEGA, WEIGHT, WEIGHT, Coordinate(-100.0, 100.0)
-
-    def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        return [[1 - alpha - beta, alpha, beta, 0.0]]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["alpha"] * (1 + params["gamma"] ** 2) + params["beta"]

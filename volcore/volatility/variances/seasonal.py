@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from typing import ClassVar
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
-    BY_START,
     BY_VARIANCE,
     LOG_GAP,
     RECURSION,
@@ -16,14 +16,7 @@ from volcore.volatility.tape import (
     run,
     slopes_by_theta,
 )
-from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
-
-
-@leaf
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
-    tape[BY_START, 0] = theta[1] + theta[2]
-    return float(theta[0] + tape[BY_START, 0] * context.start)
+from volcore.volatility.variances.base import OMEGA, WEIGHT, Shocks, Variance, plain_first_day
 
 
 @leaf
@@ -39,7 +32,7 @@ def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, v
 
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
-    return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run(plain_first_day, _step, theta, tape, context, first, last))
 
 
 class Seasonal(Variance):
@@ -48,6 +41,7 @@ class Seasonal(Variance):
         r"\sigma_t^2=n_t^\delta\left[\omega+n_{t-1}^{-\delta}(\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2)\right]"
     )
     recursion = _recursion
+    own_parameters: ClassVar = {"delta": "Weight of days off δ"}
     needs_calendar = True
 
     @property
@@ -55,15 +49,8 @@ class Seasonal(Variance):
         return "Seasonal GARCH"
 
     @property
-    def parameters(self) -> dict[str, str]:
-        return CORE_PARAMETERS | {"delta": "Weight of days off δ"}
-
-    @property
     def coordinates(self) -> tuple[Coordinate, ...]:
         return OMEGA, WEIGHT, WEIGHT, Coordinate(-2.0, 2.0)
-
-    def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        return [[1 - alpha - beta, alpha, beta, 0.0]]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["alpha"] + params["beta"]

@@ -17,7 +17,7 @@ from volcore.volatility.tape import (
     run,
     slopes_by_theta,
 )
-from volcore.volatility.variances.base import ASYMMETRIC_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
+from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 
 
 @leaf
@@ -46,17 +46,11 @@ class Standardised(Variance):
     name = "vgarch"
     formula = r"\sigma_t^2=\omega+\alpha\,(z_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return ASYMMETRIC_PARAMETERS
+    own_parameters = ASYMMETRY
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
         return OMEGA, Coordinate(0.0, 100.0), WEIGHT, Coordinate(-100.0, 100.0)
-
-    def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        return [[1 - alpha - beta, alpha, beta, 0.0]]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["beta"]
