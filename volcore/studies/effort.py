@@ -24,8 +24,8 @@ def seconds(name: str, settings: Settings, days: int, assets: int, refit_every: 
     slowness = (
         SLOW_VARIANCES.get(settings.variance, 1) * SLOW_DISTS.get(settings.dist, 1) * max(sum(settings.order) - 1, 1)
     )
-    slowness *= 1 + 200 * stale * settings.margin._parts.variance.kinked
-    refit = MARGIN_MILLISECONDS * margins * slowness + entry.cost(assets)
+    corners = 1 + 200 * stale * settings.margin._parts.variance.kinked
+    refit = MARGIN_MILLISECONDS * margins * slowness * corners + entry.cost(assets)
     if refit_every > 1:  # estimates that are days apart are poor starts for each other
         refit *= COLD_START if entry.margins else 1
     daily = 2e-5 * assets**2 * (settings.horizon if entry.margins else length) * entry.correlates
