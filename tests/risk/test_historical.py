@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -28,3 +29,12 @@ def test_filtered_scales_the_residuals_quantile_and_fits_pareto_tails(sp500):
     tail = stats.genpareto(shape, losses[100], scale)
     assert pareto.var(0.999) == pytest.approx(sigma * tail.isf(0.01) - mean, rel=2e-3)
     assert pareto.es(0.99) == pytest.approx(sigma * tail.expect(lb=tail.isf(0.1), conditional=True) - mean, rel=2e-3)
+
+
+def test_an_absurd_es_is_flagged_even_where_the_var_is_not():
+    jumpy = pd.Series(np.random.default_rng(0).standard_t(1.5, 1500))
+    run = vc.roll(vc.Filtered(vc.Garch(dist="t"), "pareto"), jumpy, 100)
+    largest = jumpy.abs().shift().rolling(100).max().iloc[100:]
+    only_es = (run.es(0.99) > 10 * largest) & (run.var(0.99) < 5 * largest)
+    assert only_es.any()
+    assert run.flags.any(axis=1)[only_es].all()

@@ -18,7 +18,7 @@ from volcore.forecast.contract import Forecasts, Model, Request, risk_of
 from volcore.risk.next_day import NextDay
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
-TOO_HIGH = "the 99% VaR is over five times the largest move in the window"
+TOO_HIGH = "the 99% VaR is over five times the largest move in the window, or its ES over ten times"
 TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"
 
 
@@ -174,10 +174,11 @@ class Run:
             for measure in (history.abs().rolling(span, 1).max(), history.rolling(span, 1).std())
         )
         long, short = self._loss(0.99, "long", False), self._loss(0.99, "short", False)
+        shortfall = np.maximum(self._loss(0.99, "long", True), self._loss(0.99, "short", True))
         floor = (0.01 if request.weights is None else 0.1) * spread
         return {
             FIT_FAILED: np.repeat(failed, np.diff(self._refits, append=schedule.days + 1)),
             **forecasts.flags,
-            TOO_HIGH: ~(np.maximum(long, short) <= 5 * largest),
+            TOO_HIGH: ~((np.maximum(long, short) <= 5 * largest) & (shortfall <= 10 * largest)),
             TOO_LOW: np.minimum(long, short) <= floor,
         }
