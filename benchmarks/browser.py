@@ -1,4 +1,4 @@
-"""Waits in a real browser, on the default view: DCC-t on the whole multi-asset sample."""
+"""Waits in a real browser, on the default view: DCC-t on ten years of the eight-asset sample."""
 
 import statistics
 import tempfile
@@ -42,10 +42,16 @@ def main() -> None:
         with dashboard(NUMBA_CACHE_DIR=kernels) as (address, _):
             first_chart(browser, address).close()
             row("First-ever launch to the first chart", f"{time.perf_counter() - start:.1f} s")
-        start = time.perf_counter()
+        launches = []
+        for _ in range(3):
+            start = time.perf_counter()
+            with dashboard(NUMBA_CACHE_DIR=kernels) as (address, _server):
+                page = first_chart(browser, address)
+                launches.append(time.perf_counter() - start)
+                page.close()
+        row("Later launch to the first chart, median of 3", f"{statistics.median(launches):.1f} s")
         with dashboard(NUMBA_CACHE_DIR=kernels) as (address, server), peak_megabytes(server.pid) as peak:
             page = first_chart(browser, address)
-            row("Later launch to the first chart", f"{time.perf_counter() - start:.1f} s")
             waits = [until_redrawn(page, lambda: nudge_window(page)) for _ in range(5)]
             row("Window slider to the redrawn chart, median of 5", f"{statistics.median(waits):.1f} s")
             row("New level", f"{until_redrawn(page, lambda: type_into(page, 'Level', '95')):.1f} s")

@@ -13,7 +13,7 @@ from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 
-USERS, PATIENCE = 30, 300_000
+USERS, PATIENCE = 30, 150_000
 WINDOWS = [250, 300, 350, 400, 450, 550, 600, 650, 700, 750]
 
 
@@ -33,7 +33,8 @@ async def arrive(page: Page, address: str, sentence: str) -> float:
 async def change(page: Page, window: int, sentence: str) -> float:
     slider = page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider")
     start = time.perf_counter()
-    await slider.fill(str(window), timeout=PATIENCE, force=True)
+    await slider.fill(str(window - 25), timeout=PATIENCE, force=True)
+    await slider.press("ArrowRight", timeout=PATIENCE)  # filling alone moves the handle without letting go of it
     return await until_shown(page, sentence, start)
 
 

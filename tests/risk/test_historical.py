@@ -32,9 +32,9 @@ def test_filtered_scales_the_residuals_quantile_and_fits_pareto_tails(sp500):
 
 
 def test_an_absurd_es_is_flagged_even_where_the_var_is_not():
-    jumpy = pd.Series(np.random.default_rng(0).standard_t(1.5, 1500))
-    run = vc.roll(vc.Filtered(vc.Garch(dist="t"), "pareto"), jumpy, 100)
+    jumpy = pd.Series(np.random.default_rng(5).standard_t(1, 500))
+    run = vc.roll(vc.Filtered(vc.Garch(dist="t"), "pareto"), jumpy, 100, refit_every=20)
     largest = jumpy.abs().shift().rolling(100).max().iloc[100:]
-    only_es = (run.es(0.99) > 10 * largest) & (run.var(0.99) < 5 * largest)
+    only_es = (run.es(0.99) > 10 * largest) & (np.maximum(run.var(0.99), run.var(0.99, "short")) < 5 * largest)
     assert only_es.any()
     assert run.flags.any(axis=1)[only_es].all()

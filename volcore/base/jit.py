@@ -63,9 +63,12 @@ def cache_folder() -> Path:
     return folder
 
 
+_source = cache(inspect.getsource)
+
+
 def _ingredients(function: Any, seen: dict[str, str]) -> dict[str, str]:
     """The source of a kernel, of every helper it reaches and of the constants that they read."""
-    seen[f"{function.__module__}.{function.__qualname__}"] = inspect.getsource(function)
+    seen[f"{function.__module__}.{function.__qualname__}"] = _source(function)
     for name in function.__code__.co_names:
         value = function.__globals__.get(name)
         value = getattr(value, "py_func", value)
