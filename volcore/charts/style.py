@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from scipy import stats
+import scipy
 
 from volcore.base.errors import day_text
 from volcore.distributions import DISTRIBUTIONS
@@ -141,7 +141,7 @@ def regression(x: pd.Series, y: pd.Series, x_title: str, y_title: str, colour: s
         )
     ]
     if len(x) > 2 and x.std() > 1e-12 and y.std() > 1e-12:
-        fit, ends = stats.linregress(x, y), np.array([x.min(), x.max()])
+        fit, ends = scipy.stats.linregress(x, y), np.array([x.min(), x.max()])
         name = f"Slope {fit.slope:.3g}, R² {fit.rvalue**2:.2f}"
         traces.append(line(pd.Series(fit.intercept + fit.slope * ends, ends), name, {"color": RED, "width": 2}))
     return figure(traces, y_title, x_title, 340, showlegend=True)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import stats
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_whole
@@ -74,7 +74,7 @@ class CopulaGarchFit(Criteria):
     @property
     def uniformity(self) -> pd.DataFrame:
         """A Kolmogorov–Smirnov test of each margin's PITs. It is lenient, because the margins were fitted to them."""
-        tests = [stats.kstest(fit.pit, "uniform")[:2] for fit in self.margins.values()]
+        tests = [scipy.stats.kstest(fit.pit, "uniform")[:2] for fit in self.margins.values()]
         return pd.DataFrame(tests, pd.Index(list(self.margins), name="asset"), ["statistic", "p_value"])
 
     def std_errors(self) -> pd.Series:

@@ -3,8 +3,8 @@
 from functools import cache
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.interpolate import CubicSpline
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.jit import entry, leaf
@@ -18,7 +18,7 @@ _KNOTS = np.concatenate([-_HALF[:0:-1], _HALF])
 
 @cache
 def _spline() -> Floats:
-    return floats(CubicSpline(_KNOTS, np.eye(len(_KNOTS)))(SCORES).T)
+    return floats(scipy.interpolate.CubicSpline(_KNOTS, np.eye(len(_KNOTS)))(SCORES).T)
 
 
 def quantile_table(dist: Distribution, shapes: Floats) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from volcore.base.arrays import Flags
 from volcore.evaluation.outcomes import Outcomes, Result, cannot, chi_square
@@ -59,6 +59,6 @@ def conditional_coverage(outcomes: Outcomes) -> Result:
 
 
 def basel_zone(breaches: Any, days: int, tail: float) -> Any:
-    probability = stats.binom.cdf(breaches, days, tail)
+    probability = special.bdtr(breaches, days, tail)
     # No breach at all is green, even in a sample so short that the rule's 95% is already reached there.
     return ZONES[np.where(np.equal(breaches, 0), 0, np.searchsorted([0.95, 0.9999], probability, side="right"))]

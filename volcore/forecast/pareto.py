@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.vector_math import copy, row_sum
@@ -72,4 +73,4 @@ class Tail(NamedTuple):
         return (self.beyond(p) + self.scale - self.shape * self.threshold) / (1 - self.shape)
 
     def chance(self, value: Floats) -> Floats:
-        return floats(self.share * stats.genpareto.sf(value, self.shape, self.threshold, self.scale))
+        return floats(self.share * scipy.stats.genpareto.sf(value, self.shape, self.threshold, self.scale))

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Protocol
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.stats import qmc
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.distributions import DISTRIBUTIONS
@@ -47,7 +47,7 @@ class Parametric:
 @cache
 def sobol(dimensions: int) -> Floats:
     """The fixed quasi-random points of every simulation: `[dimension, draw]`, strictly inside the unit cube."""
-    points = qmc.Sobol(dimensions, scramble=True, bits=30, rng=SEED).random(DRAWS).T
+    points = scipy.stats.qmc.Sobol(dimensions, scramble=True, bits=30, rng=SEED).random(DRAWS).T
     # Each dimension has one point per stratum; centring them makes every margin's own quantiles exact.
     return floats((np.floor(points * DRAWS) + 0.5) / DRAWS)
 

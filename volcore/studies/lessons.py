@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from volcore.base.arrays import floats
 from volcore.base.errors import InputError
@@ -90,9 +90,11 @@ class World:
 def kupiec_accepts(days: int, level: float) -> np.ndarray:
     """The numbers of breaches that pass."""
     counts = np.arange(days + 1)
-    return counts[kupiec_statistic(counts, days, 1 - level) <= stats.chi2.isf(SIGNIFICANCE, 1)]
+    return counts[kupiec_statistic(counts, days, 1 - level) <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)]
 
 
 def pass_chance(days: int, level: float, true_rates: np.ndarray) -> np.ndarray:
     accepted = kupiec_accepts(days, level)
-    return floats(stats.binom.cdf(accepted[-1], days, true_rates) - stats.binom.cdf(accepted[0] - 1, days, true_rates))
+    return floats(
+        scipy.stats.binom.cdf(accepted[-1], days, true_rates) - scipy.stats.binom.cdf(accepted[0] - 1, days, true_rates)
+    )

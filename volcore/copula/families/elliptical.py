@@ -4,8 +4,8 @@ import math
 from functools import cache, lru_cache
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.interpolate import CubicSpline
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.vector_math import days, exp, log
@@ -51,11 +51,11 @@ def _student(rho: Floats, constants: Floats, work: Floats, count: int, out: Floa
 
 
 @cache
-def _quantiles_at_nodes() -> CubicSpline:
+def _quantiles_at_nodes() -> "scipy.interpolate.CubicSpline":
     """From a normal score to the arcsinh of the t quantile, at each node."""
     scores = np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 641)[:, None]
     quantiles = special.stdtrit(1 / np.array(NODES), special.ndtr(-np.abs(scores)))
-    return CubicSpline(scores[:, 0], np.copysign(np.arcsinh(quantiles), scores))
+    return scipy.interpolate.CubicSpline(scores[:, 0], np.copysign(np.arcsinh(quantiles), scores))
 
 
 @lru_cache(maxsize=64)
