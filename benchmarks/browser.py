@@ -5,16 +5,16 @@ import tempfile
 import time
 from collections.abc import Callable
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from benchmarks._shared import header, peak_megabytes, row
-from tests.support.server import QUIET_BROWSER, dashboard, find_browser, nudge_window, settled
+from tests.support.server import QUIET_BROWSER, dashboard, find_browser, free_port, nudge_window, settled
 
 DRAWN = "() => document.querySelector('.js-plotly-plot .scatterlayer .js-line')?.getAttribute('d')"
 
 
-def first_chart(browser: Browser, address: str) -> Page:
-    page = browser.new_page(viewport={"width": 1400, "height": 1000})
+def first_chart(browser: BrowserContext, address: str) -> Page:
+    page = browser.new_page()
     page.set_default_timeout(180_000)
     page.goto(address)
     page.wait_for_function(DRAWN, polling=50)
@@ -36,21 +36,30 @@ def type_into(page: Page, label: str, text: str) -> None:
 
 def main() -> None:
     header("Wait", "Measured")
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as kernels:
-        browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
+    with (
+        sync_playwright() as playwright,
+        tempfile.TemporaryDirectory() as kernels,
+        tempfile.TemporaryDirectory() as profile,
+    ):
+        browser = playwright.chromium.launch_persistent_context(
+            profile, executable_path=find_browser(), args=QUIET_BROWSER, viewport={"width": 1400, "height": 1000}
+        )
+        port = (
+            free_port()
+        )  # one address and profile, so that later launches find the browser's cache
         start = time.perf_counter()
-        with dashboard(NUMBA_CACHE_DIR=kernels) as (address, _):
+        with dashboard(port, NUMBA_CACHE_DIR=kernels) as (address, _):
             first_chart(browser, address).close()
             row("First-ever launch to the first chart", f"{time.perf_counter() - start:.1f} s")
         launches = []
         for _ in range(3):
             start = time.perf_counter()
-            with dashboard(NUMBA_CACHE_DIR=kernels) as (address, _server):
+            with dashboard(port, NUMBA_CACHE_DIR=kernels) as (address, _server):
                 page = first_chart(browser, address)
                 launches.append(time.perf_counter() - start)
                 page.close()
         row("Later launch to the first chart, median of 3", f"{statistics.median(launches):.1f} s")
-        with dashboard(NUMBA_CACHE_DIR=kernels) as (address, server), peak_megabytes(server.pid) as peak:
+        with dashboard(port, NUMBA_CACHE_DIR=kernels) as (address, server), peak_megabytes(server.pid) as peak:
             page = first_chart(browser, address)
             waits = [until_redrawn(page, lambda: nudge_window(page)) for _ in range(5)]
             row("Window slider to the redrawn chart, median of 5", f"{statistics.median(waits):.1f} s")
@@ -60,3 +69,4 @@ def main() -> None:
             sentence = "() => document.querySelector('h3')?.innerText"
             row("New value", f"{until_redrawn(page, lambda: type_into(page, 'Value', '5000'), sentence):.1f} s")
             row("The server's peak memory", f"{peak[0]:.0f} MB")
+        browser.close()

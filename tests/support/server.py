@@ -18,12 +18,16 @@ def find_browser():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-@contextmanager
-def dashboard(**environment):
-    """Yields the server's address and its process."""
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(port=None, **environment):
+    """Yields the server's address and its process."""
+    port = port or free_port()
     command, address = (
         [sys.executable, "-m", "volcore", "--port", str(port), "--no-browser"],
         f"http://127.0.0.1:{port}",
