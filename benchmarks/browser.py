@@ -44,9 +44,7 @@ def main() -> None:
         browser = playwright.chromium.launch_persistent_context(
             profile, executable_path=find_browser(), args=QUIET_BROWSER, viewport={"width": 1400, "height": 1000}
         )
-        port = (
-            free_port()
-        )  # one address and profile, so that later launches find the browser's cache
+        port = free_port()  # one address and profile, so that later launches find the browser's cache
         start = time.perf_counter()
         with dashboard(port, NUMBA_CACHE_DIR=kernels) as (address, _):
             first_chart(browser, address).close()
