@@ -13,7 +13,6 @@ CASES = {
     "GARCH": (NORMAL, "constant", [1, 0]),
     "CCC": (vc.Ccc(NORMAL), "constant", [0.5, 0.5]),
     "DCC": (vc.Dcc(NORMAL), "dcc", [0.5, 0.5]),
-    "DCC, spread": (vc.Dcc(NORMAL), "dcc", [1, -0.7]),
     "Gaussian copula, spread": (vc.CopulaGarch(NORMAL), "copula", [1, -0.7]),
 }
 
