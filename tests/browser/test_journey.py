@@ -1,12 +1,16 @@
+import re
+
 from playwright.sync_api import expect
 
 import volcore as vc
 from tests.support.server import nudge_window, pick, settled
 
 
-def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(visit, panel):
+def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(visit):
     def var(window, dist):
-        return vc.roll(vc.Dcc(vc.Garch(dist=dist)), panel.loc["2014-01-03":], window).next_day.var(0.99)
+        return vc.roll(vc.Dcc(vc.Garch(dist=dist)), vc.log_returns(vc.load_sample().loc["2014":]), window).next_day.var(
+            0.99
+        )
 
     page = visit("?start=2014-01-01")
     figures = [f"{10_000 * var(*choice):,.0f}" for choice in [(500, "t"), (525, "t"), (525, "normal")]]
@@ -28,8 +32,8 @@ def test_untouched_controls_keep_their_values_on_the_next_page(visit):
     page = visit("Volatility?level=97.5")
     page.get_by_role("link", name="Break test").click()
     expect(page.locator("h1")).to_contain_text("Did an event")
+    expect(page.get_by_text("What shifted")).to_be_visible()
     level = settled(page).get_by_role("spinbutton", name="Level")
-    assert level.input_value() == "97.5"
+    expect(level).to_have_value("97.5")
     level.press("ArrowUp")
-    page.wait_for_url("**level=98*")
-    assert settled(page).url.endswith("Break_test?level=98")
+    expect(page).to_have_url(re.compile(r"Break_test\?level=98$"))
