@@ -40,6 +40,22 @@ def test_the_next_day_is_what_the_backtest_would_forecast(name, trio):
     assert coming.var(0.95) == pytest.approx(vc.roll(model, pair, 250, refit_every=3).var(0.95).iloc[-1], rel=1e-9)
 
 
+@pytest.mark.parametrize("start", ["2013-12-31", "2014-01-01", "2016-06-01"])
+def test_the_next_day_is_a_single_fit_of_its_window_whatever_the_first_date(start):
+    returns, margin = vc.log_returns(vc.load_sample().loc[start:]), vc.Garch(dist="t")
+    alone = vc.roll(vc.Dcc(margin), returns.iloc[-526:], 525).next_day
+    assert vc.roll(vc.Dcc(margin), returns, 525).next_day.var() == pytest.approx(alone.var(), rel=1e-12)
+    single = margin.fit(returns["AUD"].iloc[-525:]).forecast(1)["volatility"].iloc[0]
+    assert vc.roll(margin, returns["AUD"], 525).next_day.volatility == pytest.approx(single, rel=1e-12)
+
+
+def test_rolling_finds_the_peak_of_a_drifting_variance_after_the_francs_jump():
+    franc = vc.log_returns(vc.load_sample()).iloc[-2146:]["CHF"]
+    rolled = vc.roll(vc.Garch(), franc, 500).estimates["loglik"]
+    for first in (684, 772, 800):
+        assert rolled.iloc[first] == pytest.approx(vc.Garch().fit(franc.iloc[first : first + 500]).loglik, abs=0.01)
+
+
 def test_sma_and_ewma_equal_their_definitions(trio):
     portfolio, z = trio.mean(axis=1), stats.norm.ppf(0.99)
     for expanding, past in ((False, portfolio.rolling(100)), (True, portfolio.expanding(100))):

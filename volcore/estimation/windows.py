@@ -1,5 +1,6 @@
 """Which days each estimate may see, and batches of such windows."""
 
+from itertools import pairwise
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -112,9 +113,14 @@ class Schedule:
         return replace(self, refit_every=1)
 
     def blocks(self, series: int = 1) -> list[slice]:
-        """Runs of refits, one per job. They depend on neither the thread count nor later data, nor do results."""
-        size = max(4, min(192 // self.refit_every, 1024 // series))
-        return [slice(at, min(at + size, len(self.refits))) for at in range(0, len(self.refits), size)]
+        """Runs of refits, one per job. They depend on neither the thread count nor later data, nor do results.
+
+        A refit that serves only the day after the data stands alone, so that the figure which people act on is that
+        of a single fit to its window, whatever date the backtest starts on.
+        """
+        size, past = max(4, min(192 // self.refit_every, 1024 // series)), int((self.refits < self.days).sum())
+        edges = sorted({*range(0, past, size), past, len(self.refits)})
+        return [slice(*pair) for pair in pairwise(edges)]
 
     def forecast_rows(self, block: slice) -> slice:
         """A block's place among all the forecasts."""
@@ -127,4 +133,5 @@ class Schedule:
         stops = self.refits[block] + served - 1 + ahead
         values = np.zeros((len(starts), len(series), int((stops - starts).max())))
         _cut(floats(series), ints(starts), ints(stops), values)
-        return Windows(values, ints(self.refits[block] - starts), ints(served), self.refit_every)
+        spacing = self.refit_every if self.refits[block.start] < self.days else 0
+        return Windows(values, ints(self.refits[block] - starts), ints(served), spacing)

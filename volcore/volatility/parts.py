@@ -22,9 +22,9 @@ from volcore.volatility.means import MEAN_TERMS, Mean
 from volcore.volatility.tape import LOG_GAP, MOST_LAGS, TAPE_ROWS
 from volcore.volatility.variances.base import Shocks, Variance
 
-START_DYNAMICS = ((0.093, 0.837), (0.02, 0.975), (0.16, 0.24), (0.175, 0.075), (0.002, 0.9975))
-"""(α, β) near the peaks that daily returns show: usual, slow, quick, pure ARCH, and a steady drift in variance."""
-FURTHER_DYNAMICS = ((0.05, 0.92), (0.3, 0.65), (0.6, 0.05), (0.01, 0.6), (0.005, 0.98), (0.0, 0.9999))
+START_DYNAMICS = ((0.093, 0.837), (0.02, 0.975), (0.16, 0.24), (0.175, 0.075), (0.002, 0.9975), (0.0, 0.9999))
+"""(α, β) near the peaks that daily returns show: usual, slow, quick, pure ARCH, very slow, and a steady drift."""
+FURTHER_DYNAMICS = ((0.05, 0.92), (0.3, 0.65), (0.6, 0.05), (0.01, 0.6), (0.005, 0.98))
 """A single fit can afford these too. Rolling finds their peaks by following them from earlier windows."""
 MEAN_LIMITS = {"mu": 100.0, "phi": 0.9999, "lambda": 100.0}
 ROLLING_PATHS = 1024
