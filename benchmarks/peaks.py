@@ -20,6 +20,6 @@ def main() -> None:
             scaled, scales = Windows.of(samples[:, None]).standardised(rows=1)
             persistence, share = 1 - 10 ** rng.uniform(-3.5, 0, STARTS), rng.uniform(0, 1, STARTS) ** 3
             starts = model._parts._starts_near(tuple(zip(persistence * share, persistence * (1 - share), strict=True)))
-            searched = maximise(model._parts.problem(), scaled, starts).loglik - WINDOW * np.log(scales[:, 0])
+            searched = maximise(model._parts.problem, scaled, starts).loglik - WINDOW * np.log(scales[:, 0])
             gaps += list(np.fmax(searched, [model.fit(sample).loglik for sample in samples]) - rolled)
         row(model.label, f"{len(gaps):,}", f"{np.mean(np.array(gaps) < 0.01):.1%}", f"{max(gaps):.2f}")

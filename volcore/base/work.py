@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
+import numpy as np
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[float, str], None]
@@ -42,6 +44,8 @@ def thread_count() -> int:
 
 @cache
 def _pool(size: int) -> ThreadPoolExecutor:
+    # Once it has freed a block this large, glibc reuses the jobs' arrays instead of asking for fresh pages each time.
+    np.empty(24 * 2**20, np.uint8)
     return ThreadPoolExecutor(size, "volcore", lambda: setattr(_worker, "inside", True))
 
 

@@ -123,7 +123,8 @@ def bars(table: pd.DataFrame, y_title: str, most: int = 30) -> go.Figure:
     shown = table.loc[table.iloc[:, 0].abs().nlargest(most).index] if len(table) > most else table
     names = [text(name) for name in shown.index]
     traces = [
-        go.Bar(x=names, y=shown[column], name=text(column), marker_color=PALETTE[k]) for k, column in enumerate(shown)
+        go.Bar(x=names, y=shown[column].to_numpy(), name=text(column), marker_color=PALETTE[k])
+        for k, column in enumerate(shown)
     ]
     return figure(traces, y_title, height=300, xaxis_type="category")
 

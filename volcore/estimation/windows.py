@@ -1,9 +1,9 @@
 """Which days each estimate may see, and batches of such windows."""
 
-from itertools import pairwise
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 

@@ -4,6 +4,9 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
+
+from volcore.base.arrays import floats, ints
 from volcore.base.work import each_portion, thread_count
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.engle import Engle
@@ -11,6 +14,7 @@ from volcore.covariance.second_stage import SecondStage
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.windows import Windows
 from volcore.studies.catalogue import MODELS
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
@@ -43,5 +47,13 @@ def head_start() -> None:
     threading.Thread(target=work, daemon=True).start()
 
 
+def _compile_the_last_needed() -> None:
+    returns = log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T
+    pair, parts = Windows.of(returns[None]), Settings().margin._parts
+    first = np.zeros(1, np.int64)
+    SecondStage(Engle(), parts.dist, 2).elements(pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first)
+    parts.filter(pair, parts.publish(parts.starts[:1], 1.0))
+
+
 if __name__ == "__main__":
-    SecondStage(Engle(), DISTRIBUTIONS["t"], 2).problem()
+    _compile_the_last_needed()

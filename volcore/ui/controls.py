@@ -60,9 +60,10 @@ def _control(
     key: str,
     default: Value,
     parse: Callable[[list[str]], Value],
+    twin: bool = False,
     **options: Any,
 ) -> Value:
-    value, state_key = default, f"control:{key}" + ":twin" * options.pop("twin", False)
+    value, state_key = default, f"control:{key}" + ":twin" * twin
     if key in choices():
         try:
             value = parse(choices()[key])
@@ -71,8 +72,12 @@ def _control(
                 given = ", ".join(choices()[key])[:80]
                 st.warning(f"{label}: " + plain(f"the link's value, {given}, cannot be used here, so the default is."))
         st.session_state["unchecked"].discard(key)
-    # On every run, because each page has its own copy of a widget, which would otherwise start at its minimum.
+    # Each page has its own copy of a widget. The state updates one that exists; a new one first shows its default.
     st.session_state[state_key] = value
+    if widget is st.selectbox:
+        options["index"] = options["options"].index(value)
+    else:
+        options["default" if "options" in options else "value"] = value
 
     def save() -> None:
         changed = st.session_state[state_key]

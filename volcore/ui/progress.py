@@ -10,6 +10,8 @@ from volcore.base.jit import COMPILING
 from volcore.base.work import reporting
 from volcore.ui.text import plain
 
+REDRAW_SECONDS = 0.35
+
 
 @contextmanager
 def working(text: str = "Estimating") -> Iterator[None]:
@@ -18,7 +20,7 @@ def working(text: str = "Estimating") -> Iterator[None]:
 
     def draw(done: float, doing: str) -> None:
         nonlocal drawn
-        if time.monotonic() - drawn > 0.15 or doing == COMPILING:
+        if time.monotonic() - drawn > REDRAW_SECONDS or doing == COMPILING:
             slot.progress(done, plain(doing or text))
             drawn = time.monotonic()
 

@@ -57,7 +57,7 @@ def _unbroken(model: Garch, returns: Any) -> GarchFit:
 
 
 def _with_break(parts: Parts, rows: Floats, day: int, starts: Sequence[Floats]) -> Estimates:
-    return maximise(parts.problem(day), Windows.of(rows[None]), floats(starts))
+    return maximise(parts.problem_with_break(day), Windows.of(rows[None]), floats(starts))
 
 
 def _position(index: pd.Index, date: Hashable) -> int:
@@ -85,7 +85,7 @@ def break_test(model: Garch, returns: Any, date: Any) -> BreakTest:
     parts, series, size = null._parts, null.returns, null.parameter_count
     day, rows = _position(series.index, date), parts.rows(series / null._scale)
     sides = [
-        maximise(parts.problem(), Windows.of(part[None]), parts.starts).values[0] for part in np.split(rows, [day], 1)
+        maximise(parts.problem, Windows.of(part[None]), parts.starts).values[0] for part in np.split(rows, [day], 1)
     ]
     found = _with_break(parts, rows, day, [np.tile(null._x, 2), np.concatenate(sides), *np.tile(parts.starts, 2)])
     x, likelihood = found.values[0], null._likelihood(day)
@@ -109,7 +109,7 @@ def break_test(model: Garch, returns: Any, date: Any) -> BreakTest:
 def _statistics(parts: Parts, rows: Floats, days: Sequence[int]) -> Floats:
     """The same search for real and simulated series, so that their largest statistics compare."""
     scaled = Windows.of(rows[None]).standardised(rows=1)[0]
-    null = maximise(parts.problem(), scaled, parts.starts)
+    null = maximise(parts.problem, scaled, parts.starts)
     starts, values = [np.tile(null.values[0], 2)], []
     for day in days:
         found = _with_break(parts, scaled.values[0], day, starts)

@@ -74,7 +74,11 @@ class Parts:
         mean = [0.0] * len(self.mean.terms)
         return floats([[*mean, *start, *self.dist.internal(floats([shape]))[0]] for start, shape in pairs])
 
-    def problem(self, break_day: int = 0) -> Problem:
+    @cached_property
+    def problem(self) -> Problem:
+        return self.problem_with_break(0)
+
+    def problem_with_break(self, break_day: int) -> Problem:
         terms, variance = self.mean.terms, self.variance
         setup = [
             variance.recursion.address, variance.limit.address if variance.limit else 0, self.dist.density.address,
@@ -126,7 +130,7 @@ class Parts:
         scaled, scale = windows.standardised(rows=1)
         single = len(scale) == 1 and not windows.spacing
         starts = self._starts_near(START_DYNAMICS + FURTHER_DYNAMICS) if single else self.starts
-        found = maximise(self.problem(), scaled, starts)
+        found = maximise(self.problem, scaled, starts)
         loglik = found.loglik - windows.fitted * np.log(scale[:, 0])
         return replace(found, values=self.publish(found.values, scale[:, 0]), loglik=loglik)
 
@@ -139,7 +143,7 @@ class Parts:
         self, windows: Windows, params: Floats, horizon: int = 1, residuals: bool = False, draws: int = ROLLING_PATHS
     ) -> Filtered:
         """Forecasts up to `horizon` days ahead. The windows must be padded by that many days."""
-        problem, x, width = self.problem(), self.internal(params), windows.values.shape[2]
+        problem, x, width = self.problem, self.internal(params), windows.values.shape[2]
         tape = problem.work_table(width)
         means, variances = np.empty((2, int(windows.served.sum()), horizon))
         shocks, sigmas = np.zeros((2, len(x) if residuals else 0, width))
@@ -163,7 +167,7 @@ class Parts:
 
     def simulate(self, params: Floats, shocks: Floats, start: float, rows: Floats) -> tuple[Floats, Floats]:
         """Returns and volatilities from `shocks[path, day]`, on the calendar that `rows` has."""
-        problem, count = self.problem(), shocks.shape[1]
+        problem, count = self.problem, shocks.shape[1]
         tape, (returns, sigmas) = problem.work_table(count), np.empty((2, *shocks.shape))
         if self.variance.needs_calendar:
             tape[LOG_GAP, 1:count] = rows[1, 1:count]
@@ -173,7 +177,7 @@ class Parts:
         return returns, sigmas
 
     def respond(self, params: Floats, usual: float, shocks: Floats) -> Floats:
-        problem, variances = self.problem(), np.empty(len(shocks))
+        problem, variances = self.problem, np.empty(len(shocks))
         x, tape = self.internal(params[None])[0], problem.work_table(MOST_LAGS)
         paths.respond(x, problem.setup, usual, floats(shocks), tape, variances)
         return variances
