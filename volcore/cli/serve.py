@@ -1,5 +1,6 @@
 """Start the dashboard."""
 
+import gc
 import os
 import socket
 
@@ -19,8 +20,9 @@ def serve(address: str, port: int | None, browser: bool) -> None:
                 raise InputError(
                     f"Cannot listen on {address}:{port} ({error.strerror}). Try another --port."
                 ) from error
+    gc.freeze()  # the modules live for good, so collections need not walk them
+    head_start()
     from volcore.ui.server import run_server  # Streamlit takes a second to import, which other commands are spared
 
-    head_start()
     options = {"server.address": address, "server.headless": str(not browser).lower(), "server.port": port}
     run_server(APP_ROOT / "app.py", {name: value for name, value in options.items() if value is not None})

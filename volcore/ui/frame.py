@@ -70,7 +70,7 @@ def heading(title: str, question: str) -> Iterator[None]:
 def page(title: str, question: str) -> Iterator[View]:
     view = None
     with heading(title, question), st.sidebar:
-        view = sidebar.draw()
+        view, blank = sidebar.draw(), show.blank_chart()
     if view is None:
         if source.uses_files():
             uploads.reading_panels()
@@ -78,6 +78,7 @@ def page(title: str, question: str) -> Iterator[View]:
     _stop_on_unusable_prices(view)
     with explained():
         yield view
+    blank.empty()
 
 
 def _stop_on_unusable_prices(view: View) -> None:

@@ -54,6 +54,16 @@ def chart(figure: go.Figure, description: str) -> None:
     st.plotly_chart(figure, config=config, alt=description, key=f"chart:{description}")
 
 
+def blank_chart() -> DeltaGenerator:
+    """On a first visit, has the browser load Plotly while the server computes. The caller empties it afterwards."""
+    slot = st.empty()
+    if not st.session_state.get("has plotly"):
+        st.session_state["has plotly"] = True
+        hidden = {"visible": False}
+        slot.plotly_chart(go.Figure(layout={"xaxis": hidden, "yaxis": hidden}), height=1, config={"staticPlot": True})
+    return slot
+
+
 def download(label: str, name: str, make: Callable[[], pd.DataFrame]) -> None:
     st.download_button(
         label, lambda: csv_bytes(make()), f"volcore-{name}.csv", "text/csv", key=f"download:{name}",
