@@ -1,4 +1,4 @@
-"""Every model on the roughest stretch of each panel, at windows of 100, 250 and 1,000.
+"""Every model over all the dates of each panel, at windows of 100, 250 and 1,000.
 
 By default the samples; for other panels: python -m benchmarks.hard_data FILE...
 """
@@ -20,30 +20,38 @@ from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 from volcore.volatility.variances import VARIANCES
 
-WINDOWS, DAYS, MOST_ASSETS, SECONDS_EACH = (100, 250, 1000), 500, 5, 0.25
+WINDOWS = (100, 250, 1000)
+FEW_ASSETS, RUN_SECONDS, REFIT_SECONDS = 5, 5.0, 0.5
+
+
+def widest(returns: pd.DataFrame, settings: Settings, name: str) -> Study:
+    """On all the assets if the model allows and that is quick, or else on the first few."""
+    most = min(MODELS[name].most_assets - (name == "vec-full"), returns.shape[1])
+    every = Study(returns.iloc[:, :most], settings)
+    quick = every.changed(refit_every=INTERVALS[-1]).seconds(name) < RUN_SECONDS
+    return every if quick else Study(returns.iloc[:, : min(most, FEW_ASSETS)], settings)
 
 
 def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]:
-    """The wildest asset comes first, and the days forecast surround its wildest day."""
-    wildness = (returns / returns.std()).abs()
-    ordered = returns[wildness.max().sort_values(ascending=False).index]
-    first = int(np.clip(wildness.max(axis=1).argmax() - window - DAYS // 2, 0, max(len(returns) - window - DAYS, 0)))
-    stretch, usual = ordered.iloc[first : first + window + DAYS], Settings(window)
+    """Assets are taken in the order of their wildest day."""
+    wildness = (returns / returns.std()).abs().max()
+    ordered, usual = returns[wildness.sort_values(ascending=False).index], Settings(window)
     for name, entry in MODELS.items():
-        assets = min(MOST_ASSETS, entry.most_assets - (name == "vec-full"), stretch.shape[1])
-        if assets >= entry.fewest_assets:
-            yield entry.label, Study(stretch.iloc[:, :assets], usual), name
-    alone = Study(stretch.iloc[:, :1], usual)
+        if ordered.shape[1] >= entry.fewest_assets:
+            yield entry.label, widest(ordered, usual, name), name
+    alone = Study(ordered.iloc[:, :1], usual)
     for variance in VARIANCES:
         for dist in DISTRIBUTIONS:
             yield f"{VARIANCES[variance]().label}, one asset", alone.changed(variance=variance, dist=dist), "garch"
-    for dist in DISTRIBUTIONS if stretch.shape[1] > 1 else []:
-        yield "DCC", Study(stretch.iloc[:, :MOST_ASSETS], usual).changed(dist=dist), "dcc"
+    for dist in DISTRIBUTIONS if ordered.shape[1] > 1 else []:
+        if dist != usual.dist:
+            yield "DCC", widest(ordered, Settings(window, dist), "dcc"), "dcc"
 
 
 def tally(study: Study, name: str) -> Counter[str]:
-    every = next((n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < SECONDS_EACH), 120)
-    run, window = study.changed(refit_every=every).run(name), study.settings.window
+    floor = study.changed(refit_every=10**9).seconds(name)
+    quick = (n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS)
+    run, window = study.changed(refit_every=next(quick, INTERVALS[-1])).run(name), study.settings.window
     var, es, flagged = run.var(0.99), run.es(0.99), run.flags.any(axis=1)
     past = study.portfolio.shift().rolling(window)
     largest, spread = np.maximum(past.max(), -past.min()).iloc[window:], past.std().iloc[window:]
