@@ -7,7 +7,8 @@ from volcore.risk.bootstrap import has_interval
 from volcore.studies import snippets
 from volcore.studies.description import findings
 from volcore.studies.market import CURRENCY_NOTE
-from volcore.studies.study import MONEY_NOTE, percent
+from volcore.studies.scorecards import verdict_with_zone
+from volcore.studies.study import INTERVAL_NOTE, MONEY_NOTE, percent
 from volcore.ui import attribution, controls, frame, pickers, reports, show
 from volcore.ui.progress import working
 
@@ -17,8 +18,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
     model_column, *cards = st.columns(4, vertical_alignment="center")
     with model_column:
         name = pickers.one_model(study)
-        help = "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a wrong model."
-        uncertain = has_interval(study.model(name)) and controls.toggle("Show how certain", "interval", help)
+        uncertain = has_interval(study.model(name)) and controls.toggle("Show how certain", "interval", INTERVAL_NOTE)
     with top:
         with working():
             run = study.run(name)
@@ -39,7 +39,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
         delta_description=f"{card.expected:,.1f} expected",
     )  # fmt: skip
 
-    show.verdict(card.result, f"{card.verdict} Basel zone, over all of them: {card.zone}.")
+    show.verdict(card.result, verdict_with_zone(card))
     show.warnings(study.warnings([name]))
     if suspect := sum(finding.serious for finding in findings(view.market, view.selection)):
         label = f"Suspected splits or bad ticks in the data: {suspect}. Review them on the Markets page."

@@ -10,7 +10,7 @@ from volcore.studies import snippets
 from volcore.studies.catalogue import usual_models
 from volcore.studies.scorecards import grid_summary
 from volcore.studies.study import LEVELS, percent
-from volcore.ui import controls, frame, pickers, scorecard, show
+from volcore.ui import controls, frame, own_var, pickers, scorecard, show
 from volcore.ui.progress import working
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
@@ -18,12 +18,9 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     whose, left, right = st.columns([2, 5, 2])
     with whose:
         sources = {"models": "Volcore's models", "own": "My own, from a file"}
-        own = (
-            controls.select("Whose VaR", "backtest.of", sources, "models", "Your own forecasts get the same scorecard.")
-            == "own"
-        )
-    if own:
-        scorecard.own_forecasts(settings)
+        source = controls.select("Whose VaR", "backtest.of", sources, "models", "Your own get the same scorecard.")
+    if source == "own":
+        own_var.section(settings)
         st.stop()
     with left:
         names = pickers.several_models(study, "backtest.model", usual_models(len(study.assets)))

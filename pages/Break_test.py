@@ -5,6 +5,7 @@ import streamlit as st
 from volcore.base.memo import RESULTS, digest
 from volcore.charts.style import lines
 from volcore.charts.volatility import break_paths
+from volcore.distributions import DISTRIBUTIONS
 from volcore.studies import breaks, effort, snippets
 from volcore.ui import controls, frame, pickers, show
 from volcore.ui.progress import working
@@ -29,7 +30,7 @@ with frame.page("Break test", "Did an event alter this market?") as view:
     show.notes(
         f"{model.label}. Likelihood ratio {test.statistic:.1f} on {test.df} degrees of freedom.",
         breaks.CHOSEN_DATE_NOTE,
-        model._parts.dist.caveat,
+        DISTRIBUTIONS[view.settings.dist].caveat,
     )
 
     left, right = st.columns(2, gap="large")

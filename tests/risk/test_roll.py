@@ -7,7 +7,8 @@ import volcore as vc
 from tests.support.checks import assert_no_look_ahead
 from volcore.base.memo import RESULTS
 from volcore.estimation import maximise
-from volcore.risk.run import FIT_FAILED, TOO_HIGH
+from volcore.risk.plausibility import TOO_HIGH
+from volcore.risk.run import FIT_FAILED
 from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
 

@@ -1,8 +1,17 @@
-"""Keeping names apart."""
+"""Finding assets by name, and keeping names apart."""
 
-from collections.abc import Container
+from collections.abc import Container, Hashable
+
+from volcore.base.errors import InputError
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
     candidates = (name if k == 1 else f"{name} ({k})" for k in range(1, 10**6))
     return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
+    for name in wanted:
+        if name not in assets:
+            raise InputError(f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}.")
+    return [assets.index(name) for name in wanted]

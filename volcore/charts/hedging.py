@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from scipy import special
 
 from volcore.charts.style import BLUE, ORANGE, dots, figure, line, lines, model_stroke, tint
-from volcore.copula.model import CopulaGarchFit
+from volcore.copula.joint_fit import CopulaGarchFit
 
 SHOWN_POINTS = 1500
 

@@ -7,7 +7,7 @@ import typer
 
 from volcore.base.errors import InputError
 from volcore.base.version import __version__
-from volcore.cli import backtest, fit, hedge, report, score, serve, sweep
+from volcore.cli import backtest, contest, fit, hedge, report, score, serve, sweep
 from volcore.cli.output import complain, progress_bar
 from volcore.studies.warm_up import compile_everything
 
@@ -17,7 +17,7 @@ app.command("hedge")(hedge.command)
 app.command("sweep")(sweep.command)
 app.command("report")(report.command)
 app.command("fit")(fit.command)
-app.command("contest")(fit.contest_command)
+app.command("contest")(contest.command)
 app.command("backtest")(backtest.command)
 
 

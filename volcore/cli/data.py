@@ -5,6 +5,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
 
+import pandas as pd
 import typer
 
 from volcore.base.errors import InputError, require_choice
@@ -97,3 +98,13 @@ class Data(Reader):
 
 def _day(moment: datetime | None) -> date | None:
     return moment.date() if moment else None
+
+
+Series = Annotated[str | None, typer.Option(help="One of the assets. By default their equally weighted portfolio.")]
+
+
+def chosen_series(study: Study, name: str | None) -> pd.Series:
+    if name is None and len(study.assets) > 1:
+        return study.portfolio
+    require_choice("series", name := name or study.assets[0], study.assets)
+    return study.returns[name]

@@ -1,4 +1,4 @@
-"""`volcore fit` and `volcore contest`"""
+"""`volcore fit`"""
 
 from datetime import datetime
 from pathlib import Path
@@ -7,28 +7,17 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from volcore.base.errors import InputError, require_choice
-from volcore.cli.data import DAY, Data
-from volcore.cli.options import Margin, listed, with_groups
-from volcore.cli.output import complain, print_table, progress_bar, say, write_file
+from volcore.base.errors import InputError
+from volcore.cli.data import DAY, Data, Series, chosen_series
+from volcore.cli.options import Margin, with_groups
+from volcore.cli.output import print_table, progress_bar, say, write_file
 from volcore.distributions import DISTRIBUTIONS
-from volcore.evaluation.contest import MAE_CAVEAT, contest
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
 from volcore.studies import breaks, correlation, volatility
-from volcore.studies import contest as contests
 from volcore.studies.study import Study
 from volcore.studies.tables import csv_bytes
 from volcore.volatility.breaks import break_scan, break_test
 from volcore.volatility.garch import Garch
-
-Series = Annotated[str | None, typer.Option(help="One of the assets. By default their equally weighted portfolio.")]
-
-
-def _series(study: Study, name: str | None) -> pd.Series:
-    if name is None and len(study.assets) > 1:
-        return study.portfolio
-    require_choice("series", name := name or study.assets[0], study.assets)
-    return study.returns[name]
 
 
 def _print_fit(model: Garch, series: pd.Series, errors: str, forecast: int, output: Path | None) -> None:
@@ -78,7 +67,7 @@ def command(
     if model != "garch":
         _print_joint_fit(study, model, rank)
         return
-    returns, chosen = _series(study, series), study.settings.margin
+    returns, chosen = chosen_series(study, series), study.settings.margin
     _print_fit(chosen, returns, errors, forecast, output)
     if rank:
         with progress_bar():
@@ -94,42 +83,3 @@ def command(
         with progress_bar():
             found = break_scan(chosen, returns)
         say(breaks.scan_headline(found))
-
-
-@with_groups
-def contest_command(
-    data: Data,
-    series: Series = None,
-    variance: Annotated[str, typer.Option(help=f"Some of {', '.join(contests.CONTENDERS)}.")] = ",".join(
-        contests.USUAL_CONTENDERS
-    ),
-    dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = ",".join(
-        contests.USUAL_DISTS
-    ),
-    mean: Annotated[str, typer.Option(help="The mean of every GARCH model.")] = "constant",
-    window: Annotated[int | None, typer.Option(help="1500 where the data allow.")] = None,
-    days: Annotated[int | None, typer.Option(help="The days scored; 250 where the data allow.")] = None,
-    loss: Annotated[str, typer.Option(help="What the verdict rests on: qlike, mse or mae.")] = "qlike",
-    horizon: Annotated[int, typer.Option(help="What the verdict rests on: 1, 10 or 20.")] = 1,
-    outliers: Annotated[float | None, typer.Option(help="Leave out days beyond this many standard deviations.")] = None,
-) -> None:
-    """Score volatility forecasts out of sample, and say whether the winner's lead is beyond luck."""
-    study = data.study(Margin(mean=mean).settings())
-    dists, (usual_window, usual_days) = listed(dist, str, "--dist"), contests.usual_spans(len(study.returns))
-    models = contests.contenders(listed(variance, str, "--variance"), dists, study.settings)
-    with progress_bar():
-        found = contest(
-            models,
-            _series(study, series),
-            usual_window if window is None else window,
-            usual_days if days is None else days,
-        )
-    print_table(contests.loss_table(found, outliers), ".4f")
-    print_table(contests.standings(found, loss, horizon, outliers))
-    say(
-        f"For {found.returns.name}, {found.verdict(loss, horizon, outliers)}",
-        MAE_CAVEAT,
-        *filter(None, (DISTRIBUTIONS[name].caveat for name in dists)),
-    )
-    for warning in found.warnings:
-        complain(warning, "Warning")

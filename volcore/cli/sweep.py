@@ -48,7 +48,5 @@ def command(
         say(f"\n{window_lab.METRICS[metric]} by window, on the same {len(sweep.days):,} days")
         print_table(window_lab.grid(sweep, done, metric).rename_axis("model"), style)
     say(*(window_lab.windows_sentence(done, label) for label in rows), window_lab.HINDSIGHT)
-    if flagged := sum(scored.row["flagged"] > 0 for scored in done):
-        complain(
-            f"{flagged} cells have days with a failed fit or an implausible VaR; see the flagged column.", "Warning"
-        )
+    for warning in window_lab.warnings(done):
+        complain(warning, "Warning")

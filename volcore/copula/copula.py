@@ -45,7 +45,7 @@ class CopulaFit(Criteria):
     status: str
 
     @classmethod
-    def estimate(cls, dependence: Dependence, scores: Floats, index: pd.Index) -> "CopulaFit":
+    def _estimate(cls, dependence: Dependence, scores: Floats, index: pd.Index) -> "CopulaFit":
         window = Windows.of(scores[None])
         found = dependence.estimate(window)
         state, loglik = dependence.in_sample(window, found.values)
@@ -125,4 +125,4 @@ class Copula:
         if ranks.min() < 0 or ranks.max() > 1:
             raise InputError("A copula takes ranks between 0 and 1. For returns, use CopulaGarch.")
         scores = special.ndtri(np.where(ranks == 0, edge, np.where(ranks == 1, 1 - edge, ranks)))
-        return CopulaFit.estimate(self._dependence, floats(np.clip(scores, -SCORE_LIMIT, SCORE_LIMIT)), frame.index)
+        return CopulaFit._estimate(self._dependence, floats(np.clip(scores, -SCORE_LIMIT, SCORE_LIMIT)), frame.index)

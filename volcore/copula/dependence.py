@@ -14,6 +14,16 @@ from volcore.estimation.maximise import Estimates
 from volcore.estimation.windows import Windows
 from volcore.forecast.shapes import DRAWS, sobol_normals
 
+PARAMETERS = {
+    "omega": "Constant ω",
+    "beta": "Memory β",
+    "gamma": "Reaction γ",
+    "nu": "Degrees of freedom ν",
+    "rho": "Correlation ρ",
+    "delta": "Dependence δ",
+    "theta": "Dependence θ",
+}
+
 
 @cache
 def _points() -> Floats:
@@ -97,3 +107,13 @@ class Dependence:
         prefixes = [f"{c.family.name}_" * (len(self.components) > 1) for c in self.components]
         parts = zip(prefixes, self.components, self._split(values).swapaxes(0, 1), strict=True)
         return pd.DataFrame({p + name: column for p, c, own in parts for name, column in c.published(own).items()})
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Each published parameter's name, and its label on a page."""
+        names = self.published(np.ones((1, WIDTH * len(self.components)))).columns
+        parts = (name.rpartition("_") for name in names)
+        return {
+            name: f"{family.title()}: " * bool(family) + PARAMETERS[own]
+            for name, (family, _, own) in zip(names, parts, strict=True)
+        }

@@ -1,94 +1,31 @@
 """Two series, each with a GARCH model, joined by a copula."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from volcore.base.arrays import Floats, floats
+from volcore.base.arrays import Floats
 from volcore.base.errors import InputError, require_whole
 from volcore.base.work import portion
 from volcore.copula.copula import Copula, CopulaFit, checked_pair
 from volcore.copula.dependence import State
+from volcore.copula.joint_fit import CopulaGarchFit, scores_of
 from volcore.copula.scenarios import Drawn, draw_portfolios
-from volcore.estimation.criteria import Criteria
-from volcore.estimation.maximise import Estimates, refit_and_forecast
-from volcore.estimation.problem import FAILED, worst_status
+from volcore.estimation.maximise import refit_and_forecast
+from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Forecasts, Joint, Refitted, Request
 from volcore.forecast.shapes import Simulated
-from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch, require_margin
-from volcore.volatility.margins import roll_margins, with_margin_status
+from volcore.volatility.margins import roll_margins, standardise, with_margin_status
 from volcore.volatility.resampling import Resampled
 
 USUAL_MARGIN = Garch("gjr", "t", "ar1")
-COPULA_PARAMETERS = {
-    "omega": "Constant ω",
-    "beta": "Memory β",
-    "gamma": "Reaction γ",
-    "nu": "Degrees of freedom ν",
-    "rho": "Correlation ρ",
-    "delta": "Dependence δ",
-    "theta": "Dependence θ",
-}
 COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
-
-
-def _scores_of(fits: Sequence[GarchFit]) -> Floats:
-    return floats([fit._parts.dist.normal_score(fit.residuals.to_numpy(), *fit._shape) for fit in fits])
-
-
-@dataclass(frozen=True, eq=False)
-class CopulaGarchFit(Criteria):
-    """`params` are the copula's, and `loglik` is the returns' joint one."""
-
-    _margin: Garch = field(repr=False)
-    margins: dict[Hashable, GarchFit] = field(repr=False)
-    copula: CopulaFit
-
-    @property
-    def params(self) -> pd.Series:
-        return self.copula.params
-
-    @property
-    def loglik(self) -> float:
-        return self.copula.loglik + sum(fit.loglik for fit in self.margins.values())
-
-    @property
-    def status(self) -> str:
-        return worst_status([self.copula.status, *(fit.status for fit in self.margins.values())])
-
-    @property
-    def nobs(self) -> int:
-        return self.copula.nobs
-
-    @property
-    def parameter_count(self) -> int:
-        return self.copula.parameter_count + sum(fit.parameter_count for fit in self.margins.values())
-
-    @property
-    def uniformity(self) -> pd.DataFrame:
-        """A Kolmogorov–Smirnov test of each margin's PITs. It is lenient, because the margins were fitted to them."""
-        tests = [scipy.stats.kstest(fit.pit, "uniform")[:2] for fit in self.margins.values()]
-        return pd.DataFrame(tests, pd.Index(list(self.margins), name="asset"), ["statistic", "p_value"])
-
-    def std_errors(self) -> pd.Series:
-        """By a delete-a-block jackknife that repeats both stages."""
-        series = [fit.returns for fit in self.margins.values()]
-        return self.copula._jackknife(lambda kept: _scores_of([self._margin.fit(one.iloc[kept]) for one in series]))
-
-    @property
-    def _labels(self) -> dict[str, str]:
-        parts = {name: name.rpartition("_") for name in self.params.index}
-        return {
-            name: f"{family.title()}: " * bool(family) + COPULA_PARAMETERS[own]
-            for name, (family, _, own) in parts.items()
-        }
 
 
 @dataclass(frozen=True)
@@ -122,16 +59,14 @@ class CopulaGarch:
         """Estimate each margin, then the copula on their PITs."""
         frame = checked_pair(returns)
         fits = {asset: self.margin.fit(frame[asset]) for asset in frame.columns}
-        copula = CopulaFit.estimate(self.copula._dependence, _scores_of(list(fits.values())), frame.index)
+        copula = CopulaFit._estimate(self.copula._dependence, scores_of(list(fits.values())), frame.index)
         return CopulaGarchFit(self.margin, fits, copula)
 
     def _recent(self, request: Request) -> Floats | None:
         """The returns before each forecast, for empirical margins."""
         checked_pair(request.returns)
-        window, needed = (
-            request.schedule.window,
-            max(self.empirical or 0, self.copula.memory * (self.copula.family == "mixture")),
-        )
+        window = request.schedule.window
+        needed = max(self.empirical or 0, self.copula.memory if self.copula.family == "mixture" else 0)
         if needed > window:
             raise InputError(
                 f"{self.label} looks back {needed} days, more than the window of {window}. Lengthen the window."
@@ -141,10 +76,7 @@ class CopulaGarch:
         return sliding_window_view(request.series[:, window - self.empirical :], self.empirical, axis=1).swapaxes(0, 1)
 
     def _scores(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:
-        scores = [
-            self.margin._parts.dist.normal_score(z, *s.T[:, :, None]) for z, s in zip(residuals, shapes, strict=True)
-        ]
-        return windows.holding(np.stack(scores, axis=1))
+        return windows.holding(np.stack(self.margin._parts.dist.scores_by_asset(residuals, shapes), axis=1))
 
     def _roll(self, request: Request) -> Forecasts:
         schedule, dependence, recent = request.schedule, self.copula._dependence, self._recent(request)
@@ -152,8 +84,8 @@ class CopulaGarch:
             margins = roll_margins(self.margin._parts, request)
 
         def load(block: slice) -> Windows:
-            windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
-            return self._scores(windows[0], [f.residuals for f in filtered], [m.shapes(block) for m in margins])
+            windows, residuals, shapes, _ = standardise(margins, block)
+            return self._scores(windows, residuals, shapes)
 
         def forecast(block: slice, scores: Windows, values: Floats) -> tuple[State, Drawn]:
             state, rows = dependence.run(scores, values, scores.owner, scores.origin)[0], schedule.forecast_rows(block)
@@ -181,6 +113,9 @@ class CopulaGarch:
             pd.concat([state.summary() for state in states], ignore_index=True),
         )
 
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return self.copula._dependence.labels
+
     @property
     def _has_dynamics(self) -> bool:
         return self.copula.dynamic or self.copula.family == "mixture"
@@ -190,11 +125,9 @@ class CopulaGarch:
             Resampled.of(self.margin, request.returns[asset], picks, request.horizon) for asset in request.returns
         ]
         scores = self._scores(margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins])
-        found: Estimates = self.copula._dependence.estimate(scores)
-        state, recent = (
-            self.copula._dependence.run(scores, found.values, *margins[0].last_days)[0],
-            self._recent(request),
-        )
+        dependence, recent = self.copula._dependence, self._recent(request)
+        found = dependence.estimate(scores)
+        state = dependence.run(scores, found.values, *margins[0].last_days)[0]
         if recent is not None:  # those days are a sample too
             again = np.random.default_rng(picks[:, 0]).integers(recent.shape[2], size=(len(picks), recent.shape[2]))
             recent = recent[-1][:, again].swapaxes(0, 1)

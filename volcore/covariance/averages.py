@@ -11,7 +11,8 @@ import pandas as pd
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError
 from volcore.base.work import in_parallel
-from volcore.covariance.moments import CovarianceModel, Moments, Result, pieces
+from volcore.covariance.model import CovarianceModel, Result
+from volcore.covariance.moments import Moments, pieces
 from volcore.forecast.contract import Request, nothing_estimated
 
 

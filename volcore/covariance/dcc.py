@@ -1,7 +1,7 @@
 """Conditional-correlation models: a GARCH model for each asset, then a correlation matrix for their shocks."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -15,7 +15,9 @@ from volcore.covariance.dcc_fit import DccFit
 from volcore.covariance.dynamics import DYNAMICS
 from volcore.covariance.dynamics.base import Dynamics
 from volcore.covariance.dynamics.engle import Engle
-from volcore.covariance.moments import CovarianceModel, Moments, Result, pieces, reduce_to_portfolio
+from volcore.covariance.model import CovarianceModel, Result
+from volcore.covariance.moments import Moments, pieces
+from volcore.covariance.portfolio import reduce_to_portfolio
 from volcore.covariance.second_stage import SecondStage
 from volcore.data.returns import checked_returns
 from volcore.distributions import DISTRIBUTIONS
@@ -24,7 +26,7 @@ from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Refitted, Request
 from volcore.volatility.garch import Garch, checked_order, require_margin
-from volcore.volatility.margins import Outlook, roll_margins, with_margin_status
+from volcore.volatility.margins import Outlook, roll_margins, standardise, with_margin_status
 from volcore.volatility.resampling import Resampled
 
 MOST_ORDER = 5
@@ -59,7 +61,7 @@ class _Correlated(CovarianceModel):
         """Estimate each margin, then the correlations."""
         frame = checked_returns(returns)
         stage = self._stage(frame.shape[1], len(frame))
-        return DccFit.estimate(stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns})
+        return DccFit._estimate(stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns})
 
     def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
@@ -68,9 +70,8 @@ class _Correlated(CovarianceModel):
             margins = roll_margins(self.margin._parts, request)
 
         def load(block: slice) -> tuple[slice, Windows, list[Floats]]:
-            windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
-            inputs = stage.inputs(windows[0], [f.residuals for f in filtered], [m.shapes(block) for m in margins])
-            return block, inputs, [f.sigmas for f in filtered]
+            windows, residuals, shapes, sigmas = standardise(margins, block)
+            return block, stage.inputs(windows, residuals, shapes), sigmas
 
         def estimate(loaded: tuple[slice, Windows, list[Floats]]) -> Estimates:
             block, inputs, sigmas = loaded
@@ -84,19 +85,9 @@ class _Correlated(CovarianceModel):
             done = []
             for piece in pieces(int(inputs.served.sum()), stage.assets):
                 rows = slice(first + piece.start, first + piece.stop)
-                done.append(
-                    reduce(
-                        rows,
-                        _moments(
-                            stage,
-                            [m.outlook(rows) for m in margins],
-                            inputs,
-                            params,
-                            inputs.owner[piece],
-                            inputs.origin[piece],
-                        ),
-                    )
-                )
+                outlooks = [margin.outlook(rows) for margin in margins]
+                moments = _moments(stage, outlooks, inputs, params, inputs.owner[piece], inputs.origin[piece])
+                done.append(reduce(rows, moments))
             return done
 
         with portion(0.5, 1.0, "correlations"):
@@ -104,6 +95,9 @@ class _Correlated(CovarianceModel):
             estimates, done = refit_and_forecast((self, request.key), blocks, load, estimate, forecast)
         table = with_margin_status(estimates, margins).table(list(stage.labels(list(request.returns.columns))))
         return table, [piece for block in done for piece in block]
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return SecondStage(self._dynamics(len(assets)), DISTRIBUTIONS[self.margin.dist], len(assets)).labels(assets)
 
     @property
     def _has_dynamics(self) -> bool:

@@ -7,20 +7,13 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats, floats, ints
-from volcore.base.errors import InputError
+from volcore.base.names import positions
 from volcore.covariance.second_stage import SecondStage
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.inference import Likelihood, examine, published_slopes, standard_errors
 from volcore.estimation.problem import STATUS_NAMES, worst_status
 from volcore.estimation.windows import Windows
 from volcore.volatility.fit import GarchFit
-
-
-def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
-    for name in wanted:
-        if name not in assets:
-            raise InputError(f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}.")
-    return [assets.index(name) for name in wanted]
 
 
 def stage_inputs(stage: SecondStage, residuals: list[Floats], shapes: list[Floats]) -> Windows:
@@ -40,7 +33,7 @@ class DccFit(Criteria):
     status: str
 
     @classmethod
-    def estimate(cls, stage: SecondStage, margins: dict[Hashable, GarchFit]) -> "DccFit":
+    def _estimate(cls, stage: SecondStage, margins: dict[Hashable, GarchFit]) -> "DccFit":
         fits = list(margins.values())
         inputs = stage_inputs(stage, [fit.residuals.to_numpy() for fit in fits], [fit._shape for fit in fits])
         found = stage.estimate(inputs)

@@ -6,7 +6,8 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.memo import RESULTS
-from volcore.covariance.moments import CovarianceModel, Moments
+from volcore.covariance.model import CovarianceModel
+from volcore.covariance.moments import Moments
 from volcore.forecast.contract import Request
 
 

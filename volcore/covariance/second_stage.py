@@ -65,7 +65,7 @@ class SecondStage:
     def inputs(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:
         """What the recursion runs on, from each asset's `residuals[window, day]` and shape parameters."""
         if not self.elliptical:
-            residuals = [self.dist.normal_score(z, *s.T[:, :, None]) for z, s in zip(residuals, shapes, strict=True)]
+            residuals = self.dist.scores_by_asset(residuals, shapes)
         return self.dynamics.inputs(windows.holding(np.stack(residuals, axis=1)))
 
     def publish(self, x: Floats, inputs: Windows) -> Floats:

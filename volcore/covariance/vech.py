@@ -1,8 +1,7 @@
 """BEKK and VEC: one recursion for the whole covariance matrix, with normal returns around their sample mean."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,12 +10,11 @@ import pandas as pd
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_choice
 from volcore.covariance import vech_forms
-from volcore.covariance.dcc_fit import positions
-from volcore.covariance.moments import CovarianceModel, Moments, Result, unpacking
+from volcore.covariance.model import CovarianceModel, Result
+from volcore.covariance.moments import Moments, unpacking
+from volcore.covariance.vech_fit import VechFit, in_units
 from volcore.covariance.vech_forms import Form
 from volcore.data.returns import checked_returns
-from volcore.estimation.criteria import Criteria
-from volcore.estimation.inference import Likelihood, examine, published_slopes, standard_errors
 from volcore.estimation.maximise import Estimates, refit_and_forecast
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
@@ -31,15 +29,8 @@ def _estimate(form: Form, windows: Windows) -> Estimates:
     return replace(found, values=np.hstack([found.values, scales]), loglik=loglik)
 
 
-def _in_units(form: Form, values: Floats, window: Floats, fitted: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """The coordinates, the scales, the means, and the window as the kernels take it."""
-    x, scales = np.split(values, [-form.assets])
-    mean = window[:, :fitted].mean(axis=1)
-    return x, scales, mean, (window - mean[:, None]) / scales[:, None]
-
-
 def _moments(form: Form, values: Floats, window: Floats, fitted: int, served: int, horizon: int) -> Moments:
-    x, scales, mean, scaled = _in_units(form, values, window, fitted)
+    x, scales, mean, scaled = in_units(form, values, window, fitted)
     path, loadings = form.run(x, scaled, fitted, fitted + served - 1)
     carried = loadings[1 : 1 + form.terms] + loadings[1 + form.terms :]
     last = total = path[:, fitted:].T
@@ -51,64 +42,6 @@ def _moments(form: Form, values: Floats, window: Floats, fitted: int, served: in
     return Moments(means, total[:, position] * units, last[:, position] * units).made_definite(
         horizon * loadings[0, position] * units
     )
-
-
-@dataclass(frozen=True, eq=False)
-class VechFit(Criteria):
-    """In `params`, c is the intercept matrix, and "X → Y" marks how X's past acts on Y."""
-
-    _form: Form = field(repr=False)
-    _values: Floats = field(repr=False)
-    returns: pd.DataFrame = field(repr=False)
-    loglik: float
-    status: str
-
-    @property
-    def nobs(self) -> int:
-        return len(self.returns)
-
-    @property
-    def parameter_count(self) -> int:
-        """The sample means included."""
-        return len(self._values)
-
-    @property
-    def params(self) -> pd.Series:
-        return pd.Series(self._publish(self._pieces[0][None])[0], list(self._labels))
-
-    @property
-    def volatility(self) -> pd.DataFrame:
-        variances = self._path[unpacking(self._form.assets).diagonal()].T
-        return pd.DataFrame(np.sqrt(variances) * self._pieces[1], self.returns.index, self.returns.columns)
-
-    def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
-        """Each day's correlation of two assets, given the days before it."""
-        i, j = positions(list(self.returns.columns), first, second)
-        cross, one, other = self._path[unpacking(self._form.assets)[[i, i, j], [j, i, j]]]
-        return pd.Series(cross / np.sqrt(one * other), self.returns.index, name="correlation")
-
-    def std_errors(self, kind: str = "robust") -> pd.Series:
-        """By the sandwich ("robust"), the "hessian" or the outer product ("opg"); NaN where there is none."""
-        x, _, _, scaled = self._pieces
-        local = examine(Likelihood(self._form.problem(), scaled), x)
-        slopes = published_slopes(self._publish, x, local.directions)
-        return pd.Series(standard_errors(slopes, local.covariance(kind)), list(self._labels), name=kind)
-
-    @property
-    def _labels(self) -> dict[str, str]:
-        return self._form.labels(list(self.returns.columns))
-
-    @cached_property
-    def _pieces(self) -> tuple[Floats, Floats, Floats, Floats]:
-        return _in_units(self._form, self._values, self.returns.to_numpy().T, self.nobs)
-
-    @cached_property
-    def _path(self) -> Floats:
-        return self._form.run(self._pieces[0], self._pieces[3], self.nobs, self.nobs)[0][:, :-1].copy()
-
-    def _publish(self, points: Floats) -> Floats:
-        _, scales, _, scaled = self._pieces
-        return floats([self._form.publish(x, scaled, self.nobs, scales) for x in points])
 
 
 @dataclass(frozen=True)
@@ -158,7 +91,7 @@ class _VechModel(CovarianceModel):
             for own, window, fitted, served in zip(
                 values, windows.values, windows.fitted.tolist(), windows.served.tolist(), strict=True
             ):
-                x, scales, _, scaled = _in_units(form, own, window, fitted)
+                x, scales, _, scaled = in_units(form, own, window, fitted)
                 published.append(form.publish(x, scaled, fitted, scales))
                 done.append(
                     reduce(slice(row, row + served), _moments(form, own, window, fitted, served, request.horizon))
@@ -174,9 +107,11 @@ class _VechModel(CovarianceModel):
             forecast,
         )
         params = replace(estimates, values=floats([row for published, _ in blocks for row in published]))
-        return params.table(list(form.labels(list(request.returns.columns)))), [
-            one for _, done in blocks for one in done
-        ]
+        table = params.table(list(self._labels(list(request.returns.columns))))
+        return table, [one for _, done in blocks for one in done]
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return Form(self._FORMS[self.form][0], len(assets)).labels(assets)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What a distribution of standardised shocks must provide."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -74,3 +75,7 @@ class Distribution(ABC):
         else:
             score = special.ndtri(self.cdf(z, *shape))
         return floats(np.clip(score, -SCORE_LIMIT, SCORE_LIMIT))
+
+    def scores_by_asset(self, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> list[Floats]:
+        """Normal scores of each asset's `residuals[window, day]` under its `shapes[window, parameter]`."""
+        return [self.normal_score(z, *shape.T[:, :, None]) for z, shape in zip(residuals, shapes, strict=True)]

@@ -6,18 +6,12 @@ from typing import NamedTuple
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper, leaf
 from volcore.base.vector_math import copy, row_dot
-from volcore.estimation.problem import (
-    BOUNDARY,
-    CONVERGED,
-    DAILY,
-    FAILED,
-    PERSISTENCE_CAP,
-    Problem,
-    call_objective,
-)
+from volcore.estimation.problem import BOUNDARY, CONVERGED, DAILY, FAILED, PERSISTENCE_CAP, Problem, call_objective
 from volcore.estimation.step import best_step
 
+GRADIENT, TRIAL, TRIAL_GRADIENT, STEP, LOWER, UPPER, SPARE, VECTOR_ROWS = range(8)
 MERGED = 3
+"""The status of a climb that was heading for a known peak."""
 SAME_PEAK = 0.3
 """A climb that comes this close to a higher peak, in squared standard errors, would end on it."""
 STALLED_BUT_CLOSE = 0.02
@@ -113,13 +107,37 @@ def _on_a_limit(problem: Problem, x: Floats) -> bool:
 
 
 @helper
+def _search_line(
+    problem: Problem, days: int, scratch: Scratch, x: Floats, value: float, slope: float, tolerance: float
+) -> tuple[float, float, bool]:
+    """Shorten the step until it rises enough. Returns its length, the value there, and whether a try was ruled out."""
+    vectors = scratch.vectors
+    trial, step, lower, upper = vectors[TRIAL], vectors[STEP], vectors[LOWER], vectors[UPPER]
+    length, reached, walled = 1.0, -math.inf, False
+    for _ in range(25 if slope > 0.0 else 0):
+        for k in range(x.size):
+            place = x[k] + length * step[k]
+            if place - lower[k] < 1e-13 * problem.typical[k] + 1e-14 * abs(x[k]):
+                place = lower[k]
+            trial[k] = upper[k] if upper[k] - place < 1e-13 else place
+        reached = call_objective(problem.objective, (trial, days, problem.setup, scratch.work, vectors[TRIAL_GRADIENT]))
+        if not math.isfinite(reached):
+            reached, length, walled = -math.inf, 0.2 * length, True
+        elif reached >= value + 1e-4 * length * slope or length * slope < 0.01 * tolerance:
+            break
+        else:
+            length *= max(0.5 * length * slope / (value + length * slope - reached), 0.1)
+    return length, reached, walled
+
+
+@helper
 def climb(
     problem: Problem, days: int, scratch: Scratch, peaks: Peaks, slot: int, best: float, tolerance: float, fresh: bool
 ) -> float:
     """Climb from peak `slot`, minding the peaks before it. Returns the rise."""
     x, curvature, vectors = peaks.x[slot], peaks.curvature[slot], scratch.vectors
-    gradient, trial, trial_gradient, step = vectors[0], vectors[1], vectors[2], vectors[3]
-    lower, upper, spare = vectors[4], vectors[5], vectors[6]
+    gradient, trial, trial_gradient, step = vectors[GRADIENT], vectors[TRIAL], vectors[TRIAL_GRADIENT], vectors[STEP]
+    lower, upper, spare = vectors[LOWER], vectors[UPPER], vectors[SPARE]
     count = x.size
     copy(problem.lower, lower)
     copy(problem.upper, upper)
@@ -150,20 +168,8 @@ def climb(
             status = CONVERGED
             break
 
-        length, reached = 1.0, -math.inf
-        for _attempt in range(25 if slope > 0.0 else 0):
-            for k in range(count):
-                place = x[k] + length * step[k]
-                if place - lower[k] < 1e-13 * problem.typical[k] + 1e-14 * abs(x[k]):
-                    place = lower[k]
-                trial[k] = upper[k] if upper[k] - place < 1e-13 else place
-            reached = call_objective(problem.objective, (trial, days, problem.setup, scratch.work, trial_gradient))
-            if not math.isfinite(reached):
-                reached, length, walled = -math.inf, 0.2 * length, True
-            elif reached >= value + 1e-4 * length * slope or length * slope < 0.01 * tolerance:
-                break
-            else:
-                length *= max(0.5 * length * slope / (value + length * slope - reached), 0.1)
+        length, reached, hit_wall = _search_line(problem, days, scratch, x, value, slope, tolerance)
+        walled = walled or hit_wall
         rise = reached - value
         if rise > 0.0:
             for k in range(count):

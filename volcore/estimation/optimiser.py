@@ -11,15 +11,8 @@ import numpy as np
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import entry, helper
 from volcore.base.vector_math import copy, row_sum
-from volcore.estimation.climb import Peaks, Scratch, climb
-from volcore.estimation.problem import (
-    BOUNDARY,
-    DAILY,
-    FAILED,
-    Problem,
-    call_objective,
-    call_prepare,
-)
+from volcore.estimation.climb import VECTOR_ROWS, Peaks, Scratch, climb
+from volcore.estimation.problem import BOUNDARY, DAILY, FAILED, Problem, call_objective, call_prepare
 from volcore.estimation.step import STEP_SCRATCH_ROWS
 
 MOST_PEAKS = 5
@@ -55,7 +48,7 @@ def new_scratch(problem: Problem, days: int) -> tuple[Scratch, Peaks]:
     count, size, slots = problem.lower.size, problem.lower.size + len(problem.budgets), MOST_PEAKS + 1
     system = np.zeros((size + STEP_SCRATCH_ROWS, size + 1))
     return (
-        Scratch(problem.work_table(days), np.zeros((count + 1, days)), np.zeros((7, count)), system),
+        Scratch(problem.work_table(days), np.zeros((count + 1, days)), np.zeros((VECTOR_ROWS, count)), system),
         Peaks(np.zeros((slots, count)), np.zeros((slots, count, count)), np.zeros(slots), np.zeros(slots, np.int64)),
     )
 

@@ -1,9 +1,7 @@
-"""Which days each estimate may see, and batches of such windows."""
+"""Batches of windows, as the optimiser and the kernels take them."""
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -31,9 +29,6 @@ class Windows:
 
     def holding(self, values: Floats) -> "Windows":
         return replace(self, values=floats(values))
-
-    def pick(self, chosen: Ints) -> "Windows":
-        return replace(self, values=self.values[chosen], fitted=self.fitted[chosen], served=self.served[chosen])
 
     def fitted_only(self) -> Floats:
         """The values, with zeros on the days that an estimate must not see."""
@@ -71,67 +66,3 @@ def _standardise(values: Floats, fitted: Ints, centre: bool, scales: Floats) -> 
             scales[w, row] = scale
             for t in range(series.size):
                 series[t] = (series[t] - mean * centre) / scale
-
-
-@entry
-def _cut(series: Floats, starts: Ints, stops: Ints, windows: Floats) -> None:
-    for w in range(starts.size):
-        for row in range(series.shape[0]):
-            source, target = series[row, starts[w] : stops[w]], windows[w, row]
-            for t in range(source.size):
-                target[t] = source[t]
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """Forecasts for rows `window` to `days` of the data, the last being the day after it ends."""
-
-    days: int
-    window: int
-    refit_every: int = 1
-    expanding: bool = False
-
-    @cached_property
-    def refits(self) -> Ints:
-        """The first day that each estimate forecasts."""
-        return np.arange(self.window, self.days + 1, self.refit_every)
-
-    @cached_property
-    def served(self) -> Ints:
-        return np.diff(self.refits, append=self.days + 1)
-
-    @cached_property
-    def starts(self) -> Ints:
-        return np.zeros_like(self.refits) if self.expanding else self.refits - self.window
-
-    @property
-    def total_days(self) -> int:
-        """In all the windows together."""
-        return int((self.refits - self.starts).sum())
-
-    def daily(self) -> "Schedule":
-        return replace(self, refit_every=1)
-
-    def blocks(self, series: int = 1) -> list[slice]:
-        """Runs of refits, one per job. They depend on neither the thread count nor later data, nor do results.
-
-        A refit that serves only the day after the data stands alone, so that the figure which people act on is that
-        of a single fit to its window, whatever date the backtest starts on.
-        """
-        size, past = max(4, min(192 // self.refit_every, 1024 // series)), int((self.refits < self.days).sum())
-        edges = sorted({*range(0, past, size), past, len(self.refits)})
-        return [slice(*pair) for pair in pairwise(edges)]
-
-    def forecast_rows(self, block: slice) -> slice:
-        """A block's place among all the forecasts."""
-        first = int(self.refits[block.start]) - self.window
-        return slice(first, first + int(self.served[block].sum()))
-
-    def cut(self, series: Floats, block: slice, ahead: int = 0) -> Windows:
-        """A block's windows of `series[series, day]`, each with `ahead` more days of what is known in advance."""
-        starts, served = self.starts[block], self.served[block]
-        stops = self.refits[block] + served - 1 + ahead
-        values = np.zeros((len(starts), len(series), int((stops - starts).max())))
-        _cut(floats(series), ints(starts), ints(stops), values)
-        spacing = self.refit_every if self.refits[block.start] < self.days else 0
-        return Windows(values, ints(self.refits[block] - starts), ints(served), spacing)

@@ -11,7 +11,7 @@ from volcore.base.arrays import Flags, Floats, floats
 from volcore.base.errors import InputError, require_level, require_side
 from volcore.base.memo import digest
 from volcore.base.names import unused_name
-from volcore.estimation.windows import Schedule
+from volcore.estimation.schedule import Schedule
 from volcore.forecast.shapes import Shape
 
 

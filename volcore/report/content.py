@@ -16,7 +16,7 @@ from volcore.studies.catalogue import MODELS
 from volcore.studies.correlation import Correlations
 from volcore.studies.description import findings
 from volcore.studies.market import CURRENCY_NOTE, Market, Selection
-from volcore.studies.scorecards import grid_summary, test_details
+from volcore.studies.scorecards import grid_summary, test_details, verdict_with_zone
 from volcore.studies.study import MONEY_NOTE, Study, percent
 
 
@@ -76,12 +76,7 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
     warnings = study.warnings(names) + [f"{found.kind}. {found.text}" for found in findings(market, selection)[:30]]
     sections = [
         Section("Next period", [MONEY_NOTE, *study.caveats(names)], study.next_day(names)),
-        Section(
-            "Verdict",
-            [f"{study.label(name)}. {card.verdict} Basel zone, over all of them: {card.zone}."],
-            test_details(card),
-            figures=[bands],
-        ),
+        Section("Verdict", [f"{study.label(name)}. {verdict_with_zone(card)}"], test_details(card), figures=[bands]),
         Section("Scorecard", [ranking_verdict(ranking), study.method(names)], ranking.drop(columns="independence")),
         Section(
             "Levels and sides",

@@ -11,7 +11,7 @@ from volcore.base.arrays import Ints
 from volcore.base.errors import InputError, require_whole
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, in_parallel, portion, reporting
-from volcore.estimation.windows import Schedule
+from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import Refitted, Request, risk_of
 from volcore.risk.roll import make_request
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_level, require_side
-from volcore.covariance.dcc_fit import positions
+from volcore.base.names import positions
 from volcore.forecast.contract import Forecasts, Joint, Model, Request, risk_of
 from volcore.risk.attribution import expected_moves, marginal_risk
 

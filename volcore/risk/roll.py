@@ -11,7 +11,7 @@ from volcore.base.errors import InputError, require_whole
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, reporting
 from volcore.data.returns import SHORTEST_SAMPLE, checked_returns, require_movement
-from volcore.estimation.windows import Schedule
+from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import Model, Request
 from volcore.risk.run import Run
 

@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from volcore.base.arrays import Flags, Floats, floats
+from volcore.base.arrays import Flags, Floats
 from volcore.base.errors import InputError, day_text
-from volcore.covariance.dcc_fit import positions
-from volcore.covariance.moments import CovarianceModel
+from volcore.base.names import positions
+from volcore.covariance.model import CovarianceModel
 from volcore.covariance.paths import correlation_paths
 from volcore.data.returns import days_after
 from volcore.forecast.contract import Forecasts, Model, Request, risk_of
 from volcore.risk.next_day import NextDay
+from volcore.risk.plausibility import implausible
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
-TOO_HIGH = "the 99% VaR is over five times the largest move in the window, or its ES over ten times"
-TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,25 +159,7 @@ class Run:
 
     @cached_property
     def _flags(self) -> dict[str, Flags]:
-        request, forecasts, schedule = self._request, self._forecasts, self._request.schedule
-        failed = forecasts.estimates["status"].to_numpy() == "failed"
-        weights = request.weights
-        if (
-            weights is None
-        ):  # the ratio varies, so the position alone sets the scale, and a good hedge may be far below it
-            weights = floats([1.0, 0.0])
-        history = pd.Series(weights @ request.series)
-        span = len(history) if schedule.expanding else schedule.window
-        largest, spread = (
-            np.sqrt(self.horizon) * measure.to_numpy()[schedule.window - 1 :]
-            for measure in (history.abs().rolling(span, 1).max(), history.rolling(span, 1).std())
-        )
-        long, short = self._loss(0.99, "long", False), self._loss(0.99, "short", False)
-        shortfall = np.maximum(self._loss(0.99, "long", True), self._loss(0.99, "short", True))
-        floor = (0.01 if request.weights is None else 0.1) * spread
-        return {
-            FIT_FAILED: np.repeat(failed, np.diff(self._refits, append=schedule.days + 1)),
-            **forecasts.flags,
-            TOO_HIGH: ~((np.maximum(long, short) <= 5 * largest) & (shortfall <= 10 * largest)),
-            TOO_LOW: np.minimum(long, short) <= floor,
-        }
+        failed = self._forecasts.estimates["status"].to_numpy() == "failed"
+        failed_days = np.repeat(failed, np.diff(self._refits, append=self._request.schedule.days + 1))
+        var, es = ([self._loss(0.99, side, shortfall) for side in ("long", "short")] for shortfall in (False, True))
+        return {FIT_FAILED: failed_days, **self._forecasts.flags, **implausible(self._request, var, es)}

@@ -13,7 +13,7 @@ from volcore.base.memo import RESULTS, digest
 from volcore.base.work import each_portion
 from volcore.covariance.constancy import constant_correlation_test
 from volcore.covariance.dcc import Ccc, Dcc
-from volcore.covariance.moments import CovarianceModel
+from volcore.covariance.model import CovarianceModel
 from volcore.covariance.paths import Paths, correlation_on, correlation_paths
 from volcore.covariance.vech import Bekk, Vech
 from volcore.evaluation.scorecard import SIGNIFICANCE
@@ -137,13 +137,9 @@ def fittable(study: Study) -> list[str]:
 def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
     """The estimates, and what their standard errors are."""
     kind = "by the jackknife" if hasattr(fit, "copula") else "robust"
-    errors, note = (
-        fit.std_errors(),
-        f"Standard errors are {kind}" + ", and allow for the margins being estimated too" * hasattr(fit, "margins"),
-    )
-    if errors.isna().all() and not hasattr(fit, "margins"):
-        errors, note = (
-            fit.std_errors("opg"),
-            "The likelihood has no usable curvature here, so errors are by the outer product",
-        )
+    errors, two_stage = fit.std_errors(), hasattr(fit, "margins")
+    note = f"Standard errors are {kind}" + ", and allow for the margins being estimated too" * two_stage
+    if errors.isna().all() and not two_stage:
+        errors = fit.std_errors("opg")
+        note = "The likelihood has no usable curvature here, so errors are by the outer product"
     return estimates_table(fit.params, errors, fit._labels), f"{note}."

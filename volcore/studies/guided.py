@@ -116,15 +116,15 @@ def _hedge(study: Study) -> Outcome:
     pair, copulas, others = hedging.hedge_study(study, True), HEDGE_COPULAS, HEDGE_RIVALS
     ranking = pair.ranking(copulas + others)
     passed = [sum(pair.card(name).result == "pass" for name in group) for group in (copulas, others)]
+    best = f" Of those, {ranking.index[0]} has the lowest quantile loss." * (sum(passed) > 1)
     conclusion = (
-        f"{passed[0]} of 3 copulas and {passed[1]} of 2 correlation models pass. "
-        + ranking_verdict(ranking).partition("pass. ")[2]
+        f"{passed[0]} of {len(copulas)} copulas and {passed[1]} of {len(others)} correlation models pass.{best}"
     )
     lines = pd.DataFrame(
         {name: run.var(pair.settings.level, pair.settings.side) for name, run in pair.runs(copulas + others).items()}
     )
     table = ranking[["result", "breaches", "expected", "rmse", "quantile"]]
-    return Outcome(conclusion.strip(), lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others)))
+    return Outcome(conclusion, lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others)))
 
 
 GUIDES = {

@@ -10,8 +10,8 @@ from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED
 from volcore.evaluation.coverage import basel_zone
 from volcore.evaluation.scorecard import TESTS, Scorecard, backtest
+from volcore.studies.columns import RESULT_WORDS
 from volcore.studies.study import percent
-from volcore.studies.tables import RESULT_WORDS
 
 BASEL_DAYS = 250
 
@@ -58,3 +58,7 @@ def zone_edges(level: float) -> tuple[int, int]:
 
 def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scorecard:
     return backtest(table["realized"], table["var"], level, side, table.get("es"), table.get("pit"), horizon)
+
+
+def verdict_with_zone(card: Scorecard) -> str:
+    return f"{card.verdict} Basel zone, over all of them: {card.zone}."

@@ -45,10 +45,8 @@ def _reading(market: Market, selection: Selection) -> str:
 
 
 def data(market: Market, selection: Selection) -> list[str]:
-    name, span = (
-        "returns" if market.holds_returns else "prices",
-        ":".join(f"'{day}'" if day else "" for day in (selection.start, selection.end)),
-    )
+    name = "returns" if market.holds_returns else "prices"
+    span = ":".join(f"'{day}'" if day else "" for day in (selection.start, selection.end))
     lines = [f"{name} = {_reading(market, selection)}", f"{name} = {name}.loc[{span}, {list(selection.assets)!r}]"]
     lines += [f"prices.loc[prices.index < '{s.day}', {s.asset!r}] /= {s.ratio!r}" for s in selection.splits]
     if selection.skipped:

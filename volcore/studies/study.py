@@ -25,6 +25,10 @@ SIDES = ("long", "short")
 HORIZON_NOTE = (
     "Over several days the one-day shape is kept, an approximation, and only non-overlapping periods are tested."
 )
+INTERVAL_NOTE = (
+    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a wrong model, and in "
+    "simulations it is somewhat too narrow."
+)
 MONEY_NOTE = "Money figures are the portfolio's value times the percent figure, a linear approximation."
 
 

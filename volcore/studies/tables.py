@@ -2,106 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from volcore.base.errors import day_text
-from volcore.evaluation.scorecard import LOSSES, TESTS
+from volcore.studies.columns import COLUMNS, P_VALUE, Column
 
 MISSING = "–"
-RESULT_WORDS = {"pass": "✓ Pass", "fail": "✗ Fail", "inconclusive": "? Too short"}
-STATUS_WORDS = {"converged": "Converged", "boundary": "On a limit", "failed": "✗ Failed", "fixed": "Given"}
-P_VALUE = "p"
-
-
-class Column(NamedTuple):
-    heading: str
-    style: str | Mapping[Any, str] = ".4g"
-    """A format specification, `P_VALUE`, or words for the values."""
-    help: str = ""
-
-
-COLUMNS: dict[str, Column] = {
-    "model": Column("Model"),
-    "asset": Column("Asset"),
-    "date": Column("Date"),
-    "rank": Column("Rank", ".0f", "Among the models that pass, by the chosen loss."),
-    "result": Column("Result", RESULT_WORDS, "Pass means that neither Kupiec nor conditional coverage rejects at 5%."),
-    "breaches": Column("Breaches", ",.0f", "Days on which the loss exceeded VaR."),
-    "expected": Column("Expected", ",.1f", "The breaches that a correct VaR would have on average."),
-    "zone": Column(
-        "Zone, all days",
-        {z: z.title() for z in ("green", "yellow", "red")},
-        "Over all the days scored, not only the last 250.",
-    ),
-    **{name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.") for name, t in TESTS.items()},
-    "conditional_coverage": Column(
-        "Coverage p", P_VALUE, "Conditional coverage: the number of breaches and their independence together."
-    ),
-    "rmse": Column(LOSSES["rmse"], ".3f", "Distance from the return to the VaR line. Lower ties up less capital."),
-    "mean_excess": Column("Mean excess", ".3f", "The mean loss beyond VaR on breach days."),
-    "quantile": Column(LOSSES["quantile"], ".5f", "Lowest on average for the true quantile."),
-    "fz0": Column(LOSSES["fz0"], ".4f", "Scores VaR and ES together. Lower is better."),
-    "var": Column("VaR (%)", ".2f"),
-    "es": Column("ES (%)", ".2f"),
-    "var_money": Column("VaR (money)", ",.0f"),
-    "es_money": Column("ES (money)", ",.0f"),
-    "parameter": Column("Parameter"),
-    "estimate": Column("Estimate"),
-    "std_error": Column("Standard error", ".3g", "Missing for a parameter that sits on a limit."),
-    "t_ratio": Column("t-ratio", ".2f", "The estimate in standard errors. Beyond ±2 is unlikely to be luck."),
-    "loglik": Column("Log-likelihood", ",.2f", "Higher fits better."),
-    "aic": Column("AIC", ",.1f", "Fit with a charge for each parameter. Lower is better."),
-    "bic": Column("BIC", ",.1f", "Like AIC with a higher charge. Lower is better."),
-    "status": Column("Status", STATUS_WORDS, "On a limit is a valid estimate at the edge of the allowed range."),
-    "dist": Column("Distribution"),
-    "shape": Column("Shape"),
-    "next_volatility": Column("Next day's σ (%)", ".3f"),
-    "mean": Column("Mean (%)", ".3f"),
-    "std": Column("Standard deviation (%)", ".3f"),
-    "lowest": Column("Lowest (%)", ".2f"),
-    "highest": Column("Highest (%)", ".2f"),
-    "skewness": Column("Skewness", ".2f", "Negative when large falls outnumber large rises."),
-    "kurtosis": Column("Kurtosis", ",.1f", "3 for a normal distribution; more means heavier tails."),
-    "volatility": Column("Volatility (%)", ".4g"),
-    "parameter_count": Column("Parameters", ".0f"),
-    "before": Column("Before"),
-    "after": Column("After"),
-    "mean_loss": Column("Mean loss", ".5g", "Lower is better."),
-    "set_p": Column("Confidence set p", P_VALUE, "Below 0.10, the model is worse than the best beyond luck."),
-    "in_set": Column("Could be the best", {True: "✓ Yes", False: "✗ No"}, "In the 90% model confidence set."),
-    "weight": Column("Weight (%)", ".1f"),
-    "var_share": Column("Share of VaR (%)", ".1f", "By Euler's rule, so the shares add up to 100."),
-    "var_per_point": Column("VaR per point of weight", "+,.0f", "What one more percentage point would add, in money."),
-    "move": Column("Expected move (%)", "+.2f"),
-    "effect": Column("Effect on the position (%)", "+.2f"),
-    "profit": Column("In money", "+,.0f"),
-    "culprit": Column("Cost most"),
-    "answer": Column("Answer"),
-    "note": Column("Note"),
-    "pair": Column("Pair"),
-    "effectiveness": Column("Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."),
-    "mean_ratio": Column("Mean ratio", ".3f"),
-    "turnover": Column("Mean daily change of ratio", ".3f", "More change means more trading."),
-    "level": Column("Level", ".4g"),
-    "measure": Column("Measure", {"var": "VaR (%)", "es": "ES (%)"}),
-    "low": Column("90% interval from", ".3g"),
-    "high": Column("To", ".3g"),
-    "width": Column("Width (% of estimate)", ".0f"),
-    "failed": Column("Failed fits", ".0f", "These are left out."),
-    "window": Column("Window", ",.0f"),
-    "refit_every": Column("Refit every", ".0f"),
-    "days": Column("Days", ",.0f"),
-    "breach_rate": Column("Breach rate (%)", ".2f"),
-    "next_var": Column("Next VaR (%)", ".2f"),
-    "flagged": Column("Flagged days", ",.0f", "Days with a failed fit or an implausible VaR."),
-    "test": Column("Test"),
-    "question": Column("Question"),
-    "statistic": Column("Statistic", ",.2f"),
-    "p_value": Column("p-value", P_VALUE, "Below 0.05 is evidence against."),
-    "reading": Column("Reading"),
-}
 
 
 def p_text(p_value: float) -> str:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.base.work import each_portion
-from volcore.copula.model import COPULA_PARAMETERS
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import PERSISTENCE_CAP
 from volcore.evaluation.selection import fit_summary, fitted
@@ -78,19 +77,18 @@ def every_model(settings: Settings) -> list[Garch]:
     return list(dict.fromkeys(models + others))
 
 
+def _on_the_edge(fit: Any) -> str:
+    if not isinstance(fit, GarchFit):
+        return "An estimate"
+    held = [fit._parts.labels[name] for name in fit.params.index[fit.std_errors("opg").isna()]]
+    return " and ".join(held) or ("Persistence" if fit.persistence > 0.999 else "An estimate")
+
+
 def fit_line(fit: Any) -> str:
-    limit = ""
-    if fit.status == "boundary":
-        held = (
-            [fit._parts.labels[name] for name in fit.params.index[fit.std_errors("opg").isna()]]
-            if isinstance(fit, GarchFit)
-            else []
-        )
-        what = " and ".join(held) or (
-            "Persistence" if isinstance(fit, GarchFit) and fit.persistence > 0.999 else "An estimate"
-        )
-        limit = f" {what} reached the edge of the allowed range, which is still a valid fit."
-    return f"Log-likelihood {fit.loglik:,.2f}, AIC {fit.aic:,.1f}, BIC {fit.bic:,.1f}.{limit}"
+    scores = f"Log-likelihood {fit.loglik:,.2f}, AIC {fit.aic:,.1f}, BIC {fit.bic:,.1f}."
+    if fit.status != "boundary":
+        return scores
+    return f"{scores} {_on_the_edge(fit)} reached the edge of the allowed range, which is still a valid fit."
 
 
 def memory_sentence(fit: GarchFit) -> str:
@@ -107,7 +105,4 @@ def memory_sentence(fit: GarchFit) -> str:
 def parameter_labels(run: Run) -> dict[str, str]:
     """Words for the columns of a run's estimates."""
     model = run.model.margin if isinstance(run.model, Filtered) else run.model
-    known = (
-        model._parts.labels if isinstance(model, Garch) else {"a": "Reaction a", "b": "Memory b"} | COPULA_PARAMETERS
-    )
-    return {name: known.get(name, name.replace("_", " ")) for name in run.estimates.columns[:-2]}
+    return dict(model._labels(list(run._request.returns.columns))) if hasattr(model, "_labels") else {}

@@ -86,3 +86,9 @@ def windows_sentence(done: Sequence[Scored], label: str) -> str:
     return (
         f"For {label}, {best}; {_spoken(kept.index[~kept])} {'do' if (~kept).sum() > 1 else 'does'} worse, beyond luck."
     )
+
+
+def warnings(done: Sequence[Scored]) -> list[str]:
+    flagged = sum(scored.row["flagged"] > 0 for scored in done)
+    text = f"In {flagged} of {len(done)} cells, some days have a failed fit or an implausible VaR."
+    return [f"{text} The table of all figures counts them."] if flagged else []

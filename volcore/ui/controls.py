@@ -114,6 +114,12 @@ def switch(label: str, key: str, options: Mapping[Value, str], default: Value, h
     )  # fmt: skip
 
 
+def detail(key: str, views: Mapping[str, tuple[str, Value]]) -> Value:
+    """Tabs that load on demand: of `views`, each with its label, the one chosen. The first is the default."""
+    labels = {name: label for name, (label, _) in views.items()}
+    return views[switch("Detail", key, labels, next(iter(views)))][1]
+
+
 def several(
     label: str, key: str, options: Mapping[Value, str], default: Sequence[Value], help: str, most: int | None = None
 ) -> list[Value]:

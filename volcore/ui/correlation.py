@@ -15,14 +15,6 @@ from volcore.studies.volatility import best_by_bic, usable_fit
 from volcore.ui import controls, show
 from volcore.ui.progress import working
 
-VIEWS = {
-    "matrix": "All pairs on a date",
-    "pairs": "Pair by pair",
-    "diversification": "Diversification",
-    "links": "Against volatility",
-    "models": "Tests and fits",
-}
-
 
 def _matrix(found: Correlations, lead: str, pair: Pair) -> None:
     with st.columns(4)[0]:
@@ -87,9 +79,8 @@ def _models(found: Correlations, lead: str, pair: Pair) -> None:
         table = compare_fits([study.model(name) for name in names], study.returns)
     show.say(best_by_bic(table))
     show.table(table, "fits")
-    composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs." * (
-        len(study.assets) > COMPOSITE_ABOVE
-    )
+    composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
+    composite *= len(study.assets) > COMPOSITE_ABOVE
     show.notes("Each is fitted once to all the dates. BEKK and VEC are always normal.", composite)
     with st.columns(3)[0]:
         options = {name: MODELS[name].label for name in names if name != "ccc"}
@@ -102,14 +93,16 @@ def _models(found: Correlations, lead: str, pair: Pair) -> None:
     show.notes(note)
 
 
+VIEWS = {
+    "matrix": ("All pairs on a date", _matrix),
+    "pairs": ("Pair by pair", _pairs),
+    "diversification": ("Diversification", _diversification),
+    "links": ("Against volatility", _links),
+    "models": ("Tests and fits", _models),
+}
+
+
 def details(found: Correlations, lead: str, pair: Pair) -> None:
-    views = {
-        "matrix": _matrix,
-        "pairs": _pairs,
-        "diversification": _diversification,
-        "links": _links,
-        "models": _models,
-    }
-    shown = controls.switch("Detail", "correlation.view", VIEWS, "matrix")
-    views[shown](found, lead, pair)
-    show.notes(f"This uses {found.study.model(lead).label}, the last model chosen above." * (shown != "models"))
+    draw = controls.detail("correlation.view", VIEWS)
+    draw(found, lead, pair)
+    show.notes(f"This uses {found.study.model(lead).label}, the last model chosen above." * (draw is not _models))

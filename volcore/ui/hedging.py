@@ -1,6 +1,5 @@
 """The Hedging page's detail, a view at a time."""
 
-import pandas as pd
 import streamlit as st
 
 from volcore.charts import hedging as charts
@@ -10,18 +9,11 @@ from volcore.evaluation.ranking import ranking_verdict
 from volcore.evaluation.selection import compare_fits
 from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
-from volcore.studies.study import Study
+from volcore.studies.scorecards import verdict_with_zone
+from volcore.studies.study import INTERVAL_NOTE, Study
 from volcore.studies.volatility import best_by_bic, estimates_table, usable_fit
 from volcore.ui import controls, scorecard, show
 from volcore.ui.progress import working
-
-VIEWS = {
-    "risk": "Risk that is left",
-    "dependence": "Dependence",
-    "fit": "Copula fit",
-    "scorecard": "Compare models",
-    "interval": "How certain?",
-}
 
 
 def _copula(name: str) -> str:
@@ -40,7 +32,7 @@ def _rivals() -> list[str]:
 
 def _risk(study: Study, name: str) -> None:
     card = study.card(name)
-    show.verdict(card.result, f"{card.verdict} Basel zone, over all of them: {card.zone}.")
+    show.verdict(card.result, verdict_with_zone(card))
     show.chart(
         var_bands(name, study.run(name), study.settings.level, study.settings.side), "Hedged returns with VaR bands"
     )
@@ -105,21 +97,23 @@ def _scorecard(study: Study, name: str) -> None:
 
 
 def _interval(study: Study, name: str) -> None:
-    names = (
-        _rivals()
-        if controls.toggle("For every model", "hedge.every", "Otherwise only the one chosen above.")
-        else [name]
-    )
-    with working():
-        table = hedging.intervals(study, names) if names else pd.DataFrame()
-    if names:
+    every = controls.toggle("For every model", "hedge.every", "Otherwise only the one chosen above.")
+    if names := _rivals() if every else [name]:
+        with working():
+            table = hedging.intervals(study, names)
         show.say(hedging.certainty_sentence(table))
         show.table(table, "intervals")
-    show.notes(
-        "From 500 refits to resampled data. It covers the luck of estimation, not the risk that the model is wrong."
-    )
+    show.notes(INTERVAL_NOTE)
+
+
+VIEWS = {
+    "risk": ("Risk that is left", _risk),
+    "dependence": ("Dependence", _dependence),
+    "fit": ("Copula fit", _fit),
+    "scorecard": ("Compare models", _scorecard),
+    "interval": ("How certain?", _interval),
+}
 
 
 def details(study: Study, name: str) -> None:
-    views = {"risk": _risk, "dependence": _dependence, "fit": _fit, "scorecard": _scorecard, "interval": _interval}
-    views[controls.switch("Detail", "hedge.view", VIEWS, "risk")](study, name)
+    controls.detail("hedge.view", VIEWS)(study, name)

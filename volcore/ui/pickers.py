@@ -18,9 +18,8 @@ def _glossary(entries: Mapping[str, Entry]) -> str:
     """Models that cannot take this many assets are listed too, so that users learn why they are not offered."""
     lines = [f"- **{entry.label}**: {entry.about}" for entry in entries.values()]
     limits = [f"{e.label} {e.most_assets}" for name, e in MODELS.items() if name not in entries and e.most_assets < 500]
-    return "\n".join(lines) + f"\n\nNot offered here, with the most assets each takes: {', '.join(limits)}." * bool(
-        limits
-    )
+    others = f"\n\nNot offered here, with the most assets each takes: {', '.join(limits)}." if limits else ""
+    return "\n".join(lines) + others
 
 
 def _labels(entries: Mapping[str, Entry]) -> dict[str, str]:

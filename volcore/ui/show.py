@@ -9,7 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.base.places import ASSETS
-from volcore.studies.tables import COLUMNS, csv_bytes, readable
+from volcore.studies.columns import COLUMNS
+from volcore.studies.tables import csv_bytes, readable
 from volcore.ui.text import plain
 
 _HELP = {column.heading: column.help for column in COLUMNS.values() if column.help}

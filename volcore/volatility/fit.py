@@ -11,7 +11,7 @@ from volcore.base.errors import InputError, require_whole
 from volcore.data.returns import days_after
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.inference import Likelihood, Local, examine, published_slopes, standard_errors
-from volcore.estimation.windows import Schedule
+from volcore.estimation.schedule import Schedule
 from volcore.volatility.parts import Filtered, Parts
 
 FORECAST_PATHS, BURN_IN = 16384, 500

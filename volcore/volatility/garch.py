@@ -1,6 +1,6 @@
 """The public model of one series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -27,9 +27,8 @@ from volcore.volatility.variances import VARIANCES
 def checked_order(order: Any, least: tuple[int, int], most: int) -> tuple[int, int]:
     if not isinstance(order, tuple | list) or len(order) != 2:
         raise InputError(f"The order must be a pair such as (1, 1), not {order!r}.")
-    return require_whole("first order", order[0], least[0], most), require_whole(
-        "second order", order[1], least[1], most
-    )
+    first = require_whole("first order", order[0], least[0], most)
+    return first, require_whole("second order", order[1], least[1], most)
 
 
 @dataclass(frozen=True)
@@ -113,6 +112,9 @@ class Garch:
             margin.estimates.table(list(margin.parts.labels)),
             np.sqrt(margin.variances[:, -1]),
         )
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return self._parts.labels
 
     _has_dynamics = False
 

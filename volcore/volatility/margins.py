@@ -10,7 +10,8 @@ from volcore.base.arrays import Floats
 from volcore.base.memo import RESULTS, digest
 from volcore.base.work import each_portion
 from volcore.estimation.maximise import Estimates, refit_and_forecast
-from volcore.estimation.windows import Schedule, Windows
+from volcore.estimation.schedule import Schedule
+from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
 from volcore.volatility.parts import Filtered, Parts
 
@@ -76,3 +77,19 @@ def roll_margins(parts: Parts, request: Request) -> list[Margin]:
 def with_margin_status(estimates: Estimates, margins: list[Margin]) -> Estimates:
     """A two-stage estimate is only as good as its worst stage."""
     return replace(estimates, status=np.max([estimates.status, *(m.estimates.status for m in margins)], axis=0))
+
+
+class Standardised(NamedTuple):
+    """A block's windows, and for each asset its `[window, day]` or `[window, parameter]`."""
+
+    windows: Windows
+    residuals: list[Floats]
+    shapes: list[Floats]
+    sigmas: list[Floats]
+
+
+def standardise(margins: list[Margin], block: slice) -> Standardised:
+    """What a second stage is fitted to."""
+    windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
+    shapes = [margin.shapes(block) for margin in margins]
+    return Standardised(windows[0], [f.residuals for f in filtered], shapes, [f.sigmas for f in filtered])

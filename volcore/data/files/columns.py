@@ -1,14 +1,13 @@
-"""Which columns hold the series, and what each series is called."""
+"""Which columns hold the series, and which the ticker."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from volcore.base.errors import InputError
-from volcore.data.files import numbers
-from volcore.data.files.layout import Block, cell_by_cell, sampled
+from volcore.data.files.headings import Column
+from volcore.data.files.layout import Block
 from volcore.data.files.options import Account, how_to_set, some
 from volcore.data.files.vocabulary import (
     ADJUSTED,
@@ -20,156 +19,88 @@ from volcore.data.files.vocabulary import (
     RETURN,
     TICKER,
     VOLUME,
-    meaning_of,
-    split_heading,
     ticker_rank,
 )
 
 
-@dataclass(frozen=True)
-class Column:
-    position: int
-    heading: str
-    asset: str = ""
-    """Empty if the heading names only a field, so that the name must come from elsewhere."""
-    field: str | None = None
-
-    @property
-    def label(self) -> str:
-        named = self.asset and self.asset not in self.heading
-        return f"{self.asset} {self.heading}" if named else self.heading or f"Column {self.position + 1}"
-
-
-def _heading_rows(block: Block, positions: list[int]) -> tuple[pd.Series | None, pd.Series | None]:
-    """The row of headings, and the row that names the asset of each, if fields repeat under several assets."""
-    rows = [row for _, row in block.above.iterrows() if (row[positions] != "").any()]
-    if not rows:
-        return None, None
-    is_field = [sum(meaning_of(cell) not in (None, TICKER, DATE) for cell in row[positions]) for row in rows]
-
-    def variety(row: pd.Series) -> tuple[int, bool]:
-        names = {
-            cell for cell in row[positions] if not re.match(r"\d{1,4}[./-]\d\d?[./-]\d|$", cell)
-        }  # not "last updated"
-        return len(names), meaning_of(row.iloc[0]) in (DATE, TICKER) or row.iloc[0] == ""
-
-    if 2 * max(is_field) < len(positions) or not max(is_field):
-        return max(reversed(rows), key=variety), None
-    headings = rows.pop(max(reversed(range(len(rows))), key=is_field.__getitem__))
-    repeated = headings[positions].duplicated().any()
-    naming = [row for row in rows if meaning_of(row.iloc[0]) == TICKER or (repeated and variety(row)[0] > 1)]
-    return headings, max(naming, key=variety, default=None)
-
-
-def describe(block: Block, account: Account) -> tuple[list[Column], list[Column]]:
-    """The columns of numbers, and those of text."""
-    sample = sampled(block.body)
-    counts, present = cell_by_cell(sample, numbers.is_number).sum(), (~cell_by_cell(sample, numbers.is_missing)).sum()
-    for k in present.index[present < 5]:  # a short history can slip through the sample
-        cells = block.body[k][~numbers.is_missing(block.body[k])].iloc[:50]
-        counts[k], present[k] = numbers.is_number(cells).sum(), len(cells)
-    numeric = [k for k in sample if counts[k] > 0 and counts[k] >= 0.3 * present[k]]
-    if not numeric:
-        raise InputError(f"No column beside the dates holds numbers. {how_to_set('separator')}")
-    headings, names = _heading_rows(block, numeric)
-    if names is not None:  # a merged cell names the columns after it too
-        names = names.iloc[1:].replace("", None).ffill().fillna("")
-    columns = {}
-    for k in sample:
-        heading = "" if headings is None else " ".join(headings[k].split())
-        field, asset = meaning_of(heading), "" if names is None else names[k]
-        columns[k] = Column(k, heading, asset, field) if field or asset else Column(k, heading, *split_heading(heading))
-    if empty := [column.label for k, column in columns.items() if not present[k] and column.heading]:
-        account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
-    if headings is not None:
-        last_headed = max(k for k in sample if (block.above[k] != "").any())
-        if beyond := [k for k in sample if k > max(last_headed, block.dates.name) and (block.body[k] != "").any()]:
-            spill = block.body[beyond[0]]
-            if numbers.is_number(spill).any():
-                raise InputError(
-                    f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps through commas "
-                    "inside numbers. Put such numbers in quotes, or give every column a heading."
-                )
-    return [columns[k] for k in numeric], [columns[k] for k in sample if present[k] and k not in numeric]
-
-
 def ticker_column(block: Block, days: pd.Series, figures: list[Column], texts: list[Column]) -> Column | None:
     """In a long table, the column that says which asset each row is for."""
-    headed = [
-        c
-        for c in texts + figures
-        if c.field == TICKER and (c in texts or block.body[c.position].nunique() <= len(days) / 2)
-    ]
-    if not days.duplicated().any():  # one asset, or several in turn; a constant column at least names it
-        naming = [c for c in headed if block.body[c.position].nunique() <= len(days) / 2]
-        return min(
-            naming,
-            key=lambda c: (block.body[c.position].nunique(), c not in texts, ticker_rank(c.heading)),
-            default=None,
-        )
+
+    def names(column: Column) -> int:
+        return int(block.body[column.position].nunique())
+
+    def repeats(column: Column) -> bool:
+        return names(column) <= len(days) / 2
 
     def clashes(column: Column) -> int:
         return int(pd.DataFrame({"day": days, "name": block.body[column.position]}).duplicated().sum())
 
-    telling = [
-        c
-        for c in texts
-        if c not in headed
-        and clashes(c) < 0.1 * days.duplicated().sum()
-        and block.body[c.position].nunique() <= len(days) / 2
-    ]
-    telling = [c for c in telling if c.field != DATE and not block.body[c.position].str.contains(r"^\d\d?:\d\d").any()]
-    return min(headed or telling, key=lambda column: (clashes(column), ticker_rank(column.heading)), default=None)
+    def tells_rows_apart(column: Column) -> bool:
+        is_time = column.field == DATE or block.body[column.position].str.contains(r"^\d\d?:\d\d").any()
+        return not is_time and repeats(column) and clashes(column) < 0.1 * days.duplicated().sum()
+
+    headed = [c for c in texts + figures if c.field == TICKER and (c in texts or repeats(c))]
+    if not days.duplicated().any():  # one asset, or several in turn; a constant column at least names it
+        naming = filter(repeats, headed)
+        return min(naming, key=lambda c: (names(c), c not in texts, ticker_rank(c.heading)), default=None)
+    candidates = headed or list(filter(tells_rows_apart, texts))
+    return min(candidates, key=lambda c: (clashes(c), ticker_rank(c.heading)), default=None)
 
 
 def _is_counter(cells: pd.Series) -> bool:
-    steps = pd.to_numeric(cells.iloc[:1000], errors="coerce").diff().abs()
-    return bool(
-        len(cells) > 1
-        and cells.iloc[:1000].str.isdigit().all()
-        and int(cells.iloc[:1000].astype(float).min()) <= 2
-        and (steps == 1).mean() >= 0.8 * (1 - 1 / len(steps))
-    )
+    """Row numbers, as pandas and R write them."""
+    cells = cells.iloc[:1000]
+    if len(cells) < 2 or not cells.str.isdigit().all():
+        return False
+    values = pd.to_numeric(cells, errors="coerce")
+    return bool(values.min() <= 2 and (values.diff().abs().iloc[1:] == 1).mean() >= 0.8)
 
 
 def _best_price(group: list[Column]) -> Column | None:
-    return min(
-        (c for c in group if c.field in PRICE_FIELDS), key=lambda c: PRICE_FIELDS.index(c.field or ""), default=None
-    )
+    return next((column for field in PRICE_FIELDS for column in group if column.field == field), None)
 
 
-def _automatic(figures: list[Column]) -> list[Column]:
-    groups: dict[str, list[Column]] = {}
-    for column in figures:
-        groups.setdefault(column.asset if column.field else f"\0{column.position}", []).append(column)
-    unnamed = groups.get("", [])
-    if len(figures) > 30 and 4 * len(unnamed) < len(figures):  # among so many assets, OPEN and LOW are tickers
-        unnamed = []
-    fields = [column.field for column in unnamed]
-    best = _best_price(unnamed)
+def _of_a_single_asset(unnamed: list[Column]) -> Column | None:
+    """The one series, if these fields show that the whole table is about one asset."""
+    fields, best = [column.field for column in unnamed], _best_price(unnamed)
     if best and fields.count(best.field) > 1 and len({c.heading for c in unnamed if c.field == best.field}) == 1:
         raise InputError(f"Several columns are headed {best.heading}. Give each the name of its asset.")
     if best and best.heading.lower() in ("prc", "dlyprc") and RETURN in fields:
-        return [unnamed[fields.index(RETURN)]]  # CRSP's price is not adjusted for splits, and its return is
+        return unnamed[fields.index(RETURN)]  # CRSP's price is not adjusted for splits, and its return is
     if best and RANGE in fields and (best.field in (ADJUSTED, CLOSE) or fields.count(RANGE) > 1):
-        return [best]  # one asset's open-high-low-close table, in which other headings are other figures
+        return best
     if fields.count(RANGE) > 2:
         raise InputError(
             f"It has opens, highs and lows, but no heading that is known to mean the close. {how_to_set('columns')}"
         )
-    chosen = []
-    for name, group in groups.items():
+    return None
+
+
+def _each_by_itself(group: list[Column]) -> Iterator[Column]:
+    """Headings that only look like fields are assets' names; "Low Vol" is a fund, and no volume."""
+    for column in group:
+        if column.field == RETURN:
+            yield column
+        elif column.field != VOLUME or column.heading.lower().endswith(" vol"):
+            yield replace(column, asset=column.label if column.heading else "", field=None)
+
+
+def _automatic(figures: list[Column]) -> list[Column]:
+    chosen: list[Column] = [*_each_by_itself([column for column in figures if not column.field])]
+    by_asset: dict[str, list[Column]] = {}
+    for column in figures:
+        if column.field:
+            by_asset.setdefault(column.asset, []).append(column)
+    unnamed = by_asset.pop("", [])
+    are_tickers = len(figures) > 30 and 4 * len(unnamed) < len(figures)  # among so many assets, OPEN and LOW are
+    if not are_tickers and (single := _of_a_single_asset(unnamed)):
+        return [single]
+    price = None if are_tickers else _best_price(unnamed)
+    is_price = price and (price.field in (ADJUSTED, CLOSE) or len(unnamed) == len(figures))  # NAV is a ticker too
+    chosen += [price] if price and is_price else _each_by_itself(unnamed)
+    for group in by_asset.values():
         price = _best_price(group)
-        if name == "" and not (unnamed and price and (price.field in (ADJUSTED, CLOSE) or len(groups) == 1)):
-            price = None  # LOW and NAV are tickers too
-        if price and (len(group) > 1 or not name or price.field in (ADJUSTED, CLOSE)):
-            chosen.append(price)
-            continue
-        for column in group:
-            if column.field == RETURN or (column.field == VOLUME and not column.heading.lower().endswith(" vol")):
-                chosen += [column] * (column.field == RETURN)
-            else:
-                chosen.append(replace(column, asset=column.label if column.heading else "", field=None))
+        chosen += [price] if price and (len(group) > 1 or price.field in (ADJUSTED, CLOSE)) else _each_by_itself(group)
     return sorted(chosen, key=lambda column: column.position)
 
 

@@ -107,9 +107,7 @@ def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, 
     readings = {
         order: _in_order(pieces, order) for order in ([date_format] if date_format else ["ymd", "dmy", "mdy", "roc"])
     }
-    if (
-        not date_format
-    ):  # a date with a month's name or a leading year can be read only one way, whatever the others are
+    if not date_format:  # a date with a month's name or a leading year has one reading, whatever the others have
         certain = readings["ymd"].where(pieces[0].str.len() == 4)
         certain = certain.fillna(
             readings["dmy"].fillna(readings["mdy"]).where((pieces[3] >= 0) & (pieces[2].str.len() == 4))

@@ -37,6 +37,7 @@ def cell_by_cell(rows: pd.DataFrame, test: Callable[[pd.Series], pd.Series]) -> 
 
 
 def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], str | None]:
+    """The date columns, and their format if it is a count of days or seconds or was given."""
     top, sample = grid.iloc[: 5 * MOST_HEADING_ROWS], sampled(grid)
     if options.date_column is not None:
         sample = sample.loc[:, (top == options.date_column).any()]
@@ -44,30 +45,24 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
             raise InputError(f"No column is headed {options.date_column}. Check the date column option.")
     for date_format in [options.date_format] if options.date_format else [None, *COUNTS]:
         dated = cell_by_cell(sample, partial(looks_like_date, date_format=date_format))
-        figures = (cell_by_cell(sample, numbers.is_number) | dated).sum()
-        found = [
-            k
-            for k in sample
-            if dated[k].sum() >= max(0.8 * figures[k], 1) and dated[k].sum() >= 0.05 * dated.sum().max()
-        ]
-        headed = [k for k in found if any(meaning_of(cell) == DATE for cell in top[k])]
-        if date_format in COUNTS and not (options.date_format or options.date_column):
+        dates, figures = dated.sum(), (cell_by_cell(sample, numbers.is_number) | dated).sum()
+        found = [k for k in sample if dates[k] >= max(0.8 * figures[k], 0.05 * dates.max(), 1)]
+        headed = [k for k in found if _date_heading(top[k])]
+        if date_format in COUNTS and not (options.date_format or options.date_column):  # prices can look like these
             found = headed or [k for k in found[:1] if _steps_like_days(grid[k], date_format)]
         if found:
-            first = max(
-                headed or found, key=lambda k: dated[k].sum() >= 0.5 * dated.sum().max() and sample[k].nunique() > 2
-            )
-            heading = next((cell for cell in top[first] if meaning_of(cell) == DATE), None)
-            repeats = [
-                k
-                for k in found
-                if k > first
-                and (k in headed if heading is None else heading in set(top[k].str.replace(r"\.\d+$", "", regex=True)))
-            ]
-            return [first, *repeats], date_format
+            full = (k for k in headed or found if dates[k] >= 0.5 * dates.max() and sample[k].nunique() > 2)
+            first = next(full, (headed or found)[0])
+            heading = _date_heading(top[first])
+            again = (k for k in found if heading in set(top[k].str.replace(r"\.\d+$", "", regex=True)))
+            return [first, *(k for k in (again if heading else headed) if k > first)], date_format
     raise InputError(
         "No column of dates was found. Add one, such as 2024-01-31, or set the date format or separator option."
     )
+
+
+def _date_heading(cells: pd.Series) -> str | None:
+    return next((cell for cell in cells if meaning_of(cell) == DATE), None)
 
 
 def _steps_like_days(cells: pd.Series, date_format: str | None) -> bool:
@@ -83,11 +78,8 @@ def _account_for_strays(strays: pd.DataFrame, above: pd.DataFrame, last_row: int
         return
     with_numbers = cell_by_cell(strays.iloc[:, 1:], numbers.is_number).any(axis=1)
     labels, inside = strays.iloc[:, 0], strays.index < last_row
-    broken = (
-        with_numbers
-        & labels.str.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*|.{0,3}\d.*\d{2}.{0,3}")
-        & (inside | labels.str.contains(r"\d[-/.]\d"))
-    )
+    like_a_date = labels.str.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*|.{0,3}\d.*\d{2}.{0,3}")
+    broken = with_numbers & like_a_date & (inside | labels.str.contains(r"\d[-/.]\d"))
     if broken.any():
         row = broken.idxmax()
         raise InputError(f"Row {row} has {labels[row][:40]!r} where a date should be. Correct it or remove the row.")
@@ -105,6 +97,14 @@ def _account_for_strays(strays: pd.DataFrame, above: pd.DataFrame, last_row: int
             where.append(f"{text}: row{'s' * (len(rows) > 1)} {some(rows)}.")
 
 
+def _lacks_first_heading(above: pd.DataFrame, rest: pd.DataFrame) -> bool:
+    """R writes no heading over its row names, so the others stand one column too far left."""
+    if len(above) != 1:
+        return False
+    *others, last = above.iloc[0]
+    return all(others) and not last and meaning_of(others[0]) != DATE and bool((rest.iloc[:, -1] != "").mean() > 0.5)
+
+
 def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Block:
     dated = looks_like_date(part.iloc[:, 0], date_format)
     opening = part[dated].iloc[:SAMPLED_ROWS, 1:]
@@ -114,14 +114,8 @@ def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Blo
     undated = dated.loc[:first_figure].loc[lambda found: ~found].index
     start = undated[-1] if len(undated) else 0
     above, rest, dated = part.loc[:start].iloc[-MOST_HEADING_ROWS:], part.loc[start + 1 :], dated.loc[start + 1 :]
-    if (
-        len(above) == 1
-        and above.iloc[0, -1] == ""
-        and (above.iloc[0, :-1] != "").all()
-        and meaning_of(above.iloc[0, 0]) != DATE
-        and (rest.iloc[:, -1] != "").mean() > 0.5
-    ):
-        above = above.shift(axis=1, fill_value="")  # R writes no heading over its row names
+    if _lacks_first_heading(above, rest):
+        above = above.shift(axis=1, fill_value="")
     strays = rest[~dated]
     _account_for_strays(strays[(strays != "").any(axis=1)], above, rest.index[dated][-1], account)
     return Block(above, rest.iloc[:, 0][dated], rest[dated].iloc[:, 1:], date_format)

@@ -7,11 +7,9 @@ from volcore.base.errors import InputError
 from volcore.data.files.options import how_to_set
 
 MISSING = {
-    "", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a",
-    "#na", "nan",
-    "nat", "<na>", "null", "none", "nil", "nd", "n/d", "n.d.", "n.v.", "k.a.", "#nv", "#n/d", "#value!", "#div/0!",
-    "#ref!",
-    "#num!", "missing", "closed", "holiday", "bank holiday", "no data", "\\n",
+    "", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na",
+    "nan", "nat", "<na>", "null", "none", "nil", "nd", "n/d", "n.d.", "n.v.", "k.a.", "#nv", "#n/d", "#value!",
+    "#div/0!", "#ref!", "#num!", "missing", "closed", "holiday", "bank holiday", "no data", "\\n",
 }  # fmt: skip
 SENTINELS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 RETURN_CODES = r"[A-E]|-(?:44|55|66|77|88|99)(?:\.0+)?"

@@ -54,9 +54,8 @@ def file_content(source: Any) -> tuple[str, bytes]:
     """The name and the bytes of a path or an open file, reading no more than is needed to refuse a large one."""
     if hasattr(source, "read"):
         content = source.read(MOST_BYTES + 1)
-        return PurePath(str(getattr(source, "name", "data"))).name, content.encode() if isinstance(
-            content, str
-        ) else content
+        name = PurePath(str(getattr(source, "name", "data"))).name
+        return name, content.encode() if isinstance(content, str) else content
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give a file's path or an open file, not {type(source).__name__}.")
     try:

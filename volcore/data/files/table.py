@@ -11,6 +11,7 @@ from volcore.base.names import unused_name
 from volcore.data.files import columns, numbers
 from volcore.data.files.cells import read_cells
 from volcore.data.files.dates import parse_dates
+from volcore.data.files.headings import Column, describe
 from volcore.data.files.layout import Block, find_blocks, sampled
 from volcore.data.files.options import (
     DECIMALS,
@@ -52,17 +53,12 @@ def _one_per_day(values: pd.Series, days: pd.Series, name: str, account: Account
 
 def _refuse_unnamed_range(values: list[pd.Series]) -> None:
     """Under unknown headings, a high and a low still give themselves away by enclosing the other prices."""
-    table = (
-        pd.concat(values, axis=1, ignore_index=True).dropna().iloc[:500] if 4 <= len(values) <= 8 else pd.DataFrame()
-    )
-    for high, low in permutations(table.columns if len(table) > 4 else [], 2):
-        inside = table.le(table[high], axis=0).all() & table.ge(table[low], axis=0).all()
-        if (
-            inside.sum() >= 4
-            and table[low].min() > 0
-            and (table[high] / table[low]).median() < 1.1
-            and table[high].min() < table[low].max()
-        ):
+    if not 4 <= len(values) <= 8:
+        return
+    table = pd.concat(values, axis=1, ignore_index=True).dropna().iloc[:500]
+    for (_, high), (_, low) in permutations(table.items() if len(table) > 4 else [], 2):
+        enclosed = (table.le(high, axis=0).all() & table.ge(low, axis=0).all()).sum()
+        if enclosed >= 4 and low.min() > 0 and (high / low).median() < 1.1 and high.min() < low.max():
             raise InputError(
                 f"It looks like open, high, low and close, but the close is not named. {how_to_set('columns')}"
             )
@@ -77,78 +73,97 @@ def _title(block: Block) -> str:
     )
 
 
-def _add_block(
-    table: Table, block: Block, stem: str, options: ReadOptions, account: Account, every_column: bool
-) -> None:
-    days = parse_dates(block.dates, block.date_format, account)
-    refuse_above(days.nunique(), MOST_DATES, "dates")
-    figures, texts = columns.describe(block, account)
-    ticker = columns.ticker_column(block, days, figures, texts)
-    figures = [column for column in figures if column != ticker]
-    table.headings += [column.label for column in figures]
-    if ignored := [column.label for column in texts if column != ticker]:
-        account.doubts.append(f"Left out as text: the column{'s' * (len(ignored) > 1)} {some(ignored)}.")
-    every = [replace(column, asset=column.label, field=OTHER) for column in figures]
-    chosen = every if every_column else columns.choose(block, figures, options.columns, account)
-    refuse_above(len(table.series) + len(chosen), MOST_SERIES, "series")
-    tickers = None if ticker is None else block.body[ticker.position]
-    if tickers is not None:
-        refuse_above(tickers.nunique(), MOST_SERIES, "series")
+def _decimal_hints(block: Block, figures: list[Column], separator: str | None) -> tuple[dict[str, int], str | None]:
+    """The whole file's evidence for each decimal mark, and the mark that is usual in such a file, if one is."""
+    cells = pd.Series(sampled(block.body)[[column.position for column in figures]].to_numpy().ravel(), dtype="str")
+    continental = separator == "Semicolon" or block.dates.str.match(r"\d\d?\.").any()
+    doubtful = continental or (separator != "Comma" and cells.str.contains(",").any())
+    return numbers.evidence(numbers.bare(cells)), None if doubtful else "."
+
+
+def _in_basis_points(column: Column) -> bool:
+    return column.field == RETURN and bool(re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading))
+
+
+@dataclass(frozen=True)
+class _BlockReader:
+    block: Block
+    options: ReadOptions
+    account: Account
+    every_column: bool
+
+    def add_to(self, table: Table, stem: str) -> None:
+        block, account = self.block, self.account
+        days = parse_dates(block.dates, block.date_format, account)
+        refuse_above(days.nunique(), MOST_DATES, "dates")
+        figures, chosen, tickers = self._columns(days)
+        refuse_above(len(table.series) + len(chosen), MOST_SERIES, "series")
+        table.headings += [column.label for column in figures]
+        hints = _decimal_hints(block, figures, account.understood.get("Separator"))
+        parsed = [self._values(column, *hints) for column in chosen]
+        for column, values in zip(chosen, parsed, strict=True):
+            name = column.asset or (column.label if len(chosen) > 1 else _title(block) or stem)
+            signed = "%" in column.heading or block.body[column.position].str.endswith("%").any()
+            by_ticker = tickers is not None and len(chosen) == 1
+            for asset, own in values.groupby(tickers, sort=False) if by_ticker else [(name, values)]:
+                if asset == "" and own.notna().any():
+                    row = own.first_valid_index()
+                    raise InputError(f"Row {row} has a value but no ticker. Fill it in or remove the row.")
+                asset = unused_name(asset, table.series)
+                table.series[asset] = _one_per_day(own, days, asset, account)
+                if signed or _in_basis_points(column):
+                    table.in_percent.add(asset)
+                if column.field == RETURN:
+                    table.called_returns.add(asset)
+        if self.options.columns is None and not any(column.field for column in chosen):
+            _refuse_unnamed_range(parsed)
+        if chosen:
+            account.understood["Columns"] = some(list(dict.fromkeys(c.heading or c.label for c in chosen)), 12)
+            if len(blank := block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]):
+                account.notes.append(f"Left out for having no value: row{'s' * (len(blank) > 1)} {some(blank)}.")
+
+    def _columns(self, days: pd.Series) -> tuple[list[Column], list[Column], pd.Series | None]:
+        """All the columns of numbers, those to read, and each row's ticker if the table is a long one."""
+        block, account = self.block, self.account
+        figures, texts = describe(block, account)
+        ticker = columns.ticker_column(block, days, figures, texts)
+        figures = [column for column in figures if column != ticker]
+        if ignored := [column.label for column in texts if column != ticker]:
+            account.doubts.append(f"Left out as text: the column{'s' * (len(ignored) > 1)} {some(ignored)}.")
+        if self.every_column:
+            chosen = [replace(column, asset=column.label, field=OTHER) for column in figures]
+        else:
+            chosen = columns.choose(block, figures, self.options.columns, account)
+        if ticker is None:
+            return figures, chosen, None
+        refuse_above(block.body[ticker.position].nunique(), MOST_SERIES, "series")
         in_own_columns = all(column.asset and column.field for column in chosen) or not days.duplicated().any()
         if len(chosen) > 1 and not in_own_columns:
-            raise InputError(
-                f"Each ticker has several figures: {some([c.label for c in chosen])}. {how_to_set('columns')}"
-            )
-        account.understood["Tickers"] = f"From the column {ticker.label if ticker else ''}"
+            labels = some([column.label for column in chosen])
+            raise InputError(f"Each ticker has several figures: {labels}. {how_to_set('columns')}")
+        account.understood["Tickers"] = f"From the column {ticker.label}"
+        return figures, chosen, block.body[ticker.position]
 
-    cells = pd.Series(sampled(block.body)[[column.position for column in figures]].to_numpy().ravel(), dtype="str")
-    in_file, separator = numbers.evidence(numbers.bare(cells)), account.understood.get("Separator")
-    continental = separator == "Semicolon" or block.dates.str.match(r"\d\d?\.").any()
-    usual = None if continental or (separator != "Comma" and cells.str.contains(",").any()) else "."
-    parsed = []
-    for column in chosen:
-        original, is_return = block.body[column.position], column.field == RETURN
-        if is_return:
+    def _values(self, column: Column, in_file: dict[str, int], usual: str | None) -> pd.Series:
+        original, account = self.block.body[column.position], self.account
+        if column.field == RETURN:
             original = original.mask(original.str.fullmatch(numbers.RETURN_CODES), "")
         bare = numbers.bare(original)
-        mark = options.decimal or numbers.decimal_mark(bare, in_file, usual, column.label)
-        if separator and bare.str.contains("[.,]").any():
+        mark = self.options.decimal or numbers.decimal_mark(bare, in_file, usual, column.label)
+        if "Separator" in account.understood and bare.str.contains("[.,]").any():
             account.understood["Decimal mark"] = DECIMALS[mark]
         values = numbers.parse(bare, original, mark, column.label)
-        if (coded := values.isin(() if every_column else numbers.SENTINELS)).any():
-            account.doubts.append(
-                f"In {column.label}, {values[coded].iloc[0]:g} was read as missing ({coded.sum():,} rows)."
-            )
-        in_points = re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading) and is_return
-        parsed.append(values.mask(coded) / (100 if in_points else 1))
-        name = column.asset or (column.label if len(chosen) > 1 else _title(block) or stem)
-        by_ticker = tickers is not None and len(chosen) == 1
-        for own_name, own in parsed[-1].groupby(tickers, sort=False) if by_ticker else [(name, parsed[-1])]:
-            if own_name == "" and own.notna().any():
-                raise InputError(
-                    f"Row {own.first_valid_index()} has a value but no ticker. Fill it in or remove the row."
-                )
-            own_name = unused_name(own_name, table.series)
-            table.series[own_name] = _one_per_day(own, days, own_name, account)
-            table.in_percent |= (
-                {own_name} if in_points or "%" in column.heading or original.str.endswith("%").any() else set()
-            )
-            table.called_returns |= {own_name} if is_return else set()
-    if options.columns is None and not any(column.field for column in chosen):
-        _refuse_unnamed_range(parsed)
-    if parsed and len(blank := block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]):
-        account.notes.append(f"Left out for having no value: row{'s' * (len(blank) > 1)} {some(blank)}.")
-    if chosen:
-        account.understood["Columns"] = some(
-            list(dict.fromkeys(column.heading or column.label for column in chosen)), 12
-        )
+        if (coded := values.isin(() if self.every_column else numbers.SENTINELS)).any():
+            code = values[coded].iloc[0]
+            account.doubts.append(f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows).")
+        return values.mask(coded) / (100 if _in_basis_points(column) else 1)
 
 
 def read_table(content: bytes, stem: str, options: ReadOptions, account: Account, every_column: bool = False) -> Table:
     """With `every_column`, the numbers are amounts of any kind, and none is picked out as the price."""
     table = Table()
     for block in find_blocks(read_cells(content, options, account), options, account):
-        _add_block(table, block, stem, options, account, every_column)
+        _BlockReader(block, options, account, every_column).add_to(table, stem)
     if unknown := [
         name for name in options.columns or () if not any(h == name or h.endswith(f" {name}") for h in table.headings)
     ]:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from volcore.base.errors import day_text
 from volcore.charts.lessons import one_window
+from volcore.distributions import DISTRIBUTIONS
 from volcore.risk.roll import make_request
 from volcore.studies.study import percent
 from volcore.studies.volatility import usable_fit
@@ -51,4 +52,4 @@ def lesson(view: View) -> None:
     st.latex(formulas[step])
     show.chart(one_window(series, day, fit, var, step), "One rolling window")
     show.lesson("one_window")
-    show.notes(fit._parts.dist.caveat)
+    show.notes(DISTRIBUTIONS[view.settings.dist].caveat)

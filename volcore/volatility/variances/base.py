@@ -14,6 +14,7 @@ from volcore.volatility.tape import BY_START, Context, slopes_by_theta
 
 OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
 WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)
+FREE = Coordinate(-100.0, 100.0)
 CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memory β"}
 ASYMMETRY = {"gamma": "Asymmetry γ"}
 
@@ -67,8 +68,9 @@ class Variance(ABC):
         return CORE_PARAMETERS | self.own_parameters
 
     @property
-    @abstractmethod
-    def coordinates(self) -> tuple[Coordinate, ...]: ...
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        """By default ω, two weights that share the cap on persistence, and further parameters that are free."""
+        return OMEGA, WEIGHT, WEIGHT, *[FREE] * len(self.own_parameters)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         """Coordinates that behave like a unit-variance GARCH(1,1) with this α and β."""

@@ -10,16 +10,8 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
-from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import (
-    BY_SHOCK,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    run,
-    slopes_by_theta,
-)
-from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance, plain_first_day
+from volcore.volatility.tape import BY_SHOCK, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance, plain_first_day
 
 
 @leaf
@@ -43,10 +35,6 @@ class Nonlinear(Variance):
     formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma\,\sigma_{t-1})^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
     own_parameters = ASYMMETRY
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, WEIGHT, WEIGHT, Coordinate(-100.0, 100.0)
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["alpha"] * (1 + params["gamma"] ** 2) + params["beta"]

@@ -7,15 +7,7 @@ from typing import ClassVar
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import (
-    BY_SHOCK,
-    BY_VARIANCE,
-    LOG_GAP,
-    RECURSION,
-    Context,
-    run,
-    slopes_by_theta,
-)
+from volcore.volatility.tape import BY_SHOCK, BY_VARIANCE, LOG_GAP, RECURSION, Context, run, slopes_by_theta
 from volcore.volatility.variances.base import OMEGA, WEIGHT, Shocks, Variance, plain_first_day
 
 

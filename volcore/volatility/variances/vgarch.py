@@ -8,16 +8,8 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import (
-    BY_SHOCK,
-    BY_START,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    run,
-    slopes_by_theta,
-)
-from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
+from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.variances.base import ASYMMETRY, FREE, OMEGA, WEIGHT, Shocks, Variance
 
 
 @leaf
@@ -50,7 +42,7 @@ class Standardised(Variance):
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, Coordinate(0.0, 100.0), WEIGHT, Coordinate(-100.0, 100.0)
+        return OMEGA, Coordinate(0.0, 100.0), WEIGHT, FREE
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["beta"]

@@ -1,0 +1,115 @@
+"""The Forecast contest page's choices, and its detail a view at a time."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+import streamlit as st
+
+from volcore.charts.style import heat_map
+from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, MAE_CAVEAT, VOLATILITY_LOSSES, Contest, contest
+from volcore.forecast.contract import Model
+from volcore.studies import contest as contests
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+from volcore.ui import controls, pickers, show
+from volcore.ui.progress import working
+from volcore.volatility.means import MEANS
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    series: pd.Series
+    names: list[str]
+    dists: list[str]
+    settings: Settings
+    window: int
+    days: int
+    loss: str
+    horizon: int
+    threshold: float
+    trimmed: bool
+
+    @property
+    def models(self) -> dict[str, Model]:
+        return contests.contenders(self.names, self.dists, self.settings)
+
+    @property
+    def scoring(self) -> tuple[str, int, float | None]:
+        """The loss, horizon and outliers that a contest's methods take."""
+        return self.loss, self.horizon, self.threshold if self.trimmed else None
+
+    def hold(self) -> Contest:
+        with working():
+            return contest(self.models, self.series, self.window, self.days)
+
+
+def choose_rules(study: Study) -> Rules:
+    first, second = st.columns([2, 3, 3]), st.columns([3, 3, 2, 2, 3])
+    with first[0]:
+        series = pickers.one_series(study)
+    with first[1]:
+        help = "EWMA and SMA are baselines."
+        names = controls.several("Models", "contest.model", contests.CONTENDERS, contests.USUAL_CONTENDERS, help)
+    with first[2]:
+        help = "Each is paired with every GARCH model."
+        dists = controls.several("Distributions", "contest.dist", pickers.DISTS, contests.USUAL_DISTS, help)
+    usual_window, usual_days = contests.usual_spans(len(series))
+    with second[0]:
+        help = "In days. It replaces the sidebar's window here."
+        window = controls.slider("Contest window", "contest.window", 50, 2500, usual_window, 25, help)
+    with second[1]:
+        help = "The last days of the data, at every horizon."
+        days = controls.slider("Days scored", "contest.days", FEWEST_SCORED, 1500, usual_days, 10, help)
+    with second[2]:
+        help = "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by a few days."
+        loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)
+    with second[3]:
+        horizons = {horizon: str(horizon) for horizon in HORIZONS}
+        horizon = controls.select("Days ahead", "contest.horizon", horizons, 1, "The single day that far ahead.")
+    with second[4]:
+        help = "In standard deviations of the days scored."
+        threshold = controls.slider("Outlier threshold", "contest.threshold", 1.5, 6.0, 3.0, 0.5, help)
+        trimmed = controls.toggle("Leave outliers out", "contest.trim", "Of the verdict and the charts.")
+    return Rules(series, names, dists, study.settings, window, days, loss, horizon, threshold, trimmed)
+
+
+def _standings(found: Contest, rules: Rules) -> None:
+    show.table(contests.standings(found, *rules.scoring), "standings")
+
+
+def _losses(found: Contest, rules: Rules) -> None:
+    show.say("Mean losses on all days; lower is better.")
+    show.table(contests.loss_table(found, None), "losses", ".4f")
+    dropped = rules.days - len(found.losses(outliers=rules.threshold))
+    show.say(f"Without the {dropped} days beyond {rules.threshold:g} standard deviations.")
+    show.table(contests.loss_table(found, rules.threshold), "losses-without-outliers", ".4f")
+
+
+def _pairs(found: Contest, rules: Rules) -> None:
+    matrix = found.diebold_mariano(*rules.scoring)
+    show.say("Diebold–Mariano statistics. Below −1.96, the row's model beats the column's beyond luck.")
+    show.chart(heat_map(matrix, "Statistic", ".1f", zmin=-4, zmax=4, reversescale=True), "Diebold–Mariano matrix")
+    show.download("CSV", "diebold-mariano", lambda: matrix.rename_axis("model"))
+
+
+def _means(found: Contest, rules: Rules) -> None:
+    by_mean = {}
+    for mean in ("zero", "constant", "ar1"):
+        other = replace(rules, settings=replace(rules.settings, mean=mean)).hold()
+        by_mean[f"{MEANS[mean].label} mean"] = other.losses(*rules.scoring).mean()
+    show.say(f"Mean {VOLATILITY_LOSSES[rules.loss]} under each model of the expected return. Baselines have their own.")
+    show.table(pd.DataFrame(by_mean).rename_axis("model"), "means", ".4f")
+
+
+VIEWS = {
+    "standings": ("Standings", _standings),
+    "losses": ("All losses", _losses),
+    "pairs": ("Pair by pair", _pairs),
+    "means": ("By mean", _means),
+}
+
+
+def details(found: Contest, rules: Rules) -> None:
+    draw = controls.detail("contest.view", VIEWS)
+    draw(found, rules)
+    show.notes(MAE_CAVEAT * (rules.loss == "mae" or draw is _losses))

@@ -1,0 +1,73 @@
+"""The Volatility page's detail, a view at a time."""
+
+import streamlit as st
+
+from volcore.charts import volatility as charts
+from volcore.distributions import DISTRIBUTIONS
+from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
+from volcore.studies import volatility
+from volcore.studies.settings import Settings
+from volcore.ui import controls, show
+from volcore.ui.progress import working
+from volcore.volatility.fit import GarchFit
+
+CAVEATS = [dist.caveat for dist in DISTRIBUTIONS.values()]
+
+
+def _estimates(fit: GarchFit, settings: Settings) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        help = "The robust kind stays valid when the distribution is not quite right."
+        kind = controls.select("Standard errors", "errors", volatility.ERROR_KINDS, "robust", help)
+        show.table(volatility.garch_estimates(fit, kind), "estimates")
+        show.say(volatility.memory_sentence(fit))
+        show.notes(volatility.fit_line(fit))
+    with right:
+        show.chart(charts.volatility_forecast(fit), "Volatility forecast")
+    st.latex(rf"{fit._parts.mean.formula},\quad \varepsilon_t=\sigma_t z_t")
+    st.latex(fit._parts.variance.formula)
+
+
+def _residuals(fit: GarchFit, settings: Settings) -> None:
+    show.say("If the model has caught the dynamics, none of these tests of its standardised residuals rejects.")
+    show.table(residual_tests(fit), "residual-tests")
+    show.chart(charts.news_impact(fit), "News impact curve")
+    show.notes("The news impact curve: how a shock moves the next day's volatility from an ordinary level.")
+
+
+def _distributions(fit: GarchFit, settings: Settings) -> None:
+    with working():
+        fits = volatility.fits_by_distribution(settings.margin, fit.returns)
+    table = volatility.distribution_table(fits)
+    show.say(volatility.best_by_bic(table))
+    show.table(table, "distributions")
+    show.table(shape_tests(settings.margin, fit.returns), "likelihood-ratios")
+    show.notes("Likelihood-ratio tests. The GED and the normal lie on a limit, which makes their p-values cautious.")
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(charts.residual_density(fit), "Residuals against the fitted density")
+    with right:
+        show.chart(charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot")
+    show.notes(*CAVEATS)
+
+
+def _ranking(fit: GarchFit, settings: Settings) -> None:
+    with working("Fitting every model"):
+        table = compare_fits(volatility.every_model(settings), fit.returns)
+    criteria = {"bic": "BIC", "aic": "AIC"}
+    criterion = controls.switch("Order by", "criterion", criteria, "bic", "BIC favours simpler models.")
+    show.say(volatility.best_by_bic(table))
+    show.table(table.sort_values(criterion), "ranking")
+    show.notes(*CAVEATS)
+
+
+VIEWS = {
+    "estimates": ("Estimates and forecast", _estimates),
+    "residuals": ("News impact and residual tests", _residuals),
+    "distributions": ("Distributions", _distributions),
+    "ranking": ("Rank all models", _ranking),
+}
+
+
+def details(fit: GarchFit, settings: Settings) -> None:
+    controls.detail("volatility.view", VIEWS)(fit, settings)

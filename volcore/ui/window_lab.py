@@ -1,0 +1,101 @@
+"""The Window lab's choices, and its detail a view at a time."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from volcore.charts import window_lab as charts
+from volcore.evaluation.sweep import Scored, Sweep
+from volcore.risk.run import Run
+from volcore.studies import window_lab
+from volcore.studies.effort import INTERVALS
+from volcore.studies.study import Study
+from volcore.studies.volatility import parameter_labels
+from volcore.ui import controls, pickers, show
+from volcore.ui.progress import working
+
+WINDOWS = {days: f"{days:,}" for days in (50, 75, 100, 125, 250, 375, 500, 750, 1000, 1250, 1500, 2000, 2500)}
+DECAYS = {decay: f"{decay:g}" for decay in (0.85, 0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99)}
+
+
+class Axes(NamedTuple):
+    """Named as the command's flags are."""
+
+    model: list[str]
+    windows: list[int]
+    dists: list[str]
+    refits: list[int]
+    decays: list[float]
+
+
+class Swept(NamedTuple):
+    sweep: Sweep
+    done: list[Scored]
+    models: dict[str, str]
+    """Each row's model in the catalogue, by the row's label."""
+    focus: str
+
+
+def choose_axes(study: Study) -> Axes:
+    first, second, empty = st.columns(2), st.columns(3), "Empty uses the sidebar's."
+    with first[0]:
+        help = "In days. The longest decides which days all are scored on."
+        windows = controls.several("Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help)
+    with first[1]:
+        names = pickers.several_models(study, "lab.model", window_lab.usual_names(len(study.assets)))
+    with second[0]:
+        dists = controls.several("Distributions", "lab.dist", pickers.DISTS, [], f"For GARCH-based models. {empty}")
+    with second[1]:
+        refits = controls.several("Days between estimates", "lab.refit", {n: str(n) for n in INTERVALS}, [], empty)
+    with second[2]:
+        decays = controls.several("EWMA decays", "lab.decay", DECAYS, [], empty)
+    return Axes(names, windows, dists, refits, decays)
+
+
+def _curves(swept: Swept) -> None:
+    titles = {"quantile": "Quantile loss", "next_var": "The next day's VaR (%)"}
+    for column, (key, title) in zip(st.columns(2, gap="large"), titles.items(), strict=True):
+        with column:
+            grid = window_lab.grid(swept.sweep, swept.done, key)
+            show.chart(charts.against_window(grid, swept.models, title), f"{title} against the window")
+
+
+def _overlaid(swept: Swept) -> dict[int, Run]:
+    cells = {cell.window: cell for cell in swept.sweep.cells if cell.name == swept.focus}
+    with st.columns(2)[0]:
+        options, ends = {window: WINDOWS[window] for window in cells}, sorted({min(cells), max(cells)})
+        chosen = controls.several("Windows to overlay", "lab.pair", options, ends, "One or two.", 2)
+    with working():
+        return {window: swept.sweep.run(cells[window]) for window in sorted(chosen) or ends[:1]}
+
+
+def _bands(swept: Swept) -> None:
+    runs, sweep = _overlaid(swept), swept.sweep
+    sign, realized = -1 if sweep.side == "long" else 1, runs[min(runs)].realized.loc[sweep.days]
+    edges = {window: sign * run.var(sweep.level, sweep.side).loc[sweep.days] for window, run in runs.items()}
+    show.chart(charts.overlaid_bands(realized, edges, "Return and VaR (%)"), "Two windows' VaR")
+
+
+def _drift(swept: Swept) -> None:
+    runs = _overlaid(swept)
+    if labels := parameter_labels(runs[min(runs)]):
+        estimates = {window: run.estimates for window, run in runs.items()}
+        show.chart(charts.drift(estimates, labels), "Parameters through time")
+    else:
+        show.say(f"{swept.focus} has no parameters of its own that are estimated. Put another model in focus.")
+
+
+def _table(swept: Swept) -> None:
+    show.table(swept.sweep.table(swept.done), "sweep", hidden=["expected", "days", "independence", "mean_excess"])
+
+
+VIEWS = {
+    "curves": ("Loss and VaR by window", _curves),
+    "bands": ("Two windows overlaid", _bands),
+    "drift": ("Parameters through time", _drift),
+    "table": ("All figures", _table),
+}
+
+
+def details(swept: Swept) -> None:
+    controls.detail("lab.view", VIEWS)(swept)
