@@ -6,7 +6,6 @@ from volcore.charts.risk import var_bands
 from volcore.risk.bootstrap import has_interval
 from volcore.studies import snippets
 from volcore.studies.description import findings
-from volcore.studies.market import CURRENCY_NOTE
 from volcore.studies.scorecards import verdict_with_zone
 from volcore.studies.study import INTERVAL_NOTE, MONEY_NOTE, percent
 from volcore.ui import attribution, controls, frame, pickers, reports, show
@@ -32,7 +31,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
     ):
         money = f"{risk[f'{key}_money']:,.0f} of {settings.value:,.0f}"
         if interval is not None:
-            money = f"{risk[f'{key}_money']:,.0f}; 90% interval {interval.low[key]:.2f}–{interval.high[key]:.2f}%"
+            money = f"Could be {interval.low[key]:.2f}% to {interval.high[key]:.2f}%"
         column.metric(f"{title}, {level}", f"{risk[key]:.2f}%", help=meaning, border=True, delta_description=money)
     cards[2].metric(
         "Past breaches", f"{card.breaches:,}", help="Days on which the loss exceeded that day's VaR.", border=True,
@@ -45,12 +44,12 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
         label = f"Suspected splits or bad ticks in the data: {suspect}. Review them on the Markets page."
         st.page_link(frame.PAGES["Markets"], label=label, icon=":material/warning:")
     show.chart(var_bands(name, run, settings.level, settings.side), "Returns with VaR bands and breaches")
-    show.notes(study.method([name]), MONEY_NOTE, *study.caveats([name]))
+    show.notes(study.method([name]), MONEY_NOTE, INTERVAL_NOTE * uncertain, *study.caveats([name]))
     with st.container(horizontal=True, vertical_alignment="center"):
         reports.buttons(view, name)
-        show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)))
+        show.download("Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)), bordered=True)
     if len(study.assets) > 1:
         attribution.section(study, name)
     with st.expander("About this data"):
-        show.say(f"{view.market.note} {CURRENCY_NOTE}")
+        show.say(f"{view.market.note} {view.market.currency_note}")
     show.code(view.code(snippets.overview(study, name)))

@@ -15,12 +15,13 @@ from volcore.ui.progress import working
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
     study, settings = view.study, view.settings
+    top = st.container()
     whose, left, right = st.columns([2, 5, 2])
     with whose:
         sources = {"models": "Volcore's models", "own": "My own, from a file"}
         source = controls.select("Whose VaR", "backtest.of", sources, "models", "Your own get the same scorecard.")
     if source == "own":
-        own_var.section(settings)
+        own_var.section(settings, top)
         st.stop()
     with left:
         names = pickers.several_models(study, "backtest.model", usual_models(len(study.assets)))
@@ -31,7 +32,8 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     with working():
         runs = study.runs(names)
     ranking = study.ranking(names, loss=loss)
-    show.answer(ranking_verdict(ranking, loss))
+    with top:
+        show.answer(ranking_verdict(ranking, loss))
     show.warnings(study.warnings(names))
     show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
 
@@ -41,7 +43,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     shown = controls.switch("Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels")
     if shown == "levels":
         grid = study.grid(names)
-        show.table(grid_summary(grid), "levels", style="")
+        show.table(grid_summary(grid, ranking.index), "levels", style="")
         show.notes(
             "Each cell gives the result and the breaches; the heading gives the number expected. A "
             "model with the right number can still fail if they come in runs."

@@ -12,6 +12,7 @@ from volcore.ui.progress import working
 from volcore.volatility.breaks import break_scan, break_test
 
 with frame.page("Break test", "Did an event alter this market?") as view:
+    top = st.container()
     model, columns = view.settings.margin, st.columns(3)
     with columns[0]:
         series = pickers.one_series(view.study)
@@ -25,11 +26,13 @@ with frame.page("Break test", "Did an event alter this market?") as view:
     key = (model, digest(series))
     with working():
         test = RESULTS.get(("break", key, day), lambda: break_test(model, series, day))
-    show.answer(breaks.break_headline(test, series))
+    with top:
+        show.answer(breaks.break_headline(test, series))
+        show.notes("That date is only the middle of the data. Enter your event's date below." * (day == middle))
     show.chart(break_paths(test), "Volatility with and without the break")
     show.notes(
         f"{model.label}. Likelihood ratio {test.statistic:.1f} on {test.df} degrees of freedom.",
-        breaks.CHOSEN_DATE_NOTE,
+        breaks.caveat(model),
         DISTRIBUTIONS[view.settings.dist].caveat,
     )
 

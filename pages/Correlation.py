@@ -14,6 +14,7 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     study = view.study
     if len(study.assets) < 2:
         raise InputError("A correlation needs two assets. Add another in the sidebar.")
+    top = st.container()
     columns = st.columns([2, 3, 4])
     with columns[0]:
         first = controls.select(
@@ -33,7 +34,8 @@ with frame.page("Correlation", "How do the markets move together?") as view:
         found = Correlations.of(study, names, pairs)
         warnings = study.warnings(names)
     lead = names[-1]
-    show.answer(found.headline(lead, pairs[0]))
+    with top:
+        show.answer(found.headline(lead, pairs[0]))
     show.warnings(warnings)
     for pair in pairs:
         chart = model_lines(found.of_pair(pair), f"Correlation of {pair_name(pair)}", height=300)

@@ -6,6 +6,7 @@ from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
 from volcore.studies.catalogue import MODELS
+from volcore.studies.scorecards import verdict_with_zone
 from volcore.studies.study import MONEY_NOTE
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
@@ -23,6 +24,7 @@ FUTURES = {
 }
 
 with frame.page("Hedging", "How much should I hedge, and what risk is left?") as view:
+    top = st.container()
     assets, columns = view.study.assets, st.columns(4, vertical_alignment="bottom")
     if len(assets) < 2:
         raise InputError("A hedge needs two assets. Add another in the sidebar.")
@@ -67,7 +69,10 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
 
     with working():
         ratios = hedging.ratios(study, [name])
-    show.answer(hedging.headline(study, name))
+    with top:
+        show.answer(hedging.headline(study, name))
+    card = study.card(name)
+    show.verdict(card.result, f"The hedged VaR's backtest. {verdict_with_zone(card)}")
     show.warnings(study.warnings([name]))
     chart = model_lines(ratios, f"{hedge} per unit of {position}", height=320).update_traces(
         name="Regression", selector=1

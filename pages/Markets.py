@@ -30,9 +30,12 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
         "Prices through time",
     )
     more = f"The chart shows the first {MOST_LINES} assets." * (returns.shape[1] > MOST_LINES)
-    show.notes(more, CURRENCY_NOTE, "" if source.uses_files() else market.note)
+    show.notes(more, CURRENCY_NOTE)
     if source.uses_files():
         uploads.reading_panels()
+    else:
+        with st.expander("Source, terms and closing times"):
+            show.say(market.note)
 
     show.section("Data quality")
     remedies.offer(findings, selection)

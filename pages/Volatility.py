@@ -10,6 +10,7 @@ from volcore.ui import volatility as sections
 from volcore.ui.progress import working
 
 with frame.page("Volatility", "How does volatility move, and which model fits it?") as view:
+    top = st.container()
     left, right, _ = st.columns(3)
     with left:
         series = pickers.one_series(view.study)
@@ -18,7 +19,8 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
     model = view.settings.margin
     with working():
         fit = volatility.usable_fit(model, series)
-    show.answer(volatility.volatility_headline(fit))
+    with top:
+        show.answer(volatility.volatility_headline(fit))
     show.chart(charts.volatility_path(fit), "Fitted volatility through time")
     show.notes(
         f"{model.label}, fitted once to all {fit.nobs:,} returns; the window plays no part here.",

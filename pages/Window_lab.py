@@ -42,6 +42,7 @@ with frame.page("Window lab", "What if the window were different?") as view:
         with sentence:
             show.answer(window_lab.windows_sentence(done, focus))
         show.notes(
+            window_lab.COLOUR_KEYS[metric],
             f"{percent(settings.level)} VaR, {settings.side}.",
             f"Every cell is scored on the same {len(sweep.days):,} days, from {day_text(sweep.days[0])}.",
             window_lab.HINDSIGHT,

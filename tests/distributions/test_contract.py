@@ -56,3 +56,9 @@ def test_the_table_agrees_with_the_quantiles(dist, shape):
     table = quantile_table(dist, np.array([shape]))[0]
     found = from_scores(table, special.ndtri(PROBABILITIES))
     np.testing.assert_allclose(found, dist.quantile(PROBABILITIES, *shape), rtol=2e-3, atol=2e-3)
+
+
+def test_the_move_that_ends_a_peg_has_a_rank_of_zero_or_one(dist, shape):
+    steepest = dist.publish(np.array([[c.upper for c in dist.coordinates]]))[0]
+    for own in (shape, steepest):
+        np.testing.assert_allclose(dist.cdf(np.array([-1e100, 1e100]), *own), [0, 1], atol=1e-12)

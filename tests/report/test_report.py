@@ -37,7 +37,7 @@ def test_page_report_workbook_and_command_agree(tmp_path, capsys):
     run_command("backtest", *FLAGS.split())
     printed = capsys.readouterr().out
     run_command("report", *FLAGS.split(), "--output", tmp_path / "r.html", "--output", tmp_path / "r.xlsx")
-    sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, engine="openpyxl")
     on_page = answer(app) + " ".join(map(unescaped, [*app.success, *app.warning]))
     for text in (
         on_page,

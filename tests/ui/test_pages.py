@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.pages import SMALL, answer, assert_presentable, errors, open_page, unescaped
-from volcore.ui import attribution, correlation, hedging, scorecard
+from volcore.ui import attribution, contest, correlation, hedging, scorecard, volatility, window_lab
 from volcore.ui.frame import PAGES
 
 
@@ -52,12 +52,10 @@ def test_an_unusable_value_in_a_link_is_reported():
 
 
 DETAILS = [
-    *(
-        ("Volatility", {"volatility.view": view, "variance": "egarch"})
-        for view in ("residuals", "distributions", "ranking")
-    ),
+    *(("Volatility", {"volatility.view": view, "variance": "egarch"}) for view in volatility.VIEWS),
     ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
-    *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in ("losses", "pairs", "means")),
+    *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in contest.VIEWS),
+    *(("Window lab", {"lab.view": view, "lab.window": ["125", "500"]}) for view in window_lab.VIEWS),
     ("Break test", {"break.scan": "1"}),
     ("Overview", {"interval": "1"}),
     ("Backtest", {"asset": ["SP500", "WTI"], "backtest.model": ["copula-clayton", "dcc"]}),

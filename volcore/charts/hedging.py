@@ -17,8 +17,9 @@ def dependence_paths(dependence: pd.DataFrame) -> go.Figure:
         "lower_tail": "Falling together (lower tail)",
         "upper_tail": "Rising together (upper tail)",
     }
-    chart = lines(dependence[list(names)].rename(columns=names), "Dependence", height=320)
-    return chart.update_traces(line_dash="dot", selector=2)  # the two tails often coincide
+    if np.allclose(dependence["lower_tail"], dependence["upper_tail"]):
+        names = {"tau": names["tau"], "lower_tail": "Falling or rising together (both tails)"}
+    return lines(dependence[list(names)].rename(columns=names), "Dependence", height=320)
 
 
 def mixture_weights(dependence: pd.DataFrame) -> go.Figure:

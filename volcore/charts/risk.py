@@ -31,12 +31,12 @@ def var_bands(name: str, run: Run, level: float, side: str) -> go.Figure:
     beyond = realized < edges["long"] if side == "long" else realized > edges["short"]
     scored = realized[beyond].loc[lambda days: days.index.isin(realized.index[:: run.horizon])]
     traces = [
-        line(edges[other], f"{percent(level)} VaR, {other}", style | {"width": 0.6}, showlegend=False),
+        line(edges[other], f"{percent(level)} VaR, {other}", style | {"width": 0.6}),
         line(edges[side], f"{percent(level)} VaR, {side}", style, fill="tonexty", fillcolor=tint(style["color"], 0.12)),
         line(realized, "Return", BACKDROP),
         _breaches(scored),
     ]
-    return figure(traces, return_title(run), height=400, legend_traceorder="normal")
+    return figure(traces, return_title(run), height=400, legend_traceorder="normal", legend_itemsizing="trace")
 
 
 def var_lines(runs: Mapping[str, Run], level: float, side: str) -> go.Figure:
@@ -70,7 +70,9 @@ def breach_timeline(cards: Mapping[str, Scorecard], strokes: Mapping[str, dict[s
         "range": [len(cards) - 0.5, -0.5],
         "zeroline": False,
     }
-    return figure(traces, "", height=90 + 36 * len(cards), showlegend=False, hovermode="closest", yaxis=rows)
+    return figure(
+        traces, "", "A mark for each breach", 130 + 36 * len(cards), showlegend=False, hovermode="closest", yaxis=rows
+    )
 
 
 def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, dict[str, Any]]) -> go.Figure:
@@ -87,13 +89,6 @@ def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, dic
         ("Yellow", yellow, red, ORANGE),
         ("Red", red, top, RED),
     ):
-        chart.add_hrect(
-            low - 0.5,
-            high - 0.5,
-            fillcolor=colour,
-            opacity=0.08,
-            line_width=0,
-            annotation_text=word,
-            annotation_position="top left",
-        )
-    return chart
+        chart.add_hrect(low - 0.5, high - 0.5, fillcolor=colour, opacity=0.18, line_width=0, layer="below")
+        chart.add_annotation(text=word, x=1, xref="paper", xanchor="left", y=(low + high - 1) / 2, showarrow=False)
+    return chart.update_layout(margin_r=52)

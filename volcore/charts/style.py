@@ -18,12 +18,14 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = "#1f83c4", "#e69f00", "#009e73", "#c
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#8c6bd1", "#a39a1f")
 DASHES = ("solid", "dash", "dot", "dashdot")
 FAINT = "rgba(138, 143, 152, 0.55)"
-BACKDROP = {"color": FAINT, "width": 0.6}
+BACKDROP = {"color": "rgba(138, 143, 152, 0.85)", "width": 0.6}
 """For thousands of returns behind the subject. Browsers draw one line far faster than as many markers."""
 DIVERGING = [[0.0, "#ee9455"], [0.5, "#f4f4f2"], [1.0, "#62aee0"]]
-_TOL_MUTED = ("#7a6fd0", "#44aa99", "#cc6677", "#aa4499", "#2e8b4f", "#999933")  # lightened for the dark theme
-_COPULA_COLOURS = dict(zip((name for name in MODELS if name.startswith("copula-")), _TOL_MUTED, strict=False))
-_MODEL_ORDER = list(dict.fromkeys(["dcc", "sma", "ewma", "garch", "ccc", *MODELS]))
+_MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
+_COPULA_COLOURS = dict(zip((name for name in MODELS if name.startswith("copula-")), _MUTED, strict=False))
+# In the palette's order, which keeps apart the models that usually share a chart.
+_FIRST = "dcc sma ewma garch filtered historical ccc filtered-pareto dcc-asymmetric tse-tsui"
+_MODEL_ORDER = list(dict.fromkeys([*_FIRST.split(), *MODELS]))
 
 
 def text(value: object) -> str:
@@ -111,7 +113,7 @@ def heat_map(
         ygap=2,
         **({"colorscale": DIVERGING} | scale),
     )
-    axis = {"type": "category", "showgrid": False}
+    axis = {"type": "category", "showgrid": False, "autotickangles": [0, -90], "ticklabelstandoff": 0}
     height = min(max(130 + 40 * len(table), 260), 720)
     return figure(
         [cells], "", x_title, height, hovermode="closest", xaxis=axis, yaxis={**axis, "autorange": "reversed"}

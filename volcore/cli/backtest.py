@@ -13,7 +13,7 @@ from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import attribution
 from volcore.studies.catalogue import MODELS, usual_models
 from volcore.studies.hedging import intervals
-from volcore.studies.scorecards import loss_confidence_set, test_details
+from volcore.studies.scorecards import loss_confidence_set, test_details, verdict_with_zone
 from volcore.studies.study import MONEY_NOTE, Study, percent
 from volcore.studies.tables import csv_bytes
 
@@ -54,7 +54,7 @@ def command(
     periods = f" over periods of {settings.horizon} days" * (settings.horizon > 1)
     say(f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to {day_text(days[-1])}")
     print_table(ranking)
-    say(study.card(names[0]).verdict if len(names) == 1 else ranking_verdict(ranking))
+    say(verdict_with_zone(study.card(names[0])) if len(names) == 1 else ranking_verdict(ranking))
     say(f"\n{study.coming_period}, on a value of {settings.value:,.0f}")
     print_table(study.next_day(names))
     say(MONEY_NOTE, *study.caveats(names))

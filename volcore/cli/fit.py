@@ -78,7 +78,7 @@ def command(
     if break_date:
         test = break_test(chosen, returns, break_date)
         print_table(breaks.shifts_table(test, chosen))
-        say(breaks.break_headline(test, returns), breaks.CHOSEN_DATE_NOTE)
+        say(breaks.break_headline(test, returns), breaks.caveat(chosen))
     if scan:
         with progress_bar():
             found = break_scan(chosen, returns)

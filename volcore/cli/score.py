@@ -11,7 +11,7 @@ from volcore.cli.output import complain, print_table, say
 from volcore.data.files.forecasts import assign_roles, read_figures
 from volcore.data.files.reader import file_content
 from volcore.evaluation.ranking import rank
-from volcore.studies.scorecards import own_card, test_details
+from volcore.studies.scorecards import own_card, test_details, verdict_with_zone
 
 HEADING = typer.Option(help="Its heading, if that does not say what it is.")
 
@@ -36,4 +36,4 @@ def command(
     card = own_card(table, level, side, horizon)
     print_table(rank({file.name: card}).drop(columns="rank"))
     print_table(test_details(card).drop(columns="question"))
-    say(card.verdict)
+    say(verdict_with_zone(card))

@@ -75,10 +75,11 @@ def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
         costly = (alone if alone.any() else closed.sum()).idxmax()
         text = (
             f"{lost:,} of {len(closed):,} dates ({lost / len(closed):.1%}) are lost because some market was closed. "
-            f"{costly} costs most: without it {alone[costly]:,} would come back. Returns span the "
-            "lost dates; filling them would invent zero returns."
+            f"{costly} costs most: without it {alone[costly]:,} would come back. "
+            "Returns span the lost dates; filling them would invent zero returns."
         )
-        yield Finding("Calendars", text, (_drop(costly), Remedy("Fill closed days", fill=True)))
+        worthwhile = [_drop(costly)] if alone[costly] >= 0.1 * lost else []
+        yield Finding("Calendars", text, (*worthwhile, Remedy("Fill closed days", fill=True)))
 
 
 def _gaps(asset: str, values: pd.Series) -> Iterator[Finding]:

@@ -47,7 +47,9 @@ def _width(p: Any, q: Any) -> Any:
 
 def _beyond(z: Any, p: Any, q: Any, moment: int) -> Any:
     """The share of E|Z|^moment that lies beyond |z|, from whichever end of the beta function is precise."""
-    power, a, b = (np.abs(z) / _width(p, q)) ** p, (1 + moment) / p, q - moment / p
+    with np.errstate(over="ignore"):  # an infinite power leaves nothing beyond, as it should
+        power = (np.abs(z) / _width(p, q)) ** p
+    a, b = (1 + moment) / p, q - moment / p
     near = power < 1e-4
     found = special.betainc(np.where(near, a, b), np.where(near, b, a), np.where(near, power, 1) / (1 + power))
     return np.where(near, 1 - found, found)

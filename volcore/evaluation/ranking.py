@@ -10,6 +10,7 @@ from volcore.evaluation.scorecard import LOSSES, Scorecard, backtest
 from volcore.risk.run import Run
 
 HEADLINE_TESTS = ("kupiec", "independence", "conditional_coverage")
+NEAR_TIE = 0.005
 
 
 def score(run: Run, level: float = 0.99, side: str = "long") -> Scorecard:
@@ -48,8 +49,9 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
     if len(passed) == 1:
         return f"{best} passes." if len(table) == 1 else f"Of {len(table)} models, only {best} passes."
     name = LOSSES[loss] if LOSSES[loss][1].isupper() else LOSSES[loss][0].lower() + LOSSES[loss][1:]
-    capital = "and ties" if best == leanest else f"while {leanest} ties"
+    runner_up, (lowest, second) = passed.index[1], passed[loss].iloc[:2]
+    tie = f", about level with {runner_up}" if second - lowest < NEAR_TIE * abs(lowest) else ""
     return (
-        f"{len(passed)} of {len(table)} models pass. Of those, {best} has the lowest {name}, {capital} up "
-        "the least capital."
+        f"{len(passed)} of {len(table)} models pass. Of those, {best} has the lowest {name}{tie}. "
+        f"{'It also' if best == leanest else leanest} ties up the least capital, by RMSE."
     )

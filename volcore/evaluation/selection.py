@@ -61,6 +61,6 @@ def shape_tests(model: Garch, series: pd.Series) -> pd.DataFrame:
         gain = np.nan if "failed" in (wide.status, narrow.status) else max(2 * (wide.loglik - narrow.loglik), 0.0)
         test = ChiSquareTest(gain, wide.parameter_count - narrow.parameter_count)
         rows[f"Generalised t against {label}"] = reading(
-            gain, test.p_value, f"{label} is too narrow.", f"{label} is enough."
+            gain, test.p_value, f"{label} is too restrictive.", f"{label} is enough."
         )
     return as_table(rows)

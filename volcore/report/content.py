@@ -15,7 +15,7 @@ from volcore.studies import attribution
 from volcore.studies.catalogue import MODELS
 from volcore.studies.correlation import Correlations
 from volcore.studies.description import findings
-from volcore.studies.market import CURRENCY_NOTE, Market, Selection
+from volcore.studies.market import Market, Selection
 from volcore.studies.scorecards import grid_summary, test_details, verdict_with_zone
 from volcore.studies.study import MONEY_NOTE, Study, percent
 
@@ -81,11 +81,16 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
         Section(
             "Levels and sides",
             ["The result and the breaches; in brackets, the number expected."],
-            grid_summary(study.grid(names)),
+            grid_summary(study.grid(names), ranking.index),
             "",
         ),
         *(_by_asset(study, name) if len(study.assets) > 1 else []),
         Section("Warnings", warnings or ["None."]),
-        Section("Data and settings", [market.note, CURRENCY_NOTE], _settings(study, selection, name), ""),
+        Section(
+            "Data and settings",
+            [f"{market.note} {market.currency_note}".strip()],
+            _settings(study, selection, name),
+            "",
+        ),
     ]
     return Report(f"Risk report: {study.source}", study.headline(name), sections, study.forecasts(names, [s.level]))

@@ -8,10 +8,10 @@ from volcore.studies.tables import p_phrase
 from volcore.volatility.breaks import BreakScan, BreakTest
 from volcore.volatility.garch import Garch
 
-CHOSEN_DATE_NOTE = (
-    "This p-value holds only if the date was chosen for a reason outside the data. Under the normal distribution, "
-    "heavy tails make it too small."
-)
+
+def caveat(model: Garch) -> str:
+    tails = " Under the normal distribution, heavy tails make it too small." * (model.dist == "normal")
+    return f"This p-value holds only if the date was chosen for a reason outside the data.{tails}"
 
 
 def break_headline(test: BreakTest, series: pd.Series) -> str:
@@ -24,9 +24,10 @@ def break_headline(test: BreakTest, series: pd.Series) -> str:
 
 def scan_headline(scan: BreakScan) -> str:
     finding = "that is more than" if scan.p_value <= SIGNIFICANCE else "that is no more than"
+    close = ", a close call" if abs(scan.p_value - SIGNIFICANCE) < 0.025 else ""
     return (
         f"The likeliest date is {day_text(scan.date)}; {finding} a search would find by luck "
-        f"({p_phrase(scan.p_value)} from {scan.simulations} simulations)."
+        f"({p_phrase(scan.p_value)} from {scan.simulations} simulations){close}."
     )
 
 

@@ -88,7 +88,7 @@ MODELS = {
         cost=_dcc_cost,
     ),
     "dcc-asymmetric": _dcc("Asymmetric DCC", "joint falls raise correlation more", "asymmetric", 1.5),
-    "dcc-generalized": _dcc("Generalized DCC", "each asset has its own speed", "generalized", 25),
+    "dcc-generalized": _dcc("Generalised DCC", "each asset has its own speed", "generalized", 25),
     "tse-tsui": _dcc("Tse–Tsui", "follows the last few days' correlation", "tse-tsui", 1),
     "bekk-scalar": Entry(
         "Scalar BEKK", "one recursion for all covariances, normal", lambda s: Bekk("scalar"), cost=lambda n: 0.4 * n**2

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 from volcore.evaluation.scorecard import LOSSES, TESTS
 
 RESULT_WORDS = {"pass": "✓ Pass", "fail": "✗ Fail", "inconclusive": "? Too short"}
-STATUS_WORDS = {"converged": "Converged", "boundary": "On a limit", "failed": "✗ Failed", "fixed": "Given"}
+STATUS_WORDS = {"converged": "Converged", "boundary": "Converged, on a limit", "failed": "✗ Failed", "fixed": "Given"}
 P_VALUE = "p"
 
 
 class Column(NamedTuple):
     heading: str
-    style: str | Mapping[Any, str] = ".4g"
+    style: str | Mapping[Any, str] = "#.4g"
     """A format specification, `P_VALUE`, or words for the values."""
     help: str = ""
 
@@ -44,7 +44,7 @@ COLUMNS: dict[str, Column] = {
     "es_money": Column("ES (money)", ",.0f"),
     "parameter": Column("Parameter"),
     "estimate": Column("Estimate"),
-    "std_error": Column("Standard error", ".3g", "Missing for a parameter that sits on a limit."),
+    "std_error": Column("Standard error", "#.3g", "Missing for a parameter that sits on a limit."),
     "t_ratio": Column("t-ratio", ".2f", "The estimate in standard errors. Beyond ±2 is unlikely to be luck."),
     "loglik": Column("Log-likelihood", ",.2f", "Higher fits better."),
     "aic": Column("AIC", ",.1f", "Fit with a charge for each parameter. Lower is better."),
@@ -59,11 +59,11 @@ COLUMNS: dict[str, Column] = {
     "highest": Column("Highest (%)", ".2f"),
     "skewness": Column("Skewness", ".2f", "Negative when large falls outnumber large rises."),
     "kurtosis": Column("Kurtosis", ",.1f", "3 for a normal distribution; more means heavier tails."),
-    "volatility": Column("Volatility (%)", ".4g"),
+    "volatility": Column("Volatility (%)", "#.4g"),
     "parameter_count": Column("Parameters", ".0f"),
     "before": Column("Before"),
     "after": Column("After"),
-    "mean_loss": Column("Mean loss", ".5g", "Lower is better."),
+    "mean_loss": Column("Mean loss", "#.5g", "Lower is better."),
     "set_p": Column("Confidence set p", P_VALUE, "Below 0.10, the model is worse than the best beyond luck."),
     "in_set": Column("Could be the best", {True: "✓ Yes", False: "✗ No"}, "In the 90% model confidence set."),
     "weight": Column("Weight (%)", ".1f"),
@@ -79,10 +79,10 @@ COLUMNS: dict[str, Column] = {
     "effectiveness": Column("Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."),
     "mean_ratio": Column("Mean ratio", ".3f"),
     "turnover": Column("Mean daily change of ratio", ".3f", "More change means more trading."),
-    "level": Column("Level", ".4g"),
+    "level": Column("Level", ".1%"),
     "measure": Column("Measure", {"var": "VaR (%)", "es": "ES (%)"}),
-    "low": Column("90% interval from", ".3g"),
-    "high": Column("To", ".3g"),
+    "low": Column("90% interval from", "#.4g"),
+    "high": Column("To", "#.4g"),
     "width": Column("Width (% of estimate)", ".0f"),
     "failed": Column("Failed fits", ".0f", "These are left out."),
     "window": Column("Window", ",.0f"),

@@ -77,9 +77,8 @@ class Correlations:
     def headline(self, name: str, pair: Pair) -> str:
         path = self.of_pair(pair)[name]
         return (
-            f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is "
-            f"{path.iloc[-1]:z.2f} on the "
-            f"last day. It has averaged {path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}."
+            f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is {path.iloc[-1]:z.2f} on "
+            f"the last day. It has averaged {path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}."
         )
 
     def pair_statistics(self) -> pd.DataFrame:
@@ -108,7 +107,8 @@ def extremes_sentence(statistics: pd.DataFrame) -> str:
     if len(means) == 1:
         return f"{means.index[0]} have an average correlation of {means.iloc[0]:z.2f}."
     return (
-        f"Most correlated: {means.index[0]} ({means.iloc[0]:z.2f}). Least: {means.index[-1]} ({means.iloc[-1]:z.2f})."
+        f"Highest correlation: {means.index[0]} ({means.iloc[0]:z.2f}). Lowest correlation: "
+        f"{means.index[-1]} ({means.iloc[-1]:z.2f})."
     )
 
 
@@ -121,11 +121,11 @@ def constancy_sentence(study: Study, lags: int) -> str:
     finding = (
         "Correlations change over time"
         if test.p_value < SIGNIFICANCE
-        else "Over a few days, constant correlation is not rejected, though this test can miss a slow drift"
+        else f"The last {lags} days' shocks do not foretell correlations, though a slow drift could escape this test"
     )
     return (
-        f"{finding}: the Engle–Sheppard statistic is {test.statistic:,.1f} on {test.df} degrees of "
-        f"freedom ({p_phrase(test.p_value)})."
+        f"{finding}: over all {len(study.assets)} assets, the Engle–Sheppard statistic is {test.statistic:,.1f} on "
+        f"{test.df} degrees of freedom ({p_phrase(test.p_value)})."
     )
 
 

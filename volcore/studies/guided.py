@@ -16,7 +16,8 @@ from volcore.studies.correlation import Correlations
 from volcore.studies.study import Study
 from volcore.volatility.breaks import break_test
 
-HEDGE_COPULAS, HEDGE_RIVALS = ["copula-gaussian", "copula-gumbel", "copula-clayton"], ["ccc", "tse-tsui"]
+HEDGE_COPULAS = ["copula-gaussian", "copula-t", "copula-gumbel", "copula-clayton"]
+HEDGE_RIVALS = ["ccc", "dcc", "tse-tsui"]
 FRANC_FLOATS = date(2015, 1, 15)
 
 
@@ -80,10 +81,11 @@ def _heavy_tails(study: Study) -> Outcome:
 def _franc(study: Study) -> Outcome:
     series, model = study.returns[_first_named(study, "CHF")], study.settings.margin
     test = break_test(model, series, FRANC_FLOATS)
-    calm = series.drop(test.date)
+    before, after = series[series.index < test.date].std(), series[series.index > test.date].std()
+    level = "rose" if after > 1.1 * before else "fell" if after < 0.9 * before else "barely changed"
     aside = (
-        f" That includes a move of {series[test.date]:.1f}% on the day itself; without it, "
-        f"{calm.loc[test.date :].std():.3g}%."
+        f" That includes a move of {series[test.date]:.1f}% on the day itself; without it the figure is {after:.3g}%, "
+        f"so the usual level {level}."
     )
     lines = test.volatility[["with", "without"]].set_axis(["With the break", "Without a break"], axis=1)
     return Outcome(
@@ -98,11 +100,9 @@ def _renminbi(study: Study) -> Outcome:
     lines = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
     early, late = lines.iloc[: len(lines) // 3].mean(), lines.iloc[-(len(lines) // 3) :].mean()
     conclusion = (
-        f"Over the last third of the days, {late.idxmax()} moved most with {anchor} (a mean "
-        f"correlation of {late.max():.2f}) "
-        f"and {late.idxmin()} least ({late.min():z.2f}). The mean over all was {late.mean():.2f}, "
-        f"against {early.mean():.2f} "
-        "in the first third."
+        f"Over the last third of the days, {late.idxmax()} moved most with {anchor} (a mean correlation of "
+        f"{late.max():.2f}) and {late.idxmin()} least ({late.min():z.2f}). "
+        f"The mean over all was {late.mean():.2f}, against {early.mean():.2f} in the first third."
     )
     table = pd.DataFrame({"First third": early, "Last third": late}).rename_axis("asset")
     return Outcome(conclusion, lines, f"Correlation with {anchor}", table, ".2f", tuple(study.warnings(["dcc"])))

@@ -5,13 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 
 from volcore.base.work import each_portion
-from volcore.copula.copula import COPULAS
-from volcore.copula.model import USUAL_MARGIN
+from volcore.copula.copula import COPULAS, Copula
+from volcore.copula.model import USUAL_MARGIN, CopulaGarch
+from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.evaluation.selection import compare_fits
 from volcore.studies.study import Study, percent
 
 COPULA_MODELS = [f"copula-{family}" for family in COPULAS]
 HEDGE_MODELS = [*COPULA_MODELS, "ccc", "dcc", "tse-tsui"]
 USUAL_HEDGE_MODEL = "copula-t"
+DYNAMICS_NOTE = (
+    "The copula's parameter is ω + β × yesterday's + γ × yesterday's gap between the PITs. A correlation is then "
+    "squeezed into −1 to 1, so its β can exceed 1. A negative γ means that a gap weakens the link."
+)
 COMPARISON_NOTE = (
     "Each model is scored on its own hedged portfolio, so a lower loss may come from a better hedge as "
     "well as a better VaR."
@@ -51,13 +57,28 @@ def headline(study: Study, name: str) -> str:
     s, coming, (position, hedge) = study.settings, study.run(name).next_day, study.assets
     ratio, var = coming.hedge_ratio or 0.0, coming.var(s.level, s.side)
     action = "sell" if (ratio >= 0) == (s.side == "long") else "buy"
+    own, regression, plain = effectiveness(study, [name])["effectiveness"]
+    rival = "a plain regression" if regression > plain else "one for one"
+    beaten = f", less than {rival} ({max(regression, plain):.1f}%)" if max(regression, plain) > own + 0.05 else ""
     return (
-        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} "
-        "by value. Such a hedge has "
-        f"removed {effectiveness(study, [name])['effectiveness'].iloc[0]:.0f}% of the variance; the "
-        f"{percent(s.level)} VaR "
-        f"that is left is {var:.2f}%, or {study.money(var):,.0f}."
+        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by value. "
+        f"Such a hedge has removed {own:.1f}% of the variance{beaten}. "
+        f"The {percent(s.level)} VaR that is left is {var:.2f}%, or {study.money(var):,.0f}."
     )
+
+
+def copula_fits(study: Study) -> pd.DataFrame:
+    """Every family, time-varying and static, on the same margins."""
+    margin, memory = study.settings.margin, study.settings.mixture_memory
+    copulas = [Copula(name, dynamic, memory=memory) for name in COPULAS for dynamic in (True, False)]
+    models = [CopulaGarch(margin, copula) for copula in copulas]
+    return compare_fits(models, study.returns).rename(index={model.label: model.copula.label for model in models})
+
+
+def uniformity_sentence(tests: pd.DataFrame) -> str:
+    if uneven := list(tests.index[tests["p_value"] < SIGNIFICANCE]):
+        return f"The Kolmogorov–Smirnov test rejects uniform PITs for {' and '.join(uneven)}. Try skewed t margins."
+    return "Both margins' PITs look uniform by the Kolmogorov–Smirnov test, as a copula needs."
 
 
 def intervals(study: Study, names: Sequence[str]) -> pd.DataFrame:
@@ -67,9 +88,12 @@ def intervals(study: Study, names: Sequence[str]) -> pd.DataFrame:
 
 
 def certainty_sentence(table: pd.DataFrame) -> str:
-    widths = table["width"].xs("var", level="measure").groupby("level").mean()
+    var = table.xs("var", level="measure")
+    level = var.index.get_level_values("level").max()
+    (model, row), *others = var.xs(level, level="level").iterrows()
+    means = var["width"].groupby("level").mean()
+    widths = " and ".join(f"{width:.0f}% at the {percent(at)} level" for at, width in means.items())
     return (
-        "On average, the 90% interval spans "
-        + " and ".join(f"{w:.0f}% of the {percent(level)} VaR" for level, w in widths.items())
-        + "."
+        f"Under {model}, the {percent(level)} VaR of {row['estimate']:.2f}% could be {row['low']:.2f}% to "
+        f"{row['high']:.2f}%. As a share of the VaR, the width {'averages' if others else 'is'} {widths}."
     )

@@ -14,7 +14,7 @@ from volcore.data.quality import Split
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 from volcore.data.samples import SAMPLES, load_sample
 
-CURRENCY_NOTE = "Any assets quoted in different currencies are not converted: each return is in its own currency."
+CURRENCY_NOTE = "Assets quoted in different currencies are not converted: each return is in its own currency."
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,11 @@ class Market:
         if download.prices.empty:
             raise InputError(" ".join(download.messages))
         return cls(download.prices, "Yahoo Finance", yahoo.NOTE, False, "yahoo", tuple(download.prices.columns))
+
+    @property
+    def currency_note(self) -> str:
+        """The samples are all in dollars."""
+        return "" if self.kind == "sample" else CURRENCY_NOTE
 
     @property
     def opening(self) -> date:

@@ -16,14 +16,14 @@ from volcore.studies.study import percent
 BASEL_DAYS = 250
 
 
-def grid_summary(grid: pd.DataFrame) -> pd.DataFrame:
-    """Models down, levels and sides across."""
+def grid_summary(grid: pd.DataFrame, order: pd.Index) -> pd.DataFrame:
+    """Models down in that order, levels and sides across."""
     columns = {}
     for (level, side), rows in grid.groupby(level=["level", "side"], sort=False):
         cells = rows.droplevel(["level", "side"])
         heading = f"{percent(level)} {side} ({cells['expected'].iloc[0]:,.0f})"
         columns[heading] = cells["result"].map(RESULT_WORDS) + cells["breaches"].map(" · {:,}".format)
-    return pd.DataFrame(columns).rename_axis("model")
+    return pd.DataFrame(columns).loc[order].rename_axis("model")
 
 
 def test_details(card: Scorecard) -> pd.DataFrame:
@@ -61,4 +61,17 @@ def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scor
 
 
 def verdict_with_zone(card: Scorecard) -> str:
-    return f"{card.verdict} Basel zone, over all of them: {card.zone}."
+    """Supervisors look at the last 250 periods, so a zone over more of them never stands alone."""
+    if card.days <= BASEL_DAYS:
+        return f"{card.verdict} Basel zone: {card.zone}."
+    recent = int(trailing_breaches(card).iloc[-1])
+    return (
+        f"{card.verdict} Basel zone: {card.zone} over all {card.days:,}, and "
+        f"{basel_zone(recent, BASEL_DAYS, 1 - card.level)} over the last {BASEL_DAYS}, which had {recent}."
+    )
+
+
+def luck_sentence(standings: pd.DataFrame) -> str:
+    worse = list(standings.index[~standings["in_set"]])
+    finding = f"Worse than the best, beyond luck: {', '.join(worse)}." if worse else "The gaps in loss may be luck."
+    return f"{finding} This looks at losses alone, so a model that fails its backtest can still be in the set."

@@ -29,7 +29,7 @@ def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
         return value if isinstance(value, str) else day_text(value)
     if style == P_VALUE:
         return p_text(value)
-    if abs(value) >= 1000 and style.startswith("."):  # money, in a column that usually holds percent
+    if abs(value) >= 1000 and style.startswith((".", "#")):  # money, in a column that usually holds percent
         style = ",.0f"
     return format(float(value), re.sub(r"^\+?", r"\g<0>z", style))  # z turns −0.00 into 0.00
 

@@ -10,6 +10,7 @@ from volcore.base.errors import InputError
 from volcore.base.work import each_portion
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import PERSISTENCE_CAP
+from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.evaluation.selection import fit_summary, fitted
 from volcore.risk.historical import Filtered
 from volcore.risk.run import Run
@@ -95,11 +96,21 @@ def memory_sentence(fit: GarchFit) -> str:
     start = f"Persistence is {fit.persistence:.4f}"
     if fit.persistence > PERSISTENCE_CAP - 1e-6:
         return f"{start}: shocks do not fade, so there is no half-life and no long-run volatility to speak of."
-    doubt = " So near 1, both figures are very uncertain." if fit.half_life > fit.nobs / 10 else ""
+    spread = fit.returns.std()
+    shaky = fit.half_life > fit.nobs / 10 or (fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread)
+    doubt = f" So near 1, both are very uncertain; the sample's own standard deviation is {spread:.3g}%." * bool(shaky)
     return (
-        f"{start}: half of a shock is gone after {fit.half_life:,.1f} days, and volatility reverts to "
-        f"{fit.long_run_volatility:.3g}%.{doubt}"
+        f"{start}: half of a shock is gone after {fit.half_life:,.{int(fit.half_life < 10)}f} days, and volatility "
+        f"reverts to {fit.long_run_volatility:.3g}%.{doubt}"
     )
+
+
+def residuals_sentence(tests: pd.DataFrame) -> str:
+    rejected = tests.loc[tests["p_value"] < SIGNIFICANCE, "reading"]
+    if rejected.empty:
+        return f"None of {tests['p_value'].count()} tests finds a pattern left in the standardised residuals."
+    finding = f"In {len(rejected)} of {len(tests)} tests, the standardised residuals still show a pattern."
+    return " ".join([finding, *rejected.unique()])
 
 
 def parameter_labels(run: Run) -> dict[str, str]:

@@ -13,6 +13,11 @@ from volcore.studies.study import Study
 
 HINDSIGHT = "Picking the best window after the fact flatters it: expect it to do less well from here on."
 METRICS = {"breach_rate": "Breach rate (%)", "conditional_coverage": "Coverage p-value", "quantile": "Quantile loss"}
+COLOUR_KEYS = {
+    "breach_rate": "White is the promised rate, orange too many breaches and blue too few.",
+    "conditional_coverage": "Orange is below 0.05, which fails; blue passes.",
+    "quantile": "The bluer, the lower the loss.",
+}
 
 
 def usual_windows(days: int) -> list[int]:

@@ -88,6 +88,7 @@ def _losses(found: Contest, rules: Rules) -> None:
 def _pairs(found: Contest, rules: Rules) -> None:
     matrix = found.diebold_mariano(*rules.scoring)
     show.say("Diebold–Mariano statistics. Below −1.96, the row's model beats the column's beyond luck.")
+    show.notes("Among so many pairs, some pass by chance. The verdict and the standings allow for that.")
     show.chart(heat_map(matrix, "Statistic", ".1f", zmin=-4, zmax=4, reversescale=True), "Diebold–Mariano matrix")
     show.download("CSV", "diebold-mariano", lambda: matrix.rename_axis("model"))
 
@@ -97,7 +98,7 @@ def _means(found: Contest, rules: Rules) -> None:
     for mean in ("zero", "constant", "ar1"):
         other = replace(rules, settings=replace(rules.settings, mean=mean)).hold()
         by_mean[f"{MEANS[mean].label} mean"] = other.losses(*rules.scoring).mean()
-    show.say(f"Mean {VOLATILITY_LOSSES[rules.loss]} under each model of the expected return. Baselines have their own.")
+    show.say(f"Mean {VOLATILITY_LOSSES[rules.loss]} under each model of the expected return. EWMA and SMA ignore it.")
     show.table(pd.DataFrame(by_mean).rename_axis("model"), "means", ".4f")
 
 
@@ -105,7 +106,7 @@ VIEWS = {
     "standings": ("Standings", _standings),
     "losses": ("All losses", _losses),
     "pairs": ("Pair by pair", _pairs),
-    "means": ("By mean", _means),
+    "means": ("By expected return", _means),
 }
 
 

@@ -109,7 +109,7 @@ def select(label: str, key: str, options: Mapping[Value, str], default: Value, h
 def switch(label: str, key: str, options: Mapping[Value, str], default: Value, help: str | None = None) -> Value:
     """A row of buttons. Without help it has no visible label either, and serves as tabs that load on demand."""
     return _control(
-        st.segmented_control, label, key, default, _one_of(options), options=list(options), format_func=options.get,
+        st.pills, label, key, default, _one_of(options), options=list(options), format_func=options.get,
         required=True, wrap=True, help=help, label_visibility="visible" if help else "collapsed",
     )  # fmt: skip
 
@@ -121,7 +121,13 @@ def detail(key: str, views: Mapping[str, tuple[str, Value]]) -> Value:
 
 
 def several(
-    label: str, key: str, options: Mapping[Value, str], default: Sequence[Value], help: str, most: int | None = None
+    label: str,
+    key: str,
+    options: Mapping[Value, str],
+    default: Sequence[Value],
+    help: str,
+    most: int | None = None,
+    empty: str = "Choose at least one",
 ) -> list[Value]:
     def parse(words: list[str]) -> list[Value]:
         known = {_spelled(option)[0]: option for option in options}
@@ -135,7 +141,7 @@ def several(
 
     return _control(
         st.multiselect, label, key, list(default), parse, options=list(options), format_func=options.get, help=help,
-        max_selections=most, wrap=True,
+        max_selections=most, wrap=True, placeholder=empty,
     )  # fmt: skip
 
 

@@ -77,11 +77,13 @@ def _models(found: Correlations, lead: str, pair: Pair) -> None:
     with working("Fitting every model"):
         show.say(correlation.constancy_sentence(study, lags))
         table = compare_fits([study.model(name) for name in names], study.returns)
-    show.say(best_by_bic(table))
+    lead_over_constant = table["bic"][study.label("ccc")] - table["bic"].min()
+    moving = f" It is {lead_over_constant:,.0f} ahead of CCC, whose correlations are constant."
+    show.say(best_by_bic(table) + moving * bool(lead_over_constant > 6))
     show.table(table, "fits")
     composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
     composite *= len(study.assets) > COMPOSITE_ABOVE
-    show.notes("Each is fitted once to all the dates. BEKK and VEC are always normal.", composite)
+    show.notes("Each is fitted once to all the dates. Those that name no distribution are normal.", composite)
     with st.columns(3)[0]:
         options = {name: MODELS[name].label for name in names if name != "ccc"}
         name = controls.select(

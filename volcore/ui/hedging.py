@@ -6,10 +6,8 @@ from volcore.charts import hedging as charts
 from volcore.charts.risk import var_bands
 from volcore.charts.style import model_stroke
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.evaluation.selection import compare_fits
 from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
-from volcore.studies.scorecards import verdict_with_zone
 from volcore.studies.study import INTERVAL_NOTE, Study
 from volcore.studies.volatility import best_by_bic, estimates_table, usable_fit
 from volcore.ui import controls, scorecard, show
@@ -31,8 +29,6 @@ def _rivals() -> list[str]:
 
 
 def _risk(study: Study, name: str) -> None:
-    card = study.card(name)
-    show.verdict(card.result, verdict_with_zone(card))
     show.chart(
         var_bands(name, study.run(name), study.settings.level, study.settings.side), "Hedged returns with VaR bands"
     )
@@ -60,26 +56,23 @@ def _fit(study: Study, name: str) -> None:
     with working("Fitting, and the jackknife"):
         fit = usable_fit(model, study.returns)
         estimates = estimates_table(fit.params, fit.std_errors(), fit._labels)
-        table = compare_fits(
-            [study.changed(dynamic=d, empirical=None).model(n) for n in hedging.COPULA_MODELS for d in (True, False)],
-            study.returns,
-        )
+        table = hedging.copula_fits(study)
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(charts.ranks_against_copula(fit), "PITs against the fitted copula")
+        show.notes("A PIT is a day's rank, from 0 to 1, in that series' own fitted distribution.")
     with right:
         show.table(estimates, "copula-estimates")
-        rotated = "The dependence is negative, so the second series is reversed for this copula." * fit.copula.rotated
-        show.notes("Fitted once to all the dates, with jackknife standard errors over both stages.", rotated)
-        show.table(fit.uniformity, "uniformity")
-        uneven = list(fit.uniformity.index[fit.uniformity["p_value"] < 0.05])
-        show.say(
-            f"The PITs of {' and '.join(uneven)} are not uniform. Try other margins, such as the skewed t."
-            if uneven
-            else "Both margins' PITs look uniform."
+        show.notes(
+            "Fitted once to all the dates, with jackknife standard errors over both stages.",
+            hedging.DYNAMICS_NOTE * study.settings.dynamic,
+            "The dependence is negative, so the second series is reversed for this copula." * fit.copula.rotated,
         )
+        show.say(hedging.uniformity_sentence(fit.uniformity))
+        show.table(fit.uniformity, "uniformity")
     show.say(best_by_bic(table))
     show.table(table, "copula-fits")
+    show.notes(f"All have {study.settings.margin.label} margins, and a margin's limit counts in the status.")
 
 
 def _scorecard(study: Study, name: str) -> None:
@@ -93,7 +86,8 @@ def _scorecard(study: Study, name: str) -> None:
     show.table(hedging.effectiveness(study, names), "all-effectiveness")
     show.notes(hedging.COMPARISON_NOTE, study.method(names))
     strokes = dict(zip(cards, map(model_stroke, names), strict=True))
-    scorecard.details(controls.switch("Scorecard detail", "hedge.detail", scorecard.VIEWS, "tests"), cards, strokes)
+    shown = controls.switch("Scorecard detail", "hedge.detail", scorecard.VIEWS, "tests")
+    scorecard.details(shown, cards, strokes, first=study.label(name))
 
 
 def _interval(study: Study, name: str) -> None:

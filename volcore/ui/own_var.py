@@ -1,6 +1,7 @@
 """The scorecard of a user's own VaR, from a file."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.charts import risk as charts
 from volcore.data.files.forecasts import REQUIRED, ROLES, assign_roles, candidates, read_figures
@@ -11,8 +12,10 @@ from volcore.studies.study import percent
 from volcore.ui import controls, show, uploads
 from volcore.ui.scorecard import details
 
+EXAMPLE = "date,pnl,var\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
 
-def section(settings: Settings) -> None:
+
+def section(settings: Settings, opening: DeltaGenerator) -> None:
     uploads.uploader(
         "Daily profit and VaR",
         "Dates, a P&L column and a VaR column, in the same unit. ES and PIT are optional.",
@@ -20,12 +23,11 @@ def section(settings: Settings) -> None:
         several=False,
     )
     if not (upload := next(iter(uploads.held("forecasts").values()), None)):
-        raise show.Waiting(
-            "Upload a file with a date, that day's profit or loss, and the VaR that was forecast for it."
-        )
-    top = st.container()
-    with st.expander("Columns and reading", expanded=True):
-        roles = st.columns(len(ROLES))
+        st.code(EXAMPLE, None)
+        raise show.Waiting("Upload a file like that: each date's profit or loss, and the VaR that was forecast for it.")
+    roles, top = st.columns(len(ROLES)), st.container()
+    reading_notes = st.expander("How the file is read", expanded=isinstance(upload.outcome(read_figures), str))
+    with reading_notes:
         uploads.overrides(upload, leave_out=("holds", "columns"))
     with top:
         reading, chosen = upload.reading(read_figures), {}
@@ -43,13 +45,13 @@ def section(settings: Settings) -> None:
                 )
         table, notes = assign_roles(reading, chosen)
         card = scorecards.own_card(table, settings.level, settings.side, settings.horizon)
-        show.answer(card.verdict)
+        with opening:
+            show.answer(scorecards.verdict_with_zone(card))
+        with reading_notes:
+            show.notes(reading.summary)
         show.warnings([*reading.account.doubts, *notes])
         show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
-        show.notes(
-            f"Scored as {percent(settings.level)} VaR of a {settings.side} position; the sidebar sets that.",
-            reading.summary,
-        )
+        show.notes(f"Scored as {percent(settings.level)} VaR of a {settings.side} position; the sidebar sets that.")
         cards = {"Your VaR": card}
         show.table(rank(cards).drop(columns="rank"), "own-scorecard")
         for shown in ("tests", "time"):

@@ -20,12 +20,17 @@ def summary(ranking: pd.DataFrame, name: str) -> None:
 
 
 def details(
-    shown: str, cards: Mapping[str, Scorecard], strokes: Mapping[str, dict[str, Any]], loss: str = "quantile"
+    shown: str,
+    cards: Mapping[str, Scorecard],
+    strokes: Mapping[str, dict[str, Any]],
+    loss: str = "quantile",
+    first: str = "",
 ) -> None:
+    """`first` is the model whose tests open, if it is among the cards; otherwise the last."""
     if shown == "tests":
         labels = list(cards)
-        position = len(labels) - 1
-        if position:
+        position = labels.index(first) if first in labels else len(labels) - 1
+        if len(labels) > 1:
             with st.columns(3)[0]:
                 options = dict(enumerate(labels))
                 position = controls.select("Model", "tests.model", options, position, "Whose tests to show.")
@@ -34,7 +39,7 @@ def details(
         for note, rows in tests[tests["note"] != ""].groupby("note", sort=False):
             show.notes(f"{', '.join(rows.index)}: {note}")
         show.notes(
-            "Yes means only that the test finds no evidence against, at 5%. Of nine tests, one may reject by luck."
+            "Yes means only that the test finds no evidence against, at 5%. Of so many tests, one may reject by luck."
         )
     elif shown == "time":
         show.chart(charts.breach_timeline(cards, strokes), "Breaches through time")
@@ -44,5 +49,8 @@ def details(
             show.notes(f"The Basel zone through time needs more than {scorecards.BASEL_DAYS} periods.")
     elif shown == "luck":
         with st.spinner("Resampling"):
-            show.table(scorecards.loss_confidence_set(cards, loss), "confidence-set")
-        show.notes("The 90% model confidence set, by FZ0 loss if you rank by that and otherwise by quantile loss.")
+            standings = scorecards.loss_confidence_set(cards, loss)
+        show.say(scorecards.luck_sentence(standings))
+        show.table(standings, "confidence-set")
+        measure = "FZ0 loss, or by quantile loss where that is undefined" if loss == "fz0" else "quantile loss"
+        show.notes(f"The 90% model confidence set, by {measure}.")

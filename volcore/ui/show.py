@@ -13,6 +13,8 @@ from volcore.studies.columns import COLUMNS
 from volcore.studies.tables import csv_bytes, readable
 from volcore.ui.text import plain
 
+PHONE_LETTERS = 58
+"""A table with longer rows gets a hint, on a phone, that it scrolls."""
 _HELP = {column.heading: column.help for column in COLUMNS.values() if column.help}
 _BOXES = {"pass": (st.success, "check_circle"), "fail": (st.warning, "cancel"), "inconclusive": (st.info, "help")}
 
@@ -65,11 +67,15 @@ def blank_chart() -> DeltaGenerator:
     return slot
 
 
-def download(label: str, name: str, make: Callable[[], pd.DataFrame]) -> None:
+def download(label: str, name: str, make: Callable[[], pd.DataFrame], bordered: bool = False) -> None:
     st.download_button(
         label, lambda: csv_bytes(make()), f"volcore-{name}.csv", "text/csv", key=f"download:{name}",
-        on_click="ignore", type="tertiary", icon=":material/download:",
+        on_click="ignore", type="secondary" if bordered else "tertiary", icon=":material/download:",
     )  # fmt: skip
+
+
+def _tint(cell: str) -> str:
+    return "background-color: rgba(213, 94, 0, 0.2)" if cell.startswith("✗") else ""
 
 
 def table(frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequence[str] = ()) -> None:
@@ -78,10 +84,17 @@ def table(frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequ
     shown = readable(visible, style)
     numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in visible.dtypes]
     config = {
-        heading: st.column_config.TextColumn(help=_HELP.get(heading), alignment="right" if right else "left")
+        heading: st.column_config.TextColumn(
+            help=_HELP.get(heading), alignment="right" if right else "left", pinned=heading == shown.columns[0]
+        )
         for heading, right in zip(shown.columns, numeric, strict=True)
     }
-    st.dataframe(shown, hide_index=True, column_config=config, height="content" if len(shown) <= 16 else 460)
+    letters = sum(max(map(len, [heading, *shown[heading].iloc[:20]])) + 3 for heading in shown)
+    with st.container(key=f"{'wide' if letters > PHONE_LETTERS else 'narrow'}-table-{name}"):
+        st.dataframe(
+            shown.style.map(_tint) if len(shown) <= 500 else shown, "content", "content" if len(shown) <= 16 else 460,
+            hide_index=True, column_config=config,
+        )  # fmt: skip
     download("CSV", name, lambda: frame)
 
 

@@ -29,8 +29,9 @@ def _estimates(fit: GarchFit, settings: Settings) -> None:
 
 
 def _residuals(fit: GarchFit, settings: Settings) -> None:
-    show.say("If the model has caught the dynamics, none of these tests of its standardised residuals rejects.")
-    show.table(residual_tests(fit), "residual-tests")
+    tests = residual_tests(fit)
+    show.say(volatility.residuals_sentence(tests))
+    show.table(tests, "residual-tests")
     show.chart(charts.news_impact(fit), "News impact curve")
     show.notes("The news impact curve: how a shock moves the next day's volatility from an ordinary level.")
 

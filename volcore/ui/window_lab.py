@@ -37,18 +37,19 @@ class Swept(NamedTuple):
 
 
 def choose_axes(study: Study) -> Axes:
-    first, second, empty = st.columns(2), st.columns(3), "Empty uses the sidebar's."
+    first, second, empty = st.columns(2), st.columns(3), "As in the sidebar"
     with first[0]:
         help = "In days. The longest decides which days all are scored on."
         windows = controls.several("Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help)
     with first[1]:
         names = pickers.several_models(study, "lab.model", window_lab.usual_names(len(study.assets)))
     with second[0]:
-        dists = controls.several("Distributions", "lab.dist", pickers.DISTS, [], f"For GARCH-based models. {empty}")
+        dists = controls.several("Distributions", "lab.dist", pickers.DISTS, [], "For GARCH-based models.", empty=empty)
     with second[1]:
-        refits = controls.several("Days between estimates", "lab.refit", {n: str(n) for n in INTERVALS}, [], empty)
+        intervals, help = {days: str(days) for days in INTERVALS}, "For models that have parameters."
+        refits = controls.several("Days between estimates", "lab.refit", intervals, [], help, empty=empty)
     with second[2]:
-        decays = controls.several("EWMA decays", "lab.decay", DECAYS, [], empty)
+        decays = controls.several("EWMA decays", "lab.decay", DECAYS, [], "Lower forgets sooner.", empty=empty)
     return Axes(names, windows, dists, refits, decays)
 
 
@@ -86,7 +87,8 @@ def _drift(swept: Swept) -> None:
 
 
 def _table(swept: Swept) -> None:
-    show.table(swept.sweep.table(swept.done), "sweep", hidden=["expected", "days", "independence", "mean_excess"])
+    table = swept.sweep.table(swept.done).reset_index("refit_every")  # the rows' labels say it too
+    show.table(table, "sweep", hidden=["refit_every", "expected", "days", "independence", "mean_excess", "fz0"])
 
 
 VIEWS = {

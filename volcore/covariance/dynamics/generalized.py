@@ -65,7 +65,7 @@ class Generalized(Dynamics):
 
     @property
     def label(self) -> str:
-        return "Generalized DCC"
+        return "Generalised DCC"
 
     def parameters(self, assets: Sequence[str]) -> dict[str, str]:
         words = {"a": "Reaction", "b": "Memory"}

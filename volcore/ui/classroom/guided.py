@@ -41,10 +41,8 @@ def _menu() -> None:
         question.markdown(f"**{guide.question}**")
         with buttons.container(horizontal=True, horizontal_alignment="right"):
             if guide.preset:
-                st.button(
-                    "With Yahoo's data", f"study:{name}:yahoo", on_click=_set_up, args=(name, True), type="tertiary"
-                )
-            st.button("Run this study", f"study:{name}", on_click=_set_up, args=(name, False))
+                st.button("Run on Yahoo's data", f"study:{name}:yahoo", on_click=_set_up, args=(name, True))
+            st.button("Run this study", f"study:{name}", on_click=_set_up, args=(name, False), type="primary")
 
 
 def lesson(view: View) -> None:

@@ -1,0 +1,56 @@
+"""A sentence must not read better than the figures beside it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+from volcore.evaluation.ranking import ranking_verdict
+from volcore.studies import hedging
+from volcore.studies.catalogue import MODELS
+from volcore.studies.scorecards import verdict_with_zone
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+from volcore.studies.volatility import parameter_labels, residuals_sentence
+
+
+def card_with(breach_days, days=1000, var=1.0):
+    outcomes = np.zeros(days)
+    outcomes[breach_days] = -2
+    return vc.backtest(outcomes, var)
+
+
+def test_a_green_zone_over_all_days_does_not_hide_a_yellow_last_year():
+    text = verdict_with_zone(card_with([100, *range(760, 1000, 35)]))
+    assert "green over all 1,000, and yellow over the last 250, which had 7" in text
+    assert verdict_with_zone(card_with([9], 250)).endswith("Basel zone: green.")
+
+
+@pytest.mark.parametrize(("other", "level"), [(1.001, True), (1.5, False)])
+def test_a_near_tie_is_called_one(other, level):
+    days = range(50, 1000, 100)
+    table = vc.rank({"A": card_with(days), "B": card_with(days)}).assign(quantile=[1.0, other])
+    assert ("about level with" in ranking_verdict(table)) == level
+
+
+def test_a_rejected_residual_test_is_reported():
+    tests = pd.DataFrame({"p_value": [0.4, 0.007], "reading": ["Fine.", "Falls act differently."]})
+    assert residuals_sentence(tests).startswith("In 1 of 2 tests")
+    assert residuals_sentence(tests).endswith("Falls act differently.")
+    assert residuals_sentence(tests.iloc[:1]).startswith("None of 1")
+
+
+def test_a_hedge_admits_that_a_simpler_one_did_better():
+    pair = vc.log_returns(vc.load_sample().loc["2014":, ["NASDAQ", "SP500"]])
+    study = Study(pair, Settings(weights="hedge", decay=0.6))
+    removed = hedging.effectiveness(study, ["ewma"])["effectiveness"]
+    assert removed.idxmax() == "Regression"
+    assert f"less than a plain regression ({removed.max():.1f}%)" in hedging.headline(study, "ewma")
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_estimated_parameter_has_words(name, trio):
+    run = Study(trio.iloc[:260, :2], Settings(250, refit_every=20, dcc_order=(2, 1))).run(name)
+    labels = parameter_labels(run)
+    assert list(labels) == list(run.estimates.columns.drop(["loglik", "status"]))
+    assert all(label != key for key, label in labels.items())
