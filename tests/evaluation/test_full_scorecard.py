@@ -7,6 +7,7 @@ import volcore as vc
 from tests.support.pages import answer, open_page, unescaped
 from volcore.cli import main
 from volcore.evaluation.scorecard import TESTS
+from volcore.studies.scorecards import verdict_with_zone
 
 SIGMA = np.exp(0.5 * np.sin(np.arange(1000) / 30))
 
@@ -78,7 +79,7 @@ def test_own_forecasts_get_the_same_scorecard_in_library_command_and_page(sp500,
     run = vc.roll(vc.Ewma(), sp500, 250)
     table = 1e4 * pd.DataFrame({"Desk VaR 99%": -run.var(), "Daily P&L": run.realized, "CVaR": -run.es(0.99)})
     table.to_csv(path := tmp_path / "desk.csv", sep=";", decimal=",")
-    verdict, found = vc.score(run).verdict, vc.read_forecasts(path)
+    verdict, found = verdict_with_zone(vc.score(run)), vc.read_forecasts(path)
     np.testing.assert_allclose(found, 1e4 * pd.concat([run.realized, run.var(), run.es(0.99)], axis=1))
     with pytest.raises(SystemExit):
         main(["score", str(path)])
