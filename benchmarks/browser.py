@@ -9,6 +9,7 @@ from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from benchmarks._shared import header, peak_megabytes, row
 from tests.support.server import QUIET_BROWSER, dashboard, find_browser, free_port, nudge_window, settled
+from volcore.studies.warm_up import compile_everything
 
 DRAWN = "() => document.querySelector('.js-plotly-plot .scatterlayer .js-line')?.getAttribute('d')"
 
@@ -32,6 +33,30 @@ def type_into(page: Page, label: str, text: str) -> None:
     field = page.get_by_role("spinbutton", name=label)
     field.fill(text)
     field.press("Enter")
+
+
+def drag(page: Page) -> float:
+    """Six quick moves, each of which outdates a backtest. Returns the wait after the last."""
+    for _ in range(6):
+        page.wait_for_timeout(400)
+        nudge_window(page)
+    start, window = time.perf_counter(), page.get_by_role("slider").first.input_value()
+    page.wait_for_function(f"() => document.body.textContent.includes('uses the {window} returns')", polling=50)
+    return time.perf_counter() - start
+
+
+def first_views(browser: BrowserContext, port: int) -> None:
+    """With compiled kernels, from a click on the Overview until the page is whole."""
+    compile_everything()
+    with dashboard(port) as (address, _):
+        for name, question in (("Hedging", "How much"), ("Window lab", "What if")):
+            page = settled(first_chart(browser, address))
+            start = time.perf_counter()
+            page.get_by_role("link", name=name).click()
+            page.locator("h1", has_text=question).wait_for()
+            settled(page)
+            row(f"First view of the {name} page", f"{time.perf_counter() - start:.1f} s")
+            page.close()
 
 
 def main() -> None:
@@ -61,10 +86,13 @@ def main() -> None:
             page = first_chart(browser, address)
             waits = [until_redrawn(page, lambda: nudge_window(page)) for _ in range(5)]
             row("Window slider to the redrawn chart, median of 5", f"{statistics.median(waits):.1f} s")
+            row("After the last of six quick moves of the slider", f"{drag(settled(page)):.1f} s")
             row("New level", f"{until_redrawn(page, lambda: type_into(page, 'Level', '95')):.1f} s")
             page.get_by_text("Portfolio: value, side, weights").click()
             row("New side", f"{until_redrawn(page, page.get_by_text('Short', exact=True).click):.1f} s")
             sentence = "() => document.querySelector('h3')?.innerText"
             row("New value", f"{until_redrawn(page, lambda: type_into(page, 'Value', '5000'), sentence):.1f} s")
             row("The server's peak memory", f"{peak[0]:.0f} MB")
+            page.close()
+        first_views(browser, port)
         browser.close()

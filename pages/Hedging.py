@@ -71,8 +71,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         ratios = hedging.ratios(study, [name])
     with top:
         show.answer(hedging.headline(study, name))
-    card = study.card(name)
-    show.verdict(card.result, f"The hedged VaR's backtest. {verdict_with_zone(card)}")
+        card = study.card(name)
+        show.verdict(card.result, f"Backtest of that VaR. {verdict_with_zone(card)}")
     show.warnings(study.warnings([name]))
     chart = model_lines(ratios, f"{hedge} per unit of {position}", height=320).update_traces(
         name="Regression", selector=1

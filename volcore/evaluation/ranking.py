@@ -53,5 +53,5 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
     tie = f", about level with {runner_up}" if second - lowest < NEAR_TIE * abs(lowest) else ""
     return (
         f"{len(passed)} of {len(table)} models pass. Of those, {best} has the lowest {name}{tie}. "
-        f"{'It also' if best == leanest else leanest} ties up the least capital, by RMSE."
+        f"{leanest}{' also' * (best == leanest)} ties up the least capital, by RMSE."
     )

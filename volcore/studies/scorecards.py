@@ -30,8 +30,8 @@ def test_details(card: Scorecard) -> pd.DataFrame:
     """Every test of one scorecard, with its question answered."""
     tests = card.tests
     answers = tests["passed"].map({True: "✓ Yes", False: "✗ No"}).where(tests["p_value"].notna(), "Cannot tell")
-    table = pd.DataFrame({"question": [TESTS[name].question for name in tests.index]}, tests.index)
-    table = table.assign(answer=answers, statistic=tests["statistic"], p_value=tests["p_value"], note=tests["note"])
+    table = pd.DataFrame({"answer": answers, "question": [TESTS[name].question for name in tests.index]})
+    table = table.join(tests[["statistic", "p_value", "note"]])
     return table.rename(index=lambda name: TESTS[name].label).rename_axis("test")
 
 

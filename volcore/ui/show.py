@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.base.places import ASSETS
@@ -13,8 +14,8 @@ from volcore.studies.columns import COLUMNS
 from volcore.studies.tables import csv_bytes, readable
 from volcore.ui.text import plain
 
-PHONE_LETTERS = 58
-"""A table with longer rows gets a hint, on a phone, that it scrolls."""
+PHONE_PIXELS = 360
+"""A wider table gets a hint, on a phone, that it scrolls."""
 _HELP = {column.heading: column.help for column in COLUMNS.values() if column.help}
 _BOXES = {"pass": (st.success, "check_circle"), "fail": (st.warning, "cancel"), "inconclusive": (st.info, "help")}
 
@@ -78,19 +79,27 @@ def _tint(cell: str) -> str:
     return "background-color: rgba(213, 94, 0, 0.2)" if cell.startswith("✗") else ""
 
 
+def _pixels(cells: Sequence[str]) -> int:
+    """Roughly what the longest cell needs. Capitals and digits are wider than other letters, and Chinese twice so."""
+    longest = sorted(cells, key=cell_len)[-20:]
+    needs = (5.6 * cell_len(cell) + 1.8 * sum(c.isupper() or c.isdigit() for c in cell) for cell in longest)
+    return min(20 + round(max(needs)), 480)
+
+
 def table(frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequence[str] = ()) -> None:
     """Rounded on the page and at full precision in the download."""
     visible = frame.drop(columns=list(hidden))
     shown = readable(visible, style)
     numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in visible.dtypes]
+    widths = [_pixels([heading, *shown[heading]]) for heading in shown]  # Streamlit would measure only the first rows
+    first = shown.columns[0]
     config = {
         heading: st.column_config.TextColumn(
-            help=_HELP.get(heading), alignment="right" if right else "left", pinned=heading == shown.columns[0]
+            width=width, help=_HELP.get(heading), alignment="right" if right else "left", pinned=heading == first
         )
-        for heading, right in zip(shown.columns, numeric, strict=True)
+        for heading, width, right in zip(shown.columns, widths, numeric, strict=True)
     }
-    letters = sum(max(map(len, [heading, *shown[heading].iloc[:20]])) + 3 for heading in shown)
-    with st.container(key=f"{'wide' if letters > PHONE_LETTERS else 'narrow'}-table-{name}"):
+    with st.container(key=f"{'wide' if sum(widths) > PHONE_PIXELS else 'narrow'}-table-{name}"):
         st.dataframe(
             shown.style.map(_tint) if len(shown) <= 500 else shown, "content", "content" if len(shown) <= 16 else 460,
             hide_index=True, column_config=config,
