@@ -42,7 +42,7 @@ def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -
 
 def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
     table = contest.table(outliers)
-    return table.set_axis([f"{VOLATILITY_LOSSES[loss]}, {h} day{'s' * (h > 1)}" for loss, h in table.columns], axis=1)
+    return table.set_axis([f"{VOLATILITY_LOSSES[loss]} day {h}" for loss, h in table.columns], axis=1)
 
 
 def standings(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:

@@ -72,7 +72,7 @@ def _heavy_tails(study: Study) -> Outcome:
         contenders(["garch"], ["normal", "t", "ged", "ht"], study.settings), series, *usual_spans(len(series))
     )
     conclusion = f"For {series.name}, {found.verdict('mse')} By the other fair loss, {found.verdict('qlike')}"
-    table = loss_table(found, None).filter(like=", 1 day")
+    table = loss_table(found, None).filter(regex="day 1$")
     return Outcome(
         conclusion, cumulative_gaps(found, "mse", 1, None), "Total MSE above the winner's", table, ".3f", found.warnings
     )

@@ -169,13 +169,15 @@ class Study:
         """How the forecasts were made."""
         s = self.settings
         days = f"all earlier returns (at least {s.window:,})" if s.expanding else f"the {s.window:,} returns before it"
-        estimated = [name for name in names if MODELS[name].estimated]
-        slower = [f"{self.label(n)} every {self.refit_every(n)} days" for n in estimated if self.refit_every(n) > 1]
-        refits = (
-            f"Re-estimated: {', '.join(slower)}; any other daily."
-            if slower
-            else "Everything is re-estimated every day."
-        )
+        by_interval: dict[int, list[str]] = {}
+        for name in names:
+            if MODELS[name].estimated:
+                by_interval.setdefault(self.refit_every(name), []).append(self.label(name))
+        spoken = {every: "every day" if every == 1 else f"every {every} days" for every in sorted(by_interval) or [1]}
+        if len(spoken) == 1:
+            refits = f"Parameters are re-estimated {spoken.popitem()[1]}."
+        else:
+            refits = " ".join(f"Re-estimated {when}: {', '.join(by_interval[n])}." for n, when in spoken.items())
         margins = f" Margins: {s.margin.label}." * (s.weights == "hedge")
         return f"Each forecast uses {days} and nothing later. {refits}{margins}"
 

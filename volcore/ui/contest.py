@@ -78,7 +78,7 @@ def _standings(found: Contest, rules: Rules) -> None:
 
 
 def _losses(found: Contest, rules: Rules) -> None:
-    show.say("Mean losses on all days; lower is better.")
+    show.say("Mean losses of the forecasts for 1, 10 and 20 days ahead; lower is better.")
     show.table(contests.loss_table(found, None), "losses", ".4f")
     dropped = rules.days - len(found.losses(outliers=rules.threshold))
     show.say(f"Without the {dropped} days beyond {rules.threshold:g} standard deviations.")

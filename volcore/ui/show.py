@@ -82,7 +82,7 @@ def _tint(cell: str) -> str:
 def _pixels(cells: Sequence[str]) -> int:
     """Roughly what the longest cell needs. Capitals and digits are wider than other letters, and Chinese twice so."""
     longest = sorted(cells, key=cell_len)[-20:]
-    needs = (5.6 * cell_len(cell) + 1.8 * sum(c.isupper() or c.isdigit() for c in cell) for cell in longest)
+    needs = (5.6 * cell_len(cell) + 1.5 * sum(c.isupper() or c.isdigit() for c in cell) for cell in longest)
     return min(20 + round(max(needs)), 480)
 
 
