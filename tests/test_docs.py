@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import importlib.util
+import inspect
 import re
 import shlex
 import sys
@@ -9,9 +10,11 @@ import pytest
 
 import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences
+from tests.support.pages import SMALL, answer, open_page
 from volcore.base.places import APP_ROOT
 from volcore.cli import main
 from volcore.distributions import DISTRIBUTIONS
+from volcore.volatility.variances import VARIANCES, agarch
 
 PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").glob("*.md"))]
 
@@ -32,11 +35,23 @@ def test_the_python_and_the_commands_run(page, tmp_path, monkeypatch, capsys):
             main(shlex.split(command)[1:])
 
 
-def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):
-    (path := tmp_path / "logistic.py").write_text(blocks("docs/architecture.md", "python")[0], "utf-8")
-    spec = importlib.util.spec_from_file_location("logistic", path)
-    monkeypatch.setitem(sys.modules, "logistic", module := importlib.util.module_from_spec(spec))
+def new_module(path, source, monkeypatch):
+    path.write_text(source, "utf-8")
+    spec = importlib.util.spec_from_file_location(path.stem, path)
+    monkeypatch.setitem(sys.modules, path.stem, module := importlib.util.module_from_spec(spec))
     spec.loader.exec_module(module)
+    return module
+
+
+def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypatch):
+    source = inspect.getsource(agarch).replace('name = "agarch"', 'name = "mine"')
+    monkeypatch.setitem(VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Shifted)
+    copy, original = (answer(open_page("Overview", variance=name, horizon="5", **SMALL)) for name in ("mine", "agarch"))
+    assert copy == original != answer(open_page("Overview", horizon="5", **SMALL))
+
+
+def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):
+    module = new_module(tmp_path / "logistic.py", blocks("docs/architecture.md", "python")[0], monkeypatch)
     monkeypatch.setitem(DISTRIBUTIONS, "logistic", module.Logistic())
     fit = vc.Garch("egarch", "logistic").fit(trio["WTI"])
     assert_gradient_matches_differences(fit._likelihood(), 0.9 * fit._x)
