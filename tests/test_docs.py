@@ -46,8 +46,10 @@ def new_module(path, source, monkeypatch):
 def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypatch):
     source = inspect.getsource(agarch).replace('name = "agarch"', 'name = "mine"')
     monkeypatch.setitem(VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Shifted)
-    copy, original = (answer(open_page("Overview", variance=name, horizon="5", **SMALL)) for name in ("mine", "agarch"))
-    assert copy == original != answer(open_page("Overview", horizon="5", **SMALL))
+    copy, original = (
+        answer(open_page("Overview", variance=name, horizon="10", **SMALL)) for name in ("mine", "agarch")
+    )
+    assert copy == original != answer(open_page("Overview", horizon="10", **SMALL))
 
 
 def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):

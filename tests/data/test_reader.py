@@ -276,3 +276,35 @@ def test_a_mangled_file_is_read_or_refused_and_never_crashes(edits):
 )
 def test_vendors_extra_columns_and_codes_are_not_taken_for_series(text, want):
     assert read(text).table.to_dict("list") == {name: pytest.approx(values) for name, values in want.items()}
+
+
+@pytest.mark.parametrize(
+    ("market", "written"), [("Europe/London", "UTC"), ("America/New_York", "Etc/GMT+5"), ("Asia/Tokyo", "UTC")]
+)
+@pytest.mark.parametrize("spell", [str, lambda moment: str(int(moment.timestamp()))], ids=["text", "unix"])
+def test_midnights_written_in_another_zone_keep_their_day_through_a_clock_change(market, written, spell):
+    days = pd.bdate_range("2024-02-01", "2024-05-01")
+    moments = days.tz_localize(market).tz_convert(written)
+    text = "Date,A\n" + "".join(f"{spell(moment)},{100 + k}\n" for k, moment in enumerate(moments))
+    assert list(read(text).table.index) == list(days)
+
+
+@pytest.mark.parametrize(("week", "time"), [("1111100", "21:00:00+00:00"), ("1111001", "15:00:00+03:00")])
+def test_closing_times_keep_their_day_also_where_the_week_starts_on_sunday(week, time):
+    days = pd.bdate_range("2024-02-01", periods=30, freq="C", weekmask=week)
+    text = "Date,A\n" + "".join(f"{day:%Y-%m-%d} {time},{100 + k}\n" for k, day in enumerate(days))
+    assert list(read(text).table.index) == list(days)
+
+
+def long_file(*tickers):
+    rows = [f"2024-01-0{2 + k},{name},{10 + k}\n2024-01-0{2 + k},KO,{60 + k}\n" for k, name in enumerate(tickers)]
+    return "Date,Ticker,Close\n" + "".join(rows)
+
+
+def test_an_accent_stored_in_two_ways_is_one_asset():
+    assert read(long_file("Nestl\u00e9", "Nestle\u0301")).table.to_dict("list") == {"Nestlé": [10, 11], "KO": [60, 61]}
+
+
+@pytest.mark.parametrize("other", ["meta", "META.", "ＭＥＴＡ"])
+def test_tickers_that_look_alike_are_pointed_out(other):
+    assert f"different assets: META, {other}." in read(long_file("META", other)).account.doubts[0]

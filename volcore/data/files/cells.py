@@ -115,6 +115,11 @@ def _rows(content: bytes, options: ReadOptions, account: Account, nested: bool =
     return _rows(inner, options, account, nested=True)
 
 
+def _tidied(cells: pd.Series) -> pd.Series:
+    """An accent can be stored in two ways, which would make two assets of one name."""
+    return (cells if cells.str.isascii().all() else cells.str.normalize("NFC")).str.strip()
+
+
 def _grid(rows: Iterator[list[str]]) -> pd.DataFrame:
     """Converted in batches, because Python's strings take ten times the memory of the file."""
     parts: list[pd.DataFrame] = []
@@ -127,7 +132,7 @@ def _grid(rows: Iterator[list[str]]) -> pd.DataFrame:
         parts.append(pd.DataFrame(columns, pd.RangeIndex(count + 1, count + len(batch) + 1)))
         count += len(batch)
     grid = pd.concat(parts) if parts else pd.DataFrame()
-    return pd.DataFrame({k: grid[k].astype("str").fillna("").str.strip() for k in grid})
+    return pd.DataFrame({k: _tidied(grid[k].astype("str").fillna("")) for k in grid})
 
 
 def read_cells(content: bytes, options: ReadOptions, account: Account) -> pd.DataFrame:

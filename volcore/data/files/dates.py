@@ -28,6 +28,8 @@ _SHAPES = (
     rf"\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}",
     rf"{_WORD}[-/. ]+\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}",
 )
+_MAYBE_MIDNIGHT = r"[T ](?:(?:1[2-9]|2\d):[03]0[0:.]* ?(?:Z|UTC|\+00:?00)|23:00[0:.]* ?[+-]\d\d:?\d\d)$"
+"""A round evening time in UTC, or an hour before midnight in a zone that ignores summer time."""
 COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)?|\d{12,13}|\d{16}"}
 
 
@@ -133,24 +135,29 @@ def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, 
     return written.map(pd.Series(days.to_numpy(), distinct.to_numpy())), order
 
 
+def _moved_past_midnight(days: pd.Series, late: pd.Series, account: Account) -> pd.Series:
+    """Midnights written in a zone further west run from Sunday to Thursday; for London in UTC, only in summer."""
+    weekdays = days[late].dt.day_of_week
+    if (weekdays == 6).mean() > 0.1 and not weekdays.isin([4, 5]).any():
+        account.doubts.append(
+            f"{late.sum():,} times are midnights in another zone, so their dates were moved a day on."
+        )
+        return days.mask(late, days + pd.Timedelta(days=1))
+    return days
+
+
 def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> pd.Series:
     """The day as written: a time zone is dropped, never converted, which would move some markets back a day."""
+    late = cells.str.contains(_MAYBE_MIDNIGHT)
     if date_format and "%" in date_format:
         days = _by_pattern(cells, date_format)
-    elif date_format in COUNTS:
-        count = cells.str.extract(r"^(\d+)")[0].astype("int64")
-        seconds = (
-            (count - 25569) * 86400
-            if date_format == "excel"
-            else count // np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6)
-        )
-        days = pd.to_datetime(seconds, unit="s").dt.normalize()
+    elif date_format == "excel":
+        days = pd.to_datetime(cells.str.extract(r"^(\d+)")[0].astype("int64"), unit="D", origin="1899-12-30")
+    elif date_format == "unix":
+        count = cells.astype("int64")
+        moments = pd.to_datetime(count // np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6), unit="s")
+        days, late = moments.dt.normalize(), (moments.dt.hour >= 12) & (moments.dt.minute % 30 == 0)
     else:
         days, date_format = _written_out(cells, date_format)
     account.understood["Dates"] = DATE_FORMATS.get(date_format, date_format)
-    weekdays = days.dt.day_of_week
-    in_utc = date_format == "unix" or cells.str.contains(r"[T ](?:1[2-9]|2\d):[\d:.]+ ?(?:Z|UTC|\+00:?00)$").all()
-    if in_utc and (weekdays == 6).mean() > 0.1 and not weekdays.isin([4, 5]).any():
-        account.doubts.append("The times are local midnights written in UTC, so each date was moved a day forward.")
-        days += pd.Timedelta(days=1)
-    return days.astype("datetime64[us]")
+    return _moved_past_midnight(days, late, account).astype("datetime64[us]")

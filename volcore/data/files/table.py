@@ -1,6 +1,7 @@
 """A file's series as numbers on dates, before asking what they mean."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 
@@ -23,7 +24,7 @@ from volcore.data.files.options import (
     refuse_above,
     some,
 )
-from volcore.data.files.vocabulary import OTHER, RETURN, meaning_of
+from volcore.data.files.vocabulary import OTHER, RETURN, folded, meaning_of
 
 
 @dataclass
@@ -159,6 +160,15 @@ class _BlockReader:
         return values.mask(coded) / (100 if _in_basis_points(column) else 1)
 
 
+def _doubt_lookalikes(names: Iterable[str], account: Account) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(folded(name).rstrip("."), []).append(name)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            account.doubts.append(f"Read as different assets: {some(alike)}. If they are one, spell them alike.")
+
+
 def read_table(content: bytes, stem: str, options: ReadOptions, account: Account, every_column: bool = False) -> Table:
     """With `every_column`, the numbers are amounts of any kind, and none is picked out as the price."""
     table = Table()
@@ -173,4 +183,5 @@ def read_table(content: bytes, stem: str, options: ReadOptions, account: Account
     table.series = {name: values.sort_index() for name, values in table.series.items() if len(values)}
     if not table.series:
         raise InputError(f"It has no values. {how_to_set('columns')}")
+    _doubt_lookalikes(table.series, account)
     return table
