@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from volcore.base import jit, vector_math
 from volcore.base.memo import Memo, digest
@@ -84,3 +85,14 @@ def test_an_exception_from_the_listener_cancels_the_rest():
         in_parallel(lambda item: (started.append(item), time.sleep(0.01)), range(500))
     time.sleep(0.1)
     assert 0 < len(started) < 50
+
+
+def test_linear_algebra_has_one_thread_inside_the_pool_and_its_own_setting_afterwards():
+    def threads(_=None):
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    if not threads():
+        pytest.skip("This build of NumPy has no BLAS whose threads can be set")
+    with threadpool_limits(2, "blas"):
+        assert in_parallel(lambda _: [*in_parallel(threads, [0]), threads()], range(3)) == [[{1}, {1}]] * 3
+        assert threads() == {2}

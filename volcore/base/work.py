@@ -12,6 +12,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from volcore.base.blas import single_threaded
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[float, str], None]
@@ -108,6 +110,7 @@ def announcing(text: str) -> Iterator[None]:
         _notices.remove(text)
 
 
+@single_threaded()
 def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`job` on every item, in order. Few are queued at a time, so callers share the pool and can cancel."""
     if hasattr(_worker, "inside"):  # waiting on the pool from inside it could deadlock
