@@ -3,6 +3,7 @@
 import asyncio
 import statistics
 import time
+from collections.abc import Awaitable, Iterable
 
 import psutil
 from playwright.async_api import Page, async_playwright
@@ -38,25 +39,26 @@ async def change(page: Page, window: int, sentence: str) -> float:
     return await until_shown(page, sentence, start)
 
 
-async def lesson(address: str, sentences: dict[int, str]) -> None:
+async def step(name: str, users: Iterable[Awaitable[float]], server: psutil.Process) -> None:
+    before = sum(server.cpu_times()[:2])
+    waits = await asyncio.gather(*users)
+    used = sum(server.cpu_times()[:2]) - before
+    row(name, f"{statistics.median(waits):.0f} s", f"{max(waits):.0f} s", f"{used:.0f} s")
+
+
+async def lesson(address: str, sentences: dict[int, str], server: psutil.Process) -> None:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
-        pages = [
-            await browser.new_page(viewport={"width": 900, "height": 700}, reduced_motion="reduce")
-            for _ in range(USERS)
-        ]
-        opening = await asyncio.gather(*(arrive(page, address, sentences[500]) for page in pages))
-        await asyncio.gather(*(page.wait_for_selector(".js-plotly-plot", timeout=PATIENCE) for page in pages))
-        await asyncio.sleep(10)
-        changing = await asyncio.gather(
-            *(change(page, w, sentences[w]) for page, w in zip(pages, WINDOWS, strict=False))
+        screen = {"width": 900, "height": 700}
+        pages = [await browser.new_page(viewport=screen, reduced_motion="reduce") for _ in range(USERS)]
+        await step(f"{USERS} open the default view", (arrive(page, address, sentences[500]) for page in pages), server)
+        await asyncio.gather(
+            *(page.wait_for_selector(".js-line", state="attached", timeout=PATIENCE) for page in pages)
         )
+        await asyncio.sleep(10)
+        changes = (change(page, window, sentences[window]) for page, window in zip(pages, WINDOWS, strict=False))
+        await step(f"{len(WINDOWS)} change the window", changes, server)
         await asyncio.gather(*(until_shown(page, sentences[500], 0) for page in pages[len(WINDOWS) :]))
-        for name, waits in (
-            (f"{USERS} open the default view", opening),
-            (f"{len(WINDOWS)} change the window", changing),
-        ):
-            row(name, f"{statistics.median(waits):.0f} s", f"{max(waits):.0f} s")
         await browser.close()
 
 
@@ -64,11 +66,7 @@ def main() -> None:
     market = Market.sample("multi-asset")
     returns = market.returns(Selection(tuple(market.table), market.opening))
     sentences = {window: Study(returns, Settings(window)).headline("dcc") for window in [500, *WINDOWS]}
-    header("Step", "Median wait", "Slowest")
+    header("Step", "Median wait", "Slowest", "The server's processor time")
     with dashboard() as (address, server), peak_megabytes(server.pid) as peak:
-        asyncio.run(lesson(address, sentences))
-        used = psutil.Process(server.pid).cpu_times()
-    print(
-        f"\nEvery result was right. The server peaked at {peak[0]:.0f} MB and used "
-        f"{used.user + used.system:.0f} s of processor time."
-    )
+        asyncio.run(lesson(address, sentences, psutil.Process(server.pid)))
+    print(f"\nEvery result was right. The server peaked at {peak[0]:.0f} MB.")

@@ -10,19 +10,23 @@ from volcore.base.jit import COMPILING
 from volcore.base.work import reporting
 from volcore.ui.text import plain
 
-REDRAW_SECONDS = 0.35
+REDRAW_SECONDS, REDRAW_SHARE, LONGEST_PAUSE = 0.5, 0.15, 4.0
+"""Each redraw has the browser lay out the whole page, so the bar moves in steps."""
 
 
 @contextmanager
 def working(text: str = "Estimating") -> Iterator[None]:
-    """A progress bar for the enclosed work. Drawing it also lets Streamlit cancel work that a new choice outdates."""
-    slot, drawn = st.empty(), time.monotonic()
+    """A progress bar for the enclosed work, which is cancelled if a new choice outdates it."""
+    slot, drawn, shown = st.empty(), time.monotonic(), (-1.0, "")
 
     def draw(done: float, doing: str) -> None:
-        nonlocal drawn
-        if time.monotonic() - drawn > REDRAW_SECONDS or doing == COMPILING:
+        nonlocal drawn, shown
+        _ = "choices" in st.session_state  # any look at the state is Streamlit's chance to stop this run
+        pause = time.monotonic() - drawn
+        moved = pause > LONGEST_PAUSE or (pause > REDRAW_SECONDS and done - shown[0] > REDRAW_SHARE)
+        if moved or (doing == COMPILING) != (shown[1] == COMPILING):
             slot.progress(done, plain(doing or text))
-            drawn = time.monotonic()
+            drawn, shown = time.monotonic(), (done, doing)
 
     try:
         with reporting(draw):
