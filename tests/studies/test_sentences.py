@@ -46,6 +46,7 @@ def test_a_hedge_admits_that_a_simpler_one_did_better():
     removed = hedging.effectiveness(study, ["ewma"])["effectiveness"]
     assert removed.idxmax() == "Regression"
     assert f"less than a plain regression ({removed.max():.1f}%)" in hedging.headline(study, "ewma")
+    assert f"removed {removed.max():.1f}% of the variance. " in hedging.headline(study, "sma")
 
 
 @pytest.mark.parametrize("name", MODELS)

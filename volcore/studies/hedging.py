@@ -57,7 +57,8 @@ def headline(study: Study, name: str) -> str:
     s, coming, (position, hedge) = study.settings, study.run(name).next_day, study.assets
     ratio, var = coming.hedge_ratio or 0.0, coming.var(s.level, s.side)
     action = "sell" if (ratio >= 0) == (s.side == "long") else "buy"
-    own, regression, plain = effectiveness(study, [name])["effectiveness"]
+    removed = effectiveness(study, [name])["effectiveness"]
+    own, regression, plain = removed.iloc[0], removed["Regression"], removed["One for one"]
     rival = "a plain regression" if regression > plain else "one for one"
     beaten = f", less than {rival} ({max(regression, plain):.1f}%)" if max(regression, plain) > own + 0.05 else ""
     return (
