@@ -5,7 +5,6 @@ import streamlit as st
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
-from volcore.studies.catalogue import MODELS
 from volcore.studies.scorecards import verdict_with_zone
 from volcore.studies.study import MONEY_NOTE
 from volcore.ui import controls, frame, show
@@ -41,11 +40,10 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "What you trade against it.",
         )
     with columns[2]:
-        options = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
         name = controls.select(
             "Model",
             "hedge.model",
-            options,
+            sections.MODEL_LABELS,
             hedging.USUAL_HEDGE_MODEL,
             "Copulas let falls and rises be linked differently.",
         )

@@ -22,7 +22,7 @@ from volcore.forecast.contract import Forecasts, Joint, Refitted, Request
 from volcore.forecast.shapes import Simulated
 from volcore.volatility.garch import Garch, require_margin
 from volcore.volatility.margins import roll_margins, standardise, with_margin_status
-from volcore.volatility.resampling import Resampled
+from volcore.volatility.resampling import resample_margins
 
 USUAL_MARGIN = Garch("gjr", "t", "ar1")
 COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
@@ -121,9 +121,7 @@ class CopulaGarch:
         return self.copula.dynamic or self.copula.family == "mixture"
 
     def _refit(self, request: Request, picks: np.ndarray) -> Refitted:
-        margins = [
-            Resampled.of(self.margin, request.returns[asset], picks, request.horizon) for asset in request.returns
-        ]
+        margins, margin_failed = resample_margins(self.margin, request, picks)
         scores = self._scores(margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins])
         dependence, recent = self.copula._dependence, self._recent(request)
         found = dependence.estimate(scores)
@@ -132,5 +130,5 @@ class CopulaGarch:
             again = np.random.default_rng(picks[:, 0]).integers(recent.shape[2], size=(len(picks), recent.shape[2]))
             recent = recent[-1][:, again].swapaxes(0, 1)
         drawn = draw_portfolios(state, self.margin._parts.dist, [m.outlook for m in margins], request.weights, recent)
-        failed = (found.status == FAILED) | np.any([margin.failed for margin in margins], axis=0)
+        failed = (found.status == FAILED) | margin_failed
         return Refitted(drawn.mean, drawn.volatility, drawn.shape, failed)

@@ -27,7 +27,7 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Refitted, Request
 from volcore.volatility.garch import Garch, checked_order, require_margin
 from volcore.volatility.margins import Outlook, roll_margins, standardise, with_margin_status
-from volcore.volatility.resampling import Resampled
+from volcore.volatility.resampling import resample_margins
 
 MOST_ORDER = 5
 
@@ -105,13 +105,11 @@ class _Correlated(CovarianceModel):
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         stage = self._stage(request.returns.shape[1], request.schedule.window)
-        margins = [
-            Resampled.of(self.margin, request.returns[asset], picks, request.horizon) for asset in request.returns
-        ]
+        margins, margin_failed = resample_margins(self.margin, request, picks)
         inputs = stage.inputs(margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins])
         found = stage.estimate(inputs)
         moments = _moments(stage, [m.outlook for m in margins], inputs, found.values, *margins[0].last_days)
-        failed = (found.status == FAILED) | np.any([margin.failed for margin in margins], axis=0)
+        failed = (found.status == FAILED) | margin_failed
         reduced = reduce_to_portfolio(moments, request.weights)
         return Refitted(reduced.mean, reduced.volatility, reduced.shape, failed)
 

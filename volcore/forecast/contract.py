@@ -1,6 +1,6 @@
 """The contract between `roll` and a model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -27,6 +27,11 @@ class Request:
     def key(self) -> tuple[str, Schedule]:
         """All that estimates depend on, besides the model."""
         return digest(self.returns), self.schedule
+
+    @property
+    def forecast_key(self) -> Hashable:
+        """All that forecasts depend on, besides the model."""
+        return self.key, None if self.weights is None else tuple(self.weights), self.horizon
 
     @cached_property
     def series(self) -> Floats:

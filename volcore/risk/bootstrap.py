@@ -59,11 +59,10 @@ def estimation_risk(
         with portion(0.05, 1.0, "resampling"):
             return in_parallel(lambda at: model._refit(request, picks[at : at + BATCH]), range(0, resamples, BATCH))
 
-    held = None if request.weights is None else tuple(request.weights)
     with reporting(progress):
         with portion(0.0, 0.05):
             point = model._roll(request)
-        batches = RESULTS.get(("bootstrap", model, request.key, held, horizon, resamples, seed), refit)
+        batches = RESULTS.get(("bootstrap", model, request.forecast_key, resamples, seed), refit)
     failed = np.concatenate([batch.failed for batch in batches])
     if failed.mean() > MOST_FAILED or point.estimates["status"].iloc[0] == "failed":
         raise InputError(

@@ -93,7 +93,6 @@ def roll(
     if isinstance(model, type) or not isinstance(model, Model):
         raise InputError(f"The model must be one such as Garch() or Dcc(Garch()), not {model!r}.")
     request = make_request(returns, window, weights, horizon, refit_every, expanding)
-    held = None if request.weights is None else tuple(request.weights)
     with reporting(progress):
-        forecasts = RESULTS.get(("roll", model, request.key, held, request.horizon), lambda: model._roll(request))
+        forecasts = RESULTS.get(("roll", model, request.forecast_key), lambda: model._roll(request))
     return Run(model, request, forecasts)

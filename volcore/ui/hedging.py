@@ -13,6 +13,8 @@ from volcore.studies.volatility import best_by_bic, estimates_table, usable_fit
 from volcore.ui import controls, scorecard, show
 from volcore.ui.progress import working
 
+MODEL_LABELS = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
+
 
 def _copula(name: str) -> str:
     if name in hedging.COPULA_MODELS:
@@ -22,9 +24,8 @@ def _copula(name: str) -> str:
 
 
 def _rivals() -> list[str]:
-    options = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
     return controls.several(
-        "Models", "hedge.rivals", options, hedging.HEDGE_MODELS, "Each takes a few seconds the first time."
+        "Models", "hedge.rivals", MODEL_LABELS, hedging.HEDGE_MODELS, "Each takes a few seconds the first time."
     )
 
 

@@ -10,6 +10,7 @@ from volcore.base.arrays import Flags, Floats, Ints
 from volcore.base.errors import InputError
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
+from volcore.forecast.contract import Request
 from volcore.volatility.margins import Outlook
 
 
@@ -56,3 +57,9 @@ class Resampled:
     def last_days(self) -> tuple[Ints, Ints]:
         """The owner and origin of each resample's one forecast."""
         return np.arange(len(self.residuals)), np.full(len(self.residuals), self.residuals.shape[1])
+
+
+def resample_margins(model: Any, request: Request, picks: Ints) -> tuple[list[Resampled], Flags]:
+    """Every asset on the same days, and the resamples in which any of them failed."""
+    margins = [Resampled.of(model, request.returns[asset], picks, request.horizon) for asset in request.returns]
+    return margins, np.logical_or.reduce([margin.failed for margin in margins])
