@@ -8,7 +8,11 @@ import sys
 import benchmarks
 from volcore.base.work import thread_count
 
-available = [module.name for module in pkgutil.iter_modules(benchmarks.__path__) if not module.name.startswith("_")]
+available = [
+    module.name
+    for module in pkgutil.iter_modules(benchmarks.__path__)
+    if not module.name.startswith("_")
+]
 if unknown := set(sys.argv[1:]) - set(available):
     sys.exit(f"No benchmark is named {unknown.pop()}. Choose from: {', '.join(available)}.")
 print(f"{platform.machine()}, {thread_count()} threads, Python {platform.python_version()}")

@@ -1,4 +1,6 @@
-"""A class on one server, on loopback: 30 browser tabs open the default view, then 10 change the window at once."""
+"""A class on one server, on loopback: 30 browser tabs open the default view, then 10 change the
+window at once.
+"""
 
 import asyncio
 import statistics
@@ -35,7 +37,8 @@ async def change(page: Page, window: int, sentence: str) -> float:
     slider = page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider")
     start = time.perf_counter()
     await slider.fill(str(window - 25), timeout=PATIENCE, force=True)
-    await slider.press("ArrowRight", timeout=PATIENCE)  # filling alone moves the handle without letting go of it
+    # filling alone moves the handle without letting go of it
+    await slider.press("ArrowRight", timeout=PATIENCE)
     return await until_shown(page, sentence, start)
 
 
@@ -48,24 +51,42 @@ async def step(name: str, users: Iterable[Awaitable[float]], server: psutil.Proc
 
 async def lesson(address: str, sentences: dict[int, str], server: psutil.Process) -> None:
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
+        browser = await playwright.chromium.launch(
+            executable_path=find_browser(), args=QUIET_BROWSER
+        )
         screen = {"width": 900, "height": 700}
-        pages = [await browser.new_page(viewport=screen, reduced_motion="reduce") for _ in range(USERS)]
-        await step(f"{USERS} open the default view", (arrive(page, address, sentences[500]) for page in pages), server)
+        pages = [
+            await browser.new_page(viewport=screen, reduced_motion="reduce") for _ in range(USERS)
+        ]
+        await step(
+            f"{USERS} open the default view",
+            (arrive(page, address, sentences[500]) for page in pages),
+            server,
+        )
         await asyncio.gather(
-            *(page.wait_for_selector(".js-line", state="attached", timeout=PATIENCE) for page in pages)
+            *(
+                page.wait_for_selector(".js-line", state="attached", timeout=PATIENCE)
+                for page in pages
+            )
         )
         await asyncio.sleep(10)
-        changes = (change(page, window, sentences[window]) for page, window in zip(pages, WINDOWS, strict=False))
+        changes = (
+            change(page, window, sentences[window])
+            for page, window in zip(pages, WINDOWS, strict=False)
+        )
         await step(f"{len(WINDOWS)} change the window", changes, server)
-        await asyncio.gather(*(until_shown(page, sentences[500], 0) for page in pages[len(WINDOWS) :]))
+        await asyncio.gather(
+            *(until_shown(page, sentences[500], 0) for page in pages[len(WINDOWS) :])
+        )
         await browser.close()
 
 
 def main() -> None:
     market = Market.sample("multi-asset")
     returns = market.returns(Selection(tuple(market.table), market.opening))
-    sentences = {window: Study(returns, Settings(window)).headline("dcc") for window in [500, *WINDOWS]}
+    sentences = {
+        window: Study(returns, Settings(window)).headline("dcc") for window in [500, *WINDOWS]
+    }
     header("Step", "Median wait", "Slowest", "The server's processor time")
     with dashboard() as (address, server), peak_megabytes(server.pid) as peak:
         asyncio.run(lesson(address, sentences, psutil.Process(server.pid)))

@@ -1,4 +1,6 @@
-"""How often the 90% bootstrap interval holds the true VaR: 200 simulated samples of 500 days, 200 resamples each."""
+"""How often the 90% bootstrap interval holds the true VaR: 200 simulated samples of 500 days, 200
+resamples each.
+"""
 
 import numpy as np
 import pandas as pd
@@ -17,8 +19,12 @@ CASES = {
 }
 
 
-def simulate(law: str, weights: list[float], rng: np.random.Generator) -> tuple[pd.DataFrame, float]:
-    """Two GARCH series whose correlation follows the law, and the portfolio's true volatility on the day after."""
+def simulate(
+    law: str, weights: list[float], rng: np.random.Generator
+) -> tuple[pd.DataFrame, float]:
+    """Two GARCH series whose correlation follows the law, and the portfolio's true volatility on
+    the day after.
+    """
     target = np.array([[1, 0.7], [0.7, 1]])
     q, rho, variances, rows = target, 0.7, np.ones(2), []
     for first, noise in rng.normal(size=(DAYS + BURN_IN, 2)):
@@ -40,7 +46,9 @@ def main() -> None:
         rng, hits, widths = np.random.default_rng(0), [], []
         for _ in range(SAMPLES):
             returns, sigma = simulate(law, weights, rng)
-            table = vc.estimation_risk(model, returns, DAYS, weights, resamples=200).xs("var", level="measure")
+            table = vc.estimation_risk(model, returns, DAYS, weights, resamples=200).xs(
+                "var", level="measure"
+            )
             truth = sigma * special.ndtri(table.index.to_numpy())
             hits.append((table["low"] < truth) & (truth < table["high"]))
             widths.append(table["width"][0.99])

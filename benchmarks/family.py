@@ -1,4 +1,6 @@
-"""Rolling GJR-t and EGARCH-t beside a loop over arch on the same windows, and the ranking of all models."""
+"""Rolling GJR-t and EGARCH-t beside a loop over arch on the same windows, and the ranking of all
+models.
+"""
 
 import time
 import warnings
@@ -13,7 +15,14 @@ from volcore.studies.settings import Settings
 from volcore.studies.volatility import every_model
 
 EVERY_NTH = 16
-ARCH_NAMES = {"mu": "mu", "omega": "omega", "alpha": "alpha[1]", "beta": "beta[1]", "gamma": "gamma[1]", "nu": "nu"}
+ARCH_NAMES = {
+    "mu": "mu",
+    "omega": "omega",
+    "alpha": "alpha[1]",
+    "beta": "beta[1]",
+    "gamma": "gamma[1]",
+    "nu": "nu",
+}
 
 
 def beside_arch(variance: str, window: int) -> None:
@@ -24,7 +33,9 @@ def beside_arch(variance: str, window: int) -> None:
     for first in firsts:
         sample, start = series.iloc[first : first + window], time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
-            peer = arch_model(sample.to_numpy(), vol="EGARCH" if variance == "egarch" else "GARCH", o=1, dist="t")
+            peer = arch_model(
+                sample.to_numpy(), vol="EGARCH" if variance == "egarch" else "GARCH", o=1, dist="t"
+            )
             found = peer.fit(disp="off", show_warning=False).params
         spent += time.perf_counter() - start
         params = {ours: found[theirs] for ours, theirs in ARCH_NAMES.items()}
@@ -32,7 +43,8 @@ def beside_arch(variance: str, window: int) -> None:
             params["omega"] += params["alpha"] * (
                 -2 * model._parts.dist.partial_mean(0.0, params["nu"]) - np.sqrt(2 / np.pi)
             )
-        with suppress(vc.InputError):  # its estimate can explode under our start values, which is no win for it
+        # its estimate can explode under our start values, which is no win for it
+        with suppress(vc.InputError):
             shortfalls.append(model.fix(sample, params).loglik - estimates["loglik"].iloc[first])
     theirs, lower = spent * len(estimates) / len(firsts), sum(not gap <= 0.05 for gap in shortfalls)
     failed = (estimates["status"] == "failed").mean()
@@ -52,4 +64,7 @@ def main() -> None:
         for window in (500, 1000):
             beside_arch(variance, window)
     models, series = every_model(Settings()), panel(2000)["SP500"]
-    print(f"\nRanking {len(models)} models on 2,000 days: {seconds(lambda: vc.compare_fits(models, series), 2):.1f} s")
+    print(
+        f"\nRanking {len(models)} models on 2,000 days: "
+        f"{seconds(lambda: vc.compare_fits(models, series), 2):.1f} s"
+    )

@@ -42,7 +42,11 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
     alone = Study(ordered.iloc[:, :1], usual)
     for variance in VARIANCES:
         for dist in DISTRIBUTIONS:
-            yield f"{VARIANCES[variance]().label}, one asset", alone.changed(variance=variance, dist=dist), "garch"
+            yield (
+                f"{VARIANCES[variance]().label}, one asset",
+                alone.changed(variance=variance, dist=dist),
+                "garch",
+            )
     for dist in DISTRIBUTIONS if ordered.shape[1] > 1 else []:
         if dist != usual.dist:
             yield "DCC", widest(ordered, Settings(window, dist), "dcc"), "dcc"
@@ -50,8 +54,13 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
 
 def tally(study: Study, name: str) -> Counter[str]:
     floor = study.changed(refit_every=10**9).seconds(name)
-    quick = (n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS)
-    run, window = study.changed(refit_every=next(quick, INTERVALS[-1])).run(name), study.settings.window
+    quick = (
+        n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS
+    )
+    run, window = (
+        study.changed(refit_every=next(quick, INTERVALS[-1])).run(name),
+        study.settings.window,
+    )
     var, es, flagged = run.var(0.99), run.es(0.99), run.flags.any(axis=1)
     past = study.portfolio.shift().rolling(window)
     largest, spread = np.maximum(past.max(), -past.min()).iloc[window:], past.std().iloc[window:]
@@ -76,11 +85,29 @@ def survey(panels: Mapping[str, pd.DataFrame]) -> None:
                     counts = tally(study, name)
                 except vc.InputError:
                     counts = Counter(refused=1)
-                if counts["unwarned"] or counts["missing"] or counts["failed"] > 0.1 * counts["fits"]:
-                    print(title, window, study.label(name), {k: int(n) for k, n in counts.items()}, file=sys.stderr)
+                if (
+                    counts["unwarned"]
+                    or counts["missing"]
+                    or counts["failed"] > 0.1 * counts["fits"]
+                ):
+                    print(
+                        title,
+                        window,
+                        study.label(name),
+                        {k: int(n) for k, n in counts.items()},
+                        file=sys.stderr,
+                    )
                 for key in (label, f"All, window {window:,}"):
                     totals[key].update(counts)
-    header("Model", "Fits", "Failed", "Days flagged", "Absurd and not flagged", "NaN", "Runs refused with a message")
+    header(
+        "Model",
+        "Fits",
+        "Failed",
+        "Days flagged",
+        "Absurd and not flagged",
+        "NaN",
+        "Runs refused with a message",
+    )
     for label, n in sorted(totals.items(), key=lambda item: item[0].startswith("All")):
         row(
             label,

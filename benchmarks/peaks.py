@@ -1,4 +1,6 @@
-"""How often a rolled estimate is at the maximum, by a single fit and 30 random starts on every 8th window."""
+"""How often a rolled estimate is at the maximum, by a single fit and 30 random starts on every 8th
+window.
+"""
 
 import numpy as np
 
@@ -16,10 +18,26 @@ def main() -> None:
         model, rng, gaps = vc.Garch(dist=dist), np.random.default_rng(0), []
         for _, series in panel().items():
             rolled = vc.roll(model, series, WINDOW).estimates["loglik"].to_numpy()[::EVERY_NTH]
-            samples = np.lib.stride_tricks.sliding_window_view(series.to_numpy()[:-1], WINDOW)[::EVERY_NTH]
+            samples = np.lib.stride_tricks.sliding_window_view(series.to_numpy()[:-1], WINDOW)[
+                ::EVERY_NTH
+            ]
             scaled, scales = Windows.of(samples[:, None]).standardised(rows=1)
-            persistence, share = 1 - 10 ** rng.uniform(-3.5, 0, STARTS), rng.uniform(0, 1, STARTS) ** 3
-            starts = model._parts._starts_near(tuple(zip(persistence * share, persistence * (1 - share), strict=True)))
-            searched = maximise(model._parts.problem, scaled, starts).loglik - WINDOW * np.log(scales[:, 0])
-            gaps += list(np.fmax(searched, [model.fit(sample).loglik for sample in samples]) - rolled)
-        row(model.label, f"{len(gaps):,}", f"{np.mean(np.array(gaps) < 0.01):.1%}", f"{max(gaps):.2f}")
+            persistence, share = (
+                1 - 10 ** rng.uniform(-3.5, 0, STARTS),
+                rng.uniform(0, 1, STARTS) ** 3,
+            )
+            starts = model._parts._starts_near(
+                tuple(zip(persistence * share, persistence * (1 - share), strict=True))
+            )
+            searched = maximise(model._parts.problem, scaled, starts).loglik - WINDOW * np.log(
+                scales[:, 0]
+            )
+            gaps += list(
+                np.fmax(searched, [model.fit(sample).loglik for sample in samples]) - rolled
+            )
+        row(
+            model.label,
+            f"{len(gaps):,}",
+            f"{np.mean(np.array(gaps) < 0.01):.1%}",
+            f"{max(gaps):.2f}",
+        )

@@ -10,7 +10,13 @@ import volcore as vc
 from benchmarks._shared import header, panel, peak_megabytes, row, seconds
 
 MODEL = vc.Dcc(vc.Garch(dist="t"))
-CASES = [(8, 2146, 500, 1), (8, 21460, 500, 1), (8, 6646, 5000, 1), (80, 2146, 500, 1), (100, 4000, 1000, 20)]
+CASES = [
+    (8, 2146, 500, 1),
+    (8, 21460, 500, 1),
+    (8, 6646, 5000, 1),
+    (80, 2146, 500, 1),
+    (100, 4000, 1000, 20),
+]
 
 
 def factor_market(assets: int, days: int) -> pd.DataFrame:
@@ -34,6 +40,7 @@ def main() -> None:
             spent, peak = fresh.submit(measure, *case).result()
         row(*(f"{number:,}" for number in case), f"{spent:.1f} s", f"{peak:.0f} MB")
     plain, asymmetric = (
-        seconds(lambda d=d: vc.roll(vc.Dcc(MODEL.margin, d), panel()), 3) for d in ("engle", "asymmetric")
+        seconds(lambda d=d: vc.roll(vc.Dcc(MODEL.margin, d), panel()), 3)
+        for d in ("engle", "asymmetric")
     )
     print(f"\nAsymmetric DCC costs {asymmetric / plain:.2f} times as much as DCC.")

@@ -1,4 +1,6 @@
-"""How often each backtest rejects a correct model at 5%: 1,000 samples of t(6) returns with moving volatility."""
+"""How often each backtest rejects a correct model at 5%: 1,000 samples of t(6) returns with moving
+volatility.
+"""
 
 import numpy as np
 import pandas as pd
@@ -13,11 +15,18 @@ CASES = [(250, 0.99), (250, 0.95), (1000, 0.99), (1000, 0.95), (2500, 0.99), (25
 
 
 def rejection_rates(days: int, level: float) -> pd.Series:
-    dist, sigma, rng = DISTRIBUTIONS["t"], np.exp(0.5 * np.sin(np.arange(days) / 30)), np.random.default_rng(1)
+    dist, sigma, rng = (
+        DISTRIBUTIONS["t"],
+        np.exp(0.5 * np.sin(np.arange(days) / 30)),
+        np.random.default_rng(1),
+    )
     edge = dist.quantile(1 - level, NU)
     var, es, rejected = -sigma * edge, -sigma * dist.partial_mean(edge, NU) / (1 - level), []
     for pit in rng.random((SAMPLES, days)):
-        rejected.append(vc.backtest(sigma * dist.quantile(pit, NU), var, level, es=es, pit=pit).tests["p_value"] < 0.05)
+        rejected.append(
+            vc.backtest(sigma * dist.quantile(pit, NU), var, level, es=es, pit=pit).tests["p_value"]
+            < 0.05
+        )
     return pd.DataFrame(rejected).mean()
 
 

@@ -19,7 +19,9 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     whose, left, right = st.columns([2, 5, 2])
     with whose:
         sources = {"models": "Volcore's models", "own": "My own, from a file"}
-        source = controls.select("Whose VaR", "backtest.of", sources, "models", "Your own get the same scorecard.")
+        source = controls.select(
+            "Whose VaR", "backtest.of", sources, "models", "Your own get the same scorecard."
+        )
     if source == "own":
         own_var.section(settings, top)
         st.stop()
@@ -27,7 +29,11 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
         names = pickers.several_models(study, "backtest.model", usual_models(len(study.assets)))
     with right:
         loss = controls.select(
-            "Rank by", "loss", LOSSES, "quantile", "Only models that pass are ranked. Lower is better."
+            "Rank by",
+            "loss",
+            LOSSES,
+            "quantile",
+            "Only models that pass are ranked. Lower is better.",
         )
     with working():
         runs = study.runs(names)
@@ -40,7 +46,9 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     show.section(f"Scorecard at {percent(settings.level)}, {settings.side}")
     scorecard.summary(ranking, "scorecard")
 
-    shown = controls.switch("Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels")
+    shown = controls.switch(
+        "Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels"
+    )
     if shown == "levels":
         grid = study.grid(names)
         show.table(grid_summary(grid, ranking.index), "levels", style="")
@@ -49,10 +57,17 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
             "model with the right number can still fail if they come in runs."
         )
     scorecard.details(
-        shown, study.cards(names), {run.model.label: model_stroke(name) for name, run in runs.items()}, loss
+        shown,
+        study.cards(names),
+        {run.model.label: model_stroke(name) for name, run in runs.items()},
+        loss,
     )
     show.notes(study.method(names), *study.caveats(names))
     with st.container(horizontal=True):
         show.download("All scorecards", "scorecards", lambda: study.grid(names))
-        show.download("Daily forecasts", "forecasts", lambda: study.forecasts(names, sorted({*LEVELS, settings.level})))
+        show.download(
+            "Daily forecasts",
+            "forecasts",
+            lambda: study.forecasts(names, sorted({*LEVELS, settings.level})),
+        )
     show.code(view.code(snippets.backtest(study, names, loss)))

@@ -19,7 +19,12 @@ with frame.page("Break test", "Did an event alter this market?") as view:
     with columns[1]:
         first, middle, last = series.index[[0, len(series) // 2, -1]].date
         day = controls.day(
-            "Date of the event", "break.date", first, last, middle, "The first day under the new conditions."
+            "Date of the event",
+            "break.date",
+            first,
+            last,
+            middle,
+            "The first day under the new conditions.",
         )
     with columns[2]:
         pickers.variance(twin=True)
@@ -28,7 +33,10 @@ with frame.page("Break test", "Did an event alter this market?") as view:
         test = RESULTS.get(("break", key, day), lambda: break_test(model, series, day))
     with top:
         show.answer(breaks.break_headline(test, series))
-        show.notes("That date is only the middle of the data. Enter your event's date below." * (day == middle))
+        show.notes(
+            "That date is only the middle of the data. Enter your event's date below."
+            * (day == middle)
+        )
     show.chart(break_paths(test), "Volatility with and without the break")
     show.notes(
         f"{model.label}. Likelihood ratio {test.statistic:.1f} on {test.df} degrees of freedom.",
@@ -58,11 +66,19 @@ with frame.page("Break test", "Did an event alter this market?") as view:
                 scan = RESULTS.get(("scan", key), lambda: break_scan(model, series))
             show.say(breaks.scan_headline(scan))
             show.chart(
-                lines(scan.statistics.to_frame("A break on this date"), "Likelihood ratio", height=260), "Scan of dates"
+                lines(
+                    scan.statistics.to_frame("A break on this date"), "Likelihood ratio", height=260
+                ),
+                "Scan of dates",
             )
-            st.button("Show that date", on_click=controls.choose, kwargs={"break.date": scan.date.date()})
+            st.button(
+                "Show that date", on_click=controls.choose, kwargs={"break.date": scan.date.date()}
+            )
             if scan.date == test.date:
                 show.warnings(
-                    ["The date above came from this scan, so trust the scan's p-value and not the one at the top."]
+                    [
+                        "The date above came from this scan, so trust the scan's p-value and not "
+                        "the one at the top."
+                    ]
                 )
     show.code(view.code(snippets.break_test(view.study, series.name, day)))

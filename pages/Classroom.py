@@ -16,5 +16,7 @@ LESSONS = {
 
 with frame.page("Classroom", "How do these ideas work?") as view:
     st.html(ASSETS / "classroom.css")
-    chosen = controls.switch("Lesson", "lesson", {name: title for name, (title, _) in LESSONS.items()}, "distributions")
+    chosen = controls.switch(
+        "Lesson", "lesson", {name: title for name, (title, _) in LESSONS.items()}, "distributions"
+    )
     LESSONS[chosen][1](view)

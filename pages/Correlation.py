@@ -18,7 +18,11 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     columns = st.columns([2, 3, 4])
     with columns[0]:
         first = controls.select(
-            "Asset", "pair.first", {a: a for a in study.assets}, study.assets[0], "One side of each pair."
+            "Asset",
+            "pair.first",
+            {a: a for a in study.assets},
+            study.assets[0],
+            "One side of each pair.",
         )
     with columns[1]:
         others = [asset for asset in study.assets if asset != first]
@@ -26,7 +30,9 @@ with frame.page("Correlation", "How do the markets move together?") as view:
             "Against", "pair.second", {a: a for a in others}, others[:2], "A chart for each.", 6
         )
     with columns[2]:
-        names = pickers.several_models(study, "correlation.model", ["sma", "ewma", "dcc"], correlating=True)
+        names = pickers.several_models(
+            study, "correlation.model", ["sma", "ewma", "dcc"], correlating=True
+        )
     if not partners:
         raise InputError("No pair is chosen. Choose at least one asset under Against.")
     pairs = [(first, partner) for partner in partners]
@@ -42,9 +48,10 @@ with frame.page("Correlation", "How do the markets move together?") as view:
         show.chart(chart, f"Correlation of {pair_name(pair)} through time")
     show.notes("Each day's value is a forecast. " + study.method(names))
     show.download(
-        "Correlation paths", "correlations",
+        "Correlation paths",
+        "correlations",
         lambda: pd.concat({pair_name(pair): found.of_pair(pair) for pair in pairs}, names=["pair"]),
-    )  # fmt: skip
+    )
 
     if controls.stored("correlation.view") == ["models"]:
         view.require_quick(

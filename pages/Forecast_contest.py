@@ -15,16 +15,29 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
         rules = sections.choose_rules(view.study)
     name, models = rules.series.name, rules.models
     view.require_quick(
-        contest.seconds(models, rules.window, rules.days), "contest", None,
-        series=name if name in view.study.assets else None, variance=rules.names, dist=rules.dists,
-        mean=view.settings.mean, window=rules.window, days=rules.days,
-    )  # fmt: skip
+        contest.seconds(models, rules.window, rules.days),
+        "contest",
+        None,
+        series=name if name in view.study.assets else None,
+        variance=rules.names,
+        dist=rules.dists,
+        mean=view.settings.mean,
+        window=rules.window,
+        days=rules.days,
+    )
     with top:
         found = rules.hold()
         show.answer(f"For {name}, {found.verdict(*rules.scoring)}")
         show.warnings(found.warnings)
         gaps, title = contest.cumulative_gaps(found, *rules.scoring), VOLATILITY_LOSSES[rules.loss]
-        show.chart(contender_lines(gaps, models, f"Total {title} above the winner's"), "Cumulative loss difference")
+        show.chart(
+            contender_lines(gaps, models, f"Total {title} above the winner's"),
+            "Cumulative loss difference",
+        )
     sections.details(found, rules)
     show.notes(*(DISTRIBUTIONS[dist].caveat for dist in rules.dists))
-    show.code(view.code(snippets.contest(view.study, name, models, rules.window, rules.days, *rules.scoring)))
+    show.code(
+        view.code(
+            snippets.contest(view.study, name, models, rules.window, rules.days, *rules.scoring)
+        )
+    )

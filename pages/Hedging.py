@@ -29,7 +29,9 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         raise InputError("A hedge needs two assets. Add another in the sidebar.")
     with columns[0]:
         usual = "NASDAQ" if {"NASDAQ", "SP500"} <= set(assets) else assets[0]
-        position = controls.select("Position", "hedge.position", {a: a for a in assets}, usual, "What you hold.")
+        position = controls.select(
+            "Position", "hedge.position", {a: a for a in assets}, usual, "What you hold."
+        )
     with columns[1]:
         others = {a: a for a in assets if a != position}
         hedge = controls.select(
@@ -48,7 +50,9 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "Copulas let falls and rises be linked differently.",
         )
     with columns[3], st.popover("More choices", width="stretch"):
-        margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", "The model of each series alone.")
+        margins = controls.select(
+            "Margins", "hedge.margins", MARGINS, "usual", "The model of each series alone."
+        )
         empirical = controls.select(
             "A copula's VaR takes returns from",
             "hedge.empirical",
@@ -56,9 +60,17 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             0,
             "The hedge ratio always uses the fitted margins.",
         )
-        static = controls.toggle("Static copulas", "hedge.static", "Hold the dependence constant within each window.")
+        static = controls.toggle(
+            "Static copulas", "hedge.static", "Hold the dependence constant within each window."
+        )
         memory = controls.slider(
-            "Days behind the mixture's weights", "hedge.memory", 20, 250, 60, 10, "Fewer reacts sooner."
+            "Days behind the mixture's weights",
+            "hedge.memory",
+            20,
+            250,
+            60,
+            10,
+            "Fewer reacts sooner.",
         )
         st.button("S&P 500 and its futures, from Yahoo", on_click=controls.choose, kwargs=FUTURES)
     pair = view.only(position, hedge)
@@ -77,6 +89,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     )
     show.chart(chart, "Hedge ratio through time")
     show.table(hedging.effectiveness(study, [name]), "effectiveness")
-    show.notes(study.method([name]), "Trading costs are not counted.", MONEY_NOTE, *study.caveats([name]))
+    show.notes(
+        study.method([name]), "Trading costs are not counted.", MONEY_NOTE, *study.caveats([name])
+    )
     sections.details(study, name)
     show.code(pair.code(snippets.overview(study, name)))

@@ -51,9 +51,12 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
         series = pickers.one_series(view.study)
     with right:
         controls.switch(
-            "Sampling", "sampling", {"daily": "Daily", "weekly": "Weekly"}, "daily",
+            "Sampling",
+            "sampling",
+            {"daily": "Daily", "weekly": "Weekly"},
+            "daily",
             "Applies to every page. Weekly returns suit markets that close hours apart.",
-        )  # fmt: skip
+        )
     show.chart(lines(series.to_frame(), "Return (%)", height=280), "Returns through time")
     show.table(summary(returns), "summary")
 
@@ -63,5 +66,8 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
     show.say(description.tests_headline(series.name, tests))
     show.table(tests, "tests")
     show.table(roots, "unit-roots")
-    show.notes("The ADF test chooses its lags by AIC. Prices should wander and returns should be stationary.")
+    show.notes(
+        "The ADF test chooses its lags by AIC. "
+        "Prices should wander and returns should be stationary."
+    )
     show.code(view.code(snippets.markets()))

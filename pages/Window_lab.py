@@ -19,7 +19,11 @@ with frame.page("Window lab", "What if the window were different?") as view:
         axes = sections.choose_axes(study)
     rows = window_lab.variants(study, axes.model, axes.dists, axes.decays, axes.refits)
     sweep = window_lab.plan(study, rows, axes.windows)
-    seconds = sum(variant.changed(window=w).seconds(name) for name, variant in rows.values() for w in axes.windows)
+    seconds = sum(
+        variant.changed(window=w).seconds(name)
+        for name, variant in rows.values()
+        for w in axes.windows
+    )
     view.require_quick(seconds, "sweep", settings, **axes._asdict(), output="sweep.csv")
 
     with top:
@@ -28,7 +32,9 @@ with frame.page("Window lab", "What if the window were different?") as view:
             metric = controls.switch("Colour by", "lab.metric", window_lab.METRICS, "breach_rate")
         with right:
             help = "The one that the sentence and the detail are about."
-            focus = controls.select("Model in focus", "lab.focus", {row: row for row in rows}, list(rows)[-1], help)
+            focus = controls.select(
+                "Model in focus", "lab.focus", {row: row for row in rows}, list(rows)[-1], help
+            )
         slot = st.empty()
         done: list[Scored] = []
 
@@ -44,11 +50,16 @@ with frame.page("Window lab", "What if the window were different?") as view:
         show.notes(
             window_lab.COLOUR_KEYS[metric],
             f"{percent(settings.level)} VaR, {settings.side}.",
-            f"Every cell is scored on the same {len(sweep.days):,} days, from {day_text(sweep.days[0])}.",
+            f"Every cell is scored on the same {len(sweep.days):,} days, from "
+            f"{day_text(sweep.days[0])}.",
             window_lab.HINDSIGHT,
-            *dict.fromkeys(note for name, variant in rows.values() for note in variant.caveats([name])),
+            *dict.fromkeys(
+                note for name, variant in rows.values() for note in variant.caveats([name])
+            ),
         )
         show.warnings(window_lab.warnings(done))
 
-    sections.details(sections.Swept(sweep, done, {row: name for row, (name, _) in rows.items()}, focus))
+    sections.details(
+        sections.Swept(sweep, done, {row: name for row, (name, _) in rows.items()}, focus)
+    )
     show.code(view.code(snippets.sweep(sweep)))

@@ -28,7 +28,12 @@ def test_the_python_and_the_commands_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks(page, "python")), {})
     assert "breaches in" in capsys.readouterr().out
-    commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("volcore ")]
+    commands = [
+        line
+        for block in blocks(page, "sh")
+        for line in block.splitlines()
+        if line.startswith("volcore ")
+    ]
     assert commands
     for command in commands:
         with pytest.raises(SystemExit, match="0"):
@@ -45,19 +50,28 @@ def new_module(path, source, monkeypatch):
 
 def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypatch):
     source = inspect.getsource(agarch).replace('name = "agarch"', 'name = "mine"')
-    monkeypatch.setitem(VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Shifted)
+    monkeypatch.setitem(
+        VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Shifted
+    )
     copy, original = (
-        answer(open_page("Overview", variance=name, horizon="10", **SMALL)) for name in ("mine", "agarch")
+        answer(open_page("Overview", variance=name, horizon="10", **SMALL))
+        for name in ("mine", "agarch")
     )
     assert copy == original != answer(open_page("Overview", horizon="10", **SMALL))
 
 
 def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):
-    module = new_module(tmp_path / "logistic.py", blocks("docs/architecture.md", "python")[0], monkeypatch)
+    module = new_module(
+        tmp_path / "logistic.py", blocks("docs/architecture.md", "python")[0], monkeypatch
+    )
     monkeypatch.setitem(DISTRIBUTIONS, "logistic", module.Logistic())
     fit = vc.Garch("egarch", "logistic").fit(trio["WTI"])
     assert_gradient_matches_differences(fit._likelihood(), 0.9 * fit._x)
-    assert 0.03 < vc.score(vc.roll(vc.Dcc(vc.Garch(dist="logistic")), trio), 0.95).breached.mean() < 0.09
+    assert (
+        0.03
+        < vc.score(vc.roll(vc.Dcc(vc.Garch(dist="logistic")), trio), 0.95).breached.mean()
+        < 0.09
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -66,7 +80,10 @@ def test_links_lead_to_files_and_headings(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / target).is_file()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+            assert (
+                f"# {anchor.replace('-', ' ')}\n"
+                in (page.parent / target).read_text("utf-8").lower()
+            )
 
 
 def test_every_public_name_is_in_the_manual():

@@ -31,7 +31,9 @@ def test_elementary_functions_are_exact_to_rounding():
 
 def test_a_kernels_cache_key_covers_helpers_and_constants_in_other_files():
     ingredients = jit._ingredients(likelihood.objective._function, {})
-    assert {"volcore.base.vector_math.log", "volcore.volatility.likelihood.VARIANCE"} <= set(ingredients)
+    assert {"volcore.base.vector_math.log", "volcore.volatility.likelihood.VARIANCE"} <= set(
+        ingredients
+    )
 
 
 def test_the_cache_is_bounded_in_bytes():
@@ -72,7 +74,15 @@ def test_digest_sees_every_value_name_and_date():
     series = pd.Series(np.zeros(60_000), name="a")
     changed = series.copy()
     changed[31_234] = 1e-9
-    assert len({digest(s) for s in (series, changed, series.rename("b"), series.set_axis(series.index + 1))}) == 4
+    assert (
+        len(
+            {
+                digest(s)
+                for s in (series, changed, series.rename("b"), series.set_axis(series.index + 1))
+            }
+        )
+        == 4
+    )
 
 
 def test_an_exception_from_the_listener_cancels_the_rest():
@@ -89,10 +99,15 @@ def test_an_exception_from_the_listener_cancels_the_rest():
 
 def test_linear_algebra_has_one_thread_inside_the_pool_and_its_own_setting_afterwards():
     def threads(_=None):
-        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+        return {
+            library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"
+        }
 
     if not threads():
         pytest.skip("This build of NumPy has no BLAS whose threads can be set")
     with threadpool_limits(2, "blas"):
-        assert in_parallel(lambda _: [*in_parallel(threads, [0]), threads()], range(3)) == [[{1}, {1}]] * 3
+        assert (
+            in_parallel(lambda _: [*in_parallel(threads, [0]), threads()], range(3))
+            == [[{1}, {1}]] * 3
+        )
         assert threads() == {2}

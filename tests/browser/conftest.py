@@ -26,7 +26,9 @@ def address(browser):
 
 @pytest.fixture
 def visit(browser, address):
-    """Opens a path in a new browser profile, and afterwards checks that nothing was asked of another host."""
+    """Opens a path in a new browser profile, and afterwards checks that nothing was asked of
+    another host.
+    """
     contexts, outside = [], []
 
     def block(route):
@@ -35,7 +37,9 @@ def visit(browser, address):
 
     def open_path(path=""):
         contexts.append(browser.new_context(viewport={"width": 1400, "height": 1000}))
-        contexts[-1].route(lambda url: url.startswith("http") and not url.startswith(address), block)
+        contexts[-1].route(
+            lambda url: url.startswith("http") and not url.startswith(address), block
+        )
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE)
         page.goto(path if path.startswith("http") else f"{address}/{path}")

@@ -14,7 +14,9 @@ def test_a_sweep_fills_its_heat_map(visit):
     page = visit(f"Window_lab?{PAIR}&lab.window=125&lab.window=500&lab.model=ewma&lab.model=dcc")
     want = vc.sweep([vc.Ewma(), vc.Dcc(vc.Garch(dist="t"))], pair(), [125, 500])["breach_rate"]
     expect(page.locator(".heatmap-label text")).to_have_count(4)
-    assert sorted(page.locator(".heatmap-label text").all_text_contents()) == sorted(f"{rate:.2f}" for rate in want)
+    assert sorted(page.locator(".heatmap-label text").all_text_contents()) == sorted(
+        f"{rate:.2f}" for rate in want
+    )
     expect(page.get_by_text("flatters it")).to_be_visible()
 
 
@@ -50,7 +52,9 @@ def test_the_report_downloads_and_opens_offline(visit, browser, tmp_path):
     report.on("pageerror", faults.append)
     report.goto(path.as_uri())
     expect(report.locator(".js-plotly-plot")).to_have_count(3)
-    assert report.locator(".headline").inner_text() == page.locator("h3").first.inner_text().replace("\u2060", "")
+    assert report.locator(".headline").inner_text() == page.locator(
+        "h3"
+    ).first.inner_text().replace("\u2060", "")
     assert faults == []
     offline.close()
 

@@ -8,12 +8,14 @@ from tests.support.server import nudge_window, pick, settled
 
 def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(visit):
     def var(window, dist):
-        return vc.roll(vc.Dcc(vc.Garch(dist=dist)), vc.log_returns(vc.load_sample().loc["2014":]), window).next_day.var(
-            0.99
-        )
+        return vc.roll(
+            vc.Dcc(vc.Garch(dist=dist)), vc.log_returns(vc.load_sample().loc["2014":]), window
+        ).next_day.var(0.99)
 
     page = visit("?start=2014-01-01")
-    figures = [f"{10_000 * var(*choice):,.0f}" for choice in [(500, "t"), (525, "t"), (525, "normal")]]
+    figures = [
+        f"{10_000 * var(*choice):,.0f}" for choice in [(500, "t"), (525, "t"), (525, "normal")]
+    ]
     assert len(set(figures)) == 3
     expect(page.locator("h3").first).to_contain_text(figures[0])
     nudge_window(page)

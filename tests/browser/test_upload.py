@@ -3,12 +3,17 @@ from playwright.sync_api import expect
 import volcore as vc
 from tests.support.server import pick, settled
 
-ODD_NAMES = ["![x](/pixel.png) **bold** $a$ :smile:", "<b>tag</b> [link](/there) www.example.test :red[x]"]
+ODD_NAMES = [
+    "![x](/pixel.png) **bold** $a$ :smile:",
+    "<b>tag</b> [link](/there) www.example.test :red[x]",
+]
 
 
 def test_an_upload_reaches_its_scorecard_and_its_names_stay_text(visit, tmp_path):
     prices = vc.load_sample().loc["2014":, ["SP500", "WTI"]].set_axis(ODD_NAMES, axis=1)
-    prices.to_csv(path := tmp_path / "_my_ [file].csv", sep=";", decimal=",", date_format="%d.%m.%Y")
+    prices.to_csv(
+        path := tmp_path / "_my_ [file].csv", sep=";", decimal=",", date_format="%d.%m.%Y"
+    )
     card = vc.score(vc.roll(vc.Dcc(vc.Garch(dist="t")), vc.log_returns(prices)))
 
     page = visit("?start=2014-01-01")
@@ -18,7 +23,9 @@ def test_an_upload_reaches_its_scorecard_and_its_names_stay_text(visit, tmp_path
 
     page.get_by_role("link", name="Correlation").click()
     expect(page.locator("h3").first).to_contain_text("the correlation of")
-    assert " and ".join(ODD_NAMES) in settled(page).locator("h3").first.inner_text().replace("\u2060", "")
+    assert " and ".join(ODD_NAMES) in settled(page).locator("h3").first.inner_text().replace(
+        "\u2060", ""
+    )
     assert ODD_NAMES[1] in page.locator(".g-ytitle").first.text_content()
     assert page.locator("img[src*=pixel], a[href*=there], a[href*=example]").count() == 0
 

@@ -10,7 +10,15 @@ import volcore as vc
 def test_it_prints_the_scorecard_and_writes_the_forecasts(volcore, tmp_path):
     path = tmp_path / "forecasts.csv"
     printed = volcore(
-        "backtest", "--assets", "SP500,WTI", "--start", "2014-01-01", "--weights", "0.7,0.3", "--output", path
+        "backtest",
+        "--assets",
+        "SP500,WTI",
+        "--start",
+        "2014-01-01",
+        "--weights",
+        "0.7,0.3",
+        "--output",
+        path,
     )
     returns = vc.log_returns(vc.load_sample().loc["2014":, ["SP500", "WTI"]])
     run = vc.roll(vc.Dcc(vc.Garch(dist="t")), returns, weights=[0.7, 0.3])
@@ -47,4 +55,6 @@ def test_it_reads_files_with_overrides_and_remedies(volcore, tmp_path):
     assert "2016-04-20" in volcore("backtest", *flags, code=2)
     printed = volcore("backtest", *flags, "--skip", "2016-04-20")
     assert "[red]mine.csv" in printed
-    assert vc.score(vc.roll(vc.Ewma(), vc.log_returns(prices.drop("2016-04-20")))).verdict in printed
+    assert (
+        vc.score(vc.roll(vc.Ewma(), vc.log_returns(prices.drop("2016-04-20")))).verdict in printed
+    )

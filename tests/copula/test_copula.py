@@ -26,16 +26,22 @@ def ranks(pair):
 
 def reference_log_density(family, u, parameter, nu=None):
     if FAMILIES[family].is_correlation:
-        copula = reference.StudentTCopula(parameter, nu) if nu else reference.GaussianCopula(parameter)
+        copula = (
+            reference.StudentTCopula(parameter, nu) if nu else reference.GaussianCopula(parameter)
+        )
     else:
-        copula = (reference.ClaytonCopula if family == "clayton" else reference.GumbelCopula)(parameter)
+        copula = (reference.ClaytonCopula if family == "clayton" else reference.GumbelCopula)(
+            parameter
+        )
     return np.log(copula.pdf(1 - u if family == "survival-gumbel" else u))
 
 
 @every_family
 def test_static_densities_equal_statsmodels(family, ranks):
     fit = vc.Copula(family, dynamic=False).fit(ranks)
-    assert fit.loglik == pytest.approx(reference_log_density(family, ranks.to_numpy(), *fit.params).sum(), abs=1e-3)
+    assert fit.loglik == pytest.approx(
+        reference_log_density(family, ranks.to_numpy(), *fit.params).sum(), abs=1e-3
+    )
     assert vc.Copula(family).fit(ranks).loglik >= fit.loglik
 
 
@@ -43,7 +49,9 @@ def test_static_densities_equal_statsmodels(family, ranks):
 @pytest.mark.parametrize("tau", [0.05, 0.5, 0.95])
 def test_draws_have_uniform_margins_and_the_right_tau(family, tau):
     first, noise = np.random.default_rng(0).normal(size=(2, 20_000))
-    second = FAMILIES[family].conditional(first, noise, float(FAMILIES[family].from_tau(np.array(tau))), 4.0)
+    second = FAMILIES[family].conditional(
+        first, noise, float(FAMILIES[family].from_tau(np.array(tau))), 4.0
+    )
     assert stats.kstest(second, "norm").pvalue > 0.01
     assert stats.kendalltau(first, second).statistic == pytest.approx(tau, abs=0.012)
 
@@ -64,7 +72,9 @@ def test_simulated_dynamics_are_recovered(family):
     for first, noise in np.random.default_rng(2).normal(size=(8000, 2, 1)):
         rows.append(special.ndtr([first[0], kind.conditional(first, noise, parameter, 5.0)[0]]))
         index = omega + beta * parameter + gamma * abs(rows[-1][0] - rows[-1][1])
-        parameter = float(np.clip(np.tanh(index / 2) if kind.is_correlation else index, *kind.limits))
+        parameter = float(
+            np.clip(np.tanh(index / 2) if kind.is_correlation else index, *kind.limits)
+        )
     fit = vc.Copula(family).fit(pd.DataFrame(rows))
     errors = fit.std_errors()
     assert ((fit.params - [omega, beta, gamma, 5.0][: len(errors)]).abs() < 3.5 * errors).all()
@@ -88,20 +98,30 @@ def test_a_mixtures_weights_maximise_the_last_sixty_days(ranks):
     np.testing.assert_allclose(weights.sum(axis=1), 1)
     densities = np.exp(
         [
-            [reference_log_density(name, u[[t]], fit.path[name].iloc[t]).item() for name in fit.path]
+            [
+                reference_log_density(name, u[[t]], fit.path[name].iloc[t]).item()
+                for name in fit.path
+            ]
             for t in range(440, 500)
         ]
     )
     rivals = np.random.default_rng(0).dirichlet(np.full(3, 0.5), 3000)
-    assert np.log(densities @ weights[500]).sum() > np.log(densities @ rivals.T).sum(axis=0).max() - 1e-3
+    assert (
+        np.log(densities @ weights[500]).sum()
+        > np.log(densities @ rivals.T).sum(axis=0).max() - 1e-3
+    )
 
 
 def test_normal_margins_and_a_gaussian_copula_give_the_closed_form(pair):
-    run = vc.roll(vc.CopulaGarch(vc.Garch(), vc.Copula(dynamic=False)), pair.iloc[:540], weights="hedge")
+    run = vc.roll(
+        vc.CopulaGarch(vc.Garch(), vc.Copula(dynamic=False)), pair.iloc[:540], weights="hedge"
+    )
     closed = vc.roll(vc.Ccc(), pair.iloc[:540], weights="hedge")
     np.testing.assert_allclose(run.hedge_ratio, closed.hedge_ratio, rtol=5e-3)
     np.testing.assert_allclose(run.es(0.99), closed.es(0.99), rtol=0.03)
-    np.testing.assert_allclose(run.realized, (pair["NASDAQ"] - run.hedge_ratio * pair["SP500"]).dropna())
+    np.testing.assert_allclose(
+        run.realized, (pair["NASDAQ"] - run.hedge_ratio * pair["SP500"]).dropna()
+    )
 
 
 @pytest.mark.parametrize("family", ["gumbel", "survival-gumbel", "clayton"])
@@ -111,7 +131,10 @@ def test_negative_dependence_is_rotated(family, pair):
     np.testing.assert_allclose(turned.hedge_ratio, -straight.hedge_ratio, rtol=1e-2)
     assert model.fit(data * [1, -1]).copula.rotated
     assert (
-        vc.roll(vc.CopulaGarch(copula=vc.Copula("mixture")), data * [1, -1], weights="hedge").hedge_ratio.max() < -0.5
+        vc.roll(
+            vc.CopulaGarch(copula=vc.Copula("mixture")), data * [1, -1], weights="hedge"
+        ).hedge_ratio.max()
+        < -0.5
     )
 
 
@@ -120,7 +143,10 @@ def test_a_futures_roll_cannot_throw_the_path_out_of_its_range(family, pair):
     rolled = pair.iloc[:560].copy()
     rolled.iloc[510] = [4, -4]
     model = vc.CopulaGarch(copula=vc.Copula(family))
-    run, fitted = vc.roll(model, rolled, weights="hedge", refit_every=100), model.fit(rolled.iloc[:500])
+    run, fitted = (
+        vc.roll(model, rolled, weights="hedge", refit_every=100),
+        model.fit(rolled.iloc[:500]),
+    )
     assert run.dependence["tau"].min() > fitted.copula.dependence["tau"].min() - 0.01
     assert run.hedge_ratio.min() > -0.05
     assert np.isfinite(run.es(0.99)).all()
@@ -154,4 +180,7 @@ def test_bad_input_is_named(pair, ranks, trio):
 
 def test_a_runaway_at_the_end_of_a_window_does_not_reverse_the_hedge():
     returns = vc.log_returns(vc.load_sample().loc["2011-01-01":"2013-03-01", ["NASDAQ", "SP500"]])
-    assert vc.roll(vc.CopulaGarch(copula=vc.Copula("t")), returns, weights="hedge").hedge_ratio.min() > 0.5
+    assert (
+        vc.roll(vc.CopulaGarch(copula=vc.Copula("t")), returns, weights="hedge").hedge_ratio.min()
+        > 0.5
+    )

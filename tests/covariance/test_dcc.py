@@ -19,7 +19,9 @@ def test_the_joint_likelihood_and_path_equal_a_plain_implementation(dist, trio):
         z = stats.norm.ppf(np.column_stack([margin.pit for margin in fit.margins.values()]))
         rest = sum(margin.loglik for margin in fit.margins.values()) - stats.norm.logpdf(z).sum()
     path = plain_dcc.correlations(z, fit.params["a"], fit.params["b"])
-    assert fit.loglik == pytest.approx(plain_dcc.log_density(z, path, fit.params.get("nu")) + rest, abs=1e-5)
+    assert fit.loglik == pytest.approx(
+        plain_dcc.log_density(z, path, fit.params.get("nu")) + rest, abs=1e-5
+    )
     np.testing.assert_allclose(fit.correlation("EUR", "WTI"), path[:-1, 1, 2], atol=1e-8)
     assert fit.loglik > vc.Ccc(vc.Garch(dist=dist)).fit(trio).loglik + 10
 
@@ -32,7 +34,10 @@ def test_the_gradient(dist, trio):
 
 
 def test_simulated_parameters_are_recovered():
-    rng, target = np.random.default_rng(5), np.array([[1, 0.5, 0.2], [0.5, 1, -0.1], [0.2, -0.1, 1]])
+    rng, target = (
+        np.random.default_rng(5),
+        np.array([[1, 0.5, 0.2], [0.5, 1, -0.1], [0.2, -0.1, 1]]),
+    )
     q, rows = target, []
     for _ in range(6000):
         rows.append(np.linalg.cholesky(plain_dcc.rescaled(q)) @ rng.standard_normal(3))
@@ -45,9 +50,16 @@ def test_the_next_days_var_follows_from_a_fit_of_the_last_window(trio):
     fit = model.fit(trio.iloc[-500:])
     mean, sigma = np.array([margin.forecast(1).iloc[0] for margin in fit.margins.values()]).T
     a, b, nu = fit.params
-    spread = np.sqrt(weights * sigma @ plain_dcc.correlations(plain_dcc.residuals(fit), a, b)[-1] @ (weights * sigma))
+    spread = np.sqrt(
+        weights
+        * sigma
+        @ plain_dcc.correlations(plain_dcc.residuals(fit), a, b)[-1]
+        @ (weights * sigma)
+    )
     want = -weights @ mean + spread * stats.t.ppf(0.99, nu) * np.sqrt((nu - 2) / nu)
-    assert vc.roll(model, trio.iloc[-520:], 500, weights).next_day.var(0.99) == pytest.approx(want, rel=1e-3)
+    assert vc.roll(model, trio.iloc[-520:], 500, weights).next_day.var(0.99) == pytest.approx(
+        want, rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("dist", ["ged", "ht"])
@@ -59,4 +71,6 @@ def test_a_simulated_portfolio_of_almost_one_asset_is_its_margin(dist, trio):
         np.testing.assert_allclose(joint.var(0.99, side), alone.var(0.99, side), rtol=0.015)
         np.testing.assert_allclose(joint.es(0.975, side), alone.es(0.975, side), rtol=0.03)
     np.testing.assert_allclose(joint.pit, alone.pit, atol=2e-3)
-    np.testing.assert_allclose(vc.roll(vc.Dcc(margin), data, weights=[0, 1, 0]).es(0.99), alone.es(0.99), rtol=1e-9)
+    np.testing.assert_allclose(
+        vc.roll(vc.Dcc(margin), data, weights=[0, 1, 0]).es(0.99), alone.es(0.99), rtol=1e-9
+    )

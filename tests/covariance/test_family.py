@@ -10,8 +10,19 @@ from volcore.covariance.moments import Moments
 from volcore.estimation.inference import Likelihood
 
 T = vc.Garch(dist="t")
-DCCS = [vc.Dcc(T, "asymmetric"), vc.Dcc(T, "generalized"), vc.Dcc(T, "tse-tsui"), vc.Dcc(T, order=(2, 2))]
-VECHS = [vc.Bekk("scalar"), vc.Bekk("diagonal"), vc.Bekk("full"), vc.Vech("diagonal"), vc.Vech("full")]
+DCCS = [
+    vc.Dcc(T, "asymmetric"),
+    vc.Dcc(T, "generalized"),
+    vc.Dcc(T, "tse-tsui"),
+    vc.Dcc(T, order=(2, 2)),
+]
+VECHS = [
+    vc.Bekk("scalar"),
+    vc.Bekk("diagonal"),
+    vc.Bekk("full"),
+    vc.Vech("diagonal"),
+    vc.Vech("full"),
+]
 
 
 def over(models):
@@ -30,14 +41,20 @@ def plain_path(model, params, z):
         path = [plain_dcc.rescaled(target)] * memory
         for t in range(memory, len(z)):
             path.append(
-                (1 - a - b) * path[0] + a * plain_dcc.rescaled(z[t - memory : t].T @ z[t - memory : t]) + b * path[-1]
+                (1 - a - b) * path[0]
+                + a * plain_dcc.rescaled(z[t - memory : t].T @ z[t - memory : t])
+                + b * path[-1]
             )
         return np.array(path)
     a, a2, b, b2, _ = params
     products, path = [target, target] + [np.outer(row, row) for row in z], [target, target]
     for t in range(len(z)):
         path.append(
-            (1 - a - a2 - b - b2) * target + a * products[t + 1] + a2 * products[t] + b * path[-1] + b2 * path[-2]
+            (1 - a - a2 - b - b2) * target
+            + a * products[t + 1]
+            + a2 * products[t]
+            + b * path[-1]
+            + b2 * path[-2]
         )
     return np.array([plain_dcc.rescaled(q) for q in path[2:]])
 
@@ -51,9 +68,14 @@ def test_dcc_variants_follow_their_definitions(model, trio):
         - np.log(fit.volatility).sum().sum()
     )
     assert fit.loglik == pytest.approx(want, abs=1e-4)
-    assert fit.loglik > (vc.Ccc(T) if model.dynamics == "tse-tsui" else vc.Dcc(T)).fit(trio).loglik - 1e-6
+    assert (
+        fit.loglik
+        > (vc.Ccc(T) if model.dynamics == "tse-tsui" else vc.Dcc(T)).fit(trio).loglik - 1e-6
+    )
     x = fit._stage.internal(fit.params.to_numpy()[None], fit._inputs)[0]
-    assert_gradient_matches_differences(Likelihood(fit._stage.problem(), fit._inputs.values[0]), 0.95 * x + 0.002)
+    assert_gradient_matches_differences(
+        Likelihood(fit._stage.problem(), fit._inputs.values[0]), 0.95 * x + 0.002
+    )
     assert fit.std_errors().dropna().between(1e-4, 5).all()
     assert fit.std_errors().count() >= 3
 
@@ -69,7 +91,9 @@ def test_bekk_and_vec_follow_their_definitions(model, trio):
 
     def term(weights, x):
         if isinstance(model, vc.Vech):
-            return matrix(x[lower] @ weights.reshape(3, 3) if model.form == "full" else weights * x[lower])
+            return matrix(
+                x[lower] @ weights.reshape(3, 3) if model.form == "full" else weights * x[lower]
+            )
         root = {
             "scalar": lambda: np.sqrt(weights) * np.eye(2),
             "diagonal": lambda: np.diag(weights),
@@ -81,8 +105,15 @@ def test_bekk_and_vec_follow_their_definitions(model, trio):
     for shock in shocks[:-1]:
         path.append(matrix(c) + term(a, np.outer(shock, shock)) + term(b, path[-1]))
     assert fit.loglik == pytest.approx(plain_dcc.log_density(shocks, path), abs=1e-5)
-    np.testing.assert_allclose(fit.correlation("SP500", "WTI"), [plain_dcc.rescaled(h)[0, 1] for h in path], atol=1e-8)
-    assert np.linalg.eigvalsh((np.array(path[1:]) - matrix(c)) / np.outer(pair.std(), pair.std())).min() > -2e-6
+    np.testing.assert_allclose(
+        fit.correlation("SP500", "WTI"), [plain_dcc.rescaled(h)[0, 1] for h in path], atol=1e-8
+    )
+    assert (
+        np.linalg.eigvalsh(
+            (np.array(path[1:]) - matrix(c)) / np.outer(pair.std(), pair.std())
+        ).min()
+        > -2e-6
+    )
     assert (fit.std_errors("opg").dropna() > 0).sum() >= len(fit.params) - 2
 
     coming = matrix(c) + term(a, np.outer(shocks[-1], shocks[-1])) + term(b, path[-1])
@@ -130,7 +161,9 @@ def test_two_stage_standard_errors_match_the_spread_of_estimates():
 
     fits = [vc.Dcc().fit(with_garch(correlated(2000, 2, 0.06, 0.9, seed))) for seed in range(50)]
     np.testing.assert_allclose(
-        np.median([fit.std_errors() for fit in fits], axis=0), np.std([fit.params for fit in fits], axis=0), rtol=0.3
+        np.median([fit.std_errors() for fit in fits], axis=0),
+        np.std([fit.params for fit in fits], axis=0),
+        rtol=0.3,
     )
 
 
@@ -142,8 +175,12 @@ def test_above_25_assets_neighbouring_pairs_recover_the_parameters():
     path = plain_dcc.correlations(z, *fit.params)
     rho, one, other = path[:-1, range(29), range(1, 30)], z[:, :-1], z[:, 1:]
     links = stats.norm.logpdf(other, rho * one, np.sqrt(1 - rho**2)) - stats.norm.logpdf(other)
-    assert fit.loglik == pytest.approx(sum(margin.loglik for margin in fit.margins.values()) + links.sum())
-    sigma = np.array([margin.forecast(1)["volatility"].iloc[0] for margin in fit.margins.values()]) / 30
+    assert fit.loglik == pytest.approx(
+        sum(margin.loglik for margin in fit.margins.values()) + links.sum()
+    )
+    sigma = (
+        np.array([margin.forecast(1)["volatility"].iloc[0] for margin in fit.margins.values()]) / 30
+    )
     run = vc.roll(vc.Dcc(), pd.concat([returns, returns.iloc[:1]], ignore_index=True), 1500)
     assert run.volatility.iloc[0] == pytest.approx(np.sqrt(sigma @ path[-1] @ sigma), rel=0.02)
 
@@ -151,15 +188,25 @@ def test_above_25_assets_neighbouring_pairs_recover_the_parameters():
 def test_ten_days_sum_the_daily_forecasts_with_correlation_decaying(trio):
     fit = vc.Dcc().fit(trio.iloc[-500:])
     path, total = plain_dcc.correlations(plain_dcc.residuals(fit), *fit.params), 0
-    sigmas = np.column_stack([margin.forecast(10)["volatility"] for margin in fit.margins.values()]) / 3
+    sigmas = (
+        np.column_stack([margin.forecast(10)["volatility"] for margin in fit.margins.values()]) / 3
+    )
     for day, sigma in enumerate(sigmas):
         total += sigma @ (path[0] + fit.params.sum() ** day * (path[-1] - path[0])) @ sigma
-    assert vc.roll(vc.Dcc(), trio.iloc[-520:], horizon=10).next_day.volatility ** 2 == pytest.approx(total, rel=1e-3)
+    assert vc.roll(
+        vc.Dcc(), trio.iloc[-520:], horizon=10
+    ).next_day.volatility ** 2 == pytest.approx(total, rel=1e-3)
 
 
 def test_the_constant_correlation_test_has_size_and_power():
     assert (
-        np.mean([vc.constant_correlation_test(correlated(600, 3, 0, 0, s), 3).p_value < 0.05 for s in range(60)]) < 0.12
+        np.mean(
+            [
+                vc.constant_correlation_test(correlated(600, 3, 0, 0, s), 3).p_value < 0.05
+                for s in range(60)
+            ]
+        )
+        < 0.12
     )
     assert vc.constant_correlation_test(correlated(3000, 3, 0.1, 0.85, 0), 3).p_value < 1e-4
 

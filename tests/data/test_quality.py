@@ -36,7 +36,9 @@ def test_each_fault_is_found_and_its_first_remedy_cures_it(clean, rows, change, 
     assert "NASDAQ" in finding.text
     remedy = finding.remedies[0]
     assets = tuple(name for name in clean if name != remedy.drop)
-    cured = Selection(assets, remedy.start, skipped=remedy.skip, splits=(remedy.split,) if remedy.split else ())
+    cured = Selection(
+        assets, remedy.start, skipped=remedy.skip, splits=(remedy.split,) if remedy.split else ()
+    )
     assert inspect(Market(clean, "").picked(cured)) == []
 
 

@@ -19,11 +19,17 @@ DAYS = pd.bdate_range("2021-03-01", periods=45)
 def prices(seed=0, names=("Alpha", "Beta", "Gamma")):
     rng = np.random.default_rng(seed)
     walks = np.exp(rng.normal(0, 0.02, (len(DAYS), len(names))).cumsum(axis=0))
-    return pd.DataFrame(walks * rng.choice([8, 990, 25_000], len(names)), DAYS, list(names)).round(2)
+    return pd.DataFrame(walks * rng.choice([8, 990, 25_000], len(names)), DAYS, list(names)).round(
+        2
+    )
 
 
 def read(content, **options):
-    return read_content("file.csv", content.encode() if isinstance(content, str) else content, ReadOptions(**options))
+    return read_content(
+        "file.csv",
+        content.encode() if isinstance(content, str) else content,
+        ReadOptions(**options),
+    )
 
 
 def assert_same(found, want):
@@ -32,13 +38,26 @@ def assert_same(found, want):
 
 
 DATE_STYLES = [
-    *(lambda day, pattern=pattern: day.strftime(pattern) for pattern in (
-        "%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%Y%m%d", "%d-%b-%y", "%b %d, %Y", "%A, %d %B %Y",
-        "%Y-%m-%d 00:00:00+09:00", "%Y/%m/%d 16:00", "%m/%d/%Y 4:00 PM",
-    )),
+    *(
+        lambda day, pattern=pattern: day.strftime(pattern)
+        for pattern in (
+            "%Y-%m-%d",
+            "%d/%m/%Y",
+            "%m/%d/%Y",
+            "%d.%m.%y",
+            "%m/%d/%y",
+            "%Y%m%d",
+            "%d-%b-%y",
+            "%b %d, %Y",
+            "%A, %d %B %Y",
+            "%Y-%m-%d 00:00:00+09:00",
+            "%Y/%m/%d 16:00",
+            "%m/%d/%Y 4:00 PM",
+        )
+    ),
     lambda day: str((day - pd.Timestamp("1899-12-30")).days),
     lambda day: f"{day.year - 1911}/{day:%m/%d}",
-]  # fmt: skip
+]
 NUMBER_STYLES = [
     "{:.2f}".format,
     "{:,.2f}".format,
@@ -59,10 +78,16 @@ LANGUAGES = [
 
 
 @given(
-    st.integers(0, 999), st.sampled_from(["wide", "long", "ohlc"]), st.sampled_from(DATE_STYLES),
-    st.sampled_from(NUMBER_STYLES), st.sampled_from(LANGUAGES), st.sampled_from(",;\t|"),
-    st.sampled_from(["", "N/A", "null", "-", "."]), st.booleans(), st.booleans(),
-)  # fmt: skip
+    st.integers(0, 999),
+    st.sampled_from(["wide", "long", "ohlc"]),
+    st.sampled_from(DATE_STYLES),
+    st.sampled_from(NUMBER_STYLES),
+    st.sampled_from(LANGUAGES),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["", "N/A", "null", "-", "."]),
+    st.booleans(),
+    st.booleans(),
+)
 def test_generated_files_round_trip(
     seed, layout, day_text, number_text, language, separator, missing, newest_first, dressed
 ):
@@ -73,7 +98,10 @@ def test_generated_files_round_trip(
         return missing if np.isnan(value) else number_text(value)
 
     if layout == "wide":
-        head, rows = [words[0], *want], [[day_text(day), *map(cell, row)] for day, row in want.iterrows()]
+        head, rows = (
+            [words[0], *want],
+            [[day_text(day), *map(cell, row)] for day, row in want.iterrows()],
+        )
     elif layout == "long":
         head, rows = (
             [words[6], words[0], words[4]],
@@ -82,12 +110,21 @@ def test_generated_files_round_trip(
     else:
         want, order = want[["Alpha"]], np.random.default_rng(seed).permutation(6)
         table = [words[:6]] + [
-            [day_text(d), *map(cell, (v + 0.1, v + 1, v - 1, v)), "1200"] for d, v in want["Alpha"].items()
+            [day_text(d), *map(cell, (v + 0.1, v + 1, v - 1, v)), "1200"]
+            for d, v in want["Alpha"].items()
         ]
         head, *rows = np.array(table)[:, order].tolist()
     rows = [head, *(rows[::-1] if newest_first else rows)]
     if dressed:
-        rows = [["Daily closes, from a vendor"], [], *rows[:9], [], *rows[9:], [], ["Source: the vendor, 2021"]]
+        rows = [
+            ["Daily closes, from a vendor"],
+            [],
+            *rows[:9],
+            [],
+            *rows[9:],
+            [],
+            ["Source: the vendor, 2021"],
+        ]
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     assert_same(read(text.getvalue().encode(encoding)).table, want)
@@ -97,7 +134,9 @@ def test_generated_files_round_trip(
 def test_containers(kind, tmp_path):
     want, path = (prices() + 0.001).round(3), tmp_path / f"prices.{kind}"
     writers = {"xlsx": want.to_excel, "parquet": want.to_parquet, "zip": want.to_csv}
-    writers.get(kind, lambda p: p.write_text(want.rename_axis("Date").reset_index().to_string(index=False)))(path)
+    writers.get(
+        kind, lambda p: p.write_text(want.rename_axis("Date").reset_index().to_string(index=False))
+    )(path)
     assert_same(vc.read_prices(path), want)
 
 
@@ -105,10 +144,17 @@ def test_containers(kind, tmp_path):
 @pytest.mark.parametrize("ticker_first", [False, True])
 def test_fields_under_tickers_give_the_adjusted_close(ticker_first, flat):
     want = prices()
-    table = pd.concat({"Close": want * 2, "Adj Close": want, "High": want * 3, "Volume": want * 0 + 5}, axis=1)
+    table = pd.concat(
+        {"Close": want * 2, "Adj Close": want, "High": want * 3, "Volume": want * 0 + 5}, axis=1
+    )
     table = table.rename_axis(index="Date", columns=["Price", "Ticker"])
     table = table.swaplevel(axis=1) if ticker_first else table
-    assert_same(read((table.set_axis(table.columns.map("_".join), axis=1) if flat else table).to_csv()).table, want)
+    assert_same(
+        read(
+            (table.set_axis(table.columns.map("_".join), axis=1) if flat else table).to_csv()
+        ).table,
+        want,
+    )
 
 
 def test_series_side_by_side_keep_their_own_dates():
@@ -116,12 +162,22 @@ def test_series_side_by_side_keep_their_own_dates():
     text += "2024-01-02,10,,2024-01-04,20\n2024-01-03,11,,2024-01-05,21\n"
     assert read(text).table.stack().dropna().to_dict() == {
         (pd.Timestamp(2024, 1, day), name): value
-        for day, name, value in [(2, "SPX Index", 10), (3, "SPX Index", 11), (4, "NKY Index", 20), (5, "NKY Index", 21)]
+        for day, name, value in [
+            (2, "SPX Index", 10),
+            (3, "SPX Index", 11),
+            (4, "NKY Index", 20),
+            (5, "NKY Index", 21),
+        ]
     }
 
 
 def test_tickers_that_are_also_field_names_stay_assets():
-    assert list(read(prices(names=["KO", "LOW", "NAV", "Low Vol"]).to_csv()).table) == ["KO", "LOW", "NAV", "Low Vol"]
+    assert list(read(prices(names=["KO", "LOW", "NAV", "Low Vol"]).to_csv()).table) == [
+        "KO",
+        "LOW",
+        "NAV",
+        "Low Vol",
+    ]
 
 
 def test_local_midnights_written_in_utc_keep_their_day():
@@ -158,11 +214,14 @@ def test_what_is_left_out_is_reported(tmp_path):
     )
     with pytest.warns(UserWarning, match="p.csv") as caught:
         assert vc.read_prices(path)["A"].tolist() == [1, 2]
-    assert all(word in " ".join(str(w.message) for w in caught) for word in ("Gone", "row 6", "-99.99"))
+    assert all(
+        word in " ".join(str(w.message) for w in caught) for word in ("Gone", "row 6", "-99.99")
+    )
 
 
 UNNAMED_RANGE = "".join(
-    f"{d:%Y-%m-%d},{v},{v + 1},{v - 1},{v + 0.5}\n" for d, v in zip(DAYS, range(100, 145), strict=True)
+    f"{d:%Y-%m-%d},{v},{v + 1},{v - 1},{v + 0.5}\n"
+    for d, v in zip(DAYS, range(100, 145), strict=True)
 )
 MURKY_RETURNS = (vc.log_returns(prices()) / 20).to_csv()
 
@@ -178,8 +237,18 @@ MURKY_RETURNS = (vc.log_returns(prices()) / 20).to_csv()
         ),
         ("Datum;Kurs\n13.02.2024;1.234\n14.02.2024;1.250\n", "thousands", {"decimal": ","}, 1250),
         ("Day,a,b,c,d\n" + UNNAMED_RANGE, "close is not named", {"columns": ["d"]}, 144.5),
-        ("Date,Ticker,X,Y\n2024-01-02,A,1,2\n2024-01-02,B,3,4\n", "several figures", {"columns": "Y"}, 4),
-        (MURKY_RETURNS, "percent or fractions", {"holds": "percent"}, float(MURKY_RETURNS.split(",")[-1])),
+        (
+            "Date,Ticker,X,Y\n2024-01-02,A,1,2\n2024-01-02,B,3,4\n",
+            "several figures",
+            {"columns": "Y"},
+            4,
+        ),
+        (
+            MURKY_RETURNS,
+            "percent or fractions",
+            {"holds": "percent"},
+            float(MURKY_RETURNS.split(",")[-1]),
+        ),
     ],
     ids=["dates", "decimals", "range", "long", "unit"],
 )
@@ -213,7 +282,10 @@ def zipped(**members):
         (lambda: b"0" * (51 << 20), "50 MB"),
         (lambda: zipped(a="0" * (51 << 20)), "50 MB once unpacked"),
         (lambda: prices(names=[f"S{k}" for k in range(501)]).to_csv(), "500 series"),
-        (lambda: pd.Series(1.5, pd.date_range("1880-01-01", periods=50_001)).to_csv(), "50,000 dates"),
+        (
+            lambda: pd.Series(1.5, pd.date_range("1880-01-01", periods=50_001)).to_csv(),
+            "50,000 dates",
+        ),
     ],
 )
 def test_bad_files_are_refused_by_name(make, message):
@@ -242,23 +314,31 @@ def test_a_mangled_file_is_read_or_refused_and_never_crashes(edits):
             {"7": [1, -2]},
         ),
         (
-            "Date,NAV,Shares Outstanding,Total Net Assets\n2024-01-02,50.1,70,3507\n2024-01-03,50.4,71,3578\n",
+            "Date,NAV,Shares Outstanding,Total Net "
+            "Assets\n2024-01-02,50.1,70,3507\n2024-01-03,50.4,71,3578\n",
             {"file": [50.1, 50.4]},
         ),
         (
-            "series,Symbol,Date,Close,Total Traded Quantity\nEQ,TCS,2024-01-02,150.6,10\nEQ,TCS,2024-01-03,151,20\n",
+            "series,Symbol,Date,Close,Total Traded "
+            "Quantity\nEQ,TCS,2024-01-02,150.6,10\nEQ,TCS,2024-01-03,151,20\n",
             {"TCS": [150.6, 151]},
         ),
         (
             "gvkey,iid,datadate,tic,prccd\n001690,01,20240102,AAPL,185.64\n001690,01,20240103,AAPL,184.25\n",
             {"AAPL": [185.64, 184.25]},
         ),
-        ("Date,Return (bps)\n2024-01-02,41\n2024-01-03,-120\n2024-01-04,90\n", {"file": [0.41, -1.2, 0.9]}),
+        (
+            "Date,Return (bps)\n2024-01-02,41\n2024-01-03,-120\n2024-01-04,90\n",
+            {"file": [0.41, -1.2, 0.9]},
+        ),
         (
             "t,Date,Year,A\n1,2024-01-02,2024,0.5\n2,2024-01-03,2024,-1.2\n3,2024-01-04,2024,0.9\n",
             {"A": [0.5, -1.2, 0.9]},
         ),
-        ("Date,A,B,VIX\n2024-01-02,0.5,-0.3,14\n2024-01-03,-1.2,0.8,15.5\n", {"A": [0.5, -1.2], "B": [-0.3, 0.8]}),
+        (
+            "Date,A,B,VIX\n2024-01-02,0.5,-0.3,14\n2024-01-03,-1.2,0.8,15.5\n",
+            {"A": [0.5, -1.2], "B": [-0.3, 0.8]},
+        ),
         (
             '"A" "B"\n"2024-01-02" 150.62 135.56\n"2024-01-03" 151.1 136.2\n',
             {"A": [150.62, 151.1], "B": [135.56, 136.2]},
@@ -268,28 +348,49 @@ def test_a_mangled_file_is_read_or_refused_and_never_crashes(edits):
             {"file": [2, 2.1]},
         ),
         (
-            '"";EUR.AC;FLAGS\nEinheit;USD;\nStand vom;22.04.2024 16:00 Uhr;\n2024-01-02;1,0956;\n2024-01-03;1,0919;\n',
+            '"";EUR.AC;FLAGS\nEinheit;USD;\nStand vom;22.04.2024 16:00 '
+            "Uhr;\n2024-01-02;1,0956;\n2024-01-03;1,0919;\n",
             {"EUR.AC": [1.0956, 1.0919]},
         ),
     ],
-    ids=["crsp", "fund", "nse", "compustat", "points", "counter", "level", "r", "unix", "bundesbank"],
+    ids=[
+        "crsp",
+        "fund",
+        "nse",
+        "compustat",
+        "points",
+        "counter",
+        "level",
+        "r",
+        "unix",
+        "bundesbank",
+    ],
 )
 def test_vendors_extra_columns_and_codes_are_not_taken_for_series(text, want):
-    assert read(text).table.to_dict("list") == {name: pytest.approx(values) for name, values in want.items()}
+    assert read(text).table.to_dict("list") == {
+        name: pytest.approx(values) for name, values in want.items()
+    }
 
 
 @pytest.mark.parametrize(
-    ("market", "written"), [("Europe/London", "UTC"), ("America/New_York", "Etc/GMT+5"), ("Asia/Tokyo", "UTC")]
+    ("market", "written"),
+    [("Europe/London", "UTC"), ("America/New_York", "Etc/GMT+5"), ("Asia/Tokyo", "UTC")],
 )
-@pytest.mark.parametrize("spell", [str, lambda moment: str(int(moment.timestamp()))], ids=["text", "unix"])
-def test_midnights_written_in_another_zone_keep_their_day_through_a_clock_change(market, written, spell):
+@pytest.mark.parametrize(
+    "spell", [str, lambda moment: str(int(moment.timestamp()))], ids=["text", "unix"]
+)
+def test_midnights_written_in_another_zone_keep_their_day_through_a_clock_change(
+    market, written, spell
+):
     days = pd.bdate_range("2024-02-01", "2024-05-01")
     moments = days.tz_localize(market).tz_convert(written)
     text = "Date,A\n" + "".join(f"{spell(moment)},{100 + k}\n" for k, moment in enumerate(moments))
     assert list(read(text).table.index) == list(days)
 
 
-@pytest.mark.parametrize(("week", "time"), [("1111100", "21:00:00+00:00"), ("1111001", "15:00:00+03:00")])
+@pytest.mark.parametrize(
+    ("week", "time"), [("1111100", "21:00:00+00:00"), ("1111001", "15:00:00+03:00")]
+)
 def test_closing_times_keep_their_day_also_where_the_week_starts_on_sunday(week, time):
     days = pd.bdate_range("2024-02-01", periods=30, freq="C", weekmask=week)
     text = "Date,A\n" + "".join(f"{day:%Y-%m-%d} {time},{100 + k}\n" for k, day in enumerate(days))
@@ -297,12 +398,18 @@ def test_closing_times_keep_their_day_also_where_the_week_starts_on_sunday(week,
 
 
 def long_file(*tickers):
-    rows = [f"2024-01-0{2 + k},{name},{10 + k}\n2024-01-0{2 + k},KO,{60 + k}\n" for k, name in enumerate(tickers)]
+    rows = [
+        f"2024-01-0{2 + k},{name},{10 + k}\n2024-01-0{2 + k},KO,{60 + k}\n"
+        for k, name in enumerate(tickers)
+    ]
     return "Date,Ticker,Close\n" + "".join(rows)
 
 
 def test_an_accent_stored_in_two_ways_is_one_asset():
-    assert read(long_file("Nestl\u00e9", "Nestle\u0301")).table.to_dict("list") == {"Nestlé": [10, 11], "KO": [60, 61]}
+    assert read(long_file("Nestl\u00e9", "Nestle\u0301")).table.to_dict("list") == {
+        "Nestlé": [10, 11],
+        "KO": [60, 61],
+    }
 
 
 @pytest.mark.parametrize("other", ["meta", "META.", "ＭＥＴＡ"])

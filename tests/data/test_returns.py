@@ -5,7 +5,10 @@ import pytest
 import volcore as vc
 from volcore.data.samples import SAMPLES
 
-PRICES = pd.DataFrame({"A": [100, 110, 121, 133.1], "B": [50, np.nan, 25, 50]}, pd.bdate_range("2024-01-04", periods=4))
+PRICES = pd.DataFrame(
+    {"A": [100, 110, 121, 133.1], "B": [50, np.nan, 25, 50]},
+    pd.bdate_range("2024-01-04", periods=4),
+)
 
 
 def test_calendars_are_aligned_before_differencing():
@@ -41,7 +44,12 @@ def test_the_sample_holds_known_closes():
 
 
 @pytest.mark.parametrize(
-    "relabel", [lambda days: days.date, lambda days: days.strftime("%Y-%m-%d"), lambda days: days.to_period("D")]
+    "relabel",
+    [
+        lambda days: days.date,
+        lambda days: days.strftime("%Y-%m-%d"),
+        lambda days: days.to_period("D"),
+    ],
 )
 def test_dates_of_any_kind_are_ordered_by_time(relabel, sp500):
     backwards = sp500.set_axis(relabel(sp500.index)).iloc[::-1]
@@ -65,7 +73,11 @@ def test_dates_as_ambiguous_text_are_refused():
     ],
 )
 def test_the_next_day_follows_the_datas_calendar(days, following, trio):
-    data = trio.iloc[:80].set_axis(days).set_axis(pd.MultiIndex.from_product([["Close"], trio.columns]), axis=1)
+    data = (
+        trio.iloc[:80]
+        .set_axis(days)
+        .set_axis(pd.MultiIndex.from_product([["Close"], trio.columns]), axis=1)
+    )
     coming = vc.roll(vc.Sma(), data, 50).next_day
     assert str(coming.date.date()) == following
     assert coming.contributions()["var"].sum() == pytest.approx(coming.var())

@@ -16,12 +16,17 @@ def shapes(dist):
     """The usual shape, and others spread over the limits."""
     rng = np.random.default_rng(1)
     inside = [
-        [rng.uniform(c.lower, c.lower + 0.6 * min(c.upper - c.lower, 4)) for c in dist.coordinates] for _ in range(3)
+        [rng.uniform(c.lower, c.lower + 0.6 * min(c.upper - c.lower, 4)) for c in dist.coordinates]
+        for _ in range(3)
     ]
     return list(dict.fromkeys([dist.start, *map(tuple, dist.publish(np.array(inside)))]))
 
 
-CASES = [pytest.param(d, s, id=f"{d.name}-{k}") for d in DISTRIBUTIONS.values() for k, s in enumerate(shapes(d))]
+CASES = [
+    pytest.param(d, s, id=f"{d.name}-{k}")
+    for d in DISTRIBUTIONS.values()
+    for k, s in enumerate(shapes(d))
+]
 pytestmark = pytest.mark.parametrize(("dist", "shape"), CASES)
 
 
@@ -49,7 +54,9 @@ def test_cdf_and_partial_mean_integrate_the_density(dist, shape, z):
 def test_quantiles_invert_the_cdf(dist, shape):
     z = dist.quantile(PROBABILITIES, *shape)
     np.testing.assert_allclose(dist.cdf(z, *shape), PROBABILITIES, rtol=1e-7)
-    np.testing.assert_allclose(dist.normal_score(z, *shape), special.ndtri(PROBABILITIES), atol=1e-6)
+    np.testing.assert_allclose(
+        dist.normal_score(z, *shape), special.ndtri(PROBABILITIES), atol=1e-6
+    )
 
 
 def test_the_table_agrees_with_the_quantiles(dist, shape):

@@ -35,7 +35,9 @@ def test_the_step_is_the_constrained_maximum(seed, count):
         return d @ curvature @ d / 2 - gradient @ d
 
     cap = optimize.LinearConstraint(budgets, ub=PERSISTENCE_CAP - x.sum())
-    best = optimize.minimize(loss, 0 * x, bounds=optimize.Bounds(-x, 1 - x), constraints=cap, method="SLSQP", tol=1e-12)
+    best = optimize.minimize(
+        loss, 0 * x, bounds=optimize.Bounds(-x, 1 - x), constraints=cap, method="SLSQP", tol=1e-12
+    )
     assert (x + step).min() > -1e-12
     assert (x + step).sum() < PERSISTENCE_CAP + 1e-12
     assert loss(step) < best.fun + 1e-6

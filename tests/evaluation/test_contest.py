@@ -17,24 +17,39 @@ def test_every_horizon_scores_the_same_days_with_a_forecast_made_that_long_befor
         np.mean((variance - proxy) ** 2),
         np.mean(abs(variance - proxy)),
     ]
-    assert found.table().xs(1, level="horizon", axis=1).loc["SMA"].tolist() == pytest.approx(by_hand)
-    assert len(found.losses(outliers=2)) == (found.returns.abs() <= 2 * found.returns.std()).sum() < 100
+    assert found.table().xs(1, level="horizon", axis=1).loc["SMA"].tolist() == pytest.approx(
+        by_hand
+    )
     assert (
-        found.verdict()
-        == "GARCH (Normal) has the lowest QLIKE 1 day ahead, and its lead over every other model is beyond luck."
+        len(found.losses(outliers=2))
+        == (found.returns.abs() <= 2 * found.returns.std()).sum()
+        < 100
+    )
+    assert found.verdict() == (
+        "GARCH (Normal) has the lowest QLIKE 1 day ahead, and its lead over every other model "
+        "is beyond luck."
     )
 
 
 def test_comparisons_separate_skill_from_luck_and_bear_twins():
     noise = np.random.default_rng(0).normal(size=(600, 3))
-    losses = pd.DataFrame(noise - noise.mean(axis=0) + np.array([0, 0.01, 0.5]), columns=["a", "b", "worse"])
+    losses = pd.DataFrame(
+        noise - noise.mean(axis=0) + np.array([0, 0.01, 0.5]), columns=["a", "b", "worse"]
+    )
     losses["twin"] = losses["a"]
     statistics = diebold_mariano(losses)
     assert statistics.loc["a", "worse"] == -statistics.loc["worse", "a"] < -5
-    equals = (pd.DataFrame(np.random.default_rng(seed).normal(size=(600, 2))) for seed in range(200))
+    equals = (
+        pd.DataFrame(np.random.default_rng(seed).normal(size=(600, 2))) for seed in range(200)
+    )
     assert 0.02 < np.mean([abs(diebold_mariano(pair).loc[0, 1]) > 1.96 for pair in equals]) < 0.09
     assert np.isnan(statistics.loc["a", "twin"])
-    assert (confidence_set(losses) >= 0.1).to_dict() == {"a": True, "b": True, "worse": False, "twin": True}
+    assert (confidence_set(losses) >= 0.1).to_dict() == {
+        "a": True,
+        "b": True,
+        "worse": False,
+        "twin": True,
+    }
 
 
 def test_too_little_data_is_named(sp500):

@@ -13,18 +13,30 @@ def card_with(breach_days, days, level=0.99, var=1.0):
     return vc.backtest(realized, var, level)
 
 
-@pytest.mark.parametrize(("days", "accepted"), [(255, range(1, 7)), (510, range(2, 11)), (1000, range(5, 17))])
+@pytest.mark.parametrize(
+    ("days", "accepted"), [(255, range(1, 7)), (510, range(2, 11)), (1000, range(5, 17))]
+)
 def test_kupiecs_published_acceptance_regions(days, accepted):
-    assert [x for x in range(25) if card_with(range(x), days)._test("kupiec").p_value >= 0.05] == list(accepted)
+    assert [
+        x for x in range(25) if card_with(range(x), days)._test("kupiec").p_value >= 0.05
+    ] == list(accepted)
 
 
 def test_basel_zones():
-    assert [card_with(range(x), 250).zone for x in (0, 4, 5, 9, 10)] == ["green", "green", "yellow", "yellow", "red"]
+    assert [card_with(range(x), 250).zone for x in (0, 4, 5, 9, 10)] == [
+        "green",
+        "green",
+        "yellow",
+        "yellow",
+        "red",
+    ]
 
 
 def test_independence_is_the_g_test_of_the_transition_table():
     card = card_with([3, 4, 5, 40, 41, 90], 200)
-    want = stats.chi2_contingency([[190, 3], [3, 3]], correction=False, lambda_="log-likelihood").statistic
+    want = stats.chi2_contingency(
+        [[190, 3], [3, 3]], correction=False, lambda_="log-likelihood"
+    ).statistic
     statistic = card.tests["statistic"]
     assert statistic["independence"] == pytest.approx(want)
     assert statistic["conditional_coverage"] == pytest.approx(want + statistic["kupiec"])
@@ -44,7 +56,9 @@ def test_a_loss_equal_to_var_is_no_breach_and_sides_mirror():
 
 def test_losses():
     losses = vc.backtest(pd.Series([-3.0, 1.0]), 1.0, 0.9).losses
-    assert losses[["rmse", "mean_excess", "quantile"]].tolist() == pytest.approx([2, 2, (0.9 * 2 + 0.1 * 2) / 2])
+    assert losses[["rmse", "mean_excess", "quantile"]].tolist() == pytest.approx(
+        [2, 2, (0.9 * 2 + 0.1 * 2) / 2]
+    )
 
 
 def test_a_short_sample_is_not_called_a_pass():

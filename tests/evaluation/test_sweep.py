@@ -14,7 +14,10 @@ def test_every_cell_is_scored_on_the_days_that_the_longest_window_leaves(trio):
     table = vc.sweep(MODELS, trio, WINDOWS, level=0.95)
     assert set(table["days"]) == {len(trio) - 500}
     run = vc.roll(MODELS[1], trio, 100)
-    card, row = vc.backtest(run.realized.iloc[400:], run.var(0.95).iloc[400:], 0.95), table.loc[MODELS[1].label, 100, 1]
+    card, row = (
+        vc.backtest(run.realized.iloc[400:], run.var(0.95).iloc[400:], 0.95),
+        table.loc[MODELS[1].label, 100, 1],
+    )
     assert (row["breaches"], row["quantile"], row["next_var"]) == (
         card.breaches,
         card.losses["quantile"],
@@ -34,17 +37,30 @@ def test_finished_cells_are_reused(trio, monkeypatch):
 def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
     local = vc.sweep(MODELS, trio, WINDOWS)
     RESULTS.clear()
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with distributed.LocalCluster(**options) as cluster:
         lost = []
 
         def kill_a_busy_worker(row):
-            busy = [address for address, worker in list(cluster.scheduler.workers.items()) if worker.processing]
+            busy = [
+                address
+                for address, worker in list(cluster.scheduler.workers.items())
+                if worker.processing
+            ]
             if lose_a_worker and busy and not lost:
-                lost.extend(nanny for nanny in cluster.workers.values() if nanny.worker_address == busy[0])
+                lost.extend(
+                    nanny for nanny in cluster.workers.values() if nanny.worker_address == busy[0]
+                )
                 lost[0].process.process.kill()
 
-        remote = vc.sweep(MODELS, trio, WINDOWS, scheduler=cluster.scheduler_address, on_row=kill_a_busy_worker)
+        remote = vc.sweep(
+            MODELS, trio, WINDOWS, scheduler=cluster.scheduler_address, on_row=kill_a_busy_worker
+        )
     assert len(lost) == lose_a_worker
     assert RESULTS.bytes_held == 0
     pd.testing.assert_frame_equal(remote, local, check_exact=True)
@@ -71,7 +87,9 @@ def test_the_command_writes_each_row_as_it_finishes(rows, tmp_path, monkeypatch)
         main([*flags.split(), str(path := tmp_path / "sweep.csv")])
     assert (stop.value.code == 0) == (rows == 6)
     monkeypatch.undo()
-    want = vc.sweep([vc.Ewma(0.9), vc.Ewma(0.97), vc.Sma()], vc.log_returns(vc.load_sample()["WTI"]), [250, 500])
+    want = vc.sweep(
+        [vc.Ewma(0.9), vc.Ewma(0.97), vc.Sma()], vc.log_returns(vc.load_sample()["WTI"]), [250, 500]
+    )
     assert pd.read_csv(path)["quantile"].tolist() == pytest.approx(want["quantile"].tolist()[:rows])
 
 

@@ -10,7 +10,10 @@ import volcore as vc
 from tests.support.pages import answer, open_page, unescaped
 from volcore.cli import main
 
-FLAGS = "--assets SP500,WTI --start 2014-01-01 --window 300 --dist ged --level 0.975 --weights 0.8,-0.3 --value 250000"
+FLAGS = (
+    "--assets SP500,WTI --start 2014-01-01 --window 300 --dist ged --level 0.975 --weights "
+    "0.8,-0.3 --value 250000"
+)
 QUERY = {
     "asset": ["SP500", "WTI"],
     "start": "2014-01-01",
@@ -36,7 +39,9 @@ def test_page_report_workbook_and_command_agree(tmp_path, capsys):
     app = open_page("Overview", **QUERY)
     run_command("backtest", *FLAGS.split())
     printed = capsys.readouterr().out
-    run_command("report", *FLAGS.split(), "--output", tmp_path / "r.html", "--output", tmp_path / "r.xlsx")
+    run_command(
+        "report", *FLAGS.split(), "--output", tmp_path / "r.html", "--output", tmp_path / "r.xlsx"
+    )
     sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, engine="openpyxl")
     on_page = answer(app) + " ".join(map(unescaped, [*app.success, *app.warning]))
     for text in (
@@ -49,16 +54,25 @@ def test_page_report_workbook_and_command_agree(tmp_path, capsys):
         assert verdict in text
     assert sheets["Next period"]["VaR (money)"][0] == pytest.approx(money)
     daily = sheets["Daily forecasts"]
-    np.testing.assert_allclose(daily.loc[daily["model"] == run.model.label, "var_97.5_long"], run.var(0.975))
+    np.testing.assert_allclose(
+        daily.loc[daily["model"] == run.model.label, "var_97.5_long"], run.var(0.975)
+    )
 
 
 def test_users_text_stays_text_in_both(tmp_path):
     names = ["=SUM(1;2)", "</script><script>window.broken=1</script><img src=x>"]
-    vc.load_sample().loc["2016":, ["SP500", "WTI"]].set_axis(names, axis=1).to_csv(path := tmp_path / "=mine&.csv")
+    vc.load_sample().loc["2016":, ["SP500", "WTI"]].set_axis(names, axis=1).to_csv(
+        path := tmp_path / "=mine&.csv"
+    )
     run_command("report", path, "--output", tmp_path / "r.html", "--output", tmp_path / "r.xlsx")
     body = (tmp_path / "r.html").read_text("utf-8").partition("<body>")[2]
     assert html.escape(names[1]) in body
     assert not re.search("<img|<script>window.broken", body)
-    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx") for row in sheet.iter_rows() for cell in row]
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx")
+        for row in sheet.iter_rows()
+        for cell in row
+    ]
     assert set(names) <= {cell.value for cell in cells}
     assert not any(cell.data_type == "f" for cell in cells)

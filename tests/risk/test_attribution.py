@@ -16,8 +16,13 @@ def test_contributions_add_up_and_are_the_slopes_of_risk(dist, tolerance, side, 
     for measure in ("var", "es"):
         assert parts[measure].sum() == pytest.approx(getattr(coming(WEIGHTS), measure)(0.95, side))
         size = 1e-4 if dist == "t" else 0.1
-        up, down = ([getattr(coming(WEIGHTS + s * e), measure)(0.95, side) for e in np.eye(3)] for s in (size, -size))
-        np.testing.assert_allclose(parts[measure] / WEIGHTS, np.subtract(up, down) / (2 * size), atol=tolerance)
+        up, down = (
+            [getattr(coming(WEIGHTS + s * e), measure)(0.95, side) for e in np.eye(3)]
+            for s in (size, -size)
+        )
+        np.testing.assert_allclose(
+            parts[measure] / WEIGHTS, np.subtract(up, down) / (2 * size), atol=tolerance
+        )
 
 
 def test_a_stress_is_the_regression_on_the_shocked_market(trio):

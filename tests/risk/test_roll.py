@@ -17,7 +17,9 @@ every_model = pytest.mark.parametrize("name", MODELS)
 
 @every_model
 @pytest.mark.parametrize(
-    "options", [{}, {"refit_every": 7}, {"expanding": True, "horizon": 3, "refit_every": 5}], ids=str
+    "options",
+    [{}, {"refit_every": 7}, {"expanding": True, "horizon": 3, "refit_every": 5}],
+    ids=str,
 )
 def test_no_look_ahead(name, options, trio):
     assert_no_look_ahead(MODELS[name].build(Settings(dist="ged")), trio.iloc[:, :2], **options)
@@ -25,7 +27,9 @@ def test_no_look_ahead(name, options, trio):
 
 @every_model
 def test_risk_figures_are_coherent(name, trio):
-    run = vc.roll(MODELS[name].build(Settings()), trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=25)
+    run = vc.roll(
+        MODELS[name].build(Settings()), trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=25
+    )
     for side, sign in (("long", 1), ("short", -1)):
         assert (run.es(0.99, side) >= run.var(0.99, side)).all()
         assert (run.var(0.99, side) > run.var(0.9, side)).all()
@@ -38,30 +42,40 @@ def test_risk_figures_are_coherent(name, trio):
 def test_the_next_day_is_what_the_backtest_would_forecast(name, trio):
     model, pair = MODELS[name].build(Settings()), trio.iloc[:271, :2]
     coming = vc.roll(model, pair.iloc[:-1], 250, refit_every=3).next_day
-    assert coming.var(0.95) == pytest.approx(vc.roll(model, pair, 250, refit_every=3).var(0.95).iloc[-1], rel=1e-9)
+    assert coming.var(0.95) == pytest.approx(
+        vc.roll(model, pair, 250, refit_every=3).var(0.95).iloc[-1], rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("start", ["2013-12-31", "2014-01-01", "2016-06-01"])
 def test_the_next_day_is_a_single_fit_of_its_window_whatever_the_first_date(start):
     returns, margin = vc.log_returns(vc.load_sample().loc[start:]), vc.Garch(dist="t")
     alone = vc.roll(vc.Dcc(margin), returns.iloc[-526:], 525).next_day
-    assert vc.roll(vc.Dcc(margin), returns, 525).next_day.var() == pytest.approx(alone.var(), rel=1e-12)
+    assert vc.roll(vc.Dcc(margin), returns, 525).next_day.var() == pytest.approx(
+        alone.var(), rel=1e-12
+    )
     single = margin.fit(returns["AUD"].iloc[-525:]).forecast(1)["volatility"].iloc[0]
-    assert vc.roll(margin, returns["AUD"], 525).next_day.volatility == pytest.approx(single, rel=1e-12)
+    assert vc.roll(margin, returns["AUD"], 525).next_day.volatility == pytest.approx(
+        single, rel=1e-12
+    )
 
 
 def test_rolling_finds_the_peak_of_a_drifting_variance_after_the_francs_jump():
     franc = vc.log_returns(vc.load_sample()).iloc[-2146:]["CHF"]
     rolled = vc.roll(vc.Garch(), franc, 500).estimates["loglik"]
     for first in (684, 772, 800):
-        assert rolled.iloc[first] == pytest.approx(vc.Garch().fit(franc.iloc[first : first + 500]).loglik, abs=0.01)
+        assert rolled.iloc[first] == pytest.approx(
+            vc.Garch().fit(franc.iloc[first : first + 500]).loglik, abs=0.01
+        )
 
 
 def test_sma_and_ewma_equal_their_definitions(trio):
     portfolio, z = trio.mean(axis=1), stats.norm.ppf(0.99)
     for expanding, past in ((False, portfolio.rolling(100)), (True, portfolio.expanding(100))):
         want = (z * past.std() - past.mean()).shift().dropna()
-        np.testing.assert_allclose(vc.roll(vc.Sma(), trio, 100, expanding=expanding).var(0.99), want)
+        np.testing.assert_allclose(
+            vc.roll(vc.Sma(), trio, 100, expanding=expanding).var(0.99), want
+        )
     want = np.sqrt((portfolio**2).ewm(alpha=0.1).mean()).shift().iloc[100:]
     np.testing.assert_allclose(vc.roll(vc.Ewma(0.9), trio, 100, expanding=True).volatility, want)
 

@@ -8,7 +8,9 @@ import volcore as vc
 def assert_gradient_matches_differences(likelihood, x, rtol=2e-5):
     x = np.array(x, dtype=float)
     steps = 1e-7 * np.eye(len(x))
-    differences = [(likelihood(x + step).loglik - likelihood(x - step).loglik) / 2e-7 for step in steps]
+    differences = [
+        (likelihood(x + step).loglik - likelihood(x - step).loglik) / 2e-7 for step in steps
+    ]
     assert np.isfinite(differences).all()
     np.testing.assert_allclose(likelihood(x).gradient, differences, rtol=rtol, atol=2e-4)
 

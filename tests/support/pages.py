@@ -32,7 +32,9 @@ def assert_presentable(app):
     assert answer(app)
     assert app.get("plotly_chart")
     words = [
-        unescaped(e) for kind in ("subheader", "markdown", "caption", "metric", "warning") for e in getattr(app, kind)
+        unescaped(e)
+        for kind in ("subheader", "markdown", "caption", "metric", "warning")
+        for e in getattr(app, kind)
     ]
     for table in app.dataframe:
         words += [*table.value.columns, *table.value.astype(str).to_numpy().ravel()]

@@ -15,16 +15,22 @@ def correlations(z, a, b, g=0.0):
     path = [target]
     for shock, fall in zip(z, n, strict=True):
         path.append(
-            (1 - a - b) * target + a * np.outer(shock, shock) + b * path[-1] + g * (np.outer(fall, fall) - negative)
+            (1 - a - b) * target
+            + a * np.outer(shock, shock)
+            + b * path[-1]
+            + g * (np.outer(fall, fall) - negative)
         )
     return np.array([rescaled(q) for q in path])
 
 
 def log_density(z, matrices, nu=None):
     if nu is None:
-        return sum(stats.multivariate_normal.logpdf(x, cov=r) for x, r in zip(z, matrices, strict=False))
+        return sum(
+            stats.multivariate_normal.logpdf(x, cov=r) for x, r in zip(z, matrices, strict=False)
+        )
     return sum(
-        stats.multivariate_t.logpdf(x, shape=r * (nu - 2) / nu, df=nu) for x, r in zip(z, matrices, strict=False)
+        stats.multivariate_t.logpdf(x, shape=r * (nu - 2) / nu, df=nu)
+        for x, r in zip(z, matrices, strict=False)
     )
 
 

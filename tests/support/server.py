@@ -33,7 +33,9 @@ def dashboard(port=None, **environment):
         f"http://127.0.0.1:{port}",
     )
     with tempfile.TemporaryDirectory() as elsewhere:
-        process = subprocess.Popen(command, cwd=elsewhere, env=os.environ | environment, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            command, cwd=elsewhere, env=os.environ | environment, stdout=subprocess.DEVNULL
+        )
         try:
             _await_health(address)
             yield address, process
@@ -60,9 +62,13 @@ def settled(page):
 
 
 def pick(page, label, option):
-    page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label, exact=True)).get_by_role("combobox").click()
+    page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label, exact=True)).get_by_role(
+        "combobox"
+    ).click()
     page.get_by_role("option", name=option, exact=True).click()
 
 
 def nudge_window(page, key="ArrowRight"):
-    page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider").press(key)
+    page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider").press(
+        key
+    )

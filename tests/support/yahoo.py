@@ -17,9 +17,18 @@ DAYS = pd.bdate_range("2020-01-06", periods=700)
 def chart(closes, days=DAYS, zone="Asia/Tokyo"):
     stamps = [int(day.timestamp()) for day in days.tz_localize(zone) + pd.Timedelta(hours=8)]
     quote = dict.fromkeys(("open", "high", "low", "close"), closes) | {"volume": [1] * len(closes)}
-    meta = {"currency": "JPY", "instrumentType": "EQUITY", "exchangeTimezoneName": zone, "validRanges": ["1d", "max"]}
+    meta = {
+        "currency": "JPY",
+        "instrumentType": "EQUITY",
+        "exchangeTimezoneName": zone,
+        "validRanges": ["1d", "max"],
+    }
     adjusted = [{"adjclose": [close and close / 2 for close in closes]}]
-    result = {"meta": meta, "timestamp": stamps, "indicators": {"quote": [quote], "adjclose": adjusted}}
+    result = {
+        "meta": meta,
+        "timestamp": stamps,
+        "indicators": {"quote": [quote], "adjclose": adjusted},
+    }
     return 200, json.dumps({"chart": {"result": [result], "error": None}})
 
 
@@ -27,7 +36,12 @@ def walk(seed):
     return (100 * np.exp(np.random.default_rng(seed).normal(0, 0.01, len(DAYS)).cumsum())).tolist()
 
 
-NOT_FOUND = 404, json.dumps({"chart": {"result": None, "error": {"code": "Not Found", "description": "No data found"}}})
+NOT_FOUND = (
+    404,
+    json.dumps(
+        {"chart": {"result": None, "error": {"code": "Not Found", "description": "No data found"}}}
+    ),
+)
 
 
 @pytest.fixture
@@ -38,7 +52,13 @@ def replies(monkeypatch, tmp_path):
     def request(session, method, url, **options):
         ticker = re.search(r"/v8/finance/chart/([^/?]+)", url)
         planned["asked"] += [ticker[1]] if ticker else []
-        outcome = planned.get(ticker[1], NOT_FOUND) if ticker else NOT_FOUND if "/finance/" in url else (200, "crumb")
+        outcome = (
+            planned.get(ticker[1], NOT_FOUND)
+            if ticker
+            else NOT_FOUND
+            if "/finance/" in url
+            else (200, "crumb")
+        )
         if isinstance(outcome, Exception):
             raise outcome
         response = requests.Response()

@@ -11,7 +11,11 @@ from volcore.studies.guided import GUIDES
 @pytest.mark.parametrize(
     "query",
     [
-        *({"lesson.dist": name, "lesson.log": "1"} for name, dist in DISTRIBUTIONS.items() if dist.parameters),
+        *(
+            {"lesson.dist": name, "lesson.log": "1"}
+            for name, dist in DISTRIBUTIONS.items()
+            if dist.parameters
+        ),
         {"lesson": "simulator", "world.fit": "1"},
         *({"lesson": "window", "lesson.step": step} for step in "1234"),
         {"lesson": "power", "level": "50"},
@@ -24,14 +28,22 @@ def test_every_lesson(query):
 
 @pytest.mark.parametrize("name", GUIDES)
 def test_one_click_runs_a_guided_study(name):
-    app = open_page("Classroom", lesson="studies", window="2500").button(key=f"study:{name}").click().run()
+    app = (
+        open_page("Classroom", lesson="studies", window="2500")
+        .button(key=f"study:{name}")
+        .click()
+        .run()
+    )
     assert_presentable(app)
     assert any(character.isdigit() for character in answer(app))
     assert app.slider(key="control:window").value == 500
 
 
 def test_a_world_that_never_settles_is_named():
-    assert "never settle" in errors(open_page("Classroom", lesson="simulator", **{"world.alpha": "0.3"}))[0]
+    assert (
+        "never settle"
+        in errors(open_page("Classroom", lesson="simulator", **{"world.alpha": "0.3"}))[0]
+    )
 
 
 def test_estimates_close_in_on_the_simulated_truth():

@@ -55,12 +55,21 @@ DETAILS = [
     *(("Volatility", {"volatility.view": view, "variance": "egarch"}) for view in volatility.VIEWS),
     ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
     *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in contest.VIEWS),
-    *(("Window lab", {"lab.view": view, "lab.window": ["125", "500"]}) for view in window_lab.VIEWS),
+    *(
+        ("Window lab", {"lab.view": view, "lab.window": ["125", "500"]})
+        for view in window_lab.VIEWS
+    ),
     ("Break test", {"break.scan": "1"}),
     ("Overview", {"interval": "1"}),
     ("Backtest", {"asset": ["SP500", "WTI"], "backtest.model": ["copula-clayton", "dcc"]}),
-    *(("Hedging", {"hedge.view": view, "hedge.model": "copula-mixture", "refit": "20"}) for view in hedging.VIEWS),
-    *(("Overview", {"overview.view": view, "model": "filtered", "horizon": "10"}) for view in attribution.VIEWS),
+    *(
+        ("Hedging", {"hedge.view": view, "hedge.model": "copula-mixture", "refit": "20"})
+        for view in hedging.VIEWS
+    ),
+    *(
+        ("Overview", {"overview.view": view, "model": "filtered", "horizon": "10"})
+        for view in attribution.VIEWS
+    ),
     *(
         ("Correlation", {"correlation.view": view, "correlation.model": ["ccc", "bekk-full"]})
         for view in correlation.VIEWS

@@ -45,13 +45,24 @@ def assert_rounds_to(shown, printed):
         ("Markets", lambda app: re.findall(r"with (\S+) daily", answer(app))),
         ("Volatility", lambda app: re.findall(r"is (\S+)%", answer(app))),
         ("Correlation", lambda app: re.findall(r"is (\S+) on the last", answer(app))),
-        ("Backtest", lambda app: [*app.dataframe[0].value["Breaches"], *app.dataframe[0].value["RMSE"]]),
+        (
+            "Backtest",
+            lambda app: [*app.dataframe[0].value["Breaches"], *app.dataframe[0].value["RMSE"]],
+        ),
         ("Window lab", lambda app: list(app.dataframe[0].value["RMSE"])),
         (
             "Hedging",
-            lambda app: [*re.findall(r"sell (\S+) of", answer(app)), *re.findall(r"left is (\S+)%", answer(app))],
+            lambda app: [
+                *re.findall(r"sell (\S+) of", answer(app)),
+                *re.findall(r"left is (\S+)%", answer(app)),
+            ],
         ),
-        ("Break test", lambda app: re.findall(r"Likelihood ratio (\S+) on", " ".join(map(unescaped, app.caption)))),
+        (
+            "Break test",
+            lambda app: re.findall(
+                r"Likelihood ratio (\S+) on", " ".join(map(unescaped, app.caption))
+            ),
+        ),
     ],
 )
 def test_the_python_gives_the_pages_figures(title, shown, query, capsys):
@@ -70,16 +81,26 @@ def test_the_python_gives_the_contests_verdict(capsys):
 @pytest.mark.parametrize("holds", ["prices", "returns"])
 def test_the_python_reads_an_upload_as_the_page_did(holds, tmp_path, monkeypatch, capsys):
     prices = vc.load_sample().loc["2015":, ["SP500", "WTI", "EUR"]]
-    table = prices if holds == "prices" else prices.apply(lambda column: vc.log_returns(column.dropna()))
+    table = (
+        prices
+        if holds == "prices"
+        else prices.apply(lambda column: vc.log_returns(column.dropna()))
+    )
     table.to_csv(path := tmp_path / "it's.csv", date_format="%d/%m/%Y")
     monkeypatch.chdir(tmp_path)
-    app = open_page("Overview", data="files", asset=["SP500", "EUR"], **{"read.date_format.it's.csv": "dmy"})
+    app = open_page(
+        "Overview", data="files", asset=["SP500", "EUR"], **{"read.date_format.it's.csv": "dmy"}
+    )
     app.file_uploader[0].set_value([(path.name, path.read_bytes(), "text/csv")]).run()
     assert_rounds_to(re.findall(r"more than (\S+)%", answer(app))[0], printed_by(app, capsys))
 
 
-@pytest.mark.parametrize("title", ["Overview", "Backtest", "Window lab", "Hedging", "Forecast contest"])
-def test_a_job_too_large_is_refused_with_a_command_that_runs_it(title, monkeypatch, tmp_path, capsys):
+@pytest.mark.parametrize(
+    "title", ["Overview", "Backtest", "Window lab", "Hedging", "Forecast contest"]
+)
+def test_a_job_too_large_is_refused_with_a_command_that_runs_it(
+    title, monkeypatch, tmp_path, capsys
+):
     query = CHANGED | {"lab.window": ["250", "500"]}
     monkeypatch.chdir(tmp_path)
     with monkeypatch.context() as patch:
@@ -89,7 +110,9 @@ def test_a_job_too_large_is_refused_with_a_command_that_runs_it(title, monkeypat
     with pytest.raises(SystemExit, match="0"):
         main(shlex.split(refused.code[0].value)[1:])
     printed, sentence = capsys.readouterr().out, answer(open_page(title, **query))
-    assert (sentence.rpartition(", or ")[2].rstrip(".") if title == "Overview" else sentence) in printed
+    assert (
+        sentence.rpartition(", or ")[2].rstrip(".") if title == "Overview" else sentence
+    ) in printed
 
 
 def test_a_really_large_job_is_refused():

@@ -19,7 +19,10 @@ def test_an_upload_serves_every_page_and_no_other_session():
     app = with_upload(PRICES.add_prefix("My ").to_csv())
     for script in PAGES.values():
         assert_presentable(app.switch_page(script).run())
-    assert app.switch_page(PAGES["Markets"]).run().multiselect(key="control:asset").value[0] == "My SP500"
+    assert (
+        app.switch_page(PAGES["Markets"]).run().multiselect(key="control:asset").value[0]
+        == "My SP500"
+    )
     stranger = open_page("Overview", data="files", file="mine.csv")
     assert "upload that again" in unescaped(stranger.info[0])
 
@@ -47,7 +50,9 @@ def test_yahoo_loads_the_rest_and_retries(replies):
     assert answer(app).startswith("1 asset ")
     assert "BBB: Yahoo Finance is limiting" in unescaped(app.sidebar.warning[0])
     replies["BBB"] = chart(walk(2))
-    assert answer(next(b for b in app.button if b.label == "Try again").click().run()).startswith("2 assets")
+    assert answer(next(b for b in app.button if b.label == "Try again").click().run()).startswith(
+        "2 assets"
+    )
 
 
 @pytest.mark.parametrize("name", ["=1+1", "@SUM(A1)", "-2+3", "+A1"])
@@ -57,4 +62,7 @@ def test_a_name_is_no_formula_in_a_download(name):
 
 
 def test_an_asset_named_like_a_column_key_keeps_its_name():
-    assert list(readable(pd.DataFrame({"result": [0.5]}).rename_axis("asset"), ".2f")) == ["Asset", "result"]
+    assert list(readable(pd.DataFrame({"result": [0.5]}).rename_axis("asset"), ".2f")) == [
+        "Asset",
+        "result",
+    ]

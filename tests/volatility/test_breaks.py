@@ -12,7 +12,11 @@ def truth(sp500):
 
 def test_size_under_no_break(truth):
     samples = (truth.simulate(3000, seed)["return"] for seed in range(100))
-    assert 0.01 <= np.mean([vc.break_test(vc.Garch(), s, s.index[1500]).p_value < 0.05 for s in samples]) <= 0.12
+    assert (
+        0.01
+        <= np.mean([vc.break_test(vc.Garch(), s, s.index[1500]).p_value < 0.05 for s in samples])
+        <= 0.12
+    )
 
 
 @pytest.mark.parametrize("variance", ["garch", "egarch"])
@@ -25,11 +29,15 @@ def test_a_shift_in_the_mean_is_found_and_attributed(variance, truth):
 
 
 @pytest.mark.parametrize(
-    "model", [vc.Garch("egarch", "t", "ar1-in-mean"), vc.Garch("aparch", "ged", "ar1")], ids=["a", "b"]
+    "model",
+    [vc.Garch("egarch", "t", "ar1-in-mean"), vc.Garch("aparch", "ged", "ar1")],
+    ids=["a", "b"],
 )
 def test_the_gradient_with_two_regimes(model, sp500):
     fit = model.fit(sp500)
-    assert_gradient_matches_differences(fit._likelihood(600), np.concatenate([0.97 * fit._x, 0.93 * fit._x]))
+    assert_gradient_matches_differences(
+        fit._likelihood(600), np.concatenate([0.97 * fit._x, 0.93 * fit._x])
+    )
 
 
 def test_the_scan_finds_a_break_and_no_other(truth):

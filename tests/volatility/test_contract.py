@@ -13,7 +13,9 @@ from volcore.volatility.variances import VARIANCES
 
 ORDERS = [vc.Garch(dist="t", mean="ar1", order=order) for order in [(0, 1), (0, 4), (2, 1), (2, 3)]]
 EVERY = [vc.Garch(*names) for names in product(VARIANCES, DISTRIBUTIONS, MEANS)] + ORDERS
-EACH_PART = [m for m in EVERY if (m.variance != "garch") + (m.dist != "t") + (m.mean != "constant") <= 1]
+EACH_PART = [
+    m for m in EVERY if (m.variance != "garch") + (m.dist != "t") + (m.mean != "constant") <= 1
+]
 
 
 def over(models):
@@ -24,7 +26,8 @@ def over(models):
 def test_it_fits_and_forecasts(model, sp500):
     fit = model.fit(sp500)
     assert fit.status != "failed"
-    quartile_range = np.ptp(fit._parts.dist.quantile(np.array([0.25, 0.75]), *fit._shape))  # σ alone is huge near ν = 2
+    # σ alone is huge near ν = 2
+    quartile_range = np.ptp(fit._parts.dist.quantile(np.array([0.25, 0.75]), *fit._shape))
     assert (quartile_range * fit.forecast(10)["volatility"]).between(0.3, 3).all()
     daily = fit._parts.dist.log_pdf(fit.residuals.to_numpy(), *fit._shape) - np.log(fit.volatility)
     assert model.fix(sp500, fit.params).loglik == pytest.approx(daily.sum(), abs=1e-6)
@@ -36,7 +39,9 @@ def test_it_fits_and_forecasts(model, sp500):
 def test_the_unit_of_returns_does_not_matter(model, sp500):
     percent, fractions = model.fit(sp500), model.fit(sp500 / 100)
     assert fractions.loglik - len(sp500) * np.log(100) == pytest.approx(percent.loglik, abs=1e-3)
-    np.testing.assert_allclose(100 * fractions.forecast(5), percent.forecast(5), rtol=2e-3, atol=1e-4)
+    np.testing.assert_allclose(
+        100 * fractions.forecast(5), percent.forecast(5), rtol=2e-3, atol=1e-4
+    )
 
 
 @over(EACH_PART)
@@ -50,4 +55,6 @@ def test_a_rolled_estimate_equals_a_fit_of_its_window(model, sp500):
     for day in (1000, 1037, 1099):
         alone = model.fit(sp500.iloc[day - 1000 : day])
         assert run.estimates["loglik"].iloc[day - 1000] == pytest.approx(alone.loglik, abs=0.02)
-        assert run.volatility.iloc[day - 1000] == pytest.approx(alone.forecast(1)["volatility"].iloc[0], rel=5e-3)
+        assert run.volatility.iloc[day - 1000] == pytest.approx(
+            alone.forecast(1)["volatility"].iloc[0], rel=5e-3
+        )

@@ -11,10 +11,15 @@ from volcore.volatility.variances import VARIANCES
 
 W, A, B, G, D, MU = 0.04, 0.08, 0.85, 0.3, 1.4, 0.03
 ROOT = np.sqrt(2 / np.pi)
-# Each model's parameters, first day and step, straight from docs/methods.md; e is the shock, h the variance.
+# Each model's parameters, first day and step, straight from docs/methods.md; e is the shock, h the
+# variance.
 DEFINITIONS = {
     "igarch": ({"beta": 1 - A}, lambda e, s: W + s, lambda e, h: W + A * e**2 + (1 - A) * h),
-    "gjr": ({"gamma": 0.1}, lambda e, s: W + (A + 0.05 + B) * s, lambda e, h: W + (A + 0.1 * (e < 0)) * e**2 + B * h),
+    "gjr": (
+        {"gamma": 0.1},
+        lambda e, s: W + (A + 0.05 + B) * s,
+        lambda e, h: W + (A + 0.1 * (e < 0)) * e**2 + B * h,
+    ),
     "egarch": (
         {"gamma": -0.1},
         lambda e, s: np.exp(W + B * np.log(s)),
@@ -30,7 +35,11 @@ DEFINITIONS = {
         lambda e, s: W + (A * (1 + G**2) + B) * s,
         lambda e, h: W + A * (e - G * h**0.5) ** 2 + B * h,
     ),
-    "agarch": ({"gamma": G}, lambda e, s: W + A * (s + G**2) + B * s, lambda e, h: W + A * (e - G) ** 2 + B * h),
+    "agarch": (
+        {"gamma": G},
+        lambda e, s: W + A * (s + G**2) + B * s,
+        lambda e, h: W + A * (e - G) ** 2 + B * h,
+    ),
     "vgarch": (
         {"gamma": G},
         lambda e, s: W + A * (1 + G**2) + B * s,
@@ -59,19 +68,26 @@ def test_higher_orders_and_the_risk_premium_follow_the_definition(sp500):
     params = BASE | {"lambda": 0.1, "alpha2": 0.03, "beta": 0.5, "beta2": 0.3}
     squares, variances = [sp500.var(ddof=0)] * 2, [sp500.var(ddof=0)] * 2
     for value in sp500:
-        variances.append(W + A * squares[-1] + 0.03 * squares[-2] + 0.5 * variances[-1] + 0.3 * variances[-2])
+        variances.append(
+            W + A * squares[-1] + 0.03 * squares[-2] + 0.5 * variances[-1] + 0.3 * variances[-2]
+        )
         squares.append((value - MU - 0.1 * np.sqrt(variances[-1])) ** 2)
-    np.testing.assert_allclose(vc.Garch(mean="in-mean", order=(2, 2)).fix(sp500, params).volatility ** 2, variances[2:])
+    np.testing.assert_allclose(
+        vc.Garch(mean="in-mean", order=(2, 2)).fix(sp500, params).volatility ** 2, variances[2:]
+    )
 
 
 def test_the_seasonal_model_counts_days_off_also_past_the_data(sp500):
     fit = vc.Garch("seasonal").fix(sp500, BASE | {"delta": G})
-    gaps = [1, *np.diff(sp500.index).astype("timedelta64[D]").astype(int), 3, 1]  # the data end on a Friday
+    # the data end on a Friday
+    gaps = [1, *np.diff(sp500.index).astype("timedelta64[D]").astype(int), 3, 1]
     path = [W + (A + B) * np.mean((sp500 - MU) ** 2)]
     for t in range(1, len(gaps)):
         square = (sp500.iloc[t - 1] - MU) ** 2 if t <= len(sp500) else path[-1]
         path.append(gaps[t] ** G * (W + gaps[t - 1] ** -G * (A * square + B * path[-1])))
-    np.testing.assert_allclose(pd.concat([fit.volatility, fit.forecast(2)["volatility"]]) ** 2, path)
+    np.testing.assert_allclose(
+        pd.concat([fit.volatility, fit.forecast(2)["volatility"]]) ** 2, path
+    )
     with pytest.raises(vc.InputError, match="needs dates"):
         vc.Garch("seasonal").fit(sp500.to_numpy())
 
@@ -80,7 +96,9 @@ def test_the_seasonal_model_counts_days_off_also_past_the_data(sp500):
 def test_egarch_centres_on_the_fitted_distributions_mean_size(name, sp500):
     dist = DISTRIBUTIONS[name]
     shape = [value or -0.3 for value in dist.start]
-    params = {"omega": 0, "alpha": 0.2, "beta": 0, "gamma": 0} | dict(zip(dist.parameters, shape, strict=True))
+    params = {"omega": 0, "alpha": 0.2, "beta": 0, "gamma": 0} | dict(
+        zip(dist.parameters, shape, strict=True)
+    )
     after_no_shock = vc.Garch("egarch", name, "zero").fix(sp500, params).news_impact().iloc[100]
     size = integrate.quad(lambda z: z * np.exp(dist.log_pdf([z, -z], *shape)).sum(), 0, np.inf)[0]
     assert -np.log(after_no_shock**2) / 0.2 == pytest.approx(size, rel=1e-4)
@@ -94,7 +112,11 @@ def test_egarch_stays_where_its_recursion_forgets_its_start(panel):
     fit = model.fit(series.iloc[day : day + 500])
     _, _, alpha, beta, gamma, _ = fit.params
     assert (alpha < 0, fit.status) == (True, "boundary")
-    assert 0 < np.log(np.abs(beta - (alpha * fit.residuals.abs() + gamma * fit.residuals) / 2)).sum() < 1
+    assert (
+        0
+        < np.log(np.abs(beta - (alpha * fit.residuals.abs() + gamma * fit.residuals) / 2)).sum()
+        < 1
+    )
     assert_gradient_matches_differences(fit._likelihood(), fit._x, rtol=1e-2)
 
 
@@ -113,7 +135,10 @@ def test_simulated_parameters_are_recovered(variance, panel):
 )
 def test_a_larger_model_fits_no_worse(larger, panel):
     for _, series in panel.iloc[-1000:].items():
-        assert vc.Garch(**{"dist": "t"} | larger).fit(series).loglik > vc.Garch(dist="t").fit(series).loglik - 0.01
+        assert (
+            vc.Garch(**{"dist": "t"} | larger).fit(series).loglik
+            > vc.Garch(dist="t").fit(series).loglik - 0.01
+        )
 
 
 def test_persistence_half_life_and_long_run(sp500):
@@ -124,9 +149,15 @@ def test_persistence_half_life_and_long_run(sp500):
 
 
 def test_diagnostics_see_what_a_model_misses(panel):
-    sign_bias = [residual_tests(vc.Garch(v).fit(panel["SP500"]))["statistic"].iloc[-1] for v in ("garch", "gjr")]
+    sign_bias = [
+        residual_tests(vc.Garch(v).fit(panel["SP500"]))["statistic"].iloc[-1]
+        for v in ("garch", "gjr")
+    ]
     assert sign_bias[0] > sign_bias[1] > 0
     student = vc.Garch(dist="t").fit(panel["WTI"])
-    rejected = [shape_tests(vc.Garch(), student.simulate(5000, seed)["return"])["p_value"] < 0.05 for seed in range(20)]
+    rejected = [
+        shape_tests(vc.Garch(), student.simulate(5000, seed)["return"])["p_value"] < 0.05
+        for seed in range(20)
+    ]
     against_t, against_ged, against_normal = np.mean(rejected, axis=0)
     assert against_t <= 0.15 < 0.9 < against_ged <= against_normal

@@ -11,7 +11,9 @@ Flags = NDArray[np.bool_]
 
 
 def floats(values: Any) -> Floats:
-    """A writable, contiguous float array; pandas hands out read-only ones, which would compile a kernel again."""
+    """A writable, contiguous float array; pandas hands out read-only ones, which would compile a
+    kernel again.
+    """
     return np.require(np.asarray(values), np.float64, ["C", "W"])
 
 

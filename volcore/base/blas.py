@@ -1,4 +1,6 @@
-"""Holding the linear-algebra library to one thread while our own pool is busy, where its threads only compete."""
+"""Holding the linear-algebra library to one thread while our own pool is busy, where its threads
+only compete.
+"""
 
 import threading
 from collections.abc import Iterator

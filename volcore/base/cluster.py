@@ -15,12 +15,20 @@ CONNECT_SECONDS, WORKER_SECONDS = 10, 60
 
 def _checked(job: Callable[[Item], Result], item: Item, version: str) -> Result:
     if version != __version__:
-        raise InputError(f"A worker has Volcore {__version__} and this machine {version}. Install the same on all.")
+        raise InputError(
+            f"A worker has Volcore {__version__} and this machine {version}. "
+            "Install the same on all."
+        )
     return job(item)
 
 
-def on_cluster(address: str, job: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """Results as they finish. Each task carries its own data, so the scheduler can rerun a lost worker's anywhere."""
+def on_cluster(
+    address: str, job: Callable[[Item], Result], items: Sequence[Item]
+) -> Iterator[Result]:
+    """Results as they finish.
+
+    Each task carries its own data, so the scheduler can rerun a lost worker's anywhere.
+    """
     try:
         import distributed
     except ImportError as error:
@@ -47,5 +55,6 @@ def on_cluster(address: str, job: Callable[[Item], Result], items: Sequence[Item
                 report(1 - len(waiting) / len(items))
         except (OSError, CancelledError, distributed.KilledWorker) as error:
             raise InputError(
-                f"The cluster at {address} lost its scheduler or its workers. Restart it and run again."
+                f"The cluster at {address} lost its scheduler or its workers. "
+                "Restart it and run again."
             ) from error

@@ -32,7 +32,9 @@ def require_whole(what: str, value: object, least: int, most: int | None = None)
 def require_level(level: float) -> float:
     """The tail probability 1 − level."""
     if not isinstance(level, Real) or not 0.5 <= level < 1:
-        raise InputError(f"The level must be at least 0.5 and below 1, not {level!r}. For 99%, give 0.99.")
+        raise InputError(
+            f"The level must be at least 0.5 and below 1, not {level!r}. For 99%, give 0.99."
+        )
     return round(1 - float(level), 15)
 
 

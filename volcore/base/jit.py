@@ -1,7 +1,8 @@
 """Kernels that compile on first use, stay on disk, and call each other by address.
 
-Calling by address lets one compiled optimiser drive any likelihood, and one likelihood any variance model and
-distribution, so compile time grows with the number of parts and not with their combinations.
+Calling by address lets one compiled optimiser drive any likelihood, and one likelihood any variance
+model and distribution, so compile time grows with the number of parts and not with their
+combinations.
 """
 
 import hashlib
@@ -29,25 +30,37 @@ MATRIX = types.float64[:, ::1]
 SETUP = types.int64[::1]
 WHOLE = types.int64
 
-# Full fastmath would let the compiler drop the checks for NaN. Without its runtime (_nrt) numba cannot allocate, but
+# Full fastmath would let the compiler drop the checks for NaN. Without its runtime (_nrt) numba
+# cannot allocate, but
 # counts no references either, which halves compile time; callers hand kernels their memory.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "arcp", "nsz"},
+}
 COMPILING = "Compiling the model for your processor. This happens only once."
 _compiling = threading.RLock()
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A function for kernels to call. Unlike njit, this does not compile it again for each constant argument."""
+    """A function for kernels to call.
+
+    Unlike njit, this does not compile it again for each constant argument.
+    """
     return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A helper whose body is pasted into its caller, so that it may take other helpers as arguments."""
+    """A helper whose body is pasted into its caller, so that it may take other helpers as
+    arguments.
+    """
     return numba.njit(inline="always", **_OPTIONS)(function)
 
 
 def leaf(function: Callable[..., Any]) -> Any:
-    """A small helper that the optimiser always inlines, which keeps the loops around it vectorised."""
+    """A small helper that the optimiser always inlines, which keeps the loops around it
+    vectorised.
+    """
     return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
@@ -80,7 +93,9 @@ def _ingredients(function: Any, seen: dict[str, str]) -> dict[str, str]:
 
 
 class _Lazy:
-    def __init__(self, function: Callable[..., Any], build: Callable[[Callable[..., Any]], Any]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], build: Callable[[Callable[..., Any]], Any]
+    ) -> None:
         self._function, self._build = function, build
         self._built: Any = None
         self._used = False
@@ -88,8 +103,11 @@ class _Lazy:
 
     @cached_property
     def _folder(self) -> Path:
-        # numba notices a change only in the kernel's own file, so the folder's name covers the rest.
-        recipe = repr(sorted(_ingredients(self._function, {}).items())) + Path(__file__).read_text("utf-8")
+        # numba notices a change only in the kernel's own file, so the folder's name covers the
+        # rest.
+        recipe = repr(sorted(_ingredients(self._function, {}).items())) + Path(__file__).read_text(
+            "utf-8"
+        )
         recipe += numba.__version__ + sys.version
         return cache_folder() / hashlib.sha256(recipe.encode()).hexdigest()[:16]
 
@@ -142,14 +160,17 @@ def entry(function: Callable[..., Any]) -> Entry:
 class Contract:
     """The argument types of a family of interchangeable kernels, each of which returns a float.
 
-    `@contract.kernel` defines a member; compiled code runs one with `contract.call(address, (arguments...))`.
+    `@contract.kernel` defines a member; compiled code runs one with `contract.call(address,
+    (arguments...))`.
     """
 
     def __init__(self, *arguments: Any) -> None:
         self._signature = types.float64(*arguments)
 
         def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-            passed = [builder.extract_value(values[1], position) for position in range(len(arguments))]
+            passed = [
+                builder.extract_value(values[1], position) for position in range(len(arguments))
+            ]
             shape = ir.FunctionType(ir.DoubleType(), [value.type for value in passed])
             return builder.call(builder.inttoptr(values[0], shape.as_pointer()), passed)
 
@@ -159,4 +180,6 @@ class Contract:
         self.call: Any = intrinsic(call)
 
     def kernel(self, function: Callable[..., float]) -> Kernel:
-        return Kernel(function, lambda source: numba.cfunc(self._signature, cache=True, **_OPTIONS)(source))
+        return Kernel(
+            function, lambda source: numba.cfunc(self._signature, cache=True, **_OPTIONS)(source)
+        )

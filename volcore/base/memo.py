@@ -25,13 +25,17 @@ def size_of(value: Any, seen: set[int] | None = None) -> int:
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
-        return size_of(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes + 128
+        return (
+            size_of(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes + 128
+        )
     if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
         return 8 * (value.size + len(value)) + 2048
     if isinstance(value, list | tuple):
         parts = list(value)
     else:
-        parts = list((value if isinstance(value, dict) else getattr(value, "__dict__", {})).values())
+        parts = list(
+            (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
+        )
     return sys.getsizeof(value) + sum(size_of(part, seen) for part in parts)
 
 
@@ -70,7 +74,10 @@ class Memo:
             self._store.clear()
 
     def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        """The stored result, or `compute()`. If the caller computing it gives up, a waiting one takes over."""
+        """The stored result, or `compute()`.
+
+        If the caller computing it gives up, a waiting one takes over.
+        """
         while True:
             with self._lock:
                 value: Result = self._store.get(key, _MISSING)

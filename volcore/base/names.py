@@ -13,5 +13,7 @@ def unused_name(name: str, taken: Container[str]) -> str:
 def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
     for name in wanted:
         if name not in assets:
-            raise InputError(f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}.")
+            raise InputError(
+                f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}."
+            )
     return [assets.index(name) for name in wanted]

@@ -1,6 +1,7 @@
 """Elementary functions in plain arithmetic, so that the compiler can vectorise loops over days.
 
-A call to the C library's log or exp keeps a loop scalar, and most of a likelihood's time is spent in those two.
+A call to the C library's log or exp keeps a loop scalar, and most of a likelihood's time is spent
+in those two.
 """
 
 import math
@@ -22,7 +23,9 @@ _EXP_SERIES = tuple(1 / math.factorial(k) for k in reversed(range(13)))
 
 def _reinterpret(source: Any, target: Any, machine_type: Any) -> Any:
     def typed(typing: Any, value: Any) -> Any:
-        return target(source), lambda context, builder, signature, values: builder.bitcast(values[0], machine_type)
+        return target(source), lambda context, builder, signature, values: builder.bitcast(
+            values[0], machine_type
+        )
 
     return intrinsic(typed)
 
@@ -64,7 +67,12 @@ def digamma(x: float) -> float:
         shift -= 1.0 / x
         x += 1.0
     w = 1.0 / (x * x)
-    return shift + math.log(x) - 0.5 / x - w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w * (1 / 240 - w / 132))))
+    return (
+        shift
+        + math.log(x)
+        - 0.5 / x
+        - w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w * (1 / 240 - w / 132))))
+    )
 
 
 @leaf

@@ -17,7 +17,10 @@ from volcore.base.blas import single_threaded
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[float, str], None]
-"""Receives the share done, from 0 to 1, and what is being done. An exception raised here cancels the work."""
+"""Receives the share done, from 0 to 1, and what is being done.
+
+An exception raised here cancels the work.
+"""
 
 HEARTBEAT_SECONDS = 0.1
 
@@ -46,7 +49,8 @@ def thread_count() -> int:
 
 @cache
 def _pool(size: int) -> ThreadPoolExecutor:
-    # Once it has freed a block this large, glibc reuses the jobs' arrays instead of asking for fresh pages each time.
+    # Once it has freed a block this large, glibc reuses the jobs' arrays instead of asking for
+    # fresh pages each time.
     np.empty(24 * 2**20, np.uint8)
     return ThreadPoolExecutor(size, "volcore", lambda: setattr(_worker, "inside", True))
 
@@ -66,7 +70,9 @@ def _watching(watch: _Watch | None) -> Iterator[None]:
 
 @contextmanager
 def reporting(listener: Progress | None) -> Iterator[None]:
-    """Send the progress of the enclosed work to `listener`; with None, to whoever already listens."""
+    """Send the progress of the enclosed work to `listener`; with None, to whoever already
+    listens.
+    """
     with _watching(_Watch(listener) if listener else _watch.get()):
         yield
 
@@ -76,14 +82,19 @@ def portion(start: float, end: float, text: str = "") -> Iterator[None]:
     """Count the enclosed work as the stretch from `start` to `end` of the work around it."""
     outer = _watch.get()
     inner = outer and replace(
-        outer, start=outer.start + start * outer.width, width=(end - start) * outer.width, done=0.0,
+        outer,
+        start=outer.start + start * outer.width,
+        width=(end - start) * outer.width,
+        done=0.0,
         text=": ".join(filter(None, [outer.text, text])),
-    )  # fmt: skip
+    )
     with _watching(inner):
         yield
 
 
-def each_portion(items: Sequence[Item], job: Callable[[Item], Result], text: Callable[[Item], str]) -> list[Result]:
+def each_portion(
+    items: Sequence[Item], job: Callable[[Item], Result], text: Callable[[Item], str]
+) -> list[Result]:
     """Do the items one after another, each as an equal share of the work."""
     results = []
     for position, item in enumerate(items):
@@ -96,7 +107,9 @@ def report(done: float | None = None) -> None:
     """Tell the listener how far the work is, which is also its chance to cancel."""
     if watch := _watch.get():
         watch.done = watch.done if done is None else done
-        watch.listener(min(watch.start + watch.done * watch.width, 1.0), [watch.text, *_notices][-1])
+        watch.listener(
+            min(watch.start + watch.done * watch.width, 1.0), [watch.text, *_notices][-1]
+        )
 
 
 @contextmanager
@@ -112,7 +125,10 @@ def announcing(text: str) -> Iterator[None]:
 
 @single_threaded()
 def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`job` on every item, in order. Few are queued at a time, so callers share the pool and can cancel."""
+    """`job` on every item, in order.
+
+    Few are queued at a time, so callers share the pool and can cancel.
+    """
     if hasattr(_worker, "inside"):  # waiting on the pool from inside it could deadlock
         return [job(item) for item in items]
     size = thread_count()

@@ -23,19 +23,30 @@ def dependence_paths(dependence: pd.DataFrame) -> go.Figure:
 
 
 def mixture_weights(dependence: pd.DataFrame) -> go.Figure:
-    families = [column.removeprefix("weight_") for column in dependence if column.startswith("weight_")]
+    families = [
+        column.removeprefix("weight_") for column in dependence if column.startswith("weight_")
+    ]
     traces = [
-        line(dependence[f"weight_{name}"], name.title(), model_stroke(f"copula-{name}", 0.5), stackgroup="all")
+        line(
+            dependence[f"weight_{name}"],
+            name.title(),
+            model_stroke(f"copula-{name}", 0.5),
+            stackgroup="all",
+        )
         for name in families
     ]
     return figure(traces, "Weight in the mixture", height=280, yaxis_range=[0, 1])
 
 
 def ranks_against_copula(fit: CopulaGarchFit) -> go.Figure:
-    """In normal scores, which spread the tails out; the model's points come from days across the sample."""
+    """In normal scores, which spread the tails out; the model's points come from days across the
+    sample.
+    """
     copula, rng, (first, second) = fit.copula, np.random.default_rng(0), fit.margins
     days = np.linspace(0, copula.nobs - 1, 50).astype(int)
-    drawn = np.hstack([rng.permutation(copula._state.draw(day), axis=1)[:, : SHOWN_POINTS // 50] for day in days])
+    drawn = np.hstack(
+        [rng.permutation(copula._state.draw(day), axis=1)[:, : SHOWN_POINTS // 50] for day in days]
+    )
     seen = copula._scores[:, rng.permutation(copula.nobs)[:SHOWN_POINTS]]
     traces = [
         dots(

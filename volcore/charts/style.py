@@ -13,16 +13,30 @@ from volcore.base.errors import day_text
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.catalogue import MODELS
 
-# Okabe and Ito's colour-blind palette, without the black and the yellow that vanish in one theme or the other.
-BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = "#1f83c4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a8f98"
+# Okabe and Ito's colour-blind palette, without the black and the yellow that vanish in one theme or
+# the other.
+BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = (
+    "#1f83c4",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#8a8f98",
+)
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#8c6bd1", "#a39a1f")
 DASHES = ("solid", "dash", "dot", "dashdot")
 FAINT = "rgba(138, 143, 152, 0.55)"
 BACKDROP = {"color": "rgba(138, 143, 152, 0.85)", "width": 0.6}
-"""For thousands of returns behind the subject. Browsers draw one line far faster than as many markers."""
+"""For thousands of returns behind the subject.
+
+Browsers draw one line far faster than as many markers.
+"""
 DIVERGING = [[0.0, "#ee9455"], [0.5, "#f4f4f2"], [1.0, "#62aee0"]]
 _MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
-_COPULA_COLOURS = dict(zip((name for name in MODELS if name.startswith("copula-")), _MUTED, strict=False))
+_COPULA_COLOURS = dict(
+    zip((name for name in MODELS if name.startswith("copula-")), _MUTED, strict=False)
+)
 # In the palette's order, which keeps apart the models that usually share a chart.
 _FIRST = "dcc sma ewma garch filtered historical ccc filtered-pareto dcc-asymmetric tse-tsui"
 _MODEL_ORDER = list(dict.fromkeys([*_FIRST.split(), *MODELS]))
@@ -62,19 +76,35 @@ def axis_values(index: Any) -> Any:
 
 def line(series: pd.Series, name: object, style: dict[str, Any], **options: Any) -> go.Scatter:
     values = series.to_numpy(np.float32)
-    return go.Scatter(x=axis_values(series.index), y=values, name=text(name), mode="lines", line=style, **options)
+    return go.Scatter(
+        x=axis_values(series.index), y=values, name=text(name), mode="lines", line=style, **options
+    )
 
 
 def dots(x: Any, y: Any, name: object, colour: str, size: float = 4, **marker: Any) -> go.Scatter:
     marker = {"color": colour, "size": size, **marker}
-    return go.Scatter(x=axis_values(x), y=np.asarray(y, np.float32), name=text(name), mode="markers", marker=marker)
+    return go.Scatter(
+        x=axis_values(x),
+        y=np.asarray(y, np.float32),
+        name=text(name),
+        mode="markers",
+        marker=marker,
+    )
 
 
-def figure(traces: Iterable[Any], y_title: str, x_title: str = "", height: int = 380, **layout: Any) -> go.Figure:
+def figure(
+    traces: Iterable[Any], y_title: str, x_title: str = "", height: int = 380, **layout: Any
+) -> go.Figure:
     base = {
         "height": height,
         "margin": {"l": 8, "r": 8, "t": 36, "b": 8},
-        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "itemsizing": "constant"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.0,
+            "yanchor": "bottom",
+            "itemsizing": "constant",
+        },
         "hovermode": "closest" if x_title else "x unified",
         "xaxis": {"automargin": True} | ({"title": {"text": text(x_title)}} if x_title else {}),
         "yaxis": {"title": {"text": text(y_title)}, "automargin": True, "hoverformat": ".3~f"},
@@ -83,7 +113,9 @@ def figure(traces: Iterable[Any], y_title: str, x_title: str = "", height: int =
 
 
 def lines(table: pd.DataFrame, y_title: str, x_title: str = "", **layout: Any) -> go.Figure:
-    traces = [line(table.iloc[:, k].dropna(), name, stroke(k)) for k, name in enumerate(table.columns)]
+    traces = [
+        line(table.iloc[:, k].dropna(), name, stroke(k)) for k, name in enumerate(table.columns)
+    ]
     return figure(traces, y_title, x_title, showlegend=True, **layout)
 
 
@@ -101,22 +133,35 @@ def heat_map(
         x=[text(name) for name in table.columns],
         y=[text(name) for name in table.index],
         text=[
-            ["" if pd.isna(value) else format(value, f"z{cell_format}") for value in row] for row in table.to_numpy()
+            ["" if pd.isna(value) else format(value, f"z{cell_format}") for value in row]
+            for row in table.to_numpy()
         ],
         texttemplate="%{text}" if max(table.shape) <= 16 else None,
         hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
         textfont={"color": "#1b2733"},
         hoverongaps=False,
         colorbar={"title": {"text": scale_title, "side": "right"}, "thickness": 12},
-        showscale=max(table.shape) > 16,  # the numbers say it better, and a phone has no room for both
+        # the numbers say it better, and a phone has no room for both
+        showscale=max(table.shape) > 16,
         xgap=2,
         ygap=2,
         **({"colorscale": DIVERGING} | scale),
     )
-    axis = {"type": "category", "showgrid": False, "autotickangles": [0, -90], "ticklabelstandoff": 0}
+    axis = {
+        "type": "category",
+        "showgrid": False,
+        "autotickangles": [0, -90],
+        "ticklabelstandoff": 0,
+    }
     height = min(max(130 + 40 * len(table), 260), 720)
     return figure(
-        [cells], "", x_title, height, hovermode="closest", xaxis=axis, yaxis={**axis, "autorange": "reversed"}
+        [cells],
+        "",
+        x_title,
+        height,
+        hovermode="closest",
+        xaxis=axis,
+        yaxis={**axis, "autorange": "reversed"},
     )
 
 
@@ -131,20 +176,35 @@ def bars(table: pd.DataFrame, y_title: str, most: int = 30) -> go.Figure:
     return figure(traces, y_title, height=300, xaxis_type="category")
 
 
-def regression(x: pd.Series, y: pd.Series, x_title: str, y_title: str, colour: str = BLUE) -> go.Figure:
-    """A scatter with its least-squares line. Only some points are drawn when there are thousands; the line uses all."""
+def regression(
+    x: pd.Series, y: pd.Series, x_title: str, y_title: str, colour: str = BLUE
+) -> go.Figure:
+    """A scatter with its least-squares line.
+
+    Only some points are drawn when there are thousands; the line uses all.
+    """
     every = max(len(x) // 1200, 1)
     points = dots(
-        x.iloc[::every], y.iloc[::every], "", tint(colour, 0.9 if len(x) < 100 else 0.4), 8 if len(x) < 100 else 4
+        x.iloc[::every],
+        y.iloc[::every],
+        "",
+        tint(colour, 0.9 if len(x) < 100 else 0.4),
+        8 if len(x) < 100 else 4,
     )
     traces = [
         points.update(
             showlegend=False,
-            hovertext=[text(day_text(k) if isinstance(k, pd.Timestamp) else k) for k in x.index[::every]],
+            hovertext=[
+                text(day_text(k) if isinstance(k, pd.Timestamp) else k) for k in x.index[::every]
+            ],
         )
     ]
     if len(x) > 2 and x.std() > 1e-12 and y.std() > 1e-12:
         fit, ends = scipy.stats.linregress(x, y), np.array([x.min(), x.max()])
         name = f"Slope {fit.slope:.3g}, R² {fit.rvalue**2:.2f}"
-        traces.append(line(pd.Series(fit.intercept + fit.slope * ends, ends), name, {"color": RED, "width": 2}))
+        traces.append(
+            line(
+                pd.Series(fit.intercept + fit.slope * ends, ends), name, {"color": RED, "width": 2}
+            )
+        )
     return figure(traces, y_title, x_title, 340, showlegend=True)

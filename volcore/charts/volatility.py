@@ -49,7 +49,11 @@ def residual_density(fit: GarchFit) -> go.Figure:
     heights = np.histogram(fit.residuals, edges)[0] / (fit.nobs * (edges[1] - edges[0]))
     traces = [
         go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=heights, name="Residuals", marker_color=FAINT),
-        line(pd.Series(np.exp(dist.log_pdf(grid, *fit._shape)), grid), dist.label, dist_stroke(dist.name)),
+        line(
+            pd.Series(np.exp(dist.log_pdf(grid, *fit._shape)), grid),
+            dist.label,
+            dist_stroke(dist.name),
+        ),
     ]
     return figure(traces, "Density", "Standardised residual z", bargap=0.05)
 
@@ -59,16 +63,26 @@ def qq_plot(fits: Mapping[str, GarchFit]) -> go.Figure:
     traces, reach = [], 3.0
     for name, fit in fits.items():
         ranks = np.arange(fit.nobs)
-        kept = ranks[(np.minimum(ranks, ranks[::-1]) < 100) | (ranks % 10 == 0)]  # the middle is a solid line anyway
+        # the middle is a solid line anyway
+        kept = ranks[(np.minimum(ranks, ranks[::-1]) < 100) | (ranks % 10 == 0)]
         expected = DISTRIBUTIONS[name].quantile((kept + 0.5) / fit.nobs, *fit._shape)
         reach = max(reach, np.abs(expected).max())
         traces.append(
-            dots(expected, np.sort(fit.residuals)[kept], DISTRIBUTIONS[name].label, dist_stroke(name)["color"])
+            dots(
+                expected,
+                np.sort(fit.residuals)[kept],
+                DISTRIBUTIONS[name].label,
+                dist_stroke(name)["color"],
+            )
         )
     diagonal = line(
-        pd.Series([-reach, reach], [-reach, reach]), "Perfect fit", {"color": GREY, "width": 1, "dash": "dash"}
+        pd.Series([-reach, reach], [-reach, reach]),
+        "Perfect fit",
+        {"color": GREY, "width": 1, "dash": "dash"},
     )
-    return figure([*traces, diagonal], "Residual observed", "Residual expected under the distribution")
+    return figure(
+        [*traces, diagonal], "Residual observed", "Residual expected under the distribution"
+    )
 
 
 def news_impact(fit: GarchFit) -> go.Figure:
@@ -77,14 +91,22 @@ def news_impact(fit: GarchFit) -> go.Figure:
 
 
 def contender_lines(table: pd.DataFrame, models: Mapping[str, Model], y_title: str) -> go.Figure:
-    """Colour follows the distribution, as on other pages, and the dash follows the variance model."""
-    variances = list(dict.fromkeys(model.variance for model in models.values() if isinstance(model, Garch)))
+    """Colour follows the distribution, as on other pages, and the dash follows the variance
+    model.
+    """
+    variances = list(
+        dict.fromkeys(model.variance for model in models.values() if isinstance(model, Garch))
+    )
     traces = []
     for name, model in models.items():
         if isinstance(model, Garch):
-            style = dist_stroke(model.dist, 1.6) | {"dash": DASHES[variances.index(model.variance) % len(DASHES)]}
+            style = dist_stroke(model.dist, 1.6) | {
+                "dash": DASHES[variances.index(model.variance) % len(DASHES)]
+            }
         else:
-            style = model_stroke("sma" if isinstance(model, Sma) else "ewma", 2.4) | {"dash": "1px,3px"}
+            style = model_stroke("sma" if isinstance(model, Sma) else "ewma", 2.4) | {
+                "dash": "1px,3px"
+            }
         traces.append(line(table[name], name, style))
     return figure(traces, y_title, legend_itemsizing="trace", legend_itemwidth=40)
 
@@ -94,4 +116,6 @@ def break_paths(test: BreakTest) -> go.Figure:
         line(test.volatility["without"], "Without a break", {"color": ORANGE, "width": 1.2}),
         line(test.volatility["with"], "With the break", {"color": BLUE, "width": 1.4}),
     ]
-    return figure(traces, "Volatility σ (%)").add_vline(x=test.date, line={"color": GREY, "dash": "dash"})
+    return figure(traces, "Volatility σ (%)").add_vline(
+        x=test.date, line={"color": GREY, "dash": "dash"}
+    )

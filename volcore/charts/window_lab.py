@@ -8,7 +8,16 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from volcore.charts.style import BACKDROP, DASHES, figure, heat_map, line, model_stroke, stroke, text
+from volcore.charts.style import (
+    BACKDROP,
+    DASHES,
+    figure,
+    heat_map,
+    line,
+    model_stroke,
+    stroke,
+    text,
+)
 from volcore.studies.window_lab import METRICS
 
 SEQUENTIAL = [[0.0, "#f4f4f2"], [1.0, "#62aee0"]]
@@ -26,17 +35,26 @@ def cells(grid: pd.DataFrame, metric: str, level: float) -> go.Figure:
 
 
 def against_window(grid: pd.DataFrame, names: Mapping[str, str], y_title: str) -> go.Figure:
-    """`names` gives each row's model, which sets its colour; variants of one model differ by dash."""
+    """`names` gives each row's model, which sets its colour; variants of one model differ
+    by dash.
+    """
     traces = []
     for position, (label, row) in enumerate(grid.iterrows()):
         earlier = sum(names[other] == names[label] for other in grid.index[:position])
-        style = model_stroke(names[label], 2) | ({"dash": DASHES[earlier % len(DASHES)]} if earlier else {})
+        style = model_stroke(names[label], 2) | (
+            {"dash": DASHES[earlier % len(DASHES)]} if earlier else {}
+        )
         traces.append(line(row, label, style).update(mode="lines+markers"))
-    return figure(traces, y_title, "Window (days)", 340, legend_itemsizing="trace", yaxis_hoverformat=".4~g")
+    return figure(
+        traces, y_title, "Window (days)", 340, legend_itemsizing="trace", yaxis_hoverformat=".4~g"
+    )
 
 
 def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title: str) -> go.Figure:
-    traces = [line(edge, f"Window {window:,}", stroke(k, 1.3)) for k, (window, edge) in enumerate(edges.items())]
+    traces = [
+        line(edge, f"Window {window:,}", stroke(k, 1.3))
+        for k, (window, edge) in enumerate(edges.items())
+    ]
     return figure([line(realized, "Return", BACKDROP), *traces], y_title)
 
 
@@ -52,7 +70,13 @@ def drift(estimates: Mapping[int, pd.DataFrame], labels: Mapping[str, str]) -> g
     for row, name in enumerate(names, 1):
         for k, (window, table) in enumerate(estimates.items()):
             chart.add_trace(
-                line(table[name], f"Window {window:,}", stroke(k, 1.2), legendgroup=str(window), showlegend=row == 1),
+                line(
+                    table[name],
+                    f"Window {window:,}",
+                    stroke(k, 1.2),
+                    legendgroup=str(window),
+                    showlegend=row == 1,
+                ),
                 row,
                 1,
             )

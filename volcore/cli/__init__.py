@@ -31,12 +31,19 @@ def compile_kernels() -> None:
 @app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
-    port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")] = None,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")
+    ] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
-    address: Annotated[str, typer.Option(help="The interface to listen on. Others have no log-in.")] = "127.0.0.1",
+    address: Annotated[
+        str, typer.Option(help="The interface to listen on. Others have no log-in.")
+    ] = "127.0.0.1",
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Value-at-Risk from GARCH-family, DCC and copula models. Without a command, serves the dashboard."""
+    """Value-at-Risk from GARCH-family, DCC and copula models.
+
+    Without a command, serves the dashboard.
+    """
     if version:
         typer.echo(f"volcore {__version__}")
         raise typer.Exit

@@ -37,11 +37,21 @@ def command(
     data: Data,
     margin: Margin,
     rolling: Rolling,
-    model: Annotated[str | None, typer.Option(help=f"One or more of {', '.join(MODELS)}. By default dcc.")] = None,
-    details: Annotated[bool, typer.Option("--details", help="Print every test, and the risk by asset.")] = False,
-    interval: Annotated[bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")] = False,
-    stress: Annotated[str | None, typer.Option(help="What a fall in one market would do, as ASSET:PERCENT.")] = None,
-    output: Annotated[Path | None, typer.Option(help="Write the daily forecasts to this CSV file.")] = None,
+    model: Annotated[
+        str | None, typer.Option(help=f"One or more of {', '.join(MODELS)}. By default dcc.")
+    ] = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print every test, and the risk by asset.")
+    ] = False,
+    interval: Annotated[
+        bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")
+    ] = False,
+    stress: Annotated[
+        str | None, typer.Option(help="What a fall in one market would do, as ASSET:PERCENT.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the daily forecasts to this CSV file.")
+    ] = None,
 ) -> None:
     """Forecast VaR day by day, and print the scorecard and the next day's risk."""
     study = data.study(rolling.settings(margin))
@@ -52,7 +62,10 @@ def command(
     ranking, days = study.ranking(names), run.realized.index
     say(f"{study.source}: {', '.join(study.assets)}", study.method(names))
     periods = f" over periods of {settings.horizon} days" * (settings.horizon > 1)
-    say(f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to {day_text(days[-1])}")
+    say(
+        f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to "
+        f"{day_text(days[-1])}"
+    )
     print_table(ranking)
     say(verdict_with_zone(study.card(names[0])) if len(names) == 1 else ranking_verdict(ranking))
     say(f"\n{study.coming_period}, on a value of {settings.value:,.0f}")
@@ -68,7 +81,9 @@ def command(
         asset, _, fall = stress.rpartition(":")
         if not asset or len(falls := listed(fall, float, "--stress")) != 1:
             raise InputError(f"--stress is written as SP500:10, not {stress!r}.")
-        table, sentence = attribution.stress(study, attribution.splitting_model(study, names[-1]), asset, falls[0])
+        table, sentence = attribution.stress(
+            study, attribution.splitting_model(study, names[-1]), asset, falls[0]
+        )
         print_table(table)
         say(sentence)
     for warning in study.warnings(names):

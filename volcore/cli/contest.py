@@ -16,22 +16,33 @@ from volcore.studies import contest as contests
 def command(
     data: Data,
     series: Series = None,
-    variance: Annotated[str, typer.Option(help=f"Some of {', '.join(contests.CONTENDERS)}.")] = ",".join(
-        contests.USUAL_CONTENDERS
-    ),
+    variance: Annotated[
+        str, typer.Option(help=f"Some of {', '.join(contests.CONTENDERS)}.")
+    ] = ",".join(contests.USUAL_CONTENDERS),
     dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = ",".join(
         contests.USUAL_DISTS
     ),
     mean: Annotated[str, typer.Option(help="The mean of every GARCH model.")] = "constant",
     window: Annotated[int | None, typer.Option(help="1500 where the data allow.")] = None,
-    days: Annotated[int | None, typer.Option(help="The days scored; 250 where the data allow.")] = None,
-    loss: Annotated[str, typer.Option(help="What the verdict rests on: qlike, mse or mae.")] = "qlike",
+    days: Annotated[
+        int | None, typer.Option(help="The days scored; 250 where the data allow.")
+    ] = None,
+    loss: Annotated[
+        str, typer.Option(help="What the verdict rests on: qlike, mse or mae.")
+    ] = "qlike",
     horizon: Annotated[int, typer.Option(help="What the verdict rests on: 1, 10 or 20.")] = 1,
-    outliers: Annotated[float | None, typer.Option(help="Leave out days beyond this many standard deviations.")] = None,
+    outliers: Annotated[
+        float | None, typer.Option(help="Leave out days beyond this many standard deviations.")
+    ] = None,
 ) -> None:
-    """Score volatility forecasts out of sample, and say whether the winner's lead is beyond luck."""
+    """Score volatility forecasts out of sample, and say whether the winner's lead is beyond
+    luck.
+    """
     study = data.study(Margin(mean=mean).settings())
-    dists, (usual_window, usual_days) = listed(dist, str, "--dist"), contests.usual_spans(len(study.returns))
+    dists, (usual_window, usual_days) = (
+        listed(dist, str, "--dist"),
+        contests.usual_spans(len(study.returns)),
+    )
     models = contests.contenders(listed(variance, str, "--variance"), dists, study.settings)
     with progress_bar():
         found = contest(

@@ -27,13 +27,17 @@ READING = "Reading files (each is worked out unless given)"
 @dataclass(kw_only=True)
 class Reader:
     holds: Annotated[str | None, flag(READING, ", ".join(HOLDS))] = None
-    date_format: Annotated[str | None, flag(READING, f"{', '.join(DATE_FORMATS)}, or a strptime pattern.")] = None
+    date_format: Annotated[
+        str | None, flag(READING, f"{', '.join(DATE_FORMATS)}, or a strptime pattern.")
+    ] = None
     decimal: Annotated[str | None, flag(READING, "The decimal mark: . or ,")] = None
     separator: Annotated[str | None, flag(READING, "One character, or tab.")] = None
     encoding: Annotated[str | None, flag(READING, "Such as cp1252 or big5.")] = None
     sheet: Annotated[str | None, flag(READING, "The sheet of a workbook.")] = None
     date_column: Annotated[str | None, flag(READING, "The heading of the dates.")] = None
-    columns: Annotated[str | None, flag(READING, "The headings to use, with commas between them.")] = None
+    columns: Annotated[
+        str | None, flag(READING, "The headings to use, with commas between them.")
+    ] = None
 
     def options(self) -> ReadOptions:
         given = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
@@ -44,16 +48,28 @@ class Reader:
 
 @dataclass
 class Data(Reader):
-    files: Annotated[list[Path] | None, typer.Argument(help="Files of prices or returns, joined by date.")] = None
-    sample: Annotated[str | None, flag("Data", f"{', '.join(SAMPLES)}. The first is the default.")] = None
-    tickers: Annotated[str | None, flag("Data", f"Yahoo Finance tickers, or {', '.join(yahoo.PRESETS)}.")] = None
-    assets: Annotated[str | None, flag("Data", "Names with commas between them. By default all.")] = None
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Files of prices or returns, joined by date.")
+    ] = None
+    sample: Annotated[
+        str | None, flag("Data", f"{', '.join(SAMPLES)}. The first is the default.")
+    ] = None
+    tickers: Annotated[
+        str | None, flag("Data", f"Yahoo Finance tickers, or {', '.join(yahoo.PRESETS)}.")
+    ] = None
+    assets: Annotated[
+        str | None, flag("Data", "Names with commas between them. By default all.")
+    ] = None
     start: Annotated[datetime | None, flag("Data", "The first date.", formats=DAY)] = None
     end: Annotated[datetime | None, flag("Data", "The last date.", formats=DAY)] = None
     sampling: Annotated[str, flag("Data", "daily or weekly")] = "daily"
     fill: Annotated[bool, flag("Data", "Carry prices over closed days.", "--fill")] = False
-    skip: Annotated[list[datetime] | None, flag("Data", "A date to leave out. Repeatable.", formats=DAY)] = None
-    split: Annotated[list[str] | None, flag("Data", "A split to undo, as ASSET:DATE:RATIO. Repeatable.")] = None
+    skip: Annotated[
+        list[datetime] | None, flag("Data", "A date to leave out. Repeatable.", formats=DAY)
+    ] = None
+    split: Annotated[
+        list[str] | None, flag("Data", "A split to undo, as ASSET:DATE:RATIO. Repeatable.")
+    ] = None
 
     def market(self) -> Market:
         if sum(map(bool, (self.files, self.sample, self.tickers))) > 1:
@@ -81,7 +97,11 @@ class Data(Reader):
     def opened(self, settings: Settings) -> tuple[Market, Selection, Study]:
         market = self.market()
         selection = Selection(
-            tuple(market.table.columns if self.assets is None else listed(self.assets, str, "--assets")),
+            tuple(
+                market.table.columns
+                if self.assets is None
+                else listed(self.assets, str, "--assets")
+            ),
             _day(self.start),
             _day(self.end),
             self.sampling,
@@ -100,7 +120,9 @@ def _day(moment: datetime | None) -> date | None:
     return moment.date() if moment else None
 
 
-Series = Annotated[str | None, typer.Option(help="One of the assets. By default their equally weighted portfolio.")]
+Series = Annotated[
+    str | None, typer.Option(help="One of the assets. By default their equally weighted portfolio.")
+]
 
 
 def chosen_series(study: Study, name: str | None) -> pd.Series:

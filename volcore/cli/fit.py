@@ -20,7 +20,9 @@ from volcore.volatility.breaks import break_scan, break_test
 from volcore.volatility.garch import Garch
 
 
-def _print_fit(model: Garch, series: pd.Series, errors: str, forecast: int, output: Path | None) -> None:
+def _print_fit(
+    model: Garch, series: pd.Series, errors: str, forecast: int, output: Path | None
+) -> None:
     with progress_bar():
         fit = volatility.usable_fit(model, series)
     say(f"{model.label} on {series.name}, {fit.nobs:,} returns", volatility.fit_line(fit))
@@ -29,22 +31,33 @@ def _print_fit(model: Garch, series: pd.Series, errors: str, forecast: int, outp
     print_table(residual_tests(fit))
     print_table(fit.forecast(forecast))
     if output:
-        write_file(output, csv_bytes(pd.concat([fit.returns, fit.volatility, fit.residuals], axis=1)))
+        write_file(
+            output, csv_bytes(pd.concat([fit.returns, fit.volatility, fit.residuals], axis=1))
+        )
 
 
 def _print_joint_fit(study: Study, name: str, rank: bool) -> None:
     model = study.model(name)
     if not hasattr(model, "fit"):
-        raise InputError(f"{model.label} has no parameters of its own to fit. Use volcore backtest for it.")
+        raise InputError(
+            f"{model.label} has no parameters of its own to fit. Use volcore backtest for it."
+        )
     with progress_bar():
         fit = volatility.usable_fit(model, study.returns)
     estimates, note = correlation.joint_estimates(fit)
-    say(f"{model.label} on {', '.join(study.assets)}, {fit.nobs:,} returns", volatility.fit_line(fit))
+    say(
+        f"{model.label} on {', '.join(study.assets)}, {fit.nobs:,} returns",
+        volatility.fit_line(fit),
+    )
     print_table(estimates)
     say(note, correlation.constancy_sentence(study, 5))
     if rank:
         with progress_bar():
-            print_table(compare_fits([study.model(other) for other in correlation.fittable(study)], study.returns))
+            print_table(
+                compare_fits(
+                    [study.model(other) for other in correlation.fittable(study)], study.returns
+                )
+            )
 
 
 @with_groups
@@ -55,12 +68,22 @@ def command(
     model: Annotated[
         str, typer.Option(help="garch, or a model of several assets such as dcc or bekk-diagonal.")
     ] = "garch",
-    errors: Annotated[str, typer.Option(help="Standard errors: robust, hessian or opg.")] = "robust",
+    errors: Annotated[
+        str, typer.Option(help="Standard errors: robust, hessian or opg.")
+    ] = "robust",
     forecast: Annotated[int, typer.Option(help="The days to forecast.")] = 5,
-    rank: Annotated[bool, typer.Option("--rank", help="Rank all variance models and distributions by BIC.")] = False,
-    break_date: Annotated[datetime | None, typer.Option(formats=DAY, help="Test for a break on this date.")] = None,
-    scan: Annotated[bool, typer.Option("--scan", help="Search for the likeliest date of a break.")] = False,
-    output: Annotated[Path | None, typer.Option(help="Write the fitted path to this CSV file.")] = None,
+    rank: Annotated[
+        bool, typer.Option("--rank", help="Rank all variance models and distributions by BIC.")
+    ] = False,
+    break_date: Annotated[
+        datetime | None, typer.Option(formats=DAY, help="Test for a break on this date.")
+    ] = None,
+    scan: Annotated[
+        bool, typer.Option("--scan", help="Search for the likeliest date of a break.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the fitted path to this CSV file.")
+    ] = None,
 ) -> None:
     """Fit a model once to all the dates."""
     study = data.study(margin.settings())

@@ -23,8 +23,12 @@ def command(
     model: Annotated[
         str, typer.Option(help=f"One or more of {', '.join(hedging.HEDGE_MODELS)}, or all.")
     ] = hedging.USUAL_HEDGE_MODEL,
-    interval: Annotated[bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")] = False,
-    output: Annotated[Path | None, typer.Option(help="Write the daily ratios and forecasts to this CSV file.")] = None,
+    interval: Annotated[
+        bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the daily ratios and forecasts to this CSV file.")
+    ] = None,
 ) -> None:
     """Hedge the first of two --assets with the second, and backtest the risk that is left."""
     if not (data.files or data.tickers or data.assets or data.sample not in (None, "multi-asset")):

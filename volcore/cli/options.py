@@ -36,13 +36,18 @@ def listed(text: str, kind: Callable[[str], Item], name: str) -> list[Item]:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Present each dataclass parameter of a command to Typer as one flag per field."""
     parameters = inspect.signature(command).parameters.values()
-    groups: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in parameters if is_dataclass(p.annotation)
+    }
     flat = [p for p in parameters if p.name not in groups]
     flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
 
     @wraps(command)
     def gathered(**values: Any) -> None:
-        built = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        built = {
+            name: group(**{f.name: values.pop(f.name) for f in fields(group)})
+            for name, group in groups.items()
+        }
         command(**built, **values)
 
     signature = inspect.Signature([p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat])
@@ -54,16 +59,25 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 @dataclass
 class Margin:
     variance: Annotated[str, flag("Model", ", ".join(VARIANCES))] = USUAL.variance
-    order: Annotated[str, flag("Model", "p,q: lags of the variance and of the shock. 0,q is ARCH(q).")] = "1,1"
+    order: Annotated[
+        str, flag("Model", "p,q: lags of the variance and of the shock. 0,q is ARCH(q).")
+    ] = "1,1"
     dist: Annotated[str, flag("Model", ", ".join(DISTRIBUTIONS))] = USUAL.dist
-    dcc_order: Annotated[str, flag("Model", "M,N: DCC's lags of the shocks and of the matrix.")] = "1,1"
+    dcc_order: Annotated[str, flag("Model", "M,N: DCC's lags of the shocks and of the matrix.")] = (
+        "1,1"
+    )
     mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL.mean
 
     def settings(self, **others: Any) -> Settings:
         order = checked_order(listed(self.order, int, "--order"), (0, 1), MOST_LAGS)
         dcc_order = checked_order(listed(self.dcc_order, int, "--dcc-order"), (1, 0), MOST_ORDER)
         settings = Settings(
-            variance=self.variance, order=order, dcc_order=dcc_order, dist=self.dist, mean=self.mean, **others
+            variance=self.variance,
+            order=order,
+            dcc_order=dcc_order,
+            dist=self.dist,
+            mean=self.mean,
+            **others,
         )
         _ = settings.margin  # checks the names now, even if no chosen model uses them
         return settings
@@ -77,17 +91,29 @@ class HedgeMargin(Margin):
 
 @dataclass
 class Rolling:
-    window: Annotated[int, flag("Forecast", "The past returns that each forecast uses.")] = USUAL.window
-    expanding: Annotated[bool, flag("Forecast", "Keep all past days in the window.", "--expanding")] = False
+    window: Annotated[int, flag("Forecast", "The past returns that each forecast uses.")] = (
+        USUAL.window
+    )
+    expanding: Annotated[
+        bool, flag("Forecast", "Keep all past days in the window.", "--expanding")
+    ] = False
     refit_every: Annotated[int, flag("Forecast", "Days between estimates.")] = 1
     horizon: Annotated[int, flag("Forecast", "The days that VaR and ES cover, up to 20.")] = 1
     decay: Annotated[float, flag("Model", "EWMA's λ.")] = USUAL.decay
-    dynamic: Annotated[bool, flag("Model", "Whether copulas vary in time.", "--dynamic/--static")] = True
-    mixture_memory: Annotated[int, flag("Model", "The days behind a mixture copula's weights.")] = USUAL.mixture_memory
-    empirical: Annotated[int | None, flag("Model", "A copula's VaR takes returns from this many recent days.")] = None
+    dynamic: Annotated[
+        bool, flag("Model", "Whether copulas vary in time.", "--dynamic/--static")
+    ] = True
+    mixture_memory: Annotated[int, flag("Model", "The days behind a mixture copula's weights.")] = (
+        USUAL.mixture_memory
+    )
+    empirical: Annotated[
+        int | None, flag("Model", "A copula's VaR takes returns from this many recent days.")
+    ] = None
     level: Annotated[float, flag("Forecast", "Such as 0.99.")] = USUAL.level
     side: Annotated[str, flag("Forecast", "long or short")] = USUAL.side
-    weights: Annotated[str | None, flag("Forecast", "One per asset, such as 0.6,0.4. By default equal.")] = None
+    weights: Annotated[
+        str | None, flag("Forecast", "One per asset, such as 0.6,0.4. By default equal.")
+    ] = None
     value: Annotated[float, flag("Forecast", "The portfolio's value in money.")] = USUAL.value
 
     def settings(self, margin: Margin) -> Settings:
@@ -95,7 +121,8 @@ class Rolling:
         require_side(self.side)
         if not 0 < self.value < float("inf"):
             raise InputError(
-                f"The value must be a positive amount, not {self.value:g}. For a short position, use --side."
+                f"The value must be a positive amount, not {self.value:g}. "
+                "For a short position, use --side."
             )
         weights = None if self.weights is None else tuple(listed(self.weights, float, "--weights"))
         return margin.settings(**vars(self) | {"weights": weights})

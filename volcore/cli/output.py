@@ -35,7 +35,9 @@ def complain(message: str, kind: str = "Error") -> None:
 
 
 def print_table(frame: pd.DataFrame, style: str | None = None) -> None:
-    """Never cut a number short: a table that is too wide for the terminal is turned on its side if that helps."""
+    """Never cut a number short: a table that is too wide for the terminal is turned on its side if
+    that helps.
+    """
     console, shown = Console(), readable(frame, style)
     rows = [list(shown.columns), *shown.to_numpy().tolist()]
 
@@ -47,7 +49,9 @@ def print_table(frame: pd.DataFrame, style: str | None = None) -> None:
         rows = turned
     table = Table(box=box.SIMPLE_HEAD)
     for position, heading in enumerate(rows[0]):
-        table.add_column(_printable(heading, console), justify="right" if position else "left", no_wrap=True)
+        table.add_column(
+            _printable(heading, console), justify="right" if position else "left", no_wrap=True
+        )
     for row in rows[1:]:
         table.add_row(*(_printable(cell, console) for cell in row))
     Console(width=2 * width(rows)).print(table)
@@ -56,24 +60,37 @@ def print_table(frame: pd.DataFrame, style: str | None = None) -> None:
 @contextmanager
 def progress_bar() -> Iterator[None]:
     console = Console(stderr=True)
-    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    columns = (
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
     with Progress(*columns, console=console, transient=console.is_terminal) as bar:
         task = bar.add_task("", total=1)
         with reporting(
-            lambda done, text: bar.update(task, completed=done, description=_printable(text, console).plain)
+            lambda done, text: bar.update(
+                task, completed=done, description=_printable(text, console).plain
+            )
         ):
             yield
         bar.update(task, completed=1, description="")
 
 
 def write_file(path: Path, content: bytes, announce: bool = True) -> None:
-    """An existing file is swapped for the new one whole, so an interruption never leaves half of either."""
-    draft = path.with_name(f"{path.name}.part") if path.is_file() and not path.is_symlink() else path
+    """An existing file is swapped for the new one whole, so an interruption never leaves half of
+    either.
+    """
+    draft = (
+        path.with_name(f"{path.name}.part") if path.is_file() and not path.is_symlink() else path
+    )
     try:
         draft.write_bytes(content)
         if draft != path:
             draft.replace(path)
     except OSError as error:
-        raise InputError(f"Cannot write {path} ({error.strerror}). Choose another place.") from error
+        raise InputError(
+            f"Cannot write {path} ({error.strerror}). Choose another place."
+        ) from error
     if announce:
         say(f"Wrote {path}")

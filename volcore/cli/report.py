@@ -17,8 +17,12 @@ def command(
     data: Data,
     margin: Margin,
     rolling: Rolling,
-    model: Annotated[str | None, typer.Option(help="The subject, then any to compare it with. By default dcc.")] = None,
-    output: Annotated[list[Path] | None, typer.Option(help="An .html or .xlsx file. Repeatable.")] = None,
+    model: Annotated[
+        str | None, typer.Option(help="The subject, then any to compare it with. By default dcc.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None, typer.Option(help="An .html or .xlsx file. Repeatable.")
+    ] = None,
 ) -> None:
     """Write a report to hand over: volcore-report.html unless --output says otherwise."""
     from volcore.report import content, web_page, workbook  # Plotly and openpyxl are slow to import
@@ -26,11 +30,16 @@ def command(
     writers = {".html": web_page.html_bytes, ".xlsx": workbook.xlsx_bytes}
     paths = output or [Path("volcore-report.html")]
     if unknown := [path for path in paths if path.suffix.lower() not in writers]:
-        raise InputError(f"A report is an .html or an .xlsx file, and {unknown[0].name} is neither. Rename it.")
+        raise InputError(
+            f"A report is an .html or an .xlsx file, and {unknown[0].name} is neither. Rename it."
+        )
     market, selection, study = data.opened(rolling.settings(margin))
     with progress_bar():
         report = content.build(
-            market, selection, study, report_models(listed(model or "", str, "--model"), len(study.assets))
+            market,
+            selection,
+            study,
+            report_models(listed(model or "", str, "--model"), len(study.assets)),
         )
     say(report.headline)
     for path in paths:

@@ -18,11 +18,18 @@ HEADING = typer.Option(help="Its heading, if that does not say what it is.")
 
 @with_groups
 def command(
-    file: Annotated[Path, typer.Argument(help="Dates, daily profit and VaR in one unit; ES and PIT are optional.")],
+    file: Annotated[
+        Path,
+        typer.Argument(help="Dates, daily profit and VaR in one unit; ES and PIT are optional."),
+    ],
     reader: Reader,
     level: Annotated[float, typer.Option(help="The VaR's level.")] = 0.99,
-    side: Annotated[str, typer.Option(help="long if the column is your profit; short if it is your loss.")] = "long",
-    horizon: Annotated[int, typer.Option(help="For h-day figures on every day: every h-th row is scored.")] = 1,
+    side: Annotated[
+        str, typer.Option(help="long if the column is your profit; short if it is your loss.")
+    ] = "long",
+    horizon: Annotated[
+        int, typer.Option(help="For h-day figures on every day: every h-th row is scored.")
+    ] = 1,
     realized: Annotated[str | None, HEADING] = None,
     var: Annotated[str | None, HEADING] = None,
     es: Annotated[str | None, HEADING] = None,

@@ -22,7 +22,14 @@ def serve(address: str, port: int | None, browser: bool) -> None:
                 ) from error
     gc.freeze()  # the modules live for good, so collections need not walk them
     head_start()
-    from volcore.ui.server import run_server  # Streamlit takes a second to import, which other commands are spared
+    # Streamlit takes a second to import, which other commands are spared
+    from volcore.ui.server import run_server
 
-    options = {"server.address": address, "server.headless": str(not browser).lower(), "server.port": port}
-    run_server(APP_ROOT / "app.py", {name: value for name, value in options.items() if value is not None})
+    options = {
+        "server.address": address,
+        "server.headless": str(not browser).lower(),
+        "server.port": port,
+    }
+    run_server(
+        APP_ROOT / "app.py", {name: value for name, value in options.items() if value is not None}
+    )

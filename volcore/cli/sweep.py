@@ -19,20 +19,42 @@ def command(
     margin: Margin,
     rolling: Rolling,
     model: Annotated[str | None, typer.Option(help="By default historical,ewma,garch,dcc.")] = None,
-    windows: Annotated[str | None, typer.Option(help="By default 125 to 1500, as the data allow.")] = None,
+    windows: Annotated[
+        str | None, typer.Option(help="By default 125 to 1500, as the data allow.")
+    ] = None,
     dists: Annotated[str, typer.Option(help="Several distributions, in place of --dist.")] = "",
-    refits: Annotated[str, typer.Option(help="Several refit intervals, in place of --refit-every.")] = "",
+    refits: Annotated[
+        str, typer.Option(help="Several refit intervals, in place of --refit-every.")
+    ] = "",
     decays: Annotated[str, typer.Option(help="Several EWMA decays, in place of --decay.")] = "",
-    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run the cells on.")] = None,
-    output: Annotated[Path | None, typer.Option(help="A CSV file, saved again as each row finishes.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="The address of a Dask scheduler to run the cells on.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="A CSV file, saved again as each row finishes.")
+    ] = None,
 ) -> None:
-    """Backtest across windows, with every cell scored on the same days. --window and --expanding play no part."""
+    """Backtest across windows, with every cell scored on the same days. --window and --expanding
+    play no part.
+    """
     study = data.study(rolling.settings(margin))
-    names = window_lab.usual_names(len(study.assets)) if model is None else listed(model, str, "--model")
-    rows = window_lab.variants(
-        study, names, listed(dists, str, "--dists"), listed(decays, float, "--decays"), listed(refits, int, "--refits")
+    names = (
+        window_lab.usual_names(len(study.assets))
+        if model is None
+        else listed(model, str, "--model")
     )
-    lengths = window_lab.usual_windows(len(study.returns)) if windows is None else listed(windows, int, "--windows")
+    rows = window_lab.variants(
+        study,
+        names,
+        listed(dists, str, "--dists"),
+        listed(decays, float, "--decays"),
+        listed(refits, int, "--refits"),
+    )
+    lengths = (
+        window_lab.usual_windows(len(study.returns))
+        if windows is None
+        else listed(windows, int, "--windows")
+    )
     sweep = window_lab.plan(study, rows, lengths)
     done: list[Scored] = []
     try:

@@ -16,8 +16,19 @@ from volcore.estimation.windows import Windows
 
 START, OMEGA, BETA, GAMMA, INVERSE, TURN = range(6)
 WIDTH = TURN + 1
-"""An estimate's values. TURN is −1 where the second series is reversed to make the dependence positive."""
-START_DYNAMICS = ((0.0, 0.0), (0.5, -0.3), (0.9, -0.1), (0.98, -0.02), (0.8, 0.1), (0.95, 0.0), (0.995, 0.0))
+"""An estimate's values.
+
+TURN is −1 where the second series is reversed to make the dependence positive.
+"""
+START_DYNAMICS = (
+    (0.0, 0.0),
+    (0.5, -0.3),
+    (0.9, -0.1),
+    (0.98, -0.02),
+    (0.8, 0.1),
+    (0.95, 0.0),
+    (0.995, 0.0),
+)
 """Persistence, and the move that a typical |u − v| causes as a share of the parameter's level."""
 RESTART_DAYS = 20
 
@@ -35,11 +46,20 @@ class Component:
     dynamic: bool
 
     def _problem(self, rows: int, dynamic: bool) -> Problem:
-        family, free = self.family, Coordinate(-1e4, 1e4, kinked=True)  # corners come from the parameter's limits
-        own = [free, Coordinate(0.0, PERSISTENCE_CAP, kinked=True), free] if dynamic else [Coordinate(*family.limits)]
+        # corners come from the parameter's limits
+        family, free = self.family, Coordinate(-1e4, 1e4, kinked=True)
+        own = (
+            [free, Coordinate(0.0, PERSISTENCE_CAP, kinked=True), free]
+            if dynamic
+            else [Coordinate(*family.limits)]
+        )
         setup = [family.density.address, family.is_correlation, family.has_nu, dynamic]
         return define_problem(
-            kernels.prepare, kernels.objective, setup, FIRST_INPUT + rows, own + [INVERSE_NU] * family.has_nu
+            kernels.prepare,
+            kernels.objective,
+            setup,
+            FIRST_INPUT + rows,
+            own + [INVERSE_NU] * family.has_nu,
         )
 
     def _inputs(self, scores: Windows, turn: Floats) -> Windows:
@@ -47,7 +67,9 @@ class Component:
         distance = np.abs(np.diff(special.ndtr(turned), axis=1))
         facts = np.zeros_like(distance)
         facts[:, 0, [kernels.LOW, kernels.HIGH]] = self.family.limits
-        facts[:, 0, kernels.MEAN_DISTANCE] = scores.holding(distance).fitted_only().sum(axis=(1, 2)) / scores.fitted
+        facts[:, 0, kernels.MEAN_DISTANCE] = (
+            scores.holding(distance).fitted_only().sum(axis=(1, 2)) / scores.fitted
+        )
         return scores.holding(np.concatenate([distance, facts, self.family.inputs(turned)], axis=1))
 
     def estimate(self, scores: Windows, near: Floats | None = None) -> Estimates:
@@ -60,7 +82,9 @@ class Component:
         guess = family.from_tau(2 / np.pi * np.arcsin(np.clip(turn * rho, -0.9999, 0.9999)))
         rows, apart = inputs.values.shape[1], replace(inputs, spacing=0)
         static = maximise(
-            self._problem(rows, False), apart, np.column_stack([guess, *[ones / 8] * family.has_nu])[:, None]
+            self._problem(rows, False),
+            apart,
+            np.column_stack([guess, *[ones / 8] * family.has_nu])[:, None],
         )
         start, found = static.values[:, 0], static
         level = 2 * np.arctanh(start) if family.is_correlation else start
@@ -71,8 +95,12 @@ class Component:
                 inputs.values[:, 1, kernels.MEAN_DISTANCE],
                 2 / (1 - start**2) if family.is_correlation else ones,
             )
-            size = (ones if family.is_correlation else start - family.limits[0]) / np.maximum(usual, 1e-3)
-            starts = [[0 * ones, persistence * ones, move * size] for persistence, move in START_DYNAMICS]
+            size = (ones if family.is_correlation else start - family.limits[0]) / np.maximum(
+                usual, 1e-3
+            )
+            starts = [
+                [0 * ones, persistence * ones, move * size] for persistence, move in START_DYNAMICS
+            ]
             if near is not None:
                 starts = [
                     [
@@ -81,12 +109,18 @@ class Component:
                         near[GAMMA] * ones,
                     ]
                 ]
-            stacked = np.stack([np.column_stack([*own, static.values[:, 1:]]) for own in starts], axis=1)
+            stacked = np.stack(
+                [np.column_stack([*own, static.values[:, 1:]]) for own in starts], axis=1
+            )
             found = maximise(self._problem(rows, True), inputs, stacked, RESTART_DAYS)
             beta, gamma = found.values[:, 1] * stretch, found.values[:, 2]
             omega = level + found.values[:, 0] - beta * start - gamma * usual
-        values = np.column_stack([start, omega, beta, gamma, found.values[:, -1] if family.has_nu else ones, turn])
-        return Estimates(values, found.loglik, np.where(static.status == FAILED, FAILED, found.status))
+        values = np.column_stack(
+            [start, omega, beta, gamma, found.values[:, -1] if family.has_nu else ones, turn]
+        )
+        return Estimates(
+            values, found.loglik, np.where(static.status == FAILED, FAILED, found.status)
+        )
 
     def run(self, scores: Windows, values: Floats) -> Path:
         inputs = self._inputs(scores, values[:, TURN])
@@ -96,7 +130,12 @@ class Component:
             Path(np.empty((count, length + 1)), np.empty((count, length))),
         )
         kernels.run_paths(
-            floats(values), problem.setup, inputs.values, inputs.fitted, problem.work_table(length), *path
+            floats(values),
+            problem.setup,
+            inputs.values,
+            inputs.fitted,
+            problem.work_table(length),
+            *path,
         )
         return path
 

@@ -49,7 +49,10 @@ class CopulaFit(Criteria):
         window = Windows.of(scores[None])
         found = dependence.estimate(window)
         state, loglik = dependence.in_sample(window, found.values)
-        params, status = dependence.published(found.values).iloc[0].rename(None), str(STATUS_NAMES[found.status[0]])
+        params, status = (
+            dependence.published(found.values).iloc[0].rename(None),
+            str(STATUS_NAMES[found.status[0]]),
+        )
         return cls(dependence, scores, found.values[0], state, index, params, loglik, status)
 
     @property
@@ -63,7 +66,9 @@ class CopulaFit(Criteria):
 
     @property
     def rotated(self) -> bool:
-        """Whether the second series was reversed, as Gumbel and Clayton need for negative dependence."""
+        """Whether the second series was reversed, as Gumbel and Clayton need for negative
+        dependence.
+        """
         return bool((self._state.values[0, :, TURN] < 0).any())
 
     @property
@@ -85,7 +90,9 @@ class CopulaFit(Criteria):
         days = np.arange(self.nobs)
 
         def without(block: Ints) -> Estimates:
-            return self._dependence.estimate(Windows.of(scores_on(np.delete(days, block))[None]), self._values)
+            return self._dependence.estimate(
+                Windows.of(scores_on(np.delete(days, block))[None]), self._values
+            )
 
         found = Estimates.join(in_parallel(without, np.array_split(days, JACKKNIFE_BLOCKS)))
         spread = self._dependence.published(found.values[found.status != FAILED]).std(ddof=0)
@@ -116,13 +123,19 @@ class Copula:
     @property
     def _dependence(self) -> Dependence:
         names = MIXED if self.family == "mixture" else (self.family,)
-        return Dependence(tuple(Component(FAMILIES[name], bool(self.dynamic)) for name in names), self.memory)
+        return Dependence(
+            tuple(Component(FAMILIES[name], bool(self.dynamic)) for name in names), self.memory
+        )
 
     def fit(self, uniforms: Any) -> CopulaFit:
-        """Estimate on two columns of ranks between 0 and 1. Exact zeros and ones are moved half a rank inwards."""
+        """Estimate on two columns of ranks between 0 and 1. Exact zeros and ones are moved half a
+        rank inwards.
+        """
         frame = checked_pair(uniforms)
         ranks, edge = frame.to_numpy().T, 0.5 / (len(frame) + 1)
         if ranks.min() < 0 or ranks.max() > 1:
             raise InputError("A copula takes ranks between 0 and 1. For returns, use CopulaGarch.")
         scores = special.ndtri(np.where(ranks == 0, edge, np.where(ranks == 1, 1 - edge, ranks)))
-        return CopulaFit._estimate(self._dependence, floats(np.clip(scores, -SCORE_LIMIT, SCORE_LIMIT)), frame.index)
+        return CopulaFit._estimate(
+            self._dependence, floats(np.clip(scores, -SCORE_LIMIT, SCORE_LIMIT)), frame.index
+        )

@@ -27,7 +27,9 @@ PARAMETERS = {
 
 @cache
 def _points() -> Floats:
-    """Two normal dimensions, sorted by a third, so that any run of them can serve one component of a mixture."""
+    """Two normal dimensions, sorted by a third, so that any run of them can serve one component of
+    a mixture.
+    """
     normals = sobol_normals(3)
     return np.ascontiguousarray(normals[:2, np.argsort(normals[2])])
 
@@ -45,29 +47,45 @@ class State:
     def draw(self, row: int) -> Floats:
         """Quasi-random pairs of normal scores from that day's copula, `[2, draw]`."""
         first, noise = _points()
-        edges, second = np.rint(DRAWS * np.cumsum([0, *self.weights[row]])).astype(int), np.empty(DRAWS)
+        edges, second = (
+            np.rint(DRAWS * np.cumsum([0, *self.weights[row]])).astype(int),
+            np.empty(DRAWS),
+        )
         for k, component in enumerate(self.components):
             run, values = slice(edges[k], edges[k + 1]), self.values[row, k]
-            drawn = component.family.conditional(first[run], noise[run], self.parameters[row, k], 1 / values[INVERSE])
+            drawn = component.family.conditional(
+                first[run], noise[run], self.parameters[row, k], 1 / values[INVERSE]
+            )
             second[run] = values[TURN] * drawn
         return np.stack([first, second])
 
     @property
     def collapsed(self) -> Flags:
         """Days on which a dependence that is usually clear has fallen to almost none."""
-        usual = sum(self.weights[:, k] * c.family.tau(self.values[:, k, START]) for k, c in enumerate(self.components))
-        return (np.abs(usual) > 0.2) & (self.summary()["tau"].to_numpy() * np.sign(usual) < 0.1 * np.abs(usual))
+        usual = sum(
+            self.weights[:, k] * c.family.tau(self.values[:, k, START])
+            for k, c in enumerate(self.components)
+        )
+        return (np.abs(usual) > 0.2) & (
+            self.summary()["tau"].to_numpy() * np.sign(usual) < 0.1 * np.abs(usual)
+        )
 
     def summary(self) -> pd.DataFrame:
-        """Kendall's tau and the tail dependence; for a mixture, their weighted means, and the weights."""
+        """Kendall's tau and the tail dependence; for a mixture, their weighted means, and the
+        weights.
+        """
         total = np.zeros((3, len(self.weights)))
         for k, component in enumerate(self.components):
             parameter, turn = self.parameters[:, k], self.values[:, k, TURN]
-            tails = np.array(component.family.tails(parameter, 1 / self.values[:, k, INVERSE])) * (turn > 0)
+            tails = np.array(component.family.tails(parameter, 1 / self.values[:, k, INVERSE])) * (
+                turn > 0
+            )
             total += self.weights[:, k] * np.vstack([turn * component.family.tau(parameter), tails])
         table = pd.DataFrame(total.T, columns=["tau", "lower_tail", "upper_tail"])
         if len(self.components) > 1:
-            table[[f"weight_{component.family.name}" for component in self.components]] = self.weights
+            table[[f"weight_{component.family.name}" for component in self.components]] = (
+                self.weights
+            )
         return table
 
 
@@ -80,19 +98,32 @@ class Dependence:
         return values.reshape(len(values), len(self.components), WIDTH)
 
     def estimate(self, scores: Windows, near: Floats | None = None) -> Estimates:
-        """A mixture's components are fitted one by one, so it has no maximised likelihood of its own."""
+        """A mixture's components are fitted one by one, so it has no maximised likelihood of its
+        own.
+        """
         own = [None] * len(self.components) if near is None else self._split(near[None])[0]
-        found = [component.estimate(scores, start) for component, start in zip(self.components, own, strict=True)]
+        found = [
+            component.estimate(scores, start)
+            for component, start in zip(self.components, own, strict=True)
+        ]
         loglik = found[0].loglik if len(found) == 1 else np.full(len(scores.fitted), np.nan)
-        return Estimates(np.hstack([f.values for f in found]), loglik, np.max([f.status for f in found], axis=0))
+        return Estimates(
+            np.hstack([f.values for f in found]), loglik, np.max([f.status for f in found], axis=0)
+        )
 
-    def run(self, scores: Windows, values: Floats, owners: Ints, origins: Ints) -> tuple[State, Floats]:
-        """The state on day `origins` of windows `owners`, and every `log_density[window, component, day]`."""
+    def run(
+        self, scores: Windows, values: Floats, owners: Ints, origins: Ints
+    ) -> tuple[State, Floats]:
+        """The state on day `origins` of windows `owners`, and every `log_density[window, component,
+        day]`.
+        """
         split = self._split(values)
         paths = [component.run(scores, split[:, k]) for k, component in enumerate(self.components)]
         densities = np.stack([path.log_density for path in paths], axis=1)
         weights = (
-            mixture_weights(densities, owners, origins, self.memory) if len(paths) > 1 else np.ones((len(owners), 1))
+            mixture_weights(densities, owners, origins, self.memory)
+            if len(paths) > 1
+            else np.ones((len(owners), 1))
         )
         parameters = np.column_stack([path.parameter[owners, origins] for path in paths])
         return State(self.components, parameters, weights, split[owners]), densities
@@ -106,7 +137,9 @@ class Dependence:
     def published(self, values: Floats) -> pd.DataFrame:
         prefixes = [f"{c.family.name}_" * (len(self.components) > 1) for c in self.components]
         parts = zip(prefixes, self.components, self._split(values).swapaxes(0, 1), strict=True)
-        return pd.DataFrame({p + name: column for p, c, own in parts for name, column in c.published(own).items()})
+        return pd.DataFrame(
+            {p + name: column for p, c, own in parts for name, column in c.published(own).items()}
+        )
 
     @property
     def labels(self) -> dict[str, str]:

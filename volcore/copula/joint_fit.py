@@ -15,7 +15,9 @@ from volcore.volatility.garch import Garch
 
 
 def scores_of(fits: Sequence[GarchFit]) -> Floats:
-    return floats([fit._parts.dist.normal_score(fit.residuals.to_numpy(), *fit._shape) for fit in fits])
+    return floats(
+        [fit._parts.dist.normal_score(fit.residuals.to_numpy(), *fit._shape) for fit in fits]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +46,27 @@ class CopulaGarchFit(Criteria):
 
     @property
     def parameter_count(self) -> int:
-        return self.copula.parameter_count + sum(fit.parameter_count for fit in self.margins.values())
+        return self.copula.parameter_count + sum(
+            fit.parameter_count for fit in self.margins.values()
+        )
 
     @property
     def uniformity(self) -> pd.DataFrame:
-        """A Kolmogorov–Smirnov test of each margin's PITs. It is lenient, because the margins were fitted to them."""
+        """A Kolmogorov–Smirnov test of each margin's PITs.
+
+        It is lenient, because the margins were fitted to them.
+        """
         tests = [scipy.stats.kstest(fit.pit, "uniform")[:2] for fit in self.margins.values()]
-        return pd.DataFrame(tests, pd.Index(list(self.margins), name="asset"), ["statistic", "p_value"])
+        return pd.DataFrame(
+            tests, pd.Index(list(self.margins), name="asset"), ["statistic", "p_value"]
+        )
 
     def std_errors(self) -> pd.Series:
         """By a delete-a-block jackknife that repeats both stages."""
         series = [fit.returns for fit in self.margins.values()]
-        return self.copula._jackknife(lambda kept: scores_of([self._margin.fit(one.iloc[kept]) for one in series]))
+        return self.copula._jackknife(
+            lambda kept: scores_of([self._margin.fit(one.iloc[kept]) for one in series])
+        )
 
     @property
     def _labels(self) -> dict[str, str]:

@@ -1,6 +1,8 @@
-"""The likelihood of a copula whose parameter is constant, or follows ω + β·(yesterday's) + γ·|u − v|.
+"""The likelihood of a copula whose parameter is constant, or follows ω + β·(yesterday's) + γ·|u −
+v|.
 
-A window's rows are |u − v|; then the parameter's start, its two limits and the mean of |u − v|; then the family's.
+A window's rows are |u − v|; then the parameter's start, its two limits and the mean of |u − v|;
+then the family's.
 """
 
 import math
@@ -16,7 +18,9 @@ PATH, SHIFTED, ABOVE, BELOW, LINK_SLOPE, DISTANCE, FACTS = range(DAILY + 1, FIRS
 START, LOW, HIGH, MEAN_DISTANCE = range(4)
 STEP = 1e-5
 UNTESTED_DAYS = 20
-"""A path can start to run away in a window's last days at little cost in likelihood, so they do not widen its range."""
+"""A path can start to run away in a window's last days at little cost in likelihood, so they do not
+widen its range.
+"""
 
 
 @helper
@@ -33,14 +37,25 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
 
 @helper
 def _follow(
-    work: Floats, setup: Ints, omega: float, beta: float, gamma: float, low: float, high: float, first: int, last: int
+    work: Floats,
+    setup: Ints,
+    omega: float,
+    beta: float,
+    gamma: float,
+    low: float,
+    high: float,
+    first: int,
+    last: int,
 ) -> None:
     for t in range(first, last):
         value, slope = omega + beta * work[PATH, t - 1] + gamma * work[DISTANCE, t - 1], 1.0
         if setup[IS_CORRELATION]:
             value = 1.0 - 2.0 / (1.0 + math.exp(min(value, 50.0)))
             slope = 0.5 * (1.0 - value * value)
-        work[PATH, t], work[LINK_SLOPE, t] = min(max(value, low), high), slope if low < value < high else 0.0
+        work[PATH, t], work[LINK_SLOPE, t] = (
+            min(max(value, low), high),
+            slope if low < value < high else 0.0,
+        )
 
 
 @helper
@@ -51,7 +66,9 @@ def _central_difference(work: Floats, setup: Ints, constants: Floats, count: int
             work[SHIFTED, t] = work[PATH, t] + step * _room(work[PATH, t], setup)
         call_density(setup[DENSITY_AT], (work[SHIFTED], constants, work, count, work[row]))
     for t in days(0, count):
-        work[ABOVE, t] = (work[ABOVE, t] - work[BELOW, t]) / (2.0 * STEP * _room(work[PATH, t], setup))
+        work[ABOVE, t] = (work[ABOVE, t] - work[BELOW, t]) / (
+            2.0 * STEP * _room(work[PATH, t], setup)
+        )
 
 
 @leaf
@@ -89,15 +106,26 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
                 x[-1] = here + step
                 call_density(setup[DENSITY_AT], (work[PATH], constants, work, count, work[row]))
             x[-1] = here
-            gradient[-1] = (row_sum(work, ABOVE, 0, count) - row_sum(work, BELOW, 0, count)) / (2.0 * STEP)
+            gradient[-1] = (row_sum(work, ABOVE, 0, count) - row_sum(work, BELOW, 0, count)) / (
+                2.0 * STEP
+            )
     return float(row_sum(work, DAILY, 0, count))
 
 
 @entry
 def run_paths(
-    values: Floats, setup: Ints, windows: Floats, fitted: Ints, work: Floats, paths: Floats, densities: Floats
+    values: Floats,
+    setup: Ints,
+    windows: Floats,
+    fitted: Ints,
+    work: Floats,
+    paths: Floats,
+    densities: Floats,
 ) -> None:
-    """From rows of (start, ω, β, γ, 1/ν). Past the fitted days, a path stays within the range that it had on them."""
+    """From rows of (start, ω, β, γ, 1/ν).
+
+    Past the fitted days, a path stays within the range that it had on them.
+    """
     length = windows.shape[2]
     for w in range(fitted.size):
         _load(windows[w], length, work)

@@ -5,7 +5,14 @@ import numpy as np
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.vector_math import copy, days, log, row_sum
 from volcore.estimation.maximise import maximise
-from volcore.estimation.problem import DAILY, OBJECTIVE, PERSISTENCE_CAP, PREPARE, Coordinate, define_problem
+from volcore.estimation.problem import (
+    DAILY,
+    OBJECTIVE,
+    PERSISTENCE_CAP,
+    PREPARE,
+    Coordinate,
+    define_problem,
+)
 from volcore.estimation.windows import Windows
 
 MIXED = ("gaussian", "gumbel", "clayton")
@@ -33,7 +40,9 @@ def _objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Float
 
 
 def mixture_weights(log_densities: Floats, owners: Ints, origins: Ints, memory: int) -> Floats:
-    """`[forecast, component]`, from `log_densities[window, component, day]`; equal until there are enough days."""
+    """`[forecast, component]`, from `log_densities[window, component, day]`; equal until there are
+    enough days.
+    """
     weights, ready = np.full((len(owners), 3), 1 / 3), origins >= memory
     if ready.any():
         before = origins[ready, None, None] + np.arange(-memory, 0)

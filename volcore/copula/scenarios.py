@@ -1,4 +1,6 @@
-"""From a day's copula and margins to the distribution of a portfolio's return, by quasi-random draws."""
+"""From a day's copula and margins to the distribution of a portfolio's return, by quasi-random
+draws.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -32,27 +34,57 @@ def _empirical_table(returns: Floats) -> Floats:
 
 
 def draw_portfolios(
-    state: State, dist: Distribution, outlooks: Sequence[Outlook], weights: Floats | None, recent: Floats | None
+    state: State,
+    dist: Distribution,
+    outlooks: Sequence[Outlook],
+    weights: Floats | None,
+    recent: Floats | None,
 ) -> Drawn:
-    """With `recent[forecast, asset, day]`, returns come from those days; a hedge ratio still uses the margins."""
+    """With `recent[forecast, asset, day]`, returns come from those days; a hedge ratio still uses
+    the margins.
+    """
     count, horizon = outlooks[0].means.shape
     tables = [quantile_table(dist, outlook.shapes) for outlook in outlooks]
     means = np.column_stack([outlook.means.sum(axis=1) for outlook in outlooks])
     sigmas = np.sqrt(np.column_stack([outlook.variances.sum(axis=1) for outlook in outlooks]))
-    last_share = np.sqrt(np.column_stack([outlook.variances[:, -1] for outlook in outlooks])) / sigmas
+    last_share = (
+        np.sqrt(np.column_stack([outlook.variances[:, -1] for outlook in outlooks])) / sigmas
+    )
     figures, shapes, draws = np.empty((4, count)), [], np.empty((1, DRAWS))
     for row in range(count):
         scores, centre = state.draw(row), means[row]
-        spread = np.stack([sigmas[row, k] * from_scores(tables[k][row], scores[k]) for k in range(2)])
+        spread = np.stack(
+            [sigmas[row, k] * from_scores(tables[k][row], scores[k]) for k in range(2)]
+        )
         ratio = np.mean(spread[0] * spread[1]) / np.mean(spread[1] ** 2)
         if recent is not None:
             usual = recent[row].mean(axis=1)
-            spread = np.stack([from_scores(_empirical_table(recent[row, k] - usual[k]), scores[k]) for k in range(2)])
-            centre, spread, last_share[row] = horizon * usual, np.sqrt(horizon) * spread, 1 / np.sqrt(horizon)
+            spread = np.stack(
+                [
+                    from_scores(_empirical_table(recent[row, k] - usual[k]), scores[k])
+                    for k in range(2)
+                ]
+            )
+            centre, spread, last_share[row] = (
+                horizon * usual,
+                np.sqrt(horizon) * spread,
+                1 / np.sqrt(horizon),
+            )
         held = np.array([1.0, -ratio]) if weights is None else weights
         draws[0] = held[0] * spread[0] + held[1] * spread[1]
         volatility = max(float(draws.std()), 1e-12)
-        last_day = volatility if horizon == 1 else np.einsum("a,ad->d", held * last_share[row], spread).std()
+        last_day = (
+            volatility
+            if horizon == 1
+            else np.einsum("a,ad->d", held * last_share[row], spread).std()
+        )
         figures[:, row] = held @ centre, volatility, last_day, ratio
         shapes.append(Simulated.of(draws / volatility))
-    return Drawn(figures[0], figures[1], figures[2], figures[3], Simulated.join(shapes), centre[:, None] + spread)
+    return Drawn(
+        figures[0],
+        figures[1],
+        figures[2],
+        figures[3],
+        Simulated.join(shapes),
+        centre[:, None] + spread,
+    )

@@ -1,4 +1,7 @@
-"""Moving averages of past returns. They have nothing to estimate, so they take in every day's return."""
+"""Moving averages of past returns.
+
+They have nothing to estimate, so they take in every day's return.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -21,15 +24,21 @@ class _Average(CovarianceModel):
     def _moments(self, window: Floats) -> tuple[Floats, Floats]:
         """The mean and covariance that `window[asset, day]` forecasts."""
 
-    def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
+    def _sweep(
+        self, request: Request, reduce: Callable[[slice, Moments], Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
         schedule, series, horizon = request.schedule.daily(), request.series, request.horizon
 
         def forecast(rows: slice) -> Result:
             spans = zip(schedule.starts[rows], schedule.refits[rows], strict=True)
-            mean, covariance = map(np.array, zip(*(self._moments(series[:, a:b]) for a, b in spans), strict=True))
+            mean, covariance = map(
+                np.array, zip(*(self._moments(series[:, a:b]) for a, b in spans), strict=True)
+            )
             return reduce(rows, Moments(horizon * mean, horizon * covariance, covariance))
 
-        return nothing_estimated(schedule), in_parallel(forecast, pieces(len(schedule.refits), len(series)))
+        return nothing_estimated(schedule), in_parallel(
+            forecast, pieces(len(schedule.refits), len(series))
+        )
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,10 @@ class Ewma(_Average):
 
     def __post_init__(self) -> None:
         if not isinstance(self.decay, Real) or not 0 < self.decay <= 1:
-            raise InputError(f"The decay must be above 0 and at most 1, not {self.decay!r}. The usual value is 0.94.")
+            raise InputError(
+                f"The decay must be above 0 and at most 1, not {self.decay!r}. "
+                "The usual value is 0.94."
+            )
 
     @property
     def label(self) -> str:

@@ -11,21 +11,32 @@ from volcore.estimation.criteria import ChiSquareTest
 from volcore.volatility.garch import Garch, require_margin
 
 
-def constant_correlation_test(returns: Any, lags: int = 1, *, margin: Garch | None = None) -> ChiSquareTest:
-    """Do products of the whitened GARCH residuals follow their own past? A small p-value says correlations move."""
-    frame, lags, margin = checked_returns(returns), require_whole("number of lags", lags, 1, 20), margin or Garch()
+def constant_correlation_test(
+    returns: Any, lags: int = 1, *, margin: Garch | None = None
+) -> ChiSquareTest:
+    """Do products of the whitened GARCH residuals follow their own past? A small p-value says
+    correlations move.
+    """
+    frame, lags, margin = (
+        checked_returns(returns),
+        require_whole("number of lags", lags, 1, 20),
+        margin or Garch(),
+    )
     require_margin(margin)
     if frame.shape[1] < 2:
         raise InputError("A correlation needs two assets. Add another.")
     fits = [margin.fit(frame[asset]) for asset in frame]
     if failed := [fit.returns.name for fit in fits if fit.status == "failed"]:
-        raise InputError(f"The fit of {margin.label} to {failed[0]} failed. Leave it out, or try another margin.")
+        raise InputError(
+            f"The fit of {margin.label} to {failed[0]} failed. Leave it out, or try another margin."
+        )
     z = np.array([fit.residuals for fit in fits])
     sizes = np.sqrt(np.square(z).sum(axis=1))
     values, vectors = np.linalg.eigh(z @ z.T / np.outer(sizes, sizes))
     if values[0] < 1e-10:
         raise InputError(
-            f"{len(frame)} days are too few to correlate these {len(z)} assets. Use more days or fewer assets."
+            f"{len(frame)} days are too few to correlate these {len(z)} assets. "
+            "Use more days or fewer assets."
         )
     white = (vectors / np.sqrt(values)) @ vectors.T @ z
 
@@ -35,4 +46,6 @@ def constant_correlation_test(returns: Any, lags: int = 1, *, margin: Garch | No
         rows = np.column_stack([np.ones(len(runs)), runs])
         moments += rows.T @ rows
     explained = moments[-1, :-1] @ np.linalg.solve(moments[:-1, :-1], moments[:-1, -1])
-    return ChiSquareTest(float(explained / ((moments[-1, -1] - explained) / (moments[0, 0] - lags - 1))), lags + 1)
+    return ChiSquareTest(
+        float(explained / ((moments[-1, -1] - explained) / (moments[0, 0] - lags - 1))), lags + 1
+    )

@@ -1,4 +1,6 @@
-"""Conditional-correlation models: a GARCH model for each asset, then a correlation matrix for their shocks."""
+"""Conditional-correlation models: a GARCH model for each asset, then a correlation matrix for their
+shocks.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -54,16 +56,23 @@ class _Correlated(CovarianceModel):
         dynamics = self._dynamics(assets)
         self._require_assets(assets, days)
         if dynamics.has_memory and not assets <= dynamics.memory <= days // 2:
-            raise InputError(f"The memory must lie from {assets} (the assets) to {days // 2} days (half the window).")
+            raise InputError(
+                f"The memory must lie from {assets} (the assets) to {days // 2} days (half "
+                "the window)."
+            )
         return SecondStage(dynamics, DISTRIBUTIONS[self.margin.dist], assets)
 
     def fit(self, returns: Any) -> DccFit:
         """Estimate each margin, then the correlations."""
         frame = checked_returns(returns)
         stage = self._stage(frame.shape[1], len(frame))
-        return DccFit._estimate(stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns})
+        return DccFit._estimate(
+            stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns}
+        )
 
-    def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
+    def _sweep(
+        self, request: Request, reduce: Callable[[slice, Moments], Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
         stage = self._stage(request.returns.shape[1], schedule.window)
         with portion(0.0, 0.5):
@@ -75,29 +84,44 @@ class _Correlated(CovarianceModel):
 
         def estimate(loaded: tuple[slice, Windows, list[Floats]]) -> Estimates:
             block, inputs, sigmas = loaded
-            found, seen = stage.estimate(inputs), np.arange(sigmas[0].shape[1]) < inputs.fitted[:, None]
-            log_sigmas = np.sum([np.log(np.where(seen, sigma, 1.0)).sum(axis=1) for sigma in sigmas], axis=0)
+            found, seen = (
+                stage.estimate(inputs),
+                np.arange(sigmas[0].shape[1]) < inputs.fitted[:, None],
+            )
+            log_sigmas = np.sum(
+                [np.log(np.where(seen, sigma, 1.0)).sum(axis=1) for sigma in sigmas], axis=0
+            )
             alone = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
             return replace(found, loglik=stage.joint_loglik(found, inputs, alone, log_sigmas))
 
-        def forecast(block: slice, loaded: tuple[slice, Windows, list[Floats]], params: Floats) -> list[Result]:
+        def forecast(
+            block: slice, loaded: tuple[slice, Windows, list[Floats]], params: Floats
+        ) -> list[Result]:
             inputs, first = loaded[1], schedule.forecast_rows(block).start
             done = []
             for piece in pieces(int(inputs.served.sum()), stage.assets):
                 rows = slice(first + piece.start, first + piece.stop)
                 outlooks = [margin.outlook(rows) for margin in margins]
-                moments = _moments(stage, outlooks, inputs, params, inputs.owner[piece], inputs.origin[piece])
+                moments = _moments(
+                    stage, outlooks, inputs, params, inputs.owner[piece], inputs.origin[piece]
+                )
                 done.append(reduce(rows, moments))
             return done
 
         with portion(0.5, 1.0, "correlations"):
             blocks = schedule.blocks(stage.assets)
-            estimates, done = refit_and_forecast((self, request.key), blocks, load, estimate, forecast)
-        table = with_margin_status(estimates, margins).table(list(stage.labels(list(request.returns.columns))))
+            estimates, done = refit_and_forecast(
+                (self, request.key), blocks, load, estimate, forecast
+            )
+        table = with_margin_status(estimates, margins).table(
+            list(stage.labels(list(request.returns.columns)))
+        )
         return table, [piece for block in done for piece in block]
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
-        return SecondStage(self._dynamics(len(assets)), DISTRIBUTIONS[self.margin.dist], len(assets)).labels(assets)
+        return SecondStage(
+            self._dynamics(len(assets)), DISTRIBUTIONS[self.margin.dist], len(assets)
+        ).labels(assets)
 
     @property
     def _has_dynamics(self) -> bool:
@@ -106,16 +130,25 @@ class _Correlated(CovarianceModel):
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         stage = self._stage(request.returns.shape[1], request.schedule.window)
         margins, margin_failed = resample_margins(self.margin, request, picks)
-        inputs = stage.inputs(margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins])
+        inputs = stage.inputs(
+            margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins]
+        )
         found = stage.estimate(inputs)
-        moments = _moments(stage, [m.outlook for m in margins], inputs, found.values, *margins[0].last_days)
+        moments = _moments(
+            stage, [m.outlook for m in margins], inputs, found.values, *margins[0].last_days
+        )
         failed = (found.status == FAILED) | margin_failed
         reduced = reduce_to_portfolio(moments, request.weights)
         return Refitted(reduced.mean, reduced.volatility, reduced.shape, failed)
 
 
 def _moments(
-    stage: SecondStage, outlooks: list[Outlook], inputs: Windows, params: Floats, owners: Ints, origins: Ints
+    stage: SecondStage,
+    outlooks: list[Outlook],
+    inputs: Windows,
+    params: Floats,
+    owners: Ints,
+    origins: Ints,
 ) -> Moments:
     means, variances, shapes = (np.stack(parts, axis=1) for parts in zip(*outlooks, strict=True))
     return Moments(
@@ -139,8 +172,8 @@ class Ccc(_Correlated):
 class Dcc(_Correlated):
     """Each asset follows `margin`; the correlation of their shocks follows `dynamics`.
 
-    `order` is (M, N): M lags of the shocks' products and N of the matrix itself.
-    `memory` is the length of Tse and Tsui's rolling correlation; by default two days more than there are assets.
+    `order` is (M, N): M lags of the shocks' products and N of the matrix itself. `memory` is the
+    length of Tse and Tsui's rolling correlation; by default two days more than there are assets.
     """
 
     dynamics: str = "engle"
@@ -153,11 +186,17 @@ class Dcc(_Correlated):
         require_choice("dynamics", self.dynamics, DYNAMICS)
         object.__setattr__(self, "order", checked_order(self.order, (1, 0), MOST_ORDER))
         if self.order != (1, 1) and not DYNAMICS[self.dynamics].has_orders:
-            raise InputError(f"The {self.dynamics} dynamics have only the order (1, 1). For more lags, choose engle.")
+            raise InputError(
+                f"The {self.dynamics} dynamics have only the order (1, 1). "
+                "For more lags, choose engle."
+            )
         if self.memory is not None:
             require_whole("memory", self.memory, 2)
             if not DYNAMICS[self.dynamics].has_memory:
-                raise InputError(f"The {self.dynamics} dynamics take no memory. Leave it out, or choose tse-tsui.")
+                raise InputError(
+                    f"The {self.dynamics} dynamics take no memory. "
+                    "Leave it out, or choose tse-tsui."
+                )
 
     def _dynamics(self, assets: int) -> Dynamics:
         kind = DYNAMICS[self.dynamics]

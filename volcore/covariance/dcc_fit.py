@@ -23,7 +23,9 @@ def stage_inputs(stage: SecondStage, residuals: list[Floats], shapes: list[Float
 
 @dataclass(frozen=True, eq=False)
 class DccFit(Criteria):
-    """`params` are the correlation stage's and `margins` has each asset's own fit; `loglik` is the joint one."""
+    """`params` are the correlation stage's and `margins` has each asset's own fit; `loglik` is the
+    joint one.
+    """
 
     _stage: SecondStage = field(repr=False)
     _inputs: Windows = field(repr=False)
@@ -35,10 +37,14 @@ class DccFit(Criteria):
     @classmethod
     def _estimate(cls, stage: SecondStage, margins: dict[Hashable, GarchFit]) -> "DccFit":
         fits = list(margins.values())
-        inputs = stage_inputs(stage, [fit.residuals.to_numpy() for fit in fits], [fit._shape for fit in fits])
+        inputs = stage_inputs(
+            stage, [fit.residuals.to_numpy() for fit in fits], [fit._shape for fit in fits]
+        )
         found = stage.estimate(inputs)
         log_sigmas = floats([sum(np.log(fit.volatility).sum() for fit in fits)])
-        loglik = stage.joint_loglik(found, inputs, floats([sum(fit.loglik for fit in fits)]), log_sigmas)
+        loglik = stage.joint_loglik(
+            found, inputs, floats([sum(fit.loglik for fit in fits)]), log_sigmas
+        )
         status = worst_status([STATUS_NAMES[found.status[0]], *(fit.status for fit in fits)])
         params = pd.Series(found.values[0], list(stage.labels(list(margins))), dtype=float)
         return cls(stage, inputs, margins, params, float(loglik[0]), status)
@@ -51,7 +57,11 @@ class DccFit(Criteria):
     def parameter_count(self) -> int:
         """Every estimated number, the correlation target included."""
         assets = self._stage.assets
-        return len(self.params) + assets * (assets - 1) // 2 + sum(m.parameter_count for m in self.margins.values())
+        return (
+            len(self.params)
+            + assets * (assets - 1) // 2
+            + sum(m.parameter_count for m in self.margins.values())
+        )
 
     @property
     def volatility(self) -> pd.DataFrame:
@@ -62,10 +72,16 @@ class DccFit(Criteria):
         i, j = positions(list(self.margins), first, second)
         pairs, days = ints([[i, i], [i, j], [j, j]]), np.arange(self.nobs)
         q = self._stage.elements(self._inputs, floats([self.params]), pairs, 0 * days, days)[0]
-        return pd.Series(q[:, 1] / np.sqrt(q[:, 0] * q[:, 2]), self.margins[first].returns.index, name="correlation")
+        return pd.Series(
+            q[:, 1] / np.sqrt(q[:, 0] * q[:, 2]),
+            self.margins[first].returns.index,
+            name="correlation",
+        )
 
     def std_errors(self) -> pd.Series:
-        """Robust standard errors that allow for the margins being estimated too; NaN for a parameter on a limit."""
+        """Robust standard errors that allow for the margins being estimated too; NaN for a
+        parameter on a limit.
+        """
         stage, params, fits = self._stage, floats([self.params]), list(self.margins.values())
         x = stage.internal(params, self._inputs)[0]
         local = examine(Likelihood(stage.problem(), self._inputs.values[0]), x)
@@ -73,24 +89,34 @@ class DccFit(Criteria):
 
         def gradient_with(asset: int, margin: Floats) -> Floats:
             moved = replace(
-                fits[asset], params=pd.Series(fits[asset]._publish(margin[None])[0], fits[asset].params.index)
+                fits[asset],
+                params=pd.Series(fits[asset]._publish(margin[None])[0], fits[asset].params.index),
             )
             own_residuals, own_shapes = list(residuals), list(shapes)
             own_residuals[asset], own_shapes[asset] = moved.residuals.to_numpy(), moved._shape
             inputs = stage_inputs(stage, own_residuals, own_shapes)
-            return Likelihood(stage.problem(), inputs.values[0])(stage.internal(params, inputs)[0]).gradient
+            return Likelihood(stage.problem(), inputs.values[0])(
+                stage.internal(params, inputs)[0]
+            ).gradient
 
         # A day moves this stage's score directly, and through its pull on each margin's estimate.
         scores = local.scores.copy()
         for asset, fit in enumerate(fits if len(x) else []):
             steps = 1e-3 * fit._local.directions.T
             slopes = floats(
-                [gradient_with(asset, fit._x + step) - gradient_with(asset, fit._x - step) for step in steps]
+                [
+                    gradient_with(asset, fit._x + step) - gradient_with(asset, fit._x - step)
+                    for step in steps
+                ]
             )
             scores += fit._local.influence() @ (slopes / 2e-3) @ local.directions
         influence = local.influence(scores)
-        slopes = published_slopes(lambda points: stage.publish(points, self._inputs), x, local.directions)
-        return pd.Series(standard_errors(slopes, influence.T @ influence), self.params.index, name="robust")
+        slopes = published_slopes(
+            lambda points: stage.publish(points, self._inputs), x, local.directions
+        )
+        return pd.Series(
+            standard_errors(slopes, influence.T @ influence), self.params.index, name="robust"
+        )
 
     @property
     def _labels(self) -> dict[str, str]:

@@ -1,4 +1,6 @@
-"""The second stage of every conditional-correlation model: Q = its target + a driven path, rescaled to R."""
+"""The second stage of every conditional-correlation model: Q = its target + a driven path, rescaled
+to R.
+"""
 
 import math
 
@@ -22,11 +24,24 @@ from volcore.covariance.panel import (
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
 
 # Places in the setup array. From PAIRS on, it lists the two assets of each element.
-DRIVERS_AT, LOADINGS_AT, ASSETS, GROUP, ELEMENTS, DRIVERS, DECAYS, SHOCK_LAGS, MEMORY, STUDENT, PAIRS = range(11)
+(
+    DRIVERS_AT,
+    LOADINGS_AT,
+    ASSETS,
+    GROUP,
+    ELEMENTS,
+    DRIVERS,
+    DECAYS,
+    SHOCK_LAGS,
+    MEMORY,
+    STUDENT,
+    PAIRS,
+) = range(11)
 
 DRIVE = Contract(MATRIX, WHOLE, WHOLE, WHOLE, SETUP, MATRIX, WHOLE)
-"""(window, element, fitted, days, setup, work, row): fill the element's drivers, centred and lagged, at `row` and
-every ELEMENTS rows after it. Returns its target."""
+"""(window, element, fitted, days, setup, work, row): fill the element's drivers, centred and
+lagged, at `row` and every ELEMENTS rows after it. Returns its target.
+"""
 call_drive = DRIVE.call
 
 
@@ -36,8 +51,12 @@ def assets_of(setup: Ints, element: int) -> tuple[int, int]:
 
 
 @helper
-def centred_product(one: Floats, other: Floats, fitted: int, count: int, lag: int, driver: Floats) -> float:
-    """Fill `driver` with the lagged product less its mean over the fitted days, which it returns."""
+def centred_product(
+    one: Floats, other: Floats, fitted: int, count: int, lag: int, driver: Floats
+) -> float:
+    """Fill `driver` with the lagged product less its mean over the fitted days, which it
+    returns.
+    """
     mean: float = dot(one, other, fitted) / fitted
     fill(driver, 0.0, lag)
     later = driver[lag:]
@@ -70,7 +89,9 @@ def row_count(assets: int, group: int, elements: int, drivers: int, decays: int)
 def _load_drivers(window: Floats, fitted: int, count: int, setup: Ints, work: Floats) -> bool:
     moving = True
     for e in range(setup[ELEMENTS]):
-        target = call_drive(setup[DRIVERS_AT], (window, e, fitted, count, setup, work, FIRST_FREE_ROW + e))
+        target = call_drive(
+            setup[DRIVERS_AT], (window, e, fitted, count, setup, work, FIRST_FREE_ROW + e)
+        )
         i, j = assets_of(setup, e)
         if i == j and not target > 1e-12:
             target, moving = 1e-12, False
@@ -88,8 +109,13 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
 
 
 @helper
-def _add_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: float, with_slopes: bool) -> float:
-    """One group's density. It factorises Q itself, so the shocks are scaled up by Q's diagonal instead."""
+def _add_group(
+    work: Floats, setup: Ints, first: int, count: int, inverse_nu: float, with_slopes: bool
+) -> float:
+    """One group's density.
+
+    It factorises Q itself, so the shocks are scaled up by Q's diagonal instead.
+    """
     _, path, matrix, shocks, scaled, solved = _rows(setup)
     path, matrix, size = path + first, matrix + first, setup[GROUP]
     for e in range(size * (size + 1) // 2):
@@ -98,7 +124,10 @@ def _add_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: fl
             row[t] = source[t] + target
     fill(work[WEIGHT], 1.0, count)
     for i in range(size):
-        diagonal, shock = work[matrix + packed(i, i)], work[shocks + assets_of(setup, first + packed(i, i))[0]]
+        diagonal, shock = (
+            work[matrix + packed(i, i)],
+            work[shocks + assets_of(setup, first + packed(i, i))[0]],
+        )
         row, product = work[scaled + i], work[WEIGHT]
         for t in days(0, count):
             row[t] = shock[t] * math.sqrt(diagonal[t])
@@ -134,7 +163,9 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
     for first in range(0, setup[ELEMENTS], setup[GROUP] * (setup[GROUP] + 1) // 2):
         by_nu += _add_group(work, setup, first, count, inverse_nu, gradient.size > 0)
     if gradient.size:
-        drive_slopes(work, path, drivers, setup[ELEMENTS], loadings, count, setup[DRIVERS], matrix, slopes)
+        drive_slopes(
+            work, path, drivers, setup[ELEMENTS], loadings, count, setup[DRIVERS], matrix, slopes
+        )
         pull_back(
             setup[LOADINGS_AT],
             x,
@@ -153,9 +184,19 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
 
 @entry
 def element_paths(
-    x: Floats, setup: Ints, windows: Floats, fitted: Ints, owners: Ints, origins: Ints, work: Floats, found: Floats
+    x: Floats,
+    setup: Ints,
+    windows: Floats,
+    fitted: Ints,
+    owners: Ints,
+    origins: Ints,
+    work: Floats,
+    found: Floats,
 ) -> None:
-    """Fill `found[0 | 1 | 2, forecast, element]` with Q, its target and its persistence. Owners come in runs."""
+    """Fill `found[0 | 1 | 2, forecast, element]` with Q, its target and its persistence.
+
+    Owners come in runs.
+    """
     drivers, path, _, _, _, _ = _rows(setup)
     loadings = _loadings_and_slopes(setup, work)[0]
     for row in range(owners.size):

@@ -1,4 +1,6 @@
-"""From a model's coordinates to the coefficients of its matrix recursion, and the gradient's way back."""
+"""From a model's coordinates to the coefficients of its matrix recursion, and the gradient's way
+back.
+"""
 
 import math
 
@@ -12,7 +14,8 @@ LOADINGS = Contract(VECTOR, SETUP, VECTOR, MATRIX, types.boolean)
 """(x, setup, targets, loadings, check): fill `loadings[term, element]`.
 
 If asked to check, returns how far x has gone into the margin of a limit that is not a simple bound:
-0 or less is clear of it, and 1 or more is ruled out. The rest of the `targets` row is scratch space.
+0 or less is clear of it, and 1 or more is ruled out. The rest of the `targets` row is scratch
+space.
 """
 call_loadings = LOADINGS.call
 MARGIN, MARGIN_PENALTY = 1e-3, 0.02
@@ -20,7 +23,9 @@ MARGIN, MARGIN_PENALTY = 1e-3, 0.02
 
 @helper
 def penalty(intrusion: float) -> float:
-    """A smooth cost inside the margin lets the optimiser slide along a curved limit instead of stopping at it."""
+    """A smooth cost inside the margin lets the optimiser slide along a curved limit instead of
+    stopping at it.
+    """
     return -MARGIN_PENALTY * (math.log1p(-intrusion) + intrusion) if intrusion > 0.0 else 0.0
 
 
@@ -45,7 +50,11 @@ def pull_back(
         for step in (1e-6, -1e-6):
             x[k] = here + step
             moved = call_loadings(address, (x, setup, targets, loadings, intrusion > 0.0))
-            change = -MARGIN_PENALTY * intrusion / (1.0 - intrusion) * min(moved, 1.0) if intrusion > 0.0 else 0.0
+            change = (
+                -MARGIN_PENALTY * intrusion / (1.0 - intrusion) * min(moved, 1.0)
+                if intrusion > 0.0
+                else 0.0
+            )
             for d in range(len(slopes)):
                 change += dot(slopes[d], loadings[d], elements)
             total += change / (2.0 * step)

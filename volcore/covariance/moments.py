@@ -11,7 +11,10 @@ VALUES_AT_ONCE = 500_000
 
 @dataclass(frozen=True)
 class Moments:
-    """A few consecutive forecasts. They are reduced at once, so memory never holds days × assets²."""
+    """A few consecutive forecasts.
+
+    They are reduced at once, so memory never holds days × assets².
+    """
 
     mean: Floats
     """`[forecast, asset]`"""
@@ -34,7 +37,9 @@ class Moments:
         return floats(self.covariance / sigmas[:, :, None] / sigmas[:, None, :])
 
     def made_definite(self, least: Floats | None = None) -> "Moments":
-        """Mend and flag the days that are not positive definite, keeping them above `least` if that is given."""
+        """Mend and flag the days that are not positive definite, keeping them above `least` if that
+        is given.
+        """
         try:
             np.linalg.cholesky(self.covariance)
             return self
@@ -44,7 +49,11 @@ class Moments:
         values, vectors = np.linalg.eigh(self.covariance - least)
         raised = np.maximum(values, 1e-8 * np.abs(values).max(axis=1, keepdims=True))
         mended = least + np.einsum("dik,dk,djk->dij", vectors, raised, vectors)
-        return replace(self, covariance=np.where(broken[:, None, None], mended, self.covariance), repaired=broken)
+        return replace(
+            self,
+            covariance=np.where(broken[:, None, None], mended, self.covariance),
+            repaired=broken,
+        )
 
 
 def unpacking(assets: int) -> Ints:

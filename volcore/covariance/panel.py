@@ -1,4 +1,5 @@
-"""Kernels on a matrix that changes daily, stored as a row per lower-triangle element with days along the row.
+"""Kernels on a matrix that changes daily, stored as a row per lower-triangle element with days
+along the row.
 
 With time innermost, every step of the matrix algebra is a vector loop over days.
 """
@@ -35,7 +36,10 @@ def add_product(target: Floats, factor: float, one: Floats, other: Floats, count
 
 @helper
 def invert(work: Floats, matrix: int, size: int, count: int) -> None:
-    """Replace the matrix by minus its inverse, by sweeping. Row DETERMINANT is NaN unless it is positive definite."""
+    """Replace the matrix by minus its inverse, by sweeping.
+
+    Row DETERMINANT is NaN unless it is positive definite.
+    """
     pivot, determinant = work[PIVOT], work[DETERMINANT]
     fill(determinant, 1.0, count)
     for k in range(size):
@@ -53,14 +57,20 @@ def invert(work: Floats, matrix: int, size: int, count: int) -> None:
                 edge[t] *= -diagonal[t]
             for j in range(i + 1):
                 if j != k:
-                    add_product(work[matrix + packed(i, j)], -1.0, pivot, work[matrix + packed(j, k)], count)
+                    add_product(
+                        work[matrix + packed(i, j)], -1.0, pivot, work[matrix + packed(j, k)], count
+                    )
 
 
 @helper
-def add_density(work: Floats, matrix: int, data: int, solved: int, size: int, count: int, inverse_nu: float) -> float:
-    """Add the normal, or unit-variance t, log density of the data to row DAILY. Returns its slope in 1/ν.
+def add_density(
+    work: Floats, matrix: int, data: int, solved: int, size: int, count: int, inverse_nu: float
+) -> float:
+    """Add the normal, or unit-variance t, log density of the data to row DAILY. Returns its slope
+    in 1/ν.
 
-    Needs `invert` first. Leaves the matrix's inverse times the data in the `solved` rows, and fills row WEIGHT.
+    Needs `invert` first. Leaves the matrix's inverse times the data in the `solved` rows, and fills
+    row WEIGHT.
     """
     fill(work[DISTANCE], 0.0, count)
     for i in range(size):
@@ -86,7 +96,9 @@ def add_density(work: Floats, matrix: int, data: int, solved: int, size: int, co
 
 @helper
 def density_slopes(work: Floats, matrix: int, solved: int, size: int, count: int) -> None:
-    """After `add_density`, replace the matrix rows by the density's slope in each stored element."""
+    """After `add_density`, replace the matrix rows by the density's slope in each stored
+    element.
+    """
     weight = work[WEIGHT]
     for i in range(size):
         for j in range(i + 1):
@@ -97,13 +109,23 @@ def density_slopes(work: Floats, matrix: int, solved: int, size: int, count: int
 
 
 @helper
-def accumulate(work: Floats, first_row: int, rows: int, decays: Floats, count: int, direction: int) -> None:
-    """In each row, add `decays[lag, row]` times the finished earlier days, or the later ones for direction −1."""
+def accumulate(
+    work: Floats, first_row: int, rows: int, decays: Floats, count: int, direction: int
+) -> None:
+    """In each row, add `decays[lag, row]` times the finished earlier days, or the later ones for
+    direction −1.
+    """
     lags = len(decays)
     start = 0 if direction > 0 else count - 1
     grouped = rows - rows % 4 if lags == 1 else 0
-    for e in range(0, grouped, 4):  # one recursion alone would leave the processor waiting on each product
-        r0, r1, r2, r3 = work[first_row + e], work[first_row + e + 1], work[first_row + e + 2], work[first_row + e + 3]
+    # one recursion alone would leave the processor waiting on each product
+    for e in range(0, grouped, 4):
+        r0, r1, r2, r3 = (
+            work[first_row + e],
+            work[first_row + e + 1],
+            work[first_row + e + 2],
+            work[first_row + e + 3],
+        )
         b0, b1, b2, b3 = decays[0, e], decays[0, e + 1], decays[0, e + 2], decays[0, e + 3]
         s0 = s1 = s2 = s3 = 0.0
         for step in range(count):
@@ -122,9 +144,17 @@ def accumulate(work: Floats, first_row: int, rows: int, decays: Floats, count: i
 
 @helper
 def drive(
-    work: Floats, path: int, drivers: int, elements: int, loadings: Floats, count: int, driver_count: int
+    work: Floats,
+    path: int,
+    drivers: int,
+    elements: int,
+    loadings: Floats,
+    count: int,
+    driver_count: int,
 ) -> None:
-    """The path of each element: its drivers times their `loadings[term, element]`, plus its own past times the rest."""
+    """The path of each element: its drivers times their `loadings[term, element]`, plus its own
+    past times the rest.
+    """
     for e in range(elements):
         row = work[path + e]
         if driver_count == 0:
@@ -148,11 +178,15 @@ def drive_slopes(
     pulls: int,
     slopes: Floats,
 ) -> None:
-    """The reverse of `drive`: from the likelihood's slope in each day's path to its `slopes` in the loadings."""
+    """The reverse of `drive`: from the likelihood's slope in each day's path to its `slopes` in the
+    loadings.
+    """
     accumulate(work, pulls, elements, loadings[driver_count:], count, -1)
     for e in range(elements):
         for d in range(len(loadings)):
             lag = max(d - driver_count + 1, 0)
             slopes[d, e] = dot(
-                work[pulls + e, lag:], work[path + e if lag else drivers + d * elements + e], count - lag
+                work[pulls + e, lag:],
+                work[path + e if lag else drivers + d * elements + e],
+                count - lag,
             )

@@ -26,21 +26,31 @@ class Paths:
     pair_spread: Floats
 
 
-def correlation_paths(model: CovarianceModel, request: Request, pairs: tuple[tuple[int, int], ...]) -> Paths:
+def correlation_paths(
+    model: CovarianceModel, request: Request, pairs: tuple[tuple[int, int], ...]
+) -> Paths:
     first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
     assets = len(request.series)
 
     def reduce(rows: slice, moments: Moments) -> tuple[Floats, ...]:
         matrix = moments.correlation
         average = (matrix.sum(axis=(1, 2)) - np.einsum("dii->d", matrix)) / (assets * (assets - 1))
-        return matrix[:, first, second], moments.sigmas, average, matrix.sum(axis=0), np.square(matrix).sum(axis=0)
+        return (
+            matrix[:, first, second],
+            moments.sigmas,
+            average,
+            matrix.sum(axis=0),
+            np.square(matrix).sum(axis=0),
+        )
 
     def compute() -> Paths:
         chosen, sigmas, average, sums, squares = zip(*model._sweep(request, reduce)[1], strict=True)
         count = sum(map(len, average))
         mean = np.sum(sums, axis=0) / count
         spread = np.sqrt(np.maximum(sum(squares) / count - mean**2, 0))
-        return Paths(np.concatenate(chosen), np.concatenate(sigmas), np.concatenate(average), mean, spread)
+        return Paths(
+            np.concatenate(chosen), np.concatenate(sigmas), np.concatenate(average), mean, spread
+        )
 
     return RESULTS.get(("paths", model, request.key, request.horizon, pairs), compute)
 
@@ -49,7 +59,9 @@ def correlation_on(model: CovarianceModel, request: Request, row: int) -> Floats
     """The whole correlation matrix of one forecast."""
 
     def reduce(rows: slice, moments: Moments) -> Floats | None:
-        return moments.correlation[row - rows.start].copy() if rows.start <= row < rows.stop else None
+        return (
+            moments.correlation[row - rows.start].copy() if rows.start <= row < rows.stop else None
+        )
 
     def compute() -> Floats:
         return next(matrix for matrix in model._sweep(request, reduce)[1] if matrix is not None)

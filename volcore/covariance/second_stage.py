@@ -50,20 +50,37 @@ class SecondStage:
     def problem(self, pairs: Ints | None = None) -> Problem:
         group, dynamics = 2 if self.composite else self.assets, self.dynamics
         if pairs is None:
-            pairs = np.concatenate([np.transpose(np.tril_indices(group)) + at for at in range(self.assets - group + 1)])
+            pairs = np.concatenate(
+                [np.transpose(np.tril_indices(group)) + at for at in range(self.assets - group + 1)]
+            )
         drivers = dynamics.shock_lags + dynamics.extra_drivers
         setup = [
-            dynamics.drivers.address, dynamics.loadings.address, self.assets, group, len(pairs), drivers,
-            dynamics.decays, dynamics.shock_lags, dynamics.memory, self.student, *pairs.ravel(),
-        ]  # fmt: skip
+            dynamics.drivers.address,
+            dynamics.loadings.address,
+            self.assets,
+            group,
+            len(pairs),
+            drivers,
+            dynamics.decays,
+            dynamics.shock_lags,
+            dynamics.memory,
+            self.student,
+            *pairs.ravel(),
+        ]
         coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
         rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
         width = 3 * len(pairs) + 2 * self.assets
-        problem = define_problem(dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, width)
+        problem = define_problem(
+            dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, width
+        )
         return problem._replace(penalised=dynamics.refines_dcc)
 
-    def inputs(self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> Windows:
-        """What the recursion runs on, from each asset's `residuals[window, day]` and shape parameters."""
+    def inputs(
+        self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]
+    ) -> Windows:
+        """What the recursion runs on, from each asset's `residuals[window, day]` and shape
+        parameters.
+        """
         if not self.elliptical:
             residuals = self.dist.scores_by_asset(residuals, shapes)
         return self.dynamics.inputs(windows.holding(np.stack(residuals, axis=1)))
@@ -74,37 +91,60 @@ class SecondStage:
 
     def internal(self, params: Floats, inputs: Windows) -> Floats:
         own = params.shape[1] - self.student
-        return floats(np.hstack([self.dynamics.internal(params[:, :own], inputs), 1 / params[:, own:]]))
+        return floats(
+            np.hstack([self.dynamics.internal(params[:, :own], inputs), 1 / params[:, own:]])
+        )
 
     def estimate(self, inputs: Windows) -> Estimates:
         if self.dynamics.refines_dcc:
             dcc = replace(self, dynamics=Engle()).estimate(inputs)
             nested = [
-                [*self.dynamics.starts(a, b, self.assets)[0], *(1 / nu for nu in rest)] for a, b, *rest in dcc.values
+                [*self.dynamics.starts(a, b, self.assets)[0], *(1 / nu for nu in rest)]
+                for a, b, *rest in dcc.values
             ]
             found = refine(self.problem(), inputs, replace(dcc, values=floats(nested)))
         else:
             shape = [1 / 8] * self.student
-            starts = [(*start, *shape) for a, b in START_DYNAMICS for start in self.dynamics.starts(a, b, self.assets)]
-            found = maximise(self.problem(), inputs, floats(list(dict.fromkeys(starts))), RESTART_DAYS)
+            starts = [
+                (*start, *shape)
+                for a, b in START_DYNAMICS
+                for start in self.dynamics.starts(a, b, self.assets)
+            ]
+            found = maximise(
+                self.problem(), inputs, floats(list(dict.fromkeys(starts))), RESTART_DAYS
+            )
         return replace(found, values=self.publish(found.values, inputs))
 
-    def joint_loglik(self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats) -> Floats:
-        """The returns' log-likelihood, given the sums of the margins' log-likelihoods and of their log σ."""
+    def joint_loglik(
+        self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats
+    ) -> Floats:
+        """The returns' log-likelihood, given the sums of the margins' log-likelihoods and of their
+        log σ.
+        """
         if self.elliptical and not self.composite:
             return found.loglik - log_sigmas
         shocks = inputs.fitted_only()[:, : self.assets]
         alone = -0.5 * (inputs.fitted[:, None] * LOG_2PI + np.square(shocks).sum(axis=2))
         if self.student:
-            alone = floats([
-                DISTRIBUTIONS["t"].log_pdf(z[:, :count], nu).sum(axis=1)
-                for z, count, nu in zip(shocks, inputs.fitted, found.values[:, -1], strict=True)
-            ])  # fmt: skip
+            alone = floats(
+                [
+                    DISTRIBUTIONS["t"].log_pdf(z[:, :count], nu).sum(axis=1)
+                    for z, count, nu in zip(shocks, inputs.fitted, found.values[:, -1], strict=True)
+                ]
+            )
         counted_twice = alone[:, 1:-1].sum(axis=1) if self.composite else 0.0
-        return floats(found.loglik - counted_twice + (-log_sigmas if self.elliptical else margins - alone.sum(axis=1)))
+        return floats(
+            found.loglik
+            - counted_twice
+            + (-log_sigmas if self.elliptical else margins - alone.sum(axis=1))
+        )
 
-    def elements(self, inputs: Windows, params: Floats, pairs: Ints, owners: Ints, origins: Ints) -> Floats:
-        """Q, its target and its persistence as `[3, forecast, pair]`, on day `origins` of windows `owners`."""
+    def elements(
+        self, inputs: Windows, params: Floats, pairs: Ints, owners: Ints, origins: Ints
+    ) -> Floats:
+        """Q, its target and its persistence as `[3, forecast, pair]`, on day `origins` of windows
+        `owners`.
+        """
         x, found = self.internal(params, inputs), []
         for at in range(0, len(pairs), ELEMENTS_AT_ONCE):
             chosen = pairs[at : at + ELEMENTS_AT_ONCE]
@@ -112,16 +152,27 @@ class SecondStage:
             found.append(np.empty((3, len(owners), len(chosen))))
             work = problem.work_table(inputs.values.shape[2] + 1)
             dcc_kernels.element_paths(
-                x, problem.setup, inputs.values, inputs.fitted, ints(owners), ints(origins), work, found[-1]
+                x,
+                problem.setup,
+                inputs.values,
+                inputs.fitted,
+                ints(owners),
+                ints(origins),
+                work,
+                found[-1],
             )
         return np.concatenate(found, axis=2)
 
     def covariances(
         self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, sigmas: Floats
     ) -> tuple[Floats, Floats]:
-        """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the last day's alone."""
+        """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the
+        last day's alone.
+        """
         (rows, columns), position = np.tril_indices(self.assets), unpacking(self.assets)
-        q, target, persistence = self.elements(inputs, params, np.column_stack([rows, columns]), owners, origins)
+        q, target, persistence = self.elements(
+            inputs, params, np.column_stack([rows, columns]), owners, origins
+        )
 
         def rescaled(packed: Floats) -> Floats:
             size = np.sqrt(packed[:, position.diagonal()])

@@ -1,4 +1,6 @@
-"""BEKK and VEC: one recursion for the whole covariance matrix, with normal returns around their sample mean."""
+"""BEKK and VEC: one recursion for the whole covariance matrix, with normal returns around their
+sample mean.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -22,14 +24,18 @@ from volcore.forecast.contract import Request
 
 
 def _estimate(form: Form, windows: Windows) -> Estimates:
-    """Values are the coordinates and then the scales they go with, so that a failed window can inherit both."""
+    """Values are the coordinates and then the scales they go with, so that a failed window can
+    inherit both.
+    """
     scaled, scales = windows.standardised(form.assets, centre=True)
     found = form.estimate(scaled)
     loglik = found.loglik - windows.fitted * np.log(scales).sum(axis=1)
     return replace(found, values=np.hstack([found.values, scales]), loglik=loglik)
 
 
-def _moments(form: Form, values: Floats, window: Floats, fitted: int, served: int, horizon: int) -> Moments:
+def _moments(
+    form: Form, values: Floats, window: Floats, fitted: int, served: int, horizon: int
+) -> Moments:
     x, scales, mean, scaled = in_units(form, values, window, fitted)
     path, loadings = form.run(x, scaled, fitted, fitted + served - 1)
     carried = loadings[1 : 1 + form.terms] + loadings[1 + form.terms :]
@@ -68,7 +74,8 @@ class _VechModel(CovarianceModel):
         form = Form(self._FORMS[self.form][0], returns.shape[1])
         if days <= len(form.coordinates):
             raise InputError(
-                f"{self.label} has {len(form.coordinates)} parameters here, too many for {days} days. Use more days."
+                f"{self.label} has {len(form.coordinates)} parameters here, too many for {days} "
+                "days. Use more days."
             )
         values, vectors = np.linalg.eigh(np.corrcoef(returns.to_numpy().T))
         if values[0] < 1e-10:
@@ -81,20 +88,33 @@ class _VechModel(CovarianceModel):
         frame = checked_returns(returns)
         form = self._form(frame, len(frame))
         found = _estimate(form, Windows.of(frame.to_numpy().T[None]))
-        return VechFit(form, found.values[0], frame, float(found.loglik[0]), str(STATUS_NAMES[found.status[0]]))
+        return VechFit(
+            form, found.values[0], frame, float(found.loglik[0]), str(STATUS_NAMES[found.status[0]])
+        )
 
-    def _sweep(self, request: Request, reduce: Callable[[slice, Moments], Result]) -> tuple[pd.DataFrame, list[Result]]:
+    def _sweep(
+        self, request: Request, reduce: Callable[[slice, Moments], Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
         schedule, form = request.schedule, self._form(request.returns, request.schedule.window)
 
-        def forecast(block: slice, windows: Windows, values: Floats) -> tuple[list[Floats], list[Result]]:
+        def forecast(
+            block: slice, windows: Windows, values: Floats
+        ) -> tuple[list[Floats], list[Result]]:
             row, published, done = schedule.forecast_rows(block).start, [], []
             for own, window, fitted, served in zip(
-                values, windows.values, windows.fitted.tolist(), windows.served.tolist(), strict=True
+                values,
+                windows.values,
+                windows.fitted.tolist(),
+                windows.served.tolist(),
+                strict=True,
             ):
                 x, scales, _, scaled = in_units(form, own, window, fitted)
                 published.append(form.publish(x, scaled, fitted, scales))
                 done.append(
-                    reduce(slice(row, row + served), _moments(form, own, window, fitted, served, request.horizon))
+                    reduce(
+                        slice(row, row + served),
+                        _moments(form, own, window, fitted, served, request.horizon),
+                    )
                 )
                 row += served
             return published, done
@@ -106,7 +126,9 @@ class _VechModel(CovarianceModel):
             lambda windows: _estimate(form, windows),
             forecast,
         )
-        params = replace(estimates, values=floats([row for published, _ in blocks for row in published]))
+        params = replace(
+            estimates, values=floats([row for published, _ in blocks for row in published])
+        )
         table = params.table(list(self._labels(list(request.returns.columns))))
         return table, [one for _, done in blocks for one in done]
 
@@ -116,7 +138,9 @@ class _VechModel(CovarianceModel):
 
 @dataclass(frozen=True)
 class Bekk(_VechModel):
-    """H = C + A′εε′A + B′HB, with A and B "scalar", "diagonal" or "full" (Engle and Kroner 1995)."""
+    """H = C + A′εε′A + B′HB, with A and B "scalar", "diagonal" or "full" (Engle and Kroner
+    1995).
+    """
 
     _FAMILY = "BEKK"
     _FORMS: ClassVar = {
@@ -128,7 +152,9 @@ class Bekk(_VechModel):
 
 @dataclass(frozen=True)
 class Vech(_VechModel):
-    """vech H = c + A·vech(εε′) + B·vech H, with A and B "diagonal" or "full" (Bollerslev et al. 1988)."""
+    """vech H = c + A·vech(εε′) + B·vech H, with A and B "diagonal" or "full" (Bollerslev et al.
+    1988).
+    """
 
     _FAMILY = "VEC"
     _FORMS: ClassVar = {"diagonal": (vech_forms.DIAGONAL_VEC, 5), "full": (vech_forms.FULL_VEC, 3)}

@@ -15,7 +15,9 @@ from volcore.estimation.criteria import Criteria
 from volcore.estimation.inference import Likelihood, examine, published_slopes, standard_errors
 
 
-def in_units(form: Form, values: Floats, window: Floats, fitted: int) -> tuple[Floats, Floats, Floats, Floats]:
+def in_units(
+    form: Form, values: Floats, window: Floats, fitted: int
+) -> tuple[Floats, Floats, Floats, Floats]:
     """The coordinates, the scales, the means, and the window as the kernels take it."""
     x, scales = np.split(values, [-form.assets])
     mean = window[:, :fitted].mean(axis=1)
@@ -48,7 +50,9 @@ class VechFit(Criteria):
     @property
     def volatility(self) -> pd.DataFrame:
         variances = self._path[unpacking(self._form.assets).diagonal()].T
-        return pd.DataFrame(np.sqrt(variances) * self._pieces[1], self.returns.index, self.returns.columns)
+        return pd.DataFrame(
+            np.sqrt(variances) * self._pieces[1], self.returns.index, self.returns.columns
+        )
 
     def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
         """Each day's correlation of two assets, given the days before it."""
@@ -57,11 +61,15 @@ class VechFit(Criteria):
         return pd.Series(cross / np.sqrt(one * other), self.returns.index, name="correlation")
 
     def std_errors(self, kind: str = "robust") -> pd.Series:
-        """By the sandwich ("robust"), the "hessian" or the outer product ("opg"); NaN where there is none."""
+        """By the sandwich ("robust"), the "hessian" or the outer product ("opg"); NaN where there
+        is none.
+        """
         x, _, _, scaled = self._pieces
         local = examine(Likelihood(self._form.problem(), scaled), x)
         slopes = published_slopes(self._publish, x, local.directions)
-        return pd.Series(standard_errors(slopes, local.covariance(kind)), list(self._labels), name=kind)
+        return pd.Series(
+            standard_errors(slopes, local.covariance(kind)), list(self._labels), name=kind
+        )
 
     @property
     def _labels(self) -> dict[str, str]:
@@ -73,7 +81,9 @@ class VechFit(Criteria):
 
     @cached_property
     def _path(self) -> Floats:
-        return self._form.run(self._pieces[0], self._pieces[3], self.nobs, self.nobs)[0][:, :-1].copy()
+        return self._form.run(self._pieces[0], self._pieces[3], self.nobs, self.nobs)[0][
+            :, :-1
+        ].copy()
 
     def _publish(self, points: Floats) -> Floats:
         _, scales, _, scaled = self._pieces

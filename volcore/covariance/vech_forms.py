@@ -1,6 +1,7 @@
 """The five BEKK and VEC forms: their coordinates, and how each starts from the one that it nests.
 
-Every form's coordinates begin with a triangle L, for the intercept LL′ + 10⁻⁴ × the sample covariance.
+Every form's coordinates begin with a triangle L, for the intercept LL′ + 10⁻⁴ × the sample
+covariance.
 """
 
 import math
@@ -20,7 +21,12 @@ from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, Problem, def
 from volcore.estimation.windows import Windows
 
 SCALAR_BEKK, DIAGONAL_BEKK, FULL_BEKK, DIAGONAL_VEC, FULL_VEC = range(5)
-NESTED = {DIAGONAL_BEKK: SCALAR_BEKK, FULL_BEKK: DIAGONAL_BEKK, DIAGONAL_VEC: DIAGONAL_BEKK, FULL_VEC: FULL_BEKK}
+NESTED = {
+    DIAGONAL_BEKK: SCALAR_BEKK,
+    FULL_BEKK: DIAGONAL_BEKK,
+    DIAGONAL_VEC: DIAGONAL_BEKK,
+    FULL_VEC: FULL_BEKK,
+}
 INTERCEPT_FLOOR = 1e-4
 START_DYNAMICS = ((0.05, 0.92), (0.02, 0.975), (0.15, 0.5))
 
@@ -68,7 +74,10 @@ def _loadings(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: 
     for i in range(assets):
         if form == DIAGONAL_BEKK:
             length = math.sqrt(own[2 * i])
-            spare[2 * i], spare[2 * i + 1] = length * math.sin(own[2 * i + 1]), length * math.cos(own[2 * i + 1])
+            spare[2 * i], spare[2 * i + 1] = (
+                length * math.sin(own[2 * i + 1]),
+                length * math.cos(own[2 * i + 1]),
+            )
         for j in range(i + 1):
             e = packed(i, j)
             loadings[0, e] = INTERCEPT_FLOOR * targets[e]
@@ -77,7 +86,10 @@ def _loadings(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: 
             if form == SCALAR_BEKK:
                 loadings[1, e], loadings[2, e] = own[0], own[1]
             elif form == DIAGONAL_BEKK:
-                loadings[1, e], loadings[2, e] = spare[2 * i] * spare[2 * j], spare[2 * i + 1] * spare[2 * j + 1]
+                loadings[1, e], loadings[2, e] = (
+                    spare[2 * i] * spare[2 * j],
+                    spare[2 * i + 1] * spare[2 * j + 1],
+                )
             elif form != FULL_BEKK:
                 for term in range(2 * setup[TERMS]):
                     loadings[1 + term, e] = own[term * size + e]
@@ -89,7 +101,8 @@ def _loadings(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: 
         return 0.0
     if form != DIAGONAL_VEC:
         radius = _spectral_radius(loadings, size, spare, 1.0)
-    if form == FULL_VEC:  # B alone must fade too, or the recursion amplifies its start and the likelihood is all spikes
+    # B alone must fade too, or the recursion amplifies its start and the likelihood is all spikes
+    if form == FULL_VEC:
         radius = max(radius, _spectral_radius(loadings, size, spare, 0.0))
     return float(1.0 - (1.0 - radius) / MARGIN)
 
@@ -116,25 +129,51 @@ class Form:
     @property
     def coordinates(self) -> list[Coordinate]:
         free = Coordinate(-30.0, 30.0)
-        triangle = [replace(free, lower=1e-4) if i == j else free for i, j in zip(*self.pairs, strict=True)]
+        triangle = [
+            replace(free, lower=1e-4) if i == j else free for i, j in zip(*self.pairs, strict=True)
+        ]
         if self.kind == SCALAR_BEKK:
             return triangle + [Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)] * 2
         if self.kind == DIAGONAL_BEKK:
-            return triangle + [Coordinate(1e-4, PERSISTENCE_CAP), Coordinate(-math.pi / 2, math.pi / 2)] * self.assets
-        return triangle + [free] * 2 * (self.assets**2 if self.kind == FULL_BEKK else self.size * self.terms)
+            return (
+                triangle
+                + [Coordinate(1e-4, PERSISTENCE_CAP), Coordinate(-math.pi / 2, math.pi / 2)]
+                * self.assets
+            )
+        return triangle + [free] * 2 * (
+            self.assets**2 if self.kind == FULL_BEKK else self.size * self.terms
+        )
 
     def problem(self) -> Problem:
-        setup = [_loadings.address, self.assets, self.size, self.terms, self.kind, self.kind >= DIAGONAL_VEC]
-        rows, width = vech_kernels.row_count(self.assets, self.size, self.terms), self.size * (3 + 2 * self.terms)
-        problem = define_problem(vech_kernels.prepare, vech_kernels.objective, setup, rows, self.coordinates, 1, width)
+        setup = [
+            _loadings.address,
+            self.assets,
+            self.size,
+            self.terms,
+            self.kind,
+            self.kind >= DIAGONAL_VEC,
+        ]
+        rows, width = (
+            vech_kernels.row_count(self.assets, self.size, self.terms),
+            self.size * (3 + 2 * self.terms),
+        )
+        problem = define_problem(
+            vech_kernels.prepare, vech_kernels.objective, setup, rows, self.coordinates, 1, width
+        )
         return problem._replace(penalised=self.kind > DIAGONAL_BEKK)
 
     def run(self, x: Floats, window: Floats, fitted: int, length: int) -> tuple[Floats, Floats]:
-        """`path[element, day]` through the day after `length` returns, and `loadings[term, element]`."""
+        """`path[element, day]` through the day after `length` returns, and `loadings[term,
+        element]`.
+        """
         problem = self.problem()
         work = problem.work_table(length)
-        path, first = vech_kernels.covariance_path(floats(x), problem.setup, floats(window), fitted, length, work)
-        return work[path : path + self.size, : length + 1], work[first : first + 1 + 2 * self.terms, : self.size]
+        path, first = vech_kernels.covariance_path(
+            floats(x), problem.setup, floats(window), fitted, length, work
+        )
+        return work[path : path + self.size, : length + 1], work[
+            first : first + 1 + 2 * self.terms, : self.size
+        ]
 
     def loadings(self, x: Floats, window: Floats, fitted: int) -> Floats:
         return self.run(x, window, fitted, 0)[1]
@@ -142,13 +181,21 @@ class Form:
     def estimate(self, windows: Windows) -> Estimates:
         if self.kind == SCALAR_BEKK:
             seen = windows.fitted_only()
-            roots = np.linalg.cholesky(seen @ seen.mT / windows.fitted[:, None, None] + 1e-6 * np.eye(self.assets))
+            roots = np.linalg.cholesky(
+                seen @ seen.mT / windows.fitted[:, None, None] + 1e-6 * np.eye(self.assets)
+            )
             triangles, ones = roots[:, self.pairs[0], self.pairs[1]], np.ones((len(roots), 1))
-            starts = [np.hstack([math.sqrt(1 - a - b) * triangles, a * ones, b * ones]) for a, b in START_DYNAMICS]
+            starts = [
+                np.hstack([math.sqrt(1 - a - b) * triangles, a * ones, b * ones])
+                for a, b in START_DYNAMICS
+            ]
             return maximise(self.problem(), windows, np.stack(starts, axis=1), restart_days=120)
         smaller = Form(NESTED[self.kind], self.assets)
         base = smaller.estimate(windows)
-        nested = [self._embed(smaller, *own) for own in zip(base.values, windows.values, windows.fitted, strict=True)]
+        nested = [
+            self._embed(smaller, *own)
+            for own in zip(base.values, windows.values, windows.fitted, strict=True)
+        ]
         return refine(self.problem(), windows, replace(base, values=floats(nested)))
 
     def _embed(self, smaller: "Form", x: Floats, window: Floats, fitted: int) -> Floats:
@@ -156,7 +203,10 @@ class Form:
         if self.kind == DIAGONAL_BEKK:
             return np.append(triangle, [own.sum(), math.atan2(*np.sqrt(own))] * self.assets)
         if self.kind == FULL_BEKK:
-            return np.append(triangle, [np.diag(np.sqrt(own[::2]) * turn(own[1::2])) for turn in (np.sin, np.cos)])
+            return np.append(
+                triangle,
+                [np.diag(np.sqrt(own[::2]) * turn(own[1::2])) for turn in (np.sin, np.cos)],
+            )
         return np.append(triangle, smaller.loadings(x, window, int(fitted))[1:])
 
     def labels(self, names: Sequence[object]) -> dict[str, str]:
@@ -169,7 +219,11 @@ class Form:
             FULL_VEC: [f"{source} → {target}" for source in pairs for target in pairs],
         }[self.kind]
         groups = (("c", "Intercept", pairs), ("a", "Reaction", places), ("b", "Memory", places))
-        return {f"{key}[{at}]" if at else key: f"{word} {key} {at}".strip() for key, word, ats in groups for at in ats}
+        return {
+            f"{key}[{at}]" if at else key: f"{word} {key} {at}".strip()
+            for key, word, ats in groups
+            for at in ats
+        }
 
     def publish(self, x: Floats, window: Floats, fitted: int, scales: Floats) -> Floats:
         """Parameters in the data's unit, in the order of `labels`."""

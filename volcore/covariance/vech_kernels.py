@@ -1,6 +1,8 @@
-"""The likelihood of vech H = c + A·vech(εε′) + B·vech H, of which every BEKK and VEC model is a case.
+"""The likelihood of vech H = c + A·vech(εε′) + B·vech H, of which every BEKK and VEC model is a
+case.
 
-Loadings hold c in their first row, then A and then B: one row each if they are diagonal, else one per column.
+Loadings hold c in their first row, then A and then B: one row each if they are diagonal, else one
+per column.
 """
 
 import math
@@ -24,7 +26,10 @@ from volcore.covariance.panel import (
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
 
 LOADINGS_AT, ASSETS, ELEMENTS, TERMS, FORM, GUARDED = range(6)
-"""Places in the setup array. TERMS is the rows that each of A and B takes; GUARDED asks for the daily check."""
+"""Places in the setup array.
+
+TERMS is the rows that each of A and B takes; GUARDED asks for the daily check.
+"""
 GUARD_WEIGHT, GUARD_BELOW, GUARD_RIDGE = 0.01, 1e-3, 1e-6
 
 
@@ -33,7 +38,15 @@ def _rows(setup: Ints) -> tuple[int, int, int, int, int, int, int]:
     size = setup[ELEMENTS]
     products, shocks = FIRST_FREE_ROW, FIRST_FREE_ROW + 4 * size
     solved = shocks + setup[ASSETS]
-    return products, products + size, products + 2 * size, products + 3 * size, shocks, solved, solved + setup[ASSETS]
+    return (
+        products,
+        products + size,
+        products + 2 * size,
+        products + 3 * size,
+        shocks,
+        solved,
+        solved + setup[ASSETS],
+    )
 
 
 def row_count(assets: int, elements: int, terms: int) -> int:
@@ -64,7 +77,9 @@ def _recur(work: Floats, rows: int, decays: Floats, size: int, count: int, direc
         for e in range(size):
             total = 0.0
             for k in range(size):
-                total += (decays[k, e] if direction > 0 else decays[e, k]) * work[rows + k, t - direction]
+                total += (decays[k, e] if direction > 0 else decays[e, k]) * work[
+                    rows + k, t - direction
+                ]
             work[rows + e, t] += total
 
 
@@ -85,14 +100,18 @@ def _run(work: Floats, setup: Ints, loadings: Floats, count: int) -> None:
 
 @helper
 def _guard(work: Floats, setup: Ints, loadings: Floats, count: int, slopes: Floats) -> float:
-    """A barrier that keeps H less its intercept positive semi-definite on every day; adds its slopes to the pulls."""
+    """A barrier that keeps H less its intercept positive semi-definite on every day; adds its
+    slopes to the pulls.
+    """
     _, path, pulls, excess, _, _, _ = _rows(setup)
     size, cost = setup[ASSETS], 0.0
     for i in range(size):
         for j in range(i + 1):
             e = packed(i, j)
             for t in days(0, count):
-                work[excess + e, t] = work[path + e, t] - loadings[0, e] + (GUARD_RIDGE if i == j else 0.0)
+                work[excess + e, t] = (
+                    work[path + e, t] - loadings[0, e] + (GUARD_RIDGE if i == j else 0.0)
+                )
             work[excess + e, 0] = work[TARGET, e]
     invert(work, excess, size, count)
     push, threshold = work[DETERMINANT], math.log(GUARD_BELOW * work[DETERMINANT, 0])
@@ -122,7 +141,10 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
 def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
     products, path, pulls, _, shocks, solved, first = _rows(setup)
     size, terms = setup[ELEMENTS], setup[TERMS]
-    loadings, slopes = work[first : first + 1 + 2 * terms], work[first + 1 + 2 * terms : first + 2 + 4 * terms]
+    loadings, slopes = (
+        work[first : first + 1 + 2 * terms],
+        work[first + 1 + 2 * terms : first + 2 + 4 * terms],
+    )
     intrusion = call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, True))
     if not intrusion < 1.0:
         return -math.inf
@@ -135,7 +157,9 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
     add_density(work, pulls, shocks, solved, setup[ASSETS], count, 0.0)
     density_slopes(work, pulls, solved, setup[ASSETS], count)
     fill(slopes[0], 0.0, size)
-    cost = penalty(intrusion) + (_guard(work, setup, loadings, count, slopes) if setup[GUARDED] else 0.0)
+    cost = penalty(intrusion) + (
+        _guard(work, setup, loadings, count, slopes) if setup[GUARDED] else 0.0
+    )
     if gradient.size:
         _recur(work, pulls, loadings[1 + terms :], size, count, -1)
         for e in range(size):
@@ -144,13 +168,20 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
                 source = k if terms > 1 else e
                 slopes[1 + k, e] = dot(work[pulls + e], work[products + source], count)
                 slopes[1 + terms + k, e] = dot(work[pulls + e, 1:], work[path + source], count - 1)
-        pull_back(setup[LOADINGS_AT], x, setup, work[TARGET], size, loadings, slopes, intrusion, gradient)
+        pull_back(
+            setup[LOADINGS_AT], x, setup, work[TARGET], size, loadings, slopes, intrusion, gradient
+        )
     return float(row_sum(work, DAILY, 0, count) - cost)
 
 
 @entry
-def covariance_path(x: Floats, setup: Ints, window: Floats, fitted: int, length: int, work: Floats) -> tuple[int, int]:
-    """Run through the day after `length` returns. Returns where in `work` the path and the loadings are."""
+def covariance_path(
+    x: Floats, setup: Ints, window: Floats, fitted: int, length: int, work: Floats
+) -> tuple[int, int]:
+    """Run through the day after `length` returns.
+
+    Returns where in `work` the path and the loadings are.
+    """
     _, path, _, _, _, _, first = _rows(setup)
     loadings = work[first : first + 1 + 2 * setup[TERMS]]
     _load(window, fitted, length, setup, work)

@@ -1,4 +1,7 @@
-"""What is wrong with a table of prices, and what could be done about it. Nothing here changes the data."""
+"""What is wrong with a table of prices, and what could be done about it.
+
+Nothing here changes the data.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -50,23 +53,30 @@ def _start(day: pd.Timestamp) -> Remedy:
 
 def _skip(days: pd.Index) -> Remedy:
     return Remedy(
-        f"Leave out {day_text(days[0]) if len(days) == 1 else f'these {len(days)} dates'}", skip=tuple(days.date)
+        f"Leave out {day_text(days[0]) if len(days) == 1 else f'these {len(days)} dates'}",
+        skip=tuple(days.date),
     )
 
 
 def _listed(days: pd.Index) -> str:
-    return ", ".join(map(day_text, days[:3])) + (f" and {len(days) - 3:,} more dates" if len(days) > 3 else "")
+    return ", ".join(map(day_text, days[:3])) + (
+        f" and {len(days) - 3:,} more dates" if len(days) > 3 else ""
+    )
 
 
 def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
-    firsts, lasts = table.apply(pd.Series.first_valid_index), table.apply(pd.Series.last_valid_index)
+    firsts, lasts = (
+        table.apply(pd.Series.first_valid_index),
+        table.apply(pd.Series.last_valid_index),
+    )
     for asset in table.columns if table.shape[1] > 1 else []:
         others_first, others_last = firsts.drop(asset).max(), lasts.drop(asset).min()
         lost = ((table.index >= others_first) & (table.index < firsts[asset])).sum()
         lost += ((table.index > lasts[asset]) & (table.index <= others_last)).sum()
         if lost > max(20, 0.02 * len(table)):
             text = (
-                f"{asset} runs only from {day_text(firsts[asset])} to {day_text(lasts[asset])}, which costs the others"
+                f"{asset} runs only from {day_text(firsts[asset])} to {day_text(lasts[asset])}, "
+                "which costs the others"
             )
             yield Finding("Short history", f"{text} {lost:,} dates.", (_drop(asset),))
     closed = table.loc[firsts.max() : lasts.min()].isna()
@@ -74,9 +84,9 @@ def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
         alone = closed[closed.sum(axis=1) == 1].sum()
         costly = (alone if alone.any() else closed.sum()).idxmax()
         text = (
-            f"{lost:,} of {len(closed):,} dates ({lost / len(closed):.1%}) are lost because some market was closed. "
-            f"{costly} costs most: without it {alone[costly]:,} would come back. "
-            "Returns span the lost dates; filling them would invent zero returns."
+            f"{lost:,} of {len(closed):,} dates ({lost / len(closed):.1%}) are lost because some "
+            f"market was closed. {costly} costs most: without it {alone[costly]:,} would come "
+            "back. Returns span the lost dates; filling them would invent zero returns."
         )
         worthwhile = [_drop(costly)] if alone[costly] >= 0.1 * lost else []
         yield Finding("Calendars", text, (*worthwhile, Remedy("Fill closed days", fill=True)))
@@ -87,8 +97,8 @@ def _gaps(asset: str, values: pd.Series) -> Iterator[Finding]:
     long = steps[steps > max(LONG_GAP_DAYS, 3 * steps.median())]
     if len(long):
         text = (
-            f"{asset} has no price for {long.max():,.0f} days before {day_text(long.idxmax())}, so one "
-            "return spans them."
+            f"{asset} has no price for {long.max():,.0f} days before {day_text(long.idxmax())}, so "
+            "one return spans them."
         )
         more = f" It has {len(long)} such gaps." if len(long) > 1 else ""
         yield Finding("Gap", text + more, (_start(long.index[-1]), _drop(asset)))
@@ -99,11 +109,15 @@ def _staleness(asset: str, moves: pd.Series) -> Iterator[Finding]:
     runs = still.groupby((~still).cumsum()).cumsum()
     if still.mean() > STALE_SHARE or runs.max() >= STALE_RUN:
         text = (
-            f"{asset} does not move on {still.mean():.0%} of days, for up to {runs.max():,} days in a row. "
-            "Models then understate the risk of a jump."
+            f"{asset} does not move on {still.mean():.0%} of days, for up to {runs.max():,} days "
+            "in a row. Models then understate the risk of a jump."
         )
         long = runs.index[runs >= STALE_RUN]
-        later = [_start(long[-1])] if len(long) and long[-1] < moves.index[-min(250, len(moves))] else []
+        later = (
+            [_start(long[-1])]
+            if len(long) and long[-1] < moves.index[-min(250, len(moves))]
+            else []
+        )
         yield Finding("Stale or pegged", text, (*later, _drop(asset)))
 
 
@@ -113,32 +127,58 @@ def _jumps(asset: str, moves: pd.Series, are_prices: bool) -> Iterator[Finding]:
     undone = extreme & ((moves + moves.shift(-1)).abs() < 0.15 * moves.abs())
     if undone.any():
         days = moves.index[undone]
-        text = f"{asset} jumps by up to {moves[undone].abs().max():.0f}% and straight back on {_listed(days)}."
+        text = (
+            f"{asset} jumps by up to {moves[undone].abs().max():.0f}% and straight back on "
+            f"{_listed(days)}."
+        )
         yield Finding("Suspected bad tick", text, (_skip(days),), serious=True)
-    for day, move in moves[extreme & ~undone & ~undone.shift(fill_value=False) & are_prices].iloc[:20].items():
+    for day, move in (
+        moves[extreme & ~undone & ~undone.shift(fill_value=False) & are_prices].iloc[:20].items()
+    ):
         misses = np.abs(abs(move) / 100 - np.log(SPLIT_RATIOS))
         if misses.min() < 0.06:
             size = float(SPLIT_RATIOS[misses.argmin()])
             name = f"{size:g}-for-1" if move < 0 else f"1-for-{size:g}"
             remedy = Remedy(
-                f"Adjust for a {name} split", split=Split(asset, day.date(), size if move < 0 else 1 / size)
+                f"Adjust for a {name} split",
+                split=Split(asset, day.date(), size if move < 0 else 1 / size),
             )
-            text = f"{asset} moves on {day_text(day)} as a {name} split would make it. It may also be a real move."
+            text = (
+                f"{asset} moves on {day_text(day)} as a {name} split would make it. "
+                "It may also be a real move."
+            )
             yield Finding("Suspected split", text, (remedy,), serious=True)
 
 
 def inspect(table: pd.DataFrame, are_prices: bool = True) -> list[Finding]:
     """The serious findings first."""
     empty = table.columns[table.count() < 2]
-    found = [Finding("No data", f"{a} has under two values on these dates.", (_drop(a),), True) for a in empty]
+    found = [
+        Finding("No data", f"{a} has under two values on these dates.", (_drop(a),), True)
+        for a in empty
+    ]
     table = table.drop(columns=empty)
     found += _calendars(table) if table.shape[1] else []
     for asset in table:
         values = table[asset].dropna()
         if are_prices and len(days := values.index[values <= 0]):
-            text = f"{asset} is at or below zero on {_listed(days)}, where a log return does not exist."
-            found.append(Finding("Price not positive", text, (*[_skip(days)] * (len(days) <= 50), _drop(asset)), True))
+            text = (
+                f"{asset} is at or below zero on {_listed(days)}, where a log return "
+                "does not exist."
+            )
+            found.append(
+                Finding(
+                    "Price not positive",
+                    text,
+                    (*[_skip(days)] * (len(days) <= 50), _drop(asset)),
+                    True,
+                )
+            )
         moves = 100 * np.log(values[values > 0]).diff().iloc[1:] if are_prices else values
         if len(moves):
-            found += [*_gaps(asset, values), *_staleness(asset, moves), *_jumps(asset, moves, are_prices)]
+            found += [
+                *_gaps(asset, values),
+                *_staleness(asset, moves),
+                *_jumps(asset, moves, are_prices),
+            ]
     return sorted(found, key=lambda finding: not finding.serious)

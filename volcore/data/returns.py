@@ -12,7 +12,10 @@ SAMPLINGS = ("daily", "weekly")
 
 
 def as_dates(index: pd.Index) -> pd.Index:
-    """Dates of any kind as a DatetimeIndex, so that they order by time and not as text. Other labels stay."""
+    """Dates of any kind as a DatetimeIndex, so that they order by time and not as text.
+
+    Other labels stay.
+    """
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp(how="end").normalize()
     if index.inferred_type in ("date", "datetime"):
@@ -37,14 +40,22 @@ def _numeric_frame(data: Any, what: str) -> pd.DataFrame:
             raise TypeError("a column of dates")
         frame = frame.astype(float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"The {what} must be numbers, with any dates in the index and not in a column.") from error
+        raise InputError(
+            f"The {what} must be numbers, with any dates in the index and not in a column."
+        ) from error
     if frame.shape[1] == 0:
         raise InputError("No asset is chosen. Choose at least one.")
     frame.index, frame.columns = as_dates(frame.index), frame.columns.to_flat_index()
     if frame.columns.has_duplicates:
-        raise InputError(f"Two columns are named {frame.columns[frame.columns.duplicated()][0]}. Rename or drop one.")
+        raise InputError(
+            f"Two columns are named {frame.columns[frame.columns.duplicated()][0]}. "
+            "Rename or drop one."
+        )
     if frame.index.has_duplicates:
-        raise InputError(f"{day_text(frame.index[frame.index.duplicated()][0])} appears twice. Keep one row per day.")
+        raise InputError(
+            f"{day_text(frame.index[frame.index.duplicated()][0])} appears twice. "
+            "Keep one row per day."
+        )
     if frame.index.hasnans:
         raise InputError(f"Some {what} have no date. Drop those rows.")
     return frame
@@ -56,7 +67,8 @@ def _first(found: pd.DataFrame) -> tuple[Any, Any]:
 
 
 def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> Any:
-    """Percent log returns between the dates on which every asset has a price; a Series gives a Series.
+    """Percent log returns between the dates on which every asset has a price; a Series gives a
+    Series.
 
     `fill` carries a closed market's last price forward instead, which invents zero returns.
     `sampling="weekly"` keeps the last such date of each week.
@@ -67,14 +79,15 @@ def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> 
     if unusable.any(axis=None):
         day, asset = _first(unusable)
         raise InputError(
-            f"{asset} has a price of {frame.loc[day, asset]:g} on {day_text(day)}, and a log return needs a "
-            f"positive one. Leave out that date or {asset}; if these numbers are already returns, use them as such."
+            f"{asset} has a price of {frame.loc[day, asset]:g} on {day_text(day)}, and a log "
+            f"return needs a positive one. Leave out that date or {asset}; if these numbers are "
+            "already returns, use them as such."
         )
     common = (frame.ffill(limit_area="inside") if fill else frame).dropna()
     if len(common) < 2:
         raise InputError(
-            f"The assets share fewer than two dates; {frame.count().idxmin()} has the fewest prices. "
-            "Leave it out, or choose other dates."
+            f"The assets share fewer than two dates; {frame.count().idxmin()} has the fewest "
+            "prices. Leave it out, or choose other dates."
         )
     if sampling == "weekly":
         common = common.groupby(week_of(common.index)).tail(1)
@@ -82,13 +95,19 @@ def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> 
     return returns.iloc[:, 0].rename(prices.name) if isinstance(prices, pd.Series) else returns
 
 
-def aligned_returns(returns: pd.DataFrame, *, fill: bool = False, sampling: str = "daily") -> pd.DataFrame:
-    """Returns from one common date to the next: what a market gained while another was closed is added up."""
+def aligned_returns(
+    returns: pd.DataFrame, *, fill: bool = False, sampling: str = "daily"
+) -> pd.DataFrame:
+    """Returns from one common date to the next: what a market gained while another was closed is
+    added up.
+    """
     if fill:
         returns = returns.mask(returns.isna() & returns.ffill(limit_area="inside").notna(), 0.0)
     ends = returns.dropna().index
     if ends.empty:
-        raise InputError(f"The series share no date; {returns.count().idxmin()} has the fewest. Leave it out.")
+        raise InputError(
+            f"The series share no date; {returns.count().idxmin()} has the fewest. Leave it out."
+        )
     shared = returns.loc[ends[0] : ends[-1]]
     if sampling == "weekly":
         ends = ends[~week_of(ends).duplicated(keep="last")]
@@ -108,9 +127,14 @@ def checked_returns(returns: Any) -> pd.DataFrame:
         raise InputError("The returns are not in date order. Sort them, oldest first.")
     if not np.isfinite(frame.to_numpy()).all():
         day, asset = _first(~frame.apply(np.isfinite))
-        raise InputError(f"{asset} has no usable return on {day_text(day)}. Drop that row, as log_returns does.")
+        raise InputError(
+            f"{asset} has no usable return on {day_text(day)}. Drop that row, as log_returns does."
+        )
     if len(frame) < SHORTEST_SAMPLE:
-        raise InputError(f"There are only {len(frame)} returns; a model needs {SHORTEST_SAMPLE}. Choose more dates.")
+        raise InputError(
+            f"There are only {len(frame)} returns; a model needs {SHORTEST_SAMPLE}. "
+            "Choose more dates."
+        )
     require_movement(frame)
     _require_distinct(frame)
     return frame
@@ -120,7 +144,8 @@ def checked_series(returns: Any) -> pd.Series:
     frame = checked_returns(returns)
     if frame.shape[1] > 1:
         raise InputError(
-            f"This takes one series, not {frame.shape[1]}. Pick a column, or weight them into a portfolio."
+            f"This takes one series, not {frame.shape[1]}. "
+            "Pick a column, or weight them into a portfolio."
         )
     return frame.iloc[:, 0]
 
@@ -130,8 +155,9 @@ def require_movement(frame: pd.DataFrame) -> None:
     still = np.ptp(values, axis=0) <= 1e-9 * np.abs(values).max(axis=0)
     if still.any():
         raise InputError(
-            f"The return of {frame.columns[still.argmax()]} never changes from {day_text(frame.index[0])} to "
-            f"{day_text(frame.index[-1])}, so it has no risk to model. Leave it out, or choose other dates."
+            f"The return of {frame.columns[still.argmax()]} never changes from "
+            f"{day_text(frame.index[0])} to {day_text(frame.index[-1])}, so it has no risk to "
+            "model. Leave it out, or choose other dates."
         )
 
 
@@ -140,16 +166,24 @@ def _require_distinct(frame: pd.DataFrame) -> None:
         twins = np.argwhere(np.triu(np.abs(np.corrcoef(frame.to_numpy().T)), 1) > 1 - 1e-10)
         if len(twins):
             one, other = frame.columns[twins[0]]
-            raise InputError(f"{one} and {other} move identically, so they are one asset twice. Leave one out.")
+            raise InputError(
+                f"{one} and {other} move identically, so they are one asset twice. Leave one out."
+            )
 
 
 def days_after(index: pd.Index, count: int) -> pd.Index:
-    """Labels for the periods after the data: weekdays, unless the data have weekends or a slower step."""
+    """Labels for the periods after the data: weekdays, unless the data have weekends or a slower
+    step.
+    """
     if not isinstance(index, pd.DatetimeIndex):
         last = index[-1] if pd.api.types.is_integer_dtype(index) else len(index) - 1
         return pd.RangeIndex(last + 1, last + 1 + count)
     recent = index[-60:].tz_localize(None)
-    step = int(np.median(np.diff(recent.to_numpy("datetime64[D]")).astype(int))) if len(recent) > 1 else 1
+    step = (
+        int(np.median(np.diff(recent.to_numpy("datetime64[D]")).astype(int)))
+        if len(recent) > 1
+        else 1
+    )
     every_day = (recent.day_of_week > 4).mean() > 0.25
     offset = pd.offsets.BDay() if step < 5 and not every_day else pd.offsets.Day(max(step, 1))
     days = pd.date_range(recent[-1] + offset, periods=count, freq=offset, name=index.name)

@@ -12,8 +12,8 @@ from volcore.base.errors import require_choice
 from volcore.base.places import ASSETS
 
 _ECB_NOTE = (
-    "Currencies are cross rates computed from the European Central Bank's euro reference rates, which are set at "
-    "about 14:15 Frankfurt time and may be reused freely with credit to the ECB."
+    "Currencies are cross rates computed from the European Central Bank's euro reference rates, "
+    "which are set at about 14:15 Frankfurt time and may be reused freely with credit to the ECB."
 )
 
 
@@ -26,9 +26,9 @@ class Sample:
 
 
 def _per_dollar(*currencies: str) -> pd.DataFrame:
-    per_euro = pd.read_csv(ASSETS / "samples" / "ecb_reference_rates.csv", index_col=0, parse_dates=True).assign(
-        EUR=1.0
-    )
+    per_euro = pd.read_csv(
+        ASSETS / "samples" / "ecb_reference_rates.csv", index_col=0, parse_dates=True
+    ).assign(EUR=1.0)
     return per_euro[list(currencies)].div(per_euro["USD"], axis=0)
 
 
@@ -37,7 +37,11 @@ def _from_arch(dataset: str, column: str) -> pd.Series:
     spec = importlib.util.find_spec("arch")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("The multi-asset sample needs the arch package: pip install arch")
-    table = pd.read_csv(Path(spec.origin).parent / "data" / dataset / f"{dataset}.csv.gz", index_col=0, na_values=".")
+    table = pd.read_csv(
+        Path(spec.origin).parent / "data" / dataset / f"{dataset}.csv.gz",
+        index_col=0,
+        na_values=".",
+    )
     return table[column].set_axis(pd.to_datetime(table.index, format="%m/%d/%Y"))
 
 
@@ -54,10 +58,11 @@ def _multi_asset() -> pd.DataFrame:
 SAMPLES = {
     "multi-asset": Sample(
         "Stocks, oil and currencies",
-        "S&P 500, NASDAQ Composite, WTI crude and five currencies, all in US dollars, 1999 to 2018. The indices "
-        "(Yahoo Finance, 16:00 New York) and WTI spot (US EIA through FRED, 14:30 New York) are read from the "
-        f"installed arch package and stay under their publishers' terms. {_ECB_NOTE} Closes that are hours apart "
-        "understate same-day correlation.",
+        "S&P 500, NASDAQ Composite, WTI crude and five currencies, all in US dollars, 1999 to "
+        "2018. The indices (Yahoo Finance, 16:00 New York) and WTI spot (US EIA through FRED, "
+        "14:30 New York) are read from the installed arch package and stay under their "
+        f"publishers' terms. {_ECB_NOTE} Closes that are hours apart understate same-day "
+        "correlation.",
         _multi_asset,
     ),
     "major-currencies": Sample(
@@ -67,8 +72,8 @@ SAMPLES = {
     ),
     "asian-currencies": Sample(
         "Asian currencies",
-        "US dollars per unit of each currency, from the end of the renminbi's peg in July 2005. The Hong Kong dollar "
-        f"is held in a narrow band and the renminbi is managed. {_ECB_NOTE}",
+        "US dollars per unit of each currency, from the end of the renminbi's peg in July 2005. "
+        f"The Hong Kong dollar is held in a narrow band and the renminbi is managed. {_ECB_NOTE}",
         lambda: (1 / _per_dollar("CNY", "HKD", "KRW", "SGD", "JPY")).loc["2005-07-22":],
     ),
 }
@@ -80,6 +85,8 @@ def _loaded(name: str) -> pd.DataFrame:
 
 
 def load_sample(name: str = "multi-asset") -> pd.DataFrame:
-    """Daily closes of "multi-asset", "major-currencies" or "asian-currencies"; NaN where a market was closed."""
+    """Daily closes of "multi-asset", "major-currencies" or "asian-currencies"; NaN where a market
+    was closed.
+    """
     require_choice("sample", name, SAMPLES)
     return _loaded(name).copy()

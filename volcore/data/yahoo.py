@@ -24,15 +24,19 @@ PRESETS = {
     "asian-currencies": ("Five Asian currencies", "CNY=X HKD=X TWD=X KRW=X SGD=X"),
 }
 NOTE = (
-    "Adjusted daily closes from Yahoo Finance, each at its own exchange's closing time and in its own currency. "
-    "Yahoo's terms allow personal use and no redistribution."
+    "Adjusted daily closes from Yahoo Finance, each at its own exchange's closing time and in its "
+    "own currency. Yahoo's terms allow personal use and no redistribution."
 )
 # yfinance puts a ticker into its URL unescaped, so only what a ticker can hold gets that far.
 _TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.=&_-]{0,23}")
-UNREACHABLE = "Yahoo Finance cannot be reached. Check the network connection and try again, or upload a file."
+UNREACHABLE = (
+    "Yahoo Finance cannot be reached. Check the network connection and try again, or upload a file."
+)
 LIMITED = "Yahoo Finance is limiting requests. Wait a few minutes and try again."
 EMPTY = "Yahoo Finance sent an empty or unreadable reply. Try again later."
-UNKNOWN = "Yahoo Finance does not know this ticker, or has no prices for it. Check its spelling there."
+UNKNOWN = (
+    "Yahoo Finance does not know this ticker, or has no prices for it. Check its spelling there."
+)
 MALFORMED = "This is not a ticker. Use letters, digits and ^ . = - as in ^GSPC or BRK-B."
 CLOSES: TTLCache[Any, pd.Series] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=size_of)
 
@@ -46,13 +50,20 @@ class Download:
     @property
     def messages(self) -> list[str]:
         causes = dict.fromkeys(self.problems.values())
-        return [f"{', '.join(t for t, why in self.problems.items() if why == cause)}: {cause}" for cause in causes]
+        return [
+            f"{', '.join(t for t, why in self.problems.items() if why == cause)}: {cause}"
+            for cause in causes
+        ]
 
 
 def parse_tickers(text: str) -> list[str]:
     """Tickers and names of presets, with spaces or commas between them."""
     words = [word for word in re.split(r"[\s,;]+", text) if word]
-    tickers = [t for word in words for t in (PRESETS[word][1].split() if word in PRESETS else [word.upper()])]
+    tickers = [
+        t
+        for word in words
+        for t in (PRESETS[word][1].split() if word in PRESETS else [word.upper()])
+    ]
     return list(dict.fromkeys(tickers))
 
 
@@ -74,11 +85,16 @@ def _closes(ticker: str) -> pd.Series:
         raise InputError(EMPTY) from error
     except OSError as error:  # which includes a reply with an HTTP error
         status = getattr(getattr(error, "response", None), "status_code", 0) or 0
-        raise InputError(UNKNOWN if status == 404 else EMPTY if status >= 400 else UNREACHABLE) from error
+        raise InputError(
+            UNKNOWN if status == 404 else EMPTY if status >= 400 else UNREACHABLE
+        ) from error
     if history.empty:
         raise InputError(EMPTY)
-    # Today's bar may be unfinished. Converting the zone, instead of dropping it, would move Tokyo back a day.
-    closes = history["Close"][history.index.date < pd.Timestamp.now(history.index.tz).date()].dropna()
+    # Today's bar may be unfinished. Converting the zone, instead of dropping it, would move Tokyo
+    # back a day.
+    closes = history["Close"][
+        history.index.date < pd.Timestamp.now(history.index.tz).date()
+    ].dropna()
     if closes.empty:
         raise InputError(EMPTY)
     closes = closes.set_axis(closes.index.tz_localize(None).normalize())
@@ -97,18 +113,25 @@ def download(tickers: Sequence[str]) -> Download:
         try:
             if not _TICKER.fullmatch(ticker):
                 raise InputError(MALFORMED)
-            if not found and list(problems.values()).count(UNREACHABLE) >= 2:  # each further try would time out too
+            # each further try would time out too
+            if not found and list(problems.values()).count(UNREACHABLE) >= 2:
                 raise InputError(UNREACHABLE)
             found[ticker] = _closes(ticker)
         except InputError as error:
             problems[ticker] = str(error)
 
     each_portion(tickers, fetch, lambda ticker: f"Downloading {ticker}")
-    return Download(pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame(), problems)
+    return Download(
+        pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame(),
+        problems,
+    )
 
 
 def download_prices(tickers: str | Sequence[str]) -> pd.DataFrame:
-    """Adjusted daily closes from Yahoo Finance, a column per ticker. A ticker that fails raises a warning."""
+    """Adjusted daily closes from Yahoo Finance, a column per ticker.
+
+    A ticker that fails raises a warning.
+    """
     found = download(parse_tickers(tickers if isinstance(tickers, str) else " ".join(tickers)))
     if found.prices.empty:
         raise InputError(" ".join(found.messages))

@@ -9,5 +9,6 @@ from volcore.distributions.skewed_student import SkewedStudent
 from volcore.distributions.student import Student
 
 DISTRIBUTIONS: dict[str, Distribution] = {
-    dist.name: dist for dist in (Normal(), Student(), Ged(), HeavyTailed(), GeneralisedT(), SkewedStudent())
+    dist.name: dist
+    for dist in (Normal(), Student(), Ged(), HeavyTailed(), GeneralisedT(), SkewedStudent())
 }

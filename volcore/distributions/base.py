@@ -12,7 +12,9 @@ from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, Kernel, entry
 from volcore.estimation.problem import DAILY, Coordinate
 
 DENSITY = Contract(VECTOR, MATRIX, WHOLE, WHOLE)
-"""(shape, table, first, last): from row Z, fill LOG_PDF, its SLOPE in z and its slope BY_SHAPE coordinate."""
+"""(shape, table, first, last): from row Z, fill LOG_PDF, its SLOPE in z and its slope BY_SHAPE
+coordinate.
+"""
 call_density = DENSITY.call
 LOG_PDF, Z, SLOPE, BY_SHAPE = DAILY, 1, 2, 3
 DENSITY_ROWS = BY_SHAPE + 4
@@ -26,7 +28,9 @@ def _run_density(address: int, shape: Floats, table: Floats) -> None:
 
 
 class Distribution(ABC):
-    """Methods take the shape parameters in the order of `parameters`, and broadcast over all their arguments."""
+    """Methods take the shape parameters in the order of `parameters`, and broadcast over all their
+    arguments.
+    """
 
     name: ClassVar[str]
     label: ClassVar[str]
@@ -76,6 +80,13 @@ class Distribution(ABC):
             score = special.ndtri(self.cdf(z, *shape))
         return floats(np.clip(score, -SCORE_LIMIT, SCORE_LIMIT))
 
-    def scores_by_asset(self, residuals: Sequence[Floats], shapes: Sequence[Floats]) -> list[Floats]:
-        """Normal scores of each asset's `residuals[window, day]` under its `shapes[window, parameter]`."""
-        return [self.normal_score(z, *shape.T[:, :, None]) for z, shape in zip(residuals, shapes, strict=True)]
+    def scores_by_asset(
+        self, residuals: Sequence[Floats], shapes: Sequence[Floats]
+    ) -> list[Floats]:
+        """Normal scores of each asset's `residuals[window, day]` under its `shapes[window,
+        parameter]`.
+        """
+        return [
+            self.normal_score(z, *shape.T[:, :, None])
+            for z, shape in zip(residuals, shapes, strict=True)
+        ]

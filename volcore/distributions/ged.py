@@ -37,7 +37,8 @@ def _width(nu: Any) -> Any:
 def _upper_gamma(order: Any, z: Any, nu: Any) -> Any:
     with np.errstate(over="ignore"):
         order, power = np.broadcast_arrays(order, (np.abs(z) / _width(nu)) ** nu)
-    # SciPy's upper function is many times slower than the lower one, and only the far tail needs its precision.
+    # SciPy's upper function is many times slower than the lower one, and only the far tail needs
+    # its precision.
     tail = np.asarray(1 - special.gammainc(order, power))
     far = tail < 1e-5
     tail[far] = special.gammaincc(order[far], power[far])

@@ -37,7 +37,10 @@ def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
         table[SLOPE, t] = -p * pull / z if z != 0.0 else 0.0
         by_inverse_q = -q * q * (constant_by_q - log_base + pull * p * k_by_q)
         by_p = constant_by_p + r * r * log_base - pull * (log_size - p * k_by_p)
-        table[BY_SHAPE, t], table[BY_SHAPE + 1, t] = by_p + by_inverse_q * place / LEAST_PQ, by_inverse_q * span
+        table[BY_SHAPE, t], table[BY_SHAPE + 1, t] = (
+            by_p + by_inverse_q * place / LEAST_PQ,
+            by_inverse_q * span,
+        )
     return 0.0
 
 
@@ -46,12 +49,16 @@ def _width(p: Any, q: Any) -> Any:
 
 
 def _beyond(z: Any, p: Any, q: Any, moment: int) -> Any:
-    """The share of E|Z|^moment that lies beyond |z|, from whichever end of the beta function is precise."""
+    """The share of E|Z|^moment that lies beyond |z|, from whichever end of the beta function is
+    precise.
+    """
     with np.errstate(over="ignore"):  # an infinite power leaves nothing beyond, as it should
         power = (np.abs(z) / _width(p, q)) ** p
     a, b = (1 + moment) / p, q - moment / p
     near = power < 1e-4
-    found = special.betainc(np.where(near, a, b), np.where(near, b, a), np.where(near, power, 1) / (1 + power))
+    found = special.betainc(
+        np.where(near, a, b), np.where(near, b, a), np.where(near, power, 1) / (1 + power)
+    )
     return np.where(near, 1 - found, found)
 
 
@@ -89,5 +96,7 @@ class GeneralisedT(Distribution):
 
     def partial_mean(self, z: Any, *shape: Any) -> Floats:
         p, q = shape
-        mean_size = _width(p, q) * np.exp(special.betaln(2 / p, q - 1 / p) - special.betaln(1 / p, q))
+        mean_size = _width(p, q) * np.exp(
+            special.betaln(2 / p, q - 1 / p) - special.betaln(1 / p, q)
+        )
         return floats(-0.5 * mean_size * _beyond(z, p, q, 1))

@@ -1,4 +1,6 @@
-"""The heavy-tailed (HT) distribution of Politis (2004): z = w/√(1 − a₀w²) for a truncated normal w."""
+"""The heavy-tailed (HT) distribution of Politis (2004): z = w/√(1 − a₀w²) for a truncated
+normal w.
+"""
 
 import math
 from typing import Any, ClassVar
@@ -46,7 +48,8 @@ class HeavyTailed(Distribution):
     start = (0.06,)
     unit_variance = False
     caveat = (
-        "HT has no finite variance, so its σ is a scale, not a standard deviation, and runs lower than the others'."
+        "HT has no finite variance, so its σ is a scale, not a standard deviation, and runs lower "
+        "than the others'."
     )
 
     def cdf(self, z: Any, *shape: Any) -> Floats:

@@ -1,4 +1,6 @@
-"""Hansen's (1994) skewed t: a unit-variance t stretched differently on its two sides, then standardised."""
+"""Hansen's (1994) skewed t: a unit-variance t stretched differently on its two sides, then
+standardised.
+"""
 
 import math
 from typing import Any, ClassVar
@@ -33,9 +35,15 @@ def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
         log_base, pull = log(base), (nu + 1.0) * spread * y / base
         table[LOG_PDF, t] = log_b + constant - 0.5 * (nu + 1.0) * log_base
         table[SLOPE, t] = -pull * b * squeeze
-        by_nu = constant_slope + 0.5 * (pull * y * spread - log_base) - pull * squeeze * (b_by_nu * z + a_by_nu)
+        by_nu = (
+            constant_slope
+            + 0.5 * (pull * y * spread - log_base)
+            - pull * squeeze * (b_by_nu * z + a_by_nu)
+        )
         table[BY_SHAPE, t] = -nu * nu * (by_nu + b_by_nu / b)
-        table[BY_SHAPE + 1, t] = b_by_skew / b - pull * squeeze * (b_by_skew * z + a_by_skew - side * y)
+        table[BY_SHAPE + 1, t] = b_by_skew / b - pull * squeeze * (
+            b_by_skew * z + a_by_skew - side * y
+        )
     return 0.0
 
 
@@ -54,7 +62,10 @@ def _unskewed(z: Any, nu: Any, skew: Any) -> tuple[Any, Any]:
 class SkewedStudent(Distribution):
     name = "skew-t"
     label = "Skewed t"
-    formula = r"f(z)\propto\left(1+\frac1{\nu-2}\left(\frac{bz+a}{1\pm\lambda}\right)^2\right)^{-(\nu+1)/2}"
+    formula = (
+        r"f(z)\propto\left(1+\frac1{\nu-2}"
+        r"\left(\frac{bz+a}{1\pm\lambda}\right)^2\right)^{-(\nu+1)/2}"
+    )
     density = _density
     parameters: ClassVar = {"nu": "Degrees of freedom ν", "skew": "Skew"}
     coordinates = (INVERSE_NU, Coordinate(-0.99, 0.99))

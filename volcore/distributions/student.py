@@ -19,7 +19,11 @@ INVERSE_NU = Coordinate(1 / 500, 1 / 2.05)
 @helper
 def log_constant(nu: float, dimensions: float) -> tuple[float, float]:
     """The log of the unit-variance density at zero, and its slope in ν."""
-    value = math.lgamma((nu + dimensions) / 2) - math.lgamma(nu / 2) - dimensions / 2 * math.log(math.pi * (nu - 2))
+    value = (
+        math.lgamma((nu + dimensions) / 2)
+        - math.lgamma(nu / 2)
+        - dimensions / 2 * math.log(math.pi * (nu - 2))
+    )
     return value, 0.5 * (digamma((nu + dimensions) / 2) - digamma(nu / 2) - dimensions / (nu - 2))
 
 

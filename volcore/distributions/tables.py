@@ -1,4 +1,6 @@
-"""Quantiles tabulated against normal scores, because a simulation needs millions and each is slow."""
+"""Quantiles tabulated against normal scores, because a simulation needs millions and each
+is slow.
+"""
 
 from functools import cache
 

@@ -6,7 +6,15 @@ from typing import NamedTuple
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper, leaf
 from volcore.base.vector_math import copy, row_dot
-from volcore.estimation.problem import BOUNDARY, CONVERGED, DAILY, FAILED, PERSISTENCE_CAP, Problem, call_objective
+from volcore.estimation.problem import (
+    BOUNDARY,
+    CONVERGED,
+    DAILY,
+    FAILED,
+    PERSISTENCE_CAP,
+    Problem,
+    call_objective,
+)
 from volcore.estimation.step import best_step
 
 GRADIENT, TRIAL, TRIAL_GRADIENT, STEP, LOWER, UPPER, SPARE, VECTOR_ROWS = range(8)
@@ -16,7 +24,9 @@ SAME_PEAK = 0.3
 """A climb that comes this close to a higher peak, in squared standard errors, would end on it."""
 STALLED_BUT_CLOSE = 0.02
 CREEPING = 0.01
-"""A climb along a curved limit or a line of corners ends once a long run of steps gains less than this."""
+"""A climb along a curved limit or a line of corners ends once a long run of steps gains less than
+this.
+"""
 
 
 class Peaks(NamedTuple):
@@ -34,7 +44,9 @@ class Scratch(NamedTuple):
 
 
 @helper
-def _outer_product(problem: Problem, x: Floats, days: int, scratch: Scratch, curvature: Floats) -> None:
+def _outer_product(
+    problem: Problem, x: Floats, days: int, scratch: Scratch, curvature: Floats
+) -> None:
     """Curvature from the outer product of daily scores. The work table must hold the pass at x."""
     count, work, scores = x.size, scratch.work, scratch.scores
     for t in range(days):
@@ -51,7 +63,9 @@ def _outer_product(problem: Problem, x: Floats, days: int, scratch: Scratch, cur
             value = call_objective(problem.objective, (x, days, problem.setup, work, x[:0]))
         x[k] = here
         for t in range(days):
-            scores[k, t] = (work[DAILY, t] - scores[count, t]) / size if math.isfinite(value) else 0.0
+            scores[k, t] = (
+                (work[DAILY, t] - scores[count, t]) / size if math.isfinite(value) else 0.0
+            )
         for j in range(k + 1):
             curvature[k, j] = curvature[j, k] = row_dot(scores, k, j, 0, days)
         curvature[k, k] = curvature[k, k] * (1.0 + 1e-6) + 1e-4
@@ -76,7 +90,9 @@ def _learn_curvature(curvature: Floats, moved: Floats, change: Floats, expected:
             change[i] = trust * change[i] + (1.0 - trust) * expected[i]
     for i in range(count):
         for j in range(count):
-            curvature[i, j] += change[i] * change[j] / observed - expected[i] * expected[j] / modelled
+            curvature[i, j] += (
+                change[i] * change[j] / observed - expected[i] * expected[j] / modelled
+            )
 
 
 @leaf
@@ -86,7 +102,11 @@ def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool
             distance = 0.0
             for i in range(x.size):
                 for j in range(x.size):
-                    distance += (x[i] - peaks.x[peak, i]) * peaks.curvature[peak, i, j] * (x[j] - peaks.x[peak, j])
+                    distance += (
+                        (x[i] - peaks.x[peak, i])
+                        * peaks.curvature[peak, i, j]
+                        * (x[j] - peaks.x[peak, j])
+                    )
             if distance < SAME_PEAK:
                 return True
     return False
@@ -108,9 +128,18 @@ def _on_a_limit(problem: Problem, x: Floats) -> bool:
 
 @helper
 def _search_line(
-    problem: Problem, days: int, scratch: Scratch, x: Floats, value: float, slope: float, tolerance: float
+    problem: Problem,
+    days: int,
+    scratch: Scratch,
+    x: Floats,
+    value: float,
+    slope: float,
+    tolerance: float,
 ) -> tuple[float, float, bool]:
-    """Shorten the step until it rises enough. Returns its length, the value there, and whether a try was ruled out."""
+    """Shorten the step until it rises enough.
+
+    Returns its length, the value there, and whether a try was ruled out.
+    """
     vectors = scratch.vectors
     trial, step, lower, upper = vectors[TRIAL], vectors[STEP], vectors[LOWER], vectors[UPPER]
     length, reached, walled = 1.0, -math.inf, False
@@ -120,7 +149,9 @@ def _search_line(
             if place - lower[k] < 1e-13 * problem.typical[k] + 1e-14 * abs(x[k]):
                 place = lower[k]
             trial[k] = upper[k] if upper[k] - place < 1e-13 else place
-        reached = call_objective(problem.objective, (trial, days, problem.setup, scratch.work, vectors[TRIAL_GRADIENT]))
+        reached = call_objective(
+            problem.objective, (trial, days, problem.setup, scratch.work, vectors[TRIAL_GRADIENT])
+        )
         if not math.isfinite(reached):
             reached, length, walled = -math.inf, 0.2 * length, True
         elif reached >= value + 1e-4 * length * slope or length * slope < 0.01 * tolerance:
@@ -132,16 +163,30 @@ def _search_line(
 
 @helper
 def climb(
-    problem: Problem, days: int, scratch: Scratch, peaks: Peaks, slot: int, best: float, tolerance: float, fresh: bool
+    problem: Problem,
+    days: int,
+    scratch: Scratch,
+    peaks: Peaks,
+    slot: int,
+    best: float,
+    tolerance: float,
+    fresh: bool,
 ) -> float:
     """Climb from peak `slot`, minding the peaks before it. Returns the rise."""
     x, curvature, vectors = peaks.x[slot], peaks.curvature[slot], scratch.vectors
-    gradient, trial, trial_gradient, step = vectors[GRADIENT], vectors[TRIAL], vectors[TRIAL_GRADIENT], vectors[STEP]
+    gradient, trial, trial_gradient, step = (
+        vectors[GRADIENT],
+        vectors[TRIAL],
+        vectors[TRIAL_GRADIENT],
+        vectors[STEP],
+    )
     lower, upper, spare = vectors[LOWER], vectors[UPPER], vectors[SPARE]
     count = x.size
     copy(problem.lower, lower)
     copy(problem.upper, upper)
-    first = value = call_objective(problem.objective, (x, days, problem.setup, scratch.work, gradient))
+    first = value = call_objective(
+        problem.objective, (x, days, problem.setup, scratch.work, gradient)
+    )
     status, age, stalls, walled = FAILED, 0, 0, False
     milestone, patience, rough = value, 20 + 2 * count, problem.penalised
     for k in range(count):
@@ -179,7 +224,8 @@ def climb(
             copy(trial_gradient, gradient)
             value = reached
         age += 1
-        fresh = rise > 0.0 and age >= 30 + 8 * count and not problem.penalised  # scores know nothing of a penalty
+        # scores know nothing of a penalty
+        fresh = rise > 0.0 and age >= 30 + 8 * count and not problem.penalised
         if rise > 0.1 * enough or (rise > 0.0 and length == 1.0):
             continue
 
@@ -187,7 +233,11 @@ def climb(
         stalls += 1
         cornered = False
         for k in range(count):
-            if problem.kinked[k] and lower[k] < upper[k] and (stalls > 1 or slope < STALLED_BUT_CLOSE):
+            if (
+                problem.kinked[k]
+                and lower[k] < upper[k]
+                and (stalls > 1 or slope < STALLED_BUT_CLOSE)
+            ):
                 lower[k] = upper[k] = x[k]
                 cornered = True
         if not cornered and (0.0 < slope < 1e-5 or stalls > 3):

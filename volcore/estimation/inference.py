@@ -72,15 +72,21 @@ def _inverse(matrix: Floats) -> Floats:
     return floats(np.linalg.inv(matrix))
 
 
-def _difference(likelihood: Likelihood, x: Floats, direction: Floats, size: float) -> tuple[Floats, Floats]:
-    """Slopes of the gradient and of the daily terms; the step shrinks until both ends are allowed."""
+def _difference(
+    likelihood: Likelihood, x: Floats, direction: Floats, size: float
+) -> tuple[Floats, Floats]:
+    """Slopes of the gradient and of the daily terms; the step shrinks until both ends are
+    allowed.
+    """
     problem = likelihood.problem
     for _ in range(12):
         ends = [x + size * direction, x - size * direction]
         if all(((end >= problem.lower) & (end <= problem.upper)).all() for end in ends):
             up, down = map(likelihood, ends)
             if np.isfinite(up.loglik + down.loglik):
-                return (up.gradient - down.gradient) / (2 * size), (up.daily - down.daily) / (2 * size)
+                return (up.gradient - down.gradient) / (2 * size), (up.daily - down.daily) / (
+                    2 * size
+                )
         size /= 5
     return np.full(len(x), np.nan), np.full(likelihood.days, np.nan)
 
@@ -98,14 +104,23 @@ def examine(likelihood: Likelihood, x: Floats) -> Local:
         size = 1e-6 * np.abs(axis) @ np.maximum(np.abs(x), problem.typical)
         score = _difference(likelihood, x, axis, size)[1]
         length = np.sqrt(score @ score)
-        if length > 1e-6:  # otherwise the data say nothing about it, as of a decay rate with nothing to decay
+        # otherwise the data say nothing about it, as of a decay rate with nothing to decay
+        if length > 1e-6:
             directions.append(axis / length)
             scores.append(score / length)
             # Across corners, only a wide step sees the curvature that they add up to.
-            slopes.append(_difference(likelihood, x, axis / length, 1.0 if problem.kinked @ axis else 0.002)[0])
+            slopes.append(
+                _difference(likelihood, x, axis / length, 1.0 if problem.kinked @ axis else 0.002)[
+                    0
+                ]
+            )
     basis = np.reshape(directions, (len(directions), len(x))).T
     information = -np.reshape(slopes, basis.T.shape) @ basis
-    return Local(basis, np.reshape(scores, (len(scores), likelihood.days)).T, (information + information.T) / 2)
+    return Local(
+        basis,
+        np.reshape(scores, (len(scores), likelihood.days)).T,
+        (information + information.T) / 2,
+    )
 
 
 def published_slopes(publish: Callable[[Floats], Floats], x: Floats, directions: Floats) -> Floats:

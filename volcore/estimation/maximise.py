@@ -32,24 +32,35 @@ class Estimates:
 
     @classmethod
     def join(cls, parts: Sequence["Estimates"]) -> "Estimates":
-        return cls(*(np.concatenate([getattr(p, name) for p in parts]) for name in ("values", "loglik", "status")))
+        return cls(
+            *(
+                np.concatenate([getattr(p, name) for p in parts])
+                for name in ("values", "loglik", "status")
+            )
+        )
 
     def carrying(self, earlier: Floats | None = None) -> "Estimates":
         """Failed windows take the last good values, which may be `earlier` than this batch."""
-        last_good = np.maximum.accumulate(np.where(self.status == FAILED, -1, np.arange(len(self.status))))
+        last_good = np.maximum.accumulate(
+            np.where(self.status == FAILED, -1, np.arange(len(self.status)))
+        )
         before = self.values if earlier is None else earlier
-        return replace(self, values=np.where(last_good[:, None] < 0, before, self.values[last_good]))
+        return replace(
+            self, values=np.where(last_good[:, None] < 0, before, self.values[last_good])
+        )
 
     def table(self, names: Sequence[str]) -> pd.DataFrame:
         columns = dict(zip(names, self.values.T, strict=True))
         return pd.DataFrame({**columns, "loglik": self.loglik, "status": STATUS_NAMES[self.status]})
 
 
-def maximise(problem: Problem, windows: Windows, starts: Floats, restart_days: float = 20) -> Estimates:
+def maximise(
+    problem: Problem, windows: Windows, starts: Floats, restart_days: float = 20
+) -> Estimates:
     """The highest peak of each window.
 
-    `starts` is `[start, coordinate]`, or `[window, start, coordinate]`. As the window moves, every start is tried
-    again once in `restart_days`.
+    `starts` is `[start, coordinate]`, or `[window, start, coordinate]`. As the window moves, every
+    start is tried again once in `restart_days`.
     """
     count, size = len(windows.fitted), problem.lower.size
     starts = np.clip(starts if starts.ndim == 3 else starts[None], problem.lower, problem.upper)
@@ -71,10 +82,16 @@ def maximise(problem: Problem, windows: Windows, starts: Floats, restart_days: f
 
 
 def refine(problem: Problem, windows: Windows, nested: Estimates) -> Estimates:
-    """Climb from the estimates of a smaller model, given in this one's coordinates, and never end below them."""
+    """Climb from the estimates of a smaller model, given in this one's coordinates, and never end
+    below them.
+    """
     found = maximise(problem, replace(windows, spacing=0), nested.values[:, None])
-    worse = (found.loglik < nested.loglik) & (found.status != FAILED)  # a penalty near a limit can cost a little
-    values, loglik = np.where(worse[:, None], nested.values, found.values), np.where(worse, nested.loglik, found.loglik)
+    # a penalty near a limit can cost a little
+    worse = (found.loglik < nested.loglik) & (found.status != FAILED)
+    values, loglik = (
+        np.where(worse[:, None], nested.values, found.values),
+        np.where(worse, nested.loglik, found.loglik),
+    )
     return Estimates(values, loglik, np.where(worse, BOUNDARY, found.status))
 
 
@@ -87,7 +104,8 @@ def refit_and_forecast(
 ) -> tuple[Estimates, list[Result]]:
     """The rolling engine: estimate each block of windows, then forecast from it, on all threads.
 
-    Estimates are remembered under `key`, so that new weights or a new horizon cost only the forecasts.
+    Estimates are remembered under `key`, so that new weights or a new horizon cost only the
+    forecasts.
     """
     remembered: Estimates | None = RESULTS.peek(("estimates", key))
 
@@ -99,7 +117,8 @@ def refit_and_forecast(
     done = in_parallel(work, blocks)
     if not remembered:
         for position in range(1, len(blocks)):
-            if done[position][0].status[0] == FAILED:  # its last good estimate lies in the block before
+            # its last good estimate lies in the block before
+            if done[position][0].status[0] == FAILED:
                 done[position] = work(blocks[position], done[position - 1][0].values[-1])
     estimates = Estimates.join([found for found, _ in done])
     RESULTS.put(("estimates", key), estimates)

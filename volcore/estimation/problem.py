@@ -16,9 +16,15 @@ DAILY = 0
 """The row of the work table in which an objective leaves each day's log-likelihood."""
 
 PREPARE = Contract(MATRIX, WHOLE, SETUP, MATRIX)
-"""(window, days, setup, work): load a window into the work table. Returns 0 if it cannot be fitted."""
+"""(window, days, setup, work): load a window into the work table.
+
+Returns 0 if it cannot be fitted.
+"""
 OBJECTIVE = Contract(VECTOR, WHOLE, SETUP, MATRIX, VECTOR)
-"""(x, days, setup, work, gradient): the log-likelihood, not finite where x is ruled out. Fills a non-empty gradient."""
+"""(x, days, setup, work, gradient): the log-likelihood, not finite where x is ruled out.
+
+Fills a non-empty gradient.
+"""
 call_prepare, call_objective = PREPARE.call, OBJECTIVE.call
 
 
@@ -53,11 +59,13 @@ class Problem(NamedTuple):
     budgets: Floats
     """Each row times x is at most `PERSISTENCE_CAP`."""
     penalised: bool = False
-    """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out."""
+    """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out.
+    """
 
     def work_table(self, days: int) -> Floats:
         width = 8 * (max(days + 2, self.least_width) // 8 + 1)
-        # An odd number of cache lines per row keeps rows from evicting each other; starting on one aligns loads.
+        # An odd number of cache lines per row keeps rows from evicting each other; starting on one
+        # aligns loads.
         width += 8 * (width % 16 == 0)
         memory = np.zeros(self.rows * width + 8)
         start = -memory.ctypes.data % 64 // 8
@@ -73,7 +81,9 @@ def define_problem(
     regimes: int = 1,
     least_width: int = 0,
 ) -> Problem:
-    """With several regimes, each has its own copy of the coordinates and its own cap on persistence."""
+    """With several regimes, each has its own copy of the coordinates and its own cap on
+    persistence.
+    """
     weights = floats([[c.persistence for c in coordinates]])
     budgets = np.kron(np.eye(regimes), weights if weights.any() else weights[:0])
     every = list(coordinates) * regimes

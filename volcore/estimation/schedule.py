@@ -51,12 +51,16 @@ class Schedule:
         return replace(self, refit_every=1)
 
     def blocks(self, series: int = 1) -> list[slice]:
-        """Runs of refits, one per job. They depend on neither the thread count nor later data, nor do results.
+        """Runs of refits, one per job. They depend on neither the thread count nor later data, nor
+        do results.
 
-        A refit that serves only the day after the data stands alone, so that the figure which people act on is that
-        of a single fit to its window, whatever date the backtest starts on.
+        A refit that serves only the day after the data stands alone, so that the figure which
+        people act on is that of a single fit to its window, whatever date the backtest starts on.
         """
-        size, past = max(4, min(192 // self.refit_every, 1024 // series)), int((self.refits < self.days).sum())
+        size, past = (
+            max(4, min(192 // self.refit_every, 1024 // series)),
+            int((self.refits < self.days).sum()),
+        )
         edges = sorted({*range(0, past, size), past, len(self.refits)})
         return [slice(*pair) for pair in pairwise(edges)]
 
@@ -66,7 +70,9 @@ class Schedule:
         return slice(first, first + int(self.served[block].sum()))
 
     def cut(self, series: Floats, block: slice, ahead: int = 0) -> Windows:
-        """A block's windows of `series[series, day]`, each with `ahead` more days of what is known in advance."""
+        """A block's windows of `series[series, day]`, each with `ahead` more days of what is known
+        in advance.
+        """
         starts, served = self.starts[block], self.served[block]
         stops = self.refits[block] + served - 1 + ahead
         values = np.zeros((len(starts), len(series), int((stops - starts).max())))

@@ -9,7 +9,10 @@ STEP_SCRATCH_ROWS = 3
 
 @leaf
 def _solve_in_place(system: Floats, size: int) -> None:
-    """Eliminate without pivoting, which a quasi-definite matrix allows. The last column becomes the solution."""
+    """Eliminate without pivoting, which a quasi-definite matrix allows.
+
+    The last column becomes the solution.
+    """
     for k in range(size):
         inverse = 1.0 / system[k, k]
         for i in range(k + 1, size):
@@ -26,13 +29,20 @@ def _solve_in_place(system: Floats, size: int) -> None:
 
 @helper
 def best_step(
-    x: Floats, gradient: Floats, curvature: Floats, lower: Floats, upper: Floats, budgets: Floats,
-    step: Floats, system: Floats,
-) -> None:  # fmt: skip
+    x: Floats,
+    gradient: Floats,
+    curvature: Floats,
+    lower: Floats,
+    upper: Floats,
+    budgets: Floats,
+    step: Floats,
+    system: Floats,
+) -> None:
     """Fill `step` with the d that maximises g·d − d′Bd/2 while x + d stays within the limits."""
     count = x.size
     size = count + budgets.shape[0]
-    held, pull, slack = size, size + 1, size + 2  # scratch rows; held is −1 at a lower limit and +1 at an upper one
+    # scratch rows; held is −1 at a lower limit and +1 at an upper one
+    held, pull, slack = size, size + 1, size + 2
     for k in range(count):
         step[k] = 0.0
         system[held, k] = 0.0
@@ -95,7 +105,9 @@ def best_step(
             if k < count:
                 force = system[pull, k]
                 for j in range(size):
-                    force -= (curvature[k, j] if j < count else budgets[j - count, k]) * system[j, size]
+                    force -= (curvature[k, j] if j < count else budgets[j - count, k]) * system[
+                        j, size
+                    ]
                 inward = -system[held, k] * force * abs(force) / (curvature[k, k] + 1e-8)
             if inward > strongest:
                 strongest, release = inward, k

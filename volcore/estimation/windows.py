@@ -36,7 +36,9 @@ class Windows:
         return np.where(seen[:, None], self.values, 0.0)
 
     def standardised(self, rows: int, centre: bool = False) -> tuple["Windows", Floats]:
-        """The first `rows` series in units of their fitted days' standard deviation, and those `[window, row]`."""
+        """The first `rows` series in units of their fitted days' standard deviation, and those
+        `[window, row]`.
+        """
         values, scales = self.values.copy(), np.empty((len(self.fitted), rows))
         _standardise(values, self.fitted, centre, scales)
         return self.holding(values), scales

@@ -20,9 +20,12 @@ def diebold_mariano(losses: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
     for one, other in combinations(losses.columns, 2):
         if not np.allclose(losses[one], losses[other], rtol=1e-9, atol=0):
             test = diebold_mariano_test(
-                np.zeros(len(losses)), losses[one].to_numpy(), losses[other].to_numpy(),
-                lags=lags, criterion=lambda _, loss: loss,
-            )  # fmt: skip
+                np.zeros(len(losses)),
+                losses[one].to_numpy(),
+                losses[other].to_numpy(),
+                lags=lags,
+                criterion=lambda _, loss: loss,
+            )
             statistics.loc[one, other], statistics.loc[other, one] = test.statistic, -test.statistic
     return statistics
 
@@ -32,7 +35,10 @@ def confidence_set(losses: pd.DataFrame, horizon: int = 1) -> pd.Series:
     from arch.bootstrap import MCS  # slow to import
 
     # Identical columns would divide by zero, so they share one place.
-    twin = {a: next(b for b in losses if np.allclose(losses[a], losses[b], rtol=1e-9, atol=0)) for a in losses}
+    twin = {
+        a: next(b for b in losses if np.allclose(losses[a], losses[b], rtol=1e-9, atol=0))
+        for a in losses
+    }
     distinct = losses[list(dict.fromkeys(twin.values()))]
     if distinct.shape[1] == 1:
         return pd.Series(1.0, losses.columns)
@@ -44,5 +50,7 @@ def confidence_set(losses: pd.DataFrame, horizon: int = 1) -> pd.Series:
 
 def standings_by_loss(losses: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
     p_values = confidence_set(losses, horizon)
-    table = pd.DataFrame({"mean_loss": losses.mean(), "set_p": p_values, "in_set": p_values >= CONFIDENCE_SET_SIZE})
+    table = pd.DataFrame(
+        {"mean_loss": losses.mean(), "set_p": p_values, "in_set": p_values >= CONFIDENCE_SET_SIZE}
+    )
     return table.rename_axis("model").sort_values("mean_loss")

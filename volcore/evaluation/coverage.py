@@ -28,20 +28,31 @@ def kupiec_statistic(breaches: Any, days: int, tail: float) -> Any:
 def independence_statistic(breached: Flags) -> Any:
     """Along the last axis."""
     before, after = breached[..., :-1], breached[..., 1:]
-    transitions, follows, hits, repeats = before.shape[-1], before.sum(-1), after.sum(-1), (before & after).sum(-1)
+    transitions, follows, hits, repeats = (
+        before.shape[-1],
+        before.sum(-1),
+        after.sum(-1),
+        (before & after).sum(-1),
+    )
     markov = _bernoulli(repeats, follows) + _bernoulli(hits - repeats, transitions - follows)
     return 2 * (markov - _bernoulli(hits, transitions))
 
 
 def kupiec(outcomes: Outcomes) -> Result:
-    return chi_square(kupiec_statistic(outcomes.breached.sum(), len(outcomes.loss), outcomes.tail), 1)
+    return chi_square(
+        kupiec_statistic(outcomes.breached.sum(), len(outcomes.loss), outcomes.tail), 1
+    )
 
 
-def _on_breaches(outcomes: Outcomes, name: str, df: int, statistic: Callable[[Flags], Any]) -> Result:
+def _on_breaches(
+    outcomes: Outcomes, name: str, df: int, statistic: Callable[[Flags], Any]
+) -> Result:
     observed = max(float(statistic(outcomes.breached)), 0.0)
     if outcomes.expected >= SIMULATE_BELOW:
         return chi_square(observed, df)
-    return simulated_result(observed, outcomes, name, lambda ranks: statistic(ranks < outcomes.tail))
+    return simulated_result(
+        observed, outcomes, name, lambda ranks: statistic(ranks < outcomes.tail)
+    )
 
 
 def independence(outcomes: Outcomes) -> Result:
@@ -53,12 +64,19 @@ def independence(outcomes: Outcomes) -> Result:
 
 def conditional_coverage(outcomes: Outcomes) -> Result:
     def statistic(breached: Flags) -> Any:
-        return kupiec_statistic(breached.sum(-1), breached.shape[-1], outcomes.tail) + independence_statistic(breached)
+        return kupiec_statistic(
+            breached.sum(-1), breached.shape[-1], outcomes.tail
+        ) + independence_statistic(breached)
 
     return _on_breaches(outcomes, "conditional coverage", 2, statistic)
 
 
 def basel_zone(breaches: Any, days: int, tail: float) -> Any:
     probability = special.bdtr(breaches, days, tail)
-    # No breach at all is green, even in a sample so short that the rule's 95% is already reached there.
-    return ZONES[np.where(np.equal(breaches, 0), 0, np.searchsorted([0.95, 0.9999], probability, side="right"))]
+    # No breach at all is green, even in a sample so short that the rule's 95% is already reached
+    # there.
+    return ZONES[
+        np.where(
+            np.equal(breaches, 0), 0, np.searchsorted([0.95, 0.9999], probability, side="right")
+        )
+    ]

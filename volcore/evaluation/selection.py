@@ -25,31 +25,52 @@ def fitted(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
 
 def fit_summary(fit: Any) -> dict[str, Any]:
     """A failed fit keeps its row but has no score, so that it cannot win."""
-    scores = {name: np.nan if fit.status == "failed" else getattr(fit, name) for name in ("loglik", "aic", "bic")}
+    scores = {
+        name: np.nan if fit.status == "failed" else getattr(fit, name)
+        for name in ("loglik", "aic", "bic")
+    }
     return {"parameter_count": fit.parameter_count, **scores, "status": fit.status}
 
 
-def compare_fits(models: Sequence[Any], returns: Any, *, progress: Progress | None = None) -> pd.DataFrame:
-    """Fit each model to the same returns: a row each with loglik, aic, bic and status, best BIC first."""
+def compare_fits(
+    models: Sequence[Any], returns: Any, *, progress: Progress | None = None
+) -> pd.DataFrame:
+    """Fit each model to the same returns: a row each with loglik, aic, bic and status, best BIC
+    first.
+    """
     frame = checked_returns(returns)
     if len({isinstance(model, Garch) for model in models}) != 1:
-        raise InputError("Likelihoods compare only among models of one series, or of several. Give some of one kind.")
+        raise InputError(
+            "Likelihoods compare only among models of one series, or of several. "
+            "Give some of one kind."
+        )
     with reporting(progress):
         rows = in_parallel(lambda model: fit_summary(fitted(model, frame)), models)
-    return pd.DataFrame(rows, pd.Index([model.label for model in models], name="model")).sort_values("bic")
+    return pd.DataFrame(
+        rows, pd.Index([model.label for model in models], name="model")
+    ).sort_values("bic")
 
 
 def residual_tests(fit: GarchFit) -> pd.DataFrame:
     from statsmodels.regression.linear_model import OLS  # slow to import
 
-    z, shock = fit.residuals.to_numpy(), (fit.residuals * fit.volatility).to_numpy()[:-1] / fit._scale
-    signs = np.column_stack([np.ones(len(shock)), shock < 0, np.minimum(shock, 0), np.maximum(shock, 0)])
+    z, shock = (
+        fit.residuals.to_numpy(),
+        (fit.residuals * fit.volatility).to_numpy()[:-1] / fit._scale,
+    )
+    signs = np.column_stack(
+        [np.ones(len(shock)), shock < 0, np.minimum(shock, 0), np.maximum(shock, 0)]
+    )
     bias = ChiSquareTest(np.nan, 3)
     if np.linalg.matrix_rank(signs) == 4:
         bias = ChiSquareTest(len(shock) * OLS(z[1:] ** 2, signs).fit().rsquared, 3)
-    readings = "Rises and falls act differently in a way that the model misses.", "No asymmetry is left."
+    readings = (
+        "Rises and falls act differently in a way that the model misses.",
+        "No asymmetry is left.",
+    )
     return as_table(
-        dependence_tests(fit.residuals) | {"Sign bias, joint": reading(bias.statistic, bias.p_value, *readings)}
+        dependence_tests(fit.residuals)
+        | {"Sign bias, joint": reading(bias.statistic, bias.p_value, *readings)}
     )
 
 
@@ -58,7 +79,11 @@ def shape_tests(model: Garch, series: pd.Series) -> pd.DataFrame:
     wide, rows = fitted(replace(model, dist="gt"), series), {}
     for name in ("t", "ged", "normal"):
         narrow, label = fitted(replace(model, dist=name), series), DISTRIBUTIONS[name].label
-        gain = np.nan if "failed" in (wide.status, narrow.status) else max(2 * (wide.loglik - narrow.loglik), 0.0)
+        gain = (
+            np.nan
+            if "failed" in (wide.status, narrow.status)
+            else max(2 * (wide.loglik - narrow.loglik), 0.0)
+        )
         test = ChiSquareTest(gain, wide.parameter_count - narrow.parameter_count)
         rows[f"Generalised t against {label}"] = reading(
             gain, test.p_value, f"{label} is too restrictive.", f"{label} is enough."

@@ -14,8 +14,12 @@ SIMULATIONS = 1999
 NOTE = "The p-value is simulated."
 
 
-def simulated_result(observed: float, outcomes: Outcomes, key: Hashable, statistic: Callable[[Floats], Any]) -> Result:
-    """How often a correct model's `statistic(ranks[sample, day])` is as large, among samples where it exists."""
+def simulated_result(
+    observed: float, outcomes: Outcomes, key: Hashable, statistic: Callable[[Floats], Any]
+) -> Result:
+    """How often a correct model's `statistic(ranks[sample, day])` is as large, among samples where
+    it exists.
+    """
     days = len(outcomes.loss)
 
     def simulate() -> Floats:
@@ -25,4 +29,6 @@ def simulated_result(observed: float, outcomes: Outcomes, key: Hashable, statist
 
     null = RESULTS.get(("null", key, days, outcomes.tail), simulate)
     null = null[~np.isnan(null)]
-    return Result(float(observed), float((1 + np.sum(null >= observed - 1e-9)) / (1 + len(null))), NOTE)
+    return Result(
+        float(observed), float((1 + np.sum(null >= observed - 1e-9)) / (1 + len(null))), NOTE
+    )

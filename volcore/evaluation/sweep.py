@@ -1,4 +1,6 @@
-"""The same backtest across windows, models and refit intervals, with every cell scored on the same days."""
+"""The same backtest across windows, models and refit intervals, with every cell scored on the same
+days.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -43,7 +45,15 @@ class Sweep:
     side: str
 
     @classmethod
-    def of(cls, cells: Sequence[Cell], returns: Any, weights: Any, horizon: int, level: float, side: str) -> "Sweep":
+    def of(
+        cls,
+        cells: Sequence[Cell],
+        returns: Any,
+        weights: Any,
+        horizon: int,
+        level: float,
+        side: str,
+    ) -> "Sweep":
         """Checks every setting now, so that a long sweep cannot stop halfway on a typing error."""
         if not cells:
             raise InputError("A sweep needs at least one model and one window. Choose some.")
@@ -52,8 +62,18 @@ class Sweep:
         for window, every in sorted({(cell.window, cell.refit_every) for cell in cells}):
             request = make_request(returns, window, weights, horizon, every)
         if request.weights is None:
-            raise InputError("A sweep compares windows on one portfolio, so it needs fixed weights and not a hedge.")
-        return cls(list(dict.fromkeys(cells)), request.returns, tuple(request.weights), horizon, level, side)
+            raise InputError(
+                "A sweep compares windows on one portfolio, so it needs fixed weights and "
+                "not a hedge."
+            )
+        return cls(
+            list(dict.fromkeys(cells)),
+            request.returns,
+            tuple(request.weights),
+            horizon,
+            level,
+            side,
+        )
 
     @property
     def days(self) -> pd.Index:
@@ -61,7 +81,9 @@ class Sweep:
         return self.returns.index[max(cell.window for cell in self.cells) + self.horizon - 1 :]
 
     def run(self, cell: Cell) -> Run:
-        return roll(cell.model, self.returns, cell.window, self.weights, self.horizon, cell.refit_every)
+        return roll(
+            cell.model, self.returns, cell.window, self.weights, self.horizon, cell.refit_every
+        )
 
     def score(self, cell: Cell) -> Scored:
         days, level, side = self.days, self.level, self.side
@@ -69,29 +91,52 @@ class Sweep:
         def compute() -> Scored:
             run = self.run(cell)
             card = backtest(
-                run.realized.loc[days], run.var(level, side), level, side, run.es(level, side), horizon=self.horizon
+                run.realized.loc[days],
+                run.var(level, side),
+                level,
+                side,
+                run.es(level, side),
+                horizon=self.horizon,
             )
-            row = dict(zip(KEYS, (cell.name, cell.window, cell.refit_every), strict=True)) | card_summary(card)
+            row = dict(
+                zip(KEYS, (cell.name, cell.window, cell.refit_every), strict=True)
+            ) | card_summary(card)
             row |= {
                 "days": card.days,
                 "breach_rate": 100 * card.breaches / card.days,
                 "next_var": run.next_day.var(level, side),
             }
             flagged = int(run.flags.loc[days].any(axis=1).sum()) + bool(run.next_day.warnings)
-            return Scored(row | {"flagged": flagged}, pd.Series(card._quantile_losses(), card._days))
+            return Scored(
+                row | {"flagged": flagged}, pd.Series(card._quantile_losses(), card._days)
+            )
 
         return RESULTS.get(
-            ("cell", cell, digest(self.returns), self.weights, self.horizon, level, side, len(days)), compute
+            (
+                "cell",
+                cell,
+                digest(self.returns),
+                self.weights,
+                self.horizon,
+                level,
+                side,
+                len(days),
+            ),
+            compute,
         )
 
     def finishing(self, scheduler: str | None = None) -> Iterator[Scored]:
-        """Each cell as it is done: on this machine's threads, or on the Dask cluster at that address."""
+        """Each cell as it is done: on this machine's threads, or on the Dask cluster at that
+        address.
+        """
         if scheduler:
             yield from on_cluster(scheduler, self.score, self.cells)
             return
         for position, cell in enumerate(self.cells):
             with portion(
-                position / len(self.cells), (position + 1) / len(self.cells), f"{cell.name}, window {cell.window}"
+                position / len(self.cells),
+                (position + 1) / len(self.cells),
+                f"{cell.name}, window {cell.window}",
             ):
                 scored = self.score(cell)
             yield scored
@@ -118,13 +163,18 @@ def sweep(
     on_row: Callable[[dict[str, Any]], object] | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A scorecard row for each model, window and refit interval, all on the days that the longest window leaves.
+    """A scorecard row for each model, window and refit interval, all on the days that the longest
+    window leaves.
 
-    `scheduler` is the address of a Dask cluster to use instead of this machine. `on_row` gets each row as it is done.
+    `scheduler` is the address of a Dask cluster to use instead of this machine. `on_row` gets each
+    row as it is done.
     """
     named = named_models(models)
     cells = [
-        Cell(name, model, window, every) for name, model in named.items() for window in windows for every in refit_every
+        Cell(name, model, window, every)
+        for name, model in named.items()
+        for window in windows
+        for every in refit_every
     ]
     plan, done = Sweep.of(cells, returns, weights, horizon, level, side), []
     with reporting(progress):

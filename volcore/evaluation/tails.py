@@ -1,4 +1,6 @@
-"""Is the forecast right beyond VaR? Tests that need the expected shortfall or the whole distribution."""
+"""Is the forecast right beyond VaR? Tests that need the expected shortfall or the whole
+distribution.
+"""
 
 from typing import Any
 
@@ -32,11 +34,17 @@ def berkowitz(outcomes: Outcomes) -> Result:
 
 
 def _censored_normal(ranks: Floats, tail: float) -> Floats:
-    """The likelihood ratio for each row, by Newton's method in (μ/σ, 1/σ), where the likelihood is concave."""
+    """The likelihood ratio for each row, by Newton's method in (μ/σ, 1/σ), where the likelihood is
+    concave.
+    """
     inside, cut = ranks < tail, special.ndtri(tail)
     z = np.zeros_like(ranks)
     z[inside] = _normal_scores(ranks[inside])
-    count, total, squares = np.maximum(inside.sum(axis=1), 1), z.sum(axis=1), np.square(z).sum(axis=1)
+    count, total, squares = (
+        np.maximum(inside.sum(axis=1), 1),
+        z.sum(axis=1),
+        np.square(z).sum(axis=1),
+    )
     rest = ranks.shape[1] - count
 
     def loglik(m: Any, k: Any) -> Any:
@@ -54,10 +62,15 @@ def _censored_normal(ranks: Floats, tail: float) -> Floats:
         by_m, by_k = k * total - count * m + pull, count / k - k * squares + m * total - pull * cut
         mm, mk, kk = count + bend, -total - bend * cut, count / k**2 + squares + bend * cut**2
         determinant = np.maximum(mm * kk - mk**2, 1e-300)
-        step_m, step_k = (kk * by_m - mk * by_k) / determinant, (mm * by_k - mk * by_m) / determinant
+        step_m, step_k = (
+            (kk * by_m - mk * by_k) / determinant,
+            (mm * by_k - mk * by_m) / determinant,
+        )
         length = (k < 1e4) / np.maximum(2 * np.abs(step_k) / k, 1)
         m, k = m + length * step_m, k + length * step_k
-    return np.where(inside.any(axis=1), np.maximum(2 * (loglik(m, k) - loglik(0.0, 1.0)), 0), np.nan)
+    return np.where(
+        inside.any(axis=1), np.maximum(2 * (loglik(m, k) - loglik(0.0, 1.0)), 0), np.nan
+    )
 
 
 def berkowitz_tail(outcomes: Outcomes) -> Result:
@@ -68,11 +81,15 @@ def berkowitz_tail(outcomes: Outcomes) -> Result:
     (statistic,) = _censored_normal(outcomes.rank[None], outcomes.tail)
     if outcomes.expected >= SIMULATE_BELOW:
         return chi_square(statistic, 2)
-    return simulated_result(statistic, outcomes, "tail", lambda ranks: _censored_normal(ranks, outcomes.tail))
+    return simulated_result(
+        statistic, outcomes, "tail", lambda ranks: _censored_normal(ranks, outcomes.tail)
+    )
 
 
 def acerbi_szekely(outcomes: Outcomes) -> Result:
-    """One-sided. Only VaR and ES are known, so simulated losses pass VaR by an exponential with mean ES − VaR."""
+    """One-sided. Only VaR and ES are known, so simulated losses pass VaR by an exponential with
+    mean ES − VaR.
+    """
     var, es = outcomes.var, outcomes.es
     if es is None or (es <= 0).any():
         return cannot(NEEDS_ES)
@@ -82,7 +99,9 @@ def acerbi_szekely(outcomes: Outcomes) -> Result:
     day = rng.integers(len(var), size=len(sample))
     ratios = (var[day] + np.maximum(es - var, 0)[day] * rng.exponential(size=len(day))) / es[day]
     null = 1 - np.bincount(sample, ratios, SIMULATIONS) / outcomes.expected
-    return Result(float(statistic), float((1 + np.sum(null <= statistic)) / (1 + SIMULATIONS)), NOTE)
+    return Result(
+        float(statistic), float((1 + np.sum(null <= statistic)) / (1 + SIMULATIONS)), NOTE
+    )
 
 
 def du_escanciano(outcomes: Outcomes) -> Result:

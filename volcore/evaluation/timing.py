@@ -1,4 +1,6 @@
-"""Can a breach be foreseen, from the VaR, from recent breaches or from the time since the last one?"""
+"""Can a breach be foreseen, from the VaR, from recent breaches or from the time since the
+last one?
+"""
 
 import numpy as np
 
@@ -16,11 +18,19 @@ def _dq(breached: Flags, var: Floats, tail: float) -> tuple[Floats, Floats]:
     """The statistic and its degrees of freedom, for each row of breaches."""
     hits, days = breached - tail, breached.shape[1] - LAGS
     level = (var[LAGS:] - var[LAGS:].mean()) / max(var.std(), 1e-9 * np.abs(var).max(), 1e-300)
-    columns = [np.ones(days), level, *(hits[:, LAGS - lag : -lag] for lag in range(1, LAGS + 1)), hits[:, LAGS:]]
+    columns = [
+        np.ones(days),
+        level,
+        *(hits[:, LAGS - lag : -lag] for lag in range(1, LAGS + 1)),
+        hits[:, LAGS:],
+    ]
     table = np.stack(np.broadcast_arrays(*columns), axis=1)
     moments = table @ table.mT
     values, vectors = np.linalg.eigh(moments[:, :-1, :-1])
-    usable, along = values > 1e-9 * values[:, -1:], np.einsum("sij,si->sj", vectors, moments[:, :-1, -1])
+    usable, along = (
+        values > 1e-9 * values[:, -1:],
+        np.einsum("sij,si->sj", vectors, moments[:, :-1, -1]),
+    )
     explained = np.sum(along**2 / np.where(usable, values, np.inf), axis=1)
     return explained / (tail * (1 - tail)), usable.sum(axis=1)
 
@@ -33,7 +43,10 @@ def dynamic_quantile(outcomes: Outcomes) -> Result:
     if outcomes.expected >= SIMULATE_BELOW:
         return chi_square(statistic, df)
     return simulated_result(
-        statistic, outcomes, ("dq", digest(var.tobytes())), lambda ranks: _dq(ranks < tail, var, tail)[0]
+        statistic,
+        outcomes,
+        ("dq", digest(var.tobytes())),
+        lambda ranks: _dq(ranks < tail, var, tail)[0],
     )
 
 
@@ -54,15 +67,22 @@ def _duration(breached: Flags) -> Floats:
         return floats((spells > 0) * np.exp(shape[:, None] * logs))
 
     def profile(shape: Floats) -> Floats:
-        return floats(whole * np.log(shape / np.maximum(weights(shape).sum(axis=1), 1)) + (shape - 1) * whole_logs)
+        return floats(
+            whole * np.log(shape / np.maximum(weights(shape).sum(axis=1), 1))
+            + (shape - 1) * whole_logs
+        )
 
     low, high = np.full(len(breached), 0.001), np.full(len(breached), 10.0)
     for _ in range(26):  # the profile is concave, so bisect its slope
         middle = (low + high) / 2
         powers = weights(middle)
-        rising = 1 / middle + whole_logs / whole > (powers * logs).sum(axis=1) / np.maximum(powers.sum(axis=1), 1)
+        rising = 1 / middle + whole_logs / whole > (powers * logs).sum(axis=1) / np.maximum(
+            powers.sum(axis=1), 1
+        )
         low, high = np.where(rising, middle, low), np.where(rising, high, middle)
-    return np.where(counts < 2, np.nan, np.maximum(2 * (profile(low) - profile(np.ones_like(low))), 0))
+    return np.where(
+        counts < 2, np.nan, np.maximum(2 * (profile(low) - profile(np.ones_like(low))), 0)
+    )
 
 
 def duration(outcomes: Outcomes) -> Result:
@@ -70,4 +90,6 @@ def duration(outcomes: Outcomes) -> Result:
         return cannot("It needs two breaches.")
     (statistic,) = _duration(outcomes.breached[None])
     # Spells are whole days and the Weibull is continuous, which biases χ² however long the sample.
-    return simulated_result(statistic, outcomes, "duration", lambda ranks: _duration(ranks < outcomes.tail))
+    return simulated_result(
+        statistic, outcomes, "duration", lambda ranks: _duration(ranks < outcomes.tail)
+    )

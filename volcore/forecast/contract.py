@@ -41,7 +41,9 @@ class Request:
     def portfolio(self) -> pd.Series:
         """What a model of one series is given."""
         if self.weights is None:
-            raise InputError("A hedge ratio needs a model of both series. Choose a covariance or a copula model.")
+            raise InputError(
+                "A hedge ratio needs a model of both series. Choose a covariance or a copula model."
+            )
         if len(self.weights) == 1:
             return self.returns.iloc[:, 0] * float(self.weights[0])
         return pd.Series(self.weights @ self.series, self.returns.index, name="the portfolio")
@@ -49,7 +51,9 @@ class Request:
 
 @dataclass(frozen=True)
 class Joint:
-    """The assets' joint distribution over the period after the data: elliptical, unless it has scenarios."""
+    """The assets' joint distribution over the period after the data: elliptical, unless it has
+    scenarios.
+    """
 
     mean: Floats
     covariance: Floats
@@ -59,7 +63,9 @@ class Joint:
 
 @dataclass(frozen=True)
 class Forecasts:
-    """A value for each day of the schedule: the portfolio's return is mean + volatility × a draw from the shape."""
+    """A value for each day of the schedule: the portfolio's return is mean + volatility × a draw
+    from the shape.
+    """
 
     mean: Floats
     volatility: Floats
@@ -96,7 +102,9 @@ class Model(Protocol):
 
 def nothing_estimated(schedule: Schedule) -> pd.DataFrame:
     """The estimates of a model that has no parameters."""
-    return pd.DataFrame({"loglik": float("nan"), "status": "converged"}, range(len(schedule.daily().refits)))
+    return pd.DataFrame(
+        {"loglik": float("nan"), "status": "converged"}, range(len(schedule.daily().refits))
+    )
 
 
 def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Model]:
@@ -112,5 +120,9 @@ def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Mod
 def risk_of(forecasts: Forecasts | Refitted, level: float, side: str, shortfall: bool) -> Floats:
     """Each forecast's VaR, or with `shortfall` its ES."""
     tail, sign, shape = require_level(level), require_side(side), forecasts.shape
-    z = shape.tail_mean(tail, sign < 0) if shortfall else shape.quantile(tail if sign > 0 else 1 - tail)
+    z = (
+        shape.tail_mean(tail, sign < 0)
+        if shortfall
+        else shape.quantile(tail if sign > 0 else 1 - tail)
+    )
     return -sign * (forecasts.mean + forecasts.volatility * z)

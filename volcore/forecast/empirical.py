@@ -42,7 +42,10 @@ class Sorted(NamedTuple):
     def cdf(self, z: Floats) -> Floats:
         rows = [self.values[w, : self.counts[w]] for w in self.owners]
         ranks = floats(
-            [np.interp(value, row, np.arange(len(row))) / (len(row) - 1) for value, row in zip(z, rows, strict=True)]
+            [
+                np.interp(value, row, np.arange(len(row))) / (len(row) - 1)
+                for value, row in zip(z, rows, strict=True)
+            ]
         )
         half = 0.5 / self.counts[self.owners]
         return np.clip(ranks, half, 1 - half)
@@ -55,7 +58,9 @@ class Empirical:
     kept: list[Sorted]
 
     @classmethod
-    def of(cls, load: Callable[[slice], Sorted], blocks: Sequence[slice], values: int) -> "Empirical":
+    def of(
+        cls, load: Callable[[slice], Sorted], blocks: Sequence[slice], values: int
+    ) -> "Empirical":
         return cls(load, blocks, [load(block) for block in blocks] if values <= KEPT_VALUES else [])
 
     def samples(self) -> Iterable[Sorted]:
@@ -94,7 +99,11 @@ class ParetoTailed:
     def tail_mean(self, p: float, upper: bool) -> Floats:
         tail, sign = (self.upper, 1) if upper else (self.lower, -1)
         fitted = sign * tail.mean_beyond(p)
-        return np.where(p < tail.share, fitted, self.middle.tail_mean(p, upper)) if p > TAIL_SHARE / 2 else fitted
+        return (
+            np.where(p < tail.share, fitted, self.middle.tail_mean(p, upper))
+            if p > TAIL_SHARE / 2
+            else fitted
+        )
 
     def cdf(self, z: Floats) -> Floats:
         middle = np.where(-z > self.lower.threshold, self.lower.chance(-z), self.middle.cdf(z))

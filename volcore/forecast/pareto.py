@@ -1,4 +1,7 @@
-"""Generalised Pareto tails. SciPy's fit is too slow to repeat for every window, so the one optimiser does it."""
+"""Generalised Pareto tails.
+
+SciPy's fit is too slow to repeat for every window, so the one optimiser does it.
+"""
 
 import math
 from typing import NamedTuple
@@ -15,7 +18,8 @@ from volcore.estimation.windows import Windows
 
 TAIL_SHARE = 0.1
 EXCESS = DAILY + 1
-# The log of the scale, in mean excesses; and the shape, short of where ES is infinite or the likelihood irregular.
+# The log of the scale, in mean excesses; and the shape, short of where ES is infinite or the
+# likelihood irregular.
 COORDINATES = (Coordinate(-7.0, 3.0), Coordinate(-0.5, 0.9))
 
 
@@ -56,7 +60,11 @@ class Tail(NamedTuple):
         excess = np.maximum(descending[:, : used.max()] - threshold[:, None], 0)
         unit = np.maximum(excess.sum(axis=1) / used, 1e-12)
         windows = Windows(floats(excess / unit[:, None])[:, None], ints(used), ints(used * 0 + 1))
-        found = maximise(define_problem(_prepare, _objective, [0], 2, COORDINATES), windows, floats([[-0.1, 0.1]]))
+        found = maximise(
+            define_problem(_prepare, _objective, [0], 2, COORDINATES),
+            windows,
+            floats([[-0.1, 0.1]]),
+        )
         return cls(
             threshold,
             used / counts,
@@ -73,4 +81,6 @@ class Tail(NamedTuple):
         return (self.beyond(p) + self.scale - self.shape * self.threshold) / (1 - self.shape)
 
     def chance(self, value: Floats) -> Floats:
-        return floats(self.share * scipy.stats.genpareto.sf(value, self.shape, self.threshold, self.scale))
+        return floats(
+            self.share * scipy.stats.genpareto.sf(value, self.shape, self.threshold, self.scale)
+        )

@@ -37,7 +37,9 @@ class Parametric:
         return DISTRIBUTIONS[self.dist].quantile(p, *self.parameters.T)
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
-        below = DISTRIBUTIONS[self.dist].partial_mean(self.quantile(1 - p if upper else p), *self.parameters.T)
+        below = DISTRIBUTIONS[self.dist].partial_mean(
+            self.quantile(1 - p if upper else p), *self.parameters.T
+        )
         return (-below if upper else below) / p
 
     def cdf(self, z: Floats) -> Floats:
@@ -46,9 +48,12 @@ class Parametric:
 
 @cache
 def sobol(dimensions: int) -> Floats:
-    """The fixed quasi-random points of every simulation: `[dimension, draw]`, strictly inside the unit cube."""
+    """The fixed quasi-random points of every simulation: `[dimension, draw]`, strictly inside the
+    unit cube.
+    """
     points = scipy.stats.qmc.Sobol(dimensions, scramble=True, bits=30, rng=SEED).random(DRAWS).T
-    # Each dimension has one point per stratum; centring them makes every margin's own quantiles exact.
+    # Each dimension has one point per stratum; centring them makes every margin's own quantiles
+    # exact.
     return floats((np.floor(points * DRAWS) + 0.5) / DRAWS)
 
 
@@ -57,14 +62,18 @@ def sobol_normals(dimensions: int) -> Floats:
     return floats(special.ndtri(sobol(dimensions)))
 
 
-_EDGES: Ints = np.concatenate([np.arange(64), np.arange(64, 1024, 8), np.arange(1024, DRAWS // 2, 64)])
+_EDGES: Ints = np.concatenate(
+    [np.arange(64), np.arange(64, 1024, 8), np.arange(1024, DRAWS // 2, 64)]
+)
 _EDGES = np.concatenate([_EDGES, [DRAWS // 2], DRAWS - _EDGES[::-1]])
 _CENTRES = (_EDGES[1:] + _EDGES[:-1]) / (2 * DRAWS)
 
 
 @dataclass(frozen=True)
 class Simulated:
-    """Sorted draws, averaged in runs that shorten towards the tails; a sixteenth of the memory of the draws."""
+    """Sorted draws, averaged in runs that shorten towards the tails; a sixteenth of the memory of
+    the draws.
+    """
 
     means: Floats
     """`[day, run]`"""
@@ -82,11 +91,15 @@ class Simulated:
     def quantile(self, p: float) -> Floats:
         place = float(np.interp(p, _CENTRES, np.arange(len(_CENTRES))))
         below = min(int(place), len(_CENTRES) - 2)
-        return self.means[:, below] + (place - below) * (self.means[:, below + 1] - self.means[:, below])
+        return self.means[:, below] + (place - below) * (
+            self.means[:, below + 1] - self.means[:, below]
+        )
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
         weights = np.diff(np.minimum(_EDGES / DRAWS, p)) / p
         return floats(np.einsum("dr,r->d", self.means, weights[::-1] if upper else weights))
 
     def cdf(self, z: Floats) -> Floats:
-        return floats([np.interp(value, row, _CENTRES) for value, row in zip(z, self.means, strict=True)])
+        return floats(
+            [np.interp(value, row, _CENTRES) for value, row in zip(z, self.means, strict=True)]
+        )

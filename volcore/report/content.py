@@ -43,8 +43,12 @@ def _settings(study: Study, selection: Selection, name: str) -> pd.DataFrame:
     s, days = study.settings, study.returns.index
     rows = {
         "Data": study.source,
-        "Returns": f"{len(days):,} {selection.sampling}, {day_text(days[0])} to {day_text(days[-1])}",
-        "Weights": ", ".join(f"{asset} {100 * weight:.4g}%" for asset, weight in study.weights.items()),
+        "Returns": (
+            f"{len(days):,} {selection.sampling}, {day_text(days[0])} to {day_text(days[-1])}"
+        ),
+        "Weights": ", ".join(
+            f"{asset} {100 * weight:.4g}%" for asset, weight in study.weights.items()
+        ),
         "Adjustments": " ".join(selection.adjustments) or "None",
         "Model": study.label(name),
         "Window": f"{s.window:,}" + ", expanding" * s.expanding,
@@ -57,15 +61,27 @@ def _settings(study: Study, selection: Selection, name: str) -> pd.DataFrame:
 
 
 def _by_asset(study: Study, name: str) -> list[Section]:
-    splitter, mover = attribution.splitting_model(study, name), name if MODELS[name].correlates else "dcc"
+    splitter, mover = (
+        attribution.splitting_model(study, name),
+        name if MODELS[name].correlates else "dcc",
+    )
     parts, found = attribution.contributions(study, splitter), Correlations.of(study, [mover], [])
     matrix = found.matrix(mover, found.days[-1])
     average = pd.DataFrame({"Mean over all pairs": found.paths[mover].average[:-1]}, found.days)
-    figures = [heat_map(matrix, "Correlation", zmin=-1, zmax=1), lines(average, "Correlation", height=260)]
+    figures = [
+        heat_map(matrix, "Correlation", zmin=-1, zmax=1),
+        lines(average, "Correlation", height=260),
+    ]
     said = f"Forecast by {study.label(mover)}; the matrix is for {day_text(matrix.index.name)}."
     return [
-        Section("Contributions", [f"Under {study.label(splitter)}, {attribution.contribution_sentence(parts)}"], parts),
-        Section("Correlations", [said], matrix.rename_axis("asset"), ".2f", figures, print_table=False),
+        Section(
+            "Contributions",
+            [f"Under {study.label(splitter)}, {attribution.contribution_sentence(parts)}"],
+            parts,
+        ),
+        Section(
+            "Correlations", [said], matrix.rename_axis("asset"), ".2f", figures, print_table=False
+        ),
     ]
 
 
@@ -73,11 +89,22 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
     """The first model is the report's subject, and the others stand beside it."""
     s, name, ranking = study.settings, names[0], study.ranking(names)
     card, bands = study.card(name), var_bands(name, study.run(name), s.level, s.side)
-    warnings = study.warnings(names) + [f"{found.kind}. {found.text}" for found in findings(market, selection)[:30]]
+    warnings = study.warnings(names) + [
+        f"{found.kind}. {found.text}" for found in findings(market, selection)[:30]
+    ]
     sections = [
         Section("Next period", [MONEY_NOTE, *study.caveats(names)], study.next_day(names)),
-        Section("Verdict", [f"{study.label(name)}. {verdict_with_zone(card)}"], test_details(card), figures=[bands]),
-        Section("Scorecard", [ranking_verdict(ranking), study.method(names)], ranking.drop(columns="independence")),
+        Section(
+            "Verdict",
+            [f"{study.label(name)}. {verdict_with_zone(card)}"],
+            test_details(card),
+            figures=[bands],
+        ),
+        Section(
+            "Scorecard",
+            [ranking_verdict(ranking), study.method(names)],
+            ranking.drop(columns="independence"),
+        ),
         Section(
             "Levels and sides",
             ["The result and the breaches; in brackets, the number expected."],
@@ -93,4 +120,9 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
             "",
         ),
     ]
-    return Report(f"Risk report: {study.source}", study.headline(name), sections, study.forecasts(names, [s.level]))
+    return Report(
+        f"Risk report: {study.source}",
+        study.headline(name),
+        sections,
+        study.forecasts(names, [s.level]),
+    )

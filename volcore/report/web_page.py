@@ -14,10 +14,16 @@ WIDTH = 700
 
 def _drawn(figure: Figure) -> str:
     sized = Figure(figure).update_layout(template="plotly_white", width=WIDTH)
-    return str(sized.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False}))
+    return str(
+        sized.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
+    )
 
 
 def html_bytes(report: Report) -> bytes:
-    template = Environment(autoescape=True, trim_blocks=True).from_string((ASSETS / "report.html").read_text("utf-8"))
+    template = Environment(autoescape=True, trim_blocks=True).from_string(
+        (ASSETS / "report.html").read_text("utf-8")
+    )
     logo = (ASSETS / "logo.svg").read_text("utf-8")
-    return template.render(report=report, readable=readable, drawn=_drawn, plotly=get_plotlyjs(), logo=logo).encode()
+    return template.render(
+        report=report, readable=readable, drawn=_drawn, plotly=get_plotlyjs(), logo=logo
+    ).encode()

@@ -25,15 +25,24 @@ def _append(sheet: Any, values: Iterable[Any], font: Font | None = None) -> None
             value.data_type = "s"  # or text that starts with = would be stored as a formula
             if font:
                 value.font = font
-        cells.append(value.date() if isinstance(value, pd.Timestamp) else None if pd.isna(value) else value)
+        cells.append(
+            value.date() if isinstance(value, pd.Timestamp) else None if pd.isna(value) else value
+        )
     sheet.append(cells)
 
 
 def _add_table(book: Workbook, title: str, table: pd.DataFrame, headings: list[str]) -> None:
     sheet, flat = book.create_sheet(title), table.reset_index(allow_duplicates=True)
     for position, heading in enumerate(headings):
-        longest = max([len(heading), *(len(value) for value in flat.iloc[:50, position] if isinstance(value, str))])
-        sheet.column_dimensions[get_column_letter(position + 1)].width = min(max(longest + 3, 13), 70)
+        longest = max(
+            [
+                len(heading),
+                *(len(value) for value in flat.iloc[:50, position] if isinstance(value, str)),
+            ]
+        )
+        sheet.column_dimensions[get_column_letter(position + 1)].width = min(
+            max(longest + 3, 13), 70
+        )
     sheet.freeze_panes = "B2"
     _append(sheet, headings, BOLD)
     for row in flat.itertuples(index=False):
@@ -51,8 +60,16 @@ def xlsx_bytes(report: Report) -> bytes:
             _append(summary, [section.title, sentence])
         if section.table is not None:
             _add_table(
-                book, section.title, section.table, list(readable(section.table.iloc[:0], section.style).columns)
+                book,
+                section.title,
+                section.table,
+                list(readable(section.table.iloc[:0], section.style).columns),
             )
-    _add_table(book, "Daily forecasts", report.forecasts, [*report.forecasts.index.names, *report.forecasts.columns])
+    _add_table(
+        book,
+        "Daily forecasts",
+        report.forecasts,
+        [*report.forecasts.index.names, *report.forecasts.columns],
+    )
     book.save(content := io.BytesIO())
     return content.getvalue()

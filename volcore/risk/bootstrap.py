@@ -1,4 +1,6 @@
-"""How uncertain a VaR is because its parameters are estimated (after Christoffersen and Gonçalves 2005)."""
+"""How uncertain a VaR is because its parameters are estimated (after Christoffersen and Gonçalves
+2005).
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +19,9 @@ from volcore.risk.roll import make_request
 
 INTERVAL = 0.9
 BLOCKS = 10
-"""Where the dependence between assets moves, rows are drawn in this many runs, because single rows would erase it."""
+"""Where the dependence between assets moves, rows are drawn in this many runs, because single rows
+would erase it.
+"""
 MOST_FAILED = 0.2
 BATCH = 25
 
@@ -46,18 +50,30 @@ def estimation_risk(
 ) -> pd.DataFrame:
     """The next period's VaR and ES from the last `window` returns, with 90% bootstrap intervals.
 
-    A row per level and measure: estimate, low, high, and the interval's width relative to the estimate.
+    A row per level and measure: estimate, low, high, and the interval's width relative to the
+    estimate.
     """
     if not has_interval(model):
-        raise InputError("An interval needs a GARCH, CCC, DCC or copula model. Choose one of those.")
+        raise InputError(
+            "An interval needs a GARCH, CCC, DCC or copula model. Choose one of those."
+        )
     resamples = require_whole("number of resamples", resamples, 50, 100_000)
     whole = make_request(returns, window, weights, horizon, to_backtest=False)
-    request: Request = replace(whole, returns=whole.returns.iloc[-window:], schedule=Schedule(window, window))
-    picks = _picks(window, resamples, window // BLOCKS if model._has_dynamics else 1, require_whole("seed", seed, 0))
+    request: Request = replace(
+        whole, returns=whole.returns.iloc[-window:], schedule=Schedule(window, window)
+    )
+    picks = _picks(
+        window,
+        resamples,
+        window // BLOCKS if model._has_dynamics else 1,
+        require_whole("seed", seed, 0),
+    )
 
     def refit() -> list[Refitted]:
         with portion(0.05, 1.0, "resampling"):
-            return in_parallel(lambda at: model._refit(request, picks[at : at + BATCH]), range(0, resamples, BATCH))
+            return in_parallel(
+                lambda at: model._refit(request, picks[at : at + BATCH]), range(0, resamples, BATCH)
+            )
 
     with reporting(progress):
         with portion(0.0, 0.05):
@@ -66,14 +82,25 @@ def estimation_risk(
     failed = np.concatenate([batch.failed for batch in batches])
     if failed.mean() > MOST_FAILED or point.estimates["status"].iloc[0] == "failed":
         raise InputError(
-            f"Too many fits of {model.label} failed for an interval. Try a simpler model or a longer window."
+            f"Too many fits of {model.label} failed for an interval. "
+            "Try a simpler model or a longer window."
         )
     rows = {}
     for level in levels:
         for measure in ("var", "es"):
             (estimate,) = risk_of(point, level, side, measure == "es")
-            spread = np.concatenate([risk_of(batch, level, side, measure == "es") for batch in batches])[~failed]
+            spread = np.concatenate(
+                [risk_of(batch, level, side, measure == "es") for batch in batches]
+            )[~failed]
             low, high = np.quantile(spread, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2])
-            rows[level, measure] = estimate, low, high, (high - low) / abs(estimate), int(failed.sum())
+            rows[level, measure] = (
+                estimate,
+                low,
+                high,
+                (high - low) / abs(estimate),
+                int(failed.sum()),
+            )
     columns = ["estimate", "low", "high", "width", "failed"]
-    return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["level", "measure"]), columns)
+    return pd.DataFrame(
+        rows.values(), pd.MultiIndex.from_tuples(rows, names=["level", "measure"]), columns
+    )

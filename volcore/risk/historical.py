@@ -24,14 +24,22 @@ class Historical:
         return "Historical"
 
     def _roll(self, request: Request) -> Forecasts:
-        schedule, horizon, portfolio = request.schedule.daily(), request.horizon, request.portfolio()
+        schedule, horizon, portfolio = (
+            request.schedule.daily(),
+            request.horizon,
+            request.portfolio(),
+        )
         past = portfolio.rolling(len(portfolio) if schedule.expanding else schedule.window, 1)
-        mean, spread = (measure.to_numpy()[schedule.window - 1 :] for measure in (past.mean(), past.std()))
+        mean, spread = (
+            measure.to_numpy()[schedule.window - 1 :] for measure in (past.mean(), past.std())
+        )
         spread, rows = np.maximum(spread, 1e-12), portfolio.to_numpy()[None]
 
         def load(block: slice) -> Sorted:
             windows = schedule.cut(rows, block)
-            return Sorted.of(windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None])
+            return Sorted.of(
+                windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None]
+            )
 
         last = request.series[:, schedule.starts[-1] :]
         centre = last.mean(axis=1, keepdims=True)
@@ -39,7 +47,12 @@ class Historical:
         joint = Joint(horizon * centre[:, 0], np.atleast_2d(np.cov(scenarios)), scenarios)
         shape = Empirical.of(load, schedule.blocks(), schedule.total_days)
         return Forecasts(
-            horizon * mean, np.sqrt(horizon) * spread, shape, nothing_estimated(schedule), spread, joint=joint
+            horizon * mean,
+            np.sqrt(horizon) * spread,
+            shape,
+            nothing_estimated(schedule),
+            spread,
+            joint=joint,
         )
 
 
@@ -47,7 +60,8 @@ class Historical:
 class Filtered:
     """The mean and volatility of `margin`, with the shape of its own past residuals.
 
-    `tails="pareto"` fits a generalised Pareto distribution to each outer tenth of them (McNeil and Frey 2000).
+    `tails="pareto"` fits a generalised Pareto distribution to each outer tenth of them (McNeil and
+    Frey 2000).
     """
 
     margin: Garch = field(default_factory=Garch)
@@ -75,13 +89,20 @@ class Filtered:
         sides = zip(*(_tails(sample) for sample in middle.samples()), strict=True)
         lower, upper = (Tail(*np.concatenate(parts, axis=1)) for parts in sides)
         return replace(
-            base, shape=ParetoTailed(middle, lower, upper), flags={TAIL_FAILED: lower.failed + upper.failed > 0}
+            base,
+            shape=ParetoTailed(middle, lower, upper),
+            flags={TAIL_FAILED: lower.failed + upper.failed > 0},
         )
 
 
 def _tails(sample: Sorted) -> list[Floats]:
     """Both tails' parameters, `[parameter, forecast]`."""
     from_top = np.take_along_axis(
-        sample.values, np.maximum(sample.counts[:, None] - 1 - np.arange(sample.values.shape[1]), 0), 1
+        sample.values,
+        np.maximum(sample.counts[:, None] - 1 - np.arange(sample.values.shape[1]), 0),
+        1,
     )
-    return [np.array(Tail.fit(side, sample.counts))[:, sample.owners] for side in (-sample.values, from_top)]
+    return [
+        np.array(Tail.fit(side, sample.counts))[:, sample.owners]
+        for side in (-sample.values, from_top)
+    ]

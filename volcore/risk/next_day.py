@@ -33,18 +33,34 @@ class NextDay:
         return float(risk_of(self._forecasts, level, side, True)[-1])
 
     def contributions(self, level: float = 0.99, side: str = "long") -> pd.DataFrame:
-        """A row per asset: its weight, its parts of VaR and ES, which add up, and VaR's slope in its weight."""
-        joint, weights, tail, sign = self._joint, self._weights, require_level(level), require_side(side)
+        """A row per asset: its weight, its parts of VaR and ES, which add up, and VaR's slope in
+        its weight.
+        """
+        joint, weights, tail, sign = (
+            self._joint,
+            self._weights,
+            require_level(level),
+            require_side(side),
+        )
         by_var = marginal_risk(joint, weights, self.var(level, side), tail, sign, False)
         by_es = marginal_risk(joint, weights, self.es(level, side), tail, sign, True)
-        columns = {"weight": weights, "var": weights * by_var, "es": weights * by_es, "marginal_var": by_var}
+        columns = {
+            "weight": weights,
+            "var": weights * by_var,
+            "es": weights * by_es,
+            "marginal_var": by_var,
+        }
         return pd.DataFrame(columns, self._request.returns.columns.rename("asset"))
 
     def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
-        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the portfolio."""
+        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the
+        portfolio.
+        """
         assets = self._request.returns.columns
         moves = expected_moves(self._joint, positions(list(assets), asset)[0], move)
-        return pd.DataFrame({"move": moves, "effect": self._weights * moves}, assets.rename("asset"))
+        return pd.DataFrame(
+            {"move": moves, "effect": self._weights * moves}, assets.rename("asset")
+        )
 
     @property
     def _weights(self) -> Floats:
@@ -54,5 +70,8 @@ class NextDay:
     @property
     def _joint(self) -> Joint:
         if (joint := self._forecasts.joint) is None:
-            raise InputError(f"{self._model.label} models the portfolio as one series. To split it by asset, use DCC.")
+            raise InputError(
+                f"{self._model.label} models the portfolio as one series. "
+                "To split it by asset, use DCC."
+            )
         return joint

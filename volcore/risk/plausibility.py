@@ -15,8 +15,11 @@ TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or i
 def implausible(request: Request, var: Sequence[Floats], es: Sequence[Floats]) -> dict[str, Flags]:
     """The days that deserve each warning, given both sides' 99% VaR and ES."""
     schedule = request.schedule
-    # A hedge's ratio varies, so its position alone sets the scale, and a good hedge may be far below that.
-    history = pd.Series(request.series[0] if request.weights is None else request.weights @ request.series)
+    # A hedge's ratio varies, so its position alone sets the scale, and a good hedge may be far
+    # below that.
+    history = pd.Series(
+        request.series[0] if request.weights is None else request.weights @ request.series
+    )
     least_share = 0.01 if request.weights is None else 0.1
     span = len(history) if schedule.expanding else schedule.window
     largest, spread = (

@@ -26,23 +26,36 @@ def checked_weights(weights: Any, assets: pd.Index) -> Floats | None:
         if weights != "hedge":
             raise InputError(f"The weights must be numbers or 'hedge', not {weights!r}.")
         if len(assets) != 2:
-            raise InputError(f"A hedge needs two series, the position and then its hedge; there are {len(assets)}.")
+            raise InputError(
+                "A hedge needs two series, the position and then its hedge; "
+                f"there are {len(assets)}."
+            )
         return None
     if isinstance(weights, Mapping | pd.Series):
         named = dict(weights.items())
         if unknown := [str(name) for name in named if name not in assets]:
-            raise InputError(f"There is a weight for {unknown[0]}, which is not among: {', '.join(map(str, assets))}.")
+            raise InputError(
+                f"There is a weight for {unknown[0]}, which is not among: "
+                f"{', '.join(map(str, assets))}."
+            )
         weights = [named.get(asset, 0.0) for asset in assets]
     try:
         values = np.atleast_1d(floats(weights))
     except (TypeError, ValueError) as error:
         raise InputError("Every weight must be a number, such as 0.25.") from error
     if values.shape != (len(assets),):
-        raise InputError(f"There are {values.size} weights for {len(assets)} assets. Give one for each.")
+        raise InputError(
+            f"There are {values.size} weights for {len(assets)} assets. Give one for each."
+        )
     if not np.isfinite(values).all():
-        raise InputError(f"The weight of {assets[np.isfinite(values).argmin()]} is not a number. Give it one, or 0.")
+        raise InputError(
+            f"The weight of {assets[np.isfinite(values).argmin()]} is not a number. "
+            "Give it one, or 0."
+        )
     if not values.any():
-        raise InputError("All weights are zero, so there is no portfolio. Give at least one asset a weight.")
+        raise InputError(
+            "All weights are zero, so there is no portfolio. Give at least one asset a weight."
+        )
     return values.copy()
 
 
@@ -60,16 +73,21 @@ def make_request(
     horizon = require_whole("horizon", horizon, 1, LONGEST_HORIZON)
     if window > (longest := len(frame) - horizon * to_backtest):
         raise InputError(
-            f"A window of {window:,} days leaves nothing to forecast: there are {len(frame):,} returns. "
-            f"Use a window of at most {longest:,}, or more dates."
+            f"A window of {window:,} days leaves nothing to forecast: there are {len(frame):,} "
+            f"returns. Use a window of at most {longest:,}, or more dates."
         )
     require_movement(frame.iloc[:window])
-    schedule = Schedule(len(frame), window, require_whole("refit interval", refit_every, 1), bool(expanding))
+    schedule = Schedule(
+        len(frame), window, require_whole("refit interval", refit_every, 1), bool(expanding)
+    )
     request = Request(frame, schedule, checked_weights(weights, frame.columns), horizon)
     if request.weights is not None:
         gross = np.abs(request.weights) @ np.abs(request.series[:, :window]).max(axis=1)
         if np.ptp(request.weights @ request.series[:, :window]) < 1e-9 * gross:
-            raise InputError("With these weights the assets cancel and the portfolio never moves. Change a weight.")
+            raise InputError(
+                "With these weights the assets cancel and the portfolio never moves. "
+                "Change a weight."
+            )
     return request
 
 
@@ -86,9 +104,10 @@ def roll(
 ) -> Run:
     """Forecast every day from the `window` returns before it, and the day after the data.
 
-    `weights` is a list or a mapping by asset (equal by default), or "hedge" to hold the first column and hedge it
-    with the second. With `expanding`, the window starts at that length and keeps all earlier days.
-    `progress(share_done, text)` is called as the work goes on; an exception raised there cancels it.
+    `weights` is a list or a mapping by asset (equal by default), or "hedge" to hold the first
+    column and hedge it with the second. With `expanding`, the window starts at that length and
+    keeps all earlier days. `progress(share_done, text)` is called as the work goes on; an exception
+    raised there cancels it.
     """
     if isinstance(model, type) or not isinstance(model, Model):
         raise InputError(f"The model must be one such as Garch() or Dcc(Garch()), not {model!r}.")

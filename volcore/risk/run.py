@@ -23,7 +23,10 @@ FIT_FAILED = "the fit failed, so the last good estimate was kept"
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Series are labelled with the day forecast, or the last day of a longer period. Losses are positive."""
+    """Series are labelled with the day forecast, or the last day of a longer period.
+
+    Losses are positive.
+    """
 
     model: Model
     _request: Request = field(repr=False)
@@ -37,8 +40,12 @@ class Run:
     def realized(self) -> pd.Series:
         """The portfolio's return over each period forecast."""
         request, ratio = self._request, self._forecasts.hedge_ratio
-        sums = sliding_window_view(request.series[:, request.schedule.window :], self.horizon, axis=1).sum(axis=2)
-        values = request.weights @ sums if ratio is None else sums[0] - ratio[: sums.shape[1]] * sums[1]
+        sums = sliding_window_view(
+            request.series[:, request.schedule.window :], self.horizon, axis=1
+        ).sum(axis=2)
+        values = (
+            request.weights @ sums if ratio is None else sums[0] - ratio[: sums.shape[1]] * sums[1]
+        )
         return self._series(values, "realized")
 
     @property
@@ -56,7 +63,9 @@ class Run:
 
     @property
     def pit(self) -> pd.Series:
-        """The forecast probability of a return at or below the one that came; uniform if the model is right."""
+        """The forecast probability of a return at or below the one that came; uniform if the model
+        is right.
+        """
         forecasts, outcomes = self._forecasts, np.pad(self.realized.to_numpy(), (0, self.horizon))
         z = (outcomes - forecasts.mean) / np.maximum(forecasts.volatility, 1e-100)
         return self._series(forecasts.shape.cdf(z), "pit")
@@ -64,21 +73,31 @@ class Run:
     @property
     def hedge_ratio(self) -> pd.Series:
         if self._forecasts.hedge_ratio is None:
-            raise InputError("This run has fixed weights. For a hedge ratio, roll with weights='hedge'.")
+            raise InputError(
+                "This run has fixed weights. For a hedge ratio, roll with weights='hedge'."
+            )
         return self._series(self._forecasts.hedge_ratio, "hedge_ratio")
 
     def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
         """A covariance model's forecast of two assets' correlation."""
         if not isinstance(self.model, CovarianceModel):
-            raise InputError(f"{self.model.label} has no correlations. Roll a covariance model such as Dcc.")
+            raise InputError(
+                f"{self.model.label} has no correlations. Roll a covariance model such as Dcc."
+            )
         i, j = positions(list(self._request.returns.columns), first, second)
-        return self._series(correlation_paths(self.model, self._request, ((i, j),)).correlation[:, 0], "correlation")
+        return self._series(
+            correlation_paths(self.model, self._request, ((i, j),)).correlation[:, 0], "correlation"
+        )
 
     @property
     def dependence(self) -> pd.DataFrame:
-        """A copula's forecast Kendall's tau, lower and upper tail dependence, and a mixture's weights."""
+        """A copula's forecast Kendall's tau, lower and upper tail dependence, and a mixture's
+        weights.
+        """
         if self._forecasts.dependence is None:
-            raise InputError(f"{self.model.label} has no copula. For these figures, roll a CopulaGarch.")
+            raise InputError(
+                f"{self.model.label} has no copula. For these figures, roll a CopulaGarch."
+            )
         return self._forecasts.dependence.iloc[: len(self._days)].set_axis(self._days)
 
     def var(self, level: float = 0.99, side: str = "long") -> pd.Series:
@@ -100,7 +119,9 @@ class Run:
     def flags(self) -> pd.DataFrame:
         """A column per kind of warning that arose, true on the days that it concerns."""
         found = {text: days[: len(self._days)] for text, days in self._flags.items()}
-        return pd.DataFrame({text: days for text, days in found.items() if days.any()}, self._days, dtype=bool)
+        return pd.DataFrame(
+            {text: days for text, days in found.items() if days.any()}, self._days, dtype=bool
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -120,7 +141,9 @@ class Run:
             float(forecasts.mean[-1]),
             float(forecasts.volatility[-1]),
             None if forecasts.hedge_ratio is None else float(forecasts.hedge_ratio[-1]),
-            tuple(f"For the coming period, {text}." for text, days in self._flags.items() if days[-1]),
+            tuple(
+                f"For the coming period, {text}." for text, days in self._flags.items() if days[-1]
+            ),
         )
 
     def to_frame(self, levels: tuple[float, ...] = (0.99,)) -> pd.DataFrame:
@@ -155,11 +178,22 @@ class Run:
     @property
     def _refits(self) -> np.ndarray:
         schedule = self._request.schedule
-        return (schedule if len(self._forecasts.estimates) == len(schedule.refits) else schedule.daily()).refits
+        return (
+            schedule if len(self._forecasts.estimates) == len(schedule.refits) else schedule.daily()
+        ).refits
 
     @cached_property
     def _flags(self) -> dict[str, Flags]:
         failed = self._forecasts.estimates["status"].to_numpy() == "failed"
-        failed_days = np.repeat(failed, np.diff(self._refits, append=self._request.schedule.days + 1))
-        var, es = ([self._loss(0.99, side, shortfall) for side in ("long", "short")] for shortfall in (False, True))
-        return {FIT_FAILED: failed_days, **self._forecasts.flags, **implausible(self._request, var, es)}
+        failed_days = np.repeat(
+            failed, np.diff(self._refits, append=self._request.schedule.days + 1)
+        )
+        var, es = (
+            [self._loss(0.99, side, shortfall) for side in ("long", "short")]
+            for shortfall in (False, True)
+        )
+        return {
+            FIT_FAILED: failed_days,
+            **self._forecasts.flags,
+            **implausible(self._request, var, es),
+        }

@@ -15,16 +15,26 @@ def splitting_model(study: Study, name: str) -> str:
 
 def contributions(study: Study, name: str) -> pd.DataFrame:
     parts = study.run(name).next_day.contributions(study.settings.level, study.settings.side)
-    return pd.DataFrame({
-        "weight": 100 * parts["weight"], "var": parts["var"], "var_share": 100 * parts["var"] / parts["var"].sum(),
-        "var_money": parts["var"].map(study.money), "es": parts["es"], "es_money": parts["es"].map(study.money),
-        "var_per_point": (parts["marginal_var"] / 100).map(study.money),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "weight": 100 * parts["weight"],
+            "var": parts["var"],
+            "var_share": 100 * parts["var"] / parts["var"].sum(),
+            "var_money": parts["var"].map(study.money),
+            "es": parts["es"],
+            "es_money": parts["es"].map(study.money),
+            "var_per_point": (parts["marginal_var"] / 100).map(study.money),
+        }
+    )
 
 
 def contribution_sentence(table: pd.DataFrame) -> str:
     top, hedges = table["var"].idxmax(), table.index[table["var_share"] < -0.5]
-    offset = f" {', '.join(map(str, hedges[:5]))} offset{'s' * (len(hedges) == 1)} some of it." if len(hedges) else ""
+    offset = (
+        f" {', '.join(map(str, hedges[:5]))} offset{'s' * (len(hedges) == 1)} some of it."
+        if len(hedges)
+        else ""
+    )
     return (
         f"{top} accounts for {table['var_share'][top]:.0f}% of the VaR with a weight of "
         f"{table['weight'][top]:.3g}%.{offset}"
@@ -34,12 +44,14 @@ def contribution_sentence(table: pd.DataFrame) -> str:
 def reweighting_sentence(study: Study, name: str, asset: str, weight: float) -> str:
     weights = study.weights.copy()
     weights[asset] = weight / 100
-    before, after = (s.next_day([name]).iloc[0] for s in (study, study.changed(weights=tuple(weights))))
+    before, after = (
+        s.next_day([name]).iloc[0] for s in (study, study.changed(weights=tuple(weights)))
+    )
     return (
         f"With {asset} at {weight:g}% instead of {100 * study.weights[asset]:.3g}% and the rest "
-        "unchanged, VaR goes from "
-        f"{before['var']:.2f}% to {after['var']:.2f}% ({after['var_money'] - before['var_money']:+,.0f}) and ES from "
-        f"{before['es']:.2f}% to {after['es']:.2f}%."
+        f"unchanged, VaR goes from {before['var']:.2f}% to {after['var']:.2f}% "
+        f"({after['var_money'] - before['var_money']:+,.0f}) and ES from {before['es']:.2f}% to "
+        f"{after['es']:.2f}%."
     )
 
 
@@ -48,7 +60,8 @@ def stress(study: Study, name: str, asset: str, fall: float) -> tuple[pd.DataFra
     table["effect"] *= require_side(study.settings.side)
     table["profit"], total = table["effect"].map(study.money), table["effect"].sum()
     return table, (
-        f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}%, the position is expected to "
+        f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}%, the position is "
+        "expected to "
         f"{'lose' if total < 0 else 'gain'} {abs(total):.2f}%, or {abs(study.money(total)):,.0f}."
     )
 

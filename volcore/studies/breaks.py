@@ -10,16 +10,27 @@ from volcore.volatility.garch import Garch
 
 
 def caveat(model: Garch) -> str:
-    tails = " Under the normal distribution, heavy tails make it too small." * (model.dist == "normal")
+    tails = " Under the normal distribution, heavy tails make it too small." * (
+        model.dist == "normal"
+    )
     return f"This p-value holds only if the date was chosen for a reason outside the data.{tails}"
 
 
 def break_headline(test: BreakTest, series: pd.Series) -> str:
     when, earlier = day_text(test.date), series.index < test.date
-    spreads = f"Its standard deviation was {series[earlier].std():.3g}% before and {series[~earlier].std():.3g}% after."
+    spreads = (
+        f"Its standard deviation was {series[earlier].std():.3g}% before and "
+        f"{series[~earlier].std():.3g}% after."
+    )
     if test.p_value < SIGNIFICANCE:
-        return f"{series.name} behaves differently from {when} on ({p_phrase(test.p_value)}). {spreads}"
-    return f"There is no evidence that {series.name} changed on {when} ({p_phrase(test.p_value)}). {spreads}"
+        return (
+            f"{series.name} behaves differently from {when} on ({p_phrase(test.p_value)}). "
+            f"{spreads}"
+        )
+    return (
+        f"There is no evidence that {series.name} changed on {when} ({p_phrase(test.p_value)}). "
+        f"{spreads}"
+    )
 
 
 def scan_headline(scan: BreakScan) -> str:

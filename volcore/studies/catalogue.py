@@ -1,4 +1,7 @@
-"""The models by the names that flags and URLs use. Listing one here offers it on every page and command."""
+"""The models by the names that flags and URLs use.
+
+Listing one here offers it on every page and command.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,7 +29,9 @@ class Entry:
     correlates: bool = True
     fewest_assets: int = 2
     cost: Callable[[int], float] = lambda assets: 0.0
-    """Rough milliseconds on one core to refit all but the margins on 500 days, by the number of assets."""
+    """Rough milliseconds on one core to refit all but the margins on 500 days, by the number of
+    assets.
+    """
 
     @property
     def estimated(self) -> bool:
@@ -38,16 +43,26 @@ class Entry:
 
 
 def _dcc_cost(assets: int) -> float:
-    return 0.002 * assets**2 + (0.1 * assets if assets > COMPOSITE_ABOVE else 0.1 + 0.001 * assets**3)
+    return 0.002 * assets**2 + (
+        0.1 * assets if assets > COMPOSITE_ABOVE else 0.1 + 0.001 * assets**3
+    )
 
 
 def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
-    return Entry(label, about, lambda s: Dcc(s.margin, dynamics), EACH_ASSET, cost=lambda n: times * _dcc_cost(n))
+    return Entry(
+        label,
+        about,
+        lambda s: Dcc(s.margin, dynamics),
+        EACH_ASSET,
+        cost=lambda n: times * _dcc_cost(n),
+    )
 
 
 def _copula(family: str) -> Entry:
     def build(s: Settings) -> Model:
-        return CopulaGarch(s.margin, Copula(family, s.dynamic, memory=s.mixture_memory), empirical=s.empirical)
+        return CopulaGarch(
+            s.margin, Copula(family, s.dynamic, memory=s.mixture_memory), empirical=s.empirical
+        )
 
     cost = 6.0 if family == "mixture" else 3.0
     return Entry(
@@ -60,19 +75,31 @@ def _copula(family: str) -> Entry:
     )
 
 
-def _on_portfolio(label: str, about: str, build: Callable[[Settings], Model], margins: str = ONE_SERIES) -> Entry:
+def _on_portfolio(
+    label: str, about: str, build: Callable[[Settings], Model], margins: str = ONE_SERIES
+) -> Entry:
     return Entry(label, about, build, margins, correlates=False, fewest_assets=1)
 
 
 MODELS = {
     "sma": Entry("SMA", "the window's plain covariance, normal", lambda s: Sma(), fewest_assets=1),
-    "ewma": Entry("EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1),
-    "historical": _on_portfolio("Historical", "the window's own returns", lambda s: Historical(), ""),
-    "filtered": _on_portfolio("Filtered historical", "past shocks at today's volatility", lambda s: Filtered(s.margin)),
-    "filtered-pareto": _on_portfolio(
-        "Filtered, Pareto tails", "the same with fitted tails", lambda s: Filtered(s.margin, "pareto")
+    "ewma": Entry(
+        "EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1
     ),
-    "garch": _on_portfolio("GARCH", "the sidebar's variance model, on the portfolio's own return", lambda s: s.margin),
+    "historical": _on_portfolio(
+        "Historical", "the window's own returns", lambda s: Historical(), ""
+    ),
+    "filtered": _on_portfolio(
+        "Filtered historical", "past shocks at today's volatility", lambda s: Filtered(s.margin)
+    ),
+    "filtered-pareto": _on_portfolio(
+        "Filtered, Pareto tails",
+        "the same with fitted tails",
+        lambda s: Filtered(s.margin, "pareto"),
+    ),
+    "garch": _on_portfolio(
+        "GARCH", "the sidebar's variance model, on the portfolio's own return", lambda s: s.margin
+    ),
     "ccc": Entry(
         "CCC",
         "a GARCH per asset, constant correlations",
@@ -87,32 +114,59 @@ MODELS = {
         EACH_ASSET,
         cost=_dcc_cost,
     ),
-    "dcc-asymmetric": _dcc("Asymmetric DCC", "joint falls raise correlation more", "asymmetric", 1.5),
+    "dcc-asymmetric": _dcc(
+        "Asymmetric DCC", "joint falls raise correlation more", "asymmetric", 1.5
+    ),
     "dcc-generalized": _dcc("Generalised DCC", "each asset has its own speed", "generalized", 25),
     "tse-tsui": _dcc("Tse–Tsui", "follows the last few days' correlation", "tse-tsui", 1),
     "bekk-scalar": Entry(
-        "Scalar BEKK", "one recursion for all covariances, normal", lambda s: Bekk("scalar"), cost=lambda n: 0.4 * n**2
+        "Scalar BEKK",
+        "one recursion for all covariances, normal",
+        lambda s: Bekk("scalar"),
+        cost=lambda n: 0.4 * n**2,
     ),
     "bekk-diagonal": Entry(
-        "Diagonal BEKK", "the same with a speed per asset", lambda s: Bekk("diagonal"), cost=lambda n: n**2
+        "Diagonal BEKK",
+        "the same with a speed per asset",
+        lambda s: Bekk("diagonal"),
+        cost=lambda n: n**2,
     ),
-    "bekk-full": Entry("Full BEKK", "shocks spill between assets", lambda s: Bekk("full"), cost=lambda n: 0.8 * n**4),
+    "bekk-full": Entry(
+        "Full BEKK",
+        "shocks spill between assets",
+        lambda s: Bekk("full"),
+        cost=lambda n: 0.8 * n**4,
+    ),
     "vec-diagonal": Entry(
-        "Diagonal VEC", "each covariance has its own speed", lambda s: Vech("diagonal"), cost=lambda n: n**3
+        "Diagonal VEC",
+        "each covariance has its own speed",
+        lambda s: Vech("diagonal"),
+        cost=lambda n: n**3,
     ),
     "vec-full": Entry(
-        "Full VEC", "everything acts on everything; overfits easily", lambda s: Vech("full"), cost=lambda n: 0.1 * n**10
+        "Full VEC",
+        "everything acts on everything; overfits easily",
+        lambda s: Vech("full"),
+        cost=lambda n: 0.1 * n**10,
     ),
 } | {f"copula-{family}": _copula(family) for family in COPULAS}
 
 
 def models_for(assets: int) -> dict[str, Entry]:
-    return {name: entry for name, entry in MODELS.items() if entry.fewest_assets <= assets <= entry.most_assets}
+    return {
+        name: entry
+        for name, entry in MODELS.items()
+        if entry.fewest_assets <= assets <= entry.most_assets
+    }
 
 
 def usual_models(assets: int) -> list[str]:
     """Those compared unless the user says otherwise; the last is the one shown alone."""
-    return [name for name in ("historical", "sma", "ewma", "garch", "ccc", "dcc") if name in models_for(assets)]
+    return [
+        name
+        for name in ("historical", "sma", "ewma", "garch", "ccc", "dcc")
+        if name in models_for(assets)
+    ]
 
 
 def report_models(chosen: Sequence[str], assets: int) -> list[str]:

@@ -6,7 +6,12 @@ from typing import Any, NamedTuple
 from volcore.evaluation.scorecard import LOSSES, TESTS
 
 RESULT_WORDS = {"pass": "✓ Pass", "fail": "✗ Fail", "inconclusive": "? Too short"}
-STATUS_WORDS = {"converged": "Converged", "boundary": "Converged, on a limit", "failed": "✗ Failed", "fixed": "Given"}
+STATUS_WORDS = {
+    "converged": "Converged",
+    "boundary": "Converged, on a limit",
+    "failed": "✗ Failed",
+    "fixed": "Given",
+}
 P_VALUE = "p"
 
 
@@ -22,19 +27,34 @@ COLUMNS: dict[str, Column] = {
     "asset": Column("Asset"),
     "date": Column("Date"),
     "rank": Column("Rank", ".0f", "Among the models that pass, by the chosen loss."),
-    "result": Column("Result", RESULT_WORDS, "Pass means that neither Kupiec nor conditional coverage rejects at 5%."),
+    "result": Column(
+        "Result",
+        RESULT_WORDS,
+        "Pass means that neither Kupiec nor conditional coverage rejects at 5%.",
+    ),
     "breaches": Column("Breaches", ",.0f", "Days on which the loss exceeded VaR."),
-    "expected": Column("Expected", ",.1f", "The breaches that a correct VaR would have on average."),
+    "expected": Column(
+        "Expected", ",.1f", "The breaches that a correct VaR would have on average."
+    ),
     "zone": Column(
         "Zone, all days",
         {z: z.title() for z in ("green", "yellow", "red")},
         "Over all the days scored, not only the last 250.",
     ),
-    **{name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.") for name, t in TESTS.items()},
+    **{
+        name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.")
+        for name, t in TESTS.items()
+    },
     "conditional_coverage": Column(
-        "Coverage p", P_VALUE, "Conditional coverage: the number of breaches and their independence together."
+        "Coverage p",
+        P_VALUE,
+        "Conditional coverage: the number of breaches and their independence together.",
     ),
-    "rmse": Column(LOSSES["rmse"], ".3f", "Distance from the return to the VaR line. Lower ties up less capital."),
+    "rmse": Column(
+        LOSSES["rmse"],
+        ".3f",
+        "Distance from the return to the VaR line. Lower ties up less capital.",
+    ),
     "mean_excess": Column("Mean excess", ".3f", "The mean loss beyond VaR on breach days."),
     "quantile": Column(LOSSES["quantile"], ".5f", "Lowest on average for the true quantile."),
     "fz0": Column(LOSSES["fz0"], ".4f", "Scores VaR and ES together. Lower is better."),
@@ -45,11 +65,15 @@ COLUMNS: dict[str, Column] = {
     "parameter": Column("Parameter"),
     "estimate": Column("Estimate"),
     "std_error": Column("Standard error", "#.3g", "Missing for a parameter that sits on a limit."),
-    "t_ratio": Column("t-ratio", ".2f", "The estimate in standard errors. Beyond ±2 is unlikely to be luck."),
+    "t_ratio": Column(
+        "t-ratio", ".2f", "The estimate in standard errors. Beyond ±2 is unlikely to be luck."
+    ),
     "loglik": Column("Log-likelihood", ",.2f", "Higher fits better."),
     "aic": Column("AIC", ",.1f", "Fit with a charge for each parameter. Lower is better."),
     "bic": Column("BIC", ",.1f", "Like AIC with a higher charge. Lower is better."),
-    "status": Column("Status", STATUS_WORDS, "On a limit is a valid estimate at the edge of the allowed range."),
+    "status": Column(
+        "Status", STATUS_WORDS, "On a limit is a valid estimate at the edge of the allowed range."
+    ),
     "dist": Column("Distribution"),
     "shape": Column("Shape"),
     "next_volatility": Column("Next day's σ (%)", ".3f"),
@@ -58,17 +82,25 @@ COLUMNS: dict[str, Column] = {
     "lowest": Column("Lowest (%)", ".2f"),
     "highest": Column("Highest (%)", ".2f"),
     "skewness": Column("Skewness", ".2f", "Negative when large falls outnumber large rises."),
-    "kurtosis": Column("Kurtosis", ",.1f", "3 for a normal distribution; more means heavier tails."),
+    "kurtosis": Column(
+        "Kurtosis", ",.1f", "3 for a normal distribution; more means heavier tails."
+    ),
     "volatility": Column("Volatility (%)", "#.4g"),
     "parameter_count": Column("Parameters", ".0f"),
     "before": Column("Before"),
     "after": Column("After"),
     "mean_loss": Column("Mean loss", "#.5g", "Lower is better."),
-    "set_p": Column("Confidence set p", P_VALUE, "Below 0.10, the model is worse than the best beyond luck."),
-    "in_set": Column("Could be the best", {True: "✓ Yes", False: "✗ No"}, "In the 90% model confidence set."),
+    "set_p": Column(
+        "Confidence set p", P_VALUE, "Below 0.10, the model is worse than the best beyond luck."
+    ),
+    "in_set": Column(
+        "Could be the best", {True: "✓ Yes", False: "✗ No"}, "In the 90% model confidence set."
+    ),
     "weight": Column("Weight (%)", ".1f"),
     "var_share": Column("Share of VaR (%)", ".1f", "By Euler's rule, so the shares add up to 100."),
-    "var_per_point": Column("VaR per point of weight", "+,.0f", "What one more percentage point would add, in money."),
+    "var_per_point": Column(
+        "VaR per point of weight", "+,.0f", "What one more percentage point would add, in money."
+    ),
     "move": Column("Expected move (%)", "+.2f"),
     "effect": Column("Effect on the position (%)", "+.2f"),
     "profit": Column("In money", "+,.0f"),
@@ -76,7 +108,9 @@ COLUMNS: dict[str, Column] = {
     "answer": Column("Answer"),
     "note": Column("Note"),
     "pair": Column("Pair"),
-    "effectiveness": Column("Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."),
+    "effectiveness": Column(
+        "Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."
+    ),
     "mean_ratio": Column("Mean ratio", ".3f"),
     "turnover": Column("Mean daily change of ratio", ".3f", "More change means more trading."),
     "level": Column("Level", ".1%"),

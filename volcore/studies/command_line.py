@@ -19,9 +19,13 @@ def _flags(**values: Any) -> list[str]:
     return words
 
 
-def command(verb: str, market: Market, selection: Selection, settings: Settings | None, **own: Any) -> str:
+def command(
+    verb: str, market: Market, selection: Selection, settings: Settings | None, **own: Any
+) -> str:
     """Settings that differ from the defaults become flags, and so does each of `own`."""
-    words = {"sample": _flags(sample=market.origin), "yahoo": _flags(tickers=market.origin)}.get(market.kind)
+    words = {"sample": _flags(sample=market.origin), "yahoo": _flags(tickers=market.origin)}.get(
+        market.kind
+    )
     words = words or [*market.origin, *_flags(**asdict(market.read_with[0]))]
     words += _flags(
         assets=None if selection.assets == tuple(market.table) else selection.assets,
@@ -30,9 +34,13 @@ def command(verb: str, market: Market, selection: Selection, settings: Settings 
         sampling=None if selection.sampling == "daily" else selection.sampling,
         fill=selection.fill,
     )
-    words += [f"--skip={day}" for day in selection.skipped] + [f"--split={split_text(s)}" for s in selection.splits]
+    words += [f"--skip={day}" for day in selection.skipped] + [
+        f"--split={split_text(s)}" for s in selection.splits
+    ]
     changed = {
-        name: value for name, value in asdict(settings or Settings()).items() if value != getattr(Settings(), name)
+        name: value
+        for name, value in asdict(settings or Settings()).items()
+        if value != getattr(Settings(), name)
     }
     if changed.get("weights") == "hedge":  # its defaults differ, so these are always spelled out
         changed |= {
@@ -40,4 +48,6 @@ def command(verb: str, market: Market, selection: Selection, settings: Settings 
             "variance": changed.get("variance", "garch"),
             "mean": changed.get("mean", "constant"),
         }
-    return shlex.join(["volcore", verb, *words, *_flags(**changed | {"static": "dynamic" in changed} | own)])
+    return shlex.join(
+        ["volcore", verb, *words, *_flags(**changed | {"static": "dynamic" in changed} | own)]
+    )

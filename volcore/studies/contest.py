@@ -15,7 +15,10 @@ from volcore.studies.settings import Settings
 from volcore.volatility.garch import Garch
 from volcore.volatility.variances import VARIANCES
 
-CONTENDERS = {name: kind().label for name, kind in VARIANCES.items()} | {"ewma": "EWMA", "sma": "SMA"}
+CONTENDERS = {name: kind().label for name, kind in VARIANCES.items()} | {
+    "ewma": "EWMA",
+    "sma": "SMA",
+}
 USUAL_CONTENDERS, USUAL_DISTS = ("garch", "gjr", "ewma"), ("normal", "ged", "ht")
 
 
@@ -42,14 +45,18 @@ def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -
 
 def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
     table = contest.table(outliers)
-    return table.set_axis([f"{VOLATILITY_LOSSES[loss]} day {h}" for loss, h in table.columns], axis=1)
+    return table.set_axis(
+        [f"{VOLATILITY_LOSSES[loss]} day {h}" for loss, h in table.columns], axis=1
+    )
 
 
 def standings(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:
     return standings_by_loss(contest.losses(loss, horizon, outliers), horizon)
 
 
-def cumulative_gaps(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:
+def cumulative_gaps(
+    contest: Contest, loss: str, horizon: int, outliers: float | None
+) -> pd.DataFrame:
     """Each model's running total of loss above the winner's."""
     daily = contest.losses(loss, horizon, outliers)
     return daily.sub(daily[daily.mean().idxmin()], axis=0).cumsum()
@@ -58,5 +65,8 @@ def cumulative_gaps(contest: Contest, loss: str, horizon: int, outliers: float |
 def seconds(models: Mapping[str, Model], window: int, days: int) -> float:
     """The rough cost on one core."""
     fitted = [model for model in models.values() if isinstance(model, Garch)]
-    each = [Settings(window, m.dist, variance=m.variance, order=m.order, horizon=max(HORIZONS)) for m in fitted]
+    each = [
+        Settings(window, m.dist, variance=m.variance, order=m.order, horizon=max(HORIZONS))
+        for m in fitted
+    ]
     return sum(effort.seconds("garch", settings, window + days, 1, 1) for settings in each)

@@ -34,7 +34,9 @@ def pair_name(pair: Pair) -> str:
 def _covariance_model(study: Study, name: str) -> CovarianceModel:
     model = study.model(name)
     if not isinstance(model, CovarianceModel):
-        raise InputError(f"{model.label} has no correlations. Choose a covariance model such as DCC.")
+        raise InputError(
+            f"{model.label} has no correlations. Choose a covariance model such as DCC."
+        )
     return model
 
 
@@ -66,37 +68,51 @@ class Correlations:
         """A column per model."""
         first, second = sorted(map(self.study.assets.index, pair))
         column = self.pairs.index((first, second))
-        return pd.DataFrame({name: path.correlation[:-1, column] for name, path in self.paths.items()}, self.days)
+        return pd.DataFrame(
+            {name: path.correlation[:-1, column] for name, path in self.paths.items()}, self.days
+        )
 
     def matrix(self, name: str, day: pd.Timestamp) -> pd.DataFrame:
-        """The forecast for the last trading day up to `day`; the frame's index is named after that day."""
+        """The forecast for the last trading day up to `day`; the frame's index is named after that
+        day.
+        """
         row = max(int(self.days.searchsorted(day, side="right")) - 1, 0)
         values = correlation_on(_covariance_model(self.study, name), self.study.request(name), row)
-        return pd.DataFrame(values, pd.Index(self.study.assets, name=self.days[row]), self.study.assets)
+        return pd.DataFrame(
+            values, pd.Index(self.study.assets, name=self.days[row]), self.study.assets
+        )
 
     def headline(self, name: str, pair: Pair) -> str:
         path = self.of_pair(pair)[name]
         return (
-            f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is {path.iloc[-1]:z.2f} on "
-            f"the last day. It has averaged {path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}."
+            f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is "
+            f"{path.iloc[-1]:z.2f} on the last day. It has averaged {path.mean():z.2f} and ranged "
+            f"from {path.min():z.2f} to {path.max():z.2f}."
         )
 
     def pair_statistics(self) -> pd.DataFrame:
-        """Each pair's mean and standard deviation over time, by model; the most correlated first."""
+        """Each pair's mean and standard deviation over time, by model; the most correlated
+        first.
+        """
         assets, (rows, columns) = self.study.assets, np.triu_indices(len(self.study.assets), 1)
         table = {
             f"{MODELS[name].label} {word}": values[rows, columns]
             for name, path in self.paths.items()
             for word, values in (("mean", path.pair_mean), ("standard deviation", path.pair_spread))
         }
-        index = pd.Index([pair_name((assets[i], assets[j])) for i, j in zip(rows, columns, strict=True)], name="pair")
+        index = pd.Index(
+            [pair_name((assets[i], assets[j])) for i, j in zip(rows, columns, strict=True)],
+            name="pair",
+        )
         return pd.DataFrame(table, index).sort_values(list(table)[-2], ascending=False)
 
     def sigmas(self, name: str) -> pd.DataFrame:
         return pd.DataFrame(self.paths[name].sigmas[:-1], self.days, self.study.assets)
 
     def diversification(self) -> tuple[pd.DataFrame, pd.Series]:
-        """The portfolio's volatility by model, and what the last model gives it if all assets moved as one."""
+        """The portfolio's volatility by model, and what the last model gives it if all assets moved
+        as one.
+        """
         runs = self.study.runs(list(self.paths))
         undiversified = self.sigmas(list(runs)[-1]) @ self.study.weights.abs()
         return pd.DataFrame({name: run.volatility for name, run in runs.items()}), undiversified
@@ -121,24 +137,34 @@ def constancy_sentence(study: Study, lags: int) -> str:
     finding = (
         "Correlations change over time"
         if test.p_value < SIGNIFICANCE
-        else f"The last {lags} days' shocks do not foretell correlations, though a slow drift could escape this test"
+        else (
+            f"The last {lags} days' shocks do not foretell correlations, though a slow drift could "
+            "escape this test"
+        )
     )
     return (
-        f"{finding}: over all {len(study.assets)} assets, the Engle–Sheppard statistic is {test.statistic:,.1f} on "
-        f"{test.df} degrees of freedom ({p_phrase(test.p_value)})."
+        f"{finding}: over all {len(study.assets)} assets, the Engle–Sheppard statistic is "
+        f"{test.statistic:,.1f} on {test.df} degrees of freedom ({p_phrase(test.p_value)})."
     )
 
 
 def fittable(study: Study) -> list[str]:
     """The covariance models that have a likelihood, and take this many assets."""
-    return [name for name in models_for(len(study.assets)) if isinstance(study.model(name), Ccc | Dcc | Bekk | Vech)]
+    return [
+        name
+        for name in models_for(len(study.assets))
+        if isinstance(study.model(name), Ccc | Dcc | Bekk | Vech)
+    ]
 
 
 def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
     """The estimates, and what their standard errors are."""
     kind = "by the jackknife" if hasattr(fit, "copula") else "robust"
     errors, two_stage = fit.std_errors(), hasattr(fit, "margins")
-    note = f"Standard errors are {kind}" + ", and allow for the margins being estimated too" * two_stage
+    note = (
+        f"Standard errors are {kind}"
+        + ", and allow for the margins being estimated too" * two_stage
+    )
     if errors.isna().all() and not two_stage:
         errors = fit.std_errors("opg")
         note = "The likelihood has no usable curvature here, so errors are by the outer product"

@@ -14,13 +14,19 @@ from volcore.studies.market import Market, Selection
 
 def findings(market: Market, selection: Selection) -> list[quality.Finding]:
     table, are_prices = market.picked(selection), not market.holds_returns
-    found = RESULTS.get(("quality", digest(table), are_prices), lambda: quality.inspect(table, are_prices))
+    found = RESULTS.get(
+        ("quality", digest(table), are_prices), lambda: quality.inspect(table, are_prices)
+    )
     return [finding for finding in found if not (selection.fill and finding.kind == "Calendars")]
 
 
 def data_headline(returns: pd.DataFrame, found: list[quality.Finding], sampling: str) -> str:
     serious, assets = sum(finding.serious for finding in found), returns.shape[1]
-    state = f"{serious} finding{'s' * (serious > 1)} could distort the results" if serious else "nothing looks corrupt"
+    state = (
+        f"{serious} finding{'s' * (serious > 1)} could distort the results"
+        if serious
+        else "nothing looks corrupt"
+    )
     return (
         f"{assets} asset{'s' * (assets > 1)} with {len(returns):,} {sampling} returns, from "
         f"{day_text(returns.index[0])} to {day_text(returns.index[-1])}; {state}."
@@ -33,7 +39,9 @@ def rebased(table: pd.DataFrame, holds_returns: bool) -> pd.DataFrame:
 
 
 def series_tests(returns: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Tests of the returns' shape and memory, and of unit roots in them and in the log prices they add up to."""
+    """Tests of the returns' shape and memory, and of unit roots in them and in the log prices they
+    add up to.
+    """
     series = checked_series(returns)
 
     def compute() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -45,6 +53,10 @@ def series_tests(returns: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def tests_headline(name: str, tests: pd.DataFrame) -> str:
     tails, clusters = (tests["p_value"].iloc[row] < SIGNIFICANCE for row in (0, -1))
-    model = "clusters, which calls for a GARCH model" if clusters else "shows no clustering, so GARCH may add little"
+    model = (
+        "clusters, which calls for a GARCH model"
+        if clusters
+        else "shows no clustering, so GARCH may add little"
+    )
     shape = "are not normal, so try a heavy-tailed distribution" if tails else "could be normal"
     return f"The volatility of {name} {model}. Its returns {shape}."

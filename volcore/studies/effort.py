@@ -1,4 +1,5 @@
-"""Roughly how long a backtest takes, so that a page can pick a refit interval or turn a job down before starting it.
+"""Roughly how long a backtest takes, so that a page can pick a refit interval or turn a job down
+before starting it.
 
 The figures are fixed, not timed, so that a link gives the same result on any machine.
 """
@@ -12,17 +13,31 @@ INTERVALS = (1, 5, 10, 20, 60, 120, 250)
 INTERACTIVE_SECONDS, PAGE_SECONDS = 15, 150
 """On one core: what an automatic interval aims at, and the most that a page takes on."""
 MARGIN_MILLISECONDS, COLD_START = 0.07, 4
-SLOW_VARIANCES = {"egarch": 8, "aparch": 40, "gjr": 2, "ngarch": 2, "agarch": 2, "vgarch": 2, "seasonal": 2}
+SLOW_VARIANCES = {
+    "egarch": 8,
+    "aparch": 40,
+    "gjr": 2,
+    "ngarch": 2,
+    "agarch": 2,
+    "vgarch": 2,
+    "seasonal": 2,
+}
 SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2}
 
 
-def seconds(name: str, settings: Settings, days: int, assets: int, refit_every: int, stale: float = 0.0) -> float:
-    """`stale` is the share of returns that are zero, each of which puts a corner in some likelihoods."""
+def seconds(
+    name: str, settings: Settings, days: int, assets: int, refit_every: int, stale: float = 0.0
+) -> float:
+    """`stale` is the share of returns that are zero, each of which puts a corner in some
+    likelihoods.
+    """
     entry, forecasts = MODELS[name], max(days - settings.window, 1)
     length = (settings.window + forecasts / 2 * settings.expanding) / 500
     margins = {ONE_SERIES: 1, EACH_ASSET: assets}.get(entry.margins, 0)
     slowness = (
-        SLOW_VARIANCES.get(settings.variance, 1) * SLOW_DISTS.get(settings.dist, 1) * max(sum(settings.order) - 1, 1)
+        SLOW_VARIANCES.get(settings.variance, 1)
+        * SLOW_DISTS.get(settings.dist, 1)
+        * max(sum(settings.order) - 1, 1)
     )
     corners = 1 + 200 * stale * settings.margin._parts.variance.kinked
     refit = MARGIN_MILLISECONDS * margins * slowness * corners + entry.cost(assets)
@@ -36,7 +51,9 @@ def seconds(name: str, settings: Settings, days: int, assets: int, refit_every: 
     return forecasts * (refit * length / refit_every + daily) / 1000
 
 
-def interactive_interval(name: str, settings: Settings, days: int, assets: int, stale: float) -> int:
+def interactive_interval(
+    name: str, settings: Settings, days: int, assets: int, stale: float
+) -> int:
     floor = seconds(name, settings, days, assets, 10**9)
     quick = (
         every
@@ -47,8 +64,13 @@ def interactive_interval(name: str, settings: Settings, days: int, assets: int, 
 
 
 def joint_fit_seconds(settings: Settings, days: int, assets: int) -> float:
-    """Ranking the covariance models, and two-stage standard errors, which rerun the second stage for every margin."""
-    return days * assets**2 * (2e-7 if settings.dist in ("normal", "t") else 2e-6) + days * assets * 2e-5
+    """Ranking the covariance models, and two-stage standard errors, which rerun the second stage
+    for every margin.
+    """
+    return (
+        days * assets**2 * (2e-7 if settings.dist in ("normal", "t") else 2e-6)
+        + days * assets * 2e-5
+    )
 
 
 def scan_seconds(settings: Settings, days: int) -> float:

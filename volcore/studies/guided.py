@@ -1,4 +1,6 @@
-"""Five guided studies: a question, the choices that set it up, and a conclusion computed from the result."""
+"""Five guided studies: a question, the choices that set it up, and a conclusion computed from the
+result.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,7 +46,10 @@ class Guide:
 
 def _first_named(study: Study, prefix: str) -> str:
     if not (found := [asset for asset in study.assets if asset.startswith(prefix)]):
-        raise InputError(f"This study needs {prefix} among the assets. Run the study again to restore its choices.")
+        raise InputError(
+            f"This study needs {prefix} among the assets. "
+            "Run the study again to restore its choices."
+        )
     return found[0]
 
 
@@ -53,7 +58,10 @@ def _portfolio_var(study: Study) -> Outcome:
     ranking, dcc = study.ranking(names), study.label("dcc")
     wins = ranking["result"][dcc] == "pass" and ranking["rank"][dcc] == 1
     lines = pd.DataFrame(
-        {name: run.var(study.settings.level, study.settings.side) for name, run in study.runs(names).items()}
+        {
+            name: run.var(study.settings.level, study.settings.side)
+            for name, run in study.runs(names).items()
+        }
     )
     table = ranking[["result", "breaches", "expected", "conditional_coverage", "rmse", "quantile"]]
     return Outcome(
@@ -69,12 +77,22 @@ def _portfolio_var(study: Study) -> Outcome:
 def _heavy_tails(study: Study) -> Outcome:
     series = study.returns["WTI" if "WTI" in study.assets else study.assets[0]]
     found = contest(
-        contenders(["garch"], ["normal", "t", "ged", "ht"], study.settings), series, *usual_spans(len(series))
+        contenders(["garch"], ["normal", "t", "ged", "ht"], study.settings),
+        series,
+        *usual_spans(len(series)),
     )
-    conclusion = f"For {series.name}, {found.verdict('mse')} By the other fair loss, {found.verdict('qlike')}"
+    conclusion = (
+        f"For {series.name}, {found.verdict('mse')} By the other fair loss, "
+        f"{found.verdict('qlike')}"
+    )
     table = loss_table(found, None).filter(regex="day 1$")
     return Outcome(
-        conclusion, cumulative_gaps(found, "mse", 1, None), "Total MSE above the winner's", table, ".3f", found.warnings
+        conclusion,
+        cumulative_gaps(found, "mse", 1, None),
+        "Total MSE above the winner's",
+        table,
+        ".3f",
+        found.warnings,
     )
 
 
@@ -84,12 +102,17 @@ def _franc(study: Study) -> Outcome:
     before, after = series[series.index < test.date].std(), series[series.index > test.date].std()
     level = "rose" if after > 1.1 * before else "fell" if after < 0.9 * before else "barely changed"
     aside = (
-        f" That includes a move of {series[test.date]:.1f}% on the day itself; without it the figure is {after:.3g}%, "
-        f"so the usual level {level}."
+        f" That includes a move of {series[test.date]:.1f}% on the day itself; without it the "
+        f"figure is {after:.3g}%, so the usual level {level}."
     )
-    lines = test.volatility[["with", "without"]].set_axis(["With the break", "Without a break"], axis=1)
+    lines = test.volatility[["with", "without"]].set_axis(
+        ["With the break", "Without a break"], axis=1
+    )
     return Outcome(
-        breaks.break_headline(test, series) + aside, lines, "Volatility σ (%)", breaks.shifts_table(test, model)
+        breaks.break_headline(test, series) + aside,
+        lines,
+        "Volatility σ (%)",
+        breaks.shifts_table(test, model),
     )
 
 
@@ -100,31 +123,47 @@ def _renminbi(study: Study) -> Outcome:
     lines = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
     early, late = lines.iloc[: len(lines) // 3].mean(), lines.iloc[-(len(lines) // 3) :].mean()
     conclusion = (
-        f"Over the last third of the days, {late.idxmax()} moved most with {anchor} (a mean correlation of "
-        f"{late.max():.2f}) and {late.idxmin()} least ({late.min():z.2f}). "
-        f"The mean over all was {late.mean():.2f}, against {early.mean():.2f} in the first third."
+        f"Over the last third of the days, {late.idxmax()} moved most with {anchor} (a mean "
+        f"correlation of {late.max():.2f}) and {late.idxmin()} least ({late.min():z.2f}). The mean "
+        f"over all was {late.mean():.2f}, against {early.mean():.2f} in the first third."
     )
     table = pd.DataFrame({"First third": early, "Last third": late}).rename_axis("asset")
-    return Outcome(conclusion, lines, f"Correlation with {anchor}", table, ".2f", tuple(study.warnings(["dcc"])))
+    return Outcome(
+        conclusion,
+        lines,
+        f"Correlation with {anchor}",
+        table,
+        ".2f",
+        tuple(study.warnings(["dcc"])),
+    )
 
 
 def _hedge(study: Study) -> Outcome:
     if len(study.assets) != 2:
         raise InputError(
-            "This study needs two assets, the position and then its hedge. Run the study again to restore them."
+            "This study needs two assets, the position and then its hedge. "
+            "Run the study again to restore them."
         )
     pair, copulas, others = hedging.hedge_study(study, True), HEDGE_COPULAS, HEDGE_RIVALS
     ranking = pair.ranking(copulas + others)
-    passed = [sum(pair.card(name).result == "pass" for name in group) for group in (copulas, others)]
+    passed = [
+        sum(pair.card(name).result == "pass" for name in group) for group in (copulas, others)
+    ]
     best = f" Of those, {ranking.index[0]} has the lowest quantile loss." * (sum(passed) > 1)
     conclusion = (
-        f"{passed[0]} of {len(copulas)} copulas and {passed[1]} of {len(others)} correlation models pass.{best}"
+        f"{passed[0]} of {len(copulas)} copulas and {passed[1]} of {len(others)} correlation "
+        f"models pass.{best}"
     )
     lines = pd.DataFrame(
-        {name: run.var(pair.settings.level, pair.settings.side) for name, run in pair.runs(copulas + others).items()}
+        {
+            name: run.var(pair.settings.level, pair.settings.side)
+            for name, run in pair.runs(copulas + others).items()
+        }
     )
     table = ranking[["result", "breaches", "expected", "rmse", "quantile"]]
-    return Outcome(conclusion, lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others)))
+    return Outcome(
+        conclusion, lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others))
+    )
 
 
 GUIDES = {

@@ -15,19 +15,22 @@ COPULA_MODELS = [f"copula-{family}" for family in COPULAS]
 HEDGE_MODELS = [*COPULA_MODELS, "ccc", "dcc", "tse-tsui"]
 USUAL_HEDGE_MODEL = "copula-t"
 DYNAMICS_NOTE = (
-    "The copula's parameter is ω + β × yesterday's + γ × yesterday's gap between the PITs. A correlation is then "
+    "The copula's parameter is ω + β × yesterday's + γ × yesterday's gap between the PITs. "
+    "A correlation is then "
     "squeezed into −1 to 1, so its β can exceed 1. A negative γ means that a gap weakens the link."
 )
 COMPARISON_NOTE = (
-    "Each model is scored on its own hedged portfolio, so a lower loss may come from a better hedge as "
-    "well as a better VaR."
+    "Each model is scored on its own hedged portfolio, so a lower loss may come from a better "
+    "hedge as well as a better VaR."
 )
 
 
 def hedge_study(pair: Study, usual_margin: bool) -> Study:
     hedged, margin = pair.changed(weights="hedge"), USUAL_MARGIN
     return (
-        hedged.changed(variance=margin.variance, dist=margin.dist, mean=margin.mean, order=margin.order)
+        hedged.changed(
+            variance=margin.variance, dist=margin.dist, mean=margin.mean, order=margin.order
+        )
         if usual_margin
         else hedged
     )
@@ -39,18 +42,25 @@ def _period_returns(study: Study, days: pd.Index) -> pd.DataFrame:
 
 def ratios(study: Study, names: Sequence[str]) -> pd.DataFrame:
     """A column per model, then the window's regression slope."""
-    return pd.DataFrame({name: run.hedge_ratio for name, run in study.runs([*names, "sma"]).items()})
+    return pd.DataFrame(
+        {name: run.hedge_ratio for name, run in study.runs([*names, "sma"]).items()}
+    )
 
 
 def effectiveness(study: Study, names: Sequence[str]) -> pd.DataFrame:
-    table = ratios(study, names).rename(columns=lambda name: "Regression" if name == "sma" else study.label(name))
+    table = ratios(study, names).rename(
+        columns=lambda name: "Regression" if name == "sma" else study.label(name)
+    )
     table["One for one"] = 1.0
     position, hedge = _period_returns(study, table.index).to_numpy().T
     hedged = table.mul(-hedge, axis=0).add(position, axis=0)
-    columns = {"effectiveness": 100 * (1 - hedged.var() / position.var(ddof=1)), "std": hedged.std()}
-    return pd.DataFrame(columns | {"mean_ratio": table.mean(), "turnover": table.diff().abs().mean()}).rename_axis(
-        "model"
-    )
+    columns = {
+        "effectiveness": 100 * (1 - hedged.var() / position.var(ddof=1)),
+        "std": hedged.std(),
+    }
+    return pd.DataFrame(
+        columns | {"mean_ratio": table.mean(), "turnover": table.diff().abs().mean()}
+    ).rename_axis("model")
 
 
 def headline(study: Study, name: str) -> str:
@@ -60,31 +70,44 @@ def headline(study: Study, name: str) -> str:
     removed = effectiveness(study, [name])["effectiveness"]
     own, regression, plain = removed.iloc[0], removed["Regression"], removed["One for one"]
     rival = "a plain regression" if regression > plain else "one for one"
-    beaten = f", less than {rival} ({max(regression, plain):.1f}%)" if max(regression, plain) > own + 0.05 else ""
+    beaten = (
+        f", less than {rival} ({max(regression, plain):.1f}%)"
+        if max(regression, plain) > own + 0.05
+        else ""
+    )
     return (
-        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by value. "
-        f"Such a hedge has removed {own:.1f}% of the variance{beaten}. "
-        f"The {percent(s.level)} VaR that is left is {var:.2f}%, or {study.money(var):,.0f}."
+        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by "
+        f"value. Such a hedge has removed {own:.1f}% of the variance{beaten}. The "
+        f"{percent(s.level)} VaR that is left is {var:.2f}%, or {study.money(var):,.0f}."
     )
 
 
 def copula_fits(study: Study) -> pd.DataFrame:
     """Every family, time-varying and static, on the same margins."""
     margin, memory = study.settings.margin, study.settings.mixture_memory
-    copulas = [Copula(name, dynamic, memory=memory) for name in COPULAS for dynamic in (True, False)]
+    copulas = [
+        Copula(name, dynamic, memory=memory) for name in COPULAS for dynamic in (True, False)
+    ]
     models = [CopulaGarch(margin, copula) for copula in copulas]
-    return compare_fits(models, study.returns).rename(index={model.label: model.copula.label for model in models})
+    return compare_fits(models, study.returns).rename(
+        index={model.label: model.copula.label for model in models}
+    )
 
 
 def uniformity_sentence(tests: pd.DataFrame) -> str:
     if uneven := list(tests.index[tests["p_value"] < SIGNIFICANCE]):
-        return f"The Kolmogorov–Smirnov test rejects uniform PITs for {' and '.join(uneven)}. Try skewed t margins."
+        return (
+            f"The Kolmogorov–Smirnov test rejects uniform PITs for {' and '.join(uneven)}. "
+            "Try skewed t margins."
+        )
     return "Both margins' PITs look uniform by the Kolmogorov–Smirnov test, as a copula needs."
 
 
 def intervals(study: Study, names: Sequence[str]) -> pd.DataFrame:
     tables = each_portion(names, study.interval, study.label)
-    table = pd.concat(dict(zip((study.label(name) for name in names), tables, strict=True)), names=["model"])
+    table = pd.concat(
+        dict(zip((study.label(name) for name in names), tables, strict=True)), names=["model"]
+    )
     return table.assign(width=100 * table["width"])
 
 
@@ -95,6 +118,7 @@ def certainty_sentence(table: pd.DataFrame) -> str:
     means = var["width"].groupby("level").mean()
     widths = " and ".join(f"{width:.0f}% at the {percent(at)} level" for at, width in means.items())
     return (
-        f"Under {model}, the {percent(level)} VaR of {row['estimate']:.2f}% could be {row['low']:.2f}% to "
-        f"{row['high']:.2f}%. As a share of the VaR, the width {'averages' if others else 'is'} {widths}."
+        f"Under {model}, the {percent(level)} VaR of {row['estimate']:.2f}% could be "
+        f"{row['low']:.2f}% to {row['high']:.2f}%. As a share of the VaR, the width "
+        f"{'averages' if others else 'is'} {widths}."
     )

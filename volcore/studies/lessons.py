@@ -30,12 +30,16 @@ def tail_figures(name: str, shape: tuple[float, ...], level: float) -> pd.DataFr
             1 / 250 / np.maximum(z.cdf(floats([-5.0])), 1e-15),
         )
         rows[DISTRIBUTIONS[dist].label] = [float(np.squeeze(value)) for value in figures]
-    return pd.DataFrame(rows, ["VaR (σ)", "ES (σ)", "Years between falls of 5σ"]).T.rename_axis("dist")
+    return pd.DataFrame(rows, ["VaR (σ)", "ES (σ)", "Years between falls of 5σ"]).T.rename_axis(
+        "dist"
+    )
 
 
 @dataclass(frozen=True)
 class World:
-    """Two assets with unit long-run variance, GJR volatility and DCC correlation around one half."""
+    """Two assets with unit long-run variance, GJR volatility and DCC correlation around one
+    half.
+    """
 
     alpha: float
     beta: float
@@ -47,11 +51,13 @@ class World:
     def __post_init__(self) -> None:
         if self.persistence > 0.9951:
             raise InputError(
-                f"α + γ/2 + β is {self.persistence:.3f}; at 1, volatility would never settle. Lower one of them."
+                f"α + γ/2 + β is {self.persistence:.3f}; at 1, volatility would never settle. "
+                "Lower one of them."
             )
         if self.a + self.b > 0.9951:
             raise InputError(
-                f"a + b is {self.a + self.b:.3f}; at 1, correlation would never settle. Lower one of them."
+                f"a + b is {self.a + self.b:.3f}; at 1, correlation would never settle. "
+                "Lower one of them."
             )
 
     @property
@@ -60,11 +66,16 @@ class World:
 
     @property
     def truth(self) -> pd.Series:
-        return pd.Series({"α": self.alpha, "β": self.beta, "γ": self.gamma, "a": self.a, "b": self.b})
+        return pd.Series(
+            {"α": self.alpha, "β": self.beta, "γ": self.gamma, "a": self.a, "b": self.b}
+        )
 
     def simulate(self) -> pd.DataFrame:
         """Columns first and second (the returns), volatility (the first's) and correlation."""
-        shocks, target = np.random.default_rng(self.seed).normal(size=(SAMPLE_SIZES[-1], 2)), floats([1, 1, 0.5])
+        shocks, target = (
+            np.random.default_rng(self.seed).normal(size=(SAMPLE_SIZES[-1], 2)),
+            floats([1, 1, 0.5]),
+        )
         q, correlations = target, []
         for z in shocks:
             correlations.append(rho := q[2] / math.sqrt(q[0] * q[1]))
@@ -73,7 +84,12 @@ class World:
         params = floats([1 - self.persistence, self.alpha, self.beta, self.gamma])
         returns, sigmas = SIMULATED_MARGIN._parts.simulate(params, shocks.T, 1.0, shocks.T)
         return pd.DataFrame(
-            {"first": returns[0], "second": returns[1], "volatility": sigmas[0], "correlation": correlations}
+            {
+                "first": returns[0],
+                "second": returns[1],
+                "volatility": sigmas[0],
+                "correlation": correlations,
+            }
         )
 
     def estimates(self) -> pd.DataFrame:
@@ -82,7 +98,9 @@ class World:
         for size in SAMPLE_SIZES:
             fit = Dcc(SIMULATED_MARGIN).fit(returns.iloc[:size])
             rows[size] = (
-                [*fit.margins["first"].params.iloc[1:], *fit.params] if fit.status != "failed" else [np.nan] * 5
+                [*fit.margins["first"].params.iloc[1:], *fit.params]
+                if fit.status != "failed"
+                else [np.nan] * 5
             )
         return pd.DataFrame(rows, self.truth.index).T
 
@@ -90,11 +108,14 @@ class World:
 def kupiec_accepts(days: int, level: float) -> np.ndarray:
     """The numbers of breaches that pass."""
     counts = np.arange(days + 1)
-    return counts[kupiec_statistic(counts, days, 1 - level) <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)]
+    return counts[
+        kupiec_statistic(counts, days, 1 - level) <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)
+    ]
 
 
 def pass_chance(days: int, level: float, true_rates: np.ndarray) -> np.ndarray:
     accepted = kupiec_accepts(days, level)
     return floats(
-        scipy.stats.binom.cdf(accepted[-1], days, true_rates) - scipy.stats.binom.cdf(accepted[0] - 1, days, true_rates)
+        scipy.stats.binom.cdf(accepted[-1], days, true_rates)
+        - scipy.stats.binom.cdf(accepted[0] - 1, days, true_rates)
     )

@@ -14,7 +14,9 @@ from volcore.data.quality import Split
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 from volcore.data.samples import SAMPLES, load_sample
 
-CURRENCY_NOTE = "Assets quoted in different currencies are not converted: each return is in its own currency."
+CURRENCY_NOTE = (
+    "Assets quoted in different currencies are not converted: each return is in its own currency."
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,14 @@ class Market:
     def of_download(cls, download: yahoo.Download) -> "Market":
         if download.prices.empty:
             raise InputError(" ".join(download.messages))
-        return cls(download.prices, "Yahoo Finance", yahoo.NOTE, False, "yahoo", tuple(download.prices.columns))
+        return cls(
+            download.prices,
+            "Yahoo Finance",
+            yahoo.NOTE,
+            False,
+            "yahoo",
+            tuple(download.prices.columns),
+        )
 
     @property
     def currency_note(self) -> str:
@@ -94,7 +103,10 @@ class Market:
 
     @property
     def opening(self) -> date:
-        """Where the dashboard starts. A sample opens on its last ten years, which keeps the window slider quick."""
+        """Where the dashboard starts.
+
+        A sample opens on its last ten years, which keeps the window slider quick.
+        """
         first, last = self.table.index[[0, -1]].date
         return max(first, date(last.year - 9, 1, 1)) if self.kind == "sample" else first
 
@@ -103,20 +115,31 @@ class Market:
         if not selection.assets:
             raise InputError("No asset is chosen. Choose at least one.")
         if unknown := [name for name in selection.assets if name not in self.table.columns]:
-            raise InputError(f"There is no asset named {unknown[0]}. Choose from: {some(self.table.columns, 30)}.")
+            raise InputError(
+                f"There is no asset named {unknown[0]}. Choose from: "
+                f"{some(self.table.columns, 30)}."
+            )
         start, end = (day and pd.Timestamp(day) for day in (selection.start, selection.end))
         if start and end and start >= end:
-            raise InputError(f"The first date, {selection.start}, is not before the last, {selection.end}. Swap them.")
+            raise InputError(
+                f"The first date, {selection.start}, is not before the last, {selection.end}. "
+                "Swap them."
+            )
         table = self.table.loc[start:end, list(dict.fromkeys(selection.assets))].dropna(how="all")
         for asset, day, ratio in selection.splits:
             if asset not in table or self.holds_returns:
-                raise InputError(f"A split needs the prices of {asset}, which are not among the chosen data.")
+                raise InputError(
+                    f"A split needs the prices of {asset}, which are not among the chosen data."
+                )
             table.loc[table.index < pd.Timestamp(day), asset] /= ratio
         skipped = table.index.isin(pd.DatetimeIndex(selection.skipped))
-        if self.holds_returns and skipped.any():  # as with prices, the next return then spans the missing date
+        # as with prices, the next return then spans the missing date
+        if self.holds_returns and skipped.any():
             kept = table.index[~skipped]
             later = kept.searchsorted(table.index)
-            table = table[later < len(kept)].groupby(kept[later[later < len(kept)]]).sum(min_count=1)
+            table = (
+                table[later < len(kept)].groupby(kept[later[later < len(kept)]]).sum(min_count=1)
+            )
         else:
             table = table[~skipped]
         if table.empty:

@@ -22,15 +22,23 @@ def grid_summary(grid: pd.DataFrame, order: pd.Index) -> pd.DataFrame:
     for (level, side), rows in grid.groupby(level=["level", "side"], sort=False):
         cells = rows.droplevel(["level", "side"])
         heading = f"{percent(level)} {side} ({cells['expected'].iloc[0]:,.0f})"
-        columns[heading] = cells["result"].map(RESULT_WORDS) + cells["breaches"].map(" · {:,}".format)
+        columns[heading] = cells["result"].map(RESULT_WORDS) + cells["breaches"].map(
+            " · {:,}".format
+        )
     return pd.DataFrame(columns).loc[order].rename_axis("model")
 
 
 def test_details(card: Scorecard) -> pd.DataFrame:
     """Every test of one scorecard, with its question answered."""
     tests = card.tests
-    answers = tests["passed"].map({True: "✓ Yes", False: "✗ No"}).where(tests["p_value"].notna(), "Cannot tell")
-    table = pd.DataFrame({"answer": answers, "question": [TESTS[name].question for name in tests.index]})
+    answers = (
+        tests["passed"]
+        .map({True: "✓ Yes", False: "✗ No"})
+        .where(tests["p_value"].notna(), "Cannot tell")
+    )
+    table = pd.DataFrame(
+        {"answer": answers, "question": [TESTS[name].question for name in tests.index]}
+    )
     table = table.join(tests[["statistic", "p_value", "note"]])
     return table.rename(index=lambda name: TESTS[name].label).rename_axis("test")
 
@@ -41,7 +49,10 @@ def loss_confidence_set(cards: Mapping[str, Scorecard], loss: str) -> pd.DataFra
     if loss != "fz0" or daily.isna().any(axis=None):
         daily = pd.DataFrame({name: card._quantile_losses() for name, card in cards.items()})
     if len(daily) < FEWEST_SCORED:
-        raise InputError(f"A confidence set needs {FEWEST_SCORED} periods. Choose more dates or a shorter horizon.")
+        raise InputError(
+            f"A confidence set needs {FEWEST_SCORED} periods. "
+            "Choose more dates or a shorter horizon."
+        )
     return standings_by_loss(daily)
 
 
@@ -57,7 +68,9 @@ def zone_edges(level: float) -> tuple[int, int]:
 
 
 def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scorecard:
-    return backtest(table["realized"], table["var"], level, side, table.get("es"), table.get("pit"), horizon)
+    return backtest(
+        table["realized"], table["var"], level, side, table.get("es"), table.get("pit"), horizon
+    )
 
 
 def verdict_with_zone(card: Scorecard) -> str:
@@ -67,11 +80,19 @@ def verdict_with_zone(card: Scorecard) -> str:
     recent = int(trailing_breaches(card).iloc[-1])
     return (
         f"{card.verdict} Basel zone: {card.zone} over all {card.days:,}, and "
-        f"{basel_zone(recent, BASEL_DAYS, 1 - card.level)} over the last {BASEL_DAYS}, which had {recent}."
+        f"{basel_zone(recent, BASEL_DAYS, 1 - card.level)} over the last {BASEL_DAYS}, which "
+        f"had {recent}."
     )
 
 
 def luck_sentence(standings: pd.DataFrame) -> str:
     worse = list(standings.index[~standings["in_set"]])
-    finding = f"Worse than the best, beyond luck: {', '.join(worse)}." if worse else "The gaps in loss may be luck."
-    return f"{finding} This looks at losses alone, so a model that fails its backtest can still be in the set."
+    finding = (
+        f"Worse than the best, beyond luck: {', '.join(worse)}."
+        if worse
+        else "The gaps in loss may be luck."
+    )
+    return (
+        f"{finding} This looks at losses alone, so a model that fails its backtest can still "
+        "be in the set."
+    )

@@ -32,8 +32,12 @@ class Settings:
         return Garch(self.variance, self.dist, self.mean, order=self.order)
 
     def margin_of(self, variance: str, dist: str) -> Garch:
-        """The chosen mean with another variance model; the chosen order belongs to the chosen one."""
-        return Garch(variance, dist, self.mean, order=self.order if variance == self.variance else (1, 1))
+        """The chosen mean with another variance model; the chosen order belongs to the
+        chosen one.
+        """
+        return Garch(
+            variance, dist, self.mean, order=self.order if variance == self.variance else (1, 1)
+        )
 
     @property
     def margin_only(self) -> "Settings":

@@ -14,13 +14,21 @@ def literal(value: Any) -> str:
     """A model as the shortest call that builds it; anything else as Python writes it."""
     if not is_dataclass(value):
         return repr(value)
-    usual = {f.name: f.default_factory() if f.default_factory is not MISSING else f.default for f in fields(value)}
+    usual = {
+        f.name: f.default_factory() if f.default_factory is not MISSING else f.default
+        for f in fields(value)
+    }
     given = {name: getattr(value, name) for name in usual if getattr(value, name) != usual[name]}
     return f"vc.{type(value).__name__}({_arguments(**given)})"
 
 
 def _arguments(*positional: str, **named: Any) -> str:
-    return ", ".join([*positional, *(f"{name}={literal(value)}" for name, value in named.items() if value is not None)])
+    return ", ".join(
+        [
+            *positional,
+            *(f"{name}={literal(value)}" for name, value in named.items() if value is not None),
+        ]
+    )
 
 
 def _reading(market: Market, selection: Selection) -> str:
@@ -34,12 +42,15 @@ def _reading(market: Market, selection: Selection) -> str:
             "fill": selection.fill or None,
             "sampling": None if selection.sampling == "daily" else selection.sampling,
         }
-        given = _arguments(repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra)
+        given = _arguments(
+            repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra
+        )
         return f"vc.read_returns({given})"
     if all(one == options[0] for one in options):
         return f"vc.read_prices({_arguments(repr(list(market.origin)), **options[0])})"
     calls = [
-        f"vc.read_prices({_arguments(repr(name), **one)})" for name, one in zip(market.origin, options, strict=True)
+        f"vc.read_prices({_arguments(repr(name), **one)})"
+        for name, one in zip(market.origin, options, strict=True)
     ]
     return f"pd.concat([{', '.join(calls)}], axis=1, sort=True)"
 
@@ -47,18 +58,32 @@ def _reading(market: Market, selection: Selection) -> str:
 def data(market: Market, selection: Selection) -> list[str]:
     name = "returns" if market.holds_returns else "prices"
     span = ":".join(f"'{day}'" if day else "" for day in (selection.start, selection.end))
-    lines = [f"{name} = {_reading(market, selection)}", f"{name} = {name}.loc[{span}, {list(selection.assets)!r}]"]
-    lines += [f"prices.loc[prices.index < '{s.day}', {s.asset!r}] /= {s.ratio!r}" for s in selection.splits]
+    lines = [
+        f"{name} = {_reading(market, selection)}",
+        f"{name} = {name}.loc[{span}, {list(selection.assets)!r}]",
+    ]
+    lines += [
+        f"prices.loc[prices.index < '{s.day}', {s.asset!r}] /= {s.ratio!r}"
+        for s in selection.splits
+    ]
     if selection.skipped:
         lines.append(
-            f"{name} = {name}.drop(pd.to_datetime({[str(day) for day in selection.skipped]!r}), errors='ignore')"
+            f"{name} = {name}.drop(pd.to_datetime({[str(day) for day in selection.skipped]!r}), "
+            "errors='ignore')"
         )
     if not market.holds_returns:
         sampling = None if selection.sampling == "daily" else selection.sampling
         lines.append(
-            f"returns = vc.log_returns({_arguments('prices', fill=selection.fill or None, sampling=sampling)})"
+            "returns = "
+            "vc.log_returns("
+            f"{_arguments('prices', fill=selection.fill or None, sampling=sampling)})"
         )
-    return [*["import pandas as pd"] * any("pd." in line for line in lines), "import volcore as vc", "", *lines]
+    return [
+        *["import pandas as pd"] * any("pd." in line for line in lines),
+        "import volcore as vc",
+        "",
+        *lines,
+    ]
 
 
 def _roll(study: Study, name: str) -> str:
@@ -68,9 +93,10 @@ def _roll(study: Study, name: str) -> str:
         "refit_every": every if every > 1 else None,
         "expanding": s.expanding or None,
     }
-    return (
-        f"vc.roll({_arguments(literal(study.model(name)), 'returns', window=s.window, weights=s.weights, **options)})"
+    given = _arguments(
+        literal(study.model(name)), "returns", window=s.window, weights=s.weights, **options
     )
+    return f"vc.roll({given})"
 
 
 def _series(study: Study, name: str) -> str:
@@ -107,7 +133,10 @@ def volatility(study: Study, series: str) -> list[str]:
 
 
 def correlation(study: Study, name: str, pair: tuple[str, str]) -> list[str]:
-    return [f"run = {_roll(study.changed(horizon=1), name)}", f"print(run.correlation{pair!r}.iloc[-1])"]
+    return [
+        f"run = {_roll(study.changed(horizon=1), name)}",
+        f"print(run.correlation{pair!r}.iloc[-1])",
+    ]
 
 
 def backtest(study: Study, names: list[str], loss: str) -> list[str]:
@@ -126,16 +155,22 @@ def sweep(plan: Sweep) -> list[str]:
     """A call for each refit interval, because a model keeps its own."""
     windows, lines = sorted({cell.window for cell in plan.cells}), []
     weights = (
-        None if len(set(plan.weights)) == 1 and abs(sum(plan.weights) - 1) < 1e-12 else [float(w) for w in plan.weights]
+        None
+        if len(set(plan.weights)) == 1 and abs(sum(plan.weights) - 1) < 1e-12
+        else [float(w) for w in plan.weights]
     )
     for every in sorted({cell.refit_every for cell in plan.cells}):
-        models = dict.fromkeys(literal(cell.model) for cell in plan.cells if cell.refit_every == every)
+        models = dict.fromkeys(
+            literal(cell.model) for cell in plan.cells if cell.refit_every == every
+        )
         options = {
             "weights": weights,
             "horizon": plan.horizon if plan.horizon > 1 else None,
             "refit_every": [every] if every > 1 else None,
         }
-        call = _arguments("models", "returns", repr(windows), **options, level=plan.level, side=plan.side)
+        call = _arguments(
+            "models", "returns", repr(windows), **options, level=plan.level, side=plan.side
+        )
         lines += [f"models = [{', '.join(models)}]", f"print(vc.sweep({call}).to_string())"]
     return lines
 

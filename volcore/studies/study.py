@@ -1,4 +1,6 @@
-"""A portfolio's returns with the user's settings: the source of every figure on a page or in a command's output."""
+"""A portfolio's returns with the user's settings: the source of every figure on a page or in a
+command's output.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -23,13 +25,16 @@ from volcore.studies.settings import Settings
 LEVELS = (0.9, 0.95, 0.99)
 SIDES = ("long", "short")
 HORIZON_NOTE = (
-    "Over several days the one-day shape is kept, an approximation, and only non-overlapping periods are tested."
+    "Over several days the one-day shape is kept, an approximation, and only non-overlapping "
+    "periods are tested."
 )
 INTERVAL_NOTE = (
-    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a wrong model, and in "
-    "simulations it is somewhat too narrow."
+    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
+    "wrong model, and in simulations it is somewhat too narrow."
 )
-MONEY_NOTE = "Money figures are the portfolio's value times the percent figure, a linear approximation."
+MONEY_NOTE = (
+    "Money figures are the portfolio's value times the percent figure, a linear approximation."
+)
 
 
 def percent(level: float) -> str:
@@ -41,8 +46,12 @@ class Study:
     returns: pd.DataFrame
     settings: Settings
     source: str = ""
-    admit: Callable[["Study", Sequence[str], float, bool], None] = lambda study, names, seconds, interval: None
-    """Sees each backtest or bootstrap interval with its rough cost before it starts, and may refuse it."""
+    admit: Callable[["Study", Sequence[str], float, bool], None] = (
+        lambda study, names, seconds, interval: None
+    )
+    """Sees each backtest or bootstrap interval with its rough cost before it starts, and may refuse
+    it.
+    """
 
     def changed(self, **settings: Any) -> "Study":
         return replace(self, settings=replace(self.settings, **settings))
@@ -53,7 +62,9 @@ class Study:
 
     @property
     def weights(self) -> pd.Series:
-        return pd.Series(checked_weights(self.settings.weights, self.returns.columns), self.returns.columns)
+        return pd.Series(
+            checked_weights(self.settings.weights, self.returns.columns), self.returns.columns
+        )
 
     @property
     def portfolio(self) -> pd.Series:
@@ -64,7 +75,10 @@ class Study:
         """Named by the last date known, because the next weekday may be a holiday."""
         step, count = self.returns.index.to_series().diff().median().days, self.settings.horizon
         unit = "trading day" if step < 5 else "week" if step < 10 else "period"
-        return f"In the {unit if count == 1 else f'{count} {unit}s'} after {day_text(self.returns.index[-1])}"
+        return (
+            f"In the {unit if count == 1 else f'{count} {unit}s'} after "
+            f"{day_text(self.returns.index[-1])}"
+        )
 
     def model(self, name: str) -> Model:
         require_choice("model", name, MODELS)
@@ -77,7 +91,12 @@ class Study:
 
     def seconds(self, name: str) -> float:
         return effort.seconds(
-            name, self.settings, len(self.returns), len(self.assets), self.refit_every(name), self._stale
+            name,
+            self.settings,
+            len(self.returns),
+            len(self.assets),
+            self.refit_every(name),
+            self._stale,
         )
 
     @cached_property
@@ -86,12 +105,16 @@ class Study:
 
     def refit_every(self, name: str) -> int:
         if self.settings.refit_every is None:
-            return effort.interactive_interval(name, self.settings, len(self.returns), len(self.assets), self._stale)
+            return effort.interactive_interval(
+                name, self.settings, len(self.returns), len(self.assets), self._stale
+            )
         return self.settings.refit_every
 
     def request(self, name: str) -> Request:
         s = self.settings
-        return make_request(self.returns, s.window, s.weights, s.horizon, self.refit_every(name), s.expanding)
+        return make_request(
+            self.returns, s.window, s.weights, s.horizon, self.refit_every(name), s.expanding
+        )
 
     @cached_property
     def _runs(self) -> dict[str, Run]:
@@ -108,7 +131,13 @@ class Study:
             s, model = self.settings, self.model(name)
             self.require_admitted([name])
             self._runs[name] = roll(
-                model, self.returns, s.window, s.weights, s.horizon, self.refit_every(name), expanding=s.expanding
+                model,
+                self.returns,
+                s.window,
+                s.weights,
+                s.horizon,
+                self.refit_every(name),
+                expanding=s.expanding,
             )
         return self._runs[name]
 
@@ -117,40 +146,64 @@ class Study:
         return dict(zip(names, each_portion(names, self.run, self.label), strict=True))
 
     def card(self, name: str, level: float | None = None, side: str | None = None) -> Scorecard:
-        return score(self.run(name), self.settings.level if level is None else level, side or self.settings.side)
+        return score(
+            self.run(name),
+            self.settings.level if level is None else level,
+            side or self.settings.side,
+        )
 
     def ranking(
-        self, names: Sequence[str], level: float | None = None, side: str | None = None, loss: str = "quantile"
+        self,
+        names: Sequence[str],
+        level: float | None = None,
+        side: str | None = None,
+        loss: str = "quantile",
     ) -> pd.DataFrame:
         return rank(self.cards(names, level, side), loss)
 
-    def cards(self, names: Sequence[str], level: float | None = None, side: str | None = None) -> dict[str, Scorecard]:
+    def cards(
+        self, names: Sequence[str], level: float | None = None, side: str | None = None
+    ) -> dict[str, Scorecard]:
         return {self.label(name): self.card(name, level, side) for name in self.runs(names)}
 
     def grid(self, names: Sequence[str]) -> pd.DataFrame:
         """Every model's scorecard at the three usual levels, on both sides."""
-        tables = {(level, side): self.ranking(names, level, side) for side in SIDES for level in LEVELS}
+        tables = {
+            (level, side): self.ranking(names, level, side) for side in SIDES for level in LEVELS
+        }
         return pd.concat(tables, names=["level", "side"])
 
     def forecasts(self, names: Sequence[str], levels: Sequence[float]) -> pd.DataFrame:
         """The daily forecasts of several models, one below the other."""
-        tables = {self.label(name): run.to_frame(tuple(levels)) for name, run in self.runs(names).items()}
+        tables = {
+            self.label(name): run.to_frame(tuple(levels)) for name, run in self.runs(names).items()
+        }
         return pd.concat(tables, names=["model"]).swaplevel()
 
     def next_day(self, names: Sequence[str]) -> pd.DataFrame:
         s, rows = self.settings, {}
         for name, run in self.runs(names).items():
             var, es = run.next_day.var(s.level, s.side), run.next_day.es(s.level, s.side)
-            rows[self.label(name)] = {"var": var, "es": es, "var_money": self.money(var), "es_money": self.money(es)}
+            rows[self.label(name)] = {
+                "var": var,
+                "es": es,
+                "var_money": self.money(var),
+                "es_money": self.money(es),
+            }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
 
     def interval(self, name: str, levels: Sequence[float] = (0.95, 0.99)) -> pd.DataFrame:
         s = self.settings
         window = len(self.returns) if s.expanding else s.window
         self.admit(
-            self, [name], effort.seconds(name, replace(s, window=window), window + 2500, len(self.assets), 5), True
+            self,
+            [name],
+            effort.seconds(name, replace(s, window=window), window + 2500, len(self.assets), 5),
+            True,
         )
-        return estimation_risk(self.model(name), self.returns, window, s.weights, s.horizon, levels=levels, side=s.side)
+        return estimation_risk(
+            self.model(name), self.returns, window, s.weights, s.horizon, levels=levels, side=s.side
+        )
 
     def money(self, percent_of_value: float) -> float:
         return self.settings.value * percent_of_value / 100
@@ -161,30 +214,47 @@ class Study:
         holder = "this portfolio" if s.side == "long" else "a short position in this portfolio"
         outcome = "loses more than" if var >= 0 else "gains less than"
         return (
-            f"{self.coming_period}, there is a {percent(round(1 - s.level, 10))} chance that {holder} "
-            f"{outcome} {abs(var):.2f}%, or {abs(self.money(var)):,.0f}."
+            f"{self.coming_period}, there is a {percent(round(1 - s.level, 10))} chance that "
+            f"{holder} {outcome} {abs(var):.2f}%, or {abs(self.money(var)):,.0f}."
         )
 
     def method(self, names: Sequence[str]) -> str:
         """How the forecasts were made."""
         s = self.settings
-        days = f"all earlier returns (at least {s.window:,})" if s.expanding else f"the {s.window:,} returns before it"
+        days = (
+            f"all earlier returns (at least {s.window:,})"
+            if s.expanding
+            else f"the {s.window:,} returns before it"
+        )
         by_interval: dict[int, list[str]] = {}
         for name in names:
             if MODELS[name].estimated:
                 by_interval.setdefault(self.refit_every(name), []).append(self.label(name))
-        spoken = {every: "every day" if every == 1 else f"every {every} days" for every in sorted(by_interval) or [1]}
+        spoken = {
+            every: "every day" if every == 1 else f"every {every} days"
+            for every in sorted(by_interval) or [1]
+        }
         if len(spoken) == 1:
             refits = f"Parameters are re-estimated {spoken.popitem()[1]}."
         else:
-            refits = " ".join(f"Re-estimated {when}: {', '.join(by_interval[n])}." for n, when in spoken.items())
+            refits = " ".join(
+                f"Re-estimated {when}: {', '.join(by_interval[n])}." for n, when in spoken.items()
+            )
         margins = f" Margins: {s.margin.label}." * (s.weights == "hedge")
         return f"Each forecast uses {days} and nothing later. {refits}{margins}"
 
     def warnings(self, names: Sequence[str]) -> list[str]:
         runs = self.runs(names).items()
-        return [f"{self.label(name)}: {text}" for name, run in runs for text in (*run.next_day.warnings, *run.warnings)]
+        return [
+            f"{self.label(name)}: {text}"
+            for name, run in runs
+            for text in (*run.next_day.warnings, *run.warnings)
+        ]
 
     def caveats(self, names: Sequence[str]) -> list[str]:
-        caveat = DISTRIBUTIONS[self.settings.dist].caveat if any(MODELS[name].margins for name in names) else ""
+        caveat = (
+            DISTRIBUTIONS[self.settings.dist].caveat
+            if any(MODELS[name].margins for name in names)
+            else ""
+        )
         return [caveat] * bool(caveat) + [HORIZON_NOTE] * (self.settings.horizon > 1)

@@ -29,7 +29,8 @@ def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
         return value if isinstance(value, str) else day_text(value)
     if style == P_VALUE:
         return p_text(value)
-    if abs(value) >= 1000 and style.startswith((".", "#")):  # money, in a column that usually holds percent
+    # money, in a column that usually holds percent
+    if abs(value) >= 1000 and style.startswith((".", "#")):
         style = ",.0f"
     return format(float(value), re.sub(r"^\+?", r"\g<0>z", style))  # z turns −0.00 into 0.00
 
@@ -37,12 +38,20 @@ def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
 def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:
     """The table as text, its index as the first columns.
 
-    Give a `style` when the headings are users' names, which must not be mistaken for keys of `COLUMNS`.
+    Give a `style` when the headings are users' names, which must not be mistaken for keys of
+    `COLUMNS`.
     """
     labels = table.index.to_frame(index=False)
-    parts = [(COLUMNS.get(name, Column(name or " ")), labels.iloc[:, k]) for k, name in enumerate(table.index.names)]
+    parts = [
+        (COLUMNS.get(name, Column(name or " ")), labels.iloc[:, k])
+        for k, name in enumerate(table.index.names)
+    ]
     parts += [
-        (COLUMNS.get(name, Column(name)) if style is None else Column(str(name), style), table[name]) for name in table
+        (
+            COLUMNS.get(name, Column(name)) if style is None else Column(str(name), style),
+            table[name],
+        )
+        for name in table
     ]
     columns: dict[str, list[str]] = {}
     for column, values in parts:
@@ -53,7 +62,11 @@ def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:
 
 def _inert(value: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula; a leading apostrophe keeps it text."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        else value
+    )
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -62,4 +75,6 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for position, kind in enumerate(flat.dtypes):
         if kind.kind == "O":
             flat.isetitem(position, flat.iloc[:, position].map(_inert))
-    return str(flat.rename(columns=_inert).to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")
+    return str(flat.rename(columns=_inert).to_csv(index=False, lineterminator="\n")).encode(
+        "utf-8-sig"
+    )

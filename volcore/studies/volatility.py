@@ -34,7 +34,9 @@ def garch_estimates(fit: GarchFit, kind: str = "robust") -> pd.DataFrame:
 
 def fits_by_distribution(model: Garch, series: pd.Series) -> dict[str, GarchFit]:
     names = list(DISTRIBUTIONS)
-    fits = each_portion(names, lambda d: fitted(replace(model, dist=d), series), lambda d: DISTRIBUTIONS[d].label)
+    fits = each_portion(
+        names, lambda d: fitted(replace(model, dist=d), series), lambda d: DISTRIBUTIONS[d].label
+    )
     return dict(zip(names, fits, strict=True))
 
 
@@ -42,7 +44,9 @@ def distribution_table(fits: dict[str, GarchFit]) -> pd.DataFrame:
     rows = {}
     for name, fit in fits.items():
         dist, usable = DISTRIBUTIONS[name], fit.status != "failed"
-        shape = ", ".join(f"{label.split()[-1]} = {fit.params[key]:.3g}" for key, label in dist.parameters.items())
+        shape = ", ".join(
+            f"{label.split()[-1]} = {fit.params[key]:.3g}" for key, label in dist.parameters.items()
+        )
         rows[dist.label] = fit_summary(fit) | {
             "shape": shape if usable and shape else None,
             "next_volatility": fit.forecast(1)["volatility"].iloc[0] if usable else np.nan,
@@ -62,19 +66,31 @@ def best_by_bic(table: pd.DataFrame) -> str:
 def volatility_headline(fit: GarchFit) -> str:
     coming, usual = fit.forecast(1)["volatility"].iloc[0], fit.volatility.median()
     mood = "above" if coming > 1.1 * usual else "below" if coming < 0.9 * usual else "near"
-    return f"The next day's volatility of {fit.returns.name} is {coming:.3g}%, {mood} its median of {usual:.3g}%."
+    return (
+        f"The next day's volatility of {fit.returns.name} is {coming:.3g}%, {mood} its median of "
+        f"{usual:.3g}%."
+    )
 
 
 def usable_fit(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
     fit = fitted(model, returns)
     if fit.status == "failed":
-        raise InputError(f"The fit of {model.label} failed. Try another model, another distribution or other dates.")
+        raise InputError(
+            f"The fit of {model.label} failed. "
+            "Try another model, another distribution or other dates."
+        )
     return fit
 
 
 def every_model(settings: Settings) -> list[Garch]:
-    models = [settings.margin_of(variance, dist) for variance in VARIANCES for dist in DISTRIBUTIONS]
-    others = [Garch("garch", dist, settings.mean, order=order) for order in OTHER_ORDERS for dist in DISTRIBUTIONS]
+    models = [
+        settings.margin_of(variance, dist) for variance in VARIANCES for dist in DISTRIBUTIONS
+    ]
+    others = [
+        Garch("garch", dist, settings.mean, order=order)
+        for order in OTHER_ORDERS
+        for dist in DISTRIBUTIONS
+    ]
     return list(dict.fromkeys(models + others))
 
 
@@ -89,31 +105,50 @@ def fit_line(fit: Any) -> str:
     scores = f"Log-likelihood {fit.loglik:,.2f}, AIC {fit.aic:,.1f}, BIC {fit.bic:,.1f}."
     if fit.status != "boundary":
         return scores
-    return f"{scores} {_on_the_edge(fit)} reached the edge of the allowed range, which is still a valid fit."
+    return (
+        f"{scores} {_on_the_edge(fit)} reached the edge of the allowed range, which is still "
+        "a valid fit."
+    )
 
 
 def memory_sentence(fit: GarchFit) -> str:
     start = f"Persistence is {fit.persistence:.4f}"
     if fit.persistence > PERSISTENCE_CAP - 1e-6:
-        return f"{start}: shocks do not fade, so there is no half-life and no long-run volatility to speak of."
+        return (
+            f"{start}: shocks do not fade, so there is no half-life and no long-run volatility "
+            "to speak of."
+        )
     spread = fit.returns.std()
-    shaky = fit.half_life > fit.nobs / 10 or (fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread)
-    doubt = f" So near 1, both are very uncertain; the sample's own standard deviation is {spread:.3g}%." * bool(shaky)
+    shaky = fit.half_life > fit.nobs / 10 or (
+        fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread
+    )
+    doubt = (
+        " So near 1, both are very uncertain; "
+        f"the sample's own standard deviation is {spread:.3g}%." * bool(shaky)
+    )
     return (
-        f"{start}: half of a shock is gone after {fit.half_life:,.{int(fit.half_life < 10)}f} days, and volatility "
-        f"reverts to {fit.long_run_volatility:.3g}%.{doubt}"
+        f"{start}: half of a shock is gone after {fit.half_life:,.{int(fit.half_life < 10)}f} "
+        f"days, and volatility reverts to {fit.long_run_volatility:.3g}%.{doubt}"
     )
 
 
 def residuals_sentence(tests: pd.DataFrame) -> str:
     rejected = tests.loc[tests["p_value"] < SIGNIFICANCE, "reading"]
     if rejected.empty:
-        return f"None of {tests['p_value'].count()} tests finds a pattern left in the standardised residuals."
-    finding = f"In {len(rejected)} of {len(tests)} tests, the standardised residuals still show a pattern."
+        return (
+            f"None of {tests['p_value'].count()} tests finds a pattern left in the "
+            "standardised residuals."
+        )
+    finding = (
+        f"In {len(rejected)} of {len(tests)} tests, the standardised residuals still "
+        "show a pattern."
+    )
     return " ".join([finding, *rejected.unique()])
 
 
 def parameter_labels(run: Run) -> dict[str, str]:
     """Words for the columns of a run's estimates."""
     model = run.model.margin if isinstance(run.model, Filtered) else run.model
-    return dict(model._labels(list(run._request.returns.columns))) if hasattr(model, "_labels") else {}
+    return (
+        dict(model._labels(list(run._request.returns.columns))) if hasattr(model, "_labels") else {}
+    )

@@ -23,7 +23,9 @@ from volcore.volatility.variances import VARIANCES
 
 
 def compile_everything() -> None:
-    study = Study(log_returns(load_sample()[["SP500", "WTI"]]).iloc[:205], Settings(window=200, horizon=2))
+    study = Study(
+        log_returns(load_sample()[["SP500", "WTI"]]).iloc[:205], Settings(window=200, horizon=2)
+    )
     jobs = [(study, name) for name in MODELS]
     jobs += [(study.changed(dist=dist), "dcc") for dist in DISTRIBUTIONS]
     jobs += [(study.changed(variance=variance), "garch") for variance in VARIANCES]
@@ -51,7 +53,9 @@ def _compile_the_last_needed() -> None:
     returns = log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T
     pair, parts = Windows.of(returns[None]), Settings().margin._parts
     first = np.zeros(1, np.int64)
-    SecondStage(Engle(), parts.dist, 2).elements(pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first)
+    SecondStage(Engle(), parts.dist, 2).elements(
+        pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first
+    )
     parts.filter(pair, parts.publish(parts.starts[:1], 1.0))
 
 

@@ -11,8 +11,14 @@ from volcore.evaluation.sweep import WINDOWS, Cell, Scored, Sweep
 from volcore.studies.catalogue import MODELS, usual_models
 from volcore.studies.study import Study
 
-HINDSIGHT = "Picking the best window after the fact flatters it: expect it to do less well from here on."
-METRICS = {"breach_rate": "Breach rate (%)", "conditional_coverage": "Coverage p-value", "quantile": "Quantile loss"}
+HINDSIGHT = (
+    "Picking the best window after the fact flatters it: expect it to do less well from here on."
+)
+METRICS = {
+    "breach_rate": "Breach rate (%)",
+    "conditional_coverage": "Coverage p-value",
+    "quantile": "Quantile loss",
+}
 COLOUR_KEYS = {
     "breach_rate": "White is the promised rate, orange too many breaches and blue too few.",
     "conditional_coverage": "Orange is below 0.05, which fails; blue passes.",
@@ -24,7 +30,9 @@ def usual_windows(days: int) -> list[int]:
     """Those that leave a year or more to score, or failing that, a third of the data."""
     fitting = [window for window in WINDOWS if window + 250 <= days]
     return (
-        fitting if len(fitting) > 1 else [window for window in (50, 75, 100, 125) if window <= max(2 * days // 3, 50)]
+        fitting
+        if len(fitting) > 1
+        else [window for window in (50, 75, 100, 125) if window <= max(2 * days // 3, 50)]
     )
 
 
@@ -33,16 +41,24 @@ def usual_names(assets: int) -> list[str]:
 
 
 def variants(
-    study: Study, names: Sequence[str], dists: Sequence[str], decays: Sequence[float], refits: Sequence[int]
+    study: Study,
+    names: Sequence[str],
+    dists: Sequence[str],
+    decays: Sequence[float],
+    refits: Sequence[int],
 ) -> dict[str, tuple[str, Study]]:
     """Each row of the sweep by its label. A setting multiplies only the models that it affects."""
     rows = {}
     for name in names:
         require_choice("model", name, MODELS)
-        changes: list[dict[str, object]] = [{"dist": dist} for dist in dists if MODELS[name].margins]
+        changes: list[dict[str, object]] = [
+            {"dist": dist} for dist in dists if MODELS[name].margins
+        ]
         changes += [{"decay": decay} for decay in decays if name == "ewma"]
         for change in changes or [{}]:
-            for every in [*refits] if refits and MODELS[name].estimated else [study.refit_every(name)]:
+            for every in (
+                [*refits] if refits and MODELS[name].estimated else [study.refit_every(name)]
+            ):
                 variant = study.changed(**change, refit_every=every, expanding=False)
                 slower = variant.refit_every(name) if MODELS[name].estimated else 1
                 label = variant.model(name).label + f", every {slower} days" * (slower > 1)
@@ -62,7 +78,10 @@ def plan(study: Study, rows: dict[str, tuple[str, Study]], windows: Sequence[int
 
 def grid(sweep: Sweep, done: Sequence[Scored], metric: str) -> pd.DataFrame:
     """Models down and windows across, empty where a cell is not done."""
-    names, windows = (list(dict.fromkeys(getattr(cell, key) for cell in sweep.cells)) for key in ("name", "window"))
+    names, windows = (
+        list(dict.fromkeys(getattr(cell, key) for cell in sweep.cells))
+        for key in ("name", "window")
+    )
     table = pd.DataFrame(float("nan"), names, windows)
     for scored in done:
         table.loc[scored.row["model"], scored.row["window"]] = scored.row[metric]
@@ -75,9 +94,9 @@ def _spoken(windows: Sequence[int]) -> str:
 
 
 def windows_sentence(done: Sequence[Scored], label: str) -> str:
-    losses = pd.DataFrame({one.row["window"]: one.losses for one in done if one.row["model"] == label}).sort_index(
-        axis=1
-    )
+    losses = pd.DataFrame(
+        {one.row["window"]: one.losses for one in done if one.row["model"] == label}
+    ).sort_index(axis=1)
     if losses.shape[1] < 2 or len(losses) < FEWEST_SCORED:
         return f"There are too few windows or days to compare them for {label}."
     kept = confidence_set(losses) >= CONFIDENCE_SET_SIZE
@@ -89,7 +108,8 @@ def windows_sentence(done: Sequence[Scored], label: str) -> str:
         else f"{kept.idxmax():,} days does best"
     )
     return (
-        f"For {label}, {best}; {_spoken(kept.index[~kept])} {'do' if (~kept).sum() > 1 else 'does'} worse, beyond luck."
+        f"For {label}, {best}; {_spoken(kept.index[~kept])} "
+        f"{'do' if (~kept).sum() > 1 else 'does'} worse, beyond luck."
     )
 
 

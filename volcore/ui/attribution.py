@@ -17,7 +17,9 @@ VIEWS = {
 
 
 def _asset(study: Study, help: str) -> str:
-    return controls.select("Asset", "what-if.asset", {asset: asset for asset in study.assets}, study.assets[0], help)
+    return controls.select(
+        "Asset", "what-if.asset", {asset: asset for asset in study.assets}, study.assets[0], help
+    )
 
 
 def section(study: Study, chosen: str) -> None:
@@ -31,7 +33,8 @@ def section(study: Study, chosen: str) -> None:
         study.run(name)
     if name != chosen:
         show.notes(
-            f"{study.model(chosen).label} sees only the whole portfolio, so this uses {study.model(name).label}."
+            f"{study.model(chosen).label} sees only the whole portfolio, so this uses "
+            f"{study.model(name).label}."
         )
     if shown == "parts":
         table = attribution.contributions(study, name)
@@ -47,14 +50,18 @@ def section(study: Study, chosen: str) -> None:
         with left:
             asset = _asset(study, "Whose weight to try. The sidebar's weights stay as they are.")
         with right:
-            weight = controls.slider("Trial weight (%)", "what-if.weight", -100, 200, 0, 5, "0 sells the asset.")
+            weight = controls.slider(
+                "Trial weight (%)", "what-if.weight", -100, 200, 0, 5, "0 sells the asset."
+            )
         with working():
             show.say(attribution.reweighting_sentence(study, name, asset, weight))
     else:
         with left:
             asset = _asset(study, "The market that falls.")
         with right:
-            fall = controls.slider("Fall (%)", "what-if.fall", -30, 30, 10, 1, "A negative fall is a rise.")
+            fall = controls.slider(
+                "Fall (%)", "what-if.fall", -30, 30, 10, 1, "A negative fall is a rise."
+            )
         table, sentence = attribution.stress(study, name, asset, fall)
         show.say(sentence)
         show.chart(
@@ -62,4 +69,7 @@ def section(study: Study, chosen: str) -> None:
             "Expected moves under the stress",
         )
         show.table(table, "stress")
-        show.notes("A straight-line reading of today's fitted dependence. In a real crash, correlations often rise.")
+        show.notes(
+            "A straight-line reading of today's fitted dependence. "
+            "In a real crash, correlations often rise."
+        )

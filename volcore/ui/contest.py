@@ -6,7 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from volcore.charts.style import heat_map
-from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, MAE_CAVEAT, VOLATILITY_LOSSES, Contest, contest
+from volcore.evaluation.contest import (
+    FEWEST_SCORED,
+    HORIZONS,
+    MAE_CAVEAT,
+    VOLATILITY_LOSSES,
+    Contest,
+    contest,
+)
 from volcore.forecast.contract import Model
 from volcore.studies import contest as contests
 from volcore.studies.settings import Settings
@@ -49,28 +56,46 @@ def choose_rules(study: Study) -> Rules:
         series = pickers.one_series(study)
     with first[1]:
         help = "EWMA and SMA are baselines."
-        names = controls.several("Models", "contest.model", contests.CONTENDERS, contests.USUAL_CONTENDERS, help)
+        names = controls.several(
+            "Models", "contest.model", contests.CONTENDERS, contests.USUAL_CONTENDERS, help
+        )
     with first[2]:
         help = "Each is paired with every GARCH model."
-        dists = controls.several("Distributions", "contest.dist", pickers.DISTS, contests.USUAL_DISTS, help)
+        dists = controls.several(
+            "Distributions", "contest.dist", pickers.DISTS, contests.USUAL_DISTS, help
+        )
     usual_window, usual_days = contests.usual_spans(len(series))
     with second[0]:
         help = "In days. It replaces the sidebar's window here."
-        window = controls.slider("Contest window", "contest.window", 50, 2500, usual_window, 25, help)
+        window = controls.slider(
+            "Contest window", "contest.window", 50, 2500, usual_window, 25, help
+        )
     with second[1]:
         help = "The last days of the data, at every horizon."
-        days = controls.slider("Days scored", "contest.days", FEWEST_SCORED, 1500, usual_days, 10, help)
+        days = controls.slider(
+            "Days scored", "contest.days", FEWEST_SCORED, 1500, usual_days, 10, help
+        )
     with second[2]:
-        help = "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by a few days."
+        help = (
+            "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by a few days."
+        )
         loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)
     with second[3]:
         horizons = {horizon: str(horizon) for horizon in HORIZONS}
-        horizon = controls.select("Days ahead", "contest.horizon", horizons, 1, "The single day that far ahead.")
+        horizon = controls.select(
+            "Days ahead", "contest.horizon", horizons, 1, "The single day that far ahead."
+        )
     with second[4]:
         help = "In standard deviations of the days scored."
-        threshold = controls.slider("Outlier threshold", "contest.threshold", 1.5, 6.0, 3.0, 0.5, help)
-        trimmed = controls.toggle("Leave outliers out", "contest.trim", "Of the verdict and the charts.")
-    return Rules(series, names, dists, study.settings, window, days, loss, horizon, threshold, trimmed)
+        threshold = controls.slider(
+            "Outlier threshold", "contest.threshold", 1.5, 6.0, 3.0, 0.5, help
+        )
+        trimmed = controls.toggle(
+            "Leave outliers out", "contest.trim", "Of the verdict and the charts."
+        )
+    return Rules(
+        series, names, dists, study.settings, window, days, loss, horizon, threshold, trimmed
+    )
 
 
 def _standings(found: Contest, rules: Rules) -> None:
@@ -87,9 +112,16 @@ def _losses(found: Contest, rules: Rules) -> None:
 
 def _pairs(found: Contest, rules: Rules) -> None:
     matrix = found.diebold_mariano(*rules.scoring)
-    show.say("Diebold–Mariano statistics. Below −1.96, the row's model beats the column's beyond luck.")
-    show.notes("Among so many pairs, some pass by chance. The verdict and the standings allow for that.")
-    show.chart(heat_map(matrix, "Statistic", ".1f", zmin=-4, zmax=4, reversescale=True), "Diebold–Mariano matrix")
+    show.say(
+        "Diebold–Mariano statistics. Below −1.96, the row's model beats the column's beyond luck."
+    )
+    show.notes(
+        "Among so many pairs, some pass by chance. The verdict and the standings allow for that."
+    )
+    show.chart(
+        heat_map(matrix, "Statistic", ".1f", zmin=-4, zmax=4, reversescale=True),
+        "Diebold–Mariano matrix",
+    )
     show.download("CSV", "diebold-mariano", lambda: matrix.rename_axis("model"))
 
 
@@ -98,7 +130,10 @@ def _means(found: Contest, rules: Rules) -> None:
     for mean in ("zero", "constant", "ar1"):
         other = replace(rules, settings=replace(rules.settings, mean=mean)).hold()
         by_mean[f"{MEANS[mean].label} mean"] = other.losses(*rules.scoring).mean()
-    show.say(f"Mean {VOLATILITY_LOSSES[rules.loss]} under each model of the expected return. EWMA and SMA ignore it.")
+    show.say(
+        f"Mean {VOLATILITY_LOSSES[rules.loss]} under each model of the expected return. "
+        "EWMA and SMA ignore it."
+    )
     show.table(pd.DataFrame(by_mean).rename_axis("model"), "means", ".4f")
 
 

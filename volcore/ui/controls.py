@@ -1,7 +1,8 @@
 """Widgets whose values survive a page switch and live in the URL.
 
-Streamlit's own binding writes a widget's label to the URL and silently drops a value that it cannot use. These write
-stable keys instead, say when a link holds something unusable, and keep a choice that other data has merely hidden.
+Streamlit's own binding writes a widget's label to the URL and silently drops a value that it cannot
+use. These write stable keys instead, say when a link holds something unusable, and keep a choice
+that other data has merely hidden.
 """
 
 import math
@@ -21,7 +22,11 @@ SHOWN_ELSEWHERE = ("embed", "embed_options")
 def choices() -> dict[str, list[str]]:
     """What the user has changed from the defaults, as the URL spells it."""
     if "choices" not in st.session_state:
-        linked = {key: st.query_params.get_all(key) for key in st.query_params if key not in SHOWN_ELSEWHERE}
+        linked = {
+            key: st.query_params.get_all(key)
+            for key in st.query_params
+            if key not in SHOWN_ELSEWHERE
+        }
         st.session_state["choices"], st.session_state["unchecked"] = linked, set(linked)
     found: dict[str, list[str]] = st.session_state["choices"]
     return found
@@ -70,9 +75,13 @@ def _control(
         except (ValueError, KeyError):
             if key in st.session_state["unchecked"]:
                 given = ", ".join(choices()[key])[:80]
-                st.warning(f"{label}: " + plain(f"the link's value, {given}, cannot be used here, so the default is."))
+                st.warning(
+                    f"{label}: "
+                    + plain(f"the link's value, {given}, cannot be used here, so the default is.")
+                )
         st.session_state["unchecked"].discard(key)
-    # Each page has its own copy of a widget. The state updates one that exists; a new one first shows its default.
+    # Each page has its own copy of a widget. The state updates one that exists; a new one first
+    # shows its default.
     st.session_state[state_key] = value
     if widget is st.selectbox:
         options["index"] = options["options"].index(value)
@@ -91,7 +100,14 @@ def _one_of(options: Mapping[Value, str]) -> Callable[[list[str]], Value]:
     return lambda words: {_spelled(option)[0]: option for option in options}[words[-1]]
 
 
-def select(label: str, key: str, options: Mapping[Value, str], default: Value, help: str, twin: bool = False) -> Value:
+def select(
+    label: str,
+    key: str,
+    options: Mapping[Value, str],
+    default: Value,
+    help: str,
+    twin: bool = False,
+) -> Value:
     """A `twin` repeats on the page a control that the sidebar also has."""
     return _control(
         st.selectbox,
@@ -106,16 +122,33 @@ def select(label: str, key: str, options: Mapping[Value, str], default: Value, h
     )
 
 
-def switch(label: str, key: str, options: Mapping[Value, str], default: Value, help: str | None = None) -> Value:
-    """A row of buttons. Without help it has no visible label either, and serves as tabs that load on demand."""
+def switch(
+    label: str, key: str, options: Mapping[Value, str], default: Value, help: str | None = None
+) -> Value:
+    """A row of buttons.
+
+    Without help it has no visible label either, and serves as tabs that load on demand.
+    """
     return _control(
-        st.pills, label, key, default, _one_of(options), options=list(options), format_func=options.get,
-        required=True, wrap=True, help=help, label_visibility="visible" if help else "collapsed",
-    )  # fmt: skip
+        st.pills,
+        label,
+        key,
+        default,
+        _one_of(options),
+        options=list(options),
+        format_func=options.get,
+        required=True,
+        wrap=True,
+        help=help,
+        label_visibility="visible" if help else "collapsed",
+    )
 
 
 def detail(key: str, views: Mapping[str, tuple[str, Value]]) -> Value:
-    """Tabs that load on demand: of `views`, each with its label, the one chosen. The first is the default."""
+    """Tabs that load on demand: of `views`, each with its label, the one chosen.
+
+    The first is the default.
+    """
     labels = {name: label for name, (label, _) in views.items()}
     return views[switch("Detail", key, labels, next(iter(views)))][1]
 
@@ -136,13 +169,25 @@ def several(
         if lost and not kept:
             raise KeyError(key)
         if lost and key in st.session_state["unchecked"]:
-            st.warning(f"{label}: " + plain(f"the link names {', '.join(lost)[:80]}, which is not available here."))
+            st.warning(
+                f"{label}: "
+                + plain(f"the link names {', '.join(lost)[:80]}, which is not available here.")
+            )
         return kept[:most]
 
     return _control(
-        st.multiselect, label, key, list(default), parse, options=list(options), format_func=options.get, help=help,
-        max_selections=most, wrap=True, placeholder=empty,
-    )  # fmt: skip
+        st.multiselect,
+        label,
+        key,
+        list(default),
+        parse,
+        options=list(options),
+        format_func=options.get,
+        help=help,
+        max_selections=most,
+        wrap=True,
+        placeholder=empty,
+    )
 
 
 def _within(kind: Callable[[str], Any], least: Any, most: Any) -> Callable[[list[str]], Any]:
@@ -155,12 +200,22 @@ def _within(kind: Callable[[str], Any], least: Any, most: Any) -> Callable[[list
     return parse
 
 
-def slider(label: str, key: str, least: Number, most: Number, default: Number, step: Number, help: str) -> Number:
+def slider(
+    label: str, key: str, least: Number, most: Number, default: Number, step: Number, help: str
+) -> Number:
     decimals = max(0, -math.floor(math.log10(step)))
     return _control(
-        st.slider, label, key, default, _within(type(default), least, most), min_value=least, max_value=most, step=step,
-        help=help, format=f"%.{decimals}f" if isinstance(default, float) else "%d",
-    )  # fmt: skip
+        st.slider,
+        label,
+        key,
+        default,
+        _within(type(default), least, most),
+        min_value=least,
+        max_value=most,
+        step=step,
+        help=help,
+        format=f"%.{decimals}f" if isinstance(default, float) else "%d",
+    )
 
 
 def number(
@@ -174,21 +229,46 @@ def number(
     style: str = "%g",
 ) -> Number:
     return _control(
-        st.number_input, label, key, default, _within(type(default), least, most), min_value=least, max_value=most,
-        step=step, help=help, format=style if isinstance(default, float) else "%d",
-    )  # fmt: skip
+        st.number_input,
+        label,
+        key,
+        default,
+        _within(type(default), least, most),
+        min_value=least,
+        max_value=most,
+        step=step,
+        help=help,
+        format=style if isinstance(default, float) else "%d",
+    )
 
 
 def day(label: str, key: str, first: date, last: date, default: date, help: str) -> date:
     return _control(
-        st.date_input, label, key, default, _within(date.fromisoformat, first, last), min_value=first, max_value=last,
-        format="YYYY-MM-DD", help=help,
-    )  # fmt: skip
+        st.date_input,
+        label,
+        key,
+        default,
+        _within(date.fromisoformat, first, last),
+        min_value=first,
+        max_value=last,
+        format="YYYY-MM-DD",
+        help=help,
+    )
 
 
 def toggle(label: str, key: str, help: str, default: bool = False) -> bool:
-    return _control(st.toggle, label, key, default, lambda words: {"0": False, "1": True}[words[-1]], help=help)
+    return _control(
+        st.toggle, label, key, default, lambda words: {"0": False, "1": True}[words[-1]], help=help
+    )
 
 
 def words(label: str, key: str, default: str, help: str, example: str = "") -> str:
-    return _control(st.text_input, label, key, default, lambda given: given[-1][:2000], placeholder=example, help=help)
+    return _control(
+        st.text_input,
+        label,
+        key,
+        default,
+        lambda given: given[-1][:2000],
+        placeholder=example,
+        help=help,
+    )

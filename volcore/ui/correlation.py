@@ -19,7 +19,9 @@ from volcore.ui.progress import working
 def _matrix(found: Correlations, lead: str, pair: Pair) -> None:
     with st.columns(4)[0]:
         start, end = found.days[0].date(), found.days[-1].date()
-        day = controls.day("Date", "matrix.date", start, end, end, "A closed day shows the trading day before it.")
+        day = controls.day(
+            "Date", "matrix.date", start, end, end, "A closed day shows the trading day before it."
+        )
     with working():
         matrix = found.matrix(lead, pd.Timestamp(day))
     show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
@@ -32,7 +34,12 @@ def _pairs(found: Correlations, lead: str, pair: Pair) -> None:
     show.say(correlation.extremes_sentence(table))
     show.table(table, "pairs", ".3f")
     show.chart(
-        regression(table.iloc[:, -2], table.iloc[:, -1], "A pair's mean correlation", "Its standard deviation"),
+        regression(
+            table.iloc[:, -2],
+            table.iloc[:, -1],
+            "A pair's mean correlation",
+            "Its standard deviation",
+        ),
         "Variability against mean",
     )
 
@@ -46,7 +53,9 @@ def _diversification(found: Correlations, lead: str, pair: Pair) -> None:
     )
     chart = model_lines(by_model, "Portfolio volatility (%)", yaxis_rangemode="tozero")
     show.chart(
-        chart.add_trace(line(undiversified, "Assets' weighted average", {"color": GREY, "width": 1.5})),
+        chart.add_trace(
+            line(undiversified, "Assets' weighted average", {"color": GREY, "width": 1.5})
+        ),
         "Diversification",
     )
     show.notes(*found.study.caveats(list(found.paths)))
@@ -64,7 +73,10 @@ def _links(found: Correlations, lead: str, pair: Pair) -> None:
             "Correlation against volatility",
         )
     with right:
-        show.chart(regression(path * product, path, "Covariance (%²)", "Correlation"), "Correlation against covariance")
+        show.chart(
+            regression(path * product, path, "Covariance (%²)", "Correlation"),
+            "Correlation against covariance",
+        )
     show.notes("A point per day. Days are not independent, so the lines describe and do not test.")
 
 
@@ -72,7 +84,13 @@ def _models(found: Correlations, lead: str, pair: Pair) -> None:
     study, names = found.study, correlation.fittable(found.study)
     with st.columns(3)[0]:
         lags = controls.slider(
-            "Lags in the test", "constancy.lags", 1, 10, 5, 1, "How far back the test looks for a pattern."
+            "Lags in the test",
+            "constancy.lags",
+            1,
+            10,
+            5,
+            1,
+            "How far back the test looks for a pattern.",
         )
     with working("Fitting every model"):
         show.say(correlation.constancy_sentence(study, lags))
@@ -83,11 +101,18 @@ def _models(found: Correlations, lead: str, pair: Pair) -> None:
     show.table(table, "fits")
     composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
     composite *= len(study.assets) > COMPOSITE_ABOVE
-    show.notes("Each is fitted once to all the dates. Those that name no distribution are normal.", composite)
+    show.notes(
+        "Each is fitted once to all the dates. Those that name no distribution are normal.",
+        composite,
+    )
     with st.columns(3)[0]:
         options = {name: MODELS[name].label for name in names if name != "ccc"}
         name = controls.select(
-            "Estimates of", "estimates.model", options, "dcc", "The margins' own are on the Volatility page."
+            "Estimates of",
+            "estimates.model",
+            options,
+            "dcc",
+            "The margins' own are on the Volatility page.",
         )
     with st.spinner("Standard errors"):
         estimates, note = correlation.joint_estimates(usable_fit(study.model(name), study.returns))
@@ -107,4 +132,7 @@ VIEWS = {
 def details(found: Correlations, lead: str, pair: Pair) -> None:
     draw = controls.detail("correlation.view", VIEWS)
     draw(found, lead, pair)
-    show.notes(f"This uses {found.study.model(lead).label}, the last model chosen above." * (draw is not _models))
+    show.notes(
+        f"This uses {found.study.model(lead).label}, the last model chosen above."
+        * (draw is not _models)
+    )

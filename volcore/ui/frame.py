@@ -26,7 +26,8 @@ PAGES = {
     "Classroom": "pages/Classroom.py",
 }
 UNEXPECTED = (
-    "Volcore could not finish this, through a fault of its own. Your choices are kept; the server's log has details."
+    "Volcore could not finish this, through a fault of its own. Your choices are kept; "
+    "the server's log has details."
 )
 
 
@@ -53,7 +54,9 @@ def explained() -> Iterator[None]:
 @contextmanager
 def heading(title: str, question: str) -> Iterator[None]:
     """A page that does not need the sidebar's data."""
-    st.set_page_config(f"{title} · Volcore", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=350)
+    st.set_page_config(
+        f"{title} · Volcore", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=350
+    )
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
     controls.write_url()

@@ -19,22 +19,34 @@ MODEL_LABELS = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
 def _copula(name: str) -> str:
     if name in hedging.COPULA_MODELS:
         return name
-    show.notes(f"{MODELS[name].label} is no copula model, so this shows the {MODELS[hedging.USUAL_HEDGE_MODEL].label}.")
+    show.notes(
+        f"{MODELS[name].label} is no copula model, so this shows the "
+        f"{MODELS[hedging.USUAL_HEDGE_MODEL].label}."
+    )
     return hedging.USUAL_HEDGE_MODEL
 
 
 def _rivals() -> list[str]:
     return controls.several(
-        "Models", "hedge.rivals", MODEL_LABELS, hedging.HEDGE_MODELS, "Each takes a few seconds the first time."
+        "Models",
+        "hedge.rivals",
+        MODEL_LABELS,
+        hedging.HEDGE_MODELS,
+        "Each takes a few seconds the first time.",
     )
 
 
 def _risk(study: Study, name: str) -> None:
     show.chart(
-        var_bands(name, study.run(name), study.settings.level, study.settings.side), "Hedged returns with VaR bands"
+        var_bands(name, study.run(name), study.settings.level, study.settings.side),
+        "Hedged returns with VaR bands",
     )
     show.table(study.next_day([name]), "hedged-risk")
-    show.download("Daily forecasts", "hedged-forecasts", lambda: study.run(name).to_frame((study.settings.level,)))
+    show.download(
+        "Daily forecasts",
+        "hedged-forecasts",
+        lambda: study.run(name).to_frame((study.settings.level,)),
+    )
 
 
 def _dependence(study: Study, name: str) -> None:
@@ -43,7 +55,8 @@ def _dependence(study: Study, name: str) -> None:
         dependence = study.run(name).dependence
     show.chart(charts.dependence_paths(dependence), "Dependence through time")
     show.notes(
-        "Tail dependence is the chance that one series has an extreme day when the other has. Each value is a forecast."
+        "Tail dependence is the chance that one series has an extreme day when the other has. "
+        "Each value is a forecast."
     )
     if "weight_gaussian" in dependence:
         show.chart(charts.mixture_weights(dependence), "The mixture's weights")
@@ -67,13 +80,17 @@ def _fit(study: Study, name: str) -> None:
         show.notes(
             "Fitted once to all the dates, with jackknife standard errors over both stages.",
             hedging.DYNAMICS_NOTE * study.settings.dynamic,
-            "The dependence is negative, so the second series is reversed for this copula." * fit.copula.rotated,
+            "The dependence is negative, so the second series is reversed for this copula."
+            * fit.copula.rotated,
         )
         show.say(hedging.uniformity_sentence(fit.uniformity))
         show.table(fit.uniformity, "uniformity")
     show.say(best_by_bic(table))
     show.table(table, "copula-fits")
-    show.notes(f"All have {study.settings.margin.label} margins, and a margin's limit counts in the status.")
+    show.notes(
+        f"All have {study.settings.margin.label} margins, and a margin's limit counts "
+        "in the status."
+    )
 
 
 def _scorecard(study: Study, name: str) -> None:
@@ -92,7 +109,9 @@ def _scorecard(study: Study, name: str) -> None:
 
 
 def _interval(study: Study, name: str) -> None:
-    every = controls.toggle("For every model", "hedge.every", "Otherwise only the one chosen above.")
+    every = controls.toggle(
+        "For every model", "hedge.every", "Otherwise only the one chosen above."
+    )
     if names := _rivals() if every else [name]:
         with working():
             table = hedging.intervals(study, names)

@@ -24,9 +24,14 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
     )
     if not (upload := next(iter(uploads.held("forecasts").values()), None)):
         st.code(EXAMPLE, None)
-        raise show.Waiting("Upload a file like that: each date's profit or loss, and the VaR that was forecast for it.")
+        raise show.Waiting(
+            "Upload a file like that: each date's profit or loss, and the VaR that was "
+            "forecast for it."
+        )
     roles, top = st.columns(len(ROLES)), st.container()
-    reading_notes = st.expander("How the file is read", expanded=isinstance(upload.outcome(read_figures), str))
+    reading_notes = st.expander(
+        "How the file is read", expanded=isinstance(upload.outcome(read_figures), str)
+    )
     with reading_notes:
         uploads.overrides(upload, leave_out=("holds", "columns"))
     with top:
@@ -34,7 +39,9 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
         headings = list(reading.table.columns)
         for column, (role, word) in zip(roles, ROLES.items(), strict=True):
             guesses = candidates(headings, role)
-            options = {"": "Choose" if role in REQUIRED else "None"} | {name: name for name in headings}
+            options = {"": "Choose" if role in REQUIRED else "None"} | {
+                name: name for name in headings
+            }
             with column:
                 chosen[role] = controls.select(
                     f"Column of {word}",
@@ -51,7 +58,10 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
             show.notes(reading.summary)
         show.warnings([*reading.account.doubts, *notes])
         show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
-        show.notes(f"Scored as {percent(settings.level)} VaR of a {settings.side} position; the sidebar sets that.")
+        show.notes(
+            f"Scored as {percent(settings.level)} VaR of a {settings.side} position; "
+            "the sidebar sets that."
+        )
         cards = {"Your VaR": card}
         show.table(rank(cards).drop(columns="rank"), "own-scorecard")
         for shown in ("tests", "time"):

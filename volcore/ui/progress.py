@@ -21,7 +21,8 @@ def working(text: str = "Estimating") -> Iterator[None]:
 
     def draw(done: float, doing: str) -> None:
         nonlocal drawn, shown
-        _ = "choices" in st.session_state  # any look at the state is Streamlit's chance to stop this run
+        # any look at the state is Streamlit's chance to stop this run
+        _ = "choices" in st.session_state
         pause = time.monotonic() - drawn
         moved = pause > LONGEST_PAUSE or (pause > REDRAW_SECONDS and done - shown[0] > REDRAW_SHARE)
         if moved or (doing == COMPILING) != (shown[1] == COMPILING):

@@ -30,7 +30,12 @@ def _card(position: int, finding: Finding, selection: Selection) -> None:
     with buttons.container(horizontal=True, horizontal_alignment="right"):
         for number, remedy in enumerate(finding.remedies):
             if not (remedy.drop and len(selection.assets) == 1):
-                st.button(plain(remedy.label), f"remedy:{position}:{number}", on_click=_apply, args=(remedy, selection))
+                st.button(
+                    plain(remedy.label),
+                    f"remedy:{position}:{number}",
+                    on_click=_apply,
+                    args=(remedy, selection),
+                )
 
 
 def offer(findings: list[Finding], selection: Selection) -> None:

@@ -9,7 +9,11 @@ from volcore.studies.effort import PAGE_SECONDS
 from volcore.ui.view import View
 
 FORMATS = {
-    "html": ("Report", "text/html", "One page that opens offline and prints. It takes a few seconds."),
+    "html": (
+        "Report",
+        "text/html",
+        "One page that opens offline and prints. It takes a few seconds.",
+    ),
     "xlsx": (
         "Workbook",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

@@ -33,24 +33,33 @@ def details(
         if len(labels) > 1:
             with st.columns(3)[0]:
                 options = dict(enumerate(labels))
-                position = controls.select("Model", "tests.model", options, position, "Whose tests to show.")
+                position = controls.select(
+                    "Model", "tests.model", options, position, "Whose tests to show."
+                )
         tests = scorecards.test_details(cards[labels[position]])
         show.table(tests, "tests", hidden=["note"])
         for note, rows in tests[tests["note"] != ""].groupby("note", sort=False):
             show.notes(f"{', '.join(rows.index)}: {note}")
         show.notes(
-            "Yes means only that the test finds no evidence against, at 5%. Of so many tests, one may reject by luck."
+            "Yes means only that the test finds no evidence against, at 5%. "
+            "Of so many tests, one may reject by luck."
         )
     elif shown == "time":
         show.chart(charts.breach_timeline(cards, strokes), "Breaches through time")
         if next(iter(cards.values())).days > scorecards.BASEL_DAYS:
             show.chart(charts.zones_through_time(cards, strokes), "Basel zone through time")
         else:
-            show.notes(f"The Basel zone through time needs more than {scorecards.BASEL_DAYS} periods.")
+            show.notes(
+                f"The Basel zone through time needs more than {scorecards.BASEL_DAYS} periods."
+            )
     elif shown == "luck":
         with st.spinner("Resampling"):
             standings = scorecards.loss_confidence_set(cards, loss)
         show.say(scorecards.luck_sentence(standings))
         show.table(standings, "confidence-set")
-        measure = "FZ0 loss, or by quantile loss where that is undefined" if loss == "fz0" else "quantile loss"
+        measure = (
+            "FZ0 loss, or by quantile loss where that is undefined"
+            if loss == "fz0"
+            else "quantile loss"
+        )
         show.notes(f"The 90% model confidence set, by {measure}.")

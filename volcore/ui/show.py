@@ -17,7 +17,11 @@ from volcore.ui.text import plain
 PHONE_PIXELS = 360
 """A wider table gets a hint, on a phone, that it scrolls."""
 _HELP = {column.heading: column.help for column in COLUMNS.values() if column.help}
-_BOXES = {"pass": (st.success, "check_circle"), "fail": (st.warning, "cancel"), "inconclusive": (st.info, "help")}
+_BOXES = {
+    "pass": (st.success, "check_circle"),
+    "fail": (st.warning, "cancel"),
+    "inconclusive": (st.info, "help"),
+}
 
 
 class Waiting(Exception):
@@ -54,25 +58,43 @@ def warnings(sentences: Iterable[str]) -> None:
 
 def chart(figure: go.Figure, description: str) -> None:
     """The description serves screen readers, and tells charts apart."""
-    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+    config = {
+        "displaylogo": False,
+        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+    }
     st.plotly_chart(figure, config=config, alt=description, key=f"chart:{description}")
 
 
 def blank_chart() -> DeltaGenerator:
-    """On a first visit, has the browser load Plotly while the server computes. The caller empties it afterwards."""
+    """On a first visit, has the browser load Plotly while the server computes.
+
+    The caller empties it afterwards.
+    """
     slot = st.empty()
     if not st.session_state.get("has plotly"):
         st.session_state["has plotly"] = True
         hidden = {"visible": False}
-        slot.plotly_chart(go.Figure(layout={"xaxis": hidden, "yaxis": hidden}), height=1, config={"staticPlot": True})
+        slot.plotly_chart(
+            go.Figure(layout={"xaxis": hidden, "yaxis": hidden}),
+            height=1,
+            config={"staticPlot": True},
+        )
     return slot
 
 
-def download(label: str, name: str, make: Callable[[], pd.DataFrame], bordered: bool = False) -> None:
+def download(
+    label: str, name: str, make: Callable[[], pd.DataFrame], bordered: bool = False
+) -> None:
     st.download_button(
-        label, lambda: csv_bytes(make()), f"volcore-{name}.csv", "text/csv", key=f"download:{name}",
-        on_click="ignore", type="secondary" if bordered else "tertiary", icon=":material/download:",
-    )  # fmt: skip
+        label,
+        lambda: csv_bytes(make()),
+        f"volcore-{name}.csv",
+        "text/csv",
+        key=f"download:{name}",
+        on_click="ignore",
+        type="secondary" if bordered else "tertiary",
+        icon=":material/download:",
+    )
 
 
 def _tint(cell: str) -> str:
@@ -80,42 +102,63 @@ def _tint(cell: str) -> str:
 
 
 def _pixels(cells: Sequence[str]) -> int:
-    """Roughly what the longest cell needs. Capitals and digits are wider than other letters, and Chinese twice so."""
+    """Roughly what the longest cell needs.
+
+    Capitals and digits are wider than other letters, and Chinese twice so.
+    """
     longest = sorted(cells, key=cell_len)[-20:]
-    needs = (5.6 * cell_len(cell) + 1.5 * sum(c.isupper() or c.isdigit() for c in cell) for cell in longest)
+    needs = (
+        5.6 * cell_len(cell) + 1.5 * sum(c.isupper() or c.isdigit() for c in cell)
+        for cell in longest
+    )
     return min(20 + round(max(needs)), 480)
 
 
-def table(frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequence[str] = ()) -> None:
+def table(
+    frame: pd.DataFrame, name: str, style: str | None = None, hidden: Sequence[str] = ()
+) -> None:
     """Rounded on the page and at full precision in the download."""
     visible = frame.drop(columns=list(hidden))
     shown = readable(visible, style)
     numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in visible.dtypes]
-    widths = [_pixels([heading, *shown[heading]]) for heading in shown]  # Streamlit would measure only the first rows
+    # Streamlit would measure only the first rows
+    widths = [_pixels([heading, *shown[heading]]) for heading in shown]
     first = shown.columns[0]
     config = {
         heading: st.column_config.TextColumn(
-            width=width, help=_HELP.get(heading), alignment="right" if right else "left", pinned=heading == first
+            width=width,
+            help=_HELP.get(heading),
+            alignment="right" if right else "left",
+            pinned=heading == first,
         )
         for heading, width, right in zip(shown.columns, widths, numeric, strict=True)
     }
     with st.container(key=f"{'wide' if sum(widths) > PHONE_PIXELS else 'narrow'}-table-{name}"):
         st.dataframe(
-            shown.style.map(_tint) if len(shown) <= 500 else shown, "content", "content" if len(shown) <= 16 else 460,
-            hide_index=True, column_config=config,
-        )  # fmt: skip
+            shown.style.map(_tint) if len(shown) <= 500 else shown,
+            "content",
+            "content" if len(shown) <= 16 else 460,
+            hide_index=True,
+            column_config=config,
+        )
     download("CSV", name, lambda: frame)
 
 
-def filling(slot: DeltaGenerator, draw: Callable[[], go.Figure], description: str, done: int, total: int) -> None:
-    """A chart that is redrawn as its cells finish, but not for every one that was already in the cache."""
+def filling(
+    slot: DeltaGenerator, draw: Callable[[], go.Figure], description: str, done: int, total: int
+) -> None:
+    """A chart that is redrawn as its cells finish, but not for every one that was already in the
+    cache.
+    """
     now = time.monotonic()
     if done == 1:
         st.session_state["drawn at"] = now
     if done == total or now - st.session_state["drawn at"] > 0.4:
         st.session_state["drawn at"] = now
         with slot:
-            chart(draw(), description if done == total else f"{description}, {done} of {total} cells")
+            chart(
+                draw(), description if done == total else f"{description}, {done} of {total} cells"
+            )
 
 
 def code(python: str) -> None:

@@ -20,25 +20,46 @@ from volcore.volatility.variances import VARIANCES
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
 MOST_ASSETS_AT_FIRST = 16
-REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {days: f"Every {days} days" for days in INTERVALS[1:]}
+REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {
+    days: f"Every {days} days" for days in INTERVALS[1:]
+}
 
 
 def _selection(market: Market) -> Selection:
-    names, first, last = list(market.table.columns), market.table.index[0].date(), market.table.index[-1].date()
+    names, first, last = (
+        list(market.table.columns),
+        market.table.index[0].date(),
+        market.table.index[-1].date(),
+    )
     at_first = names if len(names) <= MOST_ASSETS_AT_FIRST else names[:8]
-    assets = controls.several("Assets", "asset", {name: name for name in names}, at_first, "What the portfolio holds.")
+    assets = controls.several(
+        "Assets", "asset", {name: name for name in names}, at_first, "What the portfolio holds."
+    )
     if len(assets) < len(names):
         st.caption(f"{len(assets)} of {len(names)} series chosen.")
     left, right = st.columns(2)
     with left:
         start = controls.day(
-            "From", "start", first, last, market.opening, f"The first window starts here. Data begin on {first}."
+            "From",
+            "start",
+            first,
+            last,
+            market.opening,
+            f"The first window starts here. Data begin on {first}.",
         )
     with right:
         end = controls.day(
-            "To", "end", first, last, last, "The forecast follows the last date that all the assets share."
+            "To",
+            "end",
+            first,
+            last,
+            last,
+            "The forecast follows the last date that all the assets share.",
         )
-    return _adjusted(Selection(tuple(assets), None if start == first else start, None if end == last else end), market)
+    return _adjusted(
+        Selection(tuple(assets), None if start == first else start, None if end == last else end),
+        market,
+    )
 
 
 def _adjusted(selection: Selection, market: Market) -> Selection:
@@ -48,18 +69,28 @@ def _adjusted(selection: Selection, market: Market) -> Selection:
         skipped = [date.fromisoformat(word) for word in controls.stored("skip")]
         splits = [parse_split(word) for word in controls.stored("split")]
     except ValueError:
-        st.warning("The link's list of skipped dates or splits cannot be read, so it is not applied.")
+        st.warning(
+            "The link's list of skipped dates or splits cannot be read, so it is not applied."
+        )
     selection = replace(
         selection,
         sampling="weekly" if controls.stored("sampling")[-1:] == ["weekly"] else "daily",
         fill=controls.stored("fill")[-1:] == ["1"],
         skipped=tuple(sorted(set(skipped) & set(market.table.index.date))) if skipped else (),
-        splits=tuple(split for split in splits if split.asset in selection.assets and not market.holds_returns),
+        splits=tuple(
+            split
+            for split in splits
+            if split.asset in selection.assets and not market.holds_returns
+        ),
     )
     if selection.adjustments:
         with st.container(border=True):
             st.caption(plain(" ".join(selection.adjustments)))
-            st.button("Undo", on_click=controls.choose, kwargs=dict.fromkeys(["sampling", "fill", "skip", "split"]))
+            st.button(
+                "Undo",
+                on_click=controls.choose,
+                kwargs=dict.fromkeys(["sampling", "fill", "skip", "split"]),
+            )
     return selection
 
 
@@ -72,7 +103,11 @@ def _weights(assets: tuple[str, ...]) -> tuple[float, ...] | None:
             weights.append(controls.number(plain(name), key, -1e4, 1e4, equal, 5.0, None, "%.2f"))
     st.caption(f"Total: {sum(weights):,.1f}%")
     st.button("Make them equal", on_click=controls.choose, kwargs=dict.fromkeys(keys))
-    return None if all(weight == equal for weight in weights) else tuple(weight / 100 for weight in weights)
+    return (
+        None
+        if all(weight == equal for weight in weights)
+        else tuple(weight / 100 for weight in weights)
+    )
 
 
 def _model_details(settings: Settings) -> Settings:
@@ -80,9 +115,16 @@ def _model_details(settings: Settings) -> Settings:
     if VARIANCES[variance].has_orders:
         left, right = st.columns(2)
         with left:
-            p = controls.number("Variance lags p", "p", 0, MOST_LAGS, 1, 1, "With 0 the model is ARCH(q).")
+            p = controls.number(
+                "Variance lags p", "p", 0, MOST_LAGS, 1, 1, "With 0 the model is ARCH(q)."
+            )
         with right:
-            order = p, controls.number("Shock lags q", "q", 1, MOST_LAGS, 1, 1, "How many past shocks enter.")
+            order = (
+                p,
+                controls.number(
+                    "Shock lags q", "q", 1, MOST_LAGS, 1, 1, "How many past shocks enter."
+                ),
+            )
     left, right = st.columns(2)
     with left:
         m = controls.number("DCC shock lags", "m", 1, MOST_ORDER, 1, 1, "M in DCC(M, N).")
@@ -90,14 +132,24 @@ def _model_details(settings: Settings) -> Settings:
         n = controls.number("DCC matrix lags", "n", 0, MOST_ORDER, 1, 1, "N in DCC(M, N).")
     settings = replace(settings, variance=variance, order=order, dcc_order=(m, n))
     means = {name: mean.label for name, mean in MEANS.items()}
-    mean = controls.select("Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model.")
+    mean = controls.select(
+        "Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model."
+    )
     refit = controls.select(
-        "Re-estimate", "refit", REFIT_INTERVALS, 0,
-        "Between estimates the parameters stay fixed, and the forecasts still take in each new return. "
+        "Re-estimate",
+        "refit",
+        REFIT_INTERVALS,
+        0,
+        "Between estimates the parameters stay fixed, and the forecasts still take in each "
+        "new return. "
         "Automatic is every day, unless that would keep you waiting; the page then says so.",
-    )  # fmt: skip
-    decay = controls.slider("EWMA decay", "decay", 0.8, 0.999, USUAL.decay, 0.001, "Lower forgets the past sooner.")
-    expanding = controls.toggle("Expanding window", "expanding", "Start at the window's length and keep all past days.")
+    )
+    decay = controls.slider(
+        "EWMA decay", "decay", 0.8, 0.999, USUAL.decay, 0.001, "Lower forgets the past sooner."
+    )
+    expanding = controls.toggle(
+        "Expanding window", "expanding", "Start at the window's length and keep all past days."
+    )
     return replace(settings, mean=mean, refit_every=refit or None, decay=decay, expanding=expanding)
 
 
@@ -105,15 +157,24 @@ def draw() -> View:
     market = source.choose_market()
     selection = _selection(market)
     window = controls.slider(
-        "Window (days)", "window", SHORTEST_WINDOW, LONGEST_WINDOW, USUAL.window, 25,
-        "How many past returns each forecast may use. Short adapts quickly; long estimates more steadily.",
-    )  # fmt: skip
+        "Window (days)",
+        "window",
+        SHORTEST_WINDOW,
+        LONGEST_WINDOW,
+        USUAL.window,
+        25,
+        "How many past returns each forecast may use. Short adapts quickly; "
+        "long estimates more steadily.",
+    )
     left, right = st.columns(2)
     with left:
         dist = controls.select(
-            "Distribution", "dist", pickers.DISTS, USUAL.dist,
+            "Distribution",
+            "dist",
+            pickers.DISTS,
+            USUAL.dist,
             "The shape of the shocks in GARCH-based models. All but the normal have heavy tails.",
-        )  # fmt: skip
+        )
     with right:
         level = controls.number(
             "Level (%)",
@@ -128,7 +189,9 @@ def draw() -> View:
         "Horizon (days)", "horizon", 1, LONGEST_HORIZON, 1, 1, "The period that VaR and ES cover."
     )
     with st.expander("Portfolio: value, side, weights"):
-        value = controls.number("Value", "value", 1.0, 1e15, USUAL.value, 1e5, "In any currency.", "%.0f")
+        value = controls.number(
+            "Value", "value", 1.0, 1e15, USUAL.value, 1e5, "In any currency.", "%.0f"
+        )
         side = controls.switch(
             "Side",
             "side",
@@ -138,5 +201,7 @@ def draw() -> View:
         )
         weights = _weights(selection.assets)
     with st.expander("Model details"):
-        settings = _model_details(Settings(window, dist, round(level / 100, 10), side, value, weights, horizon=horizon))
+        settings = _model_details(
+            Settings(window, dist, round(level / 100, 10), side, value, weights, horizon=horizon)
+        )
     return View(market, selection, settings)

@@ -11,7 +11,10 @@ from volcore.ui import controls, show, uploads
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 
-SOURCES = {name: sample.label for name, sample in SAMPLES.items()} | {"files": "My own files", "yahoo": "Yahoo Finance"}
+SOURCES = {name: sample.label for name, sample in SAMPLES.items()} | {
+    "files": "My own files",
+    "yahoo": "Yahoo Finance",
+}
 
 
 def uses_files() -> bool:
@@ -24,7 +27,11 @@ def _from_yahoo() -> Market:
         "Preset", "preset", presets, "none", "A ready list of tickers. Typed ones are added to it."
     )
     typed = controls.words(
-        "Tickers", "tickers", "", "As Yahoo writes them, with spaces between them.", "^GSPC AAPL 7203.T"
+        "Tickers",
+        "tickers",
+        "",
+        "As Yahoo writes them, with spaces between them.",
+        "^GSPC AAPL 7203.T",
     )
     tickers = yahoo.parse_tickers(f"{'' if preset == 'none' else preset} {typed}")
     if not tickers:
@@ -38,15 +45,26 @@ def _from_yahoo() -> Market:
     if download.problems:
         if not download.prices.empty:
             st.warning("\n\n".join(map(plain, download.messages)))
-        st.button("Try again", on_click=lambda: st.session_state.pop("download", None), icon=":material/refresh:")
+        st.button(
+            "Try again",
+            on_click=lambda: st.session_state.pop("download", None),
+            icon=":material/refresh:",
+        )
     return Market.of_download(download)
 
 
 def choose_market() -> Market:
     name = controls.select(
-        "Data", "data", SOURCES, "multi-asset", "A built-in sample of real closes, or your own markets."
+        "Data",
+        "data",
+        SOURCES,
+        "multi-asset",
+        "A built-in sample of real closes, or your own markets.",
     )
     if name == "files":
-        uploads.uploader("Prices or returns", "Several files are joined by date. Only this browser tab sees them.")
+        uploads.uploader(
+            "Prices or returns",
+            "Several files are joined by date. Only this browser tab sees them.",
+        )
         return uploads.market()
     return _from_yahoo() if name == "yahoo" else Market.sample(name)

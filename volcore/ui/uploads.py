@@ -1,4 +1,7 @@
-"""Files that a user has uploaded. They live in that browser's session alone, and never touch the disk."""
+"""Files that a user has uploaded.
+
+They live in that browser's session alone, and never touch the disk.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -19,14 +22,29 @@ Read = Callable[[str, bytes, ReadOptions], Reading]
 AUTOMATIC = {"auto": "Automatic"}
 FILE_TYPES = [*DATA_SUFFIXES, "zip"]
 _MENUS: dict[str, tuple[str, Mapping[str, str], str]] = {
-    "holds": ("The numbers are", choices.HOLDS, "Returns are used as they are, and never differenced again."),
+    "holds": (
+        "The numbers are",
+        choices.HOLDS,
+        "Returns are used as they are, and never differenced again.",
+    ),
     "date_format": ("Date order", choices.DATE_FORMATS, "Needed when no date has a day above 12."),
-    "decimal": ("Decimal mark", choices.DECIMALS, "Decides whether 1.234 is about one or over a thousand."),
+    "decimal": (
+        "Decimal mark",
+        choices.DECIMALS,
+        "Decides whether 1.234 is about one or over a thousand.",
+    ),
     "separator": ("Separator", choices.SEPARATORS, "What stands between the cells of a text file."),
-    "encoding": ("Encoding", {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}, "Change it if names look garbled."),
+    "encoding": (
+        "Encoding",
+        {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES},
+        "Change it if names look garbled.",
+    ),
 }
 _FIELDS = {
-    "columns": ("Columns to use", "Headings as the file writes them, with semicolons between them."),
+    "columns": (
+        "Columns to use",
+        "Headings as the file writes them, with semicolons between them.",
+    ),
     "date_column": ("Date column", "Its heading, if the file has several."),
     "sheet": ("Sheet", "Its name, in an Excel workbook."),
 }
@@ -41,7 +59,11 @@ class Upload:
 
     @property
     def options(self) -> ReadOptions:
-        given = {option: words[-1] for option in _MENUS | _FIELDS if (words := controls.stored(self.key(option)))}
+        given = {
+            option: words[-1]
+            for option in _MENUS | _FIELDS
+            if (words := controls.stored(self.key(option)))
+        }
         usable = {o: word for o, word in given.items() if o in _FIELDS or word in _MENUS[o][1]}
         columns = [name.strip() for name in usable.pop("columns", "").split(";") if name.strip()]
         return ReadOptions(columns=columns or None, **usable)
@@ -72,7 +94,9 @@ def held(shelf: str = "prices") -> dict[str, Upload]:
 
 
 def uploader(label: str, help: str, shelf: str = "prices", several: bool = True) -> None:
-    """Streamlit's widget forgets its files on a page switch, so they are moved out of it at once."""
+    """Streamlit's widget forgets its files on a page switch, so they are moved out of it at
+    once.
+    """
     turn = st.session_state.get("upload turn", 0)
     key = f"uploader:{shelf}:{turn}"
 
@@ -81,7 +105,9 @@ def uploader(label: str, help: str, shelf: str = "prices", several: bool = True)
         if not several:
             held(shelf).clear()
         for file in filter(None, arrived):
-            others = sum(len(upload.content) for upload in held(shelf).values() if upload.name != file.name)
+            others = sum(
+                len(upload.content) for upload in held(shelf).values() if upload.name != file.name
+            )
             if others + file.size > MOST_BYTES:
                 st.session_state["refused"] = (
                     f"{file.name} would bring your files over {MOST_BYTES >> 20} MB. Remove one."
@@ -95,7 +121,9 @@ def uploader(label: str, help: str, shelf: str = "prices", several: bool = True)
         held(shelf).pop(name, None)
         _remember(shelf)
 
-    st.file_uploader(label, FILE_TYPES, accept_multiple_files=several, key=key, on_change=take, help=help)
+    st.file_uploader(
+        label, FILE_TYPES, accept_multiple_files=several, key=key, on_change=take, help=help
+    )
     if refused := st.session_state.pop("refused", None):
         st.error(plain(refused))
     for name in held(shelf):
@@ -119,31 +147,40 @@ def market() -> Market:
     if not held():
         wanted = controls.stored("file")
         ask = (
-            f"This link was made with {choices.some(wanted)}. Files are not part of a link, so upload"
+            f"This link was made with {choices.some(wanted)}. "
+            "Files are not part of a link, so upload"
             if wanted
             else "Upload"
         )
-        raise show.Waiting(f"{ask} {'that again' if wanted else 'a file of dates and prices'} in the sidebar.")
+        raise show.Waiting(
+            f"{ask} {'that again' if wanted else 'a file of dates and prices'} in the sidebar."
+        )
     outcomes = [upload.outcome() for upload in held().values()]
     if problems := [outcome for outcome in outcomes if isinstance(outcome, str)]:
         raise InputError(" ".join(problems))
     readings = [outcome for outcome in outcomes if isinstance(outcome, Reading)]
     if doubts := sum(len(reading.account.doubts) for reading in readings):
         st.page_link(
-            "pages/Markets.py", label=f"{doubts} note{'s' * (doubts > 1)} on the reading", icon=":material/warning:"
+            "pages/Markets.py",
+            label=f"{doubts} note{'s' * (doubts > 1)} on the reading",
+            icon=":material/warning:",
         )
     return Market.of_files(readings)
 
 
 def overrides(upload: Upload, leave_out: tuple[str, ...] = ()) -> None:
     columns = st.columns(4)
-    for position, option in enumerate(option for option in _MENUS | _FIELDS if option not in leave_out):
+    for position, option in enumerate(
+        option for option in _MENUS | _FIELDS if option not in leave_out
+    ):
         with columns[position % 4]:
             if option in _MENUS:
                 label, menu, help = _MENUS[option]
                 controls.select(label, upload.key(option), AUTOMATIC | dict(menu), "auto", help)
             else:
-                controls.words(_FIELDS[option][0], upload.key(option), "", _FIELDS[option][1], "Automatic")
+                controls.words(
+                    _FIELDS[option][0], upload.key(option), "", _FIELDS[option][1], "Automatic"
+                )
 
 
 def reading_panels() -> None:
@@ -153,7 +190,12 @@ def reading_panels() -> None:
         attention = isinstance(outcome, str) or bool(outcome.account.doubts) or len(held()) == 1
         with st.expander(plain(f"How {upload.name} was read"), expanded=attention):
             if isinstance(outcome, Reading):
-                st.markdown(" · ".join(f"**{what}:** {plain(how)}" for what, how in outcome.account.understood.items()))
+                st.markdown(
+                    " · ".join(
+                        f"**{what}:** {plain(how)}"
+                        for what, how in outcome.account.understood.items()
+                    )
+                )
                 show.warnings(outcome.account.doubts)
                 show.notes(*outcome.account.notes)
             overrides(upload)

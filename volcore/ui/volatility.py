@@ -33,7 +33,9 @@ def _residuals(fit: GarchFit, settings: Settings) -> None:
     show.say(volatility.residuals_sentence(tests))
     show.table(tests, "residual-tests")
     show.chart(charts.news_impact(fit), "News impact curve")
-    show.notes("The news impact curve: how a shock moves the next day's volatility from an ordinary level.")
+    show.notes(
+        "The news impact curve: how a shock moves the next day's volatility from an ordinary level."
+    )
 
 
 def _distributions(fit: GarchFit, settings: Settings) -> None:
@@ -43,12 +45,17 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
     show.say(volatility.best_by_bic(table))
     show.table(table, "distributions")
     show.table(shape_tests(settings.margin, fit.returns), "likelihood-ratios")
-    show.notes("Likelihood-ratio tests. The GED and the normal lie on a limit, which makes their p-values cautious.")
+    show.notes(
+        "Likelihood-ratio tests. The GED and the normal lie on a limit, which makes their "
+        "p-values cautious."
+    )
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(charts.residual_density(fit), "Residuals against the fitted density")
     with right:
-        show.chart(charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot")
+        show.chart(
+            charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot"
+        )
     show.notes(*CAVEATS)
 
 
@@ -56,7 +63,9 @@ def _ranking(fit: GarchFit, settings: Settings) -> None:
     with working("Fitting every model"):
         table = compare_fits(volatility.every_model(settings), fit.returns)
     criteria = {"bic": "BIC", "aic": "AIC"}
-    criterion = controls.switch("Order by", "criterion", criteria, "bic", "BIC favours simpler models.")
+    criterion = controls.switch(
+        "Order by", "criterion", criteria, "bic", "BIC favours simpler models."
+    )
     show.say(volatility.best_by_bic(table))
     show.table(table.sort_values(criterion), "ranking")
     show.notes(*CAVEATS)

@@ -14,7 +14,10 @@ from volcore.studies.volatility import parameter_labels
 from volcore.ui import controls, pickers, show
 from volcore.ui.progress import working
 
-WINDOWS = {days: f"{days:,}" for days in (50, 75, 100, 125, 250, 375, 500, 750, 1000, 1250, 1500, 2000, 2500)}
+WINDOWS = {
+    days: f"{days:,}"
+    for days in (50, 75, 100, 125, 250, 375, 500, 750, 1000, 1250, 1500, 2000, 2500)
+}
 DECAYS = {decay: f"{decay:g}" for decay in (0.85, 0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99)}
 
 
@@ -40,16 +43,29 @@ def choose_axes(study: Study) -> Axes:
     first, second, empty = st.columns(2), st.columns(3), "As in the sidebar"
     with first[0]:
         help = "In days. The longest decides which days all are scored on."
-        windows = controls.several("Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help)
+        windows = controls.several(
+            "Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help
+        )
     with first[1]:
-        names = pickers.several_models(study, "lab.model", window_lab.usual_names(len(study.assets)))
+        names = pickers.several_models(
+            study, "lab.model", window_lab.usual_names(len(study.assets))
+        )
     with second[0]:
-        dists = controls.several("Distributions", "lab.dist", pickers.DISTS, [], "For GARCH-based models.", empty=empty)
+        dists = controls.several(
+            "Distributions", "lab.dist", pickers.DISTS, [], "For GARCH-based models.", empty=empty
+        )
     with second[1]:
-        intervals, help = {days: str(days) for days in INTERVALS}, "For models that have parameters."
-        refits = controls.several("Days between estimates", "lab.refit", intervals, [], help, empty=empty)
+        intervals, help = (
+            {days: str(days) for days in INTERVALS},
+            "For models that have parameters.",
+        )
+        refits = controls.several(
+            "Days between estimates", "lab.refit", intervals, [], help, empty=empty
+        )
     with second[2]:
-        decays = controls.several("EWMA decays", "lab.decay", DECAYS, [], "Lower forgets sooner.", empty=empty)
+        decays = controls.several(
+            "EWMA decays", "lab.decay", DECAYS, [], "Lower forgets sooner.", empty=empty
+        )
     return Axes(names, windows, dists, refits, decays)
 
 
@@ -58,13 +74,18 @@ def _curves(swept: Swept) -> None:
     for column, (key, title) in zip(st.columns(2, gap="large"), titles.items(), strict=True):
         with column:
             grid = window_lab.grid(swept.sweep, swept.done, key)
-            show.chart(charts.against_window(grid, swept.models, title), f"{title} against the window")
+            show.chart(
+                charts.against_window(grid, swept.models, title), f"{title} against the window"
+            )
 
 
 def _overlaid(swept: Swept) -> dict[int, Run]:
     cells = {cell.window: cell for cell in swept.sweep.cells if cell.name == swept.focus}
     with st.columns(2)[0]:
-        options, ends = {window: WINDOWS[window] for window in cells}, sorted({min(cells), max(cells)})
+        options, ends = (
+            {window: WINDOWS[window] for window in cells},
+            sorted({min(cells), max(cells)}),
+        )
         chosen = controls.several("Windows to overlay", "lab.pair", options, ends, "One or two.", 2)
     with working():
         return {window: swept.sweep.run(cells[window]) for window in sorted(chosen) or ends[:1]}
@@ -73,7 +94,10 @@ def _overlaid(swept: Swept) -> dict[int, Run]:
 def _bands(swept: Swept) -> None:
     runs, sweep = _overlaid(swept), swept.sweep
     sign, realized = -1 if sweep.side == "long" else 1, runs[min(runs)].realized.loc[sweep.days]
-    edges = {window: sign * run.var(sweep.level, sweep.side).loc[sweep.days] for window, run in runs.items()}
+    edges = {
+        window: sign * run.var(sweep.level, sweep.side).loc[sweep.days]
+        for window, run in runs.items()
+    }
     show.chart(charts.overlaid_bands(realized, edges, "Return and VaR (%)"), "Two windows' VaR")
 
 
@@ -83,12 +107,19 @@ def _drift(swept: Swept) -> None:
         estimates = {window: run.estimates for window, run in runs.items()}
         show.chart(charts.drift(estimates, labels), "Parameters through time")
     else:
-        show.say(f"{swept.focus} has no parameters of its own that are estimated. Put another model in focus.")
+        show.say(
+            f"{swept.focus} has no parameters of its own that are estimated. "
+            "Put another model in focus."
+        )
 
 
 def _table(swept: Swept) -> None:
     table = swept.sweep.table(swept.done).reset_index("refit_every")  # the rows' labels say it too
-    show.table(table, "sweep", hidden=["refit_every", "expected", "days", "independence", "mean_excess", "fz0"])
+    show.table(
+        table,
+        "sweep",
+        hidden=["refit_every", "expected", "days", "independence", "mean_excess", "fz0"],
+    )
 
 
 VIEWS = {

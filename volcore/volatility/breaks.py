@@ -1,4 +1,6 @@
-"""Did the parameters change on some date? One recursion runs through, with a second set of values from that date."""
+"""Did the parameters change on some date? One recursion runs through, with a second set of values
+from that date.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -26,7 +28,10 @@ TRIM, CANDIDATES = 0.15, 24
 
 @dataclass(frozen=True, eq=False)
 class BreakTest(ChiSquareTest):
-    """The likelihood-ratio test. Its p-value holds only for a date chosen without looking at the data."""
+    """The likelihood-ratio test.
+
+    Its p-value holds only for a date chosen without looking at the data.
+    """
 
     date: Any
     """The first day of the second regime."""
@@ -39,7 +44,9 @@ class BreakTest(ChiSquareTest):
 
 @dataclass(frozen=True, eq=False)
 class BreakScan:
-    """The largest statistic among evenly spaced dates, with a p-value that allows for the search."""
+    """The largest statistic among evenly spaced dates, with a p-value that allows for the
+    search.
+    """
 
     date: Any
     statistic: float
@@ -52,7 +59,9 @@ def _unbroken(model: Garch, returns: Any) -> GarchFit:
     require_margin(model)
     fit = model.fit(returns)
     if fit.status == "failed":
-        raise InputError(f"The fit of {model.label} without a break failed. Try another model or other dates.")
+        raise InputError(
+            f"The fit of {model.label} without a break failed. Try another model or other dates."
+        )
     return fit
 
 
@@ -66,12 +75,17 @@ def _position(index: pd.Index, date: Hashable) -> int:
             index, date = index.tz_localize(None), pd.Timestamp(date).tz_localize(None)
         day = int(index.searchsorted(date))
     except (TypeError, ValueError) as error:
-        raise InputError(f"{date!r} is not a date of this series. Give one such as 2015-01-15.") from error
+        raise InputError(
+            f"{date!r} is not a date of this series. Give one such as 2015-01-15."
+        ) from error
     least = FEWEST_DAYS_EACH_SIDE
     if min(day, len(index) - day) < least:
         remedy = "Use a longer series."
         if len(index) >= 2 * least:
-            remedy = f"Choose a date from {day_text(index[least])} to {day_text(index[-least])}, or a longer series."
+            remedy = (
+                f"Choose a date from {day_text(index[least])} to {day_text(index[-least])}, or a "
+                "longer series."
+            )
         raise InputError(
             f"There are {day:,} days before {day_text(date)} and {len(index) - day:,} from it on; "
             f"each side needs {least}. {remedy}"
@@ -85,25 +99,40 @@ def break_test(model: Garch, returns: Any, date: Any) -> BreakTest:
     parts, series, size = null._parts, null.returns, null.parameter_count
     day, rows = _position(series.index, date), parts.rows(series / null._scale)
     sides = [
-        maximise(parts.problem, Windows.of(part[None]), parts.starts).values[0] for part in np.split(rows, [day], 1)
+        maximise(parts.problem, Windows.of(part[None]), parts.starts).values[0]
+        for part in np.split(rows, [day], 1)
     ]
-    found = _with_break(parts, rows, day, [np.tile(null._x, 2), np.concatenate(sides), *np.tile(parts.starts, 2)])
+    found = _with_break(
+        parts, rows, day, [np.tile(null._x, 2), np.concatenate(sides), *np.tile(parts.starts, 2)]
+    )
     x, likelihood = found.values[0], null._likelihood(day)
     statistic = 2 * (found.loglik[0] - null._likelihood()(null._x).daily.sum())
     if found.status[0] == FAILED or statistic < -0.1:
-        raise InputError(f"The fit of {model.label} with a break failed. Try another date, model or distribution.")
+        raise InputError(
+            f"The fit of {model.label} with a break failed. "
+            "Try another date, model or distribution."
+        )
 
     def shift(points: Floats) -> Floats:
         return null._publish(points[:, size:]) - null._publish(points[:, :size])
 
     local = examine(likelihood, x)
-    errors = standard_errors(published_slopes(shift, x, local.directions), local.covariance("robust"))
+    errors = standard_errors(
+        published_slopes(shift, x, local.directions), local.covariance("robust")
+    )
     before, after = null._publish(x.reshape(2, size))
-    shifts = pd.DataFrame({"before": before, "after": after, "t_ratio": (after - before) / errors}, null.params.index)
+    shifts = pd.DataFrame(
+        {"before": before, "after": after, "t_ratio": (after - before) / errors}, null.params.index
+    )
     likelihood(x)
-    paths = {"without": null.volatility, "with": null._scale * np.sqrt(likelihood.work[VARIANCE, : len(series)])}
+    paths = {
+        "without": null.volatility,
+        "with": null._scale * np.sqrt(likelihood.work[VARIANCE, : len(series)]),
+    }
     status = str(STATUS_NAMES[found.status[0]])
-    return BreakTest(max(float(statistic), 0.0), size, series.index[day], status, shifts, pd.DataFrame(paths))
+    return BreakTest(
+        max(float(statistic), 0.0), size, series.index[day], status, shifts, pd.DataFrame(paths)
+    )
 
 
 def _statistics(parts: Parts, rows: Floats, days: Sequence[int]) -> Floats:
@@ -119,18 +148,27 @@ def _statistics(parts: Parts, rows: Floats, days: Sequence[int]) -> Floats:
 
 
 def break_scan(
-    model: Garch, returns: Any, *, simulations: int = 99, seed: int = 0, progress: Progress | None = None
+    model: Garch,
+    returns: Any,
+    *,
+    simulations: int = 99,
+    seed: int = 0,
+    progress: Progress | None = None,
 ) -> BreakScan:
     """Find the likeliest date of a break in the middle 70% of the series.
 
-    The p-value compares it with the same search on series simulated without a break from the resampled residuals.
+    The p-value compares it with the same search on series simulated without a break from the
+    resampled residuals.
     """
     simulations = require_whole("number of simulations", simulations, 19, 9999)
     null = _unbroken(model, returns)
     parts, count, rows = null._parts, null.nobs, null._parts.rows(null.returns)
     edge = max(int(TRIM * count), FEWEST_DAYS_EACH_SIDE)
     if count < 2 * edge + CANDIDATES:
-        raise InputError(f"A scan needs {2 * edge + CANDIDATES} returns, and there are {count}. Use a longer series.")
+        raise InputError(
+            f"A scan needs {2 * edge + CANDIDATES} returns, and there are {count}. "
+            "Use a longer series."
+        )
     days = np.linspace(edge, count - edge, CANDIDATES).astype(int).tolist()
 
     def simulated(number: int) -> float:
@@ -141,7 +179,10 @@ def break_scan(
     with reporting(progress):
         coarse = pd.Series(_statistics(parts, rows, days), days).dropna()
         if coarse.empty:
-            raise InputError(f"No fit of {model.label} with a break succeeded. Try another model or distribution.")
+            raise InputError(
+                f"No fit of {model.label} with a break succeeded. "
+                "Try another model or distribution."
+            )
         peaks = floats(in_parallel(simulated, range(simulations)))
     # The p-value rests on the coarse dates alone; finer ones only sharpen where the break is.
     statistics, reach = coarse, days[1] - days[0]
@@ -152,8 +193,15 @@ def break_scan(
             .clip(edge, count - edge)
         )
         fresh = sorted(set(near.tolist()) - set(statistics.index))
-        statistics = pd.concat([statistics, pd.Series(_statistics(parts, rows, fresh), fresh, dtype=float).dropna()])
+        statistics = pd.concat(
+            [statistics, pd.Series(_statistics(parts, rows, fresh), fresh, dtype=float).dropna()]
+        )
         reach = -(-reach // 6)
-    statistics = statistics.sort_index().pipe(lambda found: found.set_axis(null.returns.index[found.index]))
-    p_value = (1 + np.sum(~(peaks < coarse.max()))) / (1 + simulations)  # a failed simulation counts against the break
-    return BreakScan(statistics.idxmax(), float(coarse.max()), float(p_value), simulations, statistics)
+    statistics = statistics.sort_index().pipe(
+        lambda found: found.set_axis(null.returns.index[found.index])
+    )
+    # a failed simulation counts against the break
+    p_value = (1 + np.sum(~(peaks < coarse.max()))) / (1 + simulations)
+    return BreakScan(
+        statistics.idxmax(), float(coarse.max()), float(p_value), simulations, statistics
+    )

@@ -35,7 +35,8 @@ def checked_order(order: Any, least: tuple[int, int], most: int) -> tuple[int, i
 class Garch:
     """A return is a mean plus σz, where σ follows `variance` and z follows `dist`.
 
-    `order` is Bollerslev's (p, q): p lags of the variance and q of the squared shock, so (0, q) is ARCH(q).
+    `order` is Bollerslev's (p, q): p lags of the variance and q of the squared shock, so (0, q) is
+    ARCH(q).
     """
 
     variance: str = "garch"
@@ -50,11 +51,15 @@ class Garch:
         require_choice("mean", self.mean, MEANS)
         object.__setattr__(self, "order", checked_order(self.order, (0, 1), MOST_LAGS))
         if self.order != (1, 1) and not VARIANCES[self.variance].has_orders:
-            raise InputError(f"The {self.variance} model has only the order (1, 1). For more lags, choose garch.")
+            raise InputError(
+                f"The {self.variance} model has only the order (1, 1). For more lags, choose garch."
+            )
 
     @property
     def _parts(self) -> Parts:
-        return Parts(MEANS[self.mean], VARIANCES[self.variance](*self.order), DISTRIBUTIONS[self.dist])
+        return Parts(
+            MEANS[self.mean], VARIANCES[self.variance](*self.order), DISTRIBUTIONS[self.dist]
+        )
 
     @property
     def label(self) -> str:
@@ -62,7 +67,9 @@ class Garch:
 
     @property
     def _shock_label(self) -> str:
-        return DISTRIBUTIONS[self.dist].label + ("" if self.mean == "constant" else f", {MEANS[self.mean].label} mean")
+        return DISTRIBUTIONS[self.dist].label + (
+            "" if self.mean == "constant" else f", {MEANS[self.mean].label} mean"
+        )
 
     @property
     def _description(self) -> str:
@@ -71,11 +78,17 @@ class Garch:
         return self._shock_label if variance == "GARCH" else f"{variance}, {self._shock_label}"
 
     def fit(self, returns: Any) -> GarchFit:
-        """Estimate by maximum likelihood. A frame of several assets stands for their equally weighted portfolio."""
+        """Estimate by maximum likelihood.
+
+        A frame of several assets stands for their equally weighted portfolio.
+        """
         series, parts = _one_series(returns), self._parts
         found = parts.estimate(Windows.of(parts.rows(series)[None]))
         return GarchFit(
-            parts, series, pd.Series(found.values[0], list(parts.labels)), str(STATUS_NAMES[found.status[0]])
+            parts,
+            series,
+            pd.Series(found.values[0], list(parts.labels)),
+            str(STATUS_NAMES[found.status[0]]),
         )
 
     def fix(self, returns: Any, params: Mapping[str, float] | pd.Series) -> GarchFit:
@@ -83,24 +96,35 @@ class Garch:
         values = pd.Series(self._checked(params), list(self._parts.labels))
         fit = GarchFit(self._parts, _one_series(returns), values, "fixed")
         if not np.isfinite(fit.loglik):
-            raise InputError("At these parameters the variance turns negative or explodes. Check their signs and unit.")
+            raise InputError(
+                "At these parameters the variance turns negative or explodes. "
+                "Check their signs and unit."
+            )
         return fit
 
     def _checked(self, params: Mapping[str, float] | pd.Series) -> Floats:
         parts, given = self._parts, dict(params.items())
         given = parts.variance.implied(given) | given
         if set(given) != set(parts.labels):
-            raise InputError(f"{self.label} takes exactly {', '.join(parts.labels)}; got {', '.join(map(str, given))}.")
+            raise InputError(
+                f"{self.label} takes exactly {', '.join(parts.labels)}; "
+                f"got {', '.join(map(str, given))}."
+            )
         values = floats([[given[name] for name in parts.labels]])
         with np.errstate(all="ignore"):
             shape = parts.dist.internal(parts.shapes(values))[0]
             allowed = [
-                c.lower - 1e-9 <= x <= c.upper + 1e-9 for x, c in zip(shape, parts.dist.coordinates, strict=True)
+                c.lower - 1e-9 <= x <= c.upper + 1e-9
+                for x, c in zip(shape, parts.dist.coordinates, strict=True)
             ]
         if not all(allowed):
-            raise InputError(f"Keep {', '.join(parts.dist.parameters)} within the limits in docs/methods.md.")
+            raise InputError(
+                f"Keep {', '.join(parts.dist.parameters)} within the limits in docs/methods.md."
+            )
         if not np.allclose(parts.publish(parts.internal(values), 1.0), values, atol=1e-6):
-            raise InputError(f"These parameters do not describe {self.label}. See its limits in docs/methods.md.")
+            raise InputError(
+                f"These parameters do not describe {self.label}. See its limits in docs/methods.md."
+            )
         return floats(values[0])
 
     def _roll(self, request: Request) -> Forecasts:
@@ -121,12 +145,19 @@ class Garch:
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         again = Resampled.of(self, request.portfolio(), picks, request.horizon)
         means, variances, shapes = again.outlook
-        return Refitted(means.sum(axis=1), np.sqrt(variances.sum(axis=1)), Parametric(self.dist, shapes), again.failed)
+        return Refitted(
+            means.sum(axis=1),
+            np.sqrt(variances.sum(axis=1)),
+            Parametric(self.dist, shapes),
+            again.failed,
+        )
 
 
 def require_margin(margin: object) -> None:
     if not isinstance(margin, Garch):
-        raise InputError(f"The margin must be a model of one series, such as Garch(dist='t'), not {margin!r}.")
+        raise InputError(
+            f"The margin must be a model of one series, such as Garch(dist='t'), not {margin!r}."
+        )
 
 
 def _one_series(returns: Any) -> pd.Series:

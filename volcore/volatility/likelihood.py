@@ -1,4 +1,6 @@
-"""The likelihood of any mean, variance model and distribution, with its gradient by one backward pass."""
+"""The likelihood of any mean, variance model and distribution, with its gradient by one backward
+pass.
+"""
 
 import math
 
@@ -31,7 +33,8 @@ from volcore.volatility.tape import (
     call_recursion,
 )
 
-# Places in the setup array. MU, PHI and LAMBDA hold a position in x, or −1; BREAK is the second regime's first day.
+# Places in the setup array. MU, PHI and LAMBDA hold a position in x, or −1; BREAK is the second
+# regime's first day.
 RECURSION_AT, LIMIT_AT, DENSITY_AT = range(3)
 MU, PHI, LAMBDA, THETA, SHAPE, SIZE, SHOCK_LAGS, VARIANCE_LAGS, ABS_MEAN, BREAK = range(3, 13)
 ABS_MEAN_NODES = 192
@@ -57,14 +60,18 @@ def load(window: Floats, fitted: int, length: int, tape: Floats) -> float:
 
 @helper
 def _abs_mean(shape: Floats, setup: Ints, tape: Floats, slopes: Floats) -> float:
-    """E|z| and its slopes in the shape, by a double-exponential rule on the density, so any distribution will do."""
+    """E|z| and its slopes in the shape, by a double-exponential rule on the density, so any
+    distribution will do.
+    """
     half = ABS_MEAN_NODES // 2
     spacing = 7.0 / half
     for k in range(half):
         growth = math.exp(spacing * (k - 0.5 * half))
         size = math.exp(0.7 * (growth - 1.0 / growth))
         tape[Z, k], tape[Z, half + k] = size, -size
-        tape[SHOCK_PULL, k] = tape[SHOCK_PULL, half + k] = spacing * 0.7 * (growth + 1.0 / growth) * size * size
+        tape[SHOCK_PULL, k] = tape[SHOCK_PULL, half + k] = (
+            spacing * 0.7 * (growth + 1.0 / growth) * size * size
+        )
     call_density(setup[DENSITY_AT], (shape, tape, 0, ABS_MEAN_NODES))
     for k in range(ABS_MEAN_NODES):
         tape[SHOCK_PULL, k] *= math.exp(tape[LOG_PDF, k])
@@ -77,9 +84,21 @@ def _abs_mean(shape: Floats, setup: Ints, tape: Floats, slopes: Floats) -> float
 
 
 @helper
-def context_of(x: Floats, setup: Ints, tape: Floats, fitted: int, start: float, slopes: Floats) -> Context:
-    abs_mean = _abs_mean(x[setup[SHAPE] : setup[SIZE]], setup, tape, slopes) if setup[ABS_MEAN] else 0.0
-    return Context(start, term(x, setup, LAMBDA), abs_mean, setup[SHOCK_LAGS], setup[VARIANCE_LAGS], fitted, False)
+def context_of(
+    x: Floats, setup: Ints, tape: Floats, fitted: int, start: float, slopes: Floats
+) -> Context:
+    abs_mean = (
+        _abs_mean(x[setup[SHAPE] : setup[SIZE]], setup, tape, slopes) if setup[ABS_MEAN] else 0.0
+    )
+    return Context(
+        start,
+        term(x, setup, LAMBDA),
+        abs_mean,
+        setup[SHOCK_LAGS],
+        setup[VARIANCE_LAGS],
+        fitted,
+        False,
+    )
 
 
 @helper
@@ -91,7 +110,9 @@ def remove_mean(x: Floats, setup: Ints, tape: Floats, first: int, last: int) -> 
 
 @helper
 def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
-    """An in-mean model's shocks depend on the variance, so it keeps the centred returns that `load` left."""
+    """An in-mean model's shocks depend on the variance, so it keeps the centred returns that `load`
+    left.
+    """
     if setup[LAMBDA] < 0:
         for t in days(0, fitted):
             tape[START_SHOCK, t] = tape[DEVIATION, t]
@@ -123,7 +144,9 @@ def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int) -> None:
             tape[VARIANCE_PULL, day] += tape[VARIANCE_PULL, later] * tape[BY_VARIANCE + lag, later]
         if setup[LAMBDA] >= 0:
             premium = x[setup[LAMBDA] + (setup[SIZE] if 0 < setup[BREAK] <= day else 0)]
-            tape[VARIANCE_PULL, day] -= 0.5 * premium * tape[SHOCK_PULL, day] * tape[INVERSE_SIGMA, day]
+            tape[VARIANCE_PULL, day] -= (
+                0.5 * premium * tape[SHOCK_PULL, day] * tape[INVERSE_SIGMA, day]
+            )
 
 
 @helper
@@ -142,13 +165,20 @@ def _penalty(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats)
 
 @helper
 def _gradient(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats) -> None:
-    """On entry, the gradient holds the penalty's slopes and, in its shape entries, those of E|z| if they are used."""
+    """On entry, the gradient holds the penalty's slopes and, in its shape entries, those of E|z| if
+    they are used.
+    """
     _pull_back(x, setup, tape, count)
     if setup[LAMBDA] < 0:
         lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
-        by_start, by_first = 2.0 * row_dot(tape, VARIANCE_PULL, BY_START, 0, lags) / count, tape[VARIANCE_PULL, 0]
+        by_start, by_first = (
+            2.0 * row_dot(tape, VARIANCE_PULL, BY_START, 0, lags) / count,
+            tape[VARIANCE_PULL, 0],
+        )
         for t in days(0, count):
-            tape[SHOCK_PULL, t] += by_start * tape[START_SHOCK, t] + by_first * tape[FIRST_BY_SHOCK, t]
+            tape[SHOCK_PULL, t] += (
+                by_start * tape[START_SHOCK, t] + by_first * tape[FIRST_BY_SHOCK, t]
+            )
     for regime in range(x.size // setup[SIZE]):
         first, last = _regime(setup, regime, count)
         own = gradient[regime * setup[SIZE] :]
@@ -163,7 +193,11 @@ def _gradient(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats
         for k in range(setup[THETA], setup[SHAPE]):
             own[k] += row_dot(tape, VARIANCE_PULL, BY_THETA + k - setup[THETA], first, last)
         for k in range(setup[SHAPE], setup[SIZE]):
-            own[k] = own[k] * row_dot(tape, VARIANCE_PULL, BY_ABS_MEAN, first, last) if setup[ABS_MEAN] else 0.0
+            own[k] = (
+                own[k] * row_dot(tape, VARIANCE_PULL, BY_ABS_MEAN, first, last)
+                if setup[ABS_MEAN]
+                else 0.0
+            )
             own[k] += row_sum(tape, BY_SHAPE + k - setup[SHAPE], first, last)
 
 
@@ -185,7 +219,9 @@ def objective(x: Floats, count: int, setup: Ints, tape: Floats, gradient: Floats
         own = x[regime * size :]
         slopes = gradient[regime * size + setup[SHAPE] :] if gradient.size else tape[VARIANCE_PULL]
         context = context_of(own, setup, tape, count, start, slopes)
-        if not call_recursion(setup[RECURSION_AT], (own[setup[THETA] :], tape, context, first, last)):
+        if not call_recursion(
+            setup[RECURSION_AT], (own[setup[THETA] :], tape, context, first, last)
+        ):
             return -math.inf
     for t in days(0, count):
         tape[INVERSE_SIGMA, t] = inverse = 1.0 / math.sqrt(tape[VARIANCE, t])

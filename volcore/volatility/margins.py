@@ -60,7 +60,10 @@ def roll_margin(parts: Parts, series: pd.Series, schedule: Schedule, horizon: in
             parts.estimate,
             lambda _, windows, params: parts.filter(windows, params, horizon),
         )
-        means, variances = np.concatenate([d.means for d in done]), np.concatenate([d.variances for d in done])
+        means, variances = (
+            np.concatenate([d.means for d in done]),
+            np.concatenate([d.variances for d in done]),
+        )
         return Margin(parts, schedule, rows, estimates, means, variances)
 
     return RESULTS.get(("margin", key, horizon), compute)
@@ -76,7 +79,9 @@ def roll_margins(parts: Parts, request: Request) -> list[Margin]:
 
 def with_margin_status(estimates: Estimates, margins: list[Margin]) -> Estimates:
     """A two-stage estimate is only as good as its worst stage."""
-    return replace(estimates, status=np.max([estimates.status, *(m.estimates.status for m in margins)], axis=0))
+    return replace(
+        estimates, status=np.max([estimates.status, *(m.estimates.status for m in margins)], axis=0)
+    )
 
 
 class Standardised(NamedTuple):
@@ -92,4 +97,6 @@ def standardise(margins: list[Margin], block: slice) -> Standardised:
     """What a second stage is fitted to."""
     windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
     shapes = [margin.shapes(block) for margin in margins]
-    return Standardised(windows[0], [f.residuals for f in filtered], shapes, [f.sigmas for f in filtered])
+    return Standardised(
+        windows[0], [f.residuals for f in filtered], shapes, [f.sigmas for f in filtered]
+    )

@@ -18,6 +18,8 @@ MEANS = {
     "ar1": Mean("AR(1)", ("mu", "phi"), r"r_t=\mu+\phi\,r_{t-1}+\varepsilon_t"),
     "in-mean": Mean("Risk premium", ("mu", "lambda"), r"r_t=\mu+\lambda\,\sigma_t+\varepsilon_t"),
     "ar1-in-mean": Mean(
-        "AR(1) and risk premium", ("mu", "phi", "lambda"), r"r_t=\mu+\phi\,r_{t-1}+\lambda\,\sigma_t+\varepsilon_t"
+        "AR(1) and risk premium",
+        ("mu", "phi", "lambda"),
+        r"r_t=\mu+\phi\,r_{t-1}+\lambda\,\sigma_t+\varepsilon_t",
     ),
 }

@@ -1,4 +1,6 @@
-"""Kernels that run a model at given parameters: through data, days ahead, and on simulated shocks."""
+"""Kernels that run a model at given parameters: through data, days ahead, and on simulated
+shocks.
+"""
 
 import math
 
@@ -31,11 +33,17 @@ from volcore.volatility.tape import (
 
 
 @helper
-def _run_window(x: Floats, setup: Ints, window: Floats, fitted: int, length: int, tape: Floats) -> Context:
-    """Fill the tape through the day after `length` returns, starting from the first `fitted` alone."""
+def _run_window(
+    x: Floats, setup: Ints, window: Floats, fitted: int, length: int, tape: Floats
+) -> Context:
+    """Fill the tape through the day after `length` returns, starting from the first
+    `fitted` alone.
+    """
     load(window, fitted, length, tape)
     remove_mean(x, setup, tape, 0, length)
-    context: Context = context_of(x, setup, tape, fitted, start_variance(setup, tape, fitted), tape[VARIANCE_PULL])
+    context: Context = context_of(
+        x, setup, tape, fitted, start_variance(setup, tape, fitted), tape[VARIANCE_PULL]
+    )
     call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, 0, length + 1))
     return context
 
@@ -48,10 +56,20 @@ def _simulating(context: Context) -> Context:
 
 @entry
 def filter_windows(
-    x: Floats, setup: Ints, windows: Floats, fitted: Ints, served: Ints, tape: Floats,
-    residuals: Floats, sigmas: Floats, means: Floats, variances: Floats,
-) -> None:  # fmt: skip
-    """Each window's standardised residuals and volatilities, if asked for, and its one-day forecasts."""
+    x: Floats,
+    setup: Ints,
+    windows: Floats,
+    fitted: Ints,
+    served: Ints,
+    tape: Floats,
+    residuals: Floats,
+    sigmas: Floats,
+    means: Floats,
+    variances: Floats,
+) -> None:
+    """Each window's standardised residuals and volatilities, if asked for, and its one-day
+    forecasts.
+    """
     row = 0
     for w in range(fitted.size):
         length = fitted[w] + served[w] - 1
@@ -68,10 +86,20 @@ def filter_windows(
 
 @entry
 def look_ahead(
-    x: Floats, setup: Ints, window: Floats, fitted: int, tape: Floats, ahead: Floats,
-    negative_weight: float, draws: Floats, means: Floats, variances: Floats,
-) -> None:  # fmt: skip
-    """Extend one window's one-day forecasts to later days: over `draws[path, day]`, or exactly if there are none."""
+    x: Floats,
+    setup: Ints,
+    window: Floats,
+    fitted: int,
+    tape: Floats,
+    ahead: Floats,
+    negative_weight: float,
+    draws: Floats,
+    means: Floats,
+    variances: Floats,
+) -> None:
+    """Extend one window's one-day forecasts to later days: over `draws[path, day]`, or exactly if
+    there are none.
+    """
     served, horizon = means.shape
     context = _run_window(x, setup, window, fitted, fitted + served - 1, tape)
     theta, recursion, today = x[setup[THETA] :], setup[RECURSION_AT], MOST_LAGS
@@ -103,7 +131,13 @@ def look_ahead(
 
 @entry
 def simulate_paths(
-    x: Floats, setup: Ints, start: float, shocks: Floats, tape: Floats, returns: Floats, sigmas: Floats
+    x: Floats,
+    setup: Ints,
+    start: float,
+    shocks: Floats,
+    tape: Floats,
+    returns: Floats,
+    sigmas: Floats,
 ) -> None:
     """Returns and volatilities from `shocks[path, day]`, starting at the variance `start`."""
     count = shocks.shape[1]
@@ -117,16 +151,24 @@ def simulate_paths(
         last = (mu + context.premium * math.sqrt(start)) / (1.0 - phi)
         for t in range(count):
             sigmas[path, t] = math.sqrt(tape[VARIANCE, t])
-            returns[path, t] = last = mu + phi * last + context.premium * sigmas[path, t] + tape[SHOCK, t]
+            returns[path, t] = last = (
+                mu + phi * last + context.premium * sigmas[path, t] + tape[SHOCK, t]
+            )
 
 
 @entry
-def respond(x: Floats, setup: Ints, usual: float, shocks: Floats, tape: Floats, variances: Floats) -> None:
-    """The variance that follows each shock, when everything before it was at the `usual` variance."""
+def respond(
+    x: Floats, setup: Ints, usual: float, shocks: Floats, tape: Floats, variances: Floats
+) -> None:
+    """The variance that follows each shock, when everything before it was at the `usual`
+    variance.
+    """
     context = context_of(x, setup, tape, MOST_LAGS, usual, tape[VARIANCE_PULL])
     for t in range(MOST_LAGS):
         tape[SHOCK, t], tape[VARIANCE, t] = math.sqrt(usual), usual
     for k in range(shocks.size):
         tape[SHOCK, MOST_LAGS - 1] = shocks[k]
-        call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, MOST_LAGS, MOST_LAGS + 1))
+        call_recursion(
+            setup[RECURSION_AT], (x[setup[THETA] :], tape, context, MOST_LAGS, MOST_LAGS + 1)
+        )
         variances[k] = tape[VARIANCE, MOST_LAGS]

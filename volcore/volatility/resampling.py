@@ -18,8 +18,9 @@ from volcore.volatility.margins import Outlook
 class Resampled:
     """A row per resample.
 
-    The residuals are the rebuilt sample's and then the original's, both under the new parameters. A second stage
-    fitted to the first half therefore runs on through the original days, with its own target.
+    The residuals are the rebuilt sample's and then the original's, both under the new parameters. A
+    second stage fitted to the first half therefore runs on through the original days, with its own
+    target.
     """
 
     residuals: Floats
@@ -33,20 +34,28 @@ class Resampled:
         fit, parts, (count, days) = model.fit(series), model._parts, picks.shape
         if fit.status == "failed":
             raise InputError(
-                f"The fit of {model.label} to {series.name} failed, so it has no interval. Try another model."
+                f"The fit of {model.label} to {series.name} failed, so it has no interval. "
+                "Try another model."
             )
         original = np.tile(parts.rows(series, horizon), (count, 1, 1))
         rebuilt = original.copy()
-        # Residuals that are a little too wide would compound into samples far wilder than the fitted model.
+        # Residuals that are a little too wide would compound into samples far wilder than the
+        # fitted model.
         z = fit.residuals.to_numpy()
         shocks = ((z - z.mean()) / (z.std() if parts.dist.unit_variance else 1.0))[picks]
-        rebuilt[:, 0, :days] = parts.simulate(fit.params.to_numpy(), shocks, fit._scale**2, original[0])[0]
+        rebuilt[:, 0, :days] = parts.simulate(
+            fit.params.to_numpy(), shocks, fit._scale**2, original[0]
+        )[0]
         samples = Windows(rebuilt, np.full(count, days), np.ones(count, np.int64))
         found = parts.estimate(samples)
         own = parts.filter(samples, found.values, residuals=True)
         real = parts.filter(samples.holding(original), found.values, horizon, residuals=True)
         residuals = np.hstack([own.residuals[:, :days], real.residuals[:, :days]])
-        return cls(residuals, Outlook(real.means, real.variances, parts.shapes(found.values)), found.status == FAILED)
+        return cls(
+            residuals,
+            Outlook(real.means, real.variances, parts.shapes(found.values)),
+            found.status == FAILED,
+        )
 
     @property
     def windows(self) -> Windows:
@@ -61,5 +70,8 @@ class Resampled:
 
 def resample_margins(model: Any, request: Request, picks: Ints) -> tuple[list[Resampled], Flags]:
     """Every asset on the same days, and the resamples in which any of them failed."""
-    margins = [Resampled.of(model, request.returns[asset], picks, request.horizon) for asset in request.returns]
+    margins = [
+        Resampled.of(model, request.returns[asset], picks, request.horizon)
+        for asset in request.returns
+    ]
     return margins, np.logical_or.reduce([margin.failed for margin in margins])

@@ -1,6 +1,8 @@
-"""The table on which a variance model records each day's value and slopes, and the loop that fills it.
+"""The table on which a variance model records each day's value and slopes, and the loop that fills
+it.
 
-A model writes one step. The likelihood, its gradient, forecasts and simulations all come from that step.
+A model writes one step. The likelihood, its gradient, forecasts and simulations all come from that
+step.
 """
 
 import math
@@ -26,7 +28,8 @@ SHOCK_PULL = START_SHOCK + 1  # the whole likelihood's slope in the day's shock
 VARIANCE_PULL = SHOCK_PULL + 1
 # Slopes of the day's variance, which the model fills in:
 BY_START = VARIANCE_PULL + 1
-FIRST_BY_SHOCK = BY_START + 1  # of the first day's, where it needs more of the shocks than their mean square
+# of the first day's, where it needs more of the shocks than their mean square
+FIRST_BY_SHOCK = BY_START + 1
 BY_ABS_MEAN = FIRST_BY_SHOCK + 1
 BY_SHOCK = BY_ABS_MEAN + 1  # a row per lag
 BY_VARIANCE = BY_SHOCK + MOST_LAGS
@@ -49,12 +52,19 @@ class Context(NamedTuple):
     """Whether shocks come from row Z instead of from the returns."""
 
 
-RECURSION = Contract(VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, False)), WHOLE, WHOLE)
-"""(theta, tape, context, first, last): fill those days. Returns 0 if the variance ran out of range."""
+RECURSION = Contract(
+    VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, False)), WHOLE, WHOLE
+)
+"""(theta, tape, context, first, last): fill those days.
+
+Returns 0 if the variance ran out of range.
+"""
 call_recursion = RECURSION.call
 LIMIT = Contract(VECTOR, MATRIX, WHOLE, WHOLE, VECTOR)
-"""(theta, tape, first, last, slopes): the penalty for passing a limit that depends on the data. Given `slopes`, it
-takes its own from them and from the rows SHOCK_PULL and VARIANCE_PULL."""
+"""(theta, tape, first, last, slopes): the penalty for passing a limit that depends on the data.
+
+Given `slopes`, it takes its own from them and from the rows SHOCK_PULL and VARIANCE_PULL.
+"""
 call_limit = LIMIT.call
 
 
@@ -65,7 +75,9 @@ def slopes_by_theta(tape: Floats, t: int, slopes: tuple[float, ...]) -> None:
 
 
 @inlined
-def run(first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
+def run(
+    first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int
+) -> float:
     """The body of every recursion kernel."""
     in_range = 1.0
     shock, variance = tape[SHOCK, max(first - 1, 0)], tape[VARIANCE, max(first - 1, 0)]

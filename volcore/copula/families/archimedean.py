@@ -1,4 +1,6 @@
-"""The Gumbel, survival Gumbel and Clayton copulas, in logs so that strong dependence cannot overflow."""
+"""The Gumbel, survival Gumbel and Clayton copulas, in logs so that strong dependence cannot
+overflow.
+"""
 
 import numpy as np
 from scipy import special
@@ -50,13 +52,16 @@ class Gumbel(Family):
         return np.log(_minus_log_rank(scores))
 
     def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
-        # Solve x(eˢ − 1) + (δ − 1)s = c. It is convex, so Newton's method from above cannot overshoot.
+        # Solve x(eˢ − 1) + (δ − 1)s = c. It is convex, so Newton's method from above cannot
+        # overshoot.
         x, c = _minus_log_rank(first), _minus_log_rank(noise)
         s = np.minimum(c / (x + parameter - 1), np.log1p(c / x))
         for _ in range(5):
             grown = x * np.expm1(s)
             s -= (grown + (parameter - 1) * s - c) / (grown + x + parameter - 1)
-        return floats(special.ndtri_exp(-x * np.exp(s + np.log(-np.expm1(-parameter * s)) / parameter)))
+        return floats(
+            special.ndtri_exp(-x * np.exp(s + np.log(-np.expm1(-parameter * s)) / parameter))
+        )
 
     def tau(self, parameter: Floats) -> Floats:
         return 1 - 1 / parameter
@@ -94,7 +99,11 @@ class Clayton(Family):
 
     def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
         spread = np.log(np.expm1(_minus_log_rank(noise) * parameter / (1 + parameter)))
-        return floats(special.ndtri_exp(-np.logaddexp(0, parameter * _minus_log_rank(first) + spread) / parameter))
+        return floats(
+            special.ndtri_exp(
+                -np.logaddexp(0, parameter * _minus_log_rank(first) + spread) / parameter
+            )
+        )
 
     def tau(self, parameter: Floats) -> Floats:
         return parameter / (parameter + 2)

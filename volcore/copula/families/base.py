@@ -24,7 +24,10 @@ class Family(ABC):
     density: ClassVar[Kernel]
     limits: ClassVar[tuple[float, float]]
     is_correlation: ClassVar[bool] = False
-    """Whether the parameter moves through tanh and can be negative. Other families are rotated when they need to be."""
+    """Whether the parameter moves through tanh and can be negative.
+
+    Other families are rotated when they need to be.
+    """
     has_nu: ClassVar[bool] = False
 
     @abstractmethod

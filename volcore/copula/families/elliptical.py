@@ -15,10 +15,16 @@ from volcore.distributions.base import SCORE_LIMIT
 from volcore.distributions.student import INVERSE_NU, log_constant
 from volcore.distributions.tables import SCORES, from_scores, quantile_table
 
-# A t quantile is too slow to compute for every trial ν, so it is interpolated between these values of 1/ν.
+# A t quantile is too slow to compute for every trial ν, so it is interpolated between these values
+# of 1/ν.
 NODE_COUNT = 12
-_MIDDLE, _HALF = (INVERSE_NU.upper + INVERSE_NU.lower) / 2, (INVERSE_NU.upper - INVERSE_NU.lower) / 2
-NODES = tuple(float(_MIDDLE + _HALF * math.cos(math.pi * k / (NODE_COUNT - 1))) for k in range(NODE_COUNT))
+_MIDDLE, _HALF = (
+    (INVERSE_NU.upper + INVERSE_NU.lower) / 2,
+    (INVERSE_NU.upper - INVERSE_NU.lower) / 2,
+)
+NODES = tuple(
+    float(_MIDDLE + _HALF * math.cos(math.pi * k / (NODE_COUNT - 1))) for k in range(NODE_COUNT)
+)
 SPARE = FIRST_INPUT + 2 * NODE_COUNT
 
 
@@ -36,7 +42,9 @@ def _student(rho: Floats, constants: Floats, work: Floats, count: int, out: Floa
     for k in range(NODE_COUNT):
         weight = 1.0
         for other in range(NODE_COUNT):
-            weight *= 1.0 if other == k else (constants[0] - NODES[other]) / (NODES[k] - NODES[other])
+            weight *= (
+                1.0 if other == k else (constants[0] - NODES[other]) / (NODES[k] - NODES[other])
+            )
         one, two = work[FIRST_INPUT + 2 * k], work[FIRST_INPUT + 2 * k + 1]
         for t in days(0, count):
             first[t] = weight * one[t] + (first[t] if k else 0.0)
@@ -45,7 +53,10 @@ def _student(rho: Floats, constants: Floats, work: Floats, count: int, out: Floa
     for t in days(0, count):
         up, down, rest = exp(first[t]), exp(second[t]), 1.0 - rho[t] * rho[t]
         x, y = 0.5 * (up - 1.0 / up), 0.5 * (down - 1.0 / down)
-        together, apart = 1.0 + (x * x + (y - rho[t] * x) ** 2 / rest) / nu, (1.0 + x * x / nu) * (1.0 + y * y / nu)
+        together, apart = (
+            1.0 + (x * x + (y - rho[t] * x) ** 2 / rest) / nu,
+            (1.0 + x * x / nu) * (1.0 + y * y / nu),
+        )
         out[t] = constant - 0.5 * (log(rest) + (nu + 2.0) * log(together) - (nu + 1.0) * log(apart))
     return 0.0
 
@@ -99,7 +110,9 @@ class StudentT(Gaussian):
     def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
         own, given = _tables(nu)
         x = from_scores(own, first)
-        y = parameter * x + np.sqrt((nu + x * x) * (1 - parameter**2) / (nu + 1)) * from_scores(given, noise)
+        y = parameter * x + np.sqrt((nu + x * x) * (1 - parameter**2) / (nu + 1)) * from_scores(
+            given, noise
+        )
         return np.interp(y, own, SCORES)
 
     def tails(self, parameter: Floats, nu: Floats) -> tuple[Floats, Floats]:

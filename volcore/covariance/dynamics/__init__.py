@@ -6,4 +6,6 @@ from volcore.covariance.dynamics.engle import Engle
 from volcore.covariance.dynamics.generalized import Generalized
 from volcore.covariance.dynamics.tse_tsui import TseTsui
 
-DYNAMICS: dict[str, type[Dynamics]] = {model.name: model for model in (Engle, Asymmetric, Generalized, TseTsui)}
+DYNAMICS: dict[str, type[Dynamics]] = {
+    model.name: model for model in (Engle, Asymmetric, Generalized, TseTsui)
+}

@@ -1,7 +1,9 @@
-"""The asymmetric DCC of Cappiello, Engle and Sheppard (2006), in which joint falls raise correlation more.
+"""The asymmetric DCC of Cappiello, Engle and Sheppard (2006), in which joint falls raise
+correlation more.
 
-The intercept is positive definite while a + b + δg < 1, with δ the largest eigenvalue of Q̄⁻¹N̄. Dividing the negative
-shocks by √δ makes δg the coordinate, and that limit the usual cap on persistence.
+The intercept is positive definite while a + b + δg < 1, with δ the largest eigenvalue of Q̄⁻¹N̄.
+Dividing the negative shocks by √δ makes δg the coordinate, and that limit the usual cap on
+persistence.
 """
 
 from collections.abc import Sequence
@@ -17,16 +19,27 @@ from volcore.estimation.windows import Windows
 
 
 @DRIVE.kernel
-def _drivers(window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int) -> float:
+def _drivers(
+    window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int
+) -> float:
     i, j = assets_of(setup, e)
-    centred_product(window[setup[ASSETS] + i], window[setup[ASSETS] + j], fitted, count, 1, work[row + setup[ELEMENTS]])
+    centred_product(
+        window[setup[ASSETS] + i],
+        window[setup[ASSETS] + j],
+        fitted,
+        count,
+        1,
+        work[row + setup[ELEMENTS]],
+    )
     return float(centred_product(window[i], window[j], fitted, count, 1, work[row]))
 
 
 def _delta(inputs: Windows) -> Floats:
     """Read back from how much the negative shocks were scaled."""
     shocks, scaled = np.split(inputs.values, 2, axis=1)
-    return np.square((np.minimum(shocks, 0).sum(axis=(1, 2)) - 1e-300) / (scaled.sum(axis=(1, 2)) - 1e-300))
+    return np.square(
+        (np.minimum(shocks, 0).sum(axis=(1, 2)) - 1e-300) / (scaled.sum(axis=(1, 2)) - 1e-300)
+    )
 
 
 class Asymmetric(Dynamics):
@@ -53,7 +66,9 @@ class Asymmetric(Dynamics):
         falls = np.minimum(seen, 0)
         whiten = np.linalg.inv(np.linalg.cholesky(seen @ seen.mT + 1e-6 * np.eye(seen.shape[1])))
         delta = np.maximum(np.linalg.eigvalsh(whiten @ (falls @ falls.mT) @ whiten.mT)[:, -1], 1e-6)
-        return shocks.holding(np.hstack([shocks.values, np.minimum(shocks.values, 0) / np.sqrt(delta)[:, None, None]]))
+        return shocks.holding(
+            np.hstack([shocks.values, np.minimum(shocks.values, 0) / np.sqrt(delta)[:, None, None]])
+        )
 
     def publish(self, x: Floats, inputs: Windows) -> Floats:
         return np.column_stack([x[:, 0], x[:, 2], x[:, 1] / _delta(inputs)])

@@ -18,16 +18,22 @@ START_DYNAMICS = ((0.015, 0.93), (0.004, 0.992), (0.03, 0.55), (0.03, 0.0))
 
 
 @DRIVE.kernel
-def shock_products(window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int) -> float:
+def shock_products(
+    window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int
+) -> float:
     i, j = assets_of(setup, e)
     target = 0.0
     for lag in range(max(setup[SHOCK_LAGS], 1)):
-        target = centred_product(window[i], window[j], fitted, count, lag + 1, work[row + lag * setup[ELEMENTS]])
+        target = centred_product(
+            window[i], window[j], fitted, count, lag + 1, work[row + lag * setup[ELEMENTS]]
+        )
     return target
 
 
 @LOADINGS.kernel
-def same_for_every_pair(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: bool) -> float:
+def same_for_every_pair(
+    x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: bool
+) -> float:
     for term in range(len(loadings)):
         fill(loadings[term], x[term], setup[ELEMENTS])
     return 0.0
@@ -35,7 +41,9 @@ def same_for_every_pair(x: Floats, setup: Ints, targets: Floats, loadings: Float
 
 @dataclass(frozen=True)
 class Dynamics(ABC):
-    """Coordinates are the loadings of the drivers and then of the lags of Q, unless `loadings` says otherwise."""
+    """Coordinates are the loadings of the drivers and then of the lags of Q, unless `loadings` says
+    otherwise.
+    """
 
     shock_lags: int = 1
     decays: int = 1

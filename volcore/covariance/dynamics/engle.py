@@ -23,7 +23,10 @@ class Engle(Dynamics):
     def parameters(self, assets: Sequence[str]) -> dict[str, str]:
         return {
             f"{name}{lag if lag > 1 else ''}": label + (f", lag {lag}" if lag > 1 else "")
-            for name, label, lags in (("a", "Reaction a", self.shock_lags), ("b", "Memory b", self.decays))
+            for name, label, lags in (
+                ("a", "Reaction a", self.shock_lags),
+                ("b", "Memory b", self.decays),
+            )
             for lag in range(1, lags + 1)
         }
 

@@ -44,16 +44,31 @@ def _loadings(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: 
     spare = targets[count:]
     for i in range(setup[ASSETS]):
         size = math.sqrt(x[2 * i])
-        spare[2 * i], spare[2 * i + 1] = size * math.sin(x[2 * i + 1]), size * math.cos(x[2 * i + 1])
+        spare[2 * i], spare[2 * i + 1] = (
+            size * math.sin(x[2 * i + 1]),
+            size * math.cos(x[2 * i + 1]),
+        )
     for e in range(count):
         i, j = assets_of(setup, e)
-        loadings[0, e], loadings[1, e] = spare[2 * i] * spare[2 * j], spare[2 * i + 1] * spare[2 * j + 1]
+        loadings[0, e], loadings[1, e] = (
+            spare[2 * i] * spare[2 * j],
+            spare[2 * i + 1] * spare[2 * j + 1],
+        )
     if not check:
         return 0.0
-    # This ratio of traces is 1 − a − b when all assets are alike, and falls to 0 as the intercept turns singular.
+    # This ratio of traces is 1 − a − b when all assets are alike, and falls to 0 as the intercept
+    # turns singular.
     for e in range(count):
-        spare[e], spare[count + e] = targets[e], (1.0 - loadings[0, e] - loadings[1, e]) * targets[e]
-    return float(1.0 - _inverse_trace(spare, setup[ASSETS]) / _inverse_trace(spare[count:], setup[ASSETS]) / MARGIN)
+        spare[e], spare[count + e] = (
+            targets[e],
+            (1.0 - loadings[0, e] - loadings[1, e]) * targets[e],
+        )
+    return float(
+        1.0
+        - _inverse_trace(spare, setup[ASSETS])
+        / _inverse_trace(spare[count:], setup[ASSETS])
+        / MARGIN
+    )
 
 
 class Generalized(Dynamics):
@@ -69,7 +84,11 @@ class Generalized(Dynamics):
 
     def parameters(self, assets: Sequence[str]) -> dict[str, str]:
         words = {"a": "Reaction", "b": "Memory"}
-        return {f"{name}[{asset}]": f"{word} {name} of {asset}" for asset in assets for name, word in words.items()}
+        return {
+            f"{name}[{asset}]": f"{word} {name} of {asset}"
+            for asset in assets
+            for name, word in words.items()
+        }
 
     def coordinates(self, assets: int) -> list[Coordinate]:
         return [Coordinate(1e-4, PERSISTENCE_CAP), Coordinate(0.0, math.pi / 2)] * assets

@@ -1,4 +1,6 @@
-"""The varying correlation of Tse and Tsui (2002), driven by the correlation of the last few days."""
+"""The varying correlation of Tse and Tsui (2002), driven by the correlation of the last few
+days.
+"""
 
 import math
 
@@ -10,20 +12,34 @@ from volcore.covariance.panel import fill
 
 
 @DRIVE.kernel
-def _drivers(window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int) -> float:
+def _drivers(
+    window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int
+) -> float:
     i, j = assets_of(setup, e)
     one, other, driver, memory = window[i], window[j], work[row], setup[MEMORY]
     fill(driver, 0.0, count)
     if i == j:
         return 1.0 if dot(one, one, fitted) > 0.0 else 0.0
-    target: float = dot(one, other, fitted) / math.sqrt(dot(one, one, fitted) * dot(other, other, fitted) + 1e-300)
+    target: float = dot(one, other, fitted) / math.sqrt(
+        dot(one, one, fitted) * dot(other, other, fitted) + 1e-300
+    )
     cross = own = others = 0.0
     for t in range(1, count):
-        cross, own, others = cross + one[t - 1] * other[t - 1], own + one[t - 1] ** 2, others + other[t - 1] ** 2
+        cross, own, others = (
+            cross + one[t - 1] * other[t - 1],
+            own + one[t - 1] ** 2,
+            others + other[t - 1] ** 2,
+        )
         if t >= memory:
-            driver[t] = (cross / math.sqrt(own * others) if min(own, others) > 1e-8 else 0.0) - target
+            driver[t] = (
+                cross / math.sqrt(own * others) if min(own, others) > 1e-8 else 0.0
+            ) - target
             old = t - memory
-            cross, own, others = cross - one[old] * other[old], own - one[old] ** 2, others - other[old] ** 2
+            cross, own, others = (
+                cross - one[old] * other[old],
+                own - one[old] ** 2,
+                others - other[old] ** 2,
+            )
     return target
 
 

@@ -23,7 +23,9 @@ from volcore.data.files.vocabulary import (
 )
 
 
-def ticker_column(block: Block, days: pd.Series, figures: list[Column], texts: list[Column]) -> Column | None:
+def ticker_column(
+    block: Block, days: pd.Series, figures: list[Column], texts: list[Column]
+) -> Column | None:
     """In a long table, the column that says which asset each row is for."""
 
     def names(column: Column) -> int:
@@ -33,16 +35,23 @@ def ticker_column(block: Block, days: pd.Series, figures: list[Column], texts: l
         return names(column) <= len(days) / 2
 
     def clashes(column: Column) -> int:
-        return int(pd.DataFrame({"day": days, "name": block.body[column.position]}).duplicated().sum())
+        return int(
+            pd.DataFrame({"day": days, "name": block.body[column.position]}).duplicated().sum()
+        )
 
     def tells_rows_apart(column: Column) -> bool:
-        is_time = column.field == DATE or block.body[column.position].str.contains(r"^\d\d?:\d\d").any()
+        is_time = (
+            column.field == DATE or block.body[column.position].str.contains(r"^\d\d?:\d\d").any()
+        )
         return not is_time and repeats(column) and clashes(column) < 0.1 * days.duplicated().sum()
 
     headed = [c for c in texts + figures if c.field == TICKER and (c in texts or repeats(c))]
-    if not days.duplicated().any():  # one asset, or several in turn; a constant column at least names it
+    # one asset, or several in turn; a constant column at least names it
+    if not days.duplicated().any():
         naming = filter(repeats, headed)
-        return min(naming, key=lambda c: (names(c), c not in texts, ticker_rank(c.heading)), default=None)
+        return min(
+            naming, key=lambda c: (names(c), c not in texts, ticker_rank(c.heading)), default=None
+        )
     candidates = headed or list(filter(tells_rows_apart, texts))
     return min(candidates, key=lambda c: (clashes(c), ticker_rank(c.heading)), default=None)
 
@@ -57,21 +66,31 @@ def _is_counter(cells: pd.Series) -> bool:
 
 
 def _best_price(group: list[Column]) -> Column | None:
-    return next((column for field in PRICE_FIELDS for column in group if column.field == field), None)
+    return next(
+        (column for field in PRICE_FIELDS for column in group if column.field == field), None
+    )
 
 
 def _of_a_single_asset(unnamed: list[Column]) -> Column | None:
     """The one series, if these fields show that the whole table is about one asset."""
     fields, best = [column.field for column in unnamed], _best_price(unnamed)
-    if best and fields.count(best.field) > 1 and len({c.heading for c in unnamed if c.field == best.field}) == 1:
-        raise InputError(f"Several columns are headed {best.heading}. Give each the name of its asset.")
+    if (
+        best
+        and fields.count(best.field) > 1
+        and len({c.heading for c in unnamed if c.field == best.field}) == 1
+    ):
+        raise InputError(
+            f"Several columns are headed {best.heading}. Give each the name of its asset."
+        )
     if best and best.heading.lower() in ("prc", "dlyprc") and RETURN in fields:
-        return unnamed[fields.index(RETURN)]  # CRSP's price is not adjusted for splits, and its return is
+        # CRSP's price is not adjusted for splits, and its return is
+        return unnamed[fields.index(RETURN)]
     if best and RANGE in fields and (best.field in (ADJUSTED, CLOSE) or fields.count(RANGE) > 1):
         return best
     if fields.count(RANGE) > 2:
         raise InputError(
-            f"It has opens, highs and lows, but no heading that is known to mean the close. {how_to_set('columns')}"
+            "It has opens, highs and lows, but no heading that is known to mean the close. "
+            f"{how_to_set('columns')}"
         )
     return None
 
@@ -92,30 +111,47 @@ def _automatic(figures: list[Column]) -> list[Column]:
         if column.field:
             by_asset.setdefault(column.asset, []).append(column)
     unnamed = by_asset.pop("", [])
-    are_tickers = len(figures) > 30 and 4 * len(unnamed) < len(figures)  # among so many assets, OPEN and LOW are
+    # among so many assets, OPEN and LOW are
+    are_tickers = len(figures) > 30 and 4 * len(unnamed) < len(figures)
     if not are_tickers and (single := _of_a_single_asset(unnamed)):
         return [single]
     price = None if are_tickers else _best_price(unnamed)
-    is_price = price and (price.field in (ADJUSTED, CLOSE) or len(unnamed) == len(figures))  # NAV is a ticker too
+    # NAV is a ticker too
+    is_price = price and (price.field in (ADJUSTED, CLOSE) or len(unnamed) == len(figures))
     chosen += [price] if price and is_price else _each_by_itself(unnamed)
     for group in by_asset.values():
         price = _best_price(group)
-        chosen += [price] if price and (len(group) > 1 or price.field in (ADJUSTED, CLOSE)) else _each_by_itself(group)
+        chosen += (
+            [price]
+            if price and (len(group) > 1 or price.field in (ADJUSTED, CLOSE))
+            else _each_by_itself(group)
+        )
     return sorted(chosen, key=lambda column: column.position)
 
 
-def choose(block: Block, figures: list[Column], wanted: Sequence[str] | None, account: Account) -> list[Column]:
+def choose(
+    block: Block, figures: list[Column], wanted: Sequence[str] | None, account: Account
+) -> list[Column]:
     if wanted is not None:
-        chosen = [column for column in figures if column.heading in wanted or column.label in wanted]
+        chosen = [
+            column for column in figures if column.heading in wanted or column.label in wanted
+        ]
         if len({column.asset for column in chosen}) < len(chosen):
             chosen = [replace(column, asset=column.label) for column in chosen]
         return chosen
-    counters = [c for c in figures if len(figures) > 1 and c.field is None and _is_counter(block.body[c.position])]
-    usable = [c for c in figures if c not in counters and c.field not in (BOOKKEEPING, TICKER, DATE)]
+    counters = [
+        c
+        for c in figures
+        if len(figures) > 1 and c.field is None and _is_counter(block.body[c.position])
+    ]
+    usable = [
+        c for c in figures if c not in counters and c.field not in (BOOKKEEPING, TICKER, DATE)
+    ]
     chosen = _automatic(usable)
     if not chosen:
         raise InputError(
-            f"None of its columns ({some([c.label for c in figures])}) is a price. {how_to_set('columns')}"
+            f"None of its columns ({some([c.label for c in figures])}) is a price. "
+            f"{how_to_set('columns')}"
         )
     if unused := [c.label for c in figures if c.position not in {kept.position for kept in chosen}]:
         account.notes.append(f"Columns not used: {some(unused, 12)}.")

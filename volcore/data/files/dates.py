@@ -11,13 +11,26 @@ from volcore.data.files.options import DATE_FORMATS, MOST_DATES, Account, how_to
 from volcore.data.files.vocabulary import folded
 
 _MONTHS = (
-    "jan ene gen sty янв", "feb fev lut фев", "mar mrz maer mrt мар", "apr avr abr kwi апр",
+    "jan ene gen sty янв",
+    "feb fev lut фев",
+    "mar mrz maer mrt мар",
+    "apr avr abr kwi апр",
     "may mai mag mei maj мая май",
-    "jun juin giu cze июн", "jul juil lug lip июл", "aug aou ago sie авг", "sep set wrz сен", "oct okt out ott paz окт",
-    "nov lis ноя", "dec dez dic des gru дек",
-)  # fmt: skip
-_MONTH_OF = {prefix: number for number, prefixes in enumerate(_MONTHS, 1) for prefix in prefixes.split()}
-_TIME = r"(?i)(?:T|,?\s+)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*(?:[+-]\d{2}:?\d{0,2})?$"
+    "jun juin giu cze июн",
+    "jul juil lug lip июл",
+    "aug aou ago sie авг",
+    "sep set wrz сен",
+    "oct okt out ott paz окт",
+    "nov lis ноя",
+    "dec dez dic des gru дек",
+)
+_MONTH_OF = {
+    prefix: number for number, prefixes in enumerate(_MONTHS, 1) for prefix in prefixes.split()
+}
+_TIME = (
+    r"(?i)(?:T|,?\s+)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?"
+    r"\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*(?:[+-]\d{2}:?\d{0,2})?$"
+)
 _WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|\s*[(（][^)）]{1,4}[)）]$|^民國|^'"
 _WORD = r"[^\s\d.,/;|:=-]{3,12}"
 _SHAPES = (
@@ -28,7 +41,9 @@ _SHAPES = (
     rf"\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}",
     rf"{_WORD}[-/. ]+\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}",
 )
-_MAYBE_MIDNIGHT = r"[T ](?:(?:1[2-9]|2\d):[03]0[0:.]* ?(?:Z|UTC|\+00:?00)|23:00[0:.]* ?[+-]\d\d:?\d\d)$"
+_MAYBE_MIDNIGHT = (
+    r"[T ](?:(?:1[2-9]|2\d):[03]0[0:.]* ?(?:Z|UTC|\+00:?00)|23:00[0:.]* ?[+-]\d\d:?\d\d)$"
+)
 """A round evening time in UTC, or an hour before midnight in a zone that ignores summer time."""
 COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)?|\d{12,13}|\d{16}"}
 
@@ -48,9 +63,15 @@ def looks_like_date(cells: pd.Series, date_format: str | None = None) -> pd.Seri
 
 def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
     try:
-        return pd.to_datetime(cells, format=pattern, errors="coerce").dt.tz_localize(None).dt.normalize()
+        return (
+            pd.to_datetime(cells, format=pattern, errors="coerce")
+            .dt.tz_localize(None)
+            .dt.normalize()
+        )
     except (ValueError, re.error) as error:
-        raise InputError(f"The date format {pattern!r} cannot be used ({error}). Try dmy, mdy or ymd.") from error
+        raise InputError(
+            f"The date format {pattern!r} cannot be used ({error}). Try dmy, mdy or ymd."
+        ) from error
 
 
 def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
@@ -66,13 +87,22 @@ def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
         return *split, -1
     words = re.findall(r"[^\W\d]{3,}", folded(text)) if len(numbers) == 2 else []
     if words:
-        month = next((str(_MONTH_OF[word[:n]]) for word in words for n in (4, 3) if word[:n] in _MONTH_OF), "0")
-        return (numbers[0], month, numbers[1], 1) if text[0].isdigit() else (month, numbers[0], numbers[1], 0)
+        month = next(
+            (str(_MONTH_OF[word[:n]]) for word in words for n in (4, 3) if word[:n] in _MONTH_OF),
+            "0",
+        )
+        return (
+            (numbers[0], month, numbers[1], 1)
+            if text[0].isdigit()
+            else (month, numbers[0], numbers[1], 0)
+        )
     return numbers[0], numbers[1], [*numbers, "1"][2], -1
 
 
 def _in_order(pieces: pd.DataFrame, order: str) -> pd.Series:
-    year_text, month, day = (pieces[("ymd" if order == "roc" else order).index(part)] for part in "ymd")
+    year_text, month, day = (
+        pieces[("ymd" if order == "roc" else order).index(part)] for part in "ymd"
+    )
     year, digits = year_text.astype(int), year_text.str.len()
     if order == "roc":
         year = (year + 1911).where(digits.between(2, 3))
@@ -80,7 +110,9 @@ def _in_order(pieces: pd.DataFrame, order: str) -> pd.Series:
         recent = year + np.where(year <= date.today().year % 100 + 1, 2000, 1900)
         year = recent.where(digits == 2, year.where((digits == 4) & year.between(1700, 2200)))
     named = pieces[3].isin([-1, 0 if order == "mdy" else 1])
-    parts = pd.DataFrame({"year": year.where(named), "month": month.astype(int), "day": day.astype(int)})
+    parts = pd.DataFrame(
+        {"year": year.where(named), "month": month.astype(int), "day": day.astype(int)}
+    )
     parts = parts[parts["year"].notna() & (parts["month"] <= 12) & (parts["day"] <= 31)].astype(int)
     return pd.to_datetime(parts, errors="coerce").reindex(pieces.index)
 
@@ -107,12 +139,16 @@ def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, 
     refuse_above(len(distinct), MOST_DATES, "dates")
     pieces = pd.DataFrame([_pieces(text, date_format) for text in distinct], distinct.index)
     readings = {
-        order: _in_order(pieces, order) for order in ([date_format] if date_format else ["ymd", "dmy", "mdy", "roc"])
+        order: _in_order(pieces, order)
+        for order in ([date_format] if date_format else ["ymd", "dmy", "mdy", "roc"])
     }
-    if not date_format:  # a date with a month's name or a leading year has one reading, whatever the others have
+    # a date with a month's name or a leading year has one reading, whatever the others have
+    if not date_format:
         certain = readings["ymd"].where(pieces[0].str.len() == 4)
         certain = certain.fillna(
-            readings["dmy"].fillna(readings["mdy"]).where((pieces[3] >= 0) & (pieces[2].str.len() == 4))
+            readings["dmy"]
+            .fillna(readings["mdy"])
+            .where((pieces[3] >= 0) & (pieces[2].str.len() == 4))
         )
         if certain.notna().any() and not any(days.notna().all() for days in readings.values()):
             readings = {order: certain.fillna(days) for order, days in readings.items()}
@@ -121,41 +157,52 @@ def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, 
         order = max(readings, key=lambda name: readings[name].count())
         row = readings[order].isna().idxmax()
         raise InputError(
-            f"Row {row} has {cells[row]!r}, which is no date when read as {DATE_FORMATS[order].lower()}. "
-            "Correct it, or write all dates the same way."
+            f"Row {row} has {cells[row]!r}, which is no date when read as "
+            f"{DATE_FORMATS[order].lower()}. Correct it, or write all dates the same way."
         )
     (order, days), *rivals = _plausible(valid).items()
     for rival, other in rivals:
         if not other.equals(days):
             row = (other != days).idxmax()
             raise InputError(
-                f"The dates could be {DATE_FORMATS[order].lower()} or {DATE_FORMATS[rival].lower()}: {cells[row]!r} on "
-                f"row {row} is {days[row]:%d %B %Y} or {other[row]:%d %B %Y}. " + how_to_set("date_format")
+                f"The dates could be {DATE_FORMATS[order].lower()} or "
+                f"{DATE_FORMATS[rival].lower()}: {cells[row]!r} on "
+                f"row {row} is {days[row]:%d %B %Y} or {other[row]:%d %B %Y}. "
+                + how_to_set("date_format")
             )
     return written.map(pd.Series(days.to_numpy(), distinct.to_numpy())), order
 
 
 def _moved_past_midnight(days: pd.Series, late: pd.Series, account: Account) -> pd.Series:
-    """Midnights written in a zone further west run from Sunday to Thursday; for London in UTC, only in summer."""
+    """Midnights written in a zone further west run from Sunday to Thursday; for London in UTC, only
+    in summer.
+    """
     weekdays = days[late].dt.day_of_week
     if (weekdays == 6).mean() > 0.1 and not weekdays.isin([4, 5]).any():
         account.doubts.append(
-            f"{late.sum():,} times are midnights in another zone, so their dates were moved a day on."
+            f"{late.sum():,} times are midnights in another zone, so their dates were "
+            "moved a day on."
         )
         return days.mask(late, days + pd.Timedelta(days=1))
     return days
 
 
 def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> pd.Series:
-    """The day as written: a time zone is dropped, never converted, which would move some markets back a day."""
+    """The day as written: a time zone is dropped, never converted, which would move some markets
+    back a day.
+    """
     late = cells.str.contains(_MAYBE_MIDNIGHT)
     if date_format and "%" in date_format:
         days = _by_pattern(cells, date_format)
     elif date_format == "excel":
-        days = pd.to_datetime(cells.str.extract(r"^(\d+)")[0].astype("int64"), unit="D", origin="1899-12-30")
+        days = pd.to_datetime(
+            cells.str.extract(r"^(\d+)")[0].astype("int64"), unit="D", origin="1899-12-30"
+        )
     elif date_format == "unix":
         count = cells.astype("int64")
-        moments = pd.to_datetime(count // np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6), unit="s")
+        moments = pd.to_datetime(
+            count // np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6), unit="s"
+        )
         days, late = moments.dt.normalize(), (moments.dt.hour >= 12) & (moments.dt.minute % 30 == 0)
     else:
         days, date_format = _written_out(cells, date_format)

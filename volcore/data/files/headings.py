@@ -27,7 +27,11 @@ class Column:
     @property
     def label(self) -> str:
         named = self.asset and self.asset not in self.heading
-        return f"{self.asset} {self.heading}" if named else self.heading or f"Column {self.position + 1}"
+        return (
+            f"{self.asset} {self.heading}"
+            if named
+            else self.heading or f"Column {self.position + 1}"
+        )
 
 
 def _variety(row: pd.Series, positions: list[int]) -> tuple[int, bool]:
@@ -37,24 +41,36 @@ def _variety(row: pd.Series, positions: list[int]) -> tuple[int, bool]:
 
 
 def _heading_rows(block: Block, positions: list[int]) -> tuple[pd.Series | None, pd.Series | None]:
-    """The row of headings, and the row that names the asset of each, if fields repeat under several assets."""
+    """The row of headings, and the row that names the asset of each, if fields repeat under several
+    assets.
+    """
     rows = [row for _, row in block.above.iterrows() if (row[positions] != "").any()]
     if not rows:
         return None, None
     variety = partial(_variety, positions=positions)
-    field_counts = [sum(meaning_of(cell) not in (None, TICKER, DATE) for cell in row[positions]) for row in rows]
-    if 2 * max(field_counts) < len(positions):  # the headings name assets; of equal rows, the last is taken
+    field_counts = [
+        sum(meaning_of(cell) not in (None, TICKER, DATE) for cell in row[positions]) for row in rows
+    ]
+    # the headings name assets; of equal rows, the last is taken
+    if 2 * max(field_counts) < len(positions):
         return max(reversed(rows), key=variety), None
     headings = rows.pop(max(reversed(range(len(rows))), key=field_counts.__getitem__))
     repeated = headings[positions].duplicated().any()
-    naming = [row for row in rows if meaning_of(row.iloc[0]) == TICKER or (repeated and variety(row)[0] > 1)]
+    naming = [
+        row
+        for row in rows
+        if meaning_of(row.iloc[0]) == TICKER or (repeated and variety(row)[0] > 1)
+    ]
     return headings, max(naming, key=variety, default=None)
 
 
 def _cell_counts(block: Block) -> tuple[pd.Series, pd.Series]:
     """In a sample of each column, the numbers and the cells that are not missing."""
     sample = sampled(block.body)
-    figures, present = cell_by_cell(sample, numbers.is_number).sum(), (~cell_by_cell(sample, numbers.is_missing)).sum()
+    figures, present = (
+        cell_by_cell(sample, numbers.is_number).sum(),
+        (~cell_by_cell(sample, numbers.is_missing)).sum(),
+    )
     for k in present.index[present < 5]:  # a short history can slip through the sample
         cells = block.body[k][~numbers.is_missing(block.body[k])].iloc[:50]
         figures[k], present[k] = numbers.is_number(cells).sum(), len(cells)
@@ -67,8 +83,8 @@ def _refuse_spilled_cells(block: Block) -> None:
     spill = next((cells for cells in beyond if (cells != "").any()), None)
     if spill is not None and numbers.is_number(spill).any():
         raise InputError(
-            f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps through commas "
-            "inside numbers. Put such numbers in quotes, or give every column a heading."
+            f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps through "
+            "commas inside numbers. Put such numbers in quotes, or give every column a heading."
         )
 
 
@@ -85,9 +101,17 @@ def describe(block: Block, account: Account) -> tuple[list[Column], list[Column]
     for k in block.body:
         heading = "" if headings is None else " ".join(headings[k].split())
         field, asset = meaning_of(heading), "" if names is None else names[k]
-        columns[k] = Column(k, heading, asset, field) if field or asset else Column(k, heading, *split_heading(heading))
-    if empty := [column.label for k, column in columns.items() if not present[k] and column.heading]:
+        columns[k] = (
+            Column(k, heading, asset, field)
+            if field or asset
+            else Column(k, heading, *split_heading(heading))
+        )
+    if empty := [
+        column.label for k, column in columns.items() if not present[k] and column.heading
+    ]:
         account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
     if headings is not None:
         _refuse_spilled_cells(block)
-    return [columns[k] for k in numeric], [columns[k] for k in block.body if present[k] and k not in numeric]
+    return [columns[k] for k in numeric], [
+        columns[k] for k in block.body if present[k] and k not in numeric
+    ]

@@ -33,7 +33,9 @@ def sampled(rows: pd.DataFrame) -> pd.DataFrame:
 def cell_by_cell(rows: pd.DataFrame, test: Callable[[pd.Series], pd.Series]) -> pd.DataFrame:
     """A test of a column of cells, applied to all columns in one call."""
     cells = pd.Series(rows.to_numpy().ravel(), dtype="str")
-    return pd.DataFrame(cells.pipe(test).to_numpy(bool).reshape(rows.shape), rows.index, rows.columns)
+    return pd.DataFrame(
+        cells.pipe(test).to_numpy(bool).reshape(rows.shape), rows.index, rows.columns
+    )
 
 
 def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], str | None]:
@@ -42,22 +44,32 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
     if options.date_column is not None:
         sample = sample.loc[:, (top == options.date_column).any()]
         if sample.empty:
-            raise InputError(f"No column is headed {options.date_column}. Check the date column option.")
+            raise InputError(
+                f"No column is headed {options.date_column}. Check the date column option."
+            )
     for date_format in [options.date_format] if options.date_format else [None, *COUNTS]:
         dated = cell_by_cell(sample, partial(looks_like_date, date_format=date_format))
         dates, figures = dated.sum(), (cell_by_cell(sample, numbers.is_number) | dated).sum()
         found = [k for k in sample if dates[k] >= max(0.8 * figures[k], 0.05 * dates.max(), 1)]
         headed = [k for k in found if _date_heading(top[k])]
-        if date_format in COUNTS and not (options.date_format or options.date_column):  # prices can look like these
+        # prices can look like these
+        if date_format in COUNTS and not (options.date_format or options.date_column):
             found = headed or [k for k in found[:1] if _steps_like_days(grid[k], date_format)]
         if found:
-            full = (k for k in headed or found if dates[k] >= 0.5 * dates.max() and sample[k].nunique() > 2)
+            full = (
+                k
+                for k in headed or found
+                if dates[k] >= 0.5 * dates.max() and sample[k].nunique() > 2
+            )
             first = next(full, (headed or found)[0])
             heading = _date_heading(top[first])
-            again = (k for k in found if heading in set(top[k].str.replace(r"\.\d+$", "", regex=True)))
+            again = (
+                k for k in found if heading in set(top[k].str.replace(r"\.\d+$", "", regex=True))
+            )
             return [first, *(k for k in (again if heading else headed) if k > first)], date_format
     raise InputError(
-        "No column of dates was found. Add one, such as 2024-01-31, or set the date format or separator option."
+        "No column of dates was found. "
+        "Add one, such as 2024-01-31, or set the date format or separator option."
     )
 
 
@@ -69,10 +81,16 @@ def _steps_like_days(cells: pd.Series, date_format: str | None) -> bool:
     steps = pd.to_numeric(cells, errors="coerce").dropna().diff().dropna()
     if date_format == "unix":
         return bool(len(steps) and (steps != 0).all() and (steps % 3600 == 0).all())
-    return bool(steps.abs().median() <= 7 and ((steps > 0).all() or (steps < 0).all()) and steps.abs().max() > 1)
+    return bool(
+        steps.abs().median() <= 7
+        and ((steps > 0).all() or (steps < 0).all())
+        and steps.abs().max() > 1
+    )
 
 
-def _account_for_strays(strays: pd.DataFrame, above: pd.DataFrame, last_row: int, account: Account) -> None:
+def _account_for_strays(
+    strays: pd.DataFrame, above: pd.DataFrame, last_row: int, account: Account
+) -> None:
     """Rows among or after the data that have no date."""
     if strays.empty:
         return
@@ -82,12 +100,16 @@ def _account_for_strays(strays: pd.DataFrame, above: pd.DataFrame, last_row: int
     broken = with_numbers & like_a_date & (inside | labels.str.contains(r"\d[-/.]\d"))
     if broken.any():
         row = broken.idxmax()
-        raise InputError(f"Row {row} has {labels[row][:40]!r} where a date should be. Correct it or remove the row.")
+        raise InputError(
+            f"Row {row} has {labels[row][:40]!r} where a date should be. "
+            "Correct it or remove the row."
+        )
     headings = {tuple(row) for row in above.to_numpy()[:, 1:]}
     for row, cells in strays[inside & ~with_numbers].iloc[:1000, 1:].iterrows():
         if (~numbers.is_missing(cells)).sum() > 1 and tuple(cells) not in headings:
             raise InputError(
-                f"A second table with other headings starts on row {row}. Save each table as its own file."
+                f"A second table with other headings starts on row {row}. "
+                "Save each table as its own file."
             )
     for rows, where, text in (
         (strays.index[with_numbers], account.doubts, "Left out for having numbers but no date"),
@@ -102,18 +124,28 @@ def _lacks_first_heading(above: pd.DataFrame, rest: pd.DataFrame) -> bool:
     if len(above) != 1:
         return False
     *others, last = above.iloc[0]
-    return all(others) and not last and meaning_of(others[0]) != DATE and bool((rest.iloc[:, -1] != "").mean() > 0.5)
+    return (
+        all(others)
+        and not last
+        and meaning_of(others[0]) != DATE
+        and bool((rest.iloc[:, -1] != "").mean() > 0.5)
+    )
 
 
 def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Block:
     dated = looks_like_date(part.iloc[:, 0], date_format)
     opening = part[dated].iloc[:SAMPLED_ROWS, 1:]
     filled = cell_by_cell(opening, numbers.is_number).any(axis=1)
-    # A title can hold a date too, so the data start after the last text row that precedes a dated number.
+    # A title can hold a date too, so the data start after the last text row that precedes a dated
+    # number.
     first_figure = filled.idxmax() if filled.any() else dated.idxmax()
     undated = dated.loc[:first_figure].loc[lambda found: ~found].index
     start = undated[-1] if len(undated) else 0
-    above, rest, dated = part.loc[:start].iloc[-MOST_HEADING_ROWS:], part.loc[start + 1 :], dated.loc[start + 1 :]
+    above, rest, dated = (
+        part.loc[:start].iloc[-MOST_HEADING_ROWS:],
+        part.loc[start + 1 :],
+        dated.loc[start + 1 :],
+    )
     if _lacks_first_heading(above, rest):
         above = above.shift(axis=1, fill_value="")
     strays = rest[~dated]

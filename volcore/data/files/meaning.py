@@ -8,7 +8,9 @@ from volcore.data.files.options import Account, how_to_set, some
 from volcore.data.files.table import Table
 
 LARGEST_FRACTION_SPREAD, SMALLEST_PERCENT_SPREAD = 0.06, 0.15
-"""Standard deviations between these could be a wild asset's in fractions or a calm one's in percent."""
+"""Standard deviations between these could be a wild asset's in fractions or a calm one's in
+percent.
+"""
 LARGEST_PERCENT_SPREAD = 20
 
 
@@ -18,8 +20,12 @@ def _wanders(values: pd.Series) -> bool:
 
 
 def _like_returns(values: pd.Series) -> bool:
-    around_zero = (values < 0).any() and abs(values.mean()) < np.nan_to_num(values.std(), nan=np.inf)
-    return bool(around_zero and (values < 0).sum() >= 0.15 * (values != 0).sum() and not _wanders(values))
+    around_zero = (values < 0).any() and abs(values.mean()) < np.nan_to_num(
+        values.std(), nan=np.inf
+    )
+    return bool(
+        around_zero and (values < 0).sum() >= 0.15 * (values != 0).sum() and not _wanders(values)
+    )
 
 
 def _unit(table: Table, names: list[str], account: Account) -> str:
@@ -29,26 +35,37 @@ def _unit(table: Table, names: list[str], account: Account) -> str:
     unmarked = spreads.drop(list(table.in_percent), errors="ignore")
     if spreads.median() > LARGEST_PERCENT_SPREAD:
         raise InputError(
-            f"Its numbers swing around zero like returns, but by {spreads.median():,.0f} on average, "
-            "as basis points or "
-            "money would. Convert them to percent, or if they are, set the holds option to percent."
+            f"Its numbers swing around zero like returns, but by {spreads.median():,.0f} on "
+            "average, as basis points or money would. Convert them to percent, or if they are, "
+            "set the holds option to percent."
         )
     if spreads.median() >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * spreads.median():
         return "percent"
-    if spreads.median() <= LARGEST_FRACTION_SPREAD and spreads.max() < 0.25 and len(unmarked) == len(spreads):
-        account.doubts.append("The returns are small enough to be fractions (0.01 for 1%), and were multiplied by 100.")
+    if (
+        spreads.median() <= LARGEST_FRACTION_SPREAD
+        and spreads.max() < 0.25
+        and len(unmarked) == len(spreads)
+    ):
+        account.doubts.append(
+            "The returns are small enough to be fractions (0.01 for 1%), and were "
+            "multiplied by 100."
+        )
         return "fractions"
     raise InputError(
-        f"It holds returns, with standard deviations from {spreads.min():.2g} to {spreads.max():.2g}, which could be "
-        f"percent or fractions. {how_to_set('holds')}"
+        f"It holds returns, with standard deviations from {spreads.min():.2g} to "
+        f"{spreads.max():.2g}, which could be percent or fractions. {how_to_set('holds')}"
     )
 
 
 def what_it_holds(table: Table, account: Account) -> str:
-    """One of `HOLDS`. Where prices and returns stand side by side, the fewer are taken out of the table."""
+    """One of `HOLDS`. Where prices and returns stand side by side, the fewer are taken out of the
+    table.
+    """
     labelled = table.called_returns | table.in_percent
     returns = [
-        n for n, values in table.series.items() if _like_returns(values) or (n in labelled and not _wanders(values))
+        n
+        for n, values in table.series.items()
+        if _like_returns(values) or (n in labelled and not _wanders(values))
     ]
     if not returns:
         for name, values in table.series.items():
@@ -57,7 +74,10 @@ def what_it_holds(table: Table, account: Account) -> str:
                 and abs(values.mean() - 1) < 0.005
                 and 0.002 < values.std() < values.diff().std() / 1.25
             ):
-                raise InputError(f"{name} looks like 1 plus a return. Subtract 1, or set the holds option to prices.")
+                raise InputError(
+                    f"{name} looks like 1 plus a return. "
+                    "Subtract 1, or set the holds option to prices."
+                )
         return "prices"
     size = np.median([table.series[name].std() for name in returns])
     # A risk-free rate among returns is positive and steady too, but smaller than they are.

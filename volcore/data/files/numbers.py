@@ -7,15 +7,54 @@ from volcore.base.errors import InputError
 from volcore.data.files.options import how_to_set
 
 MISSING = {
-    "", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na",
-    "nan", "nat", "<na>", "null", "none", "nil", "nd", "n/d", "n.d.", "n.v.", "k.a.", "#nv", "#n/d", "#value!",
-    "#div/0!", "#ref!", "#num!", "missing", "closed", "holiday", "bank holiday", "no data", "\\n",
-}  # fmt: skip
+    "",
+    ".",
+    "..",
+    "...",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    "−",
+    "?",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "#n/a",
+    "#n/a n/a",
+    "#na",
+    "nan",
+    "nat",
+    "<na>",
+    "null",
+    "none",
+    "nil",
+    "nd",
+    "n/d",
+    "n.d.",
+    "n.v.",
+    "k.a.",
+    "#nv",
+    "#n/d",
+    "#value!",
+    "#div/0!",
+    "#ref!",
+    "#num!",
+    "missing",
+    "closed",
+    "holiday",
+    "bank holiday",
+    "no data",
+    "\\n",
+}
 SENTINELS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 RETURN_CODES = r"[A-E]|-(?:44|55|66|77|88|99)(?:\.0+)?"
 """What CRSP writes for a missing return."""
 _CURRENCY = (
-    r"(?:US|NT|HK|R|A|C|S)?\$|[€£¥￥₩₹₽₺元円]|USD|EUR|GBP|GBp|JPY|CHF|CNY|TWD|HKD|AUD|CAD|SEK|NOK|DKK|PLN|zł|kr\.?"
+    r"(?:US|NT|HK|R|A|C|S)?\$|[€£¥￥₩₹₽₺元円]"
+    r"|USD|EUR|GBP|GBp|JPY|CHF|CNY|TWD|HKD|AUD|CAD|SEK|NOK|DKK|PLN|zł|kr\.?"
 )
 _MACHINE = r"[+-]?\d+\.?\d*e[+-]\d+"
 _FORMS = {
@@ -36,12 +75,16 @@ def is_missing(cells: pd.Series) -> pd.Series:
 
 
 def bare(cells: pd.Series) -> pd.Series:
-    """The cells that are not missing, without currency signs, percent signs or spaces between digits."""
+    """The cells that are not missing, without currency signs, percent signs or spaces between
+    digits.
+    """
     cells = cells[~is_missing(cells)]
     if cells.str.fullmatch(r"[+-]?[\d.,]+(?:e[+-]\d+)?").all():
         return cells
     cells = cells.str.normalize("NFKC").str.replace(rf"{_CURRENCY}|[\s'’%]|^=|\"", "", regex=True)
-    return cells.str.replace("[−–]", "-", regex=True).str.replace(r"^\((.+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True)
+    return cells.str.replace("[−–]", "-", regex=True).str.replace(
+        r"^\((.+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True
+    )
 
 
 def is_number(cells: pd.Series) -> pd.Series:
@@ -64,7 +107,9 @@ def evidence(cells: pd.Series) -> dict[str, int]:
 
 
 def decimal_mark(cells: pd.Series, in_file: dict[str, int], usual: str | None, name: str) -> str:
-    """By the column's own cells, then the rest of the file's, then continuity, then what is `usual` in such a file."""
+    """By the column's own cells, then the rest of the file's, then continuity, then what is `usual`
+    in such a file.
+    """
     for counts in (evidence(cells), in_file):
         if counts["."] != counts[","] and (counts is not in_file or min(counts.values()) == 0):
             return max(counts, key=counts.__getitem__)
@@ -76,8 +121,8 @@ def decimal_mark(cells: pd.Series, in_file: dict[str, int], usual: str | None, n
         return min(jumps, key=jumps.__getitem__)
     if usual is None:
         raise InputError(
-            f"In {name}, {marked.iloc[0]} on row {marked.index[0]} could have three decimals or be in the thousands. "
-            + how_to_set("decimal")
+            f"In {name}, {marked.iloc[0]} on row {marked.index[0]} could have three decimals or be "
+            "in the thousands. " + how_to_set("decimal")
         )
     return usual
 
@@ -89,7 +134,7 @@ def parse(cells: pd.Series, original: pd.Series, mark: str, name: str) -> pd.Ser
     if not np.isfinite(values).all():
         row = np.isfinite(values).idxmin()
         raise InputError(
-            f"In {name}, row {row} holds {original[row][:40]!r}, which is not a number like the others. "
-            "Correct that cell or empty it."
+            f"In {name}, row {row} holds {original[row][:40]!r}, which is not a number like the "
+            "others. Correct that cell or empty it."
         )
     return values.reindex(original.index)

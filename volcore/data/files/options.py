@@ -1,4 +1,6 @@
-"""The limits of the reader, the choices that a user can override, and the record of what it understood."""
+"""The limits of the reader, the choices that a user can override, and the record of what it
+understood.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -42,10 +44,14 @@ class ReadOptions:
         if self.date_format is not None and "%" not in self.date_format:
             require_choice("date format", self.date_format, DATE_FORMATS)
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
-            raise InputError(f"The separator must be one character such as ';', not {self.separator!r}.")
+            raise InputError(
+                f"The separator must be one character such as ';', not {self.separator!r}."
+            )
         if self.columns is not None:
             object.__setattr__(
-                self, "columns", (self.columns,) if isinstance(self.columns, str) else tuple(self.columns)
+                self,
+                "columns",
+                (self.columns,) if isinstance(self.columns, str) else tuple(self.columns),
             )
 
 
@@ -75,11 +81,14 @@ def some(names: Sequence[object], most: int = 6) -> str:
 
 def refuse_above(count: int, most: int, what: str) -> None:
     if count > most:
-        raise InputError(f"It has more than {most:,} {what}, which is the limit. Keep only those that you need.")
+        raise InputError(
+            f"It has more than {most:,} {what}, which is the limit. Keep only those that you need."
+        )
 
 
 def refuse_large(size: int, when: str = "") -> None:
     if size > MOST_BYTES:
         raise InputError(
-            f"It is over the limit of {MOST_BYTES >> 20} MB{when}. Keep only the series and dates you need."
+            f"It is over the limit of {MOST_BYTES >> 20} MB{when}. "
+            "Keep only the series and dates you need."
         )

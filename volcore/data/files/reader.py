@@ -38,7 +38,9 @@ class Reading:
 
     @property
     def summary(self) -> str:
-        understood = "; ".join(f"{what.lower()}: {how}" for what, how in self.account.understood.items())
+        understood = "; ".join(
+            f"{what.lower()}: {how}" for what, how in self.account.understood.items()
+        )
         return f"{self.name}: {understood}."
 
 
@@ -51,7 +53,9 @@ def naming(file_name: str) -> Iterator[None]:
 
 
 def file_content(source: Any) -> tuple[str, bytes]:
-    """The name and the bytes of a path or an open file, reading no more than is needed to refuse a large one."""
+    """The name and the bytes of a path or an open file, reading no more than is needed to refuse a
+    large one.
+    """
     if hasattr(source, "read"):
         content = source.read(MOST_BYTES + 1)
         name = PurePath(str(getattr(source, "name", "data"))).name
@@ -68,7 +72,9 @@ def file_content(source: Any) -> tuple[str, bytes]:
 def _side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
     refuse_above(len(series), MOST_SERIES, "series")
     refuse_above(
-        len(pd.unique(pd.concat([values.index.to_series() for values in series.values()]))), MOST_DATES, "dates"
+        len(pd.unique(pd.concat([values.index.to_series() for values in series.values()]))),
+        MOST_DATES,
+        "dates",
     )
     return pd.concat(series, axis=1, sort=True).rename_axis("date")
 
@@ -79,9 +85,15 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
         table = read_table(content, PurePath(name).stem, options, account)
         holds = options.holds or what_it_holds(table, account)
         frame = _side_by_side(table.series) * (100 if holds == "fractions" else 1)
-    span = f"{frame.shape[1]:,} on {len(frame):,} dates, {day_text(frame.index[0])} to {day_text(frame.index[-1])}"
+    span = (
+        f"{frame.shape[1]:,} on {len(frame):,} dates, {day_text(frame.index[0])} to "
+        f"{day_text(frame.index[-1])}"
+    )
     account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
-    account.notes, account.doubts = list(dict.fromkeys(account.notes)), list(dict.fromkeys(account.doubts))
+    account.notes, account.doubts = (
+        list(dict.fromkeys(account.notes)),
+        list(dict.fromkeys(account.doubts)),
+    )
     return Reading(name, frame, holds != "prices", account, options)
 
 
@@ -92,7 +104,8 @@ def joined(readings: Sequence[Reading]) -> pd.DataFrame:
     kinds = {reading.holds_returns: reading.name for reading in readings}
     if len(kinds) > 1:
         raise InputError(
-            f"{kinds[True]} holds returns and {kinds[False]} holds prices. Use files of one kind together."
+            f"{kinds[True]} holds returns and {kinds[False]} holds prices. "
+            "Use files of one kind together."
         )
     series: dict[str, pd.Series] = {}
     for reading in readings:
@@ -112,29 +125,42 @@ def _read(source: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, Reading]:
 
 
 def read_prices(source: Any, **options: Any) -> pd.DataFrame:
-    """A column of closes per asset, NaN where a market was closed, from a path, an open file or a list of them.
+    """A column of closes per asset, NaN where a market was closed, from a path, an open file or a
+    list of them.
 
-    What the reader works out for itself can be overridden by `holds`, `date_format`, `decimal`, `separator`,
-    `encoding`, `sheet`, `date_column` and `columns`; see docs/data.md. Data that it leaves out raises a warning.
+    What the reader works out for itself can be overridden by `holds`, `date_format`, `decimal`,
+    `separator`, `encoding`, `sheet`, `date_column` and `columns`; see docs/data.md. Data that it
+    leaves out raises a warning.
     """
     table, first = _read(source, options)
     if first.holds_returns:
         raise InputError(
-            f"{first.name} holds returns, not prices. Use read_returns, or give holds='prices' if it is wrong."
+            f"{first.name} holds returns, not prices. "
+            "Use read_returns, or give holds='prices' if it is wrong."
         )
     return table
 
 
 def read_returns(
-    source: Any, *, assets: Sequence[str] | None = None, fill: bool = False, sampling: str = "daily", **options: Any
+    source: Any,
+    *,
+    assets: Sequence[str] | None = None,
+    fill: bool = False,
+    sampling: str = "daily",
+    **options: Any,
 ) -> pd.DataFrame:
-    """Percent returns on the dates that `assets` (by default all) share, whether the files hold prices or returns.
+    """Percent returns on the dates that `assets` (by default all) share, whether the files hold
+    prices or returns.
 
     `fill` and `sampling` are as for `log_returns`, and other options as for `read_prices`.
     """
     require_choice("sampling", sampling, SAMPLINGS)
     table, first = _read(source, options)
     if unknown := [name for name in assets or () if name not in table]:
-        raise InputError(f"There is no asset named {unknown[0]}. Choose from: {some(table.columns, 30)}.")
+        raise InputError(
+            f"There is no asset named {unknown[0]}. Choose from: {some(table.columns, 30)}."
+        )
     chosen = table if assets is None else table[list(assets)].dropna(how="all")
-    return (aligned_returns if first.holds_returns else log_returns)(chosen, fill=fill, sampling=sampling)
+    return (aligned_returns if first.holds_returns else log_returns)(
+        chosen, fill=fill, sampling=sampling
+    )

@@ -44,24 +44,35 @@ def _one_per_day(values: pd.Series, days: pd.Series, name: str, account: Account
     if len(clash):
         same_day = clash[clash["day"] == clash["day"].iloc[0]]
         raise InputError(
-            f"{name} has different values for the duplicate date {day_text(same_day['day'].iloc[0])}, on rows "
-            f"{some(same_day.index)}. Keep one row per day, or add a ticker column if they are different assets."
+            f"{name} has different values for the duplicate date "
+            f"{day_text(same_day['day'].iloc[0])}, on rows {some(same_day.index)}. Keep one row "
+            "per day, or add a ticker column if they are different assets."
         )
     if len(distinct) < len(rows):
-        account.notes.append(f"Left out as exact repeats: rows {some(rows.index.difference(distinct.index))}.")
+        account.notes.append(
+            f"Left out as exact repeats: rows {some(rows.index.difference(distinct.index))}."
+        )
     return distinct.set_index("day")["value"]
 
 
 def _refuse_unnamed_range(values: list[pd.Series]) -> None:
-    """Under unknown headings, a high and a low still give themselves away by enclosing the other prices."""
+    """Under unknown headings, a high and a low still give themselves away by enclosing the other
+    prices.
+    """
     if not 4 <= len(values) <= 8:
         return
     table = pd.concat(values, axis=1, ignore_index=True).dropna().iloc[:500]
     for (_, high), (_, low) in permutations(table.items() if len(table) > 4 else [], 2):
         enclosed = (table.le(high, axis=0).all() & table.ge(low, axis=0).all()).sum()
-        if enclosed >= 4 and low.min() > 0 and (high / low).median() < 1.1 and high.min() < low.max():
+        if (
+            enclosed >= 4
+            and low.min() > 0
+            and (high / low).median() < 1.1
+            and high.min() < low.max()
+        ):
             raise InputError(
-                f"It looks like open, high, low and close, but the close is not named. {how_to_set('columns')}"
+                "It looks like open, high, low and close, but the close is not named. "
+                f"{how_to_set('columns')}"
             )
 
 
@@ -70,20 +81,31 @@ def _title(block: Block) -> str:
     titles = [set(row) - {""} for row in block.above.to_numpy()[:-1]]
     title = titles[0].pop() if len(titles) == 1 and len(titles[0]) == 1 else ""
     return (
-        title if re.fullmatch(r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}", title) and not meaning_of(title) else ""
+        title
+        if re.fullmatch(r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}", title)
+        and not meaning_of(title)
+        else ""
     )
 
 
-def _decimal_hints(block: Block, figures: list[Column], separator: str | None) -> tuple[dict[str, int], str | None]:
-    """The whole file's evidence for each decimal mark, and the mark that is usual in such a file, if one is."""
-    cells = pd.Series(sampled(block.body)[[column.position for column in figures]].to_numpy().ravel(), dtype="str")
+def _decimal_hints(
+    block: Block, figures: list[Column], separator: str | None
+) -> tuple[dict[str, int], str | None]:
+    """The whole file's evidence for each decimal mark, and the mark that is usual in such a file,
+    if one is.
+    """
+    cells = pd.Series(
+        sampled(block.body)[[column.position for column in figures]].to_numpy().ravel(), dtype="str"
+    )
     continental = separator == "Semicolon" or block.dates.str.match(r"\d\d?\.").any()
     doubtful = continental or (separator != "Comma" and cells.str.contains(",").any())
     return numbers.evidence(numbers.bare(cells)), None if doubtful else "."
 
 
 def _in_basis_points(column: Column) -> bool:
-    return column.field == RETURN and bool(re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading))
+    return column.field == RETURN and bool(
+        re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading)
+    )
 
 
 @dataclass(frozen=True)
@@ -106,10 +128,14 @@ class _BlockReader:
             name = column.asset or (column.label if len(chosen) > 1 else _title(block) or stem)
             signed = "%" in column.heading or block.body[column.position].str.endswith("%").any()
             by_ticker = tickers is not None and len(chosen) == 1
-            for asset, own in values.groupby(tickers, sort=False) if by_ticker else [(name, values)]:
+            for asset, own in (
+                values.groupby(tickers, sort=False) if by_ticker else [(name, values)]
+            ):
                 if asset == "" and own.notna().any():
                     row = own.first_valid_index()
-                    raise InputError(f"Row {row} has a value but no ticker. Fill it in or remove the row.")
+                    raise InputError(
+                        f"Row {row} has a value but no ticker. Fill it in or remove the row."
+                    )
                 asset = unused_name(asset, table.series)
                 table.series[asset] = _one_per_day(own, days, asset, account)
                 if signed or _in_basis_points(column):
@@ -119,18 +145,26 @@ class _BlockReader:
         if self.options.columns is None and not any(column.field for column in chosen):
             _refuse_unnamed_range(parsed)
         if chosen:
-            account.understood["Columns"] = some(list(dict.fromkeys(c.heading or c.label for c in chosen)), 12)
+            account.understood["Columns"] = some(
+                list(dict.fromkeys(c.heading or c.label for c in chosen)), 12
+            )
             if len(blank := block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]):
-                account.notes.append(f"Left out for having no value: row{'s' * (len(blank) > 1)} {some(blank)}.")
+                account.notes.append(
+                    f"Left out for having no value: row{'s' * (len(blank) > 1)} {some(blank)}."
+                )
 
     def _columns(self, days: pd.Series) -> tuple[list[Column], list[Column], pd.Series | None]:
-        """All the columns of numbers, those to read, and each row's ticker if the table is a long one."""
+        """All the columns of numbers, those to read, and each row's ticker if the table is a long
+        one.
+        """
         block, account = self.block, self.account
         figures, texts = describe(block, account)
         ticker = columns.ticker_column(block, days, figures, texts)
         figures = [column for column in figures if column != ticker]
         if ignored := [column.label for column in texts if column != ticker]:
-            account.doubts.append(f"Left out as text: the column{'s' * (len(ignored) > 1)} {some(ignored)}.")
+            account.doubts.append(
+                f"Left out as text: the column{'s' * (len(ignored) > 1)} {some(ignored)}."
+            )
         if self.every_column:
             chosen = [replace(column, asset=column.label, field=OTHER) for column in figures]
         else:
@@ -138,7 +172,9 @@ class _BlockReader:
         if ticker is None:
             return figures, chosen, None
         refuse_above(block.body[ticker.position].nunique(), MOST_SERIES, "series")
-        in_own_columns = all(column.asset and column.field for column in chosen) or not days.duplicated().any()
+        in_own_columns = (
+            all(column.asset and column.field for column in chosen) or not days.duplicated().any()
+        )
         if len(chosen) > 1 and not in_own_columns:
             labels = some([column.label for column in chosen])
             raise InputError(f"Each ticker has several figures: {labels}. {how_to_set('columns')}")
@@ -156,7 +192,9 @@ class _BlockReader:
         values = numbers.parse(bare, original, mark, column.label)
         if (coded := values.isin(() if self.every_column else numbers.SENTINELS)).any():
             code = values[coded].iloc[0]
-            account.doubts.append(f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows).")
+            account.doubts.append(
+                f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows)."
+            )
         return values.mask(coded) / (100 if _in_basis_points(column) else 1)
 
 
@@ -166,21 +204,33 @@ def _doubt_lookalikes(names: Iterable[str], account: Account) -> None:
         spellings.setdefault(folded(name).rstrip("."), []).append(name)
     for alike in spellings.values():
         if len(alike) > 1:
-            account.doubts.append(f"Read as different assets: {some(alike)}. If they are one, spell them alike.")
+            account.doubts.append(
+                f"Read as different assets: {some(alike)}. If they are one, spell them alike."
+            )
 
 
-def read_table(content: bytes, stem: str, options: ReadOptions, account: Account, every_column: bool = False) -> Table:
-    """With `every_column`, the numbers are amounts of any kind, and none is picked out as the price."""
+def read_table(
+    content: bytes, stem: str, options: ReadOptions, account: Account, every_column: bool = False
+) -> Table:
+    """With `every_column`, the numbers are amounts of any kind, and none is picked out as the
+    price.
+    """
     table = Table()
     for block in find_blocks(read_cells(content, options, account), options, account):
         _BlockReader(block, options, account, every_column).add_to(table, stem)
     if unknown := [
-        name for name in options.columns or () if not any(h == name or h.endswith(f" {name}") for h in table.headings)
+        name
+        for name in options.columns or ()
+        if not any(h == name or h.endswith(f" {name}") for h in table.headings)
     ]:
-        raise InputError(f"No column of numbers is headed {unknown[0]}. Choose from: {some(table.headings, 12)}.")
+        raise InputError(
+            f"No column of numbers is headed {unknown[0]}. Choose from: {some(table.headings, 12)}."
+        )
     if empty := [name for name, values in table.series.items() if values.empty and name]:
         account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
-    table.series = {name: values.sort_index() for name, values in table.series.items() if len(values)}
+    table.series = {
+        name: values.sort_index() for name, values in table.series.items() if len(values)
+    }
     if not table.series:
         raise InputError(f"It has no values. {how_to_set('columns')}")
     _doubt_lookalikes(table.series, account)

@@ -17,10 +17,20 @@ from volcore.data.files.options import SEPARATORS, Account, ReadOptions, how_to_
 from volcore.data.files.vocabulary import known_words
 
 CODE_PAGES = {
-    "cp1252": "Western European", "cp950": "Big5", "gb18030": "GBK", "cp932": "Shift-JIS", "cp1250": "Central European",
-    "cp1251": "Cyrillic", "cp949": "Korean", "cp1254": "Turkish",
-}  # fmt: skip
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+    "cp1252": "Western European",
+    "cp950": "Big5",
+    "gb18030": "GBK",
+    "cp932": "Shift-JIS",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp949": "Korean",
+    "cp1254": "Turkish",
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 SNIFFED_LINES = 400
 
 
@@ -32,7 +42,9 @@ def _decoded(content: bytes, encoding: str) -> str | None:
 
 
 def _code_page(content: bytes, account: Account) -> str:
-    sample = b"\n".join(line[:4000] for line in islice((s for s in io.BytesIO(content) if not s.isascii()), 60))
+    sample = b"\n".join(
+        line[:4000] for line in islice((s for s in io.BytesIO(content) if not s.isascii()), 60)
+    )
     texts = {page: text for page in CODE_PAGES if (text := _decoded(sample, page))}
     if not texts:
         raise InputError("It is not text in any usual encoding. Save it as CSV in UTF-8.")
@@ -40,20 +52,29 @@ def _code_page(content: bytes, account: Account) -> str:
     if known_words(texts[best]):
         return best
     # Accents stand among ASCII letters; a run of three high bytes means another script.
-    guess = from_bytes(sample, cp_isolation=list(texts)).best() if re.search(rb"[\x80-\xff]{3}", sample) else None
+    guess = (
+        from_bytes(sample, cp_isolation=list(texts)).best()
+        if re.search(rb"[\x80-\xff]{3}", sample)
+        else None
+    )
     best = guess.encoding if guess and guess.encoding in texts else next(iter(texts))
     account.doubts.append(
-        f"The encoding is a guess ({CODE_PAGES[best]}). If names look garbled, set the encoding option."
+        f"The encoding is a guess ({CODE_PAGES[best]}). "
+        "If names look garbled, set the encoding option."
     )
     return best
 
 
 def decode(content: bytes, encoding: str | None, account: Account) -> str:
     start = content[:4000]
-    encoding = encoding or next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    encoding = encoding or next(
+        (name for mark, name in _MARKS.items() if start.startswith(mark)), None
+    )
     if encoding is None and start.count(0) > len(start) / 5:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    encoding = encoding or ("utf-8" if _decoded(content, "utf-8") is not None else _code_page(content, account))
+    encoding = encoding or (
+        "utf-8" if _decoded(content, "utf-8") is not None else _code_page(content, account)
+    )
     try:
         text = _decoded(content, encoding)
     except LookupError as error:
@@ -62,7 +83,8 @@ def decode(content: bytes, encoding: str | None, account: Account) -> str:
         ) from error
     if text is None or "\0" in text.rstrip("\0"):
         raise InputError(
-            f"It is not text in the {encoding} encoding. Save it as CSV in UTF-8, or set the encoding option."
+            f"It is not text in the {encoding} encoding. "
+            "Save it as CSV in UTF-8, or set the encoding option."
         )
     account.understood["Encoding"] = CODE_PAGES.get(encoding, encoding.upper())
     return text.lstrip("\ufeff").rstrip("\0\x1a")
@@ -71,7 +93,10 @@ def decode(content: bytes, encoding: str | None, account: Account) -> str:
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     lines: Iterator[str] = io.StringIO(text, newline=None)
     if separator == " ":  # a space inside a time stamp or "Adj Close" does not end the cell
-        lines = (re.sub(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)", "\xa0", line.strip()) for line in lines)
+        lines = (
+            re.sub(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)", "\xa0", line.strip())
+            for line in lines
+        )
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -87,7 +112,9 @@ def _fit(sample: str, separator: str, date_format: str | None) -> tuple[int, flo
     owner = [k for k, row in enumerate(rows) for _ in row]
     dated = looks_like_date(cells, date_format)
     numeric = is_number(cells) & ~dated
-    return int((dated.groupby(owner).any() & numeric.groupby(owner).any()).sum()), float((dated | numeric).mean())
+    return int((dated.groupby(owner).any() & numeric.groupby(owner).any()).sum()), float(
+        (dated | numeric).mean()
+    )
 
 
 def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterator[list[str]]:
@@ -96,11 +123,16 @@ def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterato
         text, separator = text[declared.end() :], separator or declared[1]
     if separator is None:
         sample = "".join(
-            line[:600].rstrip("\n") + "\n" for line in islice(io.StringIO(text, newline=None), SNIFFED_LINES)
+            line[:600].rstrip("\n") + "\n"
+            for line in islice(io.StringIO(text, newline=None), SNIFFED_LINES)
         )
-        fits = {mark: _fit(sample, mark, options.date_format) for mark in (";", "\t", "|", ",", " ")}
+        fits = {
+            mark: _fit(sample, mark, options.date_format) for mark in (";", "\t", "|", ",", " ")
+        }
         most = max(rows for rows, _ in fits.values())
-        separator = max((mark for mark in fits if fits[mark][0] >= 0.9 * most), key=lambda mark: fits[mark][1])
+        separator = max(
+            (mark for mark in fits if fits[mark][0] >= 0.9 * most), key=lambda mark: fits[mark][1]
+        )
     account.understood["Separator"] = SEPARATORS.get(separator, separator)
     try:
         for row in _split(text, separator):

@@ -4,51 +4,68 @@ import re
 import unicodedata
 
 ADJUSTED, CLOSE, PRICE, RANGE, VOLUME, RETURN, OTHER, DATE, TICKER = (
-    "adjusted close", "close", "price", "open, high or low", "volume", "return", "other figure", "date", "ticker",
-)  # fmt: skip
+    "adjusted close",
+    "close",
+    "price",
+    "open, high or low",
+    "volume",
+    "return",
+    "other figure",
+    "date",
+    "ticker",
+)
 BOOKKEEPING = "no series at all"
 PRICE_FIELDS = (ADJUSTED, CLOSE, PRICE)
 """Best first."""
 
 _WORDS = {
-    ADJUSTED: """adj close, adjusted close, close adj, close adjusted, adjusted, adjusted closing, adj, adj last,
-        bereinigter schlusskurs, schlusskurs bereinigt, bereinigt, cloture ajustee, cours de cloture ajuste,
-        cierre ajustado, cierre ajus, fechamento ajustado, fech ajustado, chiusura aggiustata, chiusura rettificata,
-        aangepaste slotkoers, 调整后收盘价, 复权收盘价, 复权价, 還原收盤價, 調整後收盤價, 經調整收市價, 調整後終値,
-        調整済み終値, 修正終値""",
-    CLOSE: """close, closing, prccd, dlyclose, close last, px last, px close, settle, settlement, px settle,
-        official close, trdprc 1, closing value, schluss, schlusskurs, schlussstand, cloture, cours de cloture,
-        fermeture, cierre, precio de cierre, fechamento, fecho, chiusura, prezzo di chiusura, slot, slotkoers,
-        zamkniecie, kurs zamkniecia, stangning, stangningskurs, slutkurs, sluttkurs, lukkekurs, paatoskurssi,
-        kapanis, закрытие, цена закрытия, 收盘, 收盘价, 收盘指数, 收盘点位, 收盤, 收盤價, 收盤指數, 收市, 收市價,
-        終値, 종가""",
-    PRICE: """price, last, last trade, prc, dlyprc, nav, value, level, index level, index value, rate, mid,
-        obs value, kurs, zuletzt, letzter, preis, dernier, cours, prix, ultimo, precio, preco, cotacao, prezzo,
-        laatste, koers, ostatnio, senaste, siste, simdi, цена, 价格, 價格, 最新价, 净值, 单位净值, 淨值, 価格, 株価,
-        基準価額""",
-    RANGE: """open, opening, high, low, px open, px high, px low, max, min, eroffnung, eroffn, eroffnungskurs,
-        erster, hoch, tief, tageshoch, tagestief, hochstkurs, tiefstkurs, ouverture, ouv, plus haut, plus bas, haut,
-        bas, apertura, maximo, minimo, abertura, maxima, minima, massimo, hoog, laag, hoogste, laagste, otwarcie,
-        najwyzszy, najnizszy, oppning, hogsta, lagsta, acilis, yuksek, dusuk, откр, открытие, макс, мин, 开盘,
-        开盘价, 最高, 最高价, 最低, 最低价, 高, 低, 開盤, 開盤價, 開市, 最高價, 最低價, 開盤指數, 最高指數,
-        最低指數, 始値, 高値, 安値, 시가, 고가, 저가""",
-    VOLUME: """volume, vol, quantity, total traded quantity, qty, number of shares, no of shares, cshtrd, dlyvol,
-        px volume, adj volume, total volume, trading volume, shares traded, turnover, volumen, umsatz, stucke,
-        stuck, volumi, wolumen, obrot, volym, omsattning, hacim, объем, 成交量, 交易量, 成交额, 成交金额, 成交股數,
-        成交金額, 成交筆數, 出来高, 売買高, 売買代金, 거래량""",
-    RETURN: """return, returns, ret, dlyret, log return, log returns, daily return, simple return, pct change,
-        rendite, rendement, rendimiento, retorno, rendimento, 收益率, 報酬率, 収益率, リターン""",
-    OTHER: """change, chg, var, variation, variacion, variacao, variazione, veranderung, zmiana, dividend,
-        dividends, stock splits, splits, capital gains, open interest, openint, market cap, prev close,
-        previous close, vwap, bid, ask, trades, 涨跌幅, 涨跌额, 涨跌, 前收盘, 漲跌價差, 漲跌, 前日比, 変化率""",
-    BOOKKEEPING: """year, month, week, quarter, weekday, day of week, shares outstanding, shrout, total net assets,
-        net assets, aum, gvkey, iid, permco, cusip, cfacpr, ajexdi, trfd, marketcap""",
-    DATE: """date, dates, datadate, dlycaldt, open time, unix, day, datetime, time, timestamp, trade date,
-        trading date, observation date, time period, as of date, datum, handelstag, fecha, data, jour, dato, tarih,
-        дата, 日期, 交易日期, 交易日, 时间, 時間, 日付, 日付け, 年月日, 日時, 날짜, 일자""",
-    TICKER: """permno, ticker, tickers, symbol, sym, tic, code, ts code, ric, isin, asset, security, instrument,
-        stock, name, series, id, variable, wertpapier, kurzel, symbole, valeur, simbolo, activo, ativo, titolo,
-        代码, 股票代码, 证券代码, 名称, 代號, 證券代號, 股票代號, 名稱, コード, 銘柄コード, 銘柄""",
+    ADJUSTED: """adj close, adjusted close, close adj, close adjusted, adjusted,
+        adjusted closing, adj, adj last, bereinigter schlusskurs, schlusskurs bereinigt,
+        bereinigt, cloture ajustee, cours de cloture ajuste, cierre ajustado, cierre ajus,
+        fechamento ajustado, fech ajustado, chiusura aggiustata, chiusura rettificata,
+        aangepaste slotkoers, 调整后收盘价, 复权收盘价, 复权价, 還原收盤價, 調整後收盤價,
+        經調整收市價, 調整後終値, 調整済み終値, 修正終値""",
+    CLOSE: """close, closing, prccd, dlyclose, close last, px last, px close, settle,
+        settlement, px settle, official close, trdprc 1, closing value, schluss, schlusskurs,
+        schlussstand, cloture, cours de cloture, fermeture, cierre, precio de cierre,
+        fechamento, fecho, chiusura, prezzo di chiusura, slot, slotkoers, zamkniecie,
+        kurs zamkniecia, stangning, stangningskurs, slutkurs, sluttkurs, lukkekurs,
+        paatoskurssi, kapanis, закрытие, цена закрытия, 收盘, 收盘价, 收盘指数, 收盘点位, 收盤,
+        收盤價, 收盤指數, 收市, 收市價, 終値, 종가""",
+    PRICE: """price, last, last trade, prc, dlyprc, nav, value, level, index level, index value,
+        rate, mid, obs value, kurs, zuletzt, letzter, preis, dernier, cours, prix, ultimo,
+        precio, preco, cotacao, prezzo, laatste, koers, ostatnio, senaste, siste, simdi, цена,
+        价格, 價格, 最新价, 净值, 单位净值, 淨值, 価格, 株価, 基準価額""",
+    RANGE: """open, opening, high, low, px open, px high, px low, max, min, eroffnung, eroffn,
+        eroffnungskurs, erster, hoch, tief, tageshoch, tagestief, hochstkurs, tiefstkurs,
+        ouverture, ouv, plus haut, plus bas, haut, bas, apertura, maximo, minimo, abertura,
+        maxima, minima, massimo, hoog, laag, hoogste, laagste, otwarcie, najwyzszy, najnizszy,
+        oppning, hogsta, lagsta, acilis, yuksek, dusuk, откр, открытие, макс, мин, 开盘, 开盘价,
+        最高, 最高价, 最低, 最低价, 高, 低, 開盤, 開盤價, 開市, 最高價, 最低價, 開盤指數,
+        最高指數, 最低指數, 始値, 高値, 安値, 시가, 고가, 저가""",
+    VOLUME: """volume, vol, quantity, total traded quantity, qty, number of shares,
+        no of shares, cshtrd, dlyvol, px volume, adj volume, total volume, trading volume,
+        shares traded, turnover, volumen, umsatz, stucke, stuck, volumi, wolumen, obrot, volym,
+        omsattning, hacim, объем, 成交量, 交易量, 成交额, 成交金额, 成交股數, 成交金額,
+        成交筆數, 出来高, 売買高, 売買代金, 거래량""",
+    RETURN: """return, returns, ret, dlyret, log return, log returns, daily return,
+        simple return, pct change, rendite, rendement, rendimiento, retorno, rendimento, 收益率,
+        報酬率, 収益率, リターン""",
+    OTHER: """change, chg, var, variation, variacion, variacao, variazione, veranderung, zmiana,
+        dividend, dividends, stock splits, splits, capital gains, open interest, openint,
+        market cap, prev close, previous close, vwap, bid, ask, trades, 涨跌幅, 涨跌额, 涨跌,
+        前收盘, 漲跌價差, 漲跌, 前日比, 変化率""",
+    BOOKKEEPING: """year, month, week, quarter, weekday, day of week, shares outstanding,
+        shrout, total net assets, net assets, aum, gvkey, iid, permco, cusip, cfacpr, ajexdi,
+        trfd, marketcap""",
+    DATE: """date, dates, datadate, dlycaldt, open time, unix, day, datetime, time, timestamp,
+        trade date, trading date, observation date, time period, as of date, datum, handelstag,
+        fecha, data, jour, dato, tarih, дата, 日期, 交易日期, 交易日, 时间, 時間, 日付, 日付け,
+        年月日, 日時, 날짜, 일자""",
+    TICKER: """permno, ticker, tickers, symbol, sym, tic, code, ts code, ric, isin, asset,
+        security, instrument, stock, name, series, id, variable, wertpapier, kurzel, symbole,
+        valeur, simbolo, activo, ativo, titolo, 代码, 股票代码, 证券代码, 名称, 代號, 證券代號,
+        股票代號, 名稱, コード, 銘柄コード, 銘柄""",
 }
 _PRICE_SUFFIX = re.compile(r"(?<=.)prices?$")
 
@@ -68,7 +85,11 @@ _MEANINGS = {_key(word): meaning for meaning, words in _WORDS.items() for word i
 
 def meaning_of(heading: str) -> str | None:
     """Of a whole heading, apart from numbering and any unit in brackets."""
-    bare = re.sub(r"^\d+\.\s|\.\d+$|\s*[(\[（].*[)\]）]\s*$|\s(in\s)?(USD|EUR|GBP|CHF|JPY)$", "", heading[:200])
+    bare = re.sub(
+        r"^\d+\.\s|\.\d+$|\s*[(\[（].*[)\]）]\s*$|\s(in\s)?(USD|EUR|GBP|CHF|JPY)$",
+        "",
+        heading[:200],
+    )
     bare = re.sub(
         r"^((?:Adj )?Close)\*{0,2}\s+(Close|Adjusted close) price adjusted.*", r"\1", bare
     )  # pasted from Yahoo
@@ -83,7 +104,9 @@ def ticker_rank(heading: str) -> int:
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
-    """An asset's name and a field, from a heading such as "AAPL.Close", "Volume_SPY" or "('Close', 'KO')"."""
+    """An asset's name and a field, from a heading such as "AAPL.Close", "Volume_SPY" or "('Close',
+    'KO')".
+    """
     breaks = list(re.finditer(r"[\s._,:|/'\"()-]+", heading[:200]))
     splits = [(heading[: gap.start()], heading[gap.end() :]) for gap in breaks]
     for name, part in splits + [(after, before) for before, after in reversed(splits)]:
@@ -94,5 +117,11 @@ def split_heading(heading: str) -> tuple[str, str | None]:
 
 
 def known_words(text: str) -> int:
-    """How many headings with letters beyond ASCII a text holds, which tells a right decoding from a wrong one."""
-    return sum(meaning_of(cell) is not None for cell in re.split(r'[,;\t|"\r\n]+', text) if not cell.isascii())
+    """How many headings with letters beyond ASCII a text holds, which tells a right decoding from a
+    wrong one.
+    """
+    return sum(
+        meaning_of(cell) is not None
+        for cell in re.split(r'[,;\t|"\r\n]+', text)
+        if not cell.isascii()
+    )

@@ -26,7 +26,9 @@ def lesson(view: View) -> None:
     with left:
         options = {name: dist.label for name, dist in DISTRIBUTIONS.items() if dist.parameters}
         dist = DISTRIBUTIONS[
-            controls.select("Against the normal", "lesson.dist", options, "t", "The shape to explore.")
+            controls.select(
+                "Against the normal", "lesson.dist", options, "t", "The shape to explore."
+            )
         ]
         shape = tuple(
             controls.slider(
@@ -38,16 +40,20 @@ def lesson(view: View) -> None:
             for (key, label), usual in zip(dist.parameters.items(), dist.start, strict=True)
         )
         st.latex(dist.formula)
-        logarithmic = controls.toggle("Log scale", "lesson.log", "Shows the tails, which an ordinary scale hides.")
+        logarithmic = controls.toggle(
+            "Log scale", "lesson.log", "Shows the tails, which an ordinary scale hides."
+        )
     table = tail_figures(dist.name, shape, level)
     (var, es, _), (normal_var, normal_es, _) = table.to_numpy()
     with top:
         show.answer(
-            f"At {percent(level)}, this {dist.label} has a VaR of {var:.2f}σ and an ES of {es:.2f}σ; "
-            f"the normal has {normal_var:.2f}σ and {normal_es:.2f}σ."
+            f"At {percent(level)}, this {dist.label} has a VaR of {var:.2f}σ and an ES of "
+            f"{es:.2f}σ; the normal has {normal_var:.2f}σ and {normal_es:.2f}σ."
         )
     with right:
-        show.chart(densities(dist.name, shape, table.iloc[:, 0], logarithmic), "Densities with their VaR")
+        show.chart(
+            densities(dist.name, shape, table.iloc[:, 0], logarithmic), "Densities with their VaR"
+        )
     show.table(table, "tails", ",.2f")
     show.lesson("distributions")
     show.notes(dist.caveat)

@@ -31,24 +31,49 @@ def _result(view: View, name: str) -> None:
     show.chart(enlarged(draw(outcome.lines, outcome.y_title)), "The study's result")
     show.table(outcome.table, "study", outcome.style)
     show.lesson(f"study_{name}")
-    st.page_link(PAGES[guide.page], label=f"Explore it on the {guide.page} page", icon=":material/arrow_forward:")
+    st.page_link(
+        PAGES[guide.page],
+        label=f"Explore it on the {guide.page} page",
+        icon=":material/arrow_forward:",
+    )
 
 
 def _menu() -> None:
-    show.notes("Running a study replaces the sidebar's choices. Change them afterwards, and the conclusion follows.")
+    show.notes(
+        "Running a study replaces the sidebar's choices. "
+        "Change them afterwards, and the conclusion follows."
+    )
     for name, guide in GUIDES.items():
         question, buttons = st.container(border=True).columns([3, 2], vertical_alignment="center")
         question.markdown(f"**{guide.question}**")
         with buttons.container(horizontal=True, horizontal_alignment="right"):
             if guide.preset:
-                st.button("Run on Yahoo's data", f"study:{name}:yahoo", on_click=_set_up, args=(name, True))
-            st.button("Run this study", f"study:{name}", on_click=_set_up, args=(name, False), type="primary")
+                st.button(
+                    "Run on Yahoo's data",
+                    f"study:{name}:yahoo",
+                    on_click=_set_up,
+                    args=(name, True),
+                )
+            st.button(
+                "Run this study",
+                f"study:{name}",
+                on_click=_set_up,
+                args=(name, False),
+                type="primary",
+            )
 
 
 def lesson(view: View) -> None:
     if (chosen := "".join(controls.stored("study")[-1:])) in GUIDES:
-        st.button("All studies", on_click=controls.choose, kwargs={"study": None}, icon=":material/arrow_back:")
+        st.button(
+            "All studies",
+            on_click=controls.choose,
+            kwargs={"study": None},
+            icon=":material/arrow_back:",
+        )
         _result(view, chosen)
     else:
-        show.answer("Pick a question. One click sets it up, and the conclusion is computed from the result.")
+        show.answer(
+            "Pick a question. One click sets it up, and the conclusion is computed from the result."
+        )
         _menu()

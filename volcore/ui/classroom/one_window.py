@@ -16,7 +16,11 @@ STEPS = {1: "1. Data", 2: "2. Fit", 3: "3. Forecast", 4: "4. Outcome"}
 
 
 def lesson(view: View) -> None:
-    top, columns, s = st.container(), st.columns([2, 2, 4], vertical_alignment="bottom"), view.settings
+    top, columns, s = (
+        st.container(),
+        st.columns([2, 2, 4], vertical_alignment="bottom"),
+        view.settings,
+    )
     with columns[0]:
         series = pickers.one_series(view.study)
     make_request(series, s.window)  # says so if the window does not fit the data
@@ -24,7 +28,12 @@ def lesson(view: View) -> None:
     with columns[1]:
         first, last = later.index[[0, -1]].date
         chosen = controls.day(
-            "Day to forecast", "lesson.day", first, last, later.idxmin().date(), "At first, the worst day."
+            "Day to forecast",
+            "lesson.day",
+            first,
+            last,
+            later.idxmin().date(),
+            "At first, the worst day.",
         )
     with columns[2]:
         step = controls.switch("Step", "lesson.step", STEPS, 1)
@@ -38,13 +47,19 @@ def lesson(view: View) -> None:
     sentences = {
         1: f"To forecast {when}, take the {s.window:,} returns before it and nothing later.",
         2: f"Fit {s.margin.label} to them. Persistence comes out at {fit.persistence:.3f}.",
-        3: f"Run the recursion one more day: σ is {sigma:.2f}%, so the long {percent(s.level)} VaR is {var:.2f}%.",
+        3: (
+            "Run the recursion one more day: "
+            f"σ is {sigma:.2f}%, so the long {percent(s.level)} VaR is {var:.2f}%."
+        ),
         4: f"The return was {outcome:+.2f}%: {result}. Now move the window on a day, and repeat.",
     }
     formulas = {
         1: r"r_t=100\,(\ln P_t-\ln P_{t-1})",
         2: fit._parts.variance.formula,
-        3: rf"\mathrm{{VaR}}=-(\mu+\sigma\,q)=-({mean:.2f}+{sigma:.2f}\times({quantile:.2f}))={var:.2f}",
+        3: (
+            rf"\mathrm{{VaR}}=-(\mu+\sigma\,q)"
+            rf"=-({mean:.2f}+{sigma:.2f}\times({quantile:.2f}))={var:.2f}"
+        ),
         4: r"\text{breach}\iff r_t<-\mathrm{VaR}_t",
     }
     with top:

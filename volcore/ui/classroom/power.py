@@ -16,14 +16,29 @@ MOST_TIMES = 5.0
 def lesson(view: View) -> None:
     top, (left, right), level = st.container(), st.columns([2, 3], gap="large"), view.settings.level
     with left:
-        days = controls.slider("Days tested", "power.days", 100, 2500, 250, 50, "Supervisors use 250.")
-        times = controls.slider(
-            "Breaches, times as many as promised", "power.times", 0.2, MOST_TIMES, 2.0, 0.1, "1 is a correct model."
+        days = controls.slider(
+            "Days tested", "power.days", 100, 2500, 250, 50, "Supervisors use 250."
         )
-        st.latex(r"LR=2\ln\frac{\hat p^{\,x}(1-\hat p)^{n-x}}{p^{x}(1-p)^{n-x}},\quad\hat p=\frac xn")
+        times = controls.slider(
+            "Breaches, times as many as promised",
+            "power.times",
+            0.2,
+            MOST_TIMES,
+            2.0,
+            0.1,
+            "1 is a correct model.",
+        )
+        st.latex(
+            r"LR=2\ln\frac{\hat p^{\,x}(1-\hat p)^{n-x}}{p^{x}(1-p)^{n-x}},\quad\hat p=\frac xn"
+        )
         accepted = kupiec_accepts(days, level)
-        show.say(f"Kupiec's test accepts {accepted[0]} to {accepted[-1]} breaches in {days:,} days.")
-    rate, rates = min(times * (1 - level), 1.0), np.linspace(0, min(MOST_TIMES * (1 - level), 1.0), 251)
+        show.say(
+            f"Kupiec's test accepts {accepted[0]} to {accepted[-1]} breaches in {days:,} days."
+        )
+    rate, rates = (
+        min(times * (1 - level), 1.0),
+        np.linspace(0, min(MOST_TIMES * (1 - level), 1.0), 251),
+    )
     with top:
         chance = pass_chance(days, level, np.array([rate]))[0]
         show.answer(
@@ -32,6 +47,7 @@ def lesson(view: View) -> None:
         )
     with right:
         show.chart(
-            power_curve(pd.Series(pass_chance(days, level, rates), 100 * rates), 100 * rate), "Chance of passing"
+            power_curve(pd.Series(pass_chance(days, level, rates), 100 * rates), 100 * rate),
+            "Chance of passing",
         )
     show.lesson("power")

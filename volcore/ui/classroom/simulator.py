@@ -20,16 +20,34 @@ def lesson(view: View) -> None:
     with left:
         values = (
             controls.slider(
-                "Reaction α", "world.alpha", 0.0, 0.4, 0.05, 0.01, "How much yesterday's shock raises volatility."
+                "Reaction α",
+                "world.alpha",
+                0.0,
+                0.4,
+                0.05,
+                0.01,
+                "How much yesterday's shock raises volatility.",
             ),
             controls.slider("Memory β", "world.beta", 0.0, 0.98, 0.88, 0.01, "How long it lasts."),
-            controls.slider("Asymmetry γ", "world.gamma", 0.0, 0.3, 0.1, 0.01, "The extra reaction to a fall."),
             controls.slider(
-                "Correlation's reaction a", "world.a", 0.0, 0.2, 0.04, 0.01, "How much a joint move shifts it."
+                "Asymmetry γ", "world.gamma", 0.0, 0.3, 0.1, 0.01, "The extra reaction to a fall."
             ),
-            controls.slider("Correlation's memory b", "world.b", 0.0, 0.98, 0.94, 0.01, "How long that lasts."),
+            controls.slider(
+                "Correlation's reaction a",
+                "world.a",
+                0.0,
+                0.2,
+                0.04,
+                0.01,
+                "How much a joint move shifts it.",
+            ),
+            controls.slider(
+                "Correlation's memory b", "world.b", 0.0, 0.98, 0.94, 0.01, "How long that lasts."
+            ),
         )
-        seed = controls.number("Draw number", "world.seed", 1, 9999, 1, 1, "Another number gives other luck.")
+        seed = controls.number(
+            "Draw number", "world.seed", 1, 9999, 1, 1, "Another number gives other luck."
+        )
     world = World(*values, seed)
     with top, working():
         path = RESULTS.get(world, world.simulate)
@@ -43,7 +61,11 @@ def lesson(view: View) -> None:
         st.latex(Engle.formula)
         show.chart(charts.simulated_correlation(path.iloc[:SHOWN_DAYS]), "Simulated correlation")
     show.lesson("simulator")
-    if controls.toggle("Fit the model to these simulated days", "world.fit", "As if you did not know the parameters."):
+    if controls.toggle(
+        "Fit the model to these simulated days",
+        "world.fit",
+        "As if you did not know the parameters.",
+    ):
         with working():
             estimates = RESULTS.get(("estimates", world), world.estimates)
         misses = (estimates - world.truth).abs().mean(axis=1).dropna()
@@ -51,6 +73,10 @@ def lesson(view: View) -> None:
             f"The estimates miss by {misses.iloc[0]:.3f} on average with {misses.index[0]:,} days, "
             f"and by {misses.iloc[-1]:.3f} with {misses.index[-1]:,}."
         )
-        show.chart(charts.estimation_errors(estimates, world.truth), "Estimation error by sample size")
-        table = pd.concat([estimates.rename(index="{:,} days".format), world.truth.to_frame("The truth").T])
+        show.chart(
+            charts.estimation_errors(estimates, world.truth), "Estimation error by sample size"
+        )
+        table = pd.concat(
+            [estimates.rename(index="{:,} days".format), world.truth.to_frame("The truth").T]
+        )
         show.table(table.rename_axis("Sample"), "recovery", ".3f")

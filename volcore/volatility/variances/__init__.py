@@ -13,5 +13,15 @@ from volcore.volatility.variances.vgarch import Standardised
 
 VARIANCES: dict[str, type[Variance]] = {
     model.name: model
-    for model in (Standard, Integrated, Gjr, Exponential, Power, Nonlinear, Shifted, Standardised, Seasonal)
+    for model in (
+        Standard,
+        Integrated,
+        Gjr,
+        Exponential,
+        Power,
+        Nonlinear,
+        Shifted,
+        Standardised,
+        Seasonal,
+    )
 }

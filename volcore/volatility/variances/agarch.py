@@ -6,20 +6,32 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
-from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
 from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
 
 
 @leaf
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
-    slopes_by_theta(tape, 0, (1.0, context.start + gamma * gamma, context.start, 2.0 * alpha * gamma))
+    slopes_by_theta(
+        tape, 0, (1.0, context.start + gamma * gamma, context.start, 2.0 * alpha * gamma)
+    )
     tape[BY_START, 0] = alpha + beta
     return float(omega + alpha * gamma * gamma + (alpha + beta) * context.start)
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, alpha, beta, news = theta[0], theta[1], theta[2], shock - theta[3]
     slopes_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news, beta
@@ -41,7 +53,9 @@ class Shifted(Variance):
         return params["alpha"] + params["beta"]
 
     def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
-        return (params["omega"] + params["alpha"] * params["gamma"] ** 2) / (1 - self.persistence(params, shocks))
+        return (params["omega"] + params["alpha"] * params["gamma"] ** 2) / (
+            1 - self.persistence(params, shocks)
+        )
 
     def rescale(self, params: Floats, scale: Floats) -> Floats:
         return params * scale[:, None] ** np.array([2, 0, 0, 1])

@@ -32,15 +32,23 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
         shock = tape[START_SHOCK, t]
         size = abs(shock) - gamma * shock + 1e-60
         power = exp(delta * log(size)) / context.fitted
-        news, by_gamma, by_delta = news + power, by_gamma - delta * power * shock / size, by_delta + power * log(size)
+        news, by_gamma, by_delta = (
+            news + power,
+            by_gamma - delta * power * shock / size,
+            by_delta + power * log(size),
+        )
         tape[FIRST_BY_SHOCK, t] = alpha * delta * power / shock if shock != 0.0 else 0.0
     log_sigma = 0.5 * math.log(context.start + 1e-100)
     past = math.exp(delta * log_sigma)
     level = omega + alpha * news + beta * past
     value = level ** (2.0 / delta)
     outer = 2.0 * value / (delta * level)
-    by_delta = outer * (alpha * by_delta + beta * past * log_sigma - level * math.log(level) / delta)
-    slopes_by_theta(tape, 0, (outer, outer * news, outer * past, outer * alpha * by_gamma, by_delta))
+    by_delta = outer * (
+        alpha * by_delta + beta * past * log_sigma - level * math.log(level) / delta
+    )
+    slopes_by_theta(
+        tape, 0, (outer, outer * news, outer * past, outer * alpha * by_gamma, by_delta)
+    )
     tape[BY_START, 0] = outer * beta * past * 0.5 * delta / context.start
     for t in days(0, context.fitted):
         tape[FIRST_BY_SHOCK, t] *= outer
@@ -48,7 +56,9 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, alpha, beta, gamma, delta = theta[0], theta[1], theta[2], theta[3], theta[4]
     size = abs(shock) - gamma * shock + 1e-60
     log_size, log_sigma = math.log(size), 0.5 * math.log(variance)
@@ -57,9 +67,13 @@ def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, v
     log_level = math.log(level)
     value = math.exp(2.0 / delta * log_level)
     outer = 2.0 * value / (delta * level)
-    by_delta = outer * (alpha * news * log_size + beta * past * log_sigma - level * log_level / delta)
+    by_delta = outer * (
+        alpha * news * log_size + beta * past * log_sigma - level * log_level / delta
+    )
     slopes_by_theta(
-        tape, t, (outer, outer * news, outer * past, -outer * alpha * delta * news * shock / size, by_delta)
+        tape,
+        t,
+        (outer, outer * news, outer * past, -outer * alpha * delta * news * shock / size, by_delta),
     )
     tape[BY_SHOCK, t] = outer * alpha * delta * news / shock if shock != 0.0 else 0.0
     tape[BY_VARIANCE, t] = value * beta * past / (level * variance)
@@ -88,7 +102,10 @@ class Power(Variance):
         return OMEGA, alpha, beta, Coordinate(-0.9999, 0.9999), Coordinate(0.2, 4.0)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        return [[1 - alpha - beta, alpha, beta, 0.0, delta] for delta in ((2.0, 1.0) if 0.5 < beta < 0.99 else (2.0,))]
+        return [
+            [1 - alpha - beta, alpha, beta, 0.0, delta]
+            for delta in ((2.0, 1.0) if 0.5 < beta < 0.99 else (2.0,))
+        ]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         sizes = np.abs(shocks.values) - params["gamma"] * shocks.values

@@ -51,7 +51,9 @@ class Variance(ABC):
     limit: ClassVar[Kernel | None] = None
     has_orders: ClassVar[bool] = False
     closed_form: ClassVar[bool] = True
-    """Whether the expected step equals the mean of the steps after z = −1 and z = +1; if not, forecasts simulate."""
+    """Whether the expected step equals the mean of the steps after z = −1 and z = +1; if not,
+    forecasts simulate.
+    """
     weighs_signs: ClassVar[bool] = False
     """Whether that mean gives z = −1 the weight P(z < 0) in place of one half."""
     needs_abs_mean: ClassVar[bool] = False
@@ -69,7 +71,9 @@ class Variance(ABC):
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
-        """By default ω, two weights that share the cap on persistence, and further parameters that are free."""
+        """By default ω, two weights that share the cap on persistence, and further parameters that
+        are free.
+        """
         return OMEGA, WEIGHT, WEIGHT, *[FREE] * len(self.own_parameters)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:

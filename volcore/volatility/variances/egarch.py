@@ -38,13 +38,17 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
     inverse, logarithm = 1.0 / math.sqrt(variance), math.log(variance)
     z = shock * inverse
     reaction = math.copysign(1.0, z) * alpha + gamma
     value = math.exp(omega - alpha * context.abs_mean + reaction * z + beta * logarithm)
-    slopes_by_theta(tape, t, (value, value * (abs(z) - context.abs_mean), value * logarithm, value * z))
+    slopes_by_theta(
+        tape, t, (value, value * (abs(z) - context.abs_mean), value * logarithm, value * z)
+    )
     tape[BY_SHOCK, t], tape[BY_ABS_MEAN, t] = value * reaction * inverse, -value * alpha
     tape[BY_VARIANCE, t] = value * (beta - 0.5 * reaction * z) * inverse * inverse
     return value
@@ -59,7 +63,8 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 def _invertibility(theta: Floats, tape: Floats, first: int, last: int, slopes: Floats) -> float:
     """The recursion must not amplify an error in its start (Wintenberger 2013).
 
-    Where it does, the likelihood is a field of spikes with no maximum to find, and forecasts explode.
+    Where it does, the likelihood is a field of spikes with no maximum to find, and forecasts
+    explode.
     """
     alpha, beta, gamma = theta[1], theta[2], theta[3]
     growth = 0.0
@@ -72,7 +77,11 @@ def _invertibility(theta: Floats, tape: Floats, first: int, last: int, slopes: F
         reaction = math.copysign(1.0, z) * alpha + gamma
         carried = beta - 0.5 * reaction * z
         push = STIFFNESS * growth / carried if abs(carried) > 0.1 else 0.0
-        slopes[1], slopes[2], slopes[3] = slopes[1] + push * abs(z), slopes[2] - 2.0 * push, slopes[3] + push * z
+        slopes[1], slopes[2], slopes[3] = (
+            slopes[1] + push * abs(z),
+            slopes[2] - 2.0 * push,
+            slopes[3] + push * z,
+        )
         tape[SHOCK_PULL, t] += push * reaction * inverse
         tape[VARIANCE_PULL, t] -= 0.5 * push * reaction * z * inverse * inverse
     return float(STIFFNESS * growth * growth)
@@ -80,7 +89,9 @@ def _invertibility(theta: Floats, tape: Floats, first: int, last: int, slopes: F
 
 class Exponential(Variance):
     name = "egarch"
-    formula = r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
+    formula = (
+        r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
+    )
     recursion = _recursion
     own_parameters = ASYMMETRY
     limit = _invertibility
@@ -104,4 +115,6 @@ class Exponential(Variance):
         return float(np.exp(np.clip(params["omega"] / (1 - params["beta"]), -600, 600)))
 
     def rescale(self, params: Floats, scale: Floats) -> Floats:
-        return np.column_stack([params[:, 0] + 2 * (1 - params[:, 2]) * np.log(scale), params[:, 1:]])
+        return np.column_stack(
+            [params[:, 0] + 2 * (1 - params[:, 2]) * np.log(scale), params[:, 1:]]
+        )

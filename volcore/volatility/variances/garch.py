@@ -48,12 +48,16 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 
 @leaf
-def _any_step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _any_step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     return float(_any_order(theta, tape, context, t))
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     """The usual order on its own, where it runs several times faster."""
     omega, alpha, beta = theta[0], theta[1], theta[2]
     slopes_by_theta(tape, t, (1.0, shock * shock, variance))
@@ -86,7 +90,9 @@ class Standard(Variance):
         names = {"omega": CORE_PARAMETERS["omega"]}
         for name, lags in (("alpha", self.shock_lags), ("beta", self.variance_lags)):
             names |= {name: CORE_PARAMETERS[name]} if lags else {}
-            names |= {f"{name}{lag}": f"{CORE_PARAMETERS[name]}, lag {lag}" for lag in range(2, lags + 1)}
+            names |= {
+                f"{name}{lag}": f"{CORE_PARAMETERS[name]}, lag {lag}" for lag in range(2, lags + 1)
+            }
         return names
 
     @property

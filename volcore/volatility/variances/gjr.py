@@ -1,6 +1,7 @@
 """The threshold model of Glosten, Jagannathan and Runkle (1993).
 
-Its coordinates are the reactions to a rise (α) and to a fall (α + γ), whose limits are simple bounds.
+Its coordinates are the reactions to a rise (α) and to a fall (α + γ), whose limits are simple
+bounds.
 """
 
 from collections.abc import Mapping
@@ -10,7 +11,15 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
-from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
 from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 
 
@@ -22,9 +31,12 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, on_rise, beta, on_fall = theta[0], theta[1], theta[2], theta[3]
-    rise, fall = 0.5 * (shock + abs(shock)), 0.5 * (shock - abs(shock))  # a branch here would be a coin toss
+    # a branch here would be a coin toss
+    rise, fall = 0.5 * (shock + abs(shock)), 0.5 * (shock - abs(shock))
     slopes_by_theta(tape, t, (1.0, rise * rise, variance, fall * fall))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * (on_rise * rise + on_fall * fall), beta
     return float(omega + on_rise * rise * rise + on_fall * fall * fall + beta * variance)
@@ -38,7 +50,8 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 class Gjr(Variance):
     name = "gjr"
     formula = (
-        r"\sigma_t^2=\omega+(\alpha+\gamma\,\mathbf 1[\varepsilon_{t-1}<0])\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"
+        r"\sigma_t^2=\omega+(\alpha+\gamma\,\mathbf "
+        r"1[\varepsilon_{t-1}<0])\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"
     )
     recursion = _recursion
     own_parameters = ASYMMETRY
@@ -50,7 +63,8 @@ class Gjr(Variance):
         return OMEGA, half, WEIGHT, half
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
-        shares = (1, 0, 2) if beta < 0.5 else (1,)  # a lone jump can raise a peak that reacts to one sign only
+        # a lone jump can raise a peak that reacts to one sign only
+        shares = (1, 0, 2) if beta < 0.5 else (1,)
         return [[1 - alpha - beta, share * alpha, beta, (2 - share) * alpha] for share in shares]
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:

@@ -7,7 +7,15 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
 from volcore.volatility.variances.base import OMEGA, Shocks, Variance
 
 
@@ -19,7 +27,9 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, alpha = theta[0], theta[1]
     slopes_by_theta(tape, t, (1.0, shock * shock - variance))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * shock, 1.0 - alpha

@@ -15,13 +15,18 @@ from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance, plain
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, beta, gamma = theta[0], theta[2], theta[3]
     damping, sigma = 1.0 / (1.0 + gamma * gamma), math.sqrt(variance)
     alpha, news = theta[1] * damping, shock - gamma * sigma
     by_gamma = -2.0 * alpha * news * (sigma + gamma * damping * news)
     slopes_by_theta(tape, t, (1.0, damping * news * news, variance, by_gamma))
-    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news, beta - alpha * news * gamma / sigma
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = (
+        2.0 * alpha * news,
+        beta - alpha * news * gamma / sigma,
+    )
     return float(omega + alpha * news * news + beta * variance)
 
 
@@ -32,7 +37,10 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Nonlinear(Variance):
     name = "ngarch"
-    formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma\,\sigma_{t-1})^2+\beta\,\sigma_{t-1}^2"
+    formula = (
+        r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma\,\sigma_{t-1})^2"
+        r"+\beta\,\sigma_{t-1}^2"
+    )
     recursion = _recursion
     own_parameters = ASYMMETRY
 
@@ -43,4 +51,6 @@ class Nonlinear(Variance):
         return np.column_stack([x[:, 0], x[:, 1] / (1 + x[:, 3] ** 2), x[:, 2:]])
 
     def internal(self, params: Floats) -> Floats:
-        return np.column_stack([params[:, 0], params[:, 1] * (1 + params[:, 3] ** 2), params[:, 2:]])
+        return np.column_stack(
+            [params[:, 0], params[:, 1] * (1 + params[:, 3] ** 2), params[:, 2:]]
+        )

@@ -1,4 +1,6 @@
-"""GARCH whose variance grows with the calendar days n since the last trading day, as over a weekend."""
+"""GARCH whose variance grows with the calendar days n since the last trading day, as over a
+weekend.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,17 +9,34 @@ from typing import ClassVar
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import BY_SHOCK, BY_VARIANCE, LOG_GAP, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_VARIANCE,
+    LOG_GAP,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
 from volcore.volatility.variances.base import OMEGA, WEIGHT, Shocks, Variance, plain_first_day
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, alpha, beta, delta = theta[0], theta[1], theta[2], theta[3]
     gap, change = tape[LOG_GAP, t], tape[LOG_GAP, t] - tape[LOG_GAP, t - 1]
-    growth, carry = math.exp(delta * gap) if gap else 1.0, math.exp(delta * change) if change else 1.0
+    growth, carry = (
+        math.exp(delta * gap) if gap else 1.0,
+        math.exp(delta * change) if change else 1.0,
+    )
     past = carry * (alpha * shock * shock + beta * variance)
-    slopes_by_theta(tape, t, (growth, carry * shock * shock, carry * variance, growth * omega * gap + past * change))
+    slopes_by_theta(
+        tape,
+        t,
+        (growth, carry * shock * shock, carry * variance, growth * omega * gap + past * change),
+    )
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * carry * alpha * shock, carry * beta
     return float(growth * omega + past)
 
@@ -30,7 +49,8 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 class Seasonal(Variance):
     name = "seasonal"
     formula = (
-        r"\sigma_t^2=n_t^\delta\left[\omega+n_{t-1}^{-\delta}(\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2)\right]"
+        r"\sigma_t^2=n_t^\delta\left[\omega+n_{t-1}^{-\delta}"
+        r"(\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2)\right]"
     )
     recursion = _recursion
     own_parameters: ClassVar = {"delta": "Weight of days off δ"}

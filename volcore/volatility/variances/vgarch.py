@@ -8,7 +8,15 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
 from volcore.estimation.problem import Coordinate
-from volcore.volatility.tape import BY_SHOCK, BY_START, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
+from volcore.volatility.tape import (
+    BY_SHOCK,
+    BY_START,
+    BY_VARIANCE,
+    RECURSION,
+    Context,
+    run,
+    slopes_by_theta,
+)
 from volcore.volatility.variances.base import ASYMMETRY, FREE, OMEGA, WEIGHT, Shocks, Variance
 
 
@@ -21,11 +29,16 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 
 @leaf
-def _step(theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float) -> float:
+def _step(
+    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+) -> float:
     omega, alpha, beta, inverse = theta[0], theta[1], theta[2], 1.0 / math.sqrt(variance)
     news = shock * inverse - theta[3]
     slopes_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
-    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news * inverse, beta - alpha * news * shock * inverse**3
+    tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = (
+        2.0 * alpha * news * inverse,
+        beta - alpha * news * shock * inverse**3,
+    )
     return float(omega + alpha * news * news + beta * variance)
 
 
@@ -48,7 +61,9 @@ class Standardised(Variance):
         return params["beta"]
 
     def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
-        return (params["omega"] + params["alpha"] * (1 + params["gamma"] ** 2)) / (1 - params["beta"])
+        return (params["omega"] + params["alpha"] * (1 + params["gamma"] ** 2)) / (
+            1 - params["beta"]
+        )
 
     def rescale(self, params: Floats, scale: Floats) -> Floats:
         return params * scale[:, None] ** np.array([2, 2, 0, 0])
