@@ -5,9 +5,10 @@ import streamlit as st
 from volcore.charts.risk import var_bands
 from volcore.risk.bootstrap import has_interval
 from volcore.studies import snippets
+from volcore.studies.caveats import INTERVAL_NOTE, MONEY_NOTE
 from volcore.studies.description import findings
 from volcore.studies.scorecards import verdict_with_zone
-from volcore.studies.study import INTERVAL_NOTE, MONEY_NOTE, percent
+from volcore.studies.study import percent
 from volcore.ui import attribution, controls, frame, pickers, reports, show
 from volcore.ui.progress import working
 
@@ -43,7 +44,7 @@ with frame.page("Overview", "What can I lose on the next day?") as view:
             "The average loss on the days when VaR is exceeded.",
         ),
     ):
-        money = f"{risk[f'{key}_money']:,.0f} of {settings.value:,.0f}"
+        money = f"{risk[f'{key}_money']:,.0f} of {study.book.value:,.0f}"
         if interval is not None:
             money = f"Could be {interval.low[key]:.2f}% to {interval.high[key]:.2f}%"
         column.metric(

@@ -5,8 +5,8 @@ import streamlit as st
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
+from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.scorecards import verdict_with_zone
-from volcore.studies.study import MONEY_NOTE
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
 from volcore.ui.progress import working

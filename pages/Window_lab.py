@@ -62,4 +62,4 @@ with frame.page("Window lab", "What if the window were different?") as view:
     sections.details(
         sections.Swept(sweep, done, {row: name for row, (name, _) in rows.items()}, focus)
     )
-    show.code(view.code(snippets.sweep(sweep)))
+    show.code(view.code(snippets.sweep(study, sweep)))

@@ -9,6 +9,7 @@ from volcore.covariance.constancy import constant_correlation_test
 from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.vech import Bekk, Vech
 from volcore.data.files.forecasts import read_forecasts
+from volcore.data.files.holdings import read_holdings
 from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
@@ -18,6 +19,7 @@ from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import backtest
 from volcore.evaluation.selection import compare_fits
 from volcore.evaluation.sweep import sweep
+from volcore.portfolio.portfolio import Portfolio
 from volcore.risk.bootstrap import estimation_risk
 from volcore.risk.historical import Filtered, Historical
 from volcore.risk.roll import roll
@@ -35,6 +37,7 @@ __all__ = [
     "Garch",
     "Historical",
     "InputError",
+    "Portfolio",
     "Sma",
     "Vech",
     "__version__",
@@ -50,6 +53,7 @@ __all__ = [
     "log_returns",
     "rank",
     "read_forecasts",
+    "read_holdings",
     "read_prices",
     "read_returns",
     "roll",

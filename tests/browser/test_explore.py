@@ -12,7 +12,9 @@ def pair():
 
 def test_a_sweep_fills_its_heat_map(visit):
     page = visit(f"Window_lab?{PAIR}&lab.window=125&lab.window=500&lab.model=ewma&lab.model=dcc")
-    want = vc.sweep([vc.Ewma(), vc.Dcc(vc.Garch(dist="t"))], pair(), [125, 500])["breach_rate"]
+    want = vc.sweep(
+        [vc.Ewma(), vc.Dcc(vc.Garch(dist="t"))], vc.Portfolio.from_returns(pair()), [125, 500]
+    )["breach_rate"]
     expect(page.locator(".heatmap-label text")).to_have_count(4)
     assert sorted(page.locator(".heatmap-label text").all_text_contents()) == sorted(
         f"{rate:.2f}" for rate in want
@@ -64,5 +66,7 @@ def test_two_users_changing_the_window_at_once_each_get_their_own_result(visit):
     nudge_window(pages[525], "ArrowRight")
     nudge_window(pages[475], "ArrowLeft")
     for window, page in pages.items():
-        var = vc.roll(vc.Dcc(vc.Garch(dist="t")), pair(), window).next_day.var()
+        var = vc.roll(
+            vc.Dcc(vc.Garch(dist="t")), vc.Portfolio.from_returns(pair()), window
+        ).next_day.var()
         expect(page.locator("h3").first).to_contain_text(f"{1e4 * var:,.0f}")

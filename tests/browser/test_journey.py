@@ -9,7 +9,9 @@ from tests.support.server import nudge_window, pick, settled
 def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(visit):
     def var(window, dist):
         return vc.roll(
-            vc.Dcc(vc.Garch(dist=dist)), vc.log_returns(vc.load_sample().loc["2014":]), window
+            vc.Dcc(vc.Garch(dist=dist)),
+            vc.Portfolio.from_returns(vc.log_returns(vc.load_sample().loc["2014":])),
+            window,
         ).next_day.var(0.99)
 
     page = visit("?start=2014-01-01")

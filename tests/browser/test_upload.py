@@ -14,7 +14,9 @@ def test_an_upload_reaches_its_scorecard_and_its_names_stay_text(visit, tmp_path
     prices.to_csv(
         path := tmp_path / "_my_ [file].csv", sep=";", decimal=",", date_format="%d.%m.%Y"
     )
-    card = vc.score(vc.roll(vc.Dcc(vc.Garch(dist="t")), vc.log_returns(prices)))
+    card = vc.score(
+        vc.roll(vc.Dcc(vc.Garch(dist="t")), vc.Portfolio.from_returns(vc.log_returns(prices)))
+    )
 
     page = visit("?start=2014-01-01")
     pick(page, "Data", "My own files")

@@ -21,7 +21,7 @@ def test_it_prints_the_scorecard_and_writes_the_forecasts(volcore, tmp_path):
         path,
     )
     returns = vc.log_returns(vc.load_sample().loc["2014":, ["SP500", "WTI"]])
-    run = vc.roll(vc.Dcc(vc.Garch(dist="t")), returns, weights=[0.7, 0.3])
+    run = vc.roll(vc.Dcc(vc.Garch(dist="t")), vc.Portfolio.from_returns(returns, [0.7, 0.3]))
     assert vc.score(run).verdict in printed
     np.testing.assert_allclose(pd.read_csv(path)["var_99_long"], run.var(0.99))
 
@@ -56,5 +56,8 @@ def test_it_reads_files_with_overrides_and_remedies(volcore, tmp_path):
     printed = volcore("backtest", *flags, "--skip", "2016-04-20")
     assert "[red]mine.csv" in printed
     assert (
-        vc.score(vc.roll(vc.Ewma(), vc.log_returns(prices.drop("2016-04-20")))).verdict in printed
+        vc.score(
+            vc.roll(vc.Ewma(), vc.Portfolio.from_returns(vc.log_returns(prices.drop("2016-04-20"))))
+        ).verdict
+        in printed
     )

@@ -49,7 +49,11 @@ def test_joint_fits_and_backtest_details(volcore):
 
 def test_hedge(volcore):
     returns = vc.log_returns(vc.load_sample().loc["2016":, ["NASDAQ", "SP500"]])
-    coming = vc.roll(vc.CopulaGarch(copula=vc.Copula("clayton")), returns, weights="hedge").next_day
+    coming = vc.roll(
+        vc.CopulaGarch(copula=vc.Copula("clayton")),
+        vc.Portfolio.from_returns(returns, [1, 0]),
+        weights="hedge",
+    ).next_day
     printed = volcore(
         "hedge", "--start", "2016-01-01", "--model", "copula-clayton,dcc", "--interval"
     )

@@ -6,8 +6,8 @@ from scipy import stats
 import volcore as vc
 from tests.support import plain_dcc
 from tests.support.checks import assert_gradient_matches_differences
-from volcore.covariance.moments import Moments
 from volcore.estimation.inference import Likelihood
+from volcore.forecast.moments import Moments
 
 T = vc.Garch(dist="t")
 DCCS = [

@@ -28,7 +28,9 @@ def test_every_cell_is_scored_on_the_days_that_the_longest_window_leaves(trio):
 def test_finished_cells_are_reused(trio, monkeypatch):
     vc.sweep(MODELS[:2], trio, [250, 500])
     rolled = []
-    monkeypatch.setattr(sweeps, "roll", lambda *given: rolled.append(given[2]) or vc.roll(*given))
+    monkeypatch.setattr(
+        sweeps, "roll", lambda *given, **named: rolled.append(given[2]) or vc.roll(*given, **named)
+    )
     vc.sweep(MODELS[:2], trio, [250, 300, 500])
     assert rolled == [300, 300]
 
@@ -88,7 +90,9 @@ def test_the_command_writes_each_row_as_it_finishes(rows, tmp_path, monkeypatch)
     assert (stop.value.code == 0) == (rows == 6)
     monkeypatch.undo()
     want = vc.sweep(
-        [vc.Ewma(0.9), vc.Ewma(0.97), vc.Sma()], vc.log_returns(vc.load_sample()["WTI"]), [250, 500]
+        [vc.Ewma(0.9), vc.Ewma(0.97), vc.Sma()],
+        vc.Portfolio.from_returns(vc.log_returns(vc.load_sample()["WTI"])),
+        [250, 500],
     )
     assert pd.read_csv(path)["quantile"].tolist() == pytest.approx(want["quantile"].tolist()[:rows])
 

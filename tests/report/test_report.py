@@ -33,7 +33,9 @@ def run_command(*words):
 
 def test_page_report_workbook_and_command_agree(tmp_path, capsys):
     returns = vc.log_returns(vc.load_sample().loc["2014":, ["SP500", "WTI"]])
-    run = vc.roll(vc.Dcc(vc.Garch(dist="ged")), returns, 300, [0.8, -0.3])
+    run = vc.roll(
+        vc.Dcc(vc.Garch(dist="ged")), vc.Portfolio.from_returns(returns, [0.8, -0.3]), 300
+    )
     money, verdict = 2500 * run.next_day.var(0.975), vc.score(run, 0.975).verdict
 
     app = open_page("Overview", **QUERY)

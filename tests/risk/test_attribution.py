@@ -34,6 +34,10 @@ def test_a_stress_is_the_regression_on_the_shocked_market(trio):
     np.testing.assert_allclose(moves["effect"], WEIGHTS * moves["move"])
 
 
-def test_a_model_of_one_series_says_that_it_cannot_split(trio):
-    with pytest.raises(vc.InputError, match="use DCC"):
-        vc.roll(vc.Garch(), trio).next_day.contributions()
+def test_a_model_of_one_series_is_split_as_the_windows_days_are(trio):
+    coming = vc.roll(vc.Garch(), trio, weights=WEIGHTS).next_day
+    parts = coming.contributions(0.9)["es"]
+    days = trio.iloc[-500:] * WEIGHTS
+    worst = days.loc[days.sum(axis=1).nsmallest(50).index].mean()
+    assert parts.sum() == pytest.approx(coming.es(0.9))
+    np.testing.assert_allclose(parts / parts.sum(), worst / worst.sum(), atol=0.02)

@@ -52,6 +52,6 @@ def test_a_hedge_admits_that_a_simpler_one_did_better():
 @pytest.mark.parametrize("name", MODELS)
 def test_every_estimated_parameter_has_words(name, trio):
     run = Study(trio.iloc[:260, :2], Settings(250, refit_every=20, dcc_order=(2, 1))).run(name)
-    labels = parameter_labels(run)
+    labels = parameter_labels(run, list(trio)[:2])
     assert list(labels) == list(run.estimates.columns.drop(["loglik", "status"]))
     assert all(label != key for key, label in labels.items())

@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+import volcore as vc
 from tests.support.pages import SMALL, answer, assert_presentable, errors, open_page, unescaped
 from volcore.ui import attribution, contest, correlation, hedging, scorecard, volatility, window_lab
 from volcore.ui.frame import PAGES
@@ -19,6 +21,23 @@ def test_pages_that_show_ht_say_that_its_sigma_is_a_scale(title):
 @pytest.mark.parametrize("title", ["Overview", "Volatility", "Backtest"])
 def test_one_asset_is_enough(title):
     assert_presentable(open_page(title, asset="WTI", start="2014-01-01"))
+
+
+def test_money_is_exact_and_the_method_can_be_chosen():
+    query = {"asset": "WTI", "start": "2006-01-01", "end": "2008-12-31", "horizon": "20"}
+    oil = vc.log_returns(vc.load_sample().loc["2006":"2008", "WTI"])
+    for method, note in (("paths", "131,072 simulated paths"), ("scaled", "one-day shape is kept")):
+        app = open_page("Overview", variance="gjr", method=method, **query)
+        log_var = vc.roll(vc.Garch("gjr", "t"), oil, horizon=20, method=method).next_day.var()
+        money = float(answer(app).rpartition(" ")[2].rstrip(".").replace(",", ""))
+        assert money == pytest.approx(-1e6 * np.expm1(-log_var / 100), rel=1e-3)
+        assert any(note in unescaped(caption) for caption in app.caption)
+
+
+@pytest.mark.parametrize(("side", "said"), [("long", False), ("short", True)])
+def test_the_cap_on_rises_is_mentioned_to_those_who_are_short(side, said):
+    app = open_page("Overview", side=side, **SMALL)
+    assert any("rise is capped" in unescaped(caption) for caption in app.caption) == said
 
 
 def test_a_choice_reaches_the_url_and_the_next_page():

@@ -14,7 +14,8 @@ def floats(values: Any) -> Floats:
     """A writable, contiguous float array; pandas hands out read-only ones, which would compile a
     kernel again.
     """
-    return np.require(np.asarray(values), np.float64, ["C", "W"])
+    array = np.asarray(values, np.float64, order="C")
+    return array if array.flags.writeable else array.copy()
 
 
 def ints(values: Any) -> Ints:

@@ -20,6 +20,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 from platformdirs import user_cache_dir
 
@@ -62,6 +63,30 @@ def leaf(function: Callable[..., Any]) -> Any:
     vectorised.
     """
     return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def table_on_stack(rows: int, columns: int) -> Any:
+    """For kernels: a function that gives the caller a small table of its own, not initialised.
+
+    The compiler sees every use of such memory, so it drops whatever is written and never read.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def wholes(*numbers: int) -> list[Any]:
+            return [context.get_constant(types.intp, number) for number in numbers]
+
+        table = context.make_array(MATRIX)(context, builder)
+        context.populate_array(
+            table,
+            data=cgutils.alloca_once(builder, ir.DoubleType(), size=rows * columns),
+            shape=wholes(rows, columns),
+            strides=wholes(8 * columns, 8),
+            itemsize=8,
+            meminfo=None,
+        )
+        return table._getvalue()
+
+    return intrinsic(lambda typing: (MATRIX(), generate))
 
 
 @cache

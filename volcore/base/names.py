@@ -5,7 +5,7 @@ from collections.abc import Container, Hashable
 from volcore.base.errors import InputError
 
 
-def unused_name(name: str, taken: Container[str]) -> str:
+def unused_name(name: str, taken: Container[Hashable]) -> str:
     candidates = (name if k == 1 else f"{name} ({k})" for k in range(1, 10**6))
     return next(candidate for candidate in candidates if candidate not in taken)
 

@@ -7,14 +7,17 @@ import typer
 
 from volcore.base.errors import InputError, day_text
 from volcore.cli.data import Data
+from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import attribution
 from volcore.studies.catalogue import MODELS, usual_models
+from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.hedging import intervals
+from volcore.studies.holdings import positions_table, worth_sentence
 from volcore.studies.scorecards import loss_confidence_set, test_details, verdict_with_zone
-from volcore.studies.study import MONEY_NOTE, Study, percent
+from volcore.studies.study import Study, percent
 from volcore.studies.tables import csv_bytes
 
 
@@ -25,16 +28,39 @@ def _print_details(study: Study, names: list[str]) -> None:
         print_table(test_details(card).drop(columns="question"))
     if len(cards) > 1:
         print_table(loss_confidence_set(cards, "quantile"))
-    if len(study.assets) > 1:
-        name = attribution.splitting_model(study, names[-1])
-        say(f"Contributions under {study.model(name).label}, then the worst days replayed")
-        print_table(attribution.contributions(study, name))
+    if len(study.weights) > 1:
+        name = names[-1]
+        parts = attribution.contributions(study, name)
+        say(f"Contributions under {study.model(name).label}")
+        say(*filter(None, [attribution.splitting_note(study, name)]))
+        print_table(parts)
+        if (groups := attribution.by_group(study, parts)) is not None:
+            print_table(groups)
+        say("The worst days replayed")
         print_table(attribution.worst_days(study))
+
+
+def _print_stress(study: Study, name: str, stress: str) -> None:
+    asset, _, fall = stress.rpartition(":")
+    if not asset or len(falls := listed(fall, float, "--stress")) != 1:
+        raise InputError(f"--stress is written as SP500:10, not {stress!r}.")
+    table, sentence = attribution.stress(study, name, asset, falls[0])
+    print_table(table)
+    say(sentence, *filter(None, [attribution.splitting_note(study, name)]))
+
+
+def _print_replay(study: Study, dates: str) -> None:
+    if dates.count(":") != 1:
+        raise InputError(f"--replay is written as 2008-09-12:2008-10-10, not {dates!r}.")
+    table, sentences = attribution.replay(study, *dates.split(":"))
+    print_table(table)
+    say(*sentences)
 
 
 @with_groups
 def command(
     data: Data,
+    book: Holdings,
     margin: Margin,
     rolling: Rolling,
     model: Annotated[
@@ -49,18 +75,24 @@ def command(
     stress: Annotated[
         str | None, typer.Option(help="What a fall in one market would do, as ASSET:PERCENT.")
     ] = None,
+    replay: Annotated[
+        str | None, typer.Option(help="What past dates would do to today's book, as FROM:TO.")
+    ] = None,
     output: Annotated[
         Path | None, typer.Option(help="Write the daily forecasts to this CSV file.")
     ] = None,
 ) -> None:
     """Forecast VaR day by day, and print the scorecard and the next day's risk."""
-    study = data.study(rolling.settings(margin))
+    study = data.study(rolling.settings(margin), book)
     settings = study.settings
     names = usual_models(len(study.assets))[-1:] if model is None else listed(model, str, "--model")
     with progress_bar():
         run = study.runs(names)[names[0]]
     ranking, days = study.ranking(names), run.realized.index
     say(f"{study.source}: {', '.join(study.assets)}", study.method(names))
+    if study.holdings:
+        say(worth_sentence(study.holdings))
+        print_table(positions_table(study.holdings))
     periods = f" over periods of {settings.horizon} days" * (settings.horizon > 1)
     say(
         f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to "
@@ -68,9 +100,9 @@ def command(
     )
     print_table(ranking)
     say(verdict_with_zone(study.card(names[0])) if len(names) == 1 else ranking_verdict(ranking))
-    say(f"\n{study.coming_period}, on a value of {settings.value:,.0f}")
+    say(f"\n{study.coming_period}, on a value of {study.money_text(100)}")
     print_table(study.next_day(names))
-    say(MONEY_NOTE, *study.caveats(names))
+    say(*study.book.warnings, MONEY_NOTE, *study.caveats(names))
     if details:
         _print_details(study, names)
     if interval:
@@ -78,15 +110,11 @@ def command(
             table = intervals(study, names)
         print_table(table)
     if stress:
-        asset, _, fall = stress.rpartition(":")
-        if not asset or len(falls := listed(fall, float, "--stress")) != 1:
-            raise InputError(f"--stress is written as SP500:10, not {stress!r}.")
-        table, sentence = attribution.stress(
-            study, attribution.splitting_model(study, names[-1]), asset, falls[0]
-        )
-        print_table(table)
-        say(sentence)
+        _print_stress(study, names[-1], stress)
+    if replay:
+        _print_replay(study, replay)
     for warning in study.warnings(names):
-        complain(warning, "Warning")
+        if warning not in study.book.warnings:  # those stand beside the figures
+            complain(warning, "Warning")
     if output:
         write_file(output, csv_bytes(study.forecasts(names, [settings.level])))

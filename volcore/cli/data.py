@@ -9,6 +9,7 @@ import pandas as pd
 import typer
 
 from volcore.base.errors import InputError, require_choice
+from volcore.cli.holdings import Holdings
 from volcore.cli.options import flag, listed
 from volcore.cli.output import complain, progress_bar
 from volcore.data import yahoo
@@ -27,6 +28,9 @@ READING = "Reading files (each is worked out unless given)"
 @dataclass(kw_only=True)
 class Reader:
     holds: Annotated[str | None, flag(READING, ", ".join(HOLDS))] = None
+    compounding: Annotated[
+        str | None, flag(READING, "For a file of returns: log (the default) or simple.")
+    ] = None
     date_format: Annotated[
         str | None, flag(READING, f"{', '.join(DATE_FORMATS)}, or a strptime pattern.")
     ] = None
@@ -91,10 +95,12 @@ class Data(Reader):
         require_choice("sample", name := self.sample or "multi-asset", SAMPLES)
         return Market.sample(name)
 
-    def study(self, settings: Settings) -> Study:
-        return self.opened(settings)[2]
+    def study(self, settings: Settings, holdings: Holdings | None = None) -> Study:
+        return self.opened(settings, holdings)[2]
 
-    def opened(self, settings: Settings) -> tuple[Market, Selection, Study]:
+    def opened(
+        self, settings: Settings, holdings: Holdings | None = None
+    ) -> tuple[Market, Selection, Study]:
         market = self.market()
         selection = Selection(
             tuple(
@@ -109,7 +115,11 @@ class Data(Reader):
             tuple(day.date() for day in self.skip or ()),
             tuple(map(parse_split, self.split or ())),
         )
-        study = Study(market.returns(selection), settings, market.title)
+        if holdings and holdings.given:
+            book, selection = holdings.portfolio(market, selection, settings, self.options())
+            study = Study(book.returns, settings, market.title, holdings=book)
+        else:
+            study = Study(market.returns(selection), settings, market.title)
         for finding in findings(market, selection):
             if finding.serious:
                 complain(f"{finding.kind}. {finding.text} See --skip and --split.", "Warning")

@@ -13,6 +13,7 @@ from volcore.cli.options import Margin, with_groups
 from volcore.cli.output import print_table, progress_bar, say, write_file
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
+from volcore.forecast.contract import Fittable
 from volcore.studies import breaks, correlation, volatility
 from volcore.studies.study import Study
 from volcore.studies.tables import csv_bytes
@@ -38,7 +39,7 @@ def _print_fit(
 
 def _print_joint_fit(study: Study, name: str, rank: bool) -> None:
     model = study.model(name)
-    if not hasattr(model, "fit"):
+    if not isinstance(model, Fittable):
         raise InputError(
             f"{model.label} has no parameters of its own to fit. Use volcore backtest for it."
         )

@@ -11,7 +11,7 @@ from volcore.cli.options import HedgeMargin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
-from volcore.studies.study import MONEY_NOTE
+from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.tables import csv_bytes
 
 

@@ -99,6 +99,9 @@ class Rolling:
     ] = False
     refit_every: Annotated[int, flag("Forecast", "Days between estimates.")] = 1
     horizon: Annotated[int, flag("Forecast", "The days that VaR and ES cover, up to 20.")] = 1
+    method: Annotated[
+        str, flag("Forecast", "Over several days: paths, or scaled to keep the one-day shape.")
+    ] = USUAL.method
     decay: Annotated[float, flag("Model", "EWMA's λ.")] = USUAL.decay
     dynamic: Annotated[
         bool, flag("Model", "Whether copulas vary in time.", "--dynamic/--static")
@@ -114,12 +117,14 @@ class Rolling:
     weights: Annotated[
         str | None, flag("Forecast", "One per asset, such as 0.6,0.4. By default equal.")
     ] = None
-    value: Annotated[float, flag("Forecast", "The portfolio's value in money.")] = USUAL.value
+    value: Annotated[
+        float | None, flag("Forecast", "The value that weights share. By default 1,000,000.")
+    ] = None
 
     def settings(self, margin: Margin) -> Settings:
         require_level(self.level)
         require_side(self.side)
-        if not 0 < self.value < float("inf"):
+        if self.value is not None and not 0 < self.value < float("inf"):
             raise InputError(
                 f"The value must be a positive amount, not {self.value:g}. "
                 "For a short position, use --side."

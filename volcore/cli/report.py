@@ -7,6 +7,7 @@ import typer
 
 from volcore.base.errors import InputError
 from volcore.cli.data import Data
+from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar, say, write_file
 from volcore.studies.catalogue import report_models
@@ -15,6 +16,7 @@ from volcore.studies.catalogue import report_models
 @with_groups
 def command(
     data: Data,
+    book: Holdings,
     margin: Margin,
     rolling: Rolling,
     model: Annotated[
@@ -33,7 +35,7 @@ def command(
         raise InputError(
             f"A report is an .html or an .xlsx file, and {unknown[0].name} is neither. Rename it."
         )
-    market, selection, study = data.opened(rolling.settings(margin))
+    market, selection, study = data.opened(rolling.settings(margin), book)
     with progress_bar():
         report = content.build(
             market,
@@ -41,6 +43,6 @@ def command(
             study,
             report_models(listed(model or "", str, "--model"), len(study.assets)),
         )
-    say(report.headline)
+    say(report.headline, *study.book.warnings)
     for path in paths:
         write_file(path, writers[path.suffix.lower()](report))

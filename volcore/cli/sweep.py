@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from volcore.cli.data import Data
+from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.evaluation.sweep import Scored
@@ -16,6 +17,7 @@ from volcore.studies.tables import csv_bytes
 @with_groups
 def command(
     data: Data,
+    book: Holdings,
     margin: Margin,
     rolling: Rolling,
     model: Annotated[str | None, typer.Option(help="By default historical,ewma,garch,dcc.")] = None,
@@ -37,7 +39,7 @@ def command(
     """Backtest across windows, with every cell scored on the same days. --window and --expanding
     play no part.
     """
-    study = data.study(rolling.settings(margin))
+    study = data.study(rolling.settings(margin), book)
     names = (
         window_lab.usual_names(len(study.assets))
         if model is None
@@ -70,5 +72,5 @@ def command(
         say(f"\n{window_lab.METRICS[metric]} by window, on the same {len(sweep.days):,} days")
         print_table(window_lab.grid(sweep, done, metric).rename_axis("model"), style)
     say(*(window_lab.windows_sentence(done, label) for label in rows), window_lab.HINDSIGHT)
-    for warning in window_lab.warnings(done):
+    for warning in [*study.book.warnings, *window_lab.warnings(done)]:
         complain(warning, "Warning")

@@ -38,6 +38,8 @@ class Path(NamedTuple):
 
     parameter: Floats
     log_density: Floats
+    limits: Floats
+    """`[window, 2]`: the range that the parameter keeps to out of sample."""
 
 
 @dataclass(frozen=True)
@@ -125,10 +127,8 @@ class Component:
     def run(self, scores: Windows, values: Floats) -> Path:
         inputs = self._inputs(scores, values[:, TURN])
         count, rows, length = inputs.values.shape
-        problem, path = (
-            self._problem(rows, self.dynamic),
-            Path(np.empty((count, length + 1)), np.empty((count, length))),
-        )
+        problem = self._problem(rows, self.dynamic)
+        path = Path(np.empty((count, length + 1)), np.empty((count, length)), np.empty((count, 2)))
         kernels.run_paths(
             floats(values),
             problem.setup,
@@ -138,6 +138,21 @@ class Component:
             *path,
         )
         return path
+
+    def partner(
+        self, values: Floats, parameter: float | Floats, first: Floats, noise: Floats
+    ) -> Floats:
+        """The second series' normal scores, given the first's and independent noise."""
+        drawn = self.family.conditional(first, noise, parameter, 1 / values[INVERSE])
+        return floats(values[TURN] * drawn)
+
+    def advance(self, values: Floats, limits: Floats, parameters: Floats, scores: Floats) -> None:
+        """Move each path's parameter on, in place, after the day's `scores[2, path]`."""
+        if self.dynamic:
+            distances = np.abs(special.ndtr(scores[0]) - special.ndtr(values[TURN] * scores[1]))
+            kernels.advance(
+                floats(values), self.family.is_correlation, floats(limits), distances, parameters
+            )
 
     def published(self, values: Floats) -> dict[str, Floats]:
         own = {"omega": values[:, OMEGA], "beta": values[:, BETA], "gamma": values[:, GAMMA]}

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.base.arrays import Flags, Floats, Ints
+from volcore.base.arrays import Flags, Floats, Ints, floats
 from volcore.copula.component import INVERSE, START, TURN, WIDTH, Component
 from volcore.copula.mixture import mixture_weights
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.windows import Windows
-from volcore.forecast.shapes import DRAWS, sobol_normals
+from volcore.forecast.draws import DRAWS, SHOCK_SCORE, Noise, sobol_normals
 
 PARAMETERS = {
     "omega": "Constant ω",
@@ -43,21 +43,47 @@ class State:
     weights: Floats
     values: Floats
     """The estimates behind each, `[forecast, component, value]`."""
+    limits: Floats
+    """The range that each parameter keeps to, `[forecast, component, 2]`."""
 
     def draw(self, row: int) -> Floats:
         """Quasi-random pairs of normal scores from that day's copula, `[2, draw]`."""
         first, noise = _points()
-        edges, second = (
-            np.rint(DRAWS * np.cumsum([0, *self.weights[row]])).astype(int),
-            np.empty(DRAWS),
-        )
+        edges = np.rint(DRAWS * np.cumsum([0, *self.weights[row]])).astype(int)
+        second = np.empty(DRAWS)
         for k, component in enumerate(self.components):
-            run, values = slice(edges[k], edges[k + 1]), self.values[row, k]
-            drawn = component.family.conditional(
-                first[run], noise[run], self.parameters[row, k], 1 / values[INVERSE]
-            )
-            second[run] = values[TURN] * drawn
+            run = slice(edges[k], edges[k + 1])
+            parameter = self.parameters[row, k]
+            second[run] = component.partner(self.values[row, k], parameter, first[run], noise[run])
         return np.stack([first, second])
+
+    def paths(self, row: int, noise: Noise) -> Floats:
+        """Normal scores `[2, day, path]` from that day on, each day's moving the next day's copula.
+
+        A mixture keeps that day's weights, and chooses its component by the extra noise.
+        """
+        scores = np.clip(noise.markets, -SHOCK_SCORE, SHOCK_SCORE)
+        parameters = np.repeat(self.parameters[row, :, None], scores.shape[2], axis=1)
+        thresholds = special.ndtri(np.clip(np.cumsum(self.weights[row])[:-1], 0, 1))
+        for today, chooser in zip(scores, noise.extra, strict=True):
+            first, second = today
+            chosen = np.searchsorted(thresholds, chooser)
+            for k, component in enumerate(self.components):
+                own = chosen == k
+                values = self.values[row, k]
+                second[own] = component.partner(values, parameters[k, own], first[own], second[own])
+            for k, component in enumerate(self.components):
+                component.advance(self.values[row, k], self.limits[row, k], parameters[k], today)
+        return floats(scores.swapaxes(0, 1))
+
+    def __getitem__(self, rows: slice) -> "State":
+        return State(
+            self.components,
+            self.parameters[rows],
+            self.weights[rows],
+            self.values[rows],
+            self.limits[rows],
+        )
 
     @property
     def collapsed(self) -> Flags:
@@ -126,7 +152,8 @@ class Dependence:
             else np.ones((len(owners), 1))
         )
         parameters = np.column_stack([path.parameter[owners, origins] for path in paths])
-        return State(self.components, parameters, weights, split[owners]), densities
+        limits = np.stack([path.limits[owners] for path in paths], axis=1)
+        return State(self.components, parameters, weights, split[owners], limits), densities
 
     def in_sample(self, scores: Windows, values: Floats) -> tuple[State, float]:
         """One window's state on each of its days, and its log-likelihood."""

@@ -35,6 +35,12 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
     return 1.0
 
 
+@leaf
+def _linked(value: float, is_correlation: bool) -> float:
+    """A correlation moves through tanh(value / 2)."""
+    return 1.0 - 2.0 / (1.0 + math.exp(min(value, 50.0))) if is_correlation else value
+
+
 @helper
 def _follow(
     work: Floats,
@@ -48,14 +54,22 @@ def _follow(
     last: int,
 ) -> None:
     for t in range(first, last):
-        value, slope = omega + beta * work[PATH, t - 1] + gamma * work[DISTANCE, t - 1], 1.0
-        if setup[IS_CORRELATION]:
-            value = 1.0 - 2.0 / (1.0 + math.exp(min(value, 50.0)))
-            slope = 0.5 * (1.0 - value * value)
-        work[PATH, t], work[LINK_SLOPE, t] = (
-            min(max(value, low), high),
-            slope if low < value < high else 0.0,
-        )
+        driven = omega + beta * work[PATH, t - 1] + gamma * work[DISTANCE, t - 1]
+        value = _linked(driven, setup[IS_CORRELATION])
+        slope = 0.5 * (1.0 - value * value) if setup[IS_CORRELATION] else 1.0
+        work[PATH, t] = min(max(value, low), high)
+        work[LINK_SLOPE, t] = slope if low < value < high else 0.0
+
+
+@entry
+def advance(
+    values: Floats, is_correlation: bool, limits: Floats, distances: Floats, parameters: Floats
+) -> None:
+    """Move each simulated path's parameter on a day. `values` are as for `run_paths`."""
+    omega, beta, gamma = values[1], values[2], values[3]
+    for path in range(parameters.size):
+        driven = omega + beta * parameters[path] + gamma * distances[path]
+        parameters[path] = min(max(_linked(driven, is_correlation), limits[0]), limits[1])
 
 
 @helper
@@ -121,6 +135,7 @@ def run_paths(
     work: Floats,
     paths: Floats,
     densities: Floats,
+    ranges: Floats,
 ) -> None:
     """From rows of (start, ω, β, γ, 1/ν).
 
@@ -134,6 +149,8 @@ def run_paths(
         _follow(work, setup, omega, beta, gamma, work[FACTS, LOW], work[FACTS, HIGH], 1, fitted[w])
         for t in range(fitted[w] - UNTESTED_DAYS):
             low, high = min(low, work[PATH, t]), max(high, work[PATH, t])
+        ranges[w, 0] = low
+        ranges[w, 1] = high
         _follow(work, setup, omega, beta, gamma, low, high, fitted[w], length + 1)
         call_density(setup[DENSITY_AT], (work[PATH], values[w, 4:], work, length, densities[w]))
         copy(work[PATH, : length + 1], paths[w])

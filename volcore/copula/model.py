@@ -12,20 +12,18 @@ from volcore.base.arrays import Floats
 from volcore.base.errors import InputError, require_whole
 from volcore.base.work import portion
 from volcore.copula.copula import Copula, CopulaFit, checked_pair
-from volcore.copula.dependence import State
 from volcore.copula.joint_fit import CopulaGarchFit, scores_of
-from volcore.copula.scenarios import Drawn, draw_portfolios
+from volcore.copula.scenarios import CopulaOutlook
 from volcore.estimation.maximise import refit_and_forecast
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Forecasts, Joint, Refitted, Request
-from volcore.forecast.shapes import Simulated
+from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.volatility.garch import Garch, require_margin
 from volcore.volatility.margins import roll_margins, standardise, with_margin_status
 from volcore.volatility.resampling import resample_margins
 
 USUAL_MARGIN = Garch("gjr", "t", "ar1")
-COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
+FORECASTS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -95,12 +93,12 @@ class CopulaGarch:
             np.stack(self.margin._parts.dist.scores_by_asset(residuals, shapes), axis=1)
         )
 
-    def _roll(self, request: Request) -> Forecasts:
-        schedule, dependence, recent = (
-            request.schedule,
-            self.copula._dependence,
-            self._recent(request),
-        )
+    def _forecast_markets(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        schedule = request.schedule
+        dependence = self.copula._dependence
+        recent = self._recent(request)
         with portion(0.0, 0.15):
             margins = roll_margins(self.margin._parts, request)
 
@@ -108,51 +106,36 @@ class CopulaGarch:
             windows, residuals, shapes, _ = standardise(margins, block)
             return self._scores(windows, residuals, shapes)
 
-        def forecast(block: slice, scores: Windows, values: Floats) -> tuple[State, Drawn]:
-            state, rows = (
-                dependence.run(scores, values, scores.owner, scores.origin)[0],
-                schedule.forecast_rows(block),
-            )
-            outlooks, past = (
-                [margin.outlook(rows) for margin in margins],
-                None if recent is None else recent[rows],
-            )
-            return state, draw_portfolios(
-                state, self.margin._parts.dist, outlooks, request.weights, past
-            )
+        def forecast(block: slice, scores: Windows, values: Floats) -> list[Result]:
+            state, _ = dependence.run(scores, values, scores.owner, scores.origin)
+            served = schedule.forecast_rows(block)
+            done = []
+            for first in range(served.start, served.stop, FORECASTS_AT_ONCE):
+                rows = slice(first, min(first + FORECASTS_AT_ONCE, served.stop))
+                joint = CopulaOutlook(
+                    state=state[rows.start - served.start : rows.stop - served.start],
+                    margins=[margin.outlook(rows) for margin in margins],
+                    recent=None if recent is None else recent[rows],
+                )
+                done.append(consume(joint.block(rows, request.needs_paths)))
+            return done
 
         with portion(0.15, 1.0, "copula"):
             key = (self.margin, self.copula, request.key)
-            estimates, done = refit_and_forecast(
+            estimates, blocks = refit_and_forecast(
                 key, schedule.blocks(16), load, dependence.estimate, forecast
             )
-        params, (states, drawn) = dependence.published(estimates.values), zip(*done, strict=True)
-        joint = replace(
-            estimates,
-            values=params.to_numpy(),
-            loglik=estimates.loglik + sum(m.estimates.loglik for m in margins),
-        )
-        mean, volatility, last_day, ratio = (
-            np.concatenate([part[k] for part in drawn]) for k in range(4)
-        )
-        scenarios = drawn[-1].scenarios
-        return Forecasts(
-            mean,
-            volatility,
-            Simulated.join([part.shape for part in drawn]),
-            with_margin_status(joint, margins).table(list(params)),
-            last_day,
-            ratio if request.weights is None else None,
-            Joint(scenarios.mean(axis=1), np.cov(scenarios), scenarios),
-            {COLLAPSED: np.concatenate([state.collapsed for state in states])},
-            pd.concat([state.summary() for state in states], ignore_index=True),
-        )
+        params = dependence.published(estimates.values)
+        loglik = estimates.loglik + sum(margin.estimates.loglik for margin in margins)
+        joint = replace(estimates, values=params.to_numpy(), loglik=loglik)
+        table = with_margin_status(joint, margins).table(list(params))
+        return table, [piece for block in blocks for piece in block]
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self.copula._dependence.labels
 
     @property
-    def _has_dynamics(self) -> bool:
+    def _dependence_moves(self) -> bool:
         return self.copula.dynamic or self.copula.family == "mixture"
 
     def _refit(self, request: Request, picks: np.ndarray) -> Refitted:
@@ -168,8 +151,6 @@ class CopulaGarch:
                 recent.shape[2], size=(len(picks), recent.shape[2])
             )
             recent = recent[-1][:, again].swapaxes(0, 1)
-        drawn = draw_portfolios(
-            state, self.margin._parts.dist, [m.outlook for m in margins], request.weights, recent
-        )
-        failed = (found.status == FAILED) | margin_failed
-        return Refitted(drawn.mean, drawn.volatility, drawn.shape, failed)
+        joint = CopulaOutlook(state, [margin.outlook for margin in margins], recent)
+        block = joint.block(slice(0, len(picks)), request.needs_paths)
+        return Refitted(block, failed=(found.status == FAILED) | margin_failed)

@@ -1,90 +1,85 @@
-"""From a day's copula and margins to the distribution of a portfolio's return, by quasi-random
-draws.
-"""
+"""From a copula's state and its margins' forecasts to a block of the two markets' forecasts."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats
+from volcore.base.arrays import Floats, floats
 from volcore.copula.dependence import State
-from volcore.distributions.base import Distribution
-from volcore.distributions.tables import SCORES, from_scores, quantile_table
-from volcore.forecast.shapes import DRAWS, Simulated
-from volcore.volatility.margins import Outlook
+from volcore.distributions.tables import SCORES, from_scores
+from volcore.forecast.block import Block, Scenarios
+from volcore.forecast.draws import DRAWS, Noise, over_paths
+from volcore.forecast.moments import Moments
+from volcore.volatility.outlook import Outlook
 
+COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
 _RANKS = special.ndtr(SCORES)
 
 
-class Drawn(NamedTuple):
-    """A value per forecast, and the last forecast's scenarios."""
-
-    mean: Floats
-    volatility: Floats
-    last_day: Floats
-    hedge_ratio: Floats
-    shape: Simulated
-    scenarios: Floats
+def _from_sample(returns: Floats, scores: Floats) -> Floats:
+    table = np.interp(_RANKS, np.linspace(0, 1, len(returns)), np.sort(returns))
+    return from_scores(table, scores)
 
 
-def _empirical_table(returns: Floats) -> Floats:
-    return np.interp(_RANKS, np.linspace(0, 1, len(returns)), np.sort(returns))
+@dataclass(frozen=True)
+class CopulaOutlook:
+    """It holds each forecast's draws of one day, so it serves only a few forecasts."""
 
+    state: State
+    margins: Sequence[Outlook]
+    recent: Floats | None
+    """`[forecast, market, day]`. If given, returns come from these days and not the margins."""
 
-def draw_portfolios(
-    state: State,
-    dist: Distribution,
-    outlooks: Sequence[Outlook],
-    weights: Floats | None,
-    recent: Floats | None,
-) -> Drawn:
-    """With `recent[forecast, asset, day]`, returns come from those days; a hedge ratio still uses
-    the margins.
-    """
-    count, horizon = outlooks[0].means.shape
-    tables = [quantile_table(dist, outlook.shapes) for outlook in outlooks]
-    means = np.column_stack([outlook.means.sum(axis=1) for outlook in outlooks])
-    sigmas = np.sqrt(np.column_stack([outlook.variances.sum(axis=1) for outlook in outlooks]))
-    last_share = (
-        np.sqrt(np.column_stack([outlook.variances[:, -1] for outlook in outlooks])) / sigmas
-    )
-    figures, shapes, draws = np.empty((4, count)), [], np.empty((1, DRAWS))
-    for row in range(count):
-        scores, centre = state.draw(row), means[row]
-        spread = np.stack(
-            [sigmas[row, k] * from_scores(tables[k][row], scores[k]) for k in range(2)]
+    def block(self, rows: slice, by_paths: bool) -> Block:
+        moments, deviations = self._scaled_from_one_day()
+
+        def scaled(row: int, coming: bool) -> Floats:
+            return floats(moments.mean[row, :, None] + deviations[row])
+
+        return Block(
+            rows,
+            moments,
+            law=Scenarios(self._paths if by_paths else scaled),
+            flags={COLLAPSED: self.state.collapsed},
+            dependence=self.state.summary(),
         )
-        ratio = np.mean(spread[0] * spread[1]) / np.mean(spread[1] ** 2)
-        if recent is not None:
-            usual = recent[row].mean(axis=1)
-            spread = np.stack(
-                [
-                    from_scores(_empirical_table(recent[row, k] - usual[k]), scores[k])
-                    for k in range(2)
-                ]
-            )
-            centre, spread, last_share[row] = (
-                horizon * usual,
-                np.sqrt(horizon) * spread,
-                1 / np.sqrt(horizon),
-            )
-        held = np.array([1.0, -ratio]) if weights is None else weights
-        draws[0] = held[0] * spread[0] + held[1] * spread[1]
-        volatility = max(float(draws.std()), 1e-12)
-        last_day = (
-            volatility
-            if horizon == 1
-            else np.einsum("a,ad->d", held * last_share[row], spread).std()
-        )
-        figures[:, row] = held @ centre, volatility, last_day, ratio
-        shapes.append(Simulated.of(draws / volatility))
-    return Drawn(
-        figures[0],
-        figures[1],
-        figures[2],
-        figures[3],
-        Simulated.join(shapes),
-        centre[:, None] + spread,
-    )
+
+    def _scaled_from_one_day(self) -> tuple[Moments, Floats]:
+        """The moments, and the draws `[forecast, market, draw]` around their mean."""
+        count, horizon = self.margins[0].means.shape
+        own = [margin.moments for margin in self.margins]
+        mean = np.hstack([moments.mean for moments in own])
+        sigmas = np.hstack([moments.sigmas for moments in own])
+        last_share = np.sqrt(np.hstack([moments.last_day[:, 0] for moments in own])) / sigmas
+        if self.recent is not None:
+            mean = horizon * self.recent.mean(axis=2)
+            last_share[:] = 1 / np.sqrt(horizon)
+        deviations = np.empty((count, 2, DRAWS))
+        hedging, covariance = np.empty((2, count, 2, 2))
+        for row, draws in enumerate(deviations):
+            scores = self.state.draw(row)
+            for k, margin in enumerate(self.margins):
+                draws[k] = from_scores(sigmas[row, k] * margin.quantiles[row], scores[k])
+            hedging[row] = draws @ draws.T / DRAWS  # from the margins, even if returns are not
+            if self.recent is not None:
+                for k, days in enumerate(self.recent[row]):
+                    draws[k] = _from_sample(np.sqrt(horizon) * (days - days.mean()), scores[k])
+            covariance[row] = np.cov(draws, ddof=0)
+        last_day = covariance * last_share[:, :, None] * last_share[:, None, :]
+        return Moments(mean, covariance, last_day, hedging), deviations
+
+    def _paths(self, row: int, coming: bool) -> Floats:
+        def simulate(noise: Noise) -> Floats:
+            scores = self.state.paths(row, noise)
+            return floats([self._summed_returns(row, k, scores[k]) for k in range(2)])
+
+        horizon = self.margins[0].horizon
+        return over_paths(simulate, horizon, 2, coming, extra=horizon)
+
+    def _summed_returns(self, row: int, market: int, scores: Floats) -> Floats:
+        if self.recent is not None:
+            return floats(_from_sample(self.recent[row, market], scores).sum(axis=0))
+        margin = self.margins[market]
+        return margin.summed_returns(row, margin.shocks(row, scores))

@@ -4,7 +4,6 @@ They have nothing to estimate, so they take in every day's return.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
@@ -14,9 +13,11 @@ import pandas as pd
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError
 from volcore.base.work import in_parallel
-from volcore.covariance.model import CovarianceModel, Result
-from volcore.covariance.moments import Moments, pieces
-from volcore.forecast.contract import Request, nothing_estimated
+from volcore.covariance.model import CovarianceModel
+from volcore.forecast.block import Block, ClosedForm
+from volcore.forecast.contract import Consumer, Request, Result, nothing_estimated
+from volcore.forecast.moments import Moments, pieces
+from volcore.forecast.shapes import normal_shape
 
 
 class _Average(CovarianceModel):
@@ -24,21 +25,22 @@ class _Average(CovarianceModel):
     def _moments(self, window: Floats) -> tuple[Floats, Floats]:
         """The mean and covariance that `window[asset, day]` forecasts."""
 
-    def _sweep(
-        self, request: Request, reduce: Callable[[slice, Moments], Result]
+    def _forecast_markets(
+        self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
-        schedule, series, horizon = request.schedule.daily(), request.series, request.horizon
+        schedule = request.schedule.daily()
+        series = request.series
+        horizon = request.horizon
 
         def forecast(rows: slice) -> Result:
             spans = zip(schedule.starts[rows], schedule.refits[rows], strict=True)
-            mean, covariance = map(
-                np.array, zip(*(self._moments(series[:, a:b]) for a, b in spans), strict=True)
-            )
-            return reduce(rows, Moments(horizon * mean, horizon * covariance, covariance))
+            daily = [self._moments(series[:, start:stop]) for start, stop in spans]
+            mean, covariance = map(np.array, zip(*daily, strict=True))
+            moments = Moments(horizon * mean, horizon * covariance, last_day=covariance)
+            return consume(Block(rows, moments, ClosedForm(normal_shape(len(mean)))))
 
-        return nothing_estimated(schedule), in_parallel(
-            forecast, pieces(len(schedule.refits), len(series))
-        )
+        done = in_parallel(forecast, pieces(schedule.forecasts, len(series)))
+        return nothing_estimated(schedule), done
 
 
 @dataclass(frozen=True)

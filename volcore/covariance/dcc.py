@@ -3,7 +3,7 @@ shocks.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -14,21 +14,21 @@ from volcore.base.arrays import Floats, Ints
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.work import portion
 from volcore.covariance.dcc_fit import DccFit
+from volcore.covariance.dcc_outlook import DccOutlook
 from volcore.covariance.dynamics import DYNAMICS
 from volcore.covariance.dynamics.base import Dynamics
 from volcore.covariance.dynamics.engle import Engle
-from volcore.covariance.model import CovarianceModel, Result
-from volcore.covariance.moments import Moments, pieces
-from volcore.covariance.portfolio import reduce_to_portfolio
+from volcore.covariance.model import CovarianceModel
 from volcore.covariance.second_stage import SecondStage
 from volcore.data.returns import checked_returns
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.maximise import Estimates, refit_and_forecast
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Refitted, Request
+from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.moments import pieces
 from volcore.volatility.garch import Garch, checked_order, require_margin
-from volcore.volatility.margins import Outlook, roll_margins, standardise, with_margin_status
+from volcore.volatility.margins import roll_margins, standardise, with_margin_status
 from volcore.volatility.resampling import resample_margins
 
 MOST_ORDER = 5
@@ -70,13 +70,16 @@ class _Correlated(CovarianceModel):
             stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns}
         )
 
-    def _sweep(
-        self, request: Request, reduce: Callable[[slice, Moments], Result]
+    def _forecast_markets(
+        self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
         stage = self._stage(request.returns.shape[1], schedule.window)
-        with portion(0.0, 0.5):
+        fitting = 0.15 if request.needs_paths else 0.5
+        with portion(0.0, fitting):
             margins = roll_margins(self.margin._parts, request)
+
+        matrices = request.horizon if request.needs_paths else 1
 
         def load(block: slice) -> tuple[slice, Windows, list[Floats]]:
             windows, residuals, shapes, sigmas = standardise(margins, block)
@@ -99,16 +102,15 @@ class _Correlated(CovarianceModel):
         ) -> list[Result]:
             inputs, first = loaded[1], schedule.forecast_rows(block).start
             done = []
-            for piece in pieces(int(inputs.served.sum()), stage.assets):
+            for piece in pieces(int(inputs.served.sum()), stage.assets, matrices):
                 rows = slice(first + piece.start, first + piece.stop)
                 outlooks = [margin.outlook(rows) for margin in margins]
-                moments = _moments(
-                    stage, outlooks, inputs, params, inputs.owner[piece], inputs.origin[piece]
-                )
-                done.append(reduce(rows, moments))
+                owners, origins = inputs.owner[piece], inputs.origin[piece]
+                joint = DccOutlook(stage, outlooks, inputs, params, owners, origins)
+                done.append(consume(joint.block(rows, request.needs_paths)))
             return done
 
-        with portion(0.5, 1.0, "correlations"):
+        with portion(fitting, 1.0, "paths" if request.needs_paths else "correlations"):
             blocks = schedule.blocks(stage.assets)
             estimates, done = refit_and_forecast(
                 (self, request.key), blocks, load, estimate, forecast
@@ -124,7 +126,7 @@ class _Correlated(CovarianceModel):
         ).labels(assets)
 
     @property
-    def _has_dynamics(self) -> bool:
+    def _dependence_moves(self) -> bool:
         return self._dynamics(2).shock_lags > 0
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
@@ -134,30 +136,10 @@ class _Correlated(CovarianceModel):
             margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins]
         )
         found = stage.estimate(inputs)
-        moments = _moments(
-            stage, [m.outlook for m in margins], inputs, found.values, *margins[0].last_days
-        )
-        failed = (found.status == FAILED) | margin_failed
-        reduced = reduce_to_portfolio(moments, request.weights)
-        return Refitted(reduced.mean, reduced.volatility, reduced.shape, failed)
-
-
-def _moments(
-    stage: SecondStage,
-    outlooks: list[Outlook],
-    inputs: Windows,
-    params: Floats,
-    owners: Ints,
-    origins: Ints,
-) -> Moments:
-    means, variances, shapes = (np.stack(parts, axis=1) for parts in zip(*outlooks, strict=True))
-    return Moments(
-        means.sum(axis=2),
-        *stage.covariances(inputs, params, owners, origins, np.sqrt(variances)),
-        dist=stage.dist.name,
-        joint_shape=params[owners, -1:] if stage.student else None,
-        margin_shapes=None if stage.elliptical else shapes,
-    ).made_definite()
+        outlooks = [margin.outlook for margin in margins]
+        joint = DccOutlook(stage, outlooks, inputs, found.values, *margins[0].last_days)
+        block = joint.block(slice(0, len(picks)), request.needs_paths)
+        return Refitted(block, failed=(found.status == FAILED) | margin_failed)
 
 
 @dataclass(frozen=True)

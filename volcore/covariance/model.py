@@ -1,19 +1,11 @@
-"""What every covariance model shares: its limits, and how its moments become a rolled forecast."""
+"""What every covariance model shares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import TypeVar
 
-import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
-from volcore.covariance.moments import Moments
-from volcore.covariance.portfolio import Reduced, join_shapes, last_joint, reduce_to_portfolio
-from volcore.forecast.contract import Forecasts, Joint, Request
-
-Result = TypeVar("Result")
-REPAIRED = "the covariance forecast was not positive definite and was repaired"
+from volcore.forecast.contract import Consumer, Request, Result
 
 
 class CovarianceModel(ABC):
@@ -24,10 +16,9 @@ class CovarianceModel(ABC):
     def label(self) -> str: ...
 
     @abstractmethod
-    def _sweep(
-        self, request: Request, reduce: Callable[[slice, Moments], Result]
-    ) -> tuple[pd.DataFrame, list[Result]]:
-        """The estimates, and `reduce(rows, moments)` for consecutive pieces of the forecasts."""
+    def _forecast_markets(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]: ...
 
     @property
     def most_assets(self) -> int:
@@ -48,26 +39,3 @@ class CovarianceModel(ABC):
                 f"{days} days are too few to correlate {count} assets. "
                 "Use more days or fewer assets."
             )
-
-    def _roll(self, request: Request) -> Forecasts:
-        final = request.schedule.days - request.schedule.window + 1
-
-        def reduce(rows: slice, moments: Moments) -> tuple[Reduced, Joint | None]:
-            return reduce_to_portfolio(moments, request.weights), last_joint(
-                moments
-            ) if rows.stop == final else None
-
-        estimates, done = self._sweep(request, reduce)
-        *columns, shapes = zip(*(reduced for reduced, _ in done), strict=True)
-        mean, volatility, last_day, ratio, repaired = map(np.concatenate, columns)
-        hedge_ratio = ratio if request.weights is None else None
-        return Forecasts(
-            mean,
-            volatility,
-            join_shapes(shapes),
-            estimates,
-            last_day,
-            hedge_ratio,
-            done[-1][1],
-            {REPAIRED: repaired},
-        )

@@ -8,15 +8,16 @@ import numpy as np
 from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.vector_math import LOG_2PI
 from volcore.covariance import dcc_kernels
+from volcore.covariance.dcc_paths import Origin
 from volcore.covariance.dynamics.base import START_DYNAMICS, Dynamics
 from volcore.covariance.dynamics.engle import Engle
-from volcore.covariance.moments import unpacking
 from volcore.distributions import DISTRIBUTIONS
 from volcore.distributions.base import Distribution
 from volcore.distributions.student import INVERSE_NU
 from volcore.estimation.maximise import Estimates, maximise, refine
 from volcore.estimation.problem import Problem, define_problem
 from volcore.estimation.windows import Windows
+from volcore.forecast.moments import unpacking
 
 COMPOSITE_ABOVE = 25
 ELEMENTS_AT_ONCE = 128
@@ -164,23 +165,56 @@ class SecondStage:
         return np.concatenate(found, axis=2)
 
     def covariances(
-        self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, sigmas: Floats
+        self,
+        inputs: Windows,
+        params: Floats,
+        owners: Ints,
+        origins: Ints,
+        sigmas: Floats,
     ) -> tuple[Floats, Floats]:
         """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the
         last day's alone.
         """
-        (rows, columns), position = np.tril_indices(self.assets), unpacking(self.assets)
-        q, target, persistence = self.elements(
-            inputs, params, np.column_stack([rows, columns]), owners, origins
-        )
+        rows, columns = np.tril_indices(self.assets)
+        position = unpacking(self.assets)
+        pairs = np.column_stack([rows, columns])
+        q, target, persistence = self.elements(inputs, params, pairs, owners, origins)
 
         def rescaled(packed: Floats) -> Floats:
             size = np.sqrt(packed[:, position.diagonal()])
             return floats(packed / (size[:, rows] * size[:, columns]))
 
         usual = rescaled(target)
-        gap, total, last = rescaled(q) - usual, np.zeros_like(q), q
+        gap = rescaled(q) - usual
+        total = np.zeros_like(q)
         for sigma in np.moveaxis(sigmas, 2, 0):
             last = (usual + gap) * sigma[:, rows] * sigma[:, columns]
-            total, gap = total + last, gap * persistence
+            total += last
+            gap *= persistence
         return total[:, position], last[:, position]
+
+    def origins(
+        self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, horizon: int
+    ) -> list[Origin]:
+        """Where paths start, on day `origins` of windows `owners`."""
+        quiet = np.pad(inputs.values[owners], ((0, 0), (0, 0), (0, horizon)))
+        for window, origin in zip(quiet, origins, strict=True):
+            window[:, origin:] = 0.0
+        windows = Windows(quiet, ints(inputs.fitted[owners]), np.ones(len(owners), np.int64))
+        q, target, _ = self.elements(
+            windows,
+            params[owners],
+            pairs=np.transpose(np.tril_indices(self.assets)),
+            owners=np.repeat(np.arange(len(owners)), horizon),
+            origins=(origins[:, None] + np.arange(horizon)).ravel(),
+        ).reshape(3, len(owners), horizon, -1)
+        position = unpacking(self.assets)
+        return [
+            Origin(
+                params=params[owner, : params.shape[1] - self.student],
+                common=q[row][:, position],
+                target=target[row, 0, position],
+                past=quiet[row, : self.assets, : origins[row]],
+            )
+            for row, owner in enumerate(owners)
+        ]

@@ -2,7 +2,7 @@
 sample mean.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -12,15 +12,15 @@ import pandas as pd
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_choice
 from volcore.covariance import vech_forms
-from volcore.covariance.model import CovarianceModel, Result
-from volcore.covariance.moments import Moments, unpacking
+from volcore.covariance.model import CovarianceModel
 from volcore.covariance.vech_fit import VechFit, in_units
 from volcore.covariance.vech_forms import Form
+from volcore.covariance.vech_outlook import VechOutlook
 from volcore.data.returns import checked_returns
 from volcore.estimation.maximise import Estimates, refit_and_forecast
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Request
+from volcore.forecast.contract import Consumer, Request, Result
 
 
 def _estimate(form: Form, windows: Windows) -> Estimates:
@@ -31,23 +31,6 @@ def _estimate(form: Form, windows: Windows) -> Estimates:
     found = form.estimate(scaled)
     loglik = found.loglik - windows.fitted * np.log(scales).sum(axis=1)
     return replace(found, values=np.hstack([found.values, scales]), loglik=loglik)
-
-
-def _moments(
-    form: Form, values: Floats, window: Floats, fitted: int, served: int, horizon: int
-) -> Moments:
-    x, scales, mean, scaled = in_units(form, values, window, fitted)
-    path, loadings = form.run(x, scaled, fitted, fitted + served - 1)
-    carried = loadings[1 : 1 + form.terms] + loadings[1 + form.terms :]
-    last = total = path[:, fitted:].T
-    for _ in range(horizon - 1):
-        last = loadings[0] + (last @ carried if form.terms > 1 else last * carried)
-        total = total + last
-    position, units = unpacking(form.assets), np.outer(scales, scales)
-    means = np.tile(horizon * mean, (served, 1))
-    return Moments(means, total[:, position] * units, last[:, position] * units).made_definite(
-        horizon * loadings[0, position] * units
-    )
 
 
 @dataclass(frozen=True)
@@ -92,8 +75,8 @@ class _VechModel(CovarianceModel):
             form, found.values[0], frame, float(found.loglik[0]), str(STATUS_NAMES[found.status[0]])
         )
 
-    def _sweep(
-        self, request: Request, reduce: Callable[[slice, Moments], Result]
+    def _forecast_markets(
+        self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule, form = request.schedule, self._form(request.returns, request.schedule.window)
 
@@ -110,12 +93,8 @@ class _VechModel(CovarianceModel):
             ):
                 x, scales, _, scaled = in_units(form, own, window, fitted)
                 published.append(form.publish(x, scaled, fitted, scales))
-                done.append(
-                    reduce(
-                        slice(row, row + served),
-                        _moments(form, own, window, fitted, served, request.horizon),
-                    )
-                )
+                outlook = VechOutlook.of(form, own, window, fitted, served)
+                done.append(consume(outlook.block(slice(row, row + served), request)))
                 row += served
             return published, done
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.names import positions
-from volcore.covariance.moments import unpacking
 from volcore.covariance.vech_forms import Form
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.inference import Likelihood, examine, published_slopes, standard_errors
+from volcore.forecast.moments import unpacking
 
 
 def in_units(

@@ -31,7 +31,7 @@ def as_dates(index: pd.Index) -> pd.Index:
         ) from error
 
 
-def _numeric_frame(data: Any, what: str) -> pd.DataFrame:
+def numeric_frame(data: Any, what: str) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         data = data.to_frame("the series" if data.name is None else data.name)
     try:
@@ -66,15 +66,7 @@ def _first(found: pd.DataFrame) -> tuple[Any, Any]:
     return day, found.columns[found.loc[day].to_numpy().argmax()]
 
 
-def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> Any:
-    """Percent log returns between the dates on which every asset has a price; a Series gives a
-    Series.
-
-    `fill` carries a closed market's last price forward instead, which invents zero returns.
-    `sampling="weekly"` keeps the last such date of each week.
-    """
-    require_choice("sampling", sampling, SAMPLINGS)
-    frame = _numeric_frame(prices, "prices").sort_index()
+def require_positive(frame: pd.DataFrame) -> None:
     unusable = (frame <= 0) | np.isinf(frame)
     if unusable.any(axis=None):
         day, asset = _first(unusable)
@@ -83,6 +75,18 @@ def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> 
             f"return needs a positive one. Leave out that date or {asset}; if these numbers are "
             "already returns, use them as such."
         )
+
+
+def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> Any:
+    """Percent log returns between the dates on which every asset has a price; a Series gives a
+    Series.
+
+    `fill` carries a closed market's last price forward instead, which invents zero returns.
+    `sampling="weekly"` keeps the last such date of each week.
+    """
+    require_choice("sampling", sampling, SAMPLINGS)
+    frame = numeric_frame(prices, "prices").sort_index()
+    require_positive(frame)
     common = (frame.ffill(limit_area="inside") if fill else frame).dropna()
     if len(common) < 2:
         raise InputError(
@@ -122,7 +126,7 @@ def week_of(index: pd.Index) -> pd.Index:
 
 def checked_returns(returns: Any) -> pd.DataFrame:
     """The returns as a frame of floats, or the reason why no model can use them."""
-    frame = _numeric_frame(returns, "returns")
+    frame = numeric_frame(returns, "returns")
     if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.is_monotonic_increasing:
         raise InputError("The returns are not in date order. Sort them, oldest first.")
     if not np.isfinite(frame.to_numpy()).all():

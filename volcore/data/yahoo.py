@@ -38,7 +38,7 @@ UNKNOWN = (
     "Yahoo Finance does not know this ticker, or has no prices for it. Check its spelling there."
 )
 MALFORMED = "This is not a ticker. Use letters, digits and ^ . = - as in ^GSPC or BRK-B."
-CLOSES: TTLCache[Any, pd.Series] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=size_of)
+CLOSES: TTLCache[Any, Any] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=size_of)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,7 @@ class Download:
     prices: pd.DataFrame
     problems: dict[str, str]
     """Why each missing ticker is missing."""
+    currencies: dict[str, str | None]
 
     @property
     def messages(self) -> list[str]:
@@ -68,7 +69,8 @@ def parse_tickers(text: str) -> list[str]:
 
 
 @cached(CLOSES, lock=threading.Lock())
-def _closes(ticker: str) -> pd.Series:
+def _closes(ticker: str) -> tuple[pd.Series, str | None]:
+    """The closes, and the currency that they are quoted in."""
     import yfinance as yf  # slow to import, and seldom needed
     from yfinance import exceptions
     from yfinance.data import YfData
@@ -76,7 +78,9 @@ def _closes(ticker: str) -> pd.Series:
     yf.config.debug.hide_exceptions = False
     YfData.cache_get.cache_clear()  # it would serve a failed reply for as long as the process lives
     try:
-        history = yf.Ticker(ticker).history(start="1970-01-02", actions=False)
+        source = yf.Ticker(ticker)
+        history = source.history(start="1970-01-02", actions=False)
+        currency = source.history_metadata.get("currency")
     except exceptions.YFRateLimitError as error:
         raise InputError(LIMITED) from error
     except exceptions.YFTickerMissingError as error:
@@ -98,7 +102,7 @@ def _closes(ticker: str) -> pd.Series:
     if closes.empty:
         raise InputError(EMPTY)
     closes = closes.set_axis(closes.index.tz_localize(None).normalize())
-    return closes[~closes.index.duplicated(keep="last")]
+    return closes[~closes.index.duplicated(keep="last")], currency
 
 
 def download(tickers: Sequence[str]) -> Download:
@@ -107,6 +111,7 @@ def download(tickers: Sequence[str]) -> Download:
         raise InputError(f"Give from 1 to {MOST_TICKERS} tickers, or choose a preset.")
     found: dict[str, pd.Series] = {}
     problems: dict[str, str] = {}
+    currencies: dict[str, str | None] = {}
 
     def fetch(ticker: str) -> None:
         report()
@@ -116,7 +121,7 @@ def download(tickers: Sequence[str]) -> Download:
             # each further try would time out too
             if not found and list(problems.values()).count(UNREACHABLE) >= 2:
                 raise InputError(UNREACHABLE)
-            found[ticker] = _closes(ticker)
+            found[ticker], currencies[ticker] = _closes(ticker)
         except InputError as error:
             problems[ticker] = str(error)
 
@@ -124,6 +129,7 @@ def download(tickers: Sequence[str]) -> Download:
     return Download(
         pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame(),
         problems,
+        currencies,
     )
 
 

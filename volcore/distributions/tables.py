@@ -18,20 +18,46 @@ _HALF = REACH * np.linspace(0, 1, 21) ** 1.3
 _KNOTS = np.concatenate([-_HALF[:0:-1], _HALF])
 
 
+def spline_to(scores: Floats) -> Floats:
+    """`[knot, score]`: the weights that interpolate from the knots to these scores."""
+    return floats(scipy.interpolate.CubicSpline(_KNOTS, np.eye(len(_KNOTS)))(scores).T)
+
+
 @cache
 def _spline() -> Floats:
-    return floats(scipy.interpolate.CubicSpline(_KNOTS, np.eye(len(_KNOTS)))(SCORES).T)
+    return spline_to(SCORES)
 
 
-def quantile_table(dist: Distribution, shapes: Floats) -> Floats:
-    """For each row of shape parameters, the quantiles at `SCORES`."""
+def quantile_knots(dist: Distribution, shapes: Floats) -> Floats:
+    """For each row of shape parameters, the arcsinh of the quantiles, which is nearly straight."""
     columns = [column[:, None] for column in shapes.T]
     if dist.symmetric:
         half = -dist.quantile(np.tile(special.ndtr(-_HALF), (len(shapes), 1)), *columns)
         exact = np.hstack([-half[:, :0:-1], half])
     else:
         exact = dist.quantile(np.tile(special.ndtr(_KNOTS), (len(shapes), 1)), *columns)
-    return floats(np.sinh(np.einsum("rk,kp->rp", np.arcsinh(exact), _spline())))
+    return floats(np.arcsinh(exact))
+
+
+def quantile_table(dist: Distribution, shapes: Floats) -> Floats:
+    """For each row of shape parameters, the quantiles at `SCORES`."""
+    return floats(np.sinh(np.einsum("rk,kp->rp", quantile_knots(dist, shapes), _spline())))
+
+
+def mixing_knots(nu: Floats) -> Floats:
+    """For each ν, the log of the quantiles of 1/√χ², which turns normals into a joint t."""
+    return floats(-0.5 * np.log(special.chdtri(nu[:, None], special.ndtr(_KNOTS))))
+
+
+def mixing_table(nu: Floats) -> Floats:
+    """For each ν, the quantiles at `SCORES` of what turns normals into a joint t of variance 1."""
+    return floats(np.sqrt(nu[:, None] - 2) * np.exp(mixing_knots(nu) @ _spline()))
+
+
+def capped(table: Floats, score: float) -> Floats:
+    """One row of a quantile table, held within its values at ±`score`."""
+    low, high = np.interp([-score, score], SCORES, table)
+    return floats(np.clip(table, low, high))
 
 
 @leaf

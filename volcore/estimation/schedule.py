@@ -43,6 +43,10 @@ class Schedule:
         return np.zeros_like(self.refits) if self.expanding else self.refits - self.window
 
     @property
+    def forecasts(self) -> int:
+        return self.days - self.window + 1
+
+    @property
     def total_days(self) -> int:
         """In all the windows together."""
         return int((self.refits - self.starts).sum())

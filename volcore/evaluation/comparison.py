@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.shapes import SEED
+from volcore.forecast.draws import SEED
 
 CONFIDENCE_SET_SIZE = 0.1
 """Models with a p-value of at least this form the 90% confidence set."""

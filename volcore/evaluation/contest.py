@@ -12,7 +12,8 @@ from volcore.base.work import Progress, each_portion, reporting
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
 from volcore.forecast.contract import Model, named_models
-from volcore.risk.roll import LONGEST_HORIZON, roll
+from volcore.risk.job import LONGEST_HORIZON
+from volcore.risk.roll import roll
 
 VOLATILITY_LOSSES = {"qlike": "QLIKE", "mse": "MSE", "mae": "MAE"}
 HORIZONS = (1, 10, 20)
@@ -131,10 +132,10 @@ def contest(
             f"are {len(series):,}. Shorten one of them, or choose more dates."
         )
     series, jobs = series.iloc[-needed:], [(name, h) for name in named for h in horizons]
-    with reporting(progress):
+    with reporting(progress):  # only volatilities are scored, and those need no paths
         done = each_portion(
             jobs,
-            lambda job: roll(named[job[0]], series, window, horizon=job[1]),
+            lambda job: roll(named[job[0]], series, window, horizon=job[1], method="scaled"),
             lambda job: job[0],
         )
     runs = dict(zip(jobs, done, strict=True))

@@ -8,7 +8,7 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.memo import RESULTS
 from volcore.evaluation.outcomes import Outcomes, Result
-from volcore.forecast.shapes import SEED
+from volcore.forecast.draws import SEED
 
 SIMULATIONS = 1999
 NOTE = "The p-value is simulated."

@@ -10,12 +10,14 @@ import pandas as pd
 
 from volcore.base.cluster import on_cluster
 from volcore.base.errors import InputError, require_level, require_side
-from volcore.base.memo import RESULTS, digest
+from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, portion, reporting
 from volcore.evaluation.ranking import card_summary
 from volcore.evaluation.scorecard import backtest
 from volcore.forecast.contract import Model, named_models
-from volcore.risk.roll import make_request, roll
+from volcore.portfolio.exposures import Hedge
+from volcore.risk.job import Job, make_job
+from volcore.risk.roll import roll
 from volcore.risk.run import Run
 
 WINDOWS = (125, 250, 500, 750, 1000, 1500)
@@ -38,11 +40,13 @@ class Scored(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Sweep:
     cells: Sequence[Cell]
-    returns: pd.DataFrame
-    weights: tuple[float, ...]
-    horizon: int
+    returns: Any
+    """Log returns or a portfolio, as `roll` takes them."""
+    weights: Any
     level: float
     side: str
+    longest: Job
+    """That of the longest window, which decides the days scored."""
 
     @classmethod
     def of(
@@ -53,6 +57,7 @@ class Sweep:
         horizon: int,
         level: float,
         side: str,
+        method: str,
     ) -> "Sweep":
         """Checks every setting now, so that a long sweep cannot stop halfway on a typing error."""
         if not cells:
@@ -60,29 +65,30 @@ class Sweep:
         require_level(level)
         require_side(side)
         for window, every in sorted({(cell.window, cell.refit_every) for cell in cells}):
-            request = make_request(returns, window, weights, horizon, every)
-        if request.weights is None:
+            job = make_job(returns, window, weights, horizon, every, method=method)
+        if isinstance(job.exposures, Hedge):
             raise InputError(
-                "A sweep compares windows on one portfolio, so it needs fixed weights and "
-                "not a hedge."
+                "A sweep compares windows on one portfolio, so it needs weights and not a hedge."
             )
-        return cls(
-            list(dict.fromkeys(cells)),
-            request.returns,
-            tuple(request.weights),
-            horizon,
-            level,
-            side,
-        )
+        return cls(list(dict.fromkeys(cells)), returns, weights, level, side, longest=job)
 
     @property
     def days(self) -> pd.Index:
-        """Those that the longest window can forecast."""
-        return self.returns.index[max(cell.window for cell in self.cells) + self.horizon - 1 :]
+        return self.longest.days
+
+    @property
+    def horizon(self) -> int:
+        return self.longest.request.horizon
 
     def run(self, cell: Cell) -> Run:
         return roll(
-            cell.model, self.returns, cell.window, self.weights, self.horizon, cell.refit_every
+            cell.model,
+            self.returns,
+            cell.window,
+            self.weights,
+            self.horizon,
+            cell.refit_every,
+            method=self.longest.request.method,
         )
 
     def score(self, cell: Cell) -> Scored:
@@ -106,24 +112,21 @@ class Sweep:
                 "breach_rate": 100 * card.breaches / card.days,
                 "next_var": run.next_day.var(level, side),
             }
-            flagged = int(run.flags.loc[days].any(axis=1).sum()) + bool(run.next_day.warnings)
+            coming = set(run.next_day.warnings) - set(self.longest.warnings)
+            flagged = int(run.flags.loc[days].any(axis=1).sum()) + bool(coming)
             return Scored(
                 row | {"flagged": flagged}, pd.Series(card._quantile_losses(), card._days)
             )
 
-        return RESULTS.get(
-            (
-                "cell",
-                cell,
-                digest(self.returns),
-                self.weights,
-                self.horizon,
-                level,
-                side,
-                len(days),
-            ),
-            compute,
+        job = make_job(
+            self.returns,
+            cell.window,
+            self.weights,
+            self.horizon,
+            method=self.longest.request.method,
         )
+        key = (cell, job.request.forecast_key, job.exposures.key, level, side, len(days))
+        return RESULTS.get(("cell", key), compute)
 
     def finishing(self, scheduler: str | None = None) -> Iterator[Scored]:
         """Each cell as it is done: on this machine's threads, or on the Dask cluster at that
@@ -159,6 +162,7 @@ def sweep(
     refit_every: Sequence[int] = (1,),
     level: float = 0.99,
     side: str = "long",
+    method: str = "paths",
     scheduler: str | None = None,
     on_row: Callable[[dict[str, Any]], object] | None = None,
     progress: Progress | None = None,
@@ -166,8 +170,8 @@ def sweep(
     """A scorecard row for each model, window and refit interval, all on the days that the longest
     window leaves.
 
-    `scheduler` is the address of a Dask cluster to use instead of this machine. `on_row` gets each
-    row as it is done.
+    `returns`, which may be a `Portfolio`, and `method` are as for `roll`. `scheduler` is the
+    address of a Dask cluster to use instead of this machine. `on_row` gets each finished row.
     """
     named = named_models(models)
     cells = [
@@ -176,7 +180,7 @@ def sweep(
         for window in windows
         for every in refit_every
     ]
-    plan, done = Sweep.of(cells, returns, weights, horizon, level, side), []
+    plan, done = Sweep.of(cells, returns, weights, horizon, level, side, method), []
     with reporting(progress):
         for scored in plan.finishing(scheduler):
             done.append(scored)

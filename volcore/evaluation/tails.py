@@ -10,7 +10,7 @@ from scipy import special
 from volcore.base.arrays import Floats, floats
 from volcore.evaluation.outcomes import Outcomes, Result, cannot, chi_square
 from volcore.evaluation.simulated import NOTE, SIMULATIONS, simulated_result
-from volcore.forecast.shapes import SEED
+from volcore.forecast.draws import SEED
 
 NEEDS_PIT = "It needs the forecast probability of each outcome (PIT)."
 NEEDS_ES = "It needs a positive expected shortfall for every day."

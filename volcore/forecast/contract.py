@@ -1,110 +1,141 @@
-"""The contract between `roll` and a model."""
+"""The contract between `roll` and a model. Models forecast markets, and know of no portfolio."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, floats
-from volcore.base.errors import InputError, require_level, require_side
+from volcore.base.arrays import Flags, Floats, Ints, floats
 from volcore.base.memo import digest
 from volcore.base.names import unused_name
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.shapes import Shape
+from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block
+
+METHODS = {"paths": "Simulated paths", "scaled": "One-day shape, scaled"}
+Result = TypeVar("Result")
+Consumer = Callable[[Block], Result]
+"""Takes each block on the thread that made it, so that memory holds only a few at a time."""
 
 
-@dataclass(frozen=True)
+class Restatement(Protocol):
+    """A series whose whole past is different for each day forecast."""
+
+    @property
+    def key(self) -> Hashable: ...
+
+    def past(self, start: int, day: int) -> Floats:
+        """The returns from `start` up to `day`, as the forecast for that day sees them."""
+
+
+@dataclass(frozen=True, eq=False)
 class Request:
     returns: pd.DataFrame
+    """Log returns in percent, a column per market."""
     schedule: Schedule
-    weights: Floats | None
-    """None asks for the first asset hedged by the second, at each day's minimum-variance ratio."""
     horizon: int = 1
+    method: str = "paths"
+    restatement: Restatement | None = None
+    """For one series. It replaces the values of `returns`, and needs a daily refit."""
 
     @cached_property
-    def key(self) -> tuple[str, Schedule]:
+    def key(self) -> Hashable:
         """All that estimates depend on, besides the model."""
-        return digest(self.returns), self.schedule
+        restated = self.restatement.key if self.restatement else None
+        return digest(self.returns), self.schedule, restated
 
     @property
     def forecast_key(self) -> Hashable:
         """All that forecasts depend on, besides the model."""
-        return self.key, None if self.weights is None else tuple(self.weights), self.horizon
+        return self.key, self.horizon, self.needs_paths
+
+    @property
+    def needs_paths(self) -> bool:
+        return self.horizon > 1 and self.method == "paths"
 
     @cached_property
     def series(self) -> Floats:
-        """`[asset, day]`"""
+        """`[market, day]`"""
         return floats(self.returns.to_numpy().T)
 
-    def portfolio(self) -> pd.Series:
-        """What a model of one series is given."""
-        if self.weights is None:
-            raise InputError(
-                "A hedge ratio needs a model of both series. Choose a covariance or a copula model."
-            )
-        if len(self.weights) == 1:
-            return self.returns.iloc[:, 0] * float(self.weights[0])
-        return pd.Series(self.weights @ self.series, self.returns.index, name="the portfolio")
+    def of_market(self, name: Hashable) -> "Request":
+        return replace(self, returns=self.returns[[name]])
+
+    def restated(self, windows: Windows, starts: Ints) -> Windows:
+        """Windows that were cut from `returns` at `starts`, each as its first forecast sees it."""
+        if self.restatement:
+            for window, start, days in zip(windows.values, starts, windows.fitted, strict=True):
+                window[0, :days] = self.restatement.past(start, start + days)
+        return windows
 
 
-@dataclass(frozen=True)
-class Joint:
-    """The assets' joint distribution over the period after the data: elliptical, unless it has
-    scenarios.
-    """
-
-    mean: Floats
-    covariance: Floats
-    scenarios: Floats | None = None
-    """Equally likely returns, `[asset, draw]`."""
-
-
-@dataclass(frozen=True)
-class Forecasts:
-    """A value for each day of the schedule: the portfolio's return is mean + volatility × a draw
-    from the shape.
-    """
-
-    mean: Floats
-    volatility: Floats
-    shape: Shape
-    estimates: pd.DataFrame
-    """A row per refit, or per day for a model that has nothing to refit."""
-    last_day_volatility: Floats
-    """That of the period's last day alone."""
-    hedge_ratio: Floats | None = None
-    joint: Joint | None = None
-    flags: dict[str, Flags] = field(default_factory=dict)
-    """The days that deserve a warning, under its text."""
-    dependence: pd.DataFrame | None = None
-
-
-class Refitted(NamedTuple):
-    """The forecast for the period after the data, from each resample's estimates."""
-
-    mean: Floats
-    volatility: Floats
-    shape: Shape
-    failed: Flags
-
-
-@runtime_checkable
 class Model(Protocol):
     @property
     def label(self) -> str: ...
 
     def __hash__(self) -> int: ...
 
-    def _roll(self, request: Request) -> Forecasts: ...
+
+@runtime_checkable
+class JointModel(Model, Protocol):
+    """A model of all the markets together."""
+
+    @property
+    def most_assets(self) -> int: ...
+
+    def _forecast_markets(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        """The estimates, a row per refit, and what `consume` made of each block, in order."""
+
+
+@runtime_checkable
+class SeriesModel(Model, Protocol):
+    """A model of one series. `roll` gives it the portfolio's own past as the only market."""
+
+    def _forecast_series(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        """As `JointModel._forecast_markets`."""
+
+
+class Refitted(NamedTuple):
+    block: Block
+    """The period after the data, with a row per resample."""
+    failed: Flags
+
+
+@runtime_checkable
+class Refittable(Model, Protocol):
+    """A model that can be estimated again on resampled days."""
+
+    @property
+    def _dependence_moves(self) -> bool: ...
+
+    def _refit(self, request: Request, picks: Ints) -> Refitted:
+        """`picks[resample, day]` are the days whose residuals make up each sample."""
+
+
+@runtime_checkable
+class Fittable(Protocol):
+    """A model that can be fitted once to a whole sample."""
+
+    def fit(self, returns: pd.DataFrame) -> object: ...
+
+
+@runtime_checkable
+class Parametrised(Protocol):
+    """A model with parameters of its own."""
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        """Words for the columns of its estimates."""
 
 
 def nothing_estimated(schedule: Schedule) -> pd.DataFrame:
     """The estimates of a model that has no parameters."""
-    return pd.DataFrame(
-        {"loglik": float("nan"), "status": "converged"}, range(len(schedule.daily().refits))
-    )
+    return pd.DataFrame({"loglik": float("nan"), "status": "converged"}, range(schedule.forecasts))
 
 
 def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Model]:
@@ -115,14 +146,3 @@ def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Mod
     for model in dict.fromkeys(models):
         named[unused_name(model.label, named)] = model
     return named
-
-
-def risk_of(forecasts: Forecasts | Refitted, level: float, side: str, shortfall: bool) -> Floats:
-    """Each forecast's VaR, or with `shortfall` its ES."""
-    tail, sign, shape = require_level(level), require_side(side), forecasts.shape
-    z = (
-        shape.tail_mean(tail, sign < 0)
-        if shortfall
-        else shape.quantile(tail if sign > 0 else 1 - tail)
-    )
-    return -sign * (forecasts.mean + forecasts.volatility * z)

@@ -1,12 +1,13 @@
 """Forecast shapes that are the window's own sample, with or without generalised Pareto tails."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from volcore.base.arrays import Floats, Ints, floats
+from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.pareto import TAIL_SHARE, Tail
 
@@ -54,17 +55,30 @@ class Sorted(NamedTuple):
 @dataclass(frozen=True)
 class Empirical:
     load: Callable[[slice], Sorted]
-    blocks: Sequence[slice]
+    schedule: Schedule
     kept: list[Sorted]
 
     @classmethod
-    def of(
-        cls, load: Callable[[slice], Sorted], blocks: Sequence[slice], values: int
-    ) -> "Empirical":
-        return cls(load, blocks, [load(block) for block in blocks] if values <= KEPT_VALUES else [])
+    def of(cls, load: Callable[[slice], Sorted], schedule: Schedule, size: int) -> "Empirical":
+        """`size` is the number of values in all the blocks together."""
+        kept = [load(block) for block in schedule.blocks()] if size <= KEPT_VALUES else []
+        return cls(load, schedule, kept)
+
+    def mapped(self, outcome: Callable[[Floats, slice], Floats]) -> "Empirical":
+        """The sample of `outcome(values[forecast, rank], forecasts)`."""
+
+        def load(block: slice) -> Sorted:
+            sample = self.load(block)
+            values = sample.values[sample.owners]
+            real = np.isfinite(values)
+            outcomes = outcome(np.where(real, values, 0.0), self.schedule.forecast_rows(block))
+            ranked = np.sort(np.where(real, outcomes, np.inf), axis=1)
+            return Sorted(ranked, sample.counts[sample.owners], np.arange(len(ranked)))
+
+        return Empirical.of(load, self.schedule, self.schedule.daily().total_days)
 
     def samples(self) -> Iterable[Sorted]:
-        return self.kept or map(self.load, self.blocks)
+        return self.kept or map(self.load, self.schedule.blocks())
 
     def _each(self, measure: Callable[[Sorted], Floats]) -> Floats:
         return np.concatenate([measure(sample)[sample.owners] for sample in self.samples()])
@@ -92,6 +106,10 @@ class ParetoTailed:
     upper: Tail
 
     def quantile(self, p: float) -> Floats:
+        if p < self.lower.share.min():  # the middle may have to be rebuilt, so spare it
+            return -self.lower.beyond(p)
+        if 1 - p < self.upper.share.min():
+            return self.upper.beyond(1 - p)
         middle = np.clip(self.middle.quantile(p), -self.lower.threshold, self.upper.threshold)
         middle = np.where(p < self.lower.share, -self.lower.beyond(p), middle)
         return np.where(1 - p < self.upper.share, self.upper.beyond(1 - p), middle)

@@ -73,7 +73,7 @@ class Tail(NamedTuple):
             floats(found.status == FAILED),
         )
 
-    def beyond(self, p: float) -> Floats:
+    def beyond(self, p: float | Floats) -> Floats:
         """The value exceeded with probability p."""
         return floats(self.threshold + self.scale * special.boxcox(self.share / p, self.shape))
 

@@ -1,19 +1,17 @@
 """The shape of each day's forecast distribution, before its mean and volatility are applied."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Protocol
+from itertools import groupby
+from typing import Any, Protocol
 
 import numpy as np
-import scipy
 from scipy import special
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.distributions import DISTRIBUTIONS
-
-DRAWS = 8192
-SEED = 20040101
+from volcore.forecast.draws import SHOCK_SCORE
 
 
 class Shape(Protocol):
@@ -46,60 +44,116 @@ class Parametric:
         return DISTRIBUTIONS[self.dist].cdf(z, *self.parameters.T)
 
 
-@cache
-def sobol(dimensions: int) -> Floats:
-    """The fixed quasi-random points of every simulation: `[dimension, draw]`, strictly inside the
-    unit cube.
-    """
-    points = scipy.stats.qmc.Sobol(dimensions, scramble=True, bits=30, rng=SEED).random(DRAWS).T
-    # Each dimension has one point per stratum; centring them makes every margin's own quantiles
-    # exact.
-    return floats((np.floor(points * DRAWS) + 0.5) / DRAWS)
+def normal_shape(days: int) -> Parametric:
+    return Parametric("normal", np.empty((days, 0)))
 
 
 @cache
-def sobol_normals(dimensions: int) -> Floats:
-    return floats(special.ndtri(sobol(dimensions)))
+def _run_edges(draws: int) -> Ints:
+    half = draws // 2
+    stretches = ((0, 64, 1), (64, 1024, 8), (1024, 8192, 64), (8192, half, 512))
+    lower = np.concatenate([np.arange(a, min(b, half), step) for a, b, step in stretches])
+    return np.concatenate([lower, [half], draws - lower[::-1]])
 
 
-_EDGES: Ints = np.concatenate(
-    [np.arange(64), np.arange(64, 1024, 8), np.arange(1024, DRAWS // 2, 64)]
+WEIGHTED_EDGES = np.pad(
+    special.ndtr(np.linspace(-SHOCK_SCORE, SHOCK_SCORE, 321)), 1, constant_values=(0, 1)
 )
-_EDGES = np.concatenate([_EDGES, [DRAWS // 2], DRAWS - _EDGES[::-1]])
-_CENTRES = (_EDGES[1:] + _EDGES[:-1]) / (2 * DRAWS)
 
 
 @dataclass(frozen=True)
 class Simulated:
-    """Sorted draws, averaged in runs that shorten towards the tails; a sixteenth of the memory of
-    the draws.
+    """Sorted draws, averaged in runs that shorten towards the tails. Its size hardly grows with
+    their number.
     """
 
+    edges: Floats
+    """The probability below each run, and then 1."""
     means: Floats
     """`[day, run]`"""
 
     @classmethod
-    def of(cls, draws: Floats) -> "Simulated":
-        """From `draws[day, draw]`, which it sorts in place."""
-        draws.sort(axis=1)
-        return cls(np.add.reduceat(draws, _EDGES[:-1], axis=1) / np.diff(_EDGES))
+    def of(cls, draws: Floats, chances: Floats | None = None) -> "Simulated":
+        """From `draws[day, draw]`, which are equally likely unless they have `chances[draw]`."""
+        count = draws.shape[1]
+        if chances is None:
+            edges = _run_edges(count)
+            sums = np.add.reduceat(np.sort(draws, axis=1), edges[:-1], axis=1)
+            return cls(edges / count, sums / np.diff(edges))
+        order = np.argsort(draws, axis=1)
+        # The chance up to each draw, and the integral of the quantile function that far.
+        running = np.zeros((2, len(draws), count + 1))
+        running[0, :, 1:] = chances[order]
+        running[1, :, 1:] = np.take_along_axis(draws * chances, order, axis=1)
+        below, integral = np.cumsum(running, axis=2)
+        at_edges = [np.interp(WEIGHTED_EDGES, *day) for day in zip(below, integral, strict=True)]
+        return cls(WEIGHTED_EDGES, np.diff(at_edges, axis=1) / np.diff(WEIGHTED_EDGES))
 
-    @classmethod
-    def join(cls, parts: Sequence["Simulated"]) -> "Simulated":
-        return cls(np.concatenate([part.means for part in parts]))
+    @property
+    def _centres(self) -> Floats:
+        return (self.edges[1:] + self.edges[:-1]) / 2
 
     def quantile(self, p: float) -> Floats:
-        place = float(np.interp(p, _CENTRES, np.arange(len(_CENTRES))))
-        below = min(int(place), len(_CENTRES) - 2)
-        return self.means[:, below] + (place - below) * (
-            self.means[:, below + 1] - self.means[:, below]
-        )
+        runs = self.means.shape[1]
+        place = float(np.interp(p, self._centres, np.arange(runs)))
+        below = min(int(place), runs - 2)
+        low, high = self.means[:, below], self.means[:, below + 1]
+        return low + (place - below) * (high - low)
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
-        weights = np.diff(np.minimum(_EDGES / DRAWS, p)) / p
+        weights = np.diff(np.minimum(self.edges, p)) / p
         return floats(np.einsum("dr,r->d", self.means, weights[::-1] if upper else weights))
 
     def cdf(self, z: Floats) -> Floats:
-        return floats(
-            [np.interp(value, row, _CENTRES) for value, row in zip(z, self.means, strict=True)]
-        )
+        centres = self._centres
+        rows = zip(z, self.means, strict=True)
+        return floats([np.interp(value, row, centres) for value, row in rows])
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Stretches of days, each with a shape of its own kind."""
+
+    shapes: Sequence[Shape]
+    days: Sequence[int]
+
+    def _each(self, values: Iterable[Floats]) -> Floats:
+        stretches = zip(values, self.days, strict=True)
+        return np.concatenate([np.broadcast_to(own, days) for own, days in stretches])
+
+    def quantile(self, p: float) -> Floats:
+        return self._each(shape.quantile(p) for shape in self.shapes)
+
+    def tail_mean(self, p: float, upper: bool) -> Floats:
+        return self._each(shape.tail_mean(p, upper) for shape in self.shapes)
+
+    def cdf(self, z: Floats) -> Floats:
+        stretches = zip(self.shapes, np.split(z, np.cumsum(self.days)[:-1]), strict=True)
+        return self._each(shape.cdf(own) for shape, own in stretches)
+
+
+def _kind(shape: Shape) -> Hashable:
+    if isinstance(shape, Parametric):
+        return shape.dist
+    if isinstance(shape, Simulated):
+        return shape.edges.tobytes()
+    return id(shape)
+
+
+def _stacked(alike: Sequence[Any]) -> Shape:
+    first: Shape = alike[0]
+    if isinstance(first, Parametric):
+        return Parametric(first.dist, np.concatenate([shape.parameters for shape in alike]))
+    if isinstance(first, Simulated):
+        return Simulated(first.edges, np.concatenate([shape.means for shape in alike]))
+    return first
+
+
+def join_shapes(shapes: Sequence[Shape], days: Sequence[int]) -> Shape:
+    """One shape for consecutive stretches of so many `days`."""
+    stacks, lengths = [], []
+    for _, run in groupby(zip(shapes, days, strict=True), key=lambda pair: _kind(pair[0])):
+        alike, own_days = zip(*run, strict=True)
+        stacks.append(_stacked(alike))
+        lengths.append(sum(own_days))
+    return stacks[0] if len(stacks) == 1 else Joined(stacks, lengths)

@@ -13,11 +13,13 @@ from volcore.charts.style import heat_map, lines
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import attribution
 from volcore.studies.catalogue import MODELS
+from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.correlation import Correlations
 from volcore.studies.description import findings
+from volcore.studies.holdings import positions_table, worth_sentence
 from volcore.studies.market import Market, Selection
 from volcore.studies.scorecards import grid_summary, test_details, verdict_with_zone
-from volcore.studies.study import MONEY_NOTE, Study, percent
+from volcore.studies.study import Study, percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +56,38 @@ def _settings(study: Study, selection: Selection, name: str) -> pd.DataFrame:
         "Window": f"{s.window:,}" + ", expanding" * s.expanding,
         "Level and side": f"{percent(s.level)}, {s.side}",
         "Horizon": f"{s.horizon} day{'s' * (s.horizon > 1)}",
-        "Value": f"{s.value:,.0f}",
+        "Value": study.money_text(100),
         "Version": f"Volcore {__version__}",
     }
+    if study.holdings:  # they have a section of their own
+        del rows["Weights"]
     return pd.DataFrame({"Choice": rows}).rename_axis("Setting")
 
 
-def _by_asset(study: Study, name: str) -> list[Section]:
-    splitter, mover = (
-        attribution.splitting_model(study, name),
-        name if MODELS[name].correlates else "dcc",
-    )
-    parts, found = attribution.contributions(study, splitter), Correlations.of(study, [mover], [])
+def _positions(study: Study) -> list[Section]:
+    if study.holdings is None:
+        return []
+    return [Section("Positions", [worth_sentence(study.holdings)], positions_table(study.holdings))]
+
+
+def _contributions(study: Study, name: str) -> list[Section]:
+    if len(study.weights) < 2:
+        return []
+    parts = attribution.contributions(study, name)
+    said = [f"Under {study.label(name)}, {attribution.contribution_sentence(parts)}"]
+    if note := attribution.splitting_note(study, name):
+        said.append(note)
+    sections = [Section("Contributions", said, parts)]
+    if (groups := attribution.by_group(study, parts)) is not None:
+        sections.append(Section("Contributions by group", table=groups))
+    return sections
+
+
+def _correlations(study: Study, name: str) -> list[Section]:
+    if len(study.assets) < 2:
+        return []
+    mover = name if MODELS[name].correlates else "dcc"
+    found = Correlations.of(study, [mover], [])
     matrix = found.matrix(mover, found.days[-1])
     average = pd.DataFrame({"Mean over all pairs": found.paths[mover].average[:-1]}, found.days)
     figures = [
@@ -73,27 +95,31 @@ def _by_asset(study: Study, name: str) -> list[Section]:
         lines(average, "Correlation", height=260),
     ]
     said = f"Forecast by {study.label(mover)}; the matrix is for {day_text(matrix.index.name)}."
-    return [
-        Section(
-            "Contributions",
-            [f"Under {study.label(splitter)}, {attribution.contribution_sentence(parts)}"],
-            parts,
-        ),
-        Section(
-            "Correlations", [said], matrix.rename_axis("asset"), ".2f", figures, print_table=False
-        ),
-    ]
+    table = matrix.rename_axis("asset")
+    return [Section("Correlations", [said], table, ".2f", figures, print_table=False)]
+
+
+def _warnings(
+    market: Market, selection: Selection, study: Study, names: Sequence[str]
+) -> list[str]:
+    found = findings(market, selection)
+    if study.holdings:  # a book loses no dates to holidays or short histories, and names its gaps
+        found = [one for one in found if one.kind not in ("Calendars", "Short history", "Gap")]
+    return study.warnings(names) + [f"{one.kind}. {one.text}" for one in found[:30]]
 
 
 def build(market: Market, selection: Selection, study: Study, names: Sequence[str]) -> Report:
     """The first model is the report's subject, and the others stand beside it."""
     s, name, ranking = study.settings, names[0], study.ranking(names)
     card, bands = study.card(name), var_bands(name, study.run(name), s.level, s.side)
-    warnings = study.warnings(names) + [
-        f"{found.kind}. {found.text}" for found in findings(market, selection)[:30]
-    ]
+    source = market.note if study.holdings else f"{market.note} {market.currency_note}".strip()
     sections = [
-        Section("Next period", [MONEY_NOTE, *study.caveats(names)], study.next_day(names)),
+        Section(
+            "Next period",
+            [*study.book.warnings, MONEY_NOTE, *study.caveats(names)],
+            study.next_day(names),
+        ),
+        *_positions(study),
         Section(
             "Verdict",
             [f"{study.label(name)}. {verdict_with_zone(card)}"],
@@ -111,11 +137,12 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
             grid_summary(study.grid(names), ranking.index),
             "",
         ),
-        *(_by_asset(study, name) if len(study.assets) > 1 else []),
-        Section("Warnings", warnings or ["None."]),
+        *_contributions(study, name),
+        *_correlations(study, name),
+        Section("Warnings", _warnings(market, selection, study, names) or ["None."]),
         Section(
             "Data and settings",
-            [f"{market.note} {market.currency_note}".strip()],
+            [source],
             _settings(study, selection, name),
             "",
         ),

@@ -9,13 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Ints
-from volcore.base.errors import InputError, require_whole
+from volcore.base.arrays import Flags, Ints
+from volcore.base.errors import InputError, require_level, require_whole
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, in_parallel, portion, reporting
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.contract import Refitted, Request, risk_of
-from volcore.risk.roll import make_request
+from volcore.forecast.contract import Refittable, SeriesModel
+from volcore.portfolio import caps
+from volcore.portfolio.one_series import as_one_series
+from volcore.portfolio.payoffs import Revaluation
+from volcore.portfolio.profit import Profit, Uses, value_block
+from volcore.risk.forecasting import forecast
+from volcore.risk.job import Job, make_job
 
 INTERVAL = 0.9
 BLOCKS = 10
@@ -32,7 +37,57 @@ def _picks(days: int, resamples: int, run: int, seed: int) -> Ints:
 
 
 def has_interval(model: object) -> bool:
-    return hasattr(model, "_refit")
+    return isinstance(model, Refittable) and not isinstance(model, type)
+
+
+def _resampled(
+    model: Refittable, job: Job, resamples: int, seed: int, cap_tail: float
+) -> tuple[Profit, Flags]:
+    """The coming period's profit under each resample's estimates, and which of those failed."""
+    request, exposures = job.request, job.exposures
+    if isinstance(model, SeriesModel):
+        request, exposures = as_one_series(request, exposures)
+    window = request.schedule.window
+    picks = _picks(window, resamples, window // BLOCKS if model._dependence_moves else 1, seed)
+
+    def batch(first: int) -> tuple[Profit, Flags]:
+        block, failed = model._refit(request, picks[first : first + BATCH])
+        return value_block(block, exposures, cap_tail, Uses()), failed
+
+    def compute() -> tuple[Profit, Flags]:
+        parts, failed = zip(*in_parallel(batch, range(0, resamples, BATCH)), strict=True)
+        return Profit.join(parts), np.concatenate(failed)
+
+    key = (model, request.forecast_key, exposures.key, resamples, seed, cap_tail)
+    return RESULTS.get(("bootstrap", key), compute)
+
+
+def _rows_at(
+    level: float, model: Any, job: Job, side: str, resamples: int, seed: int
+) -> dict[tuple[float, str], tuple[float, ...]]:
+    revalued = isinstance(job.exposures.payoff, Revaluation)
+    cap_tail = caps.cap_tail(require_level(level)) if revalued else caps.USUAL_TAIL
+    with portion(0.0, 0.05):
+        estimates, point = forecast(model, job, cap_tail)
+        _, on_few_paths = forecast(model, job, cap_tail, with_coming=False)
+    with portion(0.05, 1.0, "resampling"):
+        again, failed = _resampled(model, job, resamples, seed, cap_tail)
+    if failed.mean() > MOST_FAILED or estimates["status"].iloc[0] == "failed":
+        raise InputError(
+            f"Too many fits of {model.label} failed for an interval. "
+            "Try a simpler model or a longer window."
+        )
+    rows: dict[tuple[float, str], tuple[float, ...]] = {}
+    for measure in ("var", "es"):
+        (estimate,), (rough,), spread = (
+            profit.loss(level, side, shortfall=measure == "es")
+            for profit in (point, on_few_paths, again)
+        )
+        # The resamples share a few paths, and so share those paths' error, which is taken out.
+        ends = np.quantile(spread[~failed], [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2])
+        low, high = ends + (estimate - rough)
+        rows[level, measure] = estimate, low, high, (high - low) / abs(estimate), int(failed.sum())
+    return rows
 
 
 def estimation_risk(
@@ -46,61 +101,29 @@ def estimation_risk(
     side: str = "long",
     resamples: int = 500,
     seed: int = 0,
+    method: str = "paths",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The next period's VaR and ES from the last `window` returns, with 90% bootstrap intervals.
 
     A row per level and measure: estimate, low, high, and the interval's width relative to the
-    estimate.
+    estimate. `returns`, which may be a `Portfolio`, and `method` are as for `roll`.
     """
     if not has_interval(model):
         raise InputError(
             "An interval needs a GARCH, CCC, DCC or copula model. Choose one of those."
         )
     resamples = require_whole("number of resamples", resamples, 50, 100_000)
-    whole = make_request(returns, window, weights, horizon, to_backtest=False)
-    request: Request = replace(
-        whole, returns=whole.returns.iloc[-window:], schedule=Schedule(window, window)
-    )
-    picks = _picks(
-        window,
-        resamples,
-        window // BLOCKS if model._has_dynamics else 1,
-        require_whole("seed", seed, 0),
-    )
-
-    def refit() -> list[Refitted]:
-        with portion(0.05, 1.0, "resampling"):
-            return in_parallel(
-                lambda at: model._refit(request, picks[at : at + BATCH]), range(0, resamples, BATCH)
-            )
-
+    seed = require_whole("seed", seed, 0)
+    whole = make_job(returns, window, weights, horizon, method=method, to_backtest=False)
+    last = whole.request.returns.iloc[-window:]
+    request = replace(whole.request, returns=last, schedule=Schedule(window, window))
+    job = replace(whole, request=request)
+    rows: dict[tuple[float, str], tuple[float, ...]] = {}
     with reporting(progress):
-        with portion(0.0, 0.05):
-            point = model._roll(request)
-        batches = RESULTS.get(("bootstrap", model, request.forecast_key, resamples, seed), refit)
-    failed = np.concatenate([batch.failed for batch in batches])
-    if failed.mean() > MOST_FAILED or point.estimates["status"].iloc[0] == "failed":
-        raise InputError(
-            f"Too many fits of {model.label} failed for an interval. "
-            "Try a simpler model or a longer window."
-        )
-    rows = {}
-    for level in levels:
-        for measure in ("var", "es"):
-            (estimate,) = risk_of(point, level, side, measure == "es")
-            spread = np.concatenate(
-                [risk_of(batch, level, side, measure == "es") for batch in batches]
-            )[~failed]
-            low, high = np.quantile(spread, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2])
-            rows[level, measure] = (
-                estimate,
-                low,
-                high,
-                (high - low) / abs(estimate),
-                int(failed.sum()),
-            )
-    columns = ["estimate", "low", "high", "width", "failed"]
-    return pd.DataFrame(
-        rows.values(), pd.MultiIndex.from_tuples(rows, names=["level", "measure"]), columns
-    )
+        for position, level in enumerate(levels):
+            # Later levels seldom need resamples of their own.
+            with portion(min(position, 1), 1.0):
+                rows |= _rows_at(level, model, job, side, resamples, seed)
+    index = pd.MultiIndex.from_tuples(rows, names=["level", "measure"])
+    return pd.DataFrame(rows.values(), index, ["estimate", "low", "high", "width", "failed"])

@@ -1,16 +1,25 @@
 """Historical simulation, plain and filtered."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
-from volcore.base.arrays import Floats
+from volcore.base.arrays import Floats, floats
 from volcore.base.errors import require_choice
-from volcore.forecast.contract import Forecasts, Joint, Request, nothing_estimated
+from volcore.base.work import in_parallel, portion
+from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block, ClosedForm
+from volcore.forecast.contract import Consumer, Request, Result, nothing_estimated
+from volcore.forecast.draws import SHOCK_SCORE
 from volcore.forecast.empirical import Empirical, ParetoTailed, Sorted
+from volcore.forecast.moments import Moments
 from volcore.forecast.pareto import Tail
 from volcore.volatility.garch import Garch, require_margin
-from volcore.volatility.margins import roll_margin
+from volcore.volatility.margins import Margin, roll_margin
 
 TAIL_FAILED = "a Pareto tail could not be fitted, so a typical one stands in"
 
@@ -23,37 +32,32 @@ class Historical:
     def label(self) -> str:
         return "Historical"
 
-    def _roll(self, request: Request) -> Forecasts:
-        schedule, horizon, portfolio = (
-            request.schedule.daily(),
-            request.horizon,
-            request.portfolio(),
-        )
-        past = portfolio.rolling(len(portfolio) if schedule.expanding else schedule.window, 1)
-        mean, spread = (
-            measure.to_numpy()[schedule.window - 1 :] for measure in (past.mean(), past.std())
-        )
-        spread, rows = np.maximum(spread, 1e-12), portfolio.to_numpy()[None]
+    def _forecast_series(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        schedule = request.schedule.daily()
+
+        def cut(block: slice) -> Windows:
+            return request.restated(schedule.cut(request.series, block), schedule.starts[block])
+
+        def mean_and_spread(block: slice) -> Floats:
+            windows = cut(block)
+            days = windows.values[:, 0]
+            seen = np.arange(days.shape[1]) < windows.fitted[:, None]
+            spread = days.std(axis=1, where=seen, ddof=1)
+            return np.array([days.mean(axis=1, where=seen), np.maximum(spread, 1e-12)])
+
+        mean, spread = np.hstack([mean_and_spread(block) for block in schedule.blocks()])
 
         def load(block: slice) -> Sorted:
-            windows = schedule.cut(rows, block)
+            windows = cut(block)
             return Sorted.of(
                 windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None]
             )
 
-        last = request.series[:, schedule.starts[-1] :]
-        centre = last.mean(axis=1, keepdims=True)
-        scenarios = horizon * centre + np.sqrt(horizon) * (last - centre)
-        joint = Joint(horizon * centre[:, 0], np.atleast_2d(np.cov(scenarios)), scenarios)
-        shape = Empirical.of(load, schedule.blocks(), schedule.total_days)
-        return Forecasts(
-            horizon * mean,
-            np.sqrt(horizon) * spread,
-            shape,
-            nothing_estimated(schedule),
-            spread,
-            joint=joint,
-        )
+        moments = Moments.of_one(request.horizon * mean, request.horizon * spread**2, spread**2)
+        law = ClosedForm(Empirical.of(load, schedule, schedule.total_days))
+        return nothing_estimated(schedule), [consume(Block(slice(0, len(mean)), moments, law))]
 
 
 @dataclass(frozen=True)
@@ -75,24 +79,62 @@ class Filtered:
     def label(self) -> str:
         return f"Filtered{' Pareto' * (self.tails == 'pareto')} ({self.margin._description})"
 
-    def _roll(self, request: Request) -> Forecasts:
-        schedule, base = request.schedule, self.margin._roll(request)
-        margin = roll_margin(self.margin._parts, request.portfolio(), schedule, request.horizon)
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return self.margin._labels(assets)
 
-        def load(block: slice) -> Sorted:
-            windows, filtered = margin.filter(block)
-            return Sorted.of(windows, filtered.residuals)
+    def _forecast_series(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        fitting = 0.3 if request.needs_paths else 1.0
+        with portion(0.0, fitting):
+            margin = roll_margin(self.margin._parts, request)
+        if request.needs_paths:
+            with portion(fitting, 1.0):
+                blocks = margin.schedule.blocks()
+                done = in_parallel(lambda block: consume(self._paths(margin, block)), blocks)
+        else:
+            done = [consume(self._one_day_shape(margin))]
+        return margin.table(), done
 
-        middle = Empirical.of(load, schedule.blocks(), schedule.total_days)
+    def _one_day_shape(self, margin: Margin) -> Block:
+        schedule = margin.schedule
+        rows = slice(0, schedule.forecasts)
+        moments = margin.outlook(rows).moments
+        middle = Empirical.of(partial(_residuals, margin), schedule, schedule.total_days)
         if self.tails == "empirical":
-            return replace(base, shape=middle)
+            return Block(rows, moments, ClosedForm(middle))
         sides = zip(*(_tails(sample) for sample in middle.samples()), strict=True)
         lower, upper = (Tail(*np.concatenate(parts, axis=1)) for parts in sides)
-        return replace(
-            base,
-            shape=ParetoTailed(middle, lower, upper),
-            flags={TAIL_FAILED: lower.failed + upper.failed > 0},
-        )
+        flags = {TAIL_FAILED: lower.failed + upper.failed > 0}
+        return Block(rows, moments, ClosedForm(ParetoTailed(middle, lower, upper)), flags)
+
+    def _paths(self, margin: Margin, block: slice) -> Block:
+        rows = margin.schedule.forecast_rows(block)
+        outlook = margin.outlook(rows)
+        sample = _residuals(margin, block)
+        tails = _tails(sample) if self.tails == "pareto" else []
+
+        def redraw(row: int, scores: Floats) -> Floats:
+            window = sample.owners[row]
+            ranks = special.ndtr(np.clip(scores, -SHOCK_SCORE, SHOCK_SCORE))
+            # By rank and not by date, so that a path meets much the same shocks on the next day.
+            shocks = sample.values[window, (ranks * sample.counts[window]).astype(int)]
+            for parameters, sign in zip(tails, (-1, 1), strict=False):
+                tail = Tail(*parameters[:, row])
+                chance = ranks if sign < 0 else 1 - ranks
+                outer = chance < tail.share
+                shocks[outer] = sign * tail.beyond(chance[outer])
+            return floats(shocks)
+
+        flags = {}
+        if tails:
+            flags[TAIL_FAILED] = Tail(*tails[0]).failed + Tail(*tails[1]).failed > 0
+        return Block(rows, outlook.moments, outlook.paths(redraw), flags)
+
+
+def _residuals(margin: Margin, block: slice) -> Sorted:
+    windows, filtered = margin.filter(block)
+    return Sorted.of(windows, filtered.residuals)
 
 
 def _tails(sample: Sorted) -> list[Floats]:

@@ -2,23 +2,25 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_level, require_side
 from volcore.base.names import positions
-from volcore.forecast.contract import Forecasts, Joint, Model, Request, risk_of
-from volcore.risk.attribution import expected_moves, marginal_risk
+from volcore.portfolio.attribution import Outcomes, marginal_risk
+from volcore.portfolio.payoffs import STILL, Revaluation
+from volcore.portfolio.profit import Profit
+from volcore.risk.forecasting import Forecasts
 
 
 @dataclass(frozen=True, eq=False)
 class NextDay:
-    """The forecast for the period after the data, which ends on `date`."""
+    """The forecast for the period after the data, which ends on `date`. Figures are in percent."""
 
-    _model: Model = field(repr=False)
-    _request: Request = field(repr=False)
     _forecasts: Forecasts = field(repr=False)
     date: Any
     mean: float
@@ -27,51 +29,75 @@ class NextDay:
     warnings: tuple[str, ...]
 
     def var(self, level: float = 0.99, side: str = "long") -> float:
-        return float(risk_of(self._forecasts, level, side, False)[-1])
+        return float(self._forecasts.var(level, side)[-1])
 
     def es(self, level: float = 0.975, side: str = "long") -> float:
-        return float(risk_of(self._forecasts, level, side, True)[-1])
+        return float(self._forecasts.es(level, side)[-1])
 
     def contributions(self, level: float = 0.99, side: str = "long") -> pd.DataFrame:
-        """A row per asset: its weight, its parts of VaR and ES, which add up, and VaR's slope in
-        its weight.
+        """A row per position: its weight, its parts of VaR and ES, which add up, and VaR's
+        derivative in its weight.
+
+        A model of one series knows no positions, so the window's own days split its risk.
         """
-        joint, weights, tail, sign = (
-            self._joint,
-            self._weights,
-            require_level(level),
-            require_side(side),
-        )
-        by_var = marginal_risk(joint, weights, self.var(level, side), tail, sign, False)
-        by_es = marginal_risk(joint, weights, self.es(level, side), tail, sign, True)
+        tail = require_level(level)
+        sign = require_side(side)
+        outcomes = _outcomes(self._forecasts.at(level))
+        payoff = self._forecasts.job.exposures.payoff
+        shares = self._shares
+
+        def marginal(total: float, shortfall: bool) -> Floats:
+            held = sign * shares
+            return sign * marginal_risk(outcomes, payoff, held, total, tail, shortfall=shortfall)
+
+        by_var = marginal(self.var(level, side), shortfall=False)
+        by_es = marginal(self.es(level, side), shortfall=True)
         columns = {
-            "weight": weights,
-            "var": weights * by_var,
-            "es": weights * by_es,
+            "weight": shares,
+            "var": shares * by_var,
+            "es": shares * by_es,
             "marginal_var": by_var,
         }
-        return pd.DataFrame(columns, self._request.returns.columns.rename("asset"))
+        return pd.DataFrame(columns, payoff.lines.rename("asset"))
 
     def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
-        """Each asset's expected "move" if `asset` returns `move` percent, and its "effect" on the
-        portfolio.
+        """Each position's expected "move" if `asset` moves so many percent, and its "effect".
+
+        For a `Portfolio`, `asset` may be a currency too, and moves are plain percentage changes in
+        each line's own currency. On log returns they are log returns.
         """
-        assets = self._request.returns.columns
-        moves = expected_moves(self._joint, positions(list(assets), asset)[0], move)
-        return pd.DataFrame(
-            {"move": moves, "effect": self._weights * moves}, assets.rename("asset")
-        )
-
-    @property
-    def _weights(self) -> Floats:
-        weights = self._request.weights
-        return floats([1.0, -(self.hedge_ratio or 0.0)]) if weights is None else weights
-
-    @property
-    def _joint(self) -> Joint:
-        if (joint := self._forecasts.joint) is None:
+        payoff = self._forecasts.job.exposures.payoff
+        lowest = -100 if isinstance(payoff, Revaluation) else -np.inf
+        if not isinstance(move, Real) or not lowest < move < np.inf:
             raise InputError(
-                f"{self._model.label} models the portfolio as one series. "
-                "To split it by asset, use DCC."
+                f"The move must be a percentage above −100, such as −10, not {move!r}."
             )
-        return joint
+        outcomes = _outcomes(self._forecasts.profit)
+        returns = outcomes.given(self._market(asset), payoff.log_return(move))
+        effects = self._shares * payoff.gains(returns[:, None])[:, 0]
+        columns = {"move": payoff.moves(returns), "effect": effects}
+        return pd.DataFrame(columns, payoff.lines.rename("asset"))
+
+    def _market(self, name: Hashable) -> int:
+        """A market by its own name, or by that of a line which moves with it."""
+        job = self._forecasts.job
+        markets = list(job.request.returns.columns)
+        payoff = job.exposures.payoff
+        if name not in markets and name in payoff.lines and isinstance(payoff, Revaluation):
+            market = payoff.quoted[payoff.lines.get_loc(name)]
+            if market != STILL:
+                return int(market)
+            raise InputError(f"{name} does not move in this book. Stress one that does.")
+        return positions(markets, name)[0]
+
+    @property
+    def _shares(self) -> Floats:
+        job = self._forecasts.job
+        count = job.request.schedule.forecasts
+        ratio = None if self.hedge_ratio is None else floats([self.hedge_ratio])
+        return floats(job.exposures.held(slice(count - 1, count), ratio)[0])
+
+
+def _outcomes(profit: Profit) -> Outcomes:
+    assert profit.coming is not None
+    return profit.coming

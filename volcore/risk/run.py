@@ -6,15 +6,16 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.base.arrays import Flags, Floats
 from volcore.base.errors import InputError, day_text
 from volcore.base.names import positions
+from volcore.covariance.correlations import correlation_paths
 from volcore.covariance.model import CovarianceModel
-from volcore.covariance.paths import correlation_paths
 from volcore.data.returns import days_after
-from volcore.forecast.contract import Forecasts, Model, Request, risk_of
+from volcore.forecast.contract import Model, Request
+from volcore.portfolio.profit import Profit
+from volcore.risk.forecasting import Forecasts
 from volcore.risk.next_day import NextDay
 from volcore.risk.plausibility import implausible
 
@@ -29,7 +30,6 @@ class Run:
     """
 
     model: Model
-    _request: Request = field(repr=False)
     _forecasts: Forecasts = field(repr=False)
 
     @property
@@ -38,45 +38,38 @@ class Run:
 
     @property
     def realized(self) -> pd.Series:
-        """The portfolio's return over each period forecast."""
-        request, ratio = self._request, self._forecasts.hedge_ratio
-        sums = sliding_window_view(
-            request.series[:, request.schedule.window :], self.horizon, axis=1
-        ).sum(axis=2)
-        values = (
-            request.weights @ sums if ratio is None else sums[0] - ratio[: sums.shape[1]] * sums[1]
-        )
-        return self._series(values, "realized")
+        """The portfolio's profit over each period forecast, in percent."""
+        return self._series(self._realized, "realized")
 
     @property
     def mean(self) -> pd.Series:
-        return self._series(self._forecasts.mean, "mean")
+        return self._series(self._profit.mean, "mean")
 
     @property
     def volatility(self) -> pd.Series:
-        return self._series(self._forecasts.volatility, "volatility")
+        """The period's standard deviation; for a `Portfolio`, to first order in the log returns."""
+        return self._series(self._profit.volatility, "volatility")
 
     @property
     def last_day_volatility(self) -> pd.Series:
         """That of the period's last day alone, where `volatility` is that of the whole period."""
-        return self._series(self._forecasts.last_day_volatility, "last_day_volatility")
+        return self._series(self._profit.last_day_volatility, "last_day_volatility")
 
     @property
     def pit(self) -> pd.Series:
-        """The forecast probability of a return at or below the one that came; uniform if the model
-        is right.
+        """The forecast probability of an outcome at or below the one that came.
+
+        It is uniform if the model is right.
         """
-        forecasts, outcomes = self._forecasts, np.pad(self.realized.to_numpy(), (0, self.horizon))
-        z = (outcomes - forecasts.mean) / np.maximum(forecasts.volatility, 1e-100)
-        return self._series(forecasts.shape.cdf(z), "pit")
+        return self._series(self._profit.cdf(np.pad(self._realized, (0, self.horizon))), "pit")
 
     @property
     def hedge_ratio(self) -> pd.Series:
-        if self._forecasts.hedge_ratio is None:
+        if self._profit.hedge_ratio is None:
             raise InputError(
                 "This run has fixed weights. For a hedge ratio, roll with weights='hedge'."
             )
-        return self._series(self._forecasts.hedge_ratio, "hedge_ratio")
+        return self._series(self._profit.hedge_ratio, "hedge_ratio")
 
     def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
         """A covariance model's forecast of two assets' correlation."""
@@ -94,19 +87,19 @@ class Run:
         """A copula's forecast Kendall's tau, lower and upper tail dependence, and a mixture's
         weights.
         """
-        if self._forecasts.dependence is None:
+        if self._profit.dependence is None:
             raise InputError(
                 f"{self.model.label} has no copula. For these figures, roll a CopulaGarch."
             )
-        return self._forecasts.dependence.iloc[: len(self._days)].set_axis(self._days)
+        return self._profit.dependence.iloc[: len(self._days)].set_axis(self._days)
 
     def var(self, level: float = 0.99, side: str = "long") -> pd.Series:
         """Value-at-Risk: the loss that is exceeded with probability 1 − level."""
-        return self._series(self._loss(level, side, False), "var")
+        return self._series(self._forecasts.var(level, side), "var")
 
     def es(self, level: float = 0.975, side: str = "long") -> pd.Series:
         """Expected shortfall: the mean loss beyond the VaR of that level."""
-        return self._series(self._loss(level, side, True), "es")
+        return self._series(self._forecasts.es(level, side), "es")
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -125,31 +118,32 @@ class Run:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(
+        """The portfolio's own, then one for each kind of flag."""
+        flagged = (
             f"On {days.sum():,} of {len(days):,} days, first on {day_text(days.idxmax())}, {text}."
             for text, days in self.flags.items()
         )
+        return (*self._forecasts.job.warnings, *flagged)
 
     @property
     def next_day(self) -> NextDay:
-        forecasts = self._forecasts
+        profit = self._profit
+        flagged = (
+            f"For the coming period, {text}." for text, days in self._flags.items() if days[-1]
+        )
         return NextDay(
-            self.model,
-            self._request,
-            forecasts,
-            days_after(self._request.returns.index, self.horizon)[-1],
-            float(forecasts.mean[-1]),
-            float(forecasts.volatility[-1]),
-            None if forecasts.hedge_ratio is None else float(forecasts.hedge_ratio[-1]),
-            tuple(
-                f"For the coming period, {text}." for text, days in self._flags.items() if days[-1]
-            ),
+            self._forecasts,
+            date=days_after(self._request.returns.index, self.horizon)[-1],
+            mean=float(profit.mean[-1]),
+            volatility=float(profit.volatility[-1]),
+            hedge_ratio=None if profit.hedge_ratio is None else float(profit.hedge_ratio[-1]),
+            warnings=(*self._forecasts.job.warnings, *flagged),
         )
 
     def to_frame(self, levels: tuple[float, ...] = (0.99,)) -> pd.DataFrame:
         """The daily forecasts in one table, with VaR and ES for both sides at each level."""
         table = pd.concat([self.realized, self.mean, self.volatility, self.pit], axis=1)
-        if self._forecasts.hedge_ratio is not None:
+        if self._profit.hedge_ratio is not None:
             table["hedge_ratio"] = self.hedge_ratio
         for level in levels:
             for side in ("long", "short"):
@@ -159,18 +153,21 @@ class Run:
         table["warning"] = ["; ".join(flags.columns[row]) for row in flags.to_numpy(dtype=bool)]
         return table.rename_axis(table.index.name or "date")
 
-    @cached_property
-    def _losses(self) -> dict[tuple[float, str, bool], Floats]:
-        return {}
+    @property
+    def _request(self) -> Request:
+        return self._forecasts.job.request
 
-    def _loss(self, level: float, side: str, shortfall: bool) -> Floats:
-        if (key := (level, side, shortfall)) not in self._losses:
-            self._losses[key] = risk_of(self._forecasts, level, side, shortfall)
-        return self._losses[key]
+    @property
+    def _profit(self) -> Profit:
+        return self._forecasts.profit
 
     @cached_property
+    def _realized(self) -> Floats:
+        return self._forecasts.job.exposures.realized(self._request, self._profit.hedge_ratio)
+
+    @property
     def _days(self) -> pd.Index:
-        return self._request.returns.index[self._request.schedule.window + self.horizon - 1 :]
+        return self._forecasts.job.days
 
     def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values[: len(self._days)], self._days, name=name, copy=True)
@@ -188,12 +185,4 @@ class Run:
         failed_days = np.repeat(
             failed, np.diff(self._refits, append=self._request.schedule.days + 1)
         )
-        var, es = (
-            [self._loss(0.99, side, shortfall) for side in ("long", "short")]
-            for shortfall in (False, True)
-        )
-        return {
-            FIT_FAILED: failed_days,
-            **self._forecasts.flags,
-            **implausible(self._request, var, es),
-        }
+        return {FIT_FAILED: failed_days, **self._profit.flags, **implausible(self._forecasts)}

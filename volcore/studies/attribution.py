@@ -1,20 +1,31 @@
 """Where a portfolio's risk comes from and what would change it, in tables and words."""
 
+import warnings
+
 import pandas as pd
 
 from volcore.base.errors import require_side
+from volcore.portfolio.portfolio import book_of
+from volcore.studies.catalogue import MODELS, ONE_SERIES
 from volcore.studies.study import Study
 
 WORST_DAYS = 10
 
 
-def splitting_model(study: Study, name: str) -> str:
-    """The model itself if it knows the assets, and otherwise DCC."""
-    return name if study.run(name)._forecasts.joint is not None else "dcc"
+def splitting_note(study: Study, name: str) -> str:
+    """How a model that knows no assets has its risk split."""
+    if MODELS[name].margins != ONE_SERIES:
+        return ""
+    return (
+        f"{study.label(name)} sees only the whole portfolio, so how the assets move together is "
+        "taken from the window's own days."
+    )
 
 
 def contributions(study: Study, name: str) -> pd.DataFrame:
     parts = study.run(name).next_day.contributions(study.settings.level, study.settings.side)
+    if study.holdings:  # dated ones keep a row for what was sold
+        parts = parts[parts["weight"] != 0]
     return pd.DataFrame(
         {
             "weight": 100 * parts["weight"],
@@ -26,6 +37,14 @@ def contributions(study: Study, name: str) -> pd.DataFrame:
             "var_per_point": (parts["marginal_var"] / 100).map(study.money),
         }
     )
+
+
+def by_group(study: Study, table: pd.DataFrame) -> pd.DataFrame | None:
+    """The contributions added up, if the positions are in several groups."""
+    groups = study.book.positions["group"].loc[table.index]
+    if groups.nunique() < 2:
+        return None
+    return table.drop(columns="var_per_point").groupby(groups, sort=False).sum()
 
 
 def contribution_sentence(table: pd.DataFrame) -> str:
@@ -62,13 +81,17 @@ def stress(study: Study, name: str, asset: str, fall: float) -> tuple[pd.DataFra
     return table, (
         f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}%, the position is "
         "expected to "
-        f"{'lose' if total < 0 else 'gain'} {abs(total):.2f}%, or {abs(study.money(total)):,.0f}."
+        f"{'lose' if total < 0 else 'gain'} {abs(total):.2f}%, or {study.money_text(total)}."
     )
 
 
 def worst_days(study: Study) -> pd.DataFrame:
     """The sample's worst single days for today's weights."""
-    parts = require_side(study.settings.side) * study.returns * study.weights
+    payoff = book_of(study.book).payoff
+    gains = pd.DataFrame(
+        payoff.gains(study.returns.to_numpy().T).T, study.returns.index, payoff.lines
+    )
+    parts = require_side(study.settings.side) * gains * study.weights
     worst = parts.loc[parts.sum(axis=1).nsmallest(WORST_DAYS).index]
     columns = {
         "effect": worst.sum(axis=1),
@@ -76,3 +99,17 @@ def worst_days(study: Study) -> pd.DataFrame:
         "culprit": worst.idxmin(axis=1),
     }
     return pd.DataFrame(columns).rename_axis("date")
+
+
+def replay(study: Study, start: str, end: str) -> tuple[pd.DataFrame, list[str]]:
+    """Each position's profit over those dates; then the total and any warnings, in words."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        profit = require_side(study.settings.side) * study.book.replay(start, end)
+    effect = 100 * profit / study.book.value
+    total = effect.sum()
+    sentence = (
+        f"From {start} to {end}, today's position would have {'lost' if total < 0 else 'gained'} "
+        f"{abs(total):.2f}%, or {study.money_text(total)}."
+    )
+    table = pd.DataFrame({"effect": effect, "profit": profit})[study.weights != 0]
+    return table, [sentence, *(str(warning.message) for warning in caught)]

@@ -4,7 +4,7 @@ Listing one here offers it on every page and command.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from volcore.copula.copula import COPULAS, Copula
 from volcore.copula.model import CopulaGarch
@@ -12,7 +12,7 @@ from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.second_stage import COMPOSITE_ABOVE
 from volcore.covariance.vech import Bekk, Vech
-from volcore.forecast.contract import Model
+from volcore.forecast.contract import JointModel, Model
 from volcore.risk.historical import Filtered, Historical
 from volcore.studies.settings import Settings
 
@@ -33,19 +33,28 @@ class Entry:
     assets.
     """
 
+    path_cost: Callable[[int], float] = lambda assets: 0.05 * assets
+    """Rough nanoseconds to draw one market's shock on one day of a path."""
+
     @property
     def estimated(self) -> bool:
         return bool(self.margins or self.cost(2))
 
     @property
     def most_assets(self) -> int:
-        return getattr(self.build(Settings()), "most_assets", 500)
+        model = self.build(Settings())
+        return model.most_assets if isinstance(model, JointModel) else 500
 
 
 def _dcc_cost(assets: int) -> float:
     return 0.002 * assets**2 + (
         0.1 * assets if assets > COMPOSITE_ABOVE else 0.1 + 0.001 * assets**3
     )
+
+
+def _matrix_path_cost(assets: int) -> float:
+    """Where every path has its own matrix to update and factorise."""
+    return 4 * assets + 0.06 * assets**2
 
 
 def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
@@ -72,6 +81,7 @@ def _copula(family: str) -> Entry:
         EACH_ASSET,
         False,
         cost=lambda n: cost,
+        path_cost=lambda n: 60,
     )
 
 
@@ -118,36 +128,44 @@ MODELS = {
         "Asymmetric DCC", "joint falls raise correlation more", "asymmetric", 1.5
     ),
     "dcc-generalized": _dcc("Generalised DCC", "each asset has its own speed", "generalized", 25),
-    "tse-tsui": _dcc("Tse–Tsui", "follows the last few days' correlation", "tse-tsui", 1),
+    "tse-tsui": replace(
+        _dcc("Tse–Tsui", "follows the last few days' correlation", "tse-tsui", 1),
+        path_cost=_matrix_path_cost,
+    ),
     "bekk-scalar": Entry(
         "Scalar BEKK",
         "one recursion for all covariances, normal",
         lambda s: Bekk("scalar"),
         cost=lambda n: 0.4 * n**2,
+        path_cost=_matrix_path_cost,
     ),
     "bekk-diagonal": Entry(
         "Diagonal BEKK",
         "the same with a speed per asset",
         lambda s: Bekk("diagonal"),
         cost=lambda n: n**2,
+        path_cost=_matrix_path_cost,
     ),
     "bekk-full": Entry(
         "Full BEKK",
         "shocks spill between assets",
         lambda s: Bekk("full"),
         cost=lambda n: 0.8 * n**4,
+        path_cost=_matrix_path_cost,
     ),
     "vec-diagonal": Entry(
         "Diagonal VEC",
         "each covariance has its own speed",
         lambda s: Vech("diagonal"),
         cost=lambda n: n**3,
+        path_cost=_matrix_path_cost,
     ),
     "vec-full": Entry(
         "Full VEC",
         "everything acts on everything; overfits easily",
         lambda s: Vech("full"),
         cost=lambda n: 0.1 * n**10,
+        path_cost=_matrix_path_cost,
     ),
 } | {f"copula-{family}": _copula(family) for family in COPULAS}
 

@@ -96,6 +96,11 @@ COLUMNS: dict[str, Column] = {
     "in_set": Column(
         "Could be the best", {True: "✓ Yes", False: "✗ No"}, "In the 90% model confidence set."
     ),
+    "kind": Column("Kind"),
+    "group": Column("Group"),
+    "currency": Column("Currency"),
+    "value": Column("Value", ",.0f", "In the base currency. A future has none."),
+    "exposure": Column("Exposure", ",.0f", "Units × multiplier × price × exchange rate."),
     "weight": Column("Weight (%)", ".1f"),
     "var_share": Column("Share of VaR (%)", ".1f", "By Euler's rule, so the shares add up to 100."),
     "var_per_point": Column(

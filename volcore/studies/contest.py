@@ -66,7 +66,14 @@ def seconds(models: Mapping[str, Model], window: int, days: int) -> float:
     """The rough cost on one core."""
     fitted = [model for model in models.values() if isinstance(model, Garch)]
     each = [
-        Settings(window, m.dist, variance=m.variance, order=m.order, horizon=max(HORIZONS))
+        Settings(
+            window,
+            m.dist,
+            variance=m.variance,
+            order=m.order,
+            horizon=max(HORIZONS),
+            method="scaled",
+        )
         for m in fitted
     ]
     return sum(effort.seconds("garch", settings, window + days, 1, 1) for settings in each)

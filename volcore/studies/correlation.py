@@ -11,10 +11,12 @@ import pandas as pd
 from volcore.base.errors import InputError
 from volcore.base.memo import RESULTS, digest
 from volcore.base.work import each_portion
+from volcore.copula.joint_fit import CopulaGarchFit
 from volcore.covariance.constancy import constant_correlation_test
+from volcore.covariance.correlations import Paths, correlation_on, correlation_paths
 from volcore.covariance.dcc import Ccc, Dcc
+from volcore.covariance.dcc_fit import DccFit
 from volcore.covariance.model import CovarianceModel
-from volcore.covariance.paths import Paths, correlation_on, correlation_paths
 from volcore.covariance.vech import Bekk, Vech
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.studies.catalogue import MODELS, models_for
@@ -159,8 +161,8 @@ def fittable(study: Study) -> list[str]:
 
 def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
     """The estimates, and what their standard errors are."""
-    kind = "by the jackknife" if hasattr(fit, "copula") else "robust"
-    errors, two_stage = fit.std_errors(), hasattr(fit, "margins")
+    kind = "by the jackknife" if isinstance(fit, CopulaGarchFit) else "robust"
+    errors, two_stage = fit.std_errors(), isinstance(fit, CopulaGarchFit | DccFit)
     note = (
         f"Standard errors are {kind}"
         + ", and allow for the margins being estimated too" * two_stage

@@ -6,6 +6,7 @@ The figures are fixed, not timed, so that a link gives the same result on any ma
 
 from dataclasses import replace
 
+from volcore.forecast.draws import path_count
 from volcore.studies.catalogue import EACH_ASSET, MODELS, ONE_SERIES
 from volcore.studies.settings import Settings
 
@@ -23,6 +24,20 @@ SLOW_VARIANCES = {
     "seasonal": 2,
 }
 SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2}
+
+STEP_NANOSECONDS = {"egarch": 30, "aparch": 70}
+"""For one market on one day of one path; other variance models take 8."""
+
+
+def _paths_milliseconds(name: str, settings: Settings, assets: int) -> float:
+    """For one past period. It does not depend on the refit interval, so it never changes that."""
+    entry = MODELS[name]
+    if settings.horizon == 1 or settings.method != "paths" or not entry.estimated:
+        return 0.0
+    markets = 1 if entry.margins == ONE_SERIES else assets
+    step = STEP_NANOSECONDS.get(settings.variance, 8) if entry.margins else 0
+    steps = path_count(markets, coming=False) * markets * settings.horizon
+    return steps * (step + entry.path_cost(markets)) / 1e6
 
 
 def seconds(
@@ -48,6 +63,7 @@ def seconds(
         daily += 0.05 * assets + 0.001 * assets**2
     if settings.horizon > 1 and not settings.margin._parts.variance.closed_form:
         daily += 0.05 * margins * settings.horizon
+    daily += _paths_milliseconds(name, settings, assets)
     return forecasts * (refit * length / refit_every + daily) / 1000
 
 
@@ -61,6 +77,12 @@ def interactive_interval(
         if seconds(name, settings, days, assets, every, stale) <= INTERACTIVE_SECONDS + floor
     )
     return next(quick, INTERVALS[-1])
+
+
+def interval_seconds(name: str, settings: Settings, assets: int) -> float:
+    """A bootstrap is 500 refits, each with its own forecast."""
+    refits = seconds(name, replace(settings, method="scaled"), settings.window + 2500, assets, 5)
+    return refits + 500 * _paths_milliseconds(name, settings, assets) / 1000
 
 
 def joint_fit_seconds(settings: Settings, days: int, assets: int) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.work import each_portion
@@ -37,7 +38,8 @@ def hedge_study(pair: Study, usual_margin: bool) -> Study:
 
 
 def _period_returns(study: Study, days: pd.Index) -> pd.DataFrame:
-    return study.returns.rolling(study.settings.horizon).sum().loc[days]
+    """Simple returns, so that a hedge's are its profit."""
+    return 100 * np.expm1(study.returns.rolling(study.settings.horizon).sum().loc[days] / 100)
 
 
 def ratios(study: Study, names: Sequence[str]) -> pd.DataFrame:

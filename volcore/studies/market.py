@@ -1,7 +1,7 @@
 """A table of prices or returns, and the part of it that a user picks."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
@@ -64,10 +64,15 @@ class Market:
     origin: tuple[str, ...] = ()
     """The sample's name, the files' names or the tickers."""
     read_with: tuple[ReadOptions, ...] = ()
+    currencies: Mapping[str, str | None] = field(default_factory=dict)
+    """What each series is quoted in, where its source says."""
 
     @classmethod
     def sample(cls, name: str) -> "Market":
-        return cls(load_sample(name), SAMPLES[name].label, SAMPLES[name].note, origin=(name,))
+        table = load_sample(name)
+        sample = SAMPLES[name]
+        dollars = dict.fromkeys(table.columns, "USD")
+        return cls(table, sample.label, sample.note, origin=(name,), currencies=dollars)
 
     @classmethod
     def of_files(cls, readings: Sequence[Reading]) -> "Market":
@@ -91,9 +96,9 @@ class Market:
             download.prices,
             "Yahoo Finance",
             yahoo.NOTE,
-            False,
-            "yahoo",
-            tuple(download.prices.columns),
+            kind="yahoo",
+            origin=tuple(download.prices.columns),
+            currencies=download.currencies,
         )
 
     @property

@@ -11,7 +11,8 @@ class Settings:
     dist: str = "t"
     level: float = 0.99
     side: str = "long"
-    value: float = 1_000_000.0
+    value: float | None = None
+    """None leaves it to the holdings, and for plain weights is `USUAL_VALUE`."""
     weights: tuple[float, ...] | str | None = None
     variance: str = "garch"
     order: tuple[int, int] = (1, 1)
@@ -19,6 +20,7 @@ class Settings:
     mean: str = "constant"
     decay: float = 0.94
     horizon: int = 1
+    method: str = "paths"
     refit_every: int | None = None
     """None leaves it to the model, which is daily unless that would be slow."""
     expanding: bool = False

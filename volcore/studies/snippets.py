@@ -7,6 +7,7 @@ from typing import Any
 
 from volcore.evaluation.sweep import Sweep
 from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 
 
@@ -86,15 +87,30 @@ def data(market: Market, selection: Selection) -> list[str]:
     ]
 
 
+def _book(study: Study) -> str:
+    weights = study.settings.weights
+    held = [1, 0] if weights == "hedge" else weights
+    return f"book = vc.Portfolio.from_returns({_arguments('returns', weights=held)})"
+
+
+def _over_days(settings: Settings) -> dict[str, Any]:
+    if settings.horizon == 1:
+        return {}
+    method = None if settings.method == "paths" else settings.method
+    return {"horizon": settings.horizon, "method": method}
+
+
 def _roll(study: Study, name: str) -> str:
-    s, every = study.settings, study.refit_every(name)
-    options = {
-        "horizon": s.horizon if s.horizon > 1 else None,
-        "refit_every": every if every > 1 else None,
-        "expanding": s.expanding or None,
-    }
+    s = study.settings
+    every = study.refit_every(name)
     given = _arguments(
-        literal(study.model(name)), "returns", window=s.window, weights=s.weights, **options
+        literal(study.model(name)),
+        "book",
+        window=s.window,
+        weights="hedge" if s.weights == "hedge" else None,
+        refit_every=every if every > 1 else None,
+        expanding=s.expanding or None,
+        **_over_days(s),
     )
     return f"vc.roll({given})"
 
@@ -113,6 +129,7 @@ def overview(study: Study, name: str) -> list[str]:
     at = f"{study.settings.level!r}, {study.settings.side!r}"
     ratio = ["print(run.next_day.hedge_ratio)"] * (study.settings.weights == "hedge")
     return [
+        _book(study),
         f"run = {_roll(study, name)}",
         *ratio,
         f"print(run.next_day.var({at}), run.next_day.es({at}))",
@@ -134,6 +151,7 @@ def volatility(study: Study, series: str) -> list[str]:
 
 def correlation(study: Study, name: str, pair: tuple[str, str]) -> list[str]:
     return [
+        _book(study),
         f"run = {_roll(study.changed(horizon=1), name)}",
         f"print(run.correlation{pair!r}.iloc[-1])",
     ]
@@ -143,6 +161,7 @@ def backtest(study: Study, names: list[str], loss: str) -> list[str]:
     s = study.settings
     cards = f"cards = {{run.model.label: vc.score(run, {s.level!r}, {s.side!r}) for run in runs}}"
     return [
+        _book(study),
         "runs = [",
         *(f"    {_roll(study, name)}," for name in names),
         "]",
@@ -151,25 +170,21 @@ def backtest(study: Study, names: list[str], loss: str) -> list[str]:
     ]
 
 
-def sweep(plan: Sweep) -> list[str]:
+def sweep(study: Study, plan: Sweep) -> list[str]:
     """A call for each refit interval, because a model keeps its own."""
-    windows, lines = sorted({cell.window for cell in plan.cells}), []
-    weights = (
-        None
-        if len(set(plan.weights)) == 1 and abs(sum(plan.weights) - 1) < 1e-12
-        else [float(w) for w in plan.weights]
-    )
+    windows = sorted({cell.window for cell in plan.cells})
+    lines = [_book(study)]
     for every in sorted({cell.refit_every for cell in plan.cells}):
-        models = dict.fromkeys(
-            literal(cell.model) for cell in plan.cells if cell.refit_every == every
-        )
-        options = {
-            "weights": weights,
-            "horizon": plan.horizon if plan.horizon > 1 else None,
-            "refit_every": [every] if every > 1 else None,
-        }
+        cells = [cell for cell in plan.cells if cell.refit_every == every]
+        models = dict.fromkeys(literal(cell.model) for cell in cells)
         call = _arguments(
-            "models", "returns", repr(windows), **options, level=plan.level, side=plan.side
+            "models",
+            "book",
+            repr(windows),
+            **_over_days(study.settings),
+            refit_every=[every] if every > 1 else None,
+            level=plan.level,
+            side=plan.side,
         )
         lines += [f"models = [{', '.join(models)}]", f"print(vc.sweep({call}).to_string())"]
     return lines

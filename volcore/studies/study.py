@@ -9,32 +9,25 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.errors import InputError, day_text, require_choice, require_side
 from volcore.base.work import each_portion
-from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard
 from volcore.forecast.contract import Model, Request
+from volcore.portfolio.portfolio import Portfolio
+from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.bootstrap import estimation_risk
-from volcore.risk.roll import checked_weights, make_request, roll
+from volcore.risk.job import make_request
+from volcore.risk.roll import roll
 from volcore.risk.run import Run
 from volcore.studies import effort
-from volcore.studies.catalogue import MODELS
+from volcore.studies.catalogue import MODELS, ONE_SERIES
+from volcore.studies.caveats import caveats
+from volcore.studies.holdings import basis_sentence
 from volcore.studies.settings import Settings
 
 LEVELS = (0.9, 0.95, 0.99)
 SIDES = ("long", "short")
-HORIZON_NOTE = (
-    "Over several days the one-day shape is kept, an approximation, and only non-overlapping "
-    "periods are tested."
-)
-INTERVAL_NOTE = (
-    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
-    "wrong model, and in simulations it is somewhat too narrow."
-)
-MONEY_NOTE = (
-    "Money figures are the portfolio's value times the percent figure, a linear approximation."
-)
 
 
 def percent(level: float) -> str:
@@ -53,6 +46,9 @@ class Study:
     it.
     """
 
+    holdings: Portfolio | None = None
+    """If given, it replaces the settings' weights and value, and `returns` are its markets'."""
+
     def changed(self, **settings: Any) -> "Study":
         return replace(self, settings=replace(self.settings, **settings))
 
@@ -60,14 +56,26 @@ class Study:
     def assets(self) -> list[str]:
         return list(self.returns.columns)
 
+    @cached_property
+    def book(self) -> Portfolio:
+        """What is revalued. A hedge's is its position alone."""
+        if self.holdings:
+            return self.holdings
+        weights = self.settings.weights
+        held = (1.0, 0.0) if isinstance(weights, str) else weights
+        return Portfolio.from_returns(self.returns, held, self.settings.value or USUAL_VALUE)
+
+    @property
+    def _hedge(self) -> str | None:
+        return "hedge" if self.settings.weights == "hedge" else None
+
     @property
     def weights(self) -> pd.Series:
-        return pd.Series(
-            checked_weights(self.settings.weights, self.returns.columns), self.returns.columns
-        )
+        return self.book.positions["weight"]
 
     @property
     def portfolio(self) -> pd.Series:
+        """The weighted sum of the log returns, for the pages that fit one series."""
         return (self.returns @ self.weights).rename("the portfolio")
 
     @property
@@ -104,6 +112,8 @@ class Study:
         return float((self.returns.to_numpy() == 0).mean())
 
     def refit_every(self, name: str) -> int:
+        if self.holdings and self.holdings.dated and MODELS[name].margins == ONE_SERIES:
+            return 1  # each day's book is another series
         if self.settings.refit_every is None:
             return effort.interactive_interval(
                 name, self.settings, len(self.returns), len(self.assets), self._stale
@@ -111,10 +121,9 @@ class Study:
         return self.settings.refit_every
 
     def request(self, name: str) -> Request:
+        """For the markets alone."""
         s = self.settings
-        return make_request(
-            self.returns, s.window, s.weights, s.horizon, self.refit_every(name), s.expanding
-        )
+        return make_request(self.returns, s.window, s.horizon, self.refit_every(name), s.expanding)
 
     @cached_property
     def _runs(self) -> dict[str, Run]:
@@ -132,12 +141,13 @@ class Study:
             self.require_admitted([name])
             self._runs[name] = roll(
                 model,
-                self.returns,
+                self.book,
                 s.window,
-                s.weights,
+                self._hedge,
                 s.horizon,
                 self.refit_every(name),
                 expanding=s.expanding,
+                method=s.method,
             )
         return self._runs[name]
 
@@ -195,18 +205,25 @@ class Study:
     def interval(self, name: str, levels: Sequence[float] = (0.95, 0.99)) -> pd.DataFrame:
         s = self.settings
         window = len(self.returns) if s.expanding else s.window
-        self.admit(
-            self,
-            [name],
-            effort.seconds(name, replace(s, window=window), window + 2500, len(self.assets), 5),
-            True,
-        )
+        cost = effort.interval_seconds(name, replace(s, window=window), len(self.assets))
+        self.admit(self, [name], cost, True)
         return estimation_risk(
-            self.model(name), self.returns, window, s.weights, s.horizon, levels=levels, side=s.side
+            self.model(name),
+            self.book,
+            window,
+            self._hedge,
+            s.horizon,
+            levels=levels,
+            side=s.side,
+            method=s.method,
         )
 
     def money(self, percent_of_value: float) -> float:
-        return self.settings.value * percent_of_value / 100
+        return self.book.value * percent_of_value / 100
+
+    def money_text(self, percent_of_value: float) -> str:
+        """The size of an amount, with its currency if that is known."""
+        return f"{abs(self.money(percent_of_value)):,.0f} {self.book.currency}".strip()
 
     def headline(self, name: str) -> str:
         s, coming = self.settings, self.run(name).next_day
@@ -215,7 +232,7 @@ class Study:
         outcome = "loses more than" if var >= 0 else "gains less than"
         return (
             f"{self.coming_period}, there is a {percent(round(1 - s.level, 10))} chance that "
-            f"{holder} {outcome} {abs(var):.2f}%, or {abs(self.money(var)):,.0f}."
+            f"{holder} {outcome} {abs(var):.2f}%, or {self.money_text(var)}."
         )
 
     def method(self, names: Sequence[str]) -> str:
@@ -241,20 +258,21 @@ class Study:
                 f"Re-estimated {when}: {', '.join(by_interval[n])}." for n, when in spoken.items()
             )
         margins = f" Margins: {s.margin.label}." * (s.weights == "hedge")
-        return f"Each forecast uses {days} and nothing later. {refits}{margins}"
+        basis = f" {basis_sentence(self.holdings)}" if self.holdings else ""
+        return f"Each forecast uses {days} and nothing later. {refits}{margins}{basis}"
 
     def warnings(self, names: Sequence[str]) -> list[str]:
-        runs = self.runs(names).items()
-        return [
+        """The portfolio's once, then each model's."""
+        shared = self.book.warnings
+        own = [
             f"{self.label(name)}: {text}"
-            for name, run in runs
+            for name, run in self.runs(names).items()
             for text in (*run.next_day.warnings, *run.warnings)
+            if text not in shared
         ]
+        return [*shared, *own]
 
     def caveats(self, names: Sequence[str]) -> list[str]:
-        caveat = (
-            DISTRIBUTIONS[self.settings.dist].caveat
-            if any(MODELS[name].margins for name in names)
-            else ""
-        )
-        return [caveat] * bool(caveat) + [HORIZON_NOTE] * (self.settings.horizon > 1)
+        signed = require_side(self.settings.side) * self.weights
+        short = bool(self._hedge) or bool((signed < 0).any())
+        return caveats(names, self.settings, len(self.assets), short)

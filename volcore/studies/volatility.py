@@ -1,5 +1,6 @@
 """One series' fitted volatility, in tables and words."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import PERSISTENCE_CAP
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.evaluation.selection import fit_summary, fitted
-from volcore.risk.historical import Filtered
+from volcore.forecast.contract import Parametrised
 from volcore.risk.run import Run
 from volcore.studies.settings import Settings
 from volcore.volatility.fit import GarchFit
@@ -146,9 +147,6 @@ def residuals_sentence(tests: pd.DataFrame) -> str:
     return " ".join([finding, *rejected.unique()])
 
 
-def parameter_labels(run: Run) -> dict[str, str]:
+def parameter_labels(run: Run, assets: Sequence[str]) -> dict[str, str]:
     """Words for the columns of a run's estimates."""
-    model = run.model.margin if isinstance(run.model, Filtered) else run.model
-    return (
-        dict(model._labels(list(run._request.returns.columns))) if hasattr(model, "_labels") else {}
-    )
+    return run.model._labels(assets) if isinstance(run.model, Parametrised) else {}

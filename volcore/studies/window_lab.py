@@ -73,7 +73,7 @@ def plan(study: Study, rows: dict[str, tuple[str, Study]], windows: Sequence[int
         for window in sorted(windows)
     ]
     s = study.settings
-    return Sweep.of(cells, study.returns, s.weights, s.horizon, s.level, s.side)
+    return Sweep.of(cells, study.book, None, s.horizon, s.level, s.side, s.method)
 
 
 def grid(sweep: Sweep, done: Sequence[Scored], metric: str) -> pd.DataFrame:

@@ -22,20 +22,14 @@ def _asset(study: Study, help: str) -> str:
     )
 
 
-def section(study: Study, chosen: str) -> None:
+def section(study: Study, name: str) -> None:
     shown = controls.switch("Detail", "overview.view", VIEWS, "parts")
     if shown == "worst":
         show.say("The sample's worst single days, had you held today's weights.")
         show.table(attribution.worst_days(study), "worst-days")
         return
-    name = chosen if shown == "weights" else attribution.splitting_model(study, chosen)
-    with working():
-        study.run(name)
-    if name != chosen:
-        show.notes(
-            f"{study.model(chosen).label} sees only the whole portfolio, so this uses "
-            f"{study.model(name).label}."
-        )
+    if shown != "weights":
+        show.notes(attribution.splitting_note(study, name))
     if shown == "parts":
         table = attribution.contributions(study, name)
         show.say(attribution.contribution_sentence(table))

@@ -8,7 +8,8 @@ from volcore.charts.style import model_stroke
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
-from volcore.studies.study import INTERVAL_NOTE, Study
+from volcore.studies.caveats import INTERVAL_NOTE
+from volcore.studies.study import Study
 from volcore.studies.volatility import best_by_bic, estimates_table, usable_fit
 from volcore.ui import controls, scorecard, show
 from volcore.ui.progress import working

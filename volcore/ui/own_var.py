@@ -33,7 +33,7 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
         "How the file is read", expanded=isinstance(upload.outcome(read_figures), str)
     )
     with reading_notes:
-        uploads.overrides(upload, leave_out=("holds", "columns"))
+        uploads.overrides(upload, leave_out=("holds", "compounding", "columns"))
     with top:
         reading, chosen = upload.reading(read_figures), {}
         headings = list(reading.table.columns)

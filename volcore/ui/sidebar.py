@@ -6,7 +6,9 @@ from datetime import date
 import streamlit as st
 
 from volcore.covariance.dcc import MOST_ORDER
-from volcore.risk.roll import LONGEST_HORIZON
+from volcore.forecast.contract import METHODS
+from volcore.portfolio.sizing import USUAL_VALUE
+from volcore.risk.job import LONGEST_HORIZON
 from volcore.studies.effort import INTERVALS
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
@@ -150,7 +152,22 @@ def _model_details(settings: Settings) -> Settings:
     expanding = controls.toggle(
         "Expanding window", "expanding", "Start at the window's length and keep all past days."
     )
-    return replace(settings, mean=mean, refit_every=refit or None, decay=decay, expanding=expanding)
+    method = controls.select(
+        "Over several days",
+        "method",
+        METHODS,
+        USUAL.method,
+        "For a horizon above one day. Paths simulate the model day by day. Scaling the one-day "
+        "shape is quicker, but understates a long position's risk when falls raise volatility.",
+    )
+    return replace(
+        settings,
+        mean=mean,
+        refit_every=refit or None,
+        decay=decay,
+        expanding=expanding,
+        method=method,
+    )
 
 
 def draw() -> View:
@@ -190,7 +207,7 @@ def draw() -> View:
     )
     with st.expander("Portfolio: value, side, weights"):
         value = controls.number(
-            "Value", "value", 1.0, 1e15, USUAL.value, 1e5, "In any currency.", "%.0f"
+            "Value", "value", 1.0, 1e15, USUAL_VALUE, 1e5, "In any currency.", "%.0f"
         )
         side = controls.switch(
             "Side",
@@ -202,6 +219,14 @@ def draw() -> View:
         weights = _weights(selection.assets)
     with st.expander("Model details"):
         settings = _model_details(
-            Settings(window, dist, round(level / 100, 10), side, value, weights, horizon=horizon)
+            Settings(
+                window,
+                dist,
+                round(level / 100, 10),
+                side,
+                None if value == USUAL_VALUE else value,
+                weights,
+                horizon=horizon,
+            )
         )
     return View(market, selection, settings)

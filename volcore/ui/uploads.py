@@ -25,7 +25,13 @@ _MENUS: dict[str, tuple[str, Mapping[str, str], str]] = {
     "holds": (
         "The numbers are",
         choices.HOLDS,
-        "Returns are used as they are, and never differenced again.",
+        "Returns are never differenced again.",
+    ),
+    "compounding": (
+        "Returns are",
+        choices.COMPOUNDINGS,
+        "For a file of returns. Simple ones are price changes over the earlier price, as a "
+        "spreadsheet gives them. Automatic takes them as log returns.",
     ),
     "date_format": ("Date order", choices.DATE_FORMATS, "Needed when no date has a day above 12."),
     "decimal": (

@@ -103,7 +103,7 @@ def _bands(swept: Swept) -> None:
 
 def _drift(swept: Swept) -> None:
     runs = _overlaid(swept)
-    if labels := parameter_labels(runs[min(runs)]):
+    if labels := parameter_labels(runs[min(runs)], list(swept.sweep.longest.request.returns)):
         estimates = {window: run.estimates for window, run in runs.items()}
         show.chart(charts.drift(estimates, labels), "Parameters through time")
     else:

@@ -9,12 +9,14 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.errors import InputError, require_choice, require_whole
+from volcore.base.work import in_parallel, portion
 from volcore.data.returns import checked_returns, checked_series
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Forecasts, Refitted, Request
-from volcore.forecast.shapes import Parametric
+from volcore.forecast.block import Block
+from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.moments import pieces
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.margins import roll_margin
 from volcore.volatility.means import MEANS
@@ -127,30 +129,30 @@ class Garch:
             )
         return floats(values[0])
 
-    def _roll(self, request: Request) -> Forecasts:
-        margin = roll_margin(self._parts, request.portfolio(), request.schedule, request.horizon)
-        return Forecasts(
-            margin.means.sum(axis=1),
-            np.sqrt(margin.variances.sum(axis=1)),
-            Parametric(self.dist, margin.outlook().shapes),
-            margin.estimates.table(list(margin.parts.labels)),
-            np.sqrt(margin.variances[:, -1]),
-        )
+    def _forecast_series(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        fitting = 0.3 if request.needs_paths else 0.9
+        with portion(0.0, fitting):
+            margin = roll_margin(self._parts, request)
+
+        def forecast(rows: slice) -> Result:
+            outlook = margin.outlook(rows)
+            return consume(Block(rows, outlook.moments, outlook.law(request.needs_paths)))
+
+        with portion(fitting, 1.0):
+            done = in_parallel(forecast, pieces(request.schedule.forecasts, 1))
+        return margin.table(), done
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self._parts.labels
 
-    _has_dynamics = False
+    _dependence_moves = False
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
-        again = Resampled.of(self, request.portfolio(), picks, request.horizon)
-        means, variances, shapes = again.outlook
-        return Refitted(
-            means.sum(axis=1),
-            np.sqrt(variances.sum(axis=1)),
-            Parametric(self.dist, shapes),
-            again.failed,
-        )
+        again = Resampled.of(self, request.returns.iloc[:, 0], picks, request.horizon)
+        law = again.outlook.law(request.needs_paths)
+        return Refitted(Block(slice(0, len(picks)), again.outlook.moments, law), again.failed)
 
 
 def require_margin(margin: object) -> None:

@@ -18,6 +18,7 @@ from volcore.volatility.tape import (
     BY_THETA,
     BY_VARIANCE,
     DEVIATION,
+    FILTER,
     FIRST_BY_SHOCK,
     INVERSE_SIGMA,
     LAGGED,
@@ -97,7 +98,7 @@ def context_of(
         setup[SHOCK_LAGS],
         setup[VARIANCE_LAGS],
         fitted,
-        False,
+        FILTER,
     )
 
 

@@ -7,72 +7,93 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats
-from volcore.base.memo import RESULTS, digest
+from volcore.base.memo import RESULTS
 from volcore.base.work import each_portion
 from volcore.estimation.maximise import Estimates, refit_and_forecast
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
+from volcore.volatility.outlook import Outlook, Past
 from volcore.volatility.parts import Filtered, Parts
-
-
-class Outlook(NamedTuple):
-    """A row per forecast."""
-
-    means: Floats
-    variances: Floats
-    shapes: Floats
 
 
 @dataclass(frozen=True)
 class Margin:
     parts: Parts
-    schedule: Schedule
+    request: Request
     rows: Floats
     estimates: Estimates
     means: Floats
     """`[forecast, days ahead]`"""
     variances: Floats
 
+    @property
+    def schedule(self) -> Schedule:
+        return self.request.schedule
+
     def filter(self, block: slice) -> tuple[Windows, Filtered]:
         """A block's windows, with their residuals under each window's own estimate."""
-        windows = self.schedule.cut(self.rows, block, 1)
+        windows = _cut(self.request, self.rows, block, ahead=1)
         return windows, self.parts.filter(windows, self.estimates.values[block], residuals=True)
 
-    def shapes(self, block: slice = slice(None)) -> Floats:
+    def shapes(self, block: slice) -> Floats:
         """The distribution's parameters, a row per refit."""
         return self.parts.shapes(self.estimates.values[block])
 
-    def outlook(self, rows: slice = slice(None)) -> Outlook:
-        refits = np.arange(len(self.means))[rows] // self.schedule.refit_every
-        return Outlook(self.means[rows], self.variances[rows], self.shapes()[refits])
-
-
-def roll_margin(parts: Parts, series: pd.Series, schedule: Schedule, horizon: int) -> Margin:
-    key = (parts, digest(series), schedule)
-
-    def compute() -> Margin:
-        rows = parts.rows(series, horizon)
-        estimates, done = refit_and_forecast(
-            key,
-            schedule.blocks(),
-            lambda block: schedule.cut(rows, block, horizon),
-            parts.estimate,
-            lambda _, windows, params: parts.filter(windows, params, horizon),
+    def outlook(self, rows: slice) -> Outlook:
+        forecasts = np.arange(len(self.means))[rows]
+        return Outlook(
+            parts=self.parts,
+            params=self.estimates.values[forecasts // self.schedule.refit_every],
+            means=self.means[rows],
+            variances=self.variances[rows],
+            past=lambda row: self._past(int(forecasts[row])),
         )
-        means, variances = (
-            np.concatenate([d.means for d in done]),
-            np.concatenate([d.variances for d in done]),
-        )
-        return Margin(parts, schedule, rows, estimates, means, variances)
 
-    return RESULTS.get(("margin", key, horizon), compute)
+    def table(self) -> pd.DataFrame:
+        return self.estimates.table(list(self.parts.labels))
+
+    def _past(self, forecast: int) -> Past:
+        schedule = self.schedule
+        refit = forecast // schedule.refit_every
+        start = int(schedule.starts[refit])
+        day = schedule.window + forecast
+        window = self.rows[:, start : day + self.request.horizon].copy()
+        if self.request.restatement:
+            window[0, : day - start] = self.request.restatement.past(start, day)
+        return Past(window, fitted=int(schedule.refits[refit]) - start, origin=day - start)
+
+
+def _cut(request: Request, rows: Floats, block: slice, ahead: int) -> Windows:
+    schedule = request.schedule
+    return request.restated(schedule.cut(rows, block, ahead), schedule.starts[block])
+
+
+def _rolled(parts: Parts, request: Request) -> Margin:
+    horizon = request.horizon
+    rows = parts.rows(request.returns.iloc[:, 0], horizon)
+    estimates, done = refit_and_forecast(
+        (parts, request.key),
+        request.schedule.blocks(),
+        lambda block: _cut(request, rows, block, horizon),
+        parts.estimate,
+        lambda _, windows, params: parts.filter(windows, params, horizon),
+    )
+    means = np.concatenate([block.means for block in done])
+    variances = np.concatenate([block.variances for block in done])
+    return Margin(parts, request, rows, estimates, means, variances)
+
+
+def roll_margin(parts: Parts, request: Request) -> Margin:
+    """For a request of one series."""
+    key = ("margin", parts, request.key, request.horizon)
+    return RESULTS.get(key, lambda: _rolled(parts, request))
 
 
 def roll_margins(parts: Parts, request: Request) -> list[Margin]:
     return each_portion(
         list(request.returns.columns),
-        lambda asset: roll_margin(parts, request.returns[asset], request.schedule, request.horizon),
+        lambda asset: roll_margin(parts, request.of_market(asset)),
         lambda asset: f"volatility of {asset}",
     )
 

@@ -18,7 +18,7 @@ from volcore.distributions.tables import from_scores, quantile_table
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.forecast.shapes import SEED
+from volcore.forecast.draws import SEED
 from volcore.volatility import likelihood, paths
 from volcore.volatility.means import MEAN_TERMS, Mean
 from volcore.volatility.tape import LOG_GAP, MOST_LAGS, TAPE_ROWS
@@ -140,6 +140,11 @@ class Parts:
 
     def shapes(self, params: Floats) -> Floats:
         return self._split(params)[2]
+
+    def autocorrelation(self, params: Floats) -> Floats:
+        """φ, which is zero for a mean without it."""
+        terms = self.mean.terms
+        return params[:, terms.index("phi")] if "phi" in terms else np.zeros(len(params))
 
     def publish(self, x: Floats, scale: Floats | float) -> Floats:
         """Parameters, from coordinates estimated on returns divided by `scale`."""

@@ -24,6 +24,7 @@ from volcore.volatility.tape import (
     LOG_GAP,
     MOST_LAGS,
     SHOCK,
+    SIMULATE,
     START_SHOCK,
     VARIANCE,
     VARIANCE_PULL,
@@ -33,7 +34,7 @@ from volcore.volatility.tape import (
 
 
 @helper
-def _run_window(
+def run_window(
     x: Floats, setup: Ints, window: Floats, fitted: int, length: int, tape: Floats
 ) -> Context:
     """Fill the tape through the day after `length` returns, starting from the first
@@ -49,9 +50,9 @@ def _run_window(
 
 
 @helper
-def _simulating(context: Context) -> Context:
+def in_mode(context: Context, mode: int) -> Context:
     start, premium, abs_mean, shock_lags, variance_lags, fitted, _ = context
-    return Context(start, premium, abs_mean, shock_lags, variance_lags, fitted, True)
+    return Context(start, premium, abs_mean, shock_lags, variance_lags, fitted, mode)
 
 
 @entry
@@ -73,7 +74,7 @@ def filter_windows(
     row = 0
     for w in range(fitted.size):
         length = fitted[w] + served[w] - 1
-        context = _run_window(x[w], setup, windows[w], fitted[w], length, tape)
+        context = run_window(x[w], setup, windows[w], fitted[w], length, tape)
         for t in days(0, length if residuals.size else 0):
             sigmas[w, t] = sigma = math.sqrt(tape[VARIANCE, t])
             residuals[w, t] = tape[SHOCK, t] / sigma
@@ -101,7 +102,7 @@ def look_ahead(
     there are none.
     """
     served, horizon = means.shape
-    context = _run_window(x, setup, window, fitted, fitted + served - 1, tape)
+    context = run_window(x, setup, window, fitted, fitted + served - 1, tape)
     theta, recursion, today = x[setup[THETA] :], setup[RECURSION_AT], MOST_LAGS
     for row in range(served):
         for t in range(today + horizon):
@@ -114,7 +115,9 @@ def look_ahead(
         for path in range(draws.shape[0]):
             for day in range(horizon):
                 ahead[Z, today + day] = draws[path, day]
-            call_recursion(recursion, (theta, ahead, _simulating(context), today, today + horizon))
+            call_recursion(
+                recursion, (theta, ahead, in_mode(context, SIMULATE), today, today + horizon)
+            )
             for day in range(1, horizon):
                 variances[row, day] += ahead[VARIANCE, today + day] / draws.shape[0]
         for day in range(1, horizon):
@@ -141,7 +144,7 @@ def simulate_paths(
 ) -> None:
     """Returns and volatilities from `shocks[path, day]`, starting at the variance `start`."""
     count = shocks.shape[1]
-    context = _simulating(context_of(x, setup, tape, count, start, tape[VARIANCE_PULL]))
+    context = in_mode(context_of(x, setup, tape, count, start, tape[VARIANCE_PULL]), SIMULATE)
     mu, phi = term(x, setup, MU), term(x, setup, PHI)
     for path in range(shocks.shape[0]):
         for t in range(count):

@@ -11,7 +11,7 @@ from volcore.base.errors import InputError
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
-from volcore.volatility.margins import Outlook
+from volcore.volatility.outlook import Outlook, Past
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,14 @@ class Resampled:
         own = parts.filter(samples, found.values, residuals=True)
         real = parts.filter(samples.holding(original), found.values, horizon, residuals=True)
         residuals = np.hstack([own.residuals[:, :days], real.residuals[:, :days]])
-        return cls(
-            residuals,
-            Outlook(real.means, real.variances, parts.shapes(found.values)),
-            found.status == FAILED,
+        outlook = Outlook(
+            parts=parts,
+            params=found.values,
+            means=real.means,
+            variances=real.variances,
+            past=lambda row: Past(original[row], fitted=days, origin=days),
         )
+        return cls(residuals, outlook, found.status == FAILED)
 
     @property
     def windows(self) -> Windows:

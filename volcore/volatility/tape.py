@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numba
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, inlined, leaf
+from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, inlined, leaf, table_on_stack
+from volcore.base.vector_math import days
 from volcore.distributions.base import DENSITY_ROWS, Z
 
 MOST_LAGS = 10
@@ -36,6 +37,19 @@ BY_VARIANCE = BY_SHOCK + MOST_LAGS
 BY_THETA = BY_VARIANCE + MOST_LAGS  # a row per coordinate
 TAPE_ROWS = BY_THETA + 2 * MOST_LAGS + 1
 
+# Rows of the table for stepping many paths a day on, with a column per path:
+PATH_SHOCK = 0  # a row per lag
+PATH_VARIANCE = PATH_SHOCK + MOST_LAGS
+PATH_NEXT = PATH_VARIANCE + MOST_LAGS  # the day's variance, which the step fills
+PATH_GAPS = PATH_NEXT + 1  # two columns: LOG_GAP on the day before, and on the day
+PATH_ROWS = PATH_GAPS + 1
+_one_day_tape = table_on_stack(TAPE_ROWS, MOST_LAGS + 1)
+
+# What a recursion is run for:
+FILTER = 0  # along the returns
+SIMULATE = 1  # along one path, whose shocks are in row Z
+STEP_PATHS = 2  # one day of many paths
+
 SMALLEST, LARGEST = 1e-100, 1e100
 
 
@@ -48,12 +62,11 @@ class Context(NamedTuple):
     shock_lags: int
     variance_lags: int
     fitted: int
-    simulating: bool
-    """Whether shocks come from row Z instead of from the returns."""
+    mode: int
 
 
 RECURSION = Contract(
-    VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, False)), WHOLE, WHOLE
+    VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, FILTER)), WHOLE, WHOLE
 )
 """(theta, tape, context, first, last): fill those days.
 
@@ -75,10 +88,38 @@ def slopes_by_theta(tape: Floats, t: int, slopes: tuple[float, ...]) -> None:
 
 
 @inlined
+def _step_paths(
+    step: Any, lags: int, theta: Floats, table: Floats, context: Context, count: int
+) -> None:
+    """Paths do not wait on each other as days do, so this loop is vectorised.
+
+    The step writes to a tape of its own, which nothing reads, so its slopes are never computed.
+    """
+    tape = _one_day_tape()
+    today = MOST_LAGS
+    tape[LOG_GAP, today - 1] = table[PATH_GAPS, 0]
+    tape[LOG_GAP, today] = table[PATH_GAPS, 1]
+    for path in days(0, count):
+        for lag in range(lags):
+            tape[SHOCK, today - 1 - lag] = table[PATH_SHOCK + lag, path]
+            tape[VARIANCE, today - 1 - lag] = table[PATH_VARIANCE + lag, path]
+        shock, variance = table[PATH_SHOCK, path], table[PATH_VARIANCE, path]
+        following = step(theta, tape, context, today, shock, variance)
+        table[PATH_NEXT, path] = min(max(following, SMALLEST), math.sqrt(LARGEST))
+
+
+@inlined
 def run(
     first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int
 ) -> float:
     """The body of every recursion kernel."""
+    if context.mode == STEP_PATHS:  # the tape is then the table of paths, and `last` their number
+        lags = max(context.shock_lags, context.variance_lags)
+        if lags == 1:  # as a constant, which the compiler needs
+            _step_paths(step, 1, theta, tape, context, last)
+        else:
+            _step_paths(step, lags, theta, tape, context, last)
+        return 1.0
     in_range = 1.0
     shock, variance = tape[SHOCK, max(first - 1, 0)], tape[VARIANCE, max(first - 1, 0)]
     if first == 0:
@@ -89,7 +130,7 @@ def run(
         if not SMALLEST < variance < LARGEST:
             variance, in_range = math.sqrt(SMALLEST if variance <= SMALLEST else LARGEST), 0.0
             tape[BY_START, t] = 0.0  # also keeps this a branch, off the recursion's critical path
-        if context.simulating:
+        if context.mode == SIMULATE:
             shock = tape[Z, t] * math.sqrt(variance)
         elif context.premium != 0.0:
             shock = tape[DEVIATION, t] - context.premium * math.sqrt(variance)

@@ -51,7 +51,9 @@ class Gumbel(Family):
     def inputs(self, scores: Floats) -> Floats:
         return np.log(_minus_log_rank(scores))
 
-    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
+    def conditional(
+        self, first: Floats, noise: Floats, parameter: float | Floats, nu: float
+    ) -> Floats:
         # Solve x(eˢ − 1) + (δ − 1)s = c. It is convex, so Newton's method from above cannot
         # overshoot.
         x, c = _minus_log_rank(first), _minus_log_rank(noise)
@@ -80,7 +82,9 @@ class SurvivalGumbel(Gumbel):
     def inputs(self, scores: Floats) -> Floats:
         return super().inputs(-scores)
 
-    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
+    def conditional(
+        self, first: Floats, noise: Floats, parameter: float | Floats, nu: float
+    ) -> Floats:
         return -super().conditional(-first, -noise, parameter, nu)
 
     def tails(self, parameter: Floats, nu: Floats) -> tuple[Floats, Floats]:
@@ -97,7 +101,9 @@ class Clayton(Family):
     def inputs(self, scores: Floats) -> Floats:
         return _minus_log_rank(scores)
 
-    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
+    def conditional(
+        self, first: Floats, noise: Floats, parameter: float | Floats, nu: float
+    ) -> Floats:
         spread = np.log(np.expm1(_minus_log_rank(noise) * parameter / (1 + parameter)))
         return floats(
             special.ndtri_exp(

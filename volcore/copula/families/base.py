@@ -35,7 +35,9 @@ class Family(ABC):
         """The rows that the density reads, from `scores[window, 2, day]`."""
 
     @abstractmethod
-    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
+    def conditional(
+        self, first: Floats, noise: Floats, parameter: float | Floats, nu: float
+    ) -> Floats:
         """The second variable, given the first and independent standard normal noise."""
 
     @abstractmethod

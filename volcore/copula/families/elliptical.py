@@ -87,8 +87,10 @@ class Gaussian(Family):
     def inputs(self, scores: Floats) -> Floats:
         return scores
 
-    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
-        return parameter * first + math.sqrt(1 - parameter**2) * noise
+    def conditional(
+        self, first: Floats, noise: Floats, parameter: float | Floats, nu: float
+    ) -> Floats:
+        return floats(parameter * first + np.sqrt(1 - parameter**2) * noise)
 
     def tau(self, parameter: Floats) -> Floats:
         return 2 / np.pi * np.arcsin(parameter)
@@ -107,7 +109,9 @@ class StudentT(Gaussian):
         by_node = np.moveaxis(_quantiles_at_nodes()(scores), 3, 1)
         return by_node.reshape(len(scores), 2 * NODE_COUNT, -1)
 
-    def conditional(self, first: Floats, noise: Floats, parameter: float, nu: float) -> Floats:
+    def conditional(
+        self, first: Floats, noise: Floats, parameter: float | Floats, nu: float
+    ) -> Floats:
         own, given = _tables(nu)
         x = from_scores(own, first)
         y = parameter * x + np.sqrt((nu + x * x) * (1 - parameter**2) / (nu + 1)) * from_scores(

@@ -61,6 +61,11 @@ class Asymmetric(Dynamics):
     def starts(self, a: float, b: float, assets: int) -> list[list[float]]:
         return [[0.8 * a, 0.2 * a, b]]
 
+    def responses(self, params: Floats, assets: int, horizon: int) -> Floats:
+        a, b, g = np.maximum(params, 0)
+        weights = np.outer([a, g], b ** np.arange(horizon))
+        return np.tile(np.sqrt(weights)[:, :, None], assets)
+
     def inputs(self, shocks: Windows) -> Windows:
         seen = shocks.fitted_only()
         falls = np.minimum(seen, 0)

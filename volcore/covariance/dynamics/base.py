@@ -8,6 +8,7 @@ from typing import ClassVar
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import Kernel
 from volcore.covariance.dcc_kernels import DRIVE, ELEMENTS, SHOCK_LAGS, assets_of, centred_product
+from volcore.covariance.dcc_paths import Innovations, Origin, echoing_shocks
 from volcore.covariance.loadings import LOADINGS
 from volcore.covariance.panel import fill
 from volcore.estimation.problem import Coordinate
@@ -86,3 +87,21 @@ class Dynamics(ABC):
 
     def internal(self, params: Floats, inputs: Windows) -> Floats:
         return params
+
+    @abstractmethod
+    def responses(self, params: Floats, assets: int, horizon: int) -> Floats:
+        """`[kind, lag, asset]`: r such that a shock z adds (r∘z)(r∘z)′ to Q, lag + 1 days later.
+
+        A second kind, if there is one, is the further response to min(z, 0).
+        """
+
+    def echoes(self, horizon: int) -> int:
+        """The normals that a path needs beyond one for each asset and day."""
+        kinds = (self.shock_lags > 0) + self.extra_drivers
+        return kinds * horizon * (horizon - 1) // 2
+
+    def simulate(self, origin: Origin, innovations: Innovations) -> Floats:
+        """Standardised shocks `[asset, day, path]`, each day's feeding the later correlations."""
+        horizon, assets, _ = innovations.normals.shape
+        responses = self.responses(origin.params, assets, horizon)
+        return echoing_shocks(origin.common, responses, innovations)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from volcore.base.arrays import Floats
 from volcore.covariance.dynamics.base import Dynamics
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 
@@ -36,3 +37,13 @@ class Engle(Dynamics):
     def starts(self, a: float, b: float, assets: int) -> list[list[float]]:
         reactions = [a, *[0.0] * self.shock_lags][: self.shock_lags]
         return [[*reactions, *decays] for decays in b * np.eye(self.decays)] or [reactions]
+
+    def responses(self, params: Floats, assets: int, horizon: int) -> Floats:
+        if not self.shock_lags:
+            return np.empty((0, horizon, assets))
+        reactions, decays = np.split(np.maximum(params, 0), [self.shock_lags])
+        weights = np.append(reactions, np.zeros(horizon))[:horizon]
+        for day in range(1, horizon):
+            for lag, decay in enumerate(decays[:day], start=1):
+                weights[day] += decay * weights[day - lag]
+        return np.tile(np.sqrt(weights)[:, None], (1, 1, assets))

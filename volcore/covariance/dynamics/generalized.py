@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volcore.base.arrays import Floats, Ints
+from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.jit import helper
 from volcore.covariance.dcc_kernels import ASSETS, ELEMENTS, assets_of
 from volcore.covariance.dynamics.base import Dynamics
@@ -95,6 +95,10 @@ class Generalized(Dynamics):
 
     def starts(self, a: float, b: float, assets: int) -> list[list[float]]:
         return [[a + b, math.atan2(math.sqrt(a), math.sqrt(b))] * assets]
+
+    def responses(self, params: Floats, assets: int, horizon: int) -> Floats:
+        a, b = params.reshape(assets, 2).T
+        return floats([a * b ** np.arange(horizon)[:, None]])
 
     def publish(self, x: Floats, inputs: Windows) -> Floats:
         size, angle = np.sqrt(x[:, ::2]), x[:, 1::2]

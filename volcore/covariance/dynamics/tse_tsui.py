@@ -4,10 +4,14 @@ days.
 
 import math
 
+import numpy as np
+
 from volcore.base.arrays import Floats, Ints
 from volcore.base.vector_math import dot
 from volcore.covariance.dcc_kernels import DRIVE, MEMORY, assets_of
+from volcore.covariance.dcc_paths import Innovations, Origin
 from volcore.covariance.dynamics.engle import Engle
+from volcore.covariance.matrix_paths import correlated, path_groups
 from volcore.covariance.panel import fill
 
 
@@ -53,3 +57,30 @@ class TseTsui(Engle):
     @property
     def label(self) -> str:
         return "Tse–Tsui"
+
+    def echoes(self, horizon: int) -> int:
+        return 0
+
+    def simulate(self, origin: Origin, innovations: Innovations) -> Floats:
+        """Ψ is rescaled by each path's own shocks, so every path needs its own matrix."""
+        horizon, assets, paths = innovations.normals.shape
+        rows, columns = np.tril_indices(assets)
+        diagonal = np.flatnonzero(rows == columns)
+        a, b = origin.params
+        intercept = (1 - a - b) * origin.target[rows, columns, None]
+        recent = origin.past[:, -self.memory :]
+        first_sums = (recent @ recent.T)[rows, columns, None]
+        shocks = np.empty((assets, horizon, paths))
+        for group in path_groups(paths, len(rows)):
+            own = shocks[:, :, group]
+            matrices = np.repeat(origin.common[0, rows, columns, None], own.shape[2], axis=1)
+            sums = first_sums
+            for day in range(horizon):
+                drawn = correlated(matrices, innovations.normals[day, :, group])
+                drawn *= innovations.mixing[day, group]
+                own[:, day] = new = np.clip(drawn, -innovations.limit, innovations.limit)
+                old = recent[:, day, None] if day < self.memory else own[:, day - self.memory]
+                sums = sums + new[rows] * new[columns] - old[rows] * old[columns]
+                inverse = 1 / np.sqrt(np.maximum(sums[diagonal], 1e-8))
+                matrices = intercept + a * sums * inverse[rows] * inverse[columns] + b * matrices
+        return shocks

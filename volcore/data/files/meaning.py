@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, day_text
 from volcore.data.files.options import Account, how_to_set, some
 from volcore.data.files.table import Table
 
@@ -95,3 +95,24 @@ def what_it_holds(table: Table, account: Account) -> str:
     account.doubts.append(f"Left out as returns beside prices: {some(returns)}.")
     table.series = {name: values for name, values in table.series.items() if name not in returns}
     return "prices"
+
+
+def as_log_returns(
+    returns: pd.DataFrame, compounding: str | None, account: Account
+) -> pd.DataFrame:
+    """Of returns in percent. The numbers cannot tell which kind they are."""
+    if compounding != "simple":
+        account.understood["Compounding"] = "log" if compounding else "taken as log"
+        if compounding is None:
+            account.notes.append(
+                "If these are simple returns, set the compounding option to simple, or money "
+                "figures understate large falls."
+            )
+        return returns
+    for name in returns.columns[(returns <= -100).any()]:
+        raise InputError(
+            f"{name} returns {returns[name].min():g}% on {day_text(returns[name].idxmin())}, and a "
+            "simple return is above −100%. Correct it, or set the compounding option to log."
+        )
+    account.understood["Compounding"] = "simple, turned into log"
+    return 100 * np.log1p(returns / 100)

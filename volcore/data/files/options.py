@@ -11,6 +11,7 @@ MOST_BYTES, MOST_SERIES, MOST_DATES = 50 * 2**20, 500, 50_000
 MOST_COLUMNS = 8 * MOST_SERIES + 10
 MOST_CELLS = MOST_BYTES // 4
 HOLDS = {"prices": "Prices", "percent": "Returns in percent", "fractions": "Returns as fractions"}
+COMPOUNDINGS = {"log": "Log returns", "simple": "Simple returns"}
 DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
 SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Spaces"}
 DATE_FORMATS = {
@@ -35,10 +36,13 @@ class ReadOptions:
     sheet: str | None = None
     date_column: str | None = None
     columns: Sequence[str] | None = None
+    compounding: str | None = None
 
     def __post_init__(self) -> None:
         if self.holds is not None:
             require_choice("kind of content", self.holds, HOLDS)
+        if self.compounding is not None:
+            require_choice("compounding", self.compounding, COMPOUNDINGS)
         if self.decimal is not None:
             require_choice("decimal mark", self.decimal, DECIMALS)
         if self.date_format is not None and "%" not in self.date_format:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice
 from volcore.base.names import unused_name
-from volcore.data.files.meaning import what_it_holds
+from volcore.data.files.meaning import as_log_returns, what_it_holds
 from volcore.data.files.options import (
     HOLDS,
     MOST_BYTES,
@@ -85,6 +85,8 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
         table = read_table(content, PurePath(name).stem, options, account)
         holds = options.holds or what_it_holds(table, account)
         frame = _side_by_side(table.series) * (100 if holds == "fractions" else 1)
+        if holds != "prices":
+            frame = as_log_returns(frame, options.compounding, account)
     span = (
         f"{frame.shape[1]:,} on {len(frame):,} dates, {day_text(frame.index[0])} to "
         f"{day_text(frame.index[-1])}"
@@ -149,9 +151,10 @@ def read_returns(
     sampling: str = "daily",
     **options: Any,
 ) -> pd.DataFrame:
-    """Percent returns on the dates that `assets` (by default all) share, whether the files hold
+    """Percent log returns on the dates that `assets` (by default all) share, whether the files hold
     prices or returns.
 
+    A file's returns are taken as log returns; `compounding="simple"` turns simple ones into those.
     `fill` and `sampling` are as for `log_returns`, and other options as for `read_prices`.
     """
     require_choice("sampling", sampling, SAMPLINGS)

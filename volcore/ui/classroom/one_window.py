@@ -5,7 +5,7 @@ import streamlit as st
 from volcore.base.errors import day_text
 from volcore.charts.lessons import one_window
 from volcore.distributions import DISTRIBUTIONS
-from volcore.risk.roll import make_request
+from volcore.risk.job import make_request
 from volcore.studies.study import percent
 from volcore.studies.volatility import usable_fit
 from volcore.ui import controls, pickers, show

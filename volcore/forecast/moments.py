@@ -1,12 +1,14 @@
 """Forecast means and covariances of the assets."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
 
 VALUES_AT_ONCE = 500_000
+REPAIRED = "the covariance forecast was not positive definite and was repaired"
 
 
 @dataclass(frozen=True)
@@ -20,12 +22,18 @@ class Moments:
     """`[forecast, asset]`"""
     covariance: Floats
     last_day: Floats
-    dist: str = "normal"
-    joint_shape: Floats | None = None
-    """`[forecast, parameter]` of an elliptical distribution that has any."""
-    margin_shapes: Floats | None = None
-    """`[forecast, asset, parameter]` if a Gaussian copula joins the margins."""
-    repaired: Flags = field(default_factory=lambda: np.zeros(0, bool))
+    """The covariance of the period's last day alone."""
+    hedging: Floats | None = None
+    """What a hedge ratio rests on, if not the covariance."""
+    repaired: Flags | None = None
+
+    @classmethod
+    def of_one(cls, mean: Floats, variance: Floats, last_day: Floats) -> "Moments":
+        return cls(mean[:, None], variance[:, None, None], last_day[:, None, None])
+
+    @property
+    def flags(self) -> dict[str, Flags]:
+        return {} if self.repaired is None else {REPAIRED: self.repaired}
 
     @property
     def sigmas(self) -> Floats:
@@ -56,6 +64,17 @@ class Moments:
         )
 
 
+def square_root(covariance: Floats) -> Floats:
+    """A lower triangle L with LL′ equal to the matrix, or to each of a stack, even if singular."""
+    try:
+        return floats(np.linalg.cholesky(covariance))
+    except np.linalg.LinAlgError:
+        values, vectors = np.linalg.eigh(covariance)
+        root = vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
+        return floats(np.linalg.qr(root.mT).R.mT)
+
+
+@cache
 def unpacking(assets: int) -> Ints:
     """Where each cell of a symmetric matrix is in its packed lower triangle."""
     rows, columns = np.tril_indices(assets)
@@ -64,6 +83,7 @@ def unpacking(assets: int) -> Ints:
     return position
 
 
-def pieces(count: int, assets: int) -> list[slice]:
-    size = max(1, min(256, VALUES_AT_ONCE // assets**2))
+def pieces(count: int, assets: int, matrices: int = 1) -> list[slice]:
+    """Runs of forecasts that are small enough to hold, with so many matrices each."""
+    size = max(1, min(256 // matrices, VALUES_AT_ONCE // (matrices * assets**2)))
     return [slice(at, min(at + size, count)) for at in range(0, count, size)]

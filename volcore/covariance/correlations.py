@@ -7,7 +7,7 @@ import numpy as np
 from volcore.base.arrays import Floats
 from volcore.base.memo import RESULTS
 from volcore.covariance.model import CovarianceModel
-from volcore.covariance.moments import Moments
+from volcore.forecast.block import Block
 from volcore.forecast.contract import Request
 
 
@@ -32,7 +32,8 @@ def correlation_paths(
     first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
     assets = len(request.series)
 
-    def reduce(rows: slice, moments: Moments) -> tuple[Floats, ...]:
+    def reduce(block: Block) -> tuple[Floats, ...]:
+        moments = block.moments
         matrix = moments.correlation
         average = (matrix.sum(axis=(1, 2)) - np.einsum("dii->d", matrix)) / (assets * (assets - 1))
         return (
@@ -44,7 +45,9 @@ def correlation_paths(
         )
 
     def compute() -> Paths:
-        chosen, sigmas, average, sums, squares = zip(*model._sweep(request, reduce)[1], strict=True)
+        chosen, sigmas, average, sums, squares = zip(
+            *model._forecast_markets(request, reduce)[1], strict=True
+        )
         count = sum(map(len, average))
         mean = np.sum(sums, axis=0) / count
         spread = np.sqrt(np.maximum(sum(squares) / count - mean**2, 0))
@@ -58,12 +61,14 @@ def correlation_paths(
 def correlation_on(model: CovarianceModel, request: Request, row: int) -> Floats:
     """The whole correlation matrix of one forecast."""
 
-    def reduce(rows: slice, moments: Moments) -> Floats | None:
-        return (
-            moments.correlation[row - rows.start].copy() if rows.start <= row < rows.stop else None
-        )
+    def reduce(block: Block) -> Floats | None:
+        if block.rows.start <= row < block.rows.stop:
+            return block.moments.correlation[row - block.rows.start].copy()
+        return None
 
     def compute() -> Floats:
-        return next(matrix for matrix in model._sweep(request, reduce)[1] if matrix is not None)
+        return next(
+            matrix for matrix in model._forecast_markets(request, reduce)[1] if matrix is not None
+        )
 
     return RESULTS.get(("matrix", model, request.key, row), compute)

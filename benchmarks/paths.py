@@ -1,0 +1,108 @@
+"""What exact revaluation and simulated paths cost, and how far their figures are from the limit."""
+
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+import volcore as vc
+from benchmarks._shared import WINDOW, header, peak_megabytes, row, seconds
+from benchmarks.scale import factor_market
+from volcore.base.memo import RESULTS
+from volcore.forecast import draws
+from volcore.portfolio import elliptical
+
+MODEL = vc.Dcc(vc.Garch(dist="t"))
+LEVERAGED = vc.Garch("gjr", "t")
+SEEDS = 16
+
+
+def default_view() -> pd.DataFrame:
+    return vc.log_returns(vc.load_sample().loc["2009":])
+
+
+def backtest(returns: pd.DataFrame | vc.Portfolio, horizon: int = 1) -> Callable[[], object]:
+    return lambda: vc.score(vc.roll(MODEL, returns, WINDOW, horizon=horizon)).verdict
+
+
+def speed() -> None:
+    returns = default_view()
+    book = vc.Portfolio.from_returns(returns)
+    jobs = {
+        "One day, on log returns": backtest(returns),
+        "One day, revalued": backtest(book),
+        "10 days by paths, revalued": backtest(book, 10),
+        "20 days by paths, revalued": backtest(book, 20),
+    }
+    for job in jobs.values():
+        job()
+    # In turns, so that a slow spell of the machine falls on all alike.
+    times = np.median([[seconds(job) for job in jobs.values()] for _ in range(5)], axis=0)
+    header("Backtest", "Time", "Against the first")
+    for name, spent in zip(jobs, times, strict=True):
+        row(name, f"{spent:.2f} s", f"{spent / times[0]:.2f}×")
+
+
+def measure(assets: int, days: int, window: int, horizon: int, every: int) -> tuple[float, float]:
+    returns = factor_market(assets, days)
+    vc.roll(MODEL, returns.iloc[:110, :2], 100, horizon=2)
+    book = vc.Portfolio.from_returns(returns)
+
+    def job() -> object:
+        return vc.roll(MODEL, book, window, None, horizon, every).next_day.contributions()
+
+    with peak_megabytes() as peak:
+        spent = seconds(job)
+    return spent, peak[0]
+
+
+def memory() -> None:
+    header("Assets", "Periods backtested", "Horizon", "Refit every", "Time", "Peak memory")
+    for assets, periods, window, horizon, every in (
+        (100, 1, 1000, 20, 1),
+        (100, 250, 1000, 20, 20),
+        (8, 1000, 500, 10, 1),
+        (8, 10_000, 500, 10, 1),
+    ):
+        days = window + periods + horizon - 1
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            spent, peak = fresh.submit(measure, assets, days, window, horizon, every).result()
+        row(assets, f"{periods:,}", horizon, every, f"{spent:.1f} s", f"{peak:.0f} MB")
+
+
+def figures(
+    model: vc.Garch | vc.Dcc, returns: pd.DataFrame, horizon: int, seed: int
+) -> list[float]:
+    """VaR and ES of a past period and of the coming one, from other random numbers."""
+    with mock.patch.object(draws, "SEED", seed):
+        for remembered in (draws.sobol_normals, elliptical._normals, elliptical._splines):
+            remembered.cache_clear()
+        RESULTS.clear()
+        book = vc.Portfolio.from_returns(returns.iloc[-WINDOW - horizon :])
+        run = vc.roll(model, book, WINDOW, horizon=horizon, refit_every=20)
+    coming = run.next_day
+    return [run.var(0.99).iloc[0], run.es(0.975).iloc[0], coming.var(0.99), coming.es(0.975)]
+
+
+def errors() -> None:
+    eight = default_view()
+    header("Forecast", "Past VaR", "Past ES", "Coming VaR", "Coming ES")
+    for name, model, returns, horizon in (
+        ("DCC-t, 8 assets, one day", MODEL, eight, 1),
+        ("DCC-t, 8 assets, 10 days", MODEL, eight, 10),
+        ("DCC-t, 100 assets, 20 days", MODEL, factor_market(100, WINDOW + 20), 20),
+        ("GJR-t, S&P 500, 10 days", LEVERAGED, eight[["SP500"]], 10),
+    ):
+        others = np.array([figures(model, returns, horizon, 1000 * k) for k in range(SEEDS)])
+        own = figures(model, returns, horizon, draws.SEED) / others.mean(axis=0) - 1
+        spread = others.std(axis=0, ddof=1) / others.mean(axis=0)
+        row(name, *(f"{one:.2%} ({bias:+.2%})" for one, bias in zip(spread, own, strict=True)))
+
+
+def main() -> None:
+    for part in (speed, memory, errors):
+        part()
+        print()

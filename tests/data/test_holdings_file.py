@@ -1,0 +1,92 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+
+WANT = {"AAPL": 1520.5, "7203": -30, "NA": 8}
+
+
+def read(text, **options):
+    return vc.read_holdings(io.BytesIO(text.encode()), **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "asset,units\nAAPL,1500\n7203,-30\n,\nNA,8\nAAPL,20.5\nSOLD,0\n",
+        '\ufeffMy fund\n\nSymbol,Quantity\r\nAAPL,"1,520.5"\r\n7203,(30)\r\nNA,8\r\n',
+        "Ticker;Qty\nAAPL;1.520,5\n7203;−30\nNA;8",
+        "\tunits\nAAPL\t1520.5\n7203\t-30\nNA\t8",
+    ],
+)
+def test_a_plain_table_in_any_dialect(text):
+    holdings = read(text)
+    assert holdings["units"].to_dict() == WANT
+    assert set(holdings["kind"]) == {"asset"}
+
+
+def test_a_workbook_keeps_every_column(tmp_path):
+    table = pd.DataFrame(
+        {
+            "kind": ["future", "cash"],
+            "units": [-2.0, 1.125],
+            "multiplier": [50, np.nan],
+            "currency": ["GBp", "EUR"],
+            "group": ["Hedges", "Cash"],
+            "proxy": ["FTSE", None],
+            "date": pd.to_datetime(["2024-03-28"] * 2),
+        },
+        pd.Index(["Z", "Euros"], name="asset"),
+    )
+    table.to_excel(path := tmp_path / "book.xlsx")
+    assert vc.read_holdings(path).to_csv() == table.to_csv()
+
+
+def test_weights_become_fractions():
+    assert read("asset,weight\nA,0.125%\nB,99.875%")["weight"].tolist() == [0.00125, 0.99875]
+    assert read("asset,weight\nA,1.3\nB,-0.3")["weight"].tolist() == [1.3, -0.3]
+    with pytest.warns(UserWarning, match="add up to 100, so they are read as percent"):
+        assert read("asset,weight\nA,60\nB,40")["weight"].tolist() == [0.6, 0.4]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("asset,units,ISIN\nA,1,X", "not used: ISIN"),
+        ("asset,value\nA,1\nTotal,1", "Row 3 is a total"),
+    ],
+)
+def test_what_is_passed_over_is_said(text, message):
+    with pytest.warns(UserWarning, match=message):
+        assert list(read(text).index) == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,AAPL\n2024-01-02,185", "column headed asset"),
+        ("asset,units\n", "no positions"),
+        ("asset,units\nAAPL,ten", "AAPL, on row 2: its units must be a number, not 'ten'"),
+        ("asset,units\nAAPL,", "AAPL: it has no units"),
+        ("asset,units\n,5", "has no asset"),
+        ("asset,units\nAAPL,1,500", "Row 2 has a cell under no heading"),
+        ("asset;units\nAAPL;1.500", "three decimals or be in the thousands"),
+        ("asset,units,date\nAAPL,1,soon", "AAPL, on row 2: 'soon' is not a date"),
+        ("asset,units,date\nAAPL,1,01/02/2024", "date format"),
+    ],
+)
+def test_a_bad_file_gets_a_message(text, message):
+    with pytest.raises(vc.InputError, match=message):
+        read(text)
+
+
+def test_a_file_of_simple_returns_gives_the_prices_log_returns(trio, tmp_path):
+    (100 * np.expm1(trio / 100)).to_csv(path := tmp_path / "simple.csv")
+    np.testing.assert_allclose(vc.read_returns(path, compounding="simple"), trio, atol=1e-9)
+    np.testing.assert_allclose(vc.read_returns(path), 100 * np.expm1(trio / 100))
+    (10 * trio).to_csv(path)
+    with pytest.raises(vc.InputError, match=r"WTI returns .* above −100%"):
+        vc.read_returns(path, holds="percent", compounding="simple")

@@ -1,0 +1,176 @@
+"""From lines of holdings to exposures, and what is said about those that cannot be trusted."""
+
+import doctest
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+from tests.support.books import EXPOSURES, HOLDINGS, PRICES, RATES, VALUE, fund
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+LAST = PRICES.iloc[-1]
+
+
+def table(**lines):
+    return pd.DataFrame.from_dict(lines, orient="index")
+
+
+def said(book):
+    return " ".join(book.warnings)
+
+
+def test_a_future_has_exposure_and_no_value():
+    book = fund()
+    assert book.value == pytest.approx(VALUE)
+    assert book.positions["value"].sum() == pytest.approx(VALUE)
+    np.testing.assert_allclose(book.positions["exposure"], EXPOSURES.iloc[-1])
+    assert list(book.returns) == ["SP500", "NASDAQ", "WTI", "JPY", "EUR"]
+    assert book.warnings == ()
+    assert pickle.loads(pickle.dumps(book)).positions.equals(book.positions)
+
+
+def test_units_values_and_weights_give_the_same_book():
+    today = EXPOSURES.iloc[-1]
+    mixed = HOLDINGS.astype({"units": float}).assign(value=np.nan, weight=np.nan)
+    mixed.loc[["SP500", "NASDAQ", "WTI"], "units"] = np.nan
+    mixed.loc["NASDAQ", "value"] = 9000 * LAST["NASDAQ"]  # in yen
+    mixed.loc[["SP500", "WTI"], "weight"] = today / VALUE
+    pd.testing.assert_frame_equal(fund(mixed).positions, fund().positions)
+
+
+def test_what_weights_leave_is_cash():
+    book = vc.Portfolio(table(SP500={"weight": 0.6}, WTI={"weight": -0.1}), PRICES, value=200)
+    assert book.positions["value"].to_dict() == {"SP500": 120, "WTI": -20, "Other cash": 100}
+    assert vc.Portfolio(pd.Series({"WTI": 1}, name="weight"), PRICES).value == 1_000_000
+
+
+def test_lots_are_summed_and_cash_lines_of_one_name_are_kept_apart():
+    lots = pd.DataFrame(
+        {
+            "Ticker": ["WTI", "WTI", "Cash", "Cash", "JPY"],
+            "Quantity": [5, "7", 10, 20, 30],
+            "Kind": [None, "Asset", "cash", "cash", "cash"],
+            "Ccy": [None, "usd", "USD", "EUR", None],
+        }
+    )
+    euro, yen = RATES.iloc[-1][["EUR", "JPY"]]
+    want = {"WTI": 12 * LAST["WTI"], "Cash USD": 10, "Cash EUR": 20 * euro, "JPY": 30 * yen}
+    assert fund(lots).positions["exposure"].to_dict() == pytest.approx(want)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ({"kind": "option", "units": 5, "value": 250}, "X (an option, 20.0% of the book)"),
+        ({"kind": "bond", "weight": 0.2}, "X (a single bond, 20.0% of the book)"),
+        ({"value": 250}, "X (no prices, 20.0% of the book)"),
+        ({"kind": "option", "units": 5}, "X (an option, value unknown)"),
+    ],
+)
+def test_a_line_that_cannot_be_modelled_is_listed_beside_every_figure(line, words):
+    with pytest.warns(UserWarning, match="Left out"):
+        book = vc.Portfolio(table(WTI={"value": 1000}, X=line), PRICES)
+    run = vc.roll(vc.Historical(), book)
+    assert words in run.warnings[0]
+    assert words in run.next_day.warnings[0]
+    alone = vc.roll(vc.Historical(), vc.Portfolio(table(WTI={"value": 1000}), PRICES))
+    assert run.next_day.var() * book.value == pytest.approx(alone.next_day.var() * 1000)
+    with pytest.warns(UserWarning, match="shown as no profit: X"):
+        book.replay("2008-01-02", "2008-06-02")
+
+
+def test_a_bond_with_a_value_moves_as_its_proxy():
+    bond = {"kind": "bond", "value": 300, "proxy": "SP500"}
+    book = vc.Portfolio(table(SP500={"value": 100}, Note=bond), PRICES)
+    assert "Note as SP500" in said(book)
+    assert list(book.returns) == ["SP500"]
+    stress = vc.roll(vc.Ewma(), book).next_day.stress("Note", -10)
+    assert stress["effect"].tolist() == pytest.approx([-2.5, -7.5])
+
+
+def test_a_fixed_price_and_a_second_listing_do_not_stop_a_joint_model():
+    prices = PRICES.assign(Fund=1.0, Tracker=PRICES["SP500"] / 10)
+    book = vc.Portfolio({"SP500": 1, "Tracker": 10, "Fund": 500, "WTI": 9}, prices)
+    assert "add no risk: Fund" in said(book)
+    parts = vc.roll(vc.Dcc(), book, 950).next_day.contributions()["var"]
+    assert parts["Fund"] == 0
+    assert parts["Tracker"] == pytest.approx(parts["SP500"])
+
+
+def test_pence_are_hundredths_of_a_pound():
+    book = vc.Portfolio(table(WTI={"units": 1000, "currency": "GBp"}), PRICES)
+    assert (book.currency, book.value) == ("GBP", pytest.approx(10 * LAST["WTI"]))
+
+
+@pytest.mark.parametrize(("currency", "doubted"), [("GBP", True), (None, True), ("GBp", False)])
+def test_a_london_ticker_in_pounds_is_doubted(currency, doubted):
+    holdings = table(**{"VOD.L": {"units": 10, "currency": currency}})
+    book = vc.Portfolio(holdings, PRICES.rename(columns={"WTI": "VOD.L"}), "GBP")
+    assert ("VOD.L trades where" in said(book) and "pence" in said(book)) == doubted
+
+
+@pytest.mark.parametrize(("units", "doubted"), [(10, False), (1000, True)])
+def test_a_sterling_line_that_dwarfs_the_rest_is_doubted(units, doubted):
+    assert ("pence" in said(vc.Portfolio({"WTI": units, "SP500": 1}, PRICES, "GBP"))) == doubted
+
+
+def test_doubtful_sizes_are_pointed_out():
+    holdings = table(SP500={"units": 100, "value": 5000}, WTI={"units": 1, "kind": "future"})
+    words = said(vc.Portfolio(holdings, PRICES))
+    assert "SP500 is worth 125,764 by its units and price, but its value says 5,000" in words
+    assert "WTI is a future with no multiplier" in words
+
+
+@pytest.mark.parametrize(
+    ("holdings", "message"),
+    [
+        ({"SP5OO": 1}, "SP5OO has no prices.*Add its prices.*do have SP500"),
+        ({"WTI": "ten"}, "WTI: its units must be a number, not 'ten'"),
+        ({"WTI": np.inf}, "WTI: its units must be a number"),
+        ({"WTI": 1, "SP500": np.nan}, "SP500: it has no units, value or weight"),
+        ({"WTI": 1, "SP500": -1}, "worth -1,166 on 2010-12-31 .the largest debt is SP500"),
+        ({}, "empty"),
+        ("holdings.csv", "read_holdings"),
+        (table(WTI={"units": 1, "kind": "future"}), "a future has only exposure.*Add the cash"),
+        (table(Cash={"units": 1, "kind": "cash"}), "no risk to model"),
+        (table(WTI={"units": 1, "kind": "swap"}), "WTI: 'swap' is not a kind"),
+        (table(WTI={"units": 1, "currency": "dollars"}), "WTI: 'dollars' is not a currency"),
+        (table(WTI={"units": 1, "curency": "EUR"}), "If it is currency"),
+        (table(WTI={"units": 1, "multiplier": 0}), "WTI: a multiplier is positive"),
+        (table(WTI={"units": 1, "proxy": "Brent"}), "WTI has the proxy Brent"),
+        (table(WTI={"units": 1, "date": "1/2/2008"}), "WTI: '1/2/2008' is not a date"),
+        (
+            table(WTI={"units": 1, "date": "2008-01-02"}, SP500={"units": 1}),
+            "SP500: it has no date",
+        ),
+        (table(WTI={"weight": 60}, SP500={"weight": 40}), "0.6 for 60%"),
+        (table(WTI={"weight": 1}, SP500={"units": 4}), "leaves nothing"),
+        (table(WTI={"units": 100, "value": 90, "currency": "GBP"}), "WTI is worth.*pence"),
+        (pd.DataFrame({"units": [1, None], "value": [None, 1]}, ["WTI"] * 2), "different ways"),
+        (pd.DataFrame({"units": 1, "currency": ["USD", "EUR"]}, ["WTI"] * 2), "differ in currency"),
+        (pd.DataFrame({"units": 1, "currency": ["USD", "EUR"]}, ["WTI", "SP500"]), "Set the curr"),
+    ],
+    ids=lambda given: given if isinstance(given, str) else "",
+)
+def test_bad_holdings_get_a_message_that_names_the_line(holdings, message):
+    with pytest.raises(vc.InputError, match=message):
+        vc.Portfolio(holdings, PRICES)
+
+
+@pytest.mark.parametrize(("factor", "message"), [(100, "hundredfold"), (-1, "has a price of -")])
+def test_bad_prices_are_named_only_if_they_are_held(factor, message):
+    prices = PRICES.copy()
+    prices.loc["2009-03-03", "WTI"] *= factor
+    assert vc.Portfolio({"SP500": 1}, prices).warnings == ()
+    with pytest.raises(vc.InputError, match=f"WTI.*{message}.*2009-03-03"):
+        vc.Portfolio({"WTI": 1}, prices)
+
+
+@pytest.mark.parametrize("name", ["Portfolio", "read_holdings", "roll"])
+def test_the_docstrings_example_runs(name):
+    example = doctest.DocTestFinder(recurse=False).find(getattr(vc, name), globs={})[0]
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried > failed == 0

@@ -1,0 +1,72 @@
+"""The flags that give a real book in place of weights."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.cli.options import flag
+from volcore.cli.output import complain
+from volcore.data.files.holdings import holdings_in
+from volcore.data.files.options import ReadOptions
+from volcore.data.files.reader import file_content, read_content
+from volcore.portfolio.exposures import checked_weights
+from volcore.portfolio.portfolio import Portfolio
+from volcore.portfolio.rates import SOURCES
+from volcore.studies.holdings import open_portfolio
+from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
+
+
+@dataclass
+class Holdings:
+    holdings: Annotated[
+        Path | None,
+        flag(
+            "Portfolio",
+            "A table of positions: asset; units, value or weight; and any of kind, currency, "
+            "multiplier, group, proxy and date.",
+        ),
+    ] = None
+    currency: Annotated[str | None, flag("Portfolio", "The base currency, such as EUR.")] = None
+    rates: Annotated[
+        str | None,
+        flag(
+            "Portfolio",
+            "ecb, yahoo, or a file with a column per currency: the price of one unit in the base.",
+        ),
+    ] = None
+
+    @property
+    def given(self) -> bool:
+        return bool(self.holdings or self.currency or self.rates)
+
+    def _table(self, selection: Selection, settings: Settings, read: ReadOptions) -> pd.DataFrame:
+        if self.holdings is None:
+            assets = pd.Index(selection.assets)
+            return pd.DataFrame({"weight": checked_weights(settings.weights, assets)}, assets)
+        if settings.weights is not None:
+            raise InputError("--holdings already gives the positions. Leave out --weights.")
+        table, doubts = holdings_in(*file_content(self.holdings), read)
+        for doubt in doubts:
+            complain(doubt, "Warning")
+        return table
+
+    def _rates(self, read: ReadOptions) -> pd.DataFrame | str | None:
+        if self.rates is None or self.rates in SOURCES:
+            return self.rates
+        reading = read_content(*file_content(self.rates), read)
+        for doubt in reading.account.doubts:
+            complain(f"{reading.name}: {doubt}", "Warning")
+        return reading.table
+
+    def portfolio(
+        self, market: Market, selection: Selection, settings: Settings, prices_read: ReadOptions
+    ) -> tuple[Portfolio, Selection]:
+        # A user's files share their way of writing numbers and dates, but not their layout.
+        read = ReadOptions(decimal=prices_read.decimal, date_format=prices_read.date_format)
+        table = self._table(selection, settings, read)
+        rates = self._rates(read)
+        return open_portfolio(table, market, selection, self.currency, rates, settings.value)

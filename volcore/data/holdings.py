@@ -1,0 +1,167 @@
+"""A table of positions, checked and in one form, whether it came from a file or from memory."""
+
+import difflib
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.data.currencies import currency_code
+
+KINDS = ("asset", "cash", "future", "bond", "option")
+SIZES = ["units", "value", "weight"]
+NUMBERS = [*SIZES, "multiplier"]
+TRAITS = ["kind", "currency", "multiplier", "group", "proxy"]
+"""What is the same for all the lots and dates of a line."""
+MOST_WEIGHT = 10.0
+"""In absolute sum. More is percent, and not leverage."""
+_SPELLINGS = {
+    "asset": ("asset", "ticker", "symbol", "instrument", "security"),
+    "kind": ("kind",),
+    "units": ("units", "quantity", "qty", "shares", "contracts"),
+    "value": ("value", "marketvalue"),
+    "weight": ("weight", "weights"),
+    "currency": ("currency", "ccy"),
+    "multiplier": ("multiplier", "contractsize"),
+    "group": ("group", "sector"),
+    "proxy": ("proxy",),
+    "date": ("date", "asof"),
+}
+_COLUMNS = {word: column for column, words in _SPELLINGS.items() for word in words}
+_FALLBACKS = {"name": "asset", "type": "kind", "amount": "units"}
+"""Vague headings, which count only where the table has no better one."""
+
+
+def _word(heading: Hashable) -> str:
+    return re.sub(r"[^a-z]", "", re.sub(r"\(.*\)", "", str(heading).lower()))
+
+
+def known_columns(headings: Mapping[Hashable, Hashable]) -> dict[str, Hashable]:
+    """From each column's heading by its key, the key of each column that holdings have."""
+    words = {key: _word(heading) for key, heading in headings.items()}
+    found: dict[str, Hashable] = {}
+    for meanings in (_SPELLINGS, _COLUMNS, _FALLBACKS):
+        for key, word in words.items():
+            if word in meanings:
+                found.setdefault(_COLUMNS.get(word) or _FALLBACKS[word], key)
+    return found
+
+
+def refuse_misspelt(headings: Mapping[Hashable, Hashable]) -> None:
+    """A currency or a multiplier that is passed over would give a wrong figure in silence."""
+    found = known_columns(headings)
+    missing = [column for column in _SPELLINGS if column not in found]
+    for key, heading in headings.items():
+        meant = difflib.get_close_matches(_word(heading), missing, n=1, cutoff=0.85)
+        if meant and key not in found.values():
+            raise InputError(
+                f"The heading {heading} is not known. If it is {meant[0]}, write that."
+            )
+
+
+def _as_frame(holdings: Any) -> pd.DataFrame:
+    if isinstance(holdings, Mapping):
+        holdings = pd.Series(list(holdings.values()), list(holdings), dtype=object)
+    if isinstance(holdings, pd.Series):
+        holdings = holdings.to_frame(holdings.name if holdings.name in SIZES else "units")
+    if not isinstance(holdings, pd.DataFrame):
+        raise InputError(
+            "The holdings must be a table with a row per position, or units by asset as in "
+            f"{{'AAPL': 100}}, not {type(holdings).__name__}. For a file, use read_holdings."
+        )
+    if isinstance(holdings.index, pd.MultiIndex) or _word(holdings.index.name) == "date":
+        holdings = holdings.reset_index()
+    headings: dict[Hashable, Hashable] = dict(enumerate(holdings.columns))
+    refuse_misspelt(headings)
+    columns = known_columns(headings)
+    frame = holdings.iloc[:, list(columns.values())].set_axis(list(columns), axis=1)
+    if "asset" in frame and pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.set_index("asset")
+    if not set(SIZES) & set(frame.columns):
+        raise InputError("The holdings have no sizes. Give a column of units, value or weight.")
+    frame = frame.reindex(columns=[column for column in _SPELLINGS if column != "asset"])
+    return frame.astype(object).map(_tidied).rename_axis("asset")
+
+
+def _tidied(cell: Any) -> Any:
+    return (cell.strip() or None) if isinstance(cell, str) else cell
+
+
+def _refuse(lines: pd.Series, wrong: pd.Series, problem: str) -> None:
+    """`problem` may hold {} for the first wrong line's own cell."""
+    if wrong.any():
+        first = wrong.to_numpy().argmax()
+        raise InputError(f"{lines.index[first]}: {problem.format(repr(lines.iloc[first]))}")
+
+
+def _checked_cells(frame: pd.DataFrame) -> pd.DataFrame:
+    for column in NUMBERS:
+        cells = frame[column]
+        frame[column] = pd.to_numeric(cells, errors="coerce").astype(float)
+        wrong = cells.notna() & ~np.isfinite(frame[column])
+        _refuse(cells, wrong, f"its {column} must be a number, not {{}}. Correct that cell.")
+    unsized = frame[SIZES].isna().all(axis=1)
+    _refuse(unsized, unsized, "it has no units, value or weight. Give one, or remove the line.")
+    multiplier = frame["multiplier"]
+    _refuse(multiplier, multiplier <= 0, "a multiplier is positive. To be short, negate the units.")
+
+    frame["kind"] = kinds = frame["kind"].astype(object).fillna("asset").astype(str).str.lower()
+    _refuse(kinds, ~kinds.isin(KINDS), f"{{}} is not a kind. Choose one of: {', '.join(KINDS)}.")
+
+    written = frame["currency"]
+    frame["currency"] = written.map(currency_code, na_action="ignore").astype(object)
+    wrong = written.notna() & frame["currency"].isna()
+    _refuse(written, wrong, "{} is not a currency. Give a code such as USD, or GBp for pence.")
+
+    written = frame["date"]
+    frame["date"] = dates = pd.to_datetime(written.map(_day, na_action="ignore"))
+    if written.notna().any():
+        _refuse(written, written.isna(), "it has no date, and other lines have. Give it one.")
+        _refuse(written, dates.isna(), "{} is not a date. Write it as 2024-12-31.")
+    return frame
+
+
+def _day(cell: Any) -> Any:
+    """Text must be unambiguous, and a number is no date."""
+    if isinstance(cell, int | float):
+        return pd.NaT
+    day = pd.to_datetime(cell, format="ISO8601", errors="coerce")
+    return day if pd.isna(day) else day.tz_localize(None).normalize()
+
+
+def _cash_named_apart(frame: pd.DataFrame) -> pd.DataFrame:
+    """Several lines called Cash are several currencies, and not lots of one."""
+    currencies = frame.groupby(level=0)["currency"].transform("nunique")
+    shared = (frame["kind"] == "cash") & (currencies > 1) & frame["currency"].notna()
+    lines = zip(frame.index, frame["currency"], shared, strict=True)
+    names = [f"{name} {currency}" if rename else name for name, currency, rename in lines]
+    return frame.set_axis(pd.Index(names, name="asset"))
+
+
+def _lots_summed(frame: pd.DataFrame) -> pd.DataFrame:
+    lines = frame.groupby(level=0, sort=False)
+    for trait in TRAITS:
+        differs = lines[trait].nunique() > 1
+        _refuse(differs, differs, f"its rows differ in {trait}. Make them agree, or rename one.")
+    lots = frame.groupby([frame.index, "date"], sort=False, dropna=False)
+    whole = lots[SIZES].count().eq(lots.size(), axis=0)
+    unlike = ~whole.any(axis=1).droplevel("date")
+    _refuse(unlike, unlike, "its lots are sized in different ways. Give them all in one way.")
+    sizes = lots[SIZES].sum().where(whole).reset_index("date")
+    traits = lines[TRAITS].first().reindex(sizes.index)
+    return sizes.assign(**{trait: traits[trait].to_numpy() for trait in TRAITS})
+
+
+def checked_holdings(holdings: Any) -> pd.DataFrame:
+    """A row per position and date, indexed by asset, with every column; missing where not given."""
+    frame = _as_frame(holdings)
+    frame = frame[frame.index.notna() | frame.notna().any(axis=1)]
+    if frame.empty:
+        raise InputError("The holdings are empty. Give at least one position.")
+    if frame.index.hasnans:
+        raise InputError("A line of the holdings has no asset. Name it, or remove it.")
+    frame = _lots_summed(_cash_named_apart(_checked_cells(frame)))
+    return frame[["kind", *NUMBERS, "currency", "group", "proxy", "date"]].rename_axis("asset")

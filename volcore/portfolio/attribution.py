@@ -1,0 +1,86 @@
+"""Where the coming period's risk comes from, and what a shock to one market would do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volcore.base.arrays import Floats, floats
+from volcore.forecast.moments import Moments
+from volcore.portfolio.caps import USUAL_TAIL, cap_rises
+from volcore.portfolio.payoffs import Payoff, Revaluation
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The markets' log returns over one period: elliptical, unless there are scenarios."""
+
+    mean: Floats
+    covariance: Floats
+    scenarios: Floats | None = None
+    """`[market, draw]`"""
+    chances: Floats | None = None
+    """The scenarios', unless they are equally likely."""
+
+    @classmethod
+    def last_of(
+        cls, moments: Moments, scenarios: Floats | None = None, chances: Floats | None = None
+    ) -> "Outcomes":
+        return cls(moments.mean[-1].copy(), moments.covariance[-1].copy(), scenarios, chances)
+
+    @classmethod
+    def of_days(cls, days: Floats, horizon: int, stretch: float, payoff: Payoff) -> "Outcomes":
+        """Past `days[market, day]` as the scenarios, `stretch` times as far from their mean."""
+        centre = days.mean(axis=1, keepdims=True)
+        scenarios = horizon * centre + stretch * (days - centre)
+        covariance = np.atleast_2d(np.cov(scenarios))
+        if isinstance(payoff, Revaluation):
+            cap_rises(scenarios, None, USUAL_TAIL)
+        return cls(horizon * centre[:, 0], covariance, scenarios)
+
+    def given(self, market: int, move: float) -> Floats:
+        """Every market's expected log return when one has `move`.
+
+        That is exact if they are elliptical, and otherwise the best straight line.
+        """
+        slopes = self.covariance[market] / max(self.covariance[market, market], 1e-300)
+        return floats(self.mean + slopes * (move - self.mean[market]))
+
+
+def _tail_weights(losses: Floats, chances: Floats, tail: float, shortfall: bool) -> Floats:
+    """Each scenario's weight: those beyond VaR for ES, and those around it for VaR."""
+    order = np.argsort(-losses)
+    reached = np.cumsum(chances[order])
+    edge = int(np.searchsorted(reached, tail * (1 - 1e-9)))
+    first, last = 0, edge
+    if not shortfall:  # one scenario alone would be too noisy
+        first = max(min(int(np.searchsorted(reached, 0.5 * tail)), edge - 2), 0)
+        last = max(int(np.searchsorted(reached, 1.5 * tail)), edge + 2)
+    chosen = order[first : last + 1]
+    weights = np.zeros(len(losses))
+    weights[chosen] = chances[chosen] / chances[chosen].sum()
+    return weights
+
+
+def marginal_risk(
+    outcomes: Outcomes,
+    payoff: Payoff,
+    shares: Floats,
+    total: float,
+    tail: float,
+    *,
+    shortfall: bool,
+) -> Floats:
+    """The derivative of VaR or ES in each line's share.
+
+    By Euler's rule, these times the shares add up to the `total`.
+    """
+    expected = -payoff.loadings @ outcomes.mean
+    if outcomes.scenarios is not None:
+        losses = -payoff.gains(outcomes.scenarios)
+        count = losses.shape[1]
+        chances = np.full(count, 1 / count) if outcomes.chances is None else outcomes.chances
+        expected = losses @ _tail_weights(shares @ losses, chances, tail, shortfall)
+    # What the scenarios leave of the total is shared by each line's beta to the portfolio.
+    with_portfolio = payoff.loadings @ outcomes.covariance @ (shares @ payoff.loadings)
+    betas = with_portfolio / max(float(shares @ with_portfolio), 1e-300)
+    return floats(expected + betas * (total - shares @ expected))

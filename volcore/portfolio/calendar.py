@@ -1,0 +1,62 @@
+"""The days on which a book is valued: those on which any of its markets is open."""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Ints
+from volcore.base.errors import InputError, day_text
+from volcore.data.returns import numeric_frame
+
+CARRIED_WEEKDAYS = 10
+"""A closed market keeps its last price so long, as when a fund strikes its value."""
+
+
+def dated_frame(data: Any, what: str) -> pd.DataFrame:
+    """Numbers by calendar day, oldest first."""
+    frame = numeric_frame(data, what)
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        raise InputError(f"A portfolio's {what} need dates. Put those in the index.")
+    days = frame.index.tz_localize(None).normalize().as_unit("us")
+    return numeric_frame(frame.set_axis(days), what).sort_index()
+
+
+def weekdays(earlier: Any, later: Any) -> Ints:
+    first, last = (np.asarray(day, "datetime64[D]") for day in (earlier, later))
+    return np.asarray(np.busday_count(first, last))
+
+
+def all_days(indexes: Iterable[pd.Index]) -> pd.DatetimeIndex:
+    return reduce(pd.Index.union, indexes).rename("date")
+
+
+def patience(days: pd.Index) -> int:
+    """The weekdays for which a price is carried; more if the data are monthly or slower."""
+    steps = weekdays(days[:-1], days[1:])
+    return max(CARRIED_WEEKDAYS, int(1.5 * np.median(steps)) if len(steps) else 0)
+
+
+def carried(values: pd.Series, days: pd.Index) -> pd.Series:
+    """The latest value on each day; missing before the first."""
+    return values.reindex(days, method="ffill")
+
+
+def gap_warnings(series: dict[Any, pd.Series], days: pd.Index) -> list[str]:
+    gaps = []
+    for name, values in series.items():
+        dates = values.index
+        within = (dates[1:] > days[0]) & (dates[:-1] < days[-1])
+        closed = np.where(within, weekdays(dates[:-1], dates[1:]) - 1, 0)
+        if count := int((closed > patience(days)).sum()):
+            before, after = dates[closed.argmax() :][:2]
+            others = f", the longest of {count}" if count > 1 else ""
+            gaps.append(f"{name} ({day_text(before)} to {day_text(after)}{others})")
+    if not gaps:
+        return []
+    return [
+        f"There are gaps of over {patience(days)} weekdays in {', '.join(gaps)}. The last price is "
+        "kept meanwhile, so one day has the whole move. Fill the gap, or start after it."
+    ]

@@ -1,0 +1,100 @@
+"""What looks wrong in a book, or is missing from its figures."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from volcore.base.arrays import Floats
+from volcore.base.errors import InputError, day_text
+from volcore.data.currencies import MINOR_EXCHANGES, MINOR_UNITS
+from volcore.portfolio.history import History
+from volcore.portfolio.lines import Line
+from volcore.portfolio.sizing import Levels, Statements
+
+HUNDREDFOLD = (60, 160)
+"""A factor of 100, give or take a move of the market."""
+MINOR_CODES = {"GBP": "GBp (pence)", "ZAR": "ZAc (cents)", "ILS": "ILA (agorot)"}
+DOMINANT = 20
+"""Times the next largest line."""
+
+
+def refuse_hundredfold_jumps(history: History) -> None:
+    ratios = np.exp(history.returns.abs() / 100)
+    jumps = (ratios > HUNDREDFOLD[0]) & (ratios < HUNDREDFOLD[1]) & ~history.borrowed
+    for name in jumps.columns[jumps.any()]:
+        raise InputError(
+            f"The price of {name} changes about a hundredfold on {day_text(jumps[name].idxmax())}, "
+            "as when pence and pounds are mixed. Put all its prices in one unit."
+        )
+
+
+def _against_stated_value(line: Line, counted: Floats, stated: Floats) -> Iterator[str]:
+    both = np.flatnonzero(np.isfinite(counted * stated) & (counted * stated != 0))
+    if line.kind != "asset" or not len(both):
+        return
+    own, written = counted[both[-1]], stated[both[-1]]
+    facts = (
+        f"{line.name} is worth {own:,.0f} by its units and price, "
+        f"but its value says {written:,.0f}."
+    )
+    minor = MINOR_CODES.get(line.quoted_in or "GBP")
+    if minor and HUNDREDFOLD[0] < own / written < HUNDREDFOLD[1]:
+        raise InputError(f"{facts} If its price is in {minor}, set that currency.")
+    if not 0.5 < own / written < 2:
+        yield f"{facts} The units are used. Check them, its currency and its prices."
+
+
+def _unit_doubts(line: Line, exposure: float, next_largest: float) -> Iterator[str]:
+    if line.kind == "future" and line.multiplier is None:
+        yield f"{line.name} is a future with no multiplier, so 1 is used. Give its contract size."
+    if line.kind != "asset" or line.quoted_in in MINOR_UNITS:
+        return
+    endings = (code for end, code in MINOR_EXCHANGES.items() if str(line.name).endswith(end))
+    minor = MINOR_CODES[MINOR_UNITS[code]] if (code := next(endings, None)) else None
+    if minor and (line.quoted_in is None or MINOR_CODES.get(line.quoted_in) == minor):
+        cause = "trades where prices are usually in hundredths"
+    elif line.currency in MINOR_CODES and abs(exposure) > DOMINANT * next_largest > 0:
+        cause = f"is over {DOMINANT} times as large as any other line"
+        minor = MINOR_CODES[line.currency]
+    else:
+        return
+    yield (
+        f"{line.name} {cause}. If its price is in {minor}, it is counted 100 times too high: "
+        "set its currency to that."
+    )
+
+
+def size_doubts(
+    lines: Sequence[Line], statements: Statements, levels: Levels, exposures: Floats
+) -> list[str]:
+    """Of the lines that are sized by their units, where a wrong unit of price matters."""
+    doubts: list[str] = []
+    for k, line in enumerate(lines):
+        units = statements.units[:, k]
+        if line.counts_units and not np.isnan(units).all():
+            counted = units * line.unit_size * levels.prices[statements.days, k]
+            doubts += _against_stated_value(line, counted, statements.value[:, k])
+            others = np.abs(np.delete(exposures, k))
+            doubts += _unit_doubts(line, exposures[k], others.max(initial=0.0))
+    return doubts
+
+
+def stand_ins(lines: Sequence[Line], statements: Statements, weights: Floats) -> list[str]:
+    """The lines whose risk is another series', or is missing."""
+    said = []
+    left_out = []
+    for k, line in enumerate(lines):
+        if line.left_out:
+            unknown = np.isnan(statements.value[:, k]) & np.isnan(statements.weight[:, k])
+            share = "value unknown" if unknown.all() else f"{weights[k]:.1%} of the book"
+            why = {"bond": "a single bond", "option": "an option"}.get(line.kind, "no prices")
+            left_out.append(f"{line.name} ({why}, {share})")
+    if left_out:
+        said.append(
+            f"Left out of every risk figure: {', '.join(left_out)}. "
+            "To count such a line, give its value and a proxy."
+        )
+    lent = [f"{x.name} as {x.series}" for x in lines if x.series not in (None, x.name)]
+    if lent:
+        said.append(f"Lines without prices of their own move as their proxy: {', '.join(lent)}.")
+    return said

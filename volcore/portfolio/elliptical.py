@@ -1,0 +1,71 @@
+"""Draws of jointly normal or t markets, laid out for one portfolio.
+
+The portfolio's first-order profit is not drawn: it runs along a grid of known chances.
+Only what the markets do besides is random. That acts on profit at second order, so few draws give
+VaR and ES closely, and as far into the tail as the grid reaches.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from volcore.base.arrays import Floats, floats
+from volcore.distributions import DISTRIBUTIONS
+from volcore.distributions.tables import mixing_knots, quantile_knots, spline_to
+from volcore.forecast.draws import SHOCK_SCORE, sobol_normals
+from volcore.forecast.moments import Moments, square_root
+from volcore.forecast.shapes import Parametric
+
+POINTS = 2048
+VALUES_AT_ONCE = 2**17
+GRID = np.linspace(-SHOCK_SCORE, SHOCK_SCORE, POINTS)
+CHANCES = np.diff(special.ndtr((GRID[1:] + GRID[:-1]) / 2), prepend=0, append=1)
+
+
+@cache
+def _normals(markets: int) -> Floats:
+    """A row for the t's mixing, then one per market; even along any stretch of the grid."""
+    points = sobol_normals(markets + 2, POINTS)
+    return floats(points[1:, np.argsort(points[0])])
+
+
+@cache
+def _splines(markets: int) -> tuple[Floats, Floats]:
+    return spline_to(GRID), spline_to(_normals(markets)[0])
+
+
+def _t_on_grid(nu: Floats, markets: int) -> tuple[Floats, Floats]:
+    """`[forecast, point]`: a unit-variance t, and what multiplies the others' normals."""
+    to_grid, to_mixing = _splines(markets)
+    along = np.sinh(quantile_knots(DISTRIBUTIONS["t"], nu[:, None]) @ to_grid)
+    # Given one coordinate of a t, the rest are a wider t with one more degree of freedom.
+    mixing = np.exp(mixing_knots(nu + 1) @ to_mixing)
+    return along, np.sqrt(nu[:, None] - 2 + along**2) * mixing
+
+
+def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> Iterator[Floats]:
+    """Log returns `[market, forecast, point]` with `CHANCES`, for a few forecasts at a time."""
+    count, markets = weights.shape
+    roots = square_root(moments.covariance)
+    directions = np.einsum("dij,di->dj", roots, weights)
+    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
+    betas = np.einsum("dij,dj->di", roots, directions)[:, :, None]
+    across = roots - betas * directions[:, None, :]
+    loadings = np.concatenate([moments.mean[:, :, None], betas, across], axis=2)
+
+    step = max(VALUES_AT_ONCE // (markets * POINTS), 1)
+    for first in range(0, count, step):
+        rows = slice(first, first + step)
+        days = len(loadings[rows])
+        along, mixing = GRID, np.ones((days, 1))
+        if shape.dist == "t":
+            along, mixing = _t_on_grid(shape.parameters[rows, 0], markets)
+        drivers = np.empty((days, 2 + markets, POINTS))
+        drivers[:, 0] = 1.0
+        drivers[:, 1] = along
+        np.multiply(mixing[:, None], _normals(markets)[1:], out=drivers[:, 2:])
+        draws = np.empty((markets, days, POINTS))
+        np.matmul(loadings[rows], drivers, out=draws.swapaxes(0, 1))
+        yield draws

@@ -1,0 +1,125 @@
+"""What is held before each forecast: fixed shares of the value, dated holdings, or a hedge."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError
+from volcore.base.memo import digest
+from volcore.forecast.contract import Request
+from volcore.forecast.moments import Moments
+from volcore.portfolio.payoffs import Payoff
+
+
+class PastMoves(NamedTuple):
+    """Of the portfolio's daily profit in the window behind each forecast."""
+
+    largest: Floats
+    spread: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Exposures(ABC):
+    payoff: Payoff
+    shares: Floats
+    """Each line's exposure as a fraction of the portfolio's value."""
+
+    @cached_property
+    def key(self) -> Hashable:
+        return type(self).__name__, self.payoff.key, digest(self.shares.tobytes())
+
+    @abstractmethod
+    def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
+        """`[forecast, line]`: the shares for those forecasts, given their hedge ratios."""
+
+    def hedge_ratios(self, moments: Moments) -> Floats | None:
+        return None
+
+    def realized(self, request: Request, hedge_ratios: Floats | None) -> Floats:
+        """The profit that came in each period, in percent of the value at its start."""
+        days = request.series[:, request.schedule.window :]
+        periods = sliding_window_view(days, request.horizon, axis=1).sum(axis=2)
+        rows = slice(0, periods.shape[1])
+        held = self.held(rows, None if hedge_ratios is None else hedge_ratios[rows])
+        return floats(np.einsum("dl,ld->d", held, self.payoff.gains(periods)))
+
+    def past_moves(self, request: Request) -> PastMoves:
+        schedule = request.schedule
+        history = pd.Series(self.shares @ self.payoff.gains(request.series))
+        span = len(history) if schedule.expanding else schedule.window
+        largest = history.abs().rolling(span, 1).max().to_numpy()
+        spread = history.rolling(span, 1).std().to_numpy()
+        return PastMoves(largest[schedule.window - 1 :], spread[schedule.window - 1 :])
+
+
+class Fixed(Exposures):
+    """The same `shares[line]` on every day."""
+
+    def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
+        return np.broadcast_to(self.shares, (rows.stop - rows.start, len(self.shares)))
+
+
+class AsHeld(Exposures):
+    """`shares[forecast, line]`, at the close before each forecast."""
+
+    def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
+        return self.shares[rows]
+
+    def past_moves(self, request: Request) -> PastMoves:
+        schedule = request.schedule.daily()
+        gains = self.payoff.gains(request.series)
+        windows = zip(self.shares, schedule.starts, schedule.refits, strict=True)
+        pasts = (shares @ gains[:, start:day] for shares, start, day in windows)
+        return PastMoves(*floats([(np.abs(past).max(), past.std(ddof=1)) for past in pasts]).T)
+
+
+class Hedge(Exposures):
+    """The first of two lines at its share, less the second at each day's minimum-variance ratio."""
+
+    def hedge_ratios(self, moments: Moments) -> Floats:
+        covariance = moments.covariance if moments.hedging is None else moments.hedging
+        lines = self.payoff.loadings @ covariance @ self.payoff.loadings.T
+        return floats(lines[:, 0, 1] / np.maximum(lines[:, 1, 1], 1e-300))
+
+    def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
+        assert hedge_ratios is not None
+        return floats(self.shares[0] * np.column_stack([np.ones_like(hedge_ratios), -hedge_ratios]))
+
+
+def checked_weights(weights: Any, assets: pd.Index) -> Floats:
+    """Weights in the order of the assets; equal ones for None."""
+    if weights is None:
+        return np.full(len(assets), 1 / len(assets))
+    if isinstance(weights, Mapping | pd.Series):
+        named = dict(weights.items())
+        if unknown := [str(name) for name in named if name not in assets]:
+            raise InputError(
+                f"There is a weight for {unknown[0]}, which is not among: "
+                f"{', '.join(map(str, assets))}."
+            )
+        weights = [named.get(asset, 0.0) for asset in assets]
+    try:
+        values = np.atleast_1d(floats(weights))
+    except (TypeError, ValueError) as error:
+        raise InputError("Every weight must be a number, such as 0.25.") from error
+    if values.shape != (len(assets),):
+        raise InputError(
+            f"There are {values.size} weights for {len(assets)} assets. Give one for each."
+        )
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"The weight of {assets[np.isfinite(values).argmin()]} is not a number. "
+            "Give it one, or 0."
+        )
+    if not values.any():
+        raise InputError(
+            "All weights are zero, so there is no portfolio. Give at least one asset a weight."
+        )
+    return values.copy()

@@ -1,0 +1,71 @@
+"""A portfolio as a single market, for the models that take one series."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError
+from volcore.forecast.contract import Request
+from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
+from volcore.portfolio.payoffs import LogReturns, Revaluation
+
+NAME = "the portfolio"
+LEAST_LEFT = 1e-6
+"""Of the gross exposure. A short line can lose more than all of it, which has no logarithm."""
+
+
+def _log_returns(mix: Floats, gains: Floats) -> Floats:
+    return floats(100 * np.log1p(np.maximum(mix @ gains / 100, LEAST_LEFT - 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class _RestatedPast:
+    """The past under the exposures of the day forecast."""
+
+    key: Hashable
+    gains: Floats
+    mixes: Floats
+    first_day: int
+
+    def past(self, start: int, day: int) -> Floats:
+        return _log_returns(self.mixes[day - self.first_day], self.gains[:, start:day])
+
+
+def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
+    """For each row of shares, the gross exposure G, and each line's fraction of it.
+
+    Dividing by the value instead would let a holding beside much cash lose more than it is worth.
+    """
+    at_risk = np.where(payoff.at_risk, shares, 0.0)
+    gross = np.abs(at_risk).sum(axis=1) * np.where((at_risk > 0).any(axis=1), 1, -1)
+    # On a day with only cash, any series will do, since none of it is held.
+    mixes = np.tile(payoff.at_risk / payoff.at_risk.sum(), (len(shares), 1))
+    return gross, np.divide(at_risk, gross[:, None], out=mixes, where=gross[:, None] != 0)
+
+
+def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Exposures]:
+    """The series to model, and the holding of it that has the portfolio's profit."""
+    if isinstance(exposures, Hedge):
+        raise InputError(
+            "A hedge ratio needs a model of both series. Choose a covariance or a copula model."
+        )
+    payoff = exposures.payoff
+    names = request.returns.columns if len(request.series) == 1 else pd.Index([NAME])
+
+    def holding(series: Floats) -> Request:
+        return replace(request, returns=pd.DataFrame(series, request.returns.index, names))
+
+    if isinstance(payoff, LogReturns):
+        return holding(exposures.shares @ request.series), Fixed(LogReturns(names), np.ones(1))
+    gains = payoff.gains(request.series)
+    gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
+    today = holding(_log_returns(mixes[-1], gains))
+    if isinstance(exposures, Fixed):
+        return today, Fixed(Revaluation.of_markets(names), gross)
+    past = _RestatedPast((request.key, exposures.key), gains, mixes, request.schedule.window)
+    # An estimate from an earlier day would be that of another book, so none is kept.
+    restated = replace(today, schedule=request.schedule.daily(), restatement=past)
+    return restated, AsHeld(Revaluation.of_markets(names), gross[:, None])

@@ -1,0 +1,172 @@
+"""From a model's blocks to the distribution of a portfolio's profit, in percent of its value."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Flags, Floats, floats
+from volcore.base.errors import require_level, require_side
+from volcore.forecast.block import Block, ClosedForm
+from volcore.forecast.moments import Moments
+from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
+from volcore.portfolio.attribution import Outcomes
+from volcore.portfolio.caps import cap_rises
+from volcore.portfolio.compounding import compounded
+from volcore.portfolio.elliptical import CHANCES, elliptical_draws
+from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
+
+
+@dataclass(frozen=True)
+class Profit:
+    """A value per forecast. The profit is mean + volatility × a draw from the shape.
+
+    Mean and volatility are those of the first-order profit; the shape holds all the rest.
+    """
+
+    mean: Floats
+    volatility: Floats
+    last_day_volatility: Floats
+    shape: Shape
+    hedge_ratio: Floats | None
+    flags: dict[str, Flags]
+    dependence: pd.DataFrame | None
+    coming: Outcomes | None
+    """The markets over the period after the data, if that is among the forecasts."""
+    capped: bool
+    """Whether a simulated rise was capped, so that a higher level must be valued again."""
+
+    @classmethod
+    def join(cls, parts: Sequence["Profit"]) -> "Profit":
+        ratios = [part.hedge_ratio for part in parts if part.hedge_ratio is not None]
+        tables = [part.dependence for part in parts if part.dependence is not None]
+        texts = dict.fromkeys(text for part in parts for text in part.flags)
+        return cls(
+            mean=np.concatenate([part.mean for part in parts]),
+            volatility=np.concatenate([part.volatility for part in parts]),
+            last_day_volatility=np.concatenate([part.last_day_volatility for part in parts]),
+            shape=join_shapes([part.shape for part in parts], [len(part.mean) for part in parts]),
+            hedge_ratio=np.concatenate(ratios) if ratios else None,
+            flags={text: np.concatenate([part.flagged(text) for part in parts]) for text in texts},
+            dependence=pd.concat(tables, ignore_index=True) if tables else None,
+            coming=parts[-1].coming,
+            capped=any(part.capped for part in parts),
+        )
+
+    def flagged(self, text: str) -> Flags:
+        return self.flags.get(text, np.zeros(len(self.mean), bool))
+
+    def loss(self, level: float, side: str, *, shortfall: bool) -> Floats:
+        """Each forecast's VaR, or with `shortfall` its ES."""
+        tail = require_level(level)
+        sign = require_side(side)
+        if shortfall:
+            z = self.shape.tail_mean(tail, upper=sign < 0)
+        else:
+            z = self.shape.quantile(tail if sign > 0 else 1 - tail)
+        return -sign * (self.mean + self.volatility * z)
+
+    def cdf(self, profits: Floats) -> Floats:
+        return self.shape.cdf((profits - self.mean) / np.maximum(self.volatility, 1e-100))
+
+
+class Uses(NamedTuple):
+    """What the forecasts are for, by their rows."""
+
+    coming: int | None = None
+    """The period after the data, which gets the most paths."""
+    unread: range = range(0)
+    """Periods that start within the data and end after it. No result holds them."""
+
+
+def _volatility(weights: Floats, covariance: Floats) -> Floats:
+    return np.sqrt(np.maximum(np.einsum("di,dij,dj->d", weights, covariance, weights), 0))
+
+
+def _first_order(weights: Floats, moments: Moments) -> tuple[Floats, Floats]:
+    return (weights * moments.mean).sum(axis=1), _volatility(weights, moments.covariance)
+
+
+def _own_shape(block: Block, market: int) -> Shape | None:
+    if isinstance(block.law, ClosedForm):
+        return block.law.shape
+    return block.law.margin(market) if block.law.margin else None
+
+
+def _closed_form(block: Block, payoff: Payoff, shares: Floats, weights: Floats) -> Shape | None:
+    """The profit's shape, where it is known without simulation."""
+    held = np.asarray(shares.any(axis=0))
+    if isinstance(payoff, LogReturns):
+        if isinstance(block.law, ClosedForm):
+            return block.law.shape
+        one_long = held.sum() == 1 and (shares >= 0).all()
+        return _own_shape(block, int(held.argmax())) if one_long else None
+    market = payoff.only_market(held) if payoff.markets > 1 else 0
+    if market is None or (shape := _own_shape(block, market)) is None:
+        return None
+    moments = block.moments
+    return compounded(shape, moments.mean[:, market], moments.sigmas[:, market], weights[:, market])
+
+
+def _draws(block: Block, weights: Floats, uses: Uses) -> Iterator[tuple[Floats, Floats | None]]:
+    """Log returns `[market, forecast, draw]` in turn, and their chances unless those are equal."""
+    if isinstance(block.law, ClosedForm):
+        assert isinstance(block.law.shape, Parametric)
+        for draws in elliptical_draws(block.moments, block.law.shape, weights):
+            yield draws, CHANCES
+        return
+    for own, row in enumerate(range(block.rows.start, block.rows.stop)):
+        if row in uses.unread:
+            yield np.zeros((weights.shape[1], 1, 2)), None
+        else:
+            yield block.law.draw(own, row == uses.coming)[:, None], None
+
+
+def _simulated(
+    block: Block, payoff: Payoff, shares: Floats, cap_tail: float, uses: Uses
+) -> tuple[Shape, Outcomes, bool]:
+    """The profit's shape, the last forecast's scenarios, and whether any rise was capped."""
+    moments = block.moments
+    weights = floats(shares @ payoff.loadings)
+    mean, volatility = _first_order(weights, moments)
+    parts = []
+    capped = False
+    rows = slice(0, 0)
+    for draws, chances in _draws(block, weights, uses):
+        markets, days, size = draws.shape
+        rows = slice(rows.stop, rows.stop + days)
+        if isinstance(payoff, Revaluation):
+            capped |= cap_rises(draws, chances, cap_tail)
+        gains = payoff.gains(draws.reshape(markets, -1)).reshape(-1, days, size)
+        profits = (shares[rows, None] @ gains.swapaxes(0, 1))[:, 0]
+        z = (profits - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
+        parts.append(Simulated.of(z, chances))
+    shape = join_shapes(parts, [len(part.means) for part in parts])
+    return shape, Outcomes.last_of(moments, draws[:, -1], chances), capped
+
+
+def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses) -> Profit:
+    moments = block.moments
+    payoff = exposures.payoff
+    hedge_ratio = exposures.hedge_ratios(moments)
+    shares = exposures.held(block.rows, hedge_ratio)
+    weights = floats(shares @ payoff.loadings)
+    mean, volatility = _first_order(weights, moments)
+    if (shape := _closed_form(block, payoff, shares, weights)) is not None:
+        last, capped = Outcomes.last_of(moments), False
+    else:
+        shape, last, capped = _simulated(block, payoff, shares, cap_tail, uses)
+    return Profit(
+        mean=mean,
+        volatility=volatility,
+        last_day_volatility=_volatility(weights, moments.last_day),
+        shape=shape,
+        hedge_ratio=hedge_ratio,
+        flags=block.flags,
+        dependence=block.dependence,
+        coming=last if block.rows.stop - 1 == uses.coming else None,
+        capped=capped,
+    )

@@ -1,0 +1,95 @@
+"""Where the two halves meet: the model forecasts the markets, and the portfolio values them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats
+from volcore.base.errors import InputError, require_level
+from volcore.base.memo import RESULTS
+from volcore.forecast.contract import JointModel, Model, SeriesModel
+from volcore.portfolio import caps
+from volcore.portfolio.attribution import Outcomes
+from volcore.portfolio.one_series import as_one_series
+from volcore.portfolio.profit import Profit, Uses, value_block
+from volcore.risk.job import Job
+
+Valued = tuple[pd.DataFrame, Profit]
+"""The estimates, a row per refit or per day if nothing is estimated; and the profit."""
+
+
+def _of_markets(model: JointModel, job: Job, cap_tail: float, uses: Uses) -> Valued:
+    value = partial(value_block, exposures=job.exposures, cap_tail=cap_tail, uses=uses)
+    estimates, parts = model._forecast_markets(job.request, value)
+    return estimates, Profit.join(parts)
+
+
+def _of_series(model: SeriesModel, job: Job, cap_tail: float, uses: Uses) -> Valued:
+    request, exposures = as_one_series(job.request, job.exposures)
+    value = partial(value_block, exposures=exposures, cap_tail=cap_tail, uses=uses)
+    estimates, parts = model._forecast_series(request, value)
+    profit = Profit.join(parts)
+    if profit.coming is None:
+        return estimates, profit
+    # The model knows no markets, so its risk is split by the window's days at its volatility.
+    window = slice(request.schedule.daily().starts[-1], None)
+    usual = max(request.series[0, window].std(ddof=1), 1e-12)
+    stretch = np.sqrt(profit.coming.covariance.item()) / usual
+    days = job.request.series[:, window]
+    coming = Outcomes.of_days(days, request.horizon, stretch, job.exposures.payoff)
+    return estimates, replace(profit, coming=coming)
+
+
+def forecast(
+    model: Model, job: Job, cap_tail: float = caps.USUAL_TAIL, *, with_coming: bool = True
+) -> Valued:
+    """Without `with_coming`, the period after the data gets no more paths than the others."""
+    last = job.request.schedule.forecasts - 1
+    uses = Uses(coming=last if with_coming else None, unread=range(len(job.days), last))
+    if isinstance(model, JointModel) and not isinstance(model, type):
+        compute = partial(_of_markets, model, job, cap_tail, uses)
+    elif isinstance(model, SeriesModel) and not isinstance(model, type):
+        compute = partial(_of_series, model, job, cap_tail, uses)
+    else:
+        raise InputError(f"The model must be one such as Garch() or Dcc(Garch()), not {model!r}.")
+    key = (model, job.request.forecast_key, job.exposures.key, cap_tail, with_coming)
+    return RESULTS.get(("roll", key), compute)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """One model's forecasts of one job, at whatever level is asked for."""
+
+    model: Model
+    job: Job
+    estimates: pd.DataFrame
+    profit: Profit
+
+    @classmethod
+    def of(cls, model: Model, job: Job) -> "Forecasts":
+        return cls(model, job, *forecast(model, job))
+
+    def at(self, level: float) -> Profit:
+        """Above 99%, a cap on rises must lie further out."""
+        cap_tail = caps.cap_tail(require_level(level))
+        if self.profit.capped and cap_tail < caps.USUAL_TAIL:
+            return forecast(self.model, self.job, cap_tail)[1]
+        return self.profit
+
+    def var(self, level: float, side: str) -> Floats:
+        return self._loss(level, side, shortfall=False)
+
+    def es(self, level: float, side: str) -> Floats:
+        return self._loss(level, side, shortfall=True)
+
+    @cached_property
+    def _losses(self) -> dict[tuple[float, str, bool], Floats]:
+        return {}
+
+    def _loss(self, level: float, side: str, shortfall: bool) -> Floats:
+        require_level(level)
+        if (key := (level, side, shortfall)) not in self._losses:
+            self._losses[key] = self.at(level).loss(level, side, shortfall=shortfall)
+        return self._losses[key]

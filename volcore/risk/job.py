@@ -1,0 +1,135 @@
+"""What a user asks of `roll`, checked: a request for the model and exposures for the valuation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError, day_text, require_choice, require_whole
+from volcore.data.returns import SHORTEST_SAMPLE, checked_returns, require_movement
+from volcore.estimation.schedule import Schedule
+from volcore.forecast.contract import METHODS, Request
+from volcore.portfolio.book import Book
+from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge, checked_weights
+from volcore.portfolio.payoffs import LogReturns, Payoff
+from volcore.portfolio.portfolio import Portfolio, book_of
+
+LONGEST_HORIZON = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    request: Request
+    exposures: Exposures
+    warnings: tuple[str, ...] = ()
+    """The portfolio's."""
+
+    @cached_property
+    def days(self) -> pd.Index:
+        """The last day of each period that can be scored."""
+        request = self.request
+        return request.returns.index[request.schedule.window + request.horizon - 1 :]
+
+
+def make_request(
+    returns: Any,
+    window: int,
+    horizon: int = 1,
+    refit_every: int = 1,
+    expanding: bool = False,
+    method: str = "paths",
+    to_backtest: bool = True,
+) -> Request:
+    frame = checked_returns(returns)
+    window = require_whole("window", window, SHORTEST_SAMPLE)
+    horizon = require_whole("horizon", horizon, 1, LONGEST_HORIZON)
+    require_choice("method", method, METHODS)
+    longest = len(frame) - horizon if to_backtest else len(frame)
+    if window > longest:
+        raise InputError(
+            f"A window of {window:,} days leaves nothing to forecast: there are {len(frame):,} "
+            f"returns. Use a window of at most {longest:,}, or more dates."
+        )
+    refit_every = require_whole("refit interval", refit_every, 1)
+    schedule = Schedule(len(frame), window, refit_every, bool(expanding))
+    return Request(frame, schedule, horizon, method)
+
+
+def _hedge(weights: str, payoff: Payoff, share: float) -> Hedge:
+    if weights != "hedge":
+        raise InputError(f"The weights must be numbers or 'hedge', not {weights!r}.")
+    if len(payoff.lines) != 2:
+        raise InputError(
+            "A hedge needs two series, the position and then its hedge; "
+            f"there are {len(payoff.lines)}."
+        )
+    return Hedge(payoff, np.array([share, 0.0]))
+
+
+def _on_returns(request: Request, weights: Any) -> Job:
+    payoff = LogReturns(request.returns.columns)
+    if isinstance(weights, str):
+        return Job(request, _hedge(weights, payoff, share=1.0))
+    return Job(request, Fixed(payoff, checked_weights(weights, payoff.lines)))
+
+
+def _from_first_holdings(request: Request, held_closes: int) -> Request:
+    """Days before the first holdings serve as their window, and are not forecast."""
+    schedule = request.schedule
+    first = max(schedule.days + 1 - held_closes, schedule.window)
+    if first + request.horizon > schedule.days:
+        raise InputError(
+            f"The holdings start on {day_text(request.returns.index[first - 1])}, too late for a "
+            "backtest at this horizon. Add earlier ones, or give only the latest, with no date."
+        )
+    start = 0 if schedule.expanding else first - schedule.window
+    later = replace(schedule, days=schedule.days - start, window=first - start)
+    return replace(request, returns=request.returns.iloc[start:], schedule=later)
+
+
+def _on_book(request: Request, book: Book, weights: Any, to_backtest: bool) -> Job:
+    shares = book.positions["weight"].to_numpy()
+    if isinstance(weights, str) and book.as_held is None:
+        return Job(request, _hedge(weights, book.payoff, shares[0]), book.warnings)
+    if weights is not None:
+        raise InputError("This portfolio has its own weights. Leave the weights out.")
+    if book.as_held is None or not to_backtest:
+        return Job(request, Fixed(book.payoff, shares), book.warnings)
+    request = _from_first_holdings(request, len(book.as_held))
+    held = book.as_held[-request.schedule.forecasts :]
+    return Job(request, AsHeld(book.payoff, held), book.warnings)
+
+
+def _require_risk(job: Job) -> None:
+    request = job.request
+    require_movement(request.returns.iloc[: request.schedule.window])
+    if isinstance(job.exposures, Fixed):
+        shares = job.exposures.shares
+        gains = job.exposures.payoff.gains(request.series[:, : request.schedule.window])
+        if np.ptp(shares @ gains) <= 1e-9 * np.abs(shares) @ np.abs(gains).max(axis=1):
+            raise InputError(
+                "With these weights the assets cancel and the portfolio never moves. "
+                "Change a weight."
+            )
+
+
+def make_job(
+    returns: Any,
+    window: int,
+    weights: Any = None,
+    horizon: int = 1,
+    refit_every: int = 1,
+    *,
+    expanding: bool = False,
+    method: str = "paths",
+    to_backtest: bool = True,
+) -> Job:
+    """From returns and weights, or from a portfolio."""
+    book = book_of(returns) if isinstance(returns, Portfolio) else None
+    markets = book.returns if book else returns
+    request = make_request(markets, window, horizon, refit_every, expanding, method, to_backtest)
+    job = _on_book(request, book, weights, to_backtest) if book else _on_returns(request, weights)
+    _require_risk(job)
+    return job

@@ -1,0 +1,56 @@
+"""What must be said beside a risk figure about how it was made."""
+
+from collections.abc import Sequence
+
+from volcore.distributions import DISTRIBUTIONS
+from volcore.forecast.draws import path_count
+from volcore.studies.catalogue import MODELS, ONE_SERIES
+from volcore.studies.settings import Settings
+
+INTERVAL_NOTE = (
+    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
+    "wrong model, and in simulations it is somewhat too narrow."
+)
+MONEY_NOTE = "Figures are changes in the portfolio's value, with each position revalued exactly."
+CAP_NOTE = (
+    "A short position's loss has no limit, so a market's rise is capped at its 99.9% point "
+    "(further out above the 99% level), but never below a doubling."
+)
+FEWEST_BEYOND = 10
+"""Paths beyond the VaR, below which it is not to be trusted."""
+
+
+def _paths_notes(names: Sequence[str], settings: Settings, markets: int) -> list[str]:
+    sizes = {1 if MODELS[name].margins == ONE_SERIES else markets for name in names}
+    coming, past = (min(path_count(size, coming) for size in sizes) for coming in (True, False))
+    least = "at least " if len(sizes) > 1 else ""
+    notes = [
+        f"Risk over {settings.horizon} days comes from {least}{coming:,} simulated paths for the "
+        f"coming period and {past:,} for each past one."
+    ]
+    if past * (1 - settings.level) < FEWEST_BEYOND:
+        notes.append("Few of a past period's paths reach this level, so its figures are rough.")
+    return notes
+
+
+def _horizon_notes(names: Sequence[str], settings: Settings, markets: int) -> list[str]:
+    dynamic = [name for name in names if MODELS[name].estimated]
+    notes = []
+    if dynamic and settings.method == "paths":
+        notes += _paths_notes(dynamic, settings, markets)
+    elif dynamic:
+        notes.append("The one-day shape is kept, which misses the skew that builds over days.")
+    if static := [MODELS[name].label for name in names if name not in dynamic]:
+        notes.append(f"Under {', '.join(static)}, one day is scaled by the square root of time.")
+    return [*notes, "Only non-overlapping periods are tested."]
+
+
+def caveats(names: Sequence[str], settings: Settings, markets: int, short: bool) -> list[str]:
+    notes = []
+    if any(MODELS[name].margins for name in names) and DISTRIBUTIONS[settings.dist].caveat:
+        notes.append(DISTRIBUTIONS[settings.dist].caveat)
+    if settings.horizon > 1:
+        notes += _horizon_notes(names, settings, markets)
+    if short:
+        notes.append(CAP_NOTE)
+    return notes

@@ -1,0 +1,93 @@
+"""A user's holdings on the chosen data, in tables and words."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError, day_text, require_choice
+from volcore.data.currencies import currency_code, major
+from volcore.data.returns import SAMPLINGS, week_of
+from volcore.portfolio.portfolio import Portfolio
+from volcore.studies.market import Market, Selection
+
+
+def _prices(holdings: pd.DataFrame, market: Market, selection: Selection) -> pd.DataFrame:
+    require_choice("sampling", selection.sampling, SAMPLINGS)
+    table = market.picked(selection)
+    if market.holds_returns:
+        counted = holdings.reindex(columns=["units"])["units"].dropna().index
+        for name in counted.intersection(table.columns):
+            raise InputError(
+                f"{name} is given in units, but the data are returns and have no price for it. "
+                "Give its value or weight instead, or a file of prices."
+            )
+        table = np.exp(table.cumsum() / 100)
+    if selection.sampling == "weekly":
+        weeks = week_of(table.index)
+        table = table.groupby(weeks).last().set_axis(table.index[~weeks.duplicated(keep="last")])
+    return table
+
+
+def _with_known_currencies(holdings: pd.DataFrame, market: Market) -> pd.DataFrame:
+    """A line that names no currency is in that of its prices, where their source says."""
+    lines = holdings.reindex(columns=["kind", "currency"]).astype(object)
+    known = np.array([market.currencies.get(name) for name in lines.index], dtype=object)
+    unsaid = lines["currency"].isna() & (lines["kind"] != "cash")
+    return holdings.assign(currency=np.where(unsaid, known, lines["currency"]))
+
+
+def _rates_among_prices(holdings: pd.DataFrame, market: Market, base: str | None) -> list[str]:
+    """In the user's own files, a column called JPY beside holdings in yen is their rate."""
+    if market.kind != "files" or market.holds_returns:
+        return []
+    codes = {major(code) for code in holdings["currency"].dropna()} - {currency_code(base)}
+    return sorted(codes.intersection(market.table.columns))
+
+
+def open_portfolio(
+    holdings: pd.DataFrame,
+    market: Market,
+    selection: Selection,
+    currency: str | None,
+    rates: Any,
+    value: float | None,
+) -> tuple[Portfolio, Selection]:
+    """The portfolio, and the selection narrowed to the series that it uses."""
+    holdings = _with_known_currencies(holdings, market)
+    prices = _prices(holdings, market, selection)
+    if rates is None and (columns := _rates_among_prices(holdings, market, currency)):
+        rates = market.table[columns]
+    if rates is None and market.kind == "yahoo":
+        rates = "yahoo"
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a study repeats them
+        portfolio = Portfolio(holdings, prices, currency, rates, value=value)
+    wanted = {*holdings.index, *holdings.get("proxy", ())}
+    used = tuple(name for name in selection.assets if name in wanted)
+    splits = tuple(split for split in selection.splits if split.asset in used)
+    return portfolio, replace(selection, assets=used or selection.assets, splits=splits)
+
+
+def positions_table(portfolio: Portfolio) -> pd.DataFrame:
+    table = portfolio.positions
+    if table["group"].nunique() == 1:
+        table = table.drop(columns="group")
+    if not portfolio.currency:
+        table = table.drop(columns="currency")
+    return table[table["exposure"] != 0].assign(weight=lambda held: 100 * held["weight"])
+
+
+def worth_sentence(portfolio: Portfolio) -> str:
+    exposures = portfolio.positions["exposure"]
+    count = int((exposures != 0).sum())
+    worth = f"{portfolio.value:,.0f} {portfolio.currency}".strip()
+    lines = "1 position" if count == 1 else f"{count} positions"
+    return f"{lines}, worth {worth} on {day_text(portfolio.returns.index[-1])}."
+
+
+def basis_sentence(portfolio: Portfolio) -> str:
+    if portfolio.dated:
+        return "The backtest uses the holdings as they were held at each previous close."
+    return "The backtest applies today's exposures to every past period."
