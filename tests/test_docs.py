@@ -23,11 +23,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (APP_ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/portfolios.md"])
 def test_the_python_and_the_commands_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    for table in blocks(page, "csv"):
+        (tmp_path / "book.csv").write_text(table, "utf-8")
     exec("\n".join(blocks(page, "python")), {})
-    assert "breaches in" in capsys.readouterr().out
+    assert re.search(r"breach(es)? in", capsys.readouterr().out)
     commands = [
         line
         for block in blocks(page, "sh")

@@ -36,6 +36,14 @@ def test_rates_may_stand_among_the_prices(volcore, flags):
     assert f"worth {want:,.0f} USD" in volcore("backtest", *flags[:5], "--model", "ewma")
 
 
+def test_a_borrowed_history_is_not_said_to_use_nothing_later(volcore, flags):
+    assert "nothing later" in volcore("backtest", *flags, "--model", "ewma")
+    PRICES.assign(NASDAQ=PRICES["NASDAQ"].iloc[-200:]).to_csv("prices.csv")
+    printed = volcore("backtest", *flags, "--model", "ewma")
+    assert "nothing later" not in printed
+    assert "NASDAQ from SP500" in printed
+
+
 def test_a_currency_converts_plain_weights(volcore, flags):
     asked = "--assets SP500 --start 2016-01-01 --currency EUR --model historical --output out.csv"
     assert "European Central Bank" in volcore("backtest", *asked.split())

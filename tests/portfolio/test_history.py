@@ -72,6 +72,15 @@ def test_prices_that_end_early_are_named_and_keep_their_risk():
     assert book.returns.loc["2010-07":].corr().iloc[0, 1] > 0.9
 
 
+def test_one_lines_proxy_does_not_make_the_others_histories_short():
+    prices = without("NASDAQ", None, "2009-12-31")
+    prices.loc[:"2007-12-31", "WTI"] = np.nan
+    holdings = pd.DataFrame({"units": 1, "proxy": [None, "SP500"]}, ["WTI", "NASDAQ"])
+    book = vc.Portfolio(holdings, prices)
+    assert book.returns.index[0] == pd.Timestamp("2008-01-03")
+    assert "WTI" not in book.warnings[0]
+
+
 def test_the_ecbs_history_serves_offline_and_states_its_last_date():
     book = vc.Portfolio(IN_EUROS, PRICES, "USD")
     assert book.value == pytest.approx(10 * PRICES["WTI"].iloc[-1] * 1.3362)  # as published

@@ -22,6 +22,7 @@ PAST_PATHS = {1: 8192, 25: 4096, 100: 2048}
 FEWEST_PATHS, MOST_PATHS = 1024, 131_072
 PADDING = 24
 """Idle paths. Rows whose length is a power of two evict each other from the processor's cache."""
+MOST_BATCH_VALUES = 2**21
 MOST_KEPT_VALUES = 2**22
 """The coming period's scenarios are kept for its contributions, which bounds paths × markets."""
 
@@ -73,9 +74,15 @@ def over_paths(
     simulate: Callable[[Noise], Floats], days: int, markets: int, coming: bool, extra: int = 0
 ) -> Floats:
     """`simulate(noise)` for as many batches as the period needs, as `[market, path]`."""
-    count = path_count(markets, coming=False)
+    past = count = path_count(markets, coming=False)
+    while count * days * markets > MOST_BATCH_VALUES:
+        count //= 2
     size = (days, markets, extra, count)
-    first = RESULTS.get(("noise", size), lambda: _noise(*size, batch=0))
-    batches = path_count(markets, coming) // count
-    others = [simulate(_noise(*size, batch)) for batch in range(1, batches)]
-    return np.hstack([paths[:, :count] for paths in (simulate(first), *others)])
+
+    def noise(batch: int) -> Noise:
+        if batch * count < past:  # every day uses these
+            return RESULTS.get(("noise", size, batch), lambda: _noise(*size, batch))
+        return _noise(*size, batch)
+
+    batches = range(path_count(markets, coming) // count)
+    return np.hstack([simulate(noise(batch))[:, :count] for batch in batches])

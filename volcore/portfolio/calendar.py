@@ -1,7 +1,5 @@
-"""The days on which a book is valued: those on which any of its markets is open."""
+"""Prices on days when their market is closed, and when that becomes a gap."""
 
-from collections.abc import Iterable
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -27,10 +25,6 @@ def dated_frame(data: Any, what: str) -> pd.DataFrame:
 def weekdays(earlier: Any, later: Any) -> Ints:
     first, last = (np.asarray(day, "datetime64[D]") for day in (earlier, later))
     return np.asarray(np.busday_count(first, last))
-
-
-def all_days(indexes: Iterable[pd.Index]) -> pd.DatetimeIndex:
-    return reduce(pd.Index.union, indexes).rename("date")
 
 
 def patience(days: pd.Index) -> int:

@@ -31,18 +31,18 @@ def log_changes(levels: pd.DataFrame) -> pd.DataFrame:
 
 
 def _open_days(prices: pd.DataFrame, proxies: Mapping[Hashable, Hashable | None]) -> pd.Index:
-    spans = []
-    for name, proxy in proxies.items():
-        own = prices[name].dropna().index
-        if proxy is not None:
-            lent = prices[proxy].dropna().index
-            own = own.union(lent[lent < own[0]])
-        spans.append(own)
-    days = calendar.all_days(spans or [prices.index])
+    """From the oldest line's first price; or earlier, as far as named proxies cover every line."""
+    if not proxies:
+        return prices.index
+    days = prices[list(proxies)].dropna(how="all").index
+    firsts = prices.apply(pd.Series.first_valid_index)
+    reach = [min(firsts[name], firsts.get(proxy, days[-1])) for name, proxy in proxies.items()]
+    lenders = prices.loc[max(reach) : days[0], prices.columns.isin(proxies.values())]
+    days = days.union(lenders.dropna(how="all").index)
     # A market that is shut on the first few days has no short history.
-    firsts = [span[0] for span in spans]
-    early = [day for day in firsts if calendar.weekdays(days[0], day) <= calendar.patience(days)]
-    return days[days >= max(early, default=days[0])]
+    longest = calendar.patience(days)
+    early = [first for first in reach if calendar.weekdays(days[0], first) <= longest]
+    return days[days >= max(early)].rename("date")
 
 
 def _known_returns(prices: pd.DataFrame, days: pd.Index) -> pd.DataFrame:

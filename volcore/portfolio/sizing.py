@@ -61,8 +61,10 @@ class Sized(NamedTuple):
     values: Floats
 
 
-def _book_values(fixed: Floats, weights: Floats, has_weights: Flags, value: float | None) -> Floats:
-    """Each statement's value, from that of its lines in money and the sum of its other weights."""
+def _book_values(money: Floats, weights: Floats, has_value: Flags, value: float | None) -> Floats:
+    """Each statement's value, from its lines in money and its lines by weight."""
+    fixed = money @ has_value
+    has_weights = weights.any(axis=1)
     if value is not None:
         if not has_weights.any():
             raise InputError(
@@ -70,14 +72,14 @@ def _book_values(fixed: Floats, weights: Floats, has_weights: Flags, value: floa
                 "Leave the value out."
             )
         return np.where(has_weights, value, fixed)
-    mixed = has_weights & (fixed != 0)
-    if (weights[mixed] >= 1).any():
+    mixed = has_weights & money.any(axis=1)
+    invested = np.where(mixed, weights @ has_value, 0.0)
+    if invested.max() >= 1:
         raise InputError(
-            f"The weights add up to {weights[mixed].max():.0%}, which leaves nothing for the lines "
+            f"The weights add up to {invested.max():.0%}, which leaves nothing for the lines "
             "given in units or money. Lower them, or give the book's value."
         )
-    implied = fixed / np.where(mixed, 1 - weights, 1.0)
-    return np.where(has_weights & ~mixed, USUAL_VALUE, implied)
+    return np.where(has_weights & ~mixed, USUAL_VALUE, fixed / (1 - invested))
 
 
 def _require_worth(values: Floats, worths: Floats, lines: Sequence[Line], days: pd.Index) -> None:
@@ -116,8 +118,7 @@ def sized(
             f"The weights, of which {largest} has the largest, add up to {gross:g} times the "
             "value. Give them as fractions: 0.6 for 60%."
         )
-    has_weights = np.asarray(weighted.any(axis=1))
-    totals = _book_values(money @ has_value, weights @ has_value, has_weights, value)
+    totals = _book_values(money, weights, has_value, value)
     opening = money + weights * totals[:, None]
     rest = totals - opening @ has_value
     rest[np.abs(rest) < 1e-9 * np.abs(totals)] = 0.0

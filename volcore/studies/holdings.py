@@ -10,7 +10,7 @@ import pandas as pd
 from volcore.base.errors import InputError, day_text, require_choice
 from volcore.data.currencies import currency_code, major
 from volcore.data.returns import SAMPLINGS, week_of
-from volcore.portfolio.portfolio import Portfolio
+from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.studies.market import Market, Selection
 
 
@@ -88,6 +88,13 @@ def worth_sentence(portfolio: Portfolio) -> str:
 
 
 def basis_sentence(portfolio: Portfolio) -> str:
+    basis = "applies today's exposures to every past period"
     if portfolio.dated:
-        return "The backtest uses the holdings as they were held at each previous close."
-    return "The backtest applies today's exposures to every past period."
+        basis = "uses the holdings as they were held at each previous close"
+    return f"The backtest {basis}."
+
+
+def looks_ahead(portfolio: Portfolio) -> bool:
+    """Whether a short history was extended, which uses a beta from later days."""
+    borrowed = book_of(portfolio).borrowed
+    return borrowed is not None and bool((borrowed.any() & ~borrowed.all()).any())

@@ -23,7 +23,7 @@ from volcore.risk.run import Run
 from volcore.studies import effort
 from volcore.studies.catalogue import MODELS, ONE_SERIES
 from volcore.studies.caveats import caveats
-from volcore.studies.holdings import basis_sentence
+from volcore.studies.holdings import basis_sentence, looks_ahead
 from volcore.studies.settings import Settings
 
 LEVELS = (0.9, 0.95, 0.99)
@@ -259,7 +259,8 @@ class Study:
             )
         margins = f" Margins: {s.margin.label}." * (s.weights == "hedge")
         basis = f" {basis_sentence(self.holdings)}" if self.holdings else ""
-        return f"Each forecast uses {days} and nothing later. {refits}{margins}{basis}"
+        later = "" if looks_ahead(self.book) else " and nothing later"
+        return f"Each forecast uses {days}{later}. {refits}{margins}{basis}"
 
     def warnings(self, names: Sequence[str]) -> list[str]:
         """The portfolio's once, then each model's."""

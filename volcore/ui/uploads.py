@@ -28,7 +28,7 @@ _MENUS: dict[str, tuple[str, Mapping[str, str], str]] = {
         "Returns are never differenced again.",
     ),
     "compounding": (
-        "Returns are",
+        "Compounding",
         choices.COMPOUNDINGS,
         "For a file of returns. Simple ones are price changes over the earlier price, as a "
         "spreadsheet gives them. Automatic takes them as log returns.",
@@ -175,11 +175,11 @@ def market() -> Market:
 
 
 def overrides(upload: Upload, leave_out: tuple[str, ...] = ()) -> None:
-    columns = st.columns(4)
+    columns = st.columns(3)
     for position, option in enumerate(
         option for option in _MENUS | _FIELDS if option not in leave_out
     ):
-        with columns[position % 4]:
+        with columns[position % 3]:
             if option in _MENUS:
                 label, menu, help = _MENUS[option]
                 controls.select(label, upload.key(option), AUTOMATIC | dict(menu), "auto", help)
