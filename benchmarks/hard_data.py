@@ -57,10 +57,8 @@ def tally(study: Study, name: str) -> Counter[str]:
     quick = (
         n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS
     )
-    run, window = (
-        study.changed(refit_every=next(quick, INTERVALS[-1])).run(name),
-        study.settings.window,
-    )
+    window = study.settings.window
+    run = vc.roll(study.model(name), study.returns, window, refit_every=next(quick, INTERVALS[-1]))
     var, es, flagged = run.var(0.99), run.es(0.99), run.flags.any(axis=1)
     past = study.portfolio.shift().rolling(window)
     largest, spread = np.maximum(past.max(), -past.min()).iloc[window:], past.std().iloc[window:]

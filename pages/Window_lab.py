@@ -53,9 +53,7 @@ with frame.page("Window lab", "What if the window were different?") as view:
             f"Every cell is scored on the same {len(sweep.days):,} days, from "
             f"{day_text(sweep.days[0])}.",
             window_lab.HINDSIGHT,
-            *dict.fromkeys(
-                note for name, variant in rows.values() for note in variant.caveats([name])
-            ),
+            *window_lab.caveats(rows),
         )
         show.warnings(window_lab.warnings(done))
 

@@ -34,6 +34,12 @@ def test_money_is_exact_and_the_method_can_be_chosen():
         assert any(note in unescaped(caption) for caption in app.caption)
 
 
+def test_the_window_lab_says_once_how_several_days_are_forecast():
+    app = open_page("Window lab", horizon="2", **SMALL, **{"lab.window": ["250", "500"]})
+    notes = " ".join(map(unescaped, app.caption))
+    assert notes.count("simulated paths") == notes.count("square root of time") == 1
+
+
 @pytest.mark.parametrize(("side", "said"), [("long", False), ("short", True)])
 def test_the_cap_on_rises_is_mentioned_to_those_who_are_short(side, said):
     app = open_page("Overview", side=side, **SMALL)

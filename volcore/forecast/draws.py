@@ -84,5 +84,7 @@ def over_paths(
             return RESULTS.get(("noise", size, batch), lambda: _noise(*size, batch))
         return _noise(*size, batch)
 
-    batches = range(path_count(markets, coming) // count)
-    return np.hstack([simulate(noise(batch))[:, :count] for batch in batches])
+    totals = np.empty((markets, path_count(markets, coming) // count, count))
+    for batch in range(totals.shape[1]):
+        totals[:, batch] = simulate(noise(batch))[:, :count]
+    return totals.reshape(markets, -1)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volcore.base.arrays import Floats, floats
+from volcore.base.arrays import Floats, Ints, floats
 from volcore.forecast.moments import Moments
 from volcore.portfolio.caps import USUAL_TAIL, cap_rises
-from volcore.portfolio.payoffs import Payoff, Revaluation
+from volcore.portfolio.payoffs import Payoff, Revaluation, profits
 
 
 @dataclass(frozen=True)
@@ -46,19 +46,17 @@ class Outcomes:
         return floats(self.mean + slopes * (move - self.mean[market]))
 
 
-def _tail_weights(losses: Floats, chances: Floats, tail: float, shortfall: bool) -> Floats:
-    """Each scenario's weight: those beyond VaR for ES, and those around it for VaR."""
+def _tail_scenarios(losses: Floats, chances: Floats, tail: float, shortfall: bool) -> Ints:
+    """Those beyond VaR for ES, and those around it for VaR."""
     order = np.argsort(-losses)
     reached = np.cumsum(chances[order])
     edge = int(np.searchsorted(reached, tail * (1 - 1e-9)))
-    first, last = 0, edge
-    if not shortfall:  # one scenario alone would be too noisy
-        first = max(min(int(np.searchsorted(reached, 0.5 * tail)), edge - 2), 0)
-        last = max(int(np.searchsorted(reached, 1.5 * tail)), edge + 2)
-    chosen = order[first : last + 1]
-    weights = np.zeros(len(losses))
-    weights[chosen] = chances[chosen] / chances[chosen].sum()
-    return weights
+    if shortfall:
+        return order[: edge + 1]
+    # One scenario alone would be too noisy.
+    first = min(int(np.searchsorted(reached, 0.5 * tail)), edge - 2)
+    last = max(int(np.searchsorted(reached, 1.5 * tail)), edge + 2)
+    return order[max(first, 0) : last + 1]
 
 
 def marginal_risk(
@@ -76,10 +74,12 @@ def marginal_risk(
     """
     expected = -payoff.loadings @ outcomes.mean
     if outcomes.scenarios is not None:
-        losses = -payoff.gains(outcomes.scenarios)
-        count = losses.shape[1]
+        (losses,) = -profits(payoff, shares[None], outcomes.scenarios[:, None])
+        count = len(losses)
         chances = np.full(count, 1 / count) if outcomes.chances is None else outcomes.chances
-        expected = losses @ _tail_weights(shares @ losses, chances, tail, shortfall)
+        chosen = _tail_scenarios(losses, chances, tail, shortfall)
+        gains = payoff.gains(outcomes.scenarios[:, chosen])
+        expected = -np.average(gains, axis=1, weights=chances[chosen])
     # What the scenarios leave of the total is shared by each line's beta to the portfolio.
     with_portfolio = payoff.loadings @ outcomes.covariance @ (shares @ payoff.loadings)
     betas = with_portfolio / max(float(shares @ with_portfolio), 1e-300)

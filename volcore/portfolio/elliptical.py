@@ -17,9 +17,9 @@ from volcore.distributions.tables import mixing_knots, quantile_knots, spline_to
 from volcore.forecast.draws import SHOCK_SCORE, sobol_normals
 from volcore.forecast.moments import Moments, square_root
 from volcore.forecast.shapes import Parametric
+from volcore.portfolio.payoffs import VALUES_AT_ONCE
 
 POINTS = 2048
-VALUES_AT_ONCE = 2**17
 GRID = np.linspace(-SHOCK_SCORE, SHOCK_SCORE, POINTS)
 CHANCES = np.diff(special.ndtr((GRID[1:] + GRID[:-1]) / 2), prepend=0, append=1)
 

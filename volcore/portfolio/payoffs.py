@@ -9,6 +9,8 @@ import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
 
+VALUES_AT_ONCE = 2**17
+"""Revalued in one step, which keeps the work in the processor's cache."""
 STILL = -1
 """In place of a market, for a price or a rate that does not move."""
 
@@ -107,3 +109,15 @@ class Revaluation:
 
 
 Payoff = LogReturns | Revaluation
+
+
+def profits(payoff: Payoff, shares: Floats, log_returns: Floats) -> Floats:
+    """`[day, draw]` from `shares[day, line]` and `log_returns[market, day, draw]`."""
+    markets, days, draws = log_returns.shape
+    step = max(VALUES_AT_ONCE // (markets * days), 1)
+    found = np.empty((days, 1, draws))
+    for first in range(0, draws, step):
+        some = log_returns[:, :, first : first + step]
+        gains = payoff.gains(some.reshape(markets, -1)).reshape(-1, *some.shape[1:])
+        found[:, :, first : first + step] = shares[:, None] @ gains.swapaxes(0, 1)
+    return found[:, 0]

@@ -17,7 +17,7 @@ from volcore.portfolio.caps import cap_rises
 from volcore.portfolio.compounding import compounded
 from volcore.portfolio.elliptical import CHANCES, elliptical_draws
 from volcore.portfolio.exposures import Exposures
-from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
+from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation, profits
 
 
 @dataclass(frozen=True)
@@ -69,8 +69,8 @@ class Profit:
             z = self.shape.quantile(tail if sign > 0 else 1 - tail)
         return -sign * (self.mean + self.volatility * z)
 
-    def cdf(self, profits: Floats) -> Floats:
-        return self.shape.cdf((profits - self.mean) / np.maximum(self.volatility, 1e-100))
+    def cdf(self, outcomes: Floats) -> Floats:
+        return self.shape.cdf((outcomes - self.mean) / np.maximum(self.volatility, 1e-100))
 
 
 class Uses(NamedTuple):
@@ -136,13 +136,11 @@ def _simulated(
     capped = False
     rows = slice(0, 0)
     for draws, chances in _draws(block, weights, uses):
-        markets, days, size = draws.shape
-        rows = slice(rows.stop, rows.stop + days)
+        rows = slice(rows.stop, rows.stop + draws.shape[1])
         if isinstance(payoff, Revaluation):
             capped |= cap_rises(draws, chances, cap_tail)
-        gains = payoff.gains(draws.reshape(markets, -1)).reshape(-1, days, size)
-        profits = (shares[rows, None] @ gains.swapaxes(0, 1))[:, 0]
-        z = (profits - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
+        outcomes = profits(payoff, shares[rows], draws)
+        z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
         parts.append(Simulated.of(z, chances))
     shape = join_shapes(parts, [len(part.means) for part in parts])
     return shape, Outcomes.last_of(moments, draws[:, -1], chances), capped

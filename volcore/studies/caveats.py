@@ -11,7 +11,7 @@ INTERVAL_NOTE = (
     "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
     "wrong model, and in simulations it is somewhat too narrow."
 )
-MONEY_NOTE = "Figures are changes in the portfolio's value, with each position revalued exactly."
+MONEY_NOTE = "Each position is revalued exactly."
 CAP_NOTE = (
     "A short position's loss has no limit, so a market's rise is capped at its 99.9% point "
     "(further out above the 99% level), but never below a doubling."

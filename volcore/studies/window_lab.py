@@ -76,6 +76,13 @@ def plan(study: Study, rows: dict[str, tuple[str, Study]], windows: Sequence[int
     return Sweep.of(cells, study.book, None, s.horizon, s.level, s.side, s.method)
 
 
+def caveats(rows: dict[str, tuple[str, Study]]) -> list[str]:
+    """Each once, for all the models together."""
+    names = list(dict.fromkeys(name for name, _ in rows.values()))
+    notes = (note for _, variant in rows.values() for note in variant.caveats(names))
+    return list(dict.fromkeys(notes))
+
+
 def grid(sweep: Sweep, done: Sequence[Scored], metric: str) -> pd.DataFrame:
     """Models down and windows across, empty where a cell is not done."""
     names, windows = (
