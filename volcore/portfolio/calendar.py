@@ -39,18 +39,19 @@ def carried(values: pd.Series, days: pd.Index) -> pd.Series:
 
 
 def gap_warnings(series: dict[Any, pd.Series], days: pd.Index) -> list[str]:
+    longest = patience(days)
     gaps = []
     for name, values in series.items():
         dates = values.index
         within = (dates[1:] > days[0]) & (dates[:-1] < days[-1])
         closed = np.where(within, weekdays(dates[:-1], dates[1:]) - 1, 0)
-        if count := int((closed > patience(days)).sum()):
+        if count := int((closed > longest).sum()):
             before, after = dates[closed.argmax() :][:2]
             others = f", the longest of {count}" if count > 1 else ""
             gaps.append(f"{name} ({day_text(before)} to {day_text(after)}{others})")
     if not gaps:
         return []
     return [
-        f"There are gaps of over {patience(days)} weekdays in {', '.join(gaps)}. The last price is "
+        f"There are gaps of over {longest} weekdays in {', '.join(gaps)}. The last price is "
         "kept meanwhile, so one day has the whole move. Fill the gap, or start after it."
     ]

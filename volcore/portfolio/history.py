@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, day_text
 from volcore.data.returns import require_positive
 from volcore.portfolio import calendar
 from volcore.portfolio.proxies import extended
@@ -93,11 +93,12 @@ def gather(
             f"Short histories borrow a proxy's returns: {'; '.join(accounts)}. "
             "This uses later data, so the backtest of those days is not out of sample."
         )
+    longest = calendar.patience(days)
     warnings += [
-        f"The prices of {name} end on {values.index[-1]:%Y-%m-%d}, so it is valued at that price. "
+        f"The prices of {name} end on {day_text(values.index[-1])}, so it is valued at that price. "
         "Give newer prices, or end all the data there."
         for name, values in own.items()
-        if calendar.weekdays(values.index[-1], days[-1]) > calendar.patience(days)
+        if calendar.weekdays(values.index[-1], days[-1]) > longest
     ]
     rate_levels = {code: calendar.carried(rate, days) for code, rate in found.series.items()}
     return History(

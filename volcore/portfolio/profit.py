@@ -86,8 +86,17 @@ def _volatility(weights: Floats, covariance: Floats) -> Floats:
     return np.sqrt(np.maximum(np.einsum("di,dij,dj->d", weights, covariance, weights), 0))
 
 
-def _first_order(weights: Floats, moments: Moments) -> tuple[Floats, Floats]:
-    return (weights * moments.mean).sum(axis=1), _volatility(weights, moments.covariance)
+class _FirstOrder(NamedTuple):
+    """The profit as a weighted sum of the markets' log returns."""
+
+    weights: Floats
+    mean: Floats
+    volatility: Floats
+
+
+def _first_order(weights: Floats, moments: Moments) -> _FirstOrder:
+    mean = (weights * moments.mean).sum(axis=1)
+    return _FirstOrder(weights, mean, _volatility(weights, moments.covariance))
 
 
 def _own_shape(block: Block, market: int) -> Shape | None:
@@ -126,12 +135,10 @@ def _draws(block: Block, weights: Floats, uses: Uses) -> Iterator[tuple[Floats, 
 
 
 def _simulated(
-    block: Block, payoff: Payoff, shares: Floats, cap_tail: float, uses: Uses
+    block: Block, payoff: Payoff, shares: Floats, linear: _FirstOrder, cap_tail: float, uses: Uses
 ) -> tuple[Shape, Outcomes, bool]:
     """The profit's shape, the last forecast's scenarios, and whether any rise was capped."""
-    moments = block.moments
-    weights = floats(shares @ payoff.loadings)
-    mean, volatility = _first_order(weights, moments)
+    weights, mean, volatility = linear
     parts = []
     capped = False
     rows = slice(0, 0)
@@ -143,7 +150,7 @@ def _simulated(
         z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
         parts.append(Simulated.of(z, chances))
     shape = join_shapes(parts, [len(part.means) for part in parts])
-    return shape, Outcomes.last_of(moments, draws[:, -1], chances), capped
+    return shape, Outcomes.last_of(block.moments, draws[:, -1], chances), capped
 
 
 def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses) -> Profit:
@@ -152,14 +159,14 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
     hedge_ratio = exposures.hedge_ratios(moments)
     shares = exposures.held(block.rows, hedge_ratio)
     weights = floats(shares @ payoff.loadings)
-    mean, volatility = _first_order(weights, moments)
+    linear = _first_order(weights, moments)
     if (shape := _closed_form(block, payoff, shares, weights)) is not None:
         last, capped = Outcomes.last_of(moments), False
     else:
-        shape, last, capped = _simulated(block, payoff, shares, cap_tail, uses)
+        shape, last, capped = _simulated(block, payoff, shares, linear, cap_tail, uses)
     return Profit(
-        mean=mean,
-        volatility=volatility,
+        mean=linear.mean,
+        volatility=linear.volatility,
         last_day_volatility=_volatility(weights, moments.last_day),
         shape=shape,
         hedge_ratio=hedge_ratio,

@@ -69,7 +69,9 @@ def _rows_at(
     cap_tail = caps.cap_tail(require_level(level)) if revalued else caps.USUAL_TAIL
     with portion(0.0, 0.05):
         estimates, point = forecast(model, job, cap_tail)
-        _, on_few_paths = forecast(model, job, cap_tail, with_coming=False)
+        on_few_paths = point
+        if job.request.needs_paths:
+            _, on_few_paths = forecast(model, job, cap_tail, with_coming=False)
     with portion(0.05, 1.0, "resampling"):
         again, failed = _resampled(model, job, resamples, seed, cap_tail)
     if failed.mean() > MOST_FAILED or estimates["status"].iloc[0] == "failed":
