@@ -11,6 +11,12 @@ from volcore.volatility.variances import VARIANCES
 
 W, A, B, G, D, MU = 0.04, 0.08, 0.85, 0.3, 1.4, 0.03
 ROOT = np.sqrt(2 / np.pi)
+
+
+def damped(e, h):
+    return e * np.sqrt(11 / (8 * h + e**2))
+
+
 # Each model's parameters, first day and step, straight from docs/methods.md; e is the shock, h the
 # variance.
 DEFINITIONS = {
@@ -44,6 +50,11 @@ DEFINITIONS = {
         {"gamma": G},
         lambda e, s: W + A * (1 + G**2) + B * s,
         lambda e, h: W + A * (e / h**0.5 - G) ** 2 + B * h,
+    ),
+    "score-driven": (
+        {"gamma": -0.1},
+        lambda e, s: np.exp(W + B * np.log(s)),
+        lambda e, h: np.exp(W + A * (damped(e, h) ** 2 - 1) - 0.1 * damped(e, h) + B * np.log(h)),
     ),
 }
 BASE = {"mu": MU, "omega": W, "alpha": A, "beta": B}

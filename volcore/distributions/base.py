@@ -9,7 +9,7 @@ from scipy import special
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, Kernel, entry
-from volcore.estimation.problem import DAILY, Coordinate
+from volcore.estimation.problem import DAILY, Belief, Coordinate
 
 DENSITY = Contract(VECTOR, MATRIX, WHOLE, WHOLE)
 """(shape, table, first, last): from row Z, fill LOG_PDF, its SLOPE in z and its slope BY_SHAPE
@@ -43,6 +43,8 @@ class Distribution(ABC):
     """Typical values of the parameters for daily returns."""
     heavy_start: ClassVar[tuple[float, ...]] = ()
     """Values near a further peak that one huge jump can raise, if the distribution has one."""
+    beliefs: ClassVar[tuple[Belief, ...]] = ()
+    """The prior on its coordinates, for a model that asks for one."""
     symmetric: ClassVar[bool] = True
     unit_variance: ClassVar[bool] = True
     kinked: ClassVar[bool] = False

@@ -11,8 +11,8 @@ from scipy import special
 from volcore.base.arrays import Floats, floats
 from volcore.base.vector_math import days, log
 from volcore.distributions.base import BY_SHAPE, DENSITY, LOG_PDF, SLOPE, Distribution, Z
-from volcore.distributions.student import INVERSE_NU, Student, log_constant
-from volcore.estimation.problem import Coordinate
+from volcore.distributions.student import INVERSE_NU, USUAL_TAILS, Student, log_constant
+from volcore.estimation.problem import Belief, Coordinate
 
 _T = Student()
 
@@ -71,6 +71,7 @@ class SkewedStudent(Distribution):
     coordinates = (INVERSE_NU, Coordinate(-0.99, 0.99))
     start = (7.0, 0.0)
     heavy_start = (2.2, 0.0)
+    beliefs = (USUAL_TAILS, Belief((0.0, 1.0), 0.0, 0.12))
     symmetric = False
 
     def publish(self, x: Floats) -> Floats:

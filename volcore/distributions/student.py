@@ -10,10 +10,11 @@ from volcore.base.arrays import Floats, floats
 from volcore.base.jit import helper
 from volcore.base.vector_math import days, digamma, log
 from volcore.distributions.base import BY_SHAPE, DENSITY, LOG_PDF, SLOPE, Distribution, Z
-from volcore.estimation.problem import Coordinate
+from volcore.estimation.problem import Belief, Coordinate
 
 INVERSE_NU = Coordinate(1 / 500, 1 / 2.05)
 """The likelihood is close to quadratic in 1/ν, and almost flat in ν."""
+USUAL_TAILS = Belief((1.0,), 0.17, 0.07)
 
 
 @helper
@@ -51,6 +52,7 @@ class Student(Distribution):
     coordinates = (INVERSE_NU,)
     start = (7.0,)
     heavy_start = (2.2,)
+    beliefs = (USUAL_TAILS,)
 
     def publish(self, x: Floats) -> Floats:
         return 1 / x

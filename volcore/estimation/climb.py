@@ -13,7 +13,7 @@ from volcore.estimation.problem import (
     FAILED,
     PERSISTENCE_CAP,
     Problem,
-    call_objective,
+    log_posterior,
 )
 from volcore.estimation.step import best_step
 
@@ -56,18 +56,21 @@ def _outer_product(
         size = 1e-6 * max(abs(here), problem.typical[k])
         size = -size if here + size > problem.upper[k] else size
         x[k] = here + size
-        value = call_objective(problem.objective, (x, days, problem.setup, work, x[:0]))
+        value = log_posterior(problem, x, days, work, x[:0])
         if not math.isfinite(value):
             size = -size
             x[k] = here + size
-            value = call_objective(problem.objective, (x, days, problem.setup, work, x[:0]))
+            value = log_posterior(problem, x, days, work, x[:0])
         x[k] = here
         for t in range(days):
             scores[k, t] = (
                 (work[DAILY, t] - scores[count, t]) / size if math.isfinite(value) else 0.0
             )
         for j in range(k + 1):
-            curvature[k, j] = curvature[j, k] = row_dot(scores, k, j, 0, days)
+            total = row_dot(scores, k, j, 0, days)
+            for row in range(problem.prior.shape[0]):
+                total += problem.prior[row, k] * problem.prior[row, j]
+            curvature[k, j] = curvature[j, k] = total
         curvature[k, k] = curvature[k, k] * (1.0 + 1e-6) + 1e-4
 
 
@@ -149,9 +152,7 @@ def _search_line(
             if place - lower[k] < 1e-13 * problem.typical[k] + 1e-14 * abs(x[k]):
                 place = lower[k]
             trial[k] = upper[k] if upper[k] - place < 1e-13 else place
-        reached = call_objective(
-            problem.objective, (trial, days, problem.setup, scratch.work, vectors[TRIAL_GRADIENT])
-        )
+        reached = log_posterior(problem, trial, days, scratch.work, vectors[TRIAL_GRADIENT])
         if not math.isfinite(reached):
             reached, length, walled = -math.inf, 0.2 * length, True
         elif reached >= value + 1e-4 * length * slope or length * slope < 0.01 * tolerance:
@@ -184,9 +185,7 @@ def climb(
     count = x.size
     copy(problem.lower, lower)
     copy(problem.upper, upper)
-    first = value = call_objective(
-        problem.objective, (x, days, problem.setup, scratch.work, gradient)
-    )
+    first = value = log_posterior(problem, x, days, scratch.work, gradient)
     status, age, stalls, walled = FAILED, 0, 0, False
     milestone, patience, rough = value, 20 + 2 * count, problem.penalised
     for k in range(count):
@@ -246,7 +245,7 @@ def climb(
             elif 0.0 < slope < STALLED_BUT_CLOSE:
                 status = CONVERGED
             break
-        call_objective(problem.objective, (x, days, problem.setup, scratch.work, gradient))
+        log_posterior(problem, x, days, scratch.work, gradient)
         fresh = True
     peaks.value[slot] = value if math.isfinite(value) else -math.inf
     peaks.status[slot] = BOUNDARY if status == CONVERGED and _on_a_limit(problem, x) else status

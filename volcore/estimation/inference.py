@@ -10,7 +10,7 @@ from scipy.linalg import null_space
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import require_choice
 from volcore.base.jit import entry
-from volcore.estimation.problem import DAILY, PERSISTENCE_CAP, Problem, call_objective, call_prepare
+from volcore.estimation.problem import DAILY, PERSISTENCE_CAP, Problem, call_prepare, log_posterior
 
 KINDS = ("robust", "hessian", "opg")
 
@@ -22,7 +22,7 @@ def load_window(problem: Problem, window: Floats, days: int, work: Floats) -> fl
 
 @entry
 def evaluate_at(problem: Problem, x: Floats, days: int, work: Floats, gradient: Floats) -> float:
-    return float(call_objective(problem.objective, (x, days, problem.setup, work, gradient)))
+    return float(log_posterior(problem, x, days, work, gradient))
 
 
 class Pass(NamedTuple):

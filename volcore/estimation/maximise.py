@@ -57,7 +57,7 @@ class Estimates:
 def maximise(
     problem: Problem, windows: Windows, starts: Floats, restart_days: float = 20
 ) -> Estimates:
-    """The highest peak of each window.
+    """The highest peak of each window. A prior moves the peak, but is left out of `loglik`.
 
     `starts` is `[start, coordinate]`, or `[window, start, coordinate]`. As the window moves, every
     start is tried again once in `restart_days`.
@@ -78,7 +78,8 @@ def maximise(
         found.loglik,
         found.status,
     )
-    return found
+    distances = found.values @ problem.prior[:, :-1].T - problem.prior[:, -1]
+    return replace(found, loglik=found.loglik + 0.5 * np.square(distances).sum(axis=1))
 
 
 def refine(problem: Problem, windows: Windows, nested: Estimates) -> Estimates:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from volcore.base.arrays import Floats, Ints, floats, ints
-from volcore.base.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, Kernel
+from volcore.base.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, Kernel, helper
 
 PERSISTENCE_CAP = 0.9999
 CONVERGED, BOUNDARY, FAILED = 0, 1, 2
@@ -46,6 +46,21 @@ class Coordinate:
     """Whether the likelihood can have corners along it."""
 
 
+class Belief(NamedTuple):
+    """A normal prior on a weighted sum of one part's coordinates."""
+
+    weights: tuple[float, ...]
+    centre: float
+    spread: float
+
+    def row(self, first: int, size: int) -> Floats:
+        """For `Problem.prior`, where the part's coordinates start at `first` of `size`."""
+        row = np.zeros(size + 1)
+        row[first : first + len(self.weights)] = self.weights
+        row[-1] = self.centre
+        return row / self.spread
+
+
 class Problem(NamedTuple):
     prepare: int
     objective: int
@@ -58,6 +73,8 @@ class Problem(NamedTuple):
     kinked: Ints
     budgets: Floats
     """Each row times x is at most `PERSISTENCE_CAP`."""
+    prior: Floats
+    """The log prior is −½ Σ (row[:-1]·x − row[-1])². With no rows, the likelihood stands alone."""
     penalised: bool = False
     """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out.
     """
@@ -70,6 +87,21 @@ class Problem(NamedTuple):
         memory = np.zeros(self.rows * width + 8)
         start = -memory.ctypes.data % 64 // 8
         return memory[start : start + self.rows * width].reshape(self.rows, width)
+
+
+@helper
+def log_posterior(problem: Problem, x: Floats, days: int, work: Floats, gradient: Floats) -> float:
+    """The objective plus the log prior, which is what the optimiser maximises."""
+    value: float = call_objective(problem.objective, (x, days, problem.setup, work, gradient))
+    prior = problem.prior
+    for row in range(prior.shape[0]):
+        distance = -prior[row, x.size]
+        for k in range(x.size):
+            distance += prior[row, k] * x[k]
+        value -= 0.5 * distance * distance
+        for k in range(gradient.size):
+            gradient[k] -= distance * prior[row, k]
+    return value
 
 
 def define_problem(
@@ -98,4 +130,5 @@ def define_problem(
         floats([c.typical for c in every]),
         ints([c.kinked for c in every]),
         floats(budgets),
+        np.empty((0, len(every) + 1)),
     )

@@ -30,6 +30,9 @@ class Windows:
     def holding(self, values: Floats) -> "Windows":
         return replace(self, values=floats(values))
 
+    def __getitem__(self, some: slice) -> "Windows":
+        return Windows(self.values[some], self.fitted[some], self.served[some], self.spacing)
+
     def fitted_only(self) -> Floats:
         """The values, with zeros on the days that an estimate must not see."""
         seen = np.arange(self.values.shape[2]) < self.fitted[:, None]

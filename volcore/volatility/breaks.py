@@ -57,6 +57,8 @@ class BreakScan:
 
 def _unbroken(model: Garch, returns: Any) -> GarchFit:
     require_margin(model)
+    if model.prior:
+        raise InputError("A break test compares maxima of the likelihood. Leave the prior out.")
     fit = model.fit(returns)
     if fit.status == "failed":
         raise InputError(

@@ -162,9 +162,9 @@ class GarchFit(Criteria):
         return self._parts.publish(x, self._scale)
 
     def _likelihood(self, break_day: int = 0) -> Likelihood:
-        return Likelihood(
-            self._parts.problem_with_break(break_day), self._parts.rows(self.returns / self._scale)
-        )
+        parts = self._parts
+        problem = parts.problem_with_break(break_day) if break_day else parts.problem
+        return Likelihood(problem, parts.rows(self.returns / self._scale))
 
     @cached_property
     def _local(self) -> Local:

@@ -39,6 +39,9 @@ class Garch:
 
     `order` is Bollerslev's (p, q): p lags of the variance and q of the squared shock, so (0, q) is
     ARCH(q).
+
+    With `prior`, the estimates are drawn toward values that are usual for daily returns, which
+    steadies forecasts from a short window. The "ngarch" and "score-driven" models have one.
     """
 
     variance: str = "garch"
@@ -46,6 +49,7 @@ class Garch:
     mean: str = "constant"
     _: KW_ONLY
     order: tuple[int, int] = (1, 1)
+    prior: bool = False
 
     def __post_init__(self) -> None:
         require_choice("variance model", self.variance, VARIANCES)
@@ -56,12 +60,16 @@ class Garch:
             raise InputError(
                 f"The {self.variance} model has only the order (1, 1). For more lags, choose garch."
             )
+        if self.prior and not VARIANCES[self.variance].beliefs:
+            others = " or ".join(name for name, kind in VARIANCES.items() if kind.beliefs)
+            raise InputError(
+                f"The {self.variance} model has no prior. Leave it out, or choose {others}."
+            )
 
     @property
     def _parts(self) -> Parts:
-        return Parts(
-            MEANS[self.mean], VARIANCES[self.variance](*self.order), DISTRIBUTIONS[self.dist]
-        )
+        variance = VARIANCES[self.variance](*self.order)
+        return Parts(MEANS[self.mean], variance, DISTRIBUTIONS[self.dist], self.prior)
 
     @property
     def label(self) -> str:
@@ -69,9 +77,12 @@ class Garch:
 
     @property
     def _shock_label(self) -> str:
-        return DISTRIBUTIONS[self.dist].label + (
-            "" if self.mean == "constant" else f", {MEANS[self.mean].label} mean"
-        )
+        words = [DISTRIBUTIONS[self.dist].label]
+        if self.mean != "constant":
+            words.append(f"{MEANS[self.mean].label} mean")
+        if self.prior:
+            words.append("prior")
+        return ", ".join(words)
 
     @property
     def _description(self) -> str:
@@ -80,7 +91,7 @@ class Garch:
         return self._shock_label if variance == "GARCH" else f"{variance}, {self._shock_label}"
 
     def fit(self, returns: Any) -> GarchFit:
-        """Estimate by maximum likelihood.
+        """Estimate by maximum likelihood, or with a prior at the posterior's mode.
 
         A frame of several assets stands for their equally weighted portfolio.
         """

@@ -65,6 +65,7 @@ class Parts:
     mean: Mean
     variance: Variance
     dist: Distribution
+    prior: bool = False
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -85,7 +86,8 @@ class Parts:
 
     @cached_property
     def starts(self) -> Floats:
-        return self._starts_near(START_DYNAMICS)
+        # A prior rules out the peaks that lie far from it.
+        return self._starts_near(START_DYNAMICS[:1] if self.prior else START_DYNAMICS)
 
     def _starts_near(self, dynamics: tuple[tuple[float, float], ...]) -> Floats:
         pairs = [
@@ -104,7 +106,15 @@ class Parts:
 
     @cached_property
     def problem(self) -> Problem:
-        return self.problem_with_break(0)
+        problem = self.problem_with_break(0)
+        if not self.prior:
+            return problem
+        size = len(self.coordinates)
+        rows = [belief.row(len(self.mean.terms), size) for belief in self.variance.beliefs]
+        rows += [
+            belief.row(size - len(self.dist.coordinates), size) for belief in self.dist.beliefs
+        ]
+        return problem._replace(prior=floats(rows))
 
     def problem_with_break(self, break_day: int) -> Problem:
         terms, variance = self.mean.terms, self.variance

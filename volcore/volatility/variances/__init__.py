@@ -8,6 +8,7 @@ from volcore.volatility.variances.garch import Standard
 from volcore.volatility.variances.gjr import Gjr
 from volcore.volatility.variances.igarch import Integrated
 from volcore.volatility.variances.ngarch import Nonlinear
+from volcore.volatility.variances.score_driven import ScoreDriven
 from volcore.volatility.variances.seasonal import Seasonal
 from volcore.volatility.variances.vgarch import Standardised
 
@@ -23,5 +24,6 @@ VARIANCES: dict[str, type[Variance]] = {
         Shifted,
         Standardised,
         Seasonal,
+        ScoreDriven,
     )
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import Kernel, leaf
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.estimation.problem import PERSISTENCE_CAP, Belief, Coordinate
 from volcore.volatility.tape import BY_START, Context, slopes_by_theta
 
 OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
@@ -49,6 +49,10 @@ class Variance(ABC):
     own_parameters: ClassVar[dict[str, str]] = {}
     """Those that follow ω, α and β."""
     limit: ClassVar[Kernel | None] = None
+    beliefs: ClassVar[tuple[Belief, ...]] = ()
+    """The prior on its coordinates, if it has one. None favours a sign of asymmetry, so that a
+    currency gets the same answer whichever way it is quoted.
+    """
     has_orders: ClassVar[bool] = False
     closed_form: ClassVar[bool] = True
     """Whether the expected step equals the mean of the steps after z = −1 and z = +1; if not,

@@ -1,9 +1,6 @@
 """Nelson's (1991) exponential GARCH, a recursion in the log of the variance."""
 
 import math
-from collections.abc import Mapping
-
-import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import leaf
@@ -13,7 +10,6 @@ from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.volatility.tape import (
     BY_ABS_MEAN,
     BY_SHOCK,
-    BY_START,
     BY_VARIANCE,
     INVERSE_SIGMA,
     LIMIT,
@@ -24,17 +20,9 @@ from volcore.volatility.tape import (
     run,
     slopes_by_theta,
 )
-from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
+from volcore.volatility.variances.logarithmic import Logarithmic, log_first_day
 
 STIFFNESS = 1.0
-
-
-@leaf
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    value = math.exp(theta[0] + theta[2] * math.log(context.start))
-    slopes_by_theta(tape, 0, (value, 0.0, value * math.log(context.start), 0.0))
-    tape[BY_START, 0] = value * theta[2] / context.start
-    return value
 
 
 @leaf
@@ -56,7 +44,7 @@ def _step(
 
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
-    return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run(log_first_day, _step, theta, tape, context, first, last))
 
 
 @LIMIT.kernel
@@ -87,15 +75,13 @@ def _invertibility(theta: Floats, tape: Floats, first: int, last: int, slopes: F
     return float(STIFFNESS * growth * growth)
 
 
-class Exponential(Variance):
+class Exponential(Logarithmic):
     name = "egarch"
     formula = (
         r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
     )
     recursion = _recursion
-    own_parameters = ASYMMETRY
     limit = _invertibility
-    closed_form = False
     needs_abs_mean = True
     kinked = True
 
@@ -106,15 +92,3 @@ class Exponential(Variance):
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         return [[0.0, 1.6 * alpha, alpha + beta, 0.0]]
-
-    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
-        return params["beta"]
-
-    def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
-        """At the mean of ln σ², because under heavy tails σ² itself has none."""
-        return float(np.exp(np.clip(params["omega"] / (1 - params["beta"]), -600, 600)))
-
-    def rescale(self, params: Floats, scale: Floats) -> Floats:
-        return np.column_stack(
-            [params[:, 0] + 2 * (1 - params[:, 2]) * np.log(scale), params[:, 1:]]
-        )
