@@ -1,86 +1,63 @@
-"""Overview: the next day's risk, and whether the model behind it has held up."""
+"""Overview: the coming period's risk by Recommended, with the user's own model beside it."""
+
+from functools import partial
 
 import streamlit as st
 
 from volcore.charts.risk import var_bands
-from volcore.risk.bootstrap import has_interval
 from volcore.studies import snippets
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import INTERVAL_NOTE, MONEY_NOTE
 from volcore.studies.description import findings
-from volcore.studies.scorecards import verdict_with_zone
-from volcore.studies.study import percent
-from volcore.ui import attribution, controls, frame, pickers, reports, show
+from volcore.studies.recommendation import MAKE_UP
+from volcore.ui import attribution, contenders, controls, frame, pickers, reports, show
 from volcore.ui.progress import working
 
-with frame.page("Overview", "What can I lose on the next day?") as view:
+with frame.page("Overview", "What can I lose?") as view:
     study, settings = view.study, view.settings
     top = st.container()
-    model_column, *cards = st.columns(4, vertical_alignment="center")
-    with model_column:
-        name = pickers.one_model(study)
-        uncertain = has_interval(study.model(name)) and controls.toggle(
-            "Show how certain", "interval", INTERVAL_NOTE
-        )
+    ours, theirs = st.container(key="contenders").columns(2, border=True)
+    with ours, st.container(horizontal=True, vertical_alignment="center", key="ours"):
+        st.markdown("**Recommended**", help=MAKE_UP, width="content")
+        st.space("stretch")
+        with_interval = controls.toggle("Confidence interval", "interval", INTERVAL_NOTE)
+    with theirs:
+        own = pickers.own_model(study)
     with top:
         with working():
-            run = study.run(name)
-            interval = (
-                study.interval(name, [settings.level]).droplevel("level") if uncertain else None
-            )
-        show.answer(study.headline(name))
-    card, level, risk = study.card(name), percent(settings.level), study.next_day([name]).iloc[0]
+            study.run(RECOMMENDED)
+        show.answer(study.headline(RECOMMENDED))
+    with ours:
+        contenders.figures(study, RECOMMENDED, with_interval)
+    names = [RECOMMENDED]
+    with theirs, frame.explained():  # a model that cannot run leaves Recommended standing
+        contenders.figures(study, own, with_interval)
+        names = list(dict.fromkeys([RECOMMENDED, own]))
 
-    for column, key, title, meaning in (
-        (
-            cards[0],
-            "var",
-            "Value-at-Risk",
-            "The loss that should be exceeded only as often as the level says.",
-        ),
-        (
-            cards[1],
-            "es",
-            "Expected shortfall",
-            "The average loss on the days when VaR is exceeded.",
-        ),
-    ):
-        money = f"{risk[f'{key}_money']:,.0f} of {study.book.value:,.0f}"
-        if interval is not None:
-            money = f"Could be {interval.low[key]:.2f}% to {interval.high[key]:.2f}%"
-        column.metric(
-            f"{title}, {level}",
-            f"{risk[key]:.2f}%",
-            help=meaning,
-            border=True,
-            delta_description=money,
-        )
-    cards[2].metric(
-        "Past breaches",
-        f"{card.breaches:,}",
-        help="Days on which the loss exceeded that day's VaR.",
-        border=True,
-        delta_description=f"{card.expected:,.1f} expected",
-    )
-
-    show.verdict(card.result, verdict_with_zone(card))
-    show.warnings(study.warnings([name]))
+    contenders.doubts(study, names)
+    show.warnings(study.warnings(names))
     if suspect := sum(finding.serious for finding in findings(view.market, view.selection)):
         label = (
             f"Suspected splits or bad ticks in the data: {suspect}. "
             "Review them on the Markets page."
         )
         st.page_link(frame.PAGES["Markets"], label=label, icon=":material/warning:")
-    show.chart(
-        var_bands(name, run, settings.level, settings.side), "Returns with VaR bands and breaches"
-    )
-    show.notes(study.method([name]), MONEY_NOTE, INTERVAL_NOTE * uncertain, *study.caveats([name]))
+    bands = var_bands(study.runs(names), settings.level, settings.side, height=320)
+    show.chart(bands, "Returns with VaR bands and breaches")
+    notes = [study.method(names), f"The portfolio is worth {study.money_text(100)}.", MONEY_NOTE]
+    if with_interval:
+        notes.append(INTERVAL_NOTE)
+    show.notes(*notes, *study.caveats(names))
     with st.container(horizontal=True, vertical_alignment="center"):
-        reports.buttons(view, name)
-        show.download(
-            "Daily forecasts", "forecasts", lambda: run.to_frame((settings.level,)), bordered=True
-        )
-    if len(study.assets) > 1:
-        attribution.section(study, name)
+        reports.buttons(view, names[-1])
+        for name in names:
+            show.download(
+                f"Daily forecasts: {study.spec(name).entry.label}",
+                "forecasts" if name == own else "recommended",
+                partial(study.run(name).to_frame, (settings.level,)),
+                bordered=True,
+            )
+    attribution.section(study, names)
     with st.expander("About this data"):
         show.say(f"{view.market.note} {view.market.currency_note}")
-    show.code(view.code(snippets.overview(study, name)))
+    show.code(view.code(snippets.overview(study, *names)))

@@ -1,4 +1,4 @@
-"""Waits in a real browser, on the default view: DCC-t on ten years of the eight-asset sample."""
+"""Waits in a real browser, on the default view: Recommended and DCC-t on eight assets."""
 
 import statistics
 import tempfile

@@ -85,7 +85,8 @@ def main() -> None:
     market = Market.sample("multi-asset")
     returns = market.returns(Selection(tuple(market.table), market.opening))
     sentences = {
-        window: Study(returns, Settings(window)).headline("dcc") for window in [500, *WINDOWS]
+        window: Study(returns, Settings(window)).headline("recommended")
+        for window in [500, *WINDOWS]
     }
     header("Step", "Median wait", "Slowest", "The server's processor time")
     with dashboard() as (address, server), peak_megabytes(server.pid) as peak:

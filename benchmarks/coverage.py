@@ -16,6 +16,7 @@ CASES = {
     "CCC": (vc.Ccc(NORMAL), "constant", [0.5, 0.5]),
     "DCC": (vc.Dcc(NORMAL), "dcc", [0.5, 0.5]),
     "Gaussian copula, spread": (vc.CopulaGarch(NORMAL), "copula", [1, -0.7]),
+    "Recommended": (vc.Recommended(), "constant", [1, 0]),
 }
 
 

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from volcore.charts.risk import var_lines
-from volcore.charts.style import model_stroke
+from volcore.charts.style import model_strokes
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
 from volcore.studies import snippets
 from volcore.studies.catalogue import usual_models
+from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import grid_summary
 from volcore.studies.study import LEVELS, percent
 from volcore.ui import controls, frame, own_var, pickers, scorecard, show
@@ -35,13 +36,21 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
             "quantile",
             "Only models that pass are ranked. Lower is better.",
         )
-    with working():
+    above = st.container()
+    with st.expander("Compare two settings of one model", bool(controls.stored("backtest.also"))):
+        names = pickers.other_settings(study, names)
+    with above, working():
         runs = study.runs(names)
     ranking = study.ranking(names, loss=loss)
     with top:
         show.answer(ranking_verdict(ranking, loss))
-    show.warnings(study.warnings(names))
-    show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
+    with above:
+        if (ranking["result"] == "fail").all():
+            with working():
+                pointer = where_to_turn(study, names)
+            show.say(pointer)
+        show.warnings(study.warnings(names))
+        show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
 
     show.section(f"Scorecard at {percent(settings.level)}, {settings.side}")
     scorecard.summary(ranking, "scorecard")
@@ -59,7 +68,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     scorecard.details(
         shown,
         study.cards(names),
-        {run.model.label: model_stroke(name) for name, run in runs.items()},
+        dict(zip(map(study.label, names), model_strokes(names), strict=True)),
         loss,
     )
     show.notes(study.method(names), *study.caveats(names))

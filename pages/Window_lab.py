@@ -19,11 +19,7 @@ with frame.page("Window lab", "What if the window were different?") as view:
         axes = sections.choose_axes(study)
     rows = window_lab.variants(study, axes.model, axes.dists, axes.decays, axes.refits)
     sweep = window_lab.plan(study, rows, axes.windows)
-    seconds = sum(
-        variant.changed(window=w).seconds(name)
-        for name, variant in rows.values()
-        for w in axes.windows
-    )
+    seconds = window_lab.seconds(rows, axes.windows)
     view.require_quick(seconds, "sweep", settings, **axes._asdict(), output="sweep.csv")
 
     with top:

@@ -10,7 +10,7 @@ import pytest
 
 import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences
-from tests.support.pages import SMALL, answer, open_page
+from tests.support.pages import SMALL, figures, open_page
 from volcore.base.places import APP_ROOT
 from volcore.cli import main
 from volcore.distributions import DISTRIBUTIONS
@@ -56,10 +56,10 @@ def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypa
         VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Shifted
     )
     copy, original = (
-        answer(open_page("Overview", variance=name, horizon="10", **SMALL))
+        figures(open_page("Overview", variance=name, horizon="10", **SMALL), "own")
         for name in ("mine", "agarch")
     )
-    assert copy == original != answer(open_page("Overview", horizon="10", **SMALL))
+    assert copy == original != figures(open_page("Overview", horizon="10", **SMALL), "own")
 
 
 def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):

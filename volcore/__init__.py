@@ -20,14 +20,17 @@ from volcore.evaluation.scorecard import backtest
 from volcore.evaluation.selection import compare_fits
 from volcore.evaluation.sweep import sweep
 from volcore.portfolio.portfolio import Portfolio
+from volcore.risk.blend import Blend
 from volcore.risk.bootstrap import estimation_risk
 from volcore.risk.historical import Filtered, Historical
+from volcore.risk.recommended import Recommended
 from volcore.risk.roll import roll
 from volcore.volatility.breaks import break_scan, break_test
 from volcore.volatility.garch import Garch
 
 __all__ = [
     "Bekk",
+    "Blend",
     "Ccc",
     "Copula",
     "CopulaGarch",
@@ -38,6 +41,7 @@ __all__ = [
     "Historical",
     "InputError",
     "Portfolio",
+    "Recommended",
     "Sma",
     "Vech",
     "__version__",

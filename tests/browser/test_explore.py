@@ -66,7 +66,5 @@ def test_two_users_changing_the_window_at_once_each_get_their_own_result(visit):
     nudge_window(pages[525], "ArrowRight")
     nudge_window(pages[475], "ArrowLeft")
     for window, page in pages.items():
-        var = vc.roll(
-            vc.Dcc(vc.Garch(dist="t")), vc.Portfolio.from_returns(pair()), window
-        ).next_day.var()
+        var = vc.roll(vc.Recommended(), vc.Portfolio.from_returns(pair()), window).next_day.var()
         expect(page.locator("h3").first).to_contain_text(f"{1e4 * var:,.0f}")

@@ -19,11 +19,12 @@ def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(vi
         f"{10_000 * var(*choice):,.0f}" for choice in [(500, "t"), (525, "t"), (525, "normal")]
     ]
     assert len(set(figures)) == 3
-    expect(page.locator("h3").first).to_contain_text(figures[0])
+    own = page.get_by_test_id("stMetric").filter(has_text="VaR, 99%").nth(1)
+    expect(own).to_contain_text(figures[0])
     nudge_window(page)
-    expect(page.locator("h3").first).to_contain_text(figures[1])
+    expect(own).to_contain_text(figures[1])
     pick(page, "Distribution", "Normal")
-    expect(page.locator("h3").first).to_contain_text(figures[2])
+    expect(own).to_contain_text(figures[2])
 
     page.get_by_role("link", name="Backtest").click()
     expect(page.locator("h1")).to_contain_text("Which VaR model")

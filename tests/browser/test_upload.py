@@ -21,7 +21,9 @@ def test_an_upload_reaches_its_scorecard_and_its_names_stay_text(visit, tmp_path
     page = visit("?start=2014-01-01")
     pick(page, "Data", "My own files")
     page.locator("input[type=file]").set_input_files(path)
-    expect(page.get_by_text(card.verdict)).to_be_visible()
+    breaches = page.get_by_test_id("stMetric").filter(has_text="Breaches").nth(1)
+    expect(breaches.get_by_test_id("stMetricValue")).to_have_text(str(card.breaches))
+    expect(breaches).to_contain_text(f"{card.expected:.1f} expected")
 
     page.get_by_role("link", name="Correlation").click()
     expect(page.locator("h3").first).to_contain_text("the correlation of")

@@ -26,6 +26,32 @@ def test_it_prints_the_scorecard_and_writes_the_forecasts(volcore, tmp_path):
     np.testing.assert_allclose(pd.read_csv(path)["var_99_long"], run.var(0.99))
 
 
+def test_models_take_options_and_settings_of_their_own(volcore, tmp_path):
+    path = tmp_path / "forecasts.csv"
+    flags = (
+        "--assets SP500,WTI --start 2016-01-01 --variance ngarch --prior --copula t --shrink "
+        "--model recommended,dcc:dist=normal:prior=0,blend --blend ewma,filtered-dcc --details"
+    )
+    printed = volcore("backtest", *flags.split(), "--output", path)
+    assert "Recommended is their mean" in printed
+    returns = vc.log_returns(vc.load_sample().loc["2016":, ["SP500", "WTI"]])
+    dcc = vc.Dcc(vc.Garch("ngarch", "t", prior=True), copula="t", shrink=True)
+    written = pd.read_csv(path).set_index("model")["var_99_long"]
+    for model in (
+        vc.Recommended(),
+        vc.Dcc(vc.Garch("ngarch"), copula="t", shrink=True),
+        vc.Blend(vc.Ewma(), vc.Filtered(dcc)),
+    ):
+        run = vc.roll(model, vc.Portfolio.from_returns(returns))
+        np.testing.assert_allclose(written[model.label], run.var(0.99))
+
+
+@pytest.mark.parametrize(("model", "points"), [("sma", True), ("recommended", False)])
+def test_only_a_model_that_fails_points_to_another(model, points, volcore):
+    printed = volcore("backtest", "--start", "2009-01-01", "--model", model)
+    assert ("Recommended passes on the same days" in printed) == points
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

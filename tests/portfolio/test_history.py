@@ -155,6 +155,8 @@ def test_dated_holdings_earn_what_was_held_at_the_previous_close(horizon):
         (vc.Garch(dist="t"), {}, 0.01),
         (vc.Garch(dist="t"), {"refit_every": 3}, 0.01),
         (vc.Filtered(), {}, 0.01),
+        (vc.Recommended(), {"refit_every": 3}, 0.01),
+        (vc.Blend(vc.Garch(), vc.Sma()), {}, 0.01),
         (vc.Filtered(), {"horizon": 3, "refit_every": 3}, 0.06),
     ],
     ids=str,
@@ -175,7 +177,7 @@ def test_dated_holdings_are_scored_from_their_first_date():
 
 def test_a_spell_in_cash_has_no_risk():
     holdings = pd.concat([DATED.iloc[:2], DATED.iloc[3:]])
-    for model in (vc.Garch(), vc.Ewma()):
+    for model in (vc.Garch(), vc.Ewma(), vc.Recommended()):
         run = vc.roll(model, vc.Portfolio(holdings, PRICES), refit_every=50)
         assert (run.var().iloc[:200] > 0).all()
         assert (run.var().iloc[200:] == 0).all()

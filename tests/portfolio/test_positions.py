@@ -169,7 +169,9 @@ def test_bad_prices_are_named_only_if_they_are_held(factor, message):
         vc.Portfolio({"WTI": 1}, prices)
 
 
-@pytest.mark.parametrize("name", ["Portfolio", "read_holdings", "roll"])
+@pytest.mark.parametrize(
+    "name", ["Blend", "Dcc", "Filtered", "Portfolio", "Recommended", "read_holdings", "roll"]
+)
 def test_the_docstrings_example_runs(name):
     example = doctest.DocTestFinder(recurse=False).find(getattr(vc, name), globs={})[0]
     failed, tried = doctest.DocTestRunner().run(example)

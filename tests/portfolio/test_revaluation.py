@@ -9,6 +9,7 @@ import volcore as vc
 from tests.support.books import EXPOSURES, HOLDINGS, SAMPLE, VALUE, fund, profits
 from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
+from volcore.studies.specs import Spec
 
 T = vc.Garch(dist="t")
 held = vc.Portfolio.from_returns
@@ -116,7 +117,7 @@ def test_tiny_moves_have_the_closed_forms_figures_far_into_the_tail(trio):
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model_is_coherent_and_its_parts_add_up(name, horizon, trio):
     book = held(trio.iloc[200:480, :2], [1.2, -0.3])
-    run = vc.roll(MODELS[name].build(Settings()), book, 250, None, horizon, refit_every=50)
+    run = vc.roll(Spec.of(name, Settings()).model, book, 250, None, horizon, refit_every=50)
     coming = run.next_day
     for side in ("long", "short"):
         assert (run.es(0.99, side) > run.var(0.99, side)).all()

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from tests.support.pages import answer, open_page, unescaped
+from tests.support.pages import figures, open_page
 from volcore.cli import main
 
 FLAGS = (
@@ -31,33 +31,32 @@ def run_command(*words):
         main([str(word) for word in words])
 
 
-def test_page_report_workbook_and_command_agree(tmp_path, capsys):
+@pytest.mark.parametrize(
+    ("model", "card"), [(vc.Recommended(), "ours"), (vc.Dcc(vc.Garch(dist="ged")), "own")]
+)
+def test_page_report_workbook_and_command_agree(model, card, tmp_path, capsys):
     returns = vc.log_returns(vc.load_sample().loc["2014":, ["SP500", "WTI"]])
-    run = vc.roll(
-        vc.Dcc(vc.Garch(dist="ged")), vc.Portfolio.from_returns(returns, [0.8, -0.3]), 300
-    )
-    money, verdict = 2500 * run.next_day.var(0.975), vc.score(run, 0.975).verdict
+    run = vc.roll(model, vc.Portfolio.from_returns(returns, [0.8, -0.3]), 300)
+    money, score = 2500 * run.next_day.var(0.975), vc.score(run, 0.975)
 
-    app = open_page("Overview", **QUERY)
+    assert figures(open_page("Overview", **QUERY), card)[1:] == (f"{money:,.0f}", score.breaches)
     run_command("backtest", *FLAGS.split())
     printed = capsys.readouterr().out
     run_command(
         "report", *FLAGS.split(), "--output", tmp_path / "r.html", "--output", tmp_path / "r.xlsx"
     )
     sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, engine="openpyxl")
-    on_page = answer(app) + " ".join(map(unescaped, [*app.success, *app.warning]))
-    for text in (
-        on_page,
-        printed,
-        html.unescape((tmp_path / "r.html").read_text("utf-8")),
-        " ".join(sheets["Summary"].iloc[:, 1]),
-    ):
+    summary = " ".join(sheets["Summary"].iloc[:, 1])
+    for text in (printed, html.unescape((tmp_path / "r.html").read_text("utf-8"))):
         assert f"{money:,.0f}" in text
-        assert verdict in text
-    assert sheets["Next period"]["VaR (money)"][0] == pytest.approx(money)
+        assert score.verdict in text
+    assert score.verdict in summary
+    assert (f"{money:,.0f}" in summary) == (card == "ours")
+    coming = sheets["Next period"].set_index("Model")
+    assert coming["VaR (money)"][model.label] == pytest.approx(money)
     daily = sheets["Daily forecasts"]
     np.testing.assert_allclose(
-        daily.loc[daily["model"] == run.model.label, "var_97.5_long"], run.var(0.975)
+        daily.loc[daily["model"] == model.label, "var_97.5_long"], run.var(0.975)
     )
 
 

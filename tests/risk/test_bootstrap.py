@@ -11,6 +11,11 @@ MODELS = [
     vc.Ccc(T),
     vc.Dcc(vc.Garch(dist="ged")),
     vc.Dcc(T, "tse-tsui"),
+    vc.Dcc(T, copula="t", shrink=True),
+    vc.Filtered(T),
+    vc.Filtered(T, "pareto"),
+    vc.Filtered(vc.Dcc(T)),
+    vc.Blend(T, vc.Dcc(T)),
     vc.CopulaGarch(T),
     vc.CopulaGarch(T, empirical=60),
 ]

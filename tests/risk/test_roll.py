@@ -11,6 +11,7 @@ from volcore.risk.plausibility import TOO_HIGH
 from volcore.risk.run import FIT_FAILED
 from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
+from volcore.studies.specs import Spec
 
 every_model = pytest.mark.parametrize("name", MODELS)
 
@@ -22,13 +23,13 @@ every_model = pytest.mark.parametrize("name", MODELS)
     ids=str,
 )
 def test_no_look_ahead(name, options, trio):
-    assert_no_look_ahead(MODELS[name].build(Settings(dist="ged")), trio.iloc[:, :2], **options)
+    assert_no_look_ahead(Spec.of(name, Settings(dist="ged")).model, trio.iloc[:, :2], **options)
 
 
 @every_model
 def test_risk_figures_are_coherent(name, trio):
     run = vc.roll(
-        MODELS[name].build(Settings()), trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=25
+        Spec.of(name, Settings()).model, trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=25
     )
     for side, sign in (("long", 1), ("short", -1)):
         assert (run.es(0.99, side) >= run.var(0.99, side)).all()
@@ -40,7 +41,7 @@ def test_risk_figures_are_coherent(name, trio):
 
 @every_model
 def test_the_next_day_is_what_the_backtest_would_forecast(name, trio):
-    model, pair = MODELS[name].build(Settings()), trio.iloc[:271, :2]
+    model, pair = Spec.of(name, Settings()).model, trio.iloc[:271, :2]
     coming = vc.roll(model, pair.iloc[:-1], 250, refit_every=3).next_day
     assert coming.var(0.95) == pytest.approx(
         vc.roll(model, pair, 250, refit_every=3).var(0.95).iloc[-1], rel=1e-9

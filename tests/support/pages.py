@@ -43,3 +43,14 @@ def assert_presentable(app):
         word.strip(".,%").lower() for text in words for word in text.split()[-1:]
     }
     assert not any("nan" in text.lower().replace("%", " ").split() for text in words)
+
+
+def figures(app, card):
+    """VaR, its money, and the breaches, from the Overview's card "ours" or "own"."""
+    var, _, breaches = list(app.metric)[{"ours": slice(0, 3), "own": slice(3, 6)}[card]]
+    return var.value, var.proto.delta_description, int(breaches.value.replace(",", ""))
+
+
+def everything_said(app):
+    kinds = ("subheader", "markdown", "caption", "success", "warning", "info")
+    return " ".join(unescaped(element) for kind in kinds for element in getattr(app, kind))

@@ -8,10 +8,11 @@ def rescaled(q):
     return q / np.sqrt(np.outer(q.diagonal(), q.diagonal()))
 
 
-def correlations(z, a, b, g=0.0):
+def correlations(z, a, b, g=0.0, target=None):
     """One matrix per day, and one for the day after."""
     n = np.minimum(z, 0)
-    target, negative = z.T @ z / len(z), n.T @ n / len(z)
+    negative = n.T @ n / len(z)
+    target = z.T @ z / len(z) if target is None else target
     path = [target]
     for shock, fall in zip(z, n, strict=True):
         path.append(
@@ -36,3 +37,7 @@ def log_density(z, matrices, nu=None):
 
 def residuals(fit):
     return np.column_stack([margin.residuals for margin in fit.margins.values()])
+
+
+def normal_scores(fit):
+    return stats.norm.ppf(np.column_stack([margin.pit for margin in fit.margins.values()]))

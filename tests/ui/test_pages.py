@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 
 import volcore as vc
-from tests.support.pages import SMALL, answer, assert_presentable, errors, open_page, unescaped
+from tests.support.pages import (
+    SMALL,
+    answer,
+    assert_presentable,
+    errors,
+    figures,
+    open_page,
+    unescaped,
+)
 from volcore.ui import attribution, contest, correlation, hedging, scorecard, volatility, window_lab
 from volcore.ui.frame import PAGES
 
@@ -29,7 +37,7 @@ def test_money_is_exact_and_the_method_can_be_chosen():
     for method, note in (("paths", "131,072 simulated paths"), ("scaled", "one-day shape is kept")):
         app = open_page("Overview", variance="gjr", method=method, **query)
         log_var = vc.roll(vc.Garch("gjr", "t"), oil, horizon=20, method=method).next_day.var()
-        money = float(answer(app).rpartition(" ")[2].rstrip(".").replace(",", ""))
+        money = float(figures(app, "own")[1].replace(",", ""))
         assert money == pytest.approx(-1e6 * np.expm1(-log_var / 100), rel=1e-3)
         assert any(note in unescaped(caption) for caption in app.caption)
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from volcore.base.errors import require_side
 from volcore.charts.style import (
     BACKDROP,
     BLUE,
@@ -15,7 +16,8 @@ from volcore.charts.style import (
     dots,
     figure,
     line,
-    model_stroke,
+    model_strokes,
+    spare_stroke,
     tint,
 )
 from volcore.evaluation.scorecard import Scorecard
@@ -34,27 +36,39 @@ def return_title(run: Run) -> str:
     return "Return (%)" if run.horizon == 1 else f"{run.horizon}-day return (%)"
 
 
-def var_bands(name: str, run: Run, level: float, side: str) -> go.Figure:
-    """Returns between the long and the short VaR, with the chosen side's breaches marked."""
-    realized, style = run.realized, model_stroke(name)
-    edges = {"long": -run.var(level, "long"), "short": run.var(level, "short")}
+def _scored_breaches(run: Run, level: float, side: str) -> pd.Series:
+    realized = run.realized.iloc[:: run.horizon]
+    return realized[-require_side(side) * realized > run.var(level, side).iloc[:: run.horizon]]
+
+
+def var_bands(runs: Mapping[str, Run], level: float, side: str, height: int = 400) -> go.Figure:
+    """Returns between the first model's long and short VaR, with the chosen side's breaches.
+
+    A second model gets a line on that side, and rings for its breaches.
+    """
+    (run, *rivals), (style, *rival_styles) = runs.values(), model_strokes(list(runs))
+    sign = -require_side(side)
     other = "short" if side == "long" else "long"
-    beyond = realized < edges["long"] if side == "long" else realized > edges["short"]
-    scored = realized[beyond].loc[lambda days: days.index.isin(realized.index[:: run.horizon])]
+    band = {"fill": "tonexty", "fillcolor": tint(style["color"], 0.12)}
     traces = [
-        line(edges[other], f"{percent(level)} VaR, {other}", style | {"width": 0.6}),
         line(
-            edges[side],
-            f"{percent(level)} VaR, {side}",
-            style,
-            fill="tonexty",
-            fillcolor=tint(style["color"], 0.12),
+            -sign * run.var(level, other),
+            f"{other.title()} side",
+            style | {"width": 0.6},
+            legendrank=2000,
         ),
-        line(realized, "Return", BACKDROP),
-        _breaches(scored),
+        line(sign * run.var(level, side), run.model.label, style, **band),
+        line(run.realized, "Return", BACKDROP, legendrank=1500),
+        _breaches(_scored_breaches(run, level, side)),
     ]
+    for rival, own in zip(rivals, rival_styles, strict=True):
+        breaches = _scored_breaches(rival, level, side)
+        name = f"Breach ({len(breaches)})"
+        traces.append(line(sign * rival.var(level, side), rival.model.label, own | {"width": 1.1}))
+        traces.append(dots(breaches.index, breaches, name, own["color"], 10, symbol="circle-open"))
+    title = f"{return_title(run)} and {percent(level)} VaR"
     return figure(
-        traces, return_title(run), height=400, legend_traceorder="normal", legend_itemsizing="trace"
+        traces, title, height=height, legend_traceorder="normal", legend_itemsizing="trace"
     )
 
 
@@ -62,10 +76,15 @@ def var_lines(runs: Mapping[str, Run], level: float, side: str) -> go.Figure:
     first, sign = next(iter(runs.values())), -1 if side == "long" else 1
     traces = [line(first.realized, "Return", BACKDROP)]
     traces += [
-        line(sign * run.var(level, side), run.model.label, model_stroke(name, 1.2))
-        for name, run in runs.items()
+        line(sign * run.var(level, side), run.model.label, style)
+        for run, style in zip(runs.values(), model_strokes(list(runs), 1.2), strict=True)
     ]
     return figure(traces, f"{return_title(first)} and {percent(level)} VaR", height=400)
+
+
+def member_lines(table: pd.DataFrame) -> go.Figure:
+    traces = [line(table[name], name, spare_stroke(k)) for k, name in enumerate(table)]
+    return figure(traces, "VaR (%)", height=280)
 
 
 def own_var(table: pd.DataFrame, card: Scorecard) -> go.Figure:

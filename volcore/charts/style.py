@@ -1,7 +1,7 @@
 """Colours and layout that all charts share."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import scipy
 
 from volcore.base.errors import day_text
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.catalogue import MODELS
+from volcore.studies.catalogue import BLEND, MODELS
 
 # Okabe and Ito's colour-blind palette, without the black and the yellow that vanish in one theme or
 # the other.
@@ -34,11 +34,14 @@ Browsers draw one line far faster than as many markers.
 """
 DIVERGING = [[0.0, "#ee9455"], [0.5, "#f4f4f2"], [1.0, "#62aee0"]]
 _MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
+_SPARE = ("#d6249f", "#3cc0d6", "#9c6b30")
 _COPULA_COLOURS = dict(
     zip((name for name in MODELS if name.startswith("copula-")), _MUTED, strict=False)
 )
 # In the palette's order, which keeps apart the models that usually share a chart.
-_FIRST = "dcc sma ewma garch filtered historical ccc filtered-pareto dcc-asymmetric tse-tsui"
+_FIRST = (
+    "dcc sma recommended garch filtered historical ccc ewma filtered-pareto dcc-asymmetric tse-tsui"
+)
 _MODEL_ORDER = list(dict.fromkeys([*_FIRST.split(), *MODELS]))
 
 
@@ -57,6 +60,25 @@ def model_stroke(name: str, width: float = 1.5) -> dict[str, Any]:
     if name in _COPULA_COLOURS:
         return {"color": _COPULA_COLOURS[name], "dash": "solid", "width": width}
     return stroke(_MODEL_ORDER.index(name), width)
+
+
+def spare_stroke(position: int, width: float = 1.5) -> dict[str, Any]:
+    """For a model with settings of its own, which the catalogue has no colour for."""
+    return {"color": _SPARE[position % len(_SPARE)], "dash": "solid", "width": width}
+
+
+def model_strokes(names: Sequence[str], width: float = 1.5) -> list[dict[str, Any]]:
+    """A name that comes again keeps its colour, and differs by dash."""
+    varied = [name for name in dict.fromkeys(names) if name == BLEND or name not in MODELS]
+    strokes = []
+    for position, name in enumerate(names):
+        if name in varied:
+            own = spare_stroke(varied.index(name), width)
+        else:
+            own = model_stroke(name, width)
+        earlier = names[:position].count(name)
+        strokes.append(own | {"dash": DASHES[(DASHES.index(own["dash"]) + earlier) % len(DASHES)]})
+    return strokes
 
 
 def dist_stroke(name: str, width: float = 2) -> dict[str, Any]:

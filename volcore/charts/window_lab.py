@@ -10,11 +10,10 @@ from plotly.subplots import make_subplots
 
 from volcore.charts.style import (
     BACKDROP,
-    DASHES,
     figure,
     heat_map,
     line,
-    model_stroke,
+    model_strokes,
     stroke,
     text,
 )
@@ -38,13 +37,11 @@ def against_window(grid: pd.DataFrame, names: Mapping[str, str], y_title: str) -
     """`names` gives each row's model, which sets its colour; variants of one model differ
     by dash.
     """
-    traces = []
-    for position, (label, row) in enumerate(grid.iterrows()):
-        earlier = sum(names[other] == names[label] for other in grid.index[:position])
-        style = model_stroke(names[label], 2) | (
-            {"dash": DASHES[earlier % len(DASHES)]} if earlier else {}
-        )
-        traces.append(line(row, label, style).update(mode="lines+markers"))
+    styles = model_strokes([names[label] for label in grid.index], 2)
+    traces = [
+        line(row, label, style).update(mode="lines+markers")
+        for (label, row), style in zip(grid.iterrows(), styles, strict=True)
+    ]
     return figure(
         traces, y_title, "Window (days)", 340, legend_itemsizing="trace", yaxis_hoverformat=".4~g"
     )

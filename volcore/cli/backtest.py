@@ -11,14 +11,19 @@ from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.studies import attribution
-from volcore.studies.catalogue import MODELS, usual_models
+from volcore.studies import attribution, recommendation
+from volcore.studies.catalogue import MODELS, RECOMMENDED, usual_models
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.hedging import intervals
 from volcore.studies.holdings import positions_table, worth_sentence
 from volcore.studies.scorecards import loss_confidence_set, test_details, verdict_with_zone
 from volcore.studies.study import Study, percent
 from volcore.studies.tables import csv_bytes
+
+MODEL_HELP = (
+    f"One or more of {', '.join(MODELS)}. Each may have settings of its own, as in "
+    "dcc:dist=normal. By default dcc, with Recommended's figure beside it."
+)
 
 
 def _print_details(study: Study, names: list[str]) -> None:
@@ -28,6 +33,10 @@ def _print_details(study: Study, names: list[str]) -> None:
         print_table(test_details(card).drop(columns="question"))
     if len(cards) > 1:
         print_table(loss_confidence_set(cards, "quantile"))
+    if RECOMMENDED in names:
+        members = recommendation.members_table(study)
+        say(recommendation.MAKE_UP, recommendation.members_sentence(study, members))
+        print_table(members)
     if len(study.weights) > 1:
         name = names[-1]
         parts = attribution.contributions(study, name)
@@ -63,9 +72,7 @@ def command(
     book: Holdings,
     margin: Margin,
     rolling: Rolling,
-    model: Annotated[
-        str | None, typer.Option(help=f"One or more of {', '.join(MODELS)}. By default dcc.")
-    ] = None,
+    model: Annotated[str | None, typer.Option(help=MODEL_HELP)] = None,
     details: Annotated[
         bool, typer.Option("--details", help="Print every test, and the risk by asset.")
     ] = False,
@@ -100,8 +107,16 @@ def command(
     )
     print_table(ranking)
     say(verdict_with_zone(study.card(names[0])) if len(names) == 1 else ranking_verdict(ranking))
+    if (ranking["result"] == "fail").all():
+        with progress_bar():
+            pointer = recommendation.where_to_turn(study, names)
+        say(pointer)
     say(f"\n{study.coming_period}, on a value of {study.money_text(100)}")
     print_table(study.next_day(names))
+    if model is None:
+        with progress_bar():
+            study.run(RECOMMENDED)
+        say(recommendation.second_opinion(study))
     say(*study.book.warnings, MONEY_NOTE, *study.caveats(names))
     if details:
         _print_details(study, names)

@@ -10,7 +10,7 @@ import typer
 
 from volcore.base.errors import InputError, require_level, require_side
 from volcore.copula.model import USUAL_MARGIN
-from volcore.covariance.dcc import MOST_ORDER
+from volcore.covariance.dcc import MOST_ORDER, Dcc
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.settings import Settings
 from volcore.volatility.garch import checked_order
@@ -67,6 +67,12 @@ class Margin:
         "1,1"
     )
     mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL.mean
+    copula: Annotated[
+        str | None, flag("Model", "gaussian or t: what joins the margins of CCC and DCC.")
+    ] = None
+    shrink: Annotated[
+        bool, flag("Model", "Shrink the correlation target of CCC and DCC.", "--shrink")
+    ] = False
 
     def settings(self, **others: Any) -> Settings:
         order = checked_order(listed(self.order, int, "--order"), (0, 1), MOST_LAGS)
@@ -77,9 +83,12 @@ class Margin:
             dcc_order=dcc_order,
             dist=self.dist,
             mean=self.mean,
+            copula=self.copula,
+            shrink=self.shrink,
             **others,
         )
-        _ = settings.margin  # checks the names now, even if no chosen model uses them
+        # This checks the names now, even if no chosen model uses them.
+        Dcc(settings.rolled_margin, copula=self.copula)
         return settings
 
 
@@ -102,6 +111,12 @@ class Rolling:
     method: Annotated[
         str, flag("Forecast", "Over several days: paths, or scaled to keep the one-day shape.")
     ] = USUAL.method
+    prior: Annotated[
+        bool, flag("Model", "Draw ngarch or score-driven toward usual values.", "--prior")
+    ] = False
+    blend: Annotated[str, flag("Model", "The members of the model named blend.")] = ",".join(
+        USUAL.blend
+    )
     decay: Annotated[float, flag("Model", "EWMA's λ.")] = USUAL.decay
     dynamic: Annotated[
         bool, flag("Model", "Whether copulas vary in time.", "--dynamic/--static")
@@ -130,4 +145,5 @@ class Rolling:
                 "For a short position, use --side."
             )
         weights = None if self.weights is None else tuple(listed(self.weights, float, "--weights"))
-        return margin.settings(**vars(self) | {"weights": weights})
+        blend = tuple(listed(self.blend, str, "--blend"))
+        return margin.settings(**vars(self) | {"weights": weights, "blend": blend})

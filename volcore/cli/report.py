@@ -20,7 +20,8 @@ def command(
     margin: Margin,
     rolling: Rolling,
     model: Annotated[
-        str | None, typer.Option(help="The subject, then any to compare it with. By default dcc.")
+        str | None,
+        typer.Option(help="The subject, then any to compare it with. By default recommended."),
     ] = None,
     output: Annotated[
         list[Path] | None, typer.Option(help="An .html or .xlsx file. Repeatable.")

@@ -20,7 +20,9 @@ def command(
     book: Holdings,
     margin: Margin,
     rolling: Rolling,
-    model: Annotated[str | None, typer.Option(help="By default historical,ewma,garch,dcc.")] = None,
+    model: Annotated[
+        str | None, typer.Option(help="By default recommended,historical,ewma,garch,dcc.")
+    ] = None,
     windows: Annotated[
         str | None, typer.Option(help="By default 125 to 1500, as the data allow.")
     ] = None,

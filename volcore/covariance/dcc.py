@@ -3,7 +3,7 @@ shocks.
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from volcore.base.arrays import Floats, Ints
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.work import portion
 from volcore.covariance.dcc_fit import DccFit
-from volcore.covariance.dcc_outlook import DccOutlook
+from volcore.covariance.dcc_outlook import Outlooks, fitted_outlooks
 from volcore.covariance.dynamics import DYNAMICS
 from volcore.covariance.dynamics.base import Dynamics
 from volcore.covariance.dynamics.engle import Engle
@@ -32,21 +32,33 @@ from volcore.volatility.margins import roll_margins, standardise, with_margin_st
 from volcore.volatility.resampling import resample_margins
 
 MOST_ORDER = 5
+JOINT_COPULAS = {"gaussian": "Gaussian copula", "t": "t copula"}
+OutlookMaker = Callable[[SecondStage, Windows, Floats], Outlooks]
 
 
 @dataclass(frozen=True)
 class _Correlated(CovarianceModel):
     margin: Garch = field(default_factory=Garch)
+    _: KW_ONLY
+    copula: str | None = None
+    shrink: bool = False
 
     def __post_init__(self) -> None:
         require_margin(self.margin)
+        if self.copula is not None:
+            require_choice("copula", self.copula, JOINT_COPULAS)
 
     @abstractmethod
     def _dynamics(self, assets: int) -> Dynamics: ...
 
     @property
     def label(self) -> str:
-        return f"{self._dynamics(2).label} ({self.margin._description})"
+        words = [self.margin._description]
+        if self.copula:
+            words.append(JOINT_COPULAS[self.copula])
+        if self.shrink:
+            words.append("shrunk")
+        return f"{self._dynamics(2).label} ({', '.join(words)})"
 
     @property
     def most_assets(self) -> int:
@@ -60,7 +72,11 @@ class _Correlated(CovarianceModel):
                 f"The memory must lie from {assets} (the assets) to {days // 2} days (half "
                 "the window)."
             )
-        return SecondStage(dynamics, DISTRIBUTIONS[self.margin.dist], assets)
+        return self._unchecked_stage(assets)
+
+    def _unchecked_stage(self, assets: int) -> SecondStage:
+        dist = DISTRIBUTIONS[self.margin.dist]
+        return SecondStage(self._dynamics(assets), dist, assets, self.copula, bool(self.shrink))
 
     def fit(self, returns: Any) -> DccFit:
         """Estimate each margin, then the correlations."""
@@ -71,7 +87,10 @@ class _Correlated(CovarianceModel):
         )
 
     def _forecast_markets(
-        self, request: Request, consume: Consumer[Result]
+        self,
+        request: Request,
+        consume: Consumer[Result],
+        outlooks_of: OutlookMaker = fitted_outlooks,
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
         stage = self._stage(request.returns.shape[1], schedule.window)
@@ -101,12 +120,12 @@ class _Correlated(CovarianceModel):
             block: slice, loaded: tuple[slice, Windows, list[Floats]], params: Floats
         ) -> list[Result]:
             inputs, first = loaded[1], schedule.forecast_rows(block).start
+            outlooks = outlooks_of(stage, inputs, params)
             done = []
             for piece in pieces(int(inputs.served.sum()), stage.assets, matrices):
                 rows = slice(first + piece.start, first + piece.stop)
-                outlooks = [margin.outlook(rows) for margin in margins]
-                owners, origins = inputs.owner[piece], inputs.origin[piece]
-                joint = DccOutlook(stage, outlooks, inputs, params, owners, origins)
+                own = [margin.outlook(rows) for margin in margins]
+                joint = outlooks(own, inputs.owner[piece], inputs.origin[piece])
                 done.append(consume(joint.block(rows, request.needs_paths)))
             return done
 
@@ -121,30 +140,33 @@ class _Correlated(CovarianceModel):
         return table, [piece for block in done for piece in block]
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
-        return SecondStage(
-            self._dynamics(len(assets)), DISTRIBUTIONS[self.margin.dist], len(assets)
-        ).labels(assets)
+        return self._unchecked_stage(len(assets)).labels(assets)
 
     @property
     def _dependence_moves(self) -> bool:
         return self._dynamics(2).shock_lags > 0
 
-    def _refit(self, request: Request, picks: Ints) -> Refitted:
+    def _refit(
+        self, request: Request, picks: Ints, outlooks_of: OutlookMaker = fitted_outlooks
+    ) -> Refitted:
         stage = self._stage(request.returns.shape[1], request.schedule.window)
         margins, margin_failed = resample_margins(self.margin, request, picks)
         inputs = stage.inputs(
             margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins]
         )
         found = stage.estimate(inputs)
-        outlooks = [margin.outlook for margin in margins]
-        joint = DccOutlook(stage, outlooks, inputs, found.values, *margins[0].last_days)
+        outlooks = outlooks_of(stage, inputs, found.values)
+        joint = outlooks([margin.outlook for margin in margins], *margins[0].last_days)
         block = joint.block(slice(0, len(picks)), request.needs_paths)
         return Refitted(block, failed=(found.status == FAILED) | margin_failed)
 
 
 @dataclass(frozen=True)
 class Ccc(_Correlated):
-    """Each asset follows `margin`; the correlation of their shocks is constant within a window."""
+    """Each asset follows `margin`; the correlation of their shocks is constant within a window.
+
+    `copula` and `shrink` are as for `Dcc`.
+    """
 
     def _dynamics(self, assets: int) -> Dynamics:
         return Engle(0, 0)
@@ -154,8 +176,29 @@ class Ccc(_Correlated):
 class Dcc(_Correlated):
     """Each asset follows `margin`; the correlation of their shocks follows `dynamics`.
 
-    `order` is (M, N): M lags of the shocks' products and N of the matrix itself. `memory` is the
-    length of Tse and Tsui's rolling correlation; by default two days more than there are assets.
+    Parameters
+    ----------
+    dynamics
+        "engle", "asymmetric", "generalized" or "tse-tsui".
+    order
+        (M, N): M lags of the shocks' products and N of the matrix itself.
+    copula
+        "t" lets any margins crash together, and "gaussian" does not. By default, normal and t
+        margins are joined by the same family, and any other by the Gaussian copula.
+    shrink
+        Whether to shrink the correlation target (Engle, Ledoit and Wolf 2019), which helps when
+        the assets are many for the window.
+    memory
+        The length of Tse and Tsui's rolling correlation; by default two days more than there are
+        assets.
+
+    Examples
+    --------
+    >>> import volcore as vc
+    >>> returns = vc.log_returns(vc.load_sample()).iloc[-1000:]
+    >>> fit = vc.Dcc(vc.Garch(dist="skew-t"), copula="t", shrink=True).fit(returns)
+    >>> round(fit.params["nu"])
+    13
     """
 
     dynamics: str = "engle"

@@ -80,7 +80,7 @@ class DccFit(Criteria):
 
     def std_errors(self) -> pd.Series:
         """Robust standard errors that allow for the margins being estimated too; NaN for a
-        parameter on a limit.
+        parameter on a limit. That of a t copula's ν takes the other estimates as known.
         """
         stage, params, fits = self._stage, floats([self.params]), list(self.margins.values())
         x = stage.internal(params, self._inputs)[0]
@@ -114,9 +114,10 @@ class DccFit(Criteria):
         slopes = published_slopes(
             lambda points: stage.publish(points, self._inputs), x, local.directions
         )
-        return pd.Series(
-            standard_errors(slopes, influence.T @ influence), self.params.index, name="robust"
-        )
+        errors = standard_errors(slopes, influence.T @ influence)
+        if stage.has_t_copula:
+            errors = np.append(errors, stage.copula_profile(self._inputs, x[None]).std_error)
+        return pd.Series(errors, self.params.index, name="robust")
 
     @property
     def _labels(self) -> dict[str, str]:

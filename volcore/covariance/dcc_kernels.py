@@ -35,8 +35,9 @@ from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
     SHOCK_LAGS,
     MEMORY,
     STUDENT,
+    SHRUNK,
     PAIRS,
-) = range(11)
+) = range(12)
 
 DRIVE = Contract(MATRIX, WHOLE, WHOLE, WHOLE, SETUP, MATRIX, WHOLE)
 """(window, element, fitted, days, setup, work, row): fill the element's drivers, centred and
@@ -86,6 +87,15 @@ def row_count(assets: int, group: int, elements: int, drivers: int, decays: int)
 
 
 @helper
+def _recentre(work: Floats, setup: Ints, element: int, count: int, shift: float) -> None:
+    """Move the centre of the shocks' drivers, from the day on which each starts."""
+    for lag in range(setup[SHOCK_LAGS]):
+        driver = work[FIRST_FREE_ROW + lag * setup[ELEMENTS] + element]
+        for t in days(max(lag + 1, setup[MEMORY]), count):
+            driver[t] += shift
+
+
+@helper
 def _load_drivers(window: Floats, fitted: int, count: int, setup: Ints, work: Floats) -> bool:
     moving = True
     for e in range(setup[ELEMENTS]):
@@ -93,15 +103,24 @@ def _load_drivers(window: Floats, fitted: int, count: int, setup: Ints, work: Fl
             setup[DRIVERS_AT], (window, e, fitted, count, setup, work, FIRST_FREE_ROW + e)
         )
         i, j = assets_of(setup, e)
+        if setup[SHRUNK]:
+            shrunk = window[len(window) - setup[ASSETS] + i, j]
+            _recentre(work, setup, e, count, target - shrunk)
+            target = shrunk
         if i == j and not target > 1e-12:
             target, moving = 1e-12, False
         work[TARGET, e] = target
     return moving
 
 
+@leaf
+def first_shock_row(setup: Ints) -> int:
+    return int(_rows(setup)[3])
+
+
 @PREPARE.kernel
 def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
-    shocks = _rows(setup)[3]
+    shocks = first_shock_row(setup)
     for i in range(setup[ASSETS]):
         for t in days(0, count):
             work[shocks + i, t] = window[i, t]

@@ -14,6 +14,7 @@ from volcore.base.arrays import Floats, floats
 from volcore.base.jit import entry, helper
 from volcore.base.vector_math import days, dot
 from volcore.covariance.panel import fill
+from volcore.distributions.tables import look_back, to_scores
 from volcore.forecast.moments import square_root
 
 PATHS_AT_ONCE = 256
@@ -42,6 +43,12 @@ class Innovations(NamedTuple):
     """`[day, path]`: what turns a day's normals into a joint t; ones if they stay normal."""
     limit: float
     """The largest size of a shock."""
+    inverse: Floats = np.empty(0)
+    """Under a t copula, the table that turns its draws into normal scores."""
+
+    def as_shocks(self, draws: Floats) -> Floats:
+        shocks = to_scores(self.inverse, draws) if self.inverse.size else draws
+        return np.clip(shocks, -self.limit, self.limit)
 
 
 @helper
@@ -85,6 +92,7 @@ def _simulate(
     echoes: Floats,
     mixing: Floats,
     limit: float,
+    inverse: Floats,
     scratch: Floats,
     shocks: Floats,
 ) -> None:
@@ -107,8 +115,11 @@ def _simulate(
                         used += 1
                 today, scale = shocks[asset, day, first:], mixing[day, first:]
                 for path in days(0, count):
-                    shock = draw[path] * scale[path] / math.sqrt(variance[path])
-                    today[path] = min(max(shock, -limit), limit)
+                    draw[path] = draw[path] * scale[path] / math.sqrt(variance[path])
+                for path in days(0, count if inverse.size else 0):
+                    draw[path] = look_back(inverse, draw[path])
+                for path in days(0, count):
+                    today[path] = min(max(draw[path], -limit), limit)
 
 
 def echoing_shocks(common: Floats, responses: Floats, innovations: Innovations) -> Floats:
@@ -122,6 +133,7 @@ def echoing_shocks(common: Floats, responses: Floats, innovations: Innovations) 
         floats(innovations.echoes),
         floats(innovations.mixing),
         innovations.limit,
+        innovations.inverse,
         np.empty((2, PATHS_AT_ONCE + 8)),
         shocks,
     )

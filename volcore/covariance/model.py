@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import pandas as pd
 
 from volcore.base.errors import InputError
-from volcore.forecast.contract import Consumer, Request, Result
+from volcore.forecast.contract import MOST_ASSETS, Consumer, Request, Result
 
 
 class CovarianceModel(ABC):
@@ -22,7 +22,7 @@ class CovarianceModel(ABC):
 
     @property
     def most_assets(self) -> int:
-        return 500
+        return MOST_ASSETS
 
     def _require_assets(self, count: int, days: int) -> None:
         if count < 2:

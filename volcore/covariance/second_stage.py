@@ -7,17 +7,18 @@ import numpy as np
 
 from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.vector_math import LOG_2PI
-from volcore.covariance import dcc_kernels
+from volcore.covariance import dcc_kernels, t_copula
 from volcore.covariance.dcc_paths import Origin
 from volcore.covariance.dynamics.base import START_DYNAMICS, Dynamics
 from volcore.covariance.dynamics.engle import Engle
+from volcore.covariance.shrinkage import shrunk_targets
 from volcore.distributions import DISTRIBUTIONS
 from volcore.distributions.base import Distribution
 from volcore.distributions.student import INVERSE_NU
 from volcore.estimation.maximise import Estimates, maximise, refine
-from volcore.estimation.problem import Problem, define_problem
+from volcore.estimation.problem import BOUNDARY, CONVERGED, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.forecast.moments import unpacking
+from volcore.forecast.moments import unit_diagonal, unpacking
 
 COMPOSITE_ABOVE = 25
 ELEMENTS_AT_ONCE = 128
@@ -26,27 +27,43 @@ RESTART_DAYS = 32
 
 @dataclass(frozen=True)
 class SecondStage:
-    """Normal and t margins are joined by the same family; any other by a Gaussian copula."""
+    """Unless a copula is named, normal and t margins are joined by the same family, and any other
+    by a Gaussian copula.
+    """
 
     dynamics: Dynamics
     dist: Distribution
     assets: int
+    copula: str | None = None
+    shrink: bool = False
 
     @property
     def student(self) -> bool:
-        return self.dist.name == "t"
+        """Whether the shocks are one multivariate t, whose ν the optimiser finds."""
+        return self.dist.name == "t" and self.copula is None
+
+    @property
+    def has_t_copula(self) -> bool:
+        return self.copula == "t"
 
     @property
     def elliptical(self) -> bool:
-        return self.dist.name in ("normal", "t")
+        return self.student or (self.dist.name == "normal" and not self.has_t_copula)
 
     @property
     def composite(self) -> bool:
         return self.assets > COMPOSITE_ABOVE
 
     def labels(self, names: Sequence[object]) -> dict[str, str]:
-        shape = {"nu": "Joint degrees of freedom ν"} if self.student else {}
-        return self.dynamics.parameters([str(name) for name in names]) | shape
+        labels = self.dynamics.parameters([str(name) for name in names])
+        if self.student:
+            labels["nu"] = "Joint degrees of freedom ν"
+        if self.has_t_copula:
+            labels["nu"] = "The copula's degrees of freedom ν"
+        return labels
+
+    def _of_dynamics(self, params: Floats) -> Floats:
+        return params[..., :-1] if self.student or self.has_t_copula else params
 
     def problem(self, pairs: Ints | None = None) -> Problem:
         group, dynamics = 2 if self.composite else self.assets, self.dynamics
@@ -66,6 +83,7 @@ class SecondStage:
             dynamics.shock_lags,
             dynamics.memory,
             self.student,
+            self.shrink,
             *pairs.ravel(),
         ]
         coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
@@ -84,21 +102,44 @@ class SecondStage:
         """
         if not self.elliptical:
             residuals = self.dist.scores_by_asset(residuals, shapes)
-        return self.dynamics.inputs(windows.holding(np.stack(residuals, axis=1)))
+        shocks = windows.holding(np.stack(residuals, axis=1))
+        if not self.shrink:
+            return self.dynamics.inputs(shocks, None)
+        targets = self.dynamics.targets(shrunk_targets(shocks))
+        own = self.dynamics.inputs(shocks, targets)
+        # The kernels read the target from the start of the last rows, one for each asset.
+        rows = np.pad(targets, ((0, 0), (0, 0), (0, own.values.shape[2] - self.assets)))
+        return own.holding(np.hstack([own.values, rows]))
+
+    def _without_target(self, inputs: Windows) -> Windows:
+        return replace(inputs, values=inputs.values[:, : -self.assets]) if self.shrink else inputs
 
     def publish(self, x: Floats, inputs: Windows) -> Floats:
+        """The parameters that the optimiser finds, which leaves out a t copula's ν."""
         own = x.shape[1] - self.student
-        return np.hstack([self.dynamics.publish(x[:, :own], inputs), 1 / x[:, own:]])
+        dynamics = self.dynamics.publish(x[:, :own], self._without_target(inputs))
+        return np.hstack([dynamics, 1 / x[:, own:]])
 
     def internal(self, params: Floats, inputs: Windows) -> Floats:
-        own = params.shape[1] - self.student
-        return floats(
-            np.hstack([self.dynamics.internal(params[:, :own], inputs), 1 / params[:, own:]])
-        )
+        x = self.dynamics.internal(self._of_dynamics(params), self._without_target(inputs))
+        return floats(np.hstack([x, 1 / params[:, -1:]]) if self.student else x)
+
+    def copula_profile(self, inputs: Windows, x: Floats) -> t_copula.Profile:
+        joint_t = replace(self, dist=DISTRIBUTIONS["t"], copula=None)
+        return t_copula.profile(joint_t.problem(), inputs, x)
 
     def estimate(self, inputs: Windows) -> Estimates:
+        found = self._maximise(inputs)
+        if not self.has_t_copula:
+            return found
+        x = floats(self.dynamics.internal(found.values, self._without_target(inputs)))
+        best = self.copula_profile(inputs, x)
+        status = np.maximum(found.status, np.where(best.on_limit, BOUNDARY, CONVERGED))
+        return Estimates(np.column_stack([found.values, best.nu]), best.loglik, status)
+
+    def _maximise(self, inputs: Windows) -> Estimates:
         if self.dynamics.refines_dcc:
-            dcc = replace(self, dynamics=Engle()).estimate(inputs)
+            dcc = replace(self, dynamics=Engle())._maximise(inputs)
             nested = [
                 [*self.dynamics.starts(a, b, self.assets)[0], *(1 / nu for nu in rest)]
                 for a, b, *rest in dcc.values
@@ -122,6 +163,8 @@ class SecondStage:
         """The returns' log-likelihood, given the sums of the margins' log-likelihoods and of their
         log σ.
         """
+        if self.has_t_copula:
+            return found.loglik + margins
         if self.elliptical and not self.composite:
             return found.loglik - log_sigmas
         shocks = inputs.fitted_only()[:, : self.assets]
@@ -163,6 +206,12 @@ class SecondStage:
                 found[-1],
             )
         return np.concatenate(found, axis=2)
+
+    def correlations(self, inputs: Windows, params: Floats, assets: Ints, days: Ints) -> Floats:
+        """`[day, asset, asset]` within one window, with the assets in the order given."""
+        pairs = assets[np.transpose(np.tril_indices(len(assets)))]
+        q = self.elements(inputs, params, pairs, np.zeros_like(days), days)[0]
+        return unit_diagonal(q[:, unpacking(len(assets))])
 
     def covariances(
         self,
@@ -211,7 +260,7 @@ class SecondStage:
         position = unpacking(self.assets)
         return [
             Origin(
-                params=params[owner, : params.shape[1] - self.student],
+                params=self._of_dynamics(params[owner]),
                 common=q[row][:, position],
                 target=target[row, 0, position],
                 past=quiet[row, : self.assets, : origins[row]],

@@ -14,6 +14,8 @@ from volcore.distributions.base import Distribution
 
 REACH, POINTS = 5.5, 705
 SCORES = np.linspace(-REACH, REACH, POINTS)
+SQUASH = 4.0
+"""An inverse table is evenly spaced in z/(|z| + this), which is bounded and quick to compute."""
 _HALF = REACH * np.linspace(0, 1, 21) ** 1.3
 _KNOTS = np.concatenate([-_HALF[:0:-1], _HALF])
 
@@ -79,3 +81,19 @@ def from_scores(table: Floats, scores: Floats) -> Floats:
     values = np.empty(scores.size)
     _look_up_all(floats(table), floats(scores).ravel(), values)
     return values.reshape(scores.shape)
+
+
+def inverse_table(table: Floats) -> Floats:
+    """From one row of a quantile table, what `to_scores` needs to go the other way."""
+    values = SQUASH * SCORES / np.maximum(REACH - np.abs(SCORES), 1e-9)
+    return floats(np.interp(values, table, SCORES))
+
+
+@leaf
+def look_back(inverse: Floats, value: float) -> float:
+    return float(look_up(inverse, REACH * value / (abs(value) + SQUASH)))
+
+
+def to_scores(inverse: Floats, values: Floats) -> Floats:
+    """Turn shocks into their normal scores."""
+    return from_scores(inverse, REACH * values / (np.abs(values) + SQUASH))

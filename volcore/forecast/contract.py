@@ -8,12 +8,14 @@ from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
+from volcore.base.errors import InputError
 from volcore.base.memo import digest
 from volcore.base.names import unused_name
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 
+MOST_ASSETS = 500
 METHODS = {"paths": "Simulated paths", "scaled": "One-day shape, scaled"}
 Result = TypeVar("Result")
 Consumer = Callable[[Block], Result]
@@ -99,6 +101,38 @@ class SeriesModel(Model, Protocol):
         self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
         """As `JointModel._forecast_markets`."""
+
+
+@runtime_checkable
+class Composite(Model, Protocol):
+    """A model whose quantiles are the mean of its members'."""
+
+    @property
+    def members(self) -> tuple[Model, ...]: ...
+
+
+@runtime_checkable
+class Front(Model, Protocol):
+    """A model whose arguments decide which kind it is."""
+
+    @property
+    def _worker(self) -> Model: ...
+
+
+def worker(model: Model) -> Model:
+    """What does the model's forecasting."""
+    if isinstance(model, type) or not isinstance(
+        model, Front | Composite | JointModel | SeriesModel
+    ):
+        raise InputError(f"The model must be one such as Garch() or Dcc(Garch()), not {model!r}.")
+    return model._worker if isinstance(model, Front) else model
+
+
+def most_assets(model: Model) -> int:
+    own = worker(model)
+    if isinstance(own, Composite):
+        return min(map(most_assets, own.members))
+    return own.most_assets if isinstance(own, JointModel) else MOST_ASSETS
 
 
 class Refitted(NamedTuple):

@@ -1,6 +1,6 @@
 """Forecast shapes that are the window's own sample, with or without generalised Pareto tails."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,18 +27,21 @@ class Sorted(NamedTuple):
         seen = np.arange(samples.shape[1]) < windows.fitted[:, None]
         return cls(np.sort(np.where(seen, samples, np.inf), axis=1), windows.fitted, windows.owner)
 
-    def at(self, ranks: Ints) -> Floats:
-        return floats(self.values[np.arange(len(ranks)), ranks])
+    def _interpolated(self, p: float | Floats, windows: Ints) -> Floats:
+        counts = self.counts[windows]
+        place = p * (counts - 1)
+        below = np.minimum(place.astype(int), counts - 2)
+        low = self.values[windows, below]
+        return floats(low + (place - below) * (self.values[windows, below + 1] - low))
 
-    def quantile(self, p: float) -> Floats:
-        place = p * (self.counts - 1)
-        below = np.minimum(place.astype(int), self.counts - 2)
-        return self.at(below) + (place - below) * (self.at(below + 1) - self.at(below))
+    def quantile(self, p: float | Floats) -> Floats:
+        return self._interpolated(p, self.owners)
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
-        edge = self.quantile(1 - p if upper else p)[:, None]
+        edge = self._interpolated(1 - p if upper else p, np.arange(len(self.counts)))[:, None]
         inside = (self.values >= edge) & np.isfinite(self.values) if upper else self.values <= edge
-        return floats(np.where(inside, self.values, 0).sum(axis=1) / inside.sum(axis=1))
+        means = np.where(inside, self.values, 0).sum(axis=1) / inside.sum(axis=1)
+        return floats(means[self.owners])
 
     def cdf(self, z: Floats) -> Floats:
         rows = [self.values[w, : self.counts[w]] for w in self.owners]
@@ -80,20 +83,20 @@ class Empirical:
     def samples(self) -> Iterable[Sorted]:
         return self.kept or map(self.load, self.schedule.blocks())
 
-    def _each(self, measure: Callable[[Sorted], Floats]) -> Floats:
-        return np.concatenate([measure(sample)[sample.owners] for sample in self.samples()])
+    def _with_own_days(self, values: float | Floats) -> Iterator[tuple[Sorted, Floats]]:
+        rest = np.broadcast_to(values, self.schedule.forecasts)
+        for sample in self.samples():
+            own, rest = np.split(rest, [len(sample.owners)])
+            yield sample, own
 
-    def quantile(self, p: float) -> Floats:
-        return self._each(lambda sample: sample.quantile(p))
+    def quantile(self, p: float | Floats) -> Floats:
+        return np.concatenate([sample.quantile(own) for sample, own in self._with_own_days(p)])
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
-        return self._each(lambda sample: sample.tail_mean(p, upper))
+        return np.concatenate([sample.tail_mean(p, upper) for sample in self.samples()])
 
     def cdf(self, z: Floats) -> Floats:
-        found: list[Floats] = []
-        for sample in self.samples():
-            found.append(sample.cdf(z[sum(map(len, found)) :][: len(sample.owners)]))
-        return np.concatenate(found)
+        return np.concatenate([sample.cdf(own) for sample, own in self._with_own_days(z)])
 
 
 @dataclass(frozen=True)
@@ -105,10 +108,10 @@ class ParetoTailed:
     """Of the negated sample."""
     upper: Tail
 
-    def quantile(self, p: float) -> Floats:
-        if p < self.lower.share.min():  # the middle may have to be rebuilt, so spare it
+    def quantile(self, p: float | Floats) -> Floats:
+        if np.all(p < self.lower.share):  # the middle may have to be rebuilt, so spare it
             return -self.lower.beyond(p)
-        if 1 - p < self.upper.share.min():
+        if np.all(1 - p < self.upper.share):
             return self.upper.beyond(1 - p)
         middle = np.clip(self.middle.quantile(p), -self.lower.threshold, self.upper.threshold)
         middle = np.where(p < self.lower.share, -self.lower.beyond(p), middle)

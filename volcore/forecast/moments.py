@@ -41,8 +41,7 @@ class Moments:
 
     @property
     def correlation(self) -> Floats:
-        sigmas = np.maximum(self.sigmas, 1e-150)
-        return floats(self.covariance / sigmas[:, :, None] / sigmas[:, None, :])
+        return unit_diagonal(self.covariance)
 
     def made_definite(self, least: Floats | None = None) -> "Moments":
         """Mend and flag the days that are not positive definite, keeping them above `least` if that
@@ -62,6 +61,12 @@ class Moments:
             covariance=np.where(broken[:, None, None], mended, self.covariance),
             repaired=broken,
         )
+
+
+def unit_diagonal(covariance: Floats) -> Floats:
+    """The correlations of a matrix, or of each of a stack."""
+    sigmas = np.maximum(np.sqrt(np.einsum("...ii->...i", covariance)), 1e-150)
+    return floats(covariance / sigmas[..., :, None] / sigmas[..., None, :])
 
 
 def square_root(covariance: Floats) -> Floats:

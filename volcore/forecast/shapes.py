@@ -17,7 +17,8 @@ from volcore.forecast.draws import SHOCK_SCORE
 class Shape(Protocol):
     """Each method answers for every day, or with one value that holds for all."""
 
-    def quantile(self, p: float) -> Floats: ...
+    def quantile(self, p: float | Floats) -> Floats:
+        """At one probability for all days, or at one for each."""
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
         """The mean of the lowest, or the highest, share p of outcomes."""
@@ -31,7 +32,7 @@ class Parametric:
     parameters: Floats
     """`[day, parameter]`"""
 
-    def quantile(self, p: float) -> Floats:
+    def quantile(self, p: float | Floats) -> Floats:
         return DISTRIBUTIONS[self.dist].quantile(p, *self.parameters.T)
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
@@ -93,12 +94,13 @@ class Simulated:
     def _centres(self) -> Floats:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
-    def quantile(self, p: float) -> Floats:
-        runs = self.means.shape[1]
-        place = float(np.interp(p, self._centres, np.arange(runs)))
-        below = min(int(place), runs - 2)
-        low, high = self.means[:, below], self.means[:, below + 1]
-        return low + (place - below) * (high - low)
+    def quantile(self, p: float | Floats) -> Floats:
+        days, runs = self.means.shape
+        place = np.interp(p, self._centres, np.arange(runs))
+        below = np.minimum(place.astype(int), runs - 2)
+        low = self.means[np.arange(days), below]
+        high = self.means[np.arange(days), below + 1]
+        return floats(low + (place - below) * (high - low))
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
         weights = np.diff(np.minimum(self.edges, p)) / p
@@ -121,15 +123,18 @@ class Joined:
         stretches = zip(values, self.days, strict=True)
         return np.concatenate([np.broadcast_to(own, days) for own, days in stretches])
 
-    def quantile(self, p: float) -> Floats:
-        return self._each(shape.quantile(p) for shape in self.shapes)
+    def _split(self, values: float | Floats) -> Iterable[tuple[Shape, Floats]]:
+        daily = np.broadcast_to(values, sum(self.days))
+        return zip(self.shapes, np.split(daily, np.cumsum(self.days)[:-1]), strict=True)
+
+    def quantile(self, p: float | Floats) -> Floats:
+        return self._each(shape.quantile(own) for shape, own in self._split(p))
 
     def tail_mean(self, p: float, upper: bool) -> Floats:
         return self._each(shape.tail_mean(p, upper) for shape in self.shapes)
 
     def cdf(self, z: Floats) -> Floats:
-        stretches = zip(self.shapes, np.split(z, np.cumsum(self.days)[:-1]), strict=True)
-        return self._each(shape.cdf(own) for shape, own in stretches)
+        return self._each(shape.cdf(own) for shape, own in self._split(z))
 
 
 def _kind(shape: Shape) -> Hashable:

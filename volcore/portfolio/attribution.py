@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.forecast.moments import Moments
 from volcore.portfolio.caps import USUAL_TAIL, cap_rises
 from volcore.portfolio.payoffs import Payoff, Revaluation, profits
+
+DECAY = 0.94
+"""RiskMetrics' usual value."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,21 @@ class Outcomes:
         if isinstance(payoff, Revaluation):
             cap_rises(scenarios, None, USUAL_TAIL)
         return cls(horizon * centre[:, 0], covariance, scenarios)
+
+    @classmethod
+    def at_recent_volatility(cls, days: Floats, horizon: int) -> "Outcomes":
+        """Each market's EWMA volatility, with the correlations of `days[market, day]` once each
+        is divided by the volatility of its time.
+        """
+        squares = pd.DataFrame(np.square(days.T))
+        start = squares.mean().to_frame().T
+        variances = pd.concat([start, squares]).ewm(alpha=1 - DECAY, adjust=False).mean()
+        # A price that stood still for months must not make its next move an infinite shock.
+        sigmas = np.sqrt(np.maximum(variances.to_numpy(), 0.01 * start.to_numpy() + 1e-300)).T
+        shocks = days / sigmas[:, :-1]
+        sizes = np.maximum(np.linalg.norm(shocks, axis=1), 1e-150)
+        scaled = shocks / sizes[:, None] * sigmas[:, -1:]
+        return cls(np.zeros(len(days)), horizon * scaled @ scaled.T)
 
     def given(self, market: int, move: float) -> Floats:
         """Every market's expected log return when one has `move`.

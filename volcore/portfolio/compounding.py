@@ -34,15 +34,11 @@ class Compounded:
         simple = 100 * np.expm1(np.minimum(mean + sigma * z, caps.HIGHEST) / 100)
         return floats(self.sign[rows, None] * (simple - mean) / sigma)
 
-    def _log_quantile(self, p: float) -> Floats:
+    def _log_quantile(self, p: float | Floats) -> Floats:
         """The log return's outcome that gives the profit's p-quantile, for each day."""
-        z = np.empty(len(self.sign))
-        for days, own in ((self.sign > 0, p), (self.sign < 0, 1 - p)):
-            if days.any():
-                np.copyto(z, self.shape.quantile(own), where=days)
-        return z
+        return self.shape.quantile(np.where(self.sign > 0, p, 1 - p))
 
-    def quantile(self, p: float) -> Floats:
+    def quantile(self, p: float | Floats) -> Floats:
         return self.profit(self._log_quantile(p)[:, None])[:, 0]
 
     def tail_mean(self, p: float, upper: bool) -> Floats:

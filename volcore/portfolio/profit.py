@@ -1,7 +1,7 @@
 """From a model's blocks to the distribution of a portfolio's profit, in percent of its value."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, floats
 from volcore.base.errors import require_level, require_side
+from volcore.forecast.blended import Blended
 from volcore.forecast.block import Block, ClosedForm
 from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
@@ -38,6 +39,8 @@ class Profit:
     """The markets over the period after the data, if that is among the forecasts."""
     capped: bool
     """Whether a simulated rise was capped, so that a higher level must be valued again."""
+    members: tuple[tuple[float, "Profit"], ...] = ()
+    """A blend's, each with its weight in the last forecast. They stand in for `coming`."""
 
     @classmethod
     def join(cls, parts: Sequence["Profit"]) -> "Profit":
@@ -55,6 +58,43 @@ class Profit:
             coming=parts[-1].coming,
             capped=any(part.capped for part in parts),
         )
+
+    @classmethod
+    def blend(cls, members: Sequence["Profit"], weights: Floats) -> "Profit":
+        """The mean of the members' quantiles, under `weights[member, forecast]`."""
+        volatilities = weights * [member.volatility for member in members]
+        volatility = volatilities.sum(axis=0)
+        shares = np.divide(volatilities, volatility, out=weights.copy(), where=volatility > 0)
+        flags: dict[str, Flags] = {}
+        for member, weight in zip(members, weights, strict=True):
+            for text, days in member.flags.items():
+                flags[text] = flags.get(text, False) | (days & (weight > 0))
+        return cls(
+            mean=(weights * [member.mean for member in members]).sum(axis=0),
+            volatility=volatility,
+            last_day_volatility=(weights * [m.last_day_volatility for m in members]).sum(axis=0),
+            shape=Blended([member.shape for member in members], shares),
+            hedge_ratio=None,
+            flags=flags,
+            dependence=None,
+            coming=None,
+            capped=any(member.capped for member in members),
+            members=tuple(zip(weights[:, -1].tolist(), members, strict=True)),
+        )
+
+    def widened(self, factors: float | Floats) -> "Profit":
+        return replace(
+            self,
+            volatility=factors * self.volatility,
+            last_day_volatility=factors * self.last_day_volatility,
+        )
+
+    def of_coming(self, measure: Callable[["Profit", Outcomes], Floats]) -> Floats:
+        """A measure of the period after the data; for a blend, the mean of its members'."""
+        if self.coming is not None:
+            return measure(self, self.coming)
+        terms = [weight * member.of_coming(measure) for weight, member in self.members if weight]
+        return floats(np.sum(terms, axis=0))
 
     def flagged(self, text: str) -> Flags:
         return self.flags.get(text, np.zeros(len(self.mean), bool))

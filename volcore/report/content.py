@@ -11,8 +11,8 @@ from volcore.base.version import __version__
 from volcore.charts.risk import var_bands
 from volcore.charts.style import heat_map, lines
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.studies import attribution
-from volcore.studies.catalogue import MODELS
+from volcore.studies import attribution, recommendation
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.correlation import Correlations
 from volcore.studies.description import findings
@@ -83,10 +83,25 @@ def _contributions(study: Study, name: str) -> list[Section]:
     return sections
 
 
-def _correlations(study: Study, name: str) -> list[Section]:
+def _members(study: Study, names: Sequence[str]) -> list[Section]:
+    if RECOMMENDED not in names:
+        return []
+    table = recommendation.members_table(study)
+    said = [recommendation.MAKE_UP, recommendation.members_sentence(study, table)]
+    return [Section("Inside Recommended", said, table)]
+
+
+def _verdicts(study: Study, pair: Sequence[str]) -> list[str]:
+    said = [f"{study.label(name)}. {verdict_with_zone(study.card(name))}" for name in pair]
+    if any(study.card(name).result == "fail" for name in pair):
+        said.append(recommendation.where_to_turn(study, pair))
+    return [*said, f"The tests below are those of {study.label(pair[0])}."]
+
+
+def _correlations(study: Study, pair: Sequence[str]) -> list[Section]:
     if len(study.assets) < 2:
         return []
-    mover = name if MODELS[name].correlates else "dcc"
+    mover = next(name for name in [*pair, "dcc"] if study.spec(name).entry.correlates)
     found = Correlations.of(study, [mover], [])
     matrix = found.matrix(mover, found.days[-1])
     average = pd.DataFrame({"Mean over all pairs": found.paths[mover].average[:-1]}, found.days)
@@ -109,9 +124,9 @@ def _warnings(
 
 
 def build(market: Market, selection: Selection, study: Study, names: Sequence[str]) -> Report:
-    """The first model is the report's subject, and the others stand beside it."""
+    """The first model is the report's subject, the second its rival, and the rest stand by."""
     s, name, ranking = study.settings, names[0], study.ranking(names)
-    card, bands = study.card(name), var_bands(name, study.run(name), s.level, s.side)
+    pair = names[:2]
     source = market.note if study.holdings else f"{market.note} {market.currency_note}".strip()
     sections = [
         Section(
@@ -122,9 +137,9 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
         *_positions(study),
         Section(
             "Verdict",
-            [f"{study.label(name)}. {verdict_with_zone(card)}"],
-            test_details(card),
-            figures=[bands],
+            _verdicts(study, pair),
+            test_details(study.card(name)),
+            figures=[var_bands(study.runs(pair), s.level, s.side)],
         ),
         Section(
             "Scorecard",
@@ -138,7 +153,8 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
             "",
         ),
         *_contributions(study, name),
-        *_correlations(study, name),
+        *_members(study, names),
+        *_correlations(study, pair),
         Section("Warnings", _warnings(market, selection, study, names) or ["None."]),
         Section(
             "Data and settings",

@@ -4,23 +4,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Ints
+from volcore.base.arrays import Ints
 from volcore.base.errors import InputError, require_level, require_whole
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, in_parallel, portion, reporting
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.contract import Refittable, SeriesModel
+from volcore.forecast.contract import Composite, Model, Refittable, Request, SeriesModel, worker
 from volcore.portfolio import caps
+from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.profit import Profit, Uses, value_block
+from volcore.risk.blending import Attempt, blended
 from volcore.risk.forecasting import forecast
 from volcore.risk.job import Job, make_job
+from volcore.risk.recommended import STALE, Recommended
 
 INTERVAL = 0.9
 BLOCKS = 10
@@ -36,27 +41,48 @@ def _picks(days: int, resamples: int, run: int, seed: int) -> Ints:
     return ((firsts + np.arange(run)) % days).reshape(resamples, -1)[:, :days]
 
 
-def has_interval(model: object) -> bool:
-    return isinstance(model, Refittable) and not isinstance(model, type)
+def _refitted(model: Model) -> list[Model]:
+    """The models that an interval must estimate again."""
+    own = worker(model)
+    if isinstance(own, Composite):
+        return [leaf for member in own.members for leaf in _refitted(member)]
+    return [own]
 
 
-def _resampled(
-    model: Refittable, job: Job, resamples: int, seed: int, cap_tail: float
-) -> tuple[Profit, Flags]:
-    """The coming period's profit under each resample's estimates, and which of those failed."""
-    request, exposures = job.request, job.exposures
-    if isinstance(model, SeriesModel):
+def has_interval(model: Model) -> bool:
+    return all(isinstance(one, Refittable) for one in _refitted(model))
+
+
+def _refit(
+    model: Model, exposures: Exposures, request: Request, picks: Ints, cap_tail: float
+) -> Attempt:
+    own = worker(model)
+    if isinstance(own, Composite):  # its members meet the same days, so their errors go together
+        attempt = partial(_refit, request=request, picks=picks, cap_tail=cap_tail)
+        profit, failed = blended(own.members, attempt, exposures)
+        if isinstance(own, Recommended):
+            profit = profit.widened(fitted_weights(request, exposures).widening[-1])
+        return Attempt(profit, failed)
+    if isinstance(own, SeriesModel):
         request, exposures = as_one_series(request, exposures)
+    assert isinstance(own, Refittable)
+    block, failed = own._refit(request, picks)
+    return Attempt(value_block(block, exposures, cap_tail, Uses()), failed)
+
+
+def _resampled(model: Model, job: Job, resamples: int, seed: int, cap_tail: float) -> Attempt:
+    """The coming period's profit under each resample's estimates."""
+    request, exposures = job.request, job.exposures
     window = request.schedule.window
-    picks = _picks(window, resamples, window // BLOCKS if model._dependence_moves else 1, seed)
+    moves = any(isinstance(one, Refittable) and one._dependence_moves for one in _refitted(model))
+    picks = _picks(window, resamples, window // BLOCKS if moves else 1, seed)
 
-    def batch(first: int) -> tuple[Profit, Flags]:
-        block, failed = model._refit(request, picks[first : first + BATCH])
-        return value_block(block, exposures, cap_tail, Uses()), failed
+    def batch(first: int) -> Attempt:
+        return _refit(model, exposures, request, picks[first : first + BATCH], cap_tail)
 
-    def compute() -> tuple[Profit, Flags]:
+    def compute() -> Attempt:
         parts, failed = zip(*in_parallel(batch, range(0, resamples, BATCH)), strict=True)
-        return Profit.join(parts), np.concatenate(failed)
+        return Attempt(Profit.join(parts), np.concatenate(failed))
 
     key = (model, request.forecast_key, exposures.key, resamples, seed, cap_tail)
     return RESULTS.get(("bootstrap", key), compute)
@@ -72,6 +98,11 @@ def _rows_at(
         on_few_paths = point
         if job.request.needs_paths:
             _, on_few_paths = forecast(model, job, cap_tail, with_coming=False)
+    if point.flagged(STALE).any():
+        raise InputError(
+            "Prices stand still too often in this window for estimates, so there is no interval. "
+            "Choose other dates, or weekly returns."
+        )
     with portion(0.05, 1.0, "resampling"):
         again, failed = _resampled(model, job, resamples, seed, cap_tail)
     if failed.mean() > MOST_FAILED or estimates["status"].iloc[0] == "failed":
@@ -113,7 +144,8 @@ def estimation_risk(
     """
     if not has_interval(model):
         raise InputError(
-            "An interval needs a GARCH, CCC, DCC or copula model. Choose one of those."
+            "An interval needs estimated parameters, as in a GARCH, CCC, DCC or copula model, or "
+            "a filter or blend of those. Choose one of them, or Recommended."
         )
     resamples = require_whole("number of resamples", resamples, 50, 100_000)
     seed = require_whole("seed", seed, 0)

@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats
-from volcore.base.errors import InputError, require_level
+from volcore.base.errors import require_level
 from volcore.base.memo import RESULTS
-from volcore.forecast.contract import JointModel, Model, SeriesModel
+from volcore.forecast.contract import Composite, JointModel, Model, SeriesModel, worker
 from volcore.portfolio import caps
 from volcore.portfolio.attribution import Outcomes
+from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.profit import Profit, Uses, value_block
+from volcore.risk.blending import Attempt, blended, blended_estimates, failed_days
 from volcore.risk.job import Job
+from volcore.risk.recommended import Recommended, adjusted
 
 Valued = tuple[pd.DataFrame, Profit]
 """The estimates, a row per refit or per day if nothing is estimated; and the profit."""
@@ -42,18 +45,36 @@ def _of_series(model: SeriesModel, job: Job, cap_tail: float, uses: Uses) -> Val
     return estimates, replace(profit, coming=coming)
 
 
+def _of_members(model: Composite, job: Job, cap_tail: float, with_coming: bool) -> Valued:
+    schedule = job.request.schedule
+    tables = {}
+
+    def attempt(member: Model, exposures: Exposures) -> Attempt:
+        own_job = replace(job, exposures=exposures)
+        tables[member], profit = forecast(member, own_job, cap_tail, with_coming=with_coming)
+        return Attempt(profit, failed_days(tables[member], schedule))
+
+    profit = blended(model.members, attempt, job.exposures).profit
+    if isinstance(model, Recommended):
+        profit = adjusted(profit, job, lambda other: attempt(other, job.exposures).profit)
+    own_tables = [tables[member] for member in model.members]
+    return blended_estimates(model.members, own_tables, schedule), profit
+
+
 def forecast(
     model: Model, job: Job, cap_tail: float = caps.USUAL_TAIL, *, with_coming: bool = True
 ) -> Valued:
     """Without `with_coming`, the period after the data gets no more paths than the others."""
     last = job.request.schedule.forecasts - 1
     uses = Uses(coming=last if with_coming else None, unread=range(len(job.days), last))
-    if isinstance(model, JointModel) and not isinstance(model, type):
-        compute = partial(_of_markets, model, job, cap_tail, uses)
-    elif isinstance(model, SeriesModel) and not isinstance(model, type):
-        compute = partial(_of_series, model, job, cap_tail, uses)
+    own = worker(model)
+    if isinstance(own, Composite):
+        compute = partial(_of_members, own, job, cap_tail, with_coming)
+    elif isinstance(own, JointModel):
+        compute = partial(_of_markets, own, job, cap_tail, uses)
     else:
-        raise InputError(f"The model must be one such as Garch() or Dcc(Garch()), not {model!r}.")
+        assert isinstance(own, SeriesModel)
+        compute = partial(_of_series, own, job, cap_tail, uses)
     key = (model, job.request.forecast_key, job.exposures.key, cap_tail, with_coming)
     return RESULTS.get(("roll", key), compute)
 

@@ -2,26 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import require_choice
-from volcore.base.work import in_parallel, portion
+from volcore.base.arrays import Floats
+from volcore.base.errors import InputError, require_choice
+from volcore.covariance.dcc import Ccc, Dcc
+from volcore.covariance.filtered import FilteredDcc
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block, ClosedForm
-from volcore.forecast.contract import Consumer, Request, Result, nothing_estimated
-from volcore.forecast.draws import SHOCK_SCORE
-from volcore.forecast.empirical import Empirical, ParetoTailed, Sorted
+from volcore.forecast.contract import Consumer, Model, Request, Result, nothing_estimated
+from volcore.forecast.empirical import Empirical, Sorted
 from volcore.forecast.moments import Moments
-from volcore.forecast.pareto import Tail
-from volcore.volatility.garch import Garch, require_margin
-from volcore.volatility.margins import Margin, roll_margin
-
-TAIL_FAILED = "a Pareto tail could not be fitted, so a typical one stands in"
+from volcore.volatility.filtered import FilteredSeries
+from volcore.volatility.garch import Garch
 
 
 @dataclass(frozen=True)
@@ -62,89 +57,51 @@ class Historical:
 
 @dataclass(frozen=True)
 class Filtered:
-    """The mean and volatility of `margin`, with the shape of its own past residuals.
+    """The mean and volatility of a model, with the shape of its own past residuals.
 
-    `tails="pareto"` fits a generalised Pareto distribution to each outer tenth of them (McNeil and
-    Frey 2000).
+    Parameters
+    ----------
+    margin
+        A `Garch`, for the portfolio's own return. Or a `Dcc` or `Ccc`, whose days are redrawn
+        whole at today's correlations, so that assets which crashed together do so again.
+    tails
+        "empirical", or for a `Garch` "pareto", which fits a generalised Pareto distribution to
+        each outer tenth of the residuals (McNeil and Frey 2000).
+
+    Examples
+    --------
+    >>> import volcore as vc
+    >>> returns = vc.log_returns(vc.load_sample()).iloc[-520:]
+    >>> round(vc.roll(vc.Filtered(vc.Dcc()), returns).next_day.var(0.99), 1)
+    1.7
     """
 
-    margin: Garch = field(default_factory=Garch)
+    margin: Garch | Ccc | Dcc = field(default_factory=Garch)
     tails: str = "empirical"
 
     def __post_init__(self) -> None:
-        require_margin(self.margin)
+        if not isinstance(self.margin, Garch | Ccc | Dcc):
+            raise InputError(
+                f"The margin of a filter must be a Garch, a Dcc or a Ccc, not {self.margin!r}."
+            )
         require_choice("kind of tails", self.tails, ("empirical", "pareto"))
+        if self.tails == "pareto" and not isinstance(self.margin, Garch):
+            raise InputError(
+                "Pareto tails belong to one series. Leave them out, or filter a Garch instead."
+            )
 
     @property
     def label(self) -> str:
-        return f"Filtered{' Pareto' * (self.tails == 'pareto')} ({self.margin._description})"
+        if not isinstance(self.margin, Garch):
+            return f"Filtered {self.margin.label}"
+        kind = "Filtered Pareto" if self.tails == "pareto" else "Filtered"
+        return f"{kind} ({self.margin._description})"
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self.margin._labels(assets)
 
-    def _forecast_series(
-        self, request: Request, consume: Consumer[Result]
-    ) -> tuple[pd.DataFrame, list[Result]]:
-        fitting = 0.3 if request.needs_paths else 1.0
-        with portion(0.0, fitting):
-            margin = roll_margin(self.margin._parts, request)
-        if request.needs_paths:
-            with portion(fitting, 1.0):
-                blocks = margin.schedule.blocks()
-                done = in_parallel(lambda block: consume(self._paths(margin, block)), blocks)
-        else:
-            done = [consume(self._one_day_shape(margin))]
-        return margin.table(), done
-
-    def _one_day_shape(self, margin: Margin) -> Block:
-        schedule = margin.schedule
-        rows = slice(0, schedule.forecasts)
-        moments = margin.outlook(rows).moments
-        middle = Empirical.of(partial(_residuals, margin), schedule, schedule.total_days)
-        if self.tails == "empirical":
-            return Block(rows, moments, ClosedForm(middle))
-        sides = zip(*(_tails(sample) for sample in middle.samples()), strict=True)
-        lower, upper = (Tail(*np.concatenate(parts, axis=1)) for parts in sides)
-        flags = {TAIL_FAILED: lower.failed + upper.failed > 0}
-        return Block(rows, moments, ClosedForm(ParetoTailed(middle, lower, upper)), flags)
-
-    def _paths(self, margin: Margin, block: slice) -> Block:
-        rows = margin.schedule.forecast_rows(block)
-        outlook = margin.outlook(rows)
-        sample = _residuals(margin, block)
-        tails = _tails(sample) if self.tails == "pareto" else []
-
-        def redraw(row: int, scores: Floats) -> Floats:
-            window = sample.owners[row]
-            ranks = special.ndtr(np.clip(scores, -SHOCK_SCORE, SHOCK_SCORE))
-            # By rank and not by date, so that a path meets much the same shocks on the next day.
-            shocks = sample.values[window, (ranks * sample.counts[window]).astype(int)]
-            for parameters, sign in zip(tails, (-1, 1), strict=False):
-                tail = Tail(*parameters[:, row])
-                chance = ranks if sign < 0 else 1 - ranks
-                outer = chance < tail.share
-                shocks[outer] = sign * tail.beyond(chance[outer])
-            return floats(shocks)
-
-        flags = {}
-        if tails:
-            flags[TAIL_FAILED] = Tail(*tails[0]).failed + Tail(*tails[1]).failed > 0
-        return Block(rows, outlook.moments, outlook.paths(redraw), flags)
-
-
-def _residuals(margin: Margin, block: slice) -> Sorted:
-    windows, filtered = margin.filter(block)
-    return Sorted.of(windows, filtered.residuals)
-
-
-def _tails(sample: Sorted) -> list[Floats]:
-    """Both tails' parameters, `[parameter, forecast]`."""
-    from_top = np.take_along_axis(
-        sample.values,
-        np.maximum(sample.counts[:, None] - 1 - np.arange(sample.values.shape[1]), 0),
-        1,
-    )
-    return [
-        np.array(Tail.fit(side, sample.counts))[:, sample.owners]
-        for side in (-sample.values, from_top)
-    ]
+    @property
+    def _worker(self) -> Model:
+        if isinstance(self.margin, Garch):
+            return FilteredSeries(self.label, self.margin, pareto=self.tails == "pareto")
+        return FilteredDcc(self.margin)

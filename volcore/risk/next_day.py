@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -42,16 +43,17 @@ class NextDay:
         """
         tail = require_level(level)
         sign = require_side(side)
-        outcomes = _outcomes(self._forecasts.at(level))
         payoff = self._forecasts.job.exposures.payoff
         shares = self._shares
 
-        def marginal(total: float, shortfall: bool) -> Floats:
+        def marginal(profit: Profit, outcomes: Outcomes, shortfall: bool) -> Floats:
+            total = float(profit.loss(level, side, shortfall=shortfall)[-1])
             held = sign * shares
             return sign * marginal_risk(outcomes, payoff, held, total, tail, shortfall=shortfall)
 
-        by_var = marginal(self.var(level, side), shortfall=False)
-        by_es = marginal(self.es(level, side), shortfall=True)
+        profit = self._forecasts.at(level)
+        by_var = profit.of_coming(partial(marginal, shortfall=False))
+        by_es = profit.of_coming(partial(marginal, shortfall=True))
         columns = {
             "weight": shares,
             "var": shares * by_var,
@@ -72,8 +74,9 @@ class NextDay:
             raise InputError(
                 f"The move must be a percentage above −100, such as −10, not {move!r}."
             )
-        outcomes = _outcomes(self._forecasts.profit)
-        returns = outcomes.given(self._market(asset), payoff.log_return(move))
+        market = self._market(asset)
+        shock = payoff.log_return(move)
+        returns = self._forecasts.profit.of_coming(lambda _, coming: coming.given(market, shock))
         effects = self._shares * payoff.gains(returns[:, None])[:, 0]
         columns = {"move": payoff.moves(returns), "effect": effects}
         return pd.DataFrame(columns, payoff.lines.rename("asset"))
@@ -96,8 +99,3 @@ class NextDay:
         count = job.request.schedule.forecasts
         ratio = None if self.hedge_ratio is None else floats([self.hedge_ratio])
         return floats(job.exposures.held(slice(count - 1, count), ratio)[0])
-
-
-def _outcomes(profit: Profit) -> Outcomes:
-    assert profit.coming is not None
-    return profit.coming

@@ -13,13 +13,22 @@ from volcore.base.names import positions
 from volcore.covariance.correlations import correlation_paths
 from volcore.covariance.model import CovarianceModel
 from volcore.data.returns import days_after
-from volcore.forecast.contract import Model, Request
+from volcore.forecast.contract import Model, Request, worker
+from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
+from volcore.risk.blending import failed_days
 from volcore.risk.forecasting import Forecasts
 from volcore.risk.next_day import NextDay
 from volcore.risk.plausibility import implausible
+from volcore.risk.recommended import STALE, Recommended
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
+_OPTIMISED = "the weights look fitted to the window, as an optimiser's are"
+WEIGHTS_FITTED = (
+    f"{_OPTIMISED}, so this model is likely to understate the risk, which a backtest on those days "
+    "cannot show. Recommended corrects for this"
+)
+WEIGHTS_CORRECTED = f"{_OPTIMISED}, which would understate the risk, so the forecast allows for it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +82,14 @@ class Run:
 
     def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
         """A covariance model's forecast of two assets' correlation."""
-        if not isinstance(self.model, CovarianceModel):
+        model = worker(self.model)
+        if not isinstance(model, CovarianceModel):
             raise InputError(
                 f"{self.model.label} has no correlations. Roll a covariance model such as Dcc."
             )
         i, j = positions(list(self._request.returns.columns), first, second)
         return self._series(
-            correlation_paths(self.model, self._request, ((i, j),)).correlation[:, 0], "correlation"
+            correlation_paths(model, self._request, ((i, j),)).correlation[:, 0], "correlation"
         )
 
     @property
@@ -181,8 +191,12 @@ class Run:
 
     @cached_property
     def _flags(self) -> dict[str, Flags]:
-        failed = self._forecasts.estimates["status"].to_numpy() == "failed"
-        failed_days = np.repeat(
-            failed, np.diff(self._refits, append=self._request.schedule.days + 1)
-        )
-        return {FIT_FAILED: failed_days, **self._profit.flags, **implausible(self._forecasts)}
+        forecasts = self._forecasts
+        failed = failed_days(forecasts.estimates, self._request.schedule)
+        fitted = WEIGHTS_CORRECTED if isinstance(self.model, Recommended) else WEIGHTS_FITTED
+        return {
+            FIT_FAILED: failed & ~self._profit.flagged(STALE),  # then no estimate is used
+            **self._profit.flags,
+            fitted: fitted_weights(self._request, forecasts.job.exposures).found,
+            **implausible(forecasts),
+        }

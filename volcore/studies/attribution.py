@@ -5,8 +5,9 @@ import warnings
 import pandas as pd
 
 from volcore.base.errors import require_side
+from volcore.forecast.contract import SeriesModel, worker
 from volcore.portfolio.portfolio import book_of
-from volcore.studies.catalogue import MODELS, ONE_SERIES
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.study import Study
 
 WORST_DAYS = 10
@@ -14,11 +15,18 @@ WORST_DAYS = 10
 
 def splitting_note(study: Study, name: str) -> str:
     """How a model that knows no assets has its risk split."""
-    if MODELS[name].margins != ONE_SERIES:
+    spec = study.spec(name)
+    if spec.kind == RECOMMENDED:
+        return (
+            "Recommended sees only the whole portfolio, so its risk is split by each asset's "
+            "recent volatility and the window's correlations."
+        )
+    blind = [part.model for part in spec.parts if isinstance(worker(part.model), SeriesModel)]
+    if not blind:
         return ""
     return (
-        f"{study.label(name)} sees only the whole portfolio, so how the assets move together is "
-        "taken from the window's own days."
+        f"Under {' and '.join(model.label for model in blind)}, only the whole portfolio is "
+        "modelled, so how the assets move together is taken from the window's own days."
     )
 
 

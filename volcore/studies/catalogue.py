@@ -12,18 +12,21 @@ from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.second_stage import COMPOSITE_ABOVE
 from volcore.covariance.vech import Bekk, Vech
-from volcore.forecast.contract import JointModel, Model
+from volcore.forecast.contract import MOST_ASSETS, Model, most_assets
 from volcore.risk.historical import Filtered, Historical
+from volcore.risk.recommended import Recommended
 from volcore.studies.settings import Settings
 
 ONE_SERIES, EACH_ASSET = "one", "each"
+RECOMMENDED, BLEND = "recommended", "blend"
 
 
 @dataclass(frozen=True)
 class Entry:
     label: str
     about: str
-    build: Callable[[Settings], Model]
+    build: Callable[[Settings], Model] | None
+    """None for the blend, whose members are other entries."""
     margins: str = ""
     """Whether it fits the chosen GARCH model to ONE_SERIES, to EACH_ASSET, or not at all."""
     correlates: bool = True
@@ -42,8 +45,7 @@ class Entry:
 
     @property
     def most_assets(self) -> int:
-        model = self.build(Settings())
-        return model.most_assets if isinstance(model, JointModel) else 500
+        return most_assets(self.build(Settings())) if self.build else MOST_ASSETS
 
 
 def _dcc_cost(assets: int) -> float:
@@ -57,11 +59,15 @@ def _matrix_path_cost(assets: int) -> float:
     return 4 * assets + 0.06 * assets**2
 
 
+def _engle(s: Settings) -> Dcc:
+    return Dcc(s.rolled_margin, order=s.dcc_order, copula=s.copula, shrink=s.shrink)
+
+
 def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
     return Entry(
         label,
         about,
-        lambda s: Dcc(s.margin, dynamics),
+        lambda s: Dcc(s.rolled_margin, dynamics, copula=s.copula, shrink=s.shrink),
         EACH_ASSET,
         cost=lambda n: times * _dcc_cost(n),
     )
@@ -70,7 +76,9 @@ def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
 def _copula(family: str) -> Entry:
     def build(s: Settings) -> Model:
         return CopulaGarch(
-            s.margin, Copula(family, s.dynamic, memory=s.mixture_memory), empirical=s.empirical
+            s.rolled_margin,
+            Copula(family, s.dynamic, memory=s.mixture_memory),
+            empirical=s.empirical,
         )
 
     cost = 6.0 if family == "mixture" else 3.0
@@ -92,6 +100,9 @@ def _on_portfolio(
 
 
 MODELS = {
+    RECOMMENDED: _on_portfolio(
+        "Recommended", "our best forecast, which needs no settings", lambda s: Recommended()
+    ),
     "sma": Entry("SMA", "the window's plain covariance, normal", lambda s: Sma(), fewest_assets=1),
     "ewma": Entry(
         "EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1
@@ -100,29 +111,42 @@ MODELS = {
         "Historical", "the window's own returns", lambda s: Historical(), ""
     ),
     "filtered": _on_portfolio(
-        "Filtered historical", "past shocks at today's volatility", lambda s: Filtered(s.margin)
+        "Filtered historical",
+        "past shocks at today's volatility",
+        lambda s: Filtered(s.rolled_margin),
     ),
     "filtered-pareto": _on_portfolio(
         "Filtered, Pareto tails",
         "the same with fitted tails",
-        lambda s: Filtered(s.margin, "pareto"),
+        lambda s: Filtered(s.rolled_margin, "pareto"),
     ),
     "garch": _on_portfolio(
-        "GARCH", "the sidebar's variance model, on the portfolio's own return", lambda s: s.margin
+        "GARCH",
+        "the sidebar's variance model, on the portfolio's own return",
+        lambda s: s.rolled_margin,
     ),
     "ccc": Entry(
         "CCC",
         "a GARCH per asset, constant correlations",
-        lambda s: Ccc(s.margin),
+        lambda s: Ccc(s.rolled_margin, copula=s.copula, shrink=s.shrink),
         EACH_ASSET,
         cost=lambda n: _dcc_cost(n) / 2,
     ),
     "dcc": Entry(
         "DCC",
         "a GARCH per asset, moving correlations",
-        lambda s: Dcc(s.margin, order=s.dcc_order),
+        _engle,
         EACH_ASSET,
         cost=_dcc_cost,
+    ),
+    "filtered-dcc": Entry(
+        "Filtered DCC",
+        "the window's own days, at today's volatilities and correlations",
+        lambda s: Filtered(_engle(s)),
+        EACH_ASSET,
+        correlates=False,  # they are DCC's
+        cost=lambda n: _dcc_cost(n) + 0.3 + 0.005 * n**2 + 5e-5 * n**3,
+        path_cost=lambda n: 5 + 0.05 * n,
     ),
     "dcc-asymmetric": _dcc(
         "Asymmetric DCC", "joint falls raise correlation more", "asymmetric", 1.5
@@ -167,7 +191,15 @@ MODELS = {
         cost=lambda n: 0.1 * n**10,
         path_cost=_matrix_path_cost,
     ),
-} | {f"copula-{family}": _copula(family) for family in COPULAS}
+    **{f"copula-{family}": _copula(family) for family in COPULAS},
+    BLEND: Entry(
+        "Blend",
+        "the mean of the models chosen under Model details",
+        None,
+        correlates=False,
+        fewest_assets=1,
+    ),
+}
 
 
 def models_for(assets: int) -> dict[str, Entry]:
@@ -179,15 +211,17 @@ def models_for(assets: int) -> dict[str, Entry]:
 
 
 def usual_models(assets: int) -> list[str]:
-    """Those compared unless the user says otherwise; the last is the one shown alone."""
+    """Those compared unless the user says otherwise; the last is the user's own at first."""
     return [
         name
-        for name in ("historical", "sma", "ewma", "garch", "ccc", "dcc")
+        for name in (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
         if name in models_for(assets)
     ]
 
 
 def report_models(chosen: Sequence[str], assets: int) -> list[str]:
-    """The subject first; unless several are chosen, the usual ones stand beside it."""
+    """The subject, its rival, and unless several are chosen, the usual ones."""
+    if len(chosen) > 1:
+        return list(dict.fromkeys(chosen))
     usual = usual_models(assets)
-    return list(dict.fromkeys(chosen if len(chosen) > 1 else [*(chosen or usual[-1:]), *usual]))
+    return list(dict.fromkeys([*chosen, RECOMMENDED, usual[-1], *usual]))

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from volcore.distributions import DISTRIBUTIONS
 from volcore.forecast.draws import path_count
-from volcore.studies.catalogue import MODELS, ONE_SERIES
+from volcore.studies.catalogue import ONE_SERIES
 from volcore.studies.settings import Settings
+from volcore.studies.specs import Spec
 
 INTERVAL_NOTE = (
     "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
@@ -20,8 +21,8 @@ FEWEST_BEYOND = 10
 """Paths beyond the VaR, below which it is not to be trusted."""
 
 
-def _paths_notes(names: Sequence[str], settings: Settings, markets: int) -> list[str]:
-    sizes = {1 if MODELS[name].margins == ONE_SERIES else markets for name in names}
+def _paths_notes(parts: Sequence[Spec], settings: Settings, markets: int) -> list[str]:
+    sizes = {1 if part.entry.margins == ONE_SERIES else markets for part in parts}
     coming, past = (min(path_count(size, coming) for size in sizes) for coming in (True, False))
     least = "at least " if len(sizes) > 1 else ""
     notes = [
@@ -33,24 +34,24 @@ def _paths_notes(names: Sequence[str], settings: Settings, markets: int) -> list
     return notes
 
 
-def _horizon_notes(names: Sequence[str], settings: Settings, markets: int) -> list[str]:
-    dynamic = [name for name in names if MODELS[name].estimated]
+def _horizon_notes(parts: Sequence[Spec], settings: Settings, markets: int) -> list[str]:
+    dynamic = [part for part in parts if part.entry.estimated]
     notes = []
     if dynamic and settings.method == "paths":
         notes += _paths_notes(dynamic, settings, markets)
     elif dynamic:
         notes.append("The one-day shape is kept, which misses the skew that builds over days.")
-    if static := [MODELS[name].label for name in names if name not in dynamic]:
+    if static := dict.fromkeys(part.entry.label for part in parts if part not in dynamic):
         notes.append(f"Under {', '.join(static)}, one day is scaled by the square root of time.")
     return [*notes, "Only non-overlapping periods are tested."]
 
 
 def caveats(names: Sequence[str], settings: Settings, markets: int, short: bool) -> list[str]:
-    notes = []
-    if any(MODELS[name].margins for name in names) and DISTRIBUTIONS[settings.dist].caveat:
-        notes.append(DISTRIBUTIONS[settings.dist].caveat)
+    parts = [part for name in names for part in Spec.of(name, settings).parts]
+    dists = dict.fromkeys(DISTRIBUTIONS[part.settings.dist] for part in parts if part.entry.margins)
+    notes = [dist.caveat for dist in dists if dist.caveat]
     if settings.horizon > 1:
-        notes += _horizon_notes(names, settings, markets)
+        notes += _horizon_notes(parts, settings, markets)
     if short:
         notes.append(CAP_NOTE)
     return notes

@@ -24,6 +24,7 @@ class Column(NamedTuple):
 
 COLUMNS: dict[str, Column] = {
     "model": Column("Model"),
+    "member": Column("Member"),
     "asset": Column("Asset"),
     "date": Column("Date"),
     "rank": Column("Rank", ".0f", "Among the models that pass, by the chosen loss."),
@@ -129,7 +130,7 @@ COLUMNS: dict[str, Column] = {
     "days": Column("Days", ",.0f"),
     "breach_rate": Column("Breach rate (%)", ".2f"),
     "next_var": Column("Next VaR (%)", ".2f"),
-    "flagged": Column("Flagged days", ",.0f", "Days with a failed fit or an implausible VaR."),
+    "flagged": Column("Flagged days", ",.0f", "Days with a warning, such as a failed fit."),
     "test": Column("Test"),
     "question": Column("Question"),
     "statistic": Column("Statistic", ",.2f"),

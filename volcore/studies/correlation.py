@@ -155,7 +155,7 @@ def fittable(study: Study) -> list[str]:
     return [
         name
         for name in models_for(len(study.assets))
-        if isinstance(study.model(name), Ccc | Dcc | Bekk | Vech)
+        if MODELS[name].correlates and isinstance(study.model(name), Ccc | Dcc | Bekk | Vech)
     ]
 
 
@@ -167,6 +167,8 @@ def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
         f"Standard errors are {kind}"
         + ", and allow for the margins being estimated too" * two_stage
     )
+    if isinstance(fit, DccFit) and fit._stage.has_t_copula:
+        note += "; that of the copula's ν takes the other estimates as known"
     if errors.isna().all() and not two_stage:
         errors = fit.std_errors("opg")
         note = "The likelihood has no usable curvature here, so errors are by the outer product"

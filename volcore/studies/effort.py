@@ -7,8 +7,9 @@ The figures are fixed, not timed, so that a link gives the same result on any ma
 from dataclasses import replace
 
 from volcore.forecast.draws import path_count
-from volcore.studies.catalogue import EACH_ASSET, MODELS, ONE_SERIES
+from volcore.studies.catalogue import EACH_ASSET, ONE_SERIES
 from volcore.studies.settings import Settings
+from volcore.studies.specs import Spec
 
 INTERVALS = (1, 5, 10, 20, 60, 120, 250)
 INTERACTIVE_SECONDS, PAGE_SECONDS = 15, 150
@@ -22,16 +23,20 @@ SLOW_VARIANCES = {
     "agarch": 2,
     "vgarch": 2,
     "seasonal": 2,
+    "score-driven": 6,
 }
+PRIOR_SPEED_UP = 3
+"""With a prior there is only one peak to follow."""
 SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2}
 
-STEP_NANOSECONDS = {"egarch": 30, "aparch": 70}
+STEP_NANOSECONDS = {"egarch": 30, "score-driven": 30, "aparch": 70}
 """For one market on one day of one path; other variance models take 8."""
 
 
-def _paths_milliseconds(name: str, settings: Settings, assets: int) -> float:
+def _paths_milliseconds(part: Spec, assets: int) -> float:
     """For one past period. It does not depend on the refit interval, so it never changes that."""
-    entry = MODELS[name]
+    entry = part.entry
+    settings = part.settings
     if settings.horizon == 1 or settings.method != "paths" or not entry.estimated:
         return 0.0
     markets = 1 if entry.margins == ONE_SERIES else assets
@@ -40,30 +45,49 @@ def _paths_milliseconds(name: str, settings: Settings, assets: int) -> float:
     return steps * (step + entry.path_cost(markets)) / 1e6
 
 
+def _options_milliseconds(part: Spec, assets: int) -> float:
+    """What a t copula and shrinkage add to a refit."""
+    total = 0.0
+    if part.settings.copula == "t" and part.depends_on("copula", None, "t"):
+        total += part.entry.cost(assets)
+    if part.settings.shrink and part.depends_on("shrink", False, True):
+        total += 0.1 + 1.5e-4 * assets**2
+    return total
+
+
 def seconds(
     name: str, settings: Settings, days: int, assets: int, refit_every: int, stale: float = 0.0
 ) -> float:
     """`stale` is the share of returns that are zero, each of which puts a corner in some
     likelihoods.
     """
-    entry, forecasts = MODELS[name], max(days - settings.window, 1)
+    parts = Spec.of(name, settings).parts
+    return sum(_part_seconds(part, days, assets, refit_every, stale) for part in parts)
+
+
+def _part_seconds(part: Spec, days: int, assets: int, refit_every: int, stale: float) -> float:
+    entry = part.entry
+    settings = part.settings
+    forecasts = max(days - settings.window, 1)
     length = (settings.window + forecasts / 2 * settings.expanding) / 500
     margins = {ONE_SERIES: 1, EACH_ASSET: assets}.get(entry.margins, 0)
     slowness = (
         SLOW_VARIANCES.get(settings.variance, 1)
         * SLOW_DISTS.get(settings.dist, 1)
         * max(sum(settings.order) - 1, 1)
+        / (PRIOR_SPEED_UP if settings.prior else 1)
     )
     corners = 1 + 200 * stale * settings.margin._parts.variance.kinked
     refit = MARGIN_MILLISECONDS * margins * slowness * corners + entry.cost(assets)
+    refit += _options_milliseconds(part, assets)
     if refit_every > 1:  # estimates that are days apart are poor starts for each other
         refit *= COLD_START if entry.margins else 1
     daily = 2e-5 * assets**2 * (settings.horizon if entry.margins else length) * entry.correlates
-    if entry.margins == EACH_ASSET and settings.dist not in ("normal", "t"):
+    if entry.margins == EACH_ASSET and (settings.copula or settings.dist not in ("normal", "t")):
         daily += 0.05 * assets + 0.001 * assets**2
     if settings.horizon > 1 and not settings.margin._parts.variance.closed_form:
         daily += 0.05 * margins * settings.horizon
-    daily += _paths_milliseconds(name, settings, assets)
+    daily += _paths_milliseconds(part, assets)
     return forecasts * (refit * length / refit_every + daily) / 1000
 
 
@@ -82,7 +106,8 @@ def interactive_interval(
 def interval_seconds(name: str, settings: Settings, assets: int) -> float:
     """A bootstrap is 500 refits, each with its own forecast."""
     refits = seconds(name, replace(settings, method="scaled"), settings.window + 2500, assets, 5)
-    return refits + 500 * _paths_milliseconds(name, settings, assets) / 1000
+    paths = sum(_paths_milliseconds(part, assets) for part in Spec.of(name, settings).parts)
+    return refits + 500 * paths / 1000
 
 
 def joint_fit_seconds(settings: Settings, days: int, assets: int) -> float:

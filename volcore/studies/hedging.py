@@ -1,6 +1,7 @@
 """A position and its hedge under copula and covariance models, in tables and words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -27,14 +28,8 @@ COMPARISON_NOTE = (
 
 
 def hedge_study(pair: Study, usual_margin: bool) -> Study:
-    hedged, margin = pair.changed(weights="hedge"), USUAL_MARGIN
-    return (
-        hedged.changed(
-            variance=margin.variance, dist=margin.dist, mean=margin.mean, order=margin.order
-        )
-        if usual_margin
-        else hedged
-    )
+    settings = pair.settings.with_margin(USUAL_MARGIN) if usual_margin else pair.settings
+    return replace(pair, settings=settings).changed(weights="hedge")
 
 
 def _period_returns(study: Study, days: pd.Index) -> pd.DataFrame:

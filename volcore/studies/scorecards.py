@@ -9,7 +9,7 @@ from volcore.base.errors import InputError
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED
 from volcore.evaluation.coverage import basel_zone
-from volcore.evaluation.scorecard import TESTS, Scorecard, backtest
+from volcore.evaluation.scorecard import SIGNIFICANCE, TESTS, Scorecard, backtest
 from volcore.studies.columns import RESULT_WORDS
 from volcore.studies.study import percent
 
@@ -83,6 +83,22 @@ def verdict_with_zone(card: Scorecard) -> str:
         f"{basel_zone(recent, BASEL_DAYS, 1 - card.level)} over the last {BASEL_DAYS}, which "
         f"had {recent}."
     )
+
+
+def result_badge(card: Scorecard) -> str:
+    if card.result == "pass" and card._test("independence").p_value < SIGNIFICANCE:
+        return "Passes, with runs"
+    return {"pass": "Passes", "fail": "Fails", "inconclusive": "Too short to tell"}[card.result]
+
+
+def basel_badge(card: Scorecard) -> tuple[str, str]:
+    """The zone over the periods that supervisors look at, and the words for it."""
+    recent = card.breached.iloc[-BASEL_DAYS:]
+    count = int(recent.sum())
+    zone = str(basel_zone(count, len(recent), 1 - card.level))
+    breaches = "breach" if count == 1 else "breaches"
+    unit = "days" if card.horizon == 1 else "periods"
+    return zone, f"Basel {zone}, {count} {breaches} in the last {len(recent)} {unit}"
 
 
 def luck_sentence(standings: pd.DataFrame) -> str:

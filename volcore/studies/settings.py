@@ -1,6 +1,6 @@
 """The choices that every analysis shares."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 
 from volcore.volatility.garch import Garch
 
@@ -28,10 +28,24 @@ class Settings:
     """Whether copulas vary in time."""
     mixture_memory: int = 60
     empirical: int | None = None
+    prior: bool = False
+    copula: str | None = None
+    """That of CCC and DCC."""
+    shrink: bool = False
+    blend: tuple[str, ...] = ("filtered", "garch", "ewma")
+    """The members of the model named "blend"."""
 
     @property
     def margin(self) -> Garch:
         return Garch(self.variance, self.dist, self.mean, order=self.order)
+
+    @property
+    def rolled_margin(self) -> Garch:
+        """With the prior, which fits of all the dates leave out, as their tests need."""
+        return replace(self.margin, prior=self.prior)
+
+    def with_margin(self, margin: Garch) -> "Settings":
+        return replace(self, **asdict(margin))
 
     def margin_of(self, variance: str, dist: str) -> Garch:
         """The chosen mean with another variance model; the chosen order belongs to the

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from volcore.evaluation.sweep import Sweep
+from volcore.risk.blend import Blend
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -13,6 +14,8 @@ from volcore.studies.study import Study
 
 def literal(value: Any) -> str:
     """A model as the shortest call that builds it; anything else as Python writes it."""
+    if isinstance(value, Blend):
+        return f"vc.Blend({', '.join(map(literal, value.members))})"
     if not is_dataclass(value):
         return repr(value)
     usual = {
@@ -125,16 +128,16 @@ def _series(study: Study, name: str) -> str:
     )
 
 
-def overview(study: Study, name: str) -> list[str]:
+def overview(study: Study, *names: str) -> list[str]:
     at = f"{study.settings.level!r}, {study.settings.side!r}"
-    ratio = ["print(run.next_day.hedge_ratio)"] * (study.settings.weights == "hedge")
-    return [
-        _book(study),
-        f"run = {_roll(study, name)}",
-        *ratio,
-        f"print(run.next_day.var({at}), run.next_day.es({at}))",
-        f"print(vc.score(run, {at}).verdict)",
-    ]
+    lines = [_book(study)]
+    for name in names:
+        lines.append(f"run = {_roll(study, name)}")
+        if study.settings.weights == "hedge":
+            lines.append("print(run.next_day.hedge_ratio)")
+        lines.append(f"print(run.next_day.var({at}), run.next_day.es({at}))")
+        lines.append(f"print(vc.score(run, {at}).verdict)")
+    return lines
 
 
 def markets() -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text, require_choice, require_side
+from volcore.base.errors import InputError, day_text, require_side
 from volcore.base.work import each_portion
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard
@@ -21,10 +21,11 @@ from volcore.risk.job import make_request
 from volcore.risk.roll import roll
 from volcore.risk.run import Run
 from volcore.studies import effort
-from volcore.studies.catalogue import MODELS, ONE_SERIES
+from volcore.studies.catalogue import BLEND, ONE_SERIES
 from volcore.studies.caveats import caveats
 from volcore.studies.holdings import basis_sentence, looks_ahead
 from volcore.studies.settings import Settings
+from volcore.studies.specs import Spec, kind_of
 
 LEVELS = (0.9, 0.95, 0.99)
 SIDES = ("long", "short")
@@ -88,14 +89,17 @@ class Study:
             f"{day_text(self.returns.index[-1])}"
         )
 
+    def spec(self, name: str) -> Spec:
+        return Spec.of(name, self.settings)
+
     def model(self, name: str) -> Model:
-        require_choice("model", name, MODELS)
-        return MODELS[name].build(self.settings)
+        return self.spec(name).model
 
     def label(self, name: str) -> str:
         """All of a hedge's models share their margins, so its labels leave them out."""
         full = self.model(name).label
-        return full.partition(" (")[0] if self.settings.weights == "hedge" else full
+        shared = self._hedge and name == kind_of(name) != BLEND
+        return full.partition(" (")[0] if shared else full
 
     def seconds(self, name: str) -> float:
         return effort.seconds(
@@ -112,7 +116,8 @@ class Study:
         return float((self.returns.to_numpy() == 0).mean())
 
     def refit_every(self, name: str) -> int:
-        if self.holdings and self.holdings.dated and MODELS[name].margins == ONE_SERIES:
+        of_one_series = any(part.entry.margins == ONE_SERIES for part in self.spec(name).parts)
+        if self.holdings and self.holdings.dated and of_one_series:
             return 1  # each day's book is another series
         if self.settings.refit_every is None:
             return effort.interactive_interval(
@@ -245,7 +250,7 @@ class Study:
         )
         by_interval: dict[int, list[str]] = {}
         for name in names:
-            if MODELS[name].estimated:
+            if self.spec(name).estimated:
                 by_interval.setdefault(self.refit_every(name), []).append(self.label(name))
         spoken = {
             every: "every day" if every == 1 else f"every {every} days"
@@ -257,7 +262,7 @@ class Study:
             refits = " ".join(
                 f"Re-estimated {when}: {', '.join(by_interval[n])}." for n, when in spoken.items()
             )
-        margins = f" Margins: {s.margin.label}." * (s.weights == "hedge")
+        margins = f" Margins: {s.rolled_margin.label}." * (s.weights == "hedge")
         basis = f" {basis_sentence(self.holdings)}" if self.holdings else ""
         later = "" if looks_ahead(self.book) else " and nothing later"
         return f"Each forecast uses {days}{later}. {refits}{margins}{basis}"

@@ -15,7 +15,7 @@ from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.windows import Windows
-from volcore.studies.catalogue import MODELS
+from volcore.studies.catalogue import MODELS, RECOMMENDED
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -28,6 +28,7 @@ def compile_everything() -> None:
     )
     jobs = [(study, name) for name in MODELS]
     jobs += [(study.changed(dist=dist), "dcc") for dist in DISTRIBUTIONS]
+    jobs += [(study, "dcc:copula=t")]
     jobs += [(study.changed(variance=variance), "garch") for variance in VARIANCES]
     each_portion(jobs, lambda job: job[0].run(job[1]), lambda job: job[0].model(job[1]).label)
     study.settings.margin.fit(study.portfolio).std_errors()
@@ -42,7 +43,8 @@ def head_start() -> None:
         if thread_count() > 1 and not dcc_kernels.objective.on_disk:
             helper = subprocess.Popen([sys.executable, "-m", __name__], stdout=subprocess.DEVNULL)
         market = Market.sample("multi-asset")
-        Study(market.returns(Selection(tuple(market.table), market.opening)), Settings()).run("dcc")
+        returns = market.returns(Selection(tuple(market.table), market.opening))
+        Study(returns, Settings()).runs([RECOMMENDED, "dcc"])
         if helper:
             helper.wait()
 

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from volcore.base.errors import require_choice
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set
 from volcore.evaluation.contest import FEWEST_SCORED
 from volcore.evaluation.sweep import WINDOWS, Cell, Scored, Sweep
-from volcore.studies.catalogue import MODELS, usual_models
+from volcore.studies.catalogue import usual_models
 from volcore.studies.study import Study
 
 HINDSIGHT = (
@@ -50,20 +49,28 @@ def variants(
     """Each row of the sweep by its label. A setting multiplies only the models that it affects."""
     rows = {}
     for name in names:
-        require_choice("model", name, MODELS)
-        changes: list[dict[str, object]] = [
-            {"dist": dist} for dist in dists if MODELS[name].margins
-        ]
-        changes += [{"decay": decay} for decay in decays if name == "ewma"]
+        spec = study.spec(name)
+        changes: list[dict[str, object]] = []
+        if spec.depends_on("dist", "normal", "t"):
+            changes += [{"dist": dist} for dist in dists]
+        if spec.depends_on("decay", 0.9, 0.99):
+            changes += [{"decay": decay} for decay in decays]
         for change in changes or [{}]:
-            for every in (
-                [*refits] if refits and MODELS[name].estimated else [study.refit_every(name)]
-            ):
+            for every in [*refits] if refits and spec.estimated else [study.refit_every(name)]:
                 variant = study.changed(**change, refit_every=every, expanding=False)
-                slower = variant.refit_every(name) if MODELS[name].estimated else 1
+                slower = variant.refit_every(name) if spec.estimated else 1
                 label = variant.model(name).label + f", every {slower} days" * (slower > 1)
                 rows[label] = name, variant.changed(refit_every=slower)
     return rows
+
+
+def seconds(rows: dict[str, tuple[str, Study]], windows: Sequence[int]) -> float:
+    """The rough cost on one core."""
+    return sum(
+        variant.changed(window=window).seconds(name)
+        for name, variant in rows.values()
+        for window in windows
+    )
 
 
 def plan(study: Study, rows: dict[str, tuple[str, Study]], windows: Sequence[int]) -> Sweep:
@@ -122,5 +129,5 @@ def windows_sentence(done: Sequence[Scored], label: str) -> str:
 
 def warnings(done: Sequence[Scored]) -> list[str]:
     flagged = sum(scored.row["flagged"] > 0 for scored in done)
-    text = f"In {flagged} of {len(done)} cells, some days have a failed fit or an implausible VaR."
+    text = f"In {flagged} of {len(done)} cells, some days have a warning, such as a failed fit."
     return [f"{text} The table of all figures counts them."] if flagged else []

@@ -1,9 +1,13 @@
 """The Overview's sections on where risk comes from and what would change it."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
+from volcore.charts.risk import member_lines
 from volcore.charts.style import bars
-from volcore.studies import attribution
+from volcore.studies import attribution, recommendation
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.study import Study
 from volcore.ui import controls, show
 from volcore.ui.progress import working
@@ -13,6 +17,7 @@ VIEWS = {
     "weights": "Change a weight",
     "stress": "If a market falls",
     "worst": "Worst days replayed",
+    "members": "Inside Recommended",
 }
 
 
@@ -22,12 +27,36 @@ def _asset(study: Study, help: str) -> str:
     )
 
 
-def section(study: Study, name: str) -> None:
+def _members(study: Study) -> None:
+    table = recommendation.members_table(study)
+    show.say(recommendation.MAKE_UP)
+    show.say(recommendation.members_sentence(study, table))
+    history = member_lines(recommendation.members_history(study))
+    show.chart(history, "The members' latest VaR")
+    show.table(table, "members")
+
+
+def _whose(study: Study, names: Sequence[str]) -> str:
+    options = dict(zip((RECOMMENDED, "own"), map(study.label, names), strict=False))
+    chosen = controls.switch("Under", "overview.of", options, RECOMMENDED, "Whose forecast to use.")
+    return names[-1] if chosen == "own" else RECOMMENDED
+
+
+def section(study: Study, names: Sequence[str]) -> None:
+    """`names` are Recommended, and then the user's model if it has a forecast."""
+    if len(study.assets) == 1:
+        with st.expander(VIEWS["members"]):
+            _members(study)
+        return
     shown = controls.switch("Detail", "overview.view", VIEWS, "parts")
+    if shown == "members":
+        _members(study)
+        return
     if shown == "worst":
         show.say("The sample's worst single days, had you held today's weights.")
         show.table(attribution.worst_days(study), "worst-days")
         return
+    name = _whose(study, names)
     if shown != "weights":
         show.notes(attribution.splitting_note(study, name))
     if shown == "parts":

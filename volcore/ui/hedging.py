@@ -39,7 +39,7 @@ def _rivals() -> list[str]:
 
 def _risk(study: Study, name: str) -> None:
     show.chart(
-        var_bands(name, study.run(name), study.settings.level, study.settings.side),
+        var_bands(study.runs([name]), study.settings.level, study.settings.side),
         "Hedged returns with VaR bands",
     )
     show.table(study.next_day([name]), "hedged-risk")
@@ -89,7 +89,7 @@ def _fit(study: Study, name: str) -> None:
     show.say(best_by_bic(table))
     show.table(table, "copula-fits")
     show.notes(
-        f"All have {study.settings.margin.label} margins, and a margin's limit counts "
+        f"All have {study.settings.rolled_margin.label} margins, and a margin's limit counts "
         "in the status."
     )
 

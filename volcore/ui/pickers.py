@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
+import streamlit as st
 
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.catalogue import MODELS, Entry, models_for, usual_models
+from volcore.studies.catalogue import BLEND, MODELS, Entry, models_for, usual_models
 from volcore.studies.study import Study
 from volcore.ui import controls
 from volcore.volatility.variances import VARIANCES
@@ -36,11 +37,38 @@ def _labels(entries: Mapping[str, Entry]) -> dict[str, str]:
     return {name: entry.label for name, entry in entries.items()}
 
 
-def one_model(study: Study) -> str:
+def own_model(study: Study) -> str:
     entries = models_for(len(study.assets))
-    return controls.select(
-        "Model", "model", _labels(entries), usual_models(len(study.assets))[-1], _glossary(entries)
-    )
+    default = usual_models(len(study.assets))[-1]
+    help = f"It is set against Recommended, under the sidebar's choices.\n\n{_glossary(entries)}"
+    return controls.select("Your model", "model", _labels(entries), default, help)
+
+
+def blend_members(assets: int, default: Sequence[str]) -> tuple[str, ...]:
+    entries = {name: e for name, e in models_for(max(assets, 1)).items() if name != BLEND}
+    help = "The model named Blend takes the mean of these models' forecasts."
+    labels = _labels(entries)
+    return tuple(controls.several("Blend of", "blend", labels, default, help, empty="Choose two"))
+
+
+def other_settings(study: Study, names: Sequence[str]) -> list[str]:
+    """The models, one of them followed by itself under other settings."""
+    offered = {name: own for name in names if (own := study.spec(name).variations())}
+    if not offered:
+        st.caption("None of the chosen models has settings. Add one that does, such as GARCH.")
+        return list(names)
+    left, right = st.columns([1, 2])
+    with left:
+        labels = {name: MODELS[name].label for name in offered}
+        help = "One of the models chosen above."
+        varied = controls.select("Model", "backtest.vary", labels, list(offered)[-1], help)
+    with right:
+        help = "Each adds a row, in which only this differs from the sidebar's choices."
+        words = controls.several(
+            "Also under", "backtest.also", offered[varied], [], help, 3, "Choose a setting"
+        )
+    after = names.index(varied) + 1
+    return [*names[:after], *(f"{varied}:{word}" for word in words), *names[after:]]
 
 
 def several_models(
@@ -68,7 +96,7 @@ def one_series(study: Study) -> pd.Series:
 def variance(twin: bool = False) -> str:
     options = {name: kind().label for name, kind in VARIANCES.items()}
     help = (
-        "How volatility reacts to shocks, in every GARCH-based model. "
+        "How volatility reacts to shocks, in every GARCH-based model but Recommended. "
         "All but GARCH, IGARCH and the seasonal one "
     )
     return controls.select(

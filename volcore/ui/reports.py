@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from volcore.studies.catalogue import report_models
+from volcore.studies.catalogue import RECOMMENDED, usual_models
 from volcore.studies.effort import PAGE_SECONDS
 from volcore.ui.view import View
 
@@ -24,7 +24,7 @@ FORMATS = {
 
 def buttons(view: View, name: str) -> None:
     study = view.study
-    names = report_models([name], len(study.assets))
+    names = list(dict.fromkeys([RECOMMENDED, name, *usual_models(len(study.assets))]))
     if sum(map(study.seconds, names)) > PAGE_SECONDS:
         st.caption("A report on this much data is too large for a page; use `volcore report`.")
         return

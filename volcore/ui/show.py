@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -21,6 +22,14 @@ _BOXES = {
     "pass": (st.success, "check_circle"),
     "fail": (st.warning, "cancel"),
     "inconclusive": (st.info, "help"),
+}
+_BADGE_COLOURS: dict[str, Literal["green", "orange", "blue", "yellow", "red"]] = {
+    "pass": "green",
+    "fail": "orange",
+    "inconclusive": "blue",
+    "green": "green",
+    "yellow": "yellow",
+    "red": "red",
 }
 
 
@@ -49,6 +58,15 @@ def verdict(result: str, sentence: str) -> None:
     """Red is kept for errors, so a failing model is a warning."""
     box, icon = _BOXES[result]
     box(plain(sentence), icon=f":material/{icon}:")
+
+
+def result_badge(result: str, words: str, reason: str) -> None:
+    icon = f":material/{_BOXES[result][1]}:"
+    st.badge(words, icon=icon, color=_BADGE_COLOURS[result], help=plain(reason))
+
+
+def zone_badge(zone: str, words: str) -> None:
+    st.badge(words, color=_BADGE_COLOURS[zone])
 
 
 def warnings(sentences: Iterable[str]) -> None:

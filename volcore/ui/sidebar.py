@@ -5,7 +5,7 @@ from datetime import date
 
 import streamlit as st
 
-from volcore.covariance.dcc import MOST_ORDER
+from volcore.covariance.dcc import JOINT_COPULAS, MOST_ORDER
 from volcore.forecast.contract import METHODS
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.job import LONGEST_HORIZON
@@ -112,7 +112,25 @@ def _weights(assets: tuple[str, ...]) -> tuple[float, ...] | None:
     )
 
 
-def _model_details(settings: Settings) -> Settings:
+def _dependence(settings: Settings) -> Settings:
+    copula = controls.select(
+        "Copula of CCC and DCC",
+        "copula",
+        {"auto": "As usual for the distribution"} | JOINT_COPULAS,
+        "auto",
+        "A t copula lets assets crash together. Usually, normal and t shocks are joined by their "
+        "own family, and any others by the Gaussian copula.",
+    )
+    shrink = controls.toggle(
+        "Shrink correlations",
+        "shrink",
+        "For CCC and DCC. It takes noise out of the long-run correlations, which helps when the "
+        "assets are many for the window.",
+    )
+    return replace(settings, copula=None if copula == "auto" else copula, shrink=shrink)
+
+
+def _model_details(settings: Settings, assets: int) -> Settings:
     variance, order = pickers.variance(), USUAL.order
     if VARIANCES[variance].has_orders:
         left, right = st.columns(2)
@@ -127,12 +145,18 @@ def _model_details(settings: Settings) -> Settings:
                     "Shock lags q", "q", 1, MOST_LAGS, 1, 1, "How many past shocks enter."
                 ),
             )
+    if VARIANCES[variance].beliefs:
+        help = (
+            "Draws the estimates behind VaR toward values that are usual for daily returns, which "
+            "steadies them. Pages that fit all the dates at once leave it out."
+        )
+        settings = replace(settings, prior=controls.toggle("Use a prior", "prior", help))
     left, right = st.columns(2)
     with left:
         m = controls.number("DCC shock lags", "m", 1, MOST_ORDER, 1, 1, "M in DCC(M, N).")
     with right:
         n = controls.number("DCC matrix lags", "n", 0, MOST_ORDER, 1, 1, "N in DCC(M, N).")
-    settings = replace(settings, variance=variance, order=order, dcc_order=(m, n))
+    settings = _dependence(replace(settings, variance=variance, order=order, dcc_order=(m, n)))
     means = {name: mean.label for name, mean in MEANS.items()}
     mean = controls.select(
         "Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model."
@@ -167,6 +191,7 @@ def _model_details(settings: Settings) -> Settings:
         decay=decay,
         expanding=expanding,
         method=method,
+        blend=pickers.blend_members(assets, USUAL.blend),
     )
 
 
@@ -190,7 +215,8 @@ def draw() -> View:
             "dist",
             pickers.DISTS,
             USUAL.dist,
-            "The shape of the shocks in GARCH-based models. All but the normal have heavy tails.",
+            "The shape of the shocks in GARCH-based models; Recommended keeps its own. All but the "
+            "normal have heavy tails.",
         )
     with right:
         level = controls.number(
@@ -227,6 +253,7 @@ def draw() -> View:
                 None if value == USUAL_VALUE else value,
                 weights,
                 horizon=horizon,
-            )
+            ),
+            len(selection.assets),
         )
     return View(market, selection, settings)

@@ -8,7 +8,8 @@ from volcore.charts import window_lab as charts
 from volcore.evaluation.sweep import Scored, Sweep
 from volcore.risk.run import Run
 from volcore.studies import window_lab
-from volcore.studies.effort import INTERVALS
+from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.effort import INTERVALS, PAGE_SECONDS
 from volcore.studies.study import Study
 from volcore.studies.volatility import parameter_labels
 from volcore.ui import controls, pickers, show
@@ -46,10 +47,6 @@ def choose_axes(study: Study) -> Axes:
         windows = controls.several(
             "Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help
         )
-    with first[1]:
-        names = pickers.several_models(
-            study, "lab.model", window_lab.usual_names(len(study.assets))
-        )
     with second[0]:
         dists = controls.several(
             "Distributions", "lab.dist", pickers.DISTS, [], "For GARCH-based models.", empty=empty
@@ -66,6 +63,12 @@ def choose_axes(study: Study) -> Axes:
         decays = controls.several(
             "EWMA decays", "lab.decay", DECAYS, [], "Lower forgets sooner.", empty=empty
         )
+    usual = window_lab.usual_names(len(study.assets))
+    rows = window_lab.variants(study, usual, dists, decays, refits)
+    if window_lab.seconds(rows, windows) > PAGE_SECONDS:  # better a smaller sweep than a refusal
+        usual.remove(RECOMMENDED)
+    with first[1]:
+        names = pickers.several_models(study, "lab.model", usual)
     return Axes(names, windows, dists, refits, decays)
 
 

@@ -27,6 +27,8 @@ class Resampled:
     outlook: Outlook
     """For the period after the original returns."""
     failed: Flags
+    centre: float
+    """The mean of the original residuals, which was taken out before they were resampled."""
 
     @classmethod
     def of(cls, model: Any, series: pd.Series, picks: Ints, horizon: int) -> "Resampled":
@@ -58,7 +60,7 @@ class Resampled:
             variances=real.variances,
             past=lambda row: Past(original[row], fitted=days, origin=days),
         )
-        return cls(residuals, outlook, found.status == FAILED)
+        return cls(residuals, outlook, found.status == FAILED, float(z.mean()))
 
     @property
     def windows(self) -> Windows:

@@ -66,10 +66,11 @@ class Asymmetric(Dynamics):
         weights = np.outer([a, g], b ** np.arange(horizon))
         return np.tile(np.sqrt(weights)[:, :, None], assets)
 
-    def inputs(self, shocks: Windows) -> Windows:
+    def inputs(self, shocks: Windows, targets: Floats | None) -> Windows:
         seen = shocks.fitted_only()
         falls = np.minimum(seen, 0)
-        whiten = np.linalg.inv(np.linalg.cholesky(seen @ seen.mT + 1e-6 * np.eye(seen.shape[1])))
+        sums = seen @ seen.mT if targets is None else targets * shocks.fitted[:, None, None]
+        whiten = np.linalg.inv(np.linalg.cholesky(sums + 1e-6 * np.eye(seen.shape[1])))
         delta = np.maximum(np.linalg.eigvalsh(whiten @ (falls @ falls.mT) @ whiten.mT)[:, -1], 1e-6)
         return shocks.holding(
             np.hstack([shocks.values, np.minimum(shocks.values, 0) / np.sqrt(delta)[:, None, None]])

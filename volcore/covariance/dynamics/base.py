@@ -77,9 +77,16 @@ class Dynamics(ABC):
     def starts(self, a: float, b: float, assets: int) -> list[list[float]]:
         """Coordinates that behave like DCC(1,1) with this a and b."""
 
-    def inputs(self, shocks: Windows) -> Windows:
-        """The shocks, followed by any further rows that the drivers read."""
+    def inputs(self, shocks: Windows, targets: Floats | None) -> Windows:
+        """The shocks, followed by any further rows that the drivers read.
+
+        `targets[window, asset, asset]` replace the shocks' mean products, if they are given.
+        """
         return shocks
+
+    def targets(self, products: Floats) -> Floats:
+        """What the recursion reverts to, from the shocks' mean `products[window, asset, asset]`."""
+        return products
 
     def publish(self, x: Floats, inputs: Windows) -> Floats:
         """Parameters from the optimiser's coordinates, a row per window."""

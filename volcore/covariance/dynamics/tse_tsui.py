@@ -13,6 +13,7 @@ from volcore.covariance.dcc_paths import Innovations, Origin
 from volcore.covariance.dynamics.engle import Engle
 from volcore.covariance.matrix_paths import correlated, path_groups
 from volcore.covariance.panel import fill
+from volcore.forecast.moments import unit_diagonal
 
 
 @DRIVE.kernel
@@ -58,6 +59,9 @@ class TseTsui(Engle):
     def label(self) -> str:
         return "Tse–Tsui"
 
+    def targets(self, products: Floats) -> Floats:
+        return unit_diagonal(products)
+
     def echoes(self, horizon: int) -> int:
         return 0
 
@@ -78,7 +82,7 @@ class TseTsui(Engle):
             for day in range(horizon):
                 drawn = correlated(matrices, innovations.normals[day, :, group])
                 drawn *= innovations.mixing[day, group]
-                own[:, day] = new = np.clip(drawn, -innovations.limit, innovations.limit)
+                own[:, day] = new = innovations.as_shocks(drawn)
                 old = recent[:, day, None] if day < self.memory else own[:, day - self.memory]
                 sums = sums + new[rows] * new[columns] - old[rows] * old[columns]
                 inverse = 1 / np.sqrt(np.maximum(sums[diagonal], 1e-8))

@@ -1,0 +1,128 @@
+"""Whether weights were fitted to the window, and how far that understates their risk.
+
+An optimiser exploits the window's luck, so its book looks calmer there than it will be. The sign
+is a book that lies closer to the window's least variance than even the true best weights would:
+an F test's lower tail (after Kempf and Memmel 2006). `docs/methods.md` derives the bias.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from scipy import special
+
+from volcore.base.arrays import Flags, Floats, Ints
+from volcore.base.memo import RESULTS
+from volcore.base.work import in_parallel, portion
+from volcore.forecast.contract import Request
+from volcore.portfolio.exposures import Exposures, Hedge
+
+SIGNIFICANCE = 1e-5
+"""So strict, because every day of every backtest is tested."""
+MATERIAL = 1.03
+FEWEST_SPARE_DAYS = 10
+"""Beyond one per line. With fewer, the window's least variance is next to nothing."""
+SCREENS_PER_WINDOW, SUSPICIOUS = 25, 0.01
+"""Windows a few days apart are much alike, so only those near a suspicious one are all tested."""
+
+
+class _Finding(NamedTuple):
+    p_value: float = 1.0
+    factor: float = 1.0
+    """The book's likely volatility over its window's."""
+    spread_share: float = 1.0
+    """Its window's volatility over its root mean square, which includes the mean."""
+
+
+class Fitted(NamedTuple):
+    """A value per forecast."""
+
+    found: Flags
+    widening: Floats
+    """What a model with a zero mean should be multiplied by."""
+
+    @classmethod
+    def nowhere(cls, count: int) -> "Fitted":
+        return cls(np.zeros(count, bool), np.ones(count))
+
+
+def _variances(shares: Floats, gains: Floats) -> tuple[float, float, int]:
+    """The book's sum of squares; the least among books with its net exposure, its mean and its
+    largest position; and the number of directions in which those books can differ.
+    """
+    means = gains.mean(axis=1)
+    centred = gains - means[:, None]
+    own = float(np.square(shares @ centred).sum())
+    sizes = np.maximum(np.linalg.norm(centred, axis=1), 1e-150)
+    units = centred / sizes[:, None]
+    # Pivoting leaves out the lines that are combinations of others, which add no freedom.
+    factor, order, rank, _ = scipy.linalg.lapack.dpstrf(units @ units.T, tol=1e-10, lower=True)
+    order = order - 1
+    factor = np.tril(factor)[:, :rank]
+    kept = order[:rank]
+    largest = np.arange(rank) == np.abs(shares[kept]).argmax()
+    limits = np.column_stack([np.ones(rank), means[kept], largest]) / sizes[kept, None]
+    # In whitened coordinates, the least variance is the book's projection on the limits.
+    book = factor.T @ (shares * sizes)[order]
+    basis = scipy.linalg.orth(scipy.linalg.solve_triangular(factor[:rank], limits, lower=True))
+    return own, float(np.square(basis.T @ book).sum()), rank - basis.shape[1]
+
+
+def _examine(shares: Floats, gains: Floats) -> _Finding:
+    held = (shares != 0) & (np.ptp(gains, axis=1) > 0)
+    lines = int(held.sum())
+    days = gains.shape[1]
+    if days - lines < FEWEST_SPARE_DAYS or days / (days - lines) < MATERIAL:
+        return _Finding()
+    own, least, free = _variances(shares[held], gains[held])
+    if free < 1 or least <= 0:
+        return _Finding()
+    spare = days - 1 - free
+    luck = free / spare
+    f_ratio = max(own - least, 0.0) / (least * luck)
+    # The book is taken to lie this share of the way from the true best weights to the window's.
+    fitted = max(1 - np.sqrt(f_ratio), 0.0)
+    ratio = (1 + fitted**2 * luck) * (1 + luck) / (1 + (1 - fitted) ** 2 * luck)
+    return _Finding(
+        p_value=float(special.fdtr(free, spare, f_ratio)),
+        factor=float(np.sqrt(ratio)),
+        spread_share=float(np.sqrt(own / np.square(shares @ gains).sum())),
+    )
+
+
+def _search(request: Request, exposures: Exposures) -> Fitted:
+    schedule = request.schedule.daily()
+    count = schedule.forecasts
+    gains = exposures.payoff.gains(request.series)
+    shares = exposures.held(slice(0, count), None)
+
+    def examine(rows: Ints) -> list[_Finding]:
+        def one(row: int) -> _Finding:
+            return _examine(shares[row], gains[:, schedule.starts[row] : schedule.refits[row]])
+
+        with portion(1.0, 1.0):
+            return in_parallel(one, rows.tolist())
+
+    stride = schedule.window // SCREENS_PER_WINDOW
+    screened = np.append(np.arange(0, count - 1, stride), count - 1)
+    suspect = np.zeros(count, bool)
+    for row, finding in zip(screened, examine(screened), strict=True):
+        if finding.p_value < SUSPICIOUS:
+            suspect[max(row - stride + 1, 0) : row + stride] = True
+    fitted = Fitted.nowhere(count)
+    rows = np.flatnonzero(suspect)
+    for row, finding in zip(rows, examine(rows), strict=True):
+        if finding.p_value < SIGNIFICANCE and finding.factor >= MATERIAL:
+            fitted.found[row] = True
+            # Such a model has already counted a lucky mean as spread.
+            fitted.widening[row] = max(finding.factor * finding.spread_share, 1.0)
+    return fitted
+
+
+def fitted_weights(request: Request, exposures: Exposures) -> Fitted:
+    window = request.schedule.window
+    too_few_lines = len(exposures.payoff.lines) < window * (1 - 1 / MATERIAL)
+    if too_few_lines or isinstance(exposures, Hedge):
+        return Fitted.nowhere(request.schedule.forecasts)
+    key = ("fitted weights", request.key, exposures.key)
+    return RESULTS.get(key, lambda: _search(request, exposures))
