@@ -6,6 +6,7 @@ from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
 from volcore.studies.caveats import MONEY_NOTE
+from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import verdict_with_zone
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
@@ -82,7 +83,11 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     with top:
         show.answer(hedging.headline(study, name))
         card = study.card(name)
-        show.verdict(card.result, f"Backtest of that VaR. {verdict_with_zone(card)}")
+        verdict = f"Backtest of that VaR. {verdict_with_zone(card)}"
+        if card.result == "fail":
+            with working():
+                verdict += f" {where_to_turn(study, [name])}"
+        show.verdict(card.result, verdict)
     show.warnings(study.warnings([name]))
     chart = model_lines(ratios, f"{hedge} per unit of {position}", height=320).update_traces(
         name="Regression", selector=1

@@ -1,5 +1,7 @@
 """Recommended beside the user's model, and the models' own settings."""
 
+import re
+
 import pytest
 
 import volcore as vc
@@ -64,6 +66,17 @@ def test_a_model_that_fails_points_to_one_that_passes():
     assert pointer in said
     assert pointer in everything_said(open_page("Backtest", **STOCKS, **{"backtest.model": "sma"}))
     assert not open_page("Overview", model="recommended", **STOCKS).warning
+
+
+def test_a_hedge_that_fails_points_to_a_model_that_the_page_offers():
+    failing = open_page("Hedging", refit="20", **{"hedge.model": "dcc"})
+    passing = open_page(
+        "Hedging", refit="20", **{"hedge.model": "filtered-dcc", "hedge.view": "interval"}
+    )
+    assert_presentable(passing)
+    assert "Backtest of that VaR. Passes" in everything_said(passing)
+    var = re.search(r"VaR that is left is ([\d.]+%)", answer(passing))[1]
+    assert f"passes on the same days, and puts the VaR at {var}" in everything_said(failing)
 
 
 def test_a_model_that_cannot_run_leaves_recommended_standing():

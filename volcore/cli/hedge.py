@@ -12,6 +12,7 @@ from volcore.cli.output import complain, print_table, progress_bar, say, write_f
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.caveats import MONEY_NOTE
+from volcore.studies.recommendation import where_to_turn
 from volcore.studies.tables import csv_bytes
 
 
@@ -46,6 +47,10 @@ def command(
     for table in (hedging.effectiveness(study, names), study.next_day(names), ranking):
         print_table(table)
     say(ranking_verdict(ranking), MONEY_NOTE, *study.caveats(names))
+    if (ranking["result"] == "fail").all():
+        with progress_bar():
+            pointer = where_to_turn(study, names)
+        say(pointer)
     if interval:
         with progress_bar():
             intervals = hedging.intervals(study, names)

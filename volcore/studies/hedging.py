@@ -14,7 +14,7 @@ from volcore.evaluation.selection import compare_fits
 from volcore.studies.study import Study, percent
 
 COPULA_MODELS = [f"copula-{family}" for family in COPULAS]
-HEDGE_MODELS = [*COPULA_MODELS, "ccc", "dcc", "tse-tsui"]
+HEDGE_MODELS = [*COPULA_MODELS, "ccc", "dcc", "filtered-dcc", "tse-tsui"]
 USUAL_HEDGE_MODEL = "copula-t"
 DYNAMICS_NOTE = (
     "The copula's parameter is ω + β × yesterday's + γ × yesterday's gap between the PITs. "

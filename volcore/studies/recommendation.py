@@ -17,6 +17,7 @@ MAKE_UP = (
     "distribution or the variance model that you choose."
 )
 QUICK_ALTERNATIVES = ("filtered-pareto", "filtered", "garch", "ewma", "historical")
+QUICK_HEDGES = ("filtered-dcc", "dcc", "ccc")
 QUICK_SECONDS = 5
 """The most that is spent on each of those, since the user did not ask for them."""
 
@@ -74,12 +75,20 @@ def members_sentence(study: Study, table: pd.DataFrame) -> str:
     )
 
 
+def _candidates(study: Study, shown: Sequence[str]) -> list[str]:
+    """Recommended, the models shown and a few more. A hedge needs models that give a ratio."""
+    hedged = study.settings.weights == "hedge"
+    first = shown if hedged else [RECOMMENDED, *shown]
+    others = QUICK_HEDGES if hedged else QUICK_ALTERNATIVES
+    quick = [name for name in others if study.seconds(name) <= QUICK_SECONDS]
+    return list(dict.fromkeys([*first, *quick]))
+
+
 def where_to_turn(study: Study, shown: Sequence[str]) -> str:
-    """After a model has failed: one that passes, from Recommended, those shown and a few more."""
-    if study.card(RECOMMENDED).expected < FEWEST_EXPECTED_BREACHES - 1e-9:
+    """After a model has failed: one that passes."""
+    tried = _candidates(study, shown)
+    if study.card(tried[0]).expected < FEWEST_EXPECTED_BREACHES - 1e-9:
         return "The sample is too short for any model to pass. Choose more dates or a lower level."
-    quick = [name for name in QUICK_ALTERNATIVES if study.seconds(name) <= QUICK_SECONDS]
-    tried = list(dict.fromkeys([RECOMMENDED, *shown, *quick]))
     for name in tried:
         if study.card(name).result == "pass":
             var = study.next_day([name])["var"].iloc[0]
