@@ -190,7 +190,9 @@ def climb(
     milestone, patience, rough = value, 20 + 2 * count, problem.penalised
     for k in range(count):
         rough = rough or problem.kinked[k] > 0
-    for iteration in range(1, 30 * patience if math.isfinite(value) else 0):
+    # a full VEC can still be gaining long after a small model would have given up
+    most_steps = patience * (90 if count > 15 else 30)
+    for iteration in range(1, most_steps if math.isfinite(value) else 0):
         if rough and iteration % patience == 0:
             if value - milestone < (CREEPING if problem.penalised else 0.1 * CREEPING):
                 status = BOUNDARY if problem.penalised else CONVERGED
