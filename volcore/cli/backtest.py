@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from volcore.base.errors import InputError, day_text
+from volcore.cli.advice import point_onward_if_all_fail
 from volcore.cli.data import Data
 from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
@@ -107,10 +108,7 @@ def command(
     )
     print_table(ranking)
     say(verdict_with_zone(study.card(names[0])) if len(names) == 1 else ranking_verdict(ranking))
-    if (ranking["result"] == "fail").all():
-        with progress_bar():
-            pointer = recommendation.where_to_turn(study, names)
-        say(pointer)
+    point_onward_if_all_fail(study, names)
     say(f"\n{study.coming_period}, on a value of {study.money_text(100)}")
     print_table(study.next_day(names))
     if model is None:

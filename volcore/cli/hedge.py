@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from volcore.base.errors import InputError
+from volcore.cli.advice import point_onward_if_all_fail
 from volcore.cli.data import Data
 from volcore.cli.options import HedgeMargin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.caveats import MONEY_NOTE
-from volcore.studies.recommendation import where_to_turn
 from volcore.studies.tables import csv_bytes
 
 
@@ -47,10 +47,7 @@ def command(
     for table in (hedging.effectiveness(study, names), study.next_day(names), ranking):
         print_table(table)
     say(ranking_verdict(ranking), MONEY_NOTE, *study.caveats(names))
-    if (ranking["result"] == "fail").all():
-        with progress_bar():
-            pointer = where_to_turn(study, names)
-        say(pointer)
+    point_onward_if_all_fail(study, names)
     if interval:
         with progress_bar():
             intervals = hedging.intervals(study, names)

@@ -1,0 +1,14 @@
+"""What the commands suggest after a backtest."""
+
+from collections.abc import Sequence
+
+from volcore.cli.output import progress_bar, say
+from volcore.studies.recommendation import where_to_turn
+from volcore.studies.study import Study
+
+
+def point_onward_if_all_fail(study: Study, names: Sequence[str]) -> None:
+    if all(study.card(name).result == "fail" for name in names):
+        with progress_bar():
+            pointer = where_to_turn(study, names)
+        say(pointer)
