@@ -70,7 +70,7 @@ class Run:
 
         It is uniform if the model is right.
         """
-        return self._series(self._profit.cdf(np.pad(self._realized, (0, self.horizon))), "pit")
+        return self._series(self._pit, "pit")
 
     @property
     def hedge_ratio(self) -> pd.Series:
@@ -174,6 +174,11 @@ class Run:
     @cached_property
     def _realized(self) -> Floats:
         return self._forecasts.job.exposures.realized(self._request, self._profit.hedge_ratio)
+
+    @cached_property
+    def _pit(self) -> Floats:
+        """Every scorecard reads it, and a blend's takes a search."""
+        return self._profit.cdf(np.pad(self._realized, (0, self.horizon)))
 
     @property
     def _days(self) -> pd.Index:

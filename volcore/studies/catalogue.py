@@ -5,6 +5,7 @@ Listing one here offers it on every page and command.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from volcore.copula.copula import COPULAS, Copula
 from volcore.copula.model import CopulaGarch
@@ -43,7 +44,7 @@ class Entry:
     def estimated(self) -> bool:
         return bool(self.margins or self.cost(2))
 
-    @property
+    @cached_property
     def most_assets(self) -> int:
         return most_assets(self.build(Settings())) if self.build else MOST_ASSETS
 
