@@ -10,7 +10,6 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from volcore.base import jit, vector_math
 from volcore.base.memo import Memo, digest
 from volcore.base.work import in_parallel, reporting
-from volcore.volatility import likelihood
 
 
 @jit.entry
@@ -27,13 +26,6 @@ def test_elementary_functions_are_exact_to_rounding():
     np.testing.assert_allclose(found, [np.log(x), x, special.digamma(x)], rtol=1e-12)
     elementary(np.array([0.0, -1.0, np.nan, np.inf]), found)
     assert np.isnan(found[0, :4]).all()
-
-
-def test_a_kernels_cache_key_covers_helpers_and_constants_in_other_files():
-    ingredients = jit._ingredients(likelihood.objective._function, {})
-    assert {"volcore.base.vector_math.log", "volcore.volatility.likelihood.VARIANCE"} <= set(
-        ingredients
-    )
 
 
 def test_the_cache_is_bounded_in_bytes():

@@ -100,3 +100,10 @@ def test_the_command_writes_each_row_as_it_finishes(rows, tmp_path, monkeypatch)
 def test_models_that_share_a_label_each_get_their_row(trio):
     models = [vc.Dcc(dynamics="tse-tsui", memory=days) for days in (5, 50)]
     assert vc.sweep(models, trio, [500], refit_every=[100])["quantile"].nunique() == 2
+
+
+def test_a_callback_cannot_alter_a_later_sweep(trio):
+    before = vc.sweep([vc.Ewma()], trio, [250], on_row=lambda row: row.update(next_var=0.0))
+    after = vc.sweep([vc.Ewma()], trio, [250])
+    expected = vc.roll(vc.Ewma(), trio, 250).next_day.var()
+    assert before["next_var"].item() == after["next_var"].item() == expected

@@ -6,8 +6,10 @@ combinations.
 """
 
 import hashlib
-import inspect
 import os
+import pickle
+import pkgutil
+import shutil
 import sys
 import tempfile
 import threading
@@ -15,7 +17,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
@@ -24,16 +26,18 @@ from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 from platformdirs import user_cache_dir
 
+from volcore.base.fingerprint import ingredients
 from volcore.base.work import announcing
 
+Result = TypeVar("Result")
 VECTOR = types.float64[::1]
 MATRIX = types.float64[:, ::1]
 SETUP = types.int64[::1]
 WHOLE = types.int64
 
 # Full fastmath would let the compiler drop the checks for NaN. Without its runtime (_nrt) numba
-# cannot allocate, but
-# counts no references either, which halves compile time; callers hand kernels their memory.
+# cannot allocate, but counts no references either, which halves compile time; callers hand kernels
+# their memory.
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "error_model": "numpy",
@@ -41,6 +45,10 @@ _OPTIONS: dict[str, Any] = {
 }
 COMPILING = "Compiling the model for your processor. This happens only once."
 _compiling = threading.RLock()
+_OWN_SOURCE = Path(__file__).read_bytes()
+"""Read now, while the file is still the one that runs."""
+_DAMAGED = (EOFError, pickle.UnpicklingError, UnicodeDecodeError)
+"""What numba raises on a cache file that a full disk or a power cut left empty or cut short."""
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -101,40 +109,24 @@ def cache_folder() -> Path:
     return folder
 
 
-_source = cache(inspect.getsource)
-
-
-def _ingredients(function: Any, seen: dict[str, str]) -> dict[str, str]:
-    """The source of a kernel, of every helper it reaches and of the constants that they read."""
-    seen[f"{function.__module__}.{function.__qualname__}"] = _source(function)
-    for name in function.__code__.co_names:
-        value = function.__globals__.get(name)
-        value = getattr(value, "py_func", value)
-        if inspect.isfunction(value) and f"{value.__module__}.{value.__qualname__}" not in seen:
-            _ingredients(value, seen)
-        elif isinstance(value, int | float | tuple):
-            seen[f"{function.__module__}.{name}"] = repr(value)
-    return seen
-
-
 class _Lazy:
-    def __init__(
-        self, function: Callable[..., Any], build: Callable[[Callable[..., Any]], Any]
-    ) -> None:
-        self._function, self._build = function, build
+    def __init__(self, function: Any, build: Callable[[Callable[..., Any]], Any]) -> None:
+        self._function = function
+        self._build = build
         self._built: Any = None
         self._used = False
         self.__doc__ = function.__doc__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By name, because compiled code and its address belong to one process."""
+        return pkgutil.resolve_name, (f"{self._function.__module__}:{self._function.__name__}",)
 
     @cached_property
     def _folder(self) -> Path:
         # numba notices a change only in the kernel's own file, so the folder's name covers the
         # rest.
-        recipe = repr(sorted(_ingredients(self._function, {}).items())) + Path(__file__).read_text(
-            "utf-8"
-        )
-        recipe += numba.__version__ + sys.version
-        return cache_folder() / hashlib.sha256(recipe.encode()).hexdigest()[:16]
+        recipe = (sorted(ingredients(self._function)), _OWN_SOURCE, numba.__version__, sys.version)
+        return cache_folder() / hashlib.sha256(repr(recipe).encode()).hexdigest()[:16]
 
     @property
     def on_disk(self) -> bool:
@@ -143,12 +135,25 @@ class _Lazy:
     def _first_use(self) -> AbstractContextManager[None]:
         return nullcontext() if self._used or self.on_disk else announcing(COMPILING)
 
-    def _get(self) -> Any:
-        if self._built is None:
+    def _use(self, action: Callable[[Any], Result]) -> Result:
+        """`action` on the compiled function, which may have to be read from disk."""
+        try:
+            with self._first_use():
+                return action(self._get())
+        except _DAMAGED:
             with _compiling:
-                if self._built is None:
-                    self._built = self._build_in(self._folder)
-        return self._built
+                shutil.rmtree(self._folder, ignore_errors=True)
+                self._built = None
+            with announcing(COMPILING):
+                return action(self._get())
+
+    def _get(self) -> Any:
+        if (built := self._built) is not None:
+            return built
+        with _compiling:
+            if self._built is None:
+                self._built = self._build_in(self._folder)
+            return self._built
 
     def _build_in(self, folder: Path) -> Any:
         config: Any = numba.config
@@ -163,8 +168,7 @@ class Entry(_Lazy):
     """A kernel that Python calls. It releases the GIL."""
 
     def __call__(self, *arguments: Any) -> Any:
-        with self._first_use():
-            result = self._get()(*arguments)
+        result = self._use(lambda compiled: compiled(*arguments))
         self._used = True
         return result
 
@@ -174,8 +178,7 @@ class Kernel(_Lazy):
 
     @cached_property
     def address(self) -> int:
-        with self._first_use():
-            return int(self._get().address)
+        return self._use(lambda compiled: int(compiled.address))
 
 
 def entry(function: Callable[..., Any]) -> Entry:

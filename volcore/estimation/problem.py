@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -78,6 +78,9 @@ class Problem(NamedTuple):
     penalised: bool = False
     """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out.
     """
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A Problem holds addresses, which would crash another process.")
 
     def work_table(self, days: int) -> Floats:
         width = 8 * (max(days + 2, self.least_width) // 8 + 1)

@@ -185,5 +185,5 @@ def sweep(
         for scored in plan.finishing(scheduler):
             done.append(scored)
             if on_row:
-                on_row(scored.row)
+                on_row(dict(scored.row))  # a copy, because the row itself is cached
     return plan.table(done)

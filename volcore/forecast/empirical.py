@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ class Sorted(NamedTuple):
 @dataclass(frozen=True)
 class Empirical:
     load: Callable[[slice], Sorted]
+    """Not a closure, since results are pickled."""
     schedule: Schedule
     kept: list[Sorted]
 
@@ -69,16 +71,16 @@ class Empirical:
 
     def mapped(self, outcome: Callable[[Floats, slice], Floats]) -> "Empirical":
         """The sample of `outcome(values[forecast, rank], forecasts)`."""
-
-        def load(block: slice) -> Sorted:
-            sample = self.load(block)
-            values = sample.values[sample.owners]
-            real = np.isfinite(values)
-            outcomes = outcome(np.where(real, values, 0.0), self.schedule.forecast_rows(block))
-            ranked = np.sort(np.where(real, outcomes, np.inf), axis=1)
-            return Sorted(ranked, sample.counts[sample.owners], np.arange(len(ranked)))
-
+        load = partial(self._load_mapped, outcome)
         return Empirical.of(load, self.schedule, self.schedule.daily().total_days)
+
+    def _load_mapped(self, outcome: Callable[[Floats, slice], Floats], block: slice) -> Sorted:
+        sample = self.load(block)
+        values = sample.values[sample.owners]
+        real = np.isfinite(values)
+        outcomes = outcome(np.where(real, values, 0.0), self.schedule.forecast_rows(block))
+        ranked = np.sort(np.where(real, outcomes, np.inf), axis=1)
+        return Sorted(ranked, sample.counts[sample.owners], np.arange(len(ranked)))
 
     def samples(self) -> Iterable[Sorted]:
         return self.kept or map(self.load, self.schedule.blocks())

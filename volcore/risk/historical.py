@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,16 @@ from volcore.volatility.filtered import FilteredSeries
 from volcore.volatility.garch import Garch
 
 
+def _daily_windows(request: Request, block: slice) -> Windows:
+    schedule = request.schedule.daily()
+    return request.restated(schedule.cut(request.series, block), schedule.starts[block])
+
+
+def _standardised(request: Request, mean: Floats, spread: Floats, block: slice) -> Sorted:
+    windows = _daily_windows(request, block)
+    return Sorted.of(windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None])
+
+
 @dataclass(frozen=True)
 class Historical:
     """Tomorrow's return is any one of the window's, each as likely."""
@@ -32,24 +43,15 @@ class Historical:
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule.daily()
 
-        def cut(block: slice) -> Windows:
-            return request.restated(schedule.cut(request.series, block), schedule.starts[block])
-
         def mean_and_spread(block: slice) -> Floats:
-            windows = cut(block)
+            windows = _daily_windows(request, block)
             days = windows.values[:, 0]
             seen = np.arange(days.shape[1]) < windows.fitted[:, None]
             spread = days.std(axis=1, where=seen, ddof=1)
             return np.array([days.mean(axis=1, where=seen), np.maximum(spread, 1e-12)])
 
         mean, spread = np.hstack([mean_and_spread(block) for block in schedule.blocks()])
-
-        def load(block: slice) -> Sorted:
-            windows = cut(block)
-            return Sorted.of(
-                windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None]
-            )
-
+        load = partial(_standardised, request, mean, spread)
         moments = Moments.of_one(request.horizon * mean, request.horizon * spread**2, spread**2)
         law = ClosedForm(Empirical.of(load, schedule, schedule.total_days))
         return nothing_estimated(schedule), [consume(Block(slice(0, len(mean)), moments, law))]

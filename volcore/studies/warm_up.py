@@ -1,12 +1,15 @@
 """Compile kernels and compute the first view before anyone asks for them."""
 
+import os
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 
 from volcore.base.arrays import floats, ints
+from volcore.base.jit import cache_folder
 from volcore.base.work import each_portion, thread_count
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.engle import Engle
@@ -34,6 +37,16 @@ def compile_everything() -> None:
     study.settings.margin.fit(study.portfolio).std_errors()
 
 
+def _start_helper() -> subprocess.Popen[bytes]:
+    """It imports this copy of Volcore, and nothing from the folder that the user is in."""
+    return subprocess.Popen(
+        [sys.executable, "-m", __name__],
+        cwd=Path(__file__).resolve().parents[2],
+        env=os.environ | {"NUMBA_CACHE_DIR": str(cache_folder().resolve())},
+        stdout=subprocess.DEVNULL,
+    )
+
+
 def head_start() -> None:
     """Work on the default view while the server starts and the browser loads."""
 
@@ -41,7 +54,7 @@ def head_start() -> None:
         # One process compiles one kernel at a time, so a second takes those that are needed last.
         helper = None
         if thread_count() > 1 and not dcc_kernels.objective.on_disk:
-            helper = subprocess.Popen([sys.executable, "-m", __name__], stdout=subprocess.DEVNULL)
+            helper = _start_helper()
         market = Market.sample("multi-asset")
         returns = market.returns(Selection(tuple(market.table), market.opening))
         Study(returns, Settings()).runs([RECOMMENDED, "dcc"])

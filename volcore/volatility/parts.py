@@ -67,6 +67,10 @@ class Parts:
     dist: Distribution
     prior: bool = False
 
+    def __reduce__(self) -> tuple[type["Parts"], tuple[object, ...]]:
+        """Without what is cached, since `problem` is good for this process alone."""
+        return Parts, (self.mean, self.variance, self.dist, self.prior)
+
     @cached_property
     def labels(self) -> dict[str, str]:
         return (
