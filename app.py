@@ -52,9 +52,9 @@ with frame.page("Overview", "What can I lose?") as view:
         reports.buttons(view, names[-1])
         for name in names:
             show.download(
-                f"Daily forecasts: {study.spec(name).entry.label}",
+                f"{study.forecasts_title}: {study.spec(name).entry.label}",
                 "forecasts" if name == own else "recommended",
-                partial(study.run(name).to_frame, (settings.level,)),
+                partial(study.export, name, [settings.level]),
                 bordered=True,
             )
     attribution.section(study, names)

@@ -63,7 +63,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
         show.table(grid_summary(grid, ranking.index), "levels", style="")
         show.notes(
             "Each cell gives the result and the breaches; the heading gives the number expected. A "
-            "model with the right number can still fail if they come in runs."
+            "model with the right number can still fail on their timing."
         )
     scorecard.details(
         shown,
@@ -75,7 +75,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     with st.container(horizontal=True):
         show.download("All scorecards", "scorecards", lambda: study.grid(names))
         show.download(
-            "Daily forecasts",
+            study.forecasts_title,
             "forecasts",
             lambda: study.forecasts(names, sorted({*LEVELS, settings.level})),
         )

@@ -5,6 +5,7 @@ import streamlit as st
 from volcore.base.memo import RESULTS, digest
 from volcore.charts.style import lines
 from volcore.charts.volatility import break_paths
+from volcore.data.labels import moment_of
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies import breaks, effort, snippets
 from volcore.ui import controls, frame, pickers, show
@@ -17,14 +18,14 @@ with frame.page("Break test", "Did an event alter this market?") as view:
     with columns[0]:
         series = pickers.one_series(view.study)
     with columns[1]:
-        first, middle, last = series.index[[0, len(series) // 2, -1]].date
+        first, middle, last = map(moment_of, series.index[[0, len(series) // 2, -1]])
         day = controls.day(
             "Date of the event",
             "break.date",
             first,
             last,
             middle,
-            "The first day under the new conditions.",
+            "The first date under the new conditions.",
         )
     with columns[2]:
         pickers.variance(twin=True)
@@ -72,7 +73,9 @@ with frame.page("Break test", "Did an event alter this market?") as view:
                 "Scan of dates",
             )
             st.button(
-                "Show that date", on_click=controls.choose, kwargs={"break.date": scan.date.date()}
+                "Show that date",
+                on_click=controls.choose,
+                kwargs={"break.date": moment_of(scan.date)},
             )
             if scan.date == test.date:
                 show.warnings(

@@ -46,7 +46,7 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     for pair in pairs:
         chart = model_lines(found.of_pair(pair), f"Correlation of {pair_name(pair)}", height=300)
         show.chart(chart, f"Correlation of {pair_name(pair)} through time")
-    show.notes("Each day's value is a forecast. " + study.method(names))
+    show.notes("Each value is a forecast. " + study.method(names))
     show.download(
         "Correlation paths",
         "correlations",

@@ -13,7 +13,7 @@ from volcore.ui import hedging as sections
 from volcore.ui.progress import working
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
-SOURCES = {0: "The fitted margins", 60: "The last 60 days", 90: "The last 90 days"}
+SOURCES = {0: "The fitted margins", 60: "The last 60 returns", 90: "The last 90 returns"}
 FUTURES = {
     "data": "yahoo",
     "preset": "sp500-futures",
@@ -65,7 +65,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "Static copulas", "hedge.static", "Hold the dependence constant within each window."
         )
         memory = controls.slider(
-            "Days behind the mixture's weights",
+            f"{view.study.period.plural.capitalize()} behind the mixture's weights",
             "hedge.memory",
             20,
             250,

@@ -3,6 +3,8 @@
 import streamlit as st
 
 from volcore.charts.style import lines
+from volcore.data.holes import GAP, SHORT_HISTORY
+from volcore.data.period import DAY
 from volcore.evaluation.diagnostics import summary
 from volcore.studies import description, snippets
 from volcore.studies.market import CURRENCY_NOTE
@@ -10,11 +12,13 @@ from volcore.ui import controls, frame, pickers, remedies, show, source, uploads
 
 MOST_LINES = 16
 
-with frame.page("Markets", "What data am I using, and is it sound?") as view:
+with frame.page(
+    "Markets", "What data am I using, and is it sound?", settled=[GAP, SHORT_HISTORY]
+) as view:
     market, selection = view.market, view.selection
     findings = description.findings(market, selection)
     returns = view.study.returns
-    show.answer(description.data_headline(returns, findings, selection.sampling))
+    show.answer(description.data_headline(returns, findings))
     levels = description.rebased(
         market.picked(selection).loc[returns.index[0] :].iloc[:, :MOST_LINES], market.holds_returns
     )
@@ -22,7 +26,7 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
     show.chart(
         lines(
             levels,
-            "Price, first day = 100",
+            "Price, first date = 100",
             yaxis_type=scale,
             yaxis_minorloglabels="complete",
             yaxis_dtick="D2" if scale == "log" else None,
@@ -49,14 +53,15 @@ with frame.page("Markets", "What data am I using, and is it sound?") as view:
     left, right = st.columns([1, 2])
     with left:
         series = pickers.one_series(view.study)
-    with right:
-        controls.switch(
-            "Sampling",
-            "sampling",
-            {"daily": "Daily", "weekly": "Weekly"},
-            "daily",
-            "Applies to every page. Weekly returns suit markets that close hours apart.",
-        )
+    if market.period == DAY:
+        with right:
+            controls.switch(
+                "Sampling",
+                "sampling",
+                {"daily": "Daily", "weekly": "Weekly"},
+                "daily",
+                "Applies to every page. Weekly returns suit markets that close hours apart.",
+            )
     show.chart(lines(series.to_frame(), "Return (%)", height=280), "Returns through time")
     show.table(summary(returns), "summary")
 

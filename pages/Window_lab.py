@@ -35,25 +35,27 @@ with frame.page("Window lab", "What if the window were different?") as view:
         done: list[Scored] = []
 
         def heat_map() -> go.Figure:
-            return cells(window_lab.grid(sweep, done, metric), metric, settings.level)
+            return cells(window_lab.grid(sweep, done, metric), metric, settings.level, study.period)
 
         with working():
             for scored in sweep.finishing():
                 done.append(scored)
                 show.filling(slot, heat_map, "Sweep heat map", len(done), len(sweep.cells))
         with sentence:
-            show.answer(window_lab.windows_sentence(done, focus))
+            show.answer(window_lab.windows_sentence(done, focus, study.period))
         show.notes(
             window_lab.COLOUR_KEYS[metric],
             f"{percent(settings.level)} VaR, {settings.side}.",
-            f"Every cell is scored on the same {len(sweep.days):,} days, from "
+            f"Every cell is scored on the same {study.period.count(len(sweep.days))}, from "
             f"{day_text(sweep.days[0])}.",
             window_lab.HINDSIGHT,
             *window_lab.caveats(rows),
         )
-        show.warnings(window_lab.warnings(done))
+        show.warnings([*study.book.warnings, *window_lab.warnings(done)])
 
     sections.details(
-        sections.Swept(sweep, done, {row: name for row, (name, _) in rows.items()}, focus)
+        sections.Swept(
+            sweep, done, {row: name for row, (name, _) in rows.items()}, focus, study.period
+        )
     )
     show.code(view.code(snippets.sweep(study, sweep)))

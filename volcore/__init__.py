@@ -1,6 +1,14 @@
 """Volcore: GARCH-family, DCC and copula models, Value-at-Risk and its backtests."""
 
 from volcore.base.errors import InputError
+from volcore.base.notices import (
+    DataWarning,
+    DownloadWarning,
+    FileWarning,
+    PortfolioWarning,
+    UnitWarning,
+    VolcoreWarning,
+)
 from volcore.base.version import __version__
 from volcore.copula.copula import Copula
 from volcore.copula.model import CopulaGarch
@@ -14,9 +22,9 @@ from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.data.yahoo import download_prices
+from volcore.evaluation.backtest import backtest
 from volcore.evaluation.contest import contest
 from volcore.evaluation.ranking import rank, score
-from volcore.evaluation.scorecard import backtest
 from volcore.evaluation.selection import compare_fits
 from volcore.evaluation.sweep import sweep
 from volcore.portfolio.portfolio import Portfolio
@@ -34,16 +42,22 @@ __all__ = [
     "Ccc",
     "Copula",
     "CopulaGarch",
+    "DataWarning",
     "Dcc",
+    "DownloadWarning",
     "Ewma",
+    "FileWarning",
     "Filtered",
     "Garch",
     "Historical",
     "InputError",
     "Portfolio",
+    "PortfolioWarning",
     "Recommended",
     "Sma",
+    "UnitWarning",
     "Vech",
+    "VolcoreWarning",
     "__version__",
     "backtest",
     "break_scan",

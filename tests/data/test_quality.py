@@ -48,3 +48,8 @@ def test_the_tests_tell_noise_from_a_market(sp500):
     assert (diagnostics.return_tests(sp500)["p_value"] < 0.001).all()
     roots = diagnostics.unit_root_tests({"prices": noise.cumsum(), "returns": noise})
     assert (roots["p_value"] < 0.05).tolist() == [False] * 4 + [True] * 4
+
+
+def test_two_assets_that_end_together_do_not_hide_each_other(clean):
+    table = clean.assign(OLD=clean["SP500"].iloc[:400], OLDER=clean["NASDAQ"].iloc[:400])
+    assert [found.remedies[0].drop for found in inspect(table)] == ["OLD", "OLDER"]

@@ -268,13 +268,16 @@ def zipped(**members):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: "Date,A\n2024-01-02,1\n2024-01-02,2\n", "duplicate date 2024-01-02, on rows 2, 3"),
+        (
+            lambda: "Date,A\n2024-01-02,1\n2024-01-02,2\n",
+            "on 1 date, first 2024-01-02 on rows 2, 3",
+        ),
         (lambda: "Date,A\n2024-01-02,1\n2024-01-03,1O\n2024-01-04,2\n", "row 3 holds '1O'"),
         (lambda: "Date,A\n2024-01-02,1\n2024-02-30,2\n", "Row 3 has '2024-02-30'"),
         (lambda: "Date,A\n2024-01-02,999.5\n2024-01-03,1,001.5\n", "Row 3 has more cells"),
         (lambda: "Date,A,B\n2024-01-02,1,2\nDate,B,A\n2024-01-03,2,1\n", "second table"),
         (lambda: "Date,Volume\n2024-01-02,100\n2024-01-03,200\n", "is a price"),
-        (lambda: "A,B\n1,2\n3,4\n", "No column of dates"),
+        (lambda: "A,B\nweek one,2\nweek two,4\n", "No column of dates"),
         (lambda: "", "empty"),
         (lambda: "<!DOCTYPE html><html>", "web page"),
         (lambda: zipped(a="x")[:30], "damaged"),

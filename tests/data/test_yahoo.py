@@ -3,9 +3,11 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
+import yfinance as yf
 
+import volcore as vc
 from tests.support.yahoo import DAYS, NOT_FOUND, chart, walk
-from volcore.data import yahoo
+from volcore.data import yahoo, yahoo_client
 
 
 def test_adjusted_closes_on_the_exchanges_own_dates(replies):
@@ -24,14 +26,14 @@ def test_todays_unfinished_bar_is_left_out(replies):
 @pytest.mark.parametrize(
     ("reply", "message"),
     [
-        (NOT_FOUND, yahoo.UNKNOWN),
-        ((429, "Too Many Requests"), yahoo.LIMITED),
+        (NOT_FOUND, yahoo_client.UNKNOWN),
+        ((500, NOT_FOUND[1].replace("Not Found", "Internal Server Error")), yahoo_client.DOWN),
         (OSError("no route"), yahoo.UNREACHABLE),
         ((200, ""), yahoo.EMPTY),
         ((200, "<html>busy</html>"), yahoo.EMPTY),
         (chart([None] * len(DAYS)), yahoo.EMPTY),
     ],
-    ids=["unknown", "limited", "offline", "empty", "html", "nulls"],
+    ids=["unknown", "server", "offline", "empty", "html", "nulls"],
 )
 def test_each_failure_is_named_spares_the_others_and_can_be_retried(replies, reply, message):
     replies.update(BAD=reply, GOOD=chart(walk(2)))
@@ -57,3 +59,86 @@ def test_what_is_no_ticker_is_never_sent(replies):
 
 def test_presets_and_typed_tickers_mix():
     assert yahoo.parse_tickers("sp500-futures, aapl ^gspc") == ["^GSPC", "ES=F", "AAPL"]
+
+
+def session(end):
+    times = {"timezone": "X", "gmtoffset": 0, "start": int(end.timestamp()) - 60}
+    return dict.fromkeys(("pre", "regular", "post"), times | {"end": int(end.timestamp())})
+
+
+@pytest.mark.parametrize(
+    ("hours_to_the_close", "kind", "kept"),
+    [(-2, "EQUITY", True), (2, "EQUITY", False), (-2, "CURRENCY", False), (-26, "EQUITY", False)],
+)
+def test_todays_close_is_kept_once_it_is_final(replies, hours_to_the_close, kind, kept):
+    zone = f"Etc/GMT{pd.Timestamp.now('UTC').hour - 12:+d}"  # where it is about noon
+    now = pd.Timestamp.now(zone)
+    days = pd.date_range(end=now.date(), periods=3)
+    period = session(now + pd.Timedelta(hours=hours_to_the_close))
+    replies["NOW"] = chart(
+        [1.0, 2.0, 3.0], days, zone, instrumentType=kind, currentTradingPeriod=period
+    )
+    assert yahoo.download(["NOW"]).prices.index[-1] == days[2 if kept else 1]
+
+
+def test_nothing_more_is_asked_after_a_rate_limit(replies):
+    replies.update(KEPT=chart(walk(1)), BAD=(429, "Too Many Requests"), LATER=chart(walk(2)))
+    yahoo.download(["KEPT"])
+    found = yahoo.download(["BAD", "LATER", "KEPT"])
+    assert found.problems == {"BAD": yahoo.LIMITED, "LATER": yahoo.LIMITED}
+    assert list(found.prices) == ["KEPT"]
+    assert "LATER" not in replies["asked"]
+    replies["BAD"] = chart(walk(3))
+    assert not yahoo.download(["BAD", "LATER"]).problems
+
+
+def test_an_unknown_isin_spares_the_others(replies):
+    replies["GOOD"] = chart(walk(1))
+    found = yahoo.download(["US0000000002", "GOOD"])
+    assert found.problems == {"US0000000002": yahoo_client.UNKNOWN_ISIN}
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_the_users_yfinance_setting_is_left_as_it_was(replies, own):
+    yf.config.debug.hide_exceptions = own
+    replies["GOOD"] = chart(walk(1))
+    yahoo.download(["GOOD", "BAD"])
+    assert yf.config.debug.hide_exceptions is own
+
+
+@pytest.mark.parametrize("in_pounds", [slice(0, 5), slice(300, 304), slice(690, 700)])
+def test_pounds_among_pence_are_mended(replies, in_pounds):
+    closes = np.array(walk(1))
+    closes[in_pounds] /= 100
+    replies["BP.L"] = chart(closes.tolist(), currency="GBp")
+    with pytest.warns(vc.DownloadWarning, match="hundredth"):
+        prices = vc.download_prices("BP.L")
+    np.testing.assert_allclose(prices["BP.L"], np.array(walk(1)) / 2)
+
+
+def test_a_hundredfold_move_in_another_currency_is_only_doubted(replies):
+    closes = [price / 100 for price in walk(1)[:300]] + walk(1)[300:]
+    replies["A"] = chart(closes)
+    with pytest.warns(vc.UnitWarning, match="hundredfold"):
+        np.testing.assert_allclose(vc.download_prices("A")["A"], np.array(closes) / 2)
+
+
+def test_the_oil_preset_survives_a_negative_close(replies):
+    tickers = yahoo.parse_tickers("us-oil")
+    closes = {ticker: walk(seed) for seed, ticker in enumerate(tickers)}
+    closes["CL=F"][75] = -37.63
+    replies.update({ticker: chart(values) for ticker, values in closes.items()})
+    with pytest.warns(vc.DownloadWarning, match="CL=F closed at or below zero on 2020-04-20"):
+        prices = vc.download_prices("us-oil")
+    assert vc.log_returns(prices).shape == (len(DAYS) - 2, 5)
+
+
+def test_currencies_are_said_to_lag_only_beside_other_markets(replies):
+    replies.update({"EUR=X": chart(walk(1)), "JPY=X": chart(walk(2)), "A": chart(walk(3))})
+    assert yahoo.download(["EUR=X", "JPY=X"]).notes == ()
+    assert "can lag" in yahoo.download(["EUR=X", "A"]).notes[0]
+
+
+def test_the_asian_preset_is_in_dollars_and_its_old_name_keeps_its_meaning():
+    assert all(ticker.endswith("USD=X") for ticker in yahoo.parse_tickers("asian-currencies-usd"))
+    assert yahoo.parse_tickers("asian-currencies") == ["CNY=X", "HKD=X", "TWD=X", "KRW=X", "SGD=X"]

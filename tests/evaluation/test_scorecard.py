@@ -64,7 +64,7 @@ def test_losses():
 def test_a_short_sample_is_not_called_a_pass():
     card = card_with([], 60)
     assert card.result == "inconclusive"
-    assert "250 days" in card.verdict
+    assert "250 periods" in card.verdict
 
 
 def test_only_models_that_pass_are_ranked():

@@ -146,7 +146,7 @@ def test_progress_rises_to_the_end(trio):
         (lambda r: r[[]], {}, "No asset is chosen"),
         (lambda r: r[["EUR"]], {}, "at least two assets"),
         (lambda r: r, {"refit_every": 0}, "refit interval"),
-        (lambda r: r.reset_index(), {}, "dates in the index"),
+        (lambda r: r.reset_index().assign(settled=r.index), {}, "several columns of dates"),
     ],
 )
 def test_bad_input_is_named(change, options, message, trio):

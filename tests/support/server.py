@@ -25,7 +25,7 @@ def free_port():
 
 
 @contextmanager
-def dashboard(port=None, **environment):
+def dashboard(port=None, output=subprocess.DEVNULL, **environment):
     """Yields the server's address and its process."""
     port = port or free_port()
     command, address = (
@@ -34,7 +34,7 @@ def dashboard(port=None, **environment):
     )
     with tempfile.TemporaryDirectory() as elsewhere:
         process = subprocess.Popen(
-            command, cwd=elsewhere, env=os.environ | environment, stdout=subprocess.DEVNULL
+            command, cwd=elsewhere, env=os.environ | environment, stdout=output
         )
         try:
             _await_health(address)

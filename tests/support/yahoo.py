@@ -14,7 +14,7 @@ from volcore.data import yahoo
 DAYS = pd.bdate_range("2020-01-06", periods=700)
 
 
-def chart(closes, days=DAYS, zone="Asia/Tokyo"):
+def chart(closes, days=DAYS, zone="Asia/Tokyo", **about):
     stamps = [int(day.timestamp()) for day in days.tz_localize(zone) + pd.Timedelta(hours=8)]
     quote = dict.fromkeys(("open", "high", "low", "close"), closes) | {"volume": [1] * len(closes)}
     meta = {
@@ -22,7 +22,7 @@ def chart(closes, days=DAYS, zone="Asia/Tokyo"):
         "instrumentType": "EQUITY",
         "exchangeTimezoneName": zone,
         "validRanges": ["1d", "max"],
-    }
+    } | about
     adjusted = [{"adjclose": [close and close / 2 for close in closes]}]
     result = {
         "meta": meta,

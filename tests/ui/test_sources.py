@@ -1,8 +1,18 @@
+import re
+
 import pandas as pd
 import pytest
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
 import volcore as vc
-from tests.support.pages import answer, assert_presentable, errors, open_page, unescaped
+from tests.support.pages import (
+    answer,
+    assert_presentable,
+    errors,
+    everything_said,
+    open_page,
+    unescaped,
+)
 from tests.support.yahoo import chart, walk
 from volcore.studies.tables import csv_bytes, readable
 from volcore.ui.frame import PAGES
@@ -66,3 +76,49 @@ def test_an_asset_named_like_a_column_key_keeps_its_name():
         "Asset",
         "result",
     ]
+
+
+def test_data_without_dates_serve_every_page():
+    app = with_upload(PRICES.dropna().to_csv(index=False))
+    assert answer(app).startswith("In the period after row")
+    for script in PAGES.values():
+        assert_presentable(app.switch_page(script).run())
+    lesson = with_upload(PRICES.dropna().to_csv(index=False), "Classroom", lesson="window")
+    assert answer(lesson).startswith("To forecast row")
+
+
+def test_monthly_data_are_never_called_days():
+    monthly = vc.load_sample()[["SP500", "NASDAQ", "WTI"]].resample("ME").last()
+    app = with_upload(monthly.to_csv())
+    assert answer(app).startswith("In the month after 2018-12-31")
+    for title in PAGES.keys() - {"Classroom"}:
+        app.switch_page(PAGES[title]).run()
+        assert errors(app) == []
+        labels = [widget.label for widget in (*app.slider, *app.selectbox, *app.multiselect)]
+        said = " ".join([everything_said(app), *labels]).replace("Year, month, day", "")
+        assert re.findall(r".{0,30}\b[Dd]ays?\b.{0,10}", said) == [], title
+
+
+@pytest.mark.parametrize("title", ["Overview", "Volatility", "Backtest"])
+def test_the_librarys_warnings_reach_the_page_once(title):
+    holed = PRICES.copy()
+    holed.loc["2017-02":"2017-04", "WTI"] = None
+    assert everything_said(with_upload(holed.to_csv(), title)).count("There is a gap") == 1
+
+
+def test_an_exported_horizon_is_scored_as_such_on_the_page():
+    run = vc.roll(vc.Ewma(), vc.log_returns(PRICES), 250, horizon=5)
+    app = open_page("Backtest", **{"backtest.of": "own"})
+    file = ("mine.csv", run.to_frame(0.95).to_csv().encode(), "text/csv")
+    assert answer(app.file_uploader[0].set_value(file).run()).startswith(
+        vc.score(run, 0.95).verdict
+    )
+
+
+def test_streamlit_keeps_no_copy_of_an_upload(monkeypatch):
+    removed = []
+    monkeypatch.setattr(
+        MemoryUploadedFileManager, "remove_file", lambda *given: removed.append(given)
+    )
+    assert answer(with_upload(PRICES.to_csv(), "Markets"))
+    assert len(removed) == 1

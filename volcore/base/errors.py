@@ -1,7 +1,10 @@
 """The one error that users are meant to read, and the small checks that raise it."""
 
-from collections.abc import Collection, Hashable
+import re
+from collections.abc import Collection, Hashable, Iterable
+from datetime import date
 from numbers import Integral, Real
+from typing import Any
 
 import pandas as pd
 
@@ -12,7 +15,10 @@ class InputError(ValueError):
 
 def day_text(label: Hashable) -> str:
     """A row's label as a message shows it."""
-    return label.strftime("%Y-%m-%d") if isinstance(label, pd.Timestamp) else f"row {label}"
+    if isinstance(label, date):
+        return f"{pd.Timestamp(label):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    is_compact_date = re.fullmatch(r"(1[789]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", str(label))
+    return str(label) if is_compact_date or isinstance(label, str) else f"row {label}"
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
@@ -42,3 +48,9 @@ def require_side(side: str) -> float:
     """The sign that turns a return into that side's gain."""
     require_choice("side", side, ("long", "short"))
     return 1.0 if side == "long" else -1.0
+
+
+def as_list(given: Any) -> list[Any]:
+    """Where several values are taken, one alone will do."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if several else [given]

@@ -1,6 +1,6 @@
-"""Finding assets by name, and keeping names apart."""
+"""Finding assets by name, keeping names apart and listing them."""
 
-from collections.abc import Container, Hashable
+from collections.abc import Container, Hashable, Sequence
 
 from volcore.base.errors import InputError
 
@@ -17,3 +17,8 @@ def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
                 f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}."
             )
     return [assets.index(name) for name in wanted]
+
+
+def some(names: Sequence[object], most: int = 6) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(str(name)[:60] for name in names[:most]) + more

@@ -106,7 +106,7 @@ def one_window(series: pd.Series, day: int, fit: GarchFit, var: float, step: int
             line(-2 * fit.volatility, "−2σ", {"color": BLUE, "width": 2}, showlegend=False),
         ]
     if step >= 3:
-        traces.append(dots(when, [-var], "VaR for the next day", ORANGE, 16, symbol="diamond"))
+        traces.append(dots(when, [-var], "VaR forecast", ORANGE, 16, symbol="diamond"))
     if step >= 4:
         breach = series.iloc[day] < -var
         traces.append(

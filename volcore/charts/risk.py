@@ -33,7 +33,7 @@ def _breaches(outcomes: pd.Series) -> go.Scatter:
 
 
 def return_title(run: Run) -> str:
-    return "Return (%)" if run.horizon == 1 else f"{run.horizon}-day return (%)"
+    return "Return (%)" if run.horizon == 1 else f"{run.horizon}-{run._period.name} return (%)"
 
 
 def _scored_breaches(run: Run, level: float, side: str) -> pd.Series:

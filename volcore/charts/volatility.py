@@ -20,6 +20,7 @@ from volcore.charts.style import (
     model_stroke,
 )
 from volcore.covariance.averages import Sma
+from volcore.data.period import period_of
 from volcore.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import Model
 from volcore.volatility.breaks import BreakTest
@@ -27,12 +28,16 @@ from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch
 
 
+def _per_period(fit: GarchFit) -> str:
+    return f"Percent per {period_of(fit.returns.index).name}"
+
+
 def volatility_path(fit: GarchFit) -> go.Figure:
     traces = [
         line(fit.returns.abs(), "Size of the return", BACKDROP),
         line(fit.volatility, "Volatility σ", {"color": BLUE, "width": 1.6}),
     ]
-    return figure(traces, "Percent per period")
+    return figure(traces, _per_period(fit))
 
 
 def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
@@ -41,7 +46,7 @@ def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
         line(past, "Recent σ", {"color": BLUE, "width": 1.6}),
         line(coming, "Forecast", {"color": BLUE, "width": 2, "dash": "dot"}),
     ]
-    return figure(traces, "Percent per period", yaxis_rangemode="tozero")
+    return figure(traces, _per_period(fit), yaxis_rangemode="tozero")
 
 
 def residual_density(fit: GarchFit) -> go.Figure:
@@ -87,7 +92,7 @@ def qq_plot(fits: Mapping[str, GarchFit]) -> go.Figure:
 
 def news_impact(fit: GarchFit) -> go.Figure:
     curve = line(fit.news_impact(), "News impact", {"color": BLUE, "width": 2})
-    return figure([curve], "The next day's σ (%)", "Today's shock (%)", yaxis_rangemode="tozero")
+    return figure([curve], "The next σ (%)", "The shock (%)", yaxis_rangemode="tozero")
 
 
 def contender_lines(table: pd.DataFrame, models: Mapping[str, Model], y_title: str) -> go.Figure:

@@ -17,23 +17,27 @@ from volcore.charts.style import (
     stroke,
     text,
 )
+from volcore.data.period import Period
 from volcore.studies.window_lab import METRICS
 
 SEQUENTIAL = [[0.0, "#f4f4f2"], [1.0, "#62aee0"]]
 MOST_PARAMETERS = 6
 
 
-def cells(grid: pd.DataFrame, metric: str, level: float) -> go.Figure:
+def cells(grid: pd.DataFrame, metric: str, level: float, period: Period) -> go.Figure:
     tail = 100 * (1 - level)
     scales: dict[str, tuple[str, dict[str, Any]]] = {
         "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
         "conditional_coverage": (".3f", {"zmin": 0, "zmax": 0.1}),
         "quantile": (".4f", {"colorscale": SEQUENTIAL, "reversescale": True}),
     }
-    return heat_map(grid, METRICS[metric], scales[metric][0], "Window (days)", **scales[metric][1])
+    cell_format, scale = scales[metric]
+    return heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
 
 
-def against_window(grid: pd.DataFrame, names: Mapping[str, str], y_title: str) -> go.Figure:
+def against_window(
+    grid: pd.DataFrame, names: Mapping[str, str], y_title: str, period: Period
+) -> go.Figure:
     """`names` gives each row's model, which sets its colour; variants of one model differ
     by dash.
     """
@@ -43,7 +47,12 @@ def against_window(grid: pd.DataFrame, names: Mapping[str, str], y_title: str) -
         for (label, row), style in zip(grid.iterrows(), styles, strict=True)
     ]
     return figure(
-        traces, y_title, "Window (days)", 340, legend_itemsizing="trace", yaxis_hoverformat=".4~g"
+        traces,
+        y_title,
+        f"Window ({period.plural})",
+        340,
+        legend_itemsizing="trace",
+        yaxis_hoverformat=".4~g",
     )
 
 

@@ -1,14 +1,17 @@
 """The `volcore` command."""
 
 import sys
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from volcore.base.errors import InputError
+from volcore.base.notices import listening
 from volcore.base.version import __version__
 from volcore.cli import backtest, contest, fit, hedge, report, score, serve, sweep
 from volcore.cli.output import complain, progress_bar
+from volcore.data.likeness import SCALE
 from volcore.studies.warm_up import compile_everything
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -38,6 +41,13 @@ def dashboard(
     address: Annotated[
         str, typer.Option(help="The interface to listen on. Others have no log-in.")
     ] = "127.0.0.1",
+    host_name: Annotated[
+        list[str] | None,
+        typer.Option(
+            envvar="VOLCORE_HOST_NAMES",
+            help="A name that browsers reach it by, such as a proxy's. Repeatable.",
+        ),
+    ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Value-at-Risk from GARCH-family, DCC and copula models.
@@ -48,12 +58,13 @@ def dashboard(
         typer.echo(f"volcore {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        serve.serve(address, port, browser)
+        serve.serve(address, port, browser, host_name or [])
 
 
 def main(arguments: list[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="volcore")
+        with listening(partial(complain, kind="Warning"), settled=[SCALE]):
+            app(arguments, prog_name="volcore")
     except InputError as error:
         complain(str(error))
         sys.exit(2)

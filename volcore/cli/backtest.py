@@ -11,6 +11,7 @@ from volcore.cli.data import Data
 from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
+from volcore.data.period import DAY
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import attribution, recommendation
 from volcore.studies.catalogue import MODELS, RECOMMENDED, usual_models
@@ -46,7 +47,7 @@ def _print_details(study: Study, names: list[str]) -> None:
         print_table(parts)
         if (groups := attribution.by_group(study, parts)) is not None:
             print_table(groups)
-        say("The worst days replayed")
+        say(f"The worst {study.period.plural} replayed")
         print_table(attribution.worst_days(study))
 
 
@@ -87,7 +88,7 @@ def command(
         str | None, typer.Option(help="What past dates would do to today's book, as FROM:TO.")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option(help="Write the daily forecasts to this CSV file.")
+        Path | None, typer.Option(help="Write the forecasts to this CSV file.")
     ] = None,
 ) -> None:
     """Forecast VaR day by day, and print the scorecard and the next day's risk."""
@@ -101,7 +102,9 @@ def command(
     if study.holdings:
         say(worth_sentence(study.holdings))
         print_table(positions_table(study.holdings))
-    periods = f" over periods of {settings.horizon} days" * (settings.horizon > 1)
+    periods = ""
+    if settings.horizon > 1 or study.period != DAY:
+        periods = f" over periods of {study.period.count(settings.horizon)}"
     say(
         f"\n{percent(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to "
         f"{day_text(days[-1])}"

@@ -25,14 +25,14 @@ def command(
     mean: Annotated[str, typer.Option(help="The mean of every GARCH model.")] = "constant",
     window: Annotated[int | None, typer.Option(help="1500 where the data allow.")] = None,
     days: Annotated[
-        int | None, typer.Option(help="The days scored; 250 where the data allow.")
+        int | None, typer.Option(help="The rows scored; 250 where the data allow.")
     ] = None,
     loss: Annotated[
         str, typer.Option(help="What the verdict rests on: qlike, mse or mae.")
     ] = "qlike",
     horizon: Annotated[int, typer.Option(help="What the verdict rests on: 1, 10 or 20.")] = 1,
     outliers: Annotated[
-        float | None, typer.Option(help="Leave out days beyond this many standard deviations.")
+        float | None, typer.Option(help="Leave out returns beyond this many standard deviations.")
     ] = None,
 ) -> None:
     """Score volatility forecasts out of sample, and say whether the winner's lead is beyond

@@ -1,7 +1,6 @@
 """The flags that say where the data come from and which part to use."""
 
 from dataclasses import dataclass, fields
-from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -9,19 +8,20 @@ import pandas as pd
 import typer
 
 from volcore.base.errors import InputError, require_choice
+from volcore.base.notices import DownloadWarning, FileWarning, caution
 from volcore.cli.holdings import Holdings
 from volcore.cli.options import flag, listed
 from volcore.cli.output import complain, progress_bar
 from volcore.data import yahoo
 from volcore.data.files.options import DATE_FORMATS, HOLDS, ReadOptions
 from volcore.data.files.reader import file_content, read_content
+from volcore.data.labels import parse_moment
 from volcore.data.samples import SAMPLES
 from volcore.studies.description import findings
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 
-DAY = ["%Y-%m-%d"]
 READING = "Reading files (each is worked out unless given)"
 
 
@@ -41,6 +41,10 @@ class Reader:
     date_column: Annotated[str | None, flag(READING, "The heading of the dates.")] = None
     columns: Annotated[
         str | None, flag(READING, "The headings to use, with commas between them.")
+    ] = None
+
+    repeated_dates: Annotated[
+        str | None, flag(READING, "Which of a date's several rows to keep: first or last.")
     ] = None
 
     def options(self) -> ReadOptions:
@@ -64,15 +68,15 @@ class Data(Reader):
     assets: Annotated[
         str | None, flag("Data", "Names with commas between them. By default all.")
     ] = None
-    start: Annotated[datetime | None, flag("Data", "The first date.", formats=DAY)] = None
-    end: Annotated[datetime | None, flag("Data", "The last date.", formats=DAY)] = None
+    start: Annotated[str | None, flag("Data", "The first date, as 2024-01-31, or row number.")] = (
+        None
+    )
+    end: Annotated[str | None, flag("Data", "The last date or row number.")] = None
     sampling: Annotated[str, flag("Data", "daily or weekly")] = "daily"
     fill: Annotated[bool, flag("Data", "Carry prices over closed days.", "--fill")] = False
-    skip: Annotated[
-        list[datetime] | None, flag("Data", "A date to leave out. Repeatable.", formats=DAY)
-    ] = None
+    skip: Annotated[list[str] | None, flag("Data", "A date to leave out. Repeatable.")] = None
     split: Annotated[
-        list[str] | None, flag("Data", "A split to undo, as ASSET:DATE:RATIO. Repeatable.")
+        list[str] | None, flag("Data", "A split to undo, as in AAPL:2020-08-31:4. Repeatable.")
     ] = None
 
     def market(self) -> Market:
@@ -82,15 +86,13 @@ class Data(Reader):
             readings = [read_content(*file_content(path), self.options()) for path in self.files]
             for reading in readings:
                 complain(" ".join([reading.summary, *reading.account.notes]), "Read")
-                for doubt in reading.account.doubts:
-                    complain(f"{reading.name}: {doubt}", "Warning")
+                caution(FileWarning, *reading.doubts)
             return Market.of_files(readings)
         if self.tickers:
             with progress_bar():
                 download = yahoo.download(yahoo.parse_tickers(self.tickers))
             market = Market.of_download(download)
-            for message in download.messages:
-                complain(message, "Warning")
+            caution(DownloadWarning, *download.messages, *download.notes)
             return market
         require_choice("sample", name := self.sample or "multi-asset", SAMPLES)
         return Market.sample(name)
@@ -108,11 +110,11 @@ class Data(Reader):
                 if self.assets is None
                 else listed(self.assets, str, "--assets")
             ),
-            _day(self.start),
-            _day(self.end),
+            parse_moment(self.start) if self.start else None,
+            parse_moment(self.end) if self.end else None,
             self.sampling,
             self.fill,
-            tuple(day.date() for day in self.skip or ()),
+            tuple(map(parse_moment, self.skip or ())),
             tuple(map(parse_split, self.split or ())),
         )
         if holdings and holdings.given:
@@ -124,10 +126,6 @@ class Data(Reader):
             if finding.serious:
                 complain(f"{finding.kind}. {finding.text} See --skip and --split.", "Warning")
         return market, selection, study
-
-
-def _day(moment: datetime | None) -> date | None:
-    return moment.date() if moment else None
 
 
 Series = Annotated[

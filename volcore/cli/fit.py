@@ -1,6 +1,5 @@
 """`volcore fit`"""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +7,10 @@ import pandas as pd
 import typer
 
 from volcore.base.errors import InputError
-from volcore.cli.data import DAY, Data, Series, chosen_series
+from volcore.cli.data import Data, Series, chosen_series
 from volcore.cli.options import Margin, with_groups
 from volcore.cli.output import print_table, progress_bar, say, write_file
+from volcore.data.labels import parse_moment
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
 from volcore.forecast.contract import Fittable
@@ -72,12 +72,12 @@ def command(
     errors: Annotated[
         str, typer.Option(help="Standard errors: robust, hessian or opg.")
     ] = "robust",
-    forecast: Annotated[int, typer.Option(help="The days to forecast.")] = 5,
+    forecast: Annotated[int, typer.Option(help="The periods to forecast.")] = 5,
     rank: Annotated[
         bool, typer.Option("--rank", help="Rank all variance models and distributions by BIC.")
     ] = False,
     break_date: Annotated[
-        datetime | None, typer.Option(formats=DAY, help="Test for a break on this date.")
+        str | None, typer.Option(help="Test for a break on this date, as 2015-01-15, or row.")
     ] = None,
     scan: Annotated[
         bool, typer.Option("--scan", help="Search for the likeliest date of a break.")
@@ -97,10 +97,10 @@ def command(
         with progress_bar():
             table = compare_fits(volatility.every_model(study.settings), returns)
         print_table(table)
-        say(volatility.best_by_bic(table))
+        say(volatility.best_fit(table))
         print_table(shape_tests(chosen, returns))
     if break_date:
-        test = break_test(chosen, returns, break_date)
+        test = break_test(chosen, returns, parse_moment(break_date))
         print_table(breaks.shifts_table(test, chosen))
         say(breaks.break_headline(test, returns), breaks.caveat(chosen))
     if scan:

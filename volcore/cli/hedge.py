@@ -28,7 +28,7 @@ def command(
         bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")
     ] = False,
     output: Annotated[
-        Path | None, typer.Option(help="Write the daily ratios and forecasts to this CSV file.")
+        Path | None, typer.Option(help="Write the ratios and forecasts to this CSV file.")
     ] = None,
 ) -> None:
     """Hedge the first of two --assets with the second, and backtest the risk that is left."""

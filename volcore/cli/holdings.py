@@ -7,14 +7,14 @@ from typing import Annotated
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.base.notices import FileWarning, caution
 from volcore.cli.options import flag
-from volcore.cli.output import complain
 from volcore.data.files.holdings import holdings_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, read_content
-from volcore.portfolio.exposures import checked_weights
 from volcore.portfolio.portfolio import Portfolio
 from volcore.portfolio.rates import SOURCES
+from volcore.portfolio.weights import checked_weights
 from volcore.studies.holdings import open_portfolio
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
@@ -50,16 +50,14 @@ class Holdings:
         if settings.weights is not None:
             raise InputError("--holdings already gives the positions. Leave out --weights.")
         table, doubts = holdings_in(*file_content(self.holdings), read)
-        for doubt in doubts:
-            complain(doubt, "Warning")
+        caution(FileWarning, *doubts)
         return table
 
     def _rates(self, read: ReadOptions) -> pd.DataFrame | str | None:
         if self.rates is None or self.rates in SOURCES:
             return self.rates
         reading = read_content(*file_content(self.rates), read)
-        for doubt in reading.account.doubts:
-            complain(f"{reading.name}: {doubt}", "Warning")
+        caution(FileWarning, *reading.doubts)
         return reading.table
 
     def portfolio(

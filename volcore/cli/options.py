@@ -104,12 +104,14 @@ class Rolling:
         USUAL.window
     )
     expanding: Annotated[
-        bool, flag("Forecast", "Keep all past days in the window.", "--expanding")
+        bool, flag("Forecast", "Keep all past returns in the window.", "--expanding")
     ] = False
-    refit_every: Annotated[int, flag("Forecast", "Days between estimates.")] = 1
-    horizon: Annotated[int, flag("Forecast", "The days that VaR and ES cover, up to 20.")] = 1
+    refit_every: Annotated[int, flag("Forecast", "Rows between estimates.")] = 1
+    horizon: Annotated[
+        int, flag("Forecast", "The rows (days, in daily data) that VaR and ES cover, up to 20.")
+    ] = 1
     method: Annotated[
-        str, flag("Forecast", "Over several days: paths, or scaled to keep the one-day shape.")
+        str, flag("Forecast", "For a horizon above 1: paths, or scaled to keep one step's shape.")
     ] = USUAL.method
     prior: Annotated[
         bool, flag("Model", "Draw ngarch or score-driven toward usual values.", "--prior")
@@ -121,11 +123,11 @@ class Rolling:
     dynamic: Annotated[
         bool, flag("Model", "Whether copulas vary in time.", "--dynamic/--static")
     ] = True
-    mixture_memory: Annotated[int, flag("Model", "The days behind a mixture copula's weights.")] = (
+    mixture_memory: Annotated[int, flag("Model", "The rows behind a mixture copula's weights.")] = (
         USUAL.mixture_memory
     )
     empirical: Annotated[
-        int | None, flag("Model", "A copula's VaR takes returns from this many recent days.")
+        int | None, flag("Model", "A copula's VaR takes this many recent returns.")
     ] = None
     level: Annotated[float, flag("Forecast", "Such as 0.99.")] = USUAL.level
     side: Annotated[str, flag("Forecast", "long or short")] = USUAL.side

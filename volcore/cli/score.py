@@ -10,8 +10,9 @@ from volcore.cli.options import with_groups
 from volcore.cli.output import complain, print_table, say
 from volcore.data.files.forecasts import assign_roles, read_figures
 from volcore.data.files.reader import file_content
+from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
-from volcore.studies.scorecards import own_card, test_details, verdict_with_zone
+from volcore.studies.scorecards import own_card, terms_sentence, test_details, verdict_with_zone
 
 HEADING = typer.Option(help="Its heading, if that does not say what it is.")
 
@@ -20,16 +21,20 @@ HEADING = typer.Option(help="Its heading, if that does not say what it is.")
 def command(
     file: Annotated[
         Path,
-        typer.Argument(help="Dates, daily profit and VaR in one unit; ES and PIT are optional."),
+        typer.Argument(help="Dates, profit and VaR in one unit; ES and PIT are optional."),
     ],
     reader: Reader,
-    level: Annotated[float, typer.Option(help="The VaR's level.")] = 0.99,
+    level: Annotated[
+        float | None, typer.Option(help="The VaR's level. By default the file's, or 0.99.")
+    ] = None,
     side: Annotated[
-        str, typer.Option(help="long if the column is your profit; short if it is your loss.")
-    ] = "long",
+        str | None,
+        typer.Option(help="long (the default) if the column is your profit; short if your loss."),
+    ] = None,
     horizon: Annotated[
-        int, typer.Option(help="For h-day figures on every day: every h-th row is scored.")
-    ] = 1,
+        int | None,
+        typer.Option(help="The rows that each forecast covers. By default the file's, or 1."),
+    ] = None,
     realized: Annotated[str | None, HEADING] = None,
     var: Annotated[str | None, HEADING] = None,
     es: Annotated[str | None, HEADING] = None,
@@ -37,10 +42,13 @@ def command(
 ) -> None:
     """Backtest your own VaR forecasts."""
     reading = read_figures(*file_content(file), reader.options())
-    table, notes = assign_roles(reading, {"realized": realized, "var": var, "es": es, "pit": pit})
-    for note in [*reading.account.doubts, *notes]:
+    chosen = {"realized": realized, "var": var, "es": es, "pit": pit}
+    given = Terms(level, side, horizon)
+    table, stated, notes = assign_roles(reading, chosen, given)
+    level, side, horizon, conflicts = settled_terms(stated, given)
+    for note in [*reading.account.doubts, *notes, *conflicts]:
         complain(note, "Note")
     card = own_card(table, level, side, horizon)
     print_table(rank({file.name: card}).drop(columns="rank"))
     print_table(test_details(card).drop(columns="question"))
-    say(verdict_with_zone(card))
+    say(terms_sentence(card), verdict_with_zone(card))

@@ -3,33 +3,63 @@
 import gc
 import os
 import socket
+import threading
+import time
+from collections.abc import Callable, Sequence
 
 from volcore.base.errors import InputError
 from volcore.base.places import APP_ROOT
+from volcore.cli.output import say
 from volcore.studies.warm_up import head_start
 
+USUAL_PORTS = range(8501, 8601)
+_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
-def serve(address: str, port: int | None, browser: bool) -> None:
-    if port is not None:
+
+def _free_port(address: str, ports: Sequence[int]) -> int:
+    for port in ports:
         with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET) as probe:
             if os.name == "posix":  # a server that has just stopped must not count as a running one
                 probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             try:
                 probe.bind((address, port))
             except OSError as error:
-                raise InputError(
-                    f"Cannot listen on {address}:{port} ({error.strerror}). Try another --port."
-                ) from error
+                cause = error.strerror
+            else:
+                return port
+    raise InputError(
+        f"Cannot listen on {address}:{ports[0]} ({cause}). Try another --port or --address."
+    )
+
+
+def url_of(address: str, port: int) -> str:
+    host = _LOOPBACK_OF.get(address, address)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _announce(address: str, port: int, show: Callable[[str], None] | None) -> None:
+    """Once the server listens, so that the link works when it appears."""
+    while True:
+        try:
+            socket.create_connection((_LOOPBACK_OF.get(address, address), port), 1).close()
+            break
+        except OSError:
+            time.sleep(0.05)
+    url = url_of(address, port)
+    say(f"Volcore is at {url} (Ctrl+C stops it)")
+    if address in _LOOPBACK_OF:
+        say("It also answers at this machine's other addresses, and has no log-in.")
+    if show:
+        show(url)
+
+
+def serve(address: str, port: int | None, browser: bool, host_names: Sequence[str]) -> None:
+    port = _free_port(address, USUAL_PORTS if port is None else [port])
     gc.freeze()  # the modules live for good, so collections need not walk them
     head_start()
     # Streamlit takes a second to import, which other commands are spared
-    from volcore.ui.server import run_server
+    from volcore.ui.server import open_browser, run_server
 
-    options = {
-        "server.address": address,
-        "server.headless": str(not browser).lower(),
-        "server.port": port,
-    }
-    run_server(
-        APP_ROOT / "app.py", {name: value for name, value in options.items() if value is not None}
-    )
+    show = open_browser if browser else None
+    threading.Thread(target=_announce, args=(address, port, show), daemon=True).start()
+    run_server(APP_ROOT / "app.py", address, port, host_names)

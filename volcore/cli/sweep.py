@@ -71,8 +71,10 @@ def command(
         if output and done:
             complain(f"{len(done)} of {len(sweep.cells)} rows are in {output}", "Saved")
     for metric, style in (("breach_rate", ".2f"), ("quantile", ".5f")):
-        say(f"\n{window_lab.METRICS[metric]} by window, on the same {len(sweep.days):,} days")
+        scored_on = study.period.count(len(sweep.days))
+        say(f"\n{window_lab.METRICS[metric]} by window, on the same {scored_on}")
         print_table(window_lab.grid(sweep, done, metric).rename_axis("model"), style)
-    say(*(window_lab.windows_sentence(done, label) for label in rows), window_lab.HINDSIGHT)
+    say(*(window_lab.windows_sentence(done, label, study.period) for label in rows))
+    say(window_lab.HINDSIGHT)
     for warning in [*study.book.warnings, *window_lab.warnings(done)]:
         complain(warning, "Warning")

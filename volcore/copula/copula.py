@@ -15,7 +15,7 @@ from volcore.copula.component import TURN, Component
 from volcore.copula.dependence import Dependence, State
 from volcore.copula.families import FAMILIES
 from volcore.copula.mixture import MIXED
-from volcore.data.returns import checked_returns
+from volcore.data.returns import usable_table
 from volcore.distributions.base import SCORE_LIMIT
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.maximise import Estimates
@@ -26,8 +26,7 @@ COPULAS = {name: family.label for name, family in FAMILIES.items()} | {"mixture"
 JACKKNIFE_BLOCKS = 20
 
 
-def checked_pair(data: Any) -> pd.DataFrame:
-    frame = checked_returns(data)
+def require_pair(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.shape[1] != 2:
         raise InputError(f"A copula joins exactly two series, not {frame.shape[1]}. Choose two.")
     return frame
@@ -131,7 +130,7 @@ class Copula:
         """Estimate on two columns of ranks between 0 and 1. Exact zeros and ones are moved half a
         rank inwards.
         """
-        frame = checked_pair(uniforms)
+        frame = require_pair(usable_table(uniforms))
         ranks, edge = frame.to_numpy().T, 0.5 / (len(frame) + 1)
         if ranks.min() < 0 or ranks.max() > 1:
             raise InputError("A copula takes ranks between 0 and 1. For returns, use CopulaGarch.")

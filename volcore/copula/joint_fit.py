@@ -11,7 +11,7 @@ from volcore.copula.copula import CopulaFit
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.problem import worst_status
 from volcore.volatility.fit import GarchFit
-from volcore.volatility.garch import Garch
+from volcore.volatility.garch import Garch, fit_each
 
 
 def scores_of(fits: Sequence[GarchFit]) -> Floats:
@@ -63,9 +63,9 @@ class CopulaGarchFit(Criteria):
 
     def std_errors(self) -> pd.Series:
         """By a delete-a-block jackknife that repeats both stages."""
-        series = [fit.returns for fit in self.margins.values()]
+        returns = pd.DataFrame({asset: fit.returns for asset, fit in self.margins.items()})
         return self.copula._jackknife(
-            lambda kept: scores_of([self._margin.fit(one.iloc[kept]) for one in series])
+            lambda kept: scores_of(list(fit_each(self._margin, returns.iloc[kept]).values()))
         )
 
     @property

@@ -11,14 +11,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError, require_whole
 from volcore.base.work import portion
-from volcore.copula.copula import Copula, CopulaFit, checked_pair
+from volcore.copula.copula import Copula, CopulaFit, require_pair
 from volcore.copula.joint_fit import CopulaGarchFit, scores_of
 from volcore.copula.scenarios import CopulaOutlook
+from volcore.data.returns import checked_returns
 from volcore.estimation.maximise import refit_and_forecast
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
-from volcore.volatility.garch import Garch, require_margin
+from volcore.volatility.garch import Garch, fit_each, require_margin
 from volcore.volatility.margins import roll_margins, standardise, with_margin_status
 from volcore.volatility.resampling import resample_margins
 
@@ -46,13 +47,13 @@ class CopulaGarch:
                 f"The copula must be one such as Copula('clayton'), not {self.copula!r}."
             )
         if self.empirical is not None:
-            require_whole("number of days of empirical margins", self.empirical, 20)
+            require_whole("number of returns in empirical margins", self.empirical, 20)
 
     @property
     def label(self) -> str:
         return (
             f"{self.copula.label} "
-            f"({f'last {self.empirical} days' if self.empirical else self.margin._description})"
+            f"({f'last {self.empirical} returns' if self.empirical else self.margin._description})"
         )
 
     @property
@@ -61,8 +62,8 @@ class CopulaGarch:
 
     def fit(self, returns: Any) -> CopulaGarchFit:
         """Estimate each margin, then the copula on their PITs."""
-        frame = checked_pair(returns)
-        fits = {asset: self.margin.fit(frame[asset]) for asset in frame.columns}
+        frame = require_pair(checked_returns(returns))
+        fits = fit_each(self.margin, frame)
         copula = CopulaFit._estimate(
             self.copula._dependence, scores_of(list(fits.values())), frame.index
         )
@@ -70,14 +71,14 @@ class CopulaGarch:
 
     def _recent(self, request: Request) -> Floats | None:
         """The returns before each forecast, for empirical margins."""
-        checked_pair(request.returns)
+        require_pair(request.returns)
         window = request.schedule.window
         needed = max(
             self.empirical or 0, self.copula.memory if self.copula.family == "mixture" else 0
         )
         if needed > window:
             raise InputError(
-                f"{self.label} looks back {needed} days, more than the window of {window}. "
+                f"{self.label} looks back {needed} returns, more than the window of {window}. "
                 "Lengthen the window."
             )
         if self.empirical is None:

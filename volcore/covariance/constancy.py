@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from volcore.base.errors import InputError, require_whole
 from volcore.data.returns import checked_returns
 from volcore.estimation.criteria import ChiSquareTest
-from volcore.volatility.garch import Garch, require_margin
+from volcore.volatility.garch import Garch, fit_each, require_margin
 
 
 def constant_correlation_test(
@@ -25,7 +25,7 @@ def constant_correlation_test(
     require_margin(margin)
     if frame.shape[1] < 2:
         raise InputError("A correlation needs two assets. Add another.")
-    fits = [margin.fit(frame[asset]) for asset in frame]
+    fits = list(fit_each(margin, frame).values())
     if failed := [fit.returns.name for fit in fits if fit.status == "failed"]:
         raise InputError(
             f"The fit of {margin.label} to {failed[0]} failed. Leave it out, or try another margin."
@@ -35,8 +35,8 @@ def constant_correlation_test(
     values, vectors = np.linalg.eigh(z @ z.T / np.outer(sizes, sizes))
     if values[0] < 1e-10:
         raise InputError(
-            f"{len(frame)} days are too few to correlate these {len(z)} assets. "
-            "Use more days or fewer assets."
+            f"{len(frame)} returns are too few to correlate these {len(z)} assets. "
+            "Use more dates or fewer assets."
         )
     white = (vectors / np.sqrt(values)) @ vectors.T @ z
 

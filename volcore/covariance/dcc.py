@@ -27,7 +27,7 @@ from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.forecast.moments import pieces
-from volcore.volatility.garch import Garch, checked_order, require_margin
+from volcore.volatility.garch import Garch, checked_order, fit_each, require_margin
 from volcore.volatility.margins import roll_margins, standardise, with_margin_status
 from volcore.volatility.resampling import resample_margins
 
@@ -69,8 +69,7 @@ class _Correlated(CovarianceModel):
         self._require_assets(assets, days)
         if dynamics.has_memory and not assets <= dynamics.memory <= days // 2:
             raise InputError(
-                f"The memory must lie from {assets} (the assets) to {days // 2} days (half "
-                "the window)."
+                f"The memory must lie from {assets} (the assets) to {days // 2} (half the window)."
             )
         return self._unchecked_stage(assets)
 
@@ -82,9 +81,7 @@ class _Correlated(CovarianceModel):
         """Estimate each margin, then the correlations."""
         frame = checked_returns(returns)
         stage = self._stage(frame.shape[1], len(frame))
-        return DccFit._estimate(
-            stage, {asset: self.margin.fit(frame[asset]) for asset in frame.columns}
-        )
+        return DccFit._estimate(stage, fit_each(self.margin, frame))
 
     def _forecast_markets(
         self,

@@ -36,6 +36,6 @@ class CovarianceModel(ABC):
             )
         if days <= count + 10:
             raise InputError(
-                f"{days} days are too few to correlate {count} assets. "
-                "Use more days or fewer assets."
+                f"{days} returns are too few to correlate {count} assets. "
+                "Use more dates or fewer assets."
             )

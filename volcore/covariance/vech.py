@@ -58,7 +58,7 @@ class _VechModel(CovarianceModel):
         if days <= len(form.coordinates):
             raise InputError(
                 f"{self.label} has {len(form.coordinates)} parameters here, too many for {days} "
-                "days. Use more days."
+                "returns. Use more dates."
             )
         values, vectors = np.linalg.eigh(np.corrcoef(returns.to_numpy().T))
         if values[0] < 1e-10:

@@ -9,11 +9,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.data import yahoo
-
-MINOR_UNITS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS"}
-"""Prices in hundredths of a currency: pence, South African cents and agorot."""
-MINOR_EXCHANGES = {".L": "GBp", ".JO": "ZAc", ".TA": "ILA"}
-"""The endings of tickers that Yahoo quotes so."""
+from volcore.data.minor_units import MINOR_UNITS
 
 
 def currency_code(text: object) -> str | None:

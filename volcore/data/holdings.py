@@ -10,6 +10,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.data.currencies import currency_code
+from volcore.data.tables import as_pandas
 
 KINDS = ("asset", "cash", "future", "bond", "option")
 SIZES = ["units", "value", "weight"]
@@ -63,6 +64,7 @@ def refuse_misspelt(headings: Mapping[Hashable, Hashable]) -> None:
 
 
 def _as_frame(holdings: Any) -> pd.DataFrame:
+    holdings = as_pandas(holdings)
     if isinstance(holdings, Mapping):
         holdings = pd.Series(list(holdings.values()), list(holdings), dtype=object)
     if isinstance(holdings, pd.Series):

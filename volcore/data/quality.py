@@ -5,22 +5,24 @@ Nothing here changes the data.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from volcore.base.errors import day_text
+from volcore.data.holes import long_steps
+from volcore.data.labels import Moment, moment_of
+from volcore.data.period import period_of
 
 SPLIT_RATIOS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000], dtype=float)
-LONG_GAP_DAYS, STALE_RUN, STALE_SHARE, EXTREME_MOVE = 14, 10, 0.1, 12
+STALE_RUN, STALE_SHARE, EXTREME_MOVE = 10, 0.1, 12
 """A move is extreme at this many robust standard deviations of the days around it."""
 
 
 class Split(NamedTuple):
     asset: str
-    day: date
+    day: Moment
     ratio: float
     """Earlier prices are divided by this."""
 
@@ -29,8 +31,8 @@ class Split(NamedTuple):
 class Remedy:
     label: str
     drop: str | None = None
-    start: date | None = None
-    skip: tuple[date, ...] = ()
+    start: Moment | None = None
+    skip: tuple[Moment, ...] = ()
     split: Split | None = None
     fill: bool = False
 
@@ -48,13 +50,13 @@ def _drop(asset: str) -> Remedy:
 
 
 def _start(day: pd.Timestamp) -> Remedy:
-    return Remedy(f"Start on {day_text(day)}", start=day.date())
+    return Remedy(f"Start on {day_text(day)}", start=moment_of(day))
 
 
 def _skip(days: pd.Index) -> Remedy:
     return Remedy(
         f"Leave out {day_text(days[0]) if len(days) == 1 else f'these {len(days)} dates'}",
-        skip=tuple(days.date),
+        skip=tuple(map(moment_of, days)),
     )
 
 
@@ -64,16 +66,24 @@ def _listed(days: pd.Index) -> str:
     )
 
 
+def _dates_cut_off(index: pd.Index, asset: str, firsts: pd.Series, lasts: pd.Series) -> int:
+    """By the last asset to start or the first to end. Two that do so together both count."""
+    earlier, later = firsts[firsts < firsts[asset]], lasts[lasts > lasts[asset]]
+    lost = 0
+    if len(earlier) and firsts[asset] == firsts.max():
+        lost += ((index >= earlier.max()) & (index < firsts[asset])).sum()
+    if len(later) and lasts[asset] == lasts.min():
+        lost += ((index > lasts[asset]) & (index <= later.min())).sum()
+    return lost
+
+
 def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
     firsts, lasts = (
         table.apply(pd.Series.first_valid_index),
         table.apply(pd.Series.last_valid_index),
     )
-    for asset in table.columns if table.shape[1] > 1 else []:
-        others_first, others_last = firsts.drop(asset).max(), lasts.drop(asset).min()
-        lost = ((table.index >= others_first) & (table.index < firsts[asset])).sum()
-        lost += ((table.index > lasts[asset]) & (table.index <= others_last)).sum()
-        if lost > max(20, 0.02 * len(table)):
+    for asset in table.columns:
+        if (lost := _dates_cut_off(table.index, asset, firsts, lasts)) > max(20, 0.02 * len(table)):
             text = (
                 f"{asset} runs only from {day_text(firsts[asset])} to {day_text(lasts[asset])}, "
                 "which costs the others"
@@ -83,34 +93,40 @@ def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
     if lost := closed.any(axis=1).sum():
         alone = closed[closed.sum(axis=1) == 1].sum()
         costly = (alone if alone.any() else closed.sum()).idxmax()
+        restored = "Dropping one asset would restore none."
+        if alone.any():
+            restored = f"Dropping {costly} would restore {alone[costly]:,} of them."
         text = (
             f"{lost:,} of {len(closed):,} dates ({lost / len(closed):.1%}) are lost because some "
-            f"market was closed. {costly} costs most: without it {alone[costly]:,} would come "
-            "back. Returns span the lost dates; filling them would invent zero returns."
+            f"market was closed. {restored} Returns span the lost dates; filling them would invent "
+            "zero returns."
         )
         worthwhile = [_drop(costly)] if alone[costly] >= 0.1 * lost else []
         yield Finding("Calendars", text, (*worthwhile, Remedy("Fill closed days", fill=True)))
 
 
-def _gaps(asset: str, values: pd.Series) -> Iterator[Finding]:
-    steps = values.index.to_series().diff().dt.days
-    long = steps[steps > max(LONG_GAP_DAYS, 3 * steps.median())]
-    if len(long):
+def _gaps(asset: str, values: pd.Series, every_row: pd.Index) -> Iterator[Finding]:
+    long = long_steps(values.index, every_row)
+    if long.any():
+        starts, ends = values.index[:-1][long], values.index[1:][long]
+        longest = (ends - starts).argmax()
         text = (
-            f"{asset} has no price for {long.max():,.0f} days before {day_text(long.idxmax())}, so "
-            "one return spans them."
+            f"{asset} has no price between {day_text(starts[longest])} and "
+            f"{day_text(ends[longest])}, so one return spans that time."
         )
-        more = f" It has {len(long)} such gaps." if len(long) > 1 else ""
-        yield Finding("Gap", text + more, (_start(long.index[-1]), _drop(asset)))
+        if len(ends) > 1:
+            text += f" It has {len(ends)} such gaps."
+        yield Finding("Gap", text, (_start(ends[-1]), _drop(asset)))
 
 
 def _staleness(asset: str, moves: pd.Series) -> Iterator[Finding]:
     still = moves == 0
     runs = still.groupby((~still).cumsum()).cumsum()
     if still.mean() > STALE_SHARE or runs.max() >= STALE_RUN:
+        period = period_of(moves.index)
         text = (
-            f"{asset} does not move on {still.mean():.0%} of days, for up to {runs.max():,} days "
-            "in a row. Models then understate the risk of a jump."
+            f"{asset} does not move in {still.mean():.0%} of {period.plural}, for up to "
+            f"{period.count(runs.max())} in a row. Models may then understate the risk of a jump."
         )
         long = runs.index[runs >= STALE_RUN]
         later = (
@@ -141,7 +157,7 @@ def _jumps(asset: str, moves: pd.Series, are_prices: bool) -> Iterator[Finding]:
             name = f"{size:g}-for-1" if move < 0 else f"1-for-{size:g}"
             remedy = Remedy(
                 f"Adjust for a {name} split",
-                split=Split(asset, day.date(), size if move < 0 else 1 / size),
+                split=Split(asset, moment_of(day), size if move < 0 else 1 / size),
             )
             text = (
                 f"{asset} moves on {day_text(day)} as a {name} split would make it. "
@@ -177,7 +193,7 @@ def inspect(table: pd.DataFrame, are_prices: bool = True) -> list[Finding]:
         moves = 100 * np.log(values[values > 0]).diff().iloc[1:] if are_prices else values
         if len(moves):
             found += [
-                *_gaps(asset, values),
+                *_gaps(asset, values, table.index),
                 *_staleness(asset, moves),
                 *_jumps(asset, moves, are_prices),
             ]

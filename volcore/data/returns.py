@@ -6,59 +6,14 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.notices import Doubt, warn
+from volcore.data import holes
+from volcore.data.labels import are_row_numbers, calendar_of
+from volcore.data.likeness import price_doubts, return_doubts
+from volcore.data.tables import numeric_frame
 
 SHORTEST_SAMPLE = 30
 SAMPLINGS = ("daily", "weekly")
-
-
-def as_dates(index: pd.Index) -> pd.Index:
-    """Dates of any kind as a DatetimeIndex, so that they order by time and not as text.
-
-    Other labels stay.
-    """
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp(how="end").normalize()
-    if index.inferred_type in ("date", "datetime"):
-        return pd.DatetimeIndex(index)
-    if index.inferred_type != "string":
-        return index
-    try:
-        return pd.to_datetime(index, format="ISO8601")
-    except ValueError as error:
-        raise InputError(
-            f"The index holds text such as {index[0]!r}, whose order in time is unknown. "
-            "Convert it with pandas.to_datetime, or read the file with read_prices."
-        ) from error
-
-
-def numeric_frame(data: Any, what: str) -> pd.DataFrame:
-    if isinstance(data, pd.Series):
-        data = data.to_frame("the series" if data.name is None else data.name)
-    try:
-        frame = pd.DataFrame(data)
-        if any(kind.kind in "mM" for kind in frame.dtypes):
-            raise TypeError("a column of dates")
-        frame = frame.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"The {what} must be numbers, with any dates in the index and not in a column."
-        ) from error
-    if frame.shape[1] == 0:
-        raise InputError("No asset is chosen. Choose at least one.")
-    frame.index, frame.columns = as_dates(frame.index), frame.columns.to_flat_index()
-    if frame.columns.has_duplicates:
-        raise InputError(
-            f"Two columns are named {frame.columns[frame.columns.duplicated()][0]}. "
-            "Rename or drop one."
-        )
-    if frame.index.has_duplicates:
-        raise InputError(
-            f"{day_text(frame.index[frame.index.duplicated()][0])} appears twice. "
-            "Keep one row per day."
-        )
-    if frame.index.hasnans:
-        raise InputError(f"Some {what} have no date. Drop those rows.")
-    return frame
 
 
 def _first(found: pd.DataFrame) -> tuple[Any, Any]:
@@ -77,15 +32,42 @@ def require_positive(frame: pd.DataFrame) -> None:
         )
 
 
-def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> Any:
-    """Percent log returns between the dates on which every asset has a price; a Series gives a
-    Series.
+def _oldest_first(prices: pd.DataFrame) -> pd.DataFrame:
+    if prices.index.is_monotonic_increasing:
+        return prices
+    if are_row_numbers(prices.index):  # sorting by them would undo the user's own sorting
+        warn(holes.OUT_OF_ORDER)
+        return prices
+    return prices.sort_index()
 
-    `fill` carries a closed market's last price forward instead, which invents zero returns.
-    `sampling="weekly"` keeps the last such date of each week.
+
+def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> Any:
+    """Percent log returns between the dates on which every asset has a price.
+
+    Parameters
+    ----------
+    prices
+        A column per asset, or a row per date and ticker, from pandas, polars or Arrow. Dates may
+        be in the index or in a column, in any order. Rows without dates must be oldest first.
+    fill
+        Carry a closed market's last price forward instead, which invents zero returns.
+    sampling
+        "daily" keeps every row, whatever its period; "weekly" keeps each week's last.
+
+    Returns
+    -------
+    DataFrame or Series
+        A Series for a Series. Long gaps, assets that end early, and columns that cannot be prices
+        raise a `VolcoreWarning`.
+
+    Examples
+    --------
+    >>> import volcore as vc
+    >>> vc.log_returns(vc.load_sample())["SP500"].round(2).min().item()
+    -9.47
     """
     require_choice("sampling", sampling, SAMPLINGS)
-    frame = numeric_frame(prices, "prices").sort_index()
+    frame = _oldest_first(numeric_frame(prices, "prices"))
     require_positive(frame)
     common = (frame.ffill(limit_area="inside") if fill else frame).dropna()
     if len(common) < 2:
@@ -93,10 +75,24 @@ def log_returns(prices: Any, *, fill: bool = False, sampling: str = "daily") -> 
             f"The assets share fewer than two dates; {frame.count().idxmin()} has the fewest "
             "prices. Leave it out, or choose other dates."
         )
+    warn(*price_doubts(frame), *_date_doubts(frame, fill))
     if sampling == "weekly":
         common = common.groupby(week_of(common.index)).tail(1)
     returns = (100 * common.apply(np.log).diff()).iloc[1:]
-    return returns.iloc[:, 0].rename(prices.name) if isinstance(prices, pd.Series) else returns
+    if isinstance(prices, pd.Series) and not isinstance(prices.index, pd.MultiIndex):
+        return returns.iloc[:, 0].rename(prices.name)
+    return returns
+
+
+def _date_doubts(table: pd.DataFrame, fill: bool) -> list[Doubt]:
+    consequence = "One return spans it, and counts as a single period's."
+    if fill:
+        consequence = "One return has that whole move, and any rows filled in have none."
+    return [
+        *holes.gaps(table, consequence),
+        *holes.cut_off(table),
+        *holes.uneven_spacing(table.index),
+    ]
 
 
 def aligned_returns(
@@ -105,6 +101,7 @@ def aligned_returns(
     """Returns from one common date to the next: what a market gained while another was closed is
     added up.
     """
+    given = returns
     if fill:
         returns = returns.mask(returns.isna() & returns.ffill(limit_area="inside").notna(), 0.0)
     ends = returns.dropna().index
@@ -112,6 +109,7 @@ def aligned_returns(
         raise InputError(
             f"The series share no date; {returns.count().idxmin()} has the fewest. Leave it out."
         )
+    warn(*_date_doubts(given, fill))
     shared = returns.loc[ends[0] : ends[-1]]
     if sampling == "weekly":
         ends = ends[~week_of(ends).duplicated(keep="last")]
@@ -119,21 +117,57 @@ def aligned_returns(
 
 
 def week_of(index: pd.Index) -> pd.Index:
-    if not isinstance(index, pd.DatetimeIndex):
+    if (calendar := calendar_of(index)) is None:
         raise InputError("Weekly sampling needs dates. Give dated prices, or keep daily sampling.")
-    return index.tz_localize(None).to_period("W")
+    return calendar.to_period("W")
+
+
+def require_order(index: pd.Index, what: str) -> None:
+    """Unlike prices, these cannot just be sorted: those of unsorted prices would be wrong."""
+    if index.is_monotonic_increasing:
+        return
+    if calendar_of(index) is not None:
+        raise InputError(f"The {what} are not in date order. Sort them, oldest first.")
+    warn(holes.OUT_OF_ORDER)
+
+
+def _refuse_missing(frame: pd.DataFrame) -> None:
+    unusable = ~np.isfinite(frame)
+    if not unusable.any(axis=None):
+        return
+    day, asset = _first(unusable)
+    if np.isinf(frame.loc[day, asset]):
+        remedy = "Look for a price of zero there."
+    elif day == frame.index[0] and not unusable.iloc[1:].any(axis=None):
+        remedy = "Drop that first row, which differencing leaves empty."
+    else:
+        remedy = (
+            "Give the prices to log_returns, which adds up the moves over a closed day. Dropping "
+            "rows of returns would lose real moves."
+        )
+    raise InputError(f"{asset} has no usable return on {day_text(day)}. {remedy}")
 
 
 def checked_returns(returns: Any) -> pd.DataFrame:
     """The returns as a frame of floats, or the reason why no model can use them."""
+    frame = usable_table(returns)
+    warn(*doubts_about(frame))
+    return frame
+
+
+def doubts_about(returns: pd.DataFrame) -> list[Doubt]:
+    return [
+        *return_doubts(returns),
+        *holes.gaps(returns, "Models take the rows on either side as neighbours."),
+        *holes.uneven_spacing(returns.index),
+    ]
+
+
+def usable_table(returns: Any) -> pd.DataFrame:
+    """As `checked_returns`, without asking whether the numbers look like returns."""
     frame = numeric_frame(returns, "returns")
-    if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.is_monotonic_increasing:
-        raise InputError("The returns are not in date order. Sort them, oldest first.")
-    if not np.isfinite(frame.to_numpy()).all():
-        day, asset = _first(~frame.apply(np.isfinite))
-        raise InputError(
-            f"{asset} has no usable return on {day_text(day)}. Drop that row, as log_returns does."
-        )
+    require_order(frame.index, "returns")
+    _refuse_missing(frame)
     if len(frame) < SHORTEST_SAMPLE:
         raise InputError(
             f"There are only {len(frame)} returns; a model needs {SHORTEST_SAMPLE}. "
@@ -173,22 +207,3 @@ def _require_distinct(frame: pd.DataFrame) -> None:
             raise InputError(
                 f"{one} and {other} move identically, so they are one asset twice. Leave one out."
             )
-
-
-def days_after(index: pd.Index, count: int) -> pd.Index:
-    """Labels for the periods after the data: weekdays, unless the data have weekends or a slower
-    step.
-    """
-    if not isinstance(index, pd.DatetimeIndex):
-        last = index[-1] if pd.api.types.is_integer_dtype(index) else len(index) - 1
-        return pd.RangeIndex(last + 1, last + 1 + count)
-    recent = index[-60:].tz_localize(None)
-    step = (
-        int(np.median(np.diff(recent.to_numpy("datetime64[D]")).astype(int)))
-        if len(recent) > 1
-        else 1
-    )
-    every_day = (recent.day_of_week > 4).mean() > 0.25
-    offset = pd.offsets.BDay() if step < 5 and not every_day else pd.offsets.Day(max(step, 1))
-    days = pd.date_range(recent[-1] + offset, periods=count, freq=offset, name=index.name)
-    return days.tz_localize(index.tz, ambiguous=False, nonexistent="shift_forward")

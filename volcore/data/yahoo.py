@@ -1,19 +1,24 @@
 """Adjusted daily closes from Yahoo Finance."""
 
-import json
 import re
 import threading
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from cachetools import TTLCache, cached
 
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, as_list, day_text
 from volcore.base.memo import size_of
+from volcore.base.names import some
+from volcore.base.notices import DownloadWarning, caution, warn
 from volcore.base.work import each_portion, report
+from volcore.data import yahoo_client
+from volcore.data.likeness import HUNDREDFOLD, price_doubts
+from volcore.data.minor_units import MINOR_UNITS
+from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 
 MOST_TICKERS = 50
 CACHE_BYTES, CACHE_SECONDS = 32 * 2**20, 3600
@@ -21,22 +26,20 @@ PRESETS = {
     "g7-taiwan": ("G7 and Taiwan", "^DJI ^FTSE ^N225 ^GDAXI ^FCHI ^GSPTSE FTSEMIB.MI ^TWII"),
     "us-oil": ("US indices and oil", "^DJI ^GSPC ^IXIC CL=F BZ=F"),
     "sp500-futures": ("S&P 500 and its futures", "^GSPC ES=F"),
-    "asian-currencies": ("Five Asian currencies", "CNY=X HKD=X TWD=X KRW=X SGD=X"),
+    "asian-currencies-usd": (
+        "Five Asian currencies",
+        "CNYUSD=X HKDUSD=X TWDUSD=X KRWUSD=X SGDUSD=X",
+    ),
+    "asian-currencies": ("Five Asian currencies, per dollar", "CNY=X HKD=X TWD=X KRW=X SGD=X"),
 }
+SUPERSEDED = ("asian-currencies",)
+"""Quoted the other way round from the sample. Links and scripts that name it get what they got."""
 NOTE = (
     "Adjusted daily closes from Yahoo Finance, each at its own exchange's closing time and in its "
     "own currency. Yahoo's terms allow personal use and no redistribution."
 )
 # yfinance puts a ticker into its URL unescaped, so only what a ticker can hold gets that far.
 _TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.=&_-]{0,23}")
-UNREACHABLE = (
-    "Yahoo Finance cannot be reached. Check the network connection and try again, or upload a file."
-)
-LIMITED = "Yahoo Finance is limiting requests. Wait a few minutes and try again."
-EMPTY = "Yahoo Finance sent an empty or unreadable reply. Try again later."
-UNKNOWN = (
-    "Yahoo Finance does not know this ticker, or has no prices for it. Check its spelling there."
-)
 MALFORMED = "This is not a ticker. Use letters, digits and ^ . = - as in ^GSPC or BRK-B."
 CLOSES: TTLCache[Any, Any] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=size_of)
 
@@ -47,6 +50,8 @@ class Download:
     problems: dict[str, str]
     """Why each missing ticker is missing."""
     currencies: dict[str, str | None]
+    notes: tuple[str, ...] = ()
+    """What was mended in the prices, or needs care."""
 
     @property
     def messages(self) -> list[str]:
@@ -68,79 +73,89 @@ def parse_tickers(text: str) -> list[str]:
     return list(dict.fromkeys(tickers))
 
 
-@cached(CLOSES, lock=threading.Lock())
-def _closes(ticker: str) -> tuple[pd.Series, str | None]:
-    """The closes, and the currency that they are quoted in."""
-    import yfinance as yf  # slow to import, and seldom needed
-    from yfinance import exceptions
-    from yfinance.data import YfData
+@cached(CLOSES, key=str, lock=threading.Lock())
+def _closes(ticker: str) -> Closes:
+    return yahoo_client.closes(ticker)
 
-    yf.config.debug.hide_exceptions = False
-    YfData.cache_get.cache_clear()  # it would serve a failed reply for as long as the process lives
-    try:
-        source = yf.Ticker(ticker)
-        history = source.history(start="1970-01-02", actions=False)
-        currency = source.history_metadata.get("currency")
-    except exceptions.YFRateLimitError as error:
-        raise InputError(LIMITED) from error
-    except exceptions.YFTickerMissingError as error:
-        raise InputError(UNKNOWN) from error
-    except (json.JSONDecodeError, exceptions.YFException, LookupError, TypeError) as error:
-        raise InputError(EMPTY) from error
-    except OSError as error:  # which includes a reply with an HTTP error
-        status = getattr(getattr(error, "response", None), "status_code", 0) or 0
-        raise InputError(
-            UNKNOWN if status == 404 else EMPTY if status >= 400 else UNREACHABLE
-        ) from error
-    if history.empty:
+
+def _in_minor_unit(prices: pd.Series) -> pd.Series:
+    """Yahoo sometimes gives a stretch of prices in pounds, where the rest are in pence."""
+    moves = np.log(prices).diff()
+    jumps = np.sign(moves).where(moves.abs().between(*np.log(HUNDREDFOLD)), 0)
+    level = jumps.cumsum()
+    return prices * 100.0 ** (level.max() - level)
+
+
+def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:
+    prices = closes.prices[closes.prices > 0]
+    if prices.empty:
         raise InputError(EMPTY)
-    # Today's bar may be unfinished. Converting the zone, instead of dropping it, would move Tokyo
-    # back a day.
-    closes = history["Close"][
-        history.index.date < pd.Timestamp.now(history.index.tz).date()
-    ].dropna()
-    if closes.empty:
-        raise InputError(EMPTY)
-    closes = closes.set_axis(closes.index.tz_localize(None).normalize())
-    return closes[~closes.index.duplicated(keep="last")], currency
+    if len(dropped := closes.prices.index.difference(prices.index)):
+        notes.append(
+            f"{ticker} closed at or below zero on {some(list(map(day_text, dropped)), 3)}, where a "
+            "log return does not exist. That is left out, so the risk figures miss the move."
+        )
+    if closes.currency not in MINOR_UNITS:
+        return prices
+    mended = _in_minor_unit(prices)
+    if len(changed := prices.index[mended != prices]):
+        notes.append(
+            f"{len(changed):,} prices of {ticker}, first on {day_text(changed[0])}, are about a "
+            f"hundredth of the others, so they were turned into {closes.currency}."
+        )
+    return mended
+
+
+def _lag_notes(tickers: Sequence[str]) -> Iterator[str]:
+    rates = [ticker for ticker in tickers if ticker.endswith("=X")]
+    if 0 < len(rates) < len(tickers):
+        yield (
+            f"Yahoo's closes for currencies ({some(rates)}) can lag other markets' by a day, which "
+            "understates their correlation with those. Weekly returns lessen that."
+        )
 
 
 def download(tickers: Sequence[str]) -> Download:
-    """What can be had; one ticker's failure does not stop the others."""
+    """What can be had; one ticker's failure does not stop the others, but a rate limit does."""
     if not 0 < len(tickers) <= MOST_TICKERS:
         raise InputError(f"Give from 1 to {MOST_TICKERS} tickers, or choose a preset.")
     found: dict[str, pd.Series] = {}
     problems: dict[str, str] = {}
     currencies: dict[str, str | None] = {}
+    notes: list[str] = []
+
+    def refuse_hopeless(ticker: str) -> None:
+        causes = list(problems.values())
+        if not _TICKER.fullmatch(ticker):
+            raise InputError(MALFORMED)
+        if LIMITED in causes and ticker not in CLOSES:  # asking on would prolong the limit
+            raise InputError(LIMITED)
+        if not found and causes.count(UNREACHABLE) >= 2:  # each further try would time out too
+            raise InputError(UNREACHABLE)
 
     def fetch(ticker: str) -> None:
         report()
         try:
-            if not _TICKER.fullmatch(ticker):
-                raise InputError(MALFORMED)
-            # each further try would time out too
-            if not found and list(problems.values()).count(UNREACHABLE) >= 2:
-                raise InputError(UNREACHABLE)
-            found[ticker], currencies[ticker] = _closes(ticker)
+            refuse_hopeless(ticker)
+            closes = _closes(ticker)
+            found[ticker] = _mended(ticker, closes, notes)
+            currencies[ticker] = closes.currency
         except InputError as error:
             problems[ticker] = str(error)
 
     each_portion(tickers, fetch, lambda ticker: f"Downloading {ticker}")
-    return Download(
-        pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame(),
-        problems,
-        currencies,
-    )
+    prices = pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame()
+    return Download(prices, problems, currencies, (*notes, *_lag_notes(list(found))))
 
 
 def download_prices(tickers: str | Sequence[str]) -> pd.DataFrame:
     """Adjusted daily closes from Yahoo Finance, a column per ticker.
 
-    A ticker that fails raises a warning.
+    A ticker that fails, and a price that is mended or left out, raise a `DownloadWarning`.
     """
-    found = download(parse_tickers(tickers if isinstance(tickers, str) else " ".join(tickers)))
+    found = download(parse_tickers(" ".join(map(str, as_list(tickers)))))
     if found.prices.empty:
         raise InputError(" ".join(found.messages))
-    for message in found.messages:
-        warnings.warn(message, stacklevel=2)
+    caution(DownloadWarning, *found.messages, *found.notes)
+    warn(*price_doubts(found.prices))
     return found.prices

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, require_choice, require_whole
+from volcore.base.errors import InputError, as_list, require_choice, require_whole
+from volcore.base.notices import muted
 from volcore.base.work import Progress, each_portion, reporting
+from volcore.data.period import period_of
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
 from volcore.forecast.contract import Model, named_models
@@ -57,7 +59,7 @@ class Contest:
         )
         if len(kept) < FEWEST_SCORED // 2:
             raise InputError(
-                f"Only {len(kept)} days are left without the outliers. Raise their threshold."
+                f"Only {len(kept)} returns are left without the outliers. Raise their threshold."
             )
         return kept
 
@@ -90,10 +92,9 @@ class Contest:
         rivals = (
             self.confidence_set(loss, horizon, outliers).drop(means.idxmin()) >= CONFIDENCE_SET_SIZE
         ).sum()
-        lead = (
-            f"{means.idxmin()} has the lowest {VOLATILITY_LOSSES[loss]} {horizon} "
-            f"day{'s' * (horizon > 1)} ahead"
-        )
+        period = period_of(self.returns.index)
+        name = VOLATILITY_LOSSES[loss]
+        lead = f"{means.idxmin()} has the lowest {name} {period.count(horizon)} ahead"
         if not rivals:
             return f"{lead}, and its lead over every other model is beyond luck."
         who = (
@@ -101,10 +102,8 @@ class Contest:
             if rivals == len(means) - 1
             else f"{rivals} of the {len(means) - 1} others cannot"
         )
-        return (
-            f"{lead}, but that may be luck: "
-            f"over {len(self.returns):,} days, {who} be ruled out as the best."
-        )
+        scored = period.count(len(self.losses(loss, horizon, outliers)))
+        return f"{lead}, but that may be luck: over {scored}, {who} be ruled out as the best."
 
 
 def contest(
@@ -118,6 +117,7 @@ def contest(
 ) -> Contest:
     """Roll every model over one series, and score the same last `days` at every horizon."""
     named = named_models(models)
+    horizons = as_list(horizons)
     if len(named) < 2 or not horizons:
         raise InputError("A contest needs at least two models and one horizon. Add a contender.")
     series, days = (
@@ -128,11 +128,12 @@ def contest(
     needed = require_whole("window", window, SHORTEST_SAMPLE) + days + lead
     if needed > len(series):
         raise InputError(
-            f"A window of {window:,} and {days:,} days scored need {needed:,} returns, and there "
-            f"are {len(series):,}. Shorten one of them, or choose more dates."
+            f"A window of {window:,} and {days:,} periods scored need {needed:,} returns, and "
+            f"there are {len(series):,}. Shorten one of them, or choose more dates."
         )
     series, jobs = series.iloc[-needed:], [(name, h) for name in named for h in horizons]
-    with reporting(progress):  # only volatilities are scored, and those need no paths
+    # Only volatilities are scored, and those need no paths.
+    with reporting(progress), muted():
         done = each_portion(
             jobs,
             lambda job: roll(named[job[0]], series, window, horizon=job[1], method="scaled"),

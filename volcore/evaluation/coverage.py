@@ -38,6 +38,11 @@ def independence_statistic(breached: Flags) -> Any:
     return 2 * (markov - _bernoulli(hits, transitions))
 
 
+def repeats_exceed_chance(breached: Flags) -> bool:
+    before, after = breached[:-1], breached[1:]
+    return bool((before & after).sum() * len(after) > before.sum() * after.sum())
+
+
 def kupiec(outcomes: Outcomes) -> Result:
     return chi_square(
         kupiec_statistic(outcomes.breached.sum(), len(outcomes.loss), outcomes.tail), 1
@@ -58,7 +63,7 @@ def _on_breaches(
 def independence(outcomes: Outcomes) -> Result:
     before = outcomes.breached[:-1]
     if not before.any() or before.all():
-        return cannot("It needs days that follow a breach and days that do not.")
+        return cannot("It needs periods that follow a breach and periods that do not.")
     return _on_breaches(outcomes, "independence", 1, independence_statistic)
 
 

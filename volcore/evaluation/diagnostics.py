@@ -11,6 +11,10 @@ import pandas as pd
 from volcore.evaluation.scorecard import SIGNIFICANCE
 
 LAGS = 10
+CLUSTERS = "Large moves follow large moves."
+OTHER_PATTERN = "The sizes of moves have a pattern, but not one of clusters."
+NO_CLUSTERS = "No sign of volatility clustering."
+HEAVY = "heavy-tailed"
 
 
 def summary(returns: pd.DataFrame) -> pd.DataFrame:
@@ -44,37 +48,59 @@ def as_table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("test")
 
 
-def dependence_tests(values: pd.Series) -> dict[str, dict[str, Any]]:
-    from statsmodels.stats.diagnostic import acorr_ljungbox, het_arch  # slow to import
+def _sizes_cluster(sizes: np.ndarray) -> bool:
+    """The tests reject for a pattern of either sign, and only a positive one is clustering."""
+    gaps = sizes - sizes.mean()
+    return bool(sum(gaps[lag:] @ gaps[:-lag] for lag in range(1, LAGS + 1)) > 0)
 
-    plain, clusters = (
-        values.to_numpy(),
-        ("Large moves follow large moves.", "No sign of volatility clustering."),
-    )
+
+def _ljung_box(values: np.ndarray) -> tuple[float, float]:
+    from statsmodels.stats.diagnostic import acorr_ljungbox  # slow to import
+
     with warnings.catch_warnings(action="ignore"):
-        levels, squares = (
-            acorr_ljungbox(series, lags=[LAGS]).to_numpy()[0] for series in (plain, plain**2)
-        )
+        statistic, p_value = acorr_ljungbox(values, lags=[LAGS]).to_numpy()[0]
+    return statistic, p_value
+
+
+def shows_clustering(returns: pd.Series) -> bool:
+    """By the sizes of the moves, which one crash sways less than it does their squares."""
+    sizes = (returns - returns.mean()).abs().to_numpy()
+    return bool(_ljung_box(sizes)[1] < SIGNIFICANCE) and _sizes_cluster(sizes)
+
+
+def dependence_tests(values: pd.Series) -> dict[str, dict[str, Any]]:
+    from statsmodels.stats.diagnostic import het_arch  # slow to import
+
+    plain = values.to_numpy()
+    with warnings.catch_warnings(action="ignore"):
         arch = het_arch(plain - plain.mean(), nlags=LAGS)
+    pattern = CLUSTERS if _sizes_cluster(plain**2) else OTHER_PATTERN
     return {
         f"Ljung–Box, {LAGS} lags": reading(
-            levels[0],
-            levels[1],
-            "The past helps to predict the direction.",
+            *_ljung_box(plain),
+            "Moves are correlated with earlier ones.",
             "No sign of autocorrelation.",
         ),
-        f"Ljung–Box on squares, {LAGS} lags": reading(squares[0], squares[1], *clusters),
-        f"ARCH-LM, {LAGS} lags": reading(arch[0], arch[1], *clusters),
+        f"Ljung–Box on squares, {LAGS} lags": reading(*_ljung_box(plain**2), pattern, NO_CLUSTERS),
+        f"ARCH-LM, {LAGS} lags": reading(arch[0], arch[1], pattern, NO_CLUSTERS),
     }
+
+
+def _departure(skewness: float, kurtosis: float, count: int) -> str:
+    """The parts of the Jarque–Bera statistic that are large; if it rejects, at least one is."""
+    large = 2.99  # half of the statistic's critical value
+    found = ["skewed"] if count * skewness**2 / 6 > large else []
+    if count * (kurtosis - 3) ** 2 / 24 > large:
+        found.append(HEAVY if kurtosis > 3 else "thin-tailed")
+    return f"Not normal: {' and '.join(found)}."
 
 
 def return_tests(returns: pd.Series) -> pd.DataFrame:
     from statsmodels.stats.stattools import jarque_bera
 
-    statistic, p_value, *_ = jarque_bera(returns.to_numpy())
-    normality = reading(
-        statistic, p_value, "Not normal: skewed or heavy-tailed.", "No evidence against the normal."
-    )
+    statistic, p_value, skewness, kurtosis = jarque_bera(returns.to_numpy())
+    departure = _departure(skewness, kurtosis, len(returns))
+    normality = reading(statistic, p_value, departure, "No evidence against the normal.")
     return as_table({"Jarque–Bera": normality, **dependence_tests(returns)})
 
 

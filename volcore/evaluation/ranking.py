@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from volcore.base.errors import InputError, require_choice
-from volcore.evaluation.scorecard import LOSSES, Scorecard, backtest
+from volcore.base.notices import DataWarning, UnitWarning, caution, muted
+from volcore.evaluation.backtest import ANOTHER_UNIT, scorecard_of, typical_size
+from volcore.evaluation.scorecard import LOSSES, Scorecard
 from volcore.risk.run import Run
 
 HEADLINE_TESTS = ("kupiec", "independence", "conditional_coverage")
@@ -17,9 +19,14 @@ NEAR_TIE = 0.005
 
 def score(run: Run, level: float = 0.99, side: str = "long") -> Scorecard:
     """The full scorecard of a rolled model."""
-    return backtest(
-        run.realized, run.var(level, side), level, side, run.es(level, side), run.pit, run.horizon
-    )
+    if not isinstance(run, Run):
+        raise InputError(
+            f"score takes what roll returns, not this {type(run).__name__}. For series of your "
+            "own, use backtest."
+        )
+    var, es = run.var(level, side), run.es(level, side)
+    with muted():  # roll has spoken of the data
+        return scorecard_of(run.realized, var, level, side, es, run.pit, run.horizon)
 
 
 def card_summary(card: Scorecard) -> dict[str, Any]:
@@ -34,9 +41,11 @@ def card_summary(card: Scorecard) -> dict[str, Any]:
     )
 
 
-def rank(cards: Mapping[str, Scorecard], loss: str = "quantile") -> pd.DataFrame:
-    """A row per model, best first. Only those that pass get a rank."""
-    require_choice("loss", loss, LOSSES)
+def _require_alike(cards: Mapping[str, Scorecard]) -> None:
+    if not isinstance(cards, Mapping) or not all(isinstance(c, Scorecard) for c in cards.values()):
+        raise InputError(
+            "rank takes scorecards by name, as in {'EWMA': score(run)}. Pass each run to score."
+        )
     if not cards:
         raise InputError("No model is chosen. Choose at least one.")
     first = next(iter(cards.values()))
@@ -46,7 +55,26 @@ def rank(cards: Mapping[str, Scorecard], loss: str = "quantile") -> pd.DataFrame
         raise InputError(
             "Models can be ranked only on the same days and at the same level. Score them alike."
         )
-    rows = {name: card_summary(card) for name, card in cards.items()}
+    if len({card.side for card in cards.values()}) > 1:
+        caution(DataWarning, "The scorecards are of both sides, so their losses do not compare.")
+    sizes = pd.Series({name: typical_size(card._outcomes.loss) for name, card in cards.items()})
+    if sizes.max() > ANOTHER_UNIT * sizes.min():
+        caution(
+            UnitWarning,
+            f"The outcomes behind {sizes.idxmax()} are {sizes.max() / sizes.min():,.0f} times as "
+            f"large as those behind {sizes.idxmin()}, so the ranks compare units and not models. "
+            "Score all in one unit.",
+        )
+
+
+def rank(cards: Mapping[str, Scorecard], loss: str = "quantile") -> pd.DataFrame:
+    """A row per model, best first. Only those that pass get a rank."""
+    require_choice("loss", loss, LOSSES)
+    _require_alike(cards)
+    rows = {
+        name: card_summary(card) | {"mean_var": card._outcomes.var.mean()}
+        for name, card in cards.items()
+    }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     table.insert(
         0, "rank", table[loss].where(table["result"] == "pass").rank(method="min").astype("Int64")
@@ -65,10 +93,10 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
         nearest = (table["breaches"] - table["expected"]).abs().idxmin()
         breaches, expected = table["breaches"][nearest], table["expected"][nearest]
         return (
-            f"No model passes. {nearest} is nearest, with {breaches:,} breaches against "
+            f"No model passes. {nearest} is nearest in number, with {breaches:,} breaches against "
             f"{expected:,.1f} expected."
         )
-    best, leanest = passed.index[0], passed["rmse"].idxmin()
+    best, leanest = passed.index[0], passed["mean_var"].idxmin()
     if len(passed) == 1:
         return (
             f"{best} passes." if len(table) == 1 else f"Of {len(table)} models, only {best} passes."
@@ -76,7 +104,8 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
     name = LOSSES[loss] if LOSSES[loss][1].isupper() else LOSSES[loss][0].lower() + LOSSES[loss][1:]
     runner_up, (lowest, second) = passed.index[1], passed[loss].iloc[:2]
     tie = f", about level with {runner_up}" if second - lowest < NEAR_TIE * abs(lowest) else ""
+    also = " also" if best == leanest else ""
     return (
         f"{len(passed)} of {len(table)} models pass. Of those, {best} has the lowest {name}{tie}. "
-        f"{leanest}{' also' * (best == leanest)} ties up the least capital, by RMSE."
+        f"{leanest}{also} has the lowest average VaR."
     )

@@ -1,16 +1,15 @@
-"""The scorecard of anyone's VaR forecasts."""
+"""A backtest's result: counts, tests, losses and a verdict."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError, day_text, require_level, require_side, require_whole
-from volcore.data.returns import as_dates
+from volcore.data.period import UNKNOWN, Period
 from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.outcomes import Outcomes, Result
 
@@ -27,9 +26,7 @@ class Test(NamedTuple):
 
 TESTS = {
     "kupiec": Test("Kupiec", "Is the number of breaches right?", coverage.kupiec),
-    "independence": Test(
-        "Independence", "Is a breach no likelier on the day after one?", coverage.independence
-    ),
+    "independence": Test("Independence", "Are breaches independent?", coverage.independence),
     "conditional_coverage": Test(
         "Conditional coverage", "Do both of those hold together?", coverage.conditional_coverage
     ),
@@ -58,6 +55,17 @@ LOSSES = {
     "quantile": "Quantile loss",
     "fz0": "FZ0 loss",
 }
+_SPACED = "one follows another less often than chance would have it"
+TIMING_DESPITE_A_PASS = {
+    "runs": ", though they tend to come in runs",
+    "spaced": f", though {_SPACED}",
+    "as by chance": "",
+}
+TIMING_BEHIND_A_FAILURE = {
+    "runs": ", and they come in runs, as when a VaR reacts too slowly",
+    "spaced": f", but {_SPACED}",
+    "as by chance": ". Their number and their timing are rejected together, though neither alone",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,10 @@ class Scorecard:
     horizon: int
     _days: pd.Index = field(repr=False)
     _outcomes: Outcomes = field(repr=False)
+    _period: Period = field(repr=False)
+    """Of one row of the data, of which a forecast covers `horizon`."""
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    """Doubts about the unit, sign or spacing of the series that were scored."""
 
     @property
     def days(self) -> int:
@@ -129,23 +141,38 @@ class Scorecard:
     @property
     def verdict(self) -> str:
         """The result and its reason, in a sentence."""
-        unit = "days" if self.horizon == 1 else f"periods of {self.horizon} days"
+        breaches = f"{self.breaches:,} breach{'' if self.breaches == 1 else 'es'}"
         count = (
-            f"{self.breaches:,} breach{'' if self.breaches == 1 else 'es'} in {self.days:,} {unit}"
+            f"{breaches} in {self.days:,} {self._unit}, where {self.expected:,.1f} were expected"
         )
-        count += f", where {self.expected:,.1f} were expected"
         if self.result == "inconclusive":
             needed = int(np.ceil(FEWEST_EXPECTED_BREACHES / self._outcomes.tail - 1e-9))
-            return f"Too short to tell: {count}. A verdict at this level needs {needed:,} {unit}."
+            remedy = f"A verdict at this level needs {needed:,} {self._unit}."
+            return f"Too short to tell: {count}. {remedy}"
+        timing = self._timing
         if self.result == "pass":
-            bunched = self._test("independence").p_value < SIGNIFICANCE
-            return f"Passes: {count}" + (", though they tend to come in runs." if bunched else ".")
+            return f"Passes: {count}{TIMING_DESPITE_A_PASS[timing]}."
         if self._test("kupiec").p_value >= SIGNIFICANCE:
-            return f"Fails: {count}, and they come in runs, so the VaR reacts too slowly."
-        return (
-            f"Fails: {count}, so the VaR "
-            f"{'understates' if self.breaches > self.expected else 'overstates'} the risk."
+            return f"Fails: {count}{TIMING_BEHIND_A_FAILURE[timing]}."
+        bias = "understates" if self.breaches > self.expected else "overstates"
+        return f"Fails: {count}, so the VaR {bias} the risk."
+
+    @property
+    def _unit(self) -> str:
+        """What is counted, in the plural."""
+        if self.horizon == 1:
+            return self._period.plural
+        rows = (
+            f"{self.horizon} rows" if self._period == UNKNOWN else self._period.count(self.horizon)
         )
+        return f"periods of {rows}"
+
+    @property
+    def _timing(self) -> Literal["runs", "spaced", "as by chance"]:
+        """The independence test rejects in either direction, so the direction is counted."""
+        if not self._test("independence").p_value < SIGNIFICANCE:
+            return "as by chance"
+        return "runs" if coverage.repeats_exceed_chance(self._outcomes.breached) else "spaced"
 
     @cached_property
     def _results(self) -> dict[str, Result]:
@@ -167,74 +194,3 @@ class Scorecard:
             return np.full(self.days, np.nan)
         excess = np.maximum(outcomes.loss - outcomes.var, 0)
         return floats((excess / outcomes.tail + outcomes.var) / es + np.log(es) - 1)
-
-
-def _aligned(values: Any, what: str, realized: pd.Series) -> Floats:
-    if isinstance(values, pd.Series):
-        values = values.set_axis(as_dates(values.index))
-    if isinstance(values, pd.Series) and not values.index.equals(realized.index):
-        if values.index.has_duplicates or not realized.index.isin(values.index).all():
-            raise InputError(
-                f"The {what} is not on the same days as the outcomes. Give both for the same dates."
-            )
-        values = values.loc[realized.index]
-    try:
-        numbers = floats(np.broadcast_to(floats(values), len(realized)))
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"The {what} must be one number for each of the {len(realized):,} outcomes."
-        ) from error
-    if not np.isfinite(numbers).all():
-        day = day_text(realized.index[np.isfinite(numbers).argmin()])
-        raise InputError(
-            f"The {what} is missing on {day}. Fill it in, or drop that day from every series."
-        )
-    return numbers.copy()
-
-
-def backtest(
-    realized: Any,
-    var: Any,
-    level: float = 0.99,
-    side: str = "long",
-    es: Any = None,
-    pit: Any = None,
-    horizon: int = 1,
-) -> Scorecard:
-    """Score VaR forecasts, given as positive losses, against the returns or profits that came.
-
-    `es` (at the same level) and `pit` (the forecast CDF at each outcome) allow further tests. With
-    a `horizon` of h days only every h-th row is scored, because overlapping periods would make the
-    p-values wrong.
-    """
-    tail, sign, step = (
-        require_level(level),
-        require_side(side),
-        require_whole("horizon", horizon, 1),
-    )
-    if np.ndim(realized) != 1 or len(realized) == 0:
-        raise InputError("The outcomes must be one series with at least one day in it.")
-    outcomes = pd.Series(realized)
-    outcomes = outcomes.set_axis(as_dates(outcomes.index))
-    if isinstance(outcomes.index, pd.DatetimeIndex) and not outcomes.index.is_monotonic_increasing:
-        raise InputError("The outcomes are not in date order. Sort them, oldest first.")
-    given = {"outcome": outcomes, "VaR": var, "ES": es, "PIT": pit}
-    found = {
-        what: _aligned(values, what, outcomes)[::step]
-        for what, values in given.items()
-        if values is not None
-    }
-    for what in ("VaR", "ES"):
-        if what in found and level >= 0.9 and (found[what] < 0).all():
-            raise InputError(
-                f"Every {what} is negative, but it must be a positive loss. Change its sign."
-            )
-    rank = found.get("PIT")
-    if rank is not None:
-        if ((rank < 0) | (rank > 1)).any():
-            raise InputError(
-                "A PIT is a probability, so it must lie from 0 to 1. Check that column."
-            )
-        rank = rank if sign > 0 else 1 - rank
-    scored = Outcomes(-sign * found["outcome"], found["VaR"], tail, found.get("ES"), rank)
-    return Scorecard(level, side, step, outcomes.index[::step], scored)

@@ -1,19 +1,21 @@
 """Which in-sample fit is best, and has it left anything in its residuals?"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, as_list
 from volcore.base.memo import RESULTS, digest
+from volcore.base.notices import muted
 from volcore.base.work import Progress, in_parallel, reporting
 from volcore.data.returns import checked_returns
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.criteria import ChiSquareTest
 from volcore.evaluation.diagnostics import as_table, dependence_tests, reading
+from volcore.forecast.contract import Fittable
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch
 
@@ -39,13 +41,24 @@ def compare_fits(
     first.
     """
     frame = checked_returns(returns)
+    models = list(models.values()) if isinstance(models, Mapping) else as_list(models)
+    for model in models:
+        if isinstance(model, type) or not isinstance(model, Fittable):
+            raise InputError(
+                f"{model!r:.60} has no likelihood to compare. Give models such as Garch() or Dcc()."
+            )
     if len({isinstance(model, Garch) for model in models}) != 1:
         raise InputError(
             "Likelihoods compare only among models of one series, or of several. "
             "Give some of one kind."
         )
+
+    def summary(model: Any) -> dict[str, Any]:
+        with muted():  # the returns have been checked
+            return fit_summary(fitted(model, frame))
+
     with reporting(progress):
-        rows = in_parallel(lambda model: fit_summary(fitted(model, frame)), models)
+        rows = in_parallel(summary, models)
     return pd.DataFrame(
         rows, pd.Index([model.label for model in models], name="model")
     ).sort_values("bic")
@@ -66,7 +79,7 @@ def residual_tests(fit: GarchFit) -> pd.DataFrame:
         bias = ChiSquareTest(len(shock) * OLS(z[1:] ** 2, signs).fit().rsquared, 3)
     readings = (
         "Rises and falls act differently in a way that the model misses.",
-        "No asymmetry is left.",
+        "No sign of an asymmetry that the model misses.",
     )
     return as_table(
         dependence_tests(fit.residuals)
@@ -86,6 +99,6 @@ def shape_tests(model: Garch, series: pd.Series) -> pd.DataFrame:
         )
         test = ChiSquareTest(gain, wide.parameter_count - narrow.parameter_count)
         rows[f"Generalised t against {label}"] = reading(
-            gain, test.p_value, f"{label} is too restrictive.", f"{label} is enough."
+            gain, test.p_value, f"{label} is too restrictive.", f"No evidence against {label}."
         )
     return as_table(rows)

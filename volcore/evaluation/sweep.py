@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from volcore.base.cluster import on_cluster
-from volcore.base.errors import InputError, require_level, require_side
+from volcore.base.errors import InputError, as_list, require_level, require_side, require_whole
 from volcore.base.memo import RESULTS
+from volcore.base.notices import muted
 from volcore.base.work import Progress, portion, reporting
+from volcore.data.returns import SHORTEST_SAMPLE
+from volcore.evaluation.backtest import scorecard_of
 from volcore.evaluation.ranking import card_summary
-from volcore.evaluation.scorecard import backtest
 from volcore.forecast.contract import Model, named_models
 from volcore.portfolio.exposures import Hedge
 from volcore.risk.job import Job, make_job
@@ -64,8 +66,12 @@ class Sweep:
             raise InputError("A sweep needs at least one model and one window. Choose some.")
         require_level(level)
         require_side(side)
-        for window, every in sorted({(cell.window, cell.refit_every) for cell in cells}):
-            job = make_job(returns, window, weights, horizon, every, method=method)
+        for cell in cells:
+            require_whole("window", cell.window, SHORTEST_SAMPLE)
+            require_whole("refit interval", cell.refit_every, 1)
+        with muted():
+            make_job(returns, min(cell.window for cell in cells), weights, horizon, method=method)
+        job = make_job(returns, max(cell.window for cell in cells), weights, horizon, method=method)
         if isinstance(job.exposures, Hedge):
             raise InputError(
                 "A sweep compares windows on one portfolio, so it needs weights and not a hedge."
@@ -80,6 +86,7 @@ class Sweep:
     def horizon(self) -> int:
         return self.longest.request.horizon
 
+    @muted()  # `of` has spoken of the data
     def run(self, cell: Cell) -> Run:
         return roll(
             cell.model,
@@ -91,12 +98,13 @@ class Sweep:
             method=self.longest.request.method,
         )
 
+    @muted()
     def score(self, cell: Cell) -> Scored:
         days, level, side = self.days, self.level, self.side
 
         def compute() -> Scored:
             run = self.run(cell)
-            card = backtest(
+            card = scorecard_of(
                 run.realized.loc[days],
                 run.var(level, side),
                 level,
@@ -177,8 +185,8 @@ def sweep(
     cells = [
         Cell(name, model, window, every)
         for name, model in named.items()
-        for window in windows
-        for every in refit_every
+        for window in as_list(windows)
+        for every in as_list(refit_every)
     ]
     plan, done = Sweep.of(cells, returns, weights, horizon, level, side, method), []
     with reporting(progress):

@@ -13,7 +13,7 @@ from volcore.evaluation.simulated import NOTE, SIMULATIONS, simulated_result
 from volcore.forecast.draws import SEED
 
 NEEDS_PIT = "It needs the forecast probability of each outcome (PIT)."
-NEEDS_ES = "It needs a positive expected shortfall for every day."
+NEEDS_ES = "It needs a positive expected shortfall for every period."
 SIMULATE_BELOW = 20
 """Expected breaches."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, as_list
 from volcore.base.memo import digest
 from volcore.base.names import unused_name
 from volcore.estimation.schedule import Schedule
@@ -16,7 +16,7 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 
 MOST_ASSETS = 500
-METHODS = {"paths": "Simulated paths", "scaled": "One-day shape, scaled"}
+METHODS = {"paths": "Simulated paths", "scaled": "One step's shape, scaled"}
 Result = TypeVar("Result")
 Consumer = Callable[[Block], Result]
 """Takes each block on the thread that made it, so that memory holds only a few at a time."""
@@ -174,9 +174,12 @@ def nothing_estimated(schedule: Schedule) -> pd.DataFrame:
 
 def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Model]:
     """Each by its label, numbered where different models share one."""
+    given = list(models.values()) if isinstance(models, Mapping) else as_list(models)
+    for model in given:
+        worker(model)  # refuses what is no model
     if isinstance(models, Mapping):
         return dict(models)
     named: dict[str, Model] = {}
-    for model in dict.fromkeys(models):
+    for model in dict.fromkeys(given):
         named[unused_name(model.label, named)] = model
     return named

@@ -11,16 +11,18 @@ import pandas as pd
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError, day_text
 from volcore.base.names import unused_name
+from volcore.base.notices import warn
 from volcore.data.holdings import checked_holdings
+from volcore.data.likeness import percent_doubts, price_doubts
 from volcore.data.returns import SHORTEST_SAMPLE, checked_returns
 from volcore.portfolio import doubts
 from volcore.portfolio.calendar import dated_frame
-from volcore.portfolio.exposures import checked_weights
 from volcore.portfolio.history import gather
 from volcore.portfolio.lines import NO_GROUP, Line, base_currency, matched_lines
 from volcore.portfolio.markets import markets_of
 from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.sizing import Levels, Statements, sized
+from volcore.portfolio.weights import checked_weights, weight_doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,8 @@ def book_of_returns(returns: Any, weights: Any, value: Any) -> Book:
     frame = checked_returns(returns)
     value = _checked_value(value)
     shares = checked_weights(weights, frame.columns)
+    queries = weight_doubts(shares)
+    warn(*percent_doubts(frame), *queries)
     lines = [_plain_line(name, "asset", "") for name in frame.columns]
     return Book(
         returns=frame,
@@ -84,6 +88,7 @@ def book_of_returns(returns: Any, weights: Any, value: Any) -> Book:
         value=value,
         currency="",
         first_close=frame.index[0],
+        warnings=tuple(doubt.text for doubt in queries),
     )
 
 
@@ -112,6 +117,7 @@ def book_of_holdings(holdings: Any, prices: Any, currency: Any, rates: Any, valu
         *doubts.stand_ins(lines, statements, exposures[-1] / values[-1]),
         *doubts.size_doubts(lines, statements, levels, exposures[-1]),
         *history.warnings,
+        *(doubt.text for doubt in price_doubts(prices[list(proxies)])),
     ]
     if other_cash.any():
         name = unused_name("Other cash", [line.name for line in lines])

@@ -7,7 +7,8 @@ import pandas as pd
 
 from volcore.base.arrays import Ints
 from volcore.base.errors import InputError, day_text
-from volcore.data.returns import numeric_frame
+from volcore.data.labels import calendar_of
+from volcore.data.tables import numeric_frame
 
 CARRIED_WEEKDAYS = 10
 """A closed market keeps its last price so long, as when a fund strikes its value."""
@@ -16,9 +17,9 @@ CARRIED_WEEKDAYS = 10
 def dated_frame(data: Any, what: str) -> pd.DataFrame:
     """Numbers by calendar day, oldest first."""
     frame = numeric_frame(data, what)
-    if not isinstance(frame.index, pd.DatetimeIndex):
+    if (calendar := calendar_of(frame.index)) is None:
         raise InputError(f"A portfolio's {what} need dates. Put those in the index.")
-    days = frame.index.tz_localize(None).normalize().as_unit("us")
+    days = calendar.normalize().as_unit("us")
     return numeric_frame(frame.set_axis(days), what).sort_index()
 
 

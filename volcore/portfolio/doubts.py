@@ -5,27 +5,21 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.errors import InputError, day_text
-from volcore.data.currencies import MINOR_EXCHANGES, MINOR_UNITS
+from volcore.base.errors import InputError
+from volcore.data.likeness import HUNDREDFOLD, hundredfold_jumps
+from volcore.data.minor_units import MINOR_EXCHANGES, MINOR_UNITS
 from volcore.portfolio.history import History
 from volcore.portfolio.lines import Line
 from volcore.portfolio.sizing import Levels, Statements
 
-HUNDREDFOLD = (60, 160)
-"""A factor of 100, give or take a move of the market."""
 MINOR_CODES = {"GBP": "GBp (pence)", "ZAR": "ZAc (cents)", "ILS": "ILA (agorot)"}
 DOMINANT = 20
 """Times the next largest line."""
 
 
 def refuse_hundredfold_jumps(history: History) -> None:
-    ratios = np.exp(history.returns.abs() / 100)
-    jumps = (ratios > HUNDREDFOLD[0]) & (ratios < HUNDREDFOLD[1]) & ~history.borrowed
-    for name in jumps.columns[jumps.any()]:
-        raise InputError(
-            f"The price of {name} changes about a hundredfold on {day_text(jumps[name].idxmax())}, "
-            "as when pence and pounds are mixed. Put all its prices in one unit."
-        )
+    for doubt in hundredfold_jumps(history.returns.mask(history.borrowed) / 100):
+        raise InputError(doubt.text)
 
 
 def _against_stated_value(line: Line, counted: Floats, stated: Floats) -> Iterator[str]:

@@ -1,17 +1,16 @@
 """What is held before each forecast: fixed shares of the value, dated holdings, or a hedge."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError
 from volcore.base.memo import digest
 from volcore.forecast.contract import Request
 from volcore.forecast.moments import Moments
@@ -91,35 +90,3 @@ class Hedge(Exposures):
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
         assert hedge_ratios is not None
         return floats(self.shares[0] * np.column_stack([np.ones_like(hedge_ratios), -hedge_ratios]))
-
-
-def checked_weights(weights: Any, assets: pd.Index) -> Floats:
-    """Weights in the order of the assets; equal ones for None."""
-    if weights is None:
-        return np.full(len(assets), 1 / len(assets))
-    if isinstance(weights, Mapping | pd.Series):
-        named = dict(weights.items())
-        if unknown := [str(name) for name in named if name not in assets]:
-            raise InputError(
-                f"There is a weight for {unknown[0]}, which is not among: "
-                f"{', '.join(map(str, assets))}."
-            )
-        weights = [named.get(asset, 0.0) for asset in assets]
-    try:
-        values = np.atleast_1d(floats(weights))
-    except (TypeError, ValueError) as error:
-        raise InputError("Every weight must be a number, such as 0.25.") from error
-    if values.shape != (len(assets),):
-        raise InputError(
-            f"There are {values.size} weights for {len(assets)} assets. Give one for each."
-        )
-    if not np.isfinite(values).all():
-        raise InputError(
-            f"The weight of {assets[np.isfinite(values).argmin()]} is not a number. "
-            "Give it one, or 0."
-        )
-    if not values.any():
-        raise InputError(
-            "All weights are zero, so there is no portfolio. Give at least one asset a weight."
-        )
-    return values.copy()

@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 from typing import Any, Literal
-from warnings import warn
 
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text
+from volcore.base.notices import PortfolioWarning, caution
 from volcore.portfolio.book import Book, book_of_holdings, book_of_returns
 from volcore.portfolio.sizing import USUAL_VALUE
 
@@ -52,8 +52,7 @@ class Portfolio:
         value: float | None = None,
     ) -> None:
         self._book = book_of_holdings(holdings, prices, currency, rates, value)
-        for text in self.warnings:
-            warn(text, stacklevel=2)
+        caution(PortfolioWarning, *self.warnings)
 
     @classmethod
     def from_returns(
@@ -110,9 +109,10 @@ class Portfolio:
         days = _days_between(book, start, end)
         moves = book.returns.loc[days].sum().to_numpy()[:, None]
         if book.borrowed is not None and (lent := book.borrowed.loc[days].any()).any():
-            warn(f"A proxy stands in for {_names(lent.index[lent])} on these dates.", stacklevel=2)
+            text = f"A proxy stands in for {_names(lent.index[lent])} on these dates."
+            caution(PortfolioWarning, text)
         if book.left_out:
-            warn(f"Left out, and shown as no profit: {_names(book.left_out)}.", stacklevel=2)
+            caution(PortfolioWarning, f"Left out, and shown as no profit: {_names(book.left_out)}.")
         profit = book.positions["exposure"] * book.payoff.gains(moves)[:, 0] / 100
         return profit.rename("profit")
 

@@ -39,15 +39,15 @@ class Report:
     headline: str
     sections: list[Section]
     forecasts: pd.DataFrame
+    forecasts_title: str
 
 
 def _settings(study: Study, selection: Selection, name: str) -> pd.DataFrame:
     s, days = study.settings, study.returns.index
+    count = f"{len(days):,} {study.period.adjective}".strip()
     rows = {
         "Data": study.source,
-        "Returns": (
-            f"{len(days):,} {selection.sampling}, {day_text(days[0])} to {day_text(days[-1])}"
-        ),
+        "Returns": (f"{count}, {day_text(days[0])} to {day_text(days[-1])}"),
         "Weights": ", ".join(
             f"{asset} {100 * weight:.4g}%" for asset, weight in study.weights.items()
         ),
@@ -55,7 +55,7 @@ def _settings(study: Study, selection: Selection, name: str) -> pd.DataFrame:
         "Model": study.label(name),
         "Window": f"{s.window:,}" + ", expanding" * s.expanding,
         "Level and side": f"{percent(s.level)}, {s.side}",
-        "Horizon": f"{s.horizon} day{'s' * (s.horizon > 1)}",
+        "Horizon": study.period.count(s.horizon),
         "Value": study.money_text(100),
         "Version": f"Volcore {__version__}",
     }
@@ -144,7 +144,7 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
         Section(
             "Scorecard",
             [ranking_verdict(ranking), study.method(names)],
-            ranking.drop(columns="independence"),
+            ranking.drop(columns=["independence", "mean_excess"]),
         ),
         Section(
             "Levels and sides",
@@ -168,4 +168,5 @@ def build(market: Market, selection: Selection, study: Study, names: Sequence[st
         study.headline(name),
         sections,
         study.forecasts(names, [s.level]),
+        study.forecasts_title,
     )

@@ -1,4 +1,4 @@
-"""A report as an Excel workbook: a sheet per table, and the daily forecasts."""
+"""A report as an Excel workbook: a sheet per table, and every forecast."""
 
 import io
 from collections.abc import Iterable
@@ -67,7 +67,7 @@ def xlsx_bytes(report: Report) -> bytes:
             )
     _add_table(
         book,
-        "Daily forecasts",
+        report.forecasts_title,
         report.forecasts,
         [*report.forecasts.index.names, *report.forecasts.columns],
     )

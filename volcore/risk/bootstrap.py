@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Ints
-from volcore.base.errors import InputError, require_level, require_whole
+from volcore.base.errors import InputError, as_list, require_level, require_side, require_whole
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, in_parallel, portion, reporting
 from volcore.estimation.schedule import Schedule
@@ -149,6 +149,9 @@ def estimation_risk(
         )
     resamples = require_whole("number of resamples", resamples, 50, 100_000)
     seed = require_whole("seed", seed, 0)
+    require_side(side)
+    if not (levels := as_list(levels)):
+        raise InputError("No level is given. Give at least one, such as 0.99.")
     whole = make_job(returns, window, weights, horizon, method=method, to_backtest=False)
     last = whole.request.returns.iloc[-window:]
     request = replace(whole.request, returns=last, schedule=Schedule(window, window))

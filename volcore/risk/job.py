@@ -1,5 +1,6 @@
 """What a user asks of `roll`, checked: a request for the model and exposures for the valuation."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice, require_whole
+from volcore.base.notices import muted, warn
 from volcore.data.returns import SHORTEST_SAMPLE, checked_returns, require_movement
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import METHODS, Request
 from volcore.portfolio.book import Book
-from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge, checked_weights
+from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.payoffs import LogReturns, Payoff
 from volcore.portfolio.portfolio import Portfolio, book_of
+from volcore.portfolio.weights import checked_weights, weight_doubts
 
 LONGEST_HORIZON = 20
 
@@ -49,7 +52,7 @@ def make_request(
     longest = len(frame) - horizon if to_backtest else len(frame)
     if window > longest:
         raise InputError(
-            f"A window of {window:,} days leaves nothing to forecast: there are {len(frame):,} "
+            f"A window of {window:,} leaves nothing to forecast: there are {len(frame):,} "
             f"returns. Use a window of at most {longest:,}, or more dates."
         )
     refit_every = require_whole("refit interval", refit_every, 1)
@@ -72,7 +75,10 @@ def _on_returns(request: Request, weights: Any) -> Job:
     payoff = LogReturns(request.returns.columns)
     if isinstance(weights, str):
         return Job(request, _hedge(weights, payoff, share=1.0))
-    return Job(request, Fixed(payoff, checked_weights(weights, payoff.lines)))
+    shares = checked_weights(weights, payoff.lines)
+    doubts = weight_doubts(shares)
+    warn(*doubts)
+    return Job(request, Fixed(payoff, shares), tuple(doubt.text for doubt in doubts))
 
 
 def _from_first_holdings(request: Request, held_closes: int) -> Request:
@@ -129,7 +135,10 @@ def make_job(
     """From returns and weights, or from a portfolio."""
     book = book_of(returns) if isinstance(returns, Portfolio) else None
     markets = book.returns if book else returns
-    request = make_request(markets, window, horizon, refit_every, expanding, method, to_backtest)
+    with muted() if book else nullcontext():  # a portfolio spoke when it was made
+        request = make_request(
+            markets, window, horizon, refit_every, expanding, method, to_backtest
+        )
     job = _on_book(request, book, weights, to_backtest) if book else _on_returns(request, weights)
     _require_risk(job)
     return job

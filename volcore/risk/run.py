@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Flags, Floats
-from volcore.base.errors import InputError, day_text
+from volcore.base.errors import InputError, as_list, day_text, require_level
 from volcore.base.names import positions
 from volcore.covariance.correlations import correlation_paths
 from volcore.covariance.model import CovarianceModel
-from volcore.data.returns import days_after
+from volcore.data.period import Period, labels_after, period_of
 from volcore.forecast.contract import Model, Request, worker
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
@@ -25,8 +25,8 @@ from volcore.risk.recommended import STALE, Recommended
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
 _OPTIMISED = "the weights look fitted to the window, as an optimiser's are"
 WEIGHTS_FITTED = (
-    f"{_OPTIMISED}, so this model is likely to understate the risk, which a backtest on those days "
-    "cannot show. Recommended corrects for this"
+    f"{_OPTIMISED}, so this model is likely to understate the risk, which a backtest on those "
+    "dates cannot show. Recommended corrects for this"
 )
 WEIGHTS_CORRECTED = f"{_OPTIMISED}, which would understate the risk, so the forecast allows for it"
 
@@ -129,8 +129,9 @@ class Run:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The portfolio's own, then one for each kind of flag."""
+        total = self._period.count(len(self._days))
         flagged = (
-            f"On {days.sum():,} of {len(days):,} days, first on {day_text(days.idxmax())}, {text}."
+            f"On {days.sum():,} of {total}, first on {day_text(days.idxmax())}, {text}."
             for text, days in self.flags.items()
         )
         return (*self._forecasts.job.warnings, *flagged)
@@ -143,7 +144,7 @@ class Run:
         )
         return NextDay(
             self._forecasts,
-            date=days_after(self._request.returns.index, self.horizon)[-1],
+            date=labels_after(self._request.returns.index, self.horizon)[-1],
             mean=float(profit.mean[-1]),
             volatility=float(profit.volatility[-1]),
             hedge_ratio=None if profit.hedge_ratio is None else float(profit.hedge_ratio[-1]),
@@ -151,21 +152,30 @@ class Run:
         )
 
     def to_frame(self, levels: tuple[float, ...] = (0.99,)) -> pd.DataFrame:
-        """The daily forecasts in one table, with VaR and ES for both sides at each level."""
+        """The forecasts in one table, with VaR and ES for both sides at each level.
+
+        Each row also has its warnings, and its horizon in rows of the data.
+        """
         table = pd.concat([self.realized, self.mean, self.volatility, self.pit], axis=1)
         if self._profit.hedge_ratio is not None:
             table["hedge_ratio"] = self.hedge_ratio
-        for level in levels:
+        for level in as_list(levels):
+            require_level(level)
             for side in ("long", "short"):
                 table[f"var_{100 * level:g}_{side}"] = self.var(level, side)
                 table[f"es_{100 * level:g}_{side}"] = self.es(level, side)
         flags = self.flags
         table["warning"] = ["; ".join(flags.columns[row]) for row in flags.to_numpy(dtype=bool)]
+        table["horizon"] = self.horizon
         return table.rename_axis(table.index.name or "date")
 
     @property
     def _request(self) -> Request:
         return self._forecasts.job.request
+
+    @property
+    def _period(self) -> Period:
+        return period_of(self._request.returns.index)
 
     @property
     def _profit(self) -> Profit:

@@ -1,10 +1,9 @@
 """Where a portfolio's risk comes from and what would change it, in tables and words."""
 
-import warnings
-
 import pandas as pd
 
 from volcore.base.errors import require_side
+from volcore.base.notices import listening
 from volcore.forecast.contract import SeriesModel, worker
 from volcore.portfolio.portfolio import book_of
 from volcore.studies.catalogue import RECOMMENDED
@@ -26,7 +25,7 @@ def splitting_note(study: Study, name: str) -> str:
         return ""
     return (
         f"Under {' and '.join(model.label for model in blind)}, only the whole portfolio is "
-        "modelled, so how the assets move together is taken from the window's own days."
+        "modelled, so how the assets move together is taken from the window's own returns."
     )
 
 
@@ -106,12 +105,13 @@ def worst_days(study: Study) -> pd.DataFrame:
         "profit": worst.sum(axis=1).map(study.money),
         "culprit": worst.idxmin(axis=1),
     }
-    return pd.DataFrame(columns).rename_axis("date")
+    return pd.DataFrame(columns).rename_axis(worst.index.name or "date")
 
 
 def replay(study: Study, start: str, end: str) -> tuple[pd.DataFrame, list[str]]:
     """Each position's profit over those dates; then the total and any warnings, in words."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    cautions: list[str] = []
+    with listening(cautions.append):
         profit = require_side(study.settings.side) * study.book.replay(start, end)
     effect = 100 * profit / study.book.value
     total = effect.sum()
@@ -120,4 +120,4 @@ def replay(study: Study, start: str, end: str) -> tuple[pd.DataFrame, list[str]]
         f"{abs(total):.2f}%, or {study.money_text(total)}."
     )
     table = pd.DataFrame({"effect": effect, "profit": profit})[study.weights != 0]
-    return table, [sentence, *(str(warning.message) for warning in caught)]
+    return table, [sentence, *cautions]

@@ -106,7 +106,7 @@ MODELS = {
     ),
     "sma": Entry("SMA", "the window's plain covariance, normal", lambda s: Sma(), fewest_assets=1),
     "ewma": Entry(
-        "EWMA", "recent days weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1
+        "EWMA", "recent returns weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1
     ),
     "historical": _on_portfolio(
         "Historical", "the window's own returns", lambda s: Historical(), ""
@@ -142,7 +142,7 @@ MODELS = {
     ),
     "filtered-dcc": Entry(
         "Filtered DCC",
-        "the window's own days, at today's volatilities and correlations",
+        "the window's own shocks, at today's volatilities and correlations",
         lambda s: Filtered(_engle(s)),
         EACH_ASSET,
         correlates=False,  # they are DCC's
@@ -154,7 +154,7 @@ MODELS = {
     ),
     "dcc-generalized": _dcc("Generalised DCC", "each asset has its own speed", "generalized", 25),
     "tse-tsui": replace(
-        _dcc("Tse–Tsui", "follows the last few days' correlation", "tse-tsui", 1),
+        _dcc("Tse–Tsui", "follows the last few returns' correlation", "tse-tsui", 1),
         path_cost=_matrix_path_cost,
     ),
     "bekk-scalar": Entry(

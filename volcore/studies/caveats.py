@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from volcore.data.period import DAY, UNKNOWN, Period
 from volcore.distributions import DISTRIBUTIONS
 from volcore.forecast.draws import path_count
-from volcore.studies.catalogue import ONE_SERIES
+from volcore.studies.catalogue import ONE_SERIES, RECOMMENDED
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec
 
@@ -21,37 +22,50 @@ FEWEST_BEYOND = 10
 """Paths beyond the VaR, below which it is not to be trusted."""
 
 
-def _paths_notes(parts: Sequence[Spec], settings: Settings, markets: int) -> list[str]:
+def _paths_notes(
+    parts: Sequence[Spec], settings: Settings, markets: int, period: Period
+) -> list[str]:
     sizes = {1 if part.entry.margins == ONE_SERIES else markets for part in parts}
     coming, past = (min(path_count(size, coming) for size in sizes) for coming in (True, False))
     least = "at least " if len(sizes) > 1 else ""
     notes = [
-        f"Risk over {settings.horizon} days comes from {least}{coming:,} simulated paths for the "
-        f"coming period and {past:,} for each past one."
+        f"Risk over {period.count(settings.horizon)} comes from {least}{coming:,} simulated paths "
+        f"for the coming period and {past:,} for each past one."
     ]
     if past * (1 - settings.level) < FEWEST_BEYOND:
         notes.append("Few of a past period's paths reach this level, so its figures are rough.")
     return notes
 
 
-def _horizon_notes(parts: Sequence[Spec], settings: Settings, markets: int) -> list[str]:
+def _horizon_notes(
+    parts: Sequence[Spec], settings: Settings, markets: int, period: Period
+) -> list[str]:
     dynamic = [part for part in parts if part.entry.estimated]
     notes = []
     if dynamic and settings.method == "paths":
-        notes += _paths_notes(dynamic, settings, markets)
+        notes += _paths_notes(dynamic, settings, markets, period)
     elif dynamic:
-        notes.append("The one-day shape is kept, which misses the skew that builds over days.")
+        notes.append(f"The one-{period.name} shape is kept, which misses any skew that builds up.")
     if static := dict.fromkeys(part.entry.label for part in parts if part not in dynamic):
-        notes.append(f"Under {', '.join(static)}, one day is scaled by the square root of time.")
+        scaled = f"one {period.name} is scaled by the square root of time"
+        notes.append(f"Under {', '.join(static)}, {scaled}.")
     return [*notes, "Only non-overlapping periods are tested."]
 
 
-def caveats(names: Sequence[str], settings: Settings, markets: int, short: bool) -> list[str]:
+def caveats(
+    names: Sequence[str], settings: Settings, markets: int, short: bool, period: Period
+) -> list[str]:
     parts = [part for name in names for part in Spec.of(name, settings).parts]
     dists = dict.fromkeys(DISTRIBUTIONS[part.settings.dist] for part in parts if part.entry.margins)
     notes = [dist.caveat for dist in dists if dist.caveat]
     if settings.horizon > 1:
-        notes += _horizon_notes(parts, settings, markets)
+        notes += _horizon_notes(parts, settings, markets, period)
+    has_prior = RECOMMENDED in names or any(part.settings.prior for part in parts)
+    if has_prior and period not in (DAY, UNKNOWN):
+        notes.append(
+            "Estimates are drawn toward values that are usual for daily returns, and these are "
+            f"{period.adjective}."
+        )
     if short:
         notes.append(CAP_NOTE)
     return notes

@@ -27,20 +27,21 @@ COLUMNS: dict[str, Column] = {
     "member": Column("Member"),
     "asset": Column("Asset"),
     "date": Column("Date"),
+    "row": Column("Row", ".0f"),
     "rank": Column("Rank", ".0f", "Among the models that pass, by the chosen loss."),
     "result": Column(
         "Result",
         RESULT_WORDS,
         "Pass means that neither Kupiec nor conditional coverage rejects at 5%.",
     ),
-    "breaches": Column("Breaches", ",.0f", "Days on which the loss exceeded VaR."),
+    "breaches": Column("Breaches", ",.0f", "How often the loss exceeded VaR."),
     "expected": Column(
         "Expected", ",.1f", "The breaches that a correct VaR would have on average."
     ),
     "zone": Column(
-        "Zone, all days",
+        "Zone, overall",
         {z: z.title() for z in ("green", "yellow", "red")},
-        "Over all the days scored, not only the last 250.",
+        "Over all the periods scored, not only the last 250.",
     ),
     **{
         name: Column(f"{t.label} p", P_VALUE, f"{t.question} Below 0.05 means no.")
@@ -54,9 +55,10 @@ COLUMNS: dict[str, Column] = {
     "rmse": Column(
         LOSSES["rmse"],
         ".3f",
-        "Distance from the return to the VaR line. Lower ties up less capital.",
+        "Distance from the return to the VaR line. Lower is a tighter VaR.",
     ),
-    "mean_excess": Column("Mean excess", ".3f", "The mean loss beyond VaR on breach days."),
+    "mean_var": Column("Average VaR", ".3f"),
+    "mean_excess": Column("Mean excess", ".3f", "The mean loss beyond VaR when it is breached."),
     "quantile": Column(LOSSES["quantile"], ".5f", "Lowest on average for the true quantile."),
     "fz0": Column(LOSSES["fz0"], ".4f", "Scores VaR and ES together. Lower is better."),
     "var": Column("VaR (%)", ".2f"),
@@ -77,7 +79,7 @@ COLUMNS: dict[str, Column] = {
     ),
     "dist": Column("Distribution"),
     "shape": Column("Shape"),
-    "next_volatility": Column("Next day's σ (%)", ".3f"),
+    "next_volatility": Column("Next σ (%)", ".3f"),
     "mean": Column("Mean (%)", ".3f"),
     "std": Column("Standard deviation (%)", ".3f"),
     "lowest": Column("Lowest (%)", ".2f"),
@@ -118,7 +120,7 @@ COLUMNS: dict[str, Column] = {
         "Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."
     ),
     "mean_ratio": Column("Mean ratio", ".3f"),
-    "turnover": Column("Mean daily change of ratio", ".3f", "More change means more trading."),
+    "turnover": Column("Mean change of ratio", ".3f", "More change means more trading."),
     "level": Column("Level", ".1%"),
     "measure": Column("Measure", {"var": "VaR (%)", "es": "ES (%)"}),
     "low": Column("90% interval from", "#.4g"),
@@ -127,10 +129,10 @@ COLUMNS: dict[str, Column] = {
     "failed": Column("Failed fits", ".0f", "These are left out."),
     "window": Column("Window", ",.0f"),
     "refit_every": Column("Refit every", ".0f"),
-    "days": Column("Days", ",.0f"),
+    "days": Column("Periods", ",.0f"),
     "breach_rate": Column("Breach rate (%)", ".2f"),
     "next_var": Column("Next VaR (%)", ".2f"),
-    "flagged": Column("Flagged days", ",.0f", "Days with a warning, such as a failed fit."),
+    "flagged": Column("Flagged", ",.0f", "Forecasts with a warning, such as a failed fit."),
     "test": Column("Test"),
     "question": Column("Question"),
     "statistic": Column("Statistic", ",.2f"),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from volcore.base.errors import require_choice
 from volcore.covariance.averages import Ewma, Sma
+from volcore.data.period import period_of
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED, HORIZONS, VOLATILITY_LOSSES, Contest
 from volcore.forecast.contract import Model
@@ -45,9 +46,9 @@ def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -
 
 def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
     table = contest.table(outliers)
-    return table.set_axis(
-        [f"{VOLATILITY_LOSSES[loss]} day {h}" for loss, h in table.columns], axis=1
-    )
+    unit = period_of(contest.returns.index).name
+    headings = [f"{VOLATILITY_LOSSES[loss]} {unit} {h}" for loss, h in table.columns]
+    return table.set_axis(headings, axis=1)
 
 
 def standings(contest: Contest, loss: str, horizon: int, outliers: float | None) -> pd.DataFrame:

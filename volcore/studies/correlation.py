@@ -74,7 +74,7 @@ class Correlations:
             {name: path.correlation[:-1, column] for name, path in self.paths.items()}, self.days
         )
 
-    def matrix(self, name: str, day: pd.Timestamp) -> pd.DataFrame:
+    def matrix(self, name: str, day: pd.Timestamp | int) -> pd.DataFrame:
         """The forecast for the last trading day up to `day`; the frame's index is named after that
         day.
         """
@@ -88,8 +88,8 @@ class Correlations:
         path = self.of_pair(pair)[name]
         return (
             f"Under {self.study.model(name).label}, the correlation of {pair_name(pair)} is "
-            f"{path.iloc[-1]:z.2f} on the last day. It has averaged {path.mean():z.2f} and ranged "
-            f"from {path.min():z.2f} to {path.max():z.2f}."
+            f"{path.iloc[-1]:z.2f} on the last date. It has averaged "
+            f"{path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}."
         )
 
     def pair_statistics(self) -> pd.DataFrame:
@@ -130,20 +130,27 @@ def extremes_sentence(statistics: pd.DataFrame) -> str:
     )
 
 
+def link_sentence(pair: Pair, correlation: pd.Series, volatility: pd.Series) -> str:
+    subject = f"The correlation of {pair_name(pair)}"
+    if correlation.std() < 1e-12:
+        return f"{subject} does not change under this model, so it has no link to volatility."
+    link = correlation.corr(volatility)
+    trend = "rises with" if link > 0.1 else "falls with" if link < -0.1 else "shows little link to"
+    return f"{subject} {trend} their volatility (r = {link:z.2f})."
+
+
 def constancy_sentence(study: Study, lags: int) -> str:
     margin = study.settings.margin
     test = RESULTS.get(
         ("constancy", digest(study.returns), margin, lags),
         lambda: constant_correlation_test(study.returns, lags, margin=margin),
     )
-    finding = (
-        "Correlations change over time"
-        if test.p_value < SIGNIFICANCE
-        else (
-            f"The last {lags} days' shocks do not foretell correlations, though a slow drift could "
-            "escape this test"
+    finding = "Correlations change over time"
+    if not test.p_value < SIGNIFICANCE:
+        finding = (
+            f"There is no evidence that the shocks of the last {study.period.count(lags)} foretell "
+            "correlations, though a slow drift could escape this test"
         )
-    )
     return (
         f"{finding}: over all {len(study.assets)} assets, the Engle–Sheppard statistic is "
         f"{test.statistic:,.1f} on {test.df} degrees of freedom ({p_phrase(test.p_value)})."

@@ -6,6 +6,7 @@ import pandas as pd
 from volcore.base.errors import day_text
 from volcore.base.memo import RESULTS, digest
 from volcore.data import quality
+from volcore.data.period import period_of
 from volcore.data.returns import checked_series
 from volcore.evaluation import diagnostics
 from volcore.evaluation.scorecard import SIGNIFICANCE
@@ -20,17 +21,23 @@ def findings(market: Market, selection: Selection) -> list[quality.Finding]:
     return [finding for finding in found if not (selection.fill and finding.kind == "Calendars")]
 
 
-def data_headline(returns: pd.DataFrame, found: list[quality.Finding], sampling: str) -> str:
-    serious, assets = sum(finding.serious for finding in found), returns.shape[1]
-    state = (
-        f"{serious} finding{'s' * (serious > 1)} could distort the results"
-        if serious
-        else "nothing looks corrupt"
-    )
+def data_headline(returns: pd.DataFrame, found: list[quality.Finding]) -> str:
+    serious = sum(finding.serious for finding in found)
+    if serious:
+        state = f"{_counted(serious, 'finding')} could distort the results"
+    elif found:
+        state = f"no bad tick or split is suspected, with {_counted(len(found), 'note')} below"
+    else:
+        state = "the checks find no fault"
+    kind = period_of(returns.index).of("returns")
     return (
-        f"{assets} asset{'s' * (assets > 1)} with {len(returns):,} {sampling} returns, from "
+        f"{_counted(returns.shape[1], 'asset')} with {len(returns):,} {kind}, from "
         f"{day_text(returns.index[0])} to {day_text(returns.index[-1])}; {state}."
     )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def rebased(table: pd.DataFrame, holds_returns: bool) -> pd.DataFrame:
@@ -52,11 +59,18 @@ def series_tests(returns: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def tests_headline(name: str, tests: pd.DataFrame) -> str:
-    tails, clusters = (tests["p_value"].iloc[row] < SIGNIFICANCE for row in (0, -1))
-    model = (
-        "clusters, which calls for a GARCH model"
-        if clusters
-        else "shows no clustering, so GARCH may add little"
-    )
-    shape = "are not normal, so try a heavy-tailed distribution" if tails else "could be normal"
+    normality, sizes = tests.iloc[0], tests.iloc[-1]
+    model = {
+        diagnostics.CLUSTERS: "clusters, which calls for a GARCH model",
+        diagnostics.OTHER_PATTERN: "has a pattern, but not the clusters that GARCH describes",
+        diagnostics.NO_CLUSTERS: "shows no sign of clustering, so GARCH may add little",
+    }.get(sizes["reading"], "cannot be tested for clustering")
+    if pd.isna(normality["p_value"]):
+        shape = "cannot be tested against the normal"
+    elif normality["p_value"] >= SIGNIFICANCE:
+        shape = "could be normal"
+    elif diagnostics.HEAVY in normality["reading"]:
+        shape = "have heavier tails than the normal, so try a heavy-tailed distribution"
+    else:
+        shape = "are not normal, but their tails are no heavier"
     return f"The volatility of {name} {model}. Its returns {shape}."

@@ -2,7 +2,7 @@
 result.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -10,11 +10,13 @@ from typing import Any
 import pandas as pd
 
 from volcore.base.errors import InputError
-from volcore.evaluation.contest import contest
+from volcore.evaluation.contest import FEWEST_SCORED, contest
 from volcore.evaluation.ranking import ranking_verdict
+from volcore.evaluation.scorecard import Scorecard
 from volcore.studies import breaks, hedging
 from volcore.studies.contest import contenders, cumulative_gaps, loss_table, usual_spans
 from volcore.studies.correlation import Correlations
+from volcore.studies.scorecards import loss_confidence_set
 from volcore.studies.study import Study
 from volcore.volatility.breaks import break_test
 
@@ -42,6 +44,8 @@ class Guide:
     """Control values, by the keys that URLs use."""
     conclude: Callable[[Study], Outcome]
     preset: str | None = None
+    tickers: list[str] | None = None
+    """Those of the preset that it uses, if not all."""
 
 
 def _first_named(study: Study, prefix: str) -> str:
@@ -53,10 +57,25 @@ def _first_named(study: Study, prefix: str) -> str:
     return found[0]
 
 
+def beats_the_others(cards: Mapping[str, Scorecard], name: str) -> str:
+    """A rival is beaten if it fails its backtest or its loss is higher beyond luck."""
+    if cards[name].result == "inconclusive" or cards[name].days < FEWEST_SCORED:
+        return "Too short to tell."
+    if cards[name].result == "fail":
+        return "Not here."
+    passing = {label: card for label, card in cards.items() if card.result == "pass"}
+    if len(passing) == 1:
+        return "Yes."
+    could_be_best = loss_confidence_set(passing, "quantile")["in_set"]
+    if not could_be_best[name]:
+        return "Not here."
+    return "Yes." if could_be_best.sum() == 1 else "Not beyond luck."
+
+
 def _portfolio_var(study: Study) -> Outcome:
     names = ["sma", "ewma", "dcc"]
     ranking, dcc = study.ranking(names), study.label("dcc")
-    wins = ranking["result"][dcc] == "pass" and ranking["rank"][dcc] == 1
+    answer = beats_the_others(study.cards(names), dcc)
     lines = pd.DataFrame(
         {
             name: run.var(study.settings.level, study.settings.side)
@@ -65,7 +84,7 @@ def _portfolio_var(study: Study) -> Outcome:
     )
     table = ranking[["result", "breaches", "expected", "conditional_coverage", "rmse", "quantile"]]
     return Outcome(
-        f"{'Yes' if wins else 'Not here'}. {ranking_verdict(ranking)}",
+        f"{answer} {ranking_verdict(ranking)}",
         lines,
         "VaR (%)",
         table,
@@ -85,7 +104,7 @@ def _heavy_tails(study: Study) -> Outcome:
         f"For {series.name}, {found.verdict('mse')} By the other fair loss, "
         f"{found.verdict('qlike')}"
     )
-    table = loss_table(found, None).filter(regex="day 1$")
+    table = loss_table(found, None).filter(regex=" 1$")
     return Outcome(
         conclusion,
         cumulative_gaps(found, "mse", 1, None),
@@ -123,7 +142,7 @@ def _renminbi(study: Study) -> Outcome:
     lines = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
     early, late = lines.iloc[: len(lines) // 3].mean(), lines.iloc[-(len(lines) // 3) :].mean()
     conclusion = (
-        f"Over the last third of the days, {late.idxmax()} moved most with {anchor} (a mean "
+        f"Over the last third of the dates, {late.idxmax()} moved most with {anchor} (a mean "
         f"correlation of {late.max():.2f}) and {late.idxmin()} least ({late.min():z.2f}). The mean "
         f"over all was {late.mean():.2f}, against {early.mean():.2f} in the first third."
     )
@@ -187,6 +206,7 @@ GUIDES = {
         },
         _heavy_tails,
         "us-oil",
+        ["CL=F"],
     ),
     "franc": Guide(
         "Did the end of the Swiss franc's cap, in January 2015, change its volatility?",
@@ -205,7 +225,7 @@ GUIDES = {
         "Correlation",
         {"data": "asian-currencies", "start": "2005-07-22", "pair.second": ["SGD", "KRW"]},
         _renminbi,
-        "asian-currencies",
+        "asian-currencies-usd",
     ),
     "hedge": Guide(
         "Does a copula measure a hedge's risk better?",

@@ -17,7 +17,7 @@ COPULA_MODELS = [f"copula-{family}" for family in COPULAS]
 HEDGE_MODELS = [*COPULA_MODELS, "ccc", "dcc", "filtered-dcc", "tse-tsui"]
 USUAL_HEDGE_MODEL = "copula-t"
 DYNAMICS_NOTE = (
-    "The copula's parameter is ω + β × yesterday's + γ × yesterday's gap between the PITs. "
+    "The copula's parameter is ω + β × its last value + γ × the last gap between the PITs. "
     "A correlation is then "
     "squeezed into −1 to 1, so its β can exceed 1. A negative γ means that a gap weakens the link."
 )
@@ -67,14 +67,18 @@ def headline(study: Study, name: str) -> str:
     removed = effectiveness(study, [name])["effectiveness"]
     own, regression, plain = removed.iloc[0], removed["Regression"], removed["One for one"]
     rival = "a plain regression" if regression > plain else "one for one"
-    beaten = (
-        f", less than {rival} ({max(regression, plain):.1f}%)"
-        if max(regression, plain) > own + 0.05
-        else ""
-    )
+    effect = f"removed {own:.1f}% of" if own >= 0 else f"added {-own:.1f}% to"
+    best = max(regression, plain)
+    beaten = ""
+    if best > max(own, 0) + 0.05:
+        beaten = (
+            f", less than {rival} ({best:.1f}%)"
+            if own >= 0
+            else f", where {rival} removed {best:.1f}%"
+        )
     return (
         f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by "
-        f"value. Such a hedge has removed {own:.1f}% of the variance{beaten}. The "
+        f"value. Such a hedge has {effect} the variance{beaten}. The "
         f"{percent(s.level)} VaR that is left is {var:.2f}%, or {study.money(var):,.0f}."
     )
 
@@ -97,7 +101,9 @@ def uniformity_sentence(tests: pd.DataFrame) -> str:
             f"The Kolmogorov–Smirnov test rejects uniform PITs for {' and '.join(uneven)}. "
             "Try skewed t margins."
         )
-    return "Both margins' PITs look uniform by the Kolmogorov–Smirnov test, as a copula needs."
+    if tests["p_value"].hasnans:
+        return "The PITs cannot be tested for being uniform."
+    return "The Kolmogorov–Smirnov test finds nothing against uniform PITs, which a copula needs."
 
 
 def intervals(study: Study, names: Sequence[str]) -> pd.DataFrame:

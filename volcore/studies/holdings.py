@@ -1,6 +1,5 @@
 """A user's holdings on the chosen data, in tables and words."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.notices import muted
 from volcore.data.currencies import currency_code, major
 from volcore.data.returns import SAMPLINGS, week_of
 from volcore.portfolio.portfolio import Portfolio, book_of
@@ -62,7 +62,7 @@ def open_portfolio(
         rates = market.table[columns]
     if rates is None and market.kind == "yahoo":
         rates = "yahoo"
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a study repeats them
+    with muted():  # a study repeats them
         portfolio = Portfolio(holdings, prices, currency, rates, value=value)
     wanted = {*holdings.index, *holdings.get("proxy", ())}
     used = tuple(name for name in selection.assets if name in wanted)

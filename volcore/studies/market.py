@@ -7,11 +7,21 @@ from datetime import date
 import pandas as pd
 
 from volcore.base.errors import InputError, require_choice
+from volcore.base.names import some
+from volcore.base.notices import warn
 from volcore.data import yahoo
-from volcore.data.files.options import ReadOptions, some
+from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
+from volcore.data.labels import Moment, label_of, moment_of, parse_moment
+from volcore.data.period import Period, period_of
 from volcore.data.quality import Split
-from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
+from volcore.data.returns import (
+    SAMPLINGS,
+    SHORTEST_SAMPLE,
+    aligned_returns,
+    doubts_about,
+    log_returns,
+)
 from volcore.data.samples import SAMPLES, load_sample
 
 CURRENCY_NOTE = (
@@ -22,11 +32,11 @@ CURRENCY_NOTE = (
 @dataclass(frozen=True)
 class Selection:
     assets: tuple[str, ...]
-    start: date | None = None
-    end: date | None = None
+    start: Moment | None = None
+    end: Moment | None = None
     sampling: str = "daily"
     fill: bool = False
-    skipped: tuple[date, ...] = ()
+    skipped: tuple[Moment, ...] = ()
     splits: tuple[Split, ...] = ()
 
     @property
@@ -49,7 +59,7 @@ def parse_split(text: str) -> Split:
         asset, day, ratio = text.rsplit(":", 2)
         if not 0 < float(ratio) < float("inf"):
             raise ValueError(ratio)
-        return Split(asset, date.fromisoformat(day), float(ratio))
+        return Split(asset, parse_moment(day), float(ratio))
     except ValueError as error:
         raise InputError(f"A split is written as AAPL:2020-08-31:4, not {text!r}.") from error
 
@@ -107,13 +117,29 @@ class Market:
         return "" if self.kind == "sample" else CURRENCY_NOTE
 
     @property
-    def opening(self) -> date:
+    def period(self) -> Period:
+        return period_of(self.table.index)
+
+    @property
+    def opening(self) -> Moment:
         """Where the dashboard starts.
 
         A sample opens on its last ten years, which keeps the window slider quick.
         """
-        first, last = self.table.index[[0, -1]].date
-        return max(first, date(last.year - 9, 1, 1)) if self.kind == "sample" else first
+        first, last = self.table.index[[0, -1]]
+        if self.kind != "sample":
+            return moment_of(first)
+        return max(first.date(), date(last.year - 9, 1, 1))
+
+    def can_have(self, moment: Moment) -> bool:
+        return isinstance(moment, date) == isinstance(self.table.index, pd.DatetimeIndex)
+
+    def _label(self, moment: Moment) -> pd.Timestamp | int:
+        if self.can_have(moment):
+            return label_of(moment)
+        if isinstance(moment, date):
+            raise InputError(f"These data have no dates, so give a row's number, not {moment}.")
+        raise InputError(f"These data have dates, so give one such as 2024-01-31, not {moment}.")
 
     def picked(self, selection: Selection) -> pd.DataFrame:
         """The chosen assets and dates, with the user's corrections."""
@@ -124,7 +150,9 @@ class Market:
                 f"There is no asset named {unknown[0]}. Choose from: "
                 f"{some(self.table.columns, 30)}."
             )
-        start, end = (day and pd.Timestamp(day) for day in (selection.start, selection.end))
+        start, end = (
+            None if day is None else self._label(day) for day in (selection.start, selection.end)
+        )
         if start and end and start >= end:
             raise InputError(
                 f"The first date, {selection.start}, is not before the last, {selection.end}. "
@@ -136,8 +164,8 @@ class Market:
                 raise InputError(
                     f"A split needs the prices of {asset}, which are not among the chosen data."
                 )
-            table.loc[table.index < pd.Timestamp(day), asset] /= ratio
-        skipped = table.index.isin(pd.DatetimeIndex(selection.skipped))
+            table.loc[table.index < self._label(day), asset] /= ratio
+        skipped = table.index.isin(list(map(self._label, selection.skipped)))
         # as with prices, the next return then spans the missing date
         if self.holds_returns and skipped.any():
             kept = table.index[~skipped]
@@ -154,4 +182,7 @@ class Market:
     def returns(self, selection: Selection) -> pd.DataFrame:
         require_choice("sampling", selection.sampling, SAMPLINGS)
         convert = aligned_returns if self.holds_returns else log_returns
-        return convert(self.picked(selection), fill=selection.fill, sampling=selection.sampling)
+        returns = convert(self.picked(selection), fill=selection.fill, sampling=selection.sampling)
+        if len(returns) >= SHORTEST_SAMPLE:  # now, because a model that is cached does not ask
+            warn(*doubts_about(returns))
+        return returns

@@ -12,7 +12,7 @@ from volcore.studies.study import Study, percent
 MAKE_UP = (
     "Recommended is the mean of three forecasts of the portfolio's own return. NGARCH reacts "
     "quickly, and can treat falls and rises differently. The score-driven model damps a single "
-    "wild day. The filtered model takes its tails from the window's own shocks. The first two are "
+    "wild move. The filtered model takes its tails from the window's own shocks. The first two are "
     "drawn toward values that are usual for daily returns. It follows the window, but not the "
     "distribution or the variance model that you choose."
 )
@@ -92,7 +92,10 @@ def where_to_turn(study: Study, shown: Sequence[str]) -> str:
     for name in tried:
         if study.card(name).result == "pass":
             var = study.next_day([name])["var"].iloc[0]
-            return f"{study.label(name)} passes on the same days, and puts the VaR at {var:.2f}%."
+            return (
+                f"{study.label(name)} passes on the same {study.period.plural}, and puts the VaR "
+                f"at {var:.2f}%."
+            )
     return (
         f"None of the {len(tried)} models tried passes here. Look for faults in the data, or try "
         "another window."

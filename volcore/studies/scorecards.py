@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.evaluation.backtest import backtest
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED
 from volcore.evaluation.coverage import basel_zone
-from volcore.evaluation.scorecard import SIGNIFICANCE, TESTS, Scorecard, backtest
+from volcore.evaluation.scorecard import TESTS, Scorecard
 from volcore.studies.columns import RESULT_WORDS
 from volcore.studies.study import percent
 
@@ -73,6 +74,11 @@ def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scor
     )
 
 
+def terms_sentence(card: Scorecard) -> str:
+    span = card._period.count(card.horizon)
+    return f"Scored as the {percent(card.level)} VaR of a {card.side} position over {span}."
+
+
 def verdict_with_zone(card: Scorecard) -> str:
     """Supervisors look at the last 250 periods, so a zone over more of them never stands alone."""
     if card.days <= BASEL_DAYS:
@@ -86,7 +92,7 @@ def verdict_with_zone(card: Scorecard) -> str:
 
 
 def result_badge(card: Scorecard) -> str:
-    if card.result == "pass" and card._test("independence").p_value < SIGNIFICANCE:
+    if card.result == "pass" and card._timing == "runs":
         return "Passes, with runs"
     return {"pass": "Passes", "fail": "Fails", "inconclusive": "Too short to tell"}[card.result]
 
@@ -97,7 +103,7 @@ def basel_badge(card: Scorecard) -> tuple[str, str]:
     count = int(recent.sum())
     zone = str(basel_zone(count, len(recent), 1 - card.level))
     breaches = "breach" if count == 1 else "breaches"
-    unit = "days" if card.horizon == 1 else "periods"
+    unit = card._period.plural if card.horizon == 1 else "periods"
     return zone, f"Basel {zone}, {count} {breaches} in the last {len(recent)} {unit}"
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, fields, is_dataclass
-from datetime import date
 from typing import Any
 
+from volcore.data.labels import Moment
 from volcore.evaluation.sweep import Sweep
 from volcore.risk.blend import Blend
 from volcore.studies.market import Market, Selection
@@ -35,6 +35,10 @@ def _arguments(*positional: str, **named: Any) -> str:
     )
 
 
+def _moment(moment: Moment) -> str:
+    return str(moment) if isinstance(moment, int) else f"'{moment}'"
+
+
 def _reading(market: Market, selection: Selection) -> str:
     if market.kind == "sample":
         return f"vc.load_sample({market.origin[0]!r})"
@@ -61,20 +65,20 @@ def _reading(market: Market, selection: Selection) -> str:
 
 def data(market: Market, selection: Selection) -> list[str]:
     name = "returns" if market.holds_returns else "prices"
-    span = ":".join(f"'{day}'" if day else "" for day in (selection.start, selection.end))
+    span = ":".join(_moment(day) if day else "" for day in (selection.start, selection.end))
     lines = [
         f"{name} = {_reading(market, selection)}",
         f"{name} = {name}.loc[{span}, {list(selection.assets)!r}]",
     ]
     lines += [
-        f"prices.loc[prices.index < '{s.day}', {s.asset!r}] /= {s.ratio!r}"
+        f"prices.loc[prices.index < {_moment(s.day)}, {s.asset!r}] /= {s.ratio!r}"
         for s in selection.splits
     ]
     if selection.skipped:
-        lines.append(
-            f"{name} = {name}.drop(pd.to_datetime({[str(day) for day in selection.skipped]!r}), "
-            "errors='ignore')"
-        )
+        rows = f"[{', '.join(map(_moment, selection.skipped))}]"
+        if not isinstance(selection.skipped[0], int):
+            rows = f"pd.to_datetime({rows})"
+        lines.append(f"{name} = {name}.drop({rows}, errors='ignore')")
     if not market.holds_returns:
         sampling = None if selection.sampling == "daily" else selection.sampling
         lines.append(
@@ -206,9 +210,9 @@ def contest(
     ]
 
 
-def break_test(study: Study, series: str, day: date) -> list[str]:
+def break_test(study: Study, series: str, day: Moment) -> list[str]:
     return [
         _series(study, series),
-        f"test = vc.break_test({literal(study.settings.margin)}, series, '{day}')",
+        f"test = vc.break_test({literal(study.settings.margin)}, series, {_moment(day)})",
         "print(test.statistic, test.p_value, test.shifts)",
     ]

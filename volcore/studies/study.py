@@ -10,7 +10,10 @@ from typing import Any
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_side
+from volcore.base.notices import muted
 from volcore.base.work import each_portion
+from volcore.data.files.exports import FORMAT_VERSION
+from volcore.data.period import DAY, Period, period_of
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard
 from volcore.forecast.contract import Model, Request
@@ -64,7 +67,8 @@ class Study:
             return self.holdings
         weights = self.settings.weights
         held = (1.0, 0.0) if isinstance(weights, str) else weights
-        return Portfolio.from_returns(self.returns, held, self.settings.value or USUAL_VALUE)
+        with muted():  # the market has spoken of the returns, and `warnings` has the rest
+            return Portfolio.from_returns(self.returns, held, self.settings.value or USUAL_VALUE)
 
     @property
     def _hedge(self) -> str | None:
@@ -79,15 +83,21 @@ class Study:
         """The weighted sum of the log returns, for the pages that fit one series."""
         return (self.returns @ self.weights).rename("the portfolio")
 
+    @cached_property
+    def period(self) -> Period:
+        return period_of(self.returns.index)
+
     @property
     def coming_period(self) -> str:
         """Named by the last date known, because the next weekday may be a holiday."""
-        step, count = self.returns.index.to_series().diff().median().days, self.settings.horizon
-        unit = "trading day" if step < 5 else "week" if step < 10 else "period"
-        return (
-            f"In the {unit if count == 1 else f'{count} {unit}s'} after "
-            f"{day_text(self.returns.index[-1])}"
-        )
+        unit = Period("trading day") if self.period == DAY else self.period
+        horizon = self.settings.horizon
+        span = unit.name if horizon == 1 else unit.count(horizon)
+        return f"In the {span} after {day_text(self.returns.index[-1])}"
+
+    @property
+    def forecasts_title(self) -> str:
+        return self.period.of("forecasts").capitalize()
 
     def spec(self, name: str) -> Spec:
         return Spec.of(name, self.settings)
@@ -188,11 +198,16 @@ class Study:
         }
         return pd.concat(tables, names=["level", "side"])
 
+    def export(self, name: str, levels: Sequence[float]) -> pd.DataFrame:
+        """One model's forecasts as they are stored, with what a reader needs to score them."""
+        table = self.run(name).to_frame(tuple(levels))
+        return table.assign(
+            period=self.period.name, unit="percent of value", format_version=FORMAT_VERSION
+        )
+
     def forecasts(self, names: Sequence[str], levels: Sequence[float]) -> pd.DataFrame:
-        """The daily forecasts of several models, one below the other."""
-        tables = {
-            self.label(name): run.to_frame(tuple(levels)) for name, run in self.runs(names).items()
-        }
+        """The forecasts of several models, one below the other."""
+        tables = {self.label(name): self.export(name, levels) for name in self.runs(names)}
         return pd.concat(tables, names=["model"]).swaplevel()
 
     def next_day(self, names: Sequence[str]) -> pd.DataFrame:
@@ -252,11 +267,10 @@ class Study:
         for name in names:
             if self.spec(name).estimated:
                 by_interval.setdefault(self.refit_every(name), []).append(self.label(name))
-        spoken = {
-            every: "every day" if every == 1 else f"every {every} days"
-            for every in sorted(by_interval) or [1]
-        }
-        if len(spoken) == 1:
+        spoken = {every: self.period.every(every) for every in sorted(by_interval)}
+        if not spoken:
+            refits = "No parameter is estimated."
+        elif len(spoken) == 1:
             refits = f"Parameters are re-estimated {spoken.popitem()[1]}."
         else:
             refits = " ".join(
@@ -281,4 +295,4 @@ class Study:
     def caveats(self, names: Sequence[str]) -> list[str]:
         signed = require_side(self.settings.side) * self.weights
         short = bool(self._hedge) or bool((signed < 0).any())
-        return caveats(names, self.settings, len(self.assets), short)
+        return caveats(names, self.settings, len(self.assets), short, self.period)

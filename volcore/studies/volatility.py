@@ -9,8 +9,10 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.base.work import each_portion
+from volcore.data.period import period_of
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import PERSISTENCE_CAP
+from volcore.evaluation.diagnostics import shows_clustering
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.evaluation.selection import fit_summary, fitted
 from volcore.forecast.contract import Parametrised
@@ -55,21 +57,22 @@ def distribution_table(fits: dict[str, GarchFit]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("dist").sort_values("bic")
 
 
-def best_by_bic(table: pd.DataFrame) -> str:
-    scores = table["bic"].dropna().sort_values()
+def best_fit(table: pd.DataFrame, criterion: str = "bic") -> str:
+    scores = table[criterion].dropna().sort_values()
     if len(scores) < 2:
         return "Too few fits succeeded to compare them."
     lead = scores.iloc[1] - scores.iloc[0]
     margin = "too little to matter" if lead < 2 else "a modest lead" if lead < 6 else "a clear lead"
-    return f"{scores.index[0]} fits best by BIC, {lead:,.1f} ahead of {scores.index[1]}: {margin}."
+    best, second = scores.index[:2]
+    return f"{best} fits best by {criterion.upper()}, {lead:,.1f} ahead of {second}: {margin}."
 
 
 def volatility_headline(fit: GarchFit) -> str:
     coming, usual = fit.forecast(1)["volatility"].iloc[0], fit.volatility.median()
     mood = "above" if coming > 1.1 * usual else "below" if coming < 0.9 * usual else "near"
     return (
-        f"The next day's volatility of {fit.returns.name} is {coming:.3g}%, {mood} its median of "
-        f"{usual:.3g}%."
+        f"The next {period_of(fit.returns.index).name}'s volatility of {fit.returns.name} is "
+        f"{coming:.3g}%, {mood} its median of {usual:.3g}%."
     )
 
 
@@ -114,35 +117,43 @@ def fit_line(fit: Any) -> str:
 
 def memory_sentence(fit: GarchFit) -> str:
     start = f"Persistence is {fit.persistence:.4f}"
+    spread = fit.returns.std()
+    impact = fit.news_impact()
+    if impact.max() < 1.001 * impact.min():
+        return f"{start}, but in this fit shocks do not move volatility, so none has a half-life."
+    if not shows_clustering(fit.returns):
+        return (
+            f"{start}, but these returns show no sign of volatility clustering, so that figure "
+            f"means little. Their standard deviation is {spread:.3g}%."
+        )
     if fit.persistence > PERSISTENCE_CAP - 1e-6:
         return (
-            f"{start}: shocks do not fade, so there is no half-life and no long-run volatility "
-            "to speak of."
+            f"{start}: in this fit shocks do not fade, so there is no half-life and no long-run "
+            "volatility to speak of."
         )
-    spread = fit.returns.std()
-    shaky = fit.half_life > fit.nobs / 10 or (
-        fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread
+    wait = f"{fit.half_life:,.1f}" if fit.half_life < 10 else f"{fit.half_life:,.0f}"
+    sentence = (
+        f"{start}: half of a shock is gone after {wait} {period_of(fit.returns.index).plural}, and "
+        f"volatility reverts to {fit.long_run_volatility:.3g}%."
     )
-    doubt = (
-        " So near 1, both are very uncertain; "
-        f"the sample's own standard deviation is {spread:.3g}%." * bool(shaky)
-    )
-    return (
-        f"{start}: half of a shock is gone after {fit.half_life:,.{int(fit.half_life < 10)}f} "
-        f"days, and volatility reverts to {fit.long_run_volatility:.3g}%.{doubt}"
-    )
+    far_above = fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread
+    if far_above or fit.half_life > fit.nobs / 10:
+        return (
+            f"{sentence} So near 1, both are very uncertain; the sample's own standard deviation "
+            f"is {spread:.3g}%."
+        )
+    return sentence
 
 
 def residuals_sentence(tests: pd.DataFrame) -> str:
+    done = tests["p_value"].count()
+    if not done:
+        return "The standardised residuals have too few distinct values to be tested."
     rejected = tests.loc[tests["p_value"] < SIGNIFICANCE, "reading"]
     if rejected.empty:
-        return (
-            f"None of {tests['p_value'].count()} tests finds a pattern left in the "
-            "standardised residuals."
-        )
+        return f"None of {done} tests finds a pattern left in the standardised residuals."
     finding = (
-        f"In {len(rejected)} of {len(tests)} tests, the standardised residuals still "
-        "show a pattern."
+        f"In {len(rejected)} of {done} tests, the standardised residuals still show a pattern."
     )
     return " ".join([finding, *rejected.unique()])
 

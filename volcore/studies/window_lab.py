@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from volcore.data.period import Period
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set
 from volcore.evaluation.contest import FEWEST_SCORED
 from volcore.evaluation.sweep import WINDOWS, Cell, Scored, Sweep
@@ -59,7 +60,9 @@ def variants(
             for every in [*refits] if refits and spec.estimated else [study.refit_every(name)]:
                 variant = study.changed(**change, refit_every=every, expanding=False)
                 slower = variant.refit_every(name) if spec.estimated else 1
-                label = variant.model(name).label + f", every {slower} days" * (slower > 1)
+                label = variant.model(name).label
+                if slower > 1:
+                    label += f", {study.period.every(slower)}"
                 rows[label] = name, variant.changed(refit_every=slower)
     return rows
 
@@ -107,19 +110,21 @@ def _spoken(windows: Sequence[int]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
-def windows_sentence(done: Sequence[Scored], label: str) -> str:
+def windows_sentence(done: Sequence[Scored], label: str, period: Period) -> str:
     losses = pd.DataFrame(
         {one.row["window"]: one.losses for one in done if one.row["model"] == label}
     ).sort_index(axis=1)
     if losses.shape[1] < 2 or len(losses) < FEWEST_SCORED:
-        return f"There are too few windows or days to compare them for {label}."
+        return f"There are too few windows or {period.plural} to compare them for {label}."
     kept = confidence_set(losses) >= CONFIDENCE_SET_SIZE
     if kept.all():
-        return f"For {label}, windows of {_spoken(kept.index)} days cannot be told apart."
+        return (
+            f"For {label}, windows of {_spoken(kept.index)} {period.plural} cannot be told apart."
+        )
     best = (
-        f"windows of {_spoken(kept.index[kept])} days cannot be told apart"
+        f"windows of {_spoken(kept.index[kept])} {period.plural} cannot be told apart"
         if kept.sum() > 1
-        else f"{kept.idxmax():,} days does best"
+        else f"{period.count(kept.idxmax())} does best"
     )
     return (
         f"For {label}, {best}; {_spoken(kept.index[~kept])} "
@@ -129,5 +134,7 @@ def windows_sentence(done: Sequence[Scored], label: str) -> str:
 
 def warnings(done: Sequence[Scored]) -> list[str]:
     flagged = sum(scored.row["flagged"] > 0 for scored in done)
-    text = f"In {flagged} of {len(done)} cells, some days have a warning, such as a failed fit."
+    text = (
+        f"In {flagged} of {len(done)} cells, some forecasts have a warning, such as a failed fit."
+    )
     return [f"{text} The table of all figures counts them."] if flagged else []

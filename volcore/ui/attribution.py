@@ -16,7 +16,7 @@ VIEWS = {
     "parts": "Where it comes from",
     "weights": "Change a weight",
     "stress": "If a market falls",
-    "worst": "Worst days replayed",
+    "worst": "Worst {periods} replayed",
     "members": "Inside Recommended",
 }
 
@@ -48,12 +48,14 @@ def section(study: Study, names: Sequence[str]) -> None:
         with st.expander(VIEWS["members"]):
             _members(study)
         return
-    shown = controls.switch("Detail", "overview.view", VIEWS, "parts")
+    periods = study.period.plural
+    views = {name: label.format(periods=periods) for name, label in VIEWS.items()}
+    shown = controls.switch("Detail", "overview.view", views, "parts")
     if shown == "members":
         _members(study)
         return
     if shown == "worst":
-        show.say("The sample's worst single days, had you held today's weights.")
+        show.say(f"The sample's worst single {periods}, had you held today's weights.")
         show.table(attribution.worst_days(study), "worst-days")
         return
     name = _whose(study, names)

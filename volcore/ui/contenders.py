@@ -16,7 +16,7 @@ MEASURES = {
         "VaR",
         "Value-at-Risk: the loss that should be exceeded only as often as the level says.",
     ),
-    "es": ("ES", "Expected shortfall: the average loss on the days when VaR is exceeded."),
+    "es": ("ES", "Expected shortfall: the average loss when VaR is exceeded."),
 }
 
 

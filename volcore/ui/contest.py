@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from volcore.charts.style import heat_map
+from volcore.data.period import period_of
 from volcore.evaluation.contest import (
     FEWEST_SCORED,
     HORIZONS,
@@ -64,29 +65,40 @@ def choose_rules(study: Study) -> Rules:
         dists = controls.several(
             "Distributions", "contest.dist", pickers.DISTS, contests.USUAL_DISTS, help
         )
+    periods = study.period.plural
     usual_window, usual_days = contests.usual_spans(len(series))
     with second[0]:
-        help = "In days. It replaces the sidebar's window here."
+        help = f"In {periods}. It replaces the sidebar's window here."
         window = controls.slider(
             "Contest window", "contest.window", 50, 2500, usual_window, 25, help
         )
     with second[1]:
-        help = "The last days of the data, at every horizon."
+        help = f"The last {periods} of the data, at every horizon."
         days = controls.slider(
-            "Days scored", "contest.days", FEWEST_SCORED, 1500, usual_days, 10, help
+            f"{periods.capitalize()} scored",
+            "contest.days",
+            FEWEST_SCORED,
+            1500,
+            usual_days,
+            10,
+            help,
         )
     with second[2]:
         help = (
-            "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by a few days."
+            "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by outliers."
         )
         loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)
     with second[3]:
         horizons = {horizon: str(horizon) for horizon in HORIZONS}
         horizon = controls.select(
-            "Days ahead", "contest.horizon", horizons, 1, "The single day that far ahead."
+            f"{periods.capitalize()} ahead",
+            "contest.horizon",
+            horizons,
+            1,
+            f"The single {study.period.name} that far ahead.",
         )
     with second[4]:
-        help = "In standard deviations of the days scored."
+        help = "In standard deviations of the returns scored."
         threshold = controls.slider(
             "Outlier threshold", "contest.threshold", 1.5, 6.0, 3.0, 0.5, help
         )
@@ -103,10 +115,11 @@ def _standings(found: Contest, rules: Rules) -> None:
 
 
 def _losses(found: Contest, rules: Rules) -> None:
-    show.say("Mean losses of the forecasts for 1, 10 and 20 days ahead; lower is better.")
+    period = period_of(found.returns.index)
+    show.say(f"Mean losses for 1, 10 and 20 {period.plural} ahead; lower is better.")
     show.table(contests.loss_table(found, None), "losses", ".4f")
     dropped = rules.days - len(found.losses(outliers=rules.threshold))
-    show.say(f"Without the {dropped} days beyond {rules.threshold:g} standard deviations.")
+    show.say(f"Without the {period.count(dropped)} beyond {rules.threshold:g} standard deviations.")
     show.table(contests.loss_table(found, rules.threshold), "losses-without-outliers", ".4f")
 
 

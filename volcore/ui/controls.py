@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from volcore.data.labels import Moment
 from volcore.ui.text import plain
 
 Value = TypeVar("Value")
@@ -242,7 +243,10 @@ def number(
     )
 
 
-def day(label: str, key: str, first: date, last: date, default: date, help: str) -> date:
+def day(label: str, key: str, first: Moment, last: Moment, default: Moment, help: str) -> Moment:
+    """In data without dates, a row's number."""
+    if isinstance(first, int) and isinstance(last, int) and isinstance(default, int):
+        return number(f"{label} (row)", key, first, last, default, 1, help)
     return _control(
         st.date_input,
         label,

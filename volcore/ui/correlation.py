@@ -1,29 +1,29 @@
 """The Correlation page's detail, a view at a time."""
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from volcore.base.errors import day_text
 from volcore.charts.style import GREY, heat_map, line, model_lines, regression
 from volcore.covariance.second_stage import COMPOSITE_ABOVE
+from volcore.data.labels import label_of, moment_of
 from volcore.evaluation.selection import compare_fits
 from volcore.studies import correlation
 from volcore.studies.catalogue import MODELS
-from volcore.studies.correlation import Correlations, Pair, pair_name
-from volcore.studies.volatility import best_by_bic, usable_fit
+from volcore.studies.correlation import Correlations, Pair
+from volcore.studies.volatility import best_fit, usable_fit
 from volcore.ui import controls, show
 from volcore.ui.progress import working
 
 
 def _matrix(found: Correlations, lead: str, pair: Pair) -> None:
     with st.columns(4)[0]:
-        start, end = found.days[0].date(), found.days[-1].date()
+        start, end = map(moment_of, found.days[[0, -1]])
         day = controls.day(
-            "Date", "matrix.date", start, end, end, "A closed day shows the trading day before it."
+            "Date", "matrix.date", start, end, end, "A date without data shows the one before it."
         )
     with working():
-        matrix = found.matrix(lead, pd.Timestamp(day))
+        matrix = found.matrix(lead, label_of(day))
     show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
     show.notes(f"The matrix is for {day_text(matrix.index.name)}.")
     show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))
@@ -63,9 +63,7 @@ def _diversification(found: Correlations, lead: str, pair: Pair) -> None:
 
 def _links(found: Correlations, lead: str, pair: Pair) -> None:
     path, product = found.of_pair(pair)[lead], found.sigmas(lead)[list(pair)].prod(axis=1)
-    link = path.corr(np.sqrt(product)) if path.std() > 1e-12 else 0.0
-    trend = "rises with" if link > 0.1 else "falls with" if link < -0.1 else "shows little link to"
-    show.say(f"The correlation of {pair_name(pair)} {trend} their volatility (r = {link:.2f}).")
+    show.say(correlation.link_sentence(pair, path, np.sqrt(product)))
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(
@@ -77,7 +75,7 @@ def _links(found: Correlations, lead: str, pair: Pair) -> None:
             regression(path * product, path, "Covariance (%²)", "Correlation"),
             "Correlation against covariance",
         )
-    show.notes("A point per day. Days are not independent, so the lines describe and do not test.")
+    show.notes("A point per date. They are not independent, so the lines describe and do not test.")
 
 
 def _models(found: Correlations, lead: str, pair: Pair) -> None:
@@ -97,7 +95,7 @@ def _models(found: Correlations, lead: str, pair: Pair) -> None:
         table = compare_fits([study.model(name) for name in names], study.returns)
     lead_over_constant = table["bic"][study.label("ccc")] - table["bic"].min()
     moving = f" It is {lead_over_constant:,.0f} ahead of CCC, whose correlations are constant."
-    show.say(best_by_bic(table) + moving * bool(lead_over_constant > 6))
+    show.say(best_fit(table) + moving * bool(lead_over_constant > 6))
     show.table(table, "fits")
     composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
     composite *= len(study.assets) > COMPOSITE_ABOVE

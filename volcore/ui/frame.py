@@ -1,13 +1,15 @@
 """What surrounds every page: the menu, the sidebar, progress, and errors in words."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 
 import streamlit as st
 
 from volcore.base.errors import InputError
+from volcore.base.notices import listening
 from volcore.base.places import ASSETS
+from volcore.data.likeness import SCALE
 from volcore.studies.description import findings
 from volcore.ui import controls, remedies, show, sidebar, source, uploads
 from volcore.ui.text import plain
@@ -70,7 +72,8 @@ def heading(title: str, question: str) -> Iterator[None]:
 
 
 @contextmanager
-def page(title: str, question: str) -> Iterator[View]:
+def page(title: str, question: str, settled: Collection[str] = ()) -> Iterator[View]:
+    """The library's warnings stand above the answer, but for topics that the page has `settled`."""
     view = None
     with heading(title, question), st.sidebar:
         view, blank = sidebar.draw(), show.blank_chart()
@@ -78,9 +81,16 @@ def page(title: str, question: str) -> Iterator[View]:
         if source.uses_files():
             uploads.reading_panels()
         st.stop()
-    _stop_on_unusable_prices(view)
-    with explained():
-        yield view
+    slot = st.empty()
+    doubts: list[str] = []
+    with listening(doubts.append, [SCALE, *settled]):
+        _stop_on_unusable_prices(view)
+        with slot:
+            show.warnings(doubts)
+        with explained():
+            yield view
+    with slot:
+        show.warnings(doubts)
     blank.empty()
 
 

@@ -10,7 +10,7 @@ from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
 from volcore.studies.caveats import INTERVAL_NOTE
 from volcore.studies.study import Study
-from volcore.studies.volatility import best_by_bic, estimates_table, usable_fit
+from volcore.studies.volatility import best_fit, estimates_table, usable_fit
 from volcore.ui import controls, scorecard, show
 from volcore.ui.progress import working
 
@@ -44,9 +44,9 @@ def _risk(study: Study, name: str) -> None:
     )
     show.table(study.next_day([name]), "hedged-risk")
     show.download(
-        "Daily forecasts",
+        study.forecasts_title,
         "hedged-forecasts",
-        lambda: study.run(name).to_frame((study.settings.level,)),
+        lambda: study.export(name, [study.settings.level]),
     )
 
 
@@ -56,7 +56,7 @@ def _dependence(study: Study, name: str) -> None:
         dependence = study.run(name).dependence
     show.chart(charts.dependence_paths(dependence), "Dependence through time")
     show.notes(
-        "Tail dependence is the chance that one series has an extreme day when the other has. "
+        "Tail dependence is the chance that one series has an extreme move when the other has. "
         "Each value is a forecast."
     )
     if "weight_gaussian" in dependence:
@@ -75,7 +75,9 @@ def _fit(study: Study, name: str) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(charts.ranks_against_copula(fit), "PITs against the fitted copula")
-        show.notes("A PIT is a day's rank, from 0 to 1, in that series' own fitted distribution.")
+        show.notes(
+            "A PIT is a return's rank, from 0 to 1, in that series' own fitted distribution."
+        )
     with right:
         show.table(estimates, "copula-estimates")
         show.notes(
@@ -86,7 +88,7 @@ def _fit(study: Study, name: str) -> None:
         )
         show.say(hedging.uniformity_sentence(fit.uniformity))
         show.table(fit.uniformity, "uniformity")
-    show.say(best_by_bic(table))
+    show.say(best_fit(table))
     show.table(table, "copula-fits")
     show.notes(
         f"All have {study.settings.rolled_margin.label} margins, and a margin's limit counts "

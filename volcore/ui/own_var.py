@@ -1,23 +1,59 @@
 """The scorecard of a user's own VaR, from a file."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from volcore.base.notices import muted
 from volcore.charts import risk as charts
-from volcore.data.files.forecasts import REQUIRED, ROLES, assign_roles, candidates, read_figures
+from volcore.data.files.forecasts import (
+    REQUIRED,
+    ROLES,
+    assign_roles,
+    companions,
+    read_figures,
+    usual_var,
+)
+from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
 from volcore.studies import scorecards
 from volcore.studies.settings import Settings
-from volcore.studies.study import percent
 from volcore.ui import controls, show, uploads
 from volcore.ui.scorecard import details
 
 EXAMPLE = "date,pnl,var\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
 
 
+def _given_terms(settings: Settings) -> Terms:
+    """Only what the user has changed overrules the file."""
+    changed = filter(controls.stored, Terms._fields)
+    return Terms(**{name: getattr(settings, name) for name in changed})
+
+
+def _choose_columns(
+    headings: list[str], given: Terms, places: Sequence[DeltaGenerator]
+) -> dict[str, str]:
+    place = dict(zip(ROLES, places, strict=True))
+
+    def choose(role: str, guess: str | None) -> str:
+        options = {"": "Choose" if role in REQUIRED else "None"} | {name: name for name in headings}
+        label = f"Column of {ROLES[role]}"
+        with place[role]:
+            return controls.select(
+                label, f"own.{role}", options, guess or "", "As the file heads it."
+            )
+
+    chosen = {"var": choose("var", usual_var(headings, given))}
+    for role in [role for role in ROLES if role != "var"]:
+        guesses = companions(headings, role, chosen["var"])
+        chosen[role] = choose(role, guesses[0] if len(guesses) == 1 else None)
+    return chosen
+
+
 def section(settings: Settings, opening: DeltaGenerator) -> None:
     uploads.uploader(
-        "Daily profit and VaR",
+        "Profit and VaR",
         "Dates, a P&L column and a VaR column, in the same unit. ES and PIT are optional.",
         "forecasts",
         several=False,
@@ -35,32 +71,22 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
     with reading_notes:
         uploads.overrides(upload, leave_out=("holds", "compounding", "columns"))
     with top:
-        reading, chosen = upload.reading(read_figures), {}
-        headings = list(reading.table.columns)
-        for column, (role, word) in zip(roles, ROLES.items(), strict=True):
-            guesses = candidates(headings, role)
-            options = {"": "Choose" if role in REQUIRED else "None"} | {
-                name: name for name in headings
-            }
-            with column:
-                chosen[role] = controls.select(
-                    f"Column of {word}",
-                    f"own.{role}",
-                    options,
-                    guesses[0] if len(guesses) == 1 else "",
-                    "As the file heads it.",
-                )
-        table, notes = assign_roles(reading, chosen)
-        card = scorecards.own_card(table, settings.level, settings.side, settings.horizon)
+        reading = upload.reading(read_figures)
+        given = _given_terms(settings)
+        chosen = _choose_columns(list(reading.table.columns), given, roles)
+        table, stated, notes = assign_roles(reading, chosen, given)
+        level, side, horizon, conflicts = settled_terms(stated, given)
+        with muted():  # the card keeps them, to stand with the others
+            card = scorecards.own_card(table, level, side, horizon)
         with opening:
             show.answer(scorecards.verdict_with_zone(card))
         with reading_notes:
             show.notes(reading.summary)
-        show.warnings([*reading.account.doubts, *notes])
+        show.warnings([*reading.account.doubts, *notes, *conflicts, *card.warnings])
         show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
         show.notes(
-            f"Scored as {percent(settings.level)} VaR of a {settings.side} position; "
-            "the sidebar sets that."
+            scorecards.terms_sentence(card),
+            "A change in the sidebar sets that; otherwise the file does, where it says.",
         )
         cards = {"Your VaR": card}
         show.table(rank(cards).drop(columns="rank"), "own-scorecard")

@@ -17,7 +17,7 @@ FORMATS = {
     "xlsx": (
         "Workbook",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        "The same tables, and the daily forecasts.",
+        "The same tables, and every forecast.",
     ),
 }
 

@@ -15,7 +15,7 @@ VIEWS = {"tests": "All tests", "time": "Through time", "luck": "Beyond luck?"}
 
 
 def summary(ranking: pd.DataFrame, name: str) -> None:
-    show.table(ranking, name, hidden=["expected", "independence"])
+    show.table(ranking, name, hidden=["expected", "independence", "mean_excess"])
     show.notes(f"A correct VaR would have about {ranking['expected'].iloc[0]:,.1f} breaches.")
 
 

@@ -1,11 +1,12 @@
 """The one sidebar that serves every page."""
 
 from dataclasses import replace
-from datetime import date
 
 import streamlit as st
 
 from volcore.covariance.dcc import JOINT_COPULAS, MOST_ORDER
+from volcore.data.labels import moment_of, parse_moment
+from volcore.data.period import DAY, WEEK, Period
 from volcore.forecast.contract import METHODS
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.job import LONGEST_HORIZON
@@ -22,17 +23,11 @@ from volcore.volatility.variances import VARIANCES
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
 MOST_ASSETS_AT_FIRST = 16
-REFIT_INTERVALS = {0: "Automatic", 1: "Every day"} | {
-    days: f"Every {days} days" for days in INTERVALS[1:]
-}
 
 
 def _selection(market: Market) -> Selection:
-    names, first, last = (
-        list(market.table.columns),
-        market.table.index[0].date(),
-        market.table.index[-1].date(),
-    )
+    names = list(market.table.columns)
+    first, last = map(moment_of, market.table.index[[0, -1]])
     at_first = names if len(names) <= MOST_ASSETS_AT_FIRST else names[:8]
     assets = controls.several(
         "Assets", "asset", {name: name for name in names}, at_first, "What the portfolio holds."
@@ -68,21 +63,25 @@ def _adjusted(selection: Selection, market: Market) -> Selection:
     """With the remedies chosen on the Markets page, which stay in sight on every page."""
     skipped, splits = [], []
     try:
-        skipped = [date.fromisoformat(word) for word in controls.stored("skip")]
+        skipped = [parse_moment(word) for word in controls.stored("skip")]
         splits = [parse_split(word) for word in controls.stored("split")]
     except ValueError:
         st.warning(
             "The link's list of skipped dates or splits cannot be read, so it is not applied."
         )
+    weekly = controls.stored("sampling")[-1:] == ["weekly"] and market.period == DAY
+    known = set(map(moment_of, market.table.index)) if skipped else set()
     selection = replace(
         selection,
-        sampling="weekly" if controls.stored("sampling")[-1:] == ["weekly"] else "daily",
+        sampling="weekly" if weekly else "daily",
         fill=controls.stored("fill")[-1:] == ["1"],
-        skipped=tuple(sorted(set(skipped) & set(market.table.index.date))) if skipped else (),
+        skipped=tuple(sorted(known.intersection(skipped))),
         splits=tuple(
             split
             for split in splits
-            if split.asset in selection.assets and not market.holds_returns
+            if split.asset in selection.assets
+            and market.can_have(split.day)
+            and not market.holds_returns
         ),
     )
     if selection.adjustments:
@@ -130,7 +129,7 @@ def _dependence(settings: Settings) -> Settings:
     return replace(settings, copula=None if copula == "auto" else copula, shrink=shrink)
 
 
-def _model_details(settings: Settings, assets: int) -> Settings:
+def _model_details(settings: Settings, assets: int, period: Period) -> Settings:
     variance, order = pickers.variance(), USUAL.order
     if VARIANCES[variance].has_orders:
         left, right = st.columns(2)
@@ -164,25 +163,25 @@ def _model_details(settings: Settings, assets: int) -> Settings:
     refit = controls.select(
         "Re-estimate",
         "refit",
-        REFIT_INTERVALS,
+        {0: "Automatic"} | {rows: period.every(rows).capitalize() for rows in INTERVALS},
         0,
         "Between estimates the parameters stay fixed, and the forecasts still take in each "
-        "new return. "
-        "Automatic is every day, unless that would keep you waiting; the page then says so.",
+        f"new return. Automatic is {period.every(1)}, unless that would keep you waiting; the "
+        "page then says so.",
     )
     decay = controls.slider(
         "EWMA decay", "decay", 0.8, 0.999, USUAL.decay, 0.001, "Lower forgets the past sooner."
     )
     expanding = controls.toggle(
-        "Expanding window", "expanding", "Start at the window's length and keep all past days."
+        "Expanding window", "expanding", "Start at the window's length and keep all past returns."
     )
     method = controls.select(
-        "Over several days",
+        f"Over several {period.plural}",
         "method",
         METHODS,
         USUAL.method,
-        "For a horizon above one day. Paths simulate the model day by day. Scaling the one-day "
-        "shape is quicker, but understates a long position's risk when falls raise volatility.",
+        "For a horizon above 1. Paths simulate the model step by step. Scaling one step's shape is "
+        "quicker, but understates a long position's risk when falls raise volatility.",
     )
     return replace(
         settings,
@@ -195,15 +194,24 @@ def _model_details(settings: Settings, assets: int) -> Settings:
     )
 
 
+def _opening_window(market: Market) -> int:
+    """Twenty years of months are too few for the usual window, and should open all the same."""
+    count = len(market.table)
+    if count > USUAL.window + 1:
+        return USUAL.window
+    return max(count // 2 // 25 * 25, SHORTEST_WINDOW)
+
+
 def draw() -> View:
     market = source.choose_market()
     selection = _selection(market)
+    period = WEEK if selection.sampling == "weekly" else market.period
     window = controls.slider(
-        "Window (days)",
+        f"Window ({period.plural})",
         "window",
         SHORTEST_WINDOW,
         LONGEST_WINDOW,
-        USUAL.window,
+        _opening_window(market),
         25,
         "How many past returns each forecast may use. Short adapts quickly; "
         "long estimates more steadily.",
@@ -226,10 +234,16 @@ def draw() -> View:
             99.99,
             100 * USUAL.level,
             0.5,
-            "At 99%, one day in 100 should lose more than VaR.",
+            f"At 99%, one {period.name} in 100 should lose more than VaR.",
         )
     horizon = controls.slider(
-        "Horizon (days)", "horizon", 1, LONGEST_HORIZON, 1, 1, "The period that VaR and ES cover."
+        f"Horizon ({period.plural})",
+        "horizon",
+        1,
+        LONGEST_HORIZON,
+        1,
+        1,
+        "The period that VaR and ES cover.",
     )
     with st.expander("Portfolio: value, side, weights"):
         value = controls.number(
@@ -255,5 +269,6 @@ def draw() -> View:
                 horizon=horizon,
             ),
             len(selection.assets),
+            period,
         )
     return View(market, selection, settings)

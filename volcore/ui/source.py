@@ -22,9 +22,14 @@ def uses_files() -> bool:
 
 
 def _from_yahoo() -> Market:
-    presets = {"none": "None"} | {name: label for name, (label, _) in yahoo.PRESETS.items()}
+    hidden = set(yahoo.SUPERSEDED) - set(controls.stored("preset"))
+    presets = {name: label for name, (label, _) in yahoo.PRESETS.items() if name not in hidden}
     preset = controls.select(
-        "Preset", "preset", presets, "none", "A ready list of tickers. Typed ones are added to it."
+        "Preset",
+        "preset",
+        {"none": "None"} | presets,
+        "none",
+        "A ready list of tickers. Typed ones are added to it.",
     )
     typed = controls.words(
         "Tickers",
@@ -50,6 +55,7 @@ def _from_yahoo() -> Market:
             on_click=lambda: st.session_state.pop("download", None),
             icon=":material/refresh:",
         )
+    show.warnings(download.notes)
     return Market.of_download(download)
 
 

@@ -7,8 +7,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from volcore.base.errors import InputError
+from volcore.base.names import some
 from volcore.data.files import options as choices
 from volcore.data.files.cells import DATA_SUFFIXES
 from volcore.data.files.options import MOST_BYTES, ReadOptions
@@ -33,11 +36,20 @@ _MENUS: dict[str, tuple[str, Mapping[str, str], str]] = {
         "For a file of returns. Simple ones are price changes over the earlier price, as a "
         "spreadsheet gives them. Automatic takes them as log returns.",
     ),
-    "date_format": ("Date order", choices.DATE_FORMATS, "Needed when no date has a day above 12."),
+    "date_format": (
+        "Date order",
+        choices.DATE_FORMATS,
+        "Needed when no date has a day above 12. None reads a file without dates.",
+    ),
     "decimal": (
         "Decimal mark",
         choices.DECIMALS,
         "Decides whether 1.234 is about one or over a thousand.",
+    ),
+    "repeated_dates": (
+        "Repeated dates",
+        choices.REPEATED_DATES,
+        "For a date with several values. First and last are in the file's order.",
     ),
     "separator": ("Separator", choices.SEPARATORS, "What stands between the cells of a text file."),
     "encoding": (
@@ -99,6 +111,13 @@ def held(shelf: str = "prices") -> dict[str, Upload]:
     return found
 
 
+def _release(file_id: str) -> None:
+    """Streamlit would keep its own copy until the session ends."""
+    context = get_script_run_ctx()
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
+
+
 def uploader(label: str, help: str, shelf: str = "prices", several: bool = True) -> None:
     """Streamlit's widget forgets its files on a page switch, so they are moved out of it at
     once.
@@ -120,6 +139,7 @@ def uploader(label: str, help: str, shelf: str = "prices", several: bool = True)
                 )
             else:
                 held(shelf)[file.name] = Upload(file.name, file.getvalue())
+            _release(file.file_id)
         st.session_state["upload turn"] = turn + 1
         _remember(shelf)
 
@@ -153,8 +173,7 @@ def market() -> Market:
     if not held():
         wanted = controls.stored("file")
         ask = (
-            f"This link was made with {choices.some(wanted)}. "
-            "Files are not part of a link, so upload"
+            f"This link was made with {some(wanted)}. Files are not part of a link, so upload"
             if wanted
             else "Upload"
         )

@@ -34,7 +34,7 @@ def _residuals(fit: GarchFit, settings: Settings) -> None:
     show.table(tests, "residual-tests")
     show.chart(charts.news_impact(fit), "News impact curve")
     show.notes(
-        "The news impact curve: how a shock moves the next day's volatility from an ordinary level."
+        "The news impact curve: how a shock moves the next volatility from an ordinary level."
     )
 
 
@@ -42,7 +42,7 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
     with working():
         fits = volatility.fits_by_distribution(settings.margin, fit.returns)
     table = volatility.distribution_table(fits)
-    show.say(volatility.best_by_bic(table))
+    show.say(volatility.best_fit(table))
     show.table(table, "distributions")
     show.table(shape_tests(settings.margin, fit.returns), "likelihood-ratios")
     show.notes(
@@ -66,7 +66,7 @@ def _ranking(fit: GarchFit, settings: Settings) -> None:
     criterion = controls.switch(
         "Order by", "criterion", criteria, "bic", "BIC favours simpler models."
     )
-    show.say(volatility.best_by_bic(table))
+    show.say(volatility.best_fit(table, criterion))
     show.table(table.sort_values(criterion), "ranking")
     show.notes(*CAVEATS)
 

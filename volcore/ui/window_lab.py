@@ -5,6 +5,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from volcore.charts import window_lab as charts
+from volcore.data.period import Period
 from volcore.evaluation.sweep import Scored, Sweep
 from volcore.risk.run import Run
 from volcore.studies import window_lab
@@ -38,12 +39,13 @@ class Swept(NamedTuple):
     models: dict[str, str]
     """Each row's model in the catalogue, by the row's label."""
     focus: str
+    period: Period
 
 
 def choose_axes(study: Study) -> Axes:
     first, second, empty = st.columns(2), st.columns(3), "As in the sidebar"
     with first[0]:
-        help = "In days. The longest decides which days all are scored on."
+        help = f"In {study.period.plural}. The longest decides which dates all are scored on."
         windows = controls.several(
             "Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help
         )
@@ -57,7 +59,12 @@ def choose_axes(study: Study) -> Axes:
             "For models that have parameters.",
         )
         refits = controls.several(
-            "Days between estimates", "lab.refit", intervals, [], help, empty=empty
+            f"{study.period.plural.capitalize()} between estimates",
+            "lab.refit",
+            intervals,
+            [],
+            help,
+            empty=empty,
         )
     with second[2]:
         decays = controls.several(
@@ -73,12 +80,13 @@ def choose_axes(study: Study) -> Axes:
 
 
 def _curves(swept: Swept) -> None:
-    titles = {"quantile": "Quantile loss", "next_var": "The next day's VaR (%)"}
+    titles = {"quantile": "Quantile loss", "next_var": "The coming VaR (%)"}
     for column, (key, title) in zip(st.columns(2, gap="large"), titles.items(), strict=True):
         with column:
             grid = window_lab.grid(swept.sweep, swept.done, key)
             show.chart(
-                charts.against_window(grid, swept.models, title), f"{title} against the window"
+                charts.against_window(grid, swept.models, title, swept.period),
+                f"{title} against the window",
             )
 
 

@@ -4,6 +4,7 @@ from that date.
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, day_text, require_whole
 from volcore.base.work import Progress, in_parallel, reporting
+from volcore.data.labels import calendar_of, compact_dates
 from volcore.estimation.criteria import ChiSquareTest
 from volcore.estimation.inference import examine, published_slopes, standard_errors
 from volcore.estimation.maximise import Estimates, maximise
@@ -71,12 +73,26 @@ def _with_break(parts: Parts, rows: Floats, day: int, starts: Sequence[Floats]) 
     return maximise(parts.problem_with_break(day), Windows.of(rows[None]), floats(starts))
 
 
+def _first_row_from(index: pd.Index, date: Any) -> int:
+    calendar = calendar_of(index)
+    if calendar is None:
+        if not isinstance(date, Real):
+            raise InputError(f"This series has no dates, so give a row's number, not {date!r}.")
+        ordered = index.is_monotonic_increasing
+        return int(index.searchsorted(date) if ordered else index.get_loc(date))
+    if isinstance(date, Real):
+        if (written := compact_dates(pd.Index([date]))) is None:
+            raise ValueError(date)
+        date = written[0]
+    return int(calendar.searchsorted(pd.Timestamp(date).tz_localize(None)))
+
+
 def _position(index: pd.Index, date: Hashable) -> int:
     try:
-        if isinstance(index, pd.DatetimeIndex):
-            index, date = index.tz_localize(None), pd.Timestamp(date).tz_localize(None)
-        day = int(index.searchsorted(date))
-    except (TypeError, ValueError) as error:
+        day = _first_row_from(index, date)
+    except InputError:
+        raise
+    except (TypeError, ValueError, KeyError) as error:
         raise InputError(
             f"{date!r} is not a date of this series. Give one such as 2015-01-15."
         ) from error
@@ -89,8 +105,8 @@ def _position(index: pd.Index, date: Hashable) -> int:
                 "longer series."
             )
         raise InputError(
-            f"There are {day:,} days before {day_text(date)} and {len(index) - day:,} from it on; "
-            f"each side needs {least}. {remedy}"
+            f"There are {day:,} returns before {day_text(date)} and {len(index) - day:,} from it "
+            f"on; each side needs {least}. {remedy}"
         )
     return day
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_whole
-from volcore.data.returns import days_after
+from volcore.data.period import labels_after
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.inference import (
     Likelihood,
@@ -80,7 +80,7 @@ class GarchFit(Criteria):
         )
 
     def forecast(self, horizon: int = 1) -> pd.DataFrame:
-        """The expected return and the volatility of each single day ahead."""
+        """The expected return and the volatility of each single period ahead."""
         horizon = require_whole("horizon", horizon, 1, 1000)
         if self.status == "failed":
             raise InputError(
@@ -88,15 +88,17 @@ class GarchFit(Criteria):
             )
         ahead = self._filter(horizon)
         columns = {"mean": ahead.means[0], "volatility": np.sqrt(ahead.variances[0])}
-        return pd.DataFrame(columns, days_after(self.returns.index, horizon))
+        return pd.DataFrame(columns, labels_after(self.returns.index, horizon))
 
     def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
         """A fresh series from this model, not a continuation of the data: each day's return and
         volatility.
         """
         days, parts = require_whole("number of days", days, 1, 10**6), self._parts
+        if isinstance(seed, str | float) or (isinstance(seed, int) and seed < 0):
+            raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
         ranks = np.random.default_rng(seed).uniform(1e-12, 1 - 1e-12, (1, days + BURN_IN))
-        index = days_after(self.returns.index, days)
+        index = labels_after(self.returns.index, days)
         rows = np.pad(parts.rows(pd.Series(0.0, index)), ((0, 0), (BURN_IN, 0)))
         returns, sigmas = parts.simulate(
             self.params.to_numpy(), parts.dist.quantile(ranks, *self._shape), self._scale**2, rows
@@ -114,7 +116,7 @@ class GarchFit(Criteria):
 
     @property
     def half_life(self) -> float:
-        """In days; infinite if disturbances never fade."""
+        """In rows of the data; infinite if disturbances never fade."""
         return (
             float(np.log(0.5) / np.log(max(self.persistence, 1e-300)))
             if self.persistence < 1

@@ -1,7 +1,8 @@
 """The public model of one series."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.errors import InputError, require_choice, require_whole
+from volcore.base.notices import muted
 from volcore.base.work import in_parallel, portion
-from volcore.data.returns import checked_returns, checked_series
+from volcore.data.returns import checked_returns, require_movement
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
@@ -116,7 +118,14 @@ class Garch:
         return fit
 
     def _checked(self, params: Mapping[str, float] | pd.Series) -> Floats:
-        parts, given = self._parts, dict(params.items())
+        parts = self._parts
+        named = isinstance(params, Mapping | pd.Series)
+        if not named or not all(isinstance(value, Real) for _, value in params.items()):
+            raise InputError(
+                f"Give the parameters as numbers by name, in a dict or a Series: "
+                f"{', '.join(parts.labels)}."
+            )
+        given = dict(params.items())
         given = parts.variance.implied(given) | given
         if set(given) != set(parts.labels):
             raise InputError(
@@ -173,7 +182,15 @@ def require_margin(margin: object) -> None:
         )
 
 
+def fit_each(margin: Garch, checked: pd.DataFrame) -> dict[Hashable, GarchFit]:
+    with muted():  # the table has been checked as a whole
+        return {asset: margin.fit(checked[asset]) for asset in checked}
+
+
 def _one_series(returns: Any) -> pd.Series:
-    if isinstance(returns, pd.DataFrame) and returns.shape[1] > 1:
-        returns = checked_returns(returns).mean(axis=1).rename("the portfolio")
-    return checked_series(returns)
+    frame = checked_returns(returns)
+    if frame.shape[1] == 1:
+        return frame.iloc[:, 0]
+    portfolio = frame.mean(axis=1).rename("the portfolio")
+    require_movement(portfolio.to_frame())
+    return portfolio

@@ -12,7 +12,8 @@ from scipy import special
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError
-from volcore.data.returns import days_after
+from volcore.data.labels import calendar_of
+from volcore.data.period import labels_after
 from volcore.distributions.base import Distribution
 from volcore.distributions.tables import from_scores, quantile_table
 from volcore.estimation.maximise import Estimates, maximise
@@ -186,15 +187,12 @@ class Parts:
         returns = np.append(series.to_numpy(), np.zeros(ahead))
         if not self.variance.needs_calendar:
             return returns[None]
-        if not isinstance(series.index, pd.DatetimeIndex):
+        if (calendar := calendar_of(series.index)) is None:
             raise InputError(
                 f"{self.variance.label} needs dates to count days off. "
                 "Give dated returns or change model."
             )
-        known = series.index.tz_localize(None).to_numpy("datetime64[D]")
-        dates = np.append(
-            known, days_after(series.index, ahead).tz_localize(None).to_numpy("datetime64[D]")
-        )
+        dates = calendar.append(labels_after(calendar, ahead)).to_numpy("datetime64[D]")
         return np.stack(
             [returns, np.log(np.maximum(np.diff(dates, prepend=dates[0]).astype(float), 1))]
         )

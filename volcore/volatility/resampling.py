@@ -8,6 +8,7 @@ import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, Ints
 from volcore.base.errors import InputError
+from volcore.base.notices import muted
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
@@ -33,7 +34,9 @@ class Resampled:
     @classmethod
     def of(cls, model: Any, series: pd.Series, picks: Ints, horizon: int) -> "Resampled":
         """`picks[resample, day]` are the days whose residuals make up each sample."""
-        fit, parts, (count, days) = model.fit(series), model._parts, picks.shape
+        with muted():  # the request's returns have been checked
+            fit = model.fit(series)
+        parts, (count, days) = model._parts, picks.shape
         if fit.status == "failed":
             raise InputError(
                 f"The fit of {model.label} to {series.name} failed, so it has no interval. "

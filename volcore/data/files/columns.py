@@ -6,9 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.base.names import some
 from volcore.data.files.headings import Column
 from volcore.data.files.layout import Block
-from volcore.data.files.options import Account, how_to_set, some
+from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.vocabulary import (
     ADJUSTED,
     BOOKKEEPING,
@@ -53,7 +54,20 @@ def ticker_column(
             naming, key=lambda c: (names(c), c not in texts, ticker_rank(c.heading)), default=None
         )
     candidates = headed or list(filter(tells_rows_apart, texts))
-    return min(candidates, key=lambda c: (clashes(c), ticker_rank(c.heading)), default=None)
+    surest = min(candidates, key=lambda c: (clashes(c), ticker_rank(c.heading)), default=None)
+    return surest and _named_for_people(block, surest, texts)
+
+
+def _named_for_people(block: Block, surest: Column, texts: list[Column]) -> Column:
+    """CRSP's number outlasts a change of ticker, but the ticker will do where none changes."""
+    if surest.heading.lower() != "permno":
+        return surest
+    for column in texts:
+        pairs = block.body[[surest.position, column.position]].drop_duplicates()
+        one_to_one = (pairs.nunique() == len(pairs)).all() and (pairs != "").all(axis=None)
+        if column.heading.lower() == "ticker" and one_to_one:
+            return column
+    return surest
 
 
 def _is_counter(cells: pd.Series) -> bool:

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
-from volcore.data.files.options import DATE_FORMATS, MOST_DATES, Account, how_to_set, refuse_above
+from volcore.data.files.options import (
+    DATE_FORMATS,
+    MOST_DATES,
+    UNDATED,
+    Account,
+    how_to_set,
+    refuse_above,
+)
+from volcore.data.files.times import seconds_after_date, without_time
 from volcore.data.files.vocabulary import folded
 
 _MONTHS = (
@@ -27,17 +35,25 @@ _MONTHS = (
 _MONTH_OF = {
     prefix: number for number, prefixes in enumerate(_MONTHS, 1) for prefix in prefixes.split()
 }
-_TIME = (
-    r"(?i)(?:T|,?\s+)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?"
-    r"\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*(?:[+-]\d{2}:?\d{0,2})?$"
-)
 _WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|\s*[(（][^)）]{1,4}[)）]$|^民國|^'"
 _WORD = r"[^\s\d.,/;|:=-]{3,12}"
+_YYYYMM = r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])"
+_ENGLISH_MONTH = "|".join(prefixes.split()[0] for prefixes in _MONTHS)
+_LONGER_PERIODS = (
+    r"(?P<year>[12]\d{3})(?:[-/年]|[-:]?[Mm])(?P<month>0?[1-9]|1[0-2])月?",
+    r"(?P<month>0?[1-9]|1[0-2])[-/](?P<year>[12]\d{3})",
+    rf"(?P<name>(?i:{_ENGLISH_MONTH}))[A-Za-z]{{0,6}}[-/ ]?(?P<year>[12]\d{{3}})",
+    rf"(?P<year>[12]\d{{3}})[-/ ](?P<name>(?i:{_ENGLISH_MONTH}))[A-Za-z]{{0,6}}",
+    r"(?P<year>[12]\d{3})[-/: ]?[Qq](?P<quarter>[1-4])",
+    r"[Qq](?P<quarter>[1-4])[-/ ]?(?P<year>[12]\d{3})",
+)
+"""A month or a quarter is dated by its first day."""
 _SHAPES = (
     r"\d{1,4}\s?[-/.年년]\s?\d{1,2}\s?[-/.月월]\s?\d{1,4}[日일.]?",
     r"\d{4} \d{1,2} \d{1,2}|\d{1,2} \d{1,2} \d{4}",
     r"(?:1[89]|2[01])\d\d(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01])(?:\.0+)?",
-    r"\d{4}-(?:0[1-9]|1[0-2])",
+    _YYYYMM,
+    *(re.sub(r"\(\?P<\w+>", "(?:", shape) for shape in _LONGER_PERIODS),
     rf"\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}",
     rf"{_WORD}[-/. ]+\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}",
 )
@@ -49,10 +65,12 @@ COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)
 
 
 def _without_time(cells: pd.Series) -> pd.Series:
-    return cells.str.replace(_TIME, "", regex=True).str.replace(_WEEKDAY, "", regex=True)
+    return without_time(cells).str.replace(_WEEKDAY, "", regex=True)
 
 
 def looks_like_date(cells: pd.Series, date_format: str | None = None) -> pd.Series:
+    if date_format == UNDATED:
+        return cells.str.isdigit()
     if date_format in COUNTS:
         return cells.str.fullmatch(COUNTS[date_format])
     if date_format and "%" in date_format:
@@ -63,20 +81,37 @@ def looks_like_date(cells: pd.Series, date_format: str | None = None) -> pd.Seri
 
 def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
     try:
-        return (
-            pd.to_datetime(cells, format=pattern, errors="coerce")
-            .dt.tz_localize(None)
-            .dt.normalize()
-        )
+        return pd.to_datetime(cells, format=pattern, errors="coerce").dt.tz_localize(None)
     except (ValueError, re.error) as error:
         raise InputError(
             f"The date format {pattern!r} cannot be used ({error}). Try dmy, mdy or ymd."
         ) from error
 
 
+def _year_and_month(text: str) -> tuple[str, int] | None:
+    found = next(filter(None, (re.fullmatch(shape, text) for shape in _LONGER_PERIODS)), None)
+    if found is None:
+        return None
+    parts = found.groupdict()
+    if "quarter" in parts:
+        return parts["year"], 3 * int(parts["quarter"]) - 2
+    if "name" in parts:
+        return parts["year"], _MONTH_OF[parts["name"].lower()]
+    return parts["year"], int(parts["month"])
+
+
+def _are_months(distinct: pd.Series) -> bool:
+    """As YYYYMM. Days written as YYMMDD that happen to fit that form would be years apart."""
+    if not distinct.str.fullmatch(_YYYYMM).all():
+        return False
+    return not distinct.astype(int).sort_values().diff().median() > 6
+
+
 def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
     """A date's three numbers as written, and which of them was a month's name, or −1."""
     numbers = re.findall(r"\d+", text)
+    if len(numbers) < 3 and (longer := _year_and_month(text)):
+        return longer[0], str(longer[1]), "1", -1
     if len(numbers[0]) >= 6:
         digits = numbers[0]
         split = (
@@ -85,8 +120,8 @@ def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
             else (digits[:-4], digits[-4:-2], digits[-2:])
         )
         return *split, -1
-    words = re.findall(r"[^\W\d]{3,}", folded(text)) if len(numbers) == 2 else []
-    if words:
+    if len(numbers) == 2:
+        words = re.findall(r"[^\W\d]{3,}", folded(text))
         month = next(
             (str(_MONTH_OF[word[:n]]) for word in words for n in (4, 3) if word[:n] in _MONTH_OF),
             "0",
@@ -96,7 +131,7 @@ def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
             if text[0].isdigit()
             else (month, numbers[0], numbers[1], 0)
         )
-    return numbers[0], numbers[1], [*numbers, "1"][2], -1
+    return numbers[0], numbers[1], numbers[2], -1
 
 
 def _in_order(pieces: pd.DataFrame, order: str) -> pd.Series:
@@ -137,7 +172,10 @@ def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, 
     written = _without_time(cells)
     distinct = written.drop_duplicates()
     refuse_above(len(distinct), MOST_DATES, "dates")
-    pieces = pd.DataFrame([_pieces(text, date_format) for text in distinct], distinct.index)
+    texts = distinct
+    if date_format in (None, "ymd") and _are_months(distinct):
+        texts = distinct.str[:4] + "-" + distinct.str[4:]
+    pieces = pd.DataFrame([_pieces(text, date_format) for text in texts], distinct.index)
     readings = {
         order: _in_order(pieces, order)
         for order in ([date_format] if date_format else ["ymd", "dmy", "mdy", "roc"])
@@ -187,22 +225,38 @@ def _moved_past_midnight(days: pd.Series, late: pd.Series, account: Account) -> 
     return days
 
 
+def _unix_moments(cells: pd.Series) -> pd.Series:
+    count = cells.astype("int64")
+    per_second = np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6)
+    return pd.to_datetime(count // per_second, unit="s")
+
+
+def order_within_day(cells: pd.Series, date_format: str | None) -> pd.Series:
+    """A number that grows with the time of day; NaN where none is written."""
+    if date_format == "unix":
+        return cells.astype(float)
+    if date_format == "excel":
+        return cells.str.replace(",", ".").astype(float)
+    if date_format and "%" in date_format:
+        return _by_pattern(cells, date_format).rank(method="dense")
+    return seconds_after_date(cells)
+
+
 def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> pd.Series:
     """The day as written: a time zone is dropped, never converted, which would move some markets
     back a day.
     """
+    if date_format == UNDATED:
+        return cells.astype("int64")
     late = cells.str.contains(_MAYBE_MIDNIGHT)
     if date_format and "%" in date_format:
-        days = _by_pattern(cells, date_format)
+        days = _by_pattern(cells, date_format).dt.normalize()
     elif date_format == "excel":
         days = pd.to_datetime(
             cells.str.extract(r"^(\d+)")[0].astype("int64"), unit="D", origin="1899-12-30"
         )
     elif date_format == "unix":
-        count = cells.astype("int64")
-        moments = pd.to_datetime(
-            count // np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6), unit="s"
-        )
+        moments = _unix_moments(cells)
         days, late = moments.dt.normalize(), (moments.dt.hour >= 12) & (moments.dt.minute % 30 == 0)
     else:
         days, date_format = _written_out(cells, date_format)

@@ -1,7 +1,6 @@
 """Someone else's daily profit and VaR, read from a file to be backtested."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
@@ -10,9 +9,22 @@ from typing import Any
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text
-from volcore.data.files.options import Account, ReadOptions, some
-from volcore.data.files.reader import Reading, file_content, naming
+from volcore.base.names import some
+from volcore.base.notices import FileWarning, caution
+from volcore.data.files.cells import read_cells
+from volcore.data.files.exports import figures_of_export, is_export
+from volcore.data.files.options import Account, ReadOptions
+from volcore.data.files.reader import Reading, file_content, naming, side_by_side
 from volcore.data.files.table import read_table
+from volcore.data.files.terms import (
+    USUAL_LEVEL,
+    USUAL_SIDE,
+    Terms,
+    agree,
+    model_of,
+    stated_terms,
+    terms_in,
+)
 from volcore.data.files.vocabulary import folded
 
 ROLES = {"realized": "profit and loss", "var": "VaR", "es": "ES", "pit": "PIT"}
@@ -30,39 +42,57 @@ _HEADINGS = {
 
 def candidates(headings: list[str], role: str) -> list[str]:
     def role_of(heading: str) -> str | None:
+        word = folded(heading).rpartition(": ")[2]
         return next(
-            (name for name, pattern in _HEADINGS.items() if re.search(pattern, folded(heading))),
+            (name for name, pattern in _HEADINGS.items() if re.search(pattern, word)),
             None,
         )
 
     return [heading for heading in headings if role_of(heading) == role]
 
 
+def usual_var(headings: list[str], given: Terms) -> str | None:
+    """The one VaR column that fits the terms given, and then the usual ones."""
+    found = candidates(headings, "var")
+    for terms in (given, Terms(side=given.side or USUAL_SIDE), Terms(given.level or USUAL_LEVEL)):
+        found = [heading for heading in found if agree(terms_in(heading), terms)] or found
+    return found[0] if len(found) == 1 else None
+
+
+def companions(headings: list[str], role: str, var: str) -> list[str]:
+    """The candidates for a role that belong with this VaR: its model's, at its level and side."""
+    found = candidates(headings, role)
+    if len(found) > 1:
+        found = [heading for heading in found if model_of(heading) == model_of(var)]
+    return [h for h in found if role != "es" or agree(terms_in(h), terms_in(var))]
+
+
 def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
     """Every column of numbers, as it stands."""
     account = Account()
     with naming(name):
-        table = read_table(
-            content, PurePath(name).stem, replace(options, columns=None), account, every_column=True
-        )
-    return Reading(
-        name,
-        pd.concat(table.series, axis=1, sort=True).rename_axis("date"),
-        False,
-        account,
-        options,
-    )
+        grid = read_cells(content, options, account)
+        if is_export(grid):
+            grid = figures_of_export(grid)
+        every = replace(options, columns=None)
+        table = read_table(grid, PurePath(name).stem, every, account, every_column=True)
+        return Reading(name, side_by_side(table.series), False, account, options)
 
 
 def assign_roles(
-    reading: Reading, chosen: Mapping[str, str | None]
-) -> tuple[pd.DataFrame, list[str]]:
-    """Columns realized, var, and es and pit if there are any, with losses positive; and what was
-    done to get them.
+    reading: Reading, chosen: Mapping[str, str | None], given: Terms
+) -> tuple[pd.DataFrame, Terms, list[str]]:
+    """Columns realized, var, and es and pit if there are any, with losses positive; what the file
+    says of that VaR; and what was done to get them.
     """
     headings, columns, notes = list(reading.table.columns), {}, []
+    var = usual_var(headings, given) if chosen.get("var") is None else chosen["var"]
+    if var is None or var not in headings:
+        offered = some(candidates(headings, "var") or headings, 12)
+        raise InputError(f"{reading.name}: say which column is the VaR, out of {offered}.")
     for role, word in ROLES.items():
-        found = candidates(headings, role) if chosen.get(role) is None else [chosen[role] or ""]
+        named = var if role == "var" else chosen.get(role)
+        found = companions(headings, role, var) if named is None else [named]
         if len(found) == 1 and found[0] in headings:
             columns[role] = reading.table[found[0]]
         elif role in REQUIRED or chosen.get(role):
@@ -93,7 +123,7 @@ def assign_roles(
             notes.append(
                 f"The {ROLES[role]} is given as negative numbers, which are read as losses."
             )
-    return table, notes
+    return table, stated_terms(reading.table, var), notes
 
 
 def read_forecasts(
@@ -109,10 +139,15 @@ def read_forecasts(
     numbers is recognised.
 
     Name a column only if its heading does not say what it is. Other options are as for
-    `read_prices`.
+    `read_prices`. A level, side or horizon that the file states, and that is not `backtest`'s
+    default, raises a `FileWarning`.
     """
-    reading = read_figures(*file_content(source), ReadOptions(**options))
-    table, notes = assign_roles(reading, {"realized": realized, "var": var, "es": es, "pit": pit})
-    for note in [*reading.account.doubts, *notes]:
-        warnings.warn(f"{reading.name}: {note}", stacklevel=2)
+    reading = read_figures(*file_content(source), ReadOptions.of(options))
+    chosen = {"realized": realized, "var": var, "es": es, "pit": pit}
+    table, stated, notes = assign_roles(reading, chosen, Terms())
+    usual = Terms(USUAL_LEVEL, USUAL_SIDE, 1)
+    for name, own, default in zip(Terms._fields, stated, usual, strict=True):
+        if own not in (None, default):
+            notes.append(f"Its {name} is {own}, so give backtest {name}={own!r}.")
+    caution(FileWarning, *reading.doubts, *(f"{reading.name}: {note}" for note in notes))
     return table

@@ -7,9 +7,11 @@ from functools import partial
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.base.names import some
 from volcore.data.files import numbers
-from volcore.data.files.layout import Block, cell_by_cell, sampled
-from volcore.data.files.options import Account, how_to_set, some
+from volcore.data.files.grids import cell_by_cell, sampled
+from volcore.data.files.layout import Block
+from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.vocabulary import DATE, TICKER, meaning_of, split_heading
 
 _DATE_STAMP = r"\d{1,4}[./-]\d\d?[./-]\d"

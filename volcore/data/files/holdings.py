@@ -1,16 +1,17 @@
 """A plain table of positions, from a file."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.base.names import some
+from volcore.base.notices import FileWarning, caution
 from volcore.data.files import numbers
 from volcore.data.files.cells import read_cells
 from volcore.data.files.dates import looks_like_date, parse_dates
-from volcore.data.files.options import Account, ReadOptions, how_to_set, some
+from volcore.data.files.options import Account, ReadOptions, how_to_set
 from volcore.data.files.reader import file_content, naming
 from volcore.data.holdings import (
     MOST_WEIGHT,
@@ -164,7 +165,6 @@ def read_holdings(source: Any, **options: Any) -> pd.DataFrame:
     >>> vc.read_holdings(io.StringIO("asset,units\\nAAPL,100\\nAAPL,20"))["units"].to_dict()
     {'AAPL': 120.0}
     """
-    holdings, doubts = holdings_in(*file_content(source), ReadOptions(**options))
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+    holdings, doubts = holdings_in(*file_content(source), ReadOptions.of(options))
+    caution(FileWarning, *doubts)
     return holdings

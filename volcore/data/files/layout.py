@@ -1,18 +1,28 @@
 """Where in a grid the dates, the headings and the data are."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
 from volcore.base.errors import InputError
-from volcore.data.files import numbers
+from volcore.base.names import some
+from volcore.data.files import grids, numbers
 from volcore.data.files.dates import COUNTS, looks_like_date
-from volcore.data.files.options import Account, ReadOptions, how_to_set, some
+from volcore.data.files.grids import SAMPLED_ROWS, cell_by_cell, sampled
+from volcore.data.files.options import (
+    HOLDINGS_NOT_PRICES,
+    UNDATED,
+    Account,
+    ReadOptions,
+    how_to_set,
+)
 from volcore.data.files.vocabulary import DATE, meaning_of
+from volcore.data.holdings import known_columns
 
-SAMPLED_ROWS, MOST_HEADING_ROWS = 300, 12
+MOST_HEADING_ROWS = 12
+ROW_NUMBERS = -1
+"""The key of the column that stands in for dates."""
 
 
 @dataclass(frozen=True)
@@ -26,21 +36,9 @@ class Block:
     date_format: str | None
 
 
-def sampled(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.iloc[:: max(len(rows) // SAMPLED_ROWS, 1)]
-
-
-def cell_by_cell(rows: pd.DataFrame, test: Callable[[pd.Series], pd.Series]) -> pd.DataFrame:
-    """A test of a column of cells, applied to all columns in one call."""
-    cells = pd.Series(rows.to_numpy().ravel(), dtype="str")
-    return pd.DataFrame(
-        cells.pipe(test).to_numpy(bool).reshape(rows.shape), rows.index, rows.columns
-    )
-
-
 def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], str | None]:
-    """The date columns, and their format if it is a count of days or seconds or was given."""
-    top, sample = grid.iloc[: 5 * MOST_HEADING_ROWS], sampled(grid)
+    """Any date columns, and their format if it is a count of days or seconds or was given."""
+    top, sample = grid.iloc[: grids.TOP_ROWS], sampled(grid)
     if options.date_column is not None:
         sample = sample.loc[:, (top == options.date_column).any()]
         if sample.empty:
@@ -67,10 +65,7 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
                 k for k in found if heading in set(top[k].str.replace(r"\.\d+$", "", regex=True))
             )
             return [first, *(k for k in (again if heading else headed) if k > first)], date_format
-    raise InputError(
-        "No column of dates was found. "
-        "Add one, such as 2024-01-31, or set the date format or separator option."
-    )
+    return [], None
 
 
 def _date_heading(cells: pd.Series) -> str | None:
@@ -80,7 +75,7 @@ def _date_heading(cells: pd.Series) -> str | None:
 def _steps_like_days(cells: pd.Series, date_format: str | None) -> bool:
     steps = pd.to_numeric(cells, errors="coerce").dropna().diff().dropna()
     if date_format == "unix":
-        return bool(len(steps) and (steps != 0).all() and (steps % 3600 == 0).all())
+        return bool(len(steps) and (steps != 0).all() and (steps % 60 == 0).all())
     return bool(
         steps.abs().median() <= 7
         and ((steps > 0).all() or (steps < 0).all())
@@ -119,19 +114,6 @@ def _account_for_strays(
             where.append(f"{text}: row{'s' * (len(rows) > 1)} {some(rows)}.")
 
 
-def _lacks_first_heading(above: pd.DataFrame, rest: pd.DataFrame) -> bool:
-    """R writes no heading over its row names, so the others stand one column too far left."""
-    if len(above) != 1:
-        return False
-    *others, last = above.iloc[0]
-    return (
-        all(others)
-        and not last
-        and meaning_of(others[0]) != DATE
-        and bool((rest.iloc[:, -1] != "").mean() > 0.5)
-    )
-
-
 def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Block:
     dated = looks_like_date(part.iloc[:, 0], date_format)
     opening = part[dated].iloc[:SAMPLED_ROWS, 1:]
@@ -146,19 +128,67 @@ def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Blo
         part.loc[start + 1 :],
         dated.loc[start + 1 :],
     )
-    if _lacks_first_heading(above, rest):
-        above = above.shift(axis=1, fill_value="")
     strays = rest[~dated]
     _account_for_strays(strays[(strays != "").any(axis=1)], above, rest.index[dated][-1], account)
     return Block(above, rest.iloc[:, 0][dated], rest[dated].iloc[:, 1:], date_format)
 
 
+def _refuse_holdings(grid: pd.DataFrame) -> None:
+    """Their maturities or trade dates would pass for the dates of prices."""
+    for _, cells in grid.iloc[: 3 * MOST_HEADING_ROWS].iterrows():
+        columns = known_columns(cells.to_dict())
+        if "asset" in columns and columns.keys() & {"units", "weight"}:
+            if _date_heading(cells) is None:
+                raise InputError(HOLDINGS_NOT_PRICES)
+            return
+
+
+def _is_undated(body: pd.DataFrame, above: pd.DataFrame) -> bool:
+    """Text, or a date's heading over falling numbers, may be dates in a form that is not known."""
+    sample = sampled(body)
+    is_text = ~(cell_by_cell(sample, numbers.is_number) | cell_by_cell(sample, numbers.is_missing))
+    times = (pd.to_numeric(body[k], errors="coerce") for k in body if _date_heading(above[k]))
+    in_order = all(time.dropna().is_monotonic_increasing for time in times)
+    return in_order and bool((is_text.mean() < 0.5).all())
+
+
+def _numbered(grid: pd.DataFrame, options: ReadOptions, account: Account) -> Block:
+    if (start := grids.first_data_row(grid)) is None:
+        if len(grid) == 1:
+            raise InputError("It has headings but no rows below them. Export the data again.")
+        raise InputError(f"It has no rows of numbers. {how_to_set('separator')}")
+    above, body = grid[grid.index < start], grid.loc[start:]
+    if options.date_format != UNDATED:
+        if options.date_format or options.date_column or not _is_undated(body, above):
+            raise InputError(
+                "No column of dates was found. Write them as 2024-01-31, or set the separator or "
+                "date format option; a date format of none numbers the rows instead."
+            )
+        account.doubts.append(
+            "It has no dates, so its rows are numbered, and taken as oldest first."
+        )
+    account.understood["Dates"] = "None"
+    is_data = cell_by_cell(body, numbers.is_number).any(axis=1)
+    is_data |= cell_by_cell(body, numbers.is_missing).all(axis=1)
+    labels = is_data.cumsum().astype("str").where(is_data, "").reindex(grid.index, fill_value="")
+    return _block(pd.concat([labels.rename(ROW_NUMBERS), grid], axis=1), UNDATED, account)
+
+
 def find_blocks(grid: pd.DataFrame, options: ReadOptions, account: Account) -> list[Block]:
     """One block, or several where each series brings its own dates, as terminals export them."""
+    grid = grids.without_side_tables(grid, account)
+    grid = grids.with_aligned_headings(grid, options.date_format)
+    _refuse_holdings(grid)
+    if options.date_format == UNDATED:
+        return [_numbered(grid, options, account)]
     firsts, date_format = _date_columns(grid, options)
-    edges = [0, *firsts[1:], grid.shape[1]]
+    if not firsts and (joined := grids.with_joined_date(grid)):
+        grid, firsts, date_format = joined[0], [joined[1]], "ymd"
+    if not firsts:
+        return [_numbered(grid, options, account)]
+    edges = [0, *firsts[1:], grid.columns[-1] + 1]
     parts = [
-        grid[[first, *(k for k in range(a, b) if k != first)]]
+        grid[[first, *(k for k in grid if a <= k < b and k != first)]]
         for first, a, b in zip(firsts, edges, edges[1:], strict=False)
     ]
     if all(part.shape[1] < 2 for part in parts):

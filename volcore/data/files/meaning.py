@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text
-from volcore.data.files.options import Account, how_to_set, some
+from volcore.base.names import some
+from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.table import Table
+from volcore.data.likeness import LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD, widening
 
-LARGEST_FRACTION_SPREAD, SMALLEST_PERCENT_SPREAD = 0.06, 0.15
-"""Standard deviations between these could be a wild asset's in fractions or a calm one's in
+SMALLEST_PERCENT_SPREAD = 0.15
+"""A standard deviation a little below this could be a wild asset's in fractions, or a calm one's in
 percent.
 """
-LARGEST_PERCENT_SPREAD = 20
 
 
 def _wanders(values: pd.Series) -> bool:
@@ -33,17 +34,23 @@ def _unit(table: Table, names: list[str], account: Account) -> str:
         return "percent"
     spreads = pd.Series({name: table.series[name].std() for name in names})
     unmarked = spreads.drop(list(table.in_percent), errors="ignore")
-    if spreads.median() > LARGEST_PERCENT_SPREAD:
+    wider = widening(table.series[names[0]].index)
+    if spreads.median() > LARGEST_PERCENT_SPREAD * wider:
         raise InputError(
             f"Its numbers swing around zero like returns, but by {spreads.median():,.0f} on "
             "average, as basis points or money would. Convert them to percent, or if they are, "
             "set the holds option to percent."
         )
     if spreads.median() >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * spreads.median():
+        if spreads.median() < SMALLEST_PERCENT_SPREAD * wider:
+            account.doubts.append(
+                "The returns are taken as percent, but are small enough for their spacing to be "
+                f"fractions. {how_to_set('holds')}"
+            )
         return "percent"
     if (
-        spreads.median() <= LARGEST_FRACTION_SPREAD
-        and spreads.max() < 0.25
+        spreads.median() <= LARGEST_FRACTION_SPREAD * wider
+        and spreads.max() < 0.25 * wider
         and len(unmarked) == len(spreads)
     ):
         account.doubts.append(

@@ -2,14 +2,21 @@
 understood.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
 
-from volcore.base.errors import InputError, require_choice
+from volcore.base.errors import InputError, as_list, require_choice
 
 MOST_BYTES, MOST_SERIES, MOST_DATES = 50 * 2**20, 500, 50_000
 MOST_COLUMNS = 8 * MOST_SERIES + 10
 MOST_CELLS = MOST_BYTES // 4
+UNPACKED = " once unpacked"
+UNDATED = "none"
+HOLDINGS_NOT_PRICES = (
+    "It is a list of holdings, and no history of prices. Give it as --holdings or to "
+    "read_holdings, together with a file of prices."
+)
 HOLDS = {"prices": "Prices", "percent": "Returns in percent", "fractions": "Returns as fractions"}
 COMPOUNDINGS = {"log": "Log returns", "simple": "Simple returns"}
 DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
@@ -21,7 +28,9 @@ DATE_FORMATS = {
     "roc": "Taiwan's year, month, day",
     "excel": "Excel day numbers",
     "unix": "Unix time",
+    UNDATED: "None: number the rows",
 }
+REPEATED_DATES = {"first": "Keep the first row", "last": "Keep the last row"}
 
 
 @dataclass(frozen=True)
@@ -37,8 +46,21 @@ class ReadOptions:
     date_column: str | None = None
     columns: Sequence[str] | None = None
     compounding: str | None = None
+    repeated_dates: str | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        """From a caller's keywords, which may be meant for pandas."""
+        for name in given:
+            require_choice("option", name, [option.name for option in fields(cls)])
+        return cls(**given)
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name != "columns" and not isinstance(value, str | None):
+                raise InputError(f"The {name.replace('_', ' ')} option takes text, not {value!r}.")
+        if self.repeated_dates is not None:
+            require_choice("rule for repeated dates", self.repeated_dates, REPEATED_DATES)
         if self.holds is not None:
             require_choice("kind of content", self.holds, HOLDS)
         if self.compounding is not None:
@@ -52,11 +74,7 @@ class ReadOptions:
                 f"The separator must be one character such as ';', not {self.separator!r}."
             )
         if self.columns is not None:
-            object.__setattr__(
-                self,
-                "columns",
-                (self.columns,) if isinstance(self.columns, str) else tuple(self.columns),
-            )
+            object.__setattr__(self, "columns", tuple(map(str, as_list(self.columns))))
 
 
 @dataclass
@@ -75,12 +93,8 @@ def how_to_set(option: str) -> str:
         "holds": " to prices, percent or fractions.",
         "date_format": " to dmy, mdy or ymd.",
         "decimal": " to a point or a comma.",
+        "repeated_dates": " to first or last.",
     }.get(option, ".")
-
-
-def some(names: Sequence[object], most: int = 6) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(str(name)[:60] for name in names[:most]) + more
 
 
 def refuse_above(count: int, most: int, what: str) -> None:

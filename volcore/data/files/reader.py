@@ -1,7 +1,6 @@
 """Prices or returns from users' files."""
 
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text, require_choice
-from volcore.base.names import unused_name
+from volcore.base.errors import InputError, as_list, day_text, require_choice
+from volcore.base.names import some, unused_name
+from volcore.base.notices import FileWarning, caution, warn
+from volcore.data.files.cells import read_cells
 from volcore.data.files.meaning import as_log_returns, what_it_holds
 from volcore.data.files.options import (
     HOLDS,
@@ -21,9 +22,10 @@ from volcore.data.files.options import (
     Account,
     ReadOptions,
     refuse_above,
-    some,
 )
+from volcore.data.files.repeats import BARS
 from volcore.data.files.table import read_table
+from volcore.data.likeness import price_doubts
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
 
 
@@ -35,6 +37,10 @@ class Reading:
     holds_returns: bool
     account: Account
     options: ReadOptions
+
+    @property
+    def doubts(self) -> list[str]:
+        return [f"{self.name}: {doubt}" for doubt in self.account.doubts]
 
     @property
     def summary(self) -> str:
@@ -69,28 +75,35 @@ def file_content(source: Any) -> tuple[str, bytes]:
         raise InputError(f"Cannot open {source} ({error.strerror}). Check the path.") from error
 
 
-def _side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
+def side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
     refuse_above(len(series), MOST_SERIES, "series")
     refuse_above(
         len(pd.unique(pd.concat([values.index.to_series() for values in series.values()]))),
         MOST_DATES,
         "dates",
     )
-    return pd.concat(series, axis=1, sort=True).rename_axis("date")
+    table = pd.concat(series, axis=1, sort=True)
+    return table.rename_axis("date" if isinstance(table.index, pd.DatetimeIndex) else "row")
 
 
 def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
     account = Account()
     with naming(name):
-        table = read_table(content, PurePath(name).stem, options, account)
+        table = read_table(
+            read_cells(content, options, account), PurePath(name).stem, options, account
+        )
         holds = options.holds or what_it_holds(table, account)
-        frame = _side_by_side(table.series) * (100 if holds == "fractions" else 1)
+        if holds != "prices" and BARS in account.doubts:
+            raise InputError(
+                "It holds several returns within a day, and the last is not the day's. Give the "
+                "prices, or add up each day's log returns."
+            )
+        frame = side_by_side(table.series) * (100 if holds == "fractions" else 1)
         if holds != "prices":
             frame = as_log_returns(frame, options.compounding, account)
-    span = (
-        f"{frame.shape[1]:,} on {len(frame):,} dates, {day_text(frame.index[0])} to "
-        f"{day_text(frame.index[-1])}"
-    )
+    span = f"{frame.shape[1]:,} on {len(frame):,} {frame.index.name}s"
+    if isinstance(frame.index, pd.DatetimeIndex):
+        span += f", {day_text(frame.index[0])} to {day_text(frame.index[-1])}"
     account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
     account.notes, account.doubts = (
         list(dict.fromkeys(account.notes)),
@@ -109,20 +122,25 @@ def joined(readings: Sequence[Reading]) -> pd.DataFrame:
             f"{kinds[True]} holds returns and {kinds[False]} holds prices. "
             "Use files of one kind together."
         )
+    labels = {reading.table.index.name: reading.name for reading in readings}
+    if len(labels) > 1:
+        raise InputError(
+            f"{labels['date']} has dates and {labels['row']} has none, so their rows cannot be "
+            "matched. Add dates, or use one of them."
+        )
     series: dict[str, pd.Series] = {}
     for reading in readings:
         for name, values in reading.table.items():
             series[unused_name(name, series)] = values
     with naming("The files together"):
-        return _side_by_side(series)
+        return side_by_side(series)
 
 
 def _read(source: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, Reading]:
     sources = source if isinstance(source, list | tuple) else [source]
-    readings = [read_content(*file_content(one), ReadOptions(**options)) for one in sources]
+    readings = [read_content(*file_content(one), ReadOptions.of(options)) for one in sources]
     for reading in readings:
-        for doubt in reading.account.doubts:
-            warnings.warn(f"{reading.name}: {doubt}", stacklevel=3)
+        caution(FileWarning, *reading.doubts)
     return joined(readings), readings[0]
 
 
@@ -131,8 +149,8 @@ def read_prices(source: Any, **options: Any) -> pd.DataFrame:
     list of them.
 
     What the reader works out for itself can be overridden by `holds`, `date_format`, `decimal`,
-    `separator`, `encoding`, `sheet`, `date_column` and `columns`; see docs/data.md. Data that it
-    leaves out raises a warning.
+    `separator`, `encoding`, `sheet`, `date_column`, `columns` and `repeated_dates`; see
+    docs/data.md. Data that it leaves out raises a `FileWarning`.
     """
     table, first = _read(source, options)
     if first.holds_returns:
@@ -140,6 +158,7 @@ def read_prices(source: Any, **options: Any) -> pd.DataFrame:
             f"{first.name} holds returns, not prices. "
             "Use read_returns, or give holds='prices' if it is wrong."
         )
+    warn(*price_doubts(table))
     return table
 
 
@@ -159,6 +178,7 @@ def read_returns(
     """
     require_choice("sampling", sampling, SAMPLINGS)
     table, first = _read(source, options)
+    assets = None if assets is None else as_list(assets)
     if unknown := [name for name in assets or () if name not in table]:
         raise InputError(
             f"There is no asset named {unknown[0]}. Choose from: {some(table.columns, 30)}."

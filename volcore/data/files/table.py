@@ -3,28 +3,28 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import permutations
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.names import unused_name
-from volcore.data.files import columns, numbers
-from volcore.data.files.cells import read_cells
+from volcore.base.errors import InputError
+from volcore.base.names import some, unused_name
+from volcore.data.files import columns, numbers, ranges, repeats
 from volcore.data.files.dates import parse_dates
+from volcore.data.files.grids import sampled
 from volcore.data.files.headings import Column, describe
-from volcore.data.files.layout import Block, find_blocks, sampled
+from volcore.data.files.layout import Block, find_blocks
 from volcore.data.files.options import (
     DECIMALS,
+    HOLDINGS_NOT_PRICES,
     MOST_DATES,
     MOST_SERIES,
     Account,
     ReadOptions,
     how_to_set,
     refuse_above,
-    some,
 )
-from volcore.data.files.vocabulary import OTHER, RETURN, folded, meaning_of
+from volcore.data.files.vocabulary import OTHER, RETURN, SIZE, folded, meaning_of
+from volcore.data.likeness import name_doubts
 
 
 @dataclass
@@ -35,45 +35,6 @@ class Table:
     called_returns: set[str] = field(default_factory=set)
     headings: list[str] = field(default_factory=list)
     """Of every column of numbers, used or not."""
-
-
-def _one_per_day(values: pd.Series, days: pd.Series, name: str, account: Account) -> pd.Series:
-    rows = pd.DataFrame({"day": days[values.index], "value": values}).dropna()
-    distinct = rows.drop_duplicates()
-    clash = distinct[distinct["day"].duplicated(keep=False)]
-    if len(clash):
-        same_day = clash[clash["day"] == clash["day"].iloc[0]]
-        raise InputError(
-            f"{name} has different values for the duplicate date "
-            f"{day_text(same_day['day'].iloc[0])}, on rows {some(same_day.index)}. Keep one row "
-            "per day, or add a ticker column if they are different assets."
-        )
-    if len(distinct) < len(rows):
-        account.notes.append(
-            f"Left out as exact repeats: rows {some(rows.index.difference(distinct.index))}."
-        )
-    return distinct.set_index("day")["value"]
-
-
-def _refuse_unnamed_range(values: list[pd.Series]) -> None:
-    """Under unknown headings, a high and a low still give themselves away by enclosing the other
-    prices.
-    """
-    if not 4 <= len(values) <= 8:
-        return
-    table = pd.concat(values, axis=1, ignore_index=True).dropna().iloc[:500]
-    for (_, high), (_, low) in permutations(table.items() if len(table) > 4 else [], 2):
-        enclosed = (table.le(high, axis=0).all() & table.ge(low, axis=0).all()).sum()
-        if (
-            enclosed >= 4
-            and low.min() > 0
-            and (high / low).median() < 1.1
-            and high.min() < low.max()
-        ):
-            raise InputError(
-                "It looks like open, high, low and close, but the close is not named. "
-                f"{how_to_set('columns')}"
-            )
 
 
 def _title(block: Block) -> str:
@@ -108,6 +69,14 @@ def _in_basis_points(column: Column) -> bool:
     )
 
 
+def _ask_if_prices(chosen: list[Column], account: Account) -> None:
+    """In a long table. Its series take the tickers' names, so nothing later sees these headings."""
+    headings = pd.Index([column.heading for column in chosen])
+    if any(meaning_of(heading) == SIZE for heading in headings):
+        raise InputError(HOLDINGS_NOT_PRICES)
+    account.doubts += [doubt.text for doubt in name_doubts(headings)]
+
+
 @dataclass(frozen=True)
 class _BlockReader:
     block: Block
@@ -119,7 +88,15 @@ class _BlockReader:
         block, account = self.block, self.account
         days = parse_dates(block.dates, block.date_format, account)
         refuse_above(days.nunique(), MOST_DATES, "dates")
-        figures, chosen, tickers = self._columns(days)
+        figures, texts = describe(block, account)
+        repeated = days.duplicated().any()
+        # A day's last profit is not the day's, so only prices are read from bars.
+        clock = repeats.time_column(block, texts + figures) if repeated else None
+        rows = pd.DataFrame({"day": days, "time": float("nan")})
+        if repeated and not self.every_column:
+            rows["time"] = repeats.times_of_day(block, clock)
+        texts = [column for column in texts if column != clock]
+        figures, chosen, tickers = self._columns(days, figures, texts)
         refuse_above(len(table.series) + len(chosen), MOST_SERIES, "series")
         table.headings += [column.label for column in figures]
         hints = _decimal_hints(block, figures, account.understood.get("Separator"))
@@ -137,13 +114,17 @@ class _BlockReader:
                         f"Row {row} has a value but no ticker. Fill it in or remove the row."
                     )
                 asset = unused_name(asset, table.series)
-                table.series[asset] = _one_per_day(own, days, asset, account)
+                own_rows = rows.loc[own.index].assign(value=own)
+                keep = self.options.repeated_dates
+                table.series[asset] = repeats.one_per_day(own_rows, asset, keep, account)
                 if signed or _in_basis_points(column):
                     table.in_percent.add(asset)
                 if column.field == RETURN:
                     table.called_returns.add(asset)
         if self.options.columns is None and not any(column.field for column in chosen):
-            _refuse_unnamed_range(parsed)
+            ranges.refuse_unnamed_range(chosen, parsed)
+        if self.options.columns is None and len(chosen) == 1:
+            ranges.doubt_close_outside_range(block, figures, chosen[0], account)
         if chosen:
             account.understood["Columns"] = some(
                 list(dict.fromkeys(c.heading or c.label for c in chosen)), 12
@@ -153,12 +134,13 @@ class _BlockReader:
                     f"Left out for having no value: row{'s' * (len(blank) > 1)} {some(blank)}."
                 )
 
-    def _columns(self, days: pd.Series) -> tuple[list[Column], list[Column], pd.Series | None]:
+    def _columns(
+        self, days: pd.Series, figures: list[Column], texts: list[Column]
+    ) -> tuple[list[Column], list[Column], pd.Series | None]:
         """All the columns of numbers, those to read, and each row's ticker if the table is a long
         one.
         """
         block, account = self.block, self.account
-        figures, texts = describe(block, account)
         ticker = columns.ticker_column(block, days, figures, texts)
         figures = [column for column in figures if column != ticker]
         if ignored := [column.label for column in texts if column != ticker]:
@@ -172,6 +154,8 @@ class _BlockReader:
         if ticker is None:
             return figures, chosen, None
         refuse_above(block.body[ticker.position].nunique(), MOST_SERIES, "series")
+        if self.options.columns is None and not self.every_column:
+            _ask_if_prices(chosen, account)
         in_own_columns = (
             all(column.asset and column.field for column in chosen) or not days.duplicated().any()
         )
@@ -210,13 +194,17 @@ def _doubt_lookalikes(names: Iterable[str], account: Account) -> None:
 
 
 def read_table(
-    content: bytes, stem: str, options: ReadOptions, account: Account, every_column: bool = False
+    grid: pd.DataFrame,
+    stem: str,
+    options: ReadOptions,
+    account: Account,
+    every_column: bool = False,
 ) -> Table:
     """With `every_column`, the numbers are amounts of any kind, and none is picked out as the
     price.
     """
     table = Table()
-    for block in find_blocks(read_cells(content, options, account), options, account):
+    for block in find_blocks(grid, options, account):
         _BlockReader(block, options, account, every_column).add_to(table, stem)
     if unknown := [
         name

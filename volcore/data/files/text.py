@@ -5,7 +5,8 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
+from statistics import mode
 
 import pandas as pd
 from charset_normalizer import from_bytes
@@ -14,7 +15,7 @@ from volcore.base.errors import InputError
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.numbers import is_number
 from volcore.data.files.options import SEPARATORS, Account, ReadOptions, how_to_set
-from volcore.data.files.vocabulary import known_words
+from volcore.data.files.vocabulary import DATE, known_words, meaning_of
 
 CODE_PAGES = {
     "cp1252": "Western European",
@@ -32,6 +33,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 SNIFFED_LINES = 400
+_PLAIN_CELL = re.compile(r"[-+\d.,/%eE]+|NA|NaN")
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
@@ -94,10 +96,27 @@ def _split(text: str, separator: str) -> Iterator[list[str]]:
     lines: Iterator[str] = io.StringIO(text, newline=None)
     if separator == " ":  # a space inside a time stamp or "Adj Close" does not end the cell
         lines = (
-            re.sub(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)", "\xa0", line.strip())
+            re.sub(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)", "\xa0", line.strip()).replace(
+                "\t", " "
+            )
             for line in lines
         )
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return _with_spaces_as_tabs(rows) if separator == "\t" else rows
+
+
+def _with_spaces_as_tabs(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    """In files aligned by eye, some rows have spaces for a tab, or two tabs."""
+    top = list(islice(rows, SNIFFED_LINES))
+    width = mode(map(len, top)) if top else 0
+    for row in chain(top, rows):
+        is_uneven = len(row) != width or any("  " in cell for cell in row)
+        words = " ".join(row).split() if is_uneven else []
+        fits = len(words) == width > 1
+        if fits and (meaning_of(words[0]) == DATE or all(map(_PLAIN_CELL.fullmatch, words))):
+            yield words
+        else:
+            yield row
 
 
 def _fit(sample: str, separator: str, date_format: str | None) -> tuple[int, float]:
@@ -112,27 +131,41 @@ def _fit(sample: str, separator: str, date_format: str | None) -> tuple[int, flo
     owner = [k for k, row in enumerate(rows) for _ in row]
     dated = looks_like_date(cells, date_format)
     numeric = is_number(cells) & ~dated
-    return int((dated.groupby(owner).any() & numeric.groupby(owner).any()).sum()), float(
-        (dated | numeric).mean()
-    )
+    both = dated.groupby(owner).any() & numeric.groupby(owner).any()
+    share = float((dated | numeric).sum() / max((cells != "").sum(), 1))
+    if separator == " " and "\t" in sample:  # only tabs keep an empty cell in its place
+        share -= 0.15
+    return int(both.sum()), share
+
+
+def _sniffed_separator(text: str, date_format: str | None) -> str:
+    top = islice(io.StringIO(text, newline=None), SNIFFED_LINES)
+    lines = [line[:600].rstrip("\n") for line in top]
+    sample = "\n".join(lines)
+    fits = {mark: _fit(sample, mark, date_format) for mark in (";", "\t", "|", ",", " ")}
+    most = max(rows for rows, _ in fits.values())
+    marks = [mark for mark in fits if fits[mark][0] >= 0.9 * most]
+    if most < len(lines) / 4:  # no dates to go by
+        if _is_one_column(lines):
+            return ";"
+        marks = [mark for mark in marks if all(mark in line for line in lines if line)] or marks
+    return max(marks, key=lambda mark: fits[mark][1])
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Of numbers, whose decimal or thousands commas must not be taken for separators."""
+    heading, *rest = [line.strip() for line in lines if line.strip()] or [""]
+    number = re.compile(r"[-+]?\d+(?:,\d+|(?:,\d{3})*\.?\d*)%?")
+    if "," in heading and not number.fullmatch(heading):
+        return False
+    return bool(rest) and all(map(number.fullmatch, rest))
 
 
 def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterator[list[str]]:
     text, separator = decode(content, options.encoding, account), options.separator
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text):
         text, separator = text[declared.end() :], separator or declared[1]
-    if separator is None:
-        sample = "".join(
-            line[:600].rstrip("\n") + "\n"
-            for line in islice(io.StringIO(text, newline=None), SNIFFED_LINES)
-        )
-        fits = {
-            mark: _fit(sample, mark, options.date_format) for mark in (";", "\t", "|", ",", " ")
-        }
-        most = max(rows for rows, _ in fits.values())
-        separator = max(
-            (mark for mark in fits if fits[mark][0] >= 0.9 * most), key=lambda mark: fits[mark][1]
-        )
+    separator = separator or _sniffed_separator(text, options.date_format)
     account.understood["Separator"] = SEPARATORS.get(separator, separator)
     try:
         for row in _split(text, separator):

@@ -15,6 +15,8 @@ ADJUSTED, CLOSE, PRICE, RANGE, VOLUME, RETURN, OTHER, DATE, TICKER = (
     "ticker",
 )
 BOOKKEEPING = "no series at all"
+AMOUNT = "market value"
+SIZE = "size of a holding"
 PRICE_FIELDS = (ADJUSTED, CLOSE, PRICE)
 """Best first."""
 
@@ -26,7 +28,8 @@ _WORDS = {
         aangepaste slotkoers, 调整后收盘价, 复权收盘价, 复权价, 還原收盤價, 調整後收盤價,
         經調整收市價, 調整後終値, 調整済み終値, 修正終値""",
     CLOSE: """close, closing, prccd, dlyclose, close last, px last, px close, settle,
-        settlement, px settle, official close, trdprc 1, closing value, schluss, schlusskurs,
+        settlement, px settle, official close, trdprc 1, closing value, trade close,
+        last quote close, 未調整收盤價, schluss, schlusskurs,
         schlussstand, cloture, cours de cloture, fermeture, cierre, precio de cierre,
         fechamento, fecho, chiusura, prezzo di chiusura, slot, slotkoers, zamkniecie,
         kurs zamkniecia, stangning, stangningskurs, slutkurs, sluttkurs, lukkekurs,
@@ -54,18 +57,22 @@ _WORDS = {
     OTHER: """change, chg, var, variation, variacion, variacao, variazione, veranderung, zmiana,
         dividend, dividends, stock splits, splits, capital gains, open interest, openint,
         market cap, prev close, previous close, vwap, bid, ask, trades, 涨跌幅, 涨跌额, 涨跌,
-        前收盘, 漲跌價差, 漲跌, 前日比, 変化率""",
+        前收盘, 漲跌價差, 漲跌, 前日比, 変化率, wap, 當日均價""",
+    AMOUNT: """market value, market val, mkt val, mkt cap, market capitalisation,
+        market capitalization, notional value, par value, number of trades, no of trades, 市值,
+        總市值, 总市值, 時価総額""",
+    SIZE: "weight, weights, units, shares, contracts, count",
     BOOKKEEPING: """year, month, week, quarter, weekday, day of week, shares outstanding,
         shrout, total net assets, net assets, aum, gvkey, iid, permco, cusip, cfacpr, ajexdi,
-        trfd, marketcap""",
-    DATE: """date, dates, datadate, dlycaldt, open time, unix, day, datetime, time, timestamp,
-        trade date, trading date, observation date, time period, as of date, datum, handelstag,
-        fecha, data, jour, dato, tarih, дата, 日期, 交易日期, 交易日, 时间, 時間, 日付, 日付け,
-        年月日, 日時, 날짜, 일자""",
+        trfd, marketcap, totval, totcnt, usdval, usdcnt""",
+    DATE: """date, dates, datadate, dlycaldt, caldt, open time, unix, day, datetime, time,
+        timestamp, trade date, trading date, observation date, time period, as of date,
+        datum, handelstag, fecha, data, jour, dato, tarih, дата, 日期, 交易日期, 交易日, 时间, 時間,
+        日付, 日付け, 年月日, 日時, 날짜, 일자""",
     TICKER: """permno, ticker, tickers, symbol, sym, tic, code, ts code, ric, isin, asset,
         security, instrument, stock, name, series, id, variable, wertpapier, kurzel, symbole,
         valeur, simbolo, activo, ativo, titolo, 代码, 股票代码, 证券代码, 名称, 代號, 證券代號,
-        股票代號, 名稱, コード, 銘柄コード, 銘柄""",
+        股票代號, 證券代碼, 名稱, 簡稱, コード, 銘柄コード, 銘柄""",
 }
 _PRICE_SUFFIX = re.compile(r"(?<=.)prices?$")
 
@@ -111,7 +118,7 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     splits = [(heading[: gap.start()], heading[gap.end() :]) for gap in breaks]
     for name, part in splits + [(after, before) for before, after in reversed(splits)]:
         meaning, name = _MEANINGS.get(_PRICE_SUFFIX.sub("", _key(part))), name.strip(" '\"(),")
-        if name and meaning not in (None, DATE, TICKER):
+        if name and meaning not in (None, DATE, TICKER, SIZE):
             return name, meaning
     return heading, None
 

@@ -17,7 +17,7 @@ def _set_up(name: str, from_yahoo: bool) -> None:
     controls.choices().clear()
     controls.choose(**guide.choices, lesson="studies", study=name)
     if from_yahoo:
-        controls.choose(data="yahoo", preset=guide.preset, asset=None)
+        controls.choose(data="yahoo", preset=guide.preset, asset=guide.tickers)
 
 
 def _result(view: View, name: str) -> None:

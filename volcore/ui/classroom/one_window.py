@@ -4,6 +4,7 @@ import streamlit as st
 
 from volcore.base.errors import day_text
 from volcore.charts.lessons import one_window
+from volcore.data.labels import label_of, moment_of
 from volcore.distributions import DISTRIBUTIONS
 from volcore.risk.job import make_request
 from volcore.studies.study import percent
@@ -24,20 +25,21 @@ def lesson(view: View) -> None:
     with columns[0]:
         series = pickers.one_series(view.study)
     make_request(series, s.window)  # says so if the window does not fit the data
+    unit = view.study.period.name
     later = series.iloc[s.window :]
     with columns[1]:
-        first, last = later.index[[0, -1]].date
+        first, last = map(moment_of, later.index[[0, -1]])
         chosen = controls.day(
-            "Day to forecast",
+            f"{unit.capitalize()} to forecast",
             "lesson.day",
             first,
             last,
-            later.idxmin().date(),
-            "At first, the worst day.",
+            moment_of(later.idxmin()),
+            f"At first, the worst {unit}.",
         )
     with columns[2]:
         step = controls.switch("Step", "lesson.step", STEPS, 1)
-    day = int(series.index.searchsorted(str(chosen)))
+    day = int(series.index.searchsorted(label_of(chosen)))
     with top, working():
         fit = usable_fit(s.margin, series.iloc[day - s.window : day])
     mean, sigma = fit.forecast(1).iloc[0]
@@ -48,10 +50,10 @@ def lesson(view: View) -> None:
         1: f"To forecast {when}, take the {s.window:,} returns before it and nothing later.",
         2: f"Fit {s.margin.label} to them. Persistence comes out at {fit.persistence:.3f}.",
         3: (
-            "Run the recursion one more day: "
+            f"Run the recursion one more {unit}: "
             f"σ is {sigma:.2f}%, so the long {percent(s.level)} VaR is {var:.2f}%."
         ),
-        4: f"The return was {outcome:+.2f}%: {result}. Now move the window on a day, and repeat.",
+        4: f"The return was {outcome:+.2f}%: {result}. Now move on a {unit}, and repeat.",
     }
     formulas = {
         1: r"r_t=100\,(\ln P_t-\ln P_{t-1})",

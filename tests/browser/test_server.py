@@ -1,0 +1,65 @@
+"""The server itself, on loopback."""
+
+import http.client
+import time
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.support.server import dashboard
+from volcore.cli.serve import url_of
+
+UPGRADE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+}
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    log = tmp_path_factory.mktemp("server") / "output.txt"
+    with log.open("w") as output, dashboard(output=output, VOLCORE_HOST_NAMES="risk.test") as found:
+        yield found[0], log
+
+
+def status(address, path, headers):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=30)
+    try:
+        connection.request("GET", path, headers=headers)
+        return connection.getresponse().status
+    finally:
+        connection.close()
+
+
+@pytest.mark.parametrize(
+    ("host", "allowed"),
+    [
+        ("localhost:8501", True),
+        ("127.0.0.1", True),
+        ("[::1]:8501", True),
+        ("RISK.test", True),
+        ("other.test", False),
+        ("localhost.other.test", False),
+    ],
+)
+def test_only_expected_names_are_answered(served, host, allowed):
+    address, _ = served
+    assert status(address, "/", {"Host": host}) == (200 if allowed else 400)
+    upgrade = UPGRADE | {"Host": host, "Origin": f"http://{host}"}
+    assert status(address, "/_stcore/stream", upgrade) == (101 if allowed else 403)
+
+
+def test_it_prints_its_own_address_and_nothing_else(served):
+    address, log = served
+    for _ in range(600):
+        if log.read_text():
+            break
+        time.sleep(0.05)
+    assert log.read_text() == f"Volcore is at {address} (Ctrl+C stops it)\n"
+
+
+def test_the_address_printed_can_be_opened():
+    assert url_of("0.0.0.0", 80) == "http://127.0.0.1:80"
+    assert url_of("::1", 80) == "http://[::1]:80"

@@ -1,0 +1,170 @@
+"""Whether a series can be what it is taken for: a price, or a return in percent."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Flags, Floats
+from volcore.base.errors import day_text
+from volcore.base.names import some
+from volcore.base.notices import DataWarning, Doubt, UnitWarning, VolcoreWarning
+from volcore.data.files.vocabulary import (
+    AMOUNT,
+    BOOKKEEPING,
+    RANGE,
+    SIZE,
+    VOLUME,
+    folded,
+    meaning_of,
+)
+from volcore.data.period import period_of
+
+SCALE = "scale"
+"""The topic of doubts about percent, which whoever made the returns can settle."""
+HUNDREDFOLD = (60, 160)
+"""A factor of 100, give or take a move of the market."""
+LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD = 0.06, 20
+"""The standard deviation of a wild asset's daily returns, as fractions and in percent."""
+FEWEST_ROWS = 20
+_RATE_NAMES = re.compile(
+    r"(?<!high )(?<!high.)(?<!dividend )yield(?!.*\b(etf|fund|index)\b)|\b(ytm|yld)\b"
+    r"|interest rate|\bspread\b|libor|euribor|\b(sofr|sonia|estr|eonia|effr|fedfunds|dff)\b|zins"
+    r"|^(dgs|dtb|gs|tb|dfii)\d+(mo|ms)?$|^\^(tnx|irx|fvx|tyx)$|^usgg\d|利率|殖利率|利回り"
+    r"|^([a-z]{2,3}[ _-]?)?\d+(\.\d)?[ _-]?(mo|yr|y|months?|years?|wk|weeks?)$"
+)
+
+
+def _about(
+    names: pd.Index, found: Flags, text: str, category: type[VolcoreWarning] = DataWarning
+) -> Iterator[Doubt]:
+    """`text` holds {} for the names."""
+    if found.any():
+        yield Doubt(text.format(some(list(names[found]))), category, text)
+
+
+def _are_codes(values: Floats) -> Flags:
+    """A few whole numbers over and over, or a count of the rows."""
+    whole = (values == np.round(values)).all(axis=0)
+    for k in np.flatnonzero(whole):
+        column = values[:, k]
+        few = 1 < len(np.unique(column)) <= min(12, len(column) / 5)
+        whole[k] = few or (np.abs(np.diff(column)) == 1).all()
+    return np.asarray(whole)
+
+
+def _restlessness(values: Floats) -> Floats:
+    """The spread of changes over that of levels: near 0 for a price, and √2 for returns."""
+    spread = np.maximum(values.std(axis=0), 1e-300)
+    return np.asarray(np.diff(values, axis=0).std(axis=0) / spread)
+
+
+def name_doubts(names: pd.Index) -> Iterator[Doubt]:
+    words = [name if isinstance(name, tuple) else (name,) for name in names]
+    fields = [{meaning_of(str(word)) for word in name} for name in words]
+    ranges = np.array([RANGE in field for field in fields])
+    # Alone among many, OPEN or LOW is a ticker.
+    ranges &= ranges.sum() > max(1, len(names) / 10)
+    others = np.array([bool(field & {VOLUME, BOOKKEEPING, AMOUNT, SIZE}) for field in fields])
+    text = "These columns are no closing prices by their names, but count as assets: {}. Drop them."
+    yield from _about(names, ranges | others, text)
+    rates = np.array([bool(_RATE_NAMES.search(folded(str(name)))) for name in names])
+    text = (
+        "These look like yields or interest rates by their names: {}. The change in a yield is no "
+        "holder's return, so the risk figures would not be a bond's. Use prices or a total-return "
+        "index."
+    )
+    yield from _about(names, rates, text)
+
+
+def hundredfold_jumps(log_ratios: pd.DataFrame) -> Iterator[Doubt]:
+    least, most = np.log(HUNDREDFOLD)
+    jumps = (log_ratios.abs() > least) & (log_ratios.abs() < most)
+    for name in jumps.columns[jumps.any()]:
+        yield Doubt(
+            f"The price of {name} changes about a hundredfold on {day_text(jumps[name].idxmax())}, "
+            "as when pence and pounds are mixed. Put all its prices in one unit.",
+            UnitWarning,
+        )
+
+
+def price_doubts(prices: pd.DataFrame) -> Iterator[Doubt]:
+    if prices.empty:
+        return
+    yield from name_doubts(prices.columns)
+    shared = prices.where(prices > 0).dropna()
+    changes = np.log(shared).diff().iloc[1:]
+    yield from hundredfold_jumps(changes)
+    if len(shared) < FEWEST_ROWS:
+        return
+    values, moves = shared.to_numpy(), changes.to_numpy()
+    codes = _are_codes(values)
+    text = "These hold a count or a code, and no price: {}. Leave them out."
+    yield from _about(prices.columns, codes, text)
+    # Medians, so that one bad tick does not condemn a price.
+    usual_move = np.median(np.abs(moves), axis=0)
+    usual_drift = np.median(np.abs(np.log(values[10:] / values[:-10])), axis=0)
+    is_tethered = usual_drift < 1.7 * usual_move  # a random walk's ratio is √10
+    wild = is_tethered & (usual_move > 0.08)
+    gross = is_tethered & (np.abs(values.mean(axis=0) - 1) < 0.02) & (usual_move > 0.002)
+    text = (
+        "These jump about a level as volumes or 1 plus a return do, and do not wander as prices "
+        "do: {}. Leave them out, or give prices."
+    )
+    yield from _about(prices.columns, (wild | gross) & ~codes, text)
+
+
+def return_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
+    values, names = returns.to_numpy(), returns.columns
+    codes = _are_codes(values)
+    text = (
+        "These columns hold a dummy, a code or a count, but are taken as returns and count in any "
+        "portfolio: {}. Drop them."
+    )
+    yield from _about(names, codes, text)
+    levels = ~codes & (_restlessness(values) < 0.45)  # an autocorrelation above 0.9
+    text = "These wander like prices, but are taken as returns: {}. Pass prices to log_returns."
+    yield from _about(names, levels, text, UnitWarning)
+    positive = ~codes & ~levels & (values.min(axis=0) >= 0)
+    text = (
+        "These are never negative, like prices, volumes or 1 plus a return, but are taken as "
+        "returns: {}. Give returns, or drop those columns."
+    )
+    yield from _about(names, positive, text, UnitWarning)
+    spreads = np.where(codes | levels | positive, 0.0, values.std(axis=0))
+    small = (spreads > 0.002) & (spreads < LARGEST_FRACTION_SPREAD) & (spreads < spreads.max() / 40)
+    if small.any():
+        yield Doubt(
+            f"The returns of {names[spreads.argmax()]} are over 40 times as large as those of "
+            f"{some(list(names[small]))}. If those are fractions beside percent, multiply them "
+            "by 100.",
+            UnitWarning,
+            SCALE,
+        )
+
+
+def widening(index: pd.Index) -> float:
+    """How much wider than daily returns' the usual range of spreads is taken to be.
+
+    It grows more slowly than the square root of time, since wild assets are seldom kept monthly.
+    """
+    return float(max(30 * period_of(index).months, 1) ** 0.25)
+
+
+def percent_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
+    """For uses that compound the returns, where another unit does more than rescale a result."""
+    spreads = returns.std()
+    wider = widening(returns.index)
+    if spreads.max() < LARGEST_FRACTION_SPREAD * wider:
+        guess = "If they are fractions, multiply them by 100."
+    elif spreads.median() > LARGEST_PERCENT_SPREAD * wider:
+        guess = "If they are basis points or money, convert them."
+    else:
+        return
+    yield Doubt(
+        f"The returns are taken in percent, and their standard deviation is at most "
+        f"{spreads.max():.2g}%. {guess}",
+        UnitWarning,
+        SCALE,
+    )

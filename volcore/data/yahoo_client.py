@@ -1,0 +1,114 @@
+"""One ticker's closes through yfinance, with each kind of failure named."""
+
+import json
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from volcore.base.errors import InputError
+
+UNREACHABLE = (
+    "Yahoo Finance cannot be reached. Check the network connection and try again, or upload a file."
+)
+LIMITED = "Yahoo Finance is limiting requests. Wait a few minutes and try again."
+EMPTY = "Yahoo Finance sent an empty or unreadable reply. Try again later."
+DOWN = "Yahoo Finance answered with an error of its own. Try again later."
+UNKNOWN = (
+    "Yahoo Finance does not know this ticker, or has no prices for it. Check its spelling there."
+)
+UNKNOWN_ISIN = "Yahoo Finance does not know this ISIN. Look up its ticker there, and give that."
+_CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
+_NEVER_CLOSED = ("CURRENCY", "CRYPTOCURRENCY")
+
+
+class Closes(NamedTuple):
+    prices: pd.Series
+    currency: str | None
+
+
+class _Raising:
+    """Has yfinance raise its errors while any download runs, and then restores the user's setting,
+    which is global.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._running = 0
+        self._users_own = True
+
+    @contextmanager
+    def __call__(self, settings: Any) -> Iterator[None]:
+        with self._lock:
+            if not self._running:
+                self._users_own, settings.hide_exceptions = settings.hide_exceptions, False
+            self._running += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._running -= 1
+                if not self._running:
+                    settings.hide_exceptions = self._users_own
+
+
+_raising = _Raising()
+
+
+def _cause_of(status: int) -> str:
+    return DOWN if status >= 500 or status in (401, 403) else UNKNOWN
+
+
+def _history(ticker: str) -> tuple[pd.DataFrame, Any]:
+    import yfinance as yf
+    from yfinance.data import YfData
+
+    try:
+        source = yf.Ticker(ticker)
+        return source.history(start="1970-01-02", actions=False), source.history_metadata
+    except yf.exceptions.YFTickerMissingError as error:
+        # yfinance says the same of a server's error, so the reply's status has to tell.
+        reply = YfData().get(_CHART + ticker, params={"range": "1d", "interval": "1d"}, timeout=10)
+        raise InputError(_cause_of(reply.status_code)) from error
+
+
+def _is_final(day: pd.Timestamp, about: Any) -> bool:
+    now = pd.Timestamp.now(day.tz)
+    if day.date() < now.date():
+        return True
+    session = (about.get("currentTradingPeriod") or {}).get("regular") or {}
+    end = session.get("end")
+    if not isinstance(end, pd.Timestamp) or about.get("instrumentType") in _NEVER_CLOSED:
+        return False
+    return bool(end <= now and end.tz_convert(day.tz).date() == day.date())
+
+
+def closes(ticker: str) -> Closes:
+    import yfinance as yf  # slow to import, and seldom needed
+    from yfinance.data import YfData
+
+    YfData.cache_get.cache_clear()  # it would serve a failed reply for as long as the process lives
+    try:
+        with _raising(yf.config.debug):
+            history, about = _history(ticker)
+    except InputError:
+        raise
+    except yf.exceptions.YFRateLimitError as error:
+        raise InputError(LIMITED) from error
+    except (json.JSONDecodeError, yf.exceptions.YFException, LookupError, TypeError) as error:
+        raise InputError(EMPTY) from error
+    except OSError as error:  # which includes a reply with an HTTP error
+        status = getattr(getattr(error, "response", None), "status_code", 0) or 0
+        raise InputError(_cause_of(status) if status >= 400 else UNREACHABLE) from error
+    except ValueError as error:
+        raise InputError(UNKNOWN_ISIN if yf.utils.is_isin(ticker) else EMPTY) from error
+    prices = history.get("Close", pd.Series()).dropna()
+    while len(prices) and not _is_final(prices.index[-1], about):
+        prices = prices.iloc[:-1]
+    if prices.empty:
+        raise InputError(EMPTY)
+    # Converting the zone, instead of dropping it, would move Tokyo back a day.
+    prices = prices.set_axis(prices.index.tz_localize(None).normalize())
+    return Closes(prices[~prices.index.duplicated(keep="last")], about.get("currency"))

@@ -1,0 +1,68 @@
+"""Weights as users give them, checked."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.arrays import Floats, floats
+from volcore.base.errors import InputError
+from volcore.base.notices import Doubt, UnitWarning
+from volcore.data.holdings import MOST_WEIGHT
+
+LEAST_WEIGHT = 0.05
+"""In absolute sum. Less is a fraction given where percent was asked for."""
+
+
+def _lots_summed(weights: Mapping[Any, Any] | pd.Series) -> dict[Hashable, Any]:
+    named: dict[Hashable, Any] = {}
+    for name, weight in weights.items():
+        named[name] = named[name] + weight if name in named else weight
+    return named
+
+
+def checked_weights(weights: Any, assets: pd.Index) -> Floats:
+    """Weights in the order of the assets; equal ones for None."""
+    if weights is None:
+        return np.full(len(assets), 1 / len(assets))
+    if isinstance(weights, Mapping | pd.Series):
+        named = _lots_summed(weights)
+        if unknown := [str(name) for name in named if name not in assets]:
+            raise InputError(
+                f"There is a weight for {unknown[0]}, which is not among: "
+                f"{', '.join(map(str, assets))}."
+            )
+        weights = [named.get(asset, 0.0) for asset in assets]
+    try:
+        values = np.atleast_1d(floats(weights))
+    except (TypeError, ValueError) as error:
+        raise InputError("Every weight must be a number, such as 0.25.") from error
+    if values.shape != (len(assets),):
+        raise InputError(
+            f"There are {values.size} weights for {len(assets)} assets. Give one for each."
+        )
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"The weight of {assets[np.isfinite(values).argmin()]} is not a number. "
+            "Give it one, or 0."
+        )
+    if not values.any():
+        raise InputError(
+            "All weights are zero, so there is no portfolio. Give at least one asset a weight."
+        )
+    return values.copy()
+
+
+def weight_doubts(shares: Floats) -> list[Doubt]:
+    gross = float(np.abs(shares).sum())
+    fills_it_once = abs(shares.sum() - 1) < 0.5  # as an optimiser's long and short weights do
+    if gross > MOST_WEIGHT and not fills_it_once:
+        advice = "If they were meant to fill it once, divide them by that, as 0.6 stands for 60%."
+        fact = f"{gross:,.0f} times the value, and the risk figures are as much larger"
+    elif gross < LEAST_WEIGHT:
+        advice = "If they were meant to fill it, make them 100 times larger."
+        fact = f"only {100 * gross:.3g}% of the value, and the rest counts as cash"
+    else:
+        return []
+    return [Doubt(f"The weights' sizes add up to {fact}. {advice}", UnitWarning)]
