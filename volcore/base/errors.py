@@ -54,3 +54,8 @@ def as_list(given: Any) -> list[Any]:
     """Where several values are taken, one alone will do."""
     several = isinstance(given, Iterable) and not isinstance(given, str)
     return list(given) if several else [given]
+
+
+def require_callback(what: str, value: object, example: str) -> None:
+    if value is not None and value is not False and not callable(value):
+        raise InputError(f"{what} takes a function, such as {example}, not {value!r:.40}.")

@@ -10,8 +10,14 @@ def unused_name(name: str, taken: Container[Hashable]) -> str:
     return next(candidate for candidate in candidates if candidate not in taken)
 
 
+def require_name(name: object) -> None:
+    if not isinstance(name, Hashable):
+        raise InputError(f"Give one asset by its name, not this {type(name).__name__}.")
+
+
 def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
     for name in wanted:
+        require_name(name)
         if name not in assets:
             raise InputError(
                 f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}."

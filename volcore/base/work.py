@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from volcore.base.blas import single_threaded
+from volcore.base.errors import require_callback
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -73,6 +74,7 @@ def reporting(listener: Progress | None) -> Iterator[None]:
     """Send the progress of the enclosed work to `listener`; with None, to whoever already
     listens.
     """
+    require_callback("progress", listener, "lambda done, text: print(done)")
     with _watching(_Watch(listener) if listener else _watch.get()):
         yield
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,9 @@ class Contest:
     ) -> pd.DataFrame:
         """A row per day and a column per model."""
         require_choice("loss", loss, VOLATILITY_LOSSES)
-        if horizon not in self.variances:
+        if not isinstance(outliers, Real | None):
+            raise InputError("outliers is a number of standard deviations, such as 3.")
+        if not isinstance(horizon, Real) or horizon not in self.variances:
             raise InputError(
                 f"The contest has the horizons {list(self.variances)}, not {horizon}. "
                 "Choose one of them."

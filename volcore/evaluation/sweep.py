@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from volcore.base.cluster import on_cluster
-from volcore.base.errors import InputError, as_list, require_level, require_side, require_whole
+from volcore.base.errors import (
+    InputError,
+    as_list,
+    require_callback,
+    require_level,
+    require_side,
+    require_whole,
+)
 from volcore.base.memo import RESULTS
 from volcore.base.notices import muted
 from volcore.base.work import Progress, portion, reporting
@@ -181,6 +188,7 @@ def sweep(
     `returns`, which may be a `Portfolio`, and `method` are as for `roll`. `scheduler` is the
     address of a Dask cluster to use instead of this machine. `on_row` gets each finished row.
     """
+    require_callback("on_row", on_row, "print")
     named = named_models(models)
     cells = [
         Cell(name, model, window, every)

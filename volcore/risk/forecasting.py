@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats
-from volcore.base.errors import require_level
+from volcore.base.errors import require_level, require_side
 from volcore.base.memo import RESULTS
 from volcore.forecast.contract import Composite, JointModel, Model, SeriesModel, worker
 from volcore.portfolio import caps
@@ -111,6 +111,7 @@ class Forecasts:
 
     def _loss(self, level: float, side: str, shortfall: bool) -> Floats:
         require_level(level)
+        require_side(side)
         if (key := (level, side, shortfall)) not in self._losses:
             self._losses[key] = self.at(level).loss(level, side, shortfall=shortfall)
         return self._losses[key]

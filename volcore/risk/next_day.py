@@ -11,7 +11,7 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_level, require_side
-from volcore.base.names import positions
+from volcore.base.names import positions, require_name
 from volcore.portfolio.attribution import Outcomes, marginal_risk
 from volcore.portfolio.payoffs import STILL, Revaluation
 from volcore.portfolio.profit import Profit
@@ -83,6 +83,7 @@ class NextDay:
 
     def _market(self, name: Hashable) -> int:
         """A market by its own name, or by that of a line which moves with it."""
+        require_name(name)
         job = self._forecasts.job
         markets = list(job.request.returns.columns)
         payoff = job.exposures.payoff

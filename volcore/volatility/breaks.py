@@ -187,6 +187,7 @@ def break_scan(
             f"A scan needs {2 * edge + CANDIDATES} returns, and there are {count}. "
             "Use a longer series."
         )
+    seed = require_whole("seed", seed, 0)
     days = np.linspace(edge, count - edge, CANDIDATES).astype(int).tolist()
 
     def simulated(number: int) -> float:

@@ -144,6 +144,11 @@ def read_forecasts(
     """
     reading = read_figures(*file_content(source), ReadOptions.of(options))
     chosen = {"realized": realized, "var": var, "es": es, "pit": pit}
+    for role, heading in chosen.items():
+        if not isinstance(heading, str | None):
+            raise InputError(
+                f"{role} takes a column's heading. For series in memory, use backtest."
+            )
     table, stated, notes = assign_roles(reading, chosen, Terms())
     usual = Terms(USUAL_LEVEL, USUAL_SIDE, 1)
     for name, own, default in zip(Terms._fields, stated, usual, strict=True):
