@@ -17,7 +17,7 @@ from volcore.data.files.options import (
     ReadOptions,
     how_to_set,
 )
-from volcore.data.files.vocabulary import DATE, meaning_of
+from volcore.data.files.vocabulary import ADJUSTED, CLOSE, DATE, meaning_of
 from volcore.data.holdings import known_columns
 
 MOST_HEADING_ROWS = 12
@@ -138,7 +138,7 @@ def _refuse_holdings(grid: pd.DataFrame) -> None:
     for _, cells in grid.iloc[: 3 * MOST_HEADING_ROWS].iterrows():
         columns = known_columns(cells.to_dict())
         if "asset" in columns and columns.keys() & {"units", "weight"}:
-            if _date_heading(cells) is None:
+            if {DATE, CLOSE, ADJUSTED}.isdisjoint(map(meaning_of, cells)):
                 raise InputError(HOLDINGS_NOT_PRICES)
             return
 

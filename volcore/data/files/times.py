@@ -1,5 +1,8 @@
 """The time of day in a date's cell, however it is spelt."""
 
+from collections.abc import Callable
+from functools import wraps
+
 import pandas as pd
 
 _HALF_DAY = r"(?:[ap]\.?m\b\.?|[上下]午|午[前後]|오[전후])"
@@ -16,6 +19,17 @@ _AS_SAS_WRITES = r"(?i)^(\d\d[a-z]{3}\d{2,4}):"
 _DIGITS_ONLY = r"^((?:19|20)\d{6})[T _]?([0-2]\d)([0-5]\d)(?:(\d\d)Z?)?$"
 
 
+def _once_per_text(convert: Callable[[pd.Series], pd.Series]) -> Callable[[pd.Series], pd.Series]:
+    """A long table repeats each date for every ticker."""
+
+    @wraps(convert)
+    def converted(cells: pd.Series) -> pd.Series:
+        codes, distinct = cells.factorize()
+        return convert(pd.Series(distinct)).take(codes).set_axis(cells.index)
+
+    return converted
+
+
 def _usual_order(cells: pd.Series) -> pd.Series:
     """With a space between the date and the time, and colons in the time."""
     spaced = cells.str.replace(_AS_SAS_WRITES, r"\1 ", regex=True)
@@ -23,10 +37,12 @@ def _usual_order(cells: pd.Series) -> pd.Series:
     return spaced.str.replace(rf"{_BEFORE_THE_DATE}(.+)", r"\2 \1", regex=True)
 
 
+@_once_per_text
 def without_time(cells: pd.Series) -> pd.Series:
     return _usual_order(cells).str.replace(_AFTER_THE_DATE, r"\1\3", regex=True)
 
 
+@_once_per_text
 def seconds_of(times: pd.Series) -> pd.Series:
     """Since midnight, from cells that hold a time alone; NaN where they hold none."""
     pattern = r"(\d\d??)[:h.-]?(\d\d)?(?:[:.-]?(\d\d(?:\.\d+)?))?(?:\D|$)"
@@ -36,5 +52,6 @@ def seconds_of(times: pd.Series) -> pd.Series:
     return 3600 * hour + 60 * minute.fillna(0) + second.fillna(0)
 
 
+@_once_per_text
 def seconds_after_date(cells: pd.Series) -> pd.Series:
     return seconds_of(_usual_order(cells).str.extract(_AFTER_THE_DATE)[1].fillna(""))
