@@ -86,7 +86,7 @@ def test_the_ecbs_history_serves_offline_and_states_its_last_date():
     assert book.value == pytest.approx(10 * PRICES["WTI"].iloc[-1] * 1.3362)  # as published
     last = ecb_rates(["EUR"], "USD")["EUR"].index[-1]
     assert f"history ends on {last:%Y-%m-%d}" in book.warnings[0]
-    later = PRICES.set_axis(pd.bdate_range(end=last + pd.Timedelta(days=30), periods=len(PRICES)))
+    later = PRICES.set_axis(pd.bdate_range(end=last + pd.Timedelta(weeks=4), periods=len(PRICES)))
     with pytest.raises(vc.InputError, match=f"WTI is in EUR, whose rates end on {last:%Y-%m-%d}"):
         vc.Portfolio(IN_EUROS, later, "USD")
 

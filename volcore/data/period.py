@@ -71,8 +71,8 @@ def _open_weekdays(recent: pd.DatetimeIndex) -> list[bool]:
     """From Monday on. Coins trade on all seven, and some exchanges from Sunday to Thursday."""
     counts = np.bincount(recent.normalize().unique().day_of_week, minlength=7)
     if counts.sum() < 14:
-        return [day < 5 or counts[day] > 0 for day in range(7)]
-    return list(counts > counts.max() / 3)
+        return [day < 5 or bool(counts[day]) for day in range(7)]
+    return [bool(count > counts.max() / 3) for count in counts]
 
 
 def _open_days(recent: pd.DatetimeIndex, offsets: np.ndarray) -> np.ndarray:
@@ -86,7 +86,8 @@ def _months_after(recent: pd.DatetimeIndex, months: np.ndarray) -> np.ndarray:
     firsts = coming.astype("datetime64[D]")
     lasts = (coming + 1).astype("datetime64[D]") - 1
     usual_day = int(np.median(recent.day))
-    weekdays = [day < 5 or (recent.day_of_week > 4).any() for day in range(7)]
+    on_weekends = bool((recent.day_of_week > 4).any())
+    weekdays = [day < 5 or on_weekends for day in range(7)]
     if usual_day <= 3:
         return np.asarray(np.busday_offset(firsts, 0, "forward", weekdays))
     days = lasts if usual_day >= 28 else firsts + usual_day - 1
