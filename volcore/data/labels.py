@@ -98,7 +98,8 @@ def are_row_numbers(index: pd.Index) -> bool:
 
 
 def steps_in_days(calendar: pd.DatetimeIndex) -> np.ndarray:
-    return np.asarray(np.diff(calendar.to_numpy()) / np.timedelta64(1, "D"))
+    local_times = calendar.tz_localize(None).to_numpy()
+    return np.asarray(np.diff(local_times) / np.timedelta64(1, "D"))
 
 
 def moment_of(label: pd.Timestamp | int) -> Moment:
