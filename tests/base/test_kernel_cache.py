@@ -73,3 +73,13 @@ def test_a_damaged_cache_file_is_compiled_again(toy, pattern, kept):
     (file,) = (toy / "cache").rglob(pattern)
     file.write_bytes(file.read_bytes()[:kept])
     assert printed(toy) == 2
+
+
+def test_the_run_that_compiles_gives_the_figures_of_later_runs(tmp_path):
+    # Short windows have flat likelihoods, which magnify a difference in rounding.
+    code = (
+        "import volcore as vc;"
+        "returns = vc.log_returns(vc.load_sample()['SP500']).loc['2007':'2010'];"
+        "print(vc.roll(vc.Garch(dist='t'), returns, 100).var().sum())"
+    )
+    assert printed(tmp_path, code) == printed(tmp_path, code)

@@ -1,5 +1,6 @@
 import distributed
 import pandas as pd
+import psutil
 import pytest
 
 import volcore as vc
@@ -58,7 +59,7 @@ def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
                 lost.extend(
                     nanny for nanny in cluster.workers.values() if nanny.worker_address == busy[0]
                 )
-                lost[0].process.process.kill()
+                psutil.Process(lost[0].pid).kill()
 
         remote = vc.sweep(
             MODELS, trio, WINDOWS, scheduler=cluster.scheduler_address, on_row=kill_a_busy_worker

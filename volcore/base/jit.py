@@ -54,9 +54,11 @@ _DAMAGED = (EOFError, pickle.UnpicklingError, UnicodeDecodeError)
 def helper(function: Callable[..., Any]) -> Any:
     """A function for kernels to call.
 
-    Unlike njit, this does not compile it again for each constant argument.
+    Unlike njit, this does not compile it again for each constant argument. It is always inlined,
+    which keeps the loops around it vectorised. A call would also reach one copy of it just after
+    compiling and another when read from disk, and the two round differently.
     """
-    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
@@ -64,13 +66,6 @@ def inlined(function: Callable[..., Any]) -> Any:
     arguments.
     """
     return numba.njit(inline="always", **_OPTIONS)(function)
-
-
-def leaf(function: Callable[..., Any]) -> Any:
-    """A small helper that the optimiser always inlines, which keeps the loops around it
-    vectorised.
-    """
-    return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def table_on_stack(rows: int, columns: int) -> Any:

@@ -12,7 +12,7 @@ from numba import types, uint64
 from numba.extending import intrinsic
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import helper, leaf
+from volcore.base.jit import helper
 
 LN2 = math.log(2)
 LOG_2PI = math.log(2 * math.pi)
@@ -34,7 +34,7 @@ _bits_of = _reinterpret(types.float64, types.int64, ir.IntType(64))
 _float_from = _reinterpret(types.int64, types.float64, ir.DoubleType())
 
 
-@leaf
+@helper
 def log(x: float) -> float:
     """The natural logarithm; NaN unless x is positive, finite and not subnormal."""
     bits = _bits_of(x)
@@ -48,7 +48,7 @@ def log(x: float) -> float:
     return value if (x > 1e-307) & (x < 1e308) else math.nan
 
 
-@leaf
+@helper
 def exp(x: float) -> float:
     """The exponential of x, which is first kept within ±700."""
     x = min(max(x, -700.0), 700.0)
@@ -75,7 +75,7 @@ def digamma(x: float) -> float:
     )
 
 
-@leaf
+@helper
 def days(first: int, last: int) -> range:
     """An unsigned range: numba tests every signed index for wrapping, which stops vectorisation."""
     return range(uint64(first), uint64(last))

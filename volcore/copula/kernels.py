@@ -8,7 +8,7 @@ then the family's.
 import math
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import entry, helper, leaf
+from volcore.base.jit import entry, helper
 from volcore.base.vector_math import copy, days, row_sum
 from volcore.copula.families.base import FIRST_INPUT, call_density
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
@@ -35,7 +35,7 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
     return 1.0
 
 
-@leaf
+@helper
 def _linked(value: float, is_correlation: bool) -> float:
     """A correlation moves through tanh(value / 2)."""
     return 1.0 - 2.0 / (1.0 + math.exp(min(value, 50.0))) if is_correlation else value
@@ -85,7 +85,7 @@ def _central_difference(work: Floats, setup: Ints, constants: Floats, count: int
         )
 
 
-@leaf
+@helper
 def _room(parameter: float, setup: Ints) -> float:
     return 1.0 - parameter * parameter if setup[IS_CORRELATION] else parameter + 0.5
 

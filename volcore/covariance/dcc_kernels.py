@@ -5,7 +5,7 @@ to R.
 import math
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper, leaf
+from volcore.base.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper
 from volcore.base.vector_math import days, dot, row_sum
 from volcore.covariance.loadings import call_loadings, penalty, pull_back
 from volcore.covariance.panel import (
@@ -46,7 +46,7 @@ lagged, at `row` and every ELEMENTS rows after it. Returns its target.
 call_drive = DRIVE.call
 
 
-@leaf
+@helper
 def assets_of(setup: Ints, element: int) -> tuple[int, int]:
     return setup[PAIRS + 2 * element], setup[PAIRS + 2 * element + 1]
 
@@ -66,7 +66,7 @@ def centred_product(
     return mean
 
 
-@leaf
+@helper
 def _rows(setup: Ints) -> tuple[int, int, int, int, int, int]:
     drivers = FIRST_FREE_ROW
     path = drivers + setup[DRIVERS] * setup[ELEMENTS]
@@ -76,7 +76,7 @@ def _rows(setup: Ints) -> tuple[int, int, int, int, int, int]:
     return drivers, path, matrix, shocks, scaled, scaled + setup[GROUP]
 
 
-@leaf
+@helper
 def _loadings_and_slopes(setup: Ints, work: Floats) -> tuple[Floats, Floats]:
     first, terms = _rows(setup)[5] + setup[GROUP], setup[DRIVERS] + setup[DECAYS]
     return work[first : first + terms], work[first + terms : first + 2 * terms]
@@ -113,7 +113,7 @@ def _load_drivers(window: Floats, fitted: int, count: int, setup: Ints, work: Fl
     return moving
 
 
-@leaf
+@helper
 def first_shock_row(setup: Ints) -> int:
     return int(_rows(setup)[3])
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import helper, leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import LOG_2PI, days, dot, log
 from volcore.distributions.student import log_constant
 from volcore.estimation.problem import DAILY
@@ -17,7 +17,7 @@ from volcore.estimation.problem import DAILY
 TARGET, DETERMINANT, DISTANCE, PIVOT, WEIGHT, FIRST_FREE_ROW = range(DAILY + 1, DAILY + 7)
 
 
-@leaf
+@helper
 def packed(i: int, j: int) -> int:
     return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
 

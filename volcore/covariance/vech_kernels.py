@@ -8,7 +8,7 @@ per column.
 import math
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import entry, helper, leaf
+from volcore.base.jit import entry, helper
 from volcore.base.vector_math import days, dot, log, row_sum
 from volcore.covariance.loadings import call_loadings, penalty, pull_back
 from volcore.covariance.panel import (
@@ -33,7 +33,7 @@ TERMS is the rows that each of A and B takes; GUARDED asks for the daily check.
 GUARD_WEIGHT, GUARD_BELOW, GUARD_RIDGE = 0.01, 1e-3, 1e-6
 
 
-@leaf
+@helper
 def _rows(setup: Ints) -> tuple[int, int, int, int, int, int, int]:
     size = setup[ELEMENTS]
     products, shocks = FIRST_FREE_ROW, FIRST_FREE_ROW + 4 * size

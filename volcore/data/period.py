@@ -82,15 +82,16 @@ def _open_days(recent: pd.DatetimeIndex, offsets: np.ndarray) -> np.ndarray:
 
 def _months_after(recent: pd.DatetimeIndex, months: np.ndarray) -> np.ndarray:
     """At the month's start or end, or on its usual day, as the data are."""
-    coming = recent.to_numpy("datetime64[M]")[-1] + months
+    one_day, one_month = np.timedelta64(1, "D"), np.timedelta64(1, "M")
+    coming = recent.to_numpy("datetime64[M]")[-1] + months * one_month
     firsts = coming.astype("datetime64[D]")
-    lasts = (coming + 1).astype("datetime64[D]") - 1
+    lasts = (coming + one_month).astype("datetime64[D]") - one_day
     usual_day = int(np.median(recent.day))
     on_weekends = bool((recent.day_of_week > 4).any())
     weekdays = [day < 5 or on_weekends for day in range(7)]
     if usual_day <= 3:
         return np.asarray(np.busday_offset(firsts, 0, "forward", weekdays))
-    days = lasts if usual_day >= 28 else firsts + usual_day - 1
+    days = lasts if usual_day >= 28 else firsts + (usual_day - 1) * one_day
     return np.asarray(np.busday_offset(days, 0, "backward", weekdays))
 
 
@@ -119,7 +120,7 @@ def _dates_after(calendar: pd.DatetimeIndex, count: int) -> np.ndarray:
     elif period == DAY:
         days = _open_days(recent, ahead)
     else:
-        days = last_day + round(step) * ahead
+        days = last_day + np.timedelta64(round(step), "D") * ahead
     return np.asarray(days + (recent.to_numpy("datetime64[s]")[-1] - last_day))
 
 

@@ -9,7 +9,7 @@ import scipy
 from scipy import special
 
 from volcore.base.arrays import Floats, floats
-from volcore.base.jit import entry, leaf
+from volcore.base.jit import entry, helper
 from volcore.distributions.base import Distribution
 
 REACH, POINTS = 5.5, 705
@@ -62,7 +62,7 @@ def capped(table: Floats, score: float) -> Floats:
     return floats(np.clip(table, low, high))
 
 
-@leaf
+@helper
 def look_up(table: Floats, score: float) -> float:
     place = min(max((score + REACH) * ((POINTS - 1) / (2 * REACH)), 0.0), POINTS - 1.000001)
     below = np.uint32(place)
@@ -89,7 +89,7 @@ def inverse_table(table: Floats) -> Floats:
     return floats(np.interp(values, table, SCORES))
 
 
-@leaf
+@helper
 def look_back(inverse: Floats, value: float) -> float:
     return float(look_up(inverse, REACH * value / (abs(value) + SQUASH)))
 

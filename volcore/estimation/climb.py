@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import helper, leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import copy, row_dot
 from volcore.estimation.problem import (
     BOUNDARY,
@@ -74,7 +74,7 @@ def _outer_product(
         curvature[k, k] = curvature[k, k] * (1.0 + 1e-6) + 1e-4
 
 
-@leaf
+@helper
 def _learn_curvature(curvature: Floats, moved: Floats, change: Floats, expected: Floats) -> None:
     """Powell's damped BFGS update, which keeps the matrix positive definite."""
     count, modelled, observed = moved.size, 0.0, 0.0
@@ -98,7 +98,7 @@ def _learn_curvature(curvature: Floats, moved: Floats, change: Floats, expected:
             )
 
 
-@leaf
+@helper
 def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool:
     for peak in range(known):
         if peaks.value[peak] >= value - 1e-7:
@@ -115,7 +115,7 @@ def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool
     return False
 
 
-@leaf
+@helper
 def _on_a_limit(problem: Problem, x: Floats) -> bool:
     for k in range(x.size):
         if x[k] <= problem.lower[k] or x[k] >= problem.upper[k]:

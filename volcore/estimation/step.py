@@ -1,13 +1,13 @@
 """The best step of a quadratic model within the limits, by an active-set method."""
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import helper, leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import PERSISTENCE_CAP
 
 STEP_SCRATCH_ROWS = 3
 
 
-@leaf
+@helper
 def _solve_in_place(system: Floats, size: int) -> None:
     """Eliminate without pivoting, which a quasi-definite matrix allows.
 

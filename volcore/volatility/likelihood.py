@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import helper, leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import days, log, row_dot, row_sum
 from volcore.distributions.base import BY_SHAPE, LOG_PDF, SLOPE, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
@@ -41,7 +41,7 @@ MU, PHI, LAMBDA, THETA, SHAPE, SIZE, SHOCK_LAGS, VARIANCE_LAGS, ABS_MEAN, BREAK 
 ABS_MEAN_NODES = 192
 
 
-@leaf
+@helper
 def term(x: Floats, setup: Ints, which: int) -> float:
     return float(x[setup[which]]) if setup[which] >= 0 else 0.0
 
@@ -120,7 +120,7 @@ def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
     return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
 
 
-@leaf
+@helper
 def _regime(setup: Ints, regime: int, count: int) -> tuple[int, int]:
     return (setup[BREAK], count) if regime or not setup[BREAK] else (0, setup[BREAK])
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numba
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, inlined, leaf, table_on_stack
+from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, helper, inlined, table_on_stack
 from volcore.base.vector_math import days
 from volcore.distributions.base import DENSITY_ROWS, Z
 
@@ -81,7 +81,7 @@ Given `slopes`, it takes its own from them and from the rows SHOCK_PULL and VARI
 call_limit = LIMIT.call
 
 
-@leaf
+@helper
 def slopes_by_theta(tape: Floats, t: int, slopes: tuple[float, ...]) -> None:
     for k in range(len(slopes)):
         tape[BY_THETA + k, t] = slopes[k]

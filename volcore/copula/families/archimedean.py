@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from volcore.base.arrays import Floats, floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import days, exp, log
 from volcore.copula.families.base import DENSITY, FIRST_INPUT, Family
 
 
-@leaf
+@helper
 def _log_sum(one: float, other: float, less: float) -> float:
     """ln(e^one + e^other − less)"""
     top = max(one, other)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.volatility.tape import (
     BY_SHOCK,
     BY_START,
@@ -18,7 +18,7 @@ from volcore.volatility.tape import (
 from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
 
 
-@leaf
+@helper
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
     slopes_by_theta(
@@ -28,7 +28,7 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     return float(omega + alpha * gamma * gamma + (alpha + beta) * context.start)
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

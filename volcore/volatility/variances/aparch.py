@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import days, exp, log
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.volatility.tape import (
@@ -24,7 +24,7 @@ from volcore.volatility.tape import (
 from volcore.volatility.variances.base import ASYMMETRY, OMEGA, Shocks, Variance
 
 
-@leaf
+@helper
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     omega, alpha, beta, gamma, delta = theta[0], theta[1], theta[2], theta[3], theta[4]
     news = by_gamma = by_delta = 0.0
@@ -55,7 +55,7 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     return float(value)
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

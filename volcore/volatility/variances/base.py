@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import Kernel, leaf
+from volcore.base.jit import Kernel, helper
 from volcore.estimation.problem import PERSISTENCE_CAP, Belief, Coordinate
 from volcore.volatility.tape import BY_START, Context, slopes_by_theta
 
@@ -19,7 +19,7 @@ CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memo
 ASYMMETRY = {"gamma": "Asymmetry γ"}
 
 
-@leaf
+@helper
 def plain_first_day(theta: Floats, tape: Floats, context: Context) -> float:
     """ω + (α + β)s², for a model whose one further coordinate plays no part on the first day."""
     slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))

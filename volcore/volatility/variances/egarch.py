@@ -3,7 +3,7 @@
 import math
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import days, log
 from volcore.distributions.base import Z
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
@@ -25,7 +25,7 @@ from volcore.volatility.variances.logarithmic import Logarithmic, log_first_day
 STIFFNESS = 1.0
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import helper, leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
@@ -42,19 +42,19 @@ def _any_order(theta: Floats, tape: Floats, context: Context, t: int) -> float:
     return float(value)
 
 
-@leaf
+@helper
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     return float(_any_order(theta, tape, context, 0))
 
 
-@leaf
+@helper
 def _any_step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:
     return float(_any_order(theta, tape, context, t))
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
@@ -23,14 +23,14 @@ from volcore.volatility.tape import (
 from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 
 
-@leaf
+@helper
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     slopes_by_theta(tape, 0, (1.0, 0.5 * context.start, context.start, 0.5 * context.start))
     tape[BY_START, 0] = 0.5 * (theta[1] + theta[3]) + theta[2]
     return float(theta[0] + tape[BY_START, 0] * context.start)
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

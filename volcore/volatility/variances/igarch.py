@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
@@ -19,14 +19,14 @@ from volcore.volatility.tape import (
 from volcore.volatility.variances.base import OMEGA, Shocks, Variance
 
 
-@leaf
+@helper
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     slopes_by_theta(tape, 0, (1.0, 0.0))
     tape[BY_START, 0] = 1.0
     return float(theta[0] + context.start)
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.volatility.tape import BY_START, Context, slopes_by_theta
 from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
 
 
-@leaf
+@helper
 def log_first_day(theta: Floats, tape: Floats, context: Context) -> float:
     value = math.exp(theta[0] + theta[2] * math.log(context.start))
     slopes_by_theta(tape, 0, (value, 0.0, value * math.log(context.start), 0.0))

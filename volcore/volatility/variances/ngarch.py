@@ -9,13 +9,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import Belief
 from volcore.volatility.tape import BY_SHOCK, BY_VARIANCE, RECURSION, Context, run, slopes_by_theta
 from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance, plain_first_day
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

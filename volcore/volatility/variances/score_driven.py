@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.base.vector_math import exp, log
 from volcore.estimation.problem import PERSISTENCE_CAP, Belief, Coordinate
 from volcore.volatility.tape import (
@@ -29,7 +29,7 @@ NU = 10.0
 """The degrees of freedom of the score. They are fixed, so that any distribution can go with it."""
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
@@ -21,7 +21,7 @@ from volcore.volatility.tape import (
 from volcore.volatility.variances.base import OMEGA, WEIGHT, Shocks, Variance, plain_first_day
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:

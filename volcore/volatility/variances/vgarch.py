@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import leaf
+from volcore.base.jit import helper
 from volcore.estimation.problem import Coordinate
 from volcore.volatility.tape import (
     BY_SHOCK,
@@ -20,7 +20,7 @@ from volcore.volatility.tape import (
 from volcore.volatility.variances.base import ASYMMETRY, FREE, OMEGA, WEIGHT, Shocks, Variance
 
 
-@leaf
+@helper
 def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
     slopes_by_theta(tape, 0, (1.0, 1.0 + gamma * gamma, context.start, 2.0 * alpha * gamma))
@@ -28,7 +28,7 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
     return float(omega + alpha * (1.0 + gamma * gamma) + beta * context.start)
 
 
-@leaf
+@helper
 def _step(
     theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
 ) -> float:
