@@ -98,8 +98,7 @@ def are_row_numbers(index: pd.Index) -> bool:
 
 
 def steps_in_days(calendar: pd.DatetimeIndex) -> np.ndarray:
-    local_times = calendar.tz_localize(None).to_numpy()
-    return np.asarray(np.diff(local_times) / np.timedelta64(1, "D"))
+    return np.asarray(np.diff(calendar.to_numpy()) / np.timedelta64(1, "D"))
 
 
 def moment_of(label: pd.Timestamp | int) -> Moment:

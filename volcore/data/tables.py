@@ -142,11 +142,13 @@ def _refuse_staggered_closes(frame: pd.DataFrame) -> None:
     if not isinstance(index, pd.DatetimeIndex) or frame.shape[1] < 2 or index.is_normalized:
         return
     frame = frame.sort_index()
+    calendar = calendar_of(frame.index)
+    assert calendar is not None
     moves = frame.notna() & frame.ne(frame.ffill().shift()) & frame.ne(0)
     daily = [
         name
         for name in moves
-        if moves[name].sum() > 10 and usual_step(frame.index[moves[name]]) > LONGEST_BAR
+        if moves[name].sum() > 10 and usual_step(calendar[moves[name]]) > LONGEST_BAR
     ]
     for name in daily[1:]:
         together = (moves[daily[0]] & moves[name]).sum()
