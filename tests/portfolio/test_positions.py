@@ -176,3 +176,12 @@ def test_the_docstrings_example_runs(name):
     example = doctest.DocTestFinder(recurse=False).find(getattr(vc, name), globs={})[0]
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried > failed == 0
+
+
+def test_a_line_can_take_its_prices_from_a_column_of_another_name():
+    prices = vc.load_sample().loc["2017":, ["SP500", "WTI"]].dropna()
+    holdings = pd.DataFrame({"units": [10, 500], "priced_by": ["SP500", None]}, ["Index", "WTI"])
+    book = vc.Portfolio(holdings, prices)
+    assert book.positions["exposure"]["Index"] == pytest.approx(10 * prices["SP500"].iloc[-1])
+    assert list(book.returns) == ["SP500", "WTI"]
+    assert book.warnings == ()

@@ -15,8 +15,9 @@ from volcore.data.tables import as_pandas
 KINDS = ("asset", "cash", "future", "bond", "option")
 SIZES = ["units", "value", "weight"]
 NUMBERS = [*SIZES, "multiplier"]
-TRAITS = ["kind", "currency", "multiplier", "group", "proxy"]
+TRAITS = ["kind", "currency", "multiplier", "group", "priced_by", "proxy"]
 """What is the same for all the lots and dates of a line."""
+COLUMNS = ["kind", *NUMBERS, "currency", "group", "priced_by", "proxy", "date"]
 MOST_WEIGHT = 10.0
 """In absolute sum. More is percent, and not leverage."""
 _SPELLINGS = {
@@ -28,6 +29,7 @@ _SPELLINGS = {
     "currency": ("currency", "ccy"),
     "multiplier": ("multiplier", "contractsize"),
     "group": ("group", "sector"),
+    "priced_by": ("pricedby",),
     "proxy": ("proxy",),
     "date": ("date", "asof"),
 }
@@ -166,4 +168,4 @@ def checked_holdings(holdings: Any) -> pd.DataFrame:
     if frame.index.hasnans:
         raise InputError("A line of the holdings has no asset. Name it, or remove it.")
     frame = _lots_summed(_cash_named_apart(_checked_cells(frame)))
-    return frame[["kind", *NUMBERS, "currency", "group", "proxy", "date"]].rename_axis("asset")
+    return frame[COLUMNS].rename_axis("asset")

@@ -69,6 +69,7 @@ def _plain_line(name: Hashable, kind: str, currency: str) -> Line:
         multiplier=None,
         group=NO_GROUP,
         series=None if kind == "cash" else name,
+        priced=kind != "cash",
         proxy=None,
         counts_units=False,
     )
@@ -132,8 +133,8 @@ def book_of_holdings(holdings: Any, prices: Any, currency: Any, rates: Any, valu
             "backtest from, so today's exposures are applied to every past period."
         )
     markets = markets_of(lines, history)
-    borrowed = {x.name: history.borrowed[x.series] for x in lines if x.series == x.name}
-    lent = {x.name: True for x in lines if x.series not in (None, x.name)}
+    borrowed = {x.name: history.borrowed[x.series] for x in lines if x.priced}
+    lent = {x.name: True for x in lines if x.moves_as_proxy}
     return Book(
         returns=markets.returns,
         payoff=markets.payoff,

@@ -43,7 +43,7 @@ def _unit_doubts(line: Line, exposure: float, next_largest: float) -> Iterator[s
         yield f"{line.name} is a future with no multiplier, so 1 is used. Give its contract size."
     if line.kind != "asset" or line.quoted_in in MINOR_UNITS:
         return
-    endings = (code for end, code in MINOR_EXCHANGES.items() if str(line.name).endswith(end))
+    endings = (code for end, code in MINOR_EXCHANGES.items() if str(line.series).endswith(end))
     minor = MINOR_CODES[MINOR_UNITS[code]] if (code := next(endings, None)) else None
     if minor and (line.quoted_in is None or MINOR_CODES.get(line.quoted_in) == minor):
         cause = "trades where prices are usually in hundredths"
@@ -88,7 +88,7 @@ def stand_ins(lines: Sequence[Line], statements: Statements, weights: Floats) ->
             f"Left out of every risk figure: {', '.join(left_out)}. "
             "To count such a line, give its value and a proxy."
         )
-    lent = [f"{x.name} as {x.series}" for x in lines if x.series not in (None, x.name)]
+    lent = [f"{x.name} as {x.series}" for x in lines if x.moves_as_proxy]
     if lent:
         said.append(f"Lines without prices of their own move as their proxy: {', '.join(lent)}.")
     return said

@@ -24,6 +24,8 @@ class Line(NamedTuple):
     group: str
     series: Hashable | None
     """The prices that it moves with: its own, or its proxy's. None for cash, or if left out."""
+    priced: bool
+    """Whether that series is its own."""
     proxy: Hashable | None
     counts_units: bool
     """Whether its units can be turned into money."""
@@ -31,6 +33,10 @@ class Line(NamedTuple):
     @property
     def left_out(self) -> bool:
         return self.series is None and self.kind != "cash"
+
+    @property
+    def moves_as_proxy(self) -> bool:
+        return self.series is not None and not self.priced
 
     @property
     def unit_size(self) -> float:
@@ -75,7 +81,8 @@ def matched_lines(holdings: pd.DataFrame, prices: pd.DataFrame, base: str) -> li
     for name, cells in traits.to_dict("index").items():
         row = {trait: None if pd.isna(cell) else cell for trait, cell in cells.items()}
         kind = cells["kind"]
-        proxy = None if kind == "cash" or row["proxy"] == name else row["proxy"]
+        own = name if row["priced_by"] is None else row["priced_by"]
+        proxy = None if kind == "cash" or row["proxy"] == own else row["proxy"]
         if proxy is not None and proxy not in prices:
             raise InputError(
                 f"{name} has the proxy {proxy}, which has no prices. "
@@ -83,11 +90,11 @@ def matched_lines(holdings: pd.DataFrame, prices: pd.DataFrame, base: str) -> li
             )
         plain = kind in ("asset", "future")
         # A bond's or an option's units do not give its value, and an option's past is not its risk.
-        priced = name in prices and (plain or (kind == "bond" and in_money[name]))
+        priced = own in prices and (plain or (kind == "bond" and in_money[name]))
         if plain and not priced and not in_money[name]:
             raise InputError(
                 f"{name} has no prices, so its units cannot be valued. Add its prices, or give its "
-                f"value and a proxy.{_did_you_mean(name, prices)}"
+                f"value and a proxy.{_did_you_mean(own, prices)}"
             )
         quoted_in = _quoted_in(name, kind, row["currency"])
         stand_in = proxy if in_money[name] else None
@@ -99,7 +106,8 @@ def matched_lines(holdings: pd.DataFrame, prices: pd.DataFrame, base: str) -> li
                 quoted_in=quoted_in,
                 multiplier=row["multiplier"],
                 group=NO_GROUP if row["group"] is None else str(row["group"]),
-                series=name if priced else stand_in,
+                series=own if priced else stand_in,
+                priced=priced,
                 proxy=proxy if priced else None,
                 counts_units=kind == "cash" or (plain and priced),
             )

@@ -21,7 +21,8 @@ class Portfolio:
         Units by asset, as in ``{"AAPL": 100}``; or a table indexed by asset, as `read_holdings`
         gives. A line has `units` (for cash, the amount), a `value` in its own currency or a
         `weight` (a fraction), negative if short. It may also have a `kind` ("asset", "cash",
-        "future", "bond" or "option"), `currency`, `multiplier`, `group`, `proxy` and `date`.
+        "future", "bond" or "option"), `currency`, `multiplier`, `group`, `proxy` and `date`, and
+        `priced_by`, the column of its prices if that has another name.
     prices
         A column per asset and proxy, each in its own currency, with dates in the index.
     currency
