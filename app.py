@@ -10,7 +10,7 @@ from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import INTERVAL_NOTE, MONEY_NOTE
 from volcore.studies.description import findings
 from volcore.studies.recommendation import MAKE_UP
-from volcore.ui import attribution, contenders, controls, frame, pickers, reports, show
+from volcore.ui import attribution, contenders, controls, frame, menu, pickers, reports, show
 from volcore.ui.progress import working
 
 with frame.page("Overview", "What can I lose?") as view:
@@ -41,7 +41,7 @@ with frame.page("Overview", "What can I lose?") as view:
             f"Suspected splits or bad ticks in the data: {suspect}. "
             "Review them on the Markets page."
         )
-        st.page_link(frame.PAGES["Markets"], label=label, icon=":material/warning:")
+        menu.link("Markets", label, ":material/warning:")
     bands = var_bands(study.runs(names), settings.level, settings.side, height=320)
     show.chart(bands, "Returns with VaR bands and breaches")
     notes = [study.method(names), f"The portfolio is worth {study.money_text(100)}.", MONEY_NOTE]

@@ -5,7 +5,7 @@ import zipfile
 from hatchling.builders.wheel import WheelBuilder
 
 from volcore.base.places import APP_ROOT
-from volcore.ui.frame import PAGES
+from volcore.ui.menu import PAGES
 
 
 def test_the_wheel_carries_the_dashboard_and_finds_its_samples(tmp_path):

@@ -3,7 +3,7 @@
 from streamlit.testing.v1 import AppTest
 
 from volcore.base.places import APP_ROOT
-from volcore.ui.frame import PAGES
+from volcore.ui.menu import PAGES
 
 SMALL = {"start": "2014-01-01", "asset": ["SP500", "NASDAQ", "WTI"]}
 

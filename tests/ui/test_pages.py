@@ -12,7 +12,7 @@ from tests.support.pages import (
     unescaped,
 )
 from volcore.ui import attribution, contest, correlation, hedging, scorecard, volatility, window_lab
-from volcore.ui.frame import PAGES
+from volcore.ui.menu import PAGES
 
 
 @pytest.mark.parametrize("title", PAGES)

@@ -13,29 +13,49 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from volcore.data.labels import Moment
+from volcore.ui import privacy
 from volcore.ui.text import plain
 
+Choices = dict[str, list[str]]
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)
 SHOWN_ELSEWHERE = ("embed", "embed_options")
 
 
-def choices() -> dict[str, list[str]]:
+def _in_url() -> Choices:
+    keys = (key for key in st.query_params if key not in SHOWN_ELSEWHERE)
+    return {key: st.query_params.get_all(key) for key in keys}
+
+
+def choices() -> Choices:
     """What the user has changed from the defaults, as the URL spells it."""
     if "choices" not in st.session_state:
-        linked = {
-            key: st.query_params.get_all(key)
-            for key in st.query_params
-            if key not in SHOWN_ELSEWHERE
-        }
-        st.session_state["choices"], st.session_state["unchecked"] = linked, set(linked)
-    found: dict[str, list[str]] = st.session_state["choices"]
+        given = _in_url()
+        st.session_state["choices"] = dict(given)
+        st.session_state["unchecked"] = set(given)
+        st.session_state["url"] = given
+    found: Choices = st.session_state["choices"]
     return found
 
 
+def linked() -> Choices:
+    """The choices that may stand in a URL."""
+    return privacy.shareable(choices())
+
+
+def keep_in_step_with_url() -> None:
+    """A URL that is not the one last written comes from Back or Forward, and is followed."""
+    current = choices()
+    if (shown := _in_url()) != st.session_state["url"]:
+        hidden = {key: words for key, words in current.items() if key not in linked()}
+        current.clear()
+        current.update(shown | hidden)
+    write_url()
+
+
 def write_url() -> None:
-    wanted = choices()
-    if wanted != {key: st.query_params.get_all(key) for key in st.query_params}:
+    st.session_state["url"] = wanted = linked()
+    if wanted != _in_url():
         st.query_params.from_dict(wanted)
 
 

@@ -11,22 +11,10 @@ from volcore.base.notices import listening
 from volcore.base.places import ASSETS
 from volcore.data.likeness import SCALE
 from volcore.studies.description import findings
-from volcore.ui import controls, remedies, show, sidebar, source, uploads
+from volcore.ui import controls, menu, remedies, show, sidebar, source, uploads
 from volcore.ui.text import plain
 from volcore.ui.view import TooLarge, View
 
-PAGES = {
-    "Overview": "app.py",
-    "Markets": "pages/Markets.py",
-    "Volatility": "pages/Volatility.py",
-    "Correlation": "pages/Correlation.py",
-    "Backtest": "pages/Backtest.py",
-    "Window lab": "pages/Window_lab.py",
-    "Forecast contest": "pages/Forecast_contest.py",
-    "Hedging": "pages/Hedging.py",
-    "Break test": "pages/Break_test.py",
-    "Classroom": "pages/Classroom.py",
-}
 UNEXPECTED = (
     "Volcore could not finish this, through a fault of its own. Your choices are kept; "
     "the server's log has details."
@@ -57,15 +45,12 @@ def explained() -> Iterator[None]:
 def heading(title: str, question: str) -> Iterator[None]:
     """A page that does not need the sidebar's data."""
     st.set_page_config(
-        f"{title} · Volcore", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=350
+        f"{title} · Volcore", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=310
     )
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
-    controls.write_url()
-    with st.container(horizontal=True, gap="xsmall", key="menu"):
-        for name, script in PAGES.items():
-            with st.container(width="content", key="menu-here" if name == title else None):
-                st.page_link(script, label=name)
+    controls.keep_in_step_with_url()
+    menu.draw(title)
     st.title(question, anchor=False)
     with explained():
         yield

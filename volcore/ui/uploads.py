@@ -18,7 +18,7 @@ from volcore.data.files.options import MOST_BYTES, ReadOptions
 from volcore.data.files.reader import Reading, read_content
 from volcore.data.files.text import CODE_PAGES
 from volcore.studies.market import Market
-from volcore.ui import controls, show
+from volcore.ui import controls, menu, show
 from volcore.ui.text import plain
 
 Read = Callable[[str, bytes, ReadOptions], Reading]
@@ -185,11 +185,8 @@ def market() -> Market:
         raise InputError(" ".join(problems))
     readings = [outcome for outcome in outcomes if isinstance(outcome, Reading)]
     if doubts := sum(len(reading.account.doubts) for reading in readings):
-        st.page_link(
-            "pages/Markets.py",
-            label=f"{doubts} note{'s' * (doubts > 1)} on the reading",
-            icon=":material/warning:",
-        )
+        label = f"{doubts} note{'s' * (doubts > 1)} on the reading"
+        menu.link("Markets", label, ":material/warning:")
     return Market.of_files(readings)
 
 

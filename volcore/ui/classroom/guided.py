@@ -6,8 +6,7 @@ from volcore.charts.lessons import enlarged
 from volcore.charts.style import lines, model_lines
 from volcore.studies.catalogue import MODELS
 from volcore.studies.guided import GUIDES
-from volcore.ui import controls, show
-from volcore.ui.frame import PAGES
+from volcore.ui import controls, menu, show
 from volcore.ui.progress import working
 from volcore.ui.view import View
 
@@ -31,11 +30,7 @@ def _result(view: View, name: str) -> None:
     show.chart(enlarged(draw(outcome.lines, outcome.y_title)), "The study's result")
     show.table(outcome.table, "study", outcome.style)
     show.lesson(f"study_{name}")
-    st.page_link(
-        PAGES[guide.page],
-        label=f"Explore it on the {guide.page} page",
-        icon=":material/arrow_forward:",
-    )
+    menu.link(guide.page, f"Explore it on the {guide.page} page", ":material/arrow_forward:")
 
 
 def _menu() -> None:
