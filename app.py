@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from volcore.base.notices import Remark
 from volcore.charts.risk import var_bands
 from volcore.studies import snippets
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import INTERVAL_NOTE, MONEY_NOTE
-from volcore.studies.description import findings
 from volcore.studies.recommendation import MAKE_UP
 from volcore.ui import attribution, contenders, controls, frame, menu, pickers, reports, show
 from volcore.ui.progress import working
@@ -27,27 +27,27 @@ with frame.page("Overview", "What can I lose?") as view:
         with working():
             study.run(RECOMMENDED)
         show.answer(study.headline(RECOMMENDED))
+        show.status(view.status, view.demo_note)
     with ours:
-        contenders.figures(study, RECOMMENDED, with_interval)
+        contenders.figures(view, RECOMMENDED, with_interval)
     names = [RECOMMENDED]
     with theirs, frame.explained():  # a model that cannot run leaves Recommended standing
-        contenders.figures(study, own, with_interval)
+        contenders.figures(view, own, with_interval)
         names = list(dict.fromkeys([RECOMMENDED, own]))
 
-    contenders.doubts(study, names)
-    show.warnings(study.warnings(names))
-    if suspect := sum(finding.serious for finding in findings(view.market, view.selection)):
-        label = (
-            f"Suspected splits or bad ticks in the data: {suspect}. "
-            "Review them on the Markets page."
-        )
-        menu.link("Markets", label, ":material/warning:")
-    bands = var_bands(study.runs(names), settings.level, settings.side, height=320)
+    bands = var_bands(study.runs(names), settings.level, settings.side, height=290)
     show.chart(bands, "Returns with VaR bands and breaches")
+    contenders.doubts(study, names)
+    remarks = [text for text in study.book.warnings if isinstance(text, Remark)]
+    said = [*view.status.problems, *remarks]
+    show.warnings(text for text in study.warnings(names) if text not in said)
+    if any(finding.serious for finding in view.findings):
+        label = "Review the suspected splits or bad ticks on the Markets page."
+        menu.link("Markets", label, ":material/warning:")
     notes = [study.method(names), f"The portfolio is worth {study.money_text(100)}.", MONEY_NOTE]
     if with_interval:
         notes.append(INTERVAL_NOTE)
-    show.notes(*notes, *study.caveats(names))
+    show.notes(*notes, *remarks, *study.caveats(names))
     with st.container(horizontal=True, vertical_alignment="center"):
         reports.buttons(view, names[-1])
         for name in names:
@@ -57,7 +57,7 @@ with frame.page("Overview", "What can I lose?") as view:
                 partial(study.export, name, [settings.level]),
                 bordered=True,
             )
-    attribution.section(study, names)
+    attribution.section(view, names)
     with st.expander("About this data"):
-        show.say(f"{view.market.note} {view.market.currency_note}")
+        show.say(f"{view.market.note} {view.market.currency_note * (not study.holdings)}")
     show.code(view.code(snippets.overview(study, *names)))

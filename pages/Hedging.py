@@ -7,9 +7,10 @@ from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import verdict_with_zone
+from volcore.studies.scorecards import basel_badge, result_badge
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
+from volcore.ui.pickers import PORTFOLIO
 from volcore.ui.progress import working
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
@@ -19,28 +20,32 @@ FUTURES = {
     "preset": "sp500-futures",
     "tickers": None,
     "asset": None,
+    "book": None,
     "hedge.position": "^GSPC",
     "hedge.with": "ES=F",
 }
 
 with frame.page("Hedging", "How much should I hedge, and what risk is left?") as view:
     top = st.container()
-    assets, columns = view.study.assets, st.columns(4, vertical_alignment="bottom")
-    if len(assets) < 2:
+    columns = st.columns(4, vertical_alignment="bottom")
+    assets = list(view.used.assets)
+    instruments = list(view.selection.assets)
+    if len(instruments) < 2:
         raise InputError("A hedge needs two assets. Add another in the sidebar.")
     with columns[0]:
         usual = "NASDAQ" if {"NASDAQ", "SP500"} <= set(assets) else assets[0]
         position = controls.select(
-            "Position", "hedge.position", {a: a for a in assets}, usual, "What you hold."
+            "Position",
+            "hedge.position",
+            {PORTFOLIO: "The whole portfolio"} | {a: a for a in assets},
+            PORTFOLIO if view.matched else usual,
+            "What you hold.",
         )
     with columns[1]:
-        others = {a: a for a in assets if a != position}
+        others = {a: a for a in instruments if a != position}
+        liked = [a for a in (view.fund.benchmark, "SP500", *others) if a in others]
         hedge = controls.select(
-            "Hedged with",
-            "hedge.with",
-            others,
-            "SP500" if "SP500" in others else next(iter(others)),
-            "What you trade against it.",
+            "Hedged with", "hedge.with", others, liked[0], "What you trade against it."
         )
     with columns[2]:
         name = controls.select(
@@ -74,7 +79,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "Fewer reacts sooner.",
         )
         st.button("S&P 500 and its futures, from Yahoo", on_click=controls.choose, kwargs=FUTURES)
-    pair = view.only(position, hedge)
+    whole = position == PORTFOLIO
+    pair = view.whole_and(hedge) if whole else view.only(position, hedge)
     study = hedging.hedge_study(pair.study, margins == "usual")
     study = study.changed(empirical=empirical or None, dynamic=not static, mixture_memory=memory)
 
@@ -82,20 +88,26 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         ratios = hedging.ratios(study, [name])
     with top:
         show.answer(hedging.headline(study, name))
+        show.status(view.status, quiet=True)
         card = study.card(name)
-        verdict = f"Backtest of that VaR. {verdict_with_zone(card)}"
-        if card.result == "fail":
-            with working():
-                verdict += f" {where_to_turn(study, [name])}"
-        show.verdict(card.result, verdict)
-    show.warnings(study.warnings([name]))
-    chart = model_lines(ratios, f"{hedge} per unit of {position}", height=320).update_traces(
-        name="Regression", selector=1
-    )
+        with st.container(horizontal=True, gap="xsmall"):
+            show.result_badge(card.result, f"Backtest: {result_badge(card).lower()}", card.verdict)
+            show.zone_badge(*basel_badge(card))
+    title = f"{hedge} per unit of {study.assets[0]}"
+    chart = model_lines(ratios, title, height=300).update_traces(name="Regression", selector=1)
     show.chart(chart, "Hedge ratio through time")
+    verdict = f"Backtest of that VaR. {card.verdict}"
+    if card.result == "fail":
+        with working():
+            verdict += f" {where_to_turn(study, [name])}"
+    show.verdict(card.result, verdict)
+    show.warnings(study.warnings([name]))
     show.table(hedging.effectiveness(study, [name]), "effectiveness")
     show.notes(
         study.method([name]), "Trading costs are not counted.", MONEY_NOTE, *study.caveats([name])
     )
+    if whole:
+        show.notes(f"{hedge} is taken in its own currency, as a future on it would be.")
+        show.download("The two series", "pair", lambda: pair.market.table)
     sections.details(study, name)
     show.code(pair.code(snippets.overview(study, name)))

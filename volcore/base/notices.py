@@ -32,6 +32,10 @@ class PortfolioWarning(VolcoreWarning):
     """A portfolio's figures leave something out, borrow it or assume it."""
 
 
+class Remark(str):
+    """A warning that says how a figure was made, and asks nothing of its reader."""
+
+
 class Doubt(NamedTuple):
     text: str
     category: type[VolcoreWarning]

@@ -2,6 +2,7 @@
 
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,12 +10,13 @@ import typer
 from volcore.base.errors import InputError
 from volcore.base.notices import listening
 from volcore.base.version import __version__
-from volcore.cli import backtest, contest, fit, hedge, report, score, serve, sweep
+from volcore.cli import backtest, contest, fit, hedge, report, run, score, serve, sweep
 from volcore.cli.output import complain, progress_bar
 from volcore.data.likeness import SCALE
 from volcore.studies.warm_up import compile_everything
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.command("run")(run.command)
 app.command("score")(score.command)
 app.command("hedge")(hedge.command)
 app.command("sweep")(sweep.command)
@@ -48,6 +50,9 @@ def dashboard(
             help="A name that browsers reach it by, such as a proxy's. Repeatable.",
         ),
     ] = None,
+    study: Annotated[
+        Path | None, typer.Option("--open", help="Open the dashboard on a saved study.")
+    ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Value-at-Risk from GARCH-family, DCC and copula models.
@@ -58,7 +63,7 @@ def dashboard(
         typer.echo(f"volcore {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        serve.serve(address, port, browser, host_name or [])
+        serve.serve(address, port, browser, host_name or [], study)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,8 +1,10 @@
 """`volcore backtest`"""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from volcore.base.errors import InputError, day_text
@@ -13,6 +15,9 @@ from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import complain, print_table, progress_bar, say, write_file
 from volcore.data.period import DAY
 from volcore.evaluation.ranking import ranking_verdict
+from volcore.fund.crises import Crisis, Past
+from volcore.fund.figures import levels_sentence
+from volcore.fund.review import Review
 from volcore.studies import attribution, recommendation
 from volcore.studies.catalogue import MODELS, RECOMMENDED, usual_models
 from volcore.studies.caveats import MONEY_NOTE
@@ -60,12 +65,16 @@ def _print_stress(study: Study, name: str, stress: str) -> None:
     say(sentence, *filter(None, [attribution.splitting_note(study, name)]))
 
 
-def _print_replay(study: Study, dates: str) -> None:
-    if dates.count(":") != 1:
-        raise InputError(f"--replay is written as 2008-09-12:2008-10-10, not {dates!r}.")
-    table, sentences = attribution.replay(study, *dates.split(":"))
-    print_table(table)
-    say(*sentences)
+def _print_replay(review: Review, dates: str) -> None:
+    try:
+        start, end = map(date.fromisoformat, dates.split(":"))
+    except ValueError as error:
+        raise InputError(f"--replay is written as 2008-09-12:2008-10-10, not {dates!r}.") from error
+    replay = Past(review).replay(Crisis("", start, end))
+    if np.isnan(replay.total):
+        raise InputError(" ".join([replay.sentence, *replay.cautions]))
+    print_table(replay.table)
+    say(replay.sentence, *replay.cautions)
 
 
 @with_groups
@@ -92,8 +101,8 @@ def command(
     ] = None,
 ) -> None:
     """Forecast VaR day by day, and print the scorecard and the next day's risk."""
-    study = data.study(rolling.settings(margin), book)
-    settings = study.settings
+    review = data.review(rolling.settings(margin), book)
+    study, settings = review.study, review.settings
     names = usual_models(len(study.assets))[-1:] if model is None else listed(model, str, "--model")
     with progress_bar():
         run = study.runs(names)[names[0]]
@@ -114,6 +123,7 @@ def command(
     point_onward_if_all_fail(study, names)
     say(f"\n{study.coming_period}, on a value of {study.money_text(100)}")
     print_table(study.next_day(names))
+    say(levels_sentence(study))
     if model is None:
         with progress_bar():
             study.run(RECOMMENDED)
@@ -128,7 +138,7 @@ def command(
     if stress:
         _print_stress(study, names[-1], stress)
     if replay:
-        _print_replay(study, replay)
+        _print_replay(review, replay)
     for warning in study.warnings(names):
         if warning not in study.book.warnings:  # those stand beside the figures
             complain(warning, "Warning")

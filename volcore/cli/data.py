@@ -1,5 +1,6 @@
 """The flags that say where the data come from and which part to use."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +18,8 @@ from volcore.data.files.options import DATE_FORMATS, HOLDS, ReadOptions
 from volcore.data.files.reader import file_content, read_content
 from volcore.data.labels import parse_moment
 from volcore.data.samples import SAMPLES
-from volcore.studies.description import findings
+from volcore.fund.definition import Fund
+from volcore.fund.review import Review
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -54,6 +56,24 @@ class Reader:
         return ReadOptions(**given)
 
 
+def market_of_files(files: Sequence[tuple[Path, ReadOptions]]) -> Market:
+    readings = [read_content(*file_content(path), options) for path, options in files]
+    for reading in readings:
+        complain(" ".join([reading.summary, *reading.account.notes]), "Read")
+        caution(FileWarning, *reading.doubts)
+    market = Market.of_files(readings)
+    caution(FileWarning, *market.doubts)
+    return market
+
+
+def market_of_tickers(tickers: Sequence[str]) -> Market:
+    with progress_bar():
+        download = yahoo.download(tickers)
+    market = Market.of_download(download)
+    caution(DownloadWarning, *download.messages, *download.notes)
+    return market
+
+
 @dataclass
 class Data(Reader):
     files: Annotated[
@@ -83,26 +103,16 @@ class Data(Reader):
         if sum(map(bool, (self.files, self.sample, self.tickers))) > 1:
             raise InputError("Give only one of files, --sample and --tickers.")
         if self.files:
-            readings = [read_content(*file_content(path), self.options()) for path in self.files]
-            for reading in readings:
-                complain(" ".join([reading.summary, *reading.account.notes]), "Read")
-                caution(FileWarning, *reading.doubts)
-            return Market.of_files(readings)
+            return market_of_files([(path, self.options()) for path in self.files])
         if self.tickers:
-            with progress_bar():
-                download = yahoo.download(yahoo.parse_tickers(self.tickers))
-            market = Market.of_download(download)
-            caution(DownloadWarning, *download.messages, *download.notes)
-            return market
+            return market_of_tickers(yahoo.parse_tickers(self.tickers))
         require_choice("sample", name := self.sample or "multi-asset", SAMPLES)
         return Market.sample(name)
 
     def study(self, settings: Settings, holdings: Holdings | None = None) -> Study:
-        return self.opened(settings, holdings)[2]
+        return self.review(settings, holdings).study
 
-    def opened(
-        self, settings: Settings, holdings: Holdings | None = None
-    ) -> tuple[Market, Selection, Study]:
+    def review(self, settings: Settings, holdings: Holdings | None = None) -> Review:
         market = self.market()
         selection = Selection(
             tuple(
@@ -117,15 +127,13 @@ class Data(Reader):
             tuple(map(parse_moment, self.skip or ())),
             tuple(map(parse_split, self.split or ())),
         )
-        if holdings and holdings.given:
-            book, selection = holdings.portfolio(market, selection, settings, self.options())
-            study = Study(book.returns, settings, market.title, holdings=book)
-        else:
-            study = Study(market.returns(selection), settings, market.title)
-        for finding in findings(market, selection):
+        fund = holdings.fund(settings, self.options()) if holdings else Fund()
+        review = Review(market, selection, settings, fund)
+        _ = review.study  # unusable data are refused before they are inspected
+        for finding in review.findings:
             if finding.serious:
                 complain(f"{finding.kind}. {finding.text} See --skip and --split.", "Warning")
-        return market, selection, study
+        return review
 
 
 Series = Annotated[

@@ -12,11 +12,8 @@ from volcore.cli.options import flag
 from volcore.data.files.holdings import holdings_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, read_content
-from volcore.portfolio.portfolio import Portfolio
+from volcore.fund.definition import Fund
 from volcore.portfolio.rates import SOURCES
-from volcore.portfolio.weights import checked_weights
-from volcore.studies.holdings import open_portfolio
-from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 
 
@@ -27,7 +24,7 @@ class Holdings:
         flag(
             "Portfolio",
             "A table of positions: asset; units, value or weight; and any of kind, currency, "
-            "multiplier, group, proxy and date.",
+            "multiplier, group, priced_by, proxy and date.",
         ),
     ] = None
     currency: Annotated[str | None, flag("Portfolio", "The base currency, such as EUR.")] = None
@@ -39,14 +36,9 @@ class Holdings:
         ),
     ] = None
 
-    @property
-    def given(self) -> bool:
-        return bool(self.holdings or self.currency or self.rates)
-
-    def _table(self, selection: Selection, settings: Settings, read: ReadOptions) -> pd.DataFrame:
+    def _table(self, settings: Settings, read: ReadOptions) -> pd.DataFrame | None:
         if self.holdings is None:
-            assets = pd.Index(selection.assets)
-            return pd.DataFrame({"weight": checked_weights(settings.weights, assets)}, assets)
+            return None
         if settings.weights is not None:
             raise InputError("--holdings already gives the positions. Leave out --weights.")
         table, doubts = holdings_in(*file_content(self.holdings), read)
@@ -60,11 +52,12 @@ class Holdings:
         caution(FileWarning, *reading.doubts)
         return reading.table
 
-    def portfolio(
-        self, market: Market, selection: Selection, settings: Settings, prices_read: ReadOptions
-    ) -> tuple[Portfolio, Selection]:
+    def fund(self, settings: Settings, prices_read: ReadOptions) -> Fund:
         # A user's files share their way of writing numbers and dates, but not their layout.
         read = ReadOptions(decimal=prices_read.decimal, date_format=prices_read.date_format)
-        table = self._table(selection, settings, read)
-        rates = self._rates(read)
-        return open_portfolio(table, market, selection, self.currency, rates, settings.value)
+        return Fund(
+            holdings=self._table(settings, read),
+            currency=self.currency,
+            rates=self._rates(read),
+            exact_names=True,
+        )

@@ -130,6 +130,9 @@ class Rolling:
         int | None, flag("Model", "A copula's VaR takes this many recent returns.")
     ] = None
     level: Annotated[float, flag("Forecast", "Such as 0.99.")] = USUAL.level
+    es_level: Annotated[
+        float | None, flag("Forecast", "That of the coming period's ES. By default the VaR's.")
+    ] = None
     side: Annotated[str, flag("Forecast", "long or short")] = USUAL.side
     weights: Annotated[
         str | None, flag("Forecast", "One per asset, such as 0.6,0.4. By default equal.")
@@ -140,6 +143,8 @@ class Rolling:
 
     def settings(self, margin: Margin) -> Settings:
         require_level(self.level)
+        if self.es_level is not None:
+            require_level(self.es_level)
         require_side(self.side)
         if self.value is not None and not 0 < self.value < float("inf"):
             raise InputError(

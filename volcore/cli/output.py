@@ -1,6 +1,8 @@
 """Results go to standard output, and progress and errors to standard error."""
 
+import os
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -77,17 +79,27 @@ def progress_bar() -> Iterator[None]:
         bar.update(task, completed=1, description="")
 
 
-def write_file(path: Path, content: bytes, announce: bool = True) -> None:
-    """An existing file is swapped for the new one whole, so an interruption never leaves half of
-    either.
-    """
-    draft = (
-        path.with_name(f"{path.name}.part") if path.is_file() and not path.is_symlink() else path
-    )
+def _swap_in(path: Path, content: bytes) -> None:
+    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
-        draft.write_bytes(content)
-        if draft != path:
-            draft.replace(path)
+        with draft.open("wb") as file:
+            if path.exists():
+                shutil.copymode(path, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: bytes, announce: bool = True) -> None:
+    """The file appears whole, so an interruption never leaves half of the old or of the new."""
+    try:
+        if path.exists() and not path.is_file():  # such as a pipe
+            path.write_bytes(content)
+        else:
+            _swap_in(path.resolve(), content)
     except OSError as error:
         raise InputError(
             f"Cannot write {path} ({error.strerror}). Choose another place."

@@ -1,15 +1,17 @@
 """`volcore report`"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, require_choice
 from volcore.cli.data import Data
 from volcore.cli.holdings import Holdings
 from volcore.cli.options import Margin, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar, say, write_file
+from volcore.fund.definition import LIMIT_PRESETS
 from volcore.studies.catalogue import report_models
 
 
@@ -26,6 +28,9 @@ def command(
     output: Annotated[
         list[Path] | None, typer.Option(help="An .html or .xlsx file. Repeatable.")
     ] = None,
+    name: Annotated[str, typer.Option(help="The portfolio's name, for the title.")] = "",
+    benchmark: Annotated[str | None, typer.Option(help="One of the series.")] = None,
+    limits: Annotated[str, typer.Option(help=", ".join(LIMIT_PRESETS))] = "none",
 ) -> None:
     """Write a report to hand over: volcore-report.html unless --output says otherwise."""
     from volcore.report import content, web_page, workbook  # Plotly and openpyxl are slow to import
@@ -36,14 +41,13 @@ def command(
         raise InputError(
             f"A report is an .html or an .xlsx file, and {unknown[0].name} is neither. Rename it."
         )
-    market, selection, study = data.opened(rolling.settings(margin), book)
+    require_choice("set of limits", limits, LIMIT_PRESETS)
+    review = data.review(rolling.settings(margin), book)
+    fund = replace(review.fund, name=name, benchmark=benchmark, limits=LIMIT_PRESETS[limits][1])
+    review = replace(review, fund=fund)
+    models = report_models(listed(model or "", str, "--model"), len(review.study.assets))
     with progress_bar():
-        report = content.build(
-            market,
-            selection,
-            study,
-            report_models(listed(model or "", str, "--model"), len(study.assets)),
-        )
-    say(report.headline, *study.book.warnings)
+        report = content.build(review, models)
+    say(report.headline, *review.study.book.warnings)
     for path in paths:
         write_file(path, writers[path.suffix.lower()](report))

@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from volcore.base.errors import InputError
 from volcore.base.places import APP_ROOT
@@ -53,10 +54,17 @@ def _announce(address: str, port: int, show: Callable[[str], None] | None) -> No
         show(url)
 
 
-def serve(address: str, port: int | None, browser: bool, host_names: Sequence[str]) -> None:
+def serve(
+    address: str, port: int | None, browser: bool, host_names: Sequence[str], study: Path | None
+) -> None:
+    if study:
+        from volcore.ui.funds.opening import open_at_start
+
+        open_at_start(study)
     port = _free_port(address, USUAL_PORTS if port is None else [port])
     gc.freeze()  # the modules live for good, so collections need not walk them
-    head_start()
+    if not study:
+        head_start()
     # Streamlit takes a second to import, which other commands are spared
     from volcore.ui.server import open_browser, run_server
 

@@ -65,6 +65,19 @@ def refuse_misspelt(headings: Mapping[Hashable, Hashable]) -> None:
             )
 
 
+def records(holdings: pd.DataFrame) -> list[dict[str, Any]]:
+    """A mapping of plain values for each line, without its empty cells."""
+    rows = holdings.rename_axis("asset").reset_index().to_dict("records")
+    return [
+        {
+            key: f"{cell:%Y-%m-%d}" if isinstance(cell, pd.Timestamp) else cell
+            for key, cell in row.items()
+            if pd.notna(cell)
+        }
+        for row in rows
+    ]
+
+
 def _as_frame(holdings: Any) -> pd.DataFrame:
     holdings = as_pandas(holdings)
     if isinstance(holdings, Mapping):

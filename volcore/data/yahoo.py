@@ -20,7 +20,7 @@ from volcore.data.likeness import HUNDREDFOLD, price_doubts
 from volcore.data.minor_units import MINOR_UNITS
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 
-MOST_TICKERS = 50
+MOST_TICKERS = 250
 CACHE_BYTES, CACHE_SECONDS = 32 * 2**20, 3600
 PRESETS = {
     "g7-taiwan": ("G7 and Taiwan", "^DJI ^FTSE ^N225 ^GDAXI ^FCHI ^GSPTSE FTSEMIB.MI ^TWII"),

@@ -1,7 +1,7 @@
 """Holdings, prices and rates put together: the markets to forecast, and the exposures to them."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError, day_text
 from volcore.base.names import unused_name
-from volcore.base.notices import warn
+from volcore.base.notices import Remark, warn
 from volcore.data.holdings import checked_holdings
 from volcore.data.likeness import percent_doubts, price_doubts
 from volcore.data.returns import SHORTEST_SAMPLE, checked_returns
@@ -34,6 +34,9 @@ class Book:
     value: float
     currency: str
     first_close: Hashable
+    lines: tuple[Line, ...]
+    rates: Mapping[str, pd.Series] = field(default_factory=dict)
+    """Each foreign currency's whole history."""
     as_held: Floats | None = None
     """`[close, line]`: dated holdings' shares of the value, up to the last close."""
     borrowed: pd.DataFrame | None = None
@@ -89,6 +92,7 @@ def book_of_returns(returns: Any, weights: Any, value: Any) -> Book:
         value=value,
         currency="",
         first_close=frame.index[0],
+        lines=tuple(lines),
         warnings=tuple(doubt.text for doubt in queries),
     )
 
@@ -128,10 +132,11 @@ def book_of_holdings(holdings: Any, prices: Any, currency: Any, rates: Any, valu
     # One recent date is when today's statement was drawn up, and no history of holdings.
     dated = len(statements.days) > 1 or len(values) > SHORTEST_SAMPLE
     if not dated and len(values) > 1:
-        warnings.append(
+        too_recent = (
             f"The holdings' one date, {day_text(holdings['date'].iloc[0])}, is too recent to "
             "backtest from, so today's exposures are applied to every past period."
         )
+        warnings.append(Remark(too_recent))
     markets = markets_of(lines, history)
     borrowed = {x.name: history.borrowed[x.series] for x in lines if x.priced}
     lent = {x.name: True for x in lines if x.moves_as_proxy}
@@ -142,6 +147,8 @@ def book_of_holdings(holdings: Any, prices: Any, currency: Any, rates: Any, valu
         value=float(values[-1]),
         currency=base,
         first_close=days[0],
+        lines=tuple(lines),
+        rates=history.whole_rates,
         as_held=exposures / values[:, None] if dated else None,
         borrowed=pd.DataFrame(borrowed | lent, days[1:], dtype=bool),
         left_out=tuple(line.name for line in lines if line.left_out),

@@ -12,6 +12,8 @@ from volcore.data.tables import numeric_frame
 
 CARRIED_WEEKDAYS = 10
 """A closed market keeps its last price so long, as when a fund strikes its value."""
+USUAL_DELAY = 3
+"""The weekdays by which a price may lag, over holidays, before it counts as stale."""
 
 
 def dated_frame(data: Any, what: str) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError
+from volcore.base.notices import Remark
 from volcore.data.likeness import HUNDREDFOLD, hundredfold_jumps
 from volcore.data.minor_units import MINOR_EXCHANGES, MINOR_UNITS
 from volcore.portfolio.history import History
@@ -90,5 +91,6 @@ def stand_ins(lines: Sequence[Line], statements: Statements, weights: Floats) ->
         )
     lent = [f"{x.name} as {x.series}" for x in lines if x.moves_as_proxy]
     if lent:
-        said.append(f"Lines without prices of their own move as their proxy: {', '.join(lent)}.")
+        moving = f"Lines without prices of their own move as their proxy: {', '.join(lent)}."
+        said.append(Remark(moving))
     return said

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text
+from volcore.base.notices import Remark
 from volcore.data.returns import require_positive
 from volcore.portfolio import calendar
 from volcore.portfolio.proxies import extended
@@ -23,6 +24,8 @@ class History:
     borrowed: pd.DataFrame
     """Which of those returns are a proxy's."""
     rates: pd.DataFrame
+    whole_rates: dict[str, pd.Series]
+    """Also before and after the prices."""
     warnings: list[str]
 
 
@@ -89,10 +92,11 @@ def gather(
             returns[name], borrowed[name], account = extended(name, proxies[name], lenders)
             levels[name] = _backfilled(levels[name], returns[name])
             accounts.append(account)
-        warnings.append(
+        borrowing = (
             f"Short histories borrow a proxy's returns: {'; '.join(accounts)}. "
             "This uses later data, so the backtest of those days is not out of sample."
         )
+        warnings.append(Remark(borrowing))
     longest = calendar.patience(days)
     warnings += [
         f"The prices of {name} end on {day_text(values.index[-1])}, so it is valued at that price. "
@@ -106,5 +110,6 @@ def gather(
         returns=returns,
         borrowed=borrowed,
         rates=pd.DataFrame(rate_levels, days, dtype=float),
+        whole_rates=found.series,
         warnings=warnings,
     )

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.notices import Remark
 from volcore.data.currencies import ecb_rates, yahoo_rates
 from volcore.data.returns import require_positive
-from volcore.portfolio.calendar import dated_frame, patience, weekdays
+from volcore.portfolio.calendar import USUAL_DELAY, dated_frame, patience, weekdays
 
 SOURCES = ("ecb", "yahoo")
 USUAL_DIFFERENCE = 0.05
@@ -59,7 +60,8 @@ def find_rates(needed: Mapping[str, Hashable], base: str, source: Any) -> Rates:
         return Rates({}, [])
     if isinstance(source, str) and source == "yahoo":
         lag = "Exchange rates are Yahoo's, whose daily close can lag shares by a day."
-        return Rates(yahoo_rates(codes, base), [f"{lag} That understates their correlation."])
+        effect = "That understates their correlation."
+        return Rates(yahoo_rates(codes, base), [Remark(f"{lag} {effect}")])
     given = Rates({}, [])
     if source is not None and not isinstance(source, str):
         given = _from_table(source, codes, base)
@@ -78,7 +80,7 @@ def find_rates(needed: Mapping[str, Hashable], base: str, source: Any) -> Rates:
         f"Rates of {', '.join(official)} are from the European Central Bank's reference rates, set "
         f"at about 14:15 Frankfurt time. The installed history ends on {day_text(last)}."
     )
-    return Rates(series, [*given.warnings, note])
+    return Rates(series, [*given.warnings, Remark(note)])
 
 
 def covered_days(
@@ -96,15 +98,15 @@ def covered_days(
                 "Give newer rates from a file or Yahoo, or end the prices on that date."
             )
         if last < days[-1]:
-            said.append(f"The rates of {code} {ends}. The last rate is kept until then.")
+            kept = f"The rates of {code} {ends}. The last rate is kept until then."
+            said.append(Remark(kept) if weekdays(last, days[-1]) <= USUAL_DELAY else kept)
         if first >= days[-1]:
             raise InputError(
                 f"{needed[code]} is in {code}, whose rates start only on {day_text(first)}. "
                 "Give rates for the dates of the prices."
             )
         if weekdays(days[0], first) > longest:
-            said.append(
-                f"The rates of {code} start on {day_text(first)}, so no earlier day is used."
-            )
+            late = f"The rates of {code} start on {day_text(first)}, so no earlier day is used."
+            said.append(Remark(late))
         days = days[days >= first]
     return days, said

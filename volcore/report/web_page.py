@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from volcore.base.places import ASSETS
-from volcore.report.content import Report
+from volcore.report.sections import Report
 from volcore.studies.tables import readable
 
 WIDTH = 700

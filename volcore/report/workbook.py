@@ -1,75 +1,109 @@
 """A report as an Excel workbook: a sheet per table, and every forecast."""
 
 import io
-from collections.abc import Iterable
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from volcore.report.content import Report
-from volcore.studies.tables import readable
+from volcore.report.sections import Report
+from volcore.studies.columns import P_VALUE, Column
+from volcore.studies.tables import described
 
 BOLD = Font(bold=True)
+WRAPPED = Alignment(wrap_text=True, vertical="top")
+_FORECAST_COLUMNS = {
+    "model": Column("Model"),
+    "realized": Column("Realised profit (%)", ".3f"),
+    "mean": Column("Mean (%)", ".3f"),
+    "volatility": Column("Volatility (%)", ".3f"),
+    "pit": Column("PIT", ".4f"),
+    "warning": Column("Warning"),
+    "horizon": Column("Horizon", ".0f"),
+}
 
 
-def _append(sheet: Any, values: Iterable[Any], font: Font | None = None) -> None:
-    cells = []
-    for value in values:
-        if isinstance(value, str):
-            value = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-            value.data_type = "s"  # or text that starts with = would be stored as a formula
-            if font:
-                value.font = font
-        cells.append(
-            value.date() if isinstance(value, pd.Timestamp) else None if pd.isna(value) else value
-        )
-    sheet.append(cells)
+def _number_format(column: Column) -> str:
+    """Excel's spelling of the column's style."""
+    style = ".3f" if column.style == P_VALUE else column.style
+    found = re.fullmatch(r"(\+?)(,?)\.(\d)([f%])", style) if isinstance(style, str) else None
+    if found is None:
+        return "0.0000"
+    signed, thousands, decimals, kind = found.groups()
+    digits = ("#,##0" if thousands else "0") + f".{'0' * int(decimals)}".rstrip(".")
+    digits += "%" * (kind == "%")
+    return f"+{digits};-{digits};{digits}" if signed else digits
 
 
-def _add_table(book: Workbook, title: str, table: pd.DataFrame, headings: list[str]) -> None:
+def _text(sheet: Any, words: str, font: Font | None = None) -> Any:
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", words))
+    cell.data_type = "s"  # or text that starts with = would be stored as a formula
+    if font:
+        cell.font = font
+    return cell
+
+
+def _cell(sheet: Any, value: Any, column: Column, number_format: str) -> Any:
+    if pd.isna(value):
+        return None
+    if not isinstance(column.style, str):
+        value = column.style[value]
+    if isinstance(value, str):
+        return _text(sheet, value)
+    if isinstance(value, pd.Timestamp):
+        return value.date()
+    cell = WriteOnlyCell(sheet, value)
+    cell.number_format = number_format
+    return cell
+
+
+def _add_table(book: Workbook, title: str, table: pd.DataFrame, columns: Sequence[Column]) -> None:
     sheet, flat = book.create_sheet(title), table.reset_index(allow_duplicates=True)
-    for position, heading in enumerate(headings):
-        longest = max(
-            [
-                len(heading),
-                *(len(value) for value in flat.iloc[:50, position] if isinstance(value, str)),
-            ]
-        )
+    for position, column in enumerate(columns):
+        texts = [value for value in flat.iloc[:50, position] if isinstance(value, str)]
+        longest = max(map(len, [column.heading, *texts]))
         sheet.column_dimensions[get_column_letter(position + 1)].width = min(
             max(longest + 3, 13), 70
         )
     sheet.freeze_panes = "B2"
-    _append(sheet, headings, BOLD)
+    sheet.append([_text(sheet, column.heading, BOLD) for column in columns])
+    formats = [_number_format(column) for column in columns]
     for row in flat.itertuples(index=False):
-        _append(sheet, row)
+        sheet.append([_cell(sheet, *cell) for cell in zip(row, columns, formats, strict=True)])
+
+
+def _forecast_column(key: str) -> Column:
+    """As "VaR 99% long" for var_99_long, which `volcore score` reads just as well."""
+    if risk := re.fullmatch(r"(var|es)_([\d.]+)_(long|short)", key):
+        measure = {"var": "VaR", "es": "ES"}[risk[1]]
+        return Column(f"{measure} {risk[2]}% {risk[3]}", ".3f")
+    return _FORECAST_COLUMNS.get(key, Column(key.capitalize(), ".0f"))
 
 
 def xlsx_bytes(report: Report) -> bytes:
     book = Workbook(write_only=True)
     summary = book.create_sheet("Summary")
-    summary.column_dimensions["A"].width, summary.column_dimensions["B"].width = 20, 140
-    _append(summary, [report.title], BOLD)
-    _append(summary, ["Headline", report.headline])
-    for section in report.sections:
-        for sentence in section.sentences:
-            _append(summary, [section.title, sentence])
+    summary.column_dimensions["A"].width, summary.column_dimensions["B"].width = 22, 120
+    summary.append([_text(summary, report.title, BOLD)])
+    said = [("Status", report.status), ("Headline", report.headline)]
+    said += [("Warning", alert) for alert in report.alerts]
+    for section in (*report.front, *report.appendix):
+        said += [(section.title, sentence) for sentence in section.sentences]
         if section.table is not None:
-            _add_table(
-                book,
-                section.title,
-                section.table,
-                list(readable(section.table.iloc[:0], section.style).columns),
-            )
-    _add_table(
-        book,
-        report.forecasts_title,
-        report.forecasts,
-        [*report.forecasts.index.names, *report.forecasts.columns],
-    )
+            _add_table(book, section.title, section.table, described(section.table, section.style))
+    for title, sentence in said:
+        cells = [_text(summary, title), _text(summary, sentence)]
+        for cell in cells:
+            cell.alignment = WRAPPED
+        summary.append(cells)
+    forecasts = report.forecasts.drop(columns="format_version")
+    keys = [*forecasts.index.names, *forecasts.columns]
+    _add_table(book, report.forecasts_title, forecasts, list(map(_forecast_column, keys)))
     book.save(content := io.BytesIO())
     return content.getvalue()

@@ -100,3 +100,8 @@ class NextDay:
         count = job.request.schedule.forecasts
         ratio = None if self.hedge_ratio is None else floats([self.hedge_ratio])
         return floats(job.exposures.held(slice(count - 1, count), ratio)[0])
+
+
+def covariance_of(coming: NextDay) -> Floats:
+    """Of the markets' log returns over the period."""
+    return coming._forecasts.profit.of_coming(lambda _, outcomes: outcomes.covariance)

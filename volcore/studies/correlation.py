@@ -116,7 +116,7 @@ class Correlations:
         as one.
         """
         runs = self.study.runs(list(self.paths))
-        undiversified = self.sigmas(list(runs)[-1]) @ self.study.weights.abs()
+        undiversified = self.sigmas(list(runs)[-1]) @ self.study.market_weights.abs()
         return pd.DataFrame({name: run.volatility for name, run in runs.items()}), undiversified
 
 

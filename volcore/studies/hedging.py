@@ -29,7 +29,7 @@ COMPARISON_NOTE = (
 
 def hedge_study(pair: Study, usual_margin: bool) -> Study:
     settings = pair.settings.with_margin(USUAL_MARGIN) if usual_margin else pair.settings
-    return replace(pair, settings=settings).changed(weights="hedge")
+    return replace(pair, settings=settings).changed(weights="hedge", es_level=None)
 
 
 def _period_returns(study: Study, days: pd.Index) -> pd.DataFrame:
@@ -78,8 +78,9 @@ def headline(study: Study, name: str) -> str:
         )
     return (
         f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by "
-        f"value. Such a hedge has {effect} the variance{beaten}. The "
-        f"{percent(s.level)} VaR that is left is {var:.2f}%, or {study.money(var):,.0f}."
+        f"value, or {study.money_text(100 * ratio)} in all. "
+        f"Such a hedge has {effect} the variance{beaten}. The "
+        f"{percent(s.level)} VaR that is left is {study.amount_text(var)}."
     )
 
 

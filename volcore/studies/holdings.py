@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice
+from volcore.base.memo import RESULTS, digest
+from volcore.base.money import money_text
 from volcore.base.notices import muted
 from volcore.data.currencies import currency_code, major
 from volcore.data.returns import SAMPLINGS, week_of
@@ -14,37 +16,45 @@ from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.studies.market import Market, Selection
 
 
+def _series(holdings: pd.DataFrame) -> pd.Index:
+    """The name of each line's prices."""
+    named = holdings.reindex(columns=["priced_by"])["priced_by"]
+    return pd.Index([name if pd.isna(own) else own for name, own in named.items()])
+
+
 def _prices(holdings: pd.DataFrame, market: Market, selection: Selection) -> pd.DataFrame:
     require_choice("sampling", selection.sampling, SAMPLINGS)
-    table = market.picked(selection)
+    table = market.levels(selection)
     if market.holds_returns:
-        counted = holdings.reindex(columns=["units"])["units"].dropna().index
-        for name in counted.intersection(table.columns):
+        counted = holdings.reindex(columns=["units"])["units"].notna().to_numpy()
+        for name in _series(holdings)[counted].intersection(table.columns):
             raise InputError(
                 f"{name} is given in units, but the data are returns and have no price for it. "
                 "Give its value or weight instead, or a file of prices."
             )
-        table = np.exp(table.cumsum() / 100)
     if selection.sampling == "weekly":
         weeks = week_of(table.index)
         table = table.groupby(weeks).last().set_axis(table.index[~weeks.duplicated(keep="last")])
     return table
 
 
-def _with_known_currencies(holdings: pd.DataFrame, market: Market) -> pd.DataFrame:
+def with_known_currencies(holdings: pd.DataFrame, market: Market) -> pd.DataFrame:
     """A line that names no currency is in that of its prices, where their source says."""
     lines = holdings.reindex(columns=["kind", "currency"]).astype(object)
-    known = np.array([market.currencies.get(name) for name in lines.index], dtype=object)
+    known = np.array([market.currencies.get(name) for name in _series(holdings)], dtype=object)
     unsaid = lines["currency"].isna() & (lines["kind"] != "cash")
     return holdings.assign(currency=np.where(unsaid, known, lines["currency"]))
 
 
-def _rates_among_prices(holdings: pd.DataFrame, market: Market, base: str | None) -> list[str]:
+def usual_rates(
+    holdings: pd.DataFrame, market: Market, base: str | None
+) -> pd.DataFrame | str | None:
     """In the user's own files, a column called JPY beside holdings in yen is their rate."""
     if market.kind != "files" or market.holds_returns:
-        return []
+        return "yahoo" if market.kind == "yahoo" else None
     codes = {major(code) for code in holdings["currency"].dropna()} - {currency_code(base)}
-    return sorted(codes.intersection(market.table.columns))
+    columns = sorted(codes.intersection(market.table.columns))
+    return market.table[columns] if columns else None
 
 
 def open_portfolio(
@@ -54,20 +64,26 @@ def open_portfolio(
     currency: str | None,
     rates: Any,
     value: float | None,
-) -> tuple[Portfolio, Selection]:
-    """The portfolio, and the selection narrowed to the series that it uses."""
-    holdings = _with_known_currencies(holdings, market)
+) -> Portfolio:
+    holdings = with_known_currencies(holdings, market)
     prices = _prices(holdings, market, selection)
-    if rates is None and (columns := _rates_among_prices(holdings, market, currency)):
-        rates = market.table[columns]
-    if rates is None and market.kind == "yahoo":
-        rates = "yahoo"
-    with muted():  # a study repeats them
-        portfolio = Portfolio(holdings, prices, currency, rates, value=value)
-    wanted = {*holdings.index, *holdings.get("proxy", ())}
+    if rates is None:
+        rates = usual_rates(holdings, market, currency)
+
+    def build() -> Portfolio:
+        with muted():  # a study repeats them
+            return Portfolio(holdings, prices, currency, rates, value=value)
+
+    rates_key = digest(rates) if isinstance(rates, pd.DataFrame) else rates
+    key = digest(holdings.to_csv().encode()), digest(prices), currency, rates_key, value
+    return RESULTS.get(("portfolio", key), build)
+
+
+def series_used(holdings: pd.DataFrame, selection: Selection) -> Selection:
+    wanted = {*_series(holdings), *holdings.get("proxy", ())}
     used = tuple(name for name in selection.assets if name in wanted)
     splits = tuple(split for split in selection.splits if split.asset in used)
-    return portfolio, replace(selection, assets=used or selection.assets, splits=splits)
+    return replace(selection, assets=used or selection.assets, splits=splits)
 
 
 def positions_table(portfolio: Portfolio) -> pd.DataFrame:
@@ -76,13 +92,15 @@ def positions_table(portfolio: Portfolio) -> pd.DataFrame:
         table = table.drop(columns="group")
     if not portfolio.currency:
         table = table.drop(columns="currency")
-    return table[table["exposure"] != 0].assign(weight=lambda held: 100 * held["weight"])
+    table = table[table["exposure"] != 0].assign(weight=lambda held: 100 * held["weight"])
+    table.attrs["currency"] = portfolio.currency
+    return table
 
 
 def worth_sentence(portfolio: Portfolio) -> str:
     exposures = portfolio.positions["exposure"]
     count = int((exposures != 0).sum())
-    worth = f"{portfolio.value:,.0f} {portfolio.currency}".strip()
+    worth = money_text(portfolio.value, portfolio.currency)
     lines = "1 position" if count == 1 else f"{count} positions"
     return f"{lines}, worth {worth} on {day_text(portfolio.returns.index[-1])}."
 

@@ -4,16 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError, require_choice
 from volcore.base.names import some
 from volcore.base.notices import warn
 from volcore.data import yahoo
+from volcore.data.currencies import major
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
 from volcore.data.labels import Moment, label_of, moment_of, parse_moment
-from volcore.data.period import Period, period_of
+from volcore.data.period import DAY, Period, period_of
 from volcore.data.quality import Split
 from volcore.data.returns import (
     SAMPLINGS,
@@ -76,6 +78,10 @@ class Market:
     read_with: tuple[ReadOptions, ...] = ()
     currencies: Mapping[str, str | None] = field(default_factory=dict)
     """What each series is quoted in, where its source says."""
+    extended: bool = False
+    """Whether a newer file continues an older one's series."""
+    doubts: tuple[str, ...] = ()
+    """From joining the files."""
 
     @classmethod
     def sample(cls, name: str) -> "Market":
@@ -86,16 +92,19 @@ class Market:
 
     @classmethod
     def of_files(cls, readings: Sequence[Reading]) -> "Market":
-        table, names = joined(readings), tuple(reading.name for reading in readings)
+        together = joined(readings, extend=True)
+        names = tuple(reading.name for reading in readings)
         note = " ".join(reading.summary for reading in readings)
         return cls(
-            table,
+            together.table,
             some(names, 3),
             note,
             readings[0].holds_returns,
             "files",
             names,
             tuple(reading.options for reading in readings),
+            extended=bool(together.extended),
+            doubts=tuple(together.doubts),
         )
 
     @classmethod
@@ -122,14 +131,20 @@ class Market:
 
     @property
     def opening(self) -> Moment:
-        """Where the dashboard starts.
+        """Where the dashboard starts. A sample's last ten years keep the window slider quick."""
+        return self.last_decade if self.kind == "sample" else moment_of(self.table.index[0])
 
-        A sample opens on its last ten years, which keeps the window slider quick.
-        """
+    @property
+    def last_decade(self) -> Moment:
         first, last = self.table.index[[0, -1]]
-        if self.kind != "sample":
+        if self.period != DAY:
             return moment_of(first)
         return max(first.date(), date(last.year - 9, 1, 1))
+
+    def common_currency(self, assets: Sequence[str]) -> str:
+        """Empty unless the source quotes them all in one."""
+        codes = {major(self.currencies.get(asset) or "") for asset in assets}
+        return codes.pop() if len(codes) == 1 else ""
 
     def can_have(self, moment: Moment) -> bool:
         return isinstance(moment, date) == isinstance(self.table.index, pd.DatetimeIndex)
@@ -178,6 +193,11 @@ class Market:
         if table.empty:
             raise InputError("The chosen assets have no values on these dates. Choose other dates.")
         return table
+
+    def levels(self, selection: Selection) -> pd.DataFrame:
+        """The chosen prices; for a file of returns, the index that they add up to."""
+        table = self.picked(selection)
+        return np.exp(table.cumsum() / 100) if self.holds_returns else table
 
     def returns(self, selection: Selection) -> pd.DataFrame:
         require_choice("sampling", selection.sampling, SAMPLINGS)

@@ -94,7 +94,7 @@ def where_to_turn(study: Study, shown: Sequence[str]) -> str:
             var = study.next_day([name])["var"].iloc[0]
             return (
                 f"{study.label(name)} passes on the same {study.period.plural}, and puts the VaR "
-                f"at {var:.2f}%."
+                f"at {study.amount_text(var)}."
             )
     return (
         f"None of the {len(tried)} models tried passes here. Look for faults in the data, or try "
@@ -105,6 +105,6 @@ def where_to_turn(study: Study, shown: Sequence[str]) -> str:
 def second_opinion(study: Study) -> str:
     var = study.next_day([RECOMMENDED])["var"].iloc[0]
     return (
-        f"Recommended puts the VaR at {var:.2f}%, or {study.money_text(var)}. "
+        f"Recommended puts the VaR at {study.amount_text(var)}. "
         f"{study.card(RECOMMENDED).verdict}"
     )

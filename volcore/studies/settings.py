@@ -34,6 +34,12 @@ class Settings:
     shrink: bool = False
     blend: tuple[str, ...] = ("filtered", "garch", "ewma")
     """The members of the model named "blend"."""
+    es_level: float | None = None
+    """None is the VaR's level."""
+
+    @property
+    def shortfall_level(self) -> float:
+        return self.level if self.es_level is None else self.es_level
 
     @property
     def margin(self) -> Garch:

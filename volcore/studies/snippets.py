@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from dataclasses import MISSING, asdict, fields, is_dataclass
 from typing import Any
 
+import pandas as pd
+
+from volcore.data.holdings import records
 from volcore.data.labels import Moment
 from volcore.evaluation.sweep import Sweep
 from volcore.risk.blend import Blend
+from volcore.studies.holdings import usual_rates, with_known_currencies
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -44,7 +48,7 @@ def _reading(market: Market, selection: Selection) -> str:
         return f"vc.load_sample({market.origin[0]!r})"
     if market.kind == "yahoo":
         return f"vc.download_prices({list(market.origin)!r})"
-    options = [asdict(one) for one in market.read_with]
+    options = [asdict(one) | {"extend": market.extended or None} for one in market.read_with]
     if market.holds_returns:
         extra = {
             "fill": selection.fill or None,
@@ -54,7 +58,7 @@ def _reading(market: Market, selection: Selection) -> str:
             repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra
         )
         return f"vc.read_returns({given})"
-    if all(one == options[0] for one in options):
+    if market.extended or all(one == options[0] for one in options):
         return f"vc.read_prices({_arguments(repr(list(market.origin)), **options[0])})"
     calls = [
         f"vc.read_prices({_arguments(repr(name), **one)})"
@@ -63,7 +67,7 @@ def _reading(market: Market, selection: Selection) -> str:
     return f"pd.concat([{', '.join(calls)}], axis=1, sort=True)"
 
 
-def data(market: Market, selection: Selection) -> list[str]:
+def _table(market: Market, selection: Selection) -> list[str]:
     name = "returns" if market.holds_returns else "prices"
     span = ":".join(_moment(day) if day else "" for day in (selection.start, selection.end))
     lines = [
@@ -79,25 +83,57 @@ def data(market: Market, selection: Selection) -> list[str]:
         if not isinstance(selection.skipped[0], int):
             rows = f"pd.to_datetime({rows})"
         lines.append(f"{name} = {name}.drop({rows}, errors='ignore')")
+    return lines
+
+
+def _with_imports(lines: list[str]) -> list[str]:
+    pandas = ["import pandas as pd"] * any("pd." in line for line in lines)
+    return [*pandas, "import volcore as vc", "", *lines]
+
+
+def data(market: Market, selection: Selection) -> list[str]:
+    lines = _table(market, selection)
     if not market.holds_returns:
         sampling = None if selection.sampling == "daily" else selection.sampling
-        lines.append(
-            "returns = "
-            "vc.log_returns("
-            f"{_arguments('prices', fill=selection.fill or None, sampling=sampling)})"
-        )
-    return [
-        *["import pandas as pd"] * any("pd." in line for line in lines),
-        "import volcore as vc",
-        "",
-        *lines,
-    ]
+        given = _arguments("prices", fill=selection.fill or None, sampling=sampling)
+        lines.append(f"returns = vc.log_returns({given})")
+    return _with_imports(lines)
 
 
-def _book(study: Study) -> str:
+def holdings(
+    market: Market,
+    selection: Selection,
+    table: pd.DataFrame,
+    currency: str | None,
+    rates: Any,
+    value: float | None,
+) -> list[str]:
+    """In place of `data`, for holdings on prices as they are."""
+    table = with_known_currencies(table, market)
+    reading, *picking = _table(market, selection)
+    rates = usual_rates(table, market, currency) if rates is None else rates
+    source = f"prices[{list(rates)!r}]" if isinstance(rates, pd.DataFrame) else repr(rates)
+    given = _arguments("holdings", "prices", repr(currency), "rates", value=value)
+    return _with_imports(
+        [
+            reading,
+            f"rates = {source}",
+            *picking,
+            "holdings = pd.DataFrame([",
+            *(f"    {line!r}," for line in records(table)),
+            "])",
+            f"book = vc.Portfolio({given})",
+            "returns = book.returns",
+        ]
+    )
+
+
+def _book(study: Study) -> list[str]:
+    if study.holdings:
+        return []
     weights = study.settings.weights
     held = [1, 0] if weights == "hedge" else weights
-    return f"book = vc.Portfolio.from_returns({_arguments('returns', weights=held)})"
+    return [f"book = vc.Portfolio.from_returns({_arguments('returns', weights=held)})"]
 
 
 def _over_days(settings: Settings) -> dict[str, Any]:
@@ -127,19 +163,20 @@ def _series(study: Study, name: str) -> str:
         return f"series = returns[{name!r}]"
     return (
         "series = returns.mean(axis=1)"
-        if study.settings.weights is None
-        else f"series = returns @ {list(study.weights)!r}"
+        if study.settings.weights is None and not study.holdings
+        else f"series = returns @ {study.market_weights.tolist()!r}"
     )
 
 
 def overview(study: Study, *names: str) -> list[str]:
-    at = f"{study.settings.level!r}, {study.settings.side!r}"
-    lines = [_book(study)]
+    s = study.settings
+    at, es_at = (f"{level!r}, {s.side!r}" for level in (s.level, s.shortfall_level))
+    lines = _book(study)
     for name in names:
         lines.append(f"run = {_roll(study, name)}")
         if study.settings.weights == "hedge":
             lines.append("print(run.next_day.hedge_ratio)")
-        lines.append(f"print(run.next_day.var({at}), run.next_day.es({at}))")
+        lines.append(f"print(run.next_day.var({at}), run.next_day.es({es_at}))")
         lines.append(f"print(vc.score(run, {at}).verdict)")
     return lines
 
@@ -158,7 +195,7 @@ def volatility(study: Study, series: str) -> list[str]:
 
 def correlation(study: Study, name: str, pair: tuple[str, str]) -> list[str]:
     return [
-        _book(study),
+        *_book(study),
         f"run = {_roll(study.changed(horizon=1), name)}",
         f"print(run.correlation{pair!r}.iloc[-1])",
     ]
@@ -168,7 +205,7 @@ def backtest(study: Study, names: list[str], loss: str) -> list[str]:
     s = study.settings
     cards = f"cards = {{run.model.label: vc.score(run, {s.level!r}, {s.side!r}) for run in runs}}"
     return [
-        _book(study),
+        *_book(study),
         "runs = [",
         *(f"    {_roll(study, name)}," for name in names),
         "]",
@@ -180,7 +217,7 @@ def backtest(study: Study, names: list[str], loss: str) -> list[str]:
 def sweep(study: Study, plan: Sweep) -> list[str]:
     """A call for each refit interval, because a model keeps its own."""
     windows = sorted({cell.window for cell in plan.cells})
-    lines = [_book(study)]
+    lines = _book(study)
     for every in sorted({cell.refit_every for cell in plan.cells}):
         cells = [cell for cell in plan.cells if cell.refit_every == every]
         models = dict.fromkeys(literal(cell.model) for cell in cells)

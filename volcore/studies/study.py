@@ -2,14 +2,15 @@
 command's output.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_side
+from volcore.base.money import money_text
 from volcore.base.notices import muted
 from volcore.base.work import each_portion
 from volcore.data.files.exports import FORMAT_VERSION
@@ -17,10 +18,12 @@ from volcore.data.period import DAY, Period, period_of
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard
 from volcore.forecast.contract import Model, Request
-from volcore.portfolio.portfolio import Portfolio
+from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.bootstrap import estimation_risk
-from volcore.risk.job import make_request
+from volcore.risk.job import make_job, make_request
+from volcore.risk.next_day import NextDay
+from volcore.risk.recent import recent_run
 from volcore.risk.roll import roll
 from volcore.risk.run import Run
 from volcore.studies import effort
@@ -32,6 +35,14 @@ from volcore.studies.specs import Spec, kind_of
 
 LEVELS = (0.9, 0.95, 0.99)
 SIDES = ("long", "short")
+Amount = TypeVar("Amount", float, pd.Series)
+
+
+class Risk(NamedTuple):
+    """In percent of the value."""
+
+    var: float
+    es: float
 
 
 def percent(level: float) -> str:
@@ -52,6 +63,8 @@ class Study:
 
     holdings: Portfolio | None = None
     """If given, it replaces the settings' weights and value, and `returns` are its markets'."""
+    quoted_in: str = ""
+    """The currency of plain weights, if it is known."""
 
     def changed(self, **settings: Any) -> "Study":
         return replace(self, settings=replace(self.settings, **settings))
@@ -79,9 +92,31 @@ class Study:
         return self.book.positions["weight"]
 
     @property
+    def currency(self) -> str:
+        return self.book.currency or self.quoted_in
+
+    @property
+    def market_weights(self) -> pd.Series:
+        """A foreign position counts toward its price and toward its exchange rate."""
+        loadings = book_of(self.book).payoff.loadings
+        return pd.Series(self.weights.to_numpy() @ loadings, self.returns.columns)
+
+    @property
     def portfolio(self) -> pd.Series:
         """The weighted sum of the log returns, for the pages that fit one series."""
-        return (self.returns @ self.weights).rename("the portfolio")
+        return (self.returns @ self.market_weights).rename("the portfolio")
+
+    def effects(self, log_returns: pd.DataFrame) -> pd.DataFrame:
+        """Each position's profit, in percent of the value, for each row of the markets' moves."""
+        payoff = book_of(self.book).payoff
+        gains = payoff.gains(log_returns.to_numpy().T).T
+        held = require_side(self.settings.side) * self.weights.to_numpy()
+        return pd.DataFrame(gains * held, log_returns.index, payoff.lines)
+
+    @cached_property
+    def past_profit(self) -> pd.Series:
+        """What today's exposures would have made in each past period, in percent."""
+        return self.effects(self.returns).sum(axis=1)
 
     @cached_property
     def period(self) -> Period:
@@ -94,6 +129,11 @@ class Study:
         horizon = self.settings.horizon
         span = unit.name if horizon == 1 else unit.count(horizon)
         return f"In the {span} after {day_text(self.returns.index[-1])}"
+
+    @property
+    def last_day(self) -> str:
+        """That of the data, as a file's name can carry it."""
+        return day_text(self.returns.index[-1]).replace(" ", "-").replace(":", "")
 
     @property
     def forecasts_title(self) -> str:
@@ -166,6 +206,29 @@ class Study:
             )
         return self._runs[name]
 
+    def recent(self, name: str, earlier: int = 0) -> Run:
+        """The last forecasts of today's exposures, which need no backtest."""
+        s = self.settings
+        job = make_job(
+            self.book,
+            s.window,
+            self._hedge,
+            s.horizon,
+            self.refit_every(name),
+            expanding=s.expanding,
+            method=s.method,
+            to_backtest=False,
+        )
+        return recent_run(self.model(name), job, earlier)
+
+    def coming(self, name: str) -> NextDay:
+        """From the whole run if that is at hand."""
+        return (self._runs.get(name) or self.recent(name)).next_day
+
+    def risk(self, name: str) -> Risk:
+        s, coming = self.settings, self.coming(name)
+        return Risk(coming.var(s.level, s.side), coming.es(s.shortfall_level, s.side))
+
     def runs(self, names: Sequence[str]) -> dict[str, Run]:
         self.require_admitted(names)
         return dict(zip(names, each_portion(names, self.run, self.label), strict=True))
@@ -211,16 +274,14 @@ class Study:
         return pd.concat(tables, names=["model"]).swaplevel()
 
     def next_day(self, names: Sequence[str]) -> pd.DataFrame:
-        s, rows = self.settings, {}
-        for name, run in self.runs(names).items():
-            var, es = run.next_day.var(s.level, s.side), run.next_day.es(s.level, s.side)
-            rows[self.label(name)] = {
-                "var": var,
-                "es": es,
-                "var_money": self.money(var),
-                "es_money": self.money(es),
-            }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        rows = {self.label(name): self.risk(name) for name in self.runs(names)}
+        return self.risk_table(rows).rename_axis("model")
+
+    def risk_table(self, rows: Mapping[str, Risk]) -> pd.DataFrame:
+        table = pd.DataFrame(rows.values(), pd.Index(rows))
+        return self.in_currency(
+            table.assign(var_money=self.money(table["var"]), es_money=self.money(table["es"]))
+        )
 
     def interval(self, name: str, levels: Sequence[float] = (0.95, 0.99)) -> pd.DataFrame:
         s = self.settings
@@ -238,21 +299,32 @@ class Study:
             method=s.method,
         )
 
-    def money(self, percent_of_value: float) -> float:
-        return self.book.value * percent_of_value / 100
+    def money(self, percent_of_value: Amount) -> Amount:
+        return percent_of_value * self.book.value / 100
 
     def money_text(self, percent_of_value: float) -> str:
         """The size of an amount, with its currency if that is known."""
-        return f"{abs(self.money(percent_of_value)):,.0f} {self.book.currency}".strip()
+        return money_text(abs(self.money(percent_of_value)), self.currency)
+
+    def change_text(self, percent_of_value: float) -> str:
+        return money_text(self.money(percent_of_value), self.currency, signed=True)
+
+    def amount_text(self, percent_of_value: float) -> str:
+        """As $15,890 (1.59%)."""
+        return f"{self.money_text(percent_of_value)} ({abs(percent_of_value):.2f}%)"
+
+    def in_currency(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table, whose money columns now have the currency in their headings."""
+        table.attrs["currency"] = self.currency
+        return table
 
     def headline(self, name: str) -> str:
-        s, coming = self.settings, self.run(name).next_day
-        var = coming.var(s.level, s.side)
+        s, var = self.settings, self.risk(name).var
         holder = "this portfolio" if s.side == "long" else "a short position in this portfolio"
         outcome = "loses more than" if var >= 0 else "gains less than"
         return (
             f"{self.coming_period}, there is a {percent(round(1 - s.level, 10))} chance that "
-            f"{holder} {outcome} {abs(var):.2f}%, or {self.money_text(var)}."
+            f"{holder} {outcome} {self.amount_text(var)}."
         )
 
     def method(self, names: Sequence[str]) -> str:

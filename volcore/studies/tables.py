@@ -35,28 +35,29 @@ def _cell(value: Any, style: str | Mapping[Any, str]) -> str:
     return format(float(value), re.sub(r"^\+?", r"\g<0>z", style))  # z turns −0.00 into 0.00
 
 
-def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:
-    """The table as text, its index as the first columns.
+def described(table: pd.DataFrame, style: str | None = None) -> list[Column]:
+    """A column for each level of the index, and then the table's own.
 
     Give a `style` when the headings are users' names, which must not be mistaken for keys of
     `COLUMNS`.
     """
-    labels = table.index.to_frame(index=False)
-    parts = [
-        (COLUMNS.get(name, Column(name or " ")), labels.iloc[:, k])
-        for k, name in enumerate(table.index.names)
-    ]
-    parts += [
-        (
-            COLUMNS.get(name, Column(name)) if style is None else Column(str(name), style),
-            table[name],
-        )
-        for name in table
-    ]
+    columns = [COLUMNS.get(name, Column(name or " ")) for name in table.index.names]
+    if style is not None:
+        return columns + [Column(str(name), style) for name in table]
+    unit = f"({table.attrs.get('currency') or 'money'})"
+    for name in table:
+        column = COLUMNS.get(name, Column(name))
+        columns.append(column._replace(heading=column.heading.replace("(money)", unit)))
+    return columns
+
+
+def readable(table: pd.DataFrame, style: str | None = None) -> pd.DataFrame:
+    """The table as text, its index as the first columns."""
+    flat = table.reset_index(allow_duplicates=True)
     columns: dict[str, list[str]] = {}
-    for column, values in parts:
+    for position, column in enumerate(described(table, style)):
         heading = column.heading + " " * sum(known.rstrip() == column.heading for known in columns)
-        columns[heading] = [_cell(value, column.style) for value in values]
+        columns[heading] = [_cell(value, column.style) for value in flat.iloc[:, position]]
     return pd.DataFrame(columns)
 
 

@@ -6,11 +6,13 @@ import streamlit as st
 
 from volcore.charts.risk import member_lines
 from volcore.charts.style import bars
+from volcore.fund.figures import levels_sentence, reweighting_sentence
 from volcore.studies import attribution, recommendation
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.study import Study
 from volcore.ui import controls, show
 from volcore.ui.progress import working
+from volcore.ui.view import View
 
 VIEWS = {
     "parts": "Where it comes from",
@@ -21,10 +23,8 @@ VIEWS = {
 }
 
 
-def _asset(study: Study, help: str) -> str:
-    return controls.select(
-        "Asset", "what-if.asset", {asset: asset for asset in study.assets}, study.assets[0], help
-    )
+def _asset(names: Sequence[str], help: str) -> str:
+    return controls.select("Asset", "what-if.asset", {name: name for name in names}, names[0], help)
 
 
 def _members(study: Study) -> None:
@@ -34,6 +34,7 @@ def _members(study: Study) -> None:
     history = member_lines(recommendation.members_history(study))
     show.chart(history, "The members' latest VaR")
     show.table(table, "members")
+    show.notes(levels_sentence(study))
 
 
 def _whose(study: Study, names: Sequence[str]) -> str:
@@ -42,8 +43,9 @@ def _whose(study: Study, names: Sequence[str]) -> str:
     return names[-1] if chosen == "own" else RECOMMENDED
 
 
-def section(study: Study, names: Sequence[str]) -> None:
+def section(view: View, names: Sequence[str]) -> None:
     """`names` are Recommended, and then the user's model if it has a forecast."""
+    study = view.study
     if len(study.assets) == 1:
         with st.expander(VIEWS["members"]):
             _members(study)
@@ -69,20 +71,21 @@ def section(study: Study, names: Sequence[str]) -> None:
             "Contributions to VaR and ES",
         )
         show.table(table, "contributions")
+        show.notes(levels_sentence(study))
         return
     left, right = st.columns([1, 2])
     if shown == "weights":
         with left:
-            asset = _asset(study, "Whose weight to try. The sidebar's weights stay as they are.")
+            asset = _asset(list(view.exposures.index), "Whose weight to try. Nothing is changed.")
         with right:
             weight = controls.slider(
                 "Trial weight (%)", "what-if.weight", -100, 200, 0, 5, "0 sells the asset."
             )
         with working():
-            show.say(attribution.reweighting_sentence(study, name, asset, weight))
+            show.say(reweighting_sentence(view, name, asset, weight))
     else:
         with left:
-            asset = _asset(study, "The market that falls.")
+            asset = _asset(study.assets, "The market that falls.")
         with right:
             fall = controls.slider(
                 "Fall (%)", "what-if.fall", -30, 30, 10, 1, "A negative fall is a rise."

@@ -4,12 +4,17 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from volcore.base.money import money_text
+from volcore.evaluation.scorecard import Scorecard
+from volcore.fund.figures import change_in_money
 from volcore.risk.bootstrap import has_interval
 from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import basel_badge, result_badge
 from volcore.studies.study import Study, percent
 from volcore.ui import frame, show
 from volcore.ui.progress import working
+from volcore.ui.text import plain
+from volcore.ui.view import View
 
 MEASURES = {
     "var": (
@@ -20,33 +25,58 @@ MEASURES = {
 }
 
 
-def figures(study: Study, name: str, with_interval: bool) -> None:
-    """The coming period's VaR and ES, and how the model has held up."""
-    level = study.settings.level
-    interval = None
-    with working():
-        risk = study.next_day([name]).iloc[0]
-    if with_interval and has_interval(study.model(name)):
+def _intervals(study: Study, name: str) -> dict[str, str]:
+    s = study.settings
+    levels = {"var": s.level, "es": s.shortfall_level}
+    details = dict.fromkeys(levels, "Has no interval")
+    if has_interval(study.model(name)):
         with frame.explained(), working():
-            interval = study.interval(name, [level]).droplevel("level")
-    card = study.card(name)
+            table = study.interval(name, list(dict.fromkeys(levels.values())))
+            for key, level in levels.items():
+                row = table.xs(level, level="level").loc[key]
+                details[key] = f"{row['low']:.2f}% to {row['high']:.2f}%"
+    return details
+
+
+def _verdict(card: Scorecard, doubtful: bool) -> None:
+    """A pass says nothing for a portfolio that may not be the one that was meant."""
+    result, words = card.result, result_badge(card)
+    if doubtful and result == "pass":
+        result, words = "inconclusive", "Check the positions"
+    show.result_badge(result, words, card.verdict)
+
+
+def figures(view: View, name: str, with_interval: bool) -> None:
+    """The coming period's VaR and ES, and how the model has held up."""
+    study, s = view.study, view.settings
+    with working():
+        card, risk = study.card(name), study.risk(name)
+        change = change_in_money(view, name)
+    intervals = _intervals(study, name) if with_interval else {}
     with st.container(horizontal=True, gap="xsmall"):
-        for key, (title, meaning) in MEASURES.items():
-            detail = f"{risk[f'{key}_money']:,.0f}"
-            if interval is not None:
-                detail = f"{interval.low[key]:.2f}% to {interval.high[key]:.2f}%"
-            elif with_interval:
-                detail = "Has no interval"
-            heading = f"{title}, {percent(level)}"
-            st.metric(heading, f"{risk[key]:.2f}%", help=meaning, delta_description=detail)
+        for key, level in (("var", s.level), ("es", s.shortfall_level)):
+            title, meaning = MEASURES[key]
+            size = getattr(risk, key)
+            detail = f"{size:.2f}%"
+            if change:
+                moved = money_text(getattr(change, key), study.currency, signed=True)
+                detail += f", {moved} on the {study.period.name}"
+            st.metric(
+                f"{title} {percent(level)}, {study.period.count(s.horizon)}",
+                money_text(study.money(size), study.currency),
+                help=f"{meaning} Below it are its share of the value, and its change since the "
+                "close before, with the same holdings.",
+                delta_description=plain(intervals.get(key, detail)),
+            )
         st.metric(
             "Breaches",
             f"{card.breaches:,}",
             help=f"The past losses that exceeded their VaR, out of {card.days:,}.",
             delta_description=f"{card.expected:,.1f} expected",
+            width="content",
         )
     with st.container(horizontal=True, gap="xsmall"):
-        show.result_badge(card.result, result_badge(card), card.verdict)
+        _verdict(card, doubtful=bool(view.status.sizes))
         show.zone_badge(*basel_badge(card))
 
 

@@ -76,6 +76,11 @@ def choose(**values: Any) -> None:
             choices()[key] = _spelled(value)
 
 
+def check_again() -> None:
+    """After choices were set from a file: any that a control cannot take is then reported."""
+    st.session_state["unchecked"] = set(choices())
+
+
 def stored(key: str) -> list[str]:
     return [word for word in choices().get(key, []) if word]
 

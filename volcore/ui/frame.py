@@ -1,8 +1,9 @@
 """What surrounds every page: the menu, the sidebar, progress, and errors in words."""
 
 import logging
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from typing import NoReturn
 
 import streamlit as st
 
@@ -10,8 +11,9 @@ from volcore.base.errors import InputError
 from volcore.base.notices import listening
 from volcore.base.places import ASSETS
 from volcore.data.likeness import SCALE
-from volcore.studies.description import findings
+from volcore.fund.review import NoPricesError
 from volcore.ui import controls, menu, remedies, show, sidebar, source, uploads
+from volcore.ui.funds import opening
 from volcore.ui.text import plain
 from volcore.ui.view import TooLarge, View
 
@@ -49,6 +51,8 @@ def heading(title: str, question: str) -> Iterator[None]:
     )
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
+    with explained():
+        opening.begin_session()
     controls.keep_in_step_with_url()
     menu.draw(title)
     st.title(question, anchor=False)
@@ -56,20 +60,31 @@ def heading(title: str, question: str) -> Iterator[None]:
         yield
 
 
+def _point_to_portfolio(view: View | None) -> None:
+    if controls.stored("book"):
+        menu.link("Portfolio", "Go to the Portfolio page", ":material/arrow_forward:")
+
+
 @contextmanager
-def page(title: str, question: str, settled: Collection[str] = ()) -> Iterator[View]:
-    """The library's warnings stand above the answer, but for topics that the page has `settled`."""
+def page(
+    title: str,
+    question: str,
+    settled: Collection[str] = (),
+    mend: Callable[[View | None], None] = _point_to_portfolio,
+) -> Iterator[View]:
+    """The library's warnings stand above the answer, but for topics that the page has `settled`.
+
+    `mend` draws what may help when there is no portfolio to show.
+    """
     view = None
     with heading(title, question), st.sidebar:
         view, blank = sidebar.draw(), show.blank_chart()
     if view is None:
-        if source.uses_files():
-            uploads.reading_panels()
-        st.stop()
+        _stop(view, mend)
     slot = st.empty()
     doubts: list[str] = []
     with listening(doubts.append, [SCALE, *settled]):
-        _stop_on_unusable_prices(view)
+        _stop_on_unusable_prices(view, mend)
         with slot:
             show.warnings(doubts)
         with explained():
@@ -79,13 +94,22 @@ def page(title: str, question: str, settled: Collection[str] = ()) -> Iterator[V
     blank.empty()
 
 
-def _stop_on_unusable_prices(view: View) -> None:
+def _stop(view: View | None, mend: Callable[[View | None], None]) -> NoReturn:
+    with explained():
+        mend(view)
+    if source.uses_files():
+        uploads.reading_panels()
+    st.stop()
+
+
+def _stop_on_unusable_prices(view: View, mend: Callable[[View | None], None]) -> None:
     try:
         _ = view.study
+    except NoPricesError as error:
+        st.info(plain(error))
+        _stop(view, mend)
     except InputError as error:
         st.error(plain(error))
         with suppress(InputError):
-            remedies.offer(findings(view.market, view.selection), view.selection)
-        if source.uses_files():
-            uploads.reading_panels()
-        st.stop()
+            remedies.offer(view.findings, view.used)
+        _stop(view, mend)

@@ -128,7 +128,7 @@ VIEWS = {
     "dependence": ("Dependence", _dependence),
     "fit": ("Copula fit", _fit),
     "scorecard": ("Compare models", _scorecard),
-    "interval": ("How certain?", _interval),
+    "interval": ("Confidence intervals", _interval),
 }
 
 

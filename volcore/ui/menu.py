@@ -7,6 +7,9 @@ from volcore.ui import controls
 GROUPS = {
     "Risk": {
         "Overview": "app.py",
+        "Portfolio": "pages/Portfolio.py",
+        "Stress": "pages/Stress.py",
+        "Limits": "pages/Limits.py",
         "Hedging": "pages/Hedging.py",
     },
     "Validation": {

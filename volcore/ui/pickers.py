@@ -12,6 +12,7 @@ from volcore.ui import controls
 from volcore.volatility.variances import VARIANCES
 
 PORTFOLIO = "(portfolio)"
+LARGE_BOOK_SECONDS = 30
 DISTS = {name: dist.label for name, dist in DISTRIBUTIONS.items()}
 
 
@@ -37,9 +38,20 @@ def _labels(entries: Mapping[str, Entry]) -> dict[str, str]:
     return {name: entry.label for name, entry in entries.items()}
 
 
+def _usual_own_model(study: Study) -> str:
+    """For a large book, DCC gives way to a model of the portfolio's own return."""
+    usual = usual_models(len(study.assets))[-1]
+    return "garch" if study.holdings and study.seconds(usual) > LARGE_BOOK_SECONDS else usual
+
+
+def chosen_own_model(study: Study) -> str:
+    """For the pages that do not offer the choice."""
+    offered = [name for name in controls.stored("model") if name in models_for(len(study.assets))]
+    return offered[-1] if offered else _usual_own_model(study)
+
+
 def own_model(study: Study) -> str:
-    entries = models_for(len(study.assets))
-    default = usual_models(len(study.assets))[-1]
+    entries, default = models_for(len(study.assets)), _usual_own_model(study)
     help = f"It is set against Recommended, under the sidebar's choices.\n\n{_glossary(entries)}"
     return controls.select("Your model", "model", _labels(entries), default, help)
 

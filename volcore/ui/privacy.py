@@ -15,6 +15,7 @@ _SETTINGS = {
     *("window", "horizon", "level", "es", "side", "refit", "expanding", "method", "interval"),
     *("model", "variance", "dist", "mean", "decay", "copula", "shrink", "prior", "blend"),
     *("p", "q", "m", "n", "loss", "criterion", "errors", "study", "overview.of", "stress.crisis"),
+    *("currency", "rates", "limits", "stress.from", "stress.to", "stress.way"),
 }
 _PAGES_WITHOUT_NAMES = {"backtest", "lab", "contest", "break", "lesson", "power", "world", "tests"}
 _ENDINGS = (".view", ".model")

@@ -29,7 +29,8 @@ def _card(position: int, finding: Finding, selection: Selection) -> None:
     words.markdown(f"{icon} **{finding.kind}.** {plain(finding.text)}")
     with buttons.container(horizontal=True, horizontal_alignment="right"):
         for number, remedy in enumerate(finding.remedies):
-            if not (remedy.drop and len(selection.assets) == 1):
+            # A holding is dropped in the table of holdings.
+            if not (remedy.drop and (len(selection.assets) == 1 or controls.stored("book"))):
                 st.button(
                     plain(remedy.label),
                     f"remedy:{position}:{number}",

@@ -4,15 +4,20 @@ from functools import partial
 
 import streamlit as st
 
+from volcore.base.notices import muted
 from volcore.studies.catalogue import RECOMMENDED, usual_models
 from volcore.studies.effort import PAGE_SECONDS
+from volcore.ui.funds.saving import file_stem
 from volcore.ui.view import View
 
+STANDBY_SECONDS = 10
+"""The most that a report spends on a model that the user did not choose."""
 FORMATS = {
     "html": (
         "Report",
         "text/html",
-        "One page that opens offline and prints. It takes a few seconds.",
+        "A page for management, with the tests in an appendix. It opens offline and prints, and "
+        "takes a few seconds.",
     ),
     "xlsx": (
         "Workbook",
@@ -24,7 +29,9 @@ FORMATS = {
 
 def buttons(view: View, name: str) -> None:
     study = view.study
-    names = list(dict.fromkeys([RECOMMENDED, name, *usual_models(len(study.assets))]))
+    others = [x for x in usual_models(len(study.assets)) if study.seconds(x) <= STANDBY_SECONDS]
+    own = [name] * (study.seconds(RECOMMENDED) + study.seconds(name) <= PAGE_SECONDS)
+    names = list(dict.fromkeys([RECOMMENDED, *own, *others]))
     if sum(map(study.seconds, names)) > PAGE_SECONDS:
         st.caption("A report on this much data is too large for a page; use `volcore report`.")
         return
@@ -32,14 +39,15 @@ def buttons(view: View, name: str) -> None:
     def write(suffix: str) -> bytes:
         from volcore.report import content, web_page, workbook  # slow to import, and seldom needed
 
-        report = content.build(view.market, view.selection, study, names)
+        with muted():  # the page has shown them
+            report = content.build(view, names, view.today)
         return web_page.html_bytes(report) if suffix == "html" else workbook.xlsx_bytes(report)
 
     for suffix, (label, kind, help) in FORMATS.items():
         st.download_button(
             label,
             partial(write, suffix),
-            f"volcore-report.{suffix}",
+            f"{file_stem(view)}-report-{study.last_day}.{suffix}",
             kind,
             help=help,
             on_click="ignore",

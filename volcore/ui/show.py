@@ -11,13 +11,12 @@ from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.base.places import ASSETS
-from volcore.studies.columns import COLUMNS
-from volcore.studies.tables import csv_bytes, readable
+from volcore.fund.status import Status
+from volcore.studies.tables import csv_bytes, described, readable
 from volcore.ui.text import plain
 
 PHONE_PIXELS = 360
 """A wider table gets a hint, on a phone, that it scrolls."""
-_HELP = {column.heading: column.help for column in COLUMNS.values() if column.help}
 _BOXES = {
     "pass": (st.success, "check_circle"),
     "fail": (st.warning, "cancel"),
@@ -72,6 +71,15 @@ def zone_badge(zone: str, words: str) -> None:
 def warnings(sentences: Iterable[str]) -> None:
     if lines := [plain(sentence) for sentence in sentences]:
         st.warning("\n\n".join(lines), icon=":material/warning:")
+
+
+def status(state: Status, demo: str = "", quiet: bool = False) -> None:
+    """One line, which turns into a warning when something is off. If `quiet`, only then."""
+    if state.problems:
+        text = f"**{plain(state.line)}.** {plain(' '.join(state.problems))}"
+        st.warning(text, icon=":material/warning:")
+    elif not quiet:
+        st.caption(f":material/check: {plain(f'{state.line}. {demo}')}")
 
 
 def chart(figure: go.Figure, description: str) -> None:
@@ -145,11 +153,13 @@ def table(
     config = {
         heading: st.column_config.TextColumn(
             width=width,
-            help=_HELP.get(heading),
+            help=column.help or None,
             alignment="right" if right else "left",
             pinned=heading == first,
         )
-        for heading, width, right in zip(shown.columns, widths, numeric, strict=True)
+        for heading, column, width, right in zip(
+            shown.columns, described(visible, style), widths, numeric, strict=True
+        )
     }
     with st.container(key=f"{'wide' if sum(widths) > PHONE_PIXELS else 'narrow'}-table-{name}"):
         st.dataframe(
@@ -180,8 +190,9 @@ def filling(
 
 
 def code(python: str) -> None:
-    with st.expander("The same in Python"):
-        st.code(python, "python", wrap_lines=True)
+    if python:
+        with st.expander("The same in Python"):
+            st.code(python, "python", wrap_lines=True)
 
 
 def lesson(name: str) -> None:

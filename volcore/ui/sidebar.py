@@ -2,18 +2,21 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from volcore.covariance.dcc import JOINT_COPULAS, MOST_ORDER
-from volcore.data.labels import moment_of, parse_moment
+from volcore.data.labels import Moment, moment_of, parse_moment
 from volcore.data.period import DAY, WEEK, Period
 from volcore.forecast.contract import METHODS
+from volcore.fund.definition import Fund
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.job import LONGEST_HORIZON
 from volcore.studies.effort import INTERVALS
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
-from volcore.ui import controls, pickers, source
+from volcore.ui import controls, menu, pickers, source
+from volcore.ui.funds import session
 from volcore.ui.text import plain
 from volcore.ui.view import View
 from volcore.volatility.means import MEANS
@@ -22,41 +25,50 @@ from volcore.volatility.variances import VARIANCES
 
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
-MOST_ASSETS_AT_FIRST = 16
+USUAL_ES_LEVEL = 97.5
+MOST_ASSETS_IN_SIGHT = 16
 
 
-def _selection(market: Market) -> Selection:
+def _assets(market: Market) -> list[str]:
     names = list(market.table.columns)
-    first, last = map(moment_of, market.table.index[[0, -1]])
-    at_first = names if len(names) <= MOST_ASSETS_AT_FIRST else names[:8]
-    assets = controls.several(
-        "Assets", "asset", {name: name for name in names}, at_first, "What the portfolio holds."
-    )
+    many = len(names) > MOST_ASSETS_IN_SIGHT
+    with st.expander(f"Assets: choose among {len(names)}") if many else st.container():
+        options = {name: name for name in names}
+        assets = controls.several("Assets", "asset", options, names, "What the portfolio holds.")
     if len(assets) < len(names):
         st.caption(f"{len(assets)} of {len(names)} series chosen.")
+    return assets
+
+
+def _last_used(market: Market, assets: list[str]) -> Moment:
+    """Plain weights end with the first series to end, unless closed days are filled."""
+    table = market.table[assets].dropna(axis=1, how="all")
+    if table.empty or controls.stored("fill")[-1:] == ["1"]:
+        return moment_of(market.table.index[-1])
+    return moment_of(table.apply(pd.Series.last_valid_index).min())
+
+
+def _selection(market: Market, fund: Fund) -> Selection:
+    first, last = map(moment_of, market.table.index[[0, -1]])
+    if fund.holdings is None:
+        assets, opening = _assets(market), market.opening
+    else:
+        assets, opening = list(market.table), market.last_decade
+        label = f"{fund.name or 'Your holdings'}: {fund.holdings.index.nunique()} lines"
+        menu.link("Portfolio", plain(label), ":material/account_balance:")
+    closing = last if fund.currency or fund.holdings is not None else _last_used(market, assets)
     left, right = st.columns(2)
     with left:
-        start = controls.day(
-            "From",
-            "start",
-            first,
-            last,
-            market.opening,
-            f"The first window starts here. Data begin on {first}.",
-        )
+        usual = first if session.opened_study() else opening  # a study names any later start
+        help = f"The first window starts here. Data begin on {first}."
+        start = controls.day("From", "start", first, last, usual, help)
     with right:
-        end = controls.day(
-            "To",
-            "end",
-            first,
-            last,
-            last,
-            "The forecast follows the last date that all the assets share.",
-        )
-    return _adjusted(
-        Selection(tuple(assets), None if start == first else start, None if end == last else end),
-        market,
+        help = "The forecast is for the period after it. The status line has the last date used."
+        end = controls.day("To", "end", first, last, closing, help)
+    selection = Selection(
+        tuple(assets), None if start == first else start, None if end == closing else end
     )
+    return _adjusted(selection, market)
 
 
 def _adjusted(selection: Selection, market: Market) -> Selection:
@@ -202,9 +214,40 @@ def _opening_window(market: Market) -> int:
     return max(count // 2 // 25 * 25, SHORTEST_WINDOW)
 
 
+def _percentage(label: str, key: str, usual: float, help: str) -> float:
+    return round(controls.number(label, key, 50.0, 99.99, usual, 0.5, help) / 100, 10)
+
+
+def _value() -> float:
+    help = "What the weights are shares of."
+    return controls.number("Value", "value", 1.0, 1e15, USUAL_VALUE, 1e5, help, "%.0f")
+
+
+def _size(settings: Settings, fund: Fund, assets: tuple[str, ...]) -> Settings:
+    """Holdings have their own sizes, and only weights among them need a value."""
+    if fund.holdings is not None:
+        sizes = fund.holdings[["units", "value"]]
+        return replace(settings, value=_value() if sizes.isna().all(axis=None) else None)
+    with st.expander("Portfolio: value, side, weights"):
+        value = _value()
+        side = controls.switch(
+            "Side",
+            "side",
+            {"long": "Long", "short": "Short"},
+            USUAL.side,
+            "Long loses when prices fall, short when they rise.",
+        )
+        weights = _weights(assets)
+    return replace(
+        settings, side=side, value=None if value == USUAL_VALUE else value, weights=weights
+    )
+
+
 def draw() -> View:
+    session.require_holdings_present()
     market = source.choose_market()
-    selection = _selection(market)
+    fund = session.fund(market)
+    selection = _selection(market, fund)
     period = WEEK if selection.sampling == "weekly" else market.period
     window = controls.slider(
         f"Window ({period.plural})",
@@ -216,26 +259,21 @@ def draw() -> View:
         "How many past returns each forecast may use. Short adapts quickly; "
         "long estimates more steadily.",
     )
+    dist = controls.select(
+        "Distribution",
+        "dist",
+        pickers.DISTS,
+        USUAL.dist,
+        "The shape of the shocks in GARCH-based models; Recommended keeps its own. All but the "
+        "normal have heavy tails.",
+    )
     left, right = st.columns(2)
     with left:
-        dist = controls.select(
-            "Distribution",
-            "dist",
-            pickers.DISTS,
-            USUAL.dist,
-            "The shape of the shocks in GARCH-based models; Recommended keeps its own. All but the "
-            "normal have heavy tails.",
-        )
+        help = f"At 99%, one {period.name} in 100 should lose more than VaR."
+        level = _percentage("VaR level (%)", "level", 100 * USUAL.level, help)
     with right:
-        level = controls.number(
-            "Level (%)",
-            "level",
-            50.0,
-            99.99,
-            100 * USUAL.level,
-            0.5,
-            f"At 99%, one {period.name} in 100 should lose more than VaR.",
-        )
+        help = "ES is the mean loss beyond the VaR of this level. Basel's is 97.5%."
+        es_level = _percentage("ES level (%)", "es", USUAL_ES_LEVEL, help)
     horizon = controls.slider(
         f"Horizon ({period.plural})",
         "horizon",
@@ -245,30 +283,9 @@ def draw() -> View:
         1,
         "The period that VaR and ES cover.",
     )
-    with st.expander("Portfolio: value, side, weights"):
-        value = controls.number(
-            "Value", "value", 1.0, 1e15, USUAL_VALUE, 1e5, "In any currency.", "%.0f"
-        )
-        side = controls.switch(
-            "Side",
-            "side",
-            {"long": "Long", "short": "Short"},
-            USUAL.side,
-            "Long loses when prices fall, short when they rise.",
-        )
-        weights = _weights(selection.assets)
+    settings = Settings(window, dist, level, horizon=horizon, es_level=es_level)
+    settings = _size(settings, fund, selection.assets)
     with st.expander("Model details"):
-        settings = _model_details(
-            Settings(
-                window,
-                dist,
-                round(level / 100, 10),
-                side,
-                None if value == USUAL_VALUE else value,
-                weights,
-                horizon=horizon,
-            ),
-            len(selection.assets),
-            period,
-        )
-    return View(market, selection, settings)
+        count = len(selection.assets if fund.holdings is None else fund.holdings)
+        settings = _model_details(settings, count, period)
+    return View(market, selection, settings, fund)

@@ -6,8 +6,10 @@ import streamlit as st
 
 from volcore.data import yahoo
 from volcore.data.samples import SAMPLES
+from volcore.fund.matching import yahoo_tickers
 from volcore.studies.market import Market
 from volcore.ui import controls, show, uploads
+from volcore.ui.funds import session
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 
@@ -39,6 +41,9 @@ def _from_yahoo() -> Market:
         "^GSPC AAPL 7203.T",
     )
     tickers = yahoo.parse_tickers(f"{'' if preset == 'none' else preset} {typed}")
+    if (holdings := session.holdings()) is not None:
+        st.caption("The holdings' tickers are fetched too.")
+        tickers = list(dict.fromkeys([*tickers, *yahoo_tickers(holdings)]))
     if not tickers:
         raise show.Waiting("Choose a preset or type some tickers in the sidebar.")
     # Kept with the session, or every click would wait on a failing ticker again.
@@ -70,7 +75,9 @@ def choose_market() -> Market:
     if name == "files":
         uploads.uploader(
             "Prices or returns",
-            "Several files are joined by date. Only this browser tab sees them.",
+            "Several files are joined by date, and a newer one extends the same series. Only this "
+            "browser tab sees them.",
         )
-        return uploads.market()
+        opened = session.opened_study()
+        return uploads.market([file.path for file in opened.prices.files] if opened else [])
     return _from_yahoo() if name == "yahoo" else Market.sample(name)

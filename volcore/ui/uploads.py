@@ -3,15 +3,16 @@
 They live in that browser's session alone, and never touch the disk.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from volcore.base.errors import InputError
-from volcore.base.names import some
+from volcore.base.names import some, unused_name
 from volcore.data.files import options as choices
 from volcore.data.files.cells import DATA_SUFFIXES
 from volcore.data.files.options import MOST_BYTES, ReadOptions
@@ -118,38 +119,80 @@ def _release(file_id: str) -> None:
         context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
-def uploader(label: str, help: str, shelf: str = "prices", several: bool = True) -> None:
+def receiver(
+    label: str,
+    help: str,
+    place: str,
+    receive: Callable[[str, bytes], object],
+    several: bool = False,
+    types: Sequence[str] = FILE_TYPES,
+) -> None:
     """Streamlit's widget forgets its files on a page switch, so they are moved out of it at
     once.
     """
     turn = st.session_state.get("upload turn", 0)
-    key = f"uploader:{shelf}:{turn}"
+    key = f"uploader:{place}:{turn}"
 
     def take() -> None:
         arrived = st.session_state[key] if several else [st.session_state[key]]
-        if not several:
-            held(shelf).clear()
         for file in filter(None, arrived):
-            others = sum(
-                len(upload.content) for upload in held(shelf).values() if upload.name != file.name
-            )
-            if others + file.size > MOST_BYTES:
-                st.session_state["refused"] = (
-                    f"{file.name} would bring your files over {MOST_BYTES >> 20} MB. Remove one."
-                )
-            else:
-                held(shelf)[file.name] = Upload(file.name, file.getvalue())
+            receive(file.name, file.getvalue())
             _release(file.file_id)
         st.session_state["upload turn"] = turn + 1
+
+    st.file_uploader(label, types, accept_multiple_files=several, key=key, on_change=take, help=help)
+
+
+def _continues(older: Upload, content: bytes) -> bool:
+    """Whether a file of the same name has later dates and lacks the first, so both are needed."""
+    before = older.outcome()
+    try:
+        after = read_content(older.name, content, older.options)
+    except InputError:
+        return False
+    if isinstance(before, str) or not before.table.index.name == after.table.index.name == "date":
+        return False
+    return bool((before.table.index[[0, -1]] < after.table.index[[0, -1]]).all())
+
+
+def keep(name: str, content: bytes, shelf: str = "prices", beside_namesake: bool = False) -> str:
+    """Returns the name that it is held under. It replaces a namesake, unless it continues it."""
+    files = held(shelf)
+    if name in files and (beside_namesake or _continues(files[name], content)):
+        older, path = files[name], PurePath(name)
+        stem = unused_name(path.stem, [PurePath(other).stem for other in files])
+        name = stem + path.suffix
+        for option in _MENUS | _FIELDS:
+            controls.choose(**{f"read.{option}.{name}": controls.stored(older.key(option)) or None})
+    others = sum(len(upload.content) for upload in files.values() if upload.name != name)
+    if others + len(content) > MOST_BYTES:
+        refusal = f"{name} would bring your files over {MOST_BYTES >> 20} MB. Remove one."
+        st.session_state["refused"] = refusal
+    else:
+        files[name] = Upload(name, content)
         _remember(shelf)
+    return name
+
+
+def uploader(
+    label: str, help: str, shelf: str = "prices", several: bool = True, place: str = ""
+) -> None:
+    """A second one for the same shelf needs a `place`, and leaves the list of files to the first."""
+
+    def take(name: str, content: bytes) -> None:
+        if not several:
+            held(shelf).clear()
+        keep(name, content, shelf)
+        if shelf == "prices":
+            controls.choose(data="files")
 
     def remove(name: str) -> None:
         held(shelf).pop(name, None)
         _remember(shelf)
 
-    st.file_uploader(
-        label, FILE_TYPES, accept_multiple_files=several, key=key, on_change=take, help=help
-    )
+    receiver(label, help, shelf + place, take, several)
+    if place:
+        return
     if refused := st.session_state.pop("refused", None):
         st.error(plain(refused))
     for name in held(shelf):
@@ -169,7 +212,12 @@ def _remember(shelf: str) -> None:
         controls.choose(file=list(held()) or None)
 
 
-def market() -> Market:
+def market(named_by_study: Sequence[str]) -> Market:
+    if not held() and named_by_study:
+        raise show.Waiting(
+            f"The study's prices are in {some(named_by_study)}. An uploaded study opens no files, "
+            "so upload those too."
+        )
     if not held():
         wanted = controls.stored("file")
         ask = (

@@ -2,15 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
+from volcore.data.files.options import ReadOptions
+from volcore.data.samples import SAMPLES
+from volcore.fund.benchmark import beside
+from volcore.fund.review import Review
+from volcore.fund.status import Status, status
 from volcore.studies import snippets
 from volcore.studies.command_line import command
 from volcore.studies.effort import PAGE_SECONDS
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
+
+HOLDINGS_FILE, PAIR_FILE = "volcore-holdings.csv", "volcore-pair.csv"
+"""As the Portfolio and Hedging pages hand them out, for commands and snippets to name."""
 
 
 class TooLarge(Exception):
@@ -21,16 +30,20 @@ class TooLarge(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class View:
-    market: Market
-    selection: Selection
-    settings: Settings
+class View(Review):
+    @property
+    def today(self) -> date | None:
+        """Given where the user means the present: a real book or live prices, with no last date."""
+        live = self.market.kind == "yahoo" or (self.matched and self.market.kind == "files")
+        return date.today() if live and self.selection.end is None else None
 
     @cached_property
-    def study(self) -> Study:
-        return Study(
-            self.market.returns(self.selection), self.settings, self.market.title, self._admit
-        )
+    def status(self) -> Status:
+        return status(self, self.today)
+
+    @property
+    def demo_note(self) -> str:
+        return SAMPLES[self.market.origin[0]].demo if self.market.kind == "sample" else ""
 
     def only(self, *assets: str) -> "View":
         """Just these assets, on all the dates that they share."""
@@ -41,20 +54,48 @@ class View:
             replace(self.settings, weights=None),
         )
 
+    def whole_and(self, series: str) -> "View":
+        """The whole portfolio as one series, and another in its own currency, as a future is."""
+        returns = beside(self, series)
+        market = Market(
+            returns,
+            self.market.title,
+            holds_returns=True,
+            kind="files",
+            origin=(PAIR_FILE,),
+            read_with=(ReadOptions(holds="percent"),),
+            currencies=dict.fromkeys(returns, self.study.currency),
+        )
+        settings = replace(self.settings, weights=None, side="long", value=self.study.book.value)
+        return View(market, Selection(tuple(returns)), settings)
+
     def code(self, lines: list[str]) -> str:
-        return "\n".join([*snippets.data(self.market, self.selection), *lines])
+        """Empty for holdings on returns or on weekly closes, which take more than a few lines."""
+        market, fund = self.market, self.fund
+        if self.lines is None:
+            data = snippets.data(market, self.selection)
+        elif market.holds_returns or self.selection.sampling == "weekly":
+            return ""
+        else:
+            given = self.lines, fund.currency, fund.rates, self.settings.value
+            data = snippets.holdings(market, self.selection, *given)
+        return "\n".join([*data, *lines])
 
     def require_quick(
         self, seconds: float, verb: str, settings: Settings | None, **flags: Any
     ) -> None:
-        if seconds > PAGE_SECONDS:
-            raise TooLarge(command(verb, self.market, self.selection, settings, **flags))
+        if seconds <= PAGE_SECONDS:
+            return
+        selection = self.used
+        if verb in ("backtest", "sweep"):  # the commands that value a book
+            selection = self.selection
+            holdings = HOLDINGS_FILE if self.matched else None
+            flags |= {"holdings": holdings, "currency": self.fund.currency, "rates": self.fund.rates}
+        raise TooLarge(command(verb, self.market, selection, settings, **flags))
 
-    def _admit(self, study: Study, names: Sequence[str], seconds: float, interval: bool) -> None:
-        verb, every = (
-            "hedge" if study.settings.weights == "hedge" else "backtest",
-            max(map(study.refit_every, names)),
-        )
+    def admit(self, study: Study, names: Sequence[str], seconds: float, interval: bool) -> None:
+        verb = "hedge" if study.settings.weights == "hedge" else "backtest"
+        every = max(map(study.refit_every, names))
         self.require_quick(
             seconds, verb, study.settings, model=list(names), refit_every=every, interval=interval
         )

@@ -13,6 +13,7 @@ from volcore.base.names import some
 from volcore.base.notices import FileWarning, caution
 from volcore.data.files.cells import read_cells
 from volcore.data.files.exports import figures_of_export, is_export
+from volcore.data.files.log import figures_of_log, is_log, read_log
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.files.reader import Reading, file_content, naming, side_by_side
 from volcore.data.files.table import read_table
@@ -71,6 +72,8 @@ def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
     """Every column of numbers, as it stands."""
     account = Account()
     with naming(name):
+        if is_log(content):
+            return Reading(name, figures_of_log(read_log(content)), False, account, options)
         grid = read_cells(content, options, account)
         if is_export(grid):
             grid = figures_of_export(grid)

@@ -1,11 +1,12 @@
 """Prices or returns from users' files."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from volcore.base.errors import InputError, as_list, day_text, require_choice
 from volcore.base.names import some, unused_name
 from volcore.base.notices import FileWarning, caution, warn
 from volcore.data.files.cells import read_cells
+from volcore.data.files.extension import extension
 from volcore.data.files.meaning import as_log_returns, what_it_holds
 from volcore.data.files.options import (
     HOLDS,
@@ -27,6 +29,9 @@ from volcore.data.files.repeats import BARS
 from volcore.data.files.table import read_table
 from volcore.data.likeness import price_doubts
 from volcore.data.returns import SAMPLINGS, aligned_returns, log_returns
+
+NOTABLE_RESCALING = 0.05
+"""More than dividends explain."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +117,51 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
     return Reading(name, frame, holds != "prices", account, options)
 
 
-def joined(readings: Sequence[Reading]) -> pd.DataFrame:
-    """Several files' series by date. A name that is taken gets a number."""
+class Joined(NamedTuple):
+    table: pd.DataFrame
+    extended: list[str]
+    """The series that more than one file gave."""
+    doubts: list[str]
+
+
+def _namesake(name: str, reading: Reading) -> str:
+    """A file of one series lends it its name, and browsers number a second download."""
+    return re.sub(r" \(\d+\)$", "", name) if name == PurePath(reading.name).stem else name
+
+
+def _gathered(readings: Sequence[Reading], extend: bool) -> Joined:
+    series: dict[str, pd.Series] = {}
+    first_named: dict[str, str] = {}
+    extended, rescaled, apart = [], [], []
+    for reading in readings:
+        for name, values in reading.table.items():
+            known = first_named.get(_namesake(name, reading)) if extend else None
+            longer = extension(series[known], values, reading.holds_returns) if known else None
+            if known and longer:
+                series[known] = longer.series
+                extended.append(known)
+                if abs(longer.rescaled - 1) > NOTABLE_RESCALING:
+                    rescaled.append(f"{known} (by {longer.rescaled:.4g})")
+            else:
+                apart += [name] * (extend and name in series)
+                own = unused_name(name, series)
+                series[own] = values
+                first_named.setdefault(_namesake(name, reading), own)
+    doubts = []
+    if rescaled:
+        doubts.append(f"Older prices are scaled to meet a newer file's: {some(rescaled)}.")
+    if apart:
+        doubts.append(
+            f"The files disagree on {some(apart)}, so each version is a series of its own. "
+            "If one replaces the other, remove the older file."
+        )
+    return Joined(side_by_side(series), extended, doubts)
+
+
+def joined(readings: Sequence[Reading], extend: bool) -> Joined:
+    """Several files' series by date. A name that is taken gets a number, unless `extend` finds
+    that it is the same series.
+    """
     if not readings:
         raise InputError("No file is given. Give at least one.")
     kinds = {reading.holds_returns: reading.name for reading in readings}
@@ -128,31 +176,29 @@ def joined(readings: Sequence[Reading]) -> pd.DataFrame:
             f"{labels['date']} has dates and {labels['row']} has none, so their rows cannot be "
             "matched. Add dates, or use one of them."
         )
-    series: dict[str, pd.Series] = {}
-    for reading in readings:
-        for name, values in reading.table.items():
-            series[unused_name(name, series)] = values
     with naming("The files together"):
-        return side_by_side(series)
+        return _gathered(readings, extend)
 
 
-def _read(source: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, Reading]:
+def _read(source: Any, options: dict[str, Any], extend: bool) -> tuple[pd.DataFrame, Reading]:
     sources = source if isinstance(source, list | tuple) else [source]
     readings = [read_content(*file_content(one), ReadOptions.of(options)) for one in sources]
     for reading in readings:
         caution(FileWarning, *reading.doubts)
-    return joined(readings), readings[0]
+    together = joined(readings, extend)
+    caution(FileWarning, *together.doubts)
+    return together.table, readings[0]
 
 
-def read_prices(source: Any, **options: Any) -> pd.DataFrame:
+def read_prices(source: Any, *, extend: bool = False, **options: Any) -> pd.DataFrame:
     """A column of closes per asset, NaN where a market was closed, from a path, an open file or a
-    list of them.
+    list of them. With `extend`, a newer file continues an older one's series of the same name.
 
     What the reader works out for itself can be overridden by `holds`, `date_format`, `decimal`,
     `separator`, `encoding`, `sheet`, `date_column`, `columns` and `repeated_dates`; see
     docs/data.md. Data that it leaves out raises a `FileWarning`.
     """
-    table, first = _read(source, options)
+    table, first = _read(source, options, extend)
     if first.holds_returns:
         raise InputError(
             f"{first.name} holds returns, not prices. "
@@ -168,6 +214,7 @@ def read_returns(
     assets: Sequence[str] | None = None,
     fill: bool = False,
     sampling: str = "daily",
+    extend: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Percent log returns on the dates that `assets` (by default all) share, whether the files hold
@@ -177,7 +224,7 @@ def read_returns(
     `fill` and `sampling` are as for `log_returns`, and other options as for `read_prices`.
     """
     require_choice("sampling", sampling, SAMPLINGS)
-    table, first = _read(source, options)
+    table, first = _read(source, options, extend)
     assets = None if assets is None else as_list(assets)
     if unknown := [name for name in assets or () if name not in table]:
         raise InputError(

@@ -1,0 +1,43 @@
+"""Limits: how much of each is used, and how the portfolio stands to its benchmark."""
+
+import streamlit as st
+
+from volcore.charts.funds import limit_use
+from volcore.fund.limits import PRESET_NOTE, Limits
+from volcore.ui import frame, show
+from volcore.ui.funds import exposure, terms
+from volcore.ui.funds import limits as choosing
+from volcore.ui.progress import working
+
+with frame.page("Limits", "Am I within my limits?") as view:
+    top = st.container()
+    show.status(view.status, quiet=True)
+    first, second, third = st.columns(3)
+    with first:
+        choosing.preset(view.market)
+    with second:
+        terms.benchmark(view.market)
+    if view.fund.benchmark and view.study.currency:
+        with third:
+            terms.benchmark_currency()
+    limits = Limits(view)
+    with working():
+        uses = limits.today()
+    with top:
+        show.answer(limits.sentence(uses))
+    show.warnings(use.reason for use in uses if use.reason)
+    chart = st.container()
+    if uses:
+        show.table(limits.table(uses), "limits")
+        show.notes(
+            "Every VaR is Recommended's, and the chart applies today's exposures to each past day.",
+            PRESET_NOTE,
+        )
+    with st.expander("Edit the limits", expanded=not uses):
+        choosing.editor(view.fund.limits, view.study.period.plural)
+    exposure.against_benchmark(view)
+    with chart, frame.explained():
+        with working():
+            history = limits.history(uses)
+        if len(history):
+            show.chart(limit_use(history), "Use of each limit through time")

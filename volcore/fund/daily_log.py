@@ -1,0 +1,89 @@
+"""Adding a day's figures to the log, and the outcomes of the days before."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from volcore.base.errors import InputError, day_text, require_side
+from volcore.base.notices import PortfolioWarning, caution, muted
+from volcore.data.files.log import HEADINGS, LOG_VERSION
+from volcore.data.holdings import checked_holdings, records
+from volcore.fund.limits import Use
+from volcore.fund.review import Review
+from volcore.fund.status import Status
+from volcore.studies.catalogue import RECOMMENDED
+
+
+def _row(review: Review, uses: Sequence[Use], status: Status) -> dict[str, object]:
+    study, s = review.study, review.settings
+    day, month = (study.changed(horizon=horizon).risk(RECOMMENDED) for horizon in (1, 20))
+    held = review.exposures.drop(columns="group")
+    held["weight"] *= require_side(s.side)
+    return {
+        "log_version": LOG_VERSION,
+        "currency": study.currency,
+        "value": study.book.value,
+        "level": s.level,
+        "var": day.var,
+        "es_level": s.shortfall_level,
+        "es": day.es,
+        "var_20": month.var,
+        "es_20": month.es,
+        "limits": "; ".join(f"{use.limit.name}: {use.state}" for use in uses),
+        "warnings": " ".join(status.problems),
+        "positions": json.dumps(records(held), ensure_ascii=False),
+    }
+
+
+def positions_in(cell: object) -> pd.DataFrame:
+    try:
+        return checked_holdings(pd.DataFrame(json.loads(str(cell))))
+    except (ValueError, TypeError) as error:
+        raise InputError("Its positions are damaged.") from error
+
+
+def open_rows(log: pd.DataFrame) -> pd.DataFrame:
+    """Those without an outcome, and the latest outcome, whose closes may have come in late."""
+    return log[log["realized"].isna() | (log["outcome_date"] >= log.index.max())]
+
+
+def _outcome(review: Review, day: pd.Timestamp, row: pd.Series) -> tuple[pd.Timestamp, float]:
+    """The first period after `day`, and the profit in it of the positions as they were logged."""
+    positions = positions_in(row["positions"])
+    needed = positions["priced_by"].dropna()
+    if missing := [series for series in needed if series not in review.market.table]:
+        raise InputError(f"There are no prices of {missing[0]}.")
+    # The book is rebuilt in the currency of that day's row, which may since have changed.
+    currency = row["currency"] if positions["currency"].notna().any() else None
+    fund = replace(review.fund, holdings=positions, currency=currency, exact_names=True)
+    then = replace(review, fund=fund).changed(value=row["value"], weights=None, side="long")
+    with muted():
+        study = replace(then, selection=replace(then.selection, assets=then.all_series.assets)).study
+    profit = study.past_profit[study.past_profit.index > day]
+    if profit.empty or day < study.returns.index[0]:
+        raise InputError("The prices do not cover the period after it.")
+    return profit.index[0], float(profit.iloc[0])
+
+
+def updated(
+    log: pd.DataFrame | None, review: Review, uses: Sequence[Use], status: Status
+) -> pd.DataFrame:
+    """A rerun replaces its own row, but no forecast is changed once its outcome is known."""
+    today = review.study.returns.index[-1]
+    if not isinstance(today, pd.Timestamp):
+        raise InputError("A daily run needs dates, and these prices have none. Add a date column.")
+    rows = {} if log is None else log.to_dict("index")
+    for day, row in () if log is None else open_rows(log[log.index <= today]).iterrows():
+        if day == today or row["outcome_date"] > today:
+            continue
+        try:
+            rows[day]["outcome_date"], rows[day]["realized"] = _outcome(review, day, row)
+        except InputError as error:
+            caution(PortfolioWarning, f"The log's row of {day_text(day)} is left as it is. {error}")
+    if pd.isna(rows.get(today, {}).get("realized")):
+        rows[today] = rows.get(today, {}) | _row(review, uses, status)
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table = table.reindex(columns=list(dict.fromkeys([*table, *HEADINGS]))).drop(columns="date")
+    return table.assign(outcome_date=pd.to_datetime(table["outcome_date"]))

@@ -1,0 +1,155 @@
+"""How much of each limit is used, today and over the last year."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.base.money import money_text
+from volcore.base.names import some
+from volcore.fund.benchmark import Comparison
+from volcore.fund.definition import Limit
+from volcore.fund.review import Review
+from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.scorecards import BASEL_DAYS, trailing_breaches
+from volcore.studies.study import Study, percent
+
+WITHIN, BREACHED, UNCHECKED, NO_BENCHMARK = (
+    "✓ Within",
+    "✗ Breached",
+    "? Cannot be checked",
+    "Needs a benchmark",
+)
+SHOWN_PERIODS = 250
+PRESET_NOTE = (
+    "The presets follow secondary accounts of CESR/10-788 and SEC Rule 18f-4, under which a fund "
+    "keeps either the absolute or the relative limit. Staying within them is not compliance."
+)
+
+
+class Use(NamedTuple):
+    limit: Limit
+    state: str
+    figure: float = np.nan
+    """In the limit's unit."""
+    reason: str = ""
+
+    @property
+    def share(self) -> float:
+        """In percent of the limit."""
+        return 100 * self.figure / self.limit.most
+
+
+def _var_path(study: Study, earlier: int) -> pd.Series:
+    """By the close at which each forecast was made, ending with the coming period's."""
+    s, closes = study.settings, study.returns.index
+    run = study.recent(RECOMMENDED, earlier)
+    coming = pd.Series([run.next_day.var(s.level, s.side)], closes[-1:])
+    if not earlier:
+        return coming
+    past = run.var(s.level, s.side)
+    made = closes[closes.get_indexer(past.index) - s.horizon]
+    return pd.concat([past.set_axis(made), coming])
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Every VaR is Recommended's, on today's positions."""
+
+    review: Review
+
+    def _study(self, limit: Limit) -> Study:
+        study = self.review.study
+        window = max(study.settings.window, limit.least_window)
+        if window > len(study.returns):
+            raise InputError(
+                f"It needs {window:,} returns, and there are {len(study.returns):,}. Add dates."
+            )
+        return study.changed(level=limit.level, horizon=limit.horizon, window=window)
+
+    def _path(self, limit: Limit, earlier: int) -> pd.Series:
+        study = self._study(limit)
+        if limit.counts:
+            card = study.card(RECOMMENDED)
+            if card.days >= BASEL_DAYS:
+                return trailing_breaches(card).iloc[-earlier - 1 :]
+            if card.breaches <= limit.most:
+                raise InputError(f"The backtest has only {card.days} of its {BASEL_DAYS} periods.")
+            return card.breached.cumsum().iloc[-1:]
+        var = _var_path(study, earlier)
+        if limit.kind == "relative" and (comparison := Comparison.of(self.review)):
+            return (var / _var_path(comparison.alone(study), earlier)).dropna()
+        return study.money(var) if limit.kind == "amount" else var
+
+    def _use(self, limit: Limit) -> Use:
+        if limit.kind == "relative" and self.review.fund.benchmark is None:
+            return Use(limit, NO_BENCHMARK)
+        try:
+            figure = float(self._path(limit, 0).iloc[-1])
+        except InputError as error:
+            return Use(limit, UNCHECKED, reason=f"{limit.name} cannot be checked. {error}")
+        return Use(limit, WITHIN if figure <= limit.most else BREACHED, figure)
+
+    def today(self) -> list[Use]:
+        return [self._use(limit) for limit in self.review.fund.limits]
+
+    def history(self, uses: Sequence[Use]) -> pd.DataFrame:
+        """A column for each limit that could be checked, in percent of it."""
+        paths = [
+            (100 * self._path(limit, SHOWN_PERIODS) / limit.most).rename(limit.name)
+            for limit, state, *_ in uses
+            if state in (WITHIN, BREACHED)
+        ]
+        return pd.concat(paths, axis=1, sort=True) if paths else pd.DataFrame()
+
+    def _text(self, limit: Limit, figure: float) -> str:
+        if limit.kind == "amount":
+            return money_text(figure, self.review.study.currency)
+        style = {"percent": "{:.2f}%", "relative": "{:.2f}×", "breaches": "{:g}"}[limit.kind]
+        return style.format(figure)
+
+    def _measure(self, limit: Limit) -> str:
+        study = self.review.study
+        var = f"{percent(limit.level)} VaR over {study.period.count(limit.horizon)}"
+        if limit.counts:
+            return f"Breaches of the {var}, in the last {BASEL_DAYS}"
+        against = ", against the benchmark's" if limit.kind == "relative" else ""
+        longer = limit.least_window > study.settings.window
+        return f"{var}{against}" + f", window {limit.least_window:,}" * longer
+
+    def table(self, uses: Sequence[Use]) -> pd.DataFrame:
+        rows = [
+            {
+                "limit": use.limit.name,
+                "state": use.state,
+                "use": use.share,
+                "figure": None if np.isnan(use.figure) else self._text(use.limit, use.figure),
+                "most": self._text(use.limit, use.limit.most),
+                "on": self._measure(use.limit),
+            }
+            for use in uses
+        ]
+        return pd.DataFrame(rows).set_index("limit")
+
+    def sentence(self, uses: Sequence[Use]) -> str:
+        def standing(use: Use) -> str:
+            figure, most = (self._text(use.limit, x) for x in (use.figure, use.limit.most))
+            return f"{use.limit.name}, at {figure} of {most}"
+
+        breached = [use for use in uses if use.state == BREACHED]
+        within = [use for use in uses if use.state == WITHIN]
+        unchecked = [use.limit.name for use in uses if use.state == UNCHECKED]
+        said = []
+        if breached:
+            said.append(f"Limit breached: {'; '.join(map(standing, breached))}.")
+        elif within:
+            nearest = max(within, key=lambda use: use.share)
+            count = "the one limit" if len(within) == 1 else f"all {len(within)} limits"
+            checked = " checked" * (len(within) < len(uses))
+            said.append(f"Within {count}{checked}. The most used is {standing(nearest)}.")
+        if unchecked:
+            said.append(f"Cannot be checked: {some(unchecked)}.")
+        return " ".join(said) or "No limit applies."

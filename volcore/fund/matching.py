@@ -1,0 +1,134 @@
+"""Which price series, or which Yahoo ticker, each line of the holdings is."""
+
+import re
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from volcore.data.currencies import major
+from volcore.data.holdings import checked_holdings
+from volcore.data.minor_units import MINOR_UNITS
+from volcore.studies.market import Market
+
+NO_SERIES = "(no prices)"
+"""Stands in for a series, so that a line is not priced by a namesake in another currency."""
+
+
+class Index(NamedTuple):
+    ticker: str
+    currency: str
+    names: str
+
+
+INDICES = (
+    Index("^GSPC", "USD", "GSPC SP500 SPX"),
+    Index("^IXIC", "USD", "IXIC NASDAQ NASDAQCOMPOSITE CCMP"),
+    Index("^NDX", "USD", "NDX NASDAQ100"),
+    Index("^DJI", "USD", "DJI DJIA DOWJONES INDU"),
+    Index("^GDAXI", "EUR", "GDAXI DAX DAX30 DAX40"),
+    Index("^FCHI", "EUR", "FCHI CAC40"),
+    Index("^STOXX50E", "EUR", "STOXX50E EUROSTOXX50 SX5E"),
+    Index("FTSEMIB.MI", "EUR", "FTSEMIB"),
+    Index("^FTSE", "GBP", "FTSE FTSE100 UKX"),
+    Index("^N225", "JPY", "N225 NIKKEI NIKKEI225 NKY"),
+    Index("^HSI", "HKD", "HSI HANGSENG"),
+    Index("^GSPTSE", "CAD", "GSPTSE TSX"),
+    Index("^TWII", "TWD", "TWII TAIEX"),
+)
+_INDEX_NAMED = {name: index for index in INDICES for name in index.names.split()}
+_VENDORS_ENDING = re.compile(r"( (US|UN|UW|UQ) EQUITY| INDEX| US|\.US)$")
+_SHARE_CLASS = re.compile(r"([A-Z]{1,5})[ ./]([ABC])")
+_EXCHANGE = re.compile(r"\.[A-Z]{2}$|\.[LT]$")
+
+
+class Matched(NamedTuple):
+    holdings: pd.DataFrame
+    """Every line, with `priced_by` filled in where a series of another name was found."""
+    unpriced: dict[Hashable, str]
+    """Why each line that needs prices has none."""
+
+    @property
+    def usable(self) -> pd.DataFrame:
+        """Without the lines that cannot even be valued."""
+        table = self.holdings
+        unpriced = table.index.isin(self.unpriced)
+        in_money = table[["value", "weight"]].notna().any(axis=1).groupby(level=0).transform("all")
+        table = table.assign(priced_by=table["priced_by"].astype(object).mask(unpriced, NO_SERIES))
+        return table[~unpriced | in_money]
+
+
+def _bare(name: Hashable) -> str:
+    return _VENDORS_ENDING.sub("", str(name).strip().upper())
+
+
+def _letters(name: Hashable) -> str:
+    return re.sub(r"[\W_]", "", _bare(name))
+
+
+def known_index(name: Hashable) -> Index | None:
+    return _INDEX_NAMED.get(_letters(name))
+
+
+def _spelling(name: Hashable) -> str:
+    """The same for BRK.B and BRK-B, and for DAX and ^GDAXI."""
+    index = known_index(name)
+    return index.ticker if index else _letters(name)
+
+
+def yahoo_ticker(name: Hashable) -> str:
+    if index := known_index(name):
+        return index.ticker
+    share_class = _SHARE_CLASS.fullmatch(_bare(name))
+    return "-".join(share_class.groups()) if share_class else _bare(name)
+
+
+def yahoo_tickers(holdings: pd.DataFrame) -> list[str]:
+    """For the lines that have prices, and their proxies."""
+    lines = checked_holdings(holdings)
+    priced = lines[lines["kind"].isin(["asset", "future"])]
+    names = [name if pd.isna(own) else own for name, own in priced["priced_by"].items()]
+    return list(dict.fromkeys(map(yahoo_ticker, [*names, *lines["proxy"].dropna()])))
+
+
+class _Finder:
+    def __init__(self, series: Iterable[str]) -> None:
+        self.exact = set(series)
+        self.spelt: dict[str, list[str]] = {}
+        for name in self.exact:
+            for spelling in {_spelling(name), _spelling(_EXCHANGE.sub("", name))}:
+                self.spelt.setdefault(spelling, []).append(name)
+
+    def find(self, name: Any) -> list[str]:
+        return [name] if name in self.exact else sorted(self.spelt.get(_spelling(name), []))
+
+
+def _why_not(found: list[str], written: Any, market: Market) -> str:
+    if not found:
+        return "no series has its name"
+    if len(found) > 1:
+        return f"it could be {' or '.join(found)}"
+    quoted = market.currencies.get(found[0])
+    if quoted and pd.notna(written) and major(quoted) != major(written):
+        return f"it is held in {written}, and {found[0]} is quoted in {quoted}"
+    return ""
+
+
+def matched(holdings: pd.DataFrame, market: Market) -> Matched:
+    """A name is matched only if one series alone fits it, in the line's currency."""
+    table = checked_holdings(holdings).astype({"priced_by": object, "proxy": object})
+    finder, unpriced = _Finder(market.table.columns), {}
+    for name, line in table[~table.index.duplicated()].iterrows():
+        if pd.notna(line["proxy"]) and len(lenders := finder.find(line["proxy"])) == 1:
+            table.loc[name, "proxy"] = lenders[0]
+        if line["kind"] not in ("asset", "future"):
+            continue
+        found = finder.find(name if pd.isna(line["priced_by"]) else line["priced_by"])
+        if reason := _why_not(found, line["currency"], market):
+            unpriced[name] = reason
+            continue
+        if found[0] != name:
+            table.loc[name, "priced_by"] = found[0]
+        if (quoted := market.currencies.get(found[0])) in MINOR_UNITS:
+            table.loc[name, "currency"] = quoted  # a broker says GBP, and the prices are in pence
+    return Matched(table, unpriced)

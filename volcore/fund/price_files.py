@@ -1,0 +1,26 @@
+"""The price files that a study names. Only for a study that was given on the command line."""
+
+import glob
+from collections.abc import Sequence
+from pathlib import Path
+
+from volcore.base.errors import InputError
+from volcore.data.files.options import ReadOptions
+from volcore.fund.study_file import PriceFile
+
+
+def found_files(files: Sequence[PriceFile], folder: Path) -> list[tuple[Path, ReadOptions]]:
+    """Each with its way of reading. A pattern's files come in the order of their names."""
+    found: dict[Path, ReadOptions] = {}
+    for file in files:
+        pattern = Path(file.path).expanduser()
+        paths = [folder / pattern]
+        if not paths[0].exists():
+            paths = sorted(folder / path for path in glob.glob(str(pattern), root_dir=folder))
+        if not paths:
+            raise InputError(
+                f"The study's prices, {file.path}, are not in {folder.resolve()}. Put them there, "
+                "or mend the path in the study."
+            )
+        found |= dict.fromkeys(paths, file.read)
+    return list(found.items())

@@ -1,0 +1,173 @@
+"""A fund on chosen prices under chosen settings: what a page, a report or a daily run is about."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.base.names import some, unused_name
+from volcore.data.holdings import checked_holdings
+from volcore.data.labels import moment_of
+from volcore.data.quality import Finding
+from volcore.fund.definition import Fund
+from volcore.fund.matching import Matched, known_index, matched
+from volcore.portfolio.portfolio import Portfolio, book_of
+from volcore.portfolio.weights import checked_weights
+from volcore.studies.description import findings
+from volcore.studies.holdings import open_portfolio, series_used
+from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+
+_ABSORBED_BY_A_BOOK = ("Calendars", "Short history", "Gap")
+"""A book loses no dates to holidays or short histories, and names its gaps itself."""
+
+
+class NoPricesError(InputError):
+    """Holdings have come before their prices, as they usually do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    market: Market
+    selection: Selection
+    """With holdings, its assets are all that may price a line or serve as a proxy."""
+    settings: Settings
+    fund: Fund = field(default_factory=Fund)
+
+    def admit(self, study: Study, names: Sequence[str], seconds: float, interval: bool) -> None:
+        """Any job is taken on here; a page may refuse one."""
+
+    def changed(self, **settings: Any) -> Self:
+        return replace(self, settings=replace(self.settings, **settings))
+
+    @property
+    def title(self) -> str:
+        return self.fund.name or self.market.title
+
+    @cached_property
+    def matched(self) -> Matched | None:
+        holdings = self.fund.holdings
+        if holdings is None:
+            return None
+        if self.fund.exact_names:
+            return Matched(checked_holdings(holdings), {})
+        return matched(holdings, self.market)
+
+    @cached_property
+    def lines(self) -> pd.DataFrame | None:
+        """What the portfolio is built from, unless it is plain weights with no currency."""
+        if self.matched:
+            usable = self.matched.usable
+            if usable[usable["kind"] != "cash"].empty and self.matched.unpriced:
+                raise NoPricesError(
+                    f"None of the holdings ({some(list(self.matched.unpriced), 3)}) has prices in "
+                    f"{self.market.title}. Add their prices, or say which series prices each."
+                )
+            return usable
+        if self.fund.currency is None and self.fund.rates is None:
+            return None
+        assets = pd.Index(self.selection.assets)
+        return pd.DataFrame({"weight": checked_weights(self.settings.weights, assets)}, assets)
+
+    @cached_property
+    def study(self) -> Study:
+        market, settings = self.market, self.settings
+        if self.lines is None:
+            returns = market.returns(self.selection)
+            currency = market.common_currency(self.selection.assets)
+            return Study(returns, settings, market.title, self.admit, quoted_in=currency)
+        fund = self.fund
+        book = open_portfolio(
+            self.lines, market, self.selection, fund.currency, fund.rates, settings.value
+        )
+        return Study(book.returns, settings, market.title, self.admit, book)
+
+    @property
+    def used(self) -> Selection:
+        """Narrowed to the series that the portfolio names."""
+        return self.selection if self.lines is None else series_used(self.lines, self.selection)
+
+    @property
+    def findings(self) -> list[Finding]:
+        found = findings(self.market, self.used)
+        return [one for one in found if self.lines is None or one.kind not in _ABSORBED_BY_A_BOOK]
+
+    @property
+    def all_series(self) -> Selection:
+        """Every series on every date, with the user's corrections."""
+        return replace(self.selection, assets=tuple(self.market.table), start=None, end=None)
+
+    @cached_property
+    def whole_history(self) -> Self:
+        return replace(self, selection=replace(self.selection, start=None))
+
+    @cached_property
+    def period_before(self) -> Self:
+        """As it stood one close earlier."""
+        end = moment_of(self.study.returns.index[-2])
+        return replace(self, selection=replace(self.selection, end=end))
+
+    def currency_of(self, series: str) -> str | None:
+        """By its source, else by a line that it prices, else as the index of that name has it."""
+        if quoted := self.market.currencies.get(series):
+            return quoted
+        for line in book_of(self.study.book).lines:
+            if line.priced and line.series == series and line.quoted_in:
+                return line.quoted_in
+        index = known_index(series)
+        return index.currency if index else None
+
+    @cached_property
+    def exposures(self) -> pd.DataFrame:
+        """Today's positions as holdings by weight, which give the same book."""
+        book = book_of(self.study.book)
+        rows = {
+            line.name: {
+                "kind": line.kind,
+                "weight": weight,
+                "currency": line.currency or None,
+                "group": line.group,
+                "priced_by": line.series if line.priced else None,
+                "proxy": line.proxy if line.priced else line.series,
+            }
+            for line, weight in zip(book.lines, book.positions["weight"], strict=True)
+            if not line.left_out
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("asset")
+
+    def holding(self, exposures: pd.DataFrame) -> Self:
+        """With other weights in a book of the same value; what they leave is cash."""
+        study = self.study
+        fund = replace(self.fund, holdings=exposures, currency=study.book.currency or None)
+        settings = replace(self.settings, value=study.book.value, weights=None)
+        return replace(self, settings=settings, fund=replace(fund, exact_names=True))
+
+    def traded(
+        self, changes: Mapping[Hashable, float], currency: str | None = None
+    ) -> Self:
+        """With these weights added to positions, or to series that are not held yet, for cash.
+
+        `currency` is that of a new series, if it is not to be worked out.
+        """
+        weights = self.study.weights
+        if unknown := [n for n in changes if n not in weights and n not in self.market.table]:
+            raise InputError(f"There are no prices of {some(unknown)}. Add them, or leave it out.")
+        if self.fund.holdings is None:
+            weights = weights.reindex(self.selection.assets)
+            weights = weights.reindex([*dict.fromkeys([*weights.index, *changes])], fill_value=0.0)
+            weights += pd.Series(changes, dtype=float).reindex(weights.index, fill_value=0.0)
+            selection = replace(self.selection, assets=tuple(weights.index))
+            return replace(self, selection=selection).changed(weights=tuple(weights))
+        table = self.exposures.astype(object)
+        for name, change in changes.items():
+            if name in table.index:
+                table.loc[name, "weight"] += change
+                continue
+            quoted = (currency or self.currency_of(str(name))) if self.study.currency else None
+            line = {"kind": "asset", "weight": change, "currency": quoted, "priced_by": name}
+            table.loc[unused_name(str(name), table.index)] = pd.Series(line)
+        return self.holding(table)

@@ -1,0 +1,61 @@
+"""The series that could stand in for another, on dates that it lacks."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from volcore.fund.review import Review
+from volcore.portfolio.calendar import patience, weekdays
+from volcore.portfolio.portfolio import book_of
+from volcore.portfolio.proxies import FEWEST_SHARED
+
+SPAN = 5
+"""Rows per return. Single days would understate the link between markets that close hours apart."""
+LEAST_CORRELATION = 0.3
+"""Below it, a series says too little about another to be picked without the user."""
+
+
+class StandIn(NamedTuple):
+    series: Hashable
+    correlation: float
+    beta: float
+
+
+def spanning_returns(prices: pd.DataFrame) -> pd.DataFrame:
+    return np.log(prices.where(prices > 0)).ffill(limit_area="inside").diff(SPAN)
+
+
+def likest(own: pd.Series, others: pd.DataFrame, least: float = LEAST_CORRELATION) -> StandIn | None:
+    """The most correlated of the others, from their `spanning_returns`."""
+    shared = others[own.notna()].drop(columns=[own.name], errors="ignore")
+    shared = shared.loc[:, (shared.count() >= FEWEST_SHARED) & (shared.std() > 0)]
+    if shared.empty or not own.std() > 0:
+        return None
+    with np.errstate(invalid="ignore", divide="ignore"):
+        correlations = shared.corrwith(own).fillna(0)
+    best = correlations.abs().idxmax()
+    if abs(correlations[best]) < least:
+        return None
+    return StandIn(best, float(correlations[best]), own.cov(shared[best]) / shared[best].var())
+
+
+def suggested_proxies(review: Review) -> pd.DataFrame:
+    """A row for each line that starts after the book and names no proxy."""
+    book = book_of(review.study.book)
+    short = []
+    if book.borrowed is not None:
+        lacking = book.borrowed.iloc[0]
+        short = [x for x in book.lines if x.priced and x.proxy is None and lacking[x.name]]
+    rows = {}
+    if short:
+        prices = review.market.levels(review.all_series)
+        firsts = prices.apply(pd.Series.first_valid_index).dropna()
+        old_enough = weekdays(book.first_close, firsts) <= patience(prices.index)
+        returns = spanning_returns(prices)
+        for line in short:
+            if found := likest(returns[line.series], returns[firsts.index[old_enough]], least=0):
+                rows[line.name] = (firsts[line.series], *found)
+    columns = ["prices_from", "proxy", "proxy_correlation", "proxy_beta"]
+    return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")

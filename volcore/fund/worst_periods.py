@@ -1,0 +1,59 @@
+"""The worst stretches of the past for today's positions."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.errors import InputError, day_text
+from volcore.base.notices import muted
+from volcore.risk.historical import Historical
+from volcore.risk.roll import roll
+from volcore.studies.study import Study, percent
+
+STRESSED_WINDOW = 250
+
+
+class StressedVar(NamedTuple):
+    path: pd.Series
+    """The VaR, in percent, of each window, by its last date."""
+
+    @property
+    def var(self) -> float:
+        return float(self.path.max())
+
+
+def stressed_var(study: Study) -> StressedVar:
+    """Historical simulation on the worst window, scaled by the square root of the horizon."""
+    s, profit = study.settings, study.past_profit
+    if len(profit) <= STRESSED_WINDOW:
+        raise InputError(
+            f"Stressed VaR needs more than {STRESSED_WINDOW} returns, and there are "
+            f"{len(profit)}. Add older prices."
+        )
+    with muted():
+        run = roll(Historical(), profit, STRESSED_WINDOW)
+    values = np.sqrt(s.horizon) * np.append(run.var(s.level), run.next_day.var(s.level))
+    # Many windows share their worst days, and rounding must not decide which comes first.
+    return StressedVar(pd.Series(values.round(9), profit.index[STRESSED_WINDOW - 1 :]))
+
+
+def stressed_sentence(study: Study, stressed: StressedVar, today: float) -> str:
+    s = study.settings
+    return (
+        f"The stressed {percent(s.level)} VaR over {study.period.count(s.horizon)} is "
+        f"{study.amount_text(stressed.var)}, from the {study.period.count(STRESSED_WINDOW)} to "
+        f"{day_text(stressed.path.idxmax())}. Today's VaR is {study.money_text(today)}."
+    )
+
+
+def worst_sentence(study: Study, tables: Mapping[int, pd.DataFrame]) -> str:
+    """`tables` are the worst stretches, by their length."""
+    parts = [
+        f"{'lost' if effect < 0 else 'gained'} {study.amount_text(effect)} in the "
+        f"{study.period.count(span)} to {day_text(day)}"
+        for span, table in tables.items()
+        for day, effect in table["effect"].head(1).items()
+    ]
+    return f"At worst, today's positions would have {', and '.join(parts)}."

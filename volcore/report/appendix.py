@@ -1,0 +1,143 @@
+"""All of a report that follows page one: the positions, the tests and the method."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from volcore.base.errors import day_text
+from volcore.base.version import __version__
+from volcore.charts.risk import var_bands
+from volcore.charts.style import heat_map, lines
+from volcore.evaluation.ranking import ranking_verdict
+from volcore.fund.figures import levels_sentence
+from volcore.fund.review import Review
+from volcore.report.sections import Section
+from volcore.studies import attribution, recommendation
+from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.caveats import MONEY_NOTE
+from volcore.studies.correlation import Correlations
+from volcore.studies.holdings import positions_table, worth_sentence
+from volcore.studies.market import Selection
+from volcore.studies.scorecards import grid_summary, test_details, verdict_with_zone
+from volcore.studies.study import Study, percent
+
+
+def _settings(study: Study, selection: Selection, name: str) -> pd.DataFrame:
+    s, days = study.settings, study.returns.index
+    count = f"{len(days):,} {study.period.adjective}".strip()
+    rows = {
+        "Data": study.source,
+        "Returns": (f"{count}, {day_text(days[0])} to {day_text(days[-1])}"),
+        "Weights": ", ".join(
+            f"{asset} {100 * weight:.4g}%" for asset, weight in study.weights.items()
+        ),
+        "Adjustments": " ".join(selection.adjustments) or "None",
+        "Model": study.label(name),
+        "Window": f"{s.window:,}" + ", expanding" * s.expanding,
+        "Level and side": f"{percent(s.level)}, {s.side}",
+        "Level of ES": percent(s.shortfall_level),
+        "Horizon": study.period.count(s.horizon),
+        "Value": study.money_text(100),
+        "Version": f"Volcore {__version__}",
+    }
+    if study.holdings:  # they have a section of their own
+        del rows["Weights"]
+    return pd.DataFrame({"Choice": rows}).rename_axis("Setting")
+
+
+def _positions(study: Study) -> list[Section]:
+    if study.holdings is None:
+        return []
+    return [Section("Positions", [worth_sentence(study.holdings)], positions_table(study.holdings))]
+
+
+def _contributions(study: Study, name: str) -> list[Section]:
+    if len(study.weights) < 2:
+        return []
+    parts = attribution.contributions(study, name)
+    said = [f"Under {study.label(name)}, {attribution.contribution_sentence(parts)}"]
+    if note := attribution.splitting_note(study, name):
+        said.append(note)
+    sections = [Section("Contributions", said, parts)]
+    if (groups := attribution.by_group(study, parts)) is not None:
+        sections.append(Section("Contributions by group", table=groups))
+    return sections
+
+
+def _members(study: Study, names: Sequence[str]) -> list[Section]:
+    if RECOMMENDED not in names:
+        return []
+    table = recommendation.members_table(study)
+    said = [recommendation.MAKE_UP, recommendation.members_sentence(study, table)]
+    return [Section("Inside Recommended", said, table)]
+
+
+def _verdicts(study: Study, pair: Sequence[str]) -> list[str]:
+    said = [f"{study.label(name)}. {verdict_with_zone(study.card(name))}" for name in pair]
+    if any(study.card(name).result == "fail" for name in pair):
+        said.append(recommendation.where_to_turn(study, pair))
+    return [*said, f"The tests below are those of {study.label(pair[0])}."]
+
+
+def _correlations(study: Study, names: Sequence[str]) -> list[Section]:
+    if len(study.assets) < 2:
+        return []
+    candidates = [*names[:2], "dcc" if "dcc" in names else "ewma"]
+    mover = next(name for name in candidates if study.spec(name).entry.correlates)
+    found = Correlations.of(study, [mover], [])
+    matrix = found.matrix(mover, found.days[-1])
+    average = pd.DataFrame({"Mean over all pairs": found.paths[mover].average[:-1]}, found.days)
+    figures = [
+        heat_map(matrix, "Correlation", zmin=-1, zmax=1),
+        lines(average, "Correlation", height=260),
+    ]
+    said = f"Forecast by {study.label(mover)}; the matrix is for {day_text(matrix.index.name)}."
+    table = matrix.rename_axis("asset")
+    return [Section("Correlations", [said], table, ".2f", figures, print_table=False)]
+
+
+def _warnings(review: Review, names: Sequence[str]) -> list[str]:
+    return review.study.warnings(names) + [f"{x.kind}. {x.text}" for x in review.findings[:30]]
+
+
+def appendix(review: Review, names: Sequence[str], stresses: pd.DataFrame) -> list[Section]:
+    market, study = review.market, review.study
+    s, name, ranking = study.settings, names[0], study.ranking(names)
+    pair = names[:2]
+    source = market.note if study.holdings else f"{market.note} {market.currency_note}".strip()
+    return [
+        Section(
+            "Next period",
+            [levels_sentence(study), MONEY_NOTE, *study.caveats(names)],
+            study.next_day(names),
+        ),
+        *_positions(study),
+        Section(
+            "Verdict",
+            _verdicts(study, pair),
+            test_details(study.card(name)),
+            figures=[var_bands(study.runs(pair), s.level, s.side)],
+        ),
+        Section(
+            "Scorecard",
+            [ranking_verdict(ranking), study.method(names)],
+            ranking.drop(columns=["independence", "mean_excess"]),
+        ),
+        Section(
+            "Levels and sides",
+            ["The result and the breaches; in brackets, the number expected."],
+            grid_summary(study.grid(names), ranking.index),
+            "",
+        ),
+        *_contributions(study, name),
+        *[Section("All stresses", table=stresses)] * bool(len(stresses)),
+        *_members(study, names),
+        *_correlations(study, names),
+        Section("Notes on the data and fits", _warnings(review, names) or ["None."]),
+        Section(
+            "Data and settings",
+            [source],
+            _settings(study, review.selection, name),
+            "",
+        ),
+    ]

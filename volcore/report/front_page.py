@@ -1,0 +1,80 @@
+"""Page one of a report, which is for management."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.base.names import some
+from volcore.fund import figures, shocks
+from volcore.fund.benchmark import Comparison
+from volcore.fund.crises import Past
+from volcore.fund.limits import Limits, Use
+from volcore.fund.review import Review
+from volcore.report.sections import Section
+from volcore.studies import attribution
+from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.scorecards import basel_badge
+from volcore.studies.study import Study
+
+MOST_CONTRIBUTORS, MOST_STRESSES = 5, 6
+_RECORDS = {
+    "pass": "passes its backtest",
+    "fail": "fails its backtest",
+    "inconclusive": "has too short a backtest to judge",
+}
+
+
+def _benchmark(review: Review) -> list[str]:
+    try:
+        comparison = Comparison.of(review)
+        return [f"{comparison.sentence()} {comparison.currency_note()}"] if comparison else []
+    except InputError as error:
+        return [f"There is no comparison with the benchmark. {error}"]
+
+
+def key_figures(review: Review, name: str) -> Section:
+    study = review.study
+    card = study.card(name)
+    said = [
+        f"{figures.levels_sentence(study)} {figures.change_sentence(review, name)}",
+        f"The model, {study.label(name)}, {_RECORDS[card.result]}. {basel_badge(card)[1]}.",
+        *_benchmark(review),
+    ]
+    if name != RECOMMENDED and (review.fund.benchmark or review.fund.limits):
+        said.append("Limits and the benchmark are measured by Recommended.")
+    return Section("Key figures", said, figures.by_horizon(study, name))
+
+
+def limits(checked: Limits, uses: Sequence[Use]) -> list[Section]:
+    return [Section("Limits", [checked.sentence(uses)], checked.table(uses))] if uses else []
+
+
+def contributors(study: Study, name: str) -> list[Section]:
+    if len(study.weights) < 2:
+        return []
+    parts = attribution.contributions(study, name)
+    top = parts.nlargest(MOST_CONTRIBUTORS, "var")[["weight", "var_money", "var_share", "es_money"]]
+    return [Section("Top contributors", [attribution.contribution_sentence(parts)], top)]
+
+
+def all_stresses(review: Review) -> pd.DataFrame:
+    """The crises and then the user's scenarios. Data without dates have no crises."""
+    tables = [shocks.scenarios_table(review)]
+    if isinstance(review.study.returns.index, pd.DatetimeIndex):
+        crises = Past(review).table().rename(columns={"coverage": "basis"})
+        tables.insert(0, crises[["profit", "effect", "basis"]])
+    return review.study.in_currency(pd.concat([t for t in tables if len(t)] or tables))
+
+
+def stresses(table: pd.DataFrame) -> list[Section]:
+    if table.empty:
+        return []
+    known = table.dropna(subset="effect")
+    said = []
+    if len(known) > MOST_STRESSES:
+        said.append(f"The worst {MOST_STRESSES} of {len(known)}; the appendix has all.")
+    if lacking := list(table.index[table["effect"].isna()]):
+        said.append(f"The prices do not cover: {some(lacking, 8)}.")
+    worst = known.nsmallest(MOST_STRESSES, "effect") if len(known) else None
+    return [Section("Stresses", [" ".join(said)] * bool(said), worst)]

@@ -1,0 +1,98 @@
+"""The editable table of holdings."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.column_config import DateColumn, NumberColumn, SelectboxColumn, TextColumn
+
+from volcore.base.errors import InputError
+from volcore.base.memo import digest
+from volcore.data.holdings import KINDS, NUMBERS, checked_holdings
+from volcore.ui import show
+from volcore.ui.funds import session
+from volcore.ui.text import plain
+from volcore.ui.view import View
+
+ORDER = ["asset", "units", "value", "weight", "currency", "kind", "group", "priced_by", "proxy"]
+MOST_ROWS_SHOWN = 16
+
+
+def _series_column(label: str, help: str, cells: pd.Series, view: View | None) -> Any:
+    if view is None or view.market.kind == "yahoo":
+        return TextColumn(label, help=f"{help} Type a Yahoo ticker.")
+    options = dict.fromkeys([*view.market.table, *cells.dropna()])
+    return SelectboxColumn(label, help=help, options=list(options))
+
+
+def _columns(table: pd.DataFrame, view: View | None) -> dict[str, Any]:
+    return {
+        "asset": TextColumn("Asset", help="A name or a ticker.", pinned=True),
+        "units": NumberColumn(
+            "Units", help="Negative if short. For cash, the amount.", format="localized"
+        ),
+        "value": NumberColumn(
+            "Value", help="In the line's own currency. Units count first.", format="localized"
+        ),
+        "weight": NumberColumn("Weight (%)", help="Counts if there are no units and no value."),
+        "currency": TextColumn("Currency", help="That of its price, such as USD, or GBp for pence."),
+        "kind": SelectboxColumn("Kind", options=KINDS, default="asset"),
+        "group": TextColumn("Group", help="Such as a sector, to add up risk by."),
+        "priced_by": _series_column(
+            "Priced by", "Its own prices, if they have another name.", table["priced_by"], view
+        ),
+        "proxy": _series_column(
+            "Proxy", "Stands in on the dates that it has no prices for.", table["proxy"], view
+        ),
+        "multiplier": NumberColumn("Multiplier", help="A future's contract size."),
+        "date": DateColumn("Date held"),
+        "match": TextColumn("Prices found", disabled=True),
+    }
+
+
+def _matches(view: View) -> list[str]:
+    assert view.matched is not None
+    found = []
+    for name, line in view.matched.holdings.iterrows():
+        if name in view.matched.unpriced:
+            found.append("✗ None")
+        elif line["kind"] in ("asset", "future"):
+            found.append(f"✓ {name if pd.isna(line['priced_by']) else line['priced_by']}")
+        else:
+            found.append("")
+    return found
+
+
+def _as_shown(holdings: pd.DataFrame, view: View | None) -> pd.DataFrame:
+    table = holdings.reset_index().assign(weight=lambda lines: 100 * lines["weight"])
+    table = table[[*ORDER, "multiplier", *["date"] * bool(table["date"].notna().any())]]
+    table = table.astype({name: "string" for name in ORDER if name not in NUMBERS})
+    if view:
+        table.insert(1, "match", _matches(view))
+    return table
+
+
+def table(holdings: pd.DataFrame, view: View | None) -> None:
+    shown = _as_shown(holdings, view)
+    with st.form("holdings form", border=False):
+        edited = st.data_editor(
+            shown,
+            key=f"holdings:{digest(shown.to_csv().encode())}",  # other holdings start unedited
+            height=min(len(shown) + 2, MOST_ROWS_SHOWN) * 35 + 3,
+            num_rows="dynamic",
+            hide_index=True,
+            placeholder="",
+            column_config=_columns(shown, view),
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            applied = st.form_submit_button("Apply changes")
+            show.notes("Type or paste into the cells. The last row adds a line.")
+    if applied:
+        lines = edited.drop(columns="match", errors="ignore")
+        lines = lines[lines.drop(columns="kind").notna().any(axis=1)].reset_index(drop=True)
+        try:
+            session.hold(checked_holdings(lines.assign(weight=lines["weight"] / 100)))
+        except InputError as error:
+            st.error(plain(f"The changes are not applied. {error}"))
+        else:
+            st.rerun()

@@ -1,0 +1,134 @@
+"""Getting holdings in: a paste, an upload, a saved study or the sample."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from volcore.base.errors import InputError
+from volcore.data.files.holdings import holdings_in, layout_in
+from volcore.data.files.options import ReadOptions
+from volcore.ui import controls, show, uploads
+from volcore.ui.funds import opening, session
+from volcore.ui.text import plain
+
+ARRIVAL = "holdings arrival"
+PASTED = "Your paste"
+EXAMPLE = "Asset\tUnits\tCurrency\nAAPL\t1200\tUSD\nDAX\t40\tEUR\nCash\t250000\tEUR"
+ROLES = {
+    "asset": "Asset",
+    "units": "Units",
+    "value": "Value",
+    "weight": "Weight",
+    "currency": "Currency",
+    "kind": "Kind",
+    "group": "Group",
+    "multiplier": "Multiplier",
+    "priced_by": "Priced by",
+    "proxy": "Proxy",
+    "date": "Date held",
+}
+PREVIEW_ROWS = 5
+
+
+@dataclass
+class Arrival:
+    """The last table that was given, kept so that its columns can be picked again."""
+
+    name: str
+    content: bytes
+    problem: str = ""
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def is_study(self) -> bool:
+        return self.name.lower().endswith(".toml")
+
+    def take(self, columns: Mapping[str, str] | None = None) -> None:
+        try:
+            if self.is_study:
+                from volcore.fund.study_file import read_study  # slow to import
+
+                opening.restore(read_study(self.name, self.content))
+            else:
+                table, self.doubts = holdings_in(self.name, self.content, ReadOptions(), columns)
+                session.hold(table)
+            self.problem = ""
+        except InputError as error:
+            self.problem, self.doubts = str(error), []
+
+
+def _arrive(name: str, content: bytes) -> None:
+    st.session_state[ARRIVAL] = arrival = Arrival(name, content)
+    arrival.take()
+
+
+def _take_paste() -> None:
+    if text := st.session_state["paste"].strip("\n"):
+        _arrive(PASTED, text.encode())
+
+
+def ways_in() -> None:
+    left, right = st.columns(2, gap="medium")
+    with left, st.form("paste form", border=False):
+        st.text_area(
+            "Paste holdings from a spreadsheet",
+            key="paste",
+            height=118,
+            placeholder=EXAMPLE,
+            help="A line per position: its name or ticker, and its units, value or weight. Shorts "
+            "are negative. Holdings stay in this browser's session, and never enter a link.",
+        )
+        st.form_submit_button("Use these holdings", type="primary", on_click=_take_paste)
+    with right:
+        uploads.receiver(
+            "Or upload a broker's export, or a saved study",
+            "A table of positions as CSV or Excel, or a study that was saved here.",
+            "holdings",
+            _arrive,
+            types=[*uploads.FILE_TYPES, "toml"],
+        )
+        with st.container(horizontal=True):
+            st.button("Try the sample book", on_click=session.hold_sample)
+            if controls.stored("book"):
+                st.button("Back to plain weights", on_click=session.let_go, type="tertiary")
+
+
+def _column_picker(arrival: Arrival) -> None:
+    try:
+        preview, recognised = layout_in(arrival.name, arrival.content, ReadOptions())
+    except InputError:
+        return  # it has no table to pick from, which its problem has said
+    with st.expander(plain(f"Columns of {arrival.name}"), expanded=bool(arrival.problem)):
+        st.dataframe(preview.head(PREVIEW_ROWS), hide_index=True)
+        headings = list(preview.columns)
+        with st.form(f"columns:{id(arrival)}", border=False):
+            show.notes("Pick the asset, and one of units, value and weight. The rest are optional.")
+            places, picked = st.columns(4), {}
+            for position, (role, label) in enumerate(ROLES.items()):
+                index = headings.index(recognised[role]) if role in recognised else None
+                picked[role] = places[position % 4].selectbox(
+                    label, headings, index, placeholder="None"
+                )
+            if st.form_submit_button("Use these columns", type="primary"):
+                arrival.take({role: heading for role, heading in picked.items() if heading})
+                st.rerun()
+
+
+def problem() -> None:
+    """Of the last arrival, with the means to mend it."""
+    if (arrival := st.session_state.get(ARRIVAL)) and arrival.problem:
+        st.error(plain(arrival.problem))
+        if not arrival.is_study:
+            _column_picker(arrival)
+
+
+def doubts() -> None:
+    if (arrival := st.session_state.get(ARRIVAL)) and session.has_own_holdings():
+        show.warnings(arrival.doubts)
+
+
+def columns_read() -> None:
+    arrival = st.session_state.get(ARRIVAL)
+    if arrival and not arrival.problem and not arrival.is_study and session.has_own_holdings():
+        _column_picker(arrival)

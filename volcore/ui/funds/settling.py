@@ -1,0 +1,114 @@
+"""What is left for the user to settle: lines without prices, a currency or a long history."""
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+
+import streamlit as st
+
+from volcore.base.errors import InputError
+from volcore.base.names import some
+from volcore.fund.stand_ins import suggested_proxies
+from volcore.fund.status import without_currency
+from volcore.ui import controls, show, uploads
+from volcore.ui.funds import session, terms
+from volcore.ui.text import plain
+from volcore.ui.view import View
+
+MOST_MATCHED_HERE = 6
+"""More are matched in the table."""
+
+
+def _set(column: str, cells: Mapping[Hashable, object]) -> None:
+    holdings = session.holdings()
+    assert holdings is not None
+    table = holdings.astype({column: object})
+    for name, cell in cells.items():
+        table.loc[name, column] = cell
+    session.hold(table)
+
+
+def sources_of_prices() -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        uploads.uploader(
+            "Upload their prices",
+            "Dates down and a column per asset, or a file per asset. Older years serve the "
+            "Stress page.",
+            place="page",
+        )
+    with right:
+        show.notes("Or look them up. Their tickers, but not their sizes, are then sent to Yahoo.")
+        st.button("Fetch them from Yahoo Finance", on_click=controls.choose, kwargs={"data": "yahoo"})
+
+
+def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
+    def match(name: Hashable) -> None:
+        _set("priced_by", {name: st.session_state[f"match:{name}"] or None})
+
+    places = st.columns(3)
+    for position, (name, reason) in enumerate(unpriced.items()):
+        label, help = plain(f"{name} is priced by"), plain(f"It has no prices: {reason}.")
+        place = places[position % 3]
+        if view.market.kind == "yahoo":
+            place.text_input(
+                label,
+                key=f"match:{name}",
+                help=help,
+                placeholder="Its Yahoo ticker",
+                on_change=match,
+                args=(name,),
+            )
+        else:
+            place.selectbox(
+                label,
+                list(view.market.table),
+                None,
+                key=f"match:{name}",
+                help=help,
+                placeholder="Choose a series",
+                on_change=match,
+                args=(name,),
+            )
+
+
+def prices(view: View) -> None:
+    if view.matched is None or not (unpriced := view.matched.unpriced):
+        return
+    with st.container(border=True):
+        reasons = [f"{name} ({reason})" for name, reason in list(unpriced.items())[:3]]
+        many = len(unpriced) > MOST_MATCHED_HERE
+        listed = some(list(unpriced), 4) if len(unpriced) > 3 else ", ".join(reasons)
+        st.markdown(f"**No prices yet:** {plain(listed)}.")
+        if many:
+            show.notes("If the prices are here under other names, set Priced by in the table below.")
+        else:
+            _match_by_hand(view, unpriced)
+        if view.market.kind != "yahoo":
+            sources_of_prices()
+
+
+def currencies(view: View) -> None:
+    if not (lines := without_currency(view)):
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom", border=True):
+        label = plain(f"The prices of {some(lines, 3)} are in")
+        code = st.selectbox(label, terms.CURRENCIES, terms.CURRENCIES.index("USD"), width=420)
+        st.button("Set their currency", on_click=_set, args=("currency", dict.fromkeys(lines, code)))
+        show.notes("If they differ, set each in the table below.")
+
+
+def proxies(view: View) -> None:
+    with suppress(InputError):
+        table = suggested_proxies(view)
+        if view.matched is None or table.empty:
+            return
+        count = "1 short history" if len(table) == 1 else f"{len(table)} short histories"
+        with st.expander(f"{count}: review the suggested proxies"):
+            show.notes(
+                "Each is the most correlated series that is old enough, over five-row returns. "
+                "Until one is set, the book borrows from the series that is likest day by day."
+            )
+            show.table(table, "proxies")
+            st.button(
+                "Use these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict())
+            )
