@@ -1,162 +1,87 @@
-"""A plain table of positions, from a file."""
+"""Positions from a file: a plain table, or a broker's or a fund's export."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.base.names import some
 from volcore.base.notices import FileWarning, caution
-from volcore.data.files import numbers
-from volcore.data.files.cells import read_cells
-from volcore.data.files.dates import looks_like_date, parse_dates
-from volcore.data.files.options import Account, ReadOptions, how_to_set
+from volcore.data.files.holdings_columns import Columns, columns_of, recognised_roles
+from volcore.data.files.holdings_lines import lines_of
+from volcore.data.files.holdings_tables import Table, table_in
+from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
-from volcore.data.holdings import (
-    MOST_WEIGHT,
-    NUMBERS,
-    SIZES,
-    checked_holdings,
-    known_columns,
-    refuse_misspelt,
-)
-
-HEADING_ROWS = 30
-"""The rows in which headings are looked for."""
-TOTALS = r"(?i)(?:grand |sub)?totals?:?"
+from volcore.data.holdings import SIZES, checked_holdings
 
 
-def _headings_row(grid: pd.DataFrame) -> int | None:
-    for row, cells in grid.head(HEADING_ROWS).iterrows():
-        columns = known_columns(cells.to_dict())
-        named = "asset" in columns or cells.iloc[0] == ""
-        if named and any(size in columns for size in SIZES):
-            return int(row)
-    return None
+@dataclass(frozen=True, eq=False)
+class HoldingsLayout:
+    """What a user needs in order to choose the columns."""
+
+    preview: pd.DataFrame
+    """The table's rows as text under unique headings, labelled by the file's row numbers."""
+    roles: dict[str, str]
+    """The heading that was recognised for each role, if any was."""
 
 
-def _cells(content: bytes, options: ReadOptions, account: Account) -> pd.DataFrame:
-    """The rows below the headings, under the names that holdings use."""
-    for separator in [options.separator] if options.separator else [",", ";", "\t", "|", " "]:
-        grid = read_cells(content, replace(options, separator=separator), account)
-        if (row := _headings_row(grid)) is not None:
-            break
-    else:
-        raise InputError(
-            "It has no row of headings for holdings. It needs a column headed asset, and one "
-            "headed units, value or weight."
-        )
-    headings = grid.loc[row].to_dict()
-    refuse_misspelt(headings)
-    columns = {"asset": grid.columns[0]} | known_columns(headings)
-    body = grid.loc[row + 1 :]
-    rest = body.drop(columns=list(columns.values()))
-    rest = rest.loc[:, (rest != "").any()]
-    if unheaded := [key for key in rest if not headings[key]]:
-        row = (rest[unheaded[0]] != "").idxmax()
-        if unheaded[0] > body[list(columns.values())].columns.max():
-            raise InputError(
-                f"Row {row} has a cell under no heading, as when 1,000 is split at its comma. "
-                "Write numbers without thousands marks, or give that column a heading."
-            )
-    if unused := [headings[key] for key in rest if headings[key]]:
-        account.doubts.append(f"These columns are not used: {some(unused)}.")
-    return body[list(columns.values())].set_axis(list(columns), axis=1)
-
-
-def _decimal_mark(cells: pd.DataFrame, account: Account) -> str:
-    written = numbers.bare(pd.concat([cells[column] for column in cells], ignore_index=True))
-    votes = numbers.evidence(written)
-    if votes["."] != votes[","]:
-        return max(votes, key=votes.__getitem__)
-    unclear = written[written.str.fullmatch(r"[+-]?\d+[.,]\d{3}")]
-    if len(unclear) and account.understood.get("Separator") != "Comma":
-        raise InputError(
-            f"{unclear.iloc[0]} could have three decimals or be in the thousands. "
-            + how_to_set("decimal")
-        )
-    return "."
-
-
-def _numbers(cells: pd.DataFrame, mark: str, column: str) -> pd.Series:
-    written = cells[column]
-    wrong = ~numbers.is_missing(written) & ~numbers.is_number(written)
-    if wrong.any():
-        row = wrong.idxmax()
-        raise InputError(
-            f"{cells['asset'][row]}, on row {row}: its {column} must be a number, not "
-            f"{written[row][:40]!r}. Correct that cell."
-        )
-    return numbers.parse(numbers.bare(written), written, mark, f"the column {column}")
-
-
-def _as_fractions(table: pd.DataFrame, written: pd.Series, account: Account) -> pd.Series:
-    weights = table["weight"]
-    marked = written.str.contains("%", regex=False)
-    if marked.any():
-        return weights.mask(marked, weights / 100)
-    by_date = weights.abs().groupby(table.get("date", pd.Series(0, table.index))).sum()
-    if by_date.min() <= MOST_WEIGHT:
-        return weights
-    account.doubts.append(
-        f"The weights add up to {by_date.iloc[-1]:g}, so they are read as percent."
-    )
-    return weights / 100
-
-
-def _dates(cells: pd.DataFrame, date_format: str | None, account: Account) -> pd.Series:
-    written = cells["date"][cells["date"] != ""]
-    if not (readable := looks_like_date(written, date_format)).all():
-        row = readable.idxmin()
-        raise InputError(
-            f"{cells['asset'][row]}, on row {row}: {written[row][:40]!r} is not a date. "
-            "Write it as 2024-12-31."
-        )
-    return parse_dates(written, date_format, account) if len(written) else written
-
-
-def holdings_in(name: str, content: bytes, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
-    """The holdings, and what must be said about how they were read."""
-    account = Account()
+def layout_in(name: str, content: bytes, options: ReadOptions) -> HoldingsLayout:
+    """The file's table, whether or not its headings are known."""
     with naming(name):
-        cells = _cells(content, options, account)
-        totals = cells["asset"].str.fullmatch(TOTALS)
-        account.doubts += [f"Row {row} is a total, and no position." for row in cells.index[totals]]
-        cells = cells[~totals & (cells != "").any(axis=1)]
-        if cells.empty:
-            raise InputError("It has headings but no positions. Add a row for each.")
-        table = cells.astype(object).where(cells != "")
-        numeric = [column for column in NUMBERS if column in cells]
-        mark = options.decimal or _decimal_mark(cells[numeric], account)
-        for column in numeric:
-            table[column] = _numbers(cells, mark, column)
-        if "date" in cells:
-            table["date"] = _dates(cells, options.date_format, account)
-        if "weight" in cells:
-            table["weight"] = _as_fractions(table, cells["weight"], account)
-        holdings = checked_holdings(table.set_index("asset"))
+        table, _ = table_in(content, options)
+        return HoldingsLayout(preview=table.cells, roles=recognised_roles(table))
+
+
+def _doubts_about_columns(table: Table, columns: Columns) -> list[str]:
+    if table.unheaded.issuperset(table.headings):
+        guesses = ", ".join(f"{heading} as {role}" for role, heading in columns.roles.items())
+        return [f"It has no headings, so these are guesses: {guesses}."]
+    used = {*columns.roles.values(), columns.clues.get("side"), *table.unheaded}
+    unused = [h for h in table.headings if h not in used and (table.cells[h] != "").any()]
+    return [f"These columns are not used: {some(unused)}."] if unused else []
+
+
+def holdings_in(
+    name: str, content: bytes, options: ReadOptions, columns: Mapping[str, str] | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The holdings, and what must be said about how they were read."""
+    with naming(name):
+        table, account = table_in(content, options)
+        chosen = columns_of(table, columns)
+        holdings = checked_holdings(lines_of(table, chosen, options, account))
+    if columns is None:
+        account.doubts += _doubts_about_columns(table, chosen)
+    elif table.lists_trades:
+        account.doubts.append("It seems to list trades or payments, which are added up as lots.")
     closed = (holdings[SIZES].fillna(0) == 0).all(axis=1).groupby(level=0).transform("all")
     given = holdings[~closed.to_numpy()].dropna(axis=1, how="all")
     return given, [f"{name}: {doubt}" for doubt in dict.fromkeys(account.doubts)]
 
 
-def read_holdings(source: Any, **options: Any) -> pd.DataFrame:
-    """Positions from a plain table in a CSV, Excel or Parquet file, for `Portfolio`.
+def read_holdings(
+    source: Any, *, columns: Mapping[str, str] | None = None, **options: Any
+) -> pd.DataFrame:
+    """Positions from a CSV, Excel or Parquet file, for `Portfolio`.
 
     Parameters
     ----------
     source
-        A path or an open file. It has a column headed asset; units, value or weight; and any of
-        kind, currency, multiplier, group, proxy and date.
+        A path or an open file: a broker's or a fund's export as it comes, or a plain table with a
+        column headed asset, and one headed units, value or weight.
+    columns
+        The heading for each role, as in ``{"asset": "Code", "units": "Held"}``. The roles are
+        asset, units, value, weight, currency, kind, group, multiplier, proxy, priced_by and date.
+        No other column then fills a role; totals, cash and shorts are still recognised.
     options
         `decimal`, `separator`, `encoding`, `sheet` and `date_format`, as for `read_prices`.
 
     Returns
     -------
     DataFrame
-        A row per position and date, indexed by asset. Lots are summed, empty lines are dropped, and
-        weights are fractions. A column that is not used raises a warning.
+        A row per position and date, indexed by asset. Lots are summed, empty lines are dropped,
+        weights are fractions, and a value is in its line's currency. Whatever is left out or
+        guessed raises a warning.
 
     Examples
     --------
@@ -165,6 +90,6 @@ def read_holdings(source: Any, **options: Any) -> pd.DataFrame:
     >>> vc.read_holdings(io.StringIO("asset,units\\nAAPL,100\\nAAPL,20"))["units"].to_dict()
     {'AAPL': 120.0}
     """
-    holdings, doubts = holdings_in(*file_content(source), ReadOptions.of(options))
+    holdings, doubts = holdings_in(*file_content(source), ReadOptions.of(options), columns)
     caution(FileWarning, *doubts)
     return holdings

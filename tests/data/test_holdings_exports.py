@@ -1,0 +1,338 @@
+"""Made-up positions, in the layouts that brokers, funds and custodians use."""
+
+import io
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import volcore as vc
+from volcore.data.files.holdings import holdings_in, layout_in
+from volcore.data.files.options import ReadOptions
+
+
+def read(text, columns=None):
+    content = text.encode() if isinstance(text, str) else text
+    holdings, doubts = holdings_in("book.csv", content, ReadOptions(), columns)
+    return holdings, " ".join(doubts)
+
+
+def layout(text):
+    return layout_in("book.csv", text.encode(), ReadOptions())
+
+
+def lines(text, *fields, columns=None):
+    table = read(text, columns)[0].reindex(columns=list(fields)).astype(object)
+    rows = table.where(table.notna(), None).itertuples(name=None)
+    return {name: cells[0] if len(cells) == 1 else tuple(cells) for name, *cells in rows}
+
+
+POSITIONS_THEN_TRADES = """\
+Account Number,Investment Name,Symbol,Shares,Share Price,Total Value,
+111,ACME TOTAL STOCK MARKET ETF,ATM,10.5,200,2100,
+111,ACME FEDERAL MONEY MARKET,AFMXX,830.12,1,830.12,
+
+222,ACME TOTAL STOCK MARKET ETF,ATM,4,200,800,
+
+
+Account Number,Trade Date,Transaction Type,Investment Name,Symbol,Shares,Share Price,Net Amount,
+111,2024-03-01,Buy,ACME TOTAL STOCK MARKET ETF,ATM,2,190,-380,
+"""
+SUMMARY_THEN_POSITIONS = """\
+Account Summary
+Account,Net Account Value,Total Gain $,Cash Purchasing Power
+Brokerage -1234,14000,120,700
+
+Symbol,Security type(s),Sort by,Sort order,
+,All,Symbol,Asc,
+
+Symbol,Last Price $,Change %,Quantity,Price Paid $,Total Gain $,Value $
+OAK,50.00,0.5,40,45,200,2000.00
+  03/01/2023,50.00,0.5,30,45,150,1500.00
+  04/03/2023,50.00,0.5,10,45,50,500.00
+OAK Dec 20 '24 $45 Put,1.50,0,2,2,-100,300.00
+TOWN BANK CD 3.85% 08/24/2026,99.50,--,10000,100,-50,9950.00
+CASH,,,,,,700.00,
+TOTAL,,,,,50,12950.00,
+Generated at Mar 15 2024 03:37 PM ET
+"""
+IN_PENCE = """\
+Fund & Share Account, , ,
+Stock value:,"3,100.00", ,
+Number of holdings:,2, ,
+
+Code,Stock,Units held,Price (pence),Value (£),Cost (£)
+OAK,Oak plc Ordinary 25p,"1,000",250.00,"2,500.00","2,000.00"
+ASH,Ash Total Return Trust,50,"1,200.00",600.00,650.00
+,Totals,,,"3,100.00","2,650.00"
+
+"Prices are delayed by at least 15 minutes, and may be wrong."
+"""
+GERMAN = """\
+Depotübersicht vom 15.03.2024
+ISIN;Wertpapiername;Stück/Nominale;Einstandskurs;Währung;Bewertungskurs;Währung;Kurswert;Währung
+DE0009990001;EICHE AG;1.200;8,00;EUR;10,50;EUR;12.600,00;EUR
+US0009990002;OAK INC;10;80,00;EUR;100,00;USD;920,00;EUR
+;Depotwert;;;;;;13.520,00;EUR
+"""
+CUSTODIAN = """\
+As Of Date|Security ID|Security Description|Asset Type|L/S|Quantity|Local Currency|Base Market Value
+2024-03-15|OAK1|Oak Inc|Common Stock|L|100|USD|4600
+2024-03-15|ASH1|Ash KK|Common Stock|S|200|JPY|1300
+2024-03-15|ELM1|Elm 4% 2030|Corporate Bond|L|10000|USD|9100
+2024-03-15|CHF|Swiss franc|Cash|L|500|CHF|520
+2024-03-15|FWD1|USD/EUR 3M|FX Forward|L|9000|USD|12
+"""
+SECTIONS = """\
+Equities
+Symbol,Description,Quantity,Price,Market Value
+OAK,Oak Inc,10,50,500
+ASH,Ash Inc,(5),20,(100)
+Total Equities,,,,400
+
+Fixed Income
+Symbol,Description,Face Value,Price,Market Value,Coupon
+ELM30,Elm 2030,2000,101,2020,4
+Total Fixed Income,,,,2020,
+
+Cash
+Description,Balance
+Deposit account,75
+"""
+TREE = """\
+Name,Ticker,% Wgt,Mkt Val,Pos,Px Close,Crncy
+,,Port,Port,Port,Port,
+MY BOOK,,100.00,"10,000",,,
+Energy,,70.00,"7,000",,,
+OAK INC,OAK US,50.00,"5,000",100,50,USD
+ASH SA,ASH FP,20.00,"2,000",40,45,EUR
+Utilities,,30.00,"3,000",,,
+ELM INC,ELM US,30.00,"3,000",30,100,USD
+"""
+TAGGED = """\
+Statement,Header,Field Name,Field Value
+Statement,Data,Title,Statement
+Open Positions,Header,Level,Asset Category,Currency,Symbol,Quantity,Mult,Close Price,Value
+Open Positions,Data,Summary,Stocks,EUR,OAK,6,1,10,60
+Open Positions,Data,Lot,Stocks,EUR,OAK,6,1,10,60
+Open Positions,Total,,Stocks,EUR,,,,,60
+Open Positions,Header,Level,Asset Category,Currency,Symbol,Quantity,Mult,Close Price,Value
+Open Positions,Data,Summary,Futures,USD,ESM4,-1,50,5000,-250000
+Transfers,Header,Asset Category,Currency,Symbol,Qty,Market Value
+Transfers,Data,Stocks,EUR,OAK,6,55
+Forex Balances,Header,Asset Category,Currency,Description,Quantity,Close Price,Value in USD
+Forex Balances,Data,Forex,USD,EUR,500,1.09,545
+"""
+
+
+def test_accounts_are_summed_and_a_table_of_trades_is_left_out():
+    found = lines(POSITIONS_THEN_TRADES, "kind", "units")
+    assert found == {"ATM": ("asset", 14.5), "AFMXX": ("cash", 830.12)}
+    assert "The table from row 9" in read(POSITIONS_THEN_TRADES)[1]
+
+
+def test_kinds_come_from_names_and_figures_and_lots_count_once():
+    assert lines(SUMMARY_THEN_POSITIONS, "kind", "units") == {
+        "OAK": ("asset", 40),
+        "OAK Dec 20 '24 $45 Put": ("option", 2),
+        "TOWN BANK CD 3.85% 08/24/2026": ("bond", 10000),
+        "CASH": ("cash", 700),
+    }
+    assert "gives a total" not in read(SUMMARY_THEN_POSITIONS)[1]
+
+
+def test_a_total_that_the_lines_do_not_reach_is_reported():
+    doubts = read(SUMMARY_THEN_POSITIONS.replace("12950.00", "15000.00"))[1]
+    assert "worth 12,950.00, but row 15 gives a total of 15,000.00" in doubts
+
+
+def test_prices_in_pence_give_values_in_pounds():
+    want = {"OAK": (1000, 2500, "GBp"), "ASH": (50, 600, "GBp")}
+    assert lines(IN_PENCE, "units", "value", "currency") == want
+    unnamed = 'Product,ISIN,Aantal,Lokale waarde,,Waarde in EUR\nOak,GB01,10,GBX,"2500,00","29,00"'
+    assert lines(unnamed, "value", "currency") == {"GB01": (25, "GBX")}
+
+
+def test_german_headings_and_a_currency_after_each_figure():
+    found = lines(GERMAN, "units", "value", "currency")
+    assert found == {"DE0009990001": (1200, 12600, "EUR"), "US0009990002": (10, None, "USD")}
+
+
+def test_a_custodians_shorts_and_base_values():
+    assert lines(CUSTODIAN, "kind", "units", "value", "currency") == {
+        "OAK1": ("asset", 100, None, "USD"),
+        "ASH1": ("asset", -200, None, "JPY"),
+        "ELM1": ("bond", 10000, 9100, None),
+        "CHF": ("cash", 500, None, "CHF"),
+    }
+    doubts = read(CUSTODIAN)[1]
+    assert "currency risk is missed: ELM1" in doubts
+    assert "left out: FWD1" in doubts
+
+
+def test_sections_with_their_own_headings():
+    assert lines(SECTIONS, "kind", "units", "value") == {
+        "OAK": ("asset", 10, 500),
+        "ASH": ("asset", -5, -100),
+        "ELM30": ("bond", 2000, 2020),
+        "Deposit account": ("cash", 75, 75),
+    }
+
+
+def test_groups_above_their_members_are_no_positions():
+    assert lines(TREE, "units", "value", "weight") == {
+        "OAK US": (100, 5000, 0.5),
+        "ASH FP": (40, None, 0.2),
+        "ELM US": (30, 3000, 0.3),
+    }
+
+
+def test_a_statement_of_many_tagged_tables():
+    assert lines(TAGGED, "kind", "units", "currency", "multiplier") == {
+        "OAK": ("asset", 6, "EUR", 1),
+        "ESM4": ("future", -1, "USD", 50),
+        "EUR": ("cash", 500, "EUR", None),
+    }
+
+
+@pytest.mark.parametrize(
+    ("headings", "oak", "ash", "value"),
+    [
+        ("Market Value (USD)", "1000", "550", None),
+        ("Value in base currency", "1000", "550", None),
+        ("Market Value (USD),Market Value (Local)", "1000,1000", "550,500", 500),
+        ("Price,Market Value", "100,1000", "50,550", None),
+        ("Price,Market Value", "100,1000", "50,500", 500),
+        ("Price,Market Value,% of NAV", "100,1000,64.52", "55,550,35.48", None),
+        ("Price,Market Value,% of NAV", "100,1000,64.52", "50,500,35.48", 500),
+    ],
+)
+def test_a_value_is_never_in_another_currency_than_its_line(headings, oak, ash, value):
+    text = f"Symbol,Currency,Quantity,{headings}\nOAK,USD,10,{oak}\nASH,EUR,10,{ash}"
+    assert lines(text, "units", "value", "currency")["ASH"] == (10, value, "EUR")
+
+
+def test_a_converted_value_without_units_keeps_the_books_worth():
+    text = "Symbol,Currency,Market Value (USD)\nOAK,USD,1000\nASH,JPY,500"
+    prices = pd.DataFrame(1.0, pd.bdate_range("2024-01-01", periods=40), ["OAK", "ASH"]).cumsum()
+    assert vc.Portfolio(read(text)[0], prices).value == pytest.approx(1500)
+
+
+def test_a_future_is_sized_by_its_notional():
+    text = (
+        "Ticker,Asset Class,Market Value,Notional Value,Shares,Price\n"
+        "OAK,Equity,500,500,10,50\nESM4,Futures,0,510000,2,5100"
+    )
+    assert lines(text, "kind", "value", "multiplier")["ESM4"] == ("future", 510000, 50)
+    assert "no multiplier" in read(text.replace("510000", "-"))[1]
+
+
+def test_tickers_and_names_that_only_sound_like_cash_or_totals():
+    text = (
+        "Symbol,Description,Quantity,Price,Market Value\n"
+        "CASH,Path Financial,10,50,500\nUSD,Ultra Chips ETF,5,100,500\n"
+        "COW,Cash Cows ETF,20,50,1000\nTOT,Total SA,40,50,2000"
+    )
+    assert lines(text, "kind") == dict.fromkeys(["CASH", "USD", "COW", "TOT"], "asset")
+
+
+def test_one_name_for_two_securities_is_kept_apart():
+    text = "Ticker,ISIN,Asset Class,Shares\nMRK,US01,Equity,5\nMRK,DE01,Equity,7\nMRK,DE01,Equity,1"
+    assert lines(text, "units") == {"MRK US01": 5, "MRK DE01": 8}
+
+
+@pytest.mark.parametrize("heading", ["Date", "Trade Date", "Date (purchase)", "Date Acquired"])
+def test_dates_of_purchase_do_not_date_the_holdings(heading):
+    rows = "OAK,2023-01-05,10,45\nASH,2023-06-01,5,20\nOAK,2024-02-01,2,48"
+    holdings = read(f"Symbol,{heading},Shares,Purchase Price\n{rows}")[0]
+    assert "date" not in holdings
+    assert holdings["units"].to_dict() == {"OAK": 12, "ASH": 5}
+
+
+def test_statements_of_several_dates_are_not_summed():
+    rows = "2024-01-31,OAK,1,9\n2024-01-31,ASH,2,9\n2024-02-29,OAK,3,9\n2024-02-29,ASH,4,9"
+    holdings = read(f"Position Date,Symbol,Shares,Price\n{rows}")[0]
+    assert holdings.groupby("date")["units"].sum().tolist() == [3, 7]
+
+
+def test_a_funds_list_with_signs_and_a_disclaimer():
+    text = (
+        "date,fund,company,ticker,cusip,shares,market value ($),weight (%)\n"
+        '03/04/2024,XF,OAK INC,OAK,0001,"1,000","$90,000.00",90.00%\n'
+        '03/04/2024,XF,TREASURY OBLIGATIONS CASH MGMT,,X9,"10,000","$10,000.00",10.00%\n'
+        "Investors should consider the risks, charges, and expenses, fees, taxes, terms, etc."
+    )
+    assert lines(text, "kind", "units", "weight") == {
+        "OAK": ("asset", 1000, 0.9),
+        "TREASURY OBLIGATIONS CASH MGMT": ("cash", 10000, 0.1),
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "role", "want"),
+    [
+        ("AAPL\t100", "units", {"AAPL": 100}),
+        ("AAPL\t100\r\n7203\t-20,5\r\n", "units", {"AAPL": 100, "7203": -20.5}),
+        ("Ticker\tShares\nAAPL\t100\nBRK B\t5", "units", {"AAPL": 100, "BRK B": 5}),
+        ("AAPL\tApple Inc\t60%\nMSFT\tMicrosoft\t40%", "weight", {"AAPL": 0.6, "MSFT": 0.4}),
+        ("AAPL\t0.6\nMSFT\t0.4", "weight", {"AAPL": 0.6, "MSFT": 0.4}),
+        ("AAPL\t$1,500.00\nMSFT\t$200.00", "value", {"AAPL": 1500, "MSFT": 200}),
+        ("AAPL 100\nMSFT 5", "units", {"AAPL": 100, "MSFT": 5}),
+    ],
+)
+def test_pasted_text(text, role, want):
+    assert lines(text, role) == want
+    assert ("guesses" in read(text)[1]) != text.startswith("Ticker")
+
+
+def test_a_workbook_whose_positions_are_not_on_its_fullest_sheet():
+    book = openpyxl.Workbook()
+    for day in range(1, 9):
+        book.active.append([f"2024-01-0{day}", 100 + day])
+    sheet = book.create_sheet("Book")
+    for row in [["My fund"], [], ["Tickers", "Allocation"], ["OAK", 0.25], ["ASH", 0.75]]:
+        sheet.append(row)
+    book.save(file := io.BytesIO())
+    assert lines(file.getvalue(), "weight") == {"OAK": 0.25, "ASH": 0.75}
+
+
+UNKNOWN = "Raport\nPapier;Sztuk;Cena;Cena;\nOAK;10;1,5;2;x\nASH;20;2,5;3;y\n"
+
+
+def test_unknown_headings_can_be_chosen():
+    found = layout(UNKNOWN)
+    assert list(found.preview) == ["Papier", "Sztuk", "Cena", "Cena (2)", "Column 5"]
+    assert found.preview["Cena"].tolist() == ["1,5", "2,5"]
+    assert found.roles == {}
+    chosen = {"asset": "Papier", "units": "Sztuk"}
+    holdings = vc.read_holdings(io.StringIO(UNKNOWN), columns=chosen)
+    assert holdings["units"].to_dict() == {"OAK": 10, "ASH": 20}
+
+
+def test_chosen_columns_are_the_only_ones_used():
+    text = "Symbol,Name,Quantity,Value,Currency,Sector\nOAK,Oak Inc,10,500,USD,Energy"
+    holdings = read(text, {"asset": "Name", "value": "Value"})[0]
+    assert holdings.to_dict("index") == {"Oak Inc": {"kind": "asset", "value": 500}}
+
+
+@pytest.mark.parametrize("text", [SUMMARY_THEN_POSITIONS, GERMAN, CUSTODIAN, SECTIONS, TAGGED])
+def test_choosing_the_recognised_columns_changes_nothing(text):
+    pd.testing.assert_frame_equal(read(text, layout(text).roles)[0], read(text)[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "message"),
+    [
+        (UNKNOWN, None, "choose the columns from: Papier, Sztuk"),
+        (UNKNOWN, {"asset": "Papier", "units": "Ile"}, "no column headed Ile"),
+        (UNKNOWN, {"asset": "Papier"}, "one for units, value or weight"),
+        (UNKNOWN, {"asset": "Papier", "size": "Sztuk"}, "role"),
+        (UNKNOWN, {"asset": "Sztuk", "units": "Sztuk"}, "a column of their own"),
+        ("AAPL\t100\t185.5", None, "choose the columns"),
+        ("Action,Time,Ticker,No. of shares\nMarket buy,2024-01-02,OAK,3", None, "lists trades"),
+        ("Symbol,Price,Quantity\nOAK,5,1\nASH,5,ten", None, "ASH, on row 3: its units must be"),
+    ],
+)
+def test_what_cannot_be_read_safely_is_refused(text, columns, message):
+    with pytest.raises(vc.InputError, match=message):
+        read(text, columns)

@@ -1,0 +1,171 @@
+"""What the headings of brokers' and funds' exports mean."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from volcore.data.files.vocabulary import folded
+from volcore.data.minor_units import MINOR_UNITS
+
+_CODES = (
+    "USD EUR GBP JPY CHF CAD AUD NZD HKD SGD CNY CNH TWD KRW INR IDR MYR THB PHP SEK NOK DKK ISK "
+    "PLN CZK HUF RON BGN TRY RUB ILS ZAR BRL MXN CLP COP PEN ARS AED SAR QAR KWD EGP"
+)
+CURRENCIES = frozenset([*_CODES.split(), *MINOR_UNITS])
+SIGNS = {
+    "US$": "USD",
+    "HK$": "HKD",
+    "NT$": "TWD",
+    "CA$": "CAD",
+    "AU$": "AUD",
+    "A$": "AUD",
+    "C$": "CAD",
+    "R$": "BRL",
+    "S$": "SGD",
+    "$": "USD",
+    "€": "EUR",
+    "£": "GBP",
+    "¥": "JPY",
+    "₹": "INR",
+    "₩": "KRW",
+}
+CODE = rf"(?<![A-Za-z])(?:{'|'.join(sorted(CURRENCIES))})(?![A-Za-z])"
+_CURRENCY = re.compile("|".join([CODE, *map(re.escape, SIGNS)]))
+
+# Within a field, the better heading comes first.
+_HEADINGS = {
+    "ticker": "asset, ticker, symbol, tickers, symbols, holding ticker, stock ticker, ticker "
+    "symbol, issuer ticker, emittententicker, security ticker, security symbol, stock symbol, "
+    "trading symbol, instrument symbol, bloomberg ticker, bbg ticker, symbol/cusip, symbol/isin, "
+    "symbool/isin, simbolo/isin, ticker/isin, symbool, symbole, simbolo, kürzel, epic, tidm, ric, "
+    "code, stock code, security code, slice, assets, 代码, 证券代码, 股票代號, 銘柄コード",
+    "identifier": "isin, isin code, code isin, codice isin, isin/wkn, wkn/isin, cusip, sedol, wkn, "
+    "valor nr, security id, security identifier, identifier, instrument id, asset id, figi",
+    "name": "security, instrument, name, security name, instrument name, investment name, holding "
+    "name, stock name, asset name, company name, security description, instrument description, "
+    "asset description, description, company, holding, holdings, stock, stocks, investment, "
+    "product, financial instrument, issuer, issuer name, fund name, fund, bezeichnung, wertpapier, "
+    "wertpapiername, wertpapierbezeichnung, gattungsbezeichnung, produkt, titel, naam, fonds, nom, "
+    "libellé, désignation, produit, titre, nombre, producto, nome, titolo, prodotto, descrizione, "
+    "namn, navn, 名称, 证券名称, 股票名稱, 銘柄名",
+    "units": "units, quantity, qty, shares, contracts, shares held, units held, quantity held, "
+    "number of shares, no of shares, number of units, no of units, owned quantity, share quantity, "
+    "total quantity, net quantity, current quantity, shares/par value, shares/par, units/shares, "
+    "shares/units, quantity/nominal, nominal/quantity, share balance, stück, stueck, stückzahl, "
+    "stück/nominale, stück/nominal, stück/nom, stk/nominale, anzahl, anzahl/nominal, bestand, "
+    "menge, aantal, quantité, qté, cantidad, títulos, quantità, quantidade, antal, antall, ilość, "
+    "数量, 持仓数量, 股數, 保有数量, position, pos, holding, holdings, amount",
+    "par": "par value, par, face value, face amount, par amount, nominal, nominale, nominal value",
+    "value": "value, market value, mkt val, mkt value, market val, mv, current value, current "
+    "market value, total value, total market value, position value, holding value, holdings value, "
+    "fair value, valuation, ending value, closing value, kurswert, marktwert, wert, aktueller "
+    "wert, gesamtwert, depotwert, waarde, marktwaarde, valeur, valorisation, valeur de marché, "
+    "valor, valor de mercado, valore, controvalore, valore di mercato, marknadsvärde, värde, "
+    "markedsverdi, wartość, 市值, 評価額, balance, cash balance, saldo",
+    "notional": "notional value, notional, notional amount, exposure, market exposure",
+    "weight": "weight, weights, weighting, wgt, portfolio weight, market weight, end weight, "
+    "gewicht, gewichtung, weging, poids, pondération, peso, vikt, 权重, 權重",
+    "share": "of net assets, of nav, of fund, of funds, of portfolio, of account, of acct, of "
+    "assets, of total, of holdings, of market value, net assets, nav, portfolio, allocation, "
+    "target weight, target allocation, anteil, depotanteil, anteil im depot",
+    "currency": "currency, ccy, curr, crncy, cur, currency code, währung, waehrung, whg, valuta, "
+    "devise, divisa, moneda, moeda, waluta, 币种, 幣別, 通貨",
+    "local currency": "market currency, local currency, local ccy, currency local, trading "
+    "currency, trade currency, instrument currency, security currency, price currency, quote "
+    "currency, asset currency, issue currency, currency primary, local currency code, "
+    "marktwährung, handelswährung, kurswährung",
+    "base currency": "base currency, base ccy, account currency, reporting currency, portfolio "
+    "currency, fund currency, depotwährung",
+    "kind": "kind, security type, asset class, asset type, asset category, instrument type, "
+    "product type, investment type, sec type, anlageklasse, wertpapierart, gattung, classe "
+    "d'actifs, type, typ, tipo",
+    "multiplier": "multiplier, contract size, mult, contract multiplier, point value",
+    "group": "group, sector, gics sector, sektor, branche, secteur, settore",
+    "priced_by": "priced by",
+    "proxy": "proxy",
+    "date": "date, as of",
+    "statement date": "as of date, as at, as at date, position date, holdings date, valuation "
+    "date, report date, statement date, stichtag, datum",
+    "price": "last price, current price, market price, close price, closing price, mark price, "
+    "share price, unit price, latest price, price, last, close, px close, px last, aktueller kurs, "
+    "akt kurs, bewertungskurs, schlusskurs, kurs, slotkoers, koers, cours, precio, prezzo",
+    "cost": "cost, cost basis, cost basis total, total cost, book cost, cost price, unit cost, "
+    "average cost, avg cost, cost/share, cost per share, purchase price, price paid, buy price, "
+    "open price, entry price, commission, kaufkurs, kaufpreis, einstandskurs, einstandswert",
+    "side": "long/short, l/s, side, direction, position type, buy/sell, b/s, position, type",
+    "action": "action, transaction, activity, activity type, trans code, transaktion, type",
+    "trade": "transaction type, transaction date, proceeds, net amount, order id, run date",
+    "time": "time, date/time, trade date, settlement date, settle date, activity date",
+}
+_LOCAL = r"\b(?:local|locale|lokale?|lokaal|lcl|native|original|instrument|trading|fw)\b"
+_BASE = r"\b(?:base|account|acct|reporting|portfolio|fund|ref|reference)\b"
+_PERCENT = r"%|\b(?:percent|percentage|pct)\b"
+_PENCE = r"\bpence\b|\(p\)"
+_FILLERS = r"\b(?:in|en|em|currency|ccy|port|pence)\b"
+_SCALED = r"\b000s?\b|\b(?:thousands?|millions?|mn|mm|mio|tsd)\b|[($€£ ][km]\)"
+
+
+class Meaning(NamedTuple):
+    ranks: dict[str, int]
+    """The fields that the heading may stand for. A lower rank is a surer sign."""
+    currency: str | None
+    local: bool
+    base: bool
+    percent: bool
+    scaled: bool
+    """In thousands or millions."""
+
+
+def _key(text: str) -> str:
+    return "".join(filter(str.isalnum, folded(text)))
+
+
+def _ranks_by_key() -> dict[str, dict[str, int]]:
+    ranks: dict[str, dict[str, int]] = {}
+    for field, headings in _HEADINGS.items():
+        for rank, heading in enumerate(headings.split(",")):
+            ranks.setdefault(_key(heading), {})[field] = rank
+    return ranks
+
+
+_RANKS = _ranks_by_key()
+
+
+def currency_in(text: str) -> str | None:
+    """The first currency that a text names by its code or its sign."""
+    found = _CURRENCY.search(text)
+    return SIGNS.get(found[0], found[0]) if found else None
+
+
+@lru_cache(maxsize=4096)
+def meaning(heading: str) -> Meaning:
+    """Looked up as written, and then without each of the words that only qualify it."""
+    spaced = re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", heading[:80])
+    spaced = re.sub(r"\b[a-z]{3}\b", lambda word: word[0].upper(), spaced)
+    text = folded(spaced)
+    core = folded(_CURRENCY.sub(" ", spaced))
+    ranks = _RANKS.get(_key(text), {})
+    for qualifier in (_PERCENT, r"\(.*\)", _FILLERS, _LOCAL, _BASE):
+        core = re.sub(qualifier, " ", core)
+        ranks = ranks or _RANKS.get(_key(core), {})
+        if ranks:
+            break
+    if re.search(r"\(.*\b(?:purchase|trade|acquired|bought|cost|book)\b", text):
+        ranks = {"time": 0} if "date" in ranks else {"cost": 0}
+    if re.match(r"(?:account|acct|portfolio|fund) (?:name|type|code|ticker|symbol)", text):
+        ranks = _RANKS.get(_key(text), {})  # these describe the holder, and no position
+    percent = bool(re.search(_PERCENT, text))
+    if percent and ranks.keys() & {"value", "notional", "units"}:
+        ranks = {"share": len(_RANKS)}
+    return Meaning(
+        ranks=ranks,
+        currency="GBp" if re.search(_PENCE, text) else currency_in(heading) or currency_in(spaced),
+        local=bool(re.search(_LOCAL, text)),
+        base=bool(re.search(_BASE, text)),
+        percent=percent,
+        scaled=bool(re.search(_SCALED, text)),
+    )
+
+
+def fields_of(headings: list[str]) -> set[str]:
+    return {field for heading in headings for field in meaning(heading).ranks}

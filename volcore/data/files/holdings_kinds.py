@@ -1,0 +1,133 @@
+"""Whether a line of an export is an asset, cash, a future, a bond or an option."""
+
+import re
+
+import pandas as pd
+
+from volcore.base.names import some
+from volcore.data.files.holdings_cells import near
+from volcore.data.files.holdings_headings import CODE, CURRENCIES
+from volcore.data.files.options import Account
+from volcore.data.files.vocabulary import folded
+from volcore.data.holdings import KINDS
+
+UNSUPPORTED = "unsupported"
+# The first that matches counts, so a bond fund is an asset and an equity option is not.
+_CLASSES = {
+    r"forwards?|swaps?|fx|fx ?spot": UNSUPPORTED,
+    r"\w*options?|opt|fop|optionen|optionsscheine?|warrants?|calls?|puts?": "option",
+    r"\w*futures?|fut": "future",
+    r"money market|geldmarkt\w*|cash funds?": "cash",
+    r"\w*etfs?|et[cnp]s?|\w*funds?|\w*fonds|trusts?|reits?|crypto\w*|cfds?": "asset",
+    r"equity|equities|\w*stocks?|stk|shares?|common|preferred|adrs?": "asset",
+    r"aktien?|aandelen|actions?|acciones|azioni": "asset",
+    r"bonds?|fixed income|treasury|treasuries|bills?|notes?|gilts?|cds?|debt": "bond",
+    r"anleihen?|renten|obligat\w+": "bond",
+    r"cash|forex|currency|currencies|deposits?|liquidit\w+|barmittel|konto": "cash",
+}
+_CURRENCY_NAMES = {
+    r"u\.?s\.? dollars?": "USD",
+    r"euros?": "EUR",
+    r"(?:british pounds?|pound sterling|sterling)": "GBP",
+    r"japanese yen": "JPY",
+    r"swiss francs?": "CHF",
+    r"canadian dollars?": "CAD",
+    r"australian dollars?": "AUD",
+    r"hong kong dollars?": "HKD",
+}
+_CASH = (
+    r"\b(?:cash|money market|sweep|pending activity|liquidit\w+|liquidez|especes|efectivo|bargeld|"
+    r"barbestand|barmittel|kontostand|guthaben|verrechnungskonto|contanti|现金|現金)\b"
+)
+_AROUND_CASH = (
+    r"\b(?:and|in|at|of|on|other|net|total|balances?|account|equivalents?|investments?|held|bank|"
+    r"available|uninvested|free|settled|collateral|margin|futures|funds?|curncy|currency|spot)\b"
+)
+_OPTION = (
+    r"(?i)^-?[A-Z.]{1,6}\d? *\d{6}[CP]\d|\d.*\d.* (?:call|put)$|\b(?:call|put)\b.*\d+/\d+/\d+|"
+    r"(?:\d{1,2}[A-Z]{3}\d\d|\d+/\d+/\d+) (?:[\d.]+ [CP]\b|[CP] ?\d)"
+)
+
+
+def kind_of_class(text: str) -> str | None:
+    """From an asset class or the title of a section, such as Fixed Income."""
+    words = folded(text)
+    if words in KINDS:
+        return words
+    if len(words.split()) > 5:
+        return None
+    for pattern, kind in _CLASSES.items():
+        if re.search(rf"\b(?:{pattern})\b", words):
+            return kind
+    return None
+
+
+def currency_named(text: str) -> str | None:
+    if code := re.search(CODE, text.replace("_", " ")):
+        return code[0]
+    names = (code for name, code in _CURRENCY_NAMES.items() if re.search(rf"(?i)\b{name}\b", text))
+    return next(names, None)
+
+
+def is_cash_phrase(text: str) -> bool:
+    """Nothing but words for cash and currencies: USD Cash, but not Cash Converters."""
+    words = folded(re.sub(CODE, "cash", text.replace("_", " ")))
+    rest, count = re.subn("|".join([_CASH, *(rf"\b{n}\b" for n in _CURRENCY_NAMES)]), "", words)
+    return count > 0 and not any(map(str.isalpha, re.sub(_AROUND_CASH, "", rest)))
+
+
+def _is_cash(lines: pd.DataFrame) -> pd.Series:
+    """CASH and USD are tickers too, so the words count only where the figures agree."""
+    each = (lines["value"] / lines["units"]).where(lines["units"] != 0).fillna(lines["price"])
+    at_par = near(each, 1.0, 0.002)
+    described = lines["name"].mask(lines["name"] == "", lines["asset"])
+    phrase = described.map(is_cash_phrase)
+    ticker_alone = described.str.fullmatch("[A-Z]{3,4}")
+    mentions = (lines["asset"] + " " + lines["name"]).map(folded).astype(object).str.contains(_CASH)
+    uncounted = lines["units"].isna() & lines["units"].notna().any()
+    unquoted = each.isna() & (uncounted | (lines["asset"] == ""))
+    # A foreign balance is quoted at its rate, and says which currency it is.
+    balance = described.isin(CURRENCIES) & (described == lines["currency"]) & (described != "USD")
+    return (
+        (phrase & (~ticker_alone | each.isna() | at_par | balance))
+        | (mentions & (at_par | unquoted))
+        | (lines["asset"].str.fullmatch(r"[A-Z]{3}XX") & at_par)  # US money market funds
+    )
+
+
+def _by_figures(lines: pd.DataFrame) -> pd.Series:
+    kinds = pd.Series("asset", lines.index, dtype=object)
+    per_hundred = near(lines["value"], lines["units"] * lines["price"] / 100, 0.08)
+    # Pence, and yen valued in dollars, also give a hundredth.
+    like_a_bond = lines["price"].between(20, 200) & (lines["units"] % 100 == 0)
+    if lines["currency"].isin(["GBP", "GBp", "GBX"]).any() or lines["currency"].nunique() > 1:
+        like_a_bond &= lines["currency"].isin(["USD", "EUR", "CHF"])
+    kinds[(per_hundred & like_a_bond) | lines["par"].notna() & lines["units"].isna()] = "bond"
+    kinds[lines["asset"].str.contains(_OPTION) | lines["name"].str.contains(_OPTION)] = "option"
+    kinds[_is_cash(lines)] = "cash"
+    return kinds
+
+
+def kinds_of(lines: pd.DataFrame, account: Account) -> pd.Series:
+    """By the line's class, else its name and figures, else the title over it."""
+    stated = lines["kind"].map(kind_of_class).astype(object)
+    inferred = _by_figures(lines)
+    titled = lines["title"].map(kind_of_class).astype(object)
+    # A title may name the fund or the account, and a bond fund is no bond.
+    priced_each = near(lines["value"], lines["units"] * lines["price"], 0.02)
+    titled = titled.mask(priced_each & (lines["label"].map(currency_named).isna()))
+    if lines["title"].nunique() == 1:
+        titled[:] = None
+    stated = stated.mask((stated == "bond") & priced_each & (lines["price"] > 2), "asset")
+    kinds = stated.fillna(inferred.where(inferred != "asset")).fillna(titled).fillna("asset")
+    unknown = lines["kind"][stated.isna() & (lines["kind"] != "") & (kinds == "asset")]
+    if len(unknown):
+        account.doubts.append(
+            f"These types are not known, and are read as assets: {some(list(unknown.unique()))}."
+        )
+    for kind in ("cash", "bond", "option"):
+        if len(guessed := lines["label"][stated.isna() & (kinds == kind)].replace("", "Cash")):
+            account.doubts.append(
+                f"These are read as {kind} lines: {some(list(guessed.unique()))}."
+            )
+    return kinds

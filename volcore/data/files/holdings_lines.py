@@ -1,0 +1,245 @@
+"""From the rows of a table to named, signed and dated lines."""
+
+import pandas as pd
+
+from volcore.base.errors import InputError
+from volcore.base.names import some
+from volcore.data.files import holdings_cells, holdings_money, holdings_rows
+from volcore.data.files.dates import looks_like_date, parse_dates
+from volcore.data.files.holdings_columns import ROLES, SHORT, Columns
+from volcore.data.files.holdings_headings import SIGNS, currency_in, meaning
+from volcore.data.files.holdings_kinds import UNSUPPORTED, is_cash_phrase, kind_of_class, kinds_of
+from volcore.data.files.holdings_tables import Table
+from volcore.data.files.options import Account, ReadOptions
+from volcore.data.holdings import COLUMNS, MOST_WEIGHT, NUMBERS, SIZES
+
+_FIGURES = ["price", "par", "notional", "share", "cost"]
+_CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
+
+
+def _text(table: Table, columns: Columns, account: Account) -> pd.DataFrame:
+    """The rows with a size, with a column for every role and clue."""
+    titles = holdings_rows.sized_rows(table, columns, account) if len(table.cells) else None
+    if titles is None or titles.empty:
+        raise InputError("It has headings but no positions. Add a row for each.")
+    cells = table.cells.loc[titles.index]
+    found = {field: cells[heading] for field, heading in (columns.roles | columns.clues).items()}
+    text = pd.DataFrame({field: found.get(field, "") for field in [*ROLES, *_CLUES]}, cells.index)
+    text = text.astype("str")
+    if not columns.tidy:
+        text = text.apply(holdings_cells.without_placeholders)
+        text["asset"] = text["asset"].str.rstrip("*").str.strip("\ufeff\u200b ")
+    label = text["asset"]
+    for other in ("name", "identifier"):
+        label = label.mask(label == "", text[other])
+    return text.assign(label=label, title=titles, first=cells.iloc[:, 0])
+
+
+def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[str, pd.Series]:
+    """Of the lines and of their values: from a column, else from the signs on the figures."""
+
+    def coded(cells: pd.Series) -> pd.Series:
+        return cells.replace(SIGNS).astype(object).where(cells != "")
+
+    own = coded(text["currency"])
+    of_price = text["price"].str.replace(r"\dp$", " GBp", regex=True).map(currency_in)
+    of_value = text["value"].map(currency_in).astype(object)
+    # A bare $ beside CAD is the Canadian dollar.
+    is_dollar = own.isin(["CAD", "AUD", "NZD", "HKD", "SGD"]) & (of_value == "USD")
+    of_value = of_value.mask(is_dollar & ~text["value"].str.contains("US"))
+    if "currency" not in columns.roles:
+        if meaning(columns.clues.get("price", "")).currency == "GBp":
+            own = own.mask(text["price"] != "", "GBp")
+            account.doubts.append("The prices are in pence, so the lines' currency is GBp.")
+        elif pd.concat([of_price, of_value]).nunique() > 1:
+            own = of_price.astype(object).fillna(of_value)
+            account.doubts.append("The currencies are taken from the signs on the figures.")
+    return {"currency": own, "value currency": coded(text["value currency"]).fillna(of_value)}
+
+
+def _parsed(text: pd.DataFrame, columns: Columns, mark: str, account: Account) -> pd.DataFrame:
+    lines = text.assign(
+        **_currencies(text, columns, account), percent=text["weight"].str.contains("%")
+    )
+    for role in NUMBERS:
+        lines[role] = holdings_cells.figures(text[role], mark, role, text["label"])
+        if role in columns.roles and meaning(columns.roles[role]).scaled:
+            account.doubts.append(
+                f"The column {columns.roles[role]} seems to be in thousands or millions, and is "
+                "read as it stands. If so, multiply it out."
+            )
+    for clue in _FIGURES:
+        lines[clue] = holdings_cells.figures_where_readable(text[clue], mark)
+    return lines
+
+
+def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
+    totals = holdings_rows.totals(lines, columns)
+    if totals.sum() > 3:
+        account.doubts.append(
+            f"Rows {some(list(lines.index[totals]))} are totals, and no positions."
+        )
+    else:
+        account.doubts += [f"Row {row} is a total, and no position." for row in lines.index[totals]]
+    positions = lines[~totals]
+    if (lots := holdings_rows.lots_under_their_sum(positions)).any():
+        account.doubts.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
+    holdings_rows.check_against_totals(positions[~lots], lines[totals], account)
+    return positions[~lots]
+
+
+def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
+    titled = lines["title"].str.fullmatch(r"(?i)shorts?(?: (?:positions?|stocks?|equities))?:?")
+    short = lines["side"].str.fullmatch(SHORT) | titled
+    if not short.any():
+        return lines
+    names = some(list(lines["label"][short].unique()))
+    account.doubts.append(f"These are marked as short or sold, and count as negative: {names}.")
+    sizes = [*SIZES, "par", "notional"]
+    return lines.assign(**{size: lines[size].mask(short, -lines[size].abs()) for size in sizes})
+
+
+def _as_stated(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
+    like_cash = (lines["kind"] == "") & lines["asset"].map(is_cash_phrase)
+    if like_cash.any():
+        account.doubts.append(
+            f"{some(list(lines['asset'][like_cash].unique()))} is read as an asset. If it is cash, "
+            "write cash beside it in a column headed kind."
+        )
+    return lines.assign(kind=lines["kind"].str.lower().replace("", "asset"))
+
+
+def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
+    kinds = kinds_of(lines, account)
+    if columns.roles.get("kind", "").lower() == "kind":  # a slip there is refused, not guessed at
+        unknown = (lines["kind"] != "") & lines["kind"].map(kind_of_class).isna()
+        kinds = kinds.mask(unknown, lines["kind"])
+    lines = lines.assign(kind=kinds)
+    if "units" in columns.roles:
+        lines["units"] = lines["units"].fillna(lines["par"])
+    if (unsupported := kinds == UNSUPPORTED).any():
+        names = some(list(lines["label"][unsupported].unique()))
+        account.doubts.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
+    lines = holdings_money.with_cash_currencies(lines[~unsupported])
+    return holdings_money.with_notionals(lines, account)
+
+
+def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
+    """One issuer has many bonds, and one ticker may be two companies on two exchanges."""
+    cash = lines["kind"] == "cash"
+    unnamed = ("Cash " + lines["currency"].fillna("").astype("str")).str.strip()
+    names = given = lines["label"].mask(cash & (lines["label"] == ""), unnamed)
+    derived = lines["kind"].isin(["bond", "option", "future"])
+    traits = [
+        (lines["kind"], lines["kind"] != "asset"),
+        (lines["identifier"], ~cash),
+        (lines["name"], derived),
+        (lines["currency"].fillna(""), ~cash),
+    ]
+    for trait, renamed in traits:
+        differs = trait.where(trait != "").groupby(names).transform("nunique") > 1
+        names = names.mask(differs & renamed, (names + " " + trait.astype("str")).str.strip())
+    if len(changed := names[names != given].unique()):
+        account.doubts.append(
+            f"Different lines share a name, and are kept apart: {some(list(changed))}."
+        )
+    return names
+
+
+def _are_statements(lines: pd.DataFrame) -> bool:
+    """Statements list much the same assets on each date. Lots and quotes do not."""
+    listed = lines[lines["date"] != ""].drop_duplicates(["label", "date"])
+    fullness = len(listed) / (listed["label"].nunique() * listed["date"].nunique())
+    return fullness > 0.6
+
+
+def _dates(
+    lines: pd.DataFrame, columns: Columns, date_format: str | None, account: Account
+) -> pd.Series:
+    written = lines["date"][lines["date"] != ""]
+    nothing = pd.Series(None, lines.index, dtype=object)
+    if written.empty:
+        return nothing
+    heading = columns.roles["date"]
+    if written.nunique() > 1 and heading.lower() in ("date", "datum"):
+        has_prices = bool(columns.clues.keys() & {"cost", "price"}) and not columns.tidy
+        only_costs = "cost" in columns.clues and "value" not in columns.roles
+        are_statements = _are_statements(lines)
+        if has_prices and (only_costs or not are_statements):
+            account.doubts.append(
+                f"The column {heading} seems to date purchases or prices, and is not used. If "
+                "each date lists the whole book, head it As of."
+            )
+            return nothing
+        if has_prices or not are_statements:
+            account.doubts.append(
+                f"Each date under {heading} is read as a statement of the whole book. If they are "
+                "dates of purchase, leave that column out."
+            )
+    is_one_statement = written.nunique() == 1 and not columns.tidy
+    try:
+        if not (readable := looks_like_date(written, date_format)).all():
+            row = readable.idxmin()
+            raise InputError(
+                f"{lines['label'][row]}, on row {row}: {written[row][:40]!r} is not a date. "
+                "Write it as 2024-12-31."
+            )
+        days = parse_dates(written, date_format, account).reindex(lines.index)
+    except InputError:
+        if not is_one_statement:
+            raise
+        account.doubts.append(f"The date {written.iloc[0][:40]} is unclear, and is not used.")
+        return nothing
+    return days.ffill().bfill() if is_one_statement else days
+
+
+def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Series:
+    weights = lines["weight"]
+    if weights.isna().all():
+        return weights
+    if lines["percent"].any():
+        return weights.mask(lines["percent"], weights / 100)
+    sums = weights.abs().groupby(lines["date"], dropna=False).sum()
+    heading = columns.roles["weight"]
+    in_percent = meaning(heading).percent
+    if sums.min() > MOST_WEIGHT:
+        if not in_percent:
+            account.doubts.append(
+                f"The weights add up to {sums.iloc[-1]:g}, so they are read as percent."
+            )
+        return weights / 100
+    if in_percent and abs(sums.iloc[-1] - 1) > 0.05:
+        account.doubts.append(
+            f"The column {heading} adds up to only {sums.iloc[-1]:g}, so it is read as fractions. "
+            "If it is in percent, write % after each weight."
+        )
+    return weights
+
+
+def lines_of(
+    table: Table, columns: Columns, options: ReadOptions, account: Account
+) -> pd.DataFrame:
+    """A row per lot, indexed by asset, for `checked_holdings`."""
+    text = _text(table, columns, account)
+    mark = options.decimal or holdings_cells.decimal_mark(
+        sizes=[text[role] for role in NUMBERS],
+        others=[text[clue] for clue in _FIGURES],
+        account=account,
+    )
+    lines = _signed(_positions(_parsed(text, columns, mark, account), columns, account), account)
+    if lines.empty:
+        raise InputError("It has totals but no positions. Add a row for each.")
+    lines = lines.assign(date=_dates(lines, columns, options.date_format, account))
+    lines["weight"] = _as_fractions(lines, columns, account)
+    if columns.tidy:
+        lines = holdings_money.with_own_values(_as_stated(lines, account), columns, account)
+    else:
+        lines = _as_inferred(lines, columns, account)
+        lines = holdings_money.with_own_values(lines, columns, account)
+        lines = holdings_money.with_cash_amounts(lines)
+        lines["label"] = _named_apart(lines, account)
+    holdings_money.check_against_prices(lines, account)
+    if (unnamed := lines["label"] == "").any():
+        raise InputError(f"Row {unnamed.idxmax()} has no asset. Name it, or remove it.")
+    lots = lines[COLUMNS].set_axis(pd.Index(lines["label"].astype(object), name="asset"))
+    return lots.astype(object).where(lots != "")

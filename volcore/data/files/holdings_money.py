@@ -1,0 +1,177 @@
+"""Each line's value in its own currency, as `Portfolio` takes it."""
+
+import numpy as np
+import pandas as pd
+
+from volcore.base.names import some
+from volcore.data.currencies import currency_code, major
+from volcore.data.files.holdings_cells import near
+from volcore.data.files.holdings_columns import Columns
+from volcore.data.files.holdings_headings import meaning
+from volcore.data.files.holdings_kinds import currency_named
+from volcore.data.files.options import Account
+from volcore.data.minor_units import MINOR_UNITS
+
+_BASE = "the account's currency"
+"""Stands for a currency that the file does not name."""
+_PRICE_SLACK = 0.01
+"""How far a value may be from units times price, as both are rounded and may be minutes apart."""
+
+
+def _majors(codes: pd.Series) -> pd.Series:
+    return codes.map(lambda code: major(currency_code(code) or code), na_action="ignore")
+
+
+def _names(lines: pd.DataFrame, chosen: pd.Series) -> str:
+    return some(list(lines["label"][chosen].replace("", "Cash").unique()))
+
+
+def _shares_follow_values(lines: pd.DataFrame) -> bool:
+    """Weights are in proportion to the values only if those are all in one currency."""
+    both = lines[lines["value"].notna() & lines["share"].notna()]
+    if len(both) < lines["value"].count() / 2:
+        return False
+    sums = both[["value", "share"]].abs().groupby(_majors(both["currency"])).sum()
+    sums = sums[sums["share"] > 0.005 * sums["share"].sum()]
+    ratios = sums["value"] / sums["share"]
+    return len(ratios) > 1 and bool(near(ratios, ratios.median(), 0.02).all())
+
+
+def _unmarked_values_in(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Series:
+    """Where nothing says what the values are in, the weights and the prices tell."""
+    own = lines["currency"]
+    currencies = _majors(own)
+    worth = (lines["units"] * lines["price"] * lines["multiplier"].fillna(1.0)).abs()
+    value = lines["value"].abs()
+    tested = (lines["kind"] == "asset") & (worth > 0) & value.notna() & own.notna()
+    in_hundredths = currencies.isin(MINOR_UNITS.values()) & near(value, worth / 100, _PRICE_SLACK)
+    agrees = near(value, worth, _PRICE_SLACK) | in_hundredths
+    by_currency = agrees[tested].groupby(currencies[tested]).mean() >= 0.5
+    if not by_currency.all():
+        matching = by_currency.index[by_currency]
+        return pd.Series(matching[0] if len(matching) == 1 else _BASE, own.index, dtype=object)
+    if _shares_follow_values(lines):
+        # Only cash in that currency is worth its own amount.
+        at_par = currencies[(lines["kind"] == "cash") & near(value, lines["units"].abs(), 1e-6)]
+        return pd.Series(
+            at_par.iloc[0] if at_par.nunique() == 1 else _BASE, own.index, dtype=object
+        )
+    if currencies.nunique() > 1 and len(by_currency) < 2:
+        if "local currency" in meaning(columns.roles.get("currency", "")).ranks:
+            return pd.Series(_BASE, own.index, dtype=object)
+        account.doubts.append(
+            f"The column {columns.roles['value']} is read as in each line's own currency. If it "
+            "is in the account's, add that currency to its heading."
+        )
+    return currencies
+
+
+def _values_in(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Series:
+    heading = meaning(columns.roles["value"])
+    stated = lines["value currency"]
+    if heading.currency is not None:
+        stated = stated.fillna(heading.currency)
+    elif heading.base:
+        stated = stated.fillna(_BASE)
+    elif heading.local or columns.tidy:
+        stated = stated.fillna(_majors(lines["currency"]))
+    if stated[lines["value"].notna() & lines["currency"].notna()].notna().all():
+        return stated
+    return stated.fillna(_unmarked_values_in(lines, columns, account))
+
+
+def _in_major_units(lines: pd.DataFrame, values_in: pd.Series) -> pd.Series:
+    """A line that is quoted in pence has its value in pounds."""
+    as_quoted = near(lines["value"], lines["units"] * lines["price"], _PRICE_SLACK)
+    minor = values_in.isin(MINOR_UNITS) | (lines["currency"].isin(MINOR_UNITS) & as_quoted)
+    return lines["value"].mask(minor, lines["value"] / 100)
+
+
+def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
+    """A converted value is dropped where the units serve; else the line takes its currency."""
+    if "value" not in columns.roles or lines["currency"].isna().all():
+        return lines
+    values_in = _values_in(lines, columns, account)
+    lines = lines.assign(value=_in_major_units(lines, values_in))
+    values_in = _majors(values_in)
+    converted = lines["value"].notna() & lines["currency"].notna() & values_in.notna()
+    converted &= values_in != _majors(lines["currency"])
+    counted = lines["units"].notna() & lines["kind"].isin(["asset", "future", "cash"])
+    heading = columns.roles["value"]
+    dropped = converted & counted
+    if (unvalued := dropped & (lines["kind"] != "cash")).any():
+        account.doubts.append(
+            f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized by "
+            f"their units alone: {_names(lines, unvalued)}."
+        )
+    if (moved := converted & ~counted).any():
+        account.doubts.append(
+            f"The column {heading} is in {values_in[moved].iloc[0]}, so these lines are taken to "
+            f"be in it too, and their currency risk is missed: {_names(lines, moved)}. To include "
+            "it, give their values in their own currencies."
+        )
+    # Portfolio would take cash that is called JPY to be yen.
+    coded = moved & (lines["kind"] == "cash") & lines["label"].map(currency_code).notna()
+    return lines.assign(
+        label=lines["label"].mask(coded, lines["label"] + " cash"),
+        value=lines["value"].mask(dropped),
+        currency=lines["currency"].mask(moved, values_in.where(values_in != _BASE)),
+    )
+
+
+def with_cash_currencies(lines: pd.DataFrame) -> pd.DataFrame:
+    """A balance that is named after a currency is counted in it."""
+    cash = lines[(lines["kind"] == "cash") & lines["units"].notna()]
+    named = (cash["label"] + " " + cash["name"]).map(currency_named).dropna()
+    named = named.reindex(lines.index).astype(object)
+    return lines.assign(currency=named.fillna(lines["currency"]))
+
+
+def with_cash_amounts(lines: pd.DataFrame) -> pd.DataFrame:
+    """The units of cash are its amount. Those of a money market fund need not be."""
+    cash = lines["kind"] == "cash"
+    is_balance = (lines["label"] == "") | lines["label"].map(currency_named).notna()
+    is_balance &= lines["units"].fillna(0) != 0
+    by_value = cash & ~is_balance & lines["value"].notna()
+    units = lines["units"].mask(by_value, lines["value"])
+    return lines.assign(
+        units=units, value=lines["value"].mask(cash & lines["value"].notna(), units)
+    )
+
+
+def with_notionals(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """A future's market value is its gain so far, and `Portfolio` takes its notional."""
+    futures = lines["kind"] == "future"
+    if not futures.any():
+        return lines
+    points = (lines["units"] * lines["price"]).abs()
+    implied = (lines["notional"].abs() / points).where(futures & (points > 0))
+    rounded = implied.map(lambda size: float(f"{size:.3g}"))
+    multiplier = lines["multiplier"].fillna(
+        rounded.where(near(implied, rounded, 2e-4) & (rounded > 0))
+    )
+    is_notional = near(lines["value"].abs(), points * multiplier, _PRICE_SLACK)
+    notional = lines["notional"].fillna(lines["value"].where(is_notional | lines["units"].isna()))
+    notional = notional.mask(lines["units"].notna(), notional.abs() * np.sign(lines["units"]))
+    if (unknown := futures & multiplier.isna() & lines["units"].notna()).any():
+        account.doubts.append(
+            f"These futures have no multiplier, so 1 is taken: {_names(lines, unknown)}. Add a "
+            "column headed multiplier."
+        )
+    return lines.assign(
+        multiplier=multiplier,
+        value=lines["value"].mask(futures, notional),
+        weight=lines["weight"].mask(futures & (lines["units"].notna() | notional.notna())),
+    )
+
+
+def check_against_prices(lines: pd.DataFrame, account: Account) -> None:
+    """Units times price is far from the value if a column or a number was misread."""
+    worth = lines["units"] * lines["price"] * lines["multiplier"].fillna(1.0)
+    worth = worth.mask(lines["currency"].isin(MINOR_UNITS), worth / 100)
+    ratio = (lines["value"] / worth).where((lines["kind"] == "asset") & (worth != 0))
+    if (odd := ratio.notna() & ~ratio.between(0.5, 2)).any():
+        account.doubts.append(
+            f"Units times price is far from the value for {_names(lines, odd)}. Check their kind, "
+            "sign, multiplier and currency; a price in pence needs the currency GBp."
+        )

@@ -1,0 +1,246 @@
+"""The table of positions in a file, among its preamble and its other tables."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from volcore.base.names import some, unused_name
+from volcore.data.files import numbers, typed
+from volcore.data.files.cells import read_cells
+from volcore.data.files.grids import cell_by_cell
+from volcore.data.files.holdings_cells import is_figure
+from volcore.data.files.holdings_headings import fields_of, meaning
+from volcore.data.files.options import Account, ReadOptions
+from volcore.data.holdings import SIZES, known_columns
+
+HEADING_ROWS = 30
+"""The rows in which headings may have a number among them."""
+NAMES = {"ticker", "identifier", "name"}
+AMOUNTS = {"units", "par", "value", "notional", "weight", "share"}
+_POSITIONS = r"(?i)position|holding|(?:forex|cash|currency) balance"
+_NOT_POSITIONS = (
+    r"(?i)\b(?:top (?:\d+|ten)|trades|transactions|activity|orders|watch ?list|dividends|closed|"
+    r"realized|realised)\b"
+)
+_DEALINGS = r"(?i)\b(?:buy|sell|bought|sold|dividend|deposit|withdrawal|kauf|verkauf)\b"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    cells: pd.DataFrame
+    """Text under unique headings, labelled by the file's row numbers."""
+    titles: pd.Series
+    """For each row, the title that stands over its headings."""
+    unheaded: frozenset[str]
+    """The headings that were made up for columns without one."""
+
+    @property
+    def headings(self) -> list[str]:
+        return list(self.cells.columns)
+
+    @property
+    def fields(self) -> set[str]:
+        return fields_of(self.headings)
+
+    @property
+    def lists_trades(self) -> bool:
+        if "trade" in self.fields:
+            return True
+        actions = [heading for heading in self.headings if "action" in meaning(heading).ranks]
+        deals = any(self.cells[heading].str.contains(_DEALINGS).any() for heading in actions)
+        return deals and bool(self.fields & {"time", "date", "statement date"})
+
+
+def _table(headings: list[str], body: pd.DataFrame, title: str = "") -> Table:
+    names: list[str] = []
+    for place, heading in enumerate(headings, 1):
+        names.append(unused_name(" ".join(heading.split()) or f"Column {place}", names))
+    cells = body.set_axis(names, axis=1)
+    unheaded = [name for name, heading in zip(names, headings, strict=True) if not heading]
+    empty = [name for name in unheaded if (cells[name] == "").all()]
+    return Table(cells.drop(columns=empty), pd.Series(title, body.index), frozenset(unheaded))
+
+
+def _heads_positions(cells: list[str]) -> bool:
+    fields = [meaning(cell).ranks.keys() for cell in cells]
+    amounts = {place for place, found in enumerate(fields) if found & AMOUNTS}
+    names = {place for place, found in enumerate(fields) if found & NAMES}
+    if amounts and names and len(amounts | names) > 1:
+        return True
+    return _has_own_headings(cells)
+
+
+def _has_own_headings(cells: list[str]) -> bool:
+    columns = known_columns(dict(enumerate(cells)))
+    return ("asset" in columns or cells[0] == "") and any(size in columns for size in SIZES)
+
+
+def _tagged_tables(grid: pd.DataFrame) -> list[Table]:
+    """Statements whose every row begins with its table's name, and Header, Data or Total."""
+    tables = []
+    for _, rows in grid.groupby((grid[1] == "Header").cumsum()):
+        if rows.iloc[0, 1] == "Header":
+            body = rows[rows[1] == "Data"].iloc[:, 2:]
+            tables.append(_table(list(rows.iloc[0, 2:]), body, title=rows.iloc[0, 0]))
+    return [
+        table
+        for table in tables
+        if table.titles.str.contains(_POSITIONS).any()
+        and not table.titles.str.contains("Summary|Change").any()
+    ]
+
+
+def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
+    """From the first that heads positions, the rows that begin a table of any kind."""
+    rows: list[int] = []
+    counts = (~cell_by_cell(grid, numbers.is_missing)).sum(axis=1)
+    before_figures = has_figure.shift(-1, fill_value=False)
+    near_top = pd.Series(range(len(grid)), grid.index) < HEADING_ROWS
+    for row in grid.index[(~has_figure | near_top) & (counts > 0)]:
+        cells = list(grid.loc[row])
+        if has_figure[row]:
+            found = not rows and _has_own_headings(cells) and before_figures[row]
+        elif rows and row == rows[-1] + 1 and not cells[0]:
+            found = False  # the second line of the headings
+        elif _heads_positions(cells):
+            found = True
+        else:
+            known = sum(bool(meaning(cell).ranks) for cell in cells)
+            stands_apart = row - 1 not in grid.index or counts[row - 1] == 1
+            worded = known > 1 or (stands_apart and counts[row] > 2 and max(map(len, cells)) < 40)
+            found = bool(rows) and worded and before_figures[row] and (stands_apart or known > 2)
+        if found:
+            rows.append(row)
+    return rows
+
+
+def _title_row(grid: pd.DataFrame, heading_row: int) -> int | None:
+    above = grid.loc[: heading_row - 1].tail(1)
+    return int(above.index[0]) if (above != "").sum(axis=None) == 1 else None
+
+
+def _headed_tables(grid: pd.DataFrame) -> list[Table]:
+    has_figure = cell_by_cell(grid, is_figure).any(axis=1)
+    starts = _heading_rows(grid, has_figure)
+    title_rows = [_title_row(grid, start) for start in starts]
+    tables = []
+    for k, start in enumerate(starts):
+        body = grid.loc[start + 1 :]
+        if k + 1 < len(starts):
+            body = body[body.index < (title_rows[k + 1] or starts[k + 1])]
+        headings = list(grid.loc[start])
+        if start + 1 in body.index and not has_figure[start + 1]:
+            second = list(body.iloc[0])
+            if not second[0] and sum(map(bool, second)) > 1:
+                headings = [" ".join(parts).strip() for parts in zip(headings, second, strict=True)]
+                body = body.iloc[1:]
+        title = "".join(grid.loc[title_rows[k]]) if title_rows[k] else ""
+        tables.append(_table(headings, body, title))
+    return tables
+
+
+def _belongs(table: Table, main: Table) -> bool:
+    """Whether a further table lists more positions, and neither trades nor sums."""
+    title = table.titles.iloc[0]
+    if table.lists_trades or (re.search(_NOT_POSITIONS, title) and title != main.titles.iloc[0]):
+        return False
+    if table.headings == main.headings:
+        return True
+    if re.search(r"(?i)\b(?:cash|forex|currency)\b", title) and table.fields & AMOUNTS:
+        return bool(table.fields & (NAMES | {"currency"}))
+    return bool(table.fields & NAMES and table.fields & {"units", "par"})
+
+
+def _aligned(table: Table, main: Table) -> pd.DataFrame:
+    """Its cells, under the main table's heading wherever that means the same."""
+
+    def sense(heading: str) -> tuple[object, ...]:
+        found = meaning(heading)
+        return frozenset(found.ranks), *found[1:]
+
+    free = {sense(heading): heading for heading in main.headings if heading not in table.cells}
+    own = [name for name in table.headings if meaning(name).ranks and name not in main.cells]
+    return table.cells.rename(columns={name: free.pop(sense(name), name) for name in own})
+
+
+def _joined(tables: list[Table], account: Account) -> Table:
+    filled = [table for table in tables if len(table.cells)] or tables[:1]
+
+    def merit(table: Table) -> tuple[bool, bool, int]:
+        aside = table.lists_trades or table.titles.str.contains(_NOT_POSITIONS).any()
+        lists = bool(table.fields & NAMES and table.fields & AMOUNTS)
+        return lists, not aside, len(table.fields & (NAMES | AMOUNTS | {"price"}))
+
+    main = max(filled, key=merit)
+    kept = [main, *(table for table in filled if table is not main and _belongs(table, main))]
+    for table in filled:
+        if table not in kept:
+            account.doubts.append(
+                f"The table from row {table.cells.index[0]} ({some(table.headings, 4)}) is left "
+                "out, as it does not seem to list positions."
+            )
+    cells = pd.concat([_aligned(table, main) for table in kept])
+    return Table(
+        cells=cells.fillna("").astype("str").sort_index(),
+        titles=pd.concat([table.titles for table in kept]).sort_index(),
+        unheaded=frozenset().union(*(table.unheaded for table in kept)),
+    )
+
+
+def _recognised(grid: pd.DataFrame, account: Account) -> Table | None:
+    is_tagged = grid.shape[1] > 2 and grid[1].isin(["Header", "Data"]).mean() > 0.5
+    tables = (_tagged_tables(grid) if is_tagged else []) or _headed_tables(grid)
+    return _joined(tables, account) if tables else None
+
+
+def _by_shape(grid: pd.DataFrame) -> Table | None:
+    """Where no heading is known: from the first row with a number that is as wide as most."""
+    counts = (grid != "").sum(axis=1)
+    has_figure = cell_by_cell(grid, is_figure).any(axis=1)
+    data = counts[has_figure & (counts > 1)]
+    if data.empty:
+        return None
+    wordy = counts[~has_figure & (counts > 1) & (counts.index < data.index[-1])]
+    wide = wordy[wordy > data.median() / 2]
+    if wide.empty or (data.index < wide.index[0]).mean() > 0.5:
+        return _table([""] * grid.shape[1], grid.loc[data.index[0] :])
+    row = wide.idxmax()
+    return _table(list(grid.loc[row]), grid.loc[row + 1 :])
+
+
+def _grids(content: bytes, options: ReadOptions) -> Iterator[tuple[str, pd.DataFrame, Account]]:
+    """Each way to read the file: text by each separator, and a workbook by each visible sheet."""
+    for separator in [options.separator] if options.separator else [",", ";", "\t", "|", " "]:
+        account = Account()
+        grid = read_cells(content, replace(options, separator=separator), account)
+        is_text = "Separator" in account.understood
+        yield separator if is_text else "", grid, account
+        if not is_text:
+            break
+    if options.sheet or "Sheet" not in account.understood or "Unpacked" in account.understood:
+        return
+    sheets = typed.xlsx_sheets(content) if content.startswith(b"PK") else typed.xls_sheets(content)
+    for title, sheet in sheets.items():
+        if sheet.visible and title != account.understood["Sheet"] and any(map(any, sheet.rows())):
+            other = Account(doubts=[f"Only the sheet {title} was read."])
+            yield "", read_cells(content, replace(options, sheet=title), other), other
+
+
+def table_in(content: bytes, options: ReadOptions) -> tuple[Table, Account]:
+    """The positions of all the file's sections, or else whatever looks most like a table."""
+    guesses: list[tuple[tuple[int, bool], Table, Account]] = []
+    for separator, grid, account in _grids(content, options):
+        # Split at its spaces, any sentence may seem to hold headings.
+        if separator == " " and guesses and not all(meaning(c).ranks for c in grid.iloc[0] if c):
+            break
+        if table := _recognised(grid, account):
+            return table, account
+        if table := _by_shape(grid):
+            rows = int(((table.cells != "").sum(axis=1) > 1).sum())
+            guesses.append(((rows, separator != ","), table, account))  # a comma may be decimal
+    if not guesses:
+        return _table([""] * grid.shape[1], grid), account
+    _, table, account = max(guesses, key=lambda guess: guess[0])
+    return table, account
