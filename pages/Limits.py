@@ -30,7 +30,8 @@ with frame.page("Limits", "Am I within my limits?") as view:
     if uses:
         show.table(limits.table(uses), "limits")
         show.notes(
-            "Every VaR is Recommended's, and the chart applies today's exposures to each past day.",
+            "Every VaR is Recommended's. In the chart a dot is today, and a line applies today's "
+            "exposures to each past close whose horizon is over.",
             PRESET_NOTE,
         )
     with st.expander("Edit the limits", expanded=not uses):

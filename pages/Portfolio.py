@@ -32,15 +32,16 @@ def before_any_figure(view: View | None) -> None:
     holdings_section(view)
 
 
-with frame.page("Portfolio", "What do I hold, and where is the risk?", mend=before_any_figure) as view:
+with frame.page(
+    "Portfolio", "What do I hold, and where is the risk?", mend=before_any_figure
+) as view:
     study = view.study
     entry.problem()
     if view.matched is None:
         with st.container(border=True):
             entry.ways_in()
-    with frame.explained():
-        with working():
-            show.answer(exposure.sentence(study))
+    with frame.explained(), working():
+        show.answer(exposure.sentence(study))
     show.status(view.status, demo=view.demo_note)
     entry.doubts()
     settling.prices(view)

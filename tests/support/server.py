@@ -25,11 +25,11 @@ def free_port():
 
 
 @contextmanager
-def dashboard(port=None, output=subprocess.DEVNULL, **environment):
+def dashboard(port=None, output=subprocess.DEVNULL, arguments=(), **environment):
     """Yields the server's address and its process."""
     port = port or free_port()
     command, address = (
-        [sys.executable, "-m", "volcore", "--port", str(port), "--no-browser"],
+        [sys.executable, "-m", "volcore", "--port", str(port), "--no-browser", *arguments],
         f"http://127.0.0.1:{port}",
     )
     with tempfile.TemporaryDirectory() as elsewhere:

@@ -51,12 +51,12 @@ def stressed_path(path: pd.Series, today: float, title: str) -> go.Figure:
 
 
 def limit_use(history: pd.DataFrame) -> go.Figure:
-    """A dot marks the latest use, which may follow a gap of one horizon."""
+    """A dot marks today's. A VaR's line ends one horizon earlier, with its last known outcome."""
     traces = []
     for position, (name, use) in enumerate(history.items()):
         use, style = use.dropna(), stroke(position, 2)
         latest = dots(use.index[-1:], use.iloc[-1:], name, style["color"], 9)
-        traces += [line(use, name, style), latest.update(showlegend=False, hoverinfo="skip")]
+        traces += [line(use.iloc[:-1], name, style), latest.update(showlegend=False)]
     chart = figure(traces, "Used (% of the limit)", height=HEIGHT, showlegend=True)
     top = 1.08 * max(100, history.max(axis=None))
     chart.update_yaxes(range=[0, top], hoverformat=".0f")

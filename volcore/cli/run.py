@@ -83,7 +83,9 @@ def command(
     ] = None,
     day: Annotated[
         str | None,
-        typer.Option("--date", help="Run as on this day, and use no later price. By default today."),
+        typer.Option(
+            "--date", help="Run as on this day, and use no later price. By default today."
+        ),
     ] = None,
     folder: Annotated[
         Path | None, typer.Option(help="Where the reports and the log go. By default the study's.")

@@ -60,7 +60,9 @@ def _outcome(review: Review, day: pd.Timestamp, row: pd.Series) -> tuple[pd.Time
     fund = replace(review.fund, holdings=positions, currency=currency, exact_names=True)
     then = replace(review, fund=fund).changed(value=row["value"], weights=None, side="long")
     with muted():
-        study = replace(then, selection=replace(then.selection, assets=then.all_series.assets)).study
+        study = replace(
+            then, selection=replace(then.selection, assets=then.all_series.assets)
+        ).study
     profit = study.past_profit[study.past_profit.index > day]
     if profit.empty or day < study.returns.index[0]:
         raise InputError("The prices do not cover the period after it.")

@@ -137,7 +137,8 @@ class Limits:
     def sentence(self, uses: Sequence[Use]) -> str:
         def standing(use: Use) -> str:
             figure, most = (self._text(use.limit, x) for x in (use.figure, use.limit.most))
-            return f"{use.limit.name}, at {figure} of {most}"
+            unit = " breaches" * use.limit.counts
+            return f"{use.limit.name}, at {figure}{unit} against a limit of {most}"
 
         breached = [use for use in uses if use.state == BREACHED]
         within = [use for use in uses if use.state == WITHIN]

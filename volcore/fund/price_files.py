@@ -1,6 +1,5 @@
 """The price files that a study names. Only for a study that was given on the command line."""
 
-import glob
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +15,7 @@ def found_files(files: Sequence[PriceFile], folder: Path) -> list[tuple[Path, Re
         pattern = Path(file.path).expanduser()
         paths = [folder / pattern]
         if not paths[0].exists():
-            paths = sorted(folder / path for path in glob.glob(str(pattern), root_dir=folder))
+            paths = sorted((folder / pattern.anchor).glob(str(pattern.relative_to(pattern.anchor))))
         if not paths:
             raise InputError(
                 f"The study's prices, {file.path}, are not in {folder.resolve()}. Put them there, "

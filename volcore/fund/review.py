@@ -14,7 +14,7 @@ from volcore.data.labels import moment_of
 from volcore.data.quality import Finding
 from volcore.fund.definition import Fund
 from volcore.fund.matching import Matched, known_index, matched
-from volcore.portfolio.portfolio import Portfolio, book_of
+from volcore.portfolio.portfolio import book_of
 from volcore.portfolio.weights import checked_weights
 from volcore.studies.description import findings
 from volcore.studies.holdings import open_portfolio, series_used
@@ -146,9 +146,7 @@ class Review:
         settings = replace(self.settings, value=study.book.value, weights=None)
         return replace(self, settings=settings, fund=replace(fund, exact_names=True))
 
-    def traded(
-        self, changes: Mapping[Hashable, float], currency: str | None = None
-    ) -> Self:
+    def traded(self, changes: Mapping[Hashable, float], currency: str | None = None) -> Self:
         """With these weights added to positions, or to series that are not held yet, for cash.
 
         `currency` is that of a new series, if it is not to be worked out.

@@ -27,7 +27,9 @@ def spanning_returns(prices: pd.DataFrame) -> pd.DataFrame:
     return np.log(prices.where(prices > 0)).ffill(limit_area="inside").diff(SPAN)
 
 
-def likest(own: pd.Series, others: pd.DataFrame, least: float = LEAST_CORRELATION) -> StandIn | None:
+def likest(
+    own: pd.Series, others: pd.DataFrame, least: float = LEAST_CORRELATION
+) -> StandIn | None:
     """The most correlated of the others, from their `spanning_returns`."""
     shared = others[own.notna()].drop(columns=[own.name], errors="ignore")
     shared = shared.loc[:, (shared.count() >= FEWEST_SHARED) & (shared.std() > 0)]

@@ -58,7 +58,7 @@ def by_group(study: Study, table: pd.DataFrame) -> pd.DataFrame | None:
 def contribution_sentence(table: pd.DataFrame) -> str:
     shares = table["var_share"]
     top, hedges = shares.idxmax(), shares[shares < -0.5].sort_values().index
-    offset = f" {some(hedges, 3)} offset{'s' * (len(hedges) == 1)} some of it." * bool(len(hedges))
+    offset = f" Some of it is offset by {some(hedges, 3)}." * bool(len(hedges))
     return (
         f"{top} accounts for {shares[top]:.0f}% of the VaR with a weight of "
         f"{table['weight'][top]:.3g}%.{offset}"

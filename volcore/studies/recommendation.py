@@ -105,6 +105,5 @@ def where_to_turn(study: Study, shown: Sequence[str]) -> str:
 def second_opinion(study: Study) -> str:
     var = study.next_day([RECOMMENDED])["var"].iloc[0]
     return (
-        f"Recommended puts the VaR at {study.amount_text(var)}. "
-        f"{study.card(RECOMMENDED).verdict}"
+        f"Recommended puts the VaR at {study.amount_text(var)}. {study.card(RECOMMENDED).verdict}"
     )

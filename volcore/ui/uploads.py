@@ -140,7 +140,9 @@ def receiver(
             _release(file.file_id)
         st.session_state["upload turn"] = turn + 1
 
-    st.file_uploader(label, types, accept_multiple_files=several, key=key, on_change=take, help=help)
+    st.file_uploader(
+        label, types, accept_multiple_files=several, key=key, on_change=take, help=help
+    )
 
 
 def _continues(older: Upload, content: bytes) -> bool:
@@ -177,7 +179,7 @@ def keep(name: str, content: bytes, shelf: str = "prices", beside_namesake: bool
 def uploader(
     label: str, help: str, shelf: str = "prices", several: bool = True, place: str = ""
 ) -> None:
-    """A second one for the same shelf needs a `place`, and leaves the list of files to the first."""
+    """A second one for a shelf needs a `place`, and leaves the list of files to the first."""
 
     def take(name: str, content: bytes) -> None:
         if not several:

@@ -90,7 +90,11 @@ class View(Review):
         if verb in ("backtest", "sweep"):  # the commands that value a book
             selection = self.selection
             holdings = HOLDINGS_FILE if self.matched else None
-            flags |= {"holdings": holdings, "currency": self.fund.currency, "rates": self.fund.rates}
+            flags |= {
+                "holdings": holdings,
+                "currency": self.fund.currency,
+                "rates": self.fund.rates,
+            }
         raise TooLarge(command(verb, self.market, selection, settings, **flags))
 
     def admit(self, study: Study, names: Sequence[str], seconds: float, interval: bool) -> None:

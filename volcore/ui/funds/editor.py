@@ -8,7 +8,7 @@ from streamlit.column_config import DateColumn, NumberColumn, SelectboxColumn, T
 
 from volcore.base.errors import InputError
 from volcore.base.memo import digest
-from volcore.data.holdings import KINDS, NUMBERS, checked_holdings
+from volcore.data.holdings import KINDS, NUMBERS
 from volcore.ui import show
 from volcore.ui.funds import session
 from volcore.ui.text import plain
@@ -35,7 +35,9 @@ def _columns(table: pd.DataFrame, view: View | None) -> dict[str, Any]:
             "Value", help="In the line's own currency. Units count first.", format="localized"
         ),
         "weight": NumberColumn("Weight (%)", help="Counts if there are no units and no value."),
-        "currency": TextColumn("Currency", help="That of its price, such as USD, or GBp for pence."),
+        "currency": TextColumn(
+            "Currency", help="That of its price, such as USD, or GBp for pence."
+        ),
         "kind": SelectboxColumn("Kind", options=KINDS, default="asset"),
         "group": TextColumn("Group", help="Such as a sector, to add up risk by."),
         "priced_by": _series_column(
@@ -91,7 +93,7 @@ def table(holdings: pd.DataFrame, view: View | None) -> None:
         lines = edited.drop(columns="match", errors="ignore")
         lines = lines[lines.drop(columns="kind").notna().any(axis=1)].reset_index(drop=True)
         try:
-            session.hold(checked_holdings(lines.assign(weight=lines["weight"] / 100)))
+            session.hold(lines.assign(weight=lines["weight"] / 100))
         except InputError as error:
             st.error(plain(f"The changes are not applied. {error}"))
         else:

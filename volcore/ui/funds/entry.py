@@ -96,12 +96,12 @@ def ways_in() -> None:
 
 def _column_picker(arrival: Arrival) -> None:
     try:
-        preview, recognised = layout_in(arrival.name, arrival.content, ReadOptions())
+        layout = layout_in(arrival.name, arrival.content, ReadOptions())
     except InputError:
         return  # it has no table to pick from, which its problem has said
     with st.expander(plain(f"Columns of {arrival.name}"), expanded=bool(arrival.problem)):
-        st.dataframe(preview.head(PREVIEW_ROWS), hide_index=True)
-        headings = list(preview.columns)
+        st.dataframe(layout.preview.head(PREVIEW_ROWS), hide_index=True)
+        headings, recognised = list(layout.preview.columns), layout.roles
         with st.form(f"columns:{id(arrival)}", border=False):
             show.notes("Pick the asset, and one of units, value and weight. The rest are optional.")
             places, picked = st.columns(4), {}

@@ -69,7 +69,9 @@ def trial_trade(view: View) -> None:
     first, second, third = st.columns(3)
     with first:
         help = "A position, or any other series among the prices."
-        asset = controls.select("Asset", "trade.asset", {n: n for n in names}, next(iter(names)), help)
+        asset = controls.select(
+            "Asset", "trade.asset", {n: n for n in names}, next(iter(names)), help
+        )
     with second:
         usual = float(f"{study.book.value / 20:.1g}")
         label = f"Buy for ({study.currency or 'money'})"

@@ -54,7 +54,9 @@ def editor(limits: Sequence[Limit], unit: str) -> None:
     window_help = "If the sidebar's window is shorter, this limit uses one of this length."
     columns = {
         "name": TextColumn("Name"),
-        "kind": SelectboxColumn("Kind", options=list(_KIND_LABELLED), default=LIMIT_KINDS["percent"]),
+        "kind": SelectboxColumn(
+            "Kind", options=list(_KIND_LABELLED), default=LIMIT_KINDS["percent"]
+        ),
         "most": NumberColumn("At most", help="In the kind's unit.", format="localized"),
         "level": NumberColumn("Level (%)", default=99),
         "horizon": NumberColumn(f"Horizon ({unit})", default=1, step=1),

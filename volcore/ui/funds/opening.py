@@ -24,7 +24,9 @@ def _settings_choices(settings: Settings, assets: tuple[str, ...]) -> dict[str, 
     usual = asdict(Settings())
     changed = {name: value for name, value in asdict(settings).items() if value != usual[name]}
     same_names = "window dist side value variance mean decay horizon method expanding prior"
-    choices = {name: changed.get(name) for name in [*same_names.split(), "copula", "shrink", "blend"]}
+    choices = {
+        name: changed.get(name) for name in [*same_names.split(), "copula", "shrink", "blend"]
+    }
     choices |= dict(zip("pq", changed.get("order", ()), strict=False))
     choices |= dict(zip("mn", changed.get("dcc_order", ()), strict=False))
     choices |= {

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from volcore.data.currencies import currency_code, major
+from volcore.data.holdings import checked_holdings
 from volcore.data.period import DAY
 from volcore.fund import sample
 from volcore.fund.definition import LIMIT_PRESETS, Fund, Limit, Scenario
@@ -48,7 +49,7 @@ def require_holdings_present() -> None:
 
 
 def hold(table: pd.DataFrame) -> None:
-    st.session_state[OWN_HOLDINGS] = table
+    st.session_state[OWN_HOLDINGS] = checked_holdings(table)
     controls.choose(book=OWN)
 
 
@@ -109,6 +110,10 @@ def set_limits(own: Sequence[Limit]) -> None:
 def scenarios() -> dict[str, Scenario]:
     found: dict[str, Scenario] = st.session_state.setdefault(SCENARIOS, {})
     return found
+
+
+def forget_scenario(name: str) -> None:
+    scenarios().pop(name, None)
 
 
 def _code(key: str, usual: str = NONE) -> str | None:

@@ -38,7 +38,9 @@ def sources_of_prices() -> None:
         )
     with right:
         show.notes("Or look them up. Their tickers, but not their sizes, are then sent to Yahoo.")
-        st.button("Fetch them from Yahoo Finance", on_click=controls.choose, kwargs={"data": "yahoo"})
+        st.button(
+            "Fetch them from Yahoo Finance", on_click=controls.choose, kwargs={"data": "yahoo"}
+        )
 
 
 def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
@@ -80,7 +82,9 @@ def prices(view: View) -> None:
         listed = some(list(unpriced), 4) if len(unpriced) > 3 else ", ".join(reasons)
         st.markdown(f"**No prices yet:** {plain(listed)}.")
         if many:
-            show.notes("If the prices are here under other names, set Priced by in the table below.")
+            show.notes(
+                "If the prices are here under other names, set Priced by in the table below."
+            )
         else:
             _match_by_hand(view, unpriced)
         if view.market.kind != "yahoo":
@@ -93,7 +97,9 @@ def currencies(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
         label = plain(f"The prices of {some(lines, 3)} are in")
         code = st.selectbox(label, terms.CURRENCIES, terms.CURRENCIES.index("USD"), width=420)
-        st.button("Set their currency", on_click=_set, args=("currency", dict.fromkeys(lines, code)))
+        st.button(
+            "Set their currency", on_click=_set, args=("currency", dict.fromkeys(lines, code))
+        )
         show.notes("If they differ, set each in the table below.")
 
 
@@ -109,6 +115,4 @@ def proxies(view: View) -> None:
                 "Until one is set, the book borrows from the series that is likest day by day."
             )
             show.table(table, "proxies")
-            st.button(
-                "Use these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict())
-            )
+            st.button("Use these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict()))

@@ -101,8 +101,8 @@ def _saved_scenarios(view: View) -> None:
                 plain(name),
                 f"forget:{name}",
                 "Remove this scenario",
-                session.scenarios().pop,
-                (name, None),
+                session.forget_scenario,
+                (name,),
                 type="tertiary",
                 icon=":material/close:",
             )

@@ -1,0 +1,147 @@
+"""An analyst's day, from a paste to a report, and the next day in one step."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from urllib.parse import parse_qs, urlsplit
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import volcore as vc
+from tests.support import funds
+from tests.support.server import dashboard, nudge_window, pick, settled
+
+pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
+
+
+def euros(book, horizon):
+    """The library's 99% VaR and 97.5% ES."""
+    run = vc.roll(vc.Recommended(), book, horizon=horizon)
+    coming = run.next_day
+    return [f"{book.value * risk / 100:,.0f}" for risk in (coming.var(0.99), coming.es(0.975))]
+
+
+def answer(page):
+    return settled(page).locator("h3").first
+
+
+def turn_to(page, title, question):
+    page.get_by_role("link", name=title, exact=True).click()
+    expect(page.locator("h1")).to_contain_text(question)
+    return answer(page)
+
+
+def upload(page, label, path):
+    page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(
+        path
+    )
+
+
+def downloaded(page, button, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+@contextmanager
+def private_urls(page):
+    visited = []
+    page.on("framenavigated", lambda frame: visited.append(frame.url))
+    yield
+    assert len(visited) > 3
+    assert not re.search("STK|DAX|Nikkei|Alpine|prices.csv", " ".join([*visited, page.url]))
+
+
+def give_the_book(page, stocks, folder):
+    funds.prices(stocks).loc[: funds.LAST_DAY].to_csv(folder / "prices.csv")
+    page.get_by_role("textbox", name="Paste holdings").fill(funds.as_pasted(funds.holdings(stocks)))
+    page.get_by_role("button", name="Use these holdings").click()
+    expect(page.get_by_text("No prices yet")).to_be_visible()
+    upload(settled(page), "Upload their prices", folder / "prices.csv")
+    expect(page.get_by_text(f"{stocks + 3} of {stocks + 3} holdings")).to_be_visible()
+    settled(page).get_by_role("textbox", name="Name").fill("Alpine fund")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Alpine fund: ")).to_be_visible()
+    settled(page).get_by_role("combobox", name="Benchmark").fill("SP500")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("times that of SP500")).to_be_visible()
+
+
+@pytest.mark.parametrize("stocks", [12, 97], ids=["15 positions", "100 positions"])
+def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(stocks, visit, tmp_path):
+    book = funds.book(stocks)
+    day, month = euros(book, 1), euros(book, 20)
+    parts = vc.roll(vc.Recommended(), book).next_day.contributions()["var"]
+    page = visit("Portfolio")
+    with private_urls(page):
+        give_the_book(page, stocks, tmp_path)
+        expect(answer(page)).to_contain_text(f"€{day[0]}")
+        expect(answer(page)).to_contain_text(f"{parts.idxmax()} accounts for")
+        for amount in (*day, *month):
+            expect(page.locator("td").filter(has_text=amount).first).to_be_attached()
+
+        expect(turn_to(page, "Overview", "What can I lose")).to_contain_text(f"€{day[0]} (")
+        es = page.get_by_test_id("stMetric").filter(has_text="ES 97.5%").first
+        expect(es).to_contain_text(f"€{day[1]}")
+
+        crisis = turn_to(page, "Stress", "What would a crisis do")
+        expect(crisis).to_contain_text(re.compile("Autumn 2008.* would lose €"))
+        loss = re.search(r"€([\d,]+)", crisis.inner_text())[1]
+        expect(page.get_by_text("A proxy stands in for STK00")).to_be_visible()
+
+        turn_to(page, "Limits", "Am I within my limits")
+        expect(page.get_by_text("tracking error of")).to_be_visible()
+
+        turn_to(page, "Portfolio", "What do I hold")
+        report = downloaded(page, "Report", tmp_path)
+        page.get_by_role("button", name="Save study").click()
+        study = downloaded(page, "Download the study", tmp_path)
+
+    assert report.name == f"alpine-fund-report-{funds.LAST_DAY}.html"
+    front_page = report.read_text("utf-8").partition("<main>")[2].partition("</main>")[0]
+    for words in ("Alpine fund", *day, *month, loss, "Relative VaR", "times that of SP500"):
+        assert words in front_page
+
+    funds.prices(stocks).iloc[-3:].to_csv(tmp_path / "new.csv")
+    command = ["run", study, "--prices", tmp_path / "new.csv", "--date", funds.NEXT_DAY]
+    done = subprocess.run([sys.executable, "-m", "volcore", *command], capture_output=True)
+    log = pd.read_csv(tmp_path / "alpine-fund-log.csv").iloc[0]
+    assert done.returncode == (3 if "Breached" in log["limits"] else 0), done.stderr
+    tomorrow = euros(funds.book(stocks, funds.NEXT_DAY), 1)[0]
+    assert f"{log['value'] * log['var'] / 100:,.0f}" == tomorrow
+    assert tomorrow in (tmp_path / f"alpine-fund-{funds.NEXT_DAY}.html").read_text("utf-8")
+
+
+def test_the_dashboard_opens_on_a_study_and_its_fresh_prices(visit, browser, tmp_path):
+    give_the_book(page := visit("Portfolio"), 12, tmp_path)
+    settled(page).get_by_role("button", name="Save study").click()
+    study = downloaded(page, "Download the study", tmp_path)
+    funds.prices().to_csv(tmp_path / "prices.csv")
+    var = euros(funds.book(until=funds.NEXT_DAY), 1)[0]
+    with dashboard(arguments=["--open", study]) as (address, _), browser.new_page() as page:
+        page.set_default_timeout(180_000)
+        page.goto(address)
+        expect(answer(page)).to_contain_text(f"after {funds.NEXT_DAY}")
+        expect(answer(page)).to_contain_text(f"€{var} (")
+        page.reload()
+        expect(answer(page)).to_contain_text(f"€{var} (")
+
+
+def test_back_undoes_a_choice_and_menu_links_carry_it(visit):
+    page = visit("Portfolio?start=2016-01-01")
+    before = answer(page).inner_text()
+    nudge_window(page)
+    expect(answer(page)).not_to_have_text(before)
+    pick(settled(page), "Distribution", "Normal")
+    expect(page).to_have_url(re.compile("dist=normal"))
+    settled(page).go_back()
+    expect(page.get_by_role("combobox", name="Distribution")).to_have_value("Student t")
+    link = settled(page).get_by_role("link", name="Stress", exact=True).get_attribute("href")
+    assert parse_qs(urlsplit(link).query) == {"start": ["2016-01-01"], "window": ["525"]}
+    page.go_back()
+    expect(answer(page)).to_have_text(before)

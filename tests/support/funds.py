@@ -1,0 +1,47 @@
+"""A euro fund of US stocks, two indices and cash, on made-up prices that follow the sample's."""
+
+import numpy as np
+import pandas as pd
+
+import volcore as vc
+
+LAST_DAY, NEXT_DAY = "2012-06-28", "2012-06-29"
+NEW_LISTING = "STK02"
+
+
+def prices(stocks=12):
+    """The indices start in 2008, the stocks in 2009, and one of those in 2011."""
+    index = vc.load_sample()["SP500"].dropna().loc["2008":NEXT_DAY]
+    market = np.log(index).diff().fillna(0).to_numpy()
+    rng = np.random.default_rng(7)
+
+    def follower(beta, first_price):
+        moves = beta * market + 0.008 * rng.standard_t(6, len(market))
+        return pd.Series(first_price * np.exp(moves.cumsum()), index.index).round(4)
+
+    table = pd.DataFrame(
+        {"SP500": index, "DAX": follower(0.9, 7000), "NIKKEI225": follower(0.5, 14000)}
+    )
+    shares = {f"STK{k:02}": follower(0.7 + k % 5 / 6, 50).loc["2009":] for k in range(stocks)}
+    shares[NEW_LISTING] = shares[NEW_LISTING].loc["2011":]
+    return table.join(pd.DataFrame(shares))
+
+
+def holdings(stocks=12):
+    """The first stock is short."""
+    lines = [
+        (f"STK{k:02}", (2000 + 100 * k) * (1 if k else -1), "USD", "asset") for k in range(stocks)
+    ]
+    lines += [("DAX", 40, "EUR", "asset"), ("Nikkei", 2500, "JPY", "asset")]
+    lines += [("Cash", 100_000, "EUR", "cash")]
+    return pd.DataFrame(lines, columns=["asset", "units", "currency", "kind"]).set_index("asset")
+
+
+def as_pasted(table):
+    return table.drop(columns="kind").to_csv(sep="\t")
+
+
+def book(stocks=12, until=LAST_DAY):
+    """As the library has it, under the prices' own names."""
+    table = holdings(stocks).rename({"Nikkei": "NIKKEI225"})
+    return vc.Portfolio(table, prices(stocks).loc[:until], "EUR")
