@@ -32,7 +32,8 @@ BACKDROP = {"color": "rgba(138, 143, 152, 0.85)", "width": 0.6}
 
 Browsers draw one line far faster than as many markers.
 """
-DIVERGING = [[0.0, "#ee9455"], [0.5, "#f4f4f2"], [1.0, "#62aee0"]]
+MOST_NUMBERED = 16
+"""A heat map with more rows or columns has a colour bar in place of numbers."""
 _MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
 _SPARE = ("#d6249f", "#3cc0d6", "#9c6b30")
 _COPULA_COLOURS = dict(
@@ -87,6 +88,16 @@ def dist_stroke(name: str, width: float = 2) -> dict[str, Any]:
 
 def tint(colour: str, opacity: float) -> str:
     return "rgba({}, {}, {}, {})".format(*bytes.fromhex(colour[1:]), opacity)
+
+
+def diverging(opacity: float) -> list[tuple[float, str]]:
+    """From red through clear to blue. The page shows through, so one scale suits both themes."""
+    return [
+        (0.0, tint(RED, opacity)),
+        (0.5, tint(RED, 0.03)),
+        (0.5, tint(BLUE, 0.03)),
+        (1.0, tint(BLUE, opacity)),
+    ]
 
 
 def axis_values(index: Any) -> Any:
@@ -154,21 +165,29 @@ def heat_map(
         z=table.to_numpy(float),
         x=[text(name) for name in table.columns],
         y=[text(name) for name in table.index],
-        text=[
-            ["" if pd.isna(value) else format(value, f"z{cell_format}") for value in row]
-            for row in table.to_numpy()
-        ],
-        texttemplate="%{text}" if max(table.shape) <= 16 else None,
-        hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
-        textfont={"color": "#1b2733"},
+        hovertemplate=f"%{{y}}, %{{x}}: %{{z:{cell_format}}}<extra></extra>",
         hoverongaps=False,
-        colorbar={"title": {"text": scale_title, "side": "right"}, "thickness": 12},
-        # the numbers say it better, and a phone has no room for both
-        showscale=max(table.shape) > 16,
-        xgap=2,
-        ygap=2,
-        **({"colorscale": DIVERGING} | scale),
     )
+    if max(table.shape) <= MOST_NUMBERED:
+        cells.update(
+            text=[
+                ["" if pd.isna(value) else format(value, f"z{cell_format}") for value in row]
+                for row in table.to_numpy()
+            ],
+            texttemplate="%{text}",
+            textfont_color="#1b2733",  # for the report; on a page, style.css gives the theme's
+            colorscale=diverging(0.75),  # faint enough for dark and for light numbers
+            showscale=False,  # the numbers say it better, and a phone has no room for both
+            xgap=2,
+            ygap=2,
+        )
+    else:
+        title = {"text": scale_title, "side": "right"}
+        colour_bar = {"title": title, "thickness": 12, "y": 1, "yanchor": "top"}
+        cells.update(
+            colorscale=diverging(1), colorbar=colour_bar | {"len": 300, "lenmode": "pixels"}
+        )
+    cells.update(**scale)
     axis = {
         "type": "category",
         "showgrid": False,

@@ -10,18 +10,22 @@ from plotly.subplots import make_subplots
 
 from volcore.charts.style import (
     BACKDROP,
+    BLUE,
     figure,
     heat_map,
     line,
     model_strokes,
     stroke,
     text,
+    tint,
 )
 from volcore.data.period import Period
 from volcore.studies.window_lab import METRICS
 
-SEQUENTIAL = [[0.0, "#f4f4f2"], [1.0, "#62aee0"]]
+SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
 MOST_PARAMETERS = 6
+TALLEST = 440
+"""Pixels that a projector has left for the heat map."""
 
 
 def cells(grid: pd.DataFrame, metric: str, level: float, period: Period) -> go.Figure:
@@ -32,7 +36,9 @@ def cells(grid: pd.DataFrame, metric: str, level: float, period: Period) -> go.F
         "quantile": (".4f", {"colorscale": SEQUENTIAL, "reversescale": True}),
     }
     cell_format, scale = scales[metric]
-    return heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
+    chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
+    least = 80 + 20 * len(grid)  # beyond a screenful of rows, legible matters more than fitting
+    return chart.update_layout(height=max(min(chart.layout.height, TALLEST), least), margin_t=8)
 
 
 def against_window(

@@ -20,7 +20,7 @@ METRICS = {
     "quantile": "Quantile loss",
 }
 COLOUR_KEYS = {
-    "breach_rate": "White is the promised rate, orange too many breaches and blue too few.",
+    "breach_rate": "Orange is too many breaches, blue too few, and no colour the promised rate.",
     "conditional_coverage": "Orange is below 0.05, which fails; blue passes.",
     "quantile": "The bluer, the lower the loss.",
 }

@@ -4,12 +4,14 @@ import numpy as np
 import streamlit as st
 
 from volcore.base.errors import day_text
-from volcore.charts.style import GREY, heat_map, line, model_lines, regression
+from volcore.charts.matrices import correlation_map
+from volcore.charts.style import GREY, line, model_lines, regression
 from volcore.covariance.second_stage import COMPOSITE_ABOVE
 from volcore.data.labels import label_of, moment_of
 from volcore.evaluation.selection import compare_fits
 from volcore.studies import correlation
 from volcore.studies.catalogue import MODELS
+from volcore.studies.clusters import CLUSTERED_ABOVE
 from volcore.studies.correlation import Correlations, Pair
 from volcore.studies.volatility import best_fit, usable_fit
 from volcore.ui import controls, show
@@ -24,8 +26,14 @@ def _matrix(found: Correlations, lead: str, pair: Pair) -> None:
         )
     with working():
         matrix = found.matrix(lead, label_of(day))
-    show.chart(heat_map(matrix, "Correlation", zmin=-1, zmax=1), "Correlation matrix")
-    show.notes(f"The matrix is for {day_text(matrix.index.name)}.")
+    notes = [f"The matrix is for {day_text(matrix.index.name)}."]
+    if len(matrix) > CLUSTERED_ABOVE:
+        notes.append(
+            "Assets that move together stand side by side, in the same order down and across. "
+            "Point at a cell for its value, or drag to zoom."
+        )
+    show.notes(*notes)
+    show.chart(correlation_map(matrix), "Correlation matrix")
     show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))
 
 
