@@ -3,45 +3,36 @@
 import streamlit as st
 
 from volcore.base.memo import RESULTS, digest
-from volcore.charts.style import lines
 from volcore.charts.volatility import break_paths
-from volcore.data.labels import moment_of
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies import breaks, effort, snippets
-from volcore.ui import controls, frame, pickers, show
+from volcore.studies import breaks, events, snippets
+from volcore.ui import breaks as sections
+from volcore.ui import frame, pickers, show
 from volcore.ui.progress import working
-from volcore.volatility.breaks import break_scan, break_test
+from volcore.volatility.breaks import break_test
 
 with frame.page("Break test", "Did an event alter this market?") as view:
     top = st.container()
-    model, columns = view.settings.margin, st.columns(3)
-    with columns[0]:
+    model = view.settings.margin
+    for_series, for_event, for_date, for_variance = st.columns([3, 6, 3, 3])
+    with for_series:
         series = pickers.one_series(view.study)
-    with columns[1]:
-        first, middle, last = map(moment_of, series.index[[0, len(series) // 2, -1]])
-        day = controls.day(
-            "Date of the event",
-            "break.date",
-            first,
-            last,
-            middle,
-            "The first date under the new conditions.",
-        )
-    with columns[2]:
+    day = sections.choose_day(series, for_event, for_date)
+    event = events.event_on(day)
+    with for_variance:
         pickers.variance(twin=True)
-    key = (model, digest(series))
-    with working():
-        test = RESULTS.get(("break", key, day), lambda: break_test(model, series, day))
     with top:
-        show.answer(breaks.break_headline(test, series))
-        show.notes(
-            "That date is only the middle of the data. Enter your event's date below."
-            * (day == middle)
-        )
-    show.chart(break_paths(test), "Volatility with and without the break")
+        with working():
+            key = ("break", model, digest(series), day)
+            test = RESULTS.get(key, lambda: break_test(model, series, day))
+        show.answer(breaks.break_headline(test, series, event))
+        if not event and day == events.middle_day(series.index):
+            show.notes("That date is only the middle of the data. Enter your event's date below.")
+        show.chart(break_paths(test, event), "Volatility with and without the break")
     show.notes(
         f"{model.label}. Likelihood ratio {test.statistic:.1f} on {test.df} degrees of freedom.",
         breaks.caveat(model),
+        breaks.NOT_A_CAUSE,
         DISTRIBUTIONS[view.settings.dist].caveat,
     )
 
@@ -49,39 +40,11 @@ with frame.page("Break test", "Did an event alter this market?") as view:
     with left:
         show.section("What shifted")
         show.table(breaks.shifts_table(test, model), "shifts")
-        show.notes(
-            "Some estimate sits on a limit, which is valid; its shift may have no t-ratio."
-            * (test.status == "boundary")
-        )
+        if test.status == "boundary":
+            show.notes(
+                "Some estimate sits on a limit, which is valid; its shift may have no t-ratio."
+            )
     with right:
         show.section("No date in mind?")
-        if controls.toggle(
-            "Scan for the likeliest date",
-            "break.scan",
-            "Searches the middle 70% of the dates, and allows for the search.",
-        ):
-            asset = series.name if series.name in view.study.assets else None
-            seconds = effort.scan_seconds(view.settings, len(series))
-            view.require_quick(seconds, "fit", view.settings.margin_only, scan=True, series=asset)
-            with working("Simulating series without a break"):
-                scan = RESULTS.get(("scan", key), lambda: break_scan(model, series))
-            show.say(breaks.scan_headline(scan))
-            show.chart(
-                lines(
-                    scan.statistics.to_frame("A break on this date"), "Likelihood ratio", height=260
-                ),
-                "Scan of dates",
-            )
-            st.button(
-                "Show that date",
-                on_click=controls.choose,
-                kwargs={"break.date": moment_of(scan.date)},
-            )
-            if scan.date == test.date:
-                show.warnings(
-                    [
-                        "The date above came from this scan, so trust the scan's p-value and not "
-                        "the one at the top."
-                    ]
-                )
+        sections.scan_section(view, series, test)
     show.code(view.code(snippets.break_test(view.study, series.name, day)))

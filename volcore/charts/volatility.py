@@ -23,13 +23,14 @@ from volcore.covariance.averages import Sma
 from volcore.data.period import period_of
 from volcore.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import Model
+from volcore.studies.events import Event
 from volcore.volatility.breaks import BreakTest
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch
 
 
-def _per_period(fit: GarchFit) -> str:
-    return f"Percent per {period_of(fit.returns.index).name}"
+def _per_period(index: pd.Index) -> str:
+    return f"Volatility σ (% per {period_of(index).name})"
 
 
 def volatility_path(fit: GarchFit) -> go.Figure:
@@ -37,7 +38,7 @@ def volatility_path(fit: GarchFit) -> go.Figure:
         line(fit.returns.abs(), "Size of the return", BACKDROP),
         line(fit.volatility, "Volatility σ", {"color": BLUE, "width": 1.6}),
     ]
-    return figure(traces, _per_period(fit))
+    return figure(traces, _per_period(fit.returns.index))
 
 
 def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
@@ -46,7 +47,7 @@ def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
         line(past, "Recent σ", {"color": BLUE, "width": 1.6}),
         line(coming, "Forecast", {"color": BLUE, "width": 2, "dash": "dot"}),
     ]
-    return figure(traces, _per_period(fit), yaxis_rangemode="tozero")
+    return figure(traces, _per_period(fit.returns.index), yaxis_rangemode="tozero")
 
 
 def residual_density(fit: GarchFit) -> go.Figure:
@@ -116,11 +117,17 @@ def contender_lines(table: pd.DataFrame, models: Mapping[str, Model], y_title: s
     return figure(traces, y_title, legend_itemsizing="trace", legend_itemwidth=40)
 
 
-def break_paths(test: BreakTest) -> go.Figure:
+def break_paths(test: BreakTest, event: Event | None = None) -> go.Figure:
     traces = [
         line(test.volatility["without"], "Without a break", {"color": ORANGE, "width": 1.2}),
         line(test.volatility["with"], "With the break", {"color": BLUE, "width": 1.4}),
     ]
-    return figure(traces, "Volatility σ (%)").add_vline(
-        x=test.date, line={"color": GREY, "dash": "dash"}
-    )
+    chart = figure(traces, _per_period(test.volatility.index))
+    chart.add_vline(x=test.date, line={"color": GREY, "dash": "dash"})
+    if event:
+        late = test.date > test.volatility.index[len(test.volatility) // 2]
+        side = {"xanchor": "right", "xshift": -6} if late else {"xanchor": "left", "xshift": 6}
+        chart.add_annotation(
+            text=event.title, x=test.date, y=1, yref="paper", showarrow=False, font_size=14, **side
+        )
+    return chart

@@ -4,9 +4,15 @@ import pandas as pd
 
 from volcore.base.errors import day_text
 from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.studies.events import Event
 from volcore.studies.tables import p_phrase
 from volcore.volatility.breaks import BreakScan, BreakTest
 from volcore.volatility.garch import Garch
+
+NOT_A_CAUSE = (
+    "The test compares all that came before the date with all that came after, so it cannot show "
+    "that the event was the cause."
+)
 
 
 def caveat(model: Garch) -> str:
@@ -16,20 +22,18 @@ def caveat(model: Garch) -> str:
     return f"This p-value holds only if the date was chosen for a reason outside the data.{tails}"
 
 
-def break_headline(test: BreakTest, series: pd.Series) -> str:
-    when, earlier = day_text(test.date), series.index < test.date
-    spreads = (
-        f"Its standard deviation was {series[earlier].std():.3g}% before and "
-        f"{series[~earlier].std():.3g}% after."
-    )
+def break_headline(test: BreakTest, series: pd.Series, event: Event | None = None) -> str:
+    when = day_text(test.date)
     if test.p_value < SIGNIFICANCE:
-        return (
-            f"{series.name} behaves differently from {when} on ({p_phrase(test.p_value)}). "
-            f"{spreads}"
-        )
+        finding = f"{series.name} behaves differently from {when} on"
+    else:
+        finding = f"There is no evidence that {series.name} changed on {when}"
+    if event:
+        finding += f", after {event.name}"
+    earlier = series.index < test.date
     return (
-        f"There is no evidence that {series.name} changed on {when} ({p_phrase(test.p_value)}). "
-        f"{spreads}"
+        f"{finding} ({p_phrase(test.p_value)}). Its standard deviation was "
+        f"{series[earlier].std():.3g}% before and {series[~earlier].std():.3g}% after."
     )
 
 

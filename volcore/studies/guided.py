@@ -4,7 +4,6 @@ result.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -16,13 +15,13 @@ from volcore.evaluation.scorecard import Scorecard
 from volcore.studies import breaks, hedging
 from volcore.studies.contest import contenders, cumulative_gaps, loss_table, usual_spans
 from volcore.studies.correlation import Correlations
+from volcore.studies.events import FRANC_FLOATS
 from volcore.studies.scorecards import loss_confidence_set
 from volcore.studies.study import Study
 from volcore.volatility.breaks import break_test
 
 HEDGE_COPULAS = ["copula-gaussian", "copula-t", "copula-gumbel", "copula-clayton"]
 HEDGE_RIVALS = ["ccc", "dcc", "tse-tsui"]
-FRANC_FLOATS = date(2015, 1, 15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +116,7 @@ def _heavy_tails(study: Study) -> Outcome:
 
 def _franc(study: Study) -> Outcome:
     series, model = study.returns[_first_named(study, "CHF")], study.settings.margin
-    test = break_test(model, series, FRANC_FLOATS)
+    test = break_test(model, series, FRANC_FLOATS.day)
     before, after = series[series.index < test.date].std(), series[series.index > test.date].std()
     level = "rose" if after > 1.1 * before else "fell" if after < 0.9 * before else "barely changed"
     aside = (
@@ -128,7 +127,7 @@ def _franc(study: Study) -> Outcome:
         ["With the break", "Without a break"], axis=1
     )
     return Outcome(
-        breaks.break_headline(test, series) + aside,
+        breaks.break_headline(test, series, FRANC_FLOATS) + aside,
         lines,
         "Volatility σ (%)",
         breaks.shifts_table(test, model),
@@ -216,7 +215,7 @@ GUIDES = {
             "asset": ["CHF"],
             "start": "2011-09-07",
             "end": "2018-12-31",
-            "break.date": FRANC_FLOATS,
+            "break.date": FRANC_FLOATS.day,
         },
         _franc,
     ),
