@@ -7,7 +7,7 @@ import volcore as vc
 from tests.support.pages import answer, open_page, unescaped
 from volcore.cli import main
 from volcore.evaluation.scorecard import TESTS
-from volcore.studies.scorecards import verdict_with_zone
+from volcore.studies.scorecards import basel_badge, verdict_with_zone
 
 SIGMA = np.exp(0.5 * np.sin(np.arange(1000) / 30))
 
@@ -109,5 +109,7 @@ def test_own_forecasts_get_the_same_scorecard_in_library_command_and_page(sp500,
     assert verdict in capsys.readouterr().out
     app = open_page("Backtest", **{"backtest.of": "own"})
     app.file_uploader[0].set_value(("desk.csv", path.read_bytes(), "text/csv")).run()
-    assert answer(app) == verdict
+    assert answer(app) == vc.score(run).verdict
+    zone, words = basel_badge(vc.score(run))
+    assert f":{zone}-badge[{words}]" in [element.value for element in app.markdown]
     assert "negative numbers" in unescaped(app.warning[0])

@@ -21,9 +21,11 @@ def card_with(breach_days, days=1000, var=1.0):
 
 
 def test_a_green_zone_over_all_days_does_not_hide_a_yellow_last_year():
-    text = verdict_with_zone(card_with([100, *range(760, 1000, 35)]))
-    assert "green over all 1,000, and yellow over the last 250, which had 7" in text
-    assert verdict_with_zone(card_with([9], 250)).endswith("Basel zone: green.")
+    card = card_with([100, *range(760, 1000, 35)])
+    assert card.zone == "green"
+    assert verdict_with_zone(card).endswith("Basel yellow, 7 breaches in the last 250 periods.")
+    text = verdict_with_zone(card_with([9], 250))
+    assert text.endswith("Basel green, 1 breach in the last 250 periods.")
 
 
 @pytest.mark.parametrize(("other", "level"), [(1.001, True), (1.5, False)])

@@ -29,6 +29,13 @@ def grid_summary(grid: pd.DataFrame, order: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(columns).loc[order].rename_axis("model")
 
 
+def leading_model(ranking: pd.DataFrame) -> str:
+    """The best that passes, or else the nearest in number of breaches, as the verdict names it."""
+    if (ranking["result"] == "pass").any():
+        return str(ranking.index[0])
+    return str((ranking["breaches"] - ranking["expected"]).abs().idxmin())
+
+
 def test_details(card: Scorecard) -> pd.DataFrame:
     """Every test of one scorecard, with its question answered."""
     tests = card.tests
@@ -80,15 +87,9 @@ def terms_sentence(card: Scorecard) -> str:
 
 
 def verdict_with_zone(card: Scorecard) -> str:
-    """Supervisors look at the last 250 periods, so a zone over more of them never stands alone."""
-    if card.days <= BASEL_DAYS:
-        return f"{card.verdict} Basel zone: {card.zone}."
-    recent = int(trailing_breaches(card).iloc[-1])
-    return (
-        f"{card.verdict} Basel zone: {card.zone} over all {card.days:,}, and "
-        f"{basel_zone(recent, BASEL_DAYS, 1 - card.level)} over the last {BASEL_DAYS}, which "
-        f"had {recent}."
-    )
+    """For plain text, which has no badges."""
+    _, zone = basel_badge(card)
+    return f"{card.verdict} {zone}."
 
 
 def result_badge(card: Scorecard) -> str:
@@ -103,8 +104,7 @@ def basel_badge(card: Scorecard) -> tuple[str, str]:
     count = int(recent.sum())
     zone = str(basel_zone(count, len(recent), 1 - card.level))
     breaches = "breach" if count == 1 else "breaches"
-    unit = card._period.plural if card.horizon == 1 else "periods"
-    return zone, f"Basel {zone}, {count} {breaches} in the last {len(recent)} {unit}"
+    return zone, f"Basel {zone}, {count} {breaches} in the last {len(recent)} {card._unit}"
 
 
 def luck_sentence(standings: pd.DataFrame) -> str:

@@ -20,6 +20,7 @@ from volcore.evaluation.ranking import rank
 from volcore.studies import scorecards
 from volcore.studies.settings import Settings
 from volcore.ui import controls, show, uploads
+from volcore.ui.badges import basel_badge
 from volcore.ui.scorecard import details
 
 EXAMPLE = "date,pnl,var\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
@@ -79,11 +80,12 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
         with muted():  # the card keeps them, to stand with the others
             card = scorecards.own_card(table, level, side, horizon)
         with opening:
-            show.answer(scorecards.verdict_with_zone(card))
+            show.answer(card.verdict)
+            basel_badge(card)
+            show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
         with reading_notes:
             show.notes(reading.summary)
         show.warnings([*reading.account.doubts, *notes, *conflicts, *card.warnings])
-        show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
         show.notes(
             scorecards.terms_sentence(card),
             "A change in the sidebar sets that; otherwise the file does, where it says.",
