@@ -9,10 +9,12 @@ from volcore.evaluation.scorecard import LOSSES
 from volcore.studies import snippets
 from volcore.studies.catalogue import usual_models
 from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import grid_summary
+from volcore.studies.scorecards import grid_summary, leading_model
 from volcore.studies.study import LEVELS, percent
 from volcore.ui import controls, frame, own_var, pickers, scorecard, show
+from volcore.ui.badges import basel_badge
 from volcore.ui.progress import working
+from volcore.ui.text import plain
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
     study, settings = view.study, view.settings
@@ -36,21 +38,23 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
             "quantile",
             "Only models that pass are ranked. Lower is better.",
         )
-    above = st.container()
     with st.expander("Compare two settings of one model", bool(controls.stored("backtest.also"))):
         names = pickers.other_settings(study, names)
-    with above, working():
-        runs = study.runs(names)
-    ranking = study.ranking(names, loss=loss)
     with top:
+        with working():
+            runs = study.runs(names)
+        ranking = study.ranking(names, loss=loss)
         show.answer(ranking_verdict(ranking, loss))
-    with above:
+        leader = leading_model(ranking)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(plain(f"{leader}:"), width="content")
+            basel_badge(study.cards(names)[leader])
         if (ranking["result"] == "fail").all():
             with working():
                 pointer = where_to_turn(study, names)
             show.say(pointer)
-        show.warnings(study.warnings(names))
         show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
+        show.warnings(study.warnings(names))
 
     show.section(f"Scorecard at {percent(settings.level)}, {settings.side}")
     scorecard.summary(ranking, "scorecard")
@@ -75,7 +79,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     with st.container(horizontal=True):
         show.download("All scorecards", "scorecards", lambda: study.grid(names))
         show.download(
-            study.forecasts_title,
+            "All forecasts",
             "forecasts",
             lambda: study.forecasts(names, sorted({*LEVELS, settings.level})),
         )

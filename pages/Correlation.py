@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from volcore.base.errors import InputError
-from volcore.charts.style import model_lines
 from volcore.studies import effort, snippets
 from volcore.studies.correlation import Correlations, pair_name
+from volcore.studies.horizons import one_period_note
 from volcore.ui import controls, correlation, frame, pickers, show
 from volcore.ui.progress import working
 
@@ -36,17 +36,21 @@ with frame.page("Correlation", "How do the markets move together?") as view:
     if not partners:
         raise InputError("No pair is chosen. Choose at least one asset under Against.")
     pairs = [(first, partner) for partner in partners]
-    with working():
-        found = Correlations.of(study, names, pairs)
-        warnings = study.warnings(names)
-    lead = names[-1]
     with top:
+        with working():
+            found = Correlations.of(study, names, pairs)
+            warnings = study.warnings(names)
+        lead = names[-1]
         show.answer(found.headline(lead, pairs[0]))
-    show.warnings(warnings)
-    for pair in pairs:
-        chart = model_lines(found.of_pair(pair), f"Correlation of {pair_name(pair)}", height=300)
-        show.chart(chart, f"Correlation of {pair_name(pair)} through time")
-    show.notes("Each value is a forecast. " + study.method(names))
+        correlation.paths(found, pairs[0], height=380)
+        show.warnings(warnings)
+    for pair in pairs[1:]:
+        correlation.paths(found, pair, height=300)
+    show.notes(
+        "Each value is a forecast.",
+        one_period_note("Correlations look", study.settings.horizon, study.period),
+        study.method(names),
+    )
     show.download(
         "Correlation paths",
         "correlations",

@@ -28,12 +28,15 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
     with top:
         found = rules.hold()
         show.answer(f"For {name}, {found.verdict(*rules.scoring)}")
+        gaps = contest.cumulative_gaps(found, *rules.scoring)
+        ahead = f"{view.study.period.count(rules.horizon)} ahead"
+        title = f"Total {VOLATILITY_LOSSES[rules.loss]} above the winner's, {ahead}"
+        show.chart(contender_lines(gaps, models, title), "Cumulative loss difference")
+        notes = ["A line climbs whenever its model does worse than the winner."]
+        if view.settings.horizon not in (1, rules.horizon):
+            notes.append("The contest has its own horizon, below, in place of the sidebar's.")
+        show.notes(*notes)
         show.warnings(found.warnings)
-        gaps, title = contest.cumulative_gaps(found, *rules.scoring), VOLATILITY_LOSSES[rules.loss]
-        show.chart(
-            contender_lines(gaps, models, f"Total {title} above the winner's"),
-            "Cumulative loss difference",
-        )
     sections.details(found, rules)
     show.notes(*(DISTRIBUTIONS[dist].caveat for dist in rules.dists))
     show.code(

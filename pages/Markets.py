@@ -62,7 +62,8 @@ with frame.page(
                 "daily",
                 "Applies to every page. Weekly returns suit markets that close hours apart.",
             )
-    show.chart(lines(series.to_frame(), "Return (%)", height=280), "Returns through time")
+    title = f"Return (% per {view.study.period.name})"
+    show.chart(lines(series.to_frame(), title, height=280), "Returns through time")
     show.table(summary(returns), "summary")
 
     show.section("Does it call for these models?")

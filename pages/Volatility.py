@@ -17,11 +17,11 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
     with right:
         pickers.variance(twin=True)
     model = view.settings.margin
-    with working():
-        fit = volatility.usable_fit(model, series)
     with top:
-        show.answer(volatility.volatility_headline(fit))
-    show.chart(charts.volatility_path(fit), "Fitted volatility through time")
+        with working():
+            fit = volatility.usable_fit(model, series)
+        show.answer(volatility.volatility_headline(fit, view.settings.horizon))
+        show.chart(charts.volatility_path(fit), "Fitted volatility through time")
     show.notes(
         f"{model.label}, fitted once to all {fit.nobs:,} returns; the window plays no part here.",
         DISTRIBUTIONS[view.settings.dist].caveat,

@@ -7,6 +7,7 @@ from volcore.base.errors import day_text
 from volcore.charts.window_lab import cells
 from volcore.evaluation.sweep import Scored
 from volcore.studies import snippets, window_lab
+from volcore.studies.horizons import over_horizon
 from volcore.studies.study import percent
 from volcore.ui import controls, frame, show
 from volcore.ui import window_lab as sections
@@ -23,19 +24,22 @@ with frame.page("Window lab", "What if the window were different?") as view:
     view.require_quick(seconds, "sweep", settings, **axes._asdict(), output="sweep.csv")
 
     with top:
-        sentence, (left, right) = st.empty(), st.columns([3, 2], vertical_alignment="bottom")
+        sentence = st.empty()
+        slot = st.empty()
+        left, right = st.columns([3, 2], vertical_alignment="bottom")
         with left:
-            metric = controls.switch("Colour by", "lab.metric", window_lab.METRICS, "breach_rate")
+            help = "The figure in each cell, which also sets its colour."
+            metric = controls.switch("Show", "lab.metric", window_lab.METRICS, "breach_rate", help)
         with right:
             help = "The one that the sentence and the detail are about."
             focus = controls.select(
                 "Model in focus", "lab.focus", {row: row for row in rows}, list(rows)[-1], help
             )
-        slot = st.empty()
         done: list[Scored] = []
 
         def heat_map() -> go.Figure:
-            return cells(window_lab.grid(sweep, done, metric), metric, settings.level, study.period)
+            grid = window_lab.grid(sweep, done, metric)
+            return cells(grid, metric, settings.level, settings.horizon, study.period)
 
         with working():
             for scored in sweep.finishing():
@@ -43,9 +47,10 @@ with frame.page("Window lab", "What if the window were different?") as view:
                 show.filling(slot, heat_map, "Sweep heat map", len(done), len(sweep.cells))
         with sentence:
             show.answer(window_lab.windows_sentence(done, focus, study.period))
+        var = over_horizon("VaR", settings.horizon, study.period)
         show.notes(
             window_lab.COLOUR_KEYS[metric],
-            f"{percent(settings.level)} VaR, {settings.side}.",
+            f"{percent(settings.level)} {var}, {settings.side}.",
             f"Every cell is scored on the same {study.period.count(len(sweep.days))}, from "
             f"{day_text(sweep.days[0])}.",
             window_lab.HINDSIGHT,

@@ -22,6 +22,7 @@ from volcore.charts.style import (
 )
 from volcore.evaluation.scorecard import Scorecard
 from volcore.risk.run import Run
+from volcore.studies.horizons import over_horizon
 from volcore.studies.scorecards import BASEL_DAYS, trailing_breaches, zone_edges
 from volcore.studies.study import percent
 
@@ -33,7 +34,7 @@ def _breaches(outcomes: pd.Series) -> go.Scatter:
 
 
 def return_title(run: Run) -> str:
-    return "Return (%)" if run.horizon == 1 else f"{run.horizon}-{run._period.name} return (%)"
+    return over_horizon("return (%)", run.horizon, run._period)
 
 
 def _scored_breaches(run: Run, level: float, side: str) -> pd.Series:
@@ -79,7 +80,7 @@ def var_lines(runs: Mapping[str, Run], level: float, side: str) -> go.Figure:
         line(sign * run.var(level, side), run.model.label, style)
         for run, style in zip(runs.values(), model_strokes(list(runs), 1.2), strict=True)
     ]
-    return figure(traces, f"{return_title(first)} and {percent(level)} VaR", height=400)
+    return figure(traces, f"{return_title(first)} and {percent(level)} VaR")
 
 
 def member_lines(table: pd.DataFrame) -> go.Figure:
@@ -131,10 +132,11 @@ def zones_through_time(
     cards: Mapping[str, Scorecard], strokes: Mapping[str, dict[str, Any]]
 ) -> go.Figure:
     counts = {label: trailing_breaches(card) for label, card in cards.items()}
-    yellow, red = zone_edges(next(iter(cards.values())).level)
+    first = next(iter(cards.values()))
+    yellow, red = zone_edges(first.level)
     chart = figure(
         [line(count, label, strokes[label] | {"shape": "hv"}) for label, count in counts.items()],
-        f"Breaches in the last {BASEL_DAYS}",
+        f"Breaches in the last {BASEL_DAYS} {first._unit}",
         showlegend=True,
     )
     top = max(red + 2, *(count.max() + 1 for count in counts.values()))

@@ -20,6 +20,8 @@ from volcore.charts.style import (
     tint,
 )
 from volcore.data.period import Period
+from volcore.studies.horizons import over_horizon
+from volcore.studies.study import percent
 from volcore.studies.window_lab import METRICS
 
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
@@ -28,7 +30,7 @@ TALLEST = 440
 """Pixels that a projector has left for the heat map."""
 
 
-def cells(grid: pd.DataFrame, metric: str, level: float, period: Period) -> go.Figure:
+def cells(grid: pd.DataFrame, metric: str, level: float, horizon: int, period: Period) -> go.Figure:
     tail = 100 * (1 - level)
     scales: dict[str, tuple[str, dict[str, Any]]] = {
         "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
@@ -37,8 +39,12 @@ def cells(grid: pd.DataFrame, metric: str, level: float, period: Period) -> go.F
     }
     cell_format, scale = scales[metric]
     chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
-    least = 80 + 20 * len(grid)  # beyond a screenful of rows, legible matters more than fitting
-    return chart.update_layout(height=max(min(chart.layout.height, TALLEST), least), margin_t=8)
+    least = 110 + 20 * len(grid)  # beyond a screenful of rows, legible matters more than fitting
+    title = f"{METRICS[metric]} of the {percent(level)} {over_horizon('VaR', horizon, period)}"
+    return chart.update_layout(
+        height=max(min(chart.layout.height, TALLEST), least),
+        title={"text": title, "font": {"size": 14, "weight": "normal"}},
+    )
 
 
 def against_window(

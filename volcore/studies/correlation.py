@@ -19,6 +19,7 @@ from volcore.covariance.dcc_fit import DccFit
 from volcore.covariance.model import CovarianceModel
 from volcore.covariance.vech import Bekk, Vech
 from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.portfolio.portfolio import book_of
 from volcore.studies.catalogue import MODELS, models_for
 from volcore.studies.study import Study
 from volcore.studies.tables import p_phrase
@@ -116,7 +117,9 @@ class Correlations:
         as one.
         """
         runs = self.study.runs(list(self.paths))
-        undiversified = self.sigmas(list(runs)[-1]) @ self.study.weights.abs()
+        # A position may rest on two markets, its price and its currency, and several on one.
+        by_market = self.study.weights.to_numpy() @ book_of(self.study.book).payoff.loadings
+        undiversified = self.sigmas(list(runs)[-1]) @ np.abs(by_market)
         return pd.DataFrame({name: run.volatility for name, run in runs.items()}), undiversified
 
 

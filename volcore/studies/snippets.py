@@ -152,7 +152,8 @@ def volatility(study: Study, series: str) -> list[str]:
     return [
         _series(study, series),
         f"fit = {literal(study.settings.margin)}.fit(series)",
-        "print(fit.forecast(1), fit.params, fit.std_errors())",
+        f"ahead = fit.forecast({study.settings.horizon})['volatility']",
+        "print((ahead**2).mean() ** 0.5, fit.params, fit.std_errors())",
     ]
 
 

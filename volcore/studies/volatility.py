@@ -67,13 +67,20 @@ def best_fit(table: pd.DataFrame, criterion: str = "bic") -> str:
     return f"{best} fits best by {criterion.upper()}, {lead:,.1f} ahead of {second}: {margin}."
 
 
-def volatility_headline(fit: GarchFit) -> str:
-    coming, usual = fit.forecast(1)["volatility"].iloc[0], fit.volatility.median()
+def volatility_headline(fit: GarchFit, horizon: int = 1) -> str:
+    """Over several periods it gives the root mean square, which compares with the median."""
+    period = period_of(fit.returns.index)
+    coming = np.sqrt((fit.forecast(horizon)["volatility"] ** 2).mean())
+    usual = fit.volatility.median()
     mood = "above" if coming > 1.1 * usual else "below" if coming < 0.9 * usual else "near"
-    return (
-        f"The next {period_of(fit.returns.index).name}'s volatility of {fit.returns.name} is "
-        f"{coming:.3g}%, {mood} its median of {usual:.3g}%."
-    )
+    if horizon == 1:
+        forecast = f"The next {period.name}'s volatility of {fit.returns.name} is {coming:.3g}%"
+    else:
+        forecast = (
+            f"Over the next {period.count(horizon)}, the volatility of {fit.returns.name} is "
+            f"{coming:.3g}% per {period.name}"
+        )
+    return f"{forecast}, {mood} its median of {usual:.3g}%."
 
 
 def usable_fit(model: Any, returns: pd.Series | pd.DataFrame) -> Any:

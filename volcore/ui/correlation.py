@@ -18,6 +18,11 @@ from volcore.ui import controls, show
 from volcore.ui.progress import working
 
 
+def paths(found: Correlations, pair: Pair, height: int) -> None:
+    title = f"Correlation of {correlation.pair_name(pair)}"
+    show.chart(model_lines(found.of_pair(pair), title, height=height), f"{title} through time")
+
+
 def _matrix(found: Correlations, lead: str, pair: Pair) -> None:
     with st.columns(4)[0]:
         start, end = map(moment_of, found.days[[0, -1]])
@@ -59,7 +64,8 @@ def _diversification(found: Correlations, lead: str, pair: Pair) -> None:
         f"Diversification removes {1 - (by_model[lead] / undiversified).mean():.0%} of the assets' "
         "volatility on average."
     )
-    chart = model_lines(by_model, "Portfolio volatility (%)", yaxis_rangemode="tozero")
+    title = f"Portfolio volatility (% per {found.study.period.name})"
+    chart = model_lines(by_model, title, yaxis_rangemode="tozero")
     show.chart(
         chart.add_trace(
             line(undiversified, "Assets' weighted average", {"color": GREY, "width": 1.5})

@@ -11,6 +11,7 @@ from volcore.risk.run import Run
 from volcore.studies import window_lab
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.effort import INTERVALS, PAGE_SECONDS
+from volcore.studies.horizons import over_horizon
 from volcore.studies.study import Study
 from volcore.studies.volatility import parameter_labels
 from volcore.ui import controls, pickers, show
@@ -80,7 +81,8 @@ def choose_axes(study: Study) -> Axes:
 
 
 def _curves(swept: Swept) -> None:
-    titles = {"quantile": "Quantile loss", "next_var": "The coming VaR (%)"}
+    var = over_horizon("VaR (%)", swept.sweep.horizon, swept.period)
+    titles = {"quantile": "Quantile loss", "next_var": f"The coming {var}"}
     for column, (key, title) in zip(st.columns(2, gap="large"), titles.items(), strict=True):
         with column:
             grid = window_lab.grid(swept.sweep, swept.done, key)
@@ -109,7 +111,8 @@ def _bands(swept: Swept) -> None:
         window: sign * run.var(sweep.level, sweep.side).loc[sweep.days]
         for window, run in runs.items()
     }
-    show.chart(charts.overlaid_bands(realized, edges, "Return and VaR (%)"), "Two windows' VaR")
+    title = over_horizon("return and VaR (%)", sweep.horizon, swept.period)
+    show.chart(charts.overlaid_bands(realized, edges, title), "Two windows' VaR")
 
 
 def _drift(swept: Swept) -> None:
