@@ -4,13 +4,23 @@ import streamlit as st
 
 from volcore.base.places import ASSETS
 from volcore.ui import controls, frame
-from volcore.ui.classroom import distributions, guided, one_window, power, simulator
+from volcore.ui.classroom import (
+    averaging,
+    distributions,
+    guided,
+    one_window,
+    power,
+    simulator,
+    square_root,
+)
 
 LESSONS = {
     "distributions": ("Distributions", distributions.lesson),
     "simulator": ("Simulator", simulator.lesson),
     "window": ("One window", one_window.lesson),
     "power": ("Backtest power", power.lesson),
+    "averaging": ("Averaging forecasts", averaging.lesson),
+    "root": ("Square root of time", square_root.lesson),
     "studies": ("Guided studies", guided.lesson),
 }
 

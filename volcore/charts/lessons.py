@@ -1,8 +1,11 @@
 """The Classroom's charts, with type and lines large enough for a projector."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.subplots import make_subplots
 
 from volcore.charts.style import (
     BLUE,
@@ -15,34 +18,45 @@ from volcore.charts.style import (
     dots,
     figure,
     line,
+    model_strokes,
     stroke,
+    text,
     tint,
 )
+from volcore.data.period import Period
 from volcore.distributions import DISTRIBUTIONS
+from volcore.studies.catalogue import BLEND
+from volcore.studies.lessons.distributions import Tails
 from volcore.volatility.fit import GarchFit
 
 GRID = np.linspace(-7, 7, 561)
+BIN_EDGES = np.linspace(-7, 7, 57)
 
 
 def enlarged(chart: go.Figure) -> go.Figure:
     axis = {"tickfont": {"size": 15}, "title": {"font": {"size": 17}}}
-    return chart.update_layout(legend_font_size=16, xaxis=axis, yaxis=axis)
+    return chart.update_layout(legend_font_size=16).update_xaxes(axis).update_yaxes(axis)
 
 
-def densities(
-    name: str, shape: tuple[float, ...], risks: pd.Series, logarithmic: bool
-) -> go.Figure:
-    """`risks` holds the VaR of the distribution and then of the normal."""
-    chart = figure([], "Density, log scale" if logarithmic else "Density", "Shock z")
-    for (dist, own), var in zip(((name, shape), ("normal", ())), risks, strict=True):
-        style, heights = dist_stroke(dist, 3), np.exp(DISTRIBUTIONS[dist].log_pdf(GRID, *own))
-        chart.add_trace(line(pd.Series(heights, GRID), DISTRIBUTIONS[dist].label, style))
-        chart.add_vline(-var, line={"color": style["color"], "dash": "dash", "width": 1.5})
-    return enlarged(
-        chart.update_yaxes(type="log", range=[-6, 0], dtick=1, exponentformat="power")
-        if logarithmic
-        else chart
+def densities(tails: Tails, logarithmic: bool) -> go.Figure:
+    """The real shocks as bars, under the chosen density and the normal, each with its VaR."""
+    width = BIN_EDGES[1] - BIN_EDGES[0]
+    shares = np.histogram(tails.shocks, BIN_EDGES)[0] / (len(tails.shocks) * width)
+    bars = go.Bar(
+        x=BIN_EDGES[:-1] + width / 2, y=shares, name=text(tails.table.index[-1]), marker_color=FAINT
     )
+    title = "Density, log scale" if logarithmic else "Density"
+    chart = figure([bars], title, "Return, in standard deviations (σ)", 400, bargap=0.08)
+    curves = ((tails.dist, tails.shape), (DISTRIBUTIONS["normal"], ()))
+    for (dist, shape), var in zip(curves, tails.table["VaR (σ)"].iloc[:2], strict=True):
+        style = dist_stroke(dist.name, 3)
+        chart.add_trace(
+            line(pd.Series(np.exp(dist.log_pdf(GRID, *shape)), GRID), dist.label, style)
+        )
+        chart.add_vline(-var, line={"color": style["color"], "dash": "dash", "width": 1.5})
+    if logarithmic:
+        chart.update_yaxes(type="log", range=[-5, 0], dtick=1, exponentformat="power")
+    return enlarged(chart)
 
 
 def simulated_returns(path: pd.DataFrame) -> go.Figure:
@@ -54,8 +68,8 @@ def simulated_returns(path: pd.DataFrame) -> go.Figure:
         figure(
             [*traces, line(-2 * path["volatility"], "−2σ", stroke(0, 2), showlegend=False)],
             "Return (%)",
-            "Day",
-            300,
+            "",
+            220,
         )
     )
 
@@ -66,7 +80,7 @@ def simulated_correlation(path: pd.DataFrame) -> go.Figure:
             [line(path["correlation"], "Correlation", stroke(2, 2))],
             "Correlation",
             "Day",
-            240,
+            210,
             yaxis_range=[-1, 1],
         )
     )
@@ -119,7 +133,7 @@ def one_window(series: pd.Series, day: int, fit: GarchFit, var: float, step: int
                 symbol="x" if breach else "circle",
             )
         )
-    return enlarged(figure(traces, "Return (%)", height=420))
+    return enlarged(figure(traces, "Return (%)", height=340))
 
 
 def power_curve(chances: pd.Series, chosen: float) -> go.Figure:
@@ -130,3 +144,32 @@ def power_curve(chances: pd.Series, chosen: float) -> go.Figure:
     return enlarged(
         figure(traces, "Chance of passing (%)", "True breach rate (%)", yaxis_range=[0, 100])
     )
+
+
+def against_average(table: pd.DataFrame, names: Sequence[str], y_title: str) -> go.Figure:
+    """A column for each of the models in `names`, and last their average, drawn boldest."""
+    styles = model_strokes([*names, BLEND], 1.1)
+    styles[-1]["width"] = 2.6
+    traces = [line(table[label], label, style) for label, style in zip(table, styles, strict=True)]
+    return enlarged(figure(traces, y_title, height=360))
+
+
+def term_structures(starts: Mapping[str, pd.DataFrame], period: Period) -> go.Figure:
+    """A panel for each start, on its own scale: a calm's gap would vanish beside a storm."""
+    chart = make_subplots(
+        1,
+        len(starts),
+        subplot_titles=[text(label) for label in starts],
+        figure=figure([], "Volatility over h (%)", "h", 360),
+    )
+    curves = {
+        "model": ("GARCH's forecast", {"color": BLUE, "width": 3}),
+        "rule": (f"One {period.name}'s σ × √h", {"color": ORANGE, "width": 3, "dash": "dash"}),
+    }
+    for column, table in enumerate(starts.values(), 1):
+        for key, (name, style) in curves.items():
+            trace = line(table[key], name, style, legendgroup=key, showlegend=column == 1)
+            chart.add_trace(trace, 1, column)
+    chart.update_xaxes(title_text=f"Horizon h ({period.plural})")
+    chart.update_yaxes(rangemode="tozero")
+    return enlarged(chart.update_layout(legend_y=1.12, legend_itemsizing="trace", margin_t=64))

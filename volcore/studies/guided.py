@@ -16,6 +16,9 @@ from volcore.studies import breaks, hedging
 from volcore.studies.contest import contenders, cumulative_gaps, loss_table, usual_spans
 from volcore.studies.correlation import Correlations
 from volcore.studies.events import FRANC_FLOATS
+from volcore.studies.horizons import over_horizon
+from volcore.studies.lessons import guided as questions
+from volcore.studies.lessons.question import Question
 from volcore.studies.scorecards import loss_confidence_set
 from volcore.studies.study import Study
 from volcore.volatility.breaks import break_test
@@ -30,6 +33,7 @@ class Outcome:
     lines: pd.DataFrame
     y_title: str
     table: pd.DataFrame
+    questions: list[Question]
     style: str | None = None
     warnings: tuple[str, ...] = ()
 
@@ -85,10 +89,10 @@ def _portfolio_var(study: Study) -> Outcome:
     return Outcome(
         f"{answer} {ranking_verdict(ranking)}",
         lines,
-        "VaR (%)",
+        over_horizon("VaR (%)", study.settings.horizon, study.period),
         table,
-        None,
-        tuple(study.warnings(names)),
+        questions.on_ranking(ranking),
+        warnings=tuple(study.warnings(names)),
     )
 
 
@@ -109,6 +113,7 @@ def _heavy_tails(study: Study) -> Outcome:
         cumulative_gaps(found, "mse", 1, None),
         "Total MSE above the winner's",
         table,
+        questions.on_contest(found),
         ".3f",
         found.warnings,
     )
@@ -126,11 +131,13 @@ def _franc(study: Study) -> Outcome:
     lines = test.volatility[["with", "without"]].set_axis(
         ["With the break", "Without a break"], axis=1
     )
+    shifts = breaks.shifts_table(test, model)
     return Outcome(
         breaks.break_headline(test, series, FRANC_FLOATS) + aside,
         lines,
-        "Volatility σ (%)",
-        breaks.shifts_table(test, model),
+        f"Volatility σ (% per {study.period.name})",
+        shifts,
+        questions.on_break(test, series, shifts),
     )
 
 
@@ -151,6 +158,7 @@ def _renminbi(study: Study) -> Outcome:
         lines,
         f"Correlation with {anchor}",
         table,
+        questions.on_correlations(lines, early, late),
         ".2f",
         tuple(study.warnings(["dcc"])),
     )
@@ -180,7 +188,12 @@ def _hedge(study: Study) -> Outcome:
     )
     table = ranking[["result", "breaches", "expected", "rmse", "quantile"]]
     return Outcome(
-        conclusion, lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others))
+        conclusion,
+        lines,
+        over_horizon("hedged VaR (%)", pair.settings.horizon, pair.period),
+        table,
+        questions.on_ranking(ranking),
+        warnings=tuple(pair.warnings(copulas + others)),
     )
 
 

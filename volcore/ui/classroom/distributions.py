@@ -1,12 +1,15 @@
-"""Heavy tails against the normal."""
+"""Heavy tails and the normal, against real returns."""
 
 import streamlit as st
 
 from volcore.charts.lessons import densities
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.lessons import tail_figures
+from volcore.distributions.base import Distribution
+from volcore.studies.lessons.distributions import Tails, likeliest_shape, standardised
 from volcore.studies.study import percent
-from volcore.ui import controls, show
+from volcore.ui import controls, pickers, show
+from volcore.ui.classroom.questions import ask
+from volcore.ui.progress import working
 from volcore.ui.view import View
 
 RANGES = {
@@ -21,39 +24,48 @@ RANGES = {
 """Least, most, first value and step. Any other parameter gets a range around its typical value."""
 
 
+def _ranges(dist: Distribution) -> dict[str, tuple[float, float, float, float]]:
+    return {
+        key: RANGES.get((dist.name, key), (usual / 2, 2 * usual, usual, usual / 20))
+        for key, usual in zip(dist.parameters, dist.start, strict=True)
+    }
+
+
+def _choose_shape(dist: Distribution) -> tuple[float, ...]:
+    help = "Move it until the curve follows the bars."
+    return tuple(
+        controls.slider(dist.parameters[key], f"lesson.{dist.name}.{key}", *span, help)
+        for key, span in _ranges(dist).items()
+    )
+
+
 def lesson(view: View) -> None:
-    top, (left, right), level = st.container(), st.columns([2, 3], gap="large"), view.settings.level
+    top = st.container()
+    left, right = st.columns([1, 3], gap="medium")
     with left:
+        series = pickers.one_series(view.study)
         options = {name: dist.label for name, dist in DISTRIBUTIONS.items() if dist.parameters}
+        help = "The shape to explore."
         dist = DISTRIBUTIONS[
-            controls.select(
-                "Against the normal", "lesson.dist", options, "t", "The shape to explore."
-            )
+            controls.select("Against the normal", "lesson.dist", options, "t", help)
         ]
-        shape = tuple(
-            controls.slider(
-                label,
-                f"lesson.{dist.name}.{key}",
-                *RANGES.get((dist.name, key), (usual / 2, 2 * usual, usual, usual / 20)),
-                "Watch the tails.",
-            )
-            for (key, label), usual in zip(dist.parameters.items(), dist.start, strict=True)
-        )
-        st.latex(dist.formula)
-        logarithmic = controls.toggle(
-            "Log scale", "lesson.log", "Shows the tails, which an ordinary scale hides."
-        )
-    table = tail_figures(dist.name, shape, level)
-    (var, es, _), (normal_var, normal_es, _) = table.to_numpy()
+        shape = _choose_shape(dist)
+        help = "Shows the tails, which an ordinary scale hides."
+        logarithmic = controls.toggle("Log scale", "lesson.log", help)
+        help = "Divides each return by its own date's GARCH volatility, as a VaR model does."
+        by_garch = controls.toggle("Divide by GARCH σ", "lesson.garch", help)
     with top:
-        show.answer(
-            f"At {percent(level)}, this {dist.label} has a VaR of {var:.2f}σ and an ES of "
-            f"{es:.2f}σ; the normal has {normal_var:.2f}σ and {normal_es:.2f}σ."
-        )
+        with working():
+            shocks = standardised(series, by_garch)
+        tails = Tails(shocks, dist, shape, view.settings.level)
+        show.answer(tails.headline)
     with right:
-        show.chart(
-            densities(dist.name, shape, table.iloc[:, 0], logarithmic), "Densities with their VaR"
-        )
-    show.table(table, "tails", ",.2f")
+        show.chart(densities(tails, logarithmic), "Densities against real returns")
     show.lesson("distributions")
-    show.notes(dist.caveat)
+    st.latex(dist.formula)
+    show.table(tails.table, "tails", ".3g")
+    show.notes(
+        f"VaR and ES are at {percent(tails.level)}, for one {view.study.period.name}.", dist.caveat
+    )
+    bounds = [(least, most) for least, most, _, _ in _ranges(dist).values()]
+    ask(tails.questions(likeliest_shape(dist, shocks, bounds)))

@@ -7,6 +7,7 @@ from volcore.charts.style import lines, model_lines
 from volcore.studies.catalogue import MODELS
 from volcore.studies.guided import GUIDES
 from volcore.ui import controls, menu, show
+from volcore.ui.classroom.questions import ask
 from volcore.ui.progress import working
 from volcore.ui.view import View
 
@@ -21,15 +22,25 @@ def _set_up(name: str, from_yahoo: bool) -> None:
 
 def _result(view: View, name: str) -> None:
     guide = GUIDES[name]
-    show.section(guide.question)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "All studies",
+            on_click=controls.choose,
+            kwargs={"study": None},
+            icon=":material/arrow_back:",
+            type="tertiary",
+        )
+        st.markdown(f"**{guide.question}**")
     with working():
         outcome = guide.conclude(view.study)
-    show.answer(outcome.conclusion)
-    show.warnings(outcome.warnings)
+    with st.container(key="conclusion"):
+        show.answer(outcome.conclusion)
     draw = model_lines if set(outcome.lines) <= set(MODELS) else lines
-    show.chart(enlarged(draw(outcome.lines, outcome.y_title)), "The study's result")
+    show.chart(enlarged(draw(outcome.lines, outcome.y_title, height=340)), "The study's result")
+    show.warnings(outcome.warnings)
     show.table(outcome.table, "study", outcome.style)
     show.lesson(f"study_{name}")
+    ask(outcome.questions)
     menu.link(guide.page, f"Explore it on the {guide.page} page", ":material/arrow_forward:")
 
 
@@ -60,12 +71,6 @@ def _menu() -> None:
 
 def lesson(view: View) -> None:
     if (chosen := "".join(controls.stored("study")[-1:])) in GUIDES:
-        st.button(
-            "All studies",
-            on_click=controls.choose,
-            kwargs={"study": None},
-            icon=":material/arrow_back:",
-        )
         _result(view, chosen)
     else:
         show.answer(

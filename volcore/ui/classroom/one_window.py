@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from volcore.base.errors import day_text
 from volcore.charts.lessons import one_window
 from volcore.data.labels import label_of, moment_of
 from volcore.distributions import DISTRIBUTIONS
 from volcore.risk.job import make_request
-from volcore.studies.study import percent
-from volcore.studies.volatility import usable_fit
+from volcore.studies.horizons import one_period_note
+from volcore.studies.lessons.one_window import OneWindow
 from volcore.ui import controls, pickers, show
+from volcore.ui.classroom.questions import ask
 from volcore.ui.progress import working
 from volcore.ui.view import View
 
@@ -39,34 +39,25 @@ def lesson(view: View) -> None:
         )
     with columns[2]:
         step = controls.switch("Step", "lesson.step", STEPS, 1)
-    day = int(series.index.searchsorted(label_of(chosen)))
-    with top, working():
-        fit = usable_fit(s.margin, series.iloc[day - s.window : day])
-    mean, sigma = fit.forecast(1).iloc[0]
-    quantile = fit._parts.dist.quantile(1 - s.level, *fit._shape).item()
-    var, when, outcome = -(mean + sigma * quantile), day_text(series.index[day]), series.iloc[day]
-    result = "a breach" if outcome < -var else "no breach"
-    sentences = {
-        1: f"To forecast {when}, take the {s.window:,} returns before it and nothing later.",
-        2: f"Fit {s.margin.label} to them. Persistence comes out at {fit.persistence:.3f}.",
-        3: (
-            f"Run the recursion one more {unit}: "
-            f"σ is {sigma:.2f}%, so the long {percent(s.level)} VaR is {var:.2f}%."
-        ),
-        4: f"The return was {outcome:+.2f}%: {result}. Now move on a {unit}, and repeat.",
-    }
+    row = int(series.index.searchsorted(label_of(chosen)))
+    with top:
+        with working():
+            found = OneWindow.of(series, row, s.margin, s.window, s.level)
+        show.answer(found.sentence(step))
+        show.chart(one_window(series, row, found.fit, found.var, step), "One rolling window")
     formulas = {
         1: r"r_t=100\,(\ln P_t-\ln P_{t-1})",
-        2: fit._parts.variance.formula,
+        2: found.fit._parts.variance.formula,
         3: (
-            rf"\mathrm{{VaR}}=-(\mu+\sigma\,q)"
-            rf"=-({mean:.2f}+{sigma:.2f}\times({quantile:.2f}))={var:.2f}"
+            r"\mathrm{VaR}=-(\mu+\sigma\,q)"
+            rf"=-({found.mean:z.2f}+{found.sigma:.2f}\times({found.quantile:.2f}))={found.var:.2f}"
         ),
         4: r"\text{breach}\iff r_t<-\mathrm{VaR}_t",
     }
-    with top:
-        show.answer(sentences[step])
     st.latex(formulas[step])
-    show.chart(one_window(series, day, fit, var, step), "One rolling window")
     show.lesson("one_window")
-    show.notes(DISTRIBUTIONS[view.settings.dist].caveat)
+    show.notes(
+        one_period_note("This lesson looks", s.horizon, view.study.period),
+        DISTRIBUTIONS[s.dist].caveat,
+    )
+    ask(found.questions())

@@ -5,9 +5,10 @@ import pandas as pd
 import streamlit as st
 
 from volcore.charts.lessons import power_curve
-from volcore.studies.lessons import kupiec_accepts, pass_chance
+from volcore.studies.lessons.power import pass_chance, questions
 from volcore.studies.study import percent
 from volcore.ui import controls, show
+from volcore.ui.classroom.questions import ask
 from volcore.ui.view import View
 
 MOST_TIMES = 5.0
@@ -31,10 +32,6 @@ def lesson(view: View) -> None:
         st.latex(
             r"LR=2\ln\frac{\hat p^{\,x}(1-\hat p)^{n-x}}{p^{x}(1-p)^{n-x}},\quad\hat p=\frac xn"
         )
-        accepted = kupiec_accepts(days, level)
-        show.say(
-            f"Kupiec's test accepts {accepted[0]} to {accepted[-1]} breaches in {days:,} days."
-        )
     rate, rates = (
         min(times * (1 - level), 1.0),
         np.linspace(0, min(MOST_TIMES * (1 - level), 1.0), 251),
@@ -51,3 +48,7 @@ def lesson(view: View) -> None:
             "Chance of passing",
         )
     show.lesson("power")
+    if (horizon := view.settings.horizon) > 1:
+        span = view.study.period.count(horizon)
+        show.notes(f"At the sidebar's horizon, each day here stands for a period of {span}.")
+    ask(questions(days, level, rate))

@@ -6,8 +6,9 @@ import streamlit as st
 from volcore.base.memo import RESULTS
 from volcore.charts import lessons as charts
 from volcore.covariance.dynamics.engle import Engle
-from volcore.studies.lessons import World
+from volcore.studies.lessons.simulator import World, questions
 from volcore.ui import controls, show
+from volcore.ui.classroom.questions import ask
 from volcore.ui.progress import working
 from volcore.ui.view import View
 from volcore.volatility.variances.gjr import Gjr
@@ -56,11 +57,11 @@ def lesson(view: View) -> None:
             f"correlation of {path['first'].abs().autocorr():.2f} with the next day's."
         )
     with right:
-        st.latex(Gjr.formula)
         show.chart(charts.simulated_returns(path.iloc[:SHOWN_DAYS]), "Simulated returns")
-        st.latex(Engle.formula)
         show.chart(charts.simulated_correlation(path.iloc[:SHOWN_DAYS]), "Simulated correlation")
     show.lesson("simulator")
+    st.latex(Gjr.formula)
+    st.latex(Engle.formula)
     if controls.toggle(
         "Fit the model to these simulated days",
         "world.fit",
@@ -80,3 +81,4 @@ def lesson(view: View) -> None:
             [estimates.rename(index="{:,} days".format), world.truth.to_frame("The truth").T]
         )
         show.table(table.rename_axis("Sample"), "recovery", ".3f")
+    ask(questions(world, path))

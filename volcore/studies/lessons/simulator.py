@@ -1,38 +1,21 @@
-"""The sums behind the Classroom's lessons."""
+"""A made-up market whose parameters are known."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from volcore.base.arrays import floats
 from volcore.base.errors import InputError
 from volcore.covariance.dcc import Dcc
-from volcore.distributions import DISTRIBUTIONS
-from volcore.evaluation.coverage import kupiec_statistic
-from volcore.evaluation.scorecard import SIGNIFICANCE
-from volcore.forecast.shapes import Parametric
+from volcore.studies.lessons.question import Question, yes_or_no
 from volcore.volatility.garch import Garch
 
 SAMPLE_SIZES = (250, 500, 1000, 2000, 4000, 8000)
 SIMULATED_MARGIN = Garch("gjr", mean="zero")
-
-
-def tail_figures(name: str, shape: tuple[float, ...], level: float) -> pd.DataFrame:
-    rows = {}
-    for dist, own in ((name, shape), ("normal", ())):
-        z = Parametric(dist, floats([own]))
-        figures = (
-            -z.quantile(1 - level),
-            -z.tail_mean(1 - level, False),
-            1 / 250 / np.maximum(z.cdf(floats([-5.0])), 1e-15),
-        )
-        rows[DISTRIBUTIONS[dist].label] = [float(np.squeeze(value)) for value in figures]
-    return pd.DataFrame(rows, ["VaR (σ)", "ES (σ)", "Years between falls of 5σ"]).T.rename_axis(
-        "dist"
-    )
+KURTOSIS_BY_LUCK = 3 * math.sqrt(24 / SAMPLE_SIZES[-1])
+"""Three standard errors of a normal sample's kurtosis."""
 
 
 @dataclass(frozen=True)
@@ -105,17 +88,30 @@ class World:
         return pd.DataFrame(rows, self.truth.index).T
 
 
-def kupiec_accepts(days: int, level: float) -> np.ndarray:
-    """The numbers of breaches that pass."""
-    counts = np.arange(days + 1)
-    return counts[
-        kupiec_statistic(counts, days, 1 - level) <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)
+def _half_life(persistence: float) -> str:
+    if persistence <= 0.5:
+        return f"Within a day, since persistence is only {persistence:.3f}."
+    days = math.log(0.5) / math.log(persistence)
+    return f"After {days:.1f} days: ln ½ divided by the log of the persistence, {persistence:.3f}."
+
+
+def questions(world: World, path: pd.DataFrame) -> list[Question]:
+    returns = path["first"]
+    kurtosis = returns.kurt() + 3
+    following = path["volatility"].shift(-1)
+    after_fall = following[returns < returns.quantile(0.05)].mean()
+    after_rise = following[returns > returns.quantile(0.95)].mean()
+    return [
+        Question("When is half of a shock to the variance gone?", _half_life(world.persistence)),
+        Question(
+            "Every shock here is normal. Are the returns?",
+            f"{yes_or_no(abs(kurtosis - 3) < KURTOSIS_BY_LUCK)}, to judge by their kurtosis: "
+            f"{kurtosis:.2f} over {len(returns):,} days, against the normal's 3. Mixing calm days "
+            "with stormy ones raises it.",
+        ),
+        Question(
+            "Is volatility higher after a large fall or after a large rise?",
+            f"σ averages {after_fall:.2f}% after the worst 5% of days and {after_rise:.2f}% after "
+            f"the best 5%. The asymmetry γ is {world.gamma:g}.",
+        ),
     ]
-
-
-def pass_chance(days: int, level: float, true_rates: np.ndarray) -> np.ndarray:
-    accepted = kupiec_accepts(days, level)
-    return floats(
-        scipy.stats.binom.cdf(accepted[-1], days, true_rates)
-        - scipy.stats.binom.cdf(accepted[0] - 1, days, true_rates)
-    )

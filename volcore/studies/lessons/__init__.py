@@ -1,0 +1,1 @@
+"""The sums behind the Classroom's lessons and their questions, a module per lesson."""

@@ -1,0 +1,48 @@
+"""Several VaR forecasts against their average."""
+
+import streamlit as st
+
+from volcore.charts import lessons as charts
+from volcore.studies.horizons import over_horizon
+from volcore.studies.lessons.averaging import USUAL_MEMBERS, Averaging
+from volcore.studies.study import percent
+from volcore.ui import controls, pickers, show
+from volcore.ui.classroom.questions import ask
+from volcore.ui.progress import working
+from volcore.ui.view import View
+
+CHARTS = {"var": "The forecasts", "loss": "Loss against the average"}
+
+
+def lesson(view: View) -> None:
+    study, settings = view.study, view.settings
+    top = st.container()
+    left, right = st.columns([3, 2])
+    with left:
+        names = pickers.several_models(study, "lesson.members", USUAL_MEMBERS)
+    with right:
+        help = "In the second, a line climbs whenever its model does worse than the average."
+        shown = controls.switch("Chart", "lesson.chart", CHARTS, "var", help)
+    with top:
+        with working():
+            found = Averaging.of(study, names)
+        show.answer(found.headline)
+        if shown == "var":
+            var = over_horizon("VaR (%)", settings.horizon, study.period)
+            chart = charts.against_average(found.var, names, f"{percent(settings.level)} {var}")
+        else:
+            chart = charts.against_average(found.gaps, names, "Total loss above the average's")
+        show.chart(chart, "The members and their average")
+        show.warnings(study.warnings(names))
+    show.lesson("averaging")
+    st.latex(
+        r"L(v)=(\mathbb{1}_{\ell>v}-p)\,(\ell-v),\qquad "
+        r"L\Big(\frac1n\sum_i v_i\Big)\le\frac1n\sum_i L(v_i)"
+    )
+    show.table(found.table, "averaging")
+    show.notes(
+        "ℓ is what the portfolio lost, v a VaR, and p the promised breach rate.",
+        "Small gaps in loss may be luck.",
+        *study.caveats(names),
+    )
+    ask(found.questions())
