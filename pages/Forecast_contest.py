@@ -34,7 +34,7 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
         show.chart(contender_lines(gaps, models, title), "Cumulative loss difference")
         notes = ["A line climbs whenever its model does worse than the winner."]
         if view.settings.horizon not in (1, rules.horizon):
-            notes.append("The contest has its own horizon, below, in place of the sidebar's.")
+            notes.append("The contest's horizon is set below, and differs from the sidebar's.")
         show.notes(*notes)
         show.warnings(found.warnings)
     sections.details(found, rules)

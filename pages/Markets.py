@@ -7,7 +7,6 @@ from volcore.data.holes import GAP, SHORT_HISTORY
 from volcore.data.period import DAY
 from volcore.evaluation.diagnostics import summary
 from volcore.studies import description, snippets
-from volcore.studies.market import CURRENCY_NOTE
 from volcore.ui import controls, frame, pickers, remedies, show, source, uploads
 
 MOST_LINES = 16
@@ -33,8 +32,10 @@ with frame.page(
         ),
         "Prices through time",
     )
-    more = f"The chart shows the first {MOST_LINES} assets." * (returns.shape[1] > MOST_LINES)
-    show.notes(more, CURRENCY_NOTE)
+    notes = [market.currency_note]
+    if returns.shape[1] > MOST_LINES:
+        notes.insert(0, f"The chart shows the first {MOST_LINES} assets.")
+    show.notes(*notes)
     if source.uses_files():
         uploads.reading_panels()
     else:

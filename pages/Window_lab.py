@@ -3,12 +3,9 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from volcore.base.errors import day_text
 from volcore.charts.window_lab import cells
 from volcore.evaluation.sweep import Scored
 from volcore.studies import snippets, window_lab
-from volcore.studies.horizons import over_horizon
-from volcore.studies.study import percent
 from volcore.ui import controls, frame, show
 from volcore.ui import window_lab as sections
 from volcore.ui.progress import working
@@ -47,12 +44,9 @@ with frame.page("Window lab", "What if the window were different?") as view:
                 show.filling(slot, heat_map, "Sweep heat map", len(done), len(sweep.cells))
         with sentence:
             show.answer(window_lab.windows_sentence(done, focus, study.period))
-        var = over_horizon("VaR", settings.horizon, study.period)
         show.notes(
             window_lab.COLOUR_KEYS[metric],
-            f"{percent(settings.level)} {var}, {settings.side}.",
-            f"Every cell is scored on the same {study.period.count(len(sweep.days))}, from "
-            f"{day_text(sweep.days[0])}.",
+            window_lab.scope_sentence(sweep, study.period),
             window_lab.HINDSIGHT,
             *window_lab.caveats(rows),
         )

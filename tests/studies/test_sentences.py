@@ -8,6 +8,7 @@ import volcore as vc
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
+from volcore.studies.correlation import Correlations
 from volcore.studies.scorecards import verdict_with_zone
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -57,3 +58,13 @@ def test_every_estimated_parameter_has_words(name, trio):
     labels = parameter_labels(run, list(trio)[:2])
     assert list(labels) == list(run.estimates.columns.drop(["loglik", "status"]))
     assert all(label != key for key, label in labels.items())
+
+
+def test_diversification_counts_a_foreign_position_in_both_its_markets():
+    prices = vc.load_sample().loc["2016":]
+    holdings = pd.DataFrame({"value": [100.0], "currency": ["EUR"]}, ["SP500"])
+    book = vc.Portfolio(holdings, prices[["SP500"]], currency="USD", rates=prices[["EUR"]])
+    found = Correlations.of(Study(book.returns, Settings(250), holdings=book), ["ewma"], [])
+    by_model, undiversified = found.diversification()
+    np.testing.assert_allclose(undiversified, found.sigmas("ewma").sum(axis=1))
+    assert (by_model["ewma"] < undiversified).all()

@@ -19,18 +19,20 @@ from volcore.charts.style import (
     figure,
     line,
     model_strokes,
+    spare_stroke,
     stroke,
     text,
     tint,
 )
 from volcore.data.period import Period
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.catalogue import BLEND
 from volcore.studies.lessons.distributions import Tails
 from volcore.volatility.fit import GarchFit
 
 GRID = np.linspace(-7, 7, 561)
 BIN_EDGES = np.linspace(-7, 7, 57)
+AVERAGE_STROKE = spare_stroke(1, 2.6)
+"""In a colour that no model of the catalogue has."""
 
 
 def enlarged(chart: go.Figure) -> go.Figure:
@@ -148,8 +150,7 @@ def power_curve(chances: pd.Series, chosen: float) -> go.Figure:
 
 def against_average(table: pd.DataFrame, names: Sequence[str], y_title: str) -> go.Figure:
     """A column for each of the models in `names`, and last their average, drawn boldest."""
-    styles = model_strokes([*names, BLEND], 1.1)
-    styles[-1]["width"] = 2.6
+    styles = [*model_strokes(names, 1.1), AVERAGE_STROKE]
     traces = [line(table[label], label, style) for label, style in zip(table, styles, strict=True)]
     return enlarged(figure(traces, y_title, height=360))
 

@@ -40,10 +40,10 @@ def cells(grid: pd.DataFrame, metric: str, level: float, horizon: int, period: P
     cell_format, scale = scales[metric]
     chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
     least = 110 + 20 * len(grid)  # beyond a screenful of rows, legible matters more than fitting
-    title = f"{METRICS[metric]} of the {percent(level)} {over_horizon('VaR', horizon, period)}"
+    var = over_horizon(f"{percent(level)} VaR", horizon, period)
     return chart.update_layout(
         height=max(min(chart.layout.height, TALLEST), least),
-        title={"text": title, "font": {"size": 14, "weight": "normal"}},
+        title={"text": f"{METRICS[metric]} of the {var}", "font": {"size": 14}},
     )
 
 

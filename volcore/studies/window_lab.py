@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from volcore.base.errors import day_text
 from volcore.data.period import Period
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set
 from volcore.evaluation.contest import FEWEST_SCORED
@@ -103,6 +104,17 @@ def grid(sweep: Sweep, done: Sequence[Scored], metric: str) -> pd.DataFrame:
     for scored in done:
         table.loc[scored.row["model"], scored.row["window"]] = scored.row[metric]
     return table
+
+
+def scope_sentence(sweep: Sweep, period: Period) -> str:
+    scored = len(sweep.days[:: sweep.horizon])
+    span = period.count(scored)
+    if sweep.horizon > 1:
+        span = f"{scored:,} periods of {period.count(sweep.horizon)}"
+    return (
+        f"Every cell scores the {sweep.side} side on the same {span}, from "
+        f"{day_text(sweep.days[0])}."
+    )
 
 
 def _spoken(windows: Sequence[int]) -> str:

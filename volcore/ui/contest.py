@@ -94,8 +94,9 @@ def choose_rules(study: Study) -> Rules:
             f"{periods.capitalize()} ahead",
             "contest.horizon",
             horizons,
-            1,
-            f"The single {study.period.name} that far ahead.",
+            min(HORIZONS, key=lambda ahead: abs(ahead - study.settings.horizon)),
+            f"The single {study.period.name} that far ahead. Until you choose, it is the nearest "
+            "to the sidebar's horizon.",
         )
     with second[4]:
         help = "In standard deviations of the returns scored."

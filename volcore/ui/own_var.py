@@ -83,9 +83,9 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
             show.answer(card.verdict)
             basel_badge(card)
             show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
+            show.warnings([*reading.account.doubts, *notes, *conflicts, *card.warnings])
         with reading_notes:
             show.notes(reading.summary)
-        show.warnings([*reading.account.doubts, *notes, *conflicts, *card.warnings])
         show.notes(
             scorecards.terms_sentence(card),
             "A change in the sidebar sets that; otherwise the file does, where it says.",

@@ -28,8 +28,8 @@ def lesson(view: View) -> None:
             found = Averaging.of(study, names)
         show.answer(found.headline)
         if shown == "var":
-            var = over_horizon("VaR (%)", settings.horizon, study.period)
-            chart = charts.against_average(found.var, names, f"{percent(settings.level)} {var}")
+            var = over_horizon(f"{percent(settings.level)} VaR (%)", settings.horizon, study.period)
+            chart = charts.against_average(found.var, names, var)
         else:
             chart = charts.against_average(found.gaps, names, "Total loss above the average's")
         show.chart(chart, "The members and their average")

@@ -1,0 +1,63 @@
+"""What a room sees at 1280 × 720, before anyone scrolls."""
+
+from playwright.sync_api import expect
+
+from tests.support.server import settled
+
+WIDTH, HEIGHT = 1280, 720
+QUICK = "start=2015-01-01&asset=SP500&asset=WTI&refit=20"
+PAGES = [
+    "Backtest",
+    "Window lab",
+    "Forecast contest",
+    "Volatility",
+    "Correlation",
+    "Break test",
+    "Classroom",
+]
+LESSONS = [
+    "Simulator",
+    "One window",
+    "Backtest power",
+    "Averaging forecasts",
+    "Square root of time",
+]
+
+
+def assert_fits(page, name):
+    main = page.get_by_test_id("stMain")
+    chart = main.locator(".js-plotly-plot").first
+    expect(chart).to_be_visible()
+    assert main.evaluate("main => main.scrollTop") == 0, name
+    answer, picture = main.locator("h3").first.bounding_box(), chart.bounding_box()
+    assert answer["y"] < picture["y"], name
+    assert picture["y"] + picture["height"] <= HEIGHT, name
+    assert picture["x"] + picture["width"] <= WIDTH, name
+
+
+def test_each_answer_and_main_chart_fit_the_first_screen(visit):
+    page = visit(f"Markets?{QUICK}")
+    page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+    assert_fits(settled(page), "Markets")
+    # One tab serves them all, because loading the app takes longer than drawing a page.
+    links = {title: page.get_by_role("link", name=title, exact=True) for title in PAGES}
+    pills = {title: page.get_by_text(title, exact=True) for title in LESSONS}
+    answer = page.locator("h3").first
+    for name, control in (links | pills).items():
+        before = answer.text_content()
+        control.click()
+        expect(answer).not_to_have_text(before)
+        assert_fits(settled(page), name)
+
+    hidden = page.get_by_text("where GARCH forecasts")
+    expect(hidden).to_be_hidden()
+    page.get_by_text("How far off is the rule").click()
+    expect(hidden).to_be_visible()
+
+
+def test_a_heat_maps_numbers_follow_the_theme(visit):
+    page = visit(f"Correlation?{QUICK}&correlation.model=ewma")
+    number = page.locator(".heatmap-label text").first
+    expect(number).to_have_css("fill", "rgb(27, 39, 51)")
+    page.emulate_media(color_scheme="dark")
+    expect(number).to_have_css("fill", "rgb(230, 235, 240)")
