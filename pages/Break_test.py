@@ -32,6 +32,7 @@ with frame.page("Break test", "Did an event alter this market?") as view:
     show.notes(
         f"{model.label}. Likelihood ratio {test.statistic:.1f} on {test.df} degrees of freedom.",
         breaks.caveat(model),
+        breaks.HINDSIGHT if event else "",
         breaks.NOT_A_CAUSE,
         DISTRIBUTIONS[view.settings.dist].caveat,
     )

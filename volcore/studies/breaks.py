@@ -13,6 +13,7 @@ NOT_A_CAUSE = (
     "The test compares all that came before the date with all that came after, so it cannot show "
     "that the event was the cause."
 )
+HINDSIGHT = "Events are partly remembered because markets moved, so take a narrow result lightly."
 
 
 def caveat(model: Garch) -> str:

@@ -17,7 +17,9 @@ FEWEST_PERIODS = 20
 
 
 def _against(loss: float, other: float) -> str:
-    return f"{abs(loss / other - 1):.1%} {'below' if loss <= other else 'above'}"
+    gap = abs(loss / other - 1)
+    size = "less than 0.1%" if gap < 0.0005 else f"{gap:.1%}"
+    return f"{size} {'below' if loss <= other else 'above'}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ def lesson(view: View) -> None:
             f"At first, the worst {unit}.",
         )
     with columns[2]:
-        step = controls.switch("Step", "lesson.step", STEPS, 1)
+        step = controls.switch("Step", "lesson.step", STEPS, 1, "Each adds a layer to the chart.")
     row = int(series.index.searchsorted(label_of(chosen)))
     with top:
         with working():

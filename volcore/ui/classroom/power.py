@@ -39,7 +39,7 @@ def lesson(view: View) -> None:
     with top:
         chance = pass_chance(days, level, np.array([rate]))[0]
         show.answer(
-            f"A {percent(level)} VaR that is really breached on {rate:.1%} of days passes "
+            f"A {percent(level)} VaR that is really breached on {100 * rate:.3g}% of days passes "
             f"{chance:.0%} of {days:,}-day backtests."
         )
     with right:
