@@ -7,7 +7,6 @@ from volcore.data.holes import GAP, SHORT_HISTORY
 from volcore.data.period import DAY
 from volcore.evaluation.diagnostics import summary
 from volcore.studies import description, snippets
-from volcore.studies.market import CURRENCY_NOTE
 from volcore.ui import controls, frame, pickers, remedies, show, source, uploads
 
 MOST_LINES = 16
@@ -15,8 +14,8 @@ MOST_LINES = 16
 with frame.page(
     "Markets", "What data am I using, and is it sound?", settled=[GAP, SHORT_HISTORY]
 ) as view:
-    market, selection = view.market, view.selection
-    findings = description.findings(market, selection)
+    market, selection = view.market, view.used
+    findings = view.findings
     returns = view.study.returns
     show.answer(description.data_headline(returns, findings))
     levels = description.rebased(
@@ -33,8 +32,10 @@ with frame.page(
         ),
         "Prices through time",
     )
-    more = f"The chart shows the first {MOST_LINES} assets." * (returns.shape[1] > MOST_LINES)
-    show.notes(more, CURRENCY_NOTE)
+    notes = [market.currency_note]
+    if returns.shape[1] > MOST_LINES:
+        notes.insert(0, f"The chart shows the first {MOST_LINES} assets.")
+    show.notes(*notes)
     if source.uses_files():
         uploads.reading_panels()
     else:
@@ -62,7 +63,8 @@ with frame.page(
                 "daily",
                 "Applies to every page. Weekly returns suit markets that close hours apart.",
             )
-    show.chart(lines(series.to_frame(), "Return (%)", height=280), "Returns through time")
+    title = f"Return (% per {view.study.period.name})"
+    show.chart(lines(series.to_frame(), title, height=280), "Returns through time")
     show.table(summary(returns), "summary")
 
     show.section("Does it call for these models?")

@@ -8,6 +8,7 @@ import volcore as vc
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
+from volcore.studies.correlation import Correlations
 from volcore.studies.scorecards import verdict_with_zone
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
@@ -21,9 +22,11 @@ def card_with(breach_days, days=1000, var=1.0):
 
 
 def test_a_green_zone_over_all_days_does_not_hide_a_yellow_last_year():
-    text = verdict_with_zone(card_with([100, *range(760, 1000, 35)]))
-    assert "green over all 1,000, and yellow over the last 250, which had 7" in text
-    assert verdict_with_zone(card_with([9], 250)).endswith("Basel zone: green.")
+    card = card_with([100, *range(760, 1000, 35)])
+    assert card.zone == "green"
+    assert verdict_with_zone(card).endswith("Basel yellow, 7 breaches in the last 250 periods.")
+    text = verdict_with_zone(card_with([9], 250))
+    assert text.endswith("Basel green, 1 breach in the last 250 periods.")
 
 
 @pytest.mark.parametrize(("other", "level"), [(1.001, True), (1.5, False)])
@@ -55,3 +58,13 @@ def test_every_estimated_parameter_has_words(name, trio):
     labels = parameter_labels(run, list(trio)[:2])
     assert list(labels) == list(run.estimates.columns.drop(["loglik", "status"]))
     assert all(label != key for key, label in labels.items())
+
+
+def test_diversification_counts_a_foreign_position_in_both_its_markets():
+    prices = vc.load_sample().loc["2016":]
+    holdings = pd.DataFrame({"value": [100.0], "currency": ["EUR"]}, ["SP500"])
+    book = vc.Portfolio(holdings, prices[["SP500"]], currency="USD", rates=prices[["EUR"]])
+    found = Correlations.of(Study(book.returns, Settings(250), holdings=book), ["ewma"], [])
+    by_model, undiversified = found.diversification()
+    np.testing.assert_allclose(undiversified, found.sigmas("ewma").sum(axis=1))
+    assert (by_model["ewma"] < undiversified).all()

@@ -4,7 +4,6 @@ result.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -16,13 +15,16 @@ from volcore.evaluation.scorecard import Scorecard
 from volcore.studies import breaks, hedging
 from volcore.studies.contest import contenders, cumulative_gaps, loss_table, usual_spans
 from volcore.studies.correlation import Correlations
+from volcore.studies.events import FRANC_FLOATS
+from volcore.studies.horizons import over_horizon
+from volcore.studies.lessons import guided as questions
+from volcore.studies.lessons.question import Question
 from volcore.studies.scorecards import loss_confidence_set
 from volcore.studies.study import Study
 from volcore.volatility.breaks import break_test
 
 HEDGE_COPULAS = ["copula-gaussian", "copula-t", "copula-gumbel", "copula-clayton"]
 HEDGE_RIVALS = ["ccc", "dcc", "tse-tsui"]
-FRANC_FLOATS = date(2015, 1, 15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,7 @@ class Outcome:
     lines: pd.DataFrame
     y_title: str
     table: pd.DataFrame
+    questions: list[Question]
     style: str | None = None
     warnings: tuple[str, ...] = ()
 
@@ -86,10 +89,10 @@ def _portfolio_var(study: Study) -> Outcome:
     return Outcome(
         f"{answer} {ranking_verdict(ranking)}",
         lines,
-        "VaR (%)",
+        over_horizon("VaR (%)", study.settings.horizon, study.period),
         table,
-        None,
-        tuple(study.warnings(names)),
+        questions.on_ranking(ranking),
+        warnings=tuple(study.warnings(names)),
     )
 
 
@@ -110,6 +113,7 @@ def _heavy_tails(study: Study) -> Outcome:
         cumulative_gaps(found, "mse", 1, None),
         "Total MSE above the winner's",
         table,
+        questions.on_contest(found),
         ".3f",
         found.warnings,
     )
@@ -117,7 +121,7 @@ def _heavy_tails(study: Study) -> Outcome:
 
 def _franc(study: Study) -> Outcome:
     series, model = study.returns[_first_named(study, "CHF")], study.settings.margin
-    test = break_test(model, series, FRANC_FLOATS)
+    test = break_test(model, series, FRANC_FLOATS.day)
     before, after = series[series.index < test.date].std(), series[series.index > test.date].std()
     level = "rose" if after > 1.1 * before else "fell" if after < 0.9 * before else "barely changed"
     aside = (
@@ -127,11 +131,13 @@ def _franc(study: Study) -> Outcome:
     lines = test.volatility[["with", "without"]].set_axis(
         ["With the break", "Without a break"], axis=1
     )
+    shifts = breaks.shifts_table(test, model)
     return Outcome(
-        breaks.break_headline(test, series) + aside,
+        breaks.break_headline(test, series, FRANC_FLOATS) + aside,
         lines,
-        "Volatility σ (%)",
-        breaks.shifts_table(test, model),
+        f"Volatility σ (% per {study.period.name})",
+        shifts,
+        questions.on_break(test, series, shifts),
     )
 
 
@@ -152,6 +158,7 @@ def _renminbi(study: Study) -> Outcome:
         lines,
         f"Correlation with {anchor}",
         table,
+        questions.on_correlations(lines, early, late),
         ".2f",
         tuple(study.warnings(["dcc"])),
     )
@@ -181,7 +188,12 @@ def _hedge(study: Study) -> Outcome:
     )
     table = ranking[["result", "breaches", "expected", "rmse", "quantile"]]
     return Outcome(
-        conclusion, lines, "Hedged VaR (%)", table, None, tuple(pair.warnings(copulas + others))
+        conclusion,
+        lines,
+        over_horizon("hedged VaR (%)", pair.settings.horizon, pair.period),
+        table,
+        questions.on_ranking(ranking),
+        warnings=tuple(pair.warnings(copulas + others)),
     )
 
 
@@ -216,7 +228,7 @@ GUIDES = {
             "asset": ["CHF"],
             "start": "2011-09-07",
             "end": "2018-12-31",
-            "break.date": FRANC_FLOATS,
+            "break.date": FRANC_FLOATS.day,
         },
         _franc,
     ),
