@@ -7,10 +7,11 @@ from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import basel_badge, result_badge
+from volcore.studies.scorecards import result_badge
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
 from volcore.ui.pickers import PORTFOLIO
+from volcore.ui.badges import basel_badge
 from volcore.ui.progress import working
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
@@ -92,7 +93,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         card = study.card(name)
         with st.container(horizontal=True, gap="xsmall"):
             show.result_badge(card.result, f"Backtest: {result_badge(card).lower()}", card.verdict)
-            show.zone_badge(*basel_badge(card))
+            basel_badge(card)
     title = f"{hedge} per unit of {study.assets[0]}"
     chart = model_lines(ratios, title, height=300).update_traces(name="Regression", selector=1)
     show.chart(chart, "Hedge ratio through time")

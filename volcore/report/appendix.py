@@ -6,6 +6,7 @@ import pandas as pd
 
 from volcore.base.errors import day_text
 from volcore.base.version import __version__
+from volcore.charts.matrices import correlation_map
 from volcore.charts.risk import var_bands
 from volcore.charts.style import heat_map, lines
 from volcore.evaluation.ranking import ranking_verdict
@@ -88,7 +89,7 @@ def _correlations(study: Study, names: Sequence[str]) -> list[Section]:
     matrix = found.matrix(mover, found.days[-1])
     average = pd.DataFrame({"Mean over all pairs": found.paths[mover].average[:-1]}, found.days)
     figures = [
-        heat_map(matrix, "Correlation", zmin=-1, zmax=1),
+        correlation_map(matrix),
         lines(average, "Correlation", height=260),
     ]
     said = f"Forecast by {study.label(mover)}; the matrix is for {day_text(matrix.index.name)}."

@@ -30,6 +30,7 @@ from volcore.studies import effort
 from volcore.studies.catalogue import BLEND, ONE_SERIES
 from volcore.studies.caveats import caveats
 from volcore.studies.holdings import basis_sentence, looks_ahead
+from volcore.studies.horizons import over_horizon
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec, kind_of
 
@@ -137,6 +138,8 @@ class Study:
 
     @property
     def forecasts_title(self) -> str:
+        if self.settings.horizon > 1:
+            return over_horizon("forecasts", self.settings.horizon, self.period)
         return self.period.of("forecasts").capitalize()
 
     def spec(self, name: str) -> Spec:
