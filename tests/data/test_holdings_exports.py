@@ -1,12 +1,14 @@
 """Made-up positions, in the layouts that brokers, funds and custodians use."""
 
 import io
+import re
 
 import openpyxl
 import pandas as pd
 import pytest
 
 import volcore as vc
+from volcore.base.places import APP_ROOT
 from volcore.data.files.holdings import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions
 
@@ -336,3 +338,66 @@ def test_choosing_the_recognised_columns_changes_nothing(text):
 def test_what_cannot_be_read_safely_is_refused(text, columns, message):
     with pytest.raises(vc.InputError, match=message):
         read(text, columns)
+
+
+def test_figures_below_the_table_are_no_positions_but_cash_is():
+    text = (
+        "Symbol,Quantity,Price,Value\nOAK,10,5,50\nASH,10,6,60\n\n"
+        "Market value of securities,,,110\nBuying power,,,400\nCash balance,,,20"
+    )
+    assert lines(text, "value") == {"OAK": 50, "ASH": 60, "Cash balance": 20}
+
+
+def test_a_footer_longer_than_the_table_leaves_the_units_alone():
+    text = (
+        "Stück/Nom.;Bezeichnung;WKN;Währung;Akt. Kurs;Wert in EUR\n"
+        "1.000;Eiche;EIC111;EUR;4,50;4.500,00\n\n"
+        "Kaufwert:;EUR;4.000,00\nInhaber;Max Muster\nKundennummer;12345678"
+    )
+    assert lines(text, "units") == {"EIC111": 1000}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "asset,weight\nA,0.25\nB,0.25\nTotal Return,0.5",
+        "asset,units,value,note\nA,10,1000,x\nHouse,,1000,y\nB,1,7,z",
+        "Symbol,Quantity,Price\nA,10,5\nB,10,6\nC,20,",
+    ],
+)
+def test_a_line_that_equals_its_neighbours_by_chance_stays(text):
+    assert len(read(text)[0]) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "role", "doubt"),
+    [
+        ("Symbol,Amount\nOAK,5", "units", "Amount is read as units"),
+        ("Fund,Amount\nOAK,$5", "value", ""),
+        ("Symbol,Type,Quantity\nOAK,S,5", "units", "types are not known"),
+        ("Total cash:,250\nCode,Units held\nOAK,5", "units", "cash of 250 above the table"),
+        ("Symbol,Quantity,Value\nOAK,5,-50", "units", "differ in sign"),
+        ("Symbol,Shares (000s)\nOAK,5", "units", "in thousands or millions"),
+        ("Security,Ticker,Shares\nOak Inc,OAK,5", "units", "If the prices go by Ticker"),
+        ("asset,value\nCash,5", "value", "Cash is read as an asset"),
+    ],
+)
+def test_what_could_be_read_in_two_ways_is_said(text, role, doubt):
+    holdings, doubts = read(text)
+    assert holdings[role].tolist() == [5]
+    assert doubt in doubts
+
+
+def test_a_total_may_add_up_the_units_too():
+    text = "Symbol,Quantity,Price,Value\nOAK,10,5,50\nELM,1,9,9\nASH,-5,2,-10\nTotal Short,-5,,-10"
+    assert lines(text, "units") == {"OAK": 10, "ELM": 1, "ASH": -5}
+
+
+def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
+    page = (APP_ROOT / "docs" / "holdings-files.md").read_text("utf-8")
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "book.csv").write_text(blocks["csv"], "utf-8")
+    with pytest.warns(UserWarning, match="book.csv"):
+        exec(blocks["python"], {})
+    assert capsys.readouterr().out == blocks["text"]

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.base.names import some
 from volcore.base.notices import FileWarning, caution
-from volcore.data.files.holdings_columns import Columns, columns_of, recognised_roles
+from volcore.data.files.holdings_columns import columns_of, doubts_about
 from volcore.data.files.holdings_lines import lines_of
-from volcore.data.files.holdings_tables import Table, table_in
+from volcore.data.files.holdings_roles import recognised_roles
+from volcore.data.files.holdings_tables import table_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.holdings import SIZES, checked_holdings
@@ -33,15 +33,6 @@ def layout_in(name: str, content: bytes, options: ReadOptions) -> HoldingsLayout
         return HoldingsLayout(preview=table.cells, roles=recognised_roles(table))
 
 
-def _doubts_about_columns(table: Table, columns: Columns) -> list[str]:
-    if table.unheaded.issuperset(table.headings):
-        guesses = ", ".join(f"{heading} as {role}" for role, heading in columns.roles.items())
-        return [f"It has no headings, so these are guesses: {guesses}."]
-    used = {*columns.roles.values(), columns.clues.get("side"), *table.unheaded}
-    unused = [h for h in table.headings if h not in used and (table.cells[h] != "").any()]
-    return [f"These columns are not used: {some(unused)}."] if unused else []
-
-
 def holdings_in(
     name: str, content: bytes, options: ReadOptions, columns: Mapping[str, str] | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -50,10 +41,7 @@ def holdings_in(
         table, account = table_in(content, options)
         chosen = columns_of(table, columns)
         holdings = checked_holdings(lines_of(table, chosen, options, account))
-    if columns is None:
-        account.doubts += _doubts_about_columns(table, chosen)
-    elif table.lists_trades:
-        account.doubts.append("It seems to list trades or payments, which are added up as lots.")
+    account.doubts += doubts_about(table, chosen)
     closed = (holdings[SIZES].fillna(0) == 0).all(axis=1).groupby(level=0).transform("all")
     given = holdings[~closed.to_numpy()].dropna(axis=1, how="all")
     return given, [f"{name}: {doubt}" for doubt in dict.fromkeys(account.doubts)]

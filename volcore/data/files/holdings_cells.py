@@ -26,8 +26,9 @@ def without_placeholders(cells: pd.Series) -> pd.Series:
 
 
 def holds_figures(cells: pd.Series) -> bool:
-    given = cells[~numbers.is_missing(cells)]
-    return len(given) > 0 and is_figure(given).mean() >= 0.5
+    """Mostly, or at the top, since a footer may be longer than the table."""
+    found = is_figure(cells[~numbers.is_missing(cells)])
+    return len(found) > 0 and bool(found.iloc[0] or found.mean() >= 0.5)
 
 
 def holds_currencies(cells: pd.Series) -> bool:

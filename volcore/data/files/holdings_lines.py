@@ -5,10 +5,11 @@ import pandas as pd
 from volcore.base.errors import InputError
 from volcore.base.names import some
 from volcore.data.files import holdings_cells, holdings_money, holdings_rows
-from volcore.data.files.dates import looks_like_date, parse_dates
-from volcore.data.files.holdings_columns import ROLES, SHORT, Columns
+from volcore.data.files.holdings_columns import ROLES, Columns
+from volcore.data.files.holdings_dates import statement_dates
 from volcore.data.files.holdings_headings import SIGNS, currency_in, meaning
 from volcore.data.files.holdings_kinds import UNSUPPORTED, is_cash_phrase, kind_of_class, kinds_of
+from volcore.data.files.holdings_roles import SHORT
 from volcore.data.files.holdings_tables import Table
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import COLUMNS, MOST_WEIGHT, NUMBERS, SIZES
@@ -19,8 +20,8 @@ _CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
 
 def _text(table: Table, columns: Columns, account: Account) -> pd.DataFrame:
     """The rows with a size, with a column for every role and clue."""
-    titles = holdings_rows.sized_rows(table, columns, account) if len(table.cells) else None
-    if titles is None or titles.empty:
+    titles = holdings_rows.sized_rows(table, columns, account)
+    if titles.empty:
         raise InputError("It has headings but no positions. Add a row for each.")
     cells = table.cells.loc[titles.index]
     found = {field: cells[heading] for field, heading in (columns.roles | columns.clues).items()}
@@ -81,7 +82,8 @@ def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Da
         )
     else:
         account.doubts += [f"Row {row} is a total, and no position." for row in lines.index[totals]]
-    positions = lines[~totals]
+    positions = holdings_rows.without_footer(lines, totals, account)
+    positions = positions.drop(index=lines.index[totals])
     if (lots := holdings_rows.lots_under_their_sum(positions)).any():
         account.doubts.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
     holdings_rows.check_against_totals(positions[~lots], lines[totals], account)
@@ -146,53 +148,6 @@ def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
     return names
 
 
-def _are_statements(lines: pd.DataFrame) -> bool:
-    """Statements list much the same assets on each date. Lots and quotes do not."""
-    listed = lines[lines["date"] != ""].drop_duplicates(["label", "date"])
-    fullness = len(listed) / (listed["label"].nunique() * listed["date"].nunique())
-    return fullness > 0.6
-
-
-def _dates(
-    lines: pd.DataFrame, columns: Columns, date_format: str | None, account: Account
-) -> pd.Series:
-    written = lines["date"][lines["date"] != ""]
-    nothing = pd.Series(None, lines.index, dtype=object)
-    if written.empty:
-        return nothing
-    heading = columns.roles["date"]
-    if written.nunique() > 1 and heading.lower() in ("date", "datum"):
-        has_prices = bool(columns.clues.keys() & {"cost", "price"}) and not columns.tidy
-        only_costs = "cost" in columns.clues and "value" not in columns.roles
-        are_statements = _are_statements(lines)
-        if has_prices and (only_costs or not are_statements):
-            account.doubts.append(
-                f"The column {heading} seems to date purchases or prices, and is not used. If "
-                "each date lists the whole book, head it As of."
-            )
-            return nothing
-        if has_prices or not are_statements:
-            account.doubts.append(
-                f"Each date under {heading} is read as a statement of the whole book. If they are "
-                "dates of purchase, leave that column out."
-            )
-    is_one_statement = written.nunique() == 1 and not columns.tidy
-    try:
-        if not (readable := looks_like_date(written, date_format)).all():
-            row = readable.idxmin()
-            raise InputError(
-                f"{lines['label'][row]}, on row {row}: {written[row][:40]!r} is not a date. "
-                "Write it as 2024-12-31."
-            )
-        days = parse_dates(written, date_format, account).reindex(lines.index)
-    except InputError:
-        if not is_one_statement:
-            raise
-        account.doubts.append(f"The date {written.iloc[0][:40]} is unclear, and is not used.")
-        return nothing
-    return days.ffill().bfill() if is_one_statement else days
-
-
 def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Series:
     weights = lines["weight"]
     if weights.isna().all():
@@ -229,7 +184,7 @@ def lines_of(
     lines = _signed(_positions(_parsed(text, columns, mark, account), columns, account), account)
     if lines.empty:
         raise InputError("It has totals but no positions. Add a row for each.")
-    lines = lines.assign(date=_dates(lines, columns, options.date_format, account))
+    lines = lines.assign(date=statement_dates(lines, columns, options.date_format, account))
     lines["weight"] = _as_fractions(lines, columns, account)
     if columns.tidy:
         lines = holdings_money.with_own_values(_as_stated(lines, account), columns, account)
@@ -238,6 +193,13 @@ def lines_of(
         lines = holdings_money.with_own_values(lines, columns, account)
         lines = holdings_money.with_cash_amounts(lines)
         lines["label"] = _named_apart(lines, account)
+        # Two accounts may class one security differently.
+        lines["group"] = (
+            lines["group"]
+            .where(lambda group: group != "")
+            .groupby(lines["label"])
+            .transform("first")
+        )
     holdings_money.check_against_prices(lines, account)
     if (unnamed := lines["label"] == "").any():
         raise InputError(f"Row {unnamed.idxmax()} has no asset. Name it, or remove it.")

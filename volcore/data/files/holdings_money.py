@@ -56,9 +56,12 @@ def _unmarked_values_in(lines: pd.DataFrame, columns: Columns, account: Account)
         return pd.Series(
             at_par.iloc[0] if at_par.nunique() == 1 else _BASE, own.index, dtype=object
         )
-    if currencies.nunique() > 1 and len(by_currency) < 2:
-        if "local currency" in meaning(columns.roles.get("currency", "")).ranks:
-            return pd.Series(_BASE, own.index, dtype=object)
+    # A file that calls a currency local has another one for its values.
+    called_local = "local currency" in meaning(columns.roles.get("currency", "")).ranks
+    untested = currencies.nunique() > 1 and len(by_currency) < 2
+    if called_local and untested:
+        return pd.Series(_BASE, own.index, dtype=object)
+    if untested or (called_local and currencies.nunique() == 1):
         account.doubts.append(
             f"The column {columns.roles['value']} is read as in each line's own currency. If it "
             "is in the account's, add that currency to its heading."
@@ -101,8 +104,8 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
     dropped = converted & counted
     if (unvalued := dropped & (lines["kind"] != "cash")).any():
         account.doubts.append(
-            f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized by "
-            f"their units alone: {_names(lines, unvalued)}."
+            f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized "
+            f"by their units alone: {_names(lines, unvalued)}."
         )
     if (moved := converted & ~counted).any():
         account.doubts.append(
@@ -170,8 +173,13 @@ def check_against_prices(lines: pd.DataFrame, account: Account) -> None:
     worth = lines["units"] * lines["price"] * lines["multiplier"].fillna(1.0)
     worth = worth.mask(lines["currency"].isin(MINOR_UNITS), worth / 100)
     ratio = (lines["value"] / worth).where((lines["kind"] == "asset") & (worth != 0))
-    if (odd := ratio.notna() & ~ratio.between(0.5, 2)).any():
+    if (odd := ratio.notna() & ~ratio.abs().between(0.5, 2)).any():
         account.doubts.append(
             f"Units times price is far from the value for {_names(lines, odd)}. Check their kind, "
-            "sign, multiplier and currency; a price in pence needs the currency GBp."
+            "multiplier and currency; a price in pence needs the currency GBp."
+        )
+    if (opposed := (lines["kind"] == "asset") & (lines["units"] * lines["value"] < 0)).any():
+        account.doubts.append(
+            f"The units and the value differ in sign for {_names(lines, opposed)}. The units "
+            "count, so make them negative for a short position."
         )

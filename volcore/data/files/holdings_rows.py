@@ -1,10 +1,12 @@
 """Which rows of a table are positions, and which are titles, notes, totals or repeated lots."""
 
 import re
+from textwrap import shorten
 
 import numpy as np
 import pandas as pd
 
+from volcore.base.arrays import Floats
 from volcore.base.errors import InputError
 from volcore.base.names import some
 from volcore.data.files import numbers
@@ -22,6 +24,10 @@ _WHOLE = r"(?:account|portfolio|positions?|holdings|(?:market |account |portfoli
 _SUMS = (
     rf"(?i)(?:{_TOTAL}(?: {_WHOLE})?|{_WHOLE} {_TOTAL}|(?:total )?net assets?(?: value)?|"
     r"(?:number|no\.?) of \w+|(?:record|row) count|depotwert|gesamtwert) ?:?"
+)
+_WORDED = rf"(?i)\b{_TOTAL}\b"
+_NAMED_TOTAL = (
+    r"(?i)\b(?:returns?|fund|etf|index|world|international|stock market|bond market|s\.?[ae]|inc)\b"
 )
 _ROUNDING = 2e-4
 """How far a total may be from the sum of its rounded parts."""
@@ -65,77 +71,100 @@ def _repeated_lots(cells: pd.DataFrame) -> pd.Series:
     return pd.Series(False, cells.index)
 
 
+def _report_left_out(rows: pd.Series, why: str, account: Account) -> None:
+    if len(rows):
+        listed = some(
+            [f"{row} ({shorten(words, 40, placeholder='…')})" for row, words in rows.items()]
+        )
+        account.doubts.append(f"These rows {why}, and are left out: {listed}.")
+
+
 def sized_rows(table: Table, columns: Columns, account: Account) -> pd.Series:
     """The title over each row that gives a size. The rest is reported, or left to be refused."""
+    if table.cells.empty:
+        return table.titles
     cells = table.cells[~_repeated_lots(table.cells)]
-    headings = [columns.roles[size] for size in SIZES if size in columns.roles]
-    sizes = cells[[*headings, *(columns.clues[c] for c in ("par",) if c in columns.clues)]]
+    known = columns.roles | columns.clues
+    sizes = cells[[known[size] for size in (*SIZES, "par") if size in known]]
     sized = cell_by_cell(sizes, is_figure).any(axis=1)
     blank = cell_by_cell(sizes, numbers.is_missing).all(axis=1)
-    words = _first_words(cells)
-    alone = (cells != "").sum(axis=1) == 1
-    is_title = (
-        ~sized
-        & alone
-        & (words[alone].map(kind_of_class).notna().reindex(cells.index, fill_value=False))
-    )
-    if "asset" in columns.roles and len(table.headings) <= len(columns.roles):
-        is_title &= ~words.str.isupper()  # in a bare list, CASH or BOND is a ticker without a size
-    notes = pd.Series({row: _is_note(cells.loc[row]) for row in cells.index[~sized]}, dtype=bool)
-    notes = notes.reindex(cells.index, fill_value=False)
     below = ~sized[::-1].cummax()[::-1]
-    is_export = len(table.headings) > len(columns.roles) and not columns.tidy
-    sums = words.str.fullmatch(_SUMS)
-    dropped = ~sized & (is_title | sums | (notes & (blank | below)) | (blank & is_export))
-    if len(left_out := cells.index[dropped & ~is_title & ~sums]):
-        listed = some([f"{row} ({words[row][:30]})" for row in left_out])
-        account.doubts.append(f"These rows give no size, and are left out: {listed}.")
+    filled = (cells != "").sum(axis=1)
+    words = _first_words(cells)
+
+    alone = ~sized & (filled == 1)
+    labels = words.str.fullmatch(_SUMS) | cells.index.isin(
+        words[alone].map(kind_of_class).dropna().index
+    )
+    notes = cells.index.isin([row for row in cells.index[~sized] if _is_note(cells.loc[row])])
+    dropped = labels | (notes & (blank | below))
+    if len(table.headings) > len(columns.roles):
+        dropped |= blank | (below & (filled <= filled[sized].median() / 2))
+    else:
+        dropped &= ~words.str.fullmatch("(?!TOTAL)[A-Z]+")  # in a bare list, BOND is a ticker
+    dropped &= ~sized
+    _report_left_out(words[dropped & ~labels], "give no size", account)
     _refuse_unheaded(table, cells.index[~dropped], columns)
-    # A line of text alone ends the reach of the title before it.
+
     sections = table.titles.ne(table.titles.shift()).cumsum()
-    titles = words.where(~sized & alone).groupby(sections).ffill().fillna(table.titles)
-    return titles.reindex(cells.index[~dropped]).astype("str")
+    titles = words.where(alone).groupby(sections).ffill().fillna(table.titles)
+    return titles[~dropped].astype("str")
 
 
-def _adds_up(total: float, parts: np.ndarray) -> bool:
-    slack = _ROUNDING * abs(total) + 1e-9
-    return bool(len(parts)) and total != 0 and abs(np.nansum(parts) - total) <= slack
+def _adds_up(total: float, parts: Floats, fewest: int) -> bool:
+    slack = _ROUNDING * abs(total)
+    return len(parts) >= fewest and total != 0 and abs(np.nansum(parts) - total) <= slack
 
 
 def _sums_of_others(lines: pd.DataFrame, suspect: pd.Series, known: pd.Series) -> pd.Series:
     """The suspects that equal the run of lines before or after them, or all the lines."""
-    amounts = lines["value"].fillna(lines["weight"]).to_numpy()
+    amounts = lines["value"].fillna(lines["weight"]).fillna(lines["units"]).to_numpy()
     cash = lines["label"].map(is_cash_phrase).to_numpy()
+    # A line may equal one neighbour by chance, so that counts only for one named like a group.
+    like_a_group = (lines["asset"] == "") | lines["label"].str.contains(r"\(\d+\)$")
+    fewest = np.where(like_a_group, 1, 2)
     found = known.to_numpy().copy()
     breaks = np.flatnonzero((suspect | known).to_numpy())
     edges = [-1, *breaks, len(lines)]
     for start, row, end in zip(edges, edges[1:], edges[2:], strict=False):
         for run in (slice(start + 1, row), slice(row + 1, end)):
-            # Cash may equal its neighbour by chance.
-            if _adds_up(amounts[row], amounts[run]) and (not cash[row] or cash[run].all()):
-                found[row] = True
-    for row in breaks:
+            if not cash[row] or cash[run].all():
+                found[row] |= _adds_up(amounts[row], amounts[run], fewest[row])
+    for row in breaks[~cash[breaks]]:
         others = ~found & (np.arange(len(lines)) != row)
-        found[row] |= not cash[row] and _adds_up(amounts[row], amounts[others])
+        found[row] |= _adds_up(amounts[row], amounts[others], fewest[row])
     return pd.Series(found, lines.index)
 
 
 def totals(lines: pd.DataFrame, columns: Columns) -> pd.Series:
     """By their words or their arithmetic: Total is also a company, and the name of many funds."""
+    texts = lines["label"].mask(lines["label"] == "", lines["first"])
+    worded = texts.str.contains(_WORDED) & ~texts.str.contains(_NAMED_TOTAL)
     if columns.tidy:
-        found = lines["asset"].str.fullmatch(rf"(?i){_TOTAL}:?|{_WHOLE} total|total {_WHOLE}")
-        worded = lines["asset"].str.contains(rf"(?i)^{_TOTAL} | {_TOTAL}$")
-        return _sums_of_others(lines, worded, found)
+        return _sums_of_others(lines, worded, texts.str.fullmatch(_SUMS))
     unpriced = lines["price"].isna()
     uncounted = lines["units"].isna() & lines["units"].notna().any()
     unnamed = lines["asset"] == ""
-    texts = lines["label"].mask(lines["label"] == "", lines["first"])
+    worded |= lines["first"].str.contains(_WORDED) & unnamed
     found = texts.str.fullmatch(_SUMS) & (unpriced | uncounted | unnamed)
-    worded = texts.str.contains(rf"(?i)\b{_TOTAL}\b")
-    worded |= lines["first"].str.contains(rf"(?i)^{_TOTAL}\b") & (unnamed | uncounted)
-    found |= worded & unpriced & (uncounted | unnamed) & ~texts.str.contains(r"(?i)\bfund\b")
-    bare = (unpriced & lines["price"].notna().any()) | uncounted | unnamed
-    return _sums_of_others(lines, bare | (worded & unpriced), found)
+    found |= worded & unpriced & (uncounted | unnamed | (not unpriced.all()))
+    valued = lines["value"].notna() | lines["weight"].notna()
+    bare = valued & ((unpriced & (not unpriced.all())) | uncounted | unnamed)
+    return _sums_of_others(lines, bare | (unpriced & (worded | (texts == ""))), found)
+
+
+def without_footer(lines: pd.DataFrame, totals: pd.Series, account: Account) -> pd.DataFrame:
+    """Figures below the last priced line, such as buying power, are no positions."""
+    priced = lines["price"].notna() | (lines["units"].notna() & lines["value"].notna())
+    if not priced.any():
+        return lines
+    below = lines.index > priced[::-1].idxmax()
+    apart = ((lines.index.to_series().diff() > 1) & below).cummax() & (totals & below).cummax()
+    classed = lines["label"].map(is_cash_phrase) | lines["title"].map(kind_of_class).notna()
+    classed |= lines["kind"] != ""
+    footer = below & ~totals & ~classed & (apart | lines["label"].str.endswith(":"))
+    _report_left_out(lines["label"][footer], "stand below the positions", account)
+    return lines[~footer]
 
 
 def lots_under_their_sum(lines: pd.DataFrame) -> pd.Series:

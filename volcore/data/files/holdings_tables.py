@@ -12,6 +12,7 @@ from volcore.data.files.cells import read_cells
 from volcore.data.files.grids import cell_by_cell
 from volcore.data.files.holdings_cells import is_figure
 from volcore.data.files.holdings_headings import fields_of, meaning
+from volcore.data.files.holdings_kinds import is_cash_phrase
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import SIZES, known_columns
 
@@ -98,7 +99,8 @@ def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
     counts = (~cell_by_cell(grid, numbers.is_missing)).sum(axis=1)
     before_figures = has_figure.shift(-1, fill_value=False)
     near_top = pd.Series(range(len(grid)), grid.index) < HEADING_ROWS
-    for row in grid.index[(~has_figure | near_top) & (counts > 0)]:
+    several = (counts > 1) | (grid[0] == "")
+    for row in grid.index[(~has_figure | near_top) & several]:
         cells = list(grid.loc[row])
         if has_figure[row]:
             found = not rows and _has_own_headings(cells) and before_figures[row]
@@ -189,10 +191,24 @@ def _joined(tables: list[Table], account: Account) -> Table:
     )
 
 
+def _report_cash_above(preamble: pd.DataFrame, account: Account) -> None:
+    for row, cells in preamble[preamble[0].map(is_cash_phrase).astype(bool)].iterrows():
+        if len(amounts := cells[is_figure(cells) & cells.str.contains("[1-9]")]):
+            account.doubts.append(
+                f"Row {row} gives cash of {amounts.iloc[0]} above the table, which is not read. "
+                "To include it, add it as a line."
+            )
+
+
 def _recognised(grid: pd.DataFrame, account: Account) -> Table | None:
     is_tagged = grid.shape[1] > 2 and grid[1].isin(["Header", "Data"]).mean() > 0.5
     tables = (_tagged_tables(grid) if is_tagged else []) or _headed_tables(grid)
-    return _joined(tables, account) if tables else None
+    if not tables:
+        return None
+    table = _joined(tables, account)
+    if len(table.cells):
+        _report_cash_above(grid.loc[: table.cells.index[0] - 1], account)
+    return table
 
 
 def _by_shape(grid: pd.DataFrame) -> Table | None:
