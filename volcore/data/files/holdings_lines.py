@@ -103,12 +103,15 @@ def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
 
 def _as_stated(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     like_cash = (lines["kind"] == "") & lines["asset"].map(is_cash_phrase)
-    if like_cash.any():
+    # CASH and EUR may be the names of series, and Cash or EUR cash is none.
+    is_cash = like_cash & lines["asset"].str.contains(r"(?i)\bcash\b") & (lines["asset"] != "CASH")
+    if (unsure := like_cash & ~is_cash).any():
         account.doubts.append(
-            f"{some(list(lines['asset'][like_cash].unique()))} is read as an asset. If it is cash, "
+            f"{some(list(lines['asset'][unsure].unique()))} is read as an asset. If it is cash, "
             "write cash beside it in a column headed kind."
         )
-    return lines.assign(kind=lines["kind"].str.lower().replace("", "asset"))
+    kinds = lines["kind"].str.lower().replace("", "asset")
+    return lines.assign(kind=kinds.mask(is_cash, "cash"))
 
 
 def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from volcore.ui.funds import session, terms
 from volcore.ui.text import plain
 from volcore.ui.view import View
 
+IS_CASH = "Nothing: it is cash"
 MOST_MATCHED_HERE = 6
 """More are matched in the table."""
 
@@ -45,7 +46,11 @@ def sources_of_prices() -> None:
 
 def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
     def match(name: Hashable) -> None:
-        _set("priced_by", {name: st.session_state[f"match:{name}"] or None})
+        answer = st.session_state[f"match:{name}"] or None
+        if answer == IS_CASH:
+            _set("kind", {name: "cash"})
+        else:
+            _set("priced_by", {name: answer})
 
     places = st.columns(3)
     for position, (name, reason) in enumerate(unpriced.items()):
@@ -63,7 +68,7 @@ def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
         else:
             place.selectbox(
                 label,
-                list(view.market.table),
+                [IS_CASH, *view.market.table],
                 None,
                 key=f"match:{name}",
                 help=help,
