@@ -4,6 +4,11 @@ import numpy as np
 import pandas as pd
 
 import volcore as vc
+from volcore.data.currencies import ecb_rates
+from volcore.fund.definition import Fund
+from volcore.fund.review import Review
+from volcore.studies.market import Market, Selection
+from volcore.studies.settings import Settings
 
 LAST_DAY, NEXT_DAY = "2012-06-28", "2012-06-29"
 NEW_LISTING = "STK02"
@@ -45,3 +50,20 @@ def book(stocks=12, until=LAST_DAY):
     """As the library has it, under the prices' own names."""
     table = holdings(stocks).rename({"Nikkei": "NIKKEI225"})
     return vc.Portfolio(table, prices(stocks).loc[:until], "EUR")
+
+
+def market(table=None):
+    table = prices().loc[:LAST_DAY] if table is None else table
+    return Market(table, "prices.csv", kind="files", origin=("prices.csv",))
+
+
+def review(table=None, settings=None, **terms):
+    """Of the fund in euros, unless `terms` say otherwise."""
+    on = market(table)
+    fund = Fund(**{"holdings": holdings(), "currency": "EUR"} | terms)
+    return Review(on, Selection(tuple(on.table)), settings or Settings(es_level=0.975), fund)
+
+
+def in_euros(code):
+    """The ECB's rate on the days of the prices."""
+    return ecb_rates([code], "EUR")[code].reindex(prices().index, method="ffill")

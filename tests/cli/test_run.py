@@ -1,0 +1,151 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import volcore as vc
+from tests.support import funds
+from tests.support.yahoo import DAYS, chart, walk
+
+STORED = Path(__file__).parents[1] / "stored"
+LOG = Path("alpine-log.csv")
+
+
+@pytest.fixture(autouse=True)
+def _folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    funds.prices().to_csv("prices.csv")
+    shutil.copy(STORED / "study-1.toml", "alpine.toml")
+
+
+def edit(old, new, path=Path("alpine.toml")):
+    assert old in (text := path.read_text("utf-8"))
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+def test_each_day_adds_a_row_and_the_outcome_of_the_day_before(volcore):
+    volcore("run", "alpine.toml", "--date", "2012-06-26")
+    edit("units = -2000.0", "units = 500.0")  # the outcome is still that of the old positions
+    volcore("run", "alpine.toml", "--date", "2012-06-28")
+    once = LOG.read_bytes()
+    volcore("run", "alpine.toml", "--date", "2012-06-28")
+    assert LOG.read_bytes() == once
+
+    first, second = (row for _, row in pd.read_csv(LOG).iterrows())
+    days = ["2012-06-26", "2012-06-27"]
+    table, dollar, yen = (x.loc[days] for x in (funds.prices(), *map(funds.in_euros, ["USD", "JPY"])))
+    shares = pd.Series({"STK00": -2000, "STK01": 400_000 / table["STK01"].iloc[0]})
+    profit = (table[shares.index] @ shares * dollar).diff().iloc[1]
+    profit += 1000 * table["NIKKEI225"].diff().iloc[1] * yen.iloc[1]
+    assert (first["date"], first["outcome_date"], second["date"]) == (*days, "2012-06-28")
+    assert first["realized"] * first["value"] / 100 == pytest.approx(profit)
+    assert pd.isna(second["realized"])
+
+
+def test_a_forecast_is_not_rewritten_once_its_outcome_is_known(volcore):
+    shutil.copy(STORED / "log-1.csv", LOG)
+    before = pd.read_csv(LOG)
+    edit("units = -2000.0", "units = 500.0")
+    volcore("run", "alpine.toml", "--date", before["date"][1])
+    pd.testing.assert_frame_equal(pd.read_csv(LOG), before)
+
+
+def test_a_log_of_version_1_is_scored_and_continued(volcore):
+    shutil.copy(STORED / "log-1.csv", LOG)
+    before = pd.read_csv(LOG)
+    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    after = pd.read_csv(LOG)
+    pd.testing.assert_frame_equal(after[: len(before) - 1], before[:-1])
+    breaches = (after["realized"] < -after["var"]).sum()
+    printed = volcore("score", LOG)
+    assert f"{breaches} breach" in printed
+    assert f"in {len(before)} days" in printed
+    assert "99% VaR of a long position over 1 day" in printed
+
+
+@pytest.mark.parametrize(
+    ("most", "day", "code"),
+    [("100.0", "2012-06-29", 3), ("50000.0", "2012-07-04", 4), ("100.0", "2012-07-04", 5)],
+)
+def test_a_breach_and_stale_prices_have_their_own_codes(volcore, most, day, code):
+    edit("most = 50000.0", f"most = {most}")
+    printed = volcore("run", "alpine.toml", "--date", day, code=code)
+    report = Path("alpine-2012-06-29.html").read_text("utf-8").partition('class="alerts"')[2]
+    for text in (printed, report.partition("</div>")[0]):
+        assert ("Limit breached: Desk" in text) == (code != 4)
+        assert ("3 weekdays old" in text) == (code != 3)
+
+
+def test_a_holding_that_lost_its_prices_alerts(volcore):
+    funds.prices().drop(columns="STK00").to_csv("prices.csv")
+    assert "No prices for STK00" in volcore("run", "alpine.toml", "--date", "2012-06-29", code=4)
+
+
+def test_a_newer_file_that_fits_the_pattern_extends_the_prices(volcore):
+    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    whole = pd.read_csv(LOG)["var"][0]
+    LOG.unlink()
+    funds.prices().iloc[:-2].to_csv("prices.csv")
+    funds.prices().iloc[-4:].to_csv("prices-new.csv")
+    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    assert pd.read_csv(LOG)["var"][0] == pytest.approx(whole)
+
+
+def test_the_workbook_has_number_formats_and_can_be_scored(volcore):
+    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    book = openpyxl.load_workbook(path := f"alpine-{funds.NEXT_DAY}.xlsx")
+    formats = {top.value: cell.number_format for top, cell, _ in book["Key figures"].columns}
+    assert (formats["VaR (EUR)"], formats["VaR (%)"]) == ("#,##0", "0.00")
+    assert not [cell.value for sheet in book for cell in sheet[1] if "_" in str(cell.value)]
+    assert "Sell-off" in [cell.value for cell in book["All stresses"]["A"]]
+    edit('model = "ewma"', "")
+    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    assert "99% VaR of a long" in volcore("score", path, "--sheet", "Daily forecasts")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("\n1,", "\n2,", "A newer Volcore"), ("2012-06-2", "2x/6/", "damaged"), ("log_", "", "damaged")],
+)
+def test_a_log_that_cannot_be_read_is_left_as_it_is(volcore, old, new, message):
+    shutil.copy(STORED / "log-1.csv", LOG)
+    edit(old, new, LOG)
+    before = LOG.read_bytes()
+    assert message in volcore("run", "alpine.toml", code=2)
+    assert LOG.read_bytes() == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+def test_a_kill_in_the_middle_of_a_write_loses_no_row():
+    shutil.copy(STORED / "log-1.csv", LOG)
+    script = (
+        "import os, pathlib, signal; from volcore.cli.output import write_file\n"
+        "os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)\n"
+        f"write_file(pathlib.Path('{LOG}'), b'half a row')"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
+    assert LOG.read_bytes() == (STORED / "log-1.csv").read_bytes()
+
+
+def test_a_study_on_yahoo_fetches_its_holdings(volcore, replies):
+    replies.update({"BRK-B": chart(walk(1), currency="USD"), "^GSPC": chart(walk(2), currency="USD")})
+    Path("us.toml").write_text(
+        'format = "volcore study"\nversion = 1\ncurrency = "USD"\nbenchmark = "^GSPC"\n'
+        'holdings = [{asset = "BRK.B", units = 10}]\n'
+        'prices = {source = "yahoo", tickers = ["^GSPC"]}\nsettings = {es_level = 0.975}\n'
+    )
+    printed = volcore("run", "us.toml", "--date", DAYS[-1].date())
+    book = vc.Portfolio({"B": 10}, pd.DataFrame({"B": walk(1)}, DAYS) / 2)
+    assert f"${vc.roll(vc.Recommended(), book).next_day.var() * book.value / 100:,.0f} (" in printed
+
+
+def test_prices_that_are_not_there_are_named_before_the_server_starts(volcore):
+    Path("prices.csv").unlink()
+    for command in ("run", "--open"):
+        assert "prices*.csv, are not in" in volcore(command, "alpine.toml", code=2)

@@ -1,0 +1,167 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import volcore as vc
+from tests.support import funds
+from tests.support.pages import (
+    SMALL,
+    answer,
+    assert_presentable,
+    errors,
+    everything_said,
+    open_page,
+    unescaped,
+)
+from tests.support.yahoo import chart, walk
+from volcore.fund.study_file import PriceFile, read_study, saved
+from volcore.ui import sidebar
+from volcore.ui.menu import PAGES
+
+STORED = (Path(__file__).parents[1] / "stored" / "study-1.toml").read_bytes()
+SAMPLE_BOOK = {"book": "sample", "start": "2016-01-01"}
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def upload(app, label, name, content):
+    uploader = next(one for one in app.file_uploader if label in one.label)
+    file = (name, content, "text/csv")
+    return uploader.set_value([file] if uploader.accept_multiple_files else file).run()
+
+
+def pasted(text, **query):
+    app = open_page("Portfolio", **query)
+    app.text_area[0].set_value(text)
+    return press(app, "Use these holdings")
+
+
+def with_fund(lines=None):
+    app = pasted(funds.as_pasted(funds.holdings() if lines is None else lines))
+    return upload(app, "their prices", "prices.csv", funds.prices().to_csv().encode())
+
+
+def go_to(app, title):
+    """As a menu link does, which carries the choices."""
+    choices = dict(app.query_params)
+    app.switch_page(PAGES[title])
+    app.query_params.update(choices)
+    return app.run()
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_every_page_takes_a_book(title):
+    assert_presentable(open_page(title, **SAMPLE_BOOK, **{"lab.window": ["250", "500"]}))
+
+
+@pytest.mark.parametrize("view", ["shocks", "correlations", "stressed", "worst", "likeliest"])
+@pytest.mark.parametrize("query", [SAMPLE_BOOK, SMALL | {"side": "short"}], ids=["book", "weights"])
+def test_every_stress_has_an_answer_in_money(view, query):
+    app = open_page("Stress", **query, **{"stress.view": view})
+    assert_presentable(app)
+    assert re.search(r"[€$]\d", answer(app))
+
+
+def test_the_python_gives_a_books_figures(capsys):
+    app = open_page("Overview", **SAMPLE_BOOK, model="ewma")
+    exec(app.code[-1].value, {})
+    var = float(capsys.readouterr().out.split()[0])
+    assert f"({var:.2f}%)" in answer(app)
+
+
+def test_unknown_headings_are_picked_by_the_user():
+    app = pasted("Papier\tKostprijs\tAantalletjes\nSP500\t2000\t10\nWTI\t40\t100")
+    assert errors(app)
+    for box in app.selectbox:
+        if box.label in ("Asset", "Units") and "Papier" in box.options:
+            box.set_value({"Asset": "Papier", "Units": "Aantalletjes"}[box.label])
+    value = vc.Portfolio({"SP500": 10, "WTI": 100}, vc.load_sample()).value
+    assert f"Worth ${value:,.0f}" in answer(press(app, "Use these columns"))
+
+
+def test_a_misspelt_line_is_left_out_until_the_user_matches_it():
+    app = with_fund(funds.holdings().rename({"STK05": "SKT05"}))
+    assert "14 of 15 holdings" in everything_said(app)
+    app.selectbox(key="match:SKT05").set_value("STK05").run()
+    assert f"Worth €{funds.book(until=funds.NEXT_DAY).value:,.0f}" in answer(app)
+
+
+def test_missing_currencies_and_proxies_are_set_in_one_click_each():
+    lines = funds.holdings()
+    app = with_fund(lines.assign(currency=lines["currency"].mask(lines["currency"] == "USD")))
+    assert "No currency is given for STK00" in everything_said(app)
+    press(app, "Set their currency")
+    assert f"Worth €{funds.book(until=funds.NEXT_DAY).value:,.0f}" in answer(app)
+    assert "(the most correlated series)" in everything_said(app)
+    assert "(the most correlated series)" not in everything_said(press(app, "Use these proxies"))
+
+
+def test_yahoo_hears_of_the_holdings_only_when_asked(replies):
+    replies["BRK-B"] = chart(walk(1), currency="USD")
+    app = pasted("asset\tunits\nBRK.B\t10")
+    assert replies["asked"] == []
+    assert f"Worth ${5 * walk(1)[-1]:,.0f}" in answer(press(app, "Fetch them from Yahoo Finance"))
+    assert "BRK" not in str(app.query_params)
+
+
+def test_a_link_to_private_holdings_shows_no_other_figures():
+    app = open_page("Overview", book="own")
+    assert "never part of a link" in unescaped(app.info[0])
+    assert not app.metric
+
+
+def test_an_uploaded_study_reads_no_path_and_restores_every_choice(tmp_path, monkeypatch):
+    funds.prices().to_csv(path := tmp_path / "prices.csv")
+    study = STORED.replace(b"prices*.csv", path.as_posix().encode())
+    views, draw = [], sidebar.draw
+    monkeypatch.setattr(sidebar, "draw", lambda: views.append(draw()) or views[-1])
+    app = upload(open_page("Portfolio"), "saved study", "alpine.toml", study)
+    assert "An uploaded study opens no files" in unescaped(app.info[0])
+    assert not app.subheader
+
+    assert answer(upload(app, "their prices", "prices.csv", path.read_bytes()))
+    files = [PriceFile(path=path.as_posix(), read=views[-1].market.read_with[0])]
+    assert saved(views[-1], "ewma", files) == read_study("alpine.toml", study)
+    assert app.session_state["choices"]["model"] == ["ewma"]
+
+
+def test_a_damaged_study_loses_no_choice():
+    app = upload(with_fund(), "saved study", "alpine.toml", STORED[:300])
+    assert "alpine.toml: It is damaged" in errors(app)[0]
+    assert "15 of 15 holdings" in everything_said(app)
+
+
+def test_a_kept_scenario_outlives_the_page():
+    app = open_page("Stress", **SAMPLE_BOOK, **{"stress.view": "shocks"})
+    loss = re.search(r"€([\d,]+)", answer(app))[1]
+    app.text_input(key="scenario name").set_value("Dip")
+    app = go_to(go_to(press(app, "Keep this scenario"), "Portfolio"), "Stress")
+    assert app.dataframe[-1].value.iloc[0].to_list()[:2] == ["Dip", f"-{loss}"]
+
+
+def test_the_whole_book_is_hedged_in_its_own_money():
+    said = answer(open_page("Hedging", **SAMPLE_BOOK))
+    assert re.search(r"sell 0\.\d\d of SP500 for each 1 of Portfolio by value, or €[\d,]{7,}", said)
+
+
+def test_tiny_weights_get_a_warning_and_no_pass():
+    weights = {f"weight.{name}": "0.125" for name in vc.load_sample()}
+    said = everything_said(open_page("Overview", model="ewma", **weights))
+    assert "8 of 8 series, 1% invested" in said
+    assert "Passes]" not in said
+    assert "Passes]" in everything_said(open_page("Overview", model="ewma"))
+
+
+def test_a_second_upload_keeps_every_series_and_a_newer_one_extends_them():
+    table = funds.prices(18).loc["2009":].drop(columns=funds.NEW_LISTING)
+    app = open_page("Portfolio", data="files")
+    for name, part in [("a", table.iloc[:-5, :10]), ("b", table.iloc[:, 10:])]:
+        upload(app, "Prices or returns", f"{name}.csv", part.to_csv().encode())
+    assert "20 of 20 series, 100% invested, prices to 22 June 2012" in everything_said(app)
+    assert str(app.date_input(key="control:end").value) == "2012-06-22"
+    upload(app, "Prices or returns", "a.csv", table.iloc[-8:, :10].to_csv().encode())
+    assert "20 of 20 series, 100% invested, prices to 29 June 2012" in everything_said(app)
+    assert not app.warning
