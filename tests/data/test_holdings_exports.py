@@ -401,3 +401,19 @@ def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
     with pytest.warns(UserWarning, match="book.csv"):
         exec(blocks["python"], {})
     assert capsys.readouterr().out == blocks["text"]
+
+
+def test_a_row_called_total_is_one_even_with_a_price():
+    assert lines("Symbol,Price,Quantity\nOAK,5,1\nASH,6,2\nTotal,11,3", "units") == {
+        "OAK": 1,
+        "ASH": 2,
+    }
+
+
+def test_the_type_of_an_account_is_not_that_of_its_lines():
+    text = "Symbol,Quantity,Last Price,Type\nOAK,1,50,Cash\nASH,2,60,Margin"
+    assert lines(text, "kind") == {"OAK": "asset", "ASH": "asset"}
+
+
+def test_digits_of_full_width():
+    assert lines("Symbol,Price,Quantity\nOAK,５,１２\nASH,6,2", "units") == {"OAK": 12, "ASH": 2}

@@ -13,6 +13,8 @@ _PLACEHOLDER = r"(?i)[-–—]+|n/a|#n/a.*"
 
 
 def _without_units(cells: pd.Series) -> pd.Series:
+    if not cells.str.isascii().all():
+        cells = cells.str.normalize("NFKC")  # digits of full width
     worded = cells.str.contains("[A-Za-z]{2}") & cells.str.contains(r"\d")
     return cells.mask(worded, cells[worded].str.replace(_UNIT, "", regex=True).str.strip())
 

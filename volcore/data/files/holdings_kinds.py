@@ -91,7 +91,9 @@ def _is_cash(lines: pd.DataFrame) -> pd.Series:
     return (
         (phrase & (~ticker_alone | each.isna() | at_par | balance))
         | (mentions & (at_par | unquoted))
-        | (lines["asset"].str.fullmatch(r"[A-Z]{3}XX") & at_par)  # US money market funds
+        | (
+            lines["asset"].str.fullmatch(r"[A-Z]{3}XX") & (at_par | unquoted)
+        )  # US money market funds
     )
 
 

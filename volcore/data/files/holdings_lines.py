@@ -122,7 +122,7 @@ def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.
     if (unsupported := kinds == UNSUPPORTED).any():
         names = some(list(lines["label"][unsupported].unique()))
         account.doubts.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
-    lines = holdings_money.with_cash_currencies(lines[~unsupported])
+    lines = holdings_money.with_cash_currencies(lines[~unsupported], account)
     return holdings_money.with_notionals(lines, account)
 
 
@@ -140,7 +140,9 @@ def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
     ]
     for trait, renamed in traits:
         differs = trait.where(trait != "").groupby(names).transform("nunique") > 1
-        names = names.mask(differs & renamed, (names + " " + trait.astype("str")).str.strip())
+        names = names.mask(
+            differs & renamed & (names != ""), (names + " " + trait.astype("str")).str.strip()
+        )
     if len(changed := names[names != given].unique()):
         account.doubts.append(
             f"Different lines share a name, and are kept apart: {some(list(changed))}."

@@ -122,10 +122,15 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
     )
 
 
-def with_cash_currencies(lines: pd.DataFrame) -> pd.DataFrame:
+def with_cash_currencies(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     """A balance that is named after a currency is counted in it."""
     cash = lines[(lines["kind"] == "cash") & lines["units"].notna()]
     named = (cash["label"] + " " + cash["name"]).map(currency_named).dropna()
+    if len(named) and len(cash) < len(lines) and lines["currency"].isna().all():
+        account.doubts.append(
+            f"Only the cash names a currency ({some(list(named.unique()))}). Check the base "
+            "currency, which the other lines are taken to be in."
+        )
     named = named.reindex(lines.index).astype(object)
     return lines.assign(currency=named.fillna(lines["currency"]))
 

@@ -121,7 +121,7 @@ def _value(table: Table, own: dict[str, str], units: str | None) -> str | None:
 
 def _currency_columns(table: Table) -> list[str]:
     """Those headed currency, and those that hold currencies under no heading of their own."""
-    spare = [h for h in table.headings if h in table.unheaded or "value" in meaning(h).ranks]
+    spare = [h for h in table.headings[1:] if h in table.unheaded or "value" in meaning(h).ranks]
     return [*worded(table, "currency"), *(h for h in spare if holds_currencies(table.cells[h]))]
 
 
@@ -153,14 +153,14 @@ def value_currency_column(table: Table, roles: Mapping[str, str]) -> str | None:
 
 
 def _kind(table: Table) -> str | None:
-    """A type that is only ever cash or margin is the account's."""
+    """A type that is nearly always cash or margin is the account's."""
     for heading in worded(table, "kind"):
         given = table.cells[heading][lambda cells: ~numbers.is_missing(cells)]
-        of_account = given.str.fullmatch(_ACCOUNT_TYPES).all() and (
+        of_account = given.str.fullmatch(_ACCOUNT_TYPES).mean() > 0.8 and (
             "price" in table.fields or (given.str.lower() != "cash").any()
         )
         is_side = given.str.fullmatch(_SIDES).all()
-        if heading.lower() == "kind" or not (of_account or is_side):
+        if heading.lower() != "type" or not (of_account or is_side):
             return heading
     return None
 

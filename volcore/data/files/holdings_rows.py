@@ -113,7 +113,7 @@ def sized_rows(table: Table, columns: Columns, account: Account) -> pd.Series:
 
 def _adds_up(total: float, parts: Floats, fewest: int) -> bool:
     slack = _ROUNDING * abs(total)
-    return len(parts) >= fewest and total != 0 and abs(np.nansum(parts) - total) <= slack
+    return bool(len(parts) >= fewest and total != 0 and abs(np.nansum(parts) - total) <= slack)
 
 
 def _sums_of_others(lines: pd.DataFrame, suspect: pd.Series, known: pd.Series) -> pd.Series:
@@ -145,8 +145,9 @@ def totals(lines: pd.DataFrame, columns: Columns) -> pd.Series:
     unpriced = lines["price"].isna()
     uncounted = lines["units"].isna() & lines["units"].notna().any()
     unnamed = lines["asset"] == ""
+    undescribed = (lines["name"] == "") & (lines["identifier"] == "")
     worded |= lines["first"].str.contains(_WORDED) & unnamed
-    found = texts.str.fullmatch(_SUMS) & (unpriced | uncounted | unnamed)
+    found = texts.str.fullmatch(_SUMS) & (unpriced | uncounted | unnamed | undescribed)
     found |= worded & unpriced & (uncounted | unnamed | (not unpriced.all()))
     valued = lines["value"].notna() | lines["weight"].notna()
     bare = valued & ((unpriced & (not unpriced.all())) | uncounted | unnamed)

@@ -78,19 +78,23 @@ def _has_own_headings(cells: list[str]) -> bool:
     return ("asset" in columns or cells[0] == "") and any(size in columns for size in SIZES)
 
 
-def _tagged_tables(grid: pd.DataFrame) -> list[Table]:
+def _tagged_tables(grid: pd.DataFrame, account: Account) -> list[Table]:
     """Statements whose every row begins with its table's name, and Header, Data or Total."""
+    if grid.shape[1] < 3 or grid[1].str.lower().isin(["header", "data"]).mean() <= 0.5:
+        return []
+    tags = grid[1].str.lower()
+    grid = grid[~tags.isin(["total", "subtotal", "notes"])]
     tables = []
-    for _, rows in grid.groupby((grid[1] == "Header").cumsum()):
-        if rows.iloc[0, 1] == "Header":
-            body = rows[rows[1] == "Data"].iloc[:, 2:]
-            tables.append(_table(list(rows.iloc[0, 2:]), body, title=rows.iloc[0, 0]))
-    return [
-        table
-        for table in tables
-        if table.titles.str.contains(_POSITIONS).any()
-        and not table.titles.str.contains("Summary|Change").any()
-    ]
+    others = []
+    for _, rows in grid.groupby((tags == "header").cumsum()):
+        title = rows.iloc[0, 0]
+        if re.search(_POSITIONS, title) and not re.search("(?i)summary|change", title):
+            tables.append(_table(list(rows.iloc[0, 2:]), rows.iloc[1:, 2:], title))
+        else:
+            others.append(title)
+    if tables and others:
+        account.doubts.append(f"These tables are not read: {some(list(dict.fromkeys(others)))}.")
+    return tables
 
 
 def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
@@ -201,8 +205,7 @@ def _report_cash_above(preamble: pd.DataFrame, account: Account) -> None:
 
 
 def _recognised(grid: pd.DataFrame, account: Account) -> Table | None:
-    is_tagged = grid.shape[1] > 2 and grid[1].isin(["Header", "Data"]).mean() > 0.5
-    tables = (_tagged_tables(grid) if is_tagged else []) or _headed_tables(grid)
+    tables = _tagged_tables(grid, account) or _headed_tables(grid)
     if not tables:
         return None
     table = _joined(tables, account)
