@@ -23,13 +23,16 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (APP_ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/portfolios.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/portfolios.md", "docs/funds.md"])
 def test_the_python_and_the_commands_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for table in blocks(page, "csv"):
         (tmp_path / "book.csv").write_text(table, "utf-8")
-    exec("\n".join(blocks(page, "python")), {})
-    assert re.search(r"breach(es)? in", capsys.readouterr().out)
+    for study in blocks(page, "toml"):
+        (tmp_path / "fund.toml").write_text(study, "utf-8")
+    if python := blocks(page, "python"):
+        exec("\n".join(python), {})
+        assert re.search(r"breach(es)? in", capsys.readouterr().out)
     commands = [
         line
         for block in blocks(page, "sh")

@@ -148,9 +148,11 @@ class Limits:
             said.append(f"Limit breached: {'; '.join(map(standing, breached))}.")
         elif within:
             nearest = max(within, key=lambda use: use.share)
-            count = "the one limit" if len(within) == 1 else f"all {len(within)} limits"
             checked = " checked" * (len(within) < len(uses))
-            said.append(f"Within {count}{checked}. The most used is {standing(nearest)}.")
+            lead = f"all {len(within)} limits{checked}. The most used is"
+            if len(within) == 1:
+                lead = f"the one limit{checked}:"
+            said.append(f"Within {lead} {standing(nearest)}.")
         if unchecked:
             said.append(f"Cannot be checked: {some(unchecked)}.")
         return " ".join(said) or "No limit applies."

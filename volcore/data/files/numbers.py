@@ -79,7 +79,7 @@ def bare(cells: pd.Series) -> pd.Series:
     digits.
     """
     cells = cells[~is_missing(cells)]
-    if cells.str.fullmatch(r"[+-]?[\d.,]+(?:e[+-]\d+)?").all():
+    if cells.str.fullmatch(r"[+-]?[0-9.,]+(?:e[+-][0-9]+)?").all():
         return cells
     cells = cells.str.normalize("NFKC").str.replace(rf"{_CURRENCY}|[\s'’%]|^=|\"", "", regex=True)
     return cells.str.replace("[−–]", "-", regex=True).str.replace(
