@@ -10,8 +10,8 @@ from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import result_badge
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
-from volcore.ui.pickers import PORTFOLIO
 from volcore.ui.badges import basel_badge
+from volcore.ui.pickers import PORTFOLIO
 from volcore.ui.progress import working
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}

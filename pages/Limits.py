@@ -3,7 +3,10 @@
 import streamlit as st
 
 from volcore.charts.funds import limit_use
-from volcore.fund.limits import PRESET_NOTE, Limits
+from volcore.charts.style import lines
+from volcore.fund.limits import PRESET_NOTE, Limits, var_path
+from volcore.studies.horizons import over_horizon
+from volcore.studies.study import percent
 from volcore.ui import frame, show
 from volcore.ui.funds import exposure, terms
 from volcore.ui.funds import limits as choosing
@@ -42,3 +45,7 @@ with frame.page("Limits", "Am I within my limits?") as view:
             history = limits.history(uses)
         if len(history):
             show.chart(limit_use(history), "Use of each limit through time")
+        else:  # what a first limit could be set by
+            title = over_horizon("VaR (%)", view.settings.horizon, view.study.period)
+            path = var_path(view.study).to_frame(f"{percent(view.settings.level)} VaR")
+            show.chart(lines(path, title, height=260), "VaR through time")

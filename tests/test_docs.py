@@ -23,7 +23,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (APP_ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/portfolios.md", "docs/funds.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/library.md", "docs/portfolios.md", "docs/funds.md"]
+)
 def test_the_python_and_the_commands_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for table in blocks(page, "csv"):

@@ -19,7 +19,7 @@ def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(vi
         f"{10_000 * var(*choice):,.0f}" for choice in [(500, "t"), (525, "t"), (525, "normal")]
     ]
     assert len(set(figures)) == 3
-    own = page.get_by_test_id("stMetric").filter(has_text="VaR, 99%").nth(1)
+    own = page.get_by_test_id("stMetric").filter(has_text="VaR 99%").nth(1)
     expect(own).to_contain_text(figures[0])
     nudge_window(page)
     expect(own).to_contain_text(figures[1])
@@ -38,7 +38,7 @@ def test_untouched_controls_keep_their_values_on_the_next_page(visit):
     page.get_by_role("link", name="Break test").click()
     expect(page.locator("h1")).to_contain_text("Did an event")
     expect(page.get_by_text("What shifted")).to_be_visible()
-    level = settled(page).get_by_role("spinbutton", name="Level")
+    level = settled(page).get_by_role("spinbutton", name="VaR level")
     expect(level).to_have_value("97.5")
     level.press("ArrowUp")
     expect(page).to_have_url(re.compile(r"Break_test\?level=98$"))

@@ -7,6 +7,11 @@ from tests.support.server import settled
 WIDTH, HEIGHT = 1280, 720
 QUICK = "start=2015-01-01&asset=SP500&asset=WTI&refit=20"
 PAGES = [
+    "Overview",
+    "Portfolio",
+    "Stress",
+    "Limits",
+    "Hedging",
     "Backtest",
     "Window lab",
     "Forecast contest",

@@ -22,18 +22,18 @@ def test_a_backtest_of_holdings_prints_the_librarys_money(volcore, flags):
     printed = volcore("backtest", *flags, *asked.split(), "--output", "out.csv")
     run = vc.roll(vc.Ewma(), fund(), horizon=5)
     parts = run.next_day.contributions()["var"] * VALUE / 100
-    assert f"5 positions, worth {VALUE:,.0f} USD on 2010-12-31." in printed
+    assert f"5 positions, worth ${VALUE:,.0f} on 2010-12-31." in printed
     assert "applies today's exposures" in printed
     for amount in (parts.sum(), parts["SP500"] + parts["NASDAQ"], profits(1).sum(axis=1).min()):
         assert f"{amount:,.0f}" in printed
-    assert f"or {-profits(5).loc['2008-10-10'].sum():,.0f} USD." in printed
+    assert f"lose ${-profits(5).loc['2008-10-10'].sum():,.0f} (" in printed
     np.testing.assert_allclose(pd.read_csv("out.csv")["var_99_long"], run.var())
 
 
 def test_rates_may_stand_among_the_prices(volcore, flags):
     PRICES.join(1.01 * RATES).to_csv("prices.csv")
     want = vc.Portfolio(HOLDINGS, PRICES, "USD", 1.01 * RATES).value
-    assert f"worth {want:,.0f} USD" in volcore("backtest", *flags[:5], "--model", "ewma")
+    assert f"worth ${want:,.0f} on" in volcore("backtest", *flags[:5], "--model", "ewma")
 
 
 def test_a_borrowed_history_is_not_said_to_use_nothing_later(volcore, flags):
@@ -56,7 +56,7 @@ def test_yahoo_says_which_currency_a_line_is_in(volcore, flags, replies):
     replies.update({"7203.T": chart(walk(1)), "JPYEUR=X": chart(walk(2))})
     pd.Series({"7203.T": 100}, name="units").to_csv("book.csv")
     printed = volcore("backtest", "--tickers", "7203.T", *flags[1:3], "--currency", "EUR")
-    assert f"worth {100 * walk(1)[-1] / 2 * walk(2)[-1] / 2:,.0f} EUR" in printed
+    assert f"worth €{100 * walk(1)[-1] / 2 * walk(2)[-1] / 2:,.0f} on" in printed
 
 
 def test_a_report_and_a_sweep_name_a_line_that_is_left_out(volcore, flags):
@@ -64,7 +64,7 @@ def test_a_report_and_a_sweep_name_a_line_that_is_left_out(volcore, flags):
     pd.concat([HOLDINGS, put]).to_csv("book.csv")
     volcore("report", *flags, "--model", "ewma,historical", "--output", "report.xlsx")
     book = openpyxl.load_workbook("report.xlsx")
-    said = [text for section, text in book["Summary"].values if section == "Next period"]
+    said = [text for section, text in book["Summary"].values if section == "Warning"]
     assert "=Put (an option" in said[0]
     assert [row[0] for row in book["Contributions by group"].values][1:3] == ["Shares", "Oil"]
     assert book["Positions"]["A7"].data_type == "s"

@@ -25,7 +25,8 @@ def _folder(tmp_path, monkeypatch):
 
 
 def edit(old, new, path=Path("alpine.toml")):
-    assert old in (text := path.read_text("utf-8"))
+    text = path.read_text("utf-8")
+    assert old in text
     path.write_text(text.replace(old, new), "utf-8")
 
 
@@ -39,7 +40,9 @@ def test_each_day_adds_a_row_and_the_outcome_of_the_day_before(volcore):
 
     first, second = (row for _, row in pd.read_csv(LOG).iterrows())
     days = ["2012-06-26", "2012-06-27"]
-    table, dollar, yen = (x.loc[days] for x in (funds.prices(), *map(funds.in_euros, ["USD", "JPY"])))
+    table, dollar, yen = (
+        x.loc[days] for x in (funds.prices(), *map(funds.in_euros, ["USD", "JPY"]))
+    )
     shares = pd.Series({"STK00": -2000, "STK01": 400_000 / table["STK01"].iloc[0]})
     profit = (table[shares.index] @ shares * dollar).diff().iloc[1]
     profit += 1000 * table["NIKKEI225"].diff().iloc[1] * yen.iloc[1]
@@ -111,7 +114,11 @@ def test_the_workbook_has_number_formats_and_can_be_scored(volcore):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("\n1,", "\n2,", "A newer Volcore"), ("2012-06-2", "2x/6/", "damaged"), ("log_", "", "damaged")],
+    [
+        ("\n1,", "\n2,", "A newer Volcore"),
+        ("2012-06-2", "2x/6/", "damaged"),
+        ("log_", "", "damaged"),
+    ],
 )
 def test_a_log_that_cannot_be_read_is_left_as_it_is(volcore, old, new, message):
     shutil.copy(STORED / "log-1.csv", LOG)
@@ -134,7 +141,9 @@ def test_a_kill_in_the_middle_of_a_write_loses_no_row():
 
 
 def test_a_study_on_yahoo_fetches_its_holdings(volcore, replies):
-    replies.update({"BRK-B": chart(walk(1), currency="USD"), "^GSPC": chart(walk(2), currency="USD")})
+    replies.update(
+        {"BRK-B": chart(walk(1), currency="USD"), "^GSPC": chart(walk(2), currency="USD")}
+    )
     Path("us.toml").write_text(
         'format = "volcore study"\nversion = 1\ncurrency = "USD"\nbenchmark = "^GSPC"\n'
         'holdings = [{asset = "BRK.B", units = 10}]\n'

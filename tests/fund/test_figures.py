@@ -75,7 +75,10 @@ def test_the_benchmark_is_converted_and_compared_on_the_last_250_days():
     ).loc[: funds.LAST_DAY][-250:]
     other = (table["SP500"] * rates["USD"]).pct_change().loc[: funds.LAST_DAY][-250:]
     assert comparison.beta == pytest.approx(np.polyfit(other, own, 1)[0])
-    assert comparison.tracking_error == (pytest.approx(100 * (own - other).std() * 250**0.5), "a year")
+    assert comparison.tracking_error == (
+        pytest.approx(100 * (own - other).std() * 250**0.5),
+        "a year",
+    )
 
 
 def test_a_portfolio_that_is_its_benchmark_uses_half_of_a_relative_limit_of_two():

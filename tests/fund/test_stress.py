@@ -104,7 +104,9 @@ def test_correlations_of_one_give_the_sum_of_the_volatilities():
     for column, signs in zip(table, (np.ones(5), np.sign(weights)), strict=True):
         stressed = np.outer(signs * sigmas, signs * sigmas)
         ratio = np.sqrt((weights @ stressed @ weights) / (weights @ covariance @ weights))
-        assert table[column][100] == pytest.approx(ratio * study.money(study.risk("recommended").var))
+        assert table[column][100] == pytest.approx(
+            ratio * study.money(study.risk("recommended").var)
+        )
 
 
 @pytest.mark.parametrize("share", [0.05, 0.5])

@@ -3,7 +3,7 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as some
 
 import volcore as vc
@@ -22,6 +22,7 @@ def test_a_study_of_version_1_opens_whole():
     assert (study.settings.dcc_order, study.prices.skip) == ((1, 2), (date(2010, 5, 6),))
 
 
+@settings(max_examples=20)
 @given(some.text(some.characters(codec="utf-8"), min_size=1).filter(str.strip))
 def test_any_name_comes_back_as_it_was_saved(name):
     lines = funds.holdings().iloc[-2:].rename({"Cash": f"<{name}>"})

@@ -39,7 +39,7 @@ def test_page_report_workbook_and_command_agree(model, card, tmp_path, capsys):
     run = vc.roll(model, vc.Portfolio.from_returns(returns, [0.8, -0.3]), 300)
     money, score = 2500 * run.next_day.var(0.975), vc.score(run, 0.975)
 
-    assert figures(open_page("Overview", **QUERY), card)[1:] == (f"{money:,.0f}", score.breaches)
+    assert figures(open_page("Overview", **QUERY), card)[1:] == (f"${money:,.0f}", score.breaches)
     run_command("backtest", *FLAGS.split())
     printed = capsys.readouterr().out
     run_command(
@@ -53,10 +53,10 @@ def test_page_report_workbook_and_command_agree(model, card, tmp_path, capsys):
     assert score.verdict in summary
     assert (f"{money:,.0f}" in summary) == (card == "ours")
     coming = sheets["Next period"].set_index("Model")
-    assert coming["VaR (money)"][model.label] == pytest.approx(money)
+    assert coming["VaR (USD)"][model.label] == pytest.approx(money)
     daily = sheets["Daily forecasts"]
     np.testing.assert_allclose(
-        daily.loc[daily["model"] == model.label, "var_97.5_long"], run.var(0.975)
+        daily.loc[daily["Model"] == model.label, "VaR 97.5% long"], run.var(0.975)
     )
 
 

@@ -196,7 +196,7 @@ def test_a_break(after, words):
 def test_only_a_hedge_is_said_to_offset(panel, weights, offsets):
     study = Study(panel.loc["2016":, ["NASDAQ", "SP500"]], Settings(weights=weights))
     sentence = attribution.contribution_sentence(attribution.contributions(study, "ewma"))
-    assert ("SP500 offsets" in sentence) == offsets
+    assert ("offset by SP500" in sentence) == offsets
 
 
 def test_only_estimated_models_are_said_to_be_estimated(trio):

@@ -36,7 +36,8 @@ def assert_presentable(app):
         for kind in ("subheader", "markdown", "caption", "metric", "warning")
         for e in getattr(app, kind)
     ]
-    for table in app.dataframe:
+    # An editor shows labels and blanks in place of its frame's keys and missing values.
+    for table in (table for table in app.dataframe if not table.proto.editing_mode):
         words += [*table.value.columns, *table.value.astype(str).to_numpy().ravel()]
         assert not any("_" in heading for heading in table.value.columns)
     assert not {"nan", "none", "inf", "<na>"} & {
@@ -46,9 +47,10 @@ def assert_presentable(app):
 
 
 def figures(app, card):
-    """VaR, its money, and the breaches, from the Overview's card "ours" or "own"."""
+    """VaR in percent and in money, and the breaches, from the Overview's card "ours" or "own"."""
     var, _, breaches = list(app.metric)[{"ours": slice(0, 3), "own": slice(3, 6)}[card]]
-    return var.value, var.proto.delta_description, int(breaches.value.replace(",", ""))
+    share = var.proto.delta_description.replace("\\", "").partition(",")[0]
+    return share, var.value, int(breaches.value.replace(",", ""))
 
 
 def everything_said(app):

@@ -37,7 +37,7 @@ def test_money_is_exact_and_the_method_can_be_chosen():
     for method, note in (("paths", "131,072 simulated paths"), ("scaled", "one-day shape is kept")):
         app = open_page("Overview", variance="gjr", method=method, **query)
         log_var = vc.roll(vc.Garch("gjr", "t"), oil, horizon=20, method=method).next_day.var()
-        money = float(figures(app, "own")[1].replace(",", ""))
+        money = float(figures(app, "own")[1].removeprefix("$").replace(",", ""))
         assert money == pytest.approx(-1e6 * np.expm1(-log_var / 100), rel=1e-3)
         assert any(note in unescaped(caption) for caption in app.caption)
 

@@ -28,7 +28,7 @@ def book(assets=SMALL["asset"], start=SMALL["start"]):
 def expected(model, *data):
     run = vc.roll(model, book(*data))
     var = run.next_day.var()
-    return f"{var:.2f}%", f"{1e4 * var:,.0f}", vc.score(run).breaches
+    return f"{var:.2f}%", f"${1e4 * var:,.0f}", vc.score(run).breaches
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_recommended_leads_and_the_links_model_stands_beside_it(query, model, ca
     assert_presentable(app)
     ours = expected(vc.Recommended())
     assert figures(app, "ours") == ours
-    assert f"{ours[0]}, or {ours[1]}" in answer(app)
+    assert f"{ours[1]} ({ours[0]})" in answer(app)
     assert figures(app, "own") == expected(model)
     exec(app.code[-1].value, names := {})
     assert names["run"].model == model
@@ -60,7 +60,10 @@ def test_recommended_leads_and_the_links_model_stands_beside_it(query, model, ca
 def test_a_model_that_fails_points_to_one_that_passes():
     ours = vc.roll(vc.Recommended(), book(STOCKS["asset"], "2009"))
     assert vc.score(ours).result == "pass"
-    pointer = f"Recommended passes on the same days, and puts the VaR at {ours.next_day.var():.2f}%"
+    var = ours.next_day.var()
+    pointer = (
+        f"Recommended passes on the same days, and puts the VaR at ${1e4 * var:,.0f} ({var:.2f}%)"
+    )
     said = unescaped(open_page("Overview", dist="normal", **STOCKS).warning[0])
     assert said.startswith("DCC (Normal). Fails")
     assert pointer in said
@@ -75,7 +78,7 @@ def test_a_hedge_that_fails_points_to_a_model_that_the_page_offers():
     )
     assert_presentable(passing)
     assert "Backtest of that VaR. Passes" in everything_said(passing)
-    var = re.search(r"VaR that is left is ([\d.]+%)", answer(passing))[1]
+    var = re.search(r"VaR that is left is (\$[\d,]+ \([\d.]+%\))", answer(passing))[1]
     assert f"passes on the same days, and puts the VaR at {var}" in everything_said(failing)
 
 

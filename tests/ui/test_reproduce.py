@@ -41,7 +41,7 @@ def assert_rounds_to(shown, printed):
 @pytest.mark.parametrize(
     ("title", "shown"),
     [
-        ("Overview", lambda app: re.findall(r"more than (\S+)%", answer(app))),
+        ("Overview", lambda app: re.findall(r"more than \S+ \((\S+)%", answer(app))),
         ("Markets", lambda app: re.findall(r"with (\S+) daily", answer(app))),
         ("Volatility", lambda app: re.findall(r"is (\S+)%", answer(app))),
         ("Correlation", lambda app: re.findall(r"is (\S+) on the last", answer(app))),
@@ -54,7 +54,7 @@ def assert_rounds_to(shown, printed):
             "Hedging",
             lambda app: [
                 *re.findall(r"sell (\S+) of", answer(app)),
-                *re.findall(r"left is (\S+)%", answer(app)),
+                *re.findall(r"left is \S+ \((\S+)%", answer(app)),
             ],
         ),
         (
@@ -92,7 +92,7 @@ def test_the_python_reads_an_upload_as_the_page_did(holds, tmp_path, monkeypatch
         "Overview", data="files", asset=["SP500", "EUR"], **{"read.date_format.it's.csv": "dmy"}
     )
     app.file_uploader[0].set_value([(path.name, path.read_bytes(), "text/csv")]).run()
-    assert_rounds_to(re.findall(r"more than (\S+)%", answer(app))[0], printed_by(app, capsys))
+    assert_rounds_to(re.findall(r"more than \S+ \((\S+)%", answer(app))[0], printed_by(app, capsys))
 
 
 @pytest.mark.parametrize(
@@ -110,9 +110,7 @@ def test_a_job_too_large_is_refused_with_a_command_that_runs_it(
     with pytest.raises(SystemExit, match="0"):
         main(shlex.split(refused.code[0].value)[1:])
     printed, sentence = capsys.readouterr().out, answer(open_page(title, **query))
-    assert (
-        sentence.rpartition(", or ")[2].rstrip(".") if title == "Overview" else sentence
-    ) in printed
+    assert (re.search(r"\$([\d,]+)", sentence)[1] if title == "Overview" else sentence) in printed
 
 
 def test_a_really_large_job_is_refused():

@@ -43,7 +43,7 @@ class Use(NamedTuple):
         return 100 * self.figure / self.limit.most
 
 
-def _var_path(study: Study, earlier: int) -> pd.Series:
+def var_path(study: Study, earlier: int = SHOWN_PERIODS) -> pd.Series:
     """By the close at which each forecast was made, ending with the coming period's."""
     s, closes = study.settings, study.returns.index
     run = study.recent(RECOMMENDED, earlier)
@@ -79,9 +79,9 @@ class Limits:
             if card.breaches <= limit.most:
                 raise InputError(f"The backtest has only {card.days} of its {BASEL_DAYS} periods.")
             return card.breached.cumsum().iloc[-1:]
-        var = _var_path(study, earlier)
+        var = var_path(study, earlier)
         if limit.kind == "relative" and (comparison := Comparison.of(self.review)):
-            return (var / _var_path(comparison.alone(study), earlier)).dropna()
+            return (var / var_path(comparison.alone(study), earlier)).dropna()
         return study.money(var) if limit.kind == "amount" else var
 
     def _use(self, limit: Limit) -> Use:

@@ -48,7 +48,7 @@ def without_currency(review: Review) -> list[str]:
     if review.matched is None or not review.study.currency:
         return []
     lines = book_of(review.study.book).lines
-    return [str(x.name) for x in lines if x.kind != "cash" and x.quoted_in is None]
+    return [str(x.name) for x in lines if x.series is not None and x.quoted_in is None]
 
 
 def _size_doubts(review: Review, invested: pd.Series) -> Iterator[str]:

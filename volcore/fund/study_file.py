@@ -32,6 +32,8 @@ PREAMBLE = """\
 # Levels and weights are fractions. Paths start from this file's folder, and may hold a *.
 
 """
+ENDING = "# End of the study."
+"""TOML that is cut short can still be valid, and would open with the default settings."""
 
 
 class _Part(BaseModel):
@@ -144,7 +146,7 @@ def saved(review: Review, model: str | None, files: Sequence[PriceFile] = ()) ->
 def study_bytes(study: SavedStudy) -> bytes:
     """Settings are written even where they are the defaults, which may change."""
     content = {"format": FORMAT, "version": VERSION, **study.model_dump(exclude_none=True)}
-    return (PREAMBLE + tomli_w.dumps(content)).encode()
+    return f"{PREAMBLE}{tomli_w.dumps(content)}\n{ENDING}\n".encode()
 
 
 def _document(content: bytes) -> dict[str, Any]:
@@ -157,6 +159,8 @@ def _document(content: bytes) -> dict[str, Any]:
         ) from error
     if document.pop("format", None) != FORMAT:
         raise InputError("It is not a Volcore study. Save one on the Portfolio page.")
+    if PREAMBLE.splitlines()[0].encode() in content and ENDING.encode() not in content:
+        raise InputError("It is cut short, or has lost its closing comment. Save the study again.")
     version = document.pop("version", None)
     if type(version) is not int or version < 1:
         raise InputError(f"It is damaged: it has no version. Add the line version = {VERSION}.")

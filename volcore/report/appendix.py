@@ -8,7 +8,7 @@ from volcore.base.errors import day_text
 from volcore.base.version import __version__
 from volcore.charts.matrices import correlation_map
 from volcore.charts.risk import var_bands
-from volcore.charts.style import heat_map, lines
+from volcore.charts.style import lines
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.fund.figures import levels_sentence
 from volcore.fund.review import Review

@@ -24,14 +24,14 @@ def _series(holdings: pd.DataFrame) -> pd.Index:
 
 def _prices(holdings: pd.DataFrame, market: Market, selection: Selection) -> pd.DataFrame:
     require_choice("sampling", selection.sampling, SAMPLINGS)
-    table = market.levels(selection)
     if market.holds_returns:
         counted = holdings.reindex(columns=["units"])["units"].notna().to_numpy()
-        for name in _series(holdings)[counted].intersection(table.columns):
+        for name in _series(holdings)[counted].intersection(selection.assets):
             raise InputError(
                 f"{name} is given in units, but the data are returns and have no price for it. "
                 "Give its value or weight instead, or a file of prices."
             )
+    table = market.levels(selection)
     if selection.sampling == "weekly":
         weeks = week_of(table.index)
         table = table.groupby(weeks).last().set_axis(table.index[~weeks.duplicated(keep="last")])

@@ -3,19 +3,14 @@
 from typing import Any
 
 import pandas as pd
-import streamlit as st
 from streamlit.column_config import DateColumn, NumberColumn, SelectboxColumn, TextColumn
 
-from volcore.base.errors import InputError
-from volcore.base.memo import digest
 from volcore.data.holdings import KINDS, NUMBERS
-from volcore.ui import show
 from volcore.ui.funds import session
-from volcore.ui.text import plain
+from volcore.ui.funds.editable import editable
 from volcore.ui.view import View
 
 ORDER = ["asset", "units", "value", "weight", "currency", "kind", "group", "priced_by", "proxy"]
-MOST_ROWS_SHOWN = 16
 
 
 def _series_column(label: str, help: str, cells: pd.Series, view: View | None) -> Any:
@@ -74,27 +69,12 @@ def _as_shown(holdings: pd.DataFrame, view: View | None) -> pd.DataFrame:
     return table
 
 
+def _apply(edited: pd.DataFrame) -> None:
+    lines = edited.drop(columns="match", errors="ignore")
+    lines = lines[lines.drop(columns="kind").notna().any(axis=1)]
+    session.hold(lines.assign(weight=lines["weight"] / 100))
+
+
 def table(holdings: pd.DataFrame, view: View | None) -> None:
     shown = _as_shown(holdings, view)
-    with st.form("holdings form", border=False):
-        edited = st.data_editor(
-            shown,
-            key=f"holdings:{digest(shown.to_csv().encode())}",  # other holdings start unedited
-            height=min(len(shown) + 2, MOST_ROWS_SHOWN) * 35 + 3,
-            num_rows="dynamic",
-            hide_index=True,
-            placeholder="",
-            column_config=_columns(shown, view),
-        )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            applied = st.form_submit_button("Apply changes")
-            show.notes("Type or paste into the cells. The last row adds a line.")
-    if applied:
-        lines = edited.drop(columns="match", errors="ignore")
-        lines = lines[lines.drop(columns="kind").notna().any(axis=1)].reset_index(drop=True)
-        try:
-            session.hold(lines.assign(weight=lines["weight"] / 100))
-        except InputError as error:
-            st.error(plain(f"The changes are not applied. {error}"))
-        else:
-            st.rerun()
+    editable("holdings", shown, _columns(shown, view), _apply)

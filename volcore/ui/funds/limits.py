@@ -11,9 +11,9 @@ from volcore.base.errors import InputError
 from volcore.base.names import unused_name
 from volcore.fund.definition import LIMIT_KINDS, LIMIT_PRESETS, Limit
 from volcore.studies.market import Market
-from volcore.ui import controls, show
+from volcore.ui import controls
 from volcore.ui.funds import session
-from volcore.ui.text import plain
+from volcore.ui.funds.editable import editable
 
 _KIND_LABELLED = {label: kind for kind, label in LIMIT_KINDS.items()}
 
@@ -32,7 +32,7 @@ def _as_table(limits: Sequence[Limit]) -> pd.DataFrame:
     return table.astype(dict.fromkeys(table, float) | {"name": "string", "kind": "string"})
 
 
-def _from_table(table: pd.DataFrame) -> list[Limit]:
+def _apply(table: pd.DataFrame) -> None:
     limits: dict[str, Limit] = {}
     for row in table.dropna(subset=["name", "most"], how="all").itertuples():
         if pd.isna([row.kind, row.most, row.level, row.horizon]).any():
@@ -46,7 +46,7 @@ def _from_table(table: pd.DataFrame) -> list[Limit]:
             horizon=int(row.horizon),
             least_window=0 if pd.isna(row.least_window) else int(row.least_window),
         )
-    return list(limits.values())
+    session.set_limits(list(limits.values()))
 
 
 def editor(limits: Sequence[Limit], unit: str) -> None:
@@ -62,22 +62,4 @@ def editor(limits: Sequence[Limit], unit: str) -> None:
         "horizon": NumberColumn(f"Horizon ({unit})", default=1, step=1),
         "least_window": NumberColumn(f"Least window ({unit})", help=window_help, default=0, step=1),
     }
-    with st.form("limits form", border=False):
-        edited = st.data_editor(
-            _as_table(limits),
-            key=f"limits:{hash(tuple(limits))}",  # other limits start unedited
-            num_rows="dynamic",
-            hide_index=True,
-            placeholder="",
-            column_config=columns,
-        )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            applied = st.form_submit_button("Apply changes")
-            show.notes("The last row adds a limit.")
-    if applied:
-        try:
-            session.set_limits(_from_table(edited))
-        except InputError as error:
-            st.error(plain(f"The changes are not applied. {error}"))
-        else:
-            st.rerun()
+    editable("limits", _as_table(limits), columns, _apply)
