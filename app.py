@@ -27,7 +27,7 @@ with frame.page("Overview", "What can I lose?") as view:
         with working():
             study.run(RECOMMENDED)
         show.answer(study.headline(RECOMMENDED))
-        show.status(view.status, view.demo_note)
+        show.status(view.status, view.market.demo_note)
     with ours:
         contenders.figures(view, RECOMMENDED, with_interval)
     names = [RECOMMENDED]

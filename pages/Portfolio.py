@@ -42,7 +42,7 @@ with frame.page(
             entry.ways_in()
     with frame.explained(), working():
         show.answer(exposure.sentence(study))
-    show.status(view.status, demo=view.demo_note)
+    show.status(view.status, demo=view.market.demo_note)
     entry.doubts()
     settling.prices(view)
     settling.currencies(view)

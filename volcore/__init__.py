@@ -17,7 +17,7 @@ from volcore.covariance.constancy import constant_correlation_test
 from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.vech import Bekk, Vech
 from volcore.data.files.forecasts import read_forecasts
-from volcore.data.files.holdings import read_holdings
+from volcore.data.files.holdings.reader import read_holdings
 from volcore.data.files.reader import read_prices, read_returns
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample

@@ -9,7 +9,7 @@ import pytest
 
 import volcore as vc
 from volcore.base.places import APP_ROOT
-from volcore.data.files.holdings import holdings_in, layout_in
+from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions
 
 

@@ -91,6 +91,12 @@ def test_a_series_that_ends_early_is_named_with_the_date_used(fund, last):
     assert "DAX end as early as 29 March 2012" in state.prices[0]
 
 
+def test_a_benchmark_that_ends_early_is_stale():
+    table = funds.prices()
+    table.loc["2012-06-21":, "SP500"] = np.nan
+    assert "SP500, end on 20 June" in status(funds.review(table, benchmark="SP500")).prices[0]
+
+
 def test_lines_without_a_currency_are_not_taken_for_euros_in_silence():
     lines = funds.holdings()
     lines.loc["STK03", "currency"] = None

@@ -1,5 +1,6 @@
 """Stresses and limits."""
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -35,8 +36,10 @@ def profit_bars(profits: pd.Series, title: str, style: str = "+,.0f") -> go.Figu
 
 
 def rising_correlations(table: pd.DataFrame, way: int, title: str) -> go.Figure:
+    if np.allclose(*table.to_numpy().T):  # nothing is short
+        table = table.iloc[:, :1]
     chart = lines(table, title, "Share of the way to one (%)", height=HEIGHT)
-    chart.update_traces(line_dash="dash", selector=1).update_yaxes(hoverformat=",.0f")
+    chart.update_yaxes(hoverformat=",.0f")
     return chart.add_vline(way, line={"color": GREY, "dash": "dot"})
 
 

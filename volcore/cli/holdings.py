@@ -9,7 +9,7 @@ import pandas as pd
 from volcore.base.errors import InputError
 from volcore.base.notices import FileWarning, caution
 from volcore.cli.options import flag
-from volcore.data.files.holdings import holdings_in
+from volcore.data.files.holdings.reader import holdings_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, read_content
 from volcore.fund.definition import Fund

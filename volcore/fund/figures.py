@@ -50,10 +50,13 @@ def change_sentence(review: Review, name: str) -> str:
     if (change := change_in_money(review, name)) is None:
         return ""
     study = review.study
-    var, es = (money_text(amount, study.currency, signed=True) for amount in change)
+    var, es = (
+        f"{'fell' if amount < 0 else 'rose'} by {money_text(abs(amount), study.currency)}"
+        for amount in change
+    )
     return (
         f"Since the {study.period.name} before, with the same holdings, the VaR over "
-        f"{study.period.count(study.settings.horizon)} changed by {var} and the ES by {es}."
+        f"{study.period.count(study.settings.horizon)} {var}, and the ES {es}."
     )
 
 

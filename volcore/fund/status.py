@@ -89,6 +89,10 @@ def _stale_prices(review: Review, today: date | None) -> Iterator[str]:
             f"The prices of {some(late, 4)} end as early as {long_date(ends.min())}, and others "
             f"run to {long_date(ends.max())}, so {effect}."
         )
+    if (benchmark := review.fund.benchmark) in review.market.table:
+        end = review.market.table[benchmark].last_valid_index()
+        if benchmark not in ends and end and weekdays(end, last) > patience:
+            yield f"The prices of the benchmark, {benchmark}, end on {long_date(end)}."
     if today and (age := int(weekdays(ends.max(), today))) > patience:
         yield f"The newest prices are {age:,} weekdays old."
 

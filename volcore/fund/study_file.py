@@ -192,6 +192,8 @@ def _check(study: SavedStudy) -> None:
     require_level(settings.shortfall_level)
     require_side(settings.side)
     Dcc(settings.rolled_margin, copula=settings.copula)
+    if study.holdings and (settings.side != "long" or settings.weights is not None):
+        raise InputError("Its holdings have their own sizes and signs. Remove side and weights.")
     if settings.weights is not None and (
         isinstance(settings.weights, str) or len(settings.weights) != len(prices.assets or ())
     ):

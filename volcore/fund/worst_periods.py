@@ -50,10 +50,10 @@ def stressed_sentence(study: Study, stressed: StressedVar, today: float) -> str:
 
 def worst_sentence(study: Study, tables: Mapping[int, pd.DataFrame]) -> str:
     """`tables` are the worst stretches, by their length."""
-    parts = [
-        f"{'lost' if effect < 0 else 'gained'} {study.amount_text(effect)} in the "
-        f"{study.period.count(span)} to {day_text(day)}"
-        for span, table in tables.items()
-        for day, effect in table["effect"].head(1).items()
-    ]
+    parts = []
+    for span, table in tables.items():
+        day, effect = table.index[0], table["effect"].iloc[0]
+        length = study.period.name if span == 1 else study.period.count(span)
+        verb = "lost" if effect < 0 else "gained"
+        parts.append(f"{verb} {study.amount_text(effect)} in the {length} to {day_text(day)}")
     return f"At worst, today's positions would have {', and '.join(parts)}."

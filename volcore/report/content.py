@@ -30,7 +30,7 @@ def build(review: Review, names: Sequence[str], today: date | None = None) -> Re
     return Report(
         title=f"Risk report: {review.title}",
         day=study.last_day,
-        status=f"Worth {study.money_text(100)}; {state.line}.",
+        status=f"Worth {study.money_text(100)}; {state.line}. {review.market.demo_note}".strip(),
         headline=study.headline(name),
         alerts=alerts,
         front=[

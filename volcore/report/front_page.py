@@ -19,9 +19,9 @@ from volcore.studies.study import Study
 
 MOST_CONTRIBUTORS, MOST_STRESSES = 5, 6
 _RECORDS = {
-    "pass": "passes its backtest",
-    "fail": "fails its backtest",
-    "inconclusive": "has too short a backtest to judge",
+    "pass": "passes its {}",
+    "fail": "fails its {}",
+    "inconclusive": "has too short a {} to judge",
 }
 
 
@@ -35,10 +35,12 @@ def _benchmark(review: Review) -> list[str]:
 
 def key_figures(review: Review, name: str) -> Section:
     study = review.study
-    card = study.card(name)
+    # Supervisors judge a model over one period, and longer ones are seldom enough for a verdict.
+    card = (study.changed(horizon=1) if study.settings.horizon > 1 else study).card(name)
+    record = _RECORDS[card.result].format(f"one-{study.period.name} backtest")
     said = [
         f"{figures.levels_sentence(study)} {figures.change_sentence(review, name)}",
-        f"The model, {study.label(name)}, {_RECORDS[card.result]}. {basel_badge(card)[1]}.",
+        f"The model, {study.label(name)}, {record}. {basel_badge(card)[1]}.",
         *_benchmark(review),
     ]
     if name != RECOMMENDED and (review.fund.benchmark or review.fund.limits):
@@ -55,7 +57,9 @@ def contributors(study: Study, name: str) -> list[Section]:
         return []
     parts = attribution.contributions(study, name)
     top = parts.nlargest(MOST_CONTRIBUTORS, "var")[["weight", "var_money", "var_share", "es_money"]]
-    return [Section("Top contributors", [attribution.contribution_sentence(parts)], top)]
+    span = study.period.count(study.settings.horizon)
+    said = f"Over {span}, {attribution.contribution_sentence(parts)}"
+    return [Section("Top contributors", [said], top)]
 
 
 def all_stresses(review: Review) -> pd.DataFrame:

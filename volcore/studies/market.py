@@ -126,6 +126,10 @@ class Market:
         return "" if self.kind == "sample" else CURRENCY_NOTE
 
     @property
+    def demo_note(self) -> str:
+        return SAMPLES[self.origin[0]].demo if self.kind == "sample" else ""
+
+    @property
     def period(self) -> Period:
         return period_of(self.table.index)
 

@@ -226,8 +226,10 @@ def _value() -> float:
 def _size(settings: Settings, fund: Fund, assets: tuple[str, ...]) -> Settings:
     """Holdings have their own sizes, and only weights among them need a value."""
     if fund.holdings is not None:
-        sizes = fund.holdings[["units", "value"]]
-        return replace(settings, value=_value() if sizes.isna().all(axis=None) else None)
+        by_weight = fund.holdings[["units", "value"]].isna().all(axis=1)
+        # Beside lines in money the value follows from those, unless a study gives it.
+        asked = by_weight.all() or (by_weight.any() and controls.stored("value"))
+        return replace(settings, value=_value() if asked else None)
     with st.expander("Portfolio: value, side, weights"):
         value = _value()
         side = controls.switch(

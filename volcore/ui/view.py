@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from volcore.data.files.options import ReadOptions
-from volcore.data.samples import SAMPLES
 from volcore.fund.benchmark import beside
 from volcore.fund.review import Review
 from volcore.fund.status import Status, status
@@ -40,10 +39,6 @@ class View(Review):
     @cached_property
     def status(self) -> Status:
         return status(self, self.today)
-
-    @property
-    def demo_note(self) -> str:
-        return SAMPLES[self.market.origin[0]].demo if self.market.kind == "sample" else ""
 
     def only(self, *assets: str) -> "View":
         """Just these assets, on all the dates that they share."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from volcore.base.errors import InputError
-from volcore.data.files.holdings import holdings_in, layout_in
+from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions
 from volcore.ui import controls, show, uploads
 from volcore.ui.funds import opening, session

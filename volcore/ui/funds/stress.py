@@ -156,8 +156,8 @@ def _correlations(view: View, top: DeltaGenerator) -> None:
     title = f"{percent(study.settings.level)} VaR ({_unit(study)})"
     show.chart(charts.rising_correlations(table, nearest, title), "VaR as correlations rise")
     show.notes(
-        "A short position gains from correlations of +1, so the second line takes each correlation "
-        "to +1 or −1, whichever hurts. Recommended's VaR is scaled with the standard deviation."
+        "If a market is held short, a second line takes each correlation to +1 or −1, whichever "
+        "hurts. Recommended's VaR is scaled with the standard deviation."
     )
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.data.files import numbers
-from volcore.data.files.holdings_headings import CODE, CURRENCIES, SIGNS
+from volcore.data.files.holdings.headings import CODE, CURRENCIES, SIGNS
 from volcore.data.files.options import Account, how_to_set
 
 _UNIT = rf"{CODE}|(?:CA|AU)\$|(?i:\s(?:stk|st|stück|shs|shares|units)\.?$)"

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from volcore.base.errors import InputError, require_choice
 from volcore.base.names import some
-from volcore.data.files.holdings_headings import fields_of, meaning
-from volcore.data.files.holdings_roles import (
+from volcore.data.files.holdings.headings import fields_of, meaning
+from volcore.data.files.holdings.roles import (
     AMOUNT,
     first,
     headed,
@@ -19,7 +19,7 @@ from volcore.data.files.holdings_roles import (
     value_currency_column,
     worded,
 )
-from volcore.data.files.holdings_tables import Table
+from volcore.data.files.holdings.tables import Table
 from volcore.data.holdings import COLUMNS, SIZES, known_columns, refuse_misspelt
 
 ROLES = ("asset", *COLUMNS)

@@ -12,10 +12,10 @@ from volcore.base.names import some
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.grids import cell_by_cell
-from volcore.data.files.holdings_cells import holds_currencies, is_figure
-from volcore.data.files.holdings_columns import Columns
-from volcore.data.files.holdings_kinds import is_cash_phrase, kind_of_class
-from volcore.data.files.holdings_tables import Table
+from volcore.data.files.holdings.cells import holds_currencies, is_figure
+from volcore.data.files.holdings.columns import Columns
+from volcore.data.files.holdings.kinds import is_cash_phrase, kind_of_class
+from volcore.data.files.holdings.tables import Table
 from volcore.data.files.options import Account
 from volcore.data.holdings import SIZES
 

@@ -5,8 +5,8 @@ import re
 import pandas as pd
 
 from volcore.base.names import some
-from volcore.data.files.holdings_cells import near
-from volcore.data.files.holdings_headings import CODE, CURRENCIES
+from volcore.data.files.holdings.cells import near
+from volcore.data.files.holdings.headings import CODE, CURRENCIES
 from volcore.data.files.options import Account
 from volcore.data.files.vocabulary import folded
 from volcore.data.holdings import KINDS

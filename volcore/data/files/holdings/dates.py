@@ -4,7 +4,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.data.files.dates import looks_like_date, parse_dates
-from volcore.data.files.holdings_columns import Columns
+from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.options import Account
 
 

@@ -4,13 +4,13 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.base.names import some
-from volcore.data.files import holdings_cells, holdings_money, holdings_rows
-from volcore.data.files.holdings_columns import ROLES, Columns
-from volcore.data.files.holdings_dates import statement_dates
-from volcore.data.files.holdings_headings import SIGNS, currency_in, meaning
-from volcore.data.files.holdings_kinds import UNSUPPORTED, is_cash_phrase, kind_of_class, kinds_of
-from volcore.data.files.holdings_roles import SHORT
-from volcore.data.files.holdings_tables import Table
+from volcore.data.files.holdings import cells, money, rows
+from volcore.data.files.holdings.columns import ROLES, Columns
+from volcore.data.files.holdings.dates import statement_dates
+from volcore.data.files.holdings.headings import SIGNS, currency_in, meaning
+from volcore.data.files.holdings.kinds import UNSUPPORTED, is_cash_phrase, kind_of_class, kinds_of
+from volcore.data.files.holdings.roles import SHORT
+from volcore.data.files.holdings.tables import Table
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import COLUMNS, MOST_WEIGHT, NUMBERS, SIZES
 
@@ -20,7 +20,7 @@ _CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
 
 def _text(table: Table, columns: Columns, account: Account) -> pd.DataFrame:
     """The rows with a size, with a column for every role and clue."""
-    titles = holdings_rows.sized_rows(table, columns, account)
+    titles = rows.sized_rows(table, columns, account)
     if titles.empty:
         raise InputError("It has headings but no positions. Add a row for each.")
     cells = table.cells.loc[titles.index]
@@ -28,7 +28,7 @@ def _text(table: Table, columns: Columns, account: Account) -> pd.DataFrame:
     text = pd.DataFrame({field: found.get(field, "") for field in [*ROLES, *_CLUES]}, cells.index)
     text = text.astype("str")
     if not columns.tidy:
-        text = text.apply(holdings_cells.without_placeholders)
+        text = text.apply(cells.without_placeholders)
         text["asset"] = text["asset"].str.rstrip("*").str.strip("\ufeff\u200b ")
     label = text["asset"]
     for other in ("name", "identifier"):
@@ -63,30 +63,30 @@ def _parsed(text: pd.DataFrame, columns: Columns, mark: str, account: Account) -
         **_currencies(text, columns, account), percent=text["weight"].str.contains("%")
     )
     for role in NUMBERS:
-        lines[role] = holdings_cells.figures(text[role], mark, role, text["label"])
+        lines[role] = cells.figures(text[role], mark, role, text["label"])
         if role in columns.roles and meaning(columns.roles[role]).scaled:
             account.doubts.append(
                 f"The column {columns.roles[role]} seems to be in thousands or millions, and is "
                 "read as it stands. If so, multiply it out."
             )
     for clue in _FIGURES:
-        lines[clue] = holdings_cells.figures_where_readable(text[clue], mark)
+        lines[clue] = cells.figures_where_readable(text[clue], mark)
     return lines
 
 
 def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
-    totals = holdings_rows.totals(lines, columns)
+    totals = rows.totals(lines, columns)
     if totals.sum() > 3:
         account.doubts.append(
             f"Rows {some(list(lines.index[totals]))} are totals, and no positions."
         )
     else:
         account.doubts += [f"Row {row} is a total, and no position." for row in lines.index[totals]]
-    positions = holdings_rows.without_footer(lines, totals, account)
+    positions = rows.without_footer(lines, totals, account)
     positions = positions.drop(index=lines.index[totals])
-    if (lots := holdings_rows.lots_under_their_sum(positions)).any():
+    if (lots := rows.lots_under_their_sum(positions)).any():
         account.doubts.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
-    holdings_rows.check_against_totals(positions[~lots], lines[totals], account)
+    rows.check_against_totals(positions[~lots], lines[totals], account)
     return positions[~lots]
 
 
@@ -125,8 +125,8 @@ def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.
     if (unsupported := kinds == UNSUPPORTED).any():
         names = some(list(lines["label"][unsupported].unique()))
         account.doubts.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
-    lines = holdings_money.with_cash_currencies(lines[~unsupported], account)
-    return holdings_money.with_notionals(lines, account)
+    lines = money.with_cash_currencies(lines[~unsupported], account)
+    return money.with_notionals(lines, account)
 
 
 def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
@@ -181,7 +181,7 @@ def lines_of(
 ) -> pd.DataFrame:
     """A row per lot, indexed by asset, for `checked_holdings`."""
     text = _text(table, columns, account)
-    mark = options.decimal or holdings_cells.decimal_mark(
+    mark = options.decimal or cells.decimal_mark(
         sizes=[text[role] for role in NUMBERS],
         others=[text[clue] for clue in _FIGURES],
         account=account,
@@ -192,11 +192,11 @@ def lines_of(
     lines = lines.assign(date=statement_dates(lines, columns, options.date_format, account))
     lines["weight"] = _as_fractions(lines, columns, account)
     if columns.tidy:
-        lines = holdings_money.with_own_values(_as_stated(lines, account), columns, account)
+        lines = money.with_own_values(_as_stated(lines, account), columns, account)
     else:
         lines = _as_inferred(lines, columns, account)
-        lines = holdings_money.with_own_values(lines, columns, account)
-        lines = holdings_money.with_cash_amounts(lines)
+        lines = money.with_own_values(lines, columns, account)
+        lines = money.with_cash_amounts(lines)
         lines["label"] = _named_apart(lines, account)
         # Two accounts may class one security differently.
         lines["group"] = (
@@ -205,7 +205,7 @@ def lines_of(
             .groupby(lines["label"])
             .transform("first")
         )
-    holdings_money.check_against_prices(lines, account)
+    money.check_against_prices(lines, account)
     if (unnamed := lines["label"] == "").any():
         raise InputError(f"Row {unnamed.idxmax()} has no asset. Name it, or remove it.")
     lots = lines[COLUMNS].set_axis(pd.Index(lines["label"].astype(object), name="asset"))

@@ -1,4 +1,4 @@
-"""Positions from a file: a plain table, or a broker's or a fund's export."""
+"""From a file to checked holdings, with what must be said about the reading."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from volcore.base.notices import FileWarning, caution
-from volcore.data.files.holdings_columns import columns_of, doubts_about
-from volcore.data.files.holdings_lines import lines_of
-from volcore.data.files.holdings_roles import recognised_roles
-from volcore.data.files.holdings_tables import table_in
+from volcore.data.files.holdings.columns import columns_of, doubts_about
+from volcore.data.files.holdings.lines import lines_of
+from volcore.data.files.holdings.roles import recognised_roles
+from volcore.data.files.holdings.tables import table_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.holdings import SIZES, checked_holdings

@@ -7,14 +7,14 @@ import pandas as pd
 
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
-from volcore.data.files.holdings_cells import (
+from volcore.data.files.holdings.cells import (
     holds_currencies,
     holds_figures,
     is_figure,
     without_placeholders,
 )
-from volcore.data.files.holdings_headings import currency_in, meaning
-from volcore.data.files.holdings_tables import Table
+from volcore.data.files.holdings.headings import currency_in, meaning
+from volcore.data.files.holdings.tables import Table
 from volcore.data.holdings import KINDS, SIZES, known_columns
 
 SHORT = r"(?i)s|ss|short|sell|sold|sell short|short sell|verkauf"

@@ -5,10 +5,10 @@ import pandas as pd
 
 from volcore.base.names import some
 from volcore.data.currencies import currency_code, major
-from volcore.data.files.holdings_cells import near
-from volcore.data.files.holdings_columns import Columns
-from volcore.data.files.holdings_headings import meaning
-from volcore.data.files.holdings_kinds import currency_named
+from volcore.data.files.holdings.cells import near
+from volcore.data.files.holdings.columns import Columns
+from volcore.data.files.holdings.headings import meaning
+from volcore.data.files.holdings.kinds import currency_named
 from volcore.data.files.options import Account
 from volcore.data.minor_units import MINOR_UNITS
 

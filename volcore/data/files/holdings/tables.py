@@ -10,9 +10,9 @@ from volcore.base.names import some, unused_name
 from volcore.data.files import numbers, typed
 from volcore.data.files.cells import read_cells
 from volcore.data.files.grids import cell_by_cell
-from volcore.data.files.holdings_cells import is_figure
-from volcore.data.files.holdings_headings import fields_of, meaning
-from volcore.data.files.holdings_kinds import is_cash_phrase
+from volcore.data.files.holdings.cells import is_figure
+from volcore.data.files.holdings.headings import fields_of, meaning
+from volcore.data.files.holdings.kinds import is_cash_phrase
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import SIZES, known_columns
 

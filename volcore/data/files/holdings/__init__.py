@@ -1,0 +1,1 @@
+"""Positions from a plain table, or from a broker's or a fund's export."""
