@@ -418,3 +418,9 @@ def test_an_accent_stored_in_two_ways_is_one_asset():
 @pytest.mark.parametrize("other", ["meta", "META.", "ＭＥＴＡ"])
 def test_tickers_that_look_alike_are_pointed_out(other):
     assert f"different assets: META, {other}." in read(long_file("META", other)).account.doubts[0]
+
+
+def test_full_width_digits_are_numbers():
+    wide = str.maketrans("0123456789", "０１２３４５６７８９")
+    lines = [f"{day:%Y-%m-%d},{str(120 + k).translate(wide)}" for k, day in enumerate(DAYS)]
+    assert read("\n".join(["date,A", *lines])).table["A"].to_list() == list(range(120, 165))

@@ -23,9 +23,9 @@ def _text(table: Table, columns: Columns, account: Account) -> pd.DataFrame:
     titles = rows.sized_rows(table, columns, account)
     if titles.empty:
         raise InputError("It has headings but no positions. Add a row for each.")
-    cells = table.cells.loc[titles.index]
-    found = {field: cells[heading] for field, heading in (columns.roles | columns.clues).items()}
-    text = pd.DataFrame({field: found.get(field, "") for field in [*ROLES, *_CLUES]}, cells.index)
+    sized = table.cells.loc[titles.index]
+    found = {field: sized[heading] for field, heading in (columns.roles | columns.clues).items()}
+    text = pd.DataFrame({field: found.get(field, "") for field in [*ROLES, *_CLUES]}, sized.index)
     text = text.astype("str")
     if not columns.tidy:
         text = text.apply(cells.without_placeholders)
@@ -33,14 +33,14 @@ def _text(table: Table, columns: Columns, account: Account) -> pd.DataFrame:
     label = text["asset"]
     for other in ("name", "identifier"):
         label = label.mask(label == "", text[other])
-    return text.assign(label=label, title=titles, first=cells.iloc[:, 0])
+    return text.assign(label=label, title=titles, first=sized.iloc[:, 0])
 
 
 def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[str, pd.Series]:
     """Of the lines and of their values: from a column, else from the signs on the figures."""
 
-    def coded(cells: pd.Series) -> pd.Series:
-        return cells.replace(SIGNS).astype(object).where(cells != "")
+    def coded(written: pd.Series) -> pd.Series:
+        return written.replace(SIGNS).astype(object).where(written != "")
 
     own = coded(text["currency"])
     of_price = text["price"].str.replace(r"\dp$", " GBp", regex=True).map(currency_in)
