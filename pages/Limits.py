@@ -4,7 +4,7 @@ import streamlit as st
 
 from volcore.charts.funds import limit_use
 from volcore.charts.style import lines
-from volcore.fund.limits import PRESET_NOTE, Limits, var_path
+from volcore.fund.limits import PRESET_NOTE, Limits, reasons, var_path
 from volcore.studies.horizons import over_horizon
 from volcore.studies.study import percent
 from volcore.ui import frame, show
@@ -28,7 +28,7 @@ with frame.page("Limits", "Am I within my limits?") as view:
         uses = limits.today()
     with top:
         show.answer(limits.sentence(uses))
-    show.warnings(use.reason for use in uses if use.reason)
+    show.warnings(reasons(uses))
     chart = st.container()
     if uses:
         show.table(limits.table(uses), "limits")

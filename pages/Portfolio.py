@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from volcore.ui import frame, pickers, reports, show
+from volcore.ui import controls, frame, pickers, reports, show
 from volcore.ui.funds import editor, entry, exposure, saving, session, settling, terms
 from volcore.ui.progress import working
 from volcore.ui.view import View
@@ -55,7 +55,7 @@ with frame.page(
         terms.row(view.market)
     with st.container(horizontal=True):
         own = pickers.chosen_own_model(study)
-        saving.button(view, own)
+        saving.button(view, own if own in controls.stored("model") else None)
         reports.buttons(view, own)
     settling.proxies(view)
     holdings_section(view)

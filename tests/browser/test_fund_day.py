@@ -132,6 +132,24 @@ def test_the_dashboard_opens_on_a_study_and_its_fresh_prices(visit, browser, tmp
         expect(answer(page)).to_contain_text(f"€{var} (")
 
 
+def test_an_edit_in_the_table_changes_the_book_and_keeps_it_out_of_the_url(visit):
+    page = visit("Portfolio?book=sample&start=2016-01-01")
+    worth = int(re.search(r"€([\d,]+)", answer(page).inner_text())[1].replace(",", ""))
+    grid = page.get_by_test_id("stForm").get_by_test_id("stDataFrame")
+    grid.scroll_into_view_if_needed()
+    grid.click(position={"x": 290, "y": 35 * 5 + 18}, delay=50)  # the units of the euro cash
+    cell = page.locator(".gdg-input")
+    expect(page.locator('[data-testid^="glide-cell"][aria-selected="true"]')).to_have_text("600000")
+    page.keyboard.press("Enter")
+    cell.fill("700000")
+    cell.press("Enter")
+    expect(grid.locator("td").filter(has_text="700000")).to_be_attached()
+    page.wait_for_timeout(500)  # the grid passes an edit on after a pause
+    page.get_by_role("button", name="Apply changes").click()
+    expect(answer(page)).to_contain_text(f"Worth €{worth + 100_000:,}")
+    assert parse_qs(urlsplit(page.url).query) == {"start": ["2016-01-01"], "book": ["own"]}
+
+
 def test_back_undoes_a_choice_and_menu_links_carry_it(visit):
     page = visit("Portfolio?start=2016-01-01")
     before = answer(page).inner_text()

@@ -51,6 +51,21 @@ def test_each_day_adds_a_row_and_the_outcome_of_the_day_before(volcore):
     assert pd.isna(second["realized"])
 
 
+def test_a_proxys_move_is_not_logged_as_an_outcome(volcore):
+    table = funds.prices()
+    table.loc["2012-05":, "STK00"] = None
+    table.to_csv("prices.csv")
+    Path("alpine.toml").write_text(
+        'format = "volcore study"\nversion = 1\n'
+        'holdings = [{asset = "STK00", units = 100}, {asset = "STK01", units = 100}]\n'
+        'prices = {source = "files", files = [{path = "prices.csv"}]}\n'
+    )
+    for day in (funds.LAST_DAY, funds.NEXT_DAY):
+        volcore("run", "alpine.toml", "--date", day, code=4)
+    log = pd.read_csv(LOG)
+    assert log["realized"][0] == pytest.approx(100 * log["value"].pct_change()[1])
+
+
 def test_a_forecast_is_not_rewritten_once_its_outcome_is_known(volcore):
     shutil.copy(STORED / "log-1.csv", LOG)
     before = pd.read_csv(LOG)

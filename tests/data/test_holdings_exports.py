@@ -379,7 +379,8 @@ def test_a_line_that_equals_its_neighbours_by_chance_stays(text):
         ("Symbol,Quantity,Value\nOAK,5,-50", "units", "differ in sign"),
         ("Symbol,Shares (000s)\nOAK,5", "units", "in thousands or millions"),
         ("Security,Ticker,Shares\nOak Inc,OAK,5", "units", "If the prices go by Ticker"),
-        ("asset,value\nCASH,5", "value", "CASH is read as an asset"),
+        ("asset,value\nCASH,5", "value", "CASH is read as cash"),
+        ("asset,value\nEUR,5", "value", "EUR is read as an asset"),
     ],
 )
 def test_what_could_be_read_in_two_ways_is_said(text, role, doubt):

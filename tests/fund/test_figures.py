@@ -111,6 +111,12 @@ def test_each_kind_of_limit_has_the_librarys_figure():
     assert use["2012-06-26"] == pytest.approx(100 * day.var()["2012-06-27"] / limits[0].most, 1e-4)
 
 
+def test_no_limit_is_passed_while_a_part_of_the_book_is_left_out():
+    limits = (Limit("Wide", "percent", 50, horizon=1), Limit("Tight", "percent", 0.1, horizon=1))
+    review = funds.review(funds.prices().drop(columns="STK05"), limits=limits)
+    assert [use.state for use in Limits(review).today()] == [UNCHECKED, BREACHED]
+
+
 def test_a_limit_that_needs_three_years_uses_them():
     (absolute, _) = LIMIT_PRESETS["sec"][1]
     review = funds.review(limits=(replace(absolute, horizon=1),))

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.support import funds
+from volcore.base.errors import InputError
 from volcore.fund.definition import Fund
 from volcore.fund.matching import matched, yahoo_tickers
 from volcore.fund.stand_ins import suggested_proxies
@@ -36,7 +37,7 @@ def test_a_line_finds_its_series_under_another_spelling(name, series):
 
 
 def test_a_doubtful_match_is_left_to_the_user():
-    assert series_for("APPL", ["AAPL"]) == "no series has its name"
+    assert series_for("APPL", ["AAPL"]) == "did you mean AAPL?"
     assert series_for("SHEL", ["SHEL.L", "SHEL.AS"]) == "it could be SHEL.AS or SHEL.L"
     assert series_for("SAP.DE", ["SAP"]) == "no series has its name"
     assert "SAP is quoted in USD" in series_for("SAP", ["SAP"], "EUR", SAP="USD")
@@ -63,7 +64,7 @@ def test_a_sound_book_has_a_status_without_warnings():
 
 def test_old_prices_are_stale_after_three_weekdays():
     assert status(funds.review(), date(2012, 7, 4)).prices == [
-        "The newest prices are 4 weekdays old."
+        "Today, even the newest prices are 4 weekdays old."
     ]
 
 
@@ -101,6 +102,25 @@ def test_lines_without_a_currency_are_not_taken_for_euros_in_silence():
     lines = funds.holdings()
     lines.loc["STK03", "currency"] = None
     assert "No currency is given for STK03" in status(funds.review(holdings=lines)).sizes[0]
+
+
+def test_a_well_known_index_is_in_its_own_currency():
+    lines = funds.holdings()
+    lines.loc["Nikkei", "currency"] = None
+    assert funds.review(holdings=lines).study.book.value == pytest.approx(funds.book().value)
+
+
+@pytest.mark.parametrize("size", ["units", "value"])
+def test_a_book_that_is_mostly_unpriced_has_no_figure(size):
+    lines = pd.DataFrame({size: 100, "currency": "EUR"}, ["DAX", "ASML", "Adyen"])
+    with pytest.raises(InputError, match=r"Most of the book has no prices.*ASML, Adyen"):
+        _ = funds.review(holdings=lines).study
+
+
+def test_a_series_that_ends_early_gets_a_proxy_that_goes_on():
+    table = funds.prices()
+    table.loc["2012-03":, ["DAX", "SP500"]] = np.nan
+    assert suggested_proxies(funds.review(table))["proxy"]["DAX"].startswith("STK")
 
 
 def test_every_short_history_gets_a_proxy_that_is_old_enough():

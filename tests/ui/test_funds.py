@@ -83,6 +83,17 @@ def test_unknown_headings_are_picked_by_the_user():
     assert f"Worth ${value:,.0f}" in answer(press(app, "Use these columns"))
 
 
+def test_a_paste_with_thousands_asks_what_the_comma_means():
+    app = press(pasted("Asset\tUnits\nWTI\t4,000"), "Point: 4,000 is four thousand")
+    assert f"Worth ${4000 * vc.load_sample()['WTI'].dropna().iloc[-1]:,.0f}" in answer(app)
+
+
+def test_prices_in_the_box_for_holdings_are_taken_as_prices():
+    content = funds.prices()[["DAX", "SP500"]].to_csv().encode()
+    app = upload(open_page("Portfolio"), "saved study", "prices.csv", content)
+    assert "2 of 2 series" in everything_said(app)
+
+
 def test_a_misspelt_line_is_left_out_until_the_user_matches_it():
     app = with_fund(funds.holdings().rename({"STK05": "SKT05"}))
     assert "14 of 15 holdings" in everything_said(app)

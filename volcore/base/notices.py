@@ -33,7 +33,7 @@ class PortfolioWarning(VolcoreWarning):
 
 
 class Remark(str):
-    """A warning that says how a figure was made, and asks nothing of its reader."""
+    """A warning on how a figure was made, which a page may show as a footnote."""
 
 
 class Doubt(NamedTuple):

@@ -17,7 +17,7 @@ from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.labels import parse_moment
 from volcore.fund import figures
-from volcore.fund.limits import BREACHED, UNCHECKED, Limits
+from volcore.fund.limits import BREACHED, UNCHECKED, Limits, reasons
 from volcore.fund.matching import yahoo_tickers
 from volcore.fund.review import Review
 from volcore.fund.status import status
@@ -94,7 +94,7 @@ def command(
     """Report on a saved study with fresh prices, and add the day's figures to its log.
 
     Exits with 3 if a limit is breached or cannot be checked, 4 if prices are stale or missing, and
-    5 if both.
+    5 if they are and a limit is breached.
     """
     # These are slow to import, which other commands are spared.
     from volcore.fund.daily_log import updated
@@ -118,13 +118,14 @@ def command(
     say(f"{review.title}: {state.line}.", report.headline)
     print_table(figures.by_horizon(review.study, RECOMMENDED))
     say(figures.levels_sentence(review.study), limits.sentence(uses))
-    for problem in (*state.problems, *filter(None, (use.reason for use in uses))):
+    for problem in (*state.problems, *reasons(uses)):
         complain(problem, "Warning")
     write_file(log_path, csv_bytes(log_in_order(log)))
     write_file(folder / f"{file.stem}-{report.day}.html", web_page.html_bytes(report))
     write_file(folder / f"{file.stem}-{report.day}.xlsx", workbook.xlsx_bytes(report))
 
-    if any(use.state in (BREACHED, UNCHECKED) for use in uses):
-        raise typer.Exit(BOTH_CODE if state.prices else LIMIT_CODE)
+    states = {use.state for use in uses}
     if state.prices:
-        raise typer.Exit(STALE_CODE)
+        raise typer.Exit(BOTH_CODE if BREACHED in states else STALE_CODE)
+    if states & {BREACHED, UNCHECKED}:
+        raise typer.Exit(LIMIT_CODE)

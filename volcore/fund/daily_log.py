@@ -13,7 +13,10 @@ from volcore.data.holdings import checked_holdings, records
 from volcore.fund.limits import Use
 from volcore.fund.review import Review
 from volcore.fund.status import Status
+from volcore.portfolio.payoffs import STILL
+from volcore.portfolio.portfolio import book_of
 from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.study import Study
 
 
 def _row(review: Review, uses: Sequence[Use], status: Status) -> dict[str, object]:
@@ -25,6 +28,7 @@ def _row(review: Review, uses: Sequence[Use], status: Status) -> dict[str, objec
         "log_version": LOG_VERSION,
         "currency": study.currency,
         "value": study.book.value,
+        "unit": "percent of value",
         "level": s.level,
         "var": day.var,
         "es_level": s.shortfall_level,
@@ -49,6 +53,15 @@ def open_rows(log: pd.DataFrame) -> pd.DataFrame:
     return log[log["realized"].isna() | (log["outcome_date"] >= log.index.max())]
 
 
+def _observed_returns(study: Study) -> pd.DataFrame:
+    """A price that has stopped is kept, as in the book's value. A proxy's move is no outcome."""
+    book, returns = book_of(study.book), study.returns.copy()
+    for line, market in zip(book.lines, book.payoff.price, strict=True):
+        if line.priced and market != STILL and book.borrowed is not None:
+            returns.loc[book.borrowed[line.name], returns.columns[market]] = 0.0
+    return returns
+
+
 def _outcome(review: Review, day: pd.Timestamp, row: pd.Series) -> tuple[pd.Timestamp, float]:
     """The first period after `day`, and the profit in it of the positions as they were logged."""
     positions = positions_in(row["positions"])
@@ -63,10 +76,10 @@ def _outcome(review: Review, day: pd.Timestamp, row: pd.Series) -> tuple[pd.Time
         study = replace(
             then, selection=replace(then.selection, assets=then.all_series.assets)
         ).study
-    profit = study.past_profit[study.past_profit.index > day]
-    if profit.empty or day < study.returns.index[0]:
+    later = _observed_returns(study).loc[lambda returns: returns.index > day]
+    if later.empty or day < study.returns.index[0]:
         raise InputError("The prices do not cover the period after it.")
-    return profit.index[0], float(profit.iloc[0])
+    return later.index[0], float(study.effects(later.iloc[:1]).to_numpy().sum())
 
 
 def updated(

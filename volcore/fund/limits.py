@@ -23,6 +23,7 @@ WITHIN, BREACHED, UNCHECKED, NO_BENCHMARK = (
     "? Cannot be checked",
     "Needs a benchmark",
 )
+MOST_LEFT_OUT = 0.05
 SHOWN_PERIODS = 250
 PRESET_NOTE = (
     "The presets follow secondary accounts of CESR/10-788 and SEC Rule 18f-4, under which a fund "
@@ -41,6 +42,11 @@ class Use(NamedTuple):
     def share(self) -> float:
         """In percent of the limit."""
         return 100 * self.figure / self.limit.most
+
+
+def reasons(uses: Sequence[Use]) -> list[str]:
+    """Why limits cannot be checked."""
+    return list(dict.fromkeys(use.reason for use in uses if use.reason))
 
 
 def var_path(study: Study, earlier: int = SHOWN_PERIODS) -> pd.Series:
@@ -91,7 +97,12 @@ class Limits:
             figure = float(self._path(limit, 0).iloc[-1])
         except InputError as error:
             return Use(limit, UNCHECKED, reason=f"{limit.name} cannot be checked. {error}")
-        return Use(limit, WITHIN if figure <= limit.most else BREACHED, figure)
+        if figure > limit.most:
+            return Use(limit, BREACHED, figure)
+        if (share := self.review.left_out_share) > MOST_LEFT_OUT:
+            reason = f"No limit can be passed while about {share:.0%} of the book is left out."
+            return Use(limit, UNCHECKED, figure, reason)
+        return Use(limit, WITHIN, figure)
 
     def today(self) -> list[Use]:
         return [self._use(limit) for limit in self.review.fund.limits]

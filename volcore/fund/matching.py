@@ -1,5 +1,6 @@
 """Which price series, or which Yahoo ticker, each line of the holdings is."""
 
+import difflib
 import re
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import pandas as pd
 from volcore.data.currencies import major
 from volcore.data.holdings import checked_holdings
 from volcore.data.minor_units import MINOR_UNITS
+from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.studies.market import Market
 
 NO_SERIES = "(no prices)"
@@ -47,6 +49,20 @@ class Matched(NamedTuple):
     """Every line, with `priced_by` filled in where a series of another name was found."""
     unpriced: dict[Hashable, str]
     """Why each line that needs prices has none."""
+
+    @property
+    def priced(self) -> bool:
+        """Whether any position has prices or a proxy."""
+        table = self.usable[self.usable["kind"] != "cash"]
+        return bool((~table.index.isin(self.unpriced) | table["proxy"].notna()).any())
+
+    def lacks_most(self, portfolio: Portfolio) -> bool:
+        """By size, or by number for the lines that cannot be valued."""
+        positions = portfolio.positions
+        sizes = positions["exposure"][positions["kind"] != "cash"].abs()
+        left_out = sizes.index.isin(self.unpriced) & sizes.index.isin(book_of(portfolio).left_out)
+        dropped = set(self.unpriced) - set(sizes.index)
+        return bool(sizes[left_out].sum() > sizes.sum() / 2 or len(dropped) > len(sizes))
 
     @property
     def usable(self) -> pd.DataFrame:
@@ -103,9 +119,10 @@ class _Finder:
         return [name] if name in self.exact else sorted(self.spelt.get(_spelling(name), []))
 
 
-def _why_not(found: list[str], written: Any, market: Market) -> str:
+def _why_not(name: Hashable, found: list[str], written: Any, market: Market) -> str:
     if not found:
-        return "no series has its name"
+        close = difflib.get_close_matches(_bare(name), list(market.table), n=1, cutoff=0.75)
+        return f"did you mean {close[0]}?" if close else "no series has its name"
     if len(found) > 1:
         return f"it could be {' or '.join(found)}"
     quoted = market.currencies.get(found[0])
@@ -116,7 +133,9 @@ def _why_not(found: list[str], written: Any, market: Market) -> str:
 
 def matched(holdings: pd.DataFrame, market: Market) -> Matched:
     """A name is matched only if one series alone fits it, in the line's currency."""
-    table = checked_holdings(holdings).astype({"priced_by": object, "proxy": object})
+    table = checked_holdings(holdings).astype(
+        dict.fromkeys(["priced_by", "proxy", "currency"], object)
+    )
     finder, unpriced = _Finder(market.table.columns), {}
     for name, line in table[~table.index.duplicated()].iterrows():
         if pd.notna(line["proxy"]) and len(lenders := finder.find(line["proxy"])) == 1:
@@ -124,11 +143,13 @@ def matched(holdings: pd.DataFrame, market: Market) -> Matched:
         if line["kind"] not in ("asset", "future"):
             continue
         found = finder.find(name if pd.isna(line["priced_by"]) else line["priced_by"])
-        if reason := _why_not(found, line["currency"], market):
+        if reason := _why_not(name, found, line["currency"], market):
             unpriced[name] = reason
             continue
         if found[0] != name:
             table.loc[name, "priced_by"] = found[0]
         if (quoted := market.currencies.get(found[0])) in MINOR_UNITS:
             table.loc[name, "currency"] = quoted  # a broker says GBP, and the prices are in pence
+        elif not quoted and pd.isna(line["currency"]) and (index := known_index(found[0])):
+            table.loc[name, "currency"] = index.currency
     return Matched(table, unpriced)

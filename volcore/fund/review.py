@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
@@ -61,13 +62,9 @@ class Review:
     def lines(self) -> pd.DataFrame | None:
         """What the portfolio is built from, unless it is plain weights with no currency."""
         if self.matched:
-            usable = self.matched.usable
-            if usable[usable["kind"] != "cash"].empty and self.matched.unpriced:
-                raise NoPricesError(
-                    f"None of the holdings ({some(list(self.matched.unpriced), 3)}) has prices in "
-                    f"{self.market.title}. Add their prices, or say which series prices each."
-                )
-            return usable
+            if not self.matched.priced:
+                self._refuse_unpriced()
+            return self.matched.usable
         if self.fund.currency is None and self.fund.rates is None:
             return None
         assets = pd.Index(self.selection.assets)
@@ -84,7 +81,16 @@ class Review:
         book = open_portfolio(
             self.lines, market, self.selection, fund.currency, fund.rates, settings.value
         )
+        if self.matched and self.matched.lacks_most(book):
+            self._refuse_unpriced()
         return Study(book.returns, settings, market.title, self.admit, book)
+
+    def _refuse_unpriced(self) -> None:
+        if self.matched and (unpriced := list(self.matched.unpriced)):
+            raise NoPricesError(
+                f"Most of the book has no prices in {self.market.title}: {some(unpriced, 3)}. "
+                "Add their prices, or say which series prices each."
+            )
 
     @property
     def used(self) -> Selection:
@@ -95,6 +101,17 @@ class Review:
     def findings(self) -> list[Finding]:
         found = findings(self.market, self.used)
         return [one for one in found if self.lines is None or one.kind not in _ABSORBED_BY_A_BOOK]
+
+    @cached_property
+    def left_out_share(self) -> float:
+        """Of the positions' sizes. A line that cannot be valued counts as an average one."""
+        book = book_of(self.study.book)
+        sizes = book.positions["weight"][book.positions["kind"] != "cash"].abs()
+        left_out = sizes.index.isin(book.left_out)
+        dropped = set(self.matched.unpriced if self.matched else ()) - set(sizes.index)
+        unknown = len(dropped) + int((sizes[left_out] == 0).sum())
+        missing = unknown * sizes[sizes > 0].mean()
+        return float(np.nan_to_num((sizes[left_out].sum() + missing) / (sizes.sum() + missing)))
 
     @property
     def all_series(self) -> Selection:

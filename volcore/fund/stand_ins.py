@@ -44,20 +44,19 @@ def likest(
 
 
 def suggested_proxies(review: Review) -> pd.DataFrame:
-    """A row for each line that starts after the book and names no proxy."""
-    book = book_of(review.study.book)
-    short = []
-    if book.borrowed is not None:
-        lacking = book.borrowed.iloc[0]
-        short = [x for x in book.lines if x.priced and x.proxy is None and lacking[x.name]]
-    rows = {}
-    if short:
-        prices = review.market.levels(review.all_series)
-        firsts = prices.apply(pd.Series.first_valid_index).dropna()
-        old_enough = weekdays(book.first_close, firsts) <= patience(prices.index)
-        returns = spanning_returns(prices)
+    """A row for each line that lacks some of the book's dates and names no proxy."""
+    book, rows = book_of(review.study.book), {}
+    borrowed = pd.DataFrame() if book.borrowed is None else book.borrowed
+    short = [x for x in book.lines if x.priced and x.proxy is None and x.name in borrowed]
+    if short := [line for line in short if borrowed[line.name].any()]:
+        prices = review.market.levels(review.all_series).dropna(axis=1, how="all")
+        firsts = prices.apply(pd.Series.first_valid_index)
+        lasts = prices.apply(pd.Series.last_valid_index)
+        returns, slack = spanning_returns(prices), patience(prices.index)
         for line in short:
-            if found := likest(returns[line.series], returns[firsts.index[old_enough]], least=0):
-                rows[line.name] = (firsts[line.series], *found)
-    columns = ["prices_from", "proxy", "proxy_correlation", "proxy_beta"]
+            lacking = borrowed.index[borrowed[line.name]]
+            covers = np.maximum(weekdays(lacking[0], firsts), weekdays(lasts, lacking[-1])) <= slack
+            if found := likest(returns[line.series], returns.loc[:, covers], least=0):
+                rows[line.name] = (firsts[line.series], lasts[line.series], *found)
+    columns = ["prices_from", "prices_to", "proxy", "proxy_correlation", "proxy_beta"]
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")

@@ -28,7 +28,7 @@ class Status(NamedTuple):
 
     @property
     def problems(self) -> list[str]:
-        return [*self.prices, *self.sizes, *self.others]
+        return [*self.sizes, *self.prices, *self.others]
 
 
 def long_date(day: object) -> str:
@@ -84,7 +84,9 @@ def _stale_prices(review: Review, today: date | None) -> Iterator[str]:
     if review.market.period != DAY:  # slower data are never more than a row fresh
         patience += int(weekdays(*table.index[-2:]))
     if late := [name for name, end in ends.items() if weekdays(end, ends.max()) > patience]:
-        effect = "no later day is used" if last < ends.max() else "the last price is kept"
+        effect = "no later day is used"
+        if last == ends.max():
+            effect = "each is valued at its last price, and its risk is less certain"
         yield (
             f"The prices of {some(late, 4)} end as early as {long_date(ends.min())}, and others "
             f"run to {long_date(ends.max())}, so {effect}."
@@ -94,7 +96,7 @@ def _stale_prices(review: Review, today: date | None) -> Iterator[str]:
         if benchmark not in ends and end and weekdays(end, last) > patience:
             yield f"The prices of the benchmark, {benchmark}, end on {long_date(end)}."
     if today and (age := int(weekdays(ends.max(), today))) > patience:
-        yield f"The newest prices are {age:,} weekdays old."
+        yield f"Today, even the newest prices are {age:,} weekdays old."
 
 
 def status(review: Review, today: date | None = None) -> Status:
@@ -109,7 +111,8 @@ def status(review: Review, today: date | None = None) -> Status:
     others = list(review.market.doubts)
     if study.holdings:
         others += [text for text in study.holdings.warnings if not isinstance(text, Remark)]
-    if suspect := sum(finding.serious for finding in review.findings):
-        others.append(f"Suspected splits or bad ticks in the prices: {suspect}.")
+    if suspect := [finding for finding in review.findings if finding.serious]:
+        more = f" The Markets page has {len(suspect) - 1} more like it." * (len(suspect) > 1)
+        others.append(f"{suspect[0].kind}. {suspect[0].text}{more}")
     prices = [*_missing_prices(review), *_stale_prices(review, today)]
     return Status(line, list(_size_doubts(review, invested)), prices, others)

@@ -99,8 +99,10 @@ def gather(
         warnings.append(Remark(borrowing))
     longest = calendar.patience(days)
     warnings += [
-        f"The prices of {name} end on {day_text(values.index[-1])}, so it is valued at that price. "
-        "Give newer prices, or end all the data there."
+        Remark(
+            f"The prices of {name} end on {day_text(values.index[-1])}, so it is valued at that "
+            "price. Give newer prices, or end all the data there."
+        )
         for name, values in own.items()
         if calendar.weekdays(values.index[-1], days[-1]) > longest
     ]

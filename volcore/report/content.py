@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from volcore.fund.limits import BREACHED, Limits
+from volcore.fund.limits import BREACHED, Limits, reasons
 from volcore.fund.review import Review
 from volcore.fund.status import status
 from volcore.report import front_page
@@ -21,9 +21,8 @@ def build(review: Review, names: Sequence[str], today: date | None = None) -> Re
     state, limits = status(review, today), Limits(review)
     uses = limits.today()
     stresses = front_page.all_stresses(review)
-    alerts = [*state.problems, *(use.reason for use in uses if use.reason)]
-    if breached := [use for use in uses if use.state == BREACHED]:
-        alerts.insert(0, limits.sentence(breached))
+    alerts = [*state.problems, *reasons(uses)]
+    breached = [use for use in uses if use.state == BREACHED]
     if study.card(name).result == "fail":
         alerts.append(f"{study.label(name)} fails its backtest, so its figures are in doubt.")
     alerts += [text for text in study.coming(name).warnings if text not in study.book.warnings]
@@ -32,6 +31,7 @@ def build(review: Review, names: Sequence[str], today: date | None = None) -> Re
         day=study.last_day,
         status=f"Worth {study.money_text(100)}; {state.line}. {review.market.demo_note}".strip(),
         headline=study.headline(name),
+        breach=limits.sentence(breached) if breached else "",
         alerts=alerts,
         front=[
             front_page.key_figures(review, name),

@@ -11,6 +11,7 @@ from volcore.fund.benchmark import Comparison
 from volcore.fund.crises import Past
 from volcore.fund.limits import Limits, Use
 from volcore.fund.review import Review
+from volcore.portfolio.portfolio import book_of
 from volcore.report.sections import Section
 from volcore.studies import attribution
 from volcore.studies.catalogue import RECOMMENDED
@@ -33,6 +34,17 @@ def _benchmark(review: Review) -> list[str]:
         return [f"There is no comparison with the benchmark. {error}"]
 
 
+def _borrowing(study: Study) -> list[str]:
+    borrowed = book_of(study.book).borrowed
+    if borrowed is None:
+        return []
+    lent = borrowed.iloc[-study.settings.window :].any()
+    names = some(list(lent.index[lent]), 4)
+    return [f"For lack of prices, the risk of {names} rests partly on similar series."] * bool(
+        lent.any()
+    )
+
+
 def key_figures(review: Review, name: str) -> Section:
     study = review.study
     # Supervisors judge a model over one period, and longer ones are seldom enough for a verdict.
@@ -40,8 +52,9 @@ def key_figures(review: Review, name: str) -> Section:
     record = _RECORDS[card.result].format(f"one-{study.period.name} backtest")
     said = [
         f"{figures.levels_sentence(study)} {figures.change_sentence(review, name)}",
-        f"The model, {study.label(name)}, {record}. {basel_badge(card)[1]}.",
+        f"The forecasting model ({study.label(name)}) {record}. {basel_badge(card)[1]}.",
         *_benchmark(review),
+        *_borrowing(study),
     ]
     if name != RECOMMENDED and (review.fund.benchmark or review.fund.limits):
         said.append("Limits and the benchmark are measured by Recommended.")
@@ -80,5 +93,7 @@ def stresses(table: pd.DataFrame) -> list[Section]:
         said.append(f"The worst {MOST_STRESSES} of {len(known)}; the appendix has all.")
     if lacking := list(table.index[table["effect"].isna()]):
         said.append(f"The prices do not cover: {some(lacking, 8)}.")
+    if known["basis"].str.contains("% proxied").any():
+        said.append("Proxied positions had no prices then, and follow a similar series.")
     worst = known.nsmallest(MOST_STRESSES, "effect") if len(known) else None
     return [Section("Stresses", [" ".join(said)] * bool(said), worst)]

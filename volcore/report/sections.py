@@ -25,6 +25,8 @@ class Report:
     """That of the last prices, for file names."""
     status: str
     headline: str
+    breach: str
+    """Of the limits; empty if there is none."""
     alerts: list[str]
     """What must not be missed."""
     front: list[Section]

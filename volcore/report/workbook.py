@@ -92,7 +92,7 @@ def xlsx_bytes(report: Report) -> bytes:
     summary.column_dimensions["A"].width, summary.column_dimensions["B"].width = 22, 120
     summary.append([_text(summary, report.title, BOLD)])
     said = [("Status", report.status), ("Headline", report.headline)]
-    said += [("Warning", alert) for alert in report.alerts]
+    said += [("Warning", alert) for alert in filter(None, [report.breach, *report.alerts])]
     for section in (*report.front, *report.appendix):
         said += [(section.title, sentence) for sentence in section.sentences]
         if section.table is not None:

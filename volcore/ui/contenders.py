@@ -60,8 +60,9 @@ def figures(view: View, name: str, with_interval: bool) -> None:
             size = getattr(risk, key)
             detail = f"{size:.2f}%"
             if change:
-                moved = money_text(getattr(change, key), study.currency, signed=True)
-                detail += f", {moved} on the {study.period.name}"
+                moved = getattr(change, key)
+                amount = money_text(abs(moved), study.currency)
+                detail += f", {'down' if moved < 0 else 'up'} {amount} in a {study.period.name}"
             st.metric(
                 f"{title} {percent(level)}, {study.period.count(s.horizon)}",
                 money_text(study.money(size), study.currency),

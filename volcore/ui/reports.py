@@ -7,10 +7,11 @@ import streamlit as st
 from volcore.base.notices import muted
 from volcore.studies.catalogue import RECOMMENDED, usual_models
 from volcore.studies.effort import PAGE_SECONDS
+from volcore.studies.study import Study
 from volcore.ui.funds.saving import file_stem
 from volcore.ui.view import View
 
-STANDBY_SECONDS = 10
+STANDBY_SECONDS, MOST_STANDBY_MARKETS = 10, 30
 """The most that a report spends on a model that the user did not choose."""
 FORMATS = {
     "html": (
@@ -27,9 +28,15 @@ FORMATS = {
 }
 
 
+def _is_quick(study: Study, name: str) -> bool:
+    """Revaluing a large book under a joint model takes longer than its estimates."""
+    is_large = study.spec(name).entry.correlates and len(study.assets) > MOST_STANDBY_MARKETS
+    return not is_large and study.seconds(name) <= STANDBY_SECONDS
+
+
 def buttons(view: View, name: str) -> None:
     study = view.study
-    others = [x for x in usual_models(len(study.assets)) if study.seconds(x) <= STANDBY_SECONDS]
+    others = [other for other in usual_models(len(study.assets)) if _is_quick(study, other)]
     own = [name] * (study.seconds(RECOMMENDED) + study.seconds(name) <= PAGE_SECONDS)
     names = list(dict.fromkeys([RECOMMENDED, *own, *others]))
     if sum(map(study.seconds, names)) > PAGE_SECONDS:

@@ -13,7 +13,7 @@ from volcore.base.errors import InputError
 LOG_VERSION = 1
 FIGURES = ["value", "level", "var", "es_level", "es", "var_20", "es_20", "realized"]
 HEADINGS = [
-    *("log_version", "date", "currency", "value", "level", "var", "es_level", "es"),
+    *("log_version", "date", "currency", "value", "unit", "level", "var", "es_level", "es"),
     *("var_20", "es_20", "outcome_date", "realized", "limits", "warnings", "positions"),
 ]
 DAMAGED = "The log is damaged: {}. Mend it, restore a copy, or move it away to start a new one."

@@ -14,8 +14,8 @@ MOST_CELLS = MOST_BYTES // 4
 UNPACKED = " once unpacked"
 UNDATED = "none"
 HOLDINGS_NOT_PRICES = (
-    "It is a list of holdings, and no history of prices. Give it as --holdings or to "
-    "read_holdings, together with a file of prices."
+    "It is a list of holdings, and no history of prices. Give it on the Portfolio page, as "
+    "--holdings or to read_holdings, together with a file of prices."
 )
 HOLDS = {"prices": "Prices", "percent": "Returns in percent", "fractions": "Returns as fractions"}
 COMPOUNDINGS = {"log": "Log returns", "simple": "Simple returns"}

@@ -54,7 +54,8 @@ def _matches(view: View) -> list[str]:
         if name in view.matched.unpriced:
             found.append("✗ None")
         elif line["kind"] in ("asset", "future"):
-            found.append(f"✓ {name if pd.isna(line['priced_by']) else line['priced_by']}")
+            series = name if pd.isna(line["priced_by"]) else line["priced_by"]
+            found.append(f"✓ {series}" + f", {line['currency']}" * pd.notna(line["currency"]))
         else:
             found.append("")
     return found

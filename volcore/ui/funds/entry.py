@@ -1,13 +1,16 @@
 """Getting holdings in: a paste, an upload, a saved study or the sample."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
+import pandas as pd
 import streamlit as st
 
 from volcore.base.errors import InputError
 from volcore.data.files.holdings.reader import holdings_in, layout_in
-from volcore.data.files.options import ReadOptions
+from volcore.data.files.options import ReadOptions, how_to_set
+from volcore.data.files.reader import read_content
+from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.ui import controls, show, uploads
 from volcore.ui.funds import opening, session
 from volcore.ui.text import plain
@@ -28,6 +31,10 @@ ROLES = {
     "proxy": "Proxy",
     "date": "Date held",
 }
+_ANSWERS = {
+    "decimal": {".": "Point: 4,000 is four thousand", ",": "Comma: 4.000 is four thousand"},
+    "date_format": {"dmy": "The day comes first", "mdy": "The month comes first"},
+}
 PREVIEW_ROWS = 5
 
 
@@ -39,6 +46,9 @@ class Arrival:
     content: bytes
     problem: str = ""
     doubts: list[str] = field(default_factory=list)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    held: pd.DataFrame | None = None
+    """What was read, until the user changes it and its doubts no longer apply."""
 
     @property
     def is_study(self) -> bool:
@@ -51,16 +61,38 @@ class Arrival:
 
                 opening.restore(read_study(self.name, self.content))
             else:
-                table, self.doubts = holdings_in(self.name, self.content, ReadOptions(), columns)
+                table, self.doubts = holdings_in(self.name, self.content, self.options, columns)
                 session.hold(table)
+                self.held = session.holdings()
             self.problem = ""
         except InputError as error:
             self.problem, self.doubts = str(error), []
 
+    def take_with(self, **options: str) -> None:
+        self.options = ReadOptions.of(asdict(self.options) | options)
+        self.take()
+
+    @property
+    def holds_prices(self) -> bool:
+        try:
+            table = read_content(self.name, self.content, ReadOptions()).table
+        except InputError:
+            return False
+        return table.index.name == "date" and len(table) >= SHORTEST_SAMPLE
+
 
 def _arrive(name: str, content: bytes) -> None:
-    st.session_state[ARRIVAL] = arrival = Arrival(name, content)
+    arrival = Arrival(name, content)
     arrival.take()
+    if arrival.problem and not arrival.is_study and arrival.holds_prices:
+        uploads.keep(name, content)
+        controls.choose(data="files")
+        st.toast(plain(f"{name} holds prices, so it is now among the sidebar's files."))
+        return
+    st.session_state[ARRIVAL] = arrival
+    # The page may be scrolled far below its answer.
+    outcome = "cannot be used yet" if arrival.problem else "is in use"
+    st.toast(plain(f"{name} {outcome}. See the top of the page."))
 
 
 def _take_paste() -> None:
@@ -96,10 +128,10 @@ def ways_in() -> None:
 
 def _column_picker(arrival: Arrival) -> None:
     try:
-        layout = layout_in(arrival.name, arrival.content, ReadOptions())
+        layout = layout_in(arrival.name, arrival.content, arrival.options)
     except InputError:
         return  # it has no table to pick from, which its problem has said
-    with st.expander(plain(f"Columns of {arrival.name}"), expanded=bool(arrival.problem)):
+    with st.expander("Choose which column is which", expanded=bool(arrival.problem)):
         st.dataframe(layout.preview.head(PREVIEW_ROWS), hide_index=True)
         headings, recognised = list(layout.preview.columns), layout.roles
         with st.form(f"columns:{id(arrival)}", border=False):
@@ -115,16 +147,28 @@ def _column_picker(arrival: Arrival) -> None:
                 st.rerun()
 
 
+def _settle(arrival: Arrival, option: str, answers: Mapping[str, str]) -> bool:
+    """Buttons for a reading option, if that is what the problem asks for."""
+    if how_to_set(option) not in arrival.problem:
+        return False
+    with st.container(horizontal=True):
+        for answer, label in answers.items():
+            st.button(label, on_click=arrival.take_with, kwargs={option: answer})
+    return True
+
+
 def problem() -> None:
     """Of the last arrival, with the means to mend it."""
-    if (arrival := st.session_state.get(ARRIVAL)) and arrival.problem:
-        st.error(plain(arrival.problem))
-        if not arrival.is_study:
-            _column_picker(arrival)
+    if not (arrival := st.session_state.get(ARRIVAL)) or not arrival.problem:
+        return
+    st.error(plain(arrival.problem))
+    settled = any(_settle(arrival, option, answers) for option, answers in _ANSWERS.items())
+    if not settled and not arrival.is_study:
+        _column_picker(arrival)
 
 
 def doubts() -> None:
-    if (arrival := st.session_state.get(ARRIVAL)) and session.has_own_holdings():
+    if (arrival := st.session_state.get(ARRIVAL)) and arrival.held is session.holdings():
         show.warnings(arrival.doubts)
 
 

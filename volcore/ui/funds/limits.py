@@ -60,6 +60,8 @@ def editor(limits: Sequence[Limit], unit: str) -> None:
         "most": NumberColumn("At most", help="In the kind's unit.", format="localized"),
         "level": NumberColumn("Level (%)", default=99),
         "horizon": NumberColumn(f"Horizon ({unit})", default=1, step=1),
-        "least_window": NumberColumn(f"Least window ({unit})", help=window_help, default=0, step=1),
+        "least_window": NumberColumn(
+            f"Minimum window ({unit})", help=window_help, default=0, step=1
+        ),
     }
     editable("limits", _as_table(limits), columns, _apply)

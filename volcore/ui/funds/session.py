@@ -45,6 +45,7 @@ def holdings() -> pd.DataFrame | None:
 def require_holdings_present() -> None:
     """Other figures must not take their place in silence, as after a reload."""
     if _chosen("book") == OWN and not has_own_holdings():
+        st.caption("The settings return with the holdings.")  # or the sidebar would vanish
         raise show.Waiting(GONE)
 
 

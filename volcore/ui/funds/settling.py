@@ -54,7 +54,7 @@ def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
 
     places = st.columns(3)
     for position, (name, reason) in enumerate(unpriced.items()):
-        label, help = plain(f"{name} is priced by"), plain(f"It has no prices: {reason}.")
+        label, help = plain(f"{name} is priced by"), plain(f"It has no prices ({reason}).")
         place = places[position % 3]
         if view.market.kind == "yahoo":
             place.text_input(
@@ -116,8 +116,8 @@ def proxies(view: View) -> None:
         count = "1 short history" if len(table) == 1 else f"{len(table)} short histories"
         with st.expander(f"{count}: review the suggested proxies"):
             show.notes(
-                "Each is the most correlated series that is old enough, over five-row returns. "
-                "Until one is set, the book borrows from the series that is likest day by day."
+                "Each is the most correlated series that has the missing dates, over five-row "
+                "returns. Until one is set, the book borrows from the likest series day by day."
             )
             show.table(table, "proxies")
             st.button("Use these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict()))

@@ -12,6 +12,7 @@ from volcore.fund.crises import CRISES, Crisis, Past, Replay
 from volcore.fund.definition import Scenario
 from volcore.studies import attribution
 from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.holdings import looks_ahead
 from volcore.studies.study import Study, percent
 from volcore.ui import controls, show
 from volcore.ui.funds import session
@@ -112,6 +113,9 @@ def _keep(moves: dict[str, float]) -> None:
     scenario = Scenario("", moves)
     name = st.session_state["scenario name"].strip() or shocks.moves_text(scenario)
     session.scenarios()[name] = Scenario(name, moves)
+    st.toast(
+        plain(f"{name} is kept. It is listed at the foot of this page."), icon=":material/check:"
+    )
 
 
 def _own_shocks(view: View, top: DeltaGenerator) -> None:
@@ -162,10 +166,13 @@ def _correlations(view: View, top: DeltaGenerator) -> None:
 
 
 def _history_notes(study: Study) -> None:
+    borrowing = "Where a position has no prices, a proxy stands in." * looks_ahead(study.book)
     show.notes(
-        "All the dates up to the sidebar's last are used, with today's exposures.",
-        *study.book.warnings,
+        "All the dates up to the sidebar's last are used, with today's exposures.", borrowing
     )
+    if study.book.warnings:
+        with st.expander("How this history was put together"):
+            show.notes(*study.book.warnings)
 
 
 def _stressed(view: View, top: DeltaGenerator) -> None:

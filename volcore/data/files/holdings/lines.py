@@ -103,9 +103,15 @@ def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
 
 def _as_stated(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     like_cash = (lines["kind"] == "") & lines["asset"].map(is_cash_phrase)
-    # CASH and EUR may be the names of series, and Cash or EUR cash is none.
-    is_cash = like_cash & lines["asset"].str.contains(r"(?i)\bcash\b") & (lines["asset"] != "CASH")
-    if (unsure := like_cash & ~is_cash).any():
+    is_cash = like_cash & lines["asset"].str.contains(r"(?i)\bcash\b")
+    if (lines["asset"][is_cash] == "CASH").any():
+        account.doubts.append(
+            "CASH is read as cash. If it is the ticker, write asset in a column headed kind."
+        )
+    # A currency's code may name a series or a stock, as COP does.
+    in_another = lines["currency"].notna() & (lines["currency"] != lines["asset"])
+    is_code = lines["asset"].str.fullmatch("[A-Z]{3}")
+    if (unsure := like_cash & ~is_cash & ~(is_code & in_another)).any():
         account.doubts.append(
             f"{some(list(lines['asset'][unsure].unique()))} is read as an asset. If it is cash, "
             "write cash beside it in a column headed kind."
