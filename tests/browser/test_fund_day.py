@@ -137,14 +137,18 @@ def test_an_edit_in_the_table_changes_the_book_and_keeps_it_out_of_the_url(visit
     worth = int(re.search(r"€([\d,]+)", answer(page).inner_text())[1].replace(",", ""))
     grid = page.get_by_test_id("stForm").get_by_test_id("stDataFrame")
     grid.scroll_into_view_if_needed()
-    grid.click(position={"x": 290, "y": 35 * 5 + 18}, delay=50)  # the units of the euro cash
-    cell = page.locator(".gdg-input")
-    expect(page.locator('[data-testid^="glide-cell"][aria-selected="true"]')).to_have_text("600000")
+    grid.click(position={"x": 70, "y": 35 * 5 + 18}, delay=50)
+    chosen, cell = grid.locator('td[aria-selected="true"]'), page.locator(".gdg-input")
+    expect(chosen).to_have_text("Euro cash")
+    for text in ("", "600000"):
+        page.keyboard.press("ArrowRight")
+        expect(chosen).to_have_text(text)
     page.keyboard.press("Enter")
     cell.fill("700000")
     cell.press("Enter")
     expect(grid.locator("td").filter(has_text="700000")).to_be_attached()
-    page.wait_for_timeout(500)  # the grid passes an edit on after a pause
+    # The grid passes an edit on after a shorter pause, and a page's timers fire in order.
+    page.evaluate("new Promise(done => setTimeout(done, 1000))")
     page.get_by_role("button", name="Apply changes").click()
     expect(answer(page)).to_contain_text(f"Worth €{worth + 100_000:,}")
     assert parse_qs(urlsplit(page.url).query) == {"start": ["2016-01-01"], "book": ["own"]}

@@ -146,6 +146,10 @@ def test_a_damaged_study_loses_no_choice():
     assert "15 of 15 holdings" in everything_said(app)
 
 
+def test_the_sample_is_said_to_be_a_demo():
+    assert "demo data. It ends in 2018" in everything_said(open_page("Overview", **SMALL))
+
+
 def test_a_kept_scenario_outlives_the_page():
     app = open_page("Stress", **SAMPLE_BOOK, **{"stress.view": "shocks"})
     loss = re.search(r"€([\d,]+)", answer(app))[1]

@@ -23,7 +23,7 @@ class Sample:
     note: str
     """Source, terms and closing times."""
     load: Callable[[], pd.DataFrame]
-    demo: str = "Demo data, which are not updated."
+    demo: str = "This is demo data, which is not updated."
 
 
 def _per_dollar(*currencies: str) -> pd.DataFrame:
@@ -65,7 +65,7 @@ SAMPLES = {
         f"publishers' terms. {_ECB_NOTE} Closes that are hours apart understate same-day "
         "correlation.",
         _multi_asset,
-        "Demo data, which end in 2018 because the public copy that they are read from does.",
+        "This is demo data. It ends in 2018, as does the public copy that it is read from.",
     ),
     "major-currencies": Sample(
         "Major currencies",

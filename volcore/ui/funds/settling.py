@@ -92,7 +92,7 @@ def prices(view: View) -> None:
             )
         else:
             _match_by_hand(view, unpriced)
-        if view.market.kind != "yahoo":
+        if view.market.kind == "sample" or (many and view.market.kind == "files"):
             sources_of_prices()
 
 
