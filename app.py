@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from volcore.base.notices import Remark
 from volcore.charts.risk import var_bands
 from volcore.studies import snippets
 from volcore.studies.catalogue import RECOMMENDED
@@ -38,16 +37,14 @@ with frame.page("Overview", "What can I lose?") as view:
     bands = var_bands(study.runs(names), settings.level, settings.side, height=290)
     show.chart(bands, "Returns with VaR bands and breaches")
     contenders.doubts(study, names)
-    remarks = [text for text in study.book.warnings if isinstance(text, Remark)]
-    said = [*view.status.problems, *remarks]
-    show.warnings(text for text in study.warnings(names) if text not in said)
+    show.warnings(text for text in study.warnings(names) if text not in view.status.problems)
     if any(finding.serious for finding in view.findings):
         label = "Review the suspected splits or bad ticks on the Markets page."
         menu.link("Markets", label, ":material/warning:")
     notes = [study.method(names), f"The portfolio is worth {study.money_text(100)}.", MONEY_NOTE]
     if with_interval:
         notes.append(INTERVAL_NOTE)
-    show.notes(*notes, *remarks, *study.caveats(names))
+    show.notes(*notes, *study.caveats(names))
     with st.container(horizontal=True, vertical_alignment="center"):
         reports.buttons(view, names[-1])
         for name in names:

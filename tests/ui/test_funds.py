@@ -97,7 +97,8 @@ def test_prices_in_the_box_for_holdings_are_taken_as_prices():
 def test_a_misspelt_line_is_left_out_until_the_user_matches_it():
     app = with_fund(funds.holdings().rename({"STK05": "SKT05"}))
     assert "14 of 15 holdings" in everything_said(app)
-    app.selectbox(key="match:SKT05").set_value("STK05").run()
+    assert "No prices for SKT05" in everything_said(go_to(app, "Volatility"))
+    go_to(app, "Portfolio").selectbox(key="match:SKT05").set_value("STK05").run()
     assert f"Worth €{funds.book(until=funds.NEXT_DAY).value:,.0f}" in answer(app)
 
 

@@ -88,6 +88,8 @@ def page(
         with slot:
             show.warnings(doubts)
         with explained():
+            if view.matched and title not in menu.GROUPS["Risk"]:  # those place it themselves
+                show.status(view.status, quiet=True)
             yield view
     with slot:
         show.warnings(doubts)

@@ -10,6 +10,7 @@ import streamlit as st
 from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
+from volcore.base.notices import Remark
 from volcore.base.places import ASSETS
 from volcore.fund.status import Status
 from volcore.studies.tables import csv_bytes, described, readable
@@ -69,8 +70,11 @@ def zone_badge(zone: str, words: str) -> None:
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    if lines := [plain(sentence) for sentence in sentences]:
+    """Mere remarks go below the box."""
+    said = list(sentences)
+    if lines := [plain(sentence) for sentence in said if not isinstance(sentence, Remark)]:
         st.warning("\n\n".join(lines), icon=":material/warning:")
+    notes(*(sentence for sentence in said if isinstance(sentence, Remark)))
 
 
 def status(state: Status, demo: str = "", quiet: bool = False) -> None:

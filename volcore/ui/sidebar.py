@@ -5,23 +5,18 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from volcore.covariance.dcc import JOINT_COPULAS, MOST_ORDER
 from volcore.data.labels import Moment, moment_of, parse_moment
-from volcore.data.period import DAY, WEEK, Period
-from volcore.forecast.contract import METHODS
+from volcore.data.period import DAY, WEEK
 from volcore.fund.definition import Fund
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.job import LONGEST_HORIZON
-from volcore.studies.effort import INTERVALS
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.settings import Settings
 from volcore.ui import controls, menu, pickers, source
 from volcore.ui.funds import session
+from volcore.ui.model_details import model_details
 from volcore.ui.text import plain
 from volcore.ui.view import View
-from volcore.volatility.means import MEANS
-from volcore.volatility.tape import MOST_LAGS
-from volcore.volatility.variances import VARIANCES
 
 USUAL = Settings()
 SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
@@ -123,89 +118,6 @@ def _weights(assets: tuple[str, ...]) -> tuple[float, ...] | None:
     )
 
 
-def _dependence(settings: Settings) -> Settings:
-    copula = controls.select(
-        "Copula of CCC and DCC",
-        "copula",
-        {"auto": "As usual for the distribution"} | JOINT_COPULAS,
-        "auto",
-        "A t copula lets assets crash together. Usually, normal and t shocks are joined by their "
-        "own family, and any others by the Gaussian copula.",
-    )
-    shrink = controls.toggle(
-        "Shrink correlations",
-        "shrink",
-        "For CCC and DCC. It takes noise out of the long-run correlations, which helps when the "
-        "assets are many for the window.",
-    )
-    return replace(settings, copula=None if copula == "auto" else copula, shrink=shrink)
-
-
-def _model_details(settings: Settings, assets: int, period: Period) -> Settings:
-    variance, order = pickers.variance(), USUAL.order
-    if VARIANCES[variance].has_orders:
-        left, right = st.columns(2)
-        with left:
-            p = controls.number(
-                "Variance lags p", "p", 0, MOST_LAGS, 1, 1, "With 0 the model is ARCH(q)."
-            )
-        with right:
-            order = (
-                p,
-                controls.number(
-                    "Shock lags q", "q", 1, MOST_LAGS, 1, 1, "How many past shocks enter."
-                ),
-            )
-    if VARIANCES[variance].beliefs:
-        help = (
-            "Draws the estimates behind VaR toward values that are usual for daily returns, which "
-            "steadies them. Pages that fit all the dates at once leave it out."
-        )
-        settings = replace(settings, prior=controls.toggle("Use a prior", "prior", help))
-    left, right = st.columns(2)
-    with left:
-        m = controls.number("DCC shock lags", "m", 1, MOST_ORDER, 1, 1, "M in DCC(M, N).")
-    with right:
-        n = controls.number("DCC matrix lags", "n", 0, MOST_ORDER, 1, 1, "N in DCC(M, N).")
-    settings = _dependence(replace(settings, variance=variance, order=order, dcc_order=(m, n)))
-    means = {name: mean.label for name, mean in MEANS.items()}
-    mean = controls.select(
-        "Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model."
-    )
-    refit = controls.select(
-        "Re-estimate",
-        "refit",
-        {0: "Automatic"} | {rows: period.every(rows).capitalize() for rows in INTERVALS},
-        0,
-        "Between estimates the parameters stay fixed, and the forecasts still take in each "
-        f"new return. Automatic is {period.every(1)}, unless that would keep you waiting; the "
-        "page then says so.",
-    )
-    decay = controls.slider(
-        "EWMA decay", "decay", 0.8, 0.999, USUAL.decay, 0.001, "Lower forgets the past sooner."
-    )
-    expanding = controls.toggle(
-        "Expanding window", "expanding", "Start at the window's length and keep all past returns."
-    )
-    method = controls.select(
-        f"Over several {period.plural}",
-        "method",
-        METHODS,
-        USUAL.method,
-        "For a horizon above 1. Paths simulate the model step by step. Scaling one step's shape is "
-        "quicker, but understates a long position's risk when falls raise volatility.",
-    )
-    return replace(
-        settings,
-        mean=mean,
-        refit_every=refit or None,
-        decay=decay,
-        expanding=expanding,
-        method=method,
-        blend=pickers.blend_members(assets, USUAL.blend),
-    )
-
-
 def _opening_window(market: Market) -> int:
     """Twenty years of months are too few for the usual window, and should open all the same."""
     count = len(market.table)
@@ -289,5 +201,5 @@ def draw() -> View:
     settings = _size(settings, fund, selection.assets)
     with st.expander("Model details"):
         count = len(selection.assets if fund.holdings is None else fund.holdings)
-        settings = _model_details(settings, count, period)
+        settings = model_details(settings, count, period)
     return View(market, selection, settings, fund)
