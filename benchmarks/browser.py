@@ -108,7 +108,8 @@ def main() -> None:
                 f"{statistics.median(waits):.1f} s",
             )
             row("After the last of six quick moves of the slider", f"{drag(settled(page)):.1f} s")
-            row("New level", f"{until_redrawn(page, lambda: type_into(page, 'Level', '95')):.1f} s")
+            wait = until_redrawn(page, lambda: type_into(page, "VaR level", "95"))
+            row("New level", f"{wait:.1f} s")
             page.get_by_text("Portfolio: value, side, weights").click()
             row(
                 "New side",
