@@ -4,15 +4,14 @@ import streamlit as st
 
 from volcore.charts.risk import var_lines
 from volcore.charts.style import model_strokes
-from volcore.evaluation.ranking import ranking_verdict
+from volcore.evaluation.ranking import leading_model, ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
 from volcore.studies import snippets
 from volcore.studies.catalogue import usual_models
 from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import grid_summary, leading_model
+from volcore.studies.scorecards import grid_summary
 from volcore.studies.study import LEVELS, percent
 from volcore.ui import controls, frame, own_var, pickers, scorecard, show
-from volcore.ui.badges import basel_badge
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 
@@ -45,10 +44,10 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
             runs = study.runs(names)
         ranking = study.ranking(names, loss=loss)
         show.answer(ranking_verdict(ranking, loss))
-        leader = leading_model(ranking)
+        leader = str(leading_model(ranking))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(plain(f"{leader}:"), width="content")
-            basel_badge(study.cards(names)[leader])
+            show.basel_badge(study.cards(names)[leader])
         if (ranking["result"] == "fail").all():
             with working():
                 pointer = where_to_turn(study, names)

@@ -10,7 +10,6 @@ from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import result_badge
 from volcore.ui import controls, frame, show
 from volcore.ui import hedging as sections
-from volcore.ui.badges import basel_badge
 from volcore.ui.pickers import PORTFOLIO
 from volcore.ui.progress import working
 
@@ -93,7 +92,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         card = study.card(name)
         with st.container(horizontal=True, gap="xsmall"):
             show.result_badge(card.result, f"Backtest: {result_badge(card).lower()}", card.verdict)
-            basel_badge(card)
+            show.basel_badge(card)
     title = f"{hedge} per unit of {study.assets[0]}"
     chart = model_lines(ratios, title, height=300).update_traces(name="Regression", selector=1)
     show.chart(chart, "Hedge ratio through time")

@@ -10,7 +10,7 @@ from tests.support import books, funds
 from volcore.fund import shocks
 from volcore.fund.crises import CRISES, Crisis, Past
 from volcore.fund.definition import Scenario
-from volcore.fund.worst_periods import stressed_var
+from volcore.fund.worst_periods import var_of_each_window
 from volcore.risk.next_day import covariance_of
 from volcore.studies.attribution import worst_days
 from volcore.studies.settings import Settings
@@ -133,12 +133,12 @@ def test_a_loss_that_cannot_happen_is_refused():
 
 def test_stressed_var_is_that_of_the_worst_250_days():
     profit = 100 * books.profits(1).sum(axis=1) / books.VALUE
-    stressed = stressed_var(small_fund(horizon=4).study)
-    window = profit.loc[: stressed.path.idxmax()][-250:]
+    by_window = var_of_each_window(small_fund(horizon=4).study)
+    window = profit.loc[: by_window.idxmax()][-250:]
     assert pd.Timestamp("2008-10-15") in window.index
     # Of 250 days, the 1% point lies among the second to the fourth worst.
     worst = [-profit.rolling(250).apply(lambda days, k=k: np.sort(days)[k]).min() for k in (3, 1)]
-    assert 2 * worst[0] <= stressed.var <= 2 * worst[1]
+    assert 2 * worst[0] <= by_window.max() <= 2 * worst[1]
 
 
 def test_the_worst_weeks_do_not_overlap():

@@ -20,7 +20,6 @@ from volcore.fund import figures
 from volcore.fund.limits import BREACHED, UNCHECKED, Limits, reasons
 from volcore.fund.matching import yahoo_tickers
 from volcore.fund.review import Review
-from volcore.fund.status import status
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.market import Market
 from volcore.studies.tables import csv_bytes
@@ -108,16 +107,15 @@ def command(
     market = _market(saved, file.parent, prices or [], log)
     selection = replace(saved.prices.selection(market), end=end)
     review = Review(market, selection, saved.settings, saved.fund)
-    limits, today = Limits(review), end or date.today()
+    names = list(dict.fromkeys([RECOMMENDED, saved.model or RECOMMENDED]))
     with progress_bar():
-        state, uses = status(review, today), limits.today()
-        names = list(dict.fromkeys([RECOMMENDED, saved.model or RECOMMENDED]))
-        report = content.build(review, names, today)
+        report = content.build(review, names, end or date.today())
+        state, uses = report.state, report.uses
         log = updated(log, review, uses, state)
 
     say(f"{review.title}: {state.line}.", report.headline)
     print_table(figures.by_horizon(review.study, RECOMMENDED))
-    say(figures.levels_sentence(review.study), limits.sentence(uses))
+    say(figures.levels_sentence(review.study), Limits(review).sentence(uses))
     for problem in (*state.problems, *reasons(uses)):
         complain(problem, "Warning")
     write_file(log_path, csv_bytes(log_in_order(log)))

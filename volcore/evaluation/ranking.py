@@ -2,7 +2,7 @@
 by loss.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -82,6 +82,13 @@ def rank(cards: Mapping[str, Scorecard], loss: str = "quantile") -> pd.DataFrame
     return table.sort_values(["rank", loss], kind="stable")
 
 
+def leading_model(table: pd.DataFrame) -> Hashable:
+    """The best that passes, or else the nearest in number of breaches."""
+    if (table["result"] == "pass").any():
+        return table.index[0]
+    return (table["breaches"] - table["expected"]).abs().idxmin()
+
+
 def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
     passed = table[table["result"] == "pass"]
     if passed.empty:
@@ -90,7 +97,7 @@ def ranking_verdict(table: pd.DataFrame, loss: str = "quantile") -> str:
                 "The sample is too short to pass any model at this level. "
                 "Choose more dates or a lower level."
             )
-        nearest = (table["breaches"] - table["expected"]).abs().idxmin()
+        nearest = leading_model(table)
         breaches, expected = table["breaches"][nearest], table["expected"][nearest]
         return (
             f"No model passes. {nearest} is nearest in number, with {breaches:,} breaches against "

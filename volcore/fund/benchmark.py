@@ -29,8 +29,7 @@ def _levels(review: Review, series: str, currency: str | None) -> pd.Series:
     market, base = review.market, review.study.currency
     if series not in market.table:
         raise InputError(f"There are no prices of {series}. Add them, or choose another series.")
-    splits = tuple(split for split in review.selection.splits if split.asset == series)
-    selection = replace(review.selection, assets=(series,), start=None, splits=splits)
+    selection = replace(review.selection.only([series]), start=None)
     prices = market.levels(selection)[series].dropna()
     if not (base and currency) or major(currency) == base:
         return prices

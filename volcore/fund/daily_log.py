@@ -70,12 +70,10 @@ def _outcome(review: Review, day: pd.Timestamp, row: pd.Series) -> tuple[pd.Time
         raise InputError(f"There are no prices of {missing[0]}.")
     # The book is rebuilt in the currency of that day's row, which may since have changed.
     currency = row["currency"] if positions["currency"].notna().any() else None
-    fund = replace(review.fund, holdings=positions, currency=currency, exact_names=True)
-    then = replace(review, fund=fund).changed(value=row["value"], weights=None, side="long")
+    then = review.holding(positions, row["value"], currency).changed(side="long")
+    every_series = replace(then.selection, assets=tuple(review.market.table))
     with muted():
-        study = replace(
-            then, selection=replace(then.selection, assets=then.all_series.assets)
-        ).study
+        study = replace(then, selection=every_series).study
     later = _observed_returns(study).loc[lambda returns: returns.index > day]
     if later.empty or day < study.returns.index[0]:
         raise InputError("The prices do not cover the period after it.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from volcore.base.errors import InputError, require_choice, require_level, require_whole
+from volcore.data.files.reader import naming
 from volcore.portfolio.calendar import USUAL_DELAY
 from volcore.risk.job import LONGEST_HORIZON
 
@@ -28,15 +29,13 @@ class Limit:
     """If the study's window is shorter, this limit's VaR uses one of this length."""
 
     def __post_init__(self) -> None:
-        try:
+        with naming(f"The limit {self.name}"):
             require_choice("kind of limit", self.kind, LIMIT_KINDS)
             require_level(self.level)
             require_whole("horizon", self.horizon, 1, 1 if self.counts else LONGEST_HORIZON)
             require_whole("least window", self.least_window, 0)
             if not 0 < self.most < float("inf"):
                 raise InputError(f"It must allow a positive amount, not {self.most:g}.")
-        except InputError as error:
-            raise InputError(f"The limit {self.name}: {error}") from error
 
     @property
     def counts(self) -> bool:

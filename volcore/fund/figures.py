@@ -19,9 +19,8 @@ def by_horizon(study: Study, name: str) -> pd.DataFrame:
     """At the usual horizons, and at the chosen one."""
     rows = {}
     for horizon in sorted({*USUAL_HORIZONS, study.settings.horizon}):
-        own = study if horizon == study.settings.horizon else study.changed(horizon=horizon)
-        if own.settings.window <= len(own.returns):
-            rows[study.period.count(horizon)] = own.risk(name)
+        if study.settings.window <= len(study.returns):
+            rows[study.period.count(horizon)] = study.changed(horizon=horizon).risk(name)
     return study.risk_table(rows).rename_axis("horizon")[["var_money", "var", "es_money", "es"]]
 
 

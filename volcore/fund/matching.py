@@ -11,6 +11,7 @@ from volcore.data.currencies import major
 from volcore.data.holdings import checked_holdings
 from volcore.data.minor_units import MINOR_UNITS
 from volcore.portfolio.portfolio import Portfolio, book_of
+from volcore.studies.holdings import series_of
 from volcore.studies.market import Market
 
 NO_SERIES = "(no prices)"
@@ -103,8 +104,7 @@ def yahoo_tickers(holdings: pd.DataFrame) -> list[str]:
     """For the lines that have prices, and their proxies."""
     lines = checked_holdings(holdings)
     priced = lines[lines["kind"].isin(["asset", "future"])]
-    names = [name if pd.isna(own) else own for name, own in priced["priced_by"].items()]
-    return list(dict.fromkeys(map(yahoo_ticker, [*names, *lines["proxy"].dropna()])))
+    return list(dict.fromkeys(map(yahoo_ticker, [*series_of(priced), *lines["proxy"].dropna()])))
 
 
 class _Finder:

@@ -156,12 +156,10 @@ class Review:
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("asset")
 
-    def holding(self, exposures: pd.DataFrame) -> Self:
-        """With other weights in a book of the same value; what they leave is cash."""
-        study = self.study
-        fund = replace(self.fund, holdings=exposures, currency=study.book.currency or None)
-        settings = replace(self.settings, value=study.book.value, weights=None)
-        return replace(self, settings=settings, fund=replace(fund, exact_names=True))
+    def holding(self, exposures: pd.DataFrame, value: float, currency: str | None) -> Self:
+        """With these weights as the holdings; what they leave of the value is cash."""
+        fund = replace(self.fund, holdings=exposures, currency=currency, exact_names=True)
+        return replace(self, fund=fund).changed(value=value, weights=None)
 
     def traded(self, changes: Mapping[Hashable, float], currency: str | None = None) -> Self:
         """With these weights added to positions, or to series that are not held yet, for cash.
@@ -185,4 +183,4 @@ class Review:
             quoted = (currency or self.currency_of(str(name))) if self.study.currency else None
             line = {"kind": "asset", "weight": change, "currency": quoted, "priced_by": name}
             table.loc[unused_name(str(name), table.index)] = pd.Series(line)
-        return self.holding(table)
+        return self.holding(table, self.study.book.value, self.study.book.currency or None)

@@ -1,6 +1,6 @@
 """Moves that have not happened, filled in from Recommended's covariances of the markets."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -79,15 +79,15 @@ def outcome(review: Review, scenario: Scenario) -> Shock:
     return _shock(study, log_returns, covariance)
 
 
-def moves_text(scenario: Scenario) -> str:
-    return ", ".join(f"{market} {move:+g}%" for market, move in scenario.moves.items())
+def moves_text(moves: Mapping[str, float]) -> str:
+    return ", ".join(f"{market} {move:+g}%" for market, move in moves.items())
 
 
 def outcome_sentence(study: Study, scenario: Scenario, shock: Shock) -> str:
     verb = "lose" if shock.total < 0 else "gain"
     return (
-        f"With {moves_text(scenario)}, and the other markets following, today's positions would "
-        f"{verb} {study.amount_text(shock.total)}."
+        f"With {moves_text(scenario.moves)}, and the other markets following, today's positions "
+        f"would {verb} {study.amount_text(shock.total)}."
     )
 
 
@@ -96,7 +96,7 @@ def scenarios_table(review: Review) -> pd.DataFrame:
     rows = []
     for scenario in review.fund.scenarios:
         try:
-            total, basis = outcome(review, scenario).total, moves_text(scenario)
+            total, basis = outcome(review, scenario).total, moves_text(scenario.moves)
         except InputError as error:
             total, basis = np.nan, f"✗ {error}"
         rows.append((scenario.name, review.study.money(total), total, basis))

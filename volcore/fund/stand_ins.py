@@ -9,7 +9,7 @@ import pandas as pd
 from volcore.fund.review import Review
 from volcore.portfolio.calendar import patience, weekdays
 from volcore.portfolio.portfolio import book_of
-from volcore.portfolio.proxies import FEWEST_SHARED
+from volcore.portfolio.proxies import correlations_with
 
 SPAN = 5
 """Rows per return. Single days would understate the link between markets that close hours apart."""
@@ -31,16 +31,14 @@ def likest(
     own: pd.Series, others: pd.DataFrame, least: float = LEAST_CORRELATION
 ) -> StandIn | None:
     """The most correlated of the others, from their `spanning_returns`."""
-    shared = others[own.notna()].drop(columns=[own.name], errors="ignore")
-    shared = shared.loc[:, (shared.count() >= FEWEST_SHARED) & (shared.std() > 0)]
-    if shared.empty or not own.std() > 0:
+    correlations = correlations_with(own, others.drop(columns=[own.name], errors="ignore"))
+    if correlations.empty or not own.std() > 0:
         return None
-    with np.errstate(invalid="ignore", divide="ignore"):
-        correlations = shared.corrwith(own).fillna(0)
     best = correlations.abs().idxmax()
     if abs(correlations[best]) < least:
         return None
-    return StandIn(best, float(correlations[best]), own.cov(shared[best]) / shared[best].var())
+    lender = others[best][own.notna()]
+    return StandIn(best, float(correlations[best]), own.cov(lender) / lender.var())
 
 
 def suggested_proxies(review: Review) -> pd.DataFrame:

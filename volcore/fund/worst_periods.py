@@ -1,7 +1,6 @@
 """The worst stretches of the past for today's positions."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,17 +14,11 @@ from volcore.studies.study import Study, percent
 STRESSED_WINDOW = 250
 
 
-class StressedVar(NamedTuple):
-    path: pd.Series
-    """The VaR, in percent, of each window, by its last date."""
+def var_of_each_window(study: Study) -> pd.Series:
+    """Historical VaR by each window's last date, scaled by the square root of the horizon.
 
-    @property
-    def var(self) -> float:
-        return float(self.path.max())
-
-
-def stressed_var(study: Study) -> StressedVar:
-    """Historical simulation on the worst window, scaled by the square root of the horizon."""
+    The highest is the stressed VaR.
+    """
     s, profit = study.settings, study.past_profit
     if len(profit) <= STRESSED_WINDOW:
         raise InputError(
@@ -36,15 +29,15 @@ def stressed_var(study: Study) -> StressedVar:
         run = roll(Historical(), profit, STRESSED_WINDOW)
     values = np.sqrt(s.horizon) * np.append(run.var(s.level), run.next_day.var(s.level))
     # Many windows share their worst days, and rounding must not decide which comes first.
-    return StressedVar(pd.Series(values.round(9), profit.index[STRESSED_WINDOW - 1 :]))
+    return pd.Series(values.round(9), profit.index[STRESSED_WINDOW - 1 :])
 
 
-def stressed_sentence(study: Study, stressed: StressedVar, today: float) -> str:
+def stressed_sentence(study: Study, by_window: pd.Series, today: float) -> str:
     s = study.settings
     return (
         f"The stressed {percent(s.level)} VaR over {study.period.count(s.horizon)} is "
-        f"{study.amount_text(stressed.var)}, from the {study.period.count(STRESSED_WINDOW)} to "
-        f"{day_text(stressed.path.idxmax())}. Today's VaR is {study.money_text(today)}."
+        f"{study.amount_text(by_window.max())}, from the {study.period.count(STRESSED_WINDOW)} to "
+        f"{day_text(by_window.idxmax())}. Today's VaR is {study.money_text(today)}."
     )
 
 

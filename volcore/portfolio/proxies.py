@@ -21,13 +21,17 @@ class Extended(NamedTuple):
     account: str
 
 
-def _best_proxy(own: pd.Series, missing: pd.Series, others: pd.DataFrame) -> Hashable | None:
-    """The most correlated of those that have all the missing days."""
-    able = others.loc[:, others[missing].notna().all()]
-    shared = able[own.notna()]
+def correlations_with(own: pd.Series, others: pd.DataFrame) -> pd.Series:
+    """Of those that move, and share enough returns with it."""
+    shared = others[own.notna()]
     shared = shared.loc[:, (shared.count() >= FEWEST_SHARED) & (shared.std() > 0)]
     with np.errstate(invalid="ignore", divide="ignore"):
-        closeness = shared.corrwith(own).abs().fillna(0)
+        return shared.corrwith(own).fillna(0)
+
+
+def _best_proxy(own: pd.Series, missing: pd.Series, others: pd.DataFrame) -> Hashable | None:
+    """The most correlated of those that have all the missing days."""
+    closeness = correlations_with(own, others.loc[:, others[missing].notna().all()]).abs()
     return closeness.idxmax() if len(closeness) else None
 
 

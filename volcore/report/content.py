@@ -42,4 +42,6 @@ def build(review: Review, names: Sequence[str], today: date | None = None) -> Re
         appendix=appendix(review, names, stresses),
         forecasts=study.forecasts(names, [study.settings.level]),
         forecasts_title=study.forecasts_title,
+        state=state,
+        uses=uses,
     )

@@ -39,16 +39,16 @@ def _borrowing(study: Study) -> list[str]:
     if borrowed is None:
         return []
     lent = borrowed.iloc[-study.settings.window :].any()
+    if not lent.any():
+        return []
     names = some(list(lent.index[lent]), 4)
-    return [f"For lack of prices, the risk of {names} rests partly on similar series."] * bool(
-        lent.any()
-    )
+    return [f"For lack of prices, the risk of {names} rests partly on similar series."]
 
 
 def key_figures(review: Review, name: str) -> Section:
     study = review.study
     # Supervisors judge a model over one period, and longer ones are seldom enough for a verdict.
-    card = (study.changed(horizon=1) if study.settings.horizon > 1 else study).card(name)
+    card = study.changed(horizon=1).card(name)
     record = _RECORDS[card.result].format(f"one-{study.period.name} backtest")
     said = [
         f"{figures.levels_sentence(study)} {figures.change_sentence(review, name)}",

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 import plotly.graph_objects as go
 
+from volcore.fund.limits import Use
+from volcore.fund.status import Status
+
 
 @dataclass(frozen=True, eq=False)
 class Section:
@@ -33,3 +36,6 @@ class Report:
     appendix: list[Section]
     forecasts: pd.DataFrame
     forecasts_title: str
+    state: Status
+    uses: list[Use]
+    """What the status line and the limits were made from."""

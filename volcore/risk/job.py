@@ -81,6 +81,14 @@ def _on_returns(request: Request, weights: Any) -> Job:
     return Job(request, Fixed(payoff, shares), tuple(doubt.text for doubt in doubts))
 
 
+def forecasting_from(request: Request, first: int) -> Request:
+    """With row `first` as the first forecast, and only the rows before it that its window needs."""
+    schedule = request.schedule
+    start = 0 if schedule.expanding else first - schedule.window
+    later = replace(schedule, days=schedule.days - start, window=first - start)
+    return replace(request, returns=request.returns.iloc[start:], schedule=later)
+
+
 def _from_first_holdings(request: Request, held_closes: int) -> Request:
     """Days before the first holdings serve as their window, and are not forecast."""
     schedule = request.schedule
@@ -90,9 +98,7 @@ def _from_first_holdings(request: Request, held_closes: int) -> Request:
             f"The holdings start on {day_text(request.returns.index[first - 1])}, too late for a "
             "backtest at this horizon. Add earlier ones, or give only the latest, with no date."
         )
-    start = 0 if schedule.expanding else first - schedule.window
-    later = replace(schedule, days=schedule.days - start, window=first - start)
-    return replace(request, returns=request.returns.iloc[start:], schedule=later)
+    return forecasting_from(request, first)
 
 
 def _on_book(request: Request, book: Book, weights: Any, to_backtest: bool) -> Job:

@@ -16,7 +16,7 @@ from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.studies.market import Market, Selection
 
 
-def _series(holdings: pd.DataFrame) -> pd.Index:
+def series_of(holdings: pd.DataFrame) -> pd.Index:
     """The name of each line's prices."""
     named = holdings.reindex(columns=["priced_by"])["priced_by"]
     return pd.Index([name if pd.isna(own) else own for name, own in named.items()])
@@ -26,7 +26,7 @@ def _prices(holdings: pd.DataFrame, market: Market, selection: Selection) -> pd.
     require_choice("sampling", selection.sampling, SAMPLINGS)
     if market.holds_returns:
         counted = holdings.reindex(columns=["units"])["units"].notna().to_numpy()
-        for name in _series(holdings)[counted].intersection(selection.assets):
+        for name in series_of(holdings)[counted].intersection(selection.assets):
             raise InputError(
                 f"{name} is given in units, but the data are returns and have no price for it. "
                 "Give its value or weight instead, or a file of prices."
@@ -41,7 +41,7 @@ def _prices(holdings: pd.DataFrame, market: Market, selection: Selection) -> pd.
 def with_known_currencies(holdings: pd.DataFrame, market: Market) -> pd.DataFrame:
     """A line that names no currency is in that of its prices, where their source says."""
     lines = holdings.reindex(columns=["kind", "currency"]).astype(object)
-    known = np.array([market.currencies.get(name) for name in _series(holdings)], dtype=object)
+    known = np.array([market.currencies.get(name) for name in series_of(holdings)], dtype=object)
     unsaid = lines["currency"].isna() & (lines["kind"] != "cash")
     return holdings.assign(currency=np.where(unsaid, known, lines["currency"]))
 
@@ -80,10 +80,9 @@ def open_portfolio(
 
 
 def series_used(holdings: pd.DataFrame, selection: Selection) -> Selection:
-    wanted = {*_series(holdings), *holdings.get("proxy", ())}
-    used = tuple(name for name in selection.assets if name in wanted)
-    splits = tuple(split for split in selection.splits if split.asset in used)
-    return replace(selection, assets=used or selection.assets, splits=splits)
+    wanted = {*series_of(holdings), *holdings.get("proxy", ())}
+    used = [name for name in selection.assets if name in wanted]
+    return selection.only(used) if used else replace(selection, splits=())
 
 
 def positions_table(portfolio: Portfolio) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """A table of prices or returns, and the part of it that a user picks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -40,6 +40,10 @@ class Selection:
     fill: bool = False
     skipped: tuple[Moment, ...] = ()
     splits: tuple[Split, ...] = ()
+
+    def only(self, assets: Sequence[str]) -> "Selection":
+        splits = tuple(split for split in self.splits if split.asset in assets)
+        return replace(self, assets=tuple(assets), splits=splits)
 
     @property
     def adjustments(self) -> list[str]:

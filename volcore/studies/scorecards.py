@@ -29,13 +29,6 @@ def grid_summary(grid: pd.DataFrame, order: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(columns).loc[order].rename_axis("model")
 
 
-def leading_model(ranking: pd.DataFrame) -> str:
-    """The best that passes, or else the nearest in number of breaches, as the verdict names it."""
-    if (ranking["result"] == "pass").any():
-        return str(ranking.index[0])
-    return str((ranking["breaches"] - ranking["expected"]).abs().idxmin())
-
-
 def test_details(card: Scorecard) -> pd.DataFrame:
     """Every test of one scorecard, with its question answered."""
     tests = card.tests

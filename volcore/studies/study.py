@@ -68,7 +68,9 @@ class Study:
     """The currency of plain weights, if it is known."""
 
     def changed(self, **settings: Any) -> "Study":
-        return replace(self, settings=replace(self.settings, **settings))
+        """Itself, with the runs that it has made, if nothing differs."""
+        new = replace(self.settings, **settings)
+        return self if new == self.settings else replace(self, settings=new)
 
     @property
     def assets(self) -> list[str]:
@@ -95,6 +97,11 @@ class Study:
     @property
     def currency(self) -> str:
         return self.book.currency or self.quoted_in
+
+    @property
+    def money_unit(self) -> str:
+        """For an axis or a label."""
+        return self.currency or "money"
 
     @property
     def market_weights(self) -> pd.Series:
@@ -193,36 +200,33 @@ class Study:
             raise InputError("No model is chosen. Choose at least one.")
         self.admit(self, names, sum(map(self.seconds, names)), False)
 
+    def _rolling(self, name: str) -> dict[str, Any]:
+        s = self.settings
+        return {
+            "window": s.window,
+            "weights": self._hedge,
+            "horizon": s.horizon,
+            "refit_every": self.refit_every(name),
+            "expanding": s.expanding,
+            "method": s.method,
+        }
+
     def run(self, name: str) -> Run:
         if name not in self._runs:
-            s, model = self.settings, self.model(name)
             self.require_admitted([name])
-            self._runs[name] = roll(
-                model,
-                self.book,
-                s.window,
-                self._hedge,
-                s.horizon,
-                self.refit_every(name),
-                expanding=s.expanding,
-                method=s.method,
-            )
+            self._runs[name] = roll(self.model(name), self.book, **self._rolling(name))
         return self._runs[name]
+
+    @cached_property
+    def _recent_runs(self) -> dict[tuple[str, int], Run]:
+        return {}
 
     def recent(self, name: str, earlier: int = 0) -> Run:
         """The last forecasts of today's exposures, which need no backtest."""
-        s = self.settings
-        job = make_job(
-            self.book,
-            s.window,
-            self._hedge,
-            s.horizon,
-            self.refit_every(name),
-            expanding=s.expanding,
-            method=s.method,
-            to_backtest=False,
-        )
-        return recent_run(self.model(name), job, earlier)
+        if (name, earlier) not in self._recent_runs:
+            job = make_job(self.book, **self._rolling(name), to_backtest=False)
+            self._recent_runs[name, earlier] = recent_run(self.model(name), job, earlier)
+        return self._recent_runs[name, earlier]
 
     def coming(self, name: str) -> NextDay:
         """From the whole run if that is at hand."""

@@ -12,7 +12,6 @@ from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import result_badge
 from volcore.studies.study import Study, percent
 from volcore.ui import frame, show
-from volcore.ui.badges import basel_badge
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 from volcore.ui.view import View
@@ -79,7 +78,7 @@ def figures(view: View, name: str, with_interval: bool) -> None:
         )
     with st.container(horizontal=True, gap="xsmall"):
         _verdict(card, doubtful=bool(view.status.sizes))
-        basel_badge(card)
+        show.basel_badge(card)
 
 
 def doubts(study: Study, names: Sequence[str]) -> None:

@@ -85,6 +85,11 @@ def stored(key: str) -> list[str]:
     return [word for word in choices().get(key, []) if word]
 
 
+def chosen(key: str) -> str | None:
+    """For a key that takes one word."""
+    return next(reversed(stored(key)), None)
+
+
 def _control(
     widget: Callable[..., Any],
     label: str,

@@ -20,7 +20,6 @@ from volcore.evaluation.ranking import rank
 from volcore.studies import scorecards
 from volcore.studies.settings import Settings
 from volcore.ui import controls, show, uploads
-from volcore.ui.badges import basel_badge
 from volcore.ui.scorecard import details
 
 EXAMPLE = "date,pnl,var\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
@@ -81,7 +80,7 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
             card = scorecards.own_card(table, level, side, horizon)
         with opening:
             show.answer(card.verdict)
-            basel_badge(card)
+            show.basel_badge(card)
             show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
             show.warnings([*reading.account.doubts, *notes, *conflicts, *card.warnings])
         with reading_notes:

@@ -10,7 +10,6 @@ from volcore.charts import risk as charts
 from volcore.evaluation.scorecard import Scorecard
 from volcore.studies import scorecards
 from volcore.ui import controls, show
-from volcore.ui.badges import basel_badge
 
 VIEWS = {"tests": "All tests", "time": "Through time", "luck": "Beyond luck?"}
 
@@ -37,7 +36,7 @@ def details(
                 position = controls.select(
                     "Model", "tests.model", options, position, "Whose tests to show."
                 )
-        basel_badge(cards[labels[position]])
+        show.basel_badge(cards[labels[position]])
         tests = scorecards.test_details(cards[labels[position]])
         show.table(tests, "tests", hidden=["note"])
         for note, rows in tests[tests["note"] != ""].groupby("note", sort=False):

@@ -12,7 +12,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from volcore.base.notices import Remark
 from volcore.base.places import ASSETS
+from volcore.evaluation.scorecard import Scorecard
 from volcore.fund.status import Status
+from volcore.studies import scorecards
 from volcore.studies.tables import csv_bytes, described, readable
 from volcore.ui.text import plain
 
@@ -65,7 +67,8 @@ def result_badge(result: str, words: str, reason: str) -> None:
     st.badge(words, icon=icon, color=_BADGE_COLOURS[result], help=plain(reason))
 
 
-def zone_badge(zone: str, words: str) -> None:
+def basel_badge(card: Scorecard) -> None:
+    zone, words = scorecards.basel_badge(card)
     st.badge(words, color=_BADGE_COLOURS[zone])
 
 

@@ -38,7 +38,7 @@ def _assets(market: Market) -> list[str]:
 def _last_used(market: Market, assets: list[str]) -> Moment:
     """Plain weights end with the first series to end, unless closed days are filled."""
     table = market.table[assets].dropna(axis=1, how="all")
-    if table.empty or controls.stored("fill")[-1:] == ["1"]:
+    if table.empty or controls.chosen("fill") == "1":
         return moment_of(market.table.index[-1])
     return moment_of(table.apply(pd.Series.last_valid_index).min())
 
@@ -76,12 +76,12 @@ def _adjusted(selection: Selection, market: Market) -> Selection:
         st.warning(
             "The link's list of skipped dates or splits cannot be read, so it is not applied."
         )
-    weekly = controls.stored("sampling")[-1:] == ["weekly"] and market.period == DAY
+    weekly = controls.chosen("sampling") == "weekly" and market.period == DAY
     known = set(map(moment_of, market.table.index)) if skipped else set()
     selection = replace(
         selection,
         sampling="weekly" if weekly else "daily",
-        fill=controls.stored("fill")[-1:] == ["1"],
+        fill=controls.chosen("fill") == "1",
         skipped=tuple(sorted(known.intersection(skipped))),
         splits=tuple(
             split

@@ -20,7 +20,7 @@ SOURCES = {name: sample.label for name, sample in SAMPLES.items()} | {
 
 
 def uses_files() -> bool:
-    return controls.stored("data")[-1:] == ["files"]
+    return controls.chosen("data") == "files"
 
 
 def _from_yahoo() -> Market:

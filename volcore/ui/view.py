@@ -42,12 +42,7 @@ class View(Review):
 
     def only(self, *assets: str) -> "View":
         """Just these assets, on all the dates that they share."""
-        splits = tuple(split for split in self.selection.splits if split.asset in assets)
-        return View(
-            self.market,
-            replace(self.selection, assets=assets, splits=splits),
-            replace(self.settings, weights=None),
-        )
+        return View(self.market, self.selection.only(assets), replace(self.settings, weights=None))
 
     def whole_and(self, series: str) -> "View":
         """The whole portfolio as one series, and another in its own currency, as a future is."""

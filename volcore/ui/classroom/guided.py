@@ -70,7 +70,7 @@ def _menu() -> None:
 
 
 def lesson(view: View) -> None:
-    if (chosen := "".join(controls.stored("study")[-1:])) in GUIDES:
+    if (chosen := controls.chosen("study") or "") in GUIDES:
         _result(view, chosen)
     else:
         show.answer(

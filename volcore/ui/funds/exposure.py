@@ -38,7 +38,7 @@ def breakdown(study: Study) -> str:
         by = controls.switch("Breakdown", "portfolio.view", BREAKDOWNS, "asset")
     table = figures.breakdown(study, by)
     parts = table[["var_money", "es_money"]].set_axis(["VaR", "ES"], axis=1)
-    chart = bars(parts, f"Contribution ({study.currency or 'money'})", MOST_BARS)
+    chart = bars(parts, f"Contribution ({study.money_unit})", MOST_BARS)
     with left:
         show.chart(chart.update_layout(height=260), "Contributions to VaR and ES")
     return by
@@ -64,7 +64,7 @@ def trial_trade(view: View) -> None:
     study = view.study
     show.section("Try a trade")
     held = view.exposures
-    others = [name for name in view.market.table if name not in set(held["priced_by"])]
+    others = view.market.table.columns.difference(held["priced_by"].dropna(), sort=False)
     names = dict.fromkeys([*held.index[held["kind"] != "cash"], *others])
     first, second, third = st.columns(3)
     with first:
@@ -74,7 +74,7 @@ def trial_trade(view: View) -> None:
         )
     with second:
         usual = float(f"{study.book.value / 20:.1g}")
-        label = f"Buy for ({study.currency or 'money'})"
+        label = f"Buy for ({study.money_unit})"
         help = "Negative sells. It is paid from cash, and the holdings stay as they are."
         amount = controls.number(label, "trade.amount", -1e15, 1e15, usual, usual, help, "%.0f")
     currency = None

@@ -28,23 +28,19 @@ GONE = (
 )
 
 
-def _chosen(key: str) -> str | None:
-    return next(reversed(controls.stored(key)), None)
-
-
 def has_own_holdings() -> bool:
-    return _chosen("book") == OWN and OWN_HOLDINGS in st.session_state
+    return controls.chosen("book") == OWN and OWN_HOLDINGS in st.session_state
 
 
 def holdings() -> pd.DataFrame | None:
-    if _chosen("book") == SAMPLE:
+    if controls.chosen("book") == SAMPLE:
         return sample.sample_holdings()
     return st.session_state[OWN_HOLDINGS] if has_own_holdings() else None
 
 
 def require_holdings_present() -> None:
     """Other figures must not take their place in silence, as after a reload."""
-    if _chosen("book") == OWN and not has_own_holdings():
+    if controls.chosen("book") == OWN and not has_own_holdings():
         st.caption("The settings return with the holdings.")  # or the sidebar would vanish
         raise show.Waiting(GONE)
 
@@ -67,7 +63,7 @@ def opened_study() -> "SavedStudy | None":
 
 
 def usual_name() -> str:
-    return sample.NAME if _chosen("book") == SAMPLE else ""
+    return sample.NAME if controls.chosen("book") == SAMPLE else ""
 
 
 def usual_currency() -> str:
@@ -91,12 +87,12 @@ def usual_benchmark(market: Market) -> str:
 
 def usual_limits(market: Market) -> str:
     """The presets count days."""
-    daily = market.period == DAY and _chosen("sampling") != "weekly"
+    daily = market.period == DAY and controls.chosen("sampling") != "weekly"
     return "ucits" if daily else "none"
 
 
 def limits(market: Market) -> tuple[Limit, ...]:
-    preset = _chosen("limits")
+    preset = controls.chosen("limits")
     if preset == OWN and OWN_LIMITS in st.session_state:
         return tuple(st.session_state[OWN_LIMITS])
     return LIMIT_PRESETS[preset if preset in LIMIT_PRESETS else usual_limits(market)][1]
@@ -118,17 +114,21 @@ def forget_scenario(name: str) -> None:
 
 
 def _code(key: str, usual: str = NONE) -> str | None:
-    chosen = _chosen(key) or usual
+    chosen = controls.chosen(key) or usual
     return None if chosen == NONE else currency_code(chosen)
 
 
 def fund(market: Market) -> Fund:
-    benchmark, rates, opened = _chosen("benchmark"), _chosen("rates"), opened_study()
+    benchmark, rates, opened = (
+        controls.chosen("benchmark"),
+        controls.chosen("rates"),
+        opened_study(),
+    )
     if benchmark is None:
         benchmark = usual_benchmark(market)
     currency = _code("currency", usual_currency())
     return Fund(
-        name=_chosen("name") or usual_name(),
+        name=controls.chosen("name") or usual_name(),
         holdings=holdings(),
         currency=currency,
         rates=rates if currency and rates in SOURCES else None,

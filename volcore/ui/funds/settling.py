@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -56,26 +58,16 @@ def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
     for position, (name, reason) in enumerate(unpriced.items()):
         label, help = plain(f"{name} is priced by"), plain(f"It has no prices ({reason}).")
         place = places[position % 3]
+        shared: dict[str, Any] = {
+            "key": f"match:{name}",
+            "help": help,
+            "on_change": partial(match, name),
+        }
         if view.market.kind == "yahoo":
-            place.text_input(
-                label,
-                key=f"match:{name}",
-                help=help,
-                placeholder="Its Yahoo ticker",
-                on_change=match,
-                args=(name,),
-            )
+            place.text_input(label, placeholder="Its Yahoo ticker", **shared)
         else:
-            place.selectbox(
-                label,
-                [IS_CASH, *view.market.table],
-                None,
-                key=f"match:{name}",
-                help=help,
-                placeholder="Choose a series",
-                on_change=match,
-                args=(name,),
-            )
+            options = [IS_CASH, *view.market.table]
+            place.selectbox(label, options, None, placeholder="Choose a series", **shared)
 
 
 def prices(view: View) -> None:
@@ -109,9 +101,11 @@ def currencies(view: View) -> None:
 
 
 def proxies(view: View) -> None:
+    if view.matched is None:
+        return
     with suppress(InputError):
         table = suggested_proxies(view)
-        if view.matched is None or table.empty:
+        if table.empty:
             return
         count = "1 short history" if len(table) == 1 else f"{len(table)} short histories"
         with st.expander(f"{count}: review the suggested proxies"):

@@ -25,10 +25,6 @@ MOST_SHOCKED = 8
 WEEK = 5
 
 
-def _unit(study: Study) -> str:
-    return study.currency or "money"
-
-
 def _own_dates(past: Past, places: list[DeltaGenerator]) -> Replay:
     days = past.review.market.table.index
     first, last = days[0].date(), days[-1].date()
@@ -54,7 +50,7 @@ def _crises(view: View, top: DeltaGenerator) -> None:
     replay = _own_dates(past, others) if key == OWN_DATES else past.crises[key]
     with top:
         show.answer(replay.sentence)
-    table, unit = past.table(), _unit(view.study)
+    table, unit = past.table(), view.study.money_unit
     left, right = st.columns(2, gap="medium")
     with left:
         show.chart(charts.profit_bars(table["profit"], f"Each crisis ({unit})"), "Profit by crisis")
@@ -80,7 +76,7 @@ def _shock_details(study: Study, shock: shocks.Shock, name: str) -> None:
         chart = charts.profit_bars(shock.markets["shock"], "Move of each market (%)", "+.1f")
         show.chart(chart, "Moves of the markets")
     with right:
-        title = f"Profit by position ({_unit(study)})"
+        title = f"Profit by position ({study.money_unit})"
         show.chart(charts.profit_bars(shock.positions["profit"], title), "Profit by position")
     with left:
         show.table(shock.markets, f"{name}-markets")
@@ -110,8 +106,7 @@ def _saved_scenarios(view: View) -> None:
 
 
 def _keep(moves: dict[str, float]) -> None:
-    scenario = Scenario("", moves)
-    name = st.session_state["scenario name"].strip() or shocks.moves_text(scenario)
+    name = st.session_state["scenario name"].strip() or shocks.moves_text(moves)
     session.scenarios()[name] = Scenario(name, moves)
     st.toast(
         plain(f"{name} is kept. It is listed at the foot of this page."), icon=":material/check:"
@@ -157,7 +152,7 @@ def _correlations(view: View, top: DeltaGenerator) -> None:
     nearest = int(table.index[abs(table.index - way).argmin()])
     with top:
         show.answer(shocks.correlations_sentence(study, table, nearest))
-    title = f"{percent(study.settings.level)} VaR ({_unit(study)})"
+    title = f"{percent(study.settings.level)} VaR ({study.money_unit})"
     show.chart(charts.rising_correlations(table, nearest, title), "VaR as correlations rise")
     show.notes(
         "If a market is held short, a second line takes each correlation to +1 or −1, whichever "
@@ -178,12 +173,12 @@ def _history_notes(study: Study) -> None:
 def _stressed(view: View, top: DeltaGenerator) -> None:
     with working():
         study = view.whole_history.study
-        stressed = worst_periods.stressed_var(study)
+        by_window = worst_periods.var_of_each_window(study)
         today = view.study.risk(RECOMMENDED).var
     with top:
-        show.answer(worst_periods.stressed_sentence(study, stressed, today))
-    title = f"{percent(study.settings.level)} VaR of each window ({_unit(study)})"
-    chart = charts.stressed_path(study.money(stressed.path), study.money(today), title)
+        show.answer(worst_periods.stressed_sentence(study, by_window, today))
+    title = f"{percent(study.settings.level)} VaR of each window ({study.money_unit})"
+    chart = charts.stressed_path(study.money(by_window), study.money(today), title)
     show.chart(chart, "Historical VaR of each window")
     scaled = "One period's is scaled by the square root of the horizon."
     show.notes(
@@ -202,7 +197,9 @@ def _worst(view: View, top: DeltaGenerator) -> None:
     for place, (span, table) in zip(st.columns(2, gap="medium"), tables.items(), strict=True):
         length = study.period.count(span)
         with place:
-            chart = charts.profit_bars(table["profit"], f"{length}, by last date ({_unit(study)})")
+            chart = charts.profit_bars(
+                table["profit"], f"{length}, by last date ({study.money_unit})"
+            )
             show.chart(chart, f"The worst stretches of {length}")
             show.table(table, f"worst-{span}")
     _history_notes(study)
@@ -213,7 +210,7 @@ def _likeliest(view: View, top: DeltaGenerator) -> None:
     with working():
         usual = float(f"{max(2 * study.money(study.risk(RECOMMENDED).var), 1):.1g}")
     with st.columns(3)[0]:
-        label, help = f"Loss ({_unit(study)})", "Over the sidebar's horizon."
+        label, help = f"Loss ({study.money_unit})", "Over the sidebar's horizon."
         amount = controls.number(label, "stress.loss", 1.0, 1e15, usual, usual / 2, help, "%.0f")
     shock, distance = shocks.likeliest_loss(study, amount)
     with top:
