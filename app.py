@@ -56,5 +56,5 @@ with frame.page("Overview", "What can I lose?") as view:
             )
     attribution.section(view, names)
     with st.expander("About this data"):
-        show.say(f"{view.market.note} {view.market.currency_note * (not study.holdings)}")
+        show.say(f"{view.market.note} {view.currency_note}")
     show.code(view.code(snippets.overview(study, *names)))

@@ -32,7 +32,7 @@ with frame.page(
         ),
         "Prices through time",
     )
-    notes = [market.currency_note]
+    notes = [view.currency_note]
     if returns.shape[1] > MOST_LINES:
         notes.insert(0, f"The chart shows the first {MOST_LINES} assets.")
     show.notes(*notes)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
+from volcore.data.files.terms import terms_in
 
 STORED = Path(__file__).parents[1] / "stored"
 SHORT = ("--assets", "SP500,WTI", "--start", "2014-01-01")
@@ -63,3 +64,11 @@ def test_data_without_dates_go_from_a_file_to_an_export_and_back(volcore, tmp_pa
     assert count_in(volcore("score", out)) == count_in(first)
     assert "row 400" in volcore("fit", data, "--break-date", 400)
     assert "give a row's number" in volcore("fit", data, "--start", "2008-01-01", code=2)
+
+
+@pytest.mark.parametrize(
+    ("heading", "side"),
+    [("var_99_short", "short"), ("VaR 99% short", "short"), ("VaR short", None)],
+)
+def test_only_volcores_own_headings_state_a_side(heading, side):
+    assert terms_in(heading).side == side

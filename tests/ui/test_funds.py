@@ -151,6 +151,14 @@ def test_the_sample_is_said_to_be_a_demo():
     assert "demo data. It ends in 2018" in everything_said(open_page("Overview", **SMALL))
 
 
+def test_only_plain_weights_are_said_not_to_be_converted():
+    app = go_to(with_fund(), "Markets")
+    assert answer(app)
+    assert "not converted" not in everything_said(app)
+    press(go_to(app, "Portfolio"), "Back to plain weights")
+    assert "not converted" in everything_said(go_to(app, "Markets"))
+
+
 def test_a_kept_scenario_outlives_the_page():
     app = open_page("Stress", **SAMPLE_BOOK, **{"stress.view": "shocks"})
     loss = re.search(r"€([\d,]+)", answer(app))[1]

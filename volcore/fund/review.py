@@ -49,6 +49,11 @@ class Review:
     def title(self) -> str:
         return self.fund.name or self.market.title
 
+    @property
+    def currency_note(self) -> str:
+        """Plain weights with no base currency are the only ones that are not converted."""
+        return self.market.currency_note if self.lines is None else ""
+
     @cached_property
     def matched(self) -> Matched | None:
         holdings = self.fund.holdings

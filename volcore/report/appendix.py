@@ -105,7 +105,7 @@ def appendix(review: Review, names: Sequence[str], stresses: pd.DataFrame) -> li
     market, study = review.market, review.study
     s, name, ranking = study.settings, names[0], study.ranking(names)
     pair = names[:2]
-    source = market.note if study.holdings else f"{market.note} {market.currency_note}".strip()
+    source = f"{market.note} {review.currency_note}".strip()
     return [
         Section(
             "Next period",

@@ -23,7 +23,7 @@ def terms_in(heading: str) -> Terms:
     """As in var_95_short, VaR95 or "97.5% VaR"."""
     name = folded(heading).rpartition(": ")[2]
     level = re.search(r"(?<![\d.])(?:0\.(9\d)(\d*)|([5-9]\d)(?:\.(\d+))?)(?![\d.]| ?-?d)", name)
-    side = re.search(r"[_ ](long|short)$", name)
+    side = re.search(r"(?:_|% )(long|short)$", name)
     digits = "".join(filter(None, level.groups())) if level else ""
     return Terms(float(f"0.{digits}") if digits else None, side[1] if side else None)
 
