@@ -4,11 +4,9 @@ pass.
 
 import math
 
-import numpy as np
-
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper
-from volcore.base.vector_math import days, log, row_dot, row_sum
+from volcore.base.vector_math import ONE, carry, days, log, row_dot, row_sum
 from volcore.distributions.base import BY_SHAPE, LOG_PDF, SLOPE, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
 from volcore.volatility.tape import (
@@ -50,7 +48,7 @@ def term(x: Floats, setup: Ints, which: int) -> float:
 def load(window: Floats, fitted: int, length: int, tape: Floats) -> float:
     """Copy returns, and calendar gaps if any, onto the tape. Returns the fitted days' variance."""
     for t in days(0, length):
-        tape[RETURN, t] = tape[LAGGED, t + np.uint64(1)] = window[0, t]
+        tape[RETURN, t] = tape[LAGGED, t + ONE] = window[0, t]
     for t in range(1, window.shape[1] if window.shape[0] > 1 else 0):
         tape[LOG_GAP, t] = window[1, t]
     tape[LAGGED, 0] = mean = row_sum(tape, RETURN, 0, fitted) / fitted
@@ -130,13 +128,9 @@ def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int) -> None:
     """Add to each day's direct slopes what its shock and variance do to all later days."""
     lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
     if lags == 1 and setup[LAMBDA] < 0:
-        pull = tape[VARIANCE_PULL, count - 1]
-        for back in range(1, count):
-            t = np.uint64(count - back)
-            before = t - np.uint64(1)
-            tape[SHOCK_PULL, before] += pull * tape[BY_SHOCK, t]
-            pull = tape[VARIANCE_PULL, before] + pull * tape[BY_VARIANCE, t]
-            tape[VARIANCE_PULL, before] = pull
+        carry(tape[VARIANCE_PULL], tape[BY_VARIANCE], count, -1)
+        for t in days(1, count):
+            tape[SHOCK_PULL, t - ONE] += tape[VARIANCE_PULL, t] * tape[BY_SHOCK, t]
         return
     for day in range(count - 1, -1, -1):
         for lag in range(min(lags, count - 1 - day)):

@@ -12,7 +12,7 @@ import numba
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, helper, inlined, table_on_stack
-from volcore.base.vector_math import days
+from volcore.base.vector_math import ONE, carry, days
 from volcore.distributions.base import DENSITY_ROWS, Z
 
 MOST_LAGS = 10
@@ -138,3 +138,38 @@ def run(
             shock = tape[DEVIATION, t]
         tape[VARIANCE, t], tape[SHOCK, t] = variance, shock
     return in_range
+
+
+@inlined
+def _filter_linear(
+    first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, last: int
+) -> bool:
+    """Returns whether every variance is in range."""
+    unread = _one_day_tape()
+    shocks, variances, decays = tape[DEVIATION], tape[VARIANCE], tape[BY_VARIANCE]
+    variances[0] = first_day(theta, tape, context)
+    for t in days(1, last):
+        variances[t] = step(theta, unread, context, 1, shocks[t - ONE], 0.0)
+        decays[t] = unread[BY_VARIANCE, 1]
+    carry(variances, decays, last, 1)
+    for t in days(1, last):
+        step(theta, tape, context, t, shocks[t - ONE], variances[t - ONE])
+    outside = 0
+    for t in days(0, last):
+        tape[SHOCK, t] = shocks[t]
+        outside += not (variances[t] > SMALLEST) & (variances[t] < LARGEST)
+    return outside == 0
+
+
+@inlined
+def run_linear(
+    first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int
+) -> float:
+    """As `run`, but quicker for a step of one lag that is linear in the variance.
+
+    Each day's news and slopes then need not wait for the day before, so their loops are vectorised.
+    """
+    shocks_known = context.mode == FILTER and context.premium == 0.0 and first == 0
+    if shocks_known and _filter_linear(first_day, step, theta, tape, context, last):
+        return 1.0
+    return float(run(first_day, step, theta, tape, context, first, last))

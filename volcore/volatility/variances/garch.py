@@ -17,6 +17,7 @@ from volcore.volatility.tape import (
     VARIANCE,
     Context,
     run,
+    run_linear,
     slopes_by_theta,
 )
 from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, WEIGHT, Shocks, Variance
@@ -68,7 +69,7 @@ def _step(
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
     if context.shock_lags == 1 and context.variance_lags == 1:
-        return float(run(_first_day, _step, theta, tape, context, first, last))
+        return float(run_linear(_first_day, _step, theta, tape, context, first, last))
     return float(run(_first_day, _any_step, theta, tape, context, first, last))
 
 

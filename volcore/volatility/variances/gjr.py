@@ -17,7 +17,7 @@ from volcore.volatility.tape import (
     BY_VARIANCE,
     RECURSION,
     Context,
-    run,
+    run_linear,
     slopes_by_theta,
 )
 from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
@@ -44,7 +44,7 @@ def _step(
 
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
-    return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run_linear(_first_day, _step, theta, tape, context, first, last))
 
 
 class Gjr(Variance):
