@@ -13,7 +13,7 @@ from volcore.covariance.dcc_paths import Innovations
 from volcore.covariance.dynamics import DYNAMICS
 from volcore.forecast.draws import Noise
 from volcore.risk.job import make_request
-from volcore.volatility.margins import roll_margin
+from volcore.volatility.margins import roll_margins
 from volcore.volatility.variances import VARIANCES
 
 T = vc.Garch(dist="t")
@@ -71,7 +71,7 @@ def unit_diagonal(q):
 )
 def test_a_path_is_the_model_run_on_its_own_returns(model, sp500):
     request = make_request(sp500.iloc[:1010], 1000, horizon=6, refit_every=20)
-    outlook = roll_margin(model._parts, request).outlook(slice(0, 1))
+    outlook = roll_margins(model._parts, request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
     shocks = np.random.default_rng(1).normal(0, 1.5, (6, 700))
     params = dict(zip(model._parts.labels, outlook.params[0], strict=True))
     series = sp500.iloc[:1000].copy()

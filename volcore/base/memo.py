@@ -4,18 +4,18 @@ import hashlib
 import os
 import sys
 import threading
-from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from collections.abc import Callable, Hashable, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from cachetools import LRUCache
 
-from volcore.base.work import HEARTBEAT_SECONDS, report
+from volcore.base.work import HEARTBEAT_SECONDS, in_parallel, report
 
 Result = TypeVar("Result")
 DEFAULT_MEGABYTES = 256
-_MISSING = object()
 
 
 def size_of(value: Any, seen: set[int] | None = None) -> int:
@@ -39,10 +39,12 @@ def size_of(value: Any, seen: set[int] | None = None) -> int:
     return sys.getsizeof(value) + sum(size_of(part, seen) for part in parts)
 
 
-def digest(data: pd.DataFrame | pd.Series | bytes) -> str:
+def digest(data: pd.DataFrame | pd.Series | np.ndarray | bytes) -> str:
     """A key that covers every value, date and name."""
     if isinstance(data, bytes):
         return hashlib.sha256(data).hexdigest()
+    if isinstance(data, np.ndarray):
+        return digest(repr(data.shape).encode() + data.tobytes())
     frame = data.to_frame() if isinstance(data, pd.Series) else data
     summary = hashlib.sha256(repr((list(frame.columns), frame.index.dtype)).encode())
     summary.update(np.ascontiguousarray(frame.to_numpy(dtype=float)).tobytes())
@@ -50,9 +52,14 @@ def digest(data: pd.DataFrame | pd.Series | bytes) -> str:
     return summary.hexdigest()
 
 
+class _Held(NamedTuple):
+    value: Any
+    size: int
+
+
 class Memo:
     def __init__(self, megabytes: float) -> None:
-        self._store: LRUCache[Hashable, Any] = LRUCache(megabytes * 2**20, getsizeof=size_of)
+        self._store: LRUCache[Hashable, _Held] = LRUCache(megabytes * 2**20, attrgetter("size"))
         self._running: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
 
@@ -62,12 +69,15 @@ class Memo:
 
     def peek(self, key: Hashable) -> Any:
         with self._lock:
-            return self._store.get(key)
+            held = self._store.get(key)
+        return held.value if held else None
 
     def put(self, key: Hashable, value: Any) -> None:
+        held = _Held(value, size_of(value))
+        if held.size > self._store.maxsize:
+            return
         with self._lock:
-            if size_of(value) <= self._store.maxsize:
-                self._store[key] = value
+            self._store[key] = held
 
     def clear(self) -> None:
         with self._lock:
@@ -80,9 +90,8 @@ class Memo:
         """
         while True:
             with self._lock:
-                value: Result = self._store.get(key, _MISSING)
-                if value is not _MISSING:
-                    return value
+                if held := self._store.get(key):
+                    return cast(Result, held.value)
                 other = self._running.get(key)
                 if other is None:
                     self._running[key] = threading.Event()
@@ -96,6 +105,15 @@ class Memo:
         finally:
             with self._lock:
                 self._running.pop(key).set()
+
+    def get_each(self, jobs: Sequence[tuple[Hashable, Callable[[], Result]]]) -> list[Result]:
+        """`get` for each key and its computation, with those that are missing on all threads."""
+        values = [self.peek(key) for key, _ in jobs]
+        missing = [place for place, value in enumerate(values) if value is None]
+        computed = in_parallel(lambda place: self.get(*jobs[place]), missing)
+        for place, value in zip(missing, computed, strict=True):
+            values[place] = value
+        return values
 
 
 _wanted = os.environ.get("VOLCORE_CACHE_MB", "")

@@ -15,12 +15,13 @@ from volcore.copula.copula import Copula, CopulaFit, require_pair
 from volcore.copula.joint_fit import CopulaGarchFit, scores_of
 from volcore.copula.scenarios import CopulaOutlook
 from volcore.data.returns import checked_returns
-from volcore.estimation.maximise import refit_and_forecast
+from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.rolling import refit_and_forecast
 from volcore.volatility.garch import Garch, fit_each, require_margin
-from volcore.volatility.margins import roll_margins, standardise, with_margin_status
+from volcore.volatility.margins import Standardised, roll_margins, with_margin_status
 from volcore.volatility.resampling import resample_margins
 
 USUAL_MARGIN = Garch("gjr", "t", "ar1")
@@ -100,14 +101,20 @@ class CopulaGarch:
         schedule = request.schedule
         dependence = self.copula._dependence
         recent = self._recent(request)
-        with portion(0.0, 0.15):
+        with portion(0.0, 0.15, "volatilities"):
             margins = roll_margins(self.margin._parts, request)
 
-        def load(block: slice) -> Windows:
-            windows, residuals, shapes, _ = standardise(margins, block)
-            return self._scores(windows, residuals, shapes)
+        def load(block: slice) -> tuple[Standardised, Windows]:
+            first_stage = Standardised.of(margins, block)
+            return first_stage, self._scores(*first_stage.shocks)
 
-        def forecast(block: slice, scores: Windows, values: Floats) -> list[Result]:
+        def estimate(loaded: tuple[Standardised, Windows]) -> Estimates:
+            return dependence.estimate(loaded[1])
+
+        def forecast(
+            block: slice, loaded: tuple[Standardised, Windows], values: Floats
+        ) -> list[Result]:
+            first_stage, scores = loaded
             state, _ = dependence.run(scores, values, scores.owner, scores.origin)
             served = schedule.forecast_rows(block)
             done = []
@@ -115,16 +122,15 @@ class CopulaGarch:
                 rows = slice(first, min(first + FORECASTS_AT_ONCE, served.stop))
                 joint = CopulaOutlook(
                     state=state[rows.start - served.start : rows.stop - served.start],
-                    margins=[margin.outlook(rows) for margin in margins],
+                    margins=first_stage.outlooks(rows),
                     recent=None if recent is None else recent[rows],
                 )
                 done.append(consume(joint.block(rows, request.needs_paths)))
             return done
 
         with portion(0.15, 1.0, "copula"):
-            key = (self.margin, self.copula, request.key)
             estimates, blocks = refit_and_forecast(
-                key, schedule.blocks(16), load, dependence.estimate, forecast
+                (self.margin, self.copula), request, schedule.blocks(16), load, estimate, forecast
             )
         params = dependence.published(estimates.values)
         loglik = estimates.loglik + sum(margin.estimates.loglik for margin in margins)

@@ -12,11 +12,11 @@ import pandas as pd
 
 from volcore.base.arrays import Floats
 from volcore.base.errors import InputError
-from volcore.base.work import in_parallel
 from volcore.covariance.model import CovarianceModel
 from volcore.forecast.block import Block, ClosedForm
 from volcore.forecast.contract import Consumer, Request, Result, nothing_estimated
 from volcore.forecast.moments import Moments, pieces
+from volcore.forecast.rolling import forecast_each
 from volcore.forecast.shapes import normal_shape
 
 
@@ -39,7 +39,8 @@ class _Average(CovarianceModel):
             moments = Moments(horizon * mean, horizon * covariance, last_day=covariance)
             return consume(Block(rows, moments, ClosedForm(normal_shape(len(mean)))))
 
-        done = in_parallel(forecast, pieces(schedule.forecasts, len(series)))
+        blocks = pieces(schedule.forecasts, len(series))
+        done = forecast_each(request, blocks, forecast, rows_of=lambda rows: rows)
         return nothing_estimated(schedule), done
 
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats, Ints
@@ -22,13 +21,14 @@ from volcore.covariance.model import CovarianceModel
 from volcore.covariance.second_stage import SecondStage
 from volcore.data.returns import checked_returns
 from volcore.distributions import DISTRIBUTIONS
-from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.forecast.moments import pieces
+from volcore.forecast.rolling import refit_and_forecast
 from volcore.volatility.garch import Garch, checked_order, fit_each, require_margin
-from volcore.volatility.margins import roll_margins, standardise, with_margin_status
+from volcore.volatility.margins import Standardised, roll_margins, with_margin_status
 from volcore.volatility.resampling import resample_margins
 
 MOST_ORDER = 5
@@ -92,45 +92,38 @@ class _Correlated(CovarianceModel):
         schedule = request.schedule
         stage = self._stage(request.returns.shape[1], schedule.window)
         fitting = 0.15 if request.needs_paths else 0.5
-        with portion(0.0, fitting):
+        with portion(0.0, fitting, "volatilities"):
             margins = roll_margins(self.margin._parts, request)
 
         matrices = request.horizon if request.needs_paths else 1
 
-        def load(block: slice) -> tuple[slice, Windows, list[Floats]]:
-            windows, residuals, shapes, sigmas = standardise(margins, block)
-            return block, stage.inputs(windows, residuals, shapes), sigmas
+        def load(block: slice) -> tuple[Standardised, Windows]:
+            first_stage = Standardised.of(margins, block)
+            return first_stage, stage.inputs(*first_stage.shocks)
 
-        def estimate(loaded: tuple[slice, Windows, list[Floats]]) -> Estimates:
-            block, inputs, sigmas = loaded
-            found, seen = (
-                stage.estimate(inputs),
-                np.arange(sigmas[0].shape[1]) < inputs.fitted[:, None],
-            )
-            log_sigmas = np.sum(
-                [np.log(np.where(seen, sigma, 1.0)).sum(axis=1) for sigma in sigmas], axis=0
-            )
-            alone = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
-            return replace(found, loglik=stage.joint_loglik(found, inputs, alone, log_sigmas))
+        def estimate(loaded: tuple[Standardised, Windows]) -> Estimates:
+            first_stage, inputs = loaded
+            found = stage.estimate(inputs)
+            loglik = stage.joint_loglik(found, inputs, first_stage.loglik, first_stage.log_sigmas)
+            return replace(found, loglik=loglik)
 
         def forecast(
-            block: slice, loaded: tuple[slice, Windows, list[Floats]], params: Floats
+            block: slice, loaded: tuple[Standardised, Windows], params: Floats
         ) -> list[Result]:
-            inputs, first = loaded[1], schedule.forecast_rows(block).start
+            first_stage, inputs = loaded
+            first = schedule.forecast_rows(block).start
             outlooks = outlooks_of(stage, inputs, params)
             done = []
             for piece in pieces(int(inputs.served.sum()), stage.assets, matrices):
                 rows = slice(first + piece.start, first + piece.stop)
-                own = [margin.outlook(rows) for margin in margins]
+                own = first_stage.outlooks(rows)
                 joint = outlooks(own, inputs.owner[piece], inputs.origin[piece])
                 done.append(consume(joint.block(rows, request.needs_paths)))
             return done
 
         with portion(fitting, 1.0, "paths" if request.needs_paths else "correlations"):
             blocks = schedule.blocks(stage.assets)
-            estimates, done = refit_and_forecast(
-                (self, request.key), blocks, load, estimate, forecast
-            )
+            estimates, done = refit_and_forecast(self, request, blocks, load, estimate, forecast)
         table = with_margin_status(estimates, margins).table(
             list(stage.labels(list(request.returns.columns)))
         )

@@ -17,10 +17,11 @@ from volcore.covariance.vech_fit import VechFit, in_units
 from volcore.covariance.vech_forms import Form
 from volcore.covariance.vech_outlook import VechOutlook
 from volcore.data.returns import checked_returns
-from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Request, Result
+from volcore.forecast.rolling import refit_and_forecast
 
 
 def _estimate(form: Form, windows: Windows) -> Estimates:
@@ -99,7 +100,8 @@ class _VechModel(CovarianceModel):
             return published, done
 
         estimates, blocks = refit_and_forecast(
-            (self, request.key),
+            self,
+            request,
             schedule.blocks(len(form.coordinates)),
             lambda block: schedule.cut(request.series, block),
             lambda windows: _estimate(form, windows),

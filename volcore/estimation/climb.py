@@ -18,10 +18,14 @@ from volcore.estimation.problem import (
 from volcore.estimation.step import best_step
 
 GRADIENT, TRIAL, TRIAL_GRADIENT, STEP, LOWER, UPPER, SPARE, VECTOR_ROWS = range(8)
-MERGED = 3
-"""The status of a climb that was heading for a known peak."""
-SAME_PEAK = 0.3
+ABANDONED = 3
+"""The status of a climb that was heading for a known peak, or stayed far below the best."""
+SAME_PEAK = 0.05
 """A climb that comes this close to a higher peak, in squared standard errors, would end on it."""
+SAME_ROUGH_PEAK = 0.3
+"""The same where corners crowd a peak with small ones, which are not worth following."""
+TRIAL_STEPS = 4
+"""The steps that a climb is given to rise above its floor."""
 STALLED_BUT_CLOSE = 0.02
 CREEPING = 0.01
 """A climb along a curved limit or a line of corners ends once a long run of steps gains less than
@@ -99,7 +103,7 @@ def _learn_curvature(curvature: Floats, moved: Floats, change: Floats, expected:
 
 
 @helper
-def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool:
+def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float, near: float) -> bool:
     for peak in range(known):
         if peaks.value[peak] >= value - 1e-7:
             distance = 0.0
@@ -110,7 +114,7 @@ def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool
                         * peaks.curvature[peak, i, j]
                         * (x[j] - peaks.x[peak, j])
                     )
-            if distance < SAME_PEAK:
+            if distance < near:
                 return True
     return False
 
@@ -170,6 +174,7 @@ def climb(
     peaks: Peaks,
     slot: int,
     best: float,
+    floor: float,
     tolerance: float,
     fresh: bool,
 ) -> float:
@@ -190,6 +195,7 @@ def climb(
     milestone, patience, rough = value, 20 + 2 * count, problem.penalised
     for k in range(count):
         rough = rough or problem.kinked[k] > 0
+    near = SAME_ROUGH_PEAK if rough else SAME_PEAK
     # a full VEC can still be gaining long after a small model would have given up
     most_steps = patience * (90 if count > 15 else 30)
     for iteration in range(1, most_steps if math.isfinite(value) else 0):
@@ -198,8 +204,9 @@ def climb(
                 status = BOUNDARY if problem.penalised else CONVERGED
                 break
             milestone = value
-        if _near_higher_peak(peaks, slot, x, value):
-            status = MERGED
+        hopeless = iteration > TRIAL_STEPS and value < floor
+        if hopeless or _near_higher_peak(peaks, slot, x, value, near):
+            status = ABANDONED
             break
         if fresh:
             _outer_product(problem, x, days, scratch, curvature)

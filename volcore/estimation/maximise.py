@@ -1,21 +1,19 @@
-"""Maximum-likelihood estimates for a batch of windows, and for a whole schedule of them."""
+"""Maximum-likelihood estimates for a batch of windows."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.memo import RESULTS
-from volcore.base.work import in_parallel
-from volcore.estimation.optimiser import new_scratch, track
+from volcore.estimation.optimiser import Trail, new_scratch, new_trail, track
 from volcore.estimation.problem import BOUNDARY, FAILED, STATUS_NAMES, Problem
 from volcore.estimation.windows import Windows
 
-Data = TypeVar("Data")
-Result = TypeVar("Result")
 SINGLE_TOLERANCE, BATCH_TOLERANCE = 1e-11, 1e-5
 
 
@@ -54,30 +52,66 @@ class Estimates:
         return pd.DataFrame({**columns, "loglik": self.loglik, "status": STATUS_NAMES[self.status]})
 
 
+class _Bookmark(NamedTuple):
+    """Where the optimiser stood after some windows."""
+
+    digest: str
+    found: Estimates
+    trail: Trail
+
+
+def _tracked(
+    problem: Problem, windows: Windows, starts: Floats, restart_days: float, trail: Trail
+) -> Estimates:
+    count, size = len(windows.fitted), problem.lower.size
+    found = Estimates(np.empty((count, size)), np.empty(count), np.empty(count, np.int64))
+    track(
+        problem,
+        windows.values,
+        windows.fitted,
+        starts,
+        float(starts.shape[1] * windows.spacing / restart_days),
+        windows.spacing,
+        SINGLE_TOLERANCE if count == 1 and not windows.spacing else BATCH_TOLERANCE,
+        new_scratch(problem, int(windows.fitted.max(initial=0))),
+        trail,
+        found.values,
+        found.loglik,
+        found.status,
+    )
+    return found
+
+
+def _resumed(problem: Problem, windows: Windows, starts: Floats, restart_days: float) -> Estimates:
+    """Take up from an earlier run of the first of these windows, and leave a mark for the next."""
+    search = (problem.key, starts.tobytes(), restart_days, windows.spacing)
+    key = ("bookmark", search, windows.digest(1))
+    mark: _Bookmark | None = RESULTS.peek(key)
+    if mark and mark.digest == windows.digest(done := len(mark.found.loglik)):
+        trail = deepcopy(mark.trail)
+        later = _tracked(problem, windows[done:], starts, restart_days, trail)
+        found = Estimates.join([mark.found, later])
+    else:
+        trail = new_trail(problem)
+        found = _tracked(problem, windows, starts, restart_days, trail)
+    RESULTS.put(key, _Bookmark(windows.digest(len(found.loglik)), found, trail))
+    return found
+
+
 def maximise(
-    problem: Problem, windows: Windows, starts: Floats, restart_days: float = 20
+    problem: Problem, windows: Windows, starts: Floats, restart_days: float = 16
 ) -> Estimates:
     """The highest peak of each window. A prior moves the peak, but is left out of `loglik`.
 
     `starts` is `[start, coordinate]`, or `[window, start, coordinate]`. As the window moves, every
     start is tried again once in `restart_days`.
     """
-    count, size = len(windows.fitted), problem.lower.size
-    starts = np.clip(starts if starts.ndim == 3 else starts[None], problem.lower, problem.upper)
-    found = Estimates(np.empty((count, size)), np.empty(count), np.empty(count, np.int64))
-    track(
-        problem,
-        windows.values,
-        windows.fitted,
-        floats(starts),
-        float(starts.shape[1] * windows.spacing / restart_days),
-        windows.spacing > 0,
-        SINGLE_TOLERANCE if count == 1 and not windows.spacing else BATCH_TOLERANCE,
-        *new_scratch(problem, int(windows.fitted.max())),
-        found.values,
-        found.loglik,
-        found.status,
-    )
+    shared = starts.ndim == 2
+    starts = floats(np.clip(starts[None] if shared else starts, problem.lower, problem.upper))
+    if windows.growing and windows.spacing and shared:
+        found = _resumed(problem, windows, starts, restart_days)
+    else:
+        found = _tracked(problem, windows, starts, restart_days, new_trail(problem))
     distances = found.values @ problem.prior[:, :-1].T - problem.prior[:, -1]
     return replace(found, loglik=found.loglik + 0.5 * np.square(distances).sum(axis=1))
 
@@ -94,33 +128,3 @@ def refine(problem: Problem, windows: Windows, nested: Estimates) -> Estimates:
         np.where(worse, nested.loglik, found.loglik),
     )
     return Estimates(values, loglik, np.where(worse, BOUNDARY, found.status))
-
-
-def refit_and_forecast(
-    key: Hashable,
-    blocks: Sequence[slice],
-    load: Callable[[slice], Data],
-    estimate: Callable[[Data], Estimates],
-    forecast: Callable[[slice, Data, Floats], Result],
-) -> tuple[Estimates, list[Result]]:
-    """The rolling engine: estimate each block of windows, then forecast from it, on all threads.
-
-    Estimates are remembered under `key`, so that new weights or a new horizon cost only the
-    forecasts.
-    """
-    remembered: Estimates | None = RESULTS.peek(("estimates", key))
-
-    def work(block: slice, earlier: Floats | None = None) -> tuple[Estimates, Result]:
-        data = load(block)
-        found = remembered[block] if remembered else estimate(data).carrying(earlier)
-        return found, forecast(block, data, found.values)
-
-    done = in_parallel(work, blocks)
-    if not remembered:
-        for position in range(1, len(blocks)):
-            # its last good estimate lies in the block before
-            if done[position][0].status[0] == FAILED:
-                done[position] = work(blocks[position], done[position - 1][0].values[-1])
-    estimates = Estimates.join([found for found, _ in done])
-    RESULTS.put(("estimates", key), estimates)
-    return estimates, [result for _, result in done]

@@ -6,6 +6,7 @@ find the new ones.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,20 @@ MOST_SURPRISES = 4.0
 """Full restarts are rationed, because on a pegged price every window is a surprise."""
 SURPRISE = 1.0
 """A new window that moves the best peak this much in likelihood may have raised new ones."""
+OUT_OF_REACH = 10.0
+"""A routine restart that is still this far below the best peak after a few steps is given up."""
+LONGEST_REST = 4
+"""With daily windows, every peak is climbed at least once in so many."""
+DAILY_GAIN = 1.0
+"""In between, a peak rests while gaining this much a day would not bring it near the best."""
+KNOWN, TURN, OWED, SURPRISES, SEEN, TALLIES = range(6)
+
+
+class Trail(NamedTuple):
+    """All that one window hands to the next, so that a run of windows can be taken up again."""
+
+    peaks: Peaks
+    tallies: Floats
 
 
 @helper
@@ -55,27 +70,74 @@ def _file_peak(peaks: Peaks, known: int) -> int:
     return min(known + 1, MOST_PEAKS)
 
 
-def new_scratch(problem: Problem, days: int) -> tuple[Scratch, Peaks]:
-    count, size, slots = (
-        problem.lower.size,
-        problem.lower.size + len(problem.budgets),
-        MOST_PEAKS + 1,
+def new_scratch(problem: Problem, days: int) -> Scratch:
+    count = problem.lower.size
+    size = count + len(problem.budgets)
+    return Scratch(
+        work=problem.work_table(days),
+        scores=np.zeros((count + 1, days)),
+        vectors=np.zeros((VECTOR_ROWS, count)),
+        system=np.zeros((size + STEP_SCRATCH_ROWS, size + 1)),
     )
-    system = np.zeros((size + STEP_SCRATCH_ROWS, size + 1))
-    return (
-        Scratch(
-            problem.work_table(days),
-            np.zeros((count + 1, days)),
-            np.zeros((VECTOR_ROWS, count)),
-            system,
-        ),
-        Peaks(
-            np.zeros((slots, count)),
-            np.zeros((slots, count, count)),
-            np.zeros(slots),
-            np.zeros(slots, np.int64),
-        ),
+
+
+def new_trail(problem: Problem) -> Trail:
+    count, slots = problem.lower.size, MOST_PEAKS + 1
+    peaks = Peaks(
+        x=np.zeros((slots, count)),
+        curvature=np.zeros((slots, count, count)),
+        value=np.zeros(slots),
+        status=np.zeros(slots, np.int64),
     )
+    tallies = np.zeros(TALLIES)
+    tallies[SURPRISES] = MOST_SURPRISES
+    return Trail(peaks, tallies)
+
+
+@helper
+def _search_window(
+    problem: Problem,
+    days: int,
+    starts: Floats,
+    fresh_rate: float,
+    spacing: int,
+    tolerance: float,
+    scratch: Scratch,
+    trail: Trail,
+) -> int:
+    """Climb the known peaks and the starts whose turn it is. Returns how many peaks are known."""
+    peaks, tallies = trail
+    start_count = len(starts)
+    followed = int(tallies[KNOWN]) if spacing else 0
+    turn = int(tallies[TURN])
+    owed = tallies[OWED] + fresh_rate if followed else start_count
+    surprises = min(tallies[SURPRISES] + 2.0 * fresh_rate / start_count, MOST_SURPRISES)
+    rested = int(tallies[SEEN]) % LONGEST_REST if spacing == 1 else 0
+    routine = followed > 0
+    former_best = peaks.value[0]
+    known, attempt = 0, 0
+    while attempt < followed or owed >= 1.0:
+        fresh = attempt >= followed
+        if fresh:
+            copy(starts[turn % start_count], peaks.x[known])
+            owed, turn = min(owed, start_count) - 1.0, turn + 1
+        else:
+            _swap(peaks, known, attempt)
+        best = peaks.value[0] if known else -math.inf
+        behind = former_best - peaks.value[known]
+        if routine and rested and known and not fresh and behind > DAILY_GAIN * (1 + rested):
+            peaks.value[known] = best - behind
+        else:
+            floor = best - OUT_OF_REACH if routine and fresh else -math.inf
+            rise = climb(problem, days, scratch, peaks, known, best, floor, tolerance, fresh)
+            upset = peaks.status[0] == FAILED or rise > SURPRISE
+            if attempt == 0 and not fresh and upset and surprises >= 1.0:
+                owed, surprises, routine = start_count, surprises - 1.0, False
+        known, attempt = _file_peak(peaks, known), attempt + 1
+    tallies[KNOWN], tallies[TURN], tallies[OWED] = known, turn, owed
+    tallies[SURPRISES] = surprises
+    tallies[SEEN] += 1
+    return known
 
 
 @entry
@@ -85,10 +147,10 @@ def track(
     lengths: Ints,
     starts: Floats,
     fresh_rate: float,
-    follow: bool,
+    spacing: int,
     tolerance: float,
     scratch: Scratch,
-    peaks: Peaks,
+    trail: Trail,
     estimates: Floats,
     values: Floats,
     statuses: Ints,
@@ -96,38 +158,16 @@ def track(
     """Maximise on each window in turn, trying `fresh_rate` of the starts per window besides the
     known peaks.
     """
-    known, turn, owed, surprises = 0, 0, 0.0, MOST_SURPRISES
-    start_count = starts.shape[1]
+    peaks = trail.peaks
     for w in range(lengths.size):
         own_starts, days = starts[w % starts.shape[0]], lengths[w]
         copy(own_starts[0], estimates[w])
         values[w], statuses[w] = math.nan, FAILED
         if not call_prepare(problem.prepare, (windows[w], days, problem.setup, scratch.work)) > 0.0:
             continue
-        followed, surprises = (
-            known if follow else 0,
-            min(surprises + 2.0 * fresh_rate / start_count, MOST_SURPRISES),
-        )
-        owed = owed + fresh_rate if followed else start_count
-        known, attempt = 0, 0
-        while attempt < followed or owed >= 1.0:
-            fresh = attempt >= followed
-            if fresh:
-                copy(own_starts[turn % start_count], peaks.x[known])
-                owed, turn = min(owed, start_count) - 1.0, turn + 1
-            else:
-                _swap(peaks, known, attempt)
-            best = peaks.value[0] if known else -math.inf
-            rise = climb(problem, days, scratch, peaks, known, best, tolerance, fresh)
-            if (
-                attempt == 0
-                and not fresh
-                and (peaks.status[0] == FAILED or rise > SURPRISE)
-                and surprises >= 1.0
-            ):
-                owed, surprises = start_count, surprises - 1.0
-            known, attempt = _file_peak(peaks, known), attempt + 1
-        if known:
+        if _search_window(
+            problem, days, own_starts, fresh_rate, spacing, tolerance, scratch, trail
+        ):
             copy(peaks.x[0], estimates[w])
             values[w], statuses[w] = peaks.value[0], peaks.status[0]
             if problem.penalised:

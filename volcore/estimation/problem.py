@@ -1,6 +1,6 @@
 """What a model hands to the optimiser."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
@@ -81,6 +81,11 @@ class Problem(NamedTuple):
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Problem holds addresses, which would crash another process.")
+
+    @property
+    def key(self) -> Hashable:
+        """Good for this process alone."""
+        return tuple(part.tobytes() if isinstance(part, np.ndarray) else part for part in self)
 
     def work_table(self, days: int) -> Floats:
         width = 8 * (max(days + 2, self.least_width) // 8 + 1)

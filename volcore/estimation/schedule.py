@@ -10,6 +10,11 @@ from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.jit import entry
 from volcore.estimation.windows import Windows
 
+BLOCK_DAYS = 192
+"""The optimiser starts afresh so often. With daily refits, every model's blocks divide it."""
+SERIES_IN_BLOCK = 1024
+"""Bounds a block's memory: its windows times their series."""
+
 
 @entry
 def _cut(series: Floats, starts: Ints, stops: Ints, windows: Floats) -> None:
@@ -51,6 +56,10 @@ class Schedule:
         """In all the windows together."""
         return int((self.refits - self.starts).sum())
 
+    @cached_property
+    def _past_refits(self) -> int:
+        return int((self.refits < self.days).sum())
+
     def daily(self) -> "Schedule":
         return replace(self, refit_every=1)
 
@@ -61,11 +70,10 @@ class Schedule:
         A refit that serves only the day after the data stands alone, so that the figure which
         people act on is that of a single fit to its window, whatever date the backtest starts on.
         """
-        size, past = (
-            max(4, min(192 // self.refit_every, 1024 // series)),
-            int((self.refits < self.days).sum()),
-        )
-        edges = sorted({*range(0, past, size), past, len(self.refits)})
+        fitting = (size for size in range(BLOCK_DAYS, 4, -1) if size * series <= SERIES_IN_BLOCK)
+        most = next((size for size in fitting if BLOCK_DAYS % size == 0), 4)
+        size = max(4, min(BLOCK_DAYS // self.refit_every, most))
+        edges = sorted({*range(0, self._past_refits, size), self._past_refits, len(self.refits)})
         return [slice(*pair) for pair in pairwise(edges)]
 
     def forecast_rows(self, block: slice) -> slice:
@@ -81,5 +89,10 @@ class Schedule:
         stops = self.refits[block] + served - 1 + ahead
         values = np.zeros((len(starts), len(series), int((stops - starts).max())))
         _cut(floats(series), ints(starts), ints(stops), values)
-        spacing = self.refit_every if self.refits[block.start] < self.days else 0
-        return Windows(values, ints(self.refits[block] - starts), ints(served), spacing)
+        return Windows(
+            values,
+            fitted=ints(self.refits[block] - starts),
+            served=ints(served),
+            spacing=self.refit_every if block.start < self._past_refits else 0,
+            growing=block.stop == self._past_refits,
+        )

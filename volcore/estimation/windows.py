@@ -1,5 +1,6 @@
 """Batches of windows, as the optimiser and the kernels take them."""
 
+import hashlib
 import math
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,8 @@ class Windows:
     """The forecasts that it then gives. All but the last are followed by that day's return."""
     spacing: int = 0
     """The days from one window to the next; 0 for unrelated samples."""
+    growing: bool = False
+    """Whether later data would add windows to these."""
 
     @classmethod
     def of(cls, samples: Floats) -> "Windows":
@@ -37,6 +40,13 @@ class Windows:
         """The values, with zeros on the days that an estimate must not see."""
         seen = np.arange(self.values.shape[2]) < self.fitted[:, None]
         return np.where(seen[:, None], self.values, 0.0)
+
+    def digest(self, count: int) -> str:
+        """Of all that the estimates of the first `count` windows may see."""
+        summary = hashlib.sha256(self.fitted[:count].tobytes())
+        for window, days in zip(self.values[:count], self.fitted.tolist(), strict=False):
+            summary.update(window[:, :days].tobytes())
+        return summary.hexdigest()
 
     def standardised(self, rows: int, centre: bool = False) -> tuple["Windows", Floats]:
         """The first `rows` series in units of their fitted days' standard deviation, and those

@@ -1,10 +1,12 @@
 """The contract between `roll` and a model. Models forecast markets, and know of no portfolio."""
 
+import zlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
@@ -25,8 +27,8 @@ Consumer = Callable[[Block], Result]
 class Restatement(Protocol):
     """A series whose whole past is different for each day forecast."""
 
-    @property
-    def key(self) -> Hashable: ...
+    def key_until(self, day: int) -> Hashable:
+        """All that the pasts of the forecasts before that day depend on."""
 
     def past(self, start: int, day: int) -> Floats:
         """The returns from `start` up to `day`, as the forecast for that day sees them."""
@@ -41,12 +43,34 @@ class Request:
     method: str = "paths"
     restatement: Restatement | None = None
     """For one series. It replaces the values of `returns`, and needs a daily refit."""
+    purpose: Callable[[slice], Hashable] | None = None
+    """Names the model and what its consumer makes of those forecasts, if that may be remembered."""
 
     @cached_property
     def key(self) -> Hashable:
         """All that estimates depend on, besides the model."""
-        restated = self.restatement.key if self.restatement else None
-        return digest(self.returns), self.schedule, restated
+        return tuple(self.returns.columns), self.key_until(self.schedule.days + 1)
+
+    def key_until(self, day: int) -> Hashable:
+        """The settings, and the data before that day. Past their end, it says where they end."""
+        schedule = self.schedule
+        return (
+            (schedule.window, schedule.refit_every, schedule.expanding),
+            min(day, schedule.days + 1),
+            self.restatement.key_until(day) if self.restatement else None,
+            digest(self._dated_rows[:day, : 1 if self.restatement else None]),
+        )
+
+    @cached_property
+    def _dated_rows(self) -> Floats:
+        return floats(np.column_stack([self._labels, self.series.T]))
+
+    @cached_property
+    def _labels(self) -> Floats:
+        """As numbers. Their kind counts too, since a model may need dates."""
+        index = self.returns.index
+        hashes = pd.util.hash_pandas_object(index).to_numpy()
+        return floats((hashes ^ np.uint64(zlib.crc32(str(index.dtype).encode()))) >> np.uint64(11))
 
     @property
     def forecast_key(self) -> Hashable:
@@ -62,8 +86,12 @@ class Request:
         """`[market, day]`"""
         return floats(self.returns.to_numpy().T)
 
-    def of_market(self, name: Hashable) -> "Request":
-        return replace(self, returns=self.returns[[name]])
+    def by_market(self) -> list["Request"]:
+        if len(self.series) == 1:
+            return [self]
+        return [
+            replace(self, returns=self.returns.iloc[:, k : k + 1]) for k in range(len(self.series))
+        ]
 
     def restated(self, windows: Windows, starts: Ints) -> Windows:
         """Windows that were cut from `returns` at `starts`, each as its first forecast sees it."""

@@ -1,5 +1,6 @@
 """Forecast means and covariances of the assets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -30,6 +31,15 @@ class Moments:
     @classmethod
     def of_one(cls, mean: Floats, variance: Floats, last_day: Floats) -> "Moments":
         return cls(mean[:, None], variance[:, None, None], last_day[:, None, None])
+
+    @classmethod
+    def join(cls, parts: Sequence["Moments"]) -> "Moments":
+        """Of one series, which has neither a hedge nor repairs."""
+        return cls(
+            np.concatenate([part.mean for part in parts]),
+            np.concatenate([part.covariance for part in parts]),
+            np.concatenate([part.last_day for part in parts]),
+        )
 
     @property
     def flags(self) -> dict[str, Flags]:

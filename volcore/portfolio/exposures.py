@@ -34,6 +34,10 @@ class Exposures(ABC):
     def key(self) -> Hashable:
         return type(self).__name__, self.payoff.key, digest(self.shares.tobytes())
 
+    def key_of(self, rows: slice) -> Hashable:
+        """All that the valuation of those forecasts depends on."""
+        return self.key
+
     @abstractmethod
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
         """`[forecast, line]`: the shares for those forecasts, given their hedge ratios."""
@@ -67,6 +71,9 @@ class Fixed(Exposures):
 
 class AsHeld(Exposures):
     """`shares[forecast, line]`, at the close before each forecast."""
+
+    def key_of(self, rows: slice) -> Hashable:
+        return self.payoff.key, digest(self.shares[rows])
 
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
         return self.shares[rows]

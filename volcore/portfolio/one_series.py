@@ -8,6 +8,7 @@ import pandas as pd
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError
+from volcore.base.memo import digest
 from volcore.forecast.contract import Request
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.payoffs import LogReturns, Revaluation
@@ -25,10 +26,12 @@ def _log_returns(mix: Floats, gains: Floats) -> Floats:
 class _RestatedPast:
     """The past under the exposures of the day forecast."""
 
-    key: Hashable
     gains: Floats
     mixes: Floats
     first_day: int
+
+    def key_until(self, day: int) -> Hashable:
+        return digest(self.gains[:, :day]), digest(self.mixes[: day - self.first_day])
 
     def past(self, start: int, day: int) -> Floats:
         return _log_returns(self.mixes[day - self.first_day], self.gains[:, start:day])
@@ -65,7 +68,7 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
     today = holding(_log_returns(mixes[-1], gains))
     if isinstance(exposures, Fixed):
         return today, Fixed(Revaluation.of_markets(names), gross)
-    past = _RestatedPast((request.key, exposures.key), gains, mixes, request.schedule.window)
+    past = _RestatedPast(gains, mixes, request.schedule.window)
     # An estimate from an earlier day would be that of another book, so none is kept.
     restated = replace(today, schedule=request.schedule.daily(), restatement=past)
     return restated, AsHeld(Revaluation.of_markets(names), gross[:, None])

@@ -1,5 +1,6 @@
 """Where the two halves meet: the model forecasts the markets, and the portfolio values them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -9,6 +10,7 @@ import pandas as pd
 from volcore.base.arrays import Floats
 from volcore.base.errors import require_level, require_side
 from volcore.base.memo import RESULTS
+from volcore.forecast.block import Block
 from volcore.forecast.contract import Composite, JointModel, Model, SeriesModel, worker
 from volcore.portfolio import caps
 from volcore.portfolio.attribution import Outcomes
@@ -23,16 +25,33 @@ Valued = tuple[pd.DataFrame, Profit]
 """The estimates, a row per refit or per day if nothing is estimated; and the profit."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Valuation:
+    """The consumer of a model's blocks."""
+
+    model: Model
+    exposures: Exposures
+    cap_tail: float
+    uses: Uses
+
+    def __call__(self, block: Block) -> Profit:
+        return value_block(block, self.exposures, self.cap_tail, self.uses)
+
+    def purpose(self, rows: slice) -> Hashable:
+        coming = self.uses.coming == rows.stop - 1
+        return self.model, self.exposures.key_of(rows), self.cap_tail, coming
+
+
 def _of_markets(model: JointModel, job: Job, cap_tail: float, uses: Uses) -> Valued:
-    value = partial(value_block, exposures=job.exposures, cap_tail=cap_tail, uses=uses)
-    estimates, parts = model._forecast_markets(job.request, value)
+    value = _Valuation(model, job.exposures, cap_tail, uses)
+    estimates, parts = model._forecast_markets(replace(job.request, purpose=value.purpose), value)
     return estimates, Profit.join(parts)
 
 
 def _of_series(model: SeriesModel, job: Job, cap_tail: float, uses: Uses) -> Valued:
     request, exposures = as_one_series(job.request, job.exposures)
-    value = partial(value_block, exposures=exposures, cap_tail=cap_tail, uses=uses)
-    estimates, parts = model._forecast_series(request, value)
+    value = _Valuation(model, exposures, cap_tail, uses)
+    estimates, parts = model._forecast_series(replace(request, purpose=value.purpose), value)
     profit = Profit.join(parts)
     if profit.coming is None:
         return estimates, profit

@@ -1,28 +1,38 @@
 """Filtered historical simulation of one series."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
-from volcore.base.work import in_parallel, portion
+from volcore.base.work import portion
 from volcore.distributions.tables import SCORES, from_scores
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.block import Block, ClosedForm
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.forecast.draws import SHOCK_SCORE
-from volcore.forecast.empirical import Empirical, ParetoTailed, Sorted
+from volcore.forecast.empirical import KEPT_VALUES, Empirical, ParetoTailed, Sorted
+from volcore.forecast.moments import Moments
 from volcore.forecast.pareto import Tail
+from volcore.forecast.rolling import forecast_each
 from volcore.volatility.garch import Garch
-from volcore.volatility.margins import Margin, roll_margin
+from volcore.volatility.margins import Margin, roll_margins
 from volcore.volatility.outlook import Outlook
 from volcore.volatility.resampling import Resampled
 
 TAIL_FAILED = "a Pareto tail could not be fitted, so a typical one stands in"
+
+
+class _OneDay(NamedTuple):
+    """A block's share of the one-day forecasts."""
+
+    moments: Moments
+    tails: list[Floats]
+    sample: Sorted | None
 
 
 @dataclass(frozen=True)
@@ -35,20 +45,30 @@ class FilteredSeries:
         self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
-        fitting = 0.3 if request.needs_paths else 1.0
+        fitting = 0.3 if request.needs_paths else 0.8
         with portion(0.0, fitting):
-            margin = roll_margin(self.margin._parts, request)
-        if not request.needs_paths:
-            outlook = margin.outlook(slice(0, schedule.forecasts))
-            whole = self._one_day_shape(outlook, partial(_residuals, margin), schedule)
-            return margin.table(), [consume(whole)]
+            (margin,) = roll_margins(self.margin._parts, request)
+        keep = schedule.total_days <= KEPT_VALUES
 
-        def forecast(block: slice) -> Result:
-            rows = schedule.forecast_rows(block)
-            return consume(self._paths(rows, margin.outlook(rows), _residuals(margin, block)))
+        def filtered(block: slice) -> tuple[slice, Outlook, Sorted]:
+            rows, own = schedule.forecast_rows(block), margin.filter(block)
+            return rows, own.outlook(rows), Sorted.of(own.windows, own.found.residuals)
+
+        def one_day(block: slice) -> _OneDay:
+            _, outlook, sample = filtered(block)
+            return _OneDay(outlook.moments, self._tails(sample), sample if keep else None)
+
+        def by_paths(block: slice) -> Result:
+            return consume(self._paths(*filtered(block)))
 
         with portion(fitting, 1.0):
-            return margin.table(), in_parallel(forecast, schedule.blocks())
+            if request.needs_paths:
+                return margin.table(), forecast_each(request, schedule.blocks(), by_paths)
+            blocks = forecast_each(request, schedule.blocks(), one_day)
+        kept = [block.sample for block in blocks if block.sample]
+        middle = Empirical(partial(_residuals, margin), schedule, kept)
+        moments = Moments.join([block.moments for block in blocks])
+        return margin.table(), [consume(_one_day_block(moments, middle, [b.tails for b in blocks]))]
 
     _dependence_moves = False
 
@@ -65,22 +85,15 @@ class FilteredSeries:
             rows = slice(0, count)
             return Refitted(self._paths(rows, again.outlook, load(rows)), again.failed)
         one_per_resample = Schedule(days + count - 1, days)
-        return Refitted(self._one_day_shape(again.outlook, load, one_per_resample), again.failed)
+        middle = Empirical.of(load, one_per_resample, one_per_resample.total_days)
+        tails = [self._tails(sample) for sample in middle.samples()]
+        return Refitted(_one_day_block(again.outlook.moments, middle, tails), again.failed)
 
-    def _one_day_shape(
-        self, outlook: Outlook, load: Callable[[slice], Sorted], schedule: Schedule
-    ) -> Block:
-        rows = slice(0, schedule.forecasts)
-        middle = Empirical.of(load, schedule, schedule.total_days)
-        if not self.pareto:
-            return Block(rows, outlook.moments, ClosedForm(middle))
-        sides = zip(*(_tails(sample) for sample in middle.samples()), strict=True)
-        lower, upper = (Tail(*np.concatenate(parts, axis=1)) for parts in sides)
-        shape = ParetoTailed(middle, lower, upper)
-        return Block(rows, outlook.moments, ClosedForm(shape), _flags(lower, upper))
+    def _tails(self, sample: Sorted) -> list[Floats]:
+        return _fitted_tails(sample) if self.pareto else []
 
     def _paths(self, rows: slice, outlook: Outlook, sample: Sorted) -> Block:
-        tails = _tails(sample) if self.pareto else []
+        tails = self._tails(sample)
 
         def redraw(row: int, scores: Floats) -> Floats:
             window = sample.owners[row]
@@ -104,16 +117,27 @@ class FilteredSeries:
         return Block(rows, outlook.moments, outlook.paths(tabulated), flags)
 
 
+def _one_day_block(moments: Moments, middle: Empirical, tails: list[list[Floats]]) -> Block:
+    """`tails` has both sides for each of the samples' blocks, or neither."""
+    rows = slice(0, len(moments.mean))
+    if not tails[0]:
+        return Block(rows, moments, ClosedForm(middle))
+    lower, upper = (Tail(*np.concatenate(side, axis=1)) for side in zip(*tails, strict=True))
+    return Block(
+        rows, moments, ClosedForm(ParetoTailed(middle, lower, upper)), _flags(lower, upper)
+    )
+
+
 def _flags(lower: Tail, upper: Tail) -> dict[str, Flags]:
     return {TAIL_FAILED: lower.failed + upper.failed > 0}
 
 
 def _residuals(margin: Margin, block: slice) -> Sorted:
-    windows, filtered = margin.filter(block)
-    return Sorted.of(windows, filtered.residuals)
+    own = margin.filter(block)
+    return Sorted.of(own.windows, own.found.residuals)
 
 
-def _tails(sample: Sorted) -> list[Floats]:
+def _fitted_tails(sample: Sorted) -> list[Floats]:
     """Both tails' parameters, `[parameter, forecast]`."""
     from_top = np.take_along_axis(
         sample.values,

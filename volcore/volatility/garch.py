@@ -11,16 +11,16 @@ import pandas as pd
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.notices import muted
-from volcore.base.work import in_parallel, portion
+from volcore.base.work import portion
 from volcore.data.returns import checked_returns, require_movement
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
-from volcore.forecast.moments import pieces
+from volcore.forecast.rolling import forecast_each
 from volcore.volatility.fit import GarchFit
-from volcore.volatility.margins import roll_margin
+from volcore.volatility.margins import roll_margins
 from volcore.volatility.means import MEANS
 from volcore.volatility.parts import Parts
 from volcore.volatility.resampling import Resampled
@@ -154,15 +154,15 @@ class Garch:
     ) -> tuple[pd.DataFrame, list[Result]]:
         fitting = 0.3 if request.needs_paths else 0.9
         with portion(0.0, fitting):
-            margin = roll_margin(self._parts, request)
+            (margin,) = roll_margins(self._parts, request)
 
-        def forecast(rows: slice) -> Result:
-            outlook = margin.outlook(rows)
+        def forecast(block: slice) -> Result:
+            rows = request.schedule.forecast_rows(block)
+            outlook = margin.filter(block, residuals=False).outlook(rows)
             return consume(Block(rows, outlook.moments, outlook.law(request.needs_paths)))
 
         with portion(fitting, 1.0):
-            done = in_parallel(forecast, pieces(request.schedule.forecasts, 1))
-        return margin.table(), done
+            return margin.table(), forecast_each(request, request.schedule.blocks(), forecast)
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self._parts.labels

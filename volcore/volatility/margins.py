@@ -1,18 +1,20 @@
 """A one-series model rolled through a schedule. Every model built on it shares the result."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats
+from volcore.base.arrays import Floats, floats
 from volcore.base.memo import RESULTS
-from volcore.base.work import each_portion
-from volcore.estimation.maximise import Estimates, refit_and_forecast
+from volcore.estimation.maximise import Estimates
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
+from volcore.forecast.rolling import estimates_key
 from volcore.volatility.outlook import Outlook, Past
 from volcore.volatility.parts import Filtered, Parts
 
@@ -23,37 +25,22 @@ class Margin:
     request: Request
     rows: Floats
     estimates: Estimates
-    means: Floats
-    """`[forecast, days ahead]`"""
-    variances: Floats
 
     @property
     def schedule(self) -> Schedule:
         return self.request.schedule
 
-    def filter(self, block: slice) -> tuple[Windows, Filtered]:
-        """A block's windows, with their residuals under each window's own estimate."""
-        windows = _cut(self.request, self.rows, block, ahead=1)
-        return windows, self.parts.filter(windows, self.estimates.values[block], residuals=True)
-
-    def shapes(self, block: slice) -> Floats:
-        """The distribution's parameters, a row per refit."""
-        return self.parts.shapes(self.estimates.values[block])
-
-    def outlook(self, rows: slice) -> Outlook:
-        forecasts = np.arange(len(self.means))[rows]
-        return Outlook(
-            parts=self.parts,
-            params=self.estimates.values[forecasts // self.schedule.refit_every],
-            means=self.means[rows],
-            variances=self.variances[rows],
-            past=lambda row: self._past(int(forecasts[row])),
-        )
+    def filter(self, block: slice, residuals: bool = True) -> "FilteredBlock":
+        """A block's windows, each under its own estimate."""
+        horizon = self.request.horizon
+        windows = _cut(self.request, self.rows, block, horizon)
+        found = self.parts.filter(windows, self.estimates.values[block], horizon, residuals)
+        return FilteredBlock(self, block, windows, found)
 
     def table(self) -> pd.DataFrame:
         return self.estimates.table(list(self.parts.labels))
 
-    def _past(self, forecast: int) -> Past:
+    def past(self, forecast: int) -> Past:
         schedule = self.schedule
         refit = forecast // schedule.refit_every
         start = int(schedule.starts[refit])
@@ -64,38 +51,59 @@ class Margin:
         return Past(window, fitted=int(schedule.refits[refit]) - start, origin=day - start)
 
 
+class FilteredBlock(NamedTuple):
+    """One pass gives both the forecasts and the residuals that a second stage is fitted to."""
+
+    margin: Margin
+    block: slice
+    windows: Windows
+    found: Filtered
+
+    @property
+    def shapes(self) -> Floats:
+        """The distribution's parameters, a row per refit."""
+        return self.margin.parts.shapes(self.margin.estimates.values[self.block])
+
+    def outlook(self, rows: slice) -> Outlook:
+        """For some of its forecasts, by their place among all."""
+        margin = self.margin
+        first = margin.schedule.forecast_rows(self.block).start
+        own = slice(rows.start - first, rows.stop - first)
+        refits = np.arange(rows.start, rows.stop) // margin.schedule.refit_every
+        return Outlook(
+            parts=margin.parts,
+            params=margin.estimates.values[refits],
+            means=self.found.means[own],
+            variances=self.found.variances[own],
+            past=lambda row: margin.past(rows.start + row),
+        )
+
+
 def _cut(request: Request, rows: Floats, block: slice, ahead: int) -> Windows:
     schedule = request.schedule
     return request.restated(schedule.cut(rows, block, ahead), schedule.starts[block])
 
 
-def _rolled(parts: Parts, request: Request) -> Margin:
-    horizon = request.horizon
-    rows = parts.rows(request.returns.iloc[:, 0], horizon)
-    estimates, done = refit_and_forecast(
-        (parts, request.key),
-        request.schedule.blocks(),
-        lambda block: _cut(request, rows, block, horizon),
-        parts.estimate,
-        lambda _, windows, params: parts.filter(windows, params, horizon),
-    )
-    means = np.concatenate([block.means for block in done])
-    variances = np.concatenate([block.variances for block in done])
-    return Margin(parts, request, rows, estimates, means, variances)
-
-
-def roll_margin(parts: Parts, request: Request) -> Margin:
-    """For a request of one series."""
-    key = ("margin", parts, request.key, request.horizon)
-    return RESULTS.get(key, lambda: _rolled(parts, request))
+def _estimate(parts: Parts, request: Request, rows: Floats, block: slice) -> Estimates:
+    return parts.estimate(_cut(request, rows, block, ahead=1))
 
 
 def roll_margins(parts: Parts, request: Request) -> list[Margin]:
-    return each_portion(
-        list(request.returns.columns),
-        lambda asset: roll_margin(parts, request.of_market(asset)),
-        lambda asset: f"volatility of {asset}",
-    )
+    """One for each market. All their blocks share one queue, so no thread waits between them."""
+    blocks = request.schedule.blocks()
+    markets = [
+        (own, parts.rows(own.returns.iloc[:, 0], request.horizon)) for own in request.by_market()
+    ]
+    jobs = [
+        (estimates_key(parts, own, block), partial(_estimate, parts, own, rows, block))
+        for own, rows in markets
+        for block in blocks
+    ]
+    found = iter(RESULTS.get_each(jobs))
+    return [
+        Margin(parts, own, rows, Estimates.join(list(islice(found, len(blocks)))).carrying())
+        for own, rows in markets
+    ]
 
 
 def with_margin_status(estimates: Estimates, margins: list[Margin]) -> Estimates:
@@ -106,18 +114,32 @@ def with_margin_status(estimates: Estimates, margins: list[Margin]) -> Estimates
 
 
 class Standardised(NamedTuple):
-    """A block's windows, and for each asset its `[window, day]` or `[window, parameter]`."""
+    """A block of every asset, as a second stage takes it."""
 
-    windows: Windows
-    residuals: list[Floats]
-    shapes: list[Floats]
-    sigmas: list[Floats]
+    assets: list[FilteredBlock]
 
+    @classmethod
+    def of(cls, margins: list[Margin], block: slice) -> "Standardised":
+        return cls([margin.filter(block) for margin in margins])
 
-def standardise(margins: list[Margin], block: slice) -> Standardised:
-    """What a second stage is fitted to."""
-    windows, filtered = zip(*(margin.filter(block) for margin in margins), strict=True)
-    shapes = [margin.shapes(block) for margin in margins]
-    return Standardised(
-        windows[0], [f.residuals for f in filtered], shapes, [f.sigmas for f in filtered]
-    )
+    @property
+    def shocks(self) -> tuple[Windows, list[Floats], list[Floats]]:
+        """The windows, and each asset's `residuals[window, day]` and shape parameters."""
+        residuals = [asset.found.residuals for asset in self.assets]
+        return self.assets[0].windows, residuals, [asset.shapes for asset in self.assets]
+
+    @property
+    def loglik(self) -> Floats:
+        """The sum of the margins' own, for each window."""
+        return floats(sum(a.margin.estimates.loglik[a.block] for a in self.assets))
+
+    @property
+    def log_sigmas(self) -> Floats:
+        """The sum over the assets and each window's fitted days."""
+        windows = self.assets[0].windows
+        seen = np.arange(windows.values.shape[2]) < windows.fitted[:, None]
+        logs = (np.log(np.where(seen, asset.found.sigmas, 1.0)) for asset in self.assets)
+        return floats(sum(own.sum(axis=1) for own in logs))
+
+    def outlooks(self, rows: slice) -> list[Outlook]:
+        return [asset.outlook(rows) for asset in self.assets]

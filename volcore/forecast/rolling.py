@@ -1,0 +1,66 @@
+"""The rolling engine: a block of windows at a time on all threads, and no block twice.
+
+A block is remembered under the data that it could see, so later days leave it standing.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from volcore.base.arrays import Floats
+from volcore.base.memo import RESULTS
+from volcore.base.work import in_parallel
+from volcore.estimation.maximise import Estimates
+from volcore.estimation.problem import FAILED
+from volcore.forecast.contract import Request
+
+Data = TypeVar("Data")
+Result = TypeVar("Result")
+
+
+def estimates_key(model: Hashable, request: Request, block: slice) -> Hashable:
+    """Neither weights nor the horizon are in it, so new ones cost only the forecasts."""
+    last_refit = int(request.schedule.refits[block.stop - 1])
+    return "estimates", model, block.start, request.key_until(last_refit + 1)
+
+
+def forecast_each(
+    request: Request,
+    blocks: Sequence[slice],
+    forecast: Callable[[slice], Result],
+    rows_of: Callable[[slice], slice] | None = None,
+) -> list[Result]:
+    """`rows_of` gives a block's forecasts, if it is not a run of the schedule's refits."""
+    if request.purpose is None:
+        return in_parallel(forecast, blocks)
+    jobs = {}
+    for block in blocks:
+        rows = (rows_of or request.schedule.forecast_rows)(block)
+        end = request.schedule.window + rows.stop - 1 + request.horizon
+        seen = (request.key_until(end), request.horizon, request.needs_paths)
+        jobs["forecasts", request.purpose(rows), rows.start, seen] = partial(forecast, block)
+    return RESULTS.get_each(list(jobs.items()))
+
+
+def refit_and_forecast(
+    model: Hashable,
+    request: Request,
+    blocks: Sequence[slice],
+    load: Callable[[slice], Data],
+    estimate: Callable[[Data], Estimates],
+    forecast: Callable[[slice, Data, Floats], Result],
+) -> tuple[Estimates, list[Result]]:
+    """Estimate each block and forecast from it, while its data are at hand."""
+
+    def work(block: slice, earlier: Floats | None = None) -> tuple[Estimates, Result]:
+        data = load(block)
+        found = RESULTS.get(estimates_key(model, request, block), lambda: estimate(data))
+        carried = found.carrying(earlier)
+        return carried, forecast(block, data, carried.values)
+
+    done = forecast_each(request, blocks, work)
+    for position in range(1, len(blocks)):
+        # its last good estimate lies in the block before
+        if done[position][0].status[0] == FAILED:
+            done[position] = work(blocks[position], done[position - 1][0].values[-1])
+    return Estimates.join([found for found, _ in done]), [result for _, result in done]
