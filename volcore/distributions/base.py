@@ -45,6 +45,8 @@ class Distribution(ABC):
     """Values near a further peak that one huge jump can raise, if the distribution has one."""
     beliefs: ClassVar[tuple[Belief, ...]] = ()
     """The prior on its coordinates, for a model that asks for one."""
+    starts_close: ClassVar[bool] = False
+    """Whether its start suits most returns so well that a restart can be judged after one step."""
     symmetric: ClassVar[bool] = True
     unit_variance: ClassVar[bool] = True
     kinked: ClassVar[bool] = False

@@ -24,6 +24,7 @@ class Normal(Distribution):
     label = "Normal"
     formula = r"f(z)=\frac{1}{\sqrt{2\pi}}\,e^{-z^2/2}"
     density = _density
+    starts_close = True
 
     def cdf(self, z: Any, *shape: Any) -> Floats:
         return floats(special.ndtr(z))

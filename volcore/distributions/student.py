@@ -52,6 +52,7 @@ class Student(Distribution):
     coordinates = (INVERSE_NU,)
     start = (7.0,)
     heavy_start = (2.2,)
+    starts_close = True
     beliefs = (USUAL_TAILS,)
 
     def publish(self, x: Floats) -> Floats:

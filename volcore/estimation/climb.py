@@ -22,10 +22,6 @@ ABANDONED = 3
 """The status of a climb that was heading for a known peak, or stayed far below the best."""
 SAME_PEAK = 0.05
 """A climb that comes this close to a higher peak, in squared standard errors, would end on it."""
-SAME_ROUGH_PEAK = 0.3
-"""The same where corners crowd a peak with small ones, which are not worth following."""
-TRIAL_STEPS = 4
-"""The steps that a climb is given to rise above its floor."""
 STALLED_BUT_CLOSE = 0.02
 CREEPING = 0.01
 """A climb along a curved limit or a line of corners ends once a long run of steps gains less than
@@ -103,7 +99,7 @@ def _learn_curvature(curvature: Floats, moved: Floats, change: Floats, expected:
 
 
 @helper
-def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float, near: float) -> bool:
+def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float) -> bool:
     for peak in range(known):
         if peaks.value[peak] >= value - 1e-7:
             distance = 0.0
@@ -114,7 +110,7 @@ def _near_higher_peak(peaks: Peaks, known: int, x: Floats, value: float, near: f
                         * peaks.curvature[peak, i, j]
                         * (x[j] - peaks.x[peak, j])
                     )
-            if distance < near:
+            if distance < SAME_PEAK:
                 return True
     return False
 
@@ -178,7 +174,10 @@ def climb(
     tolerance: float,
     fresh: bool,
 ) -> float:
-    """Climb from peak `slot`, minding the peaks before it. Returns the rise."""
+    """Climb from peak `slot`, minding the peaks before it. Returns the rise.
+
+    On a smooth likelihood, it gives up if its trial steps leave it below `floor`.
+    """
     x, curvature, vectors = peaks.x[slot], peaks.curvature[slot], scratch.vectors
     gradient, trial, trial_gradient, step = (
         vectors[GRADIENT],
@@ -195,7 +194,6 @@ def climb(
     milestone, patience, rough = value, 20 + 2 * count, problem.penalised
     for k in range(count):
         rough = rough or problem.kinked[k] > 0
-    near = SAME_ROUGH_PEAK if rough else SAME_PEAK
     # a full VEC can still be gaining long after a small model would have given up
     most_steps = patience * (90 if count > 15 else 30)
     for iteration in range(1, most_steps if math.isfinite(value) else 0):
@@ -204,8 +202,8 @@ def climb(
                 status = BOUNDARY if problem.penalised else CONVERGED
                 break
             milestone = value
-        hopeless = iteration > TRIAL_STEPS and value < floor
-        if hopeless or _near_higher_peak(peaks, slot, x, value, near):
+        hopeless = iteration > problem.trial_steps and value < floor and not rough
+        if hopeless or _near_higher_peak(peaks, slot, x, value):
             status = ABANDONED
             break
         if fresh:

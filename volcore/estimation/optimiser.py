@@ -29,7 +29,7 @@ MOST_SURPRISES = 4.0
 """Full restarts are rationed, because on a pegged price every window is a surprise."""
 SURPRISE = 1.0
 """A new window that moves the best peak this much in likelihood may have raised new ones."""
-OUT_OF_REACH = 10.0
+OUT_OF_REACH = 8.0
 """A routine restart that is still this far below the best peak after a few steps is given up."""
 LONGEST_REST = 4
 """With daily windows, every peak is climbed at least once in so many."""

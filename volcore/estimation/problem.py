@@ -78,6 +78,8 @@ class Problem(NamedTuple):
     penalised: bool = False
     """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out.
     """
+    trial_steps: int = 4
+    """The steps after which a restart's height shows whether it is worth going on."""
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Problem holds addresses, which would crash another process.")

@@ -112,6 +112,8 @@ class Parts:
     @cached_property
     def problem(self) -> Problem:
         problem = self.problem_with_break(0)
+        if self.dist.starts_close:
+            problem = problem._replace(trial_steps=1)
         if not self.prior:
             return problem
         size = len(self.coordinates)
