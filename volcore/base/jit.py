@@ -61,12 +61,6 @@ def helper(function: Callable[..., Any]) -> Any:
     return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
-def helper_as_written(function: Callable[..., Any]) -> Any:
-    """A helper whose sums and products the compiler may not regroup."""
-    options = _OPTIONS | {"fastmath": {"contract"}}
-    return register_jitable(forceinline=True, no_cfunc_wrapper=True, **options)(function)
-
-
 def inlined(function: Callable[..., Any]) -> Any:
     """A helper whose body is pasted into its caller, so that it may take other helpers as
     arguments.

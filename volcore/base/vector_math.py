@@ -13,7 +13,7 @@ from numba import types, uint64
 from numba.extending import intrinsic
 
 from volcore.base.arrays import Floats
-from volcore.base.jit import helper, helper_as_written
+from volcore.base.jit import helper
 
 ONE = np.uint64(1)
 """For stepping an unsigned index: with a plain 1, the sum would be a float."""
@@ -103,28 +103,6 @@ def dot(one: Floats, other: Floats, count: int) -> float:
     for t in days(0, count):
         total += one[t] * other[t]
     return total
-
-
-@helper_as_written
-def carry(values: Floats, decays: Floats, count: int, direction: int) -> None:
-    """Add to each day a share of the finished day before it, or after it for direction −1.
-
-    `decays[t]` is the share that passes between days t − 1 and t. Two days are taken at once, which
-    halves the time that the processor waits for the last product.
-    """
-    start = 0 if direction > 0 else count - 1
-    link = 0 if direction > 0 else 1
-    latest = values[uint64(start)]
-    for pair in range((count - 1) // 2):
-        day = start + direction * (2 * pair + 1)
-        near, far = uint64(day), uint64(day + direction)
-        to_near, to_far = decays[uint64(day + link)], decays[uint64(day + direction + link)]
-        own = values[near]
-        values[near] = own + to_near * latest
-        values[far] = latest = (values[far] + to_far * own) + (to_far * to_near) * latest
-    if count % 2 == 0:
-        day = start + direction * (count - 1)
-        values[uint64(day)] += decays[uint64(day + link)] * latest
 
 
 @helper

@@ -6,6 +6,7 @@ import math
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper
+from volcore.base.lanes import LANES, load, spread, sqrt, store
 from volcore.base.vector_math import days, dot, row_sum
 from volcore.covariance.loadings import call_loadings, penalty, pull_back
 from volcore.covariance.panel import (
@@ -14,11 +15,12 @@ from volcore.covariance.panel import (
     TARGET,
     WEIGHT,
     add_density,
-    density_slopes,
+    slope_lanes,
+    solve_lanes,
     drive,
     drive_slopes,
     fill,
-    invert,
+    invert_lanes,
     packed,
 )
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
@@ -137,36 +139,28 @@ def _add_group(
     """
     _, path, matrix, shocks, scaled, solved = _rows(setup)
     path, matrix, size = path + first, matrix + first, setup[GROUP]
-    for e in range(size * (size + 1) // 2):
-        row, source, target = work[matrix + e], work[path + e], work[TARGET, first + e]
-        for t in days(0, count):
-            row[t] = source[t] + target
-    fill(work[WEIGHT], 1.0, count)
-    for i in range(size):
-        diagonal, shock = (
-            work[matrix + packed(i, i)],
-            work[shocks + assets_of(setup, first + packed(i, i))[0]],
-        )
-        row, product = work[scaled + i], work[WEIGHT]
-        for t in days(0, count):
-            row[t] = shock[t] * math.sqrt(diagonal[t])
-            product[t] *= diagonal[t]
-    invert(work, matrix, size, count)
-    for t in days(0, count):
-        work[DETERMINANT, t] /= work[WEIGHT, t]
-    by_nu: float = add_density(work, matrix, scaled, solved, size, count, inverse_nu)
-    if with_slopes:
-        density_slopes(work, matrix, solved, size, count)
+    for day in range(0, count, LANES):
+        for e in range(size * (size + 1) // 2):
+            store(work[matrix + e], day, load(work[path + e], day) + work[TARGET, first + e])
+        scale = spread(1.0)
         for i in range(size):
-            row, source, target = (
-                work[matrix + packed(i, i)],
-                work[path + packed(i, i)],
-                work[TARGET, first + packed(i, i)],
-            )
-            weight, one, other = work[WEIGHT], work[solved + i], work[scaled + i]
-            for t in days(0, count):
-                row[t] += 0.5 * (1.0 - weight[t] * one[t] * other[t]) / (source[t] + target)
-    return by_nu
+            diagonal = load(work[matrix + packed(i, i)], day)
+            shock = load(work[shocks + assets_of(setup, first + packed(i, i))[0]], day)
+            store(work[scaled + i], day, shock * sqrt(diagonal))
+            scale = scale * diagonal
+        invert_lanes(work, matrix, size, day)
+        store(work[DETERMINANT], day, load(work[DETERMINANT], day) / scale)
+        solve_lanes(work, matrix, scaled, solved, size, day)
+        if not with_slopes:
+            continue
+        slope_lanes(work, matrix, solved, size, day, inverse_nu)
+        for i in range(size):
+            e = packed(i, i)
+            diagonal = load(work[path + e], day) + work[TARGET, first + e]
+            share = load(work[WEIGHT], day) * load(work[solved + i], day)
+            by_scale = 0.5 * (1.0 - share * load(work[scaled + i], day)) / diagonal
+            store(work[matrix + e], day, load(work[matrix + e], day) + by_scale)
+    return float(add_density(work, size, count, inverse_nu))
 
 
 @OBJECTIVE.kernel

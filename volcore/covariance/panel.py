@@ -1,7 +1,7 @@
 """Kernels on a matrix that changes daily, stored as a row per lower-triangle element with days
 along the row.
 
-With time innermost, every step of the matrix algebra is a vector loop over days.
+With time innermost, every step of the matrix algebra works on many days at once.
 """
 
 import math
@@ -10,11 +10,12 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import helper
+from volcore.base.lanes import LANES, carry_steadily, load, spread, sqrt, store
 from volcore.base.vector_math import LOG_2PI, days, dot, log
 from volcore.distributions.student import log_constant
 from volcore.estimation.problem import DAILY
 
-TARGET, DETERMINANT, DISTANCE, PIVOT, WEIGHT, FIRST_FREE_ROW = range(DAILY + 1, DAILY + 7)
+TARGET, DETERMINANT, DISTANCE, WEIGHT, FIRST_FREE_ROW = range(DAILY + 1, DAILY + 6)
 
 
 @helper
@@ -35,53 +36,93 @@ def add_product(target: Floats, factor: float, one: Floats, other: Floats, count
 
 
 @helper
-def invert(work: Floats, matrix: int, size: int, count: int) -> None:
-    """Replace the matrix by minus its inverse, by sweeping.
+def invert_lanes(work: Floats, matrix: int, size: int, day: int) -> None:
+    """Replace the matrix by its inverse, on the lanes from that day.
 
     Row DETERMINANT is NaN unless it is positive definite.
     """
-    pivot, determinant = work[PIVOT], work[DETERMINANT]
-    fill(determinant, 1.0, count)
-    for k in range(size):
-        diagonal = work[matrix + packed(k, k)]
-        for t in days(0, count):
-            value = diagonal[t]
-            determinant[t] *= value if value > 0.0 else math.nan
-            diagonal[t] = -1.0 / value
-        for i in range(size):
-            if i == k:
-                continue
-            edge = work[matrix + packed(i, k)]
-            for t in days(0, count):
-                pivot[t] = edge[t]
-                edge[t] *= -diagonal[t]
-            for j in range(i + 1):
-                if j != k:
-                    add_product(
-                        work[matrix + packed(i, j)], -1.0, pivot, work[matrix + packed(j, k)], count
-                    )
+    determinant = spread(1.0)
+    for i in range(size):  # the Cholesky factor L, with reciprocals on its diagonal
+        own = matrix + packed(i, 0)
+        for j in range(i + 1):
+            other = matrix + packed(j, 0)
+            rest = load(work[own + j], day)
+            for k in range(j):
+                rest = rest - load(work[own + k], day) * load(work[other + k], day)
+            if j < i:
+                store(work[own + j], day, rest * load(work[other + j], day))
+            else:
+                root = sqrt(rest)
+                determinant = determinant * root
+                store(work[own + j], day, 1.0 / root)
+    store(work[DETERMINANT], day, determinant * determinant)
+    for i in range(1, size):  # M, the inverse of L
+        own = matrix + packed(i, 0)
+        for j in range(i):
+            total, below = spread(0.0), matrix + packed(j, j)
+            for k in range(j, i):
+                total = total - load(work[own + k], day) * load(work[below], day)
+                below += k + 1
+            store(work[own + j], day, total * load(work[own + i], day))
+    for i in range(size):  # M′M
+        own = matrix + packed(i, 0)
+        for j in range(i + 1):
+            total, below = spread(0.0), own
+            for k in range(i, size):
+                total = total + load(work[below + i], day) * load(work[below + j], day)
+                below += k + 1
+            store(work[own + j], day, total)
 
 
 @helper
-def add_density(
-    work: Floats, matrix: int, data: int, solved: int, size: int, count: int, inverse_nu: float
-) -> float:
-    """Add the normal, or unit-variance t, log density of the data to row DAILY. Returns its slope
-    in 1/ν.
+def invert(work: Floats, matrix: int, size: int, count: int) -> None:
+    for day in range(0, count, LANES):
+        invert_lanes(work, matrix, size, day)
 
-    Needs `invert` first. Leaves the matrix's inverse times the data in the `solved` rows, and fills
-    row WEIGHT.
-    """
-    fill(work[DISTANCE], 0.0, count)
+
+@helper
+def solve_lanes(work: Floats, matrix: int, data: int, solved: int, size: int, day: int) -> None:
+    """From the inverse: its product with the data in the `solved` rows, and row DISTANCE."""
+    distance = spread(0.0)
     for i in range(size):
-        fill(work[solved + i], 0.0, count)
+        total = spread(0.0)
         for j in range(size):
-            add_product(work[solved + i], -1.0, work[matrix + packed(i, j)], work[data + j], count)
-        add_product(work[DISTANCE], 1.0, work[solved + i], work[data + i], count)
+            total = total + load(work[matrix + packed(i, j)], day) * load(work[data + j], day)
+        store(work[solved + i], day, total)
+        distance = distance + total * load(work[data + i], day)
+    store(work[DISTANCE], day, distance)
+
+
+@helper
+def slope_lanes(
+    work: Floats, matrix: int, solved: int, size: int, day: int, inverse_nu: float
+) -> None:
+    """After solving, replace the inverse by the density's slope in each stored element.
+
+    Row WEIGHT gets the weight of each day's data, which under the t is less when they lie far out.
+    """
+    weight = spread(1.0)
+    if inverse_nu != 0.0:
+        nu = 1.0 / inverse_nu
+        weight = (nu + size) / (load(work[DISTANCE], day) + (nu - 2.0))
+    store(work[WEIGHT], day, weight)
+    for i in range(size):
+        weighted = weight * load(work[solved + i], day)
+        for j in range(i + 1):
+            row = work[matrix + packed(i, j)]
+            slope = weighted * load(work[solved + j], day) - load(row, day)
+            store(row, day, slope * (0.5 if i == j else 1.0))
+
+
+@helper
+def add_density(work: Floats, size: int, count: int, inverse_nu: float) -> float:
+    """After solving, add the normal, or unit-variance t, log density of the data to row DAILY.
+
+    Returns its slope in 1/ν.
+    """
     if inverse_nu == 0.0:
         for t in days(0, count):
             work[DAILY, t] -= 0.5 * (size * LOG_2PI + log(work[DETERMINANT, t]) + work[DISTANCE, t])
-            work[WEIGHT, t] = 1.0
         return 0.0
     nu, slope = 1.0 / inverse_nu, 0.0
     constant, constant_slope = log_constant(nu, float(size))
@@ -89,23 +130,8 @@ def add_density(
         ratio = work[DISTANCE, t] / (nu - 2.0)
         log_base, weight = log(1.0 + ratio), (nu + size) / ((nu - 2.0) * (1.0 + ratio))
         work[DAILY, t] += constant - 0.5 * (log(work[DETERMINANT, t]) + (nu + size) * log_base)
-        work[WEIGHT, t] = weight
         slope += constant_slope + 0.5 * (weight * ratio - log_base)
     return -nu * nu * slope
-
-
-@helper
-def density_slopes(work: Floats, matrix: int, solved: int, size: int, count: int) -> None:
-    """After `add_density`, replace the matrix rows by the density's slope in each stored
-    element.
-    """
-    weight = work[WEIGHT]
-    for i in range(size):
-        for j in range(i + 1):
-            share = 0.5 if i == j else 1.0
-            row, one, other = work[matrix + packed(i, j)], work[solved + i], work[solved + j]
-            for t in days(0, count):
-                row[t] = share * (row[t] + weight[t] * one[t] * other[t])
 
 
 @helper
@@ -116,23 +142,12 @@ def accumulate(
     direction −1.
     """
     lags = len(decays)
+    if lags == 1:
+        for e in range(rows):
+            carry_steadily(work[first_row + e], decays[0, e], count, direction)
+        return
     start = 0 if direction > 0 else count - 1
-    grouped = rows - rows % 4 if lags == 1 else 0
-    # one recursion alone would leave the processor waiting on each product
-    for e in range(0, grouped, 4):
-        r0, r1, r2, r3 = (
-            work[first_row + e],
-            work[first_row + e + 1],
-            work[first_row + e + 2],
-            work[first_row + e + 3],
-        )
-        b0, b1, b2, b3 = decays[0, e], decays[0, e + 1], decays[0, e + 2], decays[0, e + 3]
-        s0 = s1 = s2 = s3 = 0.0
-        for step in range(count):
-            t = np.uint64(start + direction * step)
-            s0, s1, s2, s3 = r0[t] + b0 * s0, r1[t] + b1 * s1, r2[t] + b2 * s2, r3[t] + b3 * s3
-            r0[t], r1[t], r2[t], r3[t] = s0, s1, s2, s3
-    for e in range(grouped, rows if lags else 0):
+    for e in range(rows if lags else 0):
         row, latest = work[first_row + e], 0.0
         for step in range(count):
             day = start + direction * step

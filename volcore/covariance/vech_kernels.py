@@ -9,6 +9,7 @@ import math
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import entry, helper
+from volcore.base.lanes import LANES
 from volcore.base.vector_math import days, dot, log, row_sum
 from volcore.covariance.loadings import call_loadings, penalty, pull_back
 from volcore.covariance.panel import (
@@ -18,7 +19,8 @@ from volcore.covariance.panel import (
     accumulate,
     add_density,
     add_product,
-    density_slopes,
+    slope_lanes,
+    solve_lanes,
     fill,
     invert,
     packed,
@@ -122,8 +124,8 @@ def _guard(work: Floats, setup: Ints, loadings: Floats, count: int, slopes: Floa
     for i in range(size):
         for j in range(i + 1):
             e, share = packed(i, j), 1.0 if i == j else 2.0
-            add_product(work[pulls + e], -share, push, work[excess + e], count)
-            slopes[0, e] = share * dot(push, work[excess + e], count)
+            add_product(work[pulls + e], share, push, work[excess + e], count)
+            slopes[0, e] = -share * dot(push, work[excess + e], count)
     return cost
 
 
@@ -154,8 +156,10 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
             work[pulls + e, t] = work[path + e, t]
     fill(work[DAILY], 0.0, count)
     invert(work, pulls, setup[ASSETS], count)
-    add_density(work, pulls, shocks, solved, setup[ASSETS], count, 0.0)
-    density_slopes(work, pulls, solved, setup[ASSETS], count)
+    for day in range(0, count, LANES):
+        solve_lanes(work, pulls, shocks, solved, setup[ASSETS], day)
+        slope_lanes(work, pulls, solved, setup[ASSETS], day, 0.0)
+    add_density(work, setup[ASSETS], count, 0.0)
     fill(slopes[0], 0.0, size)
     cost = penalty(intrusion) + (
         _guard(work, setup, loadings, count, slopes) if setup[GUARDED] else 0.0

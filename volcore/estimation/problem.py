@@ -8,6 +8,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, Kernel, helper
+from volcore.base.lanes import padded
 
 PERSISTENCE_CAP = 0.9999
 CONVERGED, BOUNDARY, FAILED = 0, 1, 2
@@ -90,10 +91,9 @@ class Problem(NamedTuple):
         return tuple(part.tobytes() if isinstance(part, np.ndarray) else part for part in self)
 
     def work_table(self, days: int) -> Floats:
-        width = 8 * (max(days + 2, self.least_width) // 8 + 1)
         # An odd number of cache lines per row keeps rows from evicting each other; starting on one
         # aligns loads.
-        width += 8 * (width % 16 == 0)
+        width = padded(max(days + 2, self.least_width)) + 8
         memory = np.zeros(self.rows * width + 8)
         start = -memory.ctypes.data % 64 // 8
         return memory[start : start + self.rows * width].reshape(self.rows, width)

@@ -6,7 +6,8 @@ import math
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper
-from volcore.base.vector_math import ONE, carry, days, log, row_dot, row_sum
+from volcore.base.lanes import carry
+from volcore.base.vector_math import ONE, days, log, row_dot, row_sum
 from volcore.distributions.base import BY_SHAPE, LOG_PDF, SLOPE, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
 from volcore.volatility.tape import (
@@ -128,7 +129,8 @@ def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int) -> None:
     """Add to each day's direct slopes what its shock and variance do to all later days."""
     lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
     if lags == 1 and setup[LAMBDA] < 0:
-        carry(tape[VARIANCE_PULL], tape[BY_VARIANCE], count, -1)
+        tape[BY_VARIANCE, count] = 0.0
+        carry(tape[VARIANCE_PULL], tape[BY_VARIANCE, 1:], count, -1)
         for t in days(1, count):
             tape[SHOCK_PULL, t - ONE] += tape[VARIANCE_PULL, t] * tape[BY_SHOCK, t]
         return

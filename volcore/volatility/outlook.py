@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from volcore.base.arrays import Floats, floats
+from volcore.base.lanes import padded
 from volcore.distributions.tables import capped, from_scores, quantile_table
 from volcore.estimation.problem import Problem
 from volcore.forecast.block import ClosedForm, Law, Scenarios
@@ -37,7 +38,7 @@ class _Scratch(threading.local):
         self._paths = path_table()
 
     def tables(self, problem: Problem, days: int) -> tuple[Floats, Floats]:
-        if self._tape.shape[1] < days + 2:
+        if self._tape.shape[1] <= padded(days + 2):
             self._tape = problem.work_table(days)
         return self._tape, self._paths
 

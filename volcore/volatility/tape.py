@@ -12,7 +12,8 @@ import numba
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, helper, inlined, table_on_stack
-from volcore.base.vector_math import ONE, carry, days
+from volcore.base.lanes import carry
+from volcore.base.vector_math import ONE, days
 from volcore.distributions.base import DENSITY_ROWS, Z
 
 MOST_LAGS = 10
@@ -151,6 +152,7 @@ def _filter_linear(
     for t in days(1, last):
         variances[t] = step(theta, unread, context, 1, shocks[t - ONE], 0.0)
         decays[t] = unread[BY_VARIANCE, 1]
+    decays[0] = 0.0
     carry(variances, decays, last, 1)
     for t in days(1, last):
         step(theta, tape, context, t, shocks[t - ONE], variances[t - ONE])
