@@ -93,6 +93,19 @@ def row_sum(table: Floats, row: int, first: int, last: int) -> float:
 
 
 @helper
+def log_sum(row: Floats, count: int) -> float:
+    """The sum of the logs of values within 1e±75, by a quarter as many logs of their products."""
+    quarter = count // 4
+    first, second, third, fourth = row, row[quarter:], row[2 * quarter :], row[3 * quarter :]
+    total = 0.0
+    for t in days(0, quarter):
+        total += log(first[t] * second[t] * third[t] * fourth[t])
+    for t in days(4 * quarter, count):
+        total += log(row[t])
+    return total
+
+
+@helper
 def row_dot(table: Floats, row: int, other: int, first: int, last: int) -> float:
     return float(dot(table[row, first:], table[other, first:], last - first))
 

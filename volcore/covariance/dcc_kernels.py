@@ -15,13 +15,13 @@ from volcore.covariance.panel import (
     TARGET,
     WEIGHT,
     add_density,
-    slope_lanes,
-    solve_lanes,
     drive,
     drive_slopes,
     fill,
     invert_lanes,
     packed,
+    slope_lanes,
+    solve_lanes,
 )
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
 

@@ -19,11 +19,11 @@ from volcore.covariance.panel import (
     accumulate,
     add_density,
     add_product,
-    slope_lanes,
-    solve_lanes,
     fill,
     invert,
     packed,
+    slope_lanes,
+    solve_lanes,
 )
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
 

@@ -47,8 +47,9 @@ class Scratch(NamedTuple):
 def _outer_product(
     problem: Problem, x: Floats, days: int, scratch: Scratch, curvature: Floats
 ) -> None:
-    """Curvature from the outer product of daily scores. The work table must hold the pass at x."""
+    """Curvature from the outer product of daily scores."""
     count, work, scores = x.size, scratch.work, scratch.scores
+    log_posterior(problem, x, days, work, x[:0])
     for t in range(days):
         scores[count, t] = work[DAILY, t]
     for k in range(count):

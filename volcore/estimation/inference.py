@@ -42,6 +42,7 @@ class Likelihood:
     def __call__(self, x: Floats) -> Pass:
         gradient = np.zeros(len(x))
         value = evaluate_at(self.problem, floats(x), self.days, self.work, gradient)
+        evaluate_at(self.problem, floats(x), self.days, self.work, np.empty(0))  # the daily terms
         return Pass(value, gradient, self.work[DAILY, : self.days].copy())
 
 

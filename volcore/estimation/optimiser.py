@@ -29,12 +29,12 @@ MOST_SURPRISES = 4.0
 """Full restarts are rationed, because on a pegged price every window is a surprise."""
 SURPRISE = 1.0
 """A new window that moves the best peak this much in likelihood may have raised new ones."""
-OUT_OF_REACH = 8.0
-"""A routine restart that is still this far below the best peak after a few steps is given up."""
 LONGEST_REST = 4
 """With daily windows, every peak is climbed at least once in so many."""
-DAILY_GAIN = 1.0
+DAILY_GAIN = 0.2
 """In between, a peak rests while gaining this much a day would not bring it near the best."""
+STIR = 0.05
+"""No peak rests on a window that moves the best one this much."""
 KNOWN, TURN, OWED, SURPRISES, SEEN, TALLIES = range(6)
 
 
@@ -128,9 +128,11 @@ def _search_window(
         if routine and rested and known and not fresh and behind > DAILY_GAIN * (1 + rested):
             peaks.value[known] = best - behind
         else:
-            floor = best - OUT_OF_REACH if routine and fresh else -math.inf
+            floor = best - problem.reach if routine and fresh else -math.inf
             rise = climb(problem, days, scratch, peaks, known, best, floor, tolerance, fresh)
             upset = peaks.status[0] == FAILED or rise > SURPRISE
+            if attempt == 0 and rise > STIR:
+                rested = 0
             if attempt == 0 and not fresh and upset and surprises >= 1.0:
                 owed, surprises, routine = start_count, surprises - 1.0, False
         known, attempt = _file_peak(peaks, known), attempt + 1

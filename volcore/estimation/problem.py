@@ -14,7 +14,10 @@ PERSISTENCE_CAP = 0.9999
 CONVERGED, BOUNDARY, FAILED = 0, 1, 2
 STATUS_NAMES = np.array(["converged", "boundary", "failed"])
 DAILY = 0
-"""The row of the work table in which an objective leaves each day's log-likelihood."""
+"""The row of the work table in which an objective leaves each day's log-likelihood.
+
+It need not when it is asked for the gradient.
+"""
 
 PREPARE = Contract(MATRIX, WHOLE, SETUP, MATRIX)
 """(window, days, setup, work): load a window into the work table.
@@ -80,7 +83,8 @@ class Problem(NamedTuple):
     """Whether the objective enforces a curved limit by a penalty, which the daily terms leave out.
     """
     trial_steps: int = 4
-    """The steps after which a restart's height shows whether it is worth going on."""
+    reach: float = 10.0
+    """A routine restart is given up if its trial steps leave it this far below the best peak."""
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Problem holds addresses, which would crash another process.")

@@ -11,16 +11,15 @@ import pandas as pd
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.notices import muted
-from volcore.base.work import portion
 from volcore.data.returns import checked_returns, require_movement
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
-from volcore.forecast.rolling import forecast_each
+from volcore.forecast.rolling import refit_and_forecast
 from volcore.volatility.fit import GarchFit
-from volcore.volatility.margins import roll_margins
+from volcore.volatility.margins import Series
 from volcore.volatility.means import MEANS
 from volcore.volatility.parts import Parts
 from volcore.volatility.resampling import Resampled
@@ -152,17 +151,18 @@ class Garch:
     def _forecast_series(
         self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
-        fitting = 0.3 if request.needs_paths else 0.9
-        with portion(0.0, fitting):
-            (margin,) = roll_margins(self._parts, request)
+        parts, schedule = self._parts, request.schedule
+        series = Series(parts, request)
 
-        def forecast(block: slice) -> Result:
-            rows = request.schedule.forecast_rows(block)
-            outlook = margin.filter(block, residuals=False).outlook(rows)
+        def forecast(block: slice, windows: Windows, params: Floats) -> Result:
+            rows = schedule.forecast_rows(block)
+            outlook = series.filter(block, windows, params, residuals=False).outlook(rows)
             return consume(Block(rows, outlook.moments, outlook.law(request.needs_paths)))
 
-        with portion(fitting, 1.0):
-            return margin.table(), forecast_each(request, request.schedule.blocks(), forecast)
+        estimates, done = refit_and_forecast(
+            parts, request, schedule.blocks(), series.cut, parts.estimate, forecast
+        )
+        return estimates.table(list(parts.labels)), done
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self._parts.labels

@@ -6,8 +6,8 @@ import math
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper
-from volcore.base.lanes import carry
-from volcore.base.vector_math import ONE, days, log, row_dot, row_sum
+from volcore.base.recursions import carry
+from volcore.base.vector_math import ONE, days, log, log_sum, row_dot, row_sum
 from volcore.distributions.base import BY_SHAPE, LOG_PDF, SLOPE, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
 from volcore.volatility.tape import (
@@ -228,10 +228,12 @@ def objective(x: Floats, count: int, setup: Ints, tape: Floats, gradient: Floats
         call_density(setup[DENSITY_AT], (x[regime * size + setup[SHAPE] :], tape, first, last))
     for t in days(0, count):
         inverse, slope = tape[INVERSE_SIGMA, t], tape[SLOPE, t]
-        tape[LOG_PDF, t] += log(inverse)
         tape[SHOCK_PULL, t] = slope * inverse
         tape[VARIANCE_PULL, t] = -0.5 * (1.0 + slope * tape[Z, t]) * inverse * inverse
     penalty = _penalty(x, setup, tape, count, gradient)
-    if gradient.size:
-        _gradient(x, setup, tape, count, gradient)
-    return float(row_sum(tape, LOG_PDF, 0, count) - penalty)
+    if not gradient.size:
+        for t in days(0, count):
+            tape[LOG_PDF, t] += log(tape[INVERSE_SIGMA, t])
+        return float(row_sum(tape, LOG_PDF, 0, count) - penalty)
+    _gradient(x, setup, tape, count, gradient)
+    return float(row_sum(tape, LOG_PDF, 0, count) + log_sum(tape[INVERSE_SIGMA], count) - penalty)

@@ -1,17 +1,18 @@
 """A one-series model rolled through a schedule. Every model built on it shares the result."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, floats
+from volcore.base.arrays import Floats, Ints
+from volcore.base.jit import entry
 from volcore.base.memo import RESULTS
+from volcore.base.vector_math import log_sum
 from volcore.estimation.maximise import Estimates
-from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
 from volcore.forecast.rolling import estimates_key
@@ -20,28 +21,32 @@ from volcore.volatility.parts import Filtered, Parts
 
 
 @dataclass(frozen=True)
-class Margin:
+class Series:
+    """A request of one market, with the model that is to be rolled through it."""
+
     parts: Parts
     request: Request
-    rows: Floats
-    estimates: Estimates
 
-    @property
-    def schedule(self) -> Schedule:
-        return self.request.schedule
+    @cached_property
+    def rows(self) -> Floats:
+        return self.parts.rows(self.request.returns.iloc[:, 0], self.request.horizon)
 
-    def filter(self, block: slice, residuals: bool = True) -> "FilteredBlock":
-        """A block's windows, each under its own estimate."""
-        horizon = self.request.horizon
-        windows = _cut(self.request, self.rows, block, horizon)
-        found = self.parts.filter(windows, self.estimates.values[block], horizon, residuals)
-        return FilteredBlock(self, block, windows, found)
+    def cut(self, block: slice) -> Windows:
+        request, schedule = self.request, self.request.schedule
+        windows = schedule.cut(self.rows, block, request.horizon)
+        return request.restated(windows, schedule.starts[block])
 
-    def table(self) -> pd.DataFrame:
-        return self.estimates.table(list(self.parts.labels))
+    def estimate(self, block: slice) -> Estimates:
+        return self.parts.estimate(self.cut(block))
+
+    def filter(
+        self, block: slice, windows: Windows, params: Floats, residuals: bool = True
+    ) -> "FilteredBlock":
+        found = self.parts.filter(windows, params, self.request.horizon, residuals)
+        return FilteredBlock(self, block, windows, params, found)
 
     def past(self, forecast: int) -> Past:
-        schedule = self.schedule
+        schedule = self.request.schedule
         refit = forecast // schedule.refit_every
         start = int(schedule.starts[refit])
         day = schedule.window + forecast
@@ -54,55 +59,53 @@ class Margin:
 class FilteredBlock(NamedTuple):
     """One pass gives both the forecasts and the residuals that a second stage is fitted to."""
 
-    margin: Margin
+    series: Series
     block: slice
     windows: Windows
+    params: Floats
+    """A row per window."""
     found: Filtered
-
-    @property
-    def shapes(self) -> Floats:
-        """The distribution's parameters, a row per refit."""
-        return self.margin.parts.shapes(self.margin.estimates.values[self.block])
 
     def outlook(self, rows: slice) -> Outlook:
         """For some of its forecasts, by their place among all."""
-        margin = self.margin
-        first = margin.schedule.forecast_rows(self.block).start
+        series = self.series
+        first = series.request.schedule.forecast_rows(self.block).start
         own = slice(rows.start - first, rows.stop - first)
-        refits = np.arange(rows.start, rows.stop) // margin.schedule.refit_every
         return Outlook(
-            parts=margin.parts,
-            params=margin.estimates.values[refits],
+            parts=series.parts,
+            params=self.params[self.windows.owner[own]],
             means=self.found.means[own],
             variances=self.found.variances[own],
-            past=lambda row: margin.past(rows.start + row),
+            past=lambda row: series.past(rows.start + row),
         )
 
 
-def _cut(request: Request, rows: Floats, block: slice, ahead: int) -> Windows:
-    schedule = request.schedule
-    return request.restated(schedule.cut(rows, block, ahead), schedule.starts[block])
+@dataclass(frozen=True)
+class Margin:
+    series: Series
+    estimates: Estimates
 
+    def filter(self, block: slice) -> FilteredBlock:
+        """A block's windows, each under its own estimate."""
+        return self.series.filter(block, self.series.cut(block), self.estimates.values[block])
 
-def _estimate(parts: Parts, request: Request, rows: Floats, block: slice) -> Estimates:
-    return parts.estimate(_cut(request, rows, block, ahead=1))
+    def table(self) -> pd.DataFrame:
+        return self.estimates.table(list(self.series.parts.labels))
 
 
 def roll_margins(parts: Parts, request: Request) -> list[Margin]:
     """One for each market. All their blocks share one queue, so no thread waits between them."""
     blocks = request.schedule.blocks()
-    markets = [
-        (own, parts.rows(own.returns.iloc[:, 0], request.horizon)) for own in request.by_market()
-    ]
+    markets = [Series(parts, own) for own in request.by_market()]
     jobs = [
-        (estimates_key(parts, own, block), partial(_estimate, parts, own, rows, block))
-        for own, rows in markets
+        (estimates_key(parts, series.request, block), partial(series.estimate, block))
+        for series in markets
         for block in blocks
     ]
     found = iter(RESULTS.get_each(jobs))
     return [
-        Margin(parts, own, rows, Estimates.join(list(islice(found, len(blocks)))).carrying())
-        for own, rows in markets
+        Margin(series, Estimates.join(list(islice(found, len(blocks)))).carrying())
+        for series in markets
     ]
 
 
@@ -113,33 +116,38 @@ def with_margin_status(estimates: Estimates, margins: list[Margin]) -> Estimates
     )
 
 
+@entry
+def _add_log_sums(sigmas: Floats, fitted: Ints, total: Floats) -> None:
+    for w in range(fitted.size):
+        total[w] += log_sum(sigmas[w], fitted[w])
+
+
 class Standardised(NamedTuple):
     """A block of every asset, as a second stage takes it."""
 
     assets: list[FilteredBlock]
+    loglik: Floats
+    """The sum of the margins' own, for each window."""
 
     @classmethod
     def of(cls, margins: list[Margin], block: slice) -> "Standardised":
-        return cls([margin.filter(block) for margin in margins])
+        loglik = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
+        return cls([margin.filter(block) for margin in margins], loglik)
 
     @property
     def shocks(self) -> tuple[Windows, list[Floats], list[Floats]]:
         """The windows, and each asset's `residuals[window, day]` and shape parameters."""
         residuals = [asset.found.residuals for asset in self.assets]
-        return self.assets[0].windows, residuals, [asset.shapes for asset in self.assets]
-
-    @property
-    def loglik(self) -> Floats:
-        """The sum of the margins' own, for each window."""
-        return floats(sum(a.margin.estimates.loglik[a.block] for a in self.assets))
+        shapes = [asset.series.parts.shapes(asset.params) for asset in self.assets]
+        return self.assets[0].windows, residuals, shapes
 
     @property
     def log_sigmas(self) -> Floats:
         """The sum over the assets and each window's fitted days."""
-        windows = self.assets[0].windows
-        seen = np.arange(windows.values.shape[2]) < windows.fitted[:, None]
-        logs = (np.log(np.where(seen, asset.found.sigmas, 1.0)) for asset in self.assets)
-        return floats(sum(own.sum(axis=1) for own in logs))
+        total = np.zeros(len(self.assets[0].windows.fitted))
+        for asset in self.assets:
+            _add_log_sums(asset.found.sigmas, asset.windows.fitted, total)
+        return total
 
     def outlooks(self, rows: slice) -> list[Outlook]:
         return [asset.outlook(rows) for asset in self.assets]

@@ -113,7 +113,7 @@ class Parts:
     def problem(self) -> Problem:
         problem = self.problem_with_break(0)
         if self.dist.starts_close:
-            problem = problem._replace(trial_steps=1)
+            problem = problem._replace(trial_steps=1, reach=6.0)
         if not self.prior:
             return problem
         size = len(self.coordinates)
@@ -151,9 +151,8 @@ class Parts:
         return problem._replace(penalised=variance.limit is not None)
 
     def _split(self, table: Floats) -> list[Floats]:
-        return np.split(
-            table, [len(self.mean.terms), table.shape[1] - len(self.dist.parameters)], axis=1
-        )
+        first, last = len(self.mean.terms), table.shape[1] - len(self.dist.parameters)
+        return [table[:, :first], table[:, first:last], table[:, last:]]
 
     def shapes(self, params: Floats) -> Floats:
         return self._split(params)[2]
@@ -203,7 +202,9 @@ class Parts:
         scaled, scale = windows.standardised(rows=1)
         single = len(scale) == 1 and not windows.spacing
         starts = self._starts_near(START_DYNAMICS + FURTHER_DYNAMICS) if single else self.starts
-        found = maximise(self.problem, scaled, starts)
+        # a pointed density has a small peak for each return near the mean
+        restart_days = 10 if self.dist.kinked else 16
+        found = maximise(self.problem, scaled, starts, restart_days)
         loglik = found.loglik - windows.fitted * np.log(scale[:, 0])
         return replace(found, values=self.publish(found.values, scale[:, 0]), loglik=loglik)
 

@@ -12,7 +12,7 @@ import numba
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, helper, inlined, table_on_stack
-from volcore.base.lanes import carry
+from volcore.base.recursions import carry
 from volcore.base.vector_math import ONE, days
 from volcore.distributions.base import DENSITY_ROWS, Z
 
