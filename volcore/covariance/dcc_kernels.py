@@ -205,8 +205,9 @@ def element_paths(
     origins: Ints,
     work: Floats,
     found: Floats,
+    first: int,
 ) -> None:
-    """Fill `found[0 | 1 | 2, forecast, element]` with Q, its target and its persistence.
+    """Fill `found[0 | 1 | 2, forecast, first + element]` with Q, its target and its persistence.
 
     Owners come in runs.
     """
@@ -222,8 +223,39 @@ def element_paths(
             call_loadings(setup[LOADINGS_AT], (x[w], setup, work[TARGET], loadings, False))
             drive(work, path, drivers, setup[ELEMENTS], loadings, origins[last] + 1, setup[DRIVERS])
         for e in range(setup[ELEMENTS]):
-            found[0, row, e] = work[TARGET, e] + work[path + e, origins[row]]
-            found[1, row, e], found[2, row, e] = work[TARGET, e], 0.0
+            persistence = 0.0
             for d in range(len(loadings)):
                 if d < setup[SHOCK_LAGS] or d >= setup[DRIVERS]:
-                    found[2, row, e] += loadings[d, e]
+                    persistence += loadings[d, e]
+            found[0, row, first + e] = work[TARGET, e] + work[path + e, origins[row]]
+            found[1, row, first + e] = work[TARGET, e]
+            found[2, row, first + e] = persistence
+
+
+@entry
+def fill_covariances(
+    q: Floats,
+    target: Floats,
+    persistence: Floats,
+    sigmas: Floats,
+    roots: Floats,
+    total: Floats,
+    last: Floats,
+) -> None:
+    """From `[forecast, element]`. Day by day, the correlations revert toward the target's."""
+    forecasts, assets, horizon = sigmas.shape
+    for row in range(forecasts):
+        for i in range(assets):
+            roots[0, i] = math.sqrt(q[row, packed(i, i)])
+            roots[1, i] = math.sqrt(target[row, packed(i, i)])
+            for j in range(i + 1):
+                e = packed(i, j)
+                usual = target[row, e] / (roots[1, i] * roots[1, j])
+                gap = q[row, e] / (roots[0, i] * roots[0, j]) - usual
+                summed = latest = 0.0
+                for day in range(horizon):
+                    latest = (usual + gap) * sigmas[row, i, day] * sigmas[row, j, day]
+                    summed += latest
+                    gap *= persistence[row, e]
+                total[row, i, j] = total[row, j, i] = summed
+                last[row, i, j] = last[row, j, i] = latest

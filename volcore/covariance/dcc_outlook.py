@@ -8,6 +8,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.covariance.dcc_paths import Innovations, Origin
+from volcore.covariance.element_reader import ElementReader
 from volcore.covariance.second_stage import SecondStage
 from volcore.distributions import DISTRIBUTIONS
 from volcore.distributions.tables import (
@@ -33,6 +34,7 @@ class DccOutlook:
     inputs: Windows
     params: Floats
     """A row per window."""
+    elements: ElementReader
     margins: Sequence[Outlook]
     owners: Ints
     origins: Ints
@@ -45,9 +47,8 @@ class DccOutlook:
     def _moments(self) -> Moments:
         mean = np.column_stack([margin.means.sum(axis=1) for margin in self.margins])
         sigmas = np.stack([margin.carried_sigmas for margin in self.margins], axis=1)
-        covariance, last_day = self.stage.covariances(
-            self.inputs, self.params, self.owners, self.origins, sigmas
-        )
+        elements = self.elements(self.owners, self.origins)
+        covariance, last_day = self.stage.covariances(elements, sigmas)
         return Moments(mean, covariance, last_day).made_definite()
 
     def _one_day_law(self) -> Law:
@@ -134,4 +135,4 @@ Outlooks = Callable[[Sequence[Outlook], Ints, Ints], DccOutlook]
 
 def fitted_outlooks(stage: SecondStage, inputs: Windows, params: Floats) -> Outlooks:
     """Under the model's own distribution."""
-    return partial(DccOutlook, stage, inputs, params)
+    return partial(DccOutlook, stage, inputs, params, ElementReader(stage, inputs, params))

@@ -16,6 +16,7 @@ from volcore.base.arrays import Floats, Ints, floats
 from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.dcc_outlook import DccOutlook, Outlooks
 from volcore.covariance.dcc_paths import Innovations
+from volcore.covariance.element_reader import ElementReader
 from volcore.covariance.model import CovarianceModel
 from volcore.covariance.second_stage import SecondStage
 from volcore.estimation.windows import Windows
@@ -109,7 +110,8 @@ class _FilteredOutlook(DccOutlook):
 
 def _outlooks(stage: SecondStage, inputs: Windows, params: Floats) -> Outlooks:
     whitened = lru_cache(1)(partial(_whiten, stage, inputs, params))  # windows come in order
-    return partial(_FilteredOutlook, stage, inputs, params, whitened=whitened)
+    elements = ElementReader(stage, inputs, params)
+    return partial(_FilteredOutlook, stage, inputs, params, elements, whitened=whitened)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from volcore.forecast.moments import unit_diagonal, unpacking
 
 COMPOSITE_ABOVE = 25
 ELEMENTS_AT_ONCE = 128
-RESTART_DAYS = 32
+RESTART_DAYS = 36
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class SecondStage:
             dynamics.memory,
             self.student,
             self.shrink,
-            *pairs.ravel(),
+            *pairs.ravel().tolist(),
         ]
         coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
         rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
@@ -189,23 +189,16 @@ class SecondStage:
         """Q, its target and its persistence as `[3, forecast, pair]`, on day `origins` of windows
         `owners`.
         """
-        x, found = self.internal(params, inputs), []
+        x = self.internal(params, inputs)
+        found = np.empty((3, len(owners), len(pairs)))
+        work = None
         for at in range(0, len(pairs), ELEMENTS_AT_ONCE):
-            chosen = pairs[at : at + ELEMENTS_AT_ONCE]
-            problem = self.problem(chosen)
-            found.append(np.empty((3, len(owners), len(chosen))))
-            work = problem.work_table(inputs.values.shape[2] + 1)
-            dcc_kernels.element_paths(
-                x,
-                problem.setup,
-                inputs.values,
-                inputs.fitted,
-                ints(owners),
-                ints(origins),
-                work,
-                found[-1],
-            )
-        return np.concatenate(found, axis=2)
+            problem = self.problem(pairs[at : at + ELEMENTS_AT_ONCE])
+            if work is None:  # the first run of pairs is the longest
+                work = problem.work_table(inputs.values.shape[2] + 1)
+            windows = (inputs.values, inputs.fitted, ints(owners), ints(origins))
+            dcc_kernels.element_paths(x, problem.setup, *windows, work, found, at)
+        return found
 
     def correlations(self, inputs: Windows, params: Floats, assets: Ints, days: Ints) -> Floats:
         """`[day, asset, asset]` within one window, with the assets in the order given."""
@@ -213,34 +206,14 @@ class SecondStage:
         q = self.elements(inputs, params, pairs, np.zeros_like(days), days)[0]
         return unit_diagonal(q[:, unpacking(len(assets))])
 
-    def covariances(
-        self,
-        inputs: Windows,
-        params: Floats,
-        owners: Ints,
-        origins: Ints,
-        sigmas: Floats,
-    ) -> tuple[Floats, Floats]:
+    def covariances(self, elements: Floats, sigmas: Floats) -> tuple[Floats, Floats]:
         """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the
-        last day's alone.
+        last day's alone. `elements` are those of every pair.
         """
-        rows, columns = np.tril_indices(self.assets)
-        position = unpacking(self.assets)
-        pairs = np.column_stack([rows, columns])
-        q, target, persistence = self.elements(inputs, params, pairs, owners, origins)
-
-        def rescaled(packed: Floats) -> Floats:
-            size = np.sqrt(packed[:, position.diagonal()])
-            return floats(packed / (size[:, rows] * size[:, columns]))
-
-        usual = rescaled(target)
-        gap = rescaled(q) - usual
-        total = np.zeros_like(q)
-        for sigma in np.moveaxis(sigmas, 2, 0):
-            last = (usual + gap) * sigma[:, rows] * sigma[:, columns]
-            total += last
-            gap *= persistence
-        return total[:, position], last[:, position]
+        total, last = np.empty((2, len(sigmas), self.assets, self.assets))
+        roots = np.empty((2, self.assets))
+        dcc_kernels.fill_covariances(*map(floats, elements), floats(sigmas), roots, total, last)
+        return total, last
 
     def origins(
         self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, horizon: int

@@ -174,10 +174,12 @@ def climb(
     floor: float,
     tolerance: float,
     fresh: bool,
+    first_curvature: Floats,
 ) -> float:
     """Climb from peak `slot`, minding the peaks before it. Returns the rise.
 
-    On a smooth likelihood, it gives up if its trial steps leave it below `floor`.
+    On a smooth likelihood, it gives up if its trial steps leave it below `floor`. A `fresh` climb
+    has no curvature yet. It takes `first_curvature`, or if that is zero, works it out and fills it.
     """
     x, curvature, vectors = peaks.x[slot], peaks.curvature[slot], scratch.vectors
     gradient, trial, trial_gradient, step = (
@@ -207,9 +209,14 @@ def climb(
         if hopeless or _near_higher_peak(peaks, slot, x, value):
             status = ABANDONED
             break
-        if fresh:
+        if fresh and iteration == 1 and first_curvature[0, 0] > 0.0:
+            for k in range(count):
+                copy(first_curvature[k], curvature[k])
+        elif fresh:
             _outer_product(problem, x, days, scratch, curvature)
             age = 0
+            for k in range(count if iteration == 1 else 0):
+                copy(curvature[k], first_curvature[k])
         best_step(x, gradient, curvature, lower, upper, problem.budgets, step, scratch.system)
         slope = 0.0
         for k in range(count):

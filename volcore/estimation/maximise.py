@@ -92,7 +92,7 @@ def _resumed(problem: Problem, windows: Windows, starts: Floats, restart_days: f
         later = _tracked(problem, windows[done:], starts, restart_days, trail)
         found = Estimates.join([mark.found, later])
     else:
-        trail = new_trail(problem)
+        trail = new_trail(problem, starts.shape[1])
         found = _tracked(problem, windows, starts, restart_days, trail)
     RESULTS.put(key, _Bookmark(windows.digest(len(found.loglik)), found, trail))
     return found
@@ -111,7 +111,9 @@ def maximise(
     if windows.growing and windows.spacing and shared:
         found = _resumed(problem, windows, starts, restart_days)
     else:
-        found = _tracked(problem, windows, starts, restart_days, new_trail(problem))
+        found = _tracked(
+            problem, windows, starts, restart_days, new_trail(problem, starts.shape[1])
+        )
     distances = found.values @ problem.prior[:, :-1].T - problem.prior[:, -1]
     return replace(found, loglik=found.loglik + 0.5 * np.square(distances).sum(axis=1))
 

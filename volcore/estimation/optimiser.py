@@ -35,6 +35,8 @@ DAILY_GAIN = 0.2
 """In between, a peak rests while gaining this much a day would not bring it near the best."""
 STIR = 0.05
 """No peak rests on a window that moves the best one this much."""
+CURVATURE_ROUNDS = 3
+"""The rounds of routine restarts that a start's curvature serves. It costs a third of a climb."""
 KNOWN, TURN, OWED, SURPRISES, SEEN, TALLIES = range(6)
 
 
@@ -43,6 +45,7 @@ class Trail(NamedTuple):
 
     peaks: Peaks
     tallies: Floats
+    start_curvatures: Floats
 
 
 @helper
@@ -81,7 +84,7 @@ def new_scratch(problem: Problem, days: int) -> Scratch:
     )
 
 
-def new_trail(problem: Problem) -> Trail:
+def new_trail(problem: Problem, starts: int) -> Trail:
     count, slots = problem.lower.size, MOST_PEAKS + 1
     peaks = Peaks(
         x=np.zeros((slots, count)),
@@ -91,7 +94,7 @@ def new_trail(problem: Problem) -> Trail:
     )
     tallies = np.zeros(TALLIES)
     tallies[SURPRISES] = MOST_SURPRISES
-    return Trail(peaks, tallies)
+    return Trail(peaks, tallies, np.zeros((starts, count, count)))
 
 
 @helper
@@ -106,7 +109,7 @@ def _search_window(
     trail: Trail,
 ) -> int:
     """Climb the known peaks and the starts whose turn it is. Returns how many peaks are known."""
-    peaks, tallies = trail
+    peaks, tallies, start_curvatures = trail
     start_count = len(starts)
     followed = int(tallies[KNOWN]) if spacing else 0
     turn = int(tallies[TURN])
@@ -118,7 +121,11 @@ def _search_window(
     known, attempt = 0, 0
     while attempt < followed or owed >= 1.0:
         fresh = attempt >= followed
+        first_curvature = start_curvatures[turn % start_count]
         if fresh:
+            due = turn // start_count % CURVATURE_ROUNDS == 0
+            if due or spacing != 1 or not routine:
+                first_curvature[0, 0] = 0.0
             copy(starts[turn % start_count], peaks.x[known])
             owed, turn = min(owed, start_count) - 1.0, turn + 1
         else:
@@ -129,7 +136,9 @@ def _search_window(
             peaks.value[known] = best - behind
         else:
             floor = best - problem.reach if routine and fresh else -math.inf
-            rise = climb(problem, days, scratch, peaks, known, best, floor, tolerance, fresh)
+            rise = climb(
+                problem, days, scratch, peaks, known, best, floor, tolerance, fresh, first_curvature
+            )
             upset = peaks.status[0] == FAILED or rise > SURPRISE
             if attempt == 0 and rise > STIR:
                 rested = 0
