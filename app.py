@@ -1,15 +1,29 @@
 """Overview: the coming period's risk by Recommended, with the user's own model beside it."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import streamlit as st
 
+from volcore.base.turns import urgent
 from volcore.charts.risk import var_bands
+from volcore.charts.style import stamped
+from volcore.risk.run import Run
 from volcore.studies import snippets
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import INTERVAL_NOTE, MONEY_NOTE
 from volcore.studies.recommendation import MAKE_UP
-from volcore.ui import attribution, contenders, controls, frame, menu, pickers, reports, show
+from volcore.ui import (
+    attribution,
+    contenders,
+    controls,
+    frame,
+    menu,
+    pickers,
+    refining,
+    reports,
+    show,
+)
 from volcore.ui.progress import working
 
 with frame.page("Overview", "What can I lose?") as view:
@@ -22,22 +36,27 @@ with frame.page("Overview", "What can I lose?") as view:
         with_interval = controls.toggle("Confidence interval", "interval", INTERVAL_NOTE)
     with theirs:
         own = pickers.own_model(study)
-    with top:
-        with working():
-            study.run(RECOMMENDED)
-        show.answer(study.headline(RECOMMENDED))
-        show.status(view.status, view.market.demo_note)
-    with ours:
-        contenders.figures(view, RECOMMENDED, with_interval)
-    names = [RECOMMENDED]
-    with theirs, frame.explained():  # a model that cannot run leaves Recommended standing
-        contenders.figures(view, own, with_interval)
-        names = list(dict.fromkeys([RECOMMENDED, own]))
+    with urgent():
+        with top:
+            study.require_admitted([RECOMMENDED])
+            final = refining.is_final(study, [RECOMMENDED, own])
+            with working():
+                headline = study.headline(RECOMMENDED)
+            show.answer(headline)
+            show.status(view.status, view.market.demo_note)
+        with ours:
+            contenders.figures(view, RECOMMENDED, with_interval, final)
+        names = [RECOMMENDED]
+        with theirs, frame.explained():  # a model that cannot run leaves Recommended standing
+            contenders.figures(view, own, with_interval, final)
+            names = list(dict.fromkeys([RECOMMENDED, own]))
 
-    bands = var_bands(study.runs(names), settings.level, settings.side, height=290)
-    show.chart(bands, "Returns with VaR bands and breaches")
-    contenders.doubts(study, names)
-    show.warnings(text for text in study.warnings(names) if text not in view.status.problems)
+    chart = st.container()
+    verdict, warnings = st.empty(), st.empty()
+    found = study.warnings(names) if final else study.coming_warnings(names)
+    if doubts := [text for text in found if text not in view.status.problems]:
+        with warnings.container():
+            show.warnings(doubts)
     if any(finding.serious for finding in view.findings):
         label = "Review the suspected splits or bad ticks on the Markets page."
         menu.link("Markets", label, ":material/warning:")
@@ -46,15 +65,31 @@ with frame.page("Overview", "What can I lose?") as view:
         notes.append(INTERVAL_NOTE)
     show.notes(*notes, *study.caveats(names))
     with st.container(horizontal=True, vertical_alignment="center"):
-        reports.buttons(view, names[-1])
+        reports.buttons(view, names[-1], ready=final)
         for name in names:
             show.download(
                 f"{study.forecasts_title}: {study.spec(name).entry.label}",
                 "forecasts" if name == own else "recommended",
                 partial(study.export, name, [settings.level]),
                 bordered=True,
+                ready=final,
             )
+
+    def draw_bands(runs: Mapping[str, Run], note: str = "") -> None:
+        bands = var_bands(runs, settings.level, settings.side, height=290)
+        with chart:
+            show.chart(
+                stamped(bands, note) if note else bands, "Returns with VaR bands and breaches"
+            )
+
+    if not final:
+        with verdict:
+            refining.finish(study, names, draw_bands)
+    draw_bands(study.runs(names))
+    with verdict:
+        contenders.doubts(study, names)
     attribution.section(view, names)
     with st.expander("About this data"):
         show.say(f"{view.market.note} {view.currency_note}")
     show.code(view.code(snippets.overview(study, *names)))
+    refining.prepare_nearby(view, names)

@@ -68,7 +68,9 @@ def pick(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def window_slider(page):
+    return page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider")
+
+
 def nudge_window(page, key="ArrowRight"):
-    page.get_by_test_id("stSlider").filter(has_text="Window (days)").get_by_role("slider").press(
-        key
-    )
+    window_slider(page).press(key)

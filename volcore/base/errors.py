@@ -6,8 +6,6 @@ from datetime import date
 from numbers import Integral, Real
 from typing import Any
 
-import pandas as pd
-
 
 class InputError(ValueError):
     """The data or a setting cannot be used. The message names the cause and the remedy."""
@@ -16,7 +14,7 @@ class InputError(ValueError):
 def day_text(label: Hashable) -> str:
     """A row's label as a message shows it."""
     if isinstance(label, date):
-        return f"{pd.Timestamp(label):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+        return f"{label:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
     is_compact_date = re.fullmatch(r"(1[789]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", str(label))
     return str(label) if is_compact_date or isinstance(label, str) else f"row {label}"
 

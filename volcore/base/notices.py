@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+SCALE = "scale"
+"""The topic of doubts about percent, which whoever made the returns can settle."""
+
 
 class VolcoreWarning(UserWarning):
     """A result was computed, but may not be the one that was meant. The base of all the others."""

@@ -1,4 +1,4 @@
-"""One bounded pool of threads for all numerical work, and the progress that it reports."""
+"""The bounded pools of threads for all numerical work, and the progress that it reports."""
 
 import os
 import threading
@@ -14,6 +14,7 @@ import numpy as np
 
 from volcore.base.blas import single_threaded
 from volcore.base.errors import require_callback
+from volcore.base.turns import give_way, is_urgent, requested
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -49,7 +50,8 @@ def thread_count() -> int:
 
 
 @cache
-def _pool(size: int) -> ThreadPoolExecutor:
+def _pool(size: int, for_urgent_work: bool) -> ThreadPoolExecutor:
+    """Urgent work has its own, so that it never stands in a queue behind backtests."""
     # Once it has freed a block this large, glibc reuses the jobs' arrays instead of asking for
     # fresh pages each time.
     np.empty(24 * 2**20, np.uint8)
@@ -125,6 +127,24 @@ def announcing(text: str) -> Iterator[None]:
         _notices.remove(text)
 
 
+@contextmanager
+def on_this_thread() -> Iterator[None]:
+    """The enclosed work leaves the pool to others."""
+    _worker.inside = True
+    try:
+        yield
+    finally:
+        del _worker.inside
+
+
+def _in_turn(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    results = []
+    for item in items:
+        results.append(job(item))
+        report(len(results) / len(items))
+    return results
+
+
 @single_threaded()
 def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`job` on every item, in order.
@@ -132,19 +152,22 @@ def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Re
     Few are queued at a time, so callers share the pool and can cancel.
     """
     if hasattr(_worker, "inside"):  # waiting on the pool from inside it could deadlock
-        return [job(item) for item in items]
+        return _in_turn(job, items)
     size = thread_count()
+    pool = _pool(size, is_urgent())
     futures: list[Future[Result]] = []
     waiting: set[Future[Result]] = set()
     try:
-        while waiting or len(futures) < len(items):
-            while len(waiting) < 2 * size and len(futures) < len(items):
-                futures.append(_pool(size).submit(job, items[len(futures)]))
-                waiting.add(futures[-1])
-            finished, waiting = wait(waiting, HEARTBEAT_SECONDS, FIRST_COMPLETED)
-            for future in finished:
-                future.result()
-            report((len(futures) - len(waiting)) / len(items))
+        with requested():
+            while waiting or len(futures) < len(items):
+                give_way()
+                while len(waiting) < 2 * size and len(futures) < len(items):
+                    futures.append(pool.submit(job, items[len(futures)]))
+                    waiting.add(futures[-1])
+                finished, waiting = wait(waiting, HEARTBEAT_SECONDS, FIRST_COMPLETED)
+                for future in finished:
+                    future.result()
+                report((len(futures) - len(waiting)) / len(items))
     finally:
         for future in waiting:
             future.cancel()

@@ -1,39 +1,34 @@
 """The `volcore` command."""
 
 import sys
+from collections.abc import Collection
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from volcore.base.errors import InputError
-from volcore.base.notices import listening
+from volcore.base.notices import SCALE, listening
 from volcore.base.version import __version__
-from volcore.cli import backtest, contest, fit, hedge, report, run, score, serve, sweep
-from volcore.cli.output import complain, progress_bar
-from volcore.data.likeness import SCALE
-from volcore.studies.warm_up import compile_everything
+from volcore.cli.messages import complain
+from volcore.cli.serve import serve
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-app.command("run")(run.command)
-app.command("score")(score.command)
-app.command("hedge")(hedge.command)
-app.command("sweep")(sweep.command)
-app.command("report")(report.command)
-app.command("fit")(fit.command)
-app.command("contest")(contest.command)
-app.command("backtest")(backtest.command)
-
-
-@app.command("compile")
-def compile_kernels() -> None:
-    """Compile every model now, so that nobody waits for it later."""
-    with progress_bar():
-        compile_everything()
+COMMANDS = {
+    "run": "Report on a saved study with fresh prices, and log the day's figures.",
+    "score": "Backtest your own VaR forecasts.",
+    "hedge": "Hedge one asset with another, and backtest the risk that is left.",
+    "sweep": "Backtest across windows, with every cell scored on the same days.",
+    "report": "Write a report to hand over.",
+    "fit": "Fit a model once to all the dates.",
+    "contest": "Score volatility forecasts out of sample, and test the winner's lead.",
+    "backtest": "Forecast VaR day by day, and print the scorecard and the next day's risk.",
+    "compile": "Compile every model now, so that nobody waits for it later.",
+}
+"""Each is the `command` of the module of its name."""
 
 
-@app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
     port: Annotated[
@@ -63,10 +58,21 @@ def dashboard(
         typer.echo(f"volcore {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        serve.serve(address, port, browser, host_name or [], study)
+        serve(address, port, browser, host_name or [], study)
+
+
+def _app(arguments: Collection[str]) -> typer.Typer:
+    """A command takes a second to import, so those that are not named are only listed."""
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(dashboard)
+    for name, summary in COMMANDS.items():
+        command = import_module(f"{__name__}.{name}").command if name in arguments else lambda: None
+        app.command(name, short_help=summary)(command)
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
+    app = _app(sys.argv[1:] if arguments is None else arguments)
     try:
         with listening(partial(complain, kind="Warning"), settled=[SCALE]):
             app(arguments, prog_name="volcore")

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from volcore.cli.output import progress_bar, say
+from volcore.cli.messages import say
+from volcore.cli.output import progress_bar
 from volcore.studies.recommendation import where_to_turn
 from volcore.studies.study import Study
 

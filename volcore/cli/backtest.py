@@ -11,8 +11,9 @@ from volcore.base.errors import InputError, day_text
 from volcore.cli.advice import point_onward_if_all_fail
 from volcore.cli.data import Data
 from volcore.cli.holdings import Holdings
+from volcore.cli.messages import complain, say
 from volcore.cli.options import Margin, Rolling, listed, with_groups
-from volcore.cli.output import complain, print_table, progress_bar, say, write_file
+from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.data.period import DAY
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.fund.crises import Crisis, Past

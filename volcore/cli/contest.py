@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from volcore.cli.data import Data, Series, chosen_series
+from volcore.cli.messages import complain, say
 from volcore.cli.options import Margin, listed, with_groups
-from volcore.cli.output import complain, print_table, progress_bar, say
+from volcore.cli.output import print_table, progress_bar
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import MAE_CAVEAT, contest
 from volcore.studies import contest as contests

@@ -11,8 +11,9 @@ import typer
 from volcore.base.errors import InputError, require_choice
 from volcore.base.notices import DownloadWarning, FileWarning, caution
 from volcore.cli.holdings import Holdings
+from volcore.cli.messages import complain
 from volcore.cli.options import flag, listed
-from volcore.cli.output import complain, progress_bar
+from volcore.cli.output import progress_bar
 from volcore.data import yahoo
 from volcore.data.files.options import DATE_FORMATS, HOLDS, ReadOptions
 from volcore.data.files.reader import file_content, read_content

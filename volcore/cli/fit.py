@@ -8,8 +8,9 @@ import typer
 
 from volcore.base.errors import InputError
 from volcore.cli.data import Data, Series, chosen_series
+from volcore.cli.messages import say
 from volcore.cli.options import Margin, with_groups
-from volcore.cli.output import print_table, progress_bar, say, write_file
+from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.data.labels import parse_moment
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests

@@ -8,8 +8,9 @@ import typer
 from volcore.base.errors import InputError
 from volcore.cli.advice import point_onward_if_all_fail
 from volcore.cli.data import Data
+from volcore.cli.messages import complain, say
 from volcore.cli.options import HedgeMargin, Rolling, listed, with_groups
-from volcore.cli.output import complain, print_table, progress_bar, say, write_file
+from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.caveats import MONEY_NOTE

@@ -1,7 +1,6 @@
-"""Results go to standard output, and progress and errors to standard error."""
+"""Tables on standard output, progress on standard error, and files."""
 
 import os
-import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,28 +11,11 @@ from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
-from rich.text import Text
 
 from volcore.base.errors import InputError
 from volcore.base.work import reporting
+from volcore.cli.messages import printable, say
 from volcore.studies.tables import readable
-
-
-def _printable(text: str, console: Console) -> Text:
-    """No control characters from users' files, and nothing that the terminal's encoding lacks."""
-    safe = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
-    return Text(safe.encode(console.encoding, "replace").decode(console.encoding))
-
-
-def say(*lines: str) -> None:
-    console = Console(soft_wrap=True)
-    for line in lines:
-        console.print(_printable(line, console))
-
-
-def complain(message: str, kind: str = "Error") -> None:
-    console = Console(stderr=True, soft_wrap=True)
-    console.print(_printable(f"{kind}: {message}", console))
 
 
 def print_table(frame: pd.DataFrame, style: str | None = None) -> None:
@@ -52,10 +34,10 @@ def print_table(frame: pd.DataFrame, style: str | None = None) -> None:
     table = Table(box=box.SIMPLE_HEAD)
     for position, heading in enumerate(rows[0]):
         table.add_column(
-            _printable(heading, console), justify="right" if position else "left", no_wrap=True
+            printable(heading, console), justify="right" if position else "left", no_wrap=True
         )
     for row in rows[1:]:
-        table.add_row(*(_printable(cell, console) for cell in row))
+        table.add_row(*(printable(cell, console) for cell in row))
     Console(width=2 * width(rows)).print(table)
 
 
@@ -72,7 +54,7 @@ def progress_bar() -> Iterator[None]:
         task = bar.add_task("", total=1)
         with reporting(
             lambda done, text: bar.update(
-                task, completed=done, description=_printable(text, console).plain
+                task, completed=done, description=printable(text, console).plain
             )
         ):
             yield

@@ -9,8 +9,9 @@ import typer
 from volcore.base.errors import InputError, require_choice
 from volcore.cli.data import Data
 from volcore.cli.holdings import Holdings
+from volcore.cli.messages import say
 from volcore.cli.options import Margin, Rolling, listed, with_groups
-from volcore.cli.output import progress_bar, say, write_file
+from volcore.cli.output import progress_bar, write_file
 from volcore.fund.definition import LIMIT_PRESETS
 from volcore.studies.catalogue import report_models
 

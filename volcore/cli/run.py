@@ -11,7 +11,8 @@ import typer
 
 from volcore.base.errors import InputError
 from volcore.cli.data import market_of_files, market_of_tickers
-from volcore.cli.output import complain, print_table, progress_bar, say, write_file
+from volcore.cli.messages import complain, say
+from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.data.files.log import log_in_order, read_log
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming

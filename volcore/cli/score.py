@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from volcore.cli.data import Reader
+from volcore.cli.messages import complain, say
 from volcore.cli.options import with_groups
-from volcore.cli.output import complain, print_table, say
+from volcore.cli.output import print_table
 from volcore.data.files.forecasts import assign_roles, read_figures
 from volcore.data.files.reader import file_content
 from volcore.data.files.terms import Terms, settled_terms

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from volcore.base.errors import InputError
 from volcore.base.places import APP_ROOT
-from volcore.cli.output import say
-from volcore.studies.warm_up import head_start
+from volcore.cli.messages import say
 
 USUAL_PORTS = range(8501, 8601)
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -54,6 +53,19 @@ def _announce(address: str, port: int, show: Callable[[str], None] | None) -> No
         show(url)
 
 
+def _load_engine(with_sample: bool) -> None:
+    """While the browser starts, and fetches Streamlit's scripts."""
+    try:
+        from volcore.base.idle import IDLE
+        from volcore.studies.warm_up import head_start
+    finally:
+        gc.freeze()  # the modules live for good, so collections need not walk them
+        gc.enable()
+    IDLE.start()
+    if with_sample:
+        head_start()
+
+
 def serve(
     address: str, port: int | None, browser: bool, host_names: Sequence[str], study: Path | None
 ) -> None:
@@ -62,12 +74,15 @@ def serve(
 
         open_at_start(study)
     port = _free_port(address, USUAL_PORTS if port is None else [port])
-    gc.freeze()  # the modules live for good, so collections need not walk them
-    if not study:
-        head_start()
     # Streamlit takes a second to import, which other commands are spared
+    gc.disable()  # imports leave no garbage, and would set off many full collections
     from volcore.ui.server import open_browser, run_server
 
     show = open_browser if browser else None
-    threading.Thread(target=_announce, args=(address, port, show), daemon=True).start()
+
+    def once_listening() -> None:
+        _announce(address, port, show)
+        _load_engine(with_sample=not study)
+
+    threading.Thread(target=once_listening, daemon=True).start()
     run_server(APP_ROOT / "app.py", address, port, host_names)

@@ -7,8 +7,9 @@ import typer
 
 from volcore.cli.data import Data
 from volcore.cli.holdings import Holdings
+from volcore.cli.messages import complain, say
 from volcore.cli.options import Margin, Rolling, listed, with_groups
-from volcore.cli.output import complain, print_table, progress_bar, say, write_file
+from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.evaluation.sweep import Scored
 from volcore.studies import window_lab
 from volcore.studies.tables import csv_bytes

@@ -88,7 +88,7 @@ class SecondStage:
         ]
         coordinates = dynamics.coordinates(self.assets) + [INVERSE_NU] * self.student
         rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
-        width = 3 * len(pairs) + 2 * self.assets
+        width = 3 * len(pairs) + 2 * self.assets if dynamics.refines_dcc else len(pairs)
         problem = define_problem(
             dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, 1, width
         )

@@ -9,7 +9,7 @@ import pandas as pd
 from volcore.base.arrays import Flags, Floats
 from volcore.base.errors import day_text
 from volcore.base.names import some
-from volcore.base.notices import DataWarning, Doubt, UnitWarning, VolcoreWarning
+from volcore.base.notices import SCALE, DataWarning, Doubt, UnitWarning, VolcoreWarning
 from volcore.data.files.vocabulary import (
     AMOUNT,
     BOOKKEEPING,
@@ -21,8 +21,6 @@ from volcore.data.files.vocabulary import (
 )
 from volcore.data.period import period_of
 
-SCALE = "scale"
-"""The topic of doubts about percent, which whoever made the returns can settle."""
 HUNDREDFOLD = (60, 160)
 """A factor of 100, give or take a move of the market."""
 LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD = 0.06, 20

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class Windows:
         _standardise(values, self.fitted, centre, scales)
         return self.holding(values), scales
 
-    @property
+    @cached_property
     def owner(self) -> Ints:
         """The window behind each forecast."""
         return np.repeat(np.arange(len(self.served)), self.served)

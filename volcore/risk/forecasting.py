@@ -1,6 +1,6 @@
 """Where the two halves meet: the model forecasts the markets, and the portfolio values them."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -80,6 +80,14 @@ def _of_members(model: Composite, job: Job, cap_tail: float, with_coming: bool) 
     return blended_estimates(model.members, own_tables, schedule), profit
 
 
+def _key(model: Model, job: Job, cap_tail: float, with_coming: bool) -> Hashable:
+    return "roll", model, job.request.forecast_key, job.exposures.key, cap_tail, with_coming
+
+
+def is_remembered(model: Model, job: Job) -> bool:
+    return RESULTS.peek(_key(model, job, caps.USUAL_TAIL, True)) is not None
+
+
 def forecast(
     model: Model, job: Job, cap_tail: float = caps.USUAL_TAIL, *, with_coming: bool = True
 ) -> Valued:
@@ -94,8 +102,7 @@ def forecast(
     else:
         assert isinstance(own, SeriesModel)
         compute = partial(_of_series, own, job, cap_tail, uses)
-    key = (model, job.request.forecast_key, job.exposures.key, cap_tail, with_coming)
-    return RESULTS.get(("roll", key), compute)
+    return RESULTS.get(_key(model, job, cap_tail, with_coming), compute)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,12 +132,28 @@ class Forecasts:
         return self._loss(level, side, shortfall=True)
 
     @cached_property
-    def _losses(self) -> dict[tuple[float, str, bool], Floats]:
-        return {}
+    def realized(self) -> Floats:
+        return self.job.exposures.realized(self.job.request, self.profit.hedge_ratio)
+
+    @property
+    def pit(self) -> Floats:
+        outcomes = np.pad(self.realized, (0, self.job.request.horizon))
+        return self._remembered("pit", lambda: self.profit.cdf(outcomes))
 
     def _loss(self, level: float, side: str, shortfall: bool) -> Floats:
         require_level(level)
         require_side(side)
-        if (key := (level, side, shortfall)) not in self._losses:
-            self._losses[key] = self.at(level).loss(level, side, shortfall=shortfall)
-        return self._losses[key]
+        return self._remembered(
+            (level, side, shortfall), lambda: self.at(level).loss(level, side, shortfall=shortfall)
+        )
+
+    @cached_property
+    def _figures(self) -> dict[Hashable, Floats]:
+        return {}
+
+    def _remembered(self, figure: Hashable, compute: Callable[[], Floats]) -> Floats:
+        """A blend's figures take a search, and every view of a page reads them."""
+        if figure not in self._figures:
+            key = _key(self.model, self.job, caps.USUAL_TAIL, True), figure
+            self._figures[figure] = RESULTS.get(key, compute)
+        return self._figures[figure]

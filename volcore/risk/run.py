@@ -48,7 +48,7 @@ class Run:
     @property
     def realized(self) -> pd.Series:
         """The portfolio's profit over each period forecast, in percent."""
-        return self._series(self._realized, "realized")
+        return self._series(self._forecasts.realized, "realized")
 
     @property
     def mean(self) -> pd.Series:
@@ -70,7 +70,7 @@ class Run:
 
         It is uniform if the model is right.
         """
-        return self._series(self._pit, "pit")
+        return self._series(self._forecasts.pit, "pit")
 
     @property
     def hedge_ratio(self) -> pd.Series:
@@ -180,15 +180,6 @@ class Run:
     @property
     def _profit(self) -> Profit:
         return self._forecasts.profit
-
-    @cached_property
-    def _realized(self) -> Floats:
-        return self._forecasts.job.exposures.realized(self._request, self._profit.hedge_ratio)
-
-    @cached_property
-    def _pit(self) -> Floats:
-        """Every scorecard reads it, and a blend's takes a search."""
-        return self._profit.cdf(np.pad(self._realized, (0, self.horizon)))
 
     @property
     def _days(self) -> pd.Index:

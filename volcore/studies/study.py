@@ -21,10 +21,10 @@ from volcore.forecast.contract import Model, Request
 from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.bootstrap import estimation_risk
-from volcore.risk.job import make_job, make_request
+from volcore.risk.forecasting import Forecasts, is_remembered
+from volcore.risk.job import Job, make_job, make_request
 from volcore.risk.next_day import NextDay
 from volcore.risk.recent import recent_run
-from volcore.risk.roll import roll
 from volcore.risk.run import Run
 from volcore.studies import effort
 from volcore.studies.catalogue import BLEND, ONE_SERIES
@@ -200,21 +200,35 @@ class Study:
             raise InputError("No model is chosen. Choose at least one.")
         self.admit(self, names, sum(map(self.seconds, names)), False)
 
-    def _rolling(self, name: str) -> dict[str, Any]:
-        s = self.settings
-        return {
-            "window": s.window,
-            "weights": self._hedge,
-            "horizon": s.horizon,
-            "refit_every": self.refit_every(name),
-            "expanding": s.expanding,
-            "method": s.method,
-        }
+    @cached_property
+    def _jobs(self) -> dict[tuple[int, bool], Job]:
+        return {}
+
+    def _job(self, name: str, to_backtest: bool = True) -> Job:
+        """Models with one refit interval share it, so the data are checked once."""
+        s, every = self.settings, self.refit_every(name)
+        if (every, to_backtest) not in self._jobs:
+            self._jobs[every, to_backtest] = make_job(
+                self.book,
+                s.window,
+                self._hedge,
+                s.horizon,
+                every,
+                expanding=s.expanding,
+                method=s.method,
+                to_backtest=to_backtest,
+            )
+        return self._jobs[every, to_backtest]
+
+    def has_run(self, name: str) -> bool:
+        """Whether `run` would answer at once."""
+        return name in self._runs or is_remembered(self.model(name), self._job(name))
 
     def run(self, name: str) -> Run:
         if name not in self._runs:
             self.require_admitted([name])
-            self._runs[name] = roll(self.model(name), self.book, **self._rolling(name))
+            model = self.model(name)
+            self._runs[name] = Run(model, Forecasts.of(model, self._job(name)))
         return self._runs[name]
 
     @cached_property
@@ -224,7 +238,7 @@ class Study:
     def recent(self, name: str, earlier: int = 0) -> Run:
         """The last forecasts of today's exposures, which need no backtest."""
         if (name, earlier) not in self._recent_runs:
-            job = make_job(self.book, **self._rolling(name), to_backtest=False)
+            job = self._job(name, to_backtest=False)
             self._recent_runs[name, earlier] = recent_run(self.model(name), job, earlier)
         return self._recent_runs[name, earlier]
 
@@ -362,11 +376,19 @@ class Study:
 
     def warnings(self, names: Sequence[str]) -> list[str]:
         """The portfolio's once, then each model's."""
+        runs = self.runs(names).items()
+        return self._labelled({name: (*run.next_day.warnings, *run.warnings) for name, run in runs})
+
+    def coming_warnings(self, names: Sequence[str]) -> list[str]:
+        """Those that need no backtest."""
+        return self._labelled({name: self.coming(name).warnings for name in names})
+
+    def _labelled(self, by_model: Mapping[str, Sequence[str]]) -> list[str]:
         shared = self.book.warnings
         own = [
             f"{self.label(name)}: {text}"
-            for name, run in self.runs(names).items()
-            for text in (*run.next_day.warnings, *run.warnings)
+            for name, texts in by_model.items()
+            for text in texts
             if text not in shared
         ]
         return [*shared, *own]

@@ -3,13 +3,13 @@
 import os
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import numpy as np
 
 from volcore.base.arrays import floats, ints
 from volcore.base.jit import cache_folder
+from volcore.base.turns import urgent
 from volcore.base.work import each_portion, thread_count
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.engle import Engle
@@ -48,20 +48,19 @@ def _start_helper() -> subprocess.Popen[bytes]:
 
 
 def head_start() -> None:
-    """Work on the default view while the server starts and the browser loads."""
-
-    def work() -> None:
-        # One process compiles one kernel at a time, so a second takes those that are needed last.
-        helper = None
-        if thread_count() > 1 and not dcc_kernels.objective.on_disk:
-            helper = _start_helper()
-        market = Market.sample("multi-asset")
-        returns = market.returns(Selection(tuple(market.table), market.opening))
-        Study(returns, Settings()).runs([RECOMMENDED, "dcc"])
-        if helper:
-            helper.wait()
-
-    threading.Thread(target=work, daemon=True).start()
+    """Work on the default view's headline while the browser loads."""
+    # One process compiles one kernel at a time, so a second takes a share.
+    helper = None
+    if thread_count() > 1 and not dcc_kernels.objective.on_disk:
+        helper = _start_helper()
+    market = Market.sample("multi-asset")
+    returns = market.returns(Selection(tuple(market.table), market.opening))
+    study = Study(returns, Settings())
+    with urgent():
+        study.risk(RECOMMENDED)
+    study.risk("dcc")
+    if helper:
+        helper.wait()
 
 
 def _compile_the_last_needed() -> None:

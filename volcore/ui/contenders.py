@@ -23,6 +23,8 @@ MEASURES = {
     ),
     "es": ("ES", "Expected shortfall: the average loss when VaR is exceeded."),
 }
+BREACHES_PIXELS = 95
+"""Fixed, so that the figures beside it stand still when the count arrives."""
 
 
 def _intervals(study: Study, name: str) -> dict[str, str]:
@@ -46,13 +48,26 @@ def _verdict(card: Scorecard, doubtful: bool) -> None:
     show.result_badge(result, words, card.verdict)
 
 
-def figures(view: View, name: str, with_interval: bool) -> None:
-    """The coming period's VaR and ES, and how the model has held up."""
+def _breaches(card: Scorecard | None) -> None:
+    meaning = "The past losses that exceeded their VaR"
+    st.metric(
+        "Breaches",
+        f"{card.breaches:,}" if card else "…",
+        help=f"{meaning}, out of {card.days:,}." if card else f"{meaning}.",
+        delta_description=f"{card.expected:,.1f} expected" if card else "Counting",
+        width=BREACHES_PIXELS,
+    )
+
+
+def figures(view: View, name: str, with_interval: bool, final: bool) -> None:
+    """The coming period's VaR and ES, and if the backtest is `final`, how the model has held up."""
     study, s = view.study, view.settings
+    study.require_admitted([name])
     with working():
-        card, risk = study.card(name), study.risk(name)
+        card = study.card(name) if final else None
+        risk = study.risk(name)
         change = change_in_money(view, name)
-    intervals = _intervals(study, name) if with_interval else {}
+    intervals = _intervals(study, name) if with_interval and final else {}
     with st.container(horizontal=True, gap="xsmall"):
         for key, level in (("var", s.level), ("es", s.shortfall_level)):
             title, meaning = MEASURES[key]
@@ -69,16 +84,14 @@ def figures(view: View, name: str, with_interval: bool) -> None:
                 "close before, with the same holdings.",
                 delta_description=plain(intervals.get(key, detail)),
             )
-        st.metric(
-            "Breaches",
-            f"{card.breaches:,}",
-            help=f"The past losses that exceeded their VaR, out of {card.days:,}.",
-            delta_description=f"{card.expected:,.1f} expected",
-            width="content",
-        )
+        _breaches(card)
     with st.container(horizontal=True, gap="xsmall"):
-        _verdict(card, doubtful=bool(view.status.sizes))
-        show.basel_badge(card)
+        if card is None:
+            st.badge("Backtest under way", icon=":material/hourglass_top:", color="gray")
+            st.empty()  # in place of the last window's Basel zone
+        else:
+            _verdict(card, doubtful=bool(view.status.sizes))
+            show.basel_badge(card)
 
 
 def doubts(study: Study, names: Sequence[str]) -> None:

@@ -8,9 +8,9 @@ from typing import NoReturn
 import streamlit as st
 
 from volcore.base.errors import InputError
-from volcore.base.notices import listening
+from volcore.base.notices import SCALE, listening
 from volcore.base.places import ASSETS
-from volcore.data.likeness import SCALE
+from volcore.base.turns import requested, urgent
 from volcore.fund.review import NoPricesError
 from volcore.ui import controls, menu, remedies, show, sidebar, source, uploads
 from volcore.ui.funds import opening
@@ -56,7 +56,7 @@ def heading(title: str, question: str) -> Iterator[None]:
     controls.keep_in_step_with_url()
     menu.draw(title)
     st.title(question, anchor=False)
-    with explained():
+    with requested(), explained():
         yield
 
 
@@ -77,13 +77,13 @@ def page(
     `mend` draws what may help when there is no portfolio to show.
     """
     view = None
-    with heading(title, question), st.sidebar:
+    with urgent(), heading(title, question), st.sidebar:
         view, blank = sidebar.draw(), show.blank_chart()
     if view is None:
         _stop(view, mend)
     slot = st.empty()
     doubts: list[str] = []
-    with listening(doubts.append, [SCALE, *settled]):
+    with requested(), listening(doubts.append, [SCALE, *settled]):
         _stop_on_unusable_prices(view, mend)
         with slot:
             show.warnings(doubts)

@@ -34,7 +34,7 @@ def _is_quick(study: Study, name: str) -> bool:
     return not is_large and study.seconds(name) <= STANDBY_SECONDS
 
 
-def buttons(view: View, name: str) -> None:
+def buttons(view: View, name: str, ready: bool = True) -> None:
     study = view.study
     others = [other for other in usual_models(len(study.assets)) if _is_quick(study, other)]
     own = [name] * (study.seconds(RECOMMENDED) + study.seconds(name) <= PAGE_SECONDS)
@@ -58,5 +58,6 @@ def buttons(view: View, name: str) -> None:
             kind,
             help=help,
             on_click="ignore",
+            disabled=not ready,
             icon=":material/download:",
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from starlette.formparsers import MultiPartParser
 from starlette.middleware import Middleware
-from streamlit import cli_util, delta_generator, net_util
+from streamlit import cli_util, net_util
 from streamlit.web import cli
 from streamlit.web.server.starlette import starlette_app
 
@@ -30,9 +30,6 @@ def _keep_to_this_machine(host_names: Sequence[str]) -> None:
 
 
 def run_server(script: Path, address: str, port: int, host_names: Sequence[str]) -> None:
-    # Or the first page would spend 0.3 s searching every module's source to learn that this is no
-    # REPL.
-    delta_generator._use_warning_has_been_displayed = True
     _keep_to_this_machine([address, *host_names])
     options = {
         "server.address": address,

@@ -116,7 +116,11 @@ def blank_chart() -> DeltaGenerator:
 
 
 def download(
-    label: str, name: str, make: Callable[[], pd.DataFrame], bordered: bool = False
+    label: str,
+    name: str,
+    make: Callable[[], pd.DataFrame],
+    bordered: bool = False,
+    ready: bool = True,
 ) -> None:
     st.download_button(
         label,
@@ -125,6 +129,7 @@ def download(
         "text/csv",
         key=f"download:{name}",
         on_click="ignore",
+        disabled=not ready,
         type="secondary" if bordered else "tertiary",
         icon=":material/download:",
     )

@@ -19,7 +19,7 @@ from volcore.ui.text import plain
 from volcore.ui.view import View
 
 USUAL = Settings()
-SHORTEST_WINDOW, LONGEST_WINDOW = 50, 2500
+SHORTEST_WINDOW, LONGEST_WINDOW, WINDOW_STEP = 50, 2500, 25
 USUAL_ES_LEVEL = 97.5
 MOST_ASSETS_IN_SIGHT = 16
 
@@ -123,7 +123,7 @@ def _opening_window(market: Market) -> int:
     count = len(market.table)
     if count > USUAL.window + 1:
         return USUAL.window
-    return max(count // 2 // 25 * 25, SHORTEST_WINDOW)
+    return max(count // 2 // WINDOW_STEP * WINDOW_STEP, SHORTEST_WINDOW)
 
 
 def _percentage(label: str, key: str, usual: float, help: str) -> float:
@@ -169,7 +169,7 @@ def draw() -> View:
         SHORTEST_WINDOW,
         LONGEST_WINDOW,
         _opening_window(market),
-        25,
+        WINDOW_STEP,
         "How many past returns each forecast may use. Short adapts quickly; "
         "long estimates more steadily.",
     )

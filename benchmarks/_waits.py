@@ -1,0 +1,32 @@
+"""Clocks inside the browser, which note when each part of a page has changed on the screen."""
+
+OVERVIEW = """() => {
+    const text = selector => document.querySelector(selector)?.innerText;
+    const chart = () => document.querySelector('.js-plotly-plot');
+    const line = () => chart()?.querySelector('.js-line')?.getAttribute('d');
+    const before = {headline: text('h3'), line: line()};
+    window.seen = {};
+    const look = () => {
+        const note = (name, so) => { if (so) window.seen[name] ??= Date.now() / 1000 };
+        const drawn = line() && line() !== before.line;
+        note('headline', text('h3') && text('h3') !== before.headline);
+        note('first chart', drawn);
+        note('final chart', drawn && !chart().textContent.includes('Provisional'));
+        if (Object.keys(window.seen).length < 3) setTimeout(look, 20);
+    };
+    look();
+}"""
+LAB = """() => {
+    window.seen = {};
+    const look = () => {
+        const note = (name, so) => { if (so) window.seen[name] ??= Date.now() / 1000 };
+        const labels = [...document.querySelectorAll('.heatmap-label')];
+        const cells = document.querySelector('.js-plotly-plot')?.data?.[0]?.text?.flat?.();
+        const numbered = labels.filter(label => label.textContent).length;
+        note('first cells', numbered);
+        note('all cells', numbered && numbered === cells?.length);
+        if (Object.keys(window.seen).length < 2) setTimeout(look, 20);
+    };
+    look();
+}"""
+SEEN = "count => Object.keys(window.seen ?? {}).length >= count && window.seen"

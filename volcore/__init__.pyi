@@ -1,0 +1,78 @@
+from .base.errors import InputError
+from .base.notices import (
+    DataWarning,
+    DownloadWarning,
+    FileWarning,
+    PortfolioWarning,
+    UnitWarning,
+    VolcoreWarning,
+)
+from .base.version import __version__
+from .copula.copula import Copula
+from .copula.model import CopulaGarch
+from .covariance.averages import Ewma, Sma
+from .covariance.constancy import constant_correlation_test
+from .covariance.dcc import Ccc, Dcc
+from .covariance.vech import Bekk, Vech
+from .data.files.forecasts import read_forecasts
+from .data.files.holdings.reader import read_holdings
+from .data.files.reader import read_prices, read_returns
+from .data.returns import log_returns
+from .data.samples import load_sample
+from .data.yahoo import download_prices
+from .evaluation.backtest import backtest
+from .evaluation.contest import contest
+from .evaluation.ranking import rank, score
+from .evaluation.selection import compare_fits
+from .evaluation.sweep import sweep
+from .portfolio.portfolio import Portfolio
+from .risk.blend import Blend
+from .risk.bootstrap import estimation_risk
+from .risk.historical import Filtered, Historical
+from .risk.recommended import Recommended
+from .risk.roll import roll
+from .volatility.breaks import break_scan, break_test
+from .volatility.garch import Garch
+
+__all__ = [
+    "Bekk",
+    "Blend",
+    "Ccc",
+    "Copula",
+    "CopulaGarch",
+    "DataWarning",
+    "Dcc",
+    "DownloadWarning",
+    "Ewma",
+    "FileWarning",
+    "Filtered",
+    "Garch",
+    "Historical",
+    "InputError",
+    "Portfolio",
+    "PortfolioWarning",
+    "Recommended",
+    "Sma",
+    "UnitWarning",
+    "Vech",
+    "VolcoreWarning",
+    "__version__",
+    "backtest",
+    "break_scan",
+    "break_test",
+    "compare_fits",
+    "constant_correlation_test",
+    "contest",
+    "download_prices",
+    "estimation_risk",
+    "load_sample",
+    "log_returns",
+    "rank",
+    "read_forecasts",
+    "read_holdings",
+    "read_prices",
+    "read_returns",
+    "roll",
+    "score",
+    "sweep",
+]
