@@ -1,7 +1,7 @@
 """Clocks inside the browser, which note when each part of a page has changed on the screen."""
 
 OVERVIEW = """() => {
-    const text = selector => document.querySelector(selector)?.innerText;
+    const text = selector => document.querySelector(selector)?.textContent;
     const chart = () => document.querySelector('.js-plotly-plot');
     const line = () => chart()?.querySelector('.js-line')?.getAttribute('d');
     const before = {headline: text('h3'), line: line()};

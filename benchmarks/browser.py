@@ -66,9 +66,9 @@ def _lab(page: Page) -> Waits:
 def _first_launch(browser: BrowserContext, port: int, environment: dict[str, str]) -> Waits:
     with tempfile.TemporaryDirectory() as kernels:
         start = time.time()
-        with dashboard(port, **environment | {"NUMBA_CACHE_DIR": kernels}) as (address, _):
-            with _open(browser, address) as page:
-                return _since(start, page, 3, "First-ever launch")
+        fresh = environment | {"NUMBA_CACHE_DIR": kernels}
+        with dashboard(port, **fresh) as (address, _), _open(browser, address) as page:
+            return _since(start, page, 3, "First-ever launch")
 
 
 def _visit(browser: BrowserContext, port: int, environment: dict[str, str]) -> list[Waits]:

@@ -46,6 +46,12 @@ def quantile_table(dist: Distribution, shapes: Floats) -> Floats:
     return floats(np.sinh(np.einsum("rk,kp->rp", quantile_knots(dist, shapes), _spline())))
 
 
+def t_knots(nu: Floats) -> Floats:
+    """As `quantile_knots` for Student's t before it is rescaled, so ν may be as low as 2."""
+    lower = special.stdtrit(nu[:, None], special.ndtr(-_HALF))
+    return floats(np.arcsinh(np.hstack([lower[:, :0:-1], -lower])))
+
+
 def mixing_knots(nu: Floats) -> Floats:
     """For each ν, the log of the quantiles of 1/√χ², which turns normals into a joint t."""
     return floats(-0.5 * np.log(special.chdtri(nu[:, None], special.ndtr(_KNOTS))))

@@ -9,7 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats, Ints, floats
+from volcore.base.arrays import Floats, Ints, floats, ints
+from volcore.base.jit import entry
 from volcore.distributions import DISTRIBUTIONS
 from volcore.forecast.draws import SHOCK_SCORE
 
@@ -62,6 +63,21 @@ WEIGHTED_EDGES = np.pad(
 )
 
 
+@entry
+def _run_means(draws: Floats, chances: Floats, order: Ints, edges: Floats, means: Floats) -> None:
+    """Fill `means[day, run]`. A draw whose chance straddles an edge counts in both runs."""
+    for day in range(len(draws)):
+        rank, reached = 0, chances[order[day, 0]]
+        for run in range(means.shape[1]):
+            start, total = edges[run], 0.0
+            while reached < edges[run + 1] and rank + 1 < chances.size:
+                total += (reached - start) * draws[day, order[day, rank]]
+                start, rank = reached, rank + 1
+                reached += chances[order[day, rank]]
+            total += (edges[run + 1] - start) * draws[day, order[day, rank]]
+            means[day, run] = total / (edges[run + 1] - edges[run])
+
+
 @dataclass(frozen=True)
 class Simulated:
     """Sorted draws, averaged in runs that shorten towards the tails. Its size hardly grows with
@@ -81,14 +97,9 @@ class Simulated:
             edges = _run_edges(count)
             sums = np.add.reduceat(np.sort(draws, axis=1), edges[:-1], axis=1)
             return cls(edges / count, sums / np.diff(edges))
-        order = np.argsort(draws, axis=1)
-        # The chance up to each draw, and the integral of the quantile function that far.
-        running = np.zeros((2, len(draws), count + 1))
-        running[0, :, 1:] = chances[order]
-        running[1, :, 1:] = np.take_along_axis(draws * chances, order, axis=1)
-        below, integral = np.cumsum(running, axis=2)
-        at_edges = [np.interp(WEIGHTED_EDGES, *day) for day in zip(below, integral, strict=True)]
-        return cls(WEIGHTED_EDGES, np.diff(at_edges, axis=1) / np.diff(WEIGHTED_EDGES))
+        means = np.empty((len(draws), len(WEIGHTED_EDGES) - 1))
+        _run_means(floats(draws), floats(chances), ints(np.argsort(draws)), WEIGHTED_EDGES, means)
+        return cls(WEIGHTED_EDGES, means)
 
     @property
     def _centres(self) -> Floats:

@@ -5,15 +5,15 @@ Only what the markets do besides is random. That acts on profit at second order,
 VaR and ES closely, and as far into the tail as the grid reaches.
 """
 
+import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import special
 
 from volcore.base.arrays import Floats, floats
-from volcore.distributions import DISTRIBUTIONS
-from volcore.distributions.tables import mixing_knots, quantile_knots, spline_to
+from volcore.distributions.tables import mixing_knots, spline_to, t_knots
 from volcore.forecast.draws import SHOCK_SCORE, sobol_normals
 from volcore.forecast.moments import Moments, square_root
 from volcore.forecast.shapes import Parametric
@@ -22,6 +22,8 @@ from volcore.portfolio.payoffs import VALUES_AT_ONCE
 POINTS = 2048
 GRID = np.linspace(-SHOCK_SCORE, SHOCK_SCORE, POINTS)
 CHANCES = np.diff(special.ndtr((GRID[1:] + GRID[:-1]) / 2), prepend=0, append=1)
+NU_STEPS = 256
+"""Of 1/ν from 0 to ½. Between them, a quantile at 0.1% is straight to a part in 100,000."""
 
 
 @cache
@@ -31,18 +33,28 @@ def _normals(markets: int) -> Floats:
     return floats(points[1:, np.argsort(points[0])])
 
 
-@cache
+@lru_cache(4)
 def _splines(markets: int) -> tuple[Floats, Floats]:
     return spline_to(GRID), spline_to(_normals(markets)[0])
 
 
-def _t_on_grid(nu: Floats, markets: int) -> tuple[Floats, Floats]:
-    """`[forecast, point]`: a unit-variance t, and what multiplies the others' normals."""
+@lru_cache(4 * NU_STEPS)
+def _t_at_step(step: int, markets: int) -> Floats:
+    """`[2, point]`: a t of scale 1, and what multiplies the others' normals."""
     to_grid, to_mixing = _splines(markets)
-    along = np.sinh(quantile_knots(DISTRIBUTIONS["t"], nu[:, None]) @ to_grid)
+    nu = np.array([min(2 * NU_STEPS / max(step, 1e-9), 1e9)])
+    along = np.sinh(t_knots(nu) @ to_grid)
     # Given one coordinate of a t, the rest are a wider t with one more degree of freedom.
     mixing = np.exp(mixing_knots(nu + 1) @ to_mixing)
-    return along, np.sqrt(nu[:, None] - 2 + along**2) * mixing
+    return np.concatenate([along, np.sqrt(nu + along**2) * mixing])
+
+
+def _t_on_grid(nu: float, markets: int) -> Floats:
+    """As `_t_at_step`, for variance 1. Each day has its own ν, and exact quantiles are slow."""
+    step, share = divmod(2 * NU_STEPS / nu, 1)
+    below, above = _t_at_step(int(step), markets), _t_at_step(int(step) + 1, markets)
+    size = math.sqrt(1 - 2 / nu)
+    return floats(size * (1 - share) * below + size * share * above)
 
 
 def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> Iterator[Floats]:
@@ -59,13 +71,14 @@ def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> It
     for first in range(0, count, step):
         rows = slice(first, first + step)
         days = len(loadings[rows])
-        along, mixing = GRID, np.ones((days, 1))
-        if shape.dist == "t":
-            along, mixing = _t_on_grid(shape.parameters[rows, 0], markets)
         drivers = np.empty((days, 2 + markets, POINTS))
         drivers[:, 0] = 1.0
-        drivers[:, 1] = along
-        np.multiply(mixing[:, None], _normals(markets)[1:], out=drivers[:, 2:])
+        for day, shape_parameters in zip(drivers, shape.parameters[rows], strict=True):
+            along, mixing = GRID, 1.0
+            if shape.dist == "t":
+                along, mixing = _t_on_grid(shape_parameters[0], markets)
+            day[1] = along
+            np.multiply(mixing, _normals(markets)[1:], out=day[2:])
         draws = np.empty((markets, days, POINTS))
         np.matmul(loadings[rows], drivers, out=draws.swapaxes(0, 1))
         yield draws

@@ -136,7 +136,7 @@ class Run:
         )
         return (*self._forecasts.job.warnings, *flagged)
 
-    @property
+    @cached_property
     def next_day(self) -> NextDay:
         profit = self._profit
         flagged = (

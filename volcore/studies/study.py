@@ -243,7 +243,13 @@ class Study:
         return self._recent_runs[name, earlier]
 
     def coming(self, name: str) -> NextDay:
-        """From the whole run if that is at hand."""
+        """From the whole run if that is at hand, unless a single fit has given the same already.
+
+        The run differs where it re-estimates less often, or keeps an estimate after a failed fit.
+        """
+        single = self._recent_runs.get((name, 0))
+        if single and self.refit_every(name) == 1 and not single.next_day.warnings:
+            return single.next_day
         return (self._runs.get(name) or self.recent(name)).next_day
 
     def risk(self, name: str) -> Risk:

@@ -64,6 +64,7 @@ def figures(view: View, name: str, with_interval: bool, final: bool) -> None:
     study, s = view.study, view.settings
     study.require_admitted([name])
     with working():
+        study.recent(name)  # far quicker to read than the backtest's last day
         card = study.card(name) if final else None
         risk = study.risk(name)
         change = change_in_money(view, name)
