@@ -1,13 +1,17 @@
 """The Overview's two cards: Recommended, and the user's own model."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.base.money import money_text
+from volcore.base.work import portion
 from volcore.evaluation.scorecard import Scorecard
 from volcore.fund.figures import change_in_money
 from volcore.risk.bootstrap import has_interval
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import result_badge
 from volcore.studies.study import Study, percent
@@ -23,7 +27,7 @@ MEASURES = {
     ),
     "es": ("ES", "Expected shortfall: the average loss when VaR is exceeded."),
 }
-BREACHES_PIXELS = 95
+BREACHES_PIXELS = 82
 """Fixed, so that the figures beside it stand still when the count arrives."""
 
 
@@ -48,9 +52,9 @@ def _verdict(card: Scorecard, doubtful: bool) -> None:
     show.result_badge(result, words, card.verdict)
 
 
-def _breaches(card: Scorecard | None) -> None:
+def _breaches(place: Any, card: Scorecard | None) -> DeltaGenerator:
     meaning = "The past losses that exceeded their VaR"
-    st.metric(
+    return place.metric(
         "Breaches",
         f"{card.breaches:,}" if card else "…",
         help=f"{meaning}, out of {card.days:,}." if card else f"{meaning}.",
@@ -59,40 +63,111 @@ def _breaches(card: Scorecard | None) -> None:
     )
 
 
-def figures(view: View, name: str, with_interval: bool, final: bool) -> None:
-    """The coming period's VaR and ES, and if the backtest is `final`, how the model has held up."""
-    study, s = view.study, view.settings
-    study.require_admitted([name])
-    with working():
-        study.recent(name)  # far quicker to read than the backtest's last day
-        card = study.card(name) if final else None
-        risk = study.risk(name)
-        change = change_in_money(view, name)
-    intervals = _intervals(study, name) if with_interval and final else {}
-    with st.container(horizontal=True, gap="xsmall"):
-        for key, level in (("var", s.level), ("es", s.shortfall_level)):
-            title, meaning = MEASURES[key]
-            size = getattr(risk, key)
-            detail = f"{size:.2f}%"
-            if change:
-                moved = getattr(change, key)
-                amount = money_text(abs(moved), study.currency)
-                detail += f", {'down' if moved < 0 else 'up'} {amount} in a {study.period.name}"
-            st.metric(
-                f"{title} {percent(level)}, {study.period.count(s.horizon)}",
-                money_text(study.money(size), study.currency),
-                help=f"{meaning} Below it are its share of the value, and its change since the "
-                "close before, with the same holdings.",
-                delta_description=plain(intervals.get(key, detail)),
-            )
-        _breaches(card)
-    with st.container(horizontal=True, gap="xsmall"):
+class _Card:
+    """A model's figures, each in a slot that is filled as soon as it is known."""
+
+    def __init__(self, view: View, name: str, pending: bool) -> None:
+        """Shows the coming period's VaR and ES, which take one fit, and unless it is `pending`,
+        the backtest.
+        """
+        study = view.study
+        study.require_admitted([name])
+        self._view, self._name = view, name
+        with working():
+            study.recent(name)
+            self._change = change_in_money(view, name)
+            card = None if pending else study.card(name)
+        with st.container(horizontal=True, gap="xsmall"):
+            self._measures = {key: self._measure(st, key) for key in MEASURES}
+            self._breaches = _breaches(st, card)
+        with st.container(horizontal=True, gap="xsmall"):
+            self._verdict, self._zone = st.empty(), st.empty()
+        self._badges(card)
+
+    def _measure(self, place: Any, key: str, interval: str = "") -> DeltaGenerator:
+        study, s = self._view.study, self._view.settings
+        title, meaning = MEASURES[key]
+        size = getattr(study.risk(self._name), key)
+        detail = f"{size:.2f}%"
+        if self._change:
+            moved = getattr(self._change, key)
+            amount = money_text(abs(moved), study.currency)
+            detail += f", {'down' if moved < 0 else 'up'} {amount} in a {study.period.name}"
+        level = s.level if key == "var" else s.shortfall_level
+        return place.metric(
+            f"{title} {percent(level)}, {study.period.count(s.horizon)}",
+            money_text(study.money(size), study.currency),
+            help=f"{meaning} Below it are its share of the value, and its change since the "
+            "close before, with the same holdings.",
+            delta_description=plain(interval or detail),
+        )
+
+    def _badges(self, card: Scorecard | None) -> None:
         if card is None:
-            st.badge("Backtest under way", icon=":material/hourglass_top:", color="gray")
-            st.empty()  # in place of the last window's Basel zone
-        else:
-            _verdict(card, doubtful=bool(view.status.sizes))
+            self._verdict.badge("Backtest under way", icon=":material/hourglass_top:", color="gray")
+            return
+        with self._verdict:
+            _verdict(card, doubtful=bool(self._view.status.sizes))
+        with self._zone:
             show.basel_badge(card)
+
+    def finish(self) -> None:
+        """Runs the backtest. If that cannot be done, no figure is left standing."""
+        try:
+            card = self._view.study.card(self._name)
+        except Exception:
+            for slot in (*self._measures.values(), self._breaches, self._verdict):
+                slot.empty()
+            raise
+        for key, slot in self._measures.items():  # the run's can differ from the single fit's
+            self._measure(slot, key)
+        _breaches(self._breaches, card)
+        self._badges(card)
+
+    def add_intervals(self) -> None:
+        for key, interval in _intervals(self._view.study, self._name).items():
+            self._measure(self._measures[key], key, interval)
+
+
+class Cards:
+    """If the user's model cannot run, its card says why, and Recommended's is left standing."""
+
+    def __init__(
+        self, view: View, own: str, columns: Sequence[DeltaGenerator], pending: bool
+    ) -> None:
+        self._own, self._columns = own, columns
+        with columns[0]:
+            self._cards = [_Card(view, RECOMMENDED, pending)]
+        with columns[1], frame.explained():
+            self._cards.append(_Card(view, own, pending))
+
+    @property
+    def names(self) -> list[str]:
+        """Of the models that have figures, each once."""
+        return list(dict.fromkeys([RECOMMENDED, self._own][: len(self._cards)]))
+
+    def finish(self) -> None:
+        with portion(0.2, 0.45):
+            self._cards[0].finish()
+        if len(self._cards) > 1:
+            theirs = self._cards.pop()
+            with self._columns[1], frame.explained(), portion(0.45, 1.0):
+                theirs.finish()
+                self._cards.append(theirs)
+
+    def add_intervals(self) -> None:
+        for card, column in zip(self._cards, self._columns, strict=False):
+            with column:
+                card.add_intervals()
+
+
+def warn(slot: DeltaGenerator, view: View, warnings: Sequence[str]) -> None:
+    """Those that the status line does not have."""
+    if said := [text for text in warnings if text not in view.status.problems]:
+        with slot.container():
+            show.warnings(said)
+    else:
+        slot.empty()
 
 
 def doubts(study: Study, names: Sequence[str]) -> None:

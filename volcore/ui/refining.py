@@ -1,29 +1,30 @@
-"""A page in two runs: first the answer and a provisional chart, then the final backtest.
+"""The Overview's backtests: a provisional chart while they run, and the likely next ones after."""
 
-A chart can be drawn only once in a run. Drawn again in the next, it moves its lines in place.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NoReturn
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.base.errors import InputError
 from volcore.base.idle import IDLE
 from volcore.base.turns import give_way
 from volcore.base.work import portion
+from volcore.charts.risk import var_bands
+from volcore.charts.style import stamped
 from volcore.fund.figures import change_in_money
 from volcore.risk.run import Run
 from volcore.studies.refining import nearby_windows, provisional
 from volcore.studies.study import Study
-from volcore.ui.progress import working
+from volcore.ui import show
 from volcore.ui.sidebar import SHORTEST_WINDOW, WINDOW_STEP
 from volcore.ui.view import TooLarge, View
 
+BANDS = "Returns with VaR bands and breaches"
 
-def _is_pending(study: Study, name: str) -> bool:
+
+def is_pending(study: Study, name: str) -> bool:
     try:
         study.require_admitted([name])
         return not study.has_run(name)
@@ -31,26 +32,26 @@ def _is_pending(study: Study, name: str) -> bool:
         return False
 
 
-def is_final(study: Study, names: Sequence[str]) -> bool:
-    """Also after a run that has just done its best, since the cache may not hold the result."""
-    refined = st.session_state.pop("refined", None) == study.settings
-    return refined or not any(_is_pending(study, name) for name in names)
+class Bands:
+    """The chart's place. The last window's chart stays there until there is a new one."""
 
+    def __init__(self, place: DeltaGenerator, study: Study) -> None:
+        self._place, self._study = place, study
 
-def finish(
-    study: Study, names: Sequence[str], draw: Callable[[Mapping[str, Run], str], None]
-) -> NoReturn:
-    """`draw` gets the provisional runs, and a note that says so."""
-    with suppress(InputError), working("Backtesting"):  # the next run shows an error in its place
-        with portion(0.0, 0.2):
-            rough = provisional(study, names)
-        if rough:
-            give_way()
-            draw(*rough)
-        with portion(0.2 if rough else 0.0, 1.0):
-            study.runs(names)
-    st.session_state["refined"] = study.settings
-    st.rerun()
+    def draw(self, runs: Mapping[str, Run], note: str = "") -> None:
+        s = self._study.settings
+        bands = var_bands(runs, s.level, s.side, height=290)
+        if note:
+            bands = stamped(bands, note)
+        with self._place:
+            self._place = show.chart(bands, f"{BANDS}. {note}" if note else BANDS)
+
+    def draw_provisional(self, names: Sequence[str]) -> None:
+        # The final backtest shows an error in its proper place.
+        with suppress(InputError), portion(0.0, 0.2):
+            if rough := provisional(self._study, names):
+                give_way()
+                self.draw(*rough)
 
 
 def _prepare(view: View, names: Sequence[str], window: int) -> None:

@@ -1,5 +1,6 @@
 """The buttons that hand a study over as a file."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -8,6 +9,7 @@ from volcore.base.notices import muted
 from volcore.studies.catalogue import RECOMMENDED, usual_models
 from volcore.studies.effort import PAGE_SECONDS
 from volcore.studies.study import Study
+from volcore.ui import show
 from volcore.ui.funds.saving import file_stem
 from volcore.ui.view import View
 
@@ -57,7 +59,29 @@ def buttons(view: View, name: str, ready: bool = True) -> None:
             f"{file_stem(view)}-report-{study.last_day}.{suffix}",
             kind,
             help=help,
+            key=f"report:{suffix}:{ready}",
             on_click="ignore",
             disabled=not ready,
             icon=":material/download:",
         )
+
+
+class Downloads:
+    """The Overview's row of buttons, which are disabled until the backtests are final."""
+
+    def __init__(self, view: View, own: str) -> None:
+        self._view, self._own = view, own
+        self._slot = st.empty()
+
+    def offer(self, names: Sequence[str], ready: bool = True) -> None:
+        study = self._view.study
+        with self._slot.container(horizontal=True, vertical_alignment="center"):
+            buttons(self._view, names[-1], ready)
+            for name in names:
+                show.download(
+                    f"{study.forecasts_title}: {study.spec(name).entry.label}",
+                    "forecasts" if name == self._own else "recommended",
+                    partial(study.export, name, [study.settings.level]),
+                    bordered=True,
+                    ready=ready,
+                )

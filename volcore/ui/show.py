@@ -39,8 +39,9 @@ class Waiting(Exception):
     """The page cannot go on until the user does something, and nothing is wrong."""
 
 
-def answer(sentence: str) -> None:
-    st.subheader(plain(sentence), anchor=False)
+def answer(sentence: str) -> DeltaGenerator:
+    """Like `chart`, it returns its place, where it can be drawn again."""
+    return st.subheader(plain(sentence), anchor=False)
 
 
 def section(title: str) -> None:
@@ -89,13 +90,13 @@ def status(state: Status, demo: str = "", quiet: bool = False) -> None:
         st.caption(f":material/check: {plain(f'{state.line}. {demo}')}")
 
 
-def chart(figure: go.Figure, description: str) -> None:
+def chart(figure: go.Figure, description: str) -> DeltaGenerator:
     """The description serves screen readers, and tells charts apart."""
     config = {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
     }
-    st.plotly_chart(figure, config=config, alt=description, key=f"chart:{description}")
+    return st.plotly_chart(figure, config=config, alt=description, key=f"chart:{description}")
 
 
 def blank_chart() -> DeltaGenerator:
@@ -127,7 +128,7 @@ def download(
         lambda: csv_bytes(make()),
         f"volcore-{name}.csv",
         "text/csv",
-        key=f"download:{name}",
+        key=f"download:{name}" if ready else f"awaited:{name}",
         on_click="ignore",
         disabled=not ready,
         type="secondary" if bordered else "tertiary",
