@@ -21,8 +21,7 @@ with frame.page("Window lab", "What if the window were different?") as view:
     view.require_quick(seconds, "sweep", settings, **axes._asdict(), output="sweep.csv")
 
     with top:
-        sentence = st.empty()
-        slot = st.empty()
+        filling = show.Filling("Sweep heat map", len(sweep.cells))
         left, right = st.columns([3, 2], vertical_alignment="bottom")
         with left:
             help = "The figure in each cell, which also sets its colour."
@@ -41,9 +40,8 @@ with frame.page("Window lab", "What if the window were different?") as view:
         with working():
             for scored in sweep.finishing():
                 done.append(scored)
-                show.filling(slot, heat_map, "Sweep heat map", len(done), len(sweep.cells))
-        with sentence:
-            show.answer(window_lab.windows_sentence(done, focus, study.period))
+                filling.update(heat_map, len(done))
+        filling.answer(window_lab.windows_sentence(done, focus, study.period))
         show.notes(
             window_lab.COLOUR_KEYS[metric],
             window_lab.scope_sentence(sweep, study.period),

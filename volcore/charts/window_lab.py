@@ -11,6 +11,9 @@ from plotly.subplots import make_subplots
 from volcore.charts.style import (
     BACKDROP,
     BLUE,
+    GREY,
+    RED,
+    dots,
     figure,
     heat_map,
     line,
@@ -26,6 +29,7 @@ from volcore.studies.window_lab import METRICS
 
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
 MOST_PARAMETERS = 6
+FRAME_MILLISECONDS = 900
 TALLEST = 440
 """Pixels that a projector has left for the heat map."""
 
@@ -74,6 +78,55 @@ def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title:
         for k, (window, edge) in enumerate(edges.items())
     ]
     return figure([line(realized, "Return", BACKDROP), *traces], y_title)
+
+
+def _breaches(realized: pd.Series, edge: pd.Series, side: str, horizon: int) -> go.Scatter:
+    beyond = realized < edge if side == "long" else realized > edge
+    found = realized.iloc[::horizon][beyond.iloc[::horizon]]
+    return dots(found.index, found, f"Breach ({len(found)})", RED, 7, symbol="x")
+
+
+def player(
+    realized: pd.Series,
+    edges: Mapping[int, pd.Series],
+    style: dict[str, Any],
+    side: str,
+    horizon: int,
+    period: Period,
+) -> go.Figure:
+    """A frame for each window, which the browser scrubs and plays by itself."""
+
+    def traces(window: int) -> list[go.Scatter]:
+        edge = edges[window]
+        return [line(edge, "VaR", style), _breaches(realized, edge, side, horizon)]
+
+    def showing(frames: list[str] | None, milliseconds: int) -> list[object]:
+        frame = {"duration": milliseconds, "redraw": True}
+        return [frames, {"mode": "immediate", "frame": frame, "transition": {"duration": 0}}]
+
+    names = {window: f"{window:,}" for window in edges}
+    title = over_horizon("return and VaR (%)", horizon, period)
+    chart = figure([line(realized, "Return", BACKDROP), *traces(min(edges))], title, height=400)
+    chart.frames = [go.Frame(name=n, data=traces(w), traces=[1, 2]) for w, n in names.items()]
+    steps = [{"label": n, "method": "animate", "args": showing([n], 0)} for n in names.values()]
+    below = {"y": -0.08, "yanchor": "top", "xanchor": "left"}
+    play = {"label": "▶ Play", "method": "animate", "args": showing(None, FRAME_MILLISECONDS)}
+    values = np.concatenate([realized, *edges.values()])
+    low, high = np.nanmin(values), np.nanmax(values)
+    room = 0.05 * (high - low)
+    return chart.update_layout(
+        yaxis_range=[low - room, high + room],  # the same for every window, or each would jump
+        sliders=[
+            below
+            | {"x": 0.1, "len": 0.9, "steps": steps, "bgcolor": GREY}
+            | {"currentvalue": {"prefix": "Window: ", "suffix": f" {period.plural}"}}
+        ],
+        updatemenus=[
+            below
+            | {"x": 0, "type": "buttons", "buttons": [play], "showactive": False, "pad": {"t": 25}}
+            | {"bgcolor": "#f1f4f8", "font": {"color": "#1b2733"}}
+        ],
+    )
 
 
 def drift(estimates: Mapping[int, pd.DataFrame], labels: Mapping[str, str]) -> go.Figure:

@@ -10,8 +10,10 @@ from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.jit import entry
 from volcore.estimation.windows import Windows
 
+BLOCK_SIZES = (192, 96, 48, 24, 12, 4)
+"""In refits. Each divides the one before, so a margin's block starts one of every model."""
 BLOCK_DAYS = 192
-"""The optimiser starts afresh so often. With daily refits, every model's blocks divide it."""
+"""The optimiser starts afresh about so often."""
 SERIES_IN_BLOCK = 1024
 """Bounds a block's memory: its windows times their series."""
 
@@ -63,6 +65,15 @@ class Schedule:
     def daily(self) -> "Schedule":
         return replace(self, refit_every=1)
 
+    def _block_size(self, series: int) -> int:
+        most = min(BLOCK_DAYS // self.refit_every, SERIES_IN_BLOCK // series)
+        return next((size for size in BLOCK_SIZES if size <= most), BLOCK_SIZES[-1])
+
+    def fresh_start(self, day: int) -> int:
+        """The latest day, up to this one, from which a run repeats the whole run's estimates."""
+        span = self._block_size(1) * self.refit_every
+        return self.window + (day - self.window) // span * span
+
     def blocks(self, series: int = 1) -> list[slice]:
         """Runs of refits, one per job. They depend on neither the thread count nor later data, nor
         do results.
@@ -70,9 +81,7 @@ class Schedule:
         A refit that serves only the day after the data stands alone, so that the figure which
         people act on is that of a single fit to its window, whatever date the backtest starts on.
         """
-        fitting = (size for size in range(BLOCK_DAYS, 4, -1) if size * series <= SERIES_IN_BLOCK)
-        most = next((size for size in fitting if BLOCK_DAYS % size == 0), 4)
-        size = max(4, min(BLOCK_DAYS // self.refit_every, most))
+        size = self._block_size(series)
         edges = sorted({*range(0, self._past_refits, size), self._past_refits, len(self.refits)})
         return [slice(*pair) for pair in pairwise(edges)]
 

@@ -4,6 +4,7 @@ days.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -25,8 +26,9 @@ from volcore.evaluation.backtest import scorecard_of
 from volcore.evaluation.ranking import card_summary
 from volcore.forecast.contract import Model, named_models
 from volcore.portfolio.exposures import Hedge
+from volcore.risk.forecasting import Forecasts
 from volcore.risk.job import Job, make_job
-from volcore.risk.roll import roll
+from volcore.risk.recent import run_covering
 from volcore.risk.run import Run
 
 WINDOWS = (125, 250, 500, 750, 1000, 1500)
@@ -44,6 +46,9 @@ class Scored(NamedTuple):
     row: dict[str, Any]
     losses: pd.Series
     """The quantile loss of each period."""
+    var: pd.Series
+    """On the days scored, as is `realized`."""
+    realized: pd.Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,24 +98,31 @@ class Sweep:
     def horizon(self) -> int:
         return self.longest.request.horizon
 
+    @cached_property
+    def _jobs(self) -> dict[tuple[int, int], Job]:
+        return {}
+
     @muted()  # `of` has spoken of the data
+    def _job(self, cell: Cell) -> Job:
+        window, every = key = cell.window, cell.refit_every
+        if key not in self._jobs:
+            method = self.longest.request.method
+            self._jobs[key] = make_job(
+                self.returns, window, self.weights, self.horizon, every, method=method
+            )
+        return self._jobs[key]
+
     def run(self, cell: Cell) -> Run:
-        return roll(
-            cell.model,
-            self.returns,
-            cell.window,
-            self.weights,
-            self.horizon,
-            cell.refit_every,
-            method=self.longest.request.method,
-        )
+        """The whole backtest, with the days before those scored."""
+        return Run(cell.model, Forecasts.of(cell.model, self._job(cell)))
 
     @muted()
     def score(self, cell: Cell) -> Scored:
         days, level, side = self.days, self.level, self.side
+        job = self._job(cell)
 
         def compute() -> Scored:
-            run = self.run(cell)
+            run = run_covering(cell.model, job, len(days))
             card = scorecard_of(
                 run.realized.loc[days],
                 run.var(level, side),
@@ -130,16 +142,12 @@ class Sweep:
             coming = set(run.next_day.warnings) - set(self.longest.warnings)
             flagged = int(run.flags.loc[days].any(axis=1).sum()) + bool(coming)
             return Scored(
-                row | {"flagged": flagged}, pd.Series(card._quantile_losses(), card._days)
+                row | {"flagged": flagged},
+                losses=pd.Series(card._quantile_losses(), card._days),
+                var=run.var(level, side).loc[days],
+                realized=run.realized.loc[days],
             )
 
-        job = make_job(
-            self.returns,
-            cell.window,
-            self.weights,
-            self.horizon,
-            method=self.longest.request.method,
-        )
         key = (cell, job.request.forecast_key, job.exposures.key, level, side, len(days))
         return RESULTS.get(("cell", key), compute)
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from volcore.forecast.contract import Model
-from volcore.risk.forecasting import Forecasts
+from volcore.portfolio.exposures import Fixed
+from volcore.risk.forecasting import Forecasts, is_remembered
 from volcore.risk.job import Job, forecasting_from
 from volcore.risk.run import Run
 
@@ -18,3 +19,19 @@ def recent_run(model: Model, job: Job, earlier: int = 0) -> Run:
     first = int(schedule.refits[schedule.refits <= wanted][-1])
     shortened = replace(job, request=forecasting_from(job.request, first))
     return Run(model, Forecasts.of(model, shortened))
+
+
+def run_covering(model: Model, job: Job, periods: int) -> Run:
+    """A run that has at least the last so many periods of the backtest, with the same figures."""
+    schedule = job.request.schedule
+    first = schedule.fresh_start(schedule.window + len(job.days) - periods)
+    if (
+        isinstance(job.exposures, Fixed)
+        and not schedule.expanding
+        and not is_remembered(model, job)
+    ):
+        shortened = replace(job, request=forecasting_from(job.request, first))
+        run = Run(model, Forecasts.of(model, shortened))
+        if not run.flags.to_numpy()[0].any():  # a failed fit would need an earlier estimate
+            return run
+    return Run(model, Forecasts.of(model, job))

@@ -185,21 +185,33 @@ def table(
     download("CSV", name, lambda: frame)
 
 
-def filling(
-    slot: DeltaGenerator, draw: Callable[[], go.Figure], description: str, done: int, total: int
-) -> None:
-    """A chart that is redrawn as its cells finish, but not for every one that was already in the
-    cache.
+class Filling:
+    """A sentence and a chart, which is redrawn as its cells finish.
+
+    Each drawing costs the browser about as much as a cell costs the server, so most are skipped.
+    The last run's stay in place until there is something new to show.
     """
-    now = time.monotonic()
-    if done == 1:
-        st.session_state["drawn at"] = now
-    if done == total or now - st.session_state["drawn at"] > 0.4:
-        st.session_state["drawn at"] = now
-        with slot:
-            chart(
-                draw(), description if done == total else f"{description}, {done} of {total} cells"
-            )
+
+    FIRST_PAUSE, LATER_PAUSES = 0.3, 1.0
+
+    def __init__(self, description: str, total: int) -> None:
+        self._sentence, self._chart = st.container(), st.container()
+        self._description, self._total = description, total
+        self._due = time.monotonic() + self.FIRST_PAUSE
+
+    def update(self, draw: Callable[[], go.Figure], done: int) -> None:
+        if done < self._total and time.monotonic() < self._due:
+            return
+        part = f"{done} of {self._total} cells"
+        if done < self._total:
+            self.answer(f"Backtesting: {part} done…")
+        with self._chart:
+            self._chart = chart(draw(), self._description + f", {part}" * (done < self._total))
+        self._due = time.monotonic() + self.LATER_PAUSES
+
+    def answer(self, sentence: str) -> None:
+        with self._sentence:
+            self._sentence = answer(sentence)
 
 
 def code(python: str) -> None:

@@ -1,13 +1,16 @@
 """The Window lab's choices, and its detail a view at a time."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
+import pandas as pd
 import streamlit as st
 
+from volcore.base.errors import require_side
 from volcore.charts import window_lab as charts
+from volcore.charts.style import model_strokes
 from volcore.data.period import Period
 from volcore.evaluation.sweep import Scored, Sweep
-from volcore.risk.run import Run
 from volcore.studies import window_lab
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.effort import INTERVALS, PAGE_SECONDS
@@ -80,6 +83,21 @@ def choose_axes(study: Study) -> Axes:
     return Axes(names, windows, dists, refits, decays)
 
 
+def _edges(swept: Swept) -> tuple[pd.Series, dict[int, pd.Series]]:
+    """The outcomes, and by window where the VaR of the model in focus lies among them."""
+    own = [one for one in swept.done if one.row["model"] == swept.focus]
+    sign = -require_side(swept.sweep.side)
+    edges = {one.row["window"]: sign * one.var for one in own}
+    return own[0].realized, dict(sorted(edges.items()))
+
+
+def _play(swept: Swept) -> None:
+    sweep, style = swept.sweep, model_strokes([swept.models[swept.focus]])[0]
+    chart = charts.player(*_edges(swept), style, sweep.side, sweep.horizon, swept.period)
+    show.say(f"Drag the slider or press Play to see the VaR of {swept.focus} under each window.")
+    show.chart(chart, "VaR, one window at a time")
+
+
 def _curves(swept: Swept) -> None:
     var = over_horizon("VaR (%)", swept.sweep.horizon, swept.period)
     titles = {"quantile": "Quantile loss", "next_var": f"The coming {var}"}
@@ -92,31 +110,26 @@ def _curves(swept: Swept) -> None:
             )
 
 
-def _overlaid(swept: Swept) -> dict[int, Run]:
-    cells = {cell.window: cell for cell in swept.sweep.cells if cell.name == swept.focus}
+def _overlaid(windows: Collection[int]) -> list[int]:
+    ends = sorted({min(windows), max(windows)})
     with st.columns(2)[0]:
-        options, ends = (
-            {window: WINDOWS[window] for window in cells},
-            sorted({min(cells), max(cells)}),
-        )
+        options = {window: WINDOWS[window] for window in windows}
         chosen = controls.several("Windows to overlay", "lab.pair", options, ends, "One or two.", 2)
-    with working():
-        return {window: swept.sweep.run(cells[window]) for window in sorted(chosen) or ends[:1]}
+    return sorted(chosen) or ends[:1]
 
 
 def _bands(swept: Swept) -> None:
-    runs, sweep = _overlaid(swept), swept.sweep
-    sign, realized = -1 if sweep.side == "long" else 1, runs[min(runs)].realized.loc[sweep.days]
-    edges = {
-        window: sign * run.var(sweep.level, sweep.side).loc[sweep.days]
-        for window, run in runs.items()
-    }
-    title = over_horizon("return and VaR (%)", sweep.horizon, swept.period)
-    show.chart(charts.overlaid_bands(realized, edges, title), "Two windows' VaR")
+    realized, edges = _edges(swept)
+    chosen = {window: edges[window] for window in _overlaid(edges)}
+    title = over_horizon("return and VaR (%)", swept.sweep.horizon, swept.period)
+    show.chart(charts.overlaid_bands(realized, chosen, title), "Two windows' VaR")
 
 
 def _drift(swept: Swept) -> None:
-    runs = _overlaid(swept)
+    cells = {cell.window: cell for cell in swept.sweep.cells if cell.name == swept.focus}
+    windows = _overlaid(cells)
+    with working():
+        runs = {window: swept.sweep.run(cells[window]) for window in windows}
     if labels := parameter_labels(runs[min(runs)], list(swept.sweep.longest.request.returns)):
         estimates = {window: run.estimates for window, run in runs.items()}
         show.chart(charts.drift(estimates, labels), "Parameters through time")
@@ -137,6 +150,7 @@ def _table(swept: Swept) -> None:
 
 
 VIEWS = {
+    "play": ("Play the windows", _play),
     "curves": ("Loss and VaR by window", _curves),
     "bands": ("Two windows overlaid", _bands),
     "drift": ("Parameters through time", _drift),
