@@ -64,6 +64,9 @@ def helper(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """A helper whose body is pasted into its caller, so that it may take other helpers as
     arguments.
+
+    It also spares compile time on a large helper with one caller, which is otherwise optimised once
+    by itself and again inside that caller.
     """
     return numba.njit(inline="always", **_OPTIONS)(function)
 

@@ -24,13 +24,15 @@ def _cleared_to_whole_spans(row: Floats, count: int) -> int:
 
 
 @helper
-def carry_steadily(row: Floats, decay: float, count: int, direction: int) -> None:
-    """With one decay for all days."""
-    end = _cleared_to_whole_spans(row, count)
+def carry_steadily(
+    source: Floats, loading: float, decay: float, row: Floats, count: int, direction: int
+) -> None:
+    """Fill `row` from `loading` times the `source`, which may be itself, with one decay for all."""
+    end = _cleared_to_whole_spans(source, count)
     last_one = last_two = last_four = finished = _spread(0.0)
     for done in range(0, end, SPAN):
         day = done if direction > 0 else end - SPAN - done
-        one = _load(row, day)
+        one = loading * _load(source, day)
         two = one + decay * lagged(one, last_one, 1, direction)
         four = two + decay**2 * lagged(two, last_two, 2, direction)
         eight = four + decay**4 * lagged(four, last_four, 4, direction)

@@ -143,7 +143,8 @@ def accumulate(
     lags = len(decays)
     if lags == 1:
         for e in range(rows):
-            carry_steadily(work[first_row + e], decays[0, e], count, direction)
+            row = work[first_row + e]
+            carry_steadily(row, 1.0, decays[0, e], row, count, direction)
         return
     start = 0 if direction > 0 else count - 1
     for e in range(rows if lags else 0):
@@ -169,6 +170,11 @@ def drive(
     """The path of each element: its drivers times their `loadings[term, element]`, plus its own
     past times the rest.
     """
+    if driver_count == 1 and len(loadings) == 2:  # the usual order, in one sweep
+        for e in range(elements):
+            reaction, decay = loadings[0, e], loadings[1, e]
+            carry_steadily(work[drivers + e], reaction, decay, work[path + e], count, 1)
+        return
     for e in range(elements):
         row = work[path + e]
         if driver_count == 0:

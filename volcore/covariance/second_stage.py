@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,13 @@ from volcore.forecast.moments import unit_diagonal, unpacking
 COMPOSITE_ABOVE = 25
 ELEMENTS_AT_ONCE = 128
 RESTART_DAYS = 36
+
+
+@lru_cache(8)
+def _grouped_pairs(assets: int, group: int) -> Ints:
+    """The lower triangle of each run of `group` neighbouring assets."""
+    triangle = np.transpose(np.tril_indices(group))
+    return np.concatenate([triangle + at for at in range(assets - group + 1)])
 
 
 @dataclass(frozen=True)
@@ -68,9 +76,7 @@ class SecondStage:
     def problem(self, pairs: Ints | None = None) -> Problem:
         group, dynamics = 2 if self.composite else self.assets, self.dynamics
         if pairs is None:
-            pairs = np.concatenate(
-                [np.transpose(np.tril_indices(group)) + at for at in range(self.assets - group + 1)]
-            )
+            pairs = _grouped_pairs(self.assets, group)
         drivers = dynamics.shock_lags + dynamics.extra_drivers
         setup = [
             dynamics.drivers.address,

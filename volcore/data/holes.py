@@ -86,7 +86,7 @@ def uneven_spacing(index: pd.Index) -> Iterator[Doubt]:
     if (calendar := calendar_of(index)) is None or len(index) < 2:
         return
     period = period_of(calendar)
-    days = calendar.normalize()
+    days = pd.DatetimeIndex(calendar.to_numpy("datetime64[D]"))
     if period == DAY and days.has_duplicates:
         repeated = days[days.duplicated()].unique()
         yield Doubt(

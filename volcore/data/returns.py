@@ -132,9 +132,9 @@ def require_order(index: pd.Index, what: str) -> None:
 
 
 def _refuse_missing(frame: pd.DataFrame) -> None:
-    unusable = ~np.isfinite(frame)
-    if not unusable.any(axis=None):
+    if np.isfinite(frame.to_numpy()).all():
         return
+    unusable = ~np.isfinite(frame)
     day, asset = _first(unusable)
     if np.isinf(frame.loc[day, asset]):
         remedy = "Look for a price of zero there."

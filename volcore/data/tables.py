@@ -91,6 +91,8 @@ def _time_columns(frame: pd.DataFrame) -> Iterator[tuple[Hashable, pd.Index]]:
 
 def _indexed_by_time(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     found = dict(_time_columns(frame))
+    if not found and isinstance(frame.index, pd.DatetimeIndex):
+        return frame
     if len(found) > 1:
         raise InputError(
             f"The {what} have several columns of dates: {some(list(found))}. "

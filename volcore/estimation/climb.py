@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import helper
+from volcore.base.jit import helper, inlined
 from volcore.base.vector_math import copy, row_dot
 from volcore.estimation.problem import (
     BOUNDARY,
@@ -130,7 +130,7 @@ def _on_a_limit(problem: Problem, x: Floats) -> bool:
     return False
 
 
-@helper
+@inlined
 def _search_line(
     problem: Problem,
     days: int,
@@ -163,7 +163,7 @@ def _search_line(
     return length, reached, walled
 
 
-@helper
+@inlined
 def climb(
     problem: Problem,
     days: int,

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, Ints, floats
+from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.memo import RESULTS
 from volcore.estimation.optimiser import Trail, new_scratch, new_trail, track
 from volcore.estimation.problem import BOUNDARY, FAILED, STATUS_NAMES, Problem
 from volcore.estimation.windows import Windows
 
 SINGLE_TOLERANCE, BATCH_TOLERANCE = 1e-11, 1e-5
+_STATUS_TEXT = pd.array(STATUS_NAMES, dtype="str")
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ class Estimates:
 
     def table(self, names: Sequence[str]) -> pd.DataFrame:
         columns = dict(zip(names, self.values.T, strict=True))
-        return pd.DataFrame({**columns, "loglik": self.loglik, "status": STATUS_NAMES[self.status]})
+        status = _STATUS_TEXT.take(self.status)
+        return pd.DataFrame({**columns, "loglik": self.loglik, "status": status})
 
 
 class _Bookmark(NamedTuple):
@@ -116,6 +118,14 @@ def maximise(
         )
     distances = found.values @ problem.prior[:, :-1].T - problem.prior[:, -1]
     return replace(found, loglik=found.loglik + 0.5 * np.square(distances).sum(axis=1))
+
+
+def compile_optimiser() -> None:
+    """By a run over no windows, which needs no likelihood."""
+    none, no_rows = np.zeros(1), np.zeros((0, 1))
+    nothing = Problem(0, 0, ints([]), 1, 0, none, none, none, ints([0]), no_rows, no_rows)
+    no_windows = Windows.of(np.empty((0, 1, 1)))
+    _tracked(nothing, no_windows, np.zeros((1, 1, 1)), 1, new_trail(nothing, 1))
 
 
 def refine(problem: Problem, windows: Windows, nested: Estimates) -> Estimates:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from volcore.base.arrays import Floats, Ints
-from volcore.base.jit import entry, helper
+from volcore.base.jit import entry, helper, inlined
 from volcore.base.vector_math import copy, row_sum
 from volcore.estimation.climb import VECTOR_ROWS, Peaks, Scratch, climb
 from volcore.estimation.problem import (
@@ -97,7 +97,7 @@ def new_trail(problem: Problem, starts: int) -> Trail:
     return Trail(peaks, tallies, np.zeros((starts, count, count)))
 
 
-@helper
+@inlined
 def _search_window(
     problem: Problem,
     days: int,

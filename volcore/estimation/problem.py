@@ -131,7 +131,9 @@ def define_problem(
     persistence.
     """
     weights = floats([[c.persistence for c in coordinates]])
-    budgets = np.kron(np.eye(regimes), weights if weights.any() else weights[:0])
+    budgets = weights if weights.any() else weights[:0]
+    if regimes > 1:
+        budgets = floats(np.kron(np.eye(regimes), budgets))
     every = list(coordinates) * regimes
     return Problem(
         prepare.address,

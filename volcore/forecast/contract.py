@@ -1,6 +1,5 @@
 """The contract between `roll` and a model. Models forecast markets, and know of no portfolio."""
 
-import zlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -54,23 +53,22 @@ class Request:
     def key_until(self, day: int) -> Hashable:
         """The settings, and the data before that day. Past their end, it says where they end."""
         schedule = self.schedule
+        values = self.restatement.key_until(day) if self.restatement else digest(self._rows[:day])
         return (
             (schedule.window, schedule.refit_every, schedule.expanding),
             min(day, schedule.days + 1),
-            self.restatement.key_until(day) if self.restatement else None,
-            digest(self._dated_rows[:day, : 1 if self.restatement else None]),
+            self.returns.index.dtype,
+            digest(self._row_labels[:day]),  # a model may count the days off between them
+            values,
         )
 
     @cached_property
-    def _dated_rows(self) -> Floats:
-        return floats(np.column_stack([self._labels, self.series.T]))
+    def _rows(self) -> Floats:
+        return floats(self.series.T)
 
     @cached_property
-    def _labels(self) -> Floats:
-        """As numbers. Their kind counts too, since a model may need dates."""
-        index = self.returns.index
-        hashes = pd.util.hash_pandas_object(index).to_numpy()
-        return floats((hashes ^ np.uint64(zlib.crc32(str(index.dtype).encode()))) >> np.uint64(11))
+    def _row_labels(self) -> np.ndarray:
+        return pd.util.hash_array(self.returns.index.values)
 
     @property
     def forecast_key(self) -> Hashable:

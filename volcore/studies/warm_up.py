@@ -9,7 +9,6 @@ import numpy as np
 
 from volcore.base.arrays import floats, ints
 from volcore.base.jit import cache_folder
-from volcore.base.turns import urgent
 from volcore.base.work import each_portion, thread_count
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.engle import Engle
@@ -17,10 +16,13 @@ from volcore.covariance.second_stage import SecondStage
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.maximise import compile_optimiser
+from volcore.estimation.optimiser import track
 from volcore.estimation.windows import Windows
 from volcore.studies.catalogue import MODELS, RECOMMENDED
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
+from volcore.studies.specs import Spec
 from volcore.studies.study import Study
 from volcore.volatility.variances import VARIANCES
 
@@ -49,29 +51,26 @@ def _start_helper() -> subprocess.Popen[bytes]:
 
 def head_start() -> None:
     """Work on the default view's headline while the browser loads."""
-    # One process compiles one kernel at a time, so a second takes a share.
-    helper = None
-    if thread_count() > 1 and not dcc_kernels.objective.on_disk:
-        helper = _start_helper()
+    # One process compiles one kernel at a time, so a second takes the models meanwhile.
+    helper = _start_helper() if thread_count() > 1 and not track.on_disk else None
+    compile_optimiser()
     market = Market.sample("multi-asset")
     returns = market.returns(Selection(tuple(market.table), market.opening))
-    study = Study(returns, Settings())
-    with urgent():
-        study.risk(RECOMMENDED)
-    study.risk("dcc")
+    Study(returns, Settings()).risk(RECOMMENDED)
     if helper:
         helper.wait()
 
 
-def _compile_the_last_needed() -> None:
-    returns = log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T
-    pair, parts = Windows.of(returns[None]), Settings().margin._parts
+def _compile_the_default_models() -> None:
+    """In the order in which the Overview needs them. A problem is made of compiled kernels."""
+    for member in Spec.of(RECOMMENDED, Settings()).members:
+        _ = member.settings.margin._parts.problem
+    _ = dcc_kernels.objective.address  # the largest; the server is busy with those before it
+    pair = Windows.of(log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T[None])
     first = np.zeros(1, np.int64)
-    SecondStage(Engle(), parts.dist, 2).elements(
-        pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first
-    )
-    parts.filter(pair, parts.publish(parts.starts[:1], 1.0))
+    stage = SecondStage(Engle(), DISTRIBUTIONS["t"], 2)
+    stage.elements(pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first)
 
 
 if __name__ == "__main__":
-    _compile_the_last_needed()
+    _compile_the_default_models()
