@@ -2,8 +2,10 @@
 
 import compileall
 import io
+import os
 import statistics
 import subprocess
+import sys
 import tarfile
 import tempfile
 from collections.abc import Iterator
@@ -31,6 +33,13 @@ def versions() -> Iterator[dict[str, dict[str, str]]]:
             version: {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(folder / version)}
             for version, source in sources.items()
         }
+
+
+def run_command(environment: dict[str, str], *arguments: str) -> str:
+    """Python with these arguments, importing that version; returns what it printed."""
+    command = [sys.executable, "-P", *arguments]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
+    return done.stdout.decode()
 
 
 class Timings:

@@ -30,3 +30,10 @@ LAB = """() => {
     look();
 }"""
 SEEN = "count => Object.keys(window.seen ?? {}).length >= count && window.seen"
+MOVE_AT = """(slider, [value, moment]) => setTimeout(() => {
+    const set = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set;
+    set.call(slider, value - 25);
+    slider.dispatchEvent(new Event('change', {bubbles: true}));
+    // That alone moves the handle without letting go of it.
+    slider.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true}));
+}, 1000 * moment - Date.now())"""

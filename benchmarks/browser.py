@@ -1,8 +1,5 @@
 """Waits in a real browser on the default view, in turns with the first release."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -11,7 +8,7 @@ from functools import partial
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from benchmarks import _waits
-from benchmarks._release import Timings, versions
+from benchmarks._release import Timings, run_command, versions
 from tests.support.server import (
     QUIET_BROWSER,
     dashboard,
@@ -81,15 +78,10 @@ def _visit(browser: BrowserContext, port: int, environment: dict[str, str]) -> l
         return [*waits, _lab(page)]
 
 
-def _command(environment: dict[str, str], *arguments: str) -> float:
+def _help(environment: dict[str, str]) -> Waits:
     start = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-P", "-m", "volcore", *arguments],
-        env=os.environ | environment,
-        capture_output=True,
-        check=True,
-    )
-    return time.perf_counter() - start
+    run_command(environment, "-m", "volcore", "--help")
+    return {"`volcore --help`": time.perf_counter() - start}
 
 
 def main() -> None:
@@ -103,12 +95,12 @@ def main() -> None:
         )
         port = free_port()  # one address and profile, so that launches find the browser's cache
         for environment in both.values():
-            _command(environment, "compile")
+            run_command(environment, "-m", "volcore", "compile")
         for _ in range(ROUNDS):
             for version, environment in both.items():
                 timings.add(version, _first_launch(browser, port, environment))
                 for waits in _visit(browser, port, environment):
                     timings.add(version, waits)
-                timings.add(version, {"`volcore --help`": _command(environment, "--help")})
+                timings.add(version, _help(environment))
         browser.close()
     timings.print()

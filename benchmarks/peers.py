@@ -5,6 +5,7 @@ Peers are timed on four stretches of days and scaled up. Where one has no rollin
 is looped.
 """
 
+import statistics
 import warnings
 from collections.abc import Callable
 
@@ -19,7 +20,7 @@ from multigarch.backtest import rolling_var
 import volcore as vc
 from benchmarks._shared import WINDOW, header, panel, row, seconds
 
-STRETCH = 10
+STRETCH, ROUNDS = 25, 5
 Data = pd.DataFrame | pd.Series
 
 
@@ -81,22 +82,31 @@ def peer_seconds(run: Callable[[Data, str], None], data: Data, dist: str) -> flo
         )
 
 
+def _ratios(times: list[float], own: list[float]) -> str:
+    ratios = sorted(theirs / ours for theirs, ours in zip(times, own, strict=True))
+    return f"{statistics.median(ratios):.0f}× ({ratios[0]:.0f} to {ratios[-1]:.0f})"
+
+
+def compare(kind: str, dist: str) -> None:
+    """In each round the libraries take turns, so that all meet the machine in the same mood."""
+    data = panel() if kind == "DCC" else panel()["SP500"]
+    model = vc.Dcc(vc.Garch(dist=dist)) if kind == "DCC" else vc.Garch(dist=dist)
+    able = dist in ("normal", "t")
+    times: dict[str, list[float]] = {
+        n: [] for n, (_, kinds) in PEERS.items() if able and kind in kinds
+    }
+    own = []
+    for _ in range(ROUNDS):
+        own.append(seconds(lambda: vc.roll(model, data, WINDOW).var(0.99), repeats=3))
+        for name in times:
+            times[name].append(peer_seconds(PEERS[name][0], data, dist))
+    cells = (_ratios(times[name], own) if name in times else "–" for name in PEERS)
+    row(model.label, f"{statistics.median(own):.2g} s", *cells)
+
+
 def main() -> None:
     scivol.settings.show_progress = False
     header("Model", "Volcore", *PEERS)
     for kind in ("DCC", "GARCH"):
-        data = panel() if kind == "DCC" else panel()["SP500"]
         for dist in ("normal", "t", "ged", "ht"):
-            model = vc.Dcc(vc.Garch(dist=dist)) if kind == "DCC" else vc.Garch(dist=dist)
-            own = seconds(
-                lambda model=model, data=data: vc.roll(model, data, WINDOW).var(0.99), repeats=3
-            )
-            times = [
-                peer_seconds(run, data, dist) if kind in kinds and dist in ("normal", "t") else None
-                for run, kinds in PEERS.values()
-            ]
-            row(
-                model.label,
-                f"{own:.2g} s",
-                *(f"{t:.3g} s ({t / own:.0f}×)" if t else "–" for t in times),
-            )
+            compare(kind, dist)

@@ -7,6 +7,7 @@ from scipy import stats
 
 import volcore as vc
 from tests.support.books import EXPOSURES, HOLDINGS, SAMPLE, VALUE, fund, profits
+from volcore.portfolio import elliptical
 from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec
@@ -205,3 +206,10 @@ def test_without_leverage_an_interval_by_paths_is_much_like_the_scaled_one(model
 def test_a_portfolio_takes_no_other_weights():
     with pytest.raises(vc.InputError, match="own weights"):
         vc.roll(vc.Ewma(), fund(), weights=[1, 1, 1, 1, 1])
+
+
+@pytest.mark.parametrize("nu", [2.05, 3.3, 7.7, 41.0, 500.0])
+def test_the_tabulated_t_has_the_exact_quantiles(nu):
+    tail = (elliptical.GRID > -3.1) & (elliptical.GRID < -1)
+    exact = stats.t.ppf(stats.norm.cdf(elliptical.GRID[tail]), nu) * np.sqrt(1 - 2 / nu)
+    np.testing.assert_allclose(elliptical._t_on_grid(nu, 2)[0, tail], exact, rtol=3e-5)

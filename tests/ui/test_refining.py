@@ -1,0 +1,119 @@
+"""The Overview answers first, and says which of its figures are not final."""
+
+import pytest
+
+from tests.support.pages import SMALL, answer, errors, figures, open_page
+from volcore.base.errors import InputError
+from volcore.base.idle import IDLE
+from volcore.base.memo import RESULTS
+from volcore.data.returns import log_returns
+from volcore.data.samples import load_sample
+from volcore.studies import effort
+from volcore.studies.refining import provisional
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+from volcore.ui import contenders, show
+
+NAMES = ["recommended", "dcc"]
+
+
+def small_study(**settings):
+    return Study(log_returns(load_sample()[SMALL["asset"]]).iloc[-900:], Settings(**settings))
+
+
+@pytest.fixture(autouse=True)
+def nothing_remembered():
+    RESULTS.clear()
+
+
+@pytest.fixture
+def charts(monkeypatch):
+    drawn, usual = [], show.chart
+    monkeypatch.setattr(show, "chart", lambda *given: drawn.append(given[1]) or usual(*given))
+    return drawn
+
+
+def test_before_the_final_backtest_there_are_figures_but_no_verdict_or_download(monkeypatch):
+    final = open_page("Overview", **SMALL)
+    RESULTS.clear()
+
+    def stop(cards):
+        raise show.Waiting("Stopped before the final backtests.")
+
+    monkeypatch.setattr(contenders.Cards, "finish", stop)
+    early = open_page("Overview", **SMALL)
+    assert answer(early) == answer(final)
+    assert [m.value for m in early.metric] == [
+        "…" if m.label == "Breaches" else m.value for m in final.metric
+    ]
+    badges = [m.value for m in early.markdown if "-badge[" in m.value]
+    assert len(badges) == 2
+    assert all("Backtest under way" in badge for badge in badges)
+    assert [button.proto.disabled for button in early.get("download_button")] == [True] * 4
+    (chart,) = early.get("plotly_chart")[:1]
+    assert "Provisional: re-estimated every 60 days" in chart.proto.spec
+
+
+def test_the_final_page_keeps_nothing_provisional_and_a_second_view_skips_that_step(charts):
+    first = open_page("Overview", **SMALL)
+    assert ["Provisional" in chart for chart in charts[:2]] == [True, False]
+    assert not any("Provisional" in chart.proto.spec for chart in first.get("plotly_chart"))
+    assert not any(button.proto.disabled for button in first.get("download_button"))
+    charts.clear()
+    second = open_page("Overview", **SMALL)
+    assert not any("Provisional" in chart for chart in charts)
+    for card in ("ours", "own"):
+        assert figures(first, card) == figures(second, card)
+
+
+def test_a_model_whose_backtest_fails_takes_its_early_figures_back(monkeypatch):
+    usual = Study.run
+
+    def run(study, name):
+        if name == "dcc":
+            raise InputError("This one cannot be backtested.")
+        return usual(study, name)
+
+    monkeypatch.setattr(Study, "run", run)
+    app = open_page("Overview", **SMALL)
+    assert errors(app) == ["This one cannot be backtested."]
+    assert len(app.metric) == 3
+    assert app.get("plotly_chart")
+
+
+def test_the_next_stops_of_the_slider_are_prepared_in_its_direction(monkeypatch, charts):
+    offers = []
+    monkeypatch.setattr(IDLE, "offer", offers.append)
+    app = open_page("Overview", **SMALL)
+    app.slider(key="control:window").set_value(400).run()
+    offers[-1][0]()
+    charts.clear()
+    app.slider(key="control:window").set_value(375).run()
+    assert errors(app) == []
+    assert not any("Provisional" in chart for chart in charts)
+
+
+def test_the_provisional_backtest_is_near_the_final_one():
+    study = small_study()
+    for name, run in provisional(study, NAMES).runs.items():
+        assert len(run.estimates) == 7
+        assert (run.var() / study.run(name).var() - 1).abs().median() < 0.03
+
+
+@pytest.mark.parametrize("settings", [{"refit_every": 60}, {"refit_every": 120}, {"horizon": 20}])
+def test_there_is_no_provisional_backtest_where_it_would_save_little(settings):
+    assert provisional(small_study(**settings), NAMES) is None
+
+
+def test_the_refit_intervals_behind_links_are_those_of_the_first_release():
+    cases = {
+        ("dcc", "garch", 2500, 8): 1,
+        ("dcc", "garch", 2500, 30): 1,
+        ("dcc", "garch", 5000, 100): 60,
+        ("dcc", "egarch", 5000, 8): 10,
+        ("dcc", "aparch", 2500, 8): 20,
+        ("garch", "aparch", 10000, 1): 10,
+    }
+    for (name, variance, days, assets), every in cases.items():
+        settings = Settings(variance=variance)
+        assert effort.interactive_interval(name, settings, days, assets, 0.0) == every
