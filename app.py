@@ -35,13 +35,16 @@ with frame.page("Overview", "What can I lose?") as view:
 
     # First the coming period, which takes one fit.
     with top, urgent():
+        study.require_admitted([RECOMMENDED])
+        pending = any(refining.is_pending(study, name) for name in (RECOMMENDED, own))
         with working():
-            study.require_admitted([RECOMMENDED])
+            study.recent(RECOMMENDED)
+            if not pending:  # it has the last word, where it differs from the single fit
+                study.run(RECOMMENDED)
             headline = study.headline(RECOMMENDED)
         answer = show.answer(headline)
         show.status(view.status, view.market.demo_note)
     give_way()
-    pending = any(refining.is_pending(study, name) for name in (RECOMMENDED, own))
     cards = contenders.Cards(view, own, (ours, theirs), pending)
 
     with st.container(key="bands"):

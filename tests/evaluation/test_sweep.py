@@ -28,10 +28,13 @@ def test_every_cell_is_scored_on_the_days_that_the_longest_window_leaves(trio):
 
 def test_finished_cells_are_reused(trio, monkeypatch):
     vc.sweep(MODELS[:2], trio, [250, 500])
-    rolled = []
-    monkeypatch.setattr(
-        sweeps, "roll", lambda *given, **named: rolled.append(given[2]) or vc.roll(*given, **named)
-    )
+    rolled, usual = [], sweeps.run_covering
+
+    def noting(model, job, periods):
+        rolled.append(job.request.schedule.window)
+        return usual(model, job, periods)
+
+    monkeypatch.setattr(sweeps, "run_covering", noting)
     vc.sweep(MODELS[:2], trio, [250, 300, 500])
     assert rolled == [300, 300]
 

@@ -1,6 +1,5 @@
 """Batches of windows, as the optimiser and the kernels take them."""
 
-import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +8,7 @@ import numpy as np
 
 from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.base.jit import entry
+from volcore.base.memo import digest
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,11 @@ class Windows:
 
     def digest(self, count: int) -> str:
         """Of all that the estimates of the first `count` windows may see."""
-        summary = hashlib.sha256(self.fitted[:count].tobytes())
-        for window, days in zip(self.values[:count], self.fitted.tolist(), strict=False):
-            summary.update(window[:, :days].tobytes())
-        return summary.hexdigest()
+        lengths = self.fitted[:count].tolist()
+        seen = (
+            window[:, :days].tobytes() for window, days in zip(self.values, lengths, strict=False)
+        )
+        return digest(b"".join([self.fitted[:count].tobytes(), *seen]))
 
     def standardised(self, rows: int, centre: bool = False) -> tuple["Windows", Floats]:
         """The first `rows` series in units of their fitted days' standard deviation, and those

@@ -52,6 +52,15 @@ class Request:
 
     def key_until(self, day: int) -> Hashable:
         """The settings, and the data before that day. Past their end, it says where they end."""
+        if day not in self._keys:
+            self._keys[day] = self._new_key(day)
+        return self._keys[day]
+
+    @cached_property
+    def _keys(self) -> dict[int, Hashable]:
+        return {}
+
+    def _new_key(self, day: int) -> Hashable:
         schedule = self.schedule
         values = self.restatement.key_until(day) if self.restatement else digest(self._rows[:day])
         return (

@@ -5,6 +5,7 @@ So "dcc:dist=normal" is DCC under the normal distribution, whatever the other mo
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from volcore.base.errors import InputError, require_choice
@@ -83,18 +84,12 @@ class Spec:
     @property
     def members(self) -> list["Spec"]:
         if self.kind == RECOMMENDED:
-            return [self._of_member(member) for member in Recommended().members]
+            return list(_members_of_recommended(self.settings))
         if self.kind != BLEND:
             return []
         if BLEND in map(kind_of, self.settings.blend):
             raise InputError("A blend cannot be its own member. Choose other models for it.")
         return [Spec.of(name, self.settings) for name in self.settings.blend]
-
-    def _of_member(self, member: Model) -> "Spec":
-        margin = member.margin if isinstance(member, Filtered) else member
-        assert isinstance(margin, Garch)
-        specs = (Spec(kind, self.settings.with_margin(margin)) for kind in MODELS)
-        return next(spec for spec in specs if spec.model == member)
 
     @property
     def parts(self) -> list["Spec"]:
@@ -129,3 +124,16 @@ class Spec:
             for word, label in offered.items()
             if Spec(self.kind, _changed(self.settings, [word])).model != self.model
         }
+
+
+@lru_cache(64)
+def _members_of_recommended(settings: Settings) -> tuple[Spec, ...]:
+    """Found by a search of the catalogue, which every cost estimate would repeat."""
+
+    def spec_of(member: Model) -> Spec:
+        margin = member.margin if isinstance(member, Filtered) else member
+        assert isinstance(margin, Garch)
+        specs = (Spec(kind, settings.with_margin(margin)) for kind in MODELS)
+        return next(spec for spec in specs if spec.model == member)
+
+    return tuple(map(spec_of, Recommended().members))

@@ -21,16 +21,15 @@ from volcore.forecast.contract import Model, Request
 from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.bootstrap import estimation_risk
-from volcore.risk.forecasting import Forecasts, is_remembered
 from volcore.risk.job import Job, make_job, make_request
 from volcore.risk.next_day import NextDay
-from volcore.risk.recent import recent_run
 from volcore.risk.run import Run
 from volcore.studies import effort
 from volcore.studies.catalogue import BLEND, ONE_SERIES
 from volcore.studies.caveats import caveats
 from volcore.studies.holdings import basis_sentence, looks_ahead
 from volcore.studies.horizons import over_horizon
+from volcore.studies.runs import Rolled, Runs
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec, kind_of
 
@@ -190,67 +189,41 @@ class Study:
         s = self.settings
         return make_request(self.returns, s.window, s.horizon, self.refit_every(name), s.expanding)
 
-    @cached_property
-    def _runs(self) -> dict[str, Run]:
-        return {}
-
     def require_admitted(self, names: Sequence[str]) -> None:
         labels = [self.label(name) for name in names]  # which checks the names
         if not labels:
             raise InputError("No model is chosen. Choose at least one.")
         self.admit(self, names, sum(map(self.seconds, names)), False)
 
-    @cached_property
-    def _jobs(self) -> dict[tuple[int, bool], Job]:
-        return {}
+    def _job(self, every: int, to_backtest: bool) -> Job:
+        s = self.settings
+        options: dict[str, Any] = {"expanding": s.expanding, "method": s.method}
+        return make_job(
+            self.book, s.window, self._hedge, s.horizon, every, **options, to_backtest=to_backtest
+        )
 
-    def _job(self, name: str, to_backtest: bool = True) -> Job:
-        """Models with one refit interval share it, so the data are checked once."""
-        s, every = self.settings, self.refit_every(name)
-        if (every, to_backtest) not in self._jobs:
-            self._jobs[every, to_backtest] = make_job(
-                self.book,
-                s.window,
-                self._hedge,
-                s.horizon,
-                every,
-                expanding=s.expanding,
-                method=s.method,
-                to_backtest=to_backtest,
-            )
-        return self._jobs[every, to_backtest]
+    @cached_property
+    def _runs(self) -> Runs:
+        return Runs(self._job)
+
+    def _rolled(self, name: str) -> Rolled:
+        return self.model(name), self.refit_every(name)
 
     def has_run(self, name: str) -> bool:
         """Whether `run` would answer at once."""
-        return name in self._runs or is_remembered(self.model(name), self._job(name))
+        return self._runs.is_at_hand(self._rolled(name))
 
     def run(self, name: str) -> Run:
-        if name not in self._runs:
+        if not self._runs.has_made(rolled := self._rolled(name)):
             self.require_admitted([name])
-            model = self.model(name)
-            self._runs[name] = Run(model, Forecasts.of(model, self._job(name)))
-        return self._runs[name]
-
-    @cached_property
-    def _recent_runs(self) -> dict[tuple[str, int], Run]:
-        return {}
+        return self._runs.whole(rolled)
 
     def recent(self, name: str, earlier: int = 0) -> Run:
         """The last forecasts of today's exposures, which need no backtest."""
-        if (name, earlier) not in self._recent_runs:
-            job = self._job(name, to_backtest=False)
-            self._recent_runs[name, earlier] = recent_run(self.model(name), job, earlier)
-        return self._recent_runs[name, earlier]
+        return self._runs.recent(self._rolled(name), earlier)
 
     def coming(self, name: str) -> NextDay:
-        """From the whole run if that is at hand, unless a single fit has given the same already.
-
-        The run differs where it re-estimates less often, or keeps an estimate after a failed fit.
-        """
-        single = self._recent_runs.get((name, 0))
-        if single and self.refit_every(name) == 1 and not single.next_day.warnings:
-            return single.next_day
-        return (self._runs.get(name) or self.recent(name)).next_day
+        return self._runs.coming(self._rolled(name))
 
     def risk(self, name: str) -> Risk:
         s, coming = self.settings, self.coming(name)

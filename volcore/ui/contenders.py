@@ -75,8 +75,8 @@ class _Card:
         self._view, self._name = view, name
         with working():
             study.recent(name)
-            self._change = change_in_money(view, name)
             card = None if pending else study.card(name)
+            self._change = change_in_money(view, name)
         with st.container(horizontal=True, gap="xsmall"):
             self._measures = {key: self._measure(st, key) for key in MEASURES}
             self._breaches = _breaches(st, card)
@@ -119,7 +119,9 @@ class _Card:
             for slot in (*self._measures.values(), self._breaches, self._verdict):
                 slot.empty()
             raise
-        for key, slot in self._measures.items():  # the run's can differ from the single fit's
+        # The run's figures can differ from the single fit's.
+        self._change = change_in_money(self._view, self._name)
+        for key, slot in self._measures.items():
             self._measure(slot, key)
         _breaches(self._breaches, card)
         self._badges(card)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -69,8 +70,7 @@ class Garch:
 
     @property
     def _parts(self) -> Parts:
-        variance = VARIANCES[self.variance](*self.order)
-        return Parts(MEANS[self.mean], variance, DISTRIBUTIONS[self.dist], self.prior)
+        return _parts_of(self)
 
     @property
     def label(self) -> str:
@@ -173,6 +173,13 @@ class Garch:
         again = Resampled.of(self, request.returns.iloc[:, 0], picks, request.horizon)
         law = again.outlook.law(request.needs_paths)
         return Refitted(Block(slice(0, len(picks)), again.outlook.moments, law), again.failed)
+
+
+@lru_cache(256)
+def _parts_of(model: Garch) -> Parts:
+    """Equal models share theirs, and so the starts and the problem that it has worked out."""
+    variance = VARIANCES[model.variance](*model.order)
+    return Parts(MEANS[model.mean], variance, DISTRIBUTIONS[model.dist], model.prior)
 
 
 def require_margin(margin: object) -> None:

@@ -113,10 +113,13 @@ def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
     """An in-mean model's shocks depend on the variance, so it keeps the centred returns that `load`
     left.
     """
-    if setup[LAMBDA] < 0:
-        for t in days(0, fitted):
-            tape[START_SHOCK, t] = tape[DEVIATION, t]
-    return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
+    if setup[LAMBDA] >= 0:
+        return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
+    total = 0.0
+    for t in days(0, fitted):
+        tape[START_SHOCK, t] = shock = tape[DEVIATION, t]
+        total += shock * shock
+    return total / fitted
 
 
 @helper

@@ -94,6 +94,10 @@ class Parts:
         # A prior rules out the peaks that lie far from it.
         return self._starts_near(START_DYNAMICS[:1] if self.prior else START_DYNAMICS)
 
+    @cached_property
+    def _all_starts(self) -> Floats:
+        return self._starts_near(START_DYNAMICS + FURTHER_DYNAMICS)
+
     def _starts_near(self, dynamics: tuple[tuple[float, float], ...]) -> Floats:
         pairs = [
             (start, self.dist.start)
@@ -201,7 +205,7 @@ class Parts:
     def estimate(self, windows: Windows) -> Estimates:
         scaled, scale = windows.standardised(rows=1)
         single = len(scale) == 1 and not windows.spacing
-        starts = self._starts_near(START_DYNAMICS + FURTHER_DYNAMICS) if single else self.starts
+        starts = self._all_starts if single else self.starts
         # a pointed density has a small peak for each return near the mean
         restart_days = 10 if self.dist.kinked else 16
         found = maximise(self.problem, scaled, starts, restart_days)

@@ -156,11 +156,11 @@ def _filter_linear(
     carry(variances, decays, last, 1)
     for t in days(1, last):
         step(theta, tape, context, t, shocks[t - ONE], variances[t - ONE])
-    outside = 0
+    outside = False
     for t in days(0, last):
         tape[SHOCK, t] = shocks[t]
-        outside += not (variances[t] > SMALLEST) & (variances[t] < LARGEST)
-    return outside == 0
+        outside |= not (variances[t] > SMALLEST) & (variances[t] < LARGEST)
+    return not outside
 
 
 @inlined

@@ -1,0 +1,58 @@
+"""The runs behind one study, each made at most once."""
+
+from collections.abc import Callable
+
+from volcore.forecast.contract import Model
+from volcore.risk.forecasting import Forecasts, is_remembered
+from volcore.risk.job import Job
+from volcore.risk.next_day import NextDay
+from volcore.risk.recent import recent_run
+from volcore.risk.run import Run
+
+Rolled = tuple[Model, int]
+"""A model and its refit interval."""
+
+
+class Runs:
+    def __init__(self, make_job: Callable[[int, bool], Job]) -> None:
+        """`make_job` takes the refit interval, and whether the job is a backtest."""
+        self._make_job = make_job
+        self._jobs: dict[tuple[int, bool], Job] = {}
+        self._whole: dict[Rolled, Run] = {}
+        self._recent: dict[tuple[Rolled, int], Run] = {}
+
+    def _job(self, every: int, to_backtest: bool) -> Job:
+        """Models with one refit interval share it, so the data are checked once."""
+        if (every, to_backtest) not in self._jobs:
+            self._jobs[every, to_backtest] = self._make_job(every, to_backtest)
+        return self._jobs[every, to_backtest]
+
+    def has_made(self, rolled: Rolled) -> bool:
+        return rolled in self._whole
+
+    def is_at_hand(self, rolled: Rolled) -> bool:
+        model, every = rolled
+        return rolled in self._whole or is_remembered(model, self._job(every, True))
+
+    def whole(self, rolled: Rolled) -> Run:
+        model, every = rolled
+        if rolled not in self._whole:
+            self._whole[rolled] = Run(model, Forecasts.of(model, self._job(every, True)))
+        return self._whole[rolled]
+
+    def recent(self, rolled: Rolled, earlier: int) -> Run:
+        model, every = rolled
+        if (rolled, earlier) not in self._recent:
+            self._recent[rolled, earlier] = recent_run(model, self._job(every, False), earlier)
+        return self._recent[rolled, earlier]
+
+    def coming(self, rolled: Rolled) -> NextDay:
+        """From the whole run if that is made, unless a single fit has given the same already.
+
+        The run differs where it re-estimates less often, or keeps an estimate after a failed fit.
+        """
+        _, every = rolled
+        single = self._recent.get((rolled, 0))
+        if single and every == 1 and not single.next_day.warnings:
+            return single.next_day  # far quicker to read
+        return (self._whole.get(rolled) or self.recent(rolled, 0)).next_day
