@@ -1,5 +1,7 @@
 """Nothing is computed twice, and what is reused is what a fresh run gives."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from volcore.covariance import element_reader
 from volcore.estimation import maximise
 from volcore.estimation.schedule import Schedule
 from volcore.forecast import moments
+from volcore.volatility import filtered
 from volcore.volatility.parts import Parts
 
 WINDOW = 150
@@ -105,6 +108,13 @@ def test_a_corrected_return_is_not_answered_from_memory(markets, day):
     )
 
 
+@pytest.mark.parametrize("days", [(600, WINDOW + 192), (WINDOW + 200, 600)])
+def test_runs_on_either_side_of_the_limit_on_kept_samples_agree(markets, monkeypatch, days):
+    monkeypatch.setattr(filtered, "KEPT_VALUES", 300 * WINDOW)
+    earlier, later = (partial(vc.roll, vc.Filtered(), markets.iloc[:n], WINDOW) for n in days)
+    assert_reuse_changes_nothing(earlier, later)
+
+
 def test_other_dates_for_the_same_returns_are_not_answered_from_memory(markets):
     daily = markets["SP500"].iloc[:400]
     every_day = daily.set_axis(pd.date_range("2020-01-01", periods=400))
@@ -123,16 +133,16 @@ def test_one_more_day_estimates_only_its_own_window_and_the_coming_one(markets, 
 
 
 def test_a_joint_model_filters_each_window_of_a_margin_once(markets, monkeypatch):
-    filtered, usual = [], Parts.filter
+    counts, usual = [], Parts.filter
 
     def counting(parts, windows, *others):
-        filtered.append(len(windows.fitted))
+        counts.append(len(windows.fitted))
         return usual(parts, windows, *others)
 
     monkeypatch.setattr(Parts, "filter", counting)
     RESULTS.clear()
     vc.roll(DCC, markets, WINDOW)
-    assert sum(filtered) == markets.shape[1] * (len(markets) - WINDOW + 1)
+    assert sum(counts) == markets.shape[1] * (len(markets) - WINDOW + 1)
 
 
 @pytest.mark.parametrize("refit_every", [1, 2, 5, 10, 20, 250])

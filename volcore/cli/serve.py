@@ -37,14 +37,18 @@ def url_of(address: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _announce(address: str, port: int, show: Callable[[str], None] | None) -> None:
-    """Once the server listens, so that the link works when it appears."""
+def _await_listening(address: str, port: int) -> None:
     while True:
         try:
             socket.create_connection((_LOOPBACK_OF.get(address, address), port), 1).close()
             break
         except OSError:
             time.sleep(0.05)
+
+
+def _announce(address: str, port: int, show: Callable[[str], None] | None) -> None:
+    """Once the server listens, so that the link works when it appears."""
+    _await_listening(address, port)
     url = url_of(address, port)
     say(f"Volcore is at {url} (Ctrl+C stops it)")
     if address in _LOOPBACK_OF:
@@ -53,9 +57,10 @@ def _announce(address: str, port: int, show: Callable[[str], None] | None) -> No
         show(url)
 
 
-def _load_engine(with_sample: bool) -> None:
+def _load_engine(address: str, port: int, with_sample: bool) -> None:
     """While the browser starts, and fetches Streamlit's scripts."""
     try:
+        _await_listening(address, port)
         from volcore.base.idle import IDLE
         from volcore.studies.warm_up import head_start
     finally:
@@ -79,10 +84,6 @@ def serve(
     from volcore.ui.server import open_browser, run_server
 
     show = open_browser if browser else None
-
-    def once_listening() -> None:
-        _announce(address, port, show)
-        _load_engine(with_sample=not study)
-
-    threading.Thread(target=once_listening, daemon=True).start()
+    threading.Thread(target=_announce, args=(address, port, show), daemon=True).start()
+    threading.Thread(target=_load_engine, args=(address, port, not study), daemon=True).start()
     run_server(APP_ROOT / "app.py", address, port, host_names)

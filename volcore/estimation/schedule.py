@@ -69,10 +69,14 @@ class Schedule:
         most = min(BLOCK_DAYS // self.refit_every, SERIES_IN_BLOCK // series)
         return next((size for size in BLOCK_SIZES if size <= most), BLOCK_SIZES[-1])
 
+    @property
+    def block_days(self) -> int:
+        """The forecasts in a margin's block."""
+        return self._block_size(1) * self.refit_every
+
     def fresh_start(self, day: int) -> int:
         """The latest day, up to this one, from which a run repeats the whole run's estimates."""
-        span = self._block_size(1) * self.refit_every
-        return self.window + (day - self.window) // span * span
+        return day - (day - self.window) % self.block_days
 
     def blocks(self, series: int = 1) -> list[slice]:
         """Runs of refits, one per job. They depend on neither the thread count nor later data, nor

@@ -104,11 +104,15 @@ def _search(request: Request, exposures: Exposures) -> Fitted:
             return in_parallel(one, rows.tolist())
 
     stride = schedule.window // SCREENS_PER_WINDOW
-    screened = np.append(np.arange(0, count - 1, stride), count - 1)
+    # Each block is screened by itself, so that a run which starts at one finds the same.
+    span = request.schedule.block_days
+    place = np.arange(count) % span
+    screened = np.union1d(np.flatnonzero((place % stride == 0) | (place == span - 1)), count - 1)
     suspect = np.zeros(count, bool)
     for row, finding in zip(screened, examine(screened), strict=True):
         if finding.p_value < SUSPICIOUS:
-            suspect[max(row - stride + 1, 0) : row + stride] = True
+            first = row - place[row]
+            suspect[max(row - stride + 1, first) : min(row + stride, first + span)] = True
     fitted = Fitted.nowhere(count)
     rows = np.flatnonzero(suspect)
     for row, finding in zip(rows, examine(rows), strict=True):

@@ -9,6 +9,7 @@ import numpy as np
 
 from volcore.base.arrays import floats, ints
 from volcore.base.jit import cache_folder
+from volcore.base.turns import urgent
 from volcore.base.work import each_portion, thread_count
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.engle import Engle
@@ -56,7 +57,8 @@ def head_start() -> None:
     compile_optimiser()
     market = Market.sample("multi-asset")
     returns = market.returns(Selection(tuple(market.table), market.opening))
-    Study(returns, Settings()).risk(RECOMMENDED)
+    with urgent():  # the first page may be waiting for it, and must not hold it up
+        Study(returns, Settings()).risk(RECOMMENDED)
     if helper:
         helper.wait()
 

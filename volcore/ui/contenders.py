@@ -111,14 +111,13 @@ class _Card:
         with self._zone:
             show.basel_badge(card)
 
+    def withdraw(self) -> None:
+        for slot in (*self._measures.values(), self._breaches, self._verdict, self._zone):
+            slot.empty()
+
     def finish(self) -> None:
-        """Runs the backtest. If that cannot be done, no figure is left standing."""
-        try:
-            card = self._view.study.card(self._name)
-        except Exception:
-            for slot in (*self._measures.values(), self._breaches, self._verdict):
-                slot.empty()
-            raise
+        """Runs the backtest."""
+        card = self._view.study.card(self._name)
         # The run's figures can differ from the single fit's.
         self._change = change_in_money(self._view, self._name)
         for key, slot in self._measures.items():
@@ -149,13 +148,24 @@ class Cards:
         return list(dict.fromkeys([RECOMMENDED, self._own][: len(self._cards)]))
 
     def finish(self) -> None:
-        with portion(0.2, 0.45):
-            self._cards[0].finish()
-        if len(self._cards) > 1:
-            theirs = self._cards.pop()
-            with self._columns[1], frame.explained(), portion(0.45, 1.0):
-                theirs.finish()
-                self._cards.append(theirs)
+        """A card whose backtest cannot be run takes its figures back; Recommended's takes both."""
+        try:
+            with portion(0.2, 0.45):
+                self._cards[0].finish()
+        except Exception:
+            self._withdraw_from(0)
+            raise
+        with self._columns[1], frame.explained(), portion(0.45, 1.0):
+            try:
+                for card in self._cards[1:]:
+                    card.finish()
+            except Exception:
+                self._withdraw_from(1)
+                raise
+
+    def _withdraw_from(self, first: int) -> None:
+        while len(self._cards) > first:
+            self._cards.pop().withdraw()
 
     def add_intervals(self) -> None:
         for card, column in zip(self._cards, self._columns, strict=False):
@@ -168,6 +178,7 @@ def warn(slot: DeltaGenerator, view: View, warnings: Sequence[str]) -> None:
     if said := [text for text in warnings if text not in view.status.problems]:
         with slot.container():
             show.warnings(said)
+            st.empty()  # in place of an earlier call's second part
     else:
         slot.empty()
 

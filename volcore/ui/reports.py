@@ -85,3 +85,5 @@ class Downloads:
                     bordered=True,
                     ready=ready,
                 )
+            if len(names) == 1:
+                st.empty()  # in place of an earlier offer's button for the user's model

@@ -65,7 +65,9 @@ class FilteredSeries:
             if request.needs_paths:
                 return margin.table(), forecast_each(request, schedule.blocks(), by_paths)
             blocks = forecast_each(request, schedule.blocks(), one_day)
-        kept = [block.sample for block in blocks if block.sample]
+        # A remembered block may be from a run that was short enough to keep its samples, or not.
+        samples = [block.sample for block in blocks if block.sample]
+        kept = samples if keep and len(samples) == len(blocks) else []
         middle = Empirical(partial(_residuals, margin), schedule, kept)
         moments = Moments.join([block.moments for block in blocks])
         return margin.table(), [consume(_one_day_block(moments, middle, [b.tails for b in blocks]))]
