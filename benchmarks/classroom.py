@@ -11,7 +11,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
 from benchmarks import _waits
-from benchmarks._release import Timings, run_command, versions
+from benchmarks._release import Timings, versions
 from benchmarks._shared import peak_megabytes
 from tests.support.server import QUIET_BROWSER, dashboard, find_browser, window_slider
 from volcore.studies.market import Market, Selection
@@ -93,8 +93,6 @@ def main() -> None:
     expected = [Study(returns, Settings(window)).headline("recommended") for window in WINDOWS]
     timings, megabytes = Timings(), 0.0
     with versions() as both:
-        for environment in both.values():
-            run_command(environment, "-m", "volcore", "compile")
         for _ in range(ROUNDS):
             for version, environment in both.items():
                 with (

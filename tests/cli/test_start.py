@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from volcore.cli import COMMANDS
+from volcore.cli.commands import COMMANDS
 
 HELP = """
 import sys

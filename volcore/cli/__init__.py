@@ -12,23 +12,14 @@ import typer
 from volcore.base.errors import InputError
 from volcore.base.notices import SCALE, listening
 from volcore.base.version import __version__
+from volcore.cli.commands import Commands
 from volcore.cli.messages import complain
 from volcore.cli.serve import serve
 
-COMMANDS = {
-    "run": "Report on a saved study with fresh prices, and log the day's figures.",
-    "score": "Backtest your own VaR forecasts.",
-    "hedge": "Hedge one asset with another, and backtest the risk that is left.",
-    "sweep": "Backtest across windows, with every cell scored on the same days.",
-    "report": "Write a report to hand over.",
-    "fit": "Fit a model once to all the dates.",
-    "contest": "Score volatility forecasts out of sample, and test the winner's lead.",
-    "backtest": "Forecast VaR day by day, and print the scorecard and the next day's risk.",
-    "compile": "Compile every model now, so that nobody waits for it later.",
-}
-"""Each is the `command` of the module of its name."""
+app = typer.Typer(cls=Commands, add_completion=False, pretty_exceptions_enable=False)
 
 
+@app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
     port: Annotated[
@@ -61,18 +52,7 @@ def dashboard(
         serve(address, port, browser, host_name or [], study)
 
 
-def _app(arguments: Collection[str]) -> typer.Typer:
-    """A command takes a second to import, so those that are not named are only listed."""
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-    app.callback(invoke_without_command=True)(dashboard)
-    for name, summary in COMMANDS.items():
-        command = import_module(f"{__name__}.{name}").command if name in arguments else lambda: None
-        app.command(name, short_help=summary)(command)
-    return app
-
-
 def main(arguments: list[str] | None = None) -> None:
-    app = _app(sys.argv[1:] if arguments is None else arguments)
     try:
         with listening(partial(complain, kind="Warning"), settled=[SCALE]):
             app(arguments, prog_name="volcore")
