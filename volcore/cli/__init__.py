@@ -1,9 +1,7 @@
 """The `volcore` command."""
 
 import sys
-from collections.abc import Collection
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 

@@ -38,7 +38,8 @@ class _Imported(Mapping[str, Any]):
 
 class Commands(TyperGroup):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options | {"commands": _Imported()})
+        options["commands"] = _Imported()
+        super().__init__(**options)
 
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
