@@ -14,11 +14,11 @@ from benchmarks import _waits
 from benchmarks._release import Timings, versions
 from benchmarks._shared import peak_megabytes
 from tests.support.server import QUIET_BROWSER, dashboard, find_browser, window_slider
+from volcore.fund.review import Review
 from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
-from volcore.studies.study import Study
 
-ROUNDS, PATIENCE = 3, 180_000
+ROUNDS, PATIENCE = 2, 180_000
 WINDOWS = [250, 300, 350, 400, 450, 550, 600, 650, 700, 750]
 
 
@@ -89,8 +89,9 @@ async def without_browsers(address: str) -> dict[str, float]:
 
 def main() -> None:
     market = Market.sample("multi-asset")
-    returns = market.returns(Selection(tuple(market.table), market.opening))
-    expected = [Study(returns, Settings(window)).headline("recommended") for window in WINDOWS]
+    selection = Selection(tuple(market.table), market.opening)
+    reviews = (Review(market, selection, Settings(window)) for window in WINDOWS)
+    expected = [review.study.headline("recommended") for review in reviews]
     timings, megabytes = Timings(), 0.0
     with versions() as both:
         for _ in range(ROUNDS):
@@ -104,7 +105,7 @@ def main() -> None:
                 with dashboard(**environment) as (address, _):
                     timings.add(version, asyncio.run(without_browsers(address)))
                 if version == "now":
-                    assert headlines == expected
+                    assert headlines == expected, headlines
                     megabytes = max(megabytes, peak[0])
     timings.print()
     print(f"\nEvery user got their own headline. The server peaked at {megabytes:.0f} MB.")

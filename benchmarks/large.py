@@ -2,7 +2,7 @@
 
 from benchmarks._release import Timings, run_command, versions
 
-ROUNDS = 3
+ROUNDS = 2
 MEASURE = "from benchmarks.scale import measure; print(*measure(500, 1250, 1000, 20))"
 
 

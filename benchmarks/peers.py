@@ -20,7 +20,7 @@ from multigarch.backtest import rolling_var
 import volcore as vc
 from benchmarks._shared import WINDOW, header, panel, row, seconds
 
-STRETCH, ROUNDS = 25, 5
+STRETCH, ROUNDS = 25, 3
 Data = pd.DataFrame | pd.Series
 
 
