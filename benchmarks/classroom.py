@@ -3,12 +3,11 @@
 import asyncio
 import statistics
 import time
-from contextlib import AsyncExitStack
 
 from playwright.async_api import Page, async_playwright
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.client import connect
 
 from benchmarks import _waits
 from benchmarks._release import Timings, versions
@@ -60,31 +59,32 @@ async def lesson(address: str) -> tuple[dict[str, float], list[str]]:
     }, headlines
 
 
-async def _ask(socket: ClientConnection, window: int) -> float:
-    """Speaks as a tab does. Returns the wait for the headline, once the page is whole."""
+async def _ask(stream: str, window: int) -> float:
+    """Opens a link as a tab does. Returns the wait for the headline, once the page is whole."""
     request = BackMsg()
     request.rerun_script.query_string = f"window={window}"
-    start, headline = time.perf_counter(), None
-    await socket.send(request.SerializeToString())
-    async for sent in socket:
-        if headline is None and b"chance that" in sent:
-            headline = time.perf_counter() - start
-        if ForwardMsg.FromString(sent).HasField("script_finished"):
-            break
+    headline, is_own = None, False
+    async with connect(stream, proxy=None) as socket:
+        start = time.perf_counter()
+        await socket.send(request.SerializeToString())
+        async for sent in socket:
+            if headline is None and b"chance that" in sent:
+                headline = time.perf_counter() - start
+            is_own |= f"uses the {window} returns".encode() in sent
+            if ForwardMsg.FromString(sent).HasField("script_finished"):
+                break
     assert headline is not None
+    assert is_own
     return headline
 
 
 async def without_browsers(address: str) -> dict[str, float]:
     """The server's own share of the wait: a real class brings its own processors."""
     stream = f"{address.replace('http', 'ws')}/_stcore/stream"
-    async with AsyncExitStack() as stack:
-        sockets = [await stack.enter_async_context(connect(stream, proxy=None)) for _ in WINDOWS]
-        for socket in sockets:
-            await _ask(socket, 500)
-        await asyncio.sleep(5)
-        waits = await asyncio.gather(*map(_ask, sockets, WINDOWS))
-    return {"Ten users, with no browser on the server's cores: the last headline": max(waits)}
+    await _ask(stream, 500)
+    await asyncio.sleep(5)
+    waits = await asyncio.gather(*(_ask(stream, window) for window in WINDOWS))
+    return {"Ten bare connections: the last headline": max(waits)}
 
 
 def main() -> None:
