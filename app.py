@@ -38,9 +38,6 @@ with frame.page("Overview", "What can I lose?") as view:
         study.require_admitted([RECOMMENDED])
         pending = any(refining.is_pending(study, name) for name in (RECOMMENDED, own))
         with working():
-            study.recent(RECOMMENDED)
-            if not pending:  # it has the last word, where it differs from the single fit
-                study.run(RECOMMENDED)
             headline = study.headline(RECOMMENDED)
         answer = show.answer(headline)
         show.status(view.status, view.market.demo_note)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,11 +9,13 @@ import volcore as vc
 from tests.support.checks import assert_no_look_ahead
 from volcore.base.memo import RESULTS
 from volcore.estimation import maximise
+from volcore.estimation.problem import FAILED
 from volcore.risk.plausibility import TOO_HIGH
-from volcore.risk.run import FIT_FAILED
+from volcore.risk.run import FIT_FAILED, NEVER_FITTED
 from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec
+from volcore.volatility.parts import Parts
 
 every_model = pytest.mark.parametrize("name", MODELS)
 
@@ -118,6 +122,21 @@ def test_a_window_that_cannot_be_fitted_keeps_the_last_good_estimate_and_is_flag
     if isinstance(model, vc.Garch):
         omega = run.estimates["omega"]
         assert omega.equals(omega.where(~failed).ffill())
+
+
+def test_a_failed_first_fit_does_not_claim_an_earlier_estimate(sp500, monkeypatch):
+    estimate = Parts.estimate
+
+    def failing_at_first(parts, windows):
+        found = estimate(parts, windows)
+        status = found.status.copy()
+        status[:3] = status[10:12] = FAILED
+        return replace(found, status=status)
+
+    monkeypatch.setattr(Parts, "estimate", failing_at_first)
+    flags = vc.roll(vc.Garch(), 1.234 * sp500.iloc[:150], 100).flags
+    assert np.flatnonzero(flags[NEVER_FITTED]).tolist() == [0, 1, 2]
+    assert np.flatnonzero(flags[FIT_FAILED]).tolist() == [10, 11]
 
 
 def test_an_absurd_var_is_flagged(sp500):

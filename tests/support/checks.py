@@ -12,7 +12,7 @@ def assert_gradient_matches_differences(likelihood, x, rtol=2e-5):
         (likelihood(x + step).loglik - likelihood(x - step).loglik) / 2e-7 for step in steps
     ]
     assert np.isfinite(differences).all()
-    np.testing.assert_allclose(likelihood(x).gradient, differences, rtol=rtol, atol=2e-4)
+    np.testing.assert_allclose(likelihood.gradient(x), differences, rtol=rtol, atol=2e-4)
 
 
 def assert_no_look_ahead(model, returns, window=250, **options):

@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -16,27 +16,36 @@ from volcore.base.work import HEARTBEAT_SECONDS, in_parallel, report
 
 Result = TypeVar("Result")
 DEFAULT_MEGABYTES = 256
+_TABLES = (pd.DataFrame, pd.Series, pd.Index)
 
 
-def size_of(value: Any, seen: set[int] | None = None) -> int:
+def _contents(value: Any) -> Iterable[Any]:
+    if isinstance(value, (list, tuple)):
+        return value
+    return (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
+
+
+def size_of(value: Any) -> int:
     """The bytes that a value holds, closely enough to bound a cache."""
-    seen = set() if seen is None else seen
-    if id(value) in seen or callable(value):
-        return 0
-    seen.add(id(value))
-    if isinstance(value, np.ndarray):
-        return (
-            size_of(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes + 128
-        )
-    if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
-        return 8 * (value.size + len(value)) + 2048
-    if isinstance(value, list | tuple):
-        parts = list(value)
-    else:
-        parts = list(
-            (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
-        )
-    return sys.getsizeof(value) + sum(size_of(part, seen) for part in parts)
+    seen = set()
+    total = 0
+    waiting = [value]
+    while waiting:
+        part = waiting.pop()
+        if id(part) in seen or callable(part):
+            continue
+        seen.add(id(part))
+        if isinstance(part, np.ndarray):
+            if isinstance(part.base, np.ndarray):
+                waiting.append(part.base)
+            else:
+                total += part.nbytes + 128
+        elif isinstance(part, _TABLES):
+            total += 8 * (part.size + len(part)) + 2048
+        else:
+            total += sys.getsizeof(part)
+            waiting += _contents(part)
+    return total
 
 
 def digest(data: pd.DataFrame | pd.Series | np.ndarray | bytes) -> str:

@@ -95,9 +95,9 @@ class DccFit(Criteria):
             own_residuals, own_shapes = list(residuals), list(shapes)
             own_residuals[asset], own_shapes[asset] = moved.residuals.to_numpy(), moved._shape
             inputs = stage_inputs(stage, own_residuals, own_shapes)
-            return Likelihood(stage.problem(), inputs.values[0])(
+            return Likelihood(stage.problem(), inputs.values[0]).gradient(
                 stage.internal(params, inputs)[0]
-            ).gradient
+            )
 
         # A day moves this stage's score directly, and through its pull on each margin's estimate.
         scores = local.scores.copy()

@@ -33,7 +33,7 @@ def long_steps(kept: pd.Index, every_row: pd.Index) -> Flags:
 
 def gaps(table: pd.DataFrame, consequence: str) -> Iterator[Doubt]:
     """In the rows on which every asset has a value."""
-    shared = table.index[table.notna().to_numpy().all(axis=1)]
+    shared = table.index[pd.notna(table.to_numpy()).all(axis=1)]
     starts = np.flatnonzero(long_steps(shared, table.index))
     if not len(starts):
         return
@@ -86,9 +86,10 @@ def uneven_spacing(index: pd.Index) -> Iterator[Doubt]:
     if (calendar := calendar_of(index)) is None or len(index) < 2:
         return
     period = period_of(calendar)
-    days = pd.DatetimeIndex(calendar.to_numpy("datetime64[D]"))
-    if period == DAY and days.has_duplicates:
-        repeated = days[days.duplicated()].unique()
+    days = np.sort(calendar.to_numpy("datetime64[D]"))
+    is_repeat = days[1:] == days[:-1]
+    if period == DAY and is_repeat.any():
+        repeated = pd.DatetimeIndex(days[1:][is_repeat]).unique()
         yield Doubt(
             f"The data are daily, but have a second row on {some(list(map(day_text, repeated)), 3)}"
             ", which counts as a day of its own. Keep one row per date.",

@@ -83,7 +83,7 @@ def as_dates(index: pd.Index) -> pd.Index:
 def calendar_of(index: pd.Index) -> pd.DatetimeIndex | None:
     """The rows' times by the local clock, or None if the labels are no dates."""
     if isinstance(index, pd.DatetimeIndex):
-        return index.tz_localize(None)
+        return index.tz_localize(None) if index.tz else index
     return compact_dates(index)
 
 

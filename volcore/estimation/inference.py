@@ -27,7 +27,6 @@ def evaluate_at(problem: Problem, x: Floats, days: int, work: Floats, gradient: 
 
 class Pass(NamedTuple):
     loglik: float
-    gradient: Floats
     daily: Floats
 
 
@@ -39,11 +38,14 @@ class Likelihood:
         self.work = problem.work_table(self.days)
         load_window(problem, floats(window), self.days, self.work)
 
-    def __call__(self, x: Floats) -> Pass:
+    def gradient(self, x: Floats) -> Floats:
         gradient = np.zeros(len(x))
-        value = evaluate_at(self.problem, floats(x), self.days, self.work, gradient)
-        evaluate_at(self.problem, floats(x), self.days, self.work, np.empty(0))  # the daily terms
-        return Pass(value, gradient, self.work[DAILY, : self.days].copy())
+        evaluate_at(self.problem, floats(x), self.days, self.work, gradient)
+        return gradient
+
+    def __call__(self, x: Floats) -> Pass:
+        value = evaluate_at(self.problem, floats(x), self.days, self.work, np.empty(0))
+        return Pass(value, self.work[DAILY, : self.days].copy())
 
 
 @dataclass(frozen=True)
@@ -73,23 +75,27 @@ def _inverse(matrix: Floats) -> Floats:
     return floats(np.linalg.inv(matrix))
 
 
-def _difference(
+def _step_within_limits(
     likelihood: Likelihood, x: Floats, direction: Floats, size: float
-) -> tuple[Floats, Floats]:
-    """Slopes of the gradient and of the daily terms; the step shrinks until both ends are
-    allowed.
-    """
+) -> tuple[float, Floats]:
+    """The step, shrunk until both ends are allowed, and the daily terms' slopes over it."""
     problem = likelihood.problem
     for _ in range(12):
         ends = [x + size * direction, x - size * direction]
         if all(((end >= problem.lower) & (end <= problem.upper)).all() for end in ends):
             up, down = map(likelihood, ends)
             if np.isfinite(up.loglik + down.loglik):
-                return (up.gradient - down.gradient) / (2 * size), (up.daily - down.daily) / (
-                    2 * size
-                )
+                return size, (up.daily - down.daily) / (2 * size)
         size /= 5
-    return np.full(len(x), np.nan), np.full(likelihood.days, np.nan)
+    return np.nan, np.full(likelihood.days, np.nan)
+
+
+def _gradient_slope(likelihood: Likelihood, x: Floats, direction: Floats, size: float) -> Floats:
+    size, _ = _step_within_limits(likelihood, x, direction, size)
+    if np.isnan(size):
+        return np.full(len(x), np.nan)
+    step = size * direction
+    return (likelihood.gradient(x + step) - likelihood.gradient(x - step)) / (2 * size)
 
 
 def examine(likelihood: Likelihood, x: Floats) -> Local:
@@ -103,18 +109,15 @@ def examine(likelihood: Likelihood, x: Floats) -> Local:
     directions, scores, slopes = [], [], []
     for axis in free.T:
         size = 1e-6 * np.abs(axis) @ np.maximum(np.abs(x), problem.typical)
-        score = _difference(likelihood, x, axis, size)[1]
+        _, score = _step_within_limits(likelihood, x, axis, size)
         length = np.sqrt(score @ score)
         # otherwise the data say nothing about it, as of a decay rate with nothing to decay
         if length > 1e-6:
             directions.append(axis / length)
             scores.append(score / length)
             # Across corners, only a wide step sees the curvature that they add up to.
-            slopes.append(
-                _difference(likelihood, x, axis / length, 1.0 if problem.kinked @ axis else 0.002)[
-                    0
-                ]
-            )
+            reach = 1.0 if problem.kinked @ axis else 0.002
+            slopes.append(_gradient_slope(likelihood, x, axis / length, reach))
     basis = np.reshape(directions, (len(directions), len(x))).T
     information = -np.reshape(slopes, basis.T.shape) @ basis
     return Local(

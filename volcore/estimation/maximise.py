@@ -51,7 +51,7 @@ class Estimates:
     def table(self, names: Sequence[str]) -> pd.DataFrame:
         columns = dict(zip(names, self.values.T, strict=True))
         status = _STATUS_TEXT.take(self.status)
-        return pd.DataFrame({**columns, "loglik": self.loglik, "status": status})
+        return pd.DataFrame({**columns, "loglik": self.loglik, "status": status}, copy=False)
 
 
 class _Bookmark(NamedTuple):

@@ -26,10 +26,9 @@ from volcore.evaluation.backtest import scorecard_of
 from volcore.evaluation.ranking import card_summary
 from volcore.forecast.contract import Model, named_models
 from volcore.portfolio.exposures import Hedge
-from volcore.risk.forecasting import Forecasts
 from volcore.risk.job import Job, make_job
 from volcore.risk.recent import run_covering
-from volcore.risk.run import Run
+from volcore.risk.run import Run, run_of
 
 WINDOWS = (125, 250, 500, 750, 1000, 1500)
 KEYS = ["model", "window", "refit_every"]
@@ -114,7 +113,7 @@ class Sweep:
 
     def run(self, cell: Cell) -> Run:
         """The whole backtest, with the days before those scored."""
-        return Run(cell.model, Forecasts.of(cell.model, self._job(cell)))
+        return run_of(cell.model, self._job(cell))
 
     @muted()
     def score(self, cell: Cell) -> Scored:

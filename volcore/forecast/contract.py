@@ -77,7 +77,7 @@ class Request:
 
     @cached_property
     def _row_labels(self) -> np.ndarray:
-        return pd.util.hash_array(self.returns.index.values)
+        return pd.util.hash_pandas_object(self.returns.index).to_numpy()
 
     @property
     def forecast_key(self) -> Hashable:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from volcore.forecast.contract import Model
 from volcore.portfolio.exposures import Fixed
-from volcore.risk.forecasting import Forecasts, is_remembered
+from volcore.risk.forecasting import is_remembered
 from volcore.risk.job import Job, forecasting_from
-from volcore.risk.run import Run
+from volcore.risk.run import Run, run_of
 
 
 def recent_run(model: Model, job: Job, earlier: int = 0) -> Run:
@@ -18,7 +18,7 @@ def recent_run(model: Model, job: Job, earlier: int = 0) -> Run:
     wanted = max(schedule.days - earlier, schedule.window)
     first = int(schedule.refits[schedule.refits <= wanted][-1])
     shortened = replace(job, request=forecasting_from(job.request, first))
-    return Run(model, Forecasts.of(model, shortened))
+    return run_of(model, shortened)
 
 
 def run_covering(model: Model, job: Job, periods: int) -> Run:
@@ -31,7 +31,7 @@ def run_covering(model: Model, job: Job, periods: int) -> Run:
         and not is_remembered(model, job)
     ):
         shortened = replace(job, request=forecasting_from(job.request, first))
-        run = Run(model, Forecasts.of(model, shortened))
+        run = run_of(model, shortened)
         if not run.flags.to_numpy()[0].any():  # a failed fit would need an earlier estimate
             return run
-    return Run(model, Forecasts.of(model, job))
+    return run_of(model, job)

@@ -4,9 +4,8 @@ from typing import Any
 
 from volcore.base.work import Progress, reporting
 from volcore.forecast.contract import Model
-from volcore.risk.forecasting import Forecasts
 from volcore.risk.job import make_job
-from volcore.risk.run import Run
+from volcore.risk.run import Run, run_of
 
 
 def roll(
@@ -64,4 +63,4 @@ def roll(
         returns, window, weights, horizon, refit_every, expanding=expanding, method=method
     )
     with reporting(progress):
-        return Run(model, Forecasts.of(model, job))
+        return run_of(model, job)

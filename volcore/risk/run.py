@@ -18,11 +18,13 @@ from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
 from volcore.risk.blending import failed_days
 from volcore.risk.forecasting import Forecasts
+from volcore.risk.job import Job
 from volcore.risk.next_day import NextDay
 from volcore.risk.plausibility import implausible
 from volcore.risk.recommended import STALE, Recommended
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
+NEVER_FITTED = "the fit failed with no earlier estimate to keep, so the figures are not to be used"
 _OPTIMISED = "the weights look fitted to the window, as an optimiser's are"
 WEIGHTS_FITTED = (
     f"{_OPTIMISED}, so this model is likely to understate the risk, which a backtest on those "
@@ -199,10 +201,17 @@ class Run:
     def _flags(self) -> dict[str, Flags]:
         forecasts = self._forecasts
         failed = failed_days(forecasts.estimates, self._request.schedule)
+        from_the_start = np.logical_and.accumulate(failed)
+        failed = failed & ~self._profit.flagged(STALE)  # then no estimate is used
         fitted = WEIGHTS_CORRECTED if isinstance(self.model, Recommended) else WEIGHTS_FITTED
         return {
-            FIT_FAILED: failed & ~self._profit.flagged(STALE),  # then no estimate is used
+            FIT_FAILED: failed & ~from_the_start,
+            NEVER_FITTED: failed & from_the_start,
             **self._profit.flags,
             fitted: fitted_weights(self._request, forecasts.job.exposures).found,
             **implausible(forecasts),
         }
+
+
+def run_of(model: Model, job: Job) -> Run:
+    return Run(model, Forecasts.of(model, job))

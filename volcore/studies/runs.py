@@ -1,13 +1,15 @@
 """The runs behind one study, each made at most once."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
+from volcore.base.errors import InputError
 from volcore.forecast.contract import Model
-from volcore.risk.forecasting import Forecasts, is_remembered
+from volcore.risk.forecasting import is_remembered
 from volcore.risk.job import Job
 from volcore.risk.next_day import NextDay
 from volcore.risk.recent import recent_run
-from volcore.risk.run import Run
+from volcore.risk.run import Run, run_of
 
 Rolled = tuple[Model, int]
 """A model and its refit interval."""
@@ -37,7 +39,7 @@ class Runs:
     def whole(self, rolled: Rolled) -> Run:
         model, every = rolled
         if rolled not in self._whole:
-            self._whole[rolled] = Run(model, Forecasts.of(model, self._job(every, True)))
+            self._whole[rolled] = run_of(model, self._job(every, True))
         return self._whole[rolled]
 
     def recent(self, rolled: Rolled, earlier: int) -> Run:
@@ -47,12 +49,16 @@ class Runs:
         return self._recent[rolled, earlier]
 
     def coming(self, rolled: Rolled) -> NextDay:
-        """From the whole run if that is made, unless a single fit has given the same already.
+        """From a single fit, which is far quicker to read, unless the whole run may differ.
 
-        The run differs where it re-estimates less often, or keeps an estimate after a failed fit.
+        That is where it re-estimates less often, or keeps an estimate after a failed fit.
         """
         _, every = rolled
-        single = self._recent.get((rolled, 0))
-        if single and every == 1 and not single.next_day.warnings:
-            return single.next_day  # far quicker to read
-        return (self._whole.get(rolled) or self.recent(rolled, 0)).next_day
+        if not self.is_at_hand(rolled):
+            return self.recent(rolled, 0).next_day
+        if every == 1:
+            with suppress(InputError):  # the last window alone may never move
+                single = self.recent(rolled, 0).next_day
+                if not single.warnings:
+                    return single
+        return self.whole(rolled).next_day

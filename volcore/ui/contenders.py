@@ -74,8 +74,8 @@ class _Card:
         study.require_admitted([name])
         self._view, self._name = view, name
         with working():
-            study.recent(name)
             card = None if pending else study.card(name)
+            self._risk = study.risk(name)
             self._change = change_in_money(view, name)
         with st.container(horizontal=True, gap="xsmall"):
             self._measures = {key: self._measure(st, key) for key in MEASURES}
@@ -87,7 +87,7 @@ class _Card:
     def _measure(self, place: Any, key: str, interval: str = "") -> DeltaGenerator:
         study, s = self._view.study, self._view.settings
         title, meaning = MEASURES[key]
-        size = getattr(study.risk(self._name), key)
+        size = getattr(self._risk, key)
         detail = f"{size:.2f}%"
         if self._change:
             moved = getattr(self._change, key)
@@ -117,11 +117,13 @@ class _Card:
 
     def finish(self) -> None:
         """Runs the backtest."""
-        card = self._view.study.card(self._name)
-        # The run's figures can differ from the single fit's.
-        self._change = change_in_money(self._view, self._name)
-        for key, slot in self._measures.items():
-            self._measure(slot, key)
+        study = self._view.study
+        card = study.card(self._name)
+        if (risk := study.risk(self._name)) != self._risk:  # the run has the last word
+            self._risk = risk
+            self._change = change_in_money(self._view, self._name)
+            for key, slot in self._measures.items():
+                self._measure(slot, key)
         _breaches(self._breaches, card)
         self._badges(card)
 

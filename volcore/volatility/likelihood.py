@@ -37,6 +37,7 @@ from volcore.volatility.tape import (
 # regime's first day.
 RECURSION_AT, LIMIT_AT, DENSITY_AT = range(3)
 MU, PHI, LAMBDA, THETA, SHAPE, SIZE, SHOCK_LAGS, VARIANCE_LAGS, ABS_MEAN, BREAK = range(3, 13)
+READS_START_SHOCKS = 13
 ABS_MEAN_NODES = 192
 
 
@@ -105,7 +106,9 @@ def context_of(
 def remove_mean(x: Floats, setup: Ints, tape: Floats, first: int, last: int) -> None:
     mu, phi = term(x, setup, MU), term(x, setup, PHI)
     for t in days(first, last):
-        tape[DEVIATION, t] = tape[RETURN, t] - mu - phi * tape[LAGGED, t]
+        tape[DEVIATION, t] = tape[RETURN, t] - mu
+    for t in days(first, last if phi else first):
+        tape[DEVIATION, t] -= phi * tape[LAGGED, t]
 
 
 @helper
@@ -115,11 +118,9 @@ def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
     """
     if setup[LAMBDA] >= 0:
         return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
-    total = 0.0
-    for t in days(0, fitted):
-        tape[START_SHOCK, t] = shock = tape[DEVIATION, t]
-        total += shock * shock
-    return total / fitted
+    for t in days(0, fitted if setup[READS_START_SHOCKS] else 0):
+        tape[START_SHOCK, t] = tape[DEVIATION, t]
+    return float(row_dot(tape, DEVIATION, DEVIATION, 0, fitted) / fitted)
 
 
 @helper
@@ -171,14 +172,12 @@ def _gradient(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats
     _pull_back(x, setup, tape, count)
     if setup[LAMBDA] < 0:
         lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
-        by_start, by_first = (
-            2.0 * row_dot(tape, VARIANCE_PULL, BY_START, 0, lags) / count,
-            tape[VARIANCE_PULL, 0],
-        )
+        by_start = 2.0 * row_dot(tape, VARIANCE_PULL, BY_START, 0, lags) / count
         for t in days(0, count):
-            tape[SHOCK_PULL, t] += (
-                by_start * tape[START_SHOCK, t] + by_first * tape[FIRST_BY_SHOCK, t]
-            )
+            tape[SHOCK_PULL, t] += by_start * tape[DEVIATION, t]
+        by_first = tape[VARIANCE_PULL, 0]
+        for t in days(0, count if setup[READS_START_SHOCKS] else 0):
+            tape[SHOCK_PULL, t] += by_first * tape[FIRST_BY_SHOCK, t]
     for regime in range(x.size // setup[SIZE]):
         first, last = _regime(setup, regime, count)
         own = gradient[regime * setup[SIZE] :]

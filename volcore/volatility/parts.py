@@ -141,6 +141,7 @@ class Parts:
             variance.variance_lags,
             variance.needs_abs_mean,
             break_day,
+            variance.reads_start_shocks,
         ]
         regimes, width = 2 if break_day else 1, likelihood.ABS_MEAN_NODES
         problem = define_problem(

@@ -94,6 +94,7 @@ class Power(Variance):
     recursion = _recursion
     own_parameters: ClassVar = ASYMMETRY | {"delta": "Power δ"}
     closed_form = False
+    reads_start_shocks = True
     kinked = True
 
     @property

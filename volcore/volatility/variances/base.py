@@ -60,6 +60,8 @@ class Variance(ABC):
     """
     weighs_signs: ClassVar[bool] = False
     """Whether that mean gives z = −1 the weight P(z < 0) in place of one half."""
+    reads_start_shocks: ClassVar[bool] = False
+    """Whether its first day needs more of the shocks than their mean square."""
     needs_abs_mean: ClassVar[bool] = False
     needs_calendar: ClassVar[bool] = False
     kinked: ClassVar[bool] = False
