@@ -63,7 +63,7 @@ def main() -> None:
     for variance in ("gjr", "egarch"):
         for window in (500, 1000):
             beside_arch(variance, window)
-    models, series = every_model(Settings()), panel(2000)["SP500"]
+    models, series = every_model(Settings(), 2000), panel(2000)["SP500"]
     print(
         f"\nRanking {len(models)} models on 2,000 days: "
         f"{seconds(lambda: vc.compare_fits(models, series), 2):.1f} s"

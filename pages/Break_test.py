@@ -6,6 +6,7 @@ from volcore.base.memo import RESULTS, digest
 from volcore.charts.volatility import break_paths
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies import breaks, events, snippets
+from volcore.studies.caveats import without_regressors
 from volcore.ui import breaks as sections
 from volcore.ui import frame, pickers, show
 from volcore.ui.progress import working
@@ -34,6 +35,7 @@ with frame.page("Break test", "Did an event alter this market?") as view:
         breaks.caveat(model),
         breaks.HINDSIGHT if event else "",
         breaks.NOT_A_CAUSE,
+        without_regressors(view.settings, "The test"),
         DISTRIBUTIONS[view.settings.dist].caveat,
     )
 

@@ -6,6 +6,7 @@ from volcore.charts.volatility import contender_lines
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import VOLATILITY_LOSSES
 from volcore.studies import contest, snippets
+from volcore.studies.caveats import without_regressors
 from volcore.ui import contest as sections
 from volcore.ui import frame, show
 
@@ -38,7 +39,10 @@ with frame.page("Forecast contest", "Whose volatility forecasts are better, beyo
         show.notes(*notes)
         show.warnings(found.warnings)
     sections.details(found, rules)
-    show.notes(*(DISTRIBUTIONS[dist].caveat for dist in rules.dists))
+    show.notes(
+        without_regressors(view.settings, "The contest"),
+        *(DISTRIBUTIONS[dist].caveat for dist in rules.dists),
+    )
     show.code(
         view.code(
             snippets.contest(view.study, name, models, rules.window, rules.days, *rules.scoring)

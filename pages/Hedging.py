@@ -5,10 +5,11 @@ import streamlit as st
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import result_badge
-from volcore.ui import controls, frame, show
+from volcore.ui import controls, frame, pickers, show
 from volcore.ui import hedging as sections
 from volcore.ui.pickers import PORTFOLIO
 from volcore.ui.progress import working
@@ -52,10 +53,13 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "Model",
             "hedge.model",
             sections.MODEL_LABELS,
-            hedging.USUAL_HEDGE_MODEL,
+            RECOMMENDED,
+            "Recommended holds the window's regression slope, which has cost least on spot and "
+            "futures pairs, and forecasts the risk that is left. The others move the ratio daily. "
             "Copulas let falls and rises be linked differently.",
         )
     with columns[3], st.popover("More choices", width="stretch"):
+        cost = sections.trading_cost()
         margins = controls.select(
             "Margins", "hedge.margins", MARGINS, "usual", "The model of each series alone."
         )
@@ -66,6 +70,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             0,
             "The hedge ratio always uses the fitted margins.",
         )
+        pickers.law(twin=True)
         static = controls.toggle(
             "Static copulas", "hedge.static", "Hold the dependence constant within each window."
         )
@@ -87,14 +92,15 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     with working():
         ratios = hedging.ratios(study, [name])
     with top:
-        show.answer(hedging.headline(study, name))
+        show.answer(hedging.headline(study, name, cost))
         show.status(view.status, quiet=True)
         card = study.card(name)
         with st.container(horizontal=True, gap="xsmall"):
             show.result_badge(card.result, f"Backtest: {result_badge(card).lower()}", card.verdict)
             show.basel_badge(card)
     title = f"{hedge} per unit of {study.assets[0]}"
-    chart = model_lines(ratios, title, height=300).update_traces(name="Regression", selector=1)
+    chart = model_lines(ratios, title, height=300)
+    chart.update_traces(name=hedging.REGRESSION, selector=0 if name == RECOMMENDED else 1)
     show.chart(chart, "Hedge ratio through time")
     verdict = f"Backtest of that VaR. {card.verdict}"
     if card.result == "fail":
@@ -102,12 +108,12 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             verdict += f" {where_to_turn(study, [name])}"
     show.verdict(card.result, verdict)
     show.warnings(study.warnings([name]))
-    show.table(hedging.effectiveness(study, [name]), "effectiveness")
+    show.table(hedging.effectiveness(study, [name], cost), "effectiveness")
     show.notes(
-        study.method([name]), "Trading costs are not counted.", MONEY_NOTE, *study.caveats([name])
+        study.method([name]), hedging.cost_note(study, cost), MONEY_NOTE, *study.caveats([name])
     )
     if whole:
         show.notes(f"{hedge} is taken in its own currency, as a future on it would be.")
         show.download("The two series", "pair", lambda: pair.market.table)
-    sections.details(study, name)
+    sections.details(study, name, cost)
     show.code(pair.code(snippets.overview(study, name)))

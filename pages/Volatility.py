@@ -5,6 +5,7 @@ import streamlit as st
 from volcore.charts import volatility as charts
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies import snippets, volatility
+from volcore.studies.regressors import regressors_sentence
 from volcore.ui import frame, pickers, show
 from volcore.ui import volatility as sections
 from volcore.ui.progress import working
@@ -19,11 +20,15 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
     model = view.settings.margin
     with top:
         with working():
-            fit = volatility.usable_fit(model, series)
+            fit = volatility.usable_fit(model, series, **view.study.regressors)
         show.answer(volatility.volatility_headline(fit, view.settings.horizon))
         show.chart(charts.volatility_path(fit), "Fitted volatility through time")
+    if fit._parts.variance.mixes:
+        show.say(volatility.regime_sentence(fit))
+        show.chart(charts.regime_probability(fit), "The turbulent regime's probability")
     show.notes(
         f"{model.label}, fitted once to all {fit.nobs:,} returns; the window plays no part here.",
+        regressors_sentence(view.settings, [model.label]),
         DISTRIBUTIONS[view.settings.dist].caveat,
     )
     sections.details(fit, view.settings)

@@ -7,8 +7,8 @@ import sys
 import pandas as pd
 
 import volcore as vc
+from tests.support.checks import WHOLE_DISTRIBUTIONS
 from volcore.base.places import APP_ROOT
-from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec
 from volcore.volatility.variances import VARIANCES
@@ -26,7 +26,12 @@ OF_RUN = "[*it.var(0.9), it.next_day.es(0.995), *it.next_day.contributions()['va
 def used_objects(pair):
     """Each with an expression that reads numbers from it."""
     series = pair["SP500"]
-    for name in MODELS:
+    caviar = vc.Caviar("asymmetric")
+    yield "CAViaR", (vc.roll(caviar, pair, 300), "[*it.var(), *it.var(0.99, 'short')]")
+    yield "CAViaR, fitted", (caviar.fit(pair), "[it.loss, *it.std_errors()]")
+    regressed = vc.Garch(mean="arma").fit(series, variance_regressors=pair[["WTI"]] ** 2)
+    yield "regressors", (regressed, "[*it.forecast(5)['volatility'], it.loglik]")
+    for name in WHOLE_DISTRIBUTIONS:
         model = Spec.of(name, Settings()).model
         yield name, (vc.roll(model, pair, 300, refit_every=100), OF_RUN)
         if hasattr(model, "fit"):

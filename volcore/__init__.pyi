@@ -13,6 +13,7 @@ from .copula.model import CopulaGarch
 from .covariance.averages import Ewma, Sma
 from .covariance.constancy import constant_correlation_test
 from .covariance.dcc import Ccc, Dcc
+from .covariance.go_garch import GoGarch
 from .covariance.vech import Bekk, Vech
 from .data.files.forecasts import read_forecasts
 from .data.files.holdings.reader import read_holdings
@@ -32,11 +33,13 @@ from .risk.historical import Filtered, Historical
 from .risk.recommended import Recommended
 from .risk.roll import roll
 from .volatility.breaks import break_scan, break_test
+from .volatility.caviar.model import Caviar
 from .volatility.garch import Garch
 
 __all__ = [
     "Bekk",
     "Blend",
+    "Caviar",
     "Ccc",
     "Copula",
     "CopulaGarch",
@@ -47,6 +50,7 @@ __all__ = [
     "FileWarning",
     "Filtered",
     "Garch",
+    "GoGarch",
     "Historical",
     "InputError",
     "Portfolio",

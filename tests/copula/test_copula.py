@@ -1,12 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 from statsmodels.distributions.copula import api as reference
 
 import volcore as vc
-from tests.support.checks import assert_gradient_matches_differences
+from tests.support.checks import assert_gradient_matches_differences, assert_no_look_ahead
 from volcore.copula.families import FAMILIES
+from volcore.copula.laws import LAWS
 from volcore.estimation.inference import Likelihood
 from volcore.estimation.windows import Windows
 
@@ -87,7 +88,7 @@ def test_the_gradient(family, ranks):
     (component,) = fit._dependence.components
     window = component._inputs(Windows.of(fit._scores[None]), np.ones(1)).values[0]
     window[1, 0] = fit.path.iloc[0]
-    likelihood = Likelihood(component._problem(len(window), True), window)
+    likelihood = Likelihood(component._problem(len(window), component.law), window)
     assert_gradient_matches_differences(likelihood, [0.02, 0.6, -0.5, 0.2][: len(fit.params)])
 
 
@@ -184,3 +185,55 @@ def test_a_runaway_at_the_end_of_a_window_does_not_reverse_the_hedge():
         vc.roll(vc.CopulaGarch(copula=vc.Copula("t")), returns, weights="hedge").hedge_ratio.min()
         > 0.5
     )
+
+
+def link(family):
+    """From the score-driven state to the parameter."""
+    kind = FAMILIES[family]
+    if kind.is_correlation:
+        return lambda state: np.tanh(state / 2)
+    return lambda state: np.floor(kind.limits[0]) + np.exp(state)
+
+
+@every_family
+def test_a_score_driven_path_follows_the_slope_of_statsmodels_density(family, ranks):
+    fit = vc.Copula(family, law="score").fit(ranks)
+    omega, beta, alpha, *nu = fit.params
+    assert alpha > 0.01
+    parameter = link(family)
+    state = optimize.brentq(lambda f: parameter(f) - fit.path.iloc[0], -9, 9)
+    for pair, following in zip(ranks.to_numpy()[:40], fit.path.iloc[1:], strict=False):
+        up, down = (
+            reference_log_density(family, pair[None], parameter(state + step), *nu).item()
+            for step in (1e-5, -1e-5)
+        )
+        state = omega + beta * state + alpha * (up - down) / 2e-5
+        assert following == pytest.approx(parameter(state), rel=1e-4)
+
+
+@every_family
+def test_the_score_driven_gradient(family, ranks):
+    fit = vc.Copula(family, law="score").fit(ranks)
+    (component,) = fit._dependence.components
+    window = component._inputs(Windows.of(fit._scores[None]), np.ones(1)).values[0]
+    window[1, 0] = fit.path.iloc[0]
+    likelihood = Likelihood(component._problem(len(window), component.law), window)
+    assert_gradient_matches_differences(likelihood, [0.02, 0.9, 0.05, 0.2][: len(fit.params)], 1e-4)
+
+
+@every_family
+@pytest.mark.parametrize("law", LAWS)
+def test_a_simulated_path_moves_as_the_fitted_one_does(family, law, ranks):
+    fit = vc.Copula(family, law=law).fit(ranks)
+    (component,) = fit._dependence.components
+    parameters = fit.path.to_numpy()[:-1].copy()
+    component.advance(
+        fit._values, np.array(FAMILIES[family].limits), parameters, fit._scores[:, :-1]
+    )
+    np.testing.assert_allclose(parameters, fit.path.iloc[1:], rtol=2e-3)
+
+
+@pytest.mark.parametrize("family", ["t", "mixture"])
+def test_a_score_driven_copula_does_not_look_ahead(family, pair):
+    model = vc.CopulaGarch(copula=vc.Copula(family, law="score"))
+    assert_no_look_ahead(model, pair, horizon=2, refit_every=7)

@@ -16,10 +16,25 @@ STORED = (Path(__file__).parents[1] / "stored" / "study-1.toml").read_bytes()
 
 def test_a_study_of_version_1_opens_whole():
     study = read_study("alpine.toml", STORED)
-    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(STORED.decode())
+    expected = tomllib.loads(STORED.decode()) | {"version": 2}
+    expected["settings"] |= {
+        "arma_order": [1, 1],
+        "law": "patton",
+        "mean_regressors": [],
+        "variance_regressors": [],
+    }
+    assert tomllib.loads(study_bytes(study).decode()) == expected
     assert study.fund.holdings.loc["Nikkei", "multiplier"] == 500
     assert study.fund.limits == (Limit("Desk", "amount", 50_000, 0.95, 1, 250),)
     assert (study.settings.dcc_order, study.prices.skip) == ((1, 2), (date(2010, 5, 6),))
+
+
+def test_a_study_of_version_2_opens_whole():
+    stored = (Path(__file__).parents[1] / "stored" / "study-2.toml").read_bytes()
+    study = read_study("alpine.toml", stored)
+    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(stored.decode())
+    assert study.settings.margin == vc.Garch("ngarch", "ged", "arma", arma_order=(2, 1))
+    assert (study.settings.law, study.settings.variance_regressors) == ("score", ("VIX:squared",))
 
 
 @settings(max_examples=20)
@@ -35,7 +50,7 @@ def test_any_name_comes_back_as_it_was_saved(name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b"version = 1", b"version = 2", "A newer Volcore saved it.*Update Volcore"),
+        (b"version = 1", b"version = 3", "A newer Volcore saved it.*Update Volcore"),
         (b"version = 1", b"", "has no version"),
         (b'"volcore study"', b'"other"', "not a Volcore study"),
         (b"[settings]", b"[settings", r"damaged.*line \d+"),

@@ -7,8 +7,8 @@ from scipy import stats
 
 import volcore as vc
 from tests.support.books import EXPOSURES, HOLDINGS, SAMPLE, VALUE, fund, profits
+from tests.support.checks import WHOLE_DISTRIBUTIONS
 from volcore.portfolio import elliptical
-from volcore.studies.catalogue import MODELS
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec
 
@@ -115,7 +115,7 @@ def test_tiny_moves_have_the_closed_forms_figures_far_into_the_tail(trio):
 
 
 @pytest.mark.parametrize("horizon", [1, 5])
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", WHOLE_DISTRIBUTIONS)
 def test_every_model_is_coherent_and_its_parts_add_up(name, horizon, trio):
     book = held(trio.iloc[200:480, :2], [1.2, -0.3])
     run = vc.roll(Spec.of(name, Settings()).model, book, 250, None, horizon, refit_every=50)

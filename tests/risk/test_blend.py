@@ -113,7 +113,7 @@ def test_a_model_blended_with_itself_has_its_own_interval(trio):
         (lambda r: vc.Blend([T, T]), "must be one such as"),
         (lambda r: vc.Blend(T, vc.Ewma), "must be one such as"),
         (lambda r: vc.roll(vc.Recommended, r), "must be one such as"),
-        (lambda r: vc.roll(vc.Recommended(), r.iloc[:, :2], weights="hedge"), "both series"),
+        (lambda r: vc.roll(vc.Blend(T, vc.Ewma()), r.iloc[:, :2], weights="hedge"), "both series"),
         (lambda r: vc.estimation_risk(vc.Blend(T, vc.Ewma()), r), "needs estimated parameters"),
     ],
 )

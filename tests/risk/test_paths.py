@@ -62,7 +62,12 @@ def unit_diagonal(q):
 @pytest.mark.parametrize(
     "model",
     [
-        *(vc.Garch(variance, "t", "ar1-in-mean") for variance in VARIANCES),
+        *(
+            vc.Garch(variance, "t", "ar1-in-mean")
+            for variance in VARIANCES
+            # Those with a long memory or regimes have plain implementations to be set against.
+            if variance not in ("component", "figarch", "switching")
+        ),
         vc.Garch(order=(2, 3)),
         vc.Garch(order=(0, 1)),
         vc.Garch(order=(0, 4)),

@@ -12,8 +12,7 @@ from volcore.covariance import element_reader
 from volcore.estimation import maximise
 from volcore.estimation.schedule import Schedule
 from volcore.forecast import moments
-from volcore.volatility import filtered
-from volcore.volatility.parts import Parts
+from volcore.volatility import filtered, margins
 
 WINDOW = 150
 DCC = vc.Dcc(vc.Garch(dist="t"))
@@ -133,13 +132,13 @@ def test_one_more_day_estimates_only_its_own_window_and_the_coming_one(markets, 
 
 
 def test_a_joint_model_filters_each_window_of_a_margin_once(markets, monkeypatch):
-    counts, usual = [], Parts.filter
+    counts, usual = [], margins.filter_windows
 
     def counting(parts, windows, *others):
         counts.append(len(windows.fitted))
         return usual(parts, windows, *others)
 
-    monkeypatch.setattr(Parts, "filter", counting)
+    monkeypatch.setattr(margins, "filter_windows", counting)
     RESULTS.clear()
     vc.roll(DCC, markets, WINDOW)
     assert sum(counts) == markets.shape[1] * (len(markets) - WINDOW + 1)

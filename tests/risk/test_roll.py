@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import volcore as vc
-from tests.support.checks import assert_no_look_ahead
+from tests.support.checks import WHOLE_DISTRIBUTIONS, assert_no_look_ahead
 from volcore.base.memo import RESULTS
 from volcore.estimation import maximise
 from volcore.estimation.problem import FAILED
@@ -30,7 +30,7 @@ def test_no_look_ahead(name, options, trio):
     assert_no_look_ahead(Spec.of(name, Settings(dist="ged")).model, trio.iloc[:, :2], **options)
 
 
-@every_model
+@pytest.mark.parametrize("name", WHOLE_DISTRIBUTIONS)
 def test_risk_figures_are_coherent(name, trio):
     run = vc.roll(
         Spec.of(name, Settings()).model, trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=25
@@ -45,7 +45,7 @@ def test_risk_figures_are_coherent(name, trio):
 
 @every_model
 def test_the_next_day_is_what_the_backtest_would_forecast(name, trio):
-    model, pair = Spec.of(name, Settings()).model, trio.iloc[:271, :2]
+    model, pair = Spec.of(name, Settings(level=0.95)).model, trio.iloc[:271, :2]
     coming = vc.roll(model, pair.iloc[:-1], 250, refit_every=3).next_day
     assert coming.var(0.95) == pytest.approx(
         vc.roll(model, pair, 250, refit_every=3).var(0.95).iloc[-1], rel=1e-9

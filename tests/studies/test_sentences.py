@@ -48,8 +48,10 @@ def test_a_hedge_admits_that_a_simpler_one_did_better():
     study = Study(pair, Settings(weights="hedge", decay=0.6))
     removed = hedging.effectiveness(study, ["ewma"])["effectiveness"]
     assert removed.idxmax() == "Regression"
-    assert f"less than a plain regression ({removed.max():.1f}%)" in hedging.headline(study, "ewma")
-    assert f"removed {removed.max():.1f}% of the variance. " in hedging.headline(study, "sma")
+    beaten = f"a plain regression did better, removing {removed.max():.1f}%."
+    assert beaten in hedging.headline(study, "ewma")
+    leading = f"removed {removed.max():.1f}% of the variance. After trading costs, no simple hedge"
+    assert leading in hedging.headline(study, "sma")
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -3,6 +3,10 @@
 import numpy as np
 
 import volcore as vc
+from volcore.studies.catalogue import MODELS
+
+WHOLE_DISTRIBUTIONS = [name for name, entry in MODELS.items() if not entry.one_level]
+"""The models that give an ES and a PIT, and a VaR at any level."""
 
 
 def assert_gradient_matches_differences(likelihood, x, rtol=2e-5):
@@ -23,3 +27,10 @@ def assert_no_look_ahead(model, returns, window=250, **options):
     assert (calm > 0).all()
     np.testing.assert_allclose(wild.iloc[:14], calm.iloc[:14], rtol=1e-9)
     assert abs(wild.iloc[-1] / calm.iloc[-1] - 1) > 0.02
+
+
+def assert_paths_have_the_forecast_volatility(run):
+    """In the coming period, which has the most paths."""
+    ranks = (np.arange(2000) + 0.5) / 2000
+    quantiles = [run._profit.shape.quantile(rank)[-1] for rank in ranks]
+    np.testing.assert_allclose(np.std(quantiles), 1, atol=0.03)

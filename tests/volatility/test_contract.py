@@ -8,11 +8,17 @@ import pytest
 import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences, assert_no_look_ahead
 from volcore.distributions import DISTRIBUTIONS
+from volcore.volatility.garch import go_together
 from volcore.volatility.means import MEANS
 from volcore.volatility.variances import VARIANCES
 
 ORDERS = [vc.Garch(dist="t", mean="ar1", order=order) for order in [(0, 1), (0, 4), (2, 1), (2, 3)]]
-EVERY = [vc.Garch(*names) for names in product(VARIANCES, DISTRIBUTIONS, MEANS)] + ORDERS
+ORDERS += [vc.Garch(dist="t", mean="arma", arma_order=order) for order in [(0, 1), (0, 3), (2, 0)]]
+EVERY = [
+    vc.Garch(variance, dist, mean)
+    for variance, dist, mean in product(VARIANCES, DISTRIBUTIONS, MEANS)
+    if go_together(variance, mean)
+] + ORDERS
 EACH_PART = [
     m for m in EVERY if (m.variance != "garch") + (m.dist != "t") + (m.mean != "constant") <= 1
 ]
@@ -22,6 +28,16 @@ def over(models):
     return pytest.mark.parametrize("model", models, ids=lambda model: model.label)
 
 
+def daily_log_densities(fit):
+    """Of the returns, by the one-day forecasts."""
+    parts, z = fit._parts, fit._filtered.residuals[0, :-1]
+    if not parts.variance.mixes:
+        return parts.dist.log_pdf(z, *fit._shape) - np.log(fit.volatility)
+    mixture = parts.variance.shape(parts.dist, fit._shape[None], fit._states)
+    own = np.exp(parts.dist.log_pdf(z / mixture.scales, *fit._shape)) / mixture.scales
+    return np.log((mixture.chances * own).sum(axis=0) / fit.volatility)
+
+
 @over(EVERY)
 def test_it_fits_and_forecasts(model, sp500):
     fit = model.fit(sp500)
@@ -29,7 +45,7 @@ def test_it_fits_and_forecasts(model, sp500):
     # σ alone is huge near ν = 2
     quartile_range = np.ptp(fit._parts.dist.quantile(np.array([0.25, 0.75]), *fit._shape))
     assert (quartile_range * fit.forecast(10)["volatility"]).between(0.3, 3).all()
-    daily = fit._parts.dist.log_pdf(fit.residuals.to_numpy(), *fit._shape) - np.log(fit.volatility)
+    daily = daily_log_densities(fit)
     assert model.fix(sp500, fit.params).loglik == pytest.approx(daily.sum(), abs=1e-6)
     inside = 0.9 * fit._x + 0.1 * fit._parts.starts.mean(axis=0)
     assert_gradient_matches_differences(fit._likelihood(), inside)
@@ -49,7 +65,8 @@ def test_no_look_ahead(model, sp500):
     assert_no_look_ahead(model, sp500.iloc[300:], window=1000, refit_every=4)
 
 
-@over(EACH_PART)
+# With regimes there are too many peaks for that; test_switching.py has what holds instead.
+@over([model for model in EACH_PART if not model._parts.variance.mixes])
 def test_a_rolled_estimate_equals_a_fit_of_its_window(model, sp500):
     run = vc.roll(model, sp500.iloc[:1100], window=1000)
     for day in (1000, 1037, 1099):

@@ -41,6 +41,12 @@ def volatility_path(fit: GarchFit) -> go.Figure:
     return figure(traces, _per_period(fit.returns.index))
 
 
+def regime_probability(fit: GarchFit) -> go.Figure:
+    stroke = {"color": ORANGE, "width": 0.8}
+    trace = line(100 * fit.regime_probability, "Turbulent", stroke, fill="tozeroy")
+    return figure([trace], "Chance of turbulence (%)", height=240, yaxis_range=[0, 100])
+
+
 def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
     past, coming = fit.volatility.iloc[-2 * horizon :], fit.forecast(horizon)["volatility"]
     traces = [

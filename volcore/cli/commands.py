@@ -16,6 +16,7 @@ COMMANDS = {
     "fit": "Fit a model once to all the dates.",
     "contest": "Score volatility forecasts out of sample, and test the winner's lead.",
     "backtest": "Forecast VaR day by day, and print the scorecard and the next day's risk.",
+    "models": "List the models and their parts, each with when to use it.",
     "compile": "Compile every model now, so that nobody waits for it later.",
 }
 """Each is the `command` of the module of its name."""

@@ -22,6 +22,7 @@ from volcore.data.samples import SAMPLES
 from volcore.fund.definition import Fund
 from volcore.fund.review import Review
 from volcore.studies.market import Market, Selection, parse_split
+from volcore.studies.regressors import not_assets
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 
@@ -115,9 +116,10 @@ class Data(Reader):
 
     def review(self, settings: Settings, holdings: Holdings | None = None) -> Review:
         market = self.market()
+        regressors = not_assets(market, settings.mean_regressors + settings.variance_regressors)
         selection = Selection(
             tuple(
-                market.table.columns
+                [name for name in market.table if name not in regressors]
                 if self.assets is None
                 else listed(self.assets, str, "--assets")
             ),

@@ -16,26 +16,44 @@ from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
 from volcore.forecast.contract import Fittable
 from volcore.studies import breaks, correlation, volatility
-from volcore.studies.study import Study
+from volcore.studies.caveats import without_regressors
+from volcore.studies.study import Study, percent
 from volcore.studies.tables import csv_bytes
 from volcore.volatility.breaks import break_scan, break_test
-from volcore.volatility.garch import Garch
+from volcore.volatility.caviar.model import Caviar
 
 
 def _print_fit(
-    model: Garch, series: pd.Series, errors: str, forecast: int, output: Path | None
+    study: Study, series: pd.Series, errors: str, forecast: int, output: Path | None
 ) -> None:
+    model = study.settings.margin
     with progress_bar():
-        fit = volatility.usable_fit(model, series)
+        fit = volatility.usable_fit(model, series, **study.regressors)
     say(f"{model.label} on {series.name}, {fit.nobs:,} returns", volatility.fit_line(fit))
     print_table(volatility.garch_estimates(fit, errors))
     say(volatility.memory_sentence(fit), *filter(None, [DISTRIBUTIONS[model.dist].caveat]))
+    if fit._parts.variance.mixes:
+        say(volatility.regime_sentence(fit))
     print_table(residual_tests(fit))
     print_table(fit.forecast(forecast))
     if output:
-        write_file(
-            output, csv_bytes(pd.concat([fit.returns, fit.volatility, fit.residuals], axis=1))
-        )
+        paths = [fit.returns, fit.volatility, fit.residuals]
+        if fit._parts.variance.mixes:
+            paths.append(fit.regime_probability)
+        write_file(output, csv_bytes(pd.concat(paths, axis=1)))
+
+
+def _print_caviar(model: Caviar, series: pd.Series, forecast: int, output: Path | None) -> None:
+    with progress_bar():
+        fit = volatility.usable_fit(model, series)
+    say(
+        f"{model.label} of the {percent(model.level)} VaR of {series.name}, {fit.nobs:,} returns",
+        f"Summed quantile loss {fit.loss:,.2f}, with {(-series > fit.var).sum():,} breaches.",
+    )
+    print_table(volatility.estimates_table(fit.params, fit.std_errors(), fit._labels))
+    print_table(fit.forecast(forecast))
+    if output:
+        write_file(output, csv_bytes(pd.concat([fit.returns, fit.var], axis=1)))
 
 
 def _print_joint_fit(study: Study, name: str, rank: bool) -> None:
@@ -45,7 +63,7 @@ def _print_joint_fit(study: Study, name: str, rank: bool) -> None:
             f"{model.label} has no parameters of its own to fit. Use volcore backtest for it."
         )
     with progress_bar():
-        fit = volatility.usable_fit(model, study.returns)
+        fit = volatility.usable_fit(model, study.returns, **study.regressors_for(model))
     estimates, note = correlation.joint_estimates(fit)
     say(
         f"{model.label} on {', '.join(study.assets)}, {fit.nobs:,} returns",
@@ -68,12 +86,13 @@ def command(
     margin: Margin,
     series: Series = None,
     model: Annotated[
-        str, typer.Option(help="garch, or a model of several assets such as dcc or bekk-diagonal.")
+        str, typer.Option(help="garch, caviar, or a model of several assets such as dcc.")
     ] = "garch",
     errors: Annotated[
         str, typer.Option(help="Standard errors: robust, hessian or opg.")
     ] = "robust",
     forecast: Annotated[int, typer.Option(help="The periods to forecast.")] = 5,
+    level: Annotated[float, typer.Option(help="That of CAViaR's VaR.")] = 0.99,
     rank: Annotated[
         bool, typer.Option("--rank", help="Rank all variance models and distributions by BIC.")
     ] = False,
@@ -88,15 +107,20 @@ def command(
     ] = None,
 ) -> None:
     """Fit a model once to all the dates."""
-    study = data.study(margin.settings())
+    study = data.study(margin.settings(level=level))
+    if isinstance(quantile_model := study.model(model), Caviar):
+        _print_caviar(quantile_model, chosen_series(study, series), forecast, output)
+        return
+    if rank or break_date or scan:
+        say(*filter(None, [without_regressors(study.settings, "Each ranking and break test")]))
     if model != "garch":
         _print_joint_fit(study, model, rank)
         return
     returns, chosen = chosen_series(study, series), study.settings.margin
-    _print_fit(chosen, returns, errors, forecast, output)
+    _print_fit(study, returns, errors, forecast, output)
     if rank:
         with progress_bar():
-            table = compare_fits(volatility.every_model(study.settings), returns)
+            table = compare_fits(volatility.every_model(study.settings, len(returns)), returns)
         print_table(table)
         say(volatility.best_fit(table))
         print_table(shape_tests(chosen, returns))

@@ -13,6 +13,7 @@ from volcore.cli.options import HedgeMargin, Rolling, listed, with_groups
 from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.tables import csv_bytes
 
@@ -24,7 +25,10 @@ def command(
     rolling: Rolling,
     model: Annotated[
         str, typer.Option(help=f"One or more of {', '.join(hedging.HEDGE_MODELS)}, or all.")
-    ] = hedging.USUAL_HEDGE_MODEL,
+    ] = RECOMMENDED,
+    cost: Annotated[
+        float, typer.Option(min=0, help="Of a trade, in basis points of its value.")
+    ] = hedging.USUAL_COST,
     interval: Annotated[
         bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")
     ] = False,
@@ -44,9 +48,12 @@ def command(
     )
     with progress_bar():
         ranking = study.ranking(names)
-    say(hedging.headline(study, names[0]), study.method(names))
-    for table in (hedging.effectiveness(study, names), study.next_day(names), ranking):
-        print_table(table)
+    say(hedging.headline(study, names[0], cost), study.method(names))
+    costs = hedging.effectiveness(study, names, cost)
+    print_table(costs)
+    say(hedging.ranking_sentence(costs), hedging.cost_note(study, cost))
+    print_table(study.next_day(names))
+    print_table(ranking)
     say(ranking_verdict(ranking), MONEY_NOTE, *study.caveats(names))
     point_onward_if_all_fail(study, names)
     if interval:

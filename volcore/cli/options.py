@@ -9,17 +9,23 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from volcore.base.errors import InputError, require_level, require_side
+from volcore.copula.laws import LAWS
 from volcore.copula.model import USUAL_MARGIN
-from volcore.covariance.dcc import MOST_ORDER, Dcc
+from volcore.covariance.dcc import MOST_ORDER
 from volcore.distributions import DISTRIBUTIONS
+from volcore.studies.regressors import FORMS
 from volcore.studies.settings import Settings
 from volcore.volatility.garch import checked_order
-from volcore.volatility.means import MEANS
+from volcore.volatility.means import MEANS, arma
 from volcore.volatility.tape import MOST_LAGS
 from volcore.volatility.variances import VARIANCES
 
 Item = TypeVar("Item")
 USUAL = Settings()
+REGRESSORS_HELP = (
+    "Columns of the data, used only after their date. Each may end in "
+    f"{', '.join(f':{form}' for form in FORMS if form)}."
+)
 
 
 def flag(panel: str, help: str, *names: str, **options: Any) -> Any:
@@ -67,6 +73,12 @@ class Margin:
         "1,1"
     )
     mean: Annotated[str, flag("Model", ", ".join(MEANS))] = USUAL.mean
+    arma_order: Annotated[str, flag("Model", "p,q of the arma mean.")] = "1,1"
+    variance_regressors: Annotated[
+        str, flag("Model", f"{REGRESSORS_HELP} Such as VIX:squared.")
+    ] = ""
+    mean_regressors: Annotated[str, flag("Model", "The same, in the mean.")] = ""
+    law: Annotated[str, flag("Model", f"How a copula moves: {' or '.join(LAWS)}.")] = USUAL.law
     copula: Annotated[
         str | None, flag("Model", "gaussian or t: what joins the margins of CCC and DCC.")
     ] = None
@@ -77,18 +89,29 @@ class Margin:
     def settings(self, **others: Any) -> Settings:
         order = checked_order(listed(self.order, int, "--order"), (0, 1), MOST_LAGS)
         dcc_order = checked_order(listed(self.dcc_order, int, "--dcc-order"), (1, 0), MOST_ORDER)
+        arma_order = listed(self.arma_order, int, "--arma-order")
+        if arma_order != [1, 1] and self.mean != "arma":
+            raise InputError(
+                "--arma-order belongs to the arma mean. Add --mean arma, or leave it out."
+            )
         settings = Settings(
             variance=self.variance,
             order=order,
             dcc_order=dcc_order,
             dist=self.dist,
             mean=self.mean,
+            arma_order=checked_order(arma_order, (0, 0), arma.MOST_ORDER),
+            mean_regressors=tuple(listed(self.mean_regressors, str, "--mean-regressors")),
+            variance_regressors=tuple(
+                listed(self.variance_regressors, str, "--variance-regressors")
+            ),
+            law=self.law,
             copula=self.copula,
             shrink=self.shrink,
             **others,
         )
         # This checks the names now, even if no chosen model uses them.
-        Dcc(settings.rolled_margin, copula=self.copula)
+        settings.require_known_names()
         return settings
 
 

@@ -11,9 +11,11 @@ from scipy import special
 from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.errors import InputError, require_choice, require_whole
 from volcore.base.work import in_parallel
-from volcore.copula.component import TURN, Component
+from volcore.copula.component import Component
 from volcore.copula.dependence import Dependence, State
 from volcore.copula.families import FAMILIES
+from volcore.copula.laws import LAWS
+from volcore.copula.laws.base import TURN
 from volcore.copula.mixture import MIXED
 from volcore.data.returns import usable_table
 from volcore.distributions.base import SCORE_LIMIT
@@ -103,28 +105,30 @@ class Copula:
     """How two series' ranks depend on each other.
 
     A "mixture" blends Gaussian, Gumbel and Clayton, with weights from the last `memory` days.
+    A `dynamic` copula's parameter follows `law`: "patton", or "score" (Creal, Koopman and Lucas).
     """
 
     family: str = "gaussian"
     dynamic: bool = True
     _: KW_ONLY
     memory: int = 60
+    law: str = "patton"
 
     def __post_init__(self) -> None:
         require_choice("copula family", self.family, COPULAS)
+        require_choice("copula law", self.law, LAWS)
         require_whole("memory", self.memory, 10, 1000)
 
     @property
     def label(self) -> str:
-        name = COPULAS[self.family]
-        return f"{name} copula" if self.dynamic else f"{name} copula, static"
+        motion = LAWS[self.law].adjective if self.dynamic else "static"
+        return ", ".join(filter(None, [f"{COPULAS[self.family]} copula", motion]))
 
     @property
     def _dependence(self) -> Dependence:
         names = MIXED if self.family == "mixture" else (self.family,)
-        return Dependence(
-            tuple(Component(FAMILIES[name], bool(self.dynamic)) for name in names), self.memory
-        )
+        law = LAWS[self.law] if self.dynamic else None
+        return Dependence(tuple(Component(FAMILIES[name], law) for name in names), self.memory)
 
     def fit(self, uniforms: Any) -> CopulaFit:
         """Estimate on two columns of ranks between 0 and 1. Exact zeros and ones are moved half a

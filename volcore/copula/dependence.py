@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import special
 
 from volcore.base.arrays import Flags, Floats, Ints, floats
-from volcore.copula.component import INVERSE, START, TURN, WIDTH, Component
+from volcore.copula.component import Component
+from volcore.copula.laws.base import INVERSE, START, TURN, WIDTH
 from volcore.copula.mixture import mixture_weights
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.windows import Windows
@@ -18,6 +19,7 @@ PARAMETERS = {
     "omega": "Constant ω",
     "beta": "Memory β",
     "gamma": "Reaction γ",
+    "alpha": "Reaction α",
     "nu": "Degrees of freedom ν",
     "rho": "Correlation ρ",
     "delta": "Dependence δ",

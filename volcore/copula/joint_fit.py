@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 import scipy
 
-from volcore.base.arrays import Floats, floats
+from volcore.base.arrays import Floats, Ints, floats
 from volcore.copula.copula import CopulaFit
+from volcore.data.regressors import Regressors
 from volcore.estimation.criteria import Criteria
 from volcore.estimation.problem import worst_status
 from volcore.volatility.fit import GarchFit
@@ -27,6 +28,7 @@ class CopulaGarchFit(Criteria):
     _margin: Garch = field(repr=False)
     margins: dict[Hashable, GarchFit] = field(repr=False)
     copula: CopulaFit
+    _regressors: Regressors | None = field(default=None, repr=False)
 
     @property
     def params(self) -> pd.Series:
@@ -64,9 +66,12 @@ class CopulaGarchFit(Criteria):
     def std_errors(self) -> pd.Series:
         """By a delete-a-block jackknife that repeats both stages."""
         returns = pd.DataFrame({asset: fit.returns for asset, fit in self.margins.items()})
-        return self.copula._jackknife(
-            lambda kept: scores_of(list(fit_each(self._margin, returns.iloc[kept]).values()))
-        )
+
+        def scores_on(kept: Ints) -> Floats:
+            fits = fit_each(self._margin, returns.iloc[kept], self._regressors)
+            return scores_of(list(fits.values()))
+
+        return self.copula._jackknife(scores_on)
 
     @property
     def _labels(self) -> dict[str, str]:

@@ -14,6 +14,7 @@ from volcore.base.work import portion
 from volcore.copula.copula import Copula, CopulaFit, require_pair
 from volcore.copula.joint_fit import CopulaGarchFit, scores_of
 from volcore.copula.scenarios import CopulaOutlook
+from volcore.data.regressors import checked_regressors
 from volcore.data.returns import checked_returns
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
@@ -61,14 +62,21 @@ class CopulaGarch:
     def most_assets(self) -> int:
         return 2
 
-    def fit(self, returns: Any) -> CopulaGarchFit:
-        """Estimate each margin, then the copula on their PITs."""
+    _takes_regressors = True
+
+    def fit(
+        self, returns: Any, *, mean_regressors: Any = None, variance_regressors: Any = None
+    ) -> CopulaGarchFit:
+        """Estimate each margin, with any regressors as for `Garch.fit`, then the copula on their
+        PITs.
+        """
         frame = require_pair(checked_returns(returns))
-        fits = fit_each(self.margin, frame)
+        regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
+        fits = fit_each(self.margin, frame, regressors)
         copula = CopulaFit._estimate(
             self.copula._dependence, scores_of(list(fits.values())), frame.index
         )
-        return CopulaGarchFit(self.margin, fits, copula)
+        return CopulaGarchFit(self.margin, fits, copula, regressors)
 
     def _recent(self, request: Request) -> Floats | None:
         """The returns before each forecast, for empirical margins."""

@@ -19,6 +19,7 @@ from volcore.covariance.dynamics.base import Dynamics
 from volcore.covariance.dynamics.engle import Engle
 from volcore.covariance.model import CovarianceModel
 from volcore.covariance.second_stage import SecondStage
+from volcore.data.regressors import checked_regressors
 from volcore.data.returns import checked_returns
 from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.maximise import Estimates
@@ -77,11 +78,16 @@ class _Correlated(CovarianceModel):
         dist = DISTRIBUTIONS[self.margin.dist]
         return SecondStage(self._dynamics(assets), dist, assets, self.copula, bool(self.shrink))
 
-    def fit(self, returns: Any) -> DccFit:
-        """Estimate each margin, then the correlations."""
+    def fit(
+        self, returns: Any, *, mean_regressors: Any = None, variance_regressors: Any = None
+    ) -> DccFit:
+        """Estimate each margin, with any regressors as for `Garch.fit`, then the correlations."""
         frame = checked_returns(returns)
+        regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
         stage = self._stage(frame.shape[1], len(frame))
-        return DccFit._estimate(stage, fit_each(self.margin, frame))
+        return DccFit._estimate(stage, fit_each(self.margin, frame, regressors))
+
+    _takes_regressors = True
 
     def _forecast_markets(
         self,

@@ -2,10 +2,18 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.forecast.contract import MOST_ASSETS, Consumer, Request, Result
+
+
+def require_independent(returns: pd.DataFrame) -> None:
+    values, vectors = np.linalg.eigh(np.corrcoef(returns.to_numpy().T))
+    if values[0] < 1e-10:
+        redundant = returns.columns[np.abs(vectors[:, 0]).argmax()]
+        raise InputError(f"{redundant} is an exact combination of other assets. Leave it out.")
 
 
 class CovarianceModel(ABC):

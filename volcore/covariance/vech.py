@@ -12,7 +12,7 @@ import pandas as pd
 from volcore.base.arrays import Floats, floats
 from volcore.base.errors import InputError, require_choice
 from volcore.covariance import vech_forms
-from volcore.covariance.model import CovarianceModel
+from volcore.covariance.model import CovarianceModel, require_independent
 from volcore.covariance.vech_fit import VechFit, in_units
 from volcore.covariance.vech_forms import Form
 from volcore.covariance.vech_outlook import VechOutlook
@@ -61,10 +61,7 @@ class _VechModel(CovarianceModel):
                 f"{self.label} has {len(form.coordinates)} parameters here, too many for {days} "
                 "returns. Use more dates."
             )
-        values, vectors = np.linalg.eigh(np.corrcoef(returns.to_numpy().T))
-        if values[0] < 1e-10:
-            redundant = returns.columns[np.abs(vectors[:, 0]).argmax()]
-            raise InputError(f"{redundant} is an exact combination of other assets. Leave it out.")
+        require_independent(returns)
         return form
 
     def fit(self, returns: Any) -> VechFit:

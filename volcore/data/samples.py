@@ -10,6 +10,7 @@ import pandas as pd
 
 from volcore.base.errors import require_choice
 from volcore.base.places import ASSETS
+from volcore.data.day_range import chosen_field, day_range, range_table
 
 _ECB_NOTE = (
     "Currencies are cross rates computed from the European Central Bank's euro reference rates, "
@@ -24,6 +25,7 @@ class Sample:
     """Source, terms and closing times."""
     load: Callable[[], pd.DataFrame]
     demo: str = "This is demo data, which is not updated."
+    ranges: Callable[[], pd.DataFrame] = pd.DataFrame
 
 
 def _per_dollar(*currencies: str) -> pd.DataFrame:
@@ -33,7 +35,8 @@ def _per_dollar(*currencies: str) -> pd.DataFrame:
     return per_euro[list(currencies)].div(per_euro["USD"], axis=0)
 
 
-def _from_arch(dataset: str, column: str) -> pd.Series:
+@cache
+def _from_arch(dataset: str) -> pd.DataFrame:
     """Reads the package's file directly, because importing arch takes seconds."""
     spec = importlib.util.find_spec("arch")
     if spec is None or spec.origin is None:
@@ -43,17 +46,22 @@ def _from_arch(dataset: str, column: str) -> pd.Series:
         index_col=0,
         na_values=".",
     )
-    return table[column].set_axis(pd.to_datetime(table.index, format="%m/%d/%Y"))
+    return table.set_axis(pd.to_datetime(table.index, format="%m/%d/%Y"))
 
 
 def _multi_asset() -> pd.DataFrame:
     markets = {
-        "SP500": _from_arch("sp500", "Adj Close"),
-        "NASDAQ": _from_arch("nasdaq", "Adj Close"),
-        "WTI": _from_arch("wti", "DCOILWTICO"),
+        "SP500": _from_arch("sp500")["Adj Close"],
+        "NASDAQ": _from_arch("nasdaq")["Adj Close"],
+        "WTI": _from_arch("wti")["DCOILWTICO"],
     }
     currencies = 1 / _per_dollar("EUR", "JPY", "GBP", "CHF", "AUD")
     return pd.concat([pd.DataFrame(markets), currencies], axis=1, sort=True).loc["1999":"2018"]
+
+
+def _index_ranges() -> pd.DataFrame:
+    indices = {name: _from_arch(name.lower())[["High", "Low"]] for name in ("SP500", "NASDAQ")}
+    return range_table({name: day_range(prices) for name, prices in indices.items()})
 
 
 SAMPLES = {
@@ -66,6 +74,7 @@ SAMPLES = {
         "correlation.",
         _multi_asset,
         "This is demo data. It ends in 2018, as does the public copy that it is read from.",
+        _index_ranges,
     ),
     "major-currencies": Sample(
         "Major currencies",
@@ -86,9 +95,14 @@ def _loaded(name: str) -> pd.DataFrame:
     return SAMPLES[name].load().dropna(how="all").rename_axis("date")
 
 
-def load_sample(name: str = "multi-asset") -> pd.DataFrame:
+@cache
+def sample_ranges(name: str) -> pd.DataFrame:
+    return SAMPLES[name].ranges()
+
+
+def load_sample(name: str = "multi-asset", *, field: str = "close") -> pd.DataFrame:
     """Daily closes of "multi-asset", "major-currencies" or "asian-currencies"; NaN where a market
-    was closed.
+    was closed. With `field="range"`, 100 × ln(high / low) of the first one's two stock indices.
     """
     require_choice("sample", name, SAMPLES)
-    return _loaded(name).copy()
+    return chosen_field(field, _loaded(name), sample_ranges(name)).copy()

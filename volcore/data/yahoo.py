@@ -1,5 +1,6 @@
 """Adjusted daily closes from Yahoo Finance."""
 
+import dataclasses
 import re
 import threading
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from volcore.base.names import some
 from volcore.base.notices import DownloadWarning, caution, warn
 from volcore.base.work import each_portion, report
 from volcore.data import yahoo_client
+from volcore.data.day_range import chosen_field, range_table
 from volcore.data.likeness import HUNDREDFOLD, price_doubts
 from volcore.data.minor_units import MINOR_UNITS
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
@@ -52,6 +54,7 @@ class Download:
     currencies: dict[str, str | None]
     notes: tuple[str, ...] = ()
     """What was mended in the prices, or needs care."""
+    ranges: pd.DataFrame = dataclasses.field(default_factory=pd.DataFrame)
 
     @property
     def messages(self) -> list[str]:
@@ -120,6 +123,7 @@ def download(tickers: Sequence[str]) -> Download:
     if not 0 < len(tickers) <= MOST_TICKERS:
         raise InputError(f"Give from 1 to {MOST_TICKERS} tickers, or choose a preset.")
     found: dict[str, pd.Series] = {}
+    ranges: dict[str, pd.Series] = {}
     problems: dict[str, str] = {}
     currencies: dict[str, str | None] = {}
     notes: list[str] = []
@@ -139,17 +143,21 @@ def download(tickers: Sequence[str]) -> Download:
             refuse_hopeless(ticker)
             closes = _closes(ticker)
             found[ticker] = _mended(ticker, closes, notes)
+            ranges[ticker] = closes.ranges
             currencies[ticker] = closes.currency
         except InputError as error:
             problems[ticker] = str(error)
 
     each_portion(tickers, fetch, lambda ticker: f"Downloading {ticker}")
     prices = pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame()
-    return Download(prices, problems, currencies, (*notes, *_lag_notes(list(found))))
+    return Download(
+        prices, problems, currencies, (*notes, *_lag_notes(list(found))), range_table(ranges)
+    )
 
 
-def download_prices(tickers: str | Sequence[str]) -> pd.DataFrame:
-    """Adjusted daily closes from Yahoo Finance, a column per ticker.
+def download_prices(tickers: str | Sequence[str], *, field: str = "close") -> pd.DataFrame:
+    """Adjusted daily closes from Yahoo Finance, a column per ticker; or with `field="range"`,
+    100 × ln(high / low).
 
     A ticker that fails, and a price that is mended or left out, raise a `DownloadWarning`.
     """
@@ -158,4 +166,4 @@ def download_prices(tickers: str | Sequence[str]) -> pd.DataFrame:
         raise InputError(" ".join(found.messages))
     caution(DownloadWarning, *found.messages, *found.notes)
     warn(*price_doubts(found.prices))
-    return found.prices
+    return chosen_field(field, found.prices, found.ranges)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from volcore.base.errors import InputError
+from volcore.data.day_range import day_range
 
 UNREACHABLE = (
     "Yahoo Finance cannot be reached. Check the network connection and try again, or upload a file."
@@ -27,6 +28,7 @@ _NEVER_CLOSED = ("CURRENCY", "CRYPTOCURRENCY")
 class Closes(NamedTuple):
     prices: pd.Series
     currency: str | None
+    ranges: pd.Series
 
 
 class _Raising:
@@ -85,6 +87,12 @@ def _is_final(day: pd.Timestamp, about: Any) -> bool:
     return bool(end <= now and end.tz_convert(day.tz).date() == day.date())
 
 
+def _by_date(values: pd.Series) -> pd.Series:
+    # Converting the zone, instead of dropping it, would move Tokyo back a day.
+    values = values.set_axis(values.index.tz_localize(None).normalize())
+    return values[~values.index.duplicated(keep="last")]
+
+
 def closes(ticker: str) -> Closes:
     import yfinance as yf  # slow to import, and seldom needed
     from yfinance.data import YfData
@@ -109,6 +117,5 @@ def closes(ticker: str) -> Closes:
         prices = prices.iloc[:-1]
     if prices.empty:
         raise InputError(EMPTY)
-    # Converting the zone, instead of dropping it, would move Tokyo back a day.
-    prices = prices.set_axis(prices.index.tz_localize(None).normalize())
-    return Closes(prices[~prices.index.duplicated(keep="last")], about.get("currency"))
+    ranges = day_range(history.reindex(prices.index, columns=["High", "Low"]))
+    return Closes(_by_date(prices), about.get("currency"), _by_date(ranges))

@@ -34,6 +34,8 @@ class Distribution(ABC):
 
     name: ClassVar[str]
     label: ClassVar[str]
+    about: ClassVar[str] = ""
+    """When to use it."""
     formula: ClassVar[str]
     density: ClassVar[Kernel]
     parameters: ClassVar[dict[str, str]] = {}

@@ -47,6 +47,7 @@ def _upper_gamma(order: Any, z: Any, nu: Any) -> Any:
 
 class Ged(Distribution):
     name = "ged"
+    about = "a sharp peak with moderately heavy tails"
     label = "GED"
     formula = r"f(z)\propto\exp\left(-\tfrac12\,|z/\lambda|^{\nu}\right)"
     density = _density

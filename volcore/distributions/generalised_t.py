@@ -64,6 +64,7 @@ def _beyond(z: Any, p: Any, q: Any, moment: int) -> Any:
 
 class GeneralisedT(Distribution):
     name = "gt"
+    about = "holds both t and GED, to choose between them"
     label = "Generalised t"
     formula = r"f(z)\propto\left(1+|z/k|^p\right)^{-(q+1/p)}"
     density = _density

@@ -40,6 +40,7 @@ def _cut_off(a0: Any) -> Any:
 
 class HeavyTailed(Distribution):
     name = "ht"
+    about = "for the wildest tails; it has no finite variance"
     label = "HT"
     formula = r"f(z)\propto(1+a_0z^2)^{-3/2}\exp\left(-\frac{z^2}{2(1+a_0z^2)}\right)"
     density = _density

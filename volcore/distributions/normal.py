@@ -21,6 +21,7 @@ def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
 
 class Normal(Distribution):
     name = "normal"
+    about = "for comparison; its tails are too thin for 99% VaR"
     label = "Normal"
     formula = r"f(z)=\frac{1}{\sqrt{2\pi}}\,e^{-z^2/2}"
     density = _density

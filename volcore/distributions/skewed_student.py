@@ -61,6 +61,7 @@ def _unskewed(z: Any, nu: Any, skew: Any) -> tuple[Any, Any]:
 
 class SkewedStudent(Distribution):
     name = "skew-t"
+    about = "when falls are larger than rises"
     label = "Skewed t"
     formula = (
         r"f(z)\propto\left(1+\frac1{\nu-2}"

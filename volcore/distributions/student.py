@@ -45,6 +45,7 @@ def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
 
 class Student(Distribution):
     name = "t"
+    about = "the usual choice for heavy tails"
     label = "Student t"
     formula = r"f(z)\propto\left(1+\frac{z^2}{\nu-2}\right)^{-(\nu+1)/2}"
     density = _density

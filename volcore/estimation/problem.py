@@ -48,6 +48,8 @@ class Coordinate:
     """A size below which it counts as small; sets the step of finite differences."""
     kinked: bool = False
     """Whether the likelihood can have corners along it."""
+    budget: int = 0
+    """Which sum its `persistence` counts toward, in a model with several."""
 
 
 class Belief(NamedTuple):
@@ -130,8 +132,9 @@ def define_problem(
     """With several regimes, each has its own copy of the coordinates and its own cap on
     persistence.
     """
-    weights = floats([[c.persistence for c in coordinates]])
-    budgets = weights if weights.any() else weights[:0]
+    sums = sorted({c.budget for c in coordinates if c.persistence})
+    weights = [[c.persistence if c.budget == own else 0.0 for c in coordinates] for own in sums]
+    budgets = floats(weights).reshape(len(sums), len(coordinates))
     if regimes > 1:
         budgets = floats(np.kron(np.eye(regimes), budgets))
     every = list(coordinates) * regimes

@@ -14,8 +14,7 @@ from volcore.base.work import Progress, each_portion, reporting
 from volcore.data.period import period_of
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
-from volcore.forecast.contract import Model, named_models
-from volcore.risk.job import LONGEST_HORIZON
+from volcore.forecast.contract import LONGEST_HORIZON, Model, named_models
 from volcore.risk.roll import roll
 
 VOLATILITY_LOSSES = {"qlike": "QLIKE", "mse": "MSE", "mae": "MAE"}

@@ -3,6 +3,7 @@ by loss.
 """
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from volcore.base.errors import InputError, require_choice
 from volcore.base.notices import DataWarning, UnitWarning, caution, muted
 from volcore.evaluation.backtest import ANOTHER_UNIT, scorecard_of, typical_size
 from volcore.evaluation.scorecard import LOSSES, Scorecard
+from volcore.forecast.one_level import only_level
 from volcore.risk.run import Run
 
 HEADLINE_TESTS = ("kupiec", "independence", "conditional_coverage")
@@ -24,9 +26,18 @@ def score(run: Run, level: float = 0.99, side: str = "long") -> Scorecard:
             f"score takes what roll returns, not this {type(run).__name__}. For series of your "
             "own, use backtest."
         )
-    var, es = run.var(level, side), run.es(level, side)
     with muted():  # roll has spoken of the data
-        return scorecard_of(run.realized, var, level, side, es, run.pit, run.horizon)
+        return card_of(run, level, side, run.realized.index)
+
+
+def card_of(run: Run, level: float, side: str, days: pd.Index, with_pit: bool = True) -> Scorecard:
+    """Over some of the run's days."""
+    realized, var = run.realized.loc[days], run.var(level, side)
+    if only_level(run.model):
+        card = scorecard_of(realized, var, level, side, horizon=run.horizon)
+        return replace(card, _one_level=True)
+    pit = run.pit if with_pit else None
+    return scorecard_of(realized, var, level, side, run.es(level, side), pit, run.horizon)
 
 
 def card_summary(card: Scorecard) -> dict[str, Any]:

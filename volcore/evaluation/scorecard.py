@@ -11,17 +11,19 @@ import pandas as pd
 from volcore.base.arrays import Floats, floats
 from volcore.data.period import UNKNOWN, Period
 from volcore.evaluation import coverage, tails, timing
-from volcore.evaluation.outcomes import Outcomes, Result
+from volcore.evaluation.outcomes import Outcomes, Result, cannot
 
 SIGNIFICANCE = 0.05
 FEWEST_EXPECTED_BREACHES = 2.5
 """What 250 days at 99% give, the least that supervisors accept."""
+NOT_APPLICABLE = "Does not apply: the model forecasts the VaR at one level, and no distribution."
 
 
 class Test(NamedTuple):
     label: str
     question: str
     run: Callable[[Outcomes], Result]
+    needs_distribution: bool = False
 
 
 TESTS = {
@@ -40,13 +42,26 @@ TESTS = {
         "Is the wait for a breach unrelated to the time since the last?",
         timing.duration,
     ),
-    "berkowitz": Test("Berkowitz", "Is the whole forecast distribution right?", tails.berkowitz),
-    "berkowitz_tail": Test("Berkowitz tail", "Is its tail right?", tails.berkowitz_tail),
+    "berkowitz": Test(
+        "Berkowitz",
+        "Is the whole forecast distribution right?",
+        tails.berkowitz,
+        needs_distribution=True,
+    ),
+    "berkowitz_tail": Test(
+        "Berkowitz tail", "Is its tail right?", tails.berkowitz_tail, needs_distribution=True
+    ),
     "acerbi_szekely": Test(
-        "Acerbi–Szekely", "Is the expected shortfall high enough?", tails.acerbi_szekely
+        "Acerbi–Szekely",
+        "Is the expected shortfall high enough?",
+        tails.acerbi_szekely,
+        needs_distribution=True,
     ),
     "du_escanciano": Test(
-        "Du–Escanciano", "Do losses go as deep into the tail as forecast?", tails.du_escanciano
+        "Du–Escanciano",
+        "Do losses go as deep into the tail as forecast?",
+        tails.du_escanciano,
+        needs_distribution=True,
     ),
 }
 LOSSES = {
@@ -79,6 +94,8 @@ class Scorecard:
     """Of one row of the data, of which a forecast covers `horizon`."""
     warnings: tuple[str, ...] = field(default=(), repr=False)
     """Doubts about the unit, sign or spacing of the series that were scored."""
+    _one_level: bool = field(default=False, repr=False)
+    """Whether the model forecasts this VaR and no distribution."""
 
     @property
     def days(self) -> int:
@@ -179,6 +196,8 @@ class Scorecard:
         return {}
 
     def _test(self, name: str) -> Result:
+        if self._one_level and TESTS[name].needs_distribution:
+            return cannot(NOT_APPLICABLE)
         if name not in self._results:
             self._results[name] = TESTS[name].run(self._outcomes)
         return self._results[name]

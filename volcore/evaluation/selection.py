@@ -16,13 +16,15 @@ from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.criteria import ChiSquareTest
 from volcore.evaluation.diagnostics import as_table, dependence_tests, reading
 from volcore.forecast.contract import Fittable
+from volcore.forecast.one_level import OneLevel
 from volcore.volatility.fit import GarchFit
 from volcore.volatility.garch import Garch
 
 
-def fitted(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
+def fitted(model: Any, returns: pd.Series | pd.DataFrame, **regressors: pd.DataFrame) -> Any:
     """`model.fit(returns)`, remembered."""
-    return RESULTS.get(("fit", model, digest(returns)), lambda: model.fit(returns))
+    key = ("fit", model, digest(returns), *((name, digest(x)) for name, x in regressors.items()))
+    return RESULTS.get(key, lambda: model.fit(returns, **regressors))
 
 
 def fit_summary(fit: Any) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def compare_fits(
     frame = checked_returns(returns)
     models = list(models.values()) if isinstance(models, Mapping) else as_list(models)
     for model in models:
-        if isinstance(model, type) or not isinstance(model, Fittable):
+        if isinstance(model, type | OneLevel) or not isinstance(model, Fittable):
             raise InputError(
                 f"{model!r:.60} has no likelihood to compare. Give models such as Garch() or Dcc()."
             )

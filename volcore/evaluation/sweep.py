@@ -3,7 +3,7 @@ days.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,8 +22,7 @@ from volcore.base.memo import RESULTS
 from volcore.base.notices import muted
 from volcore.base.work import Progress, portion, reporting
 from volcore.data.returns import SHORTEST_SAMPLE
-from volcore.evaluation.backtest import scorecard_of
-from volcore.evaluation.ranking import card_summary
+from volcore.evaluation.ranking import card_of, card_summary
 from volcore.forecast.contract import Model, named_models
 from volcore.portfolio.exposures import Hedge
 from volcore.risk.job import Job, make_job
@@ -71,6 +70,7 @@ class Sweep:
         level: float,
         side: str,
         method: str,
+        **regressors: Any,
     ) -> "Sweep":
         """Checks every setting now, so that a long sweep cannot stop halfway on a typing error."""
         if not cells:
@@ -82,7 +82,14 @@ class Sweep:
             require_whole("refit interval", cell.refit_every, 1)
         with muted():
             make_job(returns, min(cell.window for cell in cells), weights, horizon, method=method)
-        job = make_job(returns, max(cell.window for cell in cells), weights, horizon, method=method)
+        job = make_job(
+            returns,
+            max(cell.window for cell in cells),
+            weights,
+            horizon,
+            method=method,
+            **regressors,
+        )
         if isinstance(job.exposures, Hedge):
             raise InputError(
                 "A sweep compares windows on one portfolio, so it needs weights and not a hedge."
@@ -106,9 +113,9 @@ class Sweep:
         window, every = key = cell.window, cell.refit_every
         if key not in self._jobs:
             method = self.longest.request.method
-            self._jobs[key] = make_job(
-                self.returns, window, self.weights, self.horizon, every, method=method
-            )
+            job = make_job(self.returns, window, self.weights, self.horizon, every, method=method)
+            request = replace(job.request, regressors=self.longest.request.regressors)
+            self._jobs[key] = replace(job, request=request)
         return self._jobs[key]
 
     def run(self, cell: Cell) -> Run:
@@ -122,14 +129,7 @@ class Sweep:
 
         def compute() -> Scored:
             run = run_covering(cell.model, job, len(days))
-            card = scorecard_of(
-                run.realized.loc[days],
-                run.var(level, side),
-                level,
-                side,
-                run.es(level, side),
-                horizon=self.horizon,
-            )
+            card = card_of(run, level, side, days, with_pit=False)
             row = dict(
                 zip(KEYS, (cell.name, cell.window, cell.refit_every), strict=True)
             ) | card_summary(card)
@@ -185,6 +185,8 @@ def sweep(
     level: float = 0.99,
     side: str = "long",
     method: str = "paths",
+    mean_regressors: Any = None,
+    variance_regressors: Any = None,
     scheduler: str | None = None,
     on_row: Callable[[dict[str, Any]], object] | None = None,
     progress: Progress | None = None,
@@ -192,8 +194,9 @@ def sweep(
     """A scorecard row for each model, window and refit interval, all on the days that the longest
     window leaves.
 
-    `returns`, which may be a `Portfolio`, and `method` are as for `roll`. `scheduler` is the
-    address of a Dask cluster to use instead of this machine. `on_row` gets each finished row.
+    `returns`, which may be a `Portfolio`, and `method` are as for `roll`. So are the regressors,
+    which go to the models that take them. `scheduler` is the address of a Dask cluster to use
+    instead of this machine. `on_row` gets each finished row.
     """
     require_callback("on_row", on_row, "print")
     named = named_models(models)
@@ -203,7 +206,9 @@ def sweep(
         for window in as_list(windows)
         for every in as_list(refit_every)
     ]
-    plan, done = Sweep.of(cells, returns, weights, horizon, level, side, method), []
+    regressors = {"mean_regressors": mean_regressors, "variance_regressors": variance_regressors}
+    plan = Sweep.of(cells, returns, weights, horizon, level, side, method, **regressors)
+    done = []
     with reporting(progress):
         for scored in plan.finishing(scheduler):
             done.append(scored)

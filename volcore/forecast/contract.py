@@ -12,11 +12,14 @@ from volcore.base.arrays import Flags, Floats, Ints, floats
 from volcore.base.errors import InputError, as_list
 from volcore.base.memo import digest
 from volcore.base.names import unused_name
+from volcore.data.labels import calendar_of
+from volcore.data.regressors import Regressors
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 
 MOST_ASSETS = 500
+LONGEST_HORIZON = 20
 METHODS = {"paths": "Simulated paths", "scaled": "One step's shape, scaled"}
 Result = TypeVar("Result")
 Consumer = Callable[[Block], Result]
@@ -44,6 +47,8 @@ class Request:
     """For one series. It replaces the values of `returns`, and needs a daily refit."""
     purpose: Callable[[slice], Hashable] | None = None
     """Names the model and what its consumer makes of those forecasts, if that may be remembered."""
+    regressors: Regressors | None = None
+    """For the models that take them."""
 
     @cached_property
     def key(self) -> Hashable:
@@ -69,7 +74,18 @@ class Request:
             self.returns.index.dtype,
             digest(self._row_labels[:day]),  # a model may count the days off between them
             values,
+            self._regressors_key(day),
         )
+
+    def _regressors_key(self, day: int) -> Hashable:
+        if self.regressors is None:
+            return None
+        return self.regressors.mean, self.regressors.variance, digest(self._known[: day + 1])
+
+    @cached_property
+    def _known(self) -> Floats:
+        assert self.regressors is not None
+        return floats(self.regressors.before(self.returns.index).T)
 
     @cached_property
     def _rows(self) -> Floats:
@@ -77,7 +93,8 @@ class Request:
 
     @cached_property
     def _row_labels(self) -> np.ndarray:
-        return pd.util.hash_pandas_object(self.returns.index).to_numpy()
+        calendar = calendar_of(self.returns.index)
+        return pd.util.hash_array((self.returns.index if calendar is None else calendar).to_numpy())
 
     @property
     def forecast_key(self) -> Hashable:
@@ -168,6 +185,20 @@ def most_assets(model: Model) -> int:
     if isinstance(own, Composite):
         return min(map(most_assets, own.members))
     return own.most_assets if isinstance(own, JointModel) else MOST_ASSETS
+
+
+@runtime_checkable
+class Regressed(Protocol):
+    """A model whose means and variances can take regressors."""
+
+    @property
+    def _takes_regressors(self) -> bool: ...
+
+
+def takes_regressors(model: Model) -> bool:
+    if isinstance(model, Regressed):
+        return model._takes_regressors
+    return isinstance(model, Composite) and any(map(takes_regressors, model.members))
 
 
 class Refitted(NamedTuple):

@@ -7,8 +7,8 @@ import pandas as pd
 
 from volcore.base.errors import InputError, require_choice, require_level, require_whole
 from volcore.data.files.reader import naming
+from volcore.forecast.contract import LONGEST_HORIZON
 from volcore.portfolio.calendar import USUAL_DELAY
-from volcore.risk.job import LONGEST_HORIZON
 
 LIMIT_KINDS = {
     "percent": "VaR in % of value",

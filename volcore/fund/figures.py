@@ -1,5 +1,6 @@
 """The coming period's risk in money: by horizon, since the close before, and after a trade."""
 
+import math
 from collections.abc import Hashable
 
 import pandas as pd
@@ -49,13 +50,14 @@ def change_sentence(review: Review, name: str) -> str:
     if (change := change_in_money(review, name)) is None:
         return ""
     study = review.study
-    var, es = (
-        f"{'fell' if amount < 0 else 'rose'} by {money_text(abs(amount), study.currency)}"
-        for amount in change
-    )
+
+    def moved(amount: float) -> str:
+        return f"{'fell' if amount < 0 else 'rose'} by {money_text(abs(amount), study.currency)}"
+
+    es = "" if math.isnan(change.es) else f", and the ES {moved(change.es)}"
     return (
         f"Since the {study.period.name} before, with the same holdings, the VaR over "
-        f"{study.period.count(study.settings.horizon)} {var}, and the ES {es}."
+        f"{study.period.count(study.settings.horizon)} {moved(change.var)}{es}."
     )
 
 
@@ -96,9 +98,9 @@ def reweighting_sentence(review: Review, name: str, asset: Hashable, weight: flo
     before = study.risk(name)
     with muted():
         after = review.traded({asset: weight / 100 - held}).study.risk(name)
+    es = "" if math.isnan(after.es) else f" and ES from {before.es:.2f}% to {after.es:.2f}%"
     return (
         f"With {asset} at {weight:g}% instead of {100 * held:.3g}% and the rest unchanged, VaR "
         f"goes from {before.var:.2f}% to {after.var:.2f}% "
-        f"({study.change_text(after.var - before.var)}) and ES from {before.es:.2f}% to "
-        f"{after.es:.2f}%."
+        f"({study.change_text(after.var - before.var)}){es}."
     )

@@ -81,14 +81,16 @@ class Review:
         if self.lines is None:
             returns = market.returns(self.selection)
             currency = market.common_currency(self.selection.assets)
-            return Study(returns, settings, market.title, self.admit, quoted_in=currency)
+            return Study(
+                returns, settings, market.title, self.admit, quoted_in=currency, market=market
+            )
         fund = self.fund
         book = open_portfolio(
             self.lines, market, self.selection, fund.currency, fund.rates, settings.value
         )
         if self.matched and self.matched.lacks_most(book):
             self._refuse_unpriced()
-        return Study(book.returns, settings, market.title, self.admit, book)
+        return Study(book.returns, settings, market.title, self.admit, book, market=market)
 
     def _refuse_unpriced(self) -> None:
         if self.matched and (unpriced := list(self.matched.unpriced)):

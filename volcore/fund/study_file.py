@@ -13,7 +13,6 @@ import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from volcore.base.errors import InputError, require_choice, require_level, require_side
-from volcore.covariance.dcc import Dcc
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import naming
 from volcore.data.holdings import checked_holdings, records
@@ -26,7 +25,8 @@ from volcore.studies.market import Market, Selection, parse_split, split_text
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec
 
-FORMAT, VERSION = "volcore study", 1
+FORMAT, VERSION = "volcore study", 2
+"""Version 1 lacks the settings for ARMA, regressors and a copula's law; defaults stand in."""
 PREAMBLE = """\
 # A Volcore study. `volcore --open` shows it, and `volcore run` reports on fresh prices.
 # Levels and weights are fractions. Paths start from this file's folder, and may hold a *.
@@ -191,7 +191,7 @@ def _check(study: SavedStudy) -> None:
     require_level(settings.level)
     require_level(settings.shortfall_level)
     require_side(settings.side)
-    Dcc(settings.rolled_margin, copula=settings.copula)
+    settings.require_known_names()
     if study.holdings and (settings.side != "long" or settings.weights is not None):
         raise InputError("Its holdings have their own sizes and signs. Remove side and weights.")
     if settings.weights is not None and (

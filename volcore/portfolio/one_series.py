@@ -29,12 +29,19 @@ class _RestatedPast:
     gains: Floats
     mixes: Floats
     first_day: int
+    compounds: bool
+    """Whether the gains are simple returns, and not log returns already."""
 
     def key_until(self, day: int) -> Hashable:
-        return digest(self.gains[:, :day]), digest(self.mixes[: day - self.first_day])
+        return (
+            digest(self.gains[:, :day]),
+            digest(self.mixes[: day - self.first_day]),
+            self.compounds,
+        )
 
     def past(self, start: int, day: int) -> Floats:
-        return _log_returns(self.mixes[day - self.first_day], self.gains[:, start:day])
+        mix, gains = self.mixes[day - self.first_day], self.gains[:, start:day]
+        return _log_returns(mix, gains) if self.compounds else floats(mix @ gains)
 
 
 def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
@@ -49,11 +56,18 @@ def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
     return gross, np.divide(at_risk, gross[:, None], out=mixes, where=gross[:, None] != 0)
 
 
+def _restated(today: Request, gains: Floats, mixes: Floats, compounds: bool) -> Request:
+    past = _RestatedPast(gains, mixes, today.schedule.window, compounds)
+    # An estimate from an earlier day would be that of another book, so none is kept.
+    return replace(today, schedule=today.schedule.daily(), restatement=past)
+
+
 def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Exposures]:
     """The series to model, and the holding of it that has the portfolio's profit."""
     if isinstance(exposures, Hedge):
         raise InputError(
-            "A hedge ratio needs a model of both series. Choose a covariance or a copula model."
+            "A hedge ratio needs a model of both series. Choose Recommended, or a covariance or "
+            "a copula model."
         )
     payoff = exposures.payoff
     names = request.returns.columns if len(request.series) == 1 else pd.Index([NAME])
@@ -62,13 +76,15 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
         return replace(request, returns=pd.DataFrame(series, request.returns.index, names))
 
     if isinstance(payoff, LogReturns):
-        return holding(exposures.shares @ request.series), Fixed(LogReturns(names), np.ones(1))
+        shares = np.atleast_2d(exposures.shares)
+        today = holding(shares[-1] @ request.series)
+        if not isinstance(exposures, Fixed):
+            today = _restated(today, request.series, shares, compounds=False)
+        return today, Fixed(LogReturns(names), np.ones(1))
     gains = payoff.gains(request.series)
     gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
     today = holding(_log_returns(mixes[-1], gains))
     if isinstance(exposures, Fixed):
         return today, Fixed(Revaluation.of_markets(names), gross)
-    past = _RestatedPast(gains, mixes, request.schedule.window)
-    # An estimate from an earlier day would be that of another book, so none is kept.
-    restated = replace(today, schedule=request.schedule.daily(), restatement=past)
+    restated = _restated(today, gains, mixes, compounds=True)
     return restated, AsHeld(Revaluation.of_markets(names), gross[:, None])

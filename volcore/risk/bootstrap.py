@@ -15,17 +15,26 @@ from volcore.base.errors import InputError, as_list, require_level, require_side
 from volcore.base.memo import RESULTS
 from volcore.base.work import Progress, in_parallel, portion, reporting
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.contract import Composite, Model, Refittable, Request, SeriesModel, worker
+from volcore.forecast.contract import (
+    Composite,
+    Model,
+    Refittable,
+    Request,
+    SeriesModel,
+    takes_regressors,
+    worker,
+)
 from volcore.portfolio import caps
-from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.exposures import Exposures, Hedge
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.profit import Profit, Uses, value_block
 from volcore.risk.blending import Attempt, blended
 from volcore.risk.forecasting import forecast
-from volcore.risk.job import Job, make_job
+from volcore.risk.job import Job, make_job, require_taken
 from volcore.risk.recommended import STALE, Recommended
+from volcore.risk.regression_hedge import holding
 
 INTERVAL = 0.9
 BLOCKS = 10
@@ -57,6 +66,8 @@ def _refit(
     model: Model, exposures: Exposures, request: Request, picks: Ints, cap_tail: float
 ) -> Attempt:
     own = worker(model)
+    if not takes_regressors(model):
+        request = replace(request, regressors=None)
     if isinstance(own, Composite):  # its members meet the same days, so their errors go together
         attempt = partial(_refit, request=request, picks=picks, cap_tail=cap_tail)
         profit, failed = blended(own.members, attempt, exposures)
@@ -135,12 +146,14 @@ def estimation_risk(
     resamples: int = 500,
     seed: int = 0,
     method: str = "paths",
+    mean_regressors: Any = None,
+    variance_regressors: Any = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The next period's VaR and ES from the last `window` returns, with 90% bootstrap intervals.
 
     A row per level and measure: estimate, low, high, and the interval's width relative to the
-    estimate. `returns`, which may be a `Portfolio`, and `method` are as for `roll`.
+    estimate. `returns`, which may be a `Portfolio`, `method` and the regressors are as for `roll`.
     """
     if not has_interval(model):
         raise InputError(
@@ -152,10 +165,24 @@ def estimation_risk(
     require_side(side)
     if not (levels := as_list(levels)):
         raise InputError("No level is given. Give at least one, such as 0.99.")
-    whole = make_job(returns, window, weights, horizon, method=method, to_backtest=False)
+    whole = make_job(
+        returns,
+        window,
+        weights,
+        horizon,
+        method=method,
+        to_backtest=False,
+        mean_regressors=mean_regressors,
+        variance_regressors=variance_regressors,
+    )
+    require_taken(model, whole)
     last = whole.request.returns.iloc[-window:]
     request = replace(whole.request, returns=last, schedule=Schedule(window, window))
     job = replace(whole, request=request)
+    if isinstance(model, Recommended) and isinstance(job.exposures, Hedge):
+        ratios = forecast(model, job)[1].hedge_ratio
+        assert ratios is not None
+        job = holding(job, ratios)
     rows: dict[tuple[float, str], tuple[float, ...]] = {}
     with reporting(progress):
         for position, level in enumerate(levels):

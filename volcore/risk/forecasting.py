@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from volcore.base.arrays import Floats
-from volcore.base.errors import require_level, require_side
+from volcore.base.errors import InputError, require_level, require_side
 from volcore.base.memo import RESULTS
+from volcore.covariance.averages import Sma
 from volcore.forecast.block import Block
 from volcore.forecast.contract import Composite, JointModel, Model, SeriesModel, worker
+from volcore.forecast.one_level import NO_DISTRIBUTION, only_level
 from volcore.portfolio import caps
 from volcore.portfolio.attribution import Outcomes
-from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.exposures import Exposures, Hedge
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.profit import Profit, Uses, value_block
 from volcore.risk.blending import Attempt, blended, blended_estimates, failed_days
 from volcore.risk.job import Job
 from volcore.risk.recommended import Recommended, adjusted
+from volcore.risk.regression_hedge import holding
 
 Valued = tuple[pd.DataFrame, Profit]
 """The estimates, a row per refit or per day if nothing is estimated; and the profit."""
@@ -80,8 +83,16 @@ def _of_members(model: Composite, job: Job, cap_tail: float, with_coming: bool) 
     return blended_estimates(model.members, own_tables, schedule), profit
 
 
+def _of_regression_hedge(model: Model, job: Job, cap_tail: float, with_coming: bool) -> Valued:
+    ratios = forecast(Sma(), job)[1].hedge_ratio
+    assert ratios is not None
+    estimates, profit = forecast(model, holding(job, ratios), cap_tail, with_coming=with_coming)
+    return estimates, replace(profit, hedge_ratio=ratios)
+
+
 def _key(model: Model, job: Job, cap_tail: float, with_coming: bool) -> Hashable:
-    return "roll", model, job.request.forecast_key, job.exposures.key, cap_tail, with_coming
+    request = job.for_model(model).request
+    return "roll", model, request.forecast_key, job.exposures.key, cap_tail, with_coming
 
 
 def is_remembered(model: Model, job: Job) -> bool:
@@ -95,7 +106,10 @@ def forecast(
     last = job.request.schedule.forecasts - 1
     uses = Uses(coming=last if with_coming else None, unread=range(len(job.days), last))
     own = worker(model)
-    if isinstance(own, Composite):
+    job = job.for_model(model)
+    if isinstance(own, Recommended) and isinstance(job.exposures, Hedge):
+        compute = partial(_of_regression_hedge, own, job, cap_tail, with_coming)
+    elif isinstance(own, Composite):
         compute = partial(_of_members, own, job, cap_tail, with_coming)
     elif isinstance(own, JointModel):
         compute = partial(_of_markets, own, job, cap_tail, uses)
@@ -125,10 +139,20 @@ class Forecasts:
             return forecast(self.model, self.job, cap_tail)[1]
         return self.profit
 
+    @cached_property
+    def only_level(self) -> float | None:
+        """Where this is given, there is neither an ES nor a PIT."""
+        return only_level(self.model)
+
+    def _require_distribution(self) -> None:
+        if self.only_level:
+            raise InputError(NO_DISTRIBUTION)
+
     def var(self, level: float, side: str) -> Floats:
         return self._loss(level, side, shortfall=False)
 
     def es(self, level: float, side: str) -> Floats:
+        self._require_distribution()
         return self._loss(level, side, shortfall=True)
 
     @cached_property
@@ -137,6 +161,7 @@ class Forecasts:
 
     @property
     def pit(self) -> Floats:
+        self._require_distribution()
         outcomes = np.pad(self.realized, (0, self.job.request.horizon))
         return self._remembered("pit", lambda: self.profit.cdf(outcomes))
 

@@ -17,7 +17,7 @@ from volcore.forecast.contract import Consumer, Model, Request, Result, nothing_
 from volcore.forecast.empirical import Empirical, Sorted
 from volcore.forecast.moments import Moments
 from volcore.volatility.filtered import FilteredSeries
-from volcore.volatility.garch import Garch
+from volcore.volatility.garch import Garch, require_margin
 
 
 def _daily_windows(request: Request, block: slice) -> Windows:
@@ -86,6 +86,8 @@ class Filtered:
             raise InputError(
                 f"The margin of a filter must be a Garch, a Dcc or a Ccc, not {self.margin!r}."
             )
+        if isinstance(self.margin, Garch):
+            require_margin(self.margin)
         require_choice("kind of tails", self.tails, ("empirical", "pareto"))
         if self.tails == "pareto" and not isinstance(self.margin, Garch):
             raise InputError(
@@ -98,6 +100,8 @@ class Filtered:
             return f"Filtered {self.margin.label}"
         kind = "Filtered Pareto" if self.tails == "pareto" else "Filtered"
         return f"{kind} ({self.margin._description})"
+
+    _takes_regressors = True
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self.margin._labels(assets)

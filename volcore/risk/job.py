@@ -10,16 +10,22 @@ import pandas as pd
 
 from volcore.base.errors import InputError, day_text, require_choice, require_whole
 from volcore.base.notices import muted, warn
+from volcore.data.regressors import checked_regressors
 from volcore.data.returns import SHORTEST_SAMPLE, checked_returns, require_movement
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.contract import METHODS, Request
+from volcore.forecast.contract import (
+    LONGEST_HORIZON,
+    METHODS,
+    Model,
+    Request,
+    takes_regressors,
+    worker,
+)
 from volcore.portfolio.book import Book
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.payoffs import LogReturns, Payoff
 from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.portfolio.weights import checked_weights, weight_doubts
-
-LONGEST_HORIZON = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +40,16 @@ class Job:
         """The last day of each period that can be scored."""
         request = self.request
         return request.returns.index[request.schedule.window + request.horizon - 1 :]
+
+    def for_model(self, model: Model) -> "Job":
+        """Without the regressors, if that model takes none."""
+        if self.request.regressors is None or takes_regressors(model):
+            return self
+        return self._without_regressors
+
+    @cached_property
+    def _without_regressors(self) -> "Job":
+        return replace(self, request=replace(self.request, regressors=None))
 
 
 def make_request(
@@ -58,6 +74,13 @@ def make_request(
     refit_every = require_whole("refit interval", refit_every, 1)
     schedule = Schedule(len(frame), window, refit_every, bool(expanding))
     return Request(frame, schedule, horizon, method)
+
+
+def with_regressors(
+    request: Request, mean_regressors: Any = None, variance_regressors: Any = None
+) -> Request:
+    regressors = checked_regressors(request.returns.index, mean_regressors, variance_regressors)
+    return replace(request, regressors=regressors)
 
 
 def _hedge(weights: str, payoff: Payoff, share: float) -> Hedge:
@@ -127,6 +150,16 @@ def _require_risk(job: Job) -> None:
             )
 
 
+def require_taken(model: Model, job: Job) -> None:
+    """Regressors that a caller gave must not be passed over in silence."""
+    worker(model)  # refuses what is no model
+    if job.request.regressors and not takes_regressors(model):
+        raise InputError(
+            f"{model.label} takes no regressors. Leave them out, or choose a Garch or a model "
+            "with Garch margins."
+        )
+
+
 def make_job(
     returns: Any,
     window: int,
@@ -137,6 +170,8 @@ def make_job(
     expanding: bool = False,
     method: str = "paths",
     to_backtest: bool = True,
+    mean_regressors: Any = None,
+    variance_regressors: Any = None,
 ) -> Job:
     """From returns and weights, or from a portfolio."""
     book = book_of(returns) if isinstance(returns, Portfolio) else None
@@ -145,6 +180,7 @@ def make_job(
         request = make_request(
             markets, window, horizon, refit_every, expanding, method, to_backtest
         )
+    request = with_regressors(request, mean_regressors, variance_regressors)
     job = _on_book(request, book, weights, to_backtest) if book else _on_returns(request, weights)
     _require_risk(job)
     return job

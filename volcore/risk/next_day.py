@@ -39,7 +39,8 @@ class NextDay:
         """A row per position: its weight, its parts of VaR and ES, which add up, and VaR's
         derivative in its weight.
 
-        A model of one series knows no positions, so the window's own days split its risk.
+        A model of one series knows no positions, so the window's own days split its risk. A
+        model of one level has NaN for ES.
         """
         tail = require_level(level)
         sign = require_side(side)
@@ -53,7 +54,9 @@ class NextDay:
 
         profit = self._forecasts.at(level)
         by_var = profit.of_coming(partial(marginal, shortfall=False))
-        by_es = profit.of_coming(partial(marginal, shortfall=True))
+        by_es = np.full(len(shares), np.nan)
+        if not self._forecasts.only_level:
+            by_es = profit.of_coming(partial(marginal, shortfall=True))
         columns = {
             "weight": shares,
             "var": shares * by_var,

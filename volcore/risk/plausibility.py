@@ -13,12 +13,18 @@ TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or i
 def implausible(forecasts: Forecasts) -> dict[str, Flags]:
     """The days that deserve each warning, by both sides' 99% VaR and ES."""
     job = forecasts.job
-    var = np.array([forecasts.var(0.99, side) for side in ("long", "short")])
-    es = np.array([forecasts.es(0.99, side) for side in ("long", "short")])
+    sides = ("long", "short")
+    var = es = np.array([forecasts.var(forecasts.only_level or 0.99, side) for side in sides])
+    if not forecasts.only_level:
+        es = np.array([forecasts.es(0.99, side) for side in sides])
     largest, spread = np.sqrt(job.request.horizon) * np.array(job.exposures.past_moves(job.request))
     # A hedge's ratio varies, so its position sets the scale, and a good hedge is far below it.
     least_share = 0.01 if isinstance(job.exposures, Hedge) else 0.1
+    too_high, too_low = TOO_HIGH, TOO_LOW
+    if forecasts.only_level:
+        too_high = "the VaR is over five times the largest move in the window"
+        too_low = TOO_LOW.replace("99% ", "")
     return {
-        TOO_HIGH: ~((var.max(axis=0) <= 5 * largest) & (es.max(axis=0) <= 10 * largest)),
-        TOO_LOW: var.min(axis=0) <= least_share * spread,
+        too_high: ~((var.max(axis=0) <= 5 * largest) & (es.max(axis=0) <= 10 * largest)),
+        too_low: var.min(axis=0) <= least_share * spread,
     }

@@ -29,6 +29,7 @@ class Recommended:
     It blends three unlike models of the portfolio's own return, listed in `members`. Where the
     weights look fitted to the window, as an optimiser's are, it widens the forecast by the bias
     that this causes. Where prices are stale, models with no likelihood stand in. Both are flagged.
+    As a hedge, it holds the window's regression slope and forecasts the risk that this leaves.
     `docs/methods.md` has the reasons, and `docs/validation.md` its record.
 
     Examples
@@ -50,6 +51,8 @@ class Recommended:
     @property
     def label(self) -> str:
         return "Recommended"
+
+    _takes_regressors = False
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return Blend(*self.members)._labels(assets)

@@ -4,7 +4,7 @@ from typing import Any
 
 from volcore.base.work import Progress, reporting
 from volcore.forecast.contract import Model
-from volcore.risk.job import make_job
+from volcore.risk.job import make_job, require_taken
 from volcore.risk.run import Run, run_of
 
 
@@ -18,6 +18,8 @@ def roll(
     *,
     expanding: bool = False,
     method: str = "paths",
+    mean_regressors: Any = None,
+    variance_regressors: Any = None,
     progress: Progress | None = None,
 ) -> Run:
     """Forecast a portfolio's risk out of sample, re-estimating as the window moves.
@@ -41,6 +43,9 @@ def roll(
     method
         For a horizon above 1: "paths" simulates the model day by day. "scaled" keeps the one-day
         shape, which is quicker but misses the skew that leverage builds up.
+    mean_regressors, variance_regressors
+        For a `Garch`, or for every margin of a model: a column each, dated when the value became
+        known. Beyond the first day of a horizon they are projected from their own past.
     progress
         Called with the share done and a text; an exception raised there cancels the work.
 
@@ -60,7 +65,16 @@ def roll(
     7530
     """
     job = make_job(
-        returns, window, weights, horizon, refit_every, expanding=expanding, method=method
+        returns,
+        window,
+        weights,
+        horizon,
+        refit_every,
+        expanding=expanding,
+        method=method,
+        mean_regressors=mean_regressors,
+        variance_regressors=variance_regressors,
     )
+    require_taken(model, job)
     with reporting(progress):
         return run_of(model, job)

@@ -153,19 +153,24 @@ class Run:
             warnings=(*self._forecasts.job.warnings, *flagged),
         )
 
-    def to_frame(self, levels: tuple[float, ...] = (0.99,)) -> pd.DataFrame:
-        """The forecasts in one table, with VaR and ES for both sides at each level.
+    def to_frame(self, levels: tuple[float, ...] | None = None) -> pd.DataFrame:
+        """The forecasts in one table, with VaR and ES for both sides at each level: by default 99%.
 
-        Each row also has its warnings, and its horizon in rows of the data.
+        Each row also has its warnings, and its horizon in rows of the data. A model of one level
+        has only its VaR.
         """
-        table = pd.concat([self.realized, self.mean, self.volatility, self.pit], axis=1)
+        only = self._forecasts.only_level
+        table = pd.concat([self.realized, self.mean, self.volatility], axis=1)
+        if not only:
+            table["pit"] = self.pit
         if self._profit.hedge_ratio is not None:
             table["hedge_ratio"] = self.hedge_ratio
-        for level in as_list(levels):
+        for level in [only or 0.99] if levels is None else as_list(levels):
             require_level(level)
             for side in ("long", "short"):
                 table[f"var_{100 * level:g}_{side}"] = self.var(level, side)
-                table[f"es_{100 * level:g}_{side}"] = self.es(level, side)
+                if not only:
+                    table[f"es_{100 * level:g}_{side}"] = self.es(level, side)
         flags = self.flags
         table["warning"] = ["; ".join(flags.columns[row]) for row in flags.to_numpy(dtype=bool)]
         table["horizon"] = self.horizon

@@ -5,6 +5,7 @@ import pandas as pd
 from volcore.base.errors import require_side
 from volcore.base.names import some
 from volcore.forecast.contract import SeriesModel, worker
+from volcore.forecast.one_level import only_level
 from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.study import Study
 
@@ -31,7 +32,7 @@ def splitting_note(study: Study, name: str) -> str:
 def contributions(study: Study, name: str) -> pd.DataFrame:
     s, coming = study.settings, study.coming(name)
     parts = coming.contributions(s.level, s.side)
-    if s.shortfall_level != s.level:
+    if s.shortfall_level != s.level and not only_level(study.model(name)):
         parts["es"] = coming.contributions(s.shortfall_level, s.side)["es"]
     if study.holdings:  # dated ones keep a row for what was sold
         parts = parts[parts["weight"] != 0]
@@ -52,7 +53,9 @@ def by_group(study: Study, table: pd.DataFrame) -> pd.DataFrame | None:
     groups = study.book.positions["group"].loc[table.index]
     if groups.nunique() < 2:
         return None
-    return study.in_currency(table.drop(columns="var_per_point").groupby(groups, sort=False).sum())
+    return study.in_currency(
+        table.drop(columns="var_per_point").groupby(groups, sort=False).sum(min_count=1)
+    )
 
 
 def contribution_sentence(table: pd.DataFrame) -> str:

@@ -3,7 +3,7 @@
 Listing one here offers it on every page and command.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,15 +11,25 @@ from volcore.copula.copula import COPULAS, Copula
 from volcore.copula.model import CopulaGarch
 from volcore.covariance.averages import Ewma, Sma
 from volcore.covariance.dcc import Ccc, Dcc
+from volcore.covariance.go_garch import GoGarch
 from volcore.covariance.second_stage import COMPOSITE_ABOVE
 from volcore.covariance.vech import Bekk, Vech
 from volcore.forecast.contract import MOST_ASSETS, Model, most_assets
 from volcore.risk.historical import Filtered, Historical
 from volcore.risk.recommended import Recommended
 from volcore.studies.settings import Settings
+from volcore.volatility.caviar.model import Caviar
 
 ONE_SERIES, EACH_ASSET = "one", "each"
 RECOMMENDED, BLEND = "recommended", "blend"
+USUAL = (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
+GROUPS = (
+    "The usual ones",
+    "Of the portfolio alone",
+    "Of correlations",
+    "Copulas, for two assets",
+    "Combined",
+)
 
 
 @dataclass(frozen=True)
@@ -39,10 +49,16 @@ class Entry:
 
     path_cost: Callable[[int], float] = lambda assets: 0.05 * assets
     """Rough nanoseconds to draw one market's shock on one day of a path."""
+    one_level: bool = False
+    """Whether it follows the portfolio's VaR itself, with no distribution and so no paths."""
 
     @property
     def estimated(self) -> bool:
         return bool(self.margins or self.cost(2))
+
+    @property
+    def simulates(self) -> bool:
+        return self.estimated and not self.one_level
 
     @cached_property
     def most_assets(self) -> int:
@@ -61,14 +77,14 @@ def _matrix_path_cost(assets: int) -> float:
 
 
 def _engle(s: Settings) -> Dcc:
-    return Dcc(s.rolled_margin, order=s.dcc_order, copula=s.copula, shrink=s.shrink)
+    return Dcc(s.joint_margin, order=s.dcc_order, copula=s.copula, shrink=s.shrink)
 
 
 def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
     return Entry(
         label,
         about,
-        lambda s: Dcc(s.rolled_margin, dynamics, copula=s.copula, shrink=s.shrink),
+        lambda s: Dcc(s.joint_margin, dynamics, copula=s.copula, shrink=s.shrink),
         EACH_ASSET,
         cost=lambda n: times * _dcc_cost(n),
     )
@@ -77,8 +93,8 @@ def _dcc(label: str, about: str, dynamics: str, times: float) -> Entry:
 def _copula(family: str) -> Entry:
     def build(s: Settings) -> Model:
         return CopulaGarch(
-            s.rolled_margin,
-            Copula(family, s.dynamic, memory=s.mixture_memory),
+            s.joint_margin,
+            Copula(family, s.dynamic, memory=s.mixture_memory, law=s.law),
             empirical=s.empirical,
         )
 
@@ -91,6 +107,18 @@ def _copula(family: str) -> Entry:
         False,
         cost=lambda n: cost,
         path_cost=lambda n: 60,
+    )
+
+
+def _caviar(form: str, about: str) -> Entry:
+    return Entry(
+        Caviar(form).label,
+        about,
+        lambda s: Caviar(form, s.level),
+        correlates=False,
+        fewest_assets=1,
+        cost=lambda n: 0.2,
+        one_level=True,
     )
 
 
@@ -114,12 +142,12 @@ MODELS = {
     "filtered": _on_portfolio(
         "Filtered historical",
         "past shocks at today's volatility",
-        lambda s: Filtered(s.rolled_margin),
+        lambda s: Filtered(s.joint_margin),
     ),
     "filtered-pareto": _on_portfolio(
         "Filtered, Pareto tails",
         "the same with fitted tails",
-        lambda s: Filtered(s.rolled_margin, "pareto"),
+        lambda s: Filtered(s.joint_margin, "pareto"),
     ),
     "garch": _on_portfolio(
         "GARCH",
@@ -129,7 +157,7 @@ MODELS = {
     "ccc": Entry(
         "CCC",
         "a GARCH per asset, constant correlations",
-        lambda s: Ccc(s.rolled_margin, copula=s.copula, shrink=s.shrink),
+        lambda s: Ccc(s.joint_margin, copula=s.copula, shrink=s.shrink),
         EACH_ASSET,
         cost=lambda n: _dcc_cost(n) / 2,
     ),
@@ -200,7 +228,36 @@ MODELS = {
         correlates=False,
         fewest_assets=1,
     ),
+    "caviar": _caviar("absolute", "models the VaR itself, with no distribution and so no ES"),
+    "caviar-asymmetric": _caviar("asymmetric", "the same, where falls and rises act differently"),
+    "go-garch": Entry(
+        "GO-GARCH",
+        "independent GARCH factors, for markets driven by a few common shocks",
+        lambda s: GoGarch(s.joint_margin),
+        EACH_ASSET,
+        cost=lambda n: 0.002 * n**2,
+    ),
 }
+
+
+def _group(name: str) -> str:
+    entry = MODELS[name]
+    usual, alone, correlations, copulas, combined = GROUPS
+    if name in USUAL:
+        return usual
+    if name == BLEND:
+        return combined
+    if entry.fewest_assets == 1:
+        return alone
+    return copulas if name.startswith("copula-") else correlations
+
+
+def by_group(entries: Mapping[str, Entry]) -> dict[str, dict[str, Entry]]:
+    """In the order in which pickers list them."""
+    groups: dict[str, dict[str, Entry]] = {group: {} for group in GROUPS}
+    for name, entry in entries.items():
+        groups[_group(name)][name] = entry
+    return {group: own for group, own in groups.items() if own}
 
 
 def models_for(assets: int) -> dict[str, Entry]:
@@ -213,11 +270,7 @@ def models_for(assets: int) -> dict[str, Entry]:
 
 def usual_models(assets: int) -> list[str]:
     """Those compared unless the user says otherwise; the last is the user's own at first."""
-    return [
-        name
-        for name in (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
-        if name in models_for(assets)
-    ]
+    return [name for name in USUAL if name in models_for(assets)]
 
 
 def report_models(chosen: Sequence[str], assets: int) -> list[str]:

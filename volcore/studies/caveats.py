@@ -40,7 +40,7 @@ def _paths_notes(
 def _horizon_notes(
     parts: Sequence[Spec], settings: Settings, markets: int, period: Period
 ) -> list[str]:
-    dynamic = [part for part in parts if part.entry.estimated]
+    dynamic = [part for part in parts if part.entry.simulates]
     notes = []
     if dynamic and settings.method == "paths":
         notes += _paths_notes(dynamic, settings, markets, period)
@@ -52,12 +52,30 @@ def _horizon_notes(
     return [*notes, "Only non-overlapping periods are tested."]
 
 
+def _lacks_its_margin(part: Spec) -> bool:
+    return bool(part.entry.margins) and part.kind != "garch" and not part.settings.has_margin
+
+
+def without_regressors(settings: Settings, subject: str) -> str:
+    """For what fits its models without the regressors that are chosen."""
+    if not (settings.mean_regressors or settings.variance_regressors):
+        return ""
+    return f"{subject} leaves the regressors out."
+
+
 def caveats(
     names: Sequence[str], settings: Settings, markets: int, short: bool, period: Period
 ) -> list[str]:
     parts = [part for name in names for part in Spec.of(name, settings).parts]
     dists = dict.fromkeys(DISTRIBUTIONS[part.settings.dist] for part in parts if part.entry.margins)
     notes = [dist.caveat for dist in dists if dist.caveat]
+    if any(part.entry.one_level for part in parts):
+        notes.append("CAViaR forecasts the VaR at one level and no distribution, so it has no ES.")
+    if any(_lacks_its_margin(part) for part in parts):
+        notes.append(
+            "Switching GARCH cannot be a margin, so models built on one use plain GARCH. Choose "
+            "the model named GARCH to see it."
+        )
     if settings.horizon > 1:
         notes += _horizon_notes(parts, settings, markets, period)
     has_prior = RECOMMENDED in names or any(part.settings.prior for part in parts)

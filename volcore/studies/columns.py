@@ -143,6 +143,10 @@ COLUMNS: dict[str, Column] = {
     ),
     "mean_ratio": Column("Mean ratio", ".3f"),
     "turnover": Column("Mean change of ratio", ".3f", "More change means more trading."),
+    "trading_cost": Column("Trading cost (bp)", ".3f", "Of the changes in the ratio."),
+    "total_cost": Column(
+        "Risk and trading (bp)", ".3f", "With the variance left as a cost. Lower is better."
+    ),
     "level": Column("Level", ".1%"),
     "measure": Column("Measure", {"var": "VaR (%)", "es": "ES (%)"}),
     "low": Column("90% interval from", "#.4g"),

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from volcore.studies.market import Market, Selection, split_text
+from volcore.studies.regressors import not_assets
 from volcore.studies.settings import Settings
 
 
@@ -27,8 +28,11 @@ def command(
         market.kind
     )
     words = words or [*market.origin, *_flags(**asdict(market.read_with[0]))]
+    chosen = settings or Settings()
+    regressors = not_assets(market, chosen.mean_regressors + chosen.variance_regressors)
+    usual = [name for name in market.table if name not in regressors]
     words += _flags(
-        assets=None if selection.assets == tuple(market.table) else selection.assets,
+        assets=None if selection.assets == tuple(usual) else selection.assets,
         start=selection.start,
         end=selection.end,
         sampling=None if selection.sampling == "daily" else selection.sampling,
@@ -38,9 +42,7 @@ def command(
         f"--split={split_text(s)}" for s in selection.splits
     ]
     changed = {
-        name: value
-        for name, value in asdict(settings or Settings()).items()
-        if value != getattr(Settings(), name)
+        name: value for name, value in asdict(chosen).items() if value != getattr(Settings(), name)
     }
     if changed.get("weights") == "hedge":  # its defaults differ, so these are always spelled out
         changed |= {

@@ -40,7 +40,7 @@ def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -
             models[baseline.label] = baseline
         for dist in dists if name in VARIANCES else []:
             model = settings.margin_of(name, dist)
-            models[replace(model, mean="constant").label] = model
+            models[replace(model, mean="constant", arma_order=(1, 1)).label] = model
     return models
 
 

@@ -1,7 +1,7 @@
 """How the assets move together under several models, out of sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -14,11 +14,11 @@ from volcore.base.work import each_portion
 from volcore.copula.joint_fit import CopulaGarchFit
 from volcore.covariance.constancy import constant_correlation_test
 from volcore.covariance.correlations import Paths, correlation_on, correlation_paths
-from volcore.covariance.dcc import Ccc, Dcc
 from volcore.covariance.dcc_fit import DccFit
+from volcore.covariance.go_garch_fit import GoGarchFit
 from volcore.covariance.model import CovarianceModel
-from volcore.covariance.vech import Bekk, Vech
 from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.forecast.contract import Fittable
 from volcore.studies.catalogue import MODELS, models_for
 from volcore.studies.study import Study
 from volcore.studies.tables import p_phrase
@@ -140,7 +140,7 @@ def link_sentence(pair: Pair, correlation: pd.Series, volatility: pd.Series) -> 
 
 
 def constancy_sentence(study: Study, lags: int) -> str:
-    margin = study.settings.margin
+    margin = replace(study.settings.joint_margin, prior=False)
     test = RESULTS.get(
         ("constancy", digest(study.returns), margin, lags),
         lambda: constant_correlation_test(study.returns, lags, margin=margin),
@@ -162,7 +162,7 @@ def fittable(study: Study) -> list[str]:
     return [
         name
         for name in models_for(len(study.assets))
-        if MODELS[name].correlates and isinstance(study.model(name), Ccc | Dcc | Bekk | Vech)
+        if MODELS[name].correlates and isinstance(study.model(name), Fittable)
     ]
 
 
@@ -176,6 +176,8 @@ def joint_estimates(fit: Any) -> tuple[pd.DataFrame, str]:
     )
     if isinstance(fit, DccFit) and fit._stage.has_t_copula:
         note += "; that of the copula's ν takes the other estimates as known"
+    if isinstance(fit, GoGarchFit):
+        note += ", and take the factors' loadings as known"
     if errors.isna().all() and not two_stage:
         errors = fit.std_errors("opg")
         note = "The likelihood has no usable curvature here, so errors are by the outer product"

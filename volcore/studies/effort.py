@@ -24,10 +24,14 @@ SLOW_VARIANCES = {
     "vgarch": 2,
     "seasonal": 2,
     "score-driven": 6,
+    "component": 6,
+    "figarch": 10,
+    "switching": 8,
 }
+SLOW_MEANS = {"arma": 5}
 PRIOR_SPEED_UP = 3
 """With a prior there is only one peak to follow."""
-SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2}
+SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2, "jsu": 2}
 
 STEP_NANOSECONDS = {"egarch": 30, "score-driven": 30, "aparch": 70}
 """For one market on one day of one path; other variance models take 8."""
@@ -37,7 +41,7 @@ def _paths_milliseconds(part: Spec, assets: int) -> float:
     """For one past period. It does not depend on the refit interval, so it never changes that."""
     entry = part.entry
     settings = part.settings
-    if settings.horizon == 1 or settings.method != "paths" or not entry.estimated:
+    if settings.horizon == 1 or settings.method != "paths" or not entry.simulates:
         return 0.0
     markets = 1 if entry.margins == ONE_SERIES else assets
     step = STEP_NANOSECONDS.get(settings.variance, 8) if entry.margins else 0
@@ -74,6 +78,8 @@ def _part_seconds(part: Spec, days: int, assets: int, refit_every: int, stale: f
     slowness = (
         SLOW_VARIANCES.get(settings.variance, 1)
         * SLOW_DISTS.get(settings.dist, 1)
+        * SLOW_MEANS.get(settings.mean, 1)
+        * (1 + len(settings.mean_regressors) + len(settings.variance_regressors))
         * max(sum(settings.order) - 1, 1)
         / (PRIOR_SPEED_UP if settings.prior else 1)
     )

@@ -2,25 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volcore.base.work import each_portion
 from volcore.copula.copula import COPULAS, Copula
+from volcore.copula.laws import LAWS
 from volcore.copula.model import USUAL_MARGIN, CopulaGarch
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.evaluation.selection import compare_fits
+from volcore.studies.catalogue import RECOMMENDED
 from volcore.studies.study import Study, percent
 
 COPULA_MODELS = [f"copula-{family}" for family in COPULAS]
-HEDGE_MODELS = [*COPULA_MODELS, "ccc", "dcc", "filtered-dcc", "tse-tsui"]
-USUAL_HEDGE_MODEL = "copula-t"
-DYNAMICS_NOTE = (
-    "The copula's parameter is ω + β × its last value + γ × the last gap between the PITs. "
-    "A correlation is then "
-    "squeezed into −1 to 1, so its β can exceed 1. A negative γ means that a gap weakens the link."
-)
+HEDGE_MODELS = [
+    RECOMMENDED,
+    "ewma",
+    *COPULA_MODELS,
+    "ccc",
+    "dcc",
+    "filtered-dcc",
+    "tse-tsui",
+    "go-garch",
+]
+USUAL_COPULA = "copula-t"
+USUAL_COST = 2.0
+"""Of a trade, in basis points of its value."""
+RISK_AVERSION = 4.0
+"""In a mean-variance utility, which sets the variance that is left against the cost of trading."""
+NEAR_TIE = 0.01
+REGRESSION = "Regression"
 COMPARISON_NOTE = (
     "Each model is scored on its own hedged portfolio, so a lower loss may come from a better "
     "hedge as well as a better VaR."
@@ -37,59 +50,87 @@ def _period_returns(study: Study, days: pd.Index) -> pd.DataFrame:
     return 100 * np.expm1(study.returns.rolling(study.settings.horizon).sum().loc[days] / 100)
 
 
+def _hedge_label(study: Study, name: str) -> str:
+    return REGRESSION if name in (RECOMMENDED, "sma") else study.label(name)
+
+
 def ratios(study: Study, names: Sequence[str]) -> pd.DataFrame:
-    """A column per model, then the window's regression slope."""
-    return pd.DataFrame(
-        {name: run.hedge_ratio for name, run in study.runs([*names, "sma"]).items()}
-    )
+    """A column per model, then the window's regression slope, which is Recommended's ratio too."""
+    names = [*names, "ewma" if RECOMMENDED in names else "sma"]
+    return pd.DataFrame({name: run.hedge_ratio for name, run in study.runs(names).items()})
 
 
-def effectiveness(study: Study, names: Sequence[str]) -> pd.DataFrame:
-    table = ratios(study, names).rename(
-        columns=lambda name: "Regression" if name == "sma" else study.label(name)
-    )
+def effectiveness(study: Study, names: Sequence[str], cost: float = USUAL_COST) -> pd.DataFrame:
+    """The models' hedges out of sample, and then the simple ones: regression, EWMA, one for one.
+
+    The costs are in basis points of the position for each period of the horizon.
+    """
+    runs = study.runs(list(dict.fromkeys([*names, "sma", "ewma"])))
+    table = pd.DataFrame({_hedge_label(study, name): run.hedge_ratio for name, run in runs.items()})
     table["One for one"] = 1.0
     position, hedge = _period_returns(study, table.index).to_numpy().T
     hedged = table.mul(-hedge, axis=0).add(position, axis=0)
+    turnover = table.diff(study.settings.horizon).abs().mean().fillna(0.0)
+    trading = cost * turnover
     columns = {
         "effectiveness": 100 * (1 - hedged.var() / position.var(ddof=1)),
         "std": hedged.std(),
+        "mean_ratio": table.mean(),
+        "turnover": turnover,
+        "trading_cost": trading,
+        "total_cost": trading + RISK_AVERSION / 2 * hedged.var(),  # a percent squared is 1 bp
     }
-    return pd.DataFrame(
-        columns | {"mean_ratio": table.mean(), "turnover": table.diff().abs().mean()}
-    ).rename_axis("model")
+    return pd.DataFrame(columns).rename_axis("model")
 
 
-def headline(study: Study, name: str) -> str:
-    s, coming, (position, hedge) = study.settings, study.run(name).next_day, study.assets
-    ratio, var = coming.hedge_ratio or 0.0, coming.var(s.level, s.side)
-    action = "sell" if (ratio >= 0) == (s.side == "long") else "buy"
-    removed = effectiveness(study, [name])["effectiveness"]
-    own, regression, plain = removed.iloc[0], removed["Regression"], removed["One for one"]
-    rival = "a plain regression" if regression > plain else "one for one"
-    effect = f"removed {own:.1f}% of" if own >= 0 else f"added {-own:.1f}% to"
-    best = max(regression, plain)
-    beaten = ""
-    if best > max(own, 0) + 0.05:
-        beaten = (
-            f", less than {rival} ({best:.1f}%)"
-            if own >= 0
-            else f", where {rival} removed {best:.1f}%"
-        )
+def cost_note(study: Study, cost: float) -> str:
+    span = study.period.count(study.settings.horizon).removeprefix("1 ")
     return (
-        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by "
-        f"value, or {study.money_text(100 * ratio)} in all. "
-        f"Such a hedge has {effect} the variance{beaten}. The "
-        f"{percent(s.level)} VaR that is left is {study.amount_text(var)}."
+        f"Costs are in basis points (bp) of the position per {span}. Each change of the ratio is "
+        f"traded at {cost:g} bp, and the variance that is left costs {RISK_AVERSION:g}/2 times "
+        "itself, as it does a moderately cautious investor. Rolling a future is not counted."
     )
 
 
+def _rival_sentence(table: pd.DataFrame) -> str:
+    """The first row is the hedge in question."""
+    costs = table["total_cost"]
+    best = costs.idxmin()
+    if costs[best] > (1 - NEAR_TIE) * costs.iloc[0]:
+        return "After trading costs, no simple hedge did clearly better."
+    name = {REGRESSION: "a plain regression", "One for one": "one for one"}.get(best, best)
+    removed = table["effectiveness"][best]
+    effect = f"removing {removed:.1f}%" if removed >= 0 else f"adding {-removed:.1f}%"
+    return f"After trading costs, {name} did better, {effect}."
+
+
+def headline(study: Study, name: str, cost: float = USUAL_COST) -> str:
+    s, coming, (position, hedge) = study.settings, study.run(name).next_day, study.assets
+    ratio, var = coming.hedge_ratio or 0.0, coming.var(s.level, s.side)
+    action = "sell" if (ratio >= 0) == (s.side == "long") else "buy"
+    table = effectiveness(study, [name], cost)
+    own = table["effectiveness"].iloc[0]
+    effect = f"removed {own:.1f}% of" if own >= 0 else f"added {-own:.1f}% to"
+    return (
+        f"{study.coming_period}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} by "
+        f"value, or {study.money_text(100 * ratio)} in all. Such a hedge has {effect} the "
+        f"variance. {_rival_sentence(table)} The {percent(s.level)} VaR that is left is "
+        f"{study.amount_text(var)}."
+    )
+
+
+def ranking_sentence(table: pd.DataFrame) -> str:
+    costs = table["total_cost"].sort_values()
+    tie = ", about level with" if costs.iloc[0] > (1 - NEAR_TIE) * costs.iloc[1] else ", ahead of"
+    return f"As a hedge, {costs.index[0]} cost least in risk and trading{tie} {costs.index[1]}."
+
+
 def copula_fits(study: Study) -> pd.DataFrame:
-    """Every family, time-varying and static, on the same margins."""
-    margin, memory = study.settings.margin, study.settings.mixture_memory
-    copulas = [
-        Copula(name, dynamic, memory=memory) for name in COPULAS for dynamic in (True, False)
-    ]
+    """Every family, under each law and static, on the same margins."""
+    margin = replace(study.settings.joint_margin, prior=False)
+    motions: list[dict[str, Any]] = [*({"law": law} for law in LAWS), {"dynamic": False}]
+    memory = study.settings.mixture_memory
+    copulas = [Copula(name, memory=memory, **motion) for name in COPULAS for motion in motions]
     models = [CopulaGarch(margin, copula) for copula in copulas]
     return compare_fits(models, study.returns).rename(
         index={model.label: model.copula.label for model in models}

@@ -24,7 +24,7 @@ from volcore.data.returns import (
     doubts_about,
     log_returns,
 )
-from volcore.data.samples import SAMPLES, load_sample
+from volcore.data.samples import SAMPLES, load_sample, sample_ranges
 
 CURRENCY_NOTE = (
     "Assets quoted in different currencies are not converted: each return is in its own currency."
@@ -86,13 +86,22 @@ class Market:
     """Whether a newer file continues an older one's series."""
     doubts: tuple[str, ...] = ()
     """From joining the files."""
+    ranges: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The day's range of the series whose source gives highs and lows."""
 
     @classmethod
     def sample(cls, name: str) -> "Market":
         table = load_sample(name)
         sample = SAMPLES[name]
         dollars = dict.fromkeys(table.columns, "USD")
-        return cls(table, sample.label, sample.note, origin=(name,), currencies=dollars)
+        return cls(
+            table,
+            sample.label,
+            sample.note,
+            origin=(name,),
+            currencies=dollars,
+            ranges=sample_ranges(name),
+        )
 
     @classmethod
     def of_files(cls, readings: Sequence[Reading]) -> "Market":
@@ -109,6 +118,7 @@ class Market:
             tuple(reading.options for reading in readings),
             extended=bool(together.extended),
             doubts=tuple(together.doubts),
+            ranges=together.ranges,
         )
 
     @classmethod
@@ -122,6 +132,7 @@ class Market:
             kind="yahoo",
             origin=tuple(download.prices.columns),
             currencies=download.currencies,
+            ranges=download.ranges,
         )
 
     @property

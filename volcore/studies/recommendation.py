@@ -77,9 +77,8 @@ def members_sentence(study: Study, table: pd.DataFrame) -> str:
 
 def _candidates(study: Study, shown: Sequence[str]) -> list[str]:
     """Recommended, the models shown and a few more. A hedge needs models that give a ratio."""
-    hedged = study.settings.weights == "hedge"
-    first = shown if hedged else [RECOMMENDED, *shown]
-    others = QUICK_HEDGES if hedged else QUICK_ALTERNATIVES
+    first = [RECOMMENDED, *shown]
+    others = QUICK_HEDGES if study.settings.weights == "hedge" else QUICK_ALTERNATIVES
     quick = [name for name in others if study.seconds(name) <= QUICK_SECONDS]
     return list(dict.fromkeys([*first, *quick]))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from volcore.base.errors import InputError
-from volcore.forecast.contract import Model
+from volcore.forecast.contract import Model, takes_regressors
 from volcore.risk.forecasting import is_remembered
 from volcore.risk.job import Job
 from volcore.risk.next_day import NextDay
@@ -16,36 +16,41 @@ Rolled = tuple[Model, int]
 
 
 class Runs:
-    def __init__(self, make_job: Callable[[int, bool], Job]) -> None:
-        """`make_job` takes the refit interval, and whether the job is a backtest."""
+    def __init__(self, make_job: Callable[[int, bool, bool], Job], has_regressors: bool) -> None:
+        """`make_job` takes the refit interval, and whether the job is a backtest and has the
+        regressors.
+        """
         self._make_job = make_job
-        self._jobs: dict[tuple[int, bool], Job] = {}
+        self._has_regressors = has_regressors
+        self._jobs: dict[tuple[int, bool, bool], Job] = {}
         self._whole: dict[Rolled, Run] = {}
         self._recent: dict[tuple[Rolled, int], Run] = {}
 
-    def _job(self, every: int, to_backtest: bool) -> Job:
-        """Models with one refit interval share it, so the data are checked once."""
-        if (every, to_backtest) not in self._jobs:
-            self._jobs[every, to_backtest] = self._make_job(every, to_backtest)
-        return self._jobs[every, to_backtest]
+    def _job(self, rolled: Rolled, to_backtest: bool) -> Job:
+        """Models share it, so the data are checked once. A bad regressor stops only its takers."""
+        model, every = rolled
+        key = every, to_backtest, self._has_regressors and takes_regressors(model)
+        if key not in self._jobs:
+            self._jobs[key] = self._make_job(*key)
+        return self._jobs[key]
 
     def has_made(self, rolled: Rolled) -> bool:
         return rolled in self._whole
 
     def is_at_hand(self, rolled: Rolled) -> bool:
-        model, every = rolled
-        return rolled in self._whole or is_remembered(model, self._job(every, True))
+        model, _ = rolled
+        return rolled in self._whole or is_remembered(model, self._job(rolled, True))
 
     def whole(self, rolled: Rolled) -> Run:
-        model, every = rolled
+        model, _ = rolled
         if rolled not in self._whole:
-            self._whole[rolled] = run_of(model, self._job(every, True))
+            self._whole[rolled] = run_of(model, self._job(rolled, True))
         return self._whole[rolled]
 
     def recent(self, rolled: Rolled, earlier: int) -> Run:
-        model, every = rolled
+        model, _ = rolled
         if (rolled, earlier) not in self._recent:
-            self._recent[rolled, earlier] = recent_run(model, self._job(every, False), earlier)
+            self._recent[rolled, earlier] = recent_run(model, self._job(rolled, False), earlier)
         return self._recent[rolled, earlier]
 
     def coming(self, rolled: Rolled) -> NextDay:

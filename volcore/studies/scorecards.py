@@ -10,7 +10,7 @@ from volcore.evaluation.backtest import backtest
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import FEWEST_SCORED
 from volcore.evaluation.coverage import basel_zone
-from volcore.evaluation.scorecard import TESTS, Scorecard
+from volcore.evaluation.scorecard import NOT_APPLICABLE, TESTS, Scorecard
 from volcore.studies.columns import RESULT_WORDS
 from volcore.studies.study import percent
 
@@ -36,6 +36,7 @@ def test_details(card: Scorecard) -> pd.DataFrame:
         tests["passed"]
         .map({True: "✓ Yes", False: "✗ No"})
         .where(tests["p_value"].notna(), "Cannot tell")
+        .mask(tests["note"] == NOT_APPLICABLE, "Does not apply")
     )
     table = pd.DataFrame(
         {"answer": answers, "question": [TESTS[name].question for name in tests.index]}

@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, dataclass, replace
 
+from volcore.copula.copula import Copula
+from volcore.covariance.dcc import Dcc
 from volcore.volatility.garch import Garch
 
 
@@ -36,6 +38,12 @@ class Settings:
     """The members of the model named "blend"."""
     es_level: float | None = None
     """None is the VaR's level."""
+    arma_order: tuple[int, int] = (1, 1)
+    law: str = "patton"
+    """That of a moving copula."""
+    mean_regressors: tuple[str, ...] = ()
+    variance_regressors: tuple[str, ...] = ()
+    """As studies/regressors.py names them."""
 
     @property
     def shortfall_level(self) -> float:
@@ -43,12 +51,26 @@ class Settings:
 
     @property
     def margin(self) -> Garch:
-        return Garch(self.variance, self.dist, self.mean, order=self.order)
+        return self.margin_of(self.variance, self.dist)
 
     @property
     def rolled_margin(self) -> Garch:
         """With the prior, which fits of all the dates leave out, as their tests need."""
         return replace(self.margin, prior=self.prior)
+
+    @property
+    def has_margin(self) -> bool:
+        """Whether other models can be built on the chosen variance model."""
+        return not self.margin._parts.variance.mixes
+
+    @property
+    def joint_margin(self) -> Garch:
+        """What those models are built on: plain GARCH, if the chosen one will not serve."""
+        return self.rolled_margin if self.has_margin else self.margin_of("garch", self.dist)
+
+    def require_known_names(self) -> None:
+        Dcc(self.joint_margin, copula=self.copula)
+        Copula(law=self.law)
 
     def with_margin(self, margin: Garch) -> "Settings":
         return replace(self, **asdict(margin))
@@ -57,11 +79,17 @@ class Settings:
         """The chosen mean with another variance model; the chosen order belongs to the
         chosen one.
         """
-        return Garch(
-            variance, dist, self.mean, order=self.order if variance == self.variance else (1, 1)
-        )
+        order = self.order if variance == self.variance else (1, 1)
+        arma_order = self.arma_order if self.mean == "arma" else (1, 1)
+        return Garch(variance, dist, self.mean, order=order, arma_order=arma_order)
 
     @property
     def margin_only(self) -> "Settings":
         """What matters to a fit of all the dates."""
-        return Settings(dist=self.dist, variance=self.variance, order=self.order, mean=self.mean)
+        return Settings(
+            dist=self.dist,
+            variance=self.variance,
+            order=self.order,
+            mean=self.mean,
+            arma_order=self.arma_order,
+        )

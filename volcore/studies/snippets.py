@@ -9,9 +9,11 @@ import pandas as pd
 from volcore.data.holdings import records
 from volcore.data.labels import Moment
 from volcore.evaluation.sweep import Sweep
+from volcore.forecast.one_level import only_level
 from volcore.risk.blend import Blend
 from volcore.studies.holdings import usual_rates, with_known_currencies
 from volcore.studies.market import Market, Selection
+from volcore.studies.regressors import Regressor
 from volcore.studies.settings import Settings
 from volcore.studies.study import Study
 
@@ -43,12 +45,15 @@ def _moment(moment: Moment) -> str:
     return str(moment) if isinstance(moment, int) else f"'{moment}'"
 
 
-def _reading(market: Market, selection: Selection) -> str:
+def _reading(market: Market, selection: Selection, field: str | None = None) -> str:
     if market.kind == "sample":
-        return f"vc.load_sample({market.origin[0]!r})"
+        return f"vc.load_sample({_arguments(repr(market.origin[0]), field=field)})"
     if market.kind == "yahoo":
-        return f"vc.download_prices({list(market.origin)!r})"
-    options = [asdict(one) | {"extend": market.extended or None} for one in market.read_with]
+        return f"vc.download_prices({_arguments(repr(list(market.origin)), field=field)})"
+    options = [
+        asdict(one) | {"extend": market.extended or None, "field": field}
+        for one in market.read_with
+    ]
     if market.holds_returns:
         extra = {
             "fill": selection.fill or None,
@@ -128,6 +133,32 @@ def holdings(
     )
 
 
+def _regressor(one: Regressor) -> str:
+    values = f"{'ranges' if one.form == 'range' else 'columns'}[{one.series!r}]"
+    if one.of_returns:
+        values = f"vc.log_returns({values})"
+    return f"{one.label!r}: {values}{' ** 2' if one.is_squared else ''}"
+
+
+def with_regressors(data: list[str], market: Market, settings: Settings) -> list[str]:
+    """The lines of `data` or `holdings`, and those that make the regressors."""
+    groups = {"in_mean": settings.mean_regressors, "in_variance": settings.variance_regressors}
+    chosen = {key: list(map(Regressor.of, names)) for key, names in groups.items() if names}
+    sources = {one.form == "range" for own in chosen.values() for one in own}
+    series = tuple(dict.fromkeys(one.series for own in chosen.values() for one in own))
+    reading = _reading(market, Selection(series))
+    lines = [f"columns = {reading}"] if False in sources else []
+    if True in sources:
+        lines.append(f"ranges = {_reading(market, Selection(series), 'range')}")
+    for key, own in chosen.items():
+        lines.append(f"{key} = pd.DataFrame({{{', '.join(map(_regressor, own))}}})")
+    return _with_imports([*data[data.index("") + 1 :], *lines])
+
+
+def _regressor_arguments(study: Study, model: Any) -> list[str]:
+    return [f"{key}=in_{key.partition('_')[0]}" for key in study.regressors_for(model)]
+
+
 def _book(study: Study) -> list[str]:
     if study.holdings:
         return []
@@ -149,6 +180,7 @@ def _roll(study: Study, name: str) -> str:
     given = _arguments(
         literal(study.model(name)),
         "book",
+        *_regressor_arguments(study, study.model(name)),
         window=s.window,
         weights="hedge" if s.weights == "hedge" else None,
         refit_every=every if every > 1 else None,
@@ -176,7 +208,8 @@ def overview(study: Study, *names: str) -> list[str]:
         lines.append(f"run = {_roll(study, name)}")
         if study.settings.weights == "hedge":
             lines.append("print(run.next_day.hedge_ratio)")
-        lines.append(f"print(run.next_day.var({at}), run.next_day.es({es_at}))")
+        es = "" if only_level(study.model(name)) else f", run.next_day.es({es_at})"
+        lines.append(f"print(run.next_day.var({at}){es})")
         lines.append(f"print(vc.score(run, {at}).verdict)")
     return lines
 
@@ -186,9 +219,10 @@ def markets() -> list[str]:
 
 
 def volatility(study: Study, series: str) -> list[str]:
+    model = study.settings.margin
     return [
         _series(study, series),
-        f"fit = {literal(study.settings.margin)}.fit(series)",
+        f"fit = {literal(model)}.fit({_arguments('series', *_regressor_arguments(study, model))})",
         f"ahead = fit.forecast({study.settings.horizon})['volatility']",
         "print((ahead**2).mean() ** 0.5, fit.params, fit.std_errors())",
     ]
@@ -226,6 +260,7 @@ def sweep(study: Study, plan: Sweep) -> list[str]:
             "models",
             "book",
             repr(windows),
+            *dict.fromkeys(a for cell in cells for a in _regressor_arguments(study, cell.model)),
             **_over_days(study.settings),
             refit_every=[every] if every > 1 else None,
             level=plan.level,

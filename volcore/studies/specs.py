@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from volcore.base.errors import InputError, require_choice
+from volcore.copula.laws import LAWS
 from volcore.covariance.dcc import JOINT_COPULAS
 from volcore.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import Model
@@ -17,7 +18,7 @@ from volcore.risk.historical import Filtered
 from volcore.risk.recommended import Recommended
 from volcore.studies.catalogue import BLEND, MODELS, RECOMMENDED, Entry
 from volcore.studies.settings import Settings
-from volcore.volatility.garch import Garch
+from volcore.volatility.garch import Garch, go_together
 from volcore.volatility.variances import VARIANCES
 
 
@@ -33,6 +34,7 @@ OWN_SETTINGS: dict[str, Callable[[str], Any]] = {
     "copula": lambda word: word or None,
     "shrink": _truth,
     "decay": float,
+    "law": str,
 }
 
 
@@ -105,16 +107,25 @@ class Spec:
         models = {Spec(self.kind, replace(self.settings, **change)).model for change in changes}
         return len(models) > 1
 
+    def _takes_variance(self, name: str) -> bool:
+        alone = self.kind == "garch" or not VARIANCES[name].mixes
+        return alone and go_together(name, self.settings.mean)
+
     def variations(self) -> dict[str, str]:
         """The own settings that would make it another model, each with its words."""
         offered = {
             **{f"dist={name}": dist.label for name, dist in DISTRIBUTIONS.items()},
-            **{f"variance={name}": kind().label for name, kind in VARIANCES.items()},
+            **{
+                f"variance={name}": kind().label
+                for name, kind in VARIANCES.items()
+                if self._takes_variance(name)
+            },
             **{f"copula={name}": label for name, label in JOINT_COPULAS.items()},
             "copula=": "The margins' usual copula",
             "shrink=1": "Shrunk correlations",
             "shrink=0": "No shrinkage",
             "prior=0": "No prior",
+            **{f"law={name}": law.label for name, law in LAWS.items()},
             **{f"decay={decay}": f"Decay {decay}" for decay in (0.9, 0.94, 0.97, 0.99)},
         }
         if VARIANCES[self.settings.variance].beliefs:
@@ -129,11 +140,12 @@ class Spec:
 @lru_cache(64)
 def _members_of_recommended(settings: Settings) -> tuple[Spec, ...]:
     """Found by a search of the catalogue, which every cost estimate would repeat."""
+    plain = replace(settings, mean_regressors=(), variance_regressors=())
 
     def spec_of(member: Model) -> Spec:
         margin = member.margin if isinstance(member, Filtered) else member
         assert isinstance(margin, Garch)
-        specs = (Spec(kind, settings.with_margin(margin)) for kind in MODELS)
+        specs = (Spec(kind, plain.with_margin(margin)) for kind in MODELS)
         return next(spec for spec in specs if spec.model == member)
 
     return tuple(map(spec_of, Recommended().members))

@@ -17,18 +17,22 @@ from volcore.data.files.exports import FORMAT_VERSION
 from volcore.data.period import DAY, Period, period_of
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard
-from volcore.forecast.contract import Model, Request
+from volcore.forecast.contract import Model, Request, takes_regressors
+from volcore.forecast.one_level import only_level
 from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.bootstrap import estimation_risk
-from volcore.risk.job import Job, make_job, make_request
+from volcore.risk.job import Job, make_job, make_request, with_regressors
 from volcore.risk.next_day import NextDay
 from volcore.risk.run import Run
 from volcore.studies import effort
-from volcore.studies.catalogue import BLEND, ONE_SERIES
+from volcore.studies.catalogue import BLEND, EACH_ASSET, ONE_SERIES
 from volcore.studies.caveats import caveats
 from volcore.studies.holdings import basis_sentence, looks_ahead
 from volcore.studies.horizons import over_horizon
+from volcore.studies.market import Market
+from volcore.studies.method import refits_sentence, window_sentence
+from volcore.studies.regressors import regressor_table, regressors_sentence
 from volcore.studies.runs import Rolled, Runs
 from volcore.studies.settings import Settings
 from volcore.studies.specs import Spec, kind_of
@@ -39,7 +43,7 @@ Amount = TypeVar("Amount", float, pd.Series)
 
 
 class Risk(NamedTuple):
-    """In percent of the value."""
+    """In percent of the value. A model of one level has NaN for ES."""
 
     var: float
     es: float
@@ -65,6 +69,8 @@ class Study:
     """If given, it replaces the settings' weights and value, and `returns` are its markets'."""
     quoted_in: str = ""
     """The currency of plain weights, if it is known."""
+    market: Market | None = None
+    """Where regressors come from."""
 
     def changed(self, **settings: Any) -> "Study":
         """Itself, with the runs that it has made, if nothing differs."""
@@ -148,6 +154,20 @@ class Study:
             return over_horizon("forecasts", self.settings.horizon, self.period)
         return self.period.of("forecasts").capitalize()
 
+    @cached_property
+    def regressors(self) -> dict[str, pd.DataFrame]:
+        """As the keywords that `roll` and `fit` take."""
+        s = self.settings
+        chosen = {
+            "mean_regressors": s.mean_regressors,
+            "variance_regressors": s.variance_regressors,
+        }
+        market = self.market or Market(self.returns, self.source, holds_returns=True)
+        return {key: regressor_table(market, names) for key, names in chosen.items() if names}
+
+    def regressors_for(self, model: Model) -> dict[str, pd.DataFrame]:
+        return self.regressors if takes_regressors(model) else {}
+
     def spec(self, name: str) -> Spec:
         return Spec.of(name, self.settings)
 
@@ -175,8 +195,12 @@ class Study:
         return float((self.returns.to_numpy() == 0).mean())
 
     def refit_every(self, name: str) -> int:
-        of_one_series = any(part.entry.margins == ONE_SERIES for part in self.spec(name).parts)
-        if self.holdings and self.holdings.dated and of_one_series:
+        of_one_series = any(
+            part.entry.margins == ONE_SERIES or part.entry.one_level
+            for part in self.spec(name).parts
+        )
+        changes_daily = self._hedge or (self.holdings and self.holdings.dated)
+        if changes_daily and of_one_series:
             return 1  # each day's book is another series
         if self.settings.refit_every is None:
             return effort.interactive_interval(
@@ -187,7 +211,10 @@ class Study:
     def request(self, name: str) -> Request:
         """For the markets alone."""
         s = self.settings
-        return make_request(self.returns, s.window, s.horizon, self.refit_every(name), s.expanding)
+        request = make_request(
+            self.returns, s.window, s.horizon, self.refit_every(name), s.expanding
+        )
+        return with_regressors(request, **self.regressors_for(self.model(name)))
 
     def require_admitted(self, names: Sequence[str]) -> None:
         labels = [self.label(name) for name in names]  # which checks the names
@@ -195,16 +222,18 @@ class Study:
             raise InputError("No model is chosen. Choose at least one.")
         self.admit(self, names, sum(map(self.seconds, names)), False)
 
-    def _job(self, every: int, to_backtest: bool) -> Job:
+    def _job(self, every: int, to_backtest: bool, regressed: bool) -> Job:
         s = self.settings
         options: dict[str, Any] = {"expanding": s.expanding, "method": s.method}
+        options |= self.regressors if regressed else {}
         return make_job(
             self.book, s.window, self._hedge, s.horizon, every, **options, to_backtest=to_backtest
         )
 
     @cached_property
     def _runs(self) -> Runs:
-        return Runs(self._job)
+        s = self.settings
+        return Runs(self._job, bool(s.mean_regressors or s.variance_regressors))
 
     def _rolled(self, name: str) -> Rolled:
         return self.model(name), self.refit_every(name)
@@ -227,18 +256,20 @@ class Study:
 
     def risk(self, name: str) -> Risk:
         s, coming = self.settings, self.coming(name)
-        return Risk(coming.var(s.level, s.side), coming.es(s.shortfall_level, s.side))
+        es = float("nan") if only_level(self.model(name)) else coming.es(s.shortfall_level, s.side)
+        return Risk(coming.var(s.level, s.side), es)
 
     def runs(self, names: Sequence[str]) -> dict[str, Run]:
         self.require_admitted(names)
         return dict(zip(names, each_portion(names, self.run, self.label), strict=True))
 
     def card(self, name: str, level: float | None = None, side: str | None = None) -> Scorecard:
-        return score(
-            self.run(name),
-            self.settings.level if level is None else level,
-            side or self.settings.side,
-        )
+        level = self.settings.level if level is None else level
+        return score(self._run_at(name, level), level, side or self.settings.side)
+
+    def _run_at(self, name: str, level: float) -> Run:
+        """A model of one level is estimated again for another."""
+        return (self.changed(level=level) if only_level(self.model(name)) else self).run(name)
 
     def ranking(
         self,
@@ -263,6 +294,8 @@ class Study:
 
     def export(self, name: str, levels: Sequence[float]) -> pd.DataFrame:
         """One model's forecasts as they are stored, with what a reader needs to score them."""
+        if only := only_level(self.model(name)):
+            levels = [only]
         table = self.run(name).to_frame(tuple(levels))
         return table.assign(
             period=self.period.name, unit="percent of value", format_version=FORMAT_VERSION
@@ -297,6 +330,7 @@ class Study:
             levels=levels,
             side=s.side,
             method=s.method,
+            **self.regressors_for(self.model(name)),
         )
 
     def money(self, percent_of_value: Amount) -> Amount:
@@ -330,28 +364,18 @@ class Study:
     def method(self, names: Sequence[str]) -> str:
         """How the forecasts were made."""
         s = self.settings
-        days = (
-            f"all earlier returns (at least {s.window:,})"
-            if s.expanding
-            else f"the {s.window:,} returns before it"
-        )
-        by_interval: dict[int, list[str]] = {}
-        for name in names:
-            if self.spec(name).estimated:
-                by_interval.setdefault(self.refit_every(name), []).append(self.label(name))
-        spoken = {every: self.period.every(every) for every in sorted(by_interval)}
-        if not spoken:
-            refits = "No parameter is estimated."
-        elif len(spoken) == 1:
-            refits = f"Parameters are re-estimated {spoken.popitem()[1]}."
-        else:
-            refits = " ".join(
-                f"Re-estimated {when}: {', '.join(by_interval[n])}." for n, when in spoken.items()
-            )
-        margins = f" Margins: {s.rolled_margin.label}." * (s.weights == "hedge")
-        basis = f" {basis_sentence(self.holdings)}" if self.holdings else ""
-        later = "" if looks_ahead(self.book) else " and nothing later"
-        return f"Each forecast uses {days}{later}. {refits}{margins}{basis}"
+        estimated = [name for name in names if self.spec(name).estimated]
+        intervals = {self.label(name): self.refit_every(name) for name in estimated}
+        sentences = [
+            window_sentence(s, looks_ahead(self.book)),
+            refits_sentence(intervals, self.period),
+        ]
+        if self._hedge and any(self.spec(name).entry.margins == EACH_ASSET for name in names):
+            sentences.append(f"Margins: {s.joint_margin.label}.")
+        if self.holdings:
+            sentences.append(basis_sentence(self.holdings))
+        takers = [self.label(name) for name in names if takes_regressors(self.model(name))]
+        return " ".join(filter(None, [*sentences, regressors_sentence(s, takers)]))
 
     def warnings(self, names: Sequence[str]) -> list[str]:
         """The portfolio's once, then each model's."""

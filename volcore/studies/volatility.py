@@ -19,7 +19,7 @@ from volcore.forecast.contract import Parametrised
 from volcore.risk.run import Run
 from volcore.studies.settings import Settings
 from volcore.volatility.fit import GarchFit
-from volcore.volatility.garch import Garch
+from volcore.volatility.garch import Garch, go_together
 from volcore.volatility.variances import VARIANCES
 
 OTHER_ORDERS = ((1, 1), (0, 5), (2, 1))
@@ -83,8 +83,8 @@ def volatility_headline(fit: GarchFit, horizon: int = 1) -> str:
     return f"{forecast}, {mood} its median of {usual:.3g}%."
 
 
-def usable_fit(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
-    fit = fitted(model, returns)
+def usable_fit(model: Any, returns: pd.Series | pd.DataFrame, **regressors: pd.DataFrame) -> Any:
+    fit = fitted(model, returns, **regressors)
     if fit.status == "failed":
         raise InputError(
             f"The fit of {model.label} failed. "
@@ -93,16 +93,20 @@ def usable_fit(model: Any, returns: pd.Series | pd.DataFrame) -> Any:
     return fit
 
 
-def every_model(settings: Settings) -> list[Garch]:
+def every_model(settings: Settings, days: int) -> list[Garch]:
+    """That the mean and so many returns allow."""
     models = [
-        settings.margin_of(variance, dist) for variance in VARIANCES for dist in DISTRIBUTIONS
+        settings.margin_of(variance, dist)
+        for variance in VARIANCES
+        for dist in DISTRIBUTIONS
+        if go_together(variance, settings.mean)
     ]
     others = [
-        Garch("garch", dist, settings.mean, order=order)
+        replace(settings.margin_of("garch", dist), order=order)
         for order in OTHER_ORDERS
         for dist in DISTRIBUTIONS
     ]
-    return list(dict.fromkeys(models + others))
+    return [one for one in dict.fromkeys(models + others) if one._parts.fewest_days <= days]
 
 
 def _on_the_edge(fit: Any) -> str:
@@ -123,6 +127,14 @@ def fit_line(fit: Any) -> str:
 
 
 def memory_sentence(fit: GarchFit) -> str:
+    periods = period_of(fit.returns.index).plural
+    if note := fit._parts.variance.memory_note(fit.params.to_dict(), periods):
+        return note
+    if fit._parts.variance_regressors:
+        return (
+            f"The model's own persistence is {fit.persistence:.4f}. The regressors carry memory "
+            "too, so that is no half-life of volatility."
+        )
     start = f"Persistence is {fit.persistence:.4f}"
     spread = fit.returns.std()
     impact = fit.news_impact()
@@ -140,7 +152,7 @@ def memory_sentence(fit: GarchFit) -> str:
         )
     wait = f"{fit.half_life:,.1f}" if fit.half_life < 10 else f"{fit.half_life:,.0f}"
     sentence = (
-        f"{start}: half of a shock is gone after {wait} {period_of(fit.returns.index).plural}, and "
+        f"{start}: half of a shock is gone after {wait} {periods}, and "
         f"volatility reverts to {fit.long_run_volatility:.3g}%."
     )
     far_above = fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread
@@ -150,6 +162,23 @@ def memory_sentence(fit: GarchFit) -> str:
             f"is {spread:.3g}%."
         )
     return sentence
+
+
+def regressors_gain(fit: GarchFit, without: GarchFit) -> str:
+    if without.status == "failed":
+        return ""
+    verdict = "better" if fit.bic < without.bic else "no better"
+    return (
+        f"The regressors add {max(fit.loglik - without.loglik, 0):,.1f} to the log-likelihood, so "
+        f"by BIC the fit is {verdict} with them. The Backtest page shows whether the VaR is."
+    )
+
+
+def regime_sentence(fit: GarchFit) -> str:
+    return (
+        f"The chance that the last {period_of(fit.returns.index).name} was turbulent is "
+        f"{fit.regime_probability.iloc[-1]:.0%}."
+    )
 
 
 def residuals_sentence(tests: pd.DataFrame) -> str:

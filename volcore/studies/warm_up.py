@@ -11,6 +11,7 @@ from volcore.base.arrays import floats, ints
 from volcore.base.jit import cache_folder
 from volcore.base.turns import urgent
 from volcore.base.work import each_portion, thread_count
+from volcore.copula.families import FAMILIES
 from volcore.covariance import dcc_kernels
 from volcore.covariance.dynamics.engle import Engle
 from volcore.covariance.second_stage import SecondStage
@@ -30,11 +31,12 @@ from volcore.volatility.variances import VARIANCES
 
 def compile_everything() -> None:
     study = Study(
-        log_returns(load_sample()[["SP500", "WTI"]]).iloc[:205], Settings(window=200, horizon=2)
+        log_returns(load_sample()[["SP500", "WTI"]]).iloc[:255], Settings(window=250, horizon=2)
     )
     jobs = [(study, name) for name in MODELS]
     jobs += [(study.changed(dist=dist), "dcc") for dist in DISTRIBUTIONS]
-    jobs += [(study, "dcc:copula=t")]
+    jobs += [(study, "dcc:copula=t"), (study, "garch:mean=arma")]
+    jobs += [(study, f"copula-{family}:law=score") for family in FAMILIES]
     jobs += [(study.changed(variance=variance), "garch") for variance in VARIANCES]
     each_portion(jobs, lambda job: job[0].run(job[1]), lambda job: job[0].model(job[1]).label)
     study.settings.margin.fit(study.portfolio).std_errors()

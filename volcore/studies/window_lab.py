@@ -84,7 +84,9 @@ def plan(study: Study, rows: dict[str, tuple[str, Study]], windows: Sequence[int
         for window in sorted(windows)
     ]
     s = study.settings
-    return Sweep.of(cells, study.book, None, s.horizon, s.level, s.side, s.method)
+    return Sweep.of(
+        cells, study.book, None, s.horizon, s.level, s.side, s.method, **study.regressors
+    )
 
 
 def caveats(rows: dict[str, tuple[str, Study]]) -> list[str]:

@@ -66,8 +66,9 @@ def section(view: View, names: Sequence[str]) -> None:
     if shown == "parts":
         table = attribution.contributions(study, name)
         show.say(attribution.contribution_sentence(table))
+        parts = table[["var", "es"]].set_axis(["VaR", "ES"], axis=1).dropna(axis=1, how="all")
         show.chart(
-            bars(table[["var", "es"]].set_axis(["VaR", "ES"], axis=1), "Contribution (% of value)"),
+            bars(parts, "Contribution (% of value)"),
             "Contributions to VaR and ES",
         )
         show.table(table, "contributions")

@@ -1,5 +1,6 @@
 """The Overview's two cards: Recommended, and the user's own model."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -88,6 +89,9 @@ class _Card:
         study, s = self._view.study, self._view.settings
         title, meaning = MEASURES[key]
         size = getattr(self._risk, key)
+        if math.isnan(size):
+            help = "This model forecasts the VaR at one level, and nothing beyond it."
+            return place.metric(title, "–", help=help, delta_description="VaR only")
         detail = f"{size:.2f}%"
         if self._change:
             moved = getattr(self._change, key)
@@ -119,7 +123,7 @@ class _Card:
         """Runs the backtest."""
         study = self._view.study
         card = study.card(self._name)
-        if (risk := study.risk(self._name)) != self._risk:  # the run has the last word
+        if (risk := study.risk(self._name)).var != self._risk.var:  # the run has the last word
             self._risk = risk
             self._change = change_in_money(self._view, self._name)
             for key, slot in self._measures.items():

@@ -143,7 +143,7 @@ def _means(found: Contest, rules: Rules) -> None:
     by_mean = {}
     for mean in ("zero", "constant", "ar1"):
         other = replace(rules, settings=replace(rules.settings, mean=mean)).hold()
-        by_mean[f"{MEANS[mean].label} mean"] = other.losses(*rules.scoring).mean()
+        by_mean[f"{MEANS[mean]().label} mean"] = other.losses(*rules.scoring).mean()
     show.say(
         f"Mean {VOLATILITY_LOSSES[rules.loss]} under each model of the expected return. "
         "EWMA and SMA ignore it."

@@ -5,10 +5,11 @@ import streamlit as st
 from volcore.charts import hedging as charts
 from volcore.charts.risk import var_bands
 from volcore.charts.style import model_stroke
+from volcore.copula.laws import LAWS
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.studies import hedging
 from volcore.studies.catalogue import MODELS
-from volcore.studies.caveats import INTERVAL_NOTE
+from volcore.studies.caveats import INTERVAL_NOTE, without_regressors
 from volcore.studies.study import Study
 from volcore.studies.volatility import best_fit, estimates_table, usable_fit
 from volcore.ui import controls, scorecard, show
@@ -17,14 +18,21 @@ from volcore.ui.progress import working
 MODEL_LABELS = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
 
 
+def trading_cost() -> float:
+    help = "What each change of the hedge costs, in basis points of the amount traded."
+    return controls.number(
+        "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, hedging.USUAL_COST, 0.5, help
+    )
+
+
 def _copula(name: str) -> str:
     if name in hedging.COPULA_MODELS:
         return name
     show.notes(
         f"{MODELS[name].label} is no copula model, so this shows the "
-        f"{MODELS[hedging.USUAL_HEDGE_MODEL].label}."
+        f"{MODELS[hedging.USUAL_COPULA].label}."
     )
-    return hedging.USUAL_HEDGE_MODEL
+    return hedging.USUAL_COPULA
 
 
 def _rivals() -> list[str]:
@@ -37,7 +45,7 @@ def _rivals() -> list[str]:
     )
 
 
-def _risk(study: Study, name: str) -> None:
+def _risk(study: Study, name: str, cost: float) -> None:
     show.chart(
         var_bands(study.runs([name]), study.settings.level, study.settings.side),
         "Hedged returns with VaR bands",
@@ -50,7 +58,7 @@ def _risk(study: Study, name: str) -> None:
     )
 
 
-def _dependence(study: Study, name: str) -> None:
+def _dependence(study: Study, name: str, cost: float) -> None:
     name = _copula(name)
     with working():
         dependence = study.run(name).dependence
@@ -66,7 +74,7 @@ def _dependence(study: Study, name: str) -> None:
     show.download("Dependence", "dependence", lambda: dependence)
 
 
-def _fit(study: Study, name: str) -> None:
+def _fit(study: Study, name: str, cost: float) -> None:
     model = study.model(_copula(name))
     with working("Fitting, and the jackknife"):
         fit = usable_fit(model, study.returns)
@@ -82,7 +90,8 @@ def _fit(study: Study, name: str) -> None:
         show.table(estimates, "copula-estimates")
         show.notes(
             "Fitted once to all the dates, with jackknife standard errors over both stages.",
-            hedging.DYNAMICS_NOTE * study.settings.dynamic,
+            LAWS[study.settings.law].note * study.settings.dynamic,
+            without_regressors(study.settings, "This fit"),
             "The dependence is negative, so the second series is reversed for this copula."
             * fit.copula.rotated,
         )
@@ -91,12 +100,12 @@ def _fit(study: Study, name: str) -> None:
     show.say(best_fit(table))
     show.table(table, "copula-fits")
     show.notes(
-        f"All have {study.settings.rolled_margin.label} margins, and a margin's limit counts "
+        f"All have {study.settings.joint_margin.label} margins, and a margin's limit counts "
         "in the status."
     )
 
 
-def _scorecard(study: Study, name: str) -> None:
+def _scorecard(study: Study, name: str, cost: float) -> None:
     names = _rivals()
     with working():
         cards = study.cards(names)
@@ -104,14 +113,16 @@ def _scorecard(study: Study, name: str) -> None:
     show.say(ranking_verdict(ranking))
     show.warnings(study.warnings(names))
     scorecard.summary(ranking, "hedge-scorecard")
-    show.table(hedging.effectiveness(study, names), "all-effectiveness")
+    costs = hedging.effectiveness(study, names, cost).sort_values("total_cost")
+    show.say(hedging.ranking_sentence(costs))
+    show.table(costs, "all-effectiveness")
     show.notes(hedging.COMPARISON_NOTE, study.method(names))
     strokes = dict(zip(cards, map(model_stroke, names), strict=True))
     shown = controls.switch("Scorecard detail", "hedge.detail", scorecard.VIEWS, "tests")
     scorecard.details(shown, cards, strokes, first=study.label(name))
 
 
-def _interval(study: Study, name: str) -> None:
+def _interval(study: Study, name: str, cost: float) -> None:
     every = controls.toggle(
         "For every model", "hedge.every", "Otherwise only the one chosen above."
     )
@@ -132,5 +143,5 @@ VIEWS = {
 }
 
 
-def details(study: Study, name: str) -> None:
-    controls.detail("hedge.view", VIEWS)(study, name)
+def details(study: Study, name: str, cost: float) -> None:
+    controls.detail("hedge.view", VIEWS)(study, name, cost)

@@ -8,9 +8,10 @@ from volcore.covariance.dcc import JOINT_COPULAS, MOST_ORDER
 from volcore.data.period import Period
 from volcore.forecast.contract import METHODS
 from volcore.studies.effort import INTERVALS
+from volcore.studies.market import Market
 from volcore.studies.settings import Settings
 from volcore.ui import controls, pickers
-from volcore.volatility.means import MEANS
+from volcore.volatility.means import MEANS, arma
 from volcore.volatility.tape import MOST_LAGS
 from volcore.volatility.variances import VARIANCES
 
@@ -32,10 +33,27 @@ def _dependence(settings: Settings) -> Settings:
         "For CCC and DCC. It takes noise out of the long-run correlations, which helps when the "
         "assets are many for the window.",
     )
-    return replace(settings, copula=None if copula == "auto" else copula, shrink=shrink)
+    copula_or_none = None if copula == "auto" else copula
+    return replace(settings, copula=copula_or_none, shrink=shrink, law=pickers.law())
 
 
-def model_details(settings: Settings, assets: int, period: Period) -> Settings:
+def _mean(settings: Settings) -> Settings:
+    kinds = {name: kind() for name, kind in MEANS.items()}
+    help = "The expected return in every GARCH-based model.\n\n"
+    help += pickers.uses((kind.label, kind.about) for kind in kinds.values())
+    options = {name: kind.label for name, kind in kinds.items()} | {"arma": "ARMA"}
+    mean = controls.select("Mean", "mean", options, USUAL.mean, help)
+    if not kinds[mean].has_orders:
+        return replace(settings, mean=mean)
+    left, right = st.columns(2)
+    with left:
+        p = controls.number("Return lags", "ar", 0, arma.MOST_ORDER, 1, 1, "p in ARMA(p, q).")
+    with right:
+        q = controls.number("Shock lags", "ma", 0, arma.MOST_ORDER, 1, 1, "q in ARMA(p, q).")
+    return replace(settings, mean=mean, arma_order=(p, q))
+
+
+def model_details(settings: Settings, market: Market, assets: int, period: Period) -> Settings:
     variance, order = pickers.variance(), USUAL.order
     if VARIANCES[variance].has_orders:
         left, right = st.columns(2)
@@ -56,16 +74,14 @@ def model_details(settings: Settings, assets: int, period: Period) -> Settings:
             "steadies them. Pages that fit all the dates at once leave it out."
         )
         settings = replace(settings, prior=controls.toggle("Use a prior", "prior", help))
+    settings = _mean(settings)
+    in_mean, in_variance = pickers.regressors(market)
     left, right = st.columns(2)
     with left:
         m = controls.number("DCC shock lags", "m", 1, MOST_ORDER, 1, 1, "M in DCC(M, N).")
     with right:
         n = controls.number("DCC matrix lags", "n", 0, MOST_ORDER, 1, 1, "N in DCC(M, N).")
     settings = _dependence(replace(settings, variance=variance, order=order, dcc_order=(m, n)))
-    means = {name: mean.label for name, mean in MEANS.items()}
-    mean = controls.select(
-        "Mean", "mean", means, USUAL.mean, "The expected return in every GARCH-based model."
-    )
     refit = controls.select(
         "Re-estimate",
         "refit",
@@ -91,7 +107,8 @@ def model_details(settings: Settings, assets: int, period: Period) -> Settings:
     )
     return replace(
         settings,
-        mean=mean,
+        mean_regressors=in_mean,
+        variance_regressors=in_variance,
         refit_every=refit or None,
         decay=decay,
         expanding=expanding,

@@ -1,26 +1,39 @@
 """Choices of model and series that several pages offer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 import streamlit as st
 
+from volcore.copula.laws import LAWS
+from volcore.data.regressors import MOST_REGRESSORS
 from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.catalogue import BLEND, MODELS, Entry, models_for, usual_models
+from volcore.studies.catalogue import BLEND, MODELS, Entry, by_group, models_for, usual_models
+from volcore.studies.market import Market
+from volcore.studies.regressors import IN_MEAN, IN_VARIANCE, offered
 from volcore.studies.study import Study
 from volcore.ui import controls
 from volcore.volatility.variances import VARIANCES
 
 PORTFOLIO = "(portfolio)"
 LARGE_BOOK_SECONDS = 30
+USUAL_VARIANCES = ("garch", "gjr", "egarch")
 DISTS = {name: dist.label for name, dist in DISTRIBUTIONS.items()}
+
+
+def uses(choices: Iterable[tuple[str, str]]) -> str:
+    """For a control's help: each label, and when to use it."""
+    return "\n".join(f"- **{label}**: {about}" for label, about in choices)
 
 
 def _glossary(entries: Mapping[str, Entry]) -> str:
     """Models that cannot take this many assets are listed too, so that users learn why they are not
     offered.
     """
-    lines = [f"- **{entry.label}**: {entry.about}" for entry in entries.values()]
+    lines = [
+        f"{group}:\n{uses((entry.label, entry.about) for entry in own.values())}\n"
+        for group, own in by_group(entries).items()
+    ]
     limits = [
         f"{e.label} {e.most_assets}"
         for name, e in MODELS.items()
@@ -35,11 +48,16 @@ def _glossary(entries: Mapping[str, Entry]) -> str:
 
 
 def _labels(entries: Mapping[str, Entry]) -> dict[str, str]:
-    return {name: entry.label for name, entry in entries.items()}
+    groups = by_group(entries).values()
+    return {name: entry.label for own in groups for name, entry in own.items()}
 
 
 def _usual_own_model(study: Study) -> str:
-    """For a large book, DCC gives way to a model of the portfolio's own return."""
+    """For a large book, DCC gives way to a model of the portfolio's own return. So it does for a
+    variance model that cannot be its margin.
+    """
+    if VARIANCES[study.settings.variance].mixes:
+        return "garch"
     usual = usual_models(len(study.assets))[-1]
     return "garch" if study.holdings and study.seconds(usual) > LARGE_BOOK_SECONDS else usual
 
@@ -106,11 +124,39 @@ def one_series(study: Study) -> pd.Series:
 
 
 def variance(twin: bool = False) -> str:
-    options = {name: kind().label for name, kind in VARIANCES.items()}
-    help = (
-        "How volatility reacts to shocks, in every GARCH-based model but Recommended. "
-        "All but GARCH, IGARCH and the seasonal one "
+    names = dict.fromkeys([*USUAL_VARIANCES, *VARIANCES])
+    kinds = {name: VARIANCES[name]() for name in names}
+    help = "How volatility reacts to shocks, in every GARCH-based model but Recommended.\n\n"
+    help += uses((kind.label, kind.about) for kind in kinds.values())
+    options = {name: kind.label for name, kind in kinds.items()}
+    return controls.select("Variance model", "variance", options, "garch", help, twin)
+
+
+def law(twin: bool = False) -> str:
+    help = "How a copula model's dependence changes from day to day.\n\n"
+    help += uses((own.label, own.about) for own in LAWS.values())
+    options = {name: own.label for name, own in LAWS.items()}
+    return controls.select("Motion of copulas", "law", options, "patton", help, twin)
+
+
+def regressors(market: Market) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Those in the mean, and those in the variance."""
+    timing = (
+        "From any column of the data. A value is used only after its date, so date an event that "
+        "is known ahead on the close before it. Recommended takes none."
     )
-    return controls.select(
-        "Variance model", "variance", options, "garch", help + "let falls count differently.", twin
+    in_variance = controls.several(
+        "Regressors in the variance",
+        "variance.x",
+        offered(market, IN_VARIANCE),
+        [],
+        f"Such as the day's range, the VIX squared or an event dummy. {timing}",
+        MOST_REGRESSORS,
+        "None",
     )
+    options = offered(market, IN_MEAN)
+    help = f"Such as the last return of a market that closes later. {timing}"
+    in_mean = controls.several(
+        "Regressors in the mean", "mean.x", options, [], help, MOST_REGRESSORS, "None"
+    )
+    return tuple(in_mean), tuple(in_variance)

@@ -14,7 +14,8 @@ _SETTINGS = {
     *("book", "data", "start", "end", "sampling", "fill"),
     *("window", "horizon", "level", "es", "side", "refit", "expanding", "method", "interval"),
     *("model", "variance", "dist", "mean", "decay", "copula", "shrink", "prior", "blend"),
-    *("p", "q", "m", "n", "loss", "criterion", "errors", "study", "overview.of", "stress.crisis"),
+    *("p", "q", "m", "n", "ar", "ma", "law", "hedge.cost"),
+    *("loss", "criterion", "errors", "study", "overview.of", "stress.crisis"),
     *("currency", "rates", "limits", "stress.from", "stress.to", "stress.way"),
 }
 _PAGES_WITHOUT_NAMES = {"backtest", "lab", "contest", "break", "lesson", "power", "world", "tests"}

@@ -7,10 +7,12 @@ import streamlit as st
 
 from volcore.data.labels import Moment, moment_of, parse_moment
 from volcore.data.period import DAY, WEEK
+from volcore.distributions import DISTRIBUTIONS
+from volcore.forecast.contract import LONGEST_HORIZON
 from volcore.fund.definition import Fund
 from volcore.portfolio.sizing import USUAL_VALUE
-from volcore.risk.job import LONGEST_HORIZON
 from volcore.studies.market import Market, Selection, parse_split
+from volcore.studies.regressors import not_assets
 from volcore.studies.settings import Settings
 from volcore.ui import controls, menu, pickers, source
 from volcore.ui.funds import session
@@ -29,7 +31,11 @@ def _assets(market: Market) -> list[str]:
     many = len(names) > MOST_ASSETS_IN_SIGHT
     with st.expander(f"Assets: choose among {len(names)}") if many else st.container():
         options = {name: name for name in names}
-        assets = controls.several("Assets", "asset", options, names, "What the portfolio holds.")
+        regressors = not_assets(
+            market, [*controls.stored("mean.x"), *controls.stored("variance.x")]
+        )
+        usual = [name for name in names if name not in regressors] or names
+        assets = controls.several("Assets", "asset", options, usual, "What the portfolio holds.")
     if len(assets) < len(names):
         st.caption(f"{len(assets)} of {len(names)} series chosen.")
     return assets
@@ -178,8 +184,8 @@ def draw() -> View:
         "dist",
         pickers.DISTS,
         USUAL.dist,
-        "The shape of the shocks in GARCH-based models; Recommended keeps its own. All but the "
-        "normal have heavy tails.",
+        "The shape of the shocks in GARCH-based models; Recommended keeps its own.\n\n"
+        + pickers.uses((one.label, one.about) for one in DISTRIBUTIONS.values()),
     )
     left, right = st.columns(2)
     with left:
@@ -201,5 +207,5 @@ def draw() -> View:
     settings = _size(settings, fund, selection.assets)
     with st.expander("Model details"):
         count = len(selection.assets if fund.holdings is None else fund.holdings)
-        settings = model_details(settings, count, period)
+        settings = model_details(settings, market, count, period)
     return View(market, selection, settings, fund)

@@ -57,6 +57,8 @@ class View(Review):
             currencies=dict.fromkeys(returns, self.study.currency),
         )
         settings = replace(self.settings, weights=None, side="long", value=self.study.book.value)
+        # The pair has none of the columns that regressors are made of.
+        settings = replace(settings, mean_regressors=(), variance_regressors=())
         return View(market, Selection(tuple(returns)), settings)
 
     def code(self, lines: list[str]) -> str:
@@ -69,6 +71,8 @@ class View(Review):
         else:
             given = self.lines, fund.currency, fund.rates, self.settings.value
             data = snippets.holdings(market, self.selection, *given)
+        if any("_regressors=" in line for line in lines):
+            data = snippets.with_regressors(data, market, self.settings)
         return "\n".join([*data, *lines])
 
     def require_quick(

@@ -4,8 +4,9 @@ import streamlit as st
 
 from volcore.charts import volatility as charts
 from volcore.distributions import DISTRIBUTIONS
-from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
+from volcore.evaluation.selection import compare_fits, fitted, residual_tests, shape_tests
 from volcore.studies import volatility
+from volcore.studies.caveats import without_regressors
 from volcore.studies.settings import Settings
 from volcore.ui import controls, show
 from volcore.ui.progress import working
@@ -22,10 +23,15 @@ def _estimates(fit: GarchFit, settings: Settings) -> None:
         show.table(volatility.garch_estimates(fit, kind), "estimates")
         show.say(volatility.memory_sentence(fit))
         show.notes(volatility.fit_line(fit))
+        if fit._parts.regressor_count:
+            show.say(volatility.regressors_gain(fit, fitted(settings.margin, fit.returns)))
     with right:
         show.chart(charts.volatility_forecast(fit), "Volatility forecast")
-    st.latex(rf"{fit._parts.mean.formula},\quad \varepsilon_t=\sigma_t z_t")
+    shock = "" if fit._parts.variance.mixes else r",\quad \varepsilon_t=\sigma_t z_t"
+    st.latex(fit._parts.mean.formula + shock)
     st.latex(fit._parts.variance.formula)
+    if fit._parts.regressor_count:
+        show.notes("Each regressor, times its estimate, adds to the mean or to ω.")
 
 
 def _residuals(fit: GarchFit, settings: Settings) -> None:
@@ -56,19 +62,19 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
         show.chart(
             charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot"
         )
-    show.notes(*CAVEATS)
+    show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
 
 
 def _ranking(fit: GarchFit, settings: Settings) -> None:
     with working("Fitting every model"):
-        table = compare_fits(volatility.every_model(settings), fit.returns)
+        table = compare_fits(volatility.every_model(settings, fit.nobs), fit.returns)
     criteria = {"bic": "BIC", "aic": "AIC"}
     criterion = controls.switch(
         "Order by", "criterion", criteria, "bic", "BIC favours simpler models."
     )
     show.say(volatility.best_fit(table, criterion))
     show.table(table.sort_values(criterion), "ranking")
-    show.notes(*CAVEATS)
+    show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
 
 
 VIEWS = {

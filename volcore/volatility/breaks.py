@@ -20,8 +20,9 @@ from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import FAILED, STATUS_NAMES
 from volcore.estimation.windows import Windows
 from volcore.volatility.fit import GarchFit
-from volcore.volatility.garch import Garch, require_margin
+from volcore.volatility.garch import Garch, require_garch
 from volcore.volatility.parts import Parts
+from volcore.volatility.running import simulate
 from volcore.volatility.tape import VARIANCE
 
 FEWEST_DAYS_EACH_SIDE = 100
@@ -58,7 +59,12 @@ class BreakScan:
 
 
 def _unbroken(model: Garch, returns: Any) -> GarchFit:
-    require_margin(model)
+    require_garch(model)
+    if not model._parts.variance.is_stepwise:
+        raise InputError(
+            f"There is no break test for {model.label}, whose long memory or regimes take up "
+            "breaks themselves. Choose another variance model."
+        )
     if model.prior:
         raise InputError("A break test compares maxima of the likelihood. Leave the prior out.")
     fit = model.fit(returns)
@@ -192,7 +198,7 @@ def break_scan(
 
     def simulated(number: int) -> float:
         shocks = np.random.default_rng([seed, number]).choice(null.residuals.to_numpy(), (1, count))
-        fake = parts.simulate(null.params.to_numpy(), shocks, null._scale**2, rows)[0]
+        fake = simulate(parts, null.params.to_numpy(), shocks, null._scale**2, rows)[0]
         return float(np.fmax.reduce(_statistics(parts, np.vstack([fake, rows[1:]]), days)))
 
     with reporting(progress):

@@ -7,12 +7,12 @@ import numpy as np
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import entry, helper
 from volcore.base.vector_math import days
-from volcore.volatility.likelihood import MU, PHI, RECURSION_AT, THETA, term
-from volcore.volatility.paths import in_mode, run_window
+from volcore.volatility.paths import lift_ahead, run_window
+from volcore.volatility.setup import PATHS_AT, RECURSION_AT, THETA
 from volcore.volatility.tape import (
-    LAGGED,
     LOG_GAP,
-    PATH_GAPS,
+    PATH_CHANCE,
+    PATH_KNOWN,
     PATH_NEXT,
     PATH_ROWS,
     PATH_SHOCK,
@@ -20,22 +20,23 @@ from volcore.volatility.tape import (
     SHOCK,
     STEP_PATHS,
     VARIANCE,
+    VARIANCE_LIFT,
+    call_paths,
     call_recursion,
 )
+from volcore.volatility.window import in_mode, realise
 
 PATHS_AT_ONCE = 512
-LATEST_RETURN = PATH_ROWS
 
 
 def path_table() -> Floats:
-    return np.zeros((LATEST_RETURN + 1, PATHS_AT_ONCE + 8))  # so that rows do not evict each other
+    return np.zeros((PATH_ROWS, PATHS_AT_ONCE + 8))  # so that rows do not evict each other
 
 
 @helper
 def _start(tape: Floats, origin: int, lags: int, table: Floats, count: int) -> None:
     for path in days(0, count):
         table[PATH_NEXT, path] = tape[VARIANCE, origin]
-        table[LATEST_RETURN, path] = tape[LAGGED, origin]
     for lag in range(lags - 1):
         for path in days(0, count):
             table[PATH_SHOCK + lag, path] = tape[SHOCK, origin - 1 - lag]
@@ -52,19 +53,15 @@ def _age(table: Floats, lags: int, count: int) -> None:
 
 @helper
 def _take_shocks(
-    z: Floats, mu: float, phi: float, premium: float, table: Floats, totals: Floats, count: int
+    z: Floats, premium: float, carried: float, table: Floats, totals: Floats, count: int
 ) -> None:
-    variances, shocks = table[PATH_VARIANCE], table[PATH_SHOCK]
-    following, latest = table[PATH_NEXT], table[LATEST_RETURN]
+    variances, shocks, following = table[PATH_VARIANCE], table[PATH_SHOCK], table[PATH_NEXT]
     for path in days(0, count):
         variances[path] = following[path]
     for path in days(0, count):
         sigma = math.sqrt(variances[path])
-        shock = sigma * z[path]
-        shocks[path] = shock
-        latest[path] = mu + phi * latest[path] + premium * sigma + shock
-    for path in days(0, count):
-        totals[path] += latest[path]
+        shocks[path] = shock = sigma * z[path]
+        totals[path] += carried * (premium * sigma + shock)
 
 
 @entry
@@ -74,25 +71,41 @@ def continue_paths(
     window: Floats,
     fitted: int,
     origin: int,
+    lifts: Floats,
+    carried: Floats,
     shocks: Floats,
+    chances: Floats,
     tape: Floats,
     table: Floats,
     totals: Floats,
 ) -> None:
-    """Add up each path's returns, when `shocks[day, path]` follow the first `origin` days."""
+    """Each path's summed return, when `shocks[day, path]` follow the first `origin` days.
+
+    A mean is linear, so the sum is that of a path with no shocks, plus `carried[day]` times each
+    day's deviation.
+    """
     context = in_mode(run_window(x, setup, window, fitted, origin, tape), STEP_PATHS)
+    lift_ahead(lifts, tape, origin)
+    theta = x[setup[THETA] :]
     lags = max(context.shock_lags, context.variance_lags)
-    mu = term(x, setup, MU)
-    phi = term(x, setup, PHI)
+    undisturbed = 0.0
+    for day in range(len(shocks)):
+        undisturbed += realise(x, setup, tape, origin + day, 0.0)
+    for path in days(0, totals.size):
+        totals[path] = undisturbed
     for first in range(0, totals.size, PATHS_AT_ONCE):
         count = min(PATHS_AT_ONCE, totals.size - first)
         _start(tape, origin, lags, table, count)
         for day in range(len(shocks)):
-            if day:
-                table[PATH_GAPS, 0] = tape[LOG_GAP, origin + day - 1]
-                table[PATH_GAPS, 1] = tape[LOG_GAP, origin + day]
-                call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], table, context, 0, count))
+            if setup[PATHS_AT]:
+                for path in range(count if len(chances) else 0):
+                    table[PATH_CHANCE, path] = chances[day, first + path]
+                call_paths(setup[PATHS_AT], (theta, tape, context, origin, day, table, count))
+            elif day:
+                table[PATH_KNOWN, 0] = tape[LOG_GAP, origin + day - 1]
+                table[PATH_KNOWN, 1] = tape[LOG_GAP, origin + day]
+                table[PATH_KNOWN, 2] = tape[VARIANCE_LIFT, origin + day]
+                call_recursion(setup[RECURSION_AT], (theta, table, context, 0, count))
             _age(table, lags, count)
-            _take_shocks(
-                shocks[day, first:], mu, phi, context.premium, table, totals[first:], count
-            )
+            z = shocks[day, first:]
+            _take_shocks(z, context.premium, carried[day], table, totals[first:], count)

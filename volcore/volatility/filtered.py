@@ -76,7 +76,7 @@ class FilteredSeries:
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         count, days = picks.shape
-        again = Resampled.of(self.margin, request.returns.iloc[:, 0], picks, request.horizon)
+        again = Resampled.of(self.margin, request, picks)
         ranked = np.sort(again.residuals[:, :days] + again.centre, axis=1)
 
         def load(block: slice) -> Sorted:

@@ -6,10 +6,31 @@ import math
 
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper
-from volcore.base.recursions import carry
+from volcore.base.recursions import carry, carry_steadily
 from volcore.base.vector_math import ONE, days, log, log_sum, row_dot, row_sum
 from volcore.distributions.base import BY_SHAPE, LOG_PDF, SLOPE, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
+from volcore.volatility.means.base import call_mean_adjoint
+from volcore.volatility.setup import (
+    ADJOINT_AT,
+    AR_LAGS,
+    BREAK,
+    DENSITY_AT,
+    LIMIT_AT,
+    MEAN_ADJOINT_AT,
+    MEAN_REGRESSORS,
+    MIXES,
+    NEEDS_ABS_MEAN,
+    PREMIUM,
+    READS_START_SHOCKS,
+    RECURSION_AT,
+    SHAPE,
+    SHOCK_LAGS,
+    SIZE,
+    THETA,
+    VARIANCE_LAGS,
+    VARIANCE_REGRESSORS,
+)
 from volcore.volatility.tape import (
     BY_ABS_MEAN,
     BY_SHOCK,
@@ -17,110 +38,26 @@ from volcore.volatility.tape import (
     BY_THETA,
     BY_VARIANCE,
     DEVIATION,
-    FILTER,
     FIRST_BY_SHOCK,
     INVERSE_SIGMA,
-    LAGGED,
-    LOG_GAP,
-    RETURN,
+    REGRESSOR,
     SHOCK,
     SHOCK_PULL,
-    START_SHOCK,
+    STEADY,
     VARIANCE,
     VARIANCE_PULL,
-    Context,
+    call_adjoint,
     call_limit,
     call_recursion,
 )
-
-# Places in the setup array. MU, PHI and LAMBDA hold a position in x, or −1; BREAK is the second
-# regime's first day.
-RECURSION_AT, LIMIT_AT, DENSITY_AT = range(3)
-MU, PHI, LAMBDA, THETA, SHAPE, SIZE, SHOCK_LAGS, VARIANCE_LAGS, ABS_MEAN, BREAK = range(3, 13)
-READS_START_SHOCKS = 13
-ABS_MEAN_NODES = 192
-
-
-@helper
-def term(x: Floats, setup: Ints, which: int) -> float:
-    return float(x[setup[which]]) if setup[which] >= 0 else 0.0
-
-
-@helper
-def load(window: Floats, fitted: int, length: int, tape: Floats) -> float:
-    """Copy returns, and calendar gaps if any, onto the tape. Returns the fitted days' variance."""
-    for t in days(0, length):
-        tape[RETURN, t] = tape[LAGGED, t + ONE] = window[0, t]
-    for t in range(1, window.shape[1] if window.shape[0] > 1 else 0):
-        tape[LOG_GAP, t] = window[1, t]
-    tape[LAGGED, 0] = mean = row_sum(tape, RETURN, 0, fitted) / fitted
-    for t in days(0, fitted):
-        tape[START_SHOCK, t] = tape[RETURN, t] - mean
-    return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
-
-
-@helper
-def _abs_mean(shape: Floats, setup: Ints, tape: Floats, slopes: Floats) -> float:
-    """E|z| and its slopes in the shape, by a double-exponential rule on the density, so any
-    distribution will do.
-    """
-    half = ABS_MEAN_NODES // 2
-    spacing = 7.0 / half
-    for k in range(half):
-        growth = math.exp(spacing * (k - 0.5 * half))
-        size = math.exp(0.7 * (growth - 1.0 / growth))
-        tape[Z, k], tape[Z, half + k] = size, -size
-        tape[SHOCK_PULL, k] = tape[SHOCK_PULL, half + k] = (
-            spacing * 0.7 * (growth + 1.0 / growth) * size * size
-        )
-    call_density(setup[DENSITY_AT], (shape, tape, 0, ABS_MEAN_NODES))
-    for k in range(ABS_MEAN_NODES):
-        tape[SHOCK_PULL, k] *= math.exp(tape[LOG_PDF, k])
-    for k in range(shape.size):
-        slopes[k] = 0.0
-        for node in range(ABS_MEAN_NODES):
-            if tape[SHOCK_PULL, node] > 0.0:
-                slopes[k] += tape[SHOCK_PULL, node] * tape[BY_SHAPE + k, node]
-    return float(row_sum(tape, SHOCK_PULL, 0, ABS_MEAN_NODES))
-
-
-@helper
-def context_of(
-    x: Floats, setup: Ints, tape: Floats, fitted: int, start: float, slopes: Floats
-) -> Context:
-    abs_mean = (
-        _abs_mean(x[setup[SHAPE] : setup[SIZE]], setup, tape, slopes) if setup[ABS_MEAN] else 0.0
-    )
-    return Context(
-        start,
-        term(x, setup, LAMBDA),
-        abs_mean,
-        setup[SHOCK_LAGS],
-        setup[VARIANCE_LAGS],
-        fitted,
-        FILTER,
-    )
-
-
-@helper
-def remove_mean(x: Floats, setup: Ints, tape: Floats, first: int, last: int) -> None:
-    mu, phi = term(x, setup, MU), term(x, setup, PHI)
-    for t in days(first, last):
-        tape[DEVIATION, t] = tape[RETURN, t] - mu
-    for t in days(first, last if phi else first):
-        tape[DEVIATION, t] -= phi * tape[LAGGED, t]
-
-
-@helper
-def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
-    """An in-mean model's shocks depend on the variance, so it keeps the centred returns that `load`
-    left.
-    """
-    if setup[LAMBDA] >= 0:
-        return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
-    for t in days(0, fitted if setup[READS_START_SHOCKS] else 0):
-        tape[START_SHOCK, t] = tape[DEVIATION, t]
-    return float(row_dot(tape, DEVIATION, DEVIATION, 0, fitted) / fitted)
+from volcore.volatility.window import (
+    context_of,
+    has_premium,
+    lift,
+    load,
+    remove_mean,
+    start_variance,
+)
 
 
 @helper
@@ -129,22 +66,44 @@ def _regime(setup: Ints, regime: int, count: int) -> tuple[int, int]:
 
 
 @helper
-def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int) -> None:
+def _has_regressors(setup: Ints) -> bool:
+    return bool(setup[MEAN_REGRESSORS] < setup[THETA] or setup[VARIANCE_REGRESSORS] < setup[SHAPE])
+
+
+@helper
+def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int, steady: bool) -> None:
     """Add to each day's direct slopes what its shock and variance do to all later days."""
     lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
-    if lags == 1 and setup[LAMBDA] < 0:
-        tape[BY_VARIANCE, count] = 0.0
-        carry(tape[VARIANCE_PULL], tape[BY_VARIANCE, 1:], count, -1)
-        for t in days(1, count):
-            tape[SHOCK_PULL, t - ONE] += tape[VARIANCE_PULL, t] * tape[BY_SHOCK, t]
+    pulls = tape[VARIANCE_PULL]
+    if has_premium(setup) or lags > 2:
+        _pull_back_day_by_day(x, setup, tape, count, lags)
         return
+    if steady:
+        carry_steadily(pulls, 1.0, tape[BY_VARIANCE, 1], pulls, count, -1)
+    elif lags == 1:
+        tape[BY_VARIANCE, count] = 0.0
+        carry(pulls, tape[BY_VARIANCE, 1:], count, -1)
+    else:
+        from_next = from_after_next = 0.0
+        for t in range(count - 1, -1, -1):
+            pulls[t] = pull = pulls[t] + from_next
+            from_next = from_after_next + pull * tape[BY_VARIANCE, t]
+            from_after_next = pull * tape[BY_VARIANCE + 1, t]
+        for t in days(2, count):
+            tape[SHOCK_PULL, t - ONE - ONE] += pulls[t] * tape[BY_SHOCK + 1, t]
+    for t in days(1, count):
+        tape[SHOCK_PULL, t - ONE] += pulls[t] * tape[BY_SHOCK, t]
+
+
+@helper
+def _pull_back_day_by_day(x: Floats, setup: Ints, tape: Floats, count: int, lags: int) -> None:
     for day in range(count - 1, -1, -1):
         for lag in range(min(lags, count - 1 - day)):
             later = day + lag + 1
             tape[SHOCK_PULL, day] += tape[VARIANCE_PULL, later] * tape[BY_SHOCK + lag, later]
             tape[VARIANCE_PULL, day] += tape[VARIANCE_PULL, later] * tape[BY_VARIANCE + lag, later]
-        if setup[LAMBDA] >= 0:
-            premium = x[setup[LAMBDA] + (setup[SIZE] if 0 < setup[BREAK] <= day else 0)]
+        if has_premium(setup):
+            premium = x[setup[PREMIUM] + (setup[SIZE] if 0 < setup[BREAK] <= day else 0)]
             tape[VARIANCE_PULL, day] -= (
                 0.5 * premium * tape[SHOCK_PULL, day] * tape[INVERSE_SIGMA, day]
             )
@@ -165,77 +124,114 @@ def _penalty(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats)
 
 
 @helper
-def _gradient(x: Floats, setup: Ints, tape: Floats, count: int, gradient: Floats) -> None:
-    """On entry, the gradient holds the penalty's slopes and, in its shape entries, those of E|z| if
-    they are used.
-    """
-    _pull_back(x, setup, tape, count)
-    if setup[LAMBDA] < 0:
-        lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
-        by_start = 2.0 * row_dot(tape, VARIANCE_PULL, BY_START, 0, lags) / count
-        for t in days(0, count):
-            tape[SHOCK_PULL, t] += by_start * tape[DEVIATION, t]
-        by_first = tape[VARIANCE_PULL, 0]
-        for t in days(0, count if setup[READS_START_SHOCKS] else 0):
-            tape[SHOCK_PULL, t] += by_first * tape[FIRST_BY_SHOCK, t]
+def _adjoint_of_steps(
+    x: Floats, setup: Ints, tape: Floats, count: int, steady: bool, gradient: Floats
+) -> float:
+    """Does for a stepwise variance model what the contract ADJOINT asks of any other."""
+    _pull_back(x, setup, tape, count, steady)
     for regime in range(x.size // setup[SIZE]):
         first, last = _regime(setup, regime, count)
         own = gradient[regime * setup[SIZE] :]
-        if setup[MU] >= 0:
-            own[setup[MU]] = -row_sum(tape, SHOCK_PULL, first, last)
-        if setup[PHI] >= 0:
-            own[setup[PHI]] = -row_dot(tape, SHOCK_PULL, LAGGED, first, last)
-        if setup[LAMBDA] >= 0:
-            own[setup[LAMBDA]] = 0.0
-            for t in range(first, last):
-                own[setup[LAMBDA]] -= tape[SHOCK_PULL, t] / tape[INVERSE_SIGMA, t]
-        for k in range(setup[THETA], setup[SHAPE]):
+        for k in range(setup[THETA], setup[VARIANCE_REGRESSORS]):
             own[k] += row_dot(tape, VARIANCE_PULL, BY_THETA + k - setup[THETA], first, last)
+        for k in range(setup[SHAPE], setup[SIZE] if setup[NEEDS_ABS_MEAN] else 0):
+            own[k] *= row_dot(tape, VARIANCE_PULL, BY_ABS_MEAN, first, last)
+    by_first = tape[VARIANCE_PULL, 0]
+    for t in days(0, count if setup[READS_START_SHOCKS] and not has_premium(setup) else 0):
+        tape[SHOCK_PULL, t] += by_first * tape[FIRST_BY_SHOCK, t]
+    lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
+    by_start = row_dot(tape, VARIANCE_PULL, BY_START, 0, lags)
+    for t in days(0, count if _has_regressors(setup) else 0):
+        tape[VARIANCE_PULL, t] *= tape[BY_THETA, t]
+    return float(by_start)
+
+
+@helper
+def _finish_gradient(
+    x: Floats, setup: Ints, tape: Floats, count: int, by_start: float, gradient: Floats
+) -> None:
+    """From the variance model's adjoint, the slopes in the mean, the regressors and the shape."""
+    through_start = 2.0 * by_start / count
+    for t in days(0, 0 if has_premium(setup) else count):
+        tape[SHOCK_PULL, t] += through_start * tape[DEVIATION, t]
+    # The later regime goes first, because a moving average hands its pulls back to the earlier.
+    for regime in range(x.size // setup[SIZE] - 1, -1, -1):
+        first, last = _regime(setup, regime, count)
+        own = gradient[regime * setup[SIZE] :]
+        coefficients = x[regime * setup[SIZE] :][: setup[PREMIUM]]
+        call_mean_adjoint(
+            setup[MEAN_ADJOINT_AT], (coefficients, tape, setup[AR_LAGS], first, last, own)
+        )
+        if has_premium(setup):
+            own[setup[PREMIUM]] = 0.0
+            for t in range(first, last):
+                own[setup[PREMIUM]] -= tape[SHOCK_PULL, t] / tape[INVERSE_SIGMA, t]
+        row = REGRESSOR
+        for k in range(setup[MEAN_REGRESSORS], setup[THETA]):
+            own[k] = -row_dot(tape, SHOCK_PULL, row, first, last)
+            row += 1
+        for k in range(setup[VARIANCE_REGRESSORS], setup[SHAPE]):
+            own[k] = row_dot(tape, VARIANCE_PULL, row, first, last)
+            row += 1
         for k in range(setup[SHAPE], setup[SIZE]):
-            own[k] = (
-                own[k] * row_dot(tape, VARIANCE_PULL, BY_ABS_MEAN, first, last)
-                if setup[ABS_MEAN]
-                else 0.0
-            )
-            own[k] += row_sum(tape, BY_SHAPE + k - setup[SHAPE], first, last)
+            direct = row_sum(tape, BY_SHAPE + k - setup[SHAPE], first, last)
+            own[k] = direct + (own[k] if setup[NEEDS_ABS_MEAN] else 0.0)
+
+
+@helper
+def _score_days(x: Floats, setup: Ints, tape: Floats, count: int) -> None:
+    """Each day's log density of z, and the likelihood's direct slopes in shock and variance."""
+    for t in days(0, count):
+        tape[INVERSE_SIGMA, t] = inverse = 1.0 / math.sqrt(tape[VARIANCE, t])
+        tape[Z, t] = tape[SHOCK, t] * inverse
+    for regime in range(x.size // setup[SIZE]):
+        first, last = _regime(setup, regime, count)
+        shape = x[regime * setup[SIZE] + setup[SHAPE] :]
+        call_density(setup[DENSITY_AT], (shape, tape, first, last))
+    for t in days(0, count):
+        inverse, slope = tape[INVERSE_SIGMA, t], tape[SLOPE, t]
+        tape[SHOCK_PULL, t] = slope * inverse
+        tape[VARIANCE_PULL, t] = -0.5 * (1.0 + slope * tape[Z, t]) * inverse * inverse
 
 
 @PREPARE.kernel
 def prepare(window: Floats, count: int, setup: Ints, tape: Floats) -> float:
-    return 1.0 if load(window, count, count, tape) > 1e-12 else 0.0
+    return 1.0 if load(window, count, count, setup, tape) > 1e-12 else 0.0
 
 
 @OBJECTIVE.kernel
 def objective(x: Floats, count: int, setup: Ints, tape: Floats, gradient: Floats) -> float:
     size = setup[SIZE]
     regimes = x.size // size
+    if _has_regressors(setup):  # which a model with a break has not
+        lift(x, setup, tape, count)
     for regime in range(regimes):
         first, last = _regime(setup, regime, count)
-        remove_mean(x[regime * size :], setup, tape, first, last)
+        if not remove_mean(x[regime * size :], setup, tape, first, last):
+            return -math.inf
     start = start_variance(setup, tape, count)
+    outcome = 0.0
     for regime in range(regimes):
         first, last = _regime(setup, regime, count)
         own = x[regime * size :]
         slopes = gradient[regime * size + setup[SHAPE] :] if gradient.size else tape[VARIANCE_PULL]
         context = context_of(own, setup, tape, count, start, slopes)
-        if not call_recursion(
+        outcome = call_recursion(
             setup[RECURSION_AT], (own[setup[THETA] :], tape, context, first, last)
-        ):
+        )
+        if not outcome:
             return -math.inf
-    for t in days(0, count):
-        tape[INVERSE_SIGMA, t] = inverse = 1.0 / math.sqrt(tape[VARIANCE, t])
-        tape[Z, t] = tape[SHOCK, t] * inverse
-    for regime in range(regimes):
-        first, last = _regime(setup, regime, count)
-        call_density(setup[DENSITY_AT], (x[regime * size + setup[SHAPE] :], tape, first, last))
-    for t in days(0, count):
-        inverse, slope = tape[INVERSE_SIGMA, t], tape[SLOPE, t]
-        tape[SHOCK_PULL, t] = slope * inverse
-        tape[VARIANCE_PULL, t] = -0.5 * (1.0 + slope * tape[Z, t]) * inverse * inverse
+    if not setup[MIXES]:
+        _score_days(x, setup, tape, count)
     penalty = _penalty(x, setup, tape, count, gradient)
     if not gradient.size:
         for t in days(0, count):
             tape[LOG_PDF, t] += log(tape[INVERSE_SIGMA, t])
         return float(row_sum(tape, LOG_PDF, 0, count) - penalty)
-    _gradient(x, setup, tape, count, gradient)
+    if setup[ADJOINT_AT]:
+        theta, slopes = x[setup[THETA] :], gradient[setup[THETA] :]
+        by_start = call_adjoint(setup[ADJOINT_AT], (theta, tape, context, count, slopes))
+    else:
+        by_start = _adjoint_of_steps(x, setup, tape, count, outcome == STEADY, gradient)
+    _finish_gradient(x, setup, tape, count, by_start, gradient)
     return float(row_sum(tape, LOG_PDF, 0, count) + log_sum(tape[INVERSE_SIGMA], count) - penalty)

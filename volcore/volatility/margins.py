@@ -17,7 +17,8 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
 from volcore.forecast.rolling import estimates_key
 from volcore.volatility.outlook import Outlook, Past
-from volcore.volatility.parts import Filtered, Parts
+from volcore.volatility.parts import Parts
+from volcore.volatility.running import Filtered, filter_windows
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Series:
 
     @cached_property
     def rows(self) -> Floats:
-        return self.parts.rows(self.request.returns.iloc[:, 0], self.request.horizon)
+        request = self.request
+        return self.parts.rows(request.returns.iloc[:, 0], request.horizon, request.regressors)
 
     def cut(self, block: slice) -> Windows:
         request, schedule = self.request, self.request.schedule
@@ -42,7 +44,7 @@ class Series:
     def filter(
         self, block: slice, windows: Windows, params: Floats, residuals: bool = True
     ) -> "FilteredBlock":
-        found = self.parts.filter(windows, params, self.request.horizon, residuals)
+        found = filter_windows(self.parts, windows, params, self.request.horizon, residuals)
         return FilteredBlock(self, block, windows, params, found)
 
     def past(self, forecast: int) -> Past:
@@ -74,8 +76,7 @@ class FilteredBlock(NamedTuple):
         return Outlook(
             parts=series.parts,
             params=self.params[self.windows.owner[own]],
-            means=self.found.means[own],
-            variances=self.found.variances[own],
+            ahead=self.found.ahead.take(own),
             past=lambda row: series.past(rows.start + row),
         )
 
@@ -95,6 +96,7 @@ class Margin:
 
 def roll_margins(parts: Parts, request: Request) -> list[Margin]:
     """One for each market. All their blocks share one queue, so no thread waits between them."""
+    parts = parts.taking(request.regressors)
     blocks = request.schedule.blocks()
     markets = [Series(parts, own) for own in request.by_market()]
     jobs = [

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from volcore.base.arrays import Floats, floats
 from volcore.base.lanes import padded
@@ -15,9 +16,9 @@ from volcore.estimation.problem import Problem
 from volcore.forecast.block import ClosedForm, Law, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments
-from volcore.forecast.shapes import Parametric
 from volcore.volatility.continuation import continue_paths, path_table
 from volcore.volatility.parts import Parts
+from volcore.volatility.running import Ahead
 
 
 class Past(NamedTuple):
@@ -38,12 +39,14 @@ class _Scratch(threading.local):
         self._paths = path_table()
 
     def tables(self, problem: Problem, days: int) -> tuple[Floats, Floats]:
-        if self._tape.shape[1] <= padded(days + 2):
+        rows, width = self._tape.shape
+        if rows < problem.rows or width <= padded(max(days + 2, problem.least_width)):
             self._tape = problem.work_table(days)
         return self._tape, self._paths
 
 
 _scratch = _Scratch()
+_NO_CHANCES = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -52,10 +55,13 @@ class Outlook:
 
     parts: Parts
     params: Floats
-    means: Floats
-    """`[forecast, days ahead]`"""
-    variances: Floats
+    ahead: Ahead
     past: Callable[[int], Past]
+
+    @property
+    def means(self) -> Floats:
+        """`[forecast, days ahead]`"""
+        return self.ahead.means
 
     @property
     def horizon(self) -> int:
@@ -65,19 +71,19 @@ class Outlook:
     def shapes(self) -> Floats:
         return self.parts.shapes(self.params)
 
+    @cached_property
+    def _carried(self) -> Floats:
+        """What each day's shock adds to the period's return; for an AR(1) mean, 1 + φ + φ² + …"""
+        return floats(np.cumsum(self.ahead.responses, axis=1)[:, ::-1])
+
     @property
     def carried_sigmas(self) -> Floats:
-        """Each day's σ times what its shock adds to the period's return.
-
-        An AR(1) mean carries a shock into the days after it: 1 + φ + φ² + …
-        """
-        powers = self.parts.autocorrelation(self.params)[:, None] ** np.arange(self.horizon)
-        return floats(np.sqrt(self.variances) * np.cumsum(powers, axis=1)[:, ::-1])
+        return floats(np.sqrt(self.ahead.variances) * self._carried)
 
     @property
     def moments(self) -> Moments:
         variance = np.square(self.carried_sigmas).sum(axis=1)
-        return Moments.of_one(self.means.sum(axis=1), variance, self.variances[:, -1])
+        return Moments.of_one(self.means.sum(axis=1), variance, self.ahead.variances[:, -1])
 
     @cached_property
     def quantiles(self) -> Floats:
@@ -92,17 +98,23 @@ class Outlook:
         """The fitted distribution's capped shocks for these normal scores."""
         return from_scores(capped(self.quantiles[row], SHOCK_SCORE), scores)
 
-    def summed_returns(self, row: int, shocks: Floats) -> Floats:
-        """Each path's log return over the period, when `shocks[day, path]` drive the model."""
+    def summed_returns(self, row: int, shocks: Floats, chances: Floats = _NO_CHANCES) -> Floats:
+        """Each path's log return over the period, when `shocks[day, path]` drive the model.
+
+        One that mixes also needs as many uniform `chances`.
+        """
         window, fitted, origin = self.past(row)
-        totals = np.zeros(shocks.shape[1])
+        totals = np.empty(shocks.shape[1])
         continue_paths(
             self._coordinates[row],
             self.parts.problem.setup,
             floats(window),
             fitted,
             origin,
+            self.ahead.lifts[row],
+            self._carried[row],
             floats(shocks),
+            chances,
             *_scratch.tables(self.parts.problem, window.shape[1]),
             totals,
         )
@@ -113,9 +125,11 @@ class Outlook:
 
         def draw(row: int, coming: bool) -> Floats:
             def simulate(noise: Noise) -> Floats:
-                return self.summed_returns(row, shocks(row, noise.markets[:, 0]))[None]
+                z = shocks(row, noise.markets[:, 0])
+                return self.summed_returns(row, z, special.ndtr(noise.extra))[None]
 
-            return over_paths(simulate, self.horizon, 1, coming)
+            extra = self.horizon if self.parts.variance.mixes else 0
+            return over_paths(simulate, self.horizon, 1, coming, extra)
 
         return Scenarios(draw)
 
@@ -123,4 +137,6 @@ class Outlook:
         """Of this series alone, under its fitted distribution."""
         if by_paths:
             return self.paths(self.shocks)
-        return ClosedForm(Parametric(self.parts.dist.name, self.shapes))
+        return ClosedForm(
+            self.parts.variance.shape(self.parts.dist, self.shapes, self.ahead.states)
+        )

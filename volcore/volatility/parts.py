@@ -1,9 +1,9 @@
-"""A mean, a variance model and a distribution, assembled to estimate and filter batches of
-windows.
-"""
+"""A mean, a variance model and a distribution, assembled to estimate batches of windows."""
 
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,19 +11,21 @@ import pandas as pd
 from scipy import special
 
 from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError
+from volcore.base.errors import InputError, day_text
+from volcore.base.jit import Kernel
 from volcore.data.labels import calendar_of
 from volcore.data.period import labels_after
+from volcore.data.regressors import Regressors
 from volcore.distributions.base import Distribution
 from volcore.distributions.tables import from_scores, quantile_table
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.forecast.draws import SEED
-from volcore.volatility import likelihood, paths
-from volcore.volatility.means import MEAN_TERMS, Mean
-from volcore.volatility.tape import LOG_GAP, MOST_LAGS, TAPE_ROWS
-from volcore.volatility.variances.base import Shocks, Variance
+from volcore.volatility import likelihood
+from volcore.volatility.means.base import LEVEL, Mean
+from volcore.volatility.tape import TAPE_ROWS
+from volcore.volatility.variances.base import FREE, Shocks, Variance
+from volcore.volatility.window import ABS_MEAN_NODES
 
 START_DYNAMICS = (
     (0.093, 0.837),
@@ -41,22 +43,21 @@ FURTHER_DYNAMICS = ((0.05, 0.92), (0.3, 0.65), (0.6, 0.05), (0.01, 0.6), (0.005,
 
 Rolling finds their peaks by following them from earlier windows.
 """
-MEAN_LIMITS = {"mu": 100.0, "phi": 0.9999, "lambda": 100.0}
-ROLLING_PATHS = 1024
+DAYS_PER_PARAMETER = 10
 
 
-class Filtered(NamedTuple):
-    means: Floats
-    """`[forecast, days ahead]`"""
-    variances: Floats
-    residuals: Floats
-    """`[window, day]`, standardised."""
-    sigmas: Floats
+class Groups(NamedTuple):
+    """The columns of a table of parameters or coordinates, by the part that they belong to."""
+
+    mean: Floats
+    mean_regressors: Floats
+    variance: Floats
+    variance_regressors: Floats
+    shape: Floats
 
 
-@cache
-def _shuffles(count: int, horizon: int) -> np.ndarray:
-    return np.random.default_rng(SEED).permuted(np.tile(np.arange(count)[:, None], horizon), axis=0)
+def _address(kernel: Kernel | None) -> int:
+    return kernel.address if kernel else 0
 
 
 @dataclass(frozen=True)
@@ -67,27 +68,45 @@ class Parts:
     variance: Variance
     dist: Distribution
     prior: bool = False
+    mean_regressors: tuple[str, ...] = ()
+    variance_regressors: tuple[str, ...] = ()
 
     def __reduce__(self) -> tuple[type["Parts"], tuple[object, ...]]:
         """Without what is cached, since `problem` is good for this process alone."""
-        return Parts, (self.mean, self.variance, self.dist, self.prior)
+        return Parts, tuple(getattr(self, field.name) for field in fields(self))
+
+    def taking(self, regressors: Regressors | None) -> "Parts":
+        if regressors is None:
+            return self
+        return replace(
+            self, mean_regressors=regressors.mean, variance_regressors=regressors.variance
+        )
+
+    @property
+    def regressor_count(self) -> int:
+        return len(self.mean_regressors) + len(self.variance_regressors)
 
     @cached_property
     def labels(self) -> dict[str, str]:
         return (
-            {name: MEAN_TERMS[name] for name in self.mean.terms}
+            self.mean.parameters
+            | {f"mean_{name}": f"{name}, in the mean" for name in self.mean_regressors}
             | self.variance.parameters
+            | {f"variance_{name}": f"{name}, in the variance" for name in self.variance_regressors}
             | self.dist.parameters
         )
 
     @cached_property
     def coordinates(self) -> list[Coordinate]:
         kinked = self.variance.kinked or self.dist.kinked
-        mean = [
-            Coordinate(-MEAN_LIMITS[name], MEAN_LIMITS[name], kinked=kinked)
-            for name in self.mean.terms
+        mean = [*self.mean.coordinates, *[LEVEL] * len(self.mean_regressors)]
+        lift = FREE if self.variance.is_logarithmic else Coordinate(0.0, 1e3, typical=1e-3)
+        return [
+            *(replace(coordinate, kinked=kinked) for coordinate in mean),
+            *self.variance.coordinates,
+            *[lift] * len(self.variance_regressors),
+            *self.dist.coordinates,
         ]
-        return [*mean, *self.variance.coordinates, *self.dist.coordinates]
 
     @cached_property
     def starts(self) -> Floats:
@@ -98,196 +117,203 @@ class Parts:
     def _all_starts(self) -> Floats:
         return self._starts_near(START_DYNAMICS + FURTHER_DYNAMICS)
 
-    def _starts_near(self, dynamics: tuple[tuple[float, float], ...]) -> Floats:
-        pairs = [
-            (start, self.dist.start)
-            for alpha, beta in dynamics
-            for start in self.variance.starts(alpha, beta)
+    def _start(
+        self,
+        variance: Sequence[float],
+        mean: Sequence[float] = (),
+        lift: float = 0.0,
+        shape: Sequence[float] = (),
+    ) -> list[float]:
+        """What is not given is zero, or the distribution's usual shape."""
+        return [
+            *(mean or [0.0] * len(self.mean.parameters)),
+            *[0.0] * len(self.mean_regressors),
+            *variance,
+            *[lift] * len(self.variance_regressors),
+            *self.dist.internal(floats([shape or self.dist.start]))[0],
         ]
+
+    def _starts_near(self, dynamics: tuple[tuple[float, float], ...]) -> Floats:
+        own = self.variance.search_starts(dynamics)
+        starts = [self._start(start) for start in own]
         # so heavy a tail needs a variance that climbs well above the sample's
         if self.dist.heavy_start:
             omega, *others = self.variance.starts(0.005, 0.994)[0]
-            pairs.append(([omega + 0.02, *others], self.dist.heavy_start))
-        mean = [0.0] * len(self.mean.terms)
-        return floats(
-            [[*mean, *start, *self.dist.internal(floats([shape]))[0]] for start, shape in pairs]
-        )
+            starts.append(self._start([omega + 0.02, *others], shape=self.dist.heavy_start))
+        starts += [self._start(own[0], mean) for mean in self.mean.further_starts]
+        if self.variance_regressors:  # they may do most of what ω and the shocks do otherwise
+            omega, *others = self.variance.starts(0.02, 0.7)[0]
+            lift = 0.9 * omega / len(self.variance_regressors)
+            starts.append(self._start([0.1 * omega, *others], lift=lift))
+        return floats(starts)
 
     @cached_property
     def problem(self) -> Problem:
         problem = self.problem_with_break(0)
-        if self.dist.starts_close:
+        if self.dist.starts_close and self.variance.starts_close and not self.mean.further_starts:
             problem = problem._replace(trial_steps=1, reach=6.0)
         if not self.prior:
             return problem
         size = len(self.coordinates)
-        rows = [belief.row(len(self.mean.terms), size) for belief in self.variance.beliefs]
+        theta = len(self.mean.parameters) + len(self.mean_regressors)
+        rows = [belief.row(theta, size) for belief in self.variance.beliefs]
         rows += [
             belief.row(size - len(self.dist.coordinates), size) for belief in self.dist.beliefs
         ]
         return problem._replace(prior=floats(rows))
 
     def problem_with_break(self, break_day: int) -> Problem:
-        terms, variance = self.mean.terms, self.variance
-        setup = [
-            variance.recursion.address,
-            variance.limit.address if variance.limit else 0,
-            self.dist.density.address,
-            *(terms.index(name) if name in terms else -1 for name in MEAN_TERMS),
-            len(terms),
-            len(terms) + len(variance.coordinates),
-            len(self.coordinates),
-            variance.shock_lags,
-            variance.variance_lags,
+        mean, variance = self.mean, self.variance
+        kernels = (mean.filter, mean.adjoint, variance.recursion, self.dist.density)
+        optional = (variance.limit, variance.adjoint, variance.paths)
+        size = len(self.coordinates)
+        edges = self._edges(size)
+        setup = [  # as setup.py names the places
+            *map(_address, kernels + optional),
+            edges[0] - mean.has_premium,
+            *edges,
+            size,
+            mean.ar_lags,
+            *variance.lags,
             variance.needs_abs_mean,
-            break_day,
+            variance.needs_calendar,
             variance.reads_start_shocks,
+            variance.mixes,
+            break_day,
         ]
-        regimes, width = 2 if break_day else 1, likelihood.ABS_MEAN_NODES
         problem = define_problem(
             likelihood.prepare,
             likelihood.objective,
             setup,
-            TAPE_ROWS,
+            TAPE_ROWS + self.regressor_count,
             self.coordinates,
-            regimes,
-            width,
+            regimes=2 if break_day else 1,
+            least_width=max(ABS_MEAN_NODES, variance.least_width),
         )
         return problem._replace(penalised=variance.limit is not None)
 
-    def _split(self, table: Floats) -> list[Floats]:
-        first, last = len(self.mean.terms), table.shape[1] - len(self.dist.parameters)
-        return [table[:, :first], table[:, first:last], table[:, last:]]
+    def _edges(self, size: int) -> tuple[int, int, int, int]:
+        """Where each group but the first starts. A variance's parameters may outnumber theta."""
+        mean, shape = len(self.mean.parameters), size - len(self.dist.parameters)
+        return mean, mean + len(self.mean_regressors), shape - len(self.variance_regressors), shape
+
+    def split(self, table: Floats) -> Groups:
+        edges = (0, *self._edges(table.shape[1]), None)
+        return Groups(*(table[:, first:last] for first, last in pairwise(edges)))
 
     def shapes(self, params: Floats) -> Floats:
-        return self._split(params)[2]
+        return params[:, params.shape[1] - len(self.dist.parameters) :]
 
-    def autocorrelation(self, params: Floats) -> Floats:
-        """φ, which is zero for a mean without it."""
-        terms = self.mean.terms
-        return params[:, terms.index("phi")] if "phi" in terms else np.zeros(len(params))
-
-    def publish(self, x: Floats, scale: Floats | float) -> Floats:
-        """Parameters, from coordinates estimated on returns divided by `scale`."""
-        mean, variance, shape = self._split(x)
-        return self.rescale(
-            np.hstack([mean, self.variance.publish(variance), self.dist.publish(shape)]), scale
+    def publish(self, x: Floats, scales: Floats) -> Floats:
+        """Parameters, from coordinates estimated on data divided by `scales`."""
+        own = self.split(x)
+        own = own._replace(
+            variance=self.variance.publish(own.variance), shape=self.dist.publish(own.shape)
         )
+        return self._rescaled(own, scales)
 
-    def rescale(self, params: Floats, scale: Floats | float) -> Floats:
-        mean, variance, shape = self._split(params)
-        scales = np.broadcast_to(scale, len(params))
-        in_unit = np.where([name == "mu" for name in self.mean.terms], scales[:, None], 1.0)
-        return np.hstack([mean * in_unit, self.variance.rescale(variance, scales), shape])
+    def rescale(self, params: Floats, scales: Floats) -> Floats:
+        """For data so many times as large: `scales[window, series]` has the returns' and then each
+        regressor's. One row may serve all windows.
+        """
+        return self._rescaled(self.split(params), scales)
+
+    def _rescaled(self, own: Groups, scales: Floats) -> Floats:
+        scales = np.broadcast_to(scales, (len(own.mean), 1 + self.regressor_count))
+        scale, theirs = scales[:, :1], scales[:, 1:]
+        in_unit = np.where([name == "mu" for name in self.mean.parameters], scale, 1.0)
+        variance = self.variance.rescale(own.variance, scale[:, 0])
+        lifts = own.variance_regressors
+        if lifts.size:  # they change as a difference in ω does
+            raised = own.variance + np.eye(1, own.variance.shape[1])
+            unit = self.variance.rescale(raised, scale[:, 0])[:, :1] - variance[:, :1]
+            lifts = lifts * unit / theirs[:, len(self.mean_regressors) :]
+        in_mean = own.mean_regressors * scale / theirs[:, : len(self.mean_regressors)]
+        return np.hstack([own.mean * in_unit, in_mean, variance, lifts, own.shape])
 
     def internal(self, params: Floats) -> Floats:
-        mean, variance, shape = self._split(params)
-        return floats(
-            np.hstack([mean, self.variance.internal(variance), self.dist.internal(shape)])
+        own = self.split(params)
+        own = own._replace(
+            variance=self.variance.internal(own.variance), shape=self.dist.internal(own.shape)
         )
+        return floats(np.hstack(own))
 
-    def rows(self, series: pd.Series, ahead: int = 0) -> Floats:
-        """The data as kernels take it, padded by `ahead` days: returns, then log calendar gaps if
-        they are needed.
-        """
-        returns = np.append(series.to_numpy(), np.zeros(ahead))
-        if not self.variance.needs_calendar:
-            return returns[None]
-        if (calendar := calendar_of(series.index)) is None:
+    def _log_gaps(self, index: pd.Index, ahead: int) -> Floats:
+        if (calendar := calendar_of(index)) is None:
             raise InputError(
                 f"{self.variance.label} needs dates to count days off. "
                 "Give dated returns or change model."
             )
         dates = calendar.append(labels_after(calendar, ahead)).to_numpy("datetime64[D]")
-        return np.stack(
-            [returns, np.log(np.maximum(np.diff(dates, prepend=dates[0]).astype(float), 1))]
-        )
+        return floats(np.log(np.maximum(np.diff(dates, prepend=dates[0]).astype(float), 1)))
+
+    def _require_no_negative_lift(self, known: Floats, index: pd.Index) -> None:
+        lifts = known[len(self.mean_regressors) :]
+        for name, values in zip(self.variance_regressors, lifts, strict=True):
+            if values.min() < 0 and not self.variance.is_logarithmic:
+                day = day_text(index[max(int(np.argmax(values < 0)) - 1, 0)])
+                raise InputError(
+                    f"The regressor {name} is negative around {day}, which could turn the variance "
+                    f"of {self.variance.label} negative. Square it, or choose EGARCH."
+                )
+
+    def rows(
+        self, series: pd.Series, ahead: int = 0, regressors: Regressors | None = None
+    ) -> Floats:
+        """The data as kernels take it, padded by `ahead` days: returns, log calendar gaps if they
+        are needed, and the regressors as they are known before each day.
+        """
+        rows = [np.append(series.to_numpy(), np.zeros(ahead))]
+        if self.variance.needs_calendar:
+            rows.append(self._log_gaps(series.index, ahead))
+        if regressors:
+            known = regressors.before(series.index)
+            self._require_no_negative_lift(known, series.index)
+            rows += list(np.pad(known, ((0, 0), (0, ahead)))[:, :-1])
+        return floats(rows)
+
+    def standardised(self, windows: Windows) -> tuple[Windows, Floats]:
+        """The windows in the optimiser's units, and the scales that `publish` takes."""
+        scaled, scales = windows.standardised(rows=1)
+        if not self.regressor_count:
+            return scaled, scales
+        known = scaled.values[:, -self.regressor_count :]
+        seen = np.arange(known.shape[2]) < windows.fitted[:, None, None]
+        sizes = np.sqrt(np.square(known).mean(axis=2, where=seen))
+        # Where one never changes, as a dummy before its event, this makes its coefficient zero.
+        sizes[known.std(axis=2, where=seen) <= 1e-9 * sizes] = np.inf
+        known /= sizes[:, :, None]
+        return scaled, np.hstack([scales, sizes])
+
+    @property
+    def fewest_days(self) -> int:
+        if self.regressor_count or self.mean.has_orders:
+            return max(self.variance.fewest_days, DAYS_PER_PARAMETER * len(self.coordinates))
+        return self.variance.fewest_days
+
+    def _require_days(self, days: int) -> None:
+        if days < (fewest := self.fewest_days):
+            raise InputError(
+                f"{days} returns are too few for the {len(self.coordinates)} parameters of this "
+                f"{self.variance.label}, which needs {fewest}. Use a longer window or more dates, "
+                "or a simpler model."
+            )
 
     def estimate(self, windows: Windows) -> Estimates:
-        scaled, scale = windows.standardised(rows=1)
-        single = len(scale) == 1 and not windows.spacing
+        self._require_days(int(windows.fitted[0]))
+        scaled, scales = self.standardised(windows)
+        single = len(scales) == 1 and not windows.spacing
         starts = self._all_starts if single else self.starts
         # a pointed density has a small peak for each return near the mean
-        restart_days = 10 if self.dist.kinked else 16
+        restart_days = self.variance.restart_days * (10 / 16 if self.dist.kinked else 1)
         found = maximise(self.problem, scaled, starts, restart_days)
-        loglik = found.loglik - windows.fitted * np.log(scale[:, 0])
-        return replace(found, values=self.publish(found.values, scale[:, 0]), loglik=loglik)
+        x = found.values.copy()
+        theta = self.split(x).variance
+        theta[:] = self.variance.identified(theta)
+        loglik = found.loglik - windows.fitted * np.log(scales[:, 0])
+        return replace(found, values=self.publish(x, scales), loglik=loglik)
 
     def shocks(self, shape: Floats, count: int = 16384) -> Shocks:
         table = quantile_table(self.dist, shape[None])[0]
         values = from_scores(table, special.ndtri((np.arange(count) + 0.5) / count))
         return Shocks(float(self.dist.cdf(0.0, *shape)), (values - values.mean()) / values.std())
-
-    def filter(
-        self,
-        windows: Windows,
-        params: Floats,
-        horizon: int = 1,
-        residuals: bool = False,
-        draws: int = ROLLING_PATHS,
-    ) -> Filtered:
-        """Forecasts up to `horizon` days ahead. The windows must be padded by that many days."""
-        problem, x, width = self.problem, self.internal(params), windows.values.shape[2]
-        tape = problem.work_table(width)
-        means, variances = np.empty((2, int(windows.served.sum()), horizon))
-        shocks, sigmas = np.zeros((2, len(x) if residuals else 0, width))
-        paths.filter_windows(
-            x,
-            problem.setup,
-            windows.values,
-            windows.fitted,
-            windows.served,
-            tape,
-            shocks,
-            sigmas,
-            means,
-            variances,
-        )
-        if horizon > 1:
-            ahead, ends = problem.work_table(MOST_LAGS + horizon), np.cumsum(windows.served)
-            for w, shape in enumerate(self.shapes(params)):
-                own = slice(ends[w] - windows.served[w], ends[w])
-                paths.look_ahead(
-                    x[w],
-                    problem.setup,
-                    windows.values[w],
-                    int(windows.fitted[w]),
-                    tape,
-                    ahead,
-                    *self._expectation(shape, horizon, draws),
-                    means[own],
-                    variances[own],
-                )
-        return Filtered(means, variances, shocks, sigmas)
-
-    def _expectation(self, shape: Floats, horizon: int, draws: int) -> tuple[float, Floats]:
-        if self.variance.closed_form:
-            return float(
-                self.dist.cdf(0.0, *shape)
-            ) if self.variance.weighs_signs else 0.5, np.empty((0, horizon))
-        return 0.5, floats(self.shocks(shape, draws).values[_shuffles(draws, horizon)])
-
-    def simulate(
-        self, params: Floats, shocks: Floats, start: float, rows: Floats
-    ) -> tuple[Floats, Floats]:
-        """Returns and volatilities from `shocks[path, day]`, on the calendar that `rows` has."""
-        problem, count = self.problem, shocks.shape[1]
-        tape, (returns, sigmas) = problem.work_table(count), np.empty((2, *shocks.shape))
-        if self.variance.needs_calendar:
-            tape[LOG_GAP, 1:count] = rows[1, 1:count]
-        paths.simulate_paths(
-            self.internal(params[None])[0],
-            problem.setup,
-            start,
-            floats(shocks),
-            tape,
-            returns,
-            sigmas,
-        )
-        return returns, sigmas
-
-    def respond(self, params: Floats, usual: float, shocks: Floats) -> Floats:
-        problem, variances = self.problem, np.empty(len(shocks))
-        x, tape = self.internal(params[None])[0], problem.work_table(MOST_LAGS)
-        paths.respond(x, problem.setup, usual, floats(shocks), tape, variances)
-        return variances

@@ -8,29 +8,40 @@ from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import entry, helper
 from volcore.base.vector_math import days
 from volcore.distributions.base import Z
-from volcore.volatility.likelihood import (
-    MU,
-    PHI,
-    RECURSION_AT,
-    THETA,
-    context_of,
-    load,
-    remove_mean,
-    start_variance,
-    term,
-)
+from volcore.volatility.setup import ADJOINT_AT, RECURSION_AT, THETA
 from volcore.volatility.tape import (
-    LAGGED,
-    LOG_GAP,
+    CHANCE,
+    DEVIATION,
+    EXPECT,
+    MEAN_LIFT,
     MOST_LAGS,
+    RETURN,
+    SAMPLE_MEAN,
     SHOCK,
     SIMULATE,
     START_SHOCK,
+    STATE,
     VARIANCE,
+    VARIANCE_LIFT,
     VARIANCE_PULL,
     Context,
     call_recursion,
 )
+from volcore.volatility.window import (
+    context_of,
+    in_mode,
+    lift,
+    load,
+    load_known,
+    realise,
+    remove_mean,
+    start_variance,
+)
+
+
+@helper
+def _recur(x: Floats, setup: Ints, tape: Floats, context: Context, first: int, last: int) -> None:
+    call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, first, last))
 
 
 @helper
@@ -40,19 +51,23 @@ def run_window(
     """Fill the tape through the day after `length` returns, starting from the first
     `fitted` alone.
     """
-    load(window, fitted, length, tape)
+    load(window, fitted, length, setup, tape)
+    lift(x, setup, tape, length + 1)
     remove_mean(x, setup, tape, 0, length)
     context: Context = context_of(
         x, setup, tape, fitted, start_variance(setup, tape, fitted), tape[VARIANCE_PULL]
     )
-    call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, 0, length + 1))
+    tape[DEVIATION, length] = 0.0
+    _recur(x, setup, tape, context, 0, length + 1)
     return context
 
 
 @helper
-def in_mode(context: Context, mode: int) -> Context:
-    start, premium, abs_mean, shock_lags, variance_lags, fitted, _ = context
-    return Context(start, premium, abs_mean, shock_lags, variance_lags, fitted, mode)
+def lift_ahead(lifts: Floats, tape: Floats, origin: int) -> None:
+    """Regressors are not known past the first day forecast, so `lifts[2, day]` stand in."""
+    for day in range(1, lifts.shape[1]):
+        tape[MEAN_LIFT, origin + day] = lifts[0, day]
+        tape[VARIANCE_LIFT, origin + day] = lifts[1, day]
 
 
 @entry
@@ -65,11 +80,12 @@ def filter_windows(
     tape: Floats,
     residuals: Floats,
     sigmas: Floats,
+    states: Floats,
     means: Floats,
     variances: Floats,
 ) -> None:
-    """Each window's standardised residuals and volatilities, if asked for, and its one-day
-    forecasts.
+    """Each window's one-day forecasts and `states[window, state, day]`, and if asked for, its
+    standardised residuals and volatilities.
     """
     row = 0
     for w in range(fitted.size):
@@ -78,11 +94,45 @@ def filter_windows(
         for t in days(0, length if residuals.size else 0):
             sigmas[w, t] = sigma = math.sqrt(tape[VARIANCE, t])
             residuals[w, t] = tape[SHOCK, t] / sigma
-        for day in range(fitted[w], length + 1):
-            variances[row, 0] = tape[VARIANCE, day]
-            drift = term(x[w], setup, MU) + term(x[w], setup, PHI) * tape[LAGGED, day]
-            means[row, 0] = drift + context.premium * math.sqrt(tape[VARIANCE, day])
-            row += 1
+        for k in range(states.shape[1]):
+            for t in days(0, length + 1):
+                states[w, k, t] = tape[STATE + k, t]
+        # Backwards, because each forecast writes over its own day.
+        for day in range(length, fitted[w] - 1, -1):
+            own = row + day - fitted[w]
+            variances[own, 0] = tape[VARIANCE, day]
+            premium = context.premium * math.sqrt(tape[VARIANCE, day])
+            means[own, 0] = realise(x[w], setup, tape, day, premium)
+        row += served[w]
+
+
+@helper
+def _expect_over_draws(
+    x: Floats, setup: Ints, tape: Floats, context: Context, origin: int, draws: Floats, out: Floats
+) -> None:
+    for day in range(1, out.size):
+        out[day] = 0.0
+    for path in range(len(draws)):
+        for day in range(out.size):
+            tape[Z, origin + day] = draws[path, day]
+        _recur(x, setup, tape, in_mode(context, SIMULATE), origin, origin + out.size)
+        for day in range(1, out.size):
+            out[day] += tape[VARIANCE, origin + day] / len(draws)
+
+
+@helper
+def _expect_over_signs(
+    x: Floats, setup: Ints, tape: Floats, context: Context, origin: int, falls: float, out: Floats
+) -> None:
+    """`falls` is the weight of z = −1, against z = +1."""
+    for day in range(1, out.size):
+        t = origin + day
+        out[day] = 0.0
+        for sign, weight in ((-1.0, falls), (1.0, 1.0 - falls)):
+            tape[SHOCK, t - 1] = sign * math.sqrt(tape[VARIANCE, t - 1])
+            _recur(x, setup, tape, context, t, t + 1)
+            out[day] += weight * tape[VARIANCE, t]
+        tape[VARIANCE, t] = out[day]
 
 
 @entry
@@ -92,44 +142,35 @@ def look_ahead(
     window: Floats,
     fitted: int,
     tape: Floats,
-    ahead: Floats,
+    lifts: Floats,
     negative_weight: float,
     draws: Floats,
     means: Floats,
     variances: Floats,
+    responses: Floats,
 ) -> None:
     """Extend one window's one-day forecasts to later days: over `draws[path, day]`, or exactly if
-    there are none.
+    there are none. `responses[day]` gets what a shock of 1 adds to the return so many days later.
     """
     served, horizon = means.shape
     context = run_window(x, setup, window, fitted, fitted + served - 1, tape)
-    theta, recursion, today = x[setup[THETA] :], setup[RECURSION_AT], MOST_LAGS
-    for row in range(served):
-        for t in range(today + horizon):
-            source = fitted + row + t - today
-            ahead[LOG_GAP, t] = tape[LOG_GAP, source]
-            if t <= today:
-                ahead[SHOCK, t], ahead[VARIANCE, t] = tape[SHOCK, source], tape[VARIANCE, source]
-        for day in range(1, horizon):
-            variances[row, day] = 0.0
-        for path in range(draws.shape[0]):
-            for day in range(horizon):
-                ahead[Z, today + day] = draws[path, day]
-            call_recursion(
-                recursion, (theta, ahead, in_mode(context, SIMULATE), today, today + horizon)
-            )
+    for row in range(served - 1, -1, -1):  # each forecast writes over the days from its own on
+        origin, own = fitted + row, variances[row]
+        lift_ahead(lifts[row], tape, origin)
+        if setup[ADJOINT_AT]:
+            _recur(x, setup, tape, in_mode(context, EXPECT), origin + 1, origin + horizon)
             for day in range(1, horizon):
-                variances[row, day] += ahead[VARIANCE, today + day] / draws.shape[0]
-        for day in range(1, horizon):
-            t = today + day
-            if not draws.shape[0]:
-                for sign, weight in ((-1.0, negative_weight), (1.0, 1.0 - negative_weight)):
-                    ahead[SHOCK, t - 1] = sign * math.sqrt(ahead[VARIANCE, t - 1])
-                    call_recursion(recursion, (theta, ahead, context, t, t + 1))
-                    variances[row, day] += weight * ahead[VARIANCE, t]
-                ahead[VARIANCE, t] = variances[row, day]
-            drift = term(x, setup, MU) + term(x, setup, PHI) * means[row, day - 1]
-            means[row, day] = drift + context.premium * math.sqrt(variances[row, day])
+                own[day] = tape[VARIANCE, origin + day]
+        elif len(draws):
+            _expect_over_draws(x, setup, tape, context, origin, draws, own)
+        else:
+            _expect_over_signs(x, setup, tape, context, origin, negative_weight, own)
+        for day in range(horizon):
+            premium = context.premium * math.sqrt(own[day])
+            means[row, day] = realise(x, setup, tape, origin + day, premium)
+    for day in range(horizon):
+        deviation = tape[DEVIATION, fitted + day] + (0.0 if day else 1.0)
+        responses[day] = realise(x, setup, tape, fitted + day, deviation) - means[0, day]
 
 
 @entry
@@ -137,41 +178,60 @@ def simulate_paths(
     x: Floats,
     setup: Ints,
     start: float,
+    window: Floats,
     shocks: Floats,
+    chances: Floats,
     tape: Floats,
     returns: Floats,
     sigmas: Floats,
 ) -> None:
-    """Returns and volatilities from `shocks[path, day]`, starting at the variance `start`."""
+    """Returns and volatilities from `shocks[path, day]`, starting at the variance `start` and at
+    the mean of the window's returns.
+    """
     count = shocks.shape[1]
+    load_known(window, window.shape[1], setup, tape)
+    lift(x, setup, tape, count)
+    tape[SAMPLE_MEAN, 0] = 0.0
+    for t in range(count):
+        tape[SAMPLE_MEAN, 0] += window[0, t] / count
     context = in_mode(context_of(x, setup, tape, count, start, tape[VARIANCE_PULL]), SIMULATE)
-    mu, phi = term(x, setup, MU), term(x, setup, PHI)
     for path in range(shocks.shape[0]):
         for t in range(count):
             tape[Z, t] = shocks[path, t]
             tape[START_SHOCK, t] = shocks[path, t] * math.sqrt(start)
-        call_recursion(setup[RECURSION_AT], (x[setup[THETA] :], tape, context, 0, count))
-        last = (mu + context.premium * math.sqrt(start)) / (1.0 - phi)
+        for t in range(chances.shape[1]):
+            tape[CHANCE, t] = chances[path, t]
+        _recur(x, setup, tape, context, 0, count)
         for t in range(count):
-            sigmas[path, t] = math.sqrt(tape[VARIANCE, t])
-            returns[path, t] = last = (
-                mu + phi * last + context.premium * sigmas[path, t] + tape[SHOCK, t]
-            )
+            sigmas[path, t] = sigma = math.sqrt(tape[VARIANCE, t])
+            realise(x, setup, tape, t, context.premium * sigma + tape[SHOCK, t])
+            returns[path, t] = tape[RETURN, t]
 
 
 @entry
 def respond(
-    x: Floats, setup: Ints, usual: float, shocks: Floats, tape: Floats, variances: Floats
+    x: Floats,
+    setup: Ints,
+    usual: float,
+    window: Floats,
+    shocks: Floats,
+    tape: Floats,
+    variances: Floats,
 ) -> None:
     """The variance that follows each shock, when everything before it was at the `usual`
     variance.
     """
+    load_known(window, window.shape[1], setup, tape)
+    lift(x, setup, tape, MOST_LAGS + 1)
     context = context_of(x, setup, tape, MOST_LAGS, usual, tape[VARIANCE_PULL])
     for t in range(MOST_LAGS):
         tape[SHOCK, t], tape[VARIANCE, t] = math.sqrt(usual), usual
     for k in range(shocks.size):
-        tape[SHOCK, MOST_LAGS - 1] = shocks[k]
-        call_recursion(
-            setup[RECURSION_AT], (x[setup[THETA] :], tape, context, MOST_LAGS, MOST_LAGS + 1)
-        )
-        variances[k] = tape[VARIANCE, MOST_LAGS]
+        if setup[ADJOINT_AT]:  # only its first day puts the whole of its state at the usual level
+            tape[DEVIATION, 0] = shocks[k]
+            _recur(x, setup, tape, context, 0, 2)
+            variances[k] = tape[VARIANCE, 1]
+        else:
+            tape[SHOCK, MOST_LAGS - 1] = shocks[k]
+            _recur(x, setup, tape, context, MOST_LAGS, MOST_LAGS + 1)
+            variances[k] = tape[VARIANCE, MOST_LAGS]

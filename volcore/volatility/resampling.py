@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from volcore.base.arrays import Flags, Floats, Ints
 from volcore.base.errors import InputError
-from volcore.base.notices import muted
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
+from volcore.volatility.fit import GarchFit
 from volcore.volatility.outlook import Outlook, Past
+from volcore.volatility.running import filter_windows, simulate
 
 
 @dataclass(frozen=True)
@@ -32,35 +32,37 @@ class Resampled:
     """The mean of the original residuals, which was taken out before they were resampled."""
 
     @classmethod
-    def of(cls, model: Any, series: pd.Series, picks: Ints, horizon: int) -> "Resampled":
-        """`picks[resample, day]` are the days whose residuals make up each sample."""
-        with muted():  # the request's returns have been checked
-            fit = model.fit(series)
-        parts, (count, days) = model._parts, picks.shape
+    def of(cls, model: Any, request: Request, picks: Ints) -> "Resampled":
+        """`picks[resample, day]` are the days whose residuals make up each sample of one market."""
+        series, horizon = request.returns.iloc[:, 0], request.horizon
+        fit = GarchFit._estimate(model._parts, series, request.regressors)
+        parts, (count, days) = fit._parts, picks.shape
         if fit.status == "failed":
             raise InputError(
                 f"The fit of {model.label} to {series.name} failed, so it has no interval. "
                 "Try another model."
             )
-        original = np.tile(parts.rows(series, horizon), (count, 1, 1))
+        original = np.tile(parts.rows(series, horizon, request.regressors), (count, 1, 1))
         rebuilt = original.copy()
         # Residuals that are a little too wide would compound into samples far wilder than the
         # fitted model.
         z = fit.residuals.to_numpy()
         shocks = ((z - z.mean()) / (z.std() if parts.dist.unit_variance else 1.0))[picks]
-        rebuilt[:, 0, :days] = parts.simulate(
-            fit.params.to_numpy(), shocks, fit._scale**2, original[0]
+        rng = np.random.default_rng(picks[:, 0])
+        rebuilt[:, 0, :days] = simulate(
+            parts, fit.params.to_numpy(), shocks, fit._scale**2, original[0], rng
         )[0]
         samples = Windows(rebuilt, np.full(count, days), np.ones(count, np.int64))
         found = parts.estimate(samples)
-        own = parts.filter(samples, found.values, residuals=True)
-        real = parts.filter(samples.holding(original), found.values, horizon, residuals=True)
+        own = filter_windows(parts, samples, found.values, residuals=True)
+        real = filter_windows(
+            parts, samples.holding(original), found.values, horizon, residuals=True
+        )
         residuals = np.hstack([own.residuals[:, :days], real.residuals[:, :days]])
         outlook = Outlook(
             parts=parts,
             params=found.values,
-            means=real.means,
-            variances=real.variances,
+            ahead=real.ahead,
             past=lambda row: Past(original[row], fitted=days, origin=days),
         )
         return cls(residuals, outlook, found.status == FAILED, float(z.mean()))
@@ -78,8 +80,5 @@ class Resampled:
 
 def resample_margins(model: Any, request: Request, picks: Ints) -> tuple[list[Resampled], Flags]:
     """Every asset on the same days, and the resamples in which any of them failed."""
-    margins = [
-        Resampled.of(model, request.returns[asset], picks, request.horizon)
-        for asset in request.returns
-    ]
+    margins = [Resampled.of(model, market, picks) for market in request.by_market()]
     return margins, np.logical_or.reduce([margin.failed for margin in margins])

@@ -1,8 +1,9 @@
 """The table on which a variance model records each day's value and slopes, and the loop that fills
 it.
 
-A model writes one step. The likelihood, its gradient, forecasts and simulations all come from that
-step.
+A stepwise model writes one step, from a few past shocks and variances. The likelihood, its
+gradient, forecasts and simulations all come from that step. A model with more of a past than that
+writes its own recursion, and the kernels ADJOINT and PATHS.
 """
 
 import math
@@ -12,16 +13,20 @@ import numba
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, helper, inlined, table_on_stack
-from volcore.base.recursions import carry
+from volcore.base.recursions import carry_steadily
 from volcore.base.vector_math import ONE, days
 from volcore.distributions.base import DENSITY_ROWS, Z
+from volcore.forecast.contract import LONGEST_HORIZON
 
 MOST_LAGS = 10
 
 RETURN = DENSITY_ROWS
-LAGGED = RETURN + 1
-LOG_GAP = LAGGED + 1  # of the calendar days since the last trading day
-DEVIATION = LOG_GAP + 1  # the return less μ + φ·(yesterday's)
+SAMPLE_MEAN = RETURN + 1  # one number, which stands for the returns before the first
+LOG_GAP = SAMPLE_MEAN + 1  # of the calendar days since the last trading day
+MEAN_LIFT = LOG_GAP + 1  # what regressors add to the mean
+VARIANCE_LIFT = MEAN_LIFT + 1  # and to ω
+CHANCE = VARIANCE_LIFT + 1  # a uniform draw, for simulating a model that mixes regimes
+DEVIATION = CHANCE + 1  # the return less its mean, but for any risk premium
 SHOCK = DEVIATION + 1
 VARIANCE = SHOCK + 1
 INVERSE_SIGMA = VARIANCE + 1
@@ -37,19 +42,27 @@ BY_SHOCK = BY_ABS_MEAN + 1  # a row per lag
 BY_VARIANCE = BY_SHOCK + MOST_LAGS
 BY_THETA = BY_VARIANCE + MOST_LAGS  # a row per coordinate
 TAPE_ROWS = BY_THETA + 2 * MOST_LAGS + 1
+STATE = BY_START  # a model that is not stepwise has the rows of the slopes for its own use
+REGRESSOR = TAPE_ROWS  # a further row for each, those of the mean first
 
 # Rows of the table for stepping many paths a day on, with a column per path:
 PATH_SHOCK = 0  # a row per lag
 PATH_VARIANCE = PATH_SHOCK + MOST_LAGS
 PATH_NEXT = PATH_VARIANCE + MOST_LAGS  # the day's variance, which the step fills
-PATH_GAPS = PATH_NEXT + 1  # two columns: LOG_GAP on the day before, and on the day
-PATH_ROWS = PATH_GAPS + 1
+PATH_KNOWN = PATH_NEXT + 1  # three columns: LOG_GAP the day before and on the day; VARIANCE_LIFT
+PATH_CHANCE = PATH_KNOWN + 1
+PATH_STATE = PATH_CHANCE + 1  # for a model that is not stepwise
+PATH_ROWS = PATH_STATE + LONGEST_HORIZON
 _one_day_tape = table_on_stack(TAPE_ROWS, MOST_LAGS + 1)
 
 # What a recursion is run for:
 FILTER = 0  # along the returns
 SIMULATE = 1  # along one path, whose shocks are in row Z
-STEP_PATHS = 2  # one day of many paths
+STEP_PATHS = 2  # one day of many paths, if it is stepwise
+EXPECT = 3  # the variance expected on later days, if it is not
+
+STEADY = 2.0
+"""What a recursion returns when every day's slope in the last variance is the same."""
 
 SMALLEST, LARGEST = 1e-100, 1e100
 
@@ -63,12 +76,14 @@ class Context(NamedTuple):
     shock_lags: int
     variance_lags: int
     fitted: int
+    density_at: int
+    shape_at: int
+    """For a model that mixes: the density's address, and where its shape starts after theta."""
     mode: int
 
 
-RECURSION = Contract(
-    VECTOR, MATRIX, numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, FILTER)), WHOLE, WHOLE
-)
+_CONTEXT = numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, 0, 0, FILTER))
+RECURSION = Contract(VECTOR, MATRIX, _CONTEXT, WHOLE, WHOLE)
 """(theta, tape, context, first, last): fill those days.
 
 Returns 0 if the variance ran out of range.
@@ -80,6 +95,19 @@ LIMIT = Contract(VECTOR, MATRIX, WHOLE, WHOLE, VECTOR)
 Given `slopes`, it takes its own from them and from the rows SHOCK_PULL and VARIANCE_PULL.
 """
 call_limit = LIMIT.call
+ADJOINT = Contract(VECTOR, MATRIX, _CONTEXT, WHOLE, VECTOR)
+"""(theta, tape, context, days, gradient): fill theta's gradient; return the slope in the start.
+
+SHOCK_PULL and VARIANCE_PULL come with each day's direct slopes, unless the model mixes. They are
+left with the whole likelihood's slopes in the day's shock and in the day's ω.
+"""
+call_adjoint = ADJOINT.call
+PATHS = Contract(VECTOR, MATRIX, _CONTEXT, WHOLE, WHOLE, MATRIX, WHOLE)
+"""(theta, tape, context, origin, day, table, paths): fill PATH_NEXT for that day after the origin.
+
+It is called for each day in turn, from 0.
+"""
+call_paths = PATHS.call
 
 
 @helper
@@ -98,14 +126,15 @@ def _step_paths(
     """
     tape = _one_day_tape()
     today = MOST_LAGS
-    tape[LOG_GAP, today - 1] = table[PATH_GAPS, 0]
-    tape[LOG_GAP, today] = table[PATH_GAPS, 1]
+    tape[LOG_GAP, today - 1] = table[PATH_KNOWN, 0]
+    tape[LOG_GAP, today] = table[PATH_KNOWN, 1]
+    omega = theta[0] + table[PATH_KNOWN, 2]
     for path in days(0, count):
         for lag in range(lags):
             tape[SHOCK, today - 1 - lag] = table[PATH_SHOCK + lag, path]
             tape[VARIANCE, today - 1 - lag] = table[PATH_VARIANCE + lag, path]
         shock, variance = table[PATH_SHOCK, path], table[PATH_VARIANCE, path]
-        following = step(theta, tape, context, today, shock, variance)
+        following = step(theta, tape, context, today, omega, shock, variance)
         table[PATH_NEXT, path] = min(max(following, SMALLEST), math.sqrt(LARGEST))
 
 
@@ -113,7 +142,7 @@ def _step_paths(
 def run(
     first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int
 ) -> float:
-    """The body of every recursion kernel."""
+    """The body of a stepwise model's recursion. Its step is given ω with the regressors' lift."""
     if context.mode == STEP_PATHS:  # the tape is then the table of paths, and `last` their number
         lags = max(context.shock_lags, context.variance_lags)
         if lags == 1:  # as a constant, which the compiler needs
@@ -124,10 +153,11 @@ def run(
     in_range = 1.0
     shock, variance = tape[SHOCK, max(first - 1, 0)], tape[VARIANCE, max(first - 1, 0)]
     if first == 0:
-        variance = first_day(theta, tape, context)
+        variance = first_day(theta, tape, context, theta[0] + tape[VARIANCE_LIFT, 0])
     for t in range(max(first, 0), last):
         if t > 0:
-            variance = step(theta, tape, context, t, shock, variance)
+            omega = theta[0] + tape[VARIANCE_LIFT, t]
+            variance = step(theta, tape, context, t, omega, shock, variance)
         if not SMALLEST < variance < LARGEST:
             variance, in_range = math.sqrt(SMALLEST if variance <= SMALLEST else LARGEST), 0.0
             tape[BY_START, t] = 0.0  # also keeps this a branch, off the recursion's critical path
@@ -147,15 +177,14 @@ def _filter_linear(
 ) -> bool:
     """Returns whether every variance is in range."""
     unread = _one_day_tape()
-    shocks, variances, decays = tape[DEVIATION], tape[VARIANCE], tape[BY_VARIANCE]
-    variances[0] = first_day(theta, tape, context)
+    shocks, variances, lifts = tape[DEVIATION], tape[VARIANCE], tape[VARIANCE_LIFT]
+    variances[0] = first_day(theta, tape, context, theta[0] + tape[VARIANCE_LIFT, 0])
     for t in days(1, last):
-        variances[t] = step(theta, unread, context, 1, shocks[t - ONE], 0.0)
-        decays[t] = unread[BY_VARIANCE, 1]
-    decays[0] = 0.0
-    carry(variances, decays, last, 1)
+        variances[t] = step(theta, unread, context, 1, theta[0] + lifts[t], shocks[t - ONE], 0.0)
+    step(theta, unread, context, 1, 0.0, 0.0, 0.0)
+    carry_steadily(variances, 1.0, unread[BY_VARIANCE, 1], variances, last, 1)
     for t in days(1, last):
-        step(theta, tape, context, t, shocks[t - ONE], variances[t - ONE])
+        step(theta, tape, context, t, 0.0, shocks[t - ONE], variances[t - ONE])  # for its slopes
     outside = False
     for t in days(0, last):
         tape[SHOCK, t] = shocks[t]
@@ -167,11 +196,11 @@ def _filter_linear(
 def run_linear(
     first_day: Any, step: Any, theta: Floats, tape: Floats, context: Context, first: int, last: int
 ) -> float:
-    """As `run`, but quicker for a step of one lag that is linear in the variance.
+    """As `run`, but quicker for a step of the form ω + news + β·variance.
 
     Each day's news and slopes then need not wait for the day before, so their loops are vectorised.
     """
     shocks_known = context.mode == FILTER and context.premium == 0.0 and first == 0
     if shocks_known and _filter_linear(first_day, step, theta, tape, context, last):
-        return 1.0
+        return STEADY
     return float(run(first_day, step, theta, tape, context, first, last))

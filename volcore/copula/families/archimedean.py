@@ -8,7 +8,7 @@ from scipy import special
 from volcore.base.arrays import Floats, floats
 from volcore.base.jit import helper
 from volcore.base.vector_math import days, exp, log
-from volcore.copula.families.base import DENSITY, FIRST_INPUT, Family
+from volcore.copula.families.base import DENSITY, FIRST_INPUT, SCORE, Family
 
 
 @helper
@@ -37,6 +37,30 @@ def _clayton(theta: Floats, constants: Floats, work: Floats, count: int, out: Fl
     return 0.0
 
 
+@SCORE.kernel
+def _gumbel_score(delta: Floats, constants: Floats, one: Floats, two: Floats, out: Floats) -> float:
+    for t in days(0, out.size):
+        log_x, log_y, d = one[t], two[t], delta[t]
+        lesser = exp(-d * abs(log_x - log_y))
+        top, bottom = max(log_x, log_y), min(log_x, log_y)
+        log_size = top + log(1.0 + lesser) / d
+        size = exp(log_size)
+        drift = ((top + lesser * bottom) / (1.0 + lesser) - log_size) / d  # of log_size, in δ
+        powers = log_x + log_y - 2.0 * log_size + (1.0 - 2.0 * d) * drift
+        out[t] = powers - size * drift + (size * drift + 1.0) / (size + d - 1.0)
+    return 0.0
+
+
+@SCORE.kernel
+def _clayton_score(theta: Floats, constants: Floats, x: Floats, y: Floats, out: Floats) -> float:
+    for t in days(0, out.size):
+        d = theta[t]
+        total = _log_sum(d * x[t], d * y[t], 1.0)
+        drift = x[t] * exp(d * x[t] - total) + y[t] * exp(d * y[t] - total)  # of that total, in θ
+        out[t] = 1.0 / (1.0 + d) + x[t] + y[t] + total / (d * d) - (2.0 + 1.0 / d) * drift
+    return 0.0
+
+
 def _minus_log_rank(scores: Floats) -> Floats:
     return floats(-special.log_ndtr(scores))
 
@@ -46,6 +70,7 @@ class Gumbel(Family):
     label = "Gumbel"
     symbol = "delta"
     density = _gumbel
+    score = _gumbel_score
     limits = (1.0001, 100.0)
 
     def inputs(self, scores: Floats) -> Floats:
@@ -96,6 +121,7 @@ class Clayton(Family):
     label = "Clayton"
     symbol = "theta"
     density = _clayton
+    score = _clayton_score
     limits = (0.0001, 200.0)
 
     def inputs(self, scores: Floats) -> Floats:

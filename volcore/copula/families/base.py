@@ -5,14 +5,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from volcore.base.arrays import Floats
+from volcore.base.arrays import Floats, floats
 from volcore.base.jit import MATRIX, VECTOR, WHOLE, Contract, Kernel
 
-FIRST_INPUT = 8
+FIRST_INPUT = 10
 """The row of the work table from which a family's own inputs are stored."""
 DENSITY = Contract(VECTOR, VECTOR, MATRIX, WHOLE, VECTOR)
 """(parameter by day, constants, work, days, out): fill `out` with each day's log density."""
 call_density = DENSITY.call
+SCORE = Contract(VECTOR, VECTOR, VECTOR, VECTOR, VECTOR)
+"""(parameters, constants, first, second, out): the log density's slope in the parameter."""
+call_score = SCORE.call
 
 
 class Family(ABC):
@@ -22,6 +25,9 @@ class Family(ABC):
     label: ClassVar[str]
     symbol: ClassVar[str]
     density: ClassVar[Kernel]
+    score: ClassVar[Kernel]
+    score_row: ClassVar[int] = FIRST_INPUT
+    """The first of the two rows that the score reads, once the density has run."""
     limits: ClassVar[tuple[float, float]]
     is_correlation: ClassVar[bool] = False
     """Whether the parameter moves through tanh and can be negative.
@@ -33,6 +39,10 @@ class Family(ABC):
     @abstractmethod
     def inputs(self, scores: Floats) -> Floats:
         """The rows that the density reads, from `scores[window, 2, day]`."""
+
+    def score_inputs(self, scores: Floats, nu: float) -> Floats:
+        """The two rows that the score reads, from normal `scores[2, path]`."""
+        return floats(self.inputs(scores[None])[0])
 
     @abstractmethod
     def conditional(

@@ -8,8 +8,9 @@ import scipy
 from scipy import special
 
 from volcore.base.arrays import Floats, floats
+from volcore.base.jit import helper
 from volcore.base.vector_math import days, exp, log
-from volcore.copula.families.base import DENSITY, FIRST_INPUT, Family
+from volcore.copula.families.base import DENSITY, FIRST_INPUT, SCORE, Family
 from volcore.distributions import DISTRIBUTIONS
 from volcore.distributions.base import SCORE_LIMIT
 from volcore.distributions.student import INVERSE_NU, log_constant
@@ -53,11 +54,35 @@ def _student(rho: Floats, constants: Floats, work: Floats, count: int, out: Floa
     for t in days(0, count):
         up, down, rest = exp(first[t]), exp(second[t]), 1.0 - rho[t] * rho[t]
         x, y = 0.5 * (up - 1.0 / up), 0.5 * (down - 1.0 / down)
+        first[t], second[t] = x, y
         together, apart = (
             1.0 + (x * x + (y - rho[t] * x) ** 2 / rest) / nu,
             (1.0 + x * x / nu) * (1.0 + y * y / nu),
         )
         out[t] = constant - 0.5 * (log(rest) + (nu + 2.0) * log(together) - (nu + 1.0) * log(apart))
+    return 0.0
+
+
+@helper
+def _score(rho: float, x: float, y: float, inverse_nu: float) -> float:
+    """The t's, which damps a far point. At 1/ν = 0 it is the Gaussian's."""
+    inverse_rest = 1.0 / (1.0 - rho * rho)
+    distance = (x * x + y * y - 2.0 * rho * x * y) * inverse_rest
+    damping = (1.0 + 2.0 * inverse_nu) / (1.0 + distance * inverse_nu)
+    return (rho + damping * (x * y - rho * distance)) * inverse_rest
+
+
+@SCORE.kernel
+def _gaussian_score(rho: Floats, constants: Floats, x: Floats, y: Floats, out: Floats) -> float:
+    for t in days(0, out.size):
+        out[t] = _score(rho[t], x[t], y[t], 0.0)
+    return 0.0
+
+
+@SCORE.kernel
+def _student_score(rho: Floats, constants: Floats, x: Floats, y: Floats, out: Floats) -> float:
+    for t in days(0, out.size):
+        out[t] = _score(rho[t], x[t], y[t], constants[0])
     return 0.0
 
 
@@ -81,6 +106,7 @@ class Gaussian(Family):
     label = "Gaussian"
     symbol = "rho"
     density = _gaussian
+    score = _gaussian_score
     limits = (-0.9999, 0.9999)
     is_correlation = True
 
@@ -103,7 +129,12 @@ class StudentT(Gaussian):
     name = "t"
     label = "t"
     density = _student
+    score = _student_score
+    score_row = SPARE
     has_nu = True
+
+    def score_inputs(self, scores: Floats, nu: float) -> Floats:
+        return from_scores(_tables(nu)[0], scores)
 
     def inputs(self, scores: Floats) -> Floats:
         by_node = np.moveaxis(_quantiles_at_nodes()(scores), 3, 1)

@@ -1,8 +1,9 @@
 """Prices or returns from users' files."""
 
+import dataclasses
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -13,6 +14,7 @@ import pandas as pd
 from volcore.base.errors import InputError, as_list, day_text, require_choice
 from volcore.base.names import some, unused_name
 from volcore.base.notices import FileWarning, caution, warn
+from volcore.data.day_range import chosen_field, range_table
 from volcore.data.files.cells import read_cells
 from volcore.data.files.extension import extension
 from volcore.data.files.meaning import as_log_returns, what_it_holds
@@ -42,6 +44,7 @@ class Reading:
     holds_returns: bool
     account: Account
     options: ReadOptions
+    ranges: Mapping[str, pd.Series] = dataclasses.field(default_factory=dict)
 
     @property
     def doubts(self) -> list[str]:
@@ -114,7 +117,7 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
         list(dict.fromkeys(account.notes)),
         list(dict.fromkeys(account.doubts)),
     )
-    return Reading(name, frame, holds != "prices", account, options)
+    return Reading(name, frame, holds != "prices", account, options, table.ranges)
 
 
 class Joined(NamedTuple):
@@ -122,6 +125,7 @@ class Joined(NamedTuple):
     extended: list[str]
     """The series that more than one file gave."""
     doubts: list[str]
+    ranges: pd.DataFrame
 
 
 def _namesake(name: str, reading: Reading) -> str:
@@ -131,6 +135,7 @@ def _namesake(name: str, reading: Reading) -> str:
 
 def _gathered(readings: Sequence[Reading], extend: bool) -> Joined:
     series: dict[str, pd.Series] = {}
+    ranges: dict[str, pd.Series] = {}
     first_named: dict[str, str] = {}
     extended, rescaled, apart = [], [], []
     for reading in readings:
@@ -140,12 +145,17 @@ def _gathered(readings: Sequence[Reading], extend: bool) -> Joined:
             if known and longer:
                 series[known] = longer.series
                 extended.append(known)
+                if name in reading.ranges:
+                    newer = reading.ranges[name]
+                    ranges[known] = newer.combine_first(ranges.get(known, newer))
                 if abs(longer.rescaled - 1) > NOTABLE_RESCALING:
                     rescaled.append(f"{known} (by {longer.rescaled:.4g})")
             else:
                 apart += [name] * (extend and name in series)
                 own = unused_name(name, series)
                 series[own] = values
+                if name in reading.ranges:
+                    ranges[own] = reading.ranges[name]
                 first_named.setdefault(_namesake(name, reading), own)
     doubts = []
     if rescaled:
@@ -155,7 +165,7 @@ def _gathered(readings: Sequence[Reading], extend: bool) -> Joined:
             f"The files disagree on {some(apart)}, so each version is a series of its own. "
             "If one replaces the other, remove the older file."
         )
-    return Joined(side_by_side(series), extended, doubts)
+    return Joined(side_by_side(series), extended, doubts, range_table(ranges))
 
 
 def joined(readings: Sequence[Reading], extend: bool) -> Joined:
@@ -180,32 +190,35 @@ def joined(readings: Sequence[Reading], extend: bool) -> Joined:
         return _gathered(readings, extend)
 
 
-def _read(source: Any, options: dict[str, Any], extend: bool) -> tuple[pd.DataFrame, Reading]:
+def _read(source: Any, options: dict[str, Any], extend: bool) -> tuple[Joined, Reading]:
     sources = source if isinstance(source, list | tuple) else [source]
     readings = [read_content(*file_content(one), ReadOptions.of(options)) for one in sources]
     for reading in readings:
         caution(FileWarning, *reading.doubts)
     together = joined(readings, extend)
     caution(FileWarning, *together.doubts)
-    return together.table, readings[0]
+    return together, readings[0]
 
 
-def read_prices(source: Any, *, extend: bool = False, **options: Any) -> pd.DataFrame:
+def read_prices(
+    source: Any, *, extend: bool = False, field: str = "close", **options: Any
+) -> pd.DataFrame:
     """A column of closes per asset, NaN where a market was closed, from a path, an open file or a
     list of them. With `extend`, a newer file continues an older one's series of the same name.
+    With `field="range"`, the columns hold 100 × ln(high / low) instead, for use as a regressor.
 
     What the reader works out for itself can be overridden by `holds`, `date_format`, `decimal`,
     `separator`, `encoding`, `sheet`, `date_column`, `columns` and `repeated_dates`; see
     docs/data.md. Data that it leaves out raises a `FileWarning`.
     """
-    table, first = _read(source, options, extend)
+    together, first = _read(source, options, extend)
     if first.holds_returns:
         raise InputError(
             f"{first.name} holds returns, not prices. "
             "Use read_returns, or give holds='prices' if it is wrong."
         )
-    warn(*price_doubts(table))
-    return table
+    warn(*price_doubts(together.table))
+    return chosen_field(field, together.table, together.ranges)
 
 
 def read_returns(
@@ -224,7 +237,8 @@ def read_returns(
     `fill` and `sampling` are as for `log_returns`, and other options as for `read_prices`.
     """
     require_choice("sampling", sampling, SAMPLINGS)
-    table, first = _read(source, options, extend)
+    together, first = _read(source, options, extend)
+    table = together.table
     assets = None if assets is None else as_list(assets)
     if unknown := [name for name in assets or () if name not in table]:
         raise InputError(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.base.names import some, unused_name
+from volcore.data.day_range import day_range
 from volcore.data.files import columns, numbers, ranges, repeats
 from volcore.data.files.dates import parse_dates
 from volcore.data.files.grids import sampled
@@ -23,8 +24,19 @@ from volcore.data.files.options import (
     how_to_set,
     refuse_above,
 )
-from volcore.data.files.vocabulary import OTHER, RETURN, SIZE, folded, meaning_of
+from volcore.data.files.vocabulary import (
+    OTHER,
+    PRICE_FIELDS,
+    RANGE,
+    RETURN,
+    SIZE,
+    folded,
+    meaning_of,
+)
 from volcore.data.likeness import name_doubts
+
+MOST_CELLS_WITH_RANGES = 1_000_000
+"""Reading highs and lows takes three times as long as the closes, so larger files go without."""
 
 
 @dataclass
@@ -35,6 +47,8 @@ class Table:
     called_returns: set[str] = field(default_factory=set)
     headings: list[str] = field(default_factory=list)
     """Of every column of numbers, used or not."""
+    ranges: dict[str, pd.Series] = field(default_factory=dict)
+    """The day's range of each series whose highs and lows are there."""
 
 
 def _title(block: Block) -> str:
@@ -104,6 +118,7 @@ class _BlockReader:
         for column, values in zip(chosen, parsed, strict=True):
             name = column.asset or (column.label if len(chosen) > 1 else _title(block) or stem)
             signed = "%" in column.heading or block.body[column.position].str.endswith("%").any()
+            spans = self._day_range(figures, column, *hints)
             by_ticker = tickers is not None and len(chosen) == 1
             for asset, own in (
                 values.groupby(tickers, sort=False) if by_ticker else [(name, values)]
@@ -117,6 +132,9 @@ class _BlockReader:
                 own_rows = rows.loc[own.index].assign(value=own)
                 keep = self.options.repeated_dates
                 table.series[asset] = repeats.one_per_day(own_rows, asset, keep, account)
+                if spans is not None and not own_rows["day"].duplicated().any():
+                    dated = spans.reindex(own.index).set_axis(own_rows["day"])
+                    table.ranges[asset] = dated.dropna().sort_index()
                 if signed or _in_basis_points(column):
                     table.in_percent.add(asset)
                 if column.field == RETURN:
@@ -164,6 +182,22 @@ class _BlockReader:
             raise InputError(f"Each ticker has several figures: {labels}. {how_to_set('columns')}")
         account.understood["Tickers"] = f"From the column {ticker.label}"
         return figures, chosen, block.body[ticker.position]
+
+    def _day_range(
+        self, figures: list[Column], close: Column, in_file: dict[str, int], usual: str | None
+    ) -> pd.Series | None:
+        """By row. It is only offered, so a fault in those columns does not stop the reading."""
+        if close.field not in PRICE_FIELDS or self.block.body.size > MOST_CELLS_WITH_RANGES:
+            return None
+        others = [c for c in figures if c.field == RANGE and c.asset == close.asset]
+        if len(others) not in (2, 3):  # more would be adjusted and plain ones together
+            return None
+        quiet = replace(self, account=Account())
+        try:
+            prices = [quiet._values(column, in_file, usual) for column in others]
+        except InputError:
+            return None
+        return day_range(pd.concat(prices, axis=1))
 
     def _values(self, column: Column, in_file: dict[str, int], usual: str | None) -> pd.Series:
         original, account = self.block.body[column.position], self.account

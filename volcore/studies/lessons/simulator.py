@@ -10,6 +10,7 @@ from volcore.base.arrays import floats
 from volcore.base.errors import InputError
 from volcore.covariance.dcc import Dcc
 from volcore.studies.lessons.question import Question, yes_or_no
+from volcore.volatility import running
 from volcore.volatility.garch import Garch
 
 SAMPLE_SIZES = (250, 500, 1000, 2000, 4000, 8000)
@@ -65,7 +66,9 @@ class World:
             z[1] = rho * z[0] + math.sqrt(1 - rho**2) * z[1]
             q = (1 - self.a - self.b) * target + self.a * z[[0, 1, 0]] * z[[0, 1, 1]] + self.b * q
         params = floats([1 - self.persistence, self.alpha, self.beta, self.gamma])
-        returns, sigmas = SIMULATED_MARGIN._parts.simulate(params, shocks.T, 1.0, shocks.T)
+        returns, sigmas = running.simulate(
+            SIMULATED_MARGIN._parts, params, shocks.T, 1.0, shocks.T[:1]
+        )
         return pd.DataFrame(
             {
                 "first": returns[0],

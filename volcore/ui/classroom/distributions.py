@@ -20,6 +20,8 @@ RANGES = {
     ("gt", "q"): (2.0, 30.0, 4.0, 0.5),
     ("skew-t", "nu"): (2.1, 30.0, 5.0, 0.1),
     ("skew-t", "skew"): (-0.9, 0.9, -0.3, 0.05),
+    ("jsu", "tau"): (0.7, 6.0, 1.5, 0.05),
+    ("jsu", "skew"): (-2.0, 2.0, -0.3, 0.05),
 }
 """Least, most, first value and step. Any other parameter gets a range around its typical value."""
 

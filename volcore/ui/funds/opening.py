@@ -25,11 +25,15 @@ def _settings_choices(settings: Settings, assets: tuple[str, ...]) -> dict[str, 
     changed = {name: value for name, value in asdict(settings).items() if value != usual[name]}
     same_names = "window dist side value variance mean decay horizon method expanding prior"
     choices = {
-        name: changed.get(name) for name in [*same_names.split(), "copula", "shrink", "blend"]
+        name: changed.get(name)
+        for name in [*same_names.split(), "copula", "shrink", "blend", "law"]
     }
     choices |= dict(zip("pq", changed.get("order", ()), strict=False))
     choices |= dict(zip("mn", changed.get("dcc_order", ()), strict=False))
+    choices |= dict(zip(("ar", "ma"), changed.get("arma_order", ()), strict=False))
     choices |= {
+        "mean.x": changed.get("mean_regressors"),
+        "variance.x": changed.get("variance_regressors"),
         "level": 100 * settings.level if "level" in changed else None,
         "es": 100 * settings.shortfall_level,
         "refit": settings.refit_every,

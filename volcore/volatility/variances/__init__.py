@@ -3,13 +3,16 @@
 from volcore.volatility.variances.agarch import Shifted
 from volcore.volatility.variances.aparch import Power
 from volcore.volatility.variances.base import Variance
+from volcore.volatility.variances.component import Component
 from volcore.volatility.variances.egarch import Exponential
+from volcore.volatility.variances.figarch import Figarch
 from volcore.volatility.variances.garch import Standard
 from volcore.volatility.variances.gjr import Gjr
 from volcore.volatility.variances.igarch import Integrated
 from volcore.volatility.variances.ngarch import Nonlinear
 from volcore.volatility.variances.score_driven import ScoreDriven
 from volcore.volatility.variances.seasonal import Seasonal
+from volcore.volatility.variances.switching import Switching
 from volcore.volatility.variances.vgarch import Standardised
 
 VARIANCES: dict[str, type[Variance]] = {
@@ -25,5 +28,8 @@ VARIANCES: dict[str, type[Variance]] = {
         Standardised,
         Seasonal,
         ScoreDriven,
+        Component,
+        Figarch,
+        Switching,
     )
 }

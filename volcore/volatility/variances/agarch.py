@@ -12,15 +12,15 @@ from volcore.volatility.tape import (
     BY_VARIANCE,
     RECURSION,
     Context,
-    run,
+    run_linear,
     slopes_by_theta,
 )
 from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
 
 
 @helper
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
+    alpha, beta, gamma = theta[1], theta[2], theta[3]
     slopes_by_theta(
         tape, 0, (1.0, context.start + gamma * gamma, context.start, 2.0 * alpha * gamma)
     )
@@ -30,9 +30,15 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha, beta, news = theta[0], theta[1], theta[2], shock - theta[3]
+    alpha, beta, news = theta[1], theta[2], shock - theta[3]
     slopes_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * news, beta
     return float(omega + alpha * news * news + beta * variance)
@@ -40,11 +46,12 @@ def _step(
 
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
-    return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run_linear(_first_day, _step, theta, tape, context, first, last))
 
 
 class Shifted(Variance):
     name = "agarch"
+    about = "asymmetry by a fixed shift of the shock"
     formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
     own_parameters = ASYMMETRY

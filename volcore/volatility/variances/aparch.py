@@ -25,8 +25,8 @@ from volcore.volatility.variances.base import ASYMMETRY, OMEGA, Shocks, Variance
 
 
 @helper
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    omega, alpha, beta, gamma, delta = theta[0], theta[1], theta[2], theta[3], theta[4]
+def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
+    alpha, beta, gamma, delta = theta[1], theta[2], theta[3], theta[4]
     news = by_gamma = by_delta = 0.0
     for t in days(0, context.fitted):
         shock = tape[START_SHOCK, t]
@@ -57,9 +57,15 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha, beta, gamma, delta = theta[0], theta[1], theta[2], theta[3], theta[4]
+    alpha, beta, gamma, delta = theta[1], theta[2], theta[3], theta[4]
     size = abs(shock) - gamma * shock + 1e-60
     log_size, log_sigma = math.log(size), 0.5 * math.log(variance)
     news, past = math.exp(delta * log_size), math.exp(delta * log_sigma)
@@ -87,6 +93,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Power(Variance):
     name = "aparch"
+    about = "asymmetry, with the power of volatility estimated too; slow"
     formula = (
         r"\sigma_t^\delta=\omega+\alpha\,(|\varepsilon_{t-1}|-\gamma\,\varepsilon_{t-1})^\delta"
         r"+\beta\,\sigma_{t-1}^\delta"

@@ -1,7 +1,7 @@
 """What a variance model must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,22 +9,38 @@ import numpy as np
 
 from volcore.base.arrays import Floats
 from volcore.base.jit import Kernel, helper
+from volcore.distributions.base import Distribution
 from volcore.estimation.problem import PERSISTENCE_CAP, Belief, Coordinate
+from volcore.forecast.shapes import Parametric, Shape
 from volcore.volatility.tape import BY_START, Context, slopes_by_theta
 
 OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
 WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)
+SHARE = Coordinate(0.0, 1.0)
 FREE = Coordinate(-100.0, 100.0)
 CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memory β"}
 ASYMMETRY = {"gamma": "Asymmetry γ"}
 
 
 @helper
-def plain_first_day(theta: Floats, tape: Floats, context: Context) -> float:
+def plain_first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     """ω + (α + β)s², for a model whose one further coordinate plays no part on the first day."""
     slopes_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
     tape[BY_START, 0] = theta[1] + theta[2]
-    return float(theta[0] + tape[BY_START, 0] * context.start)
+    return float(omega + tape[BY_START, 0] * context.start)
+
+
+def share(part: Floats, whole: Floats) -> Floats:
+    """Zero where there is nothing to share. Rounding is kept from taking it past 1."""
+    ratio = np.divide(part, whole, out=np.zeros_like(part), where=whole != 0)
+    return np.where(np.abs(ratio - 1) < 1e-12, 1.0, ratio)
+
+
+def half_life(persistence: float) -> float:
+    """In rows of the data; infinite if disturbances never fade."""
+    if persistence >= 1:
+        return np.inf
+    return float(np.log(0.5) / np.log(max(persistence, 1e-300)))
 
 
 @dataclass(frozen=True)
@@ -44,8 +60,29 @@ class Variance(ABC):
     shock_lags: int = 1
 
     name: ClassVar[str]
+    about: ClassVar[str]
+    """When to use it."""
     formula: ClassVar[str]
     recursion: ClassVar[Kernel]
+    adjoint: ClassVar[Kernel | None] = None
+    paths: ClassVar[Kernel | None] = None
+    """A model that is not stepwise has both of these."""
+    state_count: ClassVar[int] = 0
+    """The rows from STATE on that its `shape` needs."""
+    least_width: ClassVar[int] = 0
+    """Of the tape."""
+    mixes: ClassVar[bool] = False
+    """Whether a shock comes from one of several regimes, so that it is not σ times z. The recursion
+    then also fills the density's rows and INVERSE_SIGMA, whose log completes the likelihood.
+    """
+    is_logarithmic: ClassVar[bool] = False
+    """Whether ω is on the scale of ln σ², where a regressor may have any sign."""
+    fewest_days: ClassVar[int] = 0
+    """If it needs more returns than any model does."""
+    starts_close: ClassVar[bool] = True
+    """Whether its starts lie so near their peaks that a restart can be judged after one step."""
+    restart_days: ClassVar[float] = 16
+    """A rolling search tries every start again once in so many days."""
     own_parameters: ClassVar[dict[str, str]] = {}
     """Those that follow ω, α and β."""
     limit: ClassVar[Kernel | None] = None
@@ -71,6 +108,15 @@ class Variance(ABC):
         return self.name.upper()
 
     @property
+    def lags(self) -> tuple[int, int]:
+        """Of the shock and of the variance, as the step reads them."""
+        return self.shock_lags, self.variance_lags
+
+    @property
+    def is_stepwise(self) -> bool:
+        return self.adjoint is None
+
+    @property
     def parameters(self) -> dict[str, str]:
         """Each parameter's name, and its label on a page."""
         return CORE_PARAMETERS | self.own_parameters
@@ -86,6 +132,10 @@ class Variance(ABC):
         """Coordinates that behave like a unit-variance GARCH(1,1) with this α and β."""
         return [[1 - alpha - beta, alpha, beta, *[0.0] * len(self.own_parameters)]]
 
+    def search_starts(self, dynamics: Sequence[tuple[float, float]]) -> list[list[float]]:
+        """Where to look for peaks, given the (α, β) near which a GARCH has them."""
+        return [start for alpha, beta in dynamics for start in self.starts(alpha, beta)]
+
     @abstractmethod
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         """The share of a disturbance that is expected to be left a day later."""
@@ -93,6 +143,22 @@ class Variance(ABC):
     def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
         """Asked for only when persistence is below 1."""
         return params["omega"] / (1 - self.persistence(params, shocks))
+
+    def memory_note(self, params: Mapping[str, float], periods: str) -> str:
+        """How shocks fade, where one persistence does not tell it. `periods` is such as "days"."""
+        return ""
+
+    def shape(self, dist: Distribution, shapes: Floats, states: Floats) -> Shape:
+        """Of a shock over its σ, from a row per day of shape parameters and of states."""
+        return Parametric(dist.name, shapes)
+
+    def turbulence(self, states: Floats) -> Floats | None:
+        """Each day's probability of the turbulent regime, if the model has regimes."""
+        return None
+
+    def identified(self, x: Floats) -> Floats:
+        """The usual one among coordinates that describe the same model."""
+        return x
 
     def publish(self, x: Floats) -> Floats:
         """Parameters from the optimiser's coordinates."""

@@ -27,9 +27,15 @@ STIFFNESS = 1.0
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+    alpha, beta, gamma = theta[1], theta[2], theta[3]
     inverse, logarithm = 1.0 / math.sqrt(variance), math.log(variance)
     z = shock * inverse
     reaction = math.copysign(1.0, z) * alpha + gamma
@@ -77,6 +83,7 @@ def _invertibility(theta: Floats, tape: Floats, first: int, last: int, slopes: F
 
 class Exponential(Logarithmic):
     name = "egarch"
+    about = "asymmetry in logs, where regressors may have any sign"
     formula = (
         r"\ln\sigma_t^2=\omega+\alpha\,(|z_{t-1}|-E|z|)+\gamma\,z_{t-1}+\beta\ln\sigma_{t-1}^2"
     )

@@ -24,8 +24,8 @@ from volcore.volatility.variances.base import CORE_PARAMETERS, OMEGA, WEIGHT, Sh
 
 
 @helper
-def _any_order(theta: Floats, tape: Floats, context: Context, t: int) -> float:
-    value, by_start = theta[0], 0.0
+def _any_order(theta: Floats, tape: Floats, context: Context, t: int, omega: float) -> float:
+    value, by_start = omega, 0.0
     tape[BY_THETA, t] = 1.0
     for k in range(1, 1 + context.shock_lags + context.variance_lags):
         lag = k if k <= context.shock_lags else k - context.shock_lags
@@ -44,23 +44,35 @@ def _any_order(theta: Floats, tape: Floats, context: Context, t: int) -> float:
 
 
 @helper
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    return float(_any_order(theta, tape, context, 0))
+def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
+    return float(_any_order(theta, tape, context, 0, omega))
 
 
 @helper
 def _any_step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    return float(_any_order(theta, tape, context, t))
+    return float(_any_order(theta, tape, context, t, omega))
 
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
     """The usual order on its own, where it runs several times faster."""
-    omega, alpha, beta = theta[0], theta[1], theta[2]
+    alpha, beta = theta[1], theta[2]
     slopes_by_theta(tape, t, (1.0, shock * shock, variance))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * shock, beta
     return float(omega + alpha * shock * shock + beta * variance)
@@ -75,6 +87,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Standard(Variance):
     name = "garch"
+    about = "the standard: rises and falls raise volatility alike"
     formula = r"\sigma_t^2=\omega+\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
     has_orders = True

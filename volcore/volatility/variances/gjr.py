@@ -24,17 +24,23 @@ from volcore.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, 
 
 
 @helper
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     slopes_by_theta(tape, 0, (1.0, 0.5 * context.start, context.start, 0.5 * context.start))
     tape[BY_START, 0] = 0.5 * (theta[1] + theta[3]) + theta[2]
-    return float(theta[0] + tape[BY_START, 0] * context.start)
+    return float(omega + tape[BY_START, 0] * context.start)
 
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, on_rise, beta, on_fall = theta[0], theta[1], theta[2], theta[3]
+    on_rise, beta, on_fall = theta[1], theta[2], theta[3]
     # a branch here would be a coin toss
     rise, fall = 0.5 * (shock + abs(shock)), 0.5 * (shock - abs(shock))
     slopes_by_theta(tape, t, (1.0, rise * rise, variance, fall * fall))
@@ -49,6 +55,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Gjr(Variance):
     name = "gjr"
+    about = "for stocks, where falls raise volatility more than rises"
     formula = (
         r"\sigma_t^2=\omega+(\alpha+\gamma\,\mathbf "
         r"1[\varepsilon_{t-1}<0])\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2"

@@ -13,24 +13,30 @@ from volcore.volatility.tape import (
     BY_VARIANCE,
     RECURSION,
     Context,
-    run,
+    run_linear,
     slopes_by_theta,
 )
 from volcore.volatility.variances.base import OMEGA, Shocks, Variance
 
 
 @helper
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
+def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     slopes_by_theta(tape, 0, (1.0, 0.0))
     tape[BY_START, 0] = 1.0
-    return float(theta[0] + context.start)
+    return float(omega + context.start)
 
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha = theta[0], theta[1]
+    alpha = theta[1]
     slopes_by_theta(tape, t, (1.0, shock * shock - variance))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = 2.0 * alpha * shock, 1.0 - alpha
     return float(omega + alpha * shock * shock + (1.0 - alpha) * variance)
@@ -38,11 +44,12 @@ def _step(
 
 @RECURSION.kernel
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
-    return float(run(_first_day, _step, theta, tape, context, first, last))
+    return float(run_linear(_first_day, _step, theta, tape, context, first, last))
 
 
 class Integrated(Variance):
     name = "igarch"
+    about = "when shocks to volatility seem never to fade"
     formula = r"\sigma_t^2=\omega+\alpha\,\varepsilon_{t-1}^2+(1-\alpha)\,\sigma_{t-1}^2"
     recursion = _recursion
 

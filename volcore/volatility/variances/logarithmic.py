@@ -12,8 +12,8 @@ from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance
 
 
 @helper
-def log_first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    value = math.exp(theta[0] + theta[2] * math.log(context.start))
+def log_first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
+    value = math.exp(omega + theta[2] * math.log(context.start))
     slopes_by_theta(tape, 0, (value, 0.0, value * math.log(context.start), 0.0))
     tape[BY_START, 0] = value * theta[2] / context.start
     return value
@@ -22,6 +22,7 @@ def log_first_day(theta: Floats, tape: Floats, context: Context) -> float:
 class Logarithmic(Variance):
     own_parameters = ASYMMETRY
     closed_form = False
+    is_logarithmic = True
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["beta"]

@@ -17,9 +17,15 @@ from volcore.volatility.variances.base import ASYMMETRY, Shocks, Variance, plain
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, beta, gamma = theta[0], theta[2], theta[3]
+    beta, gamma = theta[2], theta[3]
     damping, sigma = 1.0 / (1.0 + gamma * gamma), math.sqrt(variance)
     alpha, news = theta[1] * damping, shock - gamma * sigma
     by_gamma = -2.0 * alpha * news * (sigma + gamma * damping * news)
@@ -38,6 +44,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Nonlinear(Variance):
     name = "ngarch"
+    about = "asymmetry that scales with volatility; good for stocks"
     formula = (
         r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma\,\sigma_{t-1})^2"
         r"+\beta\,\sigma_{t-1}^2"

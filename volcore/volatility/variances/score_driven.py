@@ -31,9 +31,15 @@ NU = 10.0
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+    alpha, beta, gamma = theta[1], theta[2], theta[3]
     damping = math.sqrt((NU + 1.0) / ((NU - 2.0) * variance + shock * shock))
     w = shock * damping
     news = omega + alpha * (w * w - 1.0) + gamma * w
@@ -55,6 +61,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class ScoreDriven(Logarithmic):
     name = "score-driven"
+    about = "when one crash should not inflate VaR for weeks"
     formula = (
         r"\ln\sigma_t^2=\omega+\alpha\,(w_{t-1}^2-1)+\gamma\,w_{t-1}+\beta\ln\sigma_{t-1}^2,"
         r"\quad w=z\sqrt{11/(8+z^2)}"

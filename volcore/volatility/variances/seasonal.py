@@ -23,9 +23,15 @@ from volcore.volatility.variances.base import OMEGA, WEIGHT, Shocks, Variance, p
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha, beta, delta = theta[0], theta[1], theta[2], theta[3]
+    alpha, beta, delta = theta[1], theta[2], theta[3]
     gap, change = tape[LOG_GAP, t], tape[LOG_GAP, t] - tape[LOG_GAP, t - 1]
     growth, carry = (
         math.exp(delta * gap) if gap else 1.0,
@@ -48,6 +54,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Seasonal(Variance):
     name = "seasonal"
+    about = "when weekends and holidays carry more risk than a day"
     formula = (
         r"\sigma_t^2=n_t^\delta\left[\omega+n_{t-1}^{-\delta}"
         r"(\alpha\,\varepsilon_{t-1}^2+\beta\,\sigma_{t-1}^2)\right]"

@@ -21,8 +21,8 @@ from volcore.volatility.variances.base import ASYMMETRY, FREE, OMEGA, WEIGHT, Sh
 
 
 @helper
-def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
-    omega, alpha, beta, gamma = theta[0], theta[1], theta[2], theta[3]
+def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
+    alpha, beta, gamma = theta[1], theta[2], theta[3]
     slopes_by_theta(tape, 0, (1.0, 1.0 + gamma * gamma, context.start, 2.0 * alpha * gamma))
     tape[BY_START, 0] = beta
     return float(omega + alpha * (1.0 + gamma * gamma) + beta * context.start)
@@ -30,9 +30,15 @@ def _first_day(theta: Floats, tape: Floats, context: Context) -> float:
 
 @helper
 def _step(
-    theta: Floats, tape: Floats, context: Context, t: int, shock: float, variance: float
+    theta: Floats,
+    tape: Floats,
+    context: Context,
+    t: int,
+    omega: float,
+    shock: float,
+    variance: float,
 ) -> float:
-    omega, alpha, beta, inverse = theta[0], theta[1], theta[2], 1.0 / math.sqrt(variance)
+    alpha, beta, inverse = theta[1], theta[2], 1.0 / math.sqrt(variance)
     news = shock * inverse - theta[3]
     slopes_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
     tape[BY_SHOCK, t], tape[BY_VARIANCE, t] = (
@@ -49,6 +55,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Standardised(Variance):
     name = "vgarch"
+    about = "reacts to the shock's size relative to volatility"
     formula = r"\sigma_t^2=\omega+\alpha\,(z_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
     own_parameters = ASYMMETRY

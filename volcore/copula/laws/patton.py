@@ -1,38 +1,54 @@
-"""The likelihood of a copula whose parameter is constant, or follows ω + β·(yesterday's) + γ·|u −
-v|.
-
-A window's rows are |u − v|; then the parameter's start, its two limits and the mean of |u − v|;
-then the family's.
-"""
+"""A parameter that follows ω + β·(yesterday's) + γ·|u − v|, after Patton (2006), or is constant."""
 
 import math
 
-from volcore.base.arrays import Floats, Ints
+import numpy as np
+from scipy import special
+
+from volcore.base.arrays import Floats, Ints, floats
 from volcore.base.jit import entry, helper
 from volcore.base.vector_math import copy, days, row_sum
-from volcore.copula.families.base import FIRST_INPUT, call_density
-from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
+from volcore.copula.families.base import Family, call_density
+from volcore.copula.laws.base import (
+    ABOVE,
+    BELOW,
+    BETA,
+    DENSITY_AT,
+    DISTANCE,
+    DYNAMIC,
+    FACTS,
+    HAS_NU,
+    HIGH,
+    INVERSE,
+    IS_CORRELATION,
+    LINK_SLOPE,
+    LOW,
+    MEAN_DISTANCE,
+    OMEGA,
+    PATH,
+    REACTION,
+    SHIFTED,
+    START,
+    STATIC,
+    STEP,
+    Anchor,
+    Law,
+    fitted_range,
+    load,
+)
+from volcore.estimation.problem import DAILY, OBJECTIVE, PERSISTENCE_CAP, Coordinate
 
-DENSITY_AT, IS_CORRELATION, HAS_NU, DYNAMIC = range(4)
-PATH, SHIFTED, ABOVE, BELOW, LINK_SLOPE, DISTANCE, FACTS = range(DAILY + 1, FIRST_INPUT)
-START, LOW, HIGH, MEAN_DISTANCE = range(4)
-STEP = 1e-5
-UNTESTED_DAYS = 20
-"""A path can start to run away in a window's last days at little cost in likelihood, so they do not
-widen its range.
-"""
-
-
-@helper
-def _load(window: Floats, count: int, work: Floats) -> None:
-    for row in range(len(window)):
-        copy(window[row, :count], work[DISTANCE + row])
-
-
-@PREPARE.kernel
-def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
-    _load(window, count, work)
-    return 1.0
+START_DYNAMICS = (
+    (0.0, 0.0),
+    (0.5, -0.3),
+    (0.9, -0.1),
+    (0.98, -0.02),
+    (0.8, 0.1),
+    (0.95, 0.0),
+    (0.995, 0.0),
+)
+"""Persistence, and the move that a typical |u − v| causes as a share of the parameter's level."""
+FREE = Coordinate(-1e4, 1e4, kinked=True)  # corners come from the parameter's limits
 
 
 @helper
@@ -62,11 +78,10 @@ def _follow(
 
 
 @entry
-def advance(
+def _advance(
     values: Floats, is_correlation: bool, limits: Floats, distances: Floats, parameters: Floats
 ) -> None:
-    """Move each simulated path's parameter on a day. `values` are as for `run_paths`."""
-    omega, beta, gamma = values[1], values[2], values[3]
+    omega, beta, gamma = values[OMEGA], values[BETA], values[REACTION]
     for path in range(parameters.size):
         driven = omega + beta * parameters[path] + gamma * distances[path]
         parameters[path] = min(max(_linked(driven, is_correlation), limits[0]), limits[1])
@@ -93,7 +108,7 @@ def _room(parameter: float, setup: Ints) -> float:
 @OBJECTIVE.kernel
 def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
     """Dynamic coordinates are a shift from the static level, the persistence there, and γ."""
-    start, usual, constants = work[FACTS, START], work[FACTS, MEAN_DISTANCE], x[x.size - 1 :]
+    start, usual, constants = work[FACTS, STATIC], work[FACTS, MEAN_DISTANCE], x[x.size - 1 :]
     stretch = 2.0 / (1.0 - start * start) if setup[IS_CORRELATION] else 1.0
     if setup[DYNAMIC]:
         level, beta = 2.0 * math.atanh(start) if setup[IS_CORRELATION] else start, x[1] * stretch
@@ -137,20 +152,60 @@ def run_paths(
     densities: Floats,
     ranges: Floats,
 ) -> None:
-    """From rows of (start, ω, β, γ, 1/ν).
-
-    Past the fitted days, a path stays within the range that it had on them.
-    """
     length = windows.shape[2]
     for w in range(fitted.size):
-        _load(windows[w], length, work)
-        omega, beta, gamma = values[w, 1], values[w, 2], values[w, 3]
-        work[PATH, 0] = low = high = values[w, 0]
+        load(windows[w], length, work)
+        omega, beta, gamma = values[w, OMEGA], values[w, BETA], values[w, REACTION]
+        work[PATH, 0] = values[w, START]
         _follow(work, setup, omega, beta, gamma, work[FACTS, LOW], work[FACTS, HIGH], 1, fitted[w])
-        for t in range(fitted[w] - UNTESTED_DAYS):
-            low, high = min(low, work[PATH, t]), max(high, work[PATH, t])
-        ranges[w, 0] = low
-        ranges[w, 1] = high
-        _follow(work, setup, omega, beta, gamma, low, high, fitted[w], length + 1)
-        call_density(setup[DENSITY_AT], (work[PATH], values[w, 4:], work, length, densities[w]))
+        fitted_range(work, fitted[w], ranges[w])
+        _follow(work, setup, omega, beta, gamma, ranges[w, 0], ranges[w, 1], fitted[w], length + 1)
+        constants = values[w, INVERSE:]
+        call_density(setup[DENSITY_AT], (work[PATH], constants, work, length, densities[w]))
         copy(work[PATH, : length + 1], paths[w])
+
+
+def _level_and_stretch(anchor: Anchor) -> tuple[Floats, Floats]:
+    """The static parameter before the link, and what turns a persistence there into β."""
+    if anchor.family.is_correlation:
+        return 2 * np.arctanh(anchor.static), 2 / (1 - anchor.static**2)
+    return anchor.static, np.ones_like(anchor.static)
+
+
+class Patton(Law):
+    name = "patton"
+    label = "Patton's law"
+    about = "follows the last gap between the two ranks; the classic choice"
+    adjective = ""
+    note = (
+        "The copula's parameter is ω + β × its last value + γ × the last gap between the PITs. A "
+        "correlation is then squeezed into −1 to 1, so its β can exceed 1. A negative γ means "
+        "that a gap weakens the link."
+    )
+    reaction = "gamma"
+    coordinates = (FREE, Coordinate(0.0, PERSISTENCE_CAP, kinked=True), FREE)
+    objective = objective
+    run_paths = run_paths
+
+    def starts(self, anchor: Anchor) -> list[list[Floats]]:
+        family, ones = anchor.family, np.ones_like(anchor.static)
+        room = ones if family.is_correlation else anchor.static - family.limits[0]
+        size = room / np.maximum(anchor.mean_distance, 1e-3)
+        return [[0 * ones, persistence * ones, move * size] for persistence, move in START_DYNAMICS]
+
+    def publish(self, anchor: Anchor, x: Floats) -> list[Floats]:
+        level, stretch = _level_and_stretch(anchor)
+        beta, gamma = x[:, 1] * stretch, x[:, 2]
+        return [level + x[:, 0] - beta * anchor.static - gamma * anchor.mean_distance, beta, gamma]
+
+    def internal(self, anchor: Anchor, values: Floats) -> list[Floats]:
+        level, stretch = _level_and_stretch(anchor)
+        omega, beta, gamma = values[OMEGA], values[BETA], values[REACTION]
+        shift = omega - level + beta * anchor.static + gamma * anchor.mean_distance
+        return [shift, beta / stretch, np.full_like(shift, gamma)]
+
+    def advance(
+        self, family: Family, values: Floats, limits: Floats, parameters: Floats, scores: Floats
+    ) -> None:
+        distances = np.abs(special.ndtr(scores[0]) - special.ndtr(scores[1]))
+        _advance(floats(values), family.is_correlation, floats(limits), distances, parameters)

@@ -1,0 +1,143 @@
+"""The public CAViaR model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from volcore.base.arrays import Floats
+from volcore.base.errors import InputError, require_choice, require_level
+from volcore.estimation.maximise import Estimates
+from volcore.estimation.problem import STATUS_NAMES
+from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block, ClosedForm
+from volcore.forecast.contract import Consumer, Request, Result
+from volcore.forecast.moments import Moments
+from volcore.forecast.one_level import TwoQuantiles
+from volcore.forecast.rolling import refit_and_forecast
+from volcore.volatility.caviar.fit import CaviarFit
+from volcore.volatility.caviar.regression import Regression
+from volcore.volatility.garch import one_series
+
+FORMS = {"absolute": "Symmetric", "asymmetric": "Asymmetric"}
+FEWEST_BREACHES = 2.5
+"""Expected in a window. With fewer, the estimates rest on one or two days."""
+LOWEST_LEVEL = 0.75
+
+
+def _mirrored(windows: Windows) -> Windows:
+    """The short side's VaR is the long side's of these."""
+    return windows.holding(-windows.values)
+
+
+@dataclass(frozen=True)
+class Caviar:
+    """The VaR at one level follows its own recursion (Engle and Manganelli 2004).
+
+    It assumes no distribution, and so gives no ES, no PIT and no other level. Over several days it
+    is scaled by the square root of time.
+
+    Parameters
+    ----------
+    form
+        "absolute": VaR = ω + β × the last VaR + α × the last return's size. Under "asymmetric",
+        rises and falls each have their own slope.
+    level
+        The VaR's.
+
+    Examples
+    --------
+    >>> import volcore as vc
+    >>> returns = vc.log_returns(vc.load_sample())["SP500"]
+    >>> fit = vc.Caviar("asymmetric", 0.95).fit(returns)
+    >>> round(float((-returns > fit.var).mean()), 2)
+    0.05
+    """
+
+    form: str = "absolute"
+    level: float = 0.99
+
+    def __post_init__(self) -> None:
+        require_choice("form of CAViaR", self.form, FORMS)
+        if require_level(self.level) > 1 - LOWEST_LEVEL:
+            raise InputError(
+                f"CAViaR follows a tail, so its level must be at least {LOWEST_LEVEL:.0%}. "
+                "Raise it, or choose another model."
+            )
+
+    @property
+    def label(self) -> str:
+        return f"{FORMS[self.form]} CAViaR"
+
+    @property
+    def _only_level(self) -> float:
+        return self.level
+
+    @property
+    def _regression(self) -> Regression:
+        return Regression(self.form == "asymmetric", require_level(self.level))
+
+    def _require_days(self, days: int) -> None:
+        needed = int(np.ceil(FEWEST_BREACHES / self._regression.tail - 1e-9))
+        if days < needed:
+            raise InputError(
+                f"{self.label} learns from breaches, and {days:,} returns are too few at "
+                f"{100 * self.level:g}%. Use at least {needed:,}, or a lower level."
+            )
+
+    def fit(self, returns: Any) -> CaviarFit:
+        """Estimate the long side by least quantile loss. For the short side, negate the returns."""
+        series, regression = one_series(returns), self._regression
+        self._require_days(len(series))
+        found = regression.estimate(Windows.of(series.to_numpy()[None, None]))
+        params = pd.Series(found.values[0], list(regression.labels))
+        status = str(STATUS_NAMES[found.status[0]])
+        return CaviarFit(regression, series, params, float(-found.loglik[0]), status)
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        own = self._regression.labels
+        # The short side is fitted to mirrored returns, whose rises are the market's falls.
+        mirror = {"rise": "fall", "fall": "rise"}
+        short = (mirror.get(name, name) for name in own)
+        return own | {f"short_{name}": f"Short side: {own[name]}" for name in short}
+
+    def _estimate(self, windows: Windows) -> Estimates:
+        long, short = map(self._regression.estimate, (windows, _mirrored(windows)))
+        values = np.hstack([long.values, short.values])
+        return Estimates(
+            values, np.full(len(values), np.nan), np.maximum(long.status, short.status)
+        )
+
+    def _block(self, rows: slice, windows: Windows, params: Floats, horizon: int) -> Block:
+        regression = self._regression
+        sides = zip((windows, _mirrored(windows)), np.hsplit(params, 2), strict=True)
+        long, short = (
+            regression.run(regression.inputs(side), own)[0][windows.owner, windows.origin]
+            for side, own in sides
+        )
+        # What stands for a volatility is that of the normal with the same span between the two.
+        sigma = np.maximum(long + short, 1e-12) / (-2 * special.ndtri(regression.tail))
+        moments = Moments.of_one(np.zeros_like(sigma), horizon * sigma**2, sigma**2)
+        shape = TwoQuantiles(regression.tail, -long / sigma, short / sigma)
+        return Block(rows, moments, ClosedForm(shape))
+
+    def _forecast_series(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        schedule = request.schedule
+        self._require_days(schedule.window)
+
+        def load(block: slice) -> Windows:
+            return request.restated(schedule.cut(request.series, block), schedule.starts[block])
+
+        def forecast(block: slice, windows: Windows, params: Floats) -> Result:
+            rows = schedule.forecast_rows(block)
+            return consume(self._block(rows, windows, params, request.horizon))
+
+        estimates, done = refit_and_forecast(
+            self, request, schedule.blocks(), load, self._estimate, forecast
+        )
+        return estimates.table(list(self._labels(()))), done

@@ -1,0 +1,170 @@
+"""The steps that put a window on the tape and run a model's mean over it, for every kernel."""
+
+import math
+
+from volcore.base.arrays import Floats, Ints
+from volcore.base.jit import helper
+from volcore.base.vector_math import days, row_dot, row_sum
+from volcore.distributions.base import BY_SHAPE, LOG_PDF, Z, call_density
+from volcore.volatility.means.base import call_filter
+from volcore.volatility.setup import (
+    AR_LAGS,
+    DENSITY_AT,
+    MEAN_AT,
+    MEAN_REGRESSORS,
+    NEEDS_ABS_MEAN,
+    NEEDS_CALENDAR,
+    PREMIUM,
+    READS_START_SHOCKS,
+    SHAPE,
+    SHOCK_LAGS,
+    SIZE,
+    THETA,
+    VARIANCE_LAGS,
+    VARIANCE_REGRESSORS,
+)
+from volcore.volatility.tape import (
+    DEVIATION,
+    FILTER,
+    LOG_GAP,
+    MEAN_LIFT,
+    REGRESSOR,
+    RETURN,
+    SAMPLE_MEAN,
+    SHOCK_PULL,
+    START_SHOCK,
+    VARIANCE_LIFT,
+    Context,
+)
+
+ABS_MEAN_NODES = 192
+
+
+@helper
+def has_premium(setup: Ints) -> bool:
+    return bool(setup[PREMIUM] < setup[MEAN_REGRESSORS])
+
+
+@helper
+def load_known(window: Floats, width: int, setup: Ints, tape: Floats) -> None:
+    """Copy what is known before each day: calendar gaps and regressors, if there are any."""
+    for t in days(1, width if setup[NEEDS_CALENDAR] else 1):
+        tape[LOG_GAP, t] = window[1, t]
+    first = 1 + setup[NEEDS_CALENDAR]
+    for row in range(first, len(window)):
+        for t in days(0, width):
+            tape[REGRESSOR + row - first, t] = window[row, t]
+
+
+@helper
+def load(window: Floats, fitted: int, length: int, setup: Ints, tape: Floats) -> float:
+    """Copy a window with `length` returns onto the tape. Returns the fitted days' variance."""
+    # An estimate's tape has no room for the days after its returns.
+    load_known(window, min(window.shape[1], tape.shape[1]), setup, tape)
+    for t in days(0, length):
+        tape[RETURN, t] = window[0, t]
+    tape[SAMPLE_MEAN, 0] = mean = row_sum(tape, RETURN, 0, fitted) / fitted
+    for t in days(0, fitted):
+        tape[START_SHOCK, t] = tape[RETURN, t] - mean
+    return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
+
+
+@helper
+def _weigh(coefficients: Floats, source: int, target: int, tape: Floats, last: int) -> None:
+    for t in days(0, last):
+        tape[target, t] = 0.0
+    for k in range(coefficients.size):
+        weight = coefficients[k]
+        for t in days(0, last):
+            tape[target, t] += weight * tape[source + k, t]
+
+
+@helper
+def lift(x: Floats, setup: Ints, tape: Floats, last: int) -> None:
+    """What the regressors add to each day's mean, and to its ω."""
+    in_mean = x[setup[MEAN_REGRESSORS] : setup[THETA]]
+    in_variance = x[setup[VARIANCE_REGRESSORS] : setup[SHAPE]]
+    _weigh(in_mean, REGRESSOR, MEAN_LIFT, tape, last)
+    _weigh(in_variance, REGRESSOR + in_mean.size, VARIANCE_LIFT, tape, last)
+
+
+@helper
+def remove_mean(x: Floats, setup: Ints, tape: Floats, first: int, last: int) -> bool:
+    """Returns whether the mean's coefficients are allowed."""
+    arguments = (x[: setup[PREMIUM]], tape, setup[AR_LAGS], first, last)
+    return bool(call_filter(setup[MEAN_AT], arguments) > 0.0)
+
+
+@helper
+def realise(x: Floats, setup: Ints, tape: Floats, t: int, deviation: float) -> float:
+    """Run the mean's filter backwards: write and return the return with this deviation."""
+    tape[RETURN, t] = 0.0
+    remove_mean(x, setup, tape, t, t + 1)
+    tape[RETURN, t] = deviation - tape[DEVIATION, t]
+    tape[DEVIATION, t] = deviation
+    return float(tape[RETURN, t])
+
+
+@helper
+def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
+    """An in-mean model's shocks depend on the variance, so it keeps the centred returns that `load`
+    left.
+    """
+    if has_premium(setup):
+        return float(row_dot(tape, START_SHOCK, START_SHOCK, 0, fitted) / fitted)
+    for t in days(0, fitted if setup[READS_START_SHOCKS] else 0):
+        tape[START_SHOCK, t] = tape[DEVIATION, t]
+    return float(row_dot(tape, DEVIATION, DEVIATION, 0, fitted) / fitted)
+
+
+@helper
+def _abs_mean(shape: Floats, setup: Ints, tape: Floats, slopes: Floats) -> float:
+    """E|z| and its slopes in the shape, by a double-exponential rule on the density, so any
+    distribution will do.
+    """
+    half = ABS_MEAN_NODES // 2
+    spacing = 7.0 / half
+    for k in range(half):
+        growth = math.exp(spacing * (k - 0.5 * half))
+        size = math.exp(0.7 * (growth - 1.0 / growth))
+        tape[Z, k], tape[Z, half + k] = size, -size
+        tape[SHOCK_PULL, k] = tape[SHOCK_PULL, half + k] = (
+            spacing * 0.7 * (growth + 1.0 / growth) * size * size
+        )
+    call_density(setup[DENSITY_AT], (shape, tape, 0, ABS_MEAN_NODES))
+    for k in range(ABS_MEAN_NODES):
+        tape[SHOCK_PULL, k] *= math.exp(tape[LOG_PDF, k])
+    for k in range(shape.size):
+        slopes[k] = 0.0
+        for node in range(ABS_MEAN_NODES):
+            if tape[SHOCK_PULL, node] > 0.0:
+                slopes[k] += tape[SHOCK_PULL, node] * tape[BY_SHAPE + k, node]
+    return float(row_sum(tape, SHOCK_PULL, 0, ABS_MEAN_NODES))
+
+
+@helper
+def context_of(
+    x: Floats, setup: Ints, tape: Floats, fitted: int, start: float, slopes: Floats
+) -> Context:
+    abs_mean = 0.0
+    if setup[NEEDS_ABS_MEAN]:
+        abs_mean = _abs_mean(x[setup[SHAPE] : setup[SIZE]], setup, tape, slopes)
+    return Context(
+        start=start,
+        premium=x[setup[PREMIUM]] if has_premium(setup) else 0.0,
+        abs_mean=abs_mean,
+        shock_lags=setup[SHOCK_LAGS],
+        variance_lags=setup[VARIANCE_LAGS],
+        fitted=fitted,
+        density_at=setup[DENSITY_AT],
+        shape_at=setup[SHAPE] - setup[THETA],
+        mode=FILTER,
+    )
+
+
+@helper
+def in_mode(context: Context, mode: int) -> Context:
+    start, premium, abs_mean, shock_lags, variance_lags, fitted, density_at, shape_at, _ = context
+    return Context(
+        start, premium, abs_mean, shock_lags, variance_lags, fitted, density_at, shape_at, mode
+    )
