@@ -1,5 +1,5 @@
-"""Rolling GJR-t and EGARCH-t beside a loop over arch on the same windows, and the ranking of all
-models.
+"""Rolled models beside a loop over arch on the same windows; those that arch lacks beside GARCH-t;
+and the ranking of all models.
 """
 
 import time
@@ -7,10 +7,12 @@ import warnings
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 from arch import arch_model
 
 import volcore as vc
-from benchmarks._shared import header, panel, row, seconds
+from benchmarks._shared import WINDOW, header, panel, row, seconds
+from volcore.copula.laws import LAWS
 from volcore.studies.settings import Settings
 from volcore.studies.volatility import every_model
 
@@ -25,20 +27,24 @@ ARCH_NAMES = {
 }
 
 
+FIGARCH_NAMES = {"mu": "mu", "omega": "omega", "d": "d", "eta": "phi", "beta": "beta", "nu": "nu"}
+PEERS = {"gjr": {"o": 1}, "egarch": {"vol": "EGARCH", "o": 1}, "figarch": {"vol": "FIGARCH"}}
+BASE = vc.Garch(dist="t")
+
+
 def beside_arch(variance: str, window: int) -> None:
     series, model = panel()["SP500"], vc.Garch(variance, "t")
     own = seconds(lambda: vc.roll(model, series, window).var(0.99), repeats=3)
     estimates, spent, shortfalls = vc.roll(model, series, window).estimates, 0.0, []
     firsts = range(0, len(estimates), EVERY_NTH)
+    names = FIGARCH_NAMES if variance == "figarch" else ARCH_NAMES
     for first in firsts:
         sample, start = series.iloc[first : first + window], time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
-            peer = arch_model(
-                sample.to_numpy(), vol="EGARCH" if variance == "egarch" else "GARCH", o=1, dist="t"
-            )
+            peer = arch_model(sample.to_numpy(), dist="t", **PEERS[variance])
             found = peer.fit(disp="off", show_warning=False).params
         spent += time.perf_counter() - start
-        params = {ours: found[theirs] for ours, theirs in ARCH_NAMES.items()}
+        params = {ours: found[theirs] for ours, theirs in names.items()}
         if variance == "egarch":  # arch centres |z| on the normal's mean, whatever the distribution
             params["omega"] += params["alpha"] * (
                 -2 * model._parts.dist.partial_mean(0.0, params["nu"]) - np.sqrt(2 / np.pi)
@@ -58,11 +64,69 @@ def beside_arch(variance: str, window: int) -> None:
     )
 
 
+def _regressor_beside_arch() -> float:
+    series, other = panel()["SP500"], panel()[["WTI"]]
+    own = seconds(lambda: vc.roll(BASE, series, mean_regressors=other).var(0.99), repeats=3)
+    before = other.shift(fill_value=0.0).to_numpy()
+    windows = [slice(k, k + WINDOW) for k in range(0, len(series) - WINDOW, EVERY_NTH)]
+    peers = [arch_model(series.to_numpy()[w], before[w], "LS", dist="t") for w in windows]
+    with warnings.catch_warnings(action="ignore"):
+        theirs = seconds(lambda: [peer.fit(disp="off", show_warning=False) for peer in peers])
+    return theirs * EVERY_NTH / own
+
+
+def _cost(model: object, data: pd.DataFrame, **options: object) -> str:
+    """Over that of GARCH-t on each of the same series, as the median of five turns."""
+
+    def ratio() -> float:
+        base = seconds(lambda: [vc.roll(BASE, data[name]).var(0.99) for name in data], repeats=2)
+        return seconds(lambda: vc.roll(model, data, **options).var(0.99), repeats=2) / base
+
+    return f"{np.median([ratio() for _ in range(5)]):.1f}×"
+
+
+def _at_the_maximum(model: object, data: pd.DataFrame) -> str:
+    if not isinstance(model, vc.Garch):
+        return "–"
+    gaps = [
+        model.fit(data[name].iloc[first : first + WINDOW]).loglik - loglik
+        for name in data
+        for first, loglik in list(enumerate(vc.roll(model, data[name]).estimates["loglik"]))[::32]
+    ]
+    return f"{np.mean(np.array(gaps) < 0.01):.0%}"
+
+
+def beside_garch() -> None:
+    every = panel()
+    one, pair = every[["SP500"]], every[["NASDAQ", "SP500"]]
+    jobs = [
+        (vc.Garch(dist="jsu"), one),
+        (vc.Garch(dist="t", mean="arma"), one),
+        (vc.Garch("component", "t"), one),
+        (vc.Garch("switching", "t"), one),
+        (vc.Caviar("absolute"), one),
+        (vc.Caviar("asymmetric"), one),
+        (vc.GoGarch(), every),
+        *(
+            (vc.CopulaGarch(BASE, vc.Copula(family, law=law)), pair)
+            for family in ("gaussian", "t")
+            for law in LAWS
+        ),
+    ]
+    header("Model", "Series", "Time over GARCH-t's", "Windows as high as a single fit")
+    for model, data in jobs:
+        row(model.label, data.shape[1], _cost(model, data), _at_the_maximum(model, every))
+    squares = vc.load_sample(field="range")["SP500"] ** 2
+    row("GARCH (Student t) with the range", 1, _cost(BASE, one, variance_regressors=squares), "–")
+
+
 def main() -> None:
     header("Model", "Window", "Volcore", "arch", "Windows where arch is higher", "Failed fits")
-    for variance in ("gjr", "egarch"):
+    for variance in PEERS:
         for window in (500, 1000):
             beside_arch(variance, window)
+    print(f"\nWith a regressor in the mean, GARCH-t is {_regressor_beside_arch():.0f}× arch.\n")
+    beside_garch()
     models, series = every_model(Settings(), 2000), panel(2000)["SP500"]
     print(
         f"\nRanking {len(models)} models on 2,000 days: "

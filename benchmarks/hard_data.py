@@ -12,6 +12,7 @@ import pandas as pd
 
 import volcore as vc
 from benchmarks._shared import header, row
+from volcore.copula.families import FAMILIES
 from volcore.data.samples import SAMPLES
 from volcore.distributions import DISTRIBUTIONS
 from volcore.studies.catalogue import MODELS
@@ -47,6 +48,18 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
                 alone.changed(variance=variance, dist=dist),
                 "garch",
             )
+    yield "ARMA mean, one asset", alone.changed(mean="arma"), "garch"
+    if ordered.shape[1] > 1:
+        other = str(ordered.columns[1])
+        both = Study(ordered.iloc[:, :2], usual).changed(weights=(1.0, 0.0))
+        regressors = {"mean_regressors": (other,), "variance_regressors": (f"{other}:squared",)}
+        yield "Regressors, one asset", both.changed(**regressors), "garch"
+        for family in FAMILIES:
+            yield (
+                "Score-driven copulas",
+                both.changed(weights=None, law="score"),
+                f"copula-{family}",
+            )
     for dist in DISTRIBUTIONS if ordered.shape[1] > 1 else []:
         if dist != usual.dist:
             yield "DCC", widest(ordered, Settings(window, dist), "dcc"), "dcc"
@@ -58,11 +71,14 @@ def tally(study: Study, name: str) -> Counter[str]:
         n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS
     )
     window = study.settings.window
-    run = vc.roll(study.model(name), study.returns, window, refit_every=next(quick, INTERVALS[-1]))
-    var, es, flagged = run.var(0.99), run.es(0.99), run.flags.any(axis=1)
+    model, every = study.model(name), next(quick, INTERVALS[-1])
+    weights, regressors = study.settings.weights, study.regressors_for(model)
+    run = vc.roll(model, study.returns, window, weights, refit_every=every, **regressors)
+    var, flagged = run.var(0.99), run.flags.any(axis=1)
+    es, pit = (var, 0 * var) if MODELS[name].one_level else (run.es(0.99), run.pit)
     past = study.portfolio.shift().rolling(window)
     largest, spread = np.maximum(past.max(), -past.min()).iloc[window:], past.std().iloc[window:]
-    sound = (var > 0.05 * spread) & (es >= var - 1e-9) & (es < 20 * largest) & run.pit.between(0, 1)
+    sound = (var > 0.05 * spread) & (es >= var - 1e-9) & (es < 20 * largest) & pit.between(0, 1)
     failed = run.estimates["status"] == "failed"
     return Counter(
         fits=len(failed),
@@ -70,7 +86,7 @@ def tally(study: Study, name: str) -> Counter[str]:
         days=len(var),
         flagged=flagged.sum(),
         unwarned=(~sound & ~flagged).sum(),
-        missing=(~np.isfinite(var + es + run.pit)).sum(),
+        missing=(~np.isfinite(var + es + pit)).sum(),
     )
 
 

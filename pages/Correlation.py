@@ -5,6 +5,7 @@ import streamlit as st
 
 from volcore.base.errors import InputError
 from volcore.studies import effort, snippets
+from volcore.studies.caveats import margin_notes
 from volcore.studies.correlation import Correlations, pair_name
 from volcore.studies.horizons import one_period_note
 from volcore.ui import controls, correlation, frame, pickers, show
@@ -50,6 +51,7 @@ with frame.page("Correlation", "How do the markets move together?") as view:
         "Each value is a forecast.",
         one_period_note("Correlations look", study.settings.horizon, study.period),
         study.method(names),
+        *margin_notes([study.spec(name) for name in names]),
     )
     show.download(
         "Correlation paths",

@@ -110,7 +110,11 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     show.warnings(study.warnings([name]))
     show.table(hedging.effectiveness(study, [name], cost), "effectiveness")
     show.notes(
-        study.method([name]), hedging.cost_note(study, cost), MONEY_NOTE, *study.caveats([name])
+        "Recommended holds the regression's ratio." if name == RECOMMENDED else "",
+        study.method([name]),
+        hedging.cost_note(study, cost),
+        MONEY_NOTE,
+        *study.caveats([name]),
     )
     if whole:
         show.notes(f"{hedge} is taken in its own currency, as a future on it would be.")

@@ -24,7 +24,7 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
         show.answer(volatility.volatility_headline(fit, view.settings.horizon))
         show.chart(charts.volatility_path(fit), "Fitted volatility through time")
     if fit._parts.variance.mixes:
-        show.say(volatility.regime_sentence(fit))
+        show.say(f"{volatility.regime_sentence(fit)} {volatility.memory_sentence(fit)}")
         show.chart(charts.regime_probability(fit), "The turbulent regime's probability")
     show.notes(
         f"{model.label}, fitted once to all {fit.nobs:,} returns; the window plays no part here.",

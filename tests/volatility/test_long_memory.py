@@ -75,6 +75,18 @@ def test_simulated_parameters_are_recovered(variance, params, sp500):
     assert errors["beta"] < 0.06
 
 
+def test_a_regressor_builds_up_in_the_component_model_at_the_cycles_pace(sp500):
+    event = (sp500.index == sp500.index[700]) + 0.0
+    without, lifted = (
+        vc.Garch("component").fix(
+            sp500, COMPONENT | {"variance_0": size}, variance_regressors=event
+        )
+        for size in (0.0, 1.0)
+    )
+    rise = (lifted.volatility**2 - without.volatility**2).iloc[700:702]
+    np.testing.assert_allclose(rise, [0, 1 - COMPONENT["alpha"] - COMPONENT["beta"]], atol=1e-12)
+
+
 def test_figarch_finds_archs_estimates(panel):
     series = panel["NASDAQ"].loc["2003":]
     theirs = ConstantMean(series, volatility=FIGARCH()).fit(disp="off").params

@@ -1,3 +1,6 @@
+from dataclasses import replace
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +12,8 @@ from tests.support.checks import (
     assert_paths_have_the_forecast_volatility,
 )
 from volcore.base.memo import RESULTS
+from volcore.studies.market import Market, Selection, parse_split
+from volcore.studies.regressors import regressor_table
 from volcore.volatility.projection import projected
 from volcore.volatility.variances import VARIANCES
 
@@ -78,8 +83,8 @@ def test_every_variance_takes_them_in_any_unit(variance, sp500, spans, panel):
 )
 def test_a_value_acts_only_after_its_date(model, options, panel, spans):
     returns = panel[["SP500", "NASDAQ"]].loc["2007":].iloc[:530]
-    date = returns.index[513]
-    shaken = spans.mul(np.where(spans.index >= date, 9, 1), axis=0)
+    day = returns.index[513]
+    shaken = spans.mul(np.where(spans.index >= day, 9, 1), axis=0)
     calm, wild = (
         vc.roll(model, returns, mean_regressors=x, variance_regressors=x, **options).var()
         for x in (spans, shaken)
@@ -99,6 +104,33 @@ def test_the_time_of_day_on_a_daily_regressor_does_not_matter(sp500, spans):
     stamped = spans.set_axis(spans.index + pd.Timedelta(hours=16)).tz_localize("America/New_York")
     fits = [T.fit(sp500, variance_regressors=x) for x in (spans, stamped)]
     assert fits[0].loglik == fits[1].loglik > T.fit(sp500).loglik + 10
+
+
+def test_intraday_times_are_compared_across_zones():
+    hours = pd.date_range("2020-01-06", periods=600, freq="h", tz="UTC")
+    noise = pd.Series(np.random.default_rng(0).normal(size=600), hours)
+    returns, squares = noise.iloc[20:-20], noise**2
+    alike, western = (
+        T.fit(returns, variance_regressors=x) for x in (squares, squares.tz_convert("Etc/GMT+1"))
+    )
+    assert western.loglik == alike.loglik
+    with pytest.raises(vc.InputError, match="has a time zone"):
+        T.fit(returns, variance_regressors=squares.tz_localize(None))
+
+
+def test_named_regressors_share_the_corrections_and_the_sampling():
+    market = Market.sample("multi-asset")
+    prices = market.table["SP500"].dropna()
+    unadjusted = market.table.copy()
+    unadjusted.loc[:"2007-05-31", "SP500"] *= 4
+    split = parse_split("SP500:2007-06-01:4")
+    chosen = Selection(("AUD",), sampling="weekly", skipped=(date(2008, 10, 10),), splits=(split,))
+    names = ["SP500:return", "SP500:range"]
+    table = regressor_table(replace(market, table=unadjusted), chosen, names)
+    weekly = vc.log_returns(prices.drop(pd.Timestamp("2008-10-10")), sampling="weekly")
+    np.testing.assert_allclose(table.iloc[1:, 0], weekly, atol=1e-9)
+    squares = market.ranges["SP500"].loc["2008-10-06":"2008-10-09"] ** 2
+    assert table.loc["2008-10-09"].iloc[1] == pytest.approx(squares.sum())
 
 
 def test_one_more_day_gives_a_fresh_runs_figures(sp500, spans):
@@ -155,6 +187,7 @@ def test_a_few_missing_dates_are_bridged_with_a_warning(sp500, spans):
         (lambda x: x.loc["2006":], "missing from 2005-01-03 to 2005-12-30"),
         (lambda x: x.loc[:"2010-06"], "missing from 2010-07-01 to 2010-12-31"),
         (lambda x: x.drop(x.loc["2008-03"].index), "missing from 2008-03-03 to 2008-03-31"),
+        (lambda x: x.to_numpy(), "5,031 rows and no dates, for 1,4"),
         (lambda x: x - 1, "is negative around .* Square it, or choose EGARCH"),
         (lambda x: x.reset_index(drop=True), "Only one of .* has dates"),
         (lambda x: x / (x < x.max()), "is infinite on"),
@@ -169,3 +202,5 @@ def test_a_bad_regressor_is_named(change, message, sp500, spans):
 def test_a_model_that_takes_none_says_so(model, sp500, spans):
     with pytest.raises(vc.InputError, match="takes no regressors"):
         vc.roll(model, sp500, variance_regressors=spans)
+    with pytest.raises(vc.InputError, match="takes no regressors"):
+        vc.sweep([model], sp500, [500], variance_regressors=spans)

@@ -14,9 +14,9 @@ from volcore.cli.output import print_table, progress_bar, write_file
 from volcore.data.labels import parse_moment
 from volcore.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
-from volcore.forecast.contract import Fittable
+from volcore.forecast.contract import Fittable, takes_regressors
 from volcore.studies import breaks, correlation, volatility
-from volcore.studies.caveats import without_regressors
+from volcore.studies.caveats import margin_notes, without_regressors
 from volcore.studies.study import Study, percent
 from volcore.studies.tables import csv_bytes
 from volcore.volatility.breaks import break_scan, break_test
@@ -108,9 +108,15 @@ def command(
 ) -> None:
     """Fit a model once to all the dates."""
     study = data.study(margin.settings(level=level))
-    if isinstance(quantile_model := study.model(model), Caviar):
-        _print_caviar(quantile_model, chosen_series(study, series), forecast, output)
+    asked = study.model(model)
+    if study.regressors and not takes_regressors(asked):
+        raise InputError(f"{asked.label} takes no regressors. Leave them out, or choose garch.")
+    if isinstance(asked, Caviar):
+        if rank or break_date or scan:
+            raise InputError("CAViaR has no likelihood to rank or test for a break. Choose garch.")
+        _print_caviar(asked, chosen_series(study, series), forecast, output)
         return
+    say(*margin_notes([study.spec(model)]))
     if rank or break_date or scan:
         say(*filter(None, [without_regressors(study.settings, "Each ranking and break test")]))
     if model != "garch":

@@ -33,6 +33,16 @@ class Regressors:
         return floats(self.values[:, np.append(days, days[-1] + 1)])
 
 
+def _by_the_returns_clock(returns: pd.Index, regressor: pd.Index, name: str) -> pd.DatetimeIndex:
+    zone, its_zone = getattr(returns, "tz", None), getattr(regressor, "tz", None)
+    if (zone is None) != (its_zone is None):
+        raise InputError(
+            f"Only one of the returns and the regressor {name} has a time zone, so it is not known "
+            "which came first. Give both one, with tz_localize."
+        )
+    return regressor if zone is None else regressor.tz_convert(zone).tz_localize(None)
+
+
 def _times(returns: pd.Index, regressor: pd.Index, name: str) -> tuple[np.ndarray, np.ndarray]:
     """Both sets of labels on one scale."""
     ours, theirs = calendar_of(returns), calendar_of(regressor)
@@ -47,6 +57,8 @@ def _times(returns: pd.Index, regressor: pd.Index, name: str) -> tuple[np.ndarra
         ours, theirs = ours.normalize(), theirs.normalize()
     elif theirs.is_normalized:  # a whole day's value is known only at its end
         theirs = theirs + pd.Timedelta(days=1)
+    else:
+        theirs = _by_the_returns_clock(returns, regressor, name)
     return ours.to_numpy("datetime64[us]"), theirs.to_numpy("datetime64[us]")
 
 
@@ -112,7 +124,12 @@ def _group(given: Any, index: pd.Index) -> dict[str, Floats]:
     if isinstance(given, pd.Series) and given.name is None:
         given = given.rename("x")
     frame = numeric_frame(given, "regressors")
-    if isinstance(given, np.ndarray | list) and len(frame) == len(index):
+    if isinstance(given, np.ndarray | list | tuple):
+        if len(frame) != len(index):
+            raise InputError(
+                f"The regressors have {len(frame):,} rows and no dates, for {len(index):,} "
+                "returns. Give a row for each return, with what was known at its close."
+            )
         frame = frame.set_axis(index)
     if frame.shape[1] > MOST_REGRESSORS:
         raise InputError(

@@ -23,9 +23,9 @@ from volcore.base.notices import muted
 from volcore.base.work import Progress, portion, reporting
 from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.evaluation.ranking import card_of, card_summary
-from volcore.forecast.contract import Model, named_models
+from volcore.forecast.contract import Model, named_models, takes_regressors
 from volcore.portfolio.exposures import Hedge
-from volcore.risk.job import Job, make_job
+from volcore.risk.job import Job, make_job, require_taken
 from volcore.risk.recent import run_covering
 from volcore.risk.run import Run, run_of
 
@@ -208,6 +208,8 @@ def sweep(
     ]
     regressors = {"mean_regressors": mean_regressors, "variance_regressors": variance_regressors}
     plan = Sweep.of(cells, returns, weights, horizon, level, side, method, **regressors)
+    if not any(map(takes_regressors, named.values())):
+        require_taken(cells[0].model, plan.longest)
     done = []
     with reporting(progress):
         for scored in plan.finishing(scheduler):

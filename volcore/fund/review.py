@@ -82,7 +82,13 @@ class Review:
             returns = market.returns(self.selection)
             currency = market.common_currency(self.selection.assets)
             return Study(
-                returns, settings, market.title, self.admit, quoted_in=currency, market=market
+                returns,
+                settings,
+                market.title,
+                self.admit,
+                quoted_in=currency,
+                market=market,
+                selection=self.selection,
             )
         fund = self.fund
         book = open_portfolio(
@@ -90,7 +96,15 @@ class Review:
         )
         if self.matched and self.matched.lacks_most(book):
             self._refuse_unpriced()
-        return Study(book.returns, settings, market.title, self.admit, book, market=market)
+        return Study(
+            book.returns,
+            settings,
+            market.title,
+            self.admit,
+            book,
+            market=market,
+            selection=self.selection,
+        )
 
     def _refuse_unpriced(self) -> None:
         if self.matched and (unpriced := list(self.matched.unpriced)):

@@ -1,6 +1,6 @@
 """Recommended's hedge: the window's regression slope, and the risk of the book that it leaves.
 
-On spot and futures pairs no moving ratio has beaten that slope after trading costs.
+docs/validation.md compares it with the ratios that move daily.
 """
 
 from dataclasses import replace

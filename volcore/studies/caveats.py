@@ -52,8 +52,14 @@ def _horizon_notes(
     return [*notes, "Only non-overlapping periods are tested."]
 
 
-def _lacks_its_margin(part: Spec) -> bool:
-    return bool(part.entry.margins) and part.kind != "garch" and not part.settings.has_margin
+def margin_notes(parts: Sequence[Spec]) -> list[str]:
+    built_on_one = (part for part in parts if part.entry.margins and part.kind != "garch")
+    if all(part.settings.has_margin for part in built_on_one):
+        return []
+    return [
+        "Switching GARCH cannot be a margin, so models built on one use plain GARCH. Choose the "
+        "model named GARCH to see it."
+    ]
 
 
 def without_regressors(settings: Settings, subject: str) -> str:
@@ -71,11 +77,7 @@ def caveats(
     notes = [dist.caveat for dist in dists if dist.caveat]
     if any(part.entry.one_level for part in parts):
         notes.append("CAViaR forecasts the VaR at one level and no distribution, so it has no ES.")
-    if any(_lacks_its_margin(part) for part in parts):
-        notes.append(
-            "Switching GARCH cannot be a margin, so models built on one use plain GARCH. Choose "
-            "the model named GARCH to see it."
-        )
+    notes += margin_notes(parts)
     if settings.horizon > 1:
         notes += _horizon_notes(parts, settings, markets, period)
     has_prior = RECOMMENDED in names or any(part.settings.prior for part in parts)

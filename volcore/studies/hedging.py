@@ -87,8 +87,8 @@ def cost_note(study: Study, cost: float) -> str:
     span = study.period.count(study.settings.horizon).removeprefix("1 ")
     return (
         f"Costs are in basis points (bp) of the position per {span}. Each change of the ratio is "
-        f"traded at {cost:g} bp, and the variance that is left costs {RISK_AVERSION:g}/2 times "
-        "itself, as it does a moderately cautious investor. Rolling a future is not counted."
+        f"traded at {cost:g} bp, and the variance that is left is priced at a risk "
+        f"aversion of {RISK_AVERSION:g}. Rolling a future is not counted."
     )
 
 

@@ -194,10 +194,12 @@ class Market:
             )
         table = self.table.loc[start:end, list(dict.fromkeys(selection.assets))].dropna(how="all")
         for asset, day, ratio in selection.splits:
-            if asset not in table or self.holds_returns:
+            if asset not in self.table or self.holds_returns:
                 raise InputError(
                     f"A split needs the prices of {asset}, which are not among the chosen data."
                 )
+            if asset not in table:  # it may still be a regressor
+                continue
             table.loc[table.index < self._label(day), asset] /= ratio
         skipped = table.index.isin(list(map(self._label, selection.skipped)))
         # as with prices, the next return then spans the missing date

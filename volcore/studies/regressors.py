@@ -4,15 +4,16 @@ So "VIX:squared" is the square of the column VIX.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from volcore.base.errors import InputError
 from volcore.base.names import some
-from volcore.data.returns import require_positive
-from volcore.studies.market import Market
+from volcore.base.notices import muted
+from volcore.data.returns import log_returns, week_of
+from volcore.studies.market import Market, Selection
 from volcore.studies.settings import Settings
 
 FORMS = {
@@ -23,6 +24,10 @@ FORMS = {
     "range": "{}'s squared range",
 }
 IN_MEAN, IN_VARIANCE = ("return", ""), ("range", "squared-return", "squared", "")
+PROJECTED = (
+    "Beyond one step they are projected from their past, with no surprises of their own, which "
+    "tends to understate the risk."
+)
 
 
 class Regressor(NamedTuple):
@@ -54,20 +59,36 @@ class Regressor(NamedTuple):
         table = market.ranges if self.form == "range" else market.table
         return self.series in table and not (self.of_returns and market.holds_returns)
 
-    def values(self, market: Market) -> pd.Series:
-        if not self.is_in(market):
-            lack = f"no column {self.series} to take this from"
-            if self.form == "range":
-                lack = f"no highs and lows of {self.series}"
-            raise InputError(
-                f"The regressor {self.name} cannot be made: the data have {lack}. Choose from: "
-                f"{some(list(offered(market, IN_VARIANCE)), 8)}."
-            )
-        values = (market.ranges if self.form == "range" else market.table)[self.series].dropna()
+    def _require_in(self, market: Market) -> None:
+        if self.is_in(market):
+            return
+        lack = f"no column {self.series}. If a file's was not read, name it in the columns option"
+        if self.form == "range":
+            lack = f"no highs and lows of {self.series}"
+        raise InputError(
+            f"The regressor {self.name} cannot be made: the data have {lack}. Or choose from: "
+            f"{some(list(offered(market, IN_VARIANCE)), 8)}."
+        )
+
+    def values(self, market: Market, selection: Selection) -> pd.Series:
+        """On all its dates, with the user's corrections, and by week if the returns are."""
+        self._require_in(market)
+        own = replace(selection.only([self.series]), start=None, end=None, fill=False)
+        if self.form == "range":
+            squares = replace(market, table=market.ranges).picked(replace(own, splits=())) ** 2
+            return _by_period(squares[self.series], own.sampling)
+        values = market.picked(own)[self.series]
         if self.of_returns:
-            require_positive(values.to_frame())
-            values = 100 * np.log(values).diff().iloc[1:]
+            with muted():  # lining it up with the returns will name any gaps
+                values = log_returns(values, sampling=own.sampling)
         return values**2 if self.is_squared else values
+
+
+def _by_period(squares: pd.Series, sampling: str) -> pd.Series:
+    if sampling != "weekly":
+        return squares
+    weeks = week_of(squares.index)
+    return squares.groupby(weeks).cumsum()[~weeks.duplicated(keep="last")]
 
 
 def offered(market: Market, forms: Sequence[str]) -> dict[str, str]:
@@ -76,9 +97,11 @@ def offered(market: Market, forms: Sequence[str]) -> dict[str, str]:
     return {one.name: one.label for one in every if one.is_in(market)}
 
 
-def regressor_table(market: Market, names: Sequence[str]) -> pd.DataFrame:
+def regressor_table(market: Market, selection: Selection, names: Sequence[str]) -> pd.DataFrame:
     chosen = map(Regressor.of, names)
-    return pd.concat({one.label: one.values(market) for one in chosen}, axis=1, sort=True)
+    return pd.concat(
+        {one.label: one.values(market, selection) for one in chosen}, axis=1, sort=True
+    )
 
 
 def not_assets(market: Market, names: Sequence[str]) -> set[str]:
@@ -100,5 +123,5 @@ def regressors_sentence(settings: Settings, takers: Sequence[str]) -> str:
         return ""
     if not takers:
         return "None of these models takes the regressors."
-    later = " Beyond one step, regressors are projected from their past." * (settings.horizon > 1)
-    return f"Regressors of {', '.join(takers)}, as of the close before: {'; '.join(used)}.{later}"
+    sentence = f"Regressors of {', '.join(takers)}, as of the close before: {'; '.join(used)}."
+    return f"{sentence} {PROJECTED}" if settings.horizon > 1 else sentence

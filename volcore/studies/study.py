@@ -3,7 +3,7 @@ command's output.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -30,7 +30,7 @@ from volcore.studies.catalogue import BLEND, EACH_ASSET, ONE_SERIES
 from volcore.studies.caveats import caveats
 from volcore.studies.holdings import basis_sentence, looks_ahead
 from volcore.studies.horizons import over_horizon
-from volcore.studies.market import Market
+from volcore.studies.market import Market, Selection
 from volcore.studies.method import refits_sentence, window_sentence
 from volcore.studies.regressors import regressor_table, regressors_sentence
 from volcore.studies.runs import Rolled, Runs
@@ -70,7 +70,8 @@ class Study:
     quoted_in: str = ""
     """The currency of plain weights, if it is known."""
     market: Market | None = None
-    """Where regressors come from."""
+    selection: Selection = field(default_factory=lambda: Selection(()))
+    """Where regressors come from, and the corrections that they share with the returns."""
 
     def changed(self, **settings: Any) -> "Study":
         """Itself, with the runs that it has made, if nothing differs."""
@@ -163,7 +164,11 @@ class Study:
             "variance_regressors": s.variance_regressors,
         }
         market = self.market or Market(self.returns, self.source, holds_returns=True)
-        return {key: regressor_table(market, names) for key, names in chosen.items() if names}
+        return {
+            key: regressor_table(market, self.selection, names)
+            for key, names in chosen.items()
+            if names
+        }
 
     def regressors_for(self, model: Model) -> dict[str, pd.DataFrame]:
         return self.regressors if takes_regressors(model) else {}

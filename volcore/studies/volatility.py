@@ -128,13 +128,13 @@ def fit_line(fit: Any) -> str:
 
 def memory_sentence(fit: GarchFit) -> str:
     periods = period_of(fit.returns.index).plural
-    if note := fit._parts.variance.memory_note(fit.params.to_dict(), periods):
-        return note
-    if fit._parts.variance_regressors:
+    if fit._parts.variance_regressors and not fit._parts.variance.mixes:
         return (
             f"The model's own persistence is {fit.persistence:.4f}. The regressors carry memory "
             "too, so that is no half-life of volatility."
         )
+    if note := fit._parts.variance.memory_note(fit.params.to_dict(), periods):
+        return note
     start = f"Persistence is {fit.persistence:.4f}"
     spread = fit.returns.std()
     impact = fit.news_impact()

@@ -67,7 +67,7 @@ def _breaches(place: Any, card: Scorecard | None) -> DeltaGenerator:
 class _Card:
     """A model's figures, each in a slot that is filled as soon as it is known."""
 
-    def __init__(self, view: View, name: str, pending: bool) -> None:
+    def __init__(self, view: View, name: str, pending: bool, place: int) -> None:
         """Shows the coming period's VaR and ES, which take one fit, and unless it is `pending`,
         the backtest.
         """
@@ -81,7 +81,9 @@ class _Card:
         with st.container(horizontal=True, gap="xsmall"):
             self._measures = {key: self._measure(st, key) for key in MEASURES}
             self._breaches = _breaches(st, card)
-        with st.container(horizontal=True, gap="xsmall"):
+        # Over several periods the badges take two lines, which are kept free from the start.
+        key = f"two-lines-{place}" if study.settings.horizon > 1 else None
+        with st.container(horizontal=True, gap="xsmall", key=key):
             self._verdict, self._zone = st.empty(), st.empty()
         self._badges(card)
 
@@ -144,9 +146,9 @@ class Cards:
     ) -> None:
         self._own, self._columns = own, columns
         with columns[0]:
-            self._cards = [_Card(view, RECOMMENDED, pending)]
+            self._cards = [_Card(view, RECOMMENDED, pending, place=0)]
         with columns[1], frame.explained():
-            self._cards.append(_Card(view, own, pending))
+            self._cards.append(_Card(view, own, pending, place=1))
 
     @property
     def names(self) -> list[str]:

@@ -62,7 +62,9 @@ class View(Review):
         return View(market, Selection(tuple(returns)), settings)
 
     def code(self, lines: list[str]) -> str:
-        """Empty for holdings on returns or on weekly closes, which take more than a few lines."""
+        """Empty where that takes more than a few lines: for holdings on returns or on weekly
+        closes, and for regressors from adjusted data.
+        """
         market, fund = self.market, self.fund
         if self.lines is None:
             data = snippets.data(market, self.selection)
@@ -72,6 +74,8 @@ class View(Review):
             given = self.lines, fund.currency, fund.rates, self.settings.value
             data = snippets.holdings(market, self.selection, *given)
         if any("_regressors=" in line for line in lines):
+            if self.selection.adjustments:
+                return ""
             data = snippets.with_regressors(data, market, self.settings)
         return "\n".join([*data, *lines])
 

@@ -16,12 +16,13 @@ CAVEATS = [dist.caveat for dist in DISTRIBUTIONS.values()]
 
 
 def _estimates(fit: GarchFit, settings: Settings) -> None:
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns([3, 2] if fit._parts.regressor_count else 2, gap="large")
     with left:
         help = "The robust kind stays valid when the distribution is not quite right."
         kind = controls.select("Standard errors", "errors", volatility.ERROR_KINDS, "robust", help)
         show.table(volatility.garch_estimates(fit, kind), "estimates")
-        show.say(volatility.memory_sentence(fit))
+        if not fit._parts.variance.mixes:  # that stands beside the regimes' chart
+            show.say(volatility.memory_sentence(fit))
         show.notes(volatility.fit_line(fit))
         if fit._parts.regressor_count:
             show.say(volatility.regressors_gain(fit, fitted(settings.margin, fit.returns)))
@@ -31,7 +32,9 @@ def _estimates(fit: GarchFit, settings: Settings) -> None:
     st.latex(fit._parts.mean.formula + shock)
     st.latex(fit._parts.variance.formula)
     if fit._parts.regressor_count:
-        show.notes("Each regressor, times its estimate, adds to the mean or to ω.")
+        show.notes(
+            "Each regressor, times its estimate, adds to the mean or to the recursion's constant."
+        )
 
 
 def _residuals(fit: GarchFit, settings: Settings) -> None:

@@ -3,6 +3,9 @@
 Substituting for q leaves a GARCH(2,2), which is what runs. The coordinates turn the conditions
 α + β ≤ ρ and η ≤ β, which keep the variance positive, into simple bounds. They are ω, ρ, and the
 shares (α + β)/ρ, α/(α + β) and η/β.
+
+Regressors add to the ω of that GARCH(2,2), whose constant is (1 − α − β)ω. Their effect therefore
+builds up at the cycle's pace, and the variance stays positive.
 """
 
 from collections.abc import Mapping
@@ -136,8 +139,10 @@ class Component(Variance):
 
     def memory_note(self, params: Mapping[str, float], periods: str) -> str:
         cycle, rho = params["alpha"] + params["beta"], params["rho"]
+        if max(params["alpha"], params["eta"]) < 1e-6:
+            return "In this fit neither component reacts to shocks, so none has a half-life."
         if min(params["alpha"], params["eta"]) < 1e-6:
-            return "One of the two components does not react to shocks, so this is a plain GARCH."
+            return "Only one of the two components reacts to shocks, so this is a plain GARCH."
         quick = (
             f"Half of a shock to the quick component is gone after {half_life(cycle):,.1f} "
             f"{periods}"

@@ -1,0 +1,48 @@
+"""Every hedge out of sample, after trading costs.
+
+For files of two prices, the position's and then its hedge's: python -m benchmarks.hedges FILE ...
+"""
+
+import sys
+from collections.abc import Mapping
+
+import pandas as pd
+
+import volcore as vc
+from benchmarks._shared import header, row
+from volcore.studies import hedging
+from volcore.studies.settings import Settings
+from volcore.studies.study import Study
+
+NAMES = [*hedging.HEDGE_MODELS, *(f"{name}:law=score" for name in hedging.COPULA_MODELS)]
+
+
+def _cells(returns: pd.DataFrame) -> dict[str, tuple[str, ...]]:
+    study = hedging.hedge_study(Study(returns, Settings(refit_every=1)), usual_margin=True)
+    table = hedging.effectiveness(study, NAMES)
+    cards = dict(zip(table.index, map(study.card, NAMES), strict=False))
+    cells = {}
+    for label, own in table.iterrows():
+        card = cards.get(label)
+        cells[str(label).partition(" (")[0]] = (
+            f"{own['effectiveness']:.1f}%",
+            f"{own['total_cost'] / table['total_cost'][hedging.REGRESSION]:.2f}",
+            f"{card.breaches / card.expected:.2f}{' ✓' * (card.result == 'pass')}" if card else "–",
+        )
+    return cells
+
+
+def compare(pairs: Mapping[str, pd.DataFrame]) -> None:
+    found = [_cells(returns) for returns in pairs.values()]
+    header("Hedge", *(text for pair in pairs for text in (f"{pair}: removed", "cost", "breaches")))
+    for label in found[0]:
+        row(label, *(cell for cells in found for cell in cells[label]))
+
+
+def main() -> None:
+    compare({"NASDAQ": vc.log_returns(vc.load_sample()[["NASDAQ", "SP500"]])})
+
+
+if __name__ == "__main__":
+    prices = {path: vc.read_prices(path) for path in sys.argv[1:]}
+    compare({path: vc.log_returns(table[table > 0]) for path, table in prices.items()})
