@@ -5,7 +5,7 @@ import streamlit as st
 from volcore.base.errors import InputError
 from volcore.charts.style import model_lines
 from volcore.studies import hedging, snippets
-from volcore.studies.catalogue import RECOMMENDED
+from volcore.studies.catalogue import MODELS, RECOMMENDED
 from volcore.studies.caveats import MONEY_NOTE
 from volcore.studies.recommendation import where_to_turn
 from volcore.studies.scorecards import result_badge
@@ -15,6 +15,7 @@ from volcore.ui.pickers import PORTFOLIO
 from volcore.ui.progress import working
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
+RIVALS = [MODELS[name] for name in hedging.HEDGE_MODELS if name != RECOMMENDED]
 SOURCES = {0: "The fitted margins", 60: "The last 60 returns", 90: "The last 90 returns"}
 FUTURES = {
     "data": "yahoo",
@@ -55,8 +56,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             sections.MODEL_LABELS,
             RECOMMENDED,
             "Recommended holds the window's regression slope, which has cost least on spot and "
-            "futures pairs, and forecasts the risk that is left. The others move the ratio daily. "
-            "Copulas let falls and rises be linked differently.",
+            "futures pairs, and forecasts the risk that is left. The others move the ratio daily."
+            f"\n\n{pickers.uses((rival.label, rival.about) for rival in RIVALS)}",
         )
     with columns[3], st.popover("More choices", width="stretch"):
         cost = sections.trading_cost()

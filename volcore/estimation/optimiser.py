@@ -94,7 +94,8 @@ def new_trail(problem: Problem, starts: int) -> Trail:
     )
     tallies = np.zeros(TALLIES)
     tallies[SURPRISES] = MOST_SURPRISES
-    return Trail(peaks, tallies, np.zeros((starts, count, count)))
+    side = max(count, 1)  # its first cell marks one as unknown, even where nothing is estimated
+    return Trail(peaks, tallies, np.zeros((starts, side, side)))
 
 
 @inlined
