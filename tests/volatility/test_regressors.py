@@ -12,6 +12,7 @@ from tests.support.checks import (
     assert_paths_have_the_forecast_volatility,
 )
 from volcore.base.memo import RESULTS
+from volcore.base.work import on_this_thread
 from volcore.studies.market import Market, Selection, parse_split
 from volcore.studies.regressors import regressor_table
 from volcore.volatility.projection import projected
@@ -65,8 +66,9 @@ def test_every_variance_takes_them_in_any_unit(variance, sp500, spans, panel):
     assert_gradient_matches_differences(
         fit._likelihood(), 0.9 * fit._x + 0.1 * fit._parts.starts.mean(axis=0)
     )
-    other = model.fit(sp500 / 100, mean_regressors=7 * panel["WTI"], variance_regressors=spans / 50)
-    np.testing.assert_allclose(100 * other.forecast(5), fit.forecast(5), rtol=2e-3, atol=1e-4)
+    # Powers of two leave the rounding alone, which would decide between EGARCH's corners.
+    other = model.fit(sp500 / 128, mean_regressors=8 * panel["WTI"], variance_regressors=spans / 64)
+    np.testing.assert_allclose(128 * other.forecast(5), fit.forecast(5), rtol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -170,6 +172,17 @@ def test_paths_and_the_interval_use_them(sp500, spans):
     coming = vc.roll(T, days.iloc[-501:], variance_regressors=spans).next_day.var()
     assert interval["low"] < interval["estimate"] == pytest.approx(coming)
     assert coming < interval["high"]
+
+
+def test_paths_keep_nothing_of_an_earlier_models_regressors(sp500, spans):
+    def var(**regressors):
+        RESULTS.clear()
+        with on_this_thread():
+            return vc.roll(T, sp500.iloc[:510], horizon=5, **regressors).var()
+
+    before = var()
+    assert not var(variance_regressors=spans, mean_regressors=spans).equals(before)
+    assert var().equals(before)
 
 
 def test_a_few_missing_dates_are_bridged_with_a_warning(sp500, spans):

@@ -38,6 +38,7 @@ def compile_everything() -> None:
     jobs += [(study, "dcc:copula=t"), (study, "garch:mean=arma")]
     jobs += [(study, f"copula-{family}:law=score") for family in FAMILIES]
     jobs += [(study.changed(variance=variance), "garch") for variance in VARIANCES]
+    jobs += [(study, "garch:mean=in-mean"), (study.changed(mean_regressors=("WTI",)), "garch")]
     each_portion(jobs, lambda job: job[0].run(job[1]), lambda job: job[0].model(job[1]).label)
     study.settings.margin.fit(study.portfolio).std_errors()
 

@@ -11,6 +11,7 @@ from volcore.volatility.paths import lift_ahead, run_window
 from volcore.volatility.setup import PATHS_AT, RECURSION_AT, THETA
 from volcore.volatility.tape import (
     LOG_GAP,
+    MEAN_LIFT,
     PATH_CHANCE,
     PATH_KNOWN,
     PATH_NEXT,
@@ -84,6 +85,8 @@ def continue_paths(
     A mean is linear, so the sum is that of a path with no shocks, plus `carried[day]` times each
     day's deviation.
     """
+    for t in days(0, origin + 1):  # this tape may have served a model with regressors
+        tape[MEAN_LIFT, t] = tape[VARIANCE_LIFT, t] = 0.0
     context = in_mode(run_window(x, setup, window, fitted, origin, tape), STEP_PATHS)
     lift_ahead(lifts, tape, origin)
     theta = x[setup[THETA] :]

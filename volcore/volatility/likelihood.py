@@ -10,18 +10,21 @@ from volcore.base.recursions import carry, carry_steadily
 from volcore.base.vector_math import ONE, days, log, log_sum, row_dot, row_sum
 from volcore.distributions.base import BY_SHAPE, LOG_PDF, SLOPE, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
+from volcore.volatility.extras import call_pull_back
 from volcore.volatility.means.base import call_mean_adjoint
 from volcore.volatility.setup import (
+    ABS_MEAN_AT,
     ADJOINT_AT,
     AR_LAGS,
     BREAK,
     DENSITY_AT,
+    LIFT_AT,
     LIMIT_AT,
     MEAN_ADJOINT_AT,
     MEAN_REGRESSORS,
     MIXES,
-    NEEDS_ABS_MEAN,
     PREMIUM,
+    PULL_BACK_AT,
     READS_START_SHOCKS,
     RECURSION_AT,
     SHAPE,
@@ -66,47 +69,19 @@ def _regime(setup: Ints, regime: int, count: int) -> tuple[int, int]:
 
 
 @helper
-def _has_regressors(setup: Ints) -> bool:
-    return bool(setup[MEAN_REGRESSORS] < setup[THETA] or setup[VARIANCE_REGRESSORS] < setup[SHAPE])
-
-
-@helper
 def _pull_back(x: Floats, setup: Ints, tape: Floats, count: int, steady: bool) -> None:
     """Add to each day's direct slopes what its shock and variance do to all later days."""
-    lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
-    pulls = tape[VARIANCE_PULL]
-    if has_premium(setup) or lags > 2:
-        _pull_back_day_by_day(x, setup, tape, count, lags)
+    if setup[PULL_BACK_AT]:
+        call_pull_back(setup[PULL_BACK_AT], (x, setup, tape, count))
         return
+    pulls = tape[VARIANCE_PULL]
     if steady:
         carry_steadily(pulls, 1.0, tape[BY_VARIANCE, 1], pulls, count, -1)
-    elif lags == 1:
+    else:
         tape[BY_VARIANCE, count] = 0.0
         carry(pulls, tape[BY_VARIANCE, 1:], count, -1)
-    else:
-        from_next = from_after_next = 0.0
-        for t in range(count - 1, -1, -1):
-            pulls[t] = pull = pulls[t] + from_next
-            from_next = from_after_next + pull * tape[BY_VARIANCE, t]
-            from_after_next = pull * tape[BY_VARIANCE + 1, t]
-        for t in days(2, count):
-            tape[SHOCK_PULL, t - ONE - ONE] += pulls[t] * tape[BY_SHOCK + 1, t]
     for t in days(1, count):
         tape[SHOCK_PULL, t - ONE] += pulls[t] * tape[BY_SHOCK, t]
-
-
-@helper
-def _pull_back_day_by_day(x: Floats, setup: Ints, tape: Floats, count: int, lags: int) -> None:
-    for day in range(count - 1, -1, -1):
-        for lag in range(min(lags, count - 1 - day)):
-            later = day + lag + 1
-            tape[SHOCK_PULL, day] += tape[VARIANCE_PULL, later] * tape[BY_SHOCK + lag, later]
-            tape[VARIANCE_PULL, day] += tape[VARIANCE_PULL, later] * tape[BY_VARIANCE + lag, later]
-        if has_premium(setup):
-            premium = x[setup[PREMIUM] + (setup[SIZE] if 0 < setup[BREAK] <= day else 0)]
-            tape[VARIANCE_PULL, day] -= (
-                0.5 * premium * tape[SHOCK_PULL, day] * tape[INVERSE_SIGMA, day]
-            )
 
 
 @helper
@@ -134,14 +109,14 @@ def _adjoint_of_steps(
         own = gradient[regime * setup[SIZE] :]
         for k in range(setup[THETA], setup[VARIANCE_REGRESSORS]):
             own[k] += row_dot(tape, VARIANCE_PULL, BY_THETA + k - setup[THETA], first, last)
-        for k in range(setup[SHAPE], setup[SIZE] if setup[NEEDS_ABS_MEAN] else 0):
+        for k in range(setup[SHAPE], setup[SIZE] if setup[ABS_MEAN_AT] else 0):
             own[k] *= row_dot(tape, VARIANCE_PULL, BY_ABS_MEAN, first, last)
     by_first = tape[VARIANCE_PULL, 0]
     for t in days(0, count if setup[READS_START_SHOCKS] and not has_premium(setup) else 0):
         tape[SHOCK_PULL, t] += by_first * tape[FIRST_BY_SHOCK, t]
     lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
     by_start = row_dot(tape, VARIANCE_PULL, BY_START, 0, lags)
-    for t in days(0, count if _has_regressors(setup) else 0):
+    for t in days(0, count if setup[LIFT_AT] else 0):
         tape[VARIANCE_PULL, t] *= tape[BY_THETA, t]
     return float(by_start)
 
@@ -175,7 +150,7 @@ def _finish_gradient(
             row += 1
         for k in range(setup[SHAPE], setup[SIZE]):
             direct = row_sum(tape, BY_SHAPE + k - setup[SHAPE], first, last)
-            own[k] = direct + (own[k] if setup[NEEDS_ABS_MEAN] else 0.0)
+            own[k] = direct + (own[k] if setup[ABS_MEAN_AT] else 0.0)
 
 
 @helper
@@ -203,8 +178,7 @@ def prepare(window: Floats, count: int, setup: Ints, tape: Floats) -> float:
 def objective(x: Floats, count: int, setup: Ints, tape: Floats, gradient: Floats) -> float:
     size = setup[SIZE]
     regimes = x.size // size
-    if _has_regressors(setup):  # which a model with a break has not
-        lift(x, setup, tape, count)
+    lift(x, setup, tape, count)  # a model with a break has no regressors
     for regime in range(regimes):
         first, last = _regime(setup, regime, count)
         if not remove_mean(x[regime * size :], setup, tape, first, last):

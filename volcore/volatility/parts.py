@@ -21,11 +21,10 @@ from volcore.distributions.tables import from_scores, quantile_table
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.volatility import likelihood
+from volcore.volatility import extras, likelihood
 from volcore.volatility.means.base import LEVEL, Mean
 from volcore.volatility.tape import TAPE_ROWS
 from volcore.volatility.variances.base import FREE, Shocks, Variance
-from volcore.volatility.window import ABS_MEAN_NODES
 
 START_DYNAMICS = (
     (0.093, 0.837),
@@ -162,10 +161,25 @@ class Parts:
         ]
         return problem._replace(prior=floats(rows))
 
+    @property
+    def _pull_back(self) -> Kernel | None:
+        """The likelihood has its own for one lag and no risk premium."""
+        lags = max(self.variance.lags)
+        if self.mean.has_premium or lags > 2:
+            return extras.pull_back
+        return extras.pull_back_two_lags if lags == 2 else None
+
     def problem_with_break(self, break_day: int) -> Problem:
         mean, variance = self.mean, self.variance
         kernels = (mean.filter, mean.adjoint, variance.recursion, self.dist.density)
-        optional = (variance.limit, variance.adjoint, variance.paths)
+        optional = (
+            variance.limit,
+            variance.adjoint,
+            variance.paths,
+            extras.abs_mean if variance.needs_abs_mean else None,
+            extras.lift if self.regressor_count else None,
+            self._pull_back,
+        )
         size = len(self.coordinates)
         edges = self._edges(size)
         setup = [  # as setup.py names the places
@@ -175,7 +189,6 @@ class Parts:
             size,
             mean.ar_lags,
             *variance.lags,
-            variance.needs_abs_mean,
             variance.needs_calendar,
             variance.reads_start_shocks,
             variance.mixes,
@@ -188,7 +201,7 @@ class Parts:
             TAPE_ROWS + self.regressor_count,
             self.coordinates,
             regimes=2 if break_day else 1,
-            least_width=max(ABS_MEAN_NODES, variance.least_width),
+            least_width=max(extras.ABS_MEAN_NODES, variance.least_width),
         )
         return problem._replace(penalised=variance.limit is not None)
 

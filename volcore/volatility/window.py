@@ -1,18 +1,17 @@
 """The steps that put a window on the tape and run a model's mean over it, for every kernel."""
 
-import math
-
 from volcore.base.arrays import Floats, Ints
 from volcore.base.jit import helper
 from volcore.base.vector_math import days, row_dot, row_sum
-from volcore.distributions.base import BY_SHAPE, LOG_PDF, Z, call_density
+from volcore.volatility.extras import call_abs_mean, call_lift
 from volcore.volatility.means.base import call_filter
 from volcore.volatility.setup import (
+    ABS_MEAN_AT,
     AR_LAGS,
     DENSITY_AT,
+    LIFT_AT,
     MEAN_AT,
     MEAN_REGRESSORS,
-    NEEDS_ABS_MEAN,
     NEEDS_CALENDAR,
     PREMIUM,
     READS_START_SHOCKS,
@@ -21,23 +20,17 @@ from volcore.volatility.setup import (
     SIZE,
     THETA,
     VARIANCE_LAGS,
-    VARIANCE_REGRESSORS,
 )
 from volcore.volatility.tape import (
     DEVIATION,
     FILTER,
     LOG_GAP,
-    MEAN_LIFT,
     REGRESSOR,
     RETURN,
     SAMPLE_MEAN,
-    SHOCK_PULL,
     START_SHOCK,
-    VARIANCE_LIFT,
     Context,
 )
-
-ABS_MEAN_NODES = 192
 
 
 @helper
@@ -70,22 +63,10 @@ def load(window: Floats, fitted: int, length: int, setup: Ints, tape: Floats) ->
 
 
 @helper
-def _weigh(coefficients: Floats, source: int, target: int, tape: Floats, last: int) -> None:
-    for t in days(0, last):
-        tape[target, t] = 0.0
-    for k in range(coefficients.size):
-        weight = coefficients[k]
-        for t in days(0, last):
-            tape[target, t] += weight * tape[source + k, t]
-
-
-@helper
 def lift(x: Floats, setup: Ints, tape: Floats, last: int) -> None:
-    """What the regressors add to each day's mean, and to its ω."""
-    in_mean = x[setup[MEAN_REGRESSORS] : setup[THETA]]
-    in_variance = x[setup[VARIANCE_REGRESSORS] : setup[SHAPE]]
-    _weigh(in_mean, REGRESSOR, MEAN_LIFT, tape, last)
-    _weigh(in_variance, REGRESSOR + in_mean.size, VARIANCE_LIFT, tape, last)
+    """Without regressors, the rows of their lifts are left at zero."""
+    if setup[LIFT_AT]:
+        call_lift(setup[LIFT_AT], (x, setup, tape, last))
 
 
 @helper
@@ -118,37 +99,13 @@ def start_variance(setup: Ints, tape: Floats, fitted: int) -> float:
 
 
 @helper
-def _abs_mean(shape: Floats, setup: Ints, tape: Floats, slopes: Floats) -> float:
-    """E|z| and its slopes in the shape, by a double-exponential rule on the density, so any
-    distribution will do.
-    """
-    half = ABS_MEAN_NODES // 2
-    spacing = 7.0 / half
-    for k in range(half):
-        growth = math.exp(spacing * (k - 0.5 * half))
-        size = math.exp(0.7 * (growth - 1.0 / growth))
-        tape[Z, k], tape[Z, half + k] = size, -size
-        tape[SHOCK_PULL, k] = tape[SHOCK_PULL, half + k] = (
-            spacing * 0.7 * (growth + 1.0 / growth) * size * size
-        )
-    call_density(setup[DENSITY_AT], (shape, tape, 0, ABS_MEAN_NODES))
-    for k in range(ABS_MEAN_NODES):
-        tape[SHOCK_PULL, k] *= math.exp(tape[LOG_PDF, k])
-    for k in range(shape.size):
-        slopes[k] = 0.0
-        for node in range(ABS_MEAN_NODES):
-            if tape[SHOCK_PULL, node] > 0.0:
-                slopes[k] += tape[SHOCK_PULL, node] * tape[BY_SHAPE + k, node]
-    return float(row_sum(tape, SHOCK_PULL, 0, ABS_MEAN_NODES))
-
-
-@helper
 def context_of(
     x: Floats, setup: Ints, tape: Floats, fitted: int, start: float, slopes: Floats
 ) -> Context:
     abs_mean = 0.0
-    if setup[NEEDS_ABS_MEAN]:
-        abs_mean = _abs_mean(x[setup[SHAPE] : setup[SIZE]], setup, tape, slopes)
+    if setup[ABS_MEAN_AT]:
+        shape = x[setup[SHAPE] : setup[SIZE]]
+        abs_mean = call_abs_mean(setup[ABS_MEAN_AT], (shape, setup, tape, slopes))
     return Context(
         start=start,
         premium=x[setup[PREMIUM]] if has_premium(setup) else 0.0,
