@@ -73,7 +73,10 @@ def test_the_scorecard_says_which_tests_do_not_apply(model, trio):
     left_out = tests.index[tests["note"].str.startswith("Does not apply")]
     assert list(left_out) == ["berkowitz", "berkowitz_tail", "acerbi_szekely", "du_escanciano"]
     assert tests["p_value"].drop(left_out).notna().all()
-    assert list(run.to_frame().filter(regex="var|es_|pit")) == ["var_95_long", "var_95_short"]
+    assert list(run.to_frame((0.95,)).filter(regex="var|es_|pit")) == [
+        "var_95_long",
+        "var_95_short",
+    ]
     parts = run.next_day.contributions(0.95)
     assert parts["var"].sum() == pytest.approx(run.next_day.var(0.95))
     assert pd.isna(parts["es"]).all()

@@ -153,8 +153,8 @@ class Run:
             warnings=(*self._forecasts.job.warnings, *flagged),
         )
 
-    def to_frame(self, levels: tuple[float, ...] | None = None) -> pd.DataFrame:
-        """The forecasts in one table, with VaR and ES for both sides at each level: by default 99%.
+    def to_frame(self, levels: tuple[float, ...] = (0.99,)) -> pd.DataFrame:
+        """The forecasts in one table, with VaR and ES for both sides at each level.
 
         Each row also has its warnings, and its horizon in rows of the data. A model of one level
         has only its VaR.
@@ -165,7 +165,7 @@ class Run:
             table["pit"] = self.pit
         if self._profit.hedge_ratio is not None:
             table["hedge_ratio"] = self.hedge_ratio
-        for level in [only or 0.99] if levels is None else as_list(levels):
+        for level in as_list(levels):
             require_level(level)
             for side in ("long", "short"):
                 table[f"var_{100 * level:g}_{side}"] = self.var(level, side)
