@@ -55,8 +55,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             "hedge.model",
             sections.MODEL_LABELS,
             RECOMMENDED,
-            "Recommended holds the window's regression slope, which has cost least on spot and "
-            "futures pairs, and forecasts the risk that is left. The others move the ratio daily."
+            "Recommended holds the window's regression slope, which after trading costs beat the "
+            "moving ratios on two futures pairs, and forecasts the risk that is left."
             f"\n\n{pickers.uses((rival.label, rival.about) for rival in RIVALS)}",
         )
     with columns[3], st.popover("More choices", width="stretch"):

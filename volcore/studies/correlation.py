@@ -1,7 +1,7 @@
 """How the assets move together under several models, out of sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -140,7 +140,7 @@ def link_sentence(pair: Pair, correlation: pd.Series, volatility: pd.Series) -> 
 
 
 def constancy_sentence(study: Study, lags: int) -> str:
-    margin = replace(study.settings.joint_margin, prior=False)
+    margin = study.settings.margin_only.joint_margin
     test = RESULTS.get(
         ("constancy", digest(study.returns), margin, lags),
         lambda: constant_correlation_test(study.returns, lags, margin=margin),

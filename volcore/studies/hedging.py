@@ -55,7 +55,7 @@ def _hedge_label(study: Study, name: str) -> str:
 
 
 def ratios(study: Study, names: Sequence[str]) -> pd.DataFrame:
-    """A column per model, then the window's regression slope, which is Recommended's ratio too."""
+    """A column per model, then a rival: the regression, or EWMA if Recommended holds that."""
     names = [*names, "ewma" if RECOMMENDED in names else "sma"]
     return pd.DataFrame({name: run.hedge_ratio for name, run in study.runs(names).items()})
 
@@ -127,7 +127,7 @@ def ranking_sentence(table: pd.DataFrame) -> str:
 
 def copula_fits(study: Study) -> pd.DataFrame:
     """Every family, under each law and static, on the same margins."""
-    margin = replace(study.settings.joint_margin, prior=False)
+    margin = study.settings.margin_only.joint_margin
     motions: list[dict[str, Any]] = [*({"law": law} for law in LAWS), {"dynamic": False}]
     memory = study.settings.mixture_memory
     copulas = [Copula(name, memory=memory, **motion) for name in COPULAS for motion in motions]
