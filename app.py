@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from volcore.choices.catalogue import RECOMMENDED
-from volcore.reproduce import snippets
-from volcore.runtime.turns import give_way, urgent
-from volcore.runtime.work import portion
-from volcore.studies.caveats import INTERVAL_NOTE, MONEY_NOTE
-from volcore.studies.recommendation import MAKE_UP
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.reporting import snippets
+from volcore.reporting.caveats import INTERVAL_NOTE, MONEY_NOTE
+from volcore.reporting.recommendation import MAKE_UP
 from volcore.ui import frame, menu, show
 from volcore.ui.inputs import controls, pickers
 from volcore.ui.progress import working
 from volcore.ui.sections import attribution, contenders, refining, reports
 from volcore.ui.text import plain
+from volcore.utils.priority import give_way, urgent
+from volcore.utils.work import portion
 
 with frame.page("Overview", "What can I lose?") as view:
     study = view.study

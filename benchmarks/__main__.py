@@ -6,7 +6,7 @@ import platform
 import sys
 
 import benchmarks
-from volcore.runtime.work import thread_count
+from volcore.utils.work import thread_count
 
 available = [
     module.name

@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 
 import volcore as vc
-from volcore.runtime.memo import RESULTS
+from volcore.utils.memo import RESULTS
 
 WINDOW = 500
 

@@ -13,9 +13,9 @@ from benchmarks import _waits
 from benchmarks._release import Timings, versions
 from benchmarks._shared import peak_memory
 from tests.support.server import QUIET_BROWSER, dashboard, find_browser, window_slider
-from volcore.choices.market import Market, Selection
-from volcore.choices.settings import Settings
-from volcore.fund.review import Review
+from volcore.analysis.review import Review
+from volcore.analysis.settings import Settings
+from volcore.data.market import Market, Selection
 
 ROUNDS = 2
 TIMEOUT_MS = 180_000

@@ -6,7 +6,7 @@ import pandas as pd
 
 import volcore as vc
 from benchmarks._shared import header, panel, row, seconds
-from volcore.copula.copula import COPULAS
+from volcore.models.copula.copula import COPULAS
 
 
 def _hedged_var(model: vc.CopulaGarch, pair: pd.DataFrame) -> pd.Series:

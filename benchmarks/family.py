@@ -12,10 +12,10 @@ from arch import arch_model
 
 import volcore as vc
 from benchmarks._shared import WINDOW, header, panel, row, seconds
-from volcore.choices.settings import Settings
-from volcore.copula.laws import LAWS
-from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.volatility import every_model
+from volcore.analysis.settings import Settings
+from volcore.analysis.volatility import every_model
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.copula.laws import LAWS
 
 EVERY_NTH = 16
 ARCH_NAMES = {

@@ -14,13 +14,13 @@ import pandas as pd
 
 import volcore as vc
 from benchmarks._shared import header, row
-from volcore.choices.catalogue import MODELS
-from volcore.choices.effort import INTERVALS
-from volcore.choices.settings import Settings
-from volcore.copula.families import FAMILIES
-from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.study import Study
-from volcore.volatility.variances import VARIANCES
+from volcore.analysis.catalogue import MODELS
+from volcore.analysis.cost import INTERVALS
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.copula.families import FAMILIES
+from volcore.models.volatility.variances import VARIANCES
 
 WINDOWS = (100, 250, 1000)
 FEW_ASSETS = 5

@@ -11,9 +11,9 @@ from skfolio import datasets
 
 import volcore as vc
 from benchmarks._shared import header, row
-from volcore.choices.settings import Settings
-from volcore.studies import hedging
-from volcore.studies.study import Study
+from volcore.analysis import hedging
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
 
 DAYS = 2000
 NAMES = [*hedging.HEDGE_MODELS, *(f"{name}:law=score" for name in hedging.COPULA_MODELS)]

@@ -8,10 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import volcore as vc
 from benchmarks._shared import WINDOW, header, panel, row
-from volcore.base.arrays import Floats
 from volcore.estimation.maximise import maximise
 from volcore.estimation.windows import Windows
-from volcore.volatility.garch import parts_of
+from volcore.models.volatility.garch import parts_of
+from volcore.utils.arrays import Floats
 
 EVERY_NTH = 8
 STARTS = 30

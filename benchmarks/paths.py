@@ -13,7 +13,7 @@ from benchmarks._shared import WINDOW, Cost, header, in_fresh_process, row, seco
 from benchmarks.scale import factor_market
 from volcore.forecast import draws
 from volcore.portfolio import elliptical
-from volcore.runtime.memo import RESULTS
+from volcore.utils.memo import RESULTS
 
 MODEL = vc.Dcc(vc.Garch(dist="t"))
 LEVERAGED = vc.Garch("gjr", "t")

@@ -7,7 +7,7 @@ import pandas as pd
 
 import volcore as vc
 from benchmarks._shared import header, row
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.scorecard import TESTS
 
 SAMPLES = 1000

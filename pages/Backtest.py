@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from volcore.base.summary import level_text
-from volcore.charts.risk import var_lines
-from volcore.charts.style import model_strokes
-from volcore.choices.catalogue import usual_models
+from volcore.analysis.catalogue import usual_models
+from volcore.analysis.study import LEVELS
 from volcore.evaluation.ranking import leading_model, ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
-from volcore.reproduce import snippets
-from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import grid_summary
-from volcore.studies.study import LEVELS
+from volcore.reporting import snippets
+from volcore.reporting.charts.risk import var_lines
+from volcore.reporting.charts.style import model_strokes
+from volcore.reporting.recommendation import where_to_turn
+from volcore.reporting.scorecards import grid_summary
 from volcore.ui import frame, show
 from volcore.ui.inputs import controls, pickers, state
 from volcore.ui.progress import working
 from volcore.ui.sections import own_var, scorecard
 from volcore.ui.text import plain
+from volcore.utils.summary import level_text
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
     study = view.study

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from volcore.charts.volatility import break_paths
-from volcore.distributions import DISTRIBUTIONS
-from volcore.reproduce import snippets
-from volcore.runtime.memo import RESULTS, digest
-from volcore.studies import breaks, events
-from volcore.studies.caveats import without_regressors
+from volcore.analysis import events
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.volatility.breaks import break_test
+from volcore.reporting import breaks, snippets
+from volcore.reporting.caveats import without_regressors
+from volcore.reporting.charts.volatility import break_paths
 from volcore.ui import frame, show
 from volcore.ui.inputs import pickers
 from volcore.ui.progress import working
 from volcore.ui.sections import breaks as sections
-from volcore.volatility.breaks import break_test
+from volcore.utils.memo import RESULTS, digest
 
 with frame.page("Break test", "Did an event alter this market?") as view:
     top = st.container()

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from volcore.base.places import ASSETS
 from volcore.ui import frame
 from volcore.ui.classroom import (
     averaging,
@@ -14,6 +13,7 @@ from volcore.ui.classroom import (
     square_root,
 )
 from volcore.ui.inputs import controls
+from volcore.utils.places import ASSETS
 
 LESSONS = {
     "distributions": ("Distributions", distributions.lesson),

@@ -3,16 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from volcore.base.errors import InputError
-from volcore.choices import effort
-from volcore.reproduce import snippets
-from volcore.studies.caveats import margin_notes
-from volcore.studies.correlation import Correlations, pair_name
-from volcore.studies.horizons import one_period_note
+from volcore.analysis import cost as effort
+from volcore.analysis.correlation import Correlations, pair_name
+from volcore.reporting import snippets
+from volcore.reporting.caveats import margin_notes
+from volcore.reporting.horizons import one_period_note
 from volcore.ui import frame, show
 from volcore.ui.inputs import controls, pickers, state
 from volcore.ui.progress import working
 from volcore.ui.sections import correlation
+from volcore.utils.errors import InputError
 
 with frame.page("Correlation", "How do the markets move together?") as view:
     study = view.study

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from volcore.charts.volatility import contender_lines
-from volcore.distributions import DISTRIBUTIONS
+from volcore.analysis import contest
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import VOLATILITY_LOSSES
-from volcore.reproduce import snippets
-from volcore.studies import contest
-from volcore.studies.caveats import without_regressors
+from volcore.reporting import snippets
+from volcore.reporting.caveats import without_regressors
+from volcore.reporting.charts.volatility import contender_lines
 from volcore.ui import frame, show
 from volcore.ui.sections import contest as sections
 

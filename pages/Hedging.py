@@ -2,19 +2,19 @@
 
 import streamlit as st
 
-from volcore.base.errors import InputError
-from volcore.charts.style import model_lines
-from volcore.choices.catalogue import MODELS, RECOMMENDED
-from volcore.reproduce import snippets
-from volcore.studies import hedging
-from volcore.studies.caveats import MONEY_NOTE, without_regressors
-from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import result_badge
+from volcore.analysis import hedging
+from volcore.analysis.catalogue import MODELS, RECOMMENDED
+from volcore.reporting import snippets
+from volcore.reporting.caveats import MONEY_NOTE, without_regressors
+from volcore.reporting.charts.style import model_lines
+from volcore.reporting.recommendation import where_to_turn
+from volcore.reporting.scorecards import result_badge
 from volcore.ui import frame, show
 from volcore.ui.inputs import controls, pickers, state
 from volcore.ui.inputs.pickers import PORTFOLIO
 from volcore.ui.progress import working
 from volcore.ui.sections import hedging as sections
+from volcore.utils.errors import InputError
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
 RIVALS = [MODELS[name] for name in hedging.HEDGE_MODELS if name != RECOMMENDED]

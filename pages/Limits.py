@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from volcore.base.summary import level_text
-from volcore.charts.funds import limit_use
-from volcore.charts.style import lines
-from volcore.fund.limits import PRESET_NOTE, Limits, reasons, var_path
-from volcore.studies.horizons import over_horizon
+from volcore.analysis.limits import PRESET_NOTE, Limits, reasons, var_path
+from volcore.reporting.charts.funds import limit_use
+from volcore.reporting.charts.style import lines
+from volcore.reporting.horizons import over_horizon
 from volcore.ui import frame, show
 from volcore.ui.funds import exposure, terms
 from volcore.ui.funds import limits as choosing
 from volcore.ui.progress import working
+from volcore.utils.summary import level_text
 
 with frame.page("Limits", "Am I within my limits?") as view:
     top = st.container()

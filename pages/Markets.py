@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from volcore.charts.style import lines
 from volcore.data.holes import GAP, SHORT_HISTORY
 from volcore.data.period import DAY
 from volcore.evaluation.diagnostics import summary
-from volcore.reproduce import snippets
-from volcore.studies import description
+from volcore.reporting import description, snippets
+from volcore.reporting.charts.style import lines
 from volcore.ui import frame, show
 from volcore.ui.inputs import controls, pickers, remedies, source, uploads
 

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from volcore.charts import volatility as charts
-from volcore.choices.regressors import regressors_sentence
-from volcore.distributions import DISTRIBUTIONS
-from volcore.reproduce import snippets
-from volcore.studies import volatility
+from volcore.analysis import volatility
+from volcore.analysis.regressors import regressors_sentence
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.volatility.fit import workings_of
+from volcore.reporting import snippets
+from volcore.reporting.charts import volatility as charts
 from volcore.ui import frame, show
 from volcore.ui.inputs import pickers
 from volcore.ui.progress import working
 from volcore.ui.sections import volatility as sections
-from volcore.volatility.fit import workings_of
 
 with frame.page("Volatility", "How does volatility move, and which model fits it?") as view:
     top = st.container()

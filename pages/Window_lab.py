@@ -3,10 +3,10 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from volcore.charts.window_lab import cells
+from volcore.analysis import window_lab
 from volcore.evaluation.sweep import Scored
-from volcore.reproduce import snippets
-from volcore.studies import window_lab
+from volcore.reporting import snippets
+from volcore.reporting.charts.window_lab import cells
 from volcore.ui import frame, show
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working

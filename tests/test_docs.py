@@ -13,11 +13,11 @@ from scripts.diagram import windows_svg
 from scripts.examples import DOCS, PAGES, ROOT, run_page, same_line
 from tests.support.checks import assert_gradient_matches_differences
 from tests.support.pages import SMALL, figures, open_page
-from volcore.charts import style
-from volcore.choices.catalogue import MODELS, CatalogueEntry
-from volcore.distributions import DISTRIBUTIONS
-from volcore.volatility.fit import workings_of
-from volcore.volatility.variances import VARIANCES, agarch
+from volcore.analysis.catalogue import MODELS, CatalogueEntry
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.volatility.fit import workings_of
+from volcore.models.volatility.variances import VARIANCES, agarch
+from volcore.reporting.charts import style
 
 REFRESH = "Run `make docs-refresh`, and check the text around what changes."
 

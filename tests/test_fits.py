@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 
 import volcore as vc
-from volcore.base.summary import figure_text
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
+from volcore.utils.summary import figure_text
 
 T = vc.Garch(dist="t")
 OF_ONE = [vc.Garch("gjr", "t", "ar1"), vc.Caviar("asymmetric", 0.95)]

@@ -4,8 +4,8 @@ import zipfile
 
 from hatchling.builders.wheel import WheelBuilder
 
-from volcore.base.places import APP_ROOT
 from volcore.ui.menu import PAGES
+from volcore.utils.places import APP_ROOT
 
 
 def test_the_wheel_carries_the_dashboard_and_finds_its_samples(tmp_path):

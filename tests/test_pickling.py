@@ -9,10 +9,10 @@ import pytest
 
 import volcore as vc
 from tests.support.checks import WHOLE_DISTRIBUTIONS
-from volcore.base.places import APP_ROOT
-from volcore.choices.settings import Settings
-from volcore.choices.specs import Spec
-from volcore.volatility.variances import VARIANCES
+from volcore.analysis.settings import Settings
+from volcore.analysis.specs import Spec
+from volcore.models.volatility.variances import VARIANCES
+from volcore.utils.places import APP_ROOT
 
 USE = """
 import pickle, sys

@@ -1,28 +1,3 @@
-from .base.errors import ClusterError, InputError, MissingPackageError
-from .base.notices import (
-    DataWarning,
-    DownloadWarning,
-    FileWarning,
-    FitWarning,
-    PortfolioWarning,
-    UnitWarning,
-    VolcoreWarning,
-)
-from .base.summary import Summary
-from .base.version import __version__
-from .charts.plot import plot
-from .copula.copula import Copula
-from .copula.fit import CopulaFit
-from .copula.joint_fit import CopulaGarchFit
-from .copula.model import CopulaGarch
-from .covariance.averages import Ewma, Sma
-from .covariance.constancy import constant_correlation_test
-from .covariance.dcc.fit import DccFit
-from .covariance.dcc.model import Ccc, Dcc
-from .covariance.go_garch.fit import GoGarchFit
-from .covariance.go_garch.model import GoGarch
-from .covariance.vech.fit import VechFit
-from .covariance.vech.model import Bekk, Vech
 from .data.files.forecasts import read_forecasts
 from .data.files.holdings.reader import read_holdings
 from .data.files.reader import read_prices, read_returns
@@ -37,19 +12,44 @@ from .evaluation.scorecard import Scorecard
 from .evaluation.selection import compare_fits
 from .evaluation.sweep import sweep
 from .forecast.contract import Model
+from .models.blend import Blend
+from .models.copula.copula import Copula
+from .models.copula.fit import CopulaFit
+from .models.copula.joint_fit import CopulaGarchFit
+from .models.copula.model import CopulaGarch
+from .models.covariance.averages import Ewma, Sma
+from .models.covariance.constancy import constant_correlation_test
+from .models.covariance.dcc.fit import DccFit
+from .models.covariance.dcc.model import Ccc, Dcc
+from .models.covariance.go_garch.fit import GoGarchFit
+from .models.covariance.go_garch.model import GoGarch
+from .models.covariance.vech.fit import VechFit
+from .models.covariance.vech.model import Bekk, Vech
+from .models.historical import Filtered, Historical
+from .models.volatility.breaks import BreakScan, BreakTest, break_scan, break_test
+from .models.volatility.caviar.fit import CaviarFit
+from .models.volatility.caviar.model import Caviar
+from .models.volatility.fit import GarchFit
+from .models.volatility.garch import Garch
 from .portfolio.portfolio import Portfolio
-from .risk.blend import Blend
+from .reporting.charts.plot import plot
 from .risk.bootstrap import estimation_risk
-from .risk.historical import Filtered, Historical
 from .risk.next_day import NextDay
 from .risk.recommended import Recommended
 from .risk.roll import roll
 from .risk.run import Run
-from .volatility.breaks import BreakScan, BreakTest, break_scan, break_test
-from .volatility.caviar.fit import CaviarFit
-from .volatility.caviar.model import Caviar
-from .volatility.fit import GarchFit
-from .volatility.garch import Garch
+from .utils.errors import ClusterError, InputError, MissingPackageError
+from .utils.notices import (
+    DataWarning,
+    DownloadWarning,
+    FileWarning,
+    FitWarning,
+    PortfolioWarning,
+    UnitWarning,
+    VolcoreWarning,
+)
+from .utils.summary import Summary
+from .utils.version import __version__
 
 __all__ = [
     "Bekk",

@@ -20,7 +20,7 @@ from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
 import volcore
-from volcore.base.summary import Printable
+from volcore.utils.summary import Printable
 
 project = "Volcore"
 release = volcore.__version__

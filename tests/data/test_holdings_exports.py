@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.base.places import APP_ROOT
 from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions
+from volcore.utils.places import APP_ROOT
 
 
 def read(text, columns=None):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.choices.market import Market, Selection
+from volcore.data.market import Market, Selection
 from volcore.data.quality import inspect
 from volcore.evaluation import diagnostics
 

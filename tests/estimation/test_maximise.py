@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 
-from volcore.base.arrays import floats
 from volcore.estimation.inference import Likelihood, examine, standard_errors
 from volcore.estimation.maximise import maximise
 from volcore.estimation.optimiser import LONGEST_REST
@@ -23,6 +22,7 @@ from volcore.estimation.problem import (
 )
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
+from volcore.utils.arrays import floats
 
 DATA = DAILY + 1
 FREE = Coordinate(-50.0, 50.0)

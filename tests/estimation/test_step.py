@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
-from volcore.compiler.jit import entry
+from volcore.estimation.compiler.jit import entry
 from volcore.estimation.problem import PERSISTENCE_CAP
 from volcore.estimation.step import STEP_SCRATCH_ROWS, best_step
 

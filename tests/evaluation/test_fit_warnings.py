@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 import volcore as vc
-from volcore.base.notices import listening
 from volcore.estimation.problem import FAILED
-from volcore.runtime.memo import RESULTS
-from volcore.volatility.parts import Parts
+from volcore.models.volatility.parts import Parts
+from volcore.utils.memo import RESULTS
+from volcore.utils.notices import listening
 
 GARCH = vc.Garch()
 CALLS = {

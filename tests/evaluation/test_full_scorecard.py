@@ -7,7 +7,7 @@ import volcore as vc
 from tests.support.pages import answer, open_page, unescaped
 from volcore.cli import main
 from volcore.evaluation.scorecard import TESTS, evidence_of
-from volcore.studies.scorecards import basel_badge, verdict_with_zone
+from volcore.reporting.scorecards import basel_badge, verdict_with_zone
 
 SIGMA = np.exp(0.5 * np.sin(np.arange(1000) / 30))
 

@@ -6,7 +6,7 @@ import pytest
 import volcore as vc
 from volcore.cli import main
 from volcore.evaluation import sweep as sweeps
-from volcore.runtime.memo import RESULTS
+from volcore.utils.memo import RESULTS
 
 MODELS, WINDOWS = [vc.Ewma(), vc.Garch(dist="t"), vc.Dcc(vc.Garch(dist="t"))], [100, 250, 400, 500]
 

@@ -8,8 +8,8 @@ from scipy import stats
 import volcore as vc
 from tests.support.books import EXPOSURES, HOLDINGS, SAMPLE, VALUE, fund, profits
 from tests.support.checks import WHOLE_DISTRIBUTIONS
-from volcore.choices.settings import Settings
-from volcore.choices.specs import Spec
+from volcore.analysis.settings import Settings
+from volcore.analysis.specs import Spec
 from volcore.portfolio import elliptical
 
 T = vc.Garch(dist="t")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.runtime.memo import RESULTS
+from volcore.utils.memo import RESULTS
 
 T = vc.Garch(dist="t")
 MODELS = [

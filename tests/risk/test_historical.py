@@ -5,7 +5,7 @@ from scipy import stats
 
 import volcore as vc
 from volcore.forecast import empirical
-from volcore.runtime.memo import RESULTS
+from volcore.utils.memo import RESULTS
 
 
 @pytest.mark.parametrize("kept", [0, 10**9])

@@ -7,17 +7,17 @@ from scipy import stats
 
 import volcore as vc
 from tests.support import plain_dcc
-from volcore.copula.fit import copula_workings
-from volcore.covariance.dcc.dynamics import DYNAMICS
-from volcore.covariance.dcc.paths import Innovations
 from volcore.estimation.windows import Windows
 from volcore.forecast.draws import Noise
+from volcore.models.copula.fit import copula_workings
+from volcore.models.covariance.dcc.dynamics import DYNAMICS
+from volcore.models.covariance.dcc.paths import Innovations
+from volcore.models.volatility.fit import workings_of
+from volcore.models.volatility.garch import parts_of
+from volcore.models.volatility.margins import roll_margins
+from volcore.models.volatility.variances import VARIANCES
 from volcore.risk.job import make_request
-from volcore.runtime.memo import RESULTS
-from volcore.volatility.fit import workings_of
-from volcore.volatility.garch import parts_of
-from volcore.volatility.margins import roll_margins
-from volcore.volatility.variances import VARIANCES
+from volcore.utils.memo import RESULTS
 
 T = vc.Garch(dist="t")
 PATHS = 200_000

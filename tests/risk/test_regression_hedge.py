@@ -6,9 +6,9 @@ import pytest
 
 import volcore as vc
 from tests.support.checks import assert_no_look_ahead
-from volcore.choices.settings import Settings
-from volcore.studies import hedging
-from volcore.studies.study import Study
+from volcore.analysis import hedging
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
 
 
 @pytest.fixture(scope="module")

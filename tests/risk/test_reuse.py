@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.covariance.dcc import element_reader
 from volcore.estimation import maximise
 from volcore.estimation.schedule import Schedule
 from volcore.forecast import moments
-from volcore.runtime.memo import RESULTS
-from volcore.volatility import filtered, margins
+from volcore.models.covariance.dcc import element_reader
+from volcore.models.volatility import filtered, margins
+from volcore.utils.memo import RESULTS
 
 WINDOW = 150
 DCC = vc.Dcc(vc.Garch(dist="t"))

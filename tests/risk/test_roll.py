@@ -7,15 +7,15 @@ from scipy import stats
 
 import volcore as vc
 from tests.support.checks import WHOLE_DISTRIBUTIONS, assert_no_look_ahead
-from volcore.choices.catalogue import MODELS
-from volcore.choices.settings import Settings
-from volcore.choices.specs import Spec
+from volcore.analysis.catalogue import MODELS
+from volcore.analysis.settings import Settings
+from volcore.analysis.specs import Spec
 from volcore.estimation import maximise
 from volcore.estimation.problem import FAILED
+from volcore.models.volatility.parts import Parts
 from volcore.risk.flags import FIT_FAILED, NEVER_FITTED
 from volcore.risk.plausibility import TOO_HIGH
-from volcore.runtime.memo import RESULTS
-from volcore.volatility.parts import Parts
+from volcore.utils.memo import RESULTS
 
 every_model = pytest.mark.parametrize("name", MODELS)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import volcore as vc
-from volcore.choices.catalogue import MODELS
+from volcore.analysis.catalogue import MODELS
 
 WHOLE_DISTRIBUTIONS = [name for name, entry in MODELS.items() if not entry.one_level]
 """The models that give an ES and a PIT, and a VaR at any level."""

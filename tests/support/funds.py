@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 import volcore as vc
-from volcore.choices.market import Market, Selection
-from volcore.choices.settings import Settings
+from volcore.analysis.fund import Fund
+from volcore.analysis.review import Review
+from volcore.analysis.settings import Settings
 from volcore.data.currencies import ecb_rates
-from volcore.fund.definition import Fund
-from volcore.fund.review import Review
+from volcore.data.market import Market, Selection
 
 LAST_DAY, NEXT_DAY = "2012-06-28", "2012-06-29"
 NEW_LISTING = "STK02"

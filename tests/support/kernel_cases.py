@@ -8,12 +8,12 @@ import sys
 import numpy as np
 
 import volcore as vc
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast import draws
-from volcore.volatility.fit import workings_of
-from volcore.volatility.garch import parts_of
-from volcore.volatility.means import MEANS
-from volcore.volatility.variances import VARIANCES
+from volcore.models.volatility.fit import workings_of
+from volcore.models.volatility.garch import parts_of
+from volcore.models.volatility.means import MEANS
+from volcore.models.volatility.variances import VARIANCES
 
 DAYS = 100
 PAIR = vc.log_returns(vc.load_sample("multi-asset"))[["SP500", "WTI"]].loc["2008-06":][: DAYS + 1]

@@ -6,8 +6,8 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 import volcore as vc
-from volcore.base.places import APP_ROOT
 from volcore.ui.menu import PAGES
+from volcore.utils.places import APP_ROOT
 
 # Each AppTest would read every installed package's metadata again, in search of components.
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)

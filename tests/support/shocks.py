@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions import DISTRIBUTIONS
 
 
 def shock_quantile(fit, name, ranks):

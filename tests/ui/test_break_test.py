@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.support.pages import answer, everything_said, open_page
-from volcore.studies.events import opening_day
+from volcore.analysis.events import opening_day
 
 
 @pytest.mark.parametrize(

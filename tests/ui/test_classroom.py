@@ -14,9 +14,9 @@ from tests.support.pages import (
     table_with,
     unescaped,
 )
-from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.contest import usual_spans
-from volcore.studies.guided import GUIDES
+from volcore.analysis.contest import usual_spans
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.ui.lessons.guided_studies import GUIDES
 
 T = vc.Garch(dist="t")
 

@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.pages import SMALL, errors, everything_said, open_page
 from volcore.estimation.problem import FAILED
+from volcore.models.volatility.parts import Parts
 from volcore.risk.flags import REMEDY
-from volcore.runtime.memo import RESULTS
-from volcore.volatility.parts import Parts
+from volcore.utils.memo import RESULTS
 
 pytestmark = pytest.mark.slow
 

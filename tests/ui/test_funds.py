@@ -16,8 +16,8 @@ from tests.support.pages import (
     unescaped,
 )
 from tests.support.yahoo import chart, walk
-from volcore.fund.sample import sample_holdings
-from volcore.fund.study_file import PriceFile, read_study, saved
+from volcore.analysis.sample import sample_holdings
+from volcore.analysis.study_file import PriceFile, read_study, saved
 from volcore.ui.inputs import sidebar
 from volcore.ui.menu import PAGES
 

@@ -3,17 +3,17 @@
 import pytest
 
 from tests.support.pages import SMALL, answer, errors, figures, open_page
-from volcore.base.errors import InputError
-from volcore.choices import effort
-from volcore.choices.settings import Settings
+from volcore.analysis import cost as effort
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
-from volcore.prefetch.refining import provisional
-from volcore.runtime.idle import IDLE
-from volcore.runtime.memo import RESULTS
-from volcore.studies.study import Study
 from volcore.ui import show
+from volcore.ui.prefetch import provisional
 from volcore.ui.sections import contenders
+from volcore.utils.errors import InputError
+from volcore.utils.idle import IDLE
+from volcore.utils.memo import RESULTS
 
 NAMES = ["recommended", "dcc"]
 

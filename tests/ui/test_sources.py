@@ -14,7 +14,7 @@ from tests.support.pages import (
     unescaped,
 )
 from tests.support.yahoo import chart, walk
-from volcore.tables.readable import csv_bytes, readable
+from volcore.reporting.readable import csv_bytes, readable
 from volcore.ui.menu import PAGES
 
 pytestmark = pytest.mark.slow

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from volcore.base.errors import InputError
-from volcore.base.notices import SCALE, listening
-from volcore.base.version import __version__
 from volcore.cli.commands import Commands
 from volcore.cli.messages import complain, warn
 from volcore.cli.serve import serve
+from volcore.utils.errors import InputError
+from volcore.utils.notices import SCALE, listening
+from volcore.utils.version import __version__
 
 app = typer.Typer(cls=Commands, add_completion=False, pretty_exceptions_enable=False)
 

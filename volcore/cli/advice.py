@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from volcore.analysis.study import Study
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.output import progress_bar
-from volcore.studies.recommendation import where_to_turn
-from volcore.studies.study import Study
+from volcore.reporting.recommendation import where_to_turn
 
 
 def point_onward_if_all_fail(answer: CommandAnswer, study: Study, names: Sequence[str]) -> None:

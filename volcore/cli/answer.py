@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 import typer
 
-from volcore.base.errors import InputError
-from volcore.base.version import __version__
 from volcore.cli import messages
 from volcore.cli.output import print_table, write_file
 from volcore.cli.records import UNITS, scorecard
 from volcore.evaluation.scorecard import Scorecard
+from volcore.utils.errors import InputError
+from volcore.utils.version import __version__
 
 FORMAT_VERSION = 1
 """Users store these documents. Within a version a key may be added, but never dropped or given

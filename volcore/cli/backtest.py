@@ -8,9 +8,14 @@ import numpy as np
 import pandas as pd
 import typer
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.summary import level_text
-from volcore.choices.catalogue import MODELS, RECOMMENDED, usual_models
+from volcore.analysis import attribution
+from volcore.analysis.catalogue import MODELS, RECOMMENDED, usual_models
+from volcore.analysis.crises import Crisis, Replayer
+from volcore.analysis.figures import levels_sentence
+from volcore.analysis.hedging import intervals
+from volcore.analysis.holdings import positions_table, worth_sentence
+from volcore.analysis.review import Review
+from volcore.analysis.study import Study
 from volcore.cli import records
 from volcore.cli.advice import point_onward_if_all_fail
 from volcore.cli.answer import CommandAnswer, answering
@@ -21,16 +26,12 @@ from volcore.cli.options import MarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
 from volcore.data.period import DAY
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.fund.crises import Crisis, Replayer
-from volcore.fund.figures import levels_sentence
-from volcore.fund.review import Review
-from volcore.studies import attribution, recommendation
-from volcore.studies.caveats import MONEY_NOTE
-from volcore.studies.hedging import intervals
-from volcore.studies.holdings import positions_table, worth_sentence
-from volcore.studies.scorecards import loss_confidence_set, test_details, verdict_with_zone
-from volcore.studies.study import Study
-from volcore.tables.readable import csv_bytes
+from volcore.reporting import recommendation
+from volcore.reporting.caveats import MONEY_NOTE
+from volcore.reporting.readable import csv_bytes
+from volcore.reporting.scorecards import loss_confidence_set, test_details, verdict_with_zone
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.summary import level_text
 
 MODEL_HELP = (
     f"One or more of {', '.join(MODELS)}. Each may have settings of its own, as in "

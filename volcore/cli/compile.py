@@ -1,7 +1,7 @@
 """`volcore compile`"""
 
 from volcore.cli.output import progress_bar
-from volcore.prefetch.warm_up import compile_everything
+from volcore.ui.warm_up import compile_everything
 
 
 def command() -> None:

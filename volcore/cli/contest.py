@@ -6,18 +6,18 @@ from typing import Annotated
 import pandas as pd
 import typer
 
+from volcore.analysis import contest as contests
 from volcore.cli import records
 from volcore.cli.answer import CommandAnswer, answering
 from volcore.cli.data import Data, Series, chosen_series
 from volcore.cli.messages import warn
 from volcore.cli.options import MarginOptions, listed, with_groups
 from volcore.cli.output import progress_bar
-from volcore.covariance.averages import Ewma
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import MAE_CAVEAT, checked_loss, contest
 from volcore.forecast.contract import Model
-from volcore.studies import contest as contests
-from volcore.volatility.garch import Garch
+from volcore.models.covariance.averages import Ewma
+from volcore.models.volatility.garch import Garch
 
 
 def _identity(model: Model) -> records.JsonRecord:

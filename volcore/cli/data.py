@@ -8,11 +8,11 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from volcore.base.errors import InputError, require_choice
-from volcore.base.notices import DownloadWarning, FileWarning, caution
-from volcore.choices.market import Market, Selection, checked_sampling, parse_split
-from volcore.choices.regressors import usual_assets
-from volcore.choices.settings import Settings
+from volcore.analysis.fund import Fund
+from volcore.analysis.regressors import usual_assets
+from volcore.analysis.review import Review
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
 from volcore.cli.holdings import HoldingsOptions
 from volcore.cli.messages import complain, warn
 from volcore.cli.options import flag, listed
@@ -21,10 +21,10 @@ from volcore.data import yahoo
 from volcore.data.files.options import DATE_FORMATS, HOLDS, ReadOptions
 from volcore.data.files.reader import file_content, read_content
 from volcore.data.labels import parse_moment
+from volcore.data.market import Market, Selection, checked_sampling, parse_split
 from volcore.data.samples import SAMPLES
-from volcore.fund.definition import Fund
-from volcore.fund.review import Review
-from volcore.studies.study import Study
+from volcore.utils.errors import InputError, require_choice
+from volcore.utils.notices import DownloadWarning, FileWarning, caution
 
 READING = "Reading files (each is worked out unless given)"
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from volcore.base.errors import InputError
+from volcore.analysis import volatility
 from volcore.cli import fit_parts, records
 from volcore.cli.answer import CommandAnswer, answering
 from volcore.cli.data import Data, Series, chosen_series
@@ -13,9 +13,9 @@ from volcore.cli.messages import warn
 from volcore.cli.options import MarginOptions, with_groups
 from volcore.data.labels import parse_moment
 from volcore.forecast.contract import takes_regressors
-from volcore.studies import volatility
-from volcore.studies.caveats import margin_notes, without_regressors
-from volcore.volatility.caviar.model import Caviar
+from volcore.models.volatility.caviar.model import Caviar
+from volcore.reporting.caveats import margin_notes, without_regressors
+from volcore.utils.errors import InputError
 
 
 @with_groups

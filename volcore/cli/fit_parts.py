@@ -4,29 +4,30 @@ from pathlib import Path
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.summary import level_text
-from volcore.choices.settings import Settings
+from volcore.analysis import correlation, volatility
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
 from volcore.cli import records
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.output import progress_bar
-from volcore.copula.joint_fit import CopulaGarchFit
-from volcore.covariance.dcc.fit import DccFit
-from volcore.covariance.joint_fit import JointFit
 from volcore.data.labels import Moment
-from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.chi_square import ChiSquareTest
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.fits import ErrorKind, LikelihoodFit, labels_of
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
 from volcore.forecast.contract import Fittable
-from volcore.studies import breaks, correlation, volatility
-from volcore.studies.study import Study
-from volcore.tables.readable import csv_bytes
-from volcore.volatility.breaks import break_scan, break_test
-from volcore.volatility.caviar.fit import CaviarFit
-from volcore.volatility.caviar.model import Caviar
-from volcore.volatility.fit import workings_of
-from volcore.volatility.garch import Garch
+from volcore.models.copula.joint_fit import CopulaGarchFit
+from volcore.models.covariance.dcc.fit import DccFit
+from volcore.models.covariance.joint_fit import JointFit
+from volcore.models.volatility.breaks import break_scan, break_test
+from volcore.models.volatility.caviar.fit import CaviarFit
+from volcore.models.volatility.caviar.model import Caviar
+from volcore.models.volatility.fit import workings_of
+from volcore.models.volatility.garch import Garch
+from volcore.reporting import breaks
+from volcore.reporting.readable import csv_bytes
+from volcore.utils.errors import InputError
+from volcore.utils.summary import level_text
 
 CONSTANCY_LAGS = 5
 SCORES = ("loglik", "aic", "bic")

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from volcore.analysis.limits import BREACHED, NO_BENCHMARK, UNCHECKED, WITHIN, Use
+from volcore.analysis.study import Study
 from volcore.cli import records
-from volcore.fund.limits import BREACHED, NO_BENCHMARK, UNCHECKED, WITHIN, Use
-from volcore.report.sections import Report
-from volcore.studies.study import Study
+from volcore.reporting.report.sections import Report
 
 KEYS = ("data", "terms", "portfolio", "models", "limits", "alerts")
 STATES = {

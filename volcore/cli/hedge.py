@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from volcore.base.errors import InputError
-from volcore.choices.catalogue import RECOMMENDED
+from volcore.analysis import hedging
+from volcore.analysis.catalogue import RECOMMENDED
 from volcore.cli import records
 from volcore.cli.advice import point_onward_if_all_fail
 from volcore.cli.answer import CommandAnswer, answering
@@ -15,9 +15,9 @@ from volcore.cli.messages import warn
 from volcore.cli.options import HedgeMarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.studies import hedging
-from volcore.studies.caveats import MONEY_NOTE
-from volcore.tables.readable import csv_bytes
+from volcore.reporting.caveats import MONEY_NOTE
+from volcore.reporting.readable import csv_bytes
+from volcore.utils.errors import InputError
 
 
 @with_groups

@@ -6,15 +6,15 @@ from typing import Annotated
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.notices import FileWarning, caution
-from volcore.choices.settings import Settings
+from volcore.analysis.fund import Fund
+from volcore.analysis.settings import Settings
 from volcore.cli.options import flag
 from volcore.data.files.holdings.reader import holdings_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, read_content
-from volcore.fund.definition import Fund
 from volcore.portfolio.rates import SOURCES
+from volcore.utils.errors import InputError
+from volcore.utils.notices import FileWarning, caution
 
 
 @dataclass

@@ -1,12 +1,12 @@
 """`volcore models`"""
 
-from volcore.choices.catalogue import MODELS, by_group
+from volcore.analysis.catalogue import MODELS, by_group
 from volcore.cli.answer import CommandAnswer, answering
 from volcore.cli.options import with_groups
-from volcore.copula.laws import LAWS
-from volcore.distributions import DISTRIBUTIONS
-from volcore.volatility.means import MEANS
-from volcore.volatility.variances import VARIANCES
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.copula.laws import LAWS
+from volcore.models.volatility.means import MEANS
+from volcore.models.volatility.variances import VARIANCES
 
 
 def _listed(abouts: dict[str, str]) -> list[dict[str, str]]:

@@ -8,17 +8,17 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from volcore.base.errors import InputError, require_level, require_side
-from volcore.choices.regressors import FORMS
-from volcore.choices.settings import Settings
-from volcore.copula.laws import LAWS
-from volcore.copula.model import USUAL_MARGIN
-from volcore.covariance.dcc.model import MOST_ORDER
-from volcore.distributions import DISTRIBUTIONS
-from volcore.volatility.garch import checked_order
-from volcore.volatility.means import MEANS, arma
-from volcore.volatility.tape import MOST_LAGS
-from volcore.volatility.variances import VARIANCES
+from volcore.analysis.regressors import FORMS
+from volcore.analysis.settings import Settings
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.copula.laws import LAWS
+from volcore.models.copula.model import USUAL_MARGIN
+from volcore.models.covariance.dcc.model import MOST_ORDER
+from volcore.models.volatility.garch import checked_order
+from volcore.models.volatility.means import MEANS, arma
+from volcore.models.volatility.tape import MOST_LAGS
+from volcore.models.volatility.variances import VARIANCES
+from volcore.utils.errors import InputError, require_level, require_side
 
 Item = TypeVar("Item")
 USUAL = Settings()

@@ -12,10 +12,10 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from volcore.base.errors import InputError
 from volcore.cli.messages import printable
-from volcore.runtime.work import reporting
-from volcore.tables.readable import readable
+from volcore.reporting.readable import readable
+from volcore.utils.errors import InputError
+from volcore.utils.work import reporting
 
 
 def print_table(frame: pd.DataFrame, style: str | None = None) -> None:

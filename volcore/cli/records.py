@@ -8,9 +8,9 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
+from volcore.analysis.study import Study
 from volcore.evaluation.scorecard import Scorecard
 from volcore.risk.flags import FIT_FAILED, NEVER_FITTED
-from volcore.studies.study import Study
 
 JsonRecord = dict[str, object]
 

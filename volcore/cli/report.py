@@ -6,16 +6,16 @@ from typing import Annotated
 
 import typer
 
-from volcore.base.errors import InputError, require_choice
-from volcore.choices.catalogue import report_models
+from volcore.analysis.catalogue import report_models
+from volcore.analysis.fund import LIMIT_PRESETS
 from volcore.cli import fund_records
 from volcore.cli.answer import CommandAnswer, answering
 from volcore.cli.data import Data
 from volcore.cli.holdings import HoldingsOptions
 from volcore.cli.options import MarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
-from volcore.fund.definition import LIMIT_PRESETS
-from volcore.report import content, web_page, workbook
+from volcore.reporting.report import content, web_page, workbook
+from volcore.utils.errors import InputError, require_choice
 
 
 @with_groups

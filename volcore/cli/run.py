@@ -9,9 +9,14 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from volcore.base.errors import InputError
-from volcore.choices.catalogue import RECOMMENDED
-from volcore.choices.market import Market
+from volcore.analysis import figures
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.daily_log import open_rows, positions_in, updated
+from volcore.analysis.limits import BREACHED, UNCHECKED, Limits, reasons
+from volcore.analysis.matching import yahoo_tickers
+from volcore.analysis.price_files import found_files
+from volcore.analysis.review import Review
+from volcore.analysis.study_file import SavedStudy, read_study
 from volcore.cli import fund_records, records
 from volcore.cli.answer import CommandAnswer, answering
 from volcore.cli.data import market_of_files, market_of_tickers
@@ -22,16 +27,11 @@ from volcore.data.files.log import log_in_order, read_log
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.labels import parse_moment
-from volcore.fund import figures
-from volcore.fund.daily_log import open_rows, positions_in, updated
-from volcore.fund.limits import BREACHED, UNCHECKED, Limits, reasons
-from volcore.fund.matching import yahoo_tickers
-from volcore.fund.price_files import found_files
-from volcore.fund.review import Review
-from volcore.fund.study_file import SavedStudy, read_study
-from volcore.report import content, web_page, workbook
-from volcore.report.sections import Report
-from volcore.tables.readable import csv_bytes
+from volcore.data.market import Market
+from volcore.reporting.readable import csv_bytes
+from volcore.reporting.report import content, web_page, workbook
+from volcore.reporting.report.sections import Report
+from volcore.utils.errors import InputError
 
 LIMIT_CODE = 3
 STALE_CODE = 4

@@ -14,7 +14,7 @@ from volcore.data.files.forecasts import assign_roles, read_figures
 from volcore.data.files.reader import file_content
 from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
-from volcore.studies.scorecards import own_card, terms_sentence, test_details, verdict_with_zone
+from volcore.reporting.scorecards import own_card, terms_sentence, test_details, verdict_with_zone
 
 HEADING = typer.Option(help="Its heading, if that does not say what it is.")
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from volcore.base.errors import InputError
-from volcore.base.places import APP_ROOT
 from volcore.cli.messages import say
+from volcore.utils.errors import InputError
+from volcore.utils.places import APP_ROOT
 
 USUAL_PORTS = range(8501, 8601)
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -62,8 +62,8 @@ def _load_engine(address: str, port: int, *, with_sample: bool) -> None:
     """While the browser starts, and fetches Streamlit's scripts."""
     try:
         _await_listening(address, port)
-        from volcore.prefetch.warm_up import head_start
-        from volcore.runtime.idle import IDLE
+        from volcore.ui.warm_up import head_start
+        from volcore.utils.idle import IDLE
     finally:
         gc.freeze()  # the modules live for good, so collections need not walk them
         gc.enable()

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from volcore.analysis import window_lab
 from volcore.cli import records
 from volcore.cli.answer import CommandAnswer, answering
 from volcore.cli.data import Data
@@ -13,8 +14,7 @@ from volcore.cli.messages import complain, warn
 from volcore.cli.options import MarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
 from volcore.evaluation.sweep import Scored, Sweep
-from volcore.studies import window_lab
-from volcore.tables.readable import csv_bytes
+from volcore.reporting.readable import csv_bytes
 
 
 def _cells(

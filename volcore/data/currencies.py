@@ -7,9 +7,9 @@ from importlib.resources import as_file, files
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data import yahoo
 from volcore.data.minor_units import MINOR_UNITS
+from volcore.utils.errors import InputError
 
 
 def currency_code(text: object) -> str | None:

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, require_choice
+from volcore.utils.errors import InputError, require_choice
 
 PriceField = Literal["close", "range"]
 FIELDS = get_args(PriceField)

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.currencies import currency_code
 from volcore.data.inputs import Holdings
 from volcore.data.tables import as_pandas
+from volcore.utils.errors import InputError
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags
-from volcore.base.errors import day_text
-from volcore.base.names import some
-from volcore.base.notices import DataWarning, Doubt
 from volcore.data.labels import calendar_of, steps_in_days
 from volcore.data.period import DAY, RECENT_ROWS, period_of, usual_step
+from volcore.utils.arrays import Flags
+from volcore.utils.errors import day_text
+from volcore.utils.names import some
+from volcore.utils.notices import DataWarning, Doubt
 
 GAP = "gap"
 SHORT_HISTORY = "short history"

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
+from volcore.utils.errors import InputError
 
 Moment = date | int
 """A row as a user picks it: by its date, or in data without dates by its number."""

@@ -6,10 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats
-from volcore.base.errors import day_text
-from volcore.base.names import some
-from volcore.base.notices import SCALE, DataWarning, Doubt, UnitWarning, VolcoreWarning
 from volcore.data.files.vocabulary import (
     AMOUNT,
     BOOKKEEPING,
@@ -20,6 +16,10 @@ from volcore.data.files.vocabulary import (
     meaning_of,
 )
 from volcore.data.period import period_of
+from volcore.utils.arrays import Flags, Floats
+from volcore.utils.errors import day_text
+from volcore.utils.names import some
+from volcore.utils.notices import SCALE, DataWarning, Doubt, UnitWarning, VolcoreWarning
 
 HUNDREDFOLD = (60, 160)
 """A factor of 100, give or take a move of the market."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import day_text
 from volcore.data.holes import long_steps
 from volcore.data.labels import Moment, first_labels, last_labels, moment_of
 from volcore.data.period import period_of
+from volcore.utils.errors import day_text
 
 SPLIT_RATIOS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000], dtype=float)
 STALE_RUN = 10

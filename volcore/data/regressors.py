@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError, day_text
-from volcore.base.notices import DataWarning, caution
 from volcore.data.inputs import Table
 from volcore.data.labels import calendar_of
 from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.data.tables import numeric_frame
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.notices import DataWarning, caution
 
 MOST_REGRESSORS = 10
 LONGEST_CARRY = 5

@@ -6,14 +6,14 @@ from typing import Literal, get_args, overload
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags
-from volcore.base.errors import InputError, day_text, require_choice
-from volcore.base.notices import Doubt, warn
 from volcore.data import holes
 from volcore.data.inputs import Returns, Table
 from volcore.data.labels import are_row_numbers, calendar_of
 from volcore.data.likeness import price_doubts, return_doubts
 from volcore.data.tables import numeric_frame
+from volcore.utils.arrays import Flags
+from volcore.utils.errors import InputError, day_text, require_choice
+from volcore.utils.notices import Doubt, warn
 
 SHORTEST_SAMPLE = 30
 Sampling = Literal["daily", "weekly"]

@@ -9,9 +9,9 @@ from typing import Literal
 
 import pandas as pd
 
-from volcore.base.errors import MissingPackageError, require_choice
-from volcore.base.places import ASSETS
 from volcore.data.day_range import PriceField, chosen_field, day_range, range_table
+from volcore.utils.errors import MissingPackageError, require_choice
+from volcore.utils.places import ASSETS
 
 SampleName = Literal["multi-asset", "major-currencies", "asian-currencies"]
 

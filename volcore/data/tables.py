@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.names import some
 from volcore.data.files.vocabulary import DATE, meaning_of
 from volcore.data.inputs import Table
 from volcore.data.labels import as_dates, calendar_of, compact_dates, unix_dates
 from volcore.data.period import LONGEST_BAR, usual_step
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
 
 LONG_TABLE = "If it has a row per date and ticker, keep just those two columns and one of figures."
 

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 from cachetools import TTLCache, cached
 
-from volcore.base.errors import InputError, as_list, day_text
-from volcore.base.names import some
-from volcore.base.notices import DownloadWarning, caution, warn
 from volcore.data import yahoo_client
 from volcore.data.day_range import PriceField, chosen_field, range_table
 from volcore.data.likeness import HUNDREDFOLD, price_doubts
 from volcore.data.minor_units import MINOR_UNITS
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
-from volcore.runtime.memo import size_of
-from volcore.runtime.work import each_portion, report
+from volcore.utils.errors import InputError, as_list, day_text
+from volcore.utils.memo import size_of
+from volcore.utils.names import some
+from volcore.utils.notices import DownloadWarning, caution, warn
+from volcore.utils.work import each_portion, report
 
 MOST_TICKERS = 250
 CACHE_BYTES = 32 * 2**20

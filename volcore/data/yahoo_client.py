@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.day_range import day_range
+from volcore.utils.errors import InputError
 
 UNREACHABLE = (
     "Yahoo Finance cannot be reached. Check the network connection and try again, or upload a file."

@@ -20,9 +20,8 @@ highest maximum: `make bench ARGS=maxima`.
 import math
 from typing import NamedTuple
 
-from volcore.base.arrays import Floats, Ints
-from volcore.compiler.jit import helper, inlined
-from volcore.compiler.vector_math import copy
+from volcore.estimation.compiler.jit import helper, inlined
+from volcore.estimation.compiler.vector_math import copy
 from volcore.estimation.curvature import bfgs_update, fill_from_scores
 from volcore.estimation.problem import (
     BOUNDARY,
@@ -33,6 +32,7 @@ from volcore.estimation.problem import (
     log_posterior,
 )
 from volcore.estimation.step import best_step
+from volcore.utils.arrays import Floats, Ints
 
 GRADIENT, TRIAL, TRIAL_GRADIENT, STEP, LOWER, UPPER, SPARE, VECTOR_ROWS = range(8)
 """Rows of `Scratch.vectors`."""

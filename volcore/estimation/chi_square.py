@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from volcore.base.summary import Printable, Summary, figure_text
+from volcore.utils.summary import Printable, Summary, figure_text
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,10 +7,10 @@ estimates, and d′Bd is the squared length of a step in standard errors.
 
 import math
 
-from volcore.base.arrays import Floats
-from volcore.compiler.jit import helper
-from volcore.compiler.vector_math import row_dot
+from volcore.estimation.compiler.jit import helper
+from volcore.estimation.compiler.vector_math import row_dot
 from volcore.estimation.problem import DAILY, Problem, log_posterior
+from volcore.utils.arrays import Floats
 
 SCORE_STEP = 1e-6
 """Of a forward difference, relative to the coordinate. B needs only a few correct digits."""

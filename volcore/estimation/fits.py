@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError, day_text, require_level, require_whole
-from volcore.base.notices import FAILED_FIT, Doubt, FitWarning, warn
-from volcore.base.summary import Printable, Summary, level_text
 from volcore.estimation.problem import STATUS_NAMES
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError, day_text, require_level, require_whole
+from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, warn
+from volcore.utils.summary import Printable, Summary, level_text
 
 Status = Literal["converged", "boundary", "failed", "fixed"]
 ErrorKind = Literal["robust", "hessian", "opg"]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from volcore.base.arrays import Floats
 from volcore.estimation.fits import outside_limits
 from volcore.estimation.inference import Likelihood
 from volcore.estimation.problem import PERSISTENCE_CAP, Problem
+from volcore.utils.arrays import Floats
 
 ROUNDING = 1e-7
 """An estimate on a limit may come back from its published form this far beyond it."""

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import require_choice
-from volcore.compiler.jit import entry
+from volcore.estimation.compiler.jit import entry
 from volcore.estimation.problem import DAILY, PERSISTENCE_CAP, Problem, call_prepare, log_posterior
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import require_choice
 
 KINDS = ("robust", "hessian", "opg")
 """The sandwich of Bollerslev and Wooldridge, the inverse information, and the outer product."""

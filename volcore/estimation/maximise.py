@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, Ints, floats, ints
 from volcore.estimation.optimiser import SearchState, new_scratch, new_state, track
 from volcore.estimation.problem import BOUNDARY, FAILED, STATUS_NAMES, Problem
 from volcore.estimation.windows import Windows
-from volcore.runtime.memo import RESULTS
+from volcore.utils.arrays import Floats, Ints, floats, ints
+from volcore.utils.memo import RESULTS
 
 SINGLE_TOLERANCE = 1e-11
 """On BFGS's decrement, for a fit whose digits are printed: 3·10⁻⁶ of a standard error."""

@@ -18,10 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volcore.base.arrays import Floats, Ints
-from volcore.compiler.jit import entry, helper, inlined
-from volcore.compiler.vector_math import copy, row_sum
 from volcore.estimation.bfgs import VECTOR_ROWS, Maxima, Scratch, run_bfgs
+from volcore.estimation.compiler.jit import entry, helper, inlined
+from volcore.estimation.compiler.vector_math import copy, row_sum
 from volcore.estimation.problem import (
     BOUNDARY,
     DAILY,
@@ -31,6 +30,7 @@ from volcore.estimation.problem import (
     call_prepare,
 )
 from volcore.estimation.step import STEP_SCRATCH_ROWS
+from volcore.utils.arrays import Floats, Ints
 
 MOST_MAXIMA = 5
 """So many are followed. Each costs a warm start on every window."""

@@ -15,9 +15,9 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from volcore.base.arrays import Floats, Ints, floats, ints
-from volcore.compiler.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, Kernel, helper
-from volcore.compiler.lanes import padded
+from volcore.estimation.compiler.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, Kernel, helper
+from volcore.estimation.compiler.lanes import padded
+from volcore.utils.arrays import Floats, Ints, floats, ints
 
 PERSISTENCE_CAP = 0.9999
 """Just short of 1, so that a long-run variance exists."""

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from volcore.base.arrays import Floats, Ints, floats, ints
-from volcore.compiler.jit import entry
+from volcore.estimation.compiler.jit import entry
 from volcore.estimation.windows import Windows
+from volcore.utils.arrays import Floats, Ints, floats, ints
 
 BLOCK_SIZES = (192, 96, 48, 24, 12, 4)
 """In refits. Each divides the one before, so a margin's block starts one of every model."""

@@ -11,9 +11,9 @@ bounds and the budgets (see `Problem`). Starting from d = 0, each round does thi
 Limits are numbered with the coordinates' bounds first and the budgets after them.
 """
 
-from volcore.base.arrays import Floats
-from volcore.compiler.jit import helper, inlined
+from volcore.estimation.compiler.jit import helper, inlined
 from volcore.estimation.problem import PERSISTENCE_CAP
+from volcore.utils.arrays import Floats
 
 # Scratch rows of `system`, counted from the end of the KKT matrix:
 ACTIVE = 0  # each limit's state, as below

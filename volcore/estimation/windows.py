@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from volcore.base.arrays import Floats, Ints, floats, ints
-from volcore.compiler.jit import entry
-from volcore.runtime.memo import digest
+from volcore.estimation.compiler.jit import entry
+from volcore.utils.arrays import Floats, Ints, floats, ints
+from volcore.utils.memo import digest
 
 CONSTANT_SERIES = 1e-20
 """A variance below this share of the squared mean is rounding error, and no unit to divide by."""

@@ -6,9 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError, day_text, require_level, require_side, require_whole
-from volcore.base.notices import DataWarning, Doubt, UnitWarning, warn
 from volcore.data.inputs import Table
 from volcore.data.labels import as_dates
 from volcore.data.period import period_of
@@ -17,6 +14,9 @@ from volcore.data.tables import as_pandas, numeric_frame
 from volcore.evaluation.record import Record
 from volcore.evaluation.scorecard import Evidence, Scorecard
 from volcore.risk.arguments import Side
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError, day_text, require_level, require_side, require_whole
+from volcore.utils.notices import DataWarning, Doubt, UnitWarning, warn
 
 ANOTHER_UNIT = 15
 """A ratio of sizes that no poor model explains, and that percent against fractions exceeds."""

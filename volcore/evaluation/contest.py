@@ -8,10 +8,6 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, as_list, require_choice, require_whole
-from volcore.base.names import some
-from volcore.base.notices import muted
-from volcore.base.summary import Printable, Summary
 from volcore.data.inputs import Returns
 from volcore.data.period import period_of
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
@@ -21,7 +17,11 @@ from volcore.risk.flags import any_fit_failed, warn_of_failure
 from volcore.risk.printing import span_text
 from volcore.risk.roll import roll
 from volcore.risk.run import Run, forecasts_of
-from volcore.runtime.work import Progress, each_portion, reporting
+from volcore.utils.errors import InputError, as_list, require_choice, require_whole
+from volcore.utils.names import some
+from volcore.utils.notices import muted
+from volcore.utils.summary import Printable, Summary
+from volcore.utils.work import Progress, each_portion, reporting
 
 VolatilityLoss: TypeAlias = Literal["qlike", "mse", "mae"]
 VOLATILITY_LOSSES: dict[VolatilityLoss, str] = {"qlike": "QLIKE", "mse": "MSE", "mae": "MAE"}

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from volcore.base.arrays import Flags, Floats, Ints
 from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square
 from volcore.evaluation.simulated import simulated_answer
+from volcore.utils.arrays import Flags, Floats, Ints
 
 Counts: TypeAlias = int | Ints
 """One count, or one for each sample. A statistic of one count is a single number."""

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats
 from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.utils.arrays import Floats
 
 LAGS = 10
 CLUSTERS = "Large moves follow large moves."

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from volcore.base.errors import InputError, require_choice
-from volcore.base.notices import DataWarning, UnitWarning, caution, muted
 from volcore.evaluation.backtest import ANOTHER_UNIT, checked_evidence, typical_size
 from volcore.evaluation.scorecard import HEADLINE_TESTS, LOSSES, Scorecard, VarLoss, evidence_of
 from volcore.risk.arguments import Side
 from volcore.risk.flags import past_failures
 from volcore.risk.run import Run, forecasts_of
+from volcore.utils.errors import InputError, require_choice
+from volcore.utils.notices import DataWarning, UnitWarning, caution, muted
 
 NEAR_TIE = 0.005
 """Losses that differ by less than this share are called about level."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Flags, Floats, floats
+from volcore.utils.arrays import Flags, Floats, floats
 
 
 @dataclass(frozen=True)

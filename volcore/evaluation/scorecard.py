@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from volcore.base.summary import Printable, Summary, level_text
 from volcore.data.period import UNKNOWN, Period
 from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.record import BacktestResult, Record, cannot
 from volcore.risk.arguments import Side
 from volcore.risk.printing import span_text
+from volcore.utils.summary import Printable, Summary, level_text
 
 SIGNIFICANCE = 0.05
 BASEL_DAYS = 250

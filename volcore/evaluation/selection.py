@@ -7,20 +7,20 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, as_list
-from volcore.base.names import some
-from volcore.base.notices import FAILED_FIT, Doubt, FitWarning, muted, warn
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
-from volcore.distributions import DISTRIBUTIONS
 from volcore.estimation.chi_square import ChiSquareTest
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.diagnostics import as_table, dependence_tests, reading
 from volcore.forecast.contract import Fittable, Model
 from volcore.forecast.one_level import OneLevel
-from volcore.runtime.memo import RESULTS, digest
-from volcore.runtime.work import Progress, in_parallel, reporting
-from volcore.volatility.fit import GarchFit, workings_of
-from volcore.volatility.garch import Garch
+from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.garch import Garch
+from volcore.utils.errors import InputError, as_list
+from volcore.utils.memo import RESULTS, digest
+from volcore.utils.names import some
+from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, muted, warn
+from volcore.utils.work import Progress, in_parallel, reporting
 
 
 def fitted(model: Any, returns: pd.Series | pd.DataFrame, **regressors: pd.DataFrame) -> Any:

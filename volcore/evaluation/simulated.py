@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from volcore.base.arrays import Floats
 from volcore.evaluation.record import BacktestResult, Record
 from volcore.forecast.draws import SEED
-from volcore.runtime.memo import RESULTS
+from volcore.utils.arrays import Floats
+from volcore.utils.memo import RESULTS
 
 SIMULATIONS = 1999
 VALUES_AT_ONCE = 500_000

@@ -7,16 +7,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from volcore.base.errors import (
-    InputError,
-    as_list,
-    require_callback,
-    require_level,
-    require_side,
-    require_whole,
-)
-from volcore.base.names import some
-from volcore.base.notices import muted
 from volcore.data.inputs import Returns, Table
 from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.evaluation.ranking import card_of, card_summary
@@ -29,9 +19,19 @@ from volcore.risk.flags import any_fit_failed, warn_of_failure
 from volcore.risk.job import Job, make_job, require_taken
 from volcore.risk.recent import run_covering
 from volcore.risk.run import Run, forecasts_of, run_of
-from volcore.runtime.cluster import on_cluster
-from volcore.runtime.memo import RESULTS
-from volcore.runtime.work import Progress, portion, reporting
+from volcore.utils.cluster import on_cluster
+from volcore.utils.errors import (
+    InputError,
+    as_list,
+    require_callback,
+    require_level,
+    require_side,
+    require_whole,
+)
+from volcore.utils.memo import RESULTS
+from volcore.utils.names import some
+from volcore.utils.notices import muted
+from volcore.utils.work import Progress, portion, reporting
 
 WINDOWS = (125, 250, 500, 750, 1000, 1500)
 KEYS = ["model", "window", "refit_every"]

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats, floats
 from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square
 from volcore.evaluation.simulated import NOTE, SIMULATIONS, simulated_answer
 from volcore.forecast.draws import SEED
+from volcore.utils.arrays import Floats, floats
 
 NEEDS_PIT = "It needs the forecast probability of each outcome (PIT)."
 NEEDS_ES = "It needs a positive expected shortfall for every period."

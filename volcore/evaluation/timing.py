@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from volcore.base.arrays import Flags, Floats, floats
 from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square
 from volcore.evaluation.simulated import simulated_answer
-from volcore.runtime.memo import digest
+from volcore.utils.arrays import Flags, Floats, floats
+from volcore.utils.memo import digest
 
 LAGS = 4
 SIMULATE_BELOW = 100

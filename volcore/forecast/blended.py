@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats, Ints, floats
-from volcore.distributions.base import SCORE_LIMIT
+from volcore.estimation.distributions.base import SCORE_LIMIT
 from volcore.forecast.shapes import Shape
+from volcore.utils.arrays import Floats, Ints, floats
 
 SCORE_TOLERANCE = 1e-6
 

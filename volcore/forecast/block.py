@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats
 from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import Shape
+from volcore.utils.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)

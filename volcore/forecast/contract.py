@@ -8,15 +8,15 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_ch
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, Ints, floats
-from volcore.base.errors import InputError, as_list, require_choice
-from volcore.base.names import unused_name
 from volcore.data.labels import calendar_of
 from volcore.data.regressors import Regressors
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
-from volcore.runtime.memo import digest
+from volcore.utils.arrays import Flags, Floats, Ints, floats
+from volcore.utils.errors import InputError, as_list, require_choice
+from volcore.utils.memo import digest
+from volcore.utils.names import unused_name
 
 MOST_ASSETS = 500
 LONGEST_HORIZON = 20

@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 from scipy import special
 
-from volcore.base.arrays import Floats, floats
-from volcore.runtime.memo import RESULTS
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.memo import RESULTS
 
 SEED = 20040101
 DRAWS = 8192

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volcore.base.arrays import Floats, Ints, floats
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.pareto import TAIL_SHARE, Tail
+from volcore.utils.arrays import Floats, Ints, floats
 
 KEPT_VALUES = 3_000_000
 """Sorted samples beyond this many values are rebuilt when asked for, not stored."""

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from volcore.base.arrays import Flags, Floats, Ints, floats
+from volcore.utils.arrays import Flags, Floats, Ints, floats
 
 VALUES_AT_ONCE = 500_000
 REPAIRED = "the covariance forecast was not positive definite and was repaired"

@@ -5,9 +5,9 @@ from typing import NoReturn, Protocol, runtime_checkable
 
 import numpy as np
 
-from volcore.base.arrays import Floats
-from volcore.base.errors import InputError
 from volcore.forecast.contract import Composite, Model
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError
 
 NO_DISTRIBUTION = (
     "This model forecasts the VaR at one level and no distribution, so it has no ES or PIT. "

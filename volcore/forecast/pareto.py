@@ -10,11 +10,11 @@ import numpy as np
 import scipy
 from scipy import special
 
-from volcore.base.arrays import Floats, Ints, floats, ints
-from volcore.compiler.vector_math import copy, row_sum
+from volcore.estimation.compiler.vector_math import copy, row_sum
 from volcore.estimation.maximise import maximise
 from volcore.estimation.problem import DAILY, FAILED, OBJECTIVE, PREPARE, Coordinate, define_problem
 from volcore.estimation.windows import Windows
+from volcore.utils.arrays import Floats, Ints, floats, ints
 
 TAIL_SHARE = 0.1
 EXCESS = DAILY + 1

@@ -7,12 +7,12 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
-from volcore.base.arrays import Floats
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
 from volcore.forecast.contract import Request
-from volcore.runtime.memo import RESULTS
-from volcore.runtime.work import in_parallel
+from volcore.utils.arrays import Floats
+from volcore.utils.memo import RESULTS
+from volcore.utils.work import in_parallel
 
 Data = TypeVar("Data")
 Result = TypeVar("Result")

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volcore.base.arrays import Floats, floats
-from volcore.distributions import DISTRIBUTIONS
-from volcore.distributions.base import Distribution
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.base import Distribution
+from volcore.utils.arrays import Floats, floats
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats, Ints, floats, ints
-from volcore.compiler.jit import entry
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.compiler.jit import entry
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.draws import SHOCK_SCORE
+from volcore.utils.arrays import Floats, Ints, floats, ints
 
 
 class Shape(Protocol):

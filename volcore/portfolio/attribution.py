@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, Ints, floats
 from volcore.forecast.moments import Moments
 from volcore.portfolio.caps import USUAL_TAIL, cap_rises
 from volcore.portfolio.payoffs import Payoff, Revaluation, profits
+from volcore.utils.arrays import Floats, Ints, floats
 
 DECAY = 0.94
 """RiskMetrics' usual value."""

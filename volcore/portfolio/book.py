@@ -7,10 +7,6 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats
-from volcore.base.errors import InputError, day_text
-from volcore.base.names import unused_name
-from volcore.base.notices import Remark, warn
 from volcore.data.holdings import checked_holdings
 from volcore.data.inputs import Holdings, PerAsset, Returns, Table
 from volcore.data.likeness import percent_doubts, price_doubts
@@ -24,6 +20,10 @@ from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.rates import RateSource
 from volcore.portfolio.sizing import Levels, Statements, sized
 from volcore.portfolio.weights import checked_weights, weight_doubts
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import unused_name
+from volcore.utils.notices import Remark, warn
 
 
 @dataclass(frozen=True, eq=False)

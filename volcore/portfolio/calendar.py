@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from volcore.base.arrays import Ints
-from volcore.base.errors import InputError, day_text
 from volcore.data.inputs import DateLike, Table
 from volcore.data.labels import calendar_of
 from volcore.data.tables import numeric_frame
+from volcore.utils.arrays import Ints
+from volcore.utils.errors import InputError, day_text
 
 CARRIED_WEEKDAYS = 10
 """A closed market keeps its last price so long, as when a fund strikes its value."""

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from volcore.base.arrays import Floats
+from volcore.utils.arrays import Floats
 
 USUAL_TAIL = 1e-3
 DOUBLING = 100 * math.log(2)

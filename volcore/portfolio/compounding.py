@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats, floats
 from volcore.forecast.draws import RAREST_SHOCK
 from volcore.forecast.empirical import Empirical
 from volcore.forecast.shapes import Shape
 from volcore.portfolio import caps
+from volcore.utils.arrays import Floats, floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from volcore.base.arrays import Floats
-from volcore.base.errors import InputError
-from volcore.base.notices import Remark
 from volcore.data.currencies import major
 from volcore.data.likeness import HUNDREDFOLD, hundredfold_jumps
 from volcore.data.minor_units import MINOR_EXCHANGES, MINOR_UNITS
 from volcore.portfolio.history import History
 from volcore.portfolio.lines import Line
 from volcore.portfolio.sizing import Levels, Statements
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError
+from volcore.utils.notices import Remark
 
 MINOR_CODES = {"GBP": "GBp (pence)", "ZAR": "ZAc (cents)", "ILS": "ILA (agorot)"}
 DOMINANT = 20

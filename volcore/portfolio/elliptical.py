@@ -12,12 +12,12 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy import special
 
-from volcore.base.arrays import Floats, floats
-from volcore.distributions.tables import mixing_knots, spline_to, t_knots
+from volcore.estimation.distributions.tables import mixing_knots, spline_to, t_knots
 from volcore.forecast.draws import SHOCK_SCORE, sobol_normals
 from volcore.forecast.moments import Moments, square_root
 from volcore.forecast.shapes import Parametric
 from volcore.portfolio.payoffs import VALUES_AT_ONCE
+from volcore.utils.arrays import Floats, floats
 
 POINTS = 2048
 GRID = np.linspace(-SHOCK_SCORE, SHOCK_SCORE, POINTS)

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from volcore.base.arrays import Floats, floats
 from volcore.forecast.contract import Request
 from volcore.forecast.moments import Moments
 from volcore.portfolio.payoffs import Payoff
-from volcore.runtime.memo import digest
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.memo import digest
 
 
 class PastMoves(NamedTuple):

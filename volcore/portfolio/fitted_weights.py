@@ -11,11 +11,11 @@ import numpy as np
 import scipy
 from scipy import special
 
-from volcore.base.arrays import Flags, Floats, Ints
 from volcore.forecast.contract import Request
 from volcore.portfolio.exposures import Exposures, Hedge
-from volcore.runtime.memo import RESULTS
-from volcore.runtime.work import in_parallel, portion
+from volcore.utils.arrays import Flags, Floats, Ints
+from volcore.utils.memo import RESULTS
+from volcore.utils.work import in_parallel, portion
 
 SIGNIFICANCE = 1e-5
 """So strict, because every day of every backtest is tested."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.notices import Remark
 from volcore.data.inputs import Table
 from volcore.data.labels import first_labels, last_labels
 from volcore.data.returns import require_positive
 from volcore.portfolio import calendar
 from volcore.portfolio.proxies import extended
 from volcore.portfolio.rates import RateSource, covered_days, find_rates
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.notices import Remark
 
 
 @dataclass(frozen=True, eq=False)

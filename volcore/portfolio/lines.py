@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.currencies import currency_code, major
 from volcore.data.holdings import TRAITS
 from volcore.data.minor_units import MINOR_UNITS
+from volcore.utils.errors import InputError
 
 NO_GROUP = "Other"
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, ints
-from volcore.base.errors import InputError
-from volcore.base.names import unused_name
 from volcore.portfolio.history import History, log_changes
 from volcore.portfolio.lines import Line
 from volcore.portfolio.payoffs import STILL, Revaluation
+from volcore.utils.arrays import Floats, ints
+from volcore.utils.errors import InputError
+from volcore.utils.names import unused_name
 
 SAME = 1e-9
 """Log returns in percent that differ by less are equal but for rounding."""

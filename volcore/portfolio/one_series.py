@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError
 from volcore.forecast.contract import Request
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.payoffs import LogReturns, Revaluation
-from volcore.runtime.memo import digest
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError
+from volcore.utils.memo import digest
 
 NAME = "the portfolio"
 LEAST_LEFT = 1e-6

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, Ints, floats
+from volcore.utils.arrays import Flags, Floats, Ints, floats
 
 VALUES_AT_ONCE = 2**17
 """Revalued in one step, which keeps the work in the processor's cache."""

@@ -4,15 +4,15 @@ from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.money import money_text
-from volcore.base.notices import PortfolioWarning, caution
-from volcore.base.summary import Printable, Summary
 from volcore.data.inputs import DateLike, Holdings, PerAsset, Returns, Table
 from volcore.portfolio.book import Book, book_of_holdings, book_of_returns
 from volcore.portfolio.lines import NO_GROUP
 from volcore.portfolio.rates import RateSource
 from volcore.portfolio.sizing import USUAL_VALUE
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.money import money_text
+from volcore.utils.notices import PortfolioWarning, caution
+from volcore.utils.summary import Printable, Summary
 
 
 class Portfolio(Printable):

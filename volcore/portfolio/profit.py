@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, floats
-from volcore.base.errors import require_level, require_side
 from volcore.forecast.blended import Blended
 from volcore.forecast.block import Block, ClosedForm
 from volcore.forecast.moments import Moments
@@ -19,6 +17,8 @@ from volcore.portfolio.compounding import compounded
 from volcore.portfolio.elliptical import CHANCES, elliptical_draws
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation, profits
+from volcore.utils.arrays import Flags, Floats, floats
+from volcore.utils.errors import require_level, require_side
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
 from volcore.forecast.draws import SEED
+from volcore.utils.errors import InputError, day_text
 
 FEWEST_SHARED = 20
 """Returns, below which a beta means nothing."""

@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text, require_choice
-from volcore.base.notices import Remark
 from volcore.data.currencies import ecb_rates, yahoo_rates
 from volcore.data.inputs import Table
 from volcore.data.returns import require_positive
 from volcore.portfolio.calendar import USUAL_DELAY, dated_frame, patience, weekdays
+from volcore.utils.errors import InputError, day_text, require_choice
+from volcore.utils.notices import Remark
 
 RateSource = Literal["ecb", "yahoo"]
 SOURCES = get_args(RateSource)

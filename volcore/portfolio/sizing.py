@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, Ints, floats
-from volcore.base.errors import InputError, day_text
 from volcore.data.holdings import MOST_WEIGHT
 from volcore.portfolio.history import History
 from volcore.portfolio.lines import Line
+from volcore.utils.arrays import Flags, Floats, Ints, floats
+from volcore.utils.errors import InputError, day_text
 
 USUAL_VALUE = 1_000_000.0
 

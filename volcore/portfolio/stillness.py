@@ -6,9 +6,9 @@ variance collapse. Its forecasts are then near zero, or absurdly high.
 
 import numpy as np
 
-from volcore.base.arrays import Flags, Ints
 from volcore.forecast.contract import Request
 from volcore.portfolio.exposures import Exposures
+from volcore.utils.arrays import Flags, Ints
 
 MOST_STILL = 1 / 3
 """The share of a window's days without a move above which it is stale."""

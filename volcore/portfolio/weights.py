@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError
-from volcore.base.notices import Doubt, UnitWarning
 from volcore.data.holdings import MOST_WEIGHT
 from volcore.data.inputs import PerAsset
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError
+from volcore.utils.notices import Doubt, UnitWarning
 
 LEAST_WEIGHT = 0.05
 """In absolute sum. Less is a fraction given where percent was asked for."""

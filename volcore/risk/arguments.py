@@ -2,8 +2,8 @@
 
 from typing import Literal, TypeAlias
 
-from volcore.base.errors import require_side
 from volcore.data.inputs import PerAsset
+from volcore.utils.errors import require_side
 
 Side: TypeAlias = Literal["long", "short"]
 SIDES: tuple[Side, ...] = ("long", "short")

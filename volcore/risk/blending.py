@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import Model
+from volcore.models.blend import member_column, member_names
 from volcore.portfolio.exposures import AsHeld, Exposures, Hedge
 from volcore.portfolio.profit import Profit
-from volcore.risk.blend import member_column, member_names
-from volcore.runtime.work import each_portion, portion
+from volcore.utils.arrays import Flags, Floats
+from volcore.utils.work import each_portion, portion
 
 _LEFT_OUT = "failed, so the other members carry on without it"
 

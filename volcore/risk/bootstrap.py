@@ -9,8 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Ints
-from volcore.base.errors import InputError, as_list, require_level, require_side, require_whole
 from volcore.data.inputs import Returns, Table
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import (
@@ -36,8 +34,10 @@ from volcore.risk.flags import warn_of_failure
 from volcore.risk.forecasting import forecast, settle_hedge
 from volcore.risk.job import Job, make_job, require_taken
 from volcore.risk.recommended import STALE, Recommended
-from volcore.runtime.memo import RESULTS
-from volcore.runtime.work import Progress, in_parallel, portion, reporting
+from volcore.utils.arrays import Ints
+from volcore.utils.errors import InputError, as_list, require_level, require_side, require_whole
+from volcore.utils.memo import RESULTS
+from volcore.utils.work import Progress, in_parallel, portion, reporting
 
 INTERVAL = 0.9
 BLOCKS = 10

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volcore.base.arrays import Flags
-from volcore.base.errors import day_text
-from volcore.base.notices import FAILED_FIT, Doubt, FitWarning, warn
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.risk.blending import failed_days, member_failures
 from volcore.risk.forecasting import Forecasts
 from volcore.risk.plausibility import implausible
 from volcore.risk.recommended import STALE, Recommended
+from volcore.utils.arrays import Flags
+from volcore.utils.errors import day_text
+from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, warn
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
 NEVER_FITTED = "the fit failed with no earlier estimate to keep, so the figures are not to be used"

@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats
-from volcore.base.errors import InputError, require_level, require_side
-from volcore.covariance.averages import Sma
 from volcore.forecast.block import Block
 from volcore.forecast.contract import Composite, JointModel, Model, SeriesModel, worker
 from volcore.forecast.one_level import NO_DISTRIBUTION, only_level
+from volcore.models.covariance.averages import Sma
 from volcore.portfolio import caps
 from volcore.portfolio.attribution import MarketOutlook
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
@@ -23,7 +21,9 @@ from volcore.risk.arguments import Side
 from volcore.risk.blending import Attempt, blended, blended_estimates, failed_days
 from volcore.risk.job import Job
 from volcore.risk.recommended import Recommended, adjusted
-from volcore.runtime.memo import RESULTS
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError, require_level, require_side
+from volcore.utils.memo import RESULTS
 
 
 class Valued(NamedTuple):

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text, require_whole
-from volcore.base.notices import muted, warn
 from volcore.data.inputs import Returns, Table
 from volcore.data.period import Period, period_of
 from volcore.data.regressors import checked_regressors
@@ -29,6 +27,8 @@ from volcore.portfolio.payoffs import LogReturns, Payoff
 from volcore.portfolio.portfolio import Portfolio, book_of
 from volcore.portfolio.weights import checked_weights, weight_doubts
 from volcore.risk.arguments import Weights
+from volcore.utils.errors import InputError, day_text, require_whole
+from volcore.utils.notices import muted, warn
 
 
 class Worth(NamedTuple):

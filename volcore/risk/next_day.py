@@ -8,17 +8,17 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats, floats
-from volcore.base.errors import InputError, day_text, require_level, require_side
-from volcore.base.money import money_text
-from volcore.base.names import positions, require_name
-from volcore.base.summary import Printable, Summary, level_text
 from volcore.portfolio.attribution import MarketOutlook, marginal_risk
 from volcore.portfolio.payoffs import STILL, Revaluation
 from volcore.portfolio.profit import Profit
 from volcore.risk.arguments import Side
 from volcore.risk.forecasting import Forecasts
 from volcore.risk.printing import amount_text
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError, day_text, require_level, require_side
+from volcore.utils.money import money_text
+from volcore.utils.names import positions, require_name
+from volcore.utils.summary import Printable, Summary, level_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)

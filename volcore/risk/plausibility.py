@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from volcore.base.arrays import Flags
 from volcore.portfolio.exposures import Hedge
 from volcore.risk.arguments import SIDES
 from volcore.risk.forecasting import Forecasts
+from volcore.utils.arrays import Flags
 
 TOO_HIGH = "the 99% VaR is over five times the largest move in the window, or its ES over ten times"
 TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from volcore.base.errors import day_text
-from volcore.base.money import money_text
-from volcore.base.summary import NO_FIGURE
 from volcore.risk.job import Worth
+from volcore.utils.errors import day_text
+from volcore.utils.money import money_text
+from volcore.utils.summary import NO_FIGURE
 
 
 def percent_text(percent: float) -> str:

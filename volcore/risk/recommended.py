@@ -3,17 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from volcore.base.arrays import floats
-from volcore.covariance.averages import Ewma
 from volcore.forecast.contract import Model
+from volcore.models.blend import Blend
+from volcore.models.covariance.averages import Ewma
+from volcore.models.historical import Filtered, Historical
+from volcore.models.volatility.garch import Garch
 from volcore.portfolio.attribution import MarketOutlook
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
 from volcore.portfolio.stillness import stale_windows
-from volcore.risk.blend import Blend
-from volcore.risk.historical import Filtered, Historical
 from volcore.risk.job import Job
-from volcore.volatility.garch import Garch
+from volcore.utils.arrays import floats
 
 RESERVE = Blend(Historical(), Ewma())
 STALE = (

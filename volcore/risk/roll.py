@@ -7,7 +7,7 @@ from volcore.risk.arguments import Weights
 from volcore.risk.flags import all_failures, warn_of_failure
 from volcore.risk.job import make_job, require_taken
 from volcore.risk.run import Run, forecasts_of, run_of
-from volcore.runtime.work import Progress, reporting
+from volcore.utils.work import Progress, reporting
 
 
 def roll(

@@ -6,14 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from volcore.base.arrays import Flags, Floats, Ints
-from volcore.base.errors import InputError, as_list, day_text, require_level
-from volcore.base.names import positions
-from volcore.base.summary import Printable, Summary, level_text
-from volcore.covariance.correlations import correlation_paths
-from volcore.covariance.model import CovarianceModel
 from volcore.data.period import labels_after
 from volcore.forecast.contract import Model, Request, worker
+from volcore.models.covariance.correlations import correlation_paths
+from volcore.models.covariance.model import CovarianceModel
 from volcore.portfolio.profit import Profit
 from volcore.risk.arguments import SIDES, Side
 from volcore.risk.flags import coming_sentences, flags_of, past_sentences
@@ -21,6 +17,10 @@ from volcore.risk.forecasting import Forecasts
 from volcore.risk.job import Job
 from volcore.risk.next_day import NextDay, headline_figures
 from volcore.risk.printing import span_text
+from volcore.utils.arrays import Flags, Floats, Ints
+from volcore.utils.errors import InputError, as_list, day_text, require_level
+from volcore.utils.names import positions
+from volcore.utils.summary import Printable, Summary, level_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,16 +7,16 @@ from typing import NoReturn
 
 import streamlit as st
 
-from volcore.base.errors import InputError
-from volcore.base.notices import SCALE, listening
-from volcore.base.places import ASSETS
-from volcore.fund.review import NoPricesError
-from volcore.runtime.turns import requested, urgent
+from volcore.analysis.review import NoPricesError
 from volcore.ui import menu, show
 from volcore.ui.funds import opening
 from volcore.ui.inputs import remedies, sidebar, source, state, uploads
 from volcore.ui.text import plain
 from volcore.ui.view import TooLarge, View
+from volcore.utils.errors import InputError
+from volcore.utils.notices import SCALE, listening
+from volcore.utils.places import ASSETS
+from volcore.utils.priority import requested, urgent
 
 UNEXPECTED = (
     "Volcore could not finish this, through a fault of its own. Your choices are kept; "

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from volcore.compiler.jit import COMPILING
-from volcore.runtime.work import reporting
+from volcore.estimation.compiler.jit import COMPILING
 from volcore.ui.text import plain
+from volcore.utils.work import reporting
 
 # Each redraw has the browser lay out the whole page, so the bar moves in steps.
 REDRAW_SECONDS = 0.5

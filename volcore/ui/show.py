@@ -10,13 +10,13 @@ import streamlit as st
 from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.base.notices import Remark
-from volcore.base.places import ASSETS
+from volcore.analysis.status import Status
 from volcore.evaluation.scorecard import Scorecard
-from volcore.fund.status import Status
-from volcore.studies import scorecards
-from volcore.tables.readable import csv_bytes, described, readable
+from volcore.reporting import scorecards
+from volcore.reporting.readable import csv_bytes, described, readable
 from volcore.ui.text import plain
+from volcore.utils.notices import Remark
+from volcore.utils.places import ASSETS
 
 PHONE_PIXELS = 360
 """A wider table gets a hint, on a phone, that it scrolls."""

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-from volcore.choices.effort import PAGE_SECONDS
-from volcore.choices.market import Market, Selection
-from volcore.choices.settings import Settings
+from volcore.analysis.benchmark import beside
+from volcore.analysis.cost import PAGE_SECONDS
+from volcore.analysis.review import Review
+from volcore.analysis.settings import Settings
+from volcore.analysis.status import Status, status
+from volcore.analysis.study import Study
 from volcore.data.files.options import ReadOptions
-from volcore.fund.benchmark import beside
-from volcore.fund.review import Review
-from volcore.fund.status import Status, status
-from volcore.reproduce import snippets
-from volcore.reproduce.command_line import command
-from volcore.studies.study import Study
+from volcore.data.market import Market, Selection
+from volcore.reporting import snippets
+from volcore.reporting.command_line import command
 
 # As the Portfolio and Hedging pages hand them out, for commands and snippets to name.
 HOLDINGS_FILE = "volcore-holdings.csv"

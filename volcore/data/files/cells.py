@@ -8,8 +8,6 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.names import some
 from volcore.data.files import typed
 from volcore.data.files.options import (
     MOST_BYTES,
@@ -22,6 +20,8 @@ from volcore.data.files.options import (
     refuse_large,
 )
 from volcore.data.files.text import text_rows
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 DATA_SUFFIXES = (
     *("csv", "tsv", "txt", "tab", "dat", "prn"),

@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.names import some
 from volcore.data.files.headings import FileColumn
 from volcore.data.files.layout import DatedBlock
 from volcore.data.files.options import Account, how_to_set
@@ -22,6 +20,8 @@ from volcore.data.files.vocabulary import (
     VOLUME,
     ticker_rank,
 )
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 
 def ticker_column(

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.files.keys import first_key
 from volcore.data.files.options import (
     DATE_FORMATS,
@@ -19,6 +18,7 @@ from volcore.data.files.options import (
 )
 from volcore.data.files.times import seconds_after_date, without_time
 from volcore.data.files.vocabulary import folded
+from volcore.utils.errors import InputError
 
 _MONTHS = (
     "jan ene gen sty янв",

@@ -5,7 +5,7 @@ Version 1 has no `format_version`. Version 2 adds that, `horizon`, `period` and 
 
 import pandas as pd
 
-from volcore.base.errors import InputError
+from volcore.utils.errors import InputError
 
 FORMAT_VERSION = 2
 _ALWAYS = {"realized", "mean", "volatility", "pit", "warning"}

@@ -8,9 +8,6 @@ from typing import Unpack
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.names import some
-from volcore.base.notices import FileWarning, caution
 from volcore.data.files.cells import read_cells
 from volcore.data.files.exports import figures_of_export, is_export
 from volcore.data.files.log import figures_of_log, is_log, read_log
@@ -29,6 +26,9 @@ from volcore.data.files.terms import (
 )
 from volcore.data.files.vocabulary import folded
 from volcore.data.inputs import FileSource
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
+from volcore.utils.notices import FileWarning, caution
 
 ROLES = {"realized": "profit and loss", "var": "VaR", "es": "ES", "pit": "PIT"}
 REQUIRED = ("realized", "var")

@@ -6,12 +6,12 @@ from itertools import groupby
 
 import pandas as pd
 
-from volcore.base.names import some
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.keys import column_keys, first_key
 from volcore.data.files.options import Account
 from volcore.data.files.vocabulary import DATE, folded, meaning_of
+from volcore.utils.names import some
 
 SAMPLED_ROWS = 300
 TOP_ROWS = 60

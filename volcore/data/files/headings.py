@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.names import some
 from volcore.data.files import numbers
 from volcore.data.files.grids import cell_by_cell, sampled
 from volcore.data.files.keys import column_keys
 from volcore.data.files.layout import DatedBlock
 from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.vocabulary import DATE, TICKER, meaning_of, split_heading
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 _DATE_STAMP = r"\d{1,4}[./-]\d\d?[./-]\d"
 """As in a row that says when each series was last updated."""

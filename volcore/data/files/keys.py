@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from volcore.base.names import some
+from volcore.utils.names import some
 
 
 def column_keys(grid: pd.DataFrame) -> list[int]:

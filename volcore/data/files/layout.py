@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.files import grids, numbers
 from volcore.data.files.dates import COUNTS, looks_like_date
 from volcore.data.files.grids import SAMPLED_ROWS, cell_by_cell, sampled
@@ -20,6 +19,7 @@ from volcore.data.files.options import (
 )
 from volcore.data.files.vocabulary import ADJUSTED, CLOSE, DATE, meaning_of
 from volcore.data.holdings import known_columns
+from volcore.utils.errors import InputError
 
 MOST_HEADING_ROWS = 12
 ROW_NUMBERS = -1

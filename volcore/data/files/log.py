@@ -8,7 +8,7 @@ import io
 
 import pandas as pd
 
-from volcore.base.errors import InputError
+from volcore.utils.errors import InputError
 
 LOG_VERSION = 1
 FIGURES = ["value", "level", "var", "es_level", "es", "var_20", "es_20", "realized"]

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.names import some
 from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.table import FileSeries
 from volcore.data.likeness import LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD, widening
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
 
 SMALLEST_PERCENT_SPREAD = 0.15
 """A standard deviation a little below this could be a wild asset's in fractions, or a calm one's in

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.files.options import how_to_set
+from volcore.utils.errors import InputError
 
 MISSING = {
     *("", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", "\\n"),

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
-from volcore.base.errors import InputError, as_list, require_choice
+from volcore.utils.errors import InputError, as_list, require_choice
 
 MOST_BYTES = 50 * 2**20
 MOST_SERIES = 500

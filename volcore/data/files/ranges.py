@@ -4,12 +4,12 @@ from itertools import permutations
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.files.headings import FileColumn
 from volcore.data.files.keys import column_keys
 from volcore.data.files.layout import DatedBlock
 from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.vocabulary import CLOSE, RANGE
+from volcore.utils.errors import InputError
 
 MOST_FIELDS = 8
 

@@ -11,9 +11,6 @@ from typing import NamedTuple, Unpack
 
 import pandas as pd
 
-from volcore.base.errors import InputError, as_list, day_text, require_choice
-from volcore.base.names import some, unused_name
-from volcore.base.notices import FileWarning, caution, warn
 from volcore.data.day_range import PriceField, chosen_field, range_table
 from volcore.data.files.cells import read_cells
 from volcore.data.files.extension import extension
@@ -33,6 +30,9 @@ from volcore.data.files.table import read_table
 from volcore.data.inputs import FileSource
 from volcore.data.likeness import price_doubts
 from volcore.data.returns import SAMPLINGS, Sampling, aligned_returns, log_returns
+from volcore.utils.errors import InputError, as_list, day_text, require_choice
+from volcore.utils.names import some, unused_name
+from volcore.utils.notices import FileWarning, caution, warn
 
 NOTABLE_RESCALING = 0.05
 """More than dividends explain."""

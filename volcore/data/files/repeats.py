@@ -4,14 +4,14 @@ from typing import Literal
 
 import pandas as pd
 
-from volcore.base.errors import InputError, day_text
-from volcore.base.names import some
 from volcore.data.files import times
 from volcore.data.files.dates import order_within_day
 from volcore.data.files.headings import FileColumn
 from volcore.data.files.layout import DatedBlock
 from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.vocabulary import DATE
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
 
 BARS = "It has several times within a day. Each day's last is taken as its close."
 

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.names import some, unused_name
 from volcore.data.day_range import day_range
 from volcore.data.files import columns, numbers, ranges, repeats
 from volcore.data.files.dates import parse_dates
@@ -36,6 +34,8 @@ from volcore.data.files.vocabulary import (
     meaning_of,
 )
 from volcore.data.likeness import name_doubts
+from volcore.utils.errors import InputError
+from volcore.utils.names import some, unused_name
 
 MOST_CELLS_WITH_RANGES = 1_000_000
 """Reading highs and lows takes three times as long as the closes, so larger files go without."""

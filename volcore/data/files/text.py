@@ -12,11 +12,11 @@ from typing import NamedTuple
 import pandas as pd
 from charset_normalizer import from_bytes
 
-from volcore.base.errors import InputError
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.numbers import is_number
 from volcore.data.files.options import SEPARATORS, Account, ReadOptions, how_to_set
 from volcore.data.files.vocabulary import DATE, known_words, meaning_of
+from volcore.utils.errors import InputError
 
 CODE_PAGES = {
     "cp1252": "Western European",

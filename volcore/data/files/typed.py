@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.names import some
 from volcore.data.files.numbers import machine_text
 from volcore.data.files.options import UNPACKED, Account, refuse_large
 from volcore.data.labels import are_row_numbers
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 Rows = Iterator[list[str]]
 _LITERAL_TEXT = r'"[^"]*"|[\\_*].|\[[^\]]*\]'

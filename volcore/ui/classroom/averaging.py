@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from volcore.base.summary import level_text
-from volcore.charts import lessons as charts
-from volcore.studies.horizons import over_horizon
-from volcore.studies.lessons.averaging import USUAL_MEMBERS, Averaging
+from volcore.reporting.charts import lessons as charts
+from volcore.reporting.horizons import over_horizon
 from volcore.ui import show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import controls, pickers
+from volcore.ui.lessons.averaging import USUAL_MEMBERS, Averaging
 from volcore.ui.progress import working
 from volcore.ui.view import View
+from volcore.utils.summary import level_text
 
 CHARTS = {"var": "The forecasts", "loss": "Loss against the average"}
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.base.summary import level_text
-from volcore.charts.lessons import densities
-from volcore.distributions import DISTRIBUTIONS
-from volcore.distributions.base import Distribution
-from volcore.studies.lessons.distributions import Tails, likeliest_shape, standardised
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.base import Distribution
+from volcore.reporting.charts.lessons import densities
 from volcore.ui import show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import controls, pickers
+from volcore.ui.lessons.distributions import Tails, likeliest_shape, standardised
 from volcore.ui.progress import working
 from volcore.ui.view import View
+from volcore.utils.summary import level_text
 
 
 class _Slider(NamedTuple):

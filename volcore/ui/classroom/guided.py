@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from volcore.charts.lessons import enlarged
-from volcore.charts.style import lines, model_lines
-from volcore.choices.catalogue import MODELS
-from volcore.studies.guided import GUIDES
+from volcore.analysis.catalogue import MODELS
+from volcore.reporting.charts.lessons import enlarged
+from volcore.reporting.charts.style import lines, model_lines
 from volcore.ui import menu, show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import state
+from volcore.ui.lessons.guided_studies import GUIDES
 from volcore.ui.progress import working
 from volcore.ui.view import View
 

@@ -2,19 +2,19 @@
 
 import streamlit as st
 
-from volcore.charts.lessons import one_window
 from volcore.data.labels import label_of, moment_of
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.volatility.fit import workings_of
+from volcore.reporting.caveats import without_regressors
+from volcore.reporting.charts.lessons import one_window
+from volcore.reporting.horizons import one_period_note
 from volcore.risk.job import make_request
-from volcore.studies.caveats import without_regressors
-from volcore.studies.horizons import one_period_note
-from volcore.studies.lessons.one_window import OneWindow
 from volcore.ui import show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import controls, pickers
+from volcore.ui.lessons.one_window import OneWindow
 from volcore.ui.progress import working
 from volcore.ui.view import View
-from volcore.volatility.fit import workings_of
 
 STEPS = {1: "1. Data", 2: "2. Fit", 3: "3. Forecast", 4: "4. Outcome"}
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from volcore.base.summary import level_text
-from volcore.charts.lessons import power_curve
-from volcore.studies.lessons.power import pass_chance, questions
+from volcore.reporting.charts.lessons import power_curve
 from volcore.ui import show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import controls
+from volcore.ui.lessons.power import pass_chance, questions
 from volcore.ui.view import View
+from volcore.utils.summary import level_text
 
 MOST_TIMES = 5.0
 

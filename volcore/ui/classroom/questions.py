@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from volcore.studies.lessons.question import Question
 from volcore.ui import show
+from volcore.ui.lessons.question import Question
 from volcore.ui.text import plain
 
 

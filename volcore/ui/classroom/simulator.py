@@ -3,16 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from volcore.charts import lessons as charts
-from volcore.covariance.dcc.dynamics.engle import Engle
-from volcore.runtime.memo import RESULTS
-from volcore.studies.lessons.simulator import World, questions
+from volcore.models.covariance.dcc.dynamics.engle import Engle
+from volcore.models.volatility.variances.gjr import Gjr
+from volcore.reporting.charts import lessons as charts
 from volcore.ui import show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import controls
+from volcore.ui.lessons.simulator import World, questions
 from volcore.ui.progress import working
 from volcore.ui.view import View
-from volcore.volatility.variances.gjr import Gjr
+from volcore.utils.memo import RESULTS
 
 SHOWN_DAYS = 1500
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from volcore.charts.lessons import term_structures
-from volcore.studies.lessons.square_root import LONGEST_HORIZON, MODEL, SquareRoot
-from volcore.studies.volatility import usable_fit
+from volcore.analysis.volatility import usable_fit
+from volcore.reporting.charts.lessons import term_structures
 from volcore.ui import show
 from volcore.ui.classroom.questions import ask
 from volcore.ui.inputs import controls, pickers
+from volcore.ui.lessons.square_root import LONGEST_HORIZON, MODEL, SquareRoot
 from volcore.ui.progress import working
 from volcore.ui.view import View
 

@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 from streamlit.elements.lib.column_types import ColumnConfig
 
-from volcore.base.errors import InputError
-from volcore.runtime.memo import digest
 from volcore.ui import show
 from volcore.ui.text import plain
+from volcore.utils.errors import InputError
+from volcore.utils.memo import digest
 
 MOST_ROWS_SHOWN = 16
 ROW_PIXELS = 35

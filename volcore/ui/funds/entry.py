@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass, field
 import pandas as pd
 import streamlit as st
 
-from volcore.base.errors import InputError
 from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions, how_to_set
 from volcore.data.files.reader import read_content
@@ -15,6 +14,7 @@ from volcore.ui import show
 from volcore.ui.funds import opening, session
 from volcore.ui.inputs import state, uploads
 from volcore.ui.text import plain
+from volcore.utils.errors import InputError
 
 ARRIVAL = "holdings arrival"
 PASTED = "Your paste"
@@ -58,7 +58,7 @@ class Arrival:
     def take(self, columns: Mapping[str, str] | None = None) -> None:
         try:
             if self.is_study:
-                from volcore.fund.study_file import read_study  # slow to import
+                from volcore.analysis.study_file import read_study  # slow to import
 
                 opening.restore(read_study(self.name, self.content))
             else:

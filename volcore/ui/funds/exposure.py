@@ -2,18 +2,17 @@
 
 import streamlit as st
 
-from volcore.base.summary import level_text
-from volcore.charts.style import bars
-from volcore.choices.catalogue import RECOMMENDED
-from volcore.fund import figures
-from volcore.fund.benchmark import Comparison
-from volcore.studies import attribution
-from volcore.studies.study import Study
+from volcore.analysis import attribution, figures
+from volcore.analysis.benchmark import Comparison
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.study import Study
+from volcore.reporting.charts.style import bars
 from volcore.ui import frame, show
 from volcore.ui.funds import terms
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working
 from volcore.ui.view import View
+from volcore.utils.summary import level_text
 
 BREAKDOWNS = {"asset": "By position", "group": "By group", "currency": "By currency"}
 MOST_BARS = 15

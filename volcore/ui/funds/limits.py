@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 from streamlit.column_config import NumberColumn, SelectboxColumn, TextColumn
 
-from volcore.base.errors import InputError
-from volcore.base.names import unused_name
-from volcore.choices.market import Market
-from volcore.fund.definition import LIMIT_KINDS, LIMIT_PRESETS, Limit
+from volcore.analysis.fund import LIMIT_KINDS, LIMIT_PRESETS, Limit
+from volcore.data.market import Market
 from volcore.ui.funds import session
 from volcore.ui.funds.editable import editable
 from volcore.ui.inputs import controls
+from volcore.utils.errors import InputError
+from volcore.utils.names import unused_name
 
 _KIND_LABELLED = {label: kind for kind, label in LIMIT_KINDS.items()}
 

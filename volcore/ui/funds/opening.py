@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from volcore.choices.settings import Settings
+from volcore.analysis.settings import Settings
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content
 from volcore.ui.funds import session
 from volcore.ui.inputs import read_options, state, uploads
 
 if TYPE_CHECKING:  # it is slow to import, and most sessions open no study
-    from volcore.fund.study_file import SavedStudy
+    from volcore.analysis.study_file import SavedStudy
 
 _SAME_IN_URL = (
     *("window", "horizon", "method", "expanding", "side", "value"),
@@ -102,8 +102,8 @@ def is_named_by(name: str, path: str) -> bool:
 
 
 def _loaded(path: Path) -> tuple["SavedStudy", list[tuple[Path, ReadOptions]]]:
-    from volcore.fund.price_files import found_files
-    from volcore.fund.study_file import read_study
+    from volcore.analysis.price_files import found_files
+    from volcore.analysis.study_file import read_study
 
     study = read_study(*file_content(path))
     return study, found_files(study.prices.files, path.parent)

@@ -43,7 +43,7 @@ def button(view: View, model: str | None) -> None:
             show.notes("The prices are not in it, so keep it in the folder that has them.")
 
         def write() -> bytes:
-            from volcore.fund import study_file  # slow to import, and seldom needed
+            from volcore.analysis import study_file  # slow to import, and seldom needed
 
             places = [study_file.PriceFile(path=path, read=read) for path, read in files]
             return study_file.study_bytes(study_file.saved(view, model, places))

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import streamlit as st
 
-from volcore.choices.market import Market
+from volcore.analysis import sample
+from volcore.analysis.fund import LIMIT_PRESETS, Fund, Limit, Scenario
 from volcore.data.currencies import currency_code, major
 from volcore.data.holdings import checked_holdings
+from volcore.data.market import Market
 from volcore.data.period import DAY
-from volcore.fund import sample
-from volcore.fund.definition import LIMIT_PRESETS, Fund, Limit, Scenario
 from volcore.portfolio.calendar import USUAL_DELAY
 from volcore.portfolio.rates import SOURCES
 from volcore.ui import show
@@ -19,7 +19,7 @@ from volcore.ui.inputs import state
 from volcore.ui.inputs.privacy import OWN_HOLDINGS
 
 if TYPE_CHECKING:
-    from volcore.fund.study_file import SavedStudy
+    from volcore.analysis.study_file import SavedStudy
 
 # Values of controls.
 NONE = "(none)"

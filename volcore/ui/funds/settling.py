@@ -6,15 +6,15 @@ from functools import partial
 
 import streamlit as st
 
-from volcore.base.errors import InputError
-from volcore.base.names import some
-from volcore.fund.stand_ins import suggested_proxies
-from volcore.fund.status import without_currency
+from volcore.analysis.stand_ins import suggested_proxies
+from volcore.analysis.status import without_currency
 from volcore.ui import show
 from volcore.ui.funds import session, terms
 from volcore.ui.inputs import state, uploads
 from volcore.ui.text import plain
 from volcore.ui.view import View
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 IS_CASH = "Nothing: it is cash"
 MOST_MATCHED_HERE = 6

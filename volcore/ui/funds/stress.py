@@ -6,22 +6,21 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.base.summary import level_text
-from volcore.charts import funds as charts
-from volcore.choices.catalogue import RECOMMENDED
-from volcore.fund import shocks, worst_periods
-from volcore.fund.crises import CRISES, Crisis, Replay, Replayer
-from volcore.fund.definition import Scenario
-from volcore.fund.figures import model_warnings
-from volcore.studies import attribution
-from volcore.studies.holdings import looks_ahead
-from volcore.studies.study import Study
+from volcore.analysis import attribution, shocks, worst_periods
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.crises import CRISES, Crisis, Replay, Replayer
+from volcore.analysis.figures import model_warnings
+from volcore.analysis.fund import Scenario
+from volcore.analysis.holdings import looks_ahead
+from volcore.analysis.study import Study
+from volcore.reporting.charts import funds as charts
 from volcore.ui import show
 from volcore.ui.funds import session
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 from volcore.ui.view import View
+from volcore.utils.summary import level_text
 
 OWN_DATES = "dates"
 MOST_SHOCKED = 8

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from volcore.choices.market import Market
+from volcore.data.market import Market
 from volcore.ui.funds import session
 from volcore.ui.inputs import controls, state
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import streamlit as st
 
-from volcore.choices.effort import INTERVALS
-from volcore.choices.market import Market
-from volcore.choices.settings import Settings
-from volcore.covariance.dcc.model import JOINT_COPULAS, MOST_ORDER
+from volcore.analysis.cost import INTERVALS
+from volcore.analysis.settings import Settings
+from volcore.data.market import Market
 from volcore.data.period import Period
 from volcore.forecast.contract import METHODS
+from volcore.models.covariance.dcc.model import JOINT_COPULAS, MOST_ORDER
+from volcore.models.volatility.means import MEANS, arma
+from volcore.models.volatility.tape import MOST_LAGS
+from volcore.models.volatility.variances import VARIANCES
 from volcore.ui.inputs import controls, pickers
-from volcore.volatility.means import MEANS, arma
-from volcore.volatility.tape import MOST_LAGS
-from volcore.volatility.variances import VARIANCES
 
 USUAL = Settings()
 

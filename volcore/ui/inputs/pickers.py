@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 import streamlit as st
 
-from volcore.choices.catalogue import (
+from volcore.analysis.catalogue import (
     BLEND,
     MODELS,
     CatalogueEntry,
@@ -13,14 +13,14 @@ from volcore.choices.catalogue import (
     models_for,
     usual_models,
 )
-from volcore.choices.market import Market
-from volcore.choices.regressors import IN_MEAN, IN_VARIANCE, offered
-from volcore.copula.laws import LAWS
+from volcore.analysis.regressors import IN_MEAN, IN_VARIANCE, offered
+from volcore.analysis.study import Study
+from volcore.data.market import Market
 from volcore.data.regressors import MOST_REGRESSORS
-from volcore.distributions import DISTRIBUTIONS
-from volcore.studies.study import Study
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.copula.laws import LAWS
+from volcore.models.volatility.variances import VARIANCES
 from volcore.ui.inputs import controls, state
-from volcore.volatility.variances import VARIANCES
 
 PORTFOLIO = "(portfolio)"
 LARGE_BOOK_SECONDS = 30

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from volcore.choices.market import Selection, split_text
+from volcore.data.market import Selection, split_text
 from volcore.data.quality import Finding, Remedy
 from volcore.ui.inputs import state
 from volcore.ui.text import plain

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import streamlit as st
 
-from volcore.choices.market import Market, Selection, parse_split
-from volcore.choices.regressors import not_assets
-from volcore.choices.settings import Settings
+from volcore.analysis.fund import Fund
+from volcore.analysis.regressors import not_assets
+from volcore.analysis.settings import Settings
+from volcore.analysis.spans import last_priced
 from volcore.data.labels import Moment, moment_of, parse_moment
+from volcore.data.market import Market, Selection, parse_split
 from volcore.data.period import DAY, WEEK
-from volcore.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import LONGEST_HORIZON
-from volcore.fund.definition import Fund
-from volcore.fund.spans import last_priced
 from volcore.portfolio.sizing import USUAL_VALUE
 from volcore.risk.arguments import checked_side
 from volcore.ui import menu

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.choices.market import Market
+from volcore.analysis.matching import yahoo_tickers
 from volcore.data import yahoo
+from volcore.data.market import Market
 from volcore.data.samples import SAMPLES
-from volcore.fund.matching import yahoo_tickers
 from volcore.ui import show
 from volcore.ui.funds import session
 from volcore.ui.inputs import controls, state, uploads

@@ -11,15 +11,15 @@ import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from volcore.base.errors import InputError
-from volcore.base.names import some, unused_name
-from volcore.choices.market import Market
 from volcore.data.files.cells import DATA_SUFFIXES
 from volcore.data.files.options import MOST_BYTES, ReadOptions
 from volcore.data.files.reader import Reading, read_content
+from volcore.data.market import Market
 from volcore.ui import menu, show
 from volcore.ui.inputs import read_options, state
 from volcore.ui.text import plain
+from volcore.utils.errors import InputError
+from volcore.utils.names import some, unused_name
 
 Read = Callable[[str, bytes, ReadOptions], Reading]
 FILE_TYPES = [*DATA_SUFFIXES, "zip"]

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from volcore.charts.risk import member_lines
-from volcore.charts.style import bars
-from volcore.choices.catalogue import RECOMMENDED
-from volcore.fund.figures import levels_sentence, reweighting_sentence
-from volcore.studies import attribution, recommendation
-from volcore.studies.study import Study
+from volcore.analysis import attribution
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.figures import levels_sentence, reweighting_sentence
+from volcore.analysis.study import Study
+from volcore.reporting import recommendation
+from volcore.reporting.charts.risk import member_lines
+from volcore.reporting.charts.style import bars
 from volcore.ui import show
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working

@@ -6,16 +6,17 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.charts.style import lines
-from volcore.choices import effort
+from volcore.analysis import cost as effort
+from volcore.analysis import events
 from volcore.data.labels import Moment, moment_of
-from volcore.runtime.memo import RESULTS, digest
-from volcore.studies import breaks, events
+from volcore.models.volatility.breaks import BreakTest, break_scan
+from volcore.reporting import breaks
+from volcore.reporting.charts.style import lines
 from volcore.ui import show
 from volcore.ui.inputs import controls, state
 from volcore.ui.progress import working
 from volcore.ui.view import View
-from volcore.volatility.breaks import BreakTest, break_scan
+from volcore.utils.memo import RESULTS, digest
 
 DATE = "break.date"
 _EVENT = "break event"

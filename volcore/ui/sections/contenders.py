@@ -6,20 +6,20 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.base.money import money_text
-from volcore.base.summary import level_text
-from volcore.choices.catalogue import RECOMMENDED
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.figures import change_in_money
+from volcore.analysis.study import Study
 from volcore.evaluation.scorecard import Scorecard
-from volcore.fund.figures import change_in_money
+from volcore.reporting.recommendation import where_to_turn
+from volcore.reporting.scorecards import result_badge
 from volcore.risk.bootstrap import has_interval
-from volcore.runtime.work import portion
-from volcore.studies.recommendation import where_to_turn
-from volcore.studies.scorecards import result_badge
-from volcore.studies.study import Study
 from volcore.ui import frame, show
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 from volcore.ui.view import View
+from volcore.utils.money import money_text
+from volcore.utils.summary import level_text
+from volcore.utils.work import portion
 
 MEASURES = {"var": "VaR", "es": "ES"}
 MEANINGS = {

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import streamlit as st
 
-from volcore.charts.style import heat_map
-from volcore.choices.settings import Settings
+from volcore.analysis import contest as contests
+from volcore.analysis.settings import Settings
+from volcore.analysis.study import Study
 from volcore.data.period import period_of
 from volcore.evaluation.contest import (
     FEWEST_SCORED,
@@ -18,12 +19,11 @@ from volcore.evaluation.contest import (
     contest,
 )
 from volcore.forecast.contract import Model
-from volcore.studies import contest as contests
-from volcore.studies.study import Study
+from volcore.models.volatility.means import MEANS
+from volcore.reporting.charts.style import heat_map
 from volcore.ui import show
 from volcore.ui.inputs import controls, pickers
 from volcore.ui.progress import working
-from volcore.volatility.means import MEANS
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.base.errors import day_text
-from volcore.charts.matrices import correlation_map
-from volcore.charts.style import GREY, line, model_lines, regression
-from volcore.choices.catalogue import MODELS
-from volcore.covariance.dcc.second_stage import COMPOSITE_ABOVE
+from volcore.analysis import correlation
+from volcore.analysis.catalogue import MODELS
+from volcore.analysis.correlation import Correlations, Pair
+from volcore.analysis.volatility import best_fit, usable_fit
 from volcore.data.labels import label_of, moment_of
 from volcore.evaluation.selection import compare_fits
-from volcore.studies import correlation
-from volcore.studies.caveats import without_regressors
-from volcore.studies.clusters import CLUSTERED_ABOVE
-from volcore.studies.correlation import Correlations, Pair
-from volcore.studies.volatility import best_fit, usable_fit
+from volcore.models.covariance.dcc.second_stage import COMPOSITE_ABOVE
+from volcore.reporting.caveats import without_regressors
+from volcore.reporting.charts.matrices import correlation_map
+from volcore.reporting.charts.style import GREY, line, model_lines, regression
+from volcore.reporting.clusters import CLUSTERED_ABOVE
 from volcore.ui import show
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working
+from volcore.utils.errors import day_text
 
 STRONG_BIC_GAP = 6
 """A lead in BIC beyond this is conventionally strong evidence."""

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.charts import hedging as charts
-from volcore.charts.risk import var_bands
-from volcore.charts.style import model_stroke
-from volcore.choices.catalogue import MODELS
-from volcore.copula.laws import LAWS
-from volcore.copula.model import CopulaGarch
+from volcore.analysis import hedging
+from volcore.analysis.catalogue import MODELS
+from volcore.analysis.study import Study
+from volcore.analysis.volatility import best_fit, estimates_table, usable_fit
 from volcore.estimation.fits import labels_of
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.studies import hedging
-from volcore.studies.caveats import INTERVAL_NOTE, without_regressors
-from volcore.studies.study import Study
-from volcore.studies.volatility import best_fit, estimates_table, usable_fit
+from volcore.models.copula.laws import LAWS
+from volcore.models.copula.model import CopulaGarch
+from volcore.reporting.caveats import INTERVAL_NOTE, without_regressors
+from volcore.reporting.charts import hedging as charts
+from volcore.reporting.charts.risk import var_bands
+from volcore.reporting.charts.style import model_stroke
 from volcore.ui import show
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.base.notices import muted
-from volcore.charts import risk as charts
-from volcore.choices.settings import Settings
+from volcore.analysis.settings import Settings
 from volcore.data.files.forecasts import (
     REQUIRED,
     ROLES,
@@ -18,10 +16,12 @@ from volcore.data.files.forecasts import (
 )
 from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
-from volcore.studies import scorecards
+from volcore.reporting import scorecards
+from volcore.reporting.charts import risk as charts
 from volcore.ui import show
 from volcore.ui.inputs import controls, read_options, state, uploads
 from volcore.ui.sections.scorecard import details
+from volcore.utils.notices import muted
 
 EXAMPLE = "date,pnl,var\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
 

@@ -7,19 +7,19 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.base.errors import InputError
-from volcore.charts.risk import var_bands
-from volcore.charts.style import stamped
-from volcore.fund.figures import change_in_money
-from volcore.prefetch.refining import nearby_windows, provisional
+from volcore.analysis.figures import change_in_money
+from volcore.analysis.study import Study
+from volcore.reporting.charts.risk import var_bands
+from volcore.reporting.charts.style import stamped
 from volcore.risk.run import Run
-from volcore.runtime.idle import IDLE
-from volcore.runtime.turns import give_way
-from volcore.runtime.work import portion
-from volcore.studies.study import Study
 from volcore.ui import show
 from volcore.ui.inputs.sidebar import SHORTEST_WINDOW, WINDOW_STEP
+from volcore.ui.prefetch import nearby_windows, provisional
 from volcore.ui.view import TooLarge, View
+from volcore.utils.errors import InputError
+from volcore.utils.idle import IDLE
+from volcore.utils.priority import give_way
+from volcore.utils.work import portion
 
 BANDS = "Returns with VaR bands and breaches"
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.base.notices import muted
-from volcore.choices.catalogue import RECOMMENDED, usual_models
-from volcore.choices.effort import PAGE_SECONDS
-from volcore.studies.study import Study
+from volcore.analysis.catalogue import RECOMMENDED, usual_models
+from volcore.analysis.cost import PAGE_SECONDS
+from volcore.analysis.study import Study
 from volcore.ui import show
 from volcore.ui.funds.saving import file_stem
 from volcore.ui.view import View
+from volcore.utils.notices import muted
 
 STANDBY_SECONDS = 10
 """The most that a report spends on a model that the user did not choose."""
@@ -56,7 +56,11 @@ def buttons(view: View, name: str, ready: bool = True) -> None:
         return
 
     def write(suffix: str) -> bytes:
-        from volcore.report import content, web_page, workbook  # slow to import, and seldom needed
+        from volcore.reporting.report import (  # slow to import, and seldom needed
+            content,
+            web_page,
+            workbook,
+        )
 
         with muted():  # the page has shown them
             report = content.build(view, names, view.today)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from volcore.charts import risk as charts
-from volcore.charts.style import Stroke
 from volcore.evaluation.scorecard import Scorecard
-from volcore.studies import scorecards
+from volcore.reporting import scorecards
+from volcore.reporting.charts import risk as charts
+from volcore.reporting.charts.style import Stroke
 from volcore.ui import show
 from volcore.ui.inputs import controls
 

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from volcore.charts import volatility as charts
-from volcore.choices.settings import Settings
-from volcore.distributions import DISTRIBUTIONS
+from volcore.analysis import volatility
+from volcore.analysis.settings import Settings
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, fitted, residual_tests, shape_tests
-from volcore.studies import volatility
-from volcore.studies.caveats import without_regressors
+from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.reporting.caveats import without_regressors
+from volcore.reporting.charts import volatility as charts
 from volcore.ui import show
 from volcore.ui.inputs import controls
 from volcore.ui.progress import working
-from volcore.volatility.fit import GarchFit, workings_of
 
 CAVEATS = [dist.caveat for dist in DISTRIBUTIONS.values()]
 

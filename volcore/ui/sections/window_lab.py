@@ -6,20 +6,20 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from volcore.base.errors import require_side
-from volcore.charts import window_lab as charts
-from volcore.charts.style import model_strokes
-from volcore.choices.catalogue import RECOMMENDED
-from volcore.choices.effort import INTERVALS, PAGE_SECONDS
+from volcore.analysis import window_lab
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.cost import INTERVALS, PAGE_SECONDS
+from volcore.analysis.study import Study
+from volcore.analysis.volatility import parameter_labels
 from volcore.data.period import Period
 from volcore.evaluation.sweep import Scored, Sweep
-from volcore.studies import window_lab
-from volcore.studies.horizons import over_horizon
-from volcore.studies.study import Study
-from volcore.studies.volatility import parameter_labels
+from volcore.reporting.charts import window_lab as charts
+from volcore.reporting.charts.style import model_strokes
+from volcore.reporting.horizons import over_horizon
 from volcore.ui import show
 from volcore.ui.inputs import controls, pickers
 from volcore.ui.progress import working
+from volcore.utils.errors import require_side
 
 WINDOWS = {
     days: f"{days:,}"

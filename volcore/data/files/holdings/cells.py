@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.files import numbers
 from volcore.data.files.holdings.headings import CODE, CURRENCIES, SIGNS
 from volcore.data.files.keys import first_key
 from volcore.data.files.options import Account, how_to_set
+from volcore.utils.errors import InputError
 
 _UNIT = rf"{CODE}|(?:CA|AU)\$|(?i:\s(?:stk|st|stück|shs|shares|units)\.?$)"
 _PLACEHOLDER = r"(?i)[-–—]+|n/a|#n/a.*"

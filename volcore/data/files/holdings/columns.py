@@ -4,8 +4,6 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from volcore.base.errors import InputError, require_choice
-from volcore.base.names import some
 from volcore.data.files.holdings.headings import fields_of, meaning
 from volcore.data.files.holdings.roles import (
     AMOUNT,
@@ -21,6 +19,8 @@ from volcore.data.files.holdings.roles import (
 )
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.holdings import COLUMNS, SIZES, known_columns, refuse_misspelt
+from volcore.utils.errors import InputError, require_choice
+from volcore.utils.names import some
 
 ROLES = ("asset", *COLUMNS)
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from volcore.base.errors import InputError
 from volcore.data.files.dates import looks_like_date, parse_dates
 from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.keys import first_key
 from volcore.data.files.options import Account
+from volcore.utils.errors import InputError
 
 
 def _are_statements(lines: pd.DataFrame) -> bool:

@@ -4,12 +4,12 @@ import re
 
 import pandas as pd
 
-from volcore.base.names import some
 from volcore.data.files.holdings.cells import lacks_units, near
 from volcore.data.files.holdings.headings import CODE, CURRENCIES
 from volcore.data.files.options import Account
 from volcore.data.files.vocabulary import folded
 from volcore.data.holdings import KINDS
+from volcore.utils.names import some
 
 UNSUPPORTED = "unsupported"
 # The first that matches counts, so a bond fund is an asset and an equity option is not.

@@ -2,8 +2,6 @@
 
 import pandas as pd
 
-from volcore.base.errors import InputError
-from volcore.base.names import some
 from volcore.data.files.holdings import cells, money, rows
 from volcore.data.files.holdings.columns import ROLES, Columns
 from volcore.data.files.holdings.dates import statement_dates
@@ -13,6 +11,8 @@ from volcore.data.files.holdings.roles import SHORT
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import COLUMNS, MOST_WEIGHT, NUMBERS, SIZES
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 _FIGURES = ["price", "par", "notional", "share", "cost"]
 _CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from volcore.base.names import some
 from volcore.data.currencies import currency_code, major
 from volcore.data.files.holdings.cells import near
 from volcore.data.files.holdings.columns import Columns
@@ -11,6 +10,7 @@ from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import currency_named
 from volcore.data.files.options import Account
 from volcore.data.minor_units import MINOR_UNITS
+from volcore.utils.names import some
 
 _BASE = "the account's currency"
 """Stands for a currency that the file does not name."""

@@ -6,7 +6,6 @@ from typing import Unpack
 
 import pandas as pd
 
-from volcore.base.notices import FileWarning, caution
 from volcore.data.files.holdings.columns import columns_of, doubts_about
 from volcore.data.files.holdings.lines import lines_of
 from volcore.data.files.holdings.roles import recognised_roles
@@ -15,6 +14,7 @@ from volcore.data.files.options import FormatOptions, ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.holdings import SIZES, checked_holdings
 from volcore.data.inputs import FileSource
+from volcore.utils.notices import FileWarning, caution
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,6 @@ from textwrap import shorten
 import numpy as np
 import pandas as pd
 
-from volcore.base.arrays import Floats
-from volcore.base.errors import InputError
-from volcore.base.names import some
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.grids import cell_by_cell
@@ -18,6 +15,9 @@ from volcore.data.files.holdings.kinds import is_cash_phrase, kind_of_class
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account
 from volcore.data.holdings import SIZES
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
 _TOTAL = r"(?:(?:grand |sub-? ?)?totals?|totaal|totale|(?:gesamt|zwischen)?summe|gesamt|合計|合计)"
 _WHOLE = r"(?:account|portfolio|positions?|holdings|(?:market |account |portfolio )?value|depot)"

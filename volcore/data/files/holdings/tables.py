@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.base.names import some, unused_name
 from volcore.data.files import numbers, typed
 from volcore.data.files.cells import read_cells
 from volcore.data.files.grids import cell_by_cell
@@ -16,6 +15,7 @@ from volcore.data.files.holdings.headings import fields_of, meaning
 from volcore.data.files.holdings.kinds import is_cash_phrase
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import SIZES, known_columns
+from volcore.utils.names import some, unused_name
 
 HEADING_ROWS = 30
 """The rows in which headings may have a number among them."""

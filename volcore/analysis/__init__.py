@@ -1,0 +1,1 @@
+"""From a fund, market data and settings to figures."""

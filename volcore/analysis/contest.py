@@ -1,0 +1,95 @@
+"""The forecast contest as the page and the command present it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from volcore.analysis import cost as effort
+from volcore.analysis.settings import Settings
+from volcore.data.period import period_of
+from volcore.evaluation.comparison import standings_by_loss
+from volcore.evaluation.contest import (
+    FEWEST_SCORED,
+    HORIZONS,
+    VOLATILITY_LOSSES,
+    Contest,
+    VolatilityLoss,
+)
+from volcore.forecast.contract import Model
+from volcore.models.covariance.averages import Ewma, Sma
+from volcore.models.volatility.garch import Garch
+from volcore.models.volatility.variances import VARIANCES
+from volcore.utils.errors import require_choice
+
+CONTENDERS = {name: kind().label for name, kind in VARIANCES.items()} | {
+    "ewma": "EWMA",
+    "sma": "SMA",
+}
+USUAL_CONTENDERS = ("garch", "gjr", "ewma")
+USUAL_DISTS = ("normal", "ged", "ht")
+
+
+def usual_spans(count: int) -> tuple[int, int]:
+    """The window and the days scored: 1,500 and 250 where `count` returns allow."""
+    spare = count - max(HORIZONS) + 1
+    days = min(250, max(spare // 3 // 10 * 10, FEWEST_SCORED))
+    return min(1500, max((spare - days) // 25 * 25, 50)), days
+
+
+def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -> dict[str, Model]:
+    """Named without the mean, so that rows match across means."""
+    models: dict[str, Model] = {}
+    for name in names:
+        require_choice("contender", name, CONTENDERS)
+        if name not in VARIANCES:
+            baseline = Ewma(settings.decay) if name == "ewma" else Sma()
+            models[baseline.label] = baseline
+            continue
+        for dist in dists:
+            model = settings.margin_of(name, dist)
+            models[replace(model, mean="constant", arma_order=(1, 1)).label] = model
+    return models
+
+
+def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
+    table = contest.table(outliers)
+    unit = period_of(contest.returns.index).name
+    losses = table.columns.get_level_values("loss").map(VOLATILITY_LOSSES)
+    horizons = table.columns.get_level_values("horizon")
+    headings = [f"{loss} {unit} {h}" for loss, h in zip(losses, horizons, strict=True)]
+    return table.set_axis(headings, axis=1)
+
+
+def standings(
+    contest: Contest, loss: VolatilityLoss, horizon: int, outliers: float | None
+) -> pd.DataFrame:
+    return standings_by_loss(contest.losses(loss, horizon, outliers), horizon)
+
+
+def cumulative_gaps(
+    contest: Contest, loss: VolatilityLoss, horizon: int, outliers: float | None
+) -> pd.DataFrame:
+    """Each model's running total of loss above the winner's."""
+    daily = contest.losses(loss, horizon, outliers)
+    return daily.sub(daily[daily.mean().idxmin()], axis=0).cumsum()
+
+
+def seconds(models: Mapping[str, Model], window: int, days: int) -> float:
+    """The rough cost on one core."""
+    fitted = [model for model in models.values() if isinstance(model, Garch)]
+    each = [
+        Settings(
+            window=window,
+            dist=m.dist,
+            variance=m.variance,
+            order=m.order,
+            horizon=max(HORIZONS),
+            method="scaled",
+        )
+        for m in fitted
+    ]
+    return sum(
+        effort.seconds("garch", settings, days=window + days, assets=1, refit_every=1)
+        for settings in each
+    )

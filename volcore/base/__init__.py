@@ -1,1 +1,0 @@
-"""What every layer shares: errors, warnings, array types and names."""

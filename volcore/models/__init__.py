@@ -1,0 +1,1 @@
+"""The models. Each forecasts risk factors, and knows no portfolio."""

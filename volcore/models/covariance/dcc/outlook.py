@@ -1,0 +1,141 @@
+"""From the margins' forecasts and the correlation stage's to a block of the markets' forecasts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.tables import (
+    from_scores,
+    inverse_table,
+    mixing_table,
+    quantile_table,
+    to_scores,
+)
+from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block, ClosedForm, Law, Scenarios
+from volcore.forecast.draws import RAREST_SHOCK, SHOCK_SCORE, Noise, over_paths, sobol_normals
+from volcore.forecast.moments import Moments, square_root, unit_diagonal
+from volcore.forecast.shapes import Parametric, Shape, normal_shape
+from volcore.models.covariance.dcc.element_reader import ElementReader
+from volcore.models.covariance.dcc.paths import Innovations, Origin
+from volcore.models.covariance.dcc.second_stage import SecondStage
+from volcore.models.volatility.outlook import Outlook
+from volcore.utils.arrays import Floats, Ints, floats
+
+
+@dataclass(frozen=True)
+class DccOutlook:
+    """Forecasts for day `origins` of windows `owners`."""
+
+    stage: SecondStage
+    inputs: Windows
+    params: Floats
+    """A row per window."""
+    elements: ElementReader
+    margins: Sequence[Outlook]
+    owners: Ints
+    origins: Ints
+
+    def block(self, rows: slice, by_paths: bool) -> Block:
+        law = Scenarios(self._paths) if by_paths else self._one_day_law()
+        return Block(rows, self._moments, law, self._moments.flags)
+
+    @cached_property
+    def _moments(self) -> Moments:
+        mean = np.column_stack([margin.means.sum(axis=1) for margin in self.margins])
+        sigmas = np.stack([margin.carried_sigmas for margin in self.margins], axis=1)
+        elements = self.elements(self.owners, self.origins)
+        covariance, last_day = self.stage.covariances(elements, sigmas)
+        return Moments(mean, covariance, last_day).made_definite()
+
+    def _one_day_law(self) -> Law:
+        if self.stage.student:
+            return ClosedForm(Parametric("t", self.params[self.owners, -1:]))
+        if self.stage.elliptical:
+            return ClosedForm(normal_shape(len(self.owners)))
+        return Scenarios(self._copula_draws, self._margin)
+
+    def _margin(self, market: int) -> Shape:
+        return Parametric(self.stage.dist.name, self.margins[market].shapes)
+
+    def _copula_draws(self, row: int, coming: bool) -> Floats:
+        root = square_root(unit_diagonal(self._moments.covariance[row]))
+        if not self.stage.has_t_copula:
+            return self._returns(row, root @ sobol_normals(len(root)))
+        normals = sobol_normals(len(root) + 1)
+        draws = (root @ normals[1:]) * from_scores(self._mixing[row], normals[0])
+        return self._returns(row, to_scores(self._t_inverses[row], draws))
+
+    def _returns(self, row: int, shocks: Floats) -> Floats:
+        """From what the correlation stage runs on, `[market, draw]`, which this overwrites."""
+        mean = self._moments.mean[row, :, None]
+        sigmas = np.sqrt(self._moments.covariance[row].diagonal())[:, None]
+        if self.stage.elliptical:
+            return floats(mean + sigmas * shocks)
+        shapes = floats([margin.shapes[row] for margin in self.margins])
+        tables = mean + sigmas * quantile_table(self.stage.dist, shapes)
+        for market, table in enumerate(tables):
+            shocks[market] = from_scores(table, shocks[market])
+        return shocks
+
+    @cached_property
+    def _path_origins(self) -> list[Origin]:
+        horizon = self.margins[0].horizon
+        return self.stage.origins(self.inputs, self.params, self.owners, self.origins, horizon)
+
+    def _paths(self, row: int, coming: bool) -> Floats:
+        stage = self.stage
+        horizon = self.margins[0].horizon
+
+        def simulate(noise: Noise) -> Floats:
+            shocks = stage.dynamics.simulate(self._path_origins[row], self._innovations(row, noise))
+            totals = []
+            for margin, own in zip(self.margins, shocks, strict=True):
+                z = own if stage.elliptical else margin.shocks(row, own)
+                totals.append(margin.summed_returns(row, z))
+            return np.array(totals)
+
+        extra = horizon + stage.dynamics.echoes(horizon)
+        return over_paths(simulate, horizon, stage.assets, coming, extra)
+
+    @property
+    def _nu(self) -> Floats:
+        return floats(self.params[self.owners, -1])
+
+    @cached_property
+    def _mixing(self) -> Floats:
+        return mixing_table(self._nu)
+
+    @cached_property
+    def _largest_t(self) -> Floats:
+        return -self.stage.dist.quantile(RAREST_SHOCK, self._nu)
+
+    @cached_property
+    def _t_inverses(self) -> list[Floats]:
+        tables = quantile_table(DISTRIBUTIONS["t"], self._nu[:, None])
+        return [inverse_table(table) for table in tables]
+
+    def _innovations(self, row: int, noise: Noise) -> Innovations:
+        horizon = len(noise.markets)
+        scores, echoes = noise.extra[:horizon], noise.extra[horizon:]
+        if not (self.stage.student or self.stage.has_t_copula):
+            return Innovations(
+                noise.markets, echoes, mixing=np.ones_like(scores), limit=SHOCK_SCORE
+            )
+        mixing = from_scores(self._mixing[row], scores)
+        if self.stage.student:
+            return Innovations(noise.markets, echoes, mixing, limit=self._largest_t[row])
+        inverse = self._t_inverses[row]
+        return Innovations(noise.markets, echoes, mixing, limit=SHOCK_SCORE, inverse=inverse)
+
+
+Outlooks = Callable[[Sequence[Outlook], Ints, Ints], DccOutlook]
+"""(margins, owners, origins) → some of the forecasts from a batch of windows."""
+
+
+def fitted_outlooks(stage: SecondStage, inputs: Windows, params: Floats) -> Outlooks:
+    """Under the model's own distribution."""
+    return partial(DccOutlook, stage, inputs, params, ElementReader(stage, inputs, params))

@@ -1,0 +1,278 @@
+"""The correlation stage of CCC and DCC, on batches of windows of the margins' residuals.
+
+Estimation has two stages (Engle 2002). Each asset's margin is fitted alone; this stage takes those
+fits as given, and maximises the likelihood of the correlations. What it runs on depends on the law
+of the shocks:
+
+    normal or t margins, no copula named   the residuals, as one multivariate normal or t
+    a Gaussian copula                      the residuals' normal scores
+    a t copula                             the same, and then a search for ν (t_copula.py)
+
+The target Q̄ is the mean product of those shocks, and is not searched for (correlation targeting).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from volcore.estimation.compiler.vector_math import LOG_2PI
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.base import Distribution
+from volcore.estimation.distributions.student import INVERSE_NU
+from volcore.estimation.maximise import Estimates, maximise, refine
+from volcore.estimation.problem import BOUNDARY, CONVERGED, Problem, define_problem
+from volcore.estimation.windows import Windows
+from volcore.forecast.moments import unit_diagonal, unpacking
+from volcore.models.covariance.dcc import kernels as dcc_kernels
+from volcore.models.covariance.dcc import t_copula
+from volcore.models.covariance.dcc.dynamics.base import START_DYNAMICS, Dynamics
+from volcore.models.covariance.dcc.dynamics.engle import Engle
+from volcore.models.covariance.dcc.paths import Origin
+from volcore.models.covariance.dcc.shrinkage import shrunk_targets
+from volcore.utils.arrays import Floats, Ints, floats, ints
+
+COMPOSITE_ABOVE = 25
+"""With more assets, the likelihood is a composite one: the sum of each pair of neighbours' own."""
+ELEMENTS_AT_ONCE = 128
+RESTART_DAYS = 36
+"""A rolling search tries every start again once in so many days."""
+START_NU = 8
+
+
+@lru_cache(8)
+def _grouped_pairs(assets: int, group: int) -> Ints:
+    """The lower triangle of each run of `group` neighbouring assets."""
+    triangle = np.transpose(np.tril_indices(group))
+    return np.concatenate([triangle + at for at in range(assets - group + 1)])
+
+
+@dataclass(frozen=True)
+class SecondStage:
+    """Unless a copula is named, normal and t margins are joined by the same family, and any other
+    by a Gaussian copula.
+    """
+
+    dynamics: Dynamics
+    dist: Distribution
+    assets: int
+    copula: str | None = None
+    shrink: bool = False
+
+    @property
+    def student(self) -> bool:
+        """Whether the shocks are one multivariate t, whose ν the optimiser finds."""
+        return self.dist.name == "t" and self.copula is None
+
+    @property
+    def has_t_copula(self) -> bool:
+        return self.copula == "t"
+
+    @property
+    def elliptical(self) -> bool:
+        """Whether it runs on the residuals themselves, and not on their normal scores."""
+        return self.student or (self.dist.name == "normal" and not self.has_t_copula)
+
+    @property
+    def composite(self) -> bool:
+        return self.assets > COMPOSITE_ABOVE
+
+    def labels(self, names: Sequence[object]) -> dict[str, str]:
+        labels = self.dynamics.parameters([str(name) for name in names])
+        if self.student:
+            labels["nu"] = "Joint degrees of freedom ν"
+        if self.has_t_copula:
+            labels["nu"] = "The copula's degrees of freedom ν"
+        return labels
+
+    def _of_dynamics(self, params: Floats) -> Floats:
+        return params[..., :-1] if self.student or self.has_t_copula else params
+
+    def problem(self, pairs: Ints | None = None) -> Problem:
+        """For the `pairs` of assets, a row each; by default those that the likelihood needs."""
+        dynamics = self.dynamics
+        group = 2 if self.composite else self.assets
+        if pairs is None:
+            pairs = _grouped_pairs(self.assets, group)
+        drivers = dynamics.shock_lags + dynamics.extra_drivers
+        setup = [  # as kernels.py names the places
+            dynamics.drivers.address,
+            dynamics.loadings.address,
+            self.assets,
+            group,
+            len(pairs),
+            drivers,
+            dynamics.decays,
+            dynamics.shock_lags,
+            dynamics.memory,
+            self.student,
+            self.shrink,
+            *pairs.ravel().tolist(),
+        ]
+        coordinates = dynamics.coordinates(self.assets)
+        if self.student:
+            coordinates = [*coordinates, INVERSE_NU]
+        rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
+        width = len(pairs)
+        if dynamics.refines_dcc:  # its loadings need scratch space after the targets
+            width += 2 * len(pairs) + 2 * self.assets
+        problem = define_problem(
+            dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, least_width=width
+        )
+        return problem._replace(penalised=dynamics.refines_dcc)
+
+    def inputs(
+        self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]
+    ) -> Windows:
+        """What the recursion runs on, from each asset's `residuals[window, day]` and shape
+        parameters.
+        """
+        if not self.elliptical:
+            residuals = self.dist.scores_by_asset(residuals, shapes)
+        shocks = windows.holding(np.stack(residuals, axis=1))
+        if not self.shrink:
+            return self.dynamics.inputs(shocks, None)
+        targets = self.dynamics.targets(shrunk_targets(shocks))
+        own = self.dynamics.inputs(shocks, targets)
+        # The kernels read the target from the start of the last rows, one for each asset.
+        rows = np.pad(targets, ((0, 0), (0, 0), (0, own.values.shape[2] - self.assets)))
+        return own.holding(np.hstack([own.values, rows]))
+
+    def _without_target(self, inputs: Windows) -> Windows:
+        return replace(inputs, values=inputs.values[:, : -self.assets]) if self.shrink else inputs
+
+    def publish(self, x: Floats, inputs: Windows) -> Floats:
+        """The parameters that the optimiser finds, which leaves out a t copula's ν."""
+        own = x.shape[1] - 1 if self.student else x.shape[1]
+        dynamics = self.dynamics.publish(x[:, :own], self._without_target(inputs))
+        return np.hstack([dynamics, 1 / x[:, own:]])
+
+    def internal(self, params: Floats, inputs: Windows) -> Floats:
+        x = self.dynamics.internal(self._of_dynamics(params), self._without_target(inputs))
+        return floats(np.hstack([x, 1 / params[:, -1:]]) if self.student else x)
+
+    def copula_profile(self, inputs: Windows, x: Floats) -> t_copula.Profile:
+        joint_t = replace(self, dist=DISTRIBUTIONS["t"], copula=None)
+        return t_copula.profile(joint_t.problem(), inputs, x)
+
+    def estimate(self, inputs: Windows) -> Estimates:
+        found = self._maximise(inputs)
+        if not self.has_t_copula:
+            return found
+        x = floats(self.dynamics.internal(found.values, self._without_target(inputs)))
+        best = self.copula_profile(inputs, x)
+        status = np.maximum(found.status, np.where(best.on_limit, BOUNDARY, CONVERGED))
+        return Estimates(np.column_stack([found.values, best.nu]), best.loglik, status)
+
+    def _maximise(self, inputs: Windows) -> Estimates:
+        if self.dynamics.refines_dcc:
+            dcc = replace(self, dynamics=Engle())._maximise(inputs)
+            nested = [
+                [*self.dynamics.starts(a, b, self.assets)[0], *(1 / nu for nu in rest)]
+                for a, b, *rest in dcc.values
+            ]
+            found = refine(self.problem(), inputs, replace(dcc, values=floats(nested)))
+        else:
+            shape = [1 / START_NU] if self.student else []
+            starts = [
+                (*start, *shape)
+                for a, b in START_DYNAMICS
+                for start in self.dynamics.starts(a, b, self.assets)
+            ]
+            distinct = floats(list(dict.fromkeys(starts)))
+            found = maximise(self.problem(), inputs, distinct, RESTART_DAYS)
+        return replace(found, values=self.publish(found.values, inputs))
+
+    def joint_loglik(
+        self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats
+    ) -> Floats:
+        """The returns' log-likelihood, given the sums of the margins' log-likelihoods and of their
+        log σ.
+
+        `found.loglik` is a t copula's alone, and otherwise that of the inputs. A composite one
+        counts each inner asset twice; less those, it is the density of a chain of neighbours.
+        """
+        if self.has_t_copula:
+            return found.loglik + margins
+        if self.elliptical and not self.composite:
+            return found.loglik - log_sigmas
+        alone = self._separate_logliks(found, inputs)
+        joint = found.loglik
+        if self.composite:
+            joint = joint - alone[:, 1:-1].sum(axis=1)
+        if self.elliptical:
+            return floats(joint - log_sigmas)
+        return floats(joint + (margins - alone.sum(axis=1)))
+
+    def _separate_logliks(self, found: Estimates, inputs: Windows) -> Floats:
+        """`[window, asset]`: of each asset's inputs by themselves."""
+        shocks = inputs.fitted_only()[:, : self.assets]
+        if not self.student:
+            return floats(-0.5 * (inputs.fitted[:, None] * LOG_2PI + np.square(shocks).sum(axis=2)))
+        windows = zip(shocks, inputs.fitted, found.values[:, -1], strict=True)
+        log_pdf = DISTRIBUTIONS["t"].log_pdf
+        return floats([log_pdf(z[:, :count], nu).sum(axis=1) for z, count, nu in windows])
+
+    def elements(
+        self, inputs: Windows, params: Floats, pairs: Ints, owners: Ints, origins: Ints
+    ) -> Floats:
+        """Q, its target and its persistence as `[3, forecast, pair]`, on day `origins` of windows
+        `owners`.
+        """
+        x = self.internal(params, inputs)
+        found = np.empty((3, len(owners), len(pairs)))
+        work = None
+        for at in range(0, len(pairs), ELEMENTS_AT_ONCE):
+            problem = self.problem(pairs[at : at + ELEMENTS_AT_ONCE])
+            if work is None:  # the first run of pairs is the longest
+                work = problem.work_table(inputs.values.shape[2] + 1)
+            windows = (inputs.values, inputs.fitted, ints(owners), ints(origins))
+            dcc_kernels.element_paths(x, problem.setup, *windows, work, found, at)
+        return found
+
+    def correlations(self, inputs: Windows, params: Floats, assets: Ints, days: Ints) -> Floats:
+        """`[day, asset, asset]` within one window, with the assets in the order given."""
+        pairs = assets[np.transpose(np.tril_indices(len(assets)))]
+        q = self.elements(inputs, params, pairs, np.zeros_like(days), days)[dcc_kernels.Q]
+        return unit_diagonal(q[:, unpacking(len(assets))])
+
+    def covariances(self, elements: Floats, sigmas: Floats) -> tuple[Floats, Floats]:
+        """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the
+        last day's alone. `elements` are those of every pair.
+        """
+        total, last = np.empty((2, len(sigmas), self.assets, self.assets))
+        roots = np.empty((2, self.assets))
+        dcc_kernels.fill_covariances(*map(floats, elements), floats(sigmas), roots, total, last)
+        return total, last
+
+    def origins(
+        self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, horizon: int
+    ) -> list[Origin]:
+        """Where paths start, on day `origins` of windows `owners`.
+
+        Running each window on with shocks of zero gives the part of Q that all its paths share.
+        """
+        quiet = np.pad(inputs.values[owners], ((0, 0), (0, 0), (0, horizon)))
+        for window, origin in zip(quiet, origins, strict=True):
+            window[:, origin:] = 0.0
+        windows = Windows(
+            quiet, fitted=ints(inputs.fitted[owners]), served=np.ones(len(owners), np.int64)
+        )
+        q, target, _ = self.elements(
+            windows,
+            params[owners],
+            pairs=np.transpose(np.tril_indices(self.assets)),
+            owners=np.repeat(np.arange(len(owners)), horizon),
+            origins=(origins[:, None] + np.arange(horizon)).ravel(),
+        ).reshape(3, len(owners), horizon, -1)
+        position = unpacking(self.assets)
+        return [
+            Origin(
+                params=self._of_dynamics(params[owner]),
+                common=q[row][:, position],
+                target=target[row, 0, position],
+                past=quiet[row, : self.assets, : origins[row]],
+            )
+            for row, owner in enumerate(owners)
+        ]

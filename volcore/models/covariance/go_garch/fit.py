@@ -1,0 +1,170 @@
+"""A GO-GARCH model at its estimated, or given, parameters."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from volcore.estimation.fits import ErrorKind, Status, errors_of, joint_status, require_usable
+from volcore.models.covariance.joint_fit import JointFit
+from volcore.models.covariance.model import CovarianceModel
+from volcore.models.volatility.each_asset import Margins, by_outer_product, side_by_side
+from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.parts import Parts
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import require_whole
+from volcore.utils.names import positions
+
+
+def factor_labels(parts: Parts, count: int) -> dict[str, str]:
+    return {
+        f"{name}[{factor}]": f"Factor {factor}: {label}"
+        for factor in range(1, count + 1)
+        for name, label in parts.labels.items()
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GoGarchFit(JointFit):
+    """What `GoGarch.fit` and `GoGarch.fix` return.
+
+    Attributes
+    ----------
+    model
+        The model that was fitted.
+    mixing
+        Each asset's loading on each factor: a row per asset.
+    factors
+        Each factor's own `GarchFit`, numbered from 1.
+
+    Examples
+    --------
+    >>> returns = vc.log_returns(vc.load_sample("multi-asset"))[["SP500", "WTI"]]
+    >>> list(vc.GoGarch().fit(returns).factors)
+    [1, 2]
+    """
+
+    model: CovarianceModel
+    mixing: pd.DataFrame
+    factors: Margins
+    _mixing_status: Status
+
+    @property
+    def params(self) -> pd.Series:
+        """Every factor's parameters, with its number in brackets."""
+        return self._joined([fit.params for fit in self._fits])
+
+    @property
+    def status(self) -> Status:
+        """As for `GarchFit`, and that of the worst stage."""
+        return joint_status(self._mixing_status, self._fits)
+
+    @property
+    def nobs(self) -> int:
+        """The number of days."""
+        return len(self._days)
+
+    @property
+    def loglik(self) -> float:
+        """The returns' joint log-likelihood."""
+        jacobian = self.nobs * np.linalg.slogdet(self.mixing).logabsdet
+        return float(sum(fit.loglik for fit in self._fits) - jacobian)
+
+    @property
+    def parameter_count(self) -> int:
+        """A factor's scale is in its own model already, so it is not counted among its loadings."""
+        assets = len(self.mixing)
+        return assets * (assets - 1) + sum(fit.parameter_count for fit in self._fits)
+
+    @property
+    def volatility(self) -> pd.DataFrame:
+        """Each asset's σ on each day, given the days before it."""
+        return (self._variances @ self.mixing.T**2) ** 0.5
+
+    def correlation(self, first: Hashable, second: Hashable) -> pd.Series:
+        """Each day's correlation of two assets, given the days before it."""
+        one, other = self.mixing.to_numpy()[positions(self._assets, first, second)]
+        variances = self._variances.to_numpy()
+        spread = np.sqrt((variances @ one**2) * (variances @ other**2))
+        return pd.Series(variances @ (one * other) / spread, self._days, name="correlation")
+
+    def forecast(self, horizon: int = 1) -> pd.DataFrame:
+        """Each asset's "mean" and "volatility" in each single period ahead."""
+        require_usable(self)
+        own = {name: fit.forecast(horizon) for name, fit in self.factors.items()}
+        return self._mixed(side_by_side(own), "mean")
+
+    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
+        """A fresh sample from this model: each asset's "return" and "volatility".
+
+        It does not continue the data.
+        """
+        require_usable(self)
+        first = require_whole("seed", seed, 0) * len(self.factors)
+        own = {
+            name: fit.simulate(days, first + k)
+            for k, (name, fit) in enumerate(self.factors.items())
+        }
+        return self._mixed(side_by_side(own), "return")
+
+    def std_errors(self, kind: ErrorKind = "robust") -> pd.Series:
+        """Each factor's own, of a `kind` as for `GarchFit`. They take the loadings as known."""
+        return self._joined([fit.std_errors(kind) for fit in self._fits]).rename(kind)
+
+    @property
+    def _fits(self) -> list[GarchFit]:
+        return list(self.factors.values())
+
+    @property
+    def _first_stage(self) -> Margins:
+        return self.factors
+
+    @property
+    def _assets(self) -> list[Hashable]:
+        return list(self.mixing.index)
+
+    @property
+    def _days(self) -> pd.Index:
+        return self._fits[0].returns.index
+
+    @property
+    def _labels(self) -> dict[str, str]:
+        return factor_labels(workings_of(self._fits[0]).parts, len(self.factors))
+
+    @property
+    def _variances(self) -> pd.DataFrame:
+        return pd.DataFrame({name: fit.volatility**2 for name, fit in self.factors.items()})
+
+    def _covariance(self, horizon: int) -> Floats:
+        outlooks = [workings_of(fit).outlook(horizon) for fit in self._fits]
+        scaled = self.mixing.to_numpy() * np.ravel([own.moments.sigmas for own in outlooks])
+        return floats(scaled @ scaled.T)
+
+    def _outlook_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Loadings on the factors": self.mixing} | super()._outlook_tables()
+
+    def _errors(self) -> pd.Series:
+        return self._joined([errors_of(fit) for fit in self._fits])
+
+    def _errors_note(self) -> str:
+        note = "Standard errors are robust, and take the factors' loadings as known."
+        for factor in by_outer_product(self.factors):
+            note += f" Factor {factor} has no usable curvature, so it has the outer product's."
+        return note
+
+    def _joined(self, by_factor: list[pd.Series]) -> pd.Series:
+        return pd.Series(np.concatenate(by_factor), list(self._labels))
+
+    def _mixed(self, factors: pd.DataFrame, level: str) -> pd.DataFrame:
+        """From the factors' table of a `level` and a volatility, the assets'."""
+        loadings = self.mixing.to_numpy().T
+        figures = {
+            level: factors[level].to_numpy() @ loadings,
+            "volatility": np.sqrt(factors["volatility"].to_numpy() ** 2 @ loadings**2),
+        }
+        tables = {
+            name: pd.DataFrame(values, factors.index, self.mixing.index)
+            for name, values in figures.items()
+        }
+        return pd.concat(tables, axis=1)

@@ -1,0 +1,237 @@
+"""Matrix algebra, densities and linear recursions on a symmetric matrix that changes daily.
+
+Such a matrix takes a run of rows in the work table: one for each element of its lower triangle, in
+the order (0,0), (1,0), (1,1), (2,0)…, with days along the row. An argument such as `matrix`, `data`
+or `solved` is the number of the first row of such a run. With time innermost, each step of the
+algebra works on `LANES` days at once.
+
+The log density of data x with covariance H takes these steps, each on the last one's result:
+
+    invert_lanes     H → H⁻¹ in place; row DETERMINANT gets |H|
+    solve_lanes      the `solved` rows get H⁻¹x; row DISTANCE gets x′H⁻¹x
+    gradient_lanes   H⁻¹ → ∂(log density)/∂H in place, if the gradient is wanted
+    add_density      row DAILY gets the log density
+
+`drive` runs the recursion that makes the matrix, and `drive_gradient` is its adjoint.
+"""
+
+import numpy as np
+
+from volcore.estimation.compiler.jit import helper
+from volcore.estimation.compiler.lanes import LANES, load, spread, sqrt, store
+from volcore.estimation.compiler.recursions import carry_steadily
+from volcore.estimation.compiler.vector_math import LOG_2PI, days, dot, log
+from volcore.estimation.distributions.student import log_constant
+from volcore.estimation.problem import DAILY
+from volcore.utils.arrays import Floats
+
+TARGET, DETERMINANT, DISTANCE, WEIGHT, FIRST_FREE_ROW = range(DAILY + 1, DAILY + 6)
+"""Rows of the work table. TARGET has a value for each element, and the others for each day."""
+
+
+@helper
+def packed(i: int, j: int) -> int:
+    """The place of element (i, j), or (j, i), in the lower triangle."""
+    return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
+
+
+@helper
+def fill(row: Floats, value: float, count: int) -> None:
+    for t in days(0, count):
+        row[t] = value
+
+
+@helper
+def add_product(target: Floats, factor: float, one: Floats, other: Floats, count: int) -> None:
+    for t in days(0, count):
+        target[t] += factor * one[t] * other[t]
+
+
+@helper
+def invert_lanes(work: Floats, matrix: int, size: int, day: int) -> None:
+    """Replace the matrix by its inverse, on the lanes from that day.
+
+    Row DETERMINANT is NaN unless it is positive definite. As in LAPACK's potrf and potri, each of
+    the three stages overwrites only elements that it will not read again.
+    """
+    determinant = spread(1.0)
+    for i in range(size):  # the Cholesky factor L, with reciprocals on its diagonal
+        own = matrix + packed(i, 0)
+        for j in range(i + 1):
+            other = matrix + packed(j, 0)
+            rest = load(work[own + j], day)
+            for k in range(j):
+                rest = rest - load(work[own + k], day) * load(work[other + k], day)
+            if j < i:
+                store(work[own + j], day, rest * load(work[other + j], day))
+            else:
+                root = sqrt(rest)
+                determinant = determinant * root
+                store(work[own + j], day, 1.0 / root)
+    store(work[DETERMINANT], day, determinant * determinant)
+    for i in range(1, size):  # M, the inverse of L
+        own = matrix + packed(i, 0)
+        for j in range(i):
+            total = spread(0.0)
+            below = matrix + packed(j, j)
+            for k in range(j, i):
+                total = total - load(work[own + k], day) * load(work[below], day)
+                below += k + 1  # one down the same column
+            store(work[own + j], day, total * load(work[own + i], day))
+    for i in range(size):  # M′M, which is the inverse
+        own = matrix + packed(i, 0)
+        for j in range(i + 1):
+            total = spread(0.0)
+            below = own
+            for k in range(i, size):
+                total = total + load(work[below + i], day) * load(work[below + j], day)
+                below += k + 1
+            store(work[own + j], day, total)
+
+
+@helper
+def invert(work: Floats, matrix: int, size: int, count: int) -> None:
+    for day in range(0, count, LANES):
+        invert_lanes(work, matrix, size, day)
+
+
+@helper
+def solve_lanes(work: Floats, matrix: int, data: int, solved: int, size: int, day: int) -> None:
+    """From the inverse: its product with the data in the `solved` rows, and row DISTANCE."""
+    distance = spread(0.0)
+    for i in range(size):
+        total = spread(0.0)
+        for j in range(size):
+            total = total + load(work[matrix + packed(i, j)], day) * load(work[data + j], day)
+        store(work[solved + i], day, total)
+        distance = distance + total * load(work[data + i], day)
+    store(work[DISTANCE], day, distance)
+
+
+@helper
+def gradient_lanes(
+    work: Floats, matrix: int, solved: int, size: int, day: int, inverse_nu: float
+) -> None:
+    """After solving, replace the inverse by the density's derivative in each stored element.
+
+    That is ½(w·ss′ − H⁻¹) with s = H⁻¹x, and twice as much off the diagonal, where one stored
+    element stands for two. Row WEIGHT gets w: 1 under the normal (1/ν = 0), and under the t less
+    for data that lie far out.
+    """
+    weight = spread(1.0)
+    if inverse_nu != 0.0:
+        nu = 1.0 / inverse_nu
+        weight = (nu + size) / (load(work[DISTANCE], day) + (nu - 2.0))
+    store(work[WEIGHT], day, weight)
+    for i in range(size):
+        weighted = weight * load(work[solved + i], day)
+        for j in range(i + 1):
+            row = work[matrix + packed(i, j)]
+            derivative = weighted * load(work[solved + j], day) - load(row, day)
+            store(row, day, derivative * (0.5 if i == j else 1.0))
+
+
+@helper
+def add_density(work: Floats, size: int, count: int, inverse_nu: float) -> float:
+    """After solving, add the normal, or unit-variance t, log density of the data to row DAILY.
+
+    Returns its derivative in 1/ν.
+    """
+    if inverse_nu == 0.0:
+        for t in days(0, count):
+            work[DAILY, t] -= 0.5 * (size * LOG_2PI + log(work[DETERMINANT, t]) + work[DISTANCE, t])
+        return 0.0
+    nu = 1.0 / inverse_nu
+    constant, constant_by_nu = log_constant(nu, float(size))
+    by_nu = 0.0
+    for t in days(0, count):
+        ratio = work[DISTANCE, t] / (nu - 2.0)
+        log_base = log(1.0 + ratio)
+        weight = (nu + size) / ((nu - 2.0) * (1.0 + ratio))
+        work[DAILY, t] += constant - 0.5 * (log(work[DETERMINANT, t]) + (nu + size) * log_base)
+        by_nu += constant_by_nu + 0.5 * (weight * ratio - log_base)
+    return -nu * nu * by_nu
+
+
+@helper
+def accumulate(
+    work: Floats, first_row: int, rows: int, decays: Floats, count: int, direction: int
+) -> None:
+    """In each row, add `decays[lag, row]` times the finished earlier days, or the later ones for
+    direction −1.
+    """
+    lags = len(decays)
+    if lags == 0:
+        return
+    if lags == 1:
+        for e in range(rows):
+            row = work[first_row + e]
+            carry_steadily(row, 1.0, decays[0, e], row, count, direction)
+        return
+    start = 0 if direction > 0 else count - 1
+    for e in range(rows):
+        row = work[first_row + e]
+        latest = 0.0
+        for step in range(count):
+            day = start + direction * step
+            value = row[np.uint64(day)]
+            for lag in range(1, min(lags, step)):
+                value += decays[lag, e] * row[day - direction * (lag + 1)]
+            row[np.uint64(day)] = latest = value + decays[0, e] * latest
+
+
+@helper
+def drive(
+    work: Floats,
+    path: int,
+    drivers: int,
+    elements: int,
+    loadings: Floats,
+    count: int,
+    driver_count: int,
+) -> None:
+    """For each element, path[t] = Σ loading × driver[t] + Σ decay × path[t − lag].
+
+    `loadings[term, element]` has the `driver_count` loadings and then the decays. Each driver takes
+    `elements` rows, from row `drivers` on.
+    """
+    if driver_count == 1 and len(loadings) == 2:  # the usual order, in one sweep
+        for e in range(elements):
+            reaction, decay = loadings[0, e], loadings[1, e]
+            carry_steadily(work[drivers + e], reaction, decay, work[path + e], count, 1)
+        return
+    for e in range(elements):
+        row = work[path + e]
+        if driver_count == 0:
+            fill(row, 0.0, count)
+        for d in range(driver_count):
+            source = work[drivers + d * elements + e]
+            loading = loadings[d, e]
+            for t in days(0, count):
+                row[t] = loading * source[t] + (row[t] if d else 0.0)
+    accumulate(work, path, elements, loadings[driver_count:], count, 1)
+
+
+@helper
+def drive_gradient(
+    work: Floats,
+    path: int,
+    drivers: int,
+    elements: int,
+    loadings: Floats,
+    count: int,
+    driver_count: int,
+    adjoints: int,
+    by_loading: Floats,
+) -> None:
+    """The adjoint of `drive`: fill `by_loading`, the likelihood's gradient in the loadings.
+
+    The rows from `adjoints` on come with each day's own derivative in the path. Running the
+    recursion backwards adds what that day does to later ones.
+    """
+    accumulate(work, adjoints, elements, loadings[driver_count:], count, -1)
+    for e in range(elements):
+        for term in range(len(loadings)):
+            lag = max(term - driver_count + 1, 0)
+            source = path + e if lag else drivers + term * elements + e
+            by_loading[term, e] = dot(work[adjoints + e, lag:], work[source], count - lag)

@@ -1,0 +1,124 @@
+"""The forecasts that one BEKK or VEC estimate serves."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from volcore.forecast.block import Block, ClosedForm, Scenarios
+from volcore.forecast.contract import Request
+from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
+from volcore.forecast.moments import Moments, unpacking
+from volcore.forecast.shapes import normal_shape
+from volcore.models.covariance.matrix_paths import correlated, path_groups
+from volcore.models.covariance.vech.forms import Form
+from volcore.utils.arrays import Floats, floats
+
+
+class InUnits(NamedTuple):
+    coordinates: Floats
+    scales: Floats
+    mean: Floats
+    window: Floats
+    """Centred and scaled, as the kernels take it."""
+
+
+def in_units(form: Form, values: Floats, window: Floats, fitted: int) -> InUnits:
+    x, scales = np.split(values, [-form.assets])
+    mean = window[:, :fitted].mean(axis=1)
+    return InUnits(x, scales, mean, (window - mean[:, None]) / scales[:, None])
+
+
+@dataclass(frozen=True)
+class VechOutlook:
+    """Matrices are packed, a column each, and in units of the assets' `scales`."""
+
+    form: Form
+    mean: Floats
+    scales: Floats
+    first_days: Floats
+    """`[element, forecast]`: the covariance on each period's first day."""
+    loadings: Floats
+
+    @classmethod
+    def of(
+        cls, form: Form, values: Floats, window: Floats, fitted: int, served: int
+    ) -> "VechOutlook":
+        x, scales, mean, scaled = in_units(form, values, window, fitted)
+        path, loadings = form.run(x, scaled, fitted, fitted + served - 1)
+        return cls(form, mean, scales, path[:, fitted:], loadings)
+
+    def block(self, rows: slice, request: Request) -> Block:
+        horizon = request.horizon
+        moments = self.moments(horizon)
+        if not request.needs_paths:
+            return Block(rows, moments, ClosedForm(normal_shape(len(moments.mean))), moments.flags)
+        first_day = self.moments(1)
+
+        def draw(row: int, coming: bool) -> Floats:
+            start = first_day.covariance[row] / np.outer(self.scales, self.scales)
+            return over_paths(
+                lambda noise: self._paths(start[self.form.pairs], noise),
+                horizon,
+                self.form.assets,
+                coming,
+            )
+
+        return Block(rows, moments, Scenarios(draw), moments.flags | first_day.flags)
+
+    def _next_day(self, products: Floats, covariances: Floats) -> Floats:
+        intercept, reaction, memory = np.split(self.loadings, [1, 1 + self.form.terms])
+        apply = np.matmul if self.form.terms > 1 else np.multiply
+        return floats(intercept.T + apply(reaction.T, products) + apply(memory.T, covariances))
+
+    def moments(self, horizon: int) -> Moments:
+        last = total = self.first_days
+        for _ in range(horizon - 1):
+            last = self._next_day(last, last)  # the shocks' expected products are the covariance
+            total = total + last
+        position = unpacking(self.form.assets)
+        units = np.outer(self.scales, self.scales)
+        moments = Moments(
+            mean=np.tile(horizon * self.mean, (last.shape[1], 1)),
+            covariance=total.T[:, position] * units,
+            last_day=last.T[:, position] * units,
+        )
+        return moments.made_definite(least=horizon * self.loadings[0, position] * units)
+
+    def each_day(self, horizon: int) -> Moments:
+        """The first forecast's single days, a row each."""
+        days = [self.first_days[:, :1]]
+        while len(days) < horizon:
+            days.append(self._next_day(days[-1], days[-1]))
+        position = unpacking(self.form.assets)
+        units = np.outer(self.scales, self.scales)
+        covariances = np.hstack(days).T[:, position] * units
+        moments = Moments(np.tile(self.mean, (horizon, 1)), covariances, last_day=covariances)
+        return moments.made_definite(least=self.loadings[0, position] * units)
+
+    def one_path(self, normals: Floats) -> tuple[Floats, Floats]:
+        """Returns and volatilities `[day, asset]`, driven by as many independent `normals`."""
+        rows, columns = self.form.pairs
+        shocks = np.empty_like(normals)
+        variances = np.empty_like(normals)
+        covariance = floats(self.first_days[:, :1])
+        for day, today in enumerate(normals):
+            shock = correlated(covariance, today[:, None])
+            shocks[day] = shock[:, 0]
+            variances[day] = covariance[rows == columns, 0]
+            covariance = self._next_day(shock[rows] * shock[columns], covariance)
+        # A VEC model does not guarantee a positive variance. Such a day has no shock.
+        return self.mean + self.scales * shocks, self.scales * np.sqrt(np.maximum(variances, 0))
+
+    def _paths(self, start: Floats, noise: Noise) -> Floats:
+        horizon, assets, paths = noise.markets.shape
+        rows, columns = self.form.pairs
+        totals = np.zeros((assets, paths))
+        for group in path_groups(paths, len(start)):
+            normals = np.clip(noise.markets[:, :, group], -SHOCK_SCORE, SHOCK_SCORE)
+            covariances = np.repeat(start[:, None], normals.shape[2], axis=1)
+            for today in normals:
+                shocks = correlated(covariances, today)
+                totals[:, group] += shocks
+                covariances = self._next_day(shocks[rows] * shocks[columns], covariances)
+        return floats(horizon * self.mean[:, None] + self.scales[:, None] * totals)

@@ -1,0 +1,314 @@
+"""The public model of one series."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from volcore.data.inputs import Returns, Table
+from volcore.data.regressors import Regressors, checked_regressors
+from volcore.data.returns import checked_returns, require_movement
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.fits import (
+    Params,
+    announced,
+    in_order,
+    named_numbers,
+    outside_limits,
+    status_of,
+)
+from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block
+from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.rolling import refit_and_forecast
+from volcore.models.volatility.fit import GarchFit
+from volcore.models.volatility.margins import Series
+from volcore.models.volatility.means import MEANS
+from volcore.models.volatility.means.arma import MOST_ORDER
+from volcore.models.volatility.parts import Parts
+from volcore.models.volatility.resampling import Resampled
+from volcore.models.volatility.tape import MOST_LAGS
+from volcore.models.volatility.variances import VARIANCES
+from volcore.models.volatility.workings import Workings
+from volcore.utils.arrays import Floats, Ints, floats
+from volcore.utils.errors import InputError, require_choice, require_whole
+
+
+def checked_order(order: object, least: tuple[int, int], most: int) -> tuple[int, int]:
+    if not isinstance(order, tuple | list) or len(order) != 2:
+        raise InputError(f"The order must be a pair such as (1, 1), not {order!r}.")
+    first = require_whole("first order", order[0], least[0], most)
+    return first, require_whole("second order", order[1], least[1], most)
+
+
+def go_together(variance: str, mean: str) -> bool:
+    """A risk premium feeds the variance back into the shocks, which only a step allows for."""
+    return VARIANCES[variance]().is_stepwise or not MEANS[mean].has_premium
+
+
+@dataclass(frozen=True)
+class Garch:
+    """A model of one series: a return is a mean plus σz, where σ follows a recursion.
+
+    Parameters
+    ----------
+    variance
+        The recursion: "garch" or "igarch"; "gjr", "egarch", "aparch", "agarch", "ngarch" or
+        "vgarch", in which falls may matter more than rises; "score-driven", which discounts
+        outliers; "seasonal", which counts days off; "component" or "figarch", with long memory; or
+        "switching", with two regimes.
+    dist
+        The distribution of z: "normal", "t", "ged", "ht" (heavy-tailed), "gt" (generalised t),
+        "skew-t" or "jsu" (Johnson's SU).
+    mean
+        "zero", "constant", "ar1" or "arma"; or with a risk premium, "in-mean" or "ar1-in-mean".
+    order
+        Bollerslev's (p, q): p lags of the variance and q of the squared shock, so (0, q) is
+        ARCH(q). The `arch` package has them the other way round.
+    prior
+        Whether to draw the estimates toward values that are usual for daily returns, which
+        steadies forecasts from a short window. The "ngarch" and "score-driven" models have one.
+    arma_order
+        The (p, q) of the "arma" mean: p lags of the return and q of the shock.
+
+    Examples
+    --------
+    >>> returns = vc.log_returns(vc.load_sample("multi-asset"))["SP500"]
+    >>> fit = vc.Garch("gjr", dist="t").fit(returns)
+    >>> round(fit.persistence, 2)
+    0.99
+    """
+
+    variance: str = "garch"
+    dist: str = "normal"
+    mean: str = "constant"
+    _: KW_ONLY
+    order: tuple[int, int] = (1, 1)
+    prior: bool = False
+    arma_order: tuple[int, int] = (1, 1)
+
+    def __post_init__(self) -> None:
+        require_choice("variance model", self.variance, VARIANCES)
+        require_choice("distribution", self.dist, DISTRIBUTIONS)
+        require_choice("mean", self.mean, MEANS)
+        object.__setattr__(self, "order", checked_order(self.order, (0, 1), MOST_LAGS))
+        if self.order != (1, 1) and not VARIANCES[self.variance].has_orders:
+            raise InputError(
+                f"The {self.variance} model has only the order (1, 1). For more lags, choose garch."
+            )
+        if self.prior and not VARIANCES[self.variance].priors:
+            others = " or ".join(name for name, kind in VARIANCES.items() if kind.priors)
+            raise InputError(
+                f"The {self.variance} model has no prior. Leave it out, or choose {others}."
+            )
+        self._check_mean()
+
+    def _check_mean(self) -> None:
+        object.__setattr__(self, "arma_order", checked_order(self.arma_order, (0, 0), MOST_ORDER))
+        if self.arma_order != (1, 1) and not MEANS[self.mean].has_orders:
+            raise InputError(
+                f"The {self.mean} mean has no order. Leave arma_order out, or choose arma."
+            )
+        if not go_together(self.variance, self.mean):
+            raise InputError(
+                f"{VARIANCES[self.variance]().label} takes no risk premium in its mean. "
+                "Choose another mean or variance model."
+            )
+
+    @property
+    def label(self) -> str:
+        """Its name in tables and charts."""
+        return f"{parts_of(self).variance.label} ({_shock_label(self)})"
+
+    def fit(
+        self,
+        returns: Returns,
+        *,
+        mean_regressors: Table | None = None,
+        variance_regressors: Table | None = None,
+    ) -> GarchFit:
+        """Estimate by maximum likelihood, or with a prior at the posterior's mode.
+
+        A failure gives a `FitWarning`, and a fit whose `status` is "failed".
+
+        Parameters
+        ----------
+        returns
+            Log returns in percent, oldest first. A frame of several assets stands for their
+            equally weighted portfolio.
+        mean_regressors, variance_regressors
+            A column each, dated when the value became known. A return is explained by the values
+            dated up to the return before it, so do not lag them. Those in the variance add to ω,
+            and unless the model is in logs must not be negative.
+
+        Examples
+        --------
+        >>> returns = vc.log_returns(vc.load_sample()).loc["2010":]
+        >>> spillover = returns[["SP500"]] ** 2
+        >>> fit = vc.Garch().fit(returns["AUD"], variance_regressors=spillover)
+        >>> float(fit.params["variance_SP500"].round(2))
+        0.01
+        """
+        series = one_series(returns)
+        regressors = checked_regressors(series.index, mean_regressors, variance_regressors)
+        return announced(estimated(self, series, regressors), self.label)
+
+    def fix(
+        self,
+        returns: Returns,
+        params: Params,
+        *,
+        mean_regressors: Table | None = None,
+        variance_regressors: Table | None = None,
+    ) -> GarchFit:
+        """The same result as `fit`, at `params` named as a fit's are.
+
+        Examples
+        --------
+        >>> returns = vc.log_returns(vc.load_sample("multi-asset"))["SP500"]
+        >>> params = {"mu": 0.0, "omega": 0.02, "alpha": 0.08, "beta": 0.9}
+        >>> round(vc.Garch().fix(returns, params).long_run_volatility, 2)
+        1.0
+        """
+        series = one_series(returns)
+        regressors = checked_regressors(series.index, mean_regressors, variance_regressors)
+        return fixed(self, series, params, regressors)
+
+    def _forecast_series(
+        self, request: Request, consume: Consumer[Result]
+    ) -> tuple[pd.DataFrame, list[Result]]:
+        parts = parts_of(self).taking(request.regressors)
+        schedule = request.schedule
+        series = Series(parts, request)
+
+        def forecast(block: slice, windows: Windows, params: Floats) -> Result:
+            rows = schedule.forecast_rows(block)
+            outlook = series.filter(block, windows, params, residuals=False).outlook(rows)
+            return consume(Block(rows, outlook.moments, outlook.law(request.needs_paths)))
+
+        estimates, done = refit_and_forecast(
+            parts, request, schedule.blocks(), series.cut, parts.estimate, forecast
+        )
+        return estimates.table(list(parts.labels)), done
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return parts_of(self).labels
+
+    _dependence_moves = False
+    _takes_regressors = True
+
+    def _refit(self, request: Request, picks: Ints) -> Refitted:
+        again = resampled(self, request, picks)
+        law = again.outlook.law(request.needs_paths)
+        return Refitted(Block(slice(0, len(picks)), again.outlook.moments, law), again.failed)
+
+
+@lru_cache(256)
+def parts_of(model: Garch) -> Parts:
+    """Equal models share theirs, and so the starts and the problem that it has worked out."""
+    variance = VARIANCES[model.variance](*model.order)
+    return Parts(
+        MEANS[model.mean](*model.arma_order), variance, DISTRIBUTIONS[model.dist], model.prior
+    )
+
+
+def require_garch(model: object) -> None:
+    if not isinstance(model, Garch):
+        raise InputError(
+            f"The margin must be a model of one series, such as Garch(dist='t'), not {model!r}."
+        )
+
+
+def require_margin(margin: Garch) -> None:
+    require_garch(margin)
+    if VARIANCES[margin.variance].mixes:
+        raise InputError(
+            f"{margin.label} cannot be a margin, because its shocks have no one distribution for "
+            "another model to take up. Use it alone, or choose another variance model."
+        )
+
+
+def _shock_label(model: Garch) -> str:
+    words = [DISTRIBUTIONS[model.dist].label]
+    if model.mean != "constant":
+        words.append(f"{parts_of(model).mean.label} mean")
+    if model.prior:
+        words.append("prior")
+    return ", ".join(words)
+
+
+def description_of(margin: Garch) -> str:
+    """Its part in the label of a model built on it, where plain GARCH goes without saying."""
+    variance = parts_of(margin).variance.label
+    return _shock_label(margin) if variance == "GARCH" else f"{variance}, {_shock_label(margin)}"
+
+
+def estimated(model: Garch, series: pd.Series, regressors: Regressors | None = None) -> GarchFit:
+    """The fit to a series that has been checked."""
+    parts = parts_of(model).taking(regressors)
+    found = parts.estimate(Windows.of(parts.rows(series, 0, regressors)[None]))
+    values = floats(found.values[0])
+    return GarchFit(
+        model=model,
+        params=pd.Series(values, list(parts.labels)),
+        status=status_of(found.status[0]),
+        _workings=Workings(parts, series, values, regressors),
+    )
+
+
+def fixed(
+    model: Garch, series: pd.Series, params: Params, regressors: Regressors | None = None
+) -> GarchFit:
+    """As `estimated`, at given parameters."""
+    parts = parts_of(model).taking(regressors)
+    values = _checked_params(parts, params, model.label)
+    fit = GarchFit(
+        model=model,
+        params=pd.Series(values, list(parts.labels)),
+        status="fixed",
+        _workings=Workings(parts, series, values, regressors),
+    )
+    if not np.isfinite(fit.loglik):
+        raise InputError(
+            "At these parameters the variance turns negative, or it or the mean explodes. "
+            "Check their signs and unit."
+        )
+    return fit
+
+
+def resampled(model: Garch, request: Request, picks: Ints) -> Resampled:
+    """For a request of one market."""
+    fit = estimated(model, request.returns.iloc[:, 0], request.regressors)
+    return Resampled.of(fit, request, picks)
+
+
+def _checked_params(parts: Parts, params: Params, label: str) -> Floats:
+    names = list(parts.labels)
+    given = named_numbers(params, names)
+    row = in_order(parts.variance.implied(given) | given, names, label)[None]
+    with np.errstate(all="ignore"):
+        shape = parts.dist.internal(parts.shapes(row))[0]
+    limits = zip(shape, parts.dist.coordinates, strict=True)
+    if not all(limit.lower - 1e-9 <= x <= limit.upper + 1e-9 for x, limit in limits):
+        raise InputError(
+            f"Keep {', '.join(parts.dist.parameters)} within the limits in docs/methods.md."
+        )
+    if not (parts.variance.is_logarithmic or parts.variance_regressors):
+        constants = [value for name, value in given.items() if name.startswith("omega")]
+        if min(constants, default=0) < 0:
+            raise InputError("A negative omega would turn the variance negative. Give 0 or more.")
+    # Some models tie their parameters together, as IGARCH's α + β = 1 does.
+    if not np.allclose(parts.publish(parts.internal(row), np.ones(1)), row, atol=1e-6):
+        raise outside_limits(label)
+    return floats(row[0])
+
+
+def one_series(returns: Returns) -> pd.Series:
+    frame = checked_returns(returns)
+    if frame.shape[1] == 1:
+        return frame.iloc[:, 0]
+    portfolio = frame.mean(axis=1).rename("the portfolio")
+    require_movement(portfolio.to_frame())
+    return portfolio

@@ -1,1 +1,0 @@
-"""Work done before anyone asks for it."""

@@ -1,0 +1,69 @@
+"""Stresses and limits."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from volcore.reporting.charts.style import BLUE, GREY, RED, dots, figure, line, lines, stroke, text
+from volcore.utils.errors import day_text
+
+HEIGHT = 330
+MOST_BARS = 12
+
+
+def profit_bars(profits: pd.Series, title: str, style: str = "+,.0f") -> go.Figure:
+    """Each with its figure. Of many, the largest are shown; a missing one is said to be so."""
+    if len(profits) > MOST_BARS:
+        profits = profits.loc[profits.abs().nlargest(MOST_BARS).index].sort_values()
+        title = f"{title}, largest {MOST_BARS}"
+    bars = go.Bar(
+        x=profits.fillna(0).to_numpy(),
+        y=[text(day_text(name)) for name in profits.index],
+        orientation="h",
+        marker_color=[RED if profit < 0 else BLUE for profit in profits],
+        text=["not covered" if pd.isna(x) else format(x, f"+z{style[1:]}") for x in profits],
+        textposition="outside",
+        cliponaxis=False,
+        hovertemplate="%{y}: %{text}<extra></extra>",
+    )
+    low = min(profits.fillna(0).min(), 0)
+    high = max(profits.fillna(0).max(), 0)
+    room = 0.35 * (high - low) or 1  # for the figures beside the bars
+    if low < 0:
+        low -= room
+    if not (profits < 0).all():
+        high += room
+    rows = {"type": "category", "autorange": "reversed", "dtick": 1}
+    return figure([bars], "", title, HEIGHT, margin_t=4, xaxis_range=[low, high], yaxis=rows)
+
+
+def rising_correlations(table: pd.DataFrame, way: int, title: str) -> go.Figure:
+    if np.allclose(*table.to_numpy().T):  # nothing is short
+        table = table.iloc[:, :1]
+    chart = lines(table, title, "Share of the way to one (%)", height=HEIGHT)
+    chart.update_yaxes(hoverformat=",.0f")
+    return chart.add_vline(way, line={"color": GREY, "dash": "dot"})
+
+
+def stressed_path(path: pd.Series, today: float, title: str) -> go.Figure:
+    worst = path.nlargest(1)
+    traces = [
+        line(path, "The window to that date", stroke(0)),
+        dots(worst.index, worst, "Stressed VaR", RED, 10),
+        line(pd.Series(today, path.index[[0, -1]]), "Today's VaR", {"color": GREY, "dash": "dash"}),
+    ]
+    return figure(traces, title, height=380, yaxis_hoverformat=",.0f", yaxis_rangemode="tozero")
+
+
+def limit_use(history: pd.DataFrame) -> go.Figure:
+    """A dot marks today's. A VaR's line ends one horizon earlier, with its last known outcome."""
+    traces = []
+    for position, name in enumerate(history.columns):
+        use = history[name].dropna()
+        style = stroke(position, 2)
+        latest = dots(use.index[-1:], use.iloc[-1:], name, style["color"], 9)
+        traces += [line(use.iloc[:-1], name, style), latest.update(showlegend=False)]
+    chart = figure(traces, "Used (% of the limit)", height=HEIGHT, showlegend=True)
+    top = 1.08 * max(100, history.max().max())
+    chart.update_yaxes(range=[0, top], hoverformat=".0f")
+    return chart.add_hline(100, line={"color": RED, "dash": "dash"}, annotation_text="Limit")

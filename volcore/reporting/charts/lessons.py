@@ -1,0 +1,153 @@
+"""The Classroom's charts, with type and lines large enough for a projector."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from volcore.data.period import Period
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.volatility.fit import GarchFit
+from volcore.reporting.charts.style import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Stroke,
+    dist_stroke,
+    dots,
+    figure,
+    line,
+    model_strokes,
+    spare_stroke,
+    stroke,
+    text,
+    tint,
+)
+from volcore.ui.lessons.distributions import Tails
+
+GRID = np.linspace(-7, 7, 561)
+BIN_EDGES = np.linspace(-7, 7, 57)
+AVERAGE_STROKE = spare_stroke(1, 2.6)
+"""In a colour that no model of the catalogue has."""
+
+
+def enlarged(chart: go.Figure) -> go.Figure:
+    axis = {"tickfont": {"size": 15}, "title": {"font": {"size": 17}}}
+    return chart.update_layout(legend_font_size=16).update_xaxes(axis).update_yaxes(axis)
+
+
+def densities(tails: Tails, logarithmic: bool) -> go.Figure:
+    """The real shocks as bars, under the chosen density and the normal, each with its VaR."""
+    width = BIN_EDGES[1] - BIN_EDGES[0]
+    shares = np.histogram(tails.shocks, BIN_EDGES)[0] / (len(tails.shocks) * width)
+    bars = go.Bar(
+        x=BIN_EDGES[:-1] + width / 2, y=shares, name=text(tails.table.index[-1]), marker_color=FAINT
+    )
+    title = "Density, log scale" if logarithmic else "Density"
+    chart = figure([bars], title, "Return, in standard deviations (σ)", 400, bargap=0.08)
+    curves = ((tails.dist, tails.shape), (DISTRIBUTIONS["normal"], ()))
+    for (dist, shape), var in zip(curves, tails.table["VaR (σ)"].iloc[:2], strict=True):
+        style = dist_stroke(dist.name, 3)
+        chart.add_trace(
+            line(pd.Series(np.exp(dist.log_pdf(GRID, *shape)), GRID), dist.label, style)
+        )
+        chart.add_vline(-var, line={"color": style["color"], "dash": "dash", "width": 1.5})
+    if logarithmic:
+        chart.update_yaxes(type="log", range=[-5, 0], dtick=1, exponentformat="power")
+    return enlarged(chart)
+
+
+def simulated_returns(path: pd.DataFrame) -> go.Figure:
+    traces = [
+        line(path["first"], "Return", {"color": FAINT, "width": 1}),
+        line(2 * path["volatility"], "±2σ", stroke(0, 2)),
+        line(-2 * path["volatility"], "−2σ", stroke(0, 2), showlegend=False),
+    ]
+    return enlarged(figure(traces, "Return (%)", height=220))
+
+
+def simulated_correlation(path: pd.DataFrame) -> go.Figure:
+    trace = line(path["correlation"], "Correlation", stroke(2, 2))
+    return enlarged(figure([trace], "Correlation", "Day", height=210, yaxis_range=[-1, 1]))
+
+
+def estimation_errors(estimates: pd.DataFrame, truth: pd.Series) -> go.Figure:
+    traces = [
+        line(estimates[name] - truth[name], name, stroke(k, 2.5)).update(mode="lines+markers")
+        for k, name in enumerate(estimates.columns)
+    ]
+    axis = {"type": "log", "tickvals": list(estimates.index)}
+    return enlarged(figure(traces, "Estimate less the truth", "Days in the sample", xaxis=axis))
+
+
+def one_window(series: pd.Series, day: int, fit: GarchFit, var: float, step: int) -> go.Figure:
+    """Each step adds a layer: the window, its fitted volatility, the forecast, and what
+    happened.
+    """
+    first = day - fit.nobs
+    when = series.index[day : day + 1]
+    traces = [
+        line(
+            series.iloc[max(first - fit.nobs // 4, 0) : first + 1],
+            "Too old",
+            {"color": tint(GREY, 0.3), "width": 1},
+        ),
+        line(fit.returns, "The window", {"color": GREY, "width": 1}),
+    ]
+    if step >= 2:
+        traces += [
+            line(2 * fit.volatility, "Fitted ±2σ", {"color": BLUE, "width": 2}),
+            line(-2 * fit.volatility, "−2σ", {"color": BLUE, "width": 2}, showlegend=False),
+        ]
+    if step >= 3:
+        traces.append(dots(when, [-var], "VaR forecast", ORANGE, 16, symbol="diamond"))
+    if step >= 4:
+        outcome = series.iloc[day]
+        if outcome < -var:
+            traces.append(dots(when, [outcome], "Breach", RED, 15, symbol="x"))
+        else:
+            traces.append(dots(when, [outcome], "No breach", GREEN, 15, symbol="circle"))
+    return enlarged(figure(traces, "Return (%)", height=340))
+
+
+def power_curve(chances: pd.Series, chosen: float) -> go.Figure:
+    traces = [
+        line(100 * chances, "Passes Kupiec", stroke(0, 3)),
+        dots([chosen], [100 * np.interp(chosen, chances.index, chances)], "Your model", RED, 14),
+    ]
+    return enlarged(
+        figure(traces, "Chance of passing (%)", "True breach rate (%)", yaxis_range=[0, 100])
+    )
+
+
+def against_average(table: pd.DataFrame, names: Sequence[str], y_title: str) -> go.Figure:
+    """A column for each of the models in `names`, and last their average, drawn boldest."""
+    styles = [*model_strokes(names, 1.1), AVERAGE_STROKE]
+    traces = [line(table[label], label, style) for label, style in zip(table, styles, strict=True)]
+    return enlarged(figure(traces, y_title, height=360))
+
+
+def term_structures(starts: Mapping[str, pd.DataFrame], period: Period) -> go.Figure:
+    """A panel for each start, on its own scale: a calm's gap would vanish beside a storm."""
+    chart = make_subplots(
+        1,
+        len(starts),
+        subplot_titles=[text(label) for label in starts],
+        figure=figure([], "Volatility over h (%)", "h", 360),
+    )
+    curves: dict[str, tuple[str, Stroke]] = {
+        "model": ("GARCH's forecast", {"color": BLUE, "width": 3}),
+        "rule": (f"One {period.name}'s σ × √h", {"color": ORANGE, "width": 3, "dash": "dash"}),
+    }
+    for column, table in enumerate(starts.values(), 1):
+        for key, (name, style) in curves.items():
+            trace = line(table[key], name, style, legendgroup=key, showlegend=column == 1)
+            chart.add_trace(trace, 1, column)
+    chart.update_xaxes(title_text=f"Horizon h ({period.plural})")
+    chart.update_yaxes(rangemode="tozero")
+    return enlarged(chart.update_layout(legend_y=1.12, legend_itemsizing="trace", margin_t=64))

@@ -1,0 +1,152 @@
+"""VaR bands and breaches."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard, evidence_of
+from volcore.reporting.charts.style import (
+    BACKDROP,
+    BLUE,
+    GREEN,
+    ORANGE,
+    RED,
+    Stroke,
+    dots,
+    figure,
+    line,
+    model_strokes,
+    spare_stroke,
+    tint,
+)
+from volcore.reporting.horizons import over_horizon
+from volcore.reporting.scorecards import trailing_breaches, zone_edges
+from volcore.risk.arguments import Side
+from volcore.risk.run import Run, forecasts_of
+from volcore.utils.errors import require_side
+from volcore.utils.summary import level_text
+
+OWN_STROKE: Stroke = {"color": BLUE, "width": 1.5}
+
+
+def breach_marks(outcomes: pd.Series) -> go.Scatter:
+    return dots(outcomes.index, outcomes, f"Breach ({len(outcomes)})", RED, 7, symbol="x")
+
+
+def return_title(run: Run) -> str:
+    return over_horizon("return (%)", run.horizon, forecasts_of(run).job.period)
+
+
+def _scored_breaches(run: Run, level: float, side: Side) -> pd.Series:
+    realized = run.realized.iloc[:: run.horizon]
+    return realized[-require_side(side) * realized > run.var(level, side).iloc[:: run.horizon]]
+
+
+def var_bands(runs: Mapping[str, Run], level: float, side: Side, height: int = 400) -> go.Figure:
+    """Returns between the first model's long and short VaR, with the chosen side's breaches.
+
+    A second model gets a line on that side, and rings for its breaches.
+    """
+    run, *rivals = runs.values()
+    style, *rival_styles = model_strokes(list(runs))
+    sign = -require_side(side)
+    other: Side = "short" if side == "long" else "long"
+    band = {"fill": "tonexty", "fillcolor": tint(style["color"], 0.12)}
+    traces = [
+        line(
+            -sign * run.var(level, other),
+            f"{other.title()} side",
+            style | {"width": 0.6},
+            legendrank=2000,
+        ),
+        line(sign * run.var(level, side), run.model.label, style, **band),
+        line(run.realized, "Return", BACKDROP, legendrank=1500),
+        breach_marks(_scored_breaches(run, level, side)),
+    ]
+    for rival, own in zip(rivals, rival_styles, strict=True):
+        breaches = _scored_breaches(rival, level, side)
+        name = f"Breach ({len(breaches)})"
+        traces.append(line(sign * rival.var(level, side), rival.model.label, own | {"width": 1.1}))
+        traces.append(dots(breaches.index, breaches, name, own["color"], 10, symbol="circle-open"))
+    title = f"{return_title(run)} and {level_text(level)} VaR"
+    return figure(
+        traces, title, height=height, legend_traceorder="normal", legend_itemsizing="trace"
+    )
+
+
+def var_lines(runs: Mapping[str, Run], level: float, side: Side) -> go.Figure:
+    first = next(iter(runs.values()))
+    sign = -require_side(side)
+    traces = [line(first.realized, "Return", BACKDROP)]
+    traces += [
+        line(sign * run.var(level, side), run.model.label, style)
+        for run, style in zip(runs.values(), model_strokes(list(runs), 1.2), strict=True)
+    ]
+    return figure(traces, f"{return_title(first)} and {level_text(level)} VaR")
+
+
+def member_lines(table: pd.DataFrame) -> go.Figure:
+    traces = [line(table[name], name, spare_stroke(k)) for k, name in enumerate(table)]
+    return figure(traces, "VaR (%)", height=280)
+
+
+def own_var(table: pd.DataFrame, card: Scorecard) -> go.Figure:
+    breached = table["realized"][card.breached.index[card.breached]]
+    sign = -require_side(card.side)
+    traces = [
+        line(table["realized"], "Profit", BACKDROP),
+        line(sign * table["var"], "VaR", OWN_STROKE),
+        breach_marks(breached),
+    ]
+    return figure(traces, "In the file's unit")
+
+
+def breach_timeline(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke]) -> go.Figure:
+    traces = []
+    for row, (label, card) in enumerate(cards.items()):
+        days = card.breached.index[card.breached]
+        colour = strokes[label]["color"]
+        mark = {"symbol": "line-ns", "line": {"width": 1.5, "color": colour}}
+        traces.append(
+            dots(days, [row] * len(days), label, colour, 16, **mark).update(hoverinfo="x+name")
+        )
+    rows = {
+        "tickvals": list(range(len(cards))),
+        "ticktext": list(cards),
+        "range": [len(cards) - 0.5, -0.5],
+        "zeroline": False,
+    }
+    return figure(
+        traces,
+        "",
+        "A mark for each breach",
+        height=130 + 36 * len(cards),
+        showlegend=False,
+        hovermode="closest",
+        yaxis=rows,
+    )
+
+
+def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke]) -> go.Figure:
+    counts = {label: trailing_breaches(card) for label, card in cards.items()}
+    first = next(iter(cards.values()))
+    yellow, red = zone_edges(first.level)
+    chart = figure(
+        [line(count, label, strokes[label] | {"shape": "hv"}) for label, count in counts.items()],
+        f"Breaches in the last {BASEL_DAYS} {evidence_of(first).unit}",
+        showlegend=True,
+    )
+    top = max(red + 2, *(count.max() + 1 for count in counts.values()))
+    for word, low, high, colour in (
+        ("Green", 0, yellow, GREEN),
+        ("Yellow", yellow, red, ORANGE),
+        ("Red", red, top, RED),
+    ):
+        chart.add_hrect(
+            low - 0.5, high - 0.5, fillcolor=colour, opacity=0.18, line_width=0, layer="below"
+        )
+        chart.add_annotation(
+            text=word, x=1, xref="paper", xanchor="left", y=(low + high - 1) / 2, showarrow=False
+        )
+    return chart.update_layout(margin_r=52)

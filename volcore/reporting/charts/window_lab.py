@@ -1,0 +1,149 @@
+"""A sweep's cells, and the estimates behind them through time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from volcore.analysis.window_lab import METRICS
+from volcore.data.period import Period
+from volcore.reporting.charts.risk import breach_marks
+from volcore.reporting.charts.style import (
+    BACKDROP,
+    BLUE,
+    GREY,
+    Stroke,
+    figure,
+    heat_map,
+    line,
+    model_strokes,
+    stroke,
+    text,
+    tint,
+)
+from volcore.reporting.horizons import over_horizon
+from volcore.utils.summary import level_text
+
+SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
+MOST_PARAMETERS = 6
+FRAME_MILLISECONDS = 900
+TALLEST = 440
+"""Pixels that a projector has left for the heat map."""
+
+
+def cells(grid: pd.DataFrame, metric: str, level: float, horizon: int, period: Period) -> go.Figure:
+    tail = 100 * (1 - level)
+    scales: dict[str, tuple[str, dict[str, Any]]] = {
+        "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
+        "conditional_coverage": (".3f", {"zmin": 0, "zmax": 0.1}),
+        "quantile": (".4f", {"colorscale": SEQUENTIAL, "reversescale": True}),
+    }
+    cell_format, scale = scales[metric]
+    chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
+    least = 110 + 20 * len(grid)  # beyond a screenful of rows, legible matters more than fitting
+    var = over_horizon(f"{level_text(level)} VaR", horizon, period)
+    return chart.update_layout(
+        height=max(min(chart.layout.height, TALLEST), least),
+        title={"text": f"{METRICS[metric]} of the {var}", "font": {"size": 14}},
+    )
+
+
+def against_window(
+    grid: pd.DataFrame, names: Mapping[str, str], y_title: str, period: Period
+) -> go.Figure:
+    """`names` gives each row's model, which sets its colour; variants of one model differ
+    by dash.
+    """
+    styles = model_strokes([names[label] for label in grid.index], 2)
+    traces = [
+        line(row, label, style).update(mode="lines+markers")
+        for (label, row), style in zip(grid.iterrows(), styles, strict=True)
+    ]
+    return figure(
+        traces,
+        y_title,
+        f"Window ({period.plural})",
+        340,
+        legend_itemsizing="trace",
+        yaxis_hoverformat=".4~g",
+    )
+
+
+def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title: str) -> go.Figure:
+    traces = [
+        line(edge, f"Window {window:,}", stroke(k, 1.3))
+        for k, (window, edge) in enumerate(edges.items())
+    ]
+    return figure([line(realized, "Return", BACKDROP), *traces], y_title)
+
+
+def _breaches(realized: pd.Series, edge: pd.Series, side: str, horizon: int) -> go.Scatter:
+    beyond = realized < edge if side == "long" else realized > edge
+    return breach_marks(realized.iloc[::horizon][beyond.iloc[::horizon]])
+
+
+def player(
+    realized: pd.Series,
+    edges: Mapping[int, pd.Series],
+    style: Stroke,
+    side: str,
+    horizon: int,
+    period: Period,
+) -> go.Figure:
+    """A frame for each window, which the browser scrubs and plays by itself."""
+
+    def traces(window: int) -> list[go.Scatter]:
+        edge = edges[window]
+        return [line(edge, "VaR", style), _breaches(realized, edge, side, horizon)]
+
+    def showing(frames: list[str] | None, milliseconds: int) -> list[object]:
+        frame = {"duration": milliseconds, "redraw": True}
+        return [frames, {"mode": "immediate", "frame": frame, "transition": {"duration": 0}}]
+
+    names = {window: f"{window:,}" for window in edges}
+    title = over_horizon("return and VaR (%)", horizon, period)
+    chart = figure([line(realized, "Return", BACKDROP), *traces(min(edges))], title, height=400)
+    chart.frames = [go.Frame(name=n, data=traces(w), traces=[1, 2]) for w, n in names.items()]
+    steps = [{"label": n, "method": "animate", "args": showing([n], 0)} for n in names.values()]
+    below = {"y": -0.08, "yanchor": "top", "xanchor": "left"}
+    play = {"label": "▶ Play", "method": "animate", "args": showing(None, FRAME_MILLISECONDS)}
+    values = np.concatenate([realized, *edges.values()])
+    low = np.nanmin(values)
+    high = np.nanmax(values)
+    room = 0.05 * (high - low)
+    return chart.update_layout(
+        yaxis_range=[low - room, high + room],  # the same for every window, or each would jump
+        sliders=[
+            below
+            | {"x": 0.1, "len": 0.9, "steps": steps, "bgcolor": GREY}
+            | {"currentvalue": {"prefix": "Window: ", "suffix": f" {period.plural}"}}
+        ],
+        updatemenus=[
+            below
+            | {"x": 0, "type": "buttons", "buttons": [play], "showactive": False, "pad": {"t": 25}}
+            | {"bgcolor": "#f1f4f8", "font": {"color": "#1b2733"}}
+        ],
+    )
+
+
+def drift(estimates: Mapping[int, pd.DataFrame], labels: Mapping[str, str]) -> go.Figure:
+    names = list(labels)[-MOST_PARAMETERS:]
+    chart = make_subplots(
+        len(names),
+        1,
+        shared_xaxes=True,
+        subplot_titles=[text(labels[name]) for name in names],
+        figure=figure([], "", height=80 + 140 * len(names)),
+    )
+    for row, name in enumerate(names, 1):
+        for k, (window, table) in enumerate(estimates.items()):
+            legend = {"legendgroup": str(window), "showlegend": row == 1}
+            trace = line(table[name], f"Window {window:,}", stroke(k, 1.2), **legend)
+            chart.add_trace(trace, row=row, col=1)
+        values = np.concatenate([table[name] for table in estimates.values()])
+        if values.min() > 0 and values.max() > 20 * np.median(values):
+            chart.update_yaxes(type="log", minorloglabels="none", row=row, col=1)
+    return chart.update_annotations(font_size=13).update_layout(legend_y=1.06, margin_t=70)

@@ -1,1 +1,0 @@
-"""The Python and the command that give what a page shows."""

@@ -1,0 +1,124 @@
+"""Why the average of several VaR forecasts tends to beat most of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from volcore.analysis.study import Study
+from volcore.ui.lessons.question import Question, yes_or_no
+from volcore.utils.errors import InputError, require_side
+from volcore.utils.names import some
+
+USUAL_MEMBERS = ("historical", "ewma", "garch")
+AVERAGE = "Their average"
+FEWEST_PERIODS = 20
+
+
+def _against(loss: float, other: float) -> str:
+    gap = abs(loss / other - 1)
+    size = "less than 0.1%" if gap < 0.0005 else f"{gap:.1%}"
+    return f"{size} {'below' if loss <= other else 'above'}"
+
+
+@dataclass(frozen=True, eq=False)
+class Averaging:
+    members: pd.DataFrame
+    """Each model's VaR, over periods that do not overlap."""
+    lost: pd.Series
+    """What the portfolio lost in each."""
+    level: float
+    unit: str
+    """What the rows are, in the plural."""
+
+    @classmethod
+    def of(cls, study: Study, names: Sequence[str]) -> "Averaging":
+        if len(names) < 2:
+            raise InputError("An average needs two forecasts. Choose another model.")
+        s = study.settings
+        runs = study.runs(names)
+        members = {study.label(name): run.var(s.level, s.side) for name, run in runs.items()}
+        lost = -require_side(s.side) * runs[names[0]].realized.iloc[:: s.horizon]
+        if len(lost) < FEWEST_PERIODS:
+            raise InputError(
+                f"This lesson needs {FEWEST_PERIODS} forecasts to score, and has {len(lost)}. "
+                "Choose more dates, or a shorter window or horizon."
+            )
+        unit = study.period.plural if s.horizon == 1 else "periods"
+        return cls(pd.DataFrame(members).iloc[:: s.horizon], lost, s.level, unit)
+
+    @cached_property
+    def var(self) -> pd.DataFrame:
+        """The members, and last their average."""
+        return self.members.assign(**{AVERAGE: self.members.mean(axis=1)})
+
+    @cached_property
+    def breached(self) -> pd.DataFrame:
+        return self.var.lt(self.lost, axis=0)
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """The quantile loss of each forecast."""
+        return (self.breached - (1 - self.level)) * self.var.rsub(self.lost, axis=0)
+
+    @property
+    def gaps(self) -> pd.DataFrame:
+        """Each forecast's running total of loss above the average's."""
+        return self.losses.sub(self.losses[AVERAGE], axis=0).cumsum()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        columns = {
+            "quantile": self.losses.mean(),
+            "breaches": self.breached.sum(),
+            "expected": len(self.lost) * (1 - self.level),
+            "mean_var": self.var.mean(),
+        }
+        return pd.DataFrame(columns).rename_axis("model").sort_values("quantile")
+
+    @property
+    def headline(self) -> str:
+        each = self.losses.mean().drop(AVERAGE)
+        average = self.losses[AVERAGE].mean()
+        beaten = int((average < each).sum())
+        count = {0: "none", len(each): "every one"}.get(beaten, str(beaten))
+        return (
+            f"The average of {len(each)} VaR forecasts beats {count} of them. Its quantile loss is "
+            f"{_against(average, each.mean())} the mean of theirs, and "
+            f"{_against(average, each.min())} that of the best, {each.idxmin()}."
+        )
+
+    def _on_disagreement(self) -> Question:
+        breaches = self.breached.drop(columns=AVERAGE)
+        split = int((breaches.any(axis=1) & ~breaches.all(axis=1)).sum())
+        return Question(
+            "When does the average gain on its members?",
+            "Only when some are breached and others are not, so that their errors cancel. That "
+            f"happened in {split:,} of {len(breaches):,} {self.unit}. In the rest, its loss equals "
+            "the mean of theirs; it is never higher.",
+        )
+
+    def _on_picking(self) -> Question:
+        half = len(self.losses) // 2
+        winner = str(self.losses.iloc[:half].mean().drop(AVERAGE).idxmin())
+        later = self.losses.iloc[half:].mean()
+        return Question(
+            "Would it have been better to back the first half's winner in the second half?",
+            f"{yes_or_no(later[winner] < later[AVERAGE])}. {winner} won the first half. In the "
+            f"second, its loss was {_against(later[winner], later[AVERAGE])} the average's.",
+        )
+
+    def _on_dropping(self) -> Question:
+        worst = self.losses.mean().drop(AVERAGE).idxmax()
+        rest = Averaging(self.members.drop(columns=worst), self.lost, self.level, self.unit)
+        without = rest.losses[AVERAGE].mean()
+        with_all = self.losses[AVERAGE].mean()
+        return Question(
+            "Does the average improve without its worst member?",
+            f"{yes_or_no(without < with_all)}. Without {worst}, which leaves "
+            f"{some(list(rest.members))}, the loss is {_against(without, with_all)} that with all.",
+        )
+
+    def questions(self) -> list[Question]:
+        return [self._on_disagreement(), self._on_picking(), self._on_dropping()]

@@ -1,0 +1,128 @@
+"""A distribution and the normal, set against real returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from volcore.analysis.volatility import usable_fit
+from volcore.data.period import period_of
+from volcore.data.returns import checked_series
+from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.base import Distribution
+from volcore.forecast.shapes import Parametric
+from volcore.models.volatility.garch import Garch
+from volcore.ui.lessons.question import Question
+from volcore.utils.arrays import floats
+from volcore.utils.errors import day_text
+from volcore.utils.summary import level_text
+
+LARGE_FALL = 3
+"""In standard deviations, as is the next."""
+HUGE_FALL = 5
+VOLATILITY_MODEL = Garch(dist="normal")
+"""Normal, so that the residuals owe nothing to the distribution that they are to judge."""
+
+
+def standardised(returns: pd.Series, *, by_garch: bool) -> pd.Series:
+    """With mean 0 and variance 1; `by_garch` first divides each by its own day's volatility."""
+    shocks = checked_series(returns)
+    if by_garch:
+        shocks = usable_fit(VOLATILITY_MODEL, shocks).residuals
+    return ((shocks - shocks.mean()) / shocks.std()).rename(returns.name)
+
+
+def likeliest_shape(
+    dist: Distribution, shocks: pd.Series, bounds: Sequence[tuple[float, float]]
+) -> tuple[float, ...]:
+    """By maximum likelihood, within `bounds` for each parameter."""
+    z = shocks.to_numpy()
+    start = np.clip(dist.start, *np.transpose(bounds))
+    found = scipy.optimize.minimize(
+        lambda shape: -dist.log_pdf(z, *shape).mean(), start, method="Nelder-Mead", bounds=bounds
+    )
+    return tuple(map(float, found.x))
+
+
+def _rarity(z: float) -> str:
+    """One over the normal's chance of `z` or less; in logs, since it can underflow."""
+    digits = -scipy.special.log_ndtr(z) / np.log(10)
+    if digits < 9:
+        return f"{float(f'{10**digits:.2g}'):,.0f}"
+    return "10" + f"{digits:.0f}".translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    shocks: pd.Series
+    dist: Distribution
+    shape: tuple[float, ...]
+    level: float
+
+    def _expected(self, name: str, shape: tuple[float, ...]) -> list[float]:
+        z = Parametric(name, floats([shape]))
+        figures = (
+            -z.quantile(1 - self.level),
+            -z.tail_mean(1 - self.level, False),
+            len(self.shocks) * z.cdf(floats([-LARGE_FALL])),
+            len(self.shocks) * z.cdf(floats([-HUGE_FALL])),
+        )
+        return [float(np.squeeze(value)) for value in figures]
+
+    def _observed(self) -> list[float]:
+        losses = -self.shocks
+        var = float(losses.quantile(self.level))
+        es = losses[losses >= var].mean()
+        return [var, es, (losses > LARGE_FALL).sum(), (losses > HUGE_FALL).sum()]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Rows for the distribution, the normal and the real returns, in that order."""
+        rows = [
+            self._expected(self.dist.name, self.shape),
+            self._expected("normal", ()),
+            self._observed(),
+        ]
+        names = [self.dist.label, DISTRIBUTIONS["normal"].label, f"Real: {self.shocks.name}"]
+        falls = [f"Falls beyond {size}σ" for size in (LARGE_FALL, HUGE_FALL)]
+        return pd.DataFrame(rows, pd.Index(names, name="dist"), ["VaR (σ)", "ES (σ)", *falls])
+
+    @property
+    def headline(self) -> str:
+        chosen, normal, real = self.table[f"Falls beyond {LARGE_FALL}σ"]
+        span = period_of(self.shocks.index).count(len(self.shocks))
+        return (
+            f"{self.shocks.name} fell by more than {LARGE_FALL}σ on {real:,.0f} of {span}. The "
+            f"normal expects {normal:,.1f} such falls, and this {self.dist.label} {chosen:,.1f}."
+        )
+
+    def questions(self, likeliest: tuple[float, ...]) -> list[Question]:
+        chosen, normal, real = self.table["VaR (σ)"]
+        nearer = f"This {self.dist.label}"
+        if abs(normal - real) < abs(chosen - real):
+            nearer = "The normal"
+        worst = self.shocks.min()
+        values = " and ".join(
+            f"{label.split()[-1]} = {value:z.3g}"
+            for label, value in zip(self.dist.parameters.values(), likeliest, strict=True)
+        )
+        return [
+            Question(
+                f"Which curve comes nearer to the real {level_text(self.level)} VaR?",
+                f"{nearer}. The real VaR is {real:.2f}σ; the normal gives {normal:.2f}σ and this "
+                f"{self.dist.label} {chosen:.2f}σ.",
+            ),
+            Question(
+                "How rare would the worst fall be, if returns were normal?",
+                f"The worst was {-worst:.1f}σ, on {day_text(self.shocks.idxmin())}. The normal "
+                f"allows that about once in {_rarity(worst)} "
+                f"{period_of(self.shocks.index).plural}; these data have {len(self.shocks):,}.",
+            ),
+            Question(
+                f"Which shape of the {self.dist.label} fits these returns best?",
+                f"Within the sliders' range, the likelihood is highest at {values}.",
+            ),
+        ]

@@ -1,0 +1,32 @@
+"""Finding assets by name, keeping names apart and listing them."""
+
+from collections.abc import Container, Hashable, Sequence
+
+from volcore.utils.errors import InputError
+
+
+def unused_name(name: str, taken: Container[Hashable]) -> str:
+    """The name itself if it is free, or else as in "SP500 (2)"."""
+    candidates = (name if k == 1 else f"{name} ({k})" for k in range(1, 10**6))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def require_name(name: object) -> None:
+    if not isinstance(name, Hashable):
+        raise InputError(f"Give one asset by its name, not this {type(name).__name__}.")
+
+
+def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
+    for name in wanted:
+        require_name(name)
+        if name not in assets:
+            raise InputError(
+                f"There is no asset named {name}. Choose from: {', '.join(map(str, assets))}."
+            )
+    return [assets.index(name) for name in wanted]
+
+
+def some(names: Sequence[object], most: int = 6) -> str:
+    """A list short enough for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(str(name)[:60] for name in names[:most]) + more

@@ -1,9 +1,0 @@
-"""Conditional means. Listing one here offers it everywhere."""
-
-from volcore.volatility.means.arma import Ar1, Ar1InMean, Arma
-from volcore.volatility.means.base import Mean
-from volcore.volatility.means.level import Constant, InMean, Zero
-
-MEANS: dict[str, type[Mean]] = {
-    mean.name: mean for mean in (Zero, Constant, Ar1, Arma, InMean, Ar1InMean)
-}
