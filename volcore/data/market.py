@@ -1,8 +1,9 @@
-"""A table of prices or returns, and the part of it that a user picks."""
+"""Market data: a table of prices or returns from any source, and the part of it that is used."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Literal, cast
 
 import numpy as np
@@ -14,9 +15,8 @@ from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
 from volcore.data.labels import Moment, label_of, moment_of, parse_moment
 from volcore.data.period import DAY, Period, period_of
-from volcore.data.quality import Split
+from volcore.data.quality import Finding, Split, inspect
 from volcore.data.returns import (
-    SAMPLINGS,
     SHORTEST_SAMPLE,
     Sampling,
     aligned_returns,
@@ -24,46 +24,13 @@ from volcore.data.returns import (
     log_returns,
 )
 from volcore.data.samples import SAMPLES, SampleName, load_sample, sample_ranges
-from volcore.utils.errors import InputError, require_choice
+from volcore.utils.errors import InputError
+from volcore.utils.memo import RESULTS, digest
 from volcore.utils.names import some
 from volcore.utils.notices import warn
+from volcore.utils.options import check_options, option
 
-CURRENCY_NOTE = (
-    "Assets quoted in different currencies are not converted: each return is in its own currency."
-)
-
-
-@dataclass(frozen=True)
-class Selection:
-    assets: tuple[str, ...]
-    start: Moment | None = None
-    end: Moment | None = None
-    sampling: Sampling = "daily"
-    fill: bool = False
-    skipped: tuple[Moment, ...] = ()
-    splits: tuple[Split, ...] = ()
-
-    def only(self, assets: Sequence[str]) -> "Selection":
-        splits = tuple(split for split in self.splits if split.asset in assets)
-        return replace(self, assets=tuple(assets), splits=splits)
-
-    @property
-    def adjustments(self) -> list[str]:
-        """All that the user has had done to the data, in words."""
-        said = []
-        if self.sampling == "weekly":
-            said.append("Weekly returns: windows and horizons count weeks.")
-        if self.fill:
-            said.append("Closed days are filled with the last price.")
-        if self.skipped:
-            said.append(f"Left out: {some(self.skipped)}.")
-        said += [f"{s.asset} before {s.day} is divided by {s.ratio:.4g}." for s in self.splits]
-        return said
-
-
-def checked_sampling(text: str) -> Sampling:
-    require_choice("sampling", text, SAMPLINGS)
-    return cast(Sampling, text)
+GROUP = "Data"
 
 
 def compounded(returns: pd.DataFrame) -> pd.DataFrame:
@@ -79,27 +46,15 @@ def _without_returns(table: pd.DataFrame, skipped: np.ndarray) -> pd.DataFrame:
     return table[has_next].groupby(kept[next_kept[has_next]]).sum(min_count=1)
 
 
-def split_text(split: Split) -> str:
-    return f"{split.asset}:{split.day}:{split.ratio:.12g}"
-
-
-def parse_split(text: str) -> Split:
-    try:
-        asset, day, ratio = text.rsplit(":", 2)
-        if not 0 < float(ratio) < float("inf"):
-            raise ValueError(ratio)
-        return Split(asset, parse_moment(day), float(ratio))
-    except ValueError as error:
-        raise InputError(f"A split is written as AAPL:2020-08-31:4, not {text!r}.") from error
-
-
 @dataclass(frozen=True, eq=False)
-class Market:
+class MarketData:
+    """`table` is as its source gave it. The options pick from it and correct it."""
+
     table: pd.DataFrame
-    title: str
+    title: str = "the prices"
     note: str = ""
     holds_returns: bool = False
-    kind: Literal["sample", "files", "yahoo"] = "sample"
+    kind: Literal["sample", "files", "yahoo"] = "files"
     origin: tuple[str, ...] = ()
     """The sample's name, the files' names or the tickers."""
     read_with: tuple[ReadOptions, ...] = ()
@@ -112,31 +67,80 @@ class Market:
     ranges: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The day's range of the series whose source gives highs and lows."""
 
+    assets: tuple[str, ...] | None = option(
+        None,
+        "Assets",
+        "The series that the portfolio holds. By default all.",
+        group=GROUP,
+        key="asset",
+        in_links=False,
+    )
+    start: Moment | None = option(
+        None,
+        "From",
+        "The first window starts on this date, such as 2024-01-31, or row.",
+        group=GROUP,
+        parse=parse_moment,
+    )
+    end: Moment | None = option(
+        None,
+        "To",
+        "The forecast is for the period after this date or row.",
+        group=GROUP,
+        parse=parse_moment,
+    )
+    sampling: Sampling = option(
+        "daily",
+        "Sampling",
+        "Weekly returns suit markets that close hours apart.",
+        group=GROUP,
+        choices={"daily": "Daily", "weekly": "Weekly"},
+    )
+    fill: bool = option(False, "Fill closed days", "Carry prices over closed days.", group=GROUP)
+    skip: tuple[Moment, ...] = option(
+        (),
+        "Dates left out",
+        "A date to leave out.",
+        group=GROUP,
+        parse=parse_moment,
+        repeated=True,
+        in_links=False,
+    )
+    split: tuple[Split, ...] = option(
+        (),
+        "Splits",
+        "A split to undo, as in AAPL:2020-08-31:4.",
+        group=GROUP,
+        parse=Split.parse,
+        repeated=True,
+        in_links=False,
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)
+
     @classmethod
-    def sample(cls, name: str) -> "Market":
+    def sample(cls, name: str) -> "MarketData":
         table = load_sample(cast(SampleName, name))  # which checks it
-        sample = SAMPLES[name]
-        dollars = dict.fromkeys(table.columns, "USD")
         return cls(
             table,
-            title=sample.label,
-            note=sample.note,
+            title=SAMPLES[name].label,
+            note=SAMPLES[name].note,
+            kind="sample",
             origin=(name,),
-            currencies=dollars,
+            currencies=dict.fromkeys(table.columns, "USD"),
             ranges=sample_ranges(name),
         )
 
     @classmethod
-    def of_files(cls, readings: Sequence[Reading]) -> "Market":
+    def from_files(cls, readings: Sequence[Reading]) -> "MarketData":
         together = joined(readings, extend=True)
         names = tuple(reading.name for reading in readings)
-        note = " ".join(reading.summary for reading in readings)
         return cls(
             together.table,
             title=some(names, 3),
-            note=note,
+            note=" ".join(reading.summary for reading in readings),
             holds_returns=readings[0].holds_returns,
-            kind="files",
             origin=names,
             read_with=tuple(reading.options for reading in readings),
             extended=bool(together.extended),
@@ -145,7 +149,7 @@ class Market:
         )
 
     @classmethod
-    def of_download(cls, download: yahoo.Download) -> "Market":
+    def from_download(cls, download: yahoo.Download) -> "MarketData":
         if download.prices.empty:
             raise InputError(" ".join(download.messages))
         return cls(
@@ -160,36 +164,39 @@ class Market:
 
     @property
     def series(self) -> list[str]:
+        """All that the source has."""
         return list(self.table.columns)
 
     @property
-    def currency_note(self) -> str:
-        """The samples are all in dollars."""
-        return "" if self.kind == "sample" else CURRENCY_NOTE
+    def chosen(self) -> list[str]:
+        return self.series if self.assets is None else list(dict.fromkeys(self.assets))
 
-    @property
-    def demo_note(self) -> str:
-        return SAMPLES[self.origin[0]].demo if self.kind == "sample" else ""
+    def only(self, assets: Sequence[str]) -> "MarketData":
+        split = tuple(one for one in self.split if one.asset in assets)
+        return replace(self, assets=tuple(assets), split=split)
+
+    @cached_property
+    def whole(self) -> "MarketData":
+        """Every series on every date, with the user's corrections."""
+        return replace(self, assets=None, start=None, end=None)
 
     @property
     def period(self) -> Period:
+        """That of the source's rows, whatever the sampling."""
         return period_of(self.table.index)
 
     @property
-    def opening(self) -> Moment:
-        """Where the dashboard starts. A sample's last ten years keep the window slider quick."""
-        return self.last_decade if self.kind == "sample" else moment_of(self.table.index[0])
-
-    @property
     def last_decade(self) -> Moment:
+        """Where the last ten calendar years of daily data begin."""
         first, last = self.table.index[[0, -1]]
         if self.period != DAY:
             return moment_of(first)
         return max(first.date(), date(last.year - 9, 1, 1))
 
-    def common_currency(self, assets: Sequence[str]) -> str:
-        """Empty unless the source quotes them all in one."""
-        codes = {major(self.currencies.get(asset) or "") for asset in assets}
+    @property
+    def common_currency(self) -> str:
+        """Empty unless the source quotes all the chosen series in one."""
+        codes = {major(self.currencies.get(asset) or "") for asset in self.chosen}
         return codes.pop() if len(codes) == 1 else ""
 
     def can_have(self, moment: Moment) -> bool:
@@ -202,31 +209,30 @@ class Market:
             raise InputError(f"These data have no dates, so give a row's number, not {moment}.")
         raise InputError(f"These data have dates, so give one such as 2024-01-31, not {moment}.")
 
-    def picked(self, selection: Selection) -> pd.DataFrame:
+    @cached_property
+    def picked(self) -> pd.DataFrame:
         """The chosen assets and dates, with the user's corrections."""
-        if not selection.assets:
+        if not self.chosen:
             raise InputError("No asset is chosen. Choose at least one.")
-        if unknown := [name for name in selection.assets if name not in self.table.columns]:
+        if unknown := [name for name in self.chosen if name not in self.table.columns]:
             raise InputError(
                 f"There is no asset named {unknown[0]}. Choose from: {some(self.series, 30)}."
             )
-        start = None if selection.start is None else self._label(selection.start)
-        end = None if selection.end is None else self._label(selection.end)
+        start = None if self.start is None else self._label(self.start)
+        end = None if self.end is None else self._label(self.end)
         if start and end and start >= end:  # type: ignore[operator]  # labels are of one kind
             raise InputError(
-                f"The first date, {selection.start}, is not before the last, {selection.end}. "
-                "Swap them."
+                f"The first date, {self.start}, is not before the last, {self.end}. Swap them."
             )
-        table = self.table.loc[start:end, list(dict.fromkeys(selection.assets))].dropna(how="all")
-        for asset, day, ratio in selection.splits:
+        table = self.table.loc[start:end, self.chosen].dropna(how="all")
+        for asset, day, ratio in self.split:
             if asset not in self.table or self.holds_returns:
                 raise InputError(
                     f"A split needs the prices of {asset}, which are not among the chosen data."
                 )
-            if asset not in table:  # it may still be a regressor
-                continue
-            table.loc[table.index < self._label(day), asset] /= ratio
-        skipped = table.index.isin(list(map(self._label, selection.skipped)))
+            if asset in table:  # otherwise it may still be a regressor
+                table.loc[table.index < self._label(day), asset] /= ratio
+        skipped = table.index.isin(list(map(self._label, self.skip)))
         if self.holds_returns and skipped.any():
             table = _without_returns(table, skipped)
         else:
@@ -235,15 +241,24 @@ class Market:
             raise InputError("The chosen assets have no values on these dates. Choose other dates.")
         return table
 
-    def levels(self, selection: Selection) -> pd.DataFrame:
+    @cached_property
+    def levels(self) -> pd.DataFrame:
         """The chosen prices; for a file of returns, the index that they add up to."""
-        table = self.picked(selection)
-        return compounded(table) if self.holds_returns else table
+        return compounded(self.picked) if self.holds_returns else self.picked
 
-    def returns(self, selection: Selection) -> pd.DataFrame:
-        require_choice("sampling", selection.sampling, SAMPLINGS)
+    @cached_property
+    def returns(self) -> pd.DataFrame:
+        """Log returns in percent, on the dates that the chosen series share."""
         convert = aligned_returns if self.holds_returns else log_returns
-        returns = convert(self.picked(selection), fill=selection.fill, sampling=selection.sampling)
+        returns = convert(self.picked, fill=self.fill, sampling=self.sampling)
         if len(returns) >= SHORTEST_SAMPLE:  # now, because a model that is cached does not ask
             warn(*doubts_about(returns))
         return returns
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """What is wrong with the chosen data, the serious first."""
+        are_prices = not self.holds_returns
+        key = "quality", digest(self.picked), are_prices
+        found = RESULTS.get(key, lambda: inspect(self.picked, are_prices))
+        return [one for one in found if not (self.fill and one.kind == "Calendars")]

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.holes import long_steps
-from volcore.data.labels import Moment, first_labels, last_labels, moment_of
+from volcore.data.labels import Moment, first_labels, last_labels, moment_of, parse_moment
 from volcore.data.period import period_of
-from volcore.utils.errors import day_text
+from volcore.utils.errors import InputError, day_text
 
 SPLIT_RATIOS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000], dtype=float)
 STALE_RUN = 10
@@ -35,6 +35,19 @@ class Split(NamedTuple):
     day: Moment
     ratio: float
     """Earlier prices are divided by this."""
+
+    @classmethod
+    def parse(cls, text: str) -> "Split":
+        try:
+            asset, day, ratio = text.rsplit(":", 2)
+            if not 0 < float(ratio) < float("inf"):
+                raise ValueError(ratio)
+            return cls(asset, parse_moment(day), float(ratio))
+        except ValueError as error:
+            raise InputError(f"A split is written as AAPL:2020-08-31:4, not {text!r}.") from error
+
+    def __str__(self) -> str:
+        return f"{self.asset}:{self.day}:{self.ratio:.12g}"
 
 
 @dataclass(frozen=True)
