@@ -1,15 +1,62 @@
-"""Currency codes, and exchange rates from the ECB's history or from Yahoo Finance."""
+"""The currencies that Volcore knows: their codes, signs and minor units, and the ECB's rates."""
 
 import re
 from collections.abc import Sequence
 from functools import cache
+from importlib import import_module  # ALIAS
 from importlib.resources import as_file, files
+from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.data import yahoo
-from volcore.data.minor_units import MINOR_UNITS
-from volcore.utils.errors import InputError
+
+class MinorUnit(NamedTuple):
+    """A fraction of a currency in which some exchanges quote prices."""
+
+    major: str
+    name: str
+    ticker_endings: tuple[str, ...] = ()
+    """Of the exchanges that Yahoo quotes in this unit."""
+    per_major: int = 100
+
+
+MINOR_UNITS = {
+    "GBp": MinorUnit("GBP", "pence", (".L",)),
+    "GBX": MinorUnit("GBP", "pence"),
+    "ZAc": MinorUnit("ZAR", "cents", (".JO",)),
+    "ZAC": MinorUnit("ZAR", "cents"),
+    "ILA": MinorUnit("ILS", "agorot", (".TA",)),
+}
+"""By code. A currency's first row is the spelling that messages suggest."""
+
+_IN_MENUS = (
+    "EUR USD GBP JPY CHF AUD BRL CAD CNY CZK DKK HKD HUF IDR ILS INR ISK KRW MXN MYR NOK NZD PHP "
+    "PLN RON SEK SGD THB TRY TWD ZAR"
+)
+_ONLY_IN_FILES = "AED ARS BGN CLP CNH COP EGP KWD PEN QAR RUB SAR"
+CURRENCIES = tuple(_IN_MENUS.split())
+"""The base currencies that menus offer."""
+KNOWN_CODES = frozenset([*CURRENCIES, *_ONLY_IN_FILES.split(), *MINOR_UNITS])
+"""What is taken for a currency in a file. Not all of ISO 4217: ALL, TOP and CUP are words too."""
+SIGNS = {
+    "US$": "USD",
+    "HK$": "HKD",
+    "NT$": "TWD",
+    "CA$": "CAD",
+    "AU$": "AUD",
+    "A$": "AUD",
+    "C$": "CAD",
+    "R$": "BRL",
+    "S$": "SGD",
+    "$": "USD",
+    "€": "EUR",
+    "£": "GBP",
+    "¥": "JPY",
+    "₹": "INR",
+    "₩": "KRW",
+}
+CODE = rf"(?<![A-Za-z])(?:{'|'.join(sorted(KNOWN_CODES))})(?![A-Za-z])"
+SIGN = "|".join(map(re.escape, SIGNS))
 
 
 def currency_code(text: object) -> str | None:
@@ -20,8 +67,25 @@ def currency_code(text: object) -> str | None:
     return code if code in MINOR_UNITS else code.upper()
 
 
+def currency_in(text: str) -> str | None:
+    """The first currency that a text names by its code or its sign."""
+    found = re.search(f"{CODE}|{SIGN}", text)
+    return SIGNS.get(found[0], found[0]) if found else None
+
+
 def major(code: str) -> str:
-    return MINOR_UNITS.get(code, code)
+    """GBP for GBp, and any other currency for itself."""
+    return MINOR_UNITS[code].major if code in MINOR_UNITS else code
+
+
+def per_major(code: str | None) -> int:
+    """100 for GBp, and 1 for what is not a minor unit."""
+    return MINOR_UNITS[code].per_major if code in MINOR_UNITS else 1
+
+
+def minor(currency: str | None) -> str | None:
+    """GBp for GBP; None for a currency that no exchange quotes in a minor unit."""
+    return next((code for code, unit in MINOR_UNITS.items() if unit.major == currency), None)
 
 
 @cache
@@ -40,9 +104,5 @@ def ecb_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:
     return {code: rate for code, rate in crosses.items() if len(rate)}
 
 
-def yahoo_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:
-    tickers = {code: f"{code}{base}=X" for code in currencies}
-    found = yahoo.download(list(tickers.values()))
-    if found.problems:
-        raise InputError(f"{' '.join(found.messages)} Or take the rates from the ECB or a file.")
-    return {code: found.prices[ticker].dropna() for code, ticker in tickers.items()}
+def yahoo_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:  # ALIAS
+    return dict(import_module("volcore.data.yahoo").yahoo_rates(currencies, base))

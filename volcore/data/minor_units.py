@@ -1,6 +1,6 @@
-"""Markets that quote in hundredths of their currency."""
+"""# ALIAS of volcore.data.currencies."""
 
-MINOR_UNITS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS"}
-"""Prices in hundredths of a currency: pence, South African cents and agorot."""
-MINOR_EXCHANGES = {".L": "GBp", ".JO": "ZAc", ".TA": "ILA"}
-"""The endings of tickers that Yahoo quotes so."""
+from volcore.data import currencies
+
+MINOR_UNITS = currencies.MINOR_UNITS
+MINOR_EXCHANGES = {end: code for code, unit in MINOR_UNITS.items() for end in unit.ticker_endings}

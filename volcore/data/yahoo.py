@@ -11,9 +11,9 @@ import pandas as pd
 from cachetools import TTLCache, cached
 
 from volcore.data import yahoo_client
+from volcore.data.currencies import MINOR_UNITS
 from volcore.data.day_range import PriceField, chosen_field, range_table
 from volcore.data.likeness import HUNDREDFOLD, price_doubts
-from volcore.data.minor_units import MINOR_UNITS
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 from volcore.utils.errors import InputError, as_list, day_text
 from volcore.utils.memo import size_of
@@ -157,6 +157,15 @@ def download(tickers: Sequence[str]) -> Download:
         notes=(*notes, *_lag_notes(list(found))),
         ranges=range_table(ranges),
     )
+
+
+def yahoo_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:
+    """The price of one unit of each currency in the base currency."""
+    tickers = {code: f"{code}{base}=X" for code in currencies}
+    found = download(list(tickers.values()))
+    if found.problems:
+        raise InputError(f"{' '.join(found.messages)} Or take the rates from the ECB or a file.")
+    return {code: found.prices[ticker].dropna() for code, ticker in tickers.items()}
 
 
 def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close") -> pd.DataFrame:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from volcore.data.currencies import CODE, KNOWN_CODES, SIGNS
 from volcore.data.files import numbers
-from volcore.data.files.holdings.headings import CODE, CURRENCIES, SIGNS
 from volcore.data.files.keys import first_key
 from volcore.data.files.options import Account, how_to_set
 from volcore.utils.errors import InputError
@@ -37,7 +37,7 @@ def holds_figures(cells: pd.Series) -> bool:
 
 def holds_currencies(cells: pd.Series) -> bool:
     given = cells[~numbers.is_missing(cells)]
-    return len(given) > 0 and given.isin([*CURRENCIES, *SIGNS]).mean() > 0.6
+    return len(given) > 0 and given.isin([*KNOWN_CODES, *SIGNS]).mean() > 0.6
 
 
 def decimal_mark(sizes: list[pd.Series], others: list[pd.Series], account: Account) -> str:

@@ -4,33 +4,10 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from volcore.data.currencies import CODE, SIGN, currency_in
 from volcore.data.files.vocabulary import folded
-from volcore.data.minor_units import MINOR_UNITS
 
-_CODES = (
-    "USD EUR GBP JPY CHF CAD AUD NZD HKD SGD CNY CNH TWD KRW INR IDR MYR THB PHP SEK NOK DKK ISK "
-    "PLN CZK HUF RON BGN TRY RUB ILS ZAR BRL MXN CLP COP PEN ARS AED SAR QAR KWD EGP"
-)
-CURRENCIES = frozenset([*_CODES.split(), *MINOR_UNITS])
-SIGNS = {
-    "US$": "USD",
-    "HK$": "HKD",
-    "NT$": "TWD",
-    "CA$": "CAD",
-    "AU$": "AUD",
-    "A$": "AUD",
-    "C$": "CAD",
-    "R$": "BRL",
-    "S$": "SGD",
-    "$": "USD",
-    "€": "EUR",
-    "£": "GBP",
-    "¥": "JPY",
-    "₹": "INR",
-    "₩": "KRW",
-}
-CODE = rf"(?<![A-Za-z])(?:{'|'.join(sorted(CURRENCIES))})(?![A-Za-z])"
-_CURRENCY = re.compile("|".join([CODE, *map(re.escape, SIGNS)]))
+_CURRENCY = re.compile(f"{CODE}|{SIGN}")
 
 # Within a field, the better heading comes first.
 _HEADINGS = {
@@ -129,12 +106,6 @@ def _ranks_by_key() -> dict[str, dict[str, int]]:
 
 
 _RANKS = _ranks_by_key()
-
-
-def currency_in(text: str) -> str | None:
-    """The first currency that a text names by its code or its sign."""
-    found = _CURRENCY.search(text)
-    return SIGNS.get(found[0], found[0]) if found else None
 
 
 @lru_cache(maxsize=4096)

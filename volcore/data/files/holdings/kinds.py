@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
+from volcore.data.currencies import CODE, KNOWN_CODES
 from volcore.data.files.holdings.cells import lacks_units, near
-from volcore.data.files.holdings.headings import CODE, CURRENCIES
 from volcore.data.files.options import Account
 from volcore.data.files.vocabulary import folded
 from volcore.data.holdings import KINDS
@@ -87,7 +87,7 @@ def _is_cash(lines: pd.DataFrame) -> pd.Series:
     uncounted = lacks_units(lines)
     unquoted = each.isna() & (uncounted | (lines["asset"] == ""))
     # A foreign balance is quoted at its rate, and says which currency it is.
-    balance = described.isin(CURRENCIES) & (described == lines["currency"]) & (described != "USD")
+    balance = described.isin(KNOWN_CODES) & (described == lines["currency"]) & (described != "USD")
     money_market_fund = lines["asset"].str.fullmatch(r"[A-Z]{3}XX")  # as US tickers go
     return (
         (phrase & (~ticker_alone | each.isna() | at_par | balance))

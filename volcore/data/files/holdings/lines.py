@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from volcore.data.currencies import SIGNS, currency_in
 from volcore.data.files.holdings import cells, money, rows
 from volcore.data.files.holdings.columns import ROLES, Columns
 from volcore.data.files.holdings.dates import statement_dates
-from volcore.data.files.holdings.headings import SIGNS, currency_in, meaning
+from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import UNSUPPORTED, is_cash_phrase, kind_of_class, kinds_of
 from volcore.data.files.holdings.roles import SHORT
 from volcore.data.files.holdings.tables import PositionTable

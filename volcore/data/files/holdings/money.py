@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from volcore.data.currencies import currency_code, major
+from volcore.data.currencies import currency_code, major, minor, per_major
 from volcore.data.files.holdings.cells import near
 from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import currency_named
 from volcore.data.files.options import Account
-from volcore.data.minor_units import MINOR_UNITS
 from volcore.utils.names import some
 
 _BASE = "the account's currency"
@@ -44,8 +43,8 @@ def _unmarked_values_in(lines: pd.DataFrame, columns: Columns, account: Account)
     worth = (lines["units"] * lines["price"] * lines["multiplier"].fillna(1.0)).abs()
     value = lines["value"].abs()
     tested = (lines["kind"] == "asset") & (worth > 0) & value.notna() & own.notna()
-    in_hundredths = currencies.isin(MINOR_UNITS.values()) & near(value, worth / 100, _PRICE_SLACK)
-    agrees = near(value, worth, _PRICE_SLACK) | in_hundredths
+    if_minor = worth / currencies.map(minor).map(per_major)
+    agrees = near(value, worth, _PRICE_SLACK) | near(value, if_minor, _PRICE_SLACK)
     by_currency = agrees[tested].groupby(currencies[tested]).mean() >= 0.5
     if not by_currency.all():
         matching = by_currency.index[by_currency]
@@ -86,8 +85,8 @@ def _values_in(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Se
 def _in_major_units(lines: pd.DataFrame, values_in: pd.Series) -> pd.Series:
     """A line that is quoted in pence has its value in pounds."""
     as_quoted = near(lines["value"], lines["units"] * lines["price"], _PRICE_SLACK)
-    minor = values_in.isin(MINOR_UNITS) | (lines["currency"].isin(MINOR_UNITS) & as_quoted)
-    return lines["value"].mask(minor, lines["value"] / 100)
+    quoted = lines["currency"].map(per_major).where(as_quoted, 1)
+    return lines["value"] / np.maximum(values_in.map(per_major), quoted)
 
 
 def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
@@ -176,7 +175,7 @@ def with_notionals(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
 def check_against_prices(lines: pd.DataFrame, account: Account) -> None:
     """Units times price is far from the value if a column or a number was misread."""
     worth = lines["units"] * lines["price"] * lines["multiplier"].fillna(1.0)
-    worth = worth.mask(lines["currency"].isin(MINOR_UNITS), worth / 100)
+    worth = worth / lines["currency"].map(per_major)
     ratio = (lines["value"] / worth).where((lines["kind"] == "asset") & (worth != 0))
     if (odd := ratio.notna() & ~ratio.abs().between(0.5, 2)).any():
         account.doubts.append(

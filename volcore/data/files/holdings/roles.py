@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from volcore.data.currencies import currency_in
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.holdings.cells import (
@@ -13,7 +14,7 @@ from volcore.data.files.holdings.cells import (
     is_figure,
     without_placeholders,
 )
-from volcore.data.files.holdings.headings import currency_in, meaning
+from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.holdings import KINDS, SIZES, known_columns
 
