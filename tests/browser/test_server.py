@@ -1,13 +1,12 @@
 """The server itself, on loopback."""
 
 import http.client
-import time
 from urllib.parse import urlsplit
 
 import pytest
 
 from tests.support.server import dashboard
-from volcore.cli.serve import url_of
+from volcore.cli.serve import local_url
 
 pytestmark = pytest.mark.slow
 
@@ -55,13 +54,9 @@ def test_only_expected_names_are_answered(served, host, allowed):
 
 def test_it_prints_its_own_address_and_nothing_else(served):
     address, log = served
-    for _ in range(600):
-        if log.read_text():
-            break
-        time.sleep(0.05)
     assert log.read_text() == f"Volcore is at {address} (Ctrl+C stops it)\n"
 
 
 def test_the_address_printed_can_be_opened():
-    assert url_of("0.0.0.0", 80) == "http://127.0.0.1:80"
-    assert url_of("::1", 80) == "http://[::1]:80"
+    assert local_url("0.0.0.0", 80) == "http://127.0.0.1:80"
+    assert local_url("::1", 80) == "http://[::1]:80"

@@ -3,8 +3,7 @@ import time
 
 import pytest
 
-from volcore.utils import idle
-from volcore.utils import priority as turns
+from volcore.utils import idle, priority
 from volcore.utils.errors import InputError
 from volcore.utils.work import in_parallel, thread_count
 
@@ -18,9 +17,9 @@ def started(job):
 
 
 def test_other_work_waits_for_an_urgent_answer(monkeypatch):
-    monkeypatch.setattr(turns, "URGENT_SECONDS", PATIENCE)
+    monkeypatch.setattr(priority, "URGENT_SECONDS", PATIENCE)
     order = []
-    with turns.urgent():
+    with priority.urgent():
         other = started(lambda: in_parallel(order.append, ["backtest"]))
         time.sleep(0.2)
         in_parallel(order.append, ["answer"])
@@ -29,9 +28,9 @@ def test_other_work_waits_for_an_urgent_answer(monkeypatch):
 
 
 def test_a_slow_answer_loses_its_place(monkeypatch):
-    monkeypatch.setattr(turns, "URGENT_SECONDS", 0.05)
+    monkeypatch.setattr(priority, "URGENT_SECONDS", 0.05)
     done = threading.Event()
-    with turns.urgent():
+    with priority.urgent():
         started(lambda: in_parallel(lambda _: done.set(), [0]))
         assert done.wait(PATIENCE)
 
@@ -47,7 +46,7 @@ def test_an_urgent_answer_does_not_queue_behind_a_full_pool():
     other = started(lambda: released.extend(in_parallel(hold, range(thread_count()))))
     for _ in range(thread_count()):
         assert running.acquire(timeout=PATIENCE)
-    with turns.urgent():
+    with priority.urgent():
         in_parallel(lambda _: release.set(), [0])
     other.join(PATIENCE)
     assert released == [True] * thread_count()
@@ -71,7 +70,7 @@ def test_idle_work_stops_for_a_request_and_is_done_after_it(spare):
 
     spare.offer([lambda: in_parallel(step, range(3)), done.set])
     assert begun.wait(PATIENCE)
-    with turns.requested():
+    with priority.requested():
         asked.set()
         time.sleep(0.2)
         assert steps == [0]
@@ -84,7 +83,7 @@ def test_a_new_offer_replaces_the_old_and_a_refused_guess_is_passed_over(spare):
         raise InputError("Too long a window.")
 
     outdated, done = threading.Event(), threading.Event()
-    with turns.requested():
+    with priority.requested():
         spare.offer([outdated.set])
         spare.offer([refused, done.set])
     assert done.wait(PATIENCE)

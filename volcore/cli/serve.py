@@ -3,17 +3,17 @@
 import gc
 import os
 import socket
-import threading
-import time
-from collections.abc import Callable, Sequence
-from functools import partial
+import webbrowser
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 
 from volcore.cli.messages import say
 from volcore.utils.errors import InputError
 from volcore.utils.places import APP_ROOT
 
-USUAL_PORTS = range(8501, 8601)
+DEFAULT_PORTS = range(8501, 8601)
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
@@ -33,35 +33,14 @@ def _free_port(address: str, ports: Sequence[int]) -> int:
     )
 
 
-def url_of(address: str, port: int) -> str:
+def local_url(address: str, port: int) -> str:
     host = _LOOPBACK_OF.get(address, address)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _await_listening(address: str, port: int) -> None:
-    while True:
-        try:
-            socket.create_connection((_LOOPBACK_OF.get(address, address), port), 1).close()
-            break
-        except OSError:
-            time.sleep(0.05)
-
-
-def _announce(address: str, port: int, show: Callable[[str], None] | None) -> None:
-    """Once the server listens, so that the link works when it appears."""
-    _await_listening(address, port)
-    url = url_of(address, port)
-    say(f"Volcore is at {url} (Ctrl+C stops it)")
-    if address in _LOOPBACK_OF:
-        say("It also answers at this machine's other addresses, and has no log-in.")
-    if show:
-        show(url)
-
-
-def _load_engine(address: str, port: int, *, with_sample: bool) -> None:
+def _load_engine(*, with_sample: bool) -> None:
     """While the browser starts, and fetches Streamlit's scripts."""
     try:
-        _await_listening(address, port)
         from volcore.ui.warm_up import head_start
         from volcore.utils.idle import IDLE
     finally:
@@ -79,13 +58,19 @@ def serve(
         from volcore.ui.funds.opening import open_at_start
 
         open_at_start(study)
-    port = _free_port(address, USUAL_PORTS if port is None else [port])
-    # Streamlit takes a second to import, which other commands are spared
-    gc.disable()  # imports leave no garbage, and would set off many full collections
-    from volcore.ui.serving.server import open_browser, run_server
+    port = _free_port(address, DEFAULT_PORTS if port is None else [port])
+    url = local_url(address, port)
 
-    show = open_browser if browser else None
-    threading.Thread(target=_announce, args=(address, port, show), daemon=True).start()
-    load_engine = partial(_load_engine, address, port, with_sample=not study)
-    threading.Thread(target=load_engine, daemon=True).start()
-    run_server(APP_ROOT / "app.py", address, port, host_names)
+    def on_start() -> None:
+        say(f"Volcore is at {url} (Ctrl+C stops it)")
+        if address in _LOOPBACK_OF:
+            say("It also answers at this machine's other addresses, and has no log-in.")
+        if browser:
+            Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        Thread(target=_load_engine, kwargs={"with_sample": not study}, daemon=True).start()
+
+    gc.disable()  # imports leave no garbage, and would set off many full collections
+    from volcore.ui.server import run_server  # takes a second, which other commands are spared
+
+    with suppress(KeyboardInterrupt):  # it is the usual way to stop, and no failure
+        run_server(APP_ROOT / "app.py", address, port, host_names, on_start)

@@ -8,8 +8,8 @@ from html import escape
 import pandas as pd
 
 TEXT_WIDTH = 88
-MOST_ROWS = 60
-MOST_COLUMNS = 12
+MAX_ROWS = 60
+MAX_COLUMNS = 12
 NO_FIGURE = "–"
 
 
@@ -63,8 +63,8 @@ class Summary:
             body = table.to_string(
                 float_format=figure_text,
                 na_rep=NO_FIGURE,
-                max_rows=MOST_ROWS,
-                max_cols=MOST_COLUMNS,
+                max_rows=MAX_ROWS,
+                max_cols=MAX_COLUMNS,
             )
             lines += ["", heading, textwrap.indent(body, "  ")]
         if self.notes:
@@ -84,8 +84,8 @@ class Summary:
             body = table.to_html(
                 float_format=figure_text,
                 na_rep=NO_FIGURE,
-                max_rows=MOST_ROWS,
-                max_cols=MOST_COLUMNS,
+                max_rows=MAX_ROWS,
+                max_cols=MAX_COLUMNS,
                 border=0,
             )
             parts += [f"<p>{escape(heading)}</p>", body]

@@ -4,15 +4,15 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
-from volcore.utils.blas import single_threaded
 from volcore.utils.errors import require_callback
 from volcore.utils.priority import give_way, is_urgent, requested
 
@@ -26,7 +26,7 @@ An exception raised here cancels the work.
 
 HEARTBEAT_SECONDS = 0.1
 """A waiting caller reports this often, so that it can be cancelled."""
-MOST_THREADS = 16
+MAX_THREADS = 16
 QUEUED_PER_THREAD = 2
 
 
@@ -52,7 +52,7 @@ def thread_count() -> int:
     if wanted.isdigit() and int(wanted) > 0:
         return int(wanted)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_THREADS)
+    return min(cores or 1, MAX_THREADS)
 
 
 def _mark_inside() -> None:
@@ -149,22 +149,44 @@ def on_this_thread() -> Iterator[None]:
         del _worker.inside
 
 
-def _in_turn(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    results = []
-    for item in items:
-        results.append(job(item))
-        report(len(results) / len(items))
-    return results
+_libraries = cache(ThreadpoolController)
+_blas_lock = threading.Lock()
+_blas_limit = ExitStack()
+_blas_users = 0
 
 
-@single_threaded()
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Its threads would only compete with the pool's.
+
+    The setting is the whole process's, so the last caller to leave restores it.
+    """
+    global _blas_users
+    with _blas_lock:
+        if not _blas_users:
+            _blas_limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if not _blas_users:
+                _blas_limit.close()
+
+
+@_one_blas_thread()
 def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`job` on every item, in order.
 
     Few are queued at a time, so callers share the pool and can cancel.
     """
     if hasattr(_worker, "inside"):  # waiting on the pool from inside it could deadlock
-        return _in_turn(job, items)
+        results = []
+        for item in items:
+            results.append(job(item))
+            report(len(results) / len(items))
+        return results
     size = thread_count()
     pool = _pool(size, for_urgent_work=is_urgent())
     futures: list[Future[Result]] = []
