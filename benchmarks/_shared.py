@@ -1,9 +1,10 @@
 """Data, clocks and tables for the benchmarks."""
 
 import multiprocessing
+import statistics
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -85,3 +86,12 @@ def header(*names: str) -> None:
 
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_waits(runs: Sequence[Mapping[str, float]]) -> None:
+    """A row for each wait, from its seconds in the runs that timed it."""
+    header("Wait", "Runs", "Median", "Range")
+    for wait in dict.fromkeys(name for run in runs for name in run):
+        times = [run[wait] for run in runs if wait in run]
+        span = f"{min(times):.2f} to {max(times):.2f}"
+        row(wait, len(times), f"{statistics.median(times):.2f} s", span)

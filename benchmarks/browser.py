@@ -1,5 +1,7 @@
-"""Waits in a real browser on the default view, in turns with the first release."""
+"""Waits in a real browser on the default view."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -8,7 +10,7 @@ from functools import partial
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from benchmarks import _waits
-from benchmarks._release import Timings, run_command, versions
+from benchmarks._shared import print_waits
 from tests.support.server import (
     QUIET_BROWSER,
     dashboard,
@@ -60,17 +62,19 @@ def _lab(page: Page) -> Waits:
     return _since(page.evaluate("window.acted"), page, 2, "Window lab")
 
 
-def _first_launch(browser: BrowserContext, port: int, environment: dict[str, str]) -> Waits:
+def _first_launch(browser: BrowserContext, port: int) -> Waits:
     with tempfile.TemporaryDirectory() as kernels:
         start = time.time()
-        fresh = environment | {"NUMBA_CACHE_DIR": kernels}
-        with dashboard(port, **fresh) as (address, _), _open(browser, address) as page:
+        with (
+            dashboard(port, NUMBA_CACHE_DIR=kernels) as (address, _),
+            _open(browser, address) as page,
+        ):
             return _since(start, page, 3, "First-ever launch")
 
 
-def _visit(browser: BrowserContext, port: int, environment: dict[str, str]) -> list[Waits]:
+def _visit(browser: BrowserContext, port: int) -> list[Waits]:
     start = time.time()
-    with dashboard(port, **environment) as (address, _), _open(browser, address) as page:
+    with dashboard(port) as (address, _), _open(browser, address) as page:
         waits = [_since(start, page, 3, "Later launch")]
         for window in FAR_WINDOWS:
             waits.append(_after(partial(_jump, page, window), page, "Slider"))
@@ -78,15 +82,16 @@ def _visit(browser: BrowserContext, port: int, environment: dict[str, str]) -> l
         return [*waits, _lab(page)]
 
 
-def _help(environment: dict[str, str]) -> Waits:
+def _command_seconds(*arguments: str) -> float:
     start = time.perf_counter()
-    run_command(environment, "-m", "volcore", "--help")
-    return {"`volcore --help`": time.perf_counter() - start}
+    subprocess.run([sys.executable, "-m", "volcore", *arguments], capture_output=True, check=True)
+    return time.perf_counter() - start
 
 
 def main() -> None:
-    timings = Timings()
-    with sync_playwright() as playwright, versions() as both, tempfile.TemporaryDirectory() as home:
+    _command_seconds("compile")
+    runs = []
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
         browser = playwright.chromium.launch_persistent_context(
             home,
             executable_path=find_browser(),
@@ -94,13 +99,9 @@ def main() -> None:
             viewport={"width": 1400, "height": 1000},
         )
         port = free_port()  # one address and profile, so that launches find the browser's cache
-        for environment in both.values():
-            run_command(environment, "-m", "volcore", "compile")
         for _ in range(ROUNDS):
-            for version, environment in both.items():
-                timings.add(version, _first_launch(browser, port, environment))
-                for waits in _visit(browser, port, environment):
-                    timings.add(version, waits)
-                timings.add(version, _help(environment))
+            runs.append(_first_launch(browser, port))
+            runs += _visit(browser, port)
+            runs.append({"`volcore --help`": _command_seconds("--help")})
         browser.close()
-    timings.print()
+    print_waits(runs)

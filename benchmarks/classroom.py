@@ -9,13 +9,10 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
+import volcore as vc
 from benchmarks import _waits
-from benchmarks._release import Timings, versions
-from benchmarks._shared import peak_memory
+from benchmarks._shared import peak_memory, print_waits
 from tests.support.server import QUIET_BROWSER, dashboard, find_browser, window_slider
-from volcore.analysis.review import Review
-from volcore.analysis.settings import Settings
-from volcore.data.market import Market, Selection
 
 ROUNDS = 2
 TIMEOUT_MS = 180_000
@@ -89,26 +86,24 @@ async def without_browsers(address: str) -> dict[str, float]:
     return {"Ten bare connections: the last headline": max(waits)}
 
 
+def expected_figures() -> list[str]:
+    """The VaR that each user's headline must give, which differs with the window."""
+    book = vc.Portfolio.from_returns(vc.log_returns(vc.load_sample().loc["2009":]))
+    runs = (vc.roll(vc.Recommended(), book, window) for window in WINDOWS)
+    return [f"{run.next_day.var(0.99) * book.value / 100:,.0f}" for run in runs]
+
+
 def main() -> None:
-    market = Market.sample("multi-asset")
-    selection = Selection(tuple(market.table), market.opening)
-    reviews = (Review(market, selection, Settings(window)) for window in WINDOWS)
-    expected = [review.study.headline("recommended") for review in reviews]
-    timings = Timings()
+    expected = expected_figures()
+    runs = []
     megabytes = 0.0
-    with versions() as both:
-        for _ in range(ROUNDS):
-            for version, environment in both.items():
-                with (
-                    dashboard(**environment) as (address, server),
-                    peak_memory(server.pid) as peak,
-                ):
-                    waits, headlines = asyncio.run(lesson(address))
-                timings.add(version, waits)
-                with dashboard(**environment) as (address, _):
-                    timings.add(version, asyncio.run(without_browsers(address)))
-                if version == "now":
-                    assert headlines == expected, headlines
-                    megabytes = max(megabytes, peak.megabytes)
-    timings.print()
+    for _ in range(ROUNDS):
+        with dashboard() as (address, server), peak_memory(server.pid) as peak:
+            waits, headlines = asyncio.run(lesson(address))
+        for figure, headline in zip(expected, headlines, strict=True):
+            assert figure in headline, (figure, headline)
+        megabytes = max(megabytes, peak.megabytes)
+        with dashboard() as (address, _):
+            runs += [waits, asyncio.run(without_browsers(address))]
+    print_waits(runs)
     print(f"\nEvery user got their own headline. The server peaked at {megabytes:.0f} MB.")

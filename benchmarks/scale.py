@@ -35,7 +35,6 @@ def factor_market(assets: int, days: int) -> pd.DataFrame:
 
 
 def measure(assets: int, days: int, window: int, refit_every: int) -> Cost:
-    """`large` calls this and the first release's in the same way, so its signature must stay."""
     returns = factor_market(assets, days)
     vc.roll(MODEL, returns.iloc[:110, :2], 100)  # loads the kernels
     return Cost.of(lambda: vc.roll(MODEL, returns, window, refit_every=refit_every).var(0.99))
