@@ -37,12 +37,14 @@ docs-refresh: .venv/ready-test
 clean:
 	rm -rf .venv
 
-.venv/ready: requirements.txt pyproject.toml
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Volcore needs Python 3.11 or newer: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+.venv/ready: requirements.txt pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --editable .
 	touch $@
 
-.venv/ready-%: .venv/ready
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	touch $@
+.venv/ready-%: requirements.txt pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --editable '.[$*]'
+	touch .venv/ready $@
