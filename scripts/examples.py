@@ -28,7 +28,7 @@ DOCS = ROOT / "docs"
 PAGES = [
     ROOT / "README.md",
     *sorted(DOCS.glob("example-*.md")),
-    *(DOCS / f"{name}.md" for name in ("arch-and-rugarch", "commands", "library")),
+    *(DOCS / f"{name}.md" for name in ("arch-and-rugarch", "commands", "funds", "library")),
 ]
 
 BLOCK = re.compile(

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import volcore as vc
 from scripts.diagram import windows_svg
@@ -20,18 +21,31 @@ from volcore.models.volatility.variances import VARIANCES, agarch
 from volcore.reporting.charts import style
 
 REFRESH = "Run `make docs-refresh`, and check the text around what changes."
+COMPARISON = DOCS / "arch-and-rugarch.md"
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_print_what_the_manual_shows(page, tmp_path):
-    outcome = run_page(page, tmp_path)
+def run_and_compare(page, folder):
+    outcome = run_page(page, folder)
     written = page.read_text("utf-8").splitlines()
     printed = outcome.text.splitlines()
     assert len(written) == len(printed), REFRESH
     pairs = zip(written, printed, strict=True)
     assert [pair for pair in pairs if not same_line(*pair)] == [], REFRESH
     assert all(picture.is_file() for picture in outcome.figures)
+    return outcome
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", sorted(set(PAGES) - {COMPARISON}), ids=lambda page: page.name)
+def test_the_examples_print_what_the_manual_shows(page, tmp_path):
+    run_and_compare(page, tmp_path)
+
+
+def test_the_example_of_an_export_warns_of_what_it_leaves_out(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(section("funds.md", "## Brokers' exports"), "utf-8")
+    with pytest.warns(vc.FileWarning, match="export.csv"):
+        assert run_and_compare(page, tmp_path).names["by_value"]["value"].sum() == 46_500
 
 
 def test_a_page_gets_its_files_and_its_outputs_are_replaced(tmp_path):
@@ -69,7 +83,7 @@ def test_only_last_digits_may_differ(written, printed, same):
 
 
 def test_arch_agrees_on_the_task_that_the_manual_compares(tmp_path):
-    names = run_page(DOCS / "arch-and-rugarch.md", tmp_path).names
+    names = run_and_compare(COMPARISON, tmp_path).names
     np.testing.assert_allclose(names["both"]["Volcore"], names["both"]["arch"], atol=0.005)
     assert names["gap"] < 0.002
     assert names["card"].breaches == names["peer_card"].breaches > 0
@@ -79,8 +93,13 @@ def test_the_diagram_is_current():
     assert (DOCS / "pictures" / "windows.svg").read_text("utf-8") == windows_svg(), REFRESH
 
 
-def python_blocks(page):
-    return re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+def section(page, heading):
+    """Its text up to the next heading."""
+    return (DOCS / page).read_text("utf-8").split(f"\n{heading}\n")[1].partition("\n##")[0]
+
+
+def python_blocks(heading):
+    return re.findall(r"```python\n(.*?)```", section("development.md", heading), re.DOTALL)
 
 
 def new_module(path, source, monkeypatch):
@@ -92,7 +111,7 @@ def new_module(path, source, monkeypatch):
 
 
 def test_a_whole_model_takes_one_file_and_one_entry(tmp_path, monkeypatch, trio):
-    source, entry, *_ = python_blocks("extending.md")
+    source, entry = python_blocks("### A whole model")
     model = new_module(tmp_path / "equicorrelated.py", source, monkeypatch).Equicorrelated
     pair = trio[["SP500", "WTI"]]  # which has only one correlation, so that the model is EWMA
     np.testing.assert_allclose(vc.roll(model(), pair).var(), vc.roll(vc.Ewma(), pair).var())
@@ -124,7 +143,8 @@ def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypa
 
 
 def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):
-    module = new_module(tmp_path / "logistic.py", python_blocks("extending.md")[-1], monkeypatch)
+    (source,) = python_blocks("### A distribution")
+    module = new_module(tmp_path / "logistic.py", source, monkeypatch)
     monkeypatch.setitem(DISTRIBUTIONS, "logistic", module.Logistic())
     fit = vc.Garch("egarch", "logistic").fit(trio["WTI"])
     assert_gradient_matches_differences(
@@ -135,6 +155,14 @@ def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatc
         < vc.score(vc.roll(vc.Dcc(vc.Garch(dist="logistic")), trio), 0.95).breached.mean()
         < 0.09
     )
+
+
+def test_the_example_of_a_kernel_prints_what_the_guide_says(tmp_path, monkeypatch, capsys):
+    (source,) = python_blocks("## Kernels")
+    new_module(tmp_path / "example.py", source, monkeypatch)
+    expected = stats.norm.logpdf([1, -2, 0.5], scale=np.sqrt([1, 1, 0.94 + 0.06 * 4])).sum()
+    assert capsys.readouterr().out == f"{expected:.4f}\n"
+    assert source.endswith(f"# {expected:.4f}\n")
 
 
 def test_every_public_name_is_in_the_reference():

@@ -27,7 +27,7 @@ release = volcore.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "assets/samples/README.md"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "assets/samples/README.md"]
 exclude_patterns = [".*", "build"]
 
 myst_enable_extensions = ["dollarmath"]
@@ -57,7 +57,7 @@ html_math_renderer = "mathml"
 html_copy_source = False
 html_show_copyright = False
 
-MENU_ROW = re.compile(r"^\| ?([^|]*?) ?\| \[[^]]+\]\((docs/[\w-]+)\.md\)", re.MULTILINE)
+MENU_ROW = re.compile(r"^\| ?([^|]*?) ?\| \[[^]]+\]\(([\w/-]+)\.md\)", re.MULTILINE)
 NAMES_LINE = re.compile(r"^`\w+`(,\s`\w+`)*\n(?=\n|\Z)", re.MULTILINE)
 SPACING = {
     "<mi>ln</mi>": '<mo lspace="0.15em" rspace="0.15em">ln</mo>',
@@ -97,7 +97,7 @@ def _extend_page(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += _menu(source[0])
     elif page == "docs/api":
         source[0] = NAMES_LINE.sub(_entries, source[0])
-    elif not page.startswith("docs/"):  # linked to, but not in the menu
+    elif page.startswith("assets/"):  # linked to, but not in the menu
         source[0] = f"---\norphan: true\n---\n{source[0]}"
 
 
