@@ -13,10 +13,8 @@ from .evaluation.selection import compare_fits
 from .evaluation.sweep import sweep
 from .forecast.contract import Model
 from .models.blend import Blend
-from .models.copula.copula import Copula
-from .models.copula.fit import CopulaFit
-from .models.copula.joint_fit import CopulaGarchFit
-from .models.copula.model import CopulaGarch
+from .models.copula.copula import Copula, CopulaFit
+from .models.copula.model import CopulaGarch, CopulaGarchFit
 from .models.covariance.averages import Ewma, Sma
 from .models.covariance.constancy import constant_correlation_test
 from .models.covariance.dcc.fit import DccFit
@@ -27,8 +25,7 @@ from .models.covariance.vech.fit import VechFit
 from .models.covariance.vech.model import Bekk, Vech
 from .models.historical import Filtered, Historical
 from .models.volatility.breaks import BreakScan, BreakTest, break_scan, break_test
-from .models.volatility.caviar.fit import CaviarFit
-from .models.volatility.caviar.model import Caviar
+from .models.volatility.caviar.model import Caviar, CaviarFit
 from .models.volatility.fit import GarchFit
 from .models.volatility.garch import Garch
 from .portfolio.portfolio import Portfolio

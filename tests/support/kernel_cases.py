@@ -10,8 +10,6 @@ import numpy as np
 import volcore as vc
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast import draws
-from volcore.models.volatility.fit import workings_of
-from volcore.models.volatility.garch import parts_of
 from volcore.models.volatility.means import MEANS
 from volcore.models.volatility.variances import VARIANCES
 
@@ -21,12 +19,12 @@ SERIES = PAIR["WTI"]
 
 
 def at_given_parameters(model):
-    parts = parts_of(model)
+    spec = model.specification
     # Off the start, whose zeros would hide the terms that they multiply.
-    x = 0.98 * parts.starts[0] + 0.002
-    params = dict(zip(parts.labels, parts.publish(x[None], np.ones(1))[0], strict=True))
+    x = 0.98 * spec.starts[0] + 0.002
+    params = dict(zip(spec.labels, spec.publish(x[None], np.ones(1))[0], strict=True))
     fit = model.fix(SERIES, params)
-    gradient = workings_of(fit).likelihood().gradient(workings_of(fit).coordinates)
+    gradient = fit.likelihood().gradient(fit.coordinates)
     return [fit.loglik, gradient, fit.volatility, fit.forecast(3), fit.simulate(5, seed=1)]
 
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
+from operator import attrgetter  # ALIAS
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.estimation.problem import STATUS_NAMES
+from volcore.estimation.problem import Status
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_whole
 from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, warn
 from volcore.utils.summary import Printable, Summary, level_text
 
-Status = Literal["converged", "boundary", "failed", "fixed"]
 ErrorKind = Literal["robust", "hessian", "opg"]
 Params = Mapping[Any, float] | pd.Series  # Mapping is invariant in its keys
 
@@ -68,8 +68,8 @@ class Fit(Printable):
         require_level(level)
         tables = self._inference(level)
         notes = self._notes()
-        if has_errors(self):
-            notes.append(f"{self._errors_note()} Intervals are at {level_text(level)}.")
+        if self.has_errors:
+            notes.append(f"{self.errors_note} Intervals are at {level_text(level)}.")
             notes += self._inference_notes()
             if any(table["std_error"].isna().any() for table in tables.values()):
                 notes.append(
@@ -77,6 +77,54 @@ class Fit(Printable):
                     "pin it down."
                 )
         return Summary(self._title(), self._figures(), tables | self._outlook_tables(), notes)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Words for each parameter, by its name."""
+        raise NotImplementedError
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether there are standard errors, which a failed or fixed fit lacks."""
+        return self.status in ("converged", "boundary")
+
+    @property
+    def summary_errors(self) -> pd.Series:
+        """The standard errors that `summary` shows."""
+        return self.std_errors()
+
+    @property
+    def errors_note(self) -> str:
+        """A sentence on what those standard errors are."""
+        if self.summary_errors.name == "opg":
+            return (
+                "The likelihood has no usable curvature here, so errors are by the outer product."
+            )
+        return "Standard errors are robust."
+
+    def wald_table(self, level: float) -> pd.DataFrame:
+        """Each parameter's test and interval, taking its estimate as normal."""
+        estimates = self.params
+        errors = self.summary_errors if self.has_errors else pd.Series(np.nan, estimates.index)
+        null = pd.Series(self._null_values(), estimates.index, float)
+        z = estimates.sub(null, fill_value=0) / errors
+        half_width = special.ndtri((1 + level) / 2) * errors
+        return pd.DataFrame(
+            {
+                "estimate": estimates,
+                "std_error": errors,
+                "z": z,
+                "p_value": 2 * special.ndtr(-z.abs()),
+                "lower": estimates - half_width,
+                "upper": estimates + half_width,
+            }
+        )
+
+    def _require_usable(self) -> None:
+        if self.status == "failed":
+            raise InputError(
+                "This fit failed, so it has no forecast. Try other dates or a simpler model."
+            )
 
     def _printed(self) -> Summary:
         tables = self._estimates() | self._outlook_tables()
@@ -88,21 +136,6 @@ class Fit(Printable):
     def _figures(self) -> dict[str, str]:
         raise NotImplementedError
 
-    @property
-    def _labels(self) -> dict[str, str]:
-        raise NotImplementedError
-
-    def _errors(self) -> pd.Series:
-        """Those that a summary shows."""
-        return self.std_errors()
-
-    def _errors_note(self) -> str:
-        if self._errors().name == "opg":
-            return (
-                "The likelihood has no usable curvature here, so errors are by the outer product."
-            )
-        return "Standard errors are robust."
-
     def _estimates(self) -> dict[str, pd.DataFrame]:
         if self.params.empty:
             return {}
@@ -111,7 +144,7 @@ class Fit(Printable):
     def _inference(self, level: float) -> dict[str, pd.DataFrame]:
         if self.params.empty:
             return {}
-        return {"Parameters": wald_table(self, level)}
+        return {"Parameters": self.wald_table(level)}
 
     def _outlook_tables(self) -> dict[str, pd.DataFrame]:
         return {}
@@ -155,25 +188,6 @@ class LikelihoodFit(Fit):
 AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
-def has_errors(fit: Fit) -> bool:
-    return fit.status in ("converged", "boundary")
-
-
-def labels_of(fit: Fit) -> dict[str, str]:
-    """Words for its parameters."""
-    return fit._labels
-
-
-def errors_of(fit: Fit) -> pd.Series:
-    """The standard errors that its summary shows."""
-    return fit._errors()
-
-
-def errors_note_of(fit: Fit) -> str:
-    """A sentence on what those standard errors are."""
-    return fit._errors_note()
-
-
 def robust_or_outer_product(std_errors: Callable[[ErrorKind], pd.Series]) -> pd.Series:
     """The sandwich needs a curvature, which a cusp or a penalty at the maximum can ruin."""
     robust = std_errors("robust")
@@ -181,24 +195,6 @@ def robust_or_outer_product(std_errors: Callable[[ErrorKind], pd.Series]) -> pd.
         return robust
     outer_product = std_errors("opg")
     return outer_product if outer_product.notna().any() else robust
-
-
-def wald_table(fit: Fit, level: float) -> pd.DataFrame:
-    """A row per parameter, taking each estimate as normal."""
-    estimates = fit.params
-    errors = fit._errors() if has_errors(fit) else pd.Series(np.nan, estimates.index)
-    z = estimates.sub(pd.Series(fit._null_values(), estimates.index, float), fill_value=0) / errors
-    half_width = special.ndtri((1 + level) / 2) * errors
-    return pd.DataFrame(
-        {
-            "estimate": estimates,
-            "std_error": errors,
-            "z": z,
-            "p_value": 2 * special.ndtr(-z.abs()),
-            "lower": estimates - half_width,
-            "upper": estimates + half_width,
-        }
-    )
 
 
 def likelihood_figures(fit: LikelihoodFit, of_what: str = "") -> dict[str, str]:
@@ -213,12 +209,6 @@ def sample_figures(index: pd.Index, status: Status) -> dict[str, str]:
         "Observations": f"{len(index):,}, from {day_text(index[0])} to {day_text(index[-1])}",
         "Status": status,
     }
-
-
-def status_of(code: int) -> Status:
-    """From the optimiser's code."""
-    by_name: dict[str, Status] = {"converged": "converged", "boundary": "boundary"}
-    return by_name.get(STATUS_NAMES[code], "failed")
 
 
 def joint_status(own: Status, stages: Iterable[Fit]) -> Status:
@@ -237,13 +227,6 @@ def announced(fit: AnyFit, label: str) -> AnyFit:
         )
         warn(Doubt(text, FitWarning, FAILED_FIT))
     return fit
-
-
-def require_usable(fit: Fit) -> None:
-    if fit.status == "failed":
-        raise InputError(
-            "This fit failed, so it has no forecast. Try other dates or a simpler model."
-        )
 
 
 def checked_horizon(horizon: int) -> int:
@@ -288,3 +271,8 @@ def outside_limits(label: str) -> InputError:
     return InputError(
         f"These parameters do not describe {label}. See its limits in docs/methods.md."
     )
+
+
+labels_of = attrgetter("labels")  # ALIAS
+errors_of = attrgetter("summary_errors")  # ALIAS
+errors_note_of = attrgetter("errors_note")  # ALIAS

@@ -18,7 +18,7 @@ SINGLE_TOLERANCE = 1e-11
 """On BFGS's decrement, for a fit whose digits are printed: 3·10⁻⁶ of a standard error."""
 BATCH_TOLERANCE = 1e-5
 """For the many fits behind a backtest: 0.003 of a standard error, which saves iterations."""
-_STATUS_TEXT = pd.array(STATUS_NAMES, dtype="str")
+_STATUS_TEXT = pd.array(list(STATUS_NAMES), dtype="str")
 
 
 @dataclass(frozen=True)

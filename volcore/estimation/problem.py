@@ -11,7 +11,7 @@ publishes as the parameters that users see. A limit takes one of four forms, the
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from volcore.utils.arrays import Floats, Ints, floats, ints
 PERSISTENCE_CAP = 0.9999
 """Just short of 1, so that a long-run variance exists."""
 CONVERGED, BOUNDARY, FAILED = 0, 1, 2
-STATUS_NAMES = np.array(["converged", "boundary", "failed"])
+Status = Literal["converged", "boundary", "failed", "fixed"]
+STATUS_NAMES: tuple[Status, ...] = ("converged", "boundary", "failed")
 """From best to worst. A boundary estimate is a maximum that lies on a limit."""
 _CACHE_LINE = 8
 """In floats."""

@@ -15,7 +15,7 @@ from volcore.forecast.moments import Moments
 from volcore.models.covariance.dcc.filtered import FilteredDcc
 from volcore.models.covariance.dcc.model import Ccc, Dcc
 from volcore.models.volatility.filtered import FilteredSeries
-from volcore.models.volatility.garch import Garch, description_of, require_margin
+from volcore.models.volatility.garch import Garch, require_margin
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, require_choice
 
@@ -113,7 +113,7 @@ class Filtered:
         if not isinstance(self.margin, Garch):
             return f"Filtered {self.margin.label}"
         kind = "Filtered Pareto" if self.tails == "pareto" else "Filtered"
-        return f"{kind} ({description_of(self.margin)})"
+        return f"{kind} ({self.margin.description})"
 
     _takes_regressors = True
 

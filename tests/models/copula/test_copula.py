@@ -10,7 +10,6 @@ from volcore.estimation.inference import Likelihood
 from volcore.estimation.windows import Windows
 from volcore.models.copula.component import Component
 from volcore.models.copula.families import FAMILIES
-from volcore.models.copula.fit import copula_workings
 from volcore.models.copula.laws import LAWS
 from volcore.models.copula.laws.base import STATIC
 
@@ -237,13 +236,13 @@ def test_the_score_driven_gradient(family, ranks):
 @pytest.mark.parametrize("law", LAWS)
 def test_a_simulated_path_moves_as_the_fitted_one_does(family, law, ranks):
     fit = vc.Copula(family, law=law).fit(ranks)
-    (component,) = copula_workings(fit).dependence.components
+    (component,) = fit.model.specification.components
     parameters = fit.path.to_numpy()[:-1].copy()
     component.advance(
-        copula_workings(fit).values,
+        fit.values,
         np.array(FAMILIES[family].limits),
         parameters,
-        copula_workings(fit).window.values[0][:, :-1],
+        fit.window.values[0][:, :-1],
     )
     np.testing.assert_allclose(parameters, fit.path.iloc[1:], rtol=2e-3)
 

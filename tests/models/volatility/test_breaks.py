@@ -3,7 +3,6 @@ import pytest
 
 import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences
-from volcore.models.volatility.fit import workings_of
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +34,8 @@ def test_a_shift_in_the_mean_is_found_and_attributed(variance, truth):
 def test_the_gradient_with_two_regimes(model, sp500):
     fit = model.fit(sp500)
     assert_gradient_matches_differences(
-        workings_of(fit).likelihood(600),
-        np.concatenate([0.97 * workings_of(fit).coordinates, 0.93 * workings_of(fit).coordinates]),
+        fit.likelihood(600),
+        np.concatenate([0.97 * fit.coordinates, 0.93 * fit.coordinates]),
     )
 
 

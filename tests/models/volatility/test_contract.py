@@ -9,7 +9,6 @@ import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences, assert_no_look_ahead
 from tests.support.shocks import shock_quantile
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.models.volatility.fit import workings_of
 from volcore.models.volatility.garch import go_together
 from volcore.models.volatility.means import MEANS
 from volcore.models.volatility.variances import VARIANCES
@@ -37,14 +36,12 @@ def over(models):
 
 def daily_log_densities(fit):
     """Of the returns, by the one-day forecasts."""
-    parts = workings_of(fit).parts
-    z = workings_of(fit).filtered.residuals[0, :-1]
-    if not parts.variance.mixes:
-        return parts.dist.log_pdf(z, *workings_of(fit).shape) - np.log(fit.volatility)
-    mixture = parts.variance.shape(
-        parts.dist, workings_of(fit).shape[None], workings_of(fit).states
-    )
-    own = np.exp(parts.dist.log_pdf(z / mixture.scales, *workings_of(fit).shape)) / mixture.scales
+    spec = fit.specification
+    z = fit.filtered.residuals[0, :-1]
+    if not spec.variance.mixes:
+        return spec.dist.log_pdf(z, *fit.shape) - np.log(fit.volatility)
+    mixture = spec.variance.shape(spec.dist, fit.shape[None], fit.states)
+    own = np.exp(spec.dist.log_pdf(z / mixture.scales, *fit.shape)) / mixture.scales
     return np.log((mixture.chances * own).sum(axis=0) / fit.volatility)
 
 
@@ -57,8 +54,8 @@ def test_it_fits_and_forecasts(model, sp500):
     assert (quartile_range * fit.forecast(10)["volatility"]).between(0.3, 3).all()
     daily = daily_log_densities(fit)
     assert model.fix(sp500, fit.params).loglik == pytest.approx(daily.sum(), abs=1e-6)
-    inside = 0.9 * workings_of(fit).coordinates + 0.1 * workings_of(fit).parts.starts.mean(axis=0)
-    assert_gradient_matches_differences(workings_of(fit).likelihood(), inside)
+    inside = 0.9 * fit.coordinates + 0.1 * fit.specification.starts.mean(axis=0)
+    assert_gradient_matches_differences(fit.likelihood(), inside)
 
 
 @over(EACH_PART)

@@ -7,7 +7,6 @@ import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import residual_tests, shape_tests
-from volcore.models.volatility.fit import workings_of
 from volcore.models.volatility.variances import VARIANCES
 
 W, A, B, G, D, MU = 0.04, 0.08, 0.85, 0.3, 1.4, 0.03
@@ -131,9 +130,7 @@ def test_egarch_stays_where_its_recursion_forgets_its_start(panel):
     assert (alpha < 0, fit.status) == (True, "boundary")
     carried = beta - (alpha * fit.residuals.abs() + gamma * fit.residuals) / 2
     assert 0 < np.log(carried.abs()).sum() < 1
-    assert_gradient_matches_differences(
-        workings_of(fit).likelihood(), workings_of(fit).coordinates, rtol=1e-2
-    )
+    assert_gradient_matches_differences(fit.likelihood(), fit.coordinates, rtol=1e-2)
 
 
 @pytest.mark.slow

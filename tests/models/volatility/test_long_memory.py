@@ -5,7 +5,6 @@ import pytest
 from arch.univariate import FIGARCH, ConstantMean
 
 import volcore as vc
-from volcore.models.volatility.garch import parts_of
 from volcore.models.volatility.margins import roll_margins
 from volcore.risk.job import make_request
 
@@ -59,8 +58,8 @@ def test_the_variance_and_its_forecast_follow_the_definition(variance, params, s
 def test_a_path_is_the_model_run_on_its_own_returns(variance, sp500):
     model = vc.Garch(variance)
     request = make_request(sp500.iloc[:1230], 1200, horizon=20, refit_every=40)
-    outlook = roll_margins(parts_of(model), request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
-    params = dict(zip(parts_of(model).labels, outlook.params[0], strict=True))
+    outlook = roll_margins(model.specification, request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
+    params = dict(zip(model.specification.labels, outlook.params[0], strict=True))
     draws = np.random.default_rng(1).normal(0, 1.5, (20, 700))
     shocks = list(sp500.iloc[:1200] - params["mu"])
     start = np.mean(np.square(shocks))

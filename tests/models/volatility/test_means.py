@@ -9,7 +9,6 @@ from statsmodels.tsa.arima_process import arma2ma
 import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.models.volatility.fit import workings_of
 
 ARMA = vc.Garch(mean="arma", arma_order=(2, 1))
 STEADY = {"mu": 0.1, "phi": 0.5, "phi2": -0.3, "theta": 0.4, "omega": 1.0, "alpha": 0, "beta": 0}
@@ -53,8 +52,8 @@ def test_a_simulation_has_the_means_autocorrelation(smoothed):
 @pytest.mark.parametrize("order", [(1, 1), (1, 2)])
 def test_the_gradient_runs_back_through_a_break(order, sp500):
     fit = vc.Garch(mean="arma", arma_order=order).fit(sp500)
-    x = np.concatenate([0.9 * workings_of(fit).coordinates, 0.7 * workings_of(fit).coordinates])
-    assert_gradient_matches_differences(workings_of(fit).likelihood(601), x)
+    x = np.concatenate([0.9 * fit.coordinates, 0.7 * fit.coordinates])
+    assert_gradient_matches_differences(fit.likelihood(601), x)
 
 
 @pytest.mark.parametrize(

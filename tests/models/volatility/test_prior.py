@@ -3,7 +3,6 @@ import pytest
 
 import volcore as vc
 from tests.support.checks import assert_gradient_matches_differences
-from volcore.models.volatility.fit import workings_of
 
 with_priors = pytest.mark.parametrize("variance", ["ngarch", "score-driven"])
 
@@ -28,9 +27,7 @@ def test_the_estimate_is_the_posteriors_mode_and_loglik_leaves_the_prior_out(var
         assert log_posterior(fit.params * (1 + 0.003 * step)) < log_posterior(fit.params)
     assert fit.loglik == pytest.approx(plain.fix(window, fit.params).loglik)
     assert fit.loglik < plain.fit(window).loglik - 1
-    assert_gradient_matches_differences(
-        workings_of(fit).likelihood(), 0.97 * workings_of(fit).coordinates
-    )
+    assert_gradient_matches_differences(fit.likelihood(), 0.97 * fit.coordinates)
 
 
 @with_priors

@@ -13,7 +13,6 @@ from tests.support.checks import (
 )
 from volcore.analysis.regressors import regressor_table
 from volcore.data.market import Market, Selection, parse_split
-from volcore.models.volatility.fit import workings_of
 from volcore.models.volatility.projection import projected
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.memo import RESULTS
@@ -67,8 +66,8 @@ def test_every_variance_takes_them_in_any_unit(variance, sp500, spans, panel):
     model = vc.Garch(variance, "t", "ar1")
     fit = model.fit(sp500, mean_regressors=panel["WTI"], variance_regressors=spans)
     assert_gradient_matches_differences(
-        workings_of(fit).likelihood(),
-        0.9 * workings_of(fit).coordinates + 0.1 * workings_of(fit).parts.starts.mean(axis=0),
+        fit.likelihood(),
+        0.9 * fit.coordinates + 0.1 * fit.specification.starts.mean(axis=0),
     )
     # Powers of two leave the rounding alone, which would decide between EGARCH's corners.
     other = model.fit(sp500 / 128, mean_regressors=8 * panel["WTI"], variance_regressors=spans / 64)

@@ -1,26 +1,49 @@
-"""The public copula."""
+"""The public copula of two series' ranks, and its fit."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import special
 
 from volcore.data.inputs import Table
+from volcore.data.period import labels_after, period_of
 from volcore.data.returns import usable_table
 from volcore.estimation.distributions.base import SCORE_LIMIT
-from volcore.estimation.fits import Params, announced, in_order, outside_limits, status_of
+from volcore.estimation.fits import (
+    LONGEST_SIMULATION,
+    LikelihoodFit,
+    Params,
+    announced,
+    checked_horizon,
+    in_order,
+    likelihood_figures,
+    outside_limits,
+    sample_figures,
+    seeded,
+)
+from volcore.estimation.maximise import Estimates
+from volcore.estimation.problem import FAILED, STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
+from volcore.models.copula import sampling
 from volcore.models.copula.component import Component
-from volcore.models.copula.dependence import Dependence
+from volcore.models.copula.dependence import Dependence, State
 from volcore.models.copula.families import FAMILIES
-from volcore.models.copula.fit import CopulaFit, CopulaWorkings
-from volcore.models.copula.given import values_of
 from volcore.models.copula.laws import LAWS
+from volcore.models.copula.laws.base import TURN
 from volcore.models.copula.mixture import MIXED
+from volcore.utils.arrays import Floats, Ints, floats, ints
 from volcore.utils.errors import InputError, require_choice, require_whole
+from volcore.utils.names import positions, some
+from volcore.utils.summary import figure_text
+from volcore.utils.work import in_parallel
 
 COPULAS = {name: family.label for name, family in FAMILIES.items()} | {"mixture": "Mixture"}
+JACKKNIFE_BLOCKS = 20
 
 
 def require_pair(frame: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +93,14 @@ class Copula:
         motion = LAWS[self.law].adjective if self.dynamic else "static"
         return ", ".join(filter(None, [f"{COPULAS[self.family]} copula", motion]))
 
-    def fit(self, uniforms: Table) -> CopulaFit:
+    @property
+    def specification(self) -> Dependence:
+        """Its families and their law of motion, as the engine takes them."""
+        names = MIXED if self.family == "mixture" else (self.family,)
+        law = LAWS[self.law] if self.dynamic else None
+        return Dependence(tuple(Component(FAMILIES[name], law) for name in names), self.memory)
+
+    def fit(self, uniforms: Table) -> "CopulaFit":
         """Estimate by maximum likelihood. A failure gives a `FitWarning`.
 
         Parameters
@@ -78,20 +108,14 @@ class Copula:
         uniforms
             Two columns of ranks between 0 and 1. Exact zeros and ones move half a rank inwards.
         """
-        return announced(estimated_copula(self, _normal_scores(uniforms)), self.label)
+        return announced(CopulaFit.estimated(self, _normal_scores(uniforms)), self.label)
 
-    def fix(self, uniforms: Table, params: Params) -> CopulaFit:
+    def fix(self, uniforms: Table, params: Params) -> "CopulaFit":
         """The same result as `fit`, at `params` named as a fit's are.
 
         The data still decide on a rotation, and on where a moving parameter starts.
         """
-        return fixed_copula(self, _normal_scores(uniforms), params)
-
-
-def dependence_of(copula: Copula) -> Dependence:
-    names = MIXED if copula.family == "mixture" else (copula.family,)
-    law = LAWS[copula.law] if copula.dynamic else None
-    return Dependence(tuple(Component(FAMILIES[name], law) for name in names), copula.memory)
+        return CopulaFit.fixed(self, _normal_scores(uniforms), params)
 
 
 def _normal_scores(uniforms: Table) -> pd.DataFrame:
@@ -106,18 +130,229 @@ def _normal_scores(uniforms: Table) -> pd.DataFrame:
     return pd.DataFrame(scores, frame.index, frame.columns)
 
 
-def estimated_copula(copula: Copula, scores: pd.DataFrame) -> CopulaFit:
-    dependence = dependence_of(copula)
-    found = dependence.estimate(Windows.of(scores.to_numpy().T[None]))
-    workings = CopulaWorkings(dependence, scores, found.values[0])
-    return CopulaFit(copula, status_of(found.status[0]), workings)
+@dataclass(frozen=True, eq=False, repr=False)
+class CopulaFit(LikelihoodFit):
+    """What `Copula.fit` and `Copula.fix` return, and the `copula` of a `CopulaGarchFit`.
 
+    Attributes
+    ----------
+    model
+        The copula that was fitted.
+    status
+        As for `GarchFit`.
 
-def fixed_copula(copula: Copula, scores: pd.DataFrame, params: Params) -> CopulaFit:
-    dependence = dependence_of(copula)
-    given = in_order(params, list(dependence.labels), copula.label)
-    values = values_of(dependence, Windows.of(scores.to_numpy().T[None]), given, copula.label)
-    workings = CopulaWorkings(dependence, scores, values)
-    if not np.isfinite(workings.loglik):
-        raise outside_limits(copula.label)
-    return CopulaFit(copula, "fixed", workings)
+    Examples
+    --------
+    The NASDAQ's median rank on a day when the S&P 500 has its worst in a hundred:
+
+    >>> returns = vc.log_returns(vc.load_sample("multi-asset"))[["SP500", "NASDAQ"]]
+    >>> fit = vc.Copula("t", dynamic=False).fit(returns.rank(pct=True))
+    >>> ranks = fit.simulate(10_000, given={"SP500": 0.01})
+    >>> float(ranks["NASDAQ"].median().round(2))
+    0.01
+    """
+
+    model: Copula
+    status: Status
+    scores: pd.DataFrame
+    """The two series' normal scores."""
+    values: Floats
+    """The components' estimates, end to end."""
+
+    @classmethod
+    def estimated(cls, copula: Copula, scores: pd.DataFrame) -> "CopulaFit":
+        """As `Copula.fit`, from normal scores and with no warning."""
+        found = copula.specification.estimate(Windows.of(scores.to_numpy().T[None]))
+        return cls(copula, STATUS_NAMES[found.status[0]], scores, found.values[0])
+
+    @classmethod
+    def fixed(cls, copula: Copula, scores: pd.DataFrame, params: Params) -> "CopulaFit":
+        """As `Copula.fix`, from normal scores."""
+        spec = copula.specification
+        given = in_order(params, list(spec.labels), copula.label)
+        values = spec.internal(Windows.of(scores.to_numpy().T[None]), given, copula.label)
+        fit = cls(copula, "fixed", scores, values)
+        if not np.isfinite(fit.loglik):
+            raise outside_limits(copula.label)
+        return fit
+
+    @property
+    def params(self) -> pd.Series:
+        """The parameters by name; a mixture's have their family in front."""
+        return self.model.specification.published(self.values[None]).iloc[0].rename(None)
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood of the ranks."""
+        _, loglik = self._in_sample
+        return loglik
+
+    @property
+    def nobs(self) -> int:
+        """The number of days."""
+        return len(self.scores.index)
+
+    @property
+    def parameter_count(self) -> int:
+        """A mixture's weights are forecasts from earlier days, so they are not counted."""
+        return len(self.params)
+
+    @property
+    def rotated(self) -> bool:
+        """Whether the second series was reversed, as Gumbel and Clayton need to go negative."""
+        return bool((self.states.values[0, :, TURN] < 0).any())
+
+    @property
+    def path(self) -> pd.Series | pd.DataFrame:
+        """The parameter on each day; for a mixture, a column per component."""
+        names = [component.family.name for component in self.model.specification.components]
+        table = pd.DataFrame(self.states.parameters, self.scores.index, names)
+        return table if len(names) > 1 else table[names[0]]
+
+    @property
+    def dependence(self) -> pd.DataFrame:
+        """Each day's Kendall's tau, lower and upper tail dependence, and a mixture's weights."""
+        return self.states.summary().set_axis(self.scores.index)
+
+    def forecast(self, horizon: int = 1) -> pd.DataFrame:
+        """The expected `dependence` in each single period ahead.
+
+        Beyond the first it is a mean over simulated paths, on which a mixture keeps its weights.
+        """
+        horizon = checked_horizon(horizon)
+        self._require_usable()
+        expected = sampling.expected_dependence(self.next_state, horizon)
+        return expected.set_axis(labels_after(self.scores.index, horizon))
+
+    def simulate(
+        self, draws: int, seed: int = 0, *, given: Mapping[Any, ArrayLike] | None = None
+    ) -> pd.DataFrame:
+        """Independent pairs of ranks from the copula of the period after the data.
+
+        Parameters
+        ----------
+        given
+            One series' rank by its name, such as `{"SP500": 0.01}`, or a rank for each draw. The
+            other series is then drawn conditionally on it.
+        """
+        draws = require_whole("number of draws", draws, 1, LONGEST_SIMULATION)
+        self._require_usable()
+        rng = seeded(seed)
+        known = 0
+        ranks = rng.random(draws)
+        if given is not None:
+            known, ranks = self._checked_condition(given, draws)
+        scores = special.ndtri(ranks).clip(-SCORE_LIMIT, SCORE_LIMIT)
+        other = sampling.partners(self.next_state, known, scores, rng)
+        pair = np.empty((draws, 2))
+        pair[:, known] = ranks
+        pair[:, 1 - known] = special.ndtr(other)
+        return pd.DataFrame(pair, columns=self.scores.columns)
+
+    def std_errors(self) -> pd.Series:
+        """By a delete-a-block jackknife, taking the ranks as given."""
+        scores = self.window.values[0]
+        return self.jackknife(lambda kept: scores[:, kept])
+
+    def jackknife(self, scores_on: Callable[[Ints], Floats]) -> pd.Series:
+        """Standard errors, where `scores_on(days)` gives the scores `[2, day]` of some days."""
+        days = np.arange(len(self.scores))
+
+        def without(block: Ints) -> Estimates:
+            scores = scores_on(np.delete(days, block))
+            return self.model.specification.estimate(Windows.of(scores[None]), self.values)
+
+        found = Estimates.join(in_parallel(without, np.array_split(days, JACKKNIFE_BLOCKS)))
+        spread = self.model.specification.published(found.values[found.status != FAILED]).std(
+            ddof=0
+        )
+        return (spread.where(spread > 1e-12) * (JACKKNIFE_BLOCKS - 1) ** 0.5).rename("jackknife")
+
+    @property
+    def window(self) -> Windows:
+        """The scores, as the engine takes them."""
+        return Windows.of(self.scores.to_numpy().T[None])
+
+    @property
+    def states(self) -> State:
+        """The copula on each day of the data."""
+        states, _ = self._in_sample
+        return states
+
+    @cached_property
+    def next_state(self) -> State:
+        """The copula on the day after the data."""
+        spec = self.model.specification
+        state, _ = spec.run(self.window, self.values[None], ints([0]), ints([self.nobs]))
+        return state
+
+    @cached_property
+    def _in_sample(self) -> tuple[State, float]:
+        return self.model.specification.in_sample(self.window, self.values[None])
+
+    def _checked_condition(self, given: Mapping[Any, ArrayLike], draws: int) -> tuple[int, Floats]:
+        """Which series is given, and its rank in each draw."""
+        names = list(self.scores.columns)
+        if not isinstance(given, Mapping) or len(given) != 1:
+            raise InputError(
+                f"Give the rank of exactly one series by its name, as in {{{names[0]!r}: 0.01}}."
+            )
+        ((name, rank),) = given.items()
+        (known,) = positions(list(names), name)
+        try:
+            ranks = np.broadcast_to(np.asarray(rank, float), draws)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"Give {name} one rank, or {draws:,}: one for each draw.") from error
+        if not ((ranks > 0) & (ranks < 1)).all():
+            raise InputError(
+                f"The rank of {name} must lie between 0 and 1. For its worst day in a hundred, "
+                "give 0.01."
+            )
+        return known, floats(ranks)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Words for each parameter, by its name."""
+        return self.model.specification.labels
+
+    def _title(self) -> str:
+        return f"{self.model.label} of {some(list(self.scores.columns))}"
+
+    def _figures(self) -> dict[str, str]:
+        figures = sample_figures(self.scores.index, self.status) | likelihood_figures(self)
+        return figures | self._next_dependence()
+
+    def _next_dependence(self) -> dict[str, str]:
+        if self.status == "failed":
+            return {}
+        period = period_of(self.scores.index).name
+        forecast = self.forecast().iloc[0]
+        return {
+            f"Next {period}'s Kendall's tau": figure_text(forecast["tau"]),
+            "Lower tail dependence": figure_text(forecast["lower_tail"]),
+            "Upper tail dependence": figure_text(forecast["upper_tail"]),
+        }
+
+    def _rotation_notes(self) -> list[str]:
+        if not self.rotated:
+            return []
+        first, second = self.scores.columns
+        return [
+            f"The dependence is negative, so Gumbel's or Clayton's parameters are those of {first} "
+            f"with {second} reversed."
+        ]
+
+    def _notes(self) -> list[str]:
+        return super()._notes() + self._rotation_notes()
+
+    def _null_values(self) -> dict[str, float]:
+        return {name: 1.0 for name in self.labels if name.endswith("delta")}
+
+    def _inference_notes(self) -> list[str]:
+        note = "The test of Gumbel's δ is of 1, which is independence."
+        return [note] if self._null_values() else []
+
+    @property
+    def errors_note(self) -> str:
+        """A sentence on what the summary's standard errors are."""
+        return "Standard errors are by the jackknife, and take the ranks as given."

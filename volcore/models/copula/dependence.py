@@ -1,17 +1,29 @@
 """A copula as one or more components: its estimates, and its state on each day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from volcore.estimation.distributions.student import INVERSE_NU
+from volcore.estimation.fits import outside_limits
+from volcore.estimation.given import ROUNDING
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.windows import Windows
 from volcore.forecast.draws import DRAWS, SHOCK_SCORE, Noise, sobol_normals
-from volcore.models.copula.component import Component
-from volcore.models.copula.laws.base import INVERSE, START, TURN, WIDTH
+from volcore.models.copula.component import CONSTANT, Component
+from volcore.models.copula.laws.base import (
+    BETA,
+    INVERSE,
+    OMEGA,
+    REACTION,
+    START,
+    TURN,
+    WIDTH,
+    Anchor,
+)
 from volcore.models.copula.mixture import mixture_weights
 from volcore.utils.arrays import Flags, Floats, Ints, floats
 
@@ -34,6 +46,11 @@ def _points() -> Floats:
     """
     normals = sobol_normals(3)
     return np.ascontiguousarray(normals[:2, np.argsort(normals[2])])
+
+
+def _require_within(value: float, lower: float, upper: float, label: str) -> None:
+    if not lower - ROUNDING <= value <= upper + ROUNDING:
+        raise outside_limits(label)
 
 
 @dataclass(frozen=True)
@@ -173,6 +190,30 @@ class Dependence:
             for name, column in component.published(split[:, k]).items():
                 columns[prefix + name] = column
         return pd.DataFrame(columns)
+
+    def internal(self, scores: Windows, params: Floats, label: str) -> Floats:
+        """The inverse of `published`, for parameters that a user gave.
+
+        As in a fit, the data decide on a rotation, and on where a moving parameter starts.
+        """
+        remaining = list(params)
+        values = np.empty((len(self.components), WIDTH))
+        for component, own in zip(self.components, values, strict=True):
+            own[:] = replace(component, law=None).estimate(scores).values[0]
+            if component.law:
+                for place in (OMEGA, BETA, REACTION):
+                    own[place] = remaining.pop(0)
+            else:
+                level = remaining.pop(0)
+                _require_within(level, *component.family.limits, label)
+                own[START] = level
+                anchor = Anchor(component.family, own[[START]], mean_distance=np.zeros(1))
+                own[[OMEGA, BETA, REACTION]] = np.ravel(CONSTANT.publish(anchor, np.zeros((1, 3))))
+            if component.family.has_nu:
+                nu = remaining.pop(0)
+                _require_within(nu, 1 / INVERSE_NU.upper, 1 / INVERSE_NU.lower, label)
+                own[INVERSE] = 1 / nu
+        return values.ravel()
 
     @property
     def labels(self) -> dict[str, str]:

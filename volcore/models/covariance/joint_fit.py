@@ -11,7 +11,6 @@ from volcore.estimation.fits import (
     LikelihoodFit,
     checked_horizon,
     likelihood_figures,
-    require_usable,
     sample_figures,
 )
 from volcore.forecast.contract import Model
@@ -23,7 +22,6 @@ from volcore.models.volatility.each_asset import (
     margin_inference,
     side_by_side,
 )
-from volcore.models.volatility.fit import scale_caveats
 from volcore.utils.arrays import Floats
 from volcore.utils.names import some
 from volcore.utils.notices import VolcoreWarning, caution
@@ -59,7 +57,7 @@ class JointFit(LikelihoodFit):
 
     def _checked_covariance(self, horizon: int) -> Floats:
         horizon = checked_horizon(horizon)
-        require_usable(self)
+        self._require_usable()
         return self._covariance(horizon)
 
     @property
@@ -69,7 +67,7 @@ class JointFit(LikelihoodFit):
 
     def _scale_caveats(self) -> list[str]:
         alike = next(iter(self._first_stage.values()), None)
-        return scale_caveats(alike) if alike else []
+        return alike.specification.caveats if alike else []
 
     def _notes(self) -> list[str]:
         return super()._notes() + self._scale_caveats()
@@ -112,7 +110,7 @@ class TwoStageFit(JointFit):
 
     def forecast(self, horizon: int = 1) -> pd.DataFrame:
         """Each asset's "mean" and "volatility" in each single period ahead."""
-        require_usable(self)
+        self._require_usable()
         return side_by_side({asset: fit.forecast(horizon) for asset, fit in self.margins.items()})
 
     @property

@@ -13,15 +13,14 @@ import pandas as pd
 from volcore.data.inputs import DateLike, Returns
 from volcore.data.labels import calendar_of, compact_dates
 from volcore.estimation.chi_square import ChiSquareTest
-from volcore.estimation.fits import Status, status_of
 from volcore.estimation.inference import examine, published_jacobian, standard_errors
 from volcore.estimation.maximise import Estimates, maximise
-from volcore.estimation.problem import FAILED
+from volcore.estimation.problem import FAILED, STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
-from volcore.models.volatility.fit import GarchFit, workings_of
-from volcore.models.volatility.garch import Garch, estimated, one_series, parts_of, require_garch
-from volcore.models.volatility.parts import Parts
+from volcore.models.volatility.fit import GarchFit
+from volcore.models.volatility.garch import Garch, one_series, require_garch
 from volcore.models.volatility.running import simulate
+from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.tape import VARIANCE
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_whole
@@ -119,14 +118,14 @@ class BreakScan(Printable):
 
 def _unbroken(model: Garch, returns: Returns) -> GarchFit:
     require_garch(model)
-    if not parts_of(model).variance.is_stepwise:
+    if not model.specification.variance.is_stepwise:
         raise InputError(
             f"There is no break test for {model.label}, whose long memory or regimes take up "
             "breaks themselves. Choose another variance model."
         )
     if model.prior:
         raise InputError("A break test compares maxima of the likelihood. Leave the prior out.")
-    fit = estimated(model, one_series(returns))
+    fit = GarchFit.estimated(model, one_series(returns))
     if fit.status == "failed":
         raise InputError(
             f"The fit of {model.label} without a break failed. Try another model or other dates."
@@ -134,8 +133,8 @@ def _unbroken(model: Garch, returns: Returns) -> GarchFit:
     return fit
 
 
-def _with_break(parts: Parts, rows: Floats, day: int, starts: Sequence[Floats]) -> Estimates:
-    return maximise(parts.problem_with_break(day), Windows.of(rows[None]), floats(starts))
+def _with_break(spec: Specification, rows: Floats, day: int, starts: Sequence[Floats]) -> Estimates:
+    return maximise(spec.problem_with_break(day), Windows.of(rows[None]), floats(starts))
 
 
 def _first_row_from(index: pd.Index, date: DateLike | int) -> int:
@@ -200,18 +199,18 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
     >>> vc.break_test(vc.Garch(), stocks, "2007-02-27").p_value < 0.05
     True
     """
-    null = workings_of(_unbroken(model, returns))
-    parts = null.parts
+    null = _unbroken(model, returns)
+    spec = null.specification
     series = null.returns
-    size = len(parts.coordinates)
+    size = len(spec.coordinates)
     day = _position(series.index, date)
-    rows = parts.rows(series / null.scale)
+    rows = spec.rows(series / null.scale)
     sides = [
-        maximise(parts.problem, Windows.of(part[None]), parts.starts).values[0]
+        maximise(spec.problem, Windows.of(part[None]), spec.starts).values[0]
         for part in np.split(rows, [day], 1)
     ]
-    starts = [np.tile(null.coordinates, 2), np.concatenate(sides), *np.tile(parts.starts, 2)]
-    found = _with_break(parts, rows, day, starts)
+    starts = [np.tile(null.coordinates, 2), np.concatenate(sides), *np.tile(spec.starts, 2)]
+    found = _with_break(spec, rows, day, starts)
     statistic = 2 * (found.loglik[0] - null.likelihood()(null.coordinates).daily.sum())
     if found.status[0] == FAILED or statistic < -SEARCH_ERROR:
         raise InputError(
@@ -239,26 +238,28 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
         statistic=max(float(statistic), 0.0),
         df=size,
         date=series.index[day],
-        status=status_of(found.status[0]),
-        shifts=pd.DataFrame(shifts, list(parts.labels)),
+        status=STATUS_NAMES[found.status[0]],
+        shifts=pd.DataFrame(shifts, list(spec.labels)),
         volatility=pd.DataFrame(paths, series.index),
     )
 
 
-def _statistics(parts: Parts, rows: Floats, days: Sequence[int]) -> Floats:
+def _statistics(spec: Specification, rows: Floats, days: Sequence[int]) -> Floats:
     """The same search for real and simulated series, so that their largest statistics compare."""
     scaled, _ = Windows.of(rows[None]).standardised(rows=1)
-    null = maximise(parts.problem, scaled, parts.starts)
+    null = maximise(spec.problem, scaled, spec.starts)
     starts = [np.tile(null.values[0], 2)]
     values = []
     for day in days:
-        found = _with_break(parts, scaled.values[0], day, starts)
+        found = _with_break(spec, scaled.values[0], day, starts)
         starts = [starts[0], found.values[0]]
         values.append(2 * (found.loglik[0] - null.loglik[0]))
     return floats(values)
 
 
-def _sharpened(parts: Parts, rows: Floats, coarse: pd.Series, days: Sequence[int]) -> pd.Series:
+def _sharpened(
+    spec: Specification, rows: Floats, coarse: pd.Series, days: Sequence[int]
+) -> pd.Series:
     """The statistics by row number, with ever finer dates around the best of the coarse `days`."""
     statistics = coarse
     spacing = days[1] - days[0]
@@ -266,7 +267,7 @@ def _sharpened(parts: Parts, rows: Floats, coarse: pd.Series, days: Sequence[int
         best = statistics.index[int(statistics.argmax())]
         near = np.linspace(best - spacing, best + spacing, 2 * FINER + 1).astype(int)
         fresh = sorted(set(near.clip(days[0], days[-1]).tolist()) - set(statistics.index))
-        found = pd.Series(_statistics(parts, rows, fresh), fresh, dtype=float)
+        found = pd.Series(_statistics(spec, rows, fresh), fresh, dtype=float)
         statistics = pd.concat([statistics, found.dropna()])
         spacing = math.ceil(spacing / FINER)
     return statistics.sort_index()
@@ -306,11 +307,10 @@ def break_scan(
     2014
     """
     simulations = require_whole("number of simulations", simulations, 19, 9999)
-    fit = _unbroken(model, returns)
-    null = workings_of(fit)
-    parts = null.parts
-    count = fit.nobs
-    rows = parts.rows(null.returns)
+    null = _unbroken(model, returns)
+    spec = null.specification
+    count = null.nobs
+    rows = spec.rows(null.returns)
     edge = max(int(TRIM * count), FEWEST_DAYS_EACH_SIDE)
     if count < 2 * edge + CANDIDATES:
         raise InputError(
@@ -319,15 +319,15 @@ def break_scan(
         )
     seed = require_whole("seed", seed, 0)
     days = np.linspace(edge, count - edge, CANDIDATES).astype(int).tolist()
-    residuals = fit.residuals.to_numpy()
+    residuals = null.residuals.to_numpy()
 
     def simulated(number: int) -> float:
         shocks = np.random.default_rng([seed, number]).choice(residuals, (1, count))
-        unbroken, _ = simulate(parts, null.params, shocks, null.scale**2, rows)
-        return float(np.fmax.reduce(_statistics(parts, np.vstack([unbroken, rows[1:]]), days)))
+        unbroken, _ = simulate(spec, null.values, shocks, null.scale**2, rows)
+        return float(np.fmax.reduce(_statistics(spec, np.vstack([unbroken, rows[1:]]), days)))
 
     with reporting(progress):
-        coarse = pd.Series(_statistics(parts, rows, days), days).dropna()
+        coarse = pd.Series(_statistics(spec, rows, days), days).dropna()
         if coarse.empty:
             raise InputError(
                 f"No fit of {model.label} with a break succeeded. "
@@ -336,7 +336,7 @@ def break_scan(
         largest = floats(in_parallel(simulated, range(simulations)))
     # The p-value rests on the coarse dates alone, and a failed simulation counts against the break.
     p_value = (1 + np.sum(~(largest < coarse.max()))) / (1 + simulations)
-    by_row = _sharpened(parts, rows, coarse, days)
+    by_row = _sharpened(spec, rows, coarse, days)
     statistics = by_row.set_axis(null.returns.index[by_row.index])
     return BreakScan(
         date=statistics.idxmax(),

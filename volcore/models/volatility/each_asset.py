@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.regressors import Regressors
-from volcore.estimation.fits import Params, errors_of, has_errors, wald_table
+from volcore.estimation.fits import Params
 from volcore.forecast.contract import Request
 from volcore.models.volatility.fit import GarchFit
-from volcore.models.volatility.garch import Garch, estimated, fixed, resampled
+from volcore.models.volatility.garch import Garch
 from volcore.models.volatility.resampling import Resampled
 from volcore.utils.arrays import Flags, Ints
 from volcore.utils.errors import InputError
@@ -22,7 +22,9 @@ GivenMargins = Mapping[Any, Params | GarchFit]
 
 
 def fit_each(margin: Garch, checked: pd.DataFrame, regressors: Regressors | None = None) -> Margins:
-    return {asset: estimated(margin, series, regressors) for asset, series in checked.items()}
+    return {
+        asset: GarchFit.estimated(margin, series, regressors) for asset, series in checked.items()
+    }
 
 
 def fix_each(
@@ -39,24 +41,25 @@ def fix_each(
             f"Give margins as a dict with the parameters of each of {some(list(checked))}, such "
             "as another fit's margins. Or leave it out, to have them estimated."
         )
+    without_prior = replace(margin.specification, prior=False)
     margins = {}
     for asset, series in checked.items():
         own = given[asset]
         if isinstance(own, GarchFit):
             # Models that share their parameters' names need not share their meaning.
-            if replace(own.model, prior=False) != replace(margin, prior=False):
+            if replace(own.model.specification, prior=False) != without_prior:
                 raise InputError(
                     f"The margin of {asset} is a fit of {own.model.label}, and this model's is "
                     f"{margin.label}. Give fits of that, or leave margins out."
                 )
             own = own.params
-        margins[asset] = fixed(margin, series, own, regressors)
+        margins[asset] = GarchFit.fixed(margin, series, own, regressors)
     return margins
 
 
 def resample_margins(margin: Garch, request: Request, picks: Ints) -> tuple[list[Resampled], Flags]:
     """Every asset on the same days, and the resamples in which any of them failed."""
-    margins = [resampled(margin, market, picks) for market in request.by_market()]
+    margins = [Resampled.of(margin, market, picks) for market in request.by_market()]
     return margins, np.logical_or.reduce([own.failed for own in margins])
 
 
@@ -74,11 +77,13 @@ def margin_estimates(margins: Margins) -> pd.DataFrame:
 
 def margin_inference(margins: Margins, level: float) -> pd.DataFrame:
     """A row per asset and parameter."""
-    return pd.concat({asset: wald_table(fit, level) for asset, fit in margins.items()})
+    return pd.concat({asset: fit.wald_table(level) for asset, fit in margins.items()})
 
 
 def by_outer_product(margins: Margins) -> list[Hashable]:
     """Those whose summaries have errors by the outer product, for want of robust ones."""
     return [
-        asset for asset, fit in margins.items() if has_errors(fit) and errors_of(fit).name == "opg"
+        asset
+        for asset, fit in margins.items()
+        if fit.has_errors and fit.summary_errors.name == "opg"
     ]

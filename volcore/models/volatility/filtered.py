@@ -17,9 +17,10 @@ from volcore.forecast.empirical import KEPT_VALUES, Empirical, ParetoTailed, Sor
 from volcore.forecast.moments import Moments
 from volcore.forecast.pareto import Tail
 from volcore.forecast.rolling import forecast_each
-from volcore.models.volatility.garch import Garch, parts_of, resampled
+from volcore.models.volatility.garch import Garch
 from volcore.models.volatility.margins import Margin, roll_margins
 from volcore.models.volatility.outlook import Outlook
+from volcore.models.volatility.resampling import Resampled
 from volcore.utils.arrays import Flags, Floats, Ints, floats
 from volcore.utils.work import portion
 
@@ -46,7 +47,7 @@ class FilteredSeries:
         schedule = request.schedule
         fitting = 0.3 if request.needs_paths else 0.8
         with portion(0.0, fitting):
-            (margin,) = roll_margins(parts_of(self.margin), request)
+            (margin,) = roll_margins(self.margin.specification, request)
         keep = schedule.total_days <= KEPT_VALUES
 
         def filtered(block: slice) -> tuple[slice, Outlook, Sorted]:
@@ -77,7 +78,7 @@ class FilteredSeries:
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         count, days = picks.shape
-        again = resampled(self.margin, request, picks)
+        again = Resampled.of(self.margin, request, picks)
         ranked = np.sort(again.residuals[:, :days] + again.centre, axis=1)
 
         def load(block: slice) -> Sorted:

@@ -4,21 +4,13 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 
-import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import Returns, Table
-from volcore.data.regressors import Regressors, checked_regressors
+from volcore.data.regressors import checked_regressors
 from volcore.data.returns import checked_returns, require_movement
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.estimation.fits import (
-    Params,
-    announced,
-    in_order,
-    named_numbers,
-    outside_limits,
-    status_of,
-)
+from volcore.estimation.fits import Params, announced
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
@@ -27,12 +19,11 @@ from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.margins import Series
 from volcore.models.volatility.means import MEANS
 from volcore.models.volatility.means.arma import MOST_ORDER
-from volcore.models.volatility.parts import Parts
 from volcore.models.volatility.resampling import Resampled
+from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.tape import MOST_LAGS
 from volcore.models.volatility.variances import VARIANCES
-from volcore.models.volatility.workings import Workings
-from volcore.utils.arrays import Floats, Ints, floats
+from volcore.utils.arrays import Floats, Ints
 from volcore.utils.errors import InputError, require_choice, require_whole
 
 
@@ -118,9 +109,29 @@ class Garch:
             )
 
     @property
+    def specification(self) -> Specification:
+        """Its mean, variance model and distribution, as the engine takes them."""
+        return _specification(self)
+
+    @property
     def label(self) -> str:
         """Its name in tables and charts."""
-        return f"{parts_of(self).variance.label} ({_shock_label(self)})"
+        return f"{self.specification.variance.label} ({self._shock_label})"
+
+    @property
+    def description(self) -> str:
+        """Its part in the label of a model built on it, where plain GARCH goes without saying."""
+        variance = self.specification.variance.label
+        return self._shock_label if variance == "GARCH" else f"{variance}, {self._shock_label}"
+
+    @property
+    def _shock_label(self) -> str:
+        words = [self.specification.dist.label]
+        if self.mean != "constant":
+            words.append(f"{self.specification.mean.label} mean")
+        if self.prior:
+            words.append("prior")
+        return ", ".join(words)
 
     def fit(
         self,
@@ -153,7 +164,7 @@ class Garch:
         """
         series = one_series(returns)
         regressors = checked_regressors(series.index, mean_regressors, variance_regressors)
-        return announced(estimated(self, series, regressors), self.label)
+        return announced(GarchFit.estimated(self, series, regressors), self.label)
 
     def fix(
         self,
@@ -174,14 +185,14 @@ class Garch:
         """
         series = one_series(returns)
         regressors = checked_regressors(series.index, mean_regressors, variance_regressors)
-        return fixed(self, series, params, regressors)
+        return GarchFit.fixed(self, series, params, regressors)
 
     def _forecast_series(
         self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
-        parts = parts_of(self).taking(request.regressors)
+        spec = self.specification.taking(request.regressors)
         schedule = request.schedule
-        series = Series(parts, request)
+        series = Series(spec, request)
 
         def forecast(block: slice, windows: Windows, params: Floats) -> Result:
             rows = schedule.forecast_rows(block)
@@ -189,29 +200,31 @@ class Garch:
             return consume(Block(rows, outlook.moments, outlook.law(request.needs_paths)))
 
         estimates, done = refit_and_forecast(
-            parts, request, schedule.blocks(), series.cut, parts.estimate, forecast
+            spec, request, schedule.blocks(), series.cut, spec.estimate, forecast
         )
-        return estimates.table(list(parts.labels)), done
+        return estimates.table(list(spec.labels)), done
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
-        return parts_of(self).labels
+        return self.specification.labels
 
     _dependence_moves = False
     _takes_regressors = True
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
-        again = resampled(self, request, picks)
+        again = Resampled.of(self, request, picks)
         law = again.outlook.law(request.needs_paths)
         return Refitted(Block(slice(0, len(picks)), again.outlook.moments, law), again.failed)
 
 
 @lru_cache(256)
-def parts_of(model: Garch) -> Parts:
+def _specification(model: Garch) -> Specification:
     """Equal models share theirs, and so the starts and the problem that it has worked out."""
+    mean = MEANS[model.mean](*model.arma_order)
     variance = VARIANCES[model.variance](*model.order)
-    return Parts(
-        MEANS[model.mean](*model.arma_order), variance, DISTRIBUTIONS[model.dist], model.prior
-    )
+    return Specification(mean, variance, DISTRIBUTIONS[model.dist], model.prior)
+
+
+parts_of = _specification  # ALIAS
 
 
 def require_garch(model: object) -> None:
@@ -228,81 +241,6 @@ def require_margin(margin: Garch) -> None:
             f"{margin.label} cannot be a margin, because its shocks have no one distribution for "
             "another model to take up. Use it alone, or choose another variance model."
         )
-
-
-def _shock_label(model: Garch) -> str:
-    words = [DISTRIBUTIONS[model.dist].label]
-    if model.mean != "constant":
-        words.append(f"{parts_of(model).mean.label} mean")
-    if model.prior:
-        words.append("prior")
-    return ", ".join(words)
-
-
-def description_of(margin: Garch) -> str:
-    """Its part in the label of a model built on it, where plain GARCH goes without saying."""
-    variance = parts_of(margin).variance.label
-    return _shock_label(margin) if variance == "GARCH" else f"{variance}, {_shock_label(margin)}"
-
-
-def estimated(model: Garch, series: pd.Series, regressors: Regressors | None = None) -> GarchFit:
-    """The fit to a series that has been checked."""
-    parts = parts_of(model).taking(regressors)
-    found = parts.estimate(Windows.of(parts.rows(series, 0, regressors)[None]))
-    values = floats(found.values[0])
-    return GarchFit(
-        model=model,
-        params=pd.Series(values, list(parts.labels)),
-        status=status_of(found.status[0]),
-        _workings=Workings(parts, series, values, regressors),
-    )
-
-
-def fixed(
-    model: Garch, series: pd.Series, params: Params, regressors: Regressors | None = None
-) -> GarchFit:
-    """As `estimated`, at given parameters."""
-    parts = parts_of(model).taking(regressors)
-    values = _checked_params(parts, params, model.label)
-    fit = GarchFit(
-        model=model,
-        params=pd.Series(values, list(parts.labels)),
-        status="fixed",
-        _workings=Workings(parts, series, values, regressors),
-    )
-    if not np.isfinite(fit.loglik):
-        raise InputError(
-            "At these parameters the variance turns negative, or it or the mean explodes. "
-            "Check their signs and unit."
-        )
-    return fit
-
-
-def resampled(model: Garch, request: Request, picks: Ints) -> Resampled:
-    """For a request of one market."""
-    fit = estimated(model, request.returns.iloc[:, 0], request.regressors)
-    return Resampled.of(fit, request, picks)
-
-
-def _checked_params(parts: Parts, params: Params, label: str) -> Floats:
-    names = list(parts.labels)
-    given = named_numbers(params, names)
-    row = in_order(parts.variance.implied(given) | given, names, label)[None]
-    with np.errstate(all="ignore"):
-        shape = parts.dist.internal(parts.shapes(row))[0]
-    limits = zip(shape, parts.dist.coordinates, strict=True)
-    if not all(limit.lower - 1e-9 <= x <= limit.upper + 1e-9 for x, limit in limits):
-        raise InputError(
-            f"Keep {', '.join(parts.dist.parameters)} within the limits in docs/methods.md."
-        )
-    if not (parts.variance.is_logarithmic or parts.variance_regressors):
-        constants = [value for name, value in given.items() if name.startswith("omega")]
-        if min(constants, default=0) < 0:
-            raise InputError("A negative omega would turn the variance negative. Give 0 or more.")
-    # Some models tie their parameters together, as IGARCH's α + β = 1 does.
-    if not np.allclose(parts.publish(parts.internal(row), np.ones(1)), row, atol=1e-6):
-        raise outside_limits(label)
-    return floats(row[0])
 
 
 def one_series(returns: Returns) -> pd.Series:

@@ -15,8 +15,8 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
 from volcore.forecast.rolling import estimates_key
 from volcore.models.volatility.outlook import Outlook, SeenWindow
-from volcore.models.volatility.parts import Parts
 from volcore.models.volatility.running import FilteredWindows, filter_windows
+from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, Ints
 from volcore.utils.memo import RESULTS
 
@@ -25,24 +25,26 @@ from volcore.utils.memo import RESULTS
 class Series:
     """A request of one market, with the model that is to be rolled through it."""
 
-    parts: Parts
+    specification: Specification
     request: Request
 
     @cached_property
     def rows(self) -> Floats:
         request = self.request
-        return self.parts.rows(request.returns.iloc[:, 0], request.horizon, request.regressors)
+        return self.specification.rows(
+            request.returns.iloc[:, 0], request.horizon, request.regressors
+        )
 
     def cut(self, block: slice) -> Windows:
         return self.request.windows(block, self.rows, ahead=self.request.horizon)
 
     def estimate(self, block: slice) -> Estimates:
-        return self.parts.estimate(self.cut(block))
+        return self.specification.estimate(self.cut(block))
 
     def filter(
         self, block: slice, windows: Windows, params: Floats, residuals: bool = True
     ) -> "FilteredBlock":
-        found = filter_windows(self.parts, windows, params, self.request.horizon, residuals)
+        found = filter_windows(self.specification, windows, params, self.request.horizon, residuals)
         return FilteredBlock(self, block, windows, params, found)
 
     def past(self, forecast: int) -> SeenWindow:
@@ -72,7 +74,7 @@ class FilteredBlock(NamedTuple):
         first = series.request.schedule.forecast_rows(self.block).start
         own = slice(rows.start - first, rows.stop - first)
         return Outlook(
-            parts=series.parts,
+            specification=series.specification,
             params=self.params[self.windows.owner[own]],
             ahead=self.found.ahead.take(own),
             past=lambda row: series.past(rows.start + row),
@@ -91,16 +93,16 @@ class Margin:
         return self.series.filter(block, self.series.cut(block), self.estimates.values[block])
 
     def table(self) -> pd.DataFrame:
-        return self.estimates.table(list(self.series.parts.labels))
+        return self.estimates.table(list(self.series.specification.labels))
 
 
-def roll_margins(parts: Parts, request: Request) -> list[Margin]:
+def roll_margins(spec: Specification, request: Request) -> list[Margin]:
     """One for each market. All their blocks share one queue, so no thread waits between them."""
-    parts = parts.taking(request.regressors)
+    spec = spec.taking(request.regressors)
     blocks = request.schedule.blocks()
-    markets = [Series(parts, own) for own in request.by_market()]
+    markets = [Series(spec, own) for own in request.by_market()]
     jobs = [
-        (estimates_key(parts, series.request, block), partial(series.estimate, block))
+        (estimates_key(spec, series.request, block), partial(series.estimate, block))
         for series in markets
         for block in blocks
     ]
@@ -141,7 +143,7 @@ class FirstStage(NamedTuple):
     def shocks(self) -> tuple[Windows, list[Floats], list[Floats]]:
         """The windows, and each asset's `residuals[window, day]` and shape parameters."""
         residuals = [asset.found.residuals for asset in self.assets]
-        shapes = [asset.series.parts.shapes(asset.params) for asset in self.assets]
+        shapes = [asset.series.specification.shapes(asset.params) for asset in self.assets]
         return self.assets[0].windows, residuals, shapes
 
     @property

@@ -16,8 +16,8 @@ from volcore.forecast.block import ClosedForm, Law, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments
 from volcore.models.volatility.continuation import continue_paths, path_table
-from volcore.models.volatility.parts import Parts
 from volcore.models.volatility.running import Ahead
+from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats
 
 
@@ -25,7 +25,7 @@ class SeenWindow(NamedTuple):
     """What one forecast has seen."""
 
     window: Floats
-    """As `Parts.rows` gives it, padded by the horizon."""
+    """As `Specification.rows` gives it, padded by the horizon."""
     fitted: int
     origin: int
     """The number of days known; the first day forecast."""
@@ -53,7 +53,7 @@ _NO_CHANCES = np.empty((0, 0))
 class Outlook:
     """Arrays have a row per forecast."""
 
-    parts: Parts
+    specification: Specification
     params: Floats
     ahead: Ahead
     past: Callable[[int], SeenWindow]
@@ -69,7 +69,7 @@ class Outlook:
 
     @cached_property
     def shapes(self) -> Floats:
-        return self.parts.shapes(self.params)
+        return self.specification.shapes(self.params)
 
     @cached_property
     def _carried(self) -> Floats:
@@ -88,11 +88,11 @@ class Outlook:
     @cached_property
     def quantiles(self) -> Floats:
         """A table of each forecast's shocks by their normal score."""
-        return quantile_table(self.parts.dist, self.shapes)
+        return quantile_table(self.specification.dist, self.shapes)
 
     @cached_property
     def _coordinates(self) -> Floats:
-        return self.parts.internal(self.params)
+        return self.specification.internal(self.params)
 
     def shocks(self, row: int, scores: Floats) -> Floats:
         """The fitted distribution's capped shocks for these normal scores."""
@@ -104,11 +104,11 @@ class Outlook:
         One that mixes also needs as many uniform `chances`.
         """
         window, fitted, origin = self.past(row)
-        tape, table = _scratch.tables(self.parts.problem, window.shape[1])
+        tape, table = _scratch.tables(self.specification.problem, window.shape[1])
         totals = np.empty(shocks.shape[1])
         continue_paths(
             self._coordinates[row],
-            self.parts.problem.setup,
+            self.specification.problem.setup,
             floats(window),
             fitted,
             origin,
@@ -130,7 +130,7 @@ class Outlook:
                 z = shocks(row, noise.markets[:, 0])
                 return self.summed_returns(row, z, special.ndtr(noise.extra))[None]
 
-            extra = self.horizon if self.parts.variance.mixes else 0
+            extra = self.horizon if self.specification.variance.mixes else 0
             return over_paths(simulate, self.horizon, 1, coming, extra)
 
         return Scenarios(draw)
@@ -140,5 +140,7 @@ class Outlook:
         if by_paths:
             return self.paths(self.shocks)
         return ClosedForm(
-            self.parts.variance.shape(self.parts.dist, self.shapes, self.ahead.states)
+            self.specification.variance.shape(
+                self.specification.dist, self.shapes, self.ahead.states
+            )
         )

@@ -7,7 +7,7 @@ import numpy as np
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
-from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.fit import GarchFit, Specified
 from volcore.models.volatility.outlook import Outlook, SeenWindow
 from volcore.models.volatility.running import filter_windows, simulate
 from volcore.utils.arrays import Flags, Floats, Ints
@@ -31,37 +31,37 @@ class Resampled:
     """The mean of the original residuals, which was taken out before they were resampled."""
 
     @classmethod
-    def of(cls, fit: GarchFit, request: Request, picks: Ints) -> "Resampled":
+    def of(cls, model: Specified, request: Request, picks: Ints) -> "Resampled":
         """`picks[resample, day]` are the days whose residuals make up each sample of one market."""
-        series = fit.returns
+        series = request.returns.iloc[:, 0]
+        fit = GarchFit.estimated(model, series, request.regressors)
         horizon = request.horizon
-        workings = workings_of(fit)
-        parts = workings.parts
+        spec = fit.specification
         count, days = picks.shape
         if fit.status == "failed":
             raise InputError(
                 f"The fit of {fit.model.label} to {series.name} failed, so it has no interval. "
                 "Try another model."
             )
-        original = np.tile(parts.rows(series, horizon, request.regressors), (count, 1, 1))
+        original = np.tile(spec.rows(series, horizon, request.regressors), (count, 1, 1))
         rebuilt = original.copy()
         # Residuals that are a little too wide would compound into samples far wilder than the
         # fitted model.
         z = fit.residuals.to_numpy()
-        spread = z.std() if parts.dist.unit_variance else 1.0
+        spread = z.std() if spec.dist.unit_variance else 1.0
         shocks = ((z - z.mean()) / spread)[picks]
         rng = np.random.default_rng(picks[:, 0])
-        returns, _ = simulate(parts, workings.params, shocks, workings.scale**2, original[0], rng)
+        returns, _ = simulate(spec, fit.values, shocks, fit.scale**2, original[0], rng)
         rebuilt[:, 0, :days] = returns
         samples = Windows(rebuilt, fitted=np.full(count, days), served=np.ones(count, np.int64))
-        found = parts.estimate(samples)
-        own = filter_windows(parts, samples, found.values, residuals=True)
+        found = spec.estimate(samples)
+        own = filter_windows(spec, samples, found.values, residuals=True)
         real = filter_windows(
-            parts, samples.holding(original), found.values, horizon, residuals=True
+            spec, samples.holding(original), found.values, horizon, residuals=True
         )
         residuals = np.hstack([own.residuals[:, :days], real.residuals[:, :days]])
         outlook = Outlook(
-            parts=parts,
+            specification=spec,
             params=found.values,
             ahead=real.ahead,
             past=lambda row: SeenWindow(original[row], fitted=days, origin=days),

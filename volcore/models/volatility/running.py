@@ -8,8 +8,8 @@ import numpy as np
 from volcore.estimation.windows import Windows
 from volcore.forecast.draws import SEED
 from volcore.models.volatility import paths
-from volcore.models.volatility.parts import Parts
 from volcore.models.volatility.projection import projected
+from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.tape import MOST_LAGS
 from volcore.utils.arrays import Floats, Ints, floats
 
@@ -46,38 +46,42 @@ def _shuffles(count: int, horizon: int) -> Ints:
     return np.random.default_rng(SEED).permuted(np.tile(np.arange(count)[:, None], horizon), axis=0)
 
 
-def _expectation(parts: Parts, shape: Floats, horizon: int, draws: int) -> tuple[float, Floats]:
+def _expectation(
+    spec: Specification, shape: Floats, horizon: int, draws: int
+) -> tuple[float, Floats]:
     """The weight of a fall, for a closed form; or else the shocks to average over."""
-    if not parts.variance.closed_form:
-        return 0.5, floats(parts.shocks(shape, draws).values[_shuffles(draws, horizon)])
-    falls = float(parts.dist.cdf(0.0, *shape)) if parts.variance.weighs_signs else 0.5
+    if not spec.variance.closed_form:
+        return 0.5, floats(spec.shocks(shape, draws).values[_shuffles(draws, horizon)])
+    falls = float(spec.dist.cdf(0.0, *shape)) if spec.variance.weighs_signs else 0.5
     return falls, np.empty((0, horizon))
 
 
 def _fill_effects(
-    parts: Parts, params: Floats, window: Floats, fitted: int, effects: Floats
+    spec: Specification, params: Floats, window: Floats, fitted: int, effects: Floats
 ) -> None:
     served, _, horizon = effects.shape
-    groups = parts.split(params[None])
+    groups = spec.split(params[None])
     coefficients = np.hstack([groups.mean_regressors, groups.variance_regressors])[0]
     for k, values in enumerate(window[len(window) - len(coefficients) :]):
-        in_variance = int(k >= len(parts.mean_regressors))
+        in_variance = int(k >= len(spec.mean_regressors))
         coming = projected(values, fitted + np.arange(served), horizon)
         effects[:, in_variance] += coefficients[k] * coming
 
 
-def _look_ahead(parts: Parts, windows: Windows, params: Floats, draws: int, ahead: Ahead) -> None:
-    problem = parts.problem
+def _look_ahead(
+    spec: Specification, windows: Windows, params: Floats, draws: int, ahead: Ahead
+) -> None:
+    problem = spec.problem
     horizon = ahead.means.shape[1]
     tape = problem.work_table(windows.values.shape[2] + horizon)
     ends = np.cumsum(windows.served)
-    for w, (x, shape) in enumerate(zip(parts.internal(params), parts.shapes(params), strict=True)):
+    for w, (x, shape) in enumerate(zip(spec.internal(params), spec.shapes(params), strict=True)):
         own = ahead.take(slice(ends[w] - windows.served[w], ends[w]))
         window = windows.values[w]
         fitted = int(windows.fitted[w])
-        if parts.regressor_count:
-            _fill_effects(parts, params[w], window, fitted, own.effects)
-        fall_weight, shocks = _expectation(parts, shape, horizon, draws)
+        if spec.regressor_count:
+            _fill_effects(spec, params[w], window, fitted, own.effects)
+        fall_weight, shocks = _expectation(spec, shape, horizon, draws)
         paths.look_ahead(
             x,
             problem.setup,
@@ -95,7 +99,7 @@ def _look_ahead(parts: Parts, windows: Windows, params: Floats, draws: int, ahea
 
 
 def filter_windows(
-    parts: Parts,
+    spec: Specification,
     windows: Windows,
     params: Floats,
     horizon: int = 1,
@@ -103,14 +107,14 @@ def filter_windows(
     draws: int = ROLLING_PATHS,
 ) -> FilteredWindows:
     """Forecasts up to `horizon` days ahead. The windows must be padded by that many days."""
-    problem = parts.problem
+    problem = spec.problem
     count, _, width = windows.values.shape
     forecasts = int(windows.served.sum())
     means, variances, responses = np.ones((3, forecasts, horizon))
     shocks, sigmas = np.zeros((2, count if residuals else 0, width))
-    states = np.zeros((count, parts.variance.state_count, width))
+    states = np.zeros((count, spec.variance.state_count, width))
     paths.filter_windows(
-        parts.internal(params),
+        spec.internal(params),
         problem.setup,
         windows.values,
         windows.fitted,
@@ -133,12 +137,12 @@ def filter_windows(
         states=on_first_days,
     )
     if horizon > 1:
-        _look_ahead(parts, windows, params, draws, ahead)
+        _look_ahead(spec, windows, params, draws, ahead)
     return FilteredWindows(ahead, residuals=shocks, sigmas=sigmas, states=states)
 
 
 def simulate(
-    parts: Parts,
+    spec: Specification,
     params: Floats,
     shocks: Floats,
     start: float,
@@ -148,14 +152,14 @@ def simulate(
     """Returns and volatilities from `shocks[path, day]`, with the calendar and the regressors that
     `rows` has. A model that mixes draws its regimes from `rng`.
     """
-    problem = parts.problem
+    problem = spec.problem
     count = shocks.shape[1]
     returns, sigmas = np.empty((2, *shocks.shape))
     chances = np.empty((len(shocks), 0))
-    if parts.variance.mixes:
+    if spec.variance.mixes:
         chances = (rng or np.random.default_rng(SEED)).random(shocks.shape)
     paths.simulate_paths(
-        parts.internal(params[None])[0],
+        spec.internal(params[None])[0],
         problem.setup,
         start,
         floats(rows[:, :count]),
@@ -168,13 +172,15 @@ def simulate(
     return returns, sigmas
 
 
-def respond(parts: Parts, params: Floats, usual: float, levels: Floats, shocks: Floats) -> Floats:
+def respond(
+    spec: Specification, params: Floats, usual: float, levels: Floats, shocks: Floats
+) -> Floats:
     """The variance after each shock, from the `usual` one, with regressors at their `levels`."""
-    problem = parts.problem
+    problem = spec.problem
     variances = np.empty(len(shocks))
-    window = np.zeros((1 + parts.variance.needs_calendar + len(levels), MOST_LAGS + 1))
+    window = np.zeros((1 + spec.variance.needs_calendar + len(levels), MOST_LAGS + 1))
     window[len(window) - len(levels) :] = levels[:, None]
-    x = parts.internal(params[None])[0]
+    x = spec.internal(params[None])[0]
     tape = problem.work_table(MOST_LAGS)
     paths.respond(x, problem.setup, usual, window, floats(shocks), tape, variances)
     return variances

@@ -1,6 +1,6 @@
 """A conditional-correlation model at its estimated, or given, parameters."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +10,13 @@ from scipy import special
 from volcore.data.period import labels_after
 from volcore.estimation.fits import (
     BURN_IN,
-    Status,
     checked_days,
     likelihood_figures,
-    require_usable,
     sample_figures,
     seeded,
 )
 from volcore.estimation.inference import Likelihood, examine, published_jacobian, standard_errors
+from volcore.estimation.problem import Status
 from volcore.estimation.windows import Windows
 from volcore.forecast.moments import Moments, unpacking
 from volcore.models.covariance.dcc.dynamics.base import LongRun
@@ -26,8 +25,7 @@ from volcore.models.covariance.dcc.second_stage import SecondStage
 from volcore.models.covariance.joint_fit import TwoStageFit
 from volcore.models.covariance.model import CovarianceModel
 from volcore.models.volatility.each_asset import Margins, side_by_side
-from volcore.models.volatility.fit import workings_of
-from volcore.models.volatility.workings import Workings
+from volcore.models.volatility.fit import GarchFit
 from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.names import positions, some
 
@@ -35,7 +33,7 @@ MARGIN_STEP = 1e-3
 """In standard errors: how far a margin is moved, to see this stage's gradient respond."""
 
 
-def stage_inputs(stage: SecondStage, margins: Sequence[Workings]) -> Windows:
+def stage_inputs(stage: SecondStage, margins: Collection[GarchFit]) -> Windows:
     """The one window that the correlation stage runs on."""
     residuals = [margin.filtered.residuals[:, :-1] for margin in margins]
     shapes = [margin.shape[None] for margin in margins]
@@ -102,11 +100,11 @@ class DccFit(TwoStageFit):
         It does not continue the data. Regressors are held at their means.
         """
         days = checked_days(days)
-        require_usable(self)
+        self._require_usable()
         drawn = draw_shocks(self._stage, self._row[0], self._long_run, days + BURN_IN, seeded(seed))
         index = labels_after(self._days, days)
         tables = {}
-        for asset, margin, own in zip(self._assets, self._workings, drawn, strict=True):
+        for (asset, margin), own in zip(self.margins.items(), drawn, strict=True):
             shocks = own if self._stage.elliptical else margin.shocks_at(special.ndtr(own))
             tables[asset] = margin.driven_by(shocks, index)
         return side_by_side(tables)
@@ -122,7 +120,7 @@ class DccFit(TwoStageFit):
         # A day moves this stage's score directly, and through its influence on each margin.
         scores = local.scores.copy()
         if len(x):
-            for asset, margin in enumerate(self._workings):
+            for asset, margin in enumerate(self.margins.values()):
                 scores += margin.local.influence() @ self._cross_hessian(asset) @ local.directions
         influence = local.influence(scores)
         jacobian = published_jacobian(
@@ -136,12 +134,12 @@ class DccFit(TwoStageFit):
     def _cross_hessian(self, asset: int) -> Floats:
         """How this stage's gradient moves along each of one margin's directions."""
         stage = self._stage
-        margins = self._workings
+        margins = list(self.margins.values())
         margin = margins[asset]
 
         def gradient_after(step: Floats) -> Floats:
             moved = margin.publish((margin.coordinates + step)[None])[0]
-            margins[asset] = replace(margin, params=moved)
+            margins[asset] = replace(margin, values=moved)
             inputs = stage_inputs(stage, margins)
             x = stage.internal(self._row, inputs)[0]
             return Likelihood(stage.problem(), inputs.values[0]).gradient(x)
@@ -154,10 +152,6 @@ class DccFit(TwoStageFit):
     def _row(self) -> Floats:
         """The parameters, as those of a batch of one window."""
         return floats([self.params])
-
-    @property
-    def _workings(self) -> list[Workings]:
-        return [workings_of(fit) for fit in self.margins.values()]
 
     def _next_elements(self) -> Floats:
         """Every pair's Q, target and persistence on the day after the data."""
@@ -172,21 +166,24 @@ class DccFit(TwoStageFit):
         return LongRun(target=target[0, unpacking(assets)], falls=falls @ falls.T / self.nobs)
 
     def _covariance(self, horizon: int) -> Floats:
-        outlooks = [margin.outlook(horizon) for margin in self._workings]
+        outlooks = [margin.outlook(horizon) for margin in self.margins.values()]
         mean = np.column_stack([outlook.means.sum(axis=1) for outlook in outlooks])
         sigmas = np.stack([outlook.carried_sigmas for outlook in outlooks], axis=1)
         covariance, last_day = self._stage.covariances(self._next_elements(), sigmas)
         return floats(Moments(mean, covariance, last_day).made_definite().covariance[0])
 
     @property
-    def _labels(self) -> dict[str, str]:
+    def labels(self) -> dict[str, str]:
+        """Words for each parameter, by its name."""
         return self._stage.labels(self._assets)
 
     def _figures(self) -> dict[str, str]:
         of_what = " of neighbouring pairs" if self._stage.composite else ""
         return sample_figures(self._days, self.status) | likelihood_figures(self, of_what)
 
-    def _errors_note(self) -> str:
+    @property
+    def errors_note(self) -> str:
+        """A sentence on what the summary's standard errors are."""
         note = "Standard errors are robust, and allow for the margins being estimated too"
         if self._stage.has_t_copula:
             note += "; that of the copula's ν takes the other estimates as known"

@@ -13,18 +13,10 @@ from volcore.data.inputs import Returns, Table
 from volcore.data.regressors import checked_regressors
 from volcore.data.returns import checked_returns
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.estimation.fits import (
-    Params,
-    Status,
-    announced,
-    in_order,
-    joint_status,
-    outside_limits,
-    status_of,
-)
+from volcore.estimation.fits import Params, announced, in_order, joint_status, outside_limits
 from volcore.estimation.given import ROUNDING, loglik_at
 from volcore.estimation.maximise import Estimates
-from volcore.estimation.problem import CONVERGED, FAILED
+from volcore.estimation.problem import CONVERGED, FAILED, STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.forecast.moments import pieces
@@ -44,14 +36,7 @@ from volcore.models.volatility.each_asset import (
     fix_each,
     resample_margins,
 )
-from volcore.models.volatility.fit import workings_of
-from volcore.models.volatility.garch import (
-    Garch,
-    checked_order,
-    description_of,
-    parts_of,
-    require_margin,
-)
+from volcore.models.volatility.garch import Garch, checked_order, require_margin
 from volcore.models.volatility.margins import FirstStage, roll_margins, with_margin_status
 from volcore.utils.arrays import Floats, Ints, floats, ints
 from volcore.utils.errors import InputError, require_choice, require_whole
@@ -95,7 +80,7 @@ class _Correlated(CovarianceModel):
     @property
     def label(self) -> str:
         """Its name in tables and charts."""
-        words = [description_of(self.margin)]
+        words = [self.margin.description]
         if self.copula:
             words.append(JOINT_COPULAS[self.copula])
         if self.shrink:
@@ -140,9 +125,9 @@ class _Correlated(CovarianceModel):
         regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
         stage = self._stage(frame.shape[1], len(frame))
         margins = fit_each(self.margin, frame, regressors)
-        inputs = stage_inputs(stage, [workings_of(fit) for fit in margins.values()])
+        inputs = stage_inputs(stage, margins.values())
         found = stage.estimate(inputs)
-        return self._result(stage, margins, inputs, found, status_of(found.status[0]))
+        return self._result(stage, margins, inputs, found, STATUS_NAMES[found.status[0]])
 
     def fix(
         self,
@@ -176,7 +161,7 @@ class _Correlated(CovarianceModel):
         stage = self._stage(frame.shape[1], len(frame))
         row = in_order(params, list(stage.labels(list(frame))), self.label)[None]
         fits = fix_each(self.margin, frame, margins, regressors)
-        inputs = stage_inputs(stage, [workings_of(fit) for fit in fits.values()])
+        inputs = stage_inputs(stage, fits.values())
         loglik = _stage_loglik(stage, inputs, row, self.label)
         given = Estimates(row, floats([loglik]), ints([CONVERGED]))
         return self._result(stage, fits, inputs, given, "fixed")
@@ -215,7 +200,7 @@ class _Correlated(CovarianceModel):
         stage = self._stage(request.returns.shape[1], schedule.window)
         fitting = 0.15 if request.needs_paths else 0.5
         with portion(0.0, fitting, "volatilities"):
-            margins = roll_margins(parts_of(self.margin), request)
+            margins = roll_margins(self.margin.specification, request)
 
         matrices = request.horizon if request.needs_paths else 1
 

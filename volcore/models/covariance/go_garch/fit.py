@@ -6,22 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from volcore.estimation.fits import ErrorKind, Status, errors_of, joint_status, require_usable
+from volcore.estimation.fits import ErrorKind, joint_status
+from volcore.estimation.problem import Status
 from volcore.models.covariance.joint_fit import JointFit
 from volcore.models.covariance.model import CovarianceModel
 from volcore.models.volatility.each_asset import Margins, by_outer_product, side_by_side
-from volcore.models.volatility.fit import GarchFit, workings_of
-from volcore.models.volatility.parts import Parts
+from volcore.models.volatility.fit import GarchFit
+from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import require_whole
 from volcore.utils.names import positions
 
 
-def factor_labels(parts: Parts, count: int) -> dict[str, str]:
+def factor_labels(spec: Specification, count: int) -> dict[str, str]:
     return {
         f"{name}[{factor}]": f"Factor {factor}: {label}"
         for factor in range(1, count + 1)
-        for name, label in parts.labels.items()
+        for name, label in spec.labels.items()
     }
 
 
@@ -91,7 +92,7 @@ class GoGarchFit(JointFit):
 
     def forecast(self, horizon: int = 1) -> pd.DataFrame:
         """Each asset's "mean" and "volatility" in each single period ahead."""
-        require_usable(self)
+        self._require_usable()
         own = {name: fit.forecast(horizon) for name, fit in self.factors.items()}
         return self._mixed(side_by_side(own), "mean")
 
@@ -100,7 +101,7 @@ class GoGarchFit(JointFit):
 
         It does not continue the data.
         """
-        require_usable(self)
+        self._require_usable()
         first = require_whole("seed", seed, 0) * len(self.factors)
         own = {
             name: fit.simulate(days, first + k)
@@ -129,32 +130,37 @@ class GoGarchFit(JointFit):
         return self._fits[0].returns.index
 
     @property
-    def _labels(self) -> dict[str, str]:
-        return factor_labels(workings_of(self._fits[0]).parts, len(self.factors))
+    def labels(self) -> dict[str, str]:
+        """Words for each parameter, by its name."""
+        return factor_labels(self._fits[0].specification, len(self.factors))
 
     @property
     def _variances(self) -> pd.DataFrame:
         return pd.DataFrame({name: fit.volatility**2 for name, fit in self.factors.items()})
 
     def _covariance(self, horizon: int) -> Floats:
-        outlooks = [workings_of(fit).outlook(horizon) for fit in self._fits]
+        outlooks = [fit.outlook(horizon) for fit in self._fits]
         scaled = self.mixing.to_numpy() * np.ravel([own.moments.sigmas for own in outlooks])
         return floats(scaled @ scaled.T)
 
     def _outlook_tables(self) -> dict[str, pd.DataFrame]:
         return {"Loadings on the factors": self.mixing} | super()._outlook_tables()
 
-    def _errors(self) -> pd.Series:
-        return self._joined([errors_of(fit) for fit in self._fits])
+    @property
+    def summary_errors(self) -> pd.Series:
+        """The standard errors that `summary` shows."""
+        return self._joined([fit.summary_errors for fit in self._fits])
 
-    def _errors_note(self) -> str:
+    @property
+    def errors_note(self) -> str:
+        """A sentence on what the summary's standard errors are."""
         note = "Standard errors are robust, and take the factors' loadings as known."
         for factor in by_outer_product(self.factors):
             note += f" Factor {factor} has no usable curvature, so it has the outer product's."
         return note
 
     def _joined(self, by_factor: list[pd.Series]) -> pd.Series:
-        return pd.Series(np.concatenate(by_factor), list(self._labels))
+        return pd.Series(np.concatenate(by_factor), list(self.labels))
 
     def _mixed(self, factors: pd.DataFrame, level: str) -> pd.DataFrame:
         """From the factors' table of a `level` and a volatility, the assets'."""

@@ -9,8 +9,9 @@ import pandas as pd
 
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
-from volcore.estimation.fits import Params, Status, announced, in_order, status_of
+from volcore.estimation.fits import Params, announced, in_order
 from volcore.estimation.maximise import Estimates
+from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Request, Result
 from volcore.forecast.moments import pieces
@@ -20,10 +21,10 @@ from volcore.models.covariance.go_garch.outlook import FactorOutlook
 from volcore.models.covariance.go_garch.rotation import unmixing
 from volcore.models.covariance.model import CovarianceModel, require_independent
 from volcore.models.volatility.each_asset import fit_each, fix_each
-from volcore.models.volatility.garch import Garch, description_of, parts_of, require_margin
+from volcore.models.volatility.garch import Garch, require_margin
 from volcore.models.volatility.outlook import Outlook, SeenWindow
-from volcore.models.volatility.parts import Parts
 from volcore.models.volatility.running import filter_windows
+from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
 
@@ -38,10 +39,10 @@ def _factor_windows(windows: Windows, matrices: Floats) -> list[Windows]:
     return [windows.holding(np.hstack([factors[:, k : k + 1], gaps])) for k in range(assets)]
 
 
-def _estimate(parts: Parts, assets: int, windows: Windows) -> Estimates:
+def _estimate(spec: Specification, assets: int, windows: Windows) -> Estimates:
     """Values are the unmixing matrix and then each factor's parameters."""
     matrices, statuses = unmixing(windows.holding(windows.values[:, :assets]))
-    found = [parts.estimate(factor) for factor in _factor_windows(windows, matrices)]
+    found = [spec.estimate(factor) for factor in _factor_windows(windows, matrices)]
     jacobian = windows.fitted * np.linalg.slogdet(matrices)[1]
     return Estimates(
         np.hstack([matrices.reshape(len(matrices), -1), *(own.values for own in found)]),
@@ -60,7 +61,7 @@ def _past(windows: Windows, horizon: int, first: int, row: int) -> SeenWindow:
 
 def _estimated_unmixing(returns: pd.DataFrame) -> tuple[Floats, Status]:
     (matrix,), (status,) = unmixing(Windows.of(returns.to_numpy().T[None]))
-    return matrix, status_of(status)
+    return matrix, STATUS_NAMES[status]
 
 
 def _given_unmixing(returns: pd.DataFrame, mixing: pd.DataFrame) -> Floats:
@@ -111,7 +112,7 @@ class GoGarch(CovarianceModel):
     @property
     def label(self) -> str:
         """Its name in tables and charts."""
-        return f"GO-GARCH ({description_of(self.factor)})"
+        return f"GO-GARCH ({self.factor.description})"
 
     @property
     def most_assets(self) -> int:
@@ -119,7 +120,7 @@ class GoGarch(CovarianceModel):
         return MOST_FACTORS
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
-        return factor_labels(parts_of(self.factor), len(assets))
+        return factor_labels(self.factor.specification, len(assets))
 
     def fit(self, returns: Returns) -> GoGarchFit:
         """Find the factors, then estimate each one's model. A failure gives a `FitWarning`.
@@ -156,7 +157,7 @@ class GoGarch(CovarianceModel):
             matrix = _given_unmixing(frame, mixing)
             status = "fixed"
         mixing, factors = _separated(frame, matrix)
-        names = list(parts_of(self.factor).labels)
+        names = list(self.factor.specification.labels)
         rows = zip(factors, by_factor.reshape(frame.shape[1], -1), strict=True)
         given = {factor: pd.Series(row, names) for factor, row in rows}
         fit = GoGarchFit(self, mixing, fix_each(self.factor, factors, given), status)
@@ -173,11 +174,11 @@ class GoGarch(CovarianceModel):
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
         horizon = request.horizon
-        parts = parts_of(self.factor)
+        spec = self.factor.specification
         assets = len(request.series)
         self._require_assets(assets, schedule.window)
         require_independent(request.returns)
-        gaps = parts.rows(request.returns.iloc[:, 0], horizon)[1:]
+        gaps = spec.rows(request.returns.iloc[:, 0], horizon)[1:]
         rows = np.vstack([np.pad(request.series, ((0, 0), (0, horizon))), gaps])
 
         def forecast(block: slice, windows: Windows, values: Floats) -> list[Result]:
@@ -186,7 +187,7 @@ class GoGarch(CovarianceModel):
             factors = _factor_windows(windows, matrices)
             params = [floats(own) for own in np.hsplit(values[:, assets**2 :], assets)]
             aheads = [
-                filter_windows(parts, factor, own, horizon).ahead
+                filter_windows(spec, factor, own, horizon).ahead
                 for factor, own in zip(factors, params, strict=True)
             ]
             first = schedule.forecast_rows(block).start
@@ -194,7 +195,7 @@ class GoGarch(CovarianceModel):
             for piece in pieces(len(mixing), assets):
                 outlooks = [
                     Outlook(
-                        parts=parts,
+                        specification=spec,
                         params=own[windows.owner[piece]],
                         ahead=ahead.take(piece),
                         past=partial(_past, factor, horizon, piece.start),
@@ -211,9 +212,9 @@ class GoGarch(CovarianceModel):
             request,
             schedule.blocks(assets),
             lambda block: schedule.cut(rows, block, horizon),
-            partial(_estimate, parts, assets),
+            partial(_estimate, spec, assets),
             forecast,
         )
         of_factors = Estimates(estimates.values[:, assets**2 :], estimates.loglik, estimates.status)
-        table = of_factors.table(list(factor_labels(parts, assets)))
+        table = of_factors.table(list(factor_labels(spec, assets)))
         return table, [piece for block in blocks for piece in block]

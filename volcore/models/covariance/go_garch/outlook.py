@@ -45,7 +45,7 @@ class FactorOutlook:
     def _law(self, by_paths: bool) -> Law:
         if by_paths:
             return Scenarios(self._paths)
-        if self.factors[0].parts.dist.name == "normal":
+        if self.factors[0].specification.dist.name == "normal":
             return ClosedForm(normal_shape(len(self.mixing)))
         return Scenarios(self._one_day)
 

@@ -11,10 +11,8 @@ from volcore.data.period import labels_after
 from volcore.estimation.fits import (
     BURN_IN,
     ErrorKind,
-    Status,
     checked_days,
     checked_horizon,
-    require_usable,
     robust_or_outer_product,
     seeded,
 )
@@ -25,6 +23,7 @@ from volcore.estimation.inference import (
     published_jacobian,
     standard_errors,
 )
+from volcore.estimation.problem import Status
 from volcore.forecast.moments import unpacking
 from volcore.models.covariance.joint_fit import JointFit
 from volcore.models.covariance.model import CovarianceModel
@@ -77,7 +76,7 @@ class VechFit(JointFit):
     @property
     def params(self) -> pd.Series:
         """The intercept matrix c, and a and b, where "X → Y" marks how X's past acts on Y."""
-        return pd.Series(self._publish(self._in_units.coordinates[None])[0], list(self._labels))
+        return pd.Series(self._publish(self._in_units.coordinates[None])[0], list(self.labels))
 
     @property
     def volatility(self) -> pd.DataFrame:
@@ -95,7 +94,7 @@ class VechFit(JointFit):
     def forecast(self, horizon: int = 1) -> pd.DataFrame:
         """Each asset's "mean" and "volatility" in each single period ahead."""
         horizon = checked_horizon(horizon)
-        require_usable(self)
+        self._require_usable()
         daily = self._outlook.each_day(horizon)
         return self._table({"mean": daily.mean, "volatility": daily.sigmas})
 
@@ -105,7 +104,7 @@ class VechFit(JointFit):
         It does not continue the data.
         """
         days = checked_days(days)
-        require_usable(self)
+        self._require_usable()
         normals = seeded(seed).standard_normal((days + BURN_IN, self._form.assets))
         returns, sigmas = self._outlook.one_path(normals)
         return self._table({"return": returns[BURN_IN:], "volatility": sigmas[BURN_IN:]})
@@ -115,9 +114,11 @@ class VechFit(JointFit):
         x = self._in_units.coordinates
         jacobian = published_jacobian(self._publish, x, self._local.directions)
         errors = standard_errors(jacobian, self._local.covariance(kind))
-        return pd.Series(errors, list(self._labels), name=kind)
+        return pd.Series(errors, list(self.labels), name=kind)
 
-    def _errors(self) -> pd.Series:
+    @property
+    def summary_errors(self) -> pd.Series:
+        """The standard errors that `summary` shows."""
         return robust_or_outer_product(self.std_errors)
 
     @property
@@ -129,7 +130,8 @@ class VechFit(JointFit):
         return self.returns.index
 
     @property
-    def _labels(self) -> dict[str, str]:
+    def labels(self) -> dict[str, str]:
+        """Words for each parameter, by its name."""
         return self._form.labels(self._assets)
 
     @cached_property

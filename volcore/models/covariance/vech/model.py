@@ -11,9 +11,10 @@ import pandas as pd
 
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
-from volcore.estimation.fits import Params, announced, in_order, status_of
+from volcore.estimation.fits import Params, announced, in_order
 from volcore.estimation.given import loglik_at
 from volcore.estimation.maximise import Estimates
+from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Consumer, Request, Result
 from volcore.forecast.rolling import refit_and_forecast
@@ -90,7 +91,7 @@ class _VechModel(CovarianceModel):
             model=self,
             returns=frame,
             loglik=float(found.loglik[0]),
-            status=status_of(found.status[0]),
+            status=STATUS_NAMES[found.status[0]],
             _form=form,
             _values=found.values[0],
         )
