@@ -4,7 +4,8 @@ import difflib
 import re
 from collections.abc import Hashable, Mapping
 from datetime import date
-from typing import Any, TypeVar
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,34 @@ from volcore.utils.errors import InputError
 
 Key = TypeVar("Key", bound=Hashable)
 
-KINDS = ("asset", "cash", "future", "bond", "option")
+
+class Prices(Enum):
+    """What a kind of position takes from the price series."""
+
+    NEEDED = auto()
+    """Its units are valued at its own series."""
+    OPTIONAL = auto()
+    """Its units do not give its value. Given that, it moves with its own series or a proxy."""
+    PROXY = auto()
+    """Its own past is not its risk either, so it can only move with a proxy."""
+    NONE = auto()
+    """Its units are money."""
+
+
+class Kind(NamedTuple):
+    instrument: str
+    """The class that prices it. That lies in a higher layer, so it is given by name."""
+    prices: Prices
+    why_left_out: str = "no prices"
+
+
+KINDS = {
+    "asset": Kind("volcore.portfolio.instruments.asset:Asset", Prices.NEEDED),
+    "cash": Kind("volcore.portfolio.instruments.cash:Cash", Prices.NONE),
+    "future": Kind("volcore.portfolio.instruments.future:Future", Prices.NEEDED),
+    "bond": Kind("volcore.portfolio.instruments.asset:Asset", Prices.OPTIONAL, "a single bond"),
+    "option": Kind("volcore.portfolio.instruments.asset:Asset", Prices.PROXY, "an option"),
+}
 SIZES = ["units", "value", "weight"]
 NUMBERS = [*SIZES, "multiplier"]
 TRAITS = ["kind", "currency", "multiplier", "group", "priced_by", "proxy"]

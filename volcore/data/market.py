@@ -1,6 +1,6 @@
 """Market data: a table of prices or returns from any source, and the part of it that is used."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import yahoo
+from volcore.data.calendar import by_day
 from volcore.data.currencies import major
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
+from volcore.data.inputs import Table
 from volcore.data.labels import Moment, label_of, moment_of, parse_moment
 from volcore.data.period import DAY, Period, period_of
 from volcore.data.quality import Finding, Split, inspect
@@ -22,15 +24,18 @@ from volcore.data.returns import (
     aligned_returns,
     doubts_about,
     log_returns,
+    week_of,
 )
 from volcore.data.samples import SAMPLES, SampleName, load_sample, sample_ranges
+from volcore.data.tables import numeric_frame
 from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS, digest
 from volcore.utils.names import some
 from volcore.utils.notices import warn
-from volcore.utils.options import check_options, option
+from volcore.utils.options import check_options, option, option_values
 
-GROUP = "Data"
+DATA = "Data"
+"""The group of its options."""
 
 
 def compounded(returns: pd.DataFrame) -> pd.DataFrame:
@@ -71,7 +76,7 @@ class MarketData:
         None,
         "Assets",
         "The series that the portfolio holds. By default all.",
-        group=GROUP,
+        group=DATA,
         key="asset",
         in_links=False,
     )
@@ -79,29 +84,29 @@ class MarketData:
         None,
         "From",
         "The first window starts on this date, such as 2024-01-31, or row.",
-        group=GROUP,
+        group=DATA,
         parse=parse_moment,
     )
     end: Moment | None = option(
         None,
         "To",
         "The forecast is for the period after this date or row.",
-        group=GROUP,
+        group=DATA,
         parse=parse_moment,
     )
     sampling: Sampling = option(
         "daily",
         "Sampling",
         "Weekly returns suit markets that close hours apart.",
-        group=GROUP,
+        group=DATA,
         choices={"daily": "Daily", "weekly": "Weekly"},
     )
-    fill: bool = option(False, "Fill closed days", "Carry prices over closed days.", group=GROUP)
+    fill: bool = option(False, "Fill closed days", "Carry prices over closed days.", group=DATA)
     skip: tuple[Moment, ...] = option(
         (),
         "Dates left out",
         "A date to leave out.",
-        group=GROUP,
+        group=DATA,
         parse=parse_moment,
         repeated=True,
         in_links=False,
@@ -110,7 +115,7 @@ class MarketData:
         (),
         "Splits",
         "A split to undo, as in AAPL:2020-08-31:4.",
-        group=GROUP,
+        group=DATA,
         parse=Split.parse,
         repeated=True,
         in_links=False,
@@ -131,6 +136,18 @@ class MarketData:
             currencies=dict.fromkeys(table.columns, "USD"),
             ranges=sample_ranges(name),
         )
+
+    @classmethod
+    def from_table(cls, prices: Table) -> "MarketData":
+        """Prices in memory. Those from `download_prices` bring their currencies in `attrs`."""
+        currencies = (
+            prices.attrs.get("currencies") if isinstance(prices, pd.DataFrame | pd.Series) else None
+        )
+        table = numeric_frame(prices, "prices").sort_index()
+        table.attrs = {}  # which pandas would copy at every step
+        if currencies:
+            return cls(table, "the download", kind="yahoo", currencies=currencies)
+        return cls(table, "the table")
 
     @classmethod
     def from_files(cls, readings: Sequence[Reading]) -> "MarketData":
@@ -162,6 +179,12 @@ class MarketData:
             ranges=download.ranges,
         )
 
+    @cached_property
+    def key(self) -> Hashable:
+        """All that a figure or a message made from it depends on."""
+        source = digest(self.table), self.title, self.holds_returns, self.kind
+        return source, tuple(self.currencies.items()), tuple(option_values(self).values())
+
     @property
     def series(self) -> list[str]:
         """All that the source has."""
@@ -175,9 +198,14 @@ class MarketData:
         split = tuple(one for one in self.split if one.asset in assets)
         return replace(self, assets=tuple(assets), split=split)
 
-    @cached_property
+    @property
     def whole(self) -> "MarketData":
         """Every series on every date, with the user's corrections."""
+        is_whole = self.assets is None and self.start is None and self.end is None
+        return self if is_whole else self._whole
+
+    @cached_property
+    def _whole(self) -> "MarketData":
         return replace(self, assets=None, start=None, end=None)
 
     @property
@@ -245,6 +273,18 @@ class MarketData:
     def levels(self) -> pd.DataFrame:
         """The chosen prices; for a file of returns, the index that they add up to."""
         return compounded(self.picked) if self.holds_returns else self.picked
+
+    @cached_property
+    def closes(self) -> pd.DataFrame:
+        """What holdings are priced from: the levels of every series that has any on the chosen
+        dates, by day or by week. The holdings choose among them, so `assets` is passed over.
+        """
+        every_series = self if self.assets is None else replace(self, assets=None)
+        table = by_day(every_series.levels, "prices").dropna(axis=1, how="all")
+        if self.sampling == "daily":
+            return table
+        weeks = week_of(table.index)
+        return table.groupby(weeks).last().set_axis(table.index[~weeks.duplicated(keep="last")])
 
     @cached_property
     def returns(self) -> pd.DataFrame:

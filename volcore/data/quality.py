@@ -9,25 +9,32 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.data.holes import long_steps
 from volcore.data.labels import Moment, first_labels, last_labels, moment_of, parse_moment
 from volcore.data.period import period_of
+from volcore.utils.arrays import Flags, Floats, Ints
 from volcore.utils.errors import InputError, day_text
 
 SPLIT_RATIOS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000], dtype=float)
+SPLIT_SLACK = 0.06
+"""How far a log return may be from a split's, for the market's own move that day."""
+SMALLEST_SPLIT = 100 * (np.log(SPLIT_RATIOS[0]) - SPLIT_SLACK)
 STALE_RUN = 10
 """So many periods in a row without a move make a price stale."""
 STALE_SHARE = 0.1
 """So does this share of all periods."""
-MOST_SKIPPED = 50
+MAX_SKIPPED = 50
 """Dates that a remedy may offer to leave out."""
-MOST_SPLITS = 20
+MAX_SPLITS = 20
 """The jumps of one asset that are examined."""
 MAD_TO_SIGMA = 1.48
 """A normal's standard deviation over its median absolute deviation."""
 EXTREME_MOVE = 12
 """A move is extreme at this many robust standard deviations of the days around it."""
+AROUND = 30
+"""Those days, on either side."""
 
 
 class Split(NamedTuple):
@@ -159,7 +166,7 @@ def _staleness(asset: str, moves: pd.Series) -> Iterator[Finding]:
 
 def _suspected_split(asset: str, day: pd.Timestamp, move: float) -> Iterator[Finding]:
     misses = np.abs(abs(move) / 100 - np.log(SPLIT_RATIOS))
-    if misses.min() >= 0.06:
+    if misses.min() >= SPLIT_SLACK:
         return
     size = float(SPLIT_RATIOS[misses.argmin()])
     if move < 0:
@@ -176,53 +183,67 @@ def _suspected_split(asset: str, day: pd.Timestamp, move: float) -> Iterator[Fin
     yield Finding("Suspected split", text, (remedy,), serious=True)
 
 
-def _jumps(asset: str, moves: pd.Series, *, are_prices: bool) -> Iterator[Finding]:
-    spread = MAD_TO_SIGMA * moves.abs().replace(0, np.nan).rolling(61, 5, center=True).median()
-    extreme = (moves.abs() > EXTREME_MOVE * spread) & (moves.abs() > 3)
-    undone = extreme & ((moves + moves.shift(-1)).abs() < 0.15 * moves.abs())
-    if undone.any():
-        days = moves.index[undone]
-        text = (
-            f"{asset} jumps by up to {moves[undone].abs().max():.0f}% and straight back on "
-            f"{_listed(days)}."
-        )
-        yield Finding("Suspected bad tick", text, (_skip(days),), serious=True)
-    if are_prices:
-        lasting = moves[extreme & ~undone & ~undone.shift(fill_value=False)].iloc[:MOST_SPLITS]
-        for day, move in zip(lasting.index, lasting, strict=True):
-            yield from _suspected_split(asset, day, move)
+def _are_extreme(moves: Floats, rows: Ints) -> Flags:
+    """Against the days around each that have a move, if there are at least five."""
+    sizes = np.pad(np.where(moves == 0, np.nan, np.abs(moves)), AROUND, constant_values=np.nan)
+    windows = np.sort(sliding_window_view(sizes, 2 * AROUND + 1)[rows])  # NaN goes last
+    count = np.isfinite(windows).sum(axis=1, keepdims=True)
+    middle = np.take_along_axis(windows, np.hstack([(count - 1) // 2, count // 2]), axis=1)
+    spread = MAD_TO_SIGMA * middle.mean(axis=1)
+    return np.asarray((count[:, 0] >= 5) & (np.abs(moves[rows]) > EXTREME_MOVE * spread))
 
 
-def _not_positive(asset: str, prices: pd.Series) -> Iterator[Finding]:
-    days = prices.index[prices <= 0]
-    if days.empty:
+def _jumps(asset: str, days: pd.Index, moves: Floats, *, are_prices: bool) -> Iterator[Finding]:
+    sizes = np.abs(moves)
+    returning = np.append(np.abs(moves[:-1] + moves[1:]) < 0.15 * sizes[:-1], False)
+    # Every portfolio is checked as it is made, so only the moves that could matter are measured.
+    extreme = (sizes > 3) & (returning | (sizes > SMALLEST_SPLIT))
+    if not extreme.any():
         return
-    text = f"{asset} is at or below zero on {_listed(days)}, where a log return does not exist."
-    remedies = [_skip(days)] if len(days) <= MOST_SKIPPED else []
-    yield Finding("Price not positive", text, (*remedies, _drop(asset)), serious=True)
+    extreme[extreme] = _are_extreme(moves, np.flatnonzero(extreme))
+    undone = extreme & returning
+    if undone.any():
+        text = (
+            f"{asset} jumps by up to {sizes[undone].max():.0f}% and straight back on "
+            f"{_listed(days[undone])}."
+        )
+        yield Finding("Suspected bad tick", text, (_skip(days[undone]),), serious=True)
+    if are_prices:
+        lasting = extreme & ~undone & ~np.append(False, undone[:-1])
+        for row in np.flatnonzero(lasting)[:MAX_SPLITS]:
+            yield from _suspected_split(asset, days[row], moves[row])
 
 
-def _findings(table: pd.DataFrame, *, are_prices: bool) -> Iterator[Finding]:
-    empty = table.columns[table.count() < 2]
-    for asset in empty:
-        text = f"{asset} has under two values on these dates."
-        yield Finding("No data", text, (_drop(asset),), serious=True)
-    table = table.drop(columns=empty)
-    if table.shape[1]:
-        yield from _calendars(table)
-    for asset in table.columns:
-        values = table[asset].dropna()
-        moves = values
-        if are_prices:
-            yield from _not_positive(asset, values)
-            moves = 100 * np.log(values[values > 0]).diff().iloc[1:]
+def serious_findings(table: pd.DataFrame, are_prices: bool = True) -> Iterator[Finding]:
+    """Those that could distort a figure."""
+    for asset, values in zip(table.columns, table.to_numpy().T, strict=True):
+        usable = ~np.isnan(values)
+        if usable.sum() < 2:
+            text = f"{asset} has under two values on these dates."
+            yield Finding("No data", text, (_drop(asset),), serious=True)
+            continue
+        if are_prices and (values <= 0).any():
+            days = table.index[values <= 0]
+            when = _listed(days)
+            text = f"{asset} is at or below zero on {when}, where a log return does not exist."
+            remedies = [_skip(days)] if len(days) <= MAX_SKIPPED else []
+            yield Finding("Price not positive", text, (*remedies, _drop(asset)), serious=True)
+            usable = values > 0
+        days = table.index[usable]
+        moves = 100 * np.diff(np.log(values[usable])) if are_prices else values[usable]
         if len(moves):
-            yield from _gaps(asset, values, table.index)
-            yield from _staleness(asset, moves)
-            yield from _jumps(asset, moves, are_prices=are_prices)
+            yield from _jumps(asset, days[-len(moves) :], moves, are_prices=are_prices)
 
 
 def inspect(table: pd.DataFrame, are_prices: bool = True) -> list[Finding]:
     """The serious findings first."""
-    found = _findings(table, are_prices=are_prices)
-    return sorted(found, key=lambda finding: not finding.serious)
+    found = list(serious_findings(table, are_prices))
+    table = table.loc[:, table.count() >= 2]
+    if table.shape[1]:
+        found += _calendars(table)
+    for asset in table.columns:
+        values = table[asset].dropna()
+        moves = np.log(values[values > 0]).diff().iloc[1:] if are_prices else values
+        if len(moves):
+            found += [*_gaps(asset, values, table.index), *_staleness(asset, moves)]
+    return found

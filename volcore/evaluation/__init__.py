@@ -1,1 +1,5 @@
-"""Scores for forecasts: backtests, losses, comparisons and diagnostics."""
+"""Scores for forecasts: backtests, losses, comparisons and diagnostics.
+
+Start at `scorecard.py`, whose table names every test. `backtest` and `ranking` make scorecards;
+`sweep`, `contest` and `selection` compare many models.
+"""

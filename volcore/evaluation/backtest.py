@@ -1,6 +1,7 @@
 """Anyone's VaR forecasts, checked and scored."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from volcore.data.period import period_of
 from volcore.data.returns import require_order
 from volcore.data.tables import as_pandas, numeric_frame
 from volcore.evaluation.record import Record
-from volcore.evaluation.scorecard import Evidence, Scorecard
+from volcore.evaluation.scorecard import Scorecard
 from volcore.risk.arguments import Side
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side, require_whole
@@ -71,7 +72,7 @@ def _outcomes(realized: Table) -> pd.Series:
     return labelled if isinstance(labelled, pd.Series) else pd.Series(values)
 
 
-def checked_evidence(
+def checked_card(
     realized: Table,
     var: Table | float,
     level: float,
@@ -80,7 +81,7 @@ def checked_evidence(
     es: Table | float | None = None,
     pit: Table | None = None,
     horizon: int = 1,
-) -> Evidence:
+) -> Scorecard:
     """The series of `backtest`, lined up. Their sign and unit are taken to be right."""
     tail = require_level(level)
     sign = require_side(side)
@@ -105,21 +106,21 @@ def checked_evidence(
     record = Record(
         loss=-sign * found["outcome"], var=found["VaR"], tail=tail, es=found.get("ES"), rank=rank
     )
-    return Evidence(record, outcomes.index[::step], horizon=step, period=period_of(outcomes.index))
+    return Scorecard(level, side, step, record, outcomes.index[::step], period_of(outcomes.index))
 
 
-def _sign_doubts(what: str, values: Floats, evidence: Evidence) -> Iterator[Doubt]:
+def _sign_doubts(what: str, values: Floats, card: Scorecard) -> Iterator[Doubt]:
     negative = int((values < 0).sum())
     if negative and negative >= 0.9 * np.count_nonzero(values):
         raise InputError(
             f"The {what} is negative in {negative:,} of {len(values):,} rows, but it must be a "
             "positive loss. Change its sign."
         )
-    no_loss = (values <= 0) & (evidence.record.loss != 0)
+    no_loss = (values <= 0) & (card.record.loss != 0)
     if no_loss.any():
         yield Doubt(
             f"The {what} is zero or negative in {no_loss.sum():,} of {len(values):,} rows, first "
-            f"on {day_text(evidence.days[no_loss][0])}. Check its sign, and that no missing "
+            f"on {day_text(card.dates[no_loss][0])}. Check its sign, and that no missing "
             "forecast was filled with 0.",
             UnitWarning,
             "sign",
@@ -152,8 +153,8 @@ def _unit_doubts(record: Record) -> Iterator[Doubt]:
             )
 
 
-def _spacing_doubts(evidence: Evidence) -> Iterator[Doubt]:
-    days = evidence.days
+def _spacing_doubts(card: Scorecard) -> Iterator[Doubt]:
+    days = card.dates
     if days.has_duplicates:
         yield Doubt(
             f"{days.duplicated().sum():,} rows repeat a date, and each is scored as a period "
@@ -161,7 +162,7 @@ def _spacing_doubts(evidence: Evidence) -> Iterator[Doubt]:
             DataWarning,
         )
     # By ranks, so that two crashes in a row are not enough.
-    ranks = pd.Series(evidence.record.loss).rank()
+    ranks = pd.Series(card.record.loss).rank()
     distinct = min(ranks.iloc[1:].nunique(), ranks.iloc[:-1].nunique())
     if len(days) < 60 or distinct < 10:  # too little for a correlation to mean anything
         return
@@ -173,14 +174,14 @@ def _spacing_doubts(evidence: Evidence) -> Iterator[Doubt]:
         )
 
 
-def _doubts(evidence: Evidence, level: float) -> Iterator[Doubt]:
-    record = evidence.record
-    if level >= HIGH_LEVEL:
-        yield from _sign_doubts("VaR", record.var, evidence)
+def _doubts(card: Scorecard) -> Iterator[Doubt]:
+    record = card.record
+    if card.level >= HIGH_LEVEL:
+        yield from _sign_doubts("VaR", record.var, card)
         if record.es is not None:
-            yield from _sign_doubts("ES", record.es, evidence)
+            yield from _sign_doubts("ES", record.es, card)
         yield from _unit_doubts(record)
-    yield from _spacing_doubts(evidence)
+    yield from _spacing_doubts(card)
 
 
 def backtest(
@@ -224,8 +225,7 @@ def backtest(
     >>> vc.backtest(returns, 1.5).breaches
     2
     """
-    evidence = checked_evidence(realized, var, level, side, es=es, pit=pit, horizon=horizon)
-    doubts = list(_doubts(evidence, level))
+    card = checked_card(realized, var, level, side, es=es, pit=pit, horizon=horizon)
+    doubts = list(_doubts(card))
     warn(*doubts)
-    warnings = tuple(doubt.text for doubt in doubts)
-    return Scorecard(level, side, evidence.horizon, evidence, warnings=warnings)
+    return replace(card, warnings=tuple(doubt.text for doubt in doubts))

@@ -13,10 +13,9 @@ from volcore.data.period import period_of
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
 from volcore.forecast.contract import LONGEST_HORIZON, Model, named_models
-from volcore.risk.flags import any_fit_failed, warn_of_failure
-from volcore.risk.printing import span_text
+from volcore.risk.flags import warn_of_failure
 from volcore.risk.roll import roll
-from volcore.risk.run import Run, forecasts_of
+from volcore.risk.run import Run, span_text
 from volcore.utils.errors import InputError, as_list, require_choice, require_whole
 from volcore.utils.names import some
 from volcore.utils.notices import muted
@@ -176,9 +175,7 @@ class _Trial(NamedTuple):
 
 def _warn_of_failures(runs: Mapping[_Trial, Run], days: int) -> None:
     failed = dict.fromkeys(
-        job.name
-        for job, run in runs.items()
-        if any_fit_failed(forecasts_of(run), days, coming=False)
+        job.name for job, run in runs.items() if run.any_fit_failed(days, next_too=False)
     )
     if failed:
         warn_of_failure(

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square
-from volcore.evaluation.simulated import simulated_answer
+from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square, simulated_answer
 from volcore.utils.arrays import Flags, Floats, Ints
 
 Counts: TypeAlias = int | Ints

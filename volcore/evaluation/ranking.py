@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from volcore.evaluation.backtest import ANOTHER_UNIT, checked_evidence, typical_size
-from volcore.evaluation.scorecard import HEADLINE_TESTS, LOSSES, Scorecard, VarLoss, evidence_of
+from volcore.evaluation.backtest import ANOTHER_UNIT, checked_card, typical_size
+from volcore.evaluation.scorecard import HEADLINE_TESTS, LOSSES, Scorecard, VarLoss
 from volcore.risk.arguments import Side
-from volcore.risk.flags import past_failures
-from volcore.risk.run import Run, forecasts_of
+from volcore.risk.run import Run
 from volcore.utils.errors import InputError, require_choice
 from volcore.utils.notices import DataWarning, UnitWarning, caution, muted
 
@@ -47,16 +46,15 @@ def score(run: Run, level: float = 0.99, side: Side = "long") -> Scorecard:
             "own, use backtest."
         )
     with muted():  # roll has spoken of the data
-        return card_of(run, level, side, run.realized.index)
+        return score_days(run, level, side, run.realized.index)
 
 
-def card_of(
+def score_days(
     run: Run, level: float, side: Side, days: pd.Index, *, with_pit: bool = True
 ) -> Scorecard:
     """Over some of the run's days."""
-    forecasts = forecasts_of(run)
-    one_level = forecasts.only_level is not None
-    evidence = checked_evidence(
+    one_level = run.only_level is not None
+    card = checked_card(
         run.realized.loc[days],
         run.var(level, side),
         level,
@@ -65,9 +63,7 @@ def card_of(
         pit=run.pit if with_pit and not one_level else None,
         horizon=run.horizon,
     )
-    caveats = (*forecasts.job.warnings, *past_failures(forecasts))
-    evidence = replace(evidence, label=run.model.label, one_level=one_level, caveats=caveats)
-    return Scorecard(level, side, run.horizon, evidence)
+    return replace(card, label=run.model.label, one_level=one_level, caveats=run.caveats)
 
 
 def card_summary(card: Scorecard) -> dict[str, str | float]:
@@ -77,7 +73,7 @@ def card_summary(card: Scorecard) -> dict[str, str | float]:
         "breaches": card.breaches,
         "expected": card.expected,
         "zone": card.zone,
-        **{name: evidence_of(card).test(name).p_value for name in HEADLINE_TESTS},
+        **{name: card.test(name).p_value for name in HEADLINE_TESTS},
         **{str(name): loss for name, loss in card.losses.items()},
     }
 
@@ -90,18 +86,14 @@ def _require_alike(cards: Mapping[str, Scorecard]) -> None:
     if not cards:
         raise InputError("No model is chosen. Choose at least one.")
     first = next(iter(cards.values()))
-    same_days = all(
-        evidence_of(card).days.equals(evidence_of(first).days) for card in cards.values()
-    )
+    same_days = all(card.dates.equals(first.dates) for card in cards.values())
     if not same_days or any(card.level != first.level for card in cards.values()):
         raise InputError(
             "Models can be ranked only on the same days and at the same level. Score them alike."
         )
     if len({card.side for card in cards.values()}) > 1:
         caution(DataWarning, "The scorecards are of both sides, so their losses do not compare.")
-    sizes = pd.Series(
-        {name: typical_size(evidence_of(card).record.loss) for name, card in cards.items()}
-    )
+    sizes = pd.Series({name: typical_size(card.record.loss) for name, card in cards.items()})
     if sizes.max() > ANOTHER_UNIT * sizes.min():
         caution(
             UnitWarning,
@@ -143,7 +135,7 @@ def rank(cards: Mapping[str, Scorecard], loss: VarLoss = "quantile") -> pd.DataF
     require_choice("loss", loss, LOSSES)
     _require_alike(cards)
     rows = {
-        name: card_summary(card) | {"mean_var": evidence_of(card).record.var.mean()}
+        name: card_summary(card) | {"mean_var": card.record.var.mean()}
         for name, card in cards.items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")

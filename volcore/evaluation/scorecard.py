@@ -1,7 +1,7 @@
 """A backtest's result: counts, tests, losses and a verdict."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -12,7 +12,7 @@ from volcore.data.period import UNKNOWN, Period
 from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.record import BacktestResult, Record, cannot
 from volcore.risk.arguments import Side
-from volcore.risk.printing import span_text
+from volcore.risk.run import span_text
 from volcore.utils.summary import Printable, Summary, level_text
 
 SIGNIFICANCE = 0.05
@@ -89,53 +89,10 @@ TIMING_BEHIND_A_FAILURE = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """All that a scorecard rests on, for the rest of the package."""
-
-    record: Record
-    days: pd.Index
-    horizon: int
-    period: Period
-    """Of one row of the data, of which a forecast covers `horizon`."""
-    label: str = ""
-    """The model's, if the forecasts are a run's."""
-    one_level: bool = False
-    """Whether the model forecasts this VaR and no distribution."""
-    caveats: tuple[str, ...] = ()
-    """The run's warnings about its portfolio and its failed fits."""
-
-    @property
-    def unit(self) -> str:
-        """What is counted, in the plural."""
-        if self.horizon == 1:
-            return self.period.plural
-        if self.period == UNKNOWN:
-            return f"periods of {self.horizon} rows"
-        return f"periods of {self.period.count(self.horizon)}"
-
-    @property
-    def timing(self) -> Literal["runs", "spaced", "as by chance"]:
-        """The independence test rejects in either direction, so the direction is counted."""
-        if not self.rejects("independence"):
-            return "as by chance"
-        return "runs" if coverage.repeats_exceed_chance(self.record.breached) else "spaced"
-
-    def test(self, name: str) -> BacktestResult:
-        """One of `TESTS`, which is run only when first asked for."""
-        if self.one_level and TESTS[name].needs_distribution:
-            return cannot(NOT_APPLICABLE)
-        if name not in self._answers:
-            self._answers[name] = TESTS[name].run(self.record)
-        return self._answers[name]
-
-    def rejects(self, name: str) -> bool:
-        """A test that cannot be computed does not."""
-        return self.test(name).p_value < SIGNIFICANCE
-
-    @cached_property
-    def _answers(self) -> dict[str, BacktestResult]:
-        return {}
+class RecentZone(NamedTuple):
+    zone: str
+    breaches: int
+    days: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,33 +132,80 @@ class Scorecard(Printable):
     level: float
     side: Side
     horizon: int
-    _evidence: Evidence
+    record: Record
+    dates: pd.Index
+    """Of the periods scored."""
+    period: Period
+    """Of one row of the data, of which a forecast covers `horizon`."""
     warnings: tuple[str, ...] = ()
+    label: str = ""
+    """The model's, if the forecasts are a run's."""
+    one_level: bool = False
+    """Whether the model forecasts this VaR and no distribution."""
+    caveats: tuple[str, ...] = ()
+    """The run's warnings about its portfolio and its failed fits."""
+    _answers: dict[str, BacktestResult] = field(default_factory=dict, init=False)
+
+    @property
+    def unit(self) -> str:
+        """What is counted, in the plural."""
+        if self.horizon == 1:
+            return self.period.plural
+        if self.period == UNKNOWN:
+            return f"periods of {self.horizon} rows"
+        return f"periods of {self.period.count(self.horizon)}"
 
     @property
     def days(self) -> int:
         """The number of periods scored."""
-        return len(self._evidence.days)
+        return len(self.dates)
 
     @property
     def breached(self) -> pd.Series:
         """For each period scored, whether its loss exceeded the VaR."""
-        return pd.Series(self._record.breached, self._evidence.days, name="breached", copy=True)
+        return pd.Series(self.record.breached, self.dates, name="breached", copy=True)
 
     @property
     def breaches(self) -> int:
         """The number of periods whose loss exceeded the VaR."""
-        return int(self._record.breached.sum())
+        return int(self.record.breached.sum())
 
     @property
     def expected(self) -> float:
         """The number of breaches that a correct VaR has on average."""
-        return self._record.expected
+        return self.record.expected
 
     @property
     def zone(self) -> str:
         """The Basel traffic light over all the periods: "green", "yellow" or "red"."""
-        return str(coverage.basel_zone(self.breaches, self.days, self._record.tail))
+        return str(coverage.basel_zone(self.breaches, self.days, self.record.tail))
+
+    @property
+    def recent_zone(self) -> RecentZone:
+        """The Basel zone over the last 250 periods, or over all if there are fewer."""
+        breached = self.record.breached[-BASEL_DAYS:]
+        breaches = int(breached.sum())
+        zone = str(coverage.basel_zone(breaches, len(breached), self.record.tail))
+        return RecentZone(zone, breaches, len(breached))
+
+    @property
+    def timing(self) -> Literal["runs", "spaced", "as by chance"]:
+        """The independence test rejects in either direction, so the direction is counted."""
+        if not self.rejects("independence"):
+            return "as by chance"
+        return "runs" if coverage.repeats_exceed_chance(self.record.breached) else "spaced"
+
+    def test(self, name: str) -> BacktestResult:
+        """One row of `tests`, which is run only when first asked for."""
+        if self.one_level and TESTS[name].needs_distribution:
+            return cannot(NOT_APPLICABLE)
+        if name not in self._answers:
+            self._answers[name] = TESTS[name].run(self.record)
+        return self._answers[name]
+
+    def rejects(self, name: str) -> bool:
+        """Whether that test does, at 5%. One that cannot be computed does not."""
+        return self.test(name).p_value < SIGNIFICANCE
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -211,7 +215,7 @@ class Scorecard(Printable):
         "berkowitz", "berkowitz_tail", "acerbi_szekely" and "du_escanciano". One that cannot be
         computed has not passed, and its note says why.
         """
-        table = pd.DataFrame([self._evidence.test(name) for name in TESTS], list(TESTS))
+        table = pd.DataFrame([self.test(name) for name in TESTS], list(TESTS))
         table.insert(2, "passed", table["p_value"] >= SIGNIFICANCE)
         return table
 
@@ -222,7 +226,7 @@ class Scorecard(Printable):
         "rmse" is the distance between the outcomes and the VaR, "mean_excess" the mean loss beyond
         the VaR on a breach, "quantile" the tick loss, and "fz0" a joint loss for VaR and ES.
         """
-        record = self._record
+        record = self.record
         excess = record.loss - record.var
         return pd.Series(
             {
@@ -240,57 +244,51 @@ class Scorecard(Printable):
         It is "fail" if the Kupiec or conditional coverage test rejects at 5%. Otherwise it is
         "pass", or "inconclusive" if under 2.5 breaches were expected.
         """
-        if self._evidence.rejects("kupiec") or self._evidence.rejects("conditional_coverage"):
+        if self.rejects("kupiec") or self.rejects("conditional_coverage"):
             return "fail"
         return "pass" if self.expected >= FEWEST_EXPECTED_BREACHES - 1e-9 else "inconclusive"
 
     @property
     def verdict(self) -> str:
         """The result and its reason, in a sentence."""
-        evidence = self._evidence
         noun = "breach" if self.breaches == 1 else "breaches"
         count = (
-            f"{self.breaches:,} {noun} in {self.days:,} {evidence.unit}, "
+            f"{self.breaches:,} {noun} in {self.days:,} {self.unit}, "
             f"where {self.expected:,.1f} were expected"
         )
         if self.result == "inconclusive":
-            needed = int(np.ceil(FEWEST_EXPECTED_BREACHES / self._record.tail - 1e-9))
-            remedy = f"A verdict at this level needs {needed:,} {evidence.unit}."
+            needed = int(np.ceil(FEWEST_EXPECTED_BREACHES / self.record.tail - 1e-9))
+            remedy = f"A verdict at this level needs {needed:,} {self.unit}."
             return f"Too short to tell: {count}. {remedy}"
         if self.result == "pass":
-            return f"Passes: {count}{TIMING_DESPITE_A_PASS[evidence.timing]}."
-        if not evidence.rejects("kupiec"):
-            return f"Fails: {count}{TIMING_BEHIND_A_FAILURE[evidence.timing]}."
+            return f"Passes: {count}{TIMING_DESPITE_A_PASS[self.timing]}."
+        if not self.rejects("kupiec"):
+            return f"Fails: {count}{TIMING_BEHIND_A_FAILURE[self.timing]}."
         bias = "understates" if self.breaches > self.expected else "overstates"
         return f"Fails: {count}, so the VaR {bias} the risk."
 
     def _printed(self) -> Summary:
-        evidence = self._evidence
         terms = f"{level_text(self.level)} VaR, {self.side}"
-        if evidence.label:
-            title = f"{evidence.label}: backtest of the {terms}"
+        if self.label:
+            title = f"{self.label}: backtest of the {terms}"
         else:
             title = f"Backtest of the {terms}"
         figures = {
-            "Scored": f"{self.days:,} {evidence.unit}, {span_text(evidence.days)}",
+            "Scored": f"{self.days:,} {self.unit}, {span_text(self.dates)}",
             "Breaches": f"{self.breaches:,} ({self.breaches / self.days:.2%})",
-            "Expected": f"{self.expected:,.1f} ({self._record.tail:.2%})",
+            "Expected": f"{self.expected:,.1f} ({self.record.tail:.2%})",
             "Basel zone": self._zones_text(),
         }
         for name in HEADLINE_TESTS:
-            figures[f"{TESTS[name].label} test"] = _test_text(evidence.test(name))
-        return Summary(title, figures, notes=[self.verdict, *evidence.caveats, *self.warnings])
+            figures[f"{TESTS[name].label} test"] = _test_text(self.test(name))
+        return Summary(title, figures, notes=[self.verdict, *self.caveats, *self.warnings])
 
     def _zones_text(self) -> str:
         """Supervisors and the pages grade the last year, which the whole record can hide."""
         if self.days <= BASEL_DAYS:
             return self.zone
-        zone, breaches, days = recent_zone(self)
+        zone, breaches, days = self.recent_zone
         return f"{zone} in the last {days} ({breaches} breached), {self.zone} over all"
-
-    @property
-    def _record(self) -> Record:
-        return self._evidence.record
 
 
 def _test_text(answer: BacktestResult) -> str:
@@ -300,22 +298,3 @@ def _test_text(answer: BacktestResult) -> str:
     if answer.p_value < 0.001:
         return f"{outcome}, p < 0.001"
     return f"{outcome}, p = {answer.p_value:.3f}"
-
-
-def evidence_of(card: Scorecard) -> Evidence:
-    """What lies behind a scorecard. A public member would be for good."""
-    return card._evidence
-
-
-class RecentZone(NamedTuple):
-    zone: str
-    breaches: int
-    days: int
-
-
-def recent_zone(card: Scorecard) -> RecentZone:
-    """The Basel zone over the last `BASEL_DAYS` periods, or over all if there are fewer."""
-    breached = card._record.breached[-BASEL_DAYS:]
-    breaches = int(breached.sum())
-    zone = str(coverage.basel_zone(breaches, len(breached), card._record.tail))
-    return RecentZone(zone, breaches, len(breached))

@@ -2,23 +2,22 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from volcore.data.inputs import Returns, Table
 from volcore.data.returns import SHORTEST_SAMPLE
-from volcore.evaluation.ranking import card_of, card_summary
-from volcore.evaluation.scorecard import evidence_of
+from volcore.evaluation.ranking import card_summary, score_days
 from volcore.forecast.contract import Method, Model, named_models, takes_regressors
 from volcore.portfolio.exposures import Hedge
 from volcore.portfolio.portfolio import Portfolio
-from volcore.risk.arguments import Side, Weights
-from volcore.risk.flags import any_fit_failed, warn_of_failure
-from volcore.risk.job import Job, make_job, require_taken
-from volcore.risk.recent import run_covering
-from volcore.risk.run import Run, forecasts_of, run_of
+from volcore.risk.arguments import Side, Weights, given_regressors
+from volcore.risk.flags import warn_of_failure
+from volcore.risk.forecaster import Forecaster
+from volcore.risk.forecasting import scored_days
+from volcore.risk.run import Run
 from volcore.utils.cluster import on_cluster
 from volcore.utils.errors import (
     InputError,
@@ -60,12 +59,13 @@ class Sweep:
     """The cells to score and what they share. It is sent whole to a cluster's workers."""
 
     cells: Sequence[Cell]
-    returns: Returns | Portfolio
-    weights: Weights
+    forecasters: Mapping[int, Forecaster]
+    """By window."""
     level: float
     side: Side
-    longest: Job
-    """That of the longest window, which decides the days scored."""
+    days: pd.Index
+    """Those that the longest window leaves."""
+    horizon: int
 
     @classmethod
     def of(
@@ -88,68 +88,42 @@ class Sweep:
         for cell in cells:
             require_whole("window", cell.window, SHORTEST_SAMPLE)
             require_whole("refit interval", cell.refit_every, 1)
-        with muted():  # the longest window's job speaks of the same data
-            make_job(returns, min(cell.window for cell in cells), weights, horizon, method=method)
-        job = make_job(
-            returns,
-            max(cell.window for cell in cells),
-            weights,
-            horizon,
-            method=method,
-            mean_regressors=mean_regressors,
-            variance_regressors=variance_regressors,
+        regressors = partial(
+            dict, mean_regressors=mean_regressors, variance_regressors=variance_regressors
         )
-        if isinstance(job.exposures, Hedge):
+        shared = Forecaster(
+            returns, horizon=horizon, method=method, regressors=regressors, weights=weights
+        )
+        forecasters = {cell.window: replace(shared, window=cell.window) for cell in cells}
+        model = max((cell.model for cell in cells), key=takes_regressors)
+        with muted():  # the longest window speaks of the same data
+            forecasters[min(forecasters)].inputs(model, 1)
+        request, exposures = replace(shared, window=max(forecasters)).inputs(model, 1)
+        if isinstance(exposures, Hedge):
             raise InputError(
                 "A sweep compares windows on one portfolio, so it needs weights and not a hedge."
             )
-        return cls(list(dict.fromkeys(cells)), returns, weights, level, side, longest=job)
-
-    @property
-    def days(self) -> pd.Index:
-        return self.longest.days
-
-    @property
-    def horizon(self) -> int:
-        return self.longest.request.horizon
-
-    @cached_property
-    def _jobs(self) -> dict[tuple[int, int], Job]:
-        return {}
+        cells = list(dict.fromkeys(cells))
+        return cls(cells, forecasters, level, side, scored_days(request), request.horizon)
 
     @muted()  # `of` has spoken of the data
-    def _job(self, cell: Cell) -> Job:
-        key = cell.window, cell.refit_every
-        if key not in self._jobs:
-            job = make_job(
-                self.returns,
-                cell.window,
-                self.weights,
-                self.horizon,
-                cell.refit_every,
-                method=self.longest.request.method,
-            )
-            request = replace(job.request, regressors=self.longest.request.regressors)
-            self._jobs[key] = replace(job, request=request)
-        return self._jobs[key]
-
     def run(self, cell: Cell) -> Run:
         """The whole backtest, with the days before those scored."""
-        return run_of(cell.model, self._job(cell))
+        return self.forecasters[cell.window].run(cell.model, cell.refit_every)
 
     @muted()
     def score(self, cell: Cell) -> Scored:
-        job = self._job(cell)
-        forecasts = job.request.forecast_key, job.exposures.key
+        request, exposures = self.forecasters[cell.window].inputs(cell.model, cell.refit_every)
+        forecasts = request.forecast_key, exposures.key
         key = ("cell", cell, forecasts, self.level, self.side, len(self.days))
-        return RESULTS.get(key, lambda: self._scored(cell, job))
+        return RESULTS.get(key, lambda: self._scored(cell, exposures.warnings))
 
-    def _scored(self, cell: Cell, job: Job) -> Scored:
+    def _scored(self, cell: Cell, portfolio_warnings: Sequence[str]) -> Scored:
         days = self.days
-        run = run_covering(cell.model, job, len(days))
-        card = card_of(run, self.level, self.side, days, with_pit=False)
+        run = self.forecasters[cell.window].covering(cell.model, cell.refit_every, len(days))
+        card = score_days(run, self.level, self.side, days, with_pit=False)
         flagged = int(run.flags.loc[days].any(axis=1).sum())
-        if set(run.next_day.warnings) - set(self.longest.warnings):
+        if set(run.next_day.warnings) - set(portfolio_warnings):
             flagged += 1
         row = {
             "model": cell.name,
@@ -161,13 +135,12 @@ class Sweep:
             "next_var": run.next_day.var(self.level, self.side),
             "flagged": flagged,
         }
-        evidence = evidence_of(card)
         return Scored(
             row,
-            losses=pd.Series(evidence.record.quantile_losses, evidence.days),
+            losses=pd.Series(card.record.quantile_losses, card.dates),
             var=run.var(self.level, self.side).loc[days],
             realized=run.realized.loc[days],
-            fit_failed=any_fit_failed(forecasts_of(run), len(days), coming=True),
+            fit_failed=run.any_fit_failed(len(days), next_too=True),
         )
 
     def finishing(self, scheduler: str | None = None) -> Iterator[Scored]:
@@ -281,8 +254,7 @@ def sweep(
         mean_regressors=mean_regressors,
         variance_regressors=variance_regressors,
     )
-    if not any(map(takes_regressors, named.values())):
-        require_taken(cells[0].model, plan.longest)
+    given_regressors(named.values(), mean_regressors, variance_regressors)  # or refuses them
     done = []
     with reporting(progress):
         for scored in plan.finishing(scheduler):

@@ -3,8 +3,15 @@
 import numpy as np
 from scipy import special
 
-from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square
-from volcore.evaluation.simulated import NOTE, SIMULATIONS, simulated_answer
+from volcore.evaluation.record import (
+    NOTE,
+    SIMULATIONS,
+    BacktestResult,
+    Record,
+    cannot,
+    chi_square,
+    simulated_answer,
+)
 from volcore.forecast.draws import SEED
 from volcore.utils.arrays import Floats, floats
 

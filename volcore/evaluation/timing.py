@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square
-from volcore.evaluation.simulated import simulated_answer
+from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square, simulated_answer
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.memo import digest
 

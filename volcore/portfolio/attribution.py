@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.forecast.moments import Moments
-from volcore.portfolio.caps import USUAL_TAIL, cap_rises
+from volcore.portfolio.compounding import DEFAULT_TAIL, cap_rises
 from volcore.portfolio.payoffs import Payoff, Revaluation, profits
 from volcore.utils.arrays import Floats, Ints, floats
 
@@ -15,7 +15,7 @@ DECAY = 0.94
 
 
 @dataclass(frozen=True)
-class MarketOutlook:
+class FactorForecast:
     """The markets' log returns over one period: elliptical, unless there are scenarios."""
 
     mean: Floats
@@ -28,7 +28,7 @@ class MarketOutlook:
     @classmethod
     def last_of(
         cls, moments: Moments, scenarios: Floats | None = None, chances: Floats | None = None
-    ) -> "MarketOutlook":
+    ) -> "FactorForecast":
         return cls(
             mean=moments.mean[-1].copy(),
             covariance=moments.covariance[-1].copy(),
@@ -37,17 +37,19 @@ class MarketOutlook:
         )
 
     @classmethod
-    def of_days(cls, days: Floats, horizon: int, stretch: float, payoff: Payoff) -> "MarketOutlook":
+    def of_days(
+        cls, days: Floats, horizon: int, stretch: float, payoff: Payoff
+    ) -> "FactorForecast":
         """Past `days[market, day]` as the scenarios, `stretch` times as far from their mean."""
         centre = days.mean(axis=1, keepdims=True)
         scenarios = horizon * centre + stretch * (days - centre)
         covariance = np.atleast_2d(np.cov(scenarios))
         if isinstance(payoff, Revaluation):
-            cap_rises(scenarios, None, USUAL_TAIL)
+            cap_rises(scenarios, None, DEFAULT_TAIL)
         return cls(mean=horizon * centre[:, 0], covariance=covariance, scenarios=scenarios)
 
     @classmethod
-    def at_recent_volatility(cls, days: Floats, horizon: int) -> "MarketOutlook":
+    def at_recent_volatility(cls, days: Floats, horizon: int) -> "FactorForecast":
         """Each market's EWMA volatility, with the correlations of `days[market, day]` once each
         is divided by the volatility of its time.
         """
@@ -84,7 +86,7 @@ def _tail_scenarios(losses: Floats, chances: Floats, tail: float, *, shortfall: 
 
 
 def marginal_risk(
-    outcomes: MarketOutlook,
+    outcomes: FactorForecast,
     payoff: Payoff,
     shares: Floats,
     total: float,
@@ -96,15 +98,15 @@ def marginal_risk(
 
     By Euler's rule, these times the shares add up to the `total`.
     """
-    expected = -payoff.loadings @ outcomes.mean
+    expected = -payoff.sensitivities @ outcomes.mean
     if outcomes.scenarios is not None:
         (losses,) = -profits(payoff, shares[None], outcomes.scenarios[:, None])
         count = len(losses)
         chances = np.full(count, 1 / count) if outcomes.chances is None else outcomes.chances
         chosen = _tail_scenarios(losses, chances, tail, shortfall=shortfall)
-        gains = payoff.gains(outcomes.scenarios[:, chosen])
+        gains = payoff.pnl(outcomes.scenarios[:, chosen])
         expected = -np.average(gains, axis=1, weights=chances[chosen])
     # What the scenarios leave of the total is shared by each line's beta to the portfolio.
-    with_portfolio = payoff.loadings @ outcomes.covariance @ (shares @ payoff.loadings)
+    with_portfolio = payoff.sensitivities @ outcomes.covariance @ (shares @ payoff.sensitivities)
     betas = with_portfolio / max(float(shares @ with_portfolio), 1e-300)
     return floats(expected + betas * (total - shares @ expected))

@@ -24,11 +24,22 @@ class PastMoves(NamedTuple):
     spread: Floats
 
 
+class Worth(NamedTuple):
+    """What turns percent into money."""
+
+    value: float
+    currency: str
+
+
 @dataclass(frozen=True, eq=False)
 class Exposures(ABC):
     payoff: Payoff
     shares: Floats
     """Each line's exposure as a fraction of the portfolio's value."""
+    warnings: tuple[str, ...] = ()
+    """The portfolio's."""
+    worth: Worth | None = None
+    """None for weights on log returns."""
 
     @cached_property
     def key(self) -> Hashable:
@@ -51,11 +62,11 @@ class Exposures(ABC):
         periods = sliding_window_view(days, request.horizon, axis=1).sum(axis=2)
         rows = slice(0, periods.shape[1])
         held = self.held(rows, None if hedge_ratios is None else hedge_ratios[rows])
-        return floats(np.einsum("dl,ld->d", held, self.payoff.gains(periods)))
+        return floats(np.einsum("dl,ld->d", held, self.payoff.pnl(periods)))
 
     def past_moves(self, request: Request) -> PastMoves:
         schedule = request.schedule
-        history = pd.Series(self.shares @ self.payoff.gains(request.series))
+        history = pd.Series(self.shares @ self.payoff.pnl(request.series))
         span = len(history) if schedule.expanding else schedule.window
         largest = history.abs().rolling(span, 1).max().to_numpy()
         spread = history.rolling(span, 1).std().to_numpy()
@@ -81,7 +92,7 @@ class AsHeld(Exposures):
 
     def past_moves(self, request: Request) -> PastMoves:
         schedule = request.schedule.daily()
-        gains = self.payoff.gains(request.series)
+        gains = self.payoff.pnl(request.series)
         windows = zip(self.shares, schedule.starts, schedule.refits, strict=True)
         pasts = (shares @ gains[:, start:day] for shares, start, day in windows)
         largest, spread = floats([(np.abs(past).max(), past.std(ddof=1)) for past in pasts]).T
@@ -93,7 +104,7 @@ class Hedge(Exposures):
 
     def hedge_ratios(self, moments: Moments) -> Floats:
         covariance = moments.covariance if moments.hedging is None else moments.hedging
-        lines = self.payoff.loadings @ covariance @ self.payoff.loadings.T
+        lines = self.payoff.sensitivities @ covariance @ self.payoff.sensitivities.T
         return floats(lines[:, 0, 1] / np.maximum(lines[:, 1, 1], 1e-300))
 
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:

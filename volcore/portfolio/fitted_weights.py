@@ -21,7 +21,7 @@ SIGNIFICANCE = 1e-5
 """So strict, because every day of every backtest is tested."""
 MATERIAL = 1.03
 """The least understatement of volatility, as a factor, that is worth a warning."""
-FEWEST_SPARE_DAYS = 10
+MIN_SPARE_DAYS = 10
 """Beyond one per line. With fewer, the window's least variance is next to nothing."""
 SCREENS_PER_WINDOW = 25
 """Windows a few days apart are much alike, so only so many are tested at first."""
@@ -82,7 +82,7 @@ def _examine(shares: Floats, gains: Floats) -> _WindowTest:
     held = (shares != 0) & (np.ptp(gains, axis=1) > 0)
     lines = int(held.sum())
     days = gains.shape[1]
-    if days - lines < FEWEST_SPARE_DAYS or days / (days - lines) < MATERIAL:
+    if days - lines < MIN_SPARE_DAYS or days / (days - lines) < MATERIAL:
         return _WindowTest()
     own, least, free = _sums_of_squares(shares[held], gains[held])
     if free < 1 or least <= 0:
@@ -103,7 +103,7 @@ def _examine(shares: Floats, gains: Floats) -> _WindowTest:
 def _search(request: Request, exposures: Exposures) -> FittedWeights:
     schedule = request.schedule.daily()
     count = schedule.forecasts
-    gains = exposures.payoff.gains(request.series)
+    gains = exposures.payoff.pnl(request.series)
     shares = exposures.held(slice(0, count), None)
 
     def examine(rows: Ints) -> list[_WindowTest]:
@@ -135,7 +135,7 @@ def _search(request: Request, exposures: Exposures) -> FittedWeights:
 
 def fitted_weights(request: Request, exposures: Exposures) -> FittedWeights:
     window = request.schedule.window
-    too_few_lines = len(exposures.payoff.lines) < window * (1 - 1 / MATERIAL)
+    too_few_lines = len(exposures.payoff.positions) < window * (1 - 1 / MATERIAL)
     if too_few_lines or isinstance(exposures, Hedge):
         return FittedWeights.nowhere(request.schedule.forecasts)
     key = ("fitted weights", request.key, exposures.key)

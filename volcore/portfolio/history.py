@@ -1,124 +1,172 @@
-"""The prices and rates behind a book's lines, on one calendar and with no day missing."""
+"""The past of a portfolio's risk factors, on one calendar and with no day missing."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from volcore.data.inputs import Table
-from volcore.data.labels import first_labels, last_labels
+from volcore.data import calendar
+from volcore.data.labels import first_labels
+from volcore.data.likeness import hundredfold_jumps
+from volcore.data.proxies import Proxies
 from volcore.data.returns import require_positive
-from volcore.portfolio import calendar
-from volcore.portfolio.proxies import extended
-from volcore.portfolio.rates import RateSource, covered_days, find_rates
+from volcore.portfolio.instruments import Instrument
+from volcore.portfolio.payoffs import NO_FACTOR
+from volcore.portfolio.positions import Position
+from volcore.portfolio.rates import Rates
+from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some, unused_name
 from volcore.utils.notices import Remark
+
+SAME = 1e-9
+"""Log returns in percent that differ by less are equal but for rounding."""
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Returns are log returns in percent, for all days but the first."""
-
-    prices: pd.DataFrame
-    returns: pd.DataFrame
-    borrowed: pd.DataFrame
-    """Which of those returns are a proxy's."""
-    rates: pd.DataFrame
-    whole_rates: dict[str, pd.Series]
-    """Also before and after the prices."""
+    levels: pd.DataFrame
+    """A column per risk factor: the prices, and then the exchange rates."""
+    changes: pd.DataFrame
+    """Log returns in percent, for all days but the first."""
+    proxied: pd.DataFrame
+    """Which of the prices' changes are a proxy's."""
+    rate_factors: dict[str, Hashable]
+    """The name of each foreign currency's column."""
+    places: Ints
+    """Each factor's place among those that models get, or `NO_FACTOR`."""
     warnings: list[str]
+
+    @classmethod
+    def of_returns(cls, returns: pd.DataFrame) -> "History":
+        """They have no levels, and nothing to fill in or to merge."""
+        proxied = pd.DataFrame(False, returns.index, returns.columns)
+        return cls(pd.DataFrame(), returns, proxied, {}, np.arange(returns.shape[1]), [])
+
+    @cached_property
+    def modelled(self) -> pd.DataFrame:
+        """The changes that models get."""
+        places, columns = np.unique(self.places, return_index=True)
+        return self.changes.iloc[:, columns[places != NO_FACTOR]]
+
+    def every_factor(self, changes: pd.DataFrame) -> Floats:
+        """`[factor, scenario]`. One that is not given moves as its modelled twin, or not at all."""
+        factors = self.changes.columns
+        own = changes.columns.get_indexer(factors)
+        if (own >= 0).sum() < changes.shape[1]:
+            unknown = next(name for name in changes.columns if name not in factors)
+            raise InputError(
+                f"{unknown} is no risk factor of this portfolio. "
+                f"Choose from: {some(list(factors), 30)}."
+            )
+        twins = np.append(changes.columns.get_indexer(self.modelled.columns), -1)[self.places]
+        with_zeros = np.vstack([changes.to_numpy(float).T, np.zeros(len(changes))])
+        return floats(with_zeros[np.where(own >= 0, own, twins)])
+
+
+def _places(changes: Floats) -> Ints:
+    """No model can take a series that never moves, or one series twice, so twins share a place."""
+    places = np.full(len(changes), NO_FACTOR)
+    for k in np.flatnonzero(np.abs(changes).max(axis=1) >= SAME):
+        alike = np.flatnonzero(np.abs(changes[:k, -1] - changes[k, -1]) < SAME)
+        twins = (places[j] for j in alike if np.abs(changes[j] - changes[k]).max() < SAME)
+        places[k] = next(twins, places.max() + 1)
+    return places
 
 
 def log_changes(levels: pd.DataFrame) -> pd.DataFrame:
-    return (100 * levels.apply(np.log)).diff().iloc[1:]
+    changes = np.diff(100 * np.log(levels.to_numpy(float)), axis=0)
+    return pd.DataFrame(changes, levels.index[1:], levels.columns)
 
 
-def _open_days(prices: pd.DataFrame, proxies: Mapping[Hashable, Hashable | None]) -> pd.Index:
-    """From the oldest line's first price; or earlier, as far as named proxies cover every line."""
-    if not proxies:
+def series_needed(
+    positions: Sequence[Position], instruments: Sequence[Instrument], prices: pd.DataFrame
+) -> dict[Hashable, Hashable | None]:
+    """Every risk factor but the exchange rates, with the first proxy that is named for it."""
+    named: dict[Hashable, Hashable | None] = {}
+    for position, instrument in zip(positions, instruments, strict=True):
+        for factor in instrument.factors:
+            if factor.name not in prices:
+                raise InputError(f"{position.name} needs the series {factor.name}. Add it.")
+            if factor.change != "log":
+                raise InputError(
+                    f"{position.name} depends on {factor.name}, which changes by differences, and "
+                    "a portfolio's history is of log returns. Give its value and a proxy."
+                )
+            if named.get(factor.name) is None:
+                named[factor.name] = position.proxy if factor.name == position.series else None
+    return named
+
+
+def _open_days(prices: pd.DataFrame, named: Mapping[Hashable, Hashable | None]) -> pd.Index:
+    """From the oldest series' first price; or earlier, as far as named proxies cover them all."""
+    if not named:
         return prices.index
-    days = prices[list(proxies)].dropna(how="all").index
+    days = prices[list(named)].dropna(how="all").index
     firsts = first_labels(prices).to_dict()
-    reach = [min(firsts[name], firsts.get(proxy, days[-1])) for name, proxy in proxies.items()]
-    lenders = prices.loc[max(reach) : days[0], prices.columns.isin(proxies.values())]
-    days = days.union(lenders.dropna(how="all").index)
+    reach = [min(firsts[name], firsts.get(proxy, days[-1])) for name, proxy in named.items()]
+    proxies = prices.loc[max(reach) : days[0], prices.columns.isin(named.values())]
+    days = days.union(proxies.dropna(how="all").index)
     # A market that is shut on the first few days has no short history.
     longest = calendar.patience(days)
     early = [first for first in reach if calendar.weekdays(days[0], first) <= longest]
     return days[days >= max(early)].rename("date")
 
 
-def _known_returns(prices: pd.DataFrame, days: pd.Index) -> pd.DataFrame:
-    """Missing before a series starts, and after it ends unless it may just be closed."""
-    levels = prices.where(prices > 0).ffill().reindex(days, method="ffill")
-    longest = calendar.patience(days)
-    for name, last in last_labels(prices).items():
-        if calendar.weekdays(last, days[-1]) > longest:
-            levels.loc[days > last, name] = np.nan
-    return log_changes(levels)
-
-
 def _backfilled(levels: pd.Series, returns: pd.Series) -> pd.Series:
-    """Prices before the first, as the borrowed returns imply."""
+    """Prices before the first, as the proxied returns imply."""
     index = np.exp(np.cumsum(np.append(0.0, returns)) / 100)
     first = int(levels.notna().to_numpy().argmax())
     return levels.fillna(pd.Series(index / index[first] * levels.iloc[first], levels.index))
 
 
-def _ended_early(prices: Mapping[Hashable, pd.Series], days: pd.Index) -> list[Remark]:
-    longest = calendar.patience(days)
-    return [
-        Remark(
-            f"The prices of {name} end on {day_text(values.index[-1])}, so it is valued at that "
-            "price. Give newer prices, or end all the data there."
-        )
-        for name, values in prices.items()
-        if calendar.weekdays(values.index[-1], days[-1]) > longest
-    ]
-
-
 def gather(
-    prices: pd.DataFrame,
-    proxies: Mapping[Hashable, Hashable | None],
-    foreign: Mapping[str, Hashable],
-    base: str,
-    rates: Table | RateSource | None,
+    prices: pd.DataFrame, named: Mapping[Hashable, Hashable | None], rates: Rates, proxies: Proxies
 ) -> History:
-    """`proxies` has every series that is held, and `foreign` a line in each foreign currency."""
-    names = list(proxies)
-    require_positive(prices.loc[:, prices.columns.isin([*names, *proxies.values()])])
-    found = find_rates(foreign, base, rates)
-    days, ends = covered_days(_open_days(prices, proxies), found, foreign)
+    """`named` is from `series_needed`."""
+    require_positive(prices.loc[:, prices.columns.isin([*named, *named.values()])])
+    days, warnings = rates.covering(_open_days(prices, named))
     if len(days) < 2:
         raise InputError("The prices cover fewer than two dates. Give a longer history.")
-    own = {name: prices[name].dropna() for name in names}
-    warnings = [*found.warnings, *ends, *calendar.gap_warnings(own | found.series, days)]
+    own = {name: prices[name].dropna() for name in named}
+    warnings += calendar.gap_warnings(own | rates.series, days)
 
-    levels = {name: calendar.carried(values, days) for name, values in own.items()}
-    returns = _known_returns(prices[names], days) if names else pd.DataFrame(index=days[1:])
-    borrowed = returns.isna()
-    if short := list(returns.columns[borrowed.any()]):
-        lenders = _known_returns(prices, days)
-        accounts = []
-        for name in short:
-            whole = extended(name, proxies[name], lenders)
-            returns[name] = whole.returns
-            borrowed[name] = whole.borrowed
-            levels[name] = _backfilled(levels[name], returns[name])
-            accounts.append(whole.account)
+    levels = prices[list(named)].ffill().reindex(days, method="ffill")
+    changes = log_changes(levels)
+    longest = calendar.patience(days)
+    lasts = {name: values.index[-1] for name, values in own.items()}
+    ended = {name: day for name, day in lasts.items() if calendar.weekdays(day, days[-1]) > longest}
+    for name, last in ended.items():
+        changes[name] = changes[name].mask(changes.index > last)
+    for doubt in hundredfold_jumps(changes / 100):
+        raise InputError(doubt.text)
+
+    proxied = changes.isna()
+    accounts = []
+    for name in changes.columns[proxied.any()]:
+        changes[name], proxied[name], account = proxies.extended(changes[name], named[name], days)
+        levels[name] = _backfilled(levels[name], changes[name])
+        accounts.append(account)
+    if accounts:
         borrowing = (
             f"Short histories borrow a proxy's returns: {'; '.join(accounts)}. "
             "This uses later data, so the backtest of those days is not out of sample."
         )
         warnings.append(Remark(borrowing))
-    warnings += _ended_early(own, days)
-    rate_levels = {code: calendar.carried(rate, days) for code, rate in found.series.items()}
-    return History(
-        prices=pd.DataFrame(levels, days),
-        returns=returns,
-        borrowed=borrowed,
-        rates=pd.DataFrame(rate_levels, days, dtype=float),
-        whole_rates=found.series,
-        warnings=warnings,
-    )
+    warnings += [
+        Remark(
+            f"The prices of {name} end on {day_text(last)}, so it is valued at that price. "
+            "Give newer prices, or end all the data there."
+        )
+        for name, last in ended.items()
+    ]
+
+    # An asset may be called EUR, beside that currency's rate.
+    factors: dict[str, Hashable] = {code: unused_name(code, named) for code in rates.series}
+    carried = {factors[code]: calendar.carried(rate, days) for code, rate in rates.series.items()}
+    exchange = pd.DataFrame(carried, days, dtype=float)
+    levels = pd.concat([levels, exchange], axis=1)
+    changes = pd.concat([changes, log_changes(exchange)], axis=1).rename_axis(columns=None)
+    return History(levels, changes, proxied, factors, _places(changes.to_numpy().T), warnings)

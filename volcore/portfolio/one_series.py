@@ -14,12 +14,12 @@ from volcore.utils.errors import InputError
 from volcore.utils.memo import digest
 
 NAME = "the portfolio"
-LEAST_LEFT = 1e-6
+MIN_LEFT = 1e-6
 """Of the gross exposure. A short line can lose more than all of it, which has no logarithm."""
 
 
 def _log_returns(mix: Floats, gains: Floats) -> Floats:
-    return floats(100 * np.log1p(np.maximum(mix @ gains / 100, LEAST_LEFT - 1)))
+    return floats(100 * np.log1p(np.maximum(mix @ gains / 100, MIN_LEFT - 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +86,10 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
         if not isinstance(exposures, Fixed):
             today = _restated(today, request.series, shares, compounds=False)
         return today, Fixed(LogReturns(names), np.ones(1))
-    gains = payoff.gains(request.series)
+    gains = payoff.pnl(request.series)
     gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
     today = holding(_log_returns(mixes[-1], gains))
     if isinstance(exposures, Fixed):
-        return today, Fixed(Revaluation.of_markets(names), gross)
+        return today, Fixed(Revaluation.of_factors(names), gross)
     restated = _restated(today, gains, mixes, compounds=True)
-    return restated, AsHeld(Revaluation.of_markets(names), gross[:, None])
+    return restated, AsHeld(Revaluation.of_factors(names), gross[:, None])

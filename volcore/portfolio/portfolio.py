@@ -1,18 +1,38 @@
 """The public portfolio."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import DateLike, Holdings, PerAsset, Returns, Table
-from volcore.portfolio.book import Book, book_of_holdings, book_of_returns
-from volcore.portfolio.lines import NO_GROUP
-from volcore.portfolio.rates import RateSource
-from volcore.portfolio.sizing import USUAL_VALUE
-from volcore.utils.errors import InputError, day_text
+from volcore.data.likeness import percent_doubts, price_doubts
+from volcore.data.market import MarketData
+from volcore.data.matching import known_index, match
+from volcore.data.proxies import Proxies
+from volcore.data.quality import Finding
+from volcore.data.returns import checked_returns
+from volcore.portfolio import checks
+from volcore.portfolio.history import History, gather, series_needed
+from volcore.portfolio.instruments import make_instrument
+from volcore.portfolio.payoffs import Revaluation
+from volcore.portfolio.positions import NO_GROUP, Position, base_currency, positions_in
+from volcore.portfolio.rates import RateSource, find_rates
+from volcore.portfolio.replay import PastMoves, Replay
+from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
+from volcore.portfolio.weights import checked_weights, weight_doubts
+from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import day_text
 from volcore.utils.money import money_text
-from volcore.utils.notices import PortfolioWarning, caution
+from volcore.utils.names import some, unused_name
+from volcore.utils.notices import PortfolioWarning, caution, warn
 from volcore.utils.summary import Printable, Summary
+
+_ABSORBED = ("Calendars", "Short history", "Gap")
+"""Holdings lose no dates to holidays or short histories, and name their gaps themselves."""
 
 
 class Portfolio(Printable):
@@ -27,26 +47,39 @@ class Portfolio(Printable):
         gives. A line has `units` (for cash, the amount), a `value` in its own currency or a
         `weight` (a fraction), negative if short. It may also have a `kind` ("asset", "cash",
         "future", "bond" or "option"), `currency`, `multiplier`, `group`, `proxy` and `date`, and
-        `priced_by`, the column of its prices if that has another name.
+        `priced_by`, the column of its prices. Other spellings, as BRK.B for BRK-B, are found.
     prices
-        A column per asset and proxy, each in its own currency, with dates in the index.
+        A column per asset and proxy, each in its own currency, with dates in the index. A table
+        from `download_prices` brings Yahoo's currencies with it, pence included.
     currency
         The base currency, such as "EUR". Needed if the holdings name more than one.
     rates
-        A column per currency code: the price of one unit in the base currency. Or "yahoo". By
-        default, and for what a table lacks, the ECB's history is used.
+        A column per currency code: the price of one unit in the base currency. Or "ecb" or
+        "yahoo". By default they are Yahoo's for downloaded prices, and else the prices' own
+        columns of those names. The ECB's history gives what a table lacks.
     value
         The book's value, for holdings with weights. If they are all weights, it is 1,000,000.
+
+    Attributes
+    ----------
+    value
+        Assets and cash on the last date, in the base currency. A future has no value.
+    currency
+        The base currency's code; empty if none was named.
+    warnings
+        What was left out, borrowed or assumed. Every run repeats these.
 
     Raises
     ------
     InputError
-        If a line cannot be valued, a rate is missing, or the book is not worth more than nothing.
+        If a position cannot be valued, most of the book has no prices, a rate is missing, or the
+        book is not worth more than nothing.
 
     Warns
     -----
     PortfolioWarning
-        Of whatever is left out, borrowed or assumed. The same sentences are kept in `warnings`.
+        Of whatever is left out, borrowed or assumed, and of a price that looks like a bad tick or
+        a split. The same sentences are kept in `warnings`.
 
     Examples
     --------
@@ -69,24 +102,92 @@ class Portfolio(Printable):
     10200.0
     """
 
+    value: float
+    currency: str
+    warnings: tuple[str, ...]
+    legs: tuple[Position, ...]
+    """One for each row of `positions`."""
+    market: MarketData
+    """Narrowed to the series that are held, or named as proxies."""
+    holdings: pd.DataFrame
+    """As they were matched to the prices."""
+    unpriced: dict[Hashable, str]
+    """Why each position that needs prices has none. It may still move as its proxy."""
+    rate_source: pd.DataFrame | RateSource | None = None
+    unpriced_share: float = 0.0
+    """What is left out, of the gross exposure without cash."""
+    past_weights: Floats | None = None
+    """`[close, position]`: dated holdings' shares of the value, up to the last close."""
+    _absorbed: tuple[str, ...] = _ABSORBED
+
     def __init__(
         self,
         holdings: Holdings,
-        prices: Table,
+        prices: Table | MarketData,
         currency: str | None = None,
         rates: Table | RateSource | None = None,
         *,
         value: float | None = None,
     ) -> None:
-        self._book = book_of_holdings(holdings, prices, currency, rates, value)
-        caution(PortfolioWarning, *self.warnings)
+        market = prices if isinstance(prices, MarketData) else MarketData.from_table(prices)
+        matched = match(holdings, market, currency)
+        self.currency = base_currency(matched.holdings, currency)
+        legs = positions_in(matched, market, self.currency)
+        instruments = [make_instrument(leg) for leg in legs]
+        named = series_needed(legs, instruments, market.closes)
+        if not named and any(leg.left_out for leg in legs):
+            raise checks.mostly_unpriced(legs, market.title)
+        found = find_rates(legs, self.currency, rates, market)
+        proxies = Proxies(market)
+        history = gather(market.closes, named, found, proxies)
+        sizes = sized(matched.holdings, legs, instruments, history, value)
+        self.unpriced_share = checks.unpriced_share(legs, sizes)
+        if self.unpriced_share > checks.MAX_UNPRICED:
+            raise checks.mostly_unpriced(legs, market.title)
+        self.market = matched.used(market)
+        warnings = [
+            *checks.coverage_warnings(legs, sizes),
+            *checks.size_warnings(legs, instruments, sizes),
+            *history.warnings,
+            *(doubt.text for doubt in price_doubts(market.closes[list(named)])),
+            *checks.date_warnings(matched.holdings, sizes),
+            *checks.movement_warnings(legs, history),
+            *(checks.price_warnings(self.market) if named else ()),
+        ]
+
+        notionals = sizes.notionals
+        worth = sizes.worth
+        if sizes.other_cash.any():
+            name = unused_name("Other cash", matched.holdings.index)
+            legs.append(Position(name, "cash", self.currency))
+            instruments.append(make_instrument(legs[-1]))
+            notionals = np.column_stack([notionals, sizes.other_cash])
+            worth = np.append(worth, 1.0)
+        if sizes.dated:
+            self.past_weights = notionals / sizes.values[:, None]
+        self.holdings, self.unpriced = matched
+        self.rate_source = found.source
+        self.value = float(sizes.values[-1])
+        self.legs = tuple(legs)
+        self.warnings = tuple(warnings)
+        self._history = history
+        self._past = PastMoves(proxies, named, found.series, history.rate_factors)
+        self._notionals = notionals[-1]
+        self._weights = self._notionals / self.value
+        self._worth = worth
+        self._revaluation = Revaluation.of_instruments(
+            legs, instruments, history.rate_factors, history.levels
+        )
+        caution(PortfolioWarning, *warnings)
 
     @classmethod
     def from_returns(
         cls,
         returns: Returns,
         weights: PerAsset | None = None,
-        value: float = USUAL_VALUE,
+        value: float = DEFAULT_VALUE,
+        *,
+        market: MarketData | None = None,
     ) -> "Portfolio":
         """Fixed weights on the assets of a table of returns, revalued exactly.
 
@@ -102,6 +203,8 @@ class Portfolio(Printable):
             Equal by default. An asset that is not named has none.
         value
             What the portfolio is worth, in money.
+        market
+            For Volcore's own pages and commands: the data that the returns were taken from.
 
         Returns
         -------
@@ -115,41 +218,165 @@ class Portfolio(Printable):
         >>> book.positions["exposure"].to_dict()
         {'SP500': 1500.0, 'WTI': 500.0}
         """
-        portfolio = cls.__new__(cls)
-        portfolio._book = book_of_returns(returns, weights, value)
-        return portfolio
-
-    @property
-    def value(self) -> float:
-        """Assets and cash on the last date, in the base currency. A future has no value."""
-        return self._book.value
-
-    @property
-    def currency(self) -> str:
-        """The base currency's code; empty if none was named."""
-        return self._book.currency
+        frame = checked_returns(returns)
+        self = cls.__new__(cls)
+        self.value = checked_value(value)
+        self._weights = checked_weights(weights, frame.columns)
+        doubts = weight_doubts(self._weights)
+        warn(*percent_doubts(frame), *doubts)
+        self.warnings = tuple(doubt.text for doubt in doubts)
+        if market is None:
+            self.market = market = MarketData(frame, "the returns", holds_returns=True)
+        else:
+            self.market = replace(market, assets=tuple(frame.columns))
+            self.warnings += tuple(checks.price_warnings(self.market))
+        self.currency = ""
+        self.holdings = pd.DataFrame({"weight": self._weights}, frame.columns.rename("asset"))
+        self.unpriced = {}
+        self.legs = tuple(Position(name, "asset", "", name, priced=True) for name in frame.columns)
+        self._absorbed = ()
+        self._history = History.of_returns(frame)
+        self._past = PastMoves(Proxies(market), dict.fromkeys(frame.columns), {}, {})
+        self._notionals = self.value * self._weights
+        self._worth = np.ones(frame.shape[1])
+        self._revaluation = Revaluation.of_factors(frame.columns.rename("asset"))
+        return self
 
     @property
     def positions(self) -> pd.DataFrame:
-        """A row per line: kind, group, currency, and on the last date its value and exposure in
+        """A row per position: kind, group, currency, and on the last date its value and exposure in
         the base currency and its weight, which is the exposure over the book's value.
         """
-        return self._book.positions.copy()
+        return self._positions.copy()
+
+    @cached_property
+    def _positions(self) -> pd.DataFrame:
+        deltas = self._revaluation.deltas
+        columns = {
+            "kind": [leg.kind for leg in self.legs],
+            "group": [leg.group for leg in self.legs],
+            "currency": [leg.currency for leg in self.legs],
+            "value": np.where(self._worth == 0, 0.0, self._notionals * self._worth),
+            "exposure": self._notionals * deltas,
+            "weight": self._weights * deltas,
+        }
+        return pd.DataFrame(columns, self._revaluation.positions)
 
     @property
     def returns(self) -> pd.DataFrame:
         """What models forecast: the log returns, in percent, of each price and exchange rate."""
-        return self._book.returns.copy()
+        return self._history.modelled.copy()
+
+    @cached_property
+    def payoff(self) -> Revaluation:
+        """For the models: each position's P&L per 100 of notional, from changes like `returns`."""
+        return self._revaluation.merged(self._history.places)
 
     @property
     def dated(self) -> bool:
         """Whether a backtest uses the holdings as they were held, and not today's exposures."""
-        return self._book.as_held is not None
+        return self.past_weights is not None
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """What was left out, borrowed or assumed. Every run repeats these."""
-        return self._book.warnings
+    def first_close(self) -> pd.Timestamp:
+        """The date from which the first return runs, or for given returns that of the first."""
+        levels = self._history.levels
+        return pd.Timestamp((levels if len(levels) else self._history.changes).index[0])
+
+    @property
+    def left_out(self) -> tuple[Hashable, ...]:
+        """The names of the positions that no risk figure counts."""
+        return tuple(leg.name for leg in self.legs if leg.left_out)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What is wrong with the series that it uses, the serious first."""
+        found = self.market.findings if self._past.named else []
+        return [finding for finding in found if finding.kind not in self._absorbed]
+
+    @property
+    def proxied(self) -> pd.DataFrame:
+        """By day and position, whether its return is a proxy's."""
+        own = self._history.proxied.reindex(
+            columns=[leg.series for leg in self.legs], fill_value=False
+        )
+        flags = own.to_numpy(bool) | [leg.moves_as_proxy for leg in self.legs]
+        return pd.DataFrame(flags, own.index, self._revaluation.positions)
+
+    @property
+    def observed_returns(self) -> pd.DataFrame:
+        """`returns`, with zero where a proxy fills in for a price: its move is no outcome."""
+        returns = self.returns
+        return returns.mask(
+            self._history.proxied.reindex(columns=returns.columns, fill_value=False), 0.0
+        )
+
+    @property
+    def proxies(self) -> pd.DataFrame:
+        """A row for each position that lacks some dates and names no proxy, with the one found."""
+        rows = {}
+        proxies = self._past.proxies
+        for leg in self.legs:
+            if leg.priced and self._past.named[leg.series] is None:
+                flags = self._history.proxied[leg.series]
+                if flags.any():
+                    dates = proxies.firsts[leg.series], proxies.lasts[leg.series]
+                    rows[leg.name] = (*dates, *proxies.nearest(leg.series, flags.index[flags]))
+        columns = ["prices_from", "prices_to", "proxy", "proxy_correlation", "proxy_beta"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
+
+    def currency_of(self, series: str) -> str | None:
+        """By its source, else by a position that it prices, else as a known index has it."""
+        held = (leg.quoted_in for leg in self.legs if leg.priced and leg.series == series)
+        index = known_index(series)
+        known = [self.market.currencies.get(series), *held, index.currency if index else None]
+        return next(filter(None, known), None)
+
+    def as_weights(self) -> pd.DataFrame:
+        """Today's positions as holdings by weight, without those that are left out."""
+        rows = {
+            leg.name: {
+                "kind": leg.kind,
+                "weight": weight,
+                "currency": leg.currency or None,
+                "group": leg.group,
+                "priced_by": leg.series if leg.priced else None,
+                "proxy": leg.proxy if leg.priced else leg.series,
+            }
+            for leg, weight in zip(self.legs, self._weights, strict=True)
+            if not leg.left_out
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("asset")
+
+    def pnl(
+        self, changes: pd.DataFrame, start: date | None = None, end: date | None = None
+    ) -> Floats:
+        """Today's positions' P&L in the base currency, as an array `[position, scenario]`.
+
+        `changes` has a row per scenario and a column per risk factor, like `returns`. A factor that
+        it lacks stands still. The positions are valued on `start`, by default the last date, and
+        again on `end`, by default the same day.
+        """
+        pnl = self._revaluation.pnl(self._history.every_factor(changes), start, end)
+        return floats(self._notionals[:, None] * pnl / 100)
+
+    def sensitivities(self, on: date | None = None) -> pd.DataFrame:
+        """By position and risk factor, the P&L in money per unit of relative change in the factor.
+
+        The factors are at today's levels, and the positions are valued `on` that date.
+        """
+        table = self._notionals[:, None] * self.payoff.sensitivities_on(on)
+        return pd.DataFrame(table, self.payoff.positions, self._history.modelled.columns)
+
+    def replay_details(self, start: DateLike, end: DateLike) -> Replay:
+        """As `replay`, with the source of each position's move, and neither warning nor refusing
+        where the prices do not cover the dates.
+        """
+        moves = self._past.between(start, end)
+        changes = pd.DataFrame([{factor: move.change for factor, move in moves.items()}])
+        profits = self.pnl(changes.fillna(0.0))[:, 0]
+        instruments = [make_instrument(leg) for leg in self.legs]
+        return self._past.replay(self.legs, instruments, self._notionals, profits, moves)
 
     def replay(self, start: DateLike, end: DateLike) -> pd.Series:
         """What today's positions would gain if the markets moved as they did between two dates.
@@ -157,18 +384,24 @@ class Portfolio(Printable):
         Parameters
         ----------
         start, end
-            The moves run from the close on `start` to the close on `end`. Both must be within the
-            prices' history. A day without prices stands for the last close before it.
+            The moves run from the close on `start` to the close on `end`. A day without prices stands
+            for the last close in the week before it. All the prices given are used, and a position
+            that has none then moves by its proxy and beta.
 
         Returns
         -------
         Series
             Each position's profit in the base currency, negative for a loss.
 
+        Raises
+        ------
+        InputError
+            If prices and proxies cover under half of the exposure on those dates.
+
         Warns
         -----
         PortfolioWarning
-            Of lines that are left out, or whose moves on those dates are a proxy's.
+            Of positions that are left out or proxied, and of currencies that have no rates then.
 
         Examples
         --------
@@ -176,61 +409,29 @@ class Portfolio(Printable):
         >>> book.replay("2008-09-12", "2008-10-10").round().to_dict()
         {'SP500': -70593.0, 'WTI': 10597.0}
         """
-        book = self._book
-        days = _days_between(book, start, end)
-        moves = book.returns.loc[days].sum().to_numpy()[:, None]
-        if book.borrowed is not None and (lent := book.borrowed.loc[days].any()).any():
-            text = f"A proxy stands in for {_names(lent.index[lent])} on these dates."
-            caution(PortfolioWarning, text)
-        if book.left_out:
-            caution(PortfolioWarning, f"Left out, and shown as no profit: {_names(book.left_out)}.")
-        profit = book.positions["exposure"] * book.payoff.gains(moves)[:, 0] / 100
-        return profit.rename("profit")
+        replay = self.replay_details(start, end)
+        if np.isnan(replay.total):
+            raise self._past.refusal(start, end)
+        caution(PortfolioWarning, *replay.warnings)
+        if unsized := [name for name in self.left_out if name not in replay.positions.index]:
+            caution(PortfolioWarning, f"Left out, and counted as no profit: {some(unsized)}.")
+        profits = replay.positions["profit"].reindex(self._revaluation.positions)
+        return profits.fillna(0.0)
 
     def _printed(self) -> Summary:
-        book = self._book
-        count = len(book.positions)
-        figures = {"Value": money_text(book.value, book.currency)}
-        if book.currency:
-            figures["Currency"] = book.currency
-        figures["Date"] = day_text(book.returns.index[-1])
-        positions = book.positions.rename_axis(None)
+        count = len(self.legs)
+        figures = {"Value": money_text(self.value, self.currency)}
+        if self.currency:
+            figures["Currency"] = self.currency
+        figures["Date"] = day_text(self._history.changes.index[-1])
+        positions = self.positions.rename_axis(None)
         if (positions["group"] == NO_GROUP).all():
             positions = positions.drop(columns="group")
-        if (positions["currency"] == book.currency).all():
+        if (positions["currency"] == self.currency).all():
             positions = positions.drop(columns="currency")
         return Summary(
             title="Portfolio of 1 position" if count == 1 else f"Portfolio of {count:,} positions",
             figures=figures,
             tables={"Positions": positions},
-            notes=book.warnings,
+            notes=self.warnings,
         )
-
-
-def book_of(portfolio: Portfolio) -> Book:
-    """The package's one way to a portfolio's workings, which are no part of its public face."""
-    return portfolio._book
-
-
-def _names(lines: Iterable[Hashable]) -> str:
-    return ", ".join(map(str, lines))
-
-
-def _days_between(book: Book, start: DateLike, end: DateLike) -> pd.Index:
-    days = book.returns.index
-    if not isinstance(days, pd.DatetimeIndex):
-        raise InputError("A replay needs dates. Give the returns dates in their index.")
-    try:
-        first, last = (
-            pd.Timestamp(day).tz_localize(None).tz_localize(days.tz) for day in (start, end)
-        )
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"A replay takes dates such as 2008-09-12, not {start!r}, {end!r}."
-        ) from error
-    if not book.first_close <= first < last <= days[-1]:
-        raise InputError(
-            f"A replay from {start} to {end} needs two dates in that order, within the book's "
-            f"history: {day_text(book.first_close)} to {day_text(days[-1])}."
-        )
-    return days[(days > first) & (days <= last)]

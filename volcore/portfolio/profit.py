@@ -11,9 +11,8 @@ from volcore.forecast.blended import Blended
 from volcore.forecast.block import Block, ClosedForm
 from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
-from volcore.portfolio.attribution import MarketOutlook
-from volcore.portfolio.caps import cap_rises
-from volcore.portfolio.compounding import compounded
+from volcore.portfolio.attribution import FactorForecast
+from volcore.portfolio.compounding import cap_rises, compounded
 from volcore.portfolio.elliptical import CHANCES, elliptical_draws
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation, profits
@@ -35,12 +34,12 @@ class Profit:
     hedge_ratio: Floats | None
     flags: dict[str, Flags]
     dependence: pd.DataFrame | None
-    coming: MarketOutlook | None
+    next_period: FactorForecast | None
     """The markets over the period after the data, if that is among the forecasts."""
     capped: bool
     """Whether a simulated rise was capped, so that a higher level must be valued again."""
     members: tuple[tuple[float, "Profit"], ...] = ()
-    """A blend's, each with its weight in the last forecast. They stand in for `coming`."""
+    """A blend's, each with its weight in the last forecast. They stand in for `next_period`."""
 
     @classmethod
     def join(cls, parts: Sequence["Profit"]) -> "Profit":
@@ -55,7 +54,7 @@ class Profit:
             hedge_ratio=np.concatenate(ratios) if ratios else None,
             flags={text: np.concatenate([part.flagged(text) for part in parts]) for text in texts},
             dependence=pd.concat(tables, ignore_index=True) if tables else None,
-            coming=parts[-1].coming,
+            next_period=parts[-1].next_period,
             capped=any(part.capped for part in parts),
         )
 
@@ -77,7 +76,7 @@ class Profit:
             hedge_ratio=None,
             flags=flags,
             dependence=None,
-            coming=None,
+            next_period=None,
             capped=any(member.capped for member in members),
             members=tuple(zip(weights[:, -1].tolist(), members, strict=True)),
         )
@@ -89,11 +88,13 @@ class Profit:
             last_day_volatility=factors * self.last_day_volatility,
         )
 
-    def of_coming(self, measure: Callable[["Profit", MarketOutlook], Floats]) -> Floats:
+    def for_next_period(self, measure: Callable[["Profit", FactorForecast], Floats]) -> Floats:
         """A measure of the period after the data; for a blend, the mean of its members'."""
-        if self.coming is not None:
-            return measure(self, self.coming)
-        terms = [weight * member.of_coming(measure) for weight, member in self.members if weight]
+        if self.next_period is not None:
+            return measure(self, self.next_period)
+        terms = [
+            weight * member.for_next_period(measure) for weight, member in self.members if weight
+        ]
         return floats(np.sum(terms, axis=0))
 
     def flagged(self, text: str) -> Flags:
@@ -116,7 +117,7 @@ class Profit:
 class Uses(NamedTuple):
     """What the forecasts are for, by their rows."""
 
-    coming: int | None = None
+    next_period: int | None = None
     """The period after the data, which gets the most paths."""
     unread: range = range(0)
     """Periods that start within the data and end after it. No result holds them."""
@@ -153,7 +154,7 @@ def _closed_form(block: Block, payoff: Payoff, shares: Floats, weights: Floats) 
             return block.law.shape
         one_long = held.sum() == 1 and (shares >= 0).all()
         return _own_shape(block, int(held.argmax())) if one_long else None
-    market = payoff.only_market(held) if payoff.markets > 1 else 0
+    market = payoff.only_factor(held) if payoff.factors > 1 else 0
     if market is None or (shape := _own_shape(block, market)) is None:
         return None
     moments = block.moments
@@ -171,13 +172,13 @@ def _draws(block: Block, weights: Floats, uses: Uses) -> Iterator[tuple[Floats, 
         if row in uses.unread:
             yield np.zeros((weights.shape[1], 1, 2)), None
         else:
-            yield block.law.draw(own, row == uses.coming)[:, None], None
+            yield block.law.draw(own, row == uses.next_period)[:, None], None
 
 
 class _Valuation(NamedTuple):
     shape: Shape
     """The profit's."""
-    last: MarketOutlook
+    last: FactorForecast
     """The markets in the block's last forecast."""
     capped: bool
 
@@ -197,7 +198,7 @@ def _simulated(
         z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
         parts.append(Simulated.of(z, chances))
     shape = join_shapes(parts, [len(part.means) for part in parts])
-    last = MarketOutlook.last_of(block.moments, draws[:, -1], chances)
+    last = FactorForecast.last_of(block.moments, draws[:, -1], chances)
     return _Valuation(shape, last, capped=capped)
 
 
@@ -206,10 +207,10 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
     payoff = exposures.payoff
     hedge_ratio = exposures.hedge_ratios(moments)
     shares = exposures.held(block.rows, hedge_ratio)
-    weights = floats(shares @ payoff.loadings)
+    weights = floats(shares @ payoff.sensitivities)
     linear = _first_order(weights, moments)
     if (shape := _closed_form(block, payoff, shares, weights)) is not None:
-        valuation = _Valuation(shape, MarketOutlook.last_of(moments), capped=False)
+        valuation = _Valuation(shape, FactorForecast.last_of(moments), capped=False)
     else:
         valuation = _simulated(block, payoff, shares, linear, cap_tail, uses)
     return Profit(
@@ -220,6 +221,6 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
         hedge_ratio=hedge_ratio,
         flags=block.flags,
         dependence=block.dependence,
-        coming=valuation.last if block.rows.stop - 1 == uses.coming else None,
+        next_period=valuation.last if block.rows.stop - 1 == uses.next_period else None,
         capped=valuation.capped,
     )

@@ -1,73 +1,71 @@
-"""From units, values and weights to each line's exposure in the base currency, day by day."""
+"""From units, values and weights to each position's notional in the base currency, day by day."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.data.holdings import MOST_WEIGHT
+from volcore.data.holdings import MOST_WEIGHT, SIZES
+from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.portfolio.history import History
-from volcore.portfolio.lines import Line
-from volcore.utils.arrays import Flags, Floats, Ints, floats
+from volcore.portfolio.instruments import Instrument
+from volcore.portfolio.positions import Position
+from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text
 
-USUAL_VALUE = 1_000_000.0
+DEFAULT_VALUE = 1_000_000.0
 
 
-class Statements(NamedTuple):
-    """The whole book on each date that the holdings list. Arrays are `[statement, line]`."""
+class Sizes(NamedTuple):
+    """Each date that the holdings list is a statement of the whole portfolio."""
 
-    days: Ints
-    """The close at which each takes effect, as a row of the history."""
-    units: Floats
-    value: Floats
-    weight: Floats
-
-    @classmethod
-    def of(cls, holdings: pd.DataFrame, lines: Sequence[Line], days: pd.Index) -> "Statements":
-        dates = holdings["date"].fillna(days[-1])
-        statement, listed = pd.factorize(dates, sort=True)
-        line = pd.Index([line.name for line in lines]).get_indexer(holdings.index)
-        sizes = np.full((3, len(listed), len(lines)), np.nan)
-        sizes[:, statement, line] = holdings[["units", "value", "weight"]].to_numpy().T
-        closes = np.maximum(days.searchsorted(listed, side="right") - 1, 0)
-        units, value, weight = sizes
-        return cls(days=closes, units=units, value=value, weight=weight)
-
-
-class Levels(NamedTuple):
-    """`[day, line]`; 1 for a line that has none."""
-
-    prices: Floats
-    rates: Floats
-
-    @classmethod
-    def of(cls, history: History, lines: Sequence[Line]) -> "Levels":
-        def columns(table: pd.DataFrame, names: list[object]) -> Floats:
-            ones = np.ones(len(table))
-            return floats([table.get(name, ones) for name in names]).T
-
-        prices = columns(history.prices, [line.series for line in lines])
-        rates = columns(history.rates, [line.currency for line in lines])
-        return cls(prices=prices, rates=rates)
-
-
-class Sized(NamedTuple):
-    """From the first statement's close to the last day."""
-
-    exposures: Floats
-    """`[day, line]`"""
+    notionals: Floats
+    """`[day, position]`, from the first statement's close to the last day."""
     other_cash: Floats
     """What weights leave of the value, or borrow beyond it."""
     values: Floats
+    worth: Floats
+    """Each position's value today, for 1 of its notional."""
+    counted: Floats
+    """`[statement, position]`: units × price in its own currency, or NaN."""
+    stated: Floats
+    """Likewise, the value that the holdings give."""
+    unknown: Floats
+    """Likewise, the units of those that have no other size and no price, or else 0."""
+
+    @property
+    def dated(self) -> bool:
+        """One recent date is when today's statement was drawn up, and no history of holdings."""
+        return len(self.stated) > 1 or len(self.values) > SHORTEST_SAMPLE
 
 
-def _book_values(money: Floats, weights: Floats, has_value: Flags, value: float | None) -> Floats:
-    """Each statement's value, from its lines in money and its lines by weight."""
-    fixed = money @ has_value
+def checked_value(value: object) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"The value must be a positive amount, not {value!r}.")
+    return float(value)
+
+
+def _unit_prices(instruments: Sequence[Instrument], levels: pd.DataFrame) -> tuple[Floats, Floats]:
+    """One unit's notional `[day, position]`, and today's value for 1 of that."""
+    columns = dict(zip(levels.columns, levels.to_numpy().T, strict=True))
+    prices = np.empty((len(instruments), len(levels)))
+    worth = np.empty(len(instruments))
+    today = levels.index[-1].date()
+    for k, instrument in enumerate(instruments):
+        values = instrument.value(columns, today)
+        prices[k] = values if instrument.linear else columns[instrument.factors[0].name]
+        worth[k] = instrument.funded * values[-1] / prices[k, -1]
+    return prices.T, worth
+
+
+def _statement_values(money: Floats, weights: Floats, worth: Floats, value: float | None) -> Floats:
+    """From each one's positions in money and its positions by weight."""
+    fixed = money @ worth
     has_weights = weights.any(axis=1)
     if value is not None:
+        value = checked_value(value)
         if not has_weights.any():
             raise InputError(
                 "A value is given, but the holdings have no weights, so they have their own. "
@@ -75,20 +73,20 @@ def _book_values(money: Floats, weights: Floats, has_value: Flags, value: float 
             )
         return np.where(has_weights, value, fixed)
     mixed = has_weights & money.any(axis=1)
-    invested = np.where(mixed, weights @ has_value, 0.0)
+    invested = np.where(mixed, weights @ worth, 0.0)
     if invested.max() >= 1:
         raise InputError(
             f"The weights add up to {invested.max():.0%}, which leaves nothing for the lines "
             "given in units or money. Lower them, or give the book's value."
         )
-    return np.where(has_weights & ~mixed, USUAL_VALUE, fixed / (1 - invested))
+    return np.where(has_weights & ~mixed, DEFAULT_VALUE, fixed / (1 - invested))
 
 
-def _require_worth(values: Floats, worths: Floats, lines: Sequence[Line], days: pd.Index) -> None:
+def _require_worth(values: Floats, worths: Floats, names: pd.Index, days: pd.Index) -> None:
     broke = values <= 1e-12 * np.abs(worths).sum(axis=1)
     if broke.any():
         day = int(broke.argmax())
-        lowest = lines[int(worths[day].argmin())].name
+        lowest = names[int(worths[day].argmin())]
         cause = f"the largest debt is {lowest}"
         if worths[day].min() >= 0:
             cause = f"none of its lines, such as {lowest}, has a value; a future has only exposure"
@@ -99,38 +97,52 @@ def _require_worth(values: Floats, worths: Floats, lines: Sequence[Line], days: 
 
 
 def sized(
-    lines: Sequence[Line],
-    statements: Statements,
-    levels: Levels,
-    days: pd.Index,
+    holdings: pd.DataFrame,
+    positions: Sequence[Position],
+    instruments: Sequence[Instrument],
+    history: History,
     value: float | None,
-) -> Sized:
-    prices = levels.prices[statements.days]
-    rates = levels.rates[statements.days]
-    unit_sizes = floats([line.unit_size if line.counts_units else np.nan for line in lines])
-    has_value = np.array([line.kind != "future" for line in lines])
+) -> Sizes:
+    days = history.levels.index
+    names = holdings.index.unique()
+    statement, listed = pd.factorize(holdings["date"].fillna(days[-1]), sort=True)
+    given = np.full((len(SIZES), len(listed), len(names)), np.nan)
+    given[:, statement, names.get_indexer(holdings.index)] = holdings[SIZES].to_numpy().T
+    units, stated, weight = given
+    closes = np.maximum(days.searchsorted(listed, side="right") - 1, 0)
 
-    by_units = statements.units * unit_sizes * prices
-    money = rates * np.where(np.isnan(by_units), statements.value, by_units)
-    weighted = np.isnan(money) & ~np.isnan(statements.weight)
-    weights = np.where(weighted, statements.weight, 0.0)
+    prices, worth = _unit_prices(instruments, history.levels)
+    factors = [history.rate_factors.get(instrument.currency) for instrument in instruments]
+    rates = history.levels.reindex(columns=factors, fill_value=1.0).to_numpy()
+    unit_sizes = floats([one.unit_size if one.counts_units else np.nan for one in positions])
+    counted = units * unit_sizes * prices[closes]
+    for name, instrument, own in zip(names, instruments, counted.T, strict=True):
+        if not instrument.linear and (np.isnan(own).any() or closes[0] < len(days) - 1):
+            raise InputError(
+                f"{name} is not linear in its price, so it can be sized only by today's units. "
+                "Give its units, in holdings without dates."
+            )
+
+    money = rates[closes] * np.where(np.isnan(counted), stated, counted)
+    weights = np.where(np.isnan(money), np.nan_to_num(weight), 0.0)
+    unknown = np.where(np.isnan(money) & np.isnan(weight), np.nan_to_num(units), 0.0)
     money = np.nan_to_num(money)
     if (gross := np.abs(weights).sum(axis=1).max()) > MOST_WEIGHT:
-        largest = lines[int(np.abs(weights).max(axis=0).argmax())].name
+        largest = names[int(np.abs(weights).max(axis=0).argmax())]
         raise InputError(
             f"The weights, of which {largest} has the largest, add up to {gross:g} times the "
             "value. Give them as fractions: 0.6 for 60%."
         )
-    totals = _book_values(money, weights, has_value, value)
+    totals = _statement_values(money, weights, worth, value)
     opening = money + weights * totals[:, None]
-    rest = totals - opening @ has_value
+    rest = totals - opening @ worth
     rest[np.abs(rest) < 1e-9 * np.abs(totals)] = 0.0
 
-    # Between statements the units stay, so the exposures drift with prices and rates.
-    held = np.arange(statements.days[0], len(days))
-    latest = np.searchsorted(statements.days, held, side="right") - 1
-    drift = (levels.prices[held] / prices[latest]) * (levels.rates[held] / rates[latest])
-    exposures = opening[latest] * drift
-    values = exposures @ has_value + rest[latest]
-    _require_worth(values, exposures * has_value, lines, days[held])
-    return Sized(exposures=exposures, other_cash=rest[latest], values=values)
+    # Between statements the units stay, so the notionals drift with prices and rates.
+    held = np.arange(closes[0], len(days))
+    latest = np.searchsorted(closes, held, side="right") - 1
+    drift = (prices[held] / prices[closes[latest]]) * (rates[held] / rates[closes[latest]])
+    notionals = opening[latest] * drift
+    values = notionals @ worth + rest[latest]
+    _require_worth(values, notionals * worth, names, days[held])
+    return Sizes(notionals, rest[latest], values, worth, counted, stated, unknown)

@@ -12,7 +12,7 @@ from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
 from volcore.utils.notices import Doubt, UnitWarning
 
-LEAST_WEIGHT = 0.05
+MIN_WEIGHT = 0.05
 """In absolute sum. Less is a fraction given where percent was asked for."""
 
 
@@ -61,7 +61,7 @@ def weight_doubts(shares: Floats) -> list[Doubt]:
     if gross > MOST_WEIGHT and not fills_it_once:
         advice = "If they were meant to fill it once, divide them by that, as 0.6 stands for 60%."
         fact = f"{gross:,.0f} times the value, and the risk figures are as much larger"
-    elif gross < LEAST_WEIGHT:
+    elif gross < MIN_WEIGHT:
         advice = "If they were meant to fill it, make them 100 times larger."
         fact = f"only {100 * gross:.3g}% of the value, and the rest counts as cash"
     else:

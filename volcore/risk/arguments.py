@@ -1,9 +1,31 @@
-"""The types of the arguments that `roll` and its results share."""
+"""What a user asks of `roll`, checked: a request for the model and exposures for the valuation."""
 
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Literal, TypeAlias
 
-from volcore.data.inputs import PerAsset
-from volcore.utils.errors import require_side
+import numpy as np
+import pandas as pd
+
+from volcore.data.inputs import PerAsset, Table
+from volcore.data.returns import SHORTEST_SAMPLE, require_movement
+from volcore.estimation.schedule import Schedule
+from volcore.forecast.contract import (
+    LONGEST_HORIZON,
+    Method,
+    Model,
+    Request,
+    checked_method,
+    takes_regressors,
+    worker,
+)
+from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge, Worth
+from volcore.portfolio.payoffs import LogReturns, Payoff
+from volcore.portfolio.portfolio import Portfolio
+from volcore.portfolio.weights import checked_weights, weight_doubts
+from volcore.utils.errors import InputError, day_text, require_side, require_whole
+from volcore.utils.notices import warn
 
 Side: TypeAlias = Literal["long", "short"]
 SIDES: tuple[Side, ...] = ("long", "short")
@@ -14,3 +36,126 @@ Weights: TypeAlias = PerAsset | Literal["hedge"] | None
 
 def checked_side(text: str) -> Side:
     return "long" if require_side(text) > 0 else "short"
+
+
+def given_regressors(
+    models: Iterable[Model], mean: Table | None, variance: Table | None
+) -> Callable[[], Mapping[str, Table | None]]:
+    """For a `Forecaster`. Those that a caller gave must not be passed over in silence."""
+    first, *others = models
+    worker(first)  # refuses what is no model
+    if (mean is not None or variance is not None) and not any(
+        map(takes_regressors, [first, *others])
+    ):
+        raise InputError(
+            f"{first.label} takes no regressors. Leave them out, or choose a Garch or a model "
+            "with Garch margins."
+        )
+    return partial(dict, mean_regressors=mean, variance_regressors=variance)
+
+
+def make_request(
+    returns: pd.DataFrame | pd.Series,
+    window: int,
+    horizon: int = 1,
+    refit_every: int = 1,
+    *,
+    expanding: bool = False,
+    method: Method = "paths",
+    to_backtest: bool = True,
+) -> Request:
+    """The returns and the refit interval have been checked already."""
+    window = require_whole("window", window, SHORTEST_SAMPLE)
+    horizon = require_whole("horizon", horizon, 1, LONGEST_HORIZON)
+    method = checked_method(method)
+    longest = len(returns) - horizon if to_backtest else len(returns)
+    if window > longest:
+        raise InputError(
+            f"A window of {window:,} leaves nothing to forecast: there are {len(returns):,} "
+            f"returns. Use a window of at most {longest:,}, or more dates."
+        )
+    schedule = Schedule(len(returns), window, refit_every, bool(expanding))
+    return Request(pd.DataFrame(returns), schedule, horizon, method)
+
+
+def forecasting_from(request: Request, first: int) -> Request:
+    """With row `first` as the first forecast, and only the rows before it that its window needs."""
+    schedule = request.schedule
+    start = 0 if schedule.expanding else first - schedule.window
+    later = replace(schedule, days=schedule.days - start, window=first - start)
+    return replace(request, returns=request.returns.iloc[start:], schedule=later)
+
+
+def _from_first_holdings(request: Request, held_closes: int) -> Request:
+    """Days before the first holdings serve as their window, and are not forecast."""
+    schedule = request.schedule
+    first = max(schedule.days + 1 - held_closes, schedule.window)
+    if first + request.horizon > schedule.days:
+        raise InputError(
+            f"The holdings start on {day_text(request.returns.index[first - 1])}, too late for a "
+            "backtest at this horizon. Add earlier ones, or give only the latest, with no date."
+        )
+    return forecasting_from(request, first)
+
+
+def _hedge(weights: str, payoff: Payoff, share: float) -> Hedge:
+    if weights != "hedge":
+        raise InputError(f"The weights must be numbers or 'hedge', not {weights!r}.")
+    if len(payoff.positions) != 2:
+        raise InputError(
+            "A hedge needs two series, the position and then its hedge; "
+            f"there are {len(payoff.positions)}."
+        )
+    return Hedge(payoff, np.array([share, 0.0]))
+
+
+def _on_returns(assets: pd.Index, weights: Weights) -> Exposures:
+    payoff = LogReturns(assets)
+    if isinstance(weights, str):
+        return _hedge(weights, payoff, share=1.0)
+    shares = checked_weights(weights, assets)
+    doubts = weight_doubts(shares)
+    warn(*doubts)
+    return Fixed(payoff, shares, tuple(doubt.text for doubt in doubts))
+
+
+def _on_portfolio(portfolio: Portfolio, weights: Weights) -> Exposures:
+    payoff = portfolio.payoff
+    for one in payoff.repriced:
+        raise InputError(
+            f"{payoff.positions[one.row]} is not linear in its risk factors, and forecasts assume "
+            "that every position is. Replay past dates instead, or leave it out."
+        )
+    shares = portfolio.positions["weight"].to_numpy()
+    exposures: Exposures = Fixed(payoff, shares)
+    if isinstance(weights, str) and not portfolio.dated:
+        exposures = _hedge(weights, payoff, share=shares[0])
+    elif weights is not None:
+        raise InputError("This portfolio has its own weights. Leave the weights out.")
+    worth = Worth(portfolio.value, portfolio.currency)
+    return replace(exposures, warnings=portfolio.warnings, worth=worth)
+
+
+def checked_exposures(
+    request: Request, portfolio: Portfolio | None, weights: Weights, *, to_backtest: bool
+) -> tuple[Request, Exposures]:
+    """The request comes back without the days before dated holdings begin."""
+    if portfolio is None:
+        exposures = _on_returns(request.returns.columns, weights)
+    else:
+        exposures = _on_portfolio(portfolio, weights)
+        if to_backtest and (past := portfolio.past_weights) is not None:
+            request = _from_first_holdings(request, len(past))
+            held = past[-request.schedule.forecasts :]
+            exposures = AsHeld(exposures.payoff, held, exposures.warnings, exposures.worth)
+    window = request.schedule.window
+    require_movement(request.returns.iloc[:window])
+    if isinstance(exposures, Fixed):
+        shares = exposures.shares
+        pnl = exposures.payoff.pnl(request.series[:, :window])
+        if np.ptp(shares @ pnl) <= 1e-9 * np.abs(shares) @ np.abs(pnl).max(axis=1):
+            raise InputError(
+                "With these weights the assets cancel and the portfolio never moves. "
+                "Change a weight."
+            )
+    return request, exposures

@@ -21,18 +21,18 @@ from volcore.forecast.contract import (
     takes_regressors,
     worker,
 )
-from volcore.portfolio import caps
+from volcore.portfolio import compounding
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.portfolio import Portfolio
 from volcore.portfolio.profit import Profit, Uses, value_block
-from volcore.risk.arguments import Side, Weights
+from volcore.risk.arguments import Side, Weights, given_regressors
 from volcore.risk.blending import Attempt, blended, member_failures
 from volcore.risk.flags import warn_of_failure
+from volcore.risk.forecaster import Forecaster
 from volcore.risk.forecasting import forecast, settle_hedge
-from volcore.risk.job import Job, make_job, require_taken
 from volcore.risk.recommended import STALE, Recommended
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError, as_list, require_level, require_side, require_whole
@@ -44,7 +44,7 @@ BLOCKS = 10
 """Where the dependence between assets moves, rows are drawn in this many runs, because single rows
 would erase it.
 """
-MOST_FAILED = 0.2
+MAX_FAILED = 0.2
 """The share of resamples whose fit may fail."""
 BATCH = 25
 """The resamples in one thread's job."""
@@ -105,10 +105,10 @@ def _refit(
     return Attempt(value_block(block, exposures, cap_tail, Uses()), failed)
 
 
-def _resampled(model: Model, job: Job, resamples: int, seed: int, cap_tail: float) -> Attempt:
+def _resampled(
+    model: Model, request: Request, exposures: Exposures, resamples: int, seed: int, cap_tail: float
+) -> Attempt:
     """The coming period's profit under each resample's estimates."""
-    request = job.request
-    exposures = job.exposures
     window = request.schedule.window
     moves = any(isinstance(one, Refittable) and one._dependence_moves for one in _refitted(model))
     picks = _picks(window, resamples, window // BLOCKS if moves else 1, seed)
@@ -141,23 +141,29 @@ def _failures(point: Profit, again: Attempt) -> list[str]:
 
 
 def _intervals_at(
-    level: float, model: Model, job: Job, side: Side, resamples: int, seed: int
+    level: float,
+    model: Model,
+    request: Request,
+    exposures: Exposures,
+    side: Side,
+    resamples: int,
+    seed: int,
 ) -> _Intervals:
-    revalued = isinstance(job.exposures.payoff, Revaluation)
-    cap_tail = caps.cap_tail(require_level(level)) if revalued else caps.USUAL_TAIL
+    revalued = isinstance(exposures.payoff, Revaluation)
+    cap_tail = compounding.cap_tail(require_level(level)) if revalued else compounding.DEFAULT_TAIL
     with portion(0.0, 0.05):
-        estimates, point = forecast(model, job, cap_tail)
+        estimates, point = forecast(model, request, exposures, cap_tail)
         on_few_paths = point
-        if job.request.needs_paths:
-            on_few_paths = forecast(model, job, cap_tail, with_coming=False).profit
+        if request.needs_paths:
+            on_few_paths = forecast(model, request, exposures, cap_tail, with_next=False).profit
     if point.flagged(STALE).any():
         raise InputError(
             "Prices stand still too often in this window for estimates, so there is no interval. "
             "Choose other dates, or weekly returns."
         )
     with portion(0.05, 1.0, "resampling"):
-        again = _resampled(model, job, resamples, seed, cap_tail)
-    if again.failed.mean() > MOST_FAILED or estimates["status"].iloc[0] == "failed":
+        again = _resampled(model, request, exposures, resamples, seed, cap_tail)
+    if again.failed.mean() > MAX_FAILED or estimates["status"].iloc[0] == "failed":
         raise InputError(
             f"Too many fits of {model.label} failed for an interval. "
             "Try a simpler model or a longer window."
@@ -247,26 +253,21 @@ def estimation_risk(
     require_side(side)
     if not (levels := as_list(levels)):
         raise InputError("No level is given. Give at least one, such as 0.99.")
-    whole = make_job(
-        returns,
-        window,
-        weights,
-        horizon,
-        method=method,
-        to_backtest=False,
-        mean_regressors=mean_regressors,
-        variance_regressors=variance_regressors,
+    regressors = given_regressors([model], mean_regressors, variance_regressors)
+    forecaster = Forecaster(
+        returns, window, horizon, method=method, regressors=regressors, weights=weights
     )
-    require_taken(model, whole)
-    last = whole.request.returns.iloc[-window:]
-    request = replace(whole.request, returns=last, schedule=Schedule(window, window))
-    job, _ = settle_hedge(model, replace(whole, request=request))
+    whole, exposures = forecaster.inputs(model, 1, to_backtest=False)
+    request = replace(
+        whole, returns=whole.returns.iloc[-window:], schedule=Schedule(window, window)
+    )
+    exposures, _ = settle_hedge(model, request, exposures)
     rows: dict[tuple[float, str], _Row] = {}
     with reporting(progress):
         for position, level in enumerate(levels):
             # Later levels seldom need resamples of their own.
             with portion(min(position, 1), 1.0):
-                intervals = _intervals_at(level, model, job, side, resamples, seed)
+                intervals = _intervals_at(level, model, request, exposures, side, resamples, seed)
             rows |= intervals.rows
     if intervals.failures:  # every level rests on the same fits
         warn_of_failure([f"{model.label} could not always be estimated.", *intervals.failures])

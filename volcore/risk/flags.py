@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volcore.portfolio.fitted_weights import fitted_weights
+from volcore.forecast.contract import Request
+from volcore.portfolio.exposures import Exposures, Hedge
 from volcore.risk.blending import failed_days, member_failures
-from volcore.risk.forecasting import Forecasts
-from volcore.risk.plausibility import implausible
-from volcore.risk.recommended import STALE, Recommended
-from volcore.utils.arrays import Flags
-from volcore.utils.errors import day_text
+from volcore.risk.forecasting import Valued
+from volcore.risk.recommended import STALE
+from volcore.utils.arrays import Flags, Floats
 from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, warn
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
@@ -21,64 +20,45 @@ WEIGHTS_FITTED = (
     "dates cannot show. Recommended corrects for this"
 )
 WEIGHTS_CORRECTED = f"{_OPTIMISED}, which would understate the risk, so the forecast allows for it"
+TOO_HIGH = "the 99% VaR is over five times the largest move in the window, or its ES over ten times"
+TOO_LOW = "the 99% VaR is under a tenth of the window's standard deviation, or is no loss at all"
 REMEDY = "Try a longer window or a simpler model."
 
 
-def _own_failures(forecasts: Forecasts) -> dict[str, Flags]:
-    failed = failed_days(forecasts.estimates, forecasts.job.request.schedule)
+def failures(request: Request, valued: Valued) -> dict[str, Flags]:
+    """The flags of failed fits, which unlike the others cost nothing to find."""
+    failed = failed_days(valued.estimates, request.schedule)
     from_the_start = np.logical_and.accumulate(failed)
-    failed = failed & ~forecasts.profit.flagged(STALE)  # then no estimate is used
-    return {FIT_FAILED: failed & ~from_the_start, NEVER_FITTED: failed & from_the_start}
+    failed = failed & ~valued.profit.flagged(STALE)  # then no estimate is used
+    own = {FIT_FAILED: failed & ~from_the_start, NEVER_FITTED: failed & from_the_start}
+    return own | member_failures(valued.profit)
 
 
-def flags_of(forecasts: Forecasts) -> dict[str, Flags]:
-    """Under each warning's text, the forecasts that it concerns. The coming one is last."""
-    job = forecasts.job
-    fitted = WEIGHTS_CORRECTED if isinstance(forecasts.model, Recommended) else WEIGHTS_FITTED
+def implausible(
+    request: Request, exposures: Exposures, var: Floats, es: Floats | None
+) -> dict[str, Flags]:
+    """The forecasts that their window makes hard to believe, by `[side, forecast]` at 99%.
+
+    A model of one level has its own VaR, and no ES.
+    """
+    too_high = TOO_HIGH
+    too_low = TOO_LOW
+    if es is None:
+        es = var
+        too_high = "the VaR is over five times the largest move in the window"
+        too_low = TOO_LOW.replace("99% ", "")
+    largest, spread = np.sqrt(request.horizon) * np.array(exposures.past_moves(request))
+    # A hedge's ratio varies, so its position sets the scale, and a good hedge is far below it.
+    least_share = 0.01 if isinstance(exposures, Hedge) else 0.1
     return {
-        **_own_failures(forecasts),
-        **forecasts.profit.flags,
-        fitted: fitted_weights(job.request, job.exposures).found,
-        **implausible(forecasts),
+        # Negated, so that a NaN is flagged too.
+        too_high: ~((var.max(axis=0) <= 5 * largest) & (es.max(axis=0) <= 10 * largest)),
+        too_low: var.min(axis=0) <= least_share * spread,
     }
 
 
-def _failures(forecasts: Forecasts) -> dict[str, Flags]:
-    """The flags of failed fits alone, which unlike the others cost nothing to find."""
-    return _own_failures(forecasts) | member_failures(forecasts.profit)
-
-
-def any_fit_failed(forecasts: Forecasts, periods: int, *, coming: bool) -> bool:
-    """Behind the backtest's last so many periods, or with `coming` behind the next one too."""
-    end = len(forecasts.job.days)
-    failed = np.any(list(_failures(forecasts).values()), axis=0)
-    return bool(failed[end - periods : end].any() or (coming and failed[-1]))
-
-
-def past_sentences(forecasts: Forecasts, flags: dict[str, Flags]) -> list[str]:
-    """One for each flag that is raised within the backtest."""
-    days = forecasts.job.days
-    total = forecasts.job.period.count(len(days))
-    sentences = []
-    for text, flagged in flags.items():
-        concerned = days[flagged[: len(days)]]
-        if len(concerned):
-            first = day_text(concerned[0])
-            sentences.append(f"On {len(concerned):,} of {total}, first on {first}, {text}.")
-    return sentences
-
-
-def coming_sentences(flags: dict[str, Flags]) -> list[str]:
+def next_sentences(flags: dict[str, Flags]) -> list[str]:
     return [f"For the coming period, {text}." for text, flagged in flags.items() if flagged[-1]]
-
-
-def past_failures(forecasts: Forecasts) -> list[str]:
-    return past_sentences(forecasts, _failures(forecasts))
-
-
-def all_failures(forecasts: Forecasts) -> list[str]:
-    failures = _failures(forecasts)
-    return past_sentences(forecasts, failures) + coming_sentences(failures)
 
 
 def warn_of_failure(sentences: Sequence[str]) -> None:

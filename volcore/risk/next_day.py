@@ -1,6 +1,6 @@
 """The forecast for the period after the data."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -8,17 +8,19 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.portfolio.attribution import MarketOutlook, marginal_risk
-from volcore.portfolio.payoffs import STILL, Revaluation
+from volcore.data.period import period_of
+from volcore.forecast.contract import Model, Request
+from volcore.forecast.one_level import only_level
+from volcore.portfolio.attribution import FactorForecast, marginal_risk
+from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.payoffs import NO_FACTOR, Revaluation
 from volcore.portfolio.profit import Profit
 from volcore.risk.arguments import Side
-from volcore.risk.forecasting import Forecasts
-from volcore.risk.printing import amount_text
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side
 from volcore.utils.money import money_text
 from volcore.utils.names import positions, require_name
-from volcore.utils.summary import Printable, Summary, level_text
+from volcore.utils.summary import NO_FIGURE, Printable, Summary, level_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,23 +53,39 @@ class NextDay(Printable):
       Portfolio value  $295,835
     """
 
-    _forecasts: Forecasts
     date: pd.Timestamp | int
     mean: float
     volatility: float
     hedge_ratio: float | None
     warnings: tuple[str, ...]
+    _model: Model
+    _request: Request
+    _exposures: Exposures
+    _profit: Profit
+    _profit_at: Callable[[float], Profit]
+    _losses: Callable[[float, Side, bool], Floats]
+    """The run's own methods, so that both remember the same figures."""
+
+    @property
+    def default_level(self) -> float:
+        """That of the VaR which is shown unless another is asked for."""
+        return only_level(self._model) or 0.99
+
+    @property
+    def factor_covariance(self) -> Floats:
+        """Of the risk factors' log returns over the period, in the order of their columns."""
+        return self._profit.for_next_period(lambda _, factors: factors.covariance)
 
     def var(self, level: float = 0.99, side: Side = "long") -> float:
         """Value-at-Risk: the loss, in percent, that is exceeded with probability 1 − `level`.
 
         `side` is "long" for the portfolio as given, or "short" for its opposite.
         """
-        return float(self._forecasts.var(level, side)[-1])
+        return float(self._losses(level, side, False)[-1])
 
     def es(self, level: float = 0.975, side: Side = "long") -> float:
         """Expected shortfall: the mean loss, in percent, beyond the VaR of that level and side."""
-        return float(self._forecasts.es(level, side)[-1])
+        return float(self._losses(level, side, True)[-1])
 
     def contributions(self, level: float = 0.99, side: Side = "long") -> pd.DataFrame:
         """Each position's part of the risk (Euler's allocation).
@@ -97,26 +115,26 @@ class NextDay(Printable):
         """
         tail = require_level(level)
         sign = require_side(side)
-        payoff = self._forecasts.job.exposures.payoff
+        payoff = self._exposures.payoff
         shares = self._shares
 
-        def marginal(profit: Profit, outlook: MarketOutlook, *, shortfall: bool) -> Floats:
+        def marginal(profit: Profit, factors: FactorForecast, *, shortfall: bool) -> Floats:
             total = float(profit.loss(level, side, shortfall=shortfall)[-1])
             held = sign * shares
-            return sign * marginal_risk(outlook, payoff, held, total, tail, shortfall=shortfall)
+            return sign * marginal_risk(factors, payoff, held, total, tail, shortfall=shortfall)
 
-        profit = self._forecasts.at(level)
-        by_var = profit.of_coming(partial(marginal, shortfall=False))
+        profit = self._profit_at(level)
+        by_var = profit.for_next_period(partial(marginal, shortfall=False))
         by_es = np.full(len(shares), np.nan)
-        if not self._forecasts.only_level:
-            by_es = profit.of_coming(partial(marginal, shortfall=True))
+        if not only_level(self._model):
+            by_es = profit.for_next_period(partial(marginal, shortfall=True))
         columns = {
             "weight": shares,
             "var": shares * by_var,
             "es": shares * by_es,
             "marginal_var": by_var,
         }
-        return pd.DataFrame(columns, payoff.lines.rename("asset"))
+        return pd.DataFrame(columns, payoff.positions.rename("asset"))
 
     def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
         """What each position is expected to do if one asset moves by so much.
@@ -143,7 +161,7 @@ class NextDay(Printable):
         SP500 -10.00   -5.00
         WTI    -0.68   -0.34
         """
-        payoff = self._forecasts.job.exposures.payoff
+        payoff = self._exposures.payoff
         lowest = -100 if isinstance(payoff, Revaluation) else -np.inf
         if not isinstance(move, Real) or not lowest < move < np.inf:
             raise InputError(
@@ -151,59 +169,52 @@ class NextDay(Printable):
             )
         market = self._market(asset)
         shock = payoff.log_return(move)
-        returns = self._forecasts.profit.of_coming(lambda _, coming: coming.given(market, shock))
-        effects = self._shares * payoff.gains(returns[:, None])[:, 0]
+        returns = self._profit.for_next_period(lambda _, coming: coming.given(market, shock))
+        effects = self._shares * payoff.pnl(returns[:, None])[:, 0]
         columns = {"move": payoff.moves(returns), "effect": effects}
-        return pd.DataFrame(columns, payoff.lines.rename("asset"))
+        return pd.DataFrame(columns, payoff.positions.rename("asset"))
+
+    def headline(self, when: str = "") -> dict[str, str]:
+        """The long side's usual figures as text, by their labels, each of which ends in `when`."""
+        level = self.default_level
+        figures = {f"{level_text(level)} VaR{when}": self._amount_text(self.var(level))}
+        if not only_level(self._model):
+            figures[f"97.5% ES{when}"] = self._amount_text(self.es(0.975))
+            figures[f"Volatility{when}"] = self._amount_text(self.volatility)
+        if self.hedge_ratio is not None:
+            figures[f"Hedge ratio{when}"] = f"{self.hedge_ratio:.3f}"
+        if worth := self._exposures.worth:
+            figures["Portfolio value"] = money_text(*worth)
+        return figures
+
+    def _amount_text(self, percent: float) -> str:
+        """As "$15,890 (1.59%)", or the percentage alone if the portfolio's value is not known."""
+        if not np.isfinite(percent):
+            return NO_FIGURE
+        text = f"{percent:#.2g}%" if 0 < abs(percent) < 0.1 else f"{percent:,.2f}%"
+        if worth := self._exposures.worth:
+            return f"{money_text(percent * worth.value / 100, worth.currency)} ({text})"
+        return text
 
     def _printed(self) -> Summary:
-        job = self._forecasts.job
-        span = job.period.count(job.request.horizon)
-        title = f"{self._forecasts.model.label}: forecast for {span}, ending {day_text(self.date)}"
-        return Summary(title, headline_figures(self), notes=self.warnings)
+        span = period_of(self._request.returns.index).count(self._request.horizon)
+        title = f"{self._model.label}: forecast for {span}, ending {day_text(self.date)}"
+        return Summary(title, self.headline(), notes=self.warnings)
 
     def _market(self, name: Hashable) -> int:
         """A market by its own name, or by that of a line which moves with it."""
         require_name(name)
-        job = self._forecasts.job
-        markets: list[Hashable] = list(job.request.returns.columns)
-        payoff = job.exposures.payoff
-        if name not in markets and name in payoff.lines and isinstance(payoff, Revaluation):
-            market = payoff.quoted[payoff.lines.get_loc(name)]
-            if market != STILL:
+        markets: list[Hashable] = list(self._request.returns.columns)
+        payoff = self._exposures.payoff
+        if name not in markets and name in payoff.positions and isinstance(payoff, Revaluation):
+            market = payoff.quoted[payoff.positions.get_loc(name)]
+            if market != NO_FACTOR:
                 return int(market)
             raise InputError(f"{name} does not move in this book. Stress one that does.")
         return positions(markets, name)[0]
 
     @property
     def _shares(self) -> Floats:
-        job = self._forecasts.job
-        count = job.request.schedule.forecasts
+        count = self._request.schedule.forecasts
         ratio = None if self.hedge_ratio is None else floats([self.hedge_ratio])
-        return floats(job.exposures.held(slice(count - 1, count), ratio)[0])
-
-
-def usual_level(coming: NextDay) -> float:
-    """That of the VaR which is shown unless another is asked for."""
-    return coming._forecasts.only_level or 0.99
-
-
-def headline_figures(coming: NextDay, when: str = "") -> dict[str, str]:
-    """The long side's usual figures as text, by their labels. `when` ends each forecast's label."""
-    forecasts = coming._forecasts
-    worth = forecasts.job.worth
-    level = usual_level(coming)
-    figures = {f"{level_text(level)} VaR{when}": amount_text(coming.var(level), worth)}
-    if not forecasts.only_level:
-        figures[f"97.5% ES{when}"] = amount_text(coming.es(0.975), worth)
-        figures[f"Volatility{when}"] = amount_text(coming.volatility, worth)
-    if coming.hedge_ratio is not None:
-        figures[f"Hedge ratio{when}"] = f"{coming.hedge_ratio:.3f}"
-    if worth is not None:
-        figures["Portfolio value"] = money_text(worth.value, worth.currency)
-    return figures
-
-
-def covariance_of(coming: NextDay) -> Floats:
-    """Of the markets' log returns over the period."""
-    return coming._forecasts.profit.of_coming(lambda _, outlook: outlook.covariance)
+        return floats(self._exposures.held(slice(count - 1, count), ratio)[0])

@@ -3,23 +3,30 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from volcore.forecast.contract import Model
+import numpy as np
+
+from volcore.forecast.contract import Model, Request
 from volcore.models.blend import Blend
 from volcore.models.covariance.averages import Ewma
 from volcore.models.historical import Filtered, Historical
 from volcore.models.volatility.garch import Garch
-from volcore.portfolio.attribution import MarketOutlook
+from volcore.portfolio.attribution import FactorForecast
+from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
-from volcore.portfolio.stillness import stale_windows
-from volcore.risk.job import Job
-from volcore.utils.arrays import floats
+from volcore.utils.arrays import Flags, Ints, floats
 
 RESERVE = Blend(Historical(), Ewma())
 STALE = (
     "the portfolio stood still for weeks on end or for a third of the window, which GARCH models "
     "cannot fit, so the mean of historical simulation and EWMA stands in"
 )
+MAX_STILL = 1 / 3
+"""The share of a window's days without a move above which it is stale."""
+LONG_HALT = 20
+"""So many such days in a row make it stale too."""
+HALT_SHARE = 1 / 8
+"""In a short window, a halt of this share of it is enough."""
 
 
 @dataclass(frozen=True)
@@ -60,15 +67,47 @@ class Recommended:
         return Blend(*self.members)._labels(assets)
 
 
-def adjusted(blend: Profit, job: Job, forecast: Callable[[Model], Profit]) -> Profit:
+def _count(marks: Flags, starts: Ints, stops: Ints) -> Ints:
+    before = np.append(0, np.cumsum(marks))
+    return np.asarray(before[stops] - before[starts])
+
+
+def _stale(still: Flags, starts: Ints, stops: Ints, halt: int) -> Flags:
+    firsts = np.arange(len(still) - halt + 1)
+    starts_a_halt = _count(still, firsts, firsts + halt) == halt
+    halted = _count(starts_a_halt, starts, stops - halt + 1) > 0
+    return halted | (_count(still, starts, stops) > MAX_STILL * (stops - starts))
+
+
+def _stale_windows(request: Request, exposures: Exposures) -> Flags:
+    """For each forecast, whether the positions held on its day stand still too much.
+
+    On pegged, suspended or rarely traded prices, a t likelihood gains without bound by letting the
+    variance collapse. Its forecasts are then near zero, or absurdly high.
+    """
+    schedule = request.schedule.daily()
+    halt = min(LONG_HALT, int(HALT_SHARE * schedule.window))
+    moved = exposures.payoff.pnl(request.series) != 0
+    held = np.atleast_2d(exposures.shares != 0)
+    books, book_of_day = np.unique(held, axis=0, return_inverse=True)
+    stale = np.zeros(schedule.forecasts, bool)
+    for number, lines in enumerate(books):
+        days = np.broadcast_to(book_of_day == number, len(stale))
+        still = ~moved[lines].any(axis=0)
+        stale[days] = _stale(still, schedule.starts[days], schedule.refits[days], halt)
+    return stale
+
+
+def adjusted(
+    blend: Profit, request: Request, exposures: Exposures, forecast: Callable[[Model], Profit]
+) -> Profit:
     """From the mean of the members' forecasts to Recommended's."""
-    request = job.request
     profit = blend
-    if (stale := stale_windows(request, job.exposures)).any():
+    if (stale := _stale_windows(request, exposures)).any():
         profit = Profit.blend([blend, forecast(RESERVE)], floats([~stale, stale]))
         profit = replace(profit, flags={STALE: stale, **profit.flags})
-    profit = profit.widened(fitted_weights(request, job.exposures).widening)
+    profit = profit.widened(fitted_weights(request, exposures).widening)
     # The members know no markets, and the window's own days would be a stale and noisy guide.
     window = request.series[:, request.schedule.daily().starts[-1] :]
-    coming = MarketOutlook.at_recent_volatility(window, request.horizon)
-    return replace(profit, coming=coming, members=())
+    coming = FactorForecast.at_recent_volatility(window, request.horizon)
+    return replace(profit, next_period=coming, members=())

@@ -3,10 +3,10 @@
 from volcore.data.inputs import Returns, Table
 from volcore.forecast.contract import Method, Model
 from volcore.portfolio.portfolio import Portfolio
-from volcore.risk.arguments import Weights
-from volcore.risk.flags import all_failures, warn_of_failure
-from volcore.risk.job import make_job, require_taken
-from volcore.risk.run import Run, forecasts_of, run_of
+from volcore.risk.arguments import Weights, given_regressors
+from volcore.risk.flags import warn_of_failure
+from volcore.risk.forecaster import Forecaster
+from volcore.risk.run import Run
 from volcore.utils.work import Progress, reporting
 
 
@@ -80,20 +80,12 @@ def roll(
     >>> round(coming.var(0.99) * book.value / 100)
     7530
     """
-    job = make_job(
-        returns,
-        window,
-        weights,
-        horizon,
-        refit_every,
-        expanding=expanding,
-        method=method,
-        mean_regressors=mean_regressors,
-        variance_regressors=variance_regressors,
+    regressors = given_regressors([model], mean_regressors, variance_regressors)
+    forecaster = Forecaster(
+        returns, window, horizon, expanding, method, regressors=regressors, weights=weights
     )
-    require_taken(model, job)
     with reporting(progress):
-        run = run_of(model, job)
-    if failures := all_failures(forecasts_of(run)):
-        warn_of_failure([f"{model.label} could not always be estimated.", *failures])
+        run = forecaster.run(model, refit_every)
+    if run.failures:
+        warn_of_failure([f"{model.label} could not always be estimated.", *run.failures])
     return run

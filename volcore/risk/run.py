@@ -1,26 +1,41 @@
 """The forecasts of one rolled model, and the risk figures read from them."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from volcore.data.period import labels_after
+from volcore.data.period import Period, labels_after, period_of
 from volcore.forecast.contract import Model, Request, worker
+from volcore.forecast.one_level import NO_DISTRIBUTION, only_level
 from volcore.models.covariance.correlations import correlation_paths
 from volcore.models.covariance.model import CovarianceModel
+from volcore.portfolio.compounding import DEFAULT_TAIL, cap_tail
+from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
 from volcore.risk.arguments import SIDES, Side
-from volcore.risk.flags import coming_sentences, flags_of, past_sentences
-from volcore.risk.forecasting import Forecasts
-from volcore.risk.job import Job
-from volcore.risk.next_day import NextDay, headline_figures
-from volcore.risk.printing import span_text
-from volcore.utils.arrays import Flags, Floats, Ints
-from volcore.utils.errors import InputError, as_list, day_text, require_level
+from volcore.risk.flags import (
+    WEIGHTS_CORRECTED,
+    WEIGHTS_FITTED,
+    failures,
+    implausible,
+    next_sentences,
+)
+from volcore.risk.forecasting import Valued, forecast, forecast_key, scored_days
+from volcore.risk.next_day import NextDay
+from volcore.risk.recommended import Recommended
+from volcore.utils.arrays import Flags, Floats
+from volcore.utils.errors import InputError, as_list, day_text, require_level, require_side
+from volcore.utils.memo import RESULTS
 from volcore.utils.names import positions
 from volcore.utils.summary import Printable, Summary, level_text
+
+
+def span_text(days: pd.Index) -> str:
+    return f"{day_text(days[0])} to {day_text(days[-1])}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +68,26 @@ class Run(Printable):
     """
 
     model: Model
-    _forecasts: Forecasts
+    _request: Request
+    _exposures: Exposures
+    _estimates: pd.DataFrame
+    _profit: Profit
+    _figures: dict[Hashable, Floats] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def make(cls, model: Model, request: Request, exposures: Exposures) -> "Run":
+        """From arguments that a `Forecaster` has checked. Users call `roll`."""
+        return cls(model, request, exposures, *forecast(model, request, exposures))
+
+    @cached_property
+    def period(self) -> Period:
+        """That of one row of the data."""
+        return period_of(self._request.returns.index)
+
+    @cached_property
+    def only_level(self) -> float | None:
+        """The level of a model that forecasts just that VaR, and so has neither ES nor PIT."""
+        return only_level(self.model)
 
     @property
     def horizon(self) -> int:
@@ -63,7 +97,7 @@ class Run(Printable):
     @property
     def realized(self) -> pd.Series:
         """The portfolio's profit over each period forecast, in percent."""
-        return self._series(self._forecasts.realized, "realized")
+        return self._series(self._realized, "realized")
 
     @property
     def mean(self) -> pd.Series:
@@ -89,7 +123,10 @@ class Run(Printable):
 
         It is the forecast probability of an outcome at or below the one that came.
         """
-        return self._series(self._forecasts.pit, "pit")
+        if self.only_level:
+            raise InputError(NO_DISTRIBUTION)
+        outcomes = np.pad(self._realized, (0, self.horizon))
+        return self._series(self._remembered("pit", lambda: self._profit.cdf(outcomes)), "pit")
 
     @property
     def hedge_ratio(self) -> pd.Series:
@@ -135,19 +172,21 @@ class Run(Printable):
         Series
             Positive losses, in percent.
         """
-        return self._series(self._forecasts.var(level, side), "var")
+        return self._series(self._losses(level, side, shortfall=False), "var")
 
     def es(self, level: float = 0.975, side: Side = "long") -> pd.Series:
         """Expected shortfall: the mean loss, in percent, beyond the VaR of that level and side."""
-        return self._series(self._forecasts.es(level, side), "es")
+        return self._series(self._losses(level, side, shortfall=True), "es")
 
     @property
     def estimates(self) -> pd.DataFrame:
         """A row per refit, on the first day that it forecasts: parameters, loglik and status."""
         index = self._request.returns.index
-        refits = self._refits
+        schedule = self._request.schedule
+        as_asked = len(self._estimates) == len(schedule.refits)  # some are estimated daily anyway
+        refits = schedule.refits if as_asked else schedule.daily().refits
         within = refits < len(index)
-        return self._forecasts.estimates[within].set_axis(index[refits[within]])
+        return self._estimates[within].set_axis(index[refits[within]])
 
     @property
     def flags(self) -> pd.DataFrame:
@@ -160,20 +199,41 @@ class Run(Printable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The portfolio's own, then one for each kind of flag."""
-        return (*self._forecasts.job.warnings, *past_sentences(self._forecasts, self._flags))
+        return (*self._exposures.warnings, *self._past_sentences(self._flags))
 
     @cached_property
     def next_day(self) -> NextDay:
         """The forecast for the period after the data."""
         profit = self._profit
         return NextDay(
-            self._forecasts,
             date=labels_after(self._request.returns.index, self.horizon)[-1],
             mean=float(profit.mean[-1]),
             volatility=float(profit.volatility[-1]),
             hedge_ratio=None if profit.hedge_ratio is None else float(profit.hedge_ratio[-1]),
-            warnings=(*self._forecasts.job.warnings, *coming_sentences(self._flags)),
+            warnings=(*self._exposures.warnings, *next_sentences(self._flags)),
+            _model=self.model,
+            _request=self._request,
+            _exposures=self._exposures,
+            _profit=profit,
+            _profit_at=self._profit_at,
+            _losses=self._losses,
         )
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Those of its `warnings` that a scorecard repeats: the portfolio's, and of failed fits."""
+        return (*self._exposures.warnings, *self._past_sentences(self._failures))
+
+    @property
+    def failures(self) -> list[str]:
+        """Sentences on the fits that failed, also for the period after the data."""
+        return self._past_sentences(self._failures) + next_sentences(self._failures)
+
+    def any_fit_failed(self, periods: int, *, next_too: bool) -> bool:
+        """Behind the backtest's last so many periods, or with `next_too` behind the next one."""
+        end = len(self._days)
+        failed = np.any(list(self._failures.values()), axis=0)
+        return bool(failed[end - periods : end].any() or (next_too and failed[-1]))
 
     def to_frame(self, levels: float | Sequence[float] = (0.99,)) -> pd.DataFrame:
         """The forecasts in one table, with VaR and ES for both sides at each level.
@@ -188,7 +248,7 @@ class Run(Printable):
         ['realized', 'mean', 'volatility', 'pit', 'var_97.5_long', 'es_97.5_long',
          'var_97.5_short', 'es_97.5_short', 'warning', 'horizon']
         """
-        only = self._forecasts.only_level
+        only = self.only_level
         table = pd.concat([self.realized, self.mean, self.volatility], axis=1)
         if not only:
             table["pit"] = self.pit
@@ -206,26 +266,25 @@ class Run(Printable):
         return table.rename_axis([table.index.name or "date"])
 
     def _printed(self) -> Summary:
-        job = self._forecasts.job
         coming = self.next_day
-        level = self._forecasts.only_level or 0.99
+        level = coming.default_level
         figures = {
             "Forecasts": f"{len(self._days):,}, {span_text(self._days)}",
-            "Horizon": job.period.count(self.horizon),
+            "Horizon": self.period.count(self.horizon),
             "Window": self._window_text(),
             f"Breaches of the {level_text(level)} VaR": self._breaches_text(level),
-            **headline_figures(coming, when=f" for {day_text(coming.date)}"),
+            **coming.headline(when=f" for {day_text(coming.date)}"),
         }
         notes = dict.fromkeys([*self.warnings, *coming.warnings])  # both start with the portfolio's
         return Summary(f"{self.model.label}, rolled out of sample", figures, notes=list(notes))
 
     def _window_text(self) -> str:
         schedule = self._request.schedule
-        period = self._forecasts.job.period
+        period = self.period
         text = period.count(schedule.window)
         if schedule.expanding:
             text += " and growing"
-        if len(self._forecasts.estimates) < schedule.forecasts:
+        if len(self._estimates) < schedule.forecasts:
             text += f", refitted {period.every(schedule.refit_every)}"
         return text
 
@@ -238,38 +297,70 @@ class Run(Printable):
             count += " separate periods"
         return f"{count}, where {expected:,.1f} were expected"
 
-    @property
-    def _request(self) -> Request:
-        return self._forecasts.job.request
-
-    @property
-    def _profit(self) -> Profit:
-        return self._forecasts.profit
-
-    @property
-    def _days(self) -> pd.Index:
-        return self._forecasts.job.days
-
     def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values[: len(self._days)], self._days, name=name, copy=True)
 
-    @property
-    def _refits(self) -> Ints:
-        """Some models are estimated daily, whatever was asked."""
-        schedule = self._request.schedule
-        if len(self._forecasts.estimates) == len(schedule.refits):
-            return schedule.refits
-        return schedule.daily().refits
+    @cached_property
+    def _days(self) -> pd.Index:
+        return scored_days(self._request)
+
+    @cached_property
+    def _realized(self) -> Floats:
+        return self._exposures.realized(self._request, self._profit.hedge_ratio)
+
+    def _profit_at(self, level: float) -> Profit:
+        """Above 99%, a cap on rises must lie further out."""
+        tail = cap_tail(require_level(level))
+        if self._profit.capped and tail < DEFAULT_TAIL:
+            return forecast(self.model, self._request, self._exposures, tail).profit
+        return self._profit
+
+    def _losses(self, level: float, side: Side, shortfall: bool) -> Floats:
+        """Each forecast's VaR or ES. The period after the data is last."""
+        if shortfall and self.only_level:
+            raise InputError(NO_DISTRIBUTION)
+        require_level(level)
+        require_side(side)
+        return self._remembered(
+            (level, side, shortfall),
+            lambda: self._profit_at(level).loss(level, side, shortfall=shortfall),
+        )
+
+    def _remembered(self, figure: Hashable, compute: Callable[[], Floats]) -> Floats:
+        """A blend's figures take a search, and every view of a page reads them."""
+        if figure not in self._figures:
+            key = forecast_key(self.model, self._request, self._exposures), figure
+            self._figures[figure] = RESULTS.get(key, compute)
+        return self._figures[figure]
+
+    @cached_property
+    def _failures(self) -> dict[str, Flags]:
+        return failures(self._request, Valued(self._estimates, self._profit))
 
     @cached_property
     def _flags(self) -> dict[str, Flags]:
-        return flags_of(self._forecasts)
+        """Under each warning's text, the forecasts that it concerns."""
+        level = self.only_level or 0.99
+        var = np.array([self._losses(level, side, shortfall=False) for side in SIDES])
+        es = (
+            None
+            if self.only_level
+            else np.array([self._losses(level, side, shortfall=True) for side in SIDES])
+        )
+        fitted = WEIGHTS_CORRECTED if isinstance(self.model, Recommended) else WEIGHTS_FITTED
+        return {
+            **self._failures,
+            **self._profit.flags,
+            fitted: fitted_weights(self._request, self._exposures).found,
+            **implausible(self._request, self._exposures, var, es),
+        }
 
-
-def run_of(model: Model, job: Job) -> Run:
-    return Run(model, Forecasts.of(model, job))
-
-
-def forecasts_of(run: Run) -> Forecasts:
-    """What lies behind a run, for the rest of the package. A public member would be for good."""
-    return run._forecasts
+    def _past_sentences(self, flags: dict[str, Flags]) -> list[str]:
+        """One for each flag that is raised within the backtest."""
+        total = self.period.count(len(self._days))
+        concerned = {text: self._days[days[: len(self._days)]] for text, days in flags.items()}
+        return [
+            f"On {len(days):,} of {total}, first on {day_text(days[0])}, {text}."
+            for text, days in concerned.items()
+            if len(days)
+        ]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from volcore.data.inputs import DateLike, Table
+from volcore.data.inputs import DateLike
 from volcore.data.labels import calendar_of
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
@@ -18,9 +18,8 @@ USUAL_DELAY = 3
 """The weekdays by which a price may lag, over holidays, before it counts as stale."""
 
 
-def dated_frame(data: Table, what: str) -> pd.DataFrame:
+def by_day(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     """Numbers by calendar day, oldest first."""
-    frame = numeric_frame(data, what)
     if (calendar := calendar_of(frame.index)) is None:
         raise InputError(f"A portfolio's {what} need dates. Put those in the index.")
     days = calendar.normalize().as_unit("us")

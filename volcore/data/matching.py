@@ -1,0 +1,185 @@
+"""Which price series, or which Yahoo ticker, each position of the holdings is."""
+
+import difflib
+import re
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from volcore.data.currencies import MINOR_UNITS, currency_code, major
+from volcore.data.holdings import KINDS, Prices, checked_holdings
+from volcore.data.inputs import Holdings
+from volcore.data.market import MarketData
+from volcore.utils.errors import InputError
+
+
+class UnpricedError(InputError):
+    """Positions lack the prices that a figure needs, as when holdings come before their prices."""
+
+
+class StockIndex(NamedTuple):
+    ticker: str
+    currency: str
+    names: str
+    """Its usual spellings, in letters and digits alone, with spaces between them."""
+
+
+INDICES = (
+    StockIndex("^GSPC", "USD", "GSPC SP500 SPX"),
+    StockIndex("^IXIC", "USD", "IXIC NASDAQ NASDAQCOMPOSITE CCMP"),
+    StockIndex("^NDX", "USD", "NDX NASDAQ100"),
+    StockIndex("^DJI", "USD", "DJI DJIA DOWJONES INDU"),
+    StockIndex("^GDAXI", "EUR", "GDAXI DAX DAX30 DAX40"),
+    StockIndex("^FCHI", "EUR", "FCHI CAC40"),
+    StockIndex("^STOXX50E", "EUR", "STOXX50E EUROSTOXX50 SX5E"),
+    StockIndex("FTSEMIB.MI", "EUR", "FTSEMIB"),
+    StockIndex("^FTSE", "GBP", "FTSE FTSE100 UKX"),
+    StockIndex("^N225", "JPY", "N225 NIKKEI NIKKEI225 NKY"),
+    StockIndex("^HSI", "HKD", "HSI HANGSENG"),
+    StockIndex("^GSPTSE", "CAD", "GSPTSE TSX"),
+    StockIndex("^TWII", "TWD", "TWII TAIEX"),
+)
+_INDEX_NAMED = {name: index for index in INDICES for name in index.names.split()}
+_VENDORS_ENDING = re.compile(r"( (US|UN|UW|UQ) EQUITY| INDEX| US|\.US)$")
+_SHARE_CLASS = re.compile(r"([A-Z]{1,5})[ ./]([ABC])")
+_EXCHANGE = re.compile(r"\.[A-Z]{2}$|\.[LT]$")
+
+
+class Matched(NamedTuple):
+    holdings: pd.DataFrame
+    """Every row, with the series and currencies that were found. `priced_by` stays empty where the
+    series has the position's own name.
+    """
+    unpriced: dict[Hashable, str]
+    """Why each position that needs prices has none."""
+
+    def used(self, market: MarketData) -> MarketData:
+        """Narrowed to the series that are held or named as proxies, unless there are none.
+
+        It keeps every correction, since any series may be found as a proxy.
+        """
+        rows = _first_rows(self.holdings).items()
+        wanted = {
+            _own_series(name, row)
+            for name, row in rows
+            if name not in self.unpriced
+            and KINDS[row["kind"]].prices in (Prices.NEEDED, Prices.OPTIONAL)
+        }
+        wanted.update(self.holdings["proxy"])
+        assets = tuple(series for series in market.series if series in wanted)
+        return replace(market, assets=assets) if assets else market
+
+
+def _bare(name: Hashable) -> str:
+    return _VENDORS_ENDING.sub("", str(name).strip().upper())
+
+
+def _letters(name: Hashable) -> str:
+    return re.sub(r"[\W_]", "", _bare(name))
+
+
+def known_index(name: Hashable) -> StockIndex | None:
+    return _INDEX_NAMED.get(_letters(name))
+
+
+def _spelling(name: Hashable) -> str:
+    """The same for BRK.B and BRK-B, and for DAX and ^GDAXI."""
+    index = known_index(name)
+    return index.ticker if index else _letters(name)
+
+
+def yahoo_ticker(name: Hashable) -> str:
+    if index := known_index(name):
+        return index.ticker
+    share_class = _SHARE_CLASS.fullmatch(_bare(name))
+    return "-".join(share_class.groups()) if share_class else _bare(name)
+
+
+def _own_series(name: Hashable, row: dict[Hashable, Any]) -> Hashable:
+    return name if pd.isna(row["priced_by"]) else row["priced_by"]
+
+
+def _first_rows(table: pd.DataFrame) -> dict[Hashable, dict[Hashable, Any]]:
+    """A position's rows differ only in their dates and sizes."""
+    return table[~table.index.duplicated()].to_dict("index")
+
+
+def yahoo_tickers(holdings: Holdings) -> list[str]:
+    """For the positions that need prices, and for the proxies."""
+    table = checked_holdings(holdings)
+    rows = _first_rows(table).items()
+    own = [
+        _own_series(name, row) for name, row in rows if KINDS[row["kind"]].prices is Prices.NEEDED
+    ]
+    return list(dict.fromkeys(map(yahoo_ticker, [*own, *table["proxy"].dropna()])))
+
+
+class _Finder:
+    """Finds series by their exact names, or else by spelling, with or without an exchange."""
+
+    def __init__(self, series: Iterable[Hashable]) -> None:
+        self.exact = set(series)
+        self.spelt: dict[str, list[Hashable]] = {}
+        for name in self.exact:
+            for spelling in {_spelling(name), _spelling(_EXCHANGE.sub("", str(name)))}:
+                self.spelt.setdefault(spelling, []).append(name)
+
+    def find(self, name: Hashable) -> list[Any]:
+        return (
+            [name] if name in self.exact else sorted(self.spelt.get(_spelling(name), []), key=str)
+        )
+
+
+def _why_not(name: Hashable, found: list[str], written: str | None, market: MarketData) -> str:
+    """Empty if the one series `found` can price a position whose currency is `written`."""
+    if not found:
+        spellings = {_bare(series): series for series in market.series}
+        close = difflib.get_close_matches(_bare(name), spellings, n=1, cutoff=0.75)
+        return f"did you mean {spellings[close[0]]}?" if close else "no series has its name"
+    if len(found) > 1:
+        return f"it could be {' or '.join(map(str, found))}"
+    quoted = market.currencies.get(found[0])
+    if quoted and pd.notna(written) and major(quoted) != major(written):
+        return f"it is held in {written}, and {found[0]} is quoted in {quoted}"
+    return "" if found[0] in market.closes else "it has none on these dates"
+
+
+def match(holdings: Holdings, market: MarketData, currency: str | None = None) -> Matched:
+    """A name is matched only if one series alone fits it, in the position's currency.
+
+    A position that names no currency is in that of its prices, where their source says. Else a
+    known index is in its own, provided that any currency is named at all, such as the base.
+    """
+    table = checked_holdings(holdings)
+    rows = _first_rows(table)
+    finder = _Finder(market.series)
+    unpriced = {}
+    indices = {}
+    for name, row in rows.items():
+        prices = KINDS[row["kind"]].prices
+        own = _own_series(name, row)
+        if pd.notna(row["proxy"]) and len(proxies := finder.find(row["proxy"])) == 1:
+            row["proxy"] = proxies[0]
+        if prices is Prices.NEEDED:
+            found = finder.find(own)
+            if reason := _why_not(own, found, row["currency"], market):
+                unpriced[name] = reason
+                continue
+            if found[0] != own:
+                own = row["priced_by"] = found[0]
+        quoted = market.currencies.get(str(own))
+        if prices is Prices.NONE:  # cash that is called JPY is yen
+            quoted = str(name) if name == currency_code(name) else None
+        # A broker says GBP, and the prices are in pence.
+        if pd.isna(row["currency"]) or (prices is Prices.NEEDED and quoted in MINOR_UNITS):
+            row["currency"] = quoted
+        if prices is Prices.NEEDED and not row["currency"] and (index := known_index(own)):
+            indices[name] = index.currency
+    if currency or any(pd.notna(row["currency"]) for row in rows.values()):
+        for name, code in indices.items():
+            rows[name]["currency"] = code
+    for trait in ("priced_by", "proxy", "currency"):
+        table[trait] = pd.array([rows[name][trait] for name in table.index], dtype=object)
+    return Matched(table, unpriced)

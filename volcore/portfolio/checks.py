@@ -1,0 +1,152 @@
+"""What looks wrong in a portfolio, or is missing from its figures."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from volcore.data.currencies import MINOR_UNITS, minor
+from volcore.data.holdings import KINDS
+from volcore.data.likeness import HUNDREDFOLD
+from volcore.data.market import MarketData
+from volcore.data.matching import UnpricedError, known_index
+from volcore.data.quality import serious_findings
+from volcore.portfolio.history import History
+from volcore.portfolio.instruments import Instrument
+from volcore.portfolio.payoffs import NO_FACTOR
+from volcore.portfolio.positions import Position
+from volcore.portfolio.sizing import Sizes
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
+from volcore.utils.notices import Remark
+
+DOMINANT = 20
+"""Times the next largest position."""
+MAX_UNPRICED = 0.5
+
+
+def unpriced_share(positions: Sequence[Position], sizes: Sizes) -> float:
+    """Of the gross notional without cash. A position of unknown size counts as an average one."""
+    gross = np.abs(sizes.notionals[-1]) * [not position.is_cash for position in positions]
+    average = gross[gross > 0].mean() if gross.any() else 1.0
+    unknown = average * np.count_nonzero(sizes.unknown[-1])
+    left_out = gross @ [position.left_out for position in positions] + unknown
+    return float(left_out / (gross.sum() + unknown)) if left_out else 0.0
+
+
+def mostly_unpriced(positions: Sequence[Position], title: str) -> UnpricedError:
+    names = [position.name for position in positions if position.left_out]
+    return UnpricedError(
+        f"Most of the book has no prices in {title}: {some(names, 3)}. Add their prices, say "
+        "which series prices each, or give each a value and a proxy."
+    )
+
+
+def _against_stated_value(position: Position, counted: Floats, stated: Floats) -> Iterator[str]:
+    both = np.flatnonzero(np.isfinite(counted * stated) & (counted * stated != 0))
+    if not len(both):
+        return
+    own = counted[both[-1]]
+    written = stated[both[-1]]
+    facts = (
+        f"{position.name} is worth {own:,.0f} by its units and price, "
+        f"but its value says {written:,.0f}."
+    )
+    code = minor(position.quoted_in or "GBP")
+    low, high = HUNDREDFOLD
+    if code and low < own / written < high:
+        unit = f"{code} ({MINOR_UNITS[code].name})"
+        raise InputError(f"{facts} If its price is in {unit}, set that currency.")
+    if not 0.5 < own / written < 2:
+        yield f"{facts} The units are used. Check them, its currency and its prices."
+
+
+def _minor_unit_warning(position: Position, notional: float, next_largest: float) -> Iterator[str]:
+    if position.quoted_in in MINOR_UNITS:
+        return
+    ticker = str(position.series)
+    code = next(
+        (c for c, unit in MINOR_UNITS.items() if ticker.endswith(unit.ticker_endings)), None
+    )
+    if code and position.quoted_in in (None, MINOR_UNITS[code].major):
+        cause = "trades where prices are usually in hundredths"
+    elif (code := minor(position.currency)) and abs(notional) > DOMINANT * next_largest > 0:
+        cause = f"is over {DOMINANT} times as large as any other line"
+    else:
+        return
+    yield (
+        f"{position.name} {cause}. If its price is in {code} ({MINOR_UNITS[code].name}), it is "
+        "counted 100 times too high: set its currency to that."
+    )
+
+
+def size_warnings(
+    positions: Sequence[Position], instruments: Sequence[Instrument], sizes: Sizes
+) -> Iterator[str]:
+    """Of the positions that are sized by their units, where a wrong unit of price matters."""
+    today = sizes.notionals[-1]
+    for k, (position, instrument) in enumerate(zip(positions, instruments, strict=True)):
+        if not position.priced or np.isnan(sizes.counted[:, k]).all():
+            continue
+        if instrument.funded:
+            counted = sizes.counted[:, k] * sizes.worth[k]
+            yield from _against_stated_value(position, counted, sizes.stated[:, k])
+            next_largest = np.abs(np.delete(today, k)).max(initial=0.0)
+            yield from _minor_unit_warning(position, today[k], next_largest)
+        elif position.multiplier is None:
+            yield (
+                f"{position.name} is a {position.kind} with no multiplier, so 1 is used. "
+                "Give its contract size."
+            )
+
+
+def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[str]:
+    """Of the positions whose risk is missing, is another series', or lacks its currency's."""
+    weights = sizes.notionals[-1] / sizes.values[-1]
+    left_out = []
+    for position, weight, unknown in zip(positions, weights, sizes.unknown.T, strict=True):
+        if position.left_out:
+            share = "value unknown" if unknown.any() and not weight else f"{weight:.1%} of the book"
+            left_out.append(f"{position.name} ({KINDS[position.kind].why_left_out}, {share})")
+    if left_out:
+        yield (
+            f"Left out of every risk figure: {', '.join(left_out)}. "
+            "To count such a line, give its value and a proxy."
+        )
+    if moving := [f"{one.name} as {one.series}" for one in positions if one.moves_as_proxy]:
+        yield Remark(f"Lines without prices of their own move as their proxy: {', '.join(moving)}.")
+    indices = {one.name: known_index(one.series) for one in positions if not one.currency}
+    homes = {
+        index.currency: f"{name} in {index.currency}" for name, index in indices.items() if index
+    }
+    if len(homes) > 1:
+        yield (
+            f"No currency is named, so nothing is converted, though indices are quoted in several: "
+            f"{some(list(homes.values()))}. Set the currency that the book is kept in."
+        )
+
+
+def date_warnings(holdings: pd.DataFrame, sizes: Sizes) -> Iterator[str]:
+    if not sizes.dated and len(sizes.values) > 1:
+        yield Remark(
+            f"The holdings' one date, {day_text(holdings['date'].iloc[0])}, is too recent to "
+            "backtest from, so today's exposures are applied to every past period."
+        )
+
+
+def movement_warnings(positions: Sequence[Position], history: History) -> Iterator[str]:
+    still = history.changes.columns[history.places == NO_FACTOR]
+    if len(still) == len(history.places):
+        names = some([position.name for position in positions])
+        raise InputError(
+            f"Nothing in the book ({names}) has prices that move, so there is no risk to model. "
+            "Add prices, or give the lines a value and a proxy."
+        )
+    if len(still):
+        yield f"These never move, so they add no risk: {', '.join(map(str, still))}."
+
+
+def price_warnings(market: MarketData) -> Iterator[str]:
+    for finding in serious_findings(market.picked, not market.holds_returns):
+        yield f"{finding.kind}. {finding.text}"

@@ -1,0 +1,175 @@
+"""How a portfolio's risk factors moved between two past dates, and what that would do today."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+import pandas as pd
+
+from volcore.data.calendar import weekdays
+from volcore.data.inputs import DateLike
+from volcore.data.proxies import Proxies
+from volcore.portfolio.instruments import Instrument
+from volcore.portfolio.positions import Position
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
+
+Source = Literal["own", "proxied", "uncovered"]
+OWN: Source = "own"
+PROXIED: Source = "proxied"
+UNCOVERED: Source = "uncovered"
+
+MIN_COVERED = 0.5
+"""Of the gross exposure. With less, a total would mislead."""
+MIN_CORRELATION = 0.3
+"""A replay has no residuals, so below this a proxy that the user did not name says too little."""
+MAX_CLOSURE = 5
+"""In weekdays. An older price does not stand for the close on a date."""
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """Past moves on today's positions, with what had to be proxied or left out."""
+
+    positions: pd.DataFrame
+    """A row per position at risk: its `profit` in money, its `past_move` in percent (both NaN if it
+    is not covered), the `source` of that move, and the same in words as `basis`.
+    """
+    notionals: pd.Series
+    without_rates: list[str]
+    """The currencies that are held still for want of rates."""
+
+    def share(self, source: Source) -> float:
+        """Of the gross exposure."""
+        sizes = self.notionals.abs()
+        return float((sizes / sizes.sum())[self.positions["source"] == source].sum())
+
+    @property
+    def total(self) -> float:
+        """In money; NaN if too little is covered."""
+        covered = 1 - self.share(UNCOVERED) >= MIN_COVERED
+        return float(self.positions["profit"].sum()) if covered else np.nan
+
+    @property
+    def warnings(self) -> list[str]:
+        if np.isnan(self.total):
+            return ["Add older or newer prices, such as an index that could stand in."]
+        texts = {
+            PROXIED: "A proxy stands in for {}, without their own surprises.",
+            UNCOVERED: "Not covered, and counted as no profit: {}.",
+        }
+        said = []
+        for source, text in texts.items():
+            if names := list(self.positions.index[self.positions["source"] == source]):
+                said.append(
+                    text.format(f"{some(names, 4)} ({self.share(source):.0%} of the exposure)")
+                )
+        if self.without_rates:
+            said.append(f"With no rates for these dates, {some(self.without_rates)} is held still.")
+        return said
+
+
+class Move(NamedTuple):
+    change: float = np.nan
+    """A log return in percent."""
+    source: Source = UNCOVERED
+    basis: str = "Not covered"
+
+
+def _change(log_levels: pd.Series, dates: pd.DatetimeIndex) -> float:
+    """NaN unless there is a close on or just before each of the two dates, and not the same one."""
+    known = log_levels.dropna()
+    first, last = rows = known.index.searchsorted(dates, side="right") - 1
+    if first < 0 or first == last or weekdays(known.index[rows], dates).max() > MAX_CLOSURE:
+        return np.nan
+    if weekdays(known.index[-1], dates[1]) > 0:  # the data stop before it is over
+        return np.nan
+    return float(known.iloc[last] - known.iloc[first])
+
+
+@dataclass(frozen=True, eq=False)
+class PastMoves:
+    """All the prices and rates at hand, also outside the dates that were chosen."""
+
+    proxies: Proxies
+    named: Mapping[Hashable, Hashable | None]
+    """Each series that is held, with the proxy that is named for it."""
+    rates: Mapping[str, pd.Series]
+    rate_factors: Mapping[str, Hashable]
+
+    def refusal(self, start: DateLike, end: DateLike) -> InputError:
+        first, last = self.proxies.log_prices.index[[0, -1]]
+        return InputError(
+            f"A replay from {start} to {end} needs two dates in that order, with closes for most "
+            f"of the book. Choose them within its history: {day_text(first)} to {day_text(last)}."
+        )
+
+    def between(self, start: DateLike, end: DateLike) -> dict[Hashable, Move]:
+        """Each risk factor's move."""
+        prices = self.proxies.log_prices
+        try:
+            dates = pd.DatetimeIndex([pd.Timestamp(day).tz_localize(None) for day in (start, end)])
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"A replay takes dates such as 2008-09-12, not {start!r}, {end!r}."
+            ) from error
+        if not dates[0] < dates[1]:
+            raise self.refusal(start, end)
+
+        @cache
+        def change(series: Hashable) -> float:
+            return _change(prices[series], dates) if series in prices else np.nan
+
+        moves = {series: self._price_move(series, change) for series in self.named}
+        for code, rate in self.rates.items():
+            own = _change(100 * rate.apply(np.log), dates)
+            moves[self.rate_factors[code]] = (
+                Move() if np.isnan(own) else Move(own, OWN, "Its exchange rate")
+            )
+        return moves
+
+    def _price_move(self, series: Hashable, change: Callable[[Hashable], float]) -> Move:
+        if not np.isnan(change(series)):
+            return Move(change(series), OWN, "Its own prices")
+        for proxy in self.proxies.ranked(series, self.named[series]):
+            if proxy.series != self.named[series] and abs(proxy.correlation) < MIN_CORRELATION:
+                break
+            if not np.isnan(change(proxy.series)):
+                basis = f"{proxy.series} at a beta of {proxy.beta:.2f}"
+                return Move(proxy.beta * change(proxy.series), PROXIED, basis)
+        return Move()
+
+    def replay(
+        self,
+        positions: Sequence[Position],
+        instruments: Sequence[Instrument],
+        notionals: Floats,
+        profits: Floats,
+        moves: Mapping[Hashable, Move],
+    ) -> Replay:
+        """The positions' profits under those moves, each with what it rests on."""
+        rows = {}
+        without_rates = set()
+        for position, instrument, notional, profit in zip(
+            positions, instruments, notionals, profits, strict=True
+        ):
+            rate = moves.get(self.rate_factors.get(position.currency))
+            if notional == 0 or (position.is_cash and rate is None):
+                continue
+            if rate and rate.source == UNCOVERED:
+                without_rates.add(position.currency)
+            own = [moves[factor.name] for factor in instrument.factors]
+            # The least sure of its factors speaks for it.
+            move = max(own, key=lambda one: get_args(Source).index(one.source), default=Move())
+            if position.is_cash and rate:
+                move = rate
+            elif position.moves_as_proxy and move.source == OWN:
+                move = Move(move.change, PROXIED, f"Moves as {position.series}")
+            known = np.nan if move.source == UNCOVERED else profit
+            rows[position.name] = known, 100 * np.expm1(move.change / 100), *move[1:], notional
+        columns = ["profit", "past_move", "source", "basis", "notional"]
+        table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
+        return Replay(table[columns[:-1]], table["notional"], sorted(without_rates))
