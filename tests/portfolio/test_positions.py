@@ -77,7 +77,7 @@ def test_a_line_that_cannot_be_modelled_is_listed_beside_every_figure(line, word
     assert words in run.next_day.warnings[0]
     alone = vc.roll(vc.Historical(), vc.Portfolio(table(WTI={"value": 1000}), PRICES))
     assert run.next_day.var() * book.value == pytest.approx(alone.next_day.var() * 1000)
-    with pytest.warns(UserWarning, match="shown as no profit: X"):
+    with pytest.warns(UserWarning, match="counted as no profit: X"):
         profit = book.replay("2008-01-02", "2008-06-02")
     rise = PRICES["WTI"]["2008-06-02"] / PRICES["WTI"]["2008-01-02"] - 1
     assert profit[["WTI", "X"]].tolist() == pytest.approx([1000 * rise, 0])
@@ -128,7 +128,7 @@ def test_doubtful_sizes_are_pointed_out():
 @pytest.mark.parametrize(
     ("holdings", "message"),
     [
-        ({"SP5OO": 1}, "SP5OO has no prices.*Add its prices.*do have SP500"),
+        ({"SP50": 1}, "SP50 has no prices.*did you mean SP500.*Add its prices"),
         ({"WTI": "ten"}, "WTI: its units must be a number, not 'ten'"),
         ({"WTI": np.inf}, "WTI: its units must be a number"),
         ({"WTI": 1, "SP500": np.nan}, "SP500: it has no units, value or weight"),

@@ -21,6 +21,8 @@ from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.memo import RESULTS, digest
 
+Dates = dict[Hashable, pd.Timestamp]
+
 MIN_SHARED = 20
 """Returns, below which a beta means nothing."""
 SPAN = 5
@@ -75,18 +77,22 @@ class Proxies:
         return 100 * levels.dropna(axis=1, how="all").apply(np.log)
 
     @cached_property
-    def firsts(self) -> pd.Series:
-        return first_labels(self.log_prices)
+    def firsts(self) -> Dates:
+        return first_labels(self.log_prices).to_dict()
 
     @cached_property
-    def lasts(self) -> pd.Series:
-        return last_labels(self.log_prices)
+    def lasts(self) -> Dates:
+        return last_labels(self.log_prices).to_dict()
 
     @cached_property
-    def _ends(self) -> pd.Series:
+    def _ends(self) -> Dates:
         """A series that stops just short of the data may only be closed."""
         days = self.log_prices.index
-        return self.lasts.where(weekdays(self.lasts, days[-1]) > patience(days), days[-1])
+        longest = patience(days)
+        return {
+            name: last if weekdays(last, days[-1]) > longest else days[-1]
+            for name, last in self.lasts.items()
+        }
 
     @cached_property
     def _key(self) -> str:
@@ -137,8 +143,9 @@ class Proxies:
         shared = returns[np.isfinite(returns).all(axis=1)]
         y, x = (shared - shared.mean(axis=0)).T
         residuals = y - proxy.beta * x
-        # The beta is of longer returns, so these are scaled to leave the series its own variance.
-        unexplained = max(y.var() - proxy.beta**2 * x.var(), 0.0)
+        # The beta is of longer returns, so these are scaled to keep the series' daily variance, but
+        # never to less than the share of it that the proxy cannot explain.
+        unexplained = max(y.var() - proxy.beta**2 * x.var(), (1 - proxy.correlation**2) * y.var())
         residuals *= np.sqrt(unexplained / max(residuals.var(), 1e-300))
         # Seeded by name, or two short histories would share their residuals' order.
         drawn = np.random.default_rng(zlib.crc32(str(series).encode())).choice(residuals, len(pair))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -88,11 +87,9 @@ class Sweep:
         for cell in cells:
             require_whole("window", cell.window, SHORTEST_SAMPLE)
             require_whole("refit interval", cell.refit_every, 1)
-        regressors = partial(
-            dict, mean_regressors=mean_regressors, variance_regressors=variance_regressors
-        )
+        tables = {"mean_regressors": mean_regressors, "variance_regressors": variance_regressors}
         shared = Forecaster(
-            returns, horizon=horizon, method=method, regressors=regressors, weights=weights
+            returns, horizon=horizon, method=method, regressors=tables.copy, weights=weights
         )
         forecasters = {cell.window: replace(shared, window=cell.window) for cell in cells}
         model = max((cell.model for cell in cells), key=takes_regressors)

@@ -384,9 +384,9 @@ class Portfolio(Printable):
         Parameters
         ----------
         start, end
-            The moves run from the close on `start` to the close on `end`. A day without prices stands
-            for the last close in the week before it. All the prices given are used, and a position
-            that has none then moves by its proxy and beta.
+            The moves run from the close on `start` to the close on `end`. A day without prices
+            stands for the last close in the week before it. All the prices given are used, and a
+            position that has none then moves by its proxy and beta.
 
         Returns
         -------

@@ -1,6 +1,6 @@
 """From units, values and weights to each position's notional in the base currency, day by day."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from numbers import Real
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ def checked_value(value: object) -> float:
 
 def _unit_prices(instruments: Sequence[Instrument], levels: pd.DataFrame) -> tuple[Floats, Floats]:
     """One unit's notional `[day, position]`, and today's value for 1 of that."""
-    columns = dict(zip(levels.columns, levels.to_numpy().T, strict=True))
+    columns: dict[Hashable, Floats] = dict(zip(levels.columns, levels.to_numpy().T, strict=True))
     prices = np.empty((len(instruments), len(levels)))
     worth = np.empty(len(instruments))
     today = levels.index[-1].date()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -51,7 +50,7 @@ def given_regressors(
             f"{first.label} takes no regressors. Leave them out, or choose a Garch or a model "
             "with Garch margins."
         )
-    return partial(dict, mean_regressors=mean, variance_regressors=variance)
+    return {"mean_regressors": mean, "variance_regressors": variance}.copy
 
 
 def make_request(
