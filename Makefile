@@ -37,14 +37,14 @@ docs-refresh: .venv/ready-test
 clean:
 	rm -rf .venv
 
-.venv/pyvenv.cfg:
+.venv/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Volcore needs Python 3.11 or newer: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/ready: requirements.txt pyproject.toml | .venv/pyvenv.cfg
+.venv/ready: requirements.txt pyproject.toml | .venv/bin/pip
 	$(BIN)/python -m pip install --editable .
 	touch $@
 
-.venv/ready-%: requirements.txt pyproject.toml | .venv/pyvenv.cfg
+.venv/ready-%: requirements.txt pyproject.toml | .venv/bin/pip
 	$(BIN)/python -m pip install --editable '.[$*]'
 	touch .venv/ready $@

@@ -13,10 +13,9 @@ import volcore as vc
 from scripts.diagram import windows_svg
 from scripts.examples import DOCS, PAGES, ROOT, run_page, same_line
 from tests.support.checks import assert_gradient_matches_differences
-from tests.support.pages import SMALL, figures, open_page
+from tests.support.pages import SMALL, figures, open_page, small_returns
 from volcore.analysis.catalogue import MODELS, CatalogueEntry
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.models.volatility.fit import workings_of
 from volcore.models.volatility.variances import VARIANCES, agarch
 from volcore.reporting.charts import style
 
@@ -124,8 +123,7 @@ def test_a_whole_model_takes_one_file_and_one_entry(tmp_path, monkeypatch, trio)
     # Colours are dealt out from the catalogue on import, which a real entry would precede.
     monkeypatch.setattr(style, "_MODEL_ORDER", [*style._MODEL_ORDER, "equicorrelated"])
     shown, *_ = figures(open_page("Overview", model="equicorrelated", **SMALL), "own")
-    returns = vc.log_returns(vc.load_sample()[SMALL["asset"]].loc[SMALL["start"] :])
-    book = vc.Portfolio.from_returns(returns)
+    book = vc.Portfolio.from_returns(small_returns())
     assert shown.startswith(f"{vc.roll(model(), book).next_day.var(0.99):.2f}%")
 
 
@@ -135,11 +133,15 @@ def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypa
     monkeypatch.setitem(
         VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Agarch
     )
-    copy, original = (
-        figures(open_page("Overview", variance=name, horizon="10", **SMALL), "own")
-        for name in ("mine", "agarch")
+    shown, *_ = figures(open_page("Overview", variance="mine", horizon="10", **SMALL), "own")
+    book = vc.Portfolio.from_returns(small_returns().iloc[-510:])
+    copy, original, other = (
+        vc.roll(vc.Dcc(vc.Garch(name, "t")), book, horizon=10).next_day.var(0.99)
+        for name in ("mine", "agarch", "garch")
     )
-    assert copy == original != figures(open_page("Overview", horizon="10", **SMALL), "own")
+    assert copy == original
+    assert shown.startswith(f"{original:.2f}%")
+    assert not shown.startswith(f"{other:.2f}%")
 
 
 def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatch, trio):
@@ -147,9 +149,7 @@ def test_a_distribution_takes_one_file_and_one_registration(tmp_path, monkeypatc
     module = new_module(tmp_path / "logistic.py", source, monkeypatch)
     monkeypatch.setitem(DISTRIBUTIONS, "logistic", module.Logistic())
     fit = vc.Garch("egarch", "logistic").fit(trio["WTI"])
-    assert_gradient_matches_differences(
-        workings_of(fit).likelihood(), 0.9 * workings_of(fit).coordinates
-    )
+    assert_gradient_matches_differences(fit.likelihood(), 0.9 * fit.coordinates)
     assert (
         0.03
         < vc.score(vc.roll(vc.Dcc(vc.Garch(dist="logistic")), trio), 0.95).breached.mean()

@@ -4,6 +4,9 @@ import http.client
 from urllib.parse import urlsplit
 
 import pytest
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
 
 from tests.support.server import dashboard
 from volcore.cli.serve import local_url
@@ -55,6 +58,16 @@ def test_only_expected_names_are_answered(served, host, allowed):
 def test_it_prints_its_own_address_and_nothing_else(served):
     address, log = served
     assert log.read_text() == f"Volcore is at {address} (Ctrl+C stops it)\n"
+
+
+def test_it_finds_its_settings_from_any_folder(served):
+    address, _ = served
+    with connect(f"{address.replace('http', 'ws')}/_stcore/stream", proxy=None) as socket:
+        socket.send(BackMsg(rerun_script={"page_name": "Classroom"}).SerializeToString())
+        messages = map(ForwardMsg.FromString, socket)
+        session = next(one.new_session for one in messages if one.HasField("new_session"))
+    assert session.config.hide_sidebar_nav
+    assert not session.config.gather_usage_stats
 
 
 def test_the_address_printed_can_be_opened():
