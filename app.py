@@ -4,18 +4,19 @@ import streamlit as st
 
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.reporting import snippets
-from volcore.reporting.caveats import INTERVAL_NOTE, MONEY_NOTE
-from volcore.reporting.recommendation import MAKE_UP
-from volcore.ui import frame, menu, show
-from volcore.ui.inputs import controls, pickers
+from volcore.reporting.markets import currency_note
+from volcore.reporting.method import INTERVAL_NOTE, MONEY_NOTE, caveats, method_note
+from volcore.reporting.risk import MAKE_UP, var_headline
+from volcore.reporting.words import size_text
+from volcore.ui import controls, frame, menu, show
+from volcore.ui.inputs import pickers
 from volcore.ui.progress import working
 from volcore.ui.sections import attribution, contenders, refining, reports
 from volcore.ui.text import plain
 from volcore.utils.priority import give_way, urgent
 from volcore.utils.work import portion
 
-with frame.page("Overview", "What can I lose?") as view:
-    study = view.study
+with frame.page("Overview", "What can I lose?") as analysis:
     top = st.container()
     ours, theirs = st.container(key="contenders").columns(2, border=True)
     with ours, st.container(horizontal=True, vertical_alignment="center", key="ours"):
@@ -23,59 +24,59 @@ with frame.page("Overview", "What can I lose?") as view:
         st.space("stretch")
         with_interval = controls.toggle("Confidence interval", "interval", INTERVAL_NOTE)
     with theirs:
-        own = pickers.own_model(study)
+        own = pickers.own_model(analysis)
 
     # First the coming period, which takes one fit.
     with top, urgent():
-        study.require_admitted([RECOMMENDED])
-        pending = any(refining.is_pending(study, name) for name in (RECOMMENDED, own))
+        analysis.require_admitted([RECOMMENDED])
+        pending = any(refining.is_pending(analysis, name) for name in (RECOMMENDED, own))
         with working():
-            headline = study.headline(RECOMMENDED)
+            headline = var_headline(analysis, RECOMMENDED)
         answer = show.answer(headline)
-        show.status(view.status, view.market.demo_note)
+        show.status(analysis)
     give_way()
-    cards = contenders.Cards(view, own, (ours, theirs), pending=pending)
+    cards = contenders.Cards(analysis, own, (ours, theirs), pending=pending)
 
     with st.container(key="bands"):
-        bands = refining.Bands(st.container(), study)
+        bands = refining.Bands(st.container(), analysis)
         progress = st.container(key="bands-progress")
     verdict = st.empty()
     warnings = st.empty()
-    if any(finding.serious for finding in view.findings):
+    if any(finding.serious for finding in analysis.portfolio.findings):
         label = "Review the suspected splits or bad ticks on the Markets page."
         menu.link("Markets", label, ":material/warning:")
 
     def notes() -> str:
-        worth = f"The portfolio is worth {study.money_text(100)}."
-        said = [study.method(cards.names), worth, MONEY_NOTE]
+        worth = f"The portfolio is worth {size_text(analysis, 100)}."
+        said = [method_note(analysis, cards.names), worth, MONEY_NOTE]
         if with_interval:
             said.append(INTERVAL_NOTE)
-        return plain(" ".join([*said, *study.caveats(cards.names)]))
+        return plain(" ".join([*said, *caveats(analysis, cards.names)]))
 
     caption = st.caption(notes())
-    downloads = reports.Downloads(view, own)
+    downloads = reports.Downloads(analysis, own)
 
     # Then the backtests. Verdicts and downloads wait for the final ones.
     if pending:
-        contenders.warn(warnings, view, study.coming_warnings(cards.names))
+        contenders.warn(warnings, analysis, analysis.warnings(cards.names, backtest=False))
         downloads.offer(cards.names, ready=False)
         with progress, working(), portion(0.0, 1.0, "Backtesting"):
             bands.draw_provisional(cards.names)
             cards.finish()
         with answer:
-            show.answer(study.headline(RECOMMENDED))
+            show.answer(var_headline(analysis, RECOMMENDED))
         caption.caption(notes())
     names = cards.names
-    bands.draw(study.runs(names))
-    contenders.warn(warnings, view, study.warnings(names))
+    bands.draw(analysis.runs(names))
+    contenders.warn(warnings, analysis, analysis.warnings(names))
     downloads.offer(names)
     with verdict:
-        contenders.doubts(study, names)
+        contenders.doubts(analysis, names)
     if with_interval:
         cards.add_intervals()
 
-    attribution.section(view, names)
+    attribution.section(analysis, names)
     with st.expander("About this data"):
-        show.say(f"{view.market.note} {view.currency_note}")
-    show.code(view.code(snippets.overview(study, *names)))
-    refining.prepare_nearby(view, names)
+        show.say(f"{analysis.market.note} {currency_note(analysis)}")
+    show.code(analysis, snippets.overview(analysis, *names))
+    refining.prepare_nearby(analysis, names)

@@ -2,25 +2,25 @@
 
 import streamlit as st
 
+from volcore.analysis.analysis import LEVELS
 from volcore.analysis.catalogue import usual_models
-from volcore.analysis.study import LEVELS
 from volcore.evaluation.ranking import leading_model, ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
 from volcore.reporting import snippets
 from volcore.reporting.charts.risk import var_lines
 from volcore.reporting.charts.style import model_strokes
-from volcore.reporting.recommendation import where_to_turn
+from volcore.reporting.method import caveats, method_note
+from volcore.reporting.risk import pointer_if_all_fail
 from volcore.reporting.scorecards import grid_summary
-from volcore.ui import frame, show
-from volcore.ui.inputs import controls, pickers, state
+from volcore.ui import controls, frame, show, state
+from volcore.ui.inputs import pickers
 from volcore.ui.progress import working
 from volcore.ui.sections import own_var, scorecard
 from volcore.ui.text import plain
 from volcore.utils.summary import level_text
 
-with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view:
-    study = view.study
-    settings = view.settings
+with frame.page("Backtest", "Which VaR model passes, and at what cost?") as analysis:
+    settings = analysis.settings
     top = st.container()
     whose, left, right = st.columns([2, 5, 2])
     with whose:
@@ -32,7 +32,9 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
         own_var.section(settings, top)
         st.stop()
     with left:
-        names = pickers.several_models(study, "backtest.model", usual_models(len(study.assets)))
+        names = pickers.several_models(
+            analysis, "backtest.model", usual_models(len(analysis.assets))
+        )
     with right:
         loss = controls.select(
             "Rank by",
@@ -44,22 +46,22 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
     with st.expander(
         "Compare two settings of one model", expanded=bool(state.stored("backtest.also"))
     ):
-        names = pickers.other_settings(study, names)
+        names = pickers.other_settings(analysis, names)
     with top:
         with working():
-            runs = study.runs(names)
-        ranking = study.ranking(names, loss=loss)
+            runs = analysis.runs(names)
+        ranking = analysis.ranking(names, loss=loss)
         show.answer(ranking_verdict(ranking, loss))
         leader = str(leading_model(ranking))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(plain(f"{leader}:"), width="content")
-            show.basel_badge(study.cards(names)[leader])
-        if (ranking["result"] == "fail").all():
-            with working():
-                pointer = where_to_turn(study, names)
+            show.basel_badge(analysis.cards(names)[leader])
+        with working():
+            pointer = pointer_if_all_fail(analysis, names)
+        if pointer:
             show.say(pointer)
         show.chart(var_lines(runs, settings.level, settings.side), "Returns and each model's VaR")
-        show.warnings(study.warnings(names))
+        show.warnings(analysis.warnings(names))
 
     show.section(f"Scorecard at {level_text(settings.level)}, {settings.side}")
     scorecard.summary(ranking, "scorecard")
@@ -68,20 +70,20 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as view
         "Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels"
     )
     if shown == "levels":
-        grid = study.grid(names)
+        grid = analysis.grid(names)
         show.table(grid_summary(grid, ranking.index), "levels", style="")
         show.notes(
             "Each cell gives the result and the breaches; the heading gives the number expected. A "
             "model with the right number can still fail on their timing."
         )
-    strokes = dict(zip(map(study.label, names), model_strokes(names), strict=True))
-    scorecard.details(shown, study.cards(names), strokes, loss)
-    show.notes(study.method(names), *study.caveats(names))
+    strokes = dict(zip(map(analysis.label, names), model_strokes(names), strict=True))
+    scorecard.details(shown, analysis.cards(names), strokes, loss)
+    show.notes(method_note(analysis, names), *caveats(analysis, names))
     with st.container(horizontal=True):
-        show.download("All scorecards", "scorecards", lambda: study.grid(names))
+        show.download("All scorecards", "scorecards", lambda: analysis.grid(names))
         show.download(
             "All forecasts",
             "forecasts",
-            lambda: study.forecasts(names, sorted({*LEVELS, settings.level})),
+            lambda: analysis.forecasts(names, sorted({*LEVELS, settings.level})),
         )
-    show.code(view.code(snippets.backtest(study, names, loss)))
+    show.code(analysis, snippets.backtest(analysis, names, loss))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from volcore.ui import frame
+from volcore.ui import controls, frame
 from volcore.ui.classroom import (
     averaging,
     distributions,
@@ -12,7 +12,6 @@ from volcore.ui.classroom import (
     simulator,
     square_root,
 )
-from volcore.ui.inputs import controls
 from volcore.utils.places import ASSETS
 
 LESSONS = {
@@ -25,7 +24,7 @@ LESSONS = {
     "studies": ("Guided studies", guided.lesson),
 }
 
-with frame.page("Classroom", "How do these ideas work?") as view:
+with frame.page("Classroom", "How do these ideas work?") as analysis:
     st.html(ASSETS / "classroom.css")
     lesson = controls.detail("lesson", LESSONS, label="Lesson")
-    lesson(view)
+    lesson(analysis)

@@ -2,51 +2,50 @@
 
 import streamlit as st
 
-from volcore.analysis.limits import PRESET_NOTE, Limits, reasons, var_path
+from volcore.analysis.limits import limit_history, limit_uses, limit_warnings, reasons, var_path
 from volcore.reporting.charts.funds import limit_use
 from volcore.reporting.charts.style import lines
-from volcore.reporting.horizons import over_horizon
+from volcore.reporting.limits import PRESET_NOTE, limits_sentence, limits_table
+from volcore.reporting.words import over_horizon
 from volcore.ui import frame, show
 from volcore.ui.funds import exposure, terms
-from volcore.ui.funds import limits as choosing
 from volcore.ui.progress import working
 from volcore.utils.summary import level_text
 
-with frame.page("Limits", "Am I within my limits?") as view:
+with frame.page("Limits", "Am I within my limits?") as analysis:
     top = st.container()
-    show.status(view.status, quiet=True)
+    show.status(analysis, quiet=True)
     first, second, third = st.columns(3)
     with first:
-        choosing.preset(view.market)
+        terms.limits(analysis.market)
     with second:
-        terms.benchmark(view.market)
-    if view.fund.benchmark and view.study.currency:
+        terms.benchmark(analysis.market)
+    if analysis.fund.benchmark and analysis.currency:
         with third:
-            terms.benchmark_currency()
-    limits = Limits(view)
+            terms.currency("benchmark_currency")
     with working():
-        uses = limits.today()
-        doubts = [*reasons(uses), *limits.warnings(uses)]
+        uses = limit_uses(analysis)
+        doubts = [*reasons(uses), *limit_warnings(analysis, uses)]
     with top:
-        show.answer(limits.sentence(uses))
+        show.answer(limits_sentence(analysis, uses))
     show.warnings(doubts)
     chart = st.container()
     if uses:
-        show.table(limits.table(uses), "limits")
+        show.table(limits_table(analysis, uses), "limits")
         show.notes(
             "Every VaR is Recommended's. In the chart a dot is today, and a line applies today's "
             "exposures to each past close whose horizon is over.",
             PRESET_NOTE,
         )
     with st.expander("Edit the limits", expanded=not uses):
-        choosing.editor(view.fund.limits, view.study.period.plural)
-    exposure.against_benchmark(view)
+        terms.limits_editor(analysis.fund.limits, analysis.period.plural)
+    exposure.against_benchmark(analysis)
     with chart, frame.explained():
         with working():
-            history = limits.history(uses)
+            history = limit_history(analysis, uses)
         if len(history):
             show.chart(limit_use(history), "Use of each limit through time")
         else:  # what a first limit could be set by
-            title = over_horizon("VaR (%)", view.settings.horizon, view.study.period)
-            path = var_path(view.study).to_frame(f"{level_text(view.settings.level)} VaR")
+            title = over_horizon("VaR (%)", analysis.settings.horizon, analysis.period)
+            path = var_path(analysis).to_frame(f"{level_text(analysis.settings.level)} VaR")
             show.chart(lines(path, title, height=260), "VaR through time")

@@ -2,26 +2,33 @@
 
 import streamlit as st
 
+from volcore.analysis.defaults import OPTIONS
 from volcore.data.holes import GAP, SHORT_HISTORY
 from volcore.data.period import DAY
 from volcore.evaluation.diagnostics import summary
-from volcore.reporting import description, snippets
+from volcore.reporting import snippets
 from volcore.reporting.charts.style import lines
-from volcore.ui import frame, show
-from volcore.ui.inputs import controls, pickers, remedies, source, uploads
+from volcore.reporting.markets import (
+    currency_note,
+    data_headline,
+    rebased,
+    series_tests,
+    tests_headline,
+)
+from volcore.ui import controls, frame, show
+from volcore.ui.inputs import pickers, remedies, source, uploads
 
 MOST_LINES = 16
 
 with frame.page(
     "Markets", "What data am I using, and is it sound?", settled=[GAP, SHORT_HISTORY]
-) as view:
-    market = view.market
-    selection = view.used
-    findings = view.findings
-    returns = view.study.returns
-    show.answer(description.data_headline(returns, findings))
-    levels = description.rebased(
-        market.picked(selection).loc[returns.index[0] :].iloc[:, :MOST_LINES],
+) as analysis:
+    market = analysis.used
+    findings = analysis.portfolio.findings
+    returns = analysis.returns
+    show.answer(data_headline(returns, findings))
+    levels = rebased(
+        market.picked.loc[returns.index[0] :].iloc[:, :MOST_LINES],
         holds_returns=market.holds_returns,
     )
     lowest = levels.min().min()
@@ -36,7 +43,7 @@ with frame.page(
         ),
         "Prices through time",
     )
-    notes = [view.currency_note]
+    notes = [currency_note(analysis)]
     if returns.shape[1] > MOST_LINES:
         notes.insert(0, f"The chart shows the first {MOST_LINES} assets.")
     show.notes(*notes)
@@ -47,7 +54,7 @@ with frame.page(
             show.say(market.note)
 
     show.section("Data quality")
-    remedies.offer(findings, selection)
+    remedies.offer(findings, market)
     show.notes(
         "Nothing is changed until you choose a remedy."
         if findings
@@ -57,28 +64,22 @@ with frame.page(
     show.section("Returns")
     left, right = st.columns([1, 2])
     with left:
-        series = pickers.one_series(view.study)
+        series = pickers.one_series(analysis)
     if market.period == DAY:
         with right:
-            controls.switch(
-                "Sampling",
-                "sampling",
-                {"daily": "Daily", "weekly": "Weekly"},
-                "daily",
-                "Applies to every page. Weekly returns suit markets that close hours apart.",
-            )
-    title = f"Return (% per {view.study.period.name})"
+            controls.buttons(OPTIONS["sampling"])
+    title = f"Return (% per {analysis.period.name})"
     show.chart(lines(series.to_frame(), title, height=280), "Returns through time")
     show.table(summary(returns), "summary")
 
     show.section("Does it call for these models?")
     with st.spinner("Testing"):
-        tests, roots = description.series_tests(series)
-    show.say(description.tests_headline(str(series.name), tests))
+        tests, roots = series_tests(series)
+    show.say(tests_headline(str(series.name), tests))
     show.table(tests, "tests")
     show.table(roots, "unit-roots")
     show.notes(
         "The ADF test chooses its lags by AIC. "
         "Prices should wander and returns should be stationary."
     )
-    show.code(view.code(snippets.markets()))
+    show.code(analysis, snippets.markets())

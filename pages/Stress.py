@@ -3,5 +3,5 @@
 from volcore.ui import frame
 from volcore.ui.funds import stress
 
-with frame.page("Stress", "What would a crisis do?") as view:
-    stress.draw(view)
+with frame.page("Stress", "What would a crisis do?") as analysis:
+    stress.draw(analysis)

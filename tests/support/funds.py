@@ -5,10 +5,10 @@ import pandas as pd
 
 import volcore as vc
 from volcore.analysis.fund import Fund
-from volcore.analysis.review import Review
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.settings import Settings
 from volcore.data.currencies import ecb_rates
-from volcore.data.market import Market, Selection
+from volcore.data.market import MarketData
 
 LAST_DAY, NEXT_DAY = "2012-06-28", "2012-06-29"
 NEW_LISTING = "STK02"
@@ -52,16 +52,19 @@ def book(stocks=12, until=LAST_DAY):
     return vc.Portfolio(table, prices(stocks).loc[:until], "EUR")
 
 
+
+
+
+
 def market(table=None):
     table = prices().loc[:LAST_DAY] if table is None else table
-    return Market(table, "prices.csv", kind="files", origin=("prices.csv",))
+    return MarketData(table, "prices.csv", origin=("prices.csv",))
 
 
-def review(table=None, settings=None, **terms):
+def analysis(table=None, settings=None, today=None, **terms):
     """Of the fund in euros, unless `terms` say otherwise."""
-    on = market(table)
     fund = Fund(**{"holdings": holdings(), "currency": "EUR"} | terms)
-    return Review(on, Selection(tuple(on.table)), settings or Settings(es_level=0.975), fund)
+    return Analysis(market(table), settings or Settings(), fund, today=today)
 
 
 def in_euros(code):

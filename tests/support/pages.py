@@ -74,3 +74,30 @@ def table_with(app, heading):
 def everything_said(app):
     kinds = ("subheader", "markdown", "caption", "success", "warning", "info")
     return " ".join(unescaped(element) for kind in kinds for element in getattr(app, kind))
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def upload(app, label, name, content):
+    uploader = next(one for one in app.file_uploader if label in one.label)
+    file = (name, content, "text/csv")
+    return uploader.set_value([file] if uploader.accept_multiple_files else file).run()
+
+
+def pasted(text, **query):
+    app = open_page("Portfolio", **query)
+    app.text_area[0].set_value(text)
+    return press(app, "Use these holdings")
+
+
+def go_to(app, title):
+    """As a menu link does, which carries the choices."""
+    choices = dict(app.query_params)
+    app.switch_page(PAGES[title])
+    app.query_params.update(choices)
+    return app.run()
+
+
+

@@ -11,6 +11,10 @@ from tests.support.pages import (
     answer,
     assert_presentable,
     errors,
+    go_to,
+    pasted,
+    press,
+    upload,
     everything_said,
     open_page,
     unescaped,
@@ -26,20 +30,10 @@ STORED = (Path(__file__).parents[1] / "stored" / "study-1.toml").read_bytes()
 SAMPLE_BOOK = {"book": "sample", "start": "2016-01-01"}
 
 
-def press(app, label):
-    return next(button for button in app.button if button.label == label).click().run()
 
 
-def upload(app, label, name, content):
-    uploader = next(one for one in app.file_uploader if label in one.label)
-    file = (name, content, "text/csv")
-    return uploader.set_value([file] if uploader.accept_multiple_files else file).run()
 
 
-def pasted(text, **query):
-    app = open_page("Portfolio", **query)
-    app.text_area[0].set_value(text)
-    return press(app, "Use these holdings")
 
 
 def with_fund(lines=None):
@@ -47,12 +41,6 @@ def with_fund(lines=None):
     return upload(app, "their prices", "prices.csv", funds.prices().to_csv().encode())
 
 
-def go_to(app, title):
-    """As a menu link does, which carries the choices."""
-    choices = dict(app.query_params)
-    app.switch_page(PAGES[title])
-    app.query_params.update(choices)
-    return app.run()
 
 
 @pytest.mark.parametrize("title", PAGES)

@@ -1,98 +1,136 @@
-"""Where a portfolio's risk comes from and what would change it, in tables and words."""
+"""The next period's risk: by horizon, by position, since the close before, and after a trade."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
+from volcore.analysis.analysis import Analysis, Risk
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.study import Study
-from volcore.forecast.contract import SeriesModel, worker
+from volcore.data.labels import moment_of
 from volcore.forecast.one_level import only_level
-from volcore.utils.errors import require_side
-from volcore.utils.names import some
+from volcore.utils.errors import InputError
+from volcore.utils.names import some, unused_name
+from volcore.utils.notices import muted
 
-WORST_DAYS = 10
-
-
-def splitting_note(study: Study, name: str) -> str:
-    """How a model that knows no assets has its risk split."""
-    spec = study.spec(name)
-    if spec.kind == RECOMMENDED:
-        return (
-            "Recommended sees only the whole portfolio, so its risk is split by each asset's "
-            "recent volatility and the window's correlations."
-        )
-    blind = [part.model for part in spec.parts if isinstance(worker(part.model), SeriesModel)]
-    if not blind:
-        return ""
-    return (
-        f"Under {' and '.join(model.label for model in blind)}, only the whole portfolio is "
-        "modelled, so how the assets move together is taken from the window's own returns."
-    )
+USUAL_HORIZONS = (1, 20)
+RISK_COLUMNS = ["var_money", "var", "es_money", "es"]
 
 
-def contributions(study: Study, name: str) -> pd.DataFrame:
-    s = study.settings
-    coming = study.coming(name)
+def by_horizon(analysis: Analysis, name: str) -> pd.DataFrame:
+    """At the usual horizons, and at the chosen one."""
+    horizons = sorted({*USUAL_HORIZONS, analysis.settings.horizon})
+    rows = {horizon: analysis.changed(horizon=horizon).risk(name) for horizon in horizons}
+    return analysis.risk_table(rows).rename_axis("horizon")[RISK_COLUMNS]
+
+
+def contributions(analysis: Analysis, name: str) -> pd.DataFrame:
+    s = analysis.settings
+    coming = analysis.next_day(name)
     parts = coming.contributions(s.level, s.side)
-    if s.shortfall_level != s.level and not only_level(study.model(name)):
-        parts["es"] = coming.contributions(s.shortfall_level, s.side)["es"]
-    if study.holdings:  # dated ones keep a row for what was sold
+    if s.es_level != s.level and not only_level(analysis.model(name)):
+        parts["es"] = coming.contributions(s.es_level, s.side)["es"]
+    if analysis.holdings is not None:  # dated ones keep a row for what was sold
         parts = parts[parts["weight"] != 0]
     columns = {
         "weight": 100 * parts["weight"],
         "var": parts["var"],
         "var_share": 100 * parts["var"] / parts["var"].sum(),
-        "var_money": study.money(parts["var"]),
+        "var_money": analysis.money(parts["var"]),
         "es": parts["es"],
-        "es_money": study.money(parts["es"]),
-        "var_per_point": study.money(parts["marginal_var"] / 100),
+        "es_money": analysis.money(parts["es"]),
+        "var_per_point": analysis.money(parts["marginal_var"] / 100),
     }
-    return study.in_currency(pd.DataFrame(columns))
+    return analysis.in_currency(pd.DataFrame(columns))
 
 
-def by_group(study: Study, table: pd.DataFrame) -> pd.DataFrame | None:
+def by_group(analysis: Analysis, table: pd.DataFrame) -> pd.DataFrame | None:
     """The contributions added up, if the positions are in several groups."""
-    groups = study.book.positions["group"].loc[table.index]
+    groups = analysis.portfolio.positions["group"].loc[table.index]
     if groups.nunique() < 2:
         return None
-    return study.in_currency(
+    return analysis.in_currency(
         table.drop(columns="var_per_point").groupby(groups, sort=False).sum(min_count=1)
     )
 
 
-def contribution_sentence(table: pd.DataFrame) -> str:
-    shares = table["var_share"]
-    top = table.iloc[shares.argmax()]
-    sentence = (
-        f"{top.name} accounts for {top['var_share']:.0f}% of the VaR with a weight of "
-        f"{top['weight']:.3g}%."
+def risk_breakdown(analysis: Analysis, by: str) -> pd.DataFrame:
+    """Exposure and risk by "asset", "group" or "currency", the largest part of VaR first."""
+    positions = analysis.portfolio.positions
+    parts = contributions(analysis, RECOMMENDED)
+    table = parts[["weight", "var_money", "var_share", "es_money"]]
+    table.insert(0, "exposure", positions["exposure"])
+    if by != "asset":
+        labels = positions[by].replace("", analysis.currency or "Not given")
+        table = table.groupby(labels.loc[table.index]).sum()
+    return analysis.in_currency(table.sort_values("var_money", ascending=False))
+
+
+def change_in_money(analysis: Analysis, name: str) -> Risk | None:
+    """Since the close before, with the same holdings. None if there was no forecast then."""
+    try:
+        with muted():
+            earlier = analysis.between(end=moment_of(analysis.returns.index[-2]))
+            before = earlier.risk(name)
+    except InputError:
+        return None
+    now = analysis.risk(name)
+    return Risk(
+        var=analysis.money(now.var) - earlier.money(before.var),
+        es=analysis.money(now.es) - earlier.money(before.es),
     )
-    if hedges := list(shares[shares < -0.5].sort_values().index):
-        sentence += f" Some of it is offset by {some(hedges, 3)}."
-    return sentence
 
 
-def stress(study: Study, name: str, asset: str, fall: float) -> tuple[pd.DataFrame, str]:
-    table = study.coming(name).stress(asset, -fall)
-    table["effect"] *= require_side(study.settings.side)
-    table["profit"] = study.money(table["effect"])
-    total = table["effect"].sum()
-    return study.in_currency(table), (
-        f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}%, the position is "
-        f"expected to {'lose' if total < 0 else 'gain'} {study.amount_text(total)}."
-    )
+def with_weights(
+    analysis: Analysis, weights: pd.DataFrame, value: float, currency: str | None
+) -> Analysis:
+    """With this table of weights as the holdings; what they leave of the value is cash."""
+    fund = replace(analysis.fund, holdings=weights, currency=currency or None)
+    return replace(analysis, fund=fund).changed(value=value, weights=None)
 
 
-def worst_days(study: Study, span: int = 1) -> pd.DataFrame:
-    """The worst stretches of `span` rows for today's weights, by their last date. None overlap."""
-    moves = study.returns if span == 1 else study.returns.rolling(span).sum().iloc[span - 1 :]
-    parts = study.effects(moves)
-    rows: list[int] = []
-    for row in parts.sum(axis=1).to_numpy().argsort():
-        if all(abs(row - taken) >= span for taken in rows):
-            rows.append(row)
-        if len(rows) == WORST_DAYS:
-            break
-    worst = parts.iloc[rows]
-    effect = worst.sum(axis=1)
-    columns = {"effect": effect, "profit": study.money(effect), "culprit": worst.idxmin(axis=1)}
-    return study.in_currency(pd.DataFrame(columns).rename_axis([worst.index.name or "date"]))
+def traded(
+    analysis: Analysis, changes: Mapping[Hashable, float], currency: str | None = None
+) -> Analysis:
+    """With these weights added to positions, or to series that are not held yet, for cash.
+
+    `currency` is that of a new series, if it is not to be worked out.
+    """
+    market = analysis.market
+    portfolio = analysis.portfolio
+    weights = analysis.weights
+    if unknown := [name for name in changes if name not in weights and name not in market.table]:
+        raise InputError(f"There are no prices of {some(unknown)}. Add them, or leave it out.")
+
+    if analysis.fund.holdings is None:
+        names = list(dict.fromkeys([*market.chosen, *changes]))
+        sizes = tuple(weights.get(name, 0.0) + changes.get(name, 0.0) for name in names)
+        wider = replace(market, assets=tuple(names))  # type: ignore[arg-type]
+        return replace(analysis, market=wider).changed(weights=sizes)
+
+    table = portfolio.as_weights().astype(object)
+    for name, change in changes.items():
+        if name in table.index:
+            table.loc[table.index == name, "weight"] += change
+            continue
+        quoted = (currency or portfolio.currency_of(str(name))) if portfolio.currency else None
+        row = {"kind": "asset", "weight": change, "currency": quoted, "priced_by": name}
+        table.loc[unused_name(str(name), table.index)] = pd.Series(row)
+    return with_weights(analysis, table, portfolio.value, portfolio.currency)
+
+
+class Trade(NamedTuple):
+    asset: str
+    weight: float
+    """Bought, as a fraction of the value."""
+    before: Risk
+    after: Risk
+
+
+def try_trade(
+    analysis: Analysis, name: str, asset: str, weight: float, currency: str | None = None
+) -> Trade:
+    with muted():
+        after = traded(analysis, {asset: weight}, currency).risk(name)
+    return Trade(asset, weight, analysis.risk(name), after)

@@ -25,7 +25,7 @@ ONE_SERIES = "one"
 EACH_ASSET = "each"
 RECOMMENDED = "recommended"
 BLEND = "blend"
-USUAL = (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
+USUAL_MODELS = (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
 GROUPS = (
     "The usual ones",
     "Of the portfolio alone",
@@ -62,6 +62,11 @@ class CatalogueEntry:
     @property
     def simulates(self) -> bool:
         return self.estimated and not self.one_level
+
+    @property
+    def fits_portfolio(self) -> bool:
+        """Whether it is estimated on the portfolio's own return."""
+        return self.margins == ONE_SERIES or self.one_level
 
     @cached_property
     def most_assets(self) -> int:
@@ -249,7 +254,7 @@ MODELS = {
 def _group(name: str) -> str:
     entry = MODELS[name]
     usual, alone, correlations, copulas, combined = GROUPS
-    if name in USUAL:
+    if name in USUAL_MODELS:
         return usual
     if name == BLEND:
         return combined
@@ -276,7 +281,7 @@ def models_for(assets: int) -> dict[str, CatalogueEntry]:
 
 def usual_models(assets: int) -> list[str]:
     """Those compared unless the user says otherwise; the last is the user's own at first."""
-    return [name for name in USUAL if name in models_for(assets)]
+    return [name for name in USUAL_MODELS if name in models_for(assets)]
 
 
 def report_models(chosen: Sequence[str], assets: int) -> list[str]:

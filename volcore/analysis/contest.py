@@ -1,11 +1,11 @@
-"""The forecast contest as the page and the command present it."""
+"""The contenders of a forecast contest, and its tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from volcore.analysis import cost as effort
+from volcore.analysis.cost import fits_seconds
 from volcore.analysis.settings import Settings
 from volcore.data.period import period_of
 from volcore.evaluation.comparison import standings_by_loss
@@ -30,7 +30,7 @@ USUAL_CONTENDERS = ("garch", "gjr", "ewma")
 USUAL_DISTS = ("normal", "ged", "ht")
 
 
-def usual_spans(count: int) -> tuple[int, int]:
+def default_spans(count: int) -> tuple[int, int]:
     """The window and the days scored: 1,500 and 250 where `count` returns allow."""
     spare = count - max(HORIZONS) + 1
     days = min(250, max(spare // 3 // 10 * 10, FEWEST_SCORED))
@@ -61,7 +61,7 @@ def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
     return table.set_axis(headings, axis=1)
 
 
-def standings(
+def contest_standings(
     contest: Contest, loss: VolatilityLoss, horizon: int, outliers: float | None
 ) -> pd.DataFrame:
     return standings_by_loss(contest.losses(loss, horizon, outliers), horizon)
@@ -75,21 +75,6 @@ def cumulative_gaps(
     return daily.sub(daily[daily.mean().idxmin()], axis=0).cumsum()
 
 
-def seconds(models: Mapping[str, Model], window: int, days: int) -> float:
-    """The rough cost on one core."""
+def contest_seconds(models: Mapping[str, Model], window: int, days: int) -> float:
     fitted = [model for model in models.values() if isinstance(model, Garch)]
-    each = [
-        Settings(
-            window=window,
-            dist=m.dist,
-            variance=m.variance,
-            order=m.order,
-            horizon=max(HORIZONS),
-            method="scaled",
-        )
-        for m in fitted
-    ]
-    return sum(
-        effort.seconds("garch", settings, days=window + days, assets=1, refit_every=1)
-        for settings in each
-    )
+    return sum(fits_seconds(model, window, days) for model in fitted)

@@ -1,139 +1,110 @@
-"""Roughly how long a backtest takes, so that a page can pick a refit interval or turn a job down
-before starting it.
+"""Roughly how long a job takes on one core: enough to pick a refit interval, or to turn a job down
+before it starts.
 
-The figures are fixed, not timed, so that a link gives the same result on any machine.
+It is a formula and no timing, so that a link gives the same result on any machine.
 """
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from volcore.analysis.catalogue import EACH_ASSET, ONE_SERIES
-from volcore.analysis.settings import Settings
+from volcore.analysis.settings import REFIT_INTERVALS, Settings
 from volcore.analysis.specs import Spec
 from volcore.forecast.draws import path_count
-from volcore.models.volatility.garch import parts_of
+from volcore.models.volatility.garch import Garch
 
-INTERVALS = (1, 5, 10, 20, 60, 120, 250)
 INTERACTIVE_SECONDS = 15
-"""What an automatic interval aims at, on one core."""
-PAGE_SECONDS = 150
-"""The most that a page takes on."""
-MARGIN_MILLISECONDS = 0.07
-"""To refit a plain GARCH on 500 days, from the day before's estimate."""
+"""What an automatic interval aims at."""
+REFIT_MILLISECONDS = 0.07
+"""For a plain GARCH on 500 days, from the day before's estimate."""
 COLD_START = 4
-SLOW_VARIANCES = {
-    "egarch": 8,
-    "aparch": 40,
-    "gjr": 2,
-    "ngarch": 2,
-    "agarch": 2,
-    "vgarch": 2,
-    "seasonal": 2,
-    "score-driven": 6,
-    "component": 6,
-    "figarch": 10,
-    "switching": 8,
-}
-SLOW_MEANS = {"arma": 5}
-PRIOR_SPEED_UP = 3
-"""With a prior there is only one local maximum to follow."""
-SLOW_DISTS = {"ged": 2, "gt": 5, "skew-t": 2, "jsu": 2}
+"""Times as long, from an estimate that is days old."""
 
-STEP_NANOSECONDS = {"egarch": 30, "score-driven": 30, "aparch": 70}
-"""For one market on one day of one path; other variance models take 8."""
+
+class Size(NamedTuple):
+    days: int
+    assets: int
+    stale: float = 0.0
+    """The share of returns that are zero. Each puts a corner in some likelihoods."""
+
+
+def _margin_milliseconds(settings: Settings, stale: float) -> float:
+    """The search grows with the square of the parameters, and slows where it is not smooth."""
+    specification = settings.margin.specification
+    variance = specification.variance
+    parameters = len(specification.labels) + len(settings.regressors)
+    slowness = (parameters / 5) ** 2 * (1 if variance.closed_form else 8)
+    if variance.kinked:
+        slowness *= 2 + 200 * stale
+    if settings.prior:  # there is then only one local maximum to follow
+        slowness /= 3
+    return REFIT_MILLISECONDS * slowness
 
 
 def _paths_milliseconds(part: Spec, assets: int) -> float:
-    """For one past period. It does not depend on the refit interval, so it never changes that."""
-    entry = part.entry
+    """For one past period."""
     settings = part.settings
-    if settings.horizon == 1 or settings.method != "paths" or not entry.simulates:
+    if settings.horizon == 1 or settings.method != "paths" or not part.entry.simulates:
         return 0.0
-    markets = 1 if entry.margins == ONE_SERIES else assets
-    step = STEP_NANOSECONDS.get(settings.variance, 8) if entry.margins else 0
-    steps = path_count(markets, coming=False) * markets * settings.horizon
-    return steps * (step + entry.path_cost(markets)) / 1e6
+    factors = 1 if part.entry.margins == ONE_SERIES else assets
+    steps = path_count(factors, coming=False) * factors * settings.horizon
+    nanoseconds = 8 if settings.margin.specification.variance.closed_form else 40
+    return steps * (nanoseconds + part.entry.path_cost(factors)) / 1e6
 
 
-def _options_milliseconds(part: Spec, assets: int) -> float:
-    """What a t copula and shrinkage add to a refit."""
-    total = 0.0
-    if part.settings.copula == "t" and part.depends_on("copula", None, "t"):
-        total += part.entry.cost(assets)
-    if part.settings.shrink and part.depends_on("shrink", False, True):
-        total += 0.1 + 1.5e-4 * assets**2
-    return total
-
-
-def seconds(
-    name: str, settings: Settings, days: int, assets: int, refit_every: int, stale: float = 0.0
-) -> float:
-    """`stale` is the share of returns that are zero, each of which puts a corner in some
-    likelihoods.
-    """
-    parts = Spec.of(name, settings).parts
-    return sum(_part_seconds(part, days, assets, refit_every, stale) for part in parts)
-
-
-def _part_seconds(part: Spec, days: int, assets: int, refit_every: int, stale: float) -> float:
+def _part_seconds(part: Spec, size: Size, refit_every: float) -> float:
     entry = part.entry
     settings = part.settings
+    days, assets, stale = size
     forecasts = max(days - settings.window, 1)
-    mean_window = settings.window + forecasts / 2 if settings.expanding else settings.window
-    length = mean_window / 500
+    length = (settings.window + settings.expanding * forecasts / 2) / 500
+
     margins = {ONE_SERIES: 1, EACH_ASSET: assets}.get(entry.margins, 0)
-    slowness = (
-        SLOW_VARIANCES.get(settings.variance, 1)
-        * SLOW_DISTS.get(settings.dist, 1)
-        * SLOW_MEANS.get(settings.mean, 1)
-        * (1 + len(settings.mean_regressors) + len(settings.variance_regressors))
-        * max(sum(settings.order) - 1, 1)
-        / (PRIOR_SPEED_UP if settings.prior else 1)
-    )
-    corners = 1 + 200 * stale * parts_of(settings.margin).variance.kinked
-    refit = MARGIN_MILLISECONDS * margins * slowness * corners + entry.cost(assets)
-    refit += _options_milliseconds(part, assets)
-    if refit_every > 1 and entry.margins:  # estimates days apart are poor starts for each other
+    refit = margins * _margin_milliseconds(settings, stale) + entry.cost(assets)
+    if refit_every > 1 and margins:
         refit *= COLD_START
-    daily = 0.0
+
+    daily = _paths_milliseconds(part, assets)
     if entry.correlates:
-        daily += 2e-5 * assets**2 * (settings.horizon if entry.margins else length)
+        daily += 2e-5 * assets**2 * (settings.horizon if margins else length)
     if entry.margins == EACH_ASSET and (settings.copula or settings.dist not in ("normal", "t")):
-        daily += 0.05 * assets + 0.001 * assets**2
-    if settings.horizon > 1 and not parts_of(settings.margin).variance.closed_form:
-        daily += 0.05 * margins * settings.horizon
-    daily += _paths_milliseconds(part, assets)
+        daily += 0.05 * assets + 0.001 * assets**2  # with no closed form, each day is simulated
     return forecasts * (refit * length / refit_every + daily) / 1000
 
 
-def interactive_interval(
-    name: str, settings: Settings, days: int, assets: int, stale: float
-) -> int:
-    floor = seconds(name, settings, days, assets, refit_every=10**9)
-    quick = (
-        every
-        for every in INTERVALS
-        if seconds(name, settings, days, assets, every, stale) <= INTERACTIVE_SECONDS + floor
-    )
-    return next(quick, INTERVALS[-1])
+def seconds(spec: Spec, size: Size, refit_every: float = 1) -> float:
+    """Of a backtest."""
+    return sum(_part_seconds(part, size, refit_every) for part in spec.parts)
 
 
-def interval_seconds(name: str, settings: Settings, assets: int) -> float:
-    """A bootstrap is 500 refits, each with its own forecast."""
-    refits = seconds(name, replace(settings, method="scaled"), settings.window + 2500, assets, 5)
-    paths = sum(_paths_milliseconds(part, assets) for part in Spec.of(name, settings).parts)
-    return refits + 500 * paths / 1000
+def automatic_interval(spec: Spec, size: Size) -> int:
+    """The shortest at which the estimates, apart from all else, are quick."""
+    for every in REFIT_INTERVALS:
+        if seconds(spec, size, every) <= INTERACTIVE_SECONDS + seconds(spec, size, math.inf):
+            break
+    return every
 
 
-def joint_fit_seconds(settings: Settings, days: int, assets: int) -> float:
-    """Ranking the covariance models, and two-stage standard errors, which rerun the second stage
-    for every margin.
-    """
-    return (
-        days * assets**2 * (2e-7 if settings.dist in ("normal", "t") else 2e-6)
-        + days * assets * 2e-5
-    )
+def bootstrap_seconds(spec: Spec, size: Size) -> float:
+    """That is 500 refits from a cold start, each with its own forecast."""
+    window = size.days if spec.settings.expanding else spec.settings.window
+    spec = Spec(spec.kind, replace(spec.settings, window=window, expanding=False))
+    return COLD_START * seconds(spec, Size(window + 500, size.assets))
 
 
-def scan_seconds(settings: Settings, days: int) -> float:
-    """A break scan is some 2,400 fits with twice the parameters."""
-    return seconds("garch", replace(settings.margin_only, window=days), days + 12_000, 1, 5)
+def fits_seconds(margin: Garch, days: int, fits: int) -> float:
+    """Of so many estimates of one series."""
+    settings = Settings(window=days).with_margin(margin)
+    return seconds(Spec("garch", settings), Size(days + fits, 1))
+
+
+def scan_seconds(margin: Garch, days: int) -> float:
+    """A break scan is some 2,400 fits from a cold start."""
+    return COLD_START * fits_seconds(margin, days, 2400)
+
+
+def joint_fit_seconds(settings: Settings, size: Size) -> float:
+    """Two-stage standard errors rerun the second stage for every margin."""
+    per_pair = 2e-7 if settings.dist in ("normal", "t") else 2e-6
+    return size.days * size.assets * (size.assets * per_pair + 2e-5)

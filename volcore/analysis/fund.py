@@ -1,15 +1,20 @@
 """What a user says about a fund, apart from its prices and the models' settings."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
 
+from volcore.data.calendar import USUAL_DELAY
+from volcore.data.currencies import currency_code
 from volcore.data.files.reader import naming
+from volcore.data.holdings import checked_holdings
 from volcore.forecast.contract import LONGEST_HORIZON
-from volcore.portfolio.calendar import USUAL_DELAY
 from volcore.utils.errors import InputError, require_choice, require_level, require_whole
+from volcore.utils.memo import digest
+from volcore.utils.options import option
 
 LIMIT_KINDS = {
     "percent": "VaR in % of value",
@@ -65,6 +70,11 @@ LIMIT_PRESETS = {
 }
 
 
+def preset_limits(name: str) -> tuple[Limit, ...]:
+    require_choice("set of limits", name, LIMIT_PRESETS)
+    return LIMIT_PRESETS[name].limits
+
+
 @dataclass(frozen=True)
 class Scenario:
     name: str
@@ -82,18 +92,91 @@ class Scenario:
                 )
 
 
+# Groups of options.
+PORTFOLIO = "Portfolio"
+REVIEW = "Benchmark and limits"
+
+
+def _currency(text: str) -> str:
+    if (code := currency_code(text)) is None:
+        raise InputError(f"A currency must be a code such as EUR, not {text!r}.")
+    return code
+
+
 @dataclass(frozen=True, eq=False)
 class Fund:
-    name: str = ""
     holdings: pd.DataFrame | None = None
     """None leaves the positions to the settings' weights."""
-    currency: str | None = None
-    rates: pd.DataFrame | str | None = None
-    benchmark: str | None = None
-    benchmark_currency: str | None = None
-    limits: tuple[Limit, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
-    stale_after: int = USUAL_DELAY
-    """In weekdays."""
-    exact_names: bool = False
-    """Whether a line must have the name of its prices, and is an error otherwise."""
+    name: str = option(
+        "", "Name", "For the report's title and the files' names.", group=REVIEW, in_links=False
+    )
+    currency: str | None = option(
+        None,
+        "Base currency",
+        "The currency that every amount is given in, such as EUR.",
+        group=PORTFOLIO,
+        unset="Not set",
+        parse=_currency,
+    )
+    rates: str | pd.DataFrame | None = option(
+        None,
+        "Exchange rates",
+        "Automatic takes a column such as USD among your own prices (the price of one unit in the "
+        "base currency), Yahoo's rates with Yahoo's prices, and otherwise the ECB's. A command "
+        "also takes a file of such columns.",
+        group=PORTFOLIO,
+        choices={"ecb": "European Central Bank", "yahoo": "Yahoo Finance"},
+    )
+    benchmark: str | None = option(
+        None,
+        "Benchmark",
+        "Any series among the prices.",
+        group=REVIEW,
+        unset="No benchmark",
+        in_links=False,
+    )
+    benchmark_currency: str | None = option(
+        None,
+        "Benchmark's currency",
+        "Automatic uses the currency that the price source, a holding or the index's name gives.",
+        group=REVIEW,
+        key="benchmark.currency",
+        parse=_currency,
+    )
+    limits: tuple[Limit, ...] = option(
+        (),
+        "Limits",
+        "A ready set of limits.",
+        group=REVIEW,
+        choices={key: preset.label for key, preset in LIMIT_PRESETS.items()},
+        parse=preset_limits,
+    )
+    stale_after: int = option(
+        USUAL_DELAY, "Stale after", "The weekdays after which a price is stale.", group=REVIEW
+    )
+
+    @cached_property
+    def key(self) -> Hashable:
+        """All that its portfolio depends on."""
+        held = None if self.holdings is None else digest(self.holdings.to_csv().encode())
+        rates = digest(self.rates) if isinstance(self.rates, pd.DataFrame) else self.rates
+        return held, self.currency, rates
+
+
+SAMPLE_NAME = "Sample euro fund"
+
+
+def sample_holdings() -> pd.DataFrame:
+    """A made-up euro fund on the first sample's prices, to try the product with."""
+    columns = ["asset", "kind", "units", "multiplier", "currency", "group", "priced_by"]
+    lines = [
+        ("S&P 500 tracker", "asset", 1600, None, "USD", "Shares", "SP500"),
+        ("NASDAQ tracker", "asset", 250, None, "USD", "Shares", "NASDAQ"),
+        ("S&P 500 futures", "future", -6, 50, "USD", "Shares", "SP500"),
+        ("Oil futures", "future", 12, 1000, "USD", "Commodities", "WTI"),
+        ("Euro cash", "cash", 600_000, None, "EUR", "Cash", None),
+        ("Yen cash", "cash", 50_000_000, None, "JPY", "Cash", None),
+        ("Franc cash", "cash", 300_000, None, "CHF", "Cash", None),
+    ]
+    return checked_holdings(pd.DataFrame(lines, columns=columns))

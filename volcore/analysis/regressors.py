@@ -10,7 +10,7 @@ from typing import NamedTuple, TypedDict
 import pandas as pd
 
 from volcore.analysis.settings import Settings
-from volcore.data.market import Market, Selection
+from volcore.data.market import MarketData
 from volcore.data.returns import log_returns, week_of
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
@@ -25,10 +25,6 @@ FORMS = {
 }
 IN_MEAN = ("return", "")
 IN_VARIANCE = ("range", "squared-return", "squared", "")
-PROJECTED = (
-    "Beyond one step they are projected from their past, with no surprises of their own, which "
-    "tends to understate the risk."
-)
 
 
 class RegressorTables(TypedDict, total=False):
@@ -43,7 +39,7 @@ class Regressor(NamedTuple):
     form: str
 
     @classmethod
-    def of(cls, name: str) -> "Regressor":
+    def parse(cls, name: str) -> "Regressor":
         series, _, form = name.rpartition(":")
         return cls(series, form) if series and form and form in FORMS else cls(name, "")
 
@@ -63,11 +59,11 @@ class Regressor(NamedTuple):
     def is_squared(self) -> bool:
         return self.form not in ("", "return")
 
-    def is_in(self, market: Market) -> bool:
+    def is_in(self, market: MarketData) -> bool:
         table = market.ranges if self.form == "range" else market.table
         return self.series in table and not (self.of_returns and market.holds_returns)
 
-    def _require_in(self, market: Market) -> None:
+    def _require_in(self, market: MarketData) -> None:
         if self.is_in(market):
             return
         lack = f"no column {self.series}. If a file's was not read, name it in the columns option"
@@ -78,14 +74,14 @@ class Regressor(NamedTuple):
             f"{some(list(offered(market, IN_VARIANCE)), 8)}."
         )
 
-    def values(self, market: Market, selection: Selection) -> pd.Series:
+    def values(self, market: MarketData) -> pd.Series:
         """On all its dates, with the user's corrections, and by week if the returns are."""
         self._require_in(market)
-        own = replace(selection.only([self.series]), start=None, end=None, fill=False)
+        own = replace(market.whole.only([self.series]), fill=False)
         if self.form == "range":
-            squares = replace(market, table=market.ranges).picked(replace(own, splits=())) ** 2
+            squares = replace(own, table=market.ranges, split=()).picked ** 2
             return _by_period(squares[self.series], own.sampling)
-        values = market.picked(own)[self.series]
+        values = own.picked[self.series]
         if self.of_returns:
             with muted():  # lining it up with the returns will name any gaps
                 values = log_returns(values, sampling=own.sampling)
@@ -99,43 +95,20 @@ def _by_period(squares: pd.Series, sampling: str) -> pd.Series:
     return squares.groupby(weeks).cumsum()[~weeks.duplicated(keep="last")]
 
 
-def offered(market: Market, forms: Sequence[str]) -> dict[str, str]:
+def offered(market: MarketData, forms: Sequence[str]) -> dict[str, str]:
     """Labels by name."""
     every = (Regressor(series, form) for form in forms for series in market.series)
     return {one.name: one.label for one in every if one.is_in(market)}
 
 
-def regressor_table(market: Market, selection: Selection, names: Sequence[str]) -> pd.DataFrame:
-    chosen = map(Regressor.of, names)
-    return pd.concat(
-        {one.label: one.values(market, selection) for one in chosen}, axis=1, sort=True
-    )
+def regressor_tables(market: MarketData, settings: Settings) -> RegressorTables:
+    def table(names: Sequence[str]) -> pd.DataFrame:
+        columns = {one.label: one.values(market) for one in map(Regressor.parse, names)}
+        return pd.concat(columns, axis=1, sort=True)
 
-
-def not_assets(market: Market, names: Sequence[str]) -> set[str]:
-    """Columns whose level is a regressor, as the VIX's or a dummy's is, are not held by default."""
-    if market.holds_returns:
-        return set()
-    return {one.series for one in map(Regressor.of, names) if one.form in ("", "squared")}
-
-
-def regressors_sentence(settings: Settings, takers: Sequence[str]) -> str:
-    """Empty if none is chosen. `takers` are the models that use them."""
-    places = {"mean": settings.mean_regressors, "variance": settings.variance_regressors}
-    used = [
-        f"{', '.join(Regressor.of(name).label for name in names)} in the {place}"
-        for place, names in places.items()
-        if names
-    ]
-    if not used:
-        return ""
-    if not takers:
-        return "None of these models takes the regressors."
-    sentence = f"Regressors of {', '.join(takers)}, as of the close before: {'; '.join(used)}."
-    return f"{sentence} {PROJECTED}" if settings.horizon > 1 else sentence
-
-
-def usual_assets(market: Market, settings: Settings) -> list[str]:
-    """Those held unless the user names some."""
-    regressors = not_assets(market, settings.regressors)
-    return [name for name in market.series if name not in regressors]
+    tables = RegressorTables()
+    if settings.mean_regressors:
+        tables["mean_regressors"] = table(settings.mean_regressors)
+    if settings.variance_regressors:
+        tables["variance_regressors"] = table(settings.variance_regressors)
+    return tables

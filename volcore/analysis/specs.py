@@ -3,7 +3,6 @@
 So "dcc:dist=normal" is DCC under the normal distribution, whatever the other models have.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -20,36 +19,18 @@ from volcore.models.volatility.garch import Garch, go_together
 from volcore.models.volatility.variances import VARIANCES
 from volcore.risk.recommended import Recommended
 from volcore.utils.errors import InputError, require_choice
+from volcore.utils.options import options
 
-
-def _truth(word: str) -> bool:
-    return bool(("0", "1").index(word))
-
-
-OWN_SETTINGS: dict[str, Callable[[str], object]] = {
-    "dist": str,
-    "variance": str,
-    "mean": str,
-    "prior": _truth,
-    "copula": lambda word: word or None,
-    "shrink": _truth,
-    "decay": float,
-    "law": str,
-}
-
-
-def kind_of(name: str) -> str:
-    """The name's key in the catalogue."""
-    return name.partition(":")[0]
+OWN_SETTINGS = [name for name, own in options(Settings).items() if own.per_model]
 
 
 def _changed(settings: Settings, words: list[str]) -> Settings:
-    changes: dict[str, Any] = {}
+    changes = {}
     for word in words:
-        key, _, value = word.partition("=")
-        require_choice("setting of a model", key, OWN_SETTINGS)
+        name, _, value = word.partition("=")
+        require_choice("setting of a model", name, OWN_SETTINGS)
         try:
-            changes[key] = OWN_SETTINGS[key](value)
+            changes[name] = options(Settings)[name].read([value])
         except ValueError as error:
             raise InputError(
                 f"{word} cannot be read. Write a model's own settings as in dcc:dist=t:shrink=1 or "
@@ -66,7 +47,7 @@ class Spec:
     settings: Settings
 
     @classmethod
-    def of(cls, name: str, settings: Settings) -> "Spec":
+    def parse(cls, name: str, settings: Settings) -> "Spec":
         kind, *words = name.split(":")
         require_choice("model", kind, MODELS)
         if kind == RECOMMENDED and words:
@@ -89,9 +70,9 @@ class Spec:
             return list(_members_of_recommended(self.settings))
         if self.kind != BLEND:
             return []
-        if BLEND in map(kind_of, self.settings.blend):
+        if any(name.partition(":")[0] == BLEND for name in self.settings.blend):
             raise InputError("A blend cannot be its own member. Choose other models for it.")
-        return [Spec.of(name, self.settings) for name in self.settings.blend]
+        return [Spec.parse(name, self.settings) for name in self.settings.blend]
 
     @property
     def parts(self) -> list["Spec"]:

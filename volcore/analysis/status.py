@@ -1,4 +1,4 @@
-"""One line on what the figures rest on, and what is off about it."""
+"""What is off about the holdings and the prices that the figures rest on."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.analysis.review import Review
-from volcore.analysis.spans import last_priced
+from volcore.analysis.fund import Fund
+from volcore.data.calendar import weekdays
+from volcore.data.labels import last_labels
+from volcore.data.market import MarketData
 from volcore.data.period import DAY
-from volcore.portfolio.calendar import weekdays
-from volcore.portfolio.portfolio import book_of
+from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
 from volcore.utils.notices import Remark
@@ -19,41 +20,25 @@ USUAL_GROSS = (0.25, 5.0)
 """Exposure over value. Outside this, a mistaken unit is likelier than a strategy."""
 
 
-class Status(NamedTuple):
-    line: str
-    sizes: list[str]
-    """Doubts on whether this is the portfolio that was meant."""
-    prices: list[str]
-    """Prices that are stale or missing."""
-    others: list[str]
-
-    @property
-    def problems(self) -> list[str]:
-        return [*self.sizes, *self.prices, *self.others]
-
-
 def long_date(day: object) -> str:
     return f"{day.day} {day:%B %Y}" if isinstance(day, date) else day_text(day)
 
 
-def _counted(review: Review) -> str:
-    if review.matched is None:
-        return f"{len(review.study.weights)} of {review.market.table.shape[1]} series"
-    names = set(review.matched.holdings.index)
-    counted = [x for x in book_of(review.study.book).lines if x.name in names and not x.left_out]
-    return f"{len(counted)} of {len(names)} holdings"
-
-
-def without_currency(review: Review) -> list[str]:
-    """The lines that are taken to be in the base currency only because nothing says otherwise."""
-    if review.matched is None or not review.study.currency:
+def without_currency(portfolio: Portfolio, fund: Fund) -> list[str]:
+    """The positions that are taken to be in the base currency only as nothing says otherwise."""
+    if fund.holdings is None or not portfolio.currency:
         return []
-    lines = book_of(review.study.book).lines
-    return [str(x.name) for x in lines if x.series is not None and x.quoted_in is None]
+    return [str(x.name) for x in portfolio.legs if x.series is not None and x.quoted_in is None]
 
 
-def _size_doubts(review: Review, invested: pd.Series) -> Iterator[str]:
-    gross = invested.abs().sum()
+def invested(portfolio: Portfolio) -> pd.Series:
+    """The weights of all but cash."""
+    positions = portfolio.positions
+    return positions["weight"][positions["kind"] != "cash"]
+
+
+def _size_problems(portfolio: Portfolio, fund: Fund) -> Iterator[str]:
+    gross = invested(portfolio).abs().sum()
     if gross < USUAL_GROSS[0]:
         yield (
             f"The positions come to only {100 * gross:.3g}% of the value, and the rest counts as "
@@ -61,30 +46,27 @@ def _size_doubts(review: Review, invested: pd.Series) -> Iterator[str]:
         )
     elif gross > USUAL_GROSS[1]:
         yield f"The positions come to {gross:,.1f} times the value. Check their sizes and the cash."
-    if unsaid := without_currency(review):
+    if unsaid := without_currency(portfolio, fund):
         yield (
             f"No currency is given for {some(unsaid, 4)}, so their prices are taken to be in "
-            f"{review.study.currency}. Set each line's currency."
+            f"{portfolio.currency}. Set each position's currency."
         )
 
 
-def _missing_prices(review: Review) -> Iterator[str]:
-    if review.matched is None:
-        return
-    counted = {x.name for x in book_of(review.study.book).lines if not x.left_out}
-    if lost := [name for name in review.matched.unpriced if name not in counted]:
+def _price_problems(
+    portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
+) -> Iterator[str]:
+    if lost := [name for name in portfolio.left_out if name in portfolio.unpriced]:
         yield f"No prices for {some(lost, 4)}: the figures leave out that risk."
-
-
-def _stale_prices(review: Review, today: date | None) -> Iterator[str]:
-    last = review.study.returns.index[-1]
-    patience = review.fund.stale_after
+    last = portfolio.returns.index[-1]
     if not isinstance(last, pd.Timestamp):
         return
-    table = review.market.picked(review.used)
-    ends = last_priced(table).dropna()
-    if review.market.period != DAY:  # slower data are never more than a row fresh
+    table = portfolio.market.picked
+    ends = last_labels(table.dropna(axis=1, how="all"))
+    patience = fund.stale_after
+    if market.period != DAY:  # slower data are never more than a row fresh
         patience += int(weekdays(*table.index[-2:]))
+
     if late := [name for name, end in ends.items() if weekdays(end, ends.max()) > patience]:
         effect = "no later day is used"
         if last == ends.max():
@@ -93,38 +75,32 @@ def _stale_prices(review: Review, today: date | None) -> Iterator[str]:
             f"The prices of {some(late, 4)} end as early as {long_date(ends.min())}, and others "
             f"run to {long_date(ends.max())}, so {effect}."
         )
-    if (benchmark := review.fund.benchmark) in review.market.table:
-        end = review.market.table[benchmark].last_valid_index()
-        if (
-            benchmark not in ends
-            and isinstance(end, pd.Timestamp)
-            and weekdays(end, last) > patience
-        ):
-            yield f"The prices of the benchmark, {benchmark}, end on {long_date(end)}."
+    if fund.benchmark in market.table and fund.benchmark not in ends:
+        end = market.table[fund.benchmark].last_valid_index()
+        if isinstance(end, pd.Timestamp) and weekdays(end, last) > patience:
+            yield f"The prices of the benchmark, {fund.benchmark}, end on {long_date(end)}."
     if today and (age := int(weekdays(ends.max(), today))) > patience:
         yield f"Today, even the newest prices are {age:,} weekdays old."
 
 
-def status(review: Review, today: date | None = None) -> Status:
-    """`today` is given where the user means the present, and old prices are a fault."""
-    study = review.study
-    positions = study.book.positions
-    invested = positions["weight"][positions["kind"] != "cash"]
-    line = (
-        f"{_counted(review)}, {100 * invested.sum():,.0f}% invested, "
-        f"prices to {long_date(study.returns.index[-1])}"
-    )
-    others = list(review.market.doubts)
-    if study.holdings:
-        others += [text for text in study.holdings.warnings if not isinstance(text, Remark)]
-    if suspect := [finding for finding in review.findings if finding.serious]:
-        said = f"{suspect[0].kind}. {suspect[0].text}"
-        if len(suspect) > 1:
-            said += f" The Markets page has {len(suspect) - 1} more like it."
-        others.append(said)
-    return Status(
-        line=line,
-        sizes=list(_size_doubts(review, invested)),
-        prices=[*_missing_prices(review), *_stale_prices(review, today)],
-        others=others,
-    )
+class Status(NamedTuple):
+    sizes: list[str]
+    """Doubts on whether this is the portfolio that was meant."""
+    prices: list[str]
+    """Prices that are stale or missing."""
+    others: list[str]
+
+    @classmethod
+    def check(
+        cls, portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
+    ) -> "Status":
+        warnings = [text for text in portfolio.warnings if not isinstance(text, Remark)]
+        return cls(
+            sizes=list(_size_problems(portfolio, fund)),
+            prices=list(_price_problems(portfolio, market, fund, today)),
+            others=[*market.doubts, *warnings],
+        )
+
+    @property
+    def problems(self) -> list[str]:
+        return [*self.sizes, *self.prices, *self.others]

@@ -1,29 +1,41 @@
 """A saved study: the holdings, settings, limits, scenarios and source of prices, as TOML.
 
-Nothing here reads a path, so a file from a stranger is safe to parse.
+Reading one opens no other file, so a study from a stranger is safe to parse.
 """
 
 import datetime
 import tomllib
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_type_hints
 
 import pandas as pd
 import tomli_w
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    NonNegativeInt,
+    PlainSerializer,
+    ValidationError,
+    create_model,
+)
 
-from volcore.analysis.fund import Fund, Limit, Scenario
-from volcore.analysis.review import Review
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.fund import Fund, Scenario
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import naming
 from volcore.data.holdings import checked_holdings, records
-from volcore.data.labels import Moment
-from volcore.data.market import Market, Selection, parse_split, split_text
+from volcore.data.market import MarketData
+from volcore.data.quality import Split
 from volcore.data.samples import SAMPLES
-from volcore.portfolio.calendar import USUAL_DELAY
-from volcore.utils.errors import InputError, require_choice, require_level, require_side
+from volcore.utils.errors import InputError, require_choice
+from volcore.utils.options import among, option_values, options
 
 FORMAT = "volcore study"
 VERSION = 2
@@ -37,6 +49,16 @@ ENDING = "# End of the study."
 """TOML that is cut short can still be valid, and would open with the default settings."""
 
 
+_STORED_TYPES = {
+    "split": tuple[
+        Annotated[str, BeforeValidator(str), AfterValidator(Split.parse), PlainSerializer(str)], ...
+    ],
+    "rates": Literal["ecb", "yahoo"] | None,
+    "stale_after": NonNegativeInt,
+}
+"""Of the options whose keys differ from their fields."""
+
+
 class _Part(BaseModel):
     # A misspelt key that was passed over would give a wrong figure in silence.
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
@@ -45,30 +67,6 @@ class _Part(BaseModel):
 class PriceFile(_Part):
     path: str
     read: ReadOptions = ReadOptions()
-
-
-class Prices(_Part):
-    source: str
-    files: tuple[PriceFile, ...] = ()
-    tickers: tuple[str, ...] = ()
-    assets: tuple[str, ...] | None = None
-    start: Moment | None = None
-    end: Moment | None = None
-    sampling: Literal["daily", "weekly"] = "daily"
-    fill: bool = False
-    skip: tuple[Moment, ...] = ()
-    split: tuple[str, ...] = ()
-
-    def selection(self, market: Market) -> Selection:
-        return Selection(
-            assets=self.assets or tuple(market.table.columns),
-            start=self.start,
-            end=self.end,
-            sampling=self.sampling,
-            fill=self.fill,
-            skipped=self.skip,
-            splits=tuple(map(parse_split, self.split)),
-        )
 
 
 class Position(_Part):
@@ -85,71 +83,57 @@ class Position(_Part):
     date: datetime.date | None = None
 
 
-class SavedStudy(_Part):
-    name: str = ""
-    currency: str | None = None
-    rates: Literal["ecb", "yahoo"] | None = None
-    benchmark: str | None = None
-    benchmark_currency: str | None = None
+def _with_options(owner: type) -> Any:
+    """The base of a table that has a key for each option of the dataclass."""
+    types = get_type_hints(owner) | _STORED_TYPES
+    keys: Any = {name: (types[name], own.default) for name, own in options(owner).items()}
+    return create_model(owner.__name__, __base__=_Part, **keys)
+
+
+class Prices(_with_options(MarketData)):  # type: ignore[misc]
+    source: str
+    files: tuple[PriceFile, ...] = ()
+    tickers: tuple[str, ...] = ()
+
+
+class SavedStudy(_with_options(Fund)):  # type: ignore[misc]
     model: str | None = None
     """The one that is set against Recommended."""
-    stale_after: int = Field(USUAL_DELAY, ge=0)
     holdings: tuple[Position, ...] = ()
-    limits: tuple[Limit, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     prices: Prices
-    settings: Settings = Settings()
+    settings: Settings
 
     @property
     def fund(self) -> Fund:
         holdings = None
         if self.holdings:
             holdings = checked_holdings(pd.DataFrame(map(dict, self.holdings)))
-        return Fund(
-            name=self.name,
-            holdings=holdings,
-            currency=self.currency,
-            rates=self.rates,
-            benchmark=self.benchmark,
-            benchmark_currency=self.benchmark_currency,
-            limits=self.limits,
-            scenarios=self.scenarios,
-            stale_after=self.stale_after,
-        )
+        return Fund(holdings, self.scenarios, **among(Fund, dict(self)))
+
+    def select(self, market: MarketData) -> MarketData:
+        """The study's assets, dates and corrections, on these data."""
+        return replace(market, **among(MarketData, dict(self.prices)))
 
 
-def saved(review: Review, model: str | None, files: Sequence[PriceFile] = ()) -> SavedStudy:
+def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()) -> SavedStudy:
     """`files` say where a later run finds the prices, if those are the user's own."""
-    market = review.market
-    selection = review.selection
-    fund = review.fund
-    prices = Prices(
-        source=market.origin[0] if market.kind == "sample" else market.kind,
-        files=tuple(files),
-        tickers=market.origin if market.kind == "yahoo" else (),
-        assets=None if review.matched else selection.assets,
-        start=selection.start,
-        end=selection.end,
-        sampling="weekly" if selection.sampling == "weekly" else "daily",
-        fill=selection.fill,
-        skip=selection.skipped,
-        split=tuple(map(split_text, selection.splits)),
-    )
-    given = {
-        "name": fund.name,
-        "currency": fund.currency,
-        "rates": fund.rates,
-        "benchmark": fund.benchmark,
-        "benchmark_currency": fund.benchmark_currency,
-        "model": model,
-        "stale_after": fund.stale_after,
-        "holdings": records(review.matched.holdings) if review.matched else (),
-        "limits": fund.limits,
-        "scenarios": fund.scenarios,
-        "prices": prices,
-        "settings": review.settings,
+    market = analysis.market
+    matched = analysis.matched
+    prices = option_values(market) | {
+        "source": market.origin[0] if market.kind == "sample" else market.kind,
+        "files": files,
+        "tickers": market.origin if market.kind == "yahoo" else (),
+        "assets": None if matched else market.chosen,
     }
-    return SavedStudy.model_validate(given)
+    return SavedStudy(
+        **option_values(analysis.fund),
+        model=model,
+        holdings=records(matched.holdings) if matched else (),
+        scenarios=analysis.fund.scenarios,
+        prices=prices,
+        settings=analysis.settings,
+    )
 
 
 def study_bytes(study: SavedStudy) -> bytes:
@@ -178,6 +162,9 @@ def _document(content: bytes) -> dict[str, object]:
             f"A newer Volcore saved it, in version {version} of the format, and this one reads up "
             f"to version {VERSION}. Update Volcore."
         )
+    if isinstance(settings := document.setdefault("settings", {}), dict):
+        # In a study, ES is at the VaR's level unless it has its own.
+        settings.setdefault("es_level", settings.get("level", Settings.level))
     return document
 
 
@@ -196,22 +183,12 @@ def _check(study: SavedStudy) -> None:
     require_choice("source of prices", prices.source, [*SAMPLES, "files", "yahoo"])
     if prices.source == "files" and not prices.files:
         raise InputError("Its prices come from files, but it names none. Save the study again.")
-    for text in prices.split:
-        parse_split(text)
-    require_level(settings.level)
-    require_level(settings.shortfall_level)
-    require_side(settings.side)
-    settings.require_known_names()
     if study.holdings and (settings.side != "long" or settings.weights is not None):
         raise InputError("Its holdings have their own sizes and signs. Remove side and weights.")
-    if settings.weights is not None and (
-        isinstance(settings.weights, str) or len(settings.weights) != len(prices.assets or ())
-    ):
+    if settings.weights is not None and len(settings.weights) != len(prices.assets or ()):
         raise InputError("Its weights are not one number for each of its assets. Mend them.")
-    # Building the fund and the model checks them.
-    _ = study.fund
-    if study.model:
-        _ = Spec.of(study.model, settings).model
+    # Building the fund and the models checks them.
+    _ = study.fund, settings.joint_margin, Spec.parse(study.model or RECOMMENDED, settings).model
 
 
 def read_study(name: str, content: bytes) -> SavedStudy:
@@ -222,3 +199,23 @@ def read_study(name: str, content: bytes) -> SavedStudy:
             raise InputError(_complaint(error)) from error
         _check(study)
     return study
+
+
+def found_files(files: Sequence[PriceFile], folder: Path) -> list[tuple[Path, ReadOptions]]:
+    """Each with its way of reading; a pattern's in the order of their names.
+
+    This is only for a study that was given on the command line.
+    """
+    found: dict[Path, ReadOptions] = {}
+    for file in files:
+        pattern = Path(file.path).expanduser()
+        paths = [folder / pattern]
+        if not paths[0].exists():
+            paths = sorted((folder / pattern.anchor).glob(str(pattern.relative_to(pattern.anchor))))
+        if not paths:
+            raise InputError(
+                f"The study's prices, {file.path}, are not in {folder.resolve()}. Put them there, "
+                "or mend the path in the study."
+            )
+        found |= dict.fromkeys(paths, file.read)
+    return list(found.items())

@@ -2,12 +2,10 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from functools import wraps
 from pathlib import Path
-from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -15,23 +13,22 @@ import typer
 
 from volcore.cli import messages
 from volcore.cli.output import print_table, write_file
-from volcore.cli.records import UNITS, scorecard
 from volcore.evaluation.scorecard import Scorecard
+from volcore.reporting import records
 from volcore.utils.errors import InputError
 from volcore.utils.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Users store these documents. Within a version a key may be added, but never dropped or given
 another meaning.
 """
 Json = None | bool | int | float | str | list["Json"] | dict[str, "Json"]
-Command = Callable[..., None]
 
 
 def as_json(value: object) -> Json:
     """In JSON's own types, which have no NaN and no infinity."""
     if isinstance(value, Scorecard):  # left until now, to spare a text answer the slower tests
-        return as_json(scorecard(value))
+        return as_json(records.scorecard(value))
     if isinstance(value, Mapping):
         return {key: as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -62,10 +59,8 @@ def _keys_in(value: Json) -> Iterator[str]:
 class CommandAnswer:
     """A command computes each result once, and hands it to `table` or `note` and to `give`."""
 
-    json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON document in place of the text.")
-    ] = False
-    units: dict[str, str] = field(default_factory=UNITS.copy, init=False)
+    json: bool
+    units: dict[str, str] = field(default_factory=records.UNITS.copy, init=False)
     results: dict[str, object] = field(default_factory=dict, init=False)
     notes: list[str] = field(default_factory=list, init=False)
     files: list[str] = field(default_factory=list, init=False)
@@ -123,28 +118,3 @@ class CommandAnswer:
             "files": self.files,
         }
         typer.echo(json.dumps(document, indent=2, allow_nan=False))
-
-
-def answering(name: str, *keys: str) -> Callable[[Command], Command]:
-    """For a command that takes an `answer`. Its document always has `keys`, null unless given."""
-
-    def decorate(command: Command) -> Command:
-        @wraps(command)
-        def answered(answer: CommandAnswer, **options: object) -> None:
-            answer.results = dict.fromkeys(keys)
-            with messages.kept_warnings() as warnings:
-                try:
-                    command(answer, **options)
-                except InputError as error:
-                    answer.results = dict.fromkeys(keys)
-                    answer.notes.clear()
-                    answer.finish(name, warnings, str(error))
-                    raise
-                except typer.Exit:  # a whole answer, with an exit code of its own
-                    answer.finish(name, warnings)
-                    raise
-                answer.finish(name, warnings)
-
-        return answered
-
-    return decorate

@@ -8,34 +8,39 @@ import numpy as np
 import pandas as pd
 import typer
 
-from volcore.analysis import attribution
-from volcore.analysis.catalogue import MODELS, RECOMMENDED, usual_models
-from volcore.analysis.crises import Crisis, Replayer
-from volcore.analysis.figures import levels_sentence
-from volcore.analysis.hedging import intervals
-from volcore.analysis.holdings import positions_table, worth_sentence
-from volcore.analysis.review import Review
-from volcore.analysis.study import Study
-from volcore.cli import records
-from volcore.cli.advice import point_onward_if_all_fail
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import Data
-from volcore.cli.holdings import HoldingsOptions
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.attribution import by_group, contributions
+from volcore.analysis.catalogue import MODELS, RECOMMENDED
+from volcore.analysis.recommendation import members_table
+from volcore.analysis.replays import Crisis, replay_crisis, worst_days
+from volcore.analysis.shocks import market_fall
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering, listed
 from volcore.cli.messages import warn
-from volcore.cli.options import MarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
+from volcore.cli.sources import open_analysis
 from volcore.data.period import DAY
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.reporting import recommendation
-from volcore.reporting.caveats import MONEY_NOTE
+from volcore.reporting import records
+from volcore.reporting.method import MONEY_NOTE, caveats, method_note
 from volcore.reporting.readable import csv_bytes
+from volcore.reporting.risk import (
+    MAKE_UP,
+    levels_sentence,
+    members_sentence,
+    pointer_if_all_fail,
+    positions_table,
+    splitting_note,
+    worth_sentence,
+)
 from volcore.reporting.scorecards import loss_confidence_set, test_details, verdict_with_zone
+from volcore.reporting.stress import fall_sentence, replay_sentence, replay_table
+from volcore.reporting.words import next_period, size_text
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.summary import level_text
 
 MODEL_HELP = (
-    f"One or more of {', '.join(MODELS)}. Each may have settings of its own, as in "
-    "dcc:dist=normal. By default dcc, with Recommended's figure beside it."
+    f"One or more of {', '.join(MODELS)}. Each may have settings of its own, as in dcc:dist=normal."
 )
 
 
@@ -45,16 +50,16 @@ def _contributions(table: pd.DataFrame, index: str, **more: str) -> list[records
     )
 
 
-def _attribution(answer: CommandAnswer, study: Study, name: str) -> None:
-    parts = attribution.contributions(study, name)
-    groups = attribution.by_group(study, parts)
-    worst = attribution.worst_days(study)
-    answer.say(f"Contributions under {study.model(name).label}")
-    answer.note(attribution.splitting_note(study, name))
+def _attribution(answer: CommandAnswer, analysis: Analysis, name: str) -> None:
+    parts = contributions(analysis, name)
+    groups = by_group(analysis, parts)
+    worst = worst_days(analysis)
+    answer.say(f"Contributions under {analysis.model(name).label}")
+    answer.note(splitting_note(analysis, name))
     answer.table(parts)
     if groups is not None:
         answer.table(groups)
-    answer.say(f"The worst {study.period.plural} replayed")
+    answer.say(f"The worst {analysis.period.plural} replayed")
     answer.table(worst)
     answer.give(
         contributions={
@@ -68,8 +73,8 @@ def _attribution(answer: CommandAnswer, study: Study, name: str) -> None:
     )
 
 
-def _details(answer: CommandAnswer, study: Study, names: list[str]) -> None:
-    cards = study.cards(names)
+def _details(answer: CommandAnswer, analysis: Analysis, names: list[str]) -> None:
+    cards = analysis.cards(names)
     for label, card in cards.items():
         answer.say(f"\nTests of {label}")
         answer.table(test_details(card).drop(columns="question"))
@@ -79,34 +84,34 @@ def _details(answer: CommandAnswer, study: Study, names: list[str]) -> None:
         answer.give(
             confidence_set=records.named_rows(
                 standings,
-                records.names_by_label(study, names),
+                records.names_by_label(analysis, names),
                 "in_set",
                 quantile="mean_loss",
                 p_value="set_p",
             )
         )
     if RECOMMENDED in names:
-        members = recommendation.members_table(study)
-        answer.note(recommendation.MAKE_UP, recommendation.members_sentence(study, members))
+        members = members_table(analysis)
+        answer.note(MAKE_UP, members_sentence(analysis, members))
         answer.table(members)
         answer.give(
             members=records.rows(
-                members.drop(study.label(RECOMMENDED)),
+                members.drop(analysis.label(RECOMMENDED)),
                 "label",
                 *("var", "es", "result", "breaches", "quantile"),
             )
         )
-    if len(study.weights) > 1:
-        _attribution(answer, study, names[-1])
+    if len(analysis.weights) > 1:
+        _attribution(answer, analysis, names[-1])
 
 
-def _stress(answer: CommandAnswer, study: Study, name: str, stress: str) -> None:
+def _stress(answer: CommandAnswer, analysis: Analysis, name: str, stress: str) -> None:
     asset, _, fall = stress.rpartition(":")
     if not asset or len(falls := listed(fall, float, "--stress")) != 1:
         raise InputError(f"--stress is written as SP500:10, not {stress!r}.")
-    table, sentence = attribution.stress(study, name, asset, falls[0])
+    table = market_fall(analysis, name, asset, falls[0])
     answer.table(table)
-    answer.note(sentence, attribution.splitting_note(study, name))
+    answer.note(fall_sentence(analysis, asset, falls[0], table), splitting_note(analysis, name))
     answer.give(
         stress={
             "model": name,
@@ -121,25 +126,27 @@ def _stress(answer: CommandAnswer, study: Study, name: str, stress: str) -> None
     )
 
 
-def _replay(answer: CommandAnswer, review: Review, dates: str) -> None:
+def _replay(answer: CommandAnswer, analysis: Analysis, dates: str) -> None:
     try:
         start, end = map(date.fromisoformat, dates.split(":"))
     except ValueError as error:
         raise InputError(f"--replay is written as 2008-09-12:2008-10-10, not {dates!r}.") from error
-    replay = Replayer(review).replay(Crisis("", start, end))
+    crisis = Crisis("", start, end)
+    replay = replay_crisis(analysis, crisis)
+    sentence = replay_sentence(analysis, crisis, replay)
     if np.isnan(replay.total):
-        raise InputError(" ".join([replay.sentence, *replay.cautions]))
-    answer.table(replay.table)
-    answer.note(replay.sentence)
-    answer.warn_beside_figures(*replay.cautions)
+        raise InputError(" ".join([sentence, *replay.warnings]))
+    answer.table(replay_table(replay))
+    answer.note(sentence)
+    answer.warn_beside_figures(*replay.warnings)
     answer.give(
         replay={
             "start": start,
             "end": end,
-            "profit": replay.total,
-            "profit_money": review.study.money(replay.total),
+            "profit": replay.positions["effect"].sum(),
+            "profit_money": replay.total,
             "positions": records.rows(
-                replay.lines,
+                replay.positions,
                 "asset",
                 move="past_move",
                 profit="effect",
@@ -150,51 +157,41 @@ def _replay(answer: CommandAnswer, review: Review, dates: str) -> None:
     )
 
 
-def _scorecards(answer: CommandAnswer, study: Study, names: list[str]) -> None:
-    settings = study.settings
-    ranking = study.ranking(names)
-    days = study.run(names[0]).realized.index
+def _scorecards(answer: CommandAnswer, analysis: Analysis, names: list[str]) -> None:
+    settings = analysis.settings
+    ranking = analysis.ranking(names)
+    days = analysis.run(names[0]).realized.index
     periods = ""
-    if settings.horizon > 1 or study.period != DAY:
-        periods = f" over periods of {study.period.count(settings.horizon)}"
+    if settings.horizon > 1 or analysis.period != DAY:
+        periods = f" over periods of {analysis.period.count(settings.horizon)}"
     answer.say(
         f"\n{level_text(settings.level)} VaR{periods}, {settings.side}, {day_text(days[0])} to "
         f"{day_text(days[-1])}"
     )
     answer.table(ranking)
     if len(names) == 1:
-        answer.note(verdict_with_zone(study.card(names[0])))
+        answer.note(verdict_with_zone(analysis.card(names[0])))
     else:
         answer.note(ranking_verdict(ranking))
-    point_onward_if_all_fail(answer, study, names)
-    answer.say(f"\n{study.coming_period}, on a value of {study.money_text(100)}")
-    answer.table(study.next_day(names))
-    answer.say(levels_sentence(study))
-    answer.give(models=records.models(study, names, ranking))
-
-
-def _second_opinion(answer: CommandAnswer, study: Study) -> None:
     with progress_bar():
-        ranking = study.ranking([RECOMMENDED])
-    answer.note(recommendation.second_opinion(study))
-    (record,) = records.models(study, [RECOMMENDED], ranking)
-    answer.give(second_opinion=record | {"rank": None})
+        pointer = pointer_if_all_fail(analysis, names)
+    answer.note(pointer)
+    answer.say(f"\n{next_period(analysis)}, on a value of {size_text(analysis, 100)}")
+    answer.table(analysis.risks(names))
+    answer.say(levels_sentence(analysis))
+    answer.give(models=records.models(analysis, names))
 
 
-@with_groups
 @answering(
     "backtest",
-    *("data", "terms", "portfolio", "models", "second_opinion"),
+    *("data", "terms", "portfolio", "models"),
     *("confidence_set", "members", "contributions", "worst_periods"),
     *("intervals", "stress", "replay"),
 )
 def command(
     answer: CommandAnswer,
-    data: Data,
-    book: HoldingsOptions,
-    margin: MarginOptions,
-    rolling: Rolling,
-    model: Annotated[str | None, typer.Option(help=MODEL_HELP)] = None,
+    given: Given,
+    model: Annotated[str, typer.Option(help=MODEL_HELP)] = RECOMMENDED,
     details: Annotated[
         bool, typer.Option("--details", help="Print every test, and the risk by asset.")
     ] = False,
@@ -212,35 +209,30 @@ def command(
     ] = None,
 ) -> None:
     """Forecast VaR day by day, and print the scorecard and the next day's risk."""
-    review = data.review(rolling.settings(margin), book)
-    study = review.study
-    names = usual_models(len(study.assets))[-1:] if model is None else listed(model, str, "--model")
+    analysis = open_analysis(given)
+    names = listed(model, str, "--model")
     with progress_bar():
-        study.runs(names)
-    answer.give(
-        data=records.data(study), terms=records.terms(study), portfolio=records.portfolio(study)
-    )
-    answer.say(f"{study.source}: {', '.join(study.assets)}")
-    answer.note(study.method(names))
-    if study.holdings:
-        answer.say(worth_sentence(study.holdings))
-        answer.table(positions_table(study.holdings))
-    _scorecards(answer, study, names)
-    if model is None:
-        _second_opinion(answer, study)
-    answer.warn_beside_figures(*study.book.warnings)
-    answer.note(MONEY_NOTE, *study.caveats(names))
+        analysis.runs(names)
+    answer.give(**records.subject(analysis))
+    answer.say(f"{analysis.market.title}: {', '.join(analysis.assets)}")
+    answer.note(method_note(analysis, names))
+    if analysis.holdings is not None:
+        answer.say(worth_sentence(analysis.portfolio))
+        answer.table(positions_table(analysis.portfolio))
+    _scorecards(answer, analysis, names)
+    answer.warn_beside_figures(*analysis.portfolio.warnings)
+    answer.note(MONEY_NOTE, *caveats(analysis, names))
     if details:
-        _details(answer, study, names)
+        _details(answer, analysis, names)
     if interval:
         with progress_bar():
-            table = intervals(study, names)
+            table = analysis.intervals(names)
         answer.table(table)
-        answer.give(intervals=records.intervals(table, records.names_by_label(study, names)))
+        answer.give(intervals=records.intervals(table, records.names_by_label(analysis, names)))
     if stress:
-        _stress(answer, study, names[-1], stress)
+        _stress(answer, analysis, names[-1], stress)
     if replay:
-        _replay(answer, review, replay)
-    warn(*(text for text in study.warnings(names) if text not in study.book.warnings))
+        _replay(answer, analysis, replay)
+    warn(*(text for text in analysis.warnings(names) if text not in analysis.portfolio.warnings))
     if output:
-        answer.write(output, csv_bytes(study.forecasts(names, [study.settings.level])))
+        answer.write(output, csv_bytes(analysis.forecasts(names, [analysis.settings.level])))

@@ -6,18 +6,26 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from volcore.analysis import contest as contests
-from volcore.cli import records
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import Data, Series, chosen_series
+from volcore.analysis.contest import (
+    CONTENDERS,
+    USUAL_CONTENDERS,
+    USUAL_DISTS,
+    contenders,
+    contest_standings,
+    default_spans,
+    loss_table,
+)
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering, listed
 from volcore.cli.messages import warn
-from volcore.cli.options import MarginOptions, listed, with_groups
 from volcore.cli.output import progress_bar
+from volcore.cli.sources import Series, chosen_series, open_analysis
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import MAE_CAVEAT, checked_loss, contest
 from volcore.forecast.contract import Model
 from volcore.models.covariance.averages import Ewma
 from volcore.models.volatility.garch import Garch
+from volcore.reporting import records
 
 
 def _identity(model: Model) -> records.JsonRecord:
@@ -39,19 +47,17 @@ def _contenders(
     return found
 
 
-@with_groups
 @answering("contest", "data", "series", "terms", "scored", "models")
 def command(
     answer: CommandAnswer,
-    data: Data,
+    given: Given,
     series: Series = None,
-    variance: Annotated[
-        str, typer.Option(help=f"Some of {', '.join(contests.CONTENDERS)}.")
-    ] = ",".join(contests.USUAL_CONTENDERS),
-    dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = ",".join(
-        contests.USUAL_DISTS
+    variance: Annotated[str, typer.Option(help=f"Some of {', '.join(CONTENDERS)}.")] = ",".join(
+        USUAL_CONTENDERS
     ),
-    mean: Annotated[str, typer.Option(help="The mean of every GARCH model.")] = "constant",
+    dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = ",".join(
+        USUAL_DISTS
+    ),
     window: Annotated[int | None, typer.Option(help="1500 where the data allow.")] = None,
     days: Annotated[
         int | None, typer.Option(help="The rows scored; 250 where the data allow.")
@@ -67,17 +73,17 @@ def command(
     """Score volatility forecasts out of sample, and say whether the winner's lead is beyond
     luck.
     """
-    study = data.study(MarginOptions(mean=mean).settings())
+    analysis = open_analysis(given)
     loss = checked_loss(loss)
     dists = listed(dist, str, "--dist")
-    models = contests.contenders(listed(variance, str, "--variance"), dists, study.settings)
-    usual_window, usual_days = contests.usual_spans(len(study.returns))
+    models = contenders(listed(variance, str, "--variance"), dists, analysis.settings)
+    usual_window, usual_days = default_spans(len(analysis.returns))
     window = usual_window if window is None else window
     days = usual_days if days is None else days
     with progress_bar():
-        found = contest(models, chosen_series(study, series), window, days)
-    answer.table(contests.loss_table(found, outliers), ".4f")
-    standings = contests.standings(found, loss, horizon, outliers)
+        found = contest(models, chosen_series(analysis, series), window, days)
+    answer.table(loss_table(found, outliers), ".4f")
+    standings = contest_standings(found, loss, horizon, outliers)
     answer.table(standings)
     answer.note(
         f"For {found.returns.name}, {found.verdict(loss, horizon, outliers)}",
@@ -85,10 +91,10 @@ def command(
         *(DISTRIBUTIONS[name].caveat for name in dists),
     )
     answer.give(
-        data=records.data(study),
-        series=records.asset_of(found.returns, study),
+        data=records.data(analysis),
+        series=records.asset_of(found.returns, analysis),
         terms={"window": window, "loss": loss, "horizon": horizon, "outliers": outliers},
         scored=records.span(found.losses(loss, horizon, outliers).index),
         models=_contenders(models, found.table(outliers), standings),
     )
-    warn(*found.warnings)
+    warn(*analysis.portfolio.warnings, *found.warnings)

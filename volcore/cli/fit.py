@@ -5,20 +5,20 @@ from typing import Annotated
 
 import typer
 
-from volcore.analysis import volatility
-from volcore.cli import fit_parts, records
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import Data, Series, chosen_series
+from volcore.cli import fit_parts
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
-from volcore.cli.options import MarginOptions, with_groups
+from volcore.cli.sources import Series, chosen_series, open_analysis
 from volcore.data.labels import parse_moment
+from volcore.estimation.fits import ErrorKind
 from volcore.forecast.contract import takes_regressors
 from volcore.models.volatility.caviar.model import Caviar
-from volcore.reporting.caveats import margin_notes, without_regressors
+from volcore.reporting import records
+from volcore.reporting.method import margin_notes, without_regressors
 from volcore.utils.errors import InputError
 
 
-@with_groups
 @answering(
     "fit",
     *("data", "model", "series", "fit", "forecast", "garch", "caviar"),
@@ -27,19 +27,15 @@ from volcore.utils.errors import InputError
 )
 def command(
     answer: CommandAnswer,
-    data: Data,
-    margin: MarginOptions,
+    given: Given,
     series: Series = None,
     model: Annotated[
         str, typer.Option(help="garch, caviar, or a model of several assets such as dcc.")
     ] = "garch",
-    errors: Annotated[
-        str, typer.Option(help="Standard errors: robust, hessian or opg.")
-    ] = "robust",
+    errors: Annotated[ErrorKind, typer.Option(help="The kind of standard errors.")] = "robust",
     forecast: Annotated[
         int, typer.Option(help="The periods to forecast, for a model of one series.")
     ] = 5,
-    level: Annotated[float, typer.Option(help="That of CAViaR's VaR.")] = 0.99,
     rank: Annotated[
         bool, typer.Option("--rank", help="Rank all variance models and distributions by BIC.")
     ] = False,
@@ -54,36 +50,36 @@ def command(
     ] = None,
 ) -> None:
     """Fit a model once to all the dates."""
-    errors = volatility.checked_error_kind(errors)
-    study = data.study(margin.settings(level=level))
-    asked = study.model(model)
-    if study.regressors and not takes_regressors(asked):
+    analysis = open_analysis(given)
+    warn(*analysis.portfolio.warnings)
+    asked = analysis.model(model)
+    if analysis.regressors and not takes_regressors(asked):
         raise InputError(f"{asked.label} takes no regressors. Leave them out, or choose garch.")
-    answer.give(data=records.data(study), model=model)
+    answer.give(data=records.data(analysis), model=model)
     tests_asked = rank or break_date or scan
     if isinstance(asked, Caviar):
         if tests_asked:
             raise InputError("CAViaR has no likelihood to rank or test for a break. Choose garch.")
-        returns = chosen_series(study, series)
-        answer.give(series=records.asset_of(returns, study))
+        returns = chosen_series(analysis, series)
+        answer.give(series=records.asset_of(returns, analysis))
         fit_parts.caviar(answer, asked, returns, forecast, output)
         return
-    answer.note(*margin_notes([study.spec(model)]))
+    answer.note(*margin_notes([analysis.spec(model)]))
     if tests_asked:
-        answer.note(without_regressors(study.settings, "Each ranking and break test"))
+        answer.note(without_regressors(analysis.settings, "Each ranking and break test"))
     if model != "garch":
-        fit_parts.joint(answer, study, model, errors)
+        fit_parts.joint(answer, analysis, model, errors)
         if rank:
-            fit_parts.joint_ranking(answer, study)
+            fit_parts.joint_ranking(answer, analysis)
         if series or break_date or scan or output:
             warn("--series, --break-date, --scan and --output apply only to models of one series.")
         return
-    returns = chosen_series(study, series)
-    answer.give(series=records.asset_of(returns, study))
-    fit_parts.garch(answer, study, returns, errors, forecast, output)
+    returns = chosen_series(analysis, series)
+    answer.give(series=records.asset_of(returns, analysis))
+    fit_parts.garch(answer, analysis, returns, errors, forecast, output)
     if rank:
-        fit_parts.garch_ranking(answer, study.settings, returns)
+        fit_parts.garch_ranking(answer, analysis.settings, returns)
     if break_date:
-        fit_parts.break_on(answer, study.settings.margin, returns, parse_moment(break_date))
+        fit_parts.break_on(answer, analysis.settings.margin, returns, parse_moment(break_date))
     if scan:
-        fit_parts.likeliest_break(answer, study.settings.margin, returns)
+        fit_parts.likeliest_break(answer, analysis.settings.margin, returns)

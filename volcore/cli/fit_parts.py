@@ -4,28 +4,38 @@ from pathlib import Path
 
 import pandas as pd
 
-from volcore.analysis import correlation, volatility
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.correlation import constancy_test, fittable
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
-from volcore.cli import records
+from volcore.analysis.volatility import every_model, usable_fit
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.output import progress_bar
 from volcore.data.labels import Moment
 from volcore.estimation.chi_square import ChiSquareTest
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.estimation.fits import ErrorKind, LikelihoodFit, labels_of
+from volcore.estimation.fits import ErrorKind, LikelihoodFit
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
 from volcore.forecast.contract import Fittable
-from volcore.models.copula.joint_fit import CopulaGarchFit
+from volcore.models.copula.model import CopulaGarchFit
 from volcore.models.covariance.dcc.fit import DccFit
 from volcore.models.covariance.joint_fit import JointFit
 from volcore.models.volatility.breaks import break_scan, break_test
-from volcore.models.volatility.caviar.fit import CaviarFit
-from volcore.models.volatility.caviar.model import Caviar
-from volcore.models.volatility.fit import workings_of
+from volcore.models.volatility.caviar.model import Caviar, CaviarFit
 from volcore.models.volatility.garch import Garch
-from volcore.reporting import breaks
+from volcore.reporting import records
+from volcore.reporting.correlation import constancy_sentence
 from volcore.reporting.readable import csv_bytes
+from volcore.reporting.volatility import (
+    best_fit,
+    break_caveat,
+    break_headline,
+    estimates_table,
+    fit_line,
+    memory_sentence,
+    regime_sentence,
+    scan_headline,
+    shifts_table,
+)
 from volcore.utils.errors import InputError
 from volcore.utils.summary import level_text
 
@@ -69,24 +79,24 @@ def _forecast(answer: CommandAnswer, table: pd.DataFrame) -> None:
 
 def garch(
     answer: CommandAnswer,
-    study: Study,
+    analysis: Analysis,
     series: pd.Series,
     errors: ErrorKind,
     forecast: int,
     output: Path | None,
 ) -> None:
-    model = study.settings.margin
+    model = analysis.settings.margin
     with progress_bar():
-        fit = volatility.usable_fit(model, series, **study.regressors)
-    has_regimes = workings_of(fit).parts.variance.mixes
-    estimates = volatility.garch_estimates(fit, errors)
+        fit = usable_fit(model, series, **analysis.regressors)
+    has_regimes = fit.specification.variance.mixes
+    estimates = estimates_table(fit, fit.std_errors(errors))
     tests = residual_tests(fit)
     answer.say(f"{model.label} on {series.name}, {fit.nobs:,} returns")
-    answer.note(volatility.fit_line(fit))
+    answer.note(fit_line(fit))
     answer.table(estimates)
-    answer.note(volatility.memory_sentence(fit), DISTRIBUTIONS[model.dist].caveat)
+    answer.note(memory_sentence(fit), DISTRIBUTIONS[model.dist].caveat)
     if has_regimes:
-        answer.note(volatility.regime_sentence(fit))
+        answer.note(regime_sentence(fit))
     answer.table(tests)
     answer.give(
         fit=_fit_record(model.label, fit, estimates),
@@ -113,9 +123,9 @@ def caviar(
     answer: CommandAnswer, model: Caviar, series: pd.Series, forecast: int, output: Path | None
 ) -> None:
     with progress_bar():
-        fit = volatility.usable_fit(model, series)
+        fit = usable_fit(model, series)
     breaches = (-series > fit.var).sum()
-    estimates = volatility.estimates_table(fit.params, fit.std_errors(), labels_of(fit))
+    estimates = estimates_table(fit, fit.std_errors())
     answer.say(
         f"{model.label} of the {level_text(model.level)} VaR of {series.name}, "
         f"{fit.nobs:,} returns",
@@ -134,7 +144,9 @@ def caviar(
 def _margins(
     answer: CommandAnswer, fit: DccFit | CopulaGarchFit, label: str, errors: ErrorKind
 ) -> None:
-    tables = {asset: volatility.garch_estimates(own, errors) for asset, own in fit.margins.items()}
+    tables = {
+        asset: estimates_table(own, own.std_errors(errors)) for asset, own in fit.margins.items()
+    }
     answer.say(f"\nThe margins, each {label}")
     answer.table(pd.concat(tables, names=["asset"]))
     answer.give(
@@ -145,9 +157,9 @@ def _margins(
     )
 
 
-def _correlations(answer: CommandAnswer, study: Study, fit: JointFit) -> None:
+def _correlations(answer: CommandAnswer, analysis: Analysis, fit: JointFit) -> None:
     correlations = fit.correlation_matrix()
-    answer.say(f"The next {study.period.name}'s correlations")
+    answer.say(f"The next {analysis.period.name}'s correlations")
     answer.table(correlations.rename_axis("asset"), ".3f")
     answer.give(
         next_correlation=correlations.to_numpy().tolist(),
@@ -155,27 +167,27 @@ def _correlations(answer: CommandAnswer, study: Study, fit: JointFit) -> None:
     )
 
 
-def joint(answer: CommandAnswer, study: Study, name: str, errors: ErrorKind) -> None:
-    model = study.model(name)
+def joint(answer: CommandAnswer, analysis: Analysis, name: str, errors: ErrorKind) -> None:
+    model = analysis.model(name)
     if not isinstance(model, Fittable):
         raise InputError(
             f"{model.label} has no parameters of its own to fit. Use volcore backtest for it."
         )
     with progress_bar():
-        fit = volatility.usable_fit(model, study.returns, **study.regressors_for(model))
-    estimates, note = correlation.joint_estimates(fit)
-    answer.say(f"{model.label} on {', '.join(study.assets)}, {fit.nobs:,} returns")
-    answer.note(volatility.fit_line(fit))
+        fit = usable_fit(model, analysis.returns, **analysis.regressors_for(model))
+    estimates = estimates_table(fit, fit.summary_errors)
+    answer.say(f"{model.label} on {', '.join(analysis.assets)}, {fit.nobs:,} returns")
+    answer.note(fit_line(fit))
     if len(estimates):  # CCC may have none beyond its margins and correlations
         answer.table(estimates)
-        answer.note(note)
+        answer.note(fit.errors_note)
     if isinstance(fit, DccFit | CopulaGarchFit):
-        _margins(answer, fit, study.spec(name).settings.joint_margin.label, errors)
-    _correlations(answer, study, fit)
-    answer.note(correlation.constancy_sentence(study, CONSTANCY_LAGS))
+        _margins(answer, fit, analysis.spec(name).settings.joint_margin.label, errors)
+    _correlations(answer, analysis, fit)
+    answer.note(constancy_sentence(analysis, CONSTANCY_LAGS))
     answer.give(
         fit=_fit_record(model.label, fit, estimates),
-        constancy_test=_test_record(correlation.constancy_test(study, CONSTANCY_LAGS)),
+        constancy_test=_test_record(constancy_test(analysis, CONSTANCY_LAGS)),
     )
 
 
@@ -187,10 +199,10 @@ def _ranking(
     answer.give(ranking=[identities[str(row["label"])] | row for row in rows])
 
 
-def joint_ranking(answer: CommandAnswer, study: Study) -> None:
-    models = {name: study.model(name) for name in correlation.fittable(study)}
+def joint_ranking(answer: CommandAnswer, analysis: Analysis) -> None:
+    models = {name: analysis.model(name) for name in fittable(analysis)}
     with progress_bar():
-        table = compare_fits(list(models.values()), study.returns)
+        table = compare_fits(list(models.values()), analysis.returns)
     identities: dict[str, records.JsonRecord] = {
         model.label: {"model": name, "variance": None, "dist": None, "order": None}
         for name, model in models.items()
@@ -199,7 +211,7 @@ def joint_ranking(answer: CommandAnswer, study: Study) -> None:
 
 
 def garch_ranking(answer: CommandAnswer, settings: Settings, series: pd.Series) -> None:
-    models = volatility.every_model(settings, len(series))
+    models = every_model(settings, len(series))
     with progress_bar():
         table = compare_fits(models, series)
     identities: dict[str, records.JsonRecord] = {
@@ -212,7 +224,7 @@ def garch_ranking(answer: CommandAnswer, settings: Settings, series: pd.Series) 
         for one in models
     }
     _ranking(answer, table, identities)
-    answer.note(volatility.best_fit(table))
+    answer.note(best_fit(table))
     tests = shape_tests(settings.margin, series)
     answer.table(tests)
     answer.give(shape_tests=records.keyed_tests(tests, "t", "ged", "normal"))
@@ -220,9 +232,9 @@ def garch_ranking(answer: CommandAnswer, settings: Settings, series: pd.Series) 
 
 def break_on(answer: CommandAnswer, model: Garch, series: pd.Series, day: Moment) -> None:
     test = break_test(model, series, day)
-    shifts = breaks.shifts_table(test, model)
+    shifts = shifts_table(test, model)
     answer.table(shifts)
-    answer.note(breaks.break_headline(test, series), breaks.caveat(model))
+    answer.note(break_headline(test, series), break_caveat(model))
     answer.give(
         break_test={
             "date": test.date,
@@ -236,7 +248,7 @@ def break_on(answer: CommandAnswer, model: Garch, series: pd.Series, day: Moment
 def likeliest_break(answer: CommandAnswer, model: Garch, series: pd.Series) -> None:
     with progress_bar():
         scan = break_scan(model, series)
-    answer.note(breaks.scan_headline(scan))
+    answer.note(scan_headline(scan))
     answer.give(
         break_scan={
             "date": scan.date,

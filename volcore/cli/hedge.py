@@ -5,34 +5,46 @@ from typing import Annotated
 
 import typer
 
-from volcore.analysis import hedging
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.cli import records
-from volcore.cli.advice import point_onward_if_all_fail
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import Data
+from volcore.analysis.defaults import DEFAULT_SAMPLE
+from volcore.analysis.hedging import (
+    HEDGE_DEFAULTS,
+    HEDGE_MODELS,
+    USUAL_COST,
+    USUAL_PAIR,
+    effectiveness,
+    hedge_names,
+    hedged,
+)
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering, listed
 from volcore.cli.messages import warn
-from volcore.cli.options import HedgeMarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
+from volcore.cli.sources import open_analysis
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.reporting.caveats import MONEY_NOTE
+from volcore.reporting import records
+from volcore.reporting.hedging import (
+    certainty_sentence,
+    cheapest_hedge_sentence,
+    cost_note,
+    hedge_headline,
+)
+from volcore.reporting.method import MONEY_NOTE, caveats, method_note
 from volcore.reporting.readable import csv_bytes
+from volcore.reporting.risk import levels_sentence, pointer_if_all_fail
 from volcore.utils.errors import InputError
 
 
-@with_groups
 @answering("hedge", "data", "terms", "position", "models", "hedges", "intervals")
 def command(
     answer: CommandAnswer,
-    data: Data,
-    margin: HedgeMarginOptions,
-    rolling: Rolling,
+    given: Given,
     model: Annotated[
-        str, typer.Option(help=f"One or more of {', '.join(hedging.HEDGE_MODELS)}, or all.")
+        str, typer.Option(help=f"One or more of {', '.join(HEDGE_MODELS)}, or all.")
     ] = RECOMMENDED,
     cost: Annotated[
         float, typer.Option(min=0, help="Of a trade, in basis points of its value.")
-    ] = hedging.USUAL_COST,
+    ] = USUAL_COST,
     interval: Annotated[
         bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")
     ] = False,
@@ -40,49 +52,55 @@ def command(
         Path | None, typer.Option(help="Write the ratios and forecasts to this CSV file.")
     ] = None,
 ) -> None:
-    """Hedge the first of two --assets with the second, and backtest the risk that is left."""
-    on_usual_sample = not (data.files or data.tickers) and data.sample in (None, "multi-asset")
-    if on_usual_sample and not data.assets:
-        data.assets = "NASDAQ,SP500"
-    study = data.study(rolling.settings(margin))
-    if len(study.assets) != 2 or rolling.weights:
+    """Hedge the first of two --assets with the second, and backtest the risk that is left.
+
+    Here --variance is gjr and --mean is ar1 unless they are given.
+    """
+    has_own_data = given.get("files") or given.get("tickers")
+    if not has_own_data and given.get("sample", DEFAULT_SAMPLE) == DEFAULT_SAMPLE:
+        given.setdefault("assets", USUAL_PAIR)
+    pair = open_analysis(HEDGE_DEFAULTS | given)
+    if len(pair.assets) != 2 or "weights" in given:
         raise InputError("A hedge takes two series and no weights. Give --assets POSITION,HEDGE.")
-    study = study.changed(weights="hedge")
-    names = hedging.HEDGE_MODELS if model == "all" else listed(model, str, "--model")
+    analysis = hedged(pair, usual_margin=False)
+    names = HEDGE_MODELS if model == "all" else listed(model, str, "--model")
     with progress_bar():
-        ranking = study.ranking(names)
-    costs = hedging.effectiveness(study, names, cost)
-    answer.note(hedging.headline(study, names[0], cost), study.method(names))
+        ranking = analysis.ranking(names)
+    costs = effectiveness(analysis, names, cost)
+    answer.note(hedge_headline(analysis, names[0], cost), method_note(analysis, names))
     answer.table(costs)
-    answer.note(hedging.ranking_sentence(costs), hedging.cost_note(study, cost))
-    answer.table(study.next_day(names))
+    answer.note(cheapest_hedge_sentence(costs), cost_note(analysis, cost))
+    answer.table(analysis.risks(names))
+    answer.say(levels_sentence(analysis))
     answer.table(ranking)
-    answer.note(ranking_verdict(ranking), MONEY_NOTE, *study.caveats(names))
-    point_onward_if_all_fail(answer, study, names)
-    asset, hedged_with = study.assets
+    answer.note(ranking_verdict(ranking), MONEY_NOTE, *caveats(analysis, names))
+    with progress_bar():
+        pointer = pointer_if_all_fail(analysis, names)
+    answer.note(pointer)
+    asset, hedged_with = analysis.assets
     answer.give(
-        data=records.data(study),
-        terms=records.terms(study) | {"cost": cost},
+        data=records.data(analysis),
+        terms=records.terms(analysis) | {"cost": cost},
         position={
             "asset": asset,
             "hedged_with": hedged_with,
-            "currency": study.currency or None,
-            "value_money": study.book.value,
+            "currency": analysis.currency or None,
+            "value_money": analysis.portfolio.value,
         },
-        models=records.models(study, names, ranking),
+        models=records.models(analysis, names),
         hedges=records.named_rows(
             costs,
-            hedging.names_by_label(study, names),
+            hedge_names(analysis, names),
             *("std", "mean_ratio", "turnover", "trading_cost", "total_cost"),
             variance_removed="effectiveness",
         ),
     )
     if interval:
         with progress_bar():
-            intervals = hedging.intervals(study, names)
+            intervals = analysis.intervals(names)
         answer.table(intervals)
-        answer.note(hedging.certainty_sentence(intervals))
-        answer.give(intervals=records.intervals(intervals, records.names_by_label(study, names)))
-    warn(*study.warnings(names))
+        answer.note(certainty_sentence(intervals))
+        answer.give(intervals=records.intervals(intervals, records.names_by_label(analysis, names)))
+    warn(*analysis.warnings(names))
     if output:
-        answer.write(output, csv_bytes(study.forecasts(names, [study.settings.level])))
+        answer.write(output, csv_bytes(analysis.forecasts(names, [analysis.settings.level])))

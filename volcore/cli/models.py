@@ -1,8 +1,8 @@
 """`volcore models`"""
 
 from volcore.analysis.catalogue import MODELS, by_group
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.options import with_groups
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.copula.laws import LAWS
 from volcore.models.volatility.means import MEANS
@@ -13,9 +13,8 @@ def _listed(abouts: dict[str, str]) -> list[dict[str, str]]:
     return [{"name": name, "about": about} for name, about in abouts.items()]
 
 
-@with_groups
 @answering("models", "models", "variances", "dists", "means", "laws")
-def command(answer: CommandAnswer) -> None:
+def command(answer: CommandAnswer, given: Given) -> None:
     """List the models and their parts, each with when to use it."""
     variances = {name: kind.about for name, kind in VARIANCES.items()}
     dists = {name: dist.about for name, dist in DISTRIBUTIONS.items()}

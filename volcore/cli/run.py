@@ -9,28 +9,32 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from volcore.analysis import figures
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.attribution import by_horizon
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.daily_log import open_rows, positions_in, updated
-from volcore.analysis.limits import BREACHED, UNCHECKED, Limits, reasons
-from volcore.analysis.matching import yahoo_tickers
-from volcore.analysis.price_files import found_files
-from volcore.analysis.review import Review
-from volcore.analysis.study_file import SavedStudy, read_study
-from volcore.cli import fund_records, records
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import market_of_files, market_of_tickers
+from volcore.analysis.daily_log import open_rows, positions_in, updated_log
+from volcore.analysis.limits import State, reasons
+from volcore.analysis.status import Status
+from volcore.analysis.study_file import SavedStudy, found_files, read_study
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
-from volcore.cli.options import with_groups
 from volcore.cli.output import progress_bar
+from volcore.cli.sources import market_from_files, market_from_tickers
 from volcore.data.files.log import log_in_order, read_log
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.labels import parse_moment
-from volcore.data.market import Market
+from volcore.data.market import MarketData
+from volcore.data.matching import yahoo_tickers
+from volcore.reporting import records
+from volcore.reporting.limits import limits_sentence
 from volcore.reporting.readable import csv_bytes
-from volcore.reporting.report import content, web_page, workbook
+from volcore.reporting.report import web_page, workbook
+from volcore.reporting.report.content import build_report
 from volcore.reporting.report.sections import Report
+from volcore.reporting.risk import levels_sentence, status_line
+from volcore.reporting.words import fund_title, last_day
 from volcore.utils.errors import InputError
 
 LIMIT_CODE = 3
@@ -48,27 +52,27 @@ def _stored_log(path: Path) -> pd.DataFrame | None:
             raise InputError(f"It cannot be opened ({error.strerror}). Close it.") from error
 
 
-def _tickers(study: SavedStudy, log: pd.DataFrame | None) -> list[str]:
+def _tickers(saved: SavedStudy, log: pd.DataFrame | None) -> list[str]:
     """Also of lines that were added by hand, or sold before their last outcome was known."""
-    books = [] if study.fund.holdings is None else [study.fund.holdings]
+    books = [] if saved.fund.holdings is None else [saved.fund.holdings]
     if log is not None:
         books += map(positions_in, open_rows(log)["positions"])
     held = [ticker for book in books for ticker in yahoo_tickers(book)]
-    return list(dict.fromkeys([*study.prices.tickers, *held]))
+    return list(dict.fromkeys([*saved.prices.tickers, *held]))
 
 
 def _market(
-    study: SavedStudy, folder: Path, newer: Sequence[Path], log: pd.DataFrame | None
-) -> Market:
-    prices = study.prices
+    saved: SavedStudy, folder: Path, newer: Sequence[Path], log: pd.DataFrame | None
+) -> MarketData:
+    prices = saved.prices
     if prices.source == "files":
         files = found_files(prices.files, folder)
-        return market_of_files([*files, *((path, ReadOptions()) for path in newer)])
+        return market_from_files([*files, *((path, ReadOptions()) for path in newer)])
     if newer:
         raise InputError("This study's prices do not come from files. Leave out --prices.")
     if prices.source == "yahoo":
-        return market_of_tickers(_tickers(study, log))
-    return Market.sample(prices.source)
+        return market_from_tickers(_tickers(saved, log))
+    return MarketData.sample(prices.source)
 
 
 def _day(text: str | None) -> date | None:
@@ -78,17 +82,17 @@ def _day(text: str | None) -> date | None:
     return day
 
 
-def _exit_code(report: Report) -> int:
+def _exit_code(report: Report, status: Status) -> int:
     states = {use.state for use in report.uses}
-    if report.state.prices:
-        return BOTH_CODE if BREACHED in states else STALE_CODE
-    return LIMIT_CODE if states & {BREACHED, UNCHECKED} else 0
+    if status.prices:
+        return BOTH_CODE if State.BREACHED in states else STALE_CODE
+    return LIMIT_CODE if states & {State.BREACHED, State.UNCHECKED} else 0
 
 
-@with_groups
-@answering("run", *fund_records.KEYS, "horizons", "stale_prices")
+@answering("run", *records.REPORT_KEYS, "horizons", "stale_prices")
 def command(
     answer: CommandAnswer,
+    given: Given,
     file: Annotated[Path, typer.Argument(help="A study, as the Portfolio page saves it.")],
     prices: Annotated[
         list[Path] | None,
@@ -115,30 +119,26 @@ def command(
     log_path = folder / f"{file.stem}-log.csv"
     log = _stored_log(log_path)
     market = _market(saved, file.parent, prices or [], log)
-    selection = replace(saved.prices.selection(market), end=end)
-    review = Review(market, selection, saved.settings, saved.fund)
+    market = replace(saved.select(market), end=end)
+    analysis = Analysis(market, saved.settings, saved.fund, today=end or date.today())
     names = list(dict.fromkeys([RECOMMENDED, saved.model or RECOMMENDED]))
     with progress_bar():
-        report = content.build(review, names, end or date.today())
-        log = updated(log, review, report.uses, report.state)
+        report = build_report(analysis, names)
+        log = updated_log(log, analysis, report.uses)
 
-    study = review.study
-    risks = figures.by_horizon(study, RECOMMENDED)
-    horizons = sorted({*figures.USUAL_HORIZONS, study.settings.horizon})
-    answer.note(f"{review.title}: {report.state.line}.", report.headline)
-    answer.table(risks)
-    answer.say(figures.levels_sentence(study))
-    answer.note(Limits(review).sentence(report.uses))
+    risks = by_horizon(analysis, RECOMMENDED)
+    answer.note(f"{fund_title(analysis)}: {status_line(analysis)}.", report.headline)
+    answer.table(risks.rename(index=analysis.period.count))
+    answer.say(levels_sentence(analysis))
+    answer.note(limits_sentence(analysis, report.uses))
     answer.give(
-        **fund_records.of_report(report, study, names),
-        horizons=records.rows(
-            risks.set_axis(horizons), "horizon", "var", "es", "var_money", "es_money"
-        ),
-        stale_prices=bool(report.state.prices),
+        **records.report(report, analysis, names),
+        horizons=records.rows(risks, "horizon", "var", "es", "var_money", "es_money"),
+        stale_prices=bool(analysis.status.prices),
     )
-    warn(*report.state.problems, *reasons(report.uses))
+    warn(*analysis.status.problems, *reasons(report.uses))
     answer.write(log_path, csv_bytes(log_in_order(log)))
-    answer.write(folder / f"{file.stem}-{report.day}.html", web_page.html_bytes(report))
-    answer.write(folder / f"{file.stem}-{report.day}.xlsx", workbook.xlsx_bytes(report))
-    if code := _exit_code(report):
+    answer.write(folder / f"{file.stem}-{last_day(analysis)}.html", web_page.html_bytes(report))
+    answer.write(folder / f"{file.stem}-{last_day(analysis)}.xlsx", workbook.xlsx_bytes(report))
+    if code := _exit_code(report, analysis.status):
         raise typer.Exit(code)

@@ -5,29 +5,28 @@ from typing import Annotated
 
 import typer
 
-from volcore.cli import records
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import Reader
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
-from volcore.cli.options import with_groups
 from volcore.data.files.forecasts import assign_roles, read_figures
+from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content
 from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
+from volcore.reporting import records
 from volcore.reporting.scorecards import own_card, terms_sentence, test_details, verdict_with_zone
 
 HEADING = typer.Option(help="Its heading, if that does not say what it is.")
 
 
-@with_groups
 @answering("score", "source", "terms", "mean_var", "backtest")
 def command(
     answer: CommandAnswer,
+    read: Given,
     file: Annotated[
         Path,
         typer.Argument(help="Dates, profit and VaR in one unit; ES and PIT are optional."),
     ],
-    reader: Reader,
     level: Annotated[
         float | None, typer.Option(help="The VaR's level. By default the file's, or 0.99.")
     ] = None,
@@ -45,7 +44,7 @@ def command(
     pit: Annotated[str | None, HEADING] = None,
 ) -> None:
     """Backtest your own VaR forecasts."""
-    reading = read_figures(*file_content(file), reader.options())
+    reading = read_figures(*file_content(file), ReadOptions(**read))
     chosen = {"realized": realized, "var": var, "es": es, "pit": pit}
     given = Terms(level, side, horizon)
     table, stated, notes = assign_roles(reading, chosen, given)

@@ -55,7 +55,7 @@ def serve(
     address: str, port: int | None, host_names: Sequence[str], study: Path | None, *, browser: bool
 ) -> None:
     if study:
-        from volcore.ui.funds.opening import open_at_start
+        from volcore.ui.inputs.opening import open_at_start
 
         open_at_start(study)
     port = _free_port(address, DEFAULT_PORTS if port is None else [port])

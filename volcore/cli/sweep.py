@@ -5,34 +5,41 @@ from typing import Annotated
 
 import typer
 
-from volcore.analysis import window_lab
-from volcore.cli import records
-from volcore.cli.answer import CommandAnswer, answering
-from volcore.cli.data import Data
-from volcore.cli.holdings import HoldingsOptions
+from volcore.analysis.window_lab import (
+    Variant,
+    default_sweep_models,
+    default_windows,
+    has_decay,
+    has_dist,
+    plan_sweep,
+    sweep_grid,
+    variants,
+)
+from volcore.cli.answer import CommandAnswer
+from volcore.cli.flags import Given, answering, listed
 from volcore.cli.messages import complain, warn
-from volcore.cli.options import MarginOptions, Rolling, listed, with_groups
 from volcore.cli.output import progress_bar
+from volcore.cli.sources import open_analysis
 from volcore.evaluation.sweep import Scored, Sweep
+from volcore.reporting import records
 from volcore.reporting.readable import csv_bytes
+from volcore.reporting.window_lab import HINDSIGHT, METRICS, sweep_warnings, windows_sentence
 
 
-def _cells(
-    sweep: Sweep, done: list[Scored], rows: dict[str, window_lab.Variant]
-) -> list[records.JsonRecord]:
+def _cells(sweep: Sweep, done: list[Scored], rows: dict[str, Variant]) -> list[records.JsonRecord]:
     """Each "backtest" has those keys of a scorecard that a sweep computes."""
     cells: list[records.JsonRecord] = []
     failed = {(one.row["model"], one.row["window"]) for one in done if one.fit_failed}
     for row in sweep.table(done).reset_index().to_dict("records"):
         variant = rows[row["model"]]
-        spec = variant.study.spec(variant.name)
+        spec = variant.analysis.spec(variant.name)
         tests = ("kupiec", "independence", "conditional_coverage")
         cells.append(
             {
                 "model": variant.name,
                 "label": row["model"],
-                "dist": spec.settings.dist if window_lab.has_dist(spec) else None,
-                "decay": spec.settings.decay if window_lab.has_decay(spec) else None,
+                "dist": spec.settings.dist if has_dist(spec) else None,
+                "decay": spec.settings.decay if has_decay(spec) else None,
                 "window": row["window"],
                 "refit_every": row["refit_every"],
                 "next": {"var": row["next_var"]},
@@ -50,14 +57,10 @@ def _cells(
     return cells
 
 
-@with_groups
 @answering("sweep", "data", "terms", "portfolio", "scored", "cells")
 def command(
     answer: CommandAnswer,
-    data: Data,
-    book: HoldingsOptions,
-    margin: MarginOptions,
-    rolling: Rolling,
+    given: Given,
     model: Annotated[
         str | None, typer.Option(help="By default recommended,historical,ewma,garch,dcc.")
     ] = None,
@@ -79,21 +82,21 @@ def command(
     """Backtest across windows, with every cell scored on the same days. --window and --expanding
     play no part.
     """
-    study = data.study(rolling.settings(margin), book)
-    names = window_lab.usual_names(len(study.assets))
+    analysis = open_analysis(given)
+    names = default_sweep_models(len(analysis.assets))
     if model is not None:
         names = listed(model, str, "--model")
-    rows = window_lab.variants(
-        study,
+    rows = variants(
+        analysis,
         names,
         listed(dists, str, "--dists"),
         listed(decays, float, "--decays"),
         listed(refits, int, "--refits"),
     )
-    lengths = window_lab.usual_windows(len(study.returns))
+    lengths = default_windows(len(analysis.returns))
     if windows is not None:
         lengths = listed(windows, int, "--windows")
-    sweep = window_lab.plan(study, rows, lengths)
+    sweep = plan_sweep(analysis, rows, lengths)
     done: list[Scored] = []
     try:
         with progress_bar():
@@ -105,17 +108,17 @@ def command(
         if output and done:
             complain(f"{len(done)} of {len(sweep.cells)} rows are in {output}", "Saved")
     for metric, style in (("breach_rate", ".2f"), ("quantile", ".5f")):
-        scored_on = study.period.count(len(sweep.days))
-        answer.say(f"\n{window_lab.METRICS[metric]} by window, on the same {scored_on}")
-        answer.table(window_lab.grid(sweep, done, metric).rename_axis("model"), style)
-    answer.note(*(window_lab.windows_sentence(done, label, study.period) for label in rows))
-    answer.note(window_lab.HINDSIGHT)
-    terms = records.terms(study)
+        scored_on = analysis.period.count(len(sweep.days))
+        answer.say(f"\n{METRICS[metric]} by window, on the same {scored_on}")
+        answer.table(sweep_grid(sweep, done, metric).rename_axis("model"), style)
+    answer.note(*(windows_sentence(done, label, analysis.period) for label in rows))
+    answer.note(HINDSIGHT)
+    terms = records.terms(analysis)
     answer.give(
-        data=records.data(study),
+        data=records.data(analysis),
         terms={key: terms[key] for key in ("level", "side", "horizon", "method")},
-        portfolio=records.portfolio(study),
+        portfolio=records.portfolio(analysis),
         scored=records.span(sweep.days),
         cells=_cells(sweep, done, rows),
     )
-    warn(*study.book.warnings, *window_lab.warnings(done))
+    warn(*analysis.portfolio.warnings, *sweep_warnings(done))

@@ -1,60 +1,72 @@
-"""The command that runs what a page was asked for."""
+"""Which options each command takes, and the command that repeats an analysis."""
 
 import shlex
-from dataclasses import asdict
+from typing import Any
 
-from volcore.analysis.regressors import usual_assets
-from volcore.analysis.settings import Settings
-from volcore.data.market import Market, Selection, split_text
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.defaults import OPTIONS, defaults
+from volcore.analysis.fund import PORTFOLIO, REVIEW
+from volcore.analysis.hedging import HEDGE_DEFAULTS
+from volcore.analysis.settings import COPULA_HEDGE, FORECAST, MODEL
+from volcore.data.files.options import READING
+from volcore.data.market import DATA, MarketData
+from volcore.utils.options import Option, option_values, spelled
 
-
-def _flags(**values: object) -> list[str]:
-    words = []
-    for name, value in values.items():
-        flag = f"--{name.replace('_', '-')}"
-        if isinstance(value, list | tuple):
-            value = ",".join(map(str, value)) or None
-        if value is True:
-            words.append(flag)
-        elif value is not None and value is not False:
-            words.append(f"{flag}={value}")
-    return words
-
-
-def _source(market: Market) -> list[str]:
-    if market.kind == "sample":
-        return _flags(sample=market.origin)
-    if market.kind == "yahoo":
-        return _flags(tickers=market.origin)
-    return [*market.origin, *_flags(**asdict(market.read_with[0]))]
+_ROLLING = (READING, DATA, MODEL, FORECAST, COPULA_HEDGE)
+_TAKES = {
+    "backtest": (*_ROLLING, PORTFOLIO),
+    "sweep": (*_ROLLING, PORTFOLIO),
+    "report": (*_ROLLING, PORTFOLIO, REVIEW),
+    "hedge": _ROLLING,
+    "fit": (READING, DATA, MODEL, "level"),
+    "contest": (READING, DATA, "mean"),
+    "score": (READING,),
+}
+"""Groups of options, or single ones by name."""
+HOLDINGS_FILE = "volcore-holdings.csv"
+"""As the Portfolio page hands it out."""
 
 
-def _picking(market: Market, selection: Selection, settings: Settings) -> list[str]:
-    usual = usual_assets(market, settings)
-    words = _flags(
-        assets=None if selection.assets == tuple(usual) else selection.assets,
-        start=selection.start,
-        end=selection.end,
-        sampling=None if selection.sampling == "daily" else selection.sampling,
-        fill=selection.fill,
-    )
-    words += [f"--skip={day}" for day in selection.skipped]
-    words += [f"--split={split_text(split)}" for split in selection.splits]
-    return words
+def options_taken(command: str) -> dict[str, Option]:
+    taken = _TAKES.get(command, ())
+    return {name: own for name, own in OPTIONS.items() if own.group in taken or name in taken}
 
 
-def _changed(settings: Settings) -> dict[str, object]:
-    usual = asdict(Settings())
-    changed = {name: value for name, value in asdict(settings).items() if value != usual[name]}
-    if settings.weights == "hedge":  # its defaults differ, so these are always spelled out
-        changed |= {"weights": None, "variance": settings.variance, "mean": settings.mean}
-    return changed | {"static": not settings.dynamic}
+def _flags(own: Option, value: object) -> list[str]:
+    if isinstance(value, bool):
+        return [own.flag if value else own.opposite]
+    words = spelled(value)
+    return [f"{own.flag}={word}" for word in (words if own.repeated else [",".join(words)])]
 
 
-def command(
-    verb: str, market: Market, selection: Selection, settings: Settings | None, **own: object
-) -> str:
-    """Settings that differ from the defaults become flags, and so does each of `own`."""
-    settings = settings or Settings()
-    data = [*_source(market), *_picking(market, selection, settings)]
-    return shlex.join(["volcore", verb, *data, *_flags(**_changed(settings) | own)])
+def _source(market: MarketData) -> list[str]:
+    if market.kind == "files":
+        return list(market.origin)
+    return [f"--{'sample' if market.kind == 'sample' else 'tickers'}={','.join(market.origin)}"]
+
+
+def shell_command(analysis: Analysis, command: str, **own: object) -> str:
+    """Options that differ from their defaults become flags, and so do the command's `own`."""
+    taken = options_taken(command)
+    holdings = analysis.fund.holdings if "currency" in taken else None
+    market = analysis.market if "currency" in taken else analysis.used
+    values: dict[str, Any] = {}
+    for holder in (*market.read_with[:1], market, analysis.fund, analysis.settings):
+        values |= option_values(holder)
+    usual = {name: option.default for name, option in taken.items()}
+    usual |= defaults(market, holdings, values)
+    if analysis.is_hedge:
+        usual |= HEDGE_DEFAULTS
+    if holdings is None:
+        values["assets"] = tuple(market.chosen)
+    else:
+        own["holdings"] = HOLDINGS_FILE
+
+    words = ["volcore", command, *_source(market)]
+    for name, option in taken.items():
+        if values.get(name) != usual[name]:
+            words += _flags(option, values[name])
+    for name, value in own.items():
+        if value:
+            words += _flags(Option(name, "", name=name), value)
+    return shlex.join(words)

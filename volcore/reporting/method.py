@@ -1,52 +1,158 @@
-"""How a study's forecasts were made, in words."""
+"""How the forecasts were made, and what must be said beside them."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
-from volcore.analysis.catalogue import EACH_ASSET
-from volcore.analysis.holdings import basis_sentence, looks_ahead
-from volcore.analysis.regressors import regressors_sentence
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import EACH_ASSET, ONE_SERIES, RECOMMENDED
+from volcore.analysis.regressors import Regressor
+from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
-from volcore.analysis.valuation import ValuedPortfolio
-from volcore.data.period import Period
+from volcore.data.period import DAY, UNKNOWN, Period
+from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import takes_regressors
+from volcore.forecast.draws import path_count
+from volcore.portfolio.portfolio import Portfolio
+from volcore.utils.errors import require_side
+
+INTERVAL_NOTE = (
+    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
+    "wrong model, and in simulations it is somewhat too narrow."
+)
+MONEY_NOTE = "Each position is revalued exactly."
+CAP_NOTE = (
+    "A short position's loss has no limit, so a market's rise is capped at its 99.9% point "
+    "(further out above the 99% level), but never below a doubling."
+)
+PROJECTED = (
+    "Beyond one step they are projected from their past, with no surprises of their own, which "
+    "tends to understate the risk."
+)
+
+FEWEST_BEYOND = 10
+"""Paths beyond the VaR, below which it is not to be trusted."""
 
 
-def _window_sentence(valuation: ValuedPortfolio) -> str:
-    settings = valuation.settings
-    days = f"the {settings.window:,} returns before it"
-    if settings.expanding:
-        days = f"all earlier returns (at least {settings.window:,})"
-    if looks_ahead(valuation.book):
-        return f"Each forecast uses {days}."
-    return f"Each forecast uses {days} and nothing later."
+def _paths_notes(
+    parts: Sequence[Spec], settings: Settings, markets: int, period: Period
+) -> list[str]:
+    sizes = {1 if part.entry.margins == ONE_SERIES else markets for part in parts}
+    coming = min(path_count(size, coming=True) for size in sizes)
+    past = min(path_count(size, coming=False) for size in sizes)
+    least = "at least " if len(sizes) > 1 else ""
+    notes = [
+        f"Risk over {period.count(settings.horizon)} comes from {least}{coming:,} simulated paths "
+        f"for the coming period and {past:,} for each past one."
+    ]
+    if past * (1 - settings.level) < FEWEST_BEYOND:
+        notes.append("Few of a past period's paths reach this level, so its figures are rough.")
+    return notes
 
 
-def _refits_sentence(intervals: Mapping[str, int], period: Period) -> str:
-    """`intervals` are by label, for the models that estimate anything."""
-    spoken = {every: period.every(every) for every in sorted(set(intervals.values()))}
-    if not spoken:
+def _horizon_notes(
+    parts: Sequence[Spec], settings: Settings, markets: int, period: Period
+) -> list[str]:
+    dynamic = [part for part in parts if part.entry.simulates]
+    notes = []
+    if dynamic and settings.method == "paths":
+        notes += _paths_notes(dynamic, settings, markets, period)
+    elif dynamic:
+        notes.append(f"The one-{period.name} shape is kept, which misses any skew that builds up.")
+    if static := dict.fromkeys(part.entry.label for part in parts if part not in dynamic):
+        scaled = f"one {period.name} is scaled by the square root of time"
+        notes.append(f"Under {', '.join(static)}, {scaled}.")
+    return [*notes, "Only non-overlapping periods are tested."]
+
+
+def margin_notes(parts: Sequence[Spec]) -> list[str]:
+    built_on_one = (part for part in parts if part.entry.margins and part.kind != "garch")
+    if all(part.settings.has_margin for part in built_on_one):
+        return []
+    return [
+        "Switching GARCH cannot be a margin, so models built on one use plain GARCH. Choose the "
+        "model named GARCH to see it."
+    ]
+
+
+def without_regressors(settings: Settings, subject: str) -> str:
+    """For what fits its models without the regressors that are chosen."""
+    if not settings.regressors:
+        return ""
+    return f"{subject} leaves the regressors out."
+
+
+def regressors_sentence(settings: Settings, takers: Sequence[str]) -> str:
+    """Empty if none is chosen. `takers` are the models that use them."""
+    places = {"mean": settings.mean_regressors, "variance": settings.variance_regressors}
+    used = [
+        f"{', '.join(Regressor.parse(name).label for name in names)} in the {place}"
+        for place, names in places.items()
+        if names
+    ]
+    if not used:
+        return ""
+    if not takers:
+        return "None of these models takes the regressors."
+    sentence = f"Regressors of {', '.join(takers)}, as of the close before: {'; '.join(used)}."
+    return f"{sentence} {PROJECTED}" if settings.horizon > 1 else sentence
+
+
+def looks_ahead(portfolio: Portfolio) -> bool:
+    """Whether a short history was extended, which uses a beta from later days."""
+    return bool((portfolio.proxied.any() & ~portfolio.proxied.all()).any())
+
+
+def _refits_sentence(analysis: Analysis, names: Sequence[str]) -> str:
+    labels_by_interval: dict[str, list[str]] = {}
+    for name in sorted(dict.fromkeys(names), key=analysis.refit_every):
+        if analysis.spec(name).estimated:
+            when = analysis.period.every(analysis.refit_every(name))
+            labels_by_interval.setdefault(when, []).append(analysis.label(name))
+    if not labels_by_interval:
         return "No parameter is estimated."
-    if len(spoken) == 1:
-        (when,) = spoken.values()
-        return f"Parameters are re-estimated {when}."
+    if len(labels_by_interval) == 1:
+        return f"Parameters are re-estimated {next(iter(labels_by_interval))}."
     return " ".join(
-        f"Re-estimated {when}: {', '.join(one for one, own in intervals.items() if own == every)}."
-        for every, when in spoken.items()
+        f"Re-estimated {when}: {', '.join(labels)}." for when, labels in labels_by_interval.items()
     )
 
 
-def method_sentences(
-    valuation: ValuedPortfolio, specs: Mapping[str, Spec], intervals: Mapping[str, int]
-) -> str:
-    """The models' `specs` and refit `intervals` are by label."""
-    settings = valuation.settings
-    estimated = {label: intervals[label] for label, spec in specs.items() if spec.estimated}
-    sentences = [_window_sentence(valuation), _refits_sentence(estimated, valuation.period)]
-    if valuation.is_hedge and any(spec.entry.margins == EACH_ASSET for spec in specs.values()):
-        sentences.append(f"Margins: {settings.joint_margin.label}.")
-    if valuation.holdings:
-        sentences.append(basis_sentence(valuation.holdings))
-    if settings.regressors:
-        takers = [label for label, spec in specs.items() if takes_regressors(spec.model)]
-        sentences.append(regressors_sentence(settings, takers))
-    return " ".join(sentences)
+def method_note(analysis: Analysis, names: Sequence[str]) -> str:
+    s = analysis.settings
+    days = f"the {s.window:,} returns before it"
+    if s.expanding:
+        days = f"all earlier returns (at least {s.window:,})"
+    if not looks_ahead(analysis.portfolio):
+        days += " and nothing later"
+    said = [f"Each forecast uses {days}.", _refits_sentence(analysis, names)]
+    if analysis.is_hedge and any(analysis.spec(n).entry.margins == EACH_ASSET for n in names):
+        said.append(f"Margins: {s.joint_margin.label}.")
+    if analysis.portfolio.dated:
+        said.append("The backtest uses the holdings as they were held at each previous close.")
+    elif analysis.holdings is not None:
+        said.append("The backtest applies today's exposures to every past period.")
+    if s.regressors:
+        takers = [analysis.label(name) for name in names if takes_regressors(analysis.model(name))]
+        said.append(regressors_sentence(s, takers))
+    return " ".join(said)
+
+
+def caveats(analysis: Analysis, names: Sequence[str]) -> list[str]:
+    settings = analysis.settings
+    period = analysis.period
+    parts = [part for name in names for part in analysis.spec(name).parts]
+    dists = dict.fromkeys(DISTRIBUTIONS[part.settings.dist] for part in parts if part.entry.margins)
+    notes = [dist.caveat for dist in dists if dist.caveat]
+    if any(part.entry.one_level for part in parts):
+        notes.append("CAViaR forecasts the VaR at one level and no distribution, so it has no ES.")
+    notes += margin_notes(parts)
+    if settings.horizon > 1:
+        notes += _horizon_notes(parts, settings, len(analysis.assets), period)
+    has_prior = RECOMMENDED in names or any(part.settings.prior for part in parts)
+    if has_prior and period not in (DAY, UNKNOWN):
+        notes.append(
+            "Estimates are drawn toward values that are usual for daily returns, and these are "
+            f"{period.adjective}."
+        )
+    if analysis.is_hedge or (require_side(settings.side) * analysis.weights < 0).any():
+        notes.append(CAP_NOTE)
+    return notes

@@ -7,17 +7,10 @@ from typing import Any
 import pandas as pd
 
 from volcore.reporting.columns import COLUMNS, P_VALUE, Column
+from volcore.reporting.words import p_text
 from volcore.utils.errors import day_text
 
 MISSING = "–"
-
-
-def p_text(p_value: float) -> str:
-    return "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
-
-
-def p_phrase(p_value: float) -> str:
-    return f"p {p_text(p_value)}" if p_value < 0.001 else f"p = {p_text(p_value)}"
 
 
 def _cell(value: Any, style: str | Mapping[Any, str]) -> str:

@@ -14,8 +14,6 @@ from volcore.evaluation.scorecard import (
     NOT_APPLICABLE,
     TESTS,
     Scorecard,
-    evidence_of,
-    recent_zone,
 )
 from volcore.reporting.columns import RESULT_WORDS
 from volcore.risk.arguments import checked_side
@@ -53,7 +51,7 @@ def test_details(card: Scorecard) -> pd.DataFrame:
 
 def loss_confidence_set(cards: Mapping[str, Scorecard], loss: str) -> pd.DataFrame:
     """By FZ0 if that is the chosen loss and every model has it, and otherwise by quantile loss."""
-    records = {name: evidence_of(card).record for name, card in cards.items()}
+    records = {name: card.record for name, card in cards.items()}
     daily = pd.DataFrame({name: record.fz0_losses for name, record in records.items()})
     if loss != "fz0" or daily.isna().any(axis=None):
         daily = pd.DataFrame({name: record.quantile_losses for name, record in records.items()})
@@ -63,11 +61,6 @@ def loss_confidence_set(cards: Mapping[str, Scorecard], loss: str) -> pd.DataFra
             "Choose more dates or a shorter horizon."
         )
     return standings_by_loss(daily)
-
-
-def trailing_breaches(card: Scorecard) -> pd.Series:
-    """Breaches in the last `BASEL_DAYS` periods, as supervisors count them."""
-    return card.breached.rolling(BASEL_DAYS).sum().dropna()
 
 
 def zone_edges(level: float) -> tuple[int, int]:
@@ -83,7 +76,7 @@ def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scor
 
 
 def terms_sentence(card: Scorecard) -> str:
-    span = evidence_of(card).period.count(card.horizon)
+    span = card.period.count(card.horizon)
     return f"Scored as the {level_text(card.level)} VaR of a {card.side} position over {span}."
 
 
@@ -94,16 +87,16 @@ def verdict_with_zone(card: Scorecard) -> str:
 
 
 def result_badge(card: Scorecard) -> str:
-    if card.result == "pass" and evidence_of(card).timing == "runs":
+    if card.result == "pass" and card.timing == "runs":
         return "Passes, with runs"
     return {"pass": "Passes", "fail": "Fails", "inconclusive": "Too short to tell"}[card.result]
 
 
 def basel_badge(card: Scorecard) -> tuple[str, str]:
     """The zone over the periods that supervisors look at, and the words for it."""
-    zone, count, days = recent_zone(card)
+    zone, count, days = card.recent_zone
     breaches = "breach" if count == 1 else "breaches"
-    unit = evidence_of(card).unit
+    unit = card.unit
     return zone, f"Basel {zone}, {count} {breaches} in the last {days} {unit}"
 
 

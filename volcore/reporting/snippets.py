@@ -5,17 +5,17 @@ from dataclasses import MISSING, asdict, fields, is_dataclass
 
 import pandas as pd
 
-from volcore.analysis.holdings import usual_rates, with_known_currencies
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.regressors import Regressor
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 from volcore.data.holdings import records
 from volcore.data.labels import Moment
-from volcore.data.market import Market, Selection
+from volcore.data.market import MarketData
 from volcore.evaluation.sweep import Sweep
 from volcore.forecast.contract import Model
 from volcore.forecast.one_level import only_level
 from volcore.models.blend import Blend
+from volcore.reporting.markets import adjustments
 
 
 def literal(value: object) -> str:
@@ -45,7 +45,7 @@ def _moment(moment: Moment) -> str:
     return str(moment) if isinstance(moment, int) else f"'{moment}'"
 
 
-def _reading(market: Market, selection: Selection, field: str | None = None) -> str:
+def _reading(market: MarketData, field: str | None = None) -> str:
     if market.kind == "sample":
         return f"vc.load_sample({_arguments(repr(market.origin[0]), field=field)})"
     if market.kind == "yahoo":
@@ -56,12 +56,10 @@ def _reading(market: Market, selection: Selection, field: str | None = None) -> 
     ]
     if market.holds_returns:
         extra = {
-            "fill": selection.fill or None,
-            "sampling": None if selection.sampling == "daily" else selection.sampling,
+            "fill": market.fill or None,
+            "sampling": None if market.sampling == "daily" else market.sampling,
         }
-        given = _arguments(
-            repr(list(market.origin)), **options[0], assets=list(selection.assets), **extra
-        )
+        given = _arguments(repr(list(market.origin)), **options[0], assets=market.chosen, **extra)
         return f"vc.read_returns({given})"
     if market.extended or all(one == options[0] for one in options):
         return f"vc.read_prices({_arguments(repr(list(market.origin)), **options[0])})"
@@ -72,67 +70,52 @@ def _reading(market: Market, selection: Selection, field: str | None = None) -> 
     return f"pd.concat([{', '.join(calls)}], axis=1, sort=True)"
 
 
-def _table(market: Market, selection: Selection) -> list[str]:
+def _table(market: MarketData) -> list[str]:
     name = "returns" if market.holds_returns else "prices"
-    span = ":".join(_moment(day) if day else "" for day in (selection.start, selection.end))
+    span = ":".join(_moment(day) if day else "" for day in (market.start, market.end))
     lines = [
-        f"{name} = {_reading(market, selection)}",
-        f"{name} = {name}.loc[{span}, {list(selection.assets)!r}]",
+        f"{name} = {_reading(market)}",
+        f"{name} = {name}.loc[{span}, {market.chosen!r}]",
     ]
     lines += [
         f"prices.loc[prices.index < {_moment(s.day)}, {s.asset!r}] /= {s.ratio!r}"
-        for s in selection.splits
+        for s in market.split
     ]
-    if selection.skipped:
-        rows = f"[{', '.join(map(_moment, selection.skipped))}]"
-        if not isinstance(selection.skipped[0], int):
+    if market.skip:
+        rows = f"[{', '.join(map(_moment, market.skip))}]"
+        if not isinstance(market.skip[0], int):
             rows = f"pd.to_datetime({rows})"
         lines.append(f"{name} = {name}.drop({rows}, errors='ignore')")
     return lines
 
 
-def _with_imports(lines: list[str]) -> list[str]:
-    imports = ["import volcore as vc"]
-    if any("pd." in line for line in lines):
-        imports.insert(0, "import pandas as pd")
-    return [*imports, "", *lines]
-
-
-def data(market: Market, selection: Selection) -> list[str]:
-    lines = _table(market, selection)
+def _returns(market: MarketData) -> list[str]:
+    lines = _table(market)
     if not market.holds_returns:
-        sampling = None if selection.sampling == "daily" else selection.sampling
-        given = _arguments("prices", fill=selection.fill or None, sampling=sampling)
+        sampling = None if market.sampling == "daily" else market.sampling
+        given = _arguments("prices", fill=market.fill or None, sampling=sampling)
         lines.append(f"returns = vc.log_returns({given})")
-    return _with_imports(lines)
+    return lines
 
 
-def holdings(
-    market: Market,
-    selection: Selection,
-    table: pd.DataFrame,
-    currency: str | None,
-    rates: pd.DataFrame | str | None,
-    value: float | None,
-) -> list[str]:
-    """In place of `data`, for holdings on prices as they are."""
-    table = with_known_currencies(table, market)
-    reading, *picking = _table(market, selection)
-    rates = usual_rates(table, market, currency) if rates is None else rates
+def _holdings(analysis: Analysis) -> list[str]:
+    """Currencies and rates are written out, since a plain table of prices does not have them."""
+    portfolio = analysis.portfolio
+    reading, *picking = _table(analysis.market)
+    rates = portfolio.rate_source
     source = f"prices[{list(rates)!r}]" if isinstance(rates, pd.DataFrame) else repr(rates)
-    given = _arguments("holdings", "prices", repr(currency), "rates", value=value)
-    return _with_imports(
-        [
-            reading,
-            f"rates = {source}",
-            *picking,
-            "holdings = pd.DataFrame([",
-            *(f"    {line!r}," for line in records(table)),
-            "])",
-            f"book = vc.Portfolio({given})",
-            "returns = book.returns",
-        ]
-    )
+    currency = repr(analysis.fund.currency)
+    given = _arguments("holdings", "prices", currency, "rates", value=analysis.settings.value)
+    return [
+        reading,
+        f"rates = {source}",
+        *picking,
+        "holdings = pd.DataFrame([",
+        *(f"    {row!r}," for row in records(portfolio.holdings)),
+        "])",
+        f"book = vc.Portfolio({given})",
+        "returns = book.returns",
+    ]
 
 
 def _regressor(one: Regressor) -> str:
@@ -142,30 +125,50 @@ def _regressor(one: Regressor) -> str:
     return f"{one.label!r}: {values}{' ** 2' if one.is_squared else ''}"
 
 
-def with_regressors(data: list[str], market: Market, settings: Settings) -> list[str]:
-    """The lines of `data` or `holdings`, and those that make the regressors."""
+def _regressors(market: MarketData, settings: Settings) -> list[str]:
     groups = {"in_mean": settings.mean_regressors, "in_variance": settings.variance_regressors}
-    chosen = {key: list(map(Regressor.of, names)) for key, names in groups.items() if names}
+    chosen = {key: list(map(Regressor.parse, names)) for key, names in groups.items() if names}
     every = [one for own in chosen.values() for one in own]
-    selection = Selection(tuple(dict.fromkeys(one.series for one in every)))
+    market = market.only([one.series for one in every])
     lines = []
     if any(one.form != "range" for one in every):
-        lines.append(f"columns = {_reading(market, selection)}")
+        lines.append(f"columns = {_reading(market)}")
     if any(one.form == "range" for one in every):
-        lines.append(f"ranges = {_reading(market, selection, 'range')}")
+        lines.append(f"ranges = {_reading(market, 'range')}")
     for key, own in chosen.items():
         lines.append(f"{key} = pd.DataFrame({{{', '.join(map(_regressor, own))}}})")
-    return _with_imports([*data[data.index("") + 1 :], *lines])
+    return lines
 
 
-def _regressor_arguments(study: Study, model: Model) -> list[str]:
-    return [f"{key}=in_{key.removesuffix('_regressors')}" for key in study.regressors_for(model)]
+def program(analysis: Analysis, question: list[str]) -> str:
+    """The imports and the data, and then the lines of one of the functions below.
+
+    Empty where that takes more than a few lines: for holdings on returns or on weekly closes, and
+    for regressors from adjusted data.
+    """
+    market = analysis.market
+    if analysis.holdings is None:
+        lines = _returns(market)
+    elif market.holds_returns or market.sampling == "weekly":
+        return ""
+    else:
+        lines = _holdings(analysis)
+    if any("_regressors=" in line for line in question):
+        if adjustments(market):
+            return ""
+        lines += _regressors(market, analysis.settings)
+    imports = ["import pandas as pd"] if any("pd." in line for line in lines) else []
+    return "\n".join([*imports, "import volcore as vc", "", *lines, *question])
 
 
-def _book(study: Study) -> list[str]:
-    if study.holdings:
+def _regressor_arguments(analysis: Analysis, model: Model) -> list[str]:
+    return [f"{key}=in_{key.removesuffix('_regressors')}" for key in analysis.regressors_for(model)]
+
+
+def _book(analysis: Analysis) -> list[str]:
+    if analysis.holdings is not None:
         return []
-    held = [1, 0] if study.is_hedge else study.settings.weights
+    held = [1, 0] if analysis.is_hedge else analysis.settings.weights
     return [f"book = vc.Portfolio.from_returns({_arguments('returns', weights=held)})"]
 
 
@@ -176,15 +179,15 @@ def _over_days(settings: Settings) -> dict[str, object]:
     return {"horizon": settings.horizon, "method": method}
 
 
-def _roll(study: Study, name: str) -> str:
-    s = study.settings
-    every = study.refit_every(name)
+def _roll(analysis: Analysis, name: str) -> str:
+    s = analysis.settings
+    every = analysis.refit_every(name)
     given = _arguments(
-        literal(study.model(name)),
+        literal(analysis.model(name)),
         "book",
-        *_regressor_arguments(study, study.model(name)),
+        *_regressor_arguments(analysis, analysis.model(name)),
         window=s.window,
-        weights="hedge" if study.is_hedge else None,
+        weights="hedge" if analysis.is_hedge else None,
         refit_every=every if every > 1 else None,
         expanding=s.expanding or None,
         **_over_days(s),
@@ -192,24 +195,24 @@ def _roll(study: Study, name: str) -> str:
     return f"vc.roll({given})"
 
 
-def _series(study: Study, name: str) -> str:
-    if name in study.assets:
+def _series(analysis: Analysis, name: str) -> str:
+    if name in analysis.assets:
         return f"series = returns[{name!r}]"
-    if study.settings.weights is None and not study.holdings:
+    if analysis.settings.weights is None and analysis.holdings is None:
         return "series = returns.mean(axis=1)"
-    return f"series = returns @ {study.market_weights.tolist()!r}"
+    return f"series = returns @ {analysis.factor_weights.tolist()!r}"
 
 
-def overview(study: Study, *names: str) -> list[str]:
-    s = study.settings
+def overview(analysis: Analysis, *names: str) -> list[str]:
+    s = analysis.settings
     at = f"{s.level!r}, {s.side!r}"
-    es_at = f"{s.shortfall_level!r}, {s.side!r}"
-    lines = _book(study)
+    es_at = f"{s.es_level!r}, {s.side!r}"
+    lines = _book(analysis)
     for name in names:
-        lines.append(f"run = {_roll(study, name)}")
-        if study.is_hedge:
+        lines.append(f"run = {_roll(analysis, name)}")
+        if analysis.is_hedge:
             lines.append("print(run.next_day.hedge_ratio)")
-        es = "" if only_level(study.model(name)) else f", run.next_day.es({es_at})"
+        es = "" if only_level(analysis.model(name)) else f", run.next_day.es({es_at})"
         lines.append(f"print(run.next_day.var({at}){es})")
         lines.append(f"print(vc.score(run, {at}).verdict)")
     return lines
@@ -219,41 +222,42 @@ def markets() -> list[str]:
     return ["print(len(returns), returns.describe())"]
 
 
-def volatility(study: Study, series: str) -> list[str]:
-    model = study.settings.margin
+def volatility(analysis: Analysis, series: str) -> list[str]:
+    model = analysis.settings.margin
+    given = _arguments("series", *_regressor_arguments(analysis, model))
     return [
-        _series(study, series),
-        f"fit = {literal(model)}.fit({_arguments('series', *_regressor_arguments(study, model))})",
-        f"ahead = fit.forecast({study.settings.horizon})['volatility']",
+        _series(analysis, series),
+        f"fit = {literal(model)}.fit({given})",
+        f"ahead = fit.forecast({analysis.settings.horizon})['volatility']",
         "print((ahead**2).mean() ** 0.5, fit.params, fit.std_errors())",
     ]
 
 
-def correlation(study: Study, name: str, pair: tuple[str, str]) -> list[str]:
+def correlation(analysis: Analysis, name: str, pair: tuple[str, str]) -> list[str]:
     return [
-        *_book(study),
-        f"run = {_roll(study.changed(horizon=1), name)}",
+        *_book(analysis),
+        f"run = {_roll(analysis.changed(horizon=1), name)}",
         f"print(run.correlation{pair!r}.iloc[-1])",
     ]
 
 
-def backtest(study: Study, names: list[str], loss: str) -> list[str]:
-    s = study.settings
+def backtest(analysis: Analysis, names: list[str], loss: str) -> list[str]:
+    s = analysis.settings
     cards = f"cards = {{run.model.label: vc.score(run, {s.level!r}, {s.side!r}) for run in runs}}"
     return [
-        *_book(study),
+        *_book(analysis),
         "runs = [",
-        *(f"    {_roll(study, name)}," for name in names),
+        *(f"    {_roll(analysis, name)}," for name in names),
         "]",
         cards,
         f"print(vc.rank(cards, {loss!r}).to_string())",
     ]
 
 
-def sweep(study: Study, plan: Sweep) -> list[str]:
+def sweep(analysis: Analysis, plan: Sweep) -> list[str]:
     """A call for each refit interval, because a model keeps its own."""
     windows = sorted({cell.window for cell in plan.cells})
-    lines = _book(study)
+    lines = _book(analysis)
     for every in sorted({cell.refit_every for cell in plan.cells}):
         cells = [cell for cell in plan.cells if cell.refit_every == every]
         models = dict.fromkeys(literal(cell.model) for cell in cells)
@@ -261,8 +265,8 @@ def sweep(study: Study, plan: Sweep) -> list[str]:
             "models",
             "book",
             repr(windows),
-            *dict.fromkeys(a for cell in cells for a in _regressor_arguments(study, cell.model)),
-            **_over_days(study.settings),
+            *dict.fromkeys(a for cell in cells for a in _regressor_arguments(analysis, cell.model)),
+            **_over_days(analysis.settings),
             refit_every=[every] if every > 1 else None,
             level=plan.level,
             side=plan.side,
@@ -272,11 +276,16 @@ def sweep(study: Study, plan: Sweep) -> list[str]:
 
 
 def contest(
-    study: Study, series: str, models: Mapping[str, Model], window: int, days: int, *verdict: object
+    analysis: Analysis,
+    series: str,
+    models: Mapping[str, Model],
+    window: int,
+    days: int,
+    *verdict: object,
 ) -> list[str]:
     listed = [f"    {name!r}: {literal(model)}," for name, model in models.items()]
     return [
-        _series(study, series),
+        _series(analysis, series),
         "models = {",
         *listed,
         "}",
@@ -284,9 +293,9 @@ def contest(
     ]
 
 
-def break_test(study: Study, series: str, day: Moment) -> list[str]:
+def break_test(analysis: Analysis, series: str, day: Moment) -> list[str]:
     return [
-        _series(study, series),
-        f"test = vc.break_test({literal(study.settings.margin)}, series, {_moment(day)})",
+        _series(analysis, series),
+        f"test = vc.break_test({literal(analysis.settings.margin)}, series, {_moment(day)})",
         "print(test.statistic, test.p_value, test.shifts)",
     ]

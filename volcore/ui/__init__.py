@@ -1,4 +1,5 @@
-"""The dashboard; the only part of the package that imports Streamlit.
+"""The dashboard, and the only package that imports Streamlit.
 
-These modules are what every page is made of: its frame, its `View` and the ways to show a result.
+Start at `frame.page`, which draws the sidebar and hands each page its `Analysis`. `controls` keeps
+choices in the URL, and `show` puts results on the page.
 """

@@ -7,12 +7,12 @@ from typing import NoReturn
 
 import streamlit as st
 
-from volcore.analysis.review import NoPricesError
-from volcore.ui import menu, show
-from volcore.ui.funds import opening
-from volcore.ui.inputs import remedies, sidebar, source, state, uploads
+from volcore.analysis.analysis import Analysis, TooSlowError
+from volcore.data.matching import UnpricedError
+from volcore.reporting.command_line import shell_command
+from volcore.ui import menu, show, state
+from volcore.ui.inputs import opening, remedies, sidebar, source, uploads
 from volcore.ui.text import plain
-from volcore.ui.view import TooLarge, View
 from volcore.utils.errors import InputError
 from volcore.utils.notices import SCALE, listening
 from volcore.utils.places import ASSETS
@@ -29,12 +29,13 @@ def explained() -> Iterator[None]:
     """Show an error in words, and carry on after the block."""
     try:
         yield
-    except TooLarge as refusal:
+    except TooSlowError as refusal:
         st.error(
             "This job is too large for a page. Choose fewer assets, models or dates, re-estimate "
             "less often, or run this:"
         )
-        st.code(str(refusal), "bash", wrap_lines=True)
+        command = shell_command(refusal.analysis, refusal.command, **refusal.flags)
+        st.code(command, "bash", wrap_lines=True)
     except show.Waiting as prompt:
         st.info(plain(prompt))
     except InputError as error:
@@ -61,7 +62,7 @@ def heading(title: str, question: str) -> Iterator[None]:
         yield
 
 
-def _point_to_portfolio(view: View | None) -> None:
+def _point_to_portfolio(analysis: Analysis | None) -> None:
     if state.stored("book"):
         menu.link("Portfolio", "Go to the Portfolio page", ":material/arrow_forward:")
 
@@ -71,49 +72,49 @@ def page(
     title: str,
     question: str,
     settled: Collection[str] = (),
-    mend: Callable[[View | None], None] = _point_to_portfolio,
-) -> Iterator[View]:
+    mend: Callable[[Analysis | None], None] = _point_to_portfolio,
+) -> Iterator[Analysis]:
     """The library's warnings stand above the answer, but for topics that the page has `settled`.
 
     `mend` draws what may help when there is no portfolio to show.
     """
-    view = None
+    analysis = None
     with urgent(), heading(title, question), st.sidebar:
-        view = sidebar.draw()
+        analysis = sidebar.draw()
         blank = show.blank_chart()
-    if view is None:  # the sidebar failed, and `heading` has said why
-        _stop(view, mend)
+    if analysis is None:  # the sidebar failed, and `heading` has said why
+        _stop(analysis, mend)
     slot = st.empty()
     doubts: list[str] = []
     with requested(), listening(doubts.append, [SCALE, *settled]):
-        _stop_on_unusable_prices(view, mend)
+        _stop_on_unusable_prices(analysis, mend)
         with slot:
             show.warnings(doubts)
         with explained():
-            if view.matched and title not in menu.GROUPS["Risk"]:  # those place it themselves
-                show.status(view.status, quiet=True)
-            yield view
+            if analysis.matched and title not in menu.GROUPS["Risk"]:  # those place it themselves
+                show.status(analysis, quiet=True)
+            yield analysis
     with slot:
         show.warnings(doubts)
     blank.empty()
 
 
-def _stop(view: View | None, mend: Callable[[View | None], None]) -> NoReturn:
+def _stop(analysis: Analysis | None, mend: Callable[[Analysis | None], None]) -> NoReturn:
     with explained():
-        mend(view)
+        mend(analysis)
     if source.uses_files():
         uploads.reading_panels()
     st.stop()
 
 
-def _stop_on_unusable_prices(view: View, mend: Callable[[View | None], None]) -> None:
+def _stop_on_unusable_prices(analysis: Analysis, mend: Callable[[Analysis | None], None]) -> None:
     try:
-        _ = view.study
-    except NoPricesError as error:
+        _ = analysis.portfolio
+    except UnpricedError as error:
         st.info(plain(error))
-        _stop(view, mend)
+        _stop(analysis, mend)
     except InputError as error:
         st.error(plain(error))
         with suppress(InputError):
-            remedies.offer(view.findings, view.used)
-        _stop(view, mend)
+            remedies.offer([one for one in analysis.used.findings if one.serious], analysis.used)
+        _stop(analysis, mend)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from volcore.ui.inputs import state
+from volcore.ui import state
 
 GROUPS = {
     "Risk": {

@@ -10,10 +10,13 @@ import streamlit as st
 from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.analysis.status import Status
+from volcore.analysis.analysis import Analysis
 from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting import scorecards
+from volcore.reporting.markets import demo_note
 from volcore.reporting.readable import csv_bytes, described, readable
+from volcore.reporting.risk import status_line
+from volcore.reporting.snippets import program
 from volcore.ui.text import plain
 from volcore.utils.notices import Remark
 from volcore.utils.places import ASSETS
@@ -80,13 +83,13 @@ def warnings(sentences: Iterable[str]) -> None:
     notes(*(sentence for sentence in said if isinstance(sentence, Remark)))
 
 
-def status(state: Status, demo: str = "", quiet: bool = False) -> None:
+def status(analysis: Analysis, quiet: bool = False) -> None:
     """One line, which turns into a warning when something is off. If `quiet`, only then."""
-    if state.problems:
-        text = f"**{plain(state.line)}.** {plain(' '.join(state.problems))}"
-        st.warning(text, icon=":material/warning:")
+    line = status_line(analysis)
+    if problems := analysis.status.problems:
+        st.warning(f"**{plain(line)}.** {plain(' '.join(problems))}", icon=":material/warning:")
     elif not quiet:
-        st.caption(f":material/check: {plain(f'{state.line}. {demo}')}")
+        st.caption(f":material/check: {plain(f'{line}. {demo_note(analysis.market)}')}")
 
 
 def chart(figure: go.Figure, description: str) -> DeltaGenerator:
@@ -218,8 +221,8 @@ class Filling:
             self._sentence = answer(sentence)
 
 
-def code(python: str) -> None:
-    if python:
+def code(analysis: Analysis, question: list[str]) -> None:
+    if python := program(analysis, question):
         with st.expander("The same in Python"):
             st.code(python, "python", wrap_lines=True)
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS, RECOMMENDED
+from volcore.analysis.defaults import DEFAULT_SAMPLE, assemble
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
-from volcore.analysis.study import Study
-from volcore.data.market import Market, Selection
+from volcore.data.market import MarketData
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.estimation.compiler.jit import cache_folder
@@ -24,7 +25,6 @@ from volcore.models.copula.families import FAMILIES
 from volcore.models.covariance.dcc import kernels as dcc_kernels
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.volatility.garch import parts_of
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.arrays import floats, ints
 from volcore.utils.priority import urgent
@@ -32,26 +32,28 @@ from volcore.utils.work import each_portion, thread_count
 
 
 class _Backtest(NamedTuple):
-    study: Study
+    analysis: Analysis
     name: str
 
 
 def compile_everything() -> None:
-    study = Study(
-        log_returns(load_sample()[["SP500", "WTI"]]).iloc[:255], Settings(window=250, horizon=2)
-    )
-    jobs = [(study, name) for name in MODELS]
-    jobs += [(study.changed(dist=dist), "dcc") for dist in DISTRIBUTIONS]
-    jobs += [(study, "dcc:copula=t"), (study, "garch:mean=arma")]
-    jobs += [(study, f"copula-{family}:law=score") for family in FAMILIES]
-    jobs += [(study.changed(variance=variance), "garch") for variance in VARIANCES]
-    jobs += [(study, "garch:mean=in-mean"), (study.changed(mean_regressors=("WTI",)), "garch")]
+    returns = log_returns(load_sample()[["SP500", "WTI"]]).iloc[:255]
+    analysis = Analysis(MarketData(returns, holds_returns=True), Settings(window=250, horizon=2))
+    jobs = [(analysis, name) for name in MODELS]
+    jobs += [(analysis.changed(dist=dist), "dcc") for dist in DISTRIBUTIONS]
+    jobs += [(analysis, "dcc:copula=t"), (analysis, "garch:mean=arma")]
+    jobs += [(analysis, f"copula-{family}:law=score") for family in FAMILIES]
+    jobs += [(analysis.changed(variance=variance), "garch") for variance in VARIANCES]
+    jobs += [
+        (analysis, "garch:mean=in-mean"),
+        (analysis.changed(mean_regressors=("WTI",)), "garch"),
+    ]
     each_portion(
         [_Backtest(*job) for job in jobs],
-        lambda job: job.study.run(job.name),
-        lambda job: job.study.label(job.name),
+        lambda job: job.analysis.run(job.name),
+        lambda job: job.analysis.label(job.name),
     )
-    study.settings.margin.fit(study.portfolio).std_errors()
+    analysis.settings.margin.fit(analysis.series(None)).std_errors()
 
 
 def _start_helper() -> subprocess.Popen[bytes]:
@@ -69,18 +71,17 @@ def head_start() -> None:
     # One process compiles one kernel at a time, so a second takes the models meanwhile.
     helper = _start_helper() if thread_count() > 1 and not track.on_disk else None
     compile_optimiser()
-    market = Market.sample("multi-asset")
-    returns = market.returns(Selection(tuple(market.series), market.opening))
+    analysis = assemble(MarketData.sample(DEFAULT_SAMPLE), holdings=None, given={})
     with urgent():  # the first page may be waiting for it, and must not hold it up
-        Study(returns, Settings()).risk(RECOMMENDED)
+        analysis.risk(RECOMMENDED)
     if helper:
         helper.wait()
 
 
 def _compile_the_default_models() -> None:
     """In the order in which the Overview needs them. A problem is made of compiled kernels."""
-    for member in Spec.of(RECOMMENDED, Settings()).members:
-        _ = parts_of(member.settings.margin).problem
+    for member in Spec.parse(RECOMMENDED, Settings()).members:
+        _ = member.settings.margin.specification.problem
     _ = dcc_kernels.objective.address  # the largest; the server is busy with those before it
     pair = Windows.of(log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T[None])
     first = np.zeros(1, np.int64)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
 from volcore.utils.errors import InputError, as_list, require_choice
+from volcore.utils.options import option
 
 MOST_BYTES = 50 * 2**20
 MOST_SERIES = 500
@@ -55,26 +56,55 @@ class SeriesOptions(FormatOptions, total=False):
     repeated_dates: Literal["first", "last"] | None
 
 
+READING = "Reading files (each is worked out unless given)"
+
+
+def _option(label: str, help: str, **terms: Any) -> Any:
+    return option(None, label, help, group=READING, in_links=False, **terms)
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """None leaves a choice to the reader."""
 
-    holds: str | None = None
-    date_format: str | None = None
-    decimal: str | None = None
-    separator: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    date_column: str | None = None
-    columns: Sequence[str] | None = None
-    compounding: str | None = None
-    repeated_dates: str | None = None
+    holds: str | None = _option(
+        "The numbers are", "Returns are never differenced again.", choices=HOLDS
+    )
+    compounding: str | None = _option(
+        "Compounding",
+        "For a file of returns. Simple ones are price changes over the earlier price, as a "
+        "spreadsheet gives them. Automatic takes them as log returns.",
+        choices=COMPOUNDINGS,
+    )
+    date_format: str | None = _option(
+        "Date order",
+        "Needed when no date has a day above 12. None reads a file without dates.",
+        choices=DATE_FORMATS,
+    )
+    decimal: str | None = _option(
+        "Decimal mark", "Decides whether 1.234 is about one or over a thousand.", choices=DECIMALS
+    )
+    repeated_dates: str | None = _option(
+        "Repeated dates",
+        "For a date with several values. First and last are in the file's order.",
+        choices=REPEATED_DATES,
+    )
+    separator: str | None = _option(
+        "Separator",
+        "The character, or tab, that stands between the cells of a text file.",
+        choices=SEPARATORS,
+        parse=lambda text: "\t" if text in ("tab", "\\t") else text,
+    )
+    encoding: str | None = _option("Encoding", "Change it if names look garbled.")
+    columns: tuple[str, ...] | None = _option("Columns to use", "Headings as the file writes them.")
+    date_column: str | None = _option("Date column", "Its heading, if the file has several.")
+    sheet: str | None = _option("Sheet", "Its name, in an Excel workbook.")
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
         """From a caller's keywords, which may be meant for pandas."""
         for name in given:
-            require_choice("option", name, [option.name for option in fields(cls)])
+            require_choice("option", name, [own.name for own in fields(cls)])
         return cls(**given)
 
     def __post_init__(self) -> None:

@@ -5,8 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import special
 
-from volcore.models.copula.fit import copula_workings
-from volcore.models.copula.joint_fit import CopulaGarchFit
+from volcore.models.copula.model import CopulaGarchFit
 from volcore.reporting.charts.style import (
     BLUE,
     ORANGE,
@@ -59,14 +58,9 @@ def ranks_against_copula(fit: CopulaGarchFit) -> go.Figure:
     rng = np.random.default_rng(0)
     days = np.linspace(0, copula.nobs - 1, 50).astype(int)
     drawn = np.hstack(
-        [
-            rng.permutation(copula_workings(copula).states.draw(day), axis=1)[
-                :, : SHOWN_POINTS // 50
-            ]
-            for day in days
-        ]
+        [rng.permutation(copula.states.draw(day), axis=1)[:, : SHOWN_POINTS // 50] for day in days]
     )
-    seen = copula_workings(copula).window.values[0][:, rng.permutation(copula.nobs)[:SHOWN_POINTS]]
+    seen = copula.window.values[0][:, rng.permutation(copula.nobs)[:SHOWN_POINTS]]
     traces = [
         dots(
             drawn[0, : copula.nobs],

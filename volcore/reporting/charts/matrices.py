@@ -1,16 +1,35 @@
 """Correlation matrices, from two assets to hundreds."""
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+import scipy
 
 from volcore.reporting.charts.style import MOST_NUMBERED, heat_map
-from volcore.reporting.clusters import clustered
 
 ROW_PIXELS = 11
 """The least that a row needs for its name."""
 MOST_NAMED_ROWS = 120
 MOST_NAMED_COLUMNS = 50
 """Beyond these, Plotly thins the names, and brings them back as the reader zooms in."""
+
+
+CLUSTERED_ABOVE = 10
+"""Up to this many assets are easier to find in the user's own order."""
+
+
+def clustered(matrix: pd.DataFrame) -> pd.DataFrame:
+    """A large correlation matrix in the order of an average-linkage tree; a small one as it is.
+
+    The distance is Mantegna's, √(2(1 − ρ)). An unknown correlation counts as zero.
+    """
+    if len(matrix) <= CLUSTERED_ABOVE:
+        return matrix
+    correlations = np.nan_to_num(matrix.to_numpy(float)).clip(-1, 1)
+    distances = np.sqrt(2 * (1 - correlations[np.triu_indices(len(matrix), 1)]))
+    tree = scipy.cluster.hierarchy.linkage(distances, "average", optimal_ordering=True)
+    order = scipy.cluster.hierarchy.leaves_list(tree)
+    return matrix.iloc[order, order]
 
 
 def correlation_map(matrix: pd.DataFrame) -> go.Figure:

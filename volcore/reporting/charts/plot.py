@@ -16,19 +16,19 @@ from volcore.evaluation.contest import Contest
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.evaluation.sweep import KEYS
 from volcore.forecast.contract import Model
-from volcore.models.copula.fit import CopulaFit
-from volcore.models.copula.joint_fit import CopulaGarchFit
+from volcore.models.copula.copula import CopulaFit
+from volcore.models.copula.model import CopulaGarchFit
 from volcore.models.covariance.dcc.fit import DccFit
 from volcore.models.covariance.go_garch.fit import GoGarchFit
 from volcore.models.covariance.vech.fit import VechFit
 from volcore.models.volatility.breaks import BreakScan, BreakTest
-from volcore.models.volatility.caviar.fit import CaviarFit
-from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.caviar.model import CaviarFit
+from volcore.models.volatility.fit import GarchFit
 from volcore.reporting.charts import hedging, risk, volatility
 from volcore.reporting.charts.matrices import correlation_map
 from volcore.reporting.charts.style import BACKDROP, PALETTE, bars, figure, line, lines
 from volcore.risk.arguments import Side
-from volcore.risk.next_day import NextDay, usual_level
+from volcore.risk.next_day import NextDay
 from volcore.risk.run import Run
 from volcore.utils.errors import InputError, require_choice, require_level, require_side
 from volcore.utils.summary import level_text
@@ -113,12 +113,14 @@ def _charts_of(result: object, level: float | None, side: Side) -> Charts:
         case CaviarFit():
             return {"var": partial(_caviar, result)}
         case Run():
-            run_level = level or usual_level(result.next_day)
+            run_level = level or result.next_day.default_level
             runs = {_catalogue_name(result.model): result}
             return {"var": partial(risk.var_bands, runs, run_level, side)}
         case NextDay():
             return {
-                "contributions": partial(_contributions, result, level or usual_level(result), side)
+                "contributions": partial(
+                    _contributions, result, level or result.default_level, side
+                )
             }
         case Scorecard():
             return _scorecard_charts(result)
@@ -156,7 +158,7 @@ def _garch_charts(fit: GarchFit) -> Charts:
         "qq": partial(volatility.qq_plot, {fit.model.dist: fit}),
         "news-impact": partial(volatility.news_impact, fit),
     }
-    if workings_of(fit).parts.variance.mixes:
+    if fit.specification.variance.mixes:
         charts["regimes"] = partial(volatility.regime_probability, fit)
     return charts
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard, evidence_of
+from volcore.analysis.limits import trailing_breaches
+from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting.charts.style import (
     BACKDROP,
     BLUE,
@@ -20,10 +21,10 @@ from volcore.reporting.charts.style import (
     spare_stroke,
     tint,
 )
-from volcore.reporting.horizons import over_horizon
-from volcore.reporting.scorecards import trailing_breaches, zone_edges
+from volcore.reporting.scorecards import zone_edges
+from volcore.reporting.words import over_horizon
 from volcore.risk.arguments import Side
-from volcore.risk.run import Run, forecasts_of
+from volcore.risk.run import Run
 from volcore.utils.errors import require_side
 from volcore.utils.summary import level_text
 
@@ -35,7 +36,7 @@ def breach_marks(outcomes: pd.Series) -> go.Scatter:
 
 
 def return_title(run: Run) -> str:
-    return over_horizon("return (%)", run.horizon, forecasts_of(run).job.period)
+    return over_horizon("return (%)", run.horizon, run.period)
 
 
 def _scored_breaches(run: Run, level: float, side: Side) -> pd.Series:
@@ -134,7 +135,7 @@ def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, Str
     yellow, red = zone_edges(first.level)
     chart = figure(
         [line(count, label, strokes[label] | {"shape": "hv"}) for label, count in counts.items()],
-        f"Breaches in the last {BASEL_DAYS} {evidence_of(first).unit}",
+        f"Breaches in the last {BASEL_DAYS} {first.unit}",
         showlegend=True,
     )
     top = max(red + 2, *(count.max() + 1 for count in counts.values()))

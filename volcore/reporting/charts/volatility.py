@@ -12,7 +12,7 @@ from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import Model
 from volcore.models.covariance.averages import Sma
 from volcore.models.volatility.breaks import BreakTest
-from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.style import (
     BACKDROP,
@@ -59,14 +59,14 @@ def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
 
 
 def residual_density(fit: GarchFit) -> go.Figure:
-    dist = workings_of(fit).parts.dist
+    dist = fit.specification.dist
     edges = np.linspace(-6, 6, 61)
     grid = np.linspace(-6, 6, 401)
     heights = np.histogram(fit.residuals, edges)[0] / (fit.nobs * (edges[1] - edges[0]))
     traces = [
         go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=heights, name="Residuals", marker_color=FAINT),
         line(
-            pd.Series(np.exp(dist.log_pdf(grid, *workings_of(fit).shape)), grid),
+            pd.Series(np.exp(dist.log_pdf(grid, *fit.shape)), grid),
             dist.label,
             dist_stroke(dist.name),
         ),
@@ -82,7 +82,7 @@ def qq_plot(fits: Mapping[str, GarchFit]) -> go.Figure:
         ranks = np.arange(fit.nobs)
         # the middle is a solid line anyway
         kept = ranks[(np.minimum(ranks, ranks[::-1]) < 100) | (ranks % 10 == 0)]
-        expected = DISTRIBUTIONS[name].quantile((kept + 0.5) / fit.nobs, *workings_of(fit).shape)
+        expected = DISTRIBUTIONS[name].quantile((kept + 0.5) / fit.nobs, *fit.shape)
         reach = max(reach, np.abs(expected).max())
         traces.append(
             dots(

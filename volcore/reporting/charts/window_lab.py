@@ -8,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from volcore.analysis.window_lab import METRICS
 from volcore.data.period import Period
 from volcore.reporting.charts.risk import breach_marks
 from volcore.reporting.charts.style import (
@@ -24,7 +23,8 @@ from volcore.reporting.charts.style import (
     text,
     tint,
 )
-from volcore.reporting.horizons import over_horizon
+from volcore.reporting.window_lab import METRICS
+from volcore.reporting.words import over_horizon
 from volcore.utils.summary import level_text
 
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]

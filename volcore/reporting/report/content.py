@@ -1,49 +1,140 @@
-"""What a report says. Both formats draw on this, so they cannot disagree."""
+"""What a report says, and its first page, which is for management. Both formats draw on this."""
 
 from collections.abc import Sequence
-from datetime import date
 
-from volcore.analysis.limits import BREACHED, Limits, reasons
-from volcore.analysis.review import Review
-from volcore.analysis.status import status
-from volcore.reporting.report import front_page
+import pandas as pd
+
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.attribution import contributions
+from volcore.analysis.benchmark import Comparison
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.limits import State, limit_uses, reasons
+from volcore.analysis.replays import crisis_replays
+from volcore.reporting.limits import (
+    benchmark_currency_note,
+    benchmark_sentence,
+    limits_sentence,
+    limits_table,
+)
+from volcore.reporting.markets import demo_note
 from volcore.reporting.report.appendix import appendix
-from volcore.reporting.report.sections import Report
+from volcore.reporting.report.sections import Report, Section
+from volcore.reporting.risk import (
+    change_sentence,
+    contribution_sentence,
+    horizons_table,
+    levels_sentence,
+    status_line,
+    var_headline,
+)
+from volcore.reporting.scorecards import basel_badge
+from volcore.reporting.stress import crises_table, scenarios_table
+from volcore.reporting.words import forecasts_title, fund_title, size_text
+from volcore.utils.errors import InputError
+from volcore.utils.names import some
+
+MOST_CONTRIBUTORS = 5
+MOST_STRESSES = 6
+_RECORDS = {
+    "pass": "passes its {}",
+    "fail": "fails its {}",
+    "inconclusive": "has too short a {} to judge",
+}
 
 
-def build(review: Review, names: Sequence[str], today: date | None = None) -> Report:
-    """The first model is the report's subject, the second its rival, and the rest stand by.
+def _benchmark(analysis: Analysis) -> list[str]:
+    try:
+        comparison = Comparison.with_benchmark(analysis)
+        if comparison is None:
+            return []
+        return [f"{benchmark_sentence(comparison)} {benchmark_currency_note(comparison)}"]
+    except InputError as error:
+        return [f"There is no comparison with the benchmark. {error}"]
 
-    With `today`, old prices get a warning.
-    """
-    study = review.study
+
+def _borrowing(analysis: Analysis) -> list[str]:
+    lent = analysis.portfolio.proxied.iloc[-analysis.settings.window :].any()
+    if not lent.any():
+        return []
+    names = some(list(lent.index[lent]), 4)
+    return [f"For lack of prices, the risk of {names} rests partly on similar series."]
+
+
+def _key_figures(analysis: Analysis, name: str) -> Section:
+    # Supervisors judge a model over one period, and longer ones are seldom enough for a verdict.
+    card = analysis.changed(horizon=1).card(name)
+    record = _RECORDS[card.result].format(f"one-{analysis.period.name} backtest")
+    _, basel = basel_badge(card)
+    said = [
+        f"{levels_sentence(analysis)} {change_sentence(analysis, name)}",
+        f"The forecasting model ({analysis.label(name)}) {record}. {basel}.",
+        *_benchmark(analysis),
+        *_borrowing(analysis),
+    ]
+    if name != RECOMMENDED and (analysis.fund.benchmark or analysis.fund.limits):
+        said.append("Limits and the benchmark are measured by Recommended.")
+    return Section("Key figures", said, horizons_table(analysis, name))
+
+
+def _contributors(analysis: Analysis, name: str) -> list[Section]:
+    if len(analysis.weights) < 2:
+        return []
+    parts = contributions(analysis, name)
+    top = parts.nlargest(MOST_CONTRIBUTORS, "var")[["weight", "var_money", "var_share", "es_money"]]
+    span = analysis.period.count(analysis.settings.horizon)
+    said = f"Over {span}, {contribution_sentence(parts)}"
+    return [Section("Top contributors", [said], top)]
+
+
+def _all_stresses(analysis: Analysis) -> pd.DataFrame:
+    """The crises and then the user's scenarios. Data without dates have no crises."""
+    tables = [scenarios_table(analysis)]
+    if replays := crisis_replays(analysis):
+        crises = crises_table(analysis, replays).rename(columns={"coverage": "basis"})
+        tables.insert(0, crises[["profit", "effect", "basis"]])
+    return analysis.in_currency(pd.concat([t for t in tables if len(t)] or tables))
+
+
+def _stresses(table: pd.DataFrame) -> list[Section]:
+    if table.empty:
+        return []
+    known = table.dropna(subset="effect")
+    said = []
+    if len(known) > MOST_STRESSES:
+        said.append(f"The worst {MOST_STRESSES} of {len(known)}; the appendix has all.")
+    if lacking := list(table.index[table["effect"].isna()]):
+        said.append(f"The prices do not cover: {some(lacking, 8)}.")
+    if known["basis"].str.contains("% proxied").any():
+        said.append("Proxied positions had no prices then, and follow a similar series.")
+    worst = known.nsmallest(MOST_STRESSES, "effect") if len(known) else None
+    return [Section("Stresses", [" ".join(said)] if said else [], worst)]
+
+
+def build_report(analysis: Analysis, names: Sequence[str]) -> Report:
+    """The first model is the report's subject, the second its rival, and the rest stand by."""
     name = names[0]
-    study.runs(names)  # first, so that every figure below comes from the full backtests
-    state = status(review, today)
-    limits = Limits(review)
-    uses = limits.today()
-    stresses = front_page.all_stresses(review)
-    alerts = [*state.problems, *reasons(uses)]
-    breached = [use for use in uses if use.state == BREACHED]
-    if study.card(name).result == "fail":
-        alerts.append(f"{study.label(name)} fails its backtest, so its figures are in doubt.")
-    alerts += [text for text in study.coming(name).warnings if text not in study.book.warnings]
+    analysis.runs(names)  # first, so that every figure below comes from the full backtests
+    uses = limit_uses(analysis)
+    stresses = _all_stresses(analysis)
+
+    front = [_key_figures(analysis, name)]
+    if uses:
+        said = [limits_sentence(analysis, uses)]
+        front.append(Section("Limits", said, limits_table(analysis, uses)))
+    alerts = [*analysis.status.problems, *reasons(uses)]
+    if analysis.card(name).result == "fail":
+        alerts.append(f"{analysis.label(name)} fails its backtest, so its figures are in doubt.")
+    breached = [use for use in uses if use.state == State.BREACHED]
+    status = f"Worth {size_text(analysis, 100)}; {status_line(analysis)}."
     return Report(
-        title=f"Risk report: {review.title}",
-        day=study.last_day,
-        status=f"Worth {study.money_text(100)}; {state.line}. {review.market.demo_note}".strip(),
-        headline=study.headline(name),
-        breach=limits.sentence(breached) if breached else "",
-        alerts=alerts,
-        front=[
-            front_page.key_figures(review, name),
-            *front_page.limits(limits, uses),
-            *front_page.contributors(study, name),
-            *front_page.stresses(stresses),
-        ],
-        appendix=appendix(review, names, stresses),
-        forecasts=study.forecasts(names, [study.settings.level]),
-        forecasts_title=study.forecasts_title,
-        state=state,
+        title=f"Risk report: {fund_title(analysis)}",
+        status=f"{status} {demo_note(analysis.market)}".strip(),
+        headline=var_headline(analysis, name),
+        breach=limits_sentence(analysis, breached) if breached else "",
+        alerts=[*alerts, *analysis.model_warnings(name)],
+        front=[*front, *_contributors(analysis, name), *_stresses(stresses)],
+        appendix=appendix(analysis, names, stresses),
+        forecasts=analysis.forecasts(names, [analysis.settings.level]),
+        forecasts_title=forecasts_title(analysis),
         uses=uses,
     )

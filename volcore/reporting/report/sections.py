@@ -7,7 +7,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from volcore.analysis.limits import Use
-from volcore.analysis.status import Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +23,6 @@ class Section:
 @dataclass(frozen=True, eq=False)
 class Report:
     title: str
-    day: str
-    """That of the last prices, for file names."""
     status: str
     headline: str
     breach: str
@@ -36,6 +33,5 @@ class Report:
     appendix: list[Section]
     forecasts: pd.DataFrame
     forecasts_title: str
-    state: Status
     uses: list[Use]
-    """What the status line and the limits were made from."""
+    """Of the limits."""

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.distributions.base import Distribution
 from volcore.reporting.charts.lessons import densities
-from volcore.ui import show
+from volcore.ui import controls, show
 from volcore.ui.classroom.questions import ask
-from volcore.ui.inputs import controls, pickers
+from volcore.ui.inputs import pickers
 from volcore.ui.lessons.distributions import Tails, likeliest_shape, standardised
 from volcore.ui.progress import working
-from volcore.ui.view import View
 from volcore.utils.summary import level_text
 
 
@@ -53,11 +53,11 @@ def _choose_shape(dist: Distribution) -> tuple[float, ...]:
     )
 
 
-def lesson(view: View) -> None:
+def lesson(analysis: Analysis) -> None:
     top = st.container()
     left, right = st.columns([1, 3], gap="medium")
     with left:
-        series = pickers.one_series(view.study)
+        series = pickers.one_series(analysis)
         options = {name: dist.label for name, dist in DISTRIBUTIONS.items() if dist.parameters}
         help = "The shape to explore."
         chosen = controls.select("Against the normal", "lesson.dist", options, "t", help)
@@ -70,7 +70,7 @@ def lesson(view: View) -> None:
     with top:
         with working():
             shocks = standardised(series, by_garch=by_garch)
-        tails = Tails(shocks, dist, shape, view.settings.level)
+        tails = Tails(shocks, dist, shape, analysis.settings.level)
         show.answer(tails.headline)
     with right:
         show.chart(densities(tails, logarithmic), "Densities against real returns")
@@ -78,7 +78,7 @@ def lesson(view: View) -> None:
     st.latex(dist.formula)
     show.table(tails.table, "tails", ".3g")
     show.notes(
-        f"VaR and ES are at {level_text(tails.level)}, for one {view.study.period.name}.",
+        f"VaR and ES are at {level_text(tails.level)}, for one {analysis.period.name}.",
         dist.caveat,
     )
     bounds = [(slider.least, slider.most) for slider in _sliders(dist).values()]

@@ -2,26 +2,25 @@
 
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS
 from volcore.reporting.charts.lessons import enlarged
 from volcore.reporting.charts.style import lines, model_lines
-from volcore.ui import menu, show
+from volcore.ui import menu, show, state
 from volcore.ui.classroom.questions import ask
-from volcore.ui.inputs import state
 from volcore.ui.lessons.guided_studies import GUIDES
 from volcore.ui.progress import working
-from volcore.ui.view import View
 
 
 def _set_up(name: str, from_yahoo: bool) -> None:
     guide = GUIDES[name]
     state.choices().clear()
-    state.choose(**guide.choices, lesson="studies", study=name)
+    state.choose(**guide.choices, lesson="studies", analysis=name)
     if from_yahoo:
         state.choose(data="yahoo", preset=guide.preset, asset=guide.tickers)
 
 
-def _result(view: View, name: str) -> None:
+def _result(analysis: Analysis, name: str) -> None:
     guide = GUIDES[name]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
@@ -33,7 +32,7 @@ def _result(view: View, name: str) -> None:
         )
         st.markdown(f"**{guide.question}**")
     with working():
-        outcome = guide.conclude(view.study)
+        outcome = guide.conclude(analysis)
     with st.container(key="conclusion"):
         show.answer(outcome.conclusion)
     draw = model_lines if set(outcome.lines) <= set(MODELS) else lines
@@ -70,9 +69,9 @@ def _menu() -> None:
             )
 
 
-def lesson(view: View) -> None:
+def lesson(analysis: Analysis) -> None:
     if (chosen := state.chosen("study") or "") in GUIDES:
-        _result(view, chosen)
+        _result(analysis, chosen)
     else:
         show.answer(
             "Pick a question. One click sets it up, and the conclusion is computed from the result."

@@ -4,19 +4,18 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.reporting.charts.lessons import power_curve
-from volcore.ui import show
+from volcore.ui import controls, show
 from volcore.ui.classroom.questions import ask
-from volcore.ui.inputs import controls
 from volcore.ui.lessons.power import pass_chance, questions
-from volcore.ui.view import View
 from volcore.utils.summary import level_text
 
 MOST_TIMES = 5.0
 
 
-def lesson(view: View) -> None:
-    level = view.settings.level
+def lesson(analysis: Analysis) -> None:
+    level = analysis.settings.level
     top = st.container()
     left, right = st.columns([2, 3], gap="large")
     with left:
@@ -49,7 +48,7 @@ def lesson(view: View) -> None:
             "Chance of passing",
         )
     show.lesson("power")
-    if (horizon := view.settings.horizon) > 1:
-        span = view.study.period.count(horizon)
+    if (horizon := analysis.settings.horizon) > 1:
+        span = analysis.period.count(horizon)
         show.notes(f"At the sidebar's horizon, each day here stands for a period of {span}.")
     ask(questions(days, level, rate))

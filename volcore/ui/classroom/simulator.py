@@ -3,15 +3,14 @@
 import pandas as pd
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.volatility.variances.gjr import Gjr
 from volcore.reporting.charts import lessons as charts
-from volcore.ui import show
+from volcore.ui import controls, show
 from volcore.ui.classroom.questions import ask
-from volcore.ui.inputs import controls
 from volcore.ui.lessons.simulator import World, questions
 from volcore.ui.progress import working
-from volcore.ui.view import View
 from volcore.utils.memo import RESULTS
 
 SHOWN_DAYS = 1500
@@ -33,7 +32,7 @@ def _choose_world() -> World:
     return World(alpha=alpha, beta=beta, gamma=gamma, a=a, b=b, seed=seed)
 
 
-def lesson(view: View) -> None:
+def lesson(analysis: Analysis) -> None:
     top = st.container()
     left, right = st.columns([1, 3], gap="large")
     with left:

@@ -2,31 +2,31 @@
 
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.volatility import usable_fit
 from volcore.reporting.charts.lessons import term_structures
-from volcore.ui import show
+from volcore.ui import controls, show
 from volcore.ui.classroom.questions import ask
-from volcore.ui.inputs import controls, pickers
+from volcore.ui.inputs import pickers
 from volcore.ui.lessons.square_root import LONGEST_HORIZON, MODEL, SquareRoot
 from volcore.ui.progress import working
-from volcore.ui.view import View
 
 USUAL_HORIZON = 20
 
 
-def lesson(view: View) -> None:
+def lesson(analysis: Analysis) -> None:
     top = st.container()
-    period = view.study.period
+    period = analysis.period
     left, right = st.columns([1, 2], gap="large")
     with left:
-        series = pickers.one_series(view.study)
+        series = pickers.one_series(analysis)
     with right:
         horizon = controls.slider(
             f"Horizon h ({period.plural})",
             "lesson.horizon",
             2,
             LONGEST_HORIZON,
-            view.settings.horizon if view.settings.horizon > 1 else USUAL_HORIZON,
+            analysis.settings.horizon if analysis.settings.horizon > 1 else USUAL_HORIZON,
             1,
             "Until you move it, this follows the sidebar's horizon, if that is above 1.",
         )
@@ -46,4 +46,4 @@ def lesson(view: View) -> None:
         f"{MODEL.label}, fitted once to all {found.fit.nobs:,} returns, with a persistence φ of "
         f"{found.fit.persistence:.3f}. The real periods overlap, so their figures are rough."
     )
-    ask(found.questions(view.settings.level))
+    ask(found.questions(analysis.settings.level))

@@ -10,9 +10,8 @@ from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions, how_to_set
 from volcore.data.files.reader import read_content
 from volcore.data.returns import SHORTEST_SAMPLE
-from volcore.ui import show
-from volcore.ui.funds import opening, session
-from volcore.ui.inputs import state, uploads
+from volcore.ui import show, state
+from volcore.ui.inputs import opening, session, uploads
 from volcore.ui.text import plain
 from volcore.utils.errors import InputError
 

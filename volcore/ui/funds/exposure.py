@@ -2,74 +2,82 @@
 
 import streamlit as st
 
-from volcore.analysis import attribution, figures
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.attribution import contributions, risk_breakdown, try_trade
 from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.study import Study
+from volcore.data.currencies import CURRENCIES
 from volcore.reporting.charts.style import bars
-from volcore.ui import frame, show
-from volcore.ui.funds import terms
-from volcore.ui.inputs import controls
+from volcore.reporting.limits import benchmark_currency_note, benchmark_sentence
+from volcore.reporting.risk import (
+    contribution_sentence,
+    horizons_table,
+    levels_sentence,
+    splitting_note,
+    trade_sentence,
+)
+from volcore.reporting.words import amount_text, money_unit, size_text
+from volcore.ui import controls, frame, show
 from volcore.ui.progress import working
-from volcore.ui.view import View
 from volcore.utils.summary import level_text
 
 BREAKDOWNS = {"asset": "By position", "group": "By group", "currency": "By currency"}
 MOST_BARS = 15
 
 
-def sentence(study: Study) -> str:
-    s = study.settings
-    risk = study.risk(RECOMMENDED)
+def sentence(analysis: Analysis) -> str:
+    s = analysis.settings
+    risk = analysis.risk(RECOMMENDED)
     said = (
-        f"Worth {study.money_text(100)}, with a {level_text(s.level)} VaR over "
-        f"{study.period.count(s.horizon)} of {study.amount_text(risk.var)}."
+        f"Worth {size_text(analysis, 100)}, with a {level_text(s.level)} VaR over "
+        f"{analysis.period.count(s.horizon)} of {amount_text(analysis, risk.var)}."
     )
-    if len(study.weights) == 1:
+    if len(analysis.weights) == 1:
         return said
-    parts = attribution.contributions(study, RECOMMENDED)
-    return f"{said} {attribution.contribution_sentence(parts)}"
+    parts = contributions(analysis, RECOMMENDED)
+    return f"{said} {contribution_sentence(parts)}"
 
 
-def breakdown(study: Study) -> str:
+def breakdown(analysis: Analysis) -> str:
     """The chart beside the key figures. Returns what it is by."""
     left, right = st.columns([6, 5], gap="medium")
     with right:
-        show.table(figures.by_horizon(study, RECOMMENDED), "risk")
-        show.notes(figures.levels_sentence(study), "Figures are Recommended's.")
+        show.table(horizons_table(analysis, RECOMMENDED), "risk")
+        show.notes(levels_sentence(analysis), "Figures are Recommended's.")
         by = controls.switch("Breakdown", "portfolio.view", BREAKDOWNS, "asset")
-    table = figures.breakdown(study, by)
+    table = risk_breakdown(analysis, by)
     parts = table[["var_money", "es_money"]].set_axis(["VaR", "ES"], axis=1)
-    chart = bars(parts, f"Contribution ({study.money_unit})", MOST_BARS)
+    chart = bars(parts, f"Contribution ({money_unit(analysis)})", MOST_BARS)
     with left:
         show.chart(chart.update_layout(height=260), "Contributions to VaR and ES")
-    show.warnings(figures.model_warnings(study, RECOMMENDED))
+    show.warnings(analysis.model_warnings(RECOMMENDED))
     return by
 
 
-def details(study: Study, by: str) -> None:
+def details(analysis: Analysis, by: str) -> None:
     show.section(f"Exposure and risk {BREAKDOWNS[by].lower()}")
-    show.table(figures.breakdown(study, by), "exposure")
-    notes = [attribution.splitting_note(study, RECOMMENDED)]
+    show.table(risk_breakdown(analysis, by), "exposure")
+    notes = [splitting_note(analysis, RECOMMENDED)]
     if by == "currency":
         notes.append("A currency's row holds its positions' whole risk, of prices and of the rate.")
     show.notes(*notes)
 
 
-def against_benchmark(view: View) -> None:
+def against_benchmark(analysis: Analysis) -> None:
     with frame.explained(), working():
-        if comparison := Comparison.of(view):
+        if comparison := Comparison.with_benchmark(analysis):
             show.section("Against the benchmark")
-            show.say(comparison.sentence())
+            show.say(benchmark_sentence(comparison))
             show.table(comparison.table(), "benchmark")
-            show.notes(figures.levels_sentence(view.study), comparison.currency_note())
+            show.notes(levels_sentence(analysis), benchmark_currency_note(comparison))
 
 
-def trial_trade(view: View) -> None:
-    study = view.study
+def trial_trade(analysis: Analysis) -> None:
     show.section("Try a trade")
-    held = view.exposures
-    others = view.market.table.columns.difference(held["priced_by"].dropna().to_list(), sort=False)
+    held = analysis.portfolio.as_weights()
+    others = analysis.market.table.columns.difference(
+        held["priced_by"].dropna().to_list(), sort=False
+    )
     names = dict.fromkeys([*held.index[held["kind"] != "cash"], *others])
     first, second, third = st.columns(3)
     with first:
@@ -78,16 +86,17 @@ def trial_trade(view: View) -> None:
             "Asset", "trade.asset", {n: n for n in names}, next(iter(names)), help
         )
     with second:
-        usual = float(f"{study.book.value / 20:.1g}")
-        label = f"Buy for ({study.money_unit})"
+        usual = float(f"{analysis.portfolio.value / 20:.1g}")
+        label = f"Buy for ({money_unit(analysis)})"
         help = "Negative sells. It is paid from cash, and the holdings stay as they are."
         amount = controls.number(label, "trade.amount", -1e15, 1e15, usual, usual, help, "%.0f")
     currency = None
-    if view.matched and study.currency and asset not in held.index:
-        known = view.currency_of(asset) or study.currency
-        options = {code: code for code in [*terms.CURRENCIES, known]}
+    if analysis.matched and analysis.currency and asset not in held.index:
+        known = analysis.portfolio.currency_of(asset) or analysis.currency
+        options = {code: code for code in [*CURRENCIES, known]}
         with third:
             help = "The currency of its prices."
             currency = controls.select("Quoted in", f"trade.currency.{asset}", options, known, help)
     with frame.explained(), working():
-        show.say(figures.trade_effect(view, RECOMMENDED, asset, amount, currency))
+        trade = try_trade(analysis, RECOMMENDED, asset, amount / analysis.portfolio.value, currency)
+        show.say(trade_sentence(analysis, trade))

@@ -1,20 +1,14 @@
 """The button that saves the study, and what to do with it tomorrow."""
 
-import re
 import shlex
 
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.data.files.options import ReadOptions
-from volcore.ui import show
-from volcore.ui.funds import opening
-from volcore.ui.inputs import controls, uploads
-from volcore.ui.view import View
-
-
-def file_stem(view: View) -> str:
-    words = re.findall(r"[^\W_]+", view.fund.name.lower())
-    return "-".join(words)[:60] or "volcore"
+from volcore.reporting.words import file_stem
+from volcore.ui import controls, show
+from volcore.ui.inputs import opening, uploads
 
 
 def _paths() -> list[str]:
@@ -33,12 +27,12 @@ def _read_options(path: str) -> ReadOptions:
     return next((u.options for name, u in held if opening.is_named_by(name, path)), ReadOptions())
 
 
-def button(view: View, model: str | None) -> None:
-    name = f"{file_stem(view)}.toml"
+def button(analysis: Analysis, model: str | None) -> None:
+    name = f"{file_stem(analysis)}.toml"
     with st.popover("Save study", icon=":material/save:"):
         show.say("One readable file with the holdings, settings, limits and scenarios.")
         files = []
-        if view.market.kind == "files":
+        if analysis.market.kind == "files":
             files = [(path, _read_options(path)) for path in _paths() or uploads.held()]
             show.notes("The prices are not in it, so keep it in the folder that has them.")
 
@@ -46,7 +40,7 @@ def button(view: View, model: str | None) -> None:
             from volcore.analysis import study_file  # slow to import, and seldom needed
 
             places = [study_file.PriceFile(path=path, read=read) for path, read in files]
-            return study_file.study_bytes(study_file.saved(view, model, places))
+            return study_file.study_bytes(study_file.saved(analysis, model, places))
 
         st.download_button(
             "Download the study",

@@ -6,13 +6,12 @@ from functools import partial
 
 import streamlit as st
 
-from volcore.analysis.stand_ins import suggested_proxies
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.status import without_currency
-from volcore.ui import show
-from volcore.ui.funds import session, terms
-from volcore.ui.inputs import state, uploads
+from volcore.data.currencies import CURRENCIES
+from volcore.ui import show, state
+from volcore.ui.inputs import session, uploads
 from volcore.ui.text import plain
-from volcore.ui.view import View
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
@@ -44,7 +43,7 @@ def sources_of_prices() -> None:
         st.button("Fetch them from Yahoo Finance", on_click=state.choose, kwargs={"data": "yahoo"})
 
 
-def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
+def _match_by_hand(analysis: Analysis, unpriced: Mapping[Hashable, str]) -> None:
     def match(name: Hashable) -> None:
         answer = st.session_state[f"match:{name}"] or None
         if answer == IS_CASH:
@@ -59,19 +58,19 @@ def _match_by_hand(view: View, unpriced: Mapping[Hashable, str]) -> None:
         help = plain(f"It has no prices ({reason}).")
         save = partial(match, name)
         with places[position % 3]:
-            if view.market.kind == "yahoo":
+            if analysis.market.kind == "yahoo":
                 hint = "Its Yahoo ticker"
                 st.text_input(label, key=key, help=help, on_change=save, placeholder=hint)
             else:
-                options = [IS_CASH, *view.market.table]
+                options = [IS_CASH, *analysis.market.table]
                 hint = "Choose a series"
                 st.selectbox(
                     label, options, index=None, key=key, help=help, on_change=save, placeholder=hint
                 )
 
 
-def prices(view: View) -> None:
-    if view.matched is None or not (unpriced := view.matched.unpriced):
+def prices(analysis: Analysis) -> None:
+    if analysis.matched is None or not (unpriced := analysis.matched.unpriced):
         return
     with st.container(border=True):
         reasons = [f"{name} ({reason})" for name, reason in list(unpriced.items())[:3]]
@@ -83,36 +82,35 @@ def prices(view: View) -> None:
                 "If the prices are here under other names, set Priced by in the table below."
             )
         else:
-            _match_by_hand(view, unpriced)
-        if view.market.kind == "sample" or (many and view.market.kind == "files"):
+            _match_by_hand(analysis, unpriced)
+        if analysis.market.kind == "sample" or (many and analysis.market.kind == "files"):
             sources_of_prices()
 
 
-def currencies(view: View) -> None:
-    if not (lines := without_currency(view)):
+def currencies(analysis: Analysis) -> None:
+    if not (lines := without_currency(analysis.portfolio, analysis.fund)):
         return
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
         label = plain(f"The prices of {some(lines, 3)} are in")
-        code = st.selectbox(label, terms.CURRENCIES, terms.CURRENCIES.index("USD"), width=420)
+        code = st.selectbox(label, CURRENCIES, CURRENCIES.index("USD"), width=420)
         st.button(
             "Set their currency", on_click=_set, args=("currency", dict.fromkeys(lines, code))
         )
         show.notes("If they differ, set each in the table below.")
 
 
-def proxies(view: View) -> None:
-    if view.matched is None:
+def proxies(analysis: Analysis) -> None:
+    if analysis.matched is None:
         return
     with suppress(InputError):
-        table = suggested_proxies(view)
+        table = analysis.portfolio.proxies
         if table.empty:
             return
         count = "1 short history" if len(table) == 1 else f"{len(table)} short histories"
-        with st.expander(f"{count}: review the suggested proxies"):
+        with st.expander(f"{count}: review the proxies"):
             show.notes(
-                "Each is the most correlated series that has the missing dates, over five-row "
-                "returns. Until one is set, the book borrows from the most correlated series "
-                "day by day."
+                "Each is the most correlated series that has the missing dates, and is in use. "
+                "Setting them keeps them when the prices change."
             )
             show.table(table, "proxies")
-            st.button("Use these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict()))
+            st.button("Keep these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict()))

@@ -1,1 +1,1 @@
-"""What the user chooses or uploads: the sidebar, and controls whose values live in the URL."""
+"""What the user chooses or uploads: the sidebar, the prices, and the fund that a session holds."""

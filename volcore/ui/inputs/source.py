@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.analysis.matching import yahoo_tickers
+from volcore.analysis.defaults import DEFAULT_SAMPLE
 from volcore.data import yahoo
-from volcore.data.market import Market
+from volcore.data.market import MarketData
+from volcore.data.matching import yahoo_tickers
 from volcore.data.samples import SAMPLES
-from volcore.ui import show
-from volcore.ui.funds import session
-from volcore.ui.inputs import controls, state, uploads
+from volcore.ui import controls, show, state
+from volcore.ui.inputs import session, uploads
 from volcore.ui.progress import working
 from volcore.ui.text import plain
 
@@ -42,9 +42,8 @@ def uses_files() -> bool:
     return state.chosen("data") == "files"
 
 
-def _from_yahoo() -> Market:
-    hidden = set(yahoo.SUPERSEDED) - set(state.stored("preset"))
-    presets = {name: label for name, (label, _) in yahoo.PRESETS.items() if name not in hidden}
+def _from_yahoo() -> MarketData:
+    presets = {name: label for name, (label, _) in yahoo.PRESETS.items()}
     preset = controls.select(
         "Preset",
         "preset",
@@ -75,15 +74,15 @@ def _from_yahoo() -> Market:
             icon=":material/refresh:",
         )
     show.warnings(download.notes)
-    return Market.of_download(download)
+    return MarketData.from_download(download)
 
 
-def choose_market() -> Market:
+def choose_market() -> MarketData:
     name = controls.select(
         "Data",
         "data",
         SOURCES,
-        "multi-asset",
+        DEFAULT_SAMPLE,
         "A built-in sample of real closes, or your own markets.",
     )
     if name == "files":
@@ -92,6 +91,5 @@ def choose_market() -> Market:
             "Several files are joined by date, and a newer one extends the same series. Only this "
             "browser tab sees them.",
         )
-        opened = session.opened_study()
-        return uploads.market([file.path for file in opened.prices.files] if opened else [])
-    return _from_yahoo() if name == "yahoo" else Market.sample(name)
+        return uploads.market()
+    return _from_yahoo() if name == "yahoo" else MarketData.sample(name)

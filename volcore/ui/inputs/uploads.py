@@ -3,8 +3,9 @@
 They live in that browser's session alone, and never touch the disk.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle
 from pathlib import PurePath
 
 import streamlit as st
@@ -14,15 +15,50 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from volcore.data.files.cells import DATA_SUFFIXES
 from volcore.data.files.options import MOST_BYTES, ReadOptions
 from volcore.data.files.reader import Reading, read_content
-from volcore.data.market import Market
-from volcore.ui import menu, show
-from volcore.ui.inputs import read_options, state
+from volcore.data.files.text import CODE_PAGES
+from volcore.data.market import MarketData
+from volcore.ui import controls, menu, show, state
 from volcore.ui.text import plain
 from volcore.utils.errors import InputError
 from volcore.utils.names import some, unused_name
+from volcore.utils.options import Option, option_values, options
 
 Read = Callable[[str, bytes, ReadOptions], Reading]
+STUDY_FILES = "study files"
+"""In the session's state: the paths or patterns of an opened study's prices."""
 FILE_TYPES = [*DATA_SUFFIXES, "zip"]
+ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
+
+
+def _file_options(file: str) -> dict[str, Option]:
+    """Each file has its own. Its columns are typed as one text, with semicolons between them."""
+    own = {
+        name: replace(one, key=f"read.{name}.{file}") for name, one in options(ReadOptions).items()
+    }
+    help = f"{own['columns'].help} Put semicolons between them."
+    return own | {
+        "columns": replace(own["columns"], many=False, help=help),
+        "encoding": replace(own["encoding"], choices=ENCODINGS),
+    }
+
+
+def _chosen_options(file: str) -> ReadOptions:
+    given = {name: state.option_value(own, None) for name, own in _file_options(file).items()}
+    columns = [name.strip() for name in (given["columns"] or "").split(";") if name.strip()]
+    return ReadOptions.of(given | {"columns": columns or None})
+
+
+def choose_reading(file: str, read: ReadOptions) -> None:
+    values = option_values(read) | {"columns": read.columns and ";".join(read.columns)}
+    state.choose(**{own.key: values[name] for name, own in _file_options(file).items()})
+
+
+def overrides(file: str, leave_out: Collection[str] = ()) -> None:
+    """The controls that overrule how the file is read."""
+    shown = [own for name, own in _file_options(file).items() if name not in leave_out]
+    for column, own in zip(cycle(st.columns(3)), shown):
+        with column:
+            controls.option(own)
 
 
 @dataclass
@@ -34,7 +70,7 @@ class Upload:
 
     @property
     def options(self) -> ReadOptions:
-        return read_options.chosen(self.name)
+        return _chosen_options(self.name)
 
     def outcome(self, read: Read = read_content) -> Reading | str:
         """The reading, or why there is none."""
@@ -109,7 +145,7 @@ def keep(name: str, content: bytes, shelf: str = "prices", beside_namesake: bool
     if name in files and (beside_namesake or _continues(files[name], content)):
         path = PurePath(name)
         stem = unused_name(path.stem, [PurePath(other).stem for other in files])
-        read_options.copy(name, to=stem + path.suffix)
+        choose_reading(stem + path.suffix, files[name].options)
         name = stem + path.suffix
     others = sum(len(upload.content) for upload in files.values() if upload.name != name)
     if others + len(content) > MOST_BYTES:
@@ -159,8 +195,8 @@ def _remember(shelf: str) -> None:
         state.choose(file=list(held()) or None)
 
 
-def market(named_by_study: Sequence[str]) -> Market:
-    if not held() and named_by_study:
+def market() -> MarketData:
+    if not held() and (named_by_study := st.session_state.get(STUDY_FILES)):
         raise show.Waiting(
             f"The study's prices are in {some(named_by_study)}. An uploaded study opens no files, "
             "so upload those too."
@@ -179,7 +215,7 @@ def market(named_by_study: Sequence[str]) -> Market:
     if doubts := sum(len(reading.account.doubts) for reading in readings):
         label = f"{doubts} {'notes' if doubts > 1 else 'note'} on the reading"
         menu.link("Markets", label, ":material/warning:")
-    return Market.of_files(readings)
+    return MarketData.from_files(readings)
 
 
 def reading_panels() -> None:
@@ -193,4 +229,4 @@ def reading_panels() -> None:
                 st.markdown(" · ".join(f"**{what}:** {plain(how)}" for what, how in understood))
                 show.warnings(outcome.account.doubts)
                 show.notes(*outcome.account.notes)
-            read_options.overrides(upload.name)
+            overrides(upload.name)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from volcore.analysis.study import Study
+from volcore.analysis.analysis import Analysis
 from volcore.ui.lessons.question import Question, yes_or_no
 from volcore.utils.errors import InputError, require_side
 from volcore.utils.names import some
@@ -33,19 +33,19 @@ class Averaging:
     """What the rows are, in the plural."""
 
     @classmethod
-    def of(cls, study: Study, names: Sequence[str]) -> "Averaging":
+    def of(cls, analysis: Analysis, names: Sequence[str]) -> "Averaging":
         if len(names) < 2:
             raise InputError("An average needs two forecasts. Choose another model.")
-        s = study.settings
-        runs = study.runs(names)
-        members = {study.label(name): run.var(s.level, s.side) for name, run in runs.items()}
+        s = analysis.settings
+        runs = analysis.runs(names)
+        members = {analysis.label(name): run.var(s.level, s.side) for name, run in runs.items()}
         lost = -require_side(s.side) * runs[names[0]].realized.iloc[:: s.horizon]
         if len(lost) < FEWEST_PERIODS:
             raise InputError(
                 f"This lesson needs {FEWEST_PERIODS} forecasts to score, and has {len(lost)}. "
                 "Choose more dates, or a shorter window or horizon."
             )
-        unit = study.period.plural if s.horizon == 1 else "periods"
+        unit = analysis.period.plural if s.horizon == 1 else "periods"
         return cls(pd.DataFrame(members).iloc[:: s.horizon], lost, s.level, unit)
 
     @cached_property

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from volcore.analysis import hedging
-from volcore.analysis.contest import contenders, cumulative_gaps, loss_table, usual_spans
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.contest import contenders, cumulative_gaps, default_spans, loss_table
 from volcore.analysis.correlation import Correlations
 from volcore.analysis.events import FRANC_FLOATS
-from volcore.analysis.study import Study
+from volcore.analysis.hedging import hedged
 from volcore.evaluation.contest import FEWEST_SCORED, contest
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.evaluation.scorecard import Scorecard
 from volcore.models.volatility.breaks import break_test
-from volcore.reporting import breaks
-from volcore.reporting.horizons import over_horizon
 from volcore.reporting.scorecards import loss_confidence_set
+from volcore.reporting.volatility import break_headline, shifts_table
+from volcore.reporting.words import over_horizon
 from volcore.ui.lessons import guided as questions
 from volcore.ui.lessons.question import Question
 from volcore.utils.errors import InputError
@@ -45,14 +45,14 @@ class Guide:
     """Where to explore it further."""
     choices: dict[str, object]
     """Control values, by the keys that URLs use."""
-    conclude: Callable[[Study], Outcome]
+    conclude: Callable[[Analysis], Outcome]
     preset: str | None = None
     tickers: list[str] | None = None
     """Those of the preset that it uses, if not all."""
 
 
-def _first_named(study: Study, prefix: str) -> str:
-    if not (found := [asset for asset in study.assets if asset.startswith(prefix)]):
+def _first_named(analysis: Analysis, prefix: str) -> str:
+    if not (found := [asset for asset in analysis.assets if asset.startswith(prefix)]):
         raise InputError(
             f"This study needs {prefix} among the assets. "
             "Run the study again to restore its choices."
@@ -75,32 +75,34 @@ def beats_the_others(cards: Mapping[str, Scorecard], name: str) -> str:
     return "Yes." if could_be_best.sum() == 1 else "Not beyond luck."
 
 
-def _var_paths(study: Study, names: list[str]) -> pd.DataFrame:
-    s = study.settings
-    return pd.DataFrame({name: run.var(s.level, s.side) for name, run in study.runs(names).items()})
-
-
-def _portfolio_var(study: Study) -> Outcome:
-    names = ["sma", "ewma", "dcc"]
-    ranking = study.ranking(names)
-    answer = beats_the_others(study.cards(names), study.label("dcc"))
-    table = ranking[["result", "breaches", "expected", "conditional_coverage", "rmse", "quantile"]]
-    return Outcome(
-        conclusion=f"{answer} {ranking_verdict(ranking)}",
-        lines=_var_paths(study, names),
-        y_title=over_horizon("VaR (%)", study.settings.horizon, study.period),
-        table=table,
-        questions=questions.on_ranking(ranking),
-        warnings=tuple(study.warnings(names)),
+def _var_paths(analysis: Analysis, names: list[str]) -> pd.DataFrame:
+    s = analysis.settings
+    return pd.DataFrame(
+        {name: run.var(s.level, s.side) for name, run in analysis.runs(names).items()}
     )
 
 
-def _heavy_tails(study: Study) -> Outcome:
-    series = study.returns["WTI" if "WTI" in study.assets else study.assets[0]]
+def _portfolio_var(analysis: Analysis) -> Outcome:
+    names = ["sma", "ewma", "dcc"]
+    ranking = analysis.ranking(names)
+    answer = beats_the_others(analysis.cards(names), analysis.label("dcc"))
+    table = ranking[["result", "breaches", "expected", "conditional_coverage", "rmse", "quantile"]]
+    return Outcome(
+        conclusion=f"{answer} {ranking_verdict(ranking)}",
+        lines=_var_paths(analysis, names),
+        y_title=over_horizon("VaR (%)", analysis.settings.horizon, analysis.period),
+        table=table,
+        questions=questions.on_ranking(ranking),
+        warnings=tuple(analysis.warnings(names)),
+    )
+
+
+def _heavy_tails(analysis: Analysis) -> Outcome:
+    series = analysis.returns["WTI" if "WTI" in analysis.assets else analysis.assets[0]]
     found = contest(
-        contenders(["garch"], ["normal", "t", "ged", "ht"], study.settings),
+        contenders(["garch"], ["normal", "t", "ged", "ht"], analysis.settings),
         series,
-        *usual_spans(len(series)),
+        *default_spans(len(series)),
     )
     conclusion = (
         f"For {series.name}, {found.verdict('mse')} By the other fair loss, "
@@ -118,9 +120,9 @@ def _heavy_tails(study: Study) -> Outcome:
     )
 
 
-def _franc(study: Study) -> Outcome:
-    series = study.returns[_first_named(study, "CHF")]
-    model = study.settings.margin
+def _franc(analysis: Analysis) -> Outcome:
+    series = analysis.returns[_first_named(analysis, "CHF")]
+    model = analysis.settings.margin
     test = break_test(model, series, FRANC_FLOATS.day)
     before = series[series.index < test.date].std()
     after = series[series.index > test.date].std()
@@ -137,20 +139,20 @@ def _franc(study: Study) -> Outcome:
     lines = test.volatility[["with", "without"]].set_axis(
         ["With the break", "Without a break"], axis=1
     )
-    shifts = breaks.shifts_table(test, model)
+    shifts = shifts_table(test, model)
     return Outcome(
-        conclusion=breaks.break_headline(test, series, FRANC_FLOATS) + aside,
+        conclusion=break_headline(test, series, FRANC_FLOATS) + aside,
         lines=lines,
-        y_title=f"Volatility σ (% per {study.period.name})",
+        y_title=f"Volatility σ (% per {analysis.period.name})",
         table=shifts,
         questions=questions.on_break(test, series, shifts),
     )
 
 
-def _renminbi(study: Study) -> Outcome:
-    anchor = _first_named(study, "CNY")
-    pairs = [(anchor, other) for other in study.assets if other != anchor]
-    found = Correlations.of(study, ["dcc"], pairs)
+def _renminbi(analysis: Analysis) -> Outcome:
+    anchor = _first_named(analysis, "CNY")
+    pairs = [(anchor, other) for other in analysis.assets if other != anchor]
+    found = Correlations.follow(analysis, ["dcc"], pairs)
     lines = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
     third = len(lines) // 3
     early = lines.iloc[:third].mean()
@@ -168,17 +170,12 @@ def _renminbi(study: Study) -> Outcome:
         table=table,
         questions=questions.on_correlations(lines, early, late),
         style=".2f",
-        warnings=tuple(study.warnings(["dcc"])),
+        warnings=tuple(analysis.warnings(["dcc"])),
     )
 
 
-def _hedge(study: Study) -> Outcome:
-    if len(study.assets) != 2:
-        raise InputError(
-            "This study needs two assets, the position and then its hedge. "
-            "Run the study again to restore them."
-        )
-    pair = hedging.hedge_study(study, usual_margin=True)
+def _hedge(analysis: Analysis) -> Outcome:
+    pair = hedged(analysis, usual_margin=True)
     names = HEDGE_COPULAS + HEDGE_RIVALS
     ranking = pair.ranking(names)
     copulas = sum(pair.card(name).result == "pass" for name in HEDGE_COPULAS)

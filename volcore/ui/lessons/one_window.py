@@ -6,7 +6,7 @@ import pandas as pd
 
 from volcore.analysis.volatility import usable_fit
 from volcore.data.period import period_of
-from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.ui.lessons.question import Question, yes_or_no
 from volcore.utils.errors import day_text
@@ -31,8 +31,7 @@ class OneWindow:
     ) -> "OneWindow":
         fit = usable_fit(model, series.iloc[row - window : row])
         mean, sigma = fit.forecast(1).iloc[0]
-        workings = workings_of(fit)
-        quantile = workings.parts.dist.quantile(1 - level, *workings.shape).item()
+        quantile = fit.specification.dist.quantile(1 - level, *fit.shape).item()
         return cls(series, row, model, level, fit, mean=mean, sigma=sigma, quantile=quantile)
 
     @property

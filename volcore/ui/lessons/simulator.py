@@ -9,7 +9,7 @@ import scipy
 
 from volcore.models.covariance.dcc.model import Dcc
 from volcore.models.volatility import running
-from volcore.models.volatility.garch import Garch, parts_of
+from volcore.models.volatility.garch import Garch
 from volcore.ui.lessons.question import Question, yes_or_no
 from volcore.utils.arrays import floats
 from volcore.utils.errors import InputError
@@ -70,7 +70,7 @@ class World:
             q = (1 - self.a - self.b) * target + self.a * z[[0, 1, 0]] * z[[0, 1, 1]] + self.b * q
         params = floats([1 - self.persistence, self.alpha, self.beta, self.gamma])
         returns, sigmas = running.simulate(
-            parts_of(SIMULATED_MARGIN), params, shocks.T, 1.0, shocks.T[:1]
+            SIMULATED_MARGIN.specification, params, shocks.T, 1.0, shocks.T[:1]
         )
         return pd.DataFrame(
             {

@@ -6,16 +6,15 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.analysis import cost as effort
 from volcore.analysis import events
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.cost import scan_seconds
 from volcore.data.labels import Moment, moment_of
 from volcore.models.volatility.breaks import BreakTest, break_scan
-from volcore.reporting import breaks
 from volcore.reporting.charts.style import lines
-from volcore.ui import show
-from volcore.ui.inputs import controls, state
+from volcore.reporting.volatility import scan_headline
+from volcore.ui import controls, show, state
 from volcore.ui.progress import working
-from volcore.ui.view import View
 from volcore.utils.memo import RESULTS, digest
 
 DATE = "break.date"
@@ -50,17 +49,17 @@ def choose_day(series: pd.Series, for_event: DeltaGenerator, for_date: DeltaGene
     return day
 
 
-def scan_section(view: View, series: pd.Series, test: BreakTest) -> None:
+def scan_section(analysis: Analysis, series: pd.Series, test: BreakTest) -> None:
     help = "Searches the middle 70% of the dates, and allows for the search."
     if not controls.toggle("Scan for the likeliest date", "break.scan", help):
         return
-    model = view.settings.margin
-    asset = series.name if series.name in view.study.assets else None
-    seconds = effort.scan_seconds(view.settings, len(series))
-    view.require_quick(seconds, "fit", view.settings.margin_only, scan=True, series=asset)
+    model = analysis.settings.margin
+    asset = series.name if series.name in analysis.assets else None
+    seconds = scan_seconds(model, len(series))
+    analysis.require_quick(seconds, "fit", scan=True, series=asset)
     with working("Simulating series without a break"):
         scan = RESULTS.get(("scan", model, digest(series)), lambda: break_scan(model, series))
-    show.say(breaks.scan_headline(scan))
+    show.say(scan_headline(scan))
     statistics = scan.statistics.to_frame("A break on this date")
     show.chart(lines(statistics, "Likelihood ratio", height=260), "Scan of dates")
     likeliest = moment_of(cast(pd.Timestamp | int, scan.date))  # a page's rows have no other labels

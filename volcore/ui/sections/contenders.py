@@ -6,17 +6,16 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.attribution import change_in_money
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.figures import change_in_money
-from volcore.analysis.study import Study
 from volcore.evaluation.scorecard import Scorecard
-from volcore.reporting.recommendation import where_to_turn
+from volcore.reporting.risk import where_to_turn
 from volcore.reporting.scorecards import result_badge
 from volcore.risk.bootstrap import has_interval
 from volcore.ui import frame, show
 from volcore.ui.progress import working
 from volcore.ui.text import plain
-from volcore.ui.view import View
 from volcore.utils.money import money_text
 from volcore.utils.summary import level_text
 from volcore.utils.work import portion
@@ -30,16 +29,16 @@ BREACHES_PIXELS = 82
 """Fixed, so that the figures beside it stand still when the count arrives."""
 
 
-def _levels(study: Study) -> dict[str, float]:
-    return {"var": study.settings.level, "es": study.settings.shortfall_level}
+def _levels(analysis: Analysis) -> dict[str, float]:
+    return {"var": analysis.settings.level, "es": analysis.settings.es_level}
 
 
-def _intervals(study: Study, name: str) -> dict[str, str]:
-    levels = _levels(study)
+def _intervals(analysis: Analysis, name: str) -> dict[str, str]:
+    levels = _levels(analysis)
     details = dict.fromkeys(levels, "Has no interval")
-    if has_interval(study.model(name)):
+    if has_interval(analysis.model(name)):
         with frame.explained(), working():
-            table = study.interval(name, list(dict.fromkeys(levels.values())))
+            table = analysis.interval(name, list(dict.fromkeys(levels.values())))
             for key, level in levels.items():
                 row = table.xs(level, level="level").loc[key]
                 details[key] = f"{row['low']:.2f}% to {row['high']:.2f}%"
@@ -68,30 +67,29 @@ def _breaches(place: DeltaGenerator, card: Scorecard | None) -> DeltaGenerator:
 class _Card:
     """A model's figures, each in a slot that is filled as soon as it is known."""
 
-    def __init__(self, view: View, name: str, pending: bool, place: int) -> None:
+    def __init__(self, analysis: Analysis, name: str, pending: bool, place: int) -> None:
         """Shows the coming period's VaR and ES, which take one fit, and unless it is `pending`,
         the backtest.
         """
-        study = view.study
-        study.require_admitted([name])
-        self._view = view
+        analysis.require_admitted([name])
+        self._analysis = analysis
         self._name = name
         with working():
-            card = None if pending else study.card(name)
-            self._risk = study.risk(name)
-            self._change = change_in_money(view, name)
+            card = None if pending else analysis.card(name)
+            self._risk = analysis.risk(name)
+            self._change = change_in_money(analysis, name)
         row = st.container(horizontal=True, gap="xsmall")
         self._measures = {key: self._measure(row, key) for key in MEASURES}
         self._breaches = _breaches(row, card)
         # Over several periods the badges take two lines, which are kept free from the start.
-        key = f"two-lines-{place}" if study.settings.horizon > 1 else None
+        key = f"two-lines-{place}" if analysis.settings.horizon > 1 else None
         with st.container(horizontal=True, gap="xsmall", key=key):
             self._verdict = st.empty()
             self._zone = st.empty()
         self._badges(card)
 
     def _measure(self, place: DeltaGenerator, key: str, interval: str = "") -> DeltaGenerator:
-        study = self._view.study
+        analysis = self._analysis
         title = MEASURES[key]
         size = getattr(self._risk, key)
         if math.isnan(size):
@@ -100,12 +98,12 @@ class _Card:
         detail = f"{size:.2f}%"
         if self._change:
             moved = getattr(self._change, key)
-            amount = money_text(abs(moved), study.currency)
-            detail += f", {'down' if moved < 0 else 'up'} {amount} in a {study.period.name}"
-        level = level_text(_levels(study)[key])
+            amount = money_text(abs(moved), analysis.currency)
+            detail += f", {'down' if moved < 0 else 'up'} {amount} in a {analysis.period.name}"
+        level = level_text(_levels(analysis)[key])
         return place.metric(
-            f"{title} {level}, {study.period.count(study.settings.horizon)}",
-            money_text(study.money(size), study.currency),
+            f"{title} {level}, {analysis.period.count(analysis.settings.horizon)}",
+            money_text(analysis.money(size), analysis.currency),
             help=f"{MEANINGS[key]} Below it are its share of the value, and its change since the "
             "close before, with the same holdings.",
             delta_description=plain(interval or detail),
@@ -116,7 +114,7 @@ class _Card:
             self._verdict.badge("Backtest under way", icon=":material/hourglass_top:", color="gray")
             return
         with self._verdict:
-            _verdict(card, doubtful=bool(self._view.status.sizes))
+            _verdict(card, doubtful=bool(self._analysis.status.sizes))
         with self._zone:
             show.basel_badge(card)
 
@@ -126,18 +124,18 @@ class _Card:
 
     def finish(self) -> None:
         """Runs the backtest."""
-        study = self._view.study
-        card = study.card(self._name)
-        if (risk := study.risk(self._name)).var != self._risk.var:  # the run has the last word
+        analysis = self._analysis
+        card = analysis.card(self._name)
+        if (risk := analysis.risk(self._name)).var != self._risk.var:  # the run has the last word
             self._risk = risk
-            self._change = change_in_money(self._view, self._name)
+            self._change = change_in_money(self._analysis, self._name)
             for key, slot in self._measures.items():
                 self._measure(slot, key)
         _breaches(self._breaches, card)
         self._badges(card)
 
     def add_intervals(self) -> None:
-        for key, interval in _intervals(self._view.study, self._name).items():
+        for key, interval in _intervals(self._analysis, self._name).items():
             self._measure(self._measures[key], key, interval)
 
 
@@ -145,14 +143,14 @@ class Cards:
     """If the user's model cannot run, its card says why, and Recommended's is left standing."""
 
     def __init__(
-        self, view: View, own: str, columns: Sequence[DeltaGenerator], pending: bool
+        self, analysis: Analysis, own: str, columns: Sequence[DeltaGenerator], pending: bool
     ) -> None:
         self._own = own
         self._columns = columns
         with columns[0]:
-            self._cards = [_Card(view, RECOMMENDED, pending, place=0)]
+            self._cards = [_Card(analysis, RECOMMENDED, pending, place=0)]
         with columns[1], frame.explained():
-            self._cards.append(_Card(view, own, pending, place=1))
+            self._cards.append(_Card(analysis, own, pending, place=1))
 
     @property
     def names(self) -> list[str]:
@@ -188,9 +186,9 @@ class Cards:
                 card.add_intervals()
 
 
-def warn(slot: DeltaGenerator, view: View, warnings: Sequence[str]) -> None:
+def warn(slot: DeltaGenerator, analysis: Analysis, warnings: Sequence[str]) -> None:
     """Those that the status line does not have."""
-    if said := [text for text in warnings if text not in view.status.problems]:
+    if said := [text for text in warnings if text not in analysis.status.problems]:
         with slot.container():
             show.warnings(said)
             st.empty()  # in place of an earlier call's second part
@@ -198,15 +196,15 @@ def warn(slot: DeltaGenerator, view: View, warnings: Sequence[str]) -> None:
         slot.empty()
 
 
-def doubts(study: Study, names: Sequence[str]) -> None:
+def doubts(analysis: Analysis, names: Sequence[str]) -> None:
     """Why a model has not passed, and which one has."""
-    cards = {name: study.card(name) for name in names}
+    cards = {name: analysis.card(name) for name in names}
     failed = [
-        f"{study.label(name)}. {c.verdict}" for name, c in cards.items() if c.result == "fail"
+        f"{analysis.label(name)}. {c.verdict}" for name, c in cards.items() if c.result == "fail"
     ]
     if failed:
         with working():
-            pointer = where_to_turn(study, names)
+            pointer = where_to_turn(analysis, names)
         show.verdict("fail", " ".join([*failed, pointer]))
     elif (first := cards[names[0]]).result == "inconclusive":
-        show.verdict(first.result, f"{study.label(names[0])}. {first.verdict}")
+        show.verdict(first.result, f"{analysis.label(names[0])}. {first.verdict}")

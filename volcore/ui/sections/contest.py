@@ -5,9 +5,17 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import streamlit as st
 
-from volcore.analysis import contest as contests
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.contest import (
+    CONTENDERS,
+    USUAL_CONTENDERS,
+    USUAL_DISTS,
+    contenders,
+    contest_standings,
+    default_spans,
+    loss_table,
+)
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 from volcore.data.period import period_of
 from volcore.evaluation.contest import (
     FEWEST_SCORED,
@@ -21,8 +29,8 @@ from volcore.evaluation.contest import (
 from volcore.forecast.contract import Model
 from volcore.models.volatility.means import MEANS
 from volcore.reporting.charts.style import heat_map
-from volcore.ui import show
-from volcore.ui.inputs import controls, pickers
+from volcore.ui import controls, show
+from volcore.ui.inputs import pickers
 from volcore.ui.progress import working
 
 
@@ -41,7 +49,7 @@ class Rules:
 
     @property
     def models(self) -> dict[str, Model]:
-        return contests.contenders(self.names, self.dists, self.settings)
+        return contenders(self.names, self.dists, self.settings)
 
     @property
     def scoring(self) -> tuple[VolatilityLoss, int, float | None]:
@@ -53,23 +61,19 @@ class Rules:
             return contest(self.models, self.series, self.window, self.days)
 
 
-def choose_rules(study: Study) -> Rules:
+def choose_rules(analysis: Analysis) -> Rules:
     for_series, for_models, for_dists = st.columns([2, 3, 3])
     for_window, for_days, for_loss, for_horizon, for_outliers = st.columns([3, 3, 2, 2, 3])
     with for_series:
-        series = pickers.one_series(study)
+        series = pickers.one_series(analysis)
     with for_models:
         help = "EWMA and SMA are baselines."
-        names = controls.several(
-            "Models", "contest.model", contests.CONTENDERS, contests.USUAL_CONTENDERS, help
-        )
+        names = controls.several("Models", "contest.model", CONTENDERS, USUAL_CONTENDERS, help)
     with for_dists:
         help = "Each is paired with every GARCH model."
-        dists = controls.several(
-            "Distributions", "contest.dist", pickers.DISTS, contests.USUAL_DISTS, help
-        )
-    periods = study.period.plural
-    usual_window, usual_days = contests.usual_spans(len(series))
+        dists = controls.several("Distributions", "contest.dist", pickers.DISTS, USUAL_DISTS, help)
+    periods = analysis.period.plural
+    usual_window, usual_days = default_spans(len(series))
     with for_window:
         help = f"In {periods}. It replaces the sidebar's window here."
         window = controls.slider(
@@ -97,9 +101,9 @@ def choose_rules(study: Study) -> Rules:
             f"{periods.capitalize()} ahead",
             "contest.horizon",
             horizons,
-            min(HORIZONS, key=lambda ahead: abs(ahead - study.settings.horizon)),
-            f"The single {study.period.name} that far ahead. Until you choose, it is the nearest "
-            "to the sidebar's horizon.",
+            min(HORIZONS, key=lambda ahead: abs(ahead - analysis.settings.horizon)),
+            f"The single {analysis.period.name} that far ahead. Until you choose, it is the "
+            "nearest to the sidebar's horizon.",
         )
     with for_outliers:
         help = "In standard deviations of the returns scored."
@@ -113,7 +117,7 @@ def choose_rules(study: Study) -> Rules:
         series=series,
         names=names,
         dists=dists,
-        settings=study.settings,
+        settings=analysis.settings,
         window=window,
         days=days,
         loss=loss,
@@ -124,16 +128,16 @@ def choose_rules(study: Study) -> Rules:
 
 
 def _standings(found: Contest, rules: Rules) -> None:
-    show.table(contests.standings(found, *rules.scoring), "standings")
+    show.table(contest_standings(found, *rules.scoring), "standings")
 
 
 def _losses(found: Contest, rules: Rules) -> None:
     period = period_of(found.returns.index)
     show.say(f"Mean losses for 1, 10 and 20 {period.plural} ahead; lower is better.")
-    show.table(contests.loss_table(found, None), "losses", ".4f")
+    show.table(loss_table(found, None), "losses", ".4f")
     dropped = rules.days - len(found.losses(outliers=rules.threshold))
     show.say(f"Without the {period.count(dropped)} beyond {rules.threshold:g} standard deviations.")
-    show.table(contests.loss_table(found, rules.threshold), "losses-without-outliers", ".4f")
+    show.table(loss_table(found, rules.threshold), "losses-without-outliers", ".4f")
 
 
 def _pairs(found: Contest, rules: Rules) -> None:

@@ -4,19 +4,18 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.analysis import correlation
 from volcore.analysis.catalogue import MODELS
-from volcore.analysis.correlation import Correlations, Pair
-from volcore.analysis.volatility import best_fit, usable_fit
+from volcore.analysis.correlation import Correlations, Pair, fittable, pair_name
+from volcore.analysis.volatility import usable_fit
 from volcore.data.labels import label_of, moment_of
 from volcore.evaluation.selection import compare_fits
 from volcore.models.covariance.dcc.second_stage import COMPOSITE_ABOVE
-from volcore.reporting.caveats import without_regressors
-from volcore.reporting.charts.matrices import correlation_map
+from volcore.reporting.charts.matrices import CLUSTERED_ABOVE, correlation_map
 from volcore.reporting.charts.style import GREY, line, model_lines, regression
-from volcore.reporting.clusters import CLUSTERED_ABOVE
-from volcore.ui import show
-from volcore.ui.inputs import controls
+from volcore.reporting.correlation import constancy_sentence, extremes_sentence, link_sentence
+from volcore.reporting.method import caveats, without_regressors
+from volcore.reporting.volatility import best_fit, estimates_table
+from volcore.ui import controls, show
 from volcore.ui.progress import working
 from volcore.utils.errors import day_text
 
@@ -33,7 +32,7 @@ class Focus(NamedTuple):
 
 
 def paths(found: Correlations, pair: Pair, height: int) -> None:
-    title = f"Correlation of {correlation.pair_name(pair)}"
+    title = f"Correlation of {pair_name(pair)}"
     show.chart(model_lines(found.of_pair(pair), title, height=height), f"{title} through time")
 
 
@@ -59,7 +58,7 @@ def _matrix(focus: Focus) -> None:
 
 def _pairs(focus: Focus) -> None:
     table = focus.found.pair_statistics()
-    show.say(correlation.extremes_sentence(table))
+    show.say(extremes_sentence(table))
     show.table(table, "pairs", ".3f")
     means = table.iloc[:, -2]  # the last two columns are the lead model's
     deviations = table.iloc[:, -1]
@@ -73,11 +72,11 @@ def _diversification(focus: Focus) -> None:
         by_model, undiversified = found.diversification()
     removed = 1 - (by_model[focus.lead] / undiversified).mean()
     show.say(f"Diversification removes {removed:.0%} of the assets' volatility on average.")
-    title = f"Portfolio volatility (% per {found.study.period.name})"
+    title = f"Portfolio volatility (% per {found.analysis.period.name})"
     chart = model_lines(by_model, title, yaxis_rangemode="tozero")
     chart.add_trace(line(undiversified, "Assets' weighted average", {"color": GREY, "width": 1.5}))
     show.chart(chart, "Diversification")
-    show.notes(*found.study.caveats(list(found.paths)))
+    show.notes(*caveats(found.analysis, list(found.paths)))
 
 
 def _links(focus: Focus) -> None:
@@ -85,7 +84,7 @@ def _links(focus: Focus) -> None:
     path = found.of_pair(pair)[lead]
     product = found.sigmas(lead)[list(pair)].prod(axis=1)
     volatility = product**0.5
-    show.say(correlation.link_sentence(pair, path, volatility))
+    show.say(link_sentence(pair, path, volatility))
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(
@@ -101,8 +100,8 @@ def _links(focus: Focus) -> None:
 
 
 def _models(focus: Focus) -> None:
-    study = focus.found.study
-    names = correlation.fittable(study)
+    analysis = focus.found.analysis
+    names = fittable(analysis)
     with st.columns(3)[0]:
         lags = controls.slider(
             "Lags in the test",
@@ -114,10 +113,10 @@ def _models(focus: Focus) -> None:
             "How far back the test looks for a pattern.",
         )
     with working("Fitting every model"):
-        show.say(correlation.constancy_sentence(study, lags))
-        show.notes(without_regressors(study.settings, "The test"))
-        table = compare_fits([study.model(name) for name in names], study.returns)
-    lead_over_constant = table["bic"][study.label("ccc")] - table["bic"].min()
+        show.say(constancy_sentence(analysis, lags))
+        show.notes(without_regressors(analysis.settings, "The test"))
+        table = compare_fits([analysis.model(name) for name in names], analysis.returns)
+    lead_over_constant = table["bic"][analysis.label("ccc")] - table["bic"].min()
     verdict = best_fit(table)
     if lead_over_constant > STRONG_BIC_GAP:
         verdict += (
@@ -126,11 +125,11 @@ def _models(focus: Focus) -> None:
     show.say(verdict)
     show.table(table, "fits")
     notes = ["Each is fitted once to all the dates. Those that name no distribution are normal."]
-    if len(study.assets) > COMPOSITE_ABOVE:
+    if len(analysis.assets) > COMPOSITE_ABOVE:
         notes.append(
             f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
         )
-    show.notes(*notes, without_regressors(study.settings, "Each fit, here and below,"))
+    show.notes(*notes, without_regressors(analysis.settings, "Each fit, here and below,"))
     with st.columns(3)[0]:
         options = {name: MODELS[name].label for name in names if name != "ccc"}
         name = controls.select(
@@ -141,9 +140,10 @@ def _models(focus: Focus) -> None:
             "The margins' own are on the Volatility page.",
         )
     with st.spinner("Standard errors"):
-        estimates, note = correlation.joint_estimates(usable_fit(study.model(name), study.returns))
+        fit = usable_fit(analysis.model(name), analysis.returns)
+        estimates = estimates_table(fit, fit.summary_errors)
     show.table(estimates, "joint-estimates")
-    show.notes(note)
+    show.notes(fit.errors_note)
 
 
 VIEWS = {
@@ -159,5 +159,5 @@ def details(focus: Focus) -> None:
     draw = controls.detail("correlation.view", VIEWS)
     draw(focus)
     if draw is not _models:
-        label = focus.found.study.model(focus.lead).label
+        label = focus.found.analysis.model(focus.lead).label
         show.notes(f"This uses {label}, the last model chosen above.")

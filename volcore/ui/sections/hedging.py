@@ -4,30 +4,44 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from volcore.analysis import hedging
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS
-from volcore.analysis.study import Study
-from volcore.analysis.volatility import best_fit, estimates_table, usable_fit
-from volcore.estimation.fits import labels_of
+from volcore.analysis.hedging import (
+    COPULA_MODELS,
+    HEDGE_MODELS,
+    USUAL_COPULA,
+    USUAL_COST,
+    copula_fits,
+    effectiveness,
+)
+from volcore.analysis.volatility import usable_fit
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.models.copula.laws import LAWS
 from volcore.models.copula.model import CopulaGarch
-from volcore.reporting.caveats import INTERVAL_NOTE, without_regressors
 from volcore.reporting.charts import hedging as charts
 from volcore.reporting.charts.risk import var_bands
 from volcore.reporting.charts.style import model_stroke
-from volcore.ui import show
-from volcore.ui.inputs import controls
+from volcore.reporting.hedging import (
+    COMPARISON_NOTE,
+    certainty_sentence,
+    cheapest_hedge_sentence,
+    uniformity_sentence,
+)
+from volcore.reporting.method import INTERVAL_NOTE, method_note, without_regressors
+from volcore.reporting.risk import levels_sentence
+from volcore.reporting.volatility import best_fit, estimates_table
+from volcore.reporting.words import forecasts_title
+from volcore.ui import controls, show
 from volcore.ui.progress import working
 from volcore.ui.sections import scorecard
 
-MODEL_LABELS = {name: MODELS[name].label for name in hedging.HEDGE_MODELS}
+MODEL_LABELS = {name: MODELS[name].label for name in HEDGE_MODELS}
 
 
 class Hedged(NamedTuple):
     """The hedge that the page is about."""
 
-    study: Study
+    analysis: Analysis
     model: str
     cost: float
     """Of a trade, in basis points."""
@@ -35,19 +49,16 @@ class Hedged(NamedTuple):
 
 def trading_cost() -> float:
     help = "What each change of the hedge costs, in basis points of the amount traded."
-    return controls.number(
-        "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, hedging.USUAL_COST, 0.5, help
-    )
+    return controls.number("Trading cost (bp)", "hedge.cost", 0.0, 1000.0, USUAL_COST, 0.5, help)
 
 
 def _copula(name: str) -> str:
-    if name in hedging.COPULA_MODELS:
+    if name in COPULA_MODELS:
         return name
     show.notes(
-        f"{MODELS[name].label} is no copula model, so this shows the "
-        f"{MODELS[hedging.USUAL_COPULA].label}."
+        f"{MODELS[name].label} is no copula model, so this shows the {MODELS[USUAL_COPULA].label}."
     )
-    return hedging.USUAL_COPULA
+    return USUAL_COPULA
 
 
 def _rivals() -> list[str]:
@@ -55,29 +66,30 @@ def _rivals() -> list[str]:
         "Models",
         "hedge.rivals",
         MODEL_LABELS,
-        hedging.HEDGE_MODELS,
+        HEDGE_MODELS,
         "Each takes a few seconds the first time.",
     )
 
 
 def _risk(hedged: Hedged) -> None:
-    study = hedged.study
+    analysis = hedged.analysis
     show.chart(
-        var_bands(study.runs([hedged.model]), study.settings.level, study.settings.side),
+        var_bands(analysis.runs([hedged.model]), analysis.settings.level, analysis.settings.side),
         "Hedged returns with VaR bands",
     )
-    show.table(study.next_day([hedged.model]), "hedged-risk")
+    show.table(analysis.risks([hedged.model]), "hedged-risk")
+    show.notes(levels_sentence(analysis))
     show.download(
-        study.forecasts_title,
+        forecasts_title(analysis),
         "hedged-forecasts",
-        lambda: study.export(hedged.model, [study.settings.level]),
+        lambda: analysis.export(hedged.model, [analysis.settings.level]),
     )
 
 
 def _dependence(hedged: Hedged) -> None:
     name = _copula(hedged.model)
     with working():
-        dependence = hedged.study.run(name).dependence
+        dependence = hedged.analysis.run(name).dependence
     show.chart(charts.dependence_paths(dependence), "Dependence through time")
     show.notes(
         "Tail dependence is the chance that one series has an extreme move when the other has. "
@@ -91,13 +103,13 @@ def _dependence(hedged: Hedged) -> None:
 
 
 def _fit(hedged: Hedged) -> None:
-    study = hedged.study
-    model = study.model(_copula(hedged.model))
+    analysis = hedged.analysis
+    model = analysis.model(_copula(hedged.model))
     assert isinstance(model, CopulaGarch)
     with working("Fitting, and the jackknife"):
-        fit = usable_fit(model, study.returns)
-        estimates = estimates_table(fit.params, fit.std_errors(), labels_of(fit))
-        table = hedging.copula_fits(study)
+        fit = usable_fit(model, analysis.returns)
+        estimates = estimates_table(fit, fit.std_errors())
+        table = copula_fits(analysis)
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(charts.ranks_against_copula(fit), "PITs against the fitted copula")
@@ -107,40 +119,40 @@ def _fit(hedged: Hedged) -> None:
     with right:
         show.table(estimates, "copula-estimates")
         notes = ["Fitted once to all the dates, with jackknife standard errors over both stages."]
-        if study.settings.dynamic:
-            notes.append(LAWS[study.settings.law].note)
-        notes.append(without_regressors(study.settings, "This fit"))
+        if analysis.settings.dynamic:
+            notes.append(LAWS[analysis.settings.law].note)
+        notes.append(without_regressors(analysis.settings, "This fit"))
         if fit.copula.rotated:
             notes.append(
                 "The dependence is negative, so the second series is reversed for this copula."
             )
         show.notes(*notes)
-        show.say(hedging.uniformity_sentence(fit.uniformity))
+        show.say(uniformity_sentence(fit.uniformity))
         show.table(fit.uniformity, "uniformity")
     show.say(best_fit(table))
     show.table(table, "copula-fits")
     show.notes(
-        f"All have {study.settings.joint_margin.label} margins, and a margin's limit counts "
+        f"All have {analysis.settings.joint_margin.label} margins, and a margin's limit counts "
         "in the status."
     )
 
 
 def _scorecard(hedged: Hedged) -> None:
-    study = hedged.study
+    analysis = hedged.analysis
     names = _rivals()
     with working():
-        cards = study.cards(names)
-    ranking = study.ranking(names)
+        cards = analysis.cards(names)
+    ranking = analysis.ranking(names)
     show.say(ranking_verdict(ranking))
-    show.warnings(study.warnings(names))
+    show.warnings(analysis.warnings(names))
     scorecard.summary(ranking, "hedge-scorecard")
-    costs = hedging.effectiveness(study, names, hedged.cost).sort_values("total_cost")
-    show.say(hedging.ranking_sentence(costs))
+    costs = effectiveness(analysis, names, hedged.cost).sort_values("total_cost")
+    show.say(cheapest_hedge_sentence(costs))
     show.table(costs, "all-effectiveness")
-    show.notes(hedging.COMPARISON_NOTE, study.method(names))
+    show.notes(COMPARISON_NOTE, method_note(analysis, names))
     strokes = dict(zip(cards, map(model_stroke, names), strict=True))
     shown = controls.switch("Scorecard detail", "hedge.detail", scorecard.VIEWS, "tests")
-    scorecard.details(shown, cards, strokes, first=study.label(hedged.model))
+    scorecard.details(shown, cards, strokes, first=analysis.label(hedged.model))
 
 
 def _interval(hedged: Hedged) -> None:
@@ -150,8 +162,8 @@ def _interval(hedged: Hedged) -> None:
     names = _rivals() if every else [hedged.model]
     if names:
         with working():
-            table = hedging.intervals(hedged.study, names)
-        show.say(hedging.certainty_sentence(table))
+            table = hedged.analysis.intervals(names)
+        show.say(certainty_sentence(table))
         show.table(table, "intervals")
     show.notes(INTERVAL_NOTE)
 

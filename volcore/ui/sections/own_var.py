@@ -18,8 +18,8 @@ from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
 from volcore.reporting import scorecards
 from volcore.reporting.charts import risk as charts
-from volcore.ui import show
-from volcore.ui.inputs import controls, read_options, state, uploads
+from volcore.ui import controls, show, state
+from volcore.ui.inputs import uploads
 from volcore.ui.sections.scorecard import details
 from volcore.utils.notices import muted
 
@@ -71,7 +71,7 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
         "How the file is read", expanded=isinstance(upload.outcome(read_figures), str)
     )
     with reading_notes:
-        read_options.overrides(upload.name, leave_out=("holds", "compounding", "columns"))
+        uploads.overrides(upload.name, leave_out=("holds", "compounding", "columns"))
     with top:
         reading = upload.reading(read_figures)
         given = _given_terms(settings)

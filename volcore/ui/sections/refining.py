@@ -3,44 +3,78 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.analysis.figures import change_in_money
-from volcore.analysis.study import Study
+from volcore.analysis.analysis import Analysis, TooSlowError
+from volcore.analysis.attribution import change_in_money
+from volcore.analysis.defaults import OPTIONS
 from volcore.reporting.charts.risk import var_bands
 from volcore.reporting.charts.style import stamped
 from volcore.risk.run import Run
 from volcore.ui import show
-from volcore.ui.inputs.sidebar import SHORTEST_WINDOW, WINDOW_STEP
-from volcore.ui.prefetch import nearby_windows, provisional
-from volcore.ui.view import TooLarge, View
 from volcore.utils.errors import InputError
 from volcore.utils.idle import IDLE
 from volcore.utils.priority import give_way
 from volcore.utils.work import portion
 
 BANDS = "Returns with VaR bands and breaches"
+PROVISIONAL_INTERVAL = 60
+WORTHWHILE_SHARE = 0.6
+"""A provisional backtest delays the final one, so it must cost less than this share of it."""
+NEARBY_SECONDS = 10
+"""The most that is spent, on one core, on a window that nobody may ask for."""
 
 
-def is_pending(study: Study, name: str) -> bool:
+class Provisional(NamedTuple):
+    runs: dict[str, Run]
+    note: str
+
+
+def provisional(analysis: Analysis, names: Sequence[str]) -> Provisional | None:
+    """The backtests with fewer estimates, unless that would save little."""
+    rough = analysis.changed(refit_every=PROVISIONAL_INTERVAL)
+    pending = [name for name in names if not analysis.has_run(name)]
+    roughened = [name for name in pending if rough.seconds(name) < analysis.seconds(name)]
+    sources = {name: rough if name in roughened else analysis for name in names}
+    cost = sum(sources[name].seconds(name) for name in pending)
+    if cost >= WORTHWHILE_SHARE * sum(map(analysis.seconds, pending)):
+        return None
+    runs = {name: source.run(name) for name, source in sources.items()}
+    return Provisional(
+        runs, f"Provisional: re-estimated {analysis.period.every(PROVISIONAL_INTERVAL)}"
+    )
+
+
+def nearby_windows(analysis: Analysis, names: Sequence[str], steps: Sequence[int]) -> list[int]:
+    """Of the windows so many rows away, those that are quick enough to work out on spec."""
+    windows = [analysis.settings.window + step for step in steps]
+    return [
+        window
+        for window in windows
+        if sum(map(analysis.changed(window=window).seconds, names)) <= NEARBY_SECONDS
+    ]
+
+
+def is_pending(analysis: Analysis, name: str) -> bool:
     try:
-        study.require_admitted([name])
-        return not study.has_run(name)
-    except (InputError, TooLarge):  # shown where the model's figures would be
+        analysis.require_admitted([name])
+        return not analysis.has_run(name)
+    except (InputError, TooSlowError):  # shown where the model's figures would be
         return False
 
 
 class Bands:
     """The chart's place. The last window's chart stays there until there is a new one."""
 
-    def __init__(self, place: DeltaGenerator, study: Study) -> None:
+    def __init__(self, place: DeltaGenerator, analysis: Analysis) -> None:
         self._place = place
-        self._study = study
+        self._analysis = analysis
 
     def draw(self, runs: Mapping[str, Run], note: str = "") -> None:
-        s = self._study.settings
+        s = self._analysis.settings
         bands = var_bands(runs, s.level, s.side, height=290)
         description = BANDS
         if note:
@@ -52,24 +86,25 @@ class Bands:
     def draw_provisional(self, names: Sequence[str]) -> None:
         # The final backtest shows an error in its proper place.
         with suppress(InputError), portion(0.0, 0.2):
-            if rough := provisional(self._study, names):
+            if rough := provisional(self._analysis, names):
                 give_way()
                 self.draw(*rough)
 
 
-def _prepare(view: View, names: Sequence[str], window: int) -> None:
-    nearby = view.changed(window=window)
+def _prepare(analysis: Analysis, names: Sequence[str], window: int) -> None:
+    nearby = analysis.changed(window=window)
     for name in names:
         change_in_money(nearby, name)
-        _ = nearby.study.card(name).verdict
+        _ = nearby.card(name).verdict
 
 
-def prepare_nearby(view: View, names: Sequence[str]) -> None:
+def prepare_nearby(analysis: Analysis, names: Sequence[str]) -> None:
     """The slider's next stops, first in the direction in which it last moved."""
-    window = view.settings.window
+    shortest, _, stride = map(int, OPTIONS["window"].bounds or ())
+    window = analysis.settings.window
     if window != (before := st.session_state.setdefault("window before", window)):
-        st.session_state["window step"] = WINDOW_STEP if window > before else -WINDOW_STEP
+        st.session_state["window step"] = stride if window > before else -stride
     st.session_state["window before"] = window
-    step = st.session_state.get("window step", WINDOW_STEP)
-    windows = nearby_windows(view.study, names, [step, -step])
-    IDLE.offer([partial(_prepare, view, names, own) for own in windows if own >= SHORTEST_WINDOW])
+    step = st.session_state.get("window step", stride)
+    windows = nearby_windows(analysis, names, [step, -step])
+    IDLE.offer([partial(_prepare, analysis, names, own) for own in windows if own >= shortest])

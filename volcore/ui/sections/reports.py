@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED, usual_models
-from volcore.analysis.cost import PAGE_SECONDS
-from volcore.analysis.study import Study
+from volcore.reporting.words import file_stem, forecasts_title, last_day
 from volcore.ui import show
-from volcore.ui.funds.saving import file_stem
-from volcore.ui.view import View
 from volcore.utils.notices import muted
 
 STANDBY_SECONDS = 10
@@ -40,18 +38,21 @@ FORMATS = {
 }
 
 
-def _is_quick(study: Study, name: str) -> bool:
+def _is_quick(analysis: Analysis, name: str) -> bool:
     """Revaluing a large book under a joint model takes longer than its estimates."""
-    is_large = study.spec(name).entry.correlates and len(study.assets) > MOST_STANDBY_MARKETS
-    return not is_large and study.seconds(name) <= STANDBY_SECONDS
+    is_large = analysis.spec(name).entry.correlates and len(analysis.assets) > MOST_STANDBY_MARKETS
+    return not is_large and analysis.seconds(name) <= STANDBY_SECONDS
 
 
-def buttons(view: View, name: str, ready: bool = True) -> None:
-    study = view.study
-    others = [other for other in usual_models(len(study.assets)) if _is_quick(study, other)]
-    own = [name] if study.seconds(RECOMMENDED) + study.seconds(name) <= PAGE_SECONDS else []
+def buttons(analysis: Analysis, name: str, ready: bool = True) -> None:
+    others = [other for other in usual_models(len(analysis.assets)) if _is_quick(analysis, other)]
+    own = (
+        [name]
+        if analysis.seconds(RECOMMENDED) + analysis.seconds(name) <= analysis.max_seconds
+        else []
+    )
     names = list(dict.fromkeys([RECOMMENDED, *own, *others]))
-    if sum(map(study.seconds, names)) > PAGE_SECONDS:
+    if sum(map(analysis.seconds, names)) > analysis.max_seconds:
         st.caption("A report on this much data is too large for a page; use `volcore report`.")
         return
 
@@ -63,14 +64,14 @@ def buttons(view: View, name: str, ready: bool = True) -> None:
         )
 
         with muted():  # the page has shown them
-            report = content.build(view, names, view.today)
+            report = content.build_report(analysis, names)
         return web_page.html_bytes(report) if suffix == "html" else workbook.xlsx_bytes(report)
 
     for suffix, kind in FORMATS.items():
         st.download_button(
             kind.label,
             data=partial(write, suffix),
-            file_name=f"{file_stem(view)}-report-{study.last_day}.{suffix}",
+            file_name=f"{file_stem(analysis)}-report-{last_day(analysis)}.{suffix}",
             mime=kind.mime,
             help=kind.help,
             key=f"report:{suffix}:{ready}",
@@ -83,20 +84,20 @@ def buttons(view: View, name: str, ready: bool = True) -> None:
 class Downloads:
     """The Overview's row of buttons, which are disabled until the backtests are final."""
 
-    def __init__(self, view: View, own: str) -> None:
-        self._view = view
+    def __init__(self, analysis: Analysis, own: str) -> None:
+        self._analysis = analysis
         self._own = own
         self._slot = st.empty()
 
     def offer(self, names: Sequence[str], ready: bool = True) -> None:
-        study = self._view.study
+        analysis = self._analysis
         with self._slot.container(horizontal=True, vertical_alignment="center"):
-            buttons(self._view, names[-1], ready)
+            buttons(self._analysis, names[-1], ready)
             for name in names:
                 show.download(
-                    f"{study.forecasts_title}: {study.spec(name).entry.label}",
+                    f"{forecasts_title(analysis)}: {analysis.spec(name).entry.label}",
                     "forecasts" if name == self._own else "recommended",
-                    partial(study.export, name, [study.settings.level]),
+                    partial(analysis.export, name, [analysis.settings.level]),
                     bordered=True,
                     ready=ready,
                 )

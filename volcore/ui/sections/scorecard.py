@@ -9,8 +9,7 @@ from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting import scorecards
 from volcore.reporting.charts import risk as charts
 from volcore.reporting.charts.style import Stroke
-from volcore.ui import show
-from volcore.ui.inputs import controls
+from volcore.ui import controls, show
 
 VIEWS = {"tests": "All tests", "time": "Through time", "luck": "Beyond luck?"}
 

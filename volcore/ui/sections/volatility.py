@@ -2,37 +2,49 @@
 
 import streamlit as st
 
-from volcore.analysis import volatility
 from volcore.analysis.settings import Settings
+from volcore.analysis.volatility import (
+    ERROR_KINDS,
+    distribution_table,
+    every_model,
+    fits_by_distribution,
+)
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.selection import compare_fits, fitted, residual_tests, shape_tests
-from volcore.models.volatility.fit import GarchFit, workings_of
-from volcore.reporting.caveats import without_regressors
+from volcore.models.volatility.fit import GarchFit
 from volcore.reporting.charts import volatility as charts
-from volcore.ui import show
-from volcore.ui.inputs import controls
+from volcore.reporting.method import without_regressors
+from volcore.reporting.volatility import (
+    best_fit,
+    estimates_table,
+    fit_line,
+    memory_sentence,
+    regressors_gain,
+    residuals_sentence,
+)
+from volcore.ui import controls, show
 from volcore.ui.progress import working
 
 CAVEATS = [dist.caveat for dist in DISTRIBUTIONS.values()]
 
 
 def _estimates(fit: GarchFit, settings: Settings) -> None:
-    left, right = st.columns([3, 2] if workings_of(fit).parts.regressor_count else 2, gap="large")
+    left, right = st.columns([3, 2] if fit.specification.regressor_count else 2, gap="large")
     with left:
         help = "The robust kind stays valid when the distribution is not quite right."
-        kind = controls.select("Standard errors", "errors", volatility.ERROR_KINDS, "robust", help)
-        show.table(volatility.garch_estimates(fit, kind), "estimates")
-        if not workings_of(fit).parts.variance.mixes:  # that stands beside the regimes' chart
-            show.say(volatility.memory_sentence(fit))
-        show.notes(volatility.fit_line(fit))
-        if workings_of(fit).parts.regressor_count:
-            show.say(volatility.regressors_gain(fit, fitted(settings.margin, fit.returns)))
+        kind = controls.select("Standard errors", "errors", ERROR_KINDS, "robust", help)
+        show.table(estimates_table(fit, fit.std_errors(kind)), "estimates")
+        if not fit.specification.variance.mixes:  # that stands beside the regimes' chart
+            show.say(memory_sentence(fit))
+        show.notes(fit_line(fit))
+        if fit.specification.regressor_count:
+            show.say(regressors_gain(fit, fitted(settings.margin, fit.returns)))
     with right:
         show.chart(charts.volatility_forecast(fit), "Volatility forecast")
-    shock = "" if workings_of(fit).parts.variance.mixes else r",\quad \varepsilon_t=\sigma_t z_t"
-    st.latex(workings_of(fit).parts.mean.formula + shock)
-    st.latex(workings_of(fit).parts.variance.formula)
-    if workings_of(fit).parts.regressor_count:
+    shock = "" if fit.specification.variance.mixes else r",\quad \varepsilon_t=\sigma_t z_t"
+    st.latex(fit.specification.mean.formula + shock)
+    st.latex(fit.specification.variance.formula)
+    if fit.specification.regressor_count:
         show.notes(
             "Each regressor, times its estimate, adds to the mean or to the recursion's constant."
         )
@@ -40,7 +52,7 @@ def _estimates(fit: GarchFit, settings: Settings) -> None:
 
 def _residuals(fit: GarchFit, settings: Settings) -> None:
     tests = residual_tests(fit)
-    show.say(volatility.residuals_sentence(tests))
+    show.say(residuals_sentence(tests))
     show.table(tests, "residual-tests")
     show.chart(charts.news_impact(fit), "News impact curve")
     show.notes(
@@ -50,9 +62,9 @@ def _residuals(fit: GarchFit, settings: Settings) -> None:
 
 def _distributions(fit: GarchFit, settings: Settings) -> None:
     with working():
-        fits = volatility.fits_by_distribution(settings.margin, fit.returns)
-    table = volatility.distribution_table(fits)
-    show.say(volatility.best_fit(table))
+        fits = fits_by_distribution(settings.margin, fit.returns)
+    table = distribution_table(fits)
+    show.say(best_fit(table))
     show.table(table, "distributions")
     show.table(shape_tests(settings.margin, fit.returns), "likelihood-ratios")
     show.notes(
@@ -71,12 +83,12 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
 
 def _ranking(fit: GarchFit, settings: Settings) -> None:
     with working("Fitting every model"):
-        table = compare_fits(volatility.every_model(settings, fit.nobs), fit.returns)
+        table = compare_fits(every_model(settings, fit.nobs), fit.returns)
     criteria = {"bic": "BIC", "aic": "AIC"}
     criterion = controls.switch(
         "Order by", "criterion", criteria, "bic", "BIC favours simpler models."
     )
-    show.say(volatility.best_fit(table, criterion))
+    show.say(best_fit(table, criterion))
     show.table(table.sort_values(criterion), "ranking")
     show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
 

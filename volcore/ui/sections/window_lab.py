@@ -6,18 +6,24 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from volcore.analysis import window_lab
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.cost import INTERVALS, PAGE_SECONDS
-from volcore.analysis.study import Study
-from volcore.analysis.volatility import parameter_labels
+from volcore.analysis.settings import REFIT_INTERVALS
+from volcore.analysis.window_lab import (
+    default_sweep_models,
+    default_windows,
+    sweep_grid,
+    sweep_seconds,
+    variants,
+)
 from volcore.data.period import Period
 from volcore.evaluation.sweep import Scored, Sweep
 from volcore.reporting.charts import window_lab as charts
 from volcore.reporting.charts.style import model_strokes
-from volcore.reporting.horizons import over_horizon
-from volcore.ui import show
-from volcore.ui.inputs import controls, pickers
+from volcore.reporting.volatility import parameter_labels
+from volcore.reporting.words import over_horizon
+from volcore.ui import controls, show
+from volcore.ui.inputs import pickers
 from volcore.ui.progress import working
 from volcore.utils.errors import require_side
 
@@ -45,26 +51,27 @@ class Swept(NamedTuple):
     """Each row's model in the catalogue, by the row's label."""
     focus: str
     period: Period
+    assets: list[str]
 
 
-def choose_axes(study: Study) -> Axes:
+def choose_axes(analysis: Analysis) -> Axes:
     for_windows, for_models = st.columns(2)
     for_dists, for_refits, for_decays = st.columns(3)
     empty = "As in the sidebar"
     with for_windows:
-        help = f"In {study.period.plural}. The longest decides which dates all are scored on."
+        help = f"In {analysis.period.plural}. The longest decides which dates all are scored on."
         windows = controls.several(
-            "Windows", "lab.window", WINDOWS, window_lab.usual_windows(len(study.returns)), help
+            "Windows", "lab.window", WINDOWS, default_windows(len(analysis.returns)), help
         )
     with for_dists:
         dists = controls.several(
             "Distributions", "lab.dist", pickers.DISTS, [], "For GARCH-based models.", empty=empty
         )
     with for_refits:
-        intervals = {days: str(days) for days in INTERVALS}
+        intervals = {days: str(days) for days in REFIT_INTERVALS}
         help = "For models that have parameters."
         refits = controls.several(
-            f"{study.period.plural.capitalize()} between estimates",
+            f"{analysis.period.plural.capitalize()} between estimates",
             "lab.refit",
             intervals,
             [],
@@ -75,12 +82,12 @@ def choose_axes(study: Study) -> Axes:
         decays = controls.several(
             "EWMA decays", "lab.decay", DECAYS, [], "Lower forgets sooner.", empty=empty
         )
-    usual = window_lab.usual_names(len(study.assets))
-    rows = window_lab.variants(study, usual, dists, decays, refits)
-    if window_lab.seconds(rows, windows) > PAGE_SECONDS:  # better a smaller sweep than a refusal
+    usual = default_sweep_models(len(analysis.assets))
+    rows = variants(analysis, usual, dists, decays, refits)
+    if sweep_seconds(rows, windows) > analysis.max_seconds:  # better a smaller sweep than a refusal
         usual.remove(RECOMMENDED)
     with for_models:
-        names = pickers.several_models(study, "lab.model", usual)
+        names = pickers.several_models(analysis, "lab.model", usual)
     return Axes(model=names, windows=windows, dists=dists, refits=refits, decays=decays)
 
 
@@ -105,7 +112,7 @@ def _curves(swept: Swept) -> None:
     titles = {"quantile": "Quantile loss", "next_var": f"The coming {var}"}
     for column, (key, title) in zip(st.columns(2, gap="large"), titles.items(), strict=True):
         with column:
-            grid = window_lab.grid(swept.sweep, swept.done, key)
+            grid = sweep_grid(swept.sweep, swept.done, key)
             show.chart(
                 charts.against_window(grid, swept.models, title, swept.period),
                 f"{title} against the window",
@@ -134,8 +141,7 @@ def _drift(swept: Swept) -> None:
     windows = _overlaid(cells)
     with working():
         runs = {window: swept.sweep.run(cells[window]) for window in windows}
-    assets = list(swept.sweep.longest.request.returns.columns)
-    if labels := parameter_labels(runs[min(runs)], assets):
+    if labels := parameter_labels(runs[min(runs)], swept.assets):
         estimates = {window: run.estimates for window, run in runs.items()}
         show.chart(charts.drift(estimates, labels), "Parameters through time")
     else:

@@ -1,4 +1,4 @@
-"""The parts that the commands' JSON documents share.
+"""Results as the records of JSON documents.
 
 Every key is written out, so that renaming a column or a field elsewhere cannot change the format.
 No key is a user's name or a heading: a table is a list of records.
@@ -8,8 +8,10 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
-from volcore.analysis.study import Study
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.limits import Use
 from volcore.evaluation.scorecard import Scorecard
+from volcore.reporting.report.sections import Report
 from volcore.risk.flags import FIT_FAILED, NEVER_FITTED
 
 JsonRecord = dict[str, object]
@@ -55,33 +57,33 @@ def keyed_tests(table: pd.DataFrame, *keys: str) -> JsonRecord:
     return dict(zip(keys, rows(table, None, "statistic", "p_value"), strict=True))
 
 
-def names_by_label(study: Study, names: Sequence[str]) -> dict[str, str]:
-    return {study.label(name): name for name in names}
+def names_by_label(analysis: Analysis, names: Sequence[str]) -> dict[str, str]:
+    return {analysis.label(name): name for name in names}
 
 
 def span(days: pd.Index) -> JsonRecord:
     return {"first": days[0], "last": days[-1], "periods": len(days)}
 
 
-def data(study: Study) -> JsonRecord:
+def data(analysis: Analysis) -> JsonRecord:
     return {
-        "source": study.source,
-        "assets": study.assets,
-        "period": study.period.name,
-        **span(study.returns.index),
+        "source": analysis.market.title,
+        "assets": analysis.assets,
+        "period": analysis.period.name,
+        **span(analysis.returns.index),
     }
 
 
-def asset_of(series: pd.Series, study: Study) -> Hashable:
+def asset_of(series: pd.Series, analysis: Analysis) -> Hashable:
     """None for the portfolio of all the assets."""
-    return series.name if series.name in study.assets else None
+    return series.name if series.name in analysis.assets else None
 
 
-def terms(study: Study) -> JsonRecord:
-    settings = study.settings
+def terms(analysis: Analysis) -> JsonRecord:
+    settings = analysis.settings
     return {
         "level": settings.level,
-        "es_level": settings.shortfall_level,
+        "es_level": settings.es_level,
         "side": settings.side,
         "horizon": settings.horizon,
         "method": settings.method,
@@ -90,13 +92,13 @@ def terms(study: Study) -> JsonRecord:
     }
 
 
-def portfolio(study: Study) -> JsonRecord:
-    positions = study.book.positions
+def portfolio(analysis: Analysis) -> JsonRecord:
+    positions = analysis.portfolio.positions
     positions["weight"] *= 100
     positions["currency"] = positions["currency"].mask(positions["currency"] == "")
     return {
-        "currency": study.currency or None,
-        "value_money": study.book.value,
+        "currency": analysis.currency or None,
+        "value_money": analysis.portfolio.value,
         "positions": rows(
             positions,
             "asset",
@@ -105,6 +107,10 @@ def portfolio(study: Study) -> JsonRecord:
             exposure_money="exposure",
         ),
     }
+
+
+def subject(analysis: Analysis) -> JsonRecord:
+    return {"data": data(analysis), "terms": terms(analysis), "portfolio": portfolio(analysis)}
 
 
 def scorecard(card: Scorecard) -> JsonRecord:
@@ -121,31 +127,31 @@ def scorecard(card: Scorecard) -> JsonRecord:
     }
 
 
-def models(study: Study, names: Sequence[str], ranking: pd.DataFrame) -> list[JsonRecord]:
+def models(analysis: Analysis, names: Sequence[str]) -> list[JsonRecord]:
     """In the order given, each with its coming risk and its backtest."""
+    ranking = analysis.ranking(names)
     found: list[JsonRecord] = []
-    for name, run in study.runs(names).items():
-        label = study.label(name)
-        risk = study.risk(name)
-        warnings = dict.fromkeys([*run.next_day.warnings, *run.warnings])
+    for name, run in analysis.runs(names).items():
+        label = analysis.label(name)
+        risk = analysis.risk(name)
         failed = run.flags.filter([FIT_FAILED, NEVER_FITTED]).any(axis=1)
         found.append(
             {
                 "model": name,
                 "label": label,
-                "refit_every": study.refit_every(name),
+                "refit_every": analysis.refit_every(name),
                 "next": {
                     "var": risk.var,
                     "es": risk.es,
-                    "var_money": study.money(risk.var),
-                    "es_money": study.money(risk.es),
+                    "var_money": analysis.money(risk.var),
+                    "es_money": analysis.money(risk.es),
                     "hedge_ratio": run.next_day.hedge_ratio,
                 },
                 "rank": ranking["rank"][label],
                 "mean_var": ranking["mean_var"][label],
-                "backtest": study.card(name),
+                "backtest": analysis.card(name),
                 "failed_fit_periods": failed.sum(),
-                "warnings": [text for text in warnings if text not in study.book.warnings],
+                "warnings": analysis.model_warnings(name, backtest=True),
             }
         )
     return found
@@ -159,3 +165,30 @@ def intervals(table: pd.DataFrame, names: Mapping[str, str]) -> list[JsonRecord]
         point="estimate",
         failed_fits="failed",
     )
+
+
+def limit(use: Use) -> JsonRecord:
+    own = use.limit
+    return {
+        "name": own.name,
+        "kind": own.kind,
+        "level": own.level,
+        "horizon": own.horizon,
+        "most": own.most,
+        "figure": use.figure,
+        "used": use.share,
+        "state": use.state.name.lower(),
+        "reason": use.reason or None,
+    }
+
+
+REPORT_KEYS = ("data", "terms", "portfolio", "models", "limits", "alerts")
+
+
+def report(report: Report, analysis: Analysis, names: Sequence[str]) -> JsonRecord:
+    return {
+        **subject(analysis),
+        "models": models(analysis, names),
+        "limits": [limit(use) for use in report.uses],
+        "alerts": report.alerts,
+    }

@@ -1,27 +1,46 @@
-"""What a market's data are like, in tables and words."""
+"""The market data, in sentences and tables."""
 
 import pandas as pd
 
-from volcore.data import quality
-from volcore.data.market import Market, Selection, compounded
+from volcore.analysis.analysis import Analysis
+from volcore.data.market import MarketData, compounded
 from volcore.data.period import period_of
+from volcore.data.quality import Finding
 from volcore.data.returns import checked_series
+from volcore.data.samples import SAMPLES
 from volcore.evaluation import diagnostics
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.utils.errors import day_text
 from volcore.utils.memo import RESULTS, digest
+from volcore.utils.names import some
+
+CURRENCY_NOTE = (
+    "Assets quoted in different currencies are not converted: each return is in its own currency."
+)
 
 
-def findings(market: Market, selection: Selection) -> list[quality.Finding]:
-    table = market.picked(selection)
-    are_prices = not market.holds_returns
-    found = RESULTS.get(
-        ("quality", digest(table), are_prices), lambda: quality.inspect(table, are_prices)
-    )
-    return [finding for finding in found if not (selection.fill and finding.kind == "Calendars")]
+def currency_note(analysis: Analysis) -> str:
+    """Only plain weights are not converted, and the samples are all in dollars."""
+    return CURRENCY_NOTE if analysis.holdings is None and analysis.market.kind != "sample" else ""
 
 
-def data_headline(returns: pd.DataFrame, found: list[quality.Finding]) -> str:
+def demo_note(market: MarketData) -> str:
+    return SAMPLES[market.origin[0]].demo if market.kind == "sample" else ""
+
+
+def adjustments(market: MarketData) -> list[str]:
+    """All that the user has had done to the data."""
+    said = []
+    if market.sampling == "weekly":
+        said.append("Weekly returns: windows and horizons count weeks.")
+    if market.fill:
+        said.append("Closed days are filled with the last price.")
+    if market.skip:
+        said.append(f"Left out: {some(market.skip)}.")
+    return said + [f"{s.asset} before {s.day} is divided by {s.ratio:.4g}." for s in market.split]
+
+
+def data_headline(returns: pd.DataFrame, found: list[Finding]) -> str:
     serious = sum(finding.serious for finding in found)
     if serious:
         state = f"{_counted(serious, 'finding')} could distort the results"

@@ -6,15 +6,17 @@ that other data has merely hidden.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
 from volcore.data.labels import Moment
-from volcore.ui.inputs import state
+from volcore.ui import state
 from volcore.ui.text import plain
+from volcore.utils.options import Option, spelled
 
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)
@@ -39,10 +41,8 @@ def _control(
         except (ValueError, KeyError):
             if state.is_unchecked(key):
                 given = ", ".join(state.choices()[key])[:80]
-                st.warning(
-                    f"{label}: "
-                    + plain(f"the link's value, {given}, cannot be used here, so the default is.")
-                )
+                asked = f"the link asks for {given}, which cannot be used here."
+                st.warning(f"{label}: {plain(asked)} Using the default.")
         state.mark_checked(key)
     # Each page has its own copy of a widget. The state updates one that exists; a new one first
     # shows its default.
@@ -61,7 +61,7 @@ def _control(
 
 
 def _one_of(options: Mapping[Value, str]) -> Callable[[list[str]], Value]:
-    return lambda words: {state.spelled(option)[0]: option for option in options}[words[-1]]
+    return lambda words: {spelled(option)[0]: option for option in options}[words[-1]]
 
 
 def select(
@@ -128,7 +128,7 @@ def several(
     empty: str = "Choose at least one",
 ) -> list[Value]:
     def parse(words: list[str]) -> list[Value]:
-        known = {state.spelled(option)[0]: option for option in options}
+        known = {spelled(option)[0]: option for option in options}
         kept = [known[word] for word in dict.fromkeys(words) if word in known]
         lost = [word for word in words if word and word not in known]
         if lost and not kept:
@@ -210,7 +210,7 @@ def number(
 
 
 def day(label: str, key: str, first: Moment, last: Moment, default: Moment, help: str) -> Moment:
-    """In data without dates, a row's number."""
+    """In data without dates, a row's number. An empty word in the URL is the first date."""
     if not (isinstance(first, date) and isinstance(last, date) and isinstance(default, date)):
         assert isinstance(first, int)
         assert isinstance(last, int)
@@ -221,7 +221,7 @@ def day(label: str, key: str, first: Moment, last: Moment, default: Moment, help
         label,
         key,
         default,
-        _within(date.fromisoformat, first, last),
+        _within(lambda word: date.fromisoformat(word) if word else first, first, last),
         min_value=first,
         max_value=last,
         format="YYYY-MM-DD",
@@ -245,3 +245,46 @@ def words(label: str, key: str, default: str, help: str, example: str = "") -> s
         placeholder=example,
         help=help,
     )
+
+
+def glossary(entries: Iterable[tuple[str, str]]) -> str:
+    """For a control's help: each label, and when to use it."""
+    return "\n".join(f"- **{label}**: {about}" for label, about in entries)
+
+
+def buttons(own: Option) -> Any:
+    """A declared option's few choices, side by side."""
+    return switch(own.label, own.key, own.choices or {}, own.default, own.help)
+
+
+def option(own: Option, periods: str = "", twin: bool = False, **instead: Any) -> Any:
+    """The control that suits a declared option. `instead` replaces some of its terms here."""
+    own = replace(own, **instead)
+    label = own.label.format(periods=periods)
+    key = own.key
+    help = own.help
+    if own.about and own.choices:
+        help += "\n\n" + glossary((own.choices[name], text) for name, text in own.about.items())
+
+    if own.parts:
+        values = []
+        parts = zip(st.columns(2), own.parts.items(), own.default, strict=True)
+        for column, (key, (label, fewest, most)), default in parts:
+            with column:
+                values.append(number(label, key, fewest, most, default, 1, help))
+        return tuple(values)
+    if own.kind is bool:
+        return toggle(label, key, help, own.default)
+    if own.choices is not None and own.many:
+        return tuple(several(label, key, own.choices, own.default, help, empty=own.unset))
+    if own.choices is not None:
+        menu = {"": own.unset, **own.choices} if own.optional else own.choices
+        return select(label, key, menu, own.default or "", help, twin) or None
+    if own.bounds is None:
+        example = own.unset if own.optional else ""
+        return words(label, key, own.default or "", help, example)
+    low, high, step = own.bounds
+    if own.percent:
+        percent = number(f"{label} (%)", key, low, high, 100 * own.default, step, help)
+        return round(percent / 100, 10)
+    return (slider if own.slider else number)(label, key, low, high, own.default, step, help)

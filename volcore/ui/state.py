@@ -1,11 +1,29 @@
 """The user's choices, by key: kept in the session, and in step with the URL."""
 
+from typing import Any
+
 import streamlit as st
 
-from volcore.ui.inputs import privacy
+from volcore.analysis.defaults import OPTIONS
+from volcore.utils.options import Option, spelled
 
 Choices = dict[str, list[str]]
 SHOWN_ELSEWHERE = ("embed", "embed_options")
+
+
+OWN_HOLDINGS = "own holdings"
+"""Their key in the session's state."""
+_PLAIN_KEYS = {
+    *(key for own in OPTIONS.values() if own.in_links for key in own.keys),
+    *("book", "data", "model", "interval", "loss", "criterion", "errors", "study"),
+    *("hedge.cost", "overview.of", "stress.crisis", "stress.from", "stress.to", "stress.way"),
+}
+_PAGES_WITHOUT_NAMES = {"backtest", "lab", "contest", "break", "lesson", "power", "world", "tests"}
+
+
+def _names_nothing(key: str) -> bool:
+    page = key.partition(".")[0]
+    return key in _PLAIN_KEYS or page in _PAGES_WITHOUT_NAMES or key.endswith((".view", ".model"))
 
 
 def _in_url() -> Choices:
@@ -25,8 +43,14 @@ def choices() -> Choices:
 
 
 def linked() -> Choices:
-    """The choices that may stand in a URL."""
-    return privacy.shareable(choices())
+    """The choices that may stand in a URL, where histories, logs and colleagues would see them.
+
+    Once a user has given holdings, any key or value might name one of them. So only those are let
+    through that are known to come from Volcore's own menus, or to be plain settings.
+    """
+    if OWN_HOLDINGS not in st.session_state:
+        return dict(choices())
+    return {key: words for key, words in choices().items() if _names_nothing(key)}
 
 
 def keep_in_step_with_url() -> None:
@@ -43,15 +67,6 @@ def write_url() -> None:
     st.session_state["url"] = wanted = linked()
     if wanted != _in_url():
         st.query_params.from_dict(wanted)
-
-
-def spelled(value: object) -> list[str]:
-    """As the words of a URL."""
-    if isinstance(value, list | tuple):
-        return [word for part in value for word in spelled(part)] or [""]
-    if isinstance(value, bool):
-        return [str(int(value))]
-    return [f"{value:.12g}" if isinstance(value, float) else str(value)]
 
 
 def choose(**values: object) -> None:
@@ -84,3 +99,20 @@ def stored(key: str) -> list[str]:
 def chosen(key: str) -> str | None:
     """For a key that takes one word."""
     return next(reversed(stored(key)), None)
+
+
+def option_value(own: Option, default: Any) -> Any:
+    """For an option whose control is elsewhere. That control reports a value that is unusable."""
+    try:
+        value = own.read(choices()[own.key])
+        own.check(value)
+    except (KeyError, ValueError):
+        return default
+    return value
+
+
+def choose_option(own: Option, value: Any) -> None:
+    if own.percent:
+        value = 100 * value
+    values = value if own.parts else [value]
+    choices().update(zip(own.keys, map(spelled, values), strict=True))

@@ -1,0 +1,88 @@
+"""From a command's files and flags to an analysis."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+import typer
+
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.defaults import DEFAULT_SAMPLE, OPTIONS, assemble
+from volcore.analysis.settings import Settings
+from volcore.cli.flags import Given
+from volcore.cli.messages import complain, warn
+from volcore.cli.output import progress_bar
+from volcore.data import yahoo
+from volcore.data.files.holdings.reader import holdings_in
+from volcore.data.files.options import ReadOptions
+from volcore.data.files.reader import file_content, read_content
+from volcore.data.holdings import checked_holdings
+from volcore.data.market import MarketData
+from volcore.utils.errors import InputError
+from volcore.utils.notices import DownloadWarning, FileWarning, caution
+from volcore.utils.options import among, options
+
+Series = Annotated[
+    str | None, typer.Option(help="One of the assets. By default their equally weighted portfolio.")
+]
+
+
+def market_from_files(files: Sequence[tuple[Path, ReadOptions]]) -> MarketData:
+    readings = [read_content(*file_content(path), options) for path, options in files]
+    for reading in readings:
+        complain(" ".join([reading.summary, *reading.account.notes]), "Read")
+        caution(FileWarning, *reading.doubts)
+    market = MarketData.from_files(readings)
+    caution(FileWarning, *market.doubts)
+    return market
+
+
+def market_from_tickers(tickers: Sequence[str]) -> MarketData:
+    with progress_bar():
+        download = yahoo.download(tickers)
+    market = MarketData.from_download(download)
+    caution(DownloadWarning, *download.messages, *download.notes)
+    return market
+
+
+def _market(given: Given) -> MarketData:
+    if sum(bool(given.get(source)) for source in ("files", "sample", "tickers")) > 1:
+        raise InputError("Give only one of files, --sample and --tickers.")
+    if files := given.get("files"):
+        read = ReadOptions(**among(ReadOptions, given))
+        return market_from_files([(path, read) for path in files])
+    if tickers := given.get("tickers"):
+        return market_from_tickers(yahoo.parse_tickers(tickers))
+    return MarketData.sample(given.get("sample", DEFAULT_SAMPLE))
+
+
+def open_analysis(given: Given) -> Analysis:
+    """It warns of all that a page's status line would, but for the portfolio's own warnings."""
+    market = _market(given)
+    # A user's files share their way of writing numbers and dates, but not their layout.
+    read = ReadOptions(decimal=given.get("decimal"), date_format=given.get("date_format"))
+    holdings = None
+    if path := given.get("holdings"):
+        if "weights" in given:
+            raise InputError("--holdings already gives the positions. Leave out --weights.")
+        table, doubts = holdings_in(*file_content(path), read)
+        caution(FileWarning, *doubts)
+        holdings = checked_holdings(table)
+    if (rates := given.get("rates")) and rates not in (OPTIONS["rates"].choices or ()):
+        reading = read_content(*file_content(rates), read)
+        caution(FileWarning, *reading.doubts)
+        given = given | {"rates": reading.table}
+
+    analysis = assemble(market, holdings, given)
+    for name, own in options(Settings).items():
+        value = getattr(analysis.settings, name)
+        if own.needs and value != own.default and not own.applies(analysis.settings):
+            raise InputError(f"{own.flag} belongs to {own.needs[0]}. Choose that, or leave it out.")
+    warn(*analysis.status.sizes, *analysis.status.prices)
+    return analysis
+
+
+def chosen_series(analysis: Analysis, name: str | None) -> pd.Series:
+    only = analysis.assets[0] if len(analysis.assets) == 1 else None
+    return analysis.series(name or only)

@@ -1,0 +1,142 @@
+"""Replays and shocks, in sentences and tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.fund import Scenario
+from volcore.analysis.replays import STRESSED_WINDOW, Crisis
+from volcore.analysis.shocks import Shock, shock_outcome
+from volcore.portfolio.replay import PROXIED, UNCOVERED, Replay
+from volcore.reporting.words import amount_text, profit_text, size_text
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.money import money_text
+from volcore.utils.names import some
+from volcore.utils.summary import level_text
+
+SHOCK_NOTE = (
+    "Markets move together by their recent volatilities and the window's correlations, as in "
+    "Recommended's contributions. In a real crash, correlations often rise."
+)
+
+
+def coverage(replay: Replay) -> str:
+    if np.isnan(replay.total):
+        return "Not covered by the prices"
+    gaps = [
+        f"{max(replay.share(source), 0.01):.0%} {words}"
+        for source, words in ((PROXIED, "proxied"), (UNCOVERED, "not covered"))
+        if replay.share(source)
+    ]
+    if replay.without_rates:
+        gaps.append(f"no rates of {some(replay.without_rates, 3)}")
+    text = ", ".join(gaps) or "Own prices"
+    return text[0].upper() + text[1:]
+
+
+def replay_table(replay: Replay) -> pd.DataFrame:
+    return replay.positions.drop(columns="source").sort_values("effect")
+
+
+def replay_sentence(analysis: Analysis, crisis: Crisis, replay: Replay) -> str:
+    name, start, end = crisis
+    dates = f"{day_text(start)} to {day_text(end)}"
+    when = f"{name} ({dates})" if name else dates
+    if np.isnan(replay.total):
+        return f"{when} cannot be replayed: most of the portfolio has no prices for it."
+    profit = profit_text(analysis, replay.positions["effect"].sum())
+    return f"In a repeat of {when}, today's positions would {profit}."
+
+
+def crises_table(analysis: Analysis, replays: Mapping[Crisis, Replay]) -> pd.DataFrame:
+    rows = [
+        {
+            "scenario": crisis.name,
+            "profit": replay.total,
+            "effect": 100 * replay.total / analysis.portfolio.value,
+            "coverage": coverage(replay),
+            "from_close": pd.Timestamp(crisis.start),
+            "to_close": pd.Timestamp(crisis.end),
+        }
+        for crisis, replay in replays.items()
+    ]
+    return analysis.in_currency(pd.DataFrame(rows).set_index("scenario"))
+
+
+def stressed_sentence(analysis: Analysis, by_window: pd.Series, today: float) -> str:
+    s = analysis.settings
+    return (
+        f"The stressed {level_text(s.level)} VaR over {analysis.period.count(s.horizon)} is "
+        f"{amount_text(analysis, by_window.max())}, from the "
+        f"{analysis.period.count(STRESSED_WINDOW)} to {day_text(by_window.idxmax())}. "
+        f"Today's VaR is {size_text(analysis, today)}."
+    )
+
+
+def worst_sentence(analysis: Analysis, tables: Mapping[int, pd.DataFrame]) -> str:
+    """`tables` are the worst stretches, by their length."""
+    parts = []
+    for span, table in tables.items():
+        day = table.index[0]
+        effect = table["effect"].iloc[0]
+        length = analysis.period.name if span == 1 else analysis.period.count(span)
+        verb = "lost" if effect < 0 else "gained"
+        parts.append(f"{verb} {amount_text(analysis, effect)} in the {length} to {day_text(day)}")
+    return f"At worst, today's positions would have {', and '.join(parts)}."
+
+
+def fall_sentence(analysis: Analysis, asset: str, fall: float, table: pd.DataFrame) -> str:
+    return (
+        f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}%, the position is "
+        f"expected to {profit_text(analysis, table['effect'].sum())}."
+    )
+
+
+def moves_text(moves: Mapping[str, float]) -> str:
+    return ", ".join(f"{market} {move:+g}%" for market, move in moves.items())
+
+
+def shock_sentence(analysis: Analysis, scenario: Scenario, shock: Shock) -> str:
+    return (
+        f"With {moves_text(scenario.moves)}, and the other markets following, today's positions "
+        f"would {profit_text(analysis, shock.total)}."
+    )
+
+
+def scenarios_table(analysis: Analysis) -> pd.DataFrame:
+    """A scenario that cannot be worked out keeps its row, with the reason."""
+    rows = []
+    for scenario in analysis.fund.scenarios:
+        try:
+            total = shock_outcome(analysis, scenario).total
+            basis = moves_text(scenario.moves)
+        except InputError as error:
+            total = np.nan
+            basis = f"✗ {error}"
+        rows.append((scenario.name, analysis.money(total), total, basis))
+    table = pd.DataFrame(rows, columns=["scenario", "profit", "effect", "basis"])
+    return analysis.in_currency(table.set_index("scenario"))
+
+
+def correlations_sentence(analysis: Analysis, table: pd.DataFrame, way: int) -> str:
+    now = money_text(table.iloc[0].iloc[0], analysis.currency)
+    together, against = (
+        money_text(amount, analysis.currency) for amount in table.loc[way].to_numpy()
+    )
+    worst = "" if together == against else f", or to {against} if each turns against the portfolio"
+    return (
+        f"With correlations {way}% of the way to one, the {level_text(analysis.settings.level)} "
+        f"VaR goes from {now} to {together}{worst}."
+    )
+
+
+def likeliest_sentence(analysis: Analysis, shock: Shock, distance: float) -> str:
+    parts = (analysis.factor_weights * shock.factors["shock"]).abs().nlargest(3)
+    moves = ", ".join(f"{name} {shock.factors['shock'][name]:+.1f}%" for name in parts.index)
+    span = analysis.period.count(analysis.settings.horizon)
+    return (
+        f"The likeliest way to lose {size_text(analysis, shock.total)} in {span} is led by "
+        f"{moves}. Together the markets move {distance:.1f} standard deviations."
+    )

@@ -1,0 +1,198 @@
+"""A fit of all the dates and its tests for a break, in sentences and tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from volcore.analysis.events import Event
+from volcore.data.period import period_of
+from volcore.estimation.fits import Fit, LikelihoodFit
+from volcore.estimation.problem import PERSISTENCE_CAP
+from volcore.evaluation.diagnostics import shows_clustering
+from volcore.evaluation.scorecard import SIGNIFICANCE
+from volcore.forecast.contract import Parametrised
+from volcore.models.volatility.breaks import BreakScan, BreakTest
+from volcore.models.volatility.fit import GarchFit
+from volcore.models.volatility.garch import Garch
+from volcore.reporting.words import p_phrase
+from volcore.risk.run import Run
+from volcore.utils.errors import day_text
+
+NOT_A_CAUSE = (
+    "The test compares all that came before the date with all that came after, so it cannot show "
+    "that the event was the cause."
+)
+EVENT_HINDSIGHT = (
+    "Events are partly remembered because markets moved, so take a narrow result lightly."
+)
+
+
+def best_fit(table: pd.DataFrame, criterion: str = "bic") -> str:
+    scores = table[criterion].dropna().sort_values()
+    if len(scores) < 2:
+        return "Too few fits succeeded to compare them."
+    lead = scores.iloc[1] - scores.iloc[0]
+    if lead < 2:
+        size = "too little to matter"
+    elif lead < 6:
+        size = "a modest lead"
+    else:
+        size = "a clear lead"
+    best, second = scores.index[:2]
+    return f"{best} fits best by {criterion.upper()}, {lead:,.1f} ahead of {second}: {size}."
+
+
+def volatility_headline(fit: GarchFit, horizon: int = 1) -> str:
+    """Over several periods it gives the root mean square, which compares with the median."""
+    period = period_of(fit.returns.index)
+    coming = np.sqrt((fit.forecast(horizon)["volatility"] ** 2).mean())
+    usual = fit.volatility.median()
+    mood = "near"
+    if coming > 1.1 * usual:
+        mood = "above"
+    elif coming < 0.9 * usual:
+        mood = "below"
+    if horizon == 1:
+        forecast = f"The next {period.name}'s volatility of {fit.returns.name} is {coming:.3g}%"
+    else:
+        forecast = (
+            f"Over the next {period.count(horizon)}, the volatility of {fit.returns.name} is "
+            f"{coming:.3g}% per {period.name}"
+        )
+    return f"{forecast}, {mood} its median of {usual:.3g}%."
+
+
+def _on_the_edge(fit: LikelihoodFit) -> str:
+    if not isinstance(fit, GarchFit):
+        return "An estimate"
+    labels = fit.labels
+    if held := [labels[name] for name in fit.params.index[fit.std_errors("opg").isna()]]:
+        return " and ".join(held)
+    return "Persistence" if fit.persistence > 0.999 else "An estimate"
+
+
+def fit_line(fit: LikelihoodFit) -> str:
+    scores = f"Log-likelihood {fit.loglik:,.2f}, AIC {fit.aic:,.1f}, BIC {fit.bic:,.1f}."
+    if fit.status != "boundary":
+        return scores
+    return (
+        f"{scores} {_on_the_edge(fit)} reached the edge of the allowed range, which is still "
+        "a valid fit."
+    )
+
+
+def memory_sentence(fit: GarchFit) -> str:
+    periods = period_of(fit.returns.index).plural
+    parts = fit.specification
+    if parts.variance_regressors and not parts.variance.mixes:
+        return (
+            f"The model's own persistence is {fit.persistence:.4f}. The regressors carry memory "
+            "too, so that is no half-life of volatility."
+        )
+    params = dict(zip(fit.params.index, fit.params, strict=True))
+    if note := parts.variance.memory_note(params, periods):
+        return note
+    start = f"Persistence is {fit.persistence:.4f}"
+    spread = fit.returns.std()
+    impact = fit.news_impact()
+    if impact.max() < 1.001 * impact.min():
+        return f"{start}, but in this fit shocks do not move volatility, so none has a half-life."
+    if not shows_clustering(fit.returns):
+        return (
+            f"{start}, but these returns show no sign of volatility clustering, so that figure "
+            f"means little. Their standard deviation is {spread:.3g}%."
+        )
+    if fit.persistence > PERSISTENCE_CAP - 1e-6:
+        return (
+            f"{start}: in this fit shocks do not fade, so there is no half-life and no long-run "
+            "volatility to speak of."
+        )
+    wait = f"{fit.half_life:,.1f}" if fit.half_life < 10 else f"{fit.half_life:,.0f}"
+    sentence = (
+        f"{start}: half of a shock is gone after {wait} {periods}, and "
+        f"volatility reverts to {fit.long_run_volatility:.3g}%."
+    )
+    far_above = fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread
+    if far_above or fit.half_life > fit.nobs / 10:
+        return (
+            f"{sentence} So near 1, both are very uncertain; the sample's own standard deviation "
+            f"is {spread:.3g}%."
+        )
+    return sentence
+
+
+def regressors_gain(fit: GarchFit, without: GarchFit) -> str:
+    if without.status == "failed":
+        return ""
+    verdict = "better" if fit.bic < without.bic else "no better"
+    return (
+        f"The regressors add {max(fit.loglik - without.loglik, 0):,.1f} to the log-likelihood, so "
+        f"by BIC the fit is {verdict} with them. See the Backtest page to check its VaR."
+    )
+
+
+def regime_sentence(fit: GarchFit) -> str:
+    return (
+        f"The chance that the last {period_of(fit.returns.index).name} was turbulent is "
+        f"{fit.regime_probability.iloc[-1]:.0%}."
+    )
+
+
+def residuals_sentence(tests: pd.DataFrame) -> str:
+    done = tests["p_value"].count()
+    if not done:
+        return "The standardised residuals have too few distinct values to be tested."
+    rejected = tests.loc[tests["p_value"] < SIGNIFICANCE, "reading"]
+    if rejected.empty:
+        return f"None of {done} tests finds a pattern left in the standardised residuals."
+    finding = (
+        f"In {len(rejected)} of {done} tests, the standardised residuals still show a pattern."
+    )
+    return " ".join([finding, *rejected.unique()])
+
+
+def parameter_labels(run: Run, assets: Sequence[str]) -> dict[str, str]:
+    """Words for the columns of a run's estimates."""
+    return run.model._labels(assets) if isinstance(run.model, Parametrised) else {}
+
+
+def estimates_table(fit: Fit, errors: pd.Series) -> pd.DataFrame:
+    params = fit.params
+    table = pd.DataFrame({"estimate": params, "std_error": errors, "t_ratio": params / errors})
+    return table.rename(index=fit.labels).rename_axis("parameter")
+
+
+def break_caveat(model: Garch) -> str:
+    sentence = "This p-value holds only if the date was chosen for a reason outside the data."
+    if model.dist == "normal":
+        sentence += " Under the normal distribution, heavy tails make it too small."
+    return sentence
+
+
+def break_headline(test: BreakTest, series: pd.Series, event: Event | None = None) -> str:
+    when = day_text(test.date)
+    if test.p_value < SIGNIFICANCE:
+        finding = f"{series.name} behaves differently from {when} on"
+    else:
+        finding = f"There is no evidence that {series.name} changed on {when}"
+    if event:
+        finding += f", after {event.name}"
+    earlier = series.index < test.date
+    return (
+        f"{finding} ({p_phrase(test.p_value)}). Its standard deviation was "
+        f"{series[earlier].std():.3g}% before and {series[~earlier].std():.3g}% after."
+    )
+
+
+def scan_headline(scan: BreakScan) -> str:
+    finding = "that is more than" if scan.p_value <= SIGNIFICANCE else "that is no more than"
+    close = ", a close call" if abs(scan.p_value - SIGNIFICANCE) < 0.025 else ""
+    return (
+        f"The likeliest date is {day_text(scan.date)}; {finding} a search would find by luck "
+        f"({p_phrase(scan.p_value)} from {scan.simulations} simulations){close}."
+    )
+
+
+def shifts_table(test: BreakTest, model: Garch) -> pd.DataFrame:
+    return test.shifts.rename(index=model.specification.labels).rename_axis("parameter")
