@@ -7,7 +7,7 @@ import pytest
 
 import volcore as vc
 from volcore.estimation.problem import FAILED
-from volcore.models.volatility.parts import Parts
+from volcore.models.volatility.specification import Specification
 from volcore.utils.memo import RESULTS
 from volcore.utils.notices import listening
 
@@ -36,7 +36,7 @@ def returns(sp500):
 @pytest.fixture
 def failing(monkeypatch):
     """Makes some of the estimates in each of the optimiser's calls fail."""
-    estimate = Parts.estimate
+    estimate = Specification.estimate
 
     def start(which):
         def partly_failed(*given, **options):
@@ -46,7 +46,7 @@ def failing(monkeypatch):
             return replace(found, status=status)
 
         RESULTS.clear()
-        monkeypatch.setattr(Parts, "estimate", partly_failed)
+        monkeypatch.setattr(Specification, "estimate", partly_failed)
 
     yield start
     RESULTS.clear()

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 import volcore as vc
 from tests.support.pages import answer, open_page, unescaped
 from volcore.cli import main
-from volcore.evaluation.scorecard import TESTS, evidence_of
+from volcore.evaluation.scorecard import TESTS
 from volcore.reporting.scorecards import basel_badge, verdict_with_zone
 
 SIGMA = np.exp(0.5 * np.sin(np.arange(1000) / 30))
@@ -30,7 +30,7 @@ def test_each_test_keeps_its_size_and_has_power():
 
 def test_statistics_equal_plain_implementations():
     card = card_for(1, forecast=np.sqrt(SIGMA))
-    found, outcomes = card.tests["statistic"], evidence_of(card).record
+    found, outcomes = card.tests["statistic"], card.record
     hit = outcomes.breached - 0.05
     x = np.column_stack([np.ones(996), outcomes.var[4:], *(hit[4 - k : -k] for k in range(1, 5))])
     assert found["dq"] == pytest.approx(hit[4:] @ x @ np.linalg.lstsq(x, hit[4:])[0] / 0.0475)

@@ -5,7 +5,6 @@ from scipy import stats
 
 import volcore as vc
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.evaluation.scorecard import evidence_of
 
 
 def card_with(breach_days, days, level=0.99, var=1.0):
@@ -18,9 +17,9 @@ def card_with(breach_days, days, level=0.99, var=1.0):
     ("days", "accepted"), [(255, range(1, 7)), (510, range(2, 11)), (1000, range(5, 17))]
 )
 def test_kupiecs_published_acceptance_regions(days, accepted):
-    assert [
-        x for x in range(25) if not evidence_of(card_with(range(x), days)).rejects("kupiec")
-    ] == list(accepted)
+    assert [x for x in range(25) if not card_with(range(x), days).rejects("kupiec")] == list(
+        accepted
+    )
 
 
 def test_basel_zones():

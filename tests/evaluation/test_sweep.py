@@ -6,6 +6,7 @@ import pytest
 import volcore as vc
 from volcore.cli import main
 from volcore.evaluation import sweep as sweeps
+from volcore.risk.forecaster import Forecaster
 from volcore.utils.memo import RESULTS
 
 MODELS, WINDOWS = [vc.Ewma(), vc.Garch(dist="t"), vc.Dcc(vc.Garch(dist="t"))], [100, 250, 400, 500]
@@ -28,13 +29,13 @@ def test_every_cell_is_scored_on_the_days_that_the_longest_window_leaves(trio):
 
 def test_finished_cells_are_reused(trio, monkeypatch):
     vc.sweep(MODELS[:2], trio, [250, 500])
-    rolled, usual = [], sweeps.run_covering
+    rolled, usual = [], Forecaster.covering
 
-    def noting(model, job, periods):
-        rolled.append(job.request.schedule.window)
-        return usual(model, job, periods)
+    def noting(self, *others):
+        rolled.append(self.window)
+        return usual(self, *others)
 
-    monkeypatch.setattr(sweeps, "run_covering", noting)
+    monkeypatch.setattr(Forecaster, "covering", noting)
     vc.sweep(MODELS[:2], trio, [250, 300, 500])
     assert rolled == [300, 300]
 

@@ -8,6 +8,7 @@ import volcore as vc
 from tests.support.checks import assert_no_look_ahead
 from volcore.portfolio import fitted_weights
 from volcore.risk.flags import WEIGHTS_CORRECTED, WEIGHTS_FITTED
+from volcore.risk.forecaster import Forecaster
 
 ASSETS = 80
 WINDOW = 200
@@ -89,10 +90,10 @@ def test_lines_that_repeat_others_are_not_counted():
 def test_screening_finds_what_testing_every_day_would(monkeypatch):
     returns = market(days=700)
     weights = least_variance(returns.iloc[203 : 203 + WINDOW])
-    job = vc.roll(vc.Historical(), returns, WINDOW, weights)._forecasts.job
-    screened = fitted_weights._search(job.request, job.exposures)
+    inputs = Forecaster(returns, WINDOW, weights=weights).inputs(vc.Historical(), 1)
+    screened = fitted_weights._search(*inputs)
     monkeypatch.setattr(fitted_weights, "SCREENS_PER_WINDOW", WINDOW)
-    np.testing.assert_array_equal(screened, fitted_weights._search(job.request, job.exposures))
+    np.testing.assert_array_equal(screened, fitted_weights._search(*inputs))
     assert screened.widening.argmax() == 203
     assert not screened.found[[0, -1]].any()
 

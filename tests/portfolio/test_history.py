@@ -8,6 +8,7 @@ import volcore as vc
 from tests.support.books import PRICES, RATES
 from tests.support.yahoo import DAYS, chart, walk
 from volcore.data.currencies import ecb_rates
+from volcore.risk.forecaster import Forecaster
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 BOTH = {"SP500": 10, "NASDAQ": 5}
@@ -165,9 +166,10 @@ def test_dated_holdings_earn_what_was_held_at_the_previous_close(horizon):
     ids=str,
 )
 def test_each_forecast_of_dated_holdings_is_that_of_the_book_then_held(model, options, slack):
-    var = vc.roll(model, vc.Portfolio(DATED, PRICES), **options).var(0.95)
+    var = vc.roll(model, vc.Portfolio(DATED, PRICES.iloc[:910]), **options).var(0.95)
+    terms = {name: value for name, value in options.items() if name != "refit_every"}
     for close in (600, 799, 800, 901):
-        alone = vc.roll(model, as_on(PRICES.index[close]), **options | {"refit_every": 1}).next_day
+        alone = Forecaster(as_on(PRICES.index[close]), **terms).recent(model, 1).next_day
         assert var.iloc[close - 600] == pytest.approx(alone.var(0.95), rel=slack)
 
 

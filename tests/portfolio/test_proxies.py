@@ -95,7 +95,8 @@ def test_a_proxy_and_its_beta_do_not_depend_on_what_is_chosen(choices):
     assert replays[0]["past_move"] == replays[1]["past_move"]
     assert basis.removeprefix("SP500 ") in " ".join(chosen.warnings)
     # Even the redrawn residuals are the same, so the made-up prices are.
-    paths = [book.returns["CEDR"].cumsum().loc[chosen.returns.index] for book in (whole, chosen)]
+    before = chosen.returns[:"2010"].index
+    paths = [book.returns["CEDR"].cumsum().loc[before] for book in (whole, chosen)]
     np.testing.assert_allclose(paths[0].diff(), paths[1].diff(), atol=1e-9)
 
 

@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import volcore as vc
-from tests.support.books import EXPOSURES, HOLDINGS, SAMPLE, VALUE, fund, profits
+from tests.support.books import EXPOSURES, HOLDINGS, PRICES, SAMPLE, VALUE, fund, profits
 from tests.support.checks import WHOLE_DISTRIBUTIONS
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.portfolio import elliptical
+from volcore.risk.forecaster import Forecaster
 
 T = vc.Garch(dist="t")
 held = vc.Portfolio.from_returns
@@ -119,7 +120,7 @@ def test_tiny_moves_have_the_closed_forms_figures_far_into_the_tail(trio):
 @pytest.mark.parametrize("horizon", [1, 5])
 @pytest.mark.parametrize("name", WHOLE_DISTRIBUTIONS)
 def test_every_model_is_coherent_and_its_parts_add_up(name, horizon, trio):
-    book = held(trio.iloc[200:480, :2], [1.2, -0.3])
+    book = held(trio.iloc[200:470, :2], [1.2, -0.3])
     run = vc.roll(Spec.of(name, Settings()).model, book, 250, None, horizon, refit_every=50)
     coming = run.next_day
     for side in ("long", "short"):
@@ -180,7 +181,7 @@ def test_base_cash_changes_no_amount(model):
 @pytest.mark.parametrize("model", [T, vc.Dcc(T)], ids=str)
 def test_in_a_wild_market_a_long_loses_under_all_and_a_shorts_es_stays_near_its_var(model, trio):
     wild = 4 * trio.loc[:"2008-10-15", ["SP500", "WTI"]]
-    coming = vc.roll(model, held(wild, [1, 1e-6]), 400, horizon=20, refit_every=50).next_day
+    coming = Forecaster(held(wild, [1, 1e-6]), 400, horizon=20).recent(model, 50).next_day
     assert 80 < coming.var(0.99) < coming.es(0.99) < 100
     short = [coming.var(level, "short") for level in (0.99, 0.999, 0.9999)]
     assert 100 < short[0] < coming.es(0.99, "short") < 5 * short[0]
@@ -203,7 +204,10 @@ def test_without_leverage_an_interval_by_paths_is_much_like_the_scaled_one(model
         ]
         for method in ("paths", "scaled")
     )
-    assert paths["estimate"] == pytest.approx(vc.roll(model, fund(), 950, None, 5).next_day.var())
+    last_days = fund(prices=PRICES.iloc[-956:])
+    assert paths["estimate"] == pytest.approx(
+        vc.roll(model, last_days, 950, None, 5).next_day.var()
+    )
     np.testing.assert_allclose(paths[["low", "high"]], scaled[["low", "high"]], rtol=0.08)
     assert paths["low"] != scaled["low"]
 

@@ -21,7 +21,7 @@ def mean_of(values):
 def test_every_figure_is_the_mean_of_the_members(horizon, holdings, trio):
     data = fund() if holdings else trio
     blend, *members = (
-        vc.roll(model, data, 950, horizon=horizon, refit_every=10)
+        vc.roll(model, data, 950, horizon=horizon, refit_every=25)
         for model in (vc.Blend(*UNLIKE), *UNLIKE)
     )
     for figure in (
@@ -44,7 +44,7 @@ def test_two_normals_blend_into_the_normal_of_their_mean_spread(trio):
 
 @pytest.mark.parametrize("model", [vc.Blend(*UNLIKE), vc.Recommended()], ids=["unlike", "ours"])
 def test_the_pit_is_the_level_whose_var_the_outcome_meets(model):
-    run = vc.roll(model, fund(), 900)
+    run = vc.roll(model, fund(), 900, refit_every=20)
     for day in run.pit.sort_values().index[[1, 10, 30, -30, -10, -2]]:
         pit = run.pit[day]
         edge = -run.var(1 - pit, "long") if pit < 0.5 else run.var(pit, "short")

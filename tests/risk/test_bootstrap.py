@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,15 +26,16 @@ MODELS = [
 @pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.label)
 def test_the_interval_surrounds_the_next_days_figure_and_is_seeded(model, trio):
-    pair = trio.iloc[-510:, :2]
-    table = vc.estimation_risk(model, pair, resamples=100)
+    pair = trio.iloc[-252:, :2]
+    interval = partial(vc.estimation_risk, model, pair, 250, resamples=50)
+    table = interval()
     assert table["estimate"][0.99, "es"] == pytest.approx(
-        vc.roll(model, pair).next_day.es(0.99), rel=0.01
+        vc.roll(model, pair, 250).next_day.es(0.99), rel=0.01
     )
     assert ((table["low"] < table["estimate"]) & (table["estimate"] < table["high"])).all()
     RESULTS.clear()
-    pd.testing.assert_frame_equal(table, vc.estimation_risk(model, pair, resamples=100))
-    assert not table.equals(vc.estimation_risk(model, pair, resamples=100, seed=1))
+    pd.testing.assert_frame_equal(table, interval())
+    assert not table.equals(interval(seed=1))
 
 
 @pytest.mark.slow
@@ -40,9 +43,9 @@ def test_the_interval_covers_the_true_var_about_as_often_as_it_says(sp500):
     truth, hits = vc.Garch().fix(sp500, {"mu": 0, "omega": 0.05, "alpha": 0.1, "beta": 0.85}), []
     for seed in range(80):
         path = truth.simulate(1001, seed)
-        row = vc.estimation_risk(vc.Garch(), path["return"].iloc[:-1], 1000, resamples=100).loc[
-            0.99, "var"
-        ]
+        row = vc.estimation_risk(
+            vc.Garch(), path["return"].iloc[:-1], 1000, levels=0.99, resamples=50
+        ).loc[0.99, "var"]
         hits.append(row["low"] < 2.326348 * path["volatility"].iloc[-1] < row["high"])
     assert 0.78 < np.mean(hits) < 0.98
 

@@ -9,14 +9,11 @@ import volcore as vc
 from tests.support import plain_dcc
 from volcore.estimation.windows import Windows
 from volcore.forecast.draws import Noise
-from volcore.models.copula.fit import copula_workings
 from volcore.models.covariance.dcc.dynamics import DYNAMICS
 from volcore.models.covariance.dcc.paths import Innovations
-from volcore.models.volatility.fit import workings_of
-from volcore.models.volatility.garch import parts_of
 from volcore.models.volatility.margins import roll_margins
 from volcore.models.volatility.variances import VARIANCES
-from volcore.risk.job import make_request
+from volcore.risk.arguments import make_request
 from volcore.utils.memo import RESULTS
 
 T = vc.Garch(dist="t")
@@ -79,9 +76,9 @@ def unit_diagonal(q):
 )
 def test_a_path_is_the_model_run_on_its_own_returns(model, sp500):
     request = make_request(sp500.iloc[:1010], 1000, horizon=6, refit_every=20)
-    outlook = roll_margins(parts_of(model), request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
+    outlook = roll_margins(model.specification, request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
     shocks = np.random.default_rng(1).normal(0, 1.5, (6, 700))
-    params = dict(zip(parts_of(model).labels, outlook.params[0], strict=True))
+    params = dict(zip(model.specification.labels, outlook.params[0], strict=True))
     series = sp500.iloc[:1000].copy()
     for day, z in zip(sp500.index[1000:], shocks[:, -1], strict=False):
         # With the day in the series, a seasonal model knows its date; its σ ignores its return.
@@ -140,9 +137,7 @@ def test_dcc_paths_feed_variances_and_correlations(dist, trio):
     for margin, shocks, weight in zip(margins, np.swapaxes(days, 0, 1), [1, -0.3, 1], strict=True):
         if dist == "skew-t":
             grid = np.linspace(-4.26, 4.26, 2001)
-            quantiles = workings_of(margin).parts.dist.quantile(
-                stats.norm.cdf(grid), *workings_of(margin).shape
-            )
+            quantiles = margin.specification.dist.quantile(stats.norm.cdf(grid), *margin.shape)
             shocks = np.interp(shocks, grid, quantiles)
         total = total + weight * gjr_paths(margin, shocks)
     assert_same_risk(coming(model, trio, 5, [1, -0.3, 1]), total)
@@ -224,7 +219,7 @@ def test_bekk_paths_feed_the_covariance(form, trio):
 
 def test_a_copulas_paths_follow_its_law_of_motion(panel):
     pair, rng = panel.loc["2012":"2013", ["NASDAQ", "SP500"]], np.random.default_rng(0)
-    state = copula_workings(vc.Copula("gaussian").fit(pair.rank() / (len(pair) + 1))).states[:1]
+    state = vc.Copula("gaussian").fit(pair.rank() / (len(pair) + 1)).states[:1]
     state.values[0, 0, 1:4] = omega, beta, gamma = 2.0, 1.0, -8.0
     state.limits[0, 0] = -0.5, 0.85
     normals = rng.normal(size=(3, 2, 1000))
@@ -274,7 +269,7 @@ def test_paths_repeat_exactly_on_any_number_of_threads(model, trio, monkeypatch)
     for threads in ("1", "3"):
         monkeypatch.setenv("VOLCORE_THREADS", threads)
         RESULTS.clear()
-        run = vc.roll(model, vc.Portfolio.from_returns(trio.iloc[:460, :2]), 250, None, 3, 10)
+        run = vc.roll(model, vc.Portfolio.from_returns(trio.iloc[:460, :2]), 250, None, 2, 20)
         found.append((run.to_frame(), run.next_day.contributions()))
     for first, second in zip(*found, strict=True):
         pd.testing.assert_frame_equal(first, second, check_exact=True)

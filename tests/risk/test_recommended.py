@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from tests.support.books import fund
+from tests.support.books import PRICES, fund
 from volcore.risk.recommended import STALE
 
 RECOMMENDED = vc.Recommended()
@@ -15,7 +15,10 @@ RECOMMENDED = vc.Recommended()
 def test_it_holds_up_where_garch_t_does_not(panel):
     passed, losses = {}, {}
     for model in (RECOMMENDED, vc.Garch(dist="t")):
-        runs = [vc.roll(model, panel[name].iloc[-3000:]) for name in ("SP500", "NASDAQ", "AUD")]
+        runs = [
+            vc.roll(model, panel[name].iloc[-3000:], refit_every=5)
+            for name in ("SP500", "NASDAQ", "AUD")
+        ]
         cards = [vc.score(run, level) for run in runs for level in (0.95, 0.99)]
         passed[model] = sum(card.result == "pass" for card in cards)
         losses[model] = np.array([card.losses["quantile"] for card in cards])
@@ -36,7 +39,7 @@ def test_the_unit_of_returns_does_not_matter(sp500):
 
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_a_books_parts_add_up_and_its_interval_surrounds_it(horizon):
-    coming = vc.roll(RECOMMENDED, fund(), 950, horizon=horizon).next_day
+    coming = vc.roll(RECOMMENDED, fund(prices=PRICES.iloc[-961:]), 950, horizon=horizon).next_day
     parts = coming.contributions(0.99)
     assert parts["var"].sum() == pytest.approx(coming.var(0.99))
     assert parts["es"].sum() == pytest.approx(coming.es(0.99))

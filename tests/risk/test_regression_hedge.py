@@ -13,7 +13,7 @@ from volcore.analysis.study import Study
 
 @pytest.fixture(scope="module")
 def pair(panel):
-    return panel[["NASDAQ", "SP500"]].iloc[-700:]
+    return panel[["NASDAQ", "SP500"]].iloc[-540:]
 
 
 @pytest.mark.parametrize("revalued", [False, True])

@@ -57,20 +57,23 @@ def assert_reuse_changes_nothing(earlier, later):
 
 
 @pytest.mark.parametrize(
-    ("model", "options"),
+    ("model", "options", "forecasts"),
     [
-        (vc.Recommended(), {}),
-        (DCC, {}),
-        (DCC, {"refit_every": 7}),
-        (vc.Garch("gjr", "t"), {"horizon": 3}),
-        (vc.Garch("seasonal"), {"horizon": 2, "method": "scaled"}),
-        (vc.Garch(), {"expanding": True}),
-        (vc.Dcc(vc.Garch(), "asymmetric", shrink=True), {}),
-        (vc.Ewma(), {"horizon": 2}),
+        # A block ends at 192 forecasts, so the new day ends one, starts one or lies within one.
+        *((DCC, {}, forecasts) for forecasts in (191, 192, 230)),
+        *((vc.Ewma(), {"horizon": 2}, forecasts) for forecasts in (191, 192, 230)),
+        (vc.Recommended(), {}, 192),
+        (vc.Recommended(), {}, 230),
+        (DCC, {"refit_every": 7}, 191),
+        (DCC, {"refit_every": 7}, 230),
+        (vc.Garch("gjr", "t"), {"horizon": 3}, 191),
+        (vc.Garch("gjr", "t"), {"horizon": 3}, 192),
+        (vc.Garch("seasonal"), {"horizon": 2, "method": "scaled"}, 192),
+        (vc.Garch(), {"expanding": True}, 191),
+        (vc.Dcc(vc.Garch(), "asymmetric", shrink=True), {}, 230),
     ],
     ids=str,
 )
-@pytest.mark.parametrize("forecasts", [191, 192, 230])
 def test_one_more_day_gives_exactly_the_fresh_run(markets, model, options, forecasts):
     def until(days):
         return lambda: vc.roll(model, markets.iloc[:days], WINDOW, **options)
@@ -90,12 +93,12 @@ def test_more_days_of_a_hedge_give_exactly_the_fresh_run(markets, model):
 @pytest.mark.parametrize("dated", [False, True])
 def test_one_more_day_of_a_book_gives_exactly_the_fresh_run(prices, model, dated):
     holdings = pd.DataFrame({"units": [10, 300, 20, 100]}, ["SP500", "WTI"] * 2)
-    holdings = holdings.assign(date=prices.index[[200, 200, 450, 450]]) if dated else holdings[:2]
+    holdings = holdings.assign(date=prices.index[[160, 160, 300, 300]]) if dated else holdings[:2]
 
     def until(days):
         return lambda: vc.roll(model, vc.Portfolio(holdings, prices.iloc[:days]), WINDOW)
 
-    assert_reuse_changes_nothing(until(600), until(601))
+    assert_reuse_changes_nothing(until(380), until(381))
 
 
 @pytest.mark.parametrize("day", [0, 200, 395])

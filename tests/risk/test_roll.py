@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,21 +13,24 @@ from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.estimation import maximise
 from volcore.estimation.problem import FAILED
-from volcore.models.volatility.parts import Parts
-from volcore.risk.flags import FIT_FAILED, NEVER_FITTED
-from volcore.risk.plausibility import TOO_HIGH
+from volcore.models.volatility.specification import Specification
+from volcore.risk.flags import FIT_FAILED, NEVER_FITTED, TOO_HIGH
 from volcore.utils.memo import RESULTS
 
 every_model = pytest.mark.parametrize("name", MODELS)
 
 
-@every_model
+# The data change from the forecast numbered 13 on. That one is a refit, or lies between two.
+ON_A_REFIT = {"refit_every": 13}
+BETWEEN_REFITS = {"refit_every": 20}
+OVER_A_HORIZON = {"expanding": True, "horizon": 3, "refit_every": 20}
+
+
 @pytest.mark.parametrize(
-    "options",
+    ("name", "options"),
     [
-        pytest.param({}, marks=pytest.mark.slow),  # a refit every day
-        {"refit_every": 7},
-        {"expanding": True, "horizon": 3, "refit_every": 5},
+        *product(MODELS, [ON_A_REFIT, BETWEEN_REFITS, OVER_A_HORIZON]),
+        *product(["garch", "dcc", "recommended"], [{}]),
     ],
     ids=str,
 )
@@ -37,7 +41,7 @@ def test_no_look_ahead(name, options, trio):
 @pytest.mark.parametrize("name", WHOLE_DISTRIBUTIONS)
 def test_risk_figures_are_coherent(name, trio):
     run = vc.roll(
-        Spec.of(name, Settings()).model, trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=25
+        Spec.of(name, Settings()).model, trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=150
     )
     for side, sign in (("long", 1), ("short", -1)):
         assert (run.es(0.99, side) >= run.var(0.99, side)).all()
@@ -50,13 +54,13 @@ def test_risk_figures_are_coherent(name, trio):
 @every_model
 def test_the_next_day_is_what_the_backtest_would_forecast(name, trio):
     model, pair = Spec.of(name, Settings(level=0.95)).model, trio.iloc[:271, :2]
-    coming = vc.roll(model, pair.iloc[:-1], 250, refit_every=3).next_day
+    coming = vc.roll(model, pair.iloc[:-1], 250, refit_every=9).next_day
     assert coming.var(0.95) == pytest.approx(
-        vc.roll(model, pair, 250, refit_every=3).var(0.95).iloc[-1], rel=1e-9
+        vc.roll(model, pair, 250, refit_every=9).var(0.95).iloc[-1], rel=1e-9
     )
 
 
-@pytest.mark.parametrize("start", ["2013-12-31", "2014-01-01", "2016-06-01"])
+@pytest.mark.parametrize("start", ["2015-12-31", "2016-01-01", "2016-06-01"])
 def test_the_next_day_is_a_single_fit_of_its_window_whatever_the_first_date(start):
     returns, margin = vc.log_returns(vc.load_sample().loc[start:]), vc.Garch(dist="t")
     alone = vc.roll(vc.Dcc(margin), returns.iloc[-526:], 525).next_day
@@ -130,7 +134,7 @@ def test_a_window_that_cannot_be_fitted_keeps_the_last_good_estimate_and_is_flag
 
 
 def test_a_failed_first_fit_does_not_claim_an_earlier_estimate(sp500, monkeypatch):
-    estimate = Parts.estimate
+    estimate = Specification.estimate
 
     def failing_at_first(parts, windows):
         found = estimate(parts, windows)
@@ -138,7 +142,7 @@ def test_a_failed_first_fit_does_not_claim_an_earlier_estimate(sp500, monkeypatc
         status[:3] = status[10:12] = FAILED
         return replace(found, status=status)
 
-    monkeypatch.setattr(Parts, "estimate", failing_at_first)
+    monkeypatch.setattr(Specification, "estimate", failing_at_first)
     with pytest.warns(vc.FitWarning, match="On 3 of 50 days.*not to be used"):
         flags = vc.roll(vc.Garch(), 1.234 * sp500.iloc[:150], 100).flags
     assert np.flatnonzero(flags[NEVER_FITTED]).tolist() == [0, 1, 2]

@@ -23,6 +23,7 @@ from volcore.utils.memo import RESULTS, digest
 
 Dates = dict[Hashable, pd.Timestamp]
 
+SEED = 20040101
 MIN_SHARED = 20
 """Returns, below which a beta means nothing."""
 SPAN = 5
@@ -148,8 +149,9 @@ class Proxies:
         unexplained = max(y.var() - proxy.beta**2 * x.var(), (1 - proxy.correlation**2) * y.var())
         residuals *= np.sqrt(unexplained / max(residuals.var(), 1e-300))
         # Seeded by name, or two short histories would share their residuals' order.
-        drawn = np.random.default_rng(zlib.crc32(str(series).encode())).choice(residuals, len(pair))
-        return pd.Series(np.cumsum(proxy.beta * np.nan_to_num(returns[:, 1]) + drawn), pair.index)
+        rng = np.random.default_rng([SEED, zlib.crc32(str(series).encode())])
+        made = proxy.beta * np.nan_to_num(returns[1:, 1]) + rng.choice(residuals, len(pair) - 1)
+        return pd.Series(np.append(0.0, made).cumsum(), pair.index)
 
     def extended(self, own: pd.Series, named: Hashable | None, days: pd.Index) -> Extended:
         """A series' log returns in percent between those days, with the missing ones filled."""

@@ -14,7 +14,7 @@ from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.diagnostics import as_table, dependence_tests, reading
 from volcore.forecast.contract import Fittable, Model
 from volcore.forecast.one_level import OneLevel
-from volcore.models.volatility.fit import GarchFit, workings_of
+from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.utils.errors import InputError, as_list
 from volcore.utils.memo import RESULTS, digest
@@ -127,7 +127,7 @@ def _sign_bias(fit: GarchFit) -> ChiSquareTest:
     from statsmodels.regression.linear_model import OLS  # slow to import
 
     squares = fit.residuals.to_numpy()[1:] ** 2
-    shock = (fit.residuals * fit.volatility).to_numpy()[:-1] / workings_of(fit).scale
+    shock = (fit.residuals * fit.volatility).to_numpy()[:-1] / fit.scale
     signs = np.column_stack(
         [np.ones(len(shock)), shock < 0, np.minimum(shock, 0), np.maximum(shock, 0)]
     )
