@@ -1,7 +1,8 @@
 """Roughly how long a job takes on one core: enough to pick a refit interval, or to turn a job down
 before it starts.
 
-It is a formula and no timing, so that a link gives the same result on any machine.
+It is a formula and no timing, so that a link gives the same result on any machine. Expect it to be
+out by up to five times.
 """
 
 import math
