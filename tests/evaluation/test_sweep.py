@@ -4,6 +4,7 @@ import psutil
 import pytest
 
 import volcore as vc
+from tests.support.books import PRICES
 from volcore.cli import main
 from volcore.evaluation import sweep as sweeps
 from volcore.risk.forecaster import Forecaster
@@ -41,9 +42,10 @@ def test_finished_cells_are_reused(trio, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("lose_a_worker", [False, True])
-def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
-    local = vc.sweep(MODELS, trio, WINDOWS)
+def test_a_cluster_gives_the_local_results_also_when_it_loses_a_worker(trio):
+    trio = trio.iloc[:600]
+    book = vc.Portfolio({"SP500": 1, "WTI": 10}, PRICES.iloc[:600])
+    local = vc.sweep(MODELS[:1], book, WINDOWS), vc.sweep(MODELS, trio, WINDOWS)
     RESULTS.clear()
     options = {
         "n_workers": 2,
@@ -52,6 +54,7 @@ def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
         "dashboard_address": None,
     }
     with distributed.LocalCluster(**options) as cluster:
+        undisturbed = vc.sweep(MODELS[:1], book, WINDOWS, scheduler=cluster.scheduler_address)
         lost = []
 
         def kill_a_busy_worker(row):
@@ -60,7 +63,7 @@ def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
                 for address, worker in list(cluster.scheduler.workers.items())
                 if worker.processing
             ]
-            if lose_a_worker and busy and not lost:
+            if busy and not lost:
                 lost.extend(
                     nanny for nanny in cluster.workers.values() if nanny.worker_address == busy[0]
                 )
@@ -69,9 +72,10 @@ def test_a_cluster_gives_the_local_results(lose_a_worker, trio):
         remote = vc.sweep(
             MODELS, trio, WINDOWS, scheduler=cluster.scheduler_address, on_row=kill_a_busy_worker
         )
-    assert len(lost) == lose_a_worker
+    assert len(lost) == 1
     assert RESULTS.bytes_held == 0
-    pd.testing.assert_frame_equal(remote, local, check_exact=True)
+    pd.testing.assert_frame_equal(undisturbed, local[0], check_exact=True)
+    pd.testing.assert_frame_equal(remote, local[1], check_exact=True)
 
 
 def test_an_address_without_a_scheduler_is_named(trio):

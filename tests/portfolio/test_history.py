@@ -107,6 +107,15 @@ def test_a_rate_the_wrong_way_round_or_in_another_base_is_noticed():
     assert "price of one EUR in CHF" in vc.Portfolio(IN_EUROS, PRICES, "CHF", RATES).warnings[0]
 
 
+def test_a_book_of_foreign_cash_alone_has_its_rate_as_its_risk():
+    book = vc.Portfolio(pd.DataFrame({"units": [5], "kind": "cash"}, ["EUR"]), PRICES, "USD", RATES)
+    np.testing.assert_allclose(book.returns, vc.log_returns(RATES[["EUR"]]), atol=1e-10)
+    change = RATES["EUR"]["2008-10-10"] / RATES["EUR"]["2008-09-12"] - 1
+    assert book.replay("2008-09-12", "2008-10-10")["EUR"] == pytest.approx(book.value * change)
+    assert (book.findings, book.proxied.any(axis=None), len(book.proxies)) == ([], False, 0)
+    assert book.observed_returns.equals(book.returns)
+
+
 def test_a_missing_rate_names_the_line():
     with pytest.raises(vc.InputError, match=r"WTI is in XAF.*Give rates with a column XAF"):
         vc.Portfolio(IN_EUROS.assign(currency="XAF"), PRICES, "USD", RATES)

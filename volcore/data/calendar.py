@@ -10,7 +10,7 @@ from volcore.data.inputs import DateLike
 from volcore.data.labels import calendar_of
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
-from volcore.utils.errors import InputError, day_text
+from volcore.utils.errors import InputError
 
 CARRIED_WEEKDAYS = 10
 """A closed market keeps its last price so long, as when a fund strikes its value."""
@@ -42,17 +42,25 @@ def carried(values: pd.Series, days: pd.Index) -> pd.Series:
     return values.reindex(days, method="ffill")
 
 
-def gap_warnings(series: Mapping[Hashable, pd.Series], days: pd.Index) -> list[str]:
+def known_days(table: pd.DataFrame) -> dict[Hashable, np.ndarray]:
+    """By column, the days that have a value. As arrays, since a book may have hundreds."""
+    days = table.index.to_numpy("datetime64[D]")
+    known = table.notna().to_numpy().T
+    return {name: days[own] for name, own in zip(table.columns, known, strict=True)}
+
+
+def gap_warnings(known: Mapping[Hashable, np.ndarray], days: pd.Index) -> list[str]:
+    """Of series, by their `known_days`."""
     longest = patience(days)
+    first, last = days[[0, -1]].to_numpy("datetime64[D]")
     gaps = []
-    for name, values in series.items():
-        dates = values.index
-        within = (dates[1:] > days[0]) & (dates[:-1] < days[-1])
-        closed = np.where(within, weekdays(dates[:-1], dates[1:]) - 1, 0)
+    for name, dates in known.items():
+        within = (dates[1:] > first) & (dates[:-1] < last) & (np.diff(dates).astype(int) > longest)
+        starts, ends = dates[:-1][within], dates[1:][within]
+        closed = weekdays(starts, ends) - 1
         if count := int((closed > longest).sum()):
-            before, after = dates[closed.argmax() :][:2]
             others = f", the longest of {count}" if count > 1 else ""
-            gaps.append(f"{name} ({day_text(before)} to {day_text(after)}{others})")
+            gaps.append(f"{name} ({starts[closed.argmax()]} to {ends[closed.argmax()]}{others})")
     if not gaps:
         return []
     return [

@@ -75,7 +75,7 @@ class Proxies:
             raise InputError("A replay needs dates, and these data have none. Add a date column.")
         days = times.normalize()
         levels = levels.set_axis(days if days.is_unique else times).where(lambda table: table > 0)
-        return 100 * levels.dropna(axis=1, how="all").apply(np.log)
+        return 100 * pd.DataFrame(np.log(levels.dropna(axis=1, how="all")))
 
     @cached_property
     def firsts(self) -> Dates:

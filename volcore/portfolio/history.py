@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import calendar
-from volcore.data.labels import first_labels
 from volcore.data.likeness import hundredfold_jumps
 from volcore.data.proxies import Proxies
 from volcore.data.returns import require_positive
@@ -105,7 +104,7 @@ def _open_days(prices: pd.DataFrame, named: Mapping[Hashable, Hashable | None]) 
     if not named:
         return prices.index
     days = prices[list(named)].dropna(how="all").index
-    firsts = first_labels(prices).to_dict()
+    firsts = dict(zip(prices, prices.index[prices.notna().to_numpy().argmax(axis=0)], strict=True))
     reach = [min(firsts[name], firsts.get(proxy, days[-1])) for name, proxy in named.items()]
     proxies = prices.loc[max(reach) : days[0], prices.columns.isin(named.values())]
     days = days.union(proxies.dropna(how="all").index)
@@ -130,14 +129,14 @@ def gather(
     days, warnings = rates.covering(_open_days(prices, named))
     if len(days) < 2:
         raise InputError("The prices cover fewer than two dates. Give a longer history.")
-    own = {name: prices[name].dropna() for name in named}
-    warnings += calendar.gap_warnings(own | rates.series, days)
+    own = calendar.known_days(prices[list(named)])
+    warnings += calendar.gap_warnings(own | calendar.known_days(pd.DataFrame(rates.series)), days)
 
     levels = prices[list(named)].ffill().reindex(days, method="ffill")
     changes = log_changes(levels)
     longest = calendar.patience(days)
-    lasts = {name: values.index[-1] for name, values in own.items()}
-    ended = {name: day for name, day in lasts.items() if calendar.weekdays(day, days[-1]) > longest}
+    idle = calendar.weekdays([dates[-1] for dates in own.values()], days[-1]) > longest
+    ended = {name: pd.Timestamp(own[name][-1]) for name in levels.columns[idle]}
     for name, last in ended.items():
         changes[name] = changes[name].mask(changes.index > last)
     for doubt in hundredfold_jumps(changes / 100):

@@ -79,15 +79,17 @@ class Move(NamedTuple):
     basis: str = "Not covered"
 
 
-def _change(log_levels: pd.Series, dates: pd.DatetimeIndex) -> float:
+def _change(log_levels: pd.Series, dates: np.ndarray) -> float:
     """NaN unless there is a close on or just before each of the two dates, and not the same one."""
-    known = log_levels.dropna()
-    first, last = rows = known.index.searchsorted(dates, side="right") - 1
-    if first < 0 or first == last or weekdays(known.index[rows], dates).max() > MAX_CLOSURE:
+    values = log_levels.to_numpy()
+    known = np.isfinite(values)
+    days = log_levels.index.to_numpy()[known]
+    first, last = rows = days.searchsorted(dates, side="right") - 1
+    if first < 0 or first == last or weekdays(days[rows], dates).max() > MAX_CLOSURE:
         return np.nan
-    if weekdays(known.index[-1], dates[1]) > 0:  # the data stop before it is over
+    if weekdays(days[-1], dates[1]) > 0:  # the data stop before it is over
         return np.nan
-    return float(known.iloc[last] - known.iloc[first])
+    return float(values[known][last] - values[known][first])
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +113,7 @@ class PastMoves:
         """Each risk factor's move."""
         prices = self.proxies.log_prices
         try:
-            dates = pd.DatetimeIndex([pd.Timestamp(day).tz_localize(None) for day in (start, end)])
+            dates = np.array([pd.Timestamp(day).tz_localize(None).asm8 for day in (start, end)])
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"A replay takes dates such as 2008-09-12, not {start!r}, {end!r}."
@@ -125,7 +127,7 @@ class PastMoves:
 
         moves = {series: self._price_move(series, change) for series in self.named}
         for code, rate in self.rates.items():
-            own = _change(100 * rate.apply(np.log), dates)
+            own = _change(100 * rate.transform(np.log), dates)
             moves[self.rate_factors[code]] = (
                 Move() if np.isnan(own) else Move(own, OWN, "Its exchange rate")
             )
