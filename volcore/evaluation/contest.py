@@ -173,16 +173,6 @@ class _Trial(NamedTuple):
     horizon: int
 
 
-def _warn_of_failures(runs: Mapping[_Trial, Run], days: int) -> None:
-    failed = dict.fromkeys(
-        job.name for job, run in runs.items() if run.any_fit_failed(days, next_too=False)
-    )
-    if failed:
-        warn_of_failure(
-            [f"Some fits of {some(list(failed))} failed, so their losses are in doubt."]
-        )
-
-
 def contest(
     models: Sequence[Model] | Mapping[str, Model],
     returns: Returns,
@@ -260,7 +250,10 @@ def contest(
     jobs = [_Trial(name, h) for name in named for h in horizons]
     with reporting(progress), muted():
         runs = dict(zip(jobs, each_portion(jobs, rolled, lambda job: job.name), strict=True))
-    _warn_of_failures(runs, days)
+    failed = [job.name for job, run in runs.items() if run.any_fit_failed(days, next_too=False)]
+    if failed:
+        names = some(list(dict.fromkeys(failed)))
+        warn_of_failure([f"Some fits of {names} failed, so their losses are in doubt."])
     variances = {
         h: pd.DataFrame(
             {name: runs[_Trial(name, h)].last_day_volatility.iloc[-days:] ** 2 for name in named}

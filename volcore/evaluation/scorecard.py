@@ -133,22 +133,25 @@ class Scorecard(Printable):
     side: Side
     horizon: int
     record: Record
+    # Of the periods scored.
     dates: pd.Index
-    """Of the periods scored."""
+    # Of one row of the data, of which a forecast covers `horizon`.
     period: Period
-    """Of one row of the data, of which a forecast covers `horizon`."""
     warnings: tuple[str, ...] = ()
+    # The model's, if the forecasts are a run's.
     label: str = ""
-    """The model's, if the forecasts are a run's."""
+    # Whether the model forecasts this VaR and no distribution.
     one_level: bool = False
-    """Whether the model forecasts this VaR and no distribution."""
+    # The run's warnings about its portfolio and its failed fits.
     caveats: tuple[str, ...] = ()
-    """The run's warnings about its portfolio and its failed fits."""
     _answers: dict[str, BacktestResult] = field(default_factory=dict, init=False)
 
     @property
     def unit(self) -> str:
-        """What is counted, in the plural."""
+        """What is counted, in the plural.
+
+        :meta private:
+        """
         if self.horizon == 1:
             return self.period.plural
         if self.period == UNKNOWN:
@@ -182,7 +185,10 @@ class Scorecard(Printable):
 
     @property
     def recent_zone(self) -> RecentZone:
-        """The Basel zone over the last 250 periods, or over all if there are fewer."""
+        """The Basel zone over the last 250 periods, or over all if there are fewer.
+
+        :meta private:
+        """
         breached = self.record.breached[-BASEL_DAYS:]
         breaches = int(breached.sum())
         zone = str(coverage.basel_zone(breaches, len(breached), self.record.tail))
@@ -190,13 +196,19 @@ class Scorecard(Printable):
 
     @property
     def timing(self) -> Literal["runs", "spaced", "as by chance"]:
-        """The independence test rejects in either direction, so the direction is counted."""
+        """The independence test rejects in either direction, so the direction is counted.
+
+        :meta private:
+        """
         if not self.rejects("independence"):
             return "as by chance"
         return "runs" if coverage.repeats_exceed_chance(self.record.breached) else "spaced"
 
     def test(self, name: str) -> BacktestResult:
-        """One row of `tests`, which is run only when first asked for."""
+        """One row of `tests`, which is run only when first asked for.
+
+        :meta private:
+        """
         if self.one_level and TESTS[name].needs_distribution:
             return cannot(NOT_APPLICABLE)
         if name not in self._answers:
@@ -204,7 +216,10 @@ class Scorecard(Printable):
         return self._answers[name]
 
     def rejects(self, name: str) -> bool:
-        """Whether that test does, at 5%. One that cannot be computed does not."""
+        """Whether that test does, at 5%. One that cannot be computed does not.
+
+        :meta private:
+        """
         return self.test(name).p_value < SIGNIFICANCE
 
     @cached_property

@@ -160,14 +160,6 @@ class Sweep:
         return pd.DataFrame(rows).set_index(KEYS)
 
 
-def _warn_of_failures(done: Sequence[Scored]) -> None:
-    failed = [scored.row["model"] for scored in done if scored.fit_failed]
-    if failed:
-        models = some(sorted(set(failed)))
-        where = f"In {len(failed):,} of {len(done):,} rows, some fits of {models} failed."
-        warn_of_failure([where, 'The column "flagged" counts the forecasts with a warning.'])
-
-
 def sweep(
     models: Sequence[Model] | Mapping[str, Model],
     returns: Returns | Portfolio,
@@ -258,5 +250,9 @@ def sweep(
             done.append(scored)
             if on_row:
                 on_row(dict(scored.row))  # a copy, because the row itself is cached
-    _warn_of_failures(done)
+    failed = [scored.row["model"] for scored in done if scored.fit_failed]
+    if failed:
+        models = some(sorted(set(failed)))
+        where = f"In {len(failed):,} of {len(done):,} rows, some fits of {models} failed."
+        warn_of_failure([where, 'The column "flagged" counts the forecasts with a warning.'])
     return plan.table(done)

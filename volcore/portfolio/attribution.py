@@ -1,11 +1,10 @@
-"""Where the coming period's risk comes from, and what a shock to one market would do."""
+"""Where the coming period's risk comes from, and what a shock to one risk factor would do."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.moments import Moments
 from volcore.portfolio.compounding import DEFAULT_TAIL, cap_rises
 from volcore.portfolio.payoffs import Payoff, Revaluation, profits
 from volcore.utils.arrays import Floats, Ints, floats
@@ -16,31 +15,20 @@ DECAY = 0.94
 
 @dataclass(frozen=True)
 class FactorForecast:
-    """The markets' log returns over one period: elliptical, unless there are scenarios."""
+    """The factors' log returns over one period: elliptical, unless there are scenarios."""
 
     mean: Floats
     covariance: Floats
     scenarios: Floats | None = None
-    """`[market, draw]`"""
+    """`[factor, draw]`"""
     chances: Floats | None = None
     """The scenarios', unless they are equally likely."""
-
-    @classmethod
-    def last_of(
-        cls, moments: Moments, scenarios: Floats | None = None, chances: Floats | None = None
-    ) -> "FactorForecast":
-        return cls(
-            mean=moments.mean[-1].copy(),
-            covariance=moments.covariance[-1].copy(),
-            scenarios=scenarios,
-            chances=chances,
-        )
 
     @classmethod
     def of_days(
         cls, days: Floats, horizon: int, stretch: float, payoff: Payoff
     ) -> "FactorForecast":
-        """Past `days[market, day]` as the scenarios, `stretch` times as far from their mean."""
+        """Past `days[factor, day]` as the scenarios, `stretch` times as far from their mean."""
         centre = days.mean(axis=1, keepdims=True)
         scenarios = horizon * centre + stretch * (days - centre)
         covariance = np.atleast_2d(np.cov(scenarios))
@@ -50,7 +38,7 @@ class FactorForecast:
 
     @classmethod
     def at_recent_volatility(cls, days: Floats, horizon: int) -> "FactorForecast":
-        """Each market's EWMA volatility, with the correlations of `days[market, day]` once each
+        """Each factor's EWMA volatility, with the correlations of `days[factor, day]` once each
         is divided by the volatility of its time.
         """
         squares = pd.DataFrame(np.square(days.T))
@@ -63,13 +51,13 @@ class FactorForecast:
         scaled = shocks / sizes[:, None] * sigmas[:, -1:]
         return cls(mean=np.zeros(len(days)), covariance=horizon * scaled @ scaled.T)
 
-    def given(self, market: int, move: float) -> Floats:
-        """Every market's expected log return when one has `move`.
+    def given(self, factor: int, move: float) -> Floats:
+        """Every factor's expected log return when one has `move`.
 
         That is exact if they are elliptical, and otherwise the best linear prediction.
         """
-        betas = self.covariance[market] / max(self.covariance[market, market], 1e-300)
-        return floats(self.mean + betas * (move - self.mean[market]))
+        betas = self.covariance[factor] / max(self.covariance[factor, factor], 1e-300)
+        return floats(self.mean + betas * (move - self.mean[factor]))
 
 
 def _tail_scenarios(losses: Floats, chances: Floats, tail: float, *, shortfall: bool) -> Ints:
@@ -94,7 +82,7 @@ def marginal_risk(
     *,
     shortfall: bool,
 ) -> Floats:
-    """The derivative of VaR or ES in each line's share.
+    """The derivative of VaR or ES in each position's share.
 
     By Euler's rule, these times the shares add up to the `total`.
     """
@@ -104,9 +92,9 @@ def marginal_risk(
         count = len(losses)
         chances = np.full(count, 1 / count) if outcomes.chances is None else outcomes.chances
         chosen = _tail_scenarios(losses, chances, tail, shortfall=shortfall)
-        gains = payoff.pnl(outcomes.scenarios[:, chosen])
-        expected = -np.average(gains, axis=1, weights=chances[chosen])
-    # What the scenarios leave of the total is shared by each line's beta to the portfolio.
+        pnl = payoff.pnl(outcomes.scenarios[:, chosen])
+        expected = -np.average(pnl, axis=1, weights=chances[chosen])
+    # What the scenarios leave of the total is shared by each position's beta to the portfolio.
     with_portfolio = payoff.sensitivities @ outcomes.covariance @ (shares @ payoff.sensitivities)
     betas = with_portfolio / max(float(shares @ with_portfolio), 1e-300)
     return floats(expected + betas * (total - shares @ expected))

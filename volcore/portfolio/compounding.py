@@ -18,7 +18,7 @@ from volcore.utils.arrays import Floats, floats
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 DEFAULT_TAIL = 1e-3
 DOUBLING = 100 * math.log(2)
-"""No cap is lower than this log return, so ordinary markets are valued without one."""
+"""No cap is lower than this log return, so ordinary factors are valued without one."""
 HIGHEST = 5000.0
 """Keeps the profit of an exploding model a finite number, which is then flagged."""
 
@@ -55,7 +55,7 @@ class Compounded:
     mean: Floats
     sigma: Floats
     sign: Floats
-    """1 if the market is held long, −1 if short."""
+    """1 if the factor is held long, −1 if short."""
 
     def profit(self, z: Floats, rows: slice = slice(None)) -> Floats:
         """From the log return's standardised outcomes, `[day, outcome]`."""

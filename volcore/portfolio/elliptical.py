@@ -1,7 +1,7 @@
-"""Draws of jointly normal or t markets, laid out for one portfolio.
+"""Draws of jointly normal or t factors, laid out for one portfolio.
 
 The portfolio's first-order profit is not drawn: it runs along a grid of known chances.
-Only what the markets do besides is random. That acts on profit at second order, so few draws give
+Only what the factors do besides is random. That acts on profit at second order, so few draws give
 VaR and ES closely, and as far into the tail as the grid reaches.
 """
 
@@ -27,21 +27,21 @@ NU_STEPS = 256
 
 
 @cache
-def _normals(markets: int) -> Floats:
-    """A row for the t's mixing, then one per market; even along any stretch of the grid."""
-    points = sobol_normals(markets + 2, POINTS)
+def _normals(factors: int) -> Floats:
+    """A row for the t's mixing, then one per factor; even along any stretch of the grid."""
+    points = sobol_normals(factors + 2, POINTS)
     return floats(points[1:, np.argsort(points[0])])
 
 
 @lru_cache(4)
-def _splines(markets: int) -> tuple[Floats, Floats]:
-    return spline_to(GRID), spline_to(_normals(markets)[0])
+def _splines(factors: int) -> tuple[Floats, Floats]:
+    return spline_to(GRID), spline_to(_normals(factors)[0])
 
 
 @lru_cache(4 * NU_STEPS)
-def _t_at_step(step: int, markets: int) -> Floats:
+def _t_at_step(step: int, factors: int) -> Floats:
     """`[2, point]`: a t of scale 1, and what multiplies the others' normals."""
-    to_grid, to_mixing = _splines(markets)
+    to_grid, to_mixing = _splines(factors)
     nu = np.array([min(2 * NU_STEPS / max(step, 1e-9), 1e9)])
     along = np.sinh(t_knots(nu) @ to_grid)
     # Given one coordinate of a t, the rest are a wider t with one more degree of freedom.
@@ -49,18 +49,18 @@ def _t_at_step(step: int, markets: int) -> Floats:
     return np.concatenate([along, np.sqrt(nu + along**2) * mixing])
 
 
-def _t_on_grid(nu: float, markets: int) -> Floats:
+def _t_on_grid(nu: float, factors: int) -> Floats:
     """As `_t_at_step`, for variance 1. Each day has its own ν, and exact quantiles are slow."""
     step, share = divmod(2 * NU_STEPS / nu, 1)
-    below = _t_at_step(int(step), markets)
-    above = _t_at_step(int(step) + 1, markets)
+    below = _t_at_step(int(step), factors)
+    above = _t_at_step(int(step) + 1, factors)
     size = math.sqrt(1 - 2 / nu)
     return floats(size * (1 - share) * below + size * share * above)
 
 
 def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> Iterator[Floats]:
-    """Log returns `[market, forecast, point]` with `CHANCES`, for a few forecasts at a time."""
-    count, markets = weights.shape
+    """Log returns `[factor, forecast, point]` with `CHANCES`, for a few forecasts at a time."""
+    count, factors = weights.shape
     roots = square_root(moments.covariance)
     directions = np.einsum("dij,di->dj", roots, weights)
     directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
@@ -68,20 +68,20 @@ def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> It
     across = roots - betas * directions[:, None, :]
     loadings = np.concatenate([moments.mean[:, :, None], betas, across], axis=2)
 
-    step = max(VALUES_AT_ONCE // (markets * POINTS), 1)
+    step = max(VALUES_AT_ONCE // (factors * POINTS), 1)
     for first in range(0, count, step):
         rows = slice(first, first + step)
         days = len(loadings[rows])
-        drivers = np.empty((days, 2 + markets, POINTS))
+        drivers = np.empty((days, 2 + factors, POINTS))
         drivers[:, 0] = 1.0
         for day, shape_parameters in zip(drivers, shape.parameters[rows], strict=True):
             if shape.dist == "t":
-                along, mixing = _t_on_grid(shape_parameters[0], markets)
+                along, mixing = _t_on_grid(shape_parameters[0], factors)
             else:
                 along = GRID
                 mixing = 1.0
             day[1] = along
-            np.multiply(mixing, _normals(markets)[1:], out=day[2:])
-        draws = np.empty((markets, days, POINTS))
+            np.multiply(mixing, _normals(factors)[1:], out=day[2:])
+        draws = np.empty((factors, days, POINTS))
         np.matmul(loadings[rows], drivers, out=draws.swapaxes(0, 1))
         yield draws

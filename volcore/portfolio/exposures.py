@@ -35,7 +35,7 @@ class Worth(NamedTuple):
 class Exposures(ABC):
     payoff: Payoff
     shares: Floats
-    """Each line's exposure as a fraction of the portfolio's value."""
+    """Each position's exposure as a fraction of the portfolio's value."""
     warnings: tuple[str, ...] = ()
     """The portfolio's."""
     worth: Worth | None = None
@@ -51,7 +51,7 @@ class Exposures(ABC):
 
     @abstractmethod
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
-        """`[forecast, line]`: the shares for those forecasts, given their hedge ratios."""
+        """`[forecast, position]`: the shares for those forecasts, given their hedge ratios."""
 
     def hedge_ratios(self, moments: Moments) -> Floats | None:
         return None
@@ -75,14 +75,14 @@ class Exposures(ABC):
 
 
 class Fixed(Exposures):
-    """The same `shares[line]` on every day."""
+    """The same `shares[position]` on every day."""
 
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
         return np.broadcast_to(self.shares, (rows.stop - rows.start, len(self.shares)))
 
 
 class AsHeld(Exposures):
-    """`shares[forecast, line]`, at the close before each forecast."""
+    """`shares[forecast, position]`, at the close before each forecast."""
 
     def key_of(self, rows: slice) -> Hashable:
         return self.payoff.key, digest(self.shares[rows])
@@ -92,20 +92,20 @@ class AsHeld(Exposures):
 
     def past_moves(self, request: Request) -> PastMoves:
         schedule = request.schedule.daily()
-        gains = self.payoff.pnl(request.series)
+        pnl = self.payoff.pnl(request.series)
         windows = zip(self.shares, schedule.starts, schedule.refits, strict=True)
-        pasts = (shares @ gains[:, start:day] for shares, start, day in windows)
+        pasts = (shares @ pnl[:, start:day] for shares, start, day in windows)
         largest, spread = floats([(np.abs(past).max(), past.std(ddof=1)) for past in pasts]).T
         return PastMoves(largest=largest, spread=spread)
 
 
 class Hedge(Exposures):
-    """The first of two lines at its share, less the second at each day's minimum-variance ratio."""
+    """The first of two positions at its share, less the second at the minimum-variance ratio."""
 
     def hedge_ratios(self, moments: Moments) -> Floats:
         covariance = moments.covariance if moments.hedging is None else moments.hedging
-        lines = self.payoff.sensitivities @ covariance @ self.payoff.sensitivities.T
-        return floats(lines[:, 0, 1] / np.maximum(lines[:, 1, 1], 1e-300))
+        positions = self.payoff.sensitivities @ covariance @ self.payoff.sensitivities.T
+        return floats(positions[:, 0, 1] / np.maximum(positions[:, 1, 1], 1e-300))
 
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
         assert hedge_ratios is not None

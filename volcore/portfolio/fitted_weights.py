@@ -22,7 +22,7 @@ SIGNIFICANCE = 1e-5
 MATERIAL = 1.03
 """The least understatement of volatility, as a factor, that is worth a warning."""
 MIN_SPARE_DAYS = 10
-"""Beyond one per line. With fewer, the window's least variance is next to nothing."""
+"""Beyond one per position. With fewer, the window's least variance is next to nothing."""
 SCREENS_PER_WINDOW = 25
 """Windows a few days apart are much alike, so only so many are tested at first."""
 SUSPICIOUS = 0.01
@@ -58,13 +58,13 @@ class _SumsOfSquares(NamedTuple):
     """The degrees of freedom: the directions in which those books can differ."""
 
 
-def _sums_of_squares(shares: Floats, gains: Floats) -> _SumsOfSquares:
-    means = gains.mean(axis=1)
-    centred = gains - means[:, None]
+def _sums_of_squares(shares: Floats, pnl: Floats) -> _SumsOfSquares:
+    means = pnl.mean(axis=1)
+    centred = pnl - means[:, None]
     own = float(np.square(shares @ centred).sum())
     sizes = np.maximum(np.linalg.norm(centred, axis=1), 1e-150)
     units = centred / sizes[:, None]
-    # A pivoted Cholesky factor leaves out lines that are combinations of others.
+    # A pivoted Cholesky factor leaves out positions that are combinations of others.
     factor, order, rank, _ = scipy.linalg.lapack.dpstrf(units @ units.T, tol=1e-10, lower=True)
     order = order - 1  # LAPACK counts from 1
     factor = np.tril(factor)[:, :rank]
@@ -78,13 +78,13 @@ def _sums_of_squares(shares: Floats, gains: Floats) -> _SumsOfSquares:
     return _SumsOfSquares(own=own, least=least, free=rank - basis.shape[1])
 
 
-def _examine(shares: Floats, gains: Floats) -> _WindowTest:
-    held = (shares != 0) & (np.ptp(gains, axis=1) > 0)
-    lines = int(held.sum())
-    days = gains.shape[1]
-    if days - lines < MIN_SPARE_DAYS or days / (days - lines) < MATERIAL:
+def _examine(shares: Floats, pnl: Floats) -> _WindowTest:
+    held = (shares != 0) & (np.ptp(pnl, axis=1) > 0)
+    positions = int(held.sum())
+    days = pnl.shape[1]
+    if days - positions < MIN_SPARE_DAYS or days / (days - positions) < MATERIAL:
         return _WindowTest()
-    own, least, free = _sums_of_squares(shares[held], gains[held])
+    own, least, free = _sums_of_squares(shares[held], pnl[held])
     if free < 1 or least <= 0:
         return _WindowTest()
     spare = days - 1 - free
@@ -96,19 +96,19 @@ def _examine(shares: Floats, gains: Floats) -> _WindowTest:
     return _WindowTest(
         p_value=float(special.fdtr(free, spare, f_ratio)),
         factor=float(np.sqrt(ratio)),
-        spread_share=float(np.sqrt(own / np.square(shares @ gains).sum())),
+        spread_share=float(np.sqrt(own / np.square(shares @ pnl).sum())),
     )
 
 
 def _search(request: Request, exposures: Exposures) -> FittedWeights:
     schedule = request.schedule.daily()
     count = schedule.forecasts
-    gains = exposures.payoff.pnl(request.series)
+    pnl = exposures.payoff.pnl(request.series)
     shares = exposures.held(slice(0, count), None)
 
     def examine(rows: Ints) -> list[_WindowTest]:
         def one(row: int) -> _WindowTest:
-            return _examine(shares[row], gains[:, schedule.starts[row] : schedule.refits[row]])
+            return _examine(shares[row], pnl[:, schedule.starts[row] : schedule.refits[row]])
 
         with portion(1.0, 1.0):
             return in_parallel(one, rows.tolist())
@@ -135,8 +135,8 @@ def _search(request: Request, exposures: Exposures) -> FittedWeights:
 
 def fitted_weights(request: Request, exposures: Exposures) -> FittedWeights:
     window = request.schedule.window
-    too_few_lines = len(exposures.payoff.positions) < window * (1 - 1 / MATERIAL)
-    if too_few_lines or isinstance(exposures, Hedge):
+    too_few = len(exposures.payoff.positions) < window * (1 - 1 / MATERIAL)
+    if too_few or isinstance(exposures, Hedge):
         return FittedWeights.nowhere(request.schedule.forecasts)
     key = ("fitted weights", request.key, exposures.key)
     return RESULTS.get(key, lambda: _search(request, exposures))

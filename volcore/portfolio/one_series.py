@@ -1,4 +1,4 @@
-"""A portfolio as a single market, for the models that take one series."""
+"""A portfolio as a single risk factor, for the models that take one series."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -15,38 +15,38 @@ from volcore.utils.memo import digest
 
 NAME = "the portfolio"
 MIN_LEFT = 1e-6
-"""Of the gross exposure. A short line can lose more than all of it, which has no logarithm."""
+"""Of the gross exposure. A short position can lose more than all of it, which has no logarithm."""
 
 
-def _log_returns(mix: Floats, gains: Floats) -> Floats:
-    return floats(100 * np.log1p(np.maximum(mix @ gains / 100, MIN_LEFT - 1)))
+def _log_returns(mix: Floats, pnl: Floats) -> Floats:
+    return floats(100 * np.log1p(np.maximum(mix @ pnl / 100, MIN_LEFT - 1)))
 
 
 @dataclass(frozen=True, eq=False)
 class _RestatedPast:
     """The past under the exposures of the day forecast."""
 
-    gains: Floats
+    pnl: Floats
     mixes: Floats
     first_day: int
     compounds: bool
-    """Whether the gains are simple returns, and not log returns already."""
+    """Whether the P&L is of simple returns, and not log returns already."""
 
     def key_until(self, day: int) -> Hashable:
         return (
-            digest(self.gains[:, :day]),
+            digest(self.pnl[:, :day]),
             digest(self.mixes[: day - self.first_day]),
             self.compounds,
         )
 
     def past(self, start: int, day: int) -> Floats:
         mix = self.mixes[day - self.first_day]
-        gains = self.gains[:, start:day]
-        return _log_returns(mix, gains) if self.compounds else floats(mix @ gains)
+        pnl = self.pnl[:, start:day]
+        return _log_returns(mix, pnl) if self.compounds else floats(mix @ pnl)
 
 
 def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
-    """For each row of shares, the gross exposure G, and each line's fraction of it.
+    """For each row of shares, the gross exposure G, and each position's fraction of it.
 
     Dividing by the value instead would let a holding beside much cash lose more than it is worth.
     """
@@ -59,10 +59,8 @@ def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
     return gross, np.divide(at_risk, gross[:, None], out=mixes, where=gross[:, None] != 0)
 
 
-def _restated(today: Request, gains: Floats, mixes: Floats, *, compounds: bool) -> Request:
-    past = _RestatedPast(
-        gains=gains, mixes=mixes, first_day=today.schedule.window, compounds=compounds
-    )
+def _restated(today: Request, pnl: Floats, mixes: Floats, *, compounds: bool) -> Request:
+    past = _RestatedPast(pnl=pnl, mixes=mixes, first_day=today.schedule.window, compounds=compounds)
     # An estimate from an earlier day would be that of another book, so none is kept.
     return replace(today, schedule=today.schedule.daily(), restatement=past)
 
@@ -86,10 +84,10 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
         if not isinstance(exposures, Fixed):
             today = _restated(today, request.series, shares, compounds=False)
         return today, Fixed(LogReturns(names), np.ones(1))
-    gains = payoff.pnl(request.series)
+    pnl = payoff.pnl(request.series)
     gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
-    today = holding(_log_returns(mixes[-1], gains))
+    today = holding(_log_returns(mixes[-1], pnl))
     if isinstance(exposures, Fixed):
         return today, Fixed(Revaluation.of_factors(names), gross)
-    restated = _restated(today, gains, mixes, compounds=True)
+    restated = _restated(today, pnl, mixes, compounds=True)
     return restated, AsHeld(Revaluation.of_factors(names), gross[:, None])

@@ -105,19 +105,19 @@ class Portfolio(Printable):
     value: float
     currency: str
     warnings: tuple[str, ...]
+    # One for each row of `positions`.
     legs: tuple[Position, ...]
-    """One for each row of `positions`."""
+    # Narrowed to the series that are held, or named as proxies.
     market: MarketData
-    """Narrowed to the series that are held, or named as proxies."""
+    # As they were matched to the prices.
     holdings: pd.DataFrame
-    """As they were matched to the prices."""
+    # Why each position that needs prices has none. It may still move as its proxy.
     unpriced: dict[Hashable, str]
-    """Why each position that needs prices has none. It may still move as its proxy."""
     rate_source: pd.DataFrame | RateSource | None = None
+    # What is left out, of the gross exposure without cash.
     unpriced_share: float = 0.0
-    """What is left out, of the gross exposure without cash."""
+    # `[close, position]`: dated holdings' shares of the value, up to the last close.
     past_weights: Floats | None = None
-    """`[close, position]`: dated holdings' shares of the value, up to the last close."""
     _absorbed: tuple[str, ...] = _ABSORBED
 
     def __init__(
@@ -269,7 +269,10 @@ class Portfolio(Printable):
 
     @cached_property
     def payoff(self) -> Revaluation:
-        """For the models: each position's P&L per 100 of notional, from changes like `returns`."""
+        """For the models: each position's P&L per 100 of notional, from changes like `returns`.
+
+        :meta private:
+        """
         return self._revaluation.merged(self._history.places)
 
     @property
@@ -279,24 +282,36 @@ class Portfolio(Printable):
 
     @property
     def first_close(self) -> pd.Timestamp:
-        """The date from which the first return runs, or for given returns that of the first."""
+        """The date from which the first return runs, or for given returns that of the first.
+
+        :meta private:
+        """
         levels = self._history.levels
         return pd.Timestamp((levels if len(levels) else self._history.changes).index[0])
 
     @property
     def left_out(self) -> tuple[Hashable, ...]:
-        """The names of the positions that no risk figure counts."""
+        """The names of the positions that no risk figure counts.
+
+        :meta private:
+        """
         return tuple(leg.name for leg in self.legs if leg.left_out)
 
     @property
     def findings(self) -> list[Finding]:
-        """What is wrong with the series that it uses, the serious first."""
+        """What is wrong with the series that it uses, the serious first.
+
+        :meta private:
+        """
         found = self.market.findings if self._past.named else []
         return [finding for finding in found if finding.kind not in self._absorbed]
 
     @property
     def proxied(self) -> pd.DataFrame:
-        """By day and position, whether its return is a proxy's."""
+        """By day and position, whether its return is a proxy's.
+
+        :meta private:
+        """
         own = self._history.proxied.reindex(
             columns=[leg.series for leg in self.legs], fill_value=False
         )
@@ -305,7 +320,10 @@ class Portfolio(Printable):
 
     @property
     def observed_returns(self) -> pd.DataFrame:
-        """`returns`, with zero where a proxy fills in for a price: its move is no outcome."""
+        """`returns`, with zero where a proxy fills in for a price: its move is no outcome.
+
+        :meta private:
+        """
         returns = self.returns
         return returns.mask(
             self._history.proxied.reindex(columns=returns.columns, fill_value=False), 0.0
@@ -313,7 +331,10 @@ class Portfolio(Printable):
 
     @property
     def proxies(self) -> pd.DataFrame:
-        """A row for each position that lacks some dates and names no proxy, with the one found."""
+        """A row for each position that lacks some dates and names no proxy, with the one found.
+
+        :meta private:
+        """
         rows = {}
         proxies = self._past.proxies
         for leg in self.legs:
@@ -326,14 +347,20 @@ class Portfolio(Printable):
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
 
     def currency_of(self, series: str) -> str | None:
-        """By its source, else by a position that it prices, else as a known index has it."""
+        """By its source, else by a position that it prices, else as a known index has it.
+
+        :meta private:
+        """
         held = (leg.quoted_in for leg in self.legs if leg.priced and leg.series == series)
         index = known_index(series)
         known = [self.market.currencies.get(series), *held, index.currency if index else None]
         return next(filter(None, known), None)
 
     def as_weights(self) -> pd.DataFrame:
-        """Today's positions as holdings by weight, without those that are left out."""
+        """Today's positions as holdings by weight, without those that are left out.
+
+        :meta private:
+        """
         rows = {
             leg.name: {
                 "kind": leg.kind,
@@ -356,6 +383,8 @@ class Portfolio(Printable):
         `changes` has a row per scenario and a column per risk factor, like `returns`. A factor that
         it lacks stands still. The positions are valued on `start`, by default the last date, and
         again on `end`, by default the same day.
+
+        :meta private:
         """
         pnl = self._revaluation.pnl(self._history.every_factor(changes), start, end)
         return floats(self._notionals[:, None] * pnl / 100)
@@ -364,6 +393,8 @@ class Portfolio(Printable):
         """By position and risk factor, the P&L in money per unit of relative change in the factor.
 
         The factors are at today's levels, and the positions are valued `on` that date.
+
+        :meta private:
         """
         table = self._notionals[:, None] * self.payoff.sensitivities_on(on)
         return pd.DataFrame(table, self.payoff.positions, self._history.modelled.columns)
@@ -371,6 +402,8 @@ class Portfolio(Printable):
     def replay_details(self, start: DateLike, end: DateLike) -> Replay:
         """As `replay`, with the source of each position's move, and neither warning nor refusing
         where the prices do not cover the dates.
+
+        :meta private:
         """
         moves = self._past.between(start, end)
         changes = pd.DataFrame([{factor: move.change for factor, move in moves.items()}])

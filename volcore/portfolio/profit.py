@@ -9,7 +9,6 @@ import pandas as pd
 
 from volcore.forecast.blended import Blended
 from volcore.forecast.block import Block, ClosedForm
-from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
 from volcore.portfolio.attribution import FactorForecast
 from volcore.portfolio.compounding import cap_rises, compounded
@@ -35,7 +34,7 @@ class Profit:
     flags: dict[str, Flags]
     dependence: pd.DataFrame | None
     next_period: FactorForecast | None
-    """The markets over the period after the data, if that is among the forecasts."""
+    """The factors over the period after the data, if that is among the forecasts."""
     capped: bool
     """Whether a simulated rise was capped, so that a higher level must be valued again."""
     members: tuple[tuple[float, "Profit"], ...] = ()
@@ -127,23 +126,10 @@ def _volatility(weights: Floats, covariance: Floats) -> Floats:
     return np.sqrt(np.maximum(np.einsum("di,dij,dj->d", weights, covariance, weights), 0))
 
 
-class _FirstOrder(NamedTuple):
-    """The profit as a weighted sum of the markets' log returns."""
-
-    weights: Floats
-    mean: Floats
-    volatility: Floats
-
-
-def _first_order(weights: Floats, moments: Moments) -> _FirstOrder:
-    mean = (weights * moments.mean).sum(axis=1)
-    return _FirstOrder(weights, mean, _volatility(weights, moments.covariance))
-
-
-def _own_shape(block: Block, market: int) -> Shape | None:
+def _own_shape(block: Block, factor: int) -> Shape | None:
     if isinstance(block.law, ClosedForm):
         return block.law.shape
-    return block.law.margin(market) if block.law.margin else None
+    return block.law.margin(factor) if block.law.margin else None
 
 
 def _closed_form(block: Block, payoff: Payoff, shares: Floats, weights: Floats) -> Shape | None:
@@ -154,15 +140,15 @@ def _closed_form(block: Block, payoff: Payoff, shares: Floats, weights: Floats) 
             return block.law.shape
         one_long = held.sum() == 1 and (shares >= 0).all()
         return _own_shape(block, int(held.argmax())) if one_long else None
-    market = payoff.only_factor(held) if payoff.factors > 1 else 0
-    if market is None or (shape := _own_shape(block, market)) is None:
+    factor = payoff.only_factor(held) if payoff.factors > 1 else 0
+    if factor is None or (shape := _own_shape(block, factor)) is None:
         return None
     moments = block.moments
-    return compounded(shape, moments.mean[:, market], moments.sigmas[:, market], weights[:, market])
+    return compounded(shape, moments.mean[:, factor], moments.sigmas[:, factor], weights[:, factor])
 
 
 def _draws(block: Block, weights: Floats, uses: Uses) -> Iterator[tuple[Floats, Floats | None]]:
-    """Log returns `[market, forecast, draw]` in turn, and their chances unless those are equal."""
+    """Log returns `[factor, forecast, draw]` in turn, and their chances unless those are equal."""
     if isinstance(block.law, ClosedForm):
         assert isinstance(block.law.shape, Parametric)
         for draws in elliptical_draws(block.moments, block.law.shape, weights):
@@ -175,52 +161,43 @@ def _draws(block: Block, weights: Floats, uses: Uses) -> Iterator[tuple[Floats, 
             yield block.law.draw(own, row == uses.next_period)[:, None], None
 
 
-class _Valuation(NamedTuple):
-    shape: Shape
-    """The profit's."""
-    last: FactorForecast
-    """The markets in the block's last forecast."""
-    capped: bool
-
-
-def _simulated(
-    block: Block, payoff: Payoff, shares: Floats, linear: _FirstOrder, cap_tail: float, uses: Uses
-) -> _Valuation:
-    weights, mean, volatility = linear
-    parts = []
-    capped = False
-    rows = slice(0, 0)
-    for draws, chances in _draws(block, weights, uses):
-        rows = slice(rows.stop, rows.stop + draws.shape[1])
-        if isinstance(payoff, Revaluation):
-            capped |= cap_rises(draws, chances, cap_tail)
-        outcomes = profits(payoff, shares[rows], draws)
-        z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
-        parts.append(Simulated.of(z, chances))
-    shape = join_shapes(parts, [len(part.means) for part in parts])
-    last = FactorForecast.last_of(block.moments, draws[:, -1], chances)
-    return _Valuation(shape, last, capped=capped)
-
-
 def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses) -> Profit:
     moments = block.moments
     payoff = exposures.payoff
     hedge_ratio = exposures.hedge_ratios(moments)
     shares = exposures.held(block.rows, hedge_ratio)
+    # To first order, the profit is a weighted sum of the factors' log returns.
     weights = floats(shares @ payoff.sensitivities)
-    linear = _first_order(weights, moments)
-    if (shape := _closed_form(block, payoff, shares, weights)) is not None:
-        valuation = _Valuation(shape, FactorForecast.last_of(moments), capped=False)
-    else:
-        valuation = _simulated(block, payoff, shares, linear, cap_tail, uses)
+    mean = (weights * moments.mean).sum(axis=1)
+    volatility = _volatility(weights, moments.covariance)
+
+    scenarios = chances = None
+    capped = False
+    if (shape := _closed_form(block, payoff, shares, weights)) is None:
+        parts = []
+        rows = slice(0, 0)
+        for draws, chances in _draws(block, weights, uses):
+            rows = slice(rows.stop, rows.stop + draws.shape[1])
+            if isinstance(payoff, Revaluation):
+                capped |= cap_rises(draws, chances, cap_tail)
+            outcomes = profits(payoff, shares[rows], draws)
+            z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
+            parts.append(Simulated.of(z, chances))
+            scenarios = draws[:, -1]
+        shape = join_shapes(parts, [len(part.means) for part in parts])
+
+    next_period = None
+    if block.rows.stop - 1 == uses.next_period:
+        last = moments.mean[-1].copy(), moments.covariance[-1].copy()
+        next_period = FactorForecast(*last, scenarios, chances)
     return Profit(
-        mean=linear.mean,
-        volatility=linear.volatility,
+        mean=mean,
+        volatility=volatility,
         last_day_volatility=_volatility(weights, moments.last_day),
-        shape=valuation.shape,
+        shape=shape,
         hedge_ratio=hedge_ratio,
         flags=block.flags,
         dependence=block.dependence,
-        next_period=valuation.last if block.rows.stop - 1 == uses.next_period else None,
-        capped=valuation.capped,
+        next_period=next_period,
+        capped=capped,
     )

@@ -58,15 +58,6 @@ class _Row(NamedTuple):
     failed: int
 
 
-class _Intervals(NamedTuple):
-    """At one level."""
-
-    rows: dict[tuple[float, str], _Row]
-    """By level and measure."""
-    failures: list[str]
-    """Sentences on the fits that failed."""
-
-
 def _picks(days: int, resamples: int, run: int, seed: int) -> Ints:
     """`[resample, day]`: a circular block bootstrap, in runs of `run` days."""
     runs = math.ceil(days / run)
@@ -148,7 +139,8 @@ def _intervals_at(
     side: Side,
     resamples: int,
     seed: int,
-) -> _Intervals:
+) -> tuple[dict[tuple[float, str], _Row], list[str]]:
+    """The rows by level and measure, and sentences on the fits that failed."""
     revalued = isinstance(exposures.payoff, Revaluation)
     cap_tail = compounding.cap_tail(require_level(level)) if revalued else compounding.DEFAULT_TAIL
     with portion(0.0, 0.05):
@@ -179,7 +171,7 @@ def _intervals_at(
         low, high = ends + (estimate - rough)
         width = (high - low) / abs(estimate)
         rows[level, measure] = _Row(estimate, low, high, width, failed=int(again.failed.sum()))
-    return _Intervals(rows, _failures(point, again))
+    return rows, _failures(point, again)
 
 
 def estimation_risk(
@@ -267,9 +259,11 @@ def estimation_risk(
         for position, level in enumerate(levels):
             # Later levels seldom need resamples of their own.
             with portion(min(position, 1), 1.0):
-                intervals = _intervals_at(level, model, request, exposures, side, resamples, seed)
-            rows |= intervals.rows
-    if intervals.failures:  # every level rests on the same fits
-        warn_of_failure([f"{model.label} could not always be estimated.", *intervals.failures])
+                own, failures = _intervals_at(
+                    level, model, request, exposures, side, resamples, seed
+                )
+            rows |= own
+    if failures:  # every level rests on the same fits
+        warn_of_failure([f"{model.label} could not always be estimated.", *failures])
     index = pd.MultiIndex.from_tuples(rows, names=["level", "measure"])
     return pd.DataFrame(list(rows.values()), index)

@@ -68,12 +68,18 @@ class NextDay(Printable):
 
     @property
     def default_level(self) -> float:
-        """That of the VaR which is shown unless another is asked for."""
+        """That of the VaR which is shown unless another is asked for.
+
+        :meta private:
+        """
         return only_level(self._model) or 0.99
 
     @property
     def factor_covariance(self) -> Floats:
-        """Of the risk factors' log returns over the period, in the order of their columns."""
+        """Of the risk factors' log returns over the period, in the order of their columns.
+
+        :meta private:
+        """
         return self._profit.for_next_period(lambda _, factors: factors.covariance)
 
     def var(self, level: float = 0.99, side: Side = "long") -> float:
@@ -175,7 +181,10 @@ class NextDay(Printable):
         return pd.DataFrame(columns, payoff.positions.rename("asset"))
 
     def headline(self, when: str = "") -> dict[str, str]:
-        """The long side's usual figures as text, by their labels, each of which ends in `when`."""
+        """The long side's usual figures as text, by their labels, each of which ends in `when`.
+
+        :meta private:
+        """
         level = self.default_level
         figures = {f"{level_text(level)} VaR{when}": self._amount_text(self.var(level))}
         if not only_level(self._model):

@@ -76,17 +76,26 @@ class Run(Printable):
 
     @classmethod
     def make(cls, model: Model, request: Request, exposures: Exposures) -> "Run":
-        """From arguments that a `Forecaster` has checked. Users call `roll`."""
+        """From arguments that a `Forecaster` has checked. Users call `roll`.
+
+        :meta private:
+        """
         return cls(model, request, exposures, *forecast(model, request, exposures))
 
     @cached_property
     def period(self) -> Period:
-        """That of one row of the data."""
+        """That of one row of the data.
+
+        :meta private:
+        """
         return period_of(self._request.returns.index)
 
     @cached_property
     def only_level(self) -> float | None:
-        """The level of a model that forecasts just that VaR, and so has neither ES nor PIT."""
+        """The level of a model that forecasts just that VaR, and so has neither ES nor PIT.
+
+        :meta private:
+        """
         return only_level(self.model)
 
     @property
@@ -221,16 +230,25 @@ class Run(Printable):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """Those of its `warnings` that a scorecard repeats: the portfolio's, and of failed fits."""
+        """Those of its `warnings` that a scorecard repeats: the portfolio's, and of failed fits.
+
+        :meta private:
+        """
         return (*self._exposures.warnings, *self._past_sentences(self._failures))
 
     @property
     def failures(self) -> list[str]:
-        """Sentences on the fits that failed, also for the period after the data."""
+        """Sentences on the fits that failed, also for the period after the data.
+
+        :meta private:
+        """
         return self._past_sentences(self._failures) + next_sentences(self._failures)
 
     def any_fit_failed(self, periods: int, *, next_too: bool) -> bool:
-        """Behind the backtest's last so many periods, or with `next_too` behind the next one."""
+        """Behind the backtest's last so many periods, or with `next_too` behind the next one.
+
+        :meta private:
+        """
         end = len(self._days)
         failed = np.any(list(self._failures.values()), axis=0)
         return bool(failed[end - periods : end].any() or (next_too and failed[-1]))
