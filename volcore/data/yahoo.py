@@ -210,4 +210,5 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
         raise InputError(" ".join(found.messages))
     caution(DownloadWarning, *found.messages, *found.notes)
     warn(*price_doubts(found.prices))
+    found.prices.attrs["currencies"] = dict(found.currencies)
     return chosen_field(field, found.prices, found.ranges)
