@@ -5,18 +5,31 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.analysis import attribution, correlation, hedging, volatility, window_lab
-from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
+from tests.support import funds
+from volcore.analysis.attribution import contributions
+from volcore.analysis.shocks import market_fall
 from volcore.data.period import DAY
 from volcore.data.quality import Finding
 from volcore.evaluation import diagnostics
 from volcore.evaluation.ranking import ranking_verdict
-from volcore.evaluation.scorecard import evidence_of
 from volcore.evaluation.selection import residual_tests, shape_tests
 from volcore.evaluation.sweep import Scored
-from volcore.reporting import breaks, description
+from volcore.reporting import markets
+from volcore.reporting.correlation import constancy_sentence, link_sentence
+from volcore.reporting.hedging import hedge_headline, uniformity_sentence
+from volcore.reporting.markets import data_headline
+from volcore.reporting.method import method_note
+from volcore.reporting.risk import contribution_sentence, var_headline
 from volcore.reporting.scorecards import loss_confidence_set, luck_sentence, result_badge
+from volcore.reporting.stress import fall_sentence
+from volcore.reporting.volatility import (
+    best_fit,
+    break_headline,
+    memory_sentence,
+    residuals_sentence,
+    volatility_headline,
+)
+from volcore.reporting.window_lab import windows_sentence
 from volcore.ui.lessons.guided_studies import GUIDES, beats_the_others
 
 
@@ -52,9 +65,9 @@ def test_runs_are_named_only_where_repeats_exceed_chance():
     seen = set()
     for hits in np.random.default_rng(0).random((400, 1000)) < 0.05:
         scored = card(hits, 0.95)
-        rejected = evidence_of(scored).test("independence").p_value < 0.05
+        rejected = scored.test("independence").p_value < 0.05
         repeats_exceed = hits[1:][hits[:-1]].mean() > hits[1:][~hits[:-1]].mean()
-        if evidence_of(scored).test("kupiec").p_value >= 0.05:
+        if scored.test("kupiec").p_value >= 0.05:
             assert ("in runs" in scored.verdict) == (rejected and repeats_exceed)
             seen.add((rejected, repeats_exceed))
         assert "runs" not in result_badge(scored) or repeats_exceed
@@ -64,23 +77,23 @@ def test_runs_are_named_only_where_repeats_exceed_chance():
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("variance", ["garch", "igarch"])
 def test_white_noise_is_given_no_memory(seed, variance):
-    sentence = volatility.memory_sentence(vc.Garch(variance).fit(noise(seed, 1000)))
+    sentence = memory_sentence(vc.Garch(variance).fit(noise(seed, 1000)))
     assert "do not fade" not in sentence
 
 
 def test_a_market_is_given_its_memory(sp500):
     fit = vc.Garch().fix(sp500, {"mu": 0.0, "omega": 0.2, "alpha": 0.1, "beta": 0.85})
-    assert volatility.memory_sentence(fit) == (
+    assert memory_sentence(fit) == (
         "Persistence is 0.9500: half of a shock is gone after 14 days, "
         "and volatility reverts to 2%."
     )
-    assert "days, and volatility reverts" in volatility.memory_sentence(vc.Garch().fit(sp500))
-    assert "do not fade" in volatility.memory_sentence(vc.Garch("igarch").fit(sp500))
+    assert "days, and volatility reverts" in memory_sentence(vc.Garch().fit(sp500))
+    assert "do not fade" in memory_sentence(vc.Garch("igarch").fit(sp500))
 
 
 @pytest.mark.parametrize(("end", "mood"), [("2008-10-20", "above"), ("2010-12-31", "below")])
 def test_the_coming_volatility_against_its_median(sp500, end, mood):
-    assert f"{mood} its median" in volatility.volatility_headline(vc.Garch().fit(sp500[:end]))
+    assert f"{mood} its median" in volatility_headline(vc.Garch().fit(sp500[:end]))
 
 
 def alternating():
@@ -101,19 +114,19 @@ def alternating():
     ],
 )
 def test_what_a_series_calls_for(series, words):
-    assert words in description.tests_headline("X", diagnostics.return_tests(series))
+    assert words in markets.tests_headline("X", diagnostics.return_tests(series))
 
 
 def test_tests_that_cannot_be_computed_find_nothing():
     tests = diagnostics.as_table({"A": diagnostics.reading(np.nan, np.nan, "Yes.", "No.")})
-    assert description.tests_headline("X", tests).count("cannot be tested") == 2
-    assert "to be tested" in volatility.residuals_sentence(tests)
-    assert "cannot be tested" in hedging.uniformity_sentence(tests)
+    assert markets.tests_headline("X", tests).count("cannot be tested") == 2
+    assert "to be tested" in residuals_sentence(tests)
+    assert "cannot be tested" in uniformity_sentence(tests)
 
 
 @pytest.mark.parametrize(("p_value", "words"), [(0.01, "rejects"), (0.3, "finds nothing against")])
 def test_uniformity(p_value, words):
-    assert words in hedging.uniformity_sentence(pd.DataFrame({"p_value": [p_value]}, ["A"]))
+    assert words in uniformity_sentence(pd.DataFrame({"p_value": [p_value]}, ["A"]))
 
 
 def test_shape_and_asymmetry(sp500):
@@ -132,16 +145,16 @@ def test_shape_and_asymmetry(sp500):
     ],
 )
 def test_the_state_of_the_data(trio, found, words):
-    assert words in description.data_headline(trio, found)
+    assert words in data_headline(trio, found)
 
 
 def test_the_best_fit_is_by_the_criterion_chosen():
     table = pd.DataFrame({"aic": [10.0, 9.0], "bic": [10.0, 20.0]}, ["A", "B"])
-    assert volatility.best_fit(table).endswith("by BIC, 10.0 ahead of B: a clear lead.")
-    assert volatility.best_fit(table.assign(bic=[13, 10])) == (
+    assert best_fit(table).endswith("by BIC, 10.0 ahead of B: a clear lead.")
+    assert best_fit(table.assign(bic=[13, 10])) == (
         "B fits best by BIC, 3.0 ahead of A: a modest lead."
     )
-    assert volatility.best_fit(table, "aic").endswith("1.0 ahead of A: too little to matter.")
+    assert best_fit(table, "aic").endswith("1.0 ahead of A: too little to matter.")
 
 
 def test_the_lowest_average_var_is_computed():
@@ -179,40 +192,42 @@ def test_a_guided_study_says_yes_only_beyond_luck():
 
 def test_a_hedge_that_adds_variance_says_so():
     unrelated = pd.DataFrame({"A": noise(1, 700), "B": noise(2, 700)})
-    study = Study(unrelated, Settings(weights="hedge", decay=0.7))
+    analysis = funds.of_returns(unrelated, is_hedge=True, decay=0.7)
     held, hedge = np.expm1(unrelated.iloc[500:] / 100).to_numpy().T
-    added = (held - study.run("ewma").hedge_ratio.to_numpy() * hedge).var() / held.var() - 1
-    assert f"has added {added:.1%} to the variance" in hedging.headline(study, "ewma")
+    added = (held - analysis.run("ewma").hedge_ratio.to_numpy() * hedge).var() / held.var() - 1
+    assert f"has added {added:.1%} to the variance" in hedge_headline(analysis, "ewma", 2)
 
 
 def test_a_link_to_volatility():
     moving, pair = noise(), ("A", "B")
-    assert "rises with" in correlation.link_sentence(pair, moving, moving)
-    assert "falls with" in correlation.link_sentence(pair, moving, -moving)
-    assert "little link" in correlation.link_sentence(pair, moving, noise(1))
-    assert "does not change" in correlation.link_sentence(pair, 0 * moving, moving)
+    assert "rises with" in link_sentence(pair, moving, moving)
+    assert "falls with" in link_sentence(pair, moving, -moving)
+    assert "little link" in link_sentence(pair, moving, noise(1))
+    assert "does not change" in link_sentence(pair, 0 * moving, moving)
 
 
 @pytest.mark.parametrize(("swing", "words"), [(0.0, "no evidence"), (1.0, "change over time")])
 def test_constant_correlations(swing, words):
     link = swing * np.tile(np.repeat([1, -1], 150), 5)
     returns = pd.DataFrame({"A": noise(1), "B": noise(2) + link * noise(1)})
-    assert words in correlation.constancy_sentence(Study(returns, Settings()), 5)
+    assert words in constancy_sentence(funds.of_returns(returns), 5)
 
 
 @pytest.mark.parametrize(("after", "words"), [(1, "no evidence"), (3, "behaves differently")])
 def test_a_break(after, words):
     series = noise(1) * np.repeat([1, after], 750)
-    assert words in breaks.break_headline(vc.break_test(vc.Garch(), series, 750), series)
+    assert words in break_headline(vc.break_test(vc.Garch(), series, 750), series)
 
 
 @pytest.mark.parametrize(("weights", "offsets"), [((0.5, 0.5), False), ((1.0, -0.3), True)])
 def test_only_a_hedge_is_said_to_offset(panel, weights, offsets):
-    study = Study(panel.loc["2016":, ["NASDAQ", "SP500"]], Settings(weights=weights))
-    sentence = attribution.contribution_sentence(attribution.contributions(study, "ewma"))
+    analysis = funds.of_returns(panel.loc["2016":, ["NASDAQ", "SP500"]], weights=weights)
+    sentence = contribution_sentence(contributions(analysis, "ewma"))
     assert ("offset by SP500" in sentence) == offsets
     share = (
-        vc.roll(vc.Ewma(), study.book).next_day.contributions()["var"].pipe(lambda x: x / x.sum())
+        vc.roll(vc.Ewma(), analysis.portfolio)
+        .next_day.contributions()["var"]
+        .pipe(lambda x: x / x.sum())
     )
     assert sentence.startswith(
         f"NASDAQ accounts for {share['NASDAQ']:.0%} of the VaR with a weight of {weights[0]:.0%}."
@@ -220,9 +235,9 @@ def test_only_a_hedge_is_said_to_offset(panel, weights, offsets):
 
 
 def test_only_estimated_models_are_said_to_be_estimated(trio):
-    study = Study(trio, Settings(refit_every=5))
-    assert "No parameter is estimated" in study.method(["ewma"])
-    assert "re-estimated every 5 days" in study.method(["garch"])
+    analysis = funds.of_returns(trio, refit_every=5)
+    assert "No parameter is estimated" in method_note(analysis, ["ewma"])
+    assert "re-estimated every 5 days" in method_note(analysis, ["garch"])
 
 
 @pytest.mark.parametrize(
@@ -234,20 +249,24 @@ def test_only_estimated_models_are_said_to_be_estimated(trio):
     ],
 )
 def test_a_stress_of_the_only_asset_moves_the_whole_value(trio, side, fall, words):
-    _, sentence = attribution.stress(Study(trio[["WTI"]], Settings(side=side)), "ewma", "WTI", fall)
+    analysis = funds.of_returns(trio[["WTI"]], side=side)
+    sentence = fall_sentence(analysis, "WTI", fall, market_fall(analysis, "ewma", "WTI", fall))
     assert sentence == f"If WTI {words} 100,000 (10.00%)."
 
 
 @pytest.mark.parametrize(
-    ("side", "var", "words"),
+    ("side", "words"),
     [
-        ("long", 2.0, "this portfolio loses more than"),
-        ("short", -2.0, "a short position in this portfolio gains less than"),
+        ("long", "this portfolio loses more than"),
+        ("short", "a short position in this portfolio gains less than"),
     ],
 )
-def test_the_headline_follows_the_side_and_the_sign(trio, side, var, words):
-    study = Study(trio, Settings(side=side, level=0.95))
-    assert study.var_sentence(var).endswith(f"a 5% chance that {words} 20,000 (2.00%).")
+def test_the_headline_follows_the_side_and_the_sign(side, words):
+    falling = -2 + 1e-6 * noise(size=600)
+    analysis = funds.of_returns(falling.to_frame(), side=side, level=0.95)
+    assert var_headline(analysis, "historical").endswith(
+        f"a 5% chance that {words} 19,801 (1.98%)."
+    )
 
 
 @pytest.mark.parametrize(
@@ -268,7 +287,7 @@ def test_only_a_window_with_higher_losses_is_called_worse(handicaps, words):
         losses += handicap - losses.mean()
         row = {"model": "A", "window": window}
         done.append(Scored(row, losses, var=None, realized=None, fit_failed=False))
-    assert window_lab.windows_sentence(done, "A", DAY) == f"For A, {words}"
+    assert windows_sentence(done, "A", DAY) == f"For A, {words}"
 
 
 @pytest.mark.parametrize(("scale", "words"), [(2, "rose"), (0.5, "fell"), (1, "barely changed")])
@@ -280,7 +299,7 @@ def test_the_franc_study_sets_the_day_itself_aside(scale, words):
     returns = pd.DataFrame({"CHF": [*before, 15.0, *scale * before]}, days)
     assert (
         GUIDES["franc"]
-        .conclude(Study(returns, Settings()))
+        .conclude(funds.of_returns(returns))
         .conclusion.endswith(
             f"a move of 15.0% on the day itself; without it the figure is "
             f"{scale * before.std(ddof=1):.3g}%, so the usual level {words}."

@@ -5,14 +5,15 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.analysis import hedging
+from tests.support import funds
 from volcore.analysis.catalogue import MODELS
 from volcore.analysis.correlation import Correlations
+from volcore.analysis.hedging import effectiveness
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
-from volcore.analysis.volatility import parameter_labels, residuals_sentence
 from volcore.evaluation.ranking import ranking_verdict
+from volcore.reporting.hedging import hedge_headline
 from volcore.reporting.scorecards import verdict_with_zone
+from volcore.reporting.volatility import parameter_labels, residuals_sentence
 
 
 def card_with(breach_days, days=1000, var=1.0):
@@ -45,18 +46,20 @@ def test_a_rejected_residual_test_is_reported():
 
 def test_a_hedge_admits_that_a_simpler_one_did_better():
     pair = vc.log_returns(vc.load_sample().loc["2014":, ["NASDAQ", "SP500"]])
-    study = Study(pair, Settings(weights="hedge", decay=0.6))
-    removed = hedging.effectiveness(study, ["ewma"])["effectiveness"]
+    analysis = funds.of_returns(pair, is_hedge=True, decay=0.6)
+    removed = effectiveness(analysis, ["ewma"])["effectiveness"]
     assert removed.idxmax() == "Regression"
     beaten = f"a plain regression did better, removing {removed.max():.1f}%."
-    assert beaten in hedging.headline(study, "ewma")
+    assert beaten in hedge_headline(analysis, "ewma", 2)
     leading = f"removed {removed.max():.1f}% of the variance. After trading costs, no simple hedge"
-    assert leading in hedging.headline(study, "sma")
+    assert leading in hedge_headline(analysis, "sma", 2)
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_estimated_parameter_has_words(name, trio):
-    run = Study(trio.iloc[:260, :2], Settings(250, refit_every=20, dcc_order=(2, 1))).run(name)
+    run = funds.of_returns(trio.iloc[:260, :2], window=250, refit_every=20, dcc_order=(2, 1)).run(
+        name
+    )
     labels = parameter_labels(run, list(trio)[:2])
     assert list(labels) == list(run.estimates.columns.drop(["loglik", "status"]))
     assert all(label != key for key, label in labels.items())
@@ -65,8 +68,9 @@ def test_every_estimated_parameter_has_words(name, trio):
 def test_diversification_counts_a_foreign_position_in_both_its_markets():
     prices = vc.load_sample().loc["2016":]
     holdings = pd.DataFrame({"value": [100.0], "currency": ["EUR"]}, ["SP500"])
-    book = vc.Portfolio(holdings, prices[["SP500"]], currency="USD", rates=prices[["EUR"]])
-    found = Correlations.of(Study(book.returns, Settings(250), holdings=book), ["ewma"], [])
+    terms = {"holdings": holdings, "currency": "USD", "rates": prices[["EUR"]]}
+    analysis = funds.analysis(prices[["SP500"]], Settings(250), **terms)
+    found = Correlations.follow(analysis, ["ewma"], [])
     by_model, undiversified = found.diversification()
     np.testing.assert_allclose(undiversified, found.sigmas("ewma").sum(axis=1))
     assert (by_model["ewma"] < undiversified).all()

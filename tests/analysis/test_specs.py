@@ -1,11 +1,11 @@
 import pytest
 
 import volcore as vc
+from tests.support import funds
 from volcore.analysis.catalogue import MODELS
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
-from volcore.analysis.study import Study
-from volcore.reporting.recommendation import where_to_turn
+from volcore.reporting.risk import where_to_turn
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ from volcore.reporting.recommendation import where_to_turn
     ],
 )
 def test_a_names_own_settings_override_the_shared_ones(name, settings, model):
-    assert Spec.of(name, settings).model == model
+    assert Spec.parse(name, settings).model == model
 
 
 @pytest.mark.parametrize(
@@ -39,28 +39,28 @@ def test_a_names_own_settings_override_the_shared_ones(name, settings, model):
 )
 def test_a_bad_name_is_explained(name, message):
     with pytest.raises(vc.InputError, match=message):
-        _ = Spec.of(name, Settings(blend=("blend", "sma"))).model
+        _ = Spec.parse(name, Settings(blend=("blend", "sma"))).model
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_variation_on_offer_is_another_model(name):
-    spec = Spec.of(name, Settings(variance="ngarch"))
-    labels = [Spec.of(f"{name}:{word}", spec.settings).model.label for word in spec.variations()]
+    spec = Spec.parse(name, Settings(variance="ngarch"))
+    labels = [Spec.parse(f"{name}:{word}", spec.settings).model.label for word in spec.variations()]
     assert len({spec.model.label, *labels}) == len(labels) + 1
     assert ("dist=normal" in spec.variations()) == spec.depends_on("dist", "t", "normal")
 
 
 def test_when_recommended_fails_the_pointer_looks_further(panel):
-    study = Study(panel[["NASDAQ"]].iloc[-2500:], Settings(side="short"))
-    assert [study.card(name).result for name in ("recommended", "filtered-pareto")] == [
+    analysis = funds.of_returns(panel[["NASDAQ"]].iloc[-2500:], side="short")
+    assert [analysis.card(name).result for name in ("recommended", "filtered-pareto")] == [
         "fail",
         "pass",
     ]
-    assert where_to_turn(study, []).startswith("Filtered Pareto (Student t) passes")
+    assert where_to_turn(analysis, []).startswith("Filtered Pareto (Student t) passes")
 
 
 def test_when_nothing_passes_that_is_said(panel):
     rising = panel[["SP500"]].iloc[-1000:].copy()
     rising.iloc[500:] = rising.iloc[500:].abs()  # so no VaR is ever breached
-    assert where_to_turn(Study(rising, Settings()), ["sma"]).startswith("None of the 7 models")
-    assert "too short" in where_to_turn(Study(rising.iloc[:700], Settings()), [])
+    assert where_to_turn(funds.of_returns(rising), ["sma"]).startswith("None of the 7 models")
+    assert "too short" in where_to_turn(funds.of_returns(rising.iloc[:700]), [])

@@ -37,14 +37,22 @@ def test_a_study_of_version_2_opens_whole():
     assert (study.settings.law, study.settings.variance_regressors) == ("score", ("VIX:squared",))
 
 
+@pytest.mark.parametrize("level", [0.95, 0.99])
+def test_a_study_without_an_es_level_keeps_its_es_at_the_vars(level):
+    stored = STORED.replace(b"es_level = 0.975", b"").replace(b"= 0.99\n", b"= %g\n" % level)
+    assert read_study("alpine.toml", stored).settings.es_level == level
+
+
 @settings(max_examples=20)
 @given(some.text(some.characters(codec="utf-8"), min_size=1).filter(str.strip))
 def test_any_name_comes_back_as_it_was_saved(name):
-    lines = funds.holdings().iloc[-2:].rename({"Cash": f"<{name}>"})
-    review = funds.review(holdings=lines, name=name, scenarios=(Scenario(name, {name: -1.5}),))
-    fund = read_study("x", study_bytes(saved(review, None, [PriceFile(path="p.csv")]))).fund
-    assert (fund.name, fund.scenarios) == (name, review.fund.scenarios)
-    assert fund.holdings["units"].to_dict() == lines["units"].to_dict()
+    holdings = funds.holdings().iloc[-2:].rename({"Cash": f"<{name}>"})
+    analysis = funds.analysis(
+        holdings=holdings, name=name, scenarios=(Scenario(name, {name: -1.5}),)
+    )
+    fund = read_study("x", study_bytes(saved(analysis, None, [PriceFile(path="p.csv")]))).fund
+    assert (fund.name, fund.scenarios) == (name, analysis.fund.scenarios)
+    assert fund.holdings["units"].to_dict() == holdings["units"].to_dict()
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def test_it_prints_the_scorecard_and_writes_the_forecasts(volcore, tmp_path):
         path,
     )
     returns = vc.log_returns(vc.load_sample().loc["2014":, ["SP500", "WTI"]])
-    run = vc.roll(vc.Dcc(vc.Garch(dist="t")), vc.Portfolio.from_returns(returns, [0.7, 0.3]))
+    run = vc.roll(vc.Recommended(), vc.Portfolio.from_returns(returns, [0.7, 0.3]))
     assert vc.score(run).verdict in printed
     np.testing.assert_allclose(pd.read_csv(path)["var_99_long"], run.var(0.99))
 
@@ -59,7 +59,11 @@ def test_only_a_model_that_fails_points_to_another(model, points, volcore):
         ("--assets GOLD", "GOLD"),
         ("--model best", "sma, ewma"),
         ("--model sma --dist cauchy", "normal, t"),
-        ("--weights a,b", "numbers"),
+        ("--weights a,b", "--weights takes numbers with commas between them, not 'a,b'"),
+        ("--window many", "--window takes a whole number, not 'many'"),
+        ("--window=", "--window takes a whole number"),
+        ("--order 1", "two whole numbers"),
+        ("--prior", "--prior belongs to ngarch"),
         ("--level 99", "0.99"),
         ("--model sma --output no/such/folder.csv", "Cannot write"),
     ],

@@ -84,7 +84,7 @@ def test_weekly_sampling_applies_to_holdings(volcore, flags):
         ("--weights 1,1,1", "Leave out --weights"),
         ("--value 1000000", "no weights"),
         ("--currency euros", "code such as EUR"),
-        ("--assets SP500,WTI", "NASDAQ has no prices"),
+        ("--assets SP500,WTI", "Leave out --assets"),
         ("--holds percent", "SP500 is given in units"),
         ("--rates nowhere.csv", "Cannot open"),
         ("--model ewma --replay 2008", "--replay is written as"),

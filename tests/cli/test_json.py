@@ -21,7 +21,7 @@ PAIR = "--assets SP500,WTI --start 2016-01-01"
 WTI = "--assets WTI --start 2017-01-01"
 BOOK = "book-prices.csv --holdings book.csv --currency USD --rates rates.csv"
 CALLS = {
-    "plain": f"backtest {PAIR} --weights 0.7,0.3 --output out.csv",
+    "plain": f"backtest {PAIR} --weights 0.7,0.3 --model dcc,recommended --output out.csv",
     "book": f"backtest {BOOK} --start 2008-01-01 --model recommended,ewma --details "
     "--stress EUR:10 --replay 2008-10-03:2008-10-10",
     "interval": f"backtest {WTI} --window 250 --model garch --interval",
@@ -133,19 +133,20 @@ def paths_in(value, path=""):
 
 
 @pytest.mark.slow
-def test_version_1_keeps_its_keys_types_and_units(document):
-    """A new key is added to the stored list. A line may leave it only with a new version."""
+def test_version_2_has_the_keys_types_and_units_of_version_1_but_the_second_opinion(document):
+    """A new key is named here. One may go only with a new version."""
     found = set()
     for call in CALLS:
         whole = dict(document(call))
-        assert whole["format_version"] == 1
+        assert whole["format_version"] == 2
         command = whole["command"]
         assert command == CALLS[call].split()[0]
         for key in ("warnings", "notes", "files"):
             assert all(isinstance(text, str) for text in whole.pop(key))
         found |= {f"{command} unit of {key}: {unit}" for key, unit in whole.pop("units").items()}
         found |= set(paths_in(whole, command))
-    assert found == set((STORED / "json-1.txt").read_text().splitlines())
+    stored = (STORED / "json-1.txt").read_text().splitlines()
+    assert found == {line for line in stored if ".second_opinion." not in line}
     assert {line.split()[0] for line in CALLS.values()} == set(COMMANDS) - {"compile"}
 
 
@@ -160,11 +161,11 @@ def test_a_backtest_has_the_librarys_figures(document, pair):
     found = document("plain")
     book = vc.Portfolio.from_returns(pair, [0.7, 0.3])
     models = [vc.Dcc(vc.Garch(dist="t")), vc.Recommended()]
-    for record, model in zip([*found["models"], found["second_opinion"]], models, strict=True):
+    for record, model in zip(found["models"], models, strict=True):
         run = vc.roll(model, book)
         assert_is_card(record["backtest"], vc.score(run))
         assert record["backtest"]["first"] == f"{run.realized.index[0]:%Y-%m-%d}"
-        assert_same(record["next"]["es"], run.next_day.es(0.99))
+        assert_same(record["next"]["es"], run.next_day.es(0.975))
         assert_same(record["next"]["var_money"], 1e4 * run.next_day.var(0.99))
         assert record["failed_fit_periods"] == 0
     assert_same(column(found["portfolio"]["positions"], "weight"), [70, 30])

@@ -102,9 +102,16 @@ def test_a_breach_and_stale_prices_have_their_own_codes(volcore, most, day, code
         assert ("3 weekdays old" in text) == (code != 3)
 
 
-def test_a_holding_that_lost_its_prices_alerts(volcore):
+def test_units_that_lost_their_prices_stop_the_run(volcore):
     funds.prices().drop(columns="STK00").to_csv("prices.csv")
-    assert "No prices for STK00" in volcore("run", "alpine.toml", "--date", "2012-06-29", code=4)
+    assert "STK00" in volcore("run", "alpine.toml", "--date", "2012-06-29", code=2)
+    assert not LOG.exists()
+
+
+def test_a_value_that_lost_its_prices_alerts(volcore):
+    edit('"STK00", kind = "asset", units = -2000.0', '"Acme", kind = "asset", value = 9000.0')
+    edit(', proxy = "SP500"', "")
+    assert "No prices for Acme" in volcore("run", "alpine.toml", "--date", "2012-06-29", code=4)
 
 
 def test_a_newer_file_that_fits_the_pattern_extends_the_prices(volcore):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import volcore as vc
-from volcore.analysis.fund import Fund
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.fund import Fund
 from volcore.analysis.settings import Settings
 from volcore.data.currencies import ecb_rates
 from volcore.data.market import MarketData
@@ -34,12 +34,18 @@ def prices(stocks=12):
 
 def holdings(stocks=12):
     """The first stock is short."""
-    lines = [
+    rows = [
         (f"STK{k:02}", (2000 + 100 * k) * (1 if k else -1), "USD", "asset") for k in range(stocks)
     ]
-    lines += [("DAX", 40, "EUR", "asset"), ("Nikkei", 2500, "JPY", "asset")]
-    lines += [("Cash", 100_000, "EUR", "cash")]
-    return pd.DataFrame(lines, columns=["asset", "units", "currency", "kind"]).set_index("asset")
+    rows += [("DAX", 40, "EUR", "asset"), ("Nikkei", 2500, "JPY", "asset")]
+    rows += [("Cash", 100_000, "EUR", "cash")]
+    return pd.DataFrame(rows, columns=["asset", "units", "currency", "kind"]).set_index("asset")
+
+
+def with_unpriced_value():
+    """With a share that has no prices."""
+    acme = pd.DataFrame({"value": 200_000, "currency": "EUR", "kind": "asset"}, ["Acme"])
+    return pd.concat([holdings(), acme])
 
 
 def as_pasted(table):
@@ -52,10 +58,6 @@ def book(stocks=12, until=LAST_DAY):
     return vc.Portfolio(table, prices(stocks).loc[:until], "EUR")
 
 
-
-
-
-
 def market(table=None):
     table = prices().loc[:LAST_DAY] if table is None else table
     return MarketData(table, "prices.csv", origin=("prices.csv",))
@@ -65,6 +67,13 @@ def analysis(table=None, settings=None, today=None, **terms):
     """Of the fund in euros, unless `terms` say otherwise."""
     fund = Fund(**{"holdings": holdings(), "currency": "EUR"} | terms)
     return Analysis(market(table), settings or Settings(), fund, today=today)
+
+
+def of_returns(returns, is_hedge=False, **settings):
+    """An analysis of plain weights on log returns in percent."""
+    return Analysis(
+        MarketData(returns, holds_returns=True), Settings(**settings), is_hedge=is_hedge
+    )
 
 
 def in_euros(code):
