@@ -15,7 +15,7 @@ from volcore.ui.progress import working
 def _set_up(name: str, from_yahoo: bool) -> None:
     guide = GUIDES[name]
     state.choices().clear()
-    state.choose(**guide.choices, lesson="studies", analysis=name)
+    state.choose(**guide.choices, lesson="studies", study=name)
     if from_yahoo:
         state.choose(data="yahoo", preset=guide.preset, asset=guide.tickers)
 
