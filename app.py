@@ -10,9 +10,8 @@ from volcore.reporting.risk import MAKE_UP, var_headline
 from volcore.reporting.words import size_text
 from volcore.ui import controls, frame, menu, show
 from volcore.ui.inputs import pickers
-from volcore.ui.progress import working
 from volcore.ui.sections import attribution, contenders, refining, reports
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.priority import give_way, urgent
 from volcore.utils.work import portion
 
@@ -30,7 +29,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
     with top, urgent():
         analysis.require_admitted([RECOMMENDED])
         pending = any(refining.is_pending(analysis, name) for name in (RECOMMENDED, own))
-        with working():
+        with show.working():
             headline = var_headline(analysis, RECOMMENDED)
         answer = show.answer(headline)
         show.status(analysis)
@@ -38,7 +37,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
     cards = contenders.Cards(analysis, own, (ours, theirs), pending=pending)
 
     with st.container(key="bands"):
-        bands = refining.Bands(st.container(), analysis)
+        bands = st.container()
         progress = st.container(key="bands-progress")
     verdict = st.empty()
     warnings = st.empty()
@@ -54,24 +53,24 @@ with frame.page("Overview", "What can I lose?") as analysis:
         return plain(" ".join([*said, *caveats(analysis, cards.names)]))
 
     caption = st.caption(notes())
-    downloads = reports.Downloads(analysis, own)
+    downloads = st.empty()
 
     # Then the backtests. Verdicts and downloads wait for the final ones.
     if pending:
         contenders.warn(warnings, analysis, analysis.warnings(cards.names, backtest=False))
-        downloads.offer(cards.names, ready=False)
-        with progress, working(), portion(0.0, 1.0, "Backtesting"):
-            bands.draw_provisional(cards.names)
+        reports.offer(downloads, analysis, cards.names, own, ready=False)
+        with progress, show.working(), portion(0.0, 1.0, "Backtesting"):
+            bands = refining.draw_provisional(bands, analysis, cards.names)
             cards.finish()
         with answer:
             show.answer(var_headline(analysis, RECOMMENDED))
         caption.caption(notes())
     names = cards.names
-    bands.draw(analysis.runs(names))
+    refining.draw_bands(bands, analysis, analysis.runs(names))
     contenders.warn(warnings, analysis, analysis.warnings(names))
-    downloads.offer(names)
+    reports.offer(downloads, analysis, names, own)
     with verdict:
-        contenders.doubts(analysis, names)
+        contenders.explain_verdicts(analysis, names)
     if with_interval:
         cards.add_intervals()
 

@@ -1,9 +1,11 @@
 """Backtest: which models pass, and which of those has the lowest loss."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
-from volcore.analysis.analysis import LEVELS
-from volcore.analysis.catalogue import usual_models
+from volcore.analysis.analysis import LEVELS, Analysis
+from volcore.analysis.catalogue import MODELS, usual_models
 from volcore.evaluation.ranking import leading_model, ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
 from volcore.reporting import snippets
@@ -14,10 +16,31 @@ from volcore.reporting.risk import pointer_if_all_fail
 from volcore.reporting.scorecards import grid_summary
 from volcore.ui import controls, frame, show, state
 from volcore.ui.inputs import pickers
-from volcore.ui.progress import working
 from volcore.ui.sections import own_var, scorecard
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.summary import level_text
+
+
+def _with_other_settings(analysis: Analysis, names: Sequence[str]) -> list[str]:
+    """The models, one of them followed by itself under other settings."""
+    offered = {name: own for name in names if (own := analysis.spec(name).variations())}
+    if not offered:
+        st.caption("None of the chosen models has settings. Add one that does, such as GARCH.")
+        return list(names)
+    left, right = st.columns([1, 2])
+    with left:
+        labels = {name: MODELS[name].label for name in offered}
+        help = "One of the models chosen above."
+        varied = controls.select("Model", "backtest.vary", labels, list(offered)[-1], help)
+    with right:
+        help = "Each adds a row, in which only this differs from the sidebar's choices."
+        settings = offered[varied]
+        words = controls.several(
+            "Also under", "backtest.also", settings, [], help, max_count=3, empty="Choose a setting"
+        )
+    after = names.index(varied) + 1
+    return [*names[:after], *(f"{varied}:{word}" for word in words), *names[after:]]
+
 
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as analysis:
     settings = analysis.settings
@@ -36,19 +59,14 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as anal
             analysis, "backtest.model", usual_models(len(analysis.assets))
         )
     with right:
-        loss = controls.select(
-            "Rank by",
-            "loss",
-            LOSSES,
-            "quantile",
-            "Only models that pass are ranked. Lower is better.",
-        )
+        help = "Only models that pass are ranked. Lower is better."
+        loss = controls.select("Rank by", "loss", LOSSES, "quantile", help)
     with st.expander(
         "Compare two settings of one model", expanded=bool(state.stored("backtest.also"))
     ):
-        names = pickers.other_settings(analysis, names)
+        names = _with_other_settings(analysis, names)
     with top:
-        with working():
+        with show.working():
             runs = analysis.runs(names)
         ranking = analysis.ranking(names, loss=loss)
         show.answer(ranking_verdict(ranking, loss))
@@ -56,7 +74,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as anal
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(plain(f"{leader}:"), width="content")
             show.basel_badge(analysis.cards(names)[leader])
-        with working():
+        with show.working():
             pointer = pointer_if_all_fail(analysis, names)
         if pointer:
             show.say(pointer)
@@ -66,9 +84,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as anal
     show.section(f"Scorecard at {level_text(settings.level)}, {settings.side}")
     scorecard.summary(ranking, "scorecard")
 
-    shown = controls.switch(
-        "Detail", "backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS, "levels"
-    )
+    shown = controls.tabs("backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS)
     if shown == "levels":
         grid = analysis.grid(names)
         show.table(grid_summary(grid, ranking.index), "levels", style="")
@@ -76,14 +92,10 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as anal
             "Each cell gives the result and the breaches; the heading gives the number expected. A "
             "model with the right number can still fail on their timing."
         )
-    strokes = dict(zip(map(analysis.label, names), model_strokes(names), strict=True))
-    scorecard.details(shown, analysis.cards(names), strokes, loss)
+    scorecard.details(shown, analysis.cards(names), model_strokes(names), loss)
     show.notes(method_note(analysis, names), *caveats(analysis, names))
     with st.container(horizontal=True):
         show.download("All scorecards", "scorecards", lambda: analysis.grid(names))
-        show.download(
-            "All forecasts",
-            "forecasts",
-            lambda: analysis.forecasts(names, sorted({*LEVELS, settings.level})),
-        )
+        levels = sorted({*LEVELS, settings.level})
+        show.download("All forecasts", "forecasts", lambda: analysis.forecasts(names, levels))
     show.code(analysis, snippets.backtest(analysis, names, loss))

@@ -1,26 +1,72 @@
 """Break test: did a rule change or an event alter this market?"""
 
+from typing import cast
+
+import pandas as pd
 import streamlit as st
 
 from volcore.analysis import events
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.cost import scan_seconds
 from volcore.analysis.defaults import OPTIONS
+from volcore.data.labels import Moment, moment_of
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.models.volatility.breaks import break_test
+from volcore.models.volatility.breaks import BreakTest, break_scan, break_test
 from volcore.reporting import snippets
-from volcore.reporting.charts.volatility import break_paths
+from volcore.reporting.charts.volatility import break_paths, scan_statistics
 from volcore.reporting.method import without_regressors
 from volcore.reporting.volatility import (
     EVENT_HINDSIGHT,
     NOT_A_CAUSE,
     break_caveat,
     break_headline,
+    scan_headline,
     shifts_table,
 )
-from volcore.ui import controls, frame, show
+from volcore.ui import controls, frame, show, state
 from volcore.ui.inputs import pickers
-from volcore.ui.progress import working
-from volcore.ui.sections import breaks as sections
 from volcore.utils.memo import RESULTS, digest
+
+DATE = "break.date"
+# The menu's key in the session's state. It only sets the date, which is all that a link holds.
+_EVENT = "break event"
+
+
+def _event_menu(index: pd.Index, day: Moment) -> None:
+    known = sorted(events.testable_events(index), key=lambda event: event.day)
+    options: dict[Moment, str] = {event.day: event.title for event in known}
+    options.setdefault(events.middle_day(index), "None: the middle of the data")
+    options.setdefault(day, "Your own date")
+    st.session_state[_EVENT] = day
+    st.selectbox(
+        "Event",
+        list(options),
+        list(options).index(day),
+        format_func=options.__getitem__,
+        key=_EVENT,
+        help="Well-known events that the data span. Choosing one sets the date.",
+        on_change=lambda: state.choose(**{DATE: st.session_state[_EVENT]}),
+    )
+
+
+def _scan(analysis: Analysis, series: pd.Series, test: BreakTest) -> None:
+    help = "Searches the middle 70% of the dates, and allows for the search."
+    if not controls.toggle("Scan for the likeliest date", "break.scan", help):
+        return
+    model = analysis.settings.margin
+    asset = series.name if series.name in analysis.assets else None
+    seconds = scan_seconds(model, len(series))
+    analysis.require_quick(seconds, "fit", scan=True, series=asset)
+    with show.working("Simulating series without a break"):
+        scan = RESULTS.get(("scan", model, digest(series)), lambda: break_scan(model, series))
+    show.say(scan_headline(scan))
+    show.chart(scan_statistics(scan).update_layout(height=260), "Scan of dates")
+    likeliest = moment_of(cast(pd.Timestamp | int, scan.date))  # a page's rows have no other labels
+    st.button("Show that date", on_click=state.choose, kwargs={DATE: likeliest})
+    if scan.date == test.date:
+        advice = "so trust the scan's p-value and not the one at the top"
+        show.warnings([f"The date above came from this scan, {advice}."])
+
 
 with frame.page("Break test", "Did an event alter this market?") as analysis:
     top = st.container()
@@ -28,12 +74,17 @@ with frame.page("Break test", "Did an event alter this market?") as analysis:
     for_series, for_event, for_date, for_variance = st.columns([3, 6, 3, 3])
     with for_series:
         series = pickers.one_series(analysis)
-    day = sections.choose_day(series, for_event, for_date)
+    with for_date:
+        first, last = map(moment_of, series.index[[0, -1]])
+        help = "The first date under the new conditions."
+        day = controls.day("Date", DATE, first, last, events.opening_day(series), help)
+    with for_event:
+        _event_menu(series.index, day)
     event = events.event_on(day)
     with for_variance:
         controls.option(OPTIONS["variance"], twin=True)
     with top:
-        with working():
+        with show.working():
             key = ("break", model, digest(series), day)
             test = RESULTS.get(key, lambda: break_test(model, series, day))
         show.answer(break_headline(test, series, event))
@@ -59,5 +110,5 @@ with frame.page("Break test", "Did an event alter this market?") as analysis:
             )
     with right:
         show.section("No date in mind?")
-        sections.scan_section(analysis, series, test)
+        _scan(analysis, series, test)
     show.code(analysis, snippets.break_test(analysis, str(series.name), day))

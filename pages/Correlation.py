@@ -1,19 +1,133 @@
 """Correlation: paths of chosen pairs under several models, and the whole matrix on one date."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from volcore.analysis.correlation import Correlations, pair_name
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import MODELS
+from volcore.analysis.correlation import Correlations, Pair, fittable, pair_name
 from volcore.analysis.cost import joint_fit_seconds
+from volcore.analysis.volatility import usable_fit
+from volcore.data.labels import label_of, moment_of
+from volcore.evaluation.selection import compare_fits
+from volcore.models.covariance.dcc.second_stage import COMPOSITE_ABOVE
 from volcore.reporting import snippets
-from volcore.reporting.correlation import correlation_headline
-from volcore.reporting.method import margin_notes, method_note
+from volcore.reporting.charts.matrices import CLUSTERED_ABOVE, correlation_map
+from volcore.reporting.charts.style import GREY, line, model_lines, regression
+from volcore.reporting.correlation import (
+    constancy_sentence,
+    correlation_headline,
+    extremes_sentence,
+    link_sentence,
+)
+from volcore.reporting.method import caveats, margin_notes, method_note, without_regressors
+from volcore.reporting.volatility import best_fit, estimates_table
 from volcore.reporting.words import one_period_note
-from volcore.ui import controls, frame, show, state
+from volcore.ui import controls, frame, show
 from volcore.ui.inputs import pickers
-from volcore.ui.progress import working
-from volcore.ui.sections import correlation
-from volcore.utils.errors import InputError
+from volcore.utils.errors import InputError, day_text
+
+STRONG_BIC_GAP = 6  # a lead beyond this is conventionally strong evidence
+
+
+def _paths(found: Correlations, pair: Pair, height: int) -> None:
+    title = f"Correlation of {pair_name(pair)}"
+    show.chart(model_lines(found.of_pair(pair), title, height=height), f"{title} through time")
+
+
+def _matrix(found: Correlations, lead: str) -> None:
+    with st.columns(4)[0]:
+        start, end = map(moment_of, found.days[[0, -1]])
+        day = controls.day(
+            "Date", "matrix.date", start, end, end, "A date without data shows the one before it."
+        )
+    with show.working():
+        matrix = found.matrix(lead, label_of(day))
+    notes = [f"The matrix is for {day_text(matrix.index.name)}."]
+    if len(matrix) > CLUSTERED_ABOVE:
+        notes.append(
+            "Assets that move together stand side by side, in the same order down and across. "
+            "Point at a cell for its value, or drag to zoom."
+        )
+    show.notes(*notes)
+    show.chart(correlation_map(matrix), "Correlation matrix")
+    show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))
+
+
+def _pairs(found: Correlations) -> None:
+    table = found.pair_statistics()
+    show.say(extremes_sentence(table))
+    show.table(table, "pairs", ".3f")
+    means = table.iloc[:, -2]  # the last two columns are the lead model's
+    deviations = table.iloc[:, -1]
+    chart = regression(means, deviations, "A pair's mean correlation", "Its standard deviation")
+    show.chart(chart, "Variability against mean")
+
+
+def _diversification(found: Correlations, lead: str) -> None:
+    with show.working():
+        by_model, undiversified = found.diversification()
+    removed = 1 - (by_model[lead] / undiversified).mean()
+    show.say(f"Diversification removes {removed:.0%} of the assets' volatility on average.")
+    title = f"Portfolio volatility (% per {found.analysis.period.name})"
+    chart = model_lines(by_model, title, yaxis_rangemode="tozero")
+    chart.add_trace(line(undiversified, "Assets' weighted average", {"color": GREY, "width": 1.5}))
+    show.chart(chart, "Diversification")
+    show.notes(*caveats(found.analysis, list(found.paths)))
+
+
+def _links(found: Correlations, lead: str, pair: Pair) -> None:
+    path = found.of_pair(pair)[lead]
+    product = found.sigmas(lead)[list(pair)].prod(axis=1)
+    volatility = product**0.5
+    show.say(link_sentence(pair, path, volatility))
+    left, right = st.columns(2, gap="large")
+    with left:
+        chart = regression(volatility, path, "Geometric mean volatility (%)", "Correlation")
+        show.chart(chart, "Correlation against volatility")
+    with right:
+        chart = regression(path * product, path, "Covariance (%²)", "Correlation")
+        show.chart(chart, "Correlation against covariance")
+    show.notes("A point per date. They are not independent, so the lines describe and do not test.")
+
+
+def _models(analysis: Analysis) -> None:
+    seconds = joint_fit_seconds(analysis.settings, analysis.size)
+    analysis.require_quick(seconds, "fit", model="dcc", rank=True)
+    names = fittable(analysis)
+    with st.columns(3)[0]:
+        help = "How far back the test looks for a pattern."
+        lags = controls.slider("Lags in the test", "constancy.lags", 1, 10, 5, 1, help)
+    with show.working("Fitting every model"):
+        show.say(constancy_sentence(analysis, lags))
+        show.notes(without_regressors(analysis.settings, "The test"))
+        table = compare_fits([analysis.model(name) for name in names], analysis.returns)
+    lead_over_constant = table["bic"][analysis.label("ccc")] - table["bic"].min()
+    verdict = best_fit(table)
+    if lead_over_constant > STRONG_BIC_GAP:
+        verdict += (
+            f" It is {lead_over_constant:,.0f} ahead of CCC, whose correlations are constant."
+        )
+    show.say(verdict)
+    show.table(table, "fits")
+    notes = ["Each is fitted once to all the dates. Those that name no distribution are normal."]
+    if len(analysis.assets) > COMPOSITE_ABOVE:
+        notes.append(
+            f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
+        )
+    show.notes(*notes, without_regressors(analysis.settings, "Each fit, here and below,"))
+    with st.columns(3)[0]:
+        options = {name: MODELS[name].label for name in names if name != "ccc"}
+        help = "The margins' own are on the Volatility page."
+        name = controls.select("Estimates of", "estimates.model", options, "dcc", help)
+    with st.spinner("Standard errors"):
+        fit = usable_fit(analysis.model(name), analysis.returns)
+        estimates = estimates_table(fit, fit.summary_errors)
+    show.table(estimates, "joint-estimates")
+    show.notes(fit.errors_note)
+
 
 with frame.page("Correlation", "How do the markets move together?") as analysis:
     if len(analysis.assets) < 2:
@@ -21,23 +135,12 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
     top = st.container()
     for_first, for_partners, for_models = st.columns([2, 3, 4])
     with for_first:
-        first = controls.select(
-            "Asset",
-            "pair.first",
-            {a: a for a in analysis.assets},
-            analysis.assets[0],
-            "One side of each pair.",
-        )
+        help = "One side of each pair."
+        first = controls.select("Asset", "pair.first", analysis.assets, analysis.assets[0], help)
     with for_partners:
         others = [asset for asset in analysis.assets if asset != first]
-        partners = controls.several(
-            "Against",
-            "pair.second",
-            {a: a for a in others},
-            others[:2],
-            "A chart for each.",
-            most=6,
-        )
+        help = "A chart for each."
+        partners = controls.several("Against", "pair.second", others, others[:2], help, max_count=6)
     with for_models:
         names = pickers.several_models(
             analysis, "correlation.model", ["sma", "ewma", "dcc"], correlating=True
@@ -46,15 +149,15 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
         raise InputError("No pair is chosen. Choose at least one asset under Against.")
     pairs = [(first, partner) for partner in partners]
     with top:
-        with working():
+        with show.working():
             found = Correlations.follow(analysis, names, pairs)
             warnings = analysis.warnings(names)
         lead = names[-1]
         show.answer(correlation_headline(found, lead, pairs[0]))
-        correlation.paths(found, pairs[0], height=380)
+        _paths(found, pairs[0], height=380)
         show.warnings(warnings)
     for pair in pairs[1:]:
-        correlation.paths(found, pair, height=300)
+        _paths(found, pair, height=300)
     show.notes(
         "Each value is a forecast.",
         one_period_note("Correlations look", analysis.settings.horizon, analysis.period),
@@ -67,12 +170,15 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
         lambda: pd.concat({pair_name(pair): found.of_pair(pair) for pair in pairs}, names=["pair"]),
     )
 
-    if state.stored("correlation.view") == ["models"]:
-        analysis.require_quick(
-            joint_fit_seconds(analysis.settings, analysis.size),
-            "fit",
-            model="dcc",
-            rank=True,
-        )
-    correlation.details(correlation.Focus(found, lead, pairs[0]))
+    views = {
+        "matrix": ("All pairs on a date", partial(_matrix, found, lead)),
+        "pairs": ("Pair by pair", partial(_pairs, found)),
+        "diversification": ("Diversification", partial(_diversification, found, lead)),
+        "links": ("Against volatility", partial(_links, found, lead, pairs[0])),
+        "models": ("Tests and fits", partial(_models, analysis)),
+    }
+    view = controls.detail("correlation.view", views)
+    view()
+    if view.func is not _models:
+        show.notes(f"This uses {analysis.label(lead)}, the last model chosen above.")
     show.code(analysis, snippets.correlation(analysis, lead, pairs[0]))

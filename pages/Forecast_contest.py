@@ -1,50 +1,159 @@
 """Forecast contest: whose volatility forecasts are better, beyond luck."""
 
+from dataclasses import replace
+
+import pandas as pd
 import streamlit as st
 
-from volcore.analysis.contest import contest_seconds, cumulative_gaps
+from volcore.analysis.contest import (
+    CONTENDERS,
+    USUAL_CONTENDERS,
+    USUAL_DISTS,
+    contenders,
+    contest_seconds,
+    contest_standings,
+    cumulative_gaps,
+    default_spans,
+    loss_table,
+)
+from volcore.data.period import Period
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.evaluation.contest import VOLATILITY_LOSSES
+from volcore.evaluation.contest import (
+    FEWEST_SCORED,
+    HORIZONS,
+    MAE_CAVEAT,
+    VOLATILITY_LOSSES,
+    Contest,
+    contest,
+)
+from volcore.models.volatility.means import MEANS
 from volcore.reporting import snippets
+from volcore.reporting.charts.style import heat_map
 from volcore.reporting.charts.volatility import contender_lines
 from volcore.reporting.method import without_regressors
-from volcore.ui import frame, show
-from volcore.ui.sections import contest as sections
+from volcore.ui import controls, frame, show
+from volcore.ui.inputs import pickers
 
-with frame.page(
-    "Forecast contest", "Whose volatility forecasts are better, beyond luck?"
-) as analysis:
+QUESTION = "Whose volatility forecasts are better, beyond luck?"
+VIEWS = {
+    "standings": "Standings",
+    "losses": "All losses",
+    "pairs": "Pair by pair",
+    "means": "By expected return",
+}
+
+
+def _losses(found: Contest, threshold: float, period: Period) -> None:
+    show.say(f"Mean losses for 1, 10 and 20 {period.plural} ahead; lower is better.")
+    show.table(loss_table(found, None), "losses", ".4f")
+    dropped = len(found.losses()) - len(found.losses(outliers=threshold))
+    show.say(f"Without the {period.count(dropped)} beyond {threshold:g} standard deviations.")
+    show.table(loss_table(found, threshold), "losses-without-outliers", ".4f")
+
+
+def _pairs(matrix: pd.DataFrame) -> None:
+    show.say(
+        "Diebold–Mariano statistics. Below −1.96, the row's model beats the column's beyond luck."
+    )
+    show.notes(
+        "Among so many pairs, some pass by chance. The verdict and the standings allow for that."
+    )
+    chart = heat_map(matrix, "Statistic", ".1f", zmin=-4, zmax=4, reversescale=True)
+    show.chart(chart, "Diebold–Mariano matrix")
+    show.download("CSV", "diebold-mariano", lambda: matrix.rename_axis("model"))
+
+
+with frame.page("Forecast contest", QUESTION) as analysis:
+    settings = analysis.settings
+    period = analysis.period
     top = st.container()
-    with st.expander("Contenders and scoring", expanded=True):
-        rules = sections.choose_rules(analysis)
-    name = str(rules.series.name)
-    models = rules.models
+    choices = st.expander("Contenders and scoring", expanded=True)
+    for_series, for_models, for_dists = choices.columns([2, 3, 3])
+    for_window, for_days, for_loss, for_horizon, for_outliers = choices.columns([3, 3, 2, 2, 3])
+    with for_series:
+        series = pickers.one_series(analysis)
+    with for_models:
+        help = "EWMA and SMA are baselines."
+        names = controls.several("Models", "contest.model", CONTENDERS, USUAL_CONTENDERS, help)
+    with for_dists:
+        help = "Each is paired with every GARCH model."
+        dists = controls.several("Distributions", "contest.dist", pickers.DISTS, USUAL_DISTS, help)
+    window, days = default_spans(len(series))
+    with for_window:
+        help = f"In {period.plural}. It replaces the sidebar's window here."
+        window = controls.slider("Contest window", "contest.window", 50, 2500, window, 25, help)
+    with for_days:
+        label = f"{period.plural.capitalize()} scored"
+        help = f"The last {period.plural} of the data, at every horizon."
+        days = controls.slider(label, "contest.days", FEWEST_SCORED, 1500, days, 10, help)
+    with for_loss:
+        help = (
+            "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by outliers."
+        )
+        loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)
+    with for_horizon:
+        label = f"{period.plural.capitalize()} ahead"
+        nearest = min(HORIZONS, key=lambda ahead: abs(ahead - settings.horizon))
+        help = (
+            f"The single {period.name} that far ahead. Until you choose, it is the nearest to the "
+            "sidebar's horizon."
+        )
+        horizon = controls.select(label, "contest.horizon", HORIZONS, nearest, help)
+    with for_outliers:
+        help = "In standard deviations of the returns scored."
+        threshold = controls.slider(
+            "Outlier threshold", "contest.threshold", 1.5, 6.0, 3.0, 0.5, help
+        )
+        help = "Of the verdict and the charts."
+        trimmed = controls.toggle("Leave outliers out", "contest.trim", help)
+    scoring = loss, horizon, threshold if trimmed else None
+
+    name = str(series.name)
+    models = contenders(names, dists, settings)
     analysis.require_quick(
-        contest_seconds(models, rules.window, rules.days),
+        contest_seconds(models, window, days),
         "contest",
         series=name if name in analysis.assets else None,
-        variance=rules.names,
-        dist=rules.dists,
-        window=rules.window,
-        days=rules.days,
+        variance=names,
+        dist=dists,
+        window=window,
+        days=days,
     )
     with top:
-        found = rules.hold()
-        show.answer(f"For {name}, {found.verdict(*rules.scoring)}")
-        gaps = cumulative_gaps(found, *rules.scoring)
-        ahead = f"{analysis.period.count(rules.horizon)} ahead"
-        title = f"Total {VOLATILITY_LOSSES[rules.loss]} above the winner's, {ahead}"
+        with show.working():
+            found = contest(models, series, window, days)
+        show.answer(f"For {name}, {found.verdict(*scoring)}")
+        gaps = cumulative_gaps(found, *scoring)
+        title = f"Total {VOLATILITY_LOSSES[loss]} above the winner's, {period.count(horizon)} ahead"
         show.chart(contender_lines(gaps, models, title), "Cumulative loss difference")
         notes = ["A line climbs whenever its model does worse than the winner."]
-        if analysis.settings.horizon not in (1, rules.horizon):
+        if settings.horizon not in (1, horizon):
             notes.append("The contest's horizon is set below, and differs from the sidebar's.")
         show.notes(*notes)
         show.warnings(found.warnings)
-    sections.details(found, rules)
+
+    match view := controls.tabs("contest.view", VIEWS):
+        case "standings":
+            show.table(contest_standings(found, *scoring), "standings")
+        case "losses":
+            _losses(found, threshold, period)
+        case "pairs":
+            _pairs(found.diebold_mariano(*scoring))
+        case "means":
+            by_mean = {}
+            for mean in ("zero", "constant", "ar1"):
+                rivals = contenders(names, dists, replace(settings, mean=mean))
+                with show.working():
+                    losses = contest(rivals, series, window, days).losses(*scoring)
+                by_mean[f"{MEANS[mean]().label} mean"] = losses.mean()
+            show.say(
+                f"Mean {VOLATILITY_LOSSES[loss]} under each model of the expected return. "
+                "EWMA and SMA ignore it."
+            )
+            show.table(pd.DataFrame(by_mean).rename_axis("model"), "means", ".4f")
+    if loss == "mae" or view == "losses":
+        show.notes(MAE_CAVEAT)
     show.notes(
-        without_regressors(analysis.settings, "The contest"),
-        *(DISTRIBUTIONS[dist].caveat for dist in rules.dists),
+        without_regressors(settings, "The contest"), *(DISTRIBUTIONS[dist].caveat for dist in dists)
     )
-    show.code(
-        analysis, snippets.contest(analysis, name, models, rules.window, rules.days, *rules.scoring)
-    )
+    show.code(analysis, snippets.contest(analysis, name, models, window, days, *scoring))

@@ -1,32 +1,61 @@
 """Hedging: how much to hedge, and what risk is left."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.benchmark import beside
 from volcore.analysis.catalogue import MODELS, RECOMMENDED
 from volcore.analysis.defaults import OPTIONS
 from volcore.analysis.hedging import (
+    COPULA_MODELS,
     HEDGE_MODELS,
     REGRESSION,
+    USUAL_COPULA,
+    USUAL_COST,
     USUAL_PAIR,
+    copula_fits,
     effectiveness,
     hedge_ratios,
     hedged,
 )
 from volcore.analysis.settings import COPULA_HEDGE
+from volcore.analysis.volatility import usable_fit
+from volcore.evaluation.ranking import ranking_verdict
+from volcore.models.copula.laws import LAWS
+from volcore.models.copula.model import CopulaGarch
 from volcore.reporting import snippets
-from volcore.reporting.charts.style import model_lines
-from volcore.reporting.hedging import cost_note, hedge_headline
-from volcore.reporting.method import MONEY_NOTE, caveats, method_note, without_regressors
-from volcore.reporting.risk import where_to_turn
+from volcore.reporting.charts import hedging as charts
+from volcore.reporting.charts.risk import var_bands
+from volcore.reporting.charts.style import model_lines, model_strokes
+from volcore.reporting.hedging import (
+    COMPARISON_NOTE,
+    certainty_sentence,
+    cheapest_hedge_sentence,
+    cost_note,
+    hedge_headline,
+    uniformity_sentence,
+)
+from volcore.reporting.method import (
+    INTERVAL_NOTE,
+    MONEY_NOTE,
+    caveats,
+    method_note,
+    without_regressors,
+)
+from volcore.reporting.risk import levels_sentence, where_to_turn
 from volcore.reporting.scorecards import result_badge
+from volcore.reporting.volatility import best_fit, estimates_table
+from volcore.reporting.words import forecasts_title
 from volcore.ui import controls, frame, show, state
 from volcore.ui.inputs.pickers import PORTFOLIO
-from volcore.ui.progress import working
-from volcore.ui.sections import hedging as sections
+from volcore.ui.sections import scorecard
 from volcore.utils.errors import InputError
 
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
+MODEL_LABELS = {name: MODELS[name].label for name in HEDGE_MODELS}
 RIVALS = [MODELS[name] for name in HEDGE_MODELS if name != RECOMMENDED]
 FUTURES = {
     "data": "yahoo",
@@ -38,6 +67,108 @@ FUTURES = {
     "hedge.with": "ES=F",
 }
 
+
+def _copula(name: str) -> str:
+    if name in COPULA_MODELS:
+        return name
+    show.notes(
+        f"{MODELS[name].label} is no copula model, so this shows the {MODELS[USUAL_COPULA].label}."
+    )
+    return USUAL_COPULA
+
+
+def _rivals() -> list[str]:
+    help = "Each takes a few seconds the first time."
+    return controls.several("Models", "hedge.rivals", MODEL_LABELS, HEDGE_MODELS, help)
+
+
+def _risk(hedge: Analysis, name: str) -> None:
+    s = hedge.settings
+    show.chart(var_bands(hedge.runs([name]), s.level, s.side), "Hedged returns with VaR bands")
+    show.table(hedge.risks([name]), "hedged-risk")
+    show.notes(levels_sentence(hedge))
+    show.download(forecasts_title(hedge), "hedged-forecasts", lambda: hedge.export(name, [s.level]))
+
+
+def _dependence(hedge: Analysis, name: str) -> None:
+    copula = _copula(name)
+    with show.working():
+        dependence = hedge.run(copula).dependence
+    show.chart(charts.dependence_paths(dependence), "Dependence through time")
+    show.notes(
+        "Tail dependence is the chance that one series has an extreme move when the other has. "
+        "Each value is a forecast."
+    )
+    if "weight_gaussian" in dependence:
+        show.chart(charts.mixture_weights(dependence), "The mixture's weights")
+    else:
+        show.notes("Choose the mixture copula to see its weights.")
+    show.download("Dependence", "dependence", lambda: dependence)
+
+
+def _fit(hedge: Analysis, name: str) -> None:
+    model = hedge.model(_copula(name))
+    assert isinstance(model, CopulaGarch)
+    with show.working("Fitting, and the jackknife"):
+        fit = usable_fit(model, hedge.returns)
+        estimates = estimates_table(fit, fit.std_errors())
+        table = copula_fits(hedge)
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(charts.ranks_against_copula(fit), "PITs against the fitted copula")
+        show.notes(
+            "A PIT is a return's rank, from 0 to 1, in that series' own fitted distribution."
+        )
+    with right:
+        show.table(estimates, "copula-estimates")
+        notes = ["Fitted once to all the dates, with jackknife standard errors over both stages."]
+        if hedge.settings.dynamic:
+            notes.append(LAWS[hedge.settings.law].note)
+        notes.append(without_regressors(hedge.settings, "This fit"))
+        if fit.copula.rotated:
+            notes.append(
+                "The dependence is negative, so the second series is reversed for this copula."
+            )
+        show.notes(*notes)
+        show.say(uniformity_sentence(fit.uniformity))
+        show.table(fit.uniformity, "uniformity")
+    show.say(best_fit(table))
+    show.table(table, "copula-fits")
+    show.notes(
+        f"All have {hedge.settings.joint_margin.label} margins, and a margin's limit counts "
+        "in the status."
+    )
+
+
+def _scorecard(hedge: Analysis, name: str, cost: float) -> None:
+    names = _rivals()
+    with show.working():
+        cards = hedge.cards(names)
+    ranking = hedge.ranking(names)
+    show.say(ranking_verdict(ranking))
+    show.warnings(hedge.warnings(names))
+    scorecard.summary(ranking, "hedge-scorecard")
+    costs = effectiveness(hedge, names, cost).sort_values("total_cost")
+    show.say(cheapest_hedge_sentence(costs))
+    show.table(costs, "all-effectiveness")
+    show.notes(COMPARISON_NOTE, method_note(hedge, names))
+    shown = controls.tabs("hedge.detail", scorecard.VIEWS, "Scorecard detail")
+    scorecard.details(shown, cards, model_strokes(names), first=hedge.label(name))
+
+
+def _interval(hedge: Analysis, name: str) -> None:
+    every = controls.toggle(
+        "For every model", "hedge.every", "Otherwise only the one chosen above."
+    )
+    names = _rivals() if every else [name]
+    if names:
+        with show.working():
+            table = hedge.intervals(names)
+        show.say(certainty_sentence(table))
+        show.table(table, "intervals")
+    show.notes(INTERVAL_NOTE)
+
+
 with frame.page("Hedging", "How much should I hedge, and what risk is left?") as analysis:
     top = st.container()
     for_position, for_hedge, for_model, for_more = st.columns(4, vertical_alignment="bottom")
@@ -46,16 +177,12 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     if len(instruments) < 2:
         raise InputError("A hedge needs two assets. Add another in the sidebar.")
     with for_position:
-        usual = USUAL_PAIR[0] if set(USUAL_PAIR) <= set(assets) else assets[0]
-        position = controls.select(
-            "Position",
-            "hedge.position",
-            {PORTFOLIO: "The whole portfolio"} | {a: a for a in assets},
-            PORTFOLIO if analysis.matched else usual,
-            "What you hold.",
-        )
+        options = {PORTFOLIO: "The whole portfolio"} | {asset: asset for asset in assets}
+        first = USUAL_PAIR[0] if set(USUAL_PAIR) <= set(assets) else assets[0]
+        default = PORTFOLIO if analysis.matched else first
+        position = controls.select("Position", "hedge.position", options, default, "What you hold.")
     with for_hedge:
-        others = {a: a for a in instruments if a != position}
+        others = [series for series in instruments if series != position]
         liked = [a for a in (analysis.fund.benchmark, USUAL_PAIR[1], *others) if a in others]
         instrument = controls.select(
             "Hedged with", "hedge.with", others, liked[0], "What you trade against it."
@@ -64,14 +191,17 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         name = controls.select(
             "Model",
             "hedge.model",
-            sections.MODEL_LABELS,
+            MODEL_LABELS,
             RECOMMENDED,
             "Recommended holds the window's regression slope, which after trading costs beat the "
             "moving ratios on two futures pairs, and forecasts the risk that is left."
             f"\n\n{controls.glossary((rival.label, rival.about) for rival in RIVALS)}",
         )
     with for_more, st.popover("More choices", width="stretch"):
-        cost = sections.trading_cost()
+        help = "What each change of the hedge costs, in basis points of the amount traded."
+        cost = controls.number(
+            "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, USUAL_COST, 0.5, help
+        )
         margins = controls.select(
             "Margins", "hedge.margins", MARGINS, "usual", "The model of each series alone."
         )
@@ -86,7 +216,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     pair = beside(analysis, instrument) if whole else analysis.only(position, instrument)
     hedge = hedged(pair, usual_margin=margins == "usual").changed(**of_copulas)
 
-    with working():
+    with show.working():
         ratios = hedge_ratios(hedge, [name])
     with top:
         show.answer(hedge_headline(hedge, name, cost))
@@ -101,7 +231,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     show.chart(chart, "Hedge ratio through time")
     verdict = f"Backtest of that VaR. {card.verdict}"
     if card.result == "fail":
-        with working():
+        with show.working():
             verdict += f" {where_to_turn(hedge, [name])}"
     show.verdict(card.result, verdict)
     show.warnings(hedge.warnings([name]))
@@ -119,5 +249,12 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             without_regressors(analysis.settings, "A hedge of the whole portfolio"),
         )
         show.download("The two series", "pair", lambda: pair.market.table)
-    sections.details(sections.Hedged(hedge, name, cost))
+    views: dict[str, tuple[str, Callable[[Analysis, str], None]]] = {
+        "risk": ("Risk that is left", _risk),
+        "dependence": ("Dependence", _dependence),
+        "fit": ("Copula fit", _fit),
+        "scorecard": ("Compare models", partial(_scorecard, cost=cost)),
+        "interval": ("Confidence intervals", _interval),
+    }
+    controls.detail("hedge.view", views)(hedge, name)
     show.code(hedge, snippets.overview(hedge, name))

@@ -8,8 +8,7 @@ from volcore.reporting.charts.style import lines
 from volcore.reporting.limits import PRESET_NOTE, limits_sentence, limits_table
 from volcore.reporting.words import over_horizon
 from volcore.ui import frame, show
-from volcore.ui.funds import exposure, terms
-from volcore.ui.progress import working
+from volcore.ui.funds import editor, exposure, terms
 from volcore.utils.summary import level_text
 
 with frame.page("Limits", "Am I within my limits?") as analysis:
@@ -23,12 +22,12 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
     if analysis.fund.benchmark and analysis.currency:
         with third:
             terms.currency("benchmark_currency")
-    with working():
+    with show.working():
         uses = limit_uses(analysis)
-        doubts = [*reasons(uses), *limit_warnings(analysis, uses)]
+        warnings = [*reasons(uses), *limit_warnings(analysis, uses)]
     with top:
         show.answer(limits_sentence(analysis, uses))
-    show.warnings(doubts)
+    show.warnings(warnings)
     chart = st.container()
     if uses:
         show.table(limits_table(analysis, uses), "limits")
@@ -38,10 +37,10 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
             PRESET_NOTE,
         )
     with st.expander("Edit the limits", expanded=not uses):
-        terms.limits_editor(analysis.fund.limits, analysis.period.plural)
+        editor.limits_table(analysis)
     exposure.against_benchmark(analysis)
     with chart, frame.explained():
-        with working():
+        with show.working():
             history = limit_history(analysis, uses)
         if len(history):
             show.chart(limit_use(history), "Use of each limit through time")

@@ -18,7 +18,7 @@ from volcore.reporting.markets import (
 from volcore.ui import controls, frame, show
 from volcore.ui.inputs import pickers, remedies, source, uploads
 
-MOST_LINES = 16
+MAX_LINES = 16
 
 with frame.page(
     "Markets", "What data am I using, and is it sound?", settled=[GAP, SHORT_HISTORY]
@@ -28,24 +28,17 @@ with frame.page(
     returns = analysis.returns
     show.answer(data_headline(returns, findings))
     levels = rebased(
-        market.picked.loc[returns.index[0] :].iloc[:, :MOST_LINES],
+        market.picked.loc[returns.index[0] :].iloc[:, :MAX_LINES],
         holds_returns=market.holds_returns,
     )
     lowest = levels.min().min()
-    scale = "log" if levels.max().max() > 10 * lowest > 0 else "linear"
-    show.chart(
-        lines(
-            levels,
-            "Price, first date = 100",
-            yaxis_type=scale,
-            yaxis_minorloglabels="complete",
-            yaxis_dtick="D2" if scale == "log" else None,
-        ),
-        "Prices through time",
-    )
+    chart = lines(levels, "Price, first date = 100")
+    if levels.max().max() > 10 * lowest > 0:
+        chart.update_yaxes(type="log", minorloglabels="complete", dtick="D2")
+    show.chart(chart, "Prices through time")
     notes = [currency_note(analysis)]
-    if returns.shape[1] > MOST_LINES:
-        notes.insert(0, f"The chart shows the first {MOST_LINES} assets.")
+    if returns.shape[1] > MAX_LINES:
+        notes.insert(0, f"The chart shows the first {MAX_LINES} assets.")
     show.notes(*notes)
     if source.uses_files():
         uploads.reading_panels()

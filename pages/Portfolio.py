@@ -4,9 +4,8 @@ import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.ui import frame, show, state
-from volcore.ui.funds import editor, entry, exposure, saving, settling, terms
+from volcore.ui.funds import editor, entry, exposure, settling, terms
 from volcore.ui.inputs import pickers, session
-from volcore.ui.progress import working
 from volcore.ui.sections import reports
 
 
@@ -14,7 +13,7 @@ def holdings_section(analysis: Analysis | None) -> None:
     if (holdings := session.holdings()) is None:
         return
     show.section("Holdings")
-    editor.table(holdings, analysis)
+    editor.holdings_table(holdings, analysis)
     entry.columns_read()
     with st.expander("Replace the holdings"):
         entry.ways_in()
@@ -23,7 +22,7 @@ def holdings_section(analysis: Analysis | None) -> None:
 def before_any_figure(analysis: Analysis | None) -> None:
     """While the book cannot be valued, all that could mend it stays at hand."""
     entry.problem()
-    entry.doubts()
+    entry.warnings()
     if session.holdings() is None:
         entry.ways_in()
     elif analysis:
@@ -41,22 +40,22 @@ with frame.page(
     if analysis.matched is None:
         with st.container(border=True):
             entry.ways_in()
-    with frame.explained(), working():
+    with frame.explained(), show.working():
         show.answer(exposure.sentence(analysis))
     show.status(analysis)
-    entry.doubts()
+    entry.warnings()
     settling.prices(analysis)
     settling.currencies(analysis)
     if analysis.matched:
         terms.row(analysis.market)
     by = None
-    with frame.explained(), working():
+    with frame.explained(), show.working():
         by = exposure.breakdown(analysis)
     if not analysis.matched:
         terms.row(analysis.market)
     with st.container(horizontal=True):
         own = pickers.chosen_own_model(analysis)
-        saving.button(analysis, own if own in state.stored("model") else None)
+        reports.save_study(analysis, own if own in state.stored("model") else None)
         reports.buttons(analysis, own)
     settling.proxies(analysis)
     holdings_section(analysis)

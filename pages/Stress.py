@@ -1,7 +1,262 @@
-"""Stress: what past crises and imagined shocks would do to today's positions."""
+"""Stress: what past crises and imagined shocks would do to today's positions.
 
-from volcore.ui import frame
-from volcore.ui.funds import stress
+Each view puts its answer into `top`.
+"""
+
+from datetime import date
+from typing import cast
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.fund import Scenario
+from volcore.analysis.replays import (
+    CRISES,
+    STRESSED_WINDOW,
+    Crisis,
+    crisis_replays,
+    replay_crisis,
+    var_of_each_window,
+    worst_days,
+)
+from volcore.analysis.shocks import (
+    Shock,
+    likeliest_loss,
+    shock_outcome,
+    shockable,
+    var_as_correlations_rise,
+)
+from volcore.reporting.charts import funds as charts
+from volcore.reporting.method import looks_ahead
+from volcore.reporting.stress import (
+    SHOCK_NOTE,
+    correlations_sentence,
+    crises_table,
+    likeliest_sentence,
+    moves_text,
+    replay_sentence,
+    replay_table,
+    scenarios_table,
+    shock_sentence,
+    stressed_sentence,
+    worst_sentence,
+)
+from volcore.reporting.words import money_unit
+from volcore.ui import controls, frame, show
+from volcore.ui.inputs import session
+from volcore.ui.show import plain
+from volcore.utils.summary import level_text
+
+OWN_DATES = "dates"
+MAX_SHOCKED = 8
+WEEK = 5
+
+
+def _own_dates(days: pd.Index, places: list[DeltaGenerator]) -> Crisis:
+    first = days[0].date()
+    last = days[-1].date()
+    earlier = days[max(len(days) - 21, 0)].date()
+    with places[0]:
+        start = controls.day("From the close on", "stress.from", first, last, earlier, "Any date.")
+    with places[1]:
+        end = controls.day("To the close on", "stress.to", first, last, last, "A later date.")
+    return Crisis("", cast(date, start), cast(date, end))
+
+
+def _crises(analysis: Analysis, top: DeltaGenerator) -> None:
+    replays = crisis_replays(analysis)
+    covered = [key for key, crisis in CRISES.items() if pd.notna(replays[crisis].total)]
+    default = "2008" if "2008" in covered else next(iter(covered), OWN_DATES)
+    options = {key: crisis.name for key, crisis in CRISES.items()} | {OWN_DATES: "Other dates"}
+    first, *others = st.columns(3)
+    with first:
+        help = "Its moves, from close to close, are applied to today's positions."
+        key = controls.select("Crisis", "stress.crisis", options, default, help)
+    crisis = CRISES.get(key) or _own_dates(analysis.market.table.index, others)
+    replay = replays.get(crisis) or replay_crisis(analysis, crisis)
+    with top:
+        show.answer(replay_sentence(analysis, crisis, replay))
+
+    table = crises_table(analysis, replays)
+    positions = replay_table(replay)
+    unit = money_unit(analysis)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show.chart(charts.profit_bars(table["profit"], f"Each crisis ({unit})"), "Profit by crisis")
+    if pd.notna(replay.total):
+        title = f"{crisis.name or 'Those dates'}, by position ({unit})"
+        with right:
+            show.chart(
+                charts.profit_bars(positions["profit"].dropna(), title), "Profit by position"
+            )
+    show.warnings(replay.warnings)
+    show.table(table, "crises")
+    if pd.notna(replay.total):
+        show.section("By position")
+        show.table(positions, "replay")
+    show.notes(
+        "All the prices at hand are used, also outside the sidebar's dates. A position without "
+        "prices then moves with its proxy, or with the most correlated series, times its beta."
+    )
+
+
+def _shock_details(analysis: Analysis, shock: Shock, name: str) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart = charts.profit_bars(shock.factors["shock"], "Move of each market (%)", "+.1f")
+        show.chart(chart, "Moves of the markets")
+    with right:
+        title = f"Profit by position ({money_unit(analysis)})"
+        show.chart(charts.profit_bars(shock.positions["profit"], title), "Profit by position")
+    with left:
+        show.table(shock.factors, f"{name}-markets")
+    with right:
+        show.table(shock.positions, f"{name}-positions")
+    of_rates = f"A currency's move is that of its price in {analysis.currency}."
+    show.notes(SHOCK_NOTE, "" if analysis.holdings is None else of_rates)
+
+
+def _saved_scenarios(analysis: Analysis) -> None:
+    if not analysis.fund.scenarios:
+        return
+    show.section("Kept scenarios")
+    with show.working():
+        show.table(scenarios_table(analysis), "scenarios")
+    with st.container(horizontal=True):
+        kept = session.scenarios()
+        controls.removers(kept, "scenario", lambda name: kept.pop(name, None), key="forget")
+
+
+def _keep(moves: dict[str, float]) -> None:
+    name = st.session_state["scenario name"].strip() or moves_text(moves)
+    session.scenarios()[name] = Scenario(name, moves)
+    st.toast(
+        plain(f"{name} is kept. It is listed at the foot of this page."), icon=":material/check:"
+    )
+
+
+def _own_shocks(analysis: Analysis, top: DeltaGenerator) -> None:
+    factors = shockable(analysis)
+    leader = analysis.fund.benchmark if analysis.fund.benchmark in factors else factors[0]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(width=330):
+            help = "Any series at hand, held or not. The others follow the model."
+            chosen = controls.several(
+                "Markets to shock", "stress.markets", factors, [leader], help, MAX_SHOCKED
+            )
+        moves = {}
+        for name in filter(None, chosen):
+            with st.container(width=130):
+                label = plain(f"{name} (%)")
+                key = f"stress.move.{name}"
+                moves[name] = controls.number(label, key, -99.0, 1000.0, -10.0, 5.0, help=None)
+        with st.popover("Keep", icon=":material/bookmark:", disabled=not moves):
+            st.text_input("Name", key="scenario name", placeholder="Such as Tech sell-off")
+            st.button("Keep this scenario", on_click=_keep, args=(moves,), type="primary")
+            show.notes("It then stands in the report and in the saved study.")
+    if not moves:
+        raise show.Waiting("Choose a market to shock.")
+    scenario = Scenario("above", moves)
+    with show.working():
+        shock = shock_outcome(analysis, scenario)
+    with top:
+        show.answer(shock_sentence(analysis, scenario, shock))
+    _shock_details(analysis, shock, "shock")
+    _saved_scenarios(analysis)
+
+
+def _correlations(analysis: Analysis, top: DeltaGenerator) -> None:
+    help = "At 100% nothing diversifies. Volatilities stay as they are."
+    way = controls.slider("Share of the way to one (%)", "stress.way", 0, 100, 50, 5, help)
+    with show.working():
+        table = var_as_correlations_rise(analysis)
+    nearest = min(map(int, table.index), key=lambda share: abs(share - way))
+    with top:
+        show.answer(correlations_sentence(analysis, table, nearest))
+    title = f"{level_text(analysis.settings.level)} VaR ({money_unit(analysis)})"
+    show.chart(charts.rising_correlations(table, nearest, title), "VaR as correlations rise")
+    show.warnings(analysis.model_warnings(RECOMMENDED))
+    show.notes(
+        "If a market is held short, a second line takes each correlation to +1 or −1, whichever "
+        "hurts. Recommended's VaR is scaled with the standard deviation."
+    )
+
+
+def _history_notes(analysis: Analysis) -> None:
+    notes = ["All the dates up to the sidebar's last are used, with today's exposures."]
+    if looks_ahead(analysis.portfolio):
+        notes.append("Where a position has no prices, a proxy stands in.")
+    show.notes(*notes)
+    if analysis.portfolio.warnings:
+        with st.expander("How this history was put together"):
+            show.notes(*analysis.portfolio.warnings)
+
+
+def _stressed(analysis: Analysis, top: DeltaGenerator) -> None:
+    with show.working():
+        whole = analysis.between(start=None)
+        by_window = var_of_each_window(whole)
+        today = analysis.risk(RECOMMENDED).var
+    with top:
+        show.answer(stressed_sentence(whole, by_window, today))
+    title = f"{level_text(whole.settings.level)} VaR of each window ({money_unit(whole)})"
+    chart = charts.stressed_path(whole.money(by_window), whole.money(today), title)
+    show.chart(chart, "Historical VaR of each window")
+    show.warnings(analysis.model_warnings(RECOMMENDED))
+    notes = [f"Historical simulation on each {whole.period.count(STRESSED_WINDOW)}."]
+    if whole.settings.horizon > 1:
+        notes.append("One period's is scaled by the square root of the horizon.")
+    show.notes(*notes)
+    _history_notes(whole)
+
+
+def _worst(analysis: Analysis, top: DeltaGenerator) -> None:
+    with show.working():
+        whole = analysis.between(start=None)
+    tables = {span: worst_days(whole, span) for span in (1, WEEK)}
+    with top:
+        show.answer(worst_sentence(whole, tables))
+    for place, (span, table) in zip(st.columns(2, gap="medium"), tables.items(), strict=True):
+        length = whole.period.count(span)
+        with place:
+            chart = charts.profit_bars(
+                table["profit"], f"{length}, by last date ({money_unit(whole)})"
+            )
+            show.chart(chart, f"The worst stretches of {length}")
+            show.table(table, f"worst-{span}")
+    _history_notes(whole)
+
+
+def _likeliest(analysis: Analysis, top: DeltaGenerator) -> None:
+    with show.working():
+        default = float(f"{max(2 * analysis.money(analysis.risk(RECOMMENDED).var), 1):.1g}")
+    with st.columns(3)[0]:
+        label = f"Loss ({money_unit(analysis)})"
+        help = "Over the sidebar's horizon."
+        amount = controls.number(
+            label, "stress.loss", 1.0, 1e15, default, default / 2, help, "%.0f"
+        )
+    shock, distance = likeliest_loss(analysis, amount)
+    with top:
+        show.answer(likeliest_sentence(analysis, shock, distance))
+    _shock_details(analysis, shock, "likeliest")
+
 
 with frame.page("Stress", "What would a crisis do?") as analysis:
-    stress.draw(analysis)
+    worst = "Worst days and weeks" if analysis.period.name == "day" else "Worst periods"
+    views = {
+        "crises": ("Past crises", _crises),
+        "shocks": ("Your own shocks", _own_shocks),
+        "correlations": ("Correlations rise", _correlations),
+        "stressed": ("Stressed VaR", _stressed),
+        "worst": (worst, _worst),
+        "likeliest": ("Likeliest way to lose", _likeliest),
+    }
+    if not isinstance(analysis.returns.index, pd.DatetimeIndex):
+        del views["crises"]
+    top = st.container()
+    show.status(analysis, quiet=True)
+    controls.detail("stress.view", views)(analysis, top)

@@ -3,16 +3,108 @@
 import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
-from volcore.analysis.volatility import usable_fit
+from volcore.analysis.settings import Settings
+from volcore.analysis.volatility import (
+    ERROR_KINDS,
+    distribution_table,
+    every_model,
+    fits_by_distribution,
+    usable_fit,
+)
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.evaluation.selection import compare_fits, fitted, residual_tests, shape_tests
+from volcore.models.volatility.fit import GarchFit
 from volcore.reporting import snippets
 from volcore.reporting.charts import volatility as charts
-from volcore.reporting.method import regressors_sentence
-from volcore.reporting.volatility import memory_sentence, regime_sentence, volatility_headline
+from volcore.reporting.method import regressors_sentence, without_regressors
+from volcore.reporting.volatility import (
+    best_fit,
+    estimates_table,
+    fit_line,
+    memory_sentence,
+    regime_sentence,
+    regressors_gain,
+    residuals_sentence,
+    volatility_headline,
+)
 from volcore.ui import controls, frame, show
 from volcore.ui.inputs import pickers
-from volcore.ui.progress import working
-from volcore.ui.sections import volatility as sections
+
+CAVEATS = [dist.caveat for dist in DISTRIBUTIONS.values()]
+
+
+def _estimates(fit: GarchFit, settings: Settings) -> None:
+    left, right = st.columns([3, 2] if fit.specification.regressor_count else 2, gap="large")
+    with left:
+        help = "The robust kind stays valid when the distribution is not quite right."
+        kind = controls.select("Standard errors", "errors", ERROR_KINDS, "robust", help)
+        show.table(estimates_table(fit, fit.std_errors(kind)), "estimates")
+        if not fit.specification.variance.mixes:  # that stands beside the regimes' chart
+            show.say(memory_sentence(fit))
+        show.notes(fit_line(fit))
+        if fit.specification.regressor_count:
+            show.say(regressors_gain(fit, fitted(settings.margin, fit.returns)))
+    with right:
+        show.chart(charts.volatility_forecast(fit), "Volatility forecast")
+    shock = "" if fit.specification.variance.mixes else r",\quad \varepsilon_t=\sigma_t z_t"
+    st.latex(fit.specification.mean.formula + shock)
+    st.latex(fit.specification.variance.formula)
+    if fit.specification.regressor_count:
+        show.notes(
+            "Each regressor, times its estimate, adds to the mean or to the recursion's constant."
+        )
+
+
+def _residuals(fit: GarchFit, settings: Settings) -> None:
+    tests = residual_tests(fit)
+    show.say(residuals_sentence(tests))
+    show.table(tests, "residual-tests")
+    show.chart(charts.news_impact(fit), "News impact curve")
+    show.notes(
+        "The news impact curve: how a shock moves the next volatility from an ordinary level."
+    )
+
+
+def _distributions(fit: GarchFit, settings: Settings) -> None:
+    with show.working():
+        fits = fits_by_distribution(settings.margin, fit.returns)
+    table = distribution_table(fits)
+    show.say(best_fit(table))
+    show.table(table, "distributions")
+    show.table(shape_tests(settings.margin, fit.returns), "likelihood-ratios")
+    show.notes(
+        "Likelihood-ratio tests. The GED and the normal lie on a limit, which makes their "
+        "p-values cautious."
+    )
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(charts.residual_density(fit), "Residuals against the fitted density")
+    with right:
+        show.chart(
+            charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot"
+        )
+    show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
+
+
+def _ranking(fit: GarchFit, settings: Settings) -> None:
+    with show.working("Fitting every model"):
+        table = compare_fits(every_model(settings, fit.nobs), fit.returns)
+    criteria = {"bic": "BIC", "aic": "AIC"}
+    criterion = controls.switch(
+        "Order by", "criterion", criteria, "bic", "BIC favours simpler models."
+    )
+    show.say(best_fit(table, criterion))
+    show.table(table.sort_values(criterion), "ranking")
+    show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
+
+
+VIEWS = {
+    "estimates": ("Estimates and forecast", _estimates),
+    "residuals": ("News impact and residual tests", _residuals),
+    "distributions": ("Distributions", _distributions),
+    "ranking": ("Rank all models", _ranking),
+}
+
 
 with frame.page("Volatility", "How does volatility move, and which model fits it?") as analysis:
     top = st.container()
@@ -23,7 +115,7 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
         controls.option(OPTIONS["variance"], twin=True)
     model = analysis.settings.margin
     with top:
-        with working():
+        with show.working():
             fit = usable_fit(model, series, **analysis.regressors)
         show.answer(volatility_headline(fit, analysis.settings.horizon))
         show.chart(charts.volatility_path(fit), "Fitted volatility through time")
@@ -35,5 +127,5 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
         regressors_sentence(analysis.settings, [model.label]),
         DISTRIBUTIONS[analysis.settings.dist].caveat,
     )
-    sections.details(fit, analysis.settings)
+    controls.detail("volatility.view", VIEWS)(fit, analysis.settings)
     show.code(analysis, snippets.volatility(analysis, str(series.name)))

@@ -1,12 +1,29 @@
 """Window lab: what happens to all this if the window changes."""
 
-import plotly.graph_objects as go
-import streamlit as st
+import time
+from collections.abc import Collection, Sequence
 
-from volcore.analysis.window_lab import plan_sweep, sweep_grid, sweep_seconds, variants
-from volcore.evaluation.sweep import Scored
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.settings import REFIT_INTERVALS
+from volcore.analysis.window_lab import (
+    default_sweep_models,
+    default_windows,
+    plan_sweep,
+    sweep_grid,
+    sweep_seconds,
+    variants,
+)
+from volcore.data.period import Period
+from volcore.evaluation.sweep import Scored, Sweep
 from volcore.reporting import snippets
-from volcore.reporting.charts.window_lab import cells
+from volcore.reporting.charts import window_lab as charts
+from volcore.reporting.charts.style import model_strokes
+from volcore.reporting.volatility import parameter_labels
 from volcore.reporting.window_lab import (
     COLOUR_KEYS,
     HINDSIGHT,
@@ -16,59 +33,165 @@ from volcore.reporting.window_lab import (
     sweep_warnings,
     windows_sentence,
 )
+from volcore.reporting.words import over_horizon
 from volcore.ui import controls, frame, show
-from volcore.ui.progress import working
-from volcore.ui.sections import window_lab as sections
+from volcore.ui.controls import Options, Value
+from volcore.ui.inputs import pickers
+from volcore.utils.errors import require_side
+
+WINDOWS = {
+    days: f"{days:,}"
+    for days in (50, 75, 100, 125, 250, 375, 500, 750, 1000, 1250, 1500, 2000, 2500)
+}
+DECAYS = (0.85, 0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99)
+VIEWS = {
+    "play": "Play the windows",
+    "curves": "Loss and VaR by window",
+    "bands": "Two windows overlaid",
+    "drift": "Parameters through time",
+    "table": "All figures",
+}
+# In seconds, between drawings of the heat map.
+FIRST_PAUSE = 0.3
+LATER_PAUSES = 1.0
+
+
+def _axis(label: str, key: str, options: Options[Value], help: str) -> list[Value]:
+    return controls.several(label, key, options, [], help, empty="As in the sidebar")
+
+
+def _overlaid(windows: Collection[int]) -> list[int]:
+    ends = sorted({min(windows), max(windows)})
+    with st.columns(2)[0]:
+        options = {window: WINDOWS[window] for window in windows}
+        chosen = controls.several(
+            "Windows to overlay", "lab.pair", options, ends, "One or two.", max_count=2
+        )
+    return sorted(chosen) or ends[:1]
+
+
+def _edges(sweep: Sweep, scored: Sequence[Scored]) -> dict[int, pd.Series]:
+    """By window, where one model's VaR lies among the outcomes."""
+    sign = -require_side(sweep.side)
+    return dict(sorted({one.row["window"]: sign * one.var for one in scored}.items()))
+
+
+def _curves(analysis: Analysis, sweep: Sweep, done: list[Scored], models: dict[str, str]) -> None:
+    var = over_horizon("VaR (%)", sweep.horizon, analysis.period)
+    titles = {"quantile": "Quantile loss", "next_var": f"The coming {var}"}
+    for column, (key, title) in zip(st.columns(2, gap="large"), titles.items(), strict=True):
+        chart = charts.against_window(sweep_grid(sweep, done, key), models, title, analysis.period)
+        with column:
+            show.chart(chart, f"{title} against the window")
+
+
+def _drift(analysis: Analysis, sweep: Sweep, focus: str) -> None:
+    cells = {cell.window: cell for cell in sweep.cells if cell.name == focus}
+    windows = _overlaid(cells)
+    with show.working():
+        runs = {window: sweep.run(cells[window]) for window in windows}
+    if labels := parameter_labels(runs[min(runs)], analysis.assets):
+        estimates = {window: run.estimates for window, run in runs.items()}
+        show.chart(charts.drift(estimates, labels), "Parameters through time")
+    else:
+        show.say(
+            f"{focus} has no parameters of its own that are estimated. Put another model in focus."
+        )
+
+
+def _fill_heat_map(
+    sweep: Sweep, metric: str, period: Period, sentence: DeltaGenerator, chart: DeltaGenerator
+) -> tuple[list[Scored], DeltaGenerator]:
+    """Runs the sweep, and redraws the two places as its cells finish. Returns the sentence's too.
+
+    Each drawing costs the browser about as much as a cell costs the server, so most are skipped.
+    The last run's stay in place until there is something new to show.
+    """
+    done: list[Scored] = []
+    due = time.monotonic() + FIRST_PAUSE
+    for scored in sweep.finishing():
+        done.append(scored)
+        description = "Sweep heat map"
+        if len(done) < len(sweep.cells):
+            if time.monotonic() < due:
+                continue
+            part = f"{len(done)} of {len(sweep.cells)} cells"
+            description += f", {part}"
+            with sentence:
+                sentence = show.answer(f"Backtesting: {part} done…")
+        with chart:
+            grid = sweep_grid(sweep, done, metric)
+            chart = show.chart(charts.cells(grid, metric, sweep, period), description)
+        due = time.monotonic() + LATER_PAUSES
+    return done, sentence
+
 
 with frame.page("Window lab", "What if the window were different?") as analysis:
-    settings = analysis.settings
+    period = analysis.period
     top = st.container()
-    with st.expander("What to sweep", expanded=True):
-        axes = sections.choose_axes(analysis)
-    rows = variants(analysis, axes.model, axes.dists, axes.decays, axes.refits)
-    sweep = plan_sweep(analysis, rows, axes.windows)
-    seconds = sweep_seconds(rows, axes.windows)
-    analysis.require_quick(seconds, "sweep", **axes._asdict(), output="sweep.csv")
+    axes = st.expander("What to sweep", expanded=True)
+    for_windows, for_models = axes.columns(2)
+    for_dists, for_refits, for_decays = axes.columns(3)
+    with for_windows:
+        help = f"In {period.plural}. The longest decides which dates all are scored on."
+        default = default_windows(len(analysis.returns))
+        windows = controls.several("Windows", "lab.window", WINDOWS, default, help)
+    with for_dists:
+        dists = _axis("Distributions", "lab.dist", pickers.DISTS, "For GARCH-based models.")
+    with for_refits:
+        label = f"{period.plural.capitalize()} between estimates"
+        refits = _axis(label, "lab.refit", REFIT_INTERVALS, "For models that have parameters.")
+    with for_decays:
+        decays = _axis("EWMA decays", "lab.decay", DECAYS, "Lower forgets sooner.")
+    names = default_sweep_models(len(analysis.assets))
+    rows = variants(analysis, names, dists, decays, refits)
+    if sweep_seconds(rows, windows) > analysis.max_seconds:  # better a smaller sweep than a refusal
+        names.remove(RECOMMENDED)
+    with for_models:
+        names = pickers.several_models(analysis, "lab.model", names)
 
+    rows = variants(analysis, names, dists, decays, refits)
+    sweep = plan_sweep(analysis, rows, windows)
+    flags = {"model": names, "windows": windows, "dists": dists, "refits": refits, "decays": decays}
+    analysis.require_quick(sweep_seconds(rows, windows), "sweep", **flags, output="sweep.csv")
     with top:
-        filling = show.Filling("Sweep heat map", len(sweep.cells))
+        for_answer = st.container()
+        for_chart = st.container()
         left, right = st.columns([3, 2], vertical_alignment="bottom")
         with left:
             help = "The figure in each cell, which also sets its colour."
             metric = controls.switch("Show", "lab.metric", METRICS, "breach_rate", help)
         with right:
             help = "The one that the sentence and the detail are about."
-            focus = controls.select(
-                "Model in focus", "lab.focus", {row: row for row in rows}, list(rows)[-1], help
-            )
-        done: list[Scored] = []
-
-        def heat_map() -> go.Figure:
-            grid = sweep_grid(sweep, done, metric)
-            return cells(grid, metric, settings.level, settings.horizon, analysis.period)
-
-        with working():
-            for scored in sweep.finishing():
-                done.append(scored)
-                filling.update(heat_map, len(done))
-        filling.answer(windows_sentence(done, focus, analysis.period))
+            focus = controls.select("Model in focus", "lab.focus", list(rows), list(rows)[-1], help)
+        with show.working():
+            done, for_answer = _fill_heat_map(sweep, metric, period, for_answer, for_chart)
+        with for_answer:
+            show.answer(windows_sentence(done, focus, period))
         show.notes(
-            COLOUR_KEYS[metric],
-            scope_sentence(sweep, analysis.period),
-            HINDSIGHT,
-            *sweep_caveats(rows),
+            COLOUR_KEYS[metric], scope_sentence(sweep, period), HINDSIGHT, *sweep_caveats(rows)
         )
         show.warnings([*analysis.portfolio.warnings, *sweep_warnings(done)])
 
-    models = {row: name for row, (name, _) in rows.items()}
-    sections.details(
-        sections.Swept(
-            sweep=sweep,
-            done=done,
-            models=models,
-            focus=focus,
-            period=analysis.period,
-            assets=analysis.assets,
-        )
-    )
+    in_focus = [one for one in done if one.row["model"] == focus]
+    realized = in_focus[0].realized
+    edges = _edges(sweep, in_focus)
+    match controls.tabs("lab.view", VIEWS):
+        case "play":
+            (style,) = model_strokes([rows[focus].name])
+            show.say(f"Drag the slider or press Play to see the VaR of {focus} under each window.")
+            chart = charts.player(realized, edges, style, sweep, period)
+            show.chart(chart, "VaR, one window at a time")
+        case "curves":
+            _curves(analysis, sweep, done, {label: row.name for label, row in rows.items()})
+        case "bands":
+            overlaid = {window: edges[window] for window in _overlaid(edges)}
+            title = over_horizon("return and VaR (%)", sweep.horizon, period)
+            show.chart(charts.overlaid_bands(realized, overlaid, title), "Two windows' VaR")
+        case "drift":
+            _drift(analysis, sweep, focus)
+        case "table":
+            table = sweep.table(done).reset_index("refit_every")  # the rows' labels say it too
+            hidden = ["refit_every", "expected", "days", "independence", "mean_excess", "fz0"]
+            show.table(table, "sweep", hidden=hidden)
     show.code(analysis, snippets.sweep(analysis, sweep))

@@ -46,7 +46,6 @@ from volcore.ui.server import HostCheck, keep_uploads_in_memory
         "openpyxl.cell.cell:ILLEGAL_CHARACTERS_RE",
         "openpyxl.worksheet._write_only:WriteOnlyWorksheet",
         "streamlit.delta_generator:DeltaGenerator",
-        "streamlit.elements.lib.column_types:ColumnConfig",
         "streamlit.runtime.scriptrunner:get_script_run_ctx",
     ],
 )

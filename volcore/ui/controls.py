@@ -15,12 +15,14 @@ import streamlit as st
 
 from volcore.data.labels import Moment
 from volcore.ui import state
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.options import Option, spelled
 
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)
 Ordered = TypeVar("Ordered", int, float, date)
+Options = Mapping[Value, str] | Iterable[Value]
+"""Each value with its label, or values that are their own labels."""
 
 
 def _control(
@@ -60,85 +62,74 @@ def _control(
     return value
 
 
-def _one_of(options: Mapping[Value, str]) -> Callable[[list[str]], Value]:
-    return lambda words: {spelled(option)[0]: option for option in options}[words[-1]]
+def _labels(options: Options[Value]) -> Mapping[Value, str]:
+    return options if isinstance(options, Mapping) else {value: str(value) for value in options}
+
+
+def _one_of(
+    widget: Callable[..., object],
+    label: str,
+    key: str,
+    options: Options[Value],
+    default: Value,
+    **terms: Any,
+) -> Value:
+    labels = _labels(options)
+
+    def parse(words: list[str]) -> Value:
+        return {spelled(value)[0]: value for value in labels}[words[-1]]
+
+    terms |= {"options": list(labels), "format_func": labels.get}
+    return _control(widget, label, key, default, parse, **terms)
 
 
 def select(
-    label: str,
-    key: str,
-    options: Mapping[Value, str],
-    default: Value,
-    help: str,
-    twin: bool = False,
+    label: str, key: str, options: Options[Value], default: Value, help: str, twin: bool = False
 ) -> Value:
     """A `twin` repeats on the page a control that the sidebar also has."""
-    return _control(
-        st.selectbox,
-        label,
-        key,
-        default,
-        _one_of(options),
-        options=list(options),
-        format_func=options.get,
-        help=help,
-        twin=twin,
-    )
+    return _one_of(st.selectbox, label, key, options, default, help=help, twin=twin)
 
 
 def switch(
-    label: str, key: str, options: Mapping[Value, str], default: Value, help: str | None = None
+    label: str, key: str, options: Options[Value], default: Value, help: str | None = None
 ) -> Value:
-    """A row of buttons.
+    """A row of buttons. Without help it has no visible label either."""
+    look = {"required": True, "wrap": True, "label_visibility": "visible" if help else "collapsed"}
+    return _one_of(st.pills, label, key, options, default, help=help, **look)
 
-    Without help it has no visible label either, and serves as tabs that load on demand.
-    """
-    return _control(
-        st.pills,
-        label,
-        key,
-        default,
-        _one_of(options),
-        options=list(options),
-        format_func=options.get,
-        required=True,
-        wrap=True,
-        help=help,
-        label_visibility="visible" if help else "collapsed",
-    )
+
+def tabs(key: str, titles: Mapping[str, str], label: str = "Detail") -> str:
+    """The key of the chosen one, so that only it is computed. The first is the default."""
+    return switch(label, key, titles, next(iter(titles)))
 
 
 def detail(key: str, views: Mapping[str, tuple[str, Value]], label: str = "Detail") -> Value:
-    """Tabs that load on demand: of `views`, each with its label, the one chosen.
-
-    The first is the default.
-    """
-    titles = {name: title for name, (title, _) in views.items()}
-    _, view = views[switch(label, key, titles, next(iter(views)))]
+    """Tabs for `views`, each with its title. Returns the chosen view."""
+    _, view = views[tabs(key, {name: title for name, (title, _) in views.items()}, label)]
     return view
 
 
 def several(
     label: str,
     key: str,
-    options: Mapping[Value, str],
+    options: Options[Value],
     default: Sequence[Value],
     help: str,
-    most: int | None = None,
+    max_count: int | None = None,
     empty: str = "Choose at least one",
 ) -> list[Value]:
+    labels = _labels(options)
+
     def parse(words: list[str]) -> list[Value]:
-        known = {spelled(option)[0]: option for option in options}
+        known = {spelled(value)[0]: value for value in labels}
         kept = [known[word] for word in dict.fromkeys(words) if word in known]
         lost = [word for word in words if word and word not in known]
         if lost and not kept:
             raise KeyError(key)
         if lost and state.is_unchecked(key):
-            st.warning(
-                f"{label}: "
-                + plain(f"the link names {', '.join(lost)[:80]}, which is not available here.")
-            )
-        return kept[:most]
+            named = f"the link names {', '.join(lost)[:80]}, which is not available here."
+            st.warning(f"{label}: {plain(named)}")
+        return kept[:max_count]
 
     return _control(
         st.multiselect,
@@ -146,87 +137,65 @@ def several(
         key,
         list(default),
         parse,
-        options=list(options),
-        format_func=options.get,
+        options=list(labels),
+        format_func=labels.get,
         help=help,
-        max_selections=most,
+        max_selections=max_count,
         wrap=True,
         placeholder=empty,
     )
 
 
 def _within(
-    kind: Callable[[str], Ordered], least: Ordered, most: Ordered
-) -> Callable[[list[str]], Ordered]:
+    widget: Callable[..., object],
+    label: str,
+    key: str,
+    low: Ordered,
+    high: Ordered,
+    default: Ordered,
+    **terms: Any,
+) -> Ordered:
     def parse(words: list[str]) -> Ordered:
-        value = kind(words[-1])
-        if not least <= value <= most:
+        if isinstance(default, date):
+            value = date.fromisoformat(words[-1]) if words[-1] else low
+        else:
+            value = type(default)(words[-1])
+        if not low <= value <= high:
             raise ValueError(value)
         return value
 
-    return parse
+    return _control(widget, label, key, default, parse, min_value=low, max_value=high, **terms)
 
 
 def slider(
-    label: str, key: str, least: Number, most: Number, default: Number, step: Number, help: str
+    label: str, key: str, low: Number, high: Number, default: Number, step: Number, help: str
 ) -> Number:
     decimals = max(0, -math.floor(math.log10(step)))
-    return _control(
-        st.slider,
-        label,
-        key,
-        default,
-        _within(type(default), least, most),
-        min_value=least,
-        max_value=most,
-        step=step,
-        help=help,
-        format=f"%.{decimals}f" if isinstance(default, float) else "%d",
-    )
+    style = f"%.{decimals}f" if isinstance(default, float) else "%d"
+    return _within(st.slider, label, key, low, high, default, step=step, help=help, format=style)
 
 
 def number(
     label: str,
     key: str,
-    least: Number,
-    most: Number,
+    low: Number,
+    high: Number,
     default: Number,
     step: Number,
     help: str | None,
     style: str = "%g",
 ) -> Number:
-    return _control(
-        st.number_input,
-        label,
-        key,
-        default,
-        _within(type(default), least, most),
-        min_value=least,
-        max_value=most,
-        step=step,
-        help=help,
-        format=style if isinstance(default, float) else "%d",
-    )
+    terms = {"step": step, "help": help, "format": style if isinstance(default, float) else "%d"}
+    return _within(st.number_input, label, key, low, high, default, **terms)
 
 
 def day(label: str, key: str, first: Moment, last: Moment, default: Moment, help: str) -> Moment:
     """In data without dates, a row's number. An empty word in the URL is the first date."""
-    if not (isinstance(first, date) and isinstance(last, date) and isinstance(default, date)):
-        assert isinstance(first, int)
-        assert isinstance(last, int)
-        assert isinstance(default, int)
-        return number(f"{label} (row)", key, first, last, default, 1, help)
-    return _control(
-        st.date_input,
-        label,
-        key,
-        default,
-        _within(lambda word: date.fromisoformat(word) if word else first, first, last),
-        min_value=first,
-        max_value=last,
-        format="YYYY-MM-DD",
-        help=help,
-    )
+    if isinstance(first, date) and isinstance(last, date) and isinstance(default, date):
+        look = {"format": "YYYY-MM-DD", "help": help}
+        return _within(st.date_input, label, key, first, last, default, **look)
+    low, high, row = cast(tuple[int, int, int], (first, last, default))
+    return number(f"{label} (row)", key, low, high, row, 1, help)
 
 
 def toggle(label: str, key: str, help: str, default: bool = False) -> bool:
@@ -236,15 +205,22 @@ def toggle(label: str, key: str, help: str, default: bool = False) -> bool:
 
 
 def words(label: str, key: str, default: str, help: str, example: str = "") -> str:
-    return _control(
-        st.text_input,
-        label,
-        key,
-        default,
-        lambda given: given[-1][:2000],
-        placeholder=example,
-        help=help,
-    )
+    terms: dict[str, Any] = {"placeholder": example, "help": help}
+    return _control(st.text_input, label, key, default, lambda given: given[-1][:2000], **terms)
+
+
+def removers(names: Iterable[str], what: str, remove: Callable[[str], object], key: str) -> None:
+    """A button for each name, with a cross."""
+    for name in names:
+        st.button(
+            plain(name),
+            key=f"{key}:{name}",
+            help=f"Remove this {what}",
+            on_click=remove,
+            args=(name,),
+            type="tertiary",
+            icon=":material/close:",
+        )
 
 
 def glossary(entries: Iterable[tuple[str, str]]) -> str:
@@ -269,9 +245,9 @@ def option(own: Option, periods: str = "", twin: bool = False, **instead: Any) -
     if own.parts:
         values = []
         parts = zip(st.columns(2), own.parts.items(), own.default, strict=True)
-        for column, (key, (label, fewest, most)), default in parts:
+        for column, (key, (label, low, high)), default in parts:
             with column:
-                values.append(number(label, key, fewest, most, default, 1, help))
+                values.append(number(label, key, low, high, default, 1, help))
         return tuple(values)
     if own.kind is bool:
         return toggle(label, key, help, own.default)

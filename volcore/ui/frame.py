@@ -12,7 +12,7 @@ from volcore.data.matching import UnpricedError
 from volcore.reporting.command_line import shell_command
 from volcore.ui import menu, show, state
 from volcore.ui.inputs import opening, remedies, sidebar, source, uploads
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 from volcore.utils.notices import SCALE, listening
 from volcore.utils.places import ASSETS
@@ -85,17 +85,17 @@ def page(
     if analysis is None:  # the sidebar failed, and `heading` has said why
         _stop(analysis, mend)
     slot = st.empty()
-    doubts: list[str] = []
-    with requested(), listening(doubts.append, [SCALE, *settled]):
+    warnings: list[str] = []
+    with requested(), listening(warnings.append, [SCALE, *settled]):
         _stop_on_unusable_prices(analysis, mend)
         with slot:
-            show.warnings(doubts)
+            show.warnings(warnings)
         with explained():
             if analysis.matched and title not in menu.GROUPS["Risk"]:  # those place it themselves
                 show.status(analysis, quiet=True)
             yield analysis
     with slot:
-        show.warnings(doubts)
+        show.warnings(warnings)
     blank.empty()
 
 

@@ -1,8 +1,10 @@
-"""Answers, charts and tables as every page shows them."""
+"""Answers, charts, tables and progress, as every page shows them."""
 
+import re
 import time
-from collections.abc import Callable, Iterable, Sequence
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,18 +13,23 @@ from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
+from volcore.estimation.compiler.jit import COMPILING
 from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting import scorecards
 from volcore.reporting.markets import demo_note
 from volcore.reporting.readable import csv_bytes, described, readable
 from volcore.reporting.risk import status_line
 from volcore.reporting.snippets import program
-from volcore.ui.text import plain
 from volcore.utils.notices import Remark
-from volcore.utils.places import ASSETS
+from volcore.utils.work import reporting
 
 PHONE_PIXELS = 360
 """A wider table gets a hint, on a phone, that it scrolls."""
+_JOINER = "\u2060"
+# Each redraw has the browser lay out the whole page, so the bar moves in steps.
+REDRAW_SECONDS = 0.5
+REDRAW_SHARE = 0.15
+LONGEST_PAUSE = 4.0
 _BOXES = {"pass": st.success, "fail": st.warning, "inconclusive": st.info}
 _ICONS = {
     "pass": ":material/check_circle:",
@@ -41,6 +48,18 @@ _BADGE_COLOURS: dict[str, Literal["green", "orange", "blue", "yellow", "red"]] =
 
 class Waiting(Exception):
     """The page cannot go on until the user does something, and nothing is wrong."""
+
+
+def plain(text: object) -> str:
+    """Text that Streamlit shows as typed: no link, image, emoji, colour or formula."""
+    # Links, emoji and arrows are found after unescaping, so an invisible character has to break
+    # them up.
+    broken = re.sub(
+        r"(?i)(:(?=\S)|@|www(?=\.)|-(?=[->])|[<>](?=[-=]))",
+        rf"\1{_JOINER}",
+        " ".join(str(text).split()),
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)
 
 
 def answer(sentence: str) -> DeltaGenerator:
@@ -118,24 +137,25 @@ def blank_chart() -> DeltaGenerator:
     return slot
 
 
-def download(
-    label: str,
-    name: str,
-    make: Callable[[], pd.DataFrame],
-    bordered: bool = False,
-    ready: bool = True,
+def file_button(
+    label: str, file_name: str, make: Callable[[], bytes], ready: bool = True, **look: Any
 ) -> None:
+    """The file is made on the click."""
     st.download_button(
         label,
-        data=lambda: csv_bytes(make()),
-        file_name=f"volcore-{name}.csv",
-        mime="text/csv",
-        key=f"download:{name}" if ready else f"awaited:{name}",
+        make,
+        file_name,
+        key=f"download:{file_name}:{ready}",
         on_click="ignore",
         disabled=not ready,
-        type="secondary" if bordered else "tertiary",
         icon=":material/download:",
+        **look,
     )
+
+
+def download(label: str, name: str, make: Callable[[], pd.DataFrame], **options: Any) -> None:
+    options.setdefault("type", "tertiary")
+    file_button(label, f"volcore-{name}.csv", lambda: csv_bytes(make()), mime="text/csv", **options)
 
 
 def _tint(cell: object) -> str:
@@ -187,45 +207,37 @@ def table(
     download("CSV", name, lambda: frame)
 
 
-class Filling:
-    """A sentence and a chart, which is redrawn as its cells finish.
-
-    Each drawing costs the browser about as much as a cell costs the server, so most are skipped.
-    The last run's stay in place until there is something new to show.
-    """
-
-    FIRST_PAUSE = 0.3
-    LATER_PAUSES = 1.0
-
-    def __init__(self, description: str, total: int) -> None:
-        self._sentence = st.container()
-        self._chart = st.container()
-        self._description = description
-        self._total = total
-        self._due = time.monotonic() + self.FIRST_PAUSE
-
-    def update(self, draw: Callable[[], go.Figure], done: int) -> None:
-        description = self._description
-        if done < self._total:
-            if time.monotonic() < self._due:
-                return
-            part = f"{done} of {self._total} cells"
-            description += f", {part}"
-            self.answer(f"Backtesting: {part} done…")
-        with self._chart:
-            self._chart = chart(draw(), description)
-        self._due = time.monotonic() + self.LATER_PAUSES
-
-    def answer(self, sentence: str) -> None:
-        with self._sentence:
-            self._sentence = answer(sentence)
-
-
 def code(analysis: Analysis, question: list[str]) -> None:
     if python := program(analysis, question):
         with st.expander("The same in Python"):
             st.code(python, "python", wrap_lines=True)
 
 
-def lesson(name: str) -> None:
-    st.markdown((ASSETS / "lessons" / f"{name}.md").read_text("utf-8"))
+@contextmanager
+def working(text: str = "Estimating") -> Iterator[None]:
+    """A progress bar for the enclosed work, which is cancelled if a new choice outdates it."""
+    slot = st.empty()
+    drawn_at = time.monotonic()
+    drawn_share = -1.0
+    was_compiling = False
+
+    def draw(done: float, doing: str) -> None:
+        nonlocal drawn_at, drawn_share, was_compiling
+        # any look at the state is Streamlit's chance to stop this run
+        _ = "choices" in st.session_state
+        pause = time.monotonic() - drawn_at
+        moved = pause > REDRAW_SECONDS and done - drawn_share > REDRAW_SHARE
+        is_compiling = doing == COMPILING
+        if moved or pause > LONGEST_PAUSE or is_compiling != was_compiling:
+            slot.progress(done, plain(doing or text))
+            drawn_at = time.monotonic()
+            drawn_share = done
+            was_compiling = is_compiling
+
+    try:
+        with reporting(draw):
+            yield
+    except Exception:
+        slot.empty()
+        raise
+    slot.empty()

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -31,11 +30,6 @@ from volcore.utils.priority import urgent
 from volcore.utils.work import each_portion, thread_count
 
 
-class _Backtest(NamedTuple):
-    analysis: Analysis
-    name: str
-
-
 def compile_everything() -> None:
     returns = log_returns(load_sample()[["SP500", "WTI"]]).iloc[:255]
     analysis = Analysis(MarketData(returns, holds_returns=True), Settings(window=250, horizon=2))
@@ -48,11 +42,7 @@ def compile_everything() -> None:
         (analysis, "garch:mean=in-mean"),
         (analysis.changed(mean_regressors=("WTI",)), "garch"),
     ]
-    each_portion(
-        [_Backtest(*job) for job in jobs],
-        lambda job: job.analysis.run(job.name),
-        lambda job: job.analysis.label(job.name),
-    )
+    each_portion(jobs, lambda job: Analysis.run(*job), lambda job: Analysis.label(*job))
     analysis.settings.margin.fit(analysis.series(None)).std_errors()
 
 

@@ -8,14 +8,14 @@ from volcore.reporting.charts.style import BLUE, GREY, RED, dots, figure, line, 
 from volcore.utils.errors import day_text
 
 HEIGHT = 330
-MOST_BARS = 12
+MAX_BARS = 12
 
 
 def profit_bars(profits: pd.Series, title: str, style: str = "+,.0f") -> go.Figure:
     """Each with its figure. Of many, the largest are shown; a missing one is said to be so."""
-    if len(profits) > MOST_BARS:
-        profits = profits.loc[profits.abs().nlargest(MOST_BARS).index].sort_values()
-        title = f"{title}, largest {MOST_BARS}"
+    if len(profits) > MAX_BARS:
+        profits = profits.loc[profits.abs().nlargest(MAX_BARS).index].sort_values()
+        title = f"{title}, largest {MAX_BARS}"
     bars = go.Bar(
         x=profits.fillna(0).to_numpy(),
         y=[text(day_text(name)) for name in profits.index],

@@ -32,19 +32,12 @@ def dependence_paths(dependence: pd.DataFrame) -> go.Figure:
 
 
 def mixture_weights(dependence: pd.DataFrame) -> go.Figure:
-    families = [
-        column.removeprefix("weight_")
-        for column in dependence.columns
-        if column.startswith("weight_")
-    ]
+    weights = dependence.filter(regex="^weight_").rename(
+        columns=lambda c: c.removeprefix("weight_")
+    )
     traces = [
-        line(
-            dependence[f"weight_{name}"],
-            name.title(),
-            model_stroke(f"copula-{name}", 0.5),
-            stackgroup="all",
-        )
-        for name in families
+        line(weights[name], name.title(), model_stroke(f"copula-{name}", 0.5), stackgroup="all")
+        for name in weights.columns
     ]
     return figure(traces, "Weight in the mixture", height=280, yaxis_range=[0, 1])
 
@@ -61,10 +54,11 @@ def ranks_against_copula(fit: CopulaGarchFit) -> go.Figure:
         [rng.permutation(copula.states.draw(day), axis=1)[:, : SHOWN_POINTS // 50] for day in days]
     )
     seen = copula.window.values[0][:, rng.permutation(copula.nobs)[:SHOWN_POINTS]]
+    first_drawn, second_drawn = drawn[:, : copula.nobs]
     traces = [
         dots(
-            drawn[0, : copula.nobs],
-            drawn[1, : copula.nobs],
+            first_drawn,
+            second_drawn,
             "Drawn from the fitted copula",
             tint(ORANGE, 0.55),
             symbol="x",

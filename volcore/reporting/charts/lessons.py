@@ -9,6 +9,7 @@ from plotly.subplots import make_subplots
 
 from volcore.data.period import Period
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.base import Distribution
 from volcore.models.volatility.fit import GarchFit
 from volcore.reporting.charts.style import (
     BLUE,
@@ -18,7 +19,6 @@ from volcore.reporting.charts.style import (
     ORANGE,
     RED,
     Stroke,
-    dist_stroke,
     dots,
     figure,
     line,
@@ -28,10 +28,8 @@ from volcore.reporting.charts.style import (
     text,
     tint,
 )
-from volcore.ui.lessons.distributions import Tails
+from volcore.reporting.charts.volatility import density, histogram
 
-GRID = np.linspace(-7, 7, 561)
-BIN_EDGES = np.linspace(-7, 7, 57)
 AVERAGE_STROKE = spare_stroke(1, 2.6)
 """In a colour that no model of the catalogue has."""
 
@@ -41,22 +39,20 @@ def enlarged(chart: go.Figure) -> go.Figure:
     return chart.update_layout(legend_font_size=16).update_xaxes(axis).update_yaxes(axis)
 
 
-def densities(tails: Tails, logarithmic: bool) -> go.Figure:
-    """The real shocks as bars, under the chosen density and the normal, each with its VaR."""
-    width = BIN_EDGES[1] - BIN_EDGES[0]
-    shares = np.histogram(tails.shocks, BIN_EDGES)[0] / (len(tails.shocks) * width)
-    bars = go.Bar(
-        x=BIN_EDGES[:-1] + width / 2, y=shares, name=text(tails.table.index[-1]), marker_color=FAINT
-    )
+def densities(
+    shocks: pd.Series, dist: Distribution, shape: Sequence[float], var: pd.Series, logarithmic: bool
+) -> go.Figure:
+    """The real shocks as bars, under the chosen density and the normal.
+
+    `var` has the VaR of the two curves, and last that of the shocks, under their name.
+    """
     title = "Density, log scale" if logarithmic else "Density"
+    bars = histogram(shocks, np.linspace(-7, 7, 57), var.index[-1])
     chart = figure([bars], title, "Return, in standard deviations (σ)", 400, bargap=0.08)
-    curves = ((tails.dist, tails.shape), (DISTRIBUTIONS["normal"], ()))
-    for (dist, shape), var in zip(curves, tails.table["VaR (σ)"].iloc[:2], strict=True):
-        style = dist_stroke(dist.name, 3)
-        chart.add_trace(
-            line(pd.Series(np.exp(dist.log_pdf(GRID, *shape)), GRID), dist.label, style)
-        )
-        chart.add_vline(-var, line={"color": style["color"], "dash": "dash", "width": 1.5})
+    curves = [density(dist, shape, 7, width=3), density(DISTRIBUTIONS["normal"], (), 7, width=3)]
+    for curve, loss in zip(curves, var, strict=False):
+        chart.add_trace(curve)
+        chart.add_vline(-loss, line={"color": curve.line.color, "dash": "dash", "width": 1.5})
     if logarithmic:
         chart.update_yaxes(type="log", range=[-5, 0], dtick=1, exponentformat="power")
     return enlarged(chart)
@@ -90,13 +86,10 @@ def one_window(series: pd.Series, day: int, fit: GarchFit, var: float, step: int
     happened.
     """
     first = day - fit.nobs
+    too_old = series.iloc[max(first - fit.nobs // 4, 0) : first + 1]
     when = series.index[day : day + 1]
     traces = [
-        line(
-            series.iloc[max(first - fit.nobs // 4, 0) : first + 1],
-            "Too old",
-            {"color": tint(GREY, 0.3), "width": 1},
-        ),
+        line(too_old, "Too old", {"color": tint(GREY, 0.3), "width": 1}),
         line(fit.returns, "The window", {"color": GREY, "width": 1}),
     ]
     if step >= 2:

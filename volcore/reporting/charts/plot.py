@@ -10,7 +10,6 @@ import plotly.graph_objects as go
 from volcore.analysis.catalogue import BLEND, MODELS
 from volcore.analysis.contest import cumulative_gaps
 from volcore.analysis.settings import Settings
-from volcore.data.period import period_of
 from volcore.estimation.fits import Fit
 from volcore.evaluation.contest import Contest
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
@@ -36,7 +35,7 @@ from volcore.utils.summary import level_text
 Plottable = Fit | Run | NextDay | Scorecard | Contest | BreakTest | BreakScan | pd.DataFrame
 Charts = dict[str, Callable[[], go.Figure]]
 """A result's charts by their kind, the usual one first."""
-MOST_LINES = len(PALETTE)
+MAX_LINES = len(PALETTE)
 
 
 def plot(
@@ -82,7 +81,7 @@ def plot(
     require_side(side)
     if level is not None:
         require_level(level)
-    charts = _charts_of(result, level, side)
+    charts = _charts(result, level, side)
     if kind is None:
         kind = next(iter(charts))
     require_choice("kind of chart for this result", kind, charts)
@@ -90,7 +89,7 @@ def plot(
     return charts[kind]().update_layout(template="plotly_white")
 
 
-def _charts_of(result: object, level: float | None, side: Side) -> Charts:
+def _charts(result: object, level: float | None, side: Side) -> Charts:
     if isinstance(result, Fit) and result.status == "failed":
         raise InputError("This fit failed, so it has no chart. Try other dates or a simpler model.")
     match result:
@@ -117,11 +116,7 @@ def _charts_of(result: object, level: float | None, side: Side) -> Charts:
             runs = {_catalogue_name(result.model): result}
             return {"var": partial(risk.var_bands, runs, run_level, side)}
         case NextDay():
-            return {
-                "contributions": partial(
-                    _contributions, result, level or result.default_level, side
-                )
-            }
+            return {"contributions": partial(_contributions, result, level, side)}
         case Scorecard():
             return _scorecard_charts(result)
         case Contest():
@@ -129,8 +124,7 @@ def _charts_of(result: object, level: float | None, side: Side) -> Charts:
         case BreakTest():
             return {"volatility": partial(volatility.break_paths, result)}
         case BreakScan():
-            statistics = result.statistics.to_frame("A break on this date")
-            return {"statistics": partial(lines, statistics, "Likelihood ratio")}
+            return {"statistics": partial(volatility.scan_statistics, result)}
         case pd.DataFrame() if {"breach_rate", "quantile", *KEYS} <= set(result.reset_index()):
             return {
                 "breach-rate": partial(_by_window, result, "breach_rate", "Breach rate (%)"),
@@ -164,13 +158,13 @@ def _garch_charts(fit: GarchFit) -> Charts:
 
 
 def _correlations(fit: DccFit | VechFit | GoGarchFit) -> go.Figure:
-    pairs = islice(combinations(fit.volatility.columns, 2), MOST_LINES)
+    pairs = islice(combinations(fit.volatility.columns, 2), MAX_LINES)
     paths = {f"{one} and {other}": fit.correlation(one, other) for one, other in pairs}
     return lines(pd.DataFrame(paths), "Correlation")
 
 
 def _volatilities(table: pd.DataFrame) -> go.Figure:
-    return lines(table.iloc[:, :MOST_LINES], f"Volatility σ (% per {period_of(table.index).name})")
+    return lines(table.iloc[:, :MAX_LINES], volatility.per_period_title(table.index))
 
 
 def _caviar(fit: CaviarFit) -> go.Figure:
@@ -181,9 +175,10 @@ def _caviar(fit: CaviarFit) -> go.Figure:
     return figure(traces, f"Return (%) and {level_text(fit.model.level)} VaR")
 
 
-def _contributions(coming: NextDay, level: float, side: Side) -> go.Figure:
+def _contributions(forecast: NextDay, level: float | None, side: Side) -> go.Figure:
+    level = level or forecast.default_level
     names = [f"{level_text(level)} {measure}" for measure in ("VaR", "ES")]
-    parts = coming.contributions(level, side)[["var", "es"]].set_axis(names, axis=1)
+    parts = forecast.contributions(level, side)[["var", "es"]].set_axis(names, axis=1)
     return bars(parts.dropna(axis=1, how="all"), "Contribution (% of value)")
 
 

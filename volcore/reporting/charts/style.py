@@ -42,7 +42,7 @@ BACKDROP: Stroke = {"color": "rgba(138, 143, 152, 0.85)", "width": 0.6}
 
 Browsers draw one line far faster than as many markers.
 """
-MOST_NUMBERED = 16
+MAX_NUMBERED = 16
 """A heat map with more rows or columns has a colour bar in place of numbers."""
 _MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
 _SPARE = ("#d6249f", "#3cc0d6", "#9c6b30")
@@ -195,7 +195,7 @@ def heat_map(
         hovertemplate=f"%{{y}}, %{{x}}: %{{z:{cell_format}}}<extra></extra>",
         hoverongaps=False,
     )
-    if max(table.shape) <= MOST_NUMBERED:
+    if max(table.shape) <= MAX_NUMBERED:
         cells.update(
             text=[
                 ["" if pd.isna(value) else format(value, f"z{cell_format}") for value in row]
@@ -233,9 +233,10 @@ def heat_map(
     )
 
 
-def bars(table: pd.DataFrame, y_title: str, most: int = 30) -> go.Figure:
+def bars(table: pd.DataFrame, y_title: str, max_rows: int = 30) -> go.Figure:
     """A group per row; of many rows, those that are largest in the first column."""
-    shown = table.loc[table.iloc[:, 0].abs().nlargest(most).index] if len(table) > most else table
+    largest = table.iloc[:, 0].abs().nlargest(max_rows).index
+    shown = table.loc[largest] if len(table) > max_rows else table
     names = [text(name) for name in shown.index]
     traces = [
         go.Bar(x=names, y=shown[column].to_numpy(), name=text(column), marker_color=PALETTE[k])
@@ -244,22 +245,14 @@ def bars(table: pd.DataFrame, y_title: str, most: int = 30) -> go.Figure:
     return figure(traces, y_title, height=300, xaxis_type="category")
 
 
-def regression(
-    x: pd.Series, y: pd.Series, x_title: str, y_title: str, colour: str = BLUE
-) -> go.Figure:
+def regression(x: pd.Series, y: pd.Series, x_title: str, y_title: str) -> go.Figure:
     """A scatter with its least-squares line.
 
     Only some points are drawn when there are thousands; the line uses all.
     """
     every = max(len(x) // 1200, 1)
-    few = len(x) < 100
-    points = dots(
-        x.iloc[::every],
-        y.iloc[::every],
-        "",
-        tint(colour, 0.9 if few else 0.4),
-        size=8 if few else 4,
-    )
+    opacity, size = (0.9, 8) if len(x) < 100 else (0.4, 4)
+    points = dots(x.iloc[::every], y.iloc[::every], "", tint(BLUE, opacity), size)
     labels = [text(day_text(k) if isinstance(k, pd.Timestamp) else k) for k in x.index[::every]]
     traces = [points.update(showlegend=False, hovertext=labels)]
     if len(x) > 2 and x.std() > 1e-12 and y.std() > 1e-12:

@@ -1,6 +1,6 @@
 """A fitted volatility path, its forecast and its residuals."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,10 @@ import plotly.graph_objects as go
 from volcore.analysis.events import Event
 from volcore.data.period import period_of
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.distributions.base import Distribution
 from volcore.forecast.contract import Model
 from volcore.models.covariance.averages import Sma
-from volcore.models.volatility.breaks import BreakTest
+from volcore.models.volatility.breaks import BreakScan, BreakTest
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.style import (
@@ -26,11 +27,13 @@ from volcore.reporting.charts.style import (
     dots,
     figure,
     line,
+    lines,
     model_stroke,
+    text,
 )
 
 
-def _per_period(index: pd.Index) -> str:
+def per_period_title(index: pd.Index) -> str:
     return f"Volatility σ (% per {period_of(index).name})"
 
 
@@ -39,7 +42,7 @@ def volatility_path(fit: GarchFit) -> go.Figure:
         line(fit.returns.abs(), "Size of the return", BACKDROP),
         line(fit.volatility, "Volatility σ", {"color": BLUE, "width": 1.6}),
     ]
-    return figure(traces, _per_period(fit.returns.index))
+    return figure(traces, per_period_title(fit.returns.index))
 
 
 def regime_probability(fit: GarchFit) -> go.Figure:
@@ -55,23 +58,25 @@ def volatility_forecast(fit: GarchFit, horizon: int = 60) -> go.Figure:
         line(past, "Recent σ", {"color": BLUE, "width": 1.6}),
         line(coming, "Forecast", {"color": BLUE, "width": 2, "dash": "dot"}),
     ]
-    return figure(traces, _per_period(fit.returns.index), yaxis_rangemode="tozero")
+    return figure(traces, per_period_title(fit.returns.index), yaxis_rangemode="tozero")
+
+
+def histogram(shocks: pd.Series, edges: np.ndarray, name: object) -> go.Bar:
+    """On the scale of a density. Shocks beyond the edges count toward the total."""
+    heights = np.histogram(shocks, edges)[0] / (len(shocks) * np.diff(edges))
+    return go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=heights, name=text(name), marker_color=FAINT)
+
+
+def density(dist: Distribution, shape: Iterable[float], reach: int, width: float = 2) -> go.Scatter:
+    grid = np.linspace(-reach, reach, 80 * reach + 1)
+    heights = pd.Series(np.exp(dist.log_pdf(grid, *shape)), grid)
+    return line(heights, dist.label, dist_stroke(dist.name, width))
 
 
 def residual_density(fit: GarchFit) -> go.Figure:
-    dist = fit.specification.dist
-    edges = np.linspace(-6, 6, 61)
-    grid = np.linspace(-6, 6, 401)
-    heights = np.histogram(fit.residuals, edges)[0] / (fit.nobs * (edges[1] - edges[0]))
-    traces = [
-        go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=heights, name="Residuals", marker_color=FAINT),
-        line(
-            pd.Series(np.exp(dist.log_pdf(grid, *fit.shape)), grid),
-            dist.label,
-            dist_stroke(dist.name),
-        ),
-    ]
-    return figure(traces, "Density", "Standardised residual z", bargap=0.05)
+    bars = histogram(fit.residuals, np.linspace(-6, 6, 61), "Residuals")
+    curve = density(fit.specification.dist, fit.shape, 6)
+    return figure([bars, curve], "Density", "Standardised residual z", bargap=0.05)
 
 
 def qq_plot(fits: Mapping[str, GarchFit]) -> go.Figure:
@@ -84,22 +89,13 @@ def qq_plot(fits: Mapping[str, GarchFit]) -> go.Figure:
         kept = ranks[(np.minimum(ranks, ranks[::-1]) < 100) | (ranks % 10 == 0)]
         expected = DISTRIBUTIONS[name].quantile((kept + 0.5) / fit.nobs, *fit.shape)
         reach = max(reach, np.abs(expected).max())
+        observed = np.sort(fit.residuals)[kept]
         traces.append(
-            dots(
-                expected,
-                np.sort(fit.residuals)[kept],
-                DISTRIBUTIONS[name].label,
-                dist_stroke(name)["color"],
-            )
+            dots(expected, observed, DISTRIBUTIONS[name].label, dist_stroke(name)["color"])
         )
-    diagonal = line(
-        pd.Series([-reach, reach], [-reach, reach]),
-        "Perfect fit",
-        {"color": GREY, "width": 1, "dash": "dash"},
-    )
-    return figure(
-        [*traces, diagonal], "Residual observed", "Residual expected under the distribution"
-    )
+    diagonal = pd.Series([-reach, reach], [-reach, reach])
+    traces.append(line(diagonal, "Perfect fit", {"color": GREY, "width": 1, "dash": "dash"}))
+    return figure(traces, "Residual observed", "Residual expected under the distribution")
 
 
 def news_impact(fit: GarchFit) -> go.Figure:
@@ -131,7 +127,7 @@ def break_paths(test: BreakTest, event: Event | None = None) -> go.Figure:
         line(test.volatility["without"], "Without a break", {"color": ORANGE, "width": 1.2}),
         line(test.volatility["with"], "With the break", {"color": BLUE, "width": 1.4}),
     ]
-    chart = figure(traces, _per_period(test.volatility.index))
+    chart = figure(traces, per_period_title(test.volatility.index))
     chart.add_vline(x=test.date, line={"color": GREY, "dash": "dash"})
     if event:
         late = test.date > test.volatility.index[len(test.volatility) // 2]
@@ -140,3 +136,7 @@ def break_paths(test: BreakTest, event: Event | None = None) -> go.Figure:
             text=event.title, x=test.date, y=1, yref="paper", showarrow=False, font_size=14, **side
         )
     return chart
+
+
+def scan_statistics(scan: BreakScan) -> go.Figure:
+    return lines(scan.statistics.to_frame("A break on this date"), "Likelihood ratio")

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from volcore.data.period import Period
+from volcore.evaluation.sweep import Sweep
 from volcore.reporting.charts.risk import breach_marks
 from volcore.reporting.charts.style import (
     BACKDROP,
@@ -28,14 +29,14 @@ from volcore.reporting.words import over_horizon
 from volcore.utils.summary import level_text
 
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
-MOST_PARAMETERS = 6
+MAX_PARAMETERS = 6
 FRAME_MILLISECONDS = 900
 TALLEST = 440
 """Pixels that a projector has left for the heat map."""
 
 
-def cells(grid: pd.DataFrame, metric: str, level: float, horizon: int, period: Period) -> go.Figure:
-    tail = 100 * (1 - level)
+def cells(grid: pd.DataFrame, metric: str, sweep: Sweep, period: Period) -> go.Figure:
+    tail = 100 * (1 - sweep.level)
     scales: dict[str, tuple[str, dict[str, Any]]] = {
         "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
         "conditional_coverage": (".3f", {"zmin": 0, "zmax": 0.1}),
@@ -43,10 +44,10 @@ def cells(grid: pd.DataFrame, metric: str, level: float, horizon: int, period: P
     }
     cell_format, scale = scales[metric]
     chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
-    least = 110 + 20 * len(grid)  # beyond a screenful of rows, legible matters more than fitting
-    var = over_horizon(f"{level_text(level)} VaR", horizon, period)
+    min_height = 110 + 20 * len(grid)  # with many rows, legible matters more than fitting
+    var = over_horizon(f"{level_text(sweep.level)} VaR", sweep.horizon, period)
     return chart.update_layout(
-        height=max(min(chart.layout.height, TALLEST), least),
+        height=max(min(chart.layout.height, TALLEST), min_height),
         title={"text": f"{METRICS[metric]} of the {var}", "font": {"size": 14}},
     )
 
@@ -80,31 +81,23 @@ def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title:
     return figure([line(realized, "Return", BACKDROP), *traces], y_title)
 
 
-def _breaches(realized: pd.Series, edge: pd.Series, side: str, horizon: int) -> go.Scatter:
-    beyond = realized < edge if side == "long" else realized > edge
-    return breach_marks(realized.iloc[::horizon][beyond.iloc[::horizon]])
-
-
 def player(
-    realized: pd.Series,
-    edges: Mapping[int, pd.Series],
-    style: Stroke,
-    side: str,
-    horizon: int,
-    period: Period,
+    realized: pd.Series, edges: Mapping[int, pd.Series], style: Stroke, sweep: Sweep, period: Period
 ) -> go.Figure:
     """A frame for each window, which the browser scrubs and plays by itself."""
 
     def traces(window: int) -> list[go.Scatter]:
         edge = edges[window]
-        return [line(edge, "VaR", style), _breaches(realized, edge, side, horizon)]
+        beyond = realized < edge if sweep.side == "long" else realized > edge
+        scored = slice(None, None, sweep.horizon)
+        return [line(edge, "VaR", style), breach_marks(realized.iloc[scored][beyond.iloc[scored]])]
 
     def showing(frames: list[str] | None, milliseconds: int) -> list[object]:
         frame = {"duration": milliseconds, "redraw": True}
         return [frames, {"mode": "immediate", "frame": frame, "transition": {"duration": 0}}]
 
     names = {window: f"{window:,}" for window in edges}
-    title = over_horizon("return and VaR (%)", horizon, period)
+    title = over_horizon("return and VaR (%)", sweep.horizon, period)
     chart = figure([line(realized, "Return", BACKDROP), *traces(min(edges))], title, height=400)
     chart.frames = [go.Frame(name=n, data=traces(w), traces=[1, 2]) for w, n in names.items()]
     steps = [{"label": n, "method": "animate", "args": showing([n], 0)} for n in names.values()]
@@ -130,7 +123,7 @@ def player(
 
 
 def drift(estimates: Mapping[int, pd.DataFrame], labels: Mapping[str, str]) -> go.Figure:
-    names = list(labels)[-MOST_PARAMETERS:]
+    names = list(labels)[-MAX_PARAMETERS:]
     chart = make_subplots(
         len(names),
         1,

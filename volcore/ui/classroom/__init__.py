@@ -1,1 +1,1 @@
-"""The Classroom's lessons, one module each."""
+"""The Classroom, a module for each lesson: its sums, its questions, and last its `lesson`."""

@@ -1,56 +1,155 @@
-"""Heavy tails and the normal, against real returns."""
+"""A distribution and the normal, set against real returns."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+import pandas as pd
+import scipy
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.volatility import usable_fit
+from volcore.data.period import period_of
+from volcore.data.returns import checked_series
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.distributions.base import Distribution
+from volcore.forecast.shapes import Parametric
+from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import densities
 from volcore.ui import controls, show
-from volcore.ui.classroom.questions import ask
+from volcore.ui.classroom.parts import Question, ask, explain
 from volcore.ui.inputs import pickers
-from volcore.ui.lessons.distributions import Tails, likeliest_shape, standardised
-from volcore.ui.progress import working
+from volcore.utils.arrays import floats
+from volcore.utils.errors import day_text
 from volcore.utils.summary import level_text
 
-
-class _Slider(NamedTuple):
-    least: float
-    most: float
-    default: float
-    step: float
-
-
+LARGE_FALL = 3
+"""In standard deviations, as is the next."""
+HUGE_FALL = 5
+VOLATILITY_MODEL = Garch(dist="normal")
+"""Normal, so that the residuals owe nothing to the distribution that they are to judge."""
 SLIDERS = {
-    ("t", "nu"): _Slider(least=2.1, most=30.0, default=4.0, step=0.1),
-    ("ged", "nu"): _Slider(least=0.5, most=4.0, default=1.2, step=0.1),
-    ("ht", "a0"): _Slider(least=0.01, most=0.5, default=0.08, step=0.01),
-    ("gt", "p"): _Slider(least=1.1, most=4.0, default=1.6, step=0.1),
-    ("gt", "q"): _Slider(least=2.0, most=30.0, default=4.0, step=0.5),
-    ("skew-t", "nu"): _Slider(least=2.1, most=30.0, default=5.0, step=0.1),
-    ("skew-t", "skew"): _Slider(least=-0.9, most=0.9, default=-0.3, step=0.05),
-    ("jsu", "tau"): _Slider(least=0.7, most=6.0, default=1.5, step=0.05),
-    ("jsu", "skew"): _Slider(least=-2.0, most=2.0, default=-0.3, step=0.05),
+    ("t", "nu"): (2.1, 30.0, 4.0, 0.1),
+    ("ged", "nu"): (0.5, 4.0, 1.2, 0.1),
+    ("ht", "a0"): (0.01, 0.5, 0.08, 0.01),
+    ("gt", "p"): (1.1, 4.0, 1.6, 0.1),
+    ("gt", "q"): (2.0, 30.0, 4.0, 0.5),
+    ("skew-t", "nu"): (2.1, 30.0, 5.0, 0.1),
+    ("skew-t", "skew"): (-0.9, 0.9, -0.3, 0.05),
+    ("jsu", "tau"): (0.7, 6.0, 1.5, 0.05),
+    ("jsu", "skew"): (-2.0, 2.0, -0.3, 0.05),
 }
-"""By distribution and parameter. Any other gets a range around its typical value."""
+"""The min, max, default and step. Any other parameter gets a range around its typical value."""
 
 
-def _sliders(dist: Distribution) -> dict[str, _Slider]:
-    sliders = {}
-    for key, usual in zip(dist.parameters, dist.start, strict=True):
-        around = _Slider(least=usual / 2, most=2 * usual, default=usual, step=usual / 20)
-        sliders[key] = SLIDERS.get((dist.name, key), around)
-    return sliders
+def standardised(returns: pd.Series, *, by_garch: bool) -> pd.Series:
+    """With mean 0 and variance 1; `by_garch` first divides each by its own day's volatility."""
+    shocks = checked_series(returns)
+    if by_garch:
+        shocks = usable_fit(VOLATILITY_MODEL, shocks).residuals
+    return ((shocks - shocks.mean()) / shocks.std()).rename(returns.name)
 
 
-def _choose_shape(dist: Distribution) -> tuple[float, ...]:
-    help = "Move it until the curve follows the bars."
-    return tuple(
-        controls.slider(dist.parameters[key], f"lesson.{dist.name}.{key}", *slider, help)
-        for key, slider in _sliders(dist).items()
+def likeliest_shape(
+    dist: Distribution, shocks: pd.Series, bounds: Sequence[tuple[float, float]]
+) -> tuple[float, ...]:
+    """By maximum likelihood, within `bounds` for each parameter."""
+    z = shocks.to_numpy()
+    start = np.clip(dist.start, *np.transpose(bounds))
+    found = scipy.optimize.minimize(
+        lambda shape: -dist.log_pdf(z, *shape).mean(), start, method="Nelder-Mead", bounds=bounds
     )
+    return tuple(map(float, found.x))
+
+
+def _rarity(z: float) -> str:
+    """One over the normal's chance of `z` or less; in logs, since it can underflow."""
+    digits = -scipy.special.log_ndtr(z) / np.log(10)
+    if digits < 9:
+        return f"{float(f'{10**digits:.2g}'):,.0f}"
+    return "10" + f"{digits:.0f}".translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    shocks: pd.Series
+    dist: Distribution
+    shape: tuple[float, ...]
+    level: float
+
+    def _expected(self, name: str, shape: tuple[float, ...]) -> list[float]:
+        z = Parametric(name, floats([shape]))
+        figures = (
+            -z.quantile(1 - self.level),
+            -z.tail_mean(1 - self.level, False),
+            len(self.shocks) * z.cdf(floats([-LARGE_FALL])),
+            len(self.shocks) * z.cdf(floats([-HUGE_FALL])),
+        )
+        return [float(np.squeeze(value)) for value in figures]
+
+    def _observed(self) -> list[float]:
+        losses = -self.shocks
+        var = float(losses.quantile(self.level))
+        es = losses[losses >= var].mean()
+        return [var, es, (losses > LARGE_FALL).sum(), (losses > HUGE_FALL).sum()]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Rows for the distribution, the normal and the real returns, in that order."""
+        rows = [
+            self._expected(self.dist.name, self.shape),
+            self._expected("normal", ()),
+            self._observed(),
+        ]
+        names = [self.dist.label, DISTRIBUTIONS["normal"].label, f"Real: {self.shocks.name}"]
+        falls = [f"Falls beyond {size}σ" for size in (LARGE_FALL, HUGE_FALL)]
+        return pd.DataFrame(rows, pd.Index(names, name="dist"), ["VaR (σ)", "ES (σ)", *falls])
+
+    @property
+    def headline(self) -> str:
+        chosen, normal, real = self.table[f"Falls beyond {LARGE_FALL}σ"]
+        span = period_of(self.shocks.index).count(len(self.shocks))
+        return (
+            f"{self.shocks.name} fell by more than {LARGE_FALL}σ on {real:,.0f} of {span}. The "
+            f"normal expects {normal:,.1f} such falls, and this {self.dist.label} {chosen:,.1f}."
+        )
+
+    def questions(self, likeliest: tuple[float, ...]) -> list[Question]:
+        chosen, normal, real = self.table["VaR (σ)"]
+        nearer = f"This {self.dist.label}"
+        if abs(normal - real) < abs(chosen - real):
+            nearer = "The normal"
+        worst = self.shocks.min()
+        values = " and ".join(
+            f"{label.split()[-1]} = {value:z.3g}"
+            for label, value in zip(self.dist.parameters.values(), likeliest, strict=True)
+        )
+        return [
+            Question(
+                f"Which curve comes nearer to the real {level_text(self.level)} VaR?",
+                f"{nearer}. The real VaR is {real:.2f}σ; the normal gives {normal:.2f}σ and this "
+                f"{self.dist.label} {chosen:.2f}σ.",
+            ),
+            Question(
+                "How rare would the worst fall be, if returns were normal?",
+                f"The worst was {-worst:.1f}σ, on {day_text(self.shocks.idxmin())}. The normal "
+                f"allows that about once in {_rarity(worst)} "
+                f"{period_of(self.shocks.index).plural}; these data have {len(self.shocks):,}.",
+            ),
+            Question(
+                f"Which shape of the {self.dist.label} fits these returns best?",
+                f"Within the sliders' range, the likelihood is highest at {values}.",
+            ),
+        ]
+
+
+def _sliders(dist: Distribution) -> dict[str, tuple[float, float, float, float]]:
+    return {
+        key: SLIDERS.get((dist.name, key), (typical / 2, 2 * typical, typical, typical / 20))
+        for key, typical in zip(dist.parameters, dist.start, strict=True)
+    }
 
 
 def lesson(analysis: Analysis) -> None:
@@ -62,24 +161,29 @@ def lesson(analysis: Analysis) -> None:
         help = "The shape to explore."
         chosen = controls.select("Against the normal", "lesson.dist", options, "t", help)
         dist = DISTRIBUTIONS[chosen]
-        shape = _choose_shape(dist)
+        help = "Move it until the curve follows the bars."
+        shape = tuple(
+            controls.slider(dist.parameters[key], f"lesson.{dist.name}.{key}", *slider, help)
+            for key, slider in _sliders(dist).items()
+        )
         help = "Shows the tails, which an ordinary scale hides."
         logarithmic = controls.toggle("Log scale", "lesson.log", help)
         help = "Divides each return by its own date's GARCH volatility, as a VaR model does."
         by_garch = controls.toggle("Divide by GARCH σ", "lesson.garch", help)
     with top:
-        with working():
+        with show.working():
             shocks = standardised(series, by_garch=by_garch)
         tails = Tails(shocks, dist, shape, analysis.settings.level)
         show.answer(tails.headline)
     with right:
-        show.chart(densities(tails, logarithmic), "Densities against real returns")
-    show.lesson("distributions")
+        chart = densities(shocks, dist, shape, tails.table["VaR (σ)"], logarithmic)
+        show.chart(chart, "Densities against real returns")
+    explain("distributions")
     st.latex(dist.formula)
     show.table(tails.table, "tails", ".3g")
     show.notes(
         f"VaR and ES are at {level_text(tails.level)}, for one {analysis.period.name}.",
         dist.caveat,
     )
-    bounds = [(slider.least, slider.most) for slider in _sliders(dist).values()]
+    bounds = [(low, high) for low, high, _, _ in _sliders(dist).values()]
     ask(tails.questions(likeliest_shape(dist, shocks, bounds)))

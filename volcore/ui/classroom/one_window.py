@@ -1,21 +1,98 @@
-"""One day of a backtest, a step at a time."""
+"""One forecast of a backtest, from its window to its outcome."""
 
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.volatility import usable_fit
 from volcore.data.labels import label_of, moment_of
+from volcore.data.period import period_of
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.models.volatility.fit import GarchFit
+from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import one_window
 from volcore.reporting.method import without_regressors
 from volcore.reporting.words import one_period_note
 from volcore.risk.arguments import make_request
 from volcore.ui import controls, show
-from volcore.ui.classroom.questions import ask
+from volcore.ui.classroom.parts import Question, ask, explain, yes_or_no
 from volcore.ui.inputs import pickers
-from volcore.ui.lessons.one_window import OneWindow
-from volcore.ui.progress import working
+from volcore.utils.errors import day_text
+from volcore.utils.summary import level_text
 
 STEPS = {1: "1. Data", 2: "2. Fit", 3: "3. Forecast", 4: "4. Outcome"}
+
+
+@dataclass(frozen=True, eq=False)
+class OneWindow:
+    series: pd.Series
+    row: int
+    """Of the date forecast."""
+    model: Garch
+    window: int
+    level: float
+
+    @cached_property
+    def fit(self) -> GarchFit:
+        return usable_fit(self.model, self.series.iloc[self.row - self.window : self.row])
+
+    @cached_property
+    def forecast(self) -> tuple[float, float, float]:
+        """The mean, σ, and the shock's quantile at the level."""
+        mean, sigma = self.fit.forecast(1).iloc[0]
+        quantile = self.fit.specification.dist.quantile(1 - self.level, *self.fit.shape)
+        return mean, sigma, quantile.item()
+
+    @property
+    def var(self) -> float:
+        mean, sigma, quantile = self.forecast
+        return -(mean + sigma * quantile)
+
+    @property
+    def outcome(self) -> float:
+        return float(self.series.iloc[self.row])
+
+    def sentence(self, step: int) -> str:
+        unit = period_of(self.series.index).name
+        when = day_text(self.series.index[self.row])
+        _, sigma, _ = self.forecast
+        result = "a breach" if self.outcome < -self.var else "no breach"
+        return {
+            1: f"To forecast {when}, take the {self.window:,} returns before it and nothing later.",
+            2: f"Fit {self.model.label} to them. Persistence comes out at "
+            f"{self.fit.persistence:.3f}.",
+            3: f"Run the recursion one more {unit}: σ is {sigma:.2f}%, so the long "
+            f"{level_text(self.level)} VaR is {self.var:.2f}%.",
+            4: f"The return was {self.outcome:+.2f}%: {result}. Now move on one {unit}, and "
+            "repeat.",
+        }[step]
+
+    def questions(self) -> list[Question]:
+        unit = period_of(self.series.index).name
+        usual = self.fit.returns.std()
+        moved_on = replace(self, row=self.row + 1)
+        mean, sigma, quantile = self.forecast
+        shock = (self.outcome - mean) / sigma
+        return [
+            Question(
+                "Does the model expect more volatility than the window had on average?",
+                f"{yes_or_no(sigma > usual)}. It forecasts a σ of {sigma:.2f}%, and the "
+                f"window's standard deviation is {usual:.2f}%.",
+            ),
+            Question(
+                "How many σ was the outcome, and how many make a breach?",
+                f"The return of {self.outcome:+.2f}% was {shock:+.1f}σ from the mean. A breach "
+                f"lies below {quantile:+.1f}σ.",
+            ),
+            Question(
+                f"Once the outcome is in the window, does the next {unit}'s VaR rise or fall?",
+                f"It {'rises' if moved_on.var > self.var else 'falls'}, from {self.var:.2f}% to "
+                f"{moved_on.var:.2f}%.",
+            ),
+        ]
 
 
 def lesson(analysis: Analysis) -> None:
@@ -29,20 +106,18 @@ def lesson(analysis: Analysis) -> None:
     later = series.iloc[s.window :]
     with for_day:
         first, last = map(moment_of, later.index[[0, -1]])
+        worst = moment_of(later.index[int(later.argmin())])
+        label = f"{unit.capitalize()} to forecast"
         chosen = controls.day(
-            f"{unit.capitalize()} to forecast",
-            "lesson.day",
-            first,
-            last,
-            moment_of(later.index[int(later.argmin())]),
-            f"At first, the worst {unit}.",
+            label, "lesson.day", first, last, worst, f"At first, the worst {unit}."
         )
     with for_step:
         step = controls.switch("Step", "lesson.step", STEPS, 1, "Each adds a layer to the chart.")
     row = int(series.index.searchsorted(label_of(chosen)))
+    found = OneWindow(series, row, s.margin, s.window, s.level)
     with top:
-        with working():
-            found = OneWindow.of(series, row, s.margin, s.window, s.level)
+        with show.working():
+            mean, sigma, quantile = found.forecast
         show.answer(found.sentence(step))
         show.chart(one_window(series, row, found.fit, found.var, step), "One rolling window")
     formulas = {
@@ -50,12 +125,12 @@ def lesson(analysis: Analysis) -> None:
         2: found.fit.specification.variance.formula,
         3: (
             r"\mathrm{VaR}=-(\mu+\sigma\,q)"
-            rf"=-({found.mean:z.2f}+{found.sigma:.2f}\times({found.quantile:.2f}))={found.var:.2f}"
+            rf"=-({mean:z.2f}+{sigma:.2f}\times({quantile:.2f}))={found.var:.2f}"
         ),
         4: r"\text{breach}\iff r_t<-\mathrm{VaR}_t",
     }
     st.latex(formulas[step])
-    show.lesson("one_window")
+    explain("one_window")
     show.notes(
         one_period_note("This lesson looks", s.horizon, analysis.period),
         without_regressors(s, "This lesson"),

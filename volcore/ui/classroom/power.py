@@ -1,17 +1,72 @@
-"""How often a wrong VaR passes its backtest."""
+"""How often a wrong VaR passes Kupiec's test."""
 
 import numpy as np
 import pandas as pd
+import scipy
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
+from volcore.evaluation.coverage import kupiec_statistic
+from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.reporting.charts.lessons import power_curve
 from volcore.ui import controls, show
-from volcore.ui.classroom.questions import ask
-from volcore.ui.lessons.power import pass_chance, questions
+from volcore.ui.classroom.parts import Question, ask, explain
+from volcore.utils.arrays import floats
 from volcore.utils.summary import level_text
 
-MOST_TIMES = 5.0
+LENGTHS = range(50, 10_001, 50)
+"""The backtests that are tried in search of one that is long enough."""
+MAX_TIMES = 5.0
+ENOUGH_POWER = 0.9
+
+
+def kupiec_accepts(days: int, level: float) -> np.ndarray:
+    """The numbers of breaches that pass."""
+    counts = np.arange(days + 1)
+    return counts[
+        kupiec_statistic(counts, days, 1 - level) <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)
+    ]
+
+
+def pass_chance(days: int, level: float, true_rates: np.ndarray) -> np.ndarray:
+    accepted = kupiec_accepts(days, level)
+    return floats(
+        scipy.stats.binom.cdf(accepted[-1], days, true_rates)
+        - scipy.stats.binom.cdf(accepted[0] - 1, days, true_rates)
+    )
+
+
+def _chance(days: int, level: float, rate: float) -> float:
+    return float(pass_chance(days, level, floats([rate]))[0])
+
+
+def days_to_catch(level: float, rate: float) -> int | None:
+    """The shortest of `LENGTHS` that rejects a VaR of this true breach rate often enough."""
+    return next((n for n in LENGTHS if 1 - _chance(n, level, rate) >= ENOUGH_POWER), None)
+
+
+def questions(days: int, level: float, rate: float) -> list[Question]:
+    accepted = kupiec_accepts(days, level)
+    if needed := days_to_catch(level, rate):
+        length = f"About {needed:,}, which is {needed / 250:.1f} years of trading days."
+    else:
+        length = f"More than {LENGTHS[-1]:,}: its breach rate is too near the promised one."
+    return [
+        Question(
+            "How many breaches should this model expect, and how many would pass?",
+            f"It should expect {days * rate:,.1f}, where a correct one expects "
+            f"{days * (1 - level):,.1f}. Kupiec's test accepts {accepted[0]} to {accepted[-1]}.",
+        ),
+        Question(
+            "How often does a correct model fail?",
+            f"In {1 - _chance(days, level, 1 - level):.1%} of {days:,}-day backtests. The test "
+            f"aims at {SIGNIFICANCE:.0%}, but breaches come in whole numbers.",
+        ),
+        Question(
+            f"How many days does it take to catch this model {ENOUGH_POWER:.0%} of the time?",
+            length,
+        ),
+    ]
 
 
 def lesson(analysis: Analysis) -> None:
@@ -19,35 +74,25 @@ def lesson(analysis: Analysis) -> None:
     top = st.container()
     left, right = st.columns([2, 3], gap="large")
     with left:
-        days = controls.slider(
-            "Days tested", "power.days", 100, 2500, 250, 50, "Supervisors use 250."
-        )
-        times = controls.slider(
-            "Breaches, times as many as promised",
-            "power.times",
-            0.2,
-            MOST_TIMES,
-            2.0,
-            0.1,
-            "1 is a correct model.",
-        )
+        help = "Supervisors use 250."
+        days = controls.slider("Days tested", "power.days", 100, 2500, 250, 50, help)
+        label = "Breaches, times as many as promised"
+        help = "1 is a correct model."
+        times = controls.slider(label, "power.times", 0.2, MAX_TIMES, 2.0, 0.1, help)
         st.latex(
             r"LR=2\ln\frac{\hat p^{\,x}(1-\hat p)^{n-x}}{p^{x}(1-p)^{n-x}},\quad\hat p=\frac xn"
         )
     rate = min(times * (1 - level), 1.0)
-    rates = np.linspace(0, min(MOST_TIMES * (1 - level), 1.0), 251)
+    rates = np.linspace(0, min(MAX_TIMES * (1 - level), 1.0), 251)
     with top:
-        chance = pass_chance(days, level, np.array([rate]))[0]
         show.answer(
             f"A {level_text(level)} VaR that is really breached on {100 * rate:.3g}% of days "
-            f"passes {chance:.0%} of {days:,}-day backtests."
+            f"passes {_chance(days, level, rate):.0%} of {days:,}-day backtests."
         )
     with right:
-        show.chart(
-            power_curve(pd.Series(pass_chance(days, level, rates), 100 * rates), 100 * rate),
-            "Chance of passing",
-        )
-    show.lesson("power")
+        chances = pd.Series(pass_chance(days, level, rates), 100 * rates)
+        show.chart(power_curve(chances, 100 * rate), "Chance of passing")
+    explain("power")
     if (horizon := analysis.settings.horizon) > 1:
         span = analysis.period.count(horizon)
         show.notes(f"At the sidebar's horizon, each day here stands for a period of {span}.")

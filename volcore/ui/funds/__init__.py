@@ -1,1 +1,1 @@
-"""The parts of the Portfolio, Stress and Limits pages."""
+"""The parts of the Portfolio and Limits pages."""

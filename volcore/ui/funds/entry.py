@@ -12,7 +12,7 @@ from volcore.data.files.reader import read_content
 from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.ui import show, state
 from volcore.ui.inputs import opening, session, uploads
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 
 ARRIVAL = "holdings arrival"
@@ -170,7 +170,7 @@ def problem() -> None:
         _column_picker(arrival)
 
 
-def doubts() -> None:
+def warnings() -> None:
     if (arrival := st.session_state.get(ARRIVAL)) and arrival.held is session.holdings():
         show.warnings(arrival.doubts)
 

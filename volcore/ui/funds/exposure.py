@@ -18,11 +18,10 @@ from volcore.reporting.risk import (
 )
 from volcore.reporting.words import amount_text, money_unit, size_text
 from volcore.ui import controls, frame, show
-from volcore.ui.progress import working
 from volcore.utils.summary import level_text
 
 BREAKDOWNS = {"asset": "By position", "group": "By group", "currency": "By currency"}
-MOST_BARS = 15
+MAX_BARS = 15
 
 
 def sentence(analysis: Analysis) -> str:
@@ -47,7 +46,7 @@ def breakdown(analysis: Analysis) -> str:
         by = controls.switch("Breakdown", "portfolio.view", BREAKDOWNS, "asset")
     table = risk_breakdown(analysis, by)
     parts = table[["var_money", "es_money"]].set_axis(["VaR", "ES"], axis=1)
-    chart = bars(parts, f"Contribution ({money_unit(analysis)})", MOST_BARS)
+    chart = bars(parts, f"Contribution ({money_unit(analysis)})", MAX_BARS)
     with left:
         show.chart(chart.update_layout(height=260), "Contributions to VaR and ES")
     show.warnings(analysis.model_warnings(RECOMMENDED))
@@ -64,7 +63,7 @@ def details(analysis: Analysis, by: str) -> None:
 
 
 def against_benchmark(analysis: Analysis) -> None:
-    with frame.explained(), working():
+    with frame.explained(), show.working():
         if comparison := Comparison.with_benchmark(analysis):
             show.section("Against the benchmark")
             show.say(benchmark_sentence(comparison))
@@ -82,21 +81,19 @@ def trial_trade(analysis: Analysis) -> None:
     first, second, third = st.columns(3)
     with first:
         help = "A position, or any other series among the prices."
-        asset = controls.select(
-            "Asset", "trade.asset", {n: n for n in names}, next(iter(names)), help
-        )
+        asset = controls.select("Asset", "trade.asset", list(names), next(iter(names)), help)
     with second:
-        usual = float(f"{analysis.portfolio.value / 20:.1g}")
+        default = float(f"{analysis.portfolio.value / 20:.1g}")
         label = f"Buy for ({money_unit(analysis)})"
         help = "Negative sells. It is paid from cash, and the holdings stay as they are."
-        amount = controls.number(label, "trade.amount", -1e15, 1e15, usual, usual, help, "%.0f")
+        amount = controls.number(label, "trade.amount", -1e15, 1e15, default, default, help, "%.0f")
     currency = None
     if analysis.matched and analysis.currency and asset not in held.index:
         known = analysis.portfolio.currency_of(asset) or analysis.currency
-        options = {code: code for code in [*CURRENCIES, known]}
+        options = [*CURRENCIES, known]
         with third:
             help = "The currency of its prices."
             currency = controls.select("Quoted in", f"trade.currency.{asset}", options, known, help)
-    with frame.explained(), working():
+    with frame.explained(), show.working():
         trade = try_trade(analysis, RECOMMENDED, asset, amount / analysis.portfolio.value, currency)
         show.say(trade_sentence(analysis, trade))

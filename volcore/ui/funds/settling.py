@@ -1,4 +1,4 @@
-"""What is left for the user to settle: lines without prices, a currency or a long history."""
+"""What is left for the user to settle: positions without prices, a currency or a long history."""
 
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
@@ -11,12 +11,12 @@ from volcore.analysis.status import without_currency
 from volcore.data.currencies import CURRENCIES
 from volcore.ui import show, state
 from volcore.ui.inputs import session, uploads
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
 IS_CASH = "Nothing: it is cash"
-MOST_MATCHED_HERE = 6
+MAX_MATCHED_HERE = 6
 """More are matched in the table."""
 
 
@@ -74,7 +74,7 @@ def prices(analysis: Analysis) -> None:
         return
     with st.container(border=True):
         reasons = [f"{name} ({reason})" for name, reason in list(unpriced.items())[:3]]
-        many = len(unpriced) > MOST_MATCHED_HERE
+        many = len(unpriced) > MAX_MATCHED_HERE
         listed = some(list(unpriced), 4) if len(unpriced) > 3 else ", ".join(reasons)
         st.markdown(f"**No prices yet:** {plain(listed)}.")
         if many:
@@ -88,13 +88,13 @@ def prices(analysis: Analysis) -> None:
 
 
 def currencies(analysis: Analysis) -> None:
-    if not (lines := without_currency(analysis.portfolio, analysis.fund)):
+    if not (positions := without_currency(analysis.portfolio, analysis.fund)):
         return
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
-        label = plain(f"The prices of {some(lines, 3)} are in")
+        label = plain(f"The prices of {some(positions, 3)} are in")
         code = st.selectbox(label, CURRENCIES, CURRENCIES.index("USD"), width=420)
         st.button(
-            "Set their currency", on_click=_set, args=("currency", dict.fromkeys(lines, code))
+            "Set their currency", on_click=_set, args=("currency", dict.fromkeys(positions, code))
         )
         show.notes("If they differ, set each in the table below.")
 

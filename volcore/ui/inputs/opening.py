@@ -1,6 +1,5 @@
 """A saved study, put back into the controls."""
 
-from fnmatch import fnmatch
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
@@ -45,20 +44,6 @@ def restore(study: "SavedStudy") -> None:
     for file in prices.files:
         uploads.choose_reading(PurePath(file.path).name, file.read)
     state.check_again()
-
-
-def paths_of_uploads() -> list[str]:
-    """Where a later run should look: as the opened study says, or else beside the study."""
-    patterns = st.session_state.get(uploads.STUDY_FILES, [])
-    paths = (
-        next((path for path in patterns if is_named_by(name, path)), name)
-        for name in uploads.held()
-    )
-    return list(dict.fromkeys(paths))
-
-
-def is_named_by(name: str, path: str) -> bool:
-    return name == PurePath(path).name or fnmatch(name, PurePath(path).name)
 
 
 def _loaded(path: Path) -> tuple["SavedStudy", list[tuple[Path, ReadOptions]]]:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
-import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import (
@@ -46,58 +45,32 @@ def _labels(entries: Mapping[str, CatalogueEntry]) -> dict[str, str]:
     return {name: entry.label for own in groups for name, entry in own.items()}
 
 
-def _usual_own_model(analysis: Analysis) -> str:
+def _default_own_model(analysis: Analysis) -> str:
     """For a large book, DCC gives way to a model of the portfolio's own return. So it does for a
     variance model that cannot be its margin.
     """
     if VARIANCES[analysis.settings.variance].mixes:
         return "garch"
-    usual = usual_models(len(analysis.assets))[-1]
-    is_large = analysis.holdings is not None and analysis.seconds(usual) > LARGE_BOOK_SECONDS
-    return "garch" if is_large else usual
+    default = usual_models(len(analysis.assets))[-1]
+    is_large = analysis.holdings is not None and analysis.seconds(default) > LARGE_BOOK_SECONDS
+    return "garch" if is_large else default
 
 
 def chosen_own_model(analysis: Analysis) -> str:
     """For the pages that do not offer the choice."""
     offered = [name for name in state.stored("model") if name in models_for(len(analysis.assets))]
-    return offered[-1] if offered else _usual_own_model(analysis)
+    return offered[-1] if offered else _default_own_model(analysis)
 
 
 def own_model(analysis: Analysis) -> str:
     entries = models_for(len(analysis.assets))
-    default = _usual_own_model(analysis)
+    default = _default_own_model(analysis)
     help = f"It is set against Recommended, under the sidebar's choices.\n\n{_glossary(entries)}"
     return controls.select("Your model", "model", _labels(entries), default, help)
 
 
 def blend_members(assets: int) -> dict[str, str]:
     return _labels({name: e for name, e in models_for(max(assets, 1)).items() if name != BLEND})
-
-
-def other_settings(analysis: Analysis, names: Sequence[str]) -> list[str]:
-    """The models, one of them followed by itself under other settings."""
-    offered = {name: own for name in names if (own := analysis.spec(name).variations())}
-    if not offered:
-        st.caption("None of the chosen models has settings. Add one that does, such as GARCH.")
-        return list(names)
-    left, right = st.columns([1, 2])
-    with left:
-        labels = {name: MODELS[name].label for name in offered}
-        help = "One of the models chosen above."
-        varied = controls.select("Model", "backtest.vary", labels, list(offered)[-1], help)
-    with right:
-        help = "Each adds a row, in which only this differs from the sidebar's choices."
-        words = controls.several(
-            "Also under",
-            "backtest.also",
-            offered[varied],
-            [],
-            help,
-            most=3,
-            empty="Choose a setting",
-        )
-    after = names.index(varied) + 1
-    return [*names[:after], *(f"{varied}:{word}" for word in words), *names[after:]]
 
 
 def several_models(

@@ -1,13 +1,20 @@
-"""Findings about the data, each with its remedies as buttons."""
+"""Findings about the data, each with its remedies as buttons, and the data as remedied."""
+
+from dataclasses import replace
 
 import streamlit as st
 
+from volcore.analysis.defaults import OPTIONS
+from volcore.data.labels import moment_of
 from volcore.data.market import MarketData
+from volcore.data.period import DAY
 from volcore.data.quality import Finding, Remedy
 from volcore.ui import state
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 
 SHOWN_AT_FIRST = 6
+CORRECTIONS = ("sampling", "fill", "skip", "split")
+"""The options that the Markets page sets."""
 
 
 def _apply(remedy: Remedy, market: MarketData) -> None:
@@ -43,3 +50,25 @@ def offer(findings: list[Finding], market: MarketData) -> None:
         with st.expander(f"{len(rest)} more"):
             for position, finding in enumerate(rest, SHOWN_AT_FIRST):
                 _card(position, finding, market)
+
+
+def corrected(market: MarketData) -> MarketData:
+    """With those of the remedies chosen on the Markets page that these data can take."""
+    given = {name: state.option_value(OPTIONS[name], None) for name in CORRECTIONS}
+    if any(given[name] is None and state.stored(name) for name in ("skip", "split")):
+        st.warning(
+            "The link's list of skipped dates or splits cannot be read, so it is not applied."
+        )
+    known = set(map(moment_of, market.table.index)) if given["skip"] else set()
+    splittable = [] if market.holds_returns else market.chosen
+    return replace(
+        market,
+        sampling="weekly" if given["sampling"] == "weekly" and market.period == DAY else "daily",
+        fill=bool(given["fill"]),
+        skip=tuple(sorted(known.intersection(given["skip"] or ()))),
+        split=tuple(
+            split
+            for split in given["split"] or ()
+            if split.asset in splittable and market.can_have(split.day)
+        ),
+    )

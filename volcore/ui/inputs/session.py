@@ -66,10 +66,6 @@ def scenarios() -> dict[str, Scenario]:
     return found
 
 
-def forget_scenario(name: str) -> None:
-    scenarios().pop(name, None)
-
-
 def default_name() -> str:
     return SAMPLE_NAME if state.chosen("book") == SAMPLE else ""
 

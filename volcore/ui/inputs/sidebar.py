@@ -20,26 +20,24 @@ from volcore.analysis.regressors import IN_MEAN, IN_VARIANCE, offered
 from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
 from volcore.data.labels import Moment, last_labels, moment_of
 from volcore.data.market import MarketData
-from volcore.data.period import DAY, WEEK, Period
+from volcore.data.period import WEEK, Period
 from volcore.portfolio.sizing import DEFAULT_VALUE
 from volcore.reporting.markets import adjustments
 from volcore.ui import controls, menu, state
-from volcore.ui.inputs import pickers, session, source
-from volcore.ui.text import plain
+from volcore.ui.inputs import pickers, remedies, session, source
+from volcore.ui.show import plain
 from volcore.utils.options import option_values, options
 
 PAGE_SECONDS = 150
 """The most that a page takes on, so that one user cannot hold up a shared server."""
-MOST_ASSETS_IN_SIGHT = 16
-CORRECTIONS = ("sampling", "fill", "skip", "split")
-"""The options that the Markets page sets."""
+MAX_ASSETS_IN_SIGHT = 16
 _ON_TOP = ("window", "dist", "level", "es_level", "horizon", "value", "side", "weights")
 """Every other option of a model or a forecast stands under Model details."""
 
 
 def _assets(market: MarketData, default: Sequence[str]) -> tuple[str, ...]:
     names = {name: name for name in market.series}
-    many = len(names) > MOST_ASSETS_IN_SIGHT
+    many = len(names) > MAX_ASSETS_IN_SIGHT
     with st.expander(f"Assets: choose among {len(names)}") if many else st.container():
         assets: tuple[str, ...] = controls.option(
             OPTIONS["assets"], choices=names, default=default, unset="Choose at least one"
@@ -74,42 +72,20 @@ def _dates(market: MarketData, holdings: pd.DataFrame | None, converts: bool) ->
     return replace(market, start=None if start == first else start, end=end)
 
 
-def _corrected(market: MarketData) -> MarketData:
-    """With those of the remedies chosen on the Markets page that these data can take."""
-    given = {name: state.option_value(OPTIONS[name], None) for name in CORRECTIONS}
-    if any(given[name] is None and state.stored(name) for name in ("skip", "split")):
-        st.warning(
-            "The link's list of skipped dates or splits cannot be read, so it is not applied."
-        )
-    known = set(map(moment_of, market.table.index)) if given["skip"] else set()
-    splittable = [] if market.holds_returns else market.chosen
-    return replace(
-        market,
-        sampling="weekly" if given["sampling"] == "weekly" and market.period == DAY else "daily",
-        fill=bool(given["fill"]),
-        skip=tuple(sorted(known.intersection(given["skip"] or ()))),
-        split=tuple(
-            split
-            for split in given["split"] or ()
-            if split.asset in splittable and market.can_have(split.day)
-        ),
-    )
-
-
 def _market(holdings: pd.DataFrame | None, fund: Mapping[str, Any]) -> MarketData:
     market = source.choose_market()
     if holdings is None:
         regressors = [*state.stored("mean.x"), *state.stored("variance.x")]
         market = replace(market, assets=_assets(market, default_assets(market, regressors)))
     else:
-        label = f"{fund['name'] or 'Your holdings'}: {holdings.index.nunique()} lines"
+        label = f"{fund['name'] or 'Your holdings'}: {holdings.index.nunique()} positions"
         menu.link("Portfolio", plain(label), ":material/account_balance:")
     converts = holdings is not None or bool(fund.get("currency"))
-    market = _dates(_corrected(market), holdings, converts)
+    market = _dates(remedies.corrected(market), holdings, converts)
     if done := adjustments(market):  # they stay in sight on every page
         with st.container(border=True):
             st.caption(plain(" ".join(done)))
-            st.button("Undo", on_click=state.choose, kwargs=dict.fromkeys(CORRECTIONS))
+            st.button("Undo", on_click=state.choose, kwargs=dict.fromkeys(remedies.CORRECTIONS))
     return market
 
 

@@ -1,7 +1,6 @@
 """Where the prices come from: a sample, the user's files or Yahoo Finance."""
 
 import time
-from typing import NamedTuple
 
 import streamlit as st
 
@@ -12,8 +11,7 @@ from volcore.data.matching import yahoo_tickers
 from volcore.data.samples import SAMPLES
 from volcore.ui import controls, show, state
 from volcore.ui.inputs import session, uploads
-from volcore.ui.progress import working
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 
 SOURCES = {name: sample.label for name, sample in SAMPLES.items()} | {
     "files": "My own files",
@@ -21,20 +19,13 @@ SOURCES = {name: sample.label for name, sample in SAMPLES.items()} | {
 }
 
 
-class _Fetched(NamedTuple):
-    tickers: list[str]
-    when: float
-    download: yahoo.Download
-
-
 def _download(tickers: list[str]) -> yahoo.Download:
     """Kept with the session, or every click would wait on a failing ticker again."""
-    last: _Fetched | None = st.session_state.get("download")
-    if last and last.tickers == tickers and time.monotonic() - last.when <= yahoo.CACHE_SECONDS:
-        return last.download
-    with working():
-        download = yahoo.download(tickers)
-    st.session_state["download"] = _Fetched(tickers, time.monotonic(), download)
+    asked, when, download = st.session_state.get("download", (None, 0.0, None))
+    if asked != tickers or time.monotonic() - when > yahoo.CACHE_SECONDS:
+        with show.working():
+            download = yahoo.download(tickers)
+        st.session_state["download"] = tickers, time.monotonic(), download
     return download
 
 
@@ -44,20 +35,10 @@ def uses_files() -> bool:
 
 def _from_yahoo() -> MarketData:
     presets = {name: label for name, (label, _) in yahoo.PRESETS.items()}
-    preset = controls.select(
-        "Preset",
-        "preset",
-        {"none": "None"} | presets,
-        "none",
-        "A ready list of tickers. Typed ones are added to it.",
-    )
-    typed = controls.words(
-        "Tickers",
-        "tickers",
-        "",
-        "As Yahoo writes them, with spaces between them.",
-        "^GSPC AAPL 7203.T",
-    )
+    help = "A ready list of tickers. Typed ones are added to it."
+    preset = controls.select("Preset", "preset", {"none": "None"} | presets, "none", help)
+    help = "As Yahoo writes them, with spaces between them."
+    typed = controls.words("Tickers", "tickers", "", help, example="^GSPC AAPL 7203.T")
     tickers = yahoo.parse_tickers(f"{'' if preset == 'none' else preset} {typed}")
     if (holdings := session.holdings()) is not None:
         st.caption("The holdings' tickers are fetched too.")
@@ -78,13 +59,8 @@ def _from_yahoo() -> MarketData:
 
 
 def choose_market() -> MarketData:
-    name = controls.select(
-        "Data",
-        "data",
-        SOURCES,
-        DEFAULT_SAMPLE,
-        "A built-in sample of real closes, or your own markets.",
-    )
+    help = "A built-in sample of real closes, or your own markets."
+    name = controls.select("Data", "data", SOURCES, DEFAULT_SAMPLE, help)
     if name == "files":
         uploads.uploader(
             "Prices or returns",

@@ -18,7 +18,7 @@ from volcore.data.files.reader import Reading, read_content
 from volcore.data.files.text import CODE_PAGES
 from volcore.data.market import MarketData
 from volcore.ui import controls, menu, show, state
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 from volcore.utils.names import some, unused_name
 from volcore.utils.options import Option, option_values, options
@@ -178,16 +178,7 @@ def uploader(
         return
     if refused := st.session_state.pop("refused", None):
         st.error(plain(refused))
-    for name in held(shelf):
-        st.button(
-            plain(name),
-            key=f"remove:{shelf}:{name}",
-            help="Remove this file",
-            on_click=remove,
-            args=(name,),
-            type="tertiary",
-            icon=":material/close:",
-        )
+    controls.removers(held(shelf), "file", remove, key=f"remove:{shelf}")
 
 
 def _remember(shelf: str) -> None:

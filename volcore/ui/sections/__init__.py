@@ -1,1 +1,1 @@
-"""The larger parts of the pages, which the short scripts in `pages/` put together."""
+"""The parts of the Overview, and those that several pages share."""

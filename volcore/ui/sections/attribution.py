@@ -22,22 +22,9 @@ from volcore.reporting.risk import (
 )
 from volcore.reporting.stress import fall_sentence
 from volcore.ui import controls, show
-from volcore.ui.progress import working
-
-VIEWS = {
-    "parts": "Where it comes from",
-    "weights": "Change a weight",
-    "stress": "If a market falls",
-    "worst": "Worst {periods} replayed",
-    "members": "Inside Recommended",
-}
 
 
-def _asset(names: Sequence[str], help: str) -> str:
-    return controls.select("Asset", "what-if.asset", {name: name for name in names}, names[0], help)
-
-
-def _members(analysis: Analysis) -> None:
+def _members(analysis: Analysis, names: Sequence[str]) -> None:
     table = members_table(analysis)
     show.say(MAKE_UP)
     show.say(members_sentence(analysis, table))
@@ -53,12 +40,13 @@ def _whose(analysis: Analysis, names: Sequence[str]) -> str:
     return names[-1] if chosen == "own" else RECOMMENDED
 
 
-def _worst(analysis: Analysis) -> None:
+def _worst(analysis: Analysis, names: Sequence[str]) -> None:
     show.say(f"The sample's worst single {analysis.period.plural}, had you held today's weights.")
     show.table(worst_days(analysis), "worst-days")
 
 
-def _contributions(analysis: Analysis, name: str) -> None:
+def _contributions(analysis: Analysis, names: Sequence[str]) -> None:
+    name = _whose(analysis, names)
     show.notes(splitting_note(analysis, name))
     table = contributions(analysis, name)
     show.say(contribution_sentence(table))
@@ -68,25 +56,30 @@ def _contributions(analysis: Analysis, name: str) -> None:
     show.notes(levels_sentence(analysis))
 
 
-def _trial_weight(analysis: Analysis, name: str) -> None:
+def _trial_weight(analysis: Analysis, names: Sequence[str]) -> None:
+    name = _whose(analysis, names)
     left, right = st.columns([1, 2])
     with left:
-        asset = _asset(
-            list(analysis.portfolio.as_weights().index), "Whose weight to try. Nothing is changed."
-        )
+        held = list(analysis.portfolio.as_weights().index)
+        help = "Whose weight to try. Nothing is changed."
+        asset = controls.select("Asset", "what-if.asset", held, held[0], help)
     with right:
         help = "0 sells the asset."
         weight = controls.slider("Trial weight (%)", "what-if.weight", -100, 200, 0, 5, help)
-    with working():
+    with show.working():
         trade = try_trade(analysis, name, asset, weight / 100 - analysis.weights[asset])
         show.say(reweighting_sentence(analysis, trade))
 
 
-def _market_fall(analysis: Analysis, name: str) -> None:
+def _market_fall(analysis: Analysis, names: Sequence[str]) -> None:
+    name = _whose(analysis, names)
     show.notes(splitting_note(analysis, name))
     left, right = st.columns([1, 2])
     with left:
-        asset = _asset(analysis.assets, "The market that falls.")
+        factors = analysis.assets
+        asset = controls.select(
+            "Asset", "what-if.asset", factors, factors[0], "The market that falls."
+        )
     with right:
         help = "A negative fall is a rise."
         fall = controls.slider("Fall (%)", "what-if.fall", -30, 30, 10, 1, help)
@@ -104,18 +97,14 @@ def _market_fall(analysis: Analysis, name: str) -> None:
 def section(analysis: Analysis, names: Sequence[str]) -> None:
     """`names` are Recommended, and then the user's model if it has a forecast."""
     if len(analysis.assets) == 1:
-        with st.expander(VIEWS["members"]):
-            _members(analysis)
+        with st.expander("Inside Recommended"):
+            _members(analysis, names)
         return
-    views = {name: label.format(periods=analysis.period.plural) for name, label in VIEWS.items()}
-    match controls.switch("Detail", "overview.view", views, "parts"):
-        case "parts":
-            _contributions(analysis, _whose(analysis, names))
-        case "weights":
-            _trial_weight(analysis, _whose(analysis, names))
-        case "stress":
-            _market_fall(analysis, _whose(analysis, names))
-        case "worst":
-            _worst(analysis)
-        case "members":
-            _members(analysis)
+    views = {
+        "parts": ("Where it comes from", _contributions),
+        "weights": ("Change a weight", _trial_weight),
+        "stress": ("If a market falls", _market_fall),
+        "worst": (f"Worst {analysis.period.plural} replayed", _worst),
+        "members": ("Inside Recommended", _members),
+    }
+    controls.detail("overview.view", views)(analysis, names)

@@ -14,8 +14,7 @@ from volcore.reporting.risk import where_to_turn
 from volcore.reporting.scorecards import result_badge
 from volcore.risk.bootstrap import has_interval
 from volcore.ui import frame, show
-from volcore.ui.progress import working
-from volcore.ui.text import plain
+from volcore.ui.show import plain
 from volcore.utils.money import money_text
 from volcore.utils.summary import level_text
 from volcore.utils.work import portion
@@ -37,7 +36,7 @@ def _intervals(analysis: Analysis, name: str) -> dict[str, str]:
     levels = _levels(analysis)
     details = dict.fromkeys(levels, "Has no interval")
     if has_interval(analysis.model(name)):
-        with frame.explained(), working():
+        with frame.explained(), show.working():
             table = analysis.interval(name, list(dict.fromkeys(levels.values())))
             for key, level in levels.items():
                 row = table.xs(level, level="level").loc[key]
@@ -74,7 +73,7 @@ class _Card:
         analysis.require_admitted([name])
         self._analysis = analysis
         self._name = name
-        with working():
+        with show.working():
             card = None if pending else analysis.card(name)
             self._risk = analysis.risk(name)
             self._change = change_in_money(analysis, name)
@@ -128,7 +127,7 @@ class _Card:
         card = analysis.card(self._name)
         if (risk := analysis.risk(self._name)).var != self._risk.var:  # the run has the last word
             self._risk = risk
-            self._change = change_in_money(self._analysis, self._name)
+            self._change = change_in_money(analysis, self._name)
             for key, slot in self._measures.items():
                 self._measure(slot, key)
         _breaches(self._breaches, card)
@@ -196,14 +195,14 @@ def warn(slot: DeltaGenerator, analysis: Analysis, warnings: Sequence[str]) -> N
         slot.empty()
 
 
-def doubts(analysis: Analysis, names: Sequence[str]) -> None:
+def explain_verdicts(analysis: Analysis, names: Sequence[str]) -> None:
     """Why a model has not passed, and which one has."""
     cards = {name: analysis.card(name) for name in names}
     failed = [
         f"{analysis.label(name)}. {c.verdict}" for name, c in cards.items() if c.result == "fail"
     ]
     if failed:
-        with working():
+        with show.working():
             pointer = where_to_turn(analysis, names)
         show.verdict("fail", " ".join([*failed, pointer]))
     elif (first := cards[names[0]]).result == "inconclusive":

@@ -94,4 +94,4 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
         cards = {"Your VaR": card}
         show.table(rank(cards).drop(columns="rank"), "own-scorecard")
         for shown in ("tests", "time"):
-            details(shown, cards, {"Your VaR": charts.OWN_STROKE})
+            details(shown, cards, [charts.OWN_STROKE])

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -28,12 +27,7 @@ NEARBY_SECONDS = 10
 """The most that is spent, on one core, on a window that nobody may ask for."""
 
 
-class Provisional(NamedTuple):
-    runs: dict[str, Run]
-    note: str
-
-
-def provisional(analysis: Analysis, names: Sequence[str]) -> Provisional | None:
+def provisional(analysis: Analysis, names: Sequence[str]) -> dict[str, Run] | None:
     """The backtests with fewer estimates, unless that would save little."""
     rough = analysis.changed(refit_every=PROVISIONAL_INTERVAL)
     pending = [name for name in names if not analysis.has_run(name)]
@@ -42,20 +36,7 @@ def provisional(analysis: Analysis, names: Sequence[str]) -> Provisional | None:
     cost = sum(sources[name].seconds(name) for name in pending)
     if cost >= WORTHWHILE_SHARE * sum(map(analysis.seconds, pending)):
         return None
-    runs = {name: source.run(name) for name, source in sources.items()}
-    return Provisional(
-        runs, f"Provisional: re-estimated {analysis.period.every(PROVISIONAL_INTERVAL)}"
-    )
-
-
-def nearby_windows(analysis: Analysis, names: Sequence[str], steps: Sequence[int]) -> list[int]:
-    """Of the windows so many rows away, those that are quick enough to work out on spec."""
-    windows = [analysis.settings.window + step for step in steps]
-    return [
-        window
-        for window in windows
-        if sum(map(analysis.changed(window=window).seconds, names)) <= NEARBY_SECONDS
-    ]
+    return {name: source.run(name) for name, source in sources.items()}
 
 
 def is_pending(analysis: Analysis, name: str) -> bool:
@@ -66,33 +47,30 @@ def is_pending(analysis: Analysis, name: str) -> bool:
         return False
 
 
-class Bands:
-    """The chart's place. The last window's chart stays there until there is a new one."""
-
-    def __init__(self, place: DeltaGenerator, analysis: Analysis) -> None:
-        self._place = place
-        self._analysis = analysis
-
-    def draw(self, runs: Mapping[str, Run], note: str = "") -> None:
-        s = self._analysis.settings
-        bands = var_bands(runs, s.level, s.side, height=290)
-        description = BANDS
+def draw_bands(
+    place: DeltaGenerator, analysis: Analysis, runs: Mapping[str, Run], note: str = ""
+) -> DeltaGenerator:
+    """Returns the chart's place. The last window's chart stays there until there is a new one."""
+    bands = var_bands(runs, analysis.settings.level, analysis.settings.side, height=290)
+    with place:
         if note:
-            bands = stamped(bands, note)
-            description = f"{BANDS}. {note}"
-        with self._place:
-            self._place = show.chart(bands, description)
-
-    def draw_provisional(self, names: Sequence[str]) -> None:
-        # The final backtest shows an error in its proper place.
-        with suppress(InputError), portion(0.0, 0.2):
-            if rough := provisional(self._analysis, names):
-                give_way()
-                self.draw(*rough)
+            return show.chart(stamped(bands, note), f"{BANDS}. {note}")
+        return show.chart(bands, BANDS)
 
 
-def _prepare(analysis: Analysis, names: Sequence[str], window: int) -> None:
-    nearby = analysis.changed(window=window)
+def draw_provisional(
+    place: DeltaGenerator, analysis: Analysis, names: Sequence[str]
+) -> DeltaGenerator:
+    # The final backtest shows an error in its proper place.
+    with suppress(InputError), portion(0.0, 0.2):
+        if runs := provisional(analysis, names):
+            give_way()
+            note = f"Provisional: re-estimated {analysis.period.every(PROVISIONAL_INTERVAL)}"
+            return draw_bands(place, analysis, runs, note)
+    return place
+
+
+def _prepare(nearby: Analysis, names: Sequence[str]) -> None:
     for name in names:
         change_in_money(nearby, name)
         _ = nearby.card(name).verdict
@@ -106,5 +84,6 @@ def prepare_nearby(analysis: Analysis, names: Sequence[str]) -> None:
         st.session_state["window step"] = stride if window > before else -stride
     st.session_state["window before"] = window
     step = st.session_state.get("window step", stride)
-    windows = nearby_windows(analysis, names, [step, -step])
-    IDLE.offer([partial(_prepare, analysis, names, own) for own in windows if own >= shortest])
+    nearby = [analysis.changed(window=w) for w in (window + step, window - step) if w >= shortest]
+    quick = [one for one in nearby if sum(map(one.seconds, names)) <= NEARBY_SECONDS]
+    IDLE.offer([partial(_prepare, one, names) for one in quick])

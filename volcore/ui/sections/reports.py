@@ -1,105 +1,132 @@
-"""The buttons that hand a study over as a file."""
+"""The buttons that hand over a report, the forecasts or the study as a file."""
 
+import shlex
 from collections.abc import Sequence
+from fnmatch import fnmatch
 from functools import partial
-from typing import NamedTuple
+from pathlib import PurePath
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED, usual_models
+from volcore.data.files.options import ReadOptions
 from volcore.reporting.words import file_stem, forecasts_title, last_day
-from volcore.ui import show
+from volcore.ui import controls, show
+from volcore.ui.inputs import uploads
 from volcore.utils.notices import muted
 
 STANDBY_SECONDS = 10
 """The most that a report spends on a model that the user did not choose."""
-MOST_STANDBY_MARKETS = 30
+MAX_STANDBY_MARKETS = 30
 
 
-class _Format(NamedTuple):
-    label: str
-    mime: str
-    help: str
-
-
-FORMATS = {
-    "html": _Format(
-        label="Report",
-        mime="text/html",
-        help="A page for management, with the tests in an appendix. It opens offline and prints, "
-        "and takes a few seconds.",
-    ),
-    "xlsx": _Format(
-        label="Workbook",
-        mime="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        help="The same tables, and every forecast.",
-    ),
-}
+REPORT_HELP = (
+    "A page for management, with the tests in an appendix. It opens offline and prints, and takes "
+    "a few seconds."
+)
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def _is_quick(analysis: Analysis, name: str) -> bool:
     """Revaluing a large book under a joint model takes longer than its estimates."""
-    is_large = analysis.spec(name).entry.correlates and len(analysis.assets) > MOST_STANDBY_MARKETS
+    is_large = analysis.spec(name).entry.correlates and len(analysis.assets) > MAX_STANDBY_MARKETS
     return not is_large and analysis.seconds(name) <= STANDBY_SECONDS
 
 
 def buttons(analysis: Analysis, name: str, ready: bool = True) -> None:
     others = [other for other in usual_models(len(analysis.assets)) if _is_quick(analysis, other)]
-    own = (
-        [name]
-        if analysis.seconds(RECOMMENDED) + analysis.seconds(name) <= analysis.max_seconds
-        else []
-    )
+    fits = analysis.seconds(RECOMMENDED) + analysis.seconds(name) <= analysis.max_seconds
+    own = [name] if fits else []
     names = list(dict.fromkeys([RECOMMENDED, *own, *others]))
     if sum(map(analysis.seconds, names)) > analysis.max_seconds:
         st.caption("A report on this much data is too large for a page; use `volcore report`.")
         return
 
     def write(suffix: str) -> bytes:
-        from volcore.reporting.report import (  # slow to import, and seldom needed
-            content,
-            web_page,
-            workbook,
-        )
+        from volcore.reporting.report import content, web_page, workbook  # slow to import
 
         with muted():  # the page has shown them
             report = content.build_report(analysis, names)
         return web_page.html_bytes(report) if suffix == "html" else workbook.xlsx_bytes(report)
 
-    for suffix, kind in FORMATS.items():
-        st.download_button(
-            kind.label,
-            data=partial(write, suffix),
-            file_name=f"{file_stem(analysis)}-report-{last_day(analysis)}.{suffix}",
-            mime=kind.mime,
-            help=kind.help,
-            key=f"report:{suffix}:{ready}",
-            on_click="ignore",
-            disabled=not ready,
-            icon=":material/download:",
-        )
+    stem = f"{file_stem(analysis)}-report-{last_day(analysis)}"
+    for label, suffix, mime, help in (
+        ("Report", "html", "text/html", REPORT_HELP),
+        ("Workbook", "xlsx", XLSX, "The same tables, and every forecast."),
+    ):
+        make = partial(write, suffix)
+        show.file_button(label, f"{stem}.{suffix}", make, ready, mime=mime, help=help)
 
 
-class Downloads:
+def offer(
+    slot: DeltaGenerator, analysis: Analysis, names: Sequence[str], own: str, ready: bool = True
+) -> None:
     """The Overview's row of buttons, which are disabled until the backtests are final."""
+    with slot.container(horizontal=True, vertical_alignment="center"):
+        buttons(analysis, names[-1], ready)
+        for name in names:
+            show.download(
+                f"{forecasts_title(analysis)}: {analysis.spec(name).entry.label}",
+                "forecasts" if name == own else "recommended",
+                partial(analysis.export, name, [analysis.settings.level]),
+                ready=ready,
+                type="secondary",
+            )
+        if len(names) == 1:
+            st.empty()  # in place of an earlier offer's button for the user's model
 
-    def __init__(self, analysis: Analysis, own: str) -> None:
-        self._analysis = analysis
-        self._own = own
-        self._slot = st.empty()
 
-    def offer(self, names: Sequence[str], ready: bool = True) -> None:
-        analysis = self._analysis
-        with self._slot.container(horizontal=True, vertical_alignment="center"):
-            buttons(self._analysis, names[-1], ready)
-            for name in names:
-                show.download(
-                    f"{forecasts_title(analysis)}: {analysis.spec(name).entry.label}",
-                    "forecasts" if name == self._own else "recommended",
-                    partial(analysis.export, name, [analysis.settings.level]),
-                    bordered=True,
-                    ready=ready,
-                )
-            if len(names) == 1:
-                st.empty()  # in place of an earlier offer's button for the user's model
+def _is_named_by(name: str, path: str) -> bool:
+    return name == PurePath(path).name or fnmatch(name, PurePath(path).name)
+
+
+def _price_files() -> list[tuple[str, ReadOptions]]:
+    """Where a later run should look: as the opened study says, or else beside the study."""
+    held = uploads.held()
+    patterns = st.session_state.get(uploads.STUDY_FILES, [])
+    known = [next((path for path in patterns if _is_named_by(name, path)), name) for name in held]
+    typed = controls.words(
+        "Price files",
+        "study.files",
+        "; ".join(dict.fromkeys(known)),
+        "Where later runs find the prices, from the study's own folder, with semicolons between "
+        "the files. A pattern such as prices/*.csv takes in each new file.",
+    )
+    files = []
+    for path in [path.strip() for path in typed.split(";") if path.strip()] or held:
+        options = (upload.options for name, upload in held.items() if _is_named_by(name, path))
+        files.append((path, next(options, ReadOptions())))
+    return files
+
+
+def save_study(analysis: Analysis, model: str | None) -> None:
+    name = f"{file_stem(analysis)}.toml"
+    with st.popover("Save study", icon=":material/save:"):
+        show.say("One readable file with the holdings, settings, limits and scenarios.")
+        files = []
+        if analysis.market.kind == "files":
+            files = _price_files()
+            show.notes("The prices are not in it, so keep it in the folder that has them.")
+
+        def write() -> bytes:
+            from volcore.analysis import study_file  # slow to import, and seldom needed
+
+            places = [study_file.PriceFile(path=path, read=read) for path, read in files]
+            return study_file.study_bytes(study_file.saved(analysis, model, places))
+
+        st.download_button(
+            "Download the study",
+            data=write,
+            file_name=name,
+            mime="application/toml",
+            on_click="ignore",
+            type="primary",
+        )
+        show.say("Tomorrow, open it on the Portfolio page, or take one step:")
+        quoted = shlex.quote(name)
+        st.code(
+            f"volcore --open {quoted}  # this dashboard\nvolcore run {quoted}     # report and log",
+            "bash",
+        )

@@ -1,11 +1,11 @@
 """The detail behind a set of scorecards, a view at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import streamlit as st
 
-from volcore.evaluation.scorecard import Scorecard
+from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting import scorecards
 from volcore.reporting.charts import risk as charts
 from volcore.reporting.charts.style import Stroke
@@ -39,14 +39,6 @@ def _tests(cards: Mapping[str, Scorecard], first: str) -> None:
     )
 
 
-def _through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke]) -> None:
-    show.chart(charts.breach_timeline(cards, strokes), "Breaches through time")
-    if next(iter(cards.values())).days > scorecards.BASEL_DAYS:
-        show.chart(charts.zones_through_time(cards, strokes), "Basel zone through time")
-    else:
-        show.notes(f"The Basel zone through time needs more than {scorecards.BASEL_DAYS} periods.")
-
-
 def _confidence_set(cards: Mapping[str, Scorecard], loss: str) -> None:
     with st.spinner("Resampling"):
         standings = scorecards.loss_confidence_set(cards, loss)
@@ -61,14 +53,19 @@ def _confidence_set(cards: Mapping[str, Scorecard], loss: str) -> None:
 def details(
     shown: str,
     cards: Mapping[str, Scorecard],
-    strokes: Mapping[str, Stroke],
+    styles: Sequence[Stroke],
     loss: str = "quantile",
     first: str = "",
 ) -> None:
     """`first` is the model whose tests open, if it is among the cards; otherwise the last."""
     if shown == "tests":
         _tests(cards, first)
-    elif shown == "time":
-        _through_time(cards, strokes)
     elif shown == "luck":
         _confidence_set(cards, loss)
+    elif shown == "time":
+        strokes = dict(zip(cards, styles, strict=False))  # two names may share a label
+        show.chart(charts.breach_timeline(cards, strokes), "Breaches through time")
+        if next(iter(cards.values())).days > BASEL_DAYS:
+            show.chart(charts.zones_through_time(cards, strokes), "Basel zone through time")
+        else:
+            show.notes(f"The Basel zone through time needs more than {BASEL_DAYS} periods.")

@@ -1,1 +1,0 @@
-"""The sums behind the Classroom's lessons and their questions, a module per lesson."""
