@@ -10,7 +10,6 @@ import volcore as vc
 from benchmarks._shared import WINDOW, header, panel, row
 from volcore.estimation.maximise import maximise
 from volcore.estimation.windows import Windows
-from volcore.models.volatility.garch import parts_of
 from volcore.utils.arrays import Floats
 
 EVERY_NTH = 8
@@ -22,9 +21,9 @@ def _best_of_random_starts(model: vc.Garch, samples: Floats, rng: np.random.Gene
     persistence = 1 - 10 ** rng.uniform(-3.5, 0, STARTS)
     share = rng.uniform(0, 1, STARTS) ** 3
     alphas_and_betas = list(zip(persistence * share, persistence * (1 - share), strict=True))
-    parts = parts_of(model)
+    specification = model.specification
     scaled, scales = Windows.of(samples[:, None]).standardised(rows=1)
-    found = maximise(parts.problem, scaled, parts.starts_near(alphas_and_betas))
+    found = maximise(specification.problem, scaled, specification.starts_near(alphas_and_betas))
     return found.loglik - WINDOW * np.log(scales[:, 0])
 
 
