@@ -4,7 +4,7 @@ from .data.files.reader import read_prices, read_returns
 from .data.returns import log_returns
 from .data.samples import load_sample
 from .data.yahoo import download_prices
-from .estimation.chi_square import ChiSquareTest
+from .estimation.inference import ChiSquareTest
 from .evaluation.backtest import backtest
 from .evaluation.contest import Contest, contest
 from .evaluation.ranking import rank, score

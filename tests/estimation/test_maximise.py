@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from volcore.estimation.inference import Likelihood, examine, standard_errors
+from volcore.estimation.inference import Likelihood, examine
 from volcore.estimation.maximise import maximise
 from volcore.estimation.optimiser import LONGEST_REST
 from volcore.estimation.problem import (
@@ -128,6 +128,6 @@ def test_a_rolling_estimate_moves_to_a_maximum_that_overtakes_unless_it_rests(re
 def test_standard_errors_are_those_of_a_mean_and_none_on_a_bound(kind, power):
     data = 3 * sample(0.2, -1.0)  # three times as wide as the likelihood takes it to be
     local = examine(Likelihood(problem(FREE, Coordinate(0.0, 1.0)), data), floats([0.6, 0.0]))
-    free, held = standard_errors(local.directions, local.covariance(kind))
+    free, held = local.std_errors(lambda x: x, local.covariance(kind))
     assert free == pytest.approx(data[0].std() ** power / np.sqrt(DAYS), rel=1e-6)
     assert np.isnan(held)

@@ -7,6 +7,8 @@ From the outside in:
 - maximise.py: the call that models make.
 - optimiser.py: multistart and warm starts, from window to window.
 - bfgs.py: one run to one local maximum, with step.py (its direction) and curvature.py.
-- inference.py and chi_square.py: standard errors and tests.
-- fits.py and given.py: what every fit offers its user, at estimated or at given parameters.
+- inference.py: standard errors and tests.
+- fits.py: what every fit offers its user, at estimated or at given parameters.
+
+Beside them, distributions/ has the laws of a shock, and compiler/ the tools for writing kernels.
 """

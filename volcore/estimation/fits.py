@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from volcore.data.period import labels_after, period_of
 from volcore.estimation.problem import Status
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_whole
@@ -18,8 +19,10 @@ from volcore.utils.summary import Printable, Summary, level_text
 ErrorKind = Literal["robust", "hessian", "opg"]
 Params = Mapping[Any, float] | pd.Series  # Mapping is invariant in its keys
 
-LONGEST_FORECAST = 1000
-LONGEST_SIMULATION = 10**6
+MAX_FORECAST_DAYS = 1000
+MAX_SIMULATED = 10**6
+ROUNDING = 1e-7
+"""An estimate on a limit may come back from its published form this far beyond it."""
 BURN_IN = 500
 """Simulated days that are thrown away, so that a series does not remember its start."""
 _STATUS_NOTES: dict[Status, str] = {
@@ -39,6 +42,11 @@ class Fit(Printable):
 
         @property
         def status(self) -> Status: ...
+
+    @property
+    def nobs(self) -> int:
+        """The number of days."""
+        return len(self._days)
 
     def std_errors(self) -> pd.Series:
         raise NotImplementedError
@@ -76,7 +84,7 @@ class Fit(Printable):
                     "A parameter has no standard error if it is on a limit, or if the data do not "
                     "pin it down."
                 )
-        return Summary(self._title(), self._figures(), tables | self._outlook_tables(), notes)
+        return Summary(self._title(), self._figures(), tables | self._forecast_tables(), notes)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -127,14 +135,32 @@ class Fit(Printable):
             )
 
     def _printed(self) -> Summary:
-        tables = self._estimates() | self._outlook_tables()
+        tables = self._estimates() | self._forecast_tables()
         return Summary(self._title(), self._figures(), tables, self._notes())
 
     def _title(self) -> str:
         raise NotImplementedError
 
     def _figures(self) -> dict[str, str]:
+        first, last = day_text(self._days[0]), day_text(self._days[-1])
+        return {"Observations": f"{self.nobs:,}, from {first} to {last}", "Status": self.status}
+
+    @property
+    def _days(self) -> pd.Index:
         raise NotImplementedError
+
+    @property
+    def _next_period(self) -> str:
+        return f"Next {period_of(self._days).name}"
+
+    def _forecast_days(self, horizon: int) -> pd.Index:
+        """The labels of a forecast's rows, if there can be such a forecast."""
+        horizon = require_whole("horizon", horizon, 1, MAX_FORECAST_DAYS)
+        self._require_usable()
+        return labels_after(self._days, horizon)
+
+    def _simulated_days(self, days: int) -> pd.Index:
+        return labels_after(self._days, require_whole("number of days", days, 1, MAX_SIMULATED))
 
     def _estimates(self) -> dict[str, pd.DataFrame]:
         if self.params.empty:
@@ -146,7 +172,7 @@ class Fit(Printable):
             return {}
         return {"Parameters": self.wald_table(level)}
 
-    def _outlook_tables(self) -> dict[str, pd.DataFrame]:
+    def _forecast_tables(self) -> dict[str, pd.DataFrame]:
         return {}
 
     def _inference_notes(self) -> list[str]:
@@ -169,9 +195,6 @@ class LikelihoodFit(Fit):
         def loglik(self) -> float: ...
 
         @property
-        def nobs(self) -> int: ...
-
-        @property
         def parameter_count(self) -> int: ...
 
     @property
@@ -184,6 +207,17 @@ class LikelihoodFit(Fit):
         """Schwarz's Bayesian information criterion. Lower is better."""
         return float(-2 * self.loglik + self.parameter_count * np.log(self.nobs))
 
+    def _scope_of_likelihood(self) -> str:
+        """For one that is not of the whole data."""
+        return ""
+
+    def _figures(self) -> dict[str, str]:
+        of_what = self._scope_of_likelihood()
+        return super()._figures() | {
+            f"Log-likelihood{of_what}": f"{self.loglik:,.2f}",
+            f"AIC, BIC{of_what}": f"{self.aic:,.1f}, {self.bic:,.1f}",
+        }
+
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
 
@@ -195,20 +229,6 @@ def robust_or_outer_product(std_errors: Callable[[ErrorKind], pd.Series]) -> pd.
         return robust
     outer_product = std_errors("opg")
     return outer_product if outer_product.notna().any() else robust
-
-
-def likelihood_figures(fit: LikelihoodFit, of_what: str = "") -> dict[str, str]:
-    return {
-        f"Log-likelihood{of_what}": f"{fit.loglik:,.2f}",
-        f"AIC, BIC{of_what}": f"{fit.aic:,.1f}, {fit.bic:,.1f}",
-    }
-
-
-def sample_figures(index: pd.Index, status: Status) -> dict[str, str]:
-    return {
-        "Observations": f"{len(index):,}, from {day_text(index[0])} to {day_text(index[-1])}",
-        "Status": status,
-    }
 
 
 def joint_status(own: Status, stages: Iterable[Fit]) -> Status:
@@ -227,14 +247,6 @@ def announced(fit: AnyFit, label: str) -> AnyFit:
         )
         warn(Doubt(text, FitWarning, FAILED_FIT))
     return fit
-
-
-def checked_horizon(horizon: int) -> int:
-    return require_whole("horizon", horizon, 1, LONGEST_FORECAST)
-
-
-def checked_days(days: int) -> int:
-    return require_whole("number of days", days, 1, LONGEST_SIMULATION)
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -276,3 +288,8 @@ def outside_limits(label: str) -> InputError:
 labels_of = attrgetter("labels")  # ALIAS
 errors_of = attrgetter("summary_errors")  # ALIAS
 errors_note_of = attrgetter("errors_note")  # ALIAS
+
+
+def require_within(value: float, lower: float, upper: float, label: str) -> None:
+    if not lower - ROUNDING <= value <= upper + ROUNDING:
+        raise outside_limits(label)

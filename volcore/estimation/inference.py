@@ -1,4 +1,4 @@
-"""Standard errors at an estimate.
+"""The likelihood at given coordinates, standard errors at an estimate, and χ² tests.
 
 The daily scores are central differences of the daily log-likelihoods, and the information matrix is
 minus the central difference of the analytic gradient. Both are taken only along directions that no
@@ -10,12 +10,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 from scipy.linalg import null_space
 
 from volcore.estimation.compiler.jit import entry
+from volcore.estimation.fits import ROUNDING, outside_limits
 from volcore.estimation.problem import DAILY, PERSISTENCE_CAP, Problem, call_prepare, log_posterior
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import require_choice
+from volcore.utils.summary import Printable, Summary, figure_text
 
 KINDS = ("robust", "hessian", "opg")
 """The sandwich of Bollerslev and Wooldridge, the inverse information, and the outer product."""
@@ -75,11 +78,24 @@ class Likelihood:
         value = evaluate_at(self.problem, floats(x), self.days, self.work, np.empty(0))
         return Evaluation(value, self.work[DAILY, : self.days].copy())
 
+    def at_given(self, x: Floats, label: str) -> float:
+        """At coordinates that a user gave, which no optimiser has kept within the limits."""
+        problem = self.problem
+        within_bounds = (problem.lower - ROUNDING <= x) & (x <= problem.upper + ROUNDING)
+        stationary = problem.budgets @ x <= PERSISTENCE_CAP + ROUNDING
+        if not (within_bounds.all() and stationary.all()):
+            raise outside_limits(label)
+        found = self(x)
+        if not np.isfinite(found.loglik):
+            raise outside_limits(label)
+        return float(found.daily.sum())  # without the penalty that steers the optimiser
+
 
 @dataclass(frozen=True)
 class Local:
     """The likelihood around an estimate, along the directions that no limit blocks."""
 
+    x: Floats
     directions: Floats
     """`[coordinate, direction]`, each about a standard error long."""
     scores: Floats
@@ -95,6 +111,13 @@ class Local:
         if kind == "robust":
             return self.influence().T @ self.influence()
         return _inverse(self.information if kind == "hessian" else self.scores.T @ self.scores)
+
+    def std_errors(self, publish: Callable[[Floats], Floats], covariance: Floats) -> Floats:
+        """Of the parameters that users see, by the delta method. One held on a limit gets NaN."""
+        steps = JACOBIAN_STEP * self.directions.T
+        jacobian = (publish(self.x + steps) - publish(self.x - steps)).T / (2 * JACOBIAN_STEP)
+        variances = np.einsum("pi,ij,pj->p", jacobian, covariance, jacobian)
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
 
 
 def _inverse(matrix: Floats) -> Floats:
@@ -156,21 +179,47 @@ def examine(likelihood: Likelihood, x: Floats) -> Local:
     basis = np.reshape(directions, (len(directions), len(x))).T
     information = -np.reshape(hessian_rows, basis.T.shape) @ basis
     return Local(
+        x=x,
         directions=basis,
         scores=np.reshape(scores, (len(scores), likelihood.days)).T,
         information=(information + information.T) / 2,
     )
 
 
-def published_jacobian(
-    publish: Callable[[Floats], Floats], x: Floats, directions: Floats
-) -> Floats:
-    """How the parameters that users see move along each direction: `[parameter, direction]`."""
-    steps = JACOBIAN_STEP * directions.T
-    return (publish(x + steps) - publish(x - steps)).T / (2 * JACOBIAN_STEP)
+@dataclass(frozen=True, repr=False)
+class ChiSquareTest(Printable):
+    """What `constant_correlation_test` returns.
 
+    Attributes
+    ----------
+    statistic
+        It has a χ² distribution if the hypothesis holds.
+    df
+        That distribution's degrees of freedom.
 
-def standard_errors(jacobian: Floats, covariance: Floats) -> Floats:
-    """By the delta method. A parameter held on a limit has none, and gets NaN."""
-    variances = np.einsum("pi,ij,pj->p", jacobian, covariance, jacobian)
-    return np.sqrt(np.where(variances > 0, variances, np.nan))
+    Examples
+    --------
+    >>> vc.ChiSquareTest(statistic=5.991, df=2)
+    χ² test
+      Statistic           5.991
+      Degrees of freedom  2
+      p-value             0.05
+    """
+
+    statistic: float
+    df: int
+
+    @property
+    def p_value(self) -> float:
+        """The chance of a statistic at least this large if the hypothesis holds."""
+        return float(special.chdtrc(self.df, max(self.statistic, 0.0)))
+
+    def _figures(self) -> dict[str, str]:
+        return {
+            "Statistic": figure_text(self.statistic),
+            "Degrees of freedom": str(self.df),
+            "p-value": f"{self.p_value:.3g}",
+        }
+
+    def _printed(self) -> Summary:
+        return Summary("χ² test", self._figures())

@@ -41,6 +41,12 @@ class Estimates:
             status=np.concatenate([part.status for part in parts]),
         )
 
+    @classmethod
+    def side_by_side(cls, stages: Sequence["Estimates"], loglik: Floats) -> "Estimates":
+        """Of the same windows. Each is only as good as its worst stage."""
+        values = np.hstack([stage.values for stage in stages])
+        return cls(values, loglik, np.max([stage.status for stage in stages], axis=0))
+
     def carrying(self, earlier: Floats | None = None) -> "Estimates":
         """Failed windows take the last good values, which may be `earlier` than this batch."""
         last_good = np.maximum.accumulate(

@@ -68,7 +68,7 @@ class Windows:
         """The window behind each forecast."""
         return np.repeat(np.arange(len(self.served)), self.served)
 
-    @property
+    @cached_property
     def origin(self) -> Ints:
         """Each forecast's day within its window."""
         earlier = np.cumsum(self.served) - self.served

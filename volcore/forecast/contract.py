@@ -119,7 +119,7 @@ class Request:
         """`[market, day]`"""
         return floats(self.returns.to_numpy().T)
 
-    def by_market(self) -> list["Request"]:
+    def by_risk_factor(self) -> list["Request"]:
         if len(self.series) == 1:
             return [self]
         return [
@@ -226,6 +226,22 @@ def takes_regressors(model: Model) -> bool:
     if isinstance(model, Regressed):
         return model._takes_regressors
     return isinstance(model, Composite) and any(map(takes_regressors, model.members))
+
+
+@runtime_checkable
+class OneLevel(Protocol):
+    """A model that forecasts the VaR at one level only."""
+
+    @property
+    def _only_level(self) -> float: ...
+
+
+def only_level(model: Model) -> float | None:
+    """None for a model that forecasts a whole distribution."""
+    if isinstance(model, Composite):
+        levels = (only_level(member) for member in model.members)
+        return next((level for level in levels if level is not None), None)
+    return model._only_level if isinstance(model, OneLevel) else None
 
 
 class Refitted(NamedTuple):

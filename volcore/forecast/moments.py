@@ -103,5 +103,8 @@ def unpacking(assets: int) -> Ints:
 
 def pieces(count: int, assets: int, matrices: int = 1) -> list[slice]:
     """Runs of forecasts that are small enough to hold, with so many matrices each."""
-    size = max(1, min(256 // matrices, VALUES_AT_ONCE // (matrices * assets**2)))
+    return runs(count, max(1, min(256 // matrices, VALUES_AT_ONCE // (matrices * assets**2))))
+
+
+def runs(count: int, size: int) -> list[slice]:
     return [slice(at, min(at + size, count)) for at in range(0, count, size)]

@@ -3,26 +3,26 @@
 A block is remembered under the data that it could see, so later days leave it standing.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
-from volcore.forecast.contract import Request
+from volcore.forecast.block import Block
+from volcore.forecast.contract import Consumer, Request, Result
 from volcore.utils.arrays import Floats
 from volcore.utils.memo import RESULTS
 from volcore.utils.work import in_parallel
 
 Data = TypeVar("Data")
-Result = TypeVar("Result")
 
 
 class _Done(NamedTuple, Generic[Result]):
     """One block's work."""
 
     estimates: Estimates
-    result: Result
+    results: list[Result]
 
 
 def estimates_key(model: Hashable, request: Request, block: slice) -> Hashable:
@@ -58,15 +58,20 @@ def refit_and_forecast(
     blocks: Sequence[slice],
     load: Callable[[slice], Data],
     estimate: Callable[[Data], Estimates],
-    forecast: Callable[[slice, Data, Floats], Result],
+    forecast: Callable[[slice, Data, Floats], Iterable[Block]],
+    consume: Consumer[Result],
 ) -> tuple[Estimates, list[Result]]:
-    """Estimate each block and forecast from it, while its data are at hand."""
+    """Estimate each block and forecast from it, while its data are at hand.
+
+    `forecast(rows, data, values)` yields the forecasts in those `rows` of all, a few at a time.
+    """
 
     def work(block: slice, earlier: Floats | None = None) -> _Done[Result]:
         data = load(block)
         found = RESULTS.get(estimates_key(model, request, block), lambda: estimate(data))
         carried = found.carrying(earlier)
-        return _Done(carried, forecast(block, data, carried.values))
+        forecasts = forecast(request.schedule.forecast_rows(block), data, carried.values)
+        return _Done(carried, list(map(consume, forecasts)))
 
     done = forecast_each(request, blocks, work)
     for position in range(1, len(blocks)):
@@ -74,4 +79,10 @@ def refit_and_forecast(
             # Its last good estimate lies in the block before, which its thread could not see.
             last_good = done[position - 1].estimates.values[-1]
             done[position] = work(blocks[position], last_good)
-    return Estimates.join([one.estimates for one in done]), [one.result for one in done]
+    results = [result for one in done for result in one.results]
+    return Estimates.join([one.estimates for one in done]), results
+
+
+def within(rows: slice, piece: slice) -> slice:
+    """The place among all the forecasts of a `piece` of those `rows`."""
+    return slice(rows.start + piece.start, rows.start + piece.stop)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 import numpy as np
 from scipy import special
@@ -13,6 +13,12 @@ from volcore.estimation.compiler.jit import entry
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.draws import SHOCK_SCORE
 from volcore.utils.arrays import Floats, Ints, floats, ints
+from volcore.utils.errors import InputError
+
+NO_DISTRIBUTION = (
+    "This model forecasts the VaR at one level and no distribution, so it has no ES or PIT. "
+    "For those, choose another model."
+)
 
 
 class Shape(Protocol):
@@ -185,3 +191,26 @@ def join_shapes(shapes: Sequence[Shape], days: Sequence[int]) -> Shape:
         stacks.append(_stacked([shapes[place] for place in places]))
         lengths.append(sum(days[place] for place in places))
     return stacks[0] if len(stacks) == 1 else Joined(stacks, lengths)
+
+
+@dataclass(frozen=True)
+class TwoQuantiles:
+    """The shape of such forecasts, with a value per day."""
+
+    tail: float
+    lower: Floats
+    upper: Floats
+
+    def quantile(self, p: float | Floats) -> Floats:
+        if np.abs(np.minimum(p, 1 - p) - self.tail).max() > 1e-9:
+            raise InputError(
+                f"This model forecasts the {100 * (1 - self.tail):g}% VaR alone. Ask for that "
+                "level, or make the model with another."
+            )
+        return np.where(np.less(p, 0.5), self.lower, self.upper)
+
+    def tail_mean(self, p: float, upper: bool) -> NoReturn:
+        raise InputError(NO_DISTRIBUTION)
+
+    def cdf(self, z: Floats) -> NoReturn:
+        raise InputError(NO_DISTRIBUTION)

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from volcore.forecast.contract import Model, Parametrised, worker
-from volcore.forecast.one_level import only_level
+from volcore.forecast.contract import Model, Parametrised, only_level, worker
 from volcore.utils.errors import InputError
 from volcore.utils.names import unused_name
 

@@ -7,7 +7,7 @@ from tests.support import plain_dcc
 from tests.support.checks import assert_gradient_matches_differences
 from volcore.estimation.inference import Likelihood
 from volcore.models.covariance.dcc.dynamics import DYNAMICS
-from volcore.models.covariance.dcc.shrinkage import shrunk_correlation
+from volcore.models.covariance.dcc.second_stage import shrunk_correlation
 
 
 def test_shrinking_gains_nearly_all_that_knowing_the_truth_would():

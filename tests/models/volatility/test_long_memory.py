@@ -58,15 +58,15 @@ def test_the_variance_and_its_forecast_follow_the_definition(variance, params, s
 def test_a_path_is_the_model_run_on_its_own_returns(variance, sp500):
     model = vc.Garch(variance)
     request = make_request(sp500.iloc[:1230], 1200, horizon=20, refit_every=40)
-    outlook = roll_margins(model.specification, request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
-    params = dict(zip(model.specification.labels, outlook.params[0], strict=True))
+    forecast = roll_margins(model.specification, request)[0].filter(slice(0, 1)).forecast
+    params = dict(zip(model.specification.labels, forecast.params[0], strict=True))
     draws = np.random.default_rng(1).normal(0, 1.5, (20, 700))
     shocks = list(sp500.iloc[:1200] - params["mu"])
     start = np.mean(np.square(shocks))
     for z in draws[:, -1]:
         shocks.append(z * np.sqrt(PLAIN[variance](params, shocks, start)[-1]))
     expected = 20 * params["mu"] + sum(shocks[-20:])
-    assert outlook.summed_returns(0, draws)[-1] == pytest.approx(expected)
+    assert forecast.summed_returns(0, draws)[-1] == pytest.approx(expected)
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from tests.support.checks import (
 )
 from volcore.analysis.regressors import regressor_table
 from volcore.data.market import Market, Selection, parse_split
-from volcore.models.volatility.projection import projected
+from volcore.models.volatility.running import projected
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.memo import RESULTS
 from volcore.utils.work import on_this_thread

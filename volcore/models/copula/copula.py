@@ -11,31 +11,27 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from volcore.data.inputs import Table
-from volcore.data.period import labels_after, period_of
 from volcore.data.returns import usable_table
 from volcore.estimation.distributions.base import SCORE_LIMIT
 from volcore.estimation.fits import (
-    LONGEST_SIMULATION,
+    MAX_SIMULATED,
     LikelihoodFit,
     Params,
     announced,
-    checked_horizon,
     in_order,
-    likelihood_figures,
     outside_limits,
-    sample_figures,
     seeded,
 )
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED, STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
-from volcore.models.copula import sampling
 from volcore.models.copula.component import Component
-from volcore.models.copula.dependence import Dependence, State
+from volcore.models.copula.dependence import Dependence
 from volcore.models.copula.families import FAMILIES
 from volcore.models.copula.laws import LAWS
 from volcore.models.copula.laws.base import TURN
 from volcore.models.copula.mixture import MIXED
+from volcore.models.copula.state import State
 from volcore.utils.arrays import Floats, Ints, floats, ints
 from volcore.utils.errors import InputError, require_choice, require_whole
 from volcore.utils.names import positions, some
@@ -188,11 +184,6 @@ class CopulaFit(LikelihoodFit):
         return loglik
 
     @property
-    def nobs(self) -> int:
-        """The number of days."""
-        return len(self.scores.index)
-
-    @property
     def parameter_count(self) -> int:
         """A mixture's weights are forecasts from earlier days, so they are not counted."""
         return len(self.params)
@@ -219,10 +210,8 @@ class CopulaFit(LikelihoodFit):
 
         Beyond the first it is a mean over simulated paths, on which a mixture keeps its weights.
         """
-        horizon = checked_horizon(horizon)
-        self._require_usable()
-        expected = sampling.expected_dependence(self.next_state, horizon)
-        return expected.set_axis(labels_after(self.scores.index, horizon))
+        index = self._forecast_days(horizon)
+        return self.next_state.expected_dependence(len(index)).set_axis(index)
 
     def simulate(
         self, draws: int, seed: int = 0, *, given: Mapping[Any, ArrayLike] | None = None
@@ -235,7 +224,7 @@ class CopulaFit(LikelihoodFit):
             One series' rank by its name, such as `{"SP500": 0.01}`, or a rank for each draw. The
             other series is then drawn conditionally on it.
         """
-        draws = require_whole("number of draws", draws, 1, LONGEST_SIMULATION)
+        draws = require_whole("number of draws", draws, 1, MAX_SIMULATED)
         self._require_usable()
         rng = seeded(seed)
         known = 0
@@ -243,7 +232,7 @@ class CopulaFit(LikelihoodFit):
         if given is not None:
             known, ranks = self._checked_condition(given, draws)
         scores = special.ndtri(ranks).clip(-SCORE_LIMIT, SCORE_LIMIT)
-        other = sampling.partners(self.next_state, known, scores, rng)
+        other = self.next_state.partners(known, scores, rng)
         pair = np.empty((draws, 2))
         pair[:, known] = ranks
         pair[:, 1 - known] = special.ndtr(other)
@@ -315,20 +304,22 @@ class CopulaFit(LikelihoodFit):
         """Words for each parameter, by its name."""
         return self.model.specification.labels
 
+    @property
+    def _days(self) -> pd.Index:
+        return self.scores.index
+
     def _title(self) -> str:
         return f"{self.model.label} of {some(list(self.scores.columns))}"
 
     def _figures(self) -> dict[str, str]:
-        figures = sample_figures(self.scores.index, self.status) | likelihood_figures(self)
-        return figures | self._next_dependence()
+        return super()._figures() | self._next_dependence()
 
     def _next_dependence(self) -> dict[str, str]:
         if self.status == "failed":
             return {}
-        period = period_of(self.scores.index).name
         forecast = self.forecast().iloc[0]
         return {
-            f"Next {period}'s Kendall's tau": figure_text(forecast["tau"]),
+            f"{self._next_period}'s Kendall's tau": figure_text(forecast["tau"]),
             "Lower tail dependence": figure_text(forecast["lower_tail"]),
             "Upper tail dependence": figure_text(forecast["upper_tail"]),
         }

@@ -1,7 +1,8 @@
 """Two series, each with a GARCH model, joined by a copula."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,40 +10,61 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from volcore.data.inputs import Returns, Table
-from volcore.data.period import labels_after
-from volcore.data.regressors import checked_regressors
-from volcore.data.returns import checked_returns
-from volcore.estimation.fits import BURN_IN, Params, announced, checked_days, joint_status, seeded
+from volcore.estimation.distributions.base import Distribution
+from volcore.estimation.fits import BURN_IN, Params, joint_status, seeded
 from volcore.estimation.maximise import Estimates
-from volcore.estimation.problem import FAILED, Status
+from volcore.estimation.problem import Status
 from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Consumer, Refitted, Request, Result
-from volcore.forecast.rolling import refit_and_forecast
-from volcore.models.copula import sampling
+from volcore.forecast.block import Block
+from volcore.forecast.contract import Request
+from volcore.forecast.moments import runs
 from volcore.models.copula.copula import Copula, CopulaFit, require_pair
-from volcore.models.copula.scenarios import CopulaOutlook
-from volcore.models.covariance.joint_fit import TwoStageFit
-from volcore.models.volatility.each_asset import (
-    GivenMargins,
-    Margins,
+from volcore.models.copula.dependence import Dependence
+from volcore.models.copula.forecast import CopulaForecast
+from volcore.models.covariance.joint_fit import Margins, side_by_side
+from volcore.models.covariance.two_stage import (
+    Batch,
+    Join,
+    Plan,
+    TwoStageFit,
+    TwoStageModel,
     fit_each,
-    fix_each,
-    resample_margins,
-    side_by_side,
 )
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch, require_margin
-from volcore.models.volatility.margins import FirstStage, roll_margins, with_margin_status
 from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.errors import InputError, require_whole
-from volcore.utils.work import portion
 
 USUAL_MARGIN = Garch("gjr", "t", "ar1")
 FORECASTS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
-class CopulaGarch:
+class _CopulaStage:
+    """A copula of the margins' normal scores, as a second stage."""
+
+    dependence: Dependence
+    dist: Distribution
+
+    def inputs(
+        self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]
+    ) -> Windows:
+        return windows.holding(np.stack(self.dist.scores_by_asset(residuals, shapes), axis=1))
+
+    def estimate(self, inputs: Windows) -> Estimates:
+        return self.dependence.estimate(inputs)
+
+    def joint_loglik(
+        self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats
+    ) -> Floats:
+        return found.loglik + margins
+
+    def published(self, values: Floats) -> Floats:
+        return self.dependence.published(values).to_numpy()
+
+
+@dataclass(frozen=True)
+class CopulaGarch(TwoStageModel["CopulaGarchFit"]):
     """Each of two series follows `margin`, and `copula` joins their shocks.
 
     Parameters
@@ -89,57 +111,17 @@ class CopulaGarch:
         """The most assets that it takes."""
         return 2
 
-    _takes_regressors = True
+    def _require_sample(self, returns: pd.DataFrame) -> None:
+        require_pair(returns)
 
-    def fit(
-        self,
-        returns: Returns,
-        *,
-        mean_regressors: Table | None = None,
-        variance_regressors: Table | None = None,
-    ) -> "CopulaGarchFit":
-        """Estimate each margin, then the copula on their PITs. A failure gives a `FitWarning`.
+    def _second_stage(self, margins: Margins, params: Params | None) -> "CopulaGarchFit":
+        scores = _normal_scores(margins)
+        if params is None:
+            return CopulaGarchFit(self, margins, CopulaFit.estimated(self.copula, scores))
+        return CopulaGarchFit(self, margins, CopulaFit.fixed(self.copula, scores, params))
 
-        Parameters
-        ----------
-        returns
-            Two columns of log returns in percent, oldest first.
-        mean_regressors, variance_regressors
-            As for `Garch.fit`. Both margins take them all.
-        """
-        frame = require_pair(checked_returns(returns))
-        regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
-        fits = fit_each(self.margin, frame, regressors)
-        copula = CopulaFit.estimated(self.copula, _normal_scores(fits))
-        return announced(CopulaGarchFit(self, fits, copula), self.label)
-
-    def fix(
-        self,
-        returns: Returns,
-        params: Params,
-        margins: GivenMargins | None = None,
-        *,
-        mean_regressors: Table | None = None,
-        variance_regressors: Table | None = None,
-    ) -> "CopulaGarchFit":
-        """The same result as `fit`, at given parameters.
-
-        Parameters
-        ----------
-        params
-            The copula's, as for `Copula.fix`.
-        margins
-            Each asset's parameters, or another fit's `margins`. By default they are estimated.
-        """
-        frame = require_pair(checked_returns(returns))
-        regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
-        fits = fix_each(self.margin, frame, margins, regressors)
-        copula = CopulaFit.fixed(self.copula, _normal_scores(fits), params)
-        return announced(CopulaGarchFit(self, fits, copula), self.label)
-
-    def _recent(self, request: Request) -> Floats | None:
+    def _recent(self, request: Request, picks: Ints | None) -> Floats | None:
         """The returns before each forecast, for empirical margins."""
-        require_pair(request.returns)
         window = request.schedule.window
         needed = self.empirical or 0
         if self.copula.family == "mixture":
@@ -149,62 +131,37 @@ class CopulaGarch:
                 f"{self.label} looks back {needed} returns, more than the window of {window}. "
                 "Lengthen the window."
             )
-        if self.empirical is None:
+        if (days := self.empirical) is None:
             return None
-        return sliding_window_view(
-            request.series[:, window - self.empirical :], self.empirical, axis=1
-        ).swapaxes(0, 1)
+        if picks is None:
+            series = request.series[:, window - days :]
+            return sliding_window_view(series, days, axis=1).swapaxes(0, 1)
+        # Those days are a sample too.
+        again = np.random.default_rng(picks[:, 0]).integers(days, size=(len(picks), days))
+        return request.series[:, -days:][:, again].swapaxes(0, 1)
 
-    def _scores(
-        self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]
-    ) -> Windows:
-        return windows.holding(
-            np.stack(self.margin.specification.dist.scores_by_asset(residuals, shapes), axis=1)
-        )
-
-    def _forecast_markets(
-        self, request: Request, consume: Consumer[Result]
-    ) -> tuple[pd.DataFrame, list[Result]]:
-        schedule = request.schedule
+    def _plan(self, request: Request, picks: Ints | None = None) -> Plan:
+        require_pair(request.returns)
         dependence = self.copula.specification
-        recent = self._recent(request)
-        with portion(0.0, 0.15, "volatilities"):
-            margins = roll_margins(self.margin.specification, request)
+        recent = self._recent(request, picks)
 
-        def load(block: slice) -> tuple[FirstStage, Windows]:
-            first_stage = FirstStage.of(margins, block)
-            return first_stage, self._scores(*first_stage.shocks)
+        def joiner(batch: Batch) -> Join:
+            state, _ = dependence.run(*batch)
 
-        def estimate(loaded: tuple[FirstStage, Windows]) -> Estimates:
-            _, scores = loaded
-            return dependence.estimate(scores)
+            def join(margins: Sequence[SeriesForecast], piece: slice, rows: slice) -> Block:
+                own = None if recent is None else recent[rows]
+                return CopulaForecast(state[piece], margins, own).block(rows, request.needs_paths)
 
-        def forecast(
-            block: slice, loaded: tuple[FirstStage, Windows], values: Floats
-        ) -> list[Result]:
-            first_stage, scores = loaded
-            state, _ = dependence.run(scores, values, scores.owner, scores.origin)
-            served = schedule.forecast_rows(block)
-            done = []
-            for first in range(served.start, served.stop, FORECASTS_AT_ONCE):
-                rows = slice(first, min(first + FORECASTS_AT_ONCE, served.stop))
-                joint = CopulaOutlook(
-                    state=state[rows.start - served.start : rows.stop - served.start],
-                    margins=first_stage.outlooks(rows),
-                    recent=None if recent is None else recent[rows],
-                )
-                done.append(consume(joint.block(rows, request.needs_paths)))
-            return done
+            return join
 
-        with portion(0.15, 1.0, "copula"):
-            estimates, blocks = refit_and_forecast(
-                (self.margin, self.copula), request, schedule.blocks(16), load, estimate, forecast
-            )
-        params = dependence.published(estimates.values)
-        loglik = estimates.loglik + sum(margin.estimates.loglik for margin in margins)
-        joint = replace(estimates, values=params.to_numpy(), loglik=loglik)
-        table = with_margin_status(joint, margins).table(list(params.columns))
-        return table, [piece for block in blocks for piece in block]
+        return Plan(
+            stage=_CopulaStage(dependence, self.margin.specification.dist),
+            joiner=joiner,
+            blocks=request.schedule.blocks(16),
+            pieces=partial(runs, size=FORECASTS_AT_ONCE),
+            first_share=0.15,
+            activity="copula",
+        )
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self.copula.specification.labels
@@ -212,24 +169,6 @@ class CopulaGarch:
     @property
     def _dependence_moves(self) -> bool:
         return self.copula.dynamic or self.copula.family == "mixture"
-
-    def _refit(self, request: Request, picks: np.ndarray) -> Refitted:
-        margins, margin_failed = resample_margins(self.margin, request, picks)
-        scores = self._scores(
-            margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins]
-        )
-        dependence = self.copula.specification
-        recent = self._recent(request)
-        found = dependence.estimate(scores)
-        state, _ = dependence.run(scores, found.values, *margins[0].last_days)
-        if recent is not None:  # those days are a sample too
-            again = np.random.default_rng(picks[:, 0]).integers(
-                recent.shape[2], size=(len(picks), recent.shape[2])
-            )
-            recent = recent[-1][:, again].swapaxes(0, 1)
-        joint = CopulaOutlook(state, [margin.outlook for margin in margins], recent)
-        block = joint.block(slice(0, len(picks)), request.needs_paths)
-        return Refitted(block, failed=(found.status == FAILED) | margin_failed)
 
 
 def _normal_scores(margins: Margins) -> pd.DataFrame:
@@ -283,11 +222,6 @@ class CopulaGarchFit(TwoStageFit):
         return joint_status(self.copula.status, self.margins.values())
 
     @property
-    def nobs(self) -> int:
-        """The number of days."""
-        return self.copula.nobs
-
-    @property
     def parameter_count(self) -> int:
         """The copula's and the margins' together."""
         in_margins = sum(fit.parameter_count for fit in self.margins.values())
@@ -303,22 +237,6 @@ class CopulaGarchFit(TwoStageFit):
         rows = [{"statistic": test.statistic, "p_value": test.pvalue} for test in tests]
         return pd.DataFrame(rows, pd.Index(self._assets, name="asset"))
 
-    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
-        """A fresh sample from this model: each asset's "return" and "volatility".
-
-        It does not continue the data. The copula's parameter keeps to the range that it had in
-        them, a mixture keeps its last weights, and regressors are held at their means.
-        """
-        days = checked_days(days)
-        self._require_usable()
-        state = self.copula.next_state
-        scores = sampling.one_series(state, days + BURN_IN, seeded(seed))
-        index = labels_after(self._days, days)
-        tables = {}
-        for (asset, fit), own in zip(self.margins.items(), scores, strict=True):
-            tables[asset] = fit.driven_by(fit.shocks_at(special.ndtr(own)), index)
-        return side_by_side(tables)
-
     def std_errors(self) -> pd.Series:
         """By a delete-a-block jackknife that repeats both stages."""
         returns = pd.DataFrame({asset: fit.returns for asset, fit in self.margins.items()})
@@ -331,12 +249,19 @@ class CopulaGarchFit(TwoStageFit):
         return self.copula.jackknife(scores_on)
 
     def _covariance(self, horizon: int) -> Floats:
-        margins = [fit.outlook(horizon) for fit in self.margins.values()]
-        outlook = CopulaOutlook(self.copula.next_state, margins, recent=None)
-        correlation = outlook.block(slice(0, 1), by_paths=False).moments.correlation[0]
+        margins = self._series_forecasts(horizon)
+        forecast = CopulaForecast(self.copula.next_state, margins, recent=None)
+        correlation = forecast.block(slice(0, 1), by_paths=False).moments.correlation[0]
         # So few draws miss part of a heavy tail's variance, which the margins know exactly.
         sigmas = np.ravel([margin.moments.sigmas for margin in margins])
         return floats(correlation * np.outer(sigmas, sigmas))
+
+    def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
+        scores = self.copula.next_state.one_series(len(index) + BURN_IN, seeded(seed))
+        return side_by_side(
+            fit.driven_by(fit.shocks_at(special.ndtr(own)), index)
+            for fit, own in zip(self.margins.values(), scores, strict=True)
+        )
 
     @property
     def labels(self) -> dict[str, str]:

@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
-from volcore.estimation.chi_square import ChiSquareTest
-from volcore.models.volatility.each_asset import fit_each
+from volcore.estimation.inference import ChiSquareTest
+from volcore.models.covariance.two_stage import fit_each
 from volcore.models.volatility.garch import Garch, require_margin
 from volcore.utils.errors import InputError, require_whole
 

@@ -1,32 +1,21 @@
 """What every fit of several series can give."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from volcore.data.period import period_of
-from volcore.estimation.fits import (
-    LikelihoodFit,
-    checked_horizon,
-    likelihood_figures,
-    sample_figures,
-)
+from volcore.estimation.fits import LikelihoodFit
 from volcore.forecast.contract import Model
 from volcore.forecast.moments import unit_diagonal
-from volcore.models.volatility.each_asset import (
-    Margins,
-    by_outer_product,
-    margin_estimates,
-    margin_inference,
-    side_by_side,
-)
+from volcore.models.volatility.fit import GarchFit
 from volcore.utils.arrays import Floats
 from volcore.utils.names import some
 from volcore.utils.notices import VolcoreWarning, caution
 
 MOST_PRINTED_ASSETS = 12
+Margins = dict[Hashable, GarchFit]
 
 
 class JointFit(LikelihoodFit):
@@ -45,25 +34,58 @@ class JointFit(LikelihoodFit):
 
         The HT distribution has no variance. Under it this is a matrix of scales, with a warning.
         """
-        matrix = self._checked_covariance(horizon)
+        matrix = self._covariance(len(self._forecast_days(horizon)))
         caution(VolcoreWarning, *self._scale_caveats())
         return pd.DataFrame(matrix, self._assets, self._assets)
 
     def correlation_matrix(self, horizon: int = 1) -> pd.DataFrame:
         """The correlations of the assets' returns over the next `horizon` periods together."""
-        correlations = unit_diagonal(self._checked_covariance(horizon))
+        correlations = unit_diagonal(self._covariance(len(self._forecast_days(horizon))))
         np.fill_diagonal(correlations, 1.0)  # rounding may leave it a hair above
         return pd.DataFrame(correlations, self._assets, self._assets)
 
-    def _checked_covariance(self, horizon: int) -> Floats:
-        horizon = checked_horizon(horizon)
+    def forecast(self, horizon: int = 1) -> pd.DataFrame:
+        """Each asset's "mean" and "volatility" in each single period ahead."""
+        index = self._forecast_days(horizon)
+        means, sigmas = self._forecast(len(index))
+        return self._table(index, {"mean": means, "volatility": sigmas})
+
+    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
+        """A fresh sample from this model: each asset's "return" and "volatility".
+
+        It does not continue the data. Regressors are held at their means. A copula's parameter
+        keeps to the range that it had in the data, and a mixture keeps its last weights.
+        """
+        index = self._simulated_days(days)
         self._require_usable()
-        return self._covariance(horizon)
+        returns, sigmas = self._simulate(index, seed)
+        return self._table(index, {"return": returns, "volatility": sigmas})
+
+    def _table(self, index: pd.Index, figures: dict[str, Floats]) -> pd.DataFrame:
+        tables = {name: pd.DataFrame(own, index, self._assets) for name, own in figures.items()}
+        return pd.concat(tables, axis=1)
+
+    def _forecast(self, horizon: int) -> tuple[Floats, Floats]:
+        """Means and volatilities, `[day, asset]`."""
+        raise NotImplementedError
+
+    def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
+        """Returns and volatilities, `[day, asset]`."""
+        raise NotImplementedError
 
     @property
     def _first_stage(self) -> Margins:
         """The fits of one series that it is built on."""
         return {}
+
+    @property
+    def _days(self) -> pd.Index:
+        return next(iter(self._first_stage.values())).returns.index
+
+    def _by_outer_product(self) -> list[Hashable]:
+        """The series whose summaries have errors by the outer product, for want of robust ones."""
+        stages = self._first_stage.items()
+        return [name for name, fit in stages if fit.has_errors and fit.summary_errors.name == "opg"]
 
     def _scale_caveats(self) -> list[str]:
         alike = next(iter(self._first_stage.values()), None)
@@ -79,62 +101,16 @@ class JointFit(LikelihoodFit):
     def _assets(self) -> list[Hashable]:
         raise NotImplementedError
 
-    @property
-    def _days(self) -> pd.Index:
-        raise NotImplementedError
-
     def _title(self) -> str:
         return f"{self.model.label} on {some(self._assets)}"
 
-    def _figures(self) -> dict[str, str]:
-        return sample_figures(self._days, self.status) | likelihood_figures(self)
-
-    def _outlook_tables(self) -> dict[str, pd.DataFrame]:
+    def _forecast_tables(self) -> dict[str, pd.DataFrame]:
         if self.status == "failed" or len(self._assets) > MOST_PRINTED_ASSETS:
             return {}
-        return {f"Next {period_of(self._days).name}'s correlations": self.correlation_matrix()}
+        return {f"{self._next_period}'s correlations": self.correlation_matrix()}
 
 
-class TwoStageFit(JointFit):
-    """A fit of each asset, and then one of how their shocks move together."""
-
-    if TYPE_CHECKING:
-
-        @property
-        def margins(self) -> Margins: ...
-
-    @property
-    def volatility(self) -> pd.DataFrame:
-        """Each asset's σ on each day, given the days before it."""
-        return pd.DataFrame({asset: fit.volatility for asset, fit in self.margins.items()})
-
-    def forecast(self, horizon: int = 1) -> pd.DataFrame:
-        """Each asset's "mean" and "volatility" in each single period ahead."""
-        self._require_usable()
-        return side_by_side({asset: fit.forecast(horizon) for asset, fit in self.margins.items()})
-
-    @property
-    def _first_stage(self) -> Margins:
-        return self.margins
-
-    @property
-    def _assets(self) -> list[Hashable]:
-        return list(self.margins)
-
-    @property
-    def _days(self) -> pd.Index:
-        return self.margins[self._assets[0]].returns.index
-
-    def _estimates(self) -> dict[str, pd.DataFrame]:
-        return super()._estimates() | {"Margins": margin_estimates(self.margins)}
-
-    def _inference(self, level: float) -> dict[str, pd.DataFrame]:
-        return super()._inference(level) | {"Margins": margin_inference(self.margins, level)}
-
-    def _inference_notes(self) -> list[str]:
-        if assets := by_outer_product(self.margins):
-            return [
-                f"The likelihood has no usable curvature for {some(assets)}, so errors there are "
-                "by the outer product."
-            ]
-        return []
+def side_by_side(tables: Iterable[pd.DataFrame]) -> tuple[Floats, Floats]:
+    """From each series' table of two figures, both figures as `[day, series]`."""
+    first, second = np.stack(list(tables), axis=2).swapaxes(0, 1)
+    return first, second

@@ -12,8 +12,7 @@ import pandas as pd
 
 from volcore.data.inputs import DateLike, Returns
 from volcore.data.labels import calendar_of, compact_dates
-from volcore.estimation.chi_square import ChiSquareTest
-from volcore.estimation.inference import examine, published_jacobian, standard_errors
+from volcore.estimation.inference import ChiSquareTest, examine
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import FAILED, STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
@@ -224,9 +223,7 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
     x = found.values[0]
     likelihood = null.likelihood(day)
     local = examine(likelihood, x)
-    errors = standard_errors(
-        published_jacobian(shift, x, local.directions), local.covariance("robust")
-    )
+    errors = local.std_errors(shift, local.covariance("robust"))
     before, after = null.publish(x.reshape(2, size))
     shifts = {"before": before, "after": after, "t_ratio": (after - before) / errors}
     likelihood(x)  # leaves the variances at the estimate in its work table

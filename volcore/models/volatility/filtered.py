@@ -17,10 +17,9 @@ from volcore.forecast.empirical import KEPT_VALUES, Empirical, ParetoTailed, Sor
 from volcore.forecast.moments import Moments
 from volcore.forecast.pareto import Tail
 from volcore.forecast.rolling import forecast_each
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch
-from volcore.models.volatility.margins import Margin, roll_margins
-from volcore.models.volatility.outlook import Outlook
-from volcore.models.volatility.resampling import Resampled
+from volcore.models.volatility.margins import Margin, Resampled, roll_margins
 from volcore.utils.arrays import Flags, Floats, Ints, floats
 from volcore.utils.work import portion
 
@@ -50,17 +49,12 @@ class FilteredSeries:
             (margin,) = roll_margins(self.margin.specification, request)
         keep = schedule.total_days <= KEPT_VALUES
 
-        def filtered(block: slice) -> tuple[slice, Outlook, Sorted]:
-            rows = schedule.forecast_rows(block)
-            own = margin.filter(block)
-            return rows, own.outlook(rows), Sorted.of(own.windows, own.found.residuals)
-
         def one_day(block: slice) -> _OneDay:
-            _, outlook, sample = filtered(block)
-            return _OneDay(outlook.moments, self._tails(sample), sample if keep else None)
+            forecast, sample = _filtered(margin, block)
+            return _OneDay(forecast.moments, self._tails(sample), sample if keep else None)
 
         def by_paths(block: slice) -> Result:
-            return consume(self._paths(*filtered(block)))
+            return consume(self._paths(schedule.forecast_rows(block), *_filtered(margin, block)))
 
         with portion(fitting, 1.0):
             if request.needs_paths:
@@ -87,16 +81,16 @@ class FilteredSeries:
 
         if request.needs_paths:
             rows = slice(0, count)
-            return Refitted(self._paths(rows, again.outlook, load(rows)), again.failed)
+            return Refitted(self._paths(rows, again.forecast, load(rows)), again.failed)
         one_per_resample = Schedule(days + count - 1, days)
         middle = Empirical.of(load, one_per_resample, one_per_resample.total_days)
         tails = [self._tails(sample) for sample in middle.samples()]
-        return Refitted(_one_day_block(again.outlook.moments, middle, tails), again.failed)
+        return Refitted(_one_day_block(again.forecast.moments, middle, tails), again.failed)
 
     def _tails(self, sample: Sorted) -> list[Floats]:
         return _fitted_tails(sample) if self.pareto else []
 
-    def _paths(self, rows: slice, outlook: Outlook, sample: Sorted) -> Block:
+    def _paths(self, rows: slice, forecast: SeriesForecast, sample: Sorted) -> Block:
         tails = self._tails(sample)
 
         def redraw(row: int, scores: Floats) -> Floats:
@@ -116,9 +110,9 @@ class FilteredSeries:
             return from_scores(redraw(row, SCORES), scores)
 
         if not tails:
-            return Block(rows, outlook.moments, outlook.paths(redraw))
+            return Block(rows, forecast.moments, forecast.paths(redraw))
         flags = _flags(Tail(*tails[0]), Tail(*tails[1]))
-        return Block(rows, outlook.moments, outlook.paths(tabulated), flags)
+        return Block(rows, forecast.moments, forecast.paths(tabulated), flags)
 
 
 def _one_day_block(moments: Moments, middle: Empirical, tails: list[list[Floats]]) -> Block:
@@ -136,9 +130,14 @@ def _flags(lower: Tail, upper: Tail) -> dict[str, Flags]:
     return {TAIL_FAILED: lower.failed + upper.failed > 0}
 
 
-def _residuals(margin: Margin, block: slice) -> Sorted:
+def _filtered(margin: Margin, block: slice) -> tuple[SeriesForecast, Sorted]:
     own = margin.filter(block)
-    return Sorted.of(own.windows, own.found.residuals)
+    return own.forecast, Sorted.of(own.forecast.windows, own.residuals)
+
+
+def _residuals(margin: Margin, block: slice) -> Sorted:
+    _, sample = _filtered(margin, block)
+    return sample
 
 
 def _fitted_tails(sample: Sorted) -> list[Floats]:

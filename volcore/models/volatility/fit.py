@@ -8,33 +8,21 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from volcore.data.period import labels_after, period_of
 from volcore.data.regressors import Regressors
 from volcore.estimation.fits import (
     BURN_IN,
     ErrorKind,
     LikelihoodFit,
     Params,
-    checked_days,
-    checked_horizon,
-    likelihood_figures,
     robust_or_outer_product,
-    sample_figures,
     seeded,
 )
-from volcore.estimation.inference import (
-    Likelihood,
-    Local,
-    examine,
-    published_jacobian,
-    standard_errors,
-)
+from volcore.estimation.inference import Likelihood, Local, examine
 from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Model
 from volcore.models.volatility import running
-from volcore.models.volatility.outlook import Outlook, SeenWindow
 from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.variances.base import half_life
 from volcore.utils.arrays import Floats, floats
@@ -119,11 +107,6 @@ class GarchFit(LikelihoodFit):
         return pd.Series(self.values, list(self.labels))
 
     @property
-    def nobs(self) -> int:
-        """The number of returns."""
-        return len(self.returns)
-
-    @property
     def parameter_count(self) -> int:
         """The number of free parameters."""
         return len(self.specification.coordinates)
@@ -176,28 +159,24 @@ class GarchFit(LikelihoodFit):
         kind
             "robust" for the sandwich, "hessian", or "opg" for the outer product of the scores.
         """
-        local = self.local
-        jacobian = published_jacobian(self.publish, self.coordinates, local.directions)
-        errors = standard_errors(jacobian, local.covariance(kind))
+        errors = self.local.std_errors(self.publish, self.local.covariance(kind))
         return pd.Series(errors, self.params.index, name=kind)
 
     def forecast(self, horizon: int = 1) -> pd.DataFrame:
         """The "mean" and the "volatility" of each single period ahead, a row each."""
-        horizon = checked_horizon(horizon)
-        self._require_usable()
-        ahead = self.outlook(horizon).ahead
+        index = self._forecast_days(horizon)
+        ahead = self.run(len(index)).forecast
         columns = {"mean": ahead.means[0], "volatility": np.sqrt(ahead.variances[0])}
-        return pd.DataFrame(columns, labels_after(self.returns.index, horizon))
+        return pd.DataFrame(columns, index)
 
     def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
         """A fresh series from this model: each day's "return" and "volatility".
 
         It does not continue the data. Regressors are held at their means.
         """
-        days = checked_days(days)
+        index = self._simulated_days(days)
         rng = seeded(seed)
-        ranks = rng.uniform(RAREST_DRAW, 1 - RAREST_DRAW, days + BURN_IN)
-        index = labels_after(self.returns.index, days)
+        ranks = rng.uniform(RAREST_DRAW, 1 - RAREST_DRAW, len(index) + BURN_IN)
         return self.driven_by(self.shocks_at(ranks), index, rng)
 
     @cached_property
@@ -284,17 +263,13 @@ class GarchFit(LikelihoodFit):
     @cached_property
     def filtered(self) -> running.FilteredWindows:
         """The recursion, run through the data."""
-        return self._filter(1)
+        return self.run(1)
 
-    def outlook(self, horizon: int) -> Outlook:
-        """The one forecast that follows the data."""
-        days = len(self.returns)
-        past = SeenWindow(self._rows(horizon), fitted=days, origin=days)
-        return Outlook(
-            specification=self.specification,
-            params=self.values[None],
-            ahead=self._filter(horizon).ahead,
-            past=lambda row: past,
+    def run(self, horizon: int) -> running.FilteredWindows:
+        """The same, with a forecast of so many days."""
+        window = Schedule(self.nobs, self.nobs).cut(self._rows(horizon), slice(0, 1), horizon)
+        return running.filter_windows(
+            self.specification, window, self.values[None], horizon, True, FORECAST_PATHS
         )
 
     def shocks_at(self, ranks: Floats) -> Floats:
@@ -328,18 +303,6 @@ class GarchFit(LikelihoodFit):
         _, scales = self._standardised
         return scales
 
-    def _filter(self, horizon: int) -> running.FilteredWindows:
-        days = len(self.returns)
-        window = Schedule(days, days).cut(self._rows(horizon), slice(0, 1), horizon)
-        return running.filter_windows(
-            self.specification,
-            window,
-            self.values[None],
-            horizon,
-            residuals=True,
-            draws=FORECAST_PATHS,
-        )
-
     @property
     def _by_name(self) -> dict[str, float]:
         return {str(name): value for name, value in self.params.items()}
@@ -357,16 +320,19 @@ class GarchFit(LikelihoodFit):
     def _notes(self) -> list[str]:
         return super()._notes() + self.specification.caveats
 
+    @property
+    def _days(self) -> pd.Index:
+        return self.returns.index
+
     def _title(self) -> str:
         return f"{self.model.label} on {self.returns.name}"
 
     def _figures(self) -> dict[str, str]:
-        figures = sample_figures(self.returns.index, self.status) | likelihood_figures(self)
+        figures = super()._figures()
         if self.status != "failed":
-            period = period_of(self.returns.index).name
-            coming = self.forecast()["volatility"].iloc[0]
+            volatility = self.forecast()["volatility"].iloc[0]
             figures["Persistence"] = f"{self.persistence:.4f}"
-            figures[f"Next {period}'s volatility"] = figure_text(coming)
+            figures[f"{self._next_period}'s volatility"] = figure_text(volatility)
         return figures
 
 

@@ -1,6 +1,6 @@
 """The public model of one series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 
@@ -16,10 +16,10 @@ from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.volatility.fit import GarchFit
-from volcore.models.volatility.margins import Series
+from volcore.models.volatility.margins import Resampled, Series
 from volcore.models.volatility.means import MEANS
 from volcore.models.volatility.means.arma import MOST_ORDER
-from volcore.models.volatility.resampling import Resampled
+from volcore.models.volatility.running import filter_windows
 from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.tape import MOST_LAGS
 from volcore.models.volatility.variances import VARIANCES
@@ -191,16 +191,14 @@ class Garch:
         self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
         spec = self.specification.taking(request.regressors)
-        schedule = request.schedule
         series = Series(spec, request)
 
-        def forecast(block: slice, windows: Windows, params: Floats) -> Result:
-            rows = schedule.forecast_rows(block)
-            outlook = series.filter(block, windows, params, residuals=False).outlook(rows)
-            return consume(Block(rows, outlook.moments, outlook.law(request.needs_paths)))
+        def forecast(rows: slice, windows: Windows, params: Floats) -> Iterator[Block]:
+            found = filter_windows(spec, windows, params, request.horizon)
+            yield found.forecast.block(rows, request.needs_paths)
 
         estimates, done = refit_and_forecast(
-            spec, request, schedule.blocks(), series.cut, spec.estimate, forecast
+            spec, request, request.schedule.blocks(), series.cut, spec.estimate, forecast, consume
         )
         return estimates.table(list(spec.labels)), done
 
@@ -212,8 +210,8 @@ class Garch:
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         again = Resampled.of(self, request, picks)
-        law = again.outlook.law(request.needs_paths)
-        return Refitted(Block(slice(0, len(picks)), again.outlook.moments, law), again.failed)
+        block = again.forecast.block(slice(0, len(picks)), request.needs_paths)
+        return Refitted(block, again.failed)
 
 
 @lru_cache(256)

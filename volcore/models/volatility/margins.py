@@ -1,23 +1,26 @@
-"""A one-series model rolled through a schedule. Every model built on it shares the result."""
+"""A one-series model rolled through a schedule, or refitted to resampled days.
 
-from dataclasses import dataclass, replace
+Every model built on it shares the result.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.estimation.compiler.jit import entry
-from volcore.estimation.compiler.vector_math import log_sum
 from volcore.estimation.maximise import Estimates
+from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Request
 from volcore.forecast.rolling import estimates_key
-from volcore.models.volatility.outlook import Outlook, SeenWindow
-from volcore.models.volatility.running import FilteredWindows, filter_windows
+from volcore.models.volatility.fit import GarchFit, Specified
+from volcore.models.volatility.forecast import SeriesForecast
+from volcore.models.volatility.running import FilteredWindows, filter_windows, simulate
 from volcore.models.volatility.specification import Specification
-from volcore.utils.arrays import Floats, Ints
+from volcore.utils.arrays import Flags, Floats, Ints
+from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS
 
 
@@ -41,45 +44,6 @@ class Series:
     def estimate(self, block: slice) -> Estimates:
         return self.specification.estimate(self.cut(block))
 
-    def filter(
-        self, block: slice, windows: Windows, params: Floats, residuals: bool = True
-    ) -> "FilteredBlock":
-        found = filter_windows(self.specification, windows, params, self.request.horizon, residuals)
-        return FilteredBlock(self, block, windows, params, found)
-
-    def past(self, forecast: int) -> SeenWindow:
-        schedule = self.request.schedule
-        refit = forecast // schedule.refit_every
-        start = int(schedule.starts[refit])
-        day = schedule.window + forecast
-        window = self.rows[:, start : day + self.request.horizon].copy()
-        if self.request.restatement:
-            window[0, : day - start] = self.request.restatement.past(start, day)
-        return SeenWindow(window, fitted=int(schedule.refits[refit]) - start, origin=day - start)
-
-
-class FilteredBlock(NamedTuple):
-    """One pass gives both the forecasts and the residuals that a second stage is fitted to."""
-
-    series: Series
-    block: slice
-    windows: Windows
-    params: Floats
-    """A row per window."""
-    found: FilteredWindows
-
-    def outlook(self, rows: slice) -> Outlook:
-        """For some of its forecasts, by their place among all."""
-        series = self.series
-        first = series.request.schedule.forecast_rows(self.block).start
-        own = slice(rows.start - first, rows.stop - first)
-        return Outlook(
-            specification=series.specification,
-            params=self.params[self.windows.owner[own]],
-            ahead=self.found.ahead.take(own),
-            past=lambda row: series.past(rows.start + row),
-        )
-
 
 @dataclass(frozen=True)
 class Margin:
@@ -88,9 +52,12 @@ class Margin:
     series: Series
     estimates: Estimates
 
-    def filter(self, block: slice) -> FilteredBlock:
-        """A block's windows, each under its own estimate."""
-        return self.series.filter(block, self.series.cut(block), self.estimates.values[block])
+    def filter(self, block: slice) -> FilteredWindows:
+        """One pass gives both a block's forecasts and the residuals for a second stage."""
+        series = self.series
+        params = self.estimates.values[block]
+        windows = series.cut(block)
+        return filter_windows(series.specification, windows, params, series.request.horizon, True)
 
     def table(self) -> pd.DataFrame:
         return self.estimates.table(list(self.series.specification.labels))
@@ -100,7 +67,7 @@ def roll_margins(spec: Specification, request: Request) -> list[Margin]:
     """One for each market. All their blocks share one queue, so no thread waits between them."""
     spec = spec.taking(request.regressors)
     blocks = request.schedule.blocks()
-    markets = [Series(spec, own) for own in request.by_market()]
+    markets = [Series(spec, own) for own in request.by_risk_factor()]
     jobs = [
         (estimates_key(spec, series.request, block), partial(series.estimate, block))
         for series in markets
@@ -113,46 +80,61 @@ def roll_margins(spec: Specification, request: Request) -> list[Margin]:
     ]
 
 
-def with_margin_status(estimates: Estimates, margins: list[Margin]) -> Estimates:
-    """A two-stage estimate is only as good as its worst stage."""
-    statuses = [estimates.status, *(margin.estimates.status for margin in margins)]
-    return replace(estimates, status=np.max(statuses, axis=0))
+@dataclass(frozen=True)
+class Resampled:
+    """A margin refitted to samples rebuilt from its resampled residuals; a row per resample.
 
-
-@entry
-def _add_log_sums(sigmas: Floats, fitted: Ints, total: Floats) -> None:
-    for w in range(fitted.size):
-        total[w] += log_sum(sigmas[w], fitted[w])
-
-
-class FirstStage(NamedTuple):
-    """Every asset's margin, filtered through one block of windows: the standardised residuals that
-    a second stage is fitted to, and the forecasts that it joins.
+    The residuals are the rebuilt sample's and then the original's, both under the new parameters. A
+    second stage fitted to the first half therefore runs on through the original days, with its own
+    target.
     """
 
-    assets: list[FilteredBlock]
-    loglik: Floats
-    """The sum of the margins' own, for each window."""
+    residuals: Floats
+    forecast: SeriesForecast
+    """For the period after the original returns."""
+    failed: Flags
+    centre: float
+    """The mean of the original residuals, which was taken out before they were resampled."""
 
     @classmethod
-    def of(cls, margins: list[Margin], block: slice) -> "FirstStage":
-        loglik = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
-        return cls([margin.filter(block) for margin in margins], loglik)
+    def of(cls, model: Specified, request: Request, picks: Ints) -> "Resampled":
+        """`picks[resample, day]` are the days whose residuals make up each sample of one market."""
+        series = request.returns.iloc[:, 0]
+        fit = GarchFit.estimated(model, series, request.regressors)
+        horizon = request.horizon
+        spec = fit.specification
+        count, days = picks.shape
+        if fit.status == "failed":
+            raise InputError(
+                f"The fit of {fit.model.label} to {series.name} failed, so it has no interval. "
+                "Try another model."
+            )
+        original = np.tile(spec.rows(series, horizon, request.regressors), (count, 1, 1))
+        rebuilt = original.copy()
+        # Residuals that are a little too wide would compound into samples far wilder than the
+        # fitted model.
+        z = fit.residuals.to_numpy()
+        spread = z.std() if spec.dist.unit_variance else 1.0
+        shocks = ((z - z.mean()) / spread)[picks]
+        rng = np.random.default_rng(picks[:, 0])
+        returns, _ = simulate(spec, fit.values, shocks, fit.scale**2, original[0], rng)
+        rebuilt[:, 0, :days] = returns
+        samples = Windows(rebuilt, fitted=np.full(count, days), served=np.ones(count, np.int64))
+        found = spec.estimate(samples)
+        own = filter_windows(spec, samples, found.values, residuals=True)
+        real = filter_windows(
+            spec, samples.holding(original), found.values, horizon, residuals=True
+        )
+        residuals = np.hstack([own.residuals[:, :days], real.residuals[:, :days]])
+        return cls(residuals, real.forecast, failed=found.status == FAILED, centre=float(z.mean()))
 
     @property
-    def shocks(self) -> tuple[Windows, list[Floats], list[Floats]]:
-        """The windows, and each asset's `residuals[window, day]` and shape parameters."""
-        residuals = [asset.found.residuals for asset in self.assets]
-        shapes = [asset.series.specification.shapes(asset.params) for asset in self.assets]
-        return self.assets[0].windows, residuals, shapes
+    def windows(self) -> Windows:
+        count = len(self.residuals)
+        days = self.residuals.shape[1] // 2
+        return Windows(self.residuals[:, None], np.full(count, days), np.full(count, days + 1))
 
     @property
-    def log_sigmas(self) -> Floats:
-        """The sum over the assets and each window's fitted days."""
-        total = np.zeros(len(self.assets[0].windows.fitted))
-        for asset in self.assets:
-            _add_log_sums(asset.found.sigmas, asset.windows.fitted, total)
-        return total
-
-    def outlooks(self, rows: slice) -> list[Outlook]:
-        return [asset.outlook(rows) for asset in self.assets]
+    def last_days(self) -> tuple[Ints, Ints]:
+        """The owner and origin of each resample's one forecast."""
+        return np.arange(len(self.residuals)), np.full(len(self.residuals), self.residuals.shape[1])

@@ -8,37 +8,26 @@ import numpy as np
 from volcore.estimation.windows import Windows
 from volcore.forecast.draws import SEED
 from volcore.models.volatility import paths
-from volcore.models.volatility.projection import projected
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.tape import MOST_LAGS
 from volcore.utils.arrays import Floats, Ints, floats
 
 ROLLING_PATHS = 1024
-
-
-class Ahead(NamedTuple):
-    """A row per forecast, and unless said otherwise a column per day ahead."""
-
-    means: Floats
-    variances: Floats
-    responses: Floats
-    """What a shock of 1 adds to the return so many days later."""
-    effects: Floats
-    """`[forecast, 2, day]`: what regressors are expected to add to the mean and to ω."""
-    states: Floats
-    """`[forecast, state]`: the variance model's, on the first day."""
-
-    def take(self, rows: slice) -> "Ahead":
-        return Ahead(*(part[rows] for part in self))
+SPANS = (1, 5, 22)
+"""The days in each trailing mean of Corsi's (2009) heterogeneous autoregression."""
 
 
 class FilteredWindows(NamedTuple):
-    ahead: Ahead
+    forecast: SeriesForecast
     residuals: Floats
     """`[window, day]`, standardised."""
     sigmas: Floats
     states: Floats
     """`[window, state, day]`"""
+
+    def outlook(self, rows: slice) -> SeriesForecast:  # ALIAS
+        return self.forecast[rows]  # ALIAS
 
 
 @cache
@@ -56,46 +45,69 @@ def _expectation(
     return falls, np.empty((0, horizon))
 
 
-def _fill_effects(
-    spec: Specification, params: Floats, window: Floats, fitted: int, effects: Floats
-) -> None:
-    served, _, horizon = effects.shape
-    groups = spec.split(params[None])
+def _trailing_means(values: Floats) -> Floats:
+    """`[day, term]`, after a constant. Early days take the first value for those before it."""
+    longest = max(SPANS)
+    sums = np.cumsum(np.pad(values, (longest, 0), mode="edge"))
+    means = [(sums[longest:] - sums[longest - span : -span]) / span for span in SPANS]
+    return np.column_stack([np.ones(len(values)), *means])
+
+
+def projected(values: Floats, origins: Ints, horizon: int) -> Floats:
+    """`[origin, day]` of one regressor, whose `values` are known up to and including each origin.
+
+    The autoregression is fitted up to the first. It lets the VIX linger and an event dummy lapse.
+    """
+    fitted = values[: origins[0] + 1]
+    size = max(float(np.abs(fitted).max()), 1e-300)
+    terms = _trailing_means(fitted / size)
+    weights = np.linalg.lstsq(terms[:-1], fitted[1:] / size, rcond=1e-8)[0]
+    longest = max(SPANS)
+    recent = np.maximum(origins[:, None] + np.arange(1 - longest, 1), 0)
+    paths = np.pad(values[recent], ((0, 0), (0, horizon - 1)))
+    lowest = np.minimum.accumulate(values)[origins]
+    highest = np.maximum.accumulate(values)[origins]
+    for day in range(longest, paths.shape[1]):
+        means = [paths[:, day - span : day].mean(axis=1) for span in SPANS]
+        paths[:, day] = np.clip(size * weights[0] + weights[1:] @ floats(means), lowest, highest)
+    return floats(paths[:, longest - 1 :])
+
+
+def _fill_effects(forecast: SeriesForecast, window: Floats) -> None:
+    """For the forecasts of one window."""
+    spec = forecast.specification
+    groups = spec.split(forecast.params[:1])
     coefficients = np.hstack([groups.mean_regressors, groups.variance_regressors])[0]
     for k, values in enumerate(window[len(window) - len(coefficients) :]):
         in_variance = int(k >= len(spec.mean_regressors))
-        coming = projected(values, fitted + np.arange(served), horizon)
-        effects[:, in_variance] += coefficients[k] * coming
+        expected = projected(values, forecast.origins, forecast.horizon)
+        forecast.effects[:, in_variance] += coefficients[k] * expected
 
 
-def _look_ahead(
-    spec: Specification, windows: Windows, params: Floats, draws: int, ahead: Ahead
-) -> None:
-    problem = spec.problem
-    horizon = ahead.means.shape[1]
-    tape = problem.work_table(windows.values.shape[2] + horizon)
+def _look_ahead(forecast: SeriesForecast, params: Floats, draws: int) -> None:
+    """Fill in the days after the first. `params` has a row per window."""
+    spec, windows = forecast.specification, forecast.windows
+    tape = spec.problem.work_table(windows.values.shape[2] + forecast.horizon)
     ends = np.cumsum(windows.served)
     for w, (x, shape) in enumerate(zip(spec.internal(params), spec.shapes(params), strict=True)):
-        own = ahead.take(slice(ends[w] - windows.served[w], ends[w]))
-        window = windows.values[w]
-        fitted = int(windows.fitted[w])
+        own = slice(ends[w] - windows.served[w], ends[w])
         if spec.regressor_count:
-            _fill_effects(spec, params[w], window, fitted, own.effects)
-        fall_weight, shocks = _expectation(spec, shape, horizon, draws)
+            _fill_effects(forecast[own], windows.values[w])
+        fall_weight, shocks = _expectation(spec, shape, forecast.horizon, draws)
         paths.look_ahead(
             x,
-            problem.setup,
-            window,
-            fitted,
+            spec.problem.setup,
+            windows.values[w],
+            int(windows.fitted[w]),
             tape,
-            own.effects,
+            forecast.effects[own],
             fall_weight,
             shocks,
-            own.means,
-            own.variances,
-            own.responses[0],
+            forecast.means[own],
+            forecast.variances[own],
+            forecast.responses[own.start],
         )
-        own.responses[1:] = own.responses[0]
+        forecast.responses[own] = forecast.responses[own.start]
 
 
 def filter_windows(
@@ -129,7 +141,12 @@ def filter_windows(
     on_first_days = np.empty((forecasts, 0))
     if states.size:
         on_first_days = states[windows.owner, :, windows.origin]
-    ahead = Ahead(
+    forecast = SeriesForecast(
+        specification=spec,
+        windows=windows,
+        owners=windows.owner,
+        origins=windows.origin,
+        params=params[windows.owner],
         means=means,
         variances=variances,
         responses=responses,
@@ -137,8 +154,8 @@ def filter_windows(
         states=on_first_days,
     )
     if horizon > 1:
-        _look_ahead(spec, windows, params, draws, ahead)
-    return FilteredWindows(ahead, residuals=shocks, sigmas=sigmas, states=states)
+        _look_ahead(forecast, params, draws)
+    return FilteredWindows(forecast, residuals=shocks, sigmas=sigmas, states=states)
 
 
 def simulate(

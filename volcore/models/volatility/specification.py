@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from volcore.data.labels import calendar_of
+from volcore.data.period import labels_after
 from volcore.data.regressors import Regressors
 from volcore.estimation.compiler.jit import Kernel
 from volcore.estimation.distributions.base import Distribution
@@ -18,15 +20,28 @@ from volcore.estimation.fits import Params, in_order, named_numbers, outside_lim
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.models.volatility import extras, inputs, likelihood, setup
+from volcore.models.volatility import extras, likelihood, setup
 from volcore.models.volatility.means.base import LEVEL, Mean
-from volcore.models.volatility.starts import FURTHER_DYNAMICS, START_DYNAMICS, starting_points
 from volcore.models.volatility.tape import TAPE_ROWS
 from volcore.models.volatility.variances.base import FREE, Shocks, Variance
 from volcore.utils.arrays import Floats, floats
-from volcore.utils.errors import InputError
+from volcore.utils.errors import InputError, day_text
 
 DAYS_PER_PARAMETER = 10
+START_DYNAMICS = (
+    (0.093, 0.837),  # usual
+    (0.02, 0.975),  # slow
+    (0.16, 0.24),  # quick
+    (0.175, 0.075),  # nearly pure ARCH
+    (0.002, 0.9975),  # very slow
+    (0.0, 0.9999),  # a steady drift
+)
+"""(α, β) near the local maxima that daily returns show."""
+FURTHER_DYNAMICS = ((0.05, 0.92), (0.3, 0.65), (0.6, 0.05), (0.01, 0.6), (0.005, 0.98))
+"""A single fit can afford these too.
+
+Rolling finds their local maxima by following them from earlier windows.
+"""
 
 
 class Groups(NamedTuple):
@@ -41,6 +56,25 @@ class Groups(NamedTuple):
 
 def _address(kernel: Kernel | None) -> int:
     return kernel.address if kernel else 0
+
+
+def _log_gaps(variance: Variance, index: pd.Index, ahead: int) -> Floats:
+    if (calendar := calendar_of(index)) is None:
+        raise InputError(
+            f"{variance.label} needs dates to count days off. Give dated returns or change model."
+        )
+    dates = calendar.append(labels_after(calendar, ahead)).to_numpy("datetime64[D]")
+    gaps = np.diff(dates, prepend=dates[0]).astype(float)
+    return floats(np.log(np.maximum(gaps, 1)))
+
+
+def _require_not_negative(variance: Variance, name: str, values: Floats, index: pd.Index) -> None:
+    if values.min() < 0:
+        day = day_text(index[max(int(np.argmax(values < 0)) - 1, 0)])
+        raise InputError(
+            f"The regressor {name} is negative around {day}, which could turn the variance "
+            f"of {variance.label} negative. Square it, or choose EGARCH."
+        )
 
 
 @dataclass(frozen=True)
@@ -109,14 +143,35 @@ class Specification:
         return self.starts_near(START_DYNAMICS + FURTHER_DYNAMICS)
 
     def starts_near(self, dynamics: Sequence[tuple[float, float]]) -> Floats:
-        return starting_points(
-            self.mean,
-            self.variance,
-            self.dist,
-            dynamics,
-            mean_regressors=len(self.mean_regressors),
-            variance_regressors=len(self.variance_regressors),
-        )
+        """A row of coordinates per start: those near each (α, β), and any that a part adds."""
+        mean, variance, dist = self.mean, self.variance, self.dist
+        variance_regressors = len(self.variance_regressors)
+
+        def point(
+            theta: Sequence[float],
+            coefficients: Sequence[float] = (),
+            effect: float = 0.0,
+            shape: Sequence[float] = (),
+        ) -> list[float]:
+            """What is not given is zero, or the distribution's usual shape."""
+            return [
+                *(coefficients or [0.0] * len(mean.parameters)),
+                *[0.0] * len(self.mean_regressors),
+                *theta,
+                *[effect] * variance_regressors,
+                *dist.internal(floats([shape or dist.start]))[0],
+            ]
+
+        thetas = variance.search_starts(dynamics)
+        starts = [point(theta) for theta in thetas]
+        if dist.heavy_start:  # so heavy a tail needs a variance that rises well above the sample's
+            omega, *others = variance.starts(0.005, 0.994)[0]
+            starts.append(point([omega + 0.02, *others], shape=dist.heavy_start))
+        starts += [point(thetas[0], coefficients) for coefficients in mean.further_starts]
+        if variance_regressors:  # they may do most of what ω and the shocks do otherwise
+            omega, *others = variance.starts(0.02, 0.7)[0]
+            starts.append(point([0.1 * omega, *others], effect=0.9 * omega / variance_regressors))
+        return floats(starts)
 
     @cached_property
     def problem(self) -> Problem:
@@ -254,12 +309,34 @@ class Specification:
     def rows(
         self, series: pd.Series, ahead: int = 0, regressors: Regressors | None = None
     ) -> Floats:
-        """The data as kernels take it, padded by `ahead` days."""
-        return inputs.input_rows(self.variance, series, ahead, regressors)
+        """The data as kernels take it, `[row, day]` padded by `ahead` days: returns, log calendar
+        gaps if they are needed, and the regressors as they are known before each day.
+        """
+        variance = self.variance
+        rows = [np.append(series.to_numpy(), np.zeros(ahead))]
+        if variance.needs_calendar:
+            rows.append(_log_gaps(variance, series.index, ahead))
+        if regressors:
+            known = regressors.before(series.index)
+            if not variance.is_logarithmic:
+                in_variance = known[len(regressors.mean) :]
+                for name, values in zip(regressors.variance, in_variance, strict=True):
+                    _require_not_negative(variance, name, values, series.index)
+            rows += list(np.pad(known, ((0, 0), (0, ahead)))[:, :-1])
+        return floats(rows)
 
     def standardised(self, windows: Windows) -> tuple[Windows, Floats]:
-        """The windows in the optimiser's units, and the scales that `publish` takes."""
-        return inputs.standardised(windows, self.regressor_count)
+        """Windows of such rows in the optimiser's units, and the scales that `publish` takes."""
+        scaled, scales = windows.standardised(rows=1)
+        if not self.regressor_count:
+            return scaled, scales
+        known = scaled.values[:, -self.regressor_count :]
+        seen = np.arange(known.shape[2]) < windows.fitted[:, None, None]
+        sizes = np.sqrt(np.square(known).mean(axis=2, where=seen))
+        # Where one never changes, as a dummy before its event, this makes its coefficient zero.
+        sizes[known.std(axis=2, where=seen) <= 1e-9 * sizes] = np.inf
+        known /= sizes[:, :, None]
+        return scaled, np.hstack([scales, sizes])
 
     @property
     def fewest_days(self) -> int:

@@ -3,26 +3,27 @@
 Each day's shocks are whitened by that day's correlations, and coloured again by the forecast's.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Law, Scenarios
-from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.contract import Request
 from volcore.forecast.draws import SHOCK_SCORE, Noise
 from volcore.forecast.moments import square_root, unit_diagonal
-from volcore.models.covariance.dcc.element_reader import ElementReader
+from volcore.models.covariance.dcc.forecast import DccForecast, DccJoin
 from volcore.models.covariance.dcc.model import Ccc, Dcc
-from volcore.models.covariance.dcc.outlook import DccOutlook, Outlooks
 from volcore.models.covariance.dcc.paths import Innovations
 from volcore.models.covariance.dcc.second_stage import SecondStage
 from volcore.models.covariance.model import CovarianceModel
+from volcore.models.covariance.two_stage import Batch, Plan, TwoStageForecaster
+from volcore.models.volatility.forecast import SeriesForecast
+from volcore.models.volatility.garch import Garch
 from volcore.utils.arrays import Floats, Ints, floats
 
 VALUES_AT_ONCE = 2**23
@@ -71,12 +72,12 @@ def _whiten(stage: SecondStage, inputs: Windows, params: Floats, window: int) ->
 
 
 @dataclass(frozen=True)
-class _FilteredOutlook(DccOutlook):
+class _FilteredForecast(DccForecast):
     whitened: Callable[[int], Whitened]
     """By window."""
 
     def _days(self, row: int, correlation: Floats) -> Floats:
-        return self.whitened(int(self.owners[row])).coloured(correlation)
+        return self.whitened(int(self.batch.owners[row])).coloured(correlation)
 
     def _one_day_law(self) -> Law:
         def draw(row: int, coming: bool) -> Floats:
@@ -109,14 +110,20 @@ class _FilteredOutlook(DccOutlook):
         return Innovations(normals, echoes, mixing=sizes[picks], limit=NO_LIMIT)
 
 
-def _outlooks(stage: SecondStage, inputs: Windows, params: Floats) -> Outlooks:
-    whitened = lru_cache(1)(partial(_whiten, stage, inputs, params))  # windows come in order
-    elements = ElementReader(stage, inputs, params)
-    return partial(_FilteredOutlook, stage, inputs, params, elements, whitened=whitened)
+class _FilteredJoin(DccJoin):
+    @cached_property
+    def _whitened(self) -> Callable[[int], Whitened]:
+        whiten = partial(_whiten, self._stage, self._batch.inputs, self._batch.values)
+        return lru_cache(1)(whiten)  # windows come in order
+
+    def _forecast(
+        self, batch: Batch, margins: Sequence[SeriesForecast], elements: Floats
+    ) -> DccForecast:
+        return _FilteredForecast(self._stage, batch, margins, elements, self._whitened)
 
 
 @dataclass(frozen=True)
-class FilteredDcc(CovarianceModel):
+class FilteredDcc(TwoStageForecaster, CovarianceModel):
     model: Ccc | Dcc
 
     @property
@@ -127,14 +134,16 @@ class FilteredDcc(CovarianceModel):
     def most_assets(self) -> int:
         return self.model.most_assets
 
-    def _forecast_markets(
-        self, request: Request, consume: Consumer[Result]
-    ) -> tuple[pd.DataFrame, list[Result]]:
-        return self.model._forecast_markets(request, consume, _outlooks)
+    @property
+    def margin(self) -> Garch:
+        return self.model.margin
+
+    def _plan(self, request: Request, picks: Ints | None = None) -> Plan:
+        return self.model._plan(request, picks, _FilteredJoin)
+
+    def _labels(self, assets: Sequence[object]) -> dict[str, str]:
+        return self.model._labels(assets)
 
     @property
     def _dependence_moves(self) -> bool:
         return self.model._dependence_moves
-
-    def _refit(self, request: Request, picks: Ints) -> Refitted:
-        return self.model._refit(request, picks, _outlooks)

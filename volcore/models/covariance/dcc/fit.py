@@ -1,30 +1,25 @@
 """A conditional-correlation model at its estimated, or given, parameters."""
 
+from collections import deque
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.data.period import labels_after
-from volcore.estimation.fits import (
-    BURN_IN,
-    checked_days,
-    likelihood_figures,
-    sample_figures,
-    seeded,
-)
-from volcore.estimation.inference import Likelihood, examine, published_jacobian, standard_errors
+from volcore.estimation.distributions.base import SCORE_LIMIT
+from volcore.estimation.fits import BURN_IN, seeded
+from volcore.estimation.inference import Likelihood, examine
 from volcore.estimation.problem import Status
 from volcore.estimation.windows import Windows
-from volcore.forecast.moments import Moments, unpacking
+from volcore.forecast.moments import square_root, unit_diagonal, unpacking
 from volcore.models.covariance.dcc.dynamics.base import LongRun
-from volcore.models.covariance.dcc.sampling import draw_shocks
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.covariance.joint_fit import TwoStageFit
+from volcore.models.covariance.joint_fit import Margins, side_by_side
 from volcore.models.covariance.model import CovarianceModel
-from volcore.models.volatility.each_asset import Margins, side_by_side
+from volcore.models.covariance.two_stage import TwoStageFit
 from volcore.models.volatility.fit import GarchFit
 from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.names import positions, some
@@ -38,6 +33,40 @@ def stage_inputs(stage: SecondStage, margins: Collection[GarchFit]) -> Windows:
     residuals = [margin.filtered.residuals[:, :-1] for margin in margins]
     shapes = [margin.shape[None] for margin in margins]
     return stage.inputs(Windows.of(residuals[0][None]), residuals, shapes)
+
+
+def _draw_shocks(
+    stage: SecondStage, params: Floats, long_run: LongRun, days: int, rng: np.random.Generator
+) -> Floats:
+    """One long series `[asset, day]` of what the correlation stage runs on.
+
+    Those are the standardised shocks if the stage is elliptical, and else their normal scores.
+    """
+    dynamics = stage.dynamics
+    normals = rng.standard_normal((days, stage.assets))
+    mixing = np.ones(days)
+    if stage.student or stage.has_t_copula:
+        nu = params[-1]
+        params = params[:-1]
+        numerator = nu - 2 if stage.student else nu  # the joint t has unit variance
+        mixing = np.sqrt(numerator / rng.chisquare(nu, days))
+
+    lags = max(dynamics.shock_lags, dynamics.decays, dynamics.memory)
+    matrices = deque([long_run.target], maxlen=max(dynamics.decays, 1))
+    root = square_root(unit_diagonal(long_run.target))
+    shocks = np.empty((days, stage.assets))
+    for day in range(days):
+        if 0 < lags <= day:
+            latest_first = shocks[day - lags : day][::-1]
+            matrices.appendleft(dynamics.next_matrix(params, long_run, latest_first, matrices))
+            root = square_root(unit_diagonal(matrices[0]))
+        else:
+            matrices.appendleft(long_run.target)
+        shocks[day] = mixing[day] * (root @ normals[day])
+        if stage.has_t_copula:
+            scores = special.ndtri(special.stdtr(nu, shocks[day]))
+            shocks[day] = scores.clip(-SCORE_LIMIT, SCORE_LIMIT)
+    return shocks.T
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,11 +105,6 @@ class DccFit(TwoStageFit):
     _inputs: Windows
 
     @property
-    def nobs(self) -> int:
-        """The number of days."""
-        return len(self._days)
-
-    @property
     def parameter_count(self) -> int:
         """Every estimated number, the correlation target included."""
         assets = self._stage.assets
@@ -93,21 +117,6 @@ class DccFit(TwoStageFit):
         pair = ints(positions(self._assets, first, second))
         matrices = self._stage.correlations(self._inputs, self._row, pair, np.arange(self.nobs))
         return pd.Series(matrices[:, 0, 1], self._days, name="correlation")
-
-    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
-        """A fresh sample from this model: each asset's "return" and "volatility".
-
-        It does not continue the data. Regressors are held at their means.
-        """
-        days = checked_days(days)
-        self._require_usable()
-        drawn = draw_shocks(self._stage, self._row[0], self._long_run, days + BURN_IN, seeded(seed))
-        index = labels_after(self._days, days)
-        tables = {}
-        for (asset, margin), own in zip(self.margins.items(), drawn, strict=True):
-            shocks = own if self._stage.elliptical else margin.shocks_at(special.ndtr(own))
-            tables[asset] = margin.driven_by(shocks, index)
-        return side_by_side(tables)
 
     def std_errors(self) -> pd.Series:
         """Robust standard errors that allow for the margins being estimated too.
@@ -123,10 +132,8 @@ class DccFit(TwoStageFit):
             for asset, margin in enumerate(self.margins.values()):
                 scores += margin.local.influence() @ self._cross_hessian(asset) @ local.directions
         influence = local.influence(scores)
-        jacobian = published_jacobian(
-            lambda points: stage.publish(points, self._inputs), x, local.directions
-        )
-        errors = standard_errors(jacobian, influence.T @ influence)
+        publish = partial(stage.publish, inputs=self._inputs)
+        errors = local.std_errors(publish, influence.T @ influence)
         if stage.has_t_copula:
             errors = np.append(errors, stage.copula_profile(self._inputs, x[None]).std_error)
         return pd.Series(errors, self.params.index, name="robust")
@@ -158,28 +165,28 @@ class DccFit(TwoStageFit):
         pairs = np.transpose(np.tril_indices(self._stage.assets))
         return self._stage.elements(self._inputs, self._row, pairs, ints([0]), ints([self.nobs]))
 
-    @property
-    def _long_run(self) -> LongRun:
-        assets = self._stage.assets
-        _, target, _ = self._next_elements()
-        falls = np.minimum(self._inputs.values[0, :assets], 0)
-        return LongRun(target=target[0, unpacking(assets)], falls=falls @ falls.T / self.nobs)
-
     def _covariance(self, horizon: int) -> Floats:
-        outlooks = [margin.outlook(horizon) for margin in self.margins.values()]
-        mean = np.column_stack([outlook.means.sum(axis=1) for outlook in outlooks])
-        sigmas = np.stack([outlook.carried_sigmas for outlook in outlooks], axis=1)
-        covariance, last_day = self._stage.covariances(self._next_elements(), sigmas)
-        return floats(Moments(mean, covariance, last_day).made_definite().covariance[0])
+        moments = self._stage.moments(self._next_elements(), self._series_forecasts(horizon))
+        return floats(moments.covariance[0])
+
+    def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
+        stage = self._stage
+        _, target, _ = self._next_elements()
+        falls = np.minimum(self._inputs.values[0, : stage.assets], 0)
+        long_run = LongRun(target[0, unpacking(stage.assets)], falls @ falls.T / self.nobs)
+        drawn = _draw_shocks(stage, self._row[0], long_run, len(index) + BURN_IN, seeded(seed))
+        return side_by_side(
+            fit.driven_by(own if stage.elliptical else fit.shocks_at(special.ndtr(own)), index)
+            for fit, own in zip(self.margins.values(), drawn, strict=True)
+        )
 
     @property
     def labels(self) -> dict[str, str]:
         """Words for each parameter, by its name."""
         return self._stage.labels(self._assets)
 
-    def _figures(self) -> dict[str, str]:
-        of_what = " of neighbouring pairs" if self._stage.composite else ""
-        return sample_figures(self._days, self.status) | likelihood_figures(self, of_what)
+    def _scope_of_likelihood(self) -> str:
+        return " of neighbouring pairs" if self._stage.composite else ""
 
     @property
     def errors_note(self) -> str:

@@ -3,67 +3,37 @@ shocks.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from volcore.data.inputs import Returns, Table
-from volcore.data.regressors import checked_regressors
-from volcore.data.returns import checked_returns
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.estimation.fits import Params, announced, in_order, joint_status, outside_limits
-from volcore.estimation.given import ROUNDING, loglik_at
-from volcore.estimation.maximise import Estimates
-from volcore.estimation.problem import CONVERGED, FAILED, STATUS_NAMES, Status
-from volcore.estimation.windows import Windows
-from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.estimation.fits import Params, in_order, joint_status
+from volcore.estimation.problem import STATUS_NAMES, Status
+from volcore.forecast.contract import Request
 from volcore.forecast.moments import pieces
-from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.covariance.dcc.dynamics import DYNAMICS
 from volcore.models.covariance.dcc.dynamics.base import Dynamics
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.fit import DccFit, stage_inputs
-from volcore.models.covariance.dcc.outlook import Outlooks, fitted_outlooks
+from volcore.models.covariance.dcc.forecast import DccJoin
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.covariance.dcc.t_copula import KNOTS
+from volcore.models.covariance.joint_fit import Margins
 from volcore.models.covariance.model import CovarianceModel
-from volcore.models.volatility.each_asset import (
-    GivenMargins,
-    Margins,
-    fit_each,
-    fix_each,
-    resample_margins,
-)
+from volcore.models.covariance.two_stage import Plan, TwoStageModel
 from volcore.models.volatility.garch import Garch, checked_order, require_margin
-from volcore.models.volatility.margins import FirstStage, roll_margins, with_margin_status
-from volcore.utils.arrays import Floats, Ints, floats, ints
+from volcore.utils.arrays import Ints, floats
 from volcore.utils.errors import InputError, require_choice, require_whole
-from volcore.utils.work import portion
 
 MOST_ORDER = 5
 JOINT_COPULAS = {"gaussian": "Gaussian copula", "t": "t copula"}
-OutlookMaker = Callable[[SecondStage, Windows, Floats], Outlooks]
-
-
-def _stage_loglik(stage: SecondStage, inputs: Windows, params: Floats, label: str) -> float:
-    """What `SecondStage.estimate` would report, had it found this one row of `params`."""
-    has_nu = stage.student or stage.has_t_copula
-    if has_nu and params[0, -1] <= 2:
-        raise outside_limits(label)
-    x = stage.internal(params, inputs)
-    loglik = loglik_at(stage.problem(), inputs.values[0], x[0], label)
-    if not stage.has_t_copula:
-        return loglik
-    inverse_nu = 1 / params[0, -1]
-    if not KNOTS[0] - ROUNDING <= inverse_nu <= KNOTS[-1] + ROUNDING:
-        raise outside_limits(label)
-    return float(stage.copula_profile(inputs, x).curve(inverse_nu)[0])
 
 
 @dataclass(frozen=True)
-class _Correlated(CovarianceModel):
+class _Correlated(TwoStageModel[DccFit], CovarianceModel):
     margin: Garch = field(default_factory=Garch)
     _: KW_ONLY
     copula: str | None = None
@@ -105,136 +75,46 @@ class _Correlated(CovarianceModel):
         dist = DISTRIBUTIONS[self.margin.dist]
         return SecondStage(self._dynamics(assets), dist, assets, self.copula, bool(self.shrink))
 
-    def fit(
-        self,
-        returns: Returns,
-        *,
-        mean_regressors: Table | None = None,
-        variance_regressors: Table | None = None,
-    ) -> DccFit:
-        """Estimate each margin, then the correlations. A failure gives a `FitWarning`.
+    def _require_sample(self, returns: pd.DataFrame) -> None:
+        self._stage(returns.shape[1], len(returns))
 
-        Parameters
-        ----------
-        returns
-            Log returns in percent, oldest first, a column per asset.
-        mean_regressors, variance_regressors
-            As for `Garch.fit`. Every margin takes them all.
-        """
-        frame = checked_returns(returns)
-        regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
-        stage = self._stage(frame.shape[1], len(frame))
-        margins = fit_each(self.margin, frame, regressors)
+    def _second_stage(self, margins: Margins, params: Params | None) -> DccFit:
+        stage = self._unchecked_stage(len(margins))
+        names = list(stage.labels(list(margins)))
         inputs = stage_inputs(stage, margins.values())
-        found = stage.estimate(inputs)
-        return self._result(stage, margins, inputs, found, STATUS_NAMES[found.status[0]])
-
-    def fix(
-        self,
-        returns: Returns,
-        params: Params,
-        margins: GivenMargins | None = None,
-        *,
-        mean_regressors: Table | None = None,
-        variance_regressors: Table | None = None,
-    ) -> DccFit:
-        """The same result as `fit`, at given parameters.
-
-        The correlations still revert to those of the data's own shocks.
-
-        Parameters
-        ----------
-        params
-            The correlation stage's, named as a fit's are.
-        margins
-            Each asset's parameters, or another fit's `margins`. By default they are estimated.
-
-        Examples
-        --------
-        >>> returns = vc.log_returns(vc.load_sample("multi-asset"))[["SP500", "WTI"]]
-        >>> old = vc.Dcc().fit(returns.loc[:"2015"])
-        >>> vc.Dcc().fix(returns, old.params, old.margins).status
-        'fixed'
-        """
-        frame = checked_returns(returns)
-        regressors = checked_regressors(frame.index, mean_regressors, variance_regressors)
-        stage = self._stage(frame.shape[1], len(frame))
-        row = in_order(params, list(stage.labels(list(frame))), self.label)[None]
-        fits = fix_each(self.margin, frame, margins, regressors)
-        inputs = stage_inputs(stage, fits.values())
-        loglik = _stage_loglik(stage, inputs, row, self.label)
-        given = Estimates(row, floats([loglik]), ints([CONVERGED]))
-        return self._result(stage, fits, inputs, given, "fixed")
-
-    def _result(
-        self,
-        stage: SecondStage,
-        margins: Margins,
-        inputs: Windows,
-        found: Estimates,
-        status: Status,
-    ) -> DccFit:
+        if params is None:
+            found = stage.estimate(inputs)
+        else:
+            found = stage.at_given(inputs, in_order(params, names, self.label)[None], self.label)
+        status: Status = STATUS_NAMES[found.status[0]] if params is None else "fixed"
         of_margins = sum(fit.loglik for fit in margins.values())
         log_sigmas = sum(np.log(fit.volatility).sum() for fit in margins.values())
         loglik = stage.joint_loglik(found, inputs, floats([of_margins]), floats([log_sigmas]))
-        fit = DccFit(
+        return DccFit(
             model=self,
             margins=margins,
-            params=pd.Series(found.values[0], list(stage.labels(list(margins))), dtype=float),
+            params=pd.Series(found.values[0], names, dtype=float),
             loglik=float(loglik[0]),
             status=joint_status(status, margins.values()),
             _stage=stage,
             _inputs=inputs,
         )
-        return announced(fit, self.label)
 
-    _takes_regressors = True
-
-    def _forecast_markets(
-        self,
-        request: Request,
-        consume: Consumer[Result],
-        outlooks_of: OutlookMaker = fitted_outlooks,
-    ) -> tuple[pd.DataFrame, list[Result]]:
-        schedule = request.schedule
-        stage = self._stage(request.returns.shape[1], schedule.window)
-        fitting = 0.15 if request.needs_paths else 0.5
-        with portion(0.0, fitting, "volatilities"):
-            margins = roll_margins(self.margin.specification, request)
-
-        matrices = request.horizon if request.needs_paths else 1
-
-        def load(block: slice) -> tuple[FirstStage, Windows]:
-            first_stage = FirstStage.of(margins, block)
-            return first_stage, stage.inputs(*first_stage.shocks)
-
-        def estimate(loaded: tuple[FirstStage, Windows]) -> Estimates:
-            first_stage, inputs = loaded
-            found = stage.estimate(inputs)
-            loglik = stage.joint_loglik(found, inputs, first_stage.loglik, first_stage.log_sigmas)
-            return replace(found, loglik=loglik)
-
-        def forecast(
-            block: slice, loaded: tuple[FirstStage, Windows], params: Floats
-        ) -> list[Result]:
-            first_stage, inputs = loaded
-            first = schedule.forecast_rows(block).start
-            outlooks = outlooks_of(stage, inputs, params)
-            done = []
-            for piece in pieces(int(inputs.served.sum()), stage.assets, matrices):
-                rows = slice(first + piece.start, first + piece.stop)
-                own = first_stage.outlooks(rows)
-                joint = outlooks(own, inputs.owner[piece], inputs.origin[piece])
-                done.append(consume(joint.block(rows, request.needs_paths)))
-            return done
-
-        with portion(fitting, 1.0, "paths" if request.needs_paths else "correlations"):
-            blocks = schedule.blocks(stage.assets)
-            estimates, done = refit_and_forecast(self, request, blocks, load, estimate, forecast)
-        table = with_margin_status(estimates, margins).table(
-            list(stage.labels(list(request.returns.columns)))
+    def _plan(
+        self, request: Request, picks: Ints | None = None, joiner: type[DccJoin] = DccJoin
+    ) -> Plan:
+        stage = self._stage(request.returns.shape[1], request.schedule.window)
+        by_paths = request.needs_paths
+        return Plan(
+            stage=stage,
+            joiner=partial(joiner, stage, by_paths),
+            blocks=request.schedule.blocks(stage.assets),
+            pieces=partial(
+                pieces, assets=stage.assets, matrices=request.horizon if by_paths else 1
+            ),
+            first_share=0.15 if by_paths else 0.5,
+            activity="paths" if by_paths else "correlations",
         )
-        return table, [piece for block in done for piece in block]
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self._unchecked_stage(len(assets)).labels(assets)
@@ -242,20 +122,6 @@ class _Correlated(CovarianceModel):
     @property
     def _dependence_moves(self) -> bool:
         return self._dynamics(2).shock_lags > 0
-
-    def _refit(
-        self, request: Request, picks: Ints, outlooks_of: OutlookMaker = fitted_outlooks
-    ) -> Refitted:
-        stage = self._stage(request.returns.shape[1], request.schedule.window)
-        margins, margin_failed = resample_margins(self.margin, request, picks)
-        inputs = stage.inputs(
-            margins[0].windows, [m.residuals for m in margins], [m.outlook.shapes for m in margins]
-        )
-        found = stage.estimate(inputs)
-        outlooks = outlooks_of(stage, inputs, found.values)
-        joint = outlooks([margin.outlook for margin in margins], *margins[0].last_days)
-        block = joint.block(slice(0, len(picks)), request.needs_paths)
-        return Refitted(block, failed=(found.status == FAILED) | margin_failed)
 
 
 @dataclass(frozen=True)

@@ -21,16 +21,18 @@ from volcore.estimation.compiler.vector_math import LOG_2PI
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.distributions.base import Distribution
 from volcore.estimation.distributions.student import INVERSE_NU
+from volcore.estimation.fits import outside_limits, require_within
+from volcore.estimation.inference import Likelihood
 from volcore.estimation.maximise import Estimates, maximise, refine
 from volcore.estimation.problem import BOUNDARY, CONVERGED, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.forecast.moments import unit_diagonal, unpacking
+from volcore.forecast.moments import Moments, unit_diagonal, unpacking
 from volcore.models.covariance.dcc import kernels as dcc_kernels
 from volcore.models.covariance.dcc import t_copula
 from volcore.models.covariance.dcc.dynamics.base import START_DYNAMICS, Dynamics
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.paths import Origin
-from volcore.models.covariance.dcc.shrinkage import shrunk_targets
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats, Ints, floats, ints
 
 COMPOSITE_ABOVE = 25
@@ -39,6 +41,7 @@ ELEMENTS_AT_ONCE = 128
 RESTART_DAYS = 36
 """A rolling search tries every start again once in so many days."""
 START_NU = 8
+SMALLEST_EIGENVALUE = 1e-8
 
 
 @lru_cache(8)
@@ -46,6 +49,37 @@ def _grouped_pairs(assets: int, group: int) -> Ints:
     """The lower triangle of each run of `group` neighbouring assets."""
     triangle = np.transpose(np.tril_indices(group))
     return np.concatenate([triangle + at for at in range(assets - group + 1)])
+
+
+def _corrected(eigenvalues: Floats, days: int) -> Floats:
+    assets = len(eigenvalues)
+    concentration = assets / days
+    bandwidth = (concentration**2 / assets) ** 0.35
+    inverse = 1 / np.maximum(eigenvalues, SMALLEST_EIGENVALUE)
+    # The smoothed Stein shrinker, and its conjugate, as one complex number.
+    stein = np.mean(inverse / (inverse - inverse[:, None] - 1j * bandwidth * inverse), axis=1)
+    return floats(1 / (inverse * np.abs(1 - concentration + concentration * stein) ** 2))
+
+
+def shrunk_correlation(correlation: Floats, days: int) -> Floats:
+    """Non-linear shrinkage of a correlation target (Engle, Ledoit and Wolf 2019).
+
+    With many assets for its days, a sample matrix has small eigenvalues that are too small and
+    large ones that are too large. The eigenvectors are kept, and each eigenvalue is corrected by
+    Ledoit and Wolf's (2022) quadratic-inverse formula, which has nothing to tune.
+    """
+    eigenvalues, vectors = np.linalg.eigh(correlation)
+    return unit_diagonal((vectors * _corrected(eigenvalues, days)) @ vectors.T)
+
+
+def shrunk_targets(shocks: Windows) -> Floats:
+    """`[window, asset, asset]`: the shocks' mean products, with their correlations shrunk."""
+    targets = []
+    for window, days in zip(shocks.values, shocks.fitted, strict=True):
+        products = window[:, :days] @ window[:, :days].T / days
+        sizes = np.sqrt(products.diagonal())
+        targets.append(shrunk_correlation(unit_diagonal(products), days) * np.outer(sizes, sizes))
+    return floats(targets)
 
 
 @dataclass(frozen=True)
@@ -125,9 +159,6 @@ class SecondStage:
     def inputs(
         self, windows: Windows, residuals: Sequence[Floats], shapes: Sequence[Floats]
     ) -> Windows:
-        """What the recursion runs on, from each asset's `residuals[window, day]` and shape
-        parameters.
-        """
         if not self.elliptical:
             residuals = self.dist.scores_by_asset(residuals, shapes)
         shocks = windows.holding(np.stack(residuals, axis=1))
@@ -165,6 +196,21 @@ class SecondStage:
         status = np.maximum(found.status, np.where(best.on_limit, BOUNDARY, CONVERGED))
         return Estimates(np.column_stack([found.values, best.nu]), best.loglik, status)
 
+    def published(self, values: Floats) -> Floats:
+        return values
+
+    def at_given(self, inputs: Windows, params: Floats, label: str) -> Estimates:
+        """What `estimate` would report, had it found this one row of `params`."""
+        if (self.student or self.has_t_copula) and params[0, -1] <= 2:
+            raise outside_limits(label)
+        x = self.internal(params, inputs)
+        loglik = Likelihood(self.problem(), inputs.values[0]).at_given(x[0], label)
+        if self.has_t_copula:
+            inverse_nu = 1 / params[0, -1]
+            require_within(inverse_nu, t_copula.KNOTS[0], t_copula.KNOTS[-1], label)
+            loglik = self.copula_profile(inputs, x).curve(inverse_nu)[0]
+        return Estimates(params, floats([loglik]), ints([CONVERGED]))
+
     def _maximise(self, inputs: Windows) -> Estimates:
         if self.dynamics.refines_dcc:
             dcc = replace(self, dynamics=Engle())._maximise(inputs)
@@ -187,10 +233,7 @@ class SecondStage:
     def joint_loglik(
         self, found: Estimates, inputs: Windows, margins: Floats, log_sigmas: Floats
     ) -> Floats:
-        """The returns' log-likelihood, given the sums of the margins' log-likelihoods and of their
-        log σ.
-
-        `found.loglik` is a t copula's alone, and otherwise that of the inputs. A composite one
+        """`found.loglik` is a t copula's alone, and otherwise that of the inputs. A composite one
         counts each inner asset twice; less those, it is the density of a chain of neighbours.
         """
         if self.has_t_copula:
@@ -237,14 +280,14 @@ class SecondStage:
         q = self.elements(inputs, params, pairs, np.zeros_like(days), days)[dcc_kernels.Q]
         return unit_diagonal(q[:, unpacking(len(assets))])
 
-    def covariances(self, elements: Floats, sigmas: Floats) -> tuple[Floats, Floats]:
-        """The covariance summed over the days of `sigmas[forecast, asset, days ahead]`, and the
-        last day's alone. `elements` are those of every pair.
-        """
+    def moments(self, elements: Floats, margins: Sequence[SeriesForecast]) -> Moments:
+        """Of the assets' returns over the period. `elements` are those of every pair."""
+        mean = np.column_stack([margin.means.sum(axis=1) for margin in margins])
+        sigmas = np.stack([margin.carried_sigmas for margin in margins], axis=1)
         total, last = np.empty((2, len(sigmas), self.assets, self.assets))
         roots = np.empty((2, self.assets))
         dcc_kernels.fill_covariances(*map(floats, elements), floats(sigmas), roots, total, last)
-        return total, last
+        return Moments(mean, total, last).made_definite()
 
     def origins(
         self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, horizon: int

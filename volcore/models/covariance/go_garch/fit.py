@@ -1,6 +1,6 @@
 """A GO-GARCH model at its estimated, or given, parameters."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +8,8 @@ import pandas as pd
 
 from volcore.estimation.fits import ErrorKind, joint_status
 from volcore.estimation.problem import Status
-from volcore.models.covariance.joint_fit import JointFit
+from volcore.models.covariance.joint_fit import JointFit, Margins, side_by_side
 from volcore.models.covariance.model import CovarianceModel
-from volcore.models.volatility.each_asset import Margins, by_outer_product, side_by_side
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats
@@ -62,11 +61,6 @@ class GoGarchFit(JointFit):
         return joint_status(self._mixing_status, self._fits)
 
     @property
-    def nobs(self) -> int:
-        """The number of days."""
-        return len(self._days)
-
-    @property
     def loglik(self) -> float:
         """The returns' joint log-likelihood."""
         jacobian = self.nobs * np.linalg.slogdet(self.mixing).logabsdet
@@ -90,25 +84,6 @@ class GoGarchFit(JointFit):
         spread = np.sqrt((variances @ one**2) * (variances @ other**2))
         return pd.Series(variances @ (one * other) / spread, self._days, name="correlation")
 
-    def forecast(self, horizon: int = 1) -> pd.DataFrame:
-        """Each asset's "mean" and "volatility" in each single period ahead."""
-        self._require_usable()
-        own = {name: fit.forecast(horizon) for name, fit in self.factors.items()}
-        return self._mixed(side_by_side(own), "mean")
-
-    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
-        """A fresh sample from this model: each asset's "return" and "volatility".
-
-        It does not continue the data.
-        """
-        self._require_usable()
-        first = require_whole("seed", seed, 0) * len(self.factors)
-        own = {
-            name: fit.simulate(days, first + k)
-            for k, (name, fit) in enumerate(self.factors.items())
-        }
-        return self._mixed(side_by_side(own), "return")
-
     def std_errors(self, kind: ErrorKind = "robust") -> pd.Series:
         """Each factor's own, of a `kind` as for `GarchFit`. They take the loadings as known."""
         return self._joined([fit.std_errors(kind) for fit in self._fits]).rename(kind)
@@ -126,10 +101,6 @@ class GoGarchFit(JointFit):
         return list(self.mixing.index)
 
     @property
-    def _days(self) -> pd.Index:
-        return self._fits[0].returns.index
-
-    @property
     def labels(self) -> dict[str, str]:
         """Words for each parameter, by its name."""
         return factor_labels(self._fits[0].specification, len(self.factors))
@@ -139,12 +110,12 @@ class GoGarchFit(JointFit):
         return pd.DataFrame({name: fit.volatility**2 for name, fit in self.factors.items()})
 
     def _covariance(self, horizon: int) -> Floats:
-        outlooks = [fit.outlook(horizon) for fit in self._fits]
-        scaled = self.mixing.to_numpy() * np.ravel([own.moments.sigmas for own in outlooks])
+        sigmas = np.ravel([fit.run(horizon).forecast.moments.sigmas for fit in self._fits])
+        scaled = self.mixing.to_numpy() * sigmas
         return floats(scaled @ scaled.T)
 
-    def _outlook_tables(self) -> dict[str, pd.DataFrame]:
-        return {"Loadings on the factors": self.mixing} | super()._outlook_tables()
+    def _forecast_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Loadings on the factors": self.mixing} | super()._forecast_tables()
 
     @property
     def summary_errors(self) -> pd.Series:
@@ -155,22 +126,22 @@ class GoGarchFit(JointFit):
     def errors_note(self) -> str:
         """A sentence on what the summary's standard errors are."""
         note = "Standard errors are robust, and take the factors' loadings as known."
-        for factor in by_outer_product(self.factors):
+        for factor in self._by_outer_product():
             note += f" Factor {factor} has no usable curvature, so it has the outer product's."
         return note
 
     def _joined(self, by_factor: list[pd.Series]) -> pd.Series:
         return pd.Series(np.concatenate(by_factor), list(self.labels))
 
-    def _mixed(self, factors: pd.DataFrame, level: str) -> pd.DataFrame:
-        """From the factors' table of a `level` and a volatility, the assets'."""
+    def _forecast(self, horizon: int) -> tuple[Floats, Floats]:
+        return self._mixed(fit.forecast(horizon) for fit in self._fits)
+
+    def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
+        first = require_whole("seed", seed, 0) * len(self.factors)
+        return self._mixed(fit.simulate(len(index), first + k) for k, fit in enumerate(self._fits))
+
+    def _mixed(self, tables: Iterable[pd.DataFrame]) -> tuple[Floats, Floats]:
+        """From each factor's table of a level and a volatility, the assets'."""
+        levels, sigmas = side_by_side(tables)
         loadings = self.mixing.to_numpy().T
-        figures = {
-            level: factors[level].to_numpy() @ loadings,
-            "volatility": np.sqrt(factors["volatility"].to_numpy() ** 2 @ loadings**2),
-        }
-        tables = {
-            name: pd.DataFrame(values, factors.index, self.mixing.index)
-            for name, values in figures.items()
-        }
-        return pd.concat(tables, axis=1)
+        return levels @ loadings, np.sqrt(sigmas**2 @ loadings**2)

@@ -1,7 +1,7 @@
 """GO-GARCH (van der Weide 2002): the returns are a fixed mix of independent GARCH factors."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,16 +13,16 @@ from volcore.estimation.fits import Params, announced, in_order
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Request, Result
 from volcore.forecast.moments import pieces
-from volcore.forecast.rolling import refit_and_forecast
+from volcore.forecast.rolling import refit_and_forecast, within
 from volcore.models.covariance.go_garch.fit import GoGarchFit, factor_labels
-from volcore.models.covariance.go_garch.outlook import FactorOutlook
+from volcore.models.covariance.go_garch.forecast import FactorForecast
 from volcore.models.covariance.go_garch.rotation import unmixing
 from volcore.models.covariance.model import CovarianceModel, require_independent
-from volcore.models.volatility.each_asset import fit_each, fix_each
+from volcore.models.covariance.two_stage import fit_each, fix_each
 from volcore.models.volatility.garch import Garch, require_margin
-from volcore.models.volatility.outlook import Outlook, SeenWindow
 from volcore.models.volatility.running import filter_windows
 from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats
@@ -44,19 +44,9 @@ def _estimate(spec: Specification, assets: int, windows: Windows) -> Estimates:
     matrices, statuses = unmixing(windows.holding(windows.values[:, :assets]))
     found = [spec.estimate(factor) for factor in _factor_windows(windows, matrices)]
     jacobian = windows.fitted * np.linalg.slogdet(matrices)[1]
-    return Estimates(
-        np.hstack([matrices.reshape(len(matrices), -1), *(own.values for own in found)]),
-        jacobian + np.sum([own.loglik for own in found], axis=0),
-        np.max([statuses, *(own.status for own in found)], axis=0),
-    )
-
-
-def _past(windows: Windows, horizon: int, first: int, row: int) -> SeenWindow:
-    owner = windows.owner[first + row]
-    origin = int(windows.origin[first + row])
-    return SeenWindow(
-        windows.values[owner, :, : origin + horizon], int(windows.fitted[owner]), origin
-    )
+    rotation = Estimates(matrices.reshape(len(matrices), -1), jacobian, statuses)
+    loglik = jacobian + np.sum([own.loglik for own in found], axis=0)
+    return Estimates.side_by_side([rotation, *found], loglik)
 
 
 def _estimated_unmixing(returns: pd.DataFrame) -> tuple[Floats, Status]:
@@ -179,42 +169,24 @@ class GoGarch(CovarianceModel):
         self._require_assets(assets, schedule.window)
         require_independent(request.returns)
         gaps = spec.rows(request.returns.iloc[:, 0], horizon)[1:]
-        rows = np.vstack([np.pad(request.series, ((0, 0), (0, horizon))), gaps])
+        data = np.vstack([np.pad(request.series, ((0, 0), (0, horizon))), gaps])
 
-        def forecast(block: slice, windows: Windows, values: Floats) -> list[Result]:
+        def forecast(rows: slice, windows: Windows, values: Floats) -> Iterator[Block]:
             matrices = values[:, : assets**2].reshape(-1, assets, assets)
             mixing = floats(np.linalg.inv(matrices))[windows.owner]
-            factors = _factor_windows(windows, matrices)
-            params = [floats(own) for own in np.hsplit(values[:, assets**2 :], assets)]
-            aheads = [
-                filter_windows(spec, factor, own, horizon).ahead
-                for factor, own in zip(factors, params, strict=True)
+            params = np.hsplit(values[:, assets**2 :], assets)
+            factors = [
+                filter_windows(spec, factor, floats(own), horizon).forecast
+                for factor, own in zip(_factor_windows(windows, matrices), params, strict=True)
             ]
-            first = schedule.forecast_rows(block).start
-            done = []
             for piece in pieces(len(mixing), assets):
-                outlooks = [
-                    Outlook(
-                        specification=spec,
-                        params=own[windows.owner[piece]],
-                        ahead=ahead.take(piece),
-                        past=partial(_past, factor, horizon, piece.start),
-                    )
-                    for factor, own, ahead in zip(factors, params, aheads, strict=True)
-                ]
-                joint = FactorOutlook(mixing[piece], outlooks)
-                among_all = slice(first + piece.start, first + piece.stop)
-                done.append(consume(joint.block(among_all, request.needs_paths)))
-            return done
+                joint = FactorForecast(mixing[piece], [factor[piece] for factor in factors])
+                yield joint.block(within(rows, piece), request.needs_paths)
 
-        estimates, blocks = refit_and_forecast(
-            self,
-            request,
-            schedule.blocks(assets),
-            lambda block: schedule.cut(rows, block, horizon),
-            partial(_estimate, spec, assets),
-            forecast,
+        load = partial(request.windows, rows=data, ahead=horizon)
+        estimate = partial(_estimate, spec, assets)
+        found, done = refit_and_forecast(
+            self, request, schedule.blocks(assets), load, estimate, forecast, consume
         )
-        of_factors = Estimates(estimates.values[:, assets**2 :], estimates.loglik, estimates.status)
-        table = of_factors.table(list(factor_labels(spec, assets)))
-        return table, [piece for block in blocks for piece in block]
+        of_factors = replace(found, values=found.values[:, assets**2 :])
+        return of_factors.table(list(factor_labels(spec, assets))), done

@@ -14,6 +14,7 @@ from volcore.estimation.compiler.jit import helper
 from volcore.estimation.maximise import Estimates, maximise, refine
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
+from volcore.forecast.moments import unpacking
 from volcore.models.covariance.loadings import LOADINGS, MARGIN
 from volcore.models.covariance.panel import packed
 from volcore.models.covariance.vech import kernels as vech_kernels
@@ -239,3 +240,24 @@ class Form:
             size = scales if self.kind == FULL_BEKK else units
             own = own.reshape(2, len(size), len(size)) * size / size[:, None]
         return np.append(self.loadings(x, window, fitted)[0] * units, own)
+
+    def internal(self, params: Floats, scaled: Floats, scales: Floats) -> Floats:
+        """The inverse of `publish`, for the window `scaled`.
+
+        They are NaN if the intercept is not positive definite.
+        """
+        rows, columns = self.pairs
+        units = scales[rows] * scales[columns]
+        intercept, loadings = np.split(params, [self.size])
+        floor = INTERCEPT_FLOOR * scaled @ scaled.T / scaled.shape[1]
+        try:
+            root = np.linalg.cholesky((intercept / units)[unpacking(self.assets)] - floor)
+        except np.linalg.LinAlgError:
+            return np.full(len(params), np.nan)
+        if self.kind == DIAGONAL_BEKK:
+            a, b = loadings.reshape(2, self.assets)
+            loadings = np.column_stack([a**2 + b**2, np.arctan2(a, b)])
+        elif self.terms > 1:
+            size = scales if self.kind == FULL_BEKK else units
+            loadings = loadings.reshape(2, len(size), len(size)) * size[:, None] / size
+        return floats(np.append(root[rows, columns], loadings))

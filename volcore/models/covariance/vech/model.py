@@ -2,8 +2,10 @@
 sample mean.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -12,19 +14,20 @@ import pandas as pd
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
 from volcore.estimation.fits import Params, announced, in_order
-from volcore.estimation.given import loglik_at
+from volcore.estimation.inference import Likelihood
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Request, Result
 from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.covariance.model import CovarianceModel, require_independent
+from volcore.models.covariance.panel import accumulate
 from volcore.models.covariance.vech import forms as vech_forms
 from volcore.models.covariance.vech.fit import VechFit
+from volcore.models.covariance.vech.forecast import VechEstimate
 from volcore.models.covariance.vech.forms import Form
-from volcore.models.covariance.vech.given import coordinates_of
-from volcore.models.covariance.vech.outlook import VechOutlook, in_units
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, require_choice
 
 
@@ -86,15 +89,10 @@ class _VechModel(CovarianceModel):
         """
         frame = checked_returns(returns)
         form = self._form(frame, len(frame))
-        found = _estimate(form, Windows.of(frame.to_numpy().T[None]))
-        fit = VechFit(
-            model=self,
-            returns=frame,
-            loglik=float(found.loglik[0]),
-            status=STATUS_NAMES[found.status[0]],
-            _form=form,
-            _values=found.values[0],
-        )
+        series = frame.to_numpy().T
+        found = _estimate(form, Windows.of(series[None]))
+        estimate = VechEstimate(form, found.values[0], series, len(frame))
+        fit = VechFit(self, frame, float(found.loglik[0]), STATUS_NAMES[found.status[0]], estimate)
         return announced(fit, self.label)
 
     def fix(self, returns: Returns, params: Params) -> VechFit:
@@ -102,18 +100,13 @@ class _VechModel(CovarianceModel):
         frame = checked_returns(returns)
         form = self._form(frame, len(frame))
         given = in_order(params, list(form.labels(list(frame))), self.label)
-        window = Windows.of(frame.to_numpy().T[None])
-        scaled, (scales,) = window.standardised(form.assets, centre=True)
-        x = coordinates_of(form, given, scaled.values[0], scales)
-        loglik = loglik_at(form.problem(), scaled.values[0], x, self.label)
-        return VechFit(
-            model=self,
-            returns=frame,
-            loglik=float(loglik - len(frame) * np.log(scales).sum()),
-            status="fixed",
-            _form=form,
-            _values=np.append(x, scales),
-        )
+        series = frame.to_numpy().T
+        scaled, (scales,) = Windows.of(series[None]).standardised(form.assets, centre=True)
+        x = form.internal(given, scaled.values[0], scales)
+        loglik = Likelihood(form.problem(), scaled.values[0]).at_given(x, self.label)
+        loglik -= len(frame) * np.log(scales).sum()
+        estimate = VechEstimate(form, np.append(x, scales), series, len(frame))
+        return VechFit(self, frame, float(loglik), "fixed", estimate)
 
     def _forecast_markets(
         self, request: Request, consume: Consumer[Result]
@@ -121,39 +114,30 @@ class _VechModel(CovarianceModel):
         schedule = request.schedule
         form = self._form(request.returns, schedule.window)
 
-        def forecast(
-            block: slice, windows: Windows, values: Floats
-        ) -> tuple[list[Floats], list[Result]]:
-            row = schedule.forecast_rows(block).start
-            published = []
-            done = []
-            for own, window, fitted, served in zip(
-                values,
-                windows.values,
-                windows.fitted.tolist(),
-                windows.served.tolist(),
-                strict=True,
-            ):
-                x, scales, _, scaled = in_units(form, own, window, fitted)
-                published.append(form.publish(x, scaled, fitted, scales))
-                outlook = VechOutlook.of(form, own, window, fitted, served)
-                done.append(consume(outlook.block(slice(row, row + served), request)))
-                row += served
-            return published, done
+        size = len(form.coordinates) + form.assets
 
-        estimates, blocks = refit_and_forecast(
-            self,
-            request,
-            schedule.blocks(len(form.coordinates)),
-            lambda block: schedule.cut(request.series, block),
-            lambda windows: _estimate(form, windows),
-            forecast,
+        def estimates(windows: Windows, values: Floats) -> Iterator[VechEstimate]:
+            days = windows.fitted.tolist(), windows.served.tolist()
+            return map(partial(VechEstimate, form), values[:, :size], windows.values, *days)
+
+        def estimate(windows: Windows) -> Estimates:
+            """The parameters follow the values, since they need the window too."""
+            found = _estimate(form, windows)
+            each = estimates(windows, found.values)
+            params = np.vstack([own.publish(own.coordinates[None]) for own in each])
+            return replace(found, values=np.hstack([found.values, params]))
+
+        def forecast(rows: slice, windows: Windows, values: Floats) -> Iterator[Block]:
+            edges = pairwise(accumulate(windows.served.tolist(), initial=rows.start))
+            for own, (first, stop) in zip(estimates(windows, values), edges, strict=True):
+                yield own.block(slice(first, stop), request)
+
+        blocks = schedule.blocks(len(form.coordinates))
+        found, done = refit_and_forecast(
+            self, request, blocks, request.windows, estimate, forecast, consume
         )
-        params = replace(
-            estimates, values=floats([row for published, _ in blocks for row in published])
-        )
-        table = params.table(list(self._labels(list(request.returns.columns))))
-        return table, [one for _, done in blocks for one in done]
+        params = replace(found, values=found.values[:, size:])
+        return params.table(list(self._labels(list(request.returns)))), done
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return Form(self._FORMS[self.form].kind, len(assets)).labels(assets)

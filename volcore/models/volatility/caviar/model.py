@@ -1,6 +1,6 @@
 """The public CAViaR model, and its fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -11,28 +11,23 @@ import scipy
 from scipy import special
 
 from volcore.data.inputs import Returns
-from volcore.data.period import labels_after, period_of
 from volcore.estimation.fits import (
     BURN_IN,
     Fit,
     Params,
     announced,
-    checked_days,
-    checked_horizon,
     in_order,
-    outside_limits,
-    sample_figures,
+    require_within,
     seeded,
 )
-from volcore.estimation.given import ROUNDING
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block, ClosedForm
 from volcore.forecast.contract import Consumer, Request, Result
 from volcore.forecast.moments import Moments
-from volcore.forecast.one_level import TwoQuantiles
 from volcore.forecast.rolling import refit_and_forecast
+from volcore.forecast.shapes import TwoQuantiles
 from volcore.models.volatility.caviar.regression import Regression
 from volcore.models.volatility.garch import one_series
 from volcore.utils.arrays import Floats, floats
@@ -119,13 +114,9 @@ class Caviar:
         regression = self._regression
         self._require_days(len(series))
         found = regression.estimate(Windows.of(series.to_numpy()[None, None]))
-        fit = CaviarFit(
-            model=self,
-            returns=series,
-            params=pd.Series(found.values[0], list(regression.labels)),
-            loss=float(-found.loglik[0]),
-            status=STATUS_NAMES[found.status[0]],
-        )
+        params = pd.Series(found.values[0], list(regression.labels))
+        status = STATUS_NAMES[found.status[0]]
+        fit = CaviarFit(self, series, params, float(-found.loglik[0]), status)
         return announced(fit, self.label)
 
     def fix(self, returns: Returns, params: Params) -> "CaviarFit":
@@ -134,18 +125,10 @@ class Caviar:
         regression = self._regression
         values = in_order(params, list(regression.labels), self.label)
         in_deviations = np.append(values[0] / series.std(ddof=0), values[1:])  # only ω has a unit
-        limits = zip(in_deviations, regression.coordinates, strict=True)
-        if not all(own.lower - ROUNDING <= x <= own.upper + ROUNDING for x, own in limits):
-            raise outside_limits(self.label)
-        inputs = regression.inputs(Windows.of(series.to_numpy()[None, None]))
-        _, loss = regression.run(inputs, values[None])
-        return CaviarFit(
-            model=self,
-            returns=series,
-            params=pd.Series(values, list(regression.labels)),
-            loss=float(loss[0]),
-            status="fixed",
-        )
+        for x, own in zip(in_deviations, regression.coordinates, strict=True):
+            require_within(x, own.lower, own.upper, self.label)
+        _, loss = regression.on_series(series, values)
+        return CaviarFit(self, series, pd.Series(values, list(regression.labels)), loss, "fixed")
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         own = self._regression.labels
@@ -155,11 +138,8 @@ class Caviar:
         return own | {f"short_{name}": f"Short side: {own[name]}" for name in short}
 
     def _estimate(self, windows: Windows) -> Estimates:
-        long, short = map(self._regression.estimate, (windows, _mirrored(windows)))
-        values = np.hstack([long.values, short.values])
-        return Estimates(
-            values, np.full(len(values), np.nan), np.maximum(long.status, short.status)
-        )
+        sides = [self._regression.estimate(side) for side in (windows, _mirrored(windows))]
+        return Estimates.side_by_side(sides, loglik=np.full(len(windows.fitted), np.nan))
 
     def _block(self, rows: slice, windows: Windows, params: Floats, horizon: int) -> Block:
         regression = self._regression
@@ -180,12 +160,11 @@ class Caviar:
         schedule = request.schedule
         self._require_days(schedule.window)
 
-        def forecast(block: slice, windows: Windows, params: Floats) -> Result:
-            rows = schedule.forecast_rows(block)
-            return consume(self._block(rows, windows, params, request.horizon))
+        def forecast(rows: slice, windows: Windows, params: Floats) -> Iterator[Block]:
+            yield self._block(rows, windows, params, request.horizon)
 
         estimates, done = refit_and_forecast(
-            self, request, schedule.blocks(), request.windows, self._estimate, forecast
+            self, request, schedule.blocks(), request.windows, self._estimate, forecast, consume
         )
         return estimates.table(list(self._labels(()))), done
 
@@ -221,35 +200,29 @@ class CaviarFit(Fit):
     status: Status
 
     @property
-    def nobs(self) -> int:
-        """The number of returns."""
-        return len(self.returns)
-
-    @property
     def var(self) -> pd.Series:
         """Each day's VaR, given the days before it, as a positive loss."""
         return pd.Series(self._path[:-1], self.returns.index, name="var")
 
     def forecast(self, horizon: int = 1) -> pd.DataFrame:
         """The expected VaR of each single period ahead, if returns keep their size beside it."""
-        horizon = checked_horizon(horizon)
+        index = self._forecast_days(horizon)
         growth = self._growth(self._ratios()).mean()
         path = [self._path[-1]]
-        while len(path) < horizon:
+        while len(path) < len(index):
             path.append(self.params["omega"] + growth * path[-1])
-        return pd.DataFrame({"var": path}, labels_after(self.returns.index, horizon))
+        return pd.DataFrame({"var": path}, index)
 
     def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
         """A fresh series of returns with their VaR, by redrawing the past returns over theirs."""
-        days = checked_days(days)
-        rng = seeded(seed)
-        ratios = rng.choice(self._ratios(), days + BURN_IN)
+        index = self._simulated_days(days)
+        ratios = seeded(seed).choice(self._ratios(), len(index) + BURN_IN)
         omega = self.params["omega"]
         path = [float(self._path.mean())]
         for growth in self._growth(ratios[:-1]).tolist():
             path.append(omega + growth * path[-1])
         table = pd.DataFrame({"return": ratios * path, "var": path}).iloc[BURN_IN:]
-        return table.set_axis(labels_after(self.returns.index, days))
+        return table.set_axis(index)
 
     def std_errors(self) -> pd.Series:
         """By Engle and Manganelli's sandwich; NaN for a parameter on a limit."""
@@ -279,14 +252,13 @@ class CaviarFit(Fit):
         return f"{self.model.label} at {level_text(self.model.level)} on {self.returns.name}"
 
     def _figures(self) -> dict[str, str]:
-        figures = sample_figures(self.returns.index, self.status)
+        figures = super()._figures()
         if self.status != "failed":
             breaches = int((-self.returns > self.var).sum())
             expected = self.nobs * self.model._regression.tail
             figures["Quantile loss"] = f"{self.loss:,.2f}"
             figures["Breaches"] = f"{breaches:,}, with {expected:,.1f} expected"
-            period = period_of(self.returns.index).name
-            figures[f"Next {period}'s VaR"] = figure_text(self._path[-1])
+            figures[f"{self._next_period}'s VaR"] = figure_text(self._path[-1])
         return figures
 
     @property
@@ -294,11 +266,14 @@ class CaviarFit(Fit):
         """A sentence on what the summary's standard errors are."""
         return "Standard errors are by Engle and Manganelli's sandwich."
 
+    @property
+    def _days(self) -> pd.Index:
+        return self.returns.index
+
     @cached_property
     def _path(self) -> Floats:
-        inputs = self.model._regression.inputs(Windows.of(self.returns.to_numpy()[None, None]))
-        var, _ = self.model._regression.run(inputs, self.params.to_numpy()[None])
-        return floats(var[0])
+        var, _ = self.model._regression.on_series(self.returns, self.params.to_numpy())
+        return var
 
     def _news(self, returns: Floats) -> list[Floats]:
         if self.model._regression.asymmetric:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import FAILED, PERSISTENCE_CAP, Coordinate, Problem, define_problem
@@ -73,6 +74,11 @@ class Regression:
         work = self.problem(0.0).work_table(width + 1)
         kernels.var_paths(floats(params), inputs.values, inputs.fitted, self.tail, work, var, loss)
         return var, loss
+
+    def on_series(self, returns: pd.Series, params: Floats) -> tuple[Floats, float]:
+        """The same for one whole series."""
+        var, loss = self.run(self.inputs(Windows.of(returns.to_numpy()[None, None])), params[None])
+        return floats(var[0]), float(loss[0])
 
     def _sharpened(self, inputs: Windows, rough: Estimates, rounding: float) -> Estimates:
         """`loglik` holds minus the exact loss, which this never makes worse."""

@@ -6,8 +6,7 @@ Returns before the first day are the sample's mean, and shocks before it are zer
 from volcore.estimation.compiler.jit import helper, table_on_stack
 from volcore.estimation.compiler.recursions import carry_steadily
 from volcore.estimation.compiler.vector_math import days, dot, row_sum
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
-from volcore.models.volatility.lags import lag_labels
+from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, lag_labels
 from volcore.models.volatility.means.base import LEVEL, MEAN_ADJOINT, MEAN_FILTER, MU, PREMIUM, Mean
 from volcore.models.volatility.tape import (
     DEVIATION,

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.estimation.compiler.jit import helper
-from volcore.estimation.problem import Coordinate
-from volcore.models.volatility.lags import lag_labels
+from volcore.estimation.problem import Coordinate, lag_labels
 from volcore.models.volatility.tape import (
     BY_SHOCK,
     BY_START,

@@ -11,7 +11,7 @@ import numpy as np
 
 from volcore.estimation.distributions.base import Distribution
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
-from volcore.forecast.scale_mixture import ScaleMixture
+from volcore.forecast.mixtures import ScaleMixture
 from volcore.forecast.shapes import Shape
 from volcore.models.volatility.tape import EXPECT, RECURSION, SIMULATE, STATE, Context
 from volcore.models.volatility.variances.base import CORE_PARAMETERS, Shocks, Variance

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, lag_labels
 from volcore.models.covariance.dcc.dynamics.base import Dynamics, LongRun
-from volcore.models.volatility.lags import lag_labels
 from volcore.utils.arrays import Floats, floats
 
 WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0, typical=0.01)

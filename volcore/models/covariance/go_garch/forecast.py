@@ -11,15 +11,15 @@ from volcore.forecast.block import Block, ClosedForm, Law, Scenarios
 from volcore.forecast.draws import Noise, over_paths, sobol_normals
 from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import normal_shape
-from volcore.models.volatility.outlook import Outlook
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats, floats
 
 
 @dataclass(frozen=True)
-class FactorOutlook:
+class FactorForecast:
     mixing: Floats
     """`[forecast, asset, factor]`"""
-    factors: Sequence[Outlook]
+    factors: Sequence[SeriesForecast]
 
     def block(self, rows: slice, by_paths: bool) -> Block:
         def mixed(variances: Floats) -> Floats:

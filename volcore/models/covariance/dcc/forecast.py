@@ -1,8 +1,8 @@
 """From the margins' forecasts and the correlation stage's to a block of the markets' forecasts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -14,30 +14,26 @@ from volcore.estimation.distributions.tables import (
     quantile_table,
     to_scores,
 )
-from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block, ClosedForm, Law, Scenarios
 from volcore.forecast.draws import RAREST_SHOCK, SHOCK_SCORE, Noise, over_paths, sobol_normals
 from volcore.forecast.moments import Moments, square_root, unit_diagonal
 from volcore.forecast.shapes import Parametric, Shape, normal_shape
-from volcore.models.covariance.dcc.element_reader import ElementReader
 from volcore.models.covariance.dcc.paths import Innovations, Origin
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.volatility.outlook import Outlook
-from volcore.utils.arrays import Floats, Ints, floats
+from volcore.models.covariance.two_stage import Batch
+from volcore.models.volatility.forecast import SeriesForecast
+from volcore.utils.arrays import Floats, floats
+
+VALUES_AHEAD = 2**22
 
 
 @dataclass(frozen=True)
-class DccOutlook:
-    """Forecasts for day `origins` of windows `owners`."""
-
+class DccForecast:
     stage: SecondStage
-    inputs: Windows
-    params: Floats
-    """A row per window."""
-    elements: ElementReader
-    margins: Sequence[Outlook]
-    owners: Ints
-    origins: Ints
+    batch: Batch
+    margins: Sequence[SeriesForecast]
+    elements: Floats
+    """As `SecondStage.elements` gives them, for every pair."""
 
     def block(self, rows: slice, by_paths: bool) -> Block:
         law = Scenarios(self._paths) if by_paths else self._one_day_law()
@@ -45,17 +41,13 @@ class DccOutlook:
 
     @cached_property
     def _moments(self) -> Moments:
-        mean = np.column_stack([margin.means.sum(axis=1) for margin in self.margins])
-        sigmas = np.stack([margin.carried_sigmas for margin in self.margins], axis=1)
-        elements = self.elements(self.owners, self.origins)
-        covariance, last_day = self.stage.covariances(elements, sigmas)
-        return Moments(mean, covariance, last_day).made_definite()
+        return self.stage.moments(self.elements, self.margins)
 
     def _one_day_law(self) -> Law:
         if self.stage.student:
-            return ClosedForm(Parametric("t", self.params[self.owners, -1:]))
+            return ClosedForm(Parametric("t", self._nu[:, None]))
         if self.stage.elliptical:
-            return ClosedForm(normal_shape(len(self.owners)))
+            return ClosedForm(normal_shape(len(self.batch.owners)))
         return Scenarios(self._copula_draws, self._margin)
 
     def _margin(self, market: int) -> Shape:
@@ -83,8 +75,7 @@ class DccOutlook:
 
     @cached_property
     def _path_origins(self) -> list[Origin]:
-        horizon = self.margins[0].horizon
-        return self.stage.origins(self.inputs, self.params, self.owners, self.origins, horizon)
+        return self.stage.origins(*self.batch, self.margins[0].horizon)
 
     def _paths(self, row: int, coming: bool) -> Floats:
         stage = self.stage
@@ -103,7 +94,7 @@ class DccOutlook:
 
     @property
     def _nu(self) -> Floats:
-        return floats(self.params[self.owners, -1])
+        return floats(self.batch.values[self.batch.owners, -1])
 
     @cached_property
     def _mixing(self) -> Floats:
@@ -132,10 +123,37 @@ class DccOutlook:
         return Innovations(noise.markets, echoes, mixing, limit=SHOCK_SCORE, inverse=inverse)
 
 
-Outlooks = Callable[[Sequence[Outlook], Ints, Ints], DccOutlook]
-"""(margins, owners, origins) → some of the forecasts from a batch of windows."""
+class DccJoin:
+    """Makes the blocks of one batch, in their order.
 
+    Reaching one day takes the recursion through its whole window. So when many assets allow only a
+    few matrices at a time, the window's later days are kept for the blocks that follow.
+    """
 
-def fitted_outlooks(stage: SecondStage, inputs: Windows, params: Floats) -> Outlooks:
-    """Under the model's own distribution."""
-    return partial(DccOutlook, stage, inputs, params, ElementReader(stage, inputs, params))
+    def __init__(self, stage: SecondStage, by_paths: bool, batch: Batch) -> None:
+        self._stage = stage
+        self._by_paths = by_paths
+        self._batch = batch
+        self._first = 0
+        self._held = np.empty((3, 0, 0))
+
+    def __call__(self, margins: Sequence[SeriesForecast], piece: slice, rows: slice) -> Block:
+        forecast = self._forecast(self._batch.take(piece), margins, self._elements(piece))
+        return forecast.block(rows, self._by_paths)
+
+    def _forecast(
+        self, batch: Batch, margins: Sequence[SeriesForecast], elements: Floats
+    ) -> DccForecast:
+        return DccForecast(self._stage, batch, margins, elements)
+
+    def _elements(self, piece: slice) -> Floats:
+        if piece.stop > self._first + self._held.shape[1]:
+            pairs = np.transpose(np.tril_indices(self._stage.assets))
+            owners = self._batch.owners
+            window_end = int(np.searchsorted(owners, owners[piece.stop - 1], side="right"))
+            reach = min(window_end, piece.start + VALUES_AHEAD // len(pairs))
+            inputs, values, *days = self._batch.take(slice(piece.start, max(piece.stop, reach)))
+            self._held = self._held[:, :0].copy()  # its memory is needed
+            self._first = piece.start
+            self._held = self._stage.elements(inputs, values, pairs, *days)
+        return self._held[:, piece.start - self._first : piece.stop - self._first]

@@ -2,9 +2,8 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,23 +11,13 @@ from scipy import special
 from volcore.estimation.compiler.lanes import padded
 from volcore.estimation.distributions.tables import capped, from_scores, quantile_table
 from volcore.estimation.problem import Problem
-from volcore.forecast.block import ClosedForm, Law, Scenarios
+from volcore.estimation.windows import Windows
+from volcore.forecast.block import Block, ClosedForm, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments
 from volcore.models.volatility.continuation import continue_paths, path_table
-from volcore.models.volatility.running import Ahead
 from volcore.models.volatility.specification import Specification
-from volcore.utils.arrays import Floats, floats
-
-
-class SeenWindow(NamedTuple):
-    """What one forecast has seen."""
-
-    window: Floats
-    """As `Specification.rows` gives it, padded by the horizon."""
-    fitted: int
-    origin: int
-    """The number of days known; the first day forecast."""
+from volcore.utils.arrays import Floats, Ints, floats
 
 
 class _Scratch(threading.local):
@@ -50,18 +39,29 @@ _NO_CHANCES = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """Arrays have a row per forecast."""
+class SeriesForecast:
+    """Arrays have a row per forecast, and unless said otherwise a column per day ahead."""
 
     specification: Specification
+    windows: Windows
+    """As `Specification.rows` gives them, padded by the horizon."""
+    owners: Ints
+    origins: Ints
+    """Each forecast's window, and its first day within it."""
     params: Floats
-    ahead: Ahead
-    past: Callable[[int], SeenWindow]
+    """`[forecast, parameter]`"""
+    means: Floats
+    variances: Floats
+    responses: Floats
+    """What a shock of 1 adds to the return so many days later."""
+    effects: Floats
+    """`[forecast, 2, day]`: what regressors are expected to add to the mean and to ω."""
+    states: Floats
+    """`[forecast, state]`: the variance model's, on the first day."""
 
-    @property
-    def means(self) -> Floats:
-        """`[forecast, days ahead]`"""
-        return self.ahead.means
+    def __getitem__(self, rows: slice) -> "SeriesForecast":
+        by_row = (getattr(self, field.name)[rows] for field in fields(self)[2:])
+        return SeriesForecast(self.specification, self.windows, *by_row)
 
     @property
     def horizon(self) -> int:
@@ -74,16 +74,16 @@ class Outlook:
     @cached_property
     def _carried(self) -> Floats:
         """What each day's shock adds to the period's return; for an AR(1) mean, 1 + φ + φ² + …"""
-        return floats(np.cumsum(self.ahead.responses, axis=1)[:, ::-1])
+        return floats(np.cumsum(self.responses, axis=1)[:, ::-1])
 
     @property
     def carried_sigmas(self) -> Floats:
-        return floats(np.sqrt(self.ahead.variances) * self._carried)
+        return floats(np.sqrt(self.variances) * self._carried)
 
     @property
     def moments(self) -> Moments:
         variance = np.square(self.carried_sigmas).sum(axis=1)
-        return Moments.of_one(self.means.sum(axis=1), variance, self.ahead.variances[:, -1])
+        return Moments.of_one(self.means.sum(axis=1), variance, self.variances[:, -1])
 
     @cached_property
     def quantiles(self) -> Floats:
@@ -103,16 +103,17 @@ class Outlook:
 
         One that mixes also needs as many uniform `chances`.
         """
-        window, fitted, origin = self.past(row)
+        owner, origin = self.owners[row], int(self.origins[row])
+        window = self.windows.values[owner, :, : origin + self.horizon]
         tape, table = _scratch.tables(self.specification.problem, window.shape[1])
         totals = np.empty(shocks.shape[1])
         continue_paths(
             self._coordinates[row],
             self.specification.problem.setup,
             floats(window),
-            fitted,
+            int(self.windows.fitted[owner]),
             origin,
-            self.ahead.effects[row],
+            self.effects[row],
             self._carried[row],
             floats(shocks),
             chances,
@@ -135,12 +136,10 @@ class Outlook:
 
         return Scenarios(draw)
 
-    def law(self, by_paths: bool) -> Law:
+    def block(self, rows: slice, by_paths: bool) -> Block:
         """Of this series alone, under its fitted distribution."""
         if by_paths:
-            return self.paths(self.shocks)
-        return ClosedForm(
-            self.specification.variance.shape(
-                self.specification.dist, self.shapes, self.ahead.states
-            )
-        )
+            return Block(rows, self.moments, self.paths(self.shocks))
+        spec = self.specification
+        shape = spec.variance.shape(spec.dist, self.shapes, self.states)
+        return Block(rows, self.moments, ClosedForm(shape))

@@ -10,8 +10,8 @@ from volcore.estimation.distributions.tables import SCORES, from_scores
 from volcore.forecast.block import Block, Scenarios
 from volcore.forecast.draws import DRAWS, Noise, over_paths
 from volcore.forecast.moments import Moments
-from volcore.models.copula.dependence import State
-from volcore.models.volatility.outlook import Outlook
+from volcore.models.copula.state import State
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats, floats
 
 COLLAPSED = "the copula fell to near independence, which also takes a hedge ratio to near zero"
@@ -24,11 +24,11 @@ def _from_sample(returns: Floats, scores: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class CopulaOutlook:
+class CopulaForecast:
     """It holds each forecast's draws of one day, so it serves only a few forecasts."""
 
     state: State
-    margins: Sequence[Outlook]
+    margins: Sequence[SeriesForecast]
     recent: Floats | None
     """`[forecast, market, day]`. If given, returns come from these days and not the margins."""
 

@@ -1,7 +1,4 @@
-"""The forecasts that one BEKK or VEC estimate serves."""
-
-from dataclasses import dataclass
-from typing import NamedTuple
+"""One BEKK or VEC estimate on its window, and the forecasts that it serves."""
 
 import numpy as np
 
@@ -15,38 +12,24 @@ from volcore.models.covariance.vech.forms import Form
 from volcore.utils.arrays import Floats, floats
 
 
-class InUnits(NamedTuple):
-    coordinates: Floats
-    scales: Floats
-    mean: Floats
-    window: Floats
-    """Centred and scaled, as the kernels take it."""
-
-
-def in_units(form: Form, values: Floats, window: Floats, fitted: int) -> InUnits:
-    x, scales = np.split(values, [-form.assets])
-    mean = window[:, :fitted].mean(axis=1)
-    return InUnits(x, scales, mean, (window - mean[:, None]) / scales[:, None])
-
-
-@dataclass(frozen=True)
-class VechOutlook:
+class VechEstimate:
     """Matrices are packed, a column each, and in units of the assets' `scales`."""
 
-    form: Form
-    mean: Floats
-    scales: Floats
-    first_days: Floats
-    """`[element, forecast]`: the covariance on each period's first day."""
-    loadings: Floats
+    def __init__(
+        self, form: Form, values: Floats, window: Floats, fitted: int, served: int = 1
+    ) -> None:
+        """`values` are the coordinates, and then the scales that they go with."""
+        self.form = form
+        self.fitted = fitted
+        self.coordinates, self.scales = np.split(values, [-form.assets])
+        self.mean = window[:, :fitted].mean(axis=1)
+        self.window = (window - self.mean[:, None]) / self.scales[:, None]
+        path, self.loadings = form.run(self.coordinates, self.window, fitted, fitted + served - 1)
+        self.in_sample, self.first_days = np.split(path, [fitted], axis=1)
 
-    @classmethod
-    def of(
-        cls, form: Form, values: Floats, window: Floats, fitted: int, served: int
-    ) -> "VechOutlook":
-        x, scales, mean, scaled = in_units(form, values, window, fitted)
-        path, loadings = form.run(x, scaled, fitted, fitted + served - 1)
-        return cls(form, mean, scales, path[:, fitted:], loadings)
+    def publish(self, points: Floats) -> Floats:
+        """Parameters, from a row of coordinates each."""
+        return floats([self.form.publish(x, self.window, self.fitted, self.scales) for x in points])
 
     def block(self, rows: slice, request: Request) -> Block:
         horizon = request.horizon
@@ -76,6 +59,9 @@ class VechOutlook:
         for _ in range(horizon - 1):
             last = self._next_day(last, last)  # the shocks' expected products are the covariance
             total = total + last
+        return self._unpacked(total, last, horizon)
+
+    def _unpacked(self, total: Floats, last: Floats, horizon: int) -> Moments:
         position = unpacking(self.form.assets)
         units = np.outer(self.scales, self.scales)
         moments = Moments(
@@ -90,11 +76,8 @@ class VechOutlook:
         days = [self.first_days[:, :1]]
         while len(days) < horizon:
             days.append(self._next_day(days[-1], days[-1]))
-        position = unpacking(self.form.assets)
-        units = np.outer(self.scales, self.scales)
-        covariances = np.hstack(days).T[:, position] * units
-        moments = Moments(np.tile(self.mean, (horizon, 1)), covariances, last_day=covariances)
-        return moments.made_definite(least=self.loadings[0, position] * units)
+        each = np.hstack(days)
+        return self._unpacked(each, each, 1)
 
     def one_path(self, normals: Floats) -> tuple[Floats, Floats]:
         """Returns and volatilities `[day, asset]`, driven by as many independent `normals`."""
