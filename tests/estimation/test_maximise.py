@@ -7,7 +7,7 @@ import pytest
 
 from volcore.estimation.inference import Likelihood, examine
 from volcore.estimation.maximise import maximise
-from volcore.estimation.optimiser import LONGEST_REST
+from volcore.estimation.optimiser import MAX_REST
 from volcore.estimation.problem import (
     BOUNDARY,
     CONVERGED,
@@ -113,7 +113,7 @@ def test_of_two_local_maxima_the_higher_is_kept_if_a_start_reaches_it(starts, ex
     assert found.values[0, 0] == pytest.approx(expected, abs=0.1)
 
 
-@pytest.mark.parametrize(("refit_every", "delay"), [(1, LONGEST_REST - 1), (2, 0)])
+@pytest.mark.parametrize(("refit_every", "delay"), [(1, MAX_REST - 1), (2, 0)])
 def test_a_rolling_estimate_moves_to_a_maximum_that_overtakes_unless_it_rests(refit_every, delay):
     series = np.repeat([-10.0, 10.0], 101)[None]
     schedule = Schedule(days=series.size, window=101, refit_every=refit_every)

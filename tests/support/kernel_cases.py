@@ -72,5 +72,5 @@ def figures(case):
 
 if __name__ == "__main__":
     draws.PAST_PATHS = {2: 256}  # plain Python would take minutes over the usual numbers
-    draws.MOST_PATHS = 256
+    draws.MAX_PATHS = 256
     np.savez(sys.argv[1], **{name: figures(case) for name, case in (GIVEN | ESTIMATED).items()})

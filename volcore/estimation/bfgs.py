@@ -42,9 +42,9 @@ ABANDONED = FAILED + 1
 # The line search
 ARMIJO = 1e-4
 """The share of the rise that the gradient promises which a step must deliver: the usual value."""
-MOST_TRIALS = 25
+MAX_TRIALS = 25
 """Each trial about halves the step, or more, so the last is some 10⁻⁷ of the first at most."""
-LEAST_BACKTRACK = 0.1
+MIN_BACKTRACK = 0.1
 """A poor parabola may shorten the step to this share, and no further."""
 WALL_BACKTRACK = 0.2
 """Beyond a wall there is no value to interpolate, so the step shrinks to this share."""
@@ -76,15 +76,15 @@ CREEP_ON_PENALTY = 0.01
 STRETCH = 20
 STRETCH_PER_COORDINATE = 2
 """The iterations in a stretch. BFGS learns about one direction in each."""
-MOST_STRETCHES = 30
-MOST_STRETCHES_IF_LARGE = 90
+MAX_STRETCHES = 30
+MAX_STRETCHES_IF_LARGE = 90
 LARGE_MODEL = 15
 """With more coordinates than this, as in a full VEC, a run can still be gaining much later."""
 
 # Stalls
 STALL_SHARE = 0.1
 """A shortened step that gains less than this share of the tolerance is a stall."""
-MOST_STALLS = 3
+MAX_STALLS = 3
 """So many are answered by a fresh curvature. The next ends the run."""
 STALLED_BY_ROUNDING = 1e-5
 """A stall at a decrement below this ends the run at once, since there is nothing left to gain."""
@@ -196,7 +196,7 @@ def _line_search(
     length = 1.0
     reached = -math.inf
     hit_wall = False
-    for _ in range(MOST_TRIALS if decrement > 0.0 else 0):
+    for _ in range(MAX_TRIALS if decrement > 0.0 else 0):
         for k in range(x.size):
             place = x[k] + length * step[k]
             if place - lower[k] < SNAP * problem.typical[k] + RELATIVE_SNAP * abs(x[k]):
@@ -212,7 +212,7 @@ def _line_search(
         if rose_enough or length * decrement < NEGLIGIBLE * tolerance:
             break
         top = 0.5 * length * decrement / (value + length * decrement - reached)
-        length *= max(top, LEAST_BACKTRACK)
+        length *= max(top, MIN_BACKTRACK)
     return length, reached, hit_wall
 
 
@@ -249,9 +249,9 @@ def run_bfgs(
     copy(problem.upper, upper)
 
     rough = _is_rough(problem)
-    least_gain = CREEP_ON_PENALTY if problem.penalised else CREEP_ON_KINKS
+    min_gain = CREEP_ON_PENALTY if problem.penalised else CREEP_ON_KINKS
     stretch = STRETCH + STRETCH_PER_COORDINATE * count
-    most_iterations = stretch * (MOST_STRETCHES_IF_LARGE if count > LARGE_MODEL else MOST_STRETCHES)
+    max_iterations = stretch * (MAX_STRETCHES_IF_LARGE if count > LARGE_MODEL else MAX_STRETCHES)
     curvature_life = CURVATURE_LIFE + CURVATURE_LIFE_PER_COORDINATE * count
 
     value = log_posterior(problem, x, days, scratch.work, gradient)
@@ -260,9 +260,9 @@ def run_bfgs(
     needs_curvature = cold
     curvature_age = stalls = 0
     met_wall = False
-    for iteration in range(1, most_iterations if math.isfinite(value) else 0):
+    for iteration in range(1, max_iterations if math.isfinite(value) else 0):
         if rough and iteration % stretch == 0:
-            if value - value_before_stretch < least_gain:
+            if value - value_before_stretch < min_gain:
                 status = BOUNDARY if problem.penalised else CONVERGED
                 break
             value_before_stretch = value
@@ -314,7 +314,7 @@ def run_bfgs(
         frozen = False
         if stalls > 1 or decrement < STALLED_BUT_CLOSE:
             frozen = _freeze_kinked(problem, x, lower, upper)
-        if not frozen and (0.0 < decrement < STALLED_BY_ROUNDING or stalls > MOST_STALLS):
+        if not frozen and (0.0 < decrement < STALLED_BY_ROUNDING or stalls > MAX_STALLS):
             if met_wall:
                 status = BOUNDARY
             elif 0.0 < decrement < STALLED_BUT_CLOSE:

@@ -29,7 +29,7 @@ ON_BUDGET = 1e-8
 """A budget this near its cap is held there."""
 SCORE_STEP = 1e-6
 """Of a central difference, relative to the coordinate: near the cube root of rounding error."""
-LEAST_SCORE = 1e-6
+MIN_SCORE = 1e-6
 """Below this the data say nothing of a direction, as of a decay rate with nothing to decay."""
 SMOOTH_STEP = 0.002
 KINKED_STEP = 1.0
@@ -38,7 +38,7 @@ to.
 """
 JACOBIAN_STEP = 1e-5
 """In standard errors. Publishing is smooth and free of noise, so a short step does."""
-MOST_SHRINKS = 12
+MAX_SHRINKS = 12
 SHRINK = 5
 """A step that crosses a limit is divided by this, at most so often."""
 SINGULAR = 1e-10
@@ -131,7 +131,7 @@ def _step_within_limits(
 ) -> tuple[float, Floats]:
     """The step, shrunk until both ends are allowed, and the daily scores over it."""
     problem = likelihood.problem
-    for _ in range(MOST_SHRINKS):
+    for _ in range(MAX_SHRINKS):
         ends = [x + size * direction, x - size * direction]
         if all(((end >= problem.lower) & (end <= problem.upper)).all() for end in ends):
             up, down = map(likelihood, ends)
@@ -171,7 +171,7 @@ def examine(likelihood: Likelihood, x: Floats) -> Local:
         size = SCORE_STEP * np.abs(axis) @ np.maximum(np.abs(x), problem.typical)
         _, score = _step_within_limits(likelihood, x, axis, size)
         length = np.sqrt(score @ score)
-        if length > LEAST_SCORE:
+        if length > MIN_SCORE:
             directions.append(axis / length)
             scores.append(score / length)
             step = KINKED_STEP if problem.kinked @ axis else SMOOTH_STEP

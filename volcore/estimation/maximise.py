@@ -142,7 +142,7 @@ def compile_optimiser() -> None:
         objective=0,
         setup=ints([]),
         rows=1,
-        least_width=0,
+        min_width=0,
         lower=np.zeros(1),
         upper=np.zeros(1),
         typical=np.zeros(1),

@@ -32,16 +32,16 @@ from volcore.estimation.problem import (
 from volcore.estimation.step import STEP_SCRATCH_ROWS
 from volcore.utils.arrays import Floats, Ints
 
-MOST_MAXIMA = 5
+MAX_MAXIMA = 5
 """So many are followed. Each costs a warm start on every window."""
 SURPRISE = 1.0
 """A warm start that gains this much shows a window so changed that it may have new maxima."""
-MOST_SURPRISES = 4.0
+MAX_SURPRISES = 4.0
 SURPRISES_PER_ROUND = 2.0
 """Full restarts are rationed, because on a pegged price every window is a surprise. The allowance
 grows by this much in each round of routine restarts, up to the most.
 """
-LONGEST_REST = 4
+MAX_REST = 4
 """With daily windows, every maximum is updated at least once in so many."""
 DAILY_GAIN = 0.2
 """In between, a maximum rests while gaining this much a day would not bring it near the best."""
@@ -96,7 +96,7 @@ def _sort_in(maxima: Maxima, known: int) -> int:
     for slot in range(known, 0, -1):
         if maxima.value[slot] > maxima.value[slot - 1]:
             _swap(maxima, slot, slot - 1)
-    return min(known + 1, MOST_MAXIMA)
+    return min(known + 1, MAX_MAXIMA)
 
 
 def new_scratch(problem: Problem, days: int) -> Scratch:
@@ -112,7 +112,7 @@ def new_scratch(problem: Problem, days: int) -> Scratch:
 
 def new_state(problem: Problem, starts: int) -> SearchState:
     count = problem.lower.size
-    slots = MOST_MAXIMA + 1
+    slots = MAX_MAXIMA + 1
     maxima = Maxima(
         x=np.zeros((slots, count)),
         curvature=np.zeros((slots, count, count)),
@@ -120,7 +120,7 @@ def new_state(problem: Problem, starts: int) -> SearchState:
         status=np.zeros(slots, np.int64),
     )
     tallies = np.zeros(TALLIES)
-    tallies[SURPRISES] = MOST_SURPRISES
+    tallies[SURPRISES] = MAX_SURPRISES
     side = max(count, 1)  # the first cell is needed even where nothing is estimated
     return SearchState(maxima, tallies, np.zeros((starts, side, side)))
 
@@ -147,8 +147,8 @@ def _search_window(
     turn = int(tallies[TURN])
     owed = tallies[OWED] + restart_rate if routine else start_count
     earned = SURPRISES_PER_ROUND * restart_rate / start_count
-    surprises = min(tallies[SURPRISES] + earned, MOST_SURPRISES)
-    days_rested = int(tallies[SEEN]) % LONGEST_REST if spacing == 1 else 0
+    surprises = min(tallies[SURPRISES] + earned, MAX_SURPRISES)
+    days_rested = int(tallies[SEEN]) % MAX_REST if spacing == 1 else 0
     former_best = maxima.value[0]
     known = attempt = 0
     while attempt < warm_starts or owed >= 1.0:

@@ -87,7 +87,7 @@ class Problem(NamedTuple):
     setup: Ints
     """Handed to both unread: the model's sizes, offsets and further addresses."""
     rows: int
-    least_width: int
+    min_width: int
     """Of the work table that they need."""
     lower: Floats
     upper: Floats
@@ -116,7 +116,7 @@ class Problem(NamedTuple):
         """Zeros, with room for two days more and for whole lanes."""
         # An odd number of cache lines per row keeps rows from evicting each other; starting on one
         # aligns loads.
-        width = padded(max(days + 2, self.least_width)) + _CACHE_LINE
+        width = padded(max(days + 2, self.min_width)) + _CACHE_LINE
         memory = np.zeros(self.rows * width + _CACHE_LINE)
         start = -(memory.ctypes.data // memory.itemsize) % _CACHE_LINE
         return memory[start : start + self.rows * width].reshape(self.rows, width)
@@ -144,7 +144,7 @@ def define_problem(
     rows: int,
     coordinates: Sequence[Coordinate],
     regimes: int = 1,
-    least_width: int = 0,
+    min_width: int = 0,
 ) -> Problem:
     """With several regimes, each has its own copy of the coordinates and its own cap on
     persistence.
@@ -160,7 +160,7 @@ def define_problem(
         objective=objective.address,
         setup=ints(setup),
         rows=rows,
-        least_width=least_width,
+        min_width=min_width,
         lower=floats([c.lower for c in every]),
         upper=floats([c.upper for c in every]),
         typical=floats([c.typical for c in every]),

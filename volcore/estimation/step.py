@@ -29,7 +29,7 @@ ABSOLUTE_RIDGE = 1e-8
 """Both are added to B's diagonal, so that a coordinate without effect leaves it invertible."""
 MULTIPLIER_PIVOT = -1e-30
 """Stands for the zeros on the diagonal of the KKT matrix, which makes it quasi-definite."""
-LEAST_RELEASE_GAIN = 1e-14
+MIN_RELEASE_GAIN = 1e-14
 """Below this a multiplier's sign is rounding error, and acting on it could cycle."""
 ROUNDS_PER_LIMIT = 3
 SPARE_ROUNDS = 5
@@ -132,7 +132,7 @@ def _limit_to_release(
     count = lower.size
     size = count + budgets.shape[0]
     active = system[size + ACTIVE]
-    most_gain = LEAST_RELEASE_GAIN
+    max_gain = MIN_RELEASE_GAIN
     chosen = NO_LIMIT
     for k in range(size):
         if active[k] == FREE or (k < count and lower[k] == upper[k]):
@@ -145,8 +145,8 @@ def _limit_to_release(
             gain = -active[k] * multiplier * abs(multiplier) / (curvature[k, k] + ABSOLUTE_RIDGE)
         else:
             gain = -system[k, size]
-        if gain > most_gain:
-            most_gain = gain
+        if gain > max_gain:
+            max_gain = gain
             chosen = k
     return chosen
 

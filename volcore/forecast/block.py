@@ -1,4 +1,4 @@
-"""What a model yields: a few consecutive forecasts of the markets' log returns over the horizon."""
+"""What a model yields: a few consecutive forecasts of the risk factors' log returns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,9 +12,9 @@ from volcore.utils.arrays import Flags, Floats
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """Every weighted sum of the markets has this shape once it is standardised.
+    """Every weighted sum of the risk factors has this shape once it is standardised.
 
-    One market may have any shape. For several, it is the normal or the t.
+    One risk factor may have any shape. For several, it is the normal or the t.
     """
 
     shape: Shape
@@ -25,9 +25,9 @@ class Scenarios:
     """Equally likely outcomes. They are drawn only when asked for, a forecast at a time."""
 
     draw: Callable[[int, bool], Floats]
-    """(row of the block, whether it is the coming period) → log returns `[market, draw]`."""
+    """(row of the block, whether it is the next period) → log returns `[factor, draw]`."""
     margin: Callable[[int], Shape] | None = None
-    """The shape of one market alone, where that needs no draws."""
+    """The shape of one risk factor alone, where that needs no draws."""
 
 
 Law = ClosedForm | Scenarios

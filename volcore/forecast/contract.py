@@ -1,4 +1,4 @@
-"""The contract between `roll` and a model. Models forecast markets, and know of no portfolio."""
+"""The contract between `roll` and a model, which forecasts risk factors and knows no portfolio."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,8 +18,8 @@ from volcore.utils.errors import InputError, as_list, require_choice
 from volcore.utils.memo import digest
 from volcore.utils.names import unused_name
 
-MOST_ASSETS = 500
-LONGEST_HORIZON = 20
+MAX_ASSETS = 500
+MAX_HORIZON = 20
 Method: TypeAlias = Literal["paths", "scaled"]
 """How a forecast of several days gets its shape."""
 METHODS: dict[Method, str] = {"paths": "Simulated paths", "scaled": "One step's shape, scaled"}
@@ -48,7 +48,7 @@ class Request:
     """What a model is asked to forecast, with the keys under which its answers are remembered."""
 
     returns: pd.DataFrame
-    """Log returns in percent, a column per market."""
+    """Log returns in percent, a column per risk factor."""
     schedule: Schedule
     horizon: int = 1
     method: Method = "paths"
@@ -116,7 +116,7 @@ class Request:
 
     @cached_property
     def series(self) -> Floats:
-        """`[market, day]`"""
+        """`[factor, day]`"""
         return floats(self.returns.to_numpy().T)
 
     def by_risk_factor(self) -> list["Request"]:
@@ -161,7 +161,7 @@ class Model(Protocol):
 
 @runtime_checkable
 class JointModel(Model, Protocol):
-    """A model of all the markets together."""
+    """A model of all the risk factors together."""
 
     @property
     def most_assets(self) -> int: ...
@@ -174,7 +174,7 @@ class JointModel(Model, Protocol):
 
 @runtime_checkable
 class SeriesModel(Model, Protocol):
-    """A model of one series. `roll` gives it the portfolio's own past as the only market."""
+    """A model of one series. `roll` gives it the portfolio's own past as the only risk factor."""
 
     def _forecast_series(
         self, request: Request, consume: Consumer[Result]
@@ -211,7 +211,7 @@ def most_assets(model: Model) -> int:
     own = worker(model)
     if isinstance(own, Composite):
         return min(map(most_assets, own.members))
-    return own.most_assets if isinstance(own, JointModel) else MOST_ASSETS
+    return own.most_assets if isinstance(own, JointModel) else MAX_ASSETS
 
 
 @runtime_checkable
@@ -292,3 +292,7 @@ def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Mod
     for model in dict.fromkeys(given):
         named[unused_name(model.label, named)] = model
     return named
+
+
+MOST_ASSETS = MAX_ASSETS  # ALIAS
+LONGEST_HORIZON = MAX_HORIZON  # ALIAS

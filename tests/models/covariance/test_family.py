@@ -127,12 +127,12 @@ def test_bekk_and_vec_follow_their_definitions(model, trio):
 @over(VECHS)
 def test_the_vech_gradient(model, trio):
     fit = model.fit(trio.iloc[:, :2])
-    x, _, _, scaled = fit._in_units
+    form, x, scaled = fit._estimate.form, fit._estimate.coordinates, fit._estimate.window
     inside = np.concatenate([x[:3], x[3:] * (1 if model == VECHS[-1] else 0.98)])
     if model == VECHS[-1]:  # its estimate hugs a limit, so take the BEKK point that it starts from
-        smaller = vc.Bekk("full").fit(trio.iloc[:, :2])
-        inside = 0.98 * fit._form.embed(smaller._form, smaller._in_units[0], scaled, fit.nobs)
-    assert_gradient_matches_differences(Likelihood(fit._form.problem(), scaled), inside)
+        smaller = vc.Bekk("full").fit(trio.iloc[:, :2])._estimate
+        inside = 0.98 * form.embed(smaller.form, smaller.coordinates, scaled, fit.nobs)
+    assert_gradient_matches_differences(Likelihood(form.problem(), scaled), inside)
 
 
 def test_larger_vech_forms_fit_no_worse(trio):

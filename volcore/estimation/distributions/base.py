@@ -26,8 +26,8 @@ LOG_PDF = DAILY
 Z = 1
 BY_Z = 2
 BY_SHAPE = 3  # a row per shape coordinate
-MOST_SHAPE_COORDINATES = 4
-DENSITY_ROWS = BY_SHAPE + MOST_SHAPE_COORDINATES
+MAX_SHAPE_COORDINATES = 4
+DENSITY_ROWS = BY_SHAPE + MAX_SHAPE_COORDINATES
 
 SCORE_LIMIT = 8.0
 """Normal scores are kept within this, where a double can still tell a probability from 1."""

@@ -23,14 +23,14 @@ from volcore.estimation.problem import Coordinate
 from volcore.utils.arrays import Floats, floats
 
 LARGEST_Q = 500.0
-LEAST_PQ = 2.01
+MIN_PQ = 2.01
 """The variance is finite where pq > 2."""
 
 
 @DENSITY.kernel
 def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
     p, place = shape[0], shape[1]
-    span = p / LEAST_PQ - 1 / LARGEST_Q
+    span = p / MIN_PQ - 1 / LARGEST_Q
     r = 1.0 / p
     q = 1.0 / (1 / LARGEST_Q + place * span)
     log_k = 0.5 * (math.lgamma(r) + math.lgamma(q) - math.lgamma(3 * r) - math.lgamma(q - 2 * r))
@@ -49,7 +49,7 @@ def _density(shape: Floats, table: Floats, first: int, last: int) -> float:
         table[BY_Z, t] = -p * influence / z if z != 0.0 else 0.0
         by_inverse_q = -q * q * (constant_by_q - log_base + influence * p * k_by_q)
         by_p = constant_by_p + r * r * log_base - influence * (log_size - p * k_by_p)
-        table[BY_SHAPE, t] = by_p + by_inverse_q * place / LEAST_PQ
+        table[BY_SHAPE, t] = by_p + by_inverse_q * place / MIN_PQ
         table[BY_SHAPE + 1, t] = by_inverse_q * span
     return 0.0
 
@@ -87,11 +87,11 @@ class GeneralisedT(Distribution):
 
     def publish(self, x: Floats) -> Floats:
         p, place = x.T
-        return np.column_stack([p, 1 / (1 / LARGEST_Q + place * (p / LEAST_PQ - 1 / LARGEST_Q))])
+        return np.column_stack([p, 1 / (1 / LARGEST_Q + place * (p / MIN_PQ - 1 / LARGEST_Q))])
 
     def internal(self, shape: Floats) -> Floats:
         p, q = shape.T
-        return np.column_stack([p, (1 / q - 1 / LARGEST_Q) / (p / LEAST_PQ - 1 / LARGEST_Q)])
+        return np.column_stack([p, (1 / q - 1 / LARGEST_Q) / (p / MIN_PQ - 1 / LARGEST_Q)])
 
     def cdf(self, z: Numbers, *shape: Numbers) -> Floats:
         tail = 0.5 * _beyond(z, shape[0], shape[1], 0)

@@ -18,7 +18,12 @@ from volcore.estimation.distributions.base import (
     Numbers,
     Z,
 )
-from volcore.estimation.distributions.student import INVERSE_NU, USUAL_TAILS, Student, log_constant
+from volcore.estimation.distributions.student import (
+    INVERSE_NU,
+    TYPICAL_TAILS,
+    Student,
+    log_constant,
+)
 from volcore.estimation.problem import Coordinate, NormalPrior
 from volcore.utils.arrays import Floats, floats
 
@@ -86,7 +91,7 @@ class SkewedStudent(Distribution):
     coordinates = (INVERSE_NU, Coordinate(-0.99, 0.99))
     start = (7.0, 0.0)
     heavy_start = (2.2, 0.0)
-    priors = (USUAL_TAILS, NormalPrior((0.0, 1.0), 0.0, 0.12))
+    priors = (TYPICAL_TAILS, NormalPrior((0.0, 1.0), 0.0, 0.12))
     symmetric = False
 
     def publish(self, x: Floats) -> Floats:

@@ -22,7 +22,7 @@ from volcore.utils.arrays import Floats, floats
 
 INVERSE_NU = Coordinate(1 / 500, 1 / 2.05)
 """The likelihood is close to quadratic in 1/ν, and almost flat in ν."""
-USUAL_TAILS = NormalPrior((1.0,), 0.17, 0.07)
+TYPICAL_TAILS = NormalPrior((1.0,), 0.17, 0.07)
 
 
 @helper
@@ -65,7 +65,7 @@ class Student(Distribution):
     start = (7.0,)
     heavy_start = (2.2,)
     starts_close = True
-    priors = (USUAL_TAILS,)
+    priors = (TYPICAL_TAILS,)
 
     def publish(self, x: Floats) -> Floats:
         return 1 / x

@@ -1,4 +1,4 @@
-"""From a copula's state and its margins' forecasts to a block of the two markets' forecasts."""
+"""From a copula's state and its margins' forecasts to a block of the two series' forecasts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,12 +30,12 @@ class CopulaForecast:
     state: State
     margins: Sequence[SeriesForecast]
     recent: Floats | None
-    """`[forecast, market, day]`. If given, returns come from these days and not the margins."""
+    """`[forecast, factor, day]`. If given, returns come from these days and not the margins."""
 
     def block(self, rows: slice, by_paths: bool) -> Block:
         moments, deviations = self._scaled_from_one_day()
 
-        def scaled(row: int, coming: bool) -> Floats:
+        def scaled(row: int, next_period: bool) -> Floats:
             return floats(moments.mean[row, :, None] + deviations[row])
 
         return Block(
@@ -47,7 +47,7 @@ class CopulaForecast:
         )
 
     def _scaled_from_one_day(self) -> tuple[Moments, Floats]:
-        """The moments, and the draws `[forecast, market, draw]` around their mean."""
+        """The moments, and the draws `[forecast, factor, draw]` around their mean."""
         count, horizon = self.margins[0].means.shape
         own = [margin.moments for margin in self.margins]
         mean = np.hstack([moments.mean for moments in own])
@@ -70,16 +70,16 @@ class CopulaForecast:
         last_day = covariance * last_share[:, :, None] * last_share[:, None, :]
         return Moments(mean, covariance, last_day, hedging), deviations
 
-    def _paths(self, row: int, coming: bool) -> Floats:
+    def _paths(self, row: int, next_period: bool) -> Floats:
         def simulate(noise: Noise) -> Floats:
             scores = self.state.paths(row, noise)
             return floats([self._summed_returns(row, k, scores[k]) for k in range(2)])
 
         horizon = self.margins[0].horizon
-        return over_paths(simulate, horizon, 2, coming, extra=horizon)
+        return over_paths(simulate, horizon, 2, next_period, extra=horizon)
 
-    def _summed_returns(self, row: int, market: int, scores: Floats) -> Floats:
+    def _summed_returns(self, row: int, series: int, scores: Floats) -> Floats:
         if self.recent is not None:
-            return floats(_from_sample(self.recent[row, market], scores).sum(axis=0))
-        margin = self.margins[market]
+            return floats(_from_sample(self.recent[row, series], scores).sum(axis=0))
+        margin = self.margins[series]
         return margin.summed_returns(row, margin.shocks(row, scores))

@@ -21,7 +21,7 @@ from volcore.forecast.moments import runs
 from volcore.models.copula.copula import Copula, CopulaFit, require_pair
 from volcore.models.copula.dependence import Dependence
 from volcore.models.copula.forecast import CopulaForecast
-from volcore.models.covariance.joint_fit import Margins, side_by_side
+from volcore.models.covariance.model import Margins, side_by_side
 from volcore.models.covariance.two_stage import (
     Batch,
     Join,
@@ -35,7 +35,7 @@ from volcore.models.volatility.garch import Garch, require_margin
 from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.errors import InputError, require_whole
 
-USUAL_MARGIN = Garch("gjr", "t", "ar1")
+DEFAULT_MARGIN = Garch("gjr", "t", "ar1")
 FORECASTS_AT_ONCE = 32
 
 
@@ -85,7 +85,7 @@ class CopulaGarch(TwoStageModel["CopulaGarchFit"]):
     0.92
     """
 
-    margin: Garch = USUAL_MARGIN
+    margin: Garch = DEFAULT_MARGIN
     copula: Copula = field(default_factory=Copula)
     _: KW_ONLY
     empirical: int | None = None
@@ -287,3 +287,6 @@ class CopulaGarchFit(TwoStageFit):
         return (
             "Standard errors are by the jackknife, and allow for the margins being estimated too."
         )
+
+
+USUAL_MARGIN = DEFAULT_MARGIN  # ALIAS

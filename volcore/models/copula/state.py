@@ -52,7 +52,7 @@ class State:
 
         A mixture keeps that day's weights, and chooses its component by the extra noise.
         """
-        scores = np.clip(noise.markets, -SHOCK_SCORE, SHOCK_SCORE)
+        scores = np.clip(noise.factors, -SHOCK_SCORE, SHOCK_SCORE)
         parameters = np.repeat(self.parameters[row, :, None], scores.shape[2], axis=1)
         thresholds = special.ndtri(np.clip(np.cumsum(self.weights[row])[:-1], 0, 1))
         for today, chooser in zip(scores, noise.extra, strict=True):

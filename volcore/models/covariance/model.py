@@ -1,12 +1,23 @@
-"""What every covariance model shares."""
+"""What the models of several series share, and what their fits do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.contract import MOST_ASSETS, Consumer, Request, Result
+from volcore.estimation.fits import LikelihoodFit
+from volcore.forecast.contract import MAX_ASSETS, Consumer, Model, Request, Result
+from volcore.forecast.moments import unit_diagonal
+from volcore.models.volatility.fit import GarchFit
+from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError
+from volcore.utils.names import some
+from volcore.utils.notices import VolcoreWarning, caution
+
+MAX_PRINTED_ASSETS = 12
+Margins = dict[Hashable, GarchFit]
 
 
 def require_independent(returns: pd.DataFrame) -> None:
@@ -31,7 +42,7 @@ class CovarianceModel(ABC):
     @property
     def most_assets(self) -> int:
         """The most assets that it takes."""
-        return MOST_ASSETS
+        return MAX_ASSETS
 
     def _require_assets(self, count: int, days: int) -> None:
         if count < 2:
@@ -48,3 +59,101 @@ class CovarianceModel(ABC):
                 f"{days} returns are too few to correlate {count} assets. "
                 "Use more dates or fewer assets."
             )
+
+
+class JointFit(LikelihoodFit):
+    """A model of several series at its estimated, or given, parameters."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def model(self) -> Model: ...
+
+    def covariance(self, horizon: int = 1) -> pd.DataFrame:
+        """The covariance matrix of the assets' returns over the next `horizon` periods together.
+
+        For returns in percent it is in percent squared. With weights `w`, the portfolio's
+        volatility is `(w @ covariance @ w) ** 0.5`.
+
+        The HT distribution has no variance. Under it this is a matrix of scales, with a warning.
+        """
+        matrix = self._covariance(len(self._forecast_days(horizon)))
+        caution(VolcoreWarning, *self._scale_caveats())
+        return pd.DataFrame(matrix, self._assets, self._assets)
+
+    def correlation_matrix(self, horizon: int = 1) -> pd.DataFrame:
+        """The correlations of the assets' returns over the next `horizon` periods together."""
+        correlations = unit_diagonal(self._covariance(len(self._forecast_days(horizon))))
+        np.fill_diagonal(correlations, 1.0)  # rounding may leave it a hair above
+        return pd.DataFrame(correlations, self._assets, self._assets)
+
+    def forecast(self, horizon: int = 1) -> pd.DataFrame:
+        """Each asset's "mean" and "volatility" in each single period ahead."""
+        index = self._forecast_days(horizon)
+        means, sigmas = self._forecast(len(index))
+        return self._table(index, {"mean": means, "volatility": sigmas})
+
+    def simulate(self, days: int, seed: int = 0) -> pd.DataFrame:
+        """A fresh sample from this model: each asset's "return" and "volatility".
+
+        It does not continue the data. Regressors are held at their means. A copula's parameter
+        keeps to the range that it had in the data, and a mixture keeps its last weights.
+        """
+        index = self._simulated_days(days)
+        self._require_usable()
+        returns, sigmas = self._simulate(index, seed)
+        return self._table(index, {"return": returns, "volatility": sigmas})
+
+    def _table(self, index: pd.Index, figures: dict[str, Floats]) -> pd.DataFrame:
+        tables = {name: pd.DataFrame(own, index, self._assets) for name, own in figures.items()}
+        return pd.concat(tables, axis=1)
+
+    def _forecast(self, horizon: int) -> tuple[Floats, Floats]:
+        """Means and volatilities, `[day, asset]`."""
+        raise NotImplementedError
+
+    def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
+        """Returns and volatilities, `[day, asset]`."""
+        raise NotImplementedError
+
+    @property
+    def _first_stage(self) -> Margins:
+        """The fits of one series that it is built on."""
+        return {}
+
+    @property
+    def _days(self) -> pd.Index:
+        return next(iter(self._first_stage.values())).returns.index
+
+    def _by_outer_product(self) -> list[Hashable]:
+        """The series whose summaries have errors by the outer product, for want of robust ones."""
+        stages = self._first_stage.items()
+        return [name for name, fit in stages if fit.has_errors and fit.summary_errors.name == "opg"]
+
+    def _scale_caveats(self) -> list[str]:
+        alike = next(iter(self._first_stage.values()), None)
+        return alike.specification.caveats if alike else []
+
+    def _notes(self) -> list[str]:
+        return super()._notes() + self._scale_caveats()
+
+    def _covariance(self, horizon: int) -> Floats:
+        raise NotImplementedError
+
+    @property
+    def _assets(self) -> list[Hashable]:
+        raise NotImplementedError
+
+    def _title(self) -> str:
+        return f"{self.model.label} on {some(self._assets)}"
+
+    def _forecast_tables(self) -> dict[str, pd.DataFrame]:
+        if self.status == "failed" or len(self._assets) > MAX_PRINTED_ASSETS:
+            return {}
+        return {f"{self._next_period}'s correlations": self.correlation_matrix()}
+
+
+def side_by_side(tables: Iterable[pd.DataFrame]) -> tuple[Floats, Floats]:
+    """From each series' table of two figures, both figures as `[day, series]`."""
+    first, second = np.stack(list(tables), axis=2).swapaxes(0, 1)
+    return first, second

@@ -12,21 +12,27 @@ The log density of data x with covariance H takes these steps, each on the last 
     gradient_lanes   H⁻¹ → ∂(log density)/∂H in place, if the gradient is wanted
     add_density      row DAILY gets the log density
 
-`drive` runs the recursion that makes the matrix, and `drive_gradient` is its adjoint.
+`drive` runs the recursion that makes the matrix, and `drive_gradient` is its adjoint. `correlated`
+draws for simulated paths that each have such a matrix, with paths in the place of days.
 """
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from volcore.estimation.compiler.jit import helper
+from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.lanes import LANES, load, spread, sqrt, store
 from volcore.estimation.compiler.recursions import carry_steadily
 from volcore.estimation.compiler.vector_math import LOG_2PI, days, dot, log
 from volcore.estimation.distributions.student import log_constant
 from volcore.estimation.problem import DAILY
-from volcore.utils.arrays import Floats
+from volcore.utils.arrays import Floats, floats
 
 TARGET, DETERMINANT, DISTANCE, WEIGHT, FIRST_FREE_ROW = range(DAILY + 1, DAILY + 6)
 """Rows of the work table. TARGET has a value for each element, and the others for each day."""
+CACHED_VALUES = 32_768
+MIN_AT_ONCE = 32
 
 
 @helper
@@ -235,3 +241,36 @@ def drive_gradient(
             lag = max(term - driver_count + 1, 0)
             source = path + e if lag else drivers + term * elements + e
             by_loading[term, e] = dot(work[adjoints + e, lag:], work[source], count - lag)
+
+
+@entry
+def _factorise_and_draw(matrices: Floats, normals: Floats, shocks: Floats) -> None:
+    """Cholesky's method in place. A pivot that is not positive drops its column."""
+    factors, count = normals.shape
+    for i in range(factors):
+        fill(shocks[i], 0.0, count)
+        for j in range(i + 1):
+            entries = matrices[packed(i, j)]
+            for k in range(j):
+                add_product(entries, -1.0, matrices[packed(i, k)], matrices[packed(j, k)], count)
+            pivots = matrices[packed(j, j)]
+            if i == j:
+                for path in days(0, count):
+                    entries[path] = math.sqrt(max(entries[path], 0.0))
+            else:
+                for path in days(0, count):
+                    entries[path] = entries[path] / pivots[path] if pivots[path] > 1e-6 else 0.0
+            add_product(shocks[i], 1.0, entries, normals[j], count)
+
+
+def correlated(matrices: Floats, normals: Floats) -> Floats:
+    """Draws `[factor, path]` with the covariances `matrices[element, path]`, of order 1."""
+    shocks = np.empty(normals.shape)
+    _factorise_and_draw(matrices.copy(), floats(normals), shocks)
+    return shocks
+
+
+def path_groups(paths: int, elements: int) -> Iterator[slice]:
+    """Few enough paths at a time for their matrices to stay in the processor's cache."""
+    size = max(CACHED_VALUES // elements, MIN_AT_ONCE)
+    return (slice(first, first + size) for first in range(0, paths, size))

@@ -24,7 +24,7 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Refitted, Request, Result
 from volcore.forecast.rolling import refit_and_forecast, within
-from volcore.models.covariance.joint_fit import JointFit, Margins, side_by_side
+from volcore.models.covariance.model import JointFit, Margins, side_by_side
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch

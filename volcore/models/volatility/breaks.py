@@ -26,7 +26,7 @@ from volcore.utils.errors import InputError, day_text, require_whole
 from volcore.utils.summary import Printable, Summary, figure_text
 from volcore.utils.work import Progress, in_parallel, reporting
 
-FEWEST_DAYS_EACH_SIDE = 100
+MIN_DAYS_EACH_SIDE = 100
 TRIM = 0.15
 """The share of the series at each end in which a scan looks for no break."""
 CANDIDATES = 24
@@ -159,7 +159,7 @@ def _position(index: pd.Index, date: DateLike | int) -> int:
         raise InputError(
             f"{date!r} is not a date of this series. Give one such as 2015-01-15."
         ) from error
-    least = FEWEST_DAYS_EACH_SIDE
+    least = MIN_DAYS_EACH_SIDE
     if min(day, len(index) - day) < least:
         remedy = "Use a longer series."
         if len(index) >= 2 * least:
@@ -308,7 +308,7 @@ def break_scan(
     spec = null.specification
     count = null.nobs
     rows = spec.rows(null.returns)
-    edge = max(int(TRIM * count), FEWEST_DAYS_EACH_SIDE)
+    edge = max(int(TRIM * count), MIN_DAYS_EACH_SIDE)
     if count < 2 * edge + CANDIDATES:
         raise InputError(
             f"A scan needs {2 * edge + CANDIDATES} returns, and there are {count}. "
@@ -342,3 +342,6 @@ def break_scan(
         simulations=simulations,
         statistics=statistics,
     )
+
+
+FEWEST_DAYS_EACH_SIDE = MIN_DAYS_EACH_SIDE  # ALIAS

@@ -15,7 +15,7 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.block import Block, ClosedForm, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments
-from volcore.models.volatility.continuation import continue_paths, path_table
+from volcore.models.volatility.paths import continue_paths, path_table
 from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, Ints, floats
 
@@ -29,7 +29,7 @@ class _Scratch(threading.local):
 
     def tables(self, problem: Problem, days: int) -> tuple[Floats, Floats]:
         rows, width = self._tape.shape
-        if rows < problem.rows or width <= padded(max(days + 2, problem.least_width)):
+        if rows < problem.rows or width <= padded(max(days + 2, problem.min_width)):
             self._tape = problem.work_table(days)
         return self._tape, self._paths
 
@@ -126,13 +126,13 @@ class SeriesForecast:
     def paths(self, shocks: Callable[[int, Floats], Floats]) -> Scenarios:
         """Of this series alone, driven by `shocks(row, normal scores)`."""
 
-        def draw(row: int, coming: bool) -> Floats:
+        def draw(row: int, next_period: bool) -> Floats:
             def simulate(noise: Noise) -> Floats:
-                z = shocks(row, noise.markets[:, 0])
+                z = shocks(row, noise.factors[:, 0])
                 return self.summed_returns(row, z, special.ndtr(noise.extra))[None]
 
             extra = self.horizon if self.specification.variance.mixes else 0
-            return over_paths(simulate, self.horizon, 1, coming, extra)
+            return over_paths(simulate, self.horizon, 1, next_period, extra)
 
         return Scenarios(draw)
 

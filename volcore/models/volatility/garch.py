@@ -18,20 +18,20 @@ from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.margins import Resampled, Series
 from volcore.models.volatility.means import MEANS
-from volcore.models.volatility.means.arma import MOST_ORDER
+from volcore.models.volatility.means.arma import MAX_ORDER
 from volcore.models.volatility.running import filter_windows
 from volcore.models.volatility.specification import Specification
-from volcore.models.volatility.tape import MOST_LAGS
+from volcore.models.volatility.tape import MAX_LAGS
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.arrays import Floats, Ints
 from volcore.utils.errors import InputError, require_choice, require_whole
 
 
-def checked_order(order: object, least: tuple[int, int], most: int) -> tuple[int, int]:
+def checked_order(order: object, minimum: tuple[int, int], maximum: int) -> tuple[int, int]:
     if not isinstance(order, tuple | list) or len(order) != 2:
         raise InputError(f"The order must be a pair such as (1, 1), not {order!r}.")
-    first = require_whole("first order", order[0], least[0], most)
-    return first, require_whole("second order", order[1], least[1], most)
+    first = require_whole("first order", order[0], minimum[0], maximum)
+    return first, require_whole("second order", order[1], minimum[1], maximum)
 
 
 def go_together(variance: str, mean: str) -> bool:
@@ -84,7 +84,7 @@ class Garch:
         require_choice("variance model", self.variance, VARIANCES)
         require_choice("distribution", self.dist, DISTRIBUTIONS)
         require_choice("mean", self.mean, MEANS)
-        object.__setattr__(self, "order", checked_order(self.order, (0, 1), MOST_LAGS))
+        object.__setattr__(self, "order", checked_order(self.order, (0, 1), MAX_LAGS))
         if self.order != (1, 1) and not VARIANCES[self.variance].has_orders:
             raise InputError(
                 f"The {self.variance} model has only the order (1, 1). For more lags, choose garch."
@@ -97,7 +97,7 @@ class Garch:
         self._check_mean()
 
     def _check_mean(self) -> None:
-        object.__setattr__(self, "arma_order", checked_order(self.arma_order, (0, 0), MOST_ORDER))
+        object.__setattr__(self, "arma_order", checked_order(self.arma_order, (0, 0), MAX_ORDER))
         if self.arma_order != (1, 1) and not MEANS[self.mean].has_orders:
             raise InputError(
                 f"The {self.mean} mean has no order. Leave arma_order out, or choose arma."

@@ -22,16 +22,23 @@ from volcore.estimation.compiler.recursions import carry, carry_steadily
 from volcore.estimation.compiler.vector_math import ONE, days, log, log_sum, row_dot, row_sum
 from volcore.estimation.distributions.base import BY_SHAPE, BY_Z, LOG_PDF, Z, call_density
 from volcore.estimation.problem import OBJECTIVE, PREPARE
-from volcore.models.volatility.extras import call_backpropagate
 from volcore.models.volatility.means.base import call_mean_adjoint
-from volcore.models.volatility.setup import (
+from volcore.models.volatility.tape import (
     ABS_MEAN_AT,
     ADJOINT_AT,
     AR_LAGS,
     BACKPROPAGATE_AT,
     BREAK,
+    BY_ABS_MEAN,
+    BY_SHOCK,
+    BY_START,
+    BY_THETA,
+    BY_VARIANCE,
     DENSITY_AT,
+    DEVIATION,
     EFFECTS_AT,
+    FIRST_BY_SHOCK,
+    INVERSE_SIGMA,
     LIMIT_AT,
     MEAN_ADJOINT_AT,
     MEAN_REGRESSORS,
@@ -39,37 +46,28 @@ from volcore.models.volatility.setup import (
     PREMIUM,
     READS_START_SHOCKS,
     RECURSION_AT,
-    SHAPE,
-    SHOCK_LAGS,
-    SIZE,
-    THETA,
-    VARIANCE_LAGS,
-    VARIANCE_REGRESSORS,
-)
-from volcore.models.volatility.tape import (
-    BY_ABS_MEAN,
-    BY_SHOCK,
-    BY_START,
-    BY_THETA,
-    BY_VARIANCE,
-    DEVIATION,
-    FIRST_BY_SHOCK,
-    INVERSE_SIGMA,
     REGRESSOR,
+    SHAPE,
     SHOCK,
     SHOCK_ADJOINT,
+    SHOCK_LAGS,
+    SIZE,
     STEADY,
+    THETA,
     VARIANCE,
     VARIANCE_ADJOINT,
+    VARIANCE_LAGS,
+    VARIANCE_REGRESSORS,
     call_adjoint,
     call_limit,
     call_recursion,
 )
 from volcore.models.volatility.window import (
-    context_of,
+    call_backpropagate,
     fill_effects,
     has_premium,
     load,
+    new_context,
     remove_mean,
     start_variance,
 )
@@ -126,7 +124,7 @@ def _adjoint_of_steps(
         own = gradient[regime * setup[SIZE] :]
         for k in range(setup[THETA], setup[VARIANCE_REGRESSORS]):
             own[k] += row_dot(tape, VARIANCE_ADJOINT, BY_THETA + k - setup[THETA], first, last)
-        if setup[ABS_MEAN_AT]:  # `context_of` left ∂E|z|/∂shape here
+        if setup[ABS_MEAN_AT]:  # `new_context` left ∂E|z|/∂shape here
             for k in range(setup[SHAPE], setup[SIZE]):
                 own[k] *= row_dot(tape, VARIANCE_ADJOINT, BY_ABS_MEAN, first, last)
     if setup[READS_START_SHOCKS] and not has_premium(setup):
@@ -213,7 +211,7 @@ def objective(x: Floats, count: int, setup: Ints, tape: Floats, gradient: Floats
         by_shape = tape[VARIANCE_ADJOINT]  # scratch, unless the gradient is wanted
         if gradient.size:
             by_shape = gradient[regime * size + setup[SHAPE] :]
-        context = context_of(own, setup, tape, count, start, by_shape)
+        context = new_context(own, setup, tape, count, start, by_shape)
         outcome = call_recursion(
             setup[RECURSION_AT], (own[setup[THETA] :], tape, context, first, last)
         )

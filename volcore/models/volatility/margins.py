@@ -26,7 +26,7 @@ from volcore.utils.memo import RESULTS
 
 @dataclass(frozen=True)
 class Series:
-    """A request of one market, with the model that is to be rolled through it."""
+    """A request of one risk factor, with the model that is to be rolled through it."""
 
     specification: Specification
     request: Request
@@ -47,7 +47,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Margin:
-    """One market, with its estimate in every window."""
+    """One risk factor, with its estimate in every window."""
 
     series: Series
     estimates: Estimates
@@ -64,19 +64,19 @@ class Margin:
 
 
 def roll_margins(spec: Specification, request: Request) -> list[Margin]:
-    """One for each market. All their blocks share one queue, so no thread waits between them."""
+    """One per risk factor. All their blocks share one queue, so no thread waits between them."""
     spec = spec.taking(request.regressors)
     blocks = request.schedule.blocks()
-    markets = [Series(spec, own) for own in request.by_risk_factor()]
+    each = [Series(spec, own) for own in request.by_risk_factor()]
     jobs = [
         (estimates_key(spec, series.request, block), partial(series.estimate, block))
-        for series in markets
+        for series in each
         for block in blocks
     ]
     found = iter(RESULTS.get_each(jobs))
     return [
         Margin(series, Estimates.join(list(islice(found, len(blocks)))).carrying())
-        for series in markets
+        for series in each
     ]
 
 
@@ -98,7 +98,7 @@ class Resampled:
 
     @classmethod
     def of(cls, model: Specified, request: Request, picks: Ints) -> "Resampled":
-        """`picks[resample, day]` are the days whose residuals make up each sample of one market."""
+        """`picks[resample, day]` are the days whose residuals make up each sample of one series."""
         series = request.returns.iloc[:, 0]
         fit = GarchFit.estimated(model, series, request.regressors)
         horizon = request.horizon

@@ -10,7 +10,7 @@ from volcore.forecast.draws import SEED
 from volcore.models.volatility import paths
 from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.specification import Specification
-from volcore.models.volatility.tape import MOST_LAGS
+from volcore.models.volatility.tape import MAX_LAGS
 from volcore.utils.arrays import Floats, Ints, floats
 
 ROLLING_PATHS = 1024
@@ -190,14 +190,14 @@ def simulate(
 
 
 def respond(
-    spec: Specification, params: Floats, usual: float, levels: Floats, shocks: Floats
+    spec: Specification, params: Floats, level: float, regressors: Floats, shocks: Floats
 ) -> Floats:
-    """The variance after each shock, from the `usual` one, with regressors at their `levels`."""
+    """The variance after each shock, from that `level`, with the `regressors` at those values."""
     problem = spec.problem
     variances = np.empty(len(shocks))
-    window = np.zeros((1 + spec.variance.needs_calendar + len(levels), MOST_LAGS + 1))
-    window[len(window) - len(levels) :] = levels[:, None]
+    window = np.zeros((1 + spec.variance.needs_calendar + len(regressors), MAX_LAGS + 1))
+    window[len(window) - len(regressors) :] = regressors[:, None]
     x = spec.internal(params[None])[0]
-    tape = problem.work_table(MOST_LAGS)
-    paths.respond(x, problem.setup, usual, window, floats(shocks), tape, variances)
+    tape = problem.work_table(MAX_LAGS)
+    paths.respond(x, problem.setup, level, window, floats(shocks), tape, variances)
     return variances

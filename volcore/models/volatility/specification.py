@@ -20,9 +20,8 @@ from volcore.estimation.fits import Params, in_order, named_numbers, outside_lim
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.models.volatility import extras, likelihood, setup
+from volcore.models.volatility import likelihood, tape, window
 from volcore.models.volatility.means.base import LEVEL, Mean
-from volcore.models.volatility.tape import TAPE_ROWS
 from volcore.models.volatility.variances.base import FREE, Shocks, Variance
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text
@@ -191,8 +190,8 @@ class Specification:
         """The likelihood has its own for one lag and no risk premium."""
         lags = max(self.variance.lags)
         if self.mean.has_premium or lags > 2:
-            return extras.backpropagate
-        return extras.backpropagate_two_lags if lags == 2 else None
+            return window.backpropagate
+        return window.backpropagate_two_lags if lags == 2 else None
 
     def problem_with_break(self, break_day: int) -> Problem:
         """With a second set of coordinates from that day on, unless it is 0."""
@@ -201,38 +200,38 @@ class Specification:
         size = len(self.coordinates)
         mean_regressors, theta, variance_regressors, shape = self._edges(size)
         places = {
-            setup.MEAN_AT: mean.filter.address,
-            setup.MEAN_ADJOINT_AT: mean.adjoint.address,
-            setup.RECURSION_AT: variance.recursion.address,
-            setup.DENSITY_AT: self.dist.density.address,
-            setup.LIMIT_AT: _address(variance.limit),
-            setup.ADJOINT_AT: _address(variance.adjoint),
-            setup.PATHS_AT: _address(variance.paths),
-            setup.ABS_MEAN_AT: extras.abs_mean.address if variance.needs_abs_mean else 0,
-            setup.EFFECTS_AT: extras.regressor_effects.address if self.regressor_count else 0,
-            setup.BACKPROPAGATE_AT: _address(self._backpropagate),
-            setup.PREMIUM: mean_regressors - 1 if mean.has_premium else mean_regressors,
-            setup.MEAN_REGRESSORS: mean_regressors,
-            setup.THETA: theta,
-            setup.VARIANCE_REGRESSORS: variance_regressors,
-            setup.SHAPE: shape,
-            setup.SIZE: size,
-            setup.AR_LAGS: mean.ar_lags,
-            setup.SHOCK_LAGS: variance.lags[0],
-            setup.VARIANCE_LAGS: variance.lags[1],
-            setup.NEEDS_CALENDAR: variance.needs_calendar,
-            setup.READS_START_SHOCKS: variance.reads_start_shocks,
-            setup.MIXES: variance.mixes,
-            setup.BREAK: break_day,
+            tape.MEAN_AT: mean.filter.address,
+            tape.MEAN_ADJOINT_AT: mean.adjoint.address,
+            tape.RECURSION_AT: variance.recursion.address,
+            tape.DENSITY_AT: self.dist.density.address,
+            tape.LIMIT_AT: _address(variance.limit),
+            tape.ADJOINT_AT: _address(variance.adjoint),
+            tape.PATHS_AT: _address(variance.paths),
+            tape.ABS_MEAN_AT: window.abs_mean.address if variance.needs_abs_mean else 0,
+            tape.EFFECTS_AT: window.regressor_effects.address if self.regressor_count else 0,
+            tape.BACKPROPAGATE_AT: _address(self._backpropagate),
+            tape.PREMIUM: mean_regressors - 1 if mean.has_premium else mean_regressors,
+            tape.MEAN_REGRESSORS: mean_regressors,
+            tape.THETA: theta,
+            tape.VARIANCE_REGRESSORS: variance_regressors,
+            tape.SHAPE: shape,
+            tape.SIZE: size,
+            tape.AR_LAGS: mean.ar_lags,
+            tape.SHOCK_LAGS: variance.lags[0],
+            tape.VARIANCE_LAGS: variance.lags[1],
+            tape.NEEDS_CALENDAR: variance.needs_calendar,
+            tape.READS_START_SHOCKS: variance.reads_start_shocks,
+            tape.MIXES: variance.mixes,
+            tape.BREAK: break_day,
         }
         problem = define_problem(
             likelihood.prepare,
             likelihood.objective,
             [places[place] for place in range(len(places))],
-            TAPE_ROWS + self.regressor_count,
+            tape.TAPE_ROWS + self.regressor_count,
             self.coordinates,
             regimes=2 if break_day else 1,
-            least_width=max(extras.ABS_MEAN_NODES, variance.least_width),
+            min_width=max(window.ABS_MEAN_NODES, variance.min_width),
         )
         return problem._replace(penalised=variance.limit is not None)
 
@@ -339,13 +338,15 @@ class Specification:
         return scaled, np.hstack([scales, sizes])
 
     @property
-    def fewest_days(self) -> int:
+    def min_days(self) -> int:
         if self.regressor_count or self.mean.has_orders:
-            return max(self.variance.fewest_days, DAYS_PER_PARAMETER * len(self.coordinates))
-        return self.variance.fewest_days
+            return max(self.variance.min_days, DAYS_PER_PARAMETER * len(self.coordinates))
+        return self.variance.min_days
+
+    fewest_days = property(lambda spec: spec.min_days)  # ALIAS
 
     def _require_days(self, days: int) -> None:
-        if days < (fewest := self.fewest_days):
+        if days < (fewest := self.min_days):
             raise InputError(
                 f"{days} returns are too few for the {len(self.coordinates)} parameters of this "
                 f"{self.variance.label}, which needs {fewest}. Use a longer window or more dates, "

@@ -20,7 +20,7 @@ A stepwise model writes two helpers, and passes them to `run` or `run_linear`:
 `theta` holds its coordinates, ω first. `omega` is ω plus the regressors' effect on that day, so use
 it and not theta[0]. `shock` and `variance` are those of day t − 1; earlier ones are on the tape.
 The likelihood, its gradient, forecasts and simulations all come from that step. A model with more
-of a past than MOST_LAGS days writes its own recursion, and the kernels ADJOINT and PATHS.
+of a past than MAX_LAGS days writes its own recursion, and the kernels ADJOINT and PATHS.
 """
 
 import math
@@ -41,10 +41,25 @@ from volcore.estimation.compiler.jit import (
 from volcore.estimation.compiler.recursions import carry_steadily
 from volcore.estimation.compiler.vector_math import ONE, days
 from volcore.estimation.distributions.base import DENSITY_ROWS, Z
-from volcore.forecast.contract import LONGEST_HORIZON
+from volcore.forecast.contract import MAX_HORIZON
 from volcore.utils.arrays import Floats
 
-MOST_LAGS = 10
+MAX_LAGS = 10
+
+# Places in the setup array, the whole numbers that tell the kernels which parts a model has. Its
+# coordinates x are, in turn: the mean's filter's, a risk premium λ, the mean's regressors', the
+# variance's (theta), its regressors', and the distribution's shape.
+# First, kernels' addresses:
+MEAN_AT, MEAN_ADJOINT_AT, RECURSION_AT, DENSITY_AT = range(4)
+# The same, or 0 where the model has no use for one:
+LIMIT_AT, ADJOINT_AT, PATHS_AT, ABS_MEAN_AT, EFFECTS_AT, BACKPROPAGATE_AT = range(4, 10)
+# Where each group of coordinates starts in x, and where x ends. A group may be empty.
+PREMIUM, MEAN_REGRESSORS, THETA, VARIANCE_REGRESSORS, SHAPE, SIZE = range(10, 16)
+AR_LAGS, SHOCK_LAGS, VARIANCE_LAGS = range(16, 19)
+# What the variance model says of itself:
+NEEDS_CALENDAR, READS_START_SHOCKS, MIXES = range(19, 22)
+BREAK = 22
+"""The first day under a second set of coordinates, or 0."""
 
 # Rows of the tape. It starts with those on which a density works.
 RETURN = DENSITY_ROWS
@@ -65,22 +80,22 @@ BY_START = VARIANCE_ADJOINT + 1  # in `Context.start`, on the days whose lags re
 FIRST_BY_SHOCK = BY_START + 1  # ∂σ²[0]/∂ε[t], if the first day needs more than their mean square
 BY_ABS_MEAN = FIRST_BY_SHOCK + 1  # in E|z|
 BY_SHOCK = BY_ABS_MEAN + 1  # a row per lag
-BY_VARIANCE = BY_SHOCK + MOST_LAGS  # a row per lag
-BY_THETA = BY_VARIANCE + MOST_LAGS  # a row per coordinate
-TAPE_ROWS = BY_THETA + 2 * MOST_LAGS + 1
+BY_VARIANCE = BY_SHOCK + MAX_LAGS  # a row per lag
+BY_THETA = BY_VARIANCE + MAX_LAGS  # a row per coordinate
+TAPE_ROWS = BY_THETA + 2 * MAX_LAGS + 1
 STATE = BY_START  # a model that is not stepwise has the BY_ rows for its own use
 REGRESSOR = TAPE_ROWS  # a further row for each, those of the mean first
 
 # Rows of the table for stepping many paths a day on, with a column per path:
 PATH_SHOCK = 0  # a row per lag
-PATH_VARIANCE = PATH_SHOCK + MOST_LAGS
-PATH_NEXT = PATH_VARIANCE + MOST_LAGS  # the day's variance, which the step fills
+PATH_VARIANCE = PATH_SHOCK + MAX_LAGS
+PATH_NEXT = PATH_VARIANCE + MAX_LAGS  # the day's variance, which the step fills
 PATH_KNOWN = PATH_NEXT + 1  # what all paths share, in the three columns below
 PATH_CHANCE = PATH_KNOWN + 1
 PATH_STATE = PATH_CHANCE + 1  # for a model that is not stepwise
-PATH_ROWS = PATH_STATE + LONGEST_HORIZON
+PATH_ROWS = PATH_STATE + MAX_HORIZON
 LAST_LOG_GAP, NEXT_LOG_GAP, NEXT_EFFECT = range(3)
-_one_day_tape = table_on_stack(TAPE_ROWS, MOST_LAGS + 1)
+_one_day_tape = table_on_stack(TAPE_ROWS, MAX_LAGS + 1)
 
 # What a recursion is run for:
 FILTER = 0  # along the returns
@@ -164,7 +179,7 @@ def _step_paths(
     The step writes to a tape that nothing reads, so the compiler drops its derivatives.
     """
     tape = _one_day_tape()
-    today = MOST_LAGS
+    today = MAX_LAGS
     tape[LOG_GAP, today - 1] = table[PATH_KNOWN, LAST_LOG_GAP]
     tape[LOG_GAP, today] = table[PATH_KNOWN, NEXT_LOG_GAP]
     omega = theta[0] + table[PATH_KNOWN, NEXT_EFFECT]
@@ -262,3 +277,6 @@ def run_linear(
     if shocks_known and _filter_linear(first_day, step, theta, tape, context, last):
         return STEADY
     return float(run(first_day, step, theta, tape, context, first, last))
+
+
+MOST_LAGS = MAX_LAGS  # ALIAS

@@ -80,7 +80,7 @@ class _FilteredForecast(DccForecast):
         return self.whitened(int(self.batch.owners[row])).coloured(correlation)
 
     def _one_day_law(self) -> Law:
-        def draw(row: int, coming: bool) -> Floats:
+        def draw(row: int, next_period: bool) -> Floats:
             correlation = unit_diagonal(self._moments.covariance[row])
             return self._returns(row, self._days(row, correlation))
 
@@ -102,7 +102,7 @@ class _FilteredForecast(DccForecast):
 
     def _innovations(self, row: int, noise: Noise) -> Innovations:
         directions, sizes = self._latest_pool(row)
-        ranks = special.ndtr(np.clip(noise.markets[:, 0], -SHOCK_SCORE, SHOCK_SCORE))
+        ranks = special.ndtr(np.clip(noise.factors[:, 0], -SHOCK_SCORE, SHOCK_SCORE))
         picks = (ranks * len(sizes)).astype(int)
         # The day's size scales the echoes too, so a crash stays as large as it was.
         echoes = noise.extra[len(picks) :]

@@ -17,8 +17,7 @@ from volcore.estimation.windows import Windows
 from volcore.forecast.moments import square_root, unit_diagonal, unpacking
 from volcore.models.covariance.dcc.dynamics.base import LongRun
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.covariance.joint_fit import Margins, side_by_side
-from volcore.models.covariance.model import CovarianceModel
+from volcore.models.covariance.model import CovarianceModel, Margins, side_by_side
 from volcore.models.covariance.two_stage import TwoStageFit
 from volcore.models.volatility.fit import GarchFit
 from volcore.utils.arrays import Floats, floats, ints

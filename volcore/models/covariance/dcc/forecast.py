@@ -1,4 +1,4 @@
-"""From the margins' forecasts and the correlation stage's to a block of the markets' forecasts."""
+"""From the margins' forecasts and the correlation stage's to a block of the assets' forecasts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -50,10 +50,10 @@ class DccForecast:
             return ClosedForm(normal_shape(len(self.batch.owners)))
         return Scenarios(self._copula_draws, self._margin)
 
-    def _margin(self, market: int) -> Shape:
-        return Parametric(self.stage.dist.name, self.margins[market].shapes)
+    def _margin(self, asset: int) -> Shape:
+        return Parametric(self.stage.dist.name, self.margins[asset].shapes)
 
-    def _copula_draws(self, row: int, coming: bool) -> Floats:
+    def _copula_draws(self, row: int, next_period: bool) -> Floats:
         root = square_root(unit_diagonal(self._moments.covariance[row]))
         if not self.stage.has_t_copula:
             return self._returns(row, root @ sobol_normals(len(root)))
@@ -62,22 +62,22 @@ class DccForecast:
         return self._returns(row, to_scores(self._t_inverses[row], draws))
 
     def _returns(self, row: int, shocks: Floats) -> Floats:
-        """From what the correlation stage runs on, `[market, draw]`, which this overwrites."""
+        """From what the correlation stage runs on, `[factor, draw]`, which this overwrites."""
         mean = self._moments.mean[row, :, None]
         sigmas = np.sqrt(self._moments.covariance[row].diagonal())[:, None]
         if self.stage.elliptical:
             return floats(mean + sigmas * shocks)
         shapes = floats([margin.shapes[row] for margin in self.margins])
         tables = mean + sigmas * quantile_table(self.stage.dist, shapes)
-        for market, table in enumerate(tables):
-            shocks[market] = from_scores(table, shocks[market])
+        for asset, table in enumerate(tables):
+            shocks[asset] = from_scores(table, shocks[asset])
         return shocks
 
     @cached_property
     def _path_origins(self) -> list[Origin]:
         return self.stage.origins(*self.batch, self.margins[0].horizon)
 
-    def _paths(self, row: int, coming: bool) -> Floats:
+    def _paths(self, row: int, next_period: bool) -> Floats:
         stage = self.stage
         horizon = self.margins[0].horizon
 
@@ -90,7 +90,7 @@ class DccForecast:
             return np.array(totals)
 
         extra = horizon + stage.dynamics.echoes(horizon)
-        return over_paths(simulate, horizon, stage.assets, coming, extra)
+        return over_paths(simulate, horizon, stage.assets, next_period, extra)
 
     @property
     def _nu(self) -> Floats:
@@ -110,17 +110,17 @@ class DccForecast:
         return [inverse_table(table) for table in tables]
 
     def _innovations(self, row: int, noise: Noise) -> Innovations:
-        horizon = len(noise.markets)
+        horizon = len(noise.factors)
         scores, echoes = noise.extra[:horizon], noise.extra[horizon:]
         if not (self.stage.student or self.stage.has_t_copula):
             return Innovations(
-                noise.markets, echoes, mixing=np.ones_like(scores), limit=SHOCK_SCORE
+                noise.factors, echoes, mixing=np.ones_like(scores), limit=SHOCK_SCORE
             )
         mixing = from_scores(self._mixing[row], scores)
         if self.stage.student:
-            return Innovations(noise.markets, echoes, mixing, limit=self._largest_t[row])
+            return Innovations(noise.factors, echoes, mixing, limit=self._largest_t[row])
         inverse = self._t_inverses[row]
-        return Innovations(noise.markets, echoes, mixing, limit=SHOCK_SCORE, inverse=inverse)
+        return Innovations(noise.factors, echoes, mixing, limit=SHOCK_SCORE, inverse=inverse)
 
 
 class DccJoin:

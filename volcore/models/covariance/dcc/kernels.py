@@ -61,7 +61,7 @@ call_drive = DRIVE.call
 
 
 @helper
-def assets_of(setup: Ints, element: int) -> tuple[int, int]:
+def element_assets(setup: Ints, element: int) -> tuple[int, int]:
     return setup[PAIRS + 2 * element], setup[PAIRS + 2 * element + 1]
 
 
@@ -132,7 +132,7 @@ def _load_drivers(window: Floats, fitted: int, count: int, setup: Ints, work: Fl
         target = call_drive(
             setup[DRIVERS_AT], (window, e, fitted, count, setup, work, FIRST_FREE_ROW + e)
         )
-        i, j = assets_of(setup, e)
+        i, j = element_assets(setup, e)
         if setup[SHRUNK]:
             shrunk = window[len(window) - setup[ASSETS] + i, j]
             _recentre(work, setup, e, count, target - shrunk)
@@ -179,7 +179,7 @@ def _add_group(
         scale = spread(1.0)
         for i in range(size):
             diagonal = load(work[matrix + packed(i, i)], day)
-            shock = load(work[shocks + assets_of(setup, first + packed(i, i))[0]], day)
+            shock = load(work[shocks + element_assets(setup, first + packed(i, i))[0]], day)
             store(work[scaled + i], day, shock * sqrt(diagonal))
             scale = scale * diagonal
         invert_lanes(work, matrix, size, day)

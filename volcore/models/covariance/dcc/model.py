@@ -21,14 +21,13 @@ from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.fit import DccFit, stage_inputs
 from volcore.models.covariance.dcc.forecast import DccJoin
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.covariance.joint_fit import Margins
-from volcore.models.covariance.model import CovarianceModel
+from volcore.models.covariance.model import CovarianceModel, Margins
 from volcore.models.covariance.two_stage import Plan, TwoStageModel
 from volcore.models.volatility.garch import Garch, checked_order, require_margin
 from volcore.utils.arrays import Ints, floats
 from volcore.utils.errors import InputError, require_choice, require_whole
 
-MOST_ORDER = 5
+MAX_ORDER = 5
 JOINT_COPULAS = {"gaussian": "Gaussian copula", "t": "t copula"}
 
 
@@ -182,7 +181,7 @@ class Dcc(_Correlated):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("dynamics", self.dynamics, DYNAMICS)
-        object.__setattr__(self, "order", checked_order(self.order, (1, 0), MOST_ORDER))
+        object.__setattr__(self, "order", checked_order(self.order, (1, 0), MAX_ORDER))
         if self.order != (1, 1) and not DYNAMICS[self.dynamics].has_orders:
             raise InputError(
                 f"The {self.dynamics} dynamics have only the order (1, 1). "
@@ -199,3 +198,6 @@ class Dcc(_Correlated):
     def _dynamics(self, assets: int) -> Dynamics:
         kind = DYNAMICS[self.dynamics]
         return kind(*self.order, (self.memory or assets + 2) if kind.has_memory else 0)
+
+
+MOST_ORDER = MAX_ORDER  # ALIAS

@@ -152,7 +152,7 @@ class SecondStage:
         if dynamics.refines_dcc:  # its loadings need scratch space after the targets
             width += 2 * len(pairs) + 2 * self.assets
         problem = define_problem(
-            dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, least_width=width
+            dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, min_width=width
         )
         return problem._replace(penalised=dynamics.refines_dcc)
 

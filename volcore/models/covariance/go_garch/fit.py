@@ -8,8 +8,7 @@ import pandas as pd
 
 from volcore.estimation.fits import ErrorKind, joint_status
 from volcore.estimation.problem import Status
-from volcore.models.covariance.joint_fit import JointFit, Margins, side_by_side
-from volcore.models.covariance.model import CovarianceModel
+from volcore.models.covariance.model import CovarianceModel, JointFit, Margins, side_by_side
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats

@@ -1,4 +1,4 @@
-"""From independent factors' forecasts to a block of the markets' forecasts."""
+"""From independent factors' forecasts to a block of the assets' forecasts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class FactorForecast:
             return ClosedForm(normal_shape(len(self.mixing)))
         return Scenarios(self._one_day)
 
-    def _one_day(self, row: int, coming: bool) -> Floats:
+    def _one_day(self, row: int, next_period: bool) -> Floats:
         scores = sobol_normals(len(self.factors))
         draws = [
             from_scores(self._means[row, k] + self._sigmas[row, k] * own.quantiles[row], scores[k])
@@ -57,12 +57,12 @@ class FactorForecast:
         ]
         return floats(self.mixing[row] @ draws)
 
-    def _paths(self, row: int, coming: bool) -> Floats:
+    def _paths(self, row: int, next_period: bool) -> Floats:
         def simulate(noise: Noise) -> Floats:
             totals = [
-                factor.summed_returns(row, factor.shocks(row, noise.markets[:, k]))
+                factor.summed_returns(row, factor.shocks(row, noise.factors[:, k]))
                 for k, factor in enumerate(self.factors)
             ]
             return floats(self.mixing[row] @ totals)
 
-        return over_paths(simulate, self.factors[0].horizon, len(self.factors), coming)
+        return over_paths(simulate, self.factors[0].horizon, len(self.factors), next_period)

@@ -28,7 +28,7 @@ from volcore.models.volatility.specification import Specification
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
 
-MOST_FACTORS = 25
+MAX_FACTORS = 25
 
 
 def _factor_windows(windows: Windows, matrices: Floats) -> list[Windows]:
@@ -107,7 +107,7 @@ class GoGarch(CovarianceModel):
     @property
     def most_assets(self) -> int:
         """The most assets that it takes."""
-        return MOST_FACTORS
+        return MAX_FACTORS
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return factor_labels(self.factor.specification, len(assets))

@@ -15,7 +15,7 @@ from volcore.estimation.problem import CONVERGED, FAILED
 from volcore.estimation.windows import Windows
 from volcore.utils.arrays import Floats, Ints, floats
 
-MOST_SWEEPS = 500
+MAX_SWEEPS = 500
 LARGEST_TURN = 0.3
 """In radians. Where the contrast is flat or concave, Newton's step is no guide."""
 SAFE_TURN = 0.01
@@ -23,7 +23,7 @@ SAFE_TURN = 0.01
 SINGLE_TOLERANCE = 1e-9
 BATCH_TOLERANCE = 1e-3
 """On the contrast's fall in one sweep, which is in units of log-likelihood."""
-LEAST_EIGENVALUE = 1e-10
+MIN_EIGENVALUE = 1e-10
 
 
 @helper
@@ -103,7 +103,7 @@ def _rotate(
                 for t in days(0, fitted[w]):
                     components[i, t] += weight * white[w, j, t]
         statuses[w] = FAILED
-        for _ in range(MOST_SWEEPS):
+        for _ in range(MAX_SWEEPS):
             if _sweep(components, fitted[w], rotation) < tolerance:
                 statuses[w] = CONVERGED
                 break
@@ -115,11 +115,11 @@ def unmixing(windows: Windows) -> tuple[Floats, Ints]:
     seen = scaled.fitted_only()
     sizes, vectors = np.linalg.eigh(seen @ seen.mT / windows.fitted[:, None, None])
     # The symmetric root changes little from one window to the next, as eigenvectors need not.
-    whitening = vectors / np.sqrt(np.maximum(sizes, LEAST_EIGENVALUE))[:, None] @ vectors.mT
+    whitening = vectors / np.sqrt(np.maximum(sizes, MIN_EIGENVALUE))[:, None] @ vectors.mT
     rotations = np.empty_like(whitening)
     statuses = np.empty_like(windows.fitted)
     tolerance = BATCH_TOLERANCE if windows.spacing else SINGLE_TOLERANCE
     white = floats(whitening @ seen)
     _rotate(white, windows.fitted, tolerance, np.empty(seen.shape[1:]), rotations, statuses)
-    statuses[sizes[:, 0] < LEAST_EIGENVALUE] = FAILED
+    statuses[sizes[:, 0] < MIN_EIGENVALUE] = FAILED
     return floats(rotations @ whitening / scales[:, None]), statuses

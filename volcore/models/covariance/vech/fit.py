@@ -11,8 +11,7 @@ from volcore.estimation.fits import BURN_IN, ErrorKind, robust_or_outer_product,
 from volcore.estimation.inference import Likelihood, Local, examine
 from volcore.estimation.problem import Status
 from volcore.forecast.moments import unpacking
-from volcore.models.covariance.joint_fit import JointFit
-from volcore.models.covariance.model import CovarianceModel
+from volcore.models.covariance.model import CovarianceModel, JointFit
 from volcore.models.covariance.vech.forecast import VechEstimate
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.names import positions

@@ -7,7 +7,7 @@ from volcore.forecast.contract import Request
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments, unpacking
 from volcore.forecast.shapes import normal_shape
-from volcore.models.covariance.matrix_paths import correlated, path_groups
+from volcore.models.covariance.panel import correlated, path_groups
 from volcore.models.covariance.vech.forms import Form
 from volcore.utils.arrays import Floats, floats
 
@@ -38,13 +38,13 @@ class VechEstimate:
             return Block(rows, moments, ClosedForm(normal_shape(len(moments.mean))), moments.flags)
         first_day = self.moments(1)
 
-        def draw(row: int, coming: bool) -> Floats:
+        def draw(row: int, next_period: bool) -> Floats:
             start = first_day.covariance[row] / np.outer(self.scales, self.scales)
             return over_paths(
                 lambda noise: self._paths(start[self.form.pairs], noise),
                 horizon,
                 self.form.assets,
-                coming,
+                next_period,
             )
 
         return Block(rows, moments, Scenarios(draw), moments.flags | first_day.flags)
@@ -94,11 +94,11 @@ class VechEstimate:
         return self.mean + self.scales * shocks, self.scales * np.sqrt(np.maximum(variances, 0))
 
     def _paths(self, start: Floats, noise: Noise) -> Floats:
-        horizon, assets, paths = noise.markets.shape
+        horizon, assets, paths = noise.factors.shape
         rows, columns = self.form.pairs
         totals = np.zeros((assets, paths))
         for group in path_groups(paths, len(start)):
-            normals = np.clip(noise.markets[:, :, group], -SHOCK_SCORE, SHOCK_SCORE)
+            normals = np.clip(noise.factors[:, :, group], -SHOCK_SCORE, SHOCK_SCORE)
             covariances = np.repeat(start[:, None], normals.shape[2], axis=1)
             for today in normals:
                 shocks = correlated(covariances, today)

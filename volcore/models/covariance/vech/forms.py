@@ -161,7 +161,7 @@ class Form:
             setup,
             rows,
             self.coordinates,
-            least_width=width,
+            min_width=width,
         )
         return problem._replace(penalised=self.kind > DIAGONAL_BEKK)
 

@@ -35,7 +35,7 @@ from volcore.utils.errors import InputError, require_choice, require_level
 from volcore.utils.summary import figure_text, level_text
 
 FORMS = {"absolute": "Symmetric", "asymmetric": "Asymmetric"}
-FEWEST_BREACHES = 2.5
+MIN_BREACHES = 2.5
 """Expected in a window. With fewer, the estimates rest on one or two days."""
 LOWEST_LEVEL = 0.75
 NEIGHBOURS = {0.01: 40, 0.05: 60}
@@ -95,7 +95,7 @@ class Caviar:
         return Regression(self.form == "asymmetric", require_level(self.level))
 
     def _require_days(self, days: int) -> None:
-        needed = int(np.ceil(FEWEST_BREACHES / self._regression.tail - 1e-9))
+        needed = int(np.ceil(MIN_BREACHES / self._regression.tail - 1e-9))
         if days < needed:
             raise InputError(
                 f"{self.label} learns from breaches, and {days:,} returns are too few at "

@@ -17,7 +17,7 @@ FIRST_DAYS = 300
 ROUNDINGS = (0.03, 0.003, 0.0003)
 """In standard deviations. The search is at the first, and each later one sharpens its result."""
 START_MEMORIES = (0.9, 0.97, 0.7, 0.2)
-LEAST_RISE = -0.05
+MIN_RISE = -0.05
 """A rise may lower the VaR a little, as it does in the published fit to the S&P 500."""
 
 
@@ -36,7 +36,7 @@ class Regression:
     @cached_property
     def coordinates(self) -> list[Coordinate]:
         reaction = Coordinate(0.0, 10.0)
-        rise = [replace(reaction, lower=LEAST_RISE)] if self.asymmetric else []
+        rise = [replace(reaction, lower=MIN_RISE)] if self.asymmetric else []
         return [Coordinate(0.0, 100.0), Coordinate(0.0, PERSISTENCE_CAP), *rise, reaction]
 
     def problem(self, rounding: float) -> Problem:

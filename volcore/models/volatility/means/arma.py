@@ -17,9 +17,9 @@ from volcore.models.volatility.tape import (
 )
 from volcore.utils.arrays import Floats
 
-MOST_ORDER = 5
+MAX_ORDER = 5
 WITHIN_UNIT_CIRCLE = Coordinate(-PERSISTENCE_CAP, PERSISTENCE_CAP)
-_two_rows = table_on_stack(2, MOST_ORDER)
+_two_rows = table_on_stack(2, MAX_ORDER)
 
 
 @helper
@@ -96,14 +96,11 @@ def _adjoint(
 
 class Ar1(Mean):
     name = "ar1"
+    label = "AR(1)"
     about = "when a return partly repeats or reverses the last, as with stale prices"
     formula = r"r_t=\mu+\phi\,r_{t-1}+\varepsilon_t"
     filter = _filter
     adjoint = _adjoint
-
-    @property
-    def label(self) -> str:
-        return "AR(1)"
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -118,13 +115,10 @@ class Ar1(Mean):
 
 class Ar1InMean(Ar1):
     name = "ar1-in-mean"
+    label = "AR(1) and risk premium"
     about = "both of those at once"
     formula = r"r_t=\mu+\phi\,r_{t-1}+\lambda\,\sigma_t+\varepsilon_t"
     has_premium = True
-
-    @property
-    def label(self) -> str:
-        return "AR(1) and risk premium"
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -171,3 +165,6 @@ class Arma(Mean):
         later_phi = [0.0] * (self.ar_lags - 1)
         later_theta = [0.0] * (self.ma_lags - 1)
         return [[0.0, root, *later_phi, -root, *later_theta] for root in (0.7, -0.7, 0.98, -0.98)]
+
+
+MOST_ORDER = MAX_ORDER  # ALIAS

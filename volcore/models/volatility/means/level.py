@@ -43,13 +43,10 @@ class Constant(Zero):
 
 class InMean(Zero):
     name = "in-mean"
+    label = "Risk premium"
     about = "to test whether higher volatility earns a higher return"
     formula = r"r_t=\mu+\lambda\,\sigma_t+\varepsilon_t"
     has_premium = True
-
-    @property
-    def label(self) -> str:
-        return "Risk premium"
 
     @property
     def parameters(self) -> dict[str, str]:

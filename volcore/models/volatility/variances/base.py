@@ -1,5 +1,6 @@
 """What a variance model must provide."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -69,7 +70,7 @@ class Variance(ABC):
     """A model that is not stepwise has both of these."""
     state_count: ClassVar[int] = 0
     """The rows from STATE on that its `shape` needs."""
-    least_width: ClassVar[int] = 0
+    min_width: ClassVar[int] = 0
     """Of the tape."""
     mixes: ClassVar[bool] = False
     """Whether a shock comes from one of several regimes, so that it is not σ times z. The recursion
@@ -77,7 +78,7 @@ class Variance(ABC):
     """
     is_logarithmic: ClassVar[bool] = False
     """Whether ω is on the scale of ln σ², where a regressor may have any sign."""
-    fewest_days: ClassVar[int] = 0
+    min_days: ClassVar[int] = 0
     """If it needs more returns than any model does."""
     starts_close: ClassVar[bool] = True
     """Whether its starts lie so near their maxima that a restart can be judged after one step."""
@@ -174,3 +175,35 @@ class Variance(ABC):
     def rescale(self, params: Floats, scale: Floats) -> Floats:
         """The parameters for returns `scale` times as large."""
         return np.column_stack([params[:, 0] * scale**2, params[:, 1:]])
+
+
+@helper
+def log_first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
+    value = math.exp(omega + theta[2] * math.log(context.start))
+    record_by_theta(tape, 0, (value, 0.0, value * math.log(context.start), 0.0))
+    tape[BY_START, 0] = value * theta[2] / context.start
+    return value
+
+
+class Logarithmic(Variance):
+    """What the recursions of the form ln σ² = ω + news + β ln σ² share."""
+
+    own_parameters = ASYMMETRY
+    closed_form = False
+    is_logarithmic = True
+
+    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return params["beta"]
+
+    def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        """At the mean of ln σ², because under heavy tails σ² itself may have none."""
+        level = (params["omega"] + self.mean_news(params, shocks)) / (1 - params["beta"])
+        return float(np.exp(np.clip(level, -600, 600)))
+
+    def mean_news(self, params: Mapping[str, float], shocks: Shocks) -> float:
+        return 0.0
+
+    def rescale(self, params: Floats, scale: Floats) -> Floats:
+        return np.column_stack(
+            [params[:, 0] + 2 * (1 - params[:, 2]) * np.log(scale), params[:, 1:]]
+        )

@@ -116,6 +116,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class ComponentGarch(Variance):
     name = "component"
+    label = "Component GARCH"
     about = "when volatility has quick bursts around a level that drifts; needs years of data"
     formula = (
         r"\sigma_t^2=q_t+\alpha\,(\varepsilon_{t-1}^2-q_{t-1})+\beta\,(\sigma_{t-1}^2-q_{t-1}),"
@@ -123,20 +124,10 @@ class ComponentGarch(Variance):
     )
     recursion = _recursion
     starts_close = False
-    fewest_days = 100
+    min_days = 100
     own_parameters: ClassVar = {"rho": "The level's memory ρ", "eta": "The level's reaction η"}
-
-    @property
-    def label(self) -> str:
-        return "Component GARCH"
-
-    @property
-    def lags(self) -> tuple[int, int]:
-        return 2, 2
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, Coordinate(0.0, PERSISTENCE_CAP), SHARE, SHARE, SHARE
+    lags = (2, 2)
+    coordinates = (OMEGA, Coordinate(0.0, PERSISTENCE_CAP), SHARE, SHARE, SHARE)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         cycle = alpha + beta

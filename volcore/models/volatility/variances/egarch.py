@@ -19,7 +19,7 @@ from volcore.models.volatility.tape import (
     record_by_theta,
     run,
 )
-from volcore.models.volatility.variances.logarithmic import Logarithmic, log_first_day
+from volcore.models.volatility.variances.base import Logarithmic, log_first_day
 from volcore.utils.arrays import Floats
 
 STIFFNESS = 1.0

@@ -201,9 +201,10 @@ class Figarch(Variance):
     recursion = _recursion
     adjoint = _adjoint
     paths = _paths
-    least_width = LAGS + 16
-    fewest_days = 100
+    min_width = LAGS + 16
+    min_days = 100
     restart_days = 48
+    coordinates = (OMEGA, Coordinate(0.0, PERSISTENCE_CAP), SHARE, SHARE)
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -213,10 +214,6 @@ class Figarch(Variance):
             "eta": "Short-run term η",
             "beta": CORE_PARAMETERS["beta"],
         }
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, Coordinate(0.0, PERSISTENCE_CAP), SHARE, SHARE
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         """The first lag's weight is d + η − β, which is set to α."""

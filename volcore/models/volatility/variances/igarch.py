@@ -53,10 +53,7 @@ class Igarch(Variance):
     about = "when shocks to volatility seem never to fade"
     formula = r"\sigma_t^2=\omega+\alpha\,\varepsilon_{t-1}^2+(1-\alpha)\,\sigma_{t-1}^2"
     recursion = _recursion
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, Coordinate(0.0, 1.0)
+    coordinates = (OMEGA, Coordinate(0.0, 1.0))
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         return [[(1 - alpha - beta) / 2, alpha if beta > 0.5 else 1 - beta]]

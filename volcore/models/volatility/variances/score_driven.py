@@ -21,8 +21,7 @@ from volcore.models.volatility.tape import (
     record_by_theta,
     run,
 )
-from volcore.models.volatility.variances.base import Shocks
-from volcore.models.volatility.variances.logarithmic import Logarithmic, log_first_day
+from volcore.models.volatility.variances.base import Logarithmic, Shocks, log_first_day
 from volcore.utils.arrays import Floats
 
 NU = 10.0
@@ -61,6 +60,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class ScoreDrivenGarch(Logarithmic):
     name = "score-driven"
+    label = "Score-driven"
     about = "when one crash should not inflate VaR for weeks"
     formula = (
         r"\ln\sigma_t^2=\omega+\alpha\,(w_{t-1}^2-1)+\gamma\,w_{t-1}+\beta\ln\sigma_{t-1}^2,"
@@ -72,10 +72,6 @@ class ScoreDrivenGarch(Logarithmic):
         NormalPrior((0, 0, 1, 0), 0.965, 0.015),
         NormalPrior((0, 0, 0, 1), 0.0, 0.07),
     )
-
-    @property
-    def label(self) -> str:
-        return "Score-driven"
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:

@@ -60,6 +60,7 @@ def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: 
 
 class Seasonal(Variance):
     name = "seasonal"
+    label = "Seasonal GARCH"
     about = "when weekends and holidays carry more risk than a day"
     formula = (
         r"\sigma_t^2=n_t^\delta\left[\omega+n_{t-1}^{-\delta}"
@@ -68,14 +69,7 @@ class Seasonal(Variance):
     recursion = _recursion
     own_parameters: ClassVar = {"delta": "Weight of days off δ"}
     needs_calendar = True
-
-    @property
-    def label(self) -> str:
-        return "Seasonal GARCH"
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, WEIGHT, WEIGHT, Coordinate(-2.0, 2.0)
+    coordinates = (OMEGA, WEIGHT, WEIGHT, Coordinate(-2.0, 2.0))
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["alpha"] + params["beta"]

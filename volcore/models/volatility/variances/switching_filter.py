@@ -46,7 +46,7 @@ RESCALE_DAYS = 8
 
 
 @helper
-def usual_chance(theta: Floats) -> float:
+def long_run_chance(theta: Floats) -> float:
     """The turbulent regime's share of the days in the long run."""
     return float((1.0 - theta[STAYS]) / (2.0 - theta[STAYS] - theta[STAYS + 1]))
 
@@ -89,7 +89,7 @@ def hamilton_filter(theta: Floats, tape: Floats, last: int) -> None:
         tape[FIT, t] = (1.0 if one >= other else lesser) * tape[OWN_INVERSE, t]
         tape[FIT + 1, t] = (lesser if one >= other else 1.0) * tape[OWN_INVERSE + 1, t]
     stays_calm, stays_turbulent = theta[STAYS], theta[STAYS + 1]
-    turbulent = usual_chance(theta)
+    turbulent = long_run_chance(theta)
     calm = 1.0 - turbulent
     for first in range(0, last, RESCALE_DAYS):
         total = calm + turbulent
@@ -137,7 +137,7 @@ def _smooth(theta: Floats, tape: Floats, count: int, gradient: Floats) -> None:
         tape[SMOOTHED, t] = filtered[t] + memory * doubt * adjoints[t + ONE]
     from_turbulence = dot(adjoints[1:], filtered, count - 1)
     from_calm = row_sum(tape, OWN_ADJOINT, 1, count) - from_turbulence
-    usual = usual_chance(theta)
+    usual = long_run_chance(theta)
     gradient[STAYS] = -from_calm - adjoints[0] * (1.0 - usual) / (1.0 - memory)
     gradient[STAYS + 1] = from_turbulence + adjoints[0] * usual / (1.0 - memory)
 

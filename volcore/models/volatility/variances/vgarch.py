@@ -65,10 +65,7 @@ class Vgarch(Variance):
     formula = r"\sigma_t^2=\omega+\alpha\,(z_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
     own_parameters = ASYMMETRY
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        return OMEGA, Coordinate(0.0, 100.0), WEIGHT, FREE
+    coordinates = (OMEGA, Coordinate(0.0, 100.0), WEIGHT, FREE)
 
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         return params["beta"]

@@ -18,8 +18,8 @@ from volcore.models.covariance.dcc.kernels import (
     ASSETS,
     DRIVE,
     ELEMENTS,
-    assets_of,
     centred_product,
+    element_assets,
 )
 from volcore.utils.arrays import Floats, Ints, floats
 
@@ -28,7 +28,7 @@ from volcore.utils.arrays import Floats, Ints, floats
 def _drivers(
     window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int
 ) -> float:
-    i, j = assets_of(setup, e)
+    i, j = element_assets(setup, e)
     falls = window[setup[ASSETS] :]
     centred_product(falls[i], falls[j], fitted, count, 1, work[row + setup[ELEMENTS]])
     return float(centred_product(window[i], window[j], fitted, count, 1, work[row]))
@@ -44,13 +44,10 @@ def _delta(inputs: Windows) -> Floats:
 
 class Asymmetric(Dynamics):
     name = "asymmetric"
+    label = "Asymmetric DCC"
     formula = r"Q_t=(1-a-b)\,\bar Q-g\,\bar N+a\,z_{t-1}z_{t-1}'+g\,n_{t-1}n_{t-1}'+b\,Q_{t-1}"
     drivers = _drivers
     extra_drivers = 1
-
-    @property
-    def label(self) -> str:
-        return "Asymmetric DCC"
 
     def parameters(self, assets: Sequence[str]) -> dict[str, str]:
         return {"a": "Reaction a", "b": "Memory b", "g": "Extra reaction to falls g"}

@@ -12,8 +12,8 @@ from volcore.models.covariance.dcc.kernels import (
     DRIVE,
     ELEMENTS,
     SHOCK_LAGS,
-    assets_of,
     centred_product,
+    element_assets,
 )
 from volcore.models.covariance.dcc.paths import Innovations, Origin, echoing_shocks
 from volcore.models.covariance.loadings import LOADINGS
@@ -28,7 +28,7 @@ START_DYNAMICS = ((0.015, 0.93), (0.004, 0.992), (0.03, 0.55), (0.03, 0.0))
 def shock_products(
     window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int
 ) -> float:
-    i, j = assets_of(setup, e)
+    i, j = element_assets(setup, e)
     target = 0.0
     for lag in range(max(setup[SHOCK_LAGS], 1)):
         target = centred_product(

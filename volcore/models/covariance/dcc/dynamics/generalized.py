@@ -12,7 +12,7 @@ from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.estimation.windows import Windows
 from volcore.models.covariance.dcc.dynamics.base import Dynamics, LongRun
-from volcore.models.covariance.dcc.kernels import ASSETS, ELEMENTS, assets_of
+from volcore.models.covariance.dcc.kernels import ASSETS, ELEMENTS, element_assets
 from volcore.models.covariance.loadings import LOADINGS, MARGIN
 from volcore.models.covariance.panel import packed
 from volcore.utils.arrays import Floats, Ints, floats
@@ -50,7 +50,7 @@ def _loadings(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: 
         spare[2 * i] = size * math.sin(x[2 * i + 1])
         spare[2 * i + 1] = size * math.cos(x[2 * i + 1])
     for e in range(count):
-        i, j = assets_of(setup, e)
+        i, j = element_assets(setup, e)
         loadings[0, e] = spare[2 * i] * spare[2 * j]
         loadings[1, e] = spare[2 * i + 1] * spare[2 * j + 1]
     if not check:
@@ -66,14 +66,11 @@ def _loadings(x: Floats, setup: Ints, targets: Floats, loadings: Floats, check: 
 
 class Generalized(Dynamics):
     name = "generalized"
+    label = "Generalised DCC"
     formula = r"Q_t=(\iota\iota'-aa'-bb')\circ\bar Q+aa'\circ z_{t-1}z_{t-1}'+bb'\circ Q_{t-1}"
     loadings = _loadings
     most_assets = 10
     refines_dcc = True
-
-    @property
-    def label(self) -> str:
-        return "Generalised DCC"
 
     def parameters(self, assets: Sequence[str]) -> dict[str, str]:
         words = {"a": "Reaction", "b": "Memory"}

@@ -11,10 +11,9 @@ from volcore.estimation.compiler.vector_math import dot
 from volcore.forecast.moments import unit_diagonal
 from volcore.models.covariance.dcc.dynamics.base import LongRun
 from volcore.models.covariance.dcc.dynamics.engle import Engle
-from volcore.models.covariance.dcc.kernels import DRIVE, MEMORY, assets_of
+from volcore.models.covariance.dcc.kernels import DRIVE, MEMORY, element_assets
 from volcore.models.covariance.dcc.paths import Innovations, Origin
-from volcore.models.covariance.matrix_paths import correlated, path_groups
-from volcore.models.covariance.panel import fill
+from volcore.models.covariance.panel import correlated, fill, path_groups
 from volcore.utils.arrays import Floats, Ints, floats
 
 
@@ -22,7 +21,7 @@ from volcore.utils.arrays import Floats, Ints, floats
 def _drivers(
     window: Floats, e: int, fitted: int, count: int, setup: Ints, work: Floats, row: int
 ) -> float:
-    i, j = assets_of(setup, e)
+    i, j = element_assets(setup, e)
     one, other = window[i], window[j]
     driver = work[row]
     memory = setup[MEMORY]
@@ -49,14 +48,11 @@ def _drivers(
 
 class TseTsui(Engle):
     name = "tse-tsui"
+    label = "Tse–Tsui"
     formula = r"R_t=(1-a-b)\,\bar R+a\,\Psi_{t-1}+b\,R_{t-1}"
     drivers = _drivers
     has_orders = False
     has_memory = True
-
-    @property
-    def label(self) -> str:
-        return "Tse–Tsui"
 
     def targets(self, products: Floats) -> Floats:
         return unit_diagonal(products)
