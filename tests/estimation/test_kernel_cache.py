@@ -58,26 +58,20 @@ def test_the_key_covers_helpers_and_constants_in_other_files():
     } <= names
 
 
-def test_a_change_in_a_helper_or_its_constant_is_compiled(toy):
-    assert printed(toy) == 2
-    write_helpers(toy, factor=3, offset=0)
-    assert printed(toy) == 3
-    write_helpers(toy, factor=3, offset=5)
-    assert printed(toy) == 8
-
-
-def test_an_update_under_a_running_process_leaves_nothing_stale(toy):
+def test_a_changed_helper_or_constant_is_compiled_even_if_it_changed_under_a_process(toy):
     update = f"open('toy/helpers.py', 'w').write({HELPERS.format(factor=7, offset=0)!r})"
     assert printed(toy, f"from toy.kernels import run; {update}; print(run(1.0))") == 2
     assert printed(toy) == 7
+    write_helpers(toy, factor=7, offset=5)
+    assert printed(toy) == 12
 
 
-@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 100)])
-def test_a_damaged_cache_file_is_compiled_again(toy, pattern, kept):
+def test_a_damaged_cache_file_is_compiled_again(toy):
     printed(toy)
-    (file,) = (toy / "cache").rglob(pattern)
-    file.write_bytes(file.read_bytes()[:kept])
-    assert printed(toy) == 2
+    for pattern, kept in [("*.nbi", 0), ("*.nbc", 100)]:
+        (file,) = (toy / "cache").rglob(pattern)
+        file.write_bytes(file.read_bytes()[:kept])
+        assert printed(toy) == 2
 
 
 def test_the_run_that_compiles_gives_the_figures_of_later_runs(tmp_path):

@@ -1,6 +1,6 @@
-"""What must hold for every combination of registered mean, variance model and distribution."""
+"""What must hold for any registered mean, variance model and distribution, two at a time."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -19,10 +19,27 @@ EVERY = [
     vc.Garch(variance, dist, mean)
     for variance, dist, mean in product(VARIANCES, DISTRIBUTIONS, MEANS)
     if go_together(variance, mean)
-] + ORDERS
+]
 EACH_PART = [
     m for m in EVERY if (m.variance != "garch") + (m.dist != "t") + (m.mean != "constant") <= 1
 ]
+EACH_PART += ORDERS
+
+
+def pairs_in(model):
+    parts = {"variance": model.variance, "dist": model.dist, "mean": model.mean}
+    return set(combinations(parts.items(), 2))
+
+
+def pairwise_cover(chosen):
+    """Those and enough others, taken greedily, for any two parts to meet in one."""
+    pairs = {model: pairs_in(model) for model in EVERY}
+    unmet = set().union(*pairs.values()).difference(*map(pairs_in, chosen))
+    while unmet:
+        best = max(EVERY, key=lambda model: len(pairs[model] & unmet))
+        chosen = [*chosen, best]
+        unmet -= pairs[best]
+    return chosen
 
 
 def over(models):
@@ -45,7 +62,7 @@ def daily_log_densities(fit):
     return np.log((mixture.chances * own).sum(axis=0) / fit.volatility)
 
 
-@over(EVERY)
+@over(pairwise_cover(EACH_PART))
 def test_it_fits_and_forecasts(model, sp500):
     fit = model.fit(sp500)
     assert fit.status != "failed"

@@ -125,9 +125,8 @@ class State:
         """Normal scores `[2, day]`."""
         if self._moves:
             return floats(self._random_paths(days, 1, rng)[:, :, 0])
-        return floats(
-            self._random_paths(1, days, rng)[:, 0]
-        )  # independent days can be drawn at once
+        # Independent days can be drawn at once.
+        return floats(self._random_paths(1, days, rng)[:, 0])
 
     def expected_dependence(self, horizon: int) -> pd.DataFrame:
         """The mean of `summary` on this day and those that follow."""
