@@ -237,7 +237,7 @@ class TwoStageModel(TwoStageForecaster, Generic[AnyFit]):
     ) -> AnyFit:
         """Estimate each margin, then the correlations or the copula of their shocks.
 
-        A failure gives a `FitWarning`.
+        It returns a `DccFit` or a `CopulaGarchFit`. A failure gives a `FitWarning`.
 
         Parameters
         ----------

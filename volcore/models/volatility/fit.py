@@ -268,8 +268,9 @@ class GarchFit(LikelihoodFit):
     def run(self, horizon: int) -> running.FilteredWindows:
         """The same, with a forecast of so many days."""
         window = Schedule(self.nobs, self.nobs).cut(self._rows(horizon), slice(0, 1), horizon)
+        params = self.values[None]
         return running.filter_windows(
-            self.specification, window, self.values[None], horizon, True, FORECAST_PATHS
+            self.specification, window, params, horizon, residuals=True, draws=FORECAST_PATHS
         )
 
     def shocks_at(self, ranks: Floats) -> Floats:
