@@ -5,7 +5,7 @@ sample mean.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -22,7 +22,6 @@ from volcore.forecast.block import Block
 from volcore.forecast.contract import Consumer, Request, Result
 from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.covariance.model import CovarianceModel, require_independent
-from volcore.models.covariance.panel import accumulate
 from volcore.models.covariance.vech import forms as vech_forms
 from volcore.models.covariance.vech.fit import VechFit
 from volcore.models.covariance.vech.forecast import VechEstimate
