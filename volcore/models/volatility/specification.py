@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from volcore.data.labels import calendar_of
+from volcore.data.period import labels_after
 from volcore.data.regressors import Regressors
 from volcore.estimation.compiler.jit import Kernel
 from volcore.estimation.distributions.base import Distribution
@@ -18,15 +20,27 @@ from volcore.estimation.fits import Params, in_order, named_numbers, outside_lim
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.models.volatility import extras, inputs, likelihood, setup
+from volcore.models.volatility import likelihood, tape, window
 from volcore.models.volatility.means.base import LEVEL, Mean
-from volcore.models.volatility.starts import FURTHER_DYNAMICS, START_DYNAMICS, starting_points
-from volcore.models.volatility.tape import TAPE_ROWS
 from volcore.models.volatility.variances.base import FREE, Shocks, Variance
 from volcore.utils.arrays import Floats, floats
-from volcore.utils.errors import InputError
+from volcore.utils.errors import InputError, day_text
 
 DAYS_PER_PARAMETER = 10
+START_DYNAMICS = (
+    (0.093, 0.837),  # usual
+    (0.02, 0.975),  # slow
+    (0.16, 0.24),  # quick
+    (0.175, 0.075),  # nearly pure ARCH
+    (0.002, 0.9975),  # very slow
+    (0.0, 0.9999),  # a steady drift
+)
+"""(α, β) near the local maxima that daily returns show."""
+FURTHER_DYNAMICS = ((0.05, 0.92), (0.3, 0.65), (0.6, 0.05), (0.01, 0.6), (0.005, 0.98))
+"""A single fit can afford these too.
+
+Rolling finds their local maxima by following them from earlier windows.
+"""
 
 
 class Groups(NamedTuple):
@@ -41,6 +55,25 @@ class Groups(NamedTuple):
 
 def _address(kernel: Kernel | None) -> int:
     return kernel.address if kernel else 0
+
+
+def _log_gaps(variance: Variance, index: pd.Index, ahead: int) -> Floats:
+    if (calendar := calendar_of(index)) is None:
+        raise InputError(
+            f"{variance.label} needs dates to count days off. Give dated returns or change model."
+        )
+    dates = calendar.append(labels_after(calendar, ahead)).to_numpy("datetime64[D]")
+    gaps = np.diff(dates, prepend=dates[0]).astype(float)
+    return floats(np.log(np.maximum(gaps, 1)))
+
+
+def _require_not_negative(variance: Variance, name: str, values: Floats, index: pd.Index) -> None:
+    if values.min() < 0:
+        day = day_text(index[max(int(np.argmax(values < 0)) - 1, 0)])
+        raise InputError(
+            f"The regressor {name} is negative around {day}, which could turn the variance "
+            f"of {variance.label} negative. Square it, or choose EGARCH."
+        )
 
 
 @dataclass(frozen=True)
@@ -109,14 +142,35 @@ class Specification:
         return self.starts_near(START_DYNAMICS + FURTHER_DYNAMICS)
 
     def starts_near(self, dynamics: Sequence[tuple[float, float]]) -> Floats:
-        return starting_points(
-            self.mean,
-            self.variance,
-            self.dist,
-            dynamics,
-            mean_regressors=len(self.mean_regressors),
-            variance_regressors=len(self.variance_regressors),
-        )
+        """A row of coordinates per start: those near each (α, β), and any that a part adds."""
+        mean, variance, dist = self.mean, self.variance, self.dist
+        variance_regressors = len(self.variance_regressors)
+
+        def point(
+            theta: Sequence[float],
+            coefficients: Sequence[float] = (),
+            effect: float = 0.0,
+            shape: Sequence[float] = (),
+        ) -> list[float]:
+            """What is not given is zero, or the distribution's usual shape."""
+            return [
+                *(coefficients or [0.0] * len(mean.parameters)),
+                *[0.0] * len(self.mean_regressors),
+                *theta,
+                *[effect] * variance_regressors,
+                *dist.internal(floats([shape or dist.start]))[0],
+            ]
+
+        thetas = variance.search_starts(dynamics)
+        starts = [point(theta) for theta in thetas]
+        if dist.heavy_start:  # so heavy a tail needs a variance that rises well above the sample's
+            omega, *others = variance.starts(0.005, 0.994)[0]
+            starts.append(point([omega + 0.02, *others], shape=dist.heavy_start))
+        starts += [point(thetas[0], coefficients) for coefficients in mean.further_starts]
+        if variance_regressors:  # they may do most of what ω and the shocks do otherwise
+            omega, *others = variance.starts(0.02, 0.7)[0]
+            starts.append(point([0.1 * omega, *others], effect=0.9 * omega / variance_regressors))
+        return floats(starts)
 
     @cached_property
     def problem(self) -> Problem:
@@ -136,8 +190,8 @@ class Specification:
         """The likelihood has its own for one lag and no risk premium."""
         lags = max(self.variance.lags)
         if self.mean.has_premium or lags > 2:
-            return extras.backpropagate
-        return extras.backpropagate_two_lags if lags == 2 else None
+            return window.backpropagate
+        return window.backpropagate_two_lags if lags == 2 else None
 
     def problem_with_break(self, break_day: int) -> Problem:
         """With a second set of coordinates from that day on, unless it is 0."""
@@ -146,38 +200,38 @@ class Specification:
         size = len(self.coordinates)
         mean_regressors, theta, variance_regressors, shape = self._edges(size)
         places = {
-            setup.MEAN_AT: mean.filter.address,
-            setup.MEAN_ADJOINT_AT: mean.adjoint.address,
-            setup.RECURSION_AT: variance.recursion.address,
-            setup.DENSITY_AT: self.dist.density.address,
-            setup.LIMIT_AT: _address(variance.limit),
-            setup.ADJOINT_AT: _address(variance.adjoint),
-            setup.PATHS_AT: _address(variance.paths),
-            setup.ABS_MEAN_AT: extras.abs_mean.address if variance.needs_abs_mean else 0,
-            setup.EFFECTS_AT: extras.regressor_effects.address if self.regressor_count else 0,
-            setup.BACKPROPAGATE_AT: _address(self._backpropagate),
-            setup.PREMIUM: mean_regressors - 1 if mean.has_premium else mean_regressors,
-            setup.MEAN_REGRESSORS: mean_regressors,
-            setup.THETA: theta,
-            setup.VARIANCE_REGRESSORS: variance_regressors,
-            setup.SHAPE: shape,
-            setup.SIZE: size,
-            setup.AR_LAGS: mean.ar_lags,
-            setup.SHOCK_LAGS: variance.lags[0],
-            setup.VARIANCE_LAGS: variance.lags[1],
-            setup.NEEDS_CALENDAR: variance.needs_calendar,
-            setup.READS_START_SHOCKS: variance.reads_start_shocks,
-            setup.MIXES: variance.mixes,
-            setup.BREAK: break_day,
+            tape.MEAN_AT: mean.filter.address,
+            tape.MEAN_ADJOINT_AT: mean.adjoint.address,
+            tape.RECURSION_AT: variance.recursion.address,
+            tape.DENSITY_AT: self.dist.density.address,
+            tape.LIMIT_AT: _address(variance.limit),
+            tape.ADJOINT_AT: _address(variance.adjoint),
+            tape.PATHS_AT: _address(variance.paths),
+            tape.ABS_MEAN_AT: window.abs_mean.address if variance.needs_abs_mean else 0,
+            tape.EFFECTS_AT: window.regressor_effects.address if self.regressor_count else 0,
+            tape.BACKPROPAGATE_AT: _address(self._backpropagate),
+            tape.PREMIUM: mean_regressors - 1 if mean.has_premium else mean_regressors,
+            tape.MEAN_REGRESSORS: mean_regressors,
+            tape.THETA: theta,
+            tape.VARIANCE_REGRESSORS: variance_regressors,
+            tape.SHAPE: shape,
+            tape.SIZE: size,
+            tape.AR_LAGS: mean.ar_lags,
+            tape.SHOCK_LAGS: variance.lags[0],
+            tape.VARIANCE_LAGS: variance.lags[1],
+            tape.NEEDS_CALENDAR: variance.needs_calendar,
+            tape.READS_START_SHOCKS: variance.reads_start_shocks,
+            tape.MIXES: variance.mixes,
+            tape.BREAK: break_day,
         }
         problem = define_problem(
             likelihood.prepare,
             likelihood.objective,
             [places[place] for place in range(len(places))],
-            TAPE_ROWS + self.regressor_count,
+            tape.TAPE_ROWS + self.regressor_count,
             self.coordinates,
             regimes=2 if break_day else 1,
-            least_width=max(extras.ABS_MEAN_NODES, variance.least_width),
+            min_width=max(window.ABS_MEAN_NODES, variance.min_width),
         )
         return problem._replace(penalised=variance.limit is not None)
 
@@ -254,21 +308,45 @@ class Specification:
     def rows(
         self, series: pd.Series, ahead: int = 0, regressors: Regressors | None = None
     ) -> Floats:
-        """The data as kernels take it, padded by `ahead` days."""
-        return inputs.input_rows(self.variance, series, ahead, regressors)
+        """The data as kernels take it, `[row, day]` padded by `ahead` days: returns, log calendar
+        gaps if they are needed, and the regressors as they are known before each day.
+        """
+        variance = self.variance
+        rows = [np.append(series.to_numpy(), np.zeros(ahead))]
+        if variance.needs_calendar:
+            rows.append(_log_gaps(variance, series.index, ahead))
+        if regressors:
+            known = regressors.before(series.index)
+            if not variance.is_logarithmic:
+                in_variance = known[len(regressors.mean) :]
+                for name, values in zip(regressors.variance, in_variance, strict=True):
+                    _require_not_negative(variance, name, values, series.index)
+            rows += list(np.pad(known, ((0, 0), (0, ahead)))[:, :-1])
+        return floats(rows)
 
     def standardised(self, windows: Windows) -> tuple[Windows, Floats]:
-        """The windows in the optimiser's units, and the scales that `publish` takes."""
-        return inputs.standardised(windows, self.regressor_count)
+        """Windows of such rows in the optimiser's units, and the scales that `publish` takes."""
+        scaled, scales = windows.standardised(rows=1)
+        if not self.regressor_count:
+            return scaled, scales
+        known = scaled.values[:, -self.regressor_count :]
+        seen = np.arange(known.shape[2]) < windows.fitted[:, None, None]
+        sizes = np.sqrt(np.square(known).mean(axis=2, where=seen))
+        # Where one never changes, as a dummy before its event, this makes its coefficient zero.
+        sizes[known.std(axis=2, where=seen) <= 1e-9 * sizes] = np.inf
+        known /= sizes[:, :, None]
+        return scaled, np.hstack([scales, sizes])
 
     @property
-    def fewest_days(self) -> int:
+    def min_days(self) -> int:
         if self.regressor_count or self.mean.has_orders:
-            return max(self.variance.fewest_days, DAYS_PER_PARAMETER * len(self.coordinates))
-        return self.variance.fewest_days
+            return max(self.variance.min_days, DAYS_PER_PARAMETER * len(self.coordinates))
+        return self.variance.min_days
+
+    fewest_days = property(lambda spec: spec.min_days)  # ALIAS
 
     def _require_days(self, days: int) -> None:
-        if days < (fewest := self.fewest_days):
+        if days < (fewest := self.min_days):
             raise InputError(
                 f"{days} returns are too few for the {len(self.coordinates)} parameters of this "
                 f"{self.variance.label}, which needs {fewest}. Use a longer window or more dates, "

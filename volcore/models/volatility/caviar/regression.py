@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import FAILED, PERSISTENCE_CAP, Coordinate, Problem, define_problem
@@ -16,7 +17,7 @@ FIRST_DAYS = 300
 ROUNDINGS = (0.03, 0.003, 0.0003)
 """In standard deviations. The search is at the first, and each later one sharpens its result."""
 START_MEMORIES = (0.9, 0.97, 0.7, 0.2)
-LEAST_RISE = -0.05
+MIN_RISE = -0.05
 """A rise may lower the VaR a little, as it does in the published fit to the S&P 500."""
 
 
@@ -35,7 +36,7 @@ class Regression:
     @cached_property
     def coordinates(self) -> list[Coordinate]:
         reaction = Coordinate(0.0, 10.0)
-        rise = [replace(reaction, lower=LEAST_RISE)] if self.asymmetric else []
+        rise = [replace(reaction, lower=MIN_RISE)] if self.asymmetric else []
         return [Coordinate(0.0, 100.0), Coordinate(0.0, PERSISTENCE_CAP), *rise, reaction]
 
     def problem(self, rounding: float) -> Problem:
@@ -73,6 +74,11 @@ class Regression:
         work = self.problem(0.0).work_table(width + 1)
         kernels.var_paths(floats(params), inputs.values, inputs.fitted, self.tail, work, var, loss)
         return var, loss
+
+    def on_series(self, returns: pd.Series, params: Floats) -> tuple[Floats, float]:
+        """The same for one whole series."""
+        var, loss = self.run(self.inputs(Windows.of(returns.to_numpy()[None, None])), params[None])
+        return floats(var[0]), float(loss[0])
 
     def _sharpened(self, inputs: Windows, rough: Estimates, rounding: float) -> Estimates:
         """`loglik` holds minus the exact loss, which this never makes worse."""
