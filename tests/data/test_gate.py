@@ -1,6 +1,7 @@
 """However the same data are handed over, the result is the same, or the user is told why not."""
 
 import warnings
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -98,7 +99,8 @@ def test_returns_out_of_order_never_change_a_result_unannounced(seed, presentati
         assert found == pytest.approx(next_var(returns))
 
 
-@given(seeds, st.sampled_from(["newest first", "shuffled"]))
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("order", ["newest first", "shuffled"])
 def test_prices_that_their_owner_sorted_are_not_sorted_back(seed, order):
     table = ORDERS[order](prices(seed), seed).reset_index().sort_values("date")
     with pytest.warns(vc.DataWarning, match="out of order"):
@@ -106,8 +108,9 @@ def test_prices_that_their_owner_sorted_are_not_sorted_back(seed, order):
     np.testing.assert_allclose(returns, vc.log_returns(prices(seed)))
 
 
-@given(seeds, st.sampled_from([0.01, 1, 100, 1e4]), st.sampled_from([0.01, 1, 100, 1e4]))
-def test_a_backtest_is_the_same_in_any_one_unit_and_queries_two(seed, of_outcomes, of_var):
+@pytest.mark.parametrize(("seed", "units"), list(enumerate(product([0.01, 1, 100, 1e4], repeat=2))))
+def test_a_backtest_is_the_same_in_any_one_unit_and_queries_two(seed, units):
+    of_outcomes, of_var = units
     run = vc.roll(vc.Ewma(), vc.log_returns(prices(seed)), 60)
     card = result_unless_told(lambda: vc.backtest(of_outcomes * run.realized, of_var * run.var()))
     if of_outcomes == of_var:
@@ -116,7 +119,8 @@ def test_a_backtest_is_the_same_in_any_one_unit_and_queries_two(seed, of_outcome
         assert card is None
 
 
-@given(seeds, st.sampled_from([0.01, 100]))
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("factor", [0.01, 100])
 def test_a_portfolio_queries_returns_that_are_not_in_percent(seed, factor):
     returns = vc.log_returns(prices(seed))
     silently(lambda: vc.Portfolio.from_returns(returns))

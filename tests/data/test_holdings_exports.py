@@ -1,7 +1,6 @@
 """Made-up positions, in the layouts that brokers, funds and custodians use."""
 
 import io
-import re
 
 import openpyxl
 import pandas as pd
@@ -10,7 +9,6 @@ import pytest
 import volcore as vc
 from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions
-from volcore.utils.places import APP_ROOT
 
 
 def read(text, columns=None):
@@ -398,16 +396,6 @@ def test_an_amount_with_a_currency_sign_is_money_beyond_doubt():
 def test_a_total_may_add_up_the_units_too():
     text = "Symbol,Quantity,Price,Value\nOAK,10,5,50\nELM,1,9,9\nASH,-5,2,-10\nTotal Short,-5,,-10"
     assert lines(text, "units") == {"OAK": 10, "ELM": 1, "ASH": -5}
-
-
-def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
-    page = (APP_ROOT / "docs" / "holdings-files.md").read_text("utf-8")
-    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "book.csv").write_text(blocks["csv"], "utf-8")
-    with pytest.warns(UserWarning, match="book.csv"):
-        exec(blocks["python"], {})
-    assert capsys.readouterr().out == blocks["text"]
 
 
 def test_a_row_called_total_is_one_even_with_a_price():

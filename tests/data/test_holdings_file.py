@@ -19,6 +19,7 @@ def read(text, **options):
         "asset,units\nAAPL,1500\n7203,-30\n,\nNA,8\nAAPL,20.5\nSOLD,0\n",
         '\ufeffMy fund\n\nSymbol,Quantity\r\nAAPL,"1,520.5"\r\n7203,(30)\r\nNA,8\r\n',
         "Ticker;Qty\nAAPL;1.520,5\n7203;−30\nNA;8",
+        "asset,units\nAAPL,1520.5\n7203,30-\nNA,8",
         "\tunits\nAAPL\t1520.5\n7203\t-30\nNA\t8",
     ],
 )
@@ -43,6 +44,12 @@ def test_a_workbook_keeps_every_column(tmp_path):
     )
     table.to_excel(path := tmp_path / "book.xlsx")
     assert vc.read_holdings(path).to_csv() == table.to_csv()
+
+
+def test_most_of_the_prices_settle_a_size_that_could_be_in_the_thousands():
+    text = 'Symbol,Quantity,Price\nA,1.200,"10,50"\nB,5,"7,25"\nC,8,3.5'
+    with pytest.warns(vc.FileWarning, match="not used: Price"):
+        assert read(text)["units"].tolist() == [1200, 5, 8]
 
 
 def test_weights_become_fractions():

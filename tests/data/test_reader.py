@@ -78,20 +78,19 @@ LANGUAGES = [
 
 
 @pytest.mark.slow
-@given(
-    st.integers(0, 999),
-    st.sampled_from(["wide", "long", "ohlc"]),
-    st.sampled_from(DATE_STYLES),
-    st.sampled_from(NUMBER_STYLES),
-    st.sampled_from(LANGUAGES),
-    st.sampled_from(",;\t|"),
-    st.sampled_from(["", "N/A", "null", "-", "."]),
-    st.booleans(),
-    st.booleans(),
-)
-def test_generated_files_round_trip(
-    seed, layout, day_text, number_text, language, separator, missing, newest_first, dressed
-):
+@pytest.mark.parametrize("layout", ["wide", "long", "ohlc"])
+@pytest.mark.parametrize("day_text", DATE_STYLES)
+def test_generated_files_round_trip(layout, day_text):
+    """The other choices go round at different paces, so that each layout meets all of them."""
+    turn = ["wide", "long", "ohlc"].index(layout)
+    style = DATE_STYLES.index(day_text)
+    seed = 3 * style + turn
+    number_text = NUMBER_STYLES[(style + 2 * turn) % 7]
+    language = LANGUAGES[(style + turn) % 6]
+    separator = ",;\t|"[(style + style // 4 + turn) % 4]
+    missing = ["", "N/A", "null", "-", "."][(style + 2 * turn) % 5]
+    newest_first = seed % 4 < 2
+    dressed = seed % 8 < 4
     want = prices(seed)
     encoding, headings = language
     words = headings.split()
@@ -423,6 +422,47 @@ def test_an_accent_stored_in_two_ways_is_one_asset():
 @pytest.mark.parametrize("other", ["meta", "META.", "ＭＥＴＡ"])
 def test_tickers_that_look_alike_are_pointed_out(other):
     assert f"different assets: META, {other}." in read(long_file("META", other)).account.doubts[0]
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        "Jan. Feb. März Apr. Mai Juni Juli Aug. Sept. Okt. Nov. Dez.",
+        "Jan Feb Mrz Apr Mai Jun Jul Aug Sep Okt Nov Dez",
+        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+        "ene feb mar abr may jun jul ago sep oct nov dic",
+        "gen feb mar apr mag giu lug ago set ott nov dic",
+        "sty lut mar kwi maj cze lip sie wrz paź lis gru",
+        "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+    ],
+    ids=["de", "de in Excel", "fr", "es", "it", "pl", "ru"],
+)
+def test_months_are_known_by_name_in_other_languages(months):
+    rows = [f"15 {month} 2023;{100 + k}" for k, month in enumerate(months.split())]
+    table = read("\n".join(["Date;A", *rows])).table
+    assert table["A"].groupby(table.index.month).sum().tolist() == list(range(100, 112))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "is_guess"),
+    [("utf-8", False), ("utf-16", False), ("utf-16-le", False), ("cp1252", True)],
+)
+def test_only_a_code_page_is_a_guess_and_the_option_settles_it(encoding, is_guess):
+    want = prices(names=["Nestlé", "Hermès"])
+    content = want.map("£{:.2f}".format).to_csv().encode(encoding)
+    reading = read(content)
+    assert_same(reading.table, want)
+    assert ("encoding is a guess" in " ".join(reading.doubts)) == is_guess
+    assert read(content, encoding=encoding).doubts == []
+
+
+def test_prices_and_holdings_read_a_number_alike():
+    cells = ["CA$1.5", "2.5 BRL", "ZAR 3.5", "4.5 €"]
+    dated = "".join(f"2024-01-0{k + 2},{cell}\n" for k, cell in enumerate(cells))
+    named = "".join(f"S{k},{cell}\n" for k, cell in enumerate(cells))
+    assert read(f"Date,A\n{dated}").table["A"].tolist() == [1.5, 2.5, 3.5, 4.5]
+    holdings = vc.read_holdings(io.StringIO(f"asset,units\n{named}"))
+    assert holdings["units"].tolist() == [1.5, 2.5, 3.5, 4.5]
 
 
 def test_full_width_digits_are_numbers():

@@ -141,6 +141,10 @@ def test_currencies_are_said_to_lag_only_beside_other_markets(replies):
     assert "can lag" in yahoo.download(["EUR=X", "A"]).notes[0]
 
 
-def test_the_asian_preset_is_in_dollars_and_its_old_name_keeps_its_meaning():
+def test_the_asian_preset_is_in_dollars():
     assert all(ticker.endswith("USD=X") for ticker in yahoo.parse_tickers("asian-currencies-usd"))
-    assert yahoo.parse_tickers("asian-currencies") == ["CNY=X", "HKD=X", "TWD=X", "KRW=X", "SGD=X"]
+
+
+def test_downloaded_closes_carry_their_currencies(replies):
+    replies.update({"A": chart(walk(1)), "B.L": chart(walk(2), currency="GBp")})
+    assert vc.download_prices("A B.L").attrs["currencies"] == {"A": "JPY", "B.L": "GBp"}

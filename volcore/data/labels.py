@@ -86,7 +86,7 @@ def as_dates(index: pd.Index) -> pd.Index:
         ) from error
 
 
-def calendar_of(index: pd.Index) -> pd.DatetimeIndex | None:
+def to_calendar(index: pd.Index) -> pd.DatetimeIndex | None:
     """The rows' times by the local clock, or None if the labels are no dates."""
     if isinstance(index, pd.DatetimeIndex):
         return index.tz_localize(None) if index.tz else index
@@ -117,11 +117,11 @@ def steps_in_days(calendar: pd.DatetimeIndex) -> np.ndarray:
     return np.asarray(np.diff(calendar.to_numpy()) / np.timedelta64(1, "D"))
 
 
-def moment_of(label: pd.Timestamp | int) -> Moment:
+def to_moment(label: pd.Timestamp | int) -> Moment:
     return label.date() if isinstance(label, pd.Timestamp) else int(label)
 
 
-def label_of(moment: Moment) -> pd.Timestamp | int:
+def to_label(moment: Moment) -> pd.Timestamp | int:
     return pd.Timestamp(moment) if isinstance(moment, date) else moment
 
 
@@ -135,3 +135,8 @@ def parse_moment(text: str) -> Moment:
         raise InputError(
             f"{text!r} is no date. Write it as 2024-01-31; in data without dates, give a row."
         ) from error
+
+
+calendar_of = to_calendar  # ALIAS
+moment_of = to_moment  # ALIAS
+label_of = to_label  # ALIAS

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from volcore.data.labels import calendar_of, steps_in_days
+from volcore.data.labels import steps_in_days, to_calendar
 
 RECENT_ROWS = 60
 """What the coming dates are patterned on, in daily or slower data."""
@@ -20,6 +20,14 @@ class Period:
     name: str
     adjective: str = ""
     months: int = 0
+
+    @staticmethod
+    def from_index(index: pd.Index) -> "Period":
+        """By the rows' typical spacing; `UNKNOWN` without dates, or at a spacing with no name."""
+        if (calendar := to_calendar(index)) is None:
+            return UNKNOWN
+        step = typical_step(calendar)
+        return next((one for one, (low, high) in _BY_STEP.items() if low <= step <= high), UNKNOWN)
 
     @property
     def plural(self) -> str:
@@ -51,7 +59,7 @@ _BY_STEP = {
 """The range of the median step, in days."""
 
 
-def usual_step(calendar: pd.DatetimeIndex) -> float:
+def typical_step(calendar: pd.DatetimeIndex) -> float:
     """In days."""
     steps = np.abs(steps_in_days(calendar))
     steps = steps[steps > 0]
@@ -59,14 +67,6 @@ def usual_step(calendar: pd.DatetimeIndex) -> float:
         return 1.0
     # Among a few rows, weekends and holidays could be the majority.
     return float(np.median(steps) if len(steps) > 8 else steps.min())
-
-
-def period_of(index: pd.Index) -> Period:
-    """By the rows' usual spacing; `UNKNOWN` without dates, or at a spacing that has no name."""
-    if (calendar := calendar_of(index)) is None:
-        return UNKNOWN
-    step = usual_step(calendar)
-    return next((one for one, (least, most) in _BY_STEP.items() if least <= step <= most), UNKNOWN)
 
 
 def _open_weekdays(recent: pd.DatetimeIndex) -> list[bool]:
@@ -112,10 +112,10 @@ def _bars_after(recent: pd.DatetimeIndex, count: int) -> np.ndarray:
 
 def _dates_after(calendar: pd.DatetimeIndex, count: int) -> np.ndarray:
     recent = calendar[-RECENT_ROWS:]
-    step = usual_step(recent)
+    step = typical_step(recent)
     if step < LONGEST_BAR:
         return _bars_after(calendar[-RECENT_BARS:], count)
-    period = period_of(recent)
+    period = Period.from_index(recent)
     ahead = np.arange(1, count + 1)
     last_day = recent.to_numpy("datetime64[D]")[-1]
     if period.months:
@@ -129,7 +129,7 @@ def _dates_after(calendar: pd.DatetimeIndex, count: int) -> np.ndarray:
 
 def _zoned_bars_after(index: pd.DatetimeIndex, calendar: pd.DatetimeIndex, count: int) -> pd.Index:
     """When the clocks change, an hour's bars are left out, or come twice."""
-    in_an_hour = int(1 / (24 * usual_step(calendar[-RECENT_ROWS:]))) + 1
+    in_an_hour = int(1 / (24 * typical_step(calendar[-RECENT_ROWS:]))) + 1
     wall = pd.DatetimeIndex(_dates_after(calendar, count + in_an_hour), name=index.name)
     summer, winter = (
         wall.as_unit("us").tz_localize(index.tz, ambiguous=is_summer, nonexistent="NaT").dropna()
@@ -141,10 +141,10 @@ def _zoned_bars_after(index: pd.DatetimeIndex, calendar: pd.DatetimeIndex, count
 
 def labels_after(index: pd.Index, count: int) -> pd.Index:
     """Labels for the periods after the data, in the form of the data's own."""
-    if (calendar := calendar_of(index)) is None:
+    if (calendar := to_calendar(index)) is None:
         last = index.max() if pd.api.types.is_integer_dtype(index) else len(index) - 1
         return pd.RangeIndex(last + 1, last + 1 + count, name=index.name)
-    is_intraday = usual_step(calendar[-RECENT_ROWS:]) < LONGEST_BAR
+    is_intraday = typical_step(calendar[-RECENT_ROWS:]) < LONGEST_BAR
     if isinstance(index, pd.DatetimeIndex) and index.tz is not None and is_intraday:
         return _zoned_bars_after(index, calendar, count)
     dates = pd.DatetimeIndex(_dates_after(calendar, count), name=index.name).as_unit("us")
@@ -153,3 +153,6 @@ def labels_after(index: pd.Index, count: int) -> pd.Index:
     months = 100 * dates.year.astype("int64") + dates.month
     is_yyyymm = index[-1] < 10**6
     return months if is_yyyymm else 100 * months + dates.day
+
+
+period_of = Period.from_index  # ALIAS

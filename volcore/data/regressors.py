@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import Table
-from volcore.data.labels import calendar_of
+from volcore.data.labels import to_calendar
 from volcore.data.returns import SHORTEST_SAMPLE
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.notices import DataWarning, caution
 
-MOST_REGRESSORS = 10
+MAX_REGRESSORS = 10
 LONGEST_CARRY = 5
 """The rows for which a value may stand in for missing ones, as over another market's holidays."""
 
@@ -47,8 +47,8 @@ def _by_the_returns_clock(returns: pd.Index, regressor: pd.Index, name: str) -> 
 
 def _times(returns: pd.Index, regressor: pd.Index, name: str) -> tuple[np.ndarray, np.ndarray]:
     """Both sets of labels on one scale."""
-    ours = calendar_of(returns)
-    theirs = calendar_of(regressor)
+    ours = to_calendar(returns)
+    theirs = to_calendar(regressor)
     if (ours is None) != (theirs is None):
         raise InputError(
             f"Only one of the returns and the regressor {name} has dates, so their rows cannot be "
@@ -135,9 +135,9 @@ def _group(given: Table | None, index: pd.Index) -> dict[str, Floats]:
                 "returns. Give a row for each return, with what was known at its close."
             )
         frame = frame.set_axis(index)
-    if frame.shape[1] > MOST_REGRESSORS:
+    if frame.shape[1] > MAX_REGRESSORS:
         raise InputError(
-            f"There are {frame.shape[1]} regressors, and a model takes at most {MOST_REGRESSORS} "
+            f"There are {frame.shape[1]} regressors, and a model takes at most {MAX_REGRESSORS} "
             "in its mean and as many in its variance. Choose fewer."
         )
     group = {str(name): _lined_up(str(name), frame[name], index) for name in frame}
@@ -155,3 +155,6 @@ def checked_regressors(
         return None
     values = floats([*in_mean.values(), *in_variance.values()])
     return Regressors(mean=tuple(in_mean), variance=tuple(in_variance), index=index, values=values)
+
+
+MOST_REGRESSORS = MAX_REGRESSORS  # ALIAS

@@ -1,4 +1,6 @@
-"""From prices to returns, and the checks that returns must pass before a model sees them."""
+"""From prices to returns and daily ranges, and the checks that returns must pass before a model
+sees them.
+"""
 
 from collections.abc import Hashable
 from typing import Literal, get_args, overload
@@ -6,10 +8,9 @@ from typing import Literal, get_args, overload
 import numpy as np
 import pandas as pd
 
-from volcore.data import holes
+from volcore.data import plausibility
 from volcore.data.inputs import Returns, Table
-from volcore.data.labels import are_row_numbers, calendar_of
-from volcore.data.likeness import price_doubts, return_doubts
+from volcore.data.labels import are_row_numbers, to_calendar
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
@@ -18,6 +19,8 @@ from volcore.utils.notices import Doubt, warn
 SHORTEST_SAMPLE = 30
 Sampling = Literal["daily", "weekly"]
 SAMPLINGS = get_args(Sampling)
+PriceField = Literal["close", "range"]
+FIELDS = get_args(PriceField)
 
 
 def _first_cell(frame: pd.DataFrame, found: Flags) -> tuple[Hashable, Hashable, float]:
@@ -41,7 +44,7 @@ def _oldest_first(prices: pd.DataFrame) -> pd.DataFrame:
     if prices.index.is_monotonic_increasing:
         return prices
     if are_row_numbers(prices.index):  # sorting by them would undo the user's own sorting
-        warn(holes.OUT_OF_ORDER)
+        warn(plausibility.OUT_OF_ORDER)
         return prices
     return prices.sort_index()
 
@@ -109,9 +112,9 @@ def log_returns(
             f"The assets share fewer than two dates; {frame.count().idxmin()} has the fewest "
             "prices. Leave it out, or choose other dates."
         )
-    warn(*price_doubts(frame), *_date_doubts(frame, fill))
+    warn(*plausibility.price_doubts(frame), *_date_doubts(frame, fill))
     if sampling == "weekly":
-        common = common.groupby(week_of(common.index)).tail(1)
+        common = common.groupby(to_weeks(common.index)).tail(1)
     returns = (100 * common.apply(np.log).diff()).iloc[1:]
     if isinstance(prices, pd.Series) and not isinstance(prices.index, pd.MultiIndex):
         series = returns.iloc[:, 0]
@@ -125,9 +128,9 @@ def _date_doubts(table: pd.DataFrame, fill: bool) -> list[Doubt]:
     if fill:
         consequence = "One return has that whole move, and any rows filled in have none."
     return [
-        *holes.gaps(table, consequence),
-        *holes.cut_off(table),
-        *holes.uneven_spacing(table.index),
+        *plausibility.gaps(table, consequence),
+        *plausibility.cut_off(table),
+        *plausibility.uneven_spacing(table.index),
     ]
 
 
@@ -148,12 +151,12 @@ def aligned_returns(
     warn(*_date_doubts(given, fill))
     shared = returns.loc[ends[0] : ends[-1]]
     if sampling == "weekly":
-        ends = ends[~week_of(ends).duplicated(keep="last")]
+        ends = ends[~to_weeks(ends).duplicated(keep="last")]
     return shared.groupby(ends[ends.searchsorted(shared.index)]).sum()
 
 
-def week_of(index: pd.Index) -> pd.Index:
-    if (calendar := calendar_of(index)) is None:
+def to_weeks(index: pd.Index) -> pd.Index:
+    if (calendar := to_calendar(index)) is None:
         raise InputError("Weekly sampling needs dates. Give dated prices, or keep daily sampling.")
     return calendar.to_period("W")
 
@@ -162,9 +165,9 @@ def require_order(index: pd.Index, what: str) -> None:
     """Unlike prices, these cannot just be sorted: those of unsorted prices would be wrong."""
     if index.is_monotonic_increasing:
         return
-    if calendar_of(index) is not None:
+    if to_calendar(index) is not None:
         raise InputError(f"The {what} are not in date order. Sort them, oldest first.")
-    warn(holes.OUT_OF_ORDER)
+    warn(plausibility.OUT_OF_ORDER)
 
 
 def _refuse_missing(frame: pd.DataFrame) -> None:
@@ -193,9 +196,9 @@ def checked_returns(returns: Returns) -> pd.DataFrame:
 
 def doubts_about(returns: pd.DataFrame) -> list[Doubt]:
     return [
-        *return_doubts(returns),
-        *holes.gaps(returns, "Models take the rows on either side as neighbours."),
-        *holes.uneven_spacing(returns.index),
+        *plausibility.return_doubts(returns),
+        *plausibility.gaps(returns, "Models take the rows on either side as neighbours."),
+        *plausibility.uneven_spacing(returns.index),
     ]
 
 
@@ -243,3 +246,29 @@ def _require_distinct(frame: pd.DataFrame) -> None:
             raise InputError(
                 f"{one} and {other} move identically, so they are one asset twice. Leave one out."
             )
+
+
+def day_range(prices: pd.DataFrame) -> pd.Series:
+    """100 × ln(high / low), from those and perhaps an open, in any order, on days with both."""
+    usable = prices.where(prices > 0).dropna()
+    ranges = 100 * np.log(usable.max(axis=1) / usable.min(axis=1))
+    # Old quotes often repeat the close as the high and the low.
+    return ranges[ranges > 0]
+
+
+def range_table(ranges: dict[str, pd.Series]) -> pd.DataFrame:
+    """Of the series that have one."""
+    found = {name: values for name, values in ranges.items() if len(values)}
+    return pd.concat(found, axis=1, sort=True) if found else pd.DataFrame()
+
+
+def chosen_field(field: str, closes: pd.DataFrame, ranges: pd.DataFrame) -> pd.DataFrame:
+    require_choice("field", field, FIELDS)
+    if field == "close":
+        return closes
+    if ranges.empty:
+        raise InputError("These data have no highs and lows. For a range, give some that do.")
+    return ranges.set_axis(ranges.index.rename(closes.index.name))
+
+
+week_of = to_weeks  # ALIAS

@@ -9,7 +9,7 @@ from typing import Literal
 
 import pandas as pd
 
-from volcore.data.day_range import PriceField, chosen_field, day_range, range_table
+from volcore.data.returns import PriceField, chosen_field, day_range, range_table
 from volcore.utils.errors import MissingPackageError, require_choice
 from volcore.utils.places import ASSETS
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.data.files.vocabulary import DATE, meaning_of
 from volcore.data.inputs import Table
-from volcore.data.labels import as_dates, calendar_of, compact_dates, unix_dates
-from volcore.data.period import LONGEST_BAR, usual_step
+from volcore.data.labels import as_dates, compact_dates, to_calendar, unix_dates
+from volcore.data.period import LONGEST_BAR, typical_step
+from volcore.data.vocabulary import DATE, field_named
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 
@@ -52,7 +52,7 @@ def _as_frame(data: Table, what: str) -> pd.DataFrame:
 
 def _numbers_as_times(numbers: pd.Index) -> pd.Index | None:
     dates = compact_dates(numbers)
-    if meaning_of(str(numbers.name)) != DATE:
+    if field_named(str(numbers.name)) != DATE:
         return dates if dates is not None and numbers.dtype.kind in "iu" else None
     if dates is None:
         dates = unix_dates(numbers)
@@ -73,7 +73,7 @@ def _times_in(column: pd.Series) -> pd.Index | None:
     try:
         dates = as_dates(labels)
     except InputError as error:
-        if meaning_of(str(column.name)) != DATE:
+        if field_named(str(column.name)) != DATE:
             return None
         raise InputError(
             f"The column {column.name} holds dates such as {column.iloc[0]!r}, whose order is "
@@ -84,7 +84,7 @@ def _times_in(column: pd.Series) -> pd.Index | None:
 
 def _time_columns(frame: pd.DataFrame) -> Iterator[tuple[Hashable, pd.Index]]:
     for name, kind in frame.dtypes.items():
-        if kind.kind == "f" and meaning_of(str(name)) != DATE:
+        if kind.kind == "f" and field_named(str(name)) != DATE:
             continue
         if (times := _times_in(frame[name])) is not None:
             yield name, times.rename(name)
@@ -123,7 +123,7 @@ def _a_column_per_ticker(frame: pd.DataFrame, names: list[Hashable], what: str) 
     """`names` are the columns that hold no figures."""
     tickers = frame[names[0]]
     repeats = tickers.nunique() <= len(frame) / 2
-    if len(names) > 1 or frame.shape[1] != 2 or not repeats or calendar_of(frame.index) is None:
+    if len(names) > 1 or frame.shape[1] != 2 or not repeats or to_calendar(frame.index) is None:
         cells = tickers[pd.to_numeric(tickers, errors="coerce").isna()].dropna()
         example = f" such as {cells.iloc[0]!r}" if len(cells) else ""
         raise InputError(
@@ -145,13 +145,13 @@ def _refuse_staggered_closes(frame: pd.DataFrame) -> None:
     if not isinstance(index, pd.DatetimeIndex) or frame.shape[1] < 2 or index.is_normalized:
         return
     frame = frame.sort_index()
-    calendar = calendar_of(frame.index)
+    calendar = to_calendar(frame.index)
     assert calendar is not None
     moves = frame.notna() & frame.ne(frame.ffill().shift()) & frame.ne(0)
     daily = [
         name
         for name in moves
-        if moves[name].sum() > 10 and usual_step(calendar[moves[name]]) > LONGEST_BAR
+        if moves[name].sum() > 10 and typical_step(calendar[moves[name]]) > LONGEST_BAR
     ]
     for name in daily[1:]:
         together = (moves[daily[0]] & moves[name]).sum()

@@ -12,8 +12,8 @@ from cachetools import TTLCache, cached
 
 from volcore.data import yahoo_client
 from volcore.data.currencies import MINOR_UNITS
-from volcore.data.day_range import PriceField, chosen_field, range_table
-from volcore.data.likeness import HUNDREDFOLD, price_doubts
+from volcore.data.plausibility import HUNDREDFOLD, price_doubts
+from volcore.data.returns import PriceField, chosen_field, range_table
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 from volcore.utils.errors import InputError, as_list, day_text
 from volcore.utils.memo import size_of
@@ -21,7 +21,7 @@ from volcore.utils.names import some
 from volcore.utils.notices import DownloadWarning, caution, warn
 from volcore.utils.work import each_portion, report
 
-MOST_TICKERS = 250
+MAX_TICKERS = 250
 CACHE_BYTES = 32 * 2**20
 CACHE_SECONDS = 3600
 PRESETS = {
@@ -32,10 +32,8 @@ PRESETS = {
         "Five Asian currencies",
         "CNYUSD=X HKDUSD=X TWDUSD=X KRWUSD=X SGDUSD=X",
     ),
-    "asian-currencies": ("Five Asian currencies, per dollar", "CNY=X HKD=X TWD=X KRW=X SGD=X"),
 }
-SUPERSEDED = ("asian-currencies",)
-"""Quoted the other way round from the sample. Links and scripts that name it get what they got."""
+SUPERSEDED: tuple[str, ...] = ()  # ALIAS
 NOTE = (
     "Adjusted daily closes from Yahoo Finance, each at its own exchange's closing time and in its "
     "own currency. Yahoo's terms allow personal use and no redistribution."
@@ -120,8 +118,8 @@ def _lag_notes(tickers: Sequence[str]) -> Iterator[str]:
 
 def download(tickers: Sequence[str]) -> Download:
     """What can be had; one ticker's failure does not stop the others, but a rate limit does."""
-    if not 0 < len(tickers) <= MOST_TICKERS:
-        raise InputError(f"Give from 1 to {MOST_TICKERS} tickers, or choose a preset.")
+    if not 0 < len(tickers) <= MAX_TICKERS:
+        raise InputError(f"Give from 1 to {MAX_TICKERS} tickers, or choose a preset.")
     found: dict[str, pd.Series] = {}
     ranges: dict[str, pd.Series] = {}
     problems: dict[str, str] = {}
@@ -187,7 +185,7 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
     DataFrame
         A column per ticker, in its own currency and by its exchange's dates, with NaN where a
         market was closed. Today is included only once its session has ended. Pass it to
-        `log_returns` or `Portfolio`.
+        `log_returns` or `Portfolio`, which finds each close's currency in `attrs["currencies"]`.
 
     Raises
     ------
@@ -210,4 +208,6 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
         raise InputError(" ".join(found.messages))
     caution(DownloadWarning, *found.messages, *found.notes)
     warn(*price_doubts(found.prices))
-    return chosen_field(field, found.prices, found.ranges)
+    closes = found.prices.copy()
+    closes.attrs["currencies"] = dict(found.currencies)
+    return chosen_field(field, closes, found.ranges)

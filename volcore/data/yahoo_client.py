@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from volcore.data.day_range import day_range
+from volcore.data.returns import day_range
 from volcore.utils.errors import InputError
 
 UNREACHABLE = (
@@ -60,7 +60,7 @@ class _Raising:
 _raising = _Raising()
 
 
-def _cause_of(status: int) -> str:
+def _status_message(status: int) -> str:
     return DOWN if status >= 500 or status in (401, 403) else UNKNOWN
 
 
@@ -74,7 +74,7 @@ def _history(ticker: str) -> tuple[pd.DataFrame, Mapping[str, Any]]:
     except yf.exceptions.YFTickerMissingError as error:
         # yfinance says the same of a server's error, so the reply's status has to tell.
         reply = YfData().get(_CHART + ticker, params={"range": "1d", "interval": "1d"}, timeout=10)
-        raise InputError(_cause_of(reply.status_code)) from error
+        raise InputError(_status_message(reply.status_code)) from error
 
 
 def _is_final(day: pd.Timestamp, about: Mapping[str, Any]) -> bool:
@@ -110,7 +110,7 @@ def closes(ticker: str) -> Closes:
         raise InputError(EMPTY) from error
     except OSError as error:  # which includes a reply with an HTTP error
         status = getattr(getattr(error, "response", None), "status_code", 0) or 0
-        raise InputError(_cause_of(status) if status >= 400 else UNREACHABLE) from error
+        raise InputError(_status_message(status) if status >= 400 else UNREACHABLE) from error
     except ValueError as error:
         raise InputError(UNKNOWN_ISIN if yf.utils.is_isin(ticker) else EMPTY) from error
     prices = history.get("Close", pd.Series()).dropna()

@@ -1,14 +1,19 @@
-"""Which columns hold the series, and which the ticker."""
+"""What the headings say about each column, and which columns hold the series and the ticker."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import permutations
+from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.data.files.headings import FileColumn
+from volcore.data.files import numbers
+from volcore.data.files.grids import cell_by_cell, column_keys, sampled
 from volcore.data.files.layout import DatedBlock
 from volcore.data.files.options import Account, how_to_set
-from volcore.data.files.vocabulary import (
+from volcore.data.vocabulary import (
     ADJUSTED,
     BOOKKEEPING,
     CLOSE,
@@ -18,10 +23,126 @@ from volcore.data.files.vocabulary import (
     RETURN,
     TICKER,
     VOLUME,
+    field_named,
+    split_heading,
     ticker_rank,
 )
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
+
+_DATE_STAMP = r"\d{1,4}[./-]\d\d?[./-]\d"
+"""As in a row that says when each series was last updated."""
+MAX_FIELDS = 8
+
+
+@dataclass(frozen=True)
+class FileColumn:
+    position: int
+    heading: str
+    asset: str = ""
+    """Empty if the heading names only a field, so that the name must come from elsewhere."""
+    field: str | None = None
+
+    @property
+    def label(self) -> str:
+        if self.asset and self.asset not in self.heading:
+            return f"{self.asset} {self.heading}"
+        return self.heading or f"Column {self.position + 1}"
+
+
+class _Variety(NamedTuple):
+    """How well a row would serve as headings. The greater, the better."""
+
+    names: int
+    """The columns that it tells apart."""
+    starts_like_headings: bool
+
+
+def _variety(row: pd.Series, positions: list[int]) -> _Variety:
+    names = {cell for cell in row[positions] if cell and not re.match(_DATE_STAMP, cell)}
+    corner = row.iloc[0]
+    usual_corner = field_named(corner) in (DATE, TICKER) or corner == ""
+    return _Variety(names=len(names), starts_like_headings=usual_corner)
+
+
+def _heading_rows(
+    block: DatedBlock, positions: list[int]
+) -> tuple[pd.Series | None, pd.Series | None]:
+    """The row of headings, and the row that names the asset of each, if fields repeat under several
+    assets.
+    """
+    rows = [row for _, row in block.above.iterrows() if (row[positions] != "").any()]
+    if not rows:
+        return None, None
+    variety = partial(_variety, positions=positions)
+    field_counts = [
+        sum(field_named(cell) not in (None, TICKER, DATE) for cell in row[positions])
+        for row in rows
+    ]
+    # With few fields among them, the headings name assets. Of equal rows, the last is taken.
+    if 2 * max(field_counts) < len(positions):
+        return max(reversed(rows), key=variety), None
+    most_fields = max(reversed(range(len(rows))), key=field_counts.__getitem__)
+    headings = rows.pop(most_fields)
+    repeated = headings[positions].duplicated().any()
+    naming = [
+        row
+        for row in rows
+        if field_named(row.iloc[0]) == TICKER or (repeated and variety(row).names > 1)
+    ]
+    return headings, max(naming, key=variety, default=None)
+
+
+def _cell_counts(block: DatedBlock) -> tuple[pd.Series, pd.Series]:
+    """In a sample of each column, the numbers and the cells that are not missing."""
+    sample = sampled(block.body)
+    figures = cell_by_cell(sample, numbers.is_number).sum()
+    present = (~cell_by_cell(sample, numbers.is_missing)).sum()
+    for k in present.index[present < 5]:  # a short history can slip through the sample
+        cells = block.body[k][~numbers.is_missing(block.body[k])].iloc[:50]
+        figures[k] = numbers.is_number(cells).sum()
+        present[k] = len(cells)
+    return figures, present
+
+
+def _refuse_spilled_cells(block: DatedBlock) -> None:
+    keys = column_keys(block.body)
+    last_headed = max(block.date_key, *(k for k in keys if (block.above[k] != "").any()))
+    beyond = (block.body[k] for k in keys if k > last_headed)
+    spill = next((cells for cells in beyond if (cells != "").any()), None)
+    if spill is not None and numbers.is_number(spill).any():
+        raise InputError(
+            f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps through "
+            "commas inside numbers. Put such numbers in quotes, or give every column a heading."
+        )
+
+
+def describe(block: DatedBlock, account: Account) -> tuple[list[FileColumn], list[FileColumn]]:
+    """The columns of numbers, and those of text."""
+    figures, present = _cell_counts(block)
+    keys = column_keys(block.body)
+    numeric = [k for k in keys if figures[k] > 0 and figures[k] >= 0.3 * present[k]]
+    if not numeric:
+        raise InputError(f"No column beside the dates holds numbers. {how_to_set('separator')}")
+    headings, names = _heading_rows(block, numeric)
+    if names is not None:  # a merged cell names the columns after it too
+        names = names.iloc[1:].replace("", None).ffill().fillna("")
+    columns = {}
+    for k in keys:
+        heading = "" if headings is None else " ".join(headings[k].split())
+        field = field_named(heading)
+        asset = "" if names is None else names[k]
+        if not (field or asset):
+            asset, field = split_heading(heading)
+        columns[k] = FileColumn(position=k, heading=heading, asset=asset, field=field)
+    if empty := [
+        column.label for k, column in columns.items() if not present[k] and column.heading
+    ]:
+        account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
+    if headings is not None:
+        _refuse_spilled_cells(block)
+    texts = [columns[k] for k in keys if present[k] and k not in numeric]
+    return [columns[k] for k in numeric], texts
 
 
 def ticker_column(
@@ -175,3 +296,46 @@ def choose(
     if unused := [c.label for c in figures if c.position not in {kept.position for kept in chosen}]:
         account.notes.append(f"Columns not used: {some(unused, 12)}.")
     return chosen
+
+
+def refuse_unnamed_range(columns: list[FileColumn], values: list[pd.Series]) -> None:
+    """Under unknown headings, a high and a low still give themselves away by enclosing the other
+    prices.
+    """
+    if len(values) < 4 or (len(values) > MAX_FIELDS and columns[0].heading):
+        return
+    table = pd.concat(values[:MAX_FIELDS], axis=1, ignore_index=True).dropna().iloc[:500]
+    if len(table) <= 4:
+        return
+    for top, bottom in permutations(column_keys(table), 2):
+        high = table[top]
+        low = table[bottom]
+        enclosed = table.le(high, axis=0).all() & table.ge(low, axis=0).all()
+        is_narrow = low.min() > 0 and (high / low).median() < 1.1 and high.min() < low.max()
+        if enclosed.sum() >= 4 and is_narrow:
+            inner = [
+                columns[k].label
+                for k in column_keys(table)
+                if enclosed[k] and k not in (top, bottom)
+            ]
+            raise InputError(
+                "It looks like open, high, low and close, but the close is not named. Set the "
+                f"columns option to the right one of {' and '.join(inner)}."
+            )
+
+
+def doubt_close_outside_range(
+    block: DatedBlock, figures: list[FileColumn], close: FileColumn, account: Account
+) -> None:
+    ranges = [c.position for c in figures if c.field == RANGE and c.asset == close.asset]
+    if close.field != CLOSE or len(ranges) < 3:
+        return
+    table = block.body[[close.position, *ranges]].iloc[:300].apply(pd.to_numeric, errors="coerce")
+    closes = table[close.position]
+    others = table[ranges]
+    outside = (closes > 1.01 * others.max(axis=1)) | (closes < 0.99 * others.min(axis=1))
+    if outside.mean() > 0.5:
+        account.doubts.append(
+            f"{close.label} mostly lies outside the day's high and low. Unless it is adjusted, the "
+            f"headings may stand over the wrong columns. {how_to_set('columns')}"
+        )

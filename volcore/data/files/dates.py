@@ -1,13 +1,17 @@
-"""Dates in whatever order and language. An order that the file does not prove is never guessed."""
+"""Dates and times in whatever order and language. An order that the file does not prove is never
+guessed.
+"""
 
 import re
+from collections.abc import Callable
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.data.files.keys import first_key
+from volcore.data.files.grids import first_key, matches, replaced
 from volcore.data.files.options import (
     DATE_FORMATS,
     MOST_DATES,
@@ -16,31 +20,27 @@ from volcore.data.files.options import (
     how_to_set,
     refuse_above,
 )
-from volcore.data.files.times import seconds_after_date, without_time
-from volcore.data.files.vocabulary import folded
+from volcore.data.vocabulary import folded
 from volcore.utils.errors import InputError
 
-_MONTHS = (
-    "jan ene gen sty янв",
-    "feb fev lut фев",
-    "mar mrz maer mrt мар",
-    "apr avr abr kwi апр",
-    "may mai mag mei maj мая май",
-    "jun juin giu cze июн",
-    "jul juil lug lip июл",
-    "aug aou ago sie авг",
-    "sep set wrz сен",
-    "oct okt out ott paz окт",
-    "nov lis ноя",
-    "dec dez dic des gru дек",
+_HALF_DAY = r"(?:[ap]\.?m\b\.?|[上下]午|午[前後]|오[전후])"
+_AFTERNOON = r"(?i)(?:\d|\d[ -])p\.?m|下午|午後|오후"
+_CLOCK = r"\d\d?[:h]\d\d(?::\d\d(?:[.,:]\d+)?)?"
+_TIME = rf"(?:{_HALF_DAY} ?)?(?:{_CLOCK}|\d\d[.-]\d\d[.-]\d\d|\d\d?[ -]?[ap]m)(?: ?{_HALF_DAY})?"
+_ZONE = (
+    r"\s*(?:[a-z]+(?:/[a-z_]+)+|[a-z]{1,4})?\s*(?:[+-]\d\d?:?\d{0,2})?"
+    r"(?:\s*[(\[].*[)\]]| [a-z]{3,4})?"
 )
-_MONTH_OF = {
-    prefix: number for number, prefixes in enumerate(_MONTHS, 1) for prefix in prefixes.split()
-}
+_AFTER_THE_DATE = rf"(?i)([\d日일]\.?)(?:[T_]|,?\s+(?:at |- )?)({_TIME}){_ZONE}( \d{{4}})?$"
+_BEFORE_THE_DATE = rf"(?i)^({_CLOCK}(?: ?{_HALF_DAY})?),?\s+"
+_AS_SAS_WRITES = r"(?i)^(\d\d[a-z]{3}\d{2,4}):"
+_TOO_SHORT_FOR_A_TIME = r"[-\d./]{0,10}"
+_DIGITS_ONLY = r"^((?:19|20)\d{6})[T _]?([0-2]\d)([0-5]\d)(?:(\d\d)Z?)?$"
+_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "pl", "sv", "nb", "ru")
 _WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|\s*[(（][^)）]{1,4}[)）]$|^民國|^'"
 _WORD = r"[^\s\d.,/;|:=-]{3,12}"
 _YYYYMM = r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])"
-_ENGLISH_MONTH = "|".join(prefixes.split()[0] for prefixes in _MONTHS)
+_ENGLISH_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _LONGER_PERIODS = (
     r"(?P<year>[12]\d{3})(?:[-/年]|[-:]?[Mm])(?P<month>0?[1-9]|1[0-2])月?",
     r"(?P<month>0?[1-9]|1[0-2])[-/](?P<year>[12]\d{3})",
@@ -69,8 +69,45 @@ ROC_YEAR_ZERO = 1911
 COUNTS = {"excel": r"[1-7]\d{4}(?:[.,]\d+)?(?:e\+0)?", "unix": r"\d{9,10}(?:000)?|\d{12,13}|\d{16}"}
 
 
+def _date_then_time(cells: pd.Series) -> pd.Series:
+    """With a space between the date and the time, and colons in the time."""
+    return replaced(
+        cells,
+        (_AS_SAS_WRITES, r"\1 "),
+        (_DIGITS_ONLY, r"\1 \2:\3:00"),
+        (rf"{_BEFORE_THE_DATE}(.+)", r"\2 \1"),
+    )
+
+
+def _once_per_text(convert: Callable[[pd.Series], pd.Series], cells: pd.Series) -> pd.Series:
+    """A long table repeats each date for every ticker."""
+    codes, distinct = cells.factorize()
+    return convert(pd.Series(distinct)).take(codes).set_axis(cells.index)
+
+
 def _without_time(cells: pd.Series) -> pd.Series:
-    return without_time(cells).str.replace(_WEEKDAY, "", regex=True)
+    def dates(texts: pd.Series) -> pd.Series:
+        return replaced(_date_then_time(texts), (_AFTER_THE_DATE, r"\1\3"), (_WEEKDAY, ""))
+
+    return cells if matches(cells, _TOO_SHORT_FOR_A_TIME).all() else _once_per_text(dates, cells)
+
+
+def _seconds(times: pd.Series) -> pd.Series:
+    """Since midnight, from cells that hold a time alone; NaN where they hold none."""
+    pattern = r"(\d\d??)[:h.-]?(\d\d)?(?:[:.-]?(\d\d(?:\.\d+)?))?(?:\D|$)"
+    hour, minute, second = (part.astype(float) for _, part in times.str.extract(pattern).items())
+    twelve_hour_clock = times.str.contains(f"(?i){_HALF_DAY}")
+    hour = hour.mask(twelve_hour_clock, hour % 12 + np.where(times.str.contains(_AFTERNOON), 12, 0))
+    return 3600 * hour + 60 * minute.fillna(0) + second.fillna(0)
+
+
+def _seconds_after_date(cells: pd.Series) -> pd.Series:
+    return _seconds(_date_then_time(cells).str.extract(_AFTER_THE_DATE)[1].fillna(""))
+
+
+def order_of_times(cells: pd.Series) -> pd.Series:
+    """A number that grows with the time of day, from cells such as 16:00 or 160000."""
+    return cells.astype(float) if cells.str.isdigit().all() else _once_per_text(_seconds, cells)
 
 
 def looks_like_date(cells: pd.Series, date_format: str | None = None) -> pd.Series:
@@ -81,7 +118,7 @@ def looks_like_date(cells: pd.Series, date_format: str | None = None) -> pd.Seri
     if date_format and "%" in date_format:
         return _by_pattern(cells, date_format).notna()
     shapes = (*_SHAPES, r"\d{6,8}") if date_format else _SHAPES
-    return _without_time(cells).str.fullmatch(f"(?:{'|'.join(shapes)})")
+    return matches(_without_time(cells), "|".join(shapes))
 
 
 def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
@@ -101,7 +138,7 @@ def _year_and_month(text: str) -> tuple[str, int] | None:
     if "quarter" in parts:
         return parts["year"], 3 * int(parts["quarter"]) - 2
     if "name" in parts:
-        return parts["year"], _MONTH_OF[parts["name"].lower()]
+        return parts["year"], int(_month_named_in(parts["name"]))
     return parts["year"], int(parts["month"])
 
 
@@ -122,11 +159,24 @@ class _Pieces(NamedTuple):
     """The place, from 0, of the one that was a month's name."""
 
 
+@cache
+def _months() -> dict[str, int]:
+    """Each month's number by the first letters of its names. Only juin and juillet need four."""
+    from babel.dates import get_month_names  # slow to load, and seldom needed
+
+    months = {"mrz": 3, "maer": 3, "маи": 5}  # as Excel writes März and май, or a typist does
+    for language in _LANGUAGES:
+        for number, name in get_month_names("abbreviated", locale=language).items():
+            letters = folded(name)
+            months[letters[: 4 if letters.startswith("jui") else 3]] = number
+    return months
+
+
 def _month_named_in(text: str) -> str:
     """Its number, or 0 if there is none."""
     words = re.findall(r"[^\W\d]{3,}", folded(text))
     prefixes = (word[:length] for word in words for length in (4, 3))
-    return next((str(_MONTH_OF[prefix]) for prefix in prefixes if prefix in _MONTH_OF), "0")
+    return next((str(_months()[prefix]) for prefix in prefixes if prefix in _months()), "0")
 
 
 def _pieces(text: str, date_format: str | None) -> _Pieces:
@@ -157,11 +207,8 @@ def _in_order(pieces: pd.DataFrame, order: str) -> pd.Series:
         recent = year + np.where(year <= date.today().year % 100 + 1, 2000, 1900)
         year = recent.where(digits == 2, year.where((digits == 4) & year.between(1700, 2200)))
     named = pieces["named"].isin([NO_NAME, places.index("m")])
-    parts = pd.DataFrame(
-        {"year": year.where(named), "month": month.astype(int), "day": day.astype(int)}
-    )
-    parts = parts[parts["year"].notna() & (parts["month"] <= 12) & (parts["day"] <= 31)].astype(int)
-    return pd.to_datetime(parts, errors="coerce").reindex(pieces.index)
+    written = year.where(named).astype("Int64").astype("str") + "-" + month + "-" + day
+    return pd.to_datetime(written, format="%Y-%m-%d", errors="coerce")
 
 
 def _plausible(readings: dict[str, pd.Series]) -> dict[str, pd.Series]:
@@ -248,7 +295,7 @@ def order_within_day(cells: pd.Series, date_format: str | None) -> pd.Series:
         return cells.str.replace(",", ".").astype(float)
     if date_format and "%" in date_format:
         return _by_pattern(cells, date_format).rank(method="dense")
-    return seconds_after_date(cells)
+    return _once_per_text(_seconds_after_date, cells)
 
 
 def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> pd.Series:

@@ -1,35 +1,30 @@
-"""Someone else's daily profit and VaR, read from a file to be backtested."""
+"""Daily profit and VaR from a file, to be backtested: someone else's, or Volcore's own export."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import pandas as pd
 
 from volcore.data.files.cells import read_cells
-from volcore.data.files.exports import figures_of_export, is_export
-from volcore.data.files.log import figures_of_log, is_log, read_log
+from volcore.data.files.log import is_log, logged_figures, read_log
 from volcore.data.files.options import Account, ReadOptions, SeriesOptions
 from volcore.data.files.reader import Reading, file_content, naming, side_by_side
 from volcore.data.files.table import read_table
-from volcore.data.files.terms import (
-    USUAL_LEVEL,
-    USUAL_SIDE,
-    Terms,
-    agree,
-    model_of,
-    stated_terms,
-    terms_in,
-    without_model,
-)
-from volcore.data.files.vocabulary import folded
 from volcore.data.inputs import FileSource
+from volcore.data.vocabulary import folded
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 from volcore.utils.notices import FileWarning, caution
 
+FORMAT_VERSION = 2
+"""Of Volcore's own table of forecasts. Version 1 has no `format_version`; version 2 adds that,
+`horizon`, `period` and `unit`.
+"""
+_ALWAYS = {"realized", "mean", "volatility", "pit", "warning"}
+_NO_FIGURES = ["warning", "period", "unit", "format_version"]
 ROLES = {"realized": "profit and loss", "var": "VaR", "es": "ES", "pit": "PIT"}
 REQUIRED = ("realized", "var")
 _HEADINGS = {
@@ -43,35 +38,118 @@ _HEADINGS = {
 }
 
 
-def candidates(headings: list[str], role: str) -> list[str]:
-    def role_of(heading: str) -> str | None:
-        word = without_model(folded(heading))
+class Terms(NamedTuple):
+    """What a VaR is a VaR of. None is what nobody has said."""
+
+    level: float | None = None
+    side: str | None = None
+    horizon: int | None = None
+
+
+DEFAULT_LEVEL = 0.99
+DEFAULT_SIDE = "long"
+
+
+def terms_in(heading: str) -> Terms:
+    """As in var_95_short, VaR95 or "97.5% VaR"."""
+    name = _without_model(folded(heading))
+    level = re.search(r"(?<![\d.])(?:0\.(9\d)(\d*)|([5-9]\d)(?:\.(\d+))?)(?![\d.]| ?-?d)", name)
+    side = re.search(r"(?:_|% )(long|short)$", name)
+    digits = "".join(filter(None, level.groups())) if level else ""
+    return Terms(level=float(f"0.{digits}") if digits else None, side=side[1] if side else None)
+
+
+def _agree(one: Terms, other: Terms) -> bool:
+    return all(a is None or b is None or a == b for a, b in zip(one, other, strict=True))
+
+
+def _model_in(heading: str) -> str:
+    """An export of several models has headings such as "EWMA: var_99_long"."""
+    model, _, _ = heading.rpartition(": ")
+    return model
+
+
+def _without_model(heading: str) -> str:
+    _, _, rest = heading.rpartition(": ")
+    return rest
+
+
+def _stated_terms(table: pd.DataFrame, var: str) -> Terms:
+    """By the VaR's heading, and by a column of horizons."""
+    horizon = None
+    for heading, column in table.items():
+        values = column.dropna().unique()
+        is_whole = len(values) == 1 and values[0] >= 1 and values[0] % 1 == 0
+        if _without_model(str(heading)).lower() == "horizon" and is_whole:
+            horizon = int(values[0])
+    return terms_in(var)._replace(horizon=horizon)
+
+
+def settled_terms(stated: Terms, given: Terms) -> tuple[float, str, int, list[str]]:
+    """The level, side and horizon: as given, else as the file states; and where those differ."""
+    conflicts = [
+        f"The file's {name} is {own}, but it is scored with {asked}, as you asked."
+        for name, own, asked in zip(Terms._fields, stated, given, strict=True)
+        if own is not None and asked is not None and own != asked
+    ]
+    level = given.level if given.level is not None else stated.level or DEFAULT_LEVEL
+    horizon = given.horizon if given.horizon is not None else stated.horizon or 1
+    return level, given.side or stated.side or DEFAULT_SIDE, horizon, conflicts
+
+
+def _is_export(grid: pd.DataFrame) -> bool:
+    return _ALWAYS.issubset(grid.iloc[0]) and grid.iloc[0].is_unique
+
+
+def _exported_figures(grid: pd.DataFrame) -> pd.DataFrame:
+    """A grid with the dates and the figures alone. Several models' stand side by side."""
+    table = grid.iloc[1:].set_axis(grid.iloc[0].to_list(), axis=1)
+    if (pd.to_numeric(table.get("format_version", pd.Series()), "coerce") > FORMAT_VERSION).any():
+        raise InputError("A newer Volcore wrote it. Update Volcore to read it.")
+    table = table.drop(columns=_NO_FIGURES, errors="ignore")
+    date = table.columns[0]
+    if "model" in table and table["model"].nunique() > 1:
+        if table.duplicated([date, "model"]).any():
+            raise InputError("A model has two rows for one date. Export the forecasts again.")
+        parts = [
+            rows.drop(columns="model").set_index(date).add_prefix(f"{model}: ")
+            for model, rows in table.groupby("model", sort=False)
+        ]
+        table = pd.concat(parts, axis=1, sort=False).fillna("").reset_index()
+    table = table.drop(columns="model", errors="ignore")
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), dtype="str")
+
+
+def _candidates(headings: list[str], role: str) -> list[str]:
+    def role_in(heading: str) -> str | None:
+        word = _without_model(folded(heading))
         return next(
             (name for name, pattern in _HEADINGS.items() if re.search(pattern, word)),
             None,
         )
 
-    return [heading for heading in headings if role_of(heading) == role]
+    return [heading for heading in headings if role_in(heading) == role]
 
 
-def usual_var(headings: list[str], given: Terms) -> str | None:
-    """The one VaR column that fits the terms given, and then the usual ones."""
-    found = candidates(headings, "var")
+def default_var(headings: list[str], given: Terms) -> str | None:
+    """The one VaR column that fits the terms given, and then the default ones."""
+    found = _candidates(headings, "var")
     for terms in (
         given,
-        Terms(side=given.side or USUAL_SIDE),
-        Terms(level=given.level or USUAL_LEVEL),
+        Terms(side=given.side or DEFAULT_SIDE),
+        Terms(level=given.level or DEFAULT_LEVEL),
     ):
-        found = [heading for heading in found if agree(terms_in(heading), terms)] or found
+        found = [heading for heading in found if _agree(terms_in(heading), terms)] or found
     return found[0] if len(found) == 1 else None
 
 
 def companions(headings: list[str], role: str, var: str) -> list[str]:
     """The candidates for a role that belong with this VaR: its model's, at its level and side."""
-    found = candidates(headings, role)
+    found = _candidates(headings, role)
     if len(found) > 1:
-        found = [heading for heading in found if model_of(heading) == model_of(var)]
-    return [h for h in found if role != "es" or agree(terms_in(h), terms_in(var))]
+        found = [heading for heading in found if _model_in(heading) == _model_in(var)]
+    return [h for h in found if role != "es" or _agree(terms_in(h), terms_in(var))]
 
 
 def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
@@ -79,11 +157,11 @@ def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
     account = Account()
     with naming(name):
         if is_log(content):
-            figures = figures_of_log(read_log(content))
+            figures = logged_figures(read_log(content))
         else:
             grid = read_cells(content, options, account)
-            if is_export(grid):
-                grid = figures_of_export(grid)
+            if _is_export(grid):
+                grid = _exported_figures(grid)
             every = replace(options, columns=None)
             table = read_table(grid, PurePath(name).stem, every, account, every_column=True)
             figures = side_by_side(table.series)
@@ -129,9 +207,9 @@ def assign_roles(
     says of that VaR; and what was done to get them.
     """
     headings = list(reading.table.columns)
-    var = usual_var(headings, given) if chosen.get("var") is None else chosen["var"]
+    var = default_var(headings, given) if chosen.get("var") is None else chosen["var"]
     if var is None or var not in headings:
-        offered = some(candidates(headings, "var") or headings, 12)
+        offered = some(_candidates(headings, "var") or headings, 12)
         raise InputError(f"{reading.name}: say which column is the VaR, out of {offered}.")
     table = pd.DataFrame(_columns_by_role(reading, chosen, var)).dropna(subset=list(REQUIRED))
     if table.empty:
@@ -147,7 +225,7 @@ def assign_roles(
             notes.append(
                 f"The {ROLES[role]} is given as negative numbers, which are read as losses."
             )
-    return table, stated_terms(reading.table, var), notes
+    return table, _stated_terms(reading.table, var), notes
 
 
 def read_forecasts(
@@ -202,9 +280,12 @@ def read_forecasts(
                 f"{role} takes a column's heading. For series in memory, use backtest."
             )
     table, stated, notes = assign_roles(reading, chosen, Terms())
-    usual = Terms(level=USUAL_LEVEL, side=USUAL_SIDE, horizon=1)
-    for name, own, default in zip(Terms._fields, stated, usual, strict=True):
+    defaults = Terms(level=DEFAULT_LEVEL, side=DEFAULT_SIDE, horizon=1)
+    for name, own, default in zip(Terms._fields, stated, defaults, strict=True):
         if own not in (None, default):
             notes.append(f"Its {name} is {own}, so give backtest {name}={own!r}.")
     caution(FileWarning, *reading.doubts, *(f"{reading.name}: {note}" for note in notes))
     return table
+
+
+usual_var = default_var  # ALIAS

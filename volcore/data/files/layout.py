@@ -1,15 +1,23 @@
-"""Where in a grid the dates, the headings and the data are."""
+"""Where in a grid the dates, the headings and the data are, once it is repaired so that a column
+has one meaning from its heading down.
+"""
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import pandas as pd
 
-from volcore.data.files import grids, numbers
+from volcore.data.files import numbers
 from volcore.data.files.dates import COUNTS, looks_like_date
-from volcore.data.files.grids import SAMPLED_ROWS, cell_by_cell, sampled
-from volcore.data.files.keys import column_keys, first_key, rows_text
+from volcore.data.files.grids import (
+    SAMPLED_ROWS,
+    cell_by_cell,
+    column_keys,
+    first_key,
+    rows_text,
+    sampled,
+)
 from volcore.data.files.options import (
     HOLDINGS_NOT_PRICES,
     UNDATED,
@@ -17,13 +25,124 @@ from volcore.data.files.options import (
     ReadOptions,
     how_to_set,
 )
-from volcore.data.files.vocabulary import ADJUSTED, CLOSE, DATE, meaning_of
 from volcore.data.holdings import known_columns
+from volcore.data.vocabulary import ADJUSTED, CLOSE, DATE, field_named, folded
 from volcore.utils.errors import InputError
+from volcore.utils.names import some
 
-MOST_HEADING_ROWS = 12
+TOP_ROWS = 60
+_DATE_PARTS = {
+    "year": ("year", "yr", "yyyy", "yy", "jahr", "annee", "ano", "年"),
+    "quarter": ("quarter", "qtr"),
+    "month": ("month", "mon", "mo", "mm", "monat", "mois", "mes", "月"),
+    "day": ("day", "dd", "dy", "tag", "jour", "dia", "日"),
+}
+_UNHEADED_PARTS = {"year": r"(?:19|20)\d\d", "month": r"0?[1-9]|1[0-2]", "day": r"[0-2]?\d|3[01]"}
+MAX_HEADING_ROWS = 12
 ROW_NUMBERS = -1
 """The key of the column that stands in for dates."""
+
+
+def _first_data_row(grid: pd.DataFrame) -> int | None:
+    """The first with a date and a number, or in a grid without those, with mostly numbers."""
+    top = grid.iloc[:TOP_ROWS]
+    dated = cell_by_cell(top, looks_like_date)
+    figures = cell_by_cell(top, numbers.is_number) & ~dated
+    found = dated.any(axis=1) & figures.any(axis=1)
+    if found.sum() < len(top) / 4:
+        filled = (~cell_by_cell(top, numbers.is_missing)).sum(axis=1)
+        found = figures.any(axis=1) & (3 * figures.sum(axis=1) >= filled)
+    return first_key(found) if found.any() else None
+
+
+def _is_side_table(part: pd.DataFrame, height: int) -> bool:
+    """Much shorter than the data, and neither a series with its own dates nor a short history."""
+    filled = part[(part != "").any(axis=1)]
+    if len(filled) > height / 2 or looks_like_date(filled.iloc[:, 0]).mean() > 0.5:
+        return False
+    body = filled.iloc[2:]
+    has_text = ~(cell_by_cell(body, numbers.is_number) | cell_by_cell(body, numbers.is_missing))
+    return len(filled) < min(20, height / 4) or bool(has_text.any(axis=None))
+
+
+def _without_side_tables(grid: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """Notes and sums that stand beside the data, beyond an empty column."""
+    counts = (grid != "").sum()
+    groups = [
+        list(run) for used, run in groupby(column_keys(grid), lambda k: counts[k] > 0) if used
+    ]
+    for group in groups:
+        if len(groups) > 1 and _is_side_table(grid[group], counts.max()):
+            words = [cell for cell in grid[group].to_numpy().ravel() if cell]
+            account.doubts.append(f"Left out as a table beside the data: {some(words, 4)}.")
+            grid = grid.drop(columns=group)
+    kept = grid != ""
+    last_column = first_key(kept.any()[::-1])
+    return grid.loc[kept.any(axis=1), :last_column]
+
+
+def _with_aligned_headings(grid: pd.DataFrame, date_format: str | None) -> pd.DataFrame:
+    """R and pandas print no heading over the row labels, so the others stand too far left.
+
+    pandas puts the labels' name on a line of its own.
+    """
+    if grid.shape[1] < 2 or not (grid.iloc[:TOP_ROWS, -1] == "").any():
+        return grid
+    start = _first_data_row(grid)
+    above = grid[grid.index < (start or 0)]
+    body = grid.loc[start:]
+    name = ""
+    if len(above) > 1 and (above.iloc[-1, 1:] == "").all():
+        name = str(above.iloc[-1, 0])
+        above = above.iloc[:-1]
+    if above.empty:
+        return grid
+    *others, last = above.iloc[-1]
+    if last or not all(others) or (body.iloc[:, -1] != "").mean() <= 0.5:
+        return grid
+    is_date = partial(looks_like_date, date_format=date_format)
+    if field_named(others[0]) == DATE and not is_date(sampled(body).iloc[:, 1]).mean() > 0.5:
+        return grid
+    above.iloc[-1] = [name, *others]
+    return pd.concat([above, body])
+
+
+def _columns_of_date_parts(above: pd.DataFrame, body: pd.DataFrame) -> dict[str, int]:
+    if above.empty:
+        first = dict(zip(_UNHEADED_PARTS, column_keys(body), strict=False))
+        fits = [body[k].str.fullmatch(_UNHEADED_PARTS[part]).all() for part, k in first.items()]
+        return first if len(fits) == 3 and all(fits) else {}
+    headings = above.iloc[-1].map(folded)
+    return {
+        part: first_key(headings.isin(words))
+        for part, words in _DATE_PARTS.items()
+        if headings.isin(words).any()
+    }
+
+
+def _with_joined_date(grid: pd.DataFrame) -> tuple[pd.DataFrame, int] | None:
+    """If year, month and day have a column each, the grid with one for the date, and its key."""
+    if (start := _first_data_row(grid)) is None:
+        return None
+    body = grid.loc[start:]
+    columns = _columns_of_date_parts(grid[grid.index < start], body)
+    if "year" not in columns or ("day" in columns and "month" not in columns):
+        return None
+    parts = {part: body[k] for part, k in columns.items()}
+    if "month" in parts:
+        dates = parts["year"] + "-" + parts["month"] + "-" + parts.get("day", "1")
+    elif "quarter" in parts:
+        dates = parts["year"] + "Q" + parts["quarter"].str[-1:]
+    else:
+        dates = parts["year"] + "-1-1"
+    if not looks_like_date(dates).any():
+        return None
+    if "day" not in parts and dates.duplicated().any():  # the rows are finer than these columns
+        return None
+    dates = dates.where(parts["year"].str.isdigit(), parts["year"])
+    joined = grid.drop(columns=[k for part, k in columns.items() if part != "year"])
+    joined[columns["year"]] = dates.reindex(grid.index, fill_value="")
+    return joined, columns["year"]
 
 
 @dataclass(frozen=True)
@@ -43,7 +162,7 @@ class DatedBlock:
 
 def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], str | None]:
     """Any date columns, and their format if it is a count of days or seconds or was given."""
-    top = grid.iloc[: grids.TOP_ROWS]
+    top = grid.iloc[:TOP_ROWS]
     sample = sampled(grid)
     if options.date_column is not None:
         sample = sample.loc[:, (top == options.date_column).any()]
@@ -82,7 +201,7 @@ def _unnumbered(cells: pd.Series) -> set[str]:
 
 
 def _date_heading(cells: pd.Series) -> str | None:
-    return next((cell for cell in cells if meaning_of(cell) == DATE), None)
+    return next((cell for cell in cells if field_named(cell) == DATE), None)
 
 
 def _steps_like_days(cells: pd.Series, date_format: str | None) -> bool:
@@ -135,7 +254,7 @@ def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Dat
     first_figure = filled.idxmax() if filled.any() else dated.idxmax()
     undated = dated.loc[:first_figure].loc[lambda found: ~found].index
     start = undated[-1] if len(undated) else 0
-    above = part.loc[:start].iloc[-MOST_HEADING_ROWS:]
+    above = part.loc[:start].iloc[-MAX_HEADING_ROWS:]
     rest = part.loc[start + 1 :]
     dated = dated.loc[start + 1 :]
     strays = rest[~dated]
@@ -150,10 +269,10 @@ def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Dat
 
 def _refuse_holdings(grid: pd.DataFrame) -> None:
     """Their maturities or trade dates would pass for the dates of prices."""
-    for _, cells in grid.iloc[: 3 * MOST_HEADING_ROWS].iterrows():
+    for _, cells in grid.iloc[: 3 * MAX_HEADING_ROWS].iterrows():
         columns = known_columns(cells.to_dict())
         if "asset" in columns and columns.keys() & {"units", "weight"}:
-            if {DATE, CLOSE, ADJUSTED}.isdisjoint(map(meaning_of, cells)):
+            if {DATE, CLOSE, ADJUSTED}.isdisjoint(map(field_named, cells)):
                 raise InputError(HOLDINGS_NOT_PRICES)
             return
 
@@ -168,7 +287,7 @@ def _is_undated(body: pd.DataFrame, above: pd.DataFrame) -> bool:
 
 
 def _numbered(grid: pd.DataFrame, options: ReadOptions, account: Account) -> DatedBlock:
-    if (start := grids.first_data_row(grid)) is None:
+    if (start := _first_data_row(grid)) is None:
         if len(grid) == 1:
             raise InputError("It has headings but no rows below them. Export the data again.")
         raise InputError(f"It has no rows of numbers. {how_to_set('separator')}")
@@ -192,13 +311,13 @@ def _numbered(grid: pd.DataFrame, options: ReadOptions, account: Account) -> Dat
 
 def find_blocks(grid: pd.DataFrame, options: ReadOptions, account: Account) -> list[DatedBlock]:
     """One block, or several where each series brings its own dates, as terminals export them."""
-    grid = grids.without_side_tables(grid, account)
-    grid = grids.with_aligned_headings(grid, options.date_format)
+    grid = _without_side_tables(grid, account)
+    grid = _with_aligned_headings(grid, options.date_format)
     _refuse_holdings(grid)
     if options.date_format == UNDATED:
         return [_numbered(grid, options, account)]
     firsts, date_format = _date_columns(grid, options)
-    if not firsts and (joined := grids.with_joined_date(grid)):
+    if not firsts and (joined := _with_joined_date(grid)):
         grid, date_key = joined
         firsts = [date_key]
         date_format = "ymd"

@@ -57,7 +57,7 @@ def log_in_order(log: pd.DataFrame) -> pd.DataFrame:
     return flat[[*HEADINGS, *added]].set_index("log_version")
 
 
-def figures_of_log(log: pd.DataFrame) -> pd.DataFrame:
+def logged_figures(log: pd.DataFrame) -> pd.DataFrame:
     """The rows that have an outcome, by its date, with a column for each level of VaR and ES."""
     done = log.dropna(subset=["outcome_date", "realized"]).set_index("outcome_date")
     if done.empty:

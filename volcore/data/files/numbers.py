@@ -1,8 +1,12 @@
-"""Numbers as people and vendors write them."""
+"""Numbers as people and vendors write them, in files of prices, forecasts and holdings."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
+from volcore.data.currencies import KNOWN_CODES, SIGN
+from volcore.data.files.grids import first_key, matches, replaced
 from volcore.data.files.options import how_to_set
 from volcore.utils.errors import InputError
 
@@ -13,13 +17,13 @@ MISSING = {
     *("#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#value!", "#div/0!", "#ref!", "#num!"),
     *("missing", "closed", "holiday", "bank holiday", "no data"),
 }
+_MISSING = rf"(?i:{'|'.join(map(re.escape, sorted(MISSING)))})|#N/A.*"
 SENTINELS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 RETURN_CODES = r"[A-E]|-(?:44|55|66|77|88|99)(?:\.0+)?"
 """What CRSP writes for a missing return."""
-_CURRENCY = (
-    r"(?:US|NT|HK|R|A|C|S)?\$|[€£¥￥₩₹₽₺元円]"
-    r"|USD|EUR|GBP|GBp|JPY|CHF|CNY|TWD|HKD|AUD|CAD|SEK|NOK|DKK|PLN|zł|kr\.?"
-)
+_UNITS = "|".join([*sorted(KNOWN_CODES), SIGN, r"[₽₺元円]|zł|kr\.?"])
+_COUNTED_IN = r"(?i:\s(?:stk|st|stück|shs|shares|units)\.?$)"
+_DECORATION = rf"{_UNITS}|{_COUNTED_IN}|[\s'’%]|^=|\""
 _MACHINE = r"[+-]?\d+\.?\d*e[+-]\d+"
 _FORMS = {
     ".": r"[+-]?(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?)(?:[eE][+-]?\d+)?",
@@ -35,25 +39,25 @@ def machine_text(value: float) -> str:
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(MISSING) | cells.str.startswith("#N/A")
+    return matches(cells, _MISSING)
+
+
+def _undecorated(cells: pd.Series) -> pd.Series:
+    if matches(cells, r"[-+]?[\d.,]*(?:e[+-]\d+)?").all():
+        return cells
+    if not cells.str.isascii().all():
+        cells = cells.str.normalize("NFKC")  # digits of full width, and spaces that do not break
+    accountants_minus = r"^\((.+)\)$|^([\d.,]+)-$"  # (5) or 5-
+    return replaced(cells, (_DECORATION, ""), ("[−–]", "-"), (accountants_minus, r"-\1\2"))
 
 
 def bare(cells: pd.Series) -> pd.Series:
-    """The cells that are not missing, without currency signs, percent signs or spaces between
-    digits.
-    """
-    cells = cells[~is_missing(cells)]
-    if cells.str.fullmatch(r"[+-]?[0-9.,]+(?:e[+-][0-9]+)?").all():
-        return cells
-    cells = cells.str.normalize("NFKC").str.replace(rf"{_CURRENCY}|[\s'’%]|^=|\"", "", regex=True)
-    cells = cells.str.replace("[−–]", "-", regex=True)
-    # Accountants write −5 as (5) or 5-.
-    return cells.str.replace(r"^\((.+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True)
+    """The cells that are not missing, without currencies, units, percent signs or spaces."""
+    return _undecorated(cells[~is_missing(cells)])
 
 
 def is_number(cells: pd.Series) -> pd.Series:
-    found = bare(cells).str.fullmatch(f"(?:{_FORMS['.']}|{_FORMS[',']})[KMB]?")
-    return found.reindex(cells.index, fill_value=False).astype(bool)
+    return matches(_undecorated(cells), f"(?:{_FORMS['.']}|{_FORMS[',']})[KMB]?")
 
 
 def _converted(cells: pd.Series, mark: str) -> pd.Series:
@@ -65,41 +69,45 @@ def _converted(cells: pd.Series, mark: str) -> pd.Series:
 
 def evidence(cells: pd.Series) -> dict[str, int]:
     """For each decimal mark, how many of the bare cells can be read only with it."""
-    cells = cells[~cells.str.fullmatch(_MACHINE)].str.rstrip("KMB")
-    point, comma = (cells.str.fullmatch(_FORMS[mark]) for mark in ".,")
+    cells = cells[~matches(cells, _MACHINE)]
+    point, comma = (matches(cells, f"{_FORMS[mark]}[KMB]*") for mark in ".,")
     return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
 
 
-def decimal_mark(cells: pd.Series, in_file: dict[str, int], usual: str | None, name: str) -> str:
-    """By the column's own cells, then the rest of the file's, then continuity, then what is `usual`
-    in such a file.
+def decimal_mark(
+    cells: pd.Series, in_file: dict[str, int], default: str | None, name: str, *, by_date: bool
+) -> str:
+    """By the bare cells themselves, then the `evidence` in the rest of the file, then continuity if
+    they are a series by date, then the `default` for such a file.
     """
     own = evidence(cells)
     if own["."] != own[","]:
         return max(own, key=own.__getitem__)
-    proven = [mark for mark, count in in_file.items() if count]
-    if len(proven) == 1:
-        return proven[0]
-    marked = cells[cells.str.fullmatch(r"[+-]?\d+[.,]\d{3}")]
-    if marked.empty or not cells.str.fullmatch(_FORMS["."]).all():
+    fewer, more = sorted(in_file.values())
+    # Series may come from several sources, so for them the rest of the file must be unanimous.
+    if more > fewer and not (by_date and fewer):
+        return max(in_file, key=in_file.__getitem__)
+    marked = cells[matches(cells, r"[+-]?\d+[.,]\d{3}")]
+    if marked.empty or (by_date and not matches(cells, _FORMS["."]).all()):
         return "."
-    jumps = {mark: np.log(_converted(cells, mark).abs() + 1e-9).diff().abs().max() for mark in ".,"}
-    if abs(jumps["."] - jumps[","]) > 3:  # 998 next to 1.002
-        return min(jumps, key=jumps.__getitem__)
-    if usual is None:
+    if by_date:
+        jumps = {m: np.log(_converted(cells, m).abs() + 1e-9).diff().abs().max() for m in ".,"}
+        if abs(jumps["."] - jumps[","]) > 3:  # 998 next to 1.002
+            return min(jumps, key=jumps.__getitem__)
+    if default is None:
         raise InputError(
             f"In {name}, {marked.iloc[0]} on row {marked.index[0]} could have three decimals or be "
             "in the thousands. " + how_to_set("decimal")
         )
-    return usual
+    return default
 
 
 def parse(cells: pd.Series, original: pd.Series, mark: str, name: str) -> pd.Series:
     """Floats from bare cells; anything unreadable stops the reading."""
-    readable = cells.str.fullmatch(f"{_FORMS[mark]}|{_MACHINE}")
+    readable = matches(cells, f"{_FORMS[mark]}|{_MACHINE}")
     values = _converted(cells[readable], mark).reindex(cells.index)
     if not np.isfinite(values).all():
-        row = np.isfinite(values).idxmin()
+        row = first_key(~np.isfinite(values))
         raise InputError(
             f"In {name}, row {row} holds {original[row][:40]!r}, which is not a number like the "
             "others. Correct that cell or empty it."

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import NamedTuple, Unpack
 
+import numpy as np
 import pandas as pd
 
-from volcore.data.day_range import PriceField, chosen_field, range_table
 from volcore.data.files.cells import read_cells
-from volcore.data.files.extension import extension
-from volcore.data.files.meaning import as_log_returns, what_it_holds
+from volcore.data.files.contents import as_log_returns, what_it_holds
 from volcore.data.files.options import (
     HOLDS,
     MOST_BYTES,
@@ -25,15 +24,26 @@ from volcore.data.files.options import (
     SeriesOptions,
     refuse_above,
 )
-from volcore.data.files.repeats import BARS
-from volcore.data.files.table import read_table
+from volcore.data.files.table import BARS, read_table
 from volcore.data.inputs import FileSource
-from volcore.data.likeness import price_doubts
-from volcore.data.returns import SAMPLINGS, Sampling, aligned_returns, log_returns
+from volcore.data.plausibility import price_doubts
+from volcore.data.returns import (
+    SAMPLINGS,
+    PriceField,
+    Sampling,
+    aligned_returns,
+    chosen_field,
+    log_returns,
+    range_table,
+)
 from volcore.utils.errors import InputError, as_list, day_text, require_choice
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import FileWarning, caution, warn
 
+AGREEMENT = 0.1
+"""In percent. Two sources' returns of one series differ by less, but for rounding."""
+REVISED_SHARE = 0.1
+"""Of the shared returns. Dividends and corrected closes change a few."""
 NOTABLE_RESCALING = 0.05
 """More than dividends explain."""
 
@@ -136,6 +146,35 @@ def _namesake(name: str, reading: Reading) -> str:
     return re.sub(r" \(\d+\)$", "", name) if name == PurePath(reading.name).stem else name
 
 
+def _extension(
+    one: pd.Series, other: pd.Series, *, are_returns: bool
+) -> tuple[pd.Series, float] | None:
+    """The two as one, with the newer on the dates that they share; None if they differ there.
+
+    Adjusted prices are restated after each dividend or split, so the older ones are scaled to
+    meet the newer, by the factor that comes second.
+    """
+    one = one.dropna()
+    other = other.dropna()
+    if one.empty or other.empty:
+        return None
+    older, newer = sorted([one, other], key=lambda series: series.index[-1])
+    shared = older.index.intersection(newer.index)
+    factor = 1.0
+    if are_returns:
+        differences = newer[shared] - older[shared]
+    else:
+        ratios = newer[shared] / older[shared]
+        ratios = ratios[(ratios > 0) & np.isfinite(ratios)]
+        differences = 100 * np.log(ratios).diff()
+        if len(ratios) and older.index[0] < newer.index[0]:
+            factor = float(ratios.iloc[0])
+    settled = differences.dropna().iloc[:-1]  # the older file's last close may be provisional
+    if (settled.abs() > AGREEMENT).sum() > REVISED_SHARE * len(settled):
+        return None
+    return newer.combine_first(factor * older), factor
+
+
 def _gathered(readings: Sequence[Reading], *, extend: bool) -> JoinedFiles:
     series: dict[str, pd.Series] = {}
     ranges: dict[str, pd.Series] = {}
@@ -149,15 +188,15 @@ def _gathered(readings: Sequence[Reading], *, extend: bool) -> JoinedFiles:
             known = first_named.get(_namesake(name, reading)) if extend else None
             longer = None
             if known:
-                longer = extension(series[known], values, are_returns=reading.holds_returns)
+                longer = _extension(series[known], values, are_returns=reading.holds_returns)
             if known and longer:
-                series[known] = longer.series
+                series[known], factor = longer
                 extended.append(known)
                 if name in reading.ranges:
                     newer = reading.ranges[name]
                     ranges[known] = newer.combine_first(ranges.get(known, newer))
-                if abs(longer.rescaled - 1) > NOTABLE_RESCALING:
-                    rescaled.append(f"{known} (by {longer.rescaled:.4g})")
+                if abs(factor - 1) > NOTABLE_RESCALING:
+                    rescaled.append(f"{known} (by {factor:.4g})")
             else:
                 if extend and name in series:
                     apart.append(name)

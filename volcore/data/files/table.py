@@ -1,18 +1,17 @@
 """A file's series as numbers on dates, before asking what they mean."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Literal
 
 import pandas as pd
 
-from volcore.data.day_range import day_range
-from volcore.data.files import columns, numbers, ranges, repeats
-from volcore.data.files.dates import parse_dates
-from volcore.data.files.grids import sampled
-from volcore.data.files.headings import FileColumn, describe
-from volcore.data.files.keys import first_key, rows_text
+from volcore.data.files import columns, numbers
+from volcore.data.files.columns import FileColumn
+from volcore.data.files.dates import order_of_times, order_within_day, parse_dates
+from volcore.data.files.grids import first_key, rows_text, sampled
 from volcore.data.files.layout import DatedBlock, find_blocks
 from volcore.data.files.options import (
     DECIMALS,
@@ -24,21 +23,24 @@ from volcore.data.files.options import (
     how_to_set,
     refuse_above,
 )
-from volcore.data.files.vocabulary import (
+from volcore.data.plausibility import name_doubts
+from volcore.data.returns import day_range
+from volcore.data.vocabulary import (
+    DATE,
     OTHER,
     PRICE_FIELDS,
     RANGE,
     RETURN,
     SIZE,
+    field_named,
     folded,
-    meaning_of,
 )
-from volcore.data.likeness import name_doubts
-from volcore.utils.errors import InputError
+from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some, unused_name
 
-MOST_CELLS_WITH_RANGES = 1_000_000
+MAX_CELLS_WITH_RANGES = 1_000_000
 """Reading highs and lows takes three times as long as the closes, so larger files go without."""
+BARS = "It has several times within a day. Each day's last is taken as its close."
 
 
 @dataclass
@@ -62,38 +64,13 @@ def _title(block: DatedBlock) -> str:
         return ""
     title = titles[0].pop()
     is_ticker = re.fullmatch(r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}", title)
-    return title if is_ticker and not meaning_of(title) else ""
-
-
-class _DecimalHints(NamedTuple):
-    in_file: dict[str, int]
-    """The whole file's evidence for each decimal mark."""
-    usual: str | None
-    """The mark that is usual in such a file, if one is."""
-
-
-def _decimal_hints(
-    block: DatedBlock, figures: list[FileColumn], separator: str | None
-) -> _DecimalHints:
-    sample = sampled(block.body)[[column.position for column in figures]]
-    cells = pd.Series(sample.to_numpy().ravel(), dtype="str")
-    continental = separator == "Semicolon" or block.dates.str.match(r"\d\d?\.").any()
-    doubtful = continental or (separator != "Comma" and cells.str.contains(",").any())
-    return _DecimalHints(numbers.evidence(numbers.bare(cells)), usual=None if doubtful else ".")
+    return title if is_ticker and not field_named(title) else ""
 
 
 def _in_basis_points(column: FileColumn) -> bool:
     return column.field == RETURN and bool(
         re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading)
     )
-
-
-def _ask_if_prices(chosen: list[FileColumn], account: Account) -> None:
-    """In a long table. Its series take the tickers' names, so nothing later sees these headings."""
-    headings = pd.Index([column.heading for column in chosen])
-    if any(meaning_of(heading) == SIZE for heading in headings):
-        raise InputError(HOLDINGS_NOT_PRICES)
-    account.doubts += [doubt.text for doubt in name_doubts(headings)]
 
 
 def _by_ticker(values: pd.Series, tickers: pd.Series) -> Iterator[tuple[str, pd.Series]]:
@@ -106,51 +83,152 @@ def _by_ticker(values: pd.Series, tickers: pd.Series) -> Iterator[tuple[str, pd.
         yield str(ticker), own
 
 
-class _Choice(NamedTuple):
-    figures: list[FileColumn]
-    """All the columns of numbers."""
-    chosen: list[FileColumn]
-    """Those to read."""
-    tickers: pd.Series | None
-    """Each row's ticker, if the table is a long one."""
+def _time_column(block: DatedBlock, candidates: list[FileColumn]) -> FileColumn | None:
+    """One that gives the time of day beside the date, as 16:00 or under its heading as 160000."""
+    for column in candidates:
+        pattern = r"\d\d?:\d\d.{0,12}" + (r"|\d{1,6}" if column.field == DATE else "")
+        if block.body[column.position].iloc[:300].str.fullmatch(pattern).all():
+            return column
+    return None
 
 
-@dataclass(frozen=True)
+def _one_per_day(rows: pd.DataFrame, name: str, keep: str | None, account: Account) -> pd.Series:
+    """From a day, a time and a value. Rows on one day are bars, exact repeats or a conflict."""
+    rows = rows.dropna(subset="value")
+    if rows["day"].is_unique:
+        return rows.set_index("day")["value"]
+    # Rows that share the last time stay, and so does every row of a day with a time missing.
+    by_day = rows["time"].groupby(rows["day"])
+    timed = by_day.transform("count") == by_day.transform("size")
+    if (earlier := timed & (rows["time"] < by_day.transform("max"))).any():
+        account.doubts.append(BARS)
+    end: Literal["first", "last"] = "last" if keep == "last" else "first"
+    distinct = rows[~earlier].drop_duplicates(["day", "value"], keep=end)
+    if len(repeats := rows.index[~earlier].difference(distinct.index)):
+        account.notes.append(f"Left out as exact repeats: rows {some(list(repeats))}.")
+    clashes = distinct["day"][distinct["day"].duplicated(keep=False)]
+    if len(clashes):
+        dates = "1 date" if clashes.nunique() == 1 else f"{clashes.nunique():,} dates"
+        if keep is None:
+            first = clashes[clashes == clashes.iloc[0]]
+            raise InputError(
+                f"{name} has duplicate rows with different values on {dates}, first "
+                f"{day_text(first.iloc[0])} on rows {some(list(first.index))}. If they are "
+                "different assets, add a ticker column. Otherwise, choose one. "
+                + how_to_set("repeated_dates")
+            )
+        account.notes.append(f"{name} has several values on {dates}, and the {keep} is kept.")
+    return distinct.drop_duplicates("day", keep=end).set_index("day")["value"]
+
+
 class _BlockReader:
-    block: DatedBlock
-    options: ReadOptions
-    account: Account
-    every_column: bool
+    """One column of dates and the columns that belong to it."""
 
-    def add_to(self, table: FileSeries, stem: str) -> None:
+    def __init__(self, block: DatedBlock, options: ReadOptions, account: Account) -> None:
+        self.block = block
+        self.options = options
+        self.account = account
+        self.days = parse_dates(block.dates, block.date_format, account)
+        refuse_above(self.days.nunique(), MOST_DATES, "dates")
+        figures, texts = columns.describe(block, account)
+        self.has_repeats = bool(self.days.duplicated().any())
+        self.clock = _time_column(block, texts + figures) if self.has_repeats else None
+        texts = [column for column in texts if column != self.clock]
+        self.ticker = columns.ticker_column(block, self.days, figures, texts)
+        self.figures = [column for column in figures if column != self.ticker]
+        if ignored := [column.label for column in texts if column != self.ticker]:
+            noun = "columns" if len(ignored) > 1 else "column"
+            account.doubts.append(f"Left out as text: the {noun} {some(ignored)}.")
+
+    def add_to(self, table: FileSeries, stem: str, *, every_column: bool) -> None:
         """`stem` is the file's name, which a lone series takes if nothing else names it."""
-        block = self.block
-        days = parse_dates(block.dates, block.date_format, self.account)
-        refuse_above(days.nunique(), MOST_DATES, "dates")
-        figures, texts = describe(block, self.account)
-        repeated = days.duplicated().any()
-        clock = repeats.time_column(block, texts + figures) if repeated else None
-        rows = pd.DataFrame({"day": days, "time": float("nan")})
-        # A day's last profit is not the day's, so only prices are read from bars.
-        if repeated and not self.every_column:
-            rows["time"] = repeats.times_of_day(block, clock)
-        texts = [column for column in texts if column != clock]
-        figures, chosen, tickers = self._columns(days, figures, texts)
+        chosen = self._chosen(every_column)
         refuse_above(len(table.series) + len(chosen), MOST_SERIES, "series")
-        table.headings += [column.label for column in figures]
-        hints = _decimal_hints(block, figures, self.account.understood.get("Separator"))
-        parsed = [self._values(column, hints, self.account) for column in chosen]
+        table.headings += [column.label for column in self.figures]
+        rows = pd.DataFrame({"day": self.days, "time": float("nan")})
+        # A day's last profit is not the day's, so only prices are read from bars.
+        if self.has_repeats and not every_column:
+            rows["time"] = self._times_of_day()
+        sentinels = () if every_column else numbers.SENTINELS
+        parsed = [self._values(column, sentinels, self.account) for column in chosen]
         for column, values in zip(chosen, parsed, strict=True):
             series: Iterable[tuple[str, pd.Series]]
             if len(chosen) > 1:
                 series = [(column.asset or column.label, values)]
-            elif tickers is not None:
-                series = _by_ticker(values, tickers)
+            elif self.ticker is not None:
+                series = _by_ticker(values, self.block.body[self.ticker.position])
             else:
-                series = [(column.asset or _title(block) or stem, values)]
-            self._add_series(table, column, series, rows, self._day_range(figures, column, hints))
+                series = [(column.asset or _title(self.block) or stem, values)]
+            self._add_series(table, column, series, rows)
         if chosen:
-            self._review(figures, chosen, parsed)
+            self._review(chosen, parsed)
+
+    def _chosen(self, every_column: bool) -> list[FileColumn]:
+        if every_column:
+            chosen = [replace(column, asset=column.label, field=OTHER) for column in self.figures]
+        else:
+            chosen = columns.choose(self.block, self.figures, self.options.columns, self.account)
+        if self.ticker is None:
+            return chosen
+        refuse_above(self.block.body[self.ticker.position].nunique(), MOST_SERIES, "series")
+        if self.options.columns is None and not every_column:
+            # The series take the tickers' names, so nothing later sees these headings.
+            headings = pd.Index([column.heading for column in chosen])
+            if SIZE in map(field_named, headings):
+                raise InputError(HOLDINGS_NOT_PRICES)
+            self.account.doubts += [doubt.text for doubt in name_doubts(headings)]
+        in_own_columns = all(column.asset and column.field for column in chosen)
+        if len(chosen) > 1 and self.has_repeats and not in_own_columns:
+            labels = some([column.label for column in chosen])
+            raise InputError(f"Each ticker has several figures: {labels}. {how_to_set('columns')}")
+        self.account.understood["Tickers"] = f"From the column {self.ticker.label}"
+        return chosen
+
+    def _times_of_day(self) -> pd.Series:
+        if self.clock is None:
+            return order_within_day(self.block.dates, self.block.date_format)
+        return order_of_times(self.block.body[self.clock.position])
+
+    @cached_property
+    def _decimal_hints(self) -> tuple[dict[str, int], str | None]:
+        """The whole file's evidence for each decimal mark, and the default for such a file."""
+        sample = sampled(self.block.body)[[column.position for column in self.figures]]
+        cells = pd.Series(sample.to_numpy().ravel(), dtype="str")
+        separator = self.account.understood.get("Separator")
+        continental = separator == "Semicolon" or self.block.dates.str.match(r"\d\d?\.").any()
+        unclear = continental or (separator != "Comma" and cells.str.contains(",").any())
+        return numbers.evidence(numbers.bare(cells)), None if unclear else "."
+
+    def _values(self, column: FileColumn, sentinels: Sequence[float], into: Account) -> pd.Series:
+        original = self.block.body[column.position]
+        if column.field == RETURN:
+            original = original.mask(original.str.fullmatch(numbers.RETURN_CODES), "")
+        bare = numbers.bare(original)
+        mark = self.options.decimal or numbers.decimal_mark(
+            bare, *self._decimal_hints, column.label, by_date=True
+        )
+        if "Separator" in into.understood and bare.str.contains("[.,]").any():
+            into.understood["Decimal mark"] = DECIMALS[mark]
+        values = numbers.parse(bare, original, mark, column.label)
+        if (coded := values.isin(sentinels)).any():
+            code = values[coded].iloc[0]
+            into.doubts.append(
+                f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows)."
+            )
+        return values.mask(coded) / (100 if _in_basis_points(column) else 1)
+
+    def _day_range(self, close: FileColumn) -> pd.Series | None:
+        """By row. It is only offered, so a fault in those columns does not stop the reading."""
+        if close.field not in PRICE_FIELDS or self.block.body.size > MAX_CELLS_WITH_RANGES:
+            return None
+        others = [c for c in self.figures if c.field == RANGE and c.asset == close.asset]
+        if len(others) not in (2, 3):  # more would be adjusted and plain ones together
+            return None
+        try:
+            prices = [self._values(column, numbers.SENTINELS, Account()) for column in others]
+        except InputError:
+            return None
+        return day_range(pd.concat(prices, axis=1))
 
     def _add_series(
         self,
@@ -158,16 +236,16 @@ class _BlockReader:
         column: FileColumn,
         series: Iterable[tuple[str, pd.Series]],
         rows: pd.DataFrame,
-        day_ranges: pd.Series | None,
     ) -> None:
-        """The series of one column. They and `day_ranges` go by row; `rows` has days and times."""
+        """The series of one column, which go by row. `rows` has each row's day and time."""
         cells = self.block.body[column.position]
         has_percent_sign = "%" in column.heading or cells.str.endswith("%").any()
+        day_ranges = self._day_range(column)
         keep = self.options.repeated_dates
         for name, values in series:
             asset = unused_name(name, table.series)
             own_rows = rows.loc[values.index].assign(value=values)
-            table.series[asset] = repeats.one_per_day(own_rows, asset, keep, self.account)
+            table.series[asset] = _one_per_day(own_rows, asset, keep, self.account)
             if day_ranges is not None and not own_rows["day"].duplicated().any():
                 dated = day_ranges.reindex(values.index).set_axis(own_rows["day"])
                 table.ranges[asset] = dated.dropna().sort_index()
@@ -176,82 +254,18 @@ class _BlockReader:
             if column.field == RETURN:
                 table.called_returns.add(asset)
 
-    def _review(
-        self, figures: list[FileColumn], chosen: list[FileColumn], parsed: list[pd.Series]
-    ) -> None:
+    def _review(self, chosen: list[FileColumn], parsed: list[pd.Series]) -> None:
         """Check the choice of columns against their numbers, and record what was read."""
         if self.options.columns is None:
             if not any(column.field for column in chosen):
-                ranges.refuse_unnamed_range(chosen, parsed)
+                columns.refuse_unnamed_range(chosen, parsed)
             if len(chosen) == 1:
-                ranges.doubt_close_outside_range(self.block, figures, chosen[0], self.account)
+                columns.doubt_close_outside_range(self.block, self.figures, chosen[0], self.account)
         headings = dict.fromkeys(column.heading or column.label for column in chosen)
         self.account.understood["Columns"] = some(list(headings), 12)
         blank = self.block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]
         if len(blank):
             self.account.notes.append(f"Left out for having no value: {rows_text(blank)}.")
-
-    def _columns(
-        self, days: pd.Series, figures: list[FileColumn], texts: list[FileColumn]
-    ) -> _Choice:
-        block = self.block
-        account = self.account
-        ticker = columns.ticker_column(block, days, figures, texts)
-        figures = [column for column in figures if column != ticker]
-        if ignored := [column.label for column in texts if column != ticker]:
-            noun = "columns" if len(ignored) > 1 else "column"
-            account.doubts.append(f"Left out as text: the {noun} {some(ignored)}.")
-        if self.every_column:
-            chosen = [replace(column, asset=column.label, field=OTHER) for column in figures]
-        else:
-            chosen = columns.choose(block, figures, self.options.columns, account)
-        if ticker is None:
-            return _Choice(figures, chosen, tickers=None)
-        refuse_above(block.body[ticker.position].nunique(), MOST_SERIES, "series")
-        if self.options.columns is None and not self.every_column:
-            _ask_if_prices(chosen, account)
-        in_own_columns = (
-            all(column.asset and column.field for column in chosen) or not days.duplicated().any()
-        )
-        if len(chosen) > 1 and not in_own_columns:
-            labels = some([column.label for column in chosen])
-            raise InputError(f"Each ticker has several figures: {labels}. {how_to_set('columns')}")
-        account.understood["Tickers"] = f"From the column {ticker.label}"
-        return _Choice(figures, chosen, tickers=block.body[ticker.position])
-
-    def _day_range(
-        self, figures: list[FileColumn], close: FileColumn, hints: _DecimalHints
-    ) -> pd.Series | None:
-        """By row. It is only offered, so a fault in those columns does not stop the reading."""
-        if close.field not in PRICE_FIELDS or self.block.body.size > MOST_CELLS_WITH_RANGES:
-            return None
-        others = [c for c in figures if c.field == RANGE and c.asset == close.asset]
-        if len(others) not in (2, 3):  # more would be adjusted and plain ones together
-            return None
-        unreported = Account()
-        try:
-            prices = [self._values(column, hints, unreported) for column in others]
-        except InputError:
-            return None
-        return day_range(pd.concat(prices, axis=1))
-
-    def _values(self, column: FileColumn, hints: _DecimalHints, account: Account) -> pd.Series:
-        original = self.block.body[column.position]
-        if column.field == RETURN:
-            original = original.mask(original.str.fullmatch(numbers.RETURN_CODES), "")
-        bare = numbers.bare(original)
-        mark = self.options.decimal or numbers.decimal_mark(
-            bare, hints.in_file, hints.usual, column.label
-        )
-        if "Separator" in account.understood and bare.str.contains("[.,]").any():
-            account.understood["Decimal mark"] = DECIMALS[mark]
-        values = numbers.parse(bare, original, mark, column.label)
-        if (coded := values.isin(() if self.every_column else numbers.SENTINELS)).any():
-            code = values[coded].iloc[0]
-            account.doubts.append(
-                f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows)."
-            )
-        return values.mask(coded) / (100 if _in_basis_points(column) else 1)
 
 
 def _doubt_lookalikes(names: Iterable[str], account: Account) -> None:
@@ -278,7 +292,7 @@ def read_table(
     """
     table = FileSeries()
     for block in find_blocks(grid, options, account):
-        _BlockReader(block, options, account, every_column=every_column).add_to(table, stem)
+        _BlockReader(block, options, account).add_to(table, stem, every_column=every_column)
     for wanted in options.columns or ():
         if not any(label == wanted or label.endswith(f" {wanted}") for label in table.headings):
             raise InputError(

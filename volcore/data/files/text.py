@@ -1,8 +1,8 @@
 """From the bytes of a text file to rows of cells."""
 
-import codecs
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -15,7 +15,7 @@ from charset_normalizer import from_bytes
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.numbers import is_number
 from volcore.data.files.options import SEPARATORS, Account, ReadOptions, how_to_set
-from volcore.data.files.vocabulary import DATE, known_words, meaning_of
+from volcore.data.vocabulary import DATE, field_named
 from volcore.utils.errors import InputError
 
 CODE_PAGES = {
@@ -28,72 +28,54 @@ CODE_PAGES = {
     "cp949": "Korean",
     "cp1254": "Turkish",
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = [*CODE_PAGES, "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+"""What a file may be in, if not in UTF-8. The likeliest first."""
 SNIFFED_LINES = 400
 _PLAIN_CELL = re.compile(r"[-+\d.,/%eE]+|NA|NaN")
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
+    """None if it is no text in that encoding."""
     try:
-        return content.decode(encoding)
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
     except UnicodeError:
         return None
-
-
-def _code_page(content: bytes, account: Account) -> str:
-    sample = b"\n".join(
-        line[:4000] for line in islice((s for s in io.BytesIO(content) if not s.isascii()), 60)
-    )
-    texts = {page: text for page in CODE_PAGES if (text := _decoded(sample, page))}
-    if not texts:
-        raise InputError("It is not text in any usual encoding. Save it as CSV in UTF-8.")
-    best = max(texts, key=lambda page: known_words(texts[page]))
-    if known_words(texts[best]):
-        return best
-    # Accents stand among ASCII letters; a run of three high bytes means another script.
-    best = next(iter(texts))
-    if re.search(rb"[\x80-\xff]{3}", sample):
-        guess = from_bytes(sample, cp_isolation=list(texts)).best()
-        if guess and guess.encoding in texts:
-            best = guess.encoding
-    account.doubts.append(
-        f"The encoding is a guess ({CODE_PAGES[best]}). "
-        "If names look garbled, set the encoding option."
-    )
-    return best
-
-
-def _detected_encoding(content: bytes, account: Account) -> str:
-    start = content[:4000]
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    if start.count(0) > len(start) / 5:  # in UTF-16, every other byte of ASCII text is zero
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if _decoded(content, "utf-8") is not None:
-        return "utf-8"
-    return _code_page(content, account)
-
-
-def decode(content: bytes, encoding: str | None, account: Account) -> str:
-    encoding = encoding or _detected_encoding(content, account)
-    try:
-        text = _decoded(content, encoding)
     except LookupError as error:
         raise InputError(
             f"There is no text encoding named {encoding!r}. Try utf-8 or {', '.join(CODE_PAGES)}."
         ) from error
-    if text is None or "\0" in text.rstrip("\0"):
+    return None if "\0" in text else text
+
+
+def _guessed_encoding(content: bytes, account: Account) -> str:
+    # Figures and signs count as garble in any encoding, so none is ruled out for that. And a table
+    # has so few words that several often read equally well.
+    found = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+    fits = [(fit.chaos, _ENCODINGS.index(e)) for fit in found for e in fit.could_be_from_charset]
+    if not fits:
+        raise InputError("It is not text in any usual encoding. Save it as CSV in UTF-8.")
+    encoding = _ENCODINGS[min(fits)[1]]
+    if encoding in CODE_PAGES:
+        account.doubts.append(
+            f"The encoding is a guess ({CODE_PAGES[encoding]}). "
+            "If names look garbled, set the encoding option."
+        )
+    return encoding.replace("_", "-")
+
+
+def _text(content: bytes, given: str | None, account: Account) -> str:
+    encoding = given or "utf-8"
+    text = _decoded(content, encoding)
+    if text is None and not given:
+        encoding = _guessed_encoding(content, account)
+        text = _decoded(content, encoding)
+    if text is None:
         raise InputError(
-            f"It is not text in the {encoding} encoding. "
+            f"It is not text in the {given or 'utf-8'} encoding. "
             "Save it as CSV in UTF-8, or set the encoding option."
         )
     account.understood["Encoding"] = CODE_PAGES.get(encoding, encoding.upper())
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
+    return text
 
 
 def _with_inner_spaces_kept(line: str) -> str:
@@ -118,7 +100,7 @@ def _with_spaces_as_tabs(rows: Iterator[list[str]]) -> Iterator[list[str]]:
         is_uneven = len(row) != width or any("  " in cell for cell in row)
         words = " ".join(row).split() if is_uneven else []
         fits = len(words) == width > 1
-        if fits and (meaning_of(words[0]) == DATE or all(map(_PLAIN_CELL.fullmatch, words))):
+        if fits and (field_named(words[0]) == DATE or all(map(_PLAIN_CELL.fullmatch, words))):
             yield words
         else:
             yield row
@@ -173,7 +155,7 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterator[list[str]]:
-    text = decode(content, options.encoding, account)
+    text = _text(content, options.encoding, account)
     separator = options.separator
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text):
         text = text[declared.end() :]

@@ -1,7 +1,7 @@
 """Positions from a plain table, or from a broker's or a fund's export. `reader` runs these steps.
 
 1. `tables` finds the table of positions among the file's preamble and its other tables.
-2. `columns` settles each column's role: as the user chose, or by `roles` and `headings`.
+2. `columns` settles each column's role: as the user chose, or by `headings` and its cells.
 3. `lines` makes a line of each row: `rows` drops notes and totals, `kinds` tells cash, bonds and
    derivatives from assets, and `money` puts each value in its line's currency.
 

@@ -1,28 +1,247 @@
-"""The columns that are read, whether recognised or chosen, and the doubts about them."""
+"""Which column of a table of positions plays which role: as the user chose, or by its heading and
+its cells.
+"""
 
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from volcore.data.files.holdings.headings import fields_of, meaning
-from volcore.data.files.holdings.roles import (
-    AMOUNT,
-    first,
-    headed,
-    is_complete,
-    numeric,
-    own_roles,
-    recognised_roles,
-    side_column,
-    value_currency_column,
-    worded,
-)
+import pandas as pd
+
+from volcore.data.currencies import KNOWN_CODES, SIGNS, currency_in
+from volcore.data.files import numbers
+from volcore.data.files.dates import looks_like_date
+from volcore.data.files.grids import matches
+from volcore.data.files.holdings.headings import fields_named, meaning
 from volcore.data.files.holdings.tables import PositionTable
-from volcore.data.holdings import COLUMNS, SIZES, known_columns, refuse_misspelt
+from volcore.data.holdings import COLUMNS, KINDS, SIZES, known_columns, refuse_misspelt
 from volcore.utils.errors import InputError, require_choice
 from volcore.utils.names import some
 
+_PLACEHOLDER = r"(?i)[-–—]*|n/a|#n/a.*"
+"""Fewer than for a number, because NA and NIL are tickers."""
+SHORT = r"(?i)s|ss|short|sell|sold|sell short|short sell|verkauf"
+_SIDES = r"(?i)long|short|buy|sell|bought|sold|kauf|verkauf"
+_ACCOUNT_TYPES = r"(?i)cash|margin|short|financing"
+_AMOUNT = re.compile(r"(?i)amount")
+"""A heading that some use for units, and others for money."""
 ROLES = ("asset", *COLUMNS)
+
+
+def without_placeholders(cells: pd.Series) -> pd.Series:
+    return cells.mask(matches(cells, _PLACEHOLDER), "")
+
+
+def _holds_figures(cells: pd.Series) -> bool:
+    """Mostly, or at the top, since a footer may be longer than the table."""
+    found = numbers.is_number(cells[~numbers.is_missing(cells)])
+    return len(found) > 0 and bool(found.iloc[0] or found.mean() >= 0.5)
+
+
+def holds_currencies(cells: pd.Series) -> bool:
+    given = cells[~numbers.is_missing(cells)]
+    return len(given) > 0 and given.isin([*KNOWN_CODES, *SIGNS]).mean() > 0.6
+
+
+def _first(headings: list[str]) -> str | None:
+    return headings[0] if headings else None
+
+
+def _headed(table: PositionTable, field: str) -> list[str]:
+    """The columns that may be this field and hold something, the surest first."""
+    found = [heading for heading in table.headings if field in meaning(heading).ranks]
+    filled = [heading for heading in found if not matches(table.cells[heading], _PLACEHOLDER).all()]
+    return sorted(filled, key=lambda heading: meaning(heading).ranks[field])
+
+
+def _numeric(table: PositionTable, field: str) -> list[str]:
+    return [heading for heading in _headed(table, field) if _holds_figures(table.cells[heading])]
+
+
+def _worded(table: PositionTable, field: str) -> list[str]:
+    return [h for h in _headed(table, field) if not _holds_figures(table.cells[h])]
+
+
+def _beside(table: PositionTable, heading: str | None, step: int) -> str | None:
+    places = dict(enumerate(table.headings))
+    return None if heading is None else places.get(table.headings.index(heading) + step)
+
+
+def _own_roles(table: PositionTable) -> dict[str, str]:
+    """By the headings that `Portfolio` itself knows."""
+    found = {role: str(key) for role, key in known_columns({h: h for h in table.headings}).items()}
+    if table.headings[0] == "Column 1" and found.keys() & set(SIZES):
+        found.setdefault("asset", "Column 1")
+    return found
+
+
+def _is_complete(table: PositionTable, own: dict[str, str]) -> bool:
+    """Whether Volcore's own headings give every row a name, a size and a known kind."""
+    sizes = [own[size] for size in SIZES if size in own]
+    if "asset" not in own or not sizes:
+        return False
+    cells = table.cells[~table.cells[own["asset"]].str.fullmatch(r"(?i)(?:grand |sub)?totals?:?")]
+    sized = pd.concat([numbers.is_number(cells[size]) for size in sizes], axis=1).any(axis=1)
+    kinds_known = "kind" not in own or cells[own["kind"]].str.lower().isin(["", *KINDS]).all()
+    return bool(kinds_known and sized.all() and (cells[own["asset"]] != "").all())
+
+
+def _asset(table: PositionTable, own: dict[str, str], units: str | None) -> str | None:
+    """A ticker is the likeliest name of a line's prices, unless Volcore's own headings serve."""
+    tickers = _headed(table, "ticker")
+    if _is_complete(table, own) and (units == own.get("units") or not tickers):
+        return own["asset"]
+    candidates = [*tickers, *_headed(table, "identifier"), *_worded(table, "name")]
+    return _first(candidates) or own.get("asset")
+
+
+def _is_money(table: PositionTable, heading: str) -> bool:
+    """By a currency in its heading, or in most of its cells."""
+    signed = table.cells[heading].map(currency_in).notna().mean() > 0.5
+    return bool(meaning(heading).currency or signed)
+
+
+def _units(table: PositionTable, own: dict[str, str]) -> str | None:
+    is_vague = _AMOUNT.match(own.get("units", ""))
+    if "units" in own and (not is_vague or _is_complete(table, own)):
+        return own["units"]
+    ranks = [str(k + 1) for k in range(len(table.cells))]
+    for heading in [*_numeric(table, "units"), *_numeric(table, "par")]:
+        is_rank = len(ranks) > 2 and list(table.cells[heading]) == ranks
+        if not is_rank and not (_AMOUNT.match(heading) and _is_money(table, heading)):
+            return heading
+    return None
+
+
+def _value(table: PositionTable, own: dict[str, str], units: str | None) -> str | None:
+    """In the line's own currency, if any is."""
+    found = {}
+    for heading in _headed(table, "value"):
+        after = _beside(table, heading, 1)
+        if holds_currencies(table.cells[heading]) and after in table.unheaded:
+            found[str(after)] = meaning(heading)  # one heading over a currency and an amount
+        elif _holds_figures(table.cells[heading]):
+            found[heading] = meaning(heading)
+    if not found:
+        if "value" in own and not meaning(own["value"]).percent:
+            return own["value"]
+        amounts = [h for h in _numeric(table, "units") if _AMOUNT.match(h) and h != units]
+        return _first([heading for heading in amounts if _is_money(table, heading)])
+
+    def merit(heading: str) -> tuple[bool, bool, bool]:
+        converted = found[heading].base or found[heading].currency is not None
+        return found[heading].local, not converted, heading == own.get("value")
+
+    return max(found, key=merit)
+
+
+def _currency_columns(table: PositionTable) -> list[str]:
+    """Those headed currency, and those that hold currencies under no heading of their own."""
+    spare = [h for h in table.headings[1:] if h in table.unheaded or "value" in meaning(h).ranks]
+    return [*_worded(table, "currency"), *(h for h in spare if holds_currencies(table.cells[h]))]
+
+
+def _currency(table: PositionTable, price: str | None) -> str | None:
+    local = [
+        *_worded(table, "local currency"),
+        *(h for h in _worded(table, "currency") if meaning(h).local),
+    ]
+    found = [heading for heading in _currency_columns(table) if not meaning(heading).base]
+    of_price = [heading for heading in found if heading == _beside(table, price, 1)]
+    return _first([*local, *of_price, *found])
+
+
+def _value_currency_column(table: PositionTable, roles: Mapping[str, str]) -> str | None:
+    """The column that says what the values are in, if the table has one."""
+    value = roles.get("value")
+    found = _currency_columns(table)
+    if value in table.unheaded and _beside(table, value, -1) in found:
+        return _beside(table, value, -1)
+    if value is None or meaning(value).local or meaning(value).currency:
+        return None
+    after = _beside(table, value, 1)
+    if after in found and (len(found) > 1 or after in table.unheaded):
+        return after
+    if meaning(value).base:
+        return _first(_worded(table, "base currency"))
+    others = [heading for heading in found if heading != roles.get("currency")]
+    return others[0] if len(others) == 1 and others[0] not in table.unheaded else None
+
+
+def _kind(table: PositionTable) -> str | None:
+    """A type that is nearly always cash or margin is the account's."""
+    for heading in _worded(table, "kind"):
+        given = table.cells[heading][lambda cells: ~numbers.is_missing(cells)]
+        of_account = given.str.fullmatch(_ACCOUNT_TYPES).mean() > 0.8 and (
+            "price" in table.fields or (given.str.lower() != "cash").any()
+        )
+        is_side = given.str.fullmatch(_SIDES).all()
+        if heading.lower() != "type" or not (of_account or is_side):
+            return heading
+    return None
+
+
+def _side_column(table: PositionTable) -> str | None:
+    for heading in _worded(table, "side"):
+        shorts = table.cells[heading][lambda cells: cells.str.fullmatch(SHORT)]
+        if "kind" in meaning(heading).ranks:
+            shorts = shorts[shorts.str.len() > 2]  # as a type, S is a stock
+        if len(shorts):
+            return heading
+    return None
+
+
+def _date(table: PositionTable, own: dict[str, str]) -> str | None:
+    if "date" in own and "time" not in meaning(own["date"]).ranks:
+        return own["date"]
+    for heading in _headed(table, "statement date"):
+        if table.cells[heading][looks_like_date].nunique() > 1:
+            return heading
+    return None
+
+
+def _guessed(table: PositionTable) -> dict[str, str]:
+    """Without headings, only a column of names and one column of numbers are safe to read."""
+    names, *rest = table.headings
+    sizes = [heading for heading in rest if _holds_figures(table.cells[heading])]
+    if len(sizes) != 1 or looks_like_date(table.cells[names]).mean() > 0.5:
+        return {}
+    written = table.cells[sizes[0]]
+    total = pd.to_numeric(written.str.replace(",", "."), errors="coerce").sum()
+    role = "units"
+    if written.str.contains("%").any() or (len(written) > 1 and abs(total - 1) < 0.005):
+        role = "weight"
+    elif any(map(currency_in, written)):
+        role = "value"
+    currencies = [heading for heading in rest if holds_currencies(table.cells[heading])]
+    roles = {"asset": names, role: sizes[0]}
+    if currencies:
+        roles["currency"] = currencies[0]
+    return roles
+
+
+def recognised_roles(table: PositionTable) -> dict[str, str]:
+    if table.unheaded.issuperset(table.headings):
+        return _guessed(table)
+    own = _own_roles(table)
+    units = _units(table, own)
+    found = {
+        "asset": _asset(table, own, units),
+        "units": units,
+        "value": _value(table, own, units),
+        "weight": own.get("weight") or _first(_numeric(table, "weight")),
+        "currency": _currency(table, _first(_headed(table, "price"))),
+        "kind": _kind(table),
+        "date": _date(table, own),
+        "multiplier": own.get("multiplier") or _first(_numeric(table, "multiplier")),
+    }
+    for role in ("group", "proxy", "priced_by"):
+        found[role] = own.get(role) or _first(_headed(table, role))
+    if not any(found[size] for size in SIZES):
+        # A share of an account is the last resort: over several accounts, it adds up to more.
+        found["weight"] = _first(_numeric(table, "share"))
+        found["value"] = _first(_numeric(table, "notional"))
+    return {role: heading for role, heading in found.items() if heading is not None}
 
 
 class Columns(NamedTuple):
@@ -84,12 +303,12 @@ def doubts_about(table: PositionTable, columns: Columns) -> list[str]:
     doubts = []
     used = {*roles.values(), columns.clues.get("side"), *table.unheaded}
     unused = [h for h in table.headings if h not in used and (table.cells[h] != "").any()]
-    if AMOUNT.match(roles.get("units", "")) and "value" not in roles:
+    if _AMOUNT.match(roles.get("units", "")) and "value" not in roles:
         doubts.append(
             f"The column {roles['units']} is read as units. If it is money, choose it as the value."
         )
-    ticker = first(headed(table, "ticker"))
-    if ticker in unused and roles["asset"] in headed(table, "name"):
+    ticker = _first(_headed(table, "ticker"))
+    if ticker in unused and roles["asset"] in _headed(table, "name"):
         doubts.append(
             f"The lines are named by {roles['asset']}. If the prices go by {ticker}, choose that "
             "as the asset."
@@ -106,26 +325,26 @@ def doubts_about(table: PositionTable, columns: Columns) -> list[str]:
 
 def _is_tidy(table: PositionTable, roles: dict[str, str]) -> bool:
     """It states its kinds, or has none of an export's columns, such as a price."""
-    own = own_roles(table)
+    own = _own_roles(table)
     if any(roles[role] != own.get(role) for role in ("asset", "kind") if role in roles):
         return False
-    further = fields_of([h for h in table.headings if not known_columns({h: h})])
+    further = fields_named([h for h in table.headings if not known_columns({h: h})])
     states_kinds = own.get("kind", "").lower() == "kind"
-    return (states_kinds or further <= {"identifier"}) and is_complete(table, own)
+    return (states_kinds or further <= {"identifier"}) and _is_complete(table, own)
 
 
-def columns_of(table: PositionTable, given: Mapping[str, str] | None) -> Columns:
+def assign_columns(table: PositionTable, given: Mapping[str, str] | None) -> Columns:
     roles = _required(table) if given is None else _checked(given, table)
     found = {
-        "name": first([h for h in worded(table, "name") if h != roles["asset"]]),
-        "identifier": first([h for h in headed(table, "identifier") if h != roles["asset"]]),
-        "price": first(headed(table, "price")),
-        "par": first(numeric(table, "par")),
-        "notional": first(numeric(table, "notional")),
-        "share": first([*numeric(table, "weight"), *numeric(table, "share")]),
-        "cost": first(headed(table, "cost")),
-        "side": side_column(table),
-        "value currency": value_currency_column(table, roles),
+        "name": _first([h for h in _worded(table, "name") if h != roles["asset"]]),
+        "identifier": _first([h for h in _headed(table, "identifier") if h != roles["asset"]]),
+        "price": _first(_headed(table, "price")),
+        "par": _first(_numeric(table, "par")),
+        "notional": _first(_numeric(table, "notional")),
+        "share": _first([*_numeric(table, "weight"), *_numeric(table, "share")]),
+        "cost": _first(_headed(table, "cost")),
+        "side": _side_column(table),
+        "value currency": _value_currency_column(table, roles),
     }
     return Columns(
         roles=roles,

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from volcore.data.currencies import CODE, SIGN, currency_in
-from volcore.data.files.vocabulary import folded
+from volcore.data.vocabulary import folded, heading_key, ranked_spellings
 
 _CURRENCY = re.compile(f"{CODE}|{SIGN}")
 
@@ -74,6 +74,7 @@ _HEADINGS = {
     "trade": "transaction type, transaction date, proceeds, net amount, order id, run date",
     "time": "time, date/time, trade date, settlement date, settle date, activity date",
 }
+_RANKS = ranked_spellings(_HEADINGS)
 _LOCAL = r"\b(?:local|locale|lokale?|lokaal|lcl|native|original|instrument|trading|fw)\b"
 _BASE = r"\b(?:base|account|acct|reporting|portfolio|fund|ref|reference)\b"
 _PERCENT = r"%|\b(?:percent|percentage|pct)\b"
@@ -93,21 +94,6 @@ class Meaning(NamedTuple):
     """In thousands or millions."""
 
 
-def _key(text: str) -> str:
-    return "".join(filter(str.isalnum, folded(text)))
-
-
-def _ranks_by_key() -> dict[str, dict[str, int]]:
-    ranks: dict[str, dict[str, int]] = {}
-    for field, headings in _HEADINGS.items():
-        for rank, heading in enumerate(headings.split(",")):
-            ranks.setdefault(_key(heading), {})[field] = rank
-    return ranks
-
-
-_RANKS = _ranks_by_key()
-
-
 @lru_cache(maxsize=4096)
 def meaning(heading: str) -> Meaning:
     """Looked up as written, and then without each of the words that only qualify it."""
@@ -115,16 +101,16 @@ def meaning(heading: str) -> Meaning:
     spaced = re.sub(r"\b[a-z]{3}\b", lambda word: word[0].upper(), spaced)
     text = folded(spaced)
     core = folded(_CURRENCY.sub(" ", spaced))
-    ranks = _RANKS.get(_key(text), {})
+    ranks = _RANKS.get(heading_key(text), {})
     for qualifier in (_PERCENT, r"\(.*\)", _FILLERS, _LOCAL, _BASE):
         core = re.sub(qualifier, " ", core)
-        ranks = ranks or _RANKS.get(_key(core), {})
+        ranks = ranks or _RANKS.get(heading_key(core), {})
         if ranks:
             break
     if re.search(r"\(.*\b(?:purchase|trade|acquired|bought|cost|book)\b", text):
         ranks = {"time": 0} if "date" in ranks else {"cost": 0}
     if re.match(r"(?:account|acct|portfolio|fund) (?:name|type|code|ticker|symbol)", text):
-        ranks = _RANKS.get(_key(text), {})  # these describe the holder, and no position
+        ranks = _RANKS.get(heading_key(text), {})  # these describe the holder, and no position
     percent = bool(re.search(_PERCENT, text))
     if percent and ranks.keys() & {"value", "notional", "units"}:
         ranks = {"share": len(_RANKS)}
@@ -138,5 +124,5 @@ def meaning(heading: str) -> Meaning:
     )
 
 
-def fields_of(headings: list[str]) -> set[str]:
+def fields_named(headings: list[str]) -> set[str]:
     return {field for heading in headings for field in meaning(heading).ranks}

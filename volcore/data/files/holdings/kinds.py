@@ -2,13 +2,13 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from volcore.data.currencies import CODE, KNOWN_CODES
-from volcore.data.files.holdings.cells import lacks_units, near
 from volcore.data.files.options import Account
-from volcore.data.files.vocabulary import folded
 from volcore.data.holdings import KINDS
+from volcore.data.vocabulary import folded
 from volcore.utils.names import some
 
 UNSUPPORTED = "unsupported"
@@ -47,6 +47,21 @@ _OPTION = (
     r"(?i)^-?[A-Z.]{1,6}\d? *\d{6}[CP]\d|\d.*\d.* (?:call|put)$|\b(?:call|put)\b.*\d+/\d+/\d+|"
     r"(?:\d{1,2}[A-Z]{3}\d\d|\d+/\d+/\d+) (?:[\d.]+ [CP]\b|[CP] ?\d)"
 )
+
+
+def listed(lines: pd.DataFrame, chosen: pd.Series) -> str:
+    """The names of the chosen lines, for a message."""
+    return some(list(lines["label"][chosen].replace("", "Cash").unique()))
+
+
+def lacks_units(lines: pd.DataFrame) -> pd.Series:
+    """The lines without units, in a table where others have them."""
+    return lines["units"].isna() & bool(lines["units"].notna().any())
+
+
+def near(left: pd.Series, right: pd.Series | float, tolerance: float) -> pd.Series:
+    """Within a share of the right side; false where either is missing."""
+    return (left - right).abs() <= tolerance * np.abs(right)
 
 
 def kind_of_class(text: str) -> str | None:
@@ -109,7 +124,7 @@ def _by_figures(lines: pd.DataFrame) -> pd.Series:
     return kinds
 
 
-def kinds_of(lines: pd.DataFrame, account: Account) -> pd.Series:
+def inferred_kinds(lines: pd.DataFrame, account: Account) -> pd.Series:
     """By the line's class, else its name and figures, else the title over it."""
     stated = lines["kind"].map(kind_of_class).astype(object)
     inferred = _by_figures(lines)
@@ -127,8 +142,6 @@ def kinds_of(lines: pd.DataFrame, account: Account) -> pd.Series:
             f"These types are not known, and are read as assets: {some(list(unknown.unique()))}."
         )
     for kind in ("cash", "bond", "option"):
-        if len(guessed := lines["label"][stated.isna() & (kinds == kind)].replace("", "Cash")):
-            account.doubts.append(
-                f"These are read as {kind} lines: {some(list(guessed.unique()))}."
-            )
+        if (guessed := stated.isna() & (kinds == kind)).any():
+            account.doubts.append(f"These are read as {kind} lines: {listed(lines, guessed)}.")
     return kinds

@@ -3,12 +3,19 @@
 import pandas as pd
 
 from volcore.data.currencies import SIGNS, currency_in
-from volcore.data.files.holdings import cells, money, rows
-from volcore.data.files.holdings.columns import ROLES, Columns
-from volcore.data.files.holdings.dates import statement_dates
+from volcore.data.files import numbers
+from volcore.data.files.dates import looks_like_date, parse_dates
+from volcore.data.files.grids import first_key
+from volcore.data.files.holdings import money, rows
+from volcore.data.files.holdings.columns import ROLES, SHORT, Columns, without_placeholders
 from volcore.data.files.holdings.headings import meaning
-from volcore.data.files.holdings.kinds import UNSUPPORTED, is_cash_phrase, kind_of_class, kinds_of
-from volcore.data.files.holdings.roles import SHORT
+from volcore.data.files.holdings.kinds import (
+    UNSUPPORTED,
+    inferred_kinds,
+    is_cash_phrase,
+    kind_of_class,
+    listed,
+)
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import COLUMNS, MOST_WEIGHT, NUMBERS, SIZES
@@ -17,6 +24,54 @@ from volcore.utils.names import some
 
 _FIGURES = ["price", "par", "notional", "share", "cost"]
 _CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
+
+
+def _are_statements(lines: pd.DataFrame) -> bool:
+    """Statements list much the same assets on each date. Lots and quotes do not."""
+    stated = lines[lines["date"] != ""].drop_duplicates(["label", "date"])
+    fullness = len(stated) / (stated["label"].nunique() * stated["date"].nunique())
+    return fullness > 0.6
+
+
+def _statement_dates(
+    lines: pd.DataFrame, columns: Columns, date_format: str | None, account: Account
+) -> pd.Series:
+    """Missing throughout, unless the column dates the whole book."""
+    written = lines["date"][lines["date"] != ""]
+    nothing = pd.Series(None, lines.index, dtype=object)
+    if written.empty:
+        return nothing
+    heading = columns.roles["date"]
+    if written.nunique() > 1 and heading.lower() in ("date", "datum"):
+        has_prices = bool(columns.clues.keys() & {"cost", "price"}) and not columns.tidy
+        only_costs = "cost" in columns.clues and "value" not in columns.roles
+        are_statements = _are_statements(lines)
+        if has_prices and (only_costs or not are_statements):
+            account.doubts.append(
+                f"The column {heading} seems to date purchases or prices, and is not used. If "
+                "each date lists the whole book, head it As of."
+            )
+            return nothing
+        if has_prices or not are_statements:
+            account.doubts.append(
+                f"Each date under {heading} is read as a statement of the whole book. If they are "
+                "dates of purchase, leave that column out."
+            )
+    is_one_statement = written.nunique() == 1 and not columns.tidy
+    try:
+        if not (readable := looks_like_date(written, date_format)).all():
+            row = first_key(~readable)
+            raise InputError(
+                f"{lines['label'][row]}, on row {row}: {written[row][:40]!r} is not a date. "
+                "Write it as 2024-12-31."
+            )
+        days = parse_dates(written, date_format, account).reindex(lines.index)
+    except InputError:
+        if not is_one_statement:
+            raise
+        account.doubts.append(f"The date {written.iloc[0][:40]} is unclear, and is not used.")
+        return nothing
+    return days.ffill().bfill() if is_one_statement else days
 
 
 def _text(table: PositionTable, columns: Columns, account: Account) -> pd.DataFrame:
@@ -29,7 +84,7 @@ def _text(table: PositionTable, columns: Columns, account: Account) -> pd.DataFr
     text = pd.DataFrame({field: found.get(field, "") for field in [*ROLES, *_CLUES]}, sized.index)
     text = text.astype("str")
     if not columns.tidy:
-        text = text.apply(cells.without_placeholders)
+        text = text.apply(without_placeholders)
         text["asset"] = text["asset"].str.rstrip("*").str.strip("\ufeff\u200b ")
     label = text["asset"]
     for other in ("name", "identifier"):
@@ -59,19 +114,51 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
     return {"currency": own, "value currency": coded(text["value currency"]).fillna(of_value)}
 
 
+def _decimal_mark(text: pd.DataFrame, account: Account) -> str:
+    """By the sizes; where they leave it open, by the prices and the other figures."""
+    sizes = numbers.bare(pd.concat([text[role] for role in NUMBERS]))
+    in_file = numbers.evidence(numbers.bare(pd.concat([text[clue] for clue in _FIGURES])))
+    default = "." if account.understood.get("Separator") == "Comma" else None
+    return numbers.decimal_mark(sizes, in_file, default, "the positions", by_date=False)
+
+
+def _figures(written: pd.Series, mark: str, role: str, names: pd.Series) -> pd.Series:
+    """A column that goes into the holdings, so a cell that is no number stops the reading."""
+    wrong = ~numbers.is_missing(written) & ~numbers.is_number(written)
+    if wrong.any():
+        row = first_key(wrong)
+        raise InputError(
+            f"{names[row]}, on row {row}: its {role} must be a number, not "
+            f"{written[row][:40]!r}. Correct that cell."
+        )
+    return numbers.parse(numbers.bare(written), written, mark, f"the column {role}")
+
+
+def _figures_where_readable(written: pd.Series, mark: str) -> pd.Series:
+    """A column that only serves as evidence."""
+    cells = numbers.bare(written.str.replace(r"(\d)p$", r"\1", regex=True))
+    cells = cells[numbers.is_number(cells) & ~cells.str.contains("[KMB]")]
+    try:
+        return numbers.parse(cells, written, mark, "")
+    except InputError:
+        return pd.Series(float("nan"), written.index)
+
+
 def _parsed(text: pd.DataFrame, columns: Columns, mark: str, account: Account) -> pd.DataFrame:
-    lines = text.assign(
-        **_currencies(text, columns, account), percent=text["weight"].str.contains("%")
-    )
+    currencies = _currencies(text, columns, account)
+    empty = dict.fromkeys([*NUMBERS, *_FIGURES], float("nan"))
+    lines = text.assign(**currencies, **empty, percent=text["weight"].str.contains("%"))
     for role in NUMBERS:
-        lines[role] = cells.figures(text[role], mark, role, text["label"])
-        if role in columns.roles and meaning(columns.roles[role]).scaled:
+        if role not in columns.roles:
+            continue
+        lines[role] = _figures(text[role], mark, role, text["label"])
+        if meaning(columns.roles[role]).scaled:
             account.doubts.append(
                 f"The column {columns.roles[role]} seems to be in thousands or millions, and is "
                 "read as it stands. If so, multiply it out."
             )
-    for clue in _FIGURES:
-        lines[clue] = cells.figures_where_readable(text[clue], mark)
+    for clue in columns.clues.keys() & _FIGURES:
+        lines[clue] = _figures_where_readable(text[clue], mark)
     return lines
 
 
@@ -96,7 +183,7 @@ def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     short = lines["side"].str.fullmatch(SHORT) | titled
     if not short.any():
         return lines
-    names = some(list(lines["label"][short].unique()))
+    names = listed(lines, short)
     account.doubts.append(f"These are marked as short or sold, and count as negative: {names}.")
     sizes = [*SIZES, "par", "notional"]
     return lines.assign(**{size: lines[size].mask(short, -lines[size].abs()) for size in sizes})
@@ -114,7 +201,7 @@ def _as_stated(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     is_code = lines["asset"].str.fullmatch("[A-Z]{3}")
     if (unsure := like_cash & ~is_cash & ~(is_code & in_another)).any():
         account.doubts.append(
-            f"{some(list(lines['asset'][unsure].unique()))} is read as an asset. If it is cash, "
+            f"{listed(lines, unsure)} is read as an asset. If it is cash, "
             "write cash beside it in a column headed kind."
         )
     kinds = lines["kind"].str.lower().replace("", "asset")
@@ -122,7 +209,7 @@ def _as_stated(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
 
 
 def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
-    kinds = kinds_of(lines, account)
+    kinds = inferred_kinds(lines, account)
     if columns.roles.get("kind", "").lower() == "kind":  # a slip there is refused, not guessed at
         unknown = (lines["kind"] != "") & lines["kind"].map(kind_of_class).isna()
         kinds = kinds.mask(unknown, lines["kind"])
@@ -130,7 +217,7 @@ def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.
     if "units" in columns.roles:
         lines["units"] = lines["units"].fillna(lines["par"])
     if (unsupported := kinds == UNSUPPORTED).any():
-        names = some(list(lines["label"][unsupported].unique()))
+        names = listed(lines, unsupported)
         account.doubts.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
     lines = money.with_cash_currencies(lines[~unsupported], account)
     return money.with_notionals(lines, account)
@@ -184,22 +271,18 @@ def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd
     return weights
 
 
-def lines_of(
+def read_lots(
     table: PositionTable, columns: Columns, options: ReadOptions, account: Account
 ) -> pd.DataFrame:
     """A row per lot, indexed by asset, for `checked_holdings`."""
     text = _text(table, columns, account)
-    mark = options.decimal or cells.decimal_mark(
-        sizes=[text[role] for role in NUMBERS],
-        others=[text[clue] for clue in _FIGURES],
-        account=account,
-    )
+    mark = options.decimal or _decimal_mark(text, account)
     lines = _parsed(text, columns, mark, account)
     lines = _positions(lines, columns, account)
     lines = _signed(lines, account)
     if lines.empty:
         raise InputError("It has totals but no positions. Add a row for each.")
-    lines = lines.assign(date=statement_dates(lines, columns, options.date_format, account))
+    lines = lines.assign(date=_statement_dates(lines, columns, options.date_format, account))
     lines["weight"] = _as_fractions(lines, columns, account)
     if columns.tidy:
         lines = money.with_own_values(_as_stated(lines, account), columns, account)
@@ -209,12 +292,8 @@ def lines_of(
         lines = money.with_cash_amounts(lines)
         lines["label"] = _named_apart(lines, account)
         # Two accounts may class one security differently.
-        lines["group"] = (
-            lines["group"]
-            .where(lambda group: group != "")
-            .groupby(lines["label"])
-            .transform("first")
-        )
+        groups = lines["group"].where(lines["group"] != "")
+        lines["group"] = groups.groupby(lines["label"]).transform("first")
     money.check_against_prices(lines, account)
     if (unnamed := lines["label"] == "").any():
         raise InputError(f"Row {unnamed.idxmax()} has no asset. Name it, or remove it.")

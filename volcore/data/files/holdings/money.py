@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.currencies import currency_code, major, minor, per_major
-from volcore.data.files.holdings.cells import near
 from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.holdings.headings import meaning
-from volcore.data.files.holdings.kinds import currency_named
+from volcore.data.files.holdings.kinds import currency_named, listed, near
 from volcore.data.files.options import Account
 from volcore.utils.names import some
 
@@ -21,10 +20,6 @@ def _majors(codes: pd.Series) -> pd.Series:
     return codes.map(lambda code: major(currency_code(code) or code), na_action="ignore")
 
 
-def _names(lines: pd.DataFrame, chosen: pd.Series) -> str:
-    return some(list(lines["label"][chosen].replace("", "Cash").unique()))
-
-
 def _shares_follow_values(lines: pd.DataFrame) -> bool:
     """Weights are in proportion to the values only if those are all in one currency."""
     both = lines[lines["value"].notna() & lines["share"].notna()]
@@ -36,7 +31,7 @@ def _shares_follow_values(lines: pd.DataFrame) -> bool:
     return len(ratios) > 1 and bool(near(ratios, ratios.median(), 0.02).all())
 
 
-def _unmarked_values_in(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Series:
+def _implied_currency(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Series | str:
     """Where nothing says what the values are in, the weights and the prices tell."""
     own = lines["currency"]
     currencies = _majors(own)
@@ -48,18 +43,16 @@ def _unmarked_values_in(lines: pd.DataFrame, columns: Columns, account: Account)
     by_currency = agrees[tested].groupby(currencies[tested]).mean() >= 0.5
     if not by_currency.all():
         matching = by_currency.index[by_currency]
-        return pd.Series(matching[0] if len(matching) == 1 else _BASE, own.index, dtype=object)
+        return matching[0] if len(matching) == 1 else _BASE
     if _shares_follow_values(lines):
         # Only cash in that currency is worth its own amount.
         at_par = currencies[(lines["kind"] == "cash") & near(value, lines["units"].abs(), 1e-6)]
-        return pd.Series(
-            at_par.iloc[0] if at_par.nunique() == 1 else _BASE, own.index, dtype=object
-        )
+        return at_par.iloc[0] if at_par.nunique() == 1 else _BASE
     # A file that calls a currency local has another one for its values.
     called_local = "local currency" in meaning(columns.roles.get("currency", "")).ranks
     untested = currencies.nunique() > 1 and len(by_currency) < 2
     if called_local and untested:
-        return pd.Series(_BASE, own.index, dtype=object)
+        return _BASE
     if untested or (called_local and currencies.nunique() == 1):
         account.doubts.append(
             f"The column {columns.roles['value']} is read as in each line's own currency. If it "
@@ -79,7 +72,7 @@ def _values_in(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Se
         stated = stated.fillna(_majors(lines["currency"]))
     if stated[lines["value"].notna() & lines["currency"].notna()].notna().all():
         return stated
-    return stated.fillna(_unmarked_values_in(lines, columns, account))
+    return stated.fillna(_implied_currency(lines, columns, account))
 
 
 def _in_major_units(lines: pd.DataFrame, values_in: pd.Series) -> pd.Series:
@@ -104,12 +97,12 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
     if (unvalued := dropped & (lines["kind"] != "cash")).any():
         account.doubts.append(
             f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized "
-            f"by their units alone: {_names(lines, unvalued)}."
+            f"by their units alone: {listed(lines, unvalued)}."
         )
     if (moved := converted & ~counted).any():
         account.doubts.append(
             f"The column {heading} is in {values_in[moved].iloc[0]}, so these lines are taken to "
-            f"be in it too, and their currency risk is missed: {_names(lines, moved)}. To include "
+            f"be in it too, and their currency risk is missed: {listed(lines, moved)}. To include "
             "it, give their values in their own currencies."
         )
     # Portfolio would take cash that is called JPY to be yen.
@@ -162,7 +155,7 @@ def with_notionals(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     notional = notional.mask(lines["units"].notna(), notional.abs() * np.sign(lines["units"]))
     if (unknown := futures & multiplier.isna() & lines["units"].notna()).any():
         account.doubts.append(
-            f"These futures have no multiplier, so 1 is taken: {_names(lines, unknown)}. Add a "
+            f"These futures have no multiplier, so 1 is taken: {listed(lines, unknown)}. Add a "
             "column headed multiplier."
         )
     return lines.assign(
@@ -179,11 +172,11 @@ def check_against_prices(lines: pd.DataFrame, account: Account) -> None:
     ratio = (lines["value"] / worth).where((lines["kind"] == "asset") & (worth != 0))
     if (odd := ratio.notna() & ~ratio.abs().between(0.5, 2)).any():
         account.doubts.append(
-            f"Units times price is far from the value for {_names(lines, odd)}. Check their kind, "
+            f"Units times price is far from the value for {listed(lines, odd)}. Check their kind, "
             "multiplier and currency; a price in pence needs the currency GBp."
         )
     if (opposed := (lines["kind"] == "asset") & (lines["units"] * lines["value"] < 0)).any():
         account.doubts.append(
-            f"The units and the value differ in sign for {_names(lines, opposed)}. The units "
+            f"The units and the value differ in sign for {listed(lines, opposed)}. The units "
             "count, so make them negative for a short position."
         )

@@ -6,9 +6,8 @@ from typing import Unpack
 
 import pandas as pd
 
-from volcore.data.files.holdings.columns import columns_of, doubts_about
-from volcore.data.files.holdings.lines import lines_of
-from volcore.data.files.holdings.roles import recognised_roles
+from volcore.data.files.holdings.columns import assign_columns, doubts_about, recognised_roles
+from volcore.data.files.holdings.lines import read_lots
 from volcore.data.files.holdings.tables import table_in
 from volcore.data.files.options import FormatOptions, ReadOptions
 from volcore.data.files.reader import file_content, naming
@@ -40,8 +39,8 @@ def holdings_in(
     """The holdings, and what must be said about how they were read."""
     with naming(name):
         table, account = table_in(content, options)
-        chosen = columns_of(table, columns)
-        holdings = checked_holdings(lines_of(table, chosen, options, account))
+        chosen = assign_columns(table, columns)
+        holdings = checked_holdings(read_lots(table, chosen, options, account))
     account.doubts += doubts_about(table, chosen)
     closed = (holdings[SIZES].fillna(0) == 0).all(axis=1).groupby(level=0).transform("all")
     given = holdings[~closed.to_numpy()].dropna(axis=1, how="all")

@@ -9,9 +9,8 @@ import pandas as pd
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.grids import cell_by_cell
-from volcore.data.files.holdings.cells import holds_currencies, is_figure, lacks_units
-from volcore.data.files.holdings.columns import Columns
-from volcore.data.files.holdings.kinds import is_cash_phrase, kind_of_class
+from volcore.data.files.holdings.columns import Columns, holds_currencies
+from volcore.data.files.holdings.kinds import is_cash_phrase, kind_of_class, lacks_units
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account
 from volcore.data.holdings import SIZES
@@ -86,7 +85,7 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
     cells = table.cells[~_repeated_lots(table.cells)]
     known = columns.roles | columns.clues
     sizes = cells[[known[size] for size in (*SIZES, "par") if size in known]]
-    sized = cell_by_cell(sizes, is_figure).any(axis=1)
+    sized = cell_by_cell(sizes, numbers.is_number).any(axis=1)
     blank = cell_by_cell(sizes, numbers.is_missing).all(axis=1)
     below = ~sized[::-1].cummax()[::-1]  # after the last row with a size
     filled = (cells != "").sum(axis=1)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.data.files import numbers, typed
-from volcore.data.files.cells import read_cells
+from volcore.data.files import numbers
+from volcore.data.files.cells import read_cells, visible_sheets
 from volcore.data.files.grids import cell_by_cell
-from volcore.data.files.holdings.cells import is_figure
-from volcore.data.files.holdings.headings import fields_of, meaning
+from volcore.data.files.holdings.headings import fields_named, meaning
 from volcore.data.files.holdings.kinds import is_cash_phrase
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import SIZES, known_columns
@@ -44,7 +43,7 @@ class PositionTable:
 
     @property
     def fields(self) -> set[str]:
-        return fields_of(self.headings)
+        return fields_named(self.headings)
 
     @property
     def lists_trades(self) -> bool:
@@ -55,7 +54,7 @@ class PositionTable:
         return deals and bool(self.fields & {"time", "date", "statement date"})
 
 
-def _cells_of(grid: pd.DataFrame, row: int) -> list[str]:
+def _row_cells(grid: pd.DataFrame, row: int) -> list[str]:
     return list(map(str, grid.loc[row]))
 
 
@@ -73,18 +72,16 @@ def _table(headings: list[str], body: pd.DataFrame, title: str = "") -> Position
     )
 
 
+def _has_own_headings(cells: list[str]) -> bool:
+    columns = known_columns(dict(enumerate(cells)))
+    return ("asset" in columns or cells[0] == "") and any(size in columns for size in SIZES)
+
+
 def _heads_positions(cells: list[str]) -> bool:
     fields = [meaning(cell).ranks.keys() for cell in cells]
     amounts = {place for place, found in enumerate(fields) if found & AMOUNTS}
     names = {place for place, found in enumerate(fields) if found & NAMES}
-    if amounts and names and len(amounts | names) > 1:
-        return True
-    return _has_own_headings(cells)
-
-
-def _has_own_headings(cells: list[str]) -> bool:
-    columns = known_columns(dict(enumerate(cells)))
-    return ("asset" in columns or cells[0] == "") and any(size in columns for size in SIZES)
+    return bool(amounts and names and len(amounts | names) > 1) or _has_own_headings(cells)
 
 
 def _tagged_tables(grid: pd.DataFrame, account: Account) -> list[PositionTable]:
@@ -114,7 +111,7 @@ def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
     near_top = pd.Series(range(len(grid)), grid.index) < HEADING_ROWS
     several = (counts > 1) | (grid[0] == "")
     for row in grid.index[(~has_figure | near_top) & several]:
-        cells = _cells_of(grid, row)
+        cells = _row_cells(grid, row)
         if has_figure[row]:
             found = not rows and _has_own_headings(cells) and before_figures[row]
         elif rows and row == rows[-1] + 1 and not cells[0]:
@@ -137,7 +134,7 @@ def _title_row(grid: pd.DataFrame, heading_row: int) -> int | None:
 
 
 def _headed_tables(grid: pd.DataFrame) -> list[PositionTable]:
-    has_figure = cell_by_cell(grid, is_figure).any(axis=1)
+    has_figure = cell_by_cell(grid, numbers.is_number).any(axis=1)
     starts = _heading_rows(grid, has_figure)
     title_rows = [_title_row(grid, start) for start in starts]
     tables = []
@@ -145,14 +142,14 @@ def _headed_tables(grid: pd.DataFrame) -> list[PositionTable]:
         body = grid.loc[start + 1 :]
         if k + 1 < len(starts):
             body = body[body.index < (title_rows[k + 1] or starts[k + 1])]
-        headings = _cells_of(grid, start)
+        headings = _row_cells(grid, start)
         if start + 1 in body.index and not has_figure[start + 1]:
             second = list(body.iloc[0])
             if not second[0] and sum(map(bool, second)) > 1:
                 headings = [" ".join(parts).strip() for parts in zip(headings, second, strict=True)]
                 body = body.iloc[1:]
         title_row = title_rows[k]
-        title = "".join(_cells_of(grid, title_row)) if title_row else ""
+        title = "".join(_row_cells(grid, title_row)) if title_row else ""
         tables.append(_table(headings, body, title))
     return tables
 
@@ -173,9 +170,8 @@ def _aligned(table: PositionTable, main: PositionTable) -> pd.DataFrame:
     """Its cells, under the main table's heading wherever that means the same."""
 
     def sense(heading: str) -> tuple[object, ...]:
-        found = meaning(heading)
-        fields = frozenset(found.ranks)
-        return fields, found.currency, found.local, found.base, found.percent, found.scaled
+        ranks, *qualifiers = meaning(heading)
+        return frozenset(ranks), *qualifiers
 
     free = {sense(heading): heading for heading in main.headings if heading not in table.cells}
     own = [name for name in table.headings if meaning(name).ranks and name not in main.cells]
@@ -208,7 +204,7 @@ def _joined(tables: list[PositionTable], account: Account) -> PositionTable:
 
 def _report_cash_above(preamble: pd.DataFrame, account: Account) -> None:
     for row, cells in preamble[preamble[0].map(is_cash_phrase).astype(bool)].iterrows():
-        if len(amounts := cells[is_figure(cells) & cells.str.contains("[1-9]")]):
+        if len(amounts := cells[numbers.is_number(cells) & cells.str.contains("[1-9]")]):
             account.doubts.append(
                 f"Row {row} gives cash of {amounts.iloc[0]} above the table, which is not read. "
                 "To include it, add it as a line."
@@ -228,7 +224,7 @@ def _recognised(grid: pd.DataFrame, account: Account) -> PositionTable | None:
 def _by_shape(grid: pd.DataFrame) -> PositionTable | None:
     """Where no heading is known: from the first row with a number that is as wide as most."""
     counts = (grid != "").sum(axis=1)
-    has_figure = cell_by_cell(grid, is_figure).any(axis=1)
+    has_figure = cell_by_cell(grid, numbers.is_number).any(axis=1)
     data = counts[has_figure & (counts > 1)]
     if data.empty:
         return None
@@ -251,9 +247,8 @@ def _grids(content: bytes, options: ReadOptions) -> Iterator[tuple[str, pd.DataF
             break
     if options.sheet or "Sheet" not in account.understood or "Unpacked" in account.understood:
         return
-    sheets = typed.xlsx_sheets(content) if content.startswith(b"PK") else typed.xls_sheets(content)
-    for title, sheet in sheets.items():
-        if sheet.visible and title != account.understood["Sheet"] and any(map(any, sheet.rows())):
+    for title in visible_sheets(content):
+        if title != account.understood["Sheet"]:
             other = Account(doubts=[f"Only the sheet {title} was read."])
             yield "", read_cells(content, replace(options, sheet=title), other), other
 

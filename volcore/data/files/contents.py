@@ -5,7 +5,7 @@ import pandas as pd
 
 from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.table import FileSeries
-from volcore.data.likeness import LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD, widening
+from volcore.data.plausibility import LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD, widening
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 

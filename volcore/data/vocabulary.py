@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 ADJUSTED = "adjusted close"
 CLOSE = "close"
@@ -81,14 +82,27 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _key(heading: str) -> str:
+def heading_key(heading: str) -> str:
+    """What two spellings of a heading have in common: its letters and digits, folded."""
     return "".join(filter(str.isalnum, folded(heading)))
 
 
-_MEANINGS = {_key(word): meaning for meaning, words in _WORDS.items() for word in words.split(",")}
+def ranked_spellings(spellings: Mapping[str, str]) -> dict[str, dict[str, int]]:
+    """From each field's headings, with commas between them and the surest first: by heading key,
+    the fields that it may stand for, and its rank in each.
+    """
+    ranks: dict[str, dict[str, int]] = {}
+    for field, headings in spellings.items():
+        for rank, heading in enumerate(headings.split(",")):
+            ranks.setdefault(heading_key(heading), {})[field] = rank
+    return ranks
 
 
-def meaning_of(heading: str) -> str | None:
+_RANKS = ranked_spellings(_WORDS)
+_FIELDS = {key: field for key, ranks in _RANKS.items() for field in ranks}
+
+
+def field_named(heading: str) -> str | None:
     """Of a whole heading, apart from numbering and any unit in brackets."""
     bare = re.sub(
         r"^\d+\.\s|\.\d+$|\s*[(\[（].*[)\]）]\s*$|\s(in\s)?(USD|EUR|GBP|CHF|JPY)$",
@@ -98,14 +112,13 @@ def meaning_of(heading: str) -> str | None:
     bare = re.sub(
         r"^((?:Adj )?Close)\*{0,2}\s+(Close|Adjusted close) price adjusted.*", r"\1", bare
     )  # pasted from Yahoo
-    keys = (_key(heading[:200]), _key(bare), _PRICE_SUFFIX.sub("", _key(bare)))
-    return next((_MEANINGS[key] for key in keys if key in _MEANINGS), None)
+    keys = (heading_key(heading[:200]), heading_key(bare), _PRICE_SUFFIX.sub("", heading_key(bare)))
+    return next((_FIELDS[key] for key in keys if key in _FIELDS), None)
 
 
 def ticker_rank(heading: str) -> int:
     """Lower for a surer identifier: a permanent number, then a symbol, then a name."""
-    order = list(_MEANINGS)
-    return order.index(_key(heading)) if _key(heading) in order else len(order)
+    return _RANKS.get(heading_key(heading), {}).get(TICKER, len(_RANKS))
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
@@ -115,19 +128,8 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     breaks = list(re.finditer(r"[\s._,:|/'\"()-]+", heading[:200]))
     splits = [(heading[: gap.start()], heading[gap.end() :]) for gap in breaks]
     for name, part in splits + [(after, before) for before, after in reversed(splits)]:
-        meaning = _MEANINGS.get(_PRICE_SUFFIX.sub("", _key(part)))
+        meaning = _FIELDS.get(_PRICE_SUFFIX.sub("", heading_key(part)))
         name = name.strip(" '\"(),")
         if name and meaning not in (None, DATE, TICKER, SIZE):
             return name, meaning
     return heading, None
-
-
-def known_words(text: str) -> int:
-    """How many headings with letters beyond ASCII a text holds, which tells a right decoding from a
-    wrong one.
-    """
-    return sum(
-        meaning_of(cell) is not None
-        for cell in re.split(r'[,;\t|"\r\n]+', text)
-        if not cell.isascii()
-    )
