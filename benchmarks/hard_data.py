@@ -11,13 +11,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+from volcore.analysis.study import Study
 
 import volcore as vc
 from benchmarks._shared import header, row
 from volcore.analysis.catalogue import MODELS
 from volcore.analysis.cost import INTERVALS
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.copula.families import FAMILIES
 from volcore.models.volatility.variances import VARIANCES

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 from skfolio import datasets
+from volcore.analysis.study import Study
 
 import volcore as vc
 from benchmarks._shared import header, row
 from volcore.analysis import hedging
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 
 DAYS = 2000
 NAMES = [*hedging.HEDGE_MODELS, *(f"{name}:law=score" for name in hedging.COPULA_MODELS)]

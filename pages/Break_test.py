@@ -9,7 +9,7 @@ from volcore.analysis import events
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.cost import scan_seconds
 from volcore.analysis.defaults import OPTIONS
-from volcore.data.labels import Moment, moment_of
+from volcore.data.labels import Moment, to_moment
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.volatility.breaks import BreakTest, break_scan, break_test
 from volcore.reporting import snippets
@@ -61,7 +61,7 @@ def _scan(analysis: Analysis, series: pd.Series, test: BreakTest) -> None:
         scan = RESULTS.get(("scan", model, digest(series)), lambda: break_scan(model, series))
     show.say(scan_headline(scan))
     show.chart(scan_statistics(scan).update_layout(height=260), "Scan of dates")
-    likeliest = moment_of(cast(pd.Timestamp | int, scan.date))  # a page's rows have no other labels
+    likeliest = to_moment(cast(pd.Timestamp | int, scan.date))  # a page's rows have no other labels
     st.button("Show that date", on_click=state.choose, kwargs={DATE: likeliest})
     if scan.date == test.date:
         advice = "so trust the scan's p-value and not the one at the top"
@@ -75,7 +75,7 @@ with frame.page("Break test", "Did an event alter this market?") as analysis:
     with for_series:
         series = pickers.one_series(analysis)
     with for_date:
-        first, last = map(moment_of, series.index[[0, -1]])
+        first, last = map(to_moment, series.index[[0, -1]])
         help = "The first date under the new conditions."
         day = controls.day("Date", DATE, first, last, events.opening_day(series), help)
     with for_event:

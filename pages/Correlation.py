@@ -10,7 +10,7 @@ from volcore.analysis.catalogue import MODELS
 from volcore.analysis.correlation import Correlations, Pair, fittable, pair_name
 from volcore.analysis.cost import joint_fit_seconds
 from volcore.analysis.volatility import usable_fit
-from volcore.data.labels import label_of, moment_of
+from volcore.data.labels import to_label, to_moment
 from volcore.evaluation.selection import compare_fits
 from volcore.models.covariance.dcc.second_stage import COMPOSITE_ABOVE
 from volcore.reporting import snippets
@@ -39,12 +39,12 @@ def _paths(found: Correlations, pair: Pair, height: int) -> None:
 
 def _matrix(found: Correlations, lead: str) -> None:
     with st.columns(4)[0]:
-        start, end = map(moment_of, found.days[[0, -1]])
+        start, end = map(to_moment, found.days[[0, -1]])
         day = controls.day(
             "Date", "matrix.date", start, end, end, "A date without data shows the one before it."
         )
     with show.working():
-        matrix = found.matrix(lead, label_of(day))
+        matrix = found.matrix(lead, to_label(day))
     notes = [f"The matrix is for {day_text(matrix.index.name)}."]
     if len(matrix) > CLUSTERED_ABOVE:
         notes.append(

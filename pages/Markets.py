@@ -3,8 +3,8 @@
 import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
-from volcore.data.holes import GAP, SHORT_HISTORY
 from volcore.data.period import DAY
+from volcore.data.plausibility import GAP, SHORT_HISTORY
 from volcore.evaluation.diagnostics import summary
 from volcore.reporting import snippets
 from volcore.reporting.charts.style import lines

@@ -30,7 +30,7 @@ from volcore.reporting.volatility import (
     volatility_headline,
 )
 from volcore.reporting.window_lab import windows_sentence
-from volcore.ui.lessons.guided_studies import GUIDES, beats_the_others
+from volcore.ui.classroom.guided import GUIDES, beats_the_others
 
 
 def noise(seed=0, size=1500):

@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from volcore.analysis.study import Study
+from volcore.ui.lessons import guided, power, simulator
+from volcore.ui.lessons.square_root import MODEL
 
 import volcore as vc
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.ui.lessons import guided, power, simulator
-from volcore.ui.lessons.averaging import AVERAGE, Averaging
-from volcore.ui.lessons.distributions import Tails, likeliest_shape, standardised
-from volcore.ui.lessons.one_window import OneWindow
-from volcore.ui.lessons.square_root import MODEL, SquareRoot
+from volcore.ui.classroom.averaging import AVERAGE, Averaging
+from volcore.ui.classroom.distributions import Tails, likeliest_shape, standardised
+from volcore.ui.classroom.one_window import OneWindow
+from volcore.ui.classroom.square_root import SquareRoot
 
 STUDENT = DISTRIBUTIONS["t"]
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.data.files.terms import terms_in
+from volcore.data.files.forecasts import terms_in
 
 STORED = Path(__file__).parents[1] / "stored"
 SHORT = ("--assets", "SP500,WTI", "--start", "2014-01-01")

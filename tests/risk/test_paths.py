@@ -76,7 +76,7 @@ def unit_diagonal(q):
 )
 def test_a_path_is_the_model_run_on_its_own_returns(model, sp500):
     request = make_request(sp500.iloc[:1010], 1000, horizon=6, refit_every=20)
-    outlook = roll_margins(model.specification, request)[0].filter(slice(0, 1)).outlook(slice(0, 1))
+    outlook = roll_margins(model.specification, request)[0].filter(slice(0, 1)).forecast[0:1]
     shocks = np.random.default_rng(1).normal(0, 1.5, (6, 700))
     params = dict(zip(model.specification.labels, outlook.params[0], strict=True))
     series = sp500.iloc[:1000].copy()

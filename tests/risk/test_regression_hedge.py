@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from volcore.analysis.study import Study
 
 import volcore as vc
 from tests.support.checks import assert_no_look_ahead
 from volcore.analysis import hedging
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import volcore as vc
 from volcore.estimation import maximise
 from volcore.estimation.schedule import Schedule
 from volcore.forecast import moments
-from volcore.models.covariance.dcc import element_reader
+from volcore.models.covariance.dcc import forecast as dcc_forecast
 from volcore.models.volatility import filtered, margins
 from volcore.utils.memo import RESULTS
 
@@ -176,5 +176,5 @@ def test_forecasts_do_not_depend_on_how_many_matrices_are_held(markets, monkeypa
 
     at_once = volatility()
     monkeypatch.setattr(moments, "VALUES_AT_ONCE", 3 * 9)
-    monkeypatch.setattr(element_reader, "VALUES_AHEAD", 8 * 6)
+    monkeypatch.setattr(dcc_forecast, "VALUES_AHEAD", 8 * 6)
     np.testing.assert_allclose(volatility(), at_once, rtol=1e-13)

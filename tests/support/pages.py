@@ -98,6 +98,3 @@ def go_to(app, title):
     app.switch_page(PAGES[title])
     app.query_params.update(choices)
     return app.run()
-
-
-

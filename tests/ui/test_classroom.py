@@ -16,7 +16,7 @@ from tests.support.pages import (
 )
 from volcore.analysis.contest import usual_spans
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.ui.lessons.guided_studies import GUIDES
+from volcore.ui.classroom.guided import GUIDES
 
 T = vc.Garch(dist="t")
 

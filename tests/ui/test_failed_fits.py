@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.pages import SMALL, errors, everything_said, open_page
 from volcore.estimation.problem import FAILED
-from volcore.models.volatility.parts import Parts
+from volcore.models.volatility.specification import Specification
 from volcore.risk.flags import REMEDY
 from volcore.utils.memo import RESULTS
 
@@ -18,7 +18,7 @@ QUICK = SMALL | {"refit": "60"}
 @pytest.fixture
 def failing(monkeypatch):
     """Makes the first estimate in each of the optimiser's calls fail."""
-    estimate = Parts.estimate
+    estimate = Specification.estimate
 
     def first_failed(*given, **options):
         found = estimate(*given, **options)
@@ -27,7 +27,7 @@ def failing(monkeypatch):
         return replace(found, status=status)
 
     RESULTS.clear()
-    monkeypatch.setattr(Parts, "estimate", first_failed)
+    monkeypatch.setattr(Specification, "estimate", first_failed)
     yield
     RESULTS.clear()
 

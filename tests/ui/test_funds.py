@@ -11,16 +11,16 @@ from tests.support.pages import (
     answer,
     assert_presentable,
     errors,
+    everything_said,
     go_to,
+    open_page,
     pasted,
     press,
-    upload,
-    everything_said,
-    open_page,
     unescaped,
+    upload,
 )
 from tests.support.yahoo import chart, walk
-from volcore.analysis.sample import sample_holdings
+from volcore.analysis.fund import sample_holdings
 from volcore.analysis.study_file import PriceFile, read_study, saved
 from volcore.ui.inputs import sidebar
 from volcore.ui.menu import PAGES
@@ -30,17 +30,9 @@ STORED = (Path(__file__).parents[1] / "stored" / "study-1.toml").read_bytes()
 SAMPLE_BOOK = {"book": "sample", "start": "2016-01-01"}
 
 
-
-
-
-
-
-
 def with_fund(lines=None):
     app = pasted(funds.as_pasted(funds.holdings() if lines is None else lines))
     return upload(app, "their prices", "prices.csv", funds.prices().to_csv().encode())
-
-
 
 
 @pytest.mark.parametrize("title", PAGES)

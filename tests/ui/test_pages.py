@@ -12,16 +12,9 @@ from tests.support.pages import (
     small_returns,
     unescaped,
 )
+from volcore.reporting.snippets import correlation, volatility
 from volcore.ui.menu import PAGES
-from volcore.ui.sections import (
-    attribution,
-    contest,
-    correlation,
-    hedging,
-    scorecard,
-    volatility,
-    window_lab,
-)
+from volcore.ui.sections import attribution, contest, hedging, scorecard, window_lab
 
 
 @pytest.mark.parametrize("title", PAGES)

@@ -1,16 +1,16 @@
 """The Overview answers first, and says which of its figures are not final."""
 
 import pytest
+from volcore.analysis.study import Study
 
 from tests.support.pages import SMALL, answer, errors, figures, open_page
 from volcore.analysis import cost as effort
 from volcore.analysis.settings import Settings
-from volcore.analysis.study import Study
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.ui import show
-from volcore.ui.prefetch import provisional
 from volcore.ui.sections import contenders
+from volcore.ui.sections.refining import provisional
 from volcore.utils.errors import InputError
 from volcore.utils.idle import IDLE
 from volcore.utils.memo import RESULTS

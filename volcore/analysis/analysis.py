@@ -18,15 +18,14 @@ from volcore.analysis.regressors import RegressorTables, regressor_tables
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.analysis.status import Status
-from volcore.data.files.exports import FORMAT_VERSION
+from volcore.data.files.forecasts import FORMAT_VERSION
 from volcore.data.labels import Moment
 from volcore.data.market import MarketData
 from volcore.data.matching import Matched, match
-from volcore.data.period import Period, period_of
+from volcore.data.period import Period
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard, VarLoss
-from volcore.forecast.contract import Model, Request, takes_regressors
-from volcore.forecast.one_level import only_level
+from volcore.forecast.contract import Model, Request, only_level, takes_regressors
 from volcore.portfolio.portfolio import Portfolio
 from volcore.portfolio.rates import RateSource
 from volcore.portfolio.sizing import DEFAULT_VALUE
@@ -140,7 +139,7 @@ class Analysis:
 
     @cached_property
     def period(self) -> Period:
-        return period_of(self.returns.index)
+        return Period.from_index(self.returns.index)
 
     @property
     def currency(self) -> str:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis, Risk
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.data.labels import moment_of
-from volcore.forecast.one_level import only_level
+from volcore.data.labels import to_moment
+from volcore.forecast.contract import only_level
 from volcore.utils.errors import InputError
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import muted
@@ -71,7 +71,7 @@ def change_in_money(analysis: Analysis, name: str) -> Risk | None:
     """Since the close before, with the same holdings. None if there was no forecast then."""
     try:
         with muted():
-            earlier = analysis.between(end=moment_of(analysis.returns.index[-2]))
+            earlier = analysis.between(end=to_moment(analysis.returns.index[-2]))
             before = earlier.risk(name)
     except InputError:
         return None

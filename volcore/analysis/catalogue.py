@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 from volcore.analysis.settings import Settings
-from volcore.forecast.contract import MOST_ASSETS, Model, most_assets
+from volcore.forecast.contract import MAX_ASSETS, Model, most_assets
 from volcore.models.copula.copula import COPULAS, Copula
 from volcore.models.copula.model import CopulaGarch
 from volcore.models.covariance.averages import Ewma, Sma
@@ -70,7 +70,7 @@ class CatalogueEntry:
 
     @cached_property
     def most_assets(self) -> int:
-        return most_assets(self.build(Settings())) if self.build else MOST_ASSETS
+        return most_assets(self.build(Settings())) if self.build else MAX_ASSETS
 
 
 def _dcc_cost(assets: int) -> float:

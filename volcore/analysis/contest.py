@@ -7,7 +7,7 @@ import pandas as pd
 
 from volcore.analysis.cost import fits_seconds
 from volcore.analysis.settings import Settings
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import (
     FEWEST_SCORED,
@@ -54,7 +54,7 @@ def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -
 
 def loss_table(contest: Contest, outliers: float | None) -> pd.DataFrame:
     table = contest.table(outliers)
-    unit = period_of(contest.returns.index).name
+    unit = Period.from_index(contest.returns.index).name
     losses = table.columns.get_level_values("loss").map(VOLATILITY_LOSSES)
     horizons = table.columns.get_level_values("horizon")
     headings = [f"{loss} {unit} {h}" for loss, h in zip(losses, horizons, strict=True)]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS, models_for
-from volcore.estimation.chi_square import ChiSquareTest
+from volcore.estimation.inference import ChiSquareTest
 from volcore.forecast.contract import Fittable
 from volcore.models.covariance.constancy import constant_correlation_test
 from volcore.models.covariance.correlations import (

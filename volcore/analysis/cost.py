@@ -12,7 +12,7 @@ from typing import NamedTuple
 from volcore.analysis.catalogue import EACH_ASSET, ONE_SERIES
 from volcore.analysis.settings import REFIT_INTERVALS, Settings
 from volcore.analysis.specs import Spec
-from volcore.forecast.draws import path_count
+from volcore.forecast.draws import past_paths
 from volcore.models.volatility.garch import Garch
 
 INTERACTIVE_SECONDS = 15
@@ -49,7 +49,7 @@ def _paths_milliseconds(part: Spec, assets: int) -> float:
     if settings.horizon == 1 or settings.method != "paths" or not part.entry.simulates:
         return 0.0
     factors = 1 if part.entry.margins == ONE_SERIES else assets
-    steps = path_count(factors, coming=False) * factors * settings.horizon
+    steps = past_paths(factors) * factors * settings.horizon
     nanoseconds = 8 if settings.margin.specification.variance.closed_form else 40
     return steps * (nanoseconds + part.entry.path_cost(factors)) / 1e6
 

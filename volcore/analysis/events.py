@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-from volcore.data.labels import Moment, moment_of
-from volcore.models.volatility.breaks import FEWEST_DAYS_EACH_SIDE
+from volcore.data.labels import Moment, to_moment
+from volcore.models.volatility.breaks import MIN_DAYS_EACH_SIDE
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,11 @@ def testable_events(index: pd.Index) -> list[Event]:
         return []
     calendar = index.tz_localize(None)
     rows = {event: int(calendar.searchsorted(pd.Timestamp(event.day))) for event in EVENTS}
-    return [e for e, row in rows.items() if min(row, len(index) - row) >= FEWEST_DAYS_EACH_SIDE]
+    return [e for e, row in rows.items() if min(row, len(index) - row) >= MIN_DAYS_EACH_SIDE]
 
 
 def middle_day(index: pd.Index) -> Moment:
-    return moment_of(index[len(index) // 2])
+    return to_moment(index[len(index) // 2])
 
 
 def opening_day(series: pd.Series) -> Moment:

@@ -11,7 +11,7 @@ from volcore.data.calendar import USUAL_DELAY
 from volcore.data.currencies import currency_code
 from volcore.data.files.reader import naming
 from volcore.data.holdings import checked_holdings
-from volcore.forecast.contract import LONGEST_HORIZON
+from volcore.forecast.contract import MAX_HORIZON
 from volcore.utils.errors import InputError, require_choice, require_level, require_whole
 from volcore.utils.memo import digest
 from volcore.utils.options import option
@@ -38,7 +38,7 @@ class Limit:
         with naming(f"The limit {self.name}"):
             require_choice("kind of limit", self.kind, LIMIT_KINDS)
             require_level(self.level)
-            require_whole("horizon", self.horizon, 1, 1 if self.counts else LONGEST_HORIZON)
+            require_whole("horizon", self.horizon, 1, 1 if self.counts else MAX_HORIZON)
             require_whole("least window", self.least_window, 0)
             if not 0 < self.most < float("inf"):
                 raise InputError(f"It must allow a positive amount, not {self.most:g}.")

@@ -11,7 +11,7 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.evaluation.selection import compare_fits
 from volcore.models.copula.copula import COPULAS, Copula
 from volcore.models.copula.laws import LAWS
-from volcore.models.copula.model import USUAL_MARGIN, CopulaGarch
+from volcore.models.copula.model import DEFAULT_MARGIN, CopulaGarch
 from volcore.utils.errors import InputError
 
 COPULA_MODELS = [f"copula-{family}" for family in COPULAS]
@@ -27,7 +27,7 @@ HEDGE_MODELS = [
 ]
 USUAL_PAIR = ("NASDAQ", "SP500")
 """In the default sample."""
-HEDGE_DEFAULTS = {"variance": USUAL_MARGIN.variance, "mean": USUAL_MARGIN.mean}
+HEDGE_DEFAULTS = {"variance": DEFAULT_MARGIN.variance, "mean": DEFAULT_MARGIN.mean}
 USUAL_COPULA = "copula-t"
 USUAL_COST = 2.0
 """Of a trade, in basis points of its value."""
@@ -42,7 +42,7 @@ def hedged(pair: Analysis, *, usual_margin: bool) -> Analysis:
     """The first of two assets, hedged with the second."""
     if len(pair.assets) != 2:
         raise InputError("A hedge takes two assets: the position, and then what it is hedged with.")
-    settings = pair.settings.with_margin(USUAL_MARGIN) if usual_margin else pair.settings
+    settings = pair.settings.with_margin(DEFAULT_MARGIN) if usual_margin else pair.settings
     return replace(pair, settings=settings, is_hedge=True)
 
 

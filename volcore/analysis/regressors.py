@@ -11,7 +11,7 @@ import pandas as pd
 
 from volcore.analysis.settings import Settings
 from volcore.data.market import MarketData
-from volcore.data.returns import log_returns, week_of
+from volcore.data.returns import log_returns, to_weeks
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 from volcore.utils.notices import muted
@@ -91,7 +91,7 @@ class Regressor(NamedTuple):
 def _by_period(squares: pd.Series, sampling: str) -> pd.Series:
     if sampling != "weekly":
         return squares
-    weeks = week_of(squares.index)
+    weeks = to_weeks(squares.index)
     return squares.groupby(weeks).cumsum()[~weeks.duplicated(keep="last")]
 
 

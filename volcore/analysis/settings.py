@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from volcore.estimation.distributions import DISTRIBUTIONS
-from volcore.forecast.contract import LONGEST_HORIZON, METHODS, Method
+from volcore.forecast.contract import MAX_HORIZON, METHODS, Method
 from volcore.models.copula.laws import LAWS
 from volcore.models.covariance.dcc import model as dcc
 from volcore.models.covariance.dcc.model import JOINT_COPULAS
 from volcore.models.volatility.garch import Garch
 from volcore.models.volatility.means import MEANS, arma
-from volcore.models.volatility.tape import MOST_LAGS
+from volcore.models.volatility.tape import MAX_LAGS
 from volcore.models.volatility.variances import VARIANCES
 from volcore.risk.arguments import Side
 from volcore.utils.errors import InputError, require_level
@@ -80,7 +80,7 @@ class Settings:
         "Horizon ({periods})",
         "The period that VaR and ES cover.",
         group=FORECAST,
-        bounds=(1, LONGEST_HORIZON, 1),
+        bounds=(1, MAX_HORIZON, 1),
         slider=True,
     )
     value: float | None = option(
@@ -118,7 +118,7 @@ class Settings:
         "Order",
         "p lags of the variance and q of the shock. With p = 0 the model is ARCH(q).",
         group=MODEL,
-        parts={"p": ("Variance lags p", 0, MOST_LAGS), "q": ("Shock lags q", 1, MOST_LAGS)},
+        parts={"p": ("Variance lags p", 0, MAX_LAGS), "q": ("Shock lags q", 1, MAX_LAGS)},
         needs=("a variance model with lags", lambda s: VARIANCES[s.variance].has_orders),
     )
     prior: bool = option(
@@ -143,7 +143,7 @@ class Settings:
         "Order of ARMA",
         "p lags of the return and q of the shock.",
         group=MODEL,
-        parts={"ar": ("Return lags", 0, arma.MOST_ORDER), "ma": ("Shock lags", 0, arma.MOST_ORDER)},
+        parts={"ar": ("Return lags", 0, arma.MAX_ORDER), "ma": ("Shock lags", 0, arma.MAX_ORDER)},
         needs=("the arma mean", lambda s: _MEANS[s.mean].has_orders),
     )
     variance_regressors: tuple[str, ...] = option(
@@ -170,8 +170,8 @@ class Settings:
         "M lags of the shocks and N of the matrix, in DCC(M, N).",
         group=MODEL,
         parts={
-            "m": ("DCC shock lags", 1, dcc.MOST_ORDER),
-            "n": ("DCC matrix lags", 0, dcc.MOST_ORDER),
+            "m": ("DCC shock lags", 1, dcc.MAX_ORDER),
+            "n": ("DCC matrix lags", 0, dcc.MAX_ORDER),
         },
     )
     copula: str | None = option(

@@ -13,7 +13,7 @@ from volcore.estimation.fits import ErrorKind, Fit
 from volcore.evaluation.selection import fit_summary, fitted
 from volcore.forecast.contract import Model
 from volcore.models.copula.model import CopulaGarch, CopulaGarchFit
-from volcore.models.covariance.joint_fit import JointFit
+from volcore.models.covariance.model import JointFit
 from volcore.models.volatility.caviar.model import Caviar, CaviarFit
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch, go_together
@@ -89,4 +89,4 @@ def every_model(settings: Settings, days: int) -> list[Garch]:
         for order in OTHER_ORDERS
         for dist in DISTRIBUTIONS
     ]
-    return [one for one in dict.fromkeys(models + others) if one.specification.fewest_days <= days]
+    return [one for one in dict.fromkeys(models + others) if one.specification.min_days <= days]

@@ -11,14 +11,14 @@ from volcore.analysis.volatility import every_model, usable_fit
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.output import progress_bar
 from volcore.data.labels import Moment
-from volcore.estimation.chi_square import ChiSquareTest
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.fits import ErrorKind, LikelihoodFit
+from volcore.estimation.inference import ChiSquareTest
 from volcore.evaluation.selection import compare_fits, residual_tests, shape_tests
 from volcore.forecast.contract import Fittable
 from volcore.models.copula.model import CopulaGarchFit
 from volcore.models.covariance.dcc.fit import DccFit
-from volcore.models.covariance.joint_fit import JointFit
+from volcore.models.covariance.model import JointFit
 from volcore.models.volatility.breaks import break_scan, break_test
 from volcore.models.volatility.caviar.model import Caviar, CaviarFit
 from volcore.models.volatility.garch import Garch

@@ -8,10 +8,9 @@ import typer
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
-from volcore.data.files.forecasts import assign_roles, read_figures
+from volcore.data.files.forecasts import Terms, assign_roles, read_figures, settled_terms
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content
-from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
 from volcore.reporting import records
 from volcore.reporting.scorecards import own_card, terms_sentence, test_details, verdict_with_zone

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from volcore.data.inputs import DateLike
-from volcore.data.labels import calendar_of
+from volcore.data.labels import to_calendar
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError
@@ -20,7 +20,7 @@ USUAL_DELAY = 3
 
 def by_day(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     """Numbers by calendar day, oldest first."""
-    if (calendar := calendar_of(frame.index)) is None:
+    if (calendar := to_calendar(frame.index)) is None:
         raise InputError(f"A portfolio's {what} need dates. Put those in the index.")
     days = calendar.normalize().as_unit("us")
     return numeric_frame(frame.set_axis(days), what).sort_index()

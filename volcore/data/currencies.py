@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from functools import cache
-from importlib import import_module  # ALIAS
 from importlib.resources import as_file, files
 from typing import NamedTuple
 
@@ -102,7 +101,3 @@ def ecb_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:
         return {}
     crosses = {code: (table[base] / table[code]).dropna() for code in currencies if code in table}
     return {code: rate for code, rate in crosses.items() if len(rate)}
-
-
-def yahoo_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:  # ALIAS
-    return dict(import_module("volcore.data.yahoo").yahoo_rates(currencies, base))

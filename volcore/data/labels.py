@@ -135,8 +135,3 @@ def parse_moment(text: str) -> Moment:
         raise InputError(
             f"{text!r} is no date. Write it as 2024-01-31; in data without dates, give a row."
         ) from error
-
-
-calendar_of = to_calendar  # ALIAS
-moment_of = to_moment  # ALIAS
-label_of = to_label  # ALIAS

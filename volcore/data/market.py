@@ -15,8 +15,8 @@ from volcore.data.currencies import major
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
 from volcore.data.inputs import Table
-from volcore.data.labels import Moment, label_of, moment_of, parse_moment
-from volcore.data.period import DAY, Period, period_of
+from volcore.data.labels import Moment, parse_moment, to_label, to_moment
+from volcore.data.period import DAY, Period
 from volcore.data.quality import Finding, Split, inspect
 from volcore.data.returns import (
     SHORTEST_SAMPLE,
@@ -24,7 +24,7 @@ from volcore.data.returns import (
     aligned_returns,
     doubts_about,
     log_returns,
-    week_of,
+    to_weeks,
 )
 from volcore.data.samples import SAMPLES, SampleName, load_sample, sample_ranges
 from volcore.data.tables import numeric_frame
@@ -211,14 +211,14 @@ class MarketData:
     @property
     def period(self) -> Period:
         """That of the source's rows, whatever the sampling."""
-        return period_of(self.table.index)
+        return Period.from_index(self.table.index)
 
     @property
     def last_decade(self) -> Moment:
         """Where the last ten calendar years of daily data begin."""
         first, last = self.table.index[[0, -1]]
         if self.period != DAY:
-            return moment_of(first)
+            return to_moment(first)
         return max(first.date(), date(last.year - 9, 1, 1))
 
     @property
@@ -232,7 +232,7 @@ class MarketData:
 
     def _label(self, moment: Moment) -> pd.Timestamp | int:
         if self.can_have(moment):
-            return label_of(moment)
+            return to_label(moment)
         if isinstance(moment, date):
             raise InputError(f"These data have no dates, so give a row's number, not {moment}.")
         raise InputError(f"These data have dates, so give one such as 2024-01-31, not {moment}.")
@@ -283,7 +283,7 @@ class MarketData:
         table = by_day(every_series.levels, "prices").dropna(axis=1, how="all")
         if self.sampling == "daily":
             return table
-        weeks = week_of(table.index)
+        weeks = to_weeks(table.index)
         return table.groupby(weeks).last().set_axis(table.index[~weeks.duplicated(keep="last")])
 
     @cached_property

@@ -153,6 +153,3 @@ def labels_after(index: pd.Index, count: int) -> pd.Index:
     months = 100 * dates.year.astype("int64") + dates.month
     is_yyyymm = index[-1] < 10**6
     return months if is_yyyymm else 100 * months + dates.day
-
-
-period_of = Period.from_index  # ALIAS

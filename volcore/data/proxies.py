@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.calendar import CARRIED_WEEKDAYS, patience, weekdays
-from volcore.data.labels import calendar_of, first_labels, last_labels
+from volcore.data.labels import first_labels, last_labels, to_calendar
 from volcore.data.market import MarketData
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, day_text
@@ -71,7 +71,7 @@ class Proxies:
     def log_prices(self) -> pd.DataFrame:
         """Of every series on every date, times 100."""
         levels = self._market.levels
-        if (times := calendar_of(levels.index)) is None:
+        if (times := to_calendar(levels.index)) is None:
             raise InputError("A replay needs dates, and these data have none. Add a date column.")
         days = times.normalize()
         levels = levels.set_axis(days if days.is_unique else times).where(lambda table: table > 0)

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from volcore.data.holes import long_steps
-from volcore.data.labels import Moment, first_labels, last_labels, moment_of, parse_moment
-from volcore.data.period import period_of
+from volcore.data.labels import Moment, first_labels, last_labels, parse_moment, to_moment
+from volcore.data.period import Period
+from volcore.data.plausibility import long_steps
 from volcore.utils.arrays import Flags, Floats, Ints
 from volcore.utils.errors import InputError, day_text
 
@@ -80,12 +80,12 @@ def _drop(asset: str) -> Remedy:
 
 
 def _start(day: pd.Timestamp) -> Remedy:
-    return Remedy(f"Start on {day_text(day)}", start=moment_of(day))
+    return Remedy(f"Start on {day_text(day)}", start=to_moment(day))
 
 
 def _skip(days: pd.Index) -> Remedy:
     which = day_text(days[0]) if len(days) == 1 else f"these {len(days)} dates"
-    return Remedy(f"Leave out {which}", skip=tuple(map(moment_of, days)))
+    return Remedy(f"Leave out {which}", skip=tuple(map(to_moment, days)))
 
 
 def _listed(days: pd.Index) -> str:
@@ -151,7 +151,7 @@ def _staleness(asset: str, moves: pd.Series) -> Iterator[Finding]:
     still = moves == 0
     runs = still.groupby((~still).cumsum()).cumsum()
     if still.mean() > STALE_SHARE or runs.max() >= STALE_RUN:
-        period = period_of(moves.index)
+        period = Period.from_index(moves.index)
         text = (
             f"{asset} does not move in {still.mean():.0%} of {period.plural}, for up to "
             f"{period.count(runs.max())} in a row. Models may then understate the risk of a jump."
@@ -175,7 +175,7 @@ def _suspected_split(asset: str, day: pd.Timestamp, move: float) -> Iterator[Fin
     else:
         name = f"1-for-{size:g}"
         ratio = 1 / size
-    remedy = Remedy(f"Adjust for a {name} split", split=Split(asset, moment_of(day), ratio))
+    remedy = Remedy(f"Adjust for a {name} split", split=Split(asset, to_moment(day), ratio))
     text = (
         f"{asset} moves on {day_text(day)} as a {name} split would make it. "
         "It may also be a real move."

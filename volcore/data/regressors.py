@@ -155,6 +155,3 @@ def checked_regressors(
         return None
     values = floats([*in_mean.values(), *in_variance.values()])
     return Regressors(mean=tuple(in_mean), variance=tuple(in_variance), index=index, values=values)
-
-
-MOST_REGRESSORS = MAX_REGRESSORS  # ALIAS

@@ -269,6 +269,3 @@ def chosen_field(field: str, closes: pd.DataFrame, ranges: pd.DataFrame) -> pd.D
     if ranges.empty:
         raise InputError("These data have no highs and lows. For a range, give some that do.")
     return ranges.set_axis(ranges.index.rename(closes.index.name))
-
-
-week_of = to_weeks  # ALIAS

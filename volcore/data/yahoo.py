@@ -33,7 +33,6 @@ PRESETS = {
         "CNYUSD=X HKDUSD=X TWDUSD=X KRWUSD=X SGDUSD=X",
     ),
 }
-SUPERSEDED: tuple[str, ...] = ()  # ALIAS
 NOTE = (
     "Adjusted daily closes from Yahoo Finance, each at its own exchange's closing time and in its "
     "own currency. Yahoo's terms allow personal use and no redistribution."

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from operator import attrgetter  # ALIAS
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.data.period import labels_after, period_of
+from volcore.data.period import Period, labels_after
 from volcore.estimation.problem import Status
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_whole
@@ -151,7 +150,7 @@ class Fit(Printable):
 
     @property
     def _next_period(self) -> str:
-        return f"Next {period_of(self._days).name}"
+        return f"Next {Period.from_index(self._days).name}"
 
     def _forecast_days(self, horizon: int) -> pd.Index:
         """The labels of a forecast's rows, if there can be such a forecast."""
@@ -283,11 +282,6 @@ def outside_limits(label: str) -> InputError:
     return InputError(
         f"These parameters do not describe {label}. See its limits in docs/methods.md."
     )
-
-
-labels_of = attrgetter("labels")  # ALIAS
-errors_of = attrgetter("summary_errors")  # ALIAS
-errors_note_of = attrgetter("errors_note")  # ALIAS
 
 
 def require_within(value: float, lower: float, upper: float, label: str) -> None:

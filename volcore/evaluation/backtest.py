@@ -9,7 +9,7 @@ from scipy import special
 
 from volcore.data.inputs import Table
 from volcore.data.labels import as_dates
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.data.returns import require_order
 from volcore.data.tables import as_pandas, numeric_frame
 from volcore.evaluation.record import Record
@@ -106,7 +106,9 @@ def checked_card(
     record = Record(
         loss=-sign * found["outcome"], var=found["VaR"], tail=tail, es=found.get("ES"), rank=rank
     )
-    return Scorecard(level, side, step, record, outcomes.index[::step], period_of(outcomes.index))
+    return Scorecard(
+        level, side, step, record, outcomes.index[::step], Period.from_index(outcomes.index)
+    )
 
 
 def _sign_doubts(what: str, values: Floats, card: Scorecard) -> Iterator[Doubt]:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import Returns
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.data.returns import SHORTEST_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
-from volcore.forecast.contract import LONGEST_HORIZON, Model, named_models
+from volcore.forecast.contract import MAX_HORIZON, Model, named_models
 from volcore.risk.flags import warn_of_failure
 from volcore.risk.roll import roll
 from volcore.risk.run import Run, span_text
@@ -138,7 +138,7 @@ class Contest(Printable):
         best = losses.mean().idxmin()
         others = confidence_set(losses, horizon).drop(best)
         rivals = int((others >= CONFIDENCE_SET_SIZE).sum())
-        period = period_of(self.returns.index)
+        period = Period.from_index(self.returns.index)
         name = VOLATILITY_LOSSES[loss]
         lead = f"{best} has the lowest {name} {period.count(horizon)} ahead"
         if not rivals:
@@ -152,7 +152,7 @@ class Contest(Printable):
 
     def _printed(self) -> Summary:
         days = self.returns.index
-        period = period_of(days)
+        period = Period.from_index(days)
         shortest = min(self.variances)
         means = pd.DataFrame(
             {period.count(h): self.losses("qlike", h).mean() for h in sorted(self.variances)}
@@ -234,7 +234,7 @@ def contest(
     series = checked_series(returns)
     days = require_whole("number of days scored", days, FEWEST_SCORED)
     # The first day scored is forecast this many days earlier at the longest horizon.
-    lead = max(require_whole("horizon", h, 1, LONGEST_HORIZON) for h in horizons) - 1
+    lead = max(require_whole("horizon", h, 1, MAX_HORIZON) for h in horizons) - 1
     needed = require_whole("window", window, SHORTEST_SAMPLE) + days + lead
     if needed > len(series):
         raise InputError(

@@ -9,11 +9,10 @@ import pandas as pd
 
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
-from volcore.estimation.chi_square import ChiSquareTest
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.inference import ChiSquareTest
 from volcore.evaluation.diagnostics import as_table, dependence_tests, reading
-from volcore.forecast.contract import Fittable, Model
-from volcore.forecast.one_level import OneLevel
+from volcore.forecast.contract import Fittable, Model, OneLevel
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.utils.errors import InputError, as_list

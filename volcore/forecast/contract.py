@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_ch
 import numpy as np
 import pandas as pd
 
-from volcore.data.labels import calendar_of
+from volcore.data.labels import to_calendar
 from volcore.data.regressors import Regressors
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
@@ -102,7 +102,7 @@ class Request:
 
     @cached_property
     def _row_labels(self) -> np.ndarray:
-        calendar = calendar_of(self.returns.index)
+        calendar = to_calendar(self.returns.index)
         return pd.util.hash_array((self.returns.index if calendar is None else calendar).to_numpy())
 
     @property
@@ -292,7 +292,3 @@ def named_models(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Mod
     for model in dict.fromkeys(given):
         named[unused_name(model.label, named)] = model
     return named
-
-
-MOST_ASSETS = MAX_ASSETS  # ALIAS
-LONGEST_HORIZON = MAX_HORIZON  # ALIAS

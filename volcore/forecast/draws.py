@@ -93,7 +93,3 @@ def over_paths(
     for batch in range(totals.shape[1]):
         totals[:, batch] = simulate(noise(batch))[:, :count]
     return totals.reshape(factors, -1)
-
-
-def path_count(factors: int, *, coming: bool) -> int:  # ALIAS
-    return next_period_paths(factors) if coming else past_paths(factors)  # ALIAS

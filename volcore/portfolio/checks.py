@@ -7,9 +7,9 @@ import pandas as pd
 
 from volcore.data.currencies import MINOR_UNITS, minor
 from volcore.data.holdings import KINDS
-from volcore.data.likeness import HUNDREDFOLD
 from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, known_index
+from volcore.data.plausibility import HUNDREDFOLD
 from volcore.data.quality import serious_findings
 from volcore.portfolio.history import History
 from volcore.portfolio.instruments import Instrument

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import calendar
-from volcore.data.likeness import hundredfold_jumps
+from volcore.data.plausibility import hundredfold_jumps
 from volcore.data.proxies import Proxies
 from volcore.data.returns import require_positive
 from volcore.portfolio.instruments import Instrument

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import DateLike, Holdings, PerAsset, Returns, Table
-from volcore.data.likeness import percent_doubts, price_doubts
 from volcore.data.market import MarketData
 from volcore.data.matching import known_index, match
+from volcore.data.plausibility import percent_doubts, price_doubts
 from volcore.data.proxies import Proxies
 from volcore.data.quality import Finding
 from volcore.data.returns import checked_returns

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.blended import Blended
 from volcore.forecast.block import Block, ClosedForm
+from volcore.forecast.mixtures import Blended
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
 from volcore.portfolio.attribution import FactorForecast
 from volcore.portfolio.compounding import cap_rises, compounded

@@ -4,7 +4,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.data.market import MarketData, compounded
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.data.quality import Finding
 from volcore.data.returns import checked_series
 from volcore.data.samples import SAMPLES
@@ -48,7 +48,7 @@ def data_headline(returns: pd.DataFrame, found: list[Finding]) -> str:
         state = f"no bad tick or split is suspected, with {_counted(len(found), 'note')} below"
     else:
         state = "the checks find no fault"
-    kind = period_of(returns.index).of("returns")
+    kind = Period.from_index(returns.index).of("returns")
     return (
         f"{_counted(returns.shape[1], 'asset')} with {len(returns):,} {kind}, from "
         f"{day_text(returns.index[0])} to {day_text(returns.index[-1])}; {state}."

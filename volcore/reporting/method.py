@@ -10,7 +10,7 @@ from volcore.analysis.specs import Spec
 from volcore.data.period import DAY, UNKNOWN, Period
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import takes_regressors
-from volcore.forecast.draws import path_count
+from volcore.forecast.draws import next_period_paths, past_paths
 from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import require_side
 
@@ -36,8 +36,8 @@ def _paths_notes(
     parts: Sequence[Spec], settings: Settings, markets: int, period: Period
 ) -> list[str]:
     sizes = {1 if part.entry.margins == ONE_SERIES else markets for part in parts}
-    coming = min(path_count(size, coming=True) for size in sizes)
-    past = min(path_count(size, coming=False) for size in sizes)
+    coming = min(next_period_paths(size) for size in sizes)
+    past = min(past_paths(size) for size in sizes)
     least = "at least " if len(sizes) > 1 else ""
     notes = [
         f"Risk over {period.count(settings.horizon)} comes from {least}{coming:,} simulated paths "

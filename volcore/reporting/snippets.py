@@ -12,8 +12,7 @@ from volcore.data.holdings import records
 from volcore.data.labels import Moment
 from volcore.data.market import MarketData
 from volcore.evaluation.sweep import Sweep
-from volcore.forecast.contract import Model
-from volcore.forecast.one_level import only_level
+from volcore.forecast.contract import Model, only_level
 from volcore.models.blend import Blend
 from volcore.reporting.markets import adjustments
 

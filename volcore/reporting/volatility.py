@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.analysis.events import Event
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.estimation.fits import Fit, LikelihoodFit
 from volcore.estimation.problem import PERSISTENCE_CAP
 from volcore.evaluation.diagnostics import shows_clustering
@@ -45,7 +45,7 @@ def best_fit(table: pd.DataFrame, criterion: str = "bic") -> str:
 
 def volatility_headline(fit: GarchFit, horizon: int = 1) -> str:
     """Over several periods it gives the root mean square, which compares with the median."""
-    period = period_of(fit.returns.index)
+    period = Period.from_index(fit.returns.index)
     coming = np.sqrt((fit.forecast(horizon)["volatility"] ** 2).mean())
     usual = fit.volatility.median()
     mood = "near"
@@ -83,7 +83,7 @@ def fit_line(fit: LikelihoodFit) -> str:
 
 
 def memory_sentence(fit: GarchFit) -> str:
-    periods = period_of(fit.returns.index).plural
+    periods = Period.from_index(fit.returns.index).plural
     parts = fit.specification
     if parts.variance_regressors and not parts.variance.mixes:
         return (
@@ -134,7 +134,7 @@ def regressors_gain(fit: GarchFit, without: GarchFit) -> str:
 
 def regime_sentence(fit: GarchFit) -> str:
     return (
-        f"The chance that the last {period_of(fit.returns.index).name} was turbulent is "
+        f"The chance that the last {Period.from_index(fit.returns.index).name} was turbulent is "
         f"{fit.regime_probability.iloc[-1]:.0%}."
     )
 

@@ -11,7 +11,7 @@ from volcore.data.inputs import PerAsset, Table
 from volcore.data.returns import SHORTEST_SAMPLE, require_movement
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import (
-    LONGEST_HORIZON,
+    MAX_HORIZON,
     Method,
     Model,
     Request,
@@ -65,7 +65,7 @@ def make_request(
 ) -> Request:
     """The returns and the refit interval have been checked already."""
     window = require_whole("window", window, SHORTEST_SAMPLE)
-    horizon = require_whole("horizon", horizon, 1, LONGEST_HORIZON)
+    horizon = require_whole("horizon", horizon, 1, MAX_HORIZON)
     method = checked_method(method)
     longest = len(returns) - horizon if to_backtest else len(returns)
     if window > longest:

@@ -8,9 +8,8 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.data.period import period_of
-from volcore.forecast.contract import Model, Request
-from volcore.forecast.one_level import only_level
+from volcore.data.period import Period
+from volcore.forecast.contract import Model, Request, only_level
 from volcore.portfolio.attribution import FactorForecast, marginal_risk
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import NO_FACTOR, Revaluation
@@ -206,7 +205,7 @@ class NextDay(Printable):
         return text
 
     def _printed(self) -> Summary:
-        span = period_of(self._request.returns.index).count(self._request.horizon)
+        span = Period.from_index(self._request.returns.index).count(self._request.horizon)
         title = f"{self._model.label}: forecast for {span}, ending {day_text(self.date)}"
         return Summary(title, self.headline(), notes=self.warnings)
 

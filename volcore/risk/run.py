@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from volcore.data.period import Period, labels_after, period_of
-from volcore.forecast.contract import Model, Request, worker
-from volcore.forecast.one_level import NO_DISTRIBUTION, only_level
+from volcore.data.period import Period, labels_after
+from volcore.forecast.contract import Model, Request, only_level, worker
+from volcore.forecast.shapes import NO_DISTRIBUTION
 from volcore.models.covariance.correlations import correlation_paths
 from volcore.models.covariance.model import CovarianceModel
 from volcore.portfolio.compounding import DEFAULT_TAIL, cap_tail
@@ -88,7 +88,7 @@ class Run(Printable):
 
         :meta private:
         """
-        return period_of(self._request.returns.index)
+        return Period.from_index(self._request.returns.index)
 
     @cached_property
     def only_level(self) -> float | None:

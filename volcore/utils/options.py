@@ -138,8 +138,6 @@ def option_values(holder: Any) -> dict[str, Any]:
     return {name: getattr(holder, name) for name in options(holder.__class__)}
 
 
-
-
 def check_options(holder: Any) -> None:
     for name, declared in options(holder.__class__).items():
         declared.check(getattr(holder, name))

@@ -6,7 +6,7 @@ from arch.univariate import FIGARCH, ConstantMean
 
 import volcore as vc
 from volcore.models.volatility.margins import roll_margins
-from volcore.risk.job import make_request
+from volcore.risk.arguments import make_request
 
 COMPONENT = {"mu": 0.03, "omega": 0.01, "alpha": 0.1, "beta": 0.7, "rho": 0.99, "eta": 0.04}
 FRACTIONAL = {"mu": 0.03, "omega": 0.04, "d": 0.45, "eta": 0.2, "beta": 0.55}

@@ -286,6 +286,3 @@ def read_forecasts(
             notes.append(f"Its {name} is {own}, so give backtest {name}={own!r}.")
     caution(FileWarning, *reading.doubts, *(f"{reading.name}: {note}" for note in notes))
     return table
-
-
-usual_var = default_var  # ALIAS

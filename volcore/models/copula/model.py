@@ -287,6 +287,3 @@ class CopulaGarchFit(TwoStageFit):
         return (
             "Standard errors are by the jackknife, and allow for the margins being estimated too."
         )
-
-
-USUAL_MARGIN = DEFAULT_MARGIN  # ALIAS

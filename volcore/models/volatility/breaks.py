@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import DateLike, Returns
-from volcore.data.labels import calendar_of, compact_dates
+from volcore.data.labels import compact_dates, to_calendar
 from volcore.estimation.inference import ChiSquareTest, examine
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import FAILED, STATUS_NAMES, Status
@@ -137,7 +137,7 @@ def _with_break(spec: Specification, rows: Floats, day: int, starts: Sequence[Fl
 
 
 def _first_row_from(index: pd.Index, date: DateLike | int) -> int:
-    calendar = calendar_of(index)
+    calendar = to_calendar(index)
     if calendar is None:
         if not isinstance(date, Real):
             raise InputError(f"This series has no dates, so give a row's number, not {date!r}.")
@@ -342,6 +342,3 @@ def break_scan(
         simulations=simulations,
         statistics=statistics,
     )
-
-
-FEWEST_DAYS_EACH_SIDE = MIN_DAYS_EACH_SIDE  # ALIAS

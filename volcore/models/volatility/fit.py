@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter  # ALIAS
 from typing import Protocol
 
 import numpy as np
@@ -335,7 +334,3 @@ class GarchFit(LikelihoodFit):
             figures["Persistence"] = f"{self.persistence:.4f}"
             figures[f"{self._next_period}'s volatility"] = figure_text(volatility)
         return figures
-
-
-workings_of = lambda fit: fit  # noqa: E731  # ALIAS
-GarchFit.parts = property(attrgetter("specification"))  # type: ignore  # ALIAS

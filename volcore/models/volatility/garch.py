@@ -222,9 +222,6 @@ def _specification(model: Garch) -> Specification:
     return Specification(mean, variance, DISTRIBUTIONS[model.dist], model.prior)
 
 
-parts_of = _specification  # ALIAS
-
-
 def require_garch(model: object) -> None:
     if not isinstance(model, Garch):
         raise InputError(

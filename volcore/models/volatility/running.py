@@ -26,9 +26,6 @@ class FilteredWindows(NamedTuple):
     states: Floats
     """`[window, state, day]`"""
 
-    def outlook(self, rows: slice) -> SeriesForecast:  # ALIAS
-        return self.forecast[rows]  # ALIAS
-
 
 @cache
 def _shuffles(count: int, horizon: int) -> Ints:

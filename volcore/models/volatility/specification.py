@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from volcore.data.labels import calendar_of
+from volcore.data.labels import to_calendar
 from volcore.data.period import labels_after
 from volcore.data.regressors import Regressors
 from volcore.estimation.compiler.jit import Kernel
@@ -58,7 +58,7 @@ def _address(kernel: Kernel | None) -> int:
 
 
 def _log_gaps(variance: Variance, index: pd.Index, ahead: int) -> Floats:
-    if (calendar := calendar_of(index)) is None:
+    if (calendar := to_calendar(index)) is None:
         raise InputError(
             f"{variance.label} needs dates to count days off. Give dated returns or change model."
         )
@@ -342,8 +342,6 @@ class Specification:
         if self.regressor_count or self.mean.has_orders:
             return max(self.variance.min_days, DAYS_PER_PARAMETER * len(self.coordinates))
         return self.variance.min_days
-
-    fewest_days = property(lambda spec: spec.min_days)  # ALIAS
 
     def _require_days(self, days: int) -> None:
         if days < (fewest := self.min_days):

@@ -277,6 +277,3 @@ def run_linear(
     if shocks_known and _filter_linear(first_day, step, theta, tape, context, last):
         return STEADY
     return float(run(first_day, step, theta, tape, context, first, last))
-
-
-MOST_LAGS = MAX_LAGS  # ALIAS

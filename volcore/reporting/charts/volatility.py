@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from volcore.analysis.events import Event
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.distributions.base import Distribution
 from volcore.forecast.contract import Model
@@ -34,7 +34,7 @@ from volcore.reporting.charts.style import (
 
 
 def per_period_title(index: pd.Index) -> str:
-    return f"Volatility σ (% per {period_of(index).name})"
+    return f"Volatility σ (% per {Period.from_index(index).name})"
 
 
 def volatility_path(fit: GarchFit) -> go.Figure:

@@ -11,7 +11,7 @@ import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.volatility import usable_fit
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.data.returns import checked_series
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.distributions.base import Distribution
@@ -110,7 +110,7 @@ class Tails:
     @property
     def headline(self) -> str:
         chosen, normal, real = self.table[f"Falls beyond {LARGE_FALL}σ"]
-        span = period_of(self.shocks.index).count(len(self.shocks))
+        span = Period.from_index(self.shocks.index).count(len(self.shocks))
         return (
             f"{self.shocks.name} fell by more than {LARGE_FALL}σ on {real:,.0f} of {span}. The "
             f"normal expects {normal:,.1f} such falls, and this {self.dist.label} {chosen:,.1f}."
@@ -136,7 +136,7 @@ class Tails:
                 "How rare would the worst fall be, if returns were normal?",
                 f"The worst was {-worst:.1f}σ, on {day_text(self.shocks.idxmin())}. The normal "
                 f"allows that about once in {_rarity(worst)} "
-                f"{period_of(self.shocks.index).plural}; these data have {len(self.shocks):,}.",
+                f"{Period.from_index(self.shocks.index).plural}; these data have {len(self.shocks):,}.",
             ),
             Question(
                 f"Which shape of the {self.dist.label} fits these returns best?",

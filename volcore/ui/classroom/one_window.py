@@ -8,8 +8,8 @@ import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.volatility import usable_fit
-from volcore.data.labels import label_of, moment_of
-from volcore.data.period import period_of
+from volcore.data.labels import to_label, to_moment
+from volcore.data.period import Period
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
@@ -56,7 +56,7 @@ class OneWindow:
         return float(self.series.iloc[self.row])
 
     def sentence(self, step: int) -> str:
-        unit = period_of(self.series.index).name
+        unit = Period.from_index(self.series.index).name
         when = day_text(self.series.index[self.row])
         _, sigma, _ = self.forecast
         result = "a breach" if self.outcome < -self.var else "no breach"
@@ -71,7 +71,7 @@ class OneWindow:
         }[step]
 
     def questions(self) -> list[Question]:
-        unit = period_of(self.series.index).name
+        unit = Period.from_index(self.series.index).name
         usual = self.fit.returns.std()
         moved_on = replace(self, row=self.row + 1)
         mean, sigma, quantile = self.forecast
@@ -105,15 +105,15 @@ def lesson(analysis: Analysis) -> None:
     unit = analysis.period.name
     later = series.iloc[s.window :]
     with for_day:
-        first, last = map(moment_of, later.index[[0, -1]])
-        worst = moment_of(later.index[int(later.argmin())])
+        first, last = map(to_moment, later.index[[0, -1]])
+        worst = to_moment(later.index[int(later.argmin())])
         label = f"{unit.capitalize()} to forecast"
         chosen = controls.day(
             label, "lesson.day", first, last, worst, f"At first, the worst {unit}."
         )
     with for_step:
         step = controls.switch("Step", "lesson.step", STEPS, 1, "Each adds a layer to the chart.")
-    row = int(series.index.searchsorted(label_of(chosen)))
+    row = int(series.index.searchsorted(to_label(chosen)))
     found = OneWindow(series, row, s.margin, s.window, s.level)
     with top:
         with show.working():

@@ -9,7 +9,7 @@ import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.volatility import usable_fit
-from volcore.data.period import period_of
+from volcore.data.period import Period
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import term_structures
@@ -84,7 +84,7 @@ class SquareRoot:
 
     @property
     def _span(self) -> str:
-        return period_of(self.fit.returns.index).count(self.horizon)
+        return Period.from_index(self.fit.returns.index).count(self.horizon)
 
     @property
     def headline(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
-from volcore.data.labels import moment_of
+from volcore.data.labels import to_moment
 from volcore.data.market import MarketData
 from volcore.data.period import DAY
 from volcore.data.quality import Finding, Remedy
@@ -59,7 +59,7 @@ def corrected(market: MarketData) -> MarketData:
         st.warning(
             "The link's list of skipped dates or splits cannot be read, so it is not applied."
         )
-    known = set(map(moment_of, market.table.index)) if given["skip"] else set()
+    known = set(map(to_moment, market.table.index)) if given["skip"] else set()
     splittable = [] if market.holds_returns else market.chosen
     return replace(
         market,

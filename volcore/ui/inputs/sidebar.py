@@ -18,7 +18,7 @@ from volcore.analysis.defaults import (
 )
 from volcore.analysis.regressors import IN_MEAN, IN_VARIANCE, offered
 from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
-from volcore.data.labels import Moment, last_labels, moment_of
+from volcore.data.labels import Moment, last_labels, to_moment
 from volcore.data.market import MarketData
 from volcore.data.period import WEEK, Period
 from volcore.portfolio.sizing import DEFAULT_VALUE
@@ -51,12 +51,12 @@ def _last_shared(market: MarketData) -> Moment:
     """Plain weights end with the first series to end, unless closed days are filled."""
     table = market.table[market.chosen].dropna(axis=1, how="all")
     if table.empty or market.fill:
-        return moment_of(market.table.index[-1])
-    return moment_of(last_labels(table).min())
+        return to_moment(market.table.index[-1])
+    return to_moment(last_labels(table).min())
 
 
 def _dates(market: MarketData, holdings: pd.DataFrame | None, converts: bool) -> MarketData:
-    first, last = map(moment_of, market.table.index[[0, -1]])
+    first, last = map(to_moment, market.table.index[[0, -1]])
     left, right = st.columns(2)
     with right:
         own = OPTIONS["end"]

@@ -9,12 +9,13 @@ from volcore.analysis.settings import Settings
 from volcore.data.files.forecasts import (
     REQUIRED,
     ROLES,
+    Terms,
     assign_roles,
     companions,
+    default_var,
     read_figures,
-    usual_var,
+    settled_terms,
 )
-from volcore.data.files.terms import Terms, settled_terms
 from volcore.evaluation.ranking import rank
 from volcore.reporting import scorecards
 from volcore.reporting.charts import risk as charts
@@ -45,7 +46,7 @@ def _choose_columns(
                 label, f"own.{role}", options, guess or "", "As the file heads it."
             )
 
-    chosen = {"var": choose("var", usual_var(headings, given))}
+    chosen = {"var": choose("var", default_var(headings, given))}
     for role in [role for role in ROLES if role != "var"]:
         guesses = companions(headings, role, chosen["var"])
         chosen[role] = choose(role, guesses[0] if len(guesses) == 1 else None)

@@ -198,6 +198,3 @@ class Dcc(_Correlated):
     def _dynamics(self, assets: int) -> Dynamics:
         kind = DYNAMICS[self.dynamics]
         return kind(*self.order, (self.memory or assets + 2) if kind.has_memory else 0)
-
-
-MOST_ORDER = MAX_ORDER  # ALIAS

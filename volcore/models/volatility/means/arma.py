@@ -165,6 +165,3 @@ class Arma(Mean):
         later_phi = [0.0] * (self.ar_lags - 1)
         later_theta = [0.0] * (self.ma_lags - 1)
         return [[0.0, root, *later_phi, -root, *later_theta] for root in (0.7, -0.7, 0.98, -0.98)]
-
-
-MOST_ORDER = MAX_ORDER  # ALIAS

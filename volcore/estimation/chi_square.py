@@ -1,4 +1,0 @@
-# ALIAS
-from volcore.estimation.inference import ChiSquareTest
-
-__all__ = ["ChiSquareTest"]

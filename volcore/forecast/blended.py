@@ -1,4 +1,0 @@
-# ALIAS
-from volcore.forecast.mixtures import Blended
-
-__all__ = ["Blended"]

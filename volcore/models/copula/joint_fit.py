@@ -1,4 +1,0 @@
-# ALIAS
-from volcore.models.copula.model import CopulaGarchFit
-
-__all__ = ["CopulaGarchFit"]

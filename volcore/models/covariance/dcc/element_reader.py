@@ -1,6 +1,0 @@
-# ALIAS
-import sys
-
-from volcore.models.covariance.dcc import forecast
-
-sys.modules[__name__] = forecast

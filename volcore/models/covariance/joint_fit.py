@@ -1,4 +1,0 @@
-# ALIAS
-from volcore.models.covariance.model import JointFit
-
-__all__ = ["JointFit"]

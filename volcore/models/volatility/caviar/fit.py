@@ -1,4 +1,0 @@
-# ALIAS
-from volcore.models.volatility.caviar.model import CaviarFit
-
-__all__ = ["CaviarFit"]

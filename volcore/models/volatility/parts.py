@@ -1,4 +1,0 @@
-# ALIAS
-from volcore.models.volatility.specification import Specification as Parts
-
-__all__ = ["Parts"]
