@@ -11,13 +11,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from volcore.analysis.study import Study
 
 import volcore as vc
 from benchmarks._shared import header, row
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS
-from volcore.analysis.cost import INTERVALS
-from volcore.analysis.settings import Settings
+from volcore.analysis.settings import REFIT_INTERVALS, Settings
+from volcore.data.market import MarketData
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.copula.families import FAMILIES
 from volcore.models.volatility.variances import VARIANCES
@@ -28,15 +28,19 @@ RUN_SECONDS = 5.0
 REFIT_SECONDS = 0.5
 
 
-def widest(returns: pd.DataFrame, settings: Settings, name: str) -> Study:
+def analysed(returns: pd.DataFrame, settings: Settings) -> Analysis:
+    return Analysis(MarketData(returns, holds_returns=True), settings)
+
+
+def widest(returns: pd.DataFrame, settings: Settings, name: str) -> Analysis:
     """On all the assets if the model allows and that is quick, or else on the first few."""
     most = 2 if name == "vec-full" else MODELS[name].most_assets  # a third is too slow
-    every = Study(returns.iloc[:, :most], settings)
-    quick = every.changed(refit_every=INTERVALS[-1]).seconds(name) < RUN_SECONDS
-    return every if quick else Study(returns.iloc[:, : min(most, FEW_ASSETS)], settings)
+    every = analysed(returns.iloc[:, :most], settings)
+    quick = every.changed(refit_every=REFIT_INTERVALS[-1]).seconds(name) < RUN_SECONDS
+    return every if quick else analysed(returns.iloc[:, : min(most, FEW_ASSETS)], settings)
 
 
-def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]:
+def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Analysis, str]]:
     """Assets are taken in the order of their wildest day."""
     wildness = (returns / returns.std()).abs().max()
     ordered = returns[wildness.sort_values(ascending=False).index]
@@ -44,7 +48,7 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
     for name, entry in MODELS.items():
         if ordered.shape[1] >= entry.fewest_assets:
             yield entry.label, widest(ordered, usual, name), name
-    alone = Study(ordered.iloc[:, :1], usual)
+    alone = analysed(ordered.iloc[:, :1], usual)
     for variance in VARIANCES:
         for dist in DISTRIBUTIONS:
             yield (
@@ -55,7 +59,7 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
     yield "ARMA mean, one asset", alone.changed(mean="arma"), "garch"
     if ordered.shape[1] > 1:
         other = str(ordered.columns[1])
-        both = Study(ordered.iloc[:, :2], usual).changed(weights=(1.0, 0.0))
+        both = analysed(ordered.iloc[:, :2], usual).changed(weights=(1.0, 0.0))
         regressors = {"mean_regressors": (other,), "variance_regressors": (f"{other}:squared",)}
         yield "Regressors, one asset", both.changed(**regressors), "garch"
         for family in FAMILIES:
@@ -69,20 +73,22 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Study, str]]
                 yield "DCC", widest(ordered, Settings(window, dist), "dcc"), "dcc"
 
 
-def tally(study: Study, name: str) -> Counter[str]:
-    floor = study.changed(refit_every=10**9).seconds(name)
+def tally(analysis: Analysis, name: str) -> Counter[str]:
+    floor = analysis.changed(refit_every=10**9).seconds(name)
     quick = (
-        n for n in INTERVALS if study.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS
+        n
+        for n in REFIT_INTERVALS
+        if analysis.changed(refit_every=n).seconds(name) < floor + REFIT_SECONDS
     )
-    window = study.settings.window
-    model = study.model(name)
+    window = analysis.settings.window
+    model = analysis.model(name)
     run = vc.roll(
         model,
-        study.returns,
+        analysis.returns,
         window,
-        study.settings.weights,
-        refit_every=next(quick, INTERVALS[-1]),
-        **study.regressors_for(model),
+        analysis.settings.weights,
+        refit_every=next(quick, REFIT_INTERVALS[-1]),
+        **analysis.regressors_for(model),
     )
     var = run.var(0.99)
     flagged = run.flags.any(axis=1)
@@ -92,7 +98,7 @@ def tally(study: Study, name: str) -> Counter[str]:
     else:
         es = run.es(0.99)
         pit = run.pit
-    past = study.portfolio.shift().rolling(window)
+    past = analysis.series(None).shift().rolling(window)
     largest = np.maximum(past.max(), -past.min()).iloc[window:]
     spread = past.std().iloc[window:]
     sound = (var > 0.05 * spread) & (es >= var - 1e-9) & (es < 20 * largest) & pit.between(0, 1)
@@ -115,16 +121,16 @@ def survey(panels: Mapping[str, pd.DataFrame]) -> None:
     totals: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for title, returns in panels.items():
         for window in WINDOWS:
-            for label, study, name in jobs(returns, window):
+            for label, analysis, name in jobs(returns, window):
                 try:
                     # The table counts the failed fits.
                     with warnings.catch_warnings(action="ignore", category=vc.FitWarning):
-                        counts = tally(study, name)
+                        counts = tally(analysis, name)
                 except vc.InputError:
                     counts = Counter(refused=1)
                 if _deserves_a_look(counts):
                     figures = {kind: int(count) for kind, count in counts.items()}
-                    print(title, window, study.label(name), figures, file=sys.stderr)
+                    print(title, window, analysis.label(name), figures, file=sys.stderr)
                 for key in (label, f"All, window {window:,}"):
                     totals[key].update(counts)
     header(

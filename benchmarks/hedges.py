@@ -8,12 +8,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 from skfolio import datasets
-from volcore.analysis.study import Study
 
 import volcore as vc
 from benchmarks._shared import header, row
 from volcore.analysis import hedging
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.settings import Settings
+from volcore.data.market import MarketData
 
 DAYS = 2000
 NAMES = [*hedging.HEDGE_MODELS, *(f"{name}:law=score" for name in hedging.COPULA_MODELS)]
@@ -25,9 +26,10 @@ def _breaches(card: vc.Scorecard) -> str:
 
 
 def _cells(returns: pd.DataFrame) -> dict[str, tuple[str, ...]]:
-    study = hedging.hedge_study(Study(returns, Settings(refit_every=1)), usual_margin=True)
-    table = hedging.effectiveness(study, NAMES)
-    cards = dict(zip(table.index, map(study.card, NAMES), strict=False))
+    pair = Analysis(MarketData(returns, holds_returns=True), Settings(refit_every=1))
+    hedge = hedging.hedged(pair, usual_margin=True)
+    table = hedging.effectiveness(hedge, NAMES)
+    cards = dict(zip(table.index, map(hedge.card, NAMES), strict=False))
     cells = {}
     for label, own in table.iterrows():
         card = cards.get(label)

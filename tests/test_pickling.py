@@ -33,7 +33,7 @@ def used_objects(pair):
     regressed = vc.Garch(mean="arma").fit(series, variance_regressors=pair[["WTI"]] ** 2)
     yield "regressors", (regressed, "[*it.forecast(5)['volatility'], it.loglik]")
     for name in WHOLE_DISTRIBUTIONS:
-        model = Spec.of(name, Settings()).model
+        model = Spec.parse(name, Settings()).model
         yield name, (vc.roll(model, pair, 300, refit_every=100), OF_RUN)
         if hasattr(model, "fit"):
             yield f"{name}, fitted", (model.fit(pair), "[it.loglik, *it.std_errors()]")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.data.market import Market, Selection
+from volcore.data.market import MarketData
 from volcore.data.quality import inspect
 from volcore.evaluation import diagnostics
 
@@ -36,10 +36,9 @@ def test_each_fault_is_found_and_its_first_remedy_cures_it(clean, rows, change, 
     assert "NASDAQ" in finding.text
     remedy = finding.remedies[0]
     assets = tuple(name for name in clean if name != remedy.drop)
-    cured = Selection(
-        assets, remedy.start, skipped=remedy.skip, splits=(remedy.split,) if remedy.split else ()
-    )
-    assert inspect(Market(clean, "").picked(cured)) == []
+    split = (remedy.split,) if remedy.split else ()
+    cured = MarketData(clean, assets=assets, start=remedy.start, skip=remedy.skip, split=split)
+    assert cured.findings == []
 
 
 def test_the_tests_tell_noise_from_a_market(sp500):

@@ -121,7 +121,7 @@ def test_tiny_moves_have_the_closed_forms_figures_far_into_the_tail(trio):
 @pytest.mark.parametrize("name", WHOLE_DISTRIBUTIONS)
 def test_every_model_is_coherent_and_its_parts_add_up(name, horizon, trio):
     book = held(trio.iloc[200:470, :2], [1.2, -0.3])
-    run = vc.roll(Spec.of(name, Settings()).model, book, 250, None, horizon, refit_every=50)
+    run = vc.roll(Spec.parse(name, Settings()).model, book, 250, None, horizon, refit_every=50)
     coming = run.next_day
     for side in ("long", "short"):
         assert (run.es(0.99, side) > run.var(0.99, side)).all()

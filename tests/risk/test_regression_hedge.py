@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from volcore.analysis.study import Study
 
 import volcore as vc
 from tests.support.checks import assert_no_look_ahead
+from tests.support.funds import of_returns
 from volcore.analysis import hedging
-from volcore.analysis.settings import Settings
+from volcore.reporting.hedging import cheapest_hedge_sentence, hedge_headline
 
 
 @pytest.fixture(scope="module")
@@ -43,11 +43,11 @@ def test_trading_costs_can_overturn_the_hedge_that_removes_more_variance():
     future = rng.normal(size=1500)
     ratio = 1 + 0.3 * np.sin(np.arange(1500) / 60)
     pair = pd.DataFrame({"spot": ratio * future + 0.2 * rng.normal(size=1500), "future": future})
-    study = Study(pair, Settings(weights="hedge"))
-    free, dear = (hedging.effectiveness(study, ["ewma"], cost) for cost in (0, 20))
-    assert hedging.ranking_sentence(free).startswith("As a hedge, EWMA cost least")
+    hedge = of_returns(pair, is_hedge=True)
+    free, dear = (hedging.effectiveness(hedge, ["ewma"], cost) for cost in (0, 20))
+    assert cheapest_hedge_sentence(free).startswith("As a hedge, EWMA cost least")
     assert dear["total_cost"].idxmax() == "EWMA"
-    changes = study.run("ewma").hedge_ratio.diff().abs().mean()
+    changes = hedge.run("ewma").hedge_ratio.diff().abs().mean()
     assert dear["total_cost"]["EWMA"] - free["total_cost"]["EWMA"] == pytest.approx(20 * changes)
-    assert "no simple hedge did clearly better" in hedging.headline(study, "ewma", 0)
-    assert "did better, removing" in hedging.headline(study, "ewma", 20)
+    assert "no simple hedge did clearly better" in hedge_headline(hedge, "ewma", 0)
+    assert "did better, removing" in hedge_headline(hedge, "ewma", 20)

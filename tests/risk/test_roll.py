@@ -35,13 +35,13 @@ OVER_A_HORIZON = {"expanding": True, "horizon": 3, "refit_every": 20}
     ids=str,
 )
 def test_no_look_ahead(name, options, trio):
-    assert_no_look_ahead(Spec.of(name, Settings(dist="ged")).model, trio.iloc[:, :2], **options)
+    assert_no_look_ahead(Spec.parse(name, Settings(dist="ged")).model, trio.iloc[:, :2], **options)
 
 
 @pytest.mark.parametrize("name", WHOLE_DISTRIBUTIONS)
 def test_risk_figures_are_coherent(name, trio):
     run = vc.roll(
-        Spec.of(name, Settings()).model, trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=150
+        Spec.parse(name, Settings()).model, trio.iloc[:700, :2], 400, [0.8, 0.4], refit_every=150
     )
     for side, sign in (("long", 1), ("short", -1)):
         assert (run.es(0.99, side) >= run.var(0.99, side)).all()
@@ -53,7 +53,7 @@ def test_risk_figures_are_coherent(name, trio):
 
 @every_model
 def test_the_next_day_is_what_the_backtest_would_forecast(name, trio):
-    model, pair = Spec.of(name, Settings(level=0.95)).model, trio.iloc[:271, :2]
+    model, pair = Spec.parse(name, Settings(level=0.95)).model, trio.iloc[:271, :2]
     coming = vc.roll(model, pair.iloc[:-1], 250, refit_every=9).next_day
     assert coming.var(0.95) == pytest.approx(
         vc.roll(model, pair, 250, refit_every=9).var(0.95).iloc[-1], rel=1e-9

@@ -14,7 +14,7 @@ from tests.support.pages import (
     table_with,
     unescaped,
 )
-from volcore.analysis.contest import usual_spans
+from volcore.analysis.contest import default_spans
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.ui.classroom.guided import GUIDES
 
@@ -70,7 +70,7 @@ def dcc_beats_the_averages(app):
 def the_tails_verdicts_are_the_contests(app):
     oil = vc.log_returns(vc.load_sample().loc["1999-01-04":"2006-06-30", "WTI"])
     models = [vc.Garch(dist=dist) for dist in ("normal", "t", "ged", "ht")]
-    found = vc.contest({model.label: model for model in models}, oil, *usual_spans(len(oil)))
+    found = vc.contest({model.label: model for model in models}, oil, *default_spans(len(oil)))
     assert answer(app).startswith(f"For WTI, {found.verdict('mse')}")
     assert answer(app).endswith(found.verdict("qlike"))
 

@@ -7,14 +7,13 @@ from tests.support.pages import (
     answer,
     assert_presentable,
     errors,
+    everything_said,
     figures,
     open_page,
     small_returns,
     unescaped,
 )
-from volcore.reporting.snippets import correlation, volatility
 from volcore.ui.menu import PAGES
-from volcore.ui.sections import attribution, contest, hedging, scorecard, window_lab
 
 
 @pytest.mark.parametrize("title", PAGES)
@@ -94,36 +93,47 @@ def test_an_unusable_value_in_a_link_is_reported():
     assert answer(app) == answer(usual)
 
 
-DETAILS = [
-    *(("Volatility", {"volatility.view": view, "variance": "egarch"}) for view in volatility.VIEWS),
-    ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
-    *(("Forecast contest", {"contest.view": view, "contest.trim": "1"}) for view in contest.VIEWS),
-    *(
-        ("Window lab", {"lab.view": view, "lab.window": ["125", "500"]})
-        for view in window_lab.VIEWS
-    ),
-    ("Break test", {"break.scan": "1"}),
-    ("Overview", {"interval": "1"}),
-    ("Backtest", {"asset": ["SP500", "WTI"], "backtest.model": ["copula-clayton", "dcc"]}),
-    *(
-        ("Hedging", {"hedge.view": view, "hedge.model": "copula-mixture", "refit": "20"})
-        for view in hedging.VIEWS
-    ),
-    *(
-        ("Overview", {"overview.view": view, "model": "filtered", "horizon": "10"})
-        for view in attribution.VIEWS
-    ),
-    *(
-        ("Correlation", {"correlation.view": view, "correlation.model": ["ccc", "bekk-full"]})
-        for view in correlation.VIEWS
-    ),
-    *(("Backtest", {"backtest.view": view, "loss": "fz0"}) for view in scorecard.VIEWS),
-]
+VIEWS = {
+    "Volatility": ("volatility.view", {"variance": "egarch"}),
+    "Forecast contest": ("contest.view", {"contest.trim": "1"}),
+    "Window lab": ("lab.view", {"lab.window": ["125", "500"]}),
+    "Hedging": ("hedge.view", {"hedge.model": "copula-mixture", "refit": "20"}),
+    "Overview": ("overview.view", {"model": "filtered", "horizon": "10"}),
+    "Correlation": ("correlation.view", {"correlation.model": ["ccc", "bekk-full"]}),
+    "Backtest": ("backtest.view", {"loss": "fz0"}),
+}
+
+
+def assert_takes_the_link(app):
+    assert_presentable(app)
+    assert not any("the link" in unescaped(warning) for warning in app.warning)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("title", "query"), DETAILS, ids=str)
-def test_every_detail_on_demand(title, query):
+@pytest.mark.parametrize("title", VIEWS)
+def test_every_view_of_a_page(title):
+    key, query = VIEWS[title]
     app = open_page(title, **SMALL | query)
-    assert_presentable(app)
-    assert not any("link's value" in unescaped(warning) for warning in app.warning)
+    labels = app.button_group(key=f"control:{key}").options
+    assert len(labels) >= 4
+    said = set()
+    for label in labels:
+        app.button_group(key=f"control:{key}").set_value(label).run()
+        assert_takes_the_link(app)
+        said.add((everything_said(app), *(chart.proto.id for chart in app.get("plotly_chart"))))
+    assert len(said) == len(labels)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("title", "query"),
+    [
+        ("Volatility", {"p": "0", "q": "3", "mean": "ar1-in-mean"}),
+        ("Break test", {"break.scan": "1"}),
+        ("Overview", {"interval": "1"}),
+        ("Backtest", {"asset": ["SP500", "WTI"], "backtest.model": ["copula-clayton", "dcc"]}),
+    ],
+    ids=str,
+)
+def test_every_detail_on_demand(title, query):
+    assert_takes_the_link(open_page(title, **SMALL | query))

@@ -15,7 +15,7 @@ from tests.support.pages import (
     open_page,
     unescaped,
 )
-from volcore.ui.sections import window_lab
+from volcore.analysis import window_lab
 
 T = vc.Garch(dist="t")
 STOCKS = {"asset": ["SP500", "NASDAQ"]}
@@ -120,5 +120,10 @@ def test_the_window_lab_has_recommended_unless_that_would_make_the_sweep_too_lar
         return list(open_page("Window lab", **SMALL, **query).dataframe[0].value["Model"])
 
     assert rows().count("Recommended") == 2  # one for each window, whatever the distributions
-    monkeypatch.setattr(window_lab, "PAGE_SECONDS", 0)
+    usual = window_lab.sweep_seconds
+
+    def dear_with_recommended(rows, windows):
+        return usual(rows, windows) + 1e4 * ("Recommended" in rows)
+
+    monkeypatch.setattr(window_lab, "sweep_seconds", dear_with_recommended)
     assert "Recommended" not in rows()

@@ -1,11 +1,13 @@
 """The Overview answers first, and says which of its figures are not final."""
 
 import pytest
-from volcore.analysis.study import Study
 
+from tests.support.funds import of_returns
 from tests.support.pages import SMALL, answer, errors, figures, open_page
-from volcore.analysis import cost as effort
+from volcore.analysis import cost
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.settings import Settings
+from volcore.analysis.specs import Spec
 from volcore.data.returns import log_returns
 from volcore.data.samples import load_sample
 from volcore.ui import show
@@ -18,8 +20,8 @@ from volcore.utils.memo import RESULTS
 NAMES = ["recommended", "dcc"]
 
 
-def small_study(**settings):
-    return Study(log_returns(load_sample()[SMALL["asset"]]).iloc[-900:], Settings(**settings))
+def small_analysis(**settings):
+    return of_returns(log_returns(load_sample()[SMALL["asset"]]).iloc[-900:], **settings)
 
 
 @pytest.fixture(autouse=True)
@@ -69,14 +71,14 @@ def test_the_final_page_keeps_nothing_provisional_and_a_second_view_skips_that_s
 
 
 def test_a_model_whose_backtest_fails_takes_its_early_figures_back(monkeypatch):
-    usual = Study.run
+    usual = Analysis.run
 
-    def run(study, name):
+    def run(analysis, name):
         if name == "dcc":
             raise InputError("This one cannot be backtested.")
-        return usual(study, name)
+        return usual(analysis, name)
 
-    monkeypatch.setattr(Study, "run", run)
+    monkeypatch.setattr(Analysis, "run", run)
     app = open_page("Overview", **SMALL)
     assert errors(app) == ["This one cannot be backtested."]
     assert len(app.metric) == 3
@@ -96,26 +98,21 @@ def test_the_next_stops_of_the_slider_are_prepared_in_its_direction(monkeypatch,
 
 
 def test_the_provisional_backtest_is_near_the_final_one():
-    study = small_study()
-    for name, run in provisional(study, NAMES).runs.items():
+    analysis = small_analysis()
+    for name, run in provisional(analysis, NAMES).items():
         assert len(run.estimates) == 7
-        assert (run.var() / study.run(name).var() - 1).abs().median() < 0.03
+        assert (run.var() / analysis.run(name).var() - 1).abs().median() < 0.03
 
 
 @pytest.mark.parametrize("settings", [{"refit_every": 60}, {"refit_every": 120}, {"horizon": 20}])
 def test_there_is_no_provisional_backtest_where_it_would_save_little(settings):
-    assert provisional(small_study(**settings), NAMES) is None
+    assert provisional(small_analysis(**settings), NAMES) is None
 
 
-def test_the_refit_intervals_behind_links_are_those_of_the_first_release():
-    cases = {
-        ("dcc", "garch", 2500, 8): 1,
-        ("dcc", "garch", 2500, 30): 1,
-        ("dcc", "garch", 5000, 100): 60,
-        ("dcc", "egarch", 5000, 8): 10,
-        ("dcc", "aparch", 2500, 8): 20,
-        ("garch", "aparch", 10000, 1): 10,
-    }
-    for (name, variance, days, assets), every in cases.items():
-        settings = Settings(variance=variance)
-        assert effort.interactive_interval(name, settings, days, assets, 0.0) == every
+def test_the_automatic_interval_is_daily_for_a_small_book_and_grows_with_the_job():
+    def interval(assets, **settings):
+        return cost.automatic_interval(Spec("dcc", Settings(**settings)), cost.Size(2500, assets))
+
+    assert interval(8) == interval(30) == 1
+    assert 1 < interval(100) < interval(500)
+    assert interval(30) < interval(30, variance="aparch")

@@ -8,7 +8,7 @@ import pytest
 import volcore as vc
 from tests.support.pages import SMALL, answer, errors, open_page, unescaped
 from volcore.cli import main
-from volcore.ui import view
+from volcore.ui.inputs import sidebar
 
 pytestmark = pytest.mark.slow
 
@@ -116,7 +116,7 @@ def test_a_job_too_large_is_refused_with_a_command_that_runs_it(
     query = CHANGED | {"lab.window": ["250", "500"]}
     monkeypatch.chdir(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr(view, "PAGE_SECONDS", 0)
+        patch.setattr(sidebar, "PAGE_SECONDS", 0)
         refused = open_page(title, **query)
     assert "too large for a page" in errors(refused)[0]
     with pytest.raises(SystemExit, match="0"):

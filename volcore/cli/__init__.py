@@ -33,7 +33,7 @@ def dashboard(
             help="A name that browsers reach it by, such as a proxy's. Repeatable.",
         ),
     ] = None,
-    analysis: Annotated[
+    study: Annotated[
         Path | None, typer.Option("--open", help="Open the dashboard on a saved study.")
     ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -46,7 +46,7 @@ def dashboard(
         typer.echo(f"volcore {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        serve(address, port, host_name or [], analysis, browser=browser)
+        serve(address, port, host_name or [], study, browser=browser)
 
 
 def main(arguments: list[str] | None = None) -> None:

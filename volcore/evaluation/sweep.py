@@ -252,7 +252,7 @@ def sweep(
                 on_row(dict(scored.row))  # a copy, because the row itself is cached
     failed = [scored.row["model"] for scored in done if scored.fit_failed]
     if failed:
-        models = some(sorted(set(failed)))
-        where = f"In {len(failed):,} of {len(done):,} rows, some fits of {models} failed."
+        names = some(sorted(set(failed)))
+        where = f"In {len(failed):,} of {len(done):,} rows, some fits of {names} failed."
         warn_of_failure([where, 'The column "flagged" counts the forecasts with a warning.'])
     return plan.table(done)

@@ -209,7 +209,7 @@ def words(label: str, key: str, default: str, help: str, example: str = "") -> s
     return _control(st.text_input, label, key, default, lambda given: given[-1][:2000], **terms)
 
 
-def removers(names: Iterable[str], what: str, remove: Callable[[str], object], key: str) -> None:
+def removers(names: Iterable[str], what: str, remove: Callable[[str], Any], key: str) -> None:
     """A button for each name, with a cross."""
     for name in names:
         st.button(
@@ -245,9 +245,9 @@ def option(own: Option, periods: str = "", twin: bool = False, **instead: Any) -
     if own.parts:
         values = []
         parts = zip(st.columns(2), own.parts.items(), own.default, strict=True)
-        for column, (key, (label, low, high)), default in parts:
+        for column, (key, (label, lowest, highest)), default in parts:
             with column:
-                values.append(number(label, key, low, high, default, 1, help))
+                values.append(number(label, key, lowest, highest, default, 1, help))
         return tuple(values)
     if own.kind is bool:
         return toggle(label, key, help, own.default)

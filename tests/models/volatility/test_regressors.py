@@ -11,8 +11,10 @@ from tests.support.checks import (
     assert_gradient_matches_differences,
     assert_paths_have_the_forecast_volatility,
 )
-from volcore.analysis.regressors import regressor_table
-from volcore.data.market import Market, Selection, parse_split
+from volcore.analysis.regressors import regressor_tables
+from volcore.analysis.settings import Settings
+from volcore.data.market import MarketData
+from volcore.data.quality import Split
 from volcore.models.volatility.running import projected
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.memo import RESULTS
@@ -125,14 +127,20 @@ def test_intraday_times_are_compared_across_zones():
 
 
 def test_named_regressors_share_the_corrections_and_the_sampling():
-    market = Market.sample("multi-asset")
+    market = MarketData.sample("multi-asset")
     prices = market.table["SP500"].dropna()
     unadjusted = market.table.copy()
     unadjusted.loc[:"2007-05-31", "SP500"] *= 4
-    split = parse_split("SP500:2007-06-01:4")
-    chosen = Selection(("AUD",), sampling="weekly", skipped=(date(2008, 10, 10),), splits=(split,))
-    names = ["SP500:return", "SP500:range"]
-    table = regressor_table(replace(market, table=unadjusted), chosen, names)
+    corrected = replace(
+        market,
+        table=unadjusted,
+        assets=("AUD",),
+        sampling="weekly",
+        skip=(date(2008, 10, 10),),
+        split=(Split.parse("SP500:2007-06-01:4"),),
+    )
+    settings = Settings(mean_regressors=("SP500:return", "SP500:range"))
+    table = regressor_tables(corrected, settings)["mean_regressors"]
     weekly = vc.log_returns(prices.drop(pd.Timestamp("2008-10-10")), sampling="weekly")
     np.testing.assert_allclose(table.iloc[1:, 0], weekly, atol=1e-9)
     squares = market.ranges["SP500"].loc["2008-10-06":"2008-10-09"] ** 2

@@ -136,7 +136,8 @@ class Tails:
                 "How rare would the worst fall be, if returns were normal?",
                 f"The worst was {-worst:.1f}σ, on {day_text(self.shocks.idxmin())}. The normal "
                 f"allows that about once in {_rarity(worst)} "
-                f"{Period.from_index(self.shocks.index).plural}; these data have {len(self.shocks):,}.",
+                f"{Period.from_index(self.shocks.index).plural}; "
+                f"these data have {len(self.shocks):,}.",
             ),
             Question(
                 f"Which shape of the {self.dist.label} fits these returns best?",

@@ -4,17 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from volcore.analysis.study import Study
-from volcore.ui.lessons import guided, power, simulator
-from volcore.ui.lessons.square_root import MODEL
 
 import volcore as vc
-from volcore.analysis.settings import Settings
+from tests.support.funds import of_returns
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.ui.classroom import guided_questions, power, simulator
 from volcore.ui.classroom.averaging import AVERAGE, Averaging
 from volcore.ui.classroom.distributions import Tails, likeliest_shape, standardised
 from volcore.ui.classroom.one_window import OneWindow
-from volcore.ui.classroom.square_root import SquareRoot
+from volcore.ui.classroom.square_root import MODEL, SquareRoot
 
 STUDENT = DISTRIBUTIONS["t"]
 
@@ -77,8 +75,8 @@ def test_a_wrong_model_is_caught_in_time_and_a_right_one_never():
 @pytest.mark.parametrize(("side", "horizon"), [("long", 1), ("short", 5)])
 def test_the_lessons_average_is_the_librarys_blend(trio, side, horizon):
     names = ("historical", "ewma")
-    study = Study(trio, Settings(250, side=side, horizon=horizon, blend=names))
-    average, card = Averaging.of(study, names).table.loc[AVERAGE], study.card("blend")
+    analysis = of_returns(trio, window=250, side=side, horizon=horizon, blend=names)
+    average, card = Averaging.of(analysis, names).table.loc[AVERAGE], analysis.card("blend")
     assert average["quantile"] == pytest.approx(card.losses["quantile"], rel=1e-3)
     assert average["breaches"] == card.breaches
 
@@ -120,7 +118,7 @@ def test_the_real_returns_follow_the_date_that_they_are_set_against(sp500):
 @pytest.mark.parametrize(("low", "ever"), [(0.1, "No."), (-0.1, "Yes. That of B")])
 def test_a_guided_study_answers_from_its_own_result(low, ever):
     paths = pd.DataFrame({"A": [0.5, 0.5, 0.6], "B": [low, 0.3, 0.7]})
-    changed, _, negative = guided.on_correlations(paths, paths.iloc[0], paths.iloc[-1])
+    changed, _, negative = guided_questions.on_correlations(paths, paths.iloc[0], paths.iloc[-1])
     assert changed.answer == f"That of B, from {low:.2f} to 0.70."
     assert negative.answer.startswith(ever)
 
@@ -148,7 +146,9 @@ def test_the_questions_on_a_ranking_name_the_right_models(result, answer):
         "expected": 10.0,
         "quantile": [0.03, 0.04],
     }
-    assert [one.answer for one in guided.on_ranking(pd.DataFrame(columns, ["A", "B"]))] == [
+    assert [
+        one.answer for one in guided_questions.on_ranking(pd.DataFrame(columns, ["A", "B"]))
+    ] == [
         f"{answer}. B averages 1.50%, and has 15 breaches where 10.0 were expected.",
         "B, with 15 breaches: 1.5 times the number expected.",
         "The loss of A is 25.0% below that of B.",
