@@ -15,6 +15,7 @@ from scripts.examples import DOCS, PAGES, ROOT, run_page, same_line
 from tests.support.checks import assert_gradient_matches_differences
 from tests.support.pages import SMALL, figures, open_page, small_returns
 from volcore.analysis.catalogue import MODELS, CatalogueEntry
+from volcore.analysis.defaults import OPTIONS
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.volatility.variances import VARIANCES, agarch
 from volcore.reporting.charts import style
@@ -133,6 +134,8 @@ def test_a_variance_model_takes_one_file_and_one_registration(tmp_path, monkeypa
     monkeypatch.setitem(
         VARIANCES, "mine", new_module(tmp_path / "mine.py", source, monkeypatch).Agarch
     )
+    # The menu is made on import, which a real registration would precede.
+    monkeypatch.setitem(OPTIONS["variance"].choices, "mine", "Mine")
     shown, *_ = figures(open_page("Overview", variance="mine", horizon="10", **SMALL), "own")
     book = vc.Portfolio.from_returns(small_returns().iloc[-510:])
     copy, original, other = (

@@ -80,7 +80,6 @@ def test_each_day_takes_the_most_correlated_series_that_has_it():
     "choices",
     [
         {"start": date(2010, 3, 1)},
-        {"end": date(2011, 1, 14)},
         {"sampling": "weekly"},
         {"assets": ("CEDR", "DAX")},
     ],
@@ -98,6 +97,14 @@ def test_a_proxy_and_its_beta_do_not_depend_on_what_is_chosen(choices):
     before = chosen.returns[:"2010"].index
     paths = [book.returns["CEDR"].cumsum().loc[before] for book in (whole, chosen)]
     np.testing.assert_allclose(paths[0].diff(), paths[1].diff(), atol=1e-9)
+
+
+def test_no_price_after_the_last_date_reaches_a_proxy_but_a_replay_may_lie_there():
+    end = date(2011, 6, 30)
+    chosen, cut = fund(end=end), fund(PRICES.loc[:end])
+    pd.testing.assert_frame_equal(chosen.proxies, cut.proxies)
+    pd.testing.assert_frame_equal(chosen.returns, cut.returns)
+    assert chosen.replay_details("2011-07-22", "2011-08-08").share("own") == 1
 
 
 def test_a_market_that_closes_earlier_gets_its_whole_beta_and_keeps_its_volatility():

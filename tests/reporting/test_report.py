@@ -42,7 +42,7 @@ def test_page_report_workbook_and_command_agree(model, card, tmp_path, capsys):
     score = vc.score(run, 0.975)
 
     assert figures(open_page("Overview", **QUERY), card)[1:] == (f"${money:,.0f}", score.breaches)
-    run_command("backtest", *FLAGS.split(), "--model", "dcc,recommended")
+    run_command("backtest", *FLAGS.split(), "--model", {"ours": "recommended", "own": "dcc"}[card])
     printed = capsys.readouterr().out
     run_command(
         "report", *FLAGS.split(), "--output", tmp_path / "r.html", "--output", tmp_path / "r.xlsx"

@@ -116,7 +116,7 @@ def test_the_absolute_limit_holds_or_is_breached_with_the_size(weight, breached)
     book = vc.Portfolio.from_returns(index, [weight / 100])
     var = vc.roll(vc.Recommended(), book, 756, horizon=20).next_day.var()
     assert (var > 20) == breached
-    query = {"weight.SP500": str(weight), "benchmark": "(none)", "limits": "sec"}
+    query = {"weight.SP500": str(weight), "benchmark": "", "limits": "sec"}
     said = answer(open_page("Limits", start="2015-10-01", asset="SP500", **query))
     opening = "Limit breached" if breached else "Within the one limit checked"
     assert said == f"{opening}: Absolute VaR, at {var:.2f}% against a limit of 20.00%."

@@ -80,10 +80,11 @@ def test_prices_in_the_box_for_holdings_are_taken_as_prices():
     assert "2 of 2 series" in everything_said(app)
 
 
-def test_a_misspelt_line_is_left_out_until_the_user_matches_it():
+def test_a_misspelt_line_gives_no_figure_until_the_user_matches_it():
     app = with_fund(funds.holdings().rename({"STK05": "SKT05"}))
-    assert "14 of 15 holdings" in everything_said(app)
-    assert "No prices for SKT05" in everything_said(go_to(app, "Volatility"))
+    for title in ("Portfolio", "Volatility"):
+        assert "did you mean STK05?), so its units cannot" in everything_said(go_to(app, title))
+        assert not app.subheader
     go_to(app, "Portfolio").selectbox(key="match:SKT05").set_value("STK05").run()
     assert f"Worth €{funds.book(until=funds.NEXT_DAY).value:,.0f}" in answer(app)
 
@@ -95,7 +96,7 @@ def test_missing_currencies_and_proxies_are_set_in_one_click_each():
     press(app, "Set their currency")
     assert f"Worth €{funds.book(until=funds.NEXT_DAY).value:,.0f}" in answer(app)
     assert "(the most correlated series)" in everything_said(app)
-    assert "(the most correlated series)" not in everything_said(press(app, "Use these proxies"))
+    assert "(the most correlated series)" not in everything_said(press(app, "Keep these proxies"))
 
 
 def test_yahoo_hears_of_the_holdings_only_when_asked(replies):

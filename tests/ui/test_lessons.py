@@ -54,7 +54,7 @@ def test_only_clustering_makes_normal_shocks_heavy_tailed(alpha, normal):
 def test_one_window_is_one_row_of_the_backtest(sp500):
     series = sp500.iloc[:503]
     var = vc.roll(vc.Garch(), series, 500).var(0.99)
-    found = OneWindow.of(series, 500, vc.Garch(), 500, 0.99)
+    found = OneWindow(series, 500, vc.Garch(), 500, 0.99)
     assert found.var == pytest.approx(var.iloc[0], rel=1e-3)
     assert f"from {var.iloc[0]:.2f}% to {var.iloc[1]:.2f}%" in found.questions()[2].answer
 
@@ -76,7 +76,11 @@ def test_a_wrong_model_is_caught_in_time_and_a_right_one_never():
 def test_the_lessons_average_is_the_librarys_blend(trio, side, horizon):
     names = ("historical", "ewma")
     analysis = of_returns(trio, window=250, side=side, horizon=horizon, blend=names)
-    average, card = Averaging.of(analysis, names).table.loc[AVERAGE], analysis.card("blend")
+    average = Averaging.from_models(analysis, names).table.loc[AVERAGE]
+    card = analysis.card("blend")
+        Averaging.from_models(analysis, names).table.loc[AVERAGE],
+        analysis.card("blend"),
+    )
     assert average["quantile"] == pytest.approx(card.losses["quantile"], rel=1e-3)
     assert average["breaches"] == card.breaches
 
@@ -133,7 +137,7 @@ def test_the_half_life_follows_the_persistence(beta, answer):
 def test_only_a_fall_beyond_the_var_is_a_breach(sp500, outcome, result):
     series = sp500.iloc[:501].copy()
     series.iloc[500] = outcome
-    sentence = OneWindow.of(series, 500, vc.Garch(), 500, 0.99).sentence(4)
+    sentence = OneWindow(series, 500, vc.Garch(), 500, 0.99).sentence(4)
     assert sentence.startswith(f"The return was {outcome:+.2f}%: {result}.")
 
 

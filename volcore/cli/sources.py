@@ -64,8 +64,8 @@ def open_analysis(given: Given) -> Analysis:
     read = ReadOptions(decimal=given.get("decimal"), date_format=given.get("date_format"))
     holdings = None
     if path := given.get("holdings"):
-        if "weights" in given:
-            raise InputError("--holdings already gives the positions. Leave out --weights.")
+        for name in given.keys() & {"assets", "weights"}:
+            raise InputError(f"--holdings already gives the positions. Leave out --{name}.")
         table, doubts = holdings_in(*file_content(path), read)
         caution(FileWarning, *doubts)
         holdings = checked_holdings(table)

@@ -1,13 +1,14 @@
 """The series that stands in for another on dates that it lacks: one rule, for every use.
 
-A series' candidates are ranked once, on all the market data: the proxy that the holdings name, and
-then the others by their correlation with it. A date takes the first that has prices then. So
-neither a proxy nor its beta depends on the dates, assets or sampling chosen, and both may rest on
-prices from after a chosen end date.
+A series' candidates are ranked once, on all the market data up to the last date chosen: the proxy
+that the holdings name, and then the others by their correlation with it. A date takes the first
+that has prices then. So neither a proxy nor its beta depends on the first date, the assets or the
+sampling, and a figure as of an earlier day is the one that was given on that day.
 """
 
 import zlib
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -63,19 +64,23 @@ def _span_text(days: pd.Series) -> str:
     return f"{day_text(dates[0])} to {day_text(dates[-1])}"
 
 
+def log_prices(market: MarketData) -> pd.DataFrame:
+    """Times 100, by day unless a day has several."""
+    levels = market.levels
+    if (times := to_calendar(levels.index)) is None:
+        raise InputError("A replay needs dates, and these data have none. Add a date column.")
+    days = times.normalize()
+    levels = levels.set_axis(days if days.is_unique else times).where(lambda table: table > 0)
+    return 100 * pd.DataFrame(np.log(levels.dropna(axis=1, how="all")))
+
+
+@dataclass(frozen=True, eq=False)
 class Proxies:
-    def __init__(self, market: MarketData) -> None:
-        self._market = market.whole
+    market: MarketData
 
     @cached_property
     def log_prices(self) -> pd.DataFrame:
-        """Of every series on every date, times 100."""
-        levels = self._market.levels
-        if (times := to_calendar(levels.index)) is None:
-            raise InputError("A replay needs dates, and these data have none. Add a date column.")
-        days = times.normalize()
-        levels = levels.set_axis(days if days.is_unique else times).where(lambda table: table > 0)
-        return 100 * pd.DataFrame(np.log(levels.dropna(axis=1, how="all")))
+        return log_prices(replace(self.market, assets=None, start=None))
 
     @cached_property
     def firsts(self) -> Dates:

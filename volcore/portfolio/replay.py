@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.data.calendar import weekdays
 from volcore.data.inputs import DateLike
-from volcore.data.proxies import Proxies
+from volcore.data.proxies import Proxies, log_prices
 from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import Floats
@@ -102,8 +102,12 @@ class PastMoves:
     rates: Mapping[str, pd.Series]
     rate_factors: Mapping[str, Hashable]
 
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        return log_prices(self.proxies.market.whole)
+
     def refusal(self, start: DateLike, end: DateLike) -> InputError:
-        first, last = self.proxies.log_prices.index[[0, -1]]
+        first, last = self.prices.index[[0, -1]]
         return InputError(
             f"A replay from {start} to {end} needs two dates in that order, with closes for most "
             f"of the book. Choose them within its history: {day_text(first)} to {day_text(last)}."
@@ -111,7 +115,7 @@ class PastMoves:
 
     def between(self, start: DateLike, end: DateLike) -> dict[Hashable, Move]:
         """Each risk factor's move."""
-        prices = self.proxies.log_prices
+        prices = self.prices
         try:
             dates = np.array([pd.Timestamp(day).tz_localize(None).asm8 for day in (start, end)])
         except (TypeError, ValueError) as error:

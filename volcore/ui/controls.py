@@ -79,7 +79,7 @@ def _one_of(
     def parse(words: list[str]) -> Value:
         return {spelled(value)[0]: value for value in labels}[words[-1]]
 
-    terms |= {"options": list(labels), "format_func": labels.get}
+    terms |= {"options": list(labels), "format_func": labels.__getitem__}
     return _control(widget, label, key, default, parse, **terms)
 
 

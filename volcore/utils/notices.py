@@ -149,11 +149,15 @@ class Doubt(NamedTuple):
 _listener: ContextVar[Callable[[Doubt], None] | None] = ContextVar("volcore_doubts", default=None)
 
 
+_PASSED_OVER = ("volcore", "functools", "contextlib")
+"""The last two stand between our own frames, at a cached property or a decorator."""
+
+
 def _callers_level() -> int:
     """The `stacklevel`, as seen from `warn`, of the first line outside this package."""
     level = 0
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "volcore":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PASSED_OVER:
         frame = frame.f_back
         level += 1
     return level
