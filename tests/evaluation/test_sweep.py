@@ -94,9 +94,7 @@ def test_the_command_writes_each_row_as_it_finishes(rows, tmp_path, monkeypatch)
         return score(self, cell)
 
     monkeypatch.setattr(sweeps.Sweep, "score", until_interrupted)
-    flags = (
-        "sweep --assets WTI --model ewma,sma --decays 0.9,0.97 --windows 250,500 --start= --output"
-    )
+    flags = "sweep --assets WTI --model ewma,sma --decays 0.9,0.97 --windows 250,500 --start="
     with pytest.raises(SystemExit) as stop:
         main([*flags.split(), "--output", str(path := tmp_path / "sweep.csv")])
     assert (stop.value.code == 0) == (rows == 6)

@@ -78,9 +78,6 @@ def test_the_lessons_average_is_the_librarys_blend(trio, side, horizon):
     analysis = of_returns(trio, window=250, side=side, horizon=horizon, blend=names)
     average = Averaging.from_models(analysis, names).table.loc[AVERAGE]
     card = analysis.card("blend")
-        Averaging.from_models(analysis, names).table.loc[AVERAGE],
-        analysis.card("blend"),
-    )
     assert average["quantile"] == pytest.approx(card.losses["quantile"], rel=1e-3)
     assert average["breaches"] == card.breaches
 
