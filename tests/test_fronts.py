@@ -99,6 +99,18 @@ def test_london_shares_are_priced_in_pence_on_every_front(backtest, replies, tmp
     assert f"Worth £{worth:,.0f}," in page.subheader[0].value.replace("\\", "")
 
 
+def test_indices_of_two_countries_are_converted_though_no_currency_is_named(backtest, tmp_path):
+    prices = funds.prices(3)
+    prices.to_csv(tmp_path / "prices.csv")
+    (tmp_path / "holdings.csv").write_text("asset,units\nDAX,10\nSP500,100\n")
+    last = prices.iloc[-1]
+    worth = 10 * last["DAX"] + 100 * last["SP500"] * funds.in_euros("USD").iloc[-1]
+
+    files = tmp_path / "prices.csv", "--holdings", tmp_path / "holdings.csv"
+    portfolio = backtest(*files, "--model", "ewma")["portfolio"]
+    assert (portfolio["currency"], portfolio["value_money"]) == ("EUR", pytest.approx(worth))
+
+
 def test_units_without_prices_stop_every_front(backtest, tmp_path):
     holdings = pd.DataFrame({"units": [100, 5]}, pd.Index(["SP500", "NOSUCH"], name="asset"))
     holdings.to_csv(tmp_path / "holdings.csv")

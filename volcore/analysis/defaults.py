@@ -15,6 +15,7 @@ from volcore.data.currencies import currency_code, major
 from volcore.data.files.options import ReadOptions
 from volcore.data.labels import Moment
 from volcore.data.market import MarketData
+from volcore.data.matching import known_index
 from volcore.data.period import DAY
 from volcore.utils.options import among, options
 
@@ -64,7 +65,9 @@ def default_currency(holdings: pd.DataFrame | None) -> str | None:
     for candidates in (codes[is_cash].dropna(), codes.mode()):
         if len(candidates):
             return major(candidates.iloc[0])
-    return None
+    series = holdings["priced_by"].where(holdings["priced_by"].notna(), holdings.index)
+    homes = [index.currency for index in map(known_index, series) if index]
+    return homes[0] if len(set(homes)) > 1 else None
 
 
 def default_benchmark(market: MarketData) -> str | None:

@@ -15,8 +15,8 @@ from volcore.data.currencies import major
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
 from volcore.data.inputs import Table
-from volcore.data.labels import Moment, parse_moment, to_label, to_moment
-from volcore.data.period import DAY, Period
+from volcore.data.labels import Moment, parse_moment, to_label
+from volcore.data.period import Period
 from volcore.data.quality import Finding, Split, inspect
 from volcore.data.returns import (
     SHORTEST_SAMPLE,
@@ -212,14 +212,6 @@ class MarketData:
     def period(self) -> Period:
         """That of the source's rows, whatever the sampling."""
         return Period.from_index(self.table.index)
-
-    @property
-    def last_decade(self) -> Moment:
-        """Where the last ten calendar years of daily data begin."""
-        first, last = self.table.index[[0, -1]]
-        if self.period != DAY:
-            return to_moment(first)
-        return max(first.date(), date(last.year - 9, 1, 1))
 
     @property
     def common_currency(self) -> str:
