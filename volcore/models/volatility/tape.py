@@ -15,12 +15,12 @@ BY_THETA on, 2αε[t−1] in BY_SHOCK and β in BY_VARIANCE.
 A stepwise model writes two helpers, and passes them to `run` or `run_linear`:
 
     first_day(theta, tape, context, omega) -> σ²[0]
-    step(theta, tape, context, t, omega, shock, variance) -> σ²[t]
+    step(theta, tape, context, day) -> σ²[t]
 
 `theta` holds its coordinates, ω first. `omega` is ω plus the regressors' effect on that day, so use
-it and not theta[0]. `shock` and `variance` are those of day t − 1; earlier ones are on the tape.
-The likelihood, its gradient, forecasts and simulations all come from that step. A model with more
-of a past than MAX_LAGS days writes its own recursion, and the kernels ADJOINT and PATHS.
+it and not theta[0]. The likelihood, its gradient, forecasts and simulations all come from that
+step. A model with more of a past than MAX_LAGS days writes its own recursion, and the kernels
+ADJOINT and PATHS.
 """
 
 import math
@@ -132,8 +132,18 @@ class Context(NamedTuple):
     """FILTER, SIMULATE, STEP_PATHS or EXPECT."""
 
 
+class Day(NamedTuple):
+    """What a step starts from."""
+
+    t: int
+    omega: float
+    shock: float
+    variance: float
+    """Both are those of day t − 1. Earlier ones are on the tape."""
+
+
 FirstDay = Callable[[Floats, Floats, Context, float], float]
-Step = Callable[[Floats, Floats, Context, int, float, float, float], float]
+Step = Callable[[Floats, Floats, Context, Day], float]
 
 _CONTEXT = numba.typeof(Context(0.0, 0.0, 0.0, 0, 0, 0, 0, 0, FILTER))
 RECURSION = Contract(VECTOR, MATRIX, _CONTEXT, WHOLE, WHOLE)
@@ -165,9 +175,22 @@ call_paths = PATHS.call
 
 
 @helper
-def record_by_theta(tape: Floats, t: int, derivatives: tuple[float, ...]) -> None:
-    for k in range(len(derivatives)):
-        tape[BY_THETA + k, t] = derivatives[k]
+def record(
+    tape: Floats, t: int, by_theta: tuple[float, ...], by_shock: float, by_variance: float
+) -> None:
+    """A step's partial derivatives: in each coordinate, and in the last shock and variance."""
+    for k in range(len(by_theta)):
+        tape[BY_THETA + k, t] = by_theta[k]
+    tape[BY_SHOCK, t] = by_shock
+    tape[BY_VARIANCE, t] = by_variance
+
+
+@helper
+def record_first(tape: Floats, by_theta: tuple[float, ...], by_start: float) -> None:
+    """The first day's: in each coordinate, and in `Context.start`."""
+    for k in range(len(by_theta)):
+        tape[BY_THETA + k, 0] = by_theta[k]
+    tape[BY_START, 0] = by_start
 
 
 @inlined
@@ -188,7 +211,7 @@ def _step_paths(
             tape[SHOCK, today - 1 - lag] = table[PATH_SHOCK + lag, path]
             tape[VARIANCE, today - 1 - lag] = table[PATH_VARIANCE + lag, path]
         shock, variance = table[PATH_SHOCK, path], table[PATH_VARIANCE, path]
-        following = step(theta, tape, context, today, omega, shock, variance)
+        following = step(theta, tape, context, Day(today, omega, shock, variance))
         table[PATH_NEXT, path] = min(max(following, SMALLEST), math.sqrt(LARGEST))
 
 
@@ -217,7 +240,7 @@ def run(
     for t in range(max(first, 0), last):
         if t > 0:
             omega = theta[0] + tape[VARIANCE_EFFECT, t]
-            variance = step(theta, tape, context, t, omega, shock, variance)
+            variance = step(theta, tape, context, Day(t, omega, shock, variance))
         if not SMALLEST < variance < LARGEST:
             variance = math.sqrt(SMALLEST if variance <= SMALLEST else LARGEST)
             in_range = 0.0
@@ -234,32 +257,6 @@ def run(
 
 
 @inlined
-def _filter_linear(
-    first_day: FirstDay, step: Step, theta: Floats, tape: Floats, context: Context, last: int
-) -> bool:
-    """Returns whether every variance is in range.
-
-    A step from a variance of zero gives ω + news alone. A linear recursion then adds β times the
-    day before, and a second round of steps records the derivatives at the finished variances.
-    """
-    unread = _one_day_tape()
-    shocks, variances, effects = tape[DEVIATION], tape[VARIANCE], tape[VARIANCE_EFFECT]
-    variances[0] = first_day(theta, tape, context, theta[0] + tape[VARIANCE_EFFECT, 0])
-    for t in days(1, last):
-        variances[t] = step(theta, unread, context, 1, theta[0] + effects[t], shocks[t - ONE], 0.0)
-    step(theta, unread, context, 1, 0.0, 0.0, 0.0)
-    beta = unread[BY_VARIANCE, 1]
-    carry_steadily(variances, 1.0, beta, variances, last, 1)
-    for t in days(1, last):
-        step(theta, tape, context, t, 0.0, shocks[t - ONE], variances[t - ONE])
-    outside = False
-    for t in days(0, last):
-        tape[SHOCK, t] = shocks[t]
-        outside |= not (variances[t] > SMALLEST) & (variances[t] < LARGEST)
-    return not outside
-
-
-@inlined
 def run_linear(
     first_day: FirstDay,
     step: Step,
@@ -272,8 +269,25 @@ def run_linear(
     """As `run`, but quicker for a step of the form ω + news + β·variance.
 
     A day's news and derivatives then need not wait for the day before, so their loops vectorise.
+    A step from a variance of zero gives ω + news alone. A linear recursion then adds β times the
+    day before, and a second round of steps records the derivatives at the finished variances.
     """
-    shocks_known = context.mode == FILTER and context.premium == 0.0 and first == 0
-    if shocks_known and _filter_linear(first_day, step, theta, tape, context, last):
-        return STEADY
+    if context.mode == FILTER and context.premium == 0.0 and first == 0:  # the shocks are known
+        unread = _one_day_tape()
+        shocks, variances, effects = tape[DEVIATION], tape[VARIANCE], tape[VARIANCE_EFFECT]
+        variances[0] = first_day(theta, tape, context, theta[0] + tape[VARIANCE_EFFECT, 0])
+        for t in days(1, last):
+            day = Day(1, theta[0] + effects[t], shocks[t - ONE], 0.0)
+            variances[t] = step(theta, unread, context, day)
+        step(theta, unread, context, Day(1, 0.0, 0.0, 0.0))
+        beta = unread[BY_VARIANCE, 1]
+        carry_steadily(variances, 1.0, beta, variances, last, 1)
+        for t in days(1, last):
+            step(theta, tape, context, Day(t, 0.0, shocks[t - ONE], variances[t - ONE]))
+        outside = False
+        for t in days(0, last):
+            tape[SHOCK, t] = shocks[t]
+            outside |= not (variances[t] > SMALLEST) & (variances[t] < LARGEST)
+        if not outside:
+            return STEADY
     return float(run(first_day, step, theta, tape, context, first, last))

@@ -5,15 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from volcore.estimation.compiler.jit import helper
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_START,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    record_by_theta,
-    run_linear,
-)
+from volcore.models.volatility.tape import RECURSION, Context, Day, record, record_first, run_linear
 from volcore.models.volatility.variances.base import ASYMMETRY, Shocks, Variance
 from volcore.utils.arrays import Floats
 
@@ -21,28 +13,18 @@ from volcore.utils.arrays import Floats
 @helper
 def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     alpha, beta, gamma = theta[1], theta[2], theta[3]
-    record_by_theta(
-        tape, 0, (1.0, context.start + gamma * gamma, context.start, 2.0 * alpha * gamma)
-    )
-    tape[BY_START, 0] = alpha + beta
+    by_theta = (1.0, context.start + gamma * gamma, context.start, 2.0 * alpha * gamma)
+    record_first(tape, by_theta, by_start=alpha + beta)
     return float(omega + alpha * gamma * gamma + (alpha + beta) * context.start)
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha, beta, gamma = theta[1], theta[2], theta[3]
     news = shock - gamma
-    record_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
-    tape[BY_SHOCK, t] = 2.0 * alpha * news
-    tape[BY_VARIANCE, t] = beta
+    by_theta = (1.0, news * news, variance, -2.0 * alpha * news)
+    record(tape, t, by_theta, by_shock=2.0 * alpha * news, by_variance=beta)
     return float(omega + alpha * news * news + beta * variance)
 
 
@@ -57,9 +39,6 @@ class Agarch(Variance):
     formula = r"\sigma_t^2=\omega+\alpha\,(\varepsilon_{t-1}-\gamma)^2+\beta\,\sigma_{t-1}^2"
     recursion = _recursion
     own_parameters = ASYMMETRY
-
-    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
-        return params["alpha"] + params["beta"]
 
     def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
         constant = params["omega"] + params["alpha"] * params["gamma"] ** 2

@@ -11,20 +11,22 @@ import numpy as np
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.compiler.vector_math import days, exp, log
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.estimation.problem import Coordinate
 from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_START,
-    BY_VARIANCE,
     FIRST_BY_SHOCK,
     RECURSION,
     START_SHOCK,
     Context,
-    record_by_theta,
+    Day,
+    record,
+    record_first,
     run,
 )
-from volcore.models.volatility.variances.base import ASYMMETRY, OMEGA, Shocks, Variance
+from volcore.models.volatility.variances.base import ASYMMETRY, MEMORY, OMEGA, Shocks, Variance
 from volcore.utils.arrays import Floats
+
+GAMMA = Coordinate(-0.9999, 0.9999)
+DELTA = Coordinate(0.2, 4.0)
 
 
 @helper
@@ -48,25 +50,16 @@ def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> f
     by_delta = outer * (
         alpha * by_delta + beta * past * log_sigma - level * math.log(level) / delta
     )
-    record_by_theta(
-        tape, 0, (outer, outer * news, outer * past, outer * alpha * by_gamma, by_delta)
-    )
-    tape[BY_START, 0] = outer * beta * past * 0.5 * delta / context.start
+    by_theta = (outer, outer * news, outer * past, outer * alpha * by_gamma, by_delta)
+    record_first(tape, by_theta, by_start=outer * beta * past * 0.5 * delta / context.start)
     for t in days(0, context.fitted):
         tape[FIRST_BY_SHOCK, t] *= outer
     return float(value)
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha, beta, gamma, delta = theta[1], theta[2], theta[3], theta[4]
     size = abs(shock) - gamma * shock + 1e-60
     log_size = math.log(size)
@@ -81,9 +74,9 @@ def _step(
         alpha * news * log_size + beta * past * log_sigma - level * log_level / delta
     )
     by_gamma = -outer * alpha * delta * news * shock / size
-    record_by_theta(tape, t, (outer, outer * news, outer * past, by_gamma, by_delta))
-    tape[BY_SHOCK, t] = outer * alpha * delta * news / shock if shock != 0.0 else 0.0
-    tape[BY_VARIANCE, t] = value * beta * past / (level * variance)
+    by_theta = (outer, outer * news, outer * past, by_gamma, by_delta)
+    by_shock = outer * alpha * delta * news / shock if shock != 0.0 else 0.0
+    record(tape, t, by_theta, by_shock, by_variance=value * beta * past / (level * variance))
     return value
 
 
@@ -104,12 +97,7 @@ class Aparch(Variance):
     closed_form = False
     reads_start_shocks = True
     kinked = True
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        alpha = Coordinate(0.0, 100.0)
-        beta = Coordinate(0.0, PERSISTENCE_CAP)
-        return OMEGA, alpha, beta, Coordinate(-0.9999, 0.9999), Coordinate(0.2, 4.0)
+    coordinates = (OMEGA, Coordinate(0.0, 100.0), MEMORY, GAMMA, DELTA)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         powers = (2.0, 1.0) if 0.5 < beta < 0.99 else (2.0,)

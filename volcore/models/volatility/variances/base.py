@@ -1,7 +1,6 @@
 """What a variance model must provide."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -12,13 +11,15 @@ from volcore.estimation.compiler.jit import Kernel, helper
 from volcore.estimation.distributions.base import Distribution
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, NormalPrior
 from volcore.forecast.shapes import Parametric, Shape
-from volcore.models.volatility.tape import BY_START, Context, record_by_theta
+from volcore.models.volatility.tape import Context, record_first
 from volcore.utils.arrays import Floats
 
 OMEGA = Coordinate(1e-8, 1e3, typical=1e-5)
 WEIGHT = Coordinate(0.0, PERSISTENCE_CAP, persistence=1.0)
+MEMORY = Coordinate(0.0, PERSISTENCE_CAP)
 SHARE = Coordinate(0.0, 1.0)
 FREE = Coordinate(-100.0, 100.0)
+LOG_TERM = Coordinate(-50.0, 50.0)
 CORE_PARAMETERS = {"omega": "Constant ω", "alpha": "Reaction α", "beta": "Memory β"}
 ASYMMETRY = {"gamma": "Asymmetry γ"}
 
@@ -26,9 +27,9 @@ ASYMMETRY = {"gamma": "Asymmetry γ"}
 @helper
 def plain_first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     """ω + (α + β)s², for a model whose one further coordinate plays no part on the first day."""
-    record_by_theta(tape, 0, (1.0, context.start, context.start, 0.0))
-    tape[BY_START, 0] = theta[1] + theta[2]
-    return float(omega + tape[BY_START, 0] * context.start)
+    by_start = theta[1] + theta[2]
+    record_first(tape, (1.0, context.start, context.start, 0.0), by_start)
+    return float(omega + by_start * context.start)
 
 
 def share(part: Floats, whole: Floats) -> Floats:
@@ -54,7 +55,7 @@ class Shocks:
 
 
 @dataclass(frozen=True)
-class Variance(ABC):
+class Variance:
     """Array arguments hold a row per estimate, with columns in the order of `parameters`."""
 
     variance_lags: int = 1
@@ -137,9 +138,9 @@ class Variance(ABC):
         """Where to look for local maxima, given the (α, β) near which a GARCH has them."""
         return [start for alpha, beta in dynamics for start in self.starts(alpha, beta)]
 
-    @abstractmethod
     def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
         """The share of a disturbance that is expected to be left a day later."""
+        return params["alpha"] + params["beta"]
 
     def long_run_variance(self, params: Mapping[str, float], shocks: Shocks) -> float:
         """Asked for only when persistence is below 1."""
@@ -180,8 +181,8 @@ class Variance(ABC):
 @helper
 def log_first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     value = math.exp(omega + theta[2] * math.log(context.start))
-    record_by_theta(tape, 0, (value, 0.0, value * math.log(context.start), 0.0))
-    tape[BY_START, 0] = value * theta[2] / context.start
+    by_theta = (value, 0.0, value * math.log(context.start), 0.0)
+    record_first(tape, by_theta, by_start=value * theta[2] / context.start)
     return value
 
 

@@ -14,7 +14,7 @@ from typing import ClassVar
 import numpy as np
 
 from volcore.estimation.compiler.jit import helper
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
+from volcore.estimation.problem import PERSISTENCE_CAP
 from volcore.models.volatility.tape import (
     BY_SHOCK,
     BY_START,
@@ -23,10 +23,12 @@ from volcore.models.volatility.tape import (
     SHOCK,
     VARIANCE,
     Context,
-    record_by_theta,
+    Day,
+    record,
     run,
 )
 from volcore.models.volatility.variances.base import (
+    MEMORY,
     OMEGA,
     SHARE,
     Shocks,
@@ -64,21 +66,17 @@ def _from_two_days(
     by_rho = variances[0] - cycle * variances[1] - alpha * earlier_surprise
     by_alpha -= eta_share * by_eta
     by_cycle += eta_share * by_eta + alpha_share * by_alpha - eta * earlier_surprise
-    record_by_theta(
-        tape,
-        t,
-        (
-            1.0 - cycle,
-            by_rho + cycle_share * by_cycle,
-            rho * by_cycle,
-            cycle * by_alpha,
-            beta * by_eta,
-        ),
+    by_theta = (
+        1.0 - cycle,
+        by_rho + cycle_share * by_cycle,
+        rho * by_cycle,
+        cycle * by_alpha,
+        beta * by_eta,
     )
     fading = alpha * rho + eta * cycle
-    tape[BY_SHOCK, t] = 2.0 * (alpha + eta) * shocks[0]
+    by_shock = 2.0 * (alpha + eta) * shocks[0]
+    record(tape, t, by_theta, by_shock, by_variance=rho + beta - eta)
     tape[BY_SHOCK + 1, t] = -2.0 * fading * shocks[1]
-    tape[BY_VARIANCE, t] = rho + beta - eta
     tape[BY_VARIANCE + 1, t] = fading - cycle * rho
     return float(value)
 
@@ -94,15 +92,8 @@ def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> f
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     earlier = tape[SHOCK, max(t - 2, 0)]
     squares = (shock * shock, earlier * earlier if t > 1 else context.start)
     variances = (variance, tape[VARIANCE, max(t - 2, 0)] if t > 1 else context.start)
@@ -127,7 +118,7 @@ class ComponentGarch(Variance):
     min_days = 100
     own_parameters: ClassVar = {"rho": "The level's memory ρ", "eta": "The level's reaction η"}
     lags = (2, 2)
-    coordinates = (OMEGA, Coordinate(0.0, PERSISTENCE_CAP), SHARE, SHARE, SHARE)
+    coordinates = (OMEGA, MEMORY, SHARE, SHARE, SHARE)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         cycle = alpha + beta

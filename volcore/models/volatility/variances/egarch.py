@@ -5,21 +5,19 @@ import math
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.compiler.vector_math import days, log
 from volcore.estimation.distributions.base import Z
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.models.volatility.tape import (
     BY_ABS_MEAN,
-    BY_SHOCK,
-    BY_VARIANCE,
     INVERSE_SIGMA,
     LIMIT,
     RECURSION,
     SHOCK_ADJOINT,
     VARIANCE_ADJOINT,
     Context,
-    record_by_theta,
+    Day,
+    record,
     run,
 )
-from volcore.models.volatility.variances.base import Logarithmic, log_first_day
+from volcore.models.volatility.variances.base import LOG_TERM, MEMORY, Logarithmic, log_first_day
 from volcore.utils.arrays import Floats
 
 STIFFNESS = 1.0
@@ -27,27 +25,19 @@ STIFFNESS = 1.0
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha, beta, gamma = theta[1], theta[2], theta[3]
     inverse = 1.0 / math.sqrt(variance)
     logarithm = math.log(variance)
     z = shock * inverse
     reaction = math.copysign(1.0, z) * alpha + gamma
     value = math.exp(omega - alpha * context.abs_mean + reaction * z + beta * logarithm)
-    record_by_theta(
-        tape, t, (value, value * (abs(z) - context.abs_mean), value * logarithm, value * z)
-    )
-    tape[BY_SHOCK, t] = value * reaction * inverse
+    by_theta = (value, value * (abs(z) - context.abs_mean), value * logarithm, value * z)
+    by_shock = value * reaction * inverse
     tape[BY_ABS_MEAN, t] = -value * alpha
-    tape[BY_VARIANCE, t] = value * (beta - 0.5 * reaction * z) * inverse * inverse
+    by_variance = value * (beta - 0.5 * reaction * z) * inverse * inverse
+    record(tape, t, by_theta, by_shock, by_variance)
     return value
 
 
@@ -95,11 +85,7 @@ class Egarch(Logarithmic):
     limit = _invertibility
     needs_abs_mean = True
     kinked = True
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        free = Coordinate(-50.0, 50.0)
-        return free, free, Coordinate(0.0, PERSISTENCE_CAP), free
+    coordinates = (LOG_TERM, LOG_TERM, MEMORY, LOG_TERM)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         return [[0.0, 1.6 * alpha, alpha + beta, 0.0]]

@@ -13,7 +13,6 @@ from volcore.estimation.compiler.jit import helper
 from volcore.estimation.compiler.recursions import carry_steadily
 from volcore.estimation.compiler.vector_math import days, dot, row_dot, row_sum
 from volcore.estimation.distributions.base import Z
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.models.volatility.tape import (
     ADJOINT,
     DEVIATION,
@@ -36,6 +35,7 @@ from volcore.models.volatility.tape import (
 )
 from volcore.models.volatility.variances.base import (
     CORE_PARAMETERS,
+    MEMORY,
     OMEGA,
     SHARE,
     Shocks,
@@ -204,7 +204,7 @@ class Figarch(Variance):
     min_width = LAGS + 16
     min_days = 100
     restart_days = 48
-    coordinates = (OMEGA, Coordinate(0.0, PERSISTENCE_CAP), SHARE, SHARE)
+    coordinates = (OMEGA, MEMORY, SHARE, SHARE)
 
     @property
     def parameters(self) -> dict[str, str]:

@@ -15,7 +15,8 @@ from volcore.models.volatility.tape import (
     SHOCK,
     VARIANCE,
     Context,
-    record_by_theta,
+    Day,
+    record,
     run,
     run_linear,
 )
@@ -30,8 +31,8 @@ from volcore.utils.arrays import Floats
 
 
 @helper
-def _any_order(theta: Floats, tape: Floats, context: Context, t: int, omega: float) -> float:
-    value = omega
+def _any_order(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, value = day.t, day.omega
     by_start = 0.0
     tape[BY_THETA, t] = 1.0
     for k in range(1, 1 + context.shock_lags + context.variance_lags):
@@ -53,37 +54,15 @@ def _any_order(theta: Floats, tape: Floats, context: Context, t: int, omega: flo
 
 @helper
 def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
-    return float(_any_order(theta, tape, context, 0, omega))
+    return float(_any_order(theta, tape, context, Day(0, omega, 0.0, context.start)))
 
 
 @helper
-def _any_step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
-    return float(_any_order(theta, tape, context, t, omega))
-
-
-@helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
     """The usual order on its own, where it runs several times faster."""
+    t, omega, shock, variance = day
     alpha, beta = theta[1], theta[2]
-    record_by_theta(tape, t, (1.0, shock * shock, variance))
-    tape[BY_SHOCK, t] = 2.0 * alpha * shock
-    tape[BY_VARIANCE, t] = beta
+    record(tape, t, (1.0, shock * shock, variance), by_shock=2.0 * alpha * shock, by_variance=beta)
     return float(omega + alpha * shock * shock + beta * variance)
 
 
@@ -91,7 +70,7 @@ def _step(
 def _recursion(theta: Floats, tape: Floats, context: Context, first: int, last: int) -> float:
     if context.shock_lags == 1 and context.variance_lags == 1:
         return float(run_linear(_first_day, _step, theta, tape, context, first, last))
-    return float(run(_first_day, _any_step, theta, tape, context, first, last))
+    return float(run(_first_day, _any_order, theta, tape, context, first, last))
 
 
 class StandardGarch(Variance):

@@ -10,43 +10,28 @@ import numpy as np
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_START,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    record_by_theta,
-    run_linear,
-)
+from volcore.models.volatility.tape import RECURSION, Context, Day, record, record_first, run_linear
 from volcore.models.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 from volcore.utils.arrays import Floats
 
 
 @helper
 def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
-    record_by_theta(tape, 0, (1.0, 0.5 * context.start, context.start, 0.5 * context.start))
-    tape[BY_START, 0] = 0.5 * (theta[1] + theta[3]) + theta[2]
-    return float(omega + tape[BY_START, 0] * context.start)
+    by_theta = (1.0, 0.5 * context.start, context.start, 0.5 * context.start)
+    by_start = 0.5 * (theta[1] + theta[3]) + theta[2]
+    record_first(tape, by_theta, by_start)
+    return float(omega + by_start * context.start)
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     on_rise, beta, on_fall = theta[1], theta[2], theta[3]
     # a branch here would be a coin toss
     rise = 0.5 * (shock + abs(shock))
     fall = 0.5 * (shock - abs(shock))
-    record_by_theta(tape, t, (1.0, rise * rise, variance, fall * fall))
-    tape[BY_SHOCK, t] = 2.0 * (on_rise * rise + on_fall * fall)
-    tape[BY_VARIANCE, t] = beta
+    by_shock = 2.0 * (on_rise * rise + on_fall * fall)
+    record(tape, t, (1.0, rise * rise, variance, fall * fall), by_shock, by_variance=beta)
     return float(omega + on_rise * rise * rise + on_fall * fall * fall + beta * variance)
 
 

@@ -6,40 +6,23 @@ import numpy as np
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import Coordinate
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_START,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    record_by_theta,
-    run_linear,
-)
+from volcore.models.volatility.tape import RECURSION, Context, Day, record, record_first, run_linear
 from volcore.models.volatility.variances.base import OMEGA, Shocks, Variance
 from volcore.utils.arrays import Floats
 
 
 @helper
 def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
-    record_by_theta(tape, 0, (1.0, 0.0))
-    tape[BY_START, 0] = 1.0
+    record_first(tape, (1.0, 0.0), by_start=1.0)
     return float(omega + context.start)
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha = theta[1]
-    record_by_theta(tape, t, (1.0, shock * shock - variance))
-    tape[BY_SHOCK, t] = 2.0 * alpha * shock
-    tape[BY_VARIANCE, t] = 1.0 - alpha
+    by_theta = (1.0, shock * shock - variance)
+    record(tape, t, by_theta, by_shock=2.0 * alpha * shock, by_variance=1.0 - alpha)
     return float(omega + alpha * shock * shock + (1.0 - alpha) * variance)
 
 

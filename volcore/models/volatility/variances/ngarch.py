@@ -10,37 +10,23 @@ import numpy as np
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import NormalPrior
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    record_by_theta,
-    run,
-)
+from volcore.models.volatility.tape import RECURSION, Context, Day, record, run
 from volcore.models.volatility.variances.base import ASYMMETRY, Shocks, Variance, plain_first_day
 from volcore.utils.arrays import Floats
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     beta, gamma = theta[2], theta[3]
     damping = 1.0 / (1.0 + gamma * gamma)
     sigma = math.sqrt(variance)
     alpha = theta[1] * damping
     news = shock - gamma * sigma
     by_gamma = -2.0 * alpha * news * (sigma + gamma * damping * news)
-    record_by_theta(tape, t, (1.0, damping * news * news, variance, by_gamma))
-    tape[BY_SHOCK, t] = 2.0 * alpha * news
-    tape[BY_VARIANCE, t] = beta - alpha * news * gamma / sigma
+    by_theta = (1.0, damping * news * news, variance, by_gamma)
+    by_shock = 2.0 * alpha * news
+    record(tape, t, by_theta, by_shock, by_variance=beta - alpha * news * gamma / sigma)
     return float(omega + alpha * news * news + beta * variance)
 
 

@@ -11,17 +11,15 @@ import numpy as np
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.compiler.vector_math import exp, log
-from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, NormalPrior
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_VARIANCE,
-    RECURSION,
-    STEP_PATHS,
-    Context,
-    record_by_theta,
-    run,
+from volcore.estimation.problem import Coordinate, NormalPrior
+from volcore.models.volatility.tape import RECURSION, STEP_PATHS, Context, Day, record, run
+from volcore.models.volatility.variances.base import (
+    LOG_TERM,
+    MEMORY,
+    Logarithmic,
+    Shocks,
+    log_first_day,
 )
-from volcore.models.volatility.variances.base import Logarithmic, Shocks, log_first_day
 from volcore.utils.arrays import Floats
 
 NU = 10.0
@@ -29,15 +27,8 @@ NU = 10.0
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha, beta, gamma = theta[1], theta[2], theta[3]
     damping = math.sqrt((NU + 1.0) / ((NU - 2.0) * variance + shock * shock))
     w = shock * damping
@@ -46,10 +37,10 @@ def _step(
         return float(exp(news + beta * log(variance)))
     logarithm = math.log(variance)
     value = math.exp(news + beta * logarithm)
-    record_by_theta(tape, t, (value, value * (w * w - 1.0), value * logarithm, value * w))
+    by_theta = (value, value * (w * w - 1.0), value * logarithm, value * w)
     reaction = (2.0 * alpha * w + gamma) * (1.0 - w * w / (NU + 1.0))
-    tape[BY_SHOCK, t] = value * reaction * damping
-    tape[BY_VARIANCE, t] = value * (beta - 0.5 * reaction * w) / variance
+    by_shock = value * reaction * damping
+    record(tape, t, by_theta, by_shock, by_variance=value * (beta - 0.5 * reaction * w) / variance)
     return value
 
 
@@ -72,13 +63,8 @@ class ScoreDrivenGarch(Logarithmic):
         NormalPrior((0, 0, 1, 0), 0.965, 0.015),
         NormalPrior((0, 0, 0, 1), 0.0, 0.07),
     )
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        # With α below 0, or a far larger γ, the recursion would amplify an error in its start.
-        omega = Coordinate(-50.0, 50.0)
-        alpha = Coordinate(0.0, 1.0)
-        return omega, alpha, Coordinate(0.0, PERSISTENCE_CAP), Coordinate(-1.0, 1.0)
+    # With α below 0, or a far larger γ, the recursion would amplify an error in its start.
+    coordinates = (LOG_TERM, Coordinate(0.0, 1.0), MEMORY, Coordinate(-1.0, 1.0))
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         return [[0.0, alpha, alpha + beta, 0.0]]

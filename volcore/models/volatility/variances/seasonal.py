@@ -3,53 +3,27 @@ weekend.
 """
 
 import math
-from collections.abc import Mapping
 from typing import ClassVar
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import Coordinate
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_VARIANCE,
-    LOG_GAP,
-    RECURSION,
-    Context,
-    record_by_theta,
-    run,
-)
-from volcore.models.volatility.variances.base import (
-    OMEGA,
-    WEIGHT,
-    Shocks,
-    Variance,
-    plain_first_day,
-)
+from volcore.models.volatility.tape import LOG_GAP, RECURSION, Context, Day, record, run
+from volcore.models.volatility.variances.base import OMEGA, WEIGHT, Variance, plain_first_day
 from volcore.utils.arrays import Floats
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha, beta, delta = theta[1], theta[2], theta[3]
     gap = tape[LOG_GAP, t]
     change = tape[LOG_GAP, t] - tape[LOG_GAP, t - 1]
     growth = math.exp(delta * gap) if gap else 1.0
     carry = math.exp(delta * change) if change else 1.0
     past = carry * (alpha * shock * shock + beta * variance)
-    record_by_theta(
-        tape,
-        t,
-        (growth, carry * shock * shock, carry * variance, growth * omega * gap + past * change),
-    )
-    tape[BY_SHOCK, t] = 2.0 * carry * alpha * shock
-    tape[BY_VARIANCE, t] = carry * beta
+    by_delta = growth * omega * gap + past * change
+    by_theta = (growth, carry * shock * shock, carry * variance, by_delta)
+    record(tape, t, by_theta, by_shock=2.0 * carry * alpha * shock, by_variance=carry * beta)
     return float(growth * omega + past)
 
 
@@ -70,6 +44,3 @@ class Seasonal(Variance):
     own_parameters: ClassVar = {"delta": "Weight of days off δ"}
     needs_calendar = True
     coordinates = (OMEGA, WEIGHT, WEIGHT, Coordinate(-2.0, 2.0))
-
-    def persistence(self, params: Mapping[str, float], shocks: Shocks) -> float:
-        return params["alpha"] + params["beta"]

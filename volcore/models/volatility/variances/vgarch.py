@@ -7,15 +7,7 @@ import numpy as np
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import Coordinate
-from volcore.models.volatility.tape import (
-    BY_SHOCK,
-    BY_START,
-    BY_VARIANCE,
-    RECURSION,
-    Context,
-    record_by_theta,
-    run,
-)
+from volcore.models.volatility.tape import RECURSION, Context, Day, record, record_first, run
 from volcore.models.volatility.variances.base import (
     ASYMMETRY,
     FREE,
@@ -30,27 +22,20 @@ from volcore.utils.arrays import Floats
 @helper
 def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
     alpha, beta, gamma = theta[1], theta[2], theta[3]
-    record_by_theta(tape, 0, (1.0, 1.0 + gamma * gamma, context.start, 2.0 * alpha * gamma))
-    tape[BY_START, 0] = beta
+    by_theta = (1.0, 1.0 + gamma * gamma, context.start, 2.0 * alpha * gamma)
+    record_first(tape, by_theta, by_start=beta)
     return float(omega + alpha * (1.0 + gamma * gamma) + beta * context.start)
 
 
 @helper
-def _step(
-    theta: Floats,
-    tape: Floats,
-    context: Context,
-    t: int,
-    omega: float,
-    shock: float,
-    variance: float,
-) -> float:
+def _step(theta: Floats, tape: Floats, context: Context, day: Day) -> float:
+    t, omega, shock, variance = day
     alpha, beta, gamma = theta[1], theta[2], theta[3]
     inverse = 1.0 / math.sqrt(variance)
     news = shock * inverse - gamma
-    record_by_theta(tape, t, (1.0, news * news, variance, -2.0 * alpha * news))
-    tape[BY_SHOCK, t] = 2.0 * alpha * news * inverse
-    tape[BY_VARIANCE, t] = beta - alpha * news * shock * inverse**3
+    by_theta = (1.0, news * news, variance, -2.0 * alpha * news)
+    by_shock = 2.0 * alpha * news * inverse
+    record(tape, t, by_theta, by_shock, by_variance=beta - alpha * news * shock * inverse**3)
     return float(omega + alpha * news * news + beta * variance)
 
 
