@@ -56,6 +56,8 @@ class Distribution(ABC):
     """Each shape parameter's name, and its label on a page."""
     coordinates: ClassVar[tuple[Coordinate, ...]] = ()
     """What the optimiser moves in place of the parameters, with their limits."""
+    inverts_first: ClassVar[bool] = False
+    """Whether the first coordinate is 1 over the first parameter, as 1/ν is."""
     start: ClassVar[tuple[float, ...]] = ()
     """Typical values of the parameters for daily returns."""
     heavy_start: ClassVar[tuple[float, ...]] = ()
@@ -73,11 +75,11 @@ class Distribution(ABC):
 
     def publish(self, x: Floats) -> Floats:
         """Parameters from the optimiser's coordinates, a row each."""
-        return x
+        return np.hstack([1 / x[:, :1], x[:, 1:]]) if self.inverts_first else x
 
     def internal(self, shape: Floats) -> Floats:
-        """The inverse of `publish`."""
-        return shape
+        """The inverse of `publish`, which by default is its own."""
+        return self.publish(shape)
 
     @abstractmethod
     def cdf(self, z: Numbers, *shape: Numbers) -> Floats: ...

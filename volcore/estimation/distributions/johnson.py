@@ -77,16 +77,11 @@ class JohnsonSu(Distribution):
     density = _density
     parameters: ClassVar = {"tau": "Tail lightness τ", "skew": "Skew"}
     coordinates = (Coordinate(1 / 50, 1 / 0.6), Coordinate(-3.0, 3.0))
+    inverts_first = True
     start = (2.0, 0.0)
     heavy_start = (0.9, 0.0)
     priors = (NormalPrior((1.0, 0.0), 0.55, 0.15), NormalPrior((0.0, 1.0), 0.0, 0.35))
     symmetric = False
-
-    def publish(self, x: Floats) -> Floats:
-        return np.column_stack([1 / x[:, 0], x[:, 1]])
-
-    def internal(self, shape: Floats) -> Floats:
-        return self.publish(shape)
 
     def cdf(self, z: Numbers, *shape: Numbers) -> Floats:
         return floats(special.ndtr(_normal(z, *shape)))

@@ -89,16 +89,11 @@ class SkewedStudent(Distribution):
     density = _density
     parameters: ClassVar = {"nu": "Degrees of freedom ν", "skew": "Skew"}
     coordinates = (INVERSE_NU, Coordinate(-0.99, 0.99))
+    inverts_first = True
     start = (7.0, 0.0)
     heavy_start = (2.2, 0.0)
     priors = (TYPICAL_TAILS, NormalPrior((0.0, 1.0), 0.0, 0.12))
     symmetric = False
-
-    def publish(self, x: Floats) -> Floats:
-        return np.column_stack([1 / x[:, 0], x[:, 1]])
-
-    def internal(self, shape: Floats) -> Floats:
-        return self.publish(shape)
 
     def cdf(self, z: Numbers, *shape: Numbers) -> Floats:
         y, stretch = _unskewed(z, *shape)

@@ -62,16 +62,11 @@ class Student(Distribution):
     density = _density
     parameters: ClassVar = {"nu": "Degrees of freedom ν"}
     coordinates = (INVERSE_NU,)
+    inverts_first = True
     start = (7.0,)
     heavy_start = (2.2,)
     starts_close = True
     priors = (TYPICAL_TAILS,)
-
-    def publish(self, x: Floats) -> Floats:
-        return 1 / x
-
-    def internal(self, shape: Floats) -> Floats:
-        return 1 / shape
 
     def cdf(self, z: Numbers, *shape: Numbers) -> Floats:
         (nu,) = shape

@@ -19,6 +19,7 @@ from volcore.utils.arrays import Floats
 
 MAX_ORDER = 5
 WITHIN_UNIT_CIRCLE = Coordinate(-PERSISTENCE_CAP, PERSISTENCE_CAP)
+PHI = {"phi": "Autocorrelation φ"}
 _two_rows = table_on_stack(2, MAX_ORDER)
 
 
@@ -101,16 +102,8 @@ class Ar1(Mean):
     formula = r"r_t=\mu+\phi\,r_{t-1}+\varepsilon_t"
     filter = _filter
     adjoint = _adjoint
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return MU | {"phi": "Autocorrelation φ"}
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        if self.has_premium:
-            return LEVEL, WITHIN_UNIT_CIRCLE, LEVEL
-        return LEVEL, WITHIN_UNIT_CIRCLE
+    parameters = MU | PHI
+    coordinates: tuple[Coordinate, ...] = (LEVEL, WITHIN_UNIT_CIRCLE)
 
 
 class Ar1InMean(Ar1):
@@ -119,10 +112,8 @@ class Ar1InMean(Ar1):
     about = "both of those at once"
     formula = r"r_t=\mu+\phi\,r_{t-1}+\lambda\,\sigma_t+\varepsilon_t"
     has_premium = True
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return super().parameters | PREMIUM
+    parameters = MU | PHI | PREMIUM
+    coordinates = (LEVEL, WITHIN_UNIT_CIRCLE, LEVEL)
 
 
 class Arma(Mean):

@@ -35,10 +35,7 @@ class Constant(Zero):
     name = "constant"
     about = "the usual choice"
     formula = r"r_t=\mu+\varepsilon_t"
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return MU
+    parameters = MU
 
 
 class InMean(Zero):
@@ -47,7 +44,4 @@ class InMean(Zero):
     about = "to test whether higher volatility earns a higher return"
     formula = r"r_t=\mu+\lambda\,\sigma_t+\varepsilon_t"
     has_premium = True
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return MU | PREMIUM
+    parameters = MU | PREMIUM
