@@ -104,11 +104,12 @@ from volcore.models.volatility.tape import RECURSION, VARIANCE, run
 from volcore.models.volatility.variances import garch
 
 @helper
-def step(theta, tape, context, t, omega, shock, variance):
+def step(theta, tape, context, day):
+    t, omega, shock, variance = day
     if t == 7:
         print(f"beta is {theta[2]}")
         breakpoint()
-    return garch._step(theta, tape, context, t, omega, shock, variance)
+    return garch._step(theta, tape, context, day)
 
 @RECURSION.kernel
 def recursion(theta, tape, context, first, last):
@@ -126,7 +127,7 @@ def test_a_variance_step_can_print_and_stop_at_a_breakpoint(tmp_path):
     printed = python(script(tmp_path, STEP), mode=mode, typed=commands)
     assert "beta is 0.75" in printed
     assert "day 7, True" in printed
-    assert "variance = step(theta, tape, context, t, omega, shock, variance)" in printed
+    assert "variance = step(theta, tape, context, Day(t, omega, shock, variance))" in printed
 
 
 OVERRUN = """

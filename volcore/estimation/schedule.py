@@ -67,8 +67,8 @@ class Schedule:
         return replace(self, refit_every=1)
 
     def _block_size(self, series: int) -> int:
-        most = min(BLOCK_DAYS // self.refit_every, SERIES_IN_BLOCK // series)
-        return next((size for size in BLOCK_SIZES if size <= most), BLOCK_SIZES[-1])
+        max_size = min(BLOCK_DAYS // self.refit_every, SERIES_IN_BLOCK // series)
+        return next((size for size in BLOCK_SIZES if size <= max_size), BLOCK_SIZES[-1])
 
     @property
     def block_days(self) -> int:

@@ -159,17 +159,17 @@ def _position(index: pd.Index, date: DateLike | int) -> int:
         raise InputError(
             f"{date!r} is not a date of this series. Give one such as 2015-01-15."
         ) from error
-    least = MIN_DAYS_EACH_SIDE
-    if min(day, len(index) - day) < least:
+    minimum = MIN_DAYS_EACH_SIDE
+    if min(day, len(index) - day) < minimum:
         remedy = "Use a longer series."
-        if len(index) >= 2 * least:
+        if len(index) >= 2 * minimum:
             remedy = (
-                f"Choose a date from {day_text(index[least])} to {day_text(index[-least])}, or a "
-                "longer series."
+                f"Choose a date from {day_text(index[minimum])} to {day_text(index[-minimum])}, "
+                "or a longer series."
             )
         raise InputError(
             f"There are {day:,} returns before {day_text(date)} and {len(index) - day:,} from it "
-            f"on; each side needs {least}. {remedy}"
+            f"on; each side needs {minimum}. {remedy}"
         )
     return day
 

@@ -88,7 +88,16 @@ class FilteredSeries:
         return Refitted(_one_day_block(again.forecast.moments, middle, tails), again.failed)
 
     def _tails(self, sample: Sorted) -> list[Floats]:
-        return _fitted_tails(sample) if self.pareto else []
+        """Both Pareto tails' parameters, `[parameter, forecast]`, if it has such tails."""
+        if not self.pareto:
+            return []
+        places = np.arange(sample.values.shape[1])
+        descending = np.maximum(sample.counts[:, None] - 1 - places, 0)
+        from_top = np.take_along_axis(sample.values, descending, axis=1)
+        return [
+            np.array(Tail.fit(side, sample.counts))[:, sample.owners]
+            for side in (-sample.values, from_top)
+        ]
 
     def _paths(self, rows: slice, forecast: SeriesForecast, sample: Sorted) -> Block:
         tails = self._tails(sample)
@@ -138,14 +147,3 @@ def _filtered(margin: Margin, block: slice) -> tuple[SeriesForecast, Sorted]:
 def _residuals(margin: Margin, block: slice) -> Sorted:
     _, sample = _filtered(margin, block)
     return sample
-
-
-def _fitted_tails(sample: Sorted) -> list[Floats]:
-    """Both tails' parameters, `[parameter, forecast]`."""
-    places = np.arange(sample.values.shape[1])
-    descending = np.maximum(sample.counts[:, None] - 1 - places, 0)
-    from_top = np.take_along_axis(sample.values, descending, axis=1)
-    return [
-        np.array(Tail.fit(side, sample.counts))[:, sample.owners]
-        for side in (-sample.values, from_top)
-    ]

@@ -94,9 +94,6 @@ class Garch:
             raise InputError(
                 f"The {self.variance} model has no prior. Leave it out, or choose {others}."
             )
-        self._check_mean()
-
-    def _check_mean(self) -> None:
         object.__setattr__(self, "arma_order", checked_order(self.arma_order, (0, 0), MAX_ORDER))
         if self.arma_order != (1, 1) and not MEANS[self.mean].has_orders:
             raise InputError(

@@ -63,7 +63,8 @@ from volcore.models.volatility.tape import (
     call_recursion,
 )
 from volcore.models.volatility.window import (
-    call_backpropagate,
+    OVER_DAYS,
+    call_over_days,
     fill_effects,
     has_premium,
     load,
@@ -82,11 +83,45 @@ def _regime(setup: Ints, regime: int, count: int) -> tuple[int, int]:
     return setup[BREAK], count
 
 
+@OVER_DAYS.kernel
+def backpropagate_two_lags(x: Floats, setup: Ints, tape: Floats, count: int) -> float:
+    """As `backpropagate_any_lags`, with the running sums in registers."""
+    adjoints = tape[VARIANCE_ADJOINT]
+    from_next = from_after_next = 0.0
+    for t in range(count - 1, -1, -1):
+        adjoints[t] = adjoint = adjoints[t] + from_next
+        from_next = from_after_next + adjoint * tape[BY_VARIANCE, t]
+        from_after_next = adjoint * tape[BY_VARIANCE + 1, t]
+    for t in days(1, count):
+        tape[SHOCK_ADJOINT, t - ONE] += adjoints[t] * tape[BY_SHOCK, t]
+    for t in days(2, count):
+        tape[SHOCK_ADJOINT, t - ONE - ONE] += adjoints[t] * tape[BY_SHOCK + 1, t]
+    return 0.0
+
+
+@OVER_DAYS.kernel
+def backpropagate_any_lags(x: Floats, setup: Ints, tape: Floats, count: int) -> float:
+    """Add to each day's adjoints what it does to later days, for any lags and risk premium."""
+    lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
+    for day in range(count - 1, -1, -1):
+        for lag in range(min(lags, count - 1 - day)):
+            later = day + lag + 1
+            adjoint = tape[VARIANCE_ADJOINT, later]
+            tape[SHOCK_ADJOINT, day] += adjoint * tape[BY_SHOCK + lag, later]
+            tape[VARIANCE_ADJOINT, day] += adjoint * tape[BY_VARIANCE + lag, later]
+        if has_premium(setup):  # ε = deviation − λσ, so σ² acts through ε too
+            premium = x[setup[PREMIUM] + (setup[SIZE] if 0 < setup[BREAK] <= day else 0)]
+            tape[VARIANCE_ADJOINT, day] -= (
+                0.5 * premium * tape[SHOCK_ADJOINT, day] * tape[INVERSE_SIGMA, day]
+            )
+    return 0.0
+
+
 @helper
 def _backpropagate(x: Floats, setup: Ints, tape: Floats, count: int, steady: bool) -> None:
     """Add to each day's direct derivatives what its shock and variance do to all later days."""
     if setup[BACKPROPAGATE_AT]:
-        call_backpropagate(setup[BACKPROPAGATE_AT], (x, setup, tape, count))
+        call_over_days(setup[BACKPROPAGATE_AT], (x, setup, tape, count))
         return
     adjoints = tape[VARIANCE_ADJOINT]
     if steady:

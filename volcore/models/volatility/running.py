@@ -32,16 +32,6 @@ def _shuffles(count: int, horizon: int) -> Ints:
     return np.random.default_rng(SEED).permuted(np.tile(np.arange(count)[:, None], horizon), axis=0)
 
 
-def _expectation(
-    spec: Specification, shape: Floats, horizon: int, draws: int
-) -> tuple[float, Floats]:
-    """The weight of a fall, for a closed form; or else the shocks to average over."""
-    if not spec.variance.closed_form:
-        return 0.5, floats(spec.shocks(shape, draws).values[_shuffles(draws, horizon)])
-    falls = float(spec.dist.cdf(0.0, *shape)) if spec.variance.weighs_signs else 0.5
-    return falls, np.empty((0, horizon))
-
-
 def _trailing_means(values: Floats) -> Floats:
     """`[day, term]`, after a constant. Early days take the first value for those before it."""
     longest = max(SPANS)
@@ -90,7 +80,10 @@ def _look_ahead(forecast: SeriesForecast, params: Floats, draws: int) -> None:
         own = slice(ends[w] - windows.served[w], ends[w])
         if spec.regressor_count:
             _fill_effects(forecast[own], windows.values[w])
-        fall_weight, shocks = _expectation(spec, shape, forecast.horizon, draws)
+        fall_weight = float(spec.dist.cdf(0.0, *shape)) if spec.variance.weighs_signs else 0.5
+        shocks = np.empty((0, forecast.horizon))  # a closed form needs none to average over
+        if not spec.variance.closed_form:
+            shocks = floats(spec.shocks(shape, draws).values[_shuffles(draws, forecast.horizon)])
         paths.look_ahead(
             x,
             spec.problem.setup,

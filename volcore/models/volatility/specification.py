@@ -187,11 +187,11 @@ class Specification:
 
     @property
     def _backpropagate(self) -> Kernel | None:
-        """The likelihood has its own for one lag and no risk premium."""
+        """The objective has its own for one lag and no risk premium."""
         lags = max(self.variance.lags)
         if self.mean.has_premium or lags > 2:
-            return window.backpropagate
-        return window.backpropagate_two_lags if lags == 2 else None
+            return likelihood.backpropagate_any_lags
+        return likelihood.backpropagate_two_lags if lags == 2 else None
 
     def problem_with_break(self, break_day: int) -> Problem:
         """With a second set of coordinates from that day on, unless it is 0."""
@@ -254,15 +254,13 @@ class Specification:
         own = own._replace(
             variance=self.variance.publish(own.variance), shape=self.dist.publish(own.shape)
         )
-        return self._rescaled(own, scales)
+        return self.rescale(np.hstack(own), scales)
 
     def rescale(self, params: Floats, scales: Floats) -> Floats:
         """For data so many times as large: `scales[window, series]` has the returns' and then each
         regressor's. One row may serve all windows.
         """
-        return self._rescaled(self.split(params), scales)
-
-    def _rescaled(self, own: Groups, scales: Floats) -> Floats:
+        own = self.split(params)
         scales = np.broadcast_to(scales, (len(own.mean), 1 + self.regressor_count))
         scale, regressor_scales = scales[:, :1], scales[:, 1:]
         in_unit = np.where([name == "mu" for name in self.mean.parameters], scale, 1.0)
@@ -343,16 +341,13 @@ class Specification:
             return max(self.variance.min_days, DAYS_PER_PARAMETER * len(self.coordinates))
         return self.variance.min_days
 
-    def _require_days(self, days: int) -> None:
-        if days < (fewest := self.min_days):
+    def estimate(self, windows: Windows) -> Estimates:
+        if (days := windows.fitted[0]) < self.min_days:
             raise InputError(
                 f"{days} returns are too few for the {len(self.coordinates)} parameters of this "
-                f"{self.variance.label}, which needs {fewest}. Use a longer window or more dates, "
-                "or a simpler model."
+                f"{self.variance.label}, which needs {self.min_days}. Use a longer window or more "
+                "dates, or a simpler model."
             )
-
-    def estimate(self, windows: Windows) -> Estimates:
-        self._require_days(int(windows.fitted[0]))
         scaled, scales = self.standardised(windows)
         single = len(scales) == 1 and not windows.spacing
         starts = self._all_starts if single else self.starts

@@ -6,20 +6,16 @@ Those that few models need come first. They are kernels themselves, and so compi
 import math
 
 from volcore.estimation.compiler.jit import MATRIX, SETUP, VECTOR, WHOLE, Contract, helper
-from volcore.estimation.compiler.vector_math import ONE, days, row_dot, row_sum
+from volcore.estimation.compiler.vector_math import days, row_dot, row_sum
 from volcore.estimation.distributions.base import BY_SHAPE, LOG_PDF, Z, call_density
 from volcore.models.volatility.means.base import call_filter
 from volcore.models.volatility.tape import (
     ABS_MEAN_AT,
     AR_LAGS,
-    BREAK,
-    BY_SHOCK,
-    BY_VARIANCE,
     DENSITY_AT,
     DEVIATION,
     EFFECTS_AT,
     FILTER,
-    INVERSE_SIGMA,
     LOG_GAP,
     MEAN_AT,
     MEAN_EFFECT,
@@ -36,7 +32,6 @@ from volcore.models.volatility.tape import (
     SIZE,
     START_SHOCK,
     THETA,
-    VARIANCE_ADJOINT,
     VARIANCE_EFFECT,
     VARIANCE_LAGS,
     VARIANCE_REGRESSORS,
@@ -50,7 +45,7 @@ ABS_MEAN = Contract(VECTOR, SETUP, MATRIX, VECTOR)
 OVER_DAYS = Contract(VECTOR, SETUP, MATRIX, WHOLE)
 """(x, setup, tape, days)"""
 call_abs_mean = ABS_MEAN.call
-call_effects = call_backpropagate = OVER_DAYS.call
+call_over_days = OVER_DAYS.call
 
 
 @ABS_MEAN.kernel
@@ -98,40 +93,6 @@ def regressor_effects(x: Floats, setup: Ints, tape: Floats, last: int) -> float:
     return 0.0
 
 
-@OVER_DAYS.kernel
-def backpropagate_two_lags(x: Floats, setup: Ints, tape: Floats, count: int) -> float:
-    """As `backpropagate`, with the running sums in registers."""
-    adjoints = tape[VARIANCE_ADJOINT]
-    from_next = from_after_next = 0.0
-    for t in range(count - 1, -1, -1):
-        adjoints[t] = adjoint = adjoints[t] + from_next
-        from_next = from_after_next + adjoint * tape[BY_VARIANCE, t]
-        from_after_next = adjoint * tape[BY_VARIANCE + 1, t]
-    for t in days(1, count):
-        tape[SHOCK_ADJOINT, t - ONE] += adjoints[t] * tape[BY_SHOCK, t]
-    for t in days(2, count):
-        tape[SHOCK_ADJOINT, t - ONE - ONE] += adjoints[t] * tape[BY_SHOCK + 1, t]
-    return 0.0
-
-
-@OVER_DAYS.kernel
-def backpropagate(x: Floats, setup: Ints, tape: Floats, count: int) -> float:
-    """Add to each day's adjoints what it does to later days, for any lags and risk premium."""
-    lags = max(setup[SHOCK_LAGS], setup[VARIANCE_LAGS])
-    for day in range(count - 1, -1, -1):
-        for lag in range(min(lags, count - 1 - day)):
-            later = day + lag + 1
-            adjoint = tape[VARIANCE_ADJOINT, later]
-            tape[SHOCK_ADJOINT, day] += adjoint * tape[BY_SHOCK + lag, later]
-            tape[VARIANCE_ADJOINT, day] += adjoint * tape[BY_VARIANCE + lag, later]
-        if setup[PREMIUM] < setup[MEAN_REGRESSORS]:  # ε = deviation − λσ, so σ² acts through ε too
-            premium = x[setup[PREMIUM] + (setup[SIZE] if 0 < setup[BREAK] <= day else 0)]
-            tape[VARIANCE_ADJOINT, day] -= (
-                0.5 * premium * tape[SHOCK_ADJOINT, day] * tape[INVERSE_SIGMA, day]
-            )
-    return 0.0
-
-
 @helper
 def has_premium(setup: Ints) -> bool:
     return bool(setup[PREMIUM] < setup[MEAN_REGRESSORS])
@@ -166,7 +127,7 @@ def load(window: Floats, fitted: int, length: int, setup: Ints, tape: Floats) ->
 def fill_effects(x: Floats, setup: Ints, tape: Floats, last: int) -> None:
     """Without regressors, the rows of their effects are left at zero."""
     if setup[EFFECTS_AT]:
-        call_effects(setup[EFFECTS_AT], (x, setup, tape, last))
+        call_over_days(setup[EFFECTS_AT], (x, setup, tape, last))
 
 
 @helper
@@ -224,14 +185,4 @@ def new_context(
 @helper
 def in_mode(context: Context, mode: int) -> Context:
     """numba has no `_replace`."""
-    return Context(
-        start=context.start,
-        premium=context.premium,
-        abs_mean=context.abs_mean,
-        shock_lags=context.shock_lags,
-        variance_lags=context.variance_lags,
-        fitted=context.fitted,
-        density_at=context.density_at,
-        shape_at=context.shape_at,
-        mode=mode,
-    )
+    return Context(*context[:-1], mode)

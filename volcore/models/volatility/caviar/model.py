@@ -141,27 +141,24 @@ class Caviar:
         sides = [self._regression.estimate(side) for side in (windows, _mirrored(windows))]
         return Estimates.side_by_side(sides, loglik=np.full(len(windows.fitted), np.nan))
 
-    def _block(self, rows: slice, windows: Windows, params: Floats, horizon: int) -> Block:
-        regression = self._regression
-        sides = zip((windows, _mirrored(windows)), np.hsplit(params, 2), strict=True)
-        long, short = (
-            regression.run(regression.inputs(side), own)[0][windows.owner, windows.origin]
-            for side, own in sides
-        )
-        # What stands for a volatility is that of the normal with the same span between the two.
-        sigma = np.maximum(long + short, 1e-12) / (-2 * special.ndtri(regression.tail))
-        moments = Moments.of_one(np.zeros_like(sigma), horizon * sigma**2, sigma**2)
-        shape = TwoQuantiles(regression.tail, -long / sigma, short / sigma)
-        return Block(rows, moments, ClosedForm(shape))
-
     def _forecast_series(
         self, request: Request, consume: Consumer[Result]
     ) -> tuple[pd.DataFrame, list[Result]]:
         schedule = request.schedule
+        regression = self._regression
         self._require_days(schedule.window)
 
         def forecast(rows: slice, windows: Windows, params: Floats) -> Iterator[Block]:
-            yield self._block(rows, windows, params, request.horizon)
+            sides = zip((windows, _mirrored(windows)), np.hsplit(params, 2), strict=True)
+            long, short = (
+                regression.run(regression.inputs(side), own)[0][windows.owner, windows.origin]
+                for side, own in sides
+            )
+            # What stands for a volatility is that of the normal with the same span between the two.
+            sigma = np.maximum(long + short, 1e-12) / (-2 * special.ndtri(regression.tail))
+            moments = Moments.of_one(np.zeros_like(sigma), request.horizon * sigma**2, sigma**2)
+            shape = TwoQuantiles(regression.tail, -long / sigma, short / sigma)
+            yield Block(rows, moments, ClosedForm(shape))
 
         estimates, done = refit_and_forecast(
             self, request, schedule.blocks(), request.windows, self._estimate, forecast, consume

@@ -14,6 +14,8 @@ from volcore.models.volatility.tape import RECURSION, Context, Day, record, reco
 from volcore.models.volatility.variances.base import ASYMMETRY, OMEGA, WEIGHT, Shocks, Variance
 from volcore.utils.arrays import Floats
 
+HALF_WEIGHT = Coordinate(0.0, 2 * PERSISTENCE_CAP, persistence=0.5)
+
 
 @helper
 def _first_day(theta: Floats, tape: Floats, context: Context, omega: float) -> float:
@@ -50,11 +52,7 @@ class Gjr(Variance):
     recursion = _recursion
     own_parameters = ASYMMETRY
     weighs_signs = True
-
-    @property
-    def coordinates(self) -> tuple[Coordinate, ...]:
-        half = Coordinate(0.0, 2 * PERSISTENCE_CAP, persistence=0.5)
-        return OMEGA, half, WEIGHT, half
+    coordinates = (OMEGA, HALF_WEIGHT, WEIGHT, HALF_WEIGHT)
 
     def starts(self, alpha: float, beta: float) -> list[list[float]]:
         # a lone jump can raise a local maximum that reacts to one sign only

@@ -171,13 +171,13 @@ def _smooth(theta: Floats, tape: Floats, count: int, gradient: Floats) -> None:
     carry(adjoints, tape[DECAY], count, -1)
     adjoints[count] = 0.0
     for t in days(0, count):
-        doubt = filtered[t] * (1.0 - filtered[t])
-        tape[SMOOTHED, t] = filtered[t] + memory * doubt * adjoints[t + ONE]
+        spread = filtered[t] * (1.0 - filtered[t])
+        tape[SMOOTHED, t] = filtered[t] + memory * spread * adjoints[t + ONE]
     from_turbulence = dot(adjoints[1:], filtered, count - 1)
     from_calm = row_sum(tape, OWN_ADJOINT, 1, count) - from_turbulence
-    usual = _long_run_chance(theta)
-    gradient[STAYS] = -from_calm - adjoints[0] * (1.0 - usual) / (1.0 - memory)
-    gradient[STAYS + 1] = from_turbulence + adjoints[0] * usual / (1.0 - memory)
+    long_run = _long_run_chance(theta)
+    gradient[STAYS] = -from_calm - adjoints[0] * (1.0 - long_run) / (1.0 - memory)
+    gradient[STAYS + 1] = from_turbulence + adjoints[0] * long_run / (1.0 - memory)
 
 
 @ADJOINT.kernel
