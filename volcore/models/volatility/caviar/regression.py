@@ -133,15 +133,11 @@ class Regression:
 
     @property
     def _starts(self) -> Floats:
-        typical_var = -0.55 * np.log(2 * self.tail)  # roughly the VaR of unit-variance returns
+        var = -0.55 * np.log(2 * self.tail)  # roughly the VaR of unit-variance returns
         reactions = len(self.coordinates) - 2
         return floats(
             [
-                [
-                    0.4 * typical_var * (1 - beta),
-                    beta,
-                    *[0.8 * typical_var * (1 - beta)] * reactions,
-                ]
+                [0.4 * var * (1 - beta), beta, *[0.8 * var * (1 - beta)] * reactions]
                 for beta in START_MEMORIES
             ]
         )
