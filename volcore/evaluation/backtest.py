@@ -64,14 +64,6 @@ def _aligned(values: Table | float, what: str, realized: pd.Series) -> Floats:
     return numbers.copy()
 
 
-def _outcomes(realized: Table) -> pd.Series:
-    labelled = _labelled(realized, "outcome")
-    values = np.asarray(labelled)
-    if values.ndim != 1 or len(values) == 0:
-        raise InputError("The outcomes must be one series with at least one day in it.")
-    return labelled if isinstance(labelled, pd.Series) else pd.Series(values)
-
-
 def checked_card(
     realized: Table,
     var: Table | float,
@@ -86,7 +78,11 @@ def checked_card(
     tail = require_level(level)
     sign = require_side(side)
     step = require_whole("horizon", horizon, 1)
-    outcomes = _outcomes(realized)
+    labelled = _labelled(realized, "outcome")
+    series = np.asarray(labelled)
+    if series.ndim != 1 or len(series) == 0:
+        raise InputError("The outcomes must be one series with at least one day in it.")
+    outcomes = labelled if isinstance(labelled, pd.Series) else pd.Series(series)
     if var is None:
         raise InputError("The VaR is missing. Give one number for each outcome.")
     require_order(outcomes.index, "outcomes")
@@ -176,16 +172,6 @@ def _spacing_doubts(card: Scorecard) -> Iterator[Doubt]:
         )
 
 
-def _doubts(card: Scorecard) -> Iterator[Doubt]:
-    record = card.record
-    if card.level >= HIGH_LEVEL:
-        yield from _sign_doubts("VaR", record.var, card)
-        if record.es is not None:
-            yield from _sign_doubts("ES", record.es, card)
-        yield from _unit_doubts(record)
-    yield from _spacing_doubts(card)
-
-
 def backtest(
     realized: Table,
     var: Table | float,
@@ -228,6 +214,12 @@ def backtest(
     2
     """
     card = checked_card(realized, var, level, side, es=es, pit=pit, horizon=horizon)
-    doubts = list(_doubts(card))
+    doubts: list[Doubt] = []
+    if level >= HIGH_LEVEL:
+        doubts += _sign_doubts("VaR", card.record.var, card)
+        if card.record.es is not None:
+            doubts += _sign_doubts("ES", card.record.es, card)
+        doubts += _unit_doubts(card.record)
+    doubts += _spacing_doubts(card)
     warn(*doubts)
     return replace(card, warnings=tuple(doubt.text for doubt in doubts))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -166,13 +166,6 @@ class Contest(Printable):
         )
 
 
-class _Trial(NamedTuple):
-    """One model at one horizon."""
-
-    name: str
-    horizon: int
-
-
 def contest(
     models: Sequence[Model] | Mapping[str, Model],
     returns: Returns,
@@ -243,24 +236,25 @@ def contest(
         )
     series = series.iloc[-needed:]
 
-    def rolled(job: _Trial) -> Run:
+    def rolled(job: tuple[str, int]) -> Run:
+        name, horizon = job
         # Only volatilities are scored, and those need no paths.
-        return roll(named[job.name], series, window, horizon=job.horizon, method="scaled")
+        return roll(named[name], series, window, horizon=horizon, method="scaled")
 
-    jobs = [_Trial(name, h) for name in named for h in horizons]
+    jobs = [(name, h) for name in named for h in horizons]
     with reporting(progress), muted():
-        runs = dict(zip(jobs, each_portion(jobs, rolled, lambda job: job.name), strict=True))
-    failed = [job.name for job, run in runs.items() if run.any_fit_failed(days, next_too=False)]
+        runs = dict(zip(jobs, each_portion(jobs, rolled, lambda job: job[0]), strict=True))
+    failed = [name for (name, _), run in runs.items() if run.any_fit_failed(days, next_too=False)]
     if failed:
         names = some(list(dict.fromkeys(failed)))
         warn_of_failure([f"Some fits of {names} failed, so their losses are in doubt."])
     variances = {
         h: pd.DataFrame(
-            {name: runs[_Trial(name, h)].last_day_volatility.iloc[-days:] ** 2 for name in named}
+            {name: runs[name, h].last_day_volatility.iloc[-days:] ** 2 for name in named}
         )
         for h in horizons
     }
     warnings = tuple(
-        f"{name}: {text}" for name in named for text in runs[_Trial(name, horizons[0])].warnings
+        f"{name}: {text}" for name in named for text in runs[name, horizons[0]].warnings
     )
     return Contest(series.iloc[-days:], variances, warnings)

@@ -1,8 +1,9 @@
 """Does a series call for these models? Descriptive figures, and classical tests put in words."""
 
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Mapping
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,8 @@ OTHER_PATTERN = "The sizes of moves have a pattern, but not one of clusters."
 NO_CLUSTERS = "No sign of volatility clustering."
 HEAVY = "heavy-tailed"
 
-_Trend: TypeAlias = Literal["c", "ct"]
-"""A constant, or a constant and a trend."""
-
-
-class _Figures(NamedTuple):
-    statistic: float
-    p_value: float
+TRENDS = {"c": "around a fixed level", "ct": "once any trend is allowed for"}
+"""A unit-root test has a constant, or a constant and a trend."""
 
 
 class TestRow(NamedTuple):
@@ -59,18 +55,19 @@ def _sizes_cluster(sizes: Floats) -> bool:
     return bool(sum(gaps[lag:] @ gaps[:-lag] for lag in range(1, LAGS + 1)) > 0)
 
 
-def _ljung_box(values: Floats) -> _Figures:
+def _ljung_box(values: Floats) -> tuple[float, float]:
     from statsmodels.stats.diagnostic import acorr_ljungbox  # slow to import
 
     with warnings.catch_warnings(action="ignore"):
         statistic, p_value = acorr_ljungbox(values, lags=[LAGS]).to_numpy()[0]
-    return _Figures(statistic, p_value)
+    return statistic, p_value
 
 
 def shows_clustering(returns: pd.Series) -> bool:
     """By the sizes of the moves, which one crash sways less than it does their squares."""
     sizes = (returns - returns.mean()).abs().to_numpy()
-    return bool(_ljung_box(sizes).p_value < SIGNIFICANCE) and _sizes_cluster(sizes)
+    _, p_value = _ljung_box(sizes)
+    return bool(p_value < SIGNIFICANCE) and _sizes_cluster(sizes)
 
 
 def dependence_tests(values: pd.Series) -> dict[str, TestRow]:
@@ -109,39 +106,28 @@ def return_tests(returns: pd.Series) -> pd.DataFrame:
     return as_table({"Jarque–Bera": normality, **dependence_tests(returns)})
 
 
-def _dickey_fuller(values: Floats, trend: _Trend) -> _Figures:
-    from statsmodels.tsa.stattools import adfuller  # slow to import
-
-    statistic, p_value, *_ = adfuller(values, regression=trend, autolag="AIC")
-    return _Figures(statistic, p_value)
-
-
-def _phillips_perron(values: Floats, trend: _Trend) -> _Figures:
+def _unit_root(test: str, values: Floats, trend: Any) -> tuple[float, float]:
+    """The statistic and its p-value, or NaN if the series allows none."""
     from arch.unitroot import PhillipsPerron  # slow to import
-
-    found = PhillipsPerron(values, trend=trend)
-    return _Figures(found.stat, found.pvalue)
-
-
-def _unit_root_row(
-    test: Callable[[Floats, _Trend], _Figures], values: pd.Series, trend: _Trend, anchor: str
-) -> TestRow:
-    from arch.utility.exceptions import InfeasibleTestException  # slow to import
+    from arch.utility.exceptions import InfeasibleTestException
+    from statsmodels.tsa.stattools import adfuller
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            figures = test(values.to_numpy(), trend)
+            if test == "ADF":
+                statistic, p_value, *_ = adfuller(values, regression=trend, autolag="AIC")
+                return statistic, p_value
+            found = PhillipsPerron(values, trend=trend)
+            return found.stat, found.pvalue
     except (ValueError, InfeasibleTestException, np.linalg.LinAlgError):
-        figures = _Figures(np.nan, np.nan)
-    return reading(*figures, f"Stationary, {anchor}.", "It may wander like a random walk.")
+        return np.nan, np.nan
 
 
 def unit_root_tests(series: Mapping[str, pd.Series]) -> pd.DataFrame:
     rows = {}
-    for what, values in series.items():
-        for name, test in (("ADF", _dickey_fuller), ("Phillips–Perron", _phillips_perron)):
-            rows[f"{name} on {what}"] = _unit_root_row(test, values, "c", "around a fixed level")
-            rows[f"{name} on {what}, with trend"] = _unit_root_row(
-                test, values, "ct", "once any trend is allowed for"
-            )
+    for what, test, trend in product(series, ("ADF", "Phillips–Perron"), TRENDS):
+        name = f"{test} on {what}" + (", with trend" if trend == "ct" else "")
+        found = _unit_root(test, series[what].to_numpy(), trend)
+        stationary = f"Stationary, {TRENDS[trend]}."
+        rows[name] = reading(*found, stationary, "It may wander like a random walk.")
     return as_table(rows)

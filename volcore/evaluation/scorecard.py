@@ -26,10 +26,9 @@ class Test(NamedTuple):
     label: str
     question: str
     run: Callable[[Record], BacktestResult]
-    needs_distribution: bool = False
 
 
-TESTS = {
+BREACH_TESTS = {
     "kupiec": Test("Kupiec", "Is the number of breaches right?", coverage.kupiec),
     "independence": Test("Independence", "Are breaches independent?", coverage.independence),
     "conditional_coverage": Test(
@@ -45,28 +44,18 @@ TESTS = {
         "Is the wait for a breach unrelated to the time since the last?",
         timing.duration,
     ),
-    "berkowitz": Test(
-        "Berkowitz",
-        "Is the whole forecast distribution right?",
-        tails.berkowitz,
-        needs_distribution=True,
-    ),
-    "berkowitz_tail": Test(
-        "Berkowitz tail", "Is its tail right?", tails.berkowitz_tail, needs_distribution=True
-    ),
+}
+DISTRIBUTION_TESTS = {
+    "berkowitz": Test("Berkowitz", "Is the whole forecast distribution right?", tails.berkowitz),
+    "berkowitz_tail": Test("Berkowitz tail", "Is its tail right?", tails.berkowitz_tail),
     "acerbi_szekely": Test(
-        "Acerbi–Szekely",
-        "Is the expected shortfall high enough?",
-        tails.acerbi_szekely,
-        needs_distribution=True,
+        "Acerbi–Szekely", "Is the expected shortfall high enough?", tails.acerbi_szekely
     ),
     "du_escanciano": Test(
-        "Du–Escanciano",
-        "Do losses go as deep into the tail as forecast?",
-        tails.du_escanciano,
-        needs_distribution=True,
+        "Du–Escanciano", "Do losses go as deep into the tail as forecast?", tails.du_escanciano
     ),
 }
+TESTS = BREACH_TESTS | DISTRIBUTION_TESTS
 HEADLINE_TESTS = ("kupiec", "independence", "conditional_coverage")
 """Those behind the verdict. They are quick, where most others simulate."""
 VarLoss: TypeAlias = Literal["rmse", "mean_excess", "quantile", "fz0"]
@@ -87,12 +76,6 @@ TIMING_BEHIND_A_FAILURE = {
     "spaced": f", but {_SPACED}",
     "as by chance": ". Their number and their timing are rejected together, though neither alone",
 }
-
-
-class RecentZone(NamedTuple):
-    zone: str
-    breaches: int
-    days: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,15 +167,15 @@ class Scorecard(Printable):
         return str(coverage.basel_zone(self.breaches, self.days, self.record.tail))
 
     @property
-    def recent_zone(self) -> RecentZone:
-        """The Basel zone over the last 250 periods, or over all if there are fewer.
+    def recent_zone(self) -> tuple[str, int, int]:
+        """The Basel zone, breaches and periods of the last 250, or of all if there are fewer.
 
         :meta private:
         """
         breached = self.record.breached[-BASEL_DAYS:]
         breaches = int(breached.sum())
         zone = str(coverage.basel_zone(breaches, len(breached), self.record.tail))
-        return RecentZone(zone, breaches, len(breached))
+        return zone, breaches, len(breached)
 
     @property
     def timing(self) -> Literal["runs", "spaced", "as by chance"]:
@@ -209,7 +192,7 @@ class Scorecard(Printable):
 
         :meta private:
         """
-        if self.one_level and TESTS[name].needs_distribution:
+        if self.one_level and name in DISTRIBUTION_TESTS:
             return cannot(NOT_APPLICABLE)
         if name not in self._answers:
             self._answers[name] = TESTS[name].run(self.record)
@@ -284,10 +267,7 @@ class Scorecard(Printable):
 
     def _printed(self) -> Summary:
         terms = f"{level_text(self.level)} VaR, {self.side}"
-        if self.label:
-            title = f"{self.label}: backtest of the {terms}"
-        else:
-            title = f"Backtest of the {terms}"
+        title = f"{self.label}: backtest of the" if self.label else "Backtest of the"
         figures = {
             "Scored": f"{self.days:,} {self.unit}, {span_text(self.dates)}",
             "Breaches": f"{self.breaches:,} ({self.breaches / self.days:.2%})",
@@ -296,7 +276,8 @@ class Scorecard(Printable):
         }
         for name in HEADLINE_TESTS:
             figures[f"{TESTS[name].label} test"] = _test_text(self.test(name))
-        return Summary(title, figures, notes=[self.verdict, *self.caveats, *self.warnings])
+        notes = [self.verdict, *self.caveats, *self.warnings]
+        return Summary(f"{title} {terms}", figures, notes=notes)
 
     def _zones_text(self) -> str:
         """Supervisors and the pages grade the last year, which the whole record can hide."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
 from volcore.estimation.distributions import DISTRIBUTIONS
+from volcore.estimation.fits import LikelihoodFit
 from volcore.estimation.inference import ChiSquareTest
 from volcore.evaluation.diagnostics import as_table, dependence_tests, reading
 from volcore.forecast.contract import Fittable, Model, OneLevel
@@ -28,20 +29,7 @@ def fitted(model: Any, returns: pd.Series | pd.DataFrame, **regressors: pd.DataF
     return RESULTS.get(key, lambda: model.fit(returns, **regressors))
 
 
-class _LikelihoodFit(Protocol):
-    @property
-    def status(self) -> str: ...
-    @property
-    def parameter_count(self) -> int: ...
-    @property
-    def loglik(self) -> float: ...
-    @property
-    def aic(self) -> float: ...
-    @property
-    def bic(self) -> float: ...
-
-
-def fit_summary(fit: _LikelihoodFit) -> dict[str, float | str]:
+def fit_summary(fit: LikelihoodFit) -> dict[str, float | str]:
     """A failed fit keeps its row but has no score, so that it cannot win."""
     if fit.status == "failed":
         scores = dict.fromkeys(["loglik", "aic", "bic"], np.nan)

@@ -232,18 +232,9 @@ def sweep(
         for window in as_list(windows)
         for every in as_list(refit_every)
     ]
-    plan = Sweep.of(
-        cells,
-        returns,
-        weights,
-        horizon,
-        level,
-        side,
-        method,
-        mean_regressors=mean_regressors,
-        variance_regressors=variance_regressors,
-    )
-    given_regressors(named.values(), mean_regressors, variance_regressors)  # or refuses them
+    regressors = (mean_regressors, variance_regressors)
+    plan = Sweep.of(cells, returns, weights, horizon, level, side, method, *regressors)
+    given_regressors(named.values(), *regressors)  # or refuses them
     done = []
     with reporting(progress):
         for scored in plan.finishing(scheduler):

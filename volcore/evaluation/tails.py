@@ -20,7 +20,7 @@ NEEDS_ES = "It needs a positive expected shortfall for every period."
 SIMULATE_BELOW = 20
 """Expected breaches; with fewer, the tail test's p-value is simulated."""
 NEWTON_STEPS = 60
-MOST_PRECISION = 1e4
+MAX_PRECISION = 1e4
 """With one outcome in the tail 1/σ can grow without end, so the search stops here."""
 
 
@@ -81,7 +81,7 @@ def _censored_normal(ranks: Floats, tail: float) -> Floats:
         step_m = (kk * gradient_m - mk * gradient_k) / determinant
         step_k = (mm * gradient_k - mk * gradient_m) / determinant
         length = 1 / np.maximum(2 * np.abs(step_k) / k, 1)  # k moves by at most half of itself
-        length[k >= MOST_PRECISION] = 0.0
+        length[k >= MAX_PRECISION] = 0.0
         m = m + length * step_m
         k = k + length * step_k
     ratio = np.maximum(2 * (loglik(m, k) - loglik(0.0, 1.0)), 0)

@@ -47,11 +47,8 @@ def dynamic_quantile(record: Record) -> BacktestResult:
     if record.expected >= SIMULATE_BELOW:
         return chi_square(statistic, df)
 
-    def statistic_of(ranks: Floats) -> Floats:
-        statistics, _ = _dq(ranks < tail, var, tail)
-        return statistics
-
-    return simulated_answer(statistic, record, ("dq", digest(var.tobytes())), statistic_of)
+    key = ("dq", digest(var.tobytes()))
+    return simulated_answer(statistic, record, key, lambda ranks: _dq(ranks < tail, var, tail)[0])
 
 
 def _spells(breached: Flags) -> Floats:
