@@ -1,7 +1,7 @@
 """The contract between `roll` and a model, which forecasts risk factors and knows no portfolio."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_checkable
 
@@ -12,11 +12,50 @@ from volcore.data.labels import to_calendar
 from volcore.data.regressors import Regressors
 from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block
+from volcore.forecast.moments import Moments
+from volcore.forecast.shapes import Shape
 from volcore.utils.arrays import Flags, Floats, Ints, floats
 from volcore.utils.errors import InputError, as_list, require_choice
 from volcore.utils.memo import digest
 from volcore.utils.names import unused_name
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """Every weighted sum of the risk factors has this shape once it is standardised.
+
+    One risk factor may have any shape. For several, it is the normal or the t.
+    """
+
+    shape: Shape
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Equally likely outcomes. They are drawn only when asked for, a forecast at a time."""
+
+    draw: Callable[[int, bool], Floats]
+    """(row of the block, whether it is the next period) → log returns `[factor, draw]`."""
+    margin: Callable[[int], Shape] | None = None
+    """The shape of one risk factor alone, where that needs no draws."""
+
+
+Law = ClosedForm | Scenarios
+
+
+@dataclass(frozen=True)
+class Block:
+    """What a model yields: a few consecutive forecasts of the risk factors' log returns."""
+
+    rows: slice
+    """Its place among all the forecasts."""
+    moments: Moments
+    law: Law
+    flags: dict[str, Flags] = field(default_factory=dict)
+    """The forecasts that deserve a warning, under its text."""
+    dependence: pd.DataFrame | None = None
+    """A copula's tau and tail dependence, a row per forecast."""
+
 
 MAX_ASSETS = 500
 MAX_HORIZON = 20
@@ -58,6 +97,7 @@ class Request:
     """Names the model and what its consumer makes of those forecasts, if that may be remembered."""
     regressors: Regressors | None = None
     """For the models that take them."""
+    _keys: dict[int, Hashable] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def key(self) -> Hashable:
@@ -70,26 +110,19 @@ class Request:
             self._keys[day] = self._new_key(day)
         return self._keys[day]
 
-    @cached_property
-    def _keys(self) -> dict[int, Hashable]:
-        return {}
-
     def _new_key(self, day: int) -> Hashable:
         schedule = self.schedule
         values = self.restatement.key_until(day) if self.restatement else digest(self._rows[:day])
+        own = self.regressors
+        regressors = (own.mean, own.variance, digest(self._known[: day + 1])) if own else None
         return (
             (schedule.window, schedule.refit_every, schedule.expanding),
             min(day, schedule.days + 1),
             self.returns.index.dtype,
             digest(self._row_labels[:day]),  # a model may count the days off between them
             values,
-            self._regressors_key(day),
+            regressors,
         )
-
-    def _regressors_key(self, day: int) -> Hashable:
-        if self.regressors is None:
-            return None
-        return self.regressors.mean, self.regressors.variance, digest(self._known[: day + 1])
 
     @cached_property
     def _known(self) -> Floats:
@@ -269,7 +302,7 @@ class Fittable(Protocol):
 
 
 @runtime_checkable
-class Parametrised(Protocol):
+class Parametrised(Model, Protocol):
     """A model with parameters of its own."""
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:

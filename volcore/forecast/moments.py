@@ -53,10 +53,10 @@ class Moments:
     def correlation(self) -> Floats:
         return unit_diagonal(self.covariance)
 
-    def made_definite(self, least: Floats | None = None) -> "Moments":
+    def made_definite(self, floor: Floats | None = None) -> "Moments":
         """Mend and flag the days that are not positive definite, by raising their eigenvalues.
 
-        `least` is a matrix that the mended ones must still exceed.
+        `floor` is a matrix that the mended ones must still exceed.
         """
         try:
             np.linalg.cholesky(self.covariance)
@@ -64,11 +64,11 @@ class Moments:
         except np.linalg.LinAlgError:
             sizes = np.linalg.eigvalsh(self.covariance)
         broken = sizes[:, 0] < 1e-15 * sizes[:, -1]
-        if least is None:
-            least = np.zeros(1)
-        values, vectors = np.linalg.eigh(self.covariance - least)
+        if floor is None:
+            floor = np.zeros(1)
+        values, vectors = np.linalg.eigh(self.covariance - floor)
         raised = np.maximum(values, 1e-8 * np.abs(values).max(axis=1, keepdims=True))
-        mended = least + np.einsum("dik,dk,djk->dij", vectors, raised, vectors)
+        mended = floor + np.einsum("dik,dk,djk->dij", vectors, raised, vectors)
         return replace(
             self,
             covariance=np.where(broken[:, None, None], mended, self.covariance),

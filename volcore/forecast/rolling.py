@@ -5,24 +5,16 @@ A block is remembered under the data that it could see, so later days leave it s
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from typing import TypeVar
 
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
-from volcore.forecast.block import Block
-from volcore.forecast.contract import Consumer, Request, Result
+from volcore.forecast.contract import Block, Consumer, Request, Result
 from volcore.utils.arrays import Floats
 from volcore.utils.memo import RESULTS
 from volcore.utils.work import in_parallel
 
 Data = TypeVar("Data")
-
-
-class _Done(NamedTuple, Generic[Result]):
-    """One block's work."""
-
-    estimates: Estimates
-    results: list[Result]
 
 
 def estimates_key(model: Hashable, request: Request, block: slice) -> Hashable:
@@ -66,21 +58,22 @@ def refit_and_forecast(
     `forecast(rows, data, values)` yields the forecasts in those `rows` of all, a few at a time.
     """
 
-    def work(block: slice, earlier: Floats | None = None) -> _Done[Result]:
+    def work(block: slice, earlier: Floats | None = None) -> tuple[Estimates, list[Result]]:
         data = load(block)
         found = RESULTS.get(estimates_key(model, request, block), lambda: estimate(data))
         carried = found.carrying(earlier)
         forecasts = forecast(request.schedule.forecast_rows(block), data, carried.values)
-        return _Done(carried, list(map(consume, forecasts)))
+        return carried, list(map(consume, forecasts))
 
-    done = forecast_each(request, blocks, work)
-    for position in range(1, len(blocks)):
-        if done[position].estimates.status[0] == FAILED:
+    estimates: list[Estimates] = []
+    results = []
+    for block, (found, own) in zip(blocks, forecast_each(request, blocks, work), strict=True):
+        if estimates and found.status[0] == FAILED:
             # Its last good estimate lies in the block before, which its thread could not see.
-            last_good = done[position - 1].estimates.values[-1]
-            done[position] = work(blocks[position], last_good)
-    results = [result for one in done for result in one.results]
-    return Estimates.join([one.estimates for one in done]), results
+            found, own = work(block, estimates[-1].values[-1])
+        estimates.append(found)
+        results += own
+    return Estimates.join(estimates), results
 
 
 def within(rows: slice, piece: slice) -> slice:

@@ -8,8 +8,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.block import Block, ClosedForm
-from volcore.forecast.contract import Consumer, Model, Request, Result, nothing_estimated
+from volcore.forecast.contract import (
+    Block,
+    ClosedForm,
+    Consumer,
+    Model,
+    Request,
+    Result,
+    nothing_estimated,
+)
 from volcore.forecast.empirical import Empirical, Sorted
 from volcore.forecast.moments import Moments
 from volcore.models.covariance.dcc.filtered import FilteredDcc

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.block import Block, ClosedForm
+from volcore.forecast.contract import Block, ClosedForm
 from volcore.forecast.mixtures import Blended
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
 from volcore.portfolio.attribution import FactorForecast

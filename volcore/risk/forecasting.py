@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.block import Block
 from volcore.forecast.contract import (
+    Block,
     Composite,
     JointModel,
     Model,

@@ -78,15 +78,6 @@ class Component:
         )
         return scores.holding(np.concatenate([distance, facts, self.family.inputs(turned)], axis=1))
 
-    def _estimate_static(self, inputs: Windows, rho: Floats) -> Estimates:
-        """From the parameter with the Kendall's tau of a Gaussian copula with correlation `rho`."""
-        tau = 2 / np.pi * np.arcsin(np.clip(rho, -0.9999, 0.9999))
-        start = [self.family.from_tau(tau)]
-        if self.family.has_nu:
-            start.append(np.full_like(rho, 1 / START_NU))
-        problem = self.problem(inputs.values.shape[1], law=None)
-        return maximise(problem, replace(inputs, spacing=0), np.column_stack(start)[:, None])
-
     def estimate(self, scores: Windows, near: Floats | None = None) -> Estimates:
         """First the static copula, and then the law of motion around it.
 
@@ -98,7 +89,12 @@ class Component:
         rho = moments[:, 0, 1] / np.sqrt(moments[:, 0, 0] * moments[:, 1, 1] + 1e-300)
         turn = np.where((rho < 0) & (not family.is_correlation), -1.0, 1.0)
         inputs = self.inputs(scores, turn)
-        static = self._estimate_static(inputs, turn * rho)
+        # The search starts at the Kendall's tau of a Gaussian copula with that correlation.
+        guess = [family.from_tau(2 / np.pi * np.arcsin(np.clip(turn * rho, -0.9999, 0.9999)))]
+        if family.has_nu:
+            guess.append(np.full_like(rho, 1 / START_NU))
+        problem = self.problem(inputs.values.shape[1], law=None)
+        static = maximise(problem, replace(inputs, spacing=0), np.column_stack(guess)[:, None])
         start = static.values[:, 0]
         inputs.values[:, 1, STATIC] = start
         anchor = Anchor(family, static=start, mean_distance=inputs.values[:, 1, MEAN_DISTANCE])

@@ -19,6 +19,7 @@ from volcore.estimation.fits import (
     Params,
     announced,
     in_order,
+    named_numbers,
     outside_limits,
     seeded,
 )
@@ -26,11 +27,10 @@ from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED, STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
 from volcore.models.copula.component import Component
-from volcore.models.copula.dependence import Dependence
+from volcore.models.copula.dependence import MIXED, Dependence
 from volcore.models.copula.families import FAMILIES
 from volcore.models.copula.laws import LAWS
 from volcore.models.copula.laws.base import TURN
-from volcore.models.copula.mixture import MIXED
 from volcore.models.copula.state import State
 from volcore.utils.arrays import Floats, Ints, floats, ints
 from volcore.utils.errors import InputError, require_choice, require_whole
@@ -104,14 +104,28 @@ class Copula:
         uniforms
             Two columns of ranks between 0 and 1. Exact zeros and ones move half a rank inwards.
         """
-        return announced(CopulaFit.estimated(self, _normal_scores(uniforms)), self.label)
+        return announced(self._fitted(_normal_scores(uniforms), None), self.label)
 
     def fix(self, uniforms: Table, params: Params) -> "CopulaFit":
         """The same result as `fit`, at `params` named as a fit's are.
 
         The data still decide on a rotation, and on where a moving parameter starts.
         """
-        return CopulaFit.fixed(self, _normal_scores(uniforms), params)
+        scores = _normal_scores(uniforms)
+        return self._fitted(scores, named_numbers(params, list(self.specification.labels)))
+
+    def _fitted(self, scores: pd.DataFrame, params: Params | None) -> "CopulaFit":
+        """From normal scores: at these parameters, or at its estimates if there are none."""
+        spec = self.specification
+        window = Windows.of(scores.to_numpy().T[None])
+        if params is None:
+            found = spec.estimate(window)
+            return CopulaFit(self, STATUS_NAMES[found.status[0]], scores, found.values[0])
+        given = in_order(params, list(spec.labels), self.label)
+        fit = CopulaFit(self, "fixed", scores, spec.internal(window, given, self.label))
+        if not np.isfinite(fit.loglik):
+            raise outside_limits(self.label)
+        return fit
 
 
 def _normal_scores(uniforms: Table) -> pd.DataFrame:
@@ -154,23 +168,6 @@ class CopulaFit(LikelihoodFit):
     """The two series' normal scores."""
     values: Floats
     """The components' estimates, end to end."""
-
-    @classmethod
-    def estimated(cls, copula: Copula, scores: pd.DataFrame) -> "CopulaFit":
-        """As `Copula.fit`, from normal scores and with no warning."""
-        found = copula.specification.estimate(Windows.of(scores.to_numpy().T[None]))
-        return cls(copula, STATUS_NAMES[found.status[0]], scores, found.values[0])
-
-    @classmethod
-    def fixed(cls, copula: Copula, scores: pd.DataFrame, params: Params) -> "CopulaFit":
-        """As `Copula.fix`, from normal scores."""
-        spec = copula.specification
-        given = in_order(params, list(spec.labels), copula.label)
-        values = spec.internal(Windows.of(scores.to_numpy().T[None]), given, copula.label)
-        fit = cls(copula, "fixed", scores, values)
-        if not np.isfinite(fit.loglik):
-            raise outside_limits(copula.label)
-        return fit
 
     @property
     def params(self) -> pd.Series:
@@ -245,16 +242,15 @@ class CopulaFit(LikelihoodFit):
 
     def jackknife(self, scores_on: Callable[[Ints], Floats]) -> pd.Series:
         """Standard errors, where `scores_on(days)` gives the scores `[2, day]` of some days."""
-        days = np.arange(len(self.scores))
+        days = np.arange(self.nobs)
+        spec = self.model.specification
 
         def without(block: Ints) -> Estimates:
             scores = scores_on(np.delete(days, block))
-            return self.model.specification.estimate(Windows.of(scores[None]), self.values)
+            return spec.estimate(Windows.of(scores[None]), self.values)
 
         found = Estimates.join(in_parallel(without, np.array_split(days, JACKKNIFE_BLOCKS)))
-        spread = self.model.specification.published(found.values[found.status != FAILED]).std(
-            ddof=0
-        )
+        spread = spec.published(found.values[found.status != FAILED]).std(ddof=0)
         return (spread.where(spread > 1e-12) * (JACKKNIFE_BLOCKS - 1) ** 0.5).rename("jackknife")
 
     @property
@@ -277,7 +273,10 @@ class CopulaFit(LikelihoodFit):
 
     @cached_property
     def _in_sample(self) -> tuple[State, float]:
-        return self.model.specification.in_sample(self.window, self.values[None])
+        days = np.arange(self.nobs)
+        spec = self.model.specification
+        state, densities = spec.run(self.window, self.values[None], 0 * days, days)
+        return state, float(special.logsumexp(densities[0].T, b=state.weights, axis=1).sum())
 
     def _checked_condition(self, given: Mapping[Any, ArrayLike], draws: int) -> tuple[int, Floats]:
         """Which series is given, and its rank in each draw."""

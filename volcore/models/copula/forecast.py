@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from volcore.estimation.distributions.tables import SCORES, from_scores
-from volcore.forecast.block import Block, Scenarios
+from volcore.forecast.contract import Block, Scenarios
 from volcore.forecast.draws import DRAWS, Noise, over_paths
 from volcore.forecast.moments import Moments
 from volcore.models.copula.state import State

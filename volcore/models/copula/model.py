@@ -1,6 +1,6 @@
 """Two series, each with a GARCH model, joined by a copula."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 
@@ -15,8 +15,7 @@ from volcore.estimation.fits import BURN_IN, Params, joint_status, seeded
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import Status
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block
-from volcore.forecast.contract import Request
+from volcore.forecast.contract import Block, Request
 from volcore.forecast.moments import runs
 from volcore.models.copula.copula import Copula, CopulaFit, require_pair
 from volcore.models.copula.dependence import Dependence
@@ -24,13 +23,11 @@ from volcore.models.copula.forecast import CopulaForecast
 from volcore.models.covariance.model import Margins, side_by_side
 from volcore.models.covariance.two_stage import (
     Batch,
-    Join,
     Plan,
     TwoStageFit,
     TwoStageModel,
     fit_each,
 )
-from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch, require_margin
 from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.errors import InputError, require_whole
@@ -115,10 +112,7 @@ class CopulaGarch(TwoStageModel["CopulaGarchFit"]):
         require_pair(returns)
 
     def _second_stage(self, margins: Margins, params: Params | None) -> "CopulaGarchFit":
-        scores = _normal_scores(margins)
-        if params is None:
-            return CopulaGarchFit(self, margins, CopulaFit.estimated(self.copula, scores))
-        return CopulaGarchFit(self, margins, CopulaFit.fixed(self.copula, scores, params))
+        return CopulaGarchFit(self, margins, self.copula._fitted(_normal_scores(margins), params))
 
     def _recent(self, request: Request, picks: Ints | None) -> Floats | None:
         """The returns before each forecast, for empirical margins."""
@@ -145,18 +139,17 @@ class CopulaGarch(TwoStageModel["CopulaGarchFit"]):
         dependence = self.copula.specification
         recent = self._recent(request, picks)
 
-        def joiner(batch: Batch) -> Join:
-            state, _ = dependence.run(*batch)
-
-            def join(margins: Sequence[SeriesForecast], piece: slice, rows: slice) -> Block:
-                own = None if recent is None else recent[rows]
-                return CopulaForecast(state[piece], margins, own).block(rows, request.needs_paths)
-
-            return join
+        def forecast(batch: Batch, pieces: list[slice]) -> Iterator[Block]:
+            state, _ = dependence.run(batch.inputs, batch.values, batch.owners, batch.origins)
+            for piece in pieces:
+                own = batch.take(piece)
+                days = None if recent is None else recent[own.rows]
+                joint = CopulaForecast(state[piece], own.margins, days)
+                yield joint.block(own.rows, request.needs_paths)
 
         return Plan(
             stage=_CopulaStage(dependence, self.margin.specification.dist),
-            joiner=joiner,
+            forecast=forecast,
             blocks=request.schedule.blocks(16),
             pieces=partial(runs, size=FORECASTS_AT_ONCE),
             first_share=0.15,
@@ -262,11 +255,6 @@ class CopulaGarchFit(TwoStageFit):
             fit.driven_by(fit.shocks_at(special.ndtr(own)), index)
             for fit, own in zip(self.margins.values(), scores, strict=True)
         )
-
-    @property
-    def labels(self) -> dict[str, str]:
-        """Words for each parameter, by its name."""
-        return self.copula.labels
 
     def _figures(self) -> dict[str, str]:
         return super()._figures() | self.copula._next_dependence()

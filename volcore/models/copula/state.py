@@ -67,23 +67,18 @@ class State:
         return floats(scores.swapaxes(0, 1))
 
     def __getitem__(self, rows: slice) -> "State":
-        return State(
-            components=self.components,
-            parameters=self.parameters[rows],
-            weights=self.weights[rows],
-            values=self.values[rows],
-            limits=self.limits[rows],
-        )
+        arrays = (self.parameters, self.weights, self.values, self.limits)
+        return State(self.components, *(array[rows] for array in arrays))
 
     @property
     def collapsed(self) -> Flags:
         """Days on which a dependence that is usually clear has fallen to almost none."""
-        usual = sum(
+        static = sum(
             self.weights[:, k] * c.family.tau(self.values[:, k, START])
             for k, c in enumerate(self.components)
         )
         tau = self.summary()["tau"].to_numpy()
-        return (np.abs(usual) > 0.2) & (tau * np.sign(usual) < 0.1 * np.abs(usual))
+        return (np.abs(static) > 0.2) & (tau * np.sign(static) < 0.1 * np.abs(static))
 
     def summary(self) -> pd.DataFrame:
         """Kendall's tau and the tail dependence; for a mixture, their weighted means, and the

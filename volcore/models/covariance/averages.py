@@ -10,8 +10,14 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.block import Block, ClosedForm
-from volcore.forecast.contract import Consumer, Request, Result, nothing_estimated
+from volcore.forecast.contract import (
+    Block,
+    ClosedForm,
+    Consumer,
+    Request,
+    Result,
+    nothing_estimated,
+)
 from volcore.forecast.moments import Moments, pieces
 from volcore.forecast.rolling import forecast_each
 from volcore.forecast.shapes import normal_shape

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from volcore.estimation.fits import LikelihoodFit
-from volcore.forecast.contract import MAX_ASSETS, Consumer, Model, Request, Result
+from volcore.forecast.contract import MAX_ASSETS, Consumer, Parametrised, Request, Result
 from volcore.forecast.moments import unit_diagonal
 from volcore.models.volatility.fit import GarchFit
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
@@ -67,7 +68,12 @@ class JointFit(LikelihoodFit):
     if TYPE_CHECKING:
 
         @property
-        def model(self) -> Model: ...
+        def model(self) -> Parametrised: ...
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Words for each parameter, by its name."""
+        return self.model._labels(self._assets)
 
     def covariance(self, horizon: int = 1) -> pd.DataFrame:
         """The covariance matrix of the assets' returns over the next `horizon` periods together.
@@ -110,7 +116,10 @@ class JointFit(LikelihoodFit):
 
     def _forecast(self, horizon: int) -> tuple[Floats, Floats]:
         """Means and volatilities, `[day, asset]`."""
-        raise NotImplementedError
+        return side_by_side(fit.forecast(horizon) for fit in self._first_stage.values())
+
+    def _series_forecasts(self, horizon: int) -> list[SeriesForecast]:
+        return [fit.run(horizon).forecast for fit in self._first_stage.values()]
 
     def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
         """Returns and volatilities, `[day, asset]`."""

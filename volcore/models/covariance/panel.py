@@ -12,27 +12,43 @@ The log density of data x with covariance H takes these steps, each on the last 
     gradient_lanes   H⁻¹ → ∂(log density)/∂H in place, if the gradient is wanted
     add_density      row DAILY gets the log density
 
-`drive` runs the recursion that makes the matrix, and `drive_gradient` is its adjoint. `correlated`
-draws for simulated paths that each have such a matrix, with paths in the place of days.
+A recursion makes the matrix. Its coefficients are the loadings, which a LOADINGS kernel finds from
+the model's coordinates; `backpropagate` is the gradient's way back. `correlated` draws for
+simulated paths that each have such a matrix, with paths in the place of days.
 """
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from numba import types
 
-from volcore.estimation.compiler.jit import entry, helper
+from volcore.estimation.compiler.jit import MATRIX, SETUP, VECTOR, Contract, entry, helper
 from volcore.estimation.compiler.lanes import LANES, load, spread, sqrt, store
 from volcore.estimation.compiler.recursions import carry_steadily
 from volcore.estimation.compiler.vector_math import LOG_2PI, days, dot, log
 from volcore.estimation.distributions.student import log_constant
 from volcore.estimation.problem import DAILY
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats, Ints, floats
 
 TARGET, DETERMINANT, DISTANCE, WEIGHT, FIRST_FREE_ROW = range(DAILY + 1, DAILY + 6)
 """Rows of the work table. TARGET has a value for each element, and the others for each day."""
+LOADINGS_AT, ASSETS, ELEMENTS, LOADING_ROWS = range(4)
+"""The first places in the setup array: the address of the LOADINGS kernel, and three counts."""
 CACHED_VALUES = 32_768
 MIN_AT_ONCE = 32
+
+LOADINGS = Contract(VECTOR, SETUP, VECTOR, MATRIX, types.boolean)
+"""(x, setup, targets, loadings, check): fill `loadings[term, element]`.
+
+If asked to check, returns how far x has gone into the margin of a limit that is not a simple bound:
+0 or less is clear of it, and 1 or more is ruled out. The rest of the `targets` row is scratch
+space.
+"""
+call_loadings = LOADINGS.call
+MARGIN = 1e-3
+MARGIN_PENALTY = 0.02
+"""How far before a curved limit its penalty begins, and that penalty's weight."""
 
 
 @helper
@@ -186,63 +202,6 @@ def accumulate(
             row[np.uint64(day)] = latest = value + decays[0, e] * latest
 
 
-@helper
-def drive(
-    work: Floats,
-    path: int,
-    drivers: int,
-    elements: int,
-    loadings: Floats,
-    count: int,
-    driver_count: int,
-) -> None:
-    """For each element, path[t] = Σ loading × driver[t] + Σ decay × path[t − lag].
-
-    `loadings[term, element]` has the `driver_count` loadings and then the decays. Each driver takes
-    `elements` rows, from row `drivers` on.
-    """
-    if driver_count == 1 and len(loadings) == 2:  # the usual order, in one sweep
-        for e in range(elements):
-            reaction, decay = loadings[0, e], loadings[1, e]
-            carry_steadily(work[drivers + e], reaction, decay, work[path + e], count, 1)
-        return
-    for e in range(elements):
-        row = work[path + e]
-        if driver_count == 0:
-            fill(row, 0.0, count)
-        for d in range(driver_count):
-            source = work[drivers + d * elements + e]
-            loading = loadings[d, e]
-            for t in days(0, count):
-                row[t] = loading * source[t] + (row[t] if d else 0.0)
-    accumulate(work, path, elements, loadings[driver_count:], count, 1)
-
-
-@helper
-def drive_gradient(
-    work: Floats,
-    path: int,
-    drivers: int,
-    elements: int,
-    loadings: Floats,
-    count: int,
-    driver_count: int,
-    adjoints: int,
-    by_loading: Floats,
-) -> None:
-    """The adjoint of `drive`: fill `by_loading`, the likelihood's gradient in the loadings.
-
-    The rows from `adjoints` on come with each day's own derivative in the path. Running the
-    recursion backwards adds what that day does to later ones.
-    """
-    accumulate(work, adjoints, elements, loadings[driver_count:], count, -1)
-    for e in range(elements):
-        for term in range(len(loadings)):
-            lag = max(term - driver_count + 1, 0)
-            source = path + e if lag else drivers + term * elements + e
-            by_loading[term, e] = dot(work[adjoints + e, lag:], work[source], count - lag)
-
-
 @entry
 def _factorise_and_draw(matrices: Floats, normals: Floats, shocks: Floats) -> None:
     """Cholesky's method in place. A pivot that is not positive drops its column."""
@@ -274,3 +233,43 @@ def path_groups(paths: int, elements: int) -> Iterator[slice]:
     """Few enough paths at a time for their matrices to stay in the processor's cache."""
     size = max(CACHED_VALUES // elements, MIN_AT_ONCE)
     return (slice(first, first + size) for first in range(0, paths, size))
+
+
+@helper
+def loadings_and_gradient(setup: Ints, work: Floats) -> tuple[Floats, Floats]:
+    """The last rows of the work table: `loadings[term, element]`, and the gradient in them."""
+    middle = len(work) - setup[LOADING_ROWS]
+    return work[middle - setup[LOADING_ROWS] : middle], work[middle:]
+
+
+@helper
+def penalty(intrusion: float) -> float:
+    """A smooth cost inside the margin lets the optimiser slide along a curved limit instead of
+    stopping at it.
+    """
+    return -MARGIN_PENALTY * (math.log1p(-intrusion) + intrusion) if intrusion > 0.0 else 0.0
+
+
+@helper
+def backpropagate(x: Floats, setup: Ints, work: Floats, intrusion: float, gradient: Floats) -> None:
+    """Fill x's gradient by the chain rule from that in the loadings, less the penalty's.
+
+    It overwrites the loadings. They are cheap and nearly quadratic in x, so central differences
+    are as good as exact.
+    """
+    loadings, by_loading = loadings_and_gradient(setup, work)
+    in_margin = intrusion > 0.0
+    for k in range(gradient.size):
+        here = x[k]
+        total = 0.0
+        for step in (1e-6, -1e-6):
+            x[k] = here + step
+            moved = call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, in_margin))
+            change = 0.0
+            if in_margin:
+                change = -MARGIN_PENALTY * intrusion / (1.0 - intrusion) * min(moved, 1.0)
+            for term in range(len(by_loading)):
+                change += dot(by_loading[term], loadings[term], setup[ELEMENTS])
+            total += change / (2.0 * step)
+        x[k] = here
+        gradient[k] = total

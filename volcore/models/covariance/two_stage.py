@@ -6,7 +6,6 @@ DCC and the copulas differ only in the second stage. They are fitted, rolled and
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol
 
 import numpy as np
@@ -21,14 +20,13 @@ from volcore.estimation.fits import AnyFit, Params, announced, named_numbers
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import FAILED
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block
-from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.contract import Block, Consumer, Refitted, Request, Result
 from volcore.forecast.rolling import refit_and_forecast, within
-from volcore.models.covariance.model import JointFit, Margins, side_by_side
+from volcore.models.covariance.model import JointFit, Margins
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch
-from volcore.models.volatility.margins import Margin, Resampled, roll_margins
+from volcore.models.volatility.margins import Resampled, roll_margins
 from volcore.models.volatility.running import FilteredWindows
 from volcore.utils.arrays import Floats, Ints
 from volcore.utils.errors import InputError
@@ -65,20 +63,25 @@ class Batch(NamedTuple):
     owners: Ints
     origins: Ints
     """Each forecast's window, and its first day within it."""
+    margins: Sequence[SeriesForecast]
+    rows: slice
+    """Their place among all the forecasts."""
 
     def take(self, piece: slice) -> "Batch":
-        return Batch(self.inputs, self.values, self.owners[piece], self.origins[piece])
-
-
-Join = Callable[[Sequence[SeriesForecast], slice, slice], Block]
-"""(the margins' forecasts, their place in the batch, their place among all) → their block."""
+        return self._replace(
+            owners=self.owners[piece],
+            origins=self.origins[piece],
+            margins=[margin[piece] for margin in self.margins],
+            rows=within(self.rows, piece),
+        )
 
 
 class Plan(NamedTuple):
     """How a second stage answers one request."""
 
     stage: Stage
-    joiner: Callable[[Batch], Join]
+    forecast: Callable[[Batch, list[slice]], Iterator[Block]]
+    """A block for each of those pieces of the batch."""
     blocks: list[slice]
     """The runs of refits, one per job."""
     pieces: Callable[[int], list[slice]]
@@ -96,23 +99,6 @@ class _FirstStage(NamedTuple):
     """The sum of the margins' own, for each window."""
     inputs: Windows
     """What the second stage makes of them."""
-
-    @classmethod
-    def of(cls, margins: list[Margin], stage: Stage, block: slice) -> "_FirstStage":
-        assets = [margin.filter(block) for margin in margins]
-        loglik = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
-        spec = margins[0].series.specification
-        shapes = [spec.shapes(margin.estimates.values[block]) for margin in margins]
-        residuals = [asset.residuals for asset in assets]
-        return cls(assets, loglik, stage.inputs(assets[0].forecast.windows, residuals, shapes))
-
-    @property
-    def log_sigmas(self) -> Floats:
-        """The sum over the assets and each window's fitted days."""
-        total = np.zeros(len(self.loglik))
-        for asset in self.assets:
-            _add_log_sums(asset.sigmas, self.inputs.fitted, total)
-        return total
 
 
 @entry
@@ -143,22 +129,32 @@ class TwoStageForecaster(ABC):
     ) -> tuple[pd.DataFrame, list[Result]]:
         plan = self._plan(request)
         stage = plan.stage
+        spec = self.margin.specification
         with portion(0.0, plan.first_share, "volatilities"):
-            margins = roll_margins(self.margin.specification, request)
+            margins = roll_margins(spec, request)
+
+        def load(block: slice) -> _FirstStage:
+            assets = [margin.filter(block) for margin in margins]
+            loglik = np.sum([margin.estimates.loglik[block] for margin in margins], axis=0)
+            shapes = [spec.shapes(margin.estimates.values[block]) for margin in margins]
+            residuals = [asset.residuals for asset in assets]
+            inputs = stage.inputs(assets[0].forecast.windows, residuals, shapes)
+            return _FirstStage(assets, loglik, inputs)
 
         def estimate(first: _FirstStage) -> Estimates:
             found = stage.estimate(first.inputs)
-            loglik = stage.joint_loglik(found, first.inputs, first.loglik, first.log_sigmas)
+            log_sigmas = np.zeros(len(first.loglik))
+            for asset in first.assets:
+                _add_log_sums(asset.sigmas, first.inputs.fitted, log_sigmas)
+            loglik = stage.joint_loglik(found, first.inputs, first.loglik, log_sigmas)
             return replace(found, loglik=loglik)
 
         def forecast(rows: slice, first: _FirstStage, values: Floats) -> Iterator[Block]:
             inputs = first.inputs
-            join = plan.joiner(Batch(inputs, values, inputs.owner, inputs.origin))
-            for piece in plan.pieces(rows.stop - rows.start):
-                own = [asset.forecast[piece] for asset in first.assets]
-                yield join(own, piece, within(rows, piece))
+            forecasts = [asset.forecast for asset in first.assets]
+            batch = Batch(inputs, values, inputs.owner, inputs.origin, forecasts, rows)
+            return plan.forecast(batch, plan.pieces(rows.stop - rows.start))
 
-        load = partial(_FirstStage.of, margins, stage)
         with portion(plan.first_share, 1.0, plan.activity):
             found, done = refit_and_forecast(
                 (self.margin, stage), request, plan.blocks, load, estimate, forecast, consume
@@ -174,10 +170,11 @@ class TwoStageForecaster(ABC):
         residuals = [margin.residuals for margin in margins]
         inputs = plan.stage.inputs(margins[0].windows, residuals, [own.shapes for own in forecasts])
         found = plan.stage.estimate(inputs)
-        join = plan.joiner(Batch(inputs, found.values, *margins[0].last_days))
         every = slice(0, len(picks))
+        batch = Batch(inputs, found.values, *margins[0].last_days, forecasts, every)
+        (block,) = plan.forecast(batch, [every])
         failed = np.any([found.status == FAILED, *(margin.failed for margin in margins)], axis=0)
-        return Refitted(join(forecasts, every, every), failed)
+        return Refitted(block, failed)
 
 
 def fit_each(margin: Garch, checked: pd.DataFrame, regressors: Regressors | None = None) -> Margins:
@@ -299,12 +296,6 @@ class TwoStageFit(JointFit):
     def volatility(self) -> pd.DataFrame:
         """Each asset's σ on each day, given the days before it."""
         return pd.DataFrame({asset: fit.volatility for asset, fit in self.margins.items()})
-
-    def _forecast(self, horizon: int) -> tuple[Floats, Floats]:
-        return side_by_side(fit.forecast(horizon) for fit in self.margins.values())
-
-    def _series_forecasts(self, horizon: int) -> list[SeriesForecast]:
-        return [fit.run(horizon).forecast for fit in self.margins.values()]
 
     @property
     def _first_stage(self) -> Margins:

@@ -10,8 +10,7 @@ from scipy import special
 
 from volcore.estimation.distributions.tables import SCORES, from_scores
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.block import Block, ClosedForm
-from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.contract import Block, ClosedForm, Consumer, Refitted, Request, Result
 from volcore.forecast.draws import SHOCK_SCORE
 from volcore.forecast.empirical import KEPT_VALUES, Empirical, ParetoTailed, Sorted
 from volcore.forecast.moments import Moments

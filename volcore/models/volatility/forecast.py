@@ -12,7 +12,7 @@ from volcore.estimation.compiler.lanes import padded
 from volcore.estimation.distributions.tables import capped, from_scores, quantile_table
 from volcore.estimation.problem import Problem
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block, ClosedForm, Scenarios
+from volcore.forecast.contract import Block, ClosedForm, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments
 from volcore.models.volatility.paths import continue_paths, path_table

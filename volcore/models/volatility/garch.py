@@ -12,8 +12,7 @@ from volcore.data.returns import checked_returns, require_movement
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.estimation.fits import Params, announced
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block
-from volcore.forecast.contract import Consumer, Refitted, Request, Result
+from volcore.forecast.contract import Block, Consumer, Refitted, Request, Result
 from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.margins import Resampled, Series

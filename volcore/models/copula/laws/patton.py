@@ -119,13 +119,13 @@ def _derivative_in_nu(x: Floats, count: int, setup: Ints, work: Floats) -> float
 @OBJECTIVE.kernel
 def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
     """Dynamic coordinates are a shift from the static level, the persistence there, and γ."""
-    start, usual = work[FACTS, STATIC], work[FACTS, MEAN_DISTANCE]
+    start, mean_distance = work[FACTS, STATIC], work[FACTS, MEAN_DISTANCE]
     constants = x[x.size - 1 :]
     stretch = 2.0 / (1.0 - start * start) if setup[IS_CORRELATION] else 1.0
     if setup[DYNAMIC]:
         level = 2.0 * math.atanh(start) if setup[IS_CORRELATION] else start
         beta = x[1] * stretch
-        omega = level + x[0] - beta * start - x[2] * usual
+        omega = level + x[0] - beta * start - x[2] * mean_distance
         work[PATH, 0] = start
         _follow(work, setup, omega, beta, x[2], work[FACTS, LOW], work[FACTS, HIGH], 1, count)
     else:
@@ -140,7 +140,7 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
                 adjoint = (work[ABOVE, t] + carried) * work[LINK_DERIVATIVE, t]
                 gradient[0] += adjoint
                 gradient[1] += adjoint * stretch * (work[PATH, t - 1] - start)
-                gradient[2] += adjoint * (work[DISTANCE, t - 1] - usual)
+                gradient[2] += adjoint * (work[DISTANCE, t - 1] - mean_distance)
                 carried = adjoint * x[1] * stretch
         else:
             gradient[0] = row_sum(work, ABOVE, 0, count)

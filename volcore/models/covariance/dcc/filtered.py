@@ -3,7 +3,7 @@
 Each day's shocks are whitened by that day's correlations, and coloured again by the forecast's.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -11,18 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from volcore.estimation.windows import Windows
-from volcore.forecast.block import Law, Scenarios
-from volcore.forecast.contract import Request
+from volcore.forecast.contract import Block, Law, Request, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise
 from volcore.forecast.moments import square_root, unit_diagonal
-from volcore.models.covariance.dcc.forecast import DccForecast, DccJoin
+from volcore.models.covariance.dcc.forecast import DccForecast, dcc_blocks
 from volcore.models.covariance.dcc.model import Ccc, Dcc
 from volcore.models.covariance.dcc.paths import Innovations
 from volcore.models.covariance.dcc.second_stage import SecondStage
 from volcore.models.covariance.model import CovarianceModel
 from volcore.models.covariance.two_stage import Batch, Plan, TwoStageForecaster
-from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch
 from volcore.utils.arrays import Floats, Ints, floats
 
@@ -55,15 +52,15 @@ def _solved(roots: Floats, shocks: Floats) -> Floats:
     return found.T
 
 
-def _whiten(stage: SecondStage, inputs: Windows, params: Floats, window: int) -> Whitened:
-    own = inputs[window : window + 1]
+def _whiten(stage: SecondStage, batch: Batch, window: int) -> Whitened:
+    own = batch.inputs[window : window + 1]
     count = int(own.fitted[0])
     shocks = own.values[0, : stage.assets, :count]
     # The heaviest tails go first, so the order of the user's columns cannot matter.
     order = np.argsort(-np.square(np.square(shocks)).sum(axis=1), kind="stable")
 
     def roots(days: Ints) -> Floats:
-        return square_root(stage.correlations(own, params[[window]], order, days))
+        return square_root(stage.correlations(own, batch.values[[window]], order, days))
 
     if not stage.dynamics.shock_lags:
         return Whitened(order, _solved(roots(np.zeros(1, np.int64)), shocks[order]))
@@ -110,18 +107,6 @@ class _FilteredForecast(DccForecast):
         return Innovations(normals, echoes, mixing=sizes[picks], limit=NO_LIMIT)
 
 
-class _FilteredJoin(DccJoin):
-    @cached_property
-    def _whitened(self) -> Callable[[int], Whitened]:
-        whiten = partial(_whiten, self._stage, self._batch.inputs, self._batch.values)
-        return lru_cache(1)(whiten)  # windows come in order
-
-    def _forecast(
-        self, batch: Batch, margins: Sequence[SeriesForecast], elements: Floats
-    ) -> DccForecast:
-        return _FilteredForecast(self._stage, batch, margins, elements, self._whitened)
-
-
 @dataclass(frozen=True)
 class FilteredDcc(TwoStageForecaster, CovarianceModel):
     model: Ccc | Dcc
@@ -139,7 +124,14 @@ class FilteredDcc(TwoStageForecaster, CovarianceModel):
         return self.model.margin
 
     def _plan(self, request: Request, picks: Ints | None = None) -> Plan:
-        return self.model._plan(request, picks, _FilteredJoin)
+        stage = self.model._stage(len(request.series), request.schedule.window)
+
+        def forecast(batch: Batch, pieces: list[slice]) -> Iterator[Block]:
+            whitened = lru_cache(1)(partial(_whiten, stage, batch))  # windows come in order
+            filtered = partial(_FilteredForecast, whitened=whitened)
+            return dcc_blocks(stage, request.needs_paths, batch, pieces, filtered)
+
+        return self.model._plan(request)._replace(forecast=forecast)
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
         return self.model._labels(assets)

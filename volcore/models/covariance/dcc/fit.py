@@ -14,10 +14,11 @@ from volcore.estimation.fits import BURN_IN, seeded
 from volcore.estimation.inference import Likelihood, examine
 from volcore.estimation.problem import Status
 from volcore.estimation.windows import Windows
+from volcore.forecast.contract import Parametrised
 from volcore.forecast.moments import square_root, unit_diagonal, unpacking
 from volcore.models.covariance.dcc.dynamics.base import LongRun
 from volcore.models.covariance.dcc.second_stage import SecondStage
-from volcore.models.covariance.model import CovarianceModel, Margins, side_by_side
+from volcore.models.covariance.model import Margins, side_by_side
 from volcore.models.covariance.two_stage import TwoStageFit
 from volcore.models.volatility.fit import GarchFit
 from volcore.utils.arrays import Floats, floats, ints
@@ -44,7 +45,7 @@ def _draw_shocks(
     dynamics = stage.dynamics
     normals = rng.standard_normal((days, stage.assets))
     mixing = np.ones(days)
-    if stage.student or stage.has_t_copula:
+    if stage.has_nu:
         nu = params[-1]
         params = params[:-1]
         numerator = nu - 2 if stage.student else nu  # the joint t has unit variance
@@ -95,7 +96,7 @@ class DccFit(TwoStageFit):
     WTI      0.7  9.8
     """
 
-    model: CovarianceModel
+    model: Parametrised
     margins: Margins
     params: pd.Series
     loglik: float
@@ -161,8 +162,7 @@ class DccFit(TwoStageFit):
 
     def _next_elements(self) -> Floats:
         """Every pair's Q, target and persistence on the day after the data."""
-        pairs = np.transpose(np.tril_indices(self._stage.assets))
-        return self._stage.elements(self._inputs, self._row, pairs, ints([0]), ints([self.nobs]))
+        return self._stage.elements(self._inputs, self._row, ints([0]), ints([self.nobs]))
 
     def _covariance(self, horizon: int) -> Floats:
         moments = self._stage.moments(self._next_elements(), self._series_forecasts(horizon))
@@ -178,11 +178,6 @@ class DccFit(TwoStageFit):
             fit.driven_by(own if stage.elliptical else fit.shocks_at(special.ndtr(own)), index)
             for fit, own in zip(self.margins.values(), drawn, strict=True)
         )
-
-    @property
-    def labels(self) -> dict[str, str]:
-        """Words for each parameter, by its name."""
-        return self._stage.labels(self._assets)
 
     def _scope_of_likelihood(self) -> str:
         return " of neighbouring pairs" if self._stage.composite else ""

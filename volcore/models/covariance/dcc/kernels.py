@@ -9,7 +9,7 @@ not depend on the parameters, so `prepare` fills them once for a window. Each el
 itself, so any list of pairs of assets can be followed without the others.
 
 The density is taken over groups of assets: one of them all, or under the composite likelihood each
-pair of neighbours. panel.py has the matrix algebra, and loadings.py the last step of the gradient.
+pair of neighbours. panel.py has the matrix algebra, and the last step of the gradient.
 """
 
 import math
@@ -17,33 +17,35 @@ from typing import NamedTuple
 
 from volcore.estimation.compiler.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper
 from volcore.estimation.compiler.lanes import LANES, load, spread, sqrt, store
+from volcore.estimation.compiler.recursions import carry_steadily
 from volcore.estimation.compiler.vector_math import days, dot, row_sum
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
-from volcore.models.covariance.loadings import backpropagate, call_loadings, penalty
 from volcore.models.covariance.panel import (
+    ASSETS,
     DETERMINANT,
+    ELEMENTS,
     FIRST_FREE_ROW,
+    LOADINGS_AT,
     TARGET,
     WEIGHT,
+    accumulate,
     add_density,
-    drive,
-    drive_gradient,
+    backpropagate,
+    call_loadings,
     fill,
     gradient_lanes,
     invert_lanes,
+    loadings_and_gradient,
     packed,
+    penalty,
     solve_lanes,
 )
 from volcore.utils.arrays import Floats, Ints
 
-# Places in the setup array:
-DRIVERS_AT = 0  # the address of the dynamics' DRIVE kernel
-LOADINGS_AT = 1  # and of its LOADINGS
-ASSETS = 2
-GROUP = 3  # the assets in one density
-ELEMENTS = 4  # of Q that are followed: each group's lower triangle in turn
-DRIVERS = 5  # for each element
-DECAYS = 6  # the lags of Q
+# Places in the setup array, after panel.py's. ELEMENTS are each group's lower triangle in turn.
+DRIVERS_AT = 4  # the address of the dynamics' DRIVE kernel
+GROUP = 5  # the assets in one density
+DRIVERS = 6  # for each element; the other loadings are those of the lags of Q
 SHOCK_LAGS = 7  # the drivers, from the first, that are lags of zz′
 MEMORY = 8  # the days in a rolling driver, or 0
 STUDENT = 9  # whether x ends with the 1/ν of a joint t
@@ -90,8 +92,6 @@ class _DccRows(NamedTuple):
     shocks: int
     scaled: int
     solved: int
-    loadings: int
-    """A row per term, and then as many for the gradient in them."""
 
 
 @helper
@@ -100,15 +100,7 @@ def _rows(setup: Ints) -> _DccRows:
     matrix = path + setup[ELEMENTS]
     shocks = matrix + setup[ELEMENTS]
     scaled = shocks + setup[ASSETS]
-    solved = scaled + setup[GROUP]
-    return _DccRows(FIRST_FREE_ROW, path, matrix, shocks, scaled, solved, solved + setup[GROUP])
-
-
-@helper
-def _loadings_and_gradient(setup: Ints, work: Floats) -> tuple[Floats, Floats]:
-    first = _rows(setup).loadings
-    terms = setup[DRIVERS] + setup[DECAYS]
-    return work[first : first + terms], work[first + terms : first + 2 * terms]
+    return _DccRows(FIRST_FREE_ROW, path, matrix, shocks, scaled, solved=scaled + setup[GROUP])
 
 
 def row_count(assets: int, group: int, elements: int, drivers: int, decays: int) -> int:
@@ -159,6 +151,49 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
 
 
 @helper
+def _drive(work: Floats, setup: Ints, loadings: Floats, count: int) -> None:
+    """For each element, path[t] = Σ loading × driver[t] + Σ decay × path[t − lag].
+
+    `loadings[term, element]` has those of the drivers, and then the decays.
+    """
+    rows = _rows(setup)
+    elements, drivers = setup[ELEMENTS], setup[DRIVERS]
+    if drivers == 1 and len(loadings) == 2:  # the default order, in one sweep
+        for e in range(elements):
+            reaction, decay = loadings[0, e], loadings[1, e]
+            carry_steadily(work[rows.drivers + e], reaction, decay, work[rows.path + e], count, 1)
+        return
+    for e in range(elements):
+        row = work[rows.path + e]
+        if drivers == 0:
+            fill(row, 0.0, count)
+        for d in range(drivers):
+            source = work[rows.drivers + d * elements + e]
+            loading = loadings[d, e]
+            for t in days(0, count):
+                row[t] = loading * source[t] + (row[t] if d else 0.0)
+    accumulate(work, rows.path, elements, loadings[drivers:], count, 1)
+
+
+@helper
+def _drive_gradient(work: Floats, setup: Ints, count: int) -> None:
+    """The adjoint of `_drive`: fill the likelihood's gradient in the loadings.
+
+    The matrix's rows come with each day's own derivative in the path. Running the recursion
+    backwards adds what that day does to later ones.
+    """
+    rows = _rows(setup)
+    elements, drivers = setup[ELEMENTS], setup[DRIVERS]
+    loadings, by_loading = loadings_and_gradient(setup, work)
+    accumulate(work, rows.matrix, elements, loadings[drivers:], count, -1)
+    for e in range(elements):
+        for term in range(len(loadings)):
+            lag = max(term - drivers + 1, 0)
+            source = rows.path + e if lag else rows.drivers + term * elements + e
+            by_loading[term, e] = dot(work[rows.matrix + e, lag:], work[source], count - lag)
+
+
+@helper
 def _add_group(
     work: Floats, setup: Ints, first: int, count: int, inverse_nu: float, with_gradient: bool
 ) -> float:
@@ -199,42 +234,20 @@ def _add_group(
 
 @OBJECTIVE.kernel
 def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
-    rows = _rows(setup)
-    elements = setup[ELEMENTS]
-    loadings, by_loading = _loadings_and_gradient(setup, work)
+    loadings, _ = loadings_and_gradient(setup, work)
     intrusion = call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, True))
     if not intrusion < 1.0:
         return -math.inf
-    drive(work, rows.path, rows.drivers, elements, loadings, count, setup[DRIVERS])
+    _drive(work, setup, loadings, count)
     fill(work[DAILY], 0.0, count)
     inverse_nu = x[-1] if setup[STUDENT] else 0.0
     with_gradient = gradient.size > 0
     by_nu = 0.0
-    for first in range(0, elements, setup[GROUP] * (setup[GROUP] + 1) // 2):
+    for first in range(0, setup[ELEMENTS], setup[GROUP] * (setup[GROUP] + 1) // 2):
         by_nu += _add_group(work, setup, first, count, inverse_nu, with_gradient)
     if with_gradient:
-        drive_gradient(
-            work,
-            rows.path,
-            rows.drivers,
-            elements,
-            loadings,
-            count,
-            setup[DRIVERS],
-            rows.matrix,
-            by_loading,
-        )
-        backpropagate(
-            setup[LOADINGS_AT],
-            x,
-            setup,
-            work[TARGET],
-            elements,
-            loadings,
-            by_loading,
-            intrusion,
-            gradient[: x.size - setup[STUDENT]],
-        )
+        _drive_gradient(work, setup, count)
+        backpropagate(x, setup, work, intrusion, gradient[: x.size - setup[STUDENT]])
         if setup[STUDENT]:
             gradient[-1] = by_nu
     return float(row_sum(work, DAILY, 0, count) - penalty(intrusion))
@@ -257,7 +270,7 @@ def element_paths(
     Forecasts of one window must be consecutive and in order, since it is run once for them all.
     """
     rows = _rows(setup)
-    loadings, _ = _loadings_and_gradient(setup, work)
+    loadings, _ = loadings_and_gradient(setup, work)
     for row in range(owners.size):
         w = owners[row]
         if row == 0 or w != owners[row - 1]:
@@ -267,7 +280,7 @@ def element_paths(
             count = origins[last] + 1
             _load_drivers(windows[w], fitted[w], count, setup, work)
             call_loadings(setup[LOADINGS_AT], (x[w], setup, work[TARGET], loadings, False))
-            drive(work, rows.path, rows.drivers, setup[ELEMENTS], loadings, count, setup[DRIVERS])
+            _drive(work, setup, loadings, count)
         for e in range(setup[ELEMENTS]):
             persistence = 0.0
             for d in range(len(loadings)):
@@ -296,11 +309,11 @@ def fill_covariances(
             roots[1, i] = math.sqrt(target[row, packed(i, i)])
             for j in range(i + 1):
                 e = packed(i, j)
-                usual = target[row, e] / (roots[1, i] * roots[1, j])
-                gap = q[row, e] / (roots[0, i] * roots[0, j]) - usual
+                long_run = target[row, e] / (roots[1, i] * roots[1, j])
+                gap = q[row, e] / (roots[0, i] * roots[0, j]) - long_run
                 summed = latest = 0.0
                 for day in range(horizon):
-                    latest = (usual + gap) * sigmas[row, i, day] * sigmas[row, j, day]
+                    latest = (long_run + gap) * sigmas[row, i, day] * sigmas[row, j, day]
                     summed += latest
                     gap *= persistence[row, e]
                 total[row, i, j] = total[row, j, i] = summed

@@ -19,7 +19,7 @@ from volcore.models.covariance.dcc.dynamics import DYNAMICS
 from volcore.models.covariance.dcc.dynamics.base import Dynamics
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.fit import DccFit, stage_inputs
-from volcore.models.covariance.dcc.forecast import DccJoin
+from volcore.models.covariance.dcc.forecast import dcc_blocks
 from volcore.models.covariance.dcc.second_stage import SecondStage
 from volcore.models.covariance.model import CovarianceModel, Margins
 from volcore.models.covariance.two_stage import Plan, TwoStageModel
@@ -99,18 +99,15 @@ class _Correlated(TwoStageModel[DccFit], CovarianceModel):
             _inputs=inputs,
         )
 
-    def _plan(
-        self, request: Request, picks: Ints | None = None, joiner: type[DccJoin] = DccJoin
-    ) -> Plan:
+    def _plan(self, request: Request, picks: Ints | None = None) -> Plan:
         stage = self._stage(request.returns.shape[1], request.schedule.window)
         by_paths = request.needs_paths
+        matrices = request.horizon if by_paths else 1
         return Plan(
             stage=stage,
-            joiner=partial(joiner, stage, by_paths),
+            forecast=partial(dcc_blocks, stage, by_paths),
             blocks=request.schedule.blocks(stage.assets),
-            pieces=partial(
-                pieces, assets=stage.assets, matrices=request.horizon if by_paths else 1
-            ),
+            pieces=partial(pieces, assets=stage.assets, matrices=matrices),
             first_share=0.15 if by_paths else 0.5,
             activity="paths" if by_paths else "correlations",
         )

@@ -13,6 +13,7 @@ import numpy as np
 from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.vector_math import days, dot
 from volcore.estimation.distributions.tables import look_back, to_scores
+from volcore.forecast.draws import SHOCK_SCORE
 from volcore.forecast.moments import square_root
 from volcore.models.covariance.panel import fill
 from volcore.utils.arrays import Floats, floats
@@ -41,7 +42,7 @@ class Innovations(NamedTuple):
     """`[echo, path]`"""
     mixing: Floats
     """`[day, path]`: what turns a day's normals into a joint t; ones if they stay normal."""
-    limit: float
+    limit: float = SHOCK_SCORE
     """The largest size of a shock."""
     inverse: Floats = np.empty(0)
     """Under a t copula, the table that turns its draws into normal scores."""

@@ -27,11 +27,11 @@ from volcore.estimation.maximise import Estimates, maximise, refine
 from volcore.estimation.problem import BOUNDARY, CONVERGED, Problem, define_problem
 from volcore.estimation.windows import Windows
 from volcore.forecast.moments import Moments, unit_diagonal, unpacking
-from volcore.models.covariance.dcc import kernels as dcc_kernels
-from volcore.models.covariance.dcc import t_copula
+from volcore.models.covariance.dcc import kernels, t_copula
 from volcore.models.covariance.dcc.dynamics.base import START_DYNAMICS, Dynamics
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.paths import Origin
+from volcore.models.covariance.two_stage import Batch
 from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats, Ints, floats, ints
 
@@ -51,16 +51,6 @@ def _grouped_pairs(assets: int, group: int) -> Ints:
     return np.concatenate([triangle + at for at in range(assets - group + 1)])
 
 
-def _corrected(eigenvalues: Floats, days: int) -> Floats:
-    assets = len(eigenvalues)
-    concentration = assets / days
-    bandwidth = (concentration**2 / assets) ** 0.35
-    inverse = 1 / np.maximum(eigenvalues, SMALLEST_EIGENVALUE)
-    # The smoothed Stein shrinker, and its conjugate, as one complex number.
-    stein = np.mean(inverse / (inverse - inverse[:, None] - 1j * bandwidth * inverse), axis=1)
-    return floats(1 / (inverse * np.abs(1 - concentration + concentration * stein) ** 2))
-
-
 def shrunk_correlation(correlation: Floats, days: int) -> Floats:
     """Non-linear shrinkage of a correlation target (Engle, Ledoit and Wolf 2019).
 
@@ -69,7 +59,13 @@ def shrunk_correlation(correlation: Floats, days: int) -> Floats:
     Ledoit and Wolf's (2022) quadratic-inverse formula, which has nothing to tune.
     """
     eigenvalues, vectors = np.linalg.eigh(correlation)
-    return unit_diagonal((vectors * _corrected(eigenvalues, days)) @ vectors.T)
+    concentration = len(correlation) / days
+    bandwidth = (concentration**2 / len(correlation)) ** 0.35
+    inverse = 1 / np.maximum(eigenvalues, SMALLEST_EIGENVALUE)
+    # The smoothed Stein shrinker, and its conjugate, as one complex number.
+    stein = np.mean(inverse / (inverse - inverse[:, None] - 1j * bandwidth * inverse), axis=1)
+    corrected = 1 / (inverse * np.abs(1 - concentration + concentration * stein) ** 2)
+    return unit_diagonal((vectors * corrected) @ vectors.T)
 
 
 def shrunk_targets(shocks: Windows) -> Floats:
@@ -104,6 +100,11 @@ class SecondStage:
         return self.copula == "t"
 
     @property
+    def has_nu(self) -> bool:
+        """Whether the parameters end with degrees of freedom."""
+        return self.student or self.has_t_copula
+
+    @property
     def elliptical(self) -> bool:
         """Whether it runs on the residuals themselves, and not on their normal scores."""
         return self.student or (self.dist.name == "normal" and not self.has_t_copula)
@@ -121,7 +122,7 @@ class SecondStage:
         return labels
 
     def _of_dynamics(self, params: Floats) -> Floats:
-        return params[..., :-1] if self.student or self.has_t_copula else params
+        return params[..., :-1] if self.has_nu else params
 
     def problem(self, pairs: Ints | None = None) -> Problem:
         """For the `pairs` of assets, a row each; by default those that the likelihood needs."""
@@ -130,14 +131,14 @@ class SecondStage:
         if pairs is None:
             pairs = _grouped_pairs(self.assets, group)
         drivers = dynamics.shock_lags + dynamics.extra_drivers
-        setup = [  # as kernels.py names the places
-            dynamics.drivers.address,
+        setup = [  # as panel.py and kernels.py name the places
             dynamics.loadings.address,
             self.assets,
-            group,
             len(pairs),
+            drivers + dynamics.decays,
+            dynamics.drivers.address,
+            group,
             drivers,
-            dynamics.decays,
             dynamics.shock_lags,
             dynamics.memory,
             self.student,
@@ -147,12 +148,12 @@ class SecondStage:
         coordinates = dynamics.coordinates(self.assets)
         if self.student:
             coordinates = [*coordinates, INVERSE_NU]
-        rows = dcc_kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
+        rows = kernels.row_count(self.assets, group, len(pairs), drivers, dynamics.decays)
         width = len(pairs)
         if dynamics.refines_dcc:  # its loadings need scratch space after the targets
             width += 2 * len(pairs) + 2 * self.assets
         problem = define_problem(
-            dcc_kernels.prepare, dcc_kernels.objective, setup, rows, coordinates, min_width=width
+            kernels.prepare, kernels.objective, setup, rows, coordinates, min_width=width
         )
         return problem._replace(penalised=dynamics.refines_dcc)
 
@@ -201,7 +202,7 @@ class SecondStage:
 
     def at_given(self, inputs: Windows, params: Floats, label: str) -> Estimates:
         """What `estimate` would report, had it found this one row of `params`."""
-        if (self.student or self.has_t_copula) and params[0, -1] <= 2:
+        if self.has_nu and params[0, -1] <= 2:
             raise outside_limits(label)
         x = self.internal(params, inputs)
         loglik = Likelihood(self.problem(), inputs.values[0]).at_given(x[0], label)
@@ -258,11 +259,15 @@ class SecondStage:
         return floats([log_pdf(z[:, :count], nu).sum(axis=1) for z, count, nu in windows])
 
     def elements(
-        self, inputs: Windows, params: Floats, pairs: Ints, owners: Ints, origins: Ints
+        self, inputs: Windows, params: Floats, owners: Ints, days: Ints, assets: Ints | None = None
     ) -> Floats:
-        """Q, its target and its persistence as `[3, forecast, pair]`, on day `origins` of windows
-        `owners`.
+        """Q, its target and persistence as `[3, forecast, pair]`, on `days` of windows `owners`.
+
+        The pairs are the lower triangle of the `assets`; by default, of them all.
         """
+        if assets is None:
+            assets = np.arange(self.assets)
+        pairs = assets[_grouped_pairs(len(assets), len(assets))]
         x = self.internal(params, inputs)
         found = np.empty((3, len(owners), len(pairs)))
         work = None
@@ -270,14 +275,13 @@ class SecondStage:
             problem = self.problem(pairs[at : at + ELEMENTS_AT_ONCE])
             if work is None:  # the first run of pairs is the longest
                 work = problem.work_table(inputs.values.shape[2] + 1)
-            windows = (inputs.values, inputs.fitted, ints(owners), ints(origins))
-            dcc_kernels.element_paths(x, problem.setup, *windows, work, found, at)
+            windows = (inputs.values, inputs.fitted, ints(owners), ints(days))
+            kernels.element_paths(x, problem.setup, *windows, work, found, at)
         return found
 
     def correlations(self, inputs: Windows, params: Floats, assets: Ints, days: Ints) -> Floats:
         """`[day, asset, asset]` within one window, with the assets in the order given."""
-        pairs = assets[np.transpose(np.tril_indices(len(assets)))]
-        q = self.elements(inputs, params, pairs, np.zeros_like(days), days)[dcc_kernels.Q]
+        q = self.elements(inputs, params, np.zeros_like(days), days, assets)[kernels.Q]
         return unit_diagonal(q[:, unpacking(len(assets))])
 
     def moments(self, elements: Floats, margins: Sequence[SeriesForecast]) -> Moments:
@@ -286,28 +290,24 @@ class SecondStage:
         sigmas = np.stack([margin.carried_sigmas for margin in margins], axis=1)
         total, last = np.empty((2, len(sigmas), self.assets, self.assets))
         roots = np.empty((2, self.assets))
-        dcc_kernels.fill_covariances(*map(floats, elements), floats(sigmas), roots, total, last)
+        kernels.fill_covariances(*map(floats, elements), floats(sigmas), roots, total, last)
         return Moments(mean, total, last).made_definite()
 
-    def origins(
-        self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, horizon: int
-    ) -> list[Origin]:
-        """Where paths start, on day `origins` of windows `owners`.
+    def origins(self, batch: Batch) -> list[Origin]:
+        """Where the paths of each forecast start.
 
         Running each window on with shocks of zero gives the part of Q that all its paths share.
         """
+        inputs, params, owners, origins, margins, _ = batch
+        horizon = margins[0].horizon
         quiet = np.pad(inputs.values[owners], ((0, 0), (0, 0), (0, horizon)))
         for window, origin in zip(quiet, origins, strict=True):
             window[:, origin:] = 0.0
-        windows = Windows(
-            quiet, fitted=ints(inputs.fitted[owners]), served=np.ones(len(owners), np.int64)
-        )
         q, target, _ = self.elements(
-            windows,
+            Windows(quiet, ints(inputs.fitted[owners]), served=np.ones_like(owners)),
             params[owners],
-            pairs=np.transpose(np.tril_indices(self.assets)),
             owners=np.repeat(np.arange(len(owners)), horizon),
-            origins=(origins[:, None] + np.arange(horizon)).ravel(),
+            days=(origins[:, None] + np.arange(horizon)).ravel(),
         ).reshape(3, len(owners), horizon, -1)
         position = unpacking(self.assets)
         return [

@@ -18,7 +18,8 @@ from volcore.estimation.distributions.student import log_constant
 from volcore.estimation.distributions.tables import look_up, quantile_table
 from volcore.estimation.problem import Problem, call_objective, call_prepare
 from volcore.estimation.windows import Windows
-from volcore.models.covariance.dcc.kernels import ASSETS, GROUP, first_shock_row
+from volcore.models.covariance.dcc.kernels import GROUP, first_shock_row
+from volcore.models.covariance.panel import ASSETS
 from volcore.utils.arrays import Flags, Floats, Ints
 
 KNOTS = np.array([1 / 500, 0.025, 0.06, 0.11, 0.17, 0.24, 0.32, 1 / 2.5])

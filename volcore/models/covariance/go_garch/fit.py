@@ -1,27 +1,18 @@
 """A GO-GARCH model at its estimated, or given, parameters."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from volcore.estimation.fits import ErrorKind, joint_status
+from volcore.estimation.fits import ErrorKind
 from volcore.estimation.problem import Status
-from volcore.models.covariance.model import CovarianceModel, JointFit, Margins, side_by_side
-from volcore.models.volatility.fit import GarchFit
-from volcore.models.volatility.specification import Specification
+from volcore.forecast.contract import Parametrised
+from volcore.models.covariance.model import JointFit, Margins, side_by_side
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import require_whole
 from volcore.utils.names import positions
-
-
-def factor_labels(spec: Specification, count: int) -> dict[str, str]:
-    return {
-        f"{name}[{factor}]": f"Factor {factor}: {label}"
-        for factor in range(1, count + 1)
-        for name, label in spec.labels.items()
-    }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +27,8 @@ class GoGarchFit(JointFit):
         Each asset's loading on each factor: a row per asset.
     factors
         Each factor's own `GarchFit`, numbered from 1.
+    status
+        As for `GarchFit`, and that of the worst stage.
 
     Examples
     --------
@@ -44,32 +37,27 @@ class GoGarchFit(JointFit):
     [1, 2]
     """
 
-    model: CovarianceModel
+    model: Parametrised
     mixing: pd.DataFrame
     factors: Margins
-    _mixing_status: Status
+    status: Status
 
     @property
     def params(self) -> pd.Series:
         """Every factor's parameters, with its number in brackets."""
-        return self._joined([fit.params for fit in self._fits])
-
-    @property
-    def status(self) -> Status:
-        """As for `GarchFit`, and that of the worst stage."""
-        return joint_status(self._mixing_status, self._fits)
+        return self._joined([fit.params for fit in self.factors.values()])
 
     @property
     def loglik(self) -> float:
         """The returns' joint log-likelihood."""
         jacobian = self.nobs * np.linalg.slogdet(self.mixing).logabsdet
-        return float(sum(fit.loglik for fit in self._fits) - jacobian)
+        return float(sum(fit.loglik for fit in self.factors.values()) - jacobian)
 
     @property
     def parameter_count(self) -> int:
         """A factor's scale is in its own model already, so it is not counted among its loadings."""
         assets = len(self.mixing)
-        return assets * (assets - 1) + sum(fit.parameter_count for fit in self._fits)
+        return assets * (assets - 1) + sum(fit.parameter_count for fit in self.factors.values())
 
     @property
     def volatility(self) -> pd.DataFrame:
@@ -85,11 +73,7 @@ class GoGarchFit(JointFit):
 
     def std_errors(self, kind: ErrorKind = "robust") -> pd.Series:
         """Each factor's own, of a `kind` as for `GarchFit`. They take the loadings as known."""
-        return self._joined([fit.std_errors(kind) for fit in self._fits]).rename(kind)
-
-    @property
-    def _fits(self) -> list[GarchFit]:
-        return list(self.factors.values())
+        return self._joined([fit.std_errors(kind) for fit in self.factors.values()]).rename(kind)
 
     @property
     def _first_stage(self) -> Margins:
@@ -100,16 +84,11 @@ class GoGarchFit(JointFit):
         return list(self.mixing.index)
 
     @property
-    def labels(self) -> dict[str, str]:
-        """Words for each parameter, by its name."""
-        return factor_labels(self._fits[0].specification, len(self.factors))
-
-    @property
     def _variances(self) -> pd.DataFrame:
         return pd.DataFrame({name: fit.volatility**2 for name, fit in self.factors.items()})
 
     def _covariance(self, horizon: int) -> Floats:
-        sigmas = np.ravel([fit.run(horizon).forecast.moments.sigmas for fit in self._fits])
+        sigmas = np.ravel([factor.moments.sigmas for factor in self._series_forecasts(horizon)])
         scaled = self.mixing.to_numpy() * sigmas
         return floats(scaled @ scaled.T)
 
@@ -119,7 +98,7 @@ class GoGarchFit(JointFit):
     @property
     def summary_errors(self) -> pd.Series:
         """The standard errors that `summary` shows."""
-        return self._joined([fit.summary_errors for fit in self._fits])
+        return self._joined([fit.summary_errors for fit in self.factors.values()])
 
     @property
     def errors_note(self) -> str:
@@ -133,14 +112,14 @@ class GoGarchFit(JointFit):
         return pd.Series(np.concatenate(by_factor), list(self.labels))
 
     def _forecast(self, horizon: int) -> tuple[Floats, Floats]:
-        return self._mixed(fit.forecast(horizon) for fit in self._fits)
+        return self._mixed(*super()._forecast(horizon))
 
     def _simulate(self, index: pd.Index, seed: int) -> tuple[Floats, Floats]:
         first = require_whole("seed", seed, 0) * len(self.factors)
-        return self._mixed(fit.simulate(len(index), first + k) for k, fit in enumerate(self._fits))
+        seeds = enumerate(self.factors.values(), first)
+        return self._mixed(*side_by_side(fit.simulate(len(index), own) for own, fit in seeds))
 
-    def _mixed(self, tables: Iterable[pd.DataFrame]) -> tuple[Floats, Floats]:
-        """From each factor's table of a level and a volatility, the assets'."""
-        levels, sigmas = side_by_side(tables)
+    def _mixed(self, levels: Floats, sigmas: Floats) -> tuple[Floats, Floats]:
+        """From the factors' levels and volatilities, the assets'."""
         loadings = self.mixing.to_numpy().T
         return levels @ loadings, np.sqrt(sigmas**2 @ loadings**2)

@@ -9,19 +9,21 @@ import pandas as pd
 
 from volcore.data.inputs import Returns
 from volcore.data.returns import checked_returns
-from volcore.estimation.fits import Params, announced, in_order
+from volcore.estimation.distributions.tables import from_scores
+from volcore.estimation.fits import Params, announced, in_order, joint_status
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block
-from volcore.forecast.contract import Consumer, Request, Result
-from volcore.forecast.moments import pieces
+from volcore.forecast.contract import Block, ClosedForm, Consumer, Request, Result, Scenarios
+from volcore.forecast.draws import Noise, over_paths, sobol_normals
+from volcore.forecast.moments import Moments, pieces
 from volcore.forecast.rolling import refit_and_forecast, within
-from volcore.models.covariance.go_garch.fit import GoGarchFit, factor_labels
-from volcore.models.covariance.go_garch.forecast import FactorForecast
+from volcore.forecast.shapes import normal_shape
+from volcore.models.covariance.go_garch.fit import GoGarchFit
 from volcore.models.covariance.go_garch.rotation import unmixing
 from volcore.models.covariance.model import CovarianceModel, require_independent
-from volcore.models.covariance.two_stage import fit_each, fix_each
+from volcore.models.covariance.two_stage import GivenMargins, fix_each
+from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.garch import Garch, require_margin
 from volcore.models.volatility.running import filter_windows
 from volcore.models.volatility.specification import Specification
@@ -49,11 +51,6 @@ def _estimate(spec: Specification, assets: int, windows: Windows) -> Estimates:
     return Estimates.side_by_side([rotation, *found], loglik)
 
 
-def _estimated_unmixing(returns: pd.DataFrame) -> tuple[Floats, Status]:
-    (matrix,), (status,) = unmixing(Windows.of(returns.to_numpy().T[None]))
-    return matrix, STATUS_NAMES[status]
-
-
 def _given_unmixing(returns: pd.DataFrame, mixing: pd.DataFrame) -> Floats:
     assets = returns.columns
     is_square = isinstance(mixing, pd.DataFrame) and mixing.shape == (len(assets), len(assets))
@@ -67,11 +64,38 @@ def _given_unmixing(returns: pd.DataFrame, mixing: pd.DataFrame) -> Floats:
     )
 
 
-def _separated(returns: pd.DataFrame, matrix: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The loadings and the factors, from the unmixing matrix."""
-    names = range(1, returns.shape[1] + 1)
-    mixing = pd.DataFrame(np.linalg.inv(matrix), returns.columns, names)
-    return mixing, pd.DataFrame(returns.to_numpy() @ matrix.T, returns.index, names)
+def _block(rows: slice, mixing: Floats, factors: list[SeriesForecast], by_paths: bool) -> Block:
+    """The assets' forecasts, from the factors' and `mixing[forecast, asset, factor]`."""
+    own = [factor.moments for factor in factors]
+    means = np.hstack([moments.mean for moments in own])
+    sigmas = np.hstack([moments.sigmas for moments in own])
+    last_day = np.hstack([moments.last_day[:, 0] for moments in own])
+
+    def mixed(variances: Floats) -> Floats:
+        return floats(mixing * variances[:, None] @ mixing.mT)
+
+    def one_day(row: int, next_period: bool) -> Floats:
+        scores = sobol_normals(len(factors))
+        draws = [
+            from_scores(means[row, k] + sigmas[row, k] * factor.quantiles[row], scores[k])
+            for k, factor in enumerate(factors)
+        ]
+        return floats(mixing[row] @ draws)
+
+    def paths(row: int, next_period: bool) -> Floats:
+        def simulate(noise: Noise) -> Floats:
+            totals = [
+                factor.summed_returns(row, factor.shocks(row, noise.factors[:, k]))
+                for k, factor in enumerate(factors)
+            ]
+            return floats(mixing[row] @ totals)
+
+        return over_paths(simulate, factors[0].horizon, len(factors), next_period)
+
+    moments = Moments(np.einsum("daf,df->da", mixing, means), mixed(sigmas**2), mixed(last_day))
+    if factors[0].specification.dist.name == "normal" and not by_paths:
+        return Block(rows, moments, ClosedForm(normal_shape(len(mixing))))
+    return Block(rows, moments, Scenarios(paths if by_paths else one_day))
 
 
 @dataclass(frozen=True)
@@ -110,7 +134,11 @@ class GoGarch(CovarianceModel):
         return MAX_FACTORS
 
     def _labels(self, assets: Sequence[object]) -> dict[str, str]:
-        return factor_labels(self.factor.specification, len(assets))
+        return {
+            f"{name}[{factor}]": f"Factor {factor}: {label}"
+            for factor in range(1, len(assets) + 1)
+            for name, label in self.factor.specification.labels.items()
+        }
 
     def fit(self, returns: Returns) -> GoGarchFit:
         """Find the factors, then estimate each one's model. A failure gives a `FitWarning`.
@@ -120,11 +148,7 @@ class GoGarch(CovarianceModel):
         returns
             Log returns in percent, oldest first, a column per asset.
         """
-        frame = self._checked(returns)
-        matrix, status = _estimated_unmixing(frame)
-        mixing, factors = _separated(frame, matrix)
-        fit = GoGarchFit(self, mixing, fit_each(self.factor, factors), status)
-        return announced(fit, self.label)
+        return self._fitted(self._checked(returns), given=None, mixing=None)
 
     def fix(
         self, returns: Returns, params: Params, mixing: pd.DataFrame | None = None
@@ -141,16 +165,25 @@ class GoGarch(CovarianceModel):
         """
         frame = self._checked(returns)
         by_factor = in_order(params, list(self._labels(list(frame))), self.label)
+        names = list(self.factor.specification.labels)
+        rows = enumerate(by_factor.reshape(frame.shape[1], -1), start=1)
+        return self._fitted(frame, {factor: pd.Series(row, names) for factor, row in rows}, mixing)
+
+    def _fitted(
+        self, frame: pd.DataFrame, given: GivenMargins | None, mixing: pd.DataFrame | None
+    ) -> GoGarchFit:
+        """Whatever is not given is estimated."""
         if mixing is None:
-            matrix, status = _estimated_unmixing(frame)
+            (matrix,), (found,) = unmixing(Windows.of(frame.to_numpy().T[None]))
+            status: Status = STATUS_NAMES[found]
         else:
             matrix = _given_unmixing(frame, mixing)
             status = "fixed"
-        mixing, factors = _separated(frame, matrix)
-        names = list(self.factor.specification.labels)
-        rows = zip(factors, by_factor.reshape(frame.shape[1], -1), strict=True)
-        given = {factor: pd.Series(row, names) for factor, row in rows}
-        fit = GoGarchFit(self, mixing, fix_each(self.factor, factors, given), status)
+        names = range(1, frame.shape[1] + 1)
+        factors = pd.DataFrame(frame.to_numpy() @ matrix.T, frame.index, names)
+        fits = fix_each(self.factor, factors, given)
+        loadings = pd.DataFrame(np.linalg.inv(matrix), frame.columns, names)
+        fit = GoGarchFit(self, loadings, fits, joint_status(status, fits.values()))
         return announced(fit, self.label)
 
     def _checked(self, returns: Returns) -> pd.DataFrame:
@@ -180,8 +213,8 @@ class GoGarch(CovarianceModel):
                 for factor, own in zip(_factor_windows(windows, matrices), params, strict=True)
             ]
             for piece in pieces(len(mixing), assets):
-                joint = FactorForecast(mixing[piece], [factor[piece] for factor in factors])
-                yield joint.block(within(rows, piece), request.needs_paths)
+                own = [factor[piece] for factor in factors]
+                yield _block(within(rows, piece), mixing[piece], own, request.needs_paths)
 
         load = partial(request.windows, rows=data, ahead=horizon)
         estimate = partial(_estimate, spec, assets)
@@ -189,4 +222,4 @@ class GoGarch(CovarianceModel):
             self, request, schedule.blocks(assets), load, estimate, forecast, consume
         )
         of_factors = replace(found, values=found.values[:, assets**2 :])
-        return of_factors.table(list(factor_labels(spec, assets))), done
+        return of_factors.table(list(self._labels(list(request.returns)))), done

@@ -10,8 +10,9 @@ import pandas as pd
 from volcore.estimation.fits import BURN_IN, ErrorKind, robust_or_outer_product, seeded
 from volcore.estimation.inference import Likelihood, Local, examine
 from volcore.estimation.problem import Status
+from volcore.forecast.contract import Parametrised
 from volcore.forecast.moments import unpacking
-from volcore.models.covariance.model import CovarianceModel, JointFit
+from volcore.models.covariance.model import JointFit
 from volcore.models.covariance.vech.forecast import VechEstimate
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.names import positions
@@ -39,7 +40,7 @@ class VechFit(JointFit):
     (5, 2)
     """
 
-    model: CovarianceModel
+    model: Parametrised
     returns: pd.DataFrame
     loglik: float
     status: Status
@@ -87,11 +88,6 @@ class VechFit(JointFit):
     @property
     def _days(self) -> pd.Index:
         return self.returns.index
-
-    @property
-    def labels(self) -> dict[str, str]:
-        """Words for each parameter, by its name."""
-        return self._estimate.form.labels(self._assets)
 
     @cached_property
     def _local(self) -> Local:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from volcore.forecast.block import Block, ClosedForm, Scenarios
-from volcore.forecast.contract import Request
+from volcore.forecast.contract import Block, ClosedForm, Request, Scenarios
 from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
 from volcore.forecast.moments import Moments, unpacking
 from volcore.forecast.shapes import normal_shape
@@ -69,7 +68,7 @@ class VechEstimate:
             covariance=total.T[:, position] * units,
             last_day=last.T[:, position] * units,
         )
-        return moments.made_definite(least=horizon * self.loadings[0, position] * units)
+        return moments.made_definite(floor=horizon * self.loadings[0, position] * units)
 
     def each_day(self, horizon: int) -> Moments:
         """The first forecast's single days, a row each."""

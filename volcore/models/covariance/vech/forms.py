@@ -15,10 +15,16 @@ from volcore.estimation.maximise import Estimates, maximise, refine
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
 from volcore.forecast.moments import unpacking
-from volcore.models.covariance.loadings import LOADINGS, MARGIN
-from volcore.models.covariance.panel import packed
-from volcore.models.covariance.vech import kernels as vech_kernels
-from volcore.models.covariance.vech.kernels import ASSETS, ELEMENTS, FORM, TERMS
+from volcore.models.covariance.panel import (
+    ASSETS,
+    ELEMENTS,
+    LOADINGS,
+    MARGIN,
+    loadings_and_gradient,
+    packed,
+)
+from volcore.models.covariance.vech import kernels
+from volcore.models.covariance.vech.kernels import FORM, TERMS
 from volcore.utils.arrays import Floats, Ints, floats
 
 SCALAR_BEKK, DIAGONAL_BEKK, FULL_BEKK, DIAGONAL_VEC, FULL_VEC = range(5)
@@ -145,23 +151,13 @@ class Form:
         return triangle + [free] * (2 * in_each_matrix)
 
     def problem(self) -> Problem:
-        setup = [
-            _loadings.address,
-            self.assets,
-            self.size,
-            self.terms,
-            self.kind,
-            self.kind >= DIAGONAL_VEC,
-        ]
-        rows = vech_kernels.row_count(self.assets, self.size, self.terms)
-        width = self.size * (3 + 2 * self.terms)
+        loadings = 1 + 2 * self.terms
+        shared = [_loadings.address, self.assets, self.size, loadings]
+        setup = [*shared, self.terms, self.kind, self.kind >= DIAGONAL_VEC]
+        rows = kernels.row_count(self.assets, self.size, self.terms)
+        width = self.size * (2 + loadings)
         problem = define_problem(
-            vech_kernels.prepare,
-            vech_kernels.objective,
-            setup,
-            rows,
-            self.coordinates,
-            min_width=width,
+            kernels.prepare, kernels.objective, setup, rows, self.coordinates, min_width=width
         )
         return problem._replace(penalised=self.kind > DIAGONAL_BEKK)
 
@@ -171,12 +167,9 @@ class Form:
         """
         problem = self.problem()
         work = problem.work_table(length)
-        path, first = vech_kernels.covariance_path(
-            floats(x), problem.setup, floats(window), fitted, length, work
-        )
-        covariances = work[path : path + self.size, : length + 1]
-        loadings = work[first : first + 1 + 2 * self.terms, : self.size]
-        return covariances, loadings
+        at = kernels.covariance_path(floats(x), problem.setup, floats(window), fitted, length, work)
+        loadings, _ = loadings_and_gradient(problem.setup, work)
+        return work[at : at + self.size, : length + 1], loadings[:, : self.size]
 
     def loadings(self, x: Floats, window: Floats, fitted: int) -> Floats:
         return self.run(x, window, fitted, 0)[1]

@@ -12,24 +12,30 @@ from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.lanes import LANES
 from volcore.estimation.compiler.vector_math import days, dot, log, row_sum
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
-from volcore.models.covariance.loadings import backpropagate, call_loadings, penalty
 from volcore.models.covariance.panel import (
+    ASSETS,
     DETERMINANT,
+    ELEMENTS,
     FIRST_FREE_ROW,
+    LOADINGS_AT,
     TARGET,
     accumulate,
     add_density,
     add_product,
+    backpropagate,
+    call_loadings,
     fill,
     gradient_lanes,
     invert,
+    loadings_and_gradient,
     packed,
+    penalty,
     solve_lanes,
 )
 from volcore.utils.arrays import Floats, Ints
 
-LOADINGS_AT, ASSETS, ELEMENTS, TERMS, FORM, GUARDED = range(6)
-"""Places in the setup array.
+TERMS, FORM, GUARDED = range(4, 7)
+"""Places in the setup array, after panel.py's.
 
 TERMS is the rows that each of A and B takes; GUARDED asks for the daily check.
 """
@@ -52,8 +58,6 @@ class _VechRows(NamedTuple):
     """H less its intercept, for the guard."""
     shocks: int
     solved: int
-    loadings: int
-    """A row per term, and then as many for the gradient in them."""
 
 
 @helper
@@ -67,15 +71,7 @@ def _rows(setup: Ints) -> _VechRows:
         excess=FIRST_FREE_ROW + 3 * size,
         shocks=shocks,
         solved=shocks + setup[ASSETS],
-        loadings=shocks + 2 * setup[ASSETS],
     )
-
-
-@helper
-def _loadings_and_gradient(setup: Ints, work: Floats) -> tuple[Floats, Floats]:
-    first = _rows(setup).loadings
-    count = 1 + 2 * setup[TERMS]
-    return work[first : first + count], work[first + count : first + 2 * count]
 
 
 def row_count(assets: int, elements: int, terms: int) -> int:
@@ -176,7 +172,7 @@ def prepare(window: Floats, count: int, setup: Ints, work: Floats) -> float:
 def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats) -> float:
     rows = _rows(setup)
     size, terms = setup[ELEMENTS], setup[TERMS]
-    loadings, by_loading = _loadings_and_gradient(setup, work)
+    loadings, by_loading = loadings_and_gradient(setup, work)
     intrusion = call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, True))
     if not intrusion < 1.0:
         return -math.inf
@@ -205,31 +201,17 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
                 by_loading[1 + terms + k, e] = dot(
                     adjoints[1:], work[rows.path + source], count - 1
                 )
-        backpropagate(
-            setup[LOADINGS_AT],
-            x,
-            setup,
-            work[TARGET],
-            size,
-            loadings,
-            by_loading,
-            intrusion,
-            gradient,
-        )
+        backpropagate(x, setup, work, intrusion, gradient)
     return float(row_sum(work, DAILY, 0, count) - cost)
 
 
 @entry
 def covariance_path(
     x: Floats, setup: Ints, window: Floats, fitted: int, length: int, work: Floats
-) -> tuple[int, int]:
-    """Run through the day after `length` returns.
-
-    Returns where in `work` the path and the loadings are.
-    """
-    rows = _rows(setup)
-    loadings, _ = _loadings_and_gradient(setup, work)
+) -> int:
+    """Run through the day after `length` returns. Returns the row at which the path starts."""
+    loadings, _ = loadings_and_gradient(setup, work)
     _load(window, fitted, length, setup, work)
     call_loadings(setup[LOADINGS_AT], (x, setup, work[TARGET], loadings, False))
     _run(work, setup, loadings, length + 1)
-    return rows.path, rows.loadings
+    return int(_rows(setup).path)

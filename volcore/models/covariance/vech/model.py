@@ -18,8 +18,7 @@ from volcore.estimation.inference import Likelihood
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block
-from volcore.forecast.contract import Consumer, Request, Result
+from volcore.forecast.contract import Block, Consumer, Request, Result
 from volcore.forecast.rolling import refit_and_forecast
 from volcore.models.covariance.model import CovarianceModel, require_independent
 from volcore.models.covariance.vech import forms as vech_forms

@@ -23,8 +23,7 @@ from volcore.estimation.fits import (
 from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
-from volcore.forecast.block import Block, ClosedForm
-from volcore.forecast.contract import Consumer, Request, Result
+from volcore.forecast.contract import Block, ClosedForm, Consumer, Request, Result
 from volcore.forecast.moments import Moments
 from volcore.forecast.rolling import refit_and_forecast
 from volcore.forecast.shapes import TwoQuantiles

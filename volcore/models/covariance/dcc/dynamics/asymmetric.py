@@ -14,13 +14,8 @@ from volcore.estimation.problem import Coordinate
 from volcore.estimation.windows import Windows
 from volcore.models.covariance.dcc.dynamics.base import Dynamics, LongRun
 from volcore.models.covariance.dcc.dynamics.engle import WEIGHT
-from volcore.models.covariance.dcc.kernels import (
-    ASSETS,
-    DRIVE,
-    ELEMENTS,
-    centred_product,
-    element_assets,
-)
+from volcore.models.covariance.dcc.kernels import DRIVE, centred_product, element_assets
+from volcore.models.covariance.panel import ASSETS, ELEMENTS
 from volcore.utils.arrays import Floats, Ints, floats
 
 

@@ -8,16 +8,9 @@ from typing import ClassVar, NamedTuple
 from volcore.estimation.compiler.jit import Kernel
 from volcore.estimation.problem import Coordinate
 from volcore.estimation.windows import Windows
-from volcore.models.covariance.dcc.kernels import (
-    DRIVE,
-    ELEMENTS,
-    SHOCK_LAGS,
-    centred_product,
-    element_assets,
-)
+from volcore.models.covariance.dcc.kernels import DRIVE, SHOCK_LAGS, centred_product, element_assets
 from volcore.models.covariance.dcc.paths import Innovations, Origin, echoing_shocks
-from volcore.models.covariance.loadings import LOADINGS
-from volcore.models.covariance.panel import fill
+from volcore.models.covariance.panel import ELEMENTS, LOADINGS, fill
 from volcore.utils.arrays import Floats, Ints
 
 START_DYNAMICS = ((0.015, 0.93), (0.004, 0.992), (0.03, 0.55), (0.03, 0.0))

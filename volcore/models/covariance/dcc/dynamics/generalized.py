@@ -12,9 +12,8 @@ from volcore.estimation.compiler.jit import helper
 from volcore.estimation.problem import PERSISTENCE_CAP, Coordinate
 from volcore.estimation.windows import Windows
 from volcore.models.covariance.dcc.dynamics.base import Dynamics, LongRun
-from volcore.models.covariance.dcc.kernels import ASSETS, ELEMENTS, element_assets
-from volcore.models.covariance.loadings import LOADINGS, MARGIN
-from volcore.models.covariance.panel import packed
+from volcore.models.covariance.dcc.kernels import element_assets
+from volcore.models.covariance.panel import ASSETS, ELEMENTS, LOADINGS, MARGIN, packed
 from volcore.utils.arrays import Floats, Ints, floats
 
 
