@@ -73,7 +73,8 @@ class DccForecast:
 
     @cached_property
     def _path_origins(self) -> list[Origin]:
-        return self.stage.origins(self.batch)
+        inputs, values, owners, origins, margins, _ = self.batch
+        return self.stage.origins(inputs, values, owners, origins, margins[0].horizon)
 
     def _paths(self, row: int, next_period: bool) -> Floats:
         stage = self.stage

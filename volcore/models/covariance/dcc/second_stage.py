@@ -31,7 +31,6 @@ from volcore.models.covariance.dcc import kernels, t_copula
 from volcore.models.covariance.dcc.dynamics.base import START_DYNAMICS, Dynamics
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.paths import Origin
-from volcore.models.covariance.two_stage import Batch
 from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats, Ints, floats, ints
 
@@ -293,13 +292,13 @@ class SecondStage:
         kernels.fill_covariances(*map(floats, elements), floats(sigmas), roots, total, last)
         return Moments(mean, total, last).made_definite()
 
-    def origins(self, batch: Batch) -> list[Origin]:
-        """Where the paths of each forecast start.
+    def origins(
+        self, inputs: Windows, params: Floats, owners: Ints, origins: Ints, horizon: int
+    ) -> list[Origin]:
+        """Where paths start, on day `origins` of windows `owners`.
 
         Running each window on with shocks of zero gives the part of Q that all its paths share.
         """
-        inputs, params, owners, origins, margins, _ = batch
-        horizon = margins[0].horizon
         quiet = np.pad(inputs.values[owners], ((0, 0), (0, 0), (0, horizon)))
         for window, origin in zip(quiet, origins, strict=True):
             window[:, origin:] = 0.0
