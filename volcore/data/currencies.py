@@ -7,6 +7,7 @@ from importlib.resources import as_file, files
 from typing import NamedTuple
 
 import pandas as pd
+from babel import Locale
 
 
 class MinorUnit(NamedTuple):
@@ -37,23 +38,12 @@ CURRENCIES = tuple(_IN_MENUS.split())
 """The base currencies that menus offer."""
 KNOWN_CODES = frozenset([*CURRENCIES, *_ONLY_IN_FILES.split(), *MINOR_UNITS])
 """What is taken for a currency in a file. Not all of ISO 4217: ALL, TOP and CUP are words too."""
-SIGNS = {
-    "US$": "USD",
-    "HK$": "HKD",
-    "NT$": "TWD",
-    "CA$": "CAD",
-    "AU$": "AUD",
-    "A$": "AUD",
-    "C$": "CAD",
-    "R$": "BRL",
-    "S$": "SGD",
-    "$": "USD",
-    "€": "EUR",
-    "£": "GBP",
-    "¥": "JPY",
-    "₹": "INR",
-    "₩": "KRW",
-}
+_ENGLISH = Locale("en")
+NAMES = {_ENGLISH.currencies[code]: code for code in CURRENCIES}
+"""As in "Swiss Franc"."""
+_SIGNS = {code: _ENGLISH.currency_symbols.get(code, code) for code in CURRENCIES}
+SIGNS = {sign: code for code, sign in _SIGNS.items() if sign != code}
+SIGNS |= {"US$": "USD", "AU$": "AUD", "C$": "CAD", "S$": "SGD"}  # as they are written at home
 CODE = rf"(?<![A-Za-z])(?:{'|'.join(sorted(KNOWN_CODES))})(?![A-Za-z])"
 SIGN = "|".join(map(re.escape, SIGNS))
 

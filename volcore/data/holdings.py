@@ -133,11 +133,8 @@ def _as_frame(given: Holdings) -> pd.DataFrame:
     if not set(SIZES) & set(frame.columns):
         raise InputError("The holdings have no sizes. Give a column of units, value or weight.")
     frame = frame.reindex(columns=[column for column in _SPELLINGS if column != "asset"])
-    return frame.astype(object).map(_tidied).rename_axis("asset")
-
-
-def _tidied(cell: object) -> object:
-    return (cell.strip() or None) if isinstance(cell, str) else cell
+    frame = frame.astype(object).rename_axis("asset")
+    return frame.map(lambda cell: (cell.strip() or None) if isinstance(cell, str) else cell)
 
 
 def _refuse(lines: pd.Series, wrong: pd.Series, problem: str) -> None:
@@ -216,6 +213,5 @@ def checked_holdings(holdings: Holdings) -> pd.DataFrame:
         raise InputError("The holdings are empty. Give at least one position.")
     if frame.index.hasnans:
         raise InputError("A line of the holdings has no asset. Name it, or remove it.")
-    frame = _cash_named_apart(_checked_cells(frame))
-    frame = _lots_summed(frame)
+    frame = _lots_summed(_cash_named_apart(_checked_cells(frame)))
     return frame[COLUMNS].rename_axis("asset")

@@ -51,13 +51,6 @@ def _from_text(labels: pd.Index) -> pd.DatetimeIndex:
         return pd.to_datetime(labels.str.replace(_OFFSET, r"\1", regex=True), format="ISO8601")
 
 
-def _from_objects(labels: pd.Index) -> pd.DatetimeIndex:
-    try:
-        return pd.DatetimeIndex(labels)
-    except (TypeError, ValueError):  # several time zones
-        return pd.DatetimeIndex([pd.Timestamp(one).tz_localize(None) for one in labels])
-
-
 def as_dates(index: pd.Index) -> pd.Index:
     """Dates of any kind as a DatetimeIndex, so that they order by time and not as text.
 
@@ -72,7 +65,10 @@ def as_dates(index: pd.Index) -> pd.Index:
         return index.to_timestamp() if ends.has_duplicates else ends
     kind = pd.api.types.infer_dtype(index, skipna=True)
     if kind in ("date", "datetime", "datetime64"):
-        return _from_objects(index).rename(index.name)
+        try:
+            return pd.DatetimeIndex(index)
+        except (TypeError, ValueError):  # several time zones
+            return index.map(lambda time: pd.Timestamp(time).tz_localize(None))
     if kind in ("integer", "floating", "mixed-integer-float"):
         return index.infer_objects()
     if kind in ("empty", "timedelta64", "timedelta"):

@@ -30,7 +30,7 @@ LARGEST_FRACTION_SPREAD = 0.06
 """The standard deviation of a wild asset's daily returns, as fractions."""
 LARGEST_PERCENT_SPREAD = 20
 """That of the wildest, in percent."""
-FEWEST_ROWS = 20
+MIN_ROWS = 20
 _RATE_NAMES = re.compile(
     r"(?<!high )(?<!high.)(?<!dividend )yield(?!.*\b(etf|fund|index)\b)|\b(ytm|yld)\b"
     r"|interest rate|\bspread\b|libor|euribor|\b(sofr|sonia|estr|eonia|effr|fedfunds|dff)\b|zins"
@@ -66,14 +66,6 @@ def _are_codes(values: Floats) -> Flags:
         few = 1 < len(np.unique(column)) <= min(12, len(column) / 5)
         whole[k] = few or (np.abs(np.diff(column)) == 1).all()
     return np.asarray(whole)
-
-
-def _von_neumann_root(values: Floats) -> Floats:
-    """The standard deviation of changes over that of levels, which is the square root of von
-    Neumann's ratio: near 0 for a price, and √2 for returns.
-    """
-    spread = np.maximum(values.std(axis=0), 1e-300)
-    return np.asarray(np.diff(values, axis=0).std(axis=0) / spread)
 
 
 def name_doubts(names: pd.Index) -> Iterator[Doubt]:
@@ -112,7 +104,7 @@ def price_doubts(prices: pd.DataFrame) -> Iterator[Doubt]:
     shared = prices.where(prices > 0).dropna()
     changes = shared.apply(np.log).diff().iloc[1:]
     yield from hundredfold_jumps(changes)
-    if len(shared) < FEWEST_ROWS:
+    if len(shared) < MIN_ROWS:
         return
     values = shared.to_numpy()
     moves = changes.to_numpy()
@@ -141,7 +133,9 @@ def return_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
         "portfolio: {}. Drop them."
     )
     yield from _about(names, codes, text)
-    levels = ~codes & (_von_neumann_root(values) < 0.45)  # an autocorrelation above 0.9
+    # The square root of von Neumann's ratio: near 0 for a price, and √2 for returns.
+    roughness = np.diff(values, axis=0).std(axis=0) / np.maximum(values.std(axis=0), 1e-300)
+    levels = ~codes & (roughness < 0.45)  # an autocorrelation above 0.9
     text = "These wander like prices, but are taken as returns: {}. Pass prices to log_returns."
     yield from _about(names, levels, text, UnitWarning)
     positive = ~codes & ~levels & (values.min(axis=0) >= 0)

@@ -169,12 +169,8 @@ def _suspected_split(asset: str, day: pd.Timestamp, move: float) -> Iterator[Fin
     if misses.min() >= SPLIT_SLACK:
         return
     size = float(SPLIT_RATIOS[misses.argmin()])
-    if move < 0:
-        name = f"{size:g}-for-1"
-        ratio = size
-    else:
-        name = f"1-for-{size:g}"
-        ratio = 1 / size
+    name = f"{size:g}-for-1" if move < 0 else f"1-for-{size:g}"
+    ratio = size if move < 0 else 1 / size
     remedy = Remedy(f"Adjust for a {name} split", split=Split(asset, to_moment(day), ratio))
     text = (
         f"{asset} moves on {day_text(day)} as a {name} split would make it. "

@@ -1,6 +1,4 @@
-"""From prices to returns and daily ranges, and the checks that returns must pass before a model
-sees them.
-"""
+"""From prices to returns and daily ranges, and the checks that returns pass before any model."""
 
 from collections.abc import Hashable
 from typing import Literal, get_args, overload
@@ -213,7 +211,13 @@ def usable_table(returns: Returns) -> pd.DataFrame:
             "Choose more dates."
         )
     require_movement(frame)
-    _require_distinct(frame)
+    if frame.shape[1] > 1:
+        twins = np.argwhere(np.triu(np.abs(np.corrcoef(frame.to_numpy().T)), 1) > 1 - 1e-10)
+        if len(twins):
+            one, other = frame.columns[twins[0]]
+            raise InputError(
+                f"{one} and {other} move identically, so they are one asset twice. Leave one out."
+            )
     return frame
 
 
@@ -236,16 +240,6 @@ def require_movement(frame: pd.DataFrame) -> None:
             f"{day_text(frame.index[0])} to {day_text(frame.index[-1])}, so it has no risk to "
             "model. Leave it out, or choose other dates."
         )
-
-
-def _require_distinct(frame: pd.DataFrame) -> None:
-    if frame.shape[1] > 1:
-        twins = np.argwhere(np.triu(np.abs(np.corrcoef(frame.to_numpy().T)), 1) > 1 - 1e-10)
-        if len(twins):
-            one, other = frame.columns[twins[0]]
-            raise InputError(
-                f"{one} and {other} move identically, so they are one asset twice. Leave one out."
-            )
 
 
 def day_range(prices: pd.DataFrame) -> pd.Series:

@@ -31,11 +31,10 @@ class Sample:
     ranges: Callable[[], pd.DataFrame] = pd.DataFrame
 
 
-def _per_dollar(*currencies: str) -> pd.DataFrame:
-    per_euro = pd.read_csv(
-        ASSETS / "samples" / "ecb_reference_rates.csv", index_col=0, parse_dates=True
-    ).assign(EUR=1.0)
-    return per_euro[list(currencies)].div(per_euro["USD"], axis=0)
+def _in_dollars(*currencies: str) -> pd.DataFrame:
+    path = ASSETS / "samples" / "ecb_reference_rates.csv"
+    per_euro = pd.read_csv(path, index_col=0, parse_dates=True).assign(EUR=1.0)
+    return 1 / per_euro[list(currencies)].div(per_euro["USD"], axis=0)
 
 
 @cache
@@ -44,12 +43,8 @@ def _from_arch(dataset: str) -> pd.DataFrame:
     spec = importlib.util.find_spec("arch")
     if spec is None or spec.origin is None:
         raise MissingPackageError("The multi-asset sample needs the arch package: pip install arch")
-    table = pd.read_csv(
-        Path(spec.origin).parent / "data" / dataset / f"{dataset}.csv.gz",
-        index_col=0,
-        na_values=".",
-    )
-    return table.set_axis(pd.to_datetime(table.index, format="%m/%d/%Y"))
+    path = Path(spec.origin).parent / "data" / dataset / f"{dataset}.csv.gz"
+    return pd.read_csv(path, index_col=0, na_values=".", parse_dates=True, date_format="%m/%d/%Y")
 
 
 def _multi_asset() -> pd.DataFrame:
@@ -58,7 +53,7 @@ def _multi_asset() -> pd.DataFrame:
         "NASDAQ": _from_arch("nasdaq")["Adj Close"],
         "WTI": _from_arch("wti")["DCOILWTICO"],
     }
-    currencies = 1 / _per_dollar("EUR", "JPY", "GBP", "CHF", "AUD")
+    currencies = _in_dollars("EUR", "JPY", "GBP", "CHF", "AUD")
     return pd.concat([pd.DataFrame(markets), currencies], axis=1, sort=True).loc["1999":"2018"]
 
 
@@ -82,14 +77,14 @@ SAMPLES = {
     "major-currencies": Sample(
         label="Major currencies",
         note=f"US dollars per unit of each currency, from 1999. {_ECB_NOTE}",
-        load=lambda: 1 / _per_dollar("EUR", "JPY", "GBP", "CHF", "AUD", "CAD"),
+        load=lambda: _in_dollars("EUR", "JPY", "GBP", "CHF", "AUD", "CAD"),
     ),
     "asian-currencies": Sample(
         label="Asian currencies",
         note="US dollars per unit of each currency, from the end of the renminbi's peg in July "
         "2005. The Hong Kong dollar is held in a narrow band and the renminbi is managed. "
         f"{_ECB_NOTE}",
-        load=lambda: (1 / _per_dollar("CNY", "HKD", "KRW", "SGD", "JPY")).loc["2005-07-22":],
+        load=lambda: _in_dollars("CNY", "HKD", "KRW", "SGD", "JPY").loc["2005-07-22":],
     ),
 }
 

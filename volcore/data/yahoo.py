@@ -3,7 +3,7 @@
 import dataclasses
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,25 +65,14 @@ def parse_tickers(text: str) -> list[str]:
     """Tickers and names of presets, with spaces or commas between them."""
     tickers: list[str] = []
     for word in re.findall(r"[^\s,;]+", text):
-        if word in PRESETS:
-            _, listed = PRESETS[word]
-            tickers += listed.split()
-        else:
-            tickers.append(word.upper())
+        _, listed = PRESETS.get(word, ("", word.upper()))
+        tickers += listed.split()
     return list(dict.fromkeys(tickers))
 
 
 @cached(CLOSES, key=str, lock=threading.Lock())
 def _closes(ticker: str) -> Closes:
     return yahoo_client.closes(ticker)
-
-
-def _in_minor_unit(prices: pd.Series) -> pd.Series:
-    """Yahoo sometimes gives a stretch of prices in pounds, where the rest are in pence."""
-    moves = np.log(prices).diff()
-    jumps = np.sign(moves).where(moves.abs().between(*np.log(HUNDREDFOLD)), 0)
-    level = jumps.cumsum()
-    return prices * 100.0 ** (level.max() - level)
 
 
 def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:
@@ -97,22 +86,16 @@ def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:
         )
     if closes.currency not in MINOR_UNITS:
         return prices
-    mended = _in_minor_unit(prices)
+    # Yahoo sometimes gives a stretch of prices in pounds, where the rest are in pence.
+    moves = np.log(prices).diff()
+    level = np.sign(moves).where(moves.abs().between(*np.log(HUNDREDFOLD)), 0).cumsum()
+    mended = prices * 100.0 ** (level.max() - level)
     if len(changed := prices.index[mended != prices]):
         notes.append(
             f"{len(changed):,} prices of {ticker}, first on {day_text(changed[0])}, are about a "
             f"hundredth of the others, so they were turned into {closes.currency}."
         )
     return mended
-
-
-def _lag_notes(tickers: Sequence[str]) -> Iterator[str]:
-    rates = [ticker for ticker in tickers if ticker.endswith("=X")]
-    if 0 < len(rates) < len(tickers):
-        yield (
-            f"Yahoo's closes for currencies ({some(rates)}) can lag other markets' by a day, which "
-            "understates their correlation with those. Weekly returns lessen that."
-        )
 
 
 def download(tickers: Sequence[str]) -> Download:
@@ -125,19 +108,16 @@ def download(tickers: Sequence[str]) -> Download:
     currencies: dict[str, str | None] = {}
     notes: list[str] = []
 
-    def refuse_hopeless(ticker: str) -> None:
-        causes = list(problems.values())
-        if not _TICKER.fullmatch(ticker):
-            raise InputError(MALFORMED)
-        if LIMITED in causes and ticker not in CLOSES:  # asking on would prolong the limit
-            raise InputError(LIMITED)
-        if not found and causes.count(UNREACHABLE) >= 2:  # each further try would time out too
-            raise InputError(UNREACHABLE)
-
     def fetch(ticker: str) -> None:
         report()
+        causes = list(problems.values())
         try:
-            refuse_hopeless(ticker)
+            if not _TICKER.fullmatch(ticker):
+                raise InputError(MALFORMED)
+            if LIMITED in causes and ticker not in CLOSES:  # asking on would prolong the limit
+                raise InputError(LIMITED)
+            if not found and causes.count(UNREACHABLE) >= 2:  # each further try would time out too
+                raise InputError(UNREACHABLE)
             closes = _closes(ticker)
             found[ticker] = _mended(ticker, closes, notes)
             ranges[ticker] = closes.ranges
@@ -146,14 +126,14 @@ def download(tickers: Sequence[str]) -> Download:
             problems[ticker] = str(error)
 
     each_portion(tickers, fetch, lambda ticker: f"Downloading {ticker}")
+    rates = [ticker for ticker in found if ticker.endswith("=X")]
+    if 0 < len(rates) < len(found):
+        notes.append(
+            f"Yahoo's closes for currencies ({some(rates)}) can lag other markets' by a day, which "
+            "understates their correlation with those. Weekly returns lessen that."
+        )
     prices = pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame()
-    return Download(
-        prices=prices,
-        problems=problems,
-        currencies=currencies,
-        notes=(*notes, *_lag_notes(list(found))),
-        ranges=range_table(ranges),
-    )
+    return Download(prices, problems, currencies, tuple(notes), range_table(ranges))
 
 
 def yahoo_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:

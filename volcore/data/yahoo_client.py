@@ -23,6 +23,8 @@ UNKNOWN = (
 UNKNOWN_ISIN = "Yahoo Finance does not know this ISIN. Look up its ticker there, and give that."
 _CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
 _NEVER_CLOSED = ("CURRENCY", "CRYPTOCURRENCY")
+_LOCK = threading.Lock()
+_saved_settings: list[bool] = []
 
 
 class Closes(NamedTuple):
@@ -31,33 +33,17 @@ class Closes(NamedTuple):
     ranges: pd.Series
 
 
-class _Raising:
-    """Has yfinance raise its errors while any download runs, and then restores the user's setting,
-    which is global.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._running = 0
-        self._users_own = True
-
-    @contextmanager
-    def __call__(self, settings: Any) -> Iterator[None]:
-        with self._lock:
-            if not self._running:
-                self._users_own = settings.hide_exceptions
-                settings.hide_exceptions = False
-            self._running += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._running -= 1
-                if not self._running:
-                    settings.hide_exceptions = self._users_own
-
-
-_raising = _Raising()
+@contextmanager
+def _raising(settings: Any) -> Iterator[None]:
+    """Has yfinance raise its errors. The setting is global, so the last download restores it."""
+    with _LOCK:
+        _saved_settings.append(settings.hide_exceptions)
+        settings.hide_exceptions = False
+    try:
+        yield
+    finally:
+        with _LOCK:
+            settings.hide_exceptions = _saved_settings.pop()
 
 
 def _status_message(status: int) -> str:

@@ -16,9 +16,9 @@ import pandas as pd
 
 from volcore.data.files.numbers import machine_text
 from volcore.data.files.options import (
+    MAX_CELLS,
+    MAX_COLUMNS,
     MOST_BYTES,
-    MOST_CELLS,
-    MOST_COLUMNS,
     UNPACKED,
     Account,
     ReadOptions,
@@ -37,12 +37,18 @@ DATA_SUFFIXES = (
     *("csv", "tsv", "txt", "tab", "dat", "prn"),
     *("xlsx", "xlsm", "xls", "parquet", "pq", "dta"),
 )
+_DATA_NAME = rf"(?i)(?!readme|licen).+\.(?:{'|'.join(DATA_SUFFIXES)})"
+_HIDDEN_OR_FOLDER = r"(?:^|/)(?:\.[^/]|__MACOSX)|/$"
 _COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 _STATA = rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"
 _NOT_READ = {
     (b"MATLAB ",): "a MATLAB file. Save the table as CSV, with writetable",
     (b"RDX", b"X\n\x00\x00"): "an R data file. Save the table as CSV, with write.csv",
-    _COMPRESSED: "compressed, or R's own data. Unpack it, or save it as CSV",
+    (
+        b"\x1f\x8b",
+        b"BZh9",
+        b"\xfd7zXZ",
+    ): "compressed, or R's own data. Unpack it, or save it as CSV",
     (b"\x89HDF",): "an HDF5 file. Save the table as CSV or Parquet",
     (b"ARROW1", b"FEA1"): "a Feather file. Save the table as CSV or Parquet",
     (b"\x80\x04\x95", b"\x80\x05\x95"): "a Python pickle. Save the table as CSV or Parquet",
@@ -107,8 +113,7 @@ def _xls_sheets(content: bytes) -> dict[str, _Sheet]:
         return _excel_text(cell.value, getattr(style, "format_str", None) or "")
 
     def rows(sheet: Any) -> Rows:
-        for row in sheet.get_rows():
-            yield [text(cell) for cell in row]
+        return ([text(cell) for cell in row] for row in sheet.get_rows())
 
     return {
         sheet.name: _Sheet(visible=sheet.visibility == 0, rows=partial(rows, sheet))
@@ -127,8 +132,7 @@ def _sheet_rows(sheets: dict[str, _Sheet], wanted: str | None, account: Account)
     """Unless one is named, the sheet with data that the workbook's user sees."""
     if wanted is not None and wanted not in sheets:
         raise InputError(f"It has no sheet named {wanted}. Choose from: {some(list(sheets))}.")
-    title = wanted
-    if title is None:
+    if (title := wanted) is None:
         sizes = {name: _rows_of_figures(sheet) for name, sheet in sheets.items()}
         title = max(
             sheets, key=lambda name: (sheets[name].visible and sizes[name] > 2, sizes[name])
@@ -169,29 +173,17 @@ def _parquet_rows(content: bytes) -> Rows:
     return _frame_rows(pd.read_parquet(io.BytesIO(content)))
 
 
-def _unzipped(archive: zipfile.ZipFile) -> tuple[str, bytes]:
-    paths = {
-        entry: PurePosixPath(entry.filename) for entry in archive.infolist() if not entry.is_dir()
-    }
-    visible = [
-        entry
-        for entry, path in paths.items()
-        if not any(p.startswith((".", "__MACOSX")) for p in path.parts)
-    ]
-    data = [entry for entry in visible if paths[entry].suffix[1:].lower() in DATA_SUFFIXES]
-    data = [
-        entry for entry in data if not paths[entry].stem.lower().startswith(("readme", "licen"))
-    ]
+def _data_file(archive: zipfile.ZipFile) -> str:
+    """The name of the one file that is neither hidden nor a readme or the like."""
+    visible = [name for name in archive.namelist() if not re.search(_HIDDEN_OR_FOLDER, name)]
+    data = [name for name in visible if re.fullmatch(_DATA_NAME, PurePosixPath(name).name)]
     data = data or visible
     if len(data) != 1:
-        names = some([entry.filename for entry in data]) or "nothing"
         raise InputError(
-            f"A zip must hold one data file, and this holds {names}. Unpack it and give the files."
+            f"A zip must hold one data file, and this holds {some(data) or 'nothing'}. "
+            "Unpack it and give the files."
         )
-    with archive.open(data[0]) as member:
-        content = member.read(MOST_BYTES + 1)
-    refuse_large(len(content), UNPACKED)
-    return paths[data[0]].name, content
+    return data[0]
 
 
 def _rows(content: bytes, options: ReadOptions, account: Account, *, nested: bool = False) -> Rows:
@@ -214,8 +206,11 @@ def _rows(content: bytes, options: ReadOptions, account: Account, *, nested: boo
         return _sheet_rows(_xlsx_sheets(content), options.sheet, account)
     if nested:
         raise InputError("It is a zip inside a zip. Unpack it first.")
-    name, inner = _unzipped(archive)
-    account.understood["Unpacked"] = name
+    name = _data_file(archive)
+    account.understood["Unpacked"] = PurePosixPath(name).name
+    with archive.open(name) as member:
+        inner = member.read(MOST_BYTES + 1)
+    refuse_large(len(inner), UNPACKED)
     return _rows(inner, options, account, nested=True)
 
 
@@ -235,8 +230,8 @@ def _grid(rows: Rows) -> pd.DataFrame:
     while batch := list(islice(rows, batch_rows)):
         width = max(width, *map(len, batch))
         batch_rows = max(100_000 // width, 100)
-        refuse_above(width, MOST_COLUMNS, "columns")
-        refuse_above((count + len(batch)) * width, MOST_CELLS, "cells")
+        refuse_above(width, MAX_COLUMNS, "columns")
+        refuse_above((count + len(batch)) * width, MAX_CELLS, "cells")
         columns = {
             k: pd.array(column, dtype="str")
             for k, column in enumerate(zip_longest(*batch, fillvalue=""))

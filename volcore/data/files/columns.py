@@ -3,9 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import permutations
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -35,9 +33,10 @@ _DATE_STAMP = r"\d{1,4}[./-]\d\d?[./-]\d"
 MAX_FIELDS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FileColumn:
     position: int
+    cells: pd.Series
     heading: str
     asset: str = ""
     """Empty if the heading names only a field, so that the name must come from elsewhere."""
@@ -50,21 +49,6 @@ class FileColumn:
         return self.heading or f"Column {self.position + 1}"
 
 
-class _Variety(NamedTuple):
-    """How well a row would serve as headings. The greater, the better."""
-
-    names: int
-    """The columns that it tells apart."""
-    starts_like_headings: bool
-
-
-def _variety(row: pd.Series, positions: list[int]) -> _Variety:
-    names = {cell for cell in row[positions] if cell and not re.match(_DATE_STAMP, cell)}
-    corner = row.iloc[0]
-    usual_corner = field_named(corner) in (DATE, TICKER) or corner == ""
-    return _Variety(names=len(names), starts_like_headings=usual_corner)
-
-
 def _heading_rows(
     block: DatedBlock, positions: list[int]
 ) -> tuple[pd.Series | None, pd.Series | None]:
@@ -74,7 +58,12 @@ def _heading_rows(
     rows = [row for _, row in block.above.iterrows() if (row[positions] != "").any()]
     if not rows:
         return None, None
-    variety = partial(_variety, positions=positions)
+
+    def variety(row: pd.Series) -> tuple[int, bool]:
+        """The columns that a row tells apart, and whether it starts as headings do."""
+        names = {cell for cell in row[positions] if cell and not re.match(_DATE_STAMP, cell)}
+        return len(names), row.iloc[0] == "" or field_named(row.iloc[0]) in (DATE, TICKER)
+
     field_counts = [
         sum(field_named(cell) not in (None, TICKER, DATE) for cell in row[positions])
         for row in rows
@@ -88,7 +77,7 @@ def _heading_rows(
     naming = [
         row
         for row in rows
-        if field_named(row.iloc[0]) == TICKER or (repeated and variety(row).names > 1)
+        if field_named(row.iloc[0]) == TICKER or (repeated and variety(row)[0] > 1)
     ]
     return headings, max(naming, key=variety, default=None)
 
@@ -107,7 +96,9 @@ def _cell_counts(block: DatedBlock) -> tuple[pd.Series, pd.Series]:
 
 def _refuse_spilled_cells(block: DatedBlock) -> None:
     keys = column_keys(block.body)
-    last_headed = max(block.date_key, *(k for k in keys if (block.above[k] != "").any()))
+    last_headed = max(
+        int(block.above.columns[0]), *(k for k in keys if (block.above[k] != "").any())
+    )
     beyond = (block.body[k] for k in keys if k > last_headed)
     spill = next((cells for cells in beyond if (cells != "").any()), None)
     if spill is not None and numbers.is_number(spill).any():
@@ -134,10 +125,8 @@ def describe(block: DatedBlock, account: Account) -> tuple[list[FileColumn], lis
         asset = "" if names is None else names[k]
         if not (field or asset):
             asset, field = split_heading(heading)
-        columns[k] = FileColumn(position=k, heading=heading, asset=asset, field=field)
-    if empty := [
-        column.label for k, column in columns.items() if not present[k] and column.heading
-    ]:
+        columns[k] = FileColumn(k, block.body[k], heading, asset, field)
+    if empty := [c.label for k, c in columns.items() if c.heading and not present[k]]:
         account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
     if headings is not None:
         _refuse_spilled_cells(block)
@@ -146,47 +135,34 @@ def describe(block: DatedBlock, account: Account) -> tuple[list[FileColumn], lis
 
 
 def ticker_column(
-    block: DatedBlock, days: pd.Series, figures: list[FileColumn], texts: list[FileColumn]
+    days: pd.Series, figures: list[FileColumn], texts: list[FileColumn]
 ) -> FileColumn | None:
     """In a long table, the column that says which asset each row is for."""
 
-    def name_count(column: FileColumn) -> int:
-        return int(block.body[column.position].nunique())
-
     def repeats(column: FileColumn) -> bool:
-        return name_count(column) <= len(days) / 2
+        return column.cells.nunique() <= len(days) / 2
 
     def clashes(column: FileColumn) -> int:
-        return int(
-            pd.DataFrame({"day": days, "name": block.body[column.position]}).duplicated().sum()
-        )
+        return int(pd.concat([days, column.cells], axis=1, ignore_index=True).duplicated().sum())
 
     def tells_rows_apart(column: FileColumn) -> bool:
-        is_time = (
-            column.field == DATE or block.body[column.position].str.contains(r"^\d\d?:\d\d").any()
-        )
+        is_time = column.field == DATE or column.cells.str.contains(r"^\d\d?:\d\d").any()
         return not is_time and repeats(column) and clashes(column) < 0.1 * days.duplicated().sum()
 
     headed = [c for c in texts + figures if c.field == TICKER and (c in texts or repeats(c))]
-    # one asset, or several in turn; a constant column at least names it
-    if not days.duplicated().any():
-        naming = filter(repeats, headed)
+    if days.is_unique:  # one asset, or several in turn; a constant column at least names it
         return min(
-            naming,
-            key=lambda c: (name_count(c), c not in texts, ticker_rank(c.heading)),
+            filter(repeats, headed),
+            key=lambda c: (c.cells.nunique(), c not in texts, ticker_rank(c.heading)),
             default=None,
         )
     candidates = headed or list(filter(tells_rows_apart, texts))
     surest = min(candidates, key=lambda c: (clashes(c), ticker_rank(c.heading)), default=None)
-    return None if surest is None else _named_for_people(block, surest, texts)
-
-
-def _named_for_people(block: DatedBlock, surest: FileColumn, texts: list[FileColumn]) -> FileColumn:
-    """CRSP's number outlasts a change of ticker, but the ticker will do where none changes."""
-    if surest.heading.lower() != "permno":
+    if surest is None or surest.heading.lower() != "permno":
         return surest
+    # CRSP's number outlasts a change of ticker, but the ticker will do where none changes.
     for column in texts:
-        pairs = block.body[[surest.position, column.position]].drop_duplicates()
+        pairs = pd.concat([surest.cells, column.cells], axis=1).drop_duplicates()
         one_to_one = (pairs.nunique() == len(pairs)).all() and (pairs != "").all(axis=None)
         if column.heading.lower() == "ticker" and one_to_one:
             return column
@@ -203,23 +179,16 @@ def _is_counter(cells: pd.Series) -> bool:
 
 
 def _best_price(group: list[FileColumn]) -> FileColumn | None:
-    return next(
-        (column for field in PRICE_FIELDS for column in group if column.field == field), None
-    )
+    return next((c for field in PRICE_FIELDS for c in group if c.field == field), None)
 
 
 def _of_a_single_asset(unnamed: list[FileColumn]) -> FileColumn | None:
     """The one series, if these fields show that the whole table is about one asset."""
     fields = [column.field for column in unnamed]
     best = _best_price(unnamed)
-    if (
-        best
-        and fields.count(best.field) > 1
-        and len({c.heading for c in unnamed if c.field == best.field}) == 1
-    ):
-        raise InputError(
-            f"Several columns are headed {best.heading}. Give each the name of its asset."
-        )
+    alike = [column.heading for column in unnamed if best and column.field == best.field]
+    if len(alike) > 1 and len(set(alike)) == 1:
+        raise InputError(f"Several columns are headed {alike[0]}. Give each the name of its asset.")
     if best and best.heading.lower() in ("prc", "dlyprc") and RETURN in fields:
         # CRSP's price is not adjusted for splits, and its return is
         return unnamed[fields.index(RETURN)]
@@ -270,23 +239,16 @@ def _automatic(figures: list[FileColumn]) -> list[FileColumn]:
 
 
 def choose(
-    block: DatedBlock, figures: list[FileColumn], wanted: Sequence[str] | None, account: Account
+    figures: list[FileColumn], wanted: Sequence[str] | None, account: Account
 ) -> list[FileColumn]:
     if wanted is not None:
-        chosen = [
-            column for column in figures if column.heading in wanted or column.label in wanted
-        ]
+        chosen = [c for c in figures if c.heading in wanted or c.label in wanted]
         if len({column.asset for column in chosen}) < len(chosen):
             chosen = [replace(column, asset=column.label) for column in chosen]
         return chosen
-    counters = [
-        c
-        for c in figures
-        if len(figures) > 1 and c.field is None and _is_counter(block.body[c.position])
-    ]
-    usable = [
-        c for c in figures if c not in counters and c.field not in (BOOKKEEPING, TICKER, DATE)
-    ]
+    usable = [c for c in figures if c.field not in (BOOKKEEPING, TICKER, DATE)]
+    if len(figures) > 1:
+        usable = [c for c in usable if c.field or not _is_counter(c.cells)]
     chosen = _automatic(usable)
     if not chosen:
         raise InputError(
@@ -313,11 +275,7 @@ def refuse_unnamed_range(columns: list[FileColumn], values: list[pd.Series]) -> 
         enclosed = table.le(high, axis=0).all() & table.ge(low, axis=0).all()
         is_narrow = low.min() > 0 and (high / low).median() < 1.1 and high.min() < low.max()
         if enclosed.sum() >= 4 and is_narrow:
-            inner = [
-                columns[k].label
-                for k in column_keys(table)
-                if enclosed[k] and k not in (top, bottom)
-            ]
+            inner = [columns[k].label for k in enclosed.index[enclosed] if k not in (top, bottom)]
             raise InputError(
                 "It looks like open, high, low and close, but the close is not named. Set the "
                 f"columns option to the right one of {' and '.join(inner)}."
@@ -325,14 +283,12 @@ def refuse_unnamed_range(columns: list[FileColumn], values: list[pd.Series]) -> 
 
 
 def doubt_close_outside_range(
-    block: DatedBlock, figures: list[FileColumn], close: FileColumn, account: Account
+    close: FileColumn, ranges: list[FileColumn], account: Account
 ) -> None:
-    ranges = [c.position for c in figures if c.field == RANGE and c.asset == close.asset]
     if close.field != CLOSE or len(ranges) < 3:
         return
-    table = block.body[[close.position, *ranges]].iloc[:300].apply(pd.to_numeric, errors="coerce")
-    closes = table[close.position]
-    others = table[ranges]
+    closes, *prices = (pd.to_numeric(c.cells.iloc[:300], "coerce") for c in (close, *ranges))
+    others = pd.concat(prices, axis=1)
     outside = (closes > 1.01 * others.max(axis=1)) | (closes < 0.99 * others.min(axis=1))
     if outside.mean() > 0.5:
         account.doubts.append(

@@ -7,7 +7,6 @@ from volcore.data.files.options import Account, how_to_set
 from volcore.data.files.table import FileSeries
 from volcore.data.plausibility import LARGEST_FRACTION_SPREAD, LARGEST_PERCENT_SPREAD, widening
 from volcore.utils.errors import InputError, day_text
-from volcore.utils.names import some
 
 SMALLEST_PERCENT_SPREAD = 0.15
 """A standard deviation a little below this could be a wild asset's in fractions, or a calm one's in
@@ -41,24 +40,22 @@ def _unit(table: FileSeries, names: list[str], account: Account) -> str:
     spreads = pd.Series({name: table.series[name].std() for name in names})
     unmarked = spreads.drop(list(table.in_percent), errors="ignore")
     wider = widening(table.series[names[0]].index)
-    if spreads.median() > LARGEST_PERCENT_SPREAD * wider:
+    median = spreads.median()
+    if median > LARGEST_PERCENT_SPREAD * wider:
         raise InputError(
-            f"Its numbers swing around zero like returns, but by {spreads.median():,.0f} on "
+            f"Its numbers swing around zero like returns, but by {median:,.0f} on "
             "average, as basis points or money would. Convert them to percent, or if they are, "
             "set the holds option to percent."
         )
-    if spreads.median() >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * spreads.median():
-        if spreads.median() < SMALLEST_PERCENT_SPREAD * wider:
+    if median >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * median:
+        if median < SMALLEST_PERCENT_SPREAD * wider:
             account.doubts.append(
                 "The returns are taken as percent, but are small enough for their spacing to be "
                 f"fractions. {how_to_set('holds')}"
             )
         return "percent"
-    if (
-        spreads.median() <= LARGEST_FRACTION_SPREAD * wider
-        and spreads.max() < 0.25 * wider
-        and len(unmarked) == len(spreads)
-    ):
+    are_small = median <= LARGEST_FRACTION_SPREAD * wider and spreads.max() < 0.25 * wider
+    if are_small and len(unmarked) == len(spreads):
         account.doubts.append(
             "The returns are small enough to be fractions (0.01 for 1%), and were "
             "multiplied by 100."
@@ -95,15 +92,11 @@ def what_it_holds(table: FileSeries, account: Account) -> str:
         for name, values in table.series.items()
         if name not in returns and name not in labelled and values.median() > 0.5 * size
     ]
-    if not prices:
-        return _unit(table, returns, account)
-    if len(returns) > len(prices):
-        account.doubts.append(f"Left out as levels beside returns: {some(prices)}.")
-        table.series = {name: values for name, values in table.series.items() if name not in prices}
-        return _unit(table, returns, account)
-    account.doubts.append(f"Left out as returns beside prices: {some(returns)}.")
-    table.series = {name: values for name, values in table.series.items() if name not in returns}
-    return "prices"
+    if len(prices) >= len(returns):
+        table.leave_out(returns, "as returns beside prices", account)
+        return "prices"
+    table.leave_out(prices, "as levels beside returns", account)
+    return _unit(table, returns, account)
 
 
 def as_log_returns(

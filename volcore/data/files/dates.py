@@ -6,15 +6,15 @@ import re
 from collections.abc import Callable
 from datetime import date
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from babel import Locale
 
 from volcore.data.files.grids import first_key, matches, replaced
 from volcore.data.files.options import (
     DATE_FORMATS,
-    MOST_DATES,
+    MAX_DATES,
     UNDATED,
     Account,
     how_to_set,
@@ -101,10 +101,6 @@ def _seconds(times: pd.Series) -> pd.Series:
     return 3600 * hour + 60 * minute.fillna(0) + second.fillna(0)
 
 
-def _seconds_after_date(cells: pd.Series) -> pd.Series:
-    return _seconds(_date_then_time(cells).str.extract(_AFTER_THE_DATE)[1].fillna(""))
-
-
 def order_of_times(cells: pd.Series) -> pd.Series:
     """A number that grows with the time of day, from cells such as 16:00 or 160000."""
     return cells.astype(float) if cells.str.isdigit().all() else _once_per_text(_seconds, cells)
@@ -130,18 +126,6 @@ def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
         ) from error
 
 
-def _year_and_month(text: str) -> tuple[str, int] | None:
-    found = next(filter(None, (re.fullmatch(shape, text) for shape in _LONGER_PERIODS)), None)
-    if found is None:
-        return None
-    parts = found.groupdict()
-    if "quarter" in parts:
-        return parts["year"], 3 * int(parts["quarter"]) - 2
-    if "name" in parts:
-        return parts["year"], int(_month_named_in(parts["name"]))
-    return parts["year"], int(parts["month"])
-
-
 def _are_months(distinct: pd.Series) -> bool:
     """As YYYYMM. Days written as YYMMDD that happen to fit that form would be years apart."""
     if not distinct.str.fullmatch(_YYYYMM).all():
@@ -149,24 +133,12 @@ def _are_months(distinct: pd.Series) -> bool:
     return not distinct.astype(int).sort_values().diff().median() > 6
 
 
-class _Pieces(NamedTuple):
-    """A date's three numbers, in the order written."""
-
-    first: str
-    second: str
-    third: str
-    named: int = NO_NAME
-    """The place, from 0, of the one that was a month's name."""
-
-
 @cache
 def _months() -> dict[str, int]:
     """Each month's number by the first letters of its names. Only juin and juillet need four."""
-    from babel.dates import get_month_names  # slow to load, and seldom needed
-
     months = {"mrz": 3, "maer": 3, "маи": 5}  # as Excel writes März and май, or a typist does
     for language in _LANGUAGES:
-        for number, name in get_month_names("abbreviated", locale=language).items():
+        for number, name in Locale(language).months["format"]["abbreviated"].items():
             letters = folded(name)
             months[letters[: 4 if letters.startswith("jui") else 3]] = number
     return months
@@ -179,20 +151,25 @@ def _month_named_in(text: str) -> str:
     return next((str(_months()[prefix]) for prefix in prefixes if prefix in _months()), "0")
 
 
-def _pieces(text: str, date_format: str | None) -> _Pieces:
+def _pieces(text: str, date_format: str | None) -> tuple[str, str, str, int]:
+    """A date's three numbers in the order written, and the place of any that was a month's name."""
     numbers = re.findall(r"\d+", text)
-    if len(numbers) < 3 and (longer := _year_and_month(text)):
-        year, month = longer
-        return _Pieces(year, str(month), "1")
+    for shape in _LONGER_PERIODS if len(numbers) < 3 else ():
+        if found := re.fullmatch(shape, text):
+            parts = found.groupdict()
+            if "quarter" in parts:
+                return parts["year"], str(3 * int(parts["quarter"]) - 2), "1", NO_NAME
+            month = parts.get("month") or _month_named_in(parts["name"])
+            return parts["year"], month, "1", NO_NAME
     if len(digits := numbers[0]) >= 6:
         if date_format in ("dmy", "mdy"):
-            return _Pieces(digits[:2], digits[2:4], digits[4:])
-        return _Pieces(digits[:-4], digits[-4:-2], digits[-2:])
-    if len(numbers) == 2:
-        if text[0].isdigit():
-            return _Pieces(numbers[0], _month_named_in(text), numbers[1], named=1)
-        return _Pieces(_month_named_in(text), numbers[0], numbers[1], named=0)
-    return _Pieces(numbers[0], numbers[1], numbers[2])
+            return digits[:2], digits[2:4], digits[4:], NO_NAME
+        return digits[:-4], digits[-4:-2], digits[-2:], NO_NAME
+    if len(numbers) > 2:
+        return numbers[0], numbers[1], numbers[2], NO_NAME
+    if text[0].isdigit():
+        return numbers[0], _month_named_in(text), numbers[1], 1
+    return _month_named_in(text), numbers[0], numbers[1], 0
 
 
 def _in_order(pieces: pd.DataFrame, order: str) -> pd.Series:
@@ -231,11 +208,12 @@ def _plausible(readings: dict[str, pd.Series]) -> dict[str, pd.Series]:
 def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, str]:
     written = _without_time(cells)
     distinct = written.drop_duplicates()
-    refuse_above(len(distinct), MOST_DATES, "dates")
+    refuse_above(len(distinct), MAX_DATES, "dates")
     texts = distinct
     if date_format in (None, "ymd") and _are_months(distinct):
         texts = distinct.str[:4] + "-" + distinct.str[4:]
     pieces = pd.DataFrame([_pieces(text, date_format) for text in texts], distinct.index)
+    pieces.columns = ["first", "second", "third", "named"]
     orders = [date_format] if date_format else ["ymd", "dmy", "mdy", "roc"]
     readings = {order: _in_order(pieces, order) for order in orders}
     # a date with a month's name or a leading year has one reading, whatever the others have
@@ -281,12 +259,6 @@ def _moved_past_midnight(days: pd.Series, late: pd.Series, account: Account) -> 
     return days
 
 
-def _unix_moments(cells: pd.Series) -> pd.Series:
-    count = cells.astype("int64")
-    per_second = np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6)
-    return pd.to_datetime(count // per_second, unit="s")
-
-
 def order_within_day(cells: pd.Series, date_format: str | None) -> pd.Series:
     """A number that grows with the time of day; NaN where none is written."""
     if date_format == "unix":
@@ -295,7 +267,11 @@ def order_within_day(cells: pd.Series, date_format: str | None) -> pd.Series:
         return cells.str.replace(",", ".").astype(float)
     if date_format and "%" in date_format:
         return _by_pattern(cells, date_format).rank(method="dense")
-    return _once_per_text(_seconds_after_date, cells)
+
+    def seconds(texts: pd.Series) -> pd.Series:
+        return _seconds(_date_then_time(texts).str.extract(_AFTER_THE_DATE)[1].fillna(""))
+
+    return _once_per_text(seconds, cells)
 
 
 def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> pd.Series:
@@ -308,11 +284,12 @@ def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> 
     if date_format and "%" in date_format:
         days = _by_pattern(cells, date_format).dt.normalize()
     elif date_format == "excel":
-        days = pd.to_datetime(
-            cells.str.extract(r"^(\d+)")[0].astype("int64"), unit="D", origin="1899-12-30"
-        )
+        count = cells.str.extract(r"^(\d+)")[0].astype("int64")
+        days = pd.to_datetime(count, unit="D", origin="1899-12-30")
     elif date_format == "unix":
-        moments = _unix_moments(cells)
+        count = cells.astype("int64")
+        per_second = np.select([count < 1e11, count < 1e14], [1, 10**3], 10**6)
+        moments = pd.to_datetime(count // per_second, unit="s")
         days = moments.dt.normalize()
         late = (moments.dt.hour >= 12) & (moments.dt.minute % 30 == 0)
     else:

@@ -23,7 +23,8 @@ FORMAT_VERSION = 2
 """Of Volcore's own table of forecasts. Version 1 has no `format_version`; version 2 adds that,
 `horizon`, `period` and `unit`.
 """
-_ALWAYS = {"realized", "mean", "volatility", "pit", "warning"}
+_EXPORTED = {"realized", "mean", "volatility", "pit", "warning"}
+"""The headings that mark a table as Volcore's own."""
 _NO_FIGURES = ["warning", "period", "unit", "format_version"]
 ROLES = {"realized": "profit and loss", "var": "VaR", "es": "ES", "pit": "PIT"}
 REQUIRED = ("realized", "var")
@@ -50,9 +51,15 @@ DEFAULT_LEVEL = 0.99
 DEFAULT_SIDE = "long"
 
 
+def _split(heading: str) -> tuple[str, str]:
+    """The model and the rest. An export of several has headings such as "EWMA: var_99_long"."""
+    model, _, rest = heading.rpartition(": ")
+    return model, rest
+
+
 def terms_in(heading: str) -> Terms:
     """As in var_95_short, VaR95 or "97.5% VaR"."""
-    name = _without_model(folded(heading))
+    _, name = _split(folded(heading))
     level = re.search(r"(?<![\d.])(?:0\.(9\d)(\d*)|([5-9]\d)(?:\.(\d+))?)(?![\d.]| ?-?d)", name)
     side = re.search(r"(?:_|% )(long|short)$", name)
     digits = "".join(filter(None, level.groups())) if level else ""
@@ -63,24 +70,13 @@ def _agree(one: Terms, other: Terms) -> bool:
     return all(a is None or b is None or a == b for a, b in zip(one, other, strict=True))
 
 
-def _model_in(heading: str) -> str:
-    """An export of several models has headings such as "EWMA: var_99_long"."""
-    model, _, _ = heading.rpartition(": ")
-    return model
-
-
-def _without_model(heading: str) -> str:
-    _, _, rest = heading.rpartition(": ")
-    return rest
-
-
 def _stated_terms(table: pd.DataFrame, var: str) -> Terms:
     """By the VaR's heading, and by a column of horizons."""
     horizon = None
     for heading, column in table.items():
         values = column.dropna().unique()
         is_whole = len(values) == 1 and values[0] >= 1 and values[0] % 1 == 0
-        if _without_model(str(heading)).lower() == "horizon" and is_whole:
+        if _split(str(heading))[1].lower() == "horizon" and is_whole:
             horizon = int(values[0])
     return terms_in(var)._replace(horizon=horizon)
 
@@ -95,10 +91,6 @@ def settled_terms(stated: Terms, given: Terms) -> tuple[float, str, int, list[st
     level = given.level if given.level is not None else stated.level or DEFAULT_LEVEL
     horizon = given.horizon if given.horizon is not None else stated.horizon or 1
     return level, given.side or stated.side or DEFAULT_SIDE, horizon, conflicts
-
-
-def _is_export(grid: pd.DataFrame) -> bool:
-    return _ALWAYS.issubset(grid.iloc[0]) and grid.iloc[0].is_unique
 
 
 def _exported_figures(grid: pd.DataFrame) -> pd.DataFrame:
@@ -123,11 +115,8 @@ def _exported_figures(grid: pd.DataFrame) -> pd.DataFrame:
 
 def _candidates(headings: list[str], role: str) -> list[str]:
     def role_in(heading: str) -> str | None:
-        word = _without_model(folded(heading))
-        return next(
-            (name for name, pattern in _HEADINGS.items() if re.search(pattern, word)),
-            None,
-        )
+        _, word = _split(folded(heading))
+        return next((name for name in _HEADINGS if re.search(_HEADINGS[name], word)), None)
 
     return [heading for heading in headings if role_in(heading) == role]
 
@@ -148,7 +137,7 @@ def companions(headings: list[str], role: str, var: str) -> list[str]:
     """The candidates for a role that belong with this VaR: its model's, at its level and side."""
     found = _candidates(headings, role)
     if len(found) > 1:
-        found = [heading for heading in found if _model_in(heading) == _model_in(var)]
+        found = [heading for heading in found if _split(heading)[0] == _split(var)[0]]
     return [h for h in found if role != "es" or _agree(terms_in(h), terms_in(var))]
 
 
@@ -160,7 +149,7 @@ def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
             figures = logged_figures(read_log(content))
         else:
             grid = read_cells(content, options, account)
-            if _is_export(grid):
+            if _EXPORTED.issubset(grid.iloc[0]) and grid.iloc[0].is_unique:
                 grid = _exported_figures(grid)
             every = replace(options, columns=None)
             table = read_table(grid, PurePath(name).stem, every, account, every_column=True)
@@ -168,35 +157,32 @@ def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
     return Reading(name, figures, holds_returns=False, account=account, options=options)
 
 
-def _columns_by_role(
-    reading: Reading, chosen: Mapping[str, str | None], var: str
-) -> dict[str, pd.Series]:
-    headings = list(reading.table.columns)
-    columns = {}
+def _headings_by_role(
+    headings: list[str], chosen: Mapping[str, str | None], given: Terms
+) -> dict[str, str]:
+    var = default_var(headings, given) if chosen.get("var") is None else chosen["var"]
+    if var is None or var not in headings:
+        offered = some(_candidates(headings, "var") or headings, 12)
+        raise InputError(f"say which column is the VaR, out of {offered}.")
+    roles = {}
     for role, word in ROLES.items():
         named = var if role == "var" else chosen.get(role)
         found = companions(headings, role, var) if named is None else [named]
         if len(found) == 1 and found[0] in headings:
-            columns[role] = reading.table[found[0]]
-        elif role in REQUIRED or chosen.get(role):
-            raise InputError(
-                f"{reading.name}: say which column is the {word}, out of {some(headings, 12)}."
-            )
-    if len({column.name for column in columns.values()}) < len(columns):
-        raise InputError(
-            f"{reading.name}: one column is chosen for two roles. Choose a different one for each."
-        )
-    return columns
+            roles[role] = found[0]
+        elif role in REQUIRED or named:
+            raise InputError(f"say which column is the {word}, out of {some(headings, 12)}.")
+    if len(set(roles.values())) < len(roles):
+        raise InputError("one column is chosen for two roles. Choose a different one for each.")
+    return roles
 
 
-def _is_written_negative(losses: pd.Series, word: str, file_name: str) -> bool:
+def _is_written_negative(losses: pd.Series, word: str) -> bool:
     """A few of the other sign are forecasts of a gain. Many are two conventions mixed."""
     negative = losses < 0
     if 0.1 < negative.mean() < 0.9:
-        raise InputError(
-            f"{file_name}: the {word} has both signs (negative on {day_text(negative.idxmax())}). "
-            "Give it one sign."
-        )
+        day = day_text(negative.idxmax())
+        raise InputError(f"the {word} has both signs (negative on {day}). Give it one sign.")
     return bool(negative.mean() >= 0.9)
 
 
@@ -206,26 +192,20 @@ def assign_roles(
     """Columns realized, var, and es and pit if there are any, with losses positive; what the file
     says of that VaR; and what was done to get them.
     """
-    headings = list(reading.table.columns)
-    var = default_var(headings, given) if chosen.get("var") is None else chosen["var"]
-    if var is None or var not in headings:
-        offered = some(_candidates(headings, "var") or headings, 12)
-        raise InputError(f"{reading.name}: say which column is the VaR, out of {offered}.")
-    table = pd.DataFrame(_columns_by_role(reading, chosen, var)).dropna(subset=list(REQUIRED))
-    if table.empty:
-        raise InputError(
-            f"{reading.name}: no date has both a profit and a VaR. Put them on the same rows."
-        )
     notes = []
-    if lost := len(reading.table) - len(table):
-        notes.append(f"{lost:,} dates without both a profit and a VaR are left out.")
-    for role in table.columns.intersection(["var", "es"]):
-        if _is_written_negative(table[role], ROLES[role], reading.name):
-            table[role] = -table[role]
-            notes.append(
-                f"The {ROLES[role]} is given as negative numbers, which are read as losses."
-            )
-    return table, _stated_terms(reading.table, var), notes
+    with naming(reading.name):
+        roles = _headings_by_role(list(reading.table.columns), chosen, given)
+        table = pd.DataFrame({role: reading.table[heading] for role, heading in roles.items()})
+        table = table.dropna(subset=list(REQUIRED))
+        if table.empty:
+            raise InputError("no date has both a profit and a VaR. Put them on the same rows.")
+        if lost := len(reading.table) - len(table):
+            notes.append(f"{lost:,} dates without both a profit and a VaR are left out.")
+        for role in table.columns.intersection(["var", "es"]):
+            if _is_written_negative(table[role], word := ROLES[role]):
+                table[role] = -table[role]
+                notes.append(f"The {word} is given as negative numbers, which are read as losses.")
+    return table, _stated_terms(reading.table, roles["var"]), notes
 
 
 def read_forecasts(

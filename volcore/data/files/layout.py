@@ -2,9 +2,9 @@
 has one meaning from its heading down.
 """
 
-from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from volcore.data.files.grids import (
     cell_by_cell,
     column_keys,
     first_key,
+    replaced,
     rows_text,
     sampled,
 )
@@ -60,8 +61,7 @@ def _is_side_table(part: pd.DataFrame, height: int) -> bool:
     filled = part[(part != "").any(axis=1)]
     if len(filled) > height / 2 or looks_like_date(filled.iloc[:, 0]).mean() > 0.5:
         return False
-    body = filled.iloc[2:]
-    has_text = ~(cell_by_cell(body, numbers.is_number) | cell_by_cell(body, numbers.is_missing))
+    has_text = cell_by_cell(filled.iloc[2:], numbers.is_text)
     return len(filled) < min(20, height / 4) or bool(has_text.any(axis=None))
 
 
@@ -145,8 +145,7 @@ def _with_joined_date(grid: pd.DataFrame) -> tuple[pd.DataFrame, int] | None:
     return joined, columns["year"]
 
 
-@dataclass(frozen=True)
-class DatedBlock:
+class DatedBlock(NamedTuple):
     """A column of dates, and the columns that belong to it."""
 
     above: pd.DataFrame
@@ -154,10 +153,6 @@ class DatedBlock:
     dates: pd.Series
     body: pd.DataFrame
     date_format: str | None
-
-    @property
-    def date_key(self) -> int:
-        return int(self.above.columns[0])
 
 
 def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], str | None]:
@@ -182,22 +177,15 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
         if date_format in COUNTS and not (options.date_format or options.date_column):
             found = headed or [k for k in found[:1] if _steps_like_days(grid[k], date_format)]
         if found:
-            full = (
-                k
-                for k in headed or found
-                if dates[k] >= 0.5 * dates.max() and sample[k].nunique() > 2
-            )
-            first = next(full, (headed or found)[0])
+            likely = headed or found
+            full = (k for k in likely if dates[k] >= 0.5 * dates.max() and sample[k].nunique() > 2)
+            first = next(full, likely[0])
             others = headed
             if heading := _date_heading(top[first]):
-                others = [k for k in found if heading in _unnumbered(top[k])]
+                # pandas writes a repeated heading as Date.1, Date.2 and so on
+                others = [k for k in found if heading in set(replaced(top[k], (r"\.\d+$", "")))]
             return [first, *(k for k in others if k > first)], date_format
     return [], None
-
-
-def _unnumbered(cells: pd.Series) -> set[str]:
-    """pandas writes a repeated heading as Date.1, Date.2 and so on."""
-    return set(cells.str.replace(r"\.\d+$", "", regex=True))
 
 
 def _date_heading(cells: pd.Series) -> str | None:
@@ -221,7 +209,7 @@ def _account_for_strays(
     """Rows among or after the data that have no date."""
     if strays.empty:
         return
-    with_numbers = cell_by_cell(strays.iloc[:, 1:], numbers.is_number).any(axis=1)
+    with_numbers = numbers.has_number(strays.iloc[:, 1:])
     labels = strays.iloc[:, 0]
     inside = strays.index < last_row
     like_a_date = labels.str.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*|.{0,3}\d.*\d{2}.{0,3}")
@@ -248,7 +236,7 @@ def _account_for_strays(
 def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> DatedBlock:
     dated = looks_like_date(part.iloc[:, 0], date_format)
     opening = part[dated].iloc[:SAMPLED_ROWS, 1:]
-    filled = cell_by_cell(opening, numbers.is_number).any(axis=1)
+    filled = numbers.has_number(opening)
     # A title can hold a date too, so the data start after the last text row that precedes a dated
     # number.
     first_figure = filled.idxmax() if filled.any() else dated.idxmax()
@@ -259,12 +247,7 @@ def _block(part: pd.DataFrame, date_format: str | None, account: Account) -> Dat
     dated = dated.loc[start + 1 :]
     strays = rest[~dated]
     _account_for_strays(strays[(strays != "").any(axis=1)], above, rest.index[dated][-1], account)
-    return DatedBlock(
-        above=above,
-        dates=rest.iloc[:, 0][dated],
-        body=rest[dated].iloc[:, 1:],
-        date_format=date_format,
-    )
+    return DatedBlock(above, rest.iloc[:, 0][dated], rest.iloc[:, 1:][dated], date_format)
 
 
 def _refuse_holdings(grid: pd.DataFrame) -> None:
@@ -279,8 +262,7 @@ def _refuse_holdings(grid: pd.DataFrame) -> None:
 
 def _is_undated(body: pd.DataFrame, above: pd.DataFrame) -> bool:
     """Text, or a date's heading over falling numbers, may be dates in a form that is not known."""
-    sample = sampled(body)
-    is_text = ~(cell_by_cell(sample, numbers.is_number) | cell_by_cell(sample, numbers.is_missing))
+    is_text = cell_by_cell(sampled(body), numbers.is_text)
     times = (pd.to_numeric(body[k], errors="coerce") for k in body if _date_heading(above[k]))
     in_order = all(time.dropna().is_monotonic_increasing for time in times)
     return in_order and bool((is_text.mean() < 0.5).all())
@@ -303,7 +285,7 @@ def _numbered(grid: pd.DataFrame, options: ReadOptions, account: Account) -> Dat
             "It has no dates, so its rows are numbered, and taken as oldest first."
         )
     account.understood["Dates"] = "None"
-    is_data = cell_by_cell(body, numbers.is_number).any(axis=1)
+    is_data = numbers.has_number(body)
     is_data |= cell_by_cell(body, numbers.is_missing).all(axis=1)
     labels = is_data.cumsum().astype("str").where(is_data, "").reindex(grid.index, fill_value="")
     return _block(pd.concat([labels.rename(ROW_NUMBERS), grid], axis=1), UNDATED, account)

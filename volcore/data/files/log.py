@@ -23,10 +23,6 @@ def is_log(content: bytes) -> bool:
     return content.removeprefix(b"\xef\xbb\xbf").startswith(b"log_version,")
 
 
-def _dates(cells: pd.Series) -> pd.Series:
-    return pd.to_datetime(cells, format="%Y-%m-%d")
-
-
 def read_log(content: bytes) -> pd.DataFrame:
     """By date. Columns that a user has added are kept."""
     if not is_log(content):
@@ -42,7 +38,8 @@ def read_log(content: bytes) -> pd.DataFrame:
         raise InputError(DAMAGED.format(f"it has no column {missing[0]}"))
     try:
         log = log.astype(dict.fromkeys(FIGURES, float))
-        log = log.assign(date=_dates(log["date"]), outcome_date=_dates(log["outcome_date"]))
+        for heading in ("date", "outcome_date"):
+            log[heading] = pd.to_datetime(log[heading], format="%Y-%m-%d")
     except ValueError as error:
         raise InputError(DAMAGED.format("a number, or a date as 2024-01-31, is not one")) from error
     if log["date"].hasnans or not log["date"].is_unique:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.currencies import KNOWN_CODES, SIGN
-from volcore.data.files.grids import first_key, matches, replaced
+from volcore.data.files.grids import cell_by_cell, first_key, matches, replaced
 from volcore.data.files.options import how_to_set
 from volcore.utils.errors import InputError
 
@@ -58,6 +58,14 @@ def bare(cells: pd.Series) -> pd.Series:
 
 def is_number(cells: pd.Series) -> pd.Series:
     return matches(_undecorated(cells), f"(?:{_FORMS['.']}|{_FORMS[',']})[KMB]?")
+
+
+def is_text(cells: pd.Series) -> pd.Series:
+    return ~is_number(cells) & ~is_missing(cells)
+
+
+def has_number(rows: pd.DataFrame) -> pd.Series:
+    return cell_by_cell(rows, is_number).any(axis=1)
 
 
 def _converted(cells: pd.Series, mark: str) -> pd.Series:

@@ -10,10 +10,10 @@ from volcore.utils.errors import InputError, as_list, require_choice
 from volcore.utils.options import option
 
 MOST_BYTES = 50 * 2**20
-MOST_SERIES = 500
-MOST_DATES = 50_000
-MOST_COLUMNS = 8 * MOST_SERIES + 10
-MOST_CELLS = MOST_BYTES // 4
+MAX_SERIES = 500
+MAX_DATES = 50_000
+MAX_COLUMNS = 8 * MAX_SERIES + 10
+MAX_CELLS = MOST_BYTES // 4
 UNPACKED = " once unpacked"
 UNDATED = "none"
 HOLDINGS_NOT_PRICES = (

@@ -16,9 +16,9 @@ from volcore.data.files.cells import read_cells
 from volcore.data.files.contents import as_log_returns, what_it_holds
 from volcore.data.files.options import (
     HOLDS,
+    MAX_DATES,
+    MAX_SERIES,
     MOST_BYTES,
-    MOST_DATES,
-    MOST_SERIES,
     Account,
     ReadOptions,
     SeriesOptions,
@@ -64,10 +64,8 @@ class Reading:
 
     @property
     def summary(self) -> str:
-        understood = "; ".join(
-            f"{what.lower()}: {how}" for what, how in self.account.understood.items()
-        )
-        return f"{self.name}: {understood}."
+        choices = (f"{what.lower()}: {how}" for what, how in self.account.understood.items())
+        return f"{self.name}: {'; '.join(choices)}."
 
 
 @contextmanager
@@ -79,9 +77,7 @@ def naming(file_name: str) -> Iterator[None]:
 
 
 def file_content(source: FileSource) -> tuple[str, bytes]:
-    """The name and the bytes of a path or an open file, reading no more than is needed to refuse a
-    large one.
-    """
+    """The name and the bytes of a path or an open file; of a large one, enough to refuse it."""
     if hasattr(source, "read"):
         content = source.read(MOST_BYTES + 1)
         name = PurePath(str(getattr(source, "name", "data"))).name
@@ -96,9 +92,9 @@ def file_content(source: FileSource) -> tuple[str, bytes]:
 
 
 def side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
-    refuse_above(len(series), MOST_SERIES, "series")
+    refuse_above(len(series), MAX_SERIES, "series")
     dates = pd.concat([values.index.to_series() for values in series.values()])
-    refuse_above(len(dates.unique()), MOST_DATES, "dates")
+    refuse_above(len(dates.unique()), MAX_DATES, "dates")
     table = pd.concat(series, axis=1, sort=True)
     return table.rename_axis("date" if isinstance(table.index, pd.DatetimeIndex) else "row")
 
@@ -123,14 +119,7 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
     account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
     account.notes = list(dict.fromkeys(account.notes))
     account.doubts = list(dict.fromkeys(account.doubts))
-    return Reading(
-        name=name,
-        table=frame,
-        holds_returns=holds != "prices",
-        account=account,
-        options=options,
-        ranges=table.ranges,
-    )
+    return Reading(name, frame, holds != "prices", account, options, table.ranges)
 
 
 class JoinedFiles(NamedTuple):
@@ -147,7 +136,7 @@ def _namesake(name: str, reading: Reading) -> str:
 
 
 def _extension(
-    one: pd.Series, other: pd.Series, *, are_returns: bool
+    one: pd.Series, other: pd.Series, are_returns: bool
 ) -> tuple[pd.Series, float] | None:
     """The two as one, with the newer on the dates that they share; None if they differ there.
 
@@ -175,53 +164,7 @@ def _extension(
     return newer.combine_first(factor * older), factor
 
 
-def _gathered(readings: Sequence[Reading], *, extend: bool) -> JoinedFiles:
-    series: dict[str, pd.Series] = {}
-    ranges: dict[str, pd.Series] = {}
-    first_named: dict[str, str] = {}
-    extended = []
-    rescaled = []
-    apart = []
-    for reading in readings:
-        for name in reading.table.columns:
-            values = reading.table[name]
-            known = first_named.get(_namesake(name, reading)) if extend else None
-            longer = None
-            if known:
-                longer = _extension(series[known], values, are_returns=reading.holds_returns)
-            if known and longer:
-                series[known], factor = longer
-                extended.append(known)
-                if name in reading.ranges:
-                    newer = reading.ranges[name]
-                    ranges[known] = newer.combine_first(ranges.get(known, newer))
-                if abs(factor - 1) > NOTABLE_RESCALING:
-                    rescaled.append(f"{known} (by {factor:.4g})")
-            else:
-                if extend and name in series:
-                    apart.append(name)
-                own = unused_name(name, series)
-                series[own] = values
-                if name in reading.ranges:
-                    ranges[own] = reading.ranges[name]
-                first_named.setdefault(_namesake(name, reading), own)
-    doubts = []
-    if rescaled:
-        doubts.append(f"Older prices are scaled to meet a newer file's: {some(rescaled)}.")
-    if apart:
-        doubts.append(
-            f"The files disagree on {some(apart)}, so each version is a series of its own. "
-            "If one replaces the other, remove the older file."
-        )
-    return JoinedFiles(
-        table=side_by_side(series), extended=extended, doubts=doubts, ranges=range_table(ranges)
-    )
-
-
-def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
-    """Several files' series by date. A name that is taken gets a number, unless `extend` finds
-    that it is the same series.
-    """
+def _require_one_kind(readings: Sequence[Reading]) -> None:
     if not readings:
         raise InputError("No file is given. Give at least one.")
     kinds = {reading.holds_returns: reading.name for reading in readings}
@@ -236,8 +179,46 @@ def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
             f"{labels['date']} has dates and {labels['row']} has none, so their rows cannot be "
             "matched. Add dates, or use one of them."
         )
+
+
+def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
+    """Several files' series by date. A name that is taken gets a number, unless `extend` finds
+    that it is the same series.
+    """
+    _require_one_kind(readings)
+    series: dict[str, pd.Series] = {}
+    ranges: dict[str, pd.Series] = {}
+    first_named: dict[str, str] = {}
+    extended = []
+    rescaled = []
+    apart = []
+    for reading in readings:
+        for name in reading.table.columns:
+            values = reading.table[name]
+            own = first_named.get(_namesake(name, reading)) if extend else None
+            if own and (longer := _extension(series[own], values, reading.holds_returns)):
+                values, factor = longer
+                extended.append(own)
+                if abs(factor - 1) > NOTABLE_RESCALING:
+                    rescaled.append(f"{own} (by {factor:.4g})")
+            else:
+                if extend and name in series:
+                    apart.append(name)
+                own = unused_name(name, series)
+                first_named.setdefault(_namesake(name, reading), own)
+            series[own] = values
+            if (newer := reading.ranges.get(name)) is not None:
+                ranges[own] = newer.combine_first(ranges[own]) if own in ranges else newer
+    doubts = []
+    if rescaled:
+        doubts.append(f"Older prices are scaled to meet a newer file's: {some(rescaled)}.")
+    if apart:
+        doubts.append(
+            f"The files disagree on {some(apart)}, so each version is a series of its own. "
+            "If one replaces the other, remove the older file."
+        )
     with naming("The files together"):
-        return _gathered(readings, extend=extend)
+        return JoinedFiles(side_by_side(series), extended, doubts, range_table(ranges))
 
 
 def _read(

@@ -1,7 +1,7 @@
 """A file's series as numbers on dates, before asking what they mean."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -16,8 +16,8 @@ from volcore.data.files.layout import DatedBlock, find_blocks
 from volcore.data.files.options import (
     DECIMALS,
     HOLDINGS_NOT_PRICES,
-    MOST_DATES,
-    MOST_SERIES,
+    MAX_DATES,
+    MAX_SERIES,
     Account,
     ReadOptions,
     how_to_set,
@@ -40,6 +40,7 @@ from volcore.utils.names import some, unused_name
 
 MAX_CELLS_WITH_RANGES = 1_000_000
 """Reading highs and lows takes three times as long as the closes, so larger files go without."""
+_BASIS_POINTS = r"(?i)\b(bps?|basis points?)\)?$"
 BARS = "It has several times within a day. Each day's last is taken as its close."
 
 
@@ -56,6 +57,11 @@ class FileSeries:
     ranges: dict[str, pd.Series] = field(default_factory=dict)
     """The day's range of each series whose highs and lows are there."""
 
+    def leave_out(self, names: list[str], why: str, account: Account) -> None:
+        if names:
+            account.doubts.append(f"Left out {why}: {some(names)}.")
+            self.series = {name: own for name, own in self.series.items() if name not in names}
+
 
 def _title(block: DatedBlock) -> str:
     """A lone short cell above the headings, as terminals write the ticker."""
@@ -68,26 +74,22 @@ def _title(block: DatedBlock) -> str:
 
 
 def _in_basis_points(column: FileColumn) -> bool:
-    return column.field == RETURN and bool(
-        re.search(r"(?i)\b(bps?|basis points?)\)?$", column.heading)
-    )
+    return column.field == RETURN and bool(re.search(_BASIS_POINTS, column.heading))
 
 
-def _by_ticker(values: pd.Series, tickers: pd.Series) -> Iterator[tuple[str, pd.Series]]:
-    for ticker, own in values.groupby(tickers, sort=False):
-        if ticker == "" and own.notna().any():
-            raise InputError(
-                f"Row {first_key(own.notna())} has a value but no ticker. "
-                "Fill it in or remove the row."
-            )
-        yield str(ticker), own
+def _by_ticker(values: pd.Series, tickers: pd.Series) -> dict[str, pd.Series]:
+    if (unnamed := values.notna() & (tickers == "")).any():
+        raise InputError(
+            f"Row {first_key(unnamed)} has a value but no ticker. Fill it in or remove the row."
+        )
+    return {str(ticker): own for ticker, own in values.groupby(tickers, sort=False)}
 
 
-def _time_column(block: DatedBlock, candidates: list[FileColumn]) -> FileColumn | None:
+def _time_column(candidates: list[FileColumn]) -> FileColumn | None:
     """One that gives the time of day beside the date, as 16:00 or under its heading as 160000."""
     for column in candidates:
         pattern = r"\d\d?:\d\d.{0,12}" + (r"|\d{1,6}" if column.field == DATE else "")
-        if block.body[column.position].iloc[:300].str.fullmatch(pattern).all():
+        if column.cells.iloc[:300].str.fullmatch(pattern).all():
             return column
     return None
 
@@ -129,12 +131,12 @@ class _BlockReader:
         self.options = options
         self.account = account
         self.days = parse_dates(block.dates, block.date_format, account)
-        refuse_above(self.days.nunique(), MOST_DATES, "dates")
+        refuse_above(self.days.nunique(), MAX_DATES, "dates")
         figures, texts = columns.describe(block, account)
         self.has_repeats = bool(self.days.duplicated().any())
-        self.clock = _time_column(block, texts + figures) if self.has_repeats else None
+        self.clock = _time_column(texts + figures) if self.has_repeats else None
         texts = [column for column in texts if column != self.clock]
-        self.ticker = columns.ticker_column(block, self.days, figures, texts)
+        self.ticker = columns.ticker_column(self.days, figures, texts)
         self.figures = [column for column in figures if column != self.ticker]
         if ignored := [column.label for column in texts if column != self.ticker]:
             noun = "columns" if len(ignored) > 1 else "column"
@@ -143,22 +145,24 @@ class _BlockReader:
     def add_to(self, table: FileSeries, stem: str, *, every_column: bool) -> None:
         """`stem` is the file's name, which a lone series takes if nothing else names it."""
         chosen = self._chosen(every_column)
-        refuse_above(len(table.series) + len(chosen), MOST_SERIES, "series")
+        refuse_above(len(table.series) + len(chosen), MAX_SERIES, "series")
         table.headings += [column.label for column in self.figures]
         rows = pd.DataFrame({"day": self.days, "time": float("nan")})
         # A day's last profit is not the day's, so only prices are read from bars.
         if self.has_repeats and not every_column:
-            rows["time"] = self._times_of_day()
+            if self.clock:
+                rows["time"] = order_of_times(self.clock.cells)
+            else:
+                rows["time"] = order_within_day(self.block.dates, self.block.date_format)
         sentinels = () if every_column else numbers.SENTINELS
         parsed = [self._values(column, sentinels, self.account) for column in chosen]
         for column, values in zip(chosen, parsed, strict=True):
-            series: Iterable[tuple[str, pd.Series]]
             if len(chosen) > 1:
-                series = [(column.asset or column.label, values)]
+                series = {column.asset or column.label: values}
             elif self.ticker is not None:
-                series = _by_ticker(values, self.block.body[self.ticker.position])
+                series = _by_ticker(values, self.ticker.cells)
             else:
-                series = [(column.asset or _title(self.block) or stem, values)]
+                series = {column.asset or _title(self.block) or stem: values}
             self._add_series(table, column, series, rows)
         if chosen:
             self._review(chosen, parsed)
@@ -167,10 +171,10 @@ class _BlockReader:
         if every_column:
             chosen = [replace(column, asset=column.label, field=OTHER) for column in self.figures]
         else:
-            chosen = columns.choose(self.block, self.figures, self.options.columns, self.account)
+            chosen = columns.choose(self.figures, self.options.columns, self.account)
         if self.ticker is None:
             return chosen
-        refuse_above(self.block.body[self.ticker.position].nunique(), MOST_SERIES, "series")
+        refuse_above(self.ticker.cells.nunique(), MAX_SERIES, "series")
         if self.options.columns is None and not every_column:
             # The series take the tickers' names, so nothing later sees these headings.
             headings = pd.Index([column.heading for column in chosen])
@@ -184,11 +188,6 @@ class _BlockReader:
         self.account.understood["Tickers"] = f"From the column {self.ticker.label}"
         return chosen
 
-    def _times_of_day(self) -> pd.Series:
-        if self.clock is None:
-            return order_within_day(self.block.dates, self.block.date_format)
-        return order_of_times(self.block.body[self.clock.position])
-
     @cached_property
     def _decimal_hints(self) -> tuple[dict[str, int], str | None]:
         """The whole file's evidence for each decimal mark, and the default for such a file."""
@@ -200,7 +199,7 @@ class _BlockReader:
         return numbers.evidence(numbers.bare(cells)), None if unclear else "."
 
     def _values(self, column: FileColumn, sentinels: Sequence[float], into: Account) -> pd.Series:
-        original = self.block.body[column.position]
+        original = column.cells
         if column.field == RETURN:
             original = original.mask(original.str.fullmatch(numbers.RETURN_CODES), "")
         bare = numbers.bare(original)
@@ -217,11 +216,14 @@ class _BlockReader:
             )
         return values.mask(coded) / (100 if _in_basis_points(column) else 1)
 
+    def _highs_and_lows(self, close: FileColumn) -> list[FileColumn]:
+        return [c for c in self.figures if c.field == RANGE and c.asset == close.asset]
+
     def _day_range(self, close: FileColumn) -> pd.Series | None:
         """By row. It is only offered, so a fault in those columns does not stop the reading."""
         if close.field not in PRICE_FIELDS or self.block.body.size > MAX_CELLS_WITH_RANGES:
             return None
-        others = [c for c in self.figures if c.field == RANGE and c.asset == close.asset]
+        others = self._highs_and_lows(close)
         if len(others) not in (2, 3):  # more would be adjusted and plain ones together
             return None
         try:
@@ -234,15 +236,14 @@ class _BlockReader:
         self,
         table: FileSeries,
         column: FileColumn,
-        series: Iterable[tuple[str, pd.Series]],
+        series: dict[str, pd.Series],
         rows: pd.DataFrame,
     ) -> None:
         """The series of one column, which go by row. `rows` has each row's day and time."""
-        cells = self.block.body[column.position]
-        has_percent_sign = "%" in column.heading or cells.str.endswith("%").any()
+        has_percent_sign = "%" in column.heading or column.cells.str.endswith("%").any()
         day_ranges = self._day_range(column)
         keep = self.options.repeated_dates
-        for name, values in series:
+        for name, values in series.items():
             asset = unused_name(name, table.series)
             own_rows = rows.loc[values.index].assign(value=values)
             table.series[asset] = _one_per_day(own_rows, asset, keep, self.account)
@@ -260,7 +261,8 @@ class _BlockReader:
             if not any(column.field for column in chosen):
                 columns.refuse_unnamed_range(chosen, parsed)
             if len(chosen) == 1:
-                columns.doubt_close_outside_range(self.block, self.figures, chosen[0], self.account)
+                ranges = self._highs_and_lows(chosen[0])
+                columns.doubt_close_outside_range(chosen[0], ranges, self.account)
         headings = dict.fromkeys(column.heading or column.label for column in chosen)
         self.account.understood["Columns"] = some(list(headings), 12)
         blank = self.block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]
@@ -287,9 +289,7 @@ def read_table(
     *,
     every_column: bool = False,
 ) -> FileSeries:
-    """With `every_column`, the numbers are amounts of any kind, and none is picked out as the
-    price.
-    """
+    """With `every_column`, the numbers are amounts of any kind, and none is taken as the price."""
     table = FileSeries()
     for block in find_blocks(grid, options, account):
         _BlockReader(block, options, account).add_to(table, stem, every_column=every_column)
@@ -300,9 +300,7 @@ def read_table(
             )
     if empty := [name for name, values in table.series.items() if values.empty and name]:
         account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
-    table.series = {
-        name: values.sort_index() for name, values in table.series.items() if len(values)
-    }
+    table.series = {name: own.sort_index() for name, own in table.series.items() if len(own)}
     if not table.series:
         raise InputError(f"It has no values. {how_to_set('columns')}")
     _doubt_lookalikes(table.series, account)

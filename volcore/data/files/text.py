@@ -2,12 +2,10 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from statistics import mode
-from typing import NamedTuple
 
 import pandas as pd
 from charset_normalizer import from_bytes
@@ -28,66 +26,51 @@ CODE_PAGES = {
     "cp949": "Korean",
     "cp1254": "Turkish",
 }
-_ENCODINGS = [*CODE_PAGES, "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
-"""What a file may be in, if not in UTF-8. The likeliest first."""
+_UTF8 = ["utf_8", "ascii"]
+_ENCODINGS = [*_UTF8, *CODE_PAGES, "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+"""The likeliest first."""
+MAX_CHAOS = 3.0
+"""The library's measure of garble. Its own limit of 0.2 would rule out figures with signs."""
+_INVISIBLE = "\ufeff\0\x1a"
 SNIFFED_LINES = 400
+_INNER_SPACE = re.compile(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)")
+"""A space inside a time stamp or "Adj Close" does not end the cell."""
 _PLAIN_CELL = re.compile(r"[-+\d.,/%eE]+|NA|NaN")
 
 
-def _decoded(content: bytes, encoding: str) -> str | None:
-    """None if it is no text in that encoding."""
+def _encoding(content: bytes, account: Account) -> str:
+    fits = from_bytes(content, cp_isolation=_ENCODINGS, threshold=MAX_CHAOS)
+    chaos = {name: fit.chaos for fit in fits for name in fit.could_be_from_charset}
+    if not chaos:
+        raise InputError("It is not text in any usual encoding. Save it as CSV in UTF-8.")
+    # A table has too few words for `fits.best()`, which takes € in UTF-8 for Cyrillic.
+    name = min(chaos, key=lambda e: (e not in _UTF8, chaos[e], _ENCODINGS.index(e)))
+    if name in CODE_PAGES:
+        account.doubts.append(
+            f"The encoding is a guess ({CODE_PAGES[name]}). "
+            "If names look garbled, set the encoding option."
+        )
+    return "utf-8" if name in _UTF8 else name.replace("_", "-")
+
+
+def _text(content: bytes, encoding: str) -> str:
     try:
-        text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
-    except UnicodeError:
-        return None
+        return content.decode(encoding).strip(_INVISIBLE)
+    except UnicodeError as error:
+        raise InputError(
+            f"It is not text in the {encoding} encoding. "
+            "Save it as CSV in UTF-8, or set the encoding option."
+        ) from error
     except LookupError as error:
         raise InputError(
             f"There is no text encoding named {encoding!r}. Try utf-8 or {', '.join(CODE_PAGES)}."
         ) from error
-    return None if "\0" in text else text
-
-
-def _guessed_encoding(content: bytes, account: Account) -> str:
-    # Figures and signs count as garble in any encoding, so none is ruled out for that. And a table
-    # has so few words that several often read equally well.
-    found = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
-    fits = [(fit.chaos, _ENCODINGS.index(e)) for fit in found for e in fit.could_be_from_charset]
-    if not fits:
-        raise InputError("It is not text in any usual encoding. Save it as CSV in UTF-8.")
-    encoding = _ENCODINGS[min(fits)[1]]
-    if encoding in CODE_PAGES:
-        account.doubts.append(
-            f"The encoding is a guess ({CODE_PAGES[encoding]}). "
-            "If names look garbled, set the encoding option."
-        )
-    return encoding.replace("_", "-")
-
-
-def _text(content: bytes, given: str | None, account: Account) -> str:
-    encoding = given or "utf-8"
-    text = _decoded(content, encoding)
-    if text is None and not given:
-        encoding = _guessed_encoding(content, account)
-        text = _decoded(content, encoding)
-    if text is None:
-        raise InputError(
-            f"It is not text in the {given or 'utf-8'} encoding. "
-            "Save it as CSV in UTF-8, or set the encoding option."
-        )
-    account.understood["Encoding"] = CODE_PAGES.get(encoding, encoding.upper())
-    return text
-
-
-def _with_inner_spaces_kept(line: str) -> str:
-    """A space inside a time stamp or "Adj Close" does not end the cell."""
-    kept = re.sub(r"(?<=\d) (?=\d\d:\d\d)|(?<=Adj) (?=Close)", "\xa0", line.strip())
-    return kept.replace("\t", " ")
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     lines: Iterator[str] = io.StringIO(text, newline=None)
     if separator == " ":
-        lines = map(_with_inner_spaces_kept, lines)
+        lines = (_INNER_SPACE.sub("\xa0", line.strip()).replace("\t", " ") for line in lines)
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     return _with_spaces_as_tabs(rows) if separator == "\t" else rows
 
@@ -106,20 +89,14 @@ def _with_spaces_as_tabs(rows: Iterator[list[str]]) -> Iterator[list[str]]:
             yield row
 
 
-class _SeparatorScore(NamedTuple):
-    rows: int = 0
-    """Those that split into a date and a number."""
-    share: float = 0.0
-    """Of all cells, those that are either."""
-
-
-def _score(sample: str, separator: str, date_format: str | None) -> _SeparatorScore:
+def _score(sample: str, separator: str, date_format: str | None) -> tuple[int, float]:
+    """The rows that split into a date and a number, and the share of cells that are either."""
     try:
         rows = [row[:40] for row in _split(sample, separator) if len(row) > 1]
     except csv.Error:
-        return _SeparatorScore()
+        rows = []
     if not rows:
-        return _SeparatorScore()
+        return 0, 0.0
     cells = pd.Series([cell.strip() for row in rows for cell in row], dtype="str")
     owner = [k for k, row in enumerate(rows) for _ in row]
     dated = looks_like_date(cells, date_format)
@@ -128,21 +105,23 @@ def _score(sample: str, separator: str, date_format: str | None) -> _SeparatorSc
     share = float((dated | numeric).sum() / max((cells != "").sum(), 1))
     if separator == " " and "\t" in sample:  # only tabs keep an empty cell in its place
         share -= 0.15
-    return _SeparatorScore(rows=int(both.sum()), share=share)
+    return int(both.sum()), share
 
 
 def _sniffed_separator(text: str, date_format: str | None) -> str:
     top = islice(io.StringIO(text, newline=None), SNIFFED_LINES)
     lines = [line[:600].rstrip("\n") for line in top]
     sample = "\n".join(lines)
-    scores = {mark: _score(sample, mark, date_format) for mark in (";", "\t", "|", ",", " ")}
-    most = max(score.rows for score in scores.values())
-    marks = [mark for mark, score in scores.items() if score.rows >= 0.9 * most]
+    rows, shares = {}, {}
+    for mark in ";\t|, ":
+        rows[mark], shares[mark] = _score(sample, mark, date_format)
+    most = max(rows.values())
+    marks = [mark for mark in rows if rows[mark] >= 0.9 * most]
     if most < len(lines) / 4:  # no dates to go by
         if _is_one_column(lines):
             return ";"
         marks = [mark for mark in marks if all(mark in line for line in lines if line)] or marks
-    return max(marks, key=lambda mark: scores[mark].share)
+    return max(marks, key=shares.__getitem__)
 
 
 def _is_one_column(lines: list[str]) -> bool:
@@ -155,7 +134,9 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterator[list[str]]:
-    text = _text(content, options.encoding, account)
+    encoding = options.encoding or _encoding(content, account)
+    account.understood["Encoding"] = CODE_PAGES.get(encoding, encoding.upper())
+    text = _text(content, encoding)
     separator = options.separator
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text):
         text = text[declared.end() :]

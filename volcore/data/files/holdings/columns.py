@@ -194,10 +194,8 @@ def _side_column(table: PositionTable) -> str | None:
 def _date(table: PositionTable, own: dict[str, str]) -> str | None:
     if "date" in own and "time" not in meaning(own["date"]).ranks:
         return own["date"]
-    for heading in _headed(table, "statement date"):
-        if table.cells[heading][looks_like_date].nunique() > 1:
-            return heading
-    return None
+    headed = _headed(table, "statement date")
+    return _first([h for h in headed if table.cells[h][looks_like_date].nunique() > 1])
 
 
 def _guessed(table: PositionTable) -> dict[str, str]:
@@ -213,10 +211,9 @@ def _guessed(table: PositionTable) -> dict[str, str]:
         role = "weight"
     elif any(map(currency_in, written)):
         role = "value"
-    currencies = [heading for heading in rest if holds_currencies(table.cells[heading])]
     roles = {"asset": names, role: sizes[0]}
-    if currencies:
-        roles["currency"] = currencies[0]
+    if currency := _first([heading for heading in rest if holds_currencies(table.cells[heading])]):
+        roles["currency"] = currency
     return roles
 
 
@@ -346,9 +343,5 @@ def assign_columns(table: PositionTable, given: Mapping[str, str] | None) -> Col
         "side": _side_column(table),
         "value currency": _value_currency_column(table, roles),
     }
-    return Columns(
-        roles=roles,
-        clues={clue: heading for clue, heading in found.items() if heading is not None},
-        tidy=_is_tidy(table, roles),
-        chosen=given is not None,
-    )
+    clues = {clue: heading for clue, heading in found.items() if heading is not None}
+    return Columns(roles, clues, tidy=_is_tidy(table, roles), chosen=given is not None)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from volcore.data.currencies import CODE, KNOWN_CODES
+from volcore.data.currencies import CODE, KNOWN_CODES, NAMES
 from volcore.data.files.options import Account
 from volcore.data.holdings import KINDS
 from volcore.data.vocabulary import folded
@@ -25,16 +25,8 @@ _CLASSES = {
     r"anleihen?|renten|obligat\w+": "bond",
     r"cash|forex|currency|currencies|deposits?|liquidit\w+|barmittel|konto": "cash",
 }
-_CURRENCY_NAMES = {
-    r"u\.?s\.? dollars?": "USD",
-    r"euros?": "EUR",
-    r"(?:british pounds?|pound sterling|sterling)": "GBP",
-    r"japanese yen": "JPY",
-    r"swiss francs?": "CHF",
-    r"canadian dollars?": "CAD",
-    r"australian dollars?": "AUD",
-    r"hong kong dollars?": "HKD",
-}
+_CURRENCY_NAMES = {rf"\b{folded(name)}s?\b": code for name, code in NAMES.items()}
+_CURRENCY_NAMES |= {r"\bu\.?s\.? dollars?\b": "USD", r"\b(?:pound )?sterling\b": "GBP"}
 _CASH = (
     r"\b(?:cash|money market|sweep|pending activity|liquidit\w+|liquidez|especes|efectivo|bargeld|"
     r"barbestand|barmittel|kontostand|guthaben|verrechnungskonto|contanti|现金|現金)\b"
@@ -71,23 +63,21 @@ def kind_of_class(text: str) -> str | None:
         return words
     if len(words.split()) > 5:
         return None
-    for pattern, kind in _CLASSES.items():
-        if re.search(rf"\b(?:{pattern})\b", words):
-            return kind
-    return None
+    kinds = (kind for pattern, kind in _CLASSES.items() if re.search(rf"\b(?:{pattern})\b", words))
+    return next(kinds, None)
 
 
 def currency_named(text: str) -> str | None:
     if code := re.search(CODE, text.replace("_", " ")):
         return code[0]
-    names = (code for name, code in _CURRENCY_NAMES.items() if re.search(rf"(?i)\b{name}\b", text))
-    return next(names, None)
+    words = folded(text)
+    return next((code for name, code in _CURRENCY_NAMES.items() if re.search(name, words)), None)
 
 
 def is_cash_phrase(text: str) -> bool:
     """Nothing but words for cash and currencies: USD Cash, but not Cash Converters."""
     words = folded(re.sub(CODE, "cash", text.replace("_", " ")))
-    rest, count = re.subn("|".join([_CASH, *(rf"\b{n}\b" for n in _CURRENCY_NAMES)]), "", words)
+    rest, count = re.subn("|".join([_CASH, *_CURRENCY_NAMES]), "", words)
     return count > 0 and not any(map(str.isalpha, re.sub(_AROUND_CASH, "", rest)))
 
 

@@ -26,13 +26,6 @@ _FIGURES = ["price", "par", "notional", "share", "cost"]
 _CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
 
 
-def _are_statements(lines: pd.DataFrame) -> bool:
-    """Statements list much the same assets on each date. Lots and quotes do not."""
-    stated = lines[lines["date"] != ""].drop_duplicates(["label", "date"])
-    fullness = len(stated) / (stated["label"].nunique() * stated["date"].nunique())
-    return fullness > 0.6
-
-
 def _statement_dates(
     lines: pd.DataFrame, columns: Columns, date_format: str | None, account: Account
 ) -> pd.Series:
@@ -45,7 +38,9 @@ def _statement_dates(
     if written.nunique() > 1 and heading.lower() in ("date", "datum"):
         has_prices = bool(columns.clues.keys() & {"cost", "price"}) and not columns.tidy
         only_costs = "cost" in columns.clues and "value" not in columns.roles
-        are_statements = _are_statements(lines)
+        # Statements list much the same assets on each date. Lots and quotes do not.
+        stated = lines.loc[written.index, ["label", "date"]].drop_duplicates()
+        are_statements = len(stated) / (stated["label"].nunique() * written.nunique()) > 0.6
         if has_prices and (only_costs or not are_statements):
             account.doubts.append(
                 f"The column {heading} seems to date purchases or prices, and is not used. If "
@@ -124,8 +119,7 @@ def _decimal_mark(text: pd.DataFrame, account: Account) -> str:
 
 def _figures(written: pd.Series, mark: str, role: str, names: pd.Series) -> pd.Series:
     """A column that goes into the holdings, so a cell that is no number stops the reading."""
-    wrong = ~numbers.is_missing(written) & ~numbers.is_number(written)
-    if wrong.any():
+    if (wrong := numbers.is_text(written)).any():
         row = first_key(wrong)
         raise InputError(
             f"{names[row]}, on row {row}: its {role} must be a number, not "
@@ -170,8 +164,7 @@ def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Da
         )
     else:
         account.doubts += [f"Row {row} is a total, and no position." for row in lines.index[totals]]
-    positions = rows.without_footer(lines, totals, account)
-    positions = positions.drop(index=lines.index[totals])
+    positions = rows.without_footer(lines, totals, account).drop(index=lines.index[totals])
     if (lots := rows.lots_under_their_sum(positions)).any():
         account.doubts.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
     rows.check_against_totals(positions[~lots], lines[totals], account)
@@ -284,11 +277,9 @@ def read_lots(
         raise InputError("It has totals but no positions. Add a row for each.")
     lines = lines.assign(date=_statement_dates(lines, columns, options.date_format, account))
     lines["weight"] = _as_fractions(lines, columns, account)
-    if columns.tidy:
-        lines = money.with_own_values(_as_stated(lines, account), columns, account)
-    else:
-        lines = _as_inferred(lines, columns, account)
-        lines = money.with_own_values(lines, columns, account)
+    lines = _as_stated(lines, account) if columns.tidy else _as_inferred(lines, columns, account)
+    lines = money.with_own_values(lines, columns, account)
+    if not columns.tidy:
         lines = money.with_cash_amounts(lines)
         lines["label"] = _named_apart(lines, account)
         # Two accounts may class one security differently.

@@ -1,8 +1,7 @@
 """From a file to checked holdings, with what must be said about the reading."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import pandas as pd
 
@@ -16,8 +15,7 @@ from volcore.data.inputs import FileSource
 from volcore.utils.notices import FileWarning, caution
 
 
-@dataclass(frozen=True, eq=False)
-class HoldingsLayout:
+class HoldingsLayout(NamedTuple):
     """What a user needs in order to choose the columns."""
 
     preview: pd.DataFrame

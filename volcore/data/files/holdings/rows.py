@@ -32,10 +32,6 @@ _ROUNDING = 2e-4
 """How far a total may be from the sum of its rounded parts."""
 
 
-def _first_words(cells: pd.DataFrame) -> pd.Series:
-    return cells.where(cells != "").bfill(axis=1).iloc[:, 0].fillna("")
-
-
 def _is_note(cells: pd.Series) -> bool:
     """A sentence or a dated remark, which commas may have spread over the columns."""
     words = [cell for cell in cells if cell]
@@ -72,10 +68,8 @@ def _repeated_lots(cells: pd.DataFrame) -> pd.Series:
 
 def _report_left_out(rows: pd.Series, why: str, account: Account) -> None:
     if len(rows):
-        listed = some(
-            [f"{row} ({shorten(words, 40, placeholder='…')})" for row, words in rows.items()]
-        )
-        account.doubts.append(f"These rows {why}, and are left out: {listed}.")
+        listed = [f"{row} ({shorten(words, 40, placeholder='…')})" for row, words in rows.items()]
+        account.doubts.append(f"These rows {why}, and are left out: {some(listed)}.")
 
 
 def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.Series:
@@ -85,11 +79,11 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
     cells = table.cells[~_repeated_lots(table.cells)]
     known = columns.roles | columns.clues
     sizes = cells[[known[size] for size in (*SIZES, "par") if size in known]]
-    sized = cell_by_cell(sizes, numbers.is_number).any(axis=1)
+    sized = numbers.has_number(sizes)
     blank = cell_by_cell(sizes, numbers.is_missing).all(axis=1)
     below = ~sized[::-1].cummax()[::-1]  # after the last row with a size
     filled = (cells != "").sum(axis=1)
-    words = _first_words(cells)
+    words = cells.where(cells != "").bfill(axis=1).iloc[:, 0].fillna("")  # each row's first
 
     alone = ~sized & (filled == 1)
     class_titles = words[alone].map(kind_of_class).dropna().index

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -54,10 +53,6 @@ class PositionTable:
         return deals and bool(self.fields & {"time", "date", "statement date"})
 
 
-def _row_cells(grid: pd.DataFrame, row: int) -> list[str]:
-    return list(map(str, grid.loc[row]))
-
-
 def _table(headings: list[str], body: pd.DataFrame, title: str = "") -> PositionTable:
     names: list[str] = []
     for place, heading in enumerate(headings, 1):
@@ -65,11 +60,8 @@ def _table(headings: list[str], body: pd.DataFrame, title: str = "") -> Position
     cells = body.set_axis(names, axis=1)
     unheaded = [name for name, heading in zip(names, headings, strict=True) if not heading]
     empty = [name for name in unheaded if (cells[name] == "").all()]
-    return PositionTable(
-        cells=cells.drop(columns=empty),
-        titles=pd.Series(title, body.index),
-        unheaded=frozenset(unheaded),
-    )
+    titles = pd.Series(title, body.index)
+    return PositionTable(cells.drop(columns=empty), titles, frozenset(unheaded))
 
 
 def _has_own_headings(cells: list[str]) -> bool:
@@ -111,7 +103,7 @@ def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
     near_top = pd.Series(range(len(grid)), grid.index) < HEADING_ROWS
     several = (counts > 1) | (grid[0] == "")
     for row in grid.index[(~has_figure | near_top) & several]:
-        cells = _row_cells(grid, row)
+        cells = list(map(str, grid.loc[row]))
         if has_figure[row]:
             found = not rows and _has_own_headings(cells) and before_figures[row]
         elif rows and row == rows[-1] + 1 and not cells[0]:
@@ -134,7 +126,7 @@ def _title_row(grid: pd.DataFrame, heading_row: int) -> int | None:
 
 
 def _headed_tables(grid: pd.DataFrame) -> list[PositionTable]:
-    has_figure = cell_by_cell(grid, numbers.is_number).any(axis=1)
+    has_figure = numbers.has_number(grid)
     starts = _heading_rows(grid, has_figure)
     title_rows = [_title_row(grid, start) for start in starts]
     tables = []
@@ -142,14 +134,14 @@ def _headed_tables(grid: pd.DataFrame) -> list[PositionTable]:
         body = grid.loc[start + 1 :]
         if k + 1 < len(starts):
             body = body[body.index < (title_rows[k + 1] or starts[k + 1])]
-        headings = _row_cells(grid, start)
+        headings = list(map(str, grid.loc[start]))
         if start + 1 in body.index and not has_figure[start + 1]:
             second = list(body.iloc[0])
             if not second[0] and sum(map(bool, second)) > 1:
                 headings = [" ".join(parts).strip() for parts in zip(headings, second, strict=True)]
                 body = body.iloc[1:]
         title_row = title_rows[k]
-        title = "".join(_row_cells(grid, title_row)) if title_row else ""
+        title = "".join(map(str, grid.loc[title_row])) if title_row else ""
         tables.append(_table(headings, body, title))
     return tables
 
@@ -211,20 +203,10 @@ def _report_cash_above(preamble: pd.DataFrame, account: Account) -> None:
             )
 
 
-def _recognised(grid: pd.DataFrame, account: Account) -> PositionTable | None:
-    tables = _tagged_tables(grid, account) or _headed_tables(grid)
-    if not tables:
-        return None
-    table = _joined(tables, account)
-    if len(table.cells):
-        _report_cash_above(grid.loc[: table.cells.index[0] - 1], account)
-    return table
-
-
 def _by_shape(grid: pd.DataFrame) -> PositionTable | None:
     """Where no heading is known: from the first row with a number that is as wide as most."""
     counts = (grid != "").sum(axis=1)
-    has_figure = cell_by_cell(grid, numbers.is_number).any(axis=1)
+    has_figure = numbers.has_number(grid)
     data = counts[has_figure & (counts > 1)]
     if data.empty:
         return None
@@ -253,29 +235,20 @@ def _grids(content: bytes, options: ReadOptions) -> Iterator[tuple[str, pd.DataF
             yield "", read_cells(content, replace(options, sheet=title), other), other
 
 
-class _Guess(NamedTuple):
-    table: PositionTable
-    account: Account
-    separator: str
-
-    def merit(self) -> tuple[int, bool]:
-        """The rows with several cells. In a tie a comma loses, since it may be a decimal mark."""
-        rows = int(((self.table.cells != "").sum(axis=1) > 1).sum())
-        return rows, self.separator != ","
-
-
 def table_in(content: bytes, options: ReadOptions) -> tuple[PositionTable, Account]:
     """The positions of all the file's sections, or else whatever looks most like a table."""
-    guesses: list[_Guess] = []
+    guesses: dict[tuple[int, bool], tuple[PositionTable, Account]] = {}
     for separator, grid, account in _grids(content, options):
         # Split at its spaces, any sentence may seem to hold headings.
         if separator == " " and guesses and not all(meaning(c).ranks for c in grid.iloc[0] if c):
             break
-        if table := _recognised(grid, account):
+        if tables := _tagged_tables(grid, account) or _headed_tables(grid):
+            table = _joined(tables, account)
+            if len(table.cells):
+                _report_cash_above(grid.loc[: table.cells.index[0] - 1], account)
             return table, account
-        if table := _by_shape(grid):
-            guesses.append(_Guess(table, account, separator))
-    if not guesses:
-        return _table([""] * grid.shape[1], grid), account
-    best = max(guesses, key=_Guess.merit)
-    return best.table, best.account
+        if guess := _by_shape(grid):
+            # By the rows with several cells. In a tie a comma loses, as it may be a decimal mark.
+            rows = int(((guess.cells != "").sum(axis=1) > 1).sum())
+            guesses.setdefault((rows, separator != ","), (guess, account))
+    return guesses[max(guesses)] if guesses else (_table([""] * grid.shape[1], grid), account)
