@@ -97,3 +97,22 @@ def test_a_file_of_simple_returns_gives_the_prices_log_returns(trio, tmp_path):
     (10 * trio).to_csv(path)
     with pytest.raises(vc.InputError, match=r"WTI returns .* above −100%"):
         vc.read_returns(path, holds="percent", compounding="simple")
+
+
+def test_a_row_of_units_under_the_headings_is_left_out():
+    with pytest.warns(vc.FileWarning, match="give no size"):
+        holdings = read("asset,units\n,-\nA,10\nB,20")
+    assert holdings["units"].to_dict() == {"A": 10, "B": 20}
+
+
+def test_statements_may_be_dated_by_excel_day_numbers():
+    holdings = read("date,asset,units\n45322,A,10\n45351,A,20")
+    assert holdings["date"].astype(str).tolist() == ["2024-01-31", "2024-02-29"]
+
+
+@pytest.mark.filterwarnings("ignore::volcore.FileWarning")
+def test_currencies_are_known_by_their_signs_and_names():
+    signed = read("asset,value\nA,NZ$100\nB,MX$200\nC,US$300")
+    assert signed["currency"].tolist() == ["NZD", "MXN", "USD"]
+    named = read("Name,Quantity,Price,Currency\nVolvo,10,250,SEK\nSwedish Krona,500,1,")
+    assert named.loc["Swedish Krona", ["kind", "currency"]].tolist() == ["cash", "SEK"]

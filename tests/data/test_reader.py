@@ -469,3 +469,14 @@ def test_full_width_digits_are_numbers():
     wide = str.maketrans("0123456789", "０１２３４５６７８９")
     lines = [f"{day:%Y-%m-%d},{str(120 + k).translate(wide)}" for k, day in enumerate(DAYS)]
     assert read("\n".join(["date,A", *lines])).table["A"].to_list() == list(range(120, 165))
+
+
+def test_utf_8_full_of_signs_is_no_code_page():
+    reading = read("Date;Nestlé\n" + "".join(f"{day:%Y-%m-%d};9 €\n" for day in DAYS[:3]))
+    assert reading.table["Nestlé"].tolist() == [9, 9, 9]
+    assert reading.doubts == []
+
+
+def test_a_damaged_name_does_not_become_an_asset():
+    with pytest.raises(vc.InputError, match="damaged"):
+        read("Date,Ticker,Close\n2024-01-02,A,1\n2024-01-03,A\0,2\n2024-01-04,A,3\n")

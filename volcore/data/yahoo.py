@@ -41,6 +41,7 @@ NOTE = (
 _TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.=&_-]{0,23}")
 MALFORMED = "This is not a ticker. Use letters, digits and ^ . = - as in ^GSPC or BRK-B."
 CLOSES: TTLCache[str, Closes] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=size_of)
+_closes = cached(CLOSES, key=str, lock=threading.Lock())(yahoo_client.closes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +69,6 @@ def parse_tickers(text: str) -> list[str]:
         _, listed = PRESETS.get(word, ("", word.upper()))
         tickers += listed.split()
     return list(dict.fromkeys(tickers))
-
-
-@cached(CLOSES, key=str, lock=threading.Lock())
-def _closes(ticker: str) -> Closes:
-    return yahoo_client.closes(ticker)
 
 
 def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:

@@ -7,5 +7,6 @@
 5. `contents` tells prices from returns, and percent from fractions.
 
 Every step writes what it decided or left out into one `Account` (see `options`). `forecasts` and
-`holdings` read their files with the same cells, dates and numbers; `log` is the daily runs' format.
+`holdings` read their files with the same cells, heading keys, dates and numbers; `log` is the
+daily runs' format.
 """

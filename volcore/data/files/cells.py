@@ -44,11 +44,7 @@ _STATA = rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"
 _NOT_READ = {
     (b"MATLAB ",): "a MATLAB file. Save the table as CSV, with writetable",
     (b"RDX", b"X\n\x00\x00"): "an R data file. Save the table as CSV, with write.csv",
-    (
-        b"\x1f\x8b",
-        b"BZh9",
-        b"\xfd7zXZ",
-    ): "compressed, or R's own data. Unpack it, or save it as CSV",
+    _COMPRESSED: "compressed, or R's own data. Unpack it, or save it as CSV",
     (b"\x89HDF",): "an HDF5 file. Save the table as CSV or Parquet",
     (b"ARROW1", b"FEA1"): "a Feather file. Save the table as CSV or Parquet",
     (b"\x80\x04\x95", b"\x80\x05\x95"): "a Python pickle. Save the table as CSV or Parquet",
@@ -255,9 +251,7 @@ def read_cells(content: bytes, options: ReadOptions, account: Account) -> pd.Dat
         ) from error
     grid = grid[(grid != "").any(axis=1)]
     if grid.empty:
-        raise InputError(
-            "It is empty. Choose a file with a column of dates and a column of prices."
-        )
+        raise InputError("It is empty. Export the data again, or choose another file.")
     return grid
 
 

@@ -137,6 +137,8 @@ def text_rows(content: bytes, options: ReadOptions, account: Account) -> Iterato
     encoding = options.encoding or _encoding(content, account)
     account.understood["Encoding"] = CODE_PAGES.get(encoding, encoding.upper())
     text = _text(content, encoding)
+    if "\0" in text:
+        raise InputError("It is not text, or is damaged. Save it again as CSV in UTF-8.")
     separator = options.separator
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text):
         text = text[declared.end() :]

@@ -53,6 +53,8 @@ def _statement_dates(
                 "dates of purchase, leave that column out."
             )
     is_one_statement = written.nunique() == 1 and not columns.tidy
+    if date_format is None and looks_like_date(written, "excel").all():
+        date_format = "excel"
     try:
         if not (readable := looks_like_date(written, date_format)).all():
             row = first_key(~readable)

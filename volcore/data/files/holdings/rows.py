@@ -95,6 +95,7 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
         dropped |= blank | (below & (filled <= filled[sized].median() / 2))
     else:
         dropped &= ~words.str.fullmatch("(?!TOTAL)[A-Z]+")  # in a bare list, BOND is a ticker
+        dropped |= cells[known["asset"]] == ""  # as is a row of units under the headings
     dropped &= ~sized
     _report_left_out(words[dropped & ~labels], "give no size", account)
     _refuse_unheaded(table, cells.index[~dropped], columns)
