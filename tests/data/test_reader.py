@@ -472,8 +472,9 @@ def test_full_width_digits_are_numbers():
 
 
 def test_utf_8_full_of_signs_is_no_code_page():
-    reading = read("Date;Nestlé\n" + "".join(f"{day:%Y-%m-%d};9 €\n" for day in DAYS[:3]))
-    assert reading.table["Nestlé"].tolist() == [9, 9, 9]
+    reading = read("Date;Clôture\n" + "".join(f"{day:%Y-%m-%d};9.5 €\n" for day in DAYS[:20]))
+    assert reading.account.understood["Columns"] == "Clôture"
+    assert reading.table["file"].tolist() == [9.5] * 20
     assert reading.doubts == []
 
 
