@@ -27,12 +27,10 @@ def _with_other_settings(analysis: Analysis, names: Sequence[str]) -> list[str]:
     if not offered:
         st.caption("None of the chosen models has settings. Add one that does, such as GARCH.")
         return list(names)
-    left, right = st.columns([1, 2])
-    with left:
+    with controls.row(1, 2):
         labels = {name: MODELS[name].label for name in offered}
         help = "One of the models chosen above."
         varied = controls.select("Model", "backtest.vary", labels, list(offered)[-1], help)
-    with right:
         help = "Each adds a row, in which only this differs from the sidebar's choices."
         settings = offered[varied]
         words = controls.several(
@@ -45,22 +43,18 @@ def _with_other_settings(analysis: Analysis, names: Sequence[str]) -> list[str]:
 with frame.page("Backtest", "Which VaR model passes, and at what cost?") as analysis:
     settings = analysis.settings
     top = st.container()
-    whose, left, right = st.columns([2, 5, 2])
-    with whose:
+    with controls.row(2, 5, 2):
         sources = {"models": "Volcore's models", "own": "My own, from a file"}
-        source = controls.select(
-            "Whose VaR", "backtest.of", sources, "models", "Your own get the same scorecard."
-        )
+        help = "Your own get the same scorecard."
+        source = controls.select("Whose VaR", "backtest.of", sources, "models", help)
+        if source == "models":
+            default = usual_models(len(analysis.assets))
+            names = pickers.several_models(analysis, "backtest.model", default)
+            help = "Only models that pass are ranked. Lower is better."
+            loss = controls.select("Rank by", "loss", LOSSES, "quantile", help)
     if source == "own":
         own_var.section(settings, top)
         st.stop()
-    with left:
-        names = pickers.several_models(
-            analysis, "backtest.model", usual_models(len(analysis.assets))
-        )
-    with right:
-        help = "Only models that pass are ranked. Lower is better."
-        loss = controls.select("Rank by", "loss", LOSSES, "quantile", help)
     with st.expander(
         "Compare two settings of one model", expanded=bool(state.stored("backtest.also"))
     ):

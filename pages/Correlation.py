@@ -40,18 +40,16 @@ def _paths(found: Correlations, pair: Pair, height: int) -> None:
 def _matrix(found: Correlations, lead: str) -> None:
     with st.columns(4)[0]:
         start, end = map(to_moment, found.days[[0, -1]])
-        day = controls.day(
-            "Date", "matrix.date", start, end, end, "A date without data shows the one before it."
-        )
+        help = "A date without data shows the one before it."
+        day = controls.day("Date", "matrix.date", start, end, end, help)
     with show.working():
         matrix = found.matrix(lead, to_label(day))
-    notes = [f"The matrix is for {day_text(matrix.index.name)}."]
-    if len(matrix) > CLUSTERED_ABOVE:
-        notes.append(
-            "Assets that move together stand side by side, in the same order down and across. "
-            "Point at a cell for its value, or drag to zoom."
-        )
-    show.notes(*notes)
+    order = (
+        "Assets that move together stand side by side, in the same order down and across. "
+        "Point at a cell for its value, or drag to zoom."
+    )
+    when = f"The matrix is for {day_text(matrix.index.name)}."
+    show.notes(when, order if len(matrix) > CLUSTERED_ABOVE else "")
     show.chart(correlation_map(matrix), "Correlation matrix")
     show.download("Matrix", "matrix", lambda: matrix.rename_axis("asset"))
 
@@ -112,12 +110,12 @@ def _models(analysis: Analysis) -> None:
         )
     show.say(verdict)
     show.table(table, "fits")
-    notes = ["Each is fitted once to all the dates. Those that name no distribution are normal."]
-    if len(analysis.assets) > COMPOSITE_ABOVE:
-        notes.append(
-            f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
-        )
-    show.notes(*notes, without_regressors(analysis.settings, "Each fit, here and below,"))
+    composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
+    show.notes(
+        "Each is fitted once to all the dates. Those that name no distribution are normal.",
+        composite if len(analysis.assets) > COMPOSITE_ABOVE else "",
+        without_regressors(analysis.settings, "Each fit, here and below,"),
+    )
     with st.columns(3)[0]:
         options = {name: MODELS[name].label for name in names if name != "ccc"}
         help = "The margins' own are on the Volatility page."
@@ -133,15 +131,12 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
     if len(analysis.assets) < 2:
         raise InputError("A correlation needs two assets. Add another in the sidebar.")
     top = st.container()
-    for_first, for_partners, for_models = st.columns([2, 3, 4])
-    with for_first:
+    with controls.row(2, 3, 4):
         help = "One side of each pair."
         first = controls.select("Asset", "pair.first", analysis.assets, analysis.assets[0], help)
-    with for_partners:
         others = [asset for asset in analysis.assets if asset != first]
         help = "A chart for each."
         partners = controls.several("Against", "pair.second", others, others[:2], help, max_count=6)
-    with for_models:
         names = pickers.several_models(
             analysis, "correlation.model", ["sma", "ewma", "dcc"], correlating=True
         )

@@ -68,42 +68,29 @@ with frame.page("Forecast contest", QUESTION) as analysis:
     period = analysis.period
     top = st.container()
     choices = st.expander("Contenders and scoring", expanded=True)
-    for_series, for_models, for_dists = choices.columns([2, 3, 3])
-    for_window, for_days, for_loss, for_horizon, for_outliers = choices.columns([3, 3, 2, 2, 3])
-    with for_series:
+    with choices, controls.row(2, 3, 3):
         series = pickers.one_series(analysis)
-    with for_models:
         help = "EWMA and SMA are baselines."
         names = controls.several("Models", "contest.model", CONTENDERS, USUAL_CONTENDERS, help)
-    with for_dists:
         help = "Each is paired with every GARCH model."
         dists = controls.several("Distributions", "contest.dist", pickers.DISTS, USUAL_DISTS, help)
-    window, days = default_spans(len(series))
-    with for_window:
+    with choices, controls.row(2, 3, 3):
+        label = f"{period.plural.capitalize()} ahead"
+        nearest = min(HORIZONS, key=lambda ahead: abs(ahead - settings.horizon))
+        help = f"The single {period.name} that far ahead. At first, the nearest to the sidebar's."
+        horizon = controls.select(label, "contest.horizon", HORIZONS, nearest, help)
+        window, days = default_spans(len(series))
         help = f"In {period.plural}. It replaces the sidebar's window here."
         window = controls.slider("Contest window", "contest.window", 50, 2500, window, 25, help)
-    with for_days:
         label = f"{period.plural.capitalize()} scored"
         help = f"The last {period.plural} of the data, at every horizon."
         days = controls.slider(label, "contest.days", FEWEST_SCORED, 1500, days, 10, help)
-    with for_loss:
-        help = (
-            "QLIKE and MSE rank fairly against squared returns; QLIKE is less swayed by outliers."
-        )
+    with choices, controls.row(2, 3, 3, vertical_alignment="center"):
+        help = "QLIKE and MSE are fair against squared returns. Outliers sway QLIKE less."
         loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)
-    with for_horizon:
-        label = f"{period.plural.capitalize()} ahead"
-        nearest = min(HORIZONS, key=lambda ahead: abs(ahead - settings.horizon))
-        help = (
-            f"The single {period.name} that far ahead. Until you choose, it is the nearest to the "
-            "sidebar's horizon."
-        )
-        horizon = controls.select(label, "contest.horizon", HORIZONS, nearest, help)
-    with for_outliers:
+        label = "Outlier threshold"
         help = "In standard deviations of the returns scored."
-        threshold = controls.slider(
-            "Outlier threshold", "contest.threshold", 1.5, 6.0, 3.0, 0.5, help
-        )
+        threshold = controls.slider(label, "contest.threshold", 1.5, 6.0, 3.0, 0.5, help)
         help = "Of the verdict and the charts."
         trimmed = controls.toggle("Leave outliers out", "contest.trim", help)
     scoring = loss, horizon, threshold if trimmed else None

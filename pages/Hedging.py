@@ -57,6 +57,11 @@ from volcore.utils.errors import InputError
 MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
 MODEL_LABELS = {name: MODELS[name].label for name in HEDGE_MODELS}
 RIVALS = [MODELS[name] for name in HEDGE_MODELS if name != RECOMMENDED]
+MODEL_HELP = (
+    "Recommended holds the window's regression slope, which after trading costs beat the moving "
+    "ratios on two futures pairs, and forecasts the risk that is left."
+    f"\n\n{controls.glossary((rival.label, rival.about) for rival in RIVALS)}"
+)
 FUTURES = {
     "data": "yahoo",
     "preset": "sp500-futures",
@@ -121,15 +126,13 @@ def _fit(hedge: Analysis, name: str) -> None:
         )
     with right:
         show.table(estimates, "copula-estimates")
-        notes = ["Fitted once to all the dates, with jackknife standard errors over both stages."]
-        if hedge.settings.dynamic:
-            notes.append(LAWS[hedge.settings.law].note)
-        notes.append(without_regressors(hedge.settings, "This fit"))
-        if fit.copula.rotated:
-            notes.append(
-                "The dependence is negative, so the second series is reversed for this copula."
-            )
-        show.notes(*notes)
+        rotated = "The dependence is negative, so the second series is reversed for this copula."
+        show.notes(
+            "Fitted once to all the dates, with jackknife standard errors over both stages.",
+            LAWS[hedge.settings.law].note if hedge.settings.dynamic else "",
+            without_regressors(hedge.settings, "This fit"),
+            rotated if fit.copula.rotated else "",
+        )
         show.say(uniformity_sentence(fit.uniformity))
         show.table(fit.uniformity, "uniformity")
     show.say(best_fit(table))
@@ -157,9 +160,8 @@ def _scorecard(hedge: Analysis, name: str, cost: float) -> None:
 
 
 def _interval(hedge: Analysis, name: str) -> None:
-    every = controls.toggle(
-        "For every model", "hedge.every", "Otherwise only the one chosen above."
-    )
+    help = "Otherwise only the one chosen above."
+    every = controls.toggle("For every model", "hedge.every", help)
     names = _rivals() if every else [name]
     if names:
         with show.working():
@@ -171,40 +173,28 @@ def _interval(hedge: Analysis, name: str) -> None:
 
 with frame.page("Hedging", "How much should I hedge, and what risk is left?") as analysis:
     top = st.container()
-    for_position, for_hedge, for_model, for_more = st.columns(4, vertical_alignment="bottom")
     assets = analysis.used.chosen
     instruments = analysis.market.chosen
     if len(instruments) < 2:
         raise InputError("A hedge needs two assets. Add another in the sidebar.")
-    with for_position:
+    choices, more = st.columns([3, 1], vertical_alignment="bottom")
+    with choices, controls.row(1, 1, 1):
         options = {PORTFOLIO: "The whole portfolio"} | {asset: asset for asset in assets}
         first = USUAL_PAIR[0] if set(USUAL_PAIR) <= set(assets) else assets[0]
         default = PORTFOLIO if analysis.matched else first
         position = controls.select("Position", "hedge.position", options, default, "What you hold.")
-    with for_hedge:
         others = [series for series in instruments if series != position]
         liked = [a for a in (analysis.fund.benchmark, USUAL_PAIR[1], *others) if a in others]
-        instrument = controls.select(
-            "Hedged with", "hedge.with", others, liked[0], "What you trade against it."
-        )
-    with for_model:
-        name = controls.select(
-            "Model",
-            "hedge.model",
-            MODEL_LABELS,
-            RECOMMENDED,
-            "Recommended holds the window's regression slope, which after trading costs beat the "
-            "moving ratios on two futures pairs, and forecasts the risk that is left."
-            f"\n\n{controls.glossary((rival.label, rival.about) for rival in RIVALS)}",
-        )
-    with for_more, st.popover("More choices", width="stretch"):
+        help = "What you trade against it."
+        instrument = controls.select("Hedged with", "hedge.with", others, liked[0], help)
+        name = controls.select("Model", "hedge.model", MODEL_LABELS, RECOMMENDED, MODEL_HELP)
+    with more, st.popover("More choices", width="stretch"):
         help = "What each change of the hedge costs, in basis points of the amount traded."
         cost = controls.number(
             "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, USUAL_COST, 0.5, help
         )
-        margins = controls.select(
-            "Margins", "hedge.margins", MARGINS, "usual", "The model of each series alone."
-        )
+        help = "The model of each series alone."
+        margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", help)
         controls.option(OPTIONS["law"], twin=True)
         of_copulas = {
             name: controls.option(own, analysis.period.plural)
@@ -229,7 +219,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     chart = model_lines(ratios, title, height=300)
     chart.update_traces(name=REGRESSION, selector=0 if name == RECOMMENDED else 1)
     show.chart(chart, "Hedge ratio through time")
-    verdict = f"Backtest of that VaR. {card.verdict}"
+    verdict = f"Backtest of the hedged VaR. {card.verdict}"
     if card.result == "fail":
         with show.working():
             verdict += f" {where_to_turn(hedge, [name])}"

@@ -7,20 +7,17 @@ from volcore.reporting.charts.funds import limit_use
 from volcore.reporting.charts.style import lines
 from volcore.reporting.limits import PRESET_NOTE, limits_sentence, limits_table
 from volcore.reporting.words import over_horizon
-from volcore.ui import frame, show
+from volcore.ui import controls, frame, show
 from volcore.ui.funds import editor, exposure, terms
 from volcore.utils.summary import level_text
 
 with frame.page("Limits", "Am I within my limits?") as analysis:
     top = st.container()
     show.status(analysis, quiet=True)
-    first, second, third = st.columns(3)
-    with first:
+    with controls.row(1, 1, 1):
         terms.limits(analysis.market)
-    with second:
         terms.benchmark(analysis.market)
-    if analysis.fund.benchmark and analysis.currency:
-        with third:
+        if analysis.fund.benchmark and analysis.currency:
             terms.currency("benchmark_currency")
     with show.working():
         uses = limit_uses(analysis)

@@ -17,6 +17,7 @@ from volcore.reporting.markets import (
 )
 from volcore.ui import controls, frame, show
 from volcore.ui.inputs import pickers, remedies, source, uploads
+from volcore.utils.names import some
 
 MAX_LINES = 16
 
@@ -36,10 +37,10 @@ with frame.page(
     if levels.max().max() > 10 * lowest > 0:
         chart.update_yaxes(type="log", minorloglabels="complete", dtick="D2")
     show.chart(chart, "Prices through time")
-    notes = [currency_note(analysis)]
-    if returns.shape[1] > MAX_LINES:
-        notes.insert(0, f"The chart shows the first {MAX_LINES} assets.")
-    show.notes(*notes)
+    cut = f"The chart shows the first {MAX_LINES} assets." if returns.shape[1] > MAX_LINES else ""
+    show.notes(cut, currency_note(analysis))
+    if rates := [name for name in returns if name not in market.chosen]:
+        show.notes(f"The assets include exchange rates, which are not drawn: {some(rates)}.")
     if source.uses_files():
         uploads.reading_panels()
     else:
@@ -55,11 +56,9 @@ with frame.page(
     )
 
     show.section("Returns")
-    left, right = st.columns([1, 2])
-    with left:
+    with controls.row(1, 2):
         series = pickers.one_series(analysis)
-    if market.period == DAY:
-        with right:
+        if market.period == DAY:
             controls.buttons(OPTIONS["sampling"])
     title = f"Return (% per {analysis.period.name})"
     show.chart(lines(series.to_frame(), title, height=280), "Returns through time")

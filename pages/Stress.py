@@ -55,14 +55,12 @@ MAX_SHOCKED = 8
 WEEK = 5
 
 
-def _own_dates(days: pd.Index, places: list[DeltaGenerator]) -> Crisis:
+def _own_dates(days: pd.Index) -> Crisis:
     first = days[0].date()
     last = days[-1].date()
     earlier = days[max(len(days) - 21, 0)].date()
-    with places[0]:
-        start = controls.day("From the close on", "stress.from", first, last, earlier, "Any date.")
-    with places[1]:
-        end = controls.day("To the close on", "stress.to", first, last, last, "A later date.")
+    start = controls.day("From the close on", "stress.from", first, last, earlier, "Any date.")
+    end = controls.day("To the close on", "stress.to", first, last, last, "A later date.")
     return Crisis("", cast(date, start), cast(date, end))
 
 
@@ -71,11 +69,10 @@ def _crises(analysis: Analysis, top: DeltaGenerator) -> None:
     covered = [key for key, crisis in CRISES.items() if pd.notna(replays[crisis].total)]
     default = "2008" if "2008" in covered else next(iter(covered), OWN_DATES)
     options = {key: crisis.name for key, crisis in CRISES.items()} | {OWN_DATES: "Other dates"}
-    first, *others = st.columns(3)
-    with first:
+    with controls.row(1, 1, 1):
         help = "Its moves, from close to close, are applied to today's positions."
         key = controls.select("Crisis", "stress.crisis", options, default, help)
-    crisis = CRISES.get(key) or _own_dates(analysis.market.table.index, others)
+        crisis = CRISES.get(key) or _own_dates(analysis.market.table.index)
     replay = replays.get(crisis) or replay_crisis(analysis, crisis)
     with top:
         show.answer(replay_sentence(analysis, crisis, replay))
@@ -85,13 +82,13 @@ def _crises(analysis: Analysis, top: DeltaGenerator) -> None:
     unit = money_unit(analysis)
     left, right = st.columns(2, gap="medium")
     with left:
-        show.chart(charts.profit_bars(table["profit"], f"Each crisis ({unit})"), "Profit by crisis")
+        title = f"Profit in each crisis ({unit})"
+        show.chart(charts.profit_bars(table["profit"], title), "Profit by crisis")
     if pd.notna(replay.total):
         title = f"{crisis.name or 'Those dates'}, by position ({unit})"
+        chart = charts.profit_bars(positions["profit"].dropna(), title)
         with right:
-            show.chart(
-                charts.profit_bars(positions["profit"].dropna(), title), "Profit by position"
-            )
+            show.chart(chart, "Profit by position")
     show.warnings(replay.warnings)
     show.table(table, "crises")
     if pd.notna(replay.total):
@@ -108,12 +105,10 @@ def _shock_details(analysis: Analysis, shock: Shock, name: str) -> None:
     with left:
         chart = charts.profit_bars(shock.factors["shock"], "Move of each market (%)", "+.1f")
         show.chart(chart, "Moves of the markets")
+        show.table(shock.factors, f"{name}-markets")
     with right:
         title = f"Profit by position ({money_unit(analysis)})"
         show.chart(charts.profit_bars(shock.positions["profit"], title), "Profit by position")
-    with left:
-        show.table(shock.factors, f"{name}-markets")
-    with right:
         show.table(shock.positions, f"{name}-positions")
     of_rates = f"A currency's move is that of its price in {analysis.currency}."
     show.notes(SHOCK_NOTE, "" if analysis.holdings is None else of_rates)
@@ -222,9 +217,8 @@ def _worst(analysis: Analysis, top: DeltaGenerator) -> None:
     for place, (span, table) in zip(st.columns(2, gap="medium"), tables.items(), strict=True):
         length = whole.period.count(span)
         with place:
-            chart = charts.profit_bars(
-                table["profit"], f"{length}, by last date ({money_unit(whole)})"
-            )
+            title = f"{length}, by last date ({money_unit(whole)})"
+            chart = charts.profit_bars(table["profit"], title)
             show.chart(chart, f"The worst stretches of {length}")
             show.table(table, f"worst-{span}")
     _history_notes(whole)

@@ -80,9 +80,8 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
     with left:
         show.chart(charts.residual_density(fit), "Residuals against the fitted density")
     with right:
-        show.chart(
-            charts.qq_plot({d: f for d, f in fits.items() if f.status != "failed"}), "QQ plot"
-        )
+        usable = {dist: one for dist, one in fits.items() if one.status != "failed"}
+        show.chart(charts.qq_plot(usable), "QQ plot")
     show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
 
 
@@ -90,9 +89,8 @@ def _ranking(fit: GarchFit, settings: Settings) -> None:
     with show.working("Fitting every model"):
         table = compare_fits(every_model(settings, fit.nobs), fit.returns)
     criteria = {"bic": "BIC", "aic": "AIC"}
-    criterion = controls.switch(
-        "Order by", "criterion", criteria, "bic", "BIC favours simpler models."
-    )
+    help = "BIC favours simpler models."
+    criterion = controls.switch("Order by", "criterion", criteria, "bic", help)
     show.say(best_fit(table, criterion))
     show.table(table.sort_values(criterion), "ranking")
     show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
@@ -108,10 +106,8 @@ VIEWS = {
 
 with frame.page("Volatility", "How does volatility move, and which model fits it?") as analysis:
     top = st.container()
-    left, right, _ = st.columns(3)
-    with left:
+    with controls.row(1, 1, 1):
         series = pickers.one_series(analysis)
-    with right:
         controls.option(OPTIONS["variance"], twin=True)
     model = analysis.settings.margin
     with top:

@@ -131,17 +131,14 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     top = st.container()
     axes = st.expander("What to sweep", expanded=True)
     for_windows, for_models = axes.columns(2)
-    for_dists, for_refits, for_decays = axes.columns(3)
     with for_windows:
         help = f"In {period.plural}. The longest decides which dates all are scored on."
         default = default_windows(len(analysis.returns))
         windows = controls.several("Windows", "lab.window", WINDOWS, default, help)
-    with for_dists:
+    with axes, controls.row(1, 1, 1):
         dists = _axis("Distributions", "lab.dist", pickers.DISTS, "For GARCH-based models.")
-    with for_refits:
         label = f"{period.plural.capitalize()} between estimates"
         refits = _axis(label, "lab.refit", REFIT_INTERVALS, "For models that have parameters.")
-    with for_decays:
         decays = _axis("EWMA decays", "lab.decay", DECAYS, "Lower forgets sooner.")
     names = default_sweep_models(len(analysis.assets))
     rows = variants(analysis, names, dists, decays, refits)
@@ -157,11 +154,9 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     with top:
         for_answer = st.container()
         for_chart = st.container()
-        left, right = st.columns([3, 2], vertical_alignment="bottom")
-        with left:
+        with controls.row(3, 2, vertical_alignment="bottom"):
             help = "The figure in each cell, which also sets its colour."
             metric = controls.switch("Show", "lab.metric", METRICS, "breach_rate", help)
-        with right:
             help = "The one that the sentence and the detail are about."
             focus = controls.select("Model in focus", "lab.focus", list(rows), list(rows)[-1], help)
         with show.working():

@@ -196,3 +196,9 @@ def test_a_second_upload_keeps_every_series_and_a_newer_one_extends_them():
     upload(app, "Prices or returns", "a.csv", table.iloc[-8:, :10].to_csv().encode())
     assert "20 of 20 series, 100% invested, prices to 29 June 2012" in everything_said(app)
     assert not app.warning
+
+
+def test_the_markets_page_names_the_exchange_rates_that_its_chart_leaves_out():
+    said = everything_said(open_page("Markets", book="sample", start="2016-01-01"))
+    assert "exchange rates, which are not drawn: USD, JPY, CHF." in said
+    assert "not drawn" not in everything_said(open_page("Markets", start="2016-01-01"))

@@ -16,6 +16,7 @@ from tests.support.pages import (
     unescaped,
 )
 from volcore.cli import main
+from volcore.data.regressors import MAX_REGRESSORS
 
 pytestmark = pytest.mark.slow
 
@@ -147,3 +148,9 @@ def test_commands_fit_report_and_list_the_models(tmp_path, capsys):
     page = re.sub(r"(?s)<script.*?</script>", "", (tmp_path / "report.html").read_text("utf-8"))
     assert not re.search(r"\bnan\b", text + page, re.IGNORECASE)
     assert re.search(r"figarch +long memory", printed(capsys, "models"))
+
+
+@pytest.mark.parametrize("key", ["variance.x", "mean.x"])
+def test_a_regressor_picker_stops_at_what_a_model_takes(key):
+    picker = open_page("Markets", **SMALL).multiselect(key=f"control:{key}")
+    assert picker.max_selections == MAX_REGRESSORS

@@ -76,7 +76,7 @@ def test_a_hedge_that_fails_points_to_a_model_that_the_page_offers():
     failing = open_page("Hedging", refit="20", **{"hedge.model": "dcc"})
     passing = open_page("Hedging", refit="20", **{"hedge.view": "interval"})
     assert_presentable(passing)
-    assert "Backtest of that VaR. Passes" in everything_said(passing)
+    assert "Backtest of the hedged VaR. Passes" in everything_said(passing)
     var = re.search(r"VaR that is left is (\$[\d,]+ \([\d.]+%\))", answer(passing))[1]
     assert f"passes on the same days, and puts the VaR at {var}" in everything_said(failing)
 

@@ -6,12 +6,17 @@ that other data has merely hidden.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import replace
 from datetime import date
+from itertools import cycle
 from typing import Any, TypeVar, cast
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.data.labels import Moment
 from volcore.ui import state
@@ -23,6 +28,19 @@ Number = TypeVar("Number", int, float)
 Ordered = TypeVar("Ordered", int, float, date)
 Options = Mapping[Value, str] | Iterable[Value]
 """Each value with its label, or values that are their own labels."""
+
+
+_columns: ContextVar[Iterator[DeltaGenerator]] = ContextVar("columns")
+
+
+@contextmanager
+def row(*widths: int, **look: Any) -> Iterator[None]:
+    """Each control inside takes the next column. After the last comes the first again."""
+    token = _columns.set(cycle(st.columns(widths, **look)))
+    try:
+        yield
+    finally:
+        _columns.reset(token)
 
 
 def _control(
@@ -41,11 +59,11 @@ def _control(
         try:
             value = parse(state.choices()[key])
         except (ValueError, KeyError):
-            if state.is_unchecked(key):
+            if key in state.unchecked():
                 given = ", ".join(state.choices()[key])[:80]
                 asked = f"the link asks for {given}, which cannot be used here."
                 st.warning(f"{label}: {plain(asked)} Using the default.")
-        state.mark_checked(key)
+        state.unchecked().discard(key)
     # Each page has its own copy of a widget. The state updates one that exists; a new one first
     # shows its default.
     st.session_state[state_key] = value
@@ -58,7 +76,9 @@ def _control(
         changed = st.session_state[state_key]
         state.choose(**{key: None if changed == default else changed})
 
-    widget(label, key=state_key, on_change=save, **options)
+    columns = _columns.get(None)
+    with next(columns) if columns else nullcontext():
+        widget(label, key=state_key, on_change=save, **options)
     return value
 
 
@@ -126,7 +146,7 @@ def several(
         lost = [word for word in words if word and word not in known]
         if lost and not kept:
             raise KeyError(key)
-        if lost and state.is_unchecked(key):
+        if lost and key in state.unchecked():
             named = f"the link names {', '.join(lost)[:80]}, which is not available here."
             st.warning(f"{label}: {plain(named)}")
         return kept[:max_count]
@@ -233,26 +253,28 @@ def buttons(own: Option) -> Any:
     return switch(own.label, own.key, own.choices or {}, own.default, own.help)
 
 
-def option(own: Option, periods: str = "", twin: bool = False, **instead: Any) -> Any:
+def option(
+    own: Option, periods: str = "", twin: bool = False, max_count: int | None = None, **instead: Any
+) -> Any:
     """The control that suits a declared option. `instead` replaces some of its terms here."""
     own = replace(own, **instead)
     label = own.label.format(periods=periods)
     key = own.key
-    help = own.help
+    help = re.sub(r" \(\w+:\w+\)", "", own.help)  # a menu needs no spelling, as in (SP500:range)
     if own.about and own.choices:
         help += "\n\n" + glossary((own.choices[name], text) for name, text in own.about.items())
 
     if own.parts:
-        values = []
-        parts = zip(st.columns(2), own.parts.items(), own.default, strict=True)
-        for column, (key, (label, lowest, highest)), default in parts:
-            with column:
-                values.append(number(label, key, lowest, highest, default, 1, help))
-        return tuple(values)
+        parts = zip(own.parts.items(), own.default, strict=True)
+        with row(1, 1):
+            return tuple(
+                number(label, key, low, high, default, 1, help)
+                for (key, (label, low, high)), default in parts
+            )
     if own.kind is bool:
         return toggle(label, key, help, own.default)
     if own.choices is not None and own.many:
-        return tuple(several(label, key, own.choices, own.default, help, empty=own.unset))
+        return tuple(several(label, key, own.choices, own.default, help, max_count, own.unset))
     if own.choices is not None:
         menu = {"": own.unset, **own.choices} if own.optional else own.choices
         return select(label, key, menu, own.default or "", help, twin) or None

@@ -163,14 +163,14 @@ def _tint(cell: object) -> str:
 
 
 def _pixels(cells: Sequence[str]) -> int:
-    """Roughly what the longest cell needs.
-
-    Capitals and digits are wider than other letters, and Chinese twice so.
+    """Roughly what the longest cell needs. Capitals, digits, m and w are wider than other letters,
+    and Chinese twice so.
     """
-    longest = sorted(cells, key=cell_len)[-20:]
     needs = (
-        5.6 * cell_len(cell) + 1.5 * sum(c.isupper() or c.isdigit() for c in cell)
-        for cell in longest
+        5.6 * cell_len(cell)
+        + 1.5 * sum(c.isupper() or c.isdigit() for c in cell)
+        + 4.5 * sum(c in "mw" for c in cell)
+        for cell in sorted(cells, key=cell_len)[-20:]
     )
     return min(20 + round(max(needs)), 480)
 

@@ -60,12 +60,8 @@ def keep_in_step_with_url() -> None:
         hidden = {key: words for key, words in current.items() if key not in linked()}
         current.clear()
         current.update(shown | hidden)
-    write_url()
-
-
-def write_url() -> None:
     st.session_state["url"] = wanted = linked()
-    if wanted != _in_url():
+    if wanted != shown:
         st.query_params.from_dict(wanted)
 
 
@@ -78,18 +74,10 @@ def choose(**values: object) -> None:
             choices()[key] = spelled(value)
 
 
-def check_again() -> None:
-    """After choices were set from a file: any that a control cannot take is then reported."""
-    st.session_state["unchecked"] = set(choices())
-
-
-def is_unchecked(key: str) -> bool:
-    """Whether its value came from a link or a file, and no control has looked at it yet."""
-    return key in st.session_state["unchecked"]
-
-
-def mark_checked(key: str) -> None:
-    st.session_state["unchecked"].discard(key)
+def unchecked() -> set[str]:
+    """The keys whose values came from a link or a file, and that no control has looked at yet."""
+    keys: set[str] = st.session_state["unchecked"]
+    return keys
 
 
 def stored(key: str) -> list[str]:

@@ -32,9 +32,8 @@ def dependence_paths(dependence: pd.DataFrame) -> go.Figure:
 
 
 def mixture_weights(dependence: pd.DataFrame) -> go.Figure:
-    weights = dependence.filter(regex="^weight_").rename(
-        columns=lambda c: c.removeprefix("weight_")
-    )
+    weights = dependence.filter(regex="^weight_")
+    weights.columns = weights.columns.str.removeprefix("weight_")
     traces = [
         line(weights[name], name.title(), model_stroke(f"copula-{name}", 0.5), stackgroup="all")
         for name in weights.columns
@@ -54,15 +53,9 @@ def ranks_against_copula(fit: CopulaGarchFit) -> go.Figure:
         [rng.permutation(copula.states.draw(day), axis=1)[:, : SHOWN_POINTS // 50] for day in days]
     )
     seen = copula.window.values[0][:, rng.permutation(copula.nobs)[:SHOWN_POINTS]]
-    first_drawn, second_drawn = drawn[:, : copula.nobs]
+    drawn = drawn[:, : copula.nobs]
     traces = [
-        dots(
-            first_drawn,
-            second_drawn,
-            "Drawn from the fitted copula",
-            tint(ORANGE, 0.55),
-            symbol="x",
-        ),
+        dots(drawn[0], drawn[1], "Drawn from the fitted copula", tint(ORANGE, 0.55), symbol="x"),
         dots(seen[0], seen[1], "Observed", tint(BLUE, 0.55)),
     ]
     ranks = np.array([0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999])

@@ -22,6 +22,7 @@ from volcore.reporting.charts.style import (
     dots,
     figure,
     line,
+    lines,
     model_strokes,
     spare_stroke,
     stroke,
@@ -72,13 +73,10 @@ def simulated_correlation(path: pd.DataFrame) -> go.Figure:
     return enlarged(figure([trace], "Correlation", "Day", height=210, yaxis_range=[-1, 1]))
 
 
-def estimation_errors(estimates: pd.DataFrame, truth: pd.Series) -> go.Figure:
-    traces = [
-        line(estimates[name] - truth[name], name, stroke(k, 2.5)).update(mode="lines+markers")
-        for k, name in enumerate(estimates.columns)
-    ]
-    axis = {"type": "log", "tickvals": list(estimates.index)}
-    return enlarged(figure(traces, "Estimate less the truth", "Days in the sample", xaxis=axis))
+def estimation_errors(errors: pd.DataFrame) -> go.Figure:
+    axis = {"type": "log", "tickvals": list(errors.index)}
+    chart = lines(errors, "Estimate less the truth", "Days in the sample", xaxis=axis)
+    return enlarged(chart.update_traces(mode="lines+markers", line_width=2.5))
 
 
 def one_window(series: pd.Series, day: int, fit: GarchFit, var: float, step: int) -> go.Figure:

@@ -35,8 +35,8 @@ def breach_marks(outcomes: pd.Series) -> go.Scatter:
     return dots(outcomes.index, outcomes, f"Breach ({len(outcomes)})", RED, 7, symbol="x")
 
 
-def return_title(run: Run) -> str:
-    return over_horizon("return (%)", run.horizon, run.period)
+def _title(run: Run, level: float) -> str:
+    return f"{over_horizon('return (%)', run.horizon, run.period)} and {level_text(level)} VaR"
 
 
 def _scored_breaches(run: Run, level: float, side: Side) -> pd.Series:
@@ -70,10 +70,8 @@ def var_bands(runs: Mapping[str, Run], level: float, side: Side, height: int = 4
         name = f"Breach ({len(breaches)})"
         traces.append(line(sign * rival.var(level, side), rival.model.label, own | {"width": 1.1}))
         traces.append(dots(breaches.index, breaches, name, own["color"], 10, symbol="circle-open"))
-    title = f"{return_title(run)} and {level_text(level)} VaR"
-    return figure(
-        traces, title, height=height, legend_traceorder="normal", legend_itemsizing="trace"
-    )
+    legend = {"traceorder": "normal", "itemsizing": "trace"}
+    return figure(traces, _title(run, level), height=height, legend=legend)
 
 
 def var_lines(runs: Mapping[str, Run], level: float, side: Side) -> go.Figure:
@@ -84,7 +82,7 @@ def var_lines(runs: Mapping[str, Run], level: float, side: Side) -> go.Figure:
         line(sign * run.var(level, side), run.model.label, style)
         for run, style in zip(runs.values(), model_strokes(list(runs), 1.2), strict=True)
     ]
-    return figure(traces, f"{return_title(first)} and {level_text(level)} VaR")
+    return figure(traces, _title(first, level))
 
 
 def member_lines(table: pd.DataFrame) -> go.Figure:
@@ -118,15 +116,8 @@ def breach_timeline(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke
         "range": [len(cards) - 0.5, -0.5],
         "zeroline": False,
     }
-    return figure(
-        traces,
-        "",
-        "A mark for each breach",
-        height=130 + 36 * len(cards),
-        showlegend=False,
-        hovermode="closest",
-        yaxis=rows,
-    )
+    height = 130 + 36 * len(cards)
+    return figure(traces, "", "A mark for each breach", height, showlegend=False, yaxis=rows)
 
 
 def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke]) -> go.Figure:

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 from typing import Any, TypedDict
 
 import numpy as np
@@ -44,6 +45,8 @@ Browsers draw one line far faster than as many markers.
 """
 MAX_NUMBERED = 16
 """A heat map with more rows or columns has a colour bar in place of numbers."""
+MAX_UPRIGHT_NAMES = 10
+"""Up to this many bars have their names wrapped, since slanted ones take the bars' room."""
 _MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
 _SPARE = ("#d6249f", "#3cc0d6", "#9c6b30")
 _COPULA_COLOURS = dict(
@@ -222,15 +225,8 @@ def heat_map(
         "ticklabelstandoff": 0,
     }
     height = min(max(130 + 40 * len(table), 260), 720)
-    return figure(
-        [cells],
-        "",
-        x_title,
-        height,
-        hovermode="closest",
-        xaxis=axis,
-        yaxis={**axis, "autorange": "reversed"},
-    )
+    rows = axis | {"autorange": "reversed"}
+    return figure([cells], "", x_title, height, hovermode="closest", xaxis=axis, yaxis=rows)
 
 
 def bars(table: pd.DataFrame, y_title: str, max_rows: int = 30) -> go.Figure:
@@ -242,7 +238,11 @@ def bars(table: pd.DataFrame, y_title: str, max_rows: int = 30) -> go.Figure:
         go.Bar(x=names, y=shown[column].to_numpy(), name=text(column), marker_color=PALETTE[k])
         for k, column in enumerate(shown)
     ]
-    return figure(traces, y_title, height=300, xaxis_type="category")
+    axis: dict[str, Any] = {"type": "category", "ticklabelstandoff": 0}
+    if len(names) <= MAX_UPRIGHT_NAMES:
+        wrapped = (wrap(str(name), 8, break_long_words=False) for name in shown.index)
+        axis |= {"tickvals": names, "ticktext": ["<br>".join(map(text, one)) for one in wrapped]}
+    return figure(traces, y_title, height=300, xaxis=axis)
 
 
 def regression(x: pd.Series, y: pd.Series, x_title: str, y_title: str) -> go.Figure:

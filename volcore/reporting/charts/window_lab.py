@@ -63,14 +63,8 @@ def against_window(
         line(row, label, style).update(mode="lines+markers")
         for (label, row), style in zip(grid.iterrows(), styles, strict=True)
     ]
-    return figure(
-        traces,
-        y_title,
-        f"Window ({period.plural})",
-        340,
-        legend_itemsizing="trace",
-        yaxis_hoverformat=".4~g",
-    )
+    chart = figure(traces, y_title, f"Window ({period.plural})", height=340)
+    return chart.update_layout(legend_itemsizing="trace", yaxis_hoverformat=".4~g")
 
 
 def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title: str) -> go.Figure:

@@ -1,7 +1,7 @@
 """Why the average of several VaR forecasts tends to beat most of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -12,7 +12,7 @@ from volcore.reporting.charts import lessons as charts
 from volcore.reporting.method import caveats
 from volcore.reporting.words import over_horizon
 from volcore.ui import controls, show
-from volcore.ui.classroom.parts import Question, ask, explain, yes_or_no
+from volcore.ui.classroom import Question, ask, explain, yes_or_no
 from volcore.ui.inputs import pickers
 from volcore.utils.errors import InputError, require_side
 from volcore.utils.names import some
@@ -97,48 +97,42 @@ class Averaging:
             f"{_against(average, each.min())} that of the best, {each.idxmin()}."
         )
 
-    def _on_disagreement(self) -> Question:
+    def questions(self) -> list[Question]:
         breaches = self.breached.drop(columns=AVERAGE)
         split = int((breaches.any(axis=1) & ~breaches.all(axis=1)).sum())
-        return Question(
-            "When does the average gain on its members?",
-            "Only when some are breached and others are not, so that their errors cancel. That "
-            f"happened in {split:,} of {len(breaches):,} {self.unit}. In the rest, its loss equals "
-            "the mean of theirs; it is never higher.",
-        )
-
-    def _on_picking(self) -> Question:
         half = len(self.losses) // 2
         winner = str(self.losses.iloc[:half].mean().drop(AVERAGE).idxmin())
         later = self.losses.iloc[half:].mean()
-        return Question(
-            "Would it have been better to back the first half's winner in the second half?",
-            f"{yes_or_no(later[winner] < later[AVERAGE])}. {winner} won the first half. In the "
-            f"second, its loss was {_against(later[winner], later[AVERAGE])} the average's.",
-        )
-
-    def _on_dropping(self) -> Question:
         worst = self.losses.mean().drop(AVERAGE).idxmax()
-        rest = Averaging(self.members.drop(columns=worst), self.lost, self.level, self.unit)
+        rest = replace(self, members=self.members.drop(columns=worst))
         without = rest.losses[AVERAGE].mean()
         with_all = self.losses[AVERAGE].mean()
-        return Question(
-            "Does the average improve without its worst member?",
-            f"{yes_or_no(without < with_all)}. Without {worst}, which leaves "
-            f"{some(list(rest.members))}, the loss is {_against(without, with_all)} that with all.",
-        )
-
-    def questions(self) -> list[Question]:
-        return [self._on_disagreement(), self._on_picking(), self._on_dropping()]
+        return [
+            Question(
+                "When does the average gain on its members?",
+                "Only when some are breached and others are not, so that their errors cancel. That "
+                f"happened in {split:,} of {len(breaches):,} {self.unit}. In the rest, its loss "
+                "equals the mean of theirs; it is never higher.",
+            ),
+            Question(
+                "Would it have been better to back the first half's winner in the second half?",
+                f"{yes_or_no(later[winner] < later[AVERAGE])}. {winner} won the first half. In the "
+                f"second, its loss was {_against(later[winner], later[AVERAGE])} the average's.",
+            ),
+            Question(
+                "Does the average improve without its worst member?",
+                f"{yes_or_no(without < with_all)}. Without {worst}, which leaves "
+                f"{some(list(rest.members))}, the loss is {_against(without, with_all)} that with "
+                "all.",
+            ),
+        ]
 
 
 def lesson(analysis: Analysis) -> None:
     s = analysis.settings
     top = st.container()
-    left, right = st.columns([3, 2])
-    with left:
+    with controls.row(3, 2):
         names = pickers.several_models(analysis, "lesson.members", DEFAULT_MEMBERS)
-    with right:
         help = "In the second, a line climbs whenever its model does worse than the average."
         shown = controls.switch("Chart", "lesson.chart", CHARTS, "var", help)
     with top:

@@ -19,7 +19,7 @@ from volcore.forecast.shapes import Parametric
 from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import densities
 from volcore.ui import controls, show
-from volcore.ui.classroom.parts import Question, ask, explain
+from volcore.ui.classroom import Question, ask, explain
 from volcore.ui.inputs import pickers
 from volcore.utils.arrays import floats
 from volcore.utils.errors import day_text

@@ -21,12 +21,13 @@ from volcore.evaluation.scorecard import Scorecard
 from volcore.models.volatility.breaks import break_test
 from volcore.reporting.charts.lessons import enlarged
 from volcore.reporting.charts.style import lines, model_lines
+from volcore.reporting.charts.volatility import break_paths
 from volcore.reporting.scorecards import loss_confidence_set
 from volcore.reporting.volatility import break_headline, shifts_table
 from volcore.reporting.words import over_horizon
 from volcore.ui import menu, show, state
+from volcore.ui.classroom import Question, ask, explain
 from volcore.ui.classroom import guided_questions as questions
-from volcore.ui.classroom.parts import Question, ask, explain
 from volcore.utils.errors import InputError
 
 HEDGE_COPULAS = ["copula-gaussian", "copula-t", "copula-gumbel", "copula-clayton"]
@@ -138,12 +139,10 @@ def _franc(analysis: Analysis) -> Outcome:
         f" That includes a move of {move:.1f}% on the day itself; without it the "
         f"figure is {after:.3g}%, so the usual level {level}."
     )
-    paths = test.volatility[["with", "without"]]
-    paths.columns = pd.Index(["With the break", "Without a break"])
     shifts = shifts_table(test, model)
     return Outcome(
         conclusion=break_headline(test, series, FRANC_FLOATS) + aside,
-        chart=lines(paths, f"Volatility σ (% per {analysis.period.name})"),
+        chart=break_paths(test, FRANC_FLOATS),
         table=shifts,
         questions=questions.on_break(test, series, shifts),
     )
@@ -151,9 +150,9 @@ def _franc(analysis: Analysis) -> Outcome:
 
 def _renminbi(analysis: Analysis) -> Outcome:
     anchor = _first_named(analysis, "CNY")
-    pairs = [(anchor, other) for other in analysis.assets if other != anchor]
-    found = Correlations.follow(analysis, ["dcc"], pairs)
-    paths = pd.DataFrame({other: found.of_pair((anchor, other))["dcc"] for _, other in pairs})
+    pairs = {other: (anchor, other) for other in analysis.assets if other != anchor}
+    found = Correlations.follow(analysis, ["dcc"], list(pairs.values()))
+    paths = pd.DataFrame({other: found.of_pair(pair)["dcc"] for other, pair in pairs.items()})
     third = len(paths) // 3
     early = paths.iloc[:third].mean()
     late = paths.iloc[-third:].mean()

@@ -4,7 +4,7 @@ import pandas as pd
 
 from volcore.evaluation.contest import Contest
 from volcore.models.volatility.breaks import BreakTest
-from volcore.ui.classroom.parts import Question, yes_or_no
+from volcore.ui.classroom import Question, yes_or_no
 from volcore.utils.errors import day_text
 
 

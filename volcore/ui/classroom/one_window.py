@@ -18,7 +18,7 @@ from volcore.reporting.method import without_regressors
 from volcore.reporting.words import one_period_note
 from volcore.risk.arguments import make_request
 from volcore.ui import controls, show
-from volcore.ui.classroom.parts import Question, ask, explain, yes_or_no
+from volcore.ui.classroom import Question, ask, explain, yes_or_no
 from volcore.ui.inputs import pickers
 from volcore.utils.errors import day_text
 from volcore.utils.summary import level_text
@@ -98,20 +98,15 @@ class OneWindow:
 def lesson(analysis: Analysis) -> None:
     s = analysis.settings
     top = st.container()
-    for_series, for_day, for_step = st.columns([2, 2, 4], vertical_alignment="bottom")
-    with for_series:
-        series = pickers.one_series(analysis)
-    make_request(series, s.window)  # says so if the window does not fit the data
     unit = analysis.period.name
-    later = series.iloc[s.window :]
-    with for_day:
-        first, last = map(to_moment, later.index[[0, -1]])
-        worst = to_moment(later.index[int(later.argmin())])
+    with controls.row(2, 2, 4, vertical_alignment="bottom"):
+        series = pickers.one_series(analysis)
+        make_request(series, s.window)  # says so if the window does not fit the data
+        later = series.iloc[s.window :]
+        first, last, worst = map(to_moment, later.index[[0, -1, int(later.argmin())]])
         label = f"{unit.capitalize()} to forecast"
-        chosen = controls.day(
-            label, "lesson.day", first, last, worst, f"At first, the worst {unit}."
-        )
-    with for_step:
+        help = f"At first, the worst {unit}."
+        chosen = controls.day(label, "lesson.day", first, last, worst, help)
         step = controls.switch("Step", "lesson.step", STEPS, 1, "Each adds a layer to the chart.")
     row = int(series.index.searchsorted(to_label(chosen)))
     found = OneWindow(series, row, s.margin, s.window, s.level)

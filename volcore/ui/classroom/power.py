@@ -1,5 +1,7 @@
 """How often a wrong VaR passes Kupiec's test."""
 
+from typing import TypeVar
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -10,39 +12,32 @@ from volcore.evaluation.coverage import kupiec_statistic
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.reporting.charts.lessons import power_curve
 from volcore.ui import controls, show
-from volcore.ui.classroom.parts import Question, ask, explain
-from volcore.utils.arrays import floats
+from volcore.ui.classroom import Question, ask, explain
 from volcore.utils.summary import level_text
 
 LENGTHS = range(50, 10_001, 50)
 """The backtests that are tried in search of one that is long enough."""
 MAX_TIMES = 5.0
 ENOUGH_POWER = 0.9
+Rate = TypeVar("Rate", float, np.ndarray)
 
 
 def kupiec_accepts(days: int, level: float) -> np.ndarray:
     """The numbers of breaches that pass."""
     counts = np.arange(days + 1)
-    return counts[
-        kupiec_statistic(counts, days, 1 - level) <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)
-    ]
+    statistics = kupiec_statistic(counts, days, 1 - level)
+    return counts[statistics <= scipy.stats.chi2.isf(SIGNIFICANCE, 1)]
 
 
-def pass_chance(days: int, level: float, true_rates: np.ndarray) -> np.ndarray:
+def pass_chance(days: int, level: float, true_rate: Rate) -> Rate:
     accepted = kupiec_accepts(days, level)
-    return floats(
-        scipy.stats.binom.cdf(accepted[-1], days, true_rates)
-        - scipy.stats.binom.cdf(accepted[0] - 1, days, true_rates)
-    )
-
-
-def _chance(days: int, level: float, rate: float) -> float:
-    return float(pass_chance(days, level, floats([rate]))[0])
+    cdf = scipy.stats.binom.cdf
+    return cdf(accepted[-1], days, true_rate) - cdf(accepted[0] - 1, days, true_rate)
 
 
 def days_to_catch(level: float, rate: float) -> int | None:
     """The shortest of `LENGTHS` that rejects a VaR of this true breach rate often enough."""
-    return next((n for n in LENGTHS if 1 - _chance(n, level, rate) >= ENOUGH_POWER), None)
+    return next((n for n in LENGTHS if 1 - pass_chance(n, level, rate) >= ENOUGH_POWER), None)
 
 
 def questions(days: int, level: float, rate: float) -> list[Question]:
@@ -59,7 +54,7 @@ def questions(days: int, level: float, rate: float) -> list[Question]:
         ),
         Question(
             "How often does a correct model fail?",
-            f"In {1 - _chance(days, level, 1 - level):.1%} of {days:,}-day backtests. The test "
+            f"In {1 - pass_chance(days, level, 1 - level):.1%} of {days:,}-day backtests. The test "
             f"aims at {SIGNIFICANCE:.0%}, but breaches come in whole numbers.",
         ),
         Question(
@@ -87,7 +82,7 @@ def lesson(analysis: Analysis) -> None:
     with top:
         show.answer(
             f"A {level_text(level)} VaR that is really breached on {100 * rate:.3g}% of days "
-            f"passes {_chance(days, level, rate):.0%} of {days:,}-day backtests."
+            f"passes {pass_chance(days, level, rate):.0%} of {days:,}-day backtests."
         )
     with right:
         chances = pd.Series(pass_chance(days, level, rates), 100 * rates)

@@ -16,7 +16,7 @@ from volcore.models.volatility.garch import Garch
 from volcore.models.volatility.variances.gjr import Gjr
 from volcore.reporting.charts import lessons as charts
 from volcore.ui import controls, show
-from volcore.ui.classroom.parts import Question, ask, explain, yes_or_no
+from volcore.ui.classroom import Question, ask, explain, yes_or_no
 from volcore.utils.arrays import floats
 from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS
@@ -80,14 +80,8 @@ class World:
         returns, sigmas = running.simulate(
             SIMULATED_MARGIN.specification, params, shocks.T, 1.0, shocks.T[:1]
         )
-        return pd.DataFrame(
-            {
-                "first": returns[0],
-                "second": returns[1],
-                "volatility": sigmas[0],
-                "correlation": correlations,
-            }
-        )
+        path = pd.DataFrame(returns.T, columns=["first", "second"])
+        return path.assign(volatility=sigmas[0], correlation=correlations)
 
     def estimates(self) -> pd.DataFrame:
         """A row per sample size; empty where the fit failed."""
@@ -166,16 +160,14 @@ def lesson(analysis: Analysis) -> None:
     if controls.toggle("Fit the model to these simulated days", "world.fit", help):
         with show.working():
             estimates = RESULTS.get(("estimates", world), world.estimates)
-        misses = (estimates - world.truth).abs().mean(axis=1).dropna()
+        errors = estimates - world.truth
+        misses = errors.abs().mean(axis=1).dropna()
         show.say(
             f"The estimates miss by {misses.iloc[0]:.3f} on average with {misses.index[0]:,} days, "
             f"and by {misses.iloc[-1]:.3f} with {misses.index[-1]:,}."
         )
-        show.chart(
-            charts.estimation_errors(estimates, world.truth), "Estimation error by sample size"
-        )
-        table = pd.concat(
-            [estimates.rename(index="{:,} days".format), world.truth.to_frame("The truth").T]
-        )
-        show.table(table.rename_axis("Sample"), "recovery", ".3f")
+        show.chart(charts.estimation_errors(errors), "Estimation error by sample size")
+        table = estimates.rename(index="{:,} days".format).rename_axis("Sample")
+        table.loc["The truth"] = world.truth
+        show.table(table, "recovery", ".3f")
     ask(questions(world, path))

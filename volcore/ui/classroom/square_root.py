@@ -14,7 +14,7 @@ from volcore.models.volatility.fit import GarchFit
 from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import term_structures
 from volcore.ui import controls, show
-from volcore.ui.classroom.parts import Question, ask, explain
+from volcore.ui.classroom import Question, ask, explain
 from volcore.ui.inputs import pickers
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.summary import level_text
@@ -125,10 +125,8 @@ class SquareRoot:
 def lesson(analysis: Analysis) -> None:
     top = st.container()
     period = analysis.period
-    left, right = st.columns([1, 2], gap="large")
-    with left:
+    with controls.row(1, 2, gap="large"):
         series = pickers.one_series(analysis)
-    with right:
         label = f"Horizon h ({period.plural})"
         default = analysis.settings.horizon if analysis.settings.horizon > 1 else DEFAULT_HORIZON
         help = "Until you move it, this follows the sidebar's horizon, if that is above 1."

@@ -107,10 +107,8 @@ def _matches(analysis: Analysis) -> list[str]:
 
 def _as_shown(holdings: pd.DataFrame, analysis: Analysis | None) -> pd.DataFrame:
     table = holdings.reset_index().assign(weight=lambda positions: 100 * positions["weight"])
-    columns = [*ORDER, "multiplier"]
-    if table["date"].notna().any():
-        columns.append("date")
-    table = table[columns]
+    dated = ["date"] if table["date"].notna().any() else []
+    table = table[[*ORDER, "multiplier", *dated]]
     table = table.astype({name: "string" for name in ORDER if name not in NUMBERS})
     if analysis:
         table.insert(1, "match", _matches(analysis))

@@ -74,24 +74,19 @@ def against_benchmark(analysis: Analysis) -> None:
 def trial_trade(analysis: Analysis) -> None:
     show.section("Try a trade")
     held = analysis.portfolio.as_weights()
-    others = analysis.market.table.columns.difference(
-        held["priced_by"].dropna().to_list(), sort=False
-    )
+    others = analysis.market.table.columns.drop(held["priced_by"], errors="ignore")
     names = dict.fromkeys([*held.index[held["kind"] != "cash"], *others])
-    first, second, third = st.columns(3)
-    with first:
+    with controls.row(1, 1, 1):
         help = "A position, or any other series among the prices."
         asset = controls.select("Asset", "trade.asset", list(names), next(iter(names)), help)
-    with second:
         default = float(f"{analysis.portfolio.value / 20:.1g}")
         label = f"Buy for ({money_unit(analysis)})"
         help = "Negative sells. It is paid from cash, and the holdings stay as they are."
         amount = controls.number(label, "trade.amount", -1e15, 1e15, default, default, help, "%.0f")
-    currency = None
-    if analysis.matched and analysis.currency and asset not in held.index:
-        known = analysis.portfolio.currency_of(asset) or analysis.currency
-        options = [*CURRENCIES, known]
-        with third:
+        currency = None
+        if analysis.matched and analysis.currency and asset not in held.index:
+            known = analysis.portfolio.currency_of(asset) or analysis.currency
+            options = [*CURRENCIES, known]
             help = "The currency of its prices."
             currency = controls.select("Quoted in", f"trade.currency.{asset}", options, known, help)
     with frame.explained(), show.working():

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -53,20 +54,15 @@ def _match_by_hand(analysis: Analysis, unpriced: Mapping[Hashable, str]) -> None
 
     places = st.columns(3)
     for position, (name, reason) in enumerate(unpriced.items()):
+        place = places[position % 3]
         label = plain(f"{name} is priced by")
-        key = f"match:{name}"
         help = plain(f"It has no prices ({reason}).")
-        save = partial(match, name)
-        with places[position % 3]:
-            if analysis.market.kind == "yahoo":
-                hint = "Its Yahoo ticker"
-                st.text_input(label, key=key, help=help, on_change=save, placeholder=hint)
-            else:
-                options = [IS_CASH, *analysis.market.table]
-                hint = "Choose a series"
-                st.selectbox(
-                    label, options, index=None, key=key, help=help, on_change=save, placeholder=hint
-                )
+        terms: dict[str, Any] = {"key": f"match:{name}", "on_change": partial(match, name)}
+        if analysis.market.kind == "yahoo":
+            place.text_input(label, help=help, placeholder="Its Yahoo ticker", **terms)
+        else:
+            options = [IS_CASH, *analysis.market.table]
+            place.selectbox(label, options, None, help=help, placeholder="Choose a series", **terms)
 
 
 def prices(analysis: Analysis) -> None:

@@ -24,15 +24,11 @@ def benchmark(market: MarketData) -> None:
 
 
 def row(market: MarketData | None) -> None:
-    for_name, for_currency, for_benchmark, for_rates = st.columns(4)
-    with for_name:
+    with controls.row(1, 1, 1, 1):
         controls.option(OPTIONS["name"], default=session.default_name())
-    with for_currency:
         currency("currency", default_currency(session.holdings()))
-    if market:
-        with for_benchmark:
+        if market:
             benchmark(market)
-    with for_rates:
         controls.option(OPTIONS["rates"])
 
 

@@ -43,7 +43,7 @@ def restore(study: "SavedStudy") -> None:
     st.session_state[uploads.STUDY_FILES] = [file.path for file in prices.files]
     for file in prices.files:
         uploads.choose_reading(PurePath(file.path).name, file.read)
-    state.check_again()
+    state.unchecked().update(state.choices())
 
 
 def _loaded(path: Path) -> tuple["SavedStudy", list[tuple[Path, ReadOptions]]]:

@@ -76,11 +76,9 @@ def blend_members(assets: int) -> dict[str, str]:
 def several_models(
     analysis: Analysis, key: str, default: Sequence[str], correlating: bool = False
 ) -> list[str]:
-    entries = {
-        name: e
-        for name, e in models_for(len(analysis.assets)).items()
-        if e.correlates or not correlating
-    }
+    entries = models_for(len(analysis.assets))
+    if correlating:
+        entries = {name: entry for name, entry in entries.items() if entry.correlates}
     usable = [name for name in default if name in entries]
     return controls.several("Models", key, _labels(entries), usable, _glossary(entries))
 
@@ -89,7 +87,6 @@ def one_series(analysis: Analysis) -> pd.Series:
     options = {name: name for name in analysis.assets}
     if len(analysis.assets) > 1:
         options[PORTFOLIO] = "The portfolio"
-    name = controls.select(
-        "Series", "series", options, analysis.assets[0], "One asset, or the weighted portfolio."
-    )
+    help = "One asset, or the weighted portfolio."
+    name = controls.select("Series", "series", options, analysis.assets[0], help)
     return analysis.series(name if name in analysis.assets else None)

@@ -21,6 +21,7 @@ from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
 from volcore.data.labels import Moment, last_labels, to_moment
 from volcore.data.market import MarketData
 from volcore.data.period import WEEK, Period
+from volcore.data.regressors import MAX_REGRESSORS
 from volcore.portfolio.sizing import DEFAULT_VALUE
 from volcore.reporting.markets import adjustments
 from volcore.ui import controls, menu, state
@@ -36,15 +37,14 @@ _ON_TOP = ("window", "dist", "level", "es_level", "horizon", "value", "side", "w
 
 
 def _assets(market: MarketData, default: Sequence[str]) -> tuple[str, ...]:
-    names = {name: name for name in market.series}
+    own = OPTIONS["assets"]
+    names = market.series
     many = len(names) > MAX_ASSETS_IN_SIGHT
     with st.expander(f"Assets: choose among {len(names)}") if many else st.container():
-        assets: tuple[str, ...] = controls.option(
-            OPTIONS["assets"], choices=names, default=default, unset="Choose at least one"
-        )
+        assets = controls.several(own.label, own.key, names, default, "What the portfolio holds.")
     if len(assets) < len(names):
         st.caption(f"{len(assets)} of {len(names)} series chosen.")
-    return assets
+    return tuple(assets)
 
 
 def _last_shared(market: MarketData) -> Moment:
@@ -59,16 +59,14 @@ def _dates(market: MarketData, holdings: pd.DataFrame | None, converts: bool) ->
     first, last = map(to_moment, market.table.index[[0, -1]])
     left, right = st.columns(2)
     with right:
-        own = OPTIONS["end"]
         closing = last if converts else _last_shared(market)
-        help = f"{own.help} The status line has the last date used."
-        chosen = controls.day(own.label, own.key, first, last, closing, help)
+        help = "The forecast is for the period after it. The status line has the last date used."
+        chosen = controls.day("To", "end", first, last, closing, help)
         end = None if chosen == closing else chosen
     with left:
-        own = OPTIONS["start"]
         opening = default_start(market, holdings, end) or first
-        help = f"{own.help} Data begin on {first}."
-        start = controls.day(own.label, own.key, first, last, opening, help)
+        help = f"The first window starts here. Data begin on {first}."
+        start = controls.day("From", "start", first, last, opening, help)
     return replace(market, start=None if start == first else start, end=end)
 
 
@@ -93,13 +91,11 @@ def _weights(assets: Sequence[str]) -> tuple[float, ...] | None:
     keys = [f"weight.{name}" for name in assets]
     equal = 100 / max(len(assets), 1)
     st.caption("Weights in percent of the value. They may be negative and need not add up to 100.")
-    columns = st.columns(2)
-    weights = []
-    for position, (name, key) in enumerate(zip(assets, keys, strict=True)):
-        with columns[position % 2]:
-            weights.append(
-                controls.number(plain(name), key, -1e4, 1e4, equal, 5.0, help=None, style="%.2f")
-            )
+    with controls.row(1, 1):
+        weights = [
+            controls.number(plain(name), key, -1e4, 1e4, equal, 5.0, help=None, style="%.2f")
+            for name, key in zip(assets, keys, strict=True)
+        ]
     st.caption(f"Total: {sum(weights):,.1f}%")
     st.button("Make them equal", on_click=state.choose, kwargs=dict.fromkeys(keys))
     if all(weight == equal for weight in weights):
@@ -111,7 +107,8 @@ def _value() -> float:
     own = OPTIONS["value"]
     assert own.bounds
     low, high, step = own.bounds
-    return controls.number(own.label, own.key, low, high, DEFAULT_VALUE, step, own.help, "%.0f")
+    help = "What the weights are shares of."
+    return controls.number(own.label, own.key, low, high, DEFAULT_VALUE, step, help, "%.0f")
 
 
 def _size(market: MarketData, holdings: pd.DataFrame | None) -> dict[str, Any]:
@@ -141,7 +138,9 @@ def _model_details(market: MarketData, assets: int, period: Period) -> dict[str,
     for name, own in options(Settings).items():
         is_detail = own.group in (MODEL, FORECAST) and name not in _ON_TOP
         if is_detail and (own.needs is None or own.applies(Settings(**given))):
-            given[name] = controls.option(own, period.plural, choices=menus.get(name, own.choices))
+            choices = menus.get(name, own.choices)
+            max_count = MAX_REGRESSORS if name.endswith("_regressors") else None
+            given[name] = controls.option(own, period.plural, max_count=max_count, choices=choices)
     return given
 
 
@@ -158,15 +157,14 @@ def draw() -> Analysis:
 
     ask("window", default=default_window(market))
     ask("dist")
-    for column, name in zip(st.columns(2), ("level", "es_level"), strict=True):
-        with column:
-            ask(name)
+    with controls.row(1, 1):
+        ask("level")
+        ask("es_level")
     ask("horizon")
     given |= _size(market, holdings)
     with st.expander("Model details"):
-        given |= _model_details(
-            market, len(market.chosen if holdings is None else holdings), period
-        )
+        assets = len(market.chosen if holdings is None else holdings)
+        given |= _model_details(market, assets, period)
 
     # With a real fund or live prices, and no last date, the user means the present.
     is_live = market.kind == "yahoo" or (holdings is not None and market.kind == "files")

@@ -5,7 +5,6 @@ They live in that browser's session alone, and never touch the disk.
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import cycle
 from pathlib import PurePath
 
 import streamlit as st
@@ -55,10 +54,10 @@ def choose_reading(file: str, read: ReadOptions) -> None:
 
 def overrides(file: str, leave_out: Collection[str] = ()) -> None:
     """The controls that overrule how the file is read."""
-    shown = [own for name, own in _file_options(file).items() if name not in leave_out]
-    for column, own in zip(cycle(st.columns(3)), shown):
-        with column:
-            controls.option(own)
+    with controls.row(1, 1, 1):
+        for name, own in _file_options(file).items():
+            if name not in leave_out:
+                controls.option(own)
 
 
 @dataclass
@@ -187,12 +186,12 @@ def _remember(shelf: str) -> None:
 
 
 def market() -> MarketData:
-    if not held() and (named_by_study := st.session_state.get(STUDY_FILES)):
-        raise show.Waiting(
-            f"The study's prices are in {some(named_by_study)}. An uploaded study opens no files, "
-            "so upload those too."
-        )
     if not held():
+        if named_by_study := st.session_state.get(STUDY_FILES):
+            raise show.Waiting(
+                f"The study's prices are in {some(named_by_study)}. An uploaded study opens no "
+                "files, so upload those too."
+            )
         if wanted := state.stored("file"):
             raise show.Waiting(
                 f"This link was made with {some(wanted)}. Files are not part of a link, so upload "

@@ -58,12 +58,10 @@ def _contributions(analysis: Analysis, names: Sequence[str]) -> None:
 
 def _trial_weight(analysis: Analysis, names: Sequence[str]) -> None:
     name = _whose(analysis, names)
-    left, right = st.columns([1, 2])
-    with left:
+    with controls.row(1, 2):
         held = list(analysis.portfolio.as_weights().index)
         help = "Whose weight to try. Nothing is changed."
         asset = controls.select("Asset", "what-if.asset", held, held[0], help)
-    with right:
         help = "0 sells the asset."
         weight = controls.slider("Trial weight (%)", "what-if.weight", -100, 200, 0, 5, help)
     with show.working():
@@ -74,13 +72,9 @@ def _trial_weight(analysis: Analysis, names: Sequence[str]) -> None:
 def _market_fall(analysis: Analysis, names: Sequence[str]) -> None:
     name = _whose(analysis, names)
     show.notes(splitting_note(analysis, name))
-    left, right = st.columns([1, 2])
-    with left:
-        factors = analysis.assets
-        asset = controls.select(
-            "Asset", "what-if.asset", factors, factors[0], "The market that falls."
-        )
-    with right:
+    with controls.row(1, 2):
+        help = "The market that falls."
+        asset = controls.select("Asset", "what-if.asset", analysis.assets, analysis.assets[0], help)
         help = "A negative fall is a rise."
         fall = controls.slider("Fall (%)", "what-if.fall", -30, 30, 10, 1, help)
     table = market_fall(analysis, name, asset, fall)

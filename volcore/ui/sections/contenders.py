@@ -28,30 +28,6 @@ BREACHES_PIXELS = 82
 """Fixed, so that the figures beside it stand still when the count arrives."""
 
 
-def _levels(analysis: Analysis) -> dict[str, float]:
-    return {"var": analysis.settings.level, "es": analysis.settings.es_level}
-
-
-def _intervals(analysis: Analysis, name: str) -> dict[str, str]:
-    levels = _levels(analysis)
-    details = dict.fromkeys(levels, "Has no interval")
-    if has_interval(analysis.model(name)):
-        with frame.explained(), show.working():
-            table = analysis.interval(name, list(dict.fromkeys(levels.values())))
-            for key, level in levels.items():
-                row = table.xs(level, level="level").loc[key]
-                details[key] = f"{row['low']:.2f}% to {row['high']:.2f}%"
-    return details
-
-
-def _verdict(card: Scorecard, doubtful: bool) -> None:
-    """A pass says nothing for a portfolio that may not be the one that was meant."""
-    if doubtful and card.result == "pass":
-        show.result_badge("inconclusive", "Check the positions", card.verdict)
-    else:
-        show.result_badge(card.result, result_badge(card), card.verdict)
-
-
 def _breaches(place: DeltaGenerator, card: Scorecard | None) -> DeltaGenerator:
     meaning = "The past losses that exceeded their VaR"
     return place.metric(
@@ -73,6 +49,7 @@ class _Card:
         analysis.require_admitted([name])
         self._analysis = analysis
         self._name = name
+        self._levels = {"var": analysis.settings.level, "es": analysis.settings.es_level}
         with show.working():
             card = None if pending else analysis.card(name)
             self._risk = analysis.risk(name)
@@ -99,7 +76,7 @@ class _Card:
             moved = getattr(self._change, key)
             amount = money_text(abs(moved), analysis.currency)
             detail += f", {'down' if moved < 0 else 'up'} {amount} in a {analysis.period.name}"
-        level = level_text(_levels(analysis)[key])
+        level = level_text(self._levels[key])
         return place.metric(
             f"{title} {level}, {analysis.period.count(analysis.settings.horizon)}",
             money_text(analysis.money(size), analysis.currency),
@@ -113,7 +90,11 @@ class _Card:
             self._verdict.badge("Backtest under way", icon=":material/hourglass_top:", color="gray")
             return
         with self._verdict:
-            _verdict(card, doubtful=bool(self._analysis.status.sizes))
+            # A pass says nothing for a portfolio that may not be the one that was meant.
+            if card.result == "pass" and self._analysis.status.sizes:
+                show.result_badge("inconclusive", "Check the positions", card.verdict)
+            else:
+                show.result_badge(card.result, result_badge(card), card.verdict)
         with self._zone:
             show.basel_badge(card)
 
@@ -134,7 +115,15 @@ class _Card:
         self._badges(card)
 
     def add_intervals(self) -> None:
-        for key, interval in _intervals(self._analysis, self._name).items():
+        details = dict.fromkeys(MEASURES, "Has no interval")
+        if has_interval(self._analysis.model(self._name)):
+            with frame.explained(), show.working():
+                levels = list(dict.fromkeys(self._levels.values()))
+                table = self._analysis.interval(self._name, levels)
+                for key, level in self._levels.items():
+                    row = table.xs(level, level="level").loc[key]
+                    details[key] = f"{row['low']:.2f}% to {row['high']:.2f}%"
+        for key, interval in details.items():
             self._measure(self._measures[key], key, interval)
 
 

@@ -1,7 +1,5 @@
 """The scorecard of a user's own VaR, from a file."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -33,23 +31,19 @@ def _given_terms(settings: Settings) -> Terms:
     return Terms(**{name: getattr(settings, name) for name in changed})
 
 
-def _choose_columns(
-    headings: list[str], given: Terms, places: Sequence[DeltaGenerator]
-) -> dict[str, str]:
-    place = dict(zip(ROLES, places, strict=True))
-
-    def choose(role: str, guess: str | None) -> str:
+def _choose_columns(headings: list[str], given: Terms) -> dict[str, str]:
+    """The VaR's comes first, because the others are guessed from it."""
+    chosen: dict[str, str] = {}
+    for role in dict.fromkeys(["var", *ROLES]):
+        if role == "var":
+            guess = default_var(headings, given) or ""
+        else:
+            guesses = companions(headings, role, chosen["var"])
+            guess = guesses[0] if len(guesses) == 1 else ""
         options = {"": "Choose" if role in REQUIRED else "None"} | {name: name for name in headings}
         label = f"Column of {ROLES[role]}"
-        with place[role]:
-            return controls.select(
-                label, f"own.{role}", options, guess or "", "As the file heads it."
-            )
-
-    chosen = {"var": choose("var", default_var(headings, given))}
-    for role in [role for role in ROLES if role != "var"]:
-        guesses = companions(headings, role, chosen["var"])
-        chosen[role] = choose(role, guesses[0] if len(guesses) == 1 else None)
+        help = "Its heading in the file."
+        chosen[role] = controls.select(label, f"own.{role}", options, guess, help)
     return chosen
 
 
@@ -66,7 +60,6 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
             "Upload a file like that: each date's profit or loss, and the VaR that was "
             "forecast for it."
         )
-    roles = st.columns(len(ROLES))
     top = st.container()
     reading_notes = st.expander(
         "How the file is read", expanded=isinstance(upload.outcome(read_figures), str)
@@ -76,7 +69,8 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
     with top:
         reading = upload.reading(read_figures)
         given = _given_terms(settings)
-        chosen = _choose_columns(list(reading.table.columns), given, roles)
+        with controls.row(*[1] * len(ROLES)):
+            chosen = _choose_columns(list(reading.table.columns), given)
         table, stated, notes = assign_roles(reading, chosen, given)
         level, side, horizon, conflicts = settled_terms(stated, given)
         with muted():  # the card keeps them, to stand with the others

@@ -116,14 +116,7 @@ def save_study(analysis: Analysis, model: str | None) -> None:
             places = [study_file.PriceFile(path=path, read=read) for path, read in files]
             return study_file.study_bytes(study_file.saved(analysis, model, places))
 
-        st.download_button(
-            "Download the study",
-            data=write,
-            file_name=name,
-            mime="application/toml",
-            on_click="ignore",
-            type="primary",
-        )
+        show.file_button("Download the study", name, write, mime="application/toml", type="primary")
         show.say("Tomorrow, open it on the Portfolio page, or take one step:")
         quoted = shlex.quote(name)
         st.code(
