@@ -1,9 +1,8 @@
 """Window lab: what happens to all this if the window changes."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -68,12 +67,6 @@ def _overlaid(windows: Collection[int]) -> list[int]:
             "Windows to overlay", "lab.pair", options, ends, "One or two.", max_count=2
         )
     return sorted(chosen) or ends[:1]
-
-
-def _edges(sweep: Sweep, scored: Sequence[Scored]) -> dict[int, pd.Series]:
-    """By window, where one model's VaR lies among the outcomes."""
-    sign = -require_side(sweep.side)
-    return dict(sorted({one.row["window"]: sign * one.var for one in scored}.items()))
 
 
 def _curves(analysis: Analysis, sweep: Sweep, done: list[Scored], models: dict[str, str]) -> None:
@@ -170,7 +163,8 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
 
     in_focus = [one for one in done if one.row["model"] == focus]
     realized = in_focus[0].realized
-    edges = _edges(sweep, in_focus)
+    sign = -require_side(sweep.side)  # puts the VaR among the outcomes
+    edges = dict(sorted({one.row["window"]: sign * one.var for one in in_focus}.items()))
     match controls.tabs("lab.view", VIEWS):
         case "play":
             (style,) = model_strokes([rows[focus].name])

@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -35,11 +36,10 @@ def visit(browser, address):
         outside.append(route.request.url)
         route.abort()
 
-    def open_path(path=""):
-        contexts.append(browser.new_context(viewport={"width": 1400, "height": 1000}))
-        contexts[-1].route(
-            lambda url: url.startswith("http") and not url.startswith(address), block
-        )
+    def open_path(path="", width=1400, height=1000):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
+        # A function in place of the pattern would have every request wait on this process.
+        contexts[-1].route(re.compile(f"^(?!{re.escape(address)})http"), block)
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE)
         page.goto(path if path.startswith("http") else f"{address}/{path}")

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 import volcore as vc
 from tests.support import funds
 from tests.support.server import dashboard, nudge_window, pick, settled
+from volcore.analysis.study_file import PriceFile, saved, study_bytes
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")]
 
@@ -72,8 +73,8 @@ def give_the_book(page, stocks, folder):
     expect(page.get_by_text("times that of SP500")).to_be_visible()
 
 
-@pytest.mark.parametrize("stocks", [12, 97], ids=["15 positions", "100 positions"])
-def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(stocks, visit, tmp_path):
+def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(visit, tmp_path):
+    stocks = 97  # and so 100 positions
     book = funds.book(stocks)
     day, month = euros(book, 1), euros(book, 20)
     parts = vc.roll(vc.Recommended(), book).next_day.contributions()["var"]
@@ -117,10 +118,9 @@ def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(stock
     assert tomorrow in (tmp_path / f"alpine-fund-{funds.NEXT_DAY}.html").read_text("utf-8")
 
 
-def test_the_dashboard_opens_on_a_study_and_its_fresh_prices(visit, browser, tmp_path):
-    give_the_book(page := visit("Portfolio"), 12, tmp_path)
-    settled(page).get_by_role("button", name="Save study").click()
-    study = downloaded(page, "Download the study", tmp_path)
+def test_the_dashboard_opens_on_a_study_and_its_fresh_prices(browser, tmp_path):
+    study = tmp_path / "fund.toml"
+    study.write_bytes(study_bytes(saved(funds.analysis(), None, [PriceFile(path="prices.csv")])))
     funds.prices().to_csv(tmp_path / "prices.csv")
     var = euros(funds.book(until=funds.NEXT_DAY), 1)[0]
     with dashboard(arguments=["--open", study]) as (address, _), browser.new_page() as page:

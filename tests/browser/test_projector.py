@@ -3,8 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.server import settled
-
 pytestmark = pytest.mark.slow
 
 WIDTH, HEIGHT = 1280, 720
@@ -30,6 +28,9 @@ LESSONS = [
     "Averaging forecasts",
     "Square root of time",
 ]
+HAS_ANSWERED = """before =>
+    (document.querySelector("h3")?.textContent ?? before) !== before
+    && document.querySelector('[data-test-script-state="notRunning"]') !== null"""
 
 
 def assert_fits(page, name):
@@ -43,10 +44,16 @@ def assert_fits(page, name):
     assert picture["x"] + picture["width"] <= WIDTH, name
 
 
-def test_each_answer_and_main_chart_fit_the_first_screen(visit):
-    page = visit(f"Markets?{QUICK}")
-    page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
-    assert_fits(settled(page), "Markets")
+def assert_numbers_follow_the_theme(page):
+    number = page.locator(".heatmap-label text").first
+    expect(number).to_have_css("fill", "rgb(27, 39, 51)")
+    page.emulate_media(color_scheme="dark")
+    expect(number).to_have_css("fill", "rgb(230, 235, 240)")
+
+
+def test_each_answer_and_main_chart_fit_the_first_screen_and_heat_maps_follow_the_theme(visit):
+    page = visit(f"Markets?{QUICK}", WIDTH, HEIGHT)
+    assert_fits(page, "Markets")
     # One tab serves them all, because loading the app takes longer than drawing a page.
     links = {title: page.get_by_role("link", name=title, exact=True) for title in PAGES}
     pills = {title: page.get_by_text(title, exact=True) for title in LESSONS}
@@ -54,18 +61,12 @@ def test_each_answer_and_main_chart_fit_the_first_screen(visit):
     for name, control in (links | pills).items():
         before = answer.text_content()
         control.click()
-        expect(answer).not_to_have_text(before)
-        assert_fits(settled(page), name)
+        page.wait_for_function(HAS_ANSWERED, arg=before)
+        assert_fits(page, name)
+        if name == "Correlation":
+            assert_numbers_follow_the_theme(page)
 
     hidden = page.get_by_text("where GARCH forecasts")
     expect(hidden).to_be_hidden()
     page.get_by_text("How far off is the rule").click()
     expect(hidden).to_be_visible()
-
-
-def test_a_heat_maps_numbers_follow_the_theme(visit):
-    page = visit(f"Correlation?{QUICK}&correlation.model=ewma")
-    number = page.locator(".heatmap-label text").first
-    expect(number).to_have_css("fill", "rgb(27, 39, 51)")
-    page.emulate_media(color_scheme="dark")
-    expect(number).to_have_css("fill", "rgb(230, 235, 240)")

@@ -1,10 +1,11 @@
 """`plot` draws each result's own figures."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.reporting.charts.style import model_stroke
+from volcore.reporting.charts.style import bars, model_stroke
 
 
 def drawn(chart):
@@ -92,3 +93,8 @@ def test_what_is_no_result_is_refused(trio):
     for other in (vc.Garch(), trio):
         with pytest.raises(vc.InputError, match="Give a result such as a fit"):
             vc.plot(other)
+
+
+def test_the_names_of_a_few_bars_wrap_and_stay_text():
+    chart = bars(pd.DataFrame({"VaR": [1.0]}, ["S&P 500 <b>tracker"]), "Contribution")
+    assert chart.layout.xaxis.ticktext == ("S&amp;P 500<br>&lt;b&gt;tracker",)

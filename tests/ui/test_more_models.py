@@ -154,3 +154,4 @@ def test_commands_fit_report_and_list_the_models(tmp_path, capsys):
 def test_a_regressor_picker_stops_at_what_a_model_takes(key):
     picker = open_page("Markets", **SMALL).multiselect(key=f"control:{key}")
     assert picker.max_selections == MAX_REGRESSORS
+    assert "SP500:" not in picker.help

@@ -129,11 +129,8 @@ def blank_chart() -> DeltaGenerator:
     if not st.session_state.get("has plotly"):
         st.session_state["has plotly"] = True
         hidden = {"visible": False}
-        slot.plotly_chart(
-            go.Figure(layout={"xaxis": hidden, "yaxis": hidden}),
-            height=1,
-            config={"staticPlot": True},
-        )
+        blank = go.Figure(layout={"xaxis": hidden, "yaxis": hidden})
+        slot.plotly_chart(blank, height=1, config={"staticPlot": True})
     return slot
 
 

@@ -109,7 +109,7 @@ def one_window(series: pd.Series, day: int, fit: GarchFit, var: float, step: int
 def power_curve(chances: pd.Series, chosen: float) -> go.Figure:
     traces = [
         line(100 * chances, "Passes Kupiec", stroke(0, 3)),
-        dots([chosen], [100 * np.interp(chosen, chances.index, chances)], "Your model", RED, 14),
+        dots([chosen], [100 * np.interp(chosen, chances.index, chances)], "This model", RED, 14),
     ]
     return enlarged(
         figure(traces, "Chance of passing (%)", "True breach rate (%)", yaxis_range=[0, 100])

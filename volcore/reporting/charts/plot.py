@@ -120,7 +120,8 @@ def _charts(result: object, level: float | None, side: Side) -> Charts:
         case Scorecard():
             return _scorecard_charts(result)
         case Contest():
-            return {"losses": partial(_losses, result)}
+            gaps = cumulative_gaps(result, "qlike", next(iter(result.variances)), outliers=None)
+            return {"losses": partial(lines, gaps, "Total QLIKE above the winner's")}
         case BreakTest():
             return {"volatility": partial(volatility.break_paths, result)}
         case BreakScan():
@@ -191,11 +192,6 @@ def _scorecard_charts(card: Scorecard) -> Charts:
         charts["zones"] = partial(risk.zones_through_time, cards, strokes)
     charts["breaches"] = partial(risk.breach_timeline, cards, strokes)
     return charts
-
-
-def _losses(contest: Contest) -> go.Figure:
-    gaps = cumulative_gaps(contest, "qlike", next(iter(contest.variances)), outliers=None)
-    return lines(gaps, "Total QLIKE above the winner's")
 
 
 def _by_window(sweep: pd.DataFrame, column: str, y_title: str) -> go.Figure:

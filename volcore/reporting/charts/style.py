@@ -165,12 +165,6 @@ def figure(
     return go.Figure(list(traces), base).update_layout(**layout)
 
 
-def stamped(chart: go.Figure, note: str) -> go.Figure:
-    """With a note in its corner, which takes no room from it."""
-    corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
-    return chart.add_annotation(text=text(note), bgcolor=tint(ORANGE, 0.25), borderpad=4, **corner)
-
-
 def lines(table: pd.DataFrame, y_title: str, x_title: str = "", **layout: Any) -> go.Figure:
     traces = [
         line(table.iloc[:, k].dropna(), name, stroke(k)) for k, name in enumerate(table.columns)

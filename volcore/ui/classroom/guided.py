@@ -278,6 +278,7 @@ def _result(analysis: Analysis, name: str) -> None:
 
 
 def _menu() -> None:
+    show.answer("Pick a question. One click sets it up, and computes the conclusion.")
     show.notes(
         "Running a study replaces the sidebar's choices. "
         "Change them afterwards, and the conclusion follows."
@@ -297,7 +298,4 @@ def lesson(analysis: Analysis) -> None:
     if (chosen := state.chosen("study") or "") in GUIDES:
         _result(analysis, chosen)
     else:
-        show.answer(
-            "Pick a question. One click sets it up, and the conclusion is computed from the result."
-        )
         _menu()

@@ -150,23 +150,18 @@ def _column_picker(arrival: Arrival) -> None:
                 st.rerun()
 
 
-def _settle(arrival: Arrival, option: str, answers: Mapping[str, str]) -> bool:
-    """Buttons for a reading option, if that is what the problem asks for."""
-    if how_to_set(option) not in arrival.problem:
-        return False
-    with st.container(horizontal=True):
-        for answer, label in answers.items():
-            st.button(label, on_click=arrival.take_with, kwargs={option: answer})
-    return True
-
-
 def problem() -> None:
     """Of the last arrival, with the means to mend it."""
     if not (arrival := st.session_state.get(ARRIVAL)) or not arrival.problem:
         return
     st.error(plain(arrival.problem))
-    settled = any(_settle(arrival, option, answers) for option, answers in _ANSWERS.items())
-    if not settled and not arrival.is_study:
+    for option, answers in _ANSWERS.items():
+        if how_to_set(option) in arrival.problem:  # it asks for this reading option
+            with st.container(horizontal=True):
+                for answer, label in answers.items():
+                    st.button(label, on_click=arrival.take_with, kwargs={option: answer})
+            return
+    if not arrival.is_study:
         _column_picker(arrival)
 
 

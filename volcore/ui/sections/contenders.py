@@ -150,23 +150,19 @@ class Cards:
 
         The progress bar's first fifth is the provisional backtest's.
         """
-        try:
-            with portion(0.2, 0.45):
-                self._cards[0].finish()
-        except Exception:
-            self._withdraw_from(0)
-            raise
-        with self._columns[1], frame.explained(), portion(0.45, 1.0):
-            try:
-                for card in self._cards[1:]:
-                    card.finish()
-            except Exception:
-                self._withdraw_from(1)
-                raise
+        with portion(0.2, 0.45):
+            self._finish(0)
+        if len(self._cards) > 1:
+            with self._columns[1], frame.explained(), portion(0.45, 1.0):
+                self._finish(1)
 
-    def _withdraw_from(self, first: int) -> None:
-        while len(self._cards) > first:
-            self._cards.pop().withdraw()
+    def _finish(self, place: int) -> None:
+        try:
+            self._cards[place].finish()
+        except Exception:
+            while len(self._cards) > place:
+                self._cards.pop().withdraw()
+            raise
 
     def add_intervals(self) -> None:
         for card, column in zip(self._cards, self._columns, strict=False):

@@ -11,7 +11,7 @@ from volcore.analysis.analysis import Analysis, TooSlowError
 from volcore.analysis.attribution import change_in_money
 from volcore.analysis.defaults import OPTIONS
 from volcore.reporting.charts.risk import var_bands
-from volcore.reporting.charts.style import stamped
+from volcore.reporting.charts.style import ORANGE, tint
 from volcore.risk.run import Run
 from volcore.ui import show
 from volcore.utils.errors import InputError
@@ -52,10 +52,11 @@ def draw_bands(
 ) -> DeltaGenerator:
     """Returns the chart's place. The last window's chart stays there until there is a new one."""
     bands = var_bands(runs, analysis.settings.level, analysis.settings.side, height=290)
+    if note:  # in the corner, where it takes no room from the chart
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
+        bands.add_annotation(text=note, bgcolor=tint(ORANGE, 0.25), borderpad=4, **corner)
     with place:
-        if note:
-            return show.chart(stamped(bands, note), f"{BANDS}. {note}")
-        return show.chart(bands, BANDS)
+        return show.chart(bands, f"{BANDS}. {note}" if note else BANDS)
 
 
 def draw_provisional(
