@@ -98,3 +98,9 @@ def test_what_is_no_result_is_refused(trio):
 def test_the_names_of_a_few_bars_wrap_and_stay_text():
     chart = bars(pd.DataFrame({"VaR": [1.0]}, ["S&P 500 <b>tracker"]), "Contribution")
     assert chart.layout.xaxis.ticktext == ("S&amp;P 500<br>&lt;b&gt;tracker",)
+
+
+def test_the_breaches_are_drawn_on_the_whole_backtest(sp500):
+    card = vc.score(vc.roll(vc.Ewma(), sp500.iloc[:900]))
+    span = vc.plot(card, "breaches").layout.xaxis.range
+    assert list(pd.to_datetime(span)) == list(card.breached.index[[0, -1]])

@@ -14,6 +14,7 @@ from volcore.reporting.charts.style import (
     ORANGE,
     RED,
     Stroke,
+    axis_values,
     dots,
     figure,
     line,
@@ -116,8 +117,10 @@ def breach_timeline(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke
         "range": [len(cards) - 0.5, -0.5],
         "zeroline": False,
     }
-    height = 130 + 36 * len(cards)
-    return figure(traces, "", "A mark for each breach", height, showlegend=False, yaxis=rows)
+    chart = figure(traces, "", "A mark for each breach", 130 + 36 * len(cards), yaxis=rows)
+    # The whole backtest, or a cluster of breaches would be stretched to look evenly spread.
+    span = axis_values(card.breached.index[[0, -1]])
+    return chart.update_layout(showlegend=False, xaxis_range=span)
 
 
 def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke]) -> go.Figure:
