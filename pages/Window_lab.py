@@ -1,9 +1,8 @@
 """Window lab: what happens to all this if the window changes."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -70,12 +69,6 @@ def _overlaid(windows: Collection[int]) -> list[int]:
     return sorted(chosen) or ends[:1]
 
 
-def _edges(sweep: Sweep, scored: Sequence[Scored]) -> dict[int, pd.Series]:
-    """By window, where one model's VaR lies among the outcomes."""
-    sign = -require_side(sweep.side)
-    return dict(sorted({one.row["window"]: sign * one.var for one in scored}.items()))
-
-
 def _curves(analysis: Analysis, sweep: Sweep, done: list[Scored], models: dict[str, str]) -> None:
     var = over_horizon("VaR (%)", sweep.horizon, analysis.period)
     titles = {"quantile": "Quantile loss", "next_var": f"The coming {var}"}
@@ -131,17 +124,14 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     top = st.container()
     axes = st.expander("What to sweep", expanded=True)
     for_windows, for_models = axes.columns(2)
-    for_dists, for_refits, for_decays = axes.columns(3)
     with for_windows:
         help = f"In {period.plural}. The longest decides which dates all are scored on."
         default = default_windows(len(analysis.returns))
         windows = controls.several("Windows", "lab.window", WINDOWS, default, help)
-    with for_dists:
+    with axes, controls.row(1, 1, 1):
         dists = _axis("Distributions", "lab.dist", pickers.DISTS, "For GARCH-based models.")
-    with for_refits:
         label = f"{period.plural.capitalize()} between estimates"
         refits = _axis(label, "lab.refit", REFIT_INTERVALS, "For models that have parameters.")
-    with for_decays:
         decays = _axis("EWMA decays", "lab.decay", DECAYS, "Lower forgets sooner.")
     names = default_sweep_models(len(analysis.assets))
     rows = variants(analysis, names, dists, decays, refits)
@@ -157,11 +147,9 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     with top:
         for_answer = st.container()
         for_chart = st.container()
-        left, right = st.columns([3, 2], vertical_alignment="bottom")
-        with left:
+        with controls.row(3, 2, vertical_alignment="bottom"):
             help = "The figure in each cell, which also sets its colour."
             metric = controls.switch("Show", "lab.metric", METRICS, "breach_rate", help)
-        with right:
             help = "The one that the sentence and the detail are about."
             focus = controls.select("Model in focus", "lab.focus", list(rows), list(rows)[-1], help)
         with show.working():
@@ -175,7 +163,8 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
 
     in_focus = [one for one in done if one.row["model"] == focus]
     realized = in_focus[0].realized
-    edges = _edges(sweep, in_focus)
+    sign = -require_side(sweep.side)  # puts the VaR among the outcomes
+    edges = dict(sorted({one.row["window"]: sign * one.var for one in in_focus}.items()))
     match controls.tabs("lab.view", VIEWS):
         case "play":
             (style,) = model_strokes([rows[focus].name])
