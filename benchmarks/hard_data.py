@@ -34,7 +34,7 @@ def analysed(returns: pd.DataFrame, settings: Settings) -> Analysis:
 
 def widest(returns: pd.DataFrame, settings: Settings, name: str) -> Analysis:
     """On all the assets if the model allows and that is quick, or else on the first few."""
-    most = 2 if name == "vec-full" else MODELS[name].most_assets  # a third is too slow
+    most = 2 if name == "vec-full" else MODELS[name].max_assets  # a third is too slow
     every = analysed(returns.iloc[:, :most], settings)
     quick = every.changed(refit_every=REFIT_INTERVALS[-1]).seconds(name) < RUN_SECONDS
     return every if quick else analysed(returns.iloc[:, : min(most, FEW_ASSETS)], settings)
@@ -46,7 +46,7 @@ def jobs(returns: pd.DataFrame, window: int) -> Iterator[tuple[str, Analysis, st
     ordered = returns[wildness.sort_values(ascending=False).index]
     usual = Settings(window)
     for name, entry in MODELS.items():
-        if ordered.shape[1] >= entry.fewest_assets:
+        if ordered.shape[1] >= entry.min_assets:
             yield entry.label, widest(ordered, usual, name), name
     alone = analysed(ordered.iloc[:, :1], usual)
     for variance in VARIANCES:

@@ -27,7 +27,7 @@ def _breaches(card: vc.Scorecard) -> str:
 
 def _cells(returns: pd.DataFrame) -> dict[str, tuple[str, ...]]:
     pair = Analysis(MarketData(returns, holds_returns=True), Settings(refit_every=1))
-    hedge = hedging.hedged(pair, usual_margin=True)
+    hedge = hedging.hedged(pair, default_margin=True)
     table = hedging.effectiveness(hedge, NAMES)
     cards = dict(zip(table.index, map(hedge.card, NAMES), strict=False))
     cells = {}

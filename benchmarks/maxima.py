@@ -22,7 +22,7 @@ def _best_of_random_starts(model: vc.Garch, samples: Floats, rng: np.random.Gene
     share = rng.uniform(0, 1, STARTS) ** 3
     alphas_and_betas = list(zip(persistence * share, persistence * (1 - share), strict=True))
     specification = model.specification
-    scaled, scales = Windows.of(samples[:, None]).standardised(rows=1)
+    scaled, scales = Windows.from_samples(samples[:, None]).standardised(rows=1)
     found = maximise(specification.problem, scaled, specification.starts_near(alphas_and_betas))
     return found.loglik - WINDOW * np.log(scales[:, 0])
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from volcore.analysis.analysis import LEVELS, Analysis
-from volcore.analysis.catalogue import MODELS, usual_models
+from volcore.analysis.catalogue import MODELS, default_models
 from volcore.evaluation.ranking import leading_model, ranking_verdict
 from volcore.evaluation.scorecard import LOSSES
 from volcore.reporting import snippets
@@ -48,7 +48,7 @@ with frame.page("Backtest", "Which VaR model passes, and at what cost?") as anal
         help = "Your own get the same scorecard."
         source = controls.select("Whose VaR", "backtest.of", sources, "models", help)
         if source == "models":
-            default = usual_models(len(analysis.assets))
+            default = default_models(len(analysis.assets))
             names = pickers.several_models(analysis, "backtest.model", default)
             help = "Only models that pass are ranked. Lower is better."
             loss = controls.select("Rank by", "loss", LOSSES, "quantile", help)

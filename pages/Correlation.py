@@ -34,7 +34,7 @@ STRONG_BIC_GAP = 6  # a lead beyond this is conventionally strong evidence
 
 def _paths(found: Correlations, pair: Pair, height: int) -> None:
     title = f"Correlation of {pair_name(pair)}"
-    show.chart(model_lines(found.of_pair(pair), title, height=height), f"{title} through time")
+    show.chart(model_lines(found.pair_paths(pair), title, height=height), f"{title} through time")
 
 
 def _matrix(found: Correlations, lead: str) -> None:
@@ -77,7 +77,7 @@ def _diversification(found: Correlations, lead: str) -> None:
 
 
 def _links(found: Correlations, lead: str, pair: Pair) -> None:
-    path = found.of_pair(pair)[lead]
+    path = found.pair_paths(pair)[lead]
     product = found.sigmas(lead)[list(pair)].prod(axis=1)
     volatility = product**0.5
     show.say(link_sentence(pair, path, volatility))
@@ -162,7 +162,9 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
     show.download(
         "Correlation paths",
         "correlations",
-        lambda: pd.concat({pair_name(pair): found.of_pair(pair) for pair in pairs}, names=["pair"]),
+        lambda: pd.concat(
+            {pair_name(pair): found.pair_paths(pair) for pair in pairs}, names=["pair"]
+        ),
     )
 
     views = {

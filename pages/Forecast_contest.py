@@ -7,8 +7,8 @@ import streamlit as st
 
 from volcore.analysis.contest import (
     CONTENDERS,
-    USUAL_CONTENDERS,
-    USUAL_DISTS,
+    DEFAULT_CONTENDERS,
+    DEFAULT_DISTS,
     contenders,
     contest_seconds,
     contest_standings,
@@ -19,9 +19,9 @@ from volcore.analysis.contest import (
 from volcore.data.period import Period
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.evaluation.contest import (
-    FEWEST_SCORED,
     HORIZONS,
     MAE_CAVEAT,
+    MIN_SCORED,
     VOLATILITY_LOSSES,
     Contest,
     contest,
@@ -71,9 +71,11 @@ with frame.page("Forecast contest", QUESTION) as analysis:
     with choices, controls.row(2, 3, 3):
         series = pickers.one_series(analysis)
         help = "EWMA and SMA are baselines."
-        names = controls.several("Models", "contest.model", CONTENDERS, USUAL_CONTENDERS, help)
+        names = controls.several("Models", "contest.model", CONTENDERS, DEFAULT_CONTENDERS, help)
         help = "Each is paired with every GARCH model."
-        dists = controls.several("Distributions", "contest.dist", pickers.DISTS, USUAL_DISTS, help)
+        dists = controls.several(
+            "Distributions", "contest.dist", pickers.DISTS, DEFAULT_DISTS, help
+        )
     with choices, controls.row(2, 3, 3):
         label = f"{period.plural.capitalize()} ahead"
         nearest = min(HORIZONS, key=lambda ahead: abs(ahead - settings.horizon))
@@ -84,7 +86,7 @@ with frame.page("Forecast contest", QUESTION) as analysis:
         window = controls.slider("Contest window", "contest.window", 50, 2500, window, 25, help)
         label = f"{period.plural.capitalize()} scored"
         help = f"The last {period.plural} of the data, at every horizon."
-        days = controls.slider(label, "contest.days", FEWEST_SCORED, 1500, days, 10, help)
+        days = controls.slider(label, "contest.days", MIN_SCORED, 1500, days, 10, help)
     with choices, controls.row(2, 3, 3, vertical_alignment="center"):
         help = "QLIKE and MSE are fair against squared returns. Outliers sway QLIKE less."
         loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)

@@ -11,11 +11,11 @@ from volcore.analysis.catalogue import MODELS, RECOMMENDED
 from volcore.analysis.defaults import OPTIONS
 from volcore.analysis.hedging import (
     COPULA_MODELS,
+    DEFAULT_COPULA,
+    DEFAULT_COST,
+    DEFAULT_PAIR,
     HEDGE_MODELS,
     REGRESSION,
-    USUAL_COPULA,
-    USUAL_COST,
-    USUAL_PAIR,
     copula_fits,
     effectiveness,
     hedge_ratios,
@@ -77,9 +77,9 @@ def _copula(name: str) -> str:
     if name in COPULA_MODELS:
         return name
     show.notes(
-        f"{MODELS[name].label} is no copula model, so this shows the {MODELS[USUAL_COPULA].label}."
+        f"{MODELS[name].label} is no copula model, so this shows the {MODELS[DEFAULT_COPULA].label}."
     )
-    return USUAL_COPULA
+    return DEFAULT_COPULA
 
 
 def _rivals() -> list[str]:
@@ -180,18 +180,18 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     choices, more = st.columns([3, 1], vertical_alignment="bottom")
     with choices, controls.row(1, 1, 1):
         options = {PORTFOLIO: "The whole portfolio"} | {asset: asset for asset in assets}
-        first = USUAL_PAIR[0] if set(USUAL_PAIR) <= set(assets) else assets[0]
+        first = DEFAULT_PAIR[0] if set(DEFAULT_PAIR) <= set(assets) else assets[0]
         default = PORTFOLIO if analysis.matched else first
         position = controls.select("Position", "hedge.position", options, default, "What you hold.")
         others = [series for series in instruments if series != position]
-        liked = [a for a in (analysis.fund.benchmark, USUAL_PAIR[1], *others) if a in others]
+        liked = [a for a in (analysis.fund.benchmark, DEFAULT_PAIR[1], *others) if a in others]
         help = "What you trade against it."
         instrument = controls.select("Hedged with", "hedge.with", others, liked[0], help)
         name = controls.select("Model", "hedge.model", MODEL_LABELS, RECOMMENDED, MODEL_HELP)
     with more, st.popover("More choices", width="stretch"):
         help = "What each change of the hedge costs, in basis points of the amount traded."
         cost = controls.number(
-            "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, USUAL_COST, 0.5, help
+            "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, DEFAULT_COST, 0.5, help
         )
         help = "The model of each series alone."
         margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", help)
@@ -204,7 +204,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         st.button("S&P 500 and its futures, from Yahoo", on_click=state.choose, kwargs=FUTURES)
     whole = position == PORTFOLIO
     pair = beside(analysis, instrument) if whole else analysis.only(position, instrument)
-    hedge = hedged(pair, usual_margin=margins == "usual").changed(**of_copulas)
+    hedge = hedged(pair, default_margin=margins == "usual").changed(**of_copulas)
 
     with show.working():
         ratios = hedge_ratios(hedge, [name])

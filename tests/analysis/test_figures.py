@@ -12,7 +12,7 @@ from volcore.analysis.limits import State, limit_history, limit_uses
 from volcore.analysis.settings import Settings
 from volcore.reporting.limits import limits_sentence
 from volcore.reporting.risk import trade_sentence
-from volcore.utils.money import money_text
+from volcore.utils.summary import money_text
 
 BEST = "recommended"
 

@@ -13,8 +13,8 @@ from volcore.data.files.options import ReadOptions
 
 def read(text, columns=None):
     content = text.encode() if isinstance(text, str) else text
-    holdings, doubts = holdings_in("book.csv", content, ReadOptions(), columns)
-    return holdings, " ".join(doubts)
+    holdings, warnings = holdings_in("book.csv", content, ReadOptions(), columns)
+    return holdings, " ".join(warnings)
 
 
 def layout(text):
@@ -142,8 +142,8 @@ def test_kinds_come_from_names_and_figures_and_lots_count_once():
 
 
 def test_a_total_that_the_lines_do_not_reach_is_reported():
-    doubts = read(SUMMARY_THEN_POSITIONS.replace("12950.00", "15000.00"))[1]
-    assert "worth 12,950.00, but row 15 gives a total of 15,000.00" in doubts
+    warnings = read(SUMMARY_THEN_POSITIONS.replace("12950.00", "15000.00"))[1]
+    assert "worth 12,950.00, but row 15 gives a total of 15,000.00" in warnings
 
 
 def test_prices_in_pence_give_values_in_pounds():
@@ -165,9 +165,9 @@ def test_a_custodians_shorts_and_base_values():
         "ELM1": ("bond", 10000, 9100, None),
         "CHF": ("cash", 500, None, "CHF"),
     }
-    doubts = read(CUSTODIAN)[1]
-    assert "currency risk is missed: ELM1" in doubts
-    assert "left out: FWD1" in doubts
+    warnings = read(CUSTODIAN)[1]
+    assert "currency risk is missed: ELM1" in warnings
+    assert "left out: FWD1" in warnings
 
 
 def test_sections_with_their_own_headings():
@@ -380,17 +380,17 @@ def test_a_line_that_equals_its_neighbours_by_chance_stays(text):
         ("asset,value\nEUR,5", "value", "EUR is read as an asset"),
     ],
 )
-def test_what_could_be_read_in_two_ways_is_said(text, role, doubt):
-    holdings, doubts = read(text)
+def test_what_could_be_read_in_two_ways_is_said(text, role, notice):
+    holdings, warnings = read(text)
     assert holdings[role].tolist() == [5]
-    assert doubt in doubts
+    assert notice in warnings
 
 
 def test_an_amount_with_a_currency_sign_is_money_beyond_doubt():
-    holdings, doubts = read("Fund,Amount\nOAK,$5")
+    holdings, warnings = read("Fund,Amount\nOAK,$5")
     assert holdings["value"].tolist() == [5]
     assert "units" not in holdings
-    assert doubts == ""
+    assert warnings == ""
 
 
 def test_a_total_may_add_up_the_units_too():

@@ -16,8 +16,8 @@ PRICES = prices()
 RETURNS = vc.log_returns(PRICES).round(4)
 
 
-def doubts(reading):
-    return " ".join(reading.account.doubts)
+def warnings(reading):
+    return " ".join(reading.account.warnings)
 
 
 def bars():
@@ -42,9 +42,9 @@ def test_headings_one_column_to_the_left_are_put_right(write):
 
 
 def test_a_close_outside_its_range_is_doubted():
-    assert "outside" not in doubts(read(bars().to_csv()))
+    assert "outside" not in warnings(read(bars().to_csv()))
     shifted = "," + bars().rename_axis("Date").to_csv()
-    assert "wrong columns" in doubts(read(shifted))
+    assert "wrong columns" in warnings(read(shifted))
 
 
 def test_bars_without_headings_are_asked_about():
@@ -61,7 +61,7 @@ def test_a_table_beside_the_data_is_left_out_aloud(side):
     lines[:5] = [f"{lines[0]},,Note,Figure", *(f"{line},,{','.join(side)}" for line in lines[1:5])]
     reading = read("\n".join(lines))
     assert list(reading.table) == list(PRICES)
-    assert "beside the data" in doubts(reading)
+    assert "beside the data" in warnings(reading)
 
 
 def test_a_short_history_beyond_an_empty_column_is_kept():
@@ -113,7 +113,7 @@ def test_rows_without_dates_are_numbered(options, width):
     assert reading.holds_returns
     assert list(reading.table.index) == list(range(1, len(table) + 1))
     np.testing.assert_allclose(reading.table, table)
-    assert "oldest first" in doubts(reading)
+    assert "oldest first" in warnings(reading)
 
 
 def test_labels_that_may_be_dates_are_not_passed_over():
@@ -187,7 +187,7 @@ def test_each_days_last_bar_is_its_close_in_any_spelling_and_order(pattern):
     ]
     reading = read("\n".join(["Date,Time,Close" if "," in pattern else "Date,Close", *rows]))
     assert_same(reading.table, closes.to_frame())
-    assert reading.account.doubts == [
+    assert reading.account.warnings == [
         "It has several times within a day. Each day's last is taken as its close."
     ]
 

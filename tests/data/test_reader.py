@@ -421,7 +421,7 @@ def test_an_accent_stored_in_two_ways_is_one_asset():
 
 @pytest.mark.parametrize("other", ["meta", "META.", "ＭＥＴＡ"])
 def test_tickers_that_look_alike_are_pointed_out(other):
-    assert f"different assets: META, {other}." in read(long_file("META", other)).account.doubts[0]
+    assert f"different assets: META, {other}." in read(long_file("META", other)).account.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -452,8 +452,8 @@ def test_only_a_code_page_is_a_guess_and_the_option_settles_it(encoding, is_gues
     content = want.map("£{:.2f}".format).to_csv().encode(encoding)
     reading = read(content)
     assert_same(reading.table, want)
-    assert ("encoding is a guess" in " ".join(reading.doubts)) == is_guess
-    assert read(content, encoding=encoding).doubts == []
+    assert ("encoding is a guess" in " ".join(reading.warnings)) == is_guess
+    assert read(content, encoding=encoding).warnings == []
 
 
 def test_prices_and_holdings_read_a_number_alike():
@@ -475,7 +475,7 @@ def test_utf_8_full_of_signs_is_no_code_page():
     reading = read("Date;Clôture\n" + "".join(f"{day:%Y-%m-%d};9.5 €\n" for day in DAYS[:20]))
     assert reading.account.understood["Columns"] == "Clôture"
     assert reading.table["file"].tolist() == [9.5] * 20
-    assert reading.doubts == []
+    assert reading.warnings == []
 
 
 def test_a_damaged_name_does_not_become_an_asset():

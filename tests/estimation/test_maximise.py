@@ -64,7 +64,7 @@ def sample(*means):
 
 
 def solve(problem, data, starts):
-    return maximise(problem, Windows.of(data[None]), floats(starts))
+    return maximise(problem, Windows.from_samples(data[None]), floats(starts))
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_a_prior_moves_the_estimate_but_is_left_out_of_the_likelihood():
 
 
 def test_a_window_that_cannot_be_fitted_fails_alone_and_carries_the_last_estimate():
-    windows = Windows.of(np.stack([sample(1.0), sample(np.nan), sample(3.0)]))
+    windows = Windows.from_samples(np.stack([sample(1.0), sample(np.nan), sample(3.0)]))
     found = maximise(problem(FREE), windows, floats([[0.0]]))
     assert found.status.tolist() == [CONVERGED, FAILED, CONVERGED]
     assert np.isnan(found.loglik).tolist() == [False, True, False]

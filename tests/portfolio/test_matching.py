@@ -103,7 +103,7 @@ def test_a_known_index_is_in_its_own_currency_once_any_is_named():
     plain = vc.Portfolio({"SP500": 1, "DAX": 1}, prices)
     assert (plain.currency, plain.value) == ("", pytest.approx(LAST["SP500"] + LAST["NASDAQ"]))
     assert "SP500 in USD, DAX in EUR" in plain.warnings[0]
-    assert [plain.currency_of(name) for name in ("DAX", "WTI")] == ["EUR", None]
+    assert [plain.quote_currency(name) for name in ("DAX", "WTI")] == ["EUR", None]
 
 
 @pytest.mark.parametrize(

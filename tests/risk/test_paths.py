@@ -174,7 +174,9 @@ STRONG = {
 def test_every_law_of_correlation_draws_as_if_each_path_were_factorised(name, trio):
     past, params = (trio / trio.std()).to_numpy()[:200], np.array(STRONG[name])
     stage = vc.Dcc(dynamics=name, order=(2, 2) if name == "engle" else (1, 1))._stage(3, 200)
-    inputs = stage.inputs(Windows.of(past.T[None]), list(past.T[:, None]), [np.empty((1, 0))] * 3)
+    inputs = stage.inputs(
+        Windows.from_samples(past.T[None]), list(past.T[:, None]), [np.empty((1, 0))] * 3
+    )
     (origin,) = stage.origins(inputs, params[None], np.array([0]), np.array([200]), 4)
     rng, count = np.random.default_rng(0), 150_000
     echoes = rng.normal(size=(stage.dynamics.echoes(4), count))

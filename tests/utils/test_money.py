@@ -1,6 +1,6 @@
 import pytest
 
-from volcore.utils.money import money_text
+from volcore.utils.summary import money_text
 
 
 @pytest.mark.parametrize(

@@ -14,13 +14,13 @@ from volcore.utils.errors import InputError
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import muted
 
-USUAL_HORIZONS = (1, 20)
+DEFAULT_HORIZONS = (1, 20)
 RISK_COLUMNS = ["var_money", "var", "es_money", "es"]
 
 
 def by_horizon(analysis: Analysis, name: str) -> pd.DataFrame:
     """At the usual horizons, and at the chosen one."""
-    horizons = sorted({*USUAL_HORIZONS, analysis.settings.horizon})
+    horizons = sorted({*DEFAULT_HORIZONS, analysis.settings.horizon})
     rows = {horizon: analysis.changed(horizon=horizon).risk(name) for horizon in horizons}
     return analysis.risk_table(rows).rename_axis("horizon")[RISK_COLUMNS]
 
@@ -114,7 +114,7 @@ def traded(
         if name in table.index:
             table.loc[table.index == name, "weight"] += change
             continue
-        quoted = (currency or portfolio.currency_of(str(name))) if portfolio.currency else None
+        quoted = (currency or portfolio.quote_currency(str(name))) if portfolio.currency else None
         row = {"kind": "asset", "weight": change, "currency": quoted, "priced_by": name}
         table.loc[unused_name(str(name), table.index)] = pd.Series(row)
     return with_weights(analysis, table, portfolio.value, portfolio.currency)

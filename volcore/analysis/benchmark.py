@@ -96,7 +96,7 @@ class Comparison:
     def with_benchmark(cls, analysis: Analysis) -> "Comparison | None":
         if (series := analysis.fund.benchmark) is None:
             return None
-        currency = analysis.fund.benchmark_currency or analysis.portfolio.currency_of(series)
+        currency = analysis.fund.benchmark_currency or analysis.portfolio.quote_currency(series)
         return cls(analysis, series, currency)
 
     @cached_property

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 from volcore.analysis.settings import Settings
-from volcore.forecast.contract import MAX_ASSETS, Model, most_assets
+from volcore.forecast.contract import MAX_ASSETS, Model, max_assets
 from volcore.models.copula.copula import COPULAS, Copula
 from volcore.models.copula.model import CopulaGarch
 from volcore.models.covariance.averages import Ewma, Sma
@@ -25,7 +25,7 @@ ONE_SERIES = "one"
 EACH_ASSET = "each"
 RECOMMENDED = "recommended"
 BLEND = "blend"
-USUAL_MODELS = (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
+DEFAULT_MODELS = (RECOMMENDED, "historical", "sma", "ewma", "garch", "ccc", "dcc")
 GROUPS = (
     "The usual ones",
     "Of the portfolio alone",
@@ -44,7 +44,7 @@ class CatalogueEntry:
     margins: str = ""
     """Whether it fits the chosen GARCH model to ONE_SERIES, to EACH_ASSET, or not at all."""
     correlates: bool = True
-    fewest_assets: int = 2
+    min_assets: int = 2
     cost: Callable[[int], float] = lambda assets: 0.0
     """Rough milliseconds on one core to refit all but the margins on 500 days, by the number of
     assets.
@@ -69,8 +69,8 @@ class CatalogueEntry:
         return self.margins == ONE_SERIES or self.one_level
 
     @cached_property
-    def most_assets(self) -> int:
-        return most_assets(self.build(Settings())) if self.build else MAX_ASSETS
+    def max_assets(self) -> int:
+        return max_assets(self.build(Settings())) if self.build else MAX_ASSETS
 
 
 def _dcc_cost(assets: int) -> float:
@@ -123,7 +123,7 @@ def _caviar(form: Literal["absolute", "asymmetric"], about: str) -> CatalogueEnt
         about,
         lambda s: Caviar(form, s.level),
         correlates=False,
-        fewest_assets=1,
+        min_assets=1,
         cost=lambda n: 0.2,
         one_level=True,
     )
@@ -132,7 +132,7 @@ def _caviar(form: Literal["absolute", "asymmetric"], about: str) -> CatalogueEnt
 def _on_portfolio(
     label: str, about: str, build: Callable[[Settings], Model], margins: str = ONE_SERIES
 ) -> CatalogueEntry:
-    return CatalogueEntry(label, about, build, margins, correlates=False, fewest_assets=1)
+    return CatalogueEntry(label, about, build, margins, correlates=False, min_assets=1)
 
 
 MODELS = {
@@ -140,10 +140,10 @@ MODELS = {
         "Recommended", "our best forecast, which needs no settings", lambda s: Recommended()
     ),
     "sma": CatalogueEntry(
-        "SMA", "the window's plain covariance, normal", lambda s: Sma(), fewest_assets=1
+        "SMA", "the window's plain covariance, normal", lambda s: Sma(), min_assets=1
     ),
     "ewma": CatalogueEntry(
-        "EWMA", "recent returns weigh more, normal", lambda s: Ewma(s.decay), fewest_assets=1
+        "EWMA", "recent returns weigh more, normal", lambda s: Ewma(s.decay), min_assets=1
     ),
     "historical": _on_portfolio(
         "Historical", "the window's own returns", lambda s: Historical(), margins=""
@@ -237,7 +237,7 @@ MODELS = {
         "the mean of the models chosen under Model details",
         None,
         correlates=False,
-        fewest_assets=1,
+        min_assets=1,
     ),
     "caviar": _caviar("absolute", "models the VaR itself, with no distribution and so no ES"),
     "caviar-asymmetric": _caviar("asymmetric", "the same, where falls and rises act differently"),
@@ -254,11 +254,11 @@ MODELS = {
 def _group(name: str) -> str:
     entry = MODELS[name]
     usual, alone, correlations, copulas, combined = GROUPS
-    if name in USUAL_MODELS:
+    if name in DEFAULT_MODELS:
         return usual
     if name == BLEND:
         return combined
-    if entry.fewest_assets == 1:
+    if entry.min_assets == 1:
         return alone
     return copulas if name.startswith("copula-") else correlations
 
@@ -275,18 +275,18 @@ def models_for(assets: int) -> dict[str, CatalogueEntry]:
     return {
         name: entry
         for name, entry in MODELS.items()
-        if entry.fewest_assets <= assets <= entry.most_assets
+        if entry.min_assets <= assets <= entry.max_assets
     }
 
 
-def usual_models(assets: int) -> list[str]:
+def default_models(assets: int) -> list[str]:
     """Those compared unless the user says otherwise; the last is the user's own at first."""
-    return [name for name in USUAL_MODELS if name in models_for(assets)]
+    return [name for name in DEFAULT_MODELS if name in models_for(assets)]
 
 
 def report_models(chosen: Sequence[str], assets: int) -> list[str]:
     """The subject, its rival, and unless several are chosen, the usual ones."""
     if len(chosen) > 1:
         return list(dict.fromkeys(chosen))
-    usual = usual_models(assets)
+    usual = default_models(assets)
     return list(dict.fromkeys([*chosen, RECOMMENDED, usual[-1], *usual]))

@@ -10,8 +10,8 @@ from volcore.analysis.settings import Settings
 from volcore.data.period import Period
 from volcore.evaluation.comparison import standings_by_loss
 from volcore.evaluation.contest import (
-    FEWEST_SCORED,
     HORIZONS,
+    MIN_SCORED,
     VOLATILITY_LOSSES,
     Contest,
     VolatilityLoss,
@@ -26,14 +26,14 @@ CONTENDERS = {name: kind().label for name, kind in VARIANCES.items()} | {
     "ewma": "EWMA",
     "sma": "SMA",
 }
-USUAL_CONTENDERS = ("garch", "gjr", "ewma")
-USUAL_DISTS = ("normal", "ged", "ht")
+DEFAULT_CONTENDERS = ("garch", "gjr", "ewma")
+DEFAULT_DISTS = ("normal", "ged", "ht")
 
 
 def default_spans(count: int) -> tuple[int, int]:
     """The window and the days scored: 1,500 and 250 where `count` returns allow."""
     spare = count - max(HORIZONS) + 1
-    days = min(250, max(spare // 3 // 10 * 10, FEWEST_SCORED))
+    days = min(250, max(spare // 3 // 10 * 10, MIN_SCORED))
     return min(1500, max((spare - days) // 25 * 25, 50)), days
 
 
@@ -47,7 +47,7 @@ def contenders(names: Sequence[str], dists: Sequence[str], settings: Settings) -
             models[baseline.label] = baseline
             continue
         for dist in dists:
-            model = settings.margin_of(name, dist)
+            model = settings.margin_with(name, dist)
             models[replace(model, mean="constant", arma_order=(1, 1)).label] = model
     return models
 

@@ -69,7 +69,7 @@ class Correlations:
     def days(self) -> pd.Index:
         return self.analysis.returns.index[self.analysis.settings.window :]
 
-    def of_pair(self, pair: Pair) -> pd.DataFrame:
+    def pair_paths(self, pair: Pair) -> pd.DataFrame:
         """A column per model."""
         first, second = sorted(map(self.analysis.assets.index, pair))
         column = self.pairs.index((first, second))

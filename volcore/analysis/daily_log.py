@@ -13,7 +13,7 @@ from volcore.analysis.limits import Use
 from volcore.data.files.log import HEADINGS, LOG_VERSION
 from volcore.data.holdings import checked_holdings, records
 from volcore.utils.errors import InputError, day_text, require_side
-from volcore.utils.notices import PortfolioWarning, caution
+from volcore.utils.notices import PortfolioWarning, warn_as
 
 NO_CURRENCY = "XXX"
 """The ISO code for that."""
@@ -88,7 +88,7 @@ def updated_log(log: pd.DataFrame | None, analysis: Analysis, uses: Sequence[Use
                 rows[day] |= _outcome(analysis, day, log.loc[day])
             except InputError as error:
                 left = f"The log's row of {day_text(day)} is left as it is. {error}"
-                caution(PortfolioWarning, left)
+                warn_as(PortfolioWarning, left)
     if pd.isna(rows.get(today, {}).get("realized")):
         rows[today] = rows.get(today, {}) | _row(analysis, uses)
     table = pd.DataFrame.from_dict(rows, orient="index")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from volcore.data.calendar import USUAL_DELAY
+from volcore.data.calendar import DEFAULT_DELAY
 from volcore.data.currencies import currency_code
 from volcore.data.files.reader import naming
 from volcore.data.holdings import checked_holdings
@@ -153,7 +153,7 @@ class Fund:
         parse=preset_limits,
     )
     stale_after: int = option(
-        USUAL_DELAY, "Stale after", "The weekdays after which a price is stale.", group=REVIEW
+        DEFAULT_DELAY, "Stale after", "The weekdays after which a price is stale.", group=REVIEW
     )
 
     @cached_property

@@ -25,11 +25,11 @@ HEDGE_MODELS = [
     "tse-tsui",
     "go-garch",
 ]
-USUAL_PAIR = ("NASDAQ", "SP500")
+DEFAULT_PAIR = ("NASDAQ", "SP500")
 """In the default sample."""
 HEDGE_DEFAULTS = {"variance": DEFAULT_MARGIN.variance, "mean": DEFAULT_MARGIN.mean}
-USUAL_COPULA = "copula-t"
-USUAL_COST = 2.0
+DEFAULT_COPULA = "copula-t"
+DEFAULT_COST = 2.0
 """Of a trade, in basis points of its value."""
 RISK_AVERSION = 4.0
 """In a mean-variance utility, which sets the variance that is left against the cost of trading."""
@@ -38,11 +38,11 @@ ONE_FOR_ONE = "One for one"
 SIMPLE_HEDGES = ("sma", "ewma")
 
 
-def hedged(pair: Analysis, *, usual_margin: bool) -> Analysis:
+def hedged(pair: Analysis, *, default_margin: bool) -> Analysis:
     """The first of two assets, hedged with the second."""
     if len(pair.assets) != 2:
         raise InputError("A hedge takes two assets: the position, and then what it is hedged with.")
-    settings = pair.settings.with_margin(DEFAULT_MARGIN) if usual_margin else pair.settings
+    settings = pair.settings.with_margin(DEFAULT_MARGIN) if default_margin else pair.settings
     return replace(pair, settings=settings, is_hedge=True)
 
 
@@ -69,7 +69,7 @@ def hedge_ratios(analysis: Analysis, names: Sequence[str]) -> pd.DataFrame:
 
 
 def effectiveness(
-    analysis: Analysis, names: Sequence[str], cost: float = USUAL_COST
+    analysis: Analysis, names: Sequence[str], cost: float = DEFAULT_COST
 ) -> pd.DataFrame:
     """The models' hedges out of sample, and then the simple ones: regression, EWMA, one for one.
 

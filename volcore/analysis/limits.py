@@ -15,7 +15,7 @@ from volcore.analysis.fund import Limit
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.utils.errors import InputError
 
-MOST_LEFT_OUT = 0.05
+MAX_LEFT_OUT = 0.05
 """The share of the portfolio that may lack prices while a limit can still be passed."""
 SHOWN_PERIODS = 250
 
@@ -94,7 +94,7 @@ def _use(analysis: Analysis, limit: Limit) -> Use:
         return Use(limit, State.UNCHECKED, reason=f"{limit.name} cannot be checked. {error}")
     if figure > limit.most:
         return Use(limit, State.BREACHED, figure)
-    if (share := analysis.portfolio.unpriced_share) > MOST_LEFT_OUT:
+    if (share := analysis.portfolio.unpriced_share) > MAX_LEFT_OUT:
         reason = f"No limit can be passed while about {share:.0%} of the book is left out."
         return Use(limit, State.UNCHECKED, figure, reason)
     return Use(limit, State.WITHIN, figure)

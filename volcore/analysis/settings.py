@@ -282,7 +282,7 @@ class Settings:
 
     @property
     def margin(self) -> Garch:
-        return self.margin_of(self.variance, self.dist)
+        return self.margin_with(self.variance, self.dist)
 
     @property
     def rolled_margin(self) -> Garch:
@@ -297,12 +297,12 @@ class Settings:
     @property
     def joint_margin(self) -> Garch:
         """What those models are built on: plain GARCH, if the chosen one will not serve."""
-        return self.rolled_margin if self.has_margin else self.margin_of("garch", self.dist)
+        return self.rolled_margin if self.has_margin else self.margin_with("garch", self.dist)
 
     def with_margin(self, margin: Garch) -> "Settings":
         return replace(self, **asdict(margin))
 
-    def margin_of(self, variance: str, dist: str) -> Garch:
+    def margin_with(self, variance: str, dist: str) -> Garch:
         """The chosen mean with another variance model; the chosen order belongs to the
         chosen one.
         """

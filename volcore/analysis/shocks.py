@@ -13,12 +13,12 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.fund import Scenario
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, require_side
-from volcore.utils.money import money_text
 from volcore.utils.notices import muted
+from volcore.utils.summary import money_text
 
 FARTHEST = 200.0
 """In standard deviations: where the search for a loss gives up."""
-MOST_ITERATIONS = 100
+MAX_ITERATIONS = 100
 TOLERANCE = 1e-7
 """In percent: the search ends when no market's move changes by more."""
 
@@ -120,7 +120,7 @@ def likeliest_loss(analysis: Analysis, amount: float) -> tuple[Shock, float]:
     moves = np.zeros(len(covariance))
     distance = 0.0
     distances = np.linspace(0, FARTHEST, 401)
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         gradient = loss(moves[:, None] + step) - loss(moves[:, None] - step)
         direction = covariance @ gradient / np.sqrt(gradient @ covariance @ gradient)
         if distance:  # half steps, or a large loss would swing from one market to another

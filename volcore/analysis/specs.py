@@ -123,10 +123,10 @@ def _members_of_recommended(settings: Settings) -> tuple[Spec, ...]:
     """Found by a search of the catalogue, which every cost estimate would repeat."""
     plain = replace(settings, mean_regressors=(), variance_regressors=())
 
-    def spec_of(member: Model) -> Spec:
+    def find_spec(member: Model) -> Spec:
         margin = member.margin if isinstance(member, Filtered) else member
         assert isinstance(margin, Garch)
         specs = (Spec(kind, plain.with_margin(margin)) for kind in MODELS)
         return next(spec for spec in specs if spec.model == member)
 
-    return tuple(map(spec_of, Recommended().members))
+    return tuple(map(find_spec, Recommended().members))

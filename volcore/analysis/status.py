@@ -14,9 +14,9 @@ from volcore.data.period import DAY
 from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
-from volcore.utils.notices import Remark
+from volcore.utils.notices import Note
 
-USUAL_GROSS = (0.25, 5.0)
+PLAUSIBLE_GROSS = (0.25, 5.0)
 """Exposure over value. Outside this, a mistaken unit is likelier than a strategy."""
 
 
@@ -39,12 +39,12 @@ def invested(portfolio: Portfolio) -> pd.Series:
 
 def _size_problems(portfolio: Portfolio, fund: Fund) -> Iterator[str]:
     gross = invested(portfolio).abs().sum()
-    if gross < USUAL_GROSS[0]:
+    if gross < PLAUSIBLE_GROSS[0]:
         yield (
             f"The positions come to only {100 * gross:.3g}% of the value, and the rest counts as "
             "cash. Check their sizes: a weight of an eighth is 12.5%."
         )
-    elif gross > USUAL_GROSS[1]:
+    elif gross > PLAUSIBLE_GROSS[1]:
         yield f"The positions come to {gross:,.1f} times the value. Check their sizes and the cash."
     if unsaid := without_currency(portfolio, fund):
         yield (
@@ -94,11 +94,11 @@ class Status(NamedTuple):
     def check(
         cls, portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
     ) -> "Status":
-        warnings = [text for text in portfolio.warnings if not isinstance(text, Remark)]
+        warnings = [text for text in portfolio.warnings if not isinstance(text, Note)]
         return cls(
             sizes=list(_size_problems(portfolio, fund)),
             prices=list(_price_problems(portfolio, market, fund, today)),
-            others=[*market.doubts, *warnings],
+            others=[*market.warnings, *warnings],
         )
 
     @property

@@ -79,13 +79,13 @@ def usable_fit(
 def every_model(settings: Settings, days: int) -> list[Garch]:
     """That the mean and so many returns allow."""
     models = [
-        settings.margin_of(variance, dist)
+        settings.margin_with(variance, dist)
         for variance in VARIANCES
         for dist in DISTRIBUTIONS
         if go_together(variance, settings.mean)
     ]
     others = [
-        replace(settings.margin_of("garch", dist), order=order)
+        replace(settings.margin_with("garch", dist), order=order)
         for order in OTHER_ORDERS
         for dist in DISTRIBUTIONS
     ]

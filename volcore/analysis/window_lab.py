@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.catalogue import usual_models
+from volcore.analysis.catalogue import default_models
 from volcore.analysis.specs import Spec
 from volcore.evaluation.sweep import WINDOWS, Cell, Scored, Sweep
 
@@ -27,7 +27,7 @@ def default_windows(days: int) -> list[int]:
 
 
 def default_sweep_models(assets: int) -> list[str]:
-    return [name for name in usual_models(assets) if name not in ("sma", "ccc")]
+    return [name for name in default_models(assets) if name not in ("sma", "ccc")]
 
 
 def has_dist(spec: Spec) -> bool:
@@ -82,7 +82,7 @@ def plan_sweep(analysis: Analysis, rows: dict[str, Variant], windows: Sequence[i
         for window in sorted(windows)
     ]
     s = analysis.settings
-    return Sweep.of(
+    return Sweep.plan(
         cells, analysis.portfolio, None, s.horizon, s.level, s.side, s.method, **analysis.regressors
     )
 

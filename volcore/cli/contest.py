@@ -8,8 +8,8 @@ import typer
 
 from volcore.analysis.contest import (
     CONTENDERS,
-    USUAL_CONTENDERS,
-    USUAL_DISTS,
+    DEFAULT_CONTENDERS,
+    DEFAULT_DISTS,
     contenders,
     contest_standings,
     default_spans,
@@ -26,6 +26,9 @@ from volcore.forecast.contract import Model
 from volcore.models.covariance.averages import Ewma
 from volcore.models.volatility.garch import Garch
 from volcore.reporting import records
+
+ENTRANTS = ",".join(DEFAULT_CONTENDERS)
+DISTS = ",".join(DEFAULT_DISTS)
 
 
 def _identity(model: Model) -> records.JsonRecord:
@@ -52,12 +55,8 @@ def command(
     answer: CommandAnswer,
     given: Given,
     series: Series = None,
-    variance: Annotated[str, typer.Option(help=f"Some of {', '.join(CONTENDERS)}.")] = ",".join(
-        USUAL_CONTENDERS
-    ),
-    dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = ",".join(
-        USUAL_DISTS
-    ),
+    variance: Annotated[str, typer.Option(help=f"Some of {', '.join(CONTENDERS)}.")] = ENTRANTS,
+    dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = DISTS,
     window: Annotated[int | None, typer.Option(help="1500 where the data allow.")] = None,
     days: Annotated[
         int | None, typer.Option(help="The rows scored; 250 where the data allow.")
@@ -70,16 +69,14 @@ def command(
         float | None, typer.Option(help="Leave out returns beyond this many standard deviations.")
     ] = None,
 ) -> None:
-    """Score volatility forecasts out of sample, and say whether the winner's lead is beyond
-    luck.
-    """
+    """Score volatility forecasts out of sample, and test the winner's lead."""
     analysis = open_analysis(given)
     loss = checked_loss(loss)
     dists = listed(dist, str, "--dist")
     models = contenders(listed(variance, str, "--variance"), dists, analysis.settings)
-    usual_window, usual_days = default_spans(len(analysis.returns))
-    window = usual_window if window is None else window
-    days = usual_days if days is None else days
+    default_window, default_days = default_spans(len(analysis.returns))
+    window = default_window if window is None else window
+    days = default_days if days is None else days
     with progress_bar():
         found = contest(models, chosen_series(analysis, series), window, days)
     answer.table(loss_table(found, outliers), ".4f")
@@ -92,7 +89,7 @@ def command(
     )
     answer.give(
         data=records.data(analysis),
-        series=records.asset_of(found.returns, analysis),
+        series=records.asset_name(found.returns, analysis),
         terms={"window": window, "loss": loss, "horizon": horizon, "outliers": outliers},
         scored=records.span(found.losses(loss, horizon, outliers).index),
         models=_contenders(models, found.table(outliers), standings),

@@ -8,10 +8,10 @@ import typer
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.defaults import DEFAULT_SAMPLE
 from volcore.analysis.hedging import (
+    DEFAULT_COST,
+    DEFAULT_PAIR,
     HEDGE_DEFAULTS,
     HEDGE_MODELS,
-    USUAL_COST,
-    USUAL_PAIR,
     effectiveness,
     hedge_names,
     hedged,
@@ -44,7 +44,7 @@ def command(
     ] = RECOMMENDED,
     cost: Annotated[
         float, typer.Option(min=0, help="Of a trade, in basis points of its value.")
-    ] = USUAL_COST,
+    ] = DEFAULT_COST,
     interval: Annotated[
         bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")
     ] = False,
@@ -58,11 +58,11 @@ def command(
     """
     has_own_data = given.get("files") or given.get("tickers")
     if not has_own_data and given.get("sample", DEFAULT_SAMPLE) == DEFAULT_SAMPLE:
-        given.setdefault("assets", USUAL_PAIR)
+        given.setdefault("assets", DEFAULT_PAIR)
     pair = open_analysis(HEDGE_DEFAULTS | given)
     if len(pair.assets) != 2 or "weights" in given:
         raise InputError("A hedge takes two series and no weights. Give --assets POSITION,HEDGE.")
-    analysis = hedged(pair, usual_margin=False)
+    analysis = hedged(pair, default_margin=False)
     names = HEDGE_MODELS if model == "all" else listed(model, str, "--model")
     with progress_bar():
         ranking = analysis.ranking(names)

@@ -38,8 +38,8 @@ def command(answer: CommandAnswer, given: Given) -> None:
             {
                 "name": name,
                 "about": entry.about,
-                "fewest_assets": entry.fewest_assets,
-                "most_assets": entry.most_assets,
+                "fewest_assets": entry.min_assets,
+                "most_assets": entry.max_assets,
             }
             for name, entry in MODELS.items()
         ],

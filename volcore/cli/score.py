@@ -48,7 +48,7 @@ def command(
     given = Terms(level, side, horizon)
     table, stated, notes = assign_roles(reading, chosen, given)
     level, side, horizon, conflicts = settled_terms(stated, given)
-    warn(*reading.account.doubts, *notes, *conflicts, kind="Note")
+    warn(*reading.account.warnings, *notes, *conflicts, kind="Note")
     card = own_card(table, level, side, horizon)
     summary = rank({file.name: card}).drop(columns="rank")
     answer.table(summary)

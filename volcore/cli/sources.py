@@ -20,7 +20,7 @@ from volcore.data.files.reader import file_content, read_content
 from volcore.data.holdings import checked_holdings
 from volcore.data.market import MarketData
 from volcore.utils.errors import InputError
-from volcore.utils.notices import DownloadWarning, FileWarning, caution
+from volcore.utils.notices import DownloadWarning, FileWarning, warn_as
 from volcore.utils.options import among, options
 
 Series = Annotated[
@@ -32,9 +32,9 @@ def market_from_files(files: Sequence[tuple[Path, ReadOptions]]) -> MarketData:
     readings = [read_content(*file_content(path), options) for path, options in files]
     for reading in readings:
         complain(" ".join([reading.summary, *reading.account.notes]), "Read")
-        caution(FileWarning, *reading.doubts)
+        warn_as(FileWarning, *reading.warnings)
     market = MarketData.from_files(readings)
-    caution(FileWarning, *market.doubts)
+    warn_as(FileWarning, *market.warnings)
     return market
 
 
@@ -42,7 +42,7 @@ def market_from_tickers(tickers: Sequence[str]) -> MarketData:
     with progress_bar():
         download = yahoo.download(tickers)
     market = MarketData.from_download(download)
-    caution(DownloadWarning, *download.messages, *download.notes)
+    warn_as(DownloadWarning, *download.messages, *download.notes)
     return market
 
 
@@ -66,12 +66,12 @@ def open_analysis(given: Given) -> Analysis:
     if path := given.get("holdings"):
         for name in given.keys() & {"assets", "weights"}:
             raise InputError(f"--holdings already gives the positions. Leave out --{name}.")
-        table, doubts = holdings_in(*file_content(path), read)
-        caution(FileWarning, *doubts)
+        table, warnings = holdings_in(*file_content(path), read)
+        warn_as(FileWarning, *warnings)
         holdings = checked_holdings(table)
     if (rates := given.get("rates")) and rates not in (OPTIONS["rates"].choices or ()):
         reading = read_content(*file_content(rates), read)
-        caution(FileWarning, *reading.doubts)
+        warn_as(FileWarning, *reading.warnings)
         given = given | {"rates": reading.table}
 
     analysis = assemble(market, holdings, given)

@@ -14,7 +14,7 @@ from volcore.utils.errors import InputError
 
 CARRIED_WEEKDAYS = 10
 """A closed market keeps its last price so long, as when a fund strikes its value."""
-USUAL_DELAY = 3
+DEFAULT_DELAY = 3
 """The weekdays by which a price may lag, over holidays, before it counts as stale."""
 
 

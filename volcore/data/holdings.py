@@ -50,7 +50,7 @@ NUMBERS = [*SIZES, "multiplier"]
 TRAITS = ["kind", "currency", "multiplier", "group", "priced_by", "proxy"]
 """What is the same for all the lots and dates of a line."""
 COLUMNS = ["kind", *NUMBERS, "currency", "group", "priced_by", "proxy", "date"]
-MOST_WEIGHT = 10.0
+MAX_WEIGHT = 10.0
 """In absolute sum. More is percent, and not leverage."""
 _SPELLINGS = {
     "asset": ("asset", "ticker", "symbol", "instrument", "security"),

@@ -19,11 +19,11 @@ from volcore.data.labels import Moment, parse_moment, to_label
 from volcore.data.period import Period
 from volcore.data.quality import Finding, Split, inspect
 from volcore.data.returns import (
-    SHORTEST_SAMPLE,
+    MIN_SAMPLE,
     Sampling,
     aligned_returns,
-    doubts_about,
     log_returns,
+    notices_about,
     to_weeks,
 )
 from volcore.data.samples import SAMPLES, SampleName, load_sample, sample_ranges
@@ -67,7 +67,7 @@ class MarketData:
     """What each series is quoted in, where its source says."""
     extended: bool = False
     """Whether a newer file continues an older one's series."""
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     """From joining the files."""
     ranges: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The day's range of the series whose source gives highs and lows."""
@@ -161,7 +161,7 @@ class MarketData:
             origin=names,
             read_with=tuple(reading.options for reading in readings),
             extended=bool(together.extended),
-            doubts=tuple(together.doubts),
+            warnings=tuple(together.warnings),
             ranges=together.ranges,
         )
 
@@ -283,8 +283,8 @@ class MarketData:
         """Log returns in percent, on the dates that the chosen series share."""
         convert = aligned_returns if self.holds_returns else log_returns
         returns = convert(self.picked, fill=self.fill, sampling=self.sampling)
-        if len(returns) >= SHORTEST_SAMPLE:  # now, because a model that is cached does not ask
-            warn(*doubts_about(returns))
+        if len(returns) >= MIN_SAMPLE:  # now, because a model that is cached does not ask
+            warn(*notices_about(returns))
         return returns
 
     @cached_property

@@ -11,7 +11,7 @@ RECENT_ROWS = 60
 """What the coming dates are patterned on, in daily or slower data."""
 RECENT_BARS = 3000
 """The same within the day."""
-LONGEST_BAR = 0.8
+MAX_BAR = 0.8
 """In days. A shorter step is a bar within the day."""
 
 
@@ -50,7 +50,7 @@ UNKNOWN = Period("period")
 _BY_STEP = {
     Period("minute", "one-minute"): (0.99 / 1440, 1.01 / 1440),
     Period("hour", "hourly"): (0.99 / 24, 1.01 / 24),
-    DAY: (LONGEST_BAR, 1.6),
+    DAY: (MAX_BAR, 1.6),
     WEEK: (6, 8),
     Period("month", "monthly", months=1): (27, 33),
     Period("quarter", "quarterly", months=3): (87, 95),
@@ -113,7 +113,7 @@ def _bars_after(recent: pd.DatetimeIndex, count: int) -> np.ndarray:
 def _dates_after(calendar: pd.DatetimeIndex, count: int) -> np.ndarray:
     recent = calendar[-RECENT_ROWS:]
     step = typical_step(recent)
-    if step < LONGEST_BAR:
+    if step < MAX_BAR:
         return _bars_after(calendar[-RECENT_BARS:], count)
     period = Period.from_index(recent)
     ahead = np.arange(1, count + 1)
@@ -144,7 +144,7 @@ def labels_after(index: pd.Index, count: int) -> pd.Index:
     if (calendar := to_calendar(index)) is None:
         last = index.max() if pd.api.types.is_integer_dtype(index) else len(index) - 1
         return pd.RangeIndex(last + 1, last + 1 + count, name=index.name)
-    is_intraday = typical_step(calendar[-RECENT_ROWS:]) < LONGEST_BAR
+    is_intraday = typical_step(calendar[-RECENT_ROWS:]) < MAX_BAR
     if isinstance(index, pd.DatetimeIndex) and index.tz is not None and is_intraday:
         return _zoned_bars_after(index, calendar, count)
     dates = pd.DatetimeIndex(_dates_after(calendar, count), name=index.name).as_unit("us")

@@ -10,19 +10,11 @@ import pandas as pd
 
 from volcore.data.labels import steps_in_days, to_calendar
 from volcore.data.period import DAY, RECENT_ROWS, Period, typical_step
-from volcore.data.vocabulary import (
-    AMOUNT,
-    BOOKKEEPING,
-    RANGE,
-    SIZE,
-    VOLUME,
-    field_named,
-    folded,
-)
+from volcore.data.vocabulary import AMOUNT, BOOKKEEPING, RANGE, SIZE, VOLUME, field_named, folded
 from volcore.utils.arrays import Flags, Floats
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
-from volcore.utils.notices import SCALE, DataWarning, Doubt, UnitWarning, VolcoreWarning
+from volcore.utils.notices import SCALE, DataWarning, Notice, UnitWarning, VolcoreWarning
 
 HUNDREDFOLD = (60, 160)
 """A factor of 100, give or take a move of the market."""
@@ -42,7 +34,7 @@ SHORT_HISTORY = "short history"
 LONG_GAP_DAYS = 14
 """Longer than any exchange's holiday."""
 LONG_GAP_ROWS = 10
-OUT_OF_ORDER = Doubt(
+OUT_OF_ORDER = Notice(
     "The rows have no dates, and their numbers are out of order, as after sorting or reversing. "
     "They are taken as they stand, oldest first. To be sure of the order, put dates in the index.",
     DataWarning,
@@ -52,10 +44,10 @@ OUT_OF_ORDER = Doubt(
 
 def _about(
     names: pd.Index, found: Flags, text: str, category: type[VolcoreWarning] = DataWarning
-) -> Iterator[Doubt]:
+) -> Iterator[Notice]:
     """`text` holds {} for the names."""
     if found.any():
-        yield Doubt(text.format(some(list(names[found]))), category, text)
+        yield Notice(text.format(some(list(names[found]))), category, text)
 
 
 def _are_codes(values: Floats) -> Flags:
@@ -68,7 +60,7 @@ def _are_codes(values: Floats) -> Flags:
     return np.asarray(whole)
 
 
-def name_doubts(names: pd.Index) -> Iterator[Doubt]:
+def name_notices(names: pd.Index) -> Iterator[Notice]:
     words = [name if isinstance(name, tuple) else (name,) for name in names]
     fields = [{field_named(str(word)) for word in name} for name in words]
     ranges = np.array([RANGE in field for field in fields])
@@ -86,21 +78,21 @@ def name_doubts(names: pd.Index) -> Iterator[Doubt]:
     yield from _about(names, rates, text)
 
 
-def hundredfold_jumps(log_ratios: pd.DataFrame) -> Iterator[Doubt]:
+def hundredfold_jumps(log_ratios: pd.DataFrame) -> Iterator[Notice]:
     least, most = np.log(HUNDREDFOLD)
     jumps = (log_ratios.abs() > least) & (log_ratios.abs() < most)
     for name in jumps.columns[jumps.any()]:
-        yield Doubt(
+        yield Notice(
             f"The price of {name} changes about a hundredfold on {day_text(jumps[name].idxmax())}, "
             "as when pence and pounds are mixed. Put all its prices in one unit.",
             UnitWarning,
         )
 
 
-def price_doubts(prices: pd.DataFrame) -> Iterator[Doubt]:
+def price_notices(prices: pd.DataFrame) -> Iterator[Notice]:
     if prices.empty:
         return
-    yield from name_doubts(prices.columns)
+    yield from name_notices(prices.columns)
     shared = prices.where(prices > 0).dropna()
     changes = shared.apply(np.log).diff().iloc[1:]
     yield from hundredfold_jumps(changes)
@@ -124,7 +116,7 @@ def price_doubts(prices: pd.DataFrame) -> Iterator[Doubt]:
     yield from _about(prices.columns, (wild | gross) & ~codes, text)
 
 
-def return_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
+def return_notices(returns: pd.DataFrame) -> Iterator[Notice]:
     values = returns.to_numpy()
     names = returns.columns
     codes = _are_codes(values)
@@ -147,7 +139,7 @@ def return_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
     spreads = np.where(codes | levels | positive, 0.0, values.std(axis=0))
     small = (spreads > 0.002) & (spreads < LARGEST_FRACTION_SPREAD) & (spreads < spreads.max() / 40)
     if small.any():
-        yield Doubt(
+        yield Notice(
             f"The returns of {names[int(spreads.argmax())]} are over 40 times as large as those of "
             f"{some(list(names[small]))}. If those are fractions beside percent, multiply them "
             "by 100.",
@@ -164,7 +156,7 @@ def widening(index: pd.Index) -> float:
     return float(max(30 * Period.from_index(index).months, 1) ** 0.25)
 
 
-def percent_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
+def percent_notices(returns: pd.DataFrame) -> Iterator[Notice]:
     """For uses that compound the returns, where another unit does more than rescale a result."""
     spreads = returns.std()
     wider = widening(returns.index)
@@ -174,7 +166,7 @@ def percent_doubts(returns: pd.DataFrame) -> Iterator[Doubt]:
         guess = "If they are basis points or money, convert them."
     else:
         return
-    yield Doubt(
+    yield Notice(
         f"The returns are taken in percent, and their standard deviation is at most "
         f"{spreads.max():.2g}%. {guess}",
         UnitWarning,
@@ -189,7 +181,7 @@ def long_steps(kept: pd.Index, every_row: pd.Index) -> Flags:
     return steps_in_days(calendar) > max(LONG_GAP_DAYS, 1.8 * typical_step(calendar))
 
 
-def gaps(table: pd.DataFrame, consequence: str) -> Iterator[Doubt]:
+def gaps(table: pd.DataFrame, consequence: str) -> Iterator[Notice]:
     """In the rows on which every asset has a value."""
     shared = table.index[np.asarray(pd.notna(table.to_numpy()).all(axis=1))]
     starts = np.flatnonzero(long_steps(shared, table.index))
@@ -202,7 +194,7 @@ def gaps(table: pd.DataFrame, consequence: str) -> Iterator[Doubt]:
     missing = table.iloc[rows[longest] + 1 : rows[longest + 1]].isna().sum()
     whose = some(list(missing.index[missing == missing.max()])) if missing.any() else "the data"
     others = f", the longest of {len(starts):,}" if len(starts) > 1 else ""
-    yield Doubt(
+    yield Notice(
         f"There is a gap in {whose} from {day_text(shared[longest])} to "
         f"{day_text(shared[longest + 1])}{others}. {consequence} Supply what is missing, or start "
         "after it.",
@@ -211,7 +203,7 @@ def gaps(table: pd.DataFrame, consequence: str) -> Iterator[Doubt]:
     )
 
 
-def cut_off(table: pd.DataFrame) -> Iterator[Doubt]:
+def cut_off(table: pd.DataFrame) -> Iterator[Notice]:
     """Assets that end early, and so date the forecast, or start so late as to halve the data."""
     present = table.notna().to_numpy()
     rows = np.flatnonzero(present.any(axis=1))
@@ -223,7 +215,7 @@ def cut_off(table: pd.DataFrame) -> Iterator[Doubt]:
     days = 0 if calendar is None else (calendar[rows[-1]] - calendar[lasts.min()]).days
     if lost > 5 or days > LONG_GAP_DAYS:
         names = some(list(table.columns[lasts == lasts.min()]))
-        yield Doubt(
+        yield Notice(
             f"The data end on {day_text(index[lasts.min()])} for {names}, which cuts off the "
             f"others' last {lost:,} dates, up to {day_text(index[rows[-1]])}. Forecasts are for "
             f"the earlier time. Leave out {names}, or bring the data up to date.",
@@ -232,7 +224,7 @@ def cut_off(table: pd.DataFrame) -> Iterator[Doubt]:
         )
     elif (lost := int((rows < firsts.max()).sum())) > max(len(rows) / 2, 20):
         names = some(list(table.columns[firsts == firsts.max()]))
-        yield Doubt(
+        yield Notice(
             f"The data start on {day_text(index[firsts.max()])} for {names}, which cuts off the "
             f"others' first {lost:,} dates. Start there, or leave out {names}.",
             DataWarning,
@@ -240,7 +232,7 @@ def cut_off(table: pd.DataFrame) -> Iterator[Doubt]:
         )
 
 
-def uneven_spacing(index: pd.Index) -> Iterator[Doubt]:
+def uneven_spacing(index: pd.Index) -> Iterator[Notice]:
     if (calendar := to_calendar(index)) is None or len(index) < 2:
         return
     period = Period.from_index(calendar)
@@ -248,7 +240,7 @@ def uneven_spacing(index: pd.Index) -> Iterator[Doubt]:
     is_repeat = days[1:] == days[:-1]
     if period == DAY and is_repeat.any():
         repeated = pd.DatetimeIndex(days[1:][is_repeat]).unique()
-        yield Doubt(
+        yield Notice(
             f"The data are daily, but have a second row on {some(list(map(day_text, repeated)), 3)}"
             ", which counts as a day of its own. Keep one row per date.",
             DataWarning,
@@ -257,7 +249,7 @@ def uneven_spacing(index: pd.Index) -> Iterator[Doubt]:
     early = typical_step(calendar[:RECENT_ROWS])
     late = typical_step(calendar[-RECENT_ROWS:])
     if max(early / late, late / early) > 3:
-        yield Doubt(
+        yield Notice(
             f"The rows are {early:.3g} days apart at first and {late:.3g} at the end, but models "
             "take every row as one period. Keep the dates that have one spacing.",
             DataWarning,

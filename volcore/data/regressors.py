@@ -7,14 +7,14 @@ import pandas as pd
 
 from volcore.data.inputs import Table
 from volcore.data.labels import to_calendar
-from volcore.data.returns import SHORTEST_SAMPLE
+from volcore.data.returns import MIN_SAMPLE
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text
-from volcore.utils.notices import DataWarning, caution
+from volcore.utils.notices import DataWarning, warn_as
 
 MAX_REGRESSORS = 10
-LONGEST_CARRY = 5
+MAX_CARRY = 5
 """The rows for which a value may stand in for missing ones, as over another market's holidays."""
 
 
@@ -71,8 +71,8 @@ def _check_missing(name: str, index: pd.Index, latest: np.ndarray) -> None:
     rows = np.arange(len(index))
     is_fresh = np.diff(latest, prepend=-1) > 0
     carried = rows - np.maximum.accumulate(np.where(is_fresh, rows, -1))
-    if latest[0] < 0 or carried.max() > LONGEST_CARRY:
-        first = 0 if latest[0] < 0 else int(np.argmax(carried > LONGEST_CARRY)) - LONGEST_CARRY
+    if latest[0] < 0 or carried.max() > MAX_CARRY:
+        first = 0 if latest[0] < 0 else int(np.argmax(carried > MAX_CARRY)) - MAX_CARRY
         later = np.flatnonzero(is_fresh[first:])
         last = first + later[0] - 1 if len(later) else len(index) - 1
         raise InputError(
@@ -81,7 +81,7 @@ def _check_missing(name: str, index: pd.Index, latest: np.ndarray) -> None:
             "them out of the returns."
         )
     if missing := int((~is_fresh).sum()):
-        caution(
+        warn_as(
             DataWarning,
             f"The regressor {name} is missing on {missing:,} of the returns' dates, first on "
             f"{day_text(index[int(is_fresh.argmin())])}. Its last value before each stands in.",
@@ -100,7 +100,7 @@ def _lined_up(name: str, series: pd.Series, index: pd.Index) -> Floats:
     known = values[latest]
     earlier = int(dated.searchsorted(closes[0]))
     # With nothing before the first return, a mean stands in, as one does for the first variance.
-    first = values[earlier - 1] if earlier else known[:SHORTEST_SAMPLE].mean()
+    first = values[earlier - 1] if earlier else known[:MIN_SAMPLE].mean()
     return floats(np.append(first, known))
 
 

@@ -12,9 +12,9 @@ from volcore.data.labels import are_row_numbers, to_calendar
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
-from volcore.utils.notices import Doubt, warn
+from volcore.utils.notices import Notice, warn
 
-SHORTEST_SAMPLE = 30
+MIN_SAMPLE = 30
 Sampling = Literal["daily", "weekly"]
 SAMPLINGS = get_args(Sampling)
 PriceField = Literal["close", "range"]
@@ -110,7 +110,7 @@ def log_returns(
             f"The assets share fewer than two dates; {frame.count().idxmin()} has the fewest "
             "prices. Leave it out, or choose other dates."
         )
-    warn(*plausibility.price_doubts(frame), *_date_doubts(frame, fill))
+    warn(*plausibility.price_notices(frame), *_date_notices(frame, fill))
     if sampling == "weekly":
         common = common.groupby(to_weeks(common.index)).tail(1)
     returns = (100 * common.apply(np.log).diff()).iloc[1:]
@@ -121,7 +121,7 @@ def log_returns(
     return returns
 
 
-def _date_doubts(table: pd.DataFrame, fill: bool) -> list[Doubt]:
+def _date_notices(table: pd.DataFrame, fill: bool) -> list[Notice]:
     consequence = "One return spans it, and counts as a single period's."
     if fill:
         consequence = "One return has that whole move, and any rows filled in have none."
@@ -146,7 +146,7 @@ def aligned_returns(
         raise InputError(
             f"The series share no date; {returns.count().idxmin()} has the fewest. Leave it out."
         )
-    warn(*_date_doubts(given, fill))
+    warn(*_date_notices(given, fill))
     shared = returns.loc[ends[0] : ends[-1]]
     if sampling == "weekly":
         ends = ends[~to_weeks(ends).duplicated(keep="last")]
@@ -188,13 +188,13 @@ def _refuse_missing(frame: pd.DataFrame) -> None:
 def checked_returns(returns: Returns) -> pd.DataFrame:
     """The returns as a frame of floats, or the reason why no model can use them."""
     frame = usable_table(returns)
-    warn(*doubts_about(frame))
+    warn(*notices_about(frame))
     return frame
 
 
-def doubts_about(returns: pd.DataFrame) -> list[Doubt]:
+def notices_about(returns: pd.DataFrame) -> list[Notice]:
     return [
-        *plausibility.return_doubts(returns),
+        *plausibility.return_notices(returns),
         *plausibility.gaps(returns, "Models take the rows on either side as neighbours."),
         *plausibility.uneven_spacing(returns.index),
     ]
@@ -205,10 +205,9 @@ def usable_table(returns: Returns) -> pd.DataFrame:
     frame = numeric_frame(returns, "returns")
     require_order(frame.index, "returns")
     _refuse_missing(frame)
-    if len(frame) < SHORTEST_SAMPLE:
+    if len(frame) < MIN_SAMPLE:
         raise InputError(
-            f"There are only {len(frame)} returns; a model needs {SHORTEST_SAMPLE}. "
-            "Choose more dates."
+            f"There are only {len(frame)} returns; a model needs {MIN_SAMPLE}. Choose more dates."
         )
     require_movement(frame)
     if frame.shape[1] > 1:

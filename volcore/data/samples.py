@@ -71,7 +71,7 @@ SAMPLES = {
         f"publishers' terms. {_ECB_NOTE} Closes that are hours apart understate same-day "
         "correlation.",
         load=_multi_asset,
-        demo="This is demo data. It ends in 2018, as does the public copy that it is read from.",
+        demo="This is demo data, ending in 2018. Upload prices or use Yahoo Finance for today's.",
         ranges=_index_ranges,
     ),
     "major-currencies": Sample(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.data.inputs import Table
 from volcore.data.labels import as_dates, compact_dates, to_calendar, unix_dates
-from volcore.data.period import LONGEST_BAR, typical_step
+from volcore.data.period import MAX_BAR, typical_step
 from volcore.data.vocabulary import DATE, field_named
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
@@ -151,7 +151,7 @@ def _refuse_staggered_closes(frame: pd.DataFrame) -> None:
     daily = [
         name
         for name in moves
-        if moves[name].sum() > 10 and typical_step(calendar[moves[name]]) > LONGEST_BAR
+        if moves[name].sum() > 10 and typical_step(calendar[moves[name]]) > MAX_BAR
     ]
     for name in daily[1:]:
         together = (moves[daily[0]] & moves[name]).sum()

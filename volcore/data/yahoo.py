@@ -12,13 +12,13 @@ from cachetools import TTLCache, cached
 
 from volcore.data import yahoo_client
 from volcore.data.currencies import MINOR_UNITS
-from volcore.data.plausibility import HUNDREDFOLD, price_doubts
+from volcore.data.plausibility import HUNDREDFOLD, price_notices
 from volcore.data.returns import PriceField, chosen_field, range_table
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 from volcore.utils.errors import InputError, as_list, day_text
-from volcore.utils.memo import size_of
+from volcore.utils.memo import bytes_in
 from volcore.utils.names import some
-from volcore.utils.notices import DownloadWarning, caution, warn
+from volcore.utils.notices import DownloadWarning, warn, warn_as
 from volcore.utils.work import each_portion, report
 
 MAX_TICKERS = 250
@@ -40,7 +40,7 @@ NOTE = (
 # yfinance puts a ticker into its URL unescaped, so only what a ticker can hold gets that far.
 _TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.=&_-]{0,23}")
 MALFORMED = "This is not a ticker. Use letters, digits and ^ . = - as in ^GSPC or BRK-B."
-CLOSES: TTLCache[str, Closes] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=size_of)
+CLOSES: TTLCache[str, Closes] = TTLCache(CACHE_BYTES, CACHE_SECONDS, getsizeof=bytes_in)
 _closes = cached(CLOSES, key=str, lock=threading.Lock())(yahoo_client.closes)
 
 
@@ -181,8 +181,8 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
     found = download(parse_tickers(" ".join(map(str, as_list(tickers)))))
     if found.prices.empty:
         raise InputError(" ".join(found.messages))
-    caution(DownloadWarning, *found.messages, *found.notes)
-    warn(*price_doubts(found.prices))
+    warn_as(DownloadWarning, *found.messages, *found.notes)
+    warn(*price_notices(found.prices))
     closes = found.prices.copy()
     closes.attrs["currencies"] = dict(found.currencies)
     return chosen_field(field, closes, found.ranges)

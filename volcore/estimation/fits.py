@@ -12,7 +12,7 @@ from volcore.data.period import Period, labels_after
 from volcore.estimation.problem import Status
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_whole
-from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, warn
+from volcore.utils.notices import FAILED_FIT, FitWarning, Notice, warn
 from volcore.utils.summary import Printable, Summary, level_text
 
 ErrorKind = Literal["robust", "hessian", "opg"]
@@ -244,7 +244,7 @@ def announced(fit: AnyFit, label: str) -> AnyFit:
             f"The fit of {label} failed, so its figures are not to be used. "
             "Try other dates or a simpler model."
         )
-        warn(Doubt(text, FitWarning, FAILED_FIT))
+        warn(Notice(text, FitWarning, FAILED_FIT))
     return fit
 
 

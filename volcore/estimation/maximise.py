@@ -150,7 +150,7 @@ def compile_optimiser() -> None:
         budgets=np.zeros((0, 1)),
         prior=np.zeros((0, 2)),
     )
-    maximise(nothing, Windows.of(np.empty((0, 1, 1))), starts=np.zeros((1, 1)))
+    maximise(nothing, Windows.from_samples(np.empty((0, 1, 1))), starts=np.zeros((1, 1)))
 
 
 def refine(problem: Problem, windows: Windows, nested: Estimates) -> Estimates:

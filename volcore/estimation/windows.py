@@ -29,7 +29,7 @@ class Windows:
     """Whether later data would add windows to these, so that the optimiser keeps its place."""
 
     @classmethod
-    def of(cls, samples: Floats) -> "Windows":
+    def from_samples(cls, samples: Floats) -> "Windows":
         """Whole samples, as `samples[sample, series, day]`."""
         count, _, days = samples.shape
         return cls(floats(samples), fitted=ints([days] * count), served=ints([1] * count))

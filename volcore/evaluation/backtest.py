@@ -17,7 +17,7 @@ from volcore.evaluation.scorecard import Scorecard
 from volcore.risk.arguments import Side
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side, require_whole
-from volcore.utils.notices import DataWarning, Doubt, UnitWarning, warn
+from volcore.utils.notices import DataWarning, Notice, UnitWarning, warn
 
 ANOTHER_UNIT = 15
 """A ratio of sizes that no poor model explains, and that percent against fractions exceeds."""
@@ -107,7 +107,7 @@ def checked_card(
     )
 
 
-def _sign_doubts(what: str, values: Floats, card: Scorecard) -> Iterator[Doubt]:
+def _sign_notices(what: str, values: Floats, card: Scorecard) -> Iterator[Notice]:
     negative = int((values < 0).sum())
     if negative and negative >= 0.9 * np.count_nonzero(values):
         raise InputError(
@@ -116,7 +116,7 @@ def _sign_doubts(what: str, values: Floats, card: Scorecard) -> Iterator[Doubt]:
         )
     no_loss = (values <= 0) & (card.record.loss != 0)
     if no_loss.any():
-        yield Doubt(
+        yield Notice(
             f"The {what} is zero or negative in {no_loss.sum():,} of {len(values):,} rows, first "
             f"on {day_text(card.dates[no_loss][0])}. Check its sign, and that no missing "
             "forecast was filled with 0.",
@@ -130,13 +130,13 @@ def typical_size(values: Floats) -> float:
     return float(np.median(np.abs(values[values != 0]))) if values.any() else float("nan")
 
 
-def _unit_doubts(record: Record) -> Iterator[Doubt]:
+def _unit_notices(record: Record) -> Iterator[Notice]:
     var = typical_size(record.var)
     outcome = typical_size(record.loss)
     # The median size of a normal outcome is its upper quartile.
     as_if_normal = outcome * special.ndtri(record.tail) / special.ndtri(0.25)
     if abs(np.log(var / as_if_normal)) > np.log(ANOTHER_UNIT):
-        yield Doubt(
+        yield Notice(
             f"The VaR is typically {var:,.3g} and an outcome {outcome:,.3g}, so they seem to be in "
             "different units, such as percent and fractions. Give both in one unit.",
             UnitWarning,
@@ -144,17 +144,17 @@ def _unit_doubts(record: Record) -> Iterator[Doubt]:
     if record.es is not None:
         es = typical_size(record.es)
         if es < var or es > ANOTHER_UNIT * var:
-            yield Doubt(
+            yield Notice(
                 f"The ES is typically {es:,.3g} and the VaR {var:,.3g}, but an ES lies a little "
                 "beyond its VaR. Give both in one unit and at one level.",
                 UnitWarning,
             )
 
 
-def _spacing_doubts(card: Scorecard) -> Iterator[Doubt]:
+def _spacing_notices(card: Scorecard) -> Iterator[Notice]:
     days = card.dates
     if days.has_duplicates:
-        yield Doubt(
+        yield Notice(
             f"{days.duplicated().sum():,} rows repeat a date, and each is scored as a period "
             "of its own. If they are several models' or books', score each alone.",
             DataWarning,
@@ -165,7 +165,7 @@ def _spacing_doubts(card: Scorecard) -> Iterator[Doubt]:
     if len(days) < 60 or distinct < 10:  # too little for a correlation to mean anything
         return
     if (link := ranks.autocorr()) > max(OVERLAP, 4 / np.sqrt(len(days))):
-        yield Doubt(
+        yield Notice(
             f"Each outcome has a correlation of {link:.2f} with the last, as when periods overlap, "
             "which makes the tests wrong. If each covers several rows, set the horizon to that.",
             DataWarning,
@@ -214,12 +214,12 @@ def backtest(
     2
     """
     card = checked_card(realized, var, level, side, es=es, pit=pit, horizon=horizon)
-    doubts: list[Doubt] = []
+    notices: list[Notice] = []
     if level >= HIGH_LEVEL:
-        doubts += _sign_doubts("VaR", card.record.var, card)
+        notices += _sign_notices("VaR", card.record.var, card)
         if card.record.es is not None:
-            doubts += _sign_doubts("ES", card.record.es, card)
-        doubts += _unit_doubts(card.record)
-    doubts += _spacing_doubts(card)
-    warn(*doubts)
-    return replace(card, warnings=tuple(doubt.text for doubt in doubts))
+            notices += _sign_notices("ES", card.record.es, card)
+        notices += _unit_notices(card.record)
+    notices += _spacing_notices(card)
+    warn(*notices)
+    return replace(card, warnings=tuple(notice.text for notice in notices))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.data.inputs import Returns
 from volcore.data.period import Period
-from volcore.data.returns import SHORTEST_SAMPLE, checked_series
+from volcore.data.returns import MIN_SAMPLE, checked_series
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set, diebold_mariano
 from volcore.forecast.contract import MAX_HORIZON, Model, named_models
 from volcore.risk.flags import warn_of_failure
@@ -25,7 +25,7 @@ from volcore.utils.work import Progress, each_portion, reporting
 VolatilityLoss: TypeAlias = Literal["qlike", "mse", "mae"]
 VOLATILITY_LOSSES: dict[VolatilityLoss, str] = {"qlike": "QLIKE", "mse": "MSE", "mae": "MAE"}
 HORIZONS = (1, 10, 20)
-FEWEST_SCORED = 30
+MIN_SCORED = 30
 MAE_CAVEAT = (
     "MAE can rank wrongly against so noisy a proxy as the squared return: "
     "it rewards forecasts that are too low."
@@ -100,7 +100,7 @@ class Contest(Printable):
             kept = variance.sub(proxy, axis=0).abs()
         if outliers is not None:
             kept = kept[self.returns.abs() <= outliers * self.returns.std()]
-        if len(kept) < FEWEST_SCORED // 2:
+        if len(kept) < MIN_SCORED // 2:
             raise InputError(
                 f"Only {len(kept)} returns are left without the outliers. Raise their threshold."
             )
@@ -225,10 +225,10 @@ def contest(
     if len(named) < 2 or not horizons:
         raise InputError("A contest needs at least two models and one horizon. Add a contender.")
     series = checked_series(returns)
-    days = require_whole("number of days scored", days, FEWEST_SCORED)
+    days = require_whole("number of days scored", days, MIN_SCORED)
     # The first day scored is forecast this many days earlier at the longest horizon.
     lead = max(require_whole("horizon", h, 1, MAX_HORIZON) for h in horizons) - 1
-    needed = require_whole("window", window, SHORTEST_SAMPLE) + days + lead
+    needed = require_whole("window", window, MIN_SAMPLE) + days + lead
     if needed > len(series):
         raise InputError(
             f"A window of {window:,} and {days:,} periods scored need {needed:,} returns, and "

@@ -10,7 +10,7 @@ from volcore.evaluation.scorecard import HEADLINE_TESTS, LOSSES, Scorecard, VarL
 from volcore.risk.arguments import Side
 from volcore.risk.run import Run
 from volcore.utils.errors import InputError, require_choice
-from volcore.utils.notices import DataWarning, UnitWarning, caution, muted
+from volcore.utils.notices import DataWarning, UnitWarning, muted, warn_as
 
 NEAR_TIE = 0.005
 """Losses that differ by less than this share are called about level."""
@@ -92,10 +92,10 @@ def _require_alike(cards: Mapping[str, Scorecard]) -> None:
             "Models can be ranked only on the same days and at the same level. Score them alike."
         )
     if len({card.side for card in cards.values()}) > 1:
-        caution(DataWarning, "The scorecards are of both sides, so their losses do not compare.")
+        warn_as(DataWarning, "The scorecards are of both sides, so their losses do not compare.")
     sizes = pd.Series({name: typical_size(card.record.loss) for name, card in cards.items()})
     if sizes.max() > ANOTHER_UNIT * sizes.min():
-        caution(
+        warn_as(
             UnitWarning,
             f"The outcomes behind {sizes.idxmax()} are {sizes.max() / sizes.min():,.0f} times as "
             f"large as those behind {sizes.idxmin()}, so the ranks compare units and not models. "

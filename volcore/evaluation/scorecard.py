@@ -17,7 +17,7 @@ from volcore.utils.summary import Printable, Summary, level_text
 
 SIGNIFICANCE = 0.05
 BASEL_DAYS = 250
-FEWEST_EXPECTED_BREACHES = 2.5
+MIN_EXPECTED_BREACHES = 2.5
 """What 250 days at 99% give, the least that supervisors accept."""
 NOT_APPLICABLE = "Does not apply: the model forecasts the VaR at one level, and no distribution."
 
@@ -244,7 +244,7 @@ class Scorecard(Printable):
         """
         if self.rejects("kupiec") or self.rejects("conditional_coverage"):
             return "fail"
-        return "pass" if self.expected >= FEWEST_EXPECTED_BREACHES - 1e-9 else "inconclusive"
+        return "pass" if self.expected >= MIN_EXPECTED_BREACHES - 1e-9 else "inconclusive"
 
     @property
     def verdict(self) -> str:
@@ -255,7 +255,7 @@ class Scorecard(Printable):
             f"where {self.expected:,.1f} were expected"
         )
         if self.result == "inconclusive":
-            needed = int(np.ceil(FEWEST_EXPECTED_BREACHES / self.record.tail - 1e-9))
+            needed = int(np.ceil(MIN_EXPECTED_BREACHES / self.record.tail - 1e-9))
             remedy = f"A verdict at this level needs {needed:,} {self.unit}."
             return f"Too short to tell: {count}. {remedy}"
         if self.result == "pass":

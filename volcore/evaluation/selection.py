@@ -19,7 +19,7 @@ from volcore.models.volatility.garch import Garch
 from volcore.utils.errors import InputError, as_list
 from volcore.utils.memo import RESULTS, digest
 from volcore.utils.names import some
-from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, muted, warn
+from volcore.utils.notices import FAILED_FIT, FitWarning, Notice, muted, warn
 from volcore.utils.work import Progress, in_parallel, reporting
 
 
@@ -105,7 +105,7 @@ def compare_fits(
             f"The fit failed for {some(failed)}, which the table leaves without figures. "
             "Try other dates or a simpler model."
         )
-        warn(Doubt(text, FitWarning, FAILED_FIT))
+        warn(Notice(text, FitWarning, FAILED_FIT))
     return table.sort_values("bic")
 
 

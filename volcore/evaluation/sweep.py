@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from volcore.data.inputs import Returns, Table
-from volcore.data.returns import SHORTEST_SAMPLE
+from volcore.data.returns import MIN_SAMPLE
 from volcore.evaluation.ranking import card_summary, score_days
 from volcore.forecast.contract import Method, Model, named_models, takes_regressors
 from volcore.portfolio.exposures import Hedge
@@ -67,7 +67,7 @@ class Sweep:
     horizon: int
 
     @classmethod
-    def of(
+    def plan(
         cls,
         cells: Sequence[Cell],
         returns: Returns | Portfolio,
@@ -85,7 +85,7 @@ class Sweep:
         require_level(level)
         require_side(side)
         for cell in cells:
-            require_whole("window", cell.window, SHORTEST_SAMPLE)
+            require_whole("window", cell.window, MIN_SAMPLE)
             require_whole("refit interval", cell.refit_every, 1)
         tables = {"mean_regressors": mean_regressors, "variance_regressors": variance_regressors}
         shared = Forecaster(
@@ -103,7 +103,7 @@ class Sweep:
         cells = list(dict.fromkeys(cells))
         return cls(cells, forecasters, level, side, scored_days(request), request.horizon)
 
-    @muted()  # `of` has spoken of the data
+    @muted()  # `plan` has spoken of the data
     def run(self, cell: Cell) -> Run:
         """The whole backtest, with the days before those scored."""
         return self.forecasters[cell.window].run(cell.model, cell.refit_every)
@@ -233,7 +233,7 @@ def sweep(
         for every in as_list(refit_every)
     ]
     regressors = (mean_regressors, variance_regressors)
-    plan = Sweep.of(cells, returns, weights, horizon, level, side, method, *regressors)
+    plan = Sweep.plan(cells, returns, weights, horizon, level, side, method, *regressors)
     given_regressors(named.values(), *regressors)  # or refuses them
     done = []
     with reporting(progress):

@@ -197,7 +197,7 @@ class JointModel(Model, Protocol):
     """A model of all the risk factors together."""
 
     @property
-    def most_assets(self) -> int: ...
+    def max_assets(self) -> int: ...
 
     def _forecast_markets(
         self, request: Request, consume: Consumer[Result]
@@ -240,11 +240,11 @@ def worker(model: Model) -> Model:
     return model._worker if isinstance(model, Front) else model
 
 
-def most_assets(model: Model) -> int:
+def max_assets(model: Model) -> int:
     own = worker(model)
     if isinstance(own, Composite):
-        return min(map(most_assets, own.members))
-    return own.most_assets if isinstance(own, JointModel) else MAX_ASSETS
+        return min(map(max_assets, own.members))
+    return own.max_assets if isinstance(own, JointModel) else MAX_ASSETS
 
 
 @runtime_checkable

@@ -26,7 +26,7 @@ class Sorted(NamedTuple):
     """The window behind each forecast."""
 
     @classmethod
-    def of(cls, windows: Windows, samples: Floats) -> "Sorted":
+    def from_windows(cls, windows: Windows, samples: Floats) -> "Sorted":
         seen = np.arange(samples.shape[1]) < windows.fitted[:, None]
         values = np.sort(np.where(seen, samples, np.inf), axis=1)
         return cls(values, counts=windows.fitted, owners=windows.owner)
@@ -72,7 +72,9 @@ class Empirical:
     """Empty if there are too many to keep."""
 
     @classmethod
-    def of(cls, load: Callable[[slice], Sorted], schedule: Schedule, size: int) -> "Empirical":
+    def from_blocks(
+        cls, load: Callable[[slice], Sorted], schedule: Schedule, size: int
+    ) -> "Empirical":
         """`size` is the number of values in all the blocks together."""
         kept = [load(block) for block in schedule.blocks()] if size <= KEPT_VALUES else []
         return cls(load, schedule, kept)
@@ -80,7 +82,7 @@ class Empirical:
     def mapped(self, outcome: Callable[[Floats, slice], Floats]) -> "Empirical":
         """The sample of `outcome(values[forecast, rank], forecasts)`."""
         load = partial(self._load_mapped, outcome)
-        return Empirical.of(load, self.schedule, self.schedule.daily().total_days)
+        return Empirical.from_blocks(load, self.schedule, self.schedule.daily().total_days)
 
     def _load_mapped(self, outcome: Callable[[Floats, slice], Floats], block: slice) -> Sorted:
         sample = self.load(block)

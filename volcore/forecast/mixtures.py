@@ -73,7 +73,7 @@ class ScaleMixture:
     """`[regime, day]`, relative to the day's whole σ."""
 
     @classmethod
-    def of(
+    def from_regimes(
         cls, dist: str, parameters: Floats, chance: Floats, variance: Floats, other: Floats
     ) -> "ScaleMixture":
         """`chance` is that of the regime with the `other` variance."""

@@ -29,7 +29,7 @@ class Moments:
     repaired: Flags | None = None
 
     @classmethod
-    def of_one(cls, mean: Floats, variance: Floats, last_day: Floats) -> "Moments":
+    def from_variances(cls, mean: Floats, variance: Floats, last_day: Floats) -> "Moments":
         return cls(mean[:, None], variance[:, None, None], last_day[:, None, None])
 
     @classmethod

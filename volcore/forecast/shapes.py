@@ -104,7 +104,7 @@ class Simulated:
     """`[day, run]`"""
 
     @classmethod
-    def of(cls, draws: Floats, chances: Floats | None = None) -> "Simulated":
+    def from_draws(cls, draws: Floats, chances: Floats | None = None) -> "Simulated":
         """From `draws[day, draw]`, which are equally likely unless they have `chances[draw]`."""
         count = draws.shape[1]
         if chances is None:

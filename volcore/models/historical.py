@@ -29,7 +29,9 @@ from volcore.utils.errors import InputError, require_choice
 
 def _standardised(request: Request, mean: Floats, spread: Floats, block: slice) -> Sorted:
     windows = request.windows(block)
-    return Sorted.of(windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None])
+    return Sorted.from_windows(
+        windows, (windows.values[:, 0] - mean[block, None]) / spread[block, None]
+    )
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,10 @@ class Historical:
 
         mean, spread = np.hstack([mean_and_spread(block) for block in schedule.blocks()])
         load = partial(_standardised, request, mean, spread)
-        moments = Moments.of_one(
+        moments = Moments.from_variances(
             mean=request.horizon * mean, variance=request.horizon * spread**2, last_day=spread**2
         )
-        law = ClosedForm(Empirical.of(load, schedule, schedule.total_days))
+        law = ClosedForm(Empirical.from_blocks(load, schedule, schedule.total_days))
         return nothing_estimated(schedule), [consume(Block(slice(0, len(mean)), moments, law))]
 
 

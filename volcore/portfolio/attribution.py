@@ -25,7 +25,7 @@ class FactorForecast:
     """The scenarios', unless they are equally likely."""
 
     @classmethod
-    def of_days(
+    def from_days(
         cls, days: Floats, horizon: int, stretch: float, payoff: Payoff
     ) -> "FactorForecast":
         """Past `days[factor, day]` as the scenarios, `stretch` times as far from their mean."""

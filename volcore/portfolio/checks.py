@@ -19,7 +19,7 @@ from volcore.portfolio.sizing import Sizes
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
-from volcore.utils.notices import Remark
+from volcore.utils.notices import Note
 
 DOMINANT = 20
 """Times the next largest position."""
@@ -115,7 +115,7 @@ def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[s
             "To count such a line, give its value and a proxy."
         )
     if moving := [f"{one.name} as {one.series}" for one in positions if one.moves_as_proxy]:
-        yield Remark(f"Lines without prices of their own move as their proxy: {', '.join(moving)}.")
+        yield Note(f"Lines without prices of their own move as their proxy: {', '.join(moving)}.")
     indices = {one.name: known_index(one.series) for one in positions if not one.currency}
     homes = {
         index.currency: f"{name} in {index.currency}" for name, index in indices.items() if index
@@ -129,7 +129,7 @@ def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[s
 
 def date_warnings(holdings: pd.DataFrame, sizes: Sizes) -> Iterator[str]:
     if not sizes.dated and len(sizes.values) > 1:
-        yield Remark(
+        yield Note(
             f"The holdings' one date, {day_text(holdings['date'].iloc[0])}, is too recent to "
             "backtest from, so today's exposures are applied to every past period."
         )

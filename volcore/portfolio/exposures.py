@@ -17,7 +17,7 @@ from volcore.utils.arrays import Floats, floats
 from volcore.utils.memo import digest
 
 
-class PastMoves(NamedTuple):
+class WindowMoves(NamedTuple):
     """Of the portfolio's daily profit in the window behind each forecast."""
 
     largest: Floats
@@ -45,7 +45,7 @@ class Exposures(ABC):
     def key(self) -> Hashable:
         return type(self).__name__, self.payoff.key, digest(self.shares.tobytes())
 
-    def key_of(self, rows: slice) -> Hashable:
+    def rows_key(self, rows: slice) -> Hashable:
         """All that the valuation of those forecasts depends on."""
         return self.key
 
@@ -64,14 +64,14 @@ class Exposures(ABC):
         held = self.held(rows, None if hedge_ratios is None else hedge_ratios[rows])
         return floats(np.einsum("dl,ld->d", held, self.payoff.pnl(periods)))
 
-    def past_moves(self, request: Request) -> PastMoves:
+    def past_moves(self, request: Request) -> WindowMoves:
         schedule = request.schedule
         history = pd.Series(self.shares @ self.payoff.pnl(request.series))
         span = len(history) if schedule.expanding else schedule.window
         largest = history.abs().rolling(span, 1).max().to_numpy()
         spread = history.rolling(span, 1).std().to_numpy()
         first = schedule.window - 1
-        return PastMoves(largest=largest[first:], spread=spread[first:])
+        return WindowMoves(largest=largest[first:], spread=spread[first:])
 
 
 class Fixed(Exposures):
@@ -84,19 +84,19 @@ class Fixed(Exposures):
 class AsHeld(Exposures):
     """`shares[forecast, position]`, at the close before each forecast."""
 
-    def key_of(self, rows: slice) -> Hashable:
+    def rows_key(self, rows: slice) -> Hashable:
         return self.payoff.key, digest(self.shares[rows])
 
     def held(self, rows: slice, hedge_ratios: Floats | None) -> Floats:
         return self.shares[rows]
 
-    def past_moves(self, request: Request) -> PastMoves:
+    def past_moves(self, request: Request) -> WindowMoves:
         schedule = request.schedule.daily()
         pnl = self.payoff.pnl(request.series)
         windows = zip(self.shares, schedule.starts, schedule.refits, strict=True)
         pasts = (shares @ pnl[:, start:day] for shares, start, day in windows)
         largest, spread = floats([(np.abs(past).max(), past.std(ddof=1)) for past in pasts]).T
-        return PastMoves(largest=largest, spread=spread)
+        return WindowMoves(largest=largest, spread=spread)
 
 
 class Hedge(Exposures):

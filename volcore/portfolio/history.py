@@ -18,7 +18,7 @@ from volcore.portfolio.rates import Rates
 from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some, unused_name
-from volcore.utils.notices import Remark
+from volcore.utils.notices import Note
 
 SAME = 1e-9
 """Log returns in percent that differ by less are equal but for rounding."""
@@ -39,7 +39,7 @@ class History:
     warnings: list[str]
 
     @classmethod
-    def of_returns(cls, returns: pd.DataFrame) -> "History":
+    def from_returns(cls, returns: pd.DataFrame) -> "History":
         """They have no levels, and nothing to fill in or to merge."""
         proxied = pd.DataFrame(False, returns.index, returns.columns)
         return cls(pd.DataFrame(), returns, proxied, {}, np.arange(returns.shape[1]), [])
@@ -139,8 +139,8 @@ def gather(
     ended = {name: pd.Timestamp(own[name][-1]) for name in levels.columns[idle]}
     for name, last in ended.items():
         changes[name] = changes[name].mask(changes.index > last)
-    for doubt in hundredfold_jumps(changes / 100):
-        raise InputError(doubt.text)
+    for notice in hundredfold_jumps(changes / 100):
+        raise InputError(notice.text)
 
     proxied = changes.isna()
     accounts = []
@@ -153,9 +153,9 @@ def gather(
             f"Short histories borrow a proxy's returns: {'; '.join(accounts)}. "
             "This uses later data, so the backtest of those days is not out of sample."
         )
-        warnings.append(Remark(borrowing))
+        warnings.append(Note(borrowing))
     warnings += [
-        Remark(
+        Note(
             f"The prices of {name} end on {day_text(last)}, so it is valued at that price. "
             "Give newer prices, or end all the data there."
         )

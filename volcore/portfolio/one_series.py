@@ -88,6 +88,6 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
     gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
     today = holding(_log_returns(mixes[-1], pnl))
     if isinstance(exposures, Fixed):
-        return today, Fixed(Revaluation.of_factors(names), gross)
+        return today, Fixed(Revaluation.from_factors(names), gross)
     restated = _restated(today, pnl, mixes, compounds=True)
-    return restated, AsHeld(Revaluation.of_factors(names), gross[:, None])
+    return restated, AsHeld(Revaluation.from_factors(names), gross[:, None])

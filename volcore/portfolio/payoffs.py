@@ -89,13 +89,13 @@ class Revaluation:
     repriced: tuple[_Repriced, ...] = ()
 
     @classmethod
-    def of_factors(cls, names: pd.Index) -> "Revaluation":
+    def from_factors(cls, names: pd.Index) -> "Revaluation":
         """A holding of each risk factor, all in one currency."""
         count = len(names)
         return cls(names, count, np.arange(count), np.full(count, NO_FACTOR), np.ones(count, bool))
 
     @classmethod
-    def of_instruments(
+    def from_instruments(
         cls,
         positions: Sequence[Position],
         instruments: Sequence[Instrument],

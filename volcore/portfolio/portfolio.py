@@ -11,7 +11,7 @@ import pandas as pd
 from volcore.data.inputs import DateLike, Holdings, PerAsset, Returns, Table
 from volcore.data.market import MarketData
 from volcore.data.matching import known_index, match
-from volcore.data.plausibility import percent_doubts, price_doubts
+from volcore.data.plausibility import percent_notices, price_notices
 from volcore.data.proxies import Proxies
 from volcore.data.quality import Finding
 from volcore.data.returns import checked_returns
@@ -23,13 +23,12 @@ from volcore.portfolio.positions import NO_GROUP, Position, base_currency, posit
 from volcore.portfolio.rates import RateSource, find_rates
 from volcore.portfolio.replay import PastMoves, Replay
 from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
-from volcore.portfolio.weights import checked_weights, weight_doubts
+from volcore.portfolio.weights import checked_weights, weight_notices
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import day_text
-from volcore.utils.money import money_text
 from volcore.utils.names import some, unused_name
-from volcore.utils.notices import PortfolioWarning, caution, warn
-from volcore.utils.summary import Printable, Summary
+from volcore.utils.notices import PortfolioWarning, warn, warn_as
+from volcore.utils.summary import Printable, Summary, money_text
 
 _ABSORBED = ("Calendars", "Short history", "Gap")
 """Holdings lose no dates to holidays or short histories, and name their gaps themselves."""
@@ -149,7 +148,7 @@ class Portfolio(Printable):
             *checks.coverage_warnings(legs, sizes),
             *checks.size_warnings(legs, instruments, sizes),
             *history.warnings,
-            *(doubt.text for doubt in price_doubts(market.closes[list(named)])),
+            *(notice.text for notice in price_notices(market.closes[list(named)])),
             *checks.date_warnings(matched.holdings, sizes),
             *checks.movement_warnings(legs, history),
             *(checks.price_warnings(self.market) if named else ()),
@@ -175,10 +174,10 @@ class Portfolio(Printable):
         self._notionals = notionals[-1]
         self._weights = self._notionals / self.value
         self._worth = worth
-        self._revaluation = Revaluation.of_instruments(
+        self._revaluation = Revaluation.from_instruments(
             legs, instruments, history.rate_factors, history.levels
         )
-        caution(PortfolioWarning, *warnings)
+        warn_as(PortfolioWarning, *warnings)
 
     @classmethod
     def from_returns(
@@ -222,9 +221,9 @@ class Portfolio(Printable):
         self = cls.__new__(cls)
         self.value = checked_value(value)
         self._weights = checked_weights(weights, frame.columns)
-        doubts = weight_doubts(self._weights)
-        warn(*percent_doubts(frame), *doubts)
-        self.warnings = tuple(doubt.text for doubt in doubts)
+        warnings = weight_notices(self._weights)
+        warn(*percent_notices(frame), *warnings)
+        self.warnings = tuple(notice.text for notice in warnings)
         if market is None:
             self.market = market = MarketData(frame, "the returns", holds_returns=True)
         else:
@@ -235,11 +234,11 @@ class Portfolio(Printable):
         self.unpriced = {}
         self.legs = tuple(Position(name, "asset", "", name, priced=True) for name in frame.columns)
         self._absorbed = ()
-        self._history = History.of_returns(frame)
+        self._history = History.from_returns(frame)
         self._past = PastMoves(Proxies(market), dict.fromkeys(frame.columns), {}, {})
         self._notionals = self.value * self._weights
         self._worth = np.ones(frame.shape[1])
-        self._revaluation = Revaluation.of_factors(frame.columns.rename("asset"))
+        self._revaluation = Revaluation.from_factors(frame.columns.rename("asset"))
         return self
 
     @property
@@ -346,7 +345,7 @@ class Portfolio(Printable):
         columns = ["prices_from", "prices_to", "proxy", "proxy_correlation", "proxy_beta"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
 
-    def currency_of(self, series: str) -> str | None:
+    def quote_currency(self, series: str) -> str | None:
         """By its source, else by a position that it prices, else as a known index has it.
 
         :meta private:
@@ -445,9 +444,9 @@ class Portfolio(Printable):
         replay = self.replay_details(start, end)
         if np.isnan(replay.total):
             raise self._past.refusal(start, end)
-        caution(PortfolioWarning, *replay.warnings)
+        warn_as(PortfolioWarning, *replay.warnings)
         if unsized := [name for name in self.left_out if name not in replay.positions.index]:
-            caution(PortfolioWarning, f"Left out, and counted as no profit: {some(unsized)}.")
+            warn_as(PortfolioWarning, f"Left out, and counted as no profit: {some(unsized)}.")
         profits = replay.positions["profit"].reindex(self._revaluation.positions)
         return profits.fillna(0.0)
 

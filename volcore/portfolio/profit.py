@@ -182,7 +182,7 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
                 capped |= cap_rises(draws, chances, cap_tail)
             outcomes = profits(payoff, shares[rows], draws)
             z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
-            parts.append(Simulated.of(z, chances))
+            parts.append(Simulated.from_draws(z, chances))
             scenarios = draws[:, -1]
         shape = join_shapes(parts, [len(part.means) for part in parts])
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from volcore.data.calendar import USUAL_DELAY, by_day, patience, weekdays
+from volcore.data.calendar import DEFAULT_DELAY, by_day, patience, weekdays
 from volcore.data.currencies import ecb_rates
 from volcore.data.inputs import Table
 from volcore.data.market import MarketData
@@ -15,7 +15,7 @@ from volcore.data.tables import numeric_frame
 from volcore.data.yahoo import yahoo_rates
 from volcore.portfolio.positions import Position
 from volcore.utils.errors import InputError, day_text, require_choice
-from volcore.utils.notices import Remark
+from volcore.utils.notices import Note
 
 RateSource = Literal["ecb", "yahoo"]
 SOURCES = get_args(RateSource)
@@ -48,7 +48,7 @@ class Rates(NamedTuple):
                 )
             if last < days[-1]:
                 kept = f"The rates of {code} {ends}. The last rate is kept until then."
-                said.append(Remark(kept) if weekdays(last, days[-1]) <= USUAL_DELAY else kept)
+                said.append(Note(kept) if weekdays(last, days[-1]) <= DEFAULT_DELAY else kept)
             if first >= days[-1]:
                 raise InputError(
                     f"{self.holders[code]} is in {code}, whose rates start only on "
@@ -56,7 +56,7 @@ class Rates(NamedTuple):
                 )
             if weekdays(days[0], first) > longest:
                 late = f"The rates of {code} start on {day_text(first)}, so no earlier day is used."
-                said.append(Remark(late))
+                said.append(Note(late))
             days = days[days >= first]
         return days, said
 
@@ -119,7 +119,7 @@ def find_rates(
     if isinstance(source, str) and source == "yahoo":
         lag = "Exchange rates are Yahoo's, whose daily close can lag shares by a day."
         effect = "That understates their correlation."
-        return Rates(yahoo_rates(codes, base), holders, [Remark(f"{lag} {effect}")], "yahoo")
+        return Rates(yahoo_rates(codes, base), holders, [Note(f"{lag} {effect}")], "yahoo")
 
     given = {}
     table = None
@@ -143,5 +143,5 @@ def find_rates(
             f"Rates of {', '.join(official)} are from the European Central Bank's reference rates, "
             f"set at about 14:15 Frankfurt time. The installed history ends on {day_text(last)}."
         )
-        said.append(Remark(note))
+        said.append(Note(note))
     return Rates(given | official, holders, said, table if given else "ecb")

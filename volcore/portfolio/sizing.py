@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.data.holdings import MOST_WEIGHT, SIZES
-from volcore.data.returns import SHORTEST_SAMPLE
+from volcore.data.holdings import MAX_WEIGHT, SIZES
+from volcore.data.returns import MIN_SAMPLE
 from volcore.portfolio.history import History
 from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.positions import Position
@@ -38,7 +38,7 @@ class Sizes(NamedTuple):
     @property
     def dated(self) -> bool:
         """One recent date is when today's statement was drawn up, and no history of holdings."""
-        return len(self.stated) > 1 or len(self.values) > SHORTEST_SAMPLE
+        return len(self.stated) > 1 or len(self.values) > MIN_SAMPLE
 
 
 def checked_value(value: object) -> float:
@@ -127,7 +127,7 @@ def sized(
     weights = np.where(np.isnan(money), np.nan_to_num(weight), 0.0)
     unknown = np.where(np.isnan(money) & np.isnan(weight), np.nan_to_num(units), 0.0)
     money = np.nan_to_num(money)
-    if (gross := np.abs(weights).sum(axis=1).max()) > MOST_WEIGHT:
+    if (gross := np.abs(weights).sum(axis=1).max()) > MAX_WEIGHT:
         largest = names[int(np.abs(weights).max(axis=0).argmax())]
         raise InputError(
             f"The weights, of which {largest} has the largest, add up to {gross:g} times the "

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.data.holdings import MOST_WEIGHT
+from volcore.data.holdings import MAX_WEIGHT
 from volcore.data.inputs import PerAsset
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
-from volcore.utils.notices import Doubt, UnitWarning
+from volcore.utils.notices import Notice, UnitWarning
 
 MIN_WEIGHT = 0.05
 """In absolute sum. Less is a fraction given where percent was asked for."""
@@ -55,10 +55,10 @@ def checked_weights(weights: PerAsset | None, assets: pd.Index) -> Floats:
     return values.copy()
 
 
-def weight_doubts(shares: Floats) -> list[Doubt]:
+def weight_notices(shares: Floats) -> list[Notice]:
     gross = float(np.abs(shares).sum())
     fills_it_once = abs(shares.sum() - 1) < 0.5  # as an optimiser's long and short weights do
-    if gross > MOST_WEIGHT and not fills_it_once:
+    if gross > MAX_WEIGHT and not fills_it_once:
         advice = "If they were meant to fill it once, divide them by that, as 0.6 stands for 60%."
         fact = f"{gross:,.0f} times the value, and the risk figures are as much larger"
     elif gross < MIN_WEIGHT:
@@ -66,4 +66,4 @@ def weight_doubts(shares: Floats) -> list[Doubt]:
         fact = f"only {100 * gross:.3g}% of the value, and the rest counts as cash"
     else:
         return []
-    return [Doubt(f"The weights' sizes add up to {fact}. {advice}", UnitWarning)]
+    return [Notice(f"The weights' sizes add up to {fact}. {advice}", UnitWarning)]

@@ -44,7 +44,7 @@ def constancy_sentence(analysis: Analysis, lags: int) -> str:
 
 
 def correlation_headline(found: Correlations, name: str, pair: Pair) -> str:
-    path = found.of_pair(pair)[name]
+    path = found.pair_paths(pair)[name]
     return (
         f"Under {found.analysis.model(name).label}, the correlation of {pair_name(pair)} is "
         f"{path.iloc[-1]:z.2f} on the last date. It has averaged "

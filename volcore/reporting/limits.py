@@ -11,9 +11,8 @@ from volcore.analysis.fund import Limit
 from volcore.analysis.limits import State, Use
 from volcore.data.currencies import major
 from volcore.evaluation.scorecard import BASEL_DAYS
-from volcore.utils.money import money_text
 from volcore.utils.names import some
-from volcore.utils.summary import level_text
+from volcore.utils.summary import level_text, money_text
 
 PRESET_NOTE = (
     "The presets follow secondary accounts of CESR/10-788 and SEC Rule 18f-4, under which a fund "

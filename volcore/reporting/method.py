@@ -28,7 +28,7 @@ PROJECTED = (
     "tends to understate the risk."
 )
 
-FEWEST_BEYOND = 10
+MIN_BEYOND = 10
 """Paths beyond the VaR, below which it is not to be trusted."""
 
 
@@ -43,7 +43,7 @@ def _paths_notes(
         f"Risk over {period.count(settings.horizon)} comes from {least}{coming:,} simulated paths "
         f"for the coming period and {past:,} for each past one."
     ]
-    if past * (1 - settings.level) < FEWEST_BEYOND:
+    if past * (1 - settings.level) < MIN_BEYOND:
         notes.append("Few of a past period's paths reach this level, so its figures are rough.")
     return notes
 

@@ -74,7 +74,7 @@ def data(analysis: Analysis) -> JsonRecord:
     }
 
 
-def asset_of(series: pd.Series, analysis: Analysis) -> Hashable:
+def asset_name(series: pd.Series, analysis: Analysis) -> Hashable:
     """None for the portfolio of all the assets."""
     return series.name if series.name in analysis.assets else None
 

@@ -11,14 +11,13 @@ from volcore.analysis.attribution import Trade, by_horizon, change_in_money
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.recommendation import alternatives
 from volcore.analysis.status import invested, long_date
-from volcore.evaluation.scorecard import FEWEST_EXPECTED_BREACHES
+from volcore.evaluation.scorecard import MIN_EXPECTED_BREACHES
 from volcore.forecast.contract import SeriesModel, worker
 from volcore.portfolio.portfolio import Portfolio
 from volcore.reporting.words import amount_text, next_period, size_text
 from volcore.utils.errors import day_text
-from volcore.utils.money import money_text
 from volcore.utils.names import some
-from volcore.utils.summary import level_text
+from volcore.utils.summary import level_text, money_text
 
 MAKE_UP = (
     "Recommended is the mean of three forecasts of the portfolio's own return. NGARCH reacts "
@@ -172,7 +171,7 @@ def members_sentence(analysis: Analysis, table: pd.DataFrame) -> str:
 def where_to_turn(analysis: Analysis, shown: Sequence[str]) -> str:
     """After a model has failed: one that passes."""
     tried = alternatives(analysis, shown)
-    if analysis.card(tried[0]).expected < FEWEST_EXPECTED_BREACHES - 1e-9:
+    if analysis.card(tried[0]).expected < MIN_EXPECTED_BREACHES - 1e-9:
         return "The sample is too short for any model to pass. Choose more dates or a lower level."
     for name in tried:
         if analysis.card(name).result == "pass":

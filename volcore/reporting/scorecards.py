@@ -7,14 +7,9 @@ import pandas as pd
 
 from volcore.evaluation.backtest import backtest
 from volcore.evaluation.comparison import standings_by_loss
-from volcore.evaluation.contest import FEWEST_SCORED
+from volcore.evaluation.contest import MIN_SCORED
 from volcore.evaluation.coverage import basel_zone
-from volcore.evaluation.scorecard import (
-    BASEL_DAYS,
-    NOT_APPLICABLE,
-    TESTS,
-    Scorecard,
-)
+from volcore.evaluation.scorecard import BASEL_DAYS, NOT_APPLICABLE, TESTS, Scorecard
 from volcore.reporting.columns import RESULT_WORDS
 from volcore.risk.arguments import checked_side
 from volcore.utils.errors import InputError
@@ -55,10 +50,9 @@ def loss_confidence_set(cards: Mapping[str, Scorecard], loss: str) -> pd.DataFra
     daily = pd.DataFrame({name: record.fz0_losses for name, record in records.items()})
     if loss != "fz0" or daily.isna().any(axis=None):
         daily = pd.DataFrame({name: record.quantile_losses for name, record in records.items()})
-    if len(daily) < FEWEST_SCORED:
+    if len(daily) < MIN_SCORED:
         raise InputError(
-            f"A confidence set needs {FEWEST_SCORED} periods. "
-            "Choose more dates or a shorter horizon."
+            f"A confidence set needs {MIN_SCORED} periods. Choose more dates or a shorter horizon."
         )
     return standings_by_loss(daily)
 

@@ -12,9 +12,8 @@ from volcore.analysis.shocks import Shock, shock_outcome
 from volcore.portfolio.replay import PROXIED, UNCOVERED, Replay
 from volcore.reporting.words import amount_text, profit_text, size_text
 from volcore.utils.errors import InputError, day_text
-from volcore.utils.money import money_text
 from volcore.utils.names import some
-from volcore.utils.summary import level_text
+from volcore.utils.summary import level_text, money_text
 
 SHOCK_NOTE = (
     "Markets move together by their recent volatilities and the window's correlations, as in "

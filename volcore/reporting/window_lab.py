@@ -7,7 +7,7 @@ import pandas as pd
 from volcore.analysis.window_lab import Variant
 from volcore.data.period import Period
 from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set
-from volcore.evaluation.contest import FEWEST_SCORED
+from volcore.evaluation.contest import MIN_SCORED
 from volcore.evaluation.sweep import Scored, Sweep
 from volcore.reporting.method import caveats
 from volcore.utils.errors import day_text
@@ -54,7 +54,7 @@ def windows_sentence(done: Sequence[Scored], label: str, period: Period) -> str:
     losses = pd.DataFrame(
         {one.row["window"]: one.losses for one in done if one.row["model"] == label}
     ).sort_index(axis=1)
-    if losses.shape[1] < 2 or len(losses) < FEWEST_SCORED:
+    if losses.shape[1] < 2 or len(losses) < MIN_SCORED:
         return f"There are too few windows or {period.plural} to compare them for {label}."
     in_set = confidence_set(losses) >= CONFIDENCE_SET_SIZE
     kept = list(in_set.index[in_set])

@@ -5,7 +5,7 @@ import re
 from volcore.analysis.analysis import Analysis
 from volcore.data.period import DAY, Period
 from volcore.utils.errors import day_text
-from volcore.utils.money import money_text
+from volcore.utils.summary import money_text
 
 
 def size_text(analysis: Analysis, percent_of_value: float) -> str:

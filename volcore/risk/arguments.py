@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.inputs import PerAsset, Table
-from volcore.data.returns import SHORTEST_SAMPLE, require_movement
+from volcore.data.returns import MIN_SAMPLE, require_movement
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import (
     MAX_HORIZON,
@@ -22,7 +22,7 @@ from volcore.forecast.contract import (
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge, Worth
 from volcore.portfolio.payoffs import LogReturns, Payoff
 from volcore.portfolio.portfolio import Portfolio
-from volcore.portfolio.weights import checked_weights, weight_doubts
+from volcore.portfolio.weights import checked_weights, weight_notices
 from volcore.utils.errors import InputError, day_text, require_side, require_whole
 from volcore.utils.notices import warn
 
@@ -64,7 +64,7 @@ def make_request(
     to_backtest: bool = True,
 ) -> Request:
     """The returns and the refit interval have been checked already."""
-    window = require_whole("window", window, SHORTEST_SAMPLE)
+    window = require_whole("window", window, MIN_SAMPLE)
     horizon = require_whole("horizon", horizon, 1, MAX_HORIZON)
     method = checked_method(method)
     longest = len(returns) - horizon if to_backtest else len(returns)
@@ -113,9 +113,9 @@ def _on_returns(assets: pd.Index, weights: Weights) -> Exposures:
     if isinstance(weights, str):
         return _hedge(weights, payoff, share=1.0)
     shares = checked_weights(weights, assets)
-    doubts = weight_doubts(shares)
-    warn(*doubts)
-    return Fixed(payoff, shares, tuple(doubt.text for doubt in doubts))
+    warnings = weight_notices(shares)
+    warn(*warnings)
+    return Fixed(payoff, shares, tuple(notice.text for notice in warnings))
 
 
 def _on_portfolio(portfolio: Portfolio, weights: Weights) -> Exposures:

@@ -10,7 +10,7 @@ from volcore.risk.blending import failed_days, member_failures
 from volcore.risk.forecasting import Valued
 from volcore.risk.recommended import STALE
 from volcore.utils.arrays import Flags, Floats
-from volcore.utils.notices import FAILED_FIT, Doubt, FitWarning, warn
+from volcore.utils.notices import FAILED_FIT, FitWarning, Notice, warn
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
 NEVER_FITTED = "the fit failed with no earlier estimate to keep, so the figures are not to be used"
@@ -63,4 +63,4 @@ def next_sentences(flags: dict[str, Flags]) -> list[str]:
 
 def warn_of_failure(sentences: Sequence[str]) -> None:
     """One warning for a script. Pages and commands pass over it, having words of their own."""
-    warn(Doubt(" ".join([*sentences, REMEDY]), FitWarning, FAILED_FIT))
+    warn(Notice(" ".join([*sentences, REMEDY]), FitWarning, FAILED_FIT))

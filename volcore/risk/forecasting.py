@@ -49,7 +49,7 @@ class _BlockValuer:
 
     def purpose(self, rows: slice) -> Hashable:
         coming = self.uses.next_period == rows.stop - 1
-        return self.model, self.exposures.key_of(rows), self.cap_tail, coming
+        return self.model, self.exposures.rows_key(rows), self.cap_tail, coming
 
 
 def scored_days(request: Request) -> pd.Index:
@@ -69,7 +69,7 @@ def _of_series(model: SeriesModel, request: Request, value: _BlockValuer) -> Val
     window = slice(own.schedule.daily().starts[-1], None)
     usual = max(own.series[0, window].std(ddof=1), 1e-12)
     stretch = np.sqrt(profit.next_period.covariance.item()) / usual
-    coming = FactorForecast.of_days(request.series[:, window], own.horizon, stretch, payoff)
+    coming = FactorForecast.from_days(request.series[:, window], own.horizon, stretch, payoff)
     return Valued(estimates, replace(profit, next_period=coming))
 
 

@@ -17,9 +17,8 @@ from volcore.portfolio.profit import Profit
 from volcore.risk.arguments import Side
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side
-from volcore.utils.money import money_text
 from volcore.utils.names import positions, require_name
-from volcore.utils.summary import NO_FIGURE, Printable, Summary, level_text
+from volcore.utils.summary import NO_FIGURE, Printable, Summary, level_text, money_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)

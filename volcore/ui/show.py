@@ -20,7 +20,7 @@ from volcore.reporting.markets import demo_note
 from volcore.reporting.readable import csv_bytes, described, readable
 from volcore.reporting.risk import status_line
 from volcore.reporting.snippets import program
-from volcore.utils.notices import Remark
+from volcore.utils.notices import Note
 from volcore.utils.work import reporting
 
 PHONE_PIXELS = 360
@@ -29,7 +29,7 @@ _JOINER = "\u2060"
 # Each redraw has the browser lay out the whole page, so the bar moves in steps.
 REDRAW_SECONDS = 0.5
 REDRAW_SHARE = 0.15
-LONGEST_PAUSE = 4.0
+MAX_PAUSE = 4.0
 _BOXES = {"pass": st.success, "fail": st.warning, "inconclusive": st.info}
 _ICONS = {
     "pass": ":material/check_circle:",
@@ -97,9 +97,9 @@ def basel_badge(card: Scorecard) -> None:
 def warnings(sentences: Iterable[str]) -> None:
     """Mere remarks go below the box."""
     said = list(sentences)
-    if lines := [plain(sentence) for sentence in said if not isinstance(sentence, Remark)]:
+    if lines := [plain(sentence) for sentence in said if not isinstance(sentence, Note)]:
         st.warning("\n\n".join(lines), icon=":material/warning:")
-    notes(*(sentence for sentence in said if isinstance(sentence, Remark)))
+    notes(*(sentence for sentence in said if isinstance(sentence, Note)))
 
 
 def status(analysis: Analysis, quiet: bool = False) -> None:
@@ -225,7 +225,7 @@ def working(text: str = "Estimating") -> Iterator[None]:
         pause = time.monotonic() - drawn_at
         moved = pause > REDRAW_SECONDS and done - drawn_share > REDRAW_SHARE
         is_compiling = doing == COMPILING
-        if moved or pause > LONGEST_PAUSE or is_compiling != was_compiling:
+        if moved or pause > MAX_PAUSE or is_compiling != was_compiling:
             slot.progress(done, plain(doing or text))
             drawn_at = time.monotonic()
             drawn_share = done

@@ -73,7 +73,7 @@ def _compile_the_default_models() -> None:
     for member in Spec.parse(RECOMMENDED, Settings()).members:
         _ = member.settings.margin.specification.problem
     _ = dcc_kernels.objective.address  # the largest; the server is busy with those before it
-    pair = Windows.of(log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T[None])
+    pair = Windows.from_samples(log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T[None])
     first = np.zeros(1, np.int64)
     stage = SecondStage(Engle(), DISTRIBUTIONS["t"], 2)
     stage.elements(pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first)

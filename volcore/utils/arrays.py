@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Numbers = float | Floats
+"""One number, or an array of them."""
 
 
 def floats(values: Any) -> Floats:

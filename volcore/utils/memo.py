@@ -30,7 +30,7 @@ def _contents(value: object) -> Iterable[object]:
     return getattr(value, "__dict__", {}).values()
 
 
-def size_of(value: object) -> int:
+def bytes_in(value: object) -> int:
     """The bytes that a value holds, closely enough to bound a cache."""
     seen = set()
     total = 0
@@ -90,7 +90,7 @@ class Memo:
         return held.value if held else None
 
     def put(self, key: Hashable, value: object) -> None:
-        held = _Held(value, size_of(value))
+        held = _Held(value, bytes_in(value))
         if held.size > self._store.maxsize:
             return
         with self._lock:

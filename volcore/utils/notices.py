@@ -135,18 +135,20 @@ class PortfolioWarning(VolcoreWarning):
     """
 
 
-class Remark(str):
+class Note(str):
     """A warning on how a figure was made, which a page may show as a footnote."""
 
 
-class Doubt(NamedTuple):
+class Notice(NamedTuple):
     text: str
     category: type[VolcoreWarning]
     topic: str = ""
-    """Doubts on one topic have one cause, as a gap in prices is a gap in their returns too."""
+    """Notices on one topic have one cause, as a gap in prices is a gap in their returns too."""
 
 
-_listener: ContextVar[Callable[[Doubt], None] | None] = ContextVar("volcore_doubts", default=None)
+_listener: ContextVar[Callable[[Notice], None] | None] = ContextVar(
+    "volcore_listener", default=None
+)
 
 
 _PASSED_OVER = ("volcore", "functools", "contextlib")
@@ -163,17 +165,17 @@ def _callers_level() -> int:
     return level
 
 
-def warn(*doubts: Doubt) -> None:
+def warn(*notices: Notice) -> None:
     listener = _listener.get()
-    for doubt in doubts:
+    for notice in notices:
         if listener:
-            listener(doubt)
+            listener(notice)
         else:
-            warnings.warn(doubt.text, doubt.category, stacklevel=_callers_level())
+            warnings.warn(notice.text, notice.category, stacklevel=_callers_level())
 
 
-def caution(category: type[VolcoreWarning], *texts: str) -> None:
-    warn(*(Doubt(text, category) for text in texts))
+def warn_as(category: type[VolcoreWarning], *texts: str) -> None:
+    warn(*(Notice(text, category) for text in texts))
 
 
 @contextmanager
@@ -185,10 +187,10 @@ def listening(tell: Callable[[str], object], settled: Collection[str] = ()) -> I
     """
     told = {FAILED_FIT, *settled}
 
-    def once(doubt: Doubt) -> None:
-        if (key := doubt.topic or doubt.text) not in told:
+    def once(notice: Notice) -> None:
+        if (key := notice.topic or notice.text) not in told:
             told.add(key)
-            tell(doubt.text)
+            tell(notice.text)
 
     token = _listener.set(once)
     try:

@@ -1,15 +1,26 @@
-"""How a result prints: as text in a terminal, and as tables in a notebook."""
+"""How figures, amounts and results print: as text in a terminal, and as tables in a notebook."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from typing import Any
 
 import pandas as pd
 
+SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
+
+
+def money_text(amount: float, currency: str, signed: bool = False) -> str:
+    """As $15,890 or CHF 15,890; a bare number if the currency is not known."""
+    prefix = SYMBOLS.get(currency, f"{currency} ".lstrip())
+    size = f"{prefix}{abs(amount):,.0f}"
+    if round(amount) < 0:
+        return f"-{size}"
+    return f"+{size}" if signed else size
+
+
 TEXT_WIDTH = 88
-MAX_ROWS = 60
-MAX_COLUMNS = 12
 NO_FIGURE = "–"
 
 
@@ -26,6 +37,14 @@ def figure_text(value: float) -> str:
     if 1e3 <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:#.4g}"
+
+
+_TABLE_STYLE: dict[str, Any] = {
+    "float_format": figure_text,
+    "na_rep": NO_FIGURE,
+    "max_rows": 60,
+    "max_cols": 12,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,12 +79,7 @@ class Summary:
         lines = [self.title]
         lines += [f"  {label:<{width}}  {text}" for label, text in self.figures.items()]
         for heading, table in self.tables.items():
-            body = table.to_string(
-                float_format=figure_text,
-                na_rep=NO_FIGURE,
-                max_rows=MAX_ROWS,
-                max_cols=MAX_COLUMNS,
-            )
+            body = table.to_string(**_TABLE_STYLE)
             lines += ["", heading, textwrap.indent(body, "  ")]
         if self.notes:
             lines.append("")
@@ -81,13 +95,7 @@ class Summary:
             )
             parts.append(f"<table>{rows}</table>")
         for heading, table in self.tables.items():
-            body = table.to_html(
-                float_format=figure_text,
-                na_rep=NO_FIGURE,
-                max_rows=MAX_ROWS,
-                max_cols=MAX_COLUMNS,
-                border=0,
-            )
+            body = table.to_html(border=0, **_TABLE_STYLE)
             parts += [f"<p>{escape(heading)}</p>", body]
         parts += [f"<p>{escape(note)}</p>" for note in self.notes]
         # Without these classes a notebook typesets whatever stands between two dollar signs.

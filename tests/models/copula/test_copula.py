@@ -92,7 +92,7 @@ def test_simulated_dynamics_are_recovered(family):
 def likelihood_of(family, law, ranks):
     """The law's objective, around the static estimate."""
     component = Component(FAMILIES[family], LAWS[law])
-    scores = Windows.of(special.ndtri(ranks.to_numpy().T)[None])
+    scores = Windows.from_samples(special.ndtri(ranks.to_numpy().T)[None])
     window = component.inputs(scores, turn=np.ones(1)).values[0]
     window[1, STATIC] = vc.Copula(family, dynamic=False).fit(ranks).params.iloc[0]
     return Likelihood(component.problem(len(window), component.law), window)

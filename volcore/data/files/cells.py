@@ -16,9 +16,9 @@ import pandas as pd
 
 from volcore.data.files.numbers import machine_text
 from volcore.data.files.options import (
+    MAX_BYTES,
     MAX_CELLS,
     MAX_COLUMNS,
-    MOST_BYTES,
     UNPACKED,
     Account,
     ReadOptions,
@@ -134,9 +134,9 @@ def _sheet_rows(sheets: dict[str, _Sheet], wanted: str | None, account: Account)
             sheets, key=lambda name: (sheets[name].visible and sizes[name] > 2, sizes[name])
         )
         if not sheets[title].visible:
-            account.doubts.append(f"No visible sheet has data, so the hidden {title} was read.")
+            account.warnings.append(f"No visible sheet has data, so the hidden {title} was read.")
         if others := [name for name in sheets if name != title and sizes[name] > 2]:
-            account.doubts.append(
+            account.warnings.append(
                 f"Only the sheet {title} was read. For {some(others)}, set the sheet option."
             )
     account.understood["Sheet"] = title
@@ -205,7 +205,7 @@ def _rows(content: bytes, options: ReadOptions, account: Account, *, nested: boo
     name = _data_file(archive)
     account.understood["Unpacked"] = PurePosixPath(name).name
     with archive.open(name) as member:
-        inner = member.read(MOST_BYTES + 1)
+        inner = member.read(MAX_BYTES + 1)
     refuse_large(len(inner), UNPACKED)
     return _rows(inner, options, account, nested=True)
 

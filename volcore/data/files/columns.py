@@ -127,7 +127,7 @@ def describe(block: DatedBlock, account: Account) -> tuple[list[FileColumn], lis
             asset, field = split_heading(heading)
         columns[k] = FileColumn(k, block.body[k], heading, asset, field)
     if empty := [c.label for k, c in columns.items() if c.heading and not present[k]]:
-        account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
+        account.warnings.append(f"Left out for having no values: {some(empty, 12)}.")
     if headings is not None:
         _refuse_spilled_cells(block)
     texts = [columns[k] for k in keys if present[k] and k not in numeric]
@@ -282,7 +282,7 @@ def refuse_unnamed_range(columns: list[FileColumn], values: list[pd.Series]) -> 
             )
 
 
-def doubt_close_outside_range(
+def warn_of_close_outside_range(
     close: FileColumn, ranges: list[FileColumn], account: Account
 ) -> None:
     if close.field != CLOSE or len(ranges) < 3:
@@ -291,7 +291,7 @@ def doubt_close_outside_range(
     others = pd.concat(prices, axis=1)
     outside = (closes > 1.01 * others.max(axis=1)) | (closes < 0.99 * others.min(axis=1))
     if outside.mean() > 0.5:
-        account.doubts.append(
+        account.warnings.append(
             f"{close.label} mostly lies outside the day's high and low. Unless it is adjusted, the "
             f"headings may stand over the wrong columns. {how_to_set('columns')}"
         )

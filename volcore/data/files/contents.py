@@ -49,14 +49,14 @@ def _unit(table: FileSeries, names: list[str], account: Account) -> str:
         )
     if median >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * median:
         if median < SMALLEST_PERCENT_SPREAD * wider:
-            account.doubts.append(
+            account.warnings.append(
                 "The returns are taken as percent, but are small enough for their spacing to be "
                 f"fractions. {how_to_set('holds')}"
             )
         return "percent"
     are_small = median <= LARGEST_FRACTION_SPREAD * wider and spreads.max() < 0.25 * wider
     if are_small and len(unmarked) == len(spreads):
-        account.doubts.append(
+        account.warnings.append(
             "The returns are small enough to be fractions (0.01 for 1%), and were "
             "multiplied by 100."
         )

@@ -251,7 +251,7 @@ def _moved_past_midnight(days: pd.Series, late: pd.Series, account: Account) -> 
     """
     weekdays = days[late].dt.day_of_week
     if (weekdays == 6).mean() > 0.1 and not weekdays.isin([4, 5]).any():
-        account.doubts.append(
+        account.warnings.append(
             f"{late.sum():,} times are midnights in another zone, so their dates were "
             "moved a day on."
         )

@@ -17,7 +17,7 @@ from volcore.data.inputs import FileSource
 from volcore.data.vocabulary import folded
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
-from volcore.utils.notices import FileWarning, caution
+from volcore.utils.notices import FileWarning, warn_as
 
 FORMAT_VERSION = 2
 """Of Volcore's own table of forecasts. Version 1 has no `format_version`; version 2 adds that,
@@ -252,7 +252,7 @@ def read_forecasts(
     2024-01-30    1200.0  15000.0
     2024-01-31  -18000.0  14500.0
     """
-    reading = read_figures(*file_content(source), ReadOptions.of(options))
+    reading = read_figures(*file_content(source), ReadOptions.from_keywords(options))
     chosen = {"realized": realized, "var": var, "es": es, "pit": pit}
     for role, heading in chosen.items():
         if not isinstance(heading, str | None):
@@ -264,5 +264,5 @@ def read_forecasts(
     for name, own, default in zip(Terms._fields, stated, defaults, strict=True):
         if own not in (None, default):
             notes.append(f"Its {name} is {own}, so give backtest {name}={own!r}.")
-    caution(FileWarning, *reading.doubts, *(f"{reading.name}: {note}" for note in notes))
+    warn_as(FileWarning, *reading.warnings, *(f"{reading.name}: {note}" for note in notes))
     return table

@@ -74,7 +74,7 @@ def _without_side_tables(grid: pd.DataFrame, account: Account) -> pd.DataFrame:
     for group in groups:
         if len(groups) > 1 and _is_side_table(grid[group], counts.max()):
             words = [cell for cell in grid[group].to_numpy().ravel() if cell]
-            account.doubts.append(f"Left out as a table beside the data: {some(words, 4)}.")
+            account.warnings.append(f"Left out as a table beside the data: {some(words, 4)}.")
             grid = grid.drop(columns=group)
     kept = grid != ""
     last_column = first_key(kept.any()[::-1])
@@ -228,7 +228,7 @@ def _account_for_strays(
                 "Save each table as its own file."
             )
     if len(rows := strays.index[with_numbers]):
-        account.doubts.append(f"Left out for having numbers but no date: {rows_text(rows)}.")
+        account.warnings.append(f"Left out for having numbers but no date: {rows_text(rows)}.")
     if len(rows := strays.index[~with_numbers]):
         account.notes.append(f"Left out as text or repeated headings: {rows_text(rows)}.")
 
@@ -281,7 +281,7 @@ def _numbered(grid: pd.DataFrame, options: ReadOptions, account: Account) -> Dat
                 "No column of dates was found. Write them as 2024-01-31, or set the separator or "
                 "date format option; a date format of none numbers the rows instead."
             )
-        account.doubts.append(
+        account.warnings.append(
             "It has no dates, so its rows are numbered, and taken as oldest first."
         )
     account.understood["Dates"] = "None"

@@ -9,11 +9,11 @@ from typing import Any, Literal, TypedDict
 from volcore.utils.errors import InputError, as_list, require_choice
 from volcore.utils.options import option
 
-MOST_BYTES = 50 * 2**20
+MAX_BYTES = 50 * 2**20
 MAX_SERIES = 500
 MAX_DATES = 50_000
 MAX_COLUMNS = 8 * MAX_SERIES + 10
-MAX_CELLS = MOST_BYTES // 4
+MAX_CELLS = MAX_BYTES // 4
 UNPACKED = " once unpacked"
 UNDATED = "none"
 HOLDINGS_NOT_PRICES = (
@@ -101,7 +101,7 @@ class ReadOptions:
     sheet: str | None = _option("Sheet", "Its name, in an Excel workbook.")
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
+    def from_keywords(cls, given: Mapping[str, Any]) -> "ReadOptions":
         """From a caller's keywords, which may be meant for pandas."""
         for name in given:
             require_choice("option", name, [own.name for own in fields(cls)])
@@ -135,7 +135,7 @@ class Account:
 
     understood: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     """Notes that may concern data the user wanted, and so are raised as warnings."""
 
 
@@ -158,8 +158,8 @@ def refuse_above(count: int, most: int, what: str) -> None:
 
 
 def refuse_large(size: int, when: str = "") -> None:
-    if size > MOST_BYTES:
+    if size > MAX_BYTES:
         raise InputError(
-            f"It is over the limit of {MOST_BYTES >> 20} MB{when}. "
+            f"It is over the limit of {MAX_BYTES >> 20} MB{when}. "
             "Keep only the series and dates you need."
         )

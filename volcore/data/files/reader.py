@@ -16,9 +16,9 @@ from volcore.data.files.cells import read_cells
 from volcore.data.files.contents import as_log_returns, what_it_holds
 from volcore.data.files.options import (
     HOLDS,
+    MAX_BYTES,
     MAX_DATES,
     MAX_SERIES,
-    MOST_BYTES,
     Account,
     ReadOptions,
     SeriesOptions,
@@ -26,7 +26,7 @@ from volcore.data.files.options import (
 )
 from volcore.data.files.table import BARS, read_table
 from volcore.data.inputs import FileSource
-from volcore.data.plausibility import price_doubts
+from volcore.data.plausibility import price_notices
 from volcore.data.returns import (
     SAMPLINGS,
     PriceField,
@@ -38,7 +38,7 @@ from volcore.data.returns import (
 )
 from volcore.utils.errors import InputError, as_list, day_text, require_choice
 from volcore.utils.names import some, unused_name
-from volcore.utils.notices import FileWarning, caution, warn
+from volcore.utils.notices import FileWarning, warn, warn_as
 
 AGREEMENT = 0.1
 """In percent. Two sources' returns of one series differ by less, but for rounding."""
@@ -59,8 +59,8 @@ class Reading:
     ranges: Mapping[str, pd.Series] = dataclasses.field(default_factory=dict)
 
     @property
-    def doubts(self) -> list[str]:
-        return [f"{self.name}: {doubt}" for doubt in self.account.doubts]
+    def warnings(self) -> list[str]:
+        return [f"{self.name}: {notice}" for notice in self.account.warnings]
 
     @property
     def summary(self) -> str:
@@ -79,14 +79,14 @@ def naming(file_name: str) -> Iterator[None]:
 def file_content(source: FileSource) -> tuple[str, bytes]:
     """The name and the bytes of a path or an open file; of a large one, enough to refuse it."""
     if hasattr(source, "read"):
-        content = source.read(MOST_BYTES + 1)
+        content = source.read(MAX_BYTES + 1)
         name = PurePath(str(getattr(source, "name", "data"))).name
         return name, content.encode() if isinstance(content, str) else content
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give a file's path or an open file, not {type(source).__name__}.")
     try:
         with Path(source).expanduser().open("rb") as file:
-            return Path(source).name, file.read(MOST_BYTES + 1)
+            return Path(source).name, file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot open {source} ({error.strerror}). Check the path.") from error
 
@@ -105,7 +105,7 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
         grid = read_cells(content, options, account)
         table = read_table(grid, PurePath(name).stem, options, account)
         holds = options.holds or what_it_holds(table, account)
-        if holds != "prices" and BARS in account.doubts:
+        if holds != "prices" and BARS in account.warnings:
             raise InputError(
                 "It holds several returns within a day, and the last is not the day's. Give the "
                 "prices, or add up each day's log returns."
@@ -118,7 +118,7 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
         span += f", {day_text(frame.index[0])} to {day_text(frame.index[-1])}"
     account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
     account.notes = list(dict.fromkeys(account.notes))
-    account.doubts = list(dict.fromkeys(account.doubts))
+    account.warnings = list(dict.fromkeys(account.warnings))
     return Reading(name, frame, holds != "prices", account, options, table.ranges)
 
 
@@ -126,7 +126,7 @@ class JoinedFiles(NamedTuple):
     table: pd.DataFrame
     extended: list[str]
     """The series that more than one file gave."""
-    doubts: list[str]
+    warnings: list[str]
     ranges: pd.DataFrame
 
 
@@ -209,16 +209,16 @@ def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
             series[own] = values
             if (newer := reading.ranges.get(name)) is not None:
                 ranges[own] = newer.combine_first(ranges[own]) if own in ranges else newer
-    doubts = []
+    warnings = []
     if rescaled:
-        doubts.append(f"Older prices are scaled to meet a newer file's: {some(rescaled)}.")
+        warnings.append(f"Older prices are scaled to meet a newer file's: {some(rescaled)}.")
     if apart:
-        doubts.append(
+        warnings.append(
             f"The files disagree on {some(apart)}, so each version is a series of its own. "
             "If one replaces the other, remove the older file."
         )
     with naming("The files together"):
-        return JoinedFiles(side_by_side(series), extended, doubts, range_table(ranges))
+        return JoinedFiles(side_by_side(series), extended, warnings, range_table(ranges))
 
 
 def _read(
@@ -226,11 +226,13 @@ def _read(
 ) -> tuple[JoinedFiles, Reading]:
     if isinstance(source, str | bytes) or not isinstance(source, Sequence):
         source = [source]
-    readings = [read_content(*file_content(one), ReadOptions.of(options)) for one in source]
+    readings = [
+        read_content(*file_content(one), ReadOptions.from_keywords(options)) for one in source
+    ]
     for reading in readings:
-        caution(FileWarning, *reading.doubts)
+        warn_as(FileWarning, *reading.warnings)
     together = joined(readings, extend=extend)
-    caution(FileWarning, *together.doubts)
+    warn_as(FileWarning, *together.warnings)
     return together, readings[0]
 
 
@@ -310,7 +312,7 @@ def read_prices(
             f"{first.name} holds returns, not prices. "
             "Use read_returns, or give holds='prices' if it is wrong."
         )
-    warn(*price_doubts(together.table))
+    warn(*price_notices(together.table))
     return chosen_field(field, together.table, together.ranges)
 
 

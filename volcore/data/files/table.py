@@ -23,7 +23,7 @@ from volcore.data.files.options import (
     how_to_set,
     refuse_above,
 )
-from volcore.data.plausibility import name_doubts
+from volcore.data.plausibility import name_notices
 from volcore.data.returns import day_range
 from volcore.data.vocabulary import (
     DATE,
@@ -59,7 +59,7 @@ class FileSeries:
 
     def leave_out(self, names: list[str], why: str, account: Account) -> None:
         if names:
-            account.doubts.append(f"Left out {why}: {some(names)}.")
+            account.warnings.append(f"Left out {why}: {some(names)}.")
             self.series = {name: own for name, own in self.series.items() if name not in names}
 
 
@@ -103,7 +103,7 @@ def _one_per_day(rows: pd.DataFrame, name: str, keep: str | None, account: Accou
     by_day = rows["time"].groupby(rows["day"])
     timed = by_day.transform("count") == by_day.transform("size")
     if (earlier := timed & (rows["time"] < by_day.transform("max"))).any():
-        account.doubts.append(BARS)
+        account.warnings.append(BARS)
     end: Literal["first", "last"] = "last" if keep == "last" else "first"
     distinct = rows[~earlier].drop_duplicates(["day", "value"], keep=end)
     if len(repeats := rows.index[~earlier].difference(distinct.index)):
@@ -140,7 +140,7 @@ class _BlockReader:
         self.figures = [column for column in figures if column != self.ticker]
         if ignored := [column.label for column in texts if column != self.ticker]:
             noun = "columns" if len(ignored) > 1 else "column"
-            account.doubts.append(f"Left out as text: the {noun} {some(ignored)}.")
+            account.warnings.append(f"Left out as text: the {noun} {some(ignored)}.")
 
     def add_to(self, table: FileSeries, stem: str, *, every_column: bool) -> None:
         """`stem` is the file's name, which a lone series takes if nothing else names it."""
@@ -180,7 +180,7 @@ class _BlockReader:
             headings = pd.Index([column.heading for column in chosen])
             if SIZE in map(field_named, headings):
                 raise InputError(HOLDINGS_NOT_PRICES)
-            self.account.doubts += [doubt.text for doubt in name_doubts(headings)]
+            self.account.warnings += [notice.text for notice in name_notices(headings)]
         in_own_columns = all(column.asset and column.field for column in chosen)
         if len(chosen) > 1 and self.has_repeats and not in_own_columns:
             labels = some([column.label for column in chosen])
@@ -211,7 +211,7 @@ class _BlockReader:
         values = numbers.parse(bare, original, mark, column.label)
         if (coded := values.isin(sentinels)).any():
             code = values[coded].iloc[0]
-            into.doubts.append(
+            into.warnings.append(
                 f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows)."
             )
         return values.mask(coded) / (100 if _in_basis_points(column) else 1)
@@ -262,7 +262,7 @@ class _BlockReader:
                 columns.refuse_unnamed_range(chosen, parsed)
             if len(chosen) == 1:
                 ranges = self._highs_and_lows(chosen[0])
-                columns.doubt_close_outside_range(chosen[0], ranges, self.account)
+                columns.warn_of_close_outside_range(chosen[0], ranges, self.account)
         headings = dict.fromkeys(column.heading or column.label for column in chosen)
         self.account.understood["Columns"] = some(list(headings), 12)
         blank = self.block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]
@@ -270,13 +270,13 @@ class _BlockReader:
             self.account.notes.append(f"Left out for having no value: {rows_text(blank)}.")
 
 
-def _doubt_lookalikes(names: Iterable[str], account: Account) -> None:
+def _warn_of_lookalikes(names: Iterable[str], account: Account) -> None:
     spellings: dict[str, list[str]] = {}
     for name in names:
         spellings.setdefault(folded(name).rstrip("."), []).append(name)
     for alike in spellings.values():
         if len(alike) > 1:
-            account.doubts.append(
+            account.warnings.append(
                 f"Read as different assets: {some(alike)}. If they are one, spell them alike."
             )
 
@@ -299,9 +299,9 @@ def read_table(
                 f"No column of numbers is headed {wanted}. Choose from: {some(table.headings, 12)}."
             )
     if empty := [name for name, values in table.series.items() if values.empty and name]:
-        account.doubts.append(f"Left out for having no values: {some(empty, 12)}.")
+        account.warnings.append(f"Left out for having no values: {some(empty, 12)}.")
     table.series = {name: own.sort_index() for name, own in table.series.items() if len(own)}
     if not table.series:
         raise InputError(f"It has no values. {how_to_set('columns')}")
-    _doubt_lookalikes(table.series, account)
+    _warn_of_lookalikes(table.series, account)
     return table

@@ -46,7 +46,7 @@ def _encoding(content: bytes, account: Account) -> str:
     # A table has too few words for `fits.best()`, which takes € in UTF-8 for Cyrillic.
     name = min(chaos, key=lambda e: (e not in _UTF8, chaos[e], _ENCODINGS.index(e)))
     if name in CODE_PAGES:
-        account.doubts.append(
+        account.warnings.append(
             f"The encoding is a guess ({CODE_PAGES[name]}). "
             "If names look garbled, set the encoding option."
         )

@@ -9,10 +9,7 @@ from scipy import special
 
 from volcore.estimation.compiler.jit import MATRIX, VECTOR, WHOLE, Contract, Kernel, entry
 from volcore.estimation.problem import DAILY, Coordinate, NormalPrior
-from volcore.utils.arrays import Floats, floats
-
-Numbers = float | Floats
-"""One number, or an array of them."""
+from volcore.utils.arrays import Floats, Numbers, floats
 
 DENSITY = Contract(VECTOR, MATRIX, WHOLE, WHOLE)
 """(shape, table, first, last): for those days of row Z, fill LOG_PDF and its derivatives.

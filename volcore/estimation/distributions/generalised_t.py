@@ -10,17 +10,9 @@ import numpy as np
 from scipy import special
 
 from volcore.estimation.compiler.vector_math import days, digamma, exp, log
-from volcore.estimation.distributions.base import (
-    BY_SHAPE,
-    BY_Z,
-    DENSITY,
-    LOG_PDF,
-    Distribution,
-    Numbers,
-    Z,
-)
+from volcore.estimation.distributions.base import BY_SHAPE, BY_Z, DENSITY, LOG_PDF, Distribution, Z
 from volcore.estimation.problem import Coordinate
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats, Numbers, floats
 
 LARGEST_Q = 500.0
 MIN_PQ = 2.01

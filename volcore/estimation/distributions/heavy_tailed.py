@@ -9,17 +9,9 @@ import numpy as np
 from scipy import special
 
 from volcore.estimation.compiler.vector_math import LOG_2PI, days, log
-from volcore.estimation.distributions.base import (
-    BY_SHAPE,
-    BY_Z,
-    DENSITY,
-    LOG_PDF,
-    Distribution,
-    Numbers,
-    Z,
-)
+from volcore.estimation.distributions.base import BY_SHAPE, BY_Z, DENSITY, LOG_PDF, Distribution, Z
 from volcore.estimation.problem import Coordinate
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats, Numbers, floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 

@@ -17,11 +17,10 @@ from volcore.estimation.distributions.base import (
     LOG_PDF,
     SCORE_LIMIT,
     Distribution,
-    Numbers,
     Z,
 )
 from volcore.estimation.problem import Coordinate, NormalPrior
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats, Numbers, floats
 
 
 @DENSITY.kernel

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special
 
 from volcore.estimation.compiler.vector_math import LOG_2PI, days
-from volcore.estimation.distributions.base import BY_Z, DENSITY, LOG_PDF, Distribution, Numbers, Z
-from volcore.utils.arrays import Floats, floats
+from volcore.estimation.distributions.base import BY_Z, DENSITY, LOG_PDF, Distribution, Z
+from volcore.utils.arrays import Floats, Numbers, floats
 
 
 @DENSITY.kernel

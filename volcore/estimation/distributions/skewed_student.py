@@ -9,15 +9,7 @@ import numpy as np
 from scipy import special
 
 from volcore.estimation.compiler.vector_math import days, log
-from volcore.estimation.distributions.base import (
-    BY_SHAPE,
-    BY_Z,
-    DENSITY,
-    LOG_PDF,
-    Distribution,
-    Numbers,
-    Z,
-)
+from volcore.estimation.distributions.base import BY_SHAPE, BY_Z, DENSITY, LOG_PDF, Distribution, Z
 from volcore.estimation.distributions.student import (
     INVERSE_NU,
     TYPICAL_TAILS,
@@ -25,7 +17,7 @@ from volcore.estimation.distributions.student import (
     log_constant,
 )
 from volcore.estimation.problem import Coordinate, NormalPrior
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats, Numbers, floats
 
 _T = Student()
 

@@ -8,17 +8,9 @@ from scipy import special
 
 from volcore.estimation.compiler.jit import helper
 from volcore.estimation.compiler.vector_math import days, digamma, log
-from volcore.estimation.distributions.base import (
-    BY_SHAPE,
-    BY_Z,
-    DENSITY,
-    LOG_PDF,
-    Distribution,
-    Numbers,
-    Z,
-)
+from volcore.estimation.distributions.base import BY_SHAPE, BY_Z, DENSITY, LOG_PDF, Distribution, Z
 from volcore.estimation.problem import Coordinate, NormalPrior
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Floats, Numbers, floats
 
 INVERSE_NU = Coordinate(1 / 500, 1 / 2.05)
 """The likelihood is close to quadratic in 1/ν, and almost flat in ν."""

@@ -117,7 +117,7 @@ class Copula:
     def _fitted(self, scores: pd.DataFrame, params: Params | None) -> "CopulaFit":
         """From normal scores: at these parameters, or at its estimates if there are none."""
         spec = self.specification
-        window = Windows.of(scores.to_numpy().T[None])
+        window = Windows.from_samples(scores.to_numpy().T[None])
         if params is None:
             found = spec.estimate(window)
             return CopulaFit(self, STATUS_NAMES[found.status[0]], scores, found.values[0])
@@ -247,7 +247,7 @@ class CopulaFit(LikelihoodFit):
 
         def without(block: Ints) -> Estimates:
             scores = scores_on(np.delete(days, block))
-            return spec.estimate(Windows.of(scores[None]), self.values)
+            return spec.estimate(Windows.from_samples(scores[None]), self.values)
 
         found = Estimates.join(in_parallel(without, np.array_split(days, JACKKNIFE_BLOCKS)))
         spread = spec.published(found.values[found.status != FAILED]).std(ddof=0)
@@ -256,7 +256,7 @@ class CopulaFit(LikelihoodFit):
     @property
     def window(self) -> Windows:
         """The scores, as the engine takes them."""
-        return Windows.of(self.scores.to_numpy().T[None])
+        return Windows.from_samples(self.scores.to_numpy().T[None])
 
     @property
     def states(self) -> State:

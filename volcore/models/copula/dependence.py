@@ -77,7 +77,7 @@ def mixture_weights(log_densities: Floats, owners: Ints, origins: Ints, memory: 
         recent = log_densities[owners[ready, None, None], np.arange(3)[:, None], before]
         relative = np.exp(np.maximum(recent - recent.max(axis=1, keepdims=True), -300))
         problem = define_problem(_prepare, _objective, [0], ROWS, [WEIGHT, WEIGHT])
-        found = maximise(problem, Windows.of(relative), floats([[1 / 3, 1 / 3]])).values
+        found = maximise(problem, Windows.from_samples(relative), floats([[1 / 3, 1 / 3]])).values
         weights[ready] = np.column_stack([1 - found.sum(axis=1), found])
     return weights
 

@@ -21,13 +21,7 @@ from volcore.models.copula.copula import Copula, CopulaFit, require_pair
 from volcore.models.copula.dependence import Dependence
 from volcore.models.copula.forecast import CopulaForecast
 from volcore.models.covariance.model import Margins, side_by_side
-from volcore.models.covariance.two_stage import (
-    Batch,
-    Plan,
-    TwoStageFit,
-    TwoStageModel,
-    fit_each,
-)
+from volcore.models.covariance.two_stage import Batch, Plan, TwoStageFit, TwoStageModel, fit_each
 from volcore.models.volatility.garch import Garch, require_margin
 from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.errors import InputError, require_whole
@@ -104,7 +98,7 @@ class CopulaGarch(TwoStageModel["CopulaGarchFit"]):
         return f"{self.copula.label} ({self.margin.description})"
 
     @property
-    def most_assets(self) -> int:
+    def max_assets(self) -> int:
         """The most assets that it takes."""
         return 2
 

@@ -15,7 +15,7 @@ from volcore.models.volatility.forecast import SeriesForecast
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
-from volcore.utils.notices import VolcoreWarning, caution
+from volcore.utils.notices import VolcoreWarning, warn_as
 
 MAX_PRINTED_ASSETS = 12
 Margins = dict[Hashable, GarchFit]
@@ -41,7 +41,7 @@ class CovarianceModel(ABC):
     ) -> tuple[pd.DataFrame, list[Result]]: ...
 
     @property
-    def most_assets(self) -> int:
+    def max_assets(self) -> int:
         """The most assets that it takes."""
         return MAX_ASSETS
 
@@ -50,9 +50,9 @@ class CovarianceModel(ABC):
             raise InputError(
                 f"{self.label} needs at least two assets. Add another, or use GARCH for one."
             )
-        if count > self.most_assets:
+        if count > self.max_assets:
             raise InputError(
-                f"{self.label} takes at most {self.most_assets} assets, not {count}. "
+                f"{self.label} takes at most {self.max_assets} assets, not {count}. "
                 "Choose fewer, or another model."
             )
         if days <= count + 10:
@@ -84,7 +84,7 @@ class JointFit(LikelihoodFit):
         The HT distribution has no variance. Under it this is a matrix of scales, with a warning.
         """
         matrix = self._covariance(len(self._forecast_days(horizon)))
-        caution(VolcoreWarning, *self._scale_caveats())
+        warn_as(VolcoreWarning, *self._scale_caveats())
         return pd.DataFrame(matrix, self._assets, self._assets)
 
     def correlation_matrix(self, horizon: int = 1) -> pd.DataFrame:

@@ -165,7 +165,9 @@ class TwoStageForecaster(ABC):
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         plan = self._plan(request, picks)
-        margins = [Resampled.of(self.margin, own, picks) for own in request.by_risk_factor()]
+        margins = [
+            Resampled.from_picks(self.margin, own, picks) for own in request.by_risk_factor()
+        ]
         forecasts = [margin.forecast for margin in margins]
         residuals = [margin.residuals for margin in margins]
         inputs = plan.stage.inputs(margins[0].windows, residuals, [own.shapes for own in forecasts])

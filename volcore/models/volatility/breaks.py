@@ -133,7 +133,7 @@ def _unbroken(model: Garch, returns: Returns) -> GarchFit:
 
 
 def _with_break(spec: Specification, rows: Floats, day: int, starts: Sequence[Floats]) -> Estimates:
-    return maximise(spec.problem_with_break(day), Windows.of(rows[None]), floats(starts))
+    return maximise(spec.problem_with_break(day), Windows.from_samples(rows[None]), floats(starts))
 
 
 def _first_row_from(index: pd.Index, date: DateLike | int) -> int:
@@ -205,7 +205,7 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
     day = _position(series.index, date)
     rows = spec.rows(series / null.scale)
     sides = [
-        maximise(spec.problem, Windows.of(part[None]), spec.starts).values[0]
+        maximise(spec.problem, Windows.from_samples(part[None]), spec.starts).values[0]
         for part in np.split(rows, [day], 1)
     ]
     starts = [np.tile(null.coordinates, 2), np.concatenate(sides), *np.tile(spec.starts, 2)]
@@ -243,7 +243,7 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
 
 def _statistics(spec: Specification, rows: Floats, days: Sequence[int]) -> Floats:
     """The same search for real and simulated series, so that their largest statistics compare."""
-    scaled, _ = Windows.of(rows[None]).standardised(rows=1)
+    scaled, _ = Windows.from_samples(rows[None]).standardised(rows=1)
     null = maximise(spec.problem, scaled, spec.starts)
     starts = [np.tile(null.values[0], 2)]
     values = []

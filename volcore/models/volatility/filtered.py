@@ -71,7 +71,7 @@ class FilteredSeries:
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
         count, days = picks.shape
-        again = Resampled.of(self.margin, request, picks)
+        again = Resampled.from_picks(self.margin, request, picks)
         ranked = np.sort(again.residuals[:, :days] + again.centre, axis=1)
 
         def load(block: slice) -> Sorted:
@@ -82,7 +82,7 @@ class FilteredSeries:
             rows = slice(0, count)
             return Refitted(self._paths(rows, again.forecast, load(rows)), again.failed)
         one_per_resample = Schedule(days + count - 1, days)
-        middle = Empirical.of(load, one_per_resample, one_per_resample.total_days)
+        middle = Empirical.from_blocks(load, one_per_resample, one_per_resample.total_days)
         tails = [self._tails(sample) for sample in middle.samples()]
         return Refitted(_one_day_block(again.forecast.moments, middle, tails), again.failed)
 
@@ -140,7 +140,7 @@ def _flags(lower: Tail, upper: Tail) -> dict[str, Flags]:
 
 def _filtered(margin: Margin, block: slice) -> tuple[SeriesForecast, Sorted]:
     own = margin.filter(block)
-    return own.forecast, Sorted.of(own.forecast.windows, own.residuals)
+    return own.forecast, Sorted.from_windows(own.forecast.windows, own.residuals)
 
 
 def _residuals(margin: Margin, block: slice) -> Sorted:

@@ -82,7 +82,7 @@ class GarchFit(LikelihoodFit):
     ) -> "GarchFit":
         """As `Garch.fit`, for a series that has been checked, and with no warning."""
         spec = model.specification.taking(regressors)
-        found = spec.estimate(Windows.of(spec.rows(series, 0, regressors)[None]))
+        found = spec.estimate(Windows.from_samples(spec.rows(series, 0, regressors)[None]))
         status = STATUS_NAMES[found.status[0]]
         return cls(model, series, status, spec, floats(found.values[0]), regressors)
 
@@ -296,7 +296,7 @@ class GarchFit(LikelihoodFit):
 
     @cached_property
     def _standardised(self) -> tuple[Windows, Floats]:
-        return self.specification.standardised(Windows.of(self._rows()[None]))
+        return self.specification.standardised(Windows.from_samples(self._rows()[None]))
 
     @property
     def _scales(self) -> Floats:

@@ -83,7 +83,7 @@ class SeriesForecast:
     @property
     def moments(self) -> Moments:
         variance = np.square(self.carried_sigmas).sum(axis=1)
-        return Moments.of_one(self.means.sum(axis=1), variance, self.variances[:, -1])
+        return Moments.from_variances(self.means.sum(axis=1), variance, self.variances[:, -1])
 
     @cached_property
     def quantiles(self) -> Floats:

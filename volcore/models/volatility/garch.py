@@ -205,7 +205,7 @@ class Garch:
     _takes_regressors = True
 
     def _refit(self, request: Request, picks: Ints) -> Refitted:
-        again = Resampled.of(self, request, picks)
+        again = Resampled.from_picks(self, request, picks)
         block = again.forecast.block(slice(0, len(picks)), request.needs_paths)
         return Refitted(block, again.failed)
 

@@ -97,7 +97,7 @@ class Resampled:
     """The mean of the original residuals, which was taken out before they were resampled."""
 
     @classmethod
-    def of(cls, model: Specified, request: Request, picks: Ints) -> "Resampled":
+    def from_picks(cls, model: Specified, request: Request, picks: Ints) -> "Resampled":
         """`picks[resample, day]` are the days whose residuals make up each sample of one series."""
         series = request.returns.iloc[:, 0]
         fit = GarchFit.estimated(model, series, request.regressors)

@@ -33,8 +33,8 @@ from volcore.reporting.words import forecasts_title, fund_title, size_text
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
-MOST_CONTRIBUTORS = 5
-MOST_STRESSES = 6
+MAX_CONTRIBUTORS = 5
+MAX_STRESSES = 6
 _RECORDS = {
     "pass": "passes its {}",
     "fail": "fails its {}",
@@ -80,7 +80,7 @@ def _contributors(analysis: Analysis, name: str) -> list[Section]:
     if len(analysis.weights) < 2:
         return []
     parts = contributions(analysis, name)
-    top = parts.nlargest(MOST_CONTRIBUTORS, "var")[["weight", "var_money", "var_share", "es_money"]]
+    top = parts.nlargest(MAX_CONTRIBUTORS, "var")[["weight", "var_money", "var_share", "es_money"]]
     span = analysis.period.count(analysis.settings.horizon)
     said = f"Over {span}, {contribution_sentence(parts)}"
     return [Section("Top contributors", [said], top)]
@@ -100,13 +100,13 @@ def _stresses(table: pd.DataFrame) -> list[Section]:
         return []
     known = table.dropna(subset="effect")
     said = []
-    if len(known) > MOST_STRESSES:
-        said.append(f"The worst {MOST_STRESSES} of {len(known)}; the appendix has all.")
+    if len(known) > MAX_STRESSES:
+        said.append(f"The worst {MAX_STRESSES} of {len(known)}; the appendix has all.")
     if lacking := list(table.index[table["effect"].isna()]):
         said.append(f"The prices do not cover: {some(lacking, 8)}.")
     if known["basis"].str.contains("% proxied").any():
         said.append("Proxied positions had no prices then, and follow a similar series.")
-    worst = known.nsmallest(MOST_STRESSES, "effect") if len(known) else None
+    worst = known.nsmallest(MAX_STRESSES, "effect") if len(known) else None
     return [Section("Stresses", [" ".join(said)] if said else [], worst)]
 
 

@@ -15,7 +15,7 @@ from volcore.analysis.contest import contenders, cumulative_gaps, default_spans,
 from volcore.analysis.correlation import Correlations
 from volcore.analysis.events import FRANC_FLOATS
 from volcore.analysis.hedging import hedged
-from volcore.evaluation.contest import FEWEST_SCORED, contest
+from volcore.evaluation.contest import MIN_SCORED, contest
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.evaluation.scorecard import Scorecard
 from volcore.models.volatility.breaks import break_test
@@ -68,7 +68,7 @@ def _first_named(analysis: Analysis, prefix: str) -> str:
 
 def beats_the_others(cards: Mapping[str, Scorecard], name: str) -> str:
     """A rival is beaten if it fails its backtest or its loss is higher beyond luck."""
-    if cards[name].result == "inconclusive" or cards[name].days < FEWEST_SCORED:
+    if cards[name].result == "inconclusive" or cards[name].days < MIN_SCORED:
         return "Too short to tell."
     if cards[name].result == "fail":
         return "Not here."
@@ -152,7 +152,7 @@ def _renminbi(analysis: Analysis) -> Outcome:
     anchor = _first_named(analysis, "CNY")
     pairs = {other: (anchor, other) for other in analysis.assets if other != anchor}
     found = Correlations.follow(analysis, ["dcc"], list(pairs.values()))
-    paths = pd.DataFrame({other: found.of_pair(pair)["dcc"] for other, pair in pairs.items()})
+    paths = pd.DataFrame({other: found.pair_paths(pair)["dcc"] for other, pair in pairs.items()})
     third = len(paths) // 3
     early = paths.iloc[:third].mean()
     late = paths.iloc[-third:].mean()
@@ -173,7 +173,7 @@ def _renminbi(analysis: Analysis) -> Outcome:
 
 
 def _hedge(analysis: Analysis) -> Outcome:
-    pair = hedged(analysis, usual_margin=True)
+    pair = hedged(analysis, default_margin=True)
     names = HEDGE_COPULAS + HEDGE_RIVALS
     ranking = pair.ranking(names)
     copulas = sum(pair.card(name).result == "pass" for name in HEDGE_COPULAS)

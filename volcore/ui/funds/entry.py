@@ -9,7 +9,7 @@ import streamlit as st
 from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions, how_to_set
 from volcore.data.files.reader import read_content
-from volcore.data.returns import SHORTEST_SAMPLE
+from volcore.data.returns import MIN_SAMPLE
 from volcore.ui import show, state
 from volcore.ui.inputs import opening, session, uploads
 from volcore.ui.show import plain
@@ -45,7 +45,7 @@ class Arrival:
     name: str
     content: bytes
     problem: str = ""
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     options: ReadOptions = field(default_factory=ReadOptions)
     held: pd.DataFrame | None = None
     """What was read, until the user changes it and its doubts no longer apply."""
@@ -61,16 +61,16 @@ class Arrival:
 
                 opening.restore(read_study(self.name, self.content))
             else:
-                table, self.doubts = holdings_in(self.name, self.content, self.options, columns)
+                table, self.warnings = holdings_in(self.name, self.content, self.options, columns)
                 session.hold(table)
                 self.held = session.holdings()
             self.problem = ""
         except InputError as error:
             self.problem = str(error)
-            self.doubts = []
+            self.warnings = []
 
     def take_with(self, **options: str) -> None:
-        self.options = ReadOptions.of(asdict(self.options) | options)
+        self.options = ReadOptions.from_keywords(asdict(self.options) | options)
         self.take()
 
     @property
@@ -79,7 +79,7 @@ class Arrival:
             table = read_content(self.name, self.content, ReadOptions()).table
         except InputError:
             return False
-        return table.index.name == "date" and len(table) >= SHORTEST_SAMPLE
+        return table.index.name == "date" and len(table) >= MIN_SAMPLE
 
 
 def _arrive(name: str, content: bytes) -> None:
@@ -167,7 +167,7 @@ def problem() -> None:
 
 def warnings() -> None:
     if (arrival := st.session_state.get(ARRIVAL)) and arrival.held is session.holdings():
-        show.warnings(arrival.doubts)
+        show.warnings(arrival.warnings)
 
 
 def columns_read() -> None:

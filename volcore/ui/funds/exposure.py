@@ -85,7 +85,7 @@ def trial_trade(analysis: Analysis) -> None:
         amount = controls.number(label, "trade.amount", -1e15, 1e15, default, default, help, "%.0f")
         currency = None
         if analysis.matched and analysis.currency and asset not in held.index:
-            known = analysis.portfolio.currency_of(asset) or analysis.currency
+            known = analysis.portfolio.quote_currency(asset) or analysis.currency
             options = [*CURRENCIES, known]
             help = "The currency of its prices."
             currency = controls.select("Quoted in", f"trade.currency.{asset}", options, known, help)

@@ -10,8 +10,8 @@ from volcore.analysis.catalogue import (
     MODELS,
     CatalogueEntry,
     by_group,
+    default_models,
     models_for,
-    usual_models,
 )
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.volatility.variances import VARIANCES
@@ -31,9 +31,9 @@ def _glossary(entries: Mapping[str, CatalogueEntry]) -> str:
         for group, own in by_group(entries).items()
     ]
     limits = [
-        f"{entry.label} {entry.most_assets}"
+        f"{entry.label} {entry.max_assets}"
         for name, entry in MODELS.items()
-        if name not in entries and entry.most_assets < 500
+        if name not in entries and entry.max_assets < 500
     ]
     if limits:
         lines.append(f"\nNot offered here, with the most assets each takes: {', '.join(limits)}.")
@@ -51,7 +51,7 @@ def _default_own_model(analysis: Analysis) -> str:
     """
     if VARIANCES[analysis.settings.variance].mixes:
         return "garch"
-    default = usual_models(len(analysis.assets))[-1]
+    default = default_models(len(analysis.assets))[-1]
     is_large = analysis.holdings is not None and analysis.seconds(default) > LARGE_BOOK_SECONDS
     return "garch" if is_large else default
 

@@ -12,7 +12,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from volcore.data.files.cells import DATA_SUFFIXES
-from volcore.data.files.options import MOST_BYTES, ReadOptions
+from volcore.data.files.options import MAX_BYTES, ReadOptions
 from volcore.data.files.reader import Reading, read_content
 from volcore.data.files.text import CODE_PAGES
 from volcore.data.market import MarketData
@@ -44,7 +44,7 @@ def _file_options(file: str) -> dict[str, Option]:
 def _chosen_options(file: str) -> ReadOptions:
     given = {name: state.option_value(own, None) for name, own in _file_options(file).items()}
     columns = [name.strip() for name in (given["columns"] or "").split(";") if name.strip()]
-    return ReadOptions.of(given | {"columns": columns or None})
+    return ReadOptions.from_keywords(given | {"columns": columns or None})
 
 
 def choose_reading(file: str, read: ReadOptions) -> None:
@@ -147,8 +147,8 @@ def keep(name: str, content: bytes, shelf: str = "prices", beside_namesake: bool
         choose_reading(stem + path.suffix, files[name].options)
         name = stem + path.suffix
     others = sum(len(upload.content) for upload in files.values() if upload.name != name)
-    if others + len(content) > MOST_BYTES:
-        refusal = f"{name} would bring your files over {MOST_BYTES >> 20} MB. Remove one."
+    if others + len(content) > MAX_BYTES:
+        refusal = f"{name} would bring your files over {MAX_BYTES >> 20} MB. Remove one."
         st.session_state["refused"] = refusal
     else:
         files[name] = Upload(name, content)
@@ -202,8 +202,8 @@ def market() -> MarketData:
     if problems := [outcome for outcome in outcomes if isinstance(outcome, str)]:
         raise InputError(" ".join(problems))
     readings = [outcome for outcome in outcomes if isinstance(outcome, Reading)]
-    if doubts := sum(len(reading.account.doubts) for reading in readings):
-        label = f"{doubts} {'notes' if doubts > 1 else 'note'} on the reading"
+    if warnings := sum(len(reading.account.warnings) for reading in readings):
+        label = f"{warnings} {'notes' if warnings > 1 else 'note'} on the reading"
         menu.link("Markets", label, ":material/warning:")
     return MarketData.from_files(readings)
 
@@ -212,11 +212,11 @@ def reading_panels() -> None:
     """What was understood of each file, with the means to overrule it."""
     for upload in held().values():
         outcome = upload.outcome()
-        attention = isinstance(outcome, str) or bool(outcome.account.doubts) or len(held()) == 1
+        attention = isinstance(outcome, str) or bool(outcome.account.warnings) or len(held()) == 1
         with st.expander(plain(f"How {upload.name} was read"), expanded=attention):
             if isinstance(outcome, Reading):
                 understood = outcome.account.understood.items()
                 st.markdown(" · ".join(f"**{what}:** {plain(how)}" for what, how in understood))
-                show.warnings(outcome.account.doubts)
+                show.warnings(outcome.account.warnings)
                 show.notes(*outcome.account.notes)
             overrides(upload.name)

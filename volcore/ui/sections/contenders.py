@@ -15,8 +15,7 @@ from volcore.reporting.scorecards import result_badge
 from volcore.risk.bootstrap import has_interval
 from volcore.ui import frame, show
 from volcore.ui.show import plain
-from volcore.utils.money import money_text
-from volcore.utils.summary import level_text
+from volcore.utils.summary import level_text, money_text
 from volcore.utils.work import portion
 
 MEASURES = {"var": "VaR", "es": "ES"}

@@ -79,7 +79,7 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
             show.answer(card.verdict)
             show.basel_badge(card)
             show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
-            show.warnings([*reading.account.doubts, *notes, *conflicts, *card.warnings])
+            show.warnings([*reading.account.warnings, *notes, *conflicts, *card.warnings])
         with reading_notes:
             show.notes(reading.summary)
         show.notes(

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.catalogue import RECOMMENDED, usual_models
+from volcore.analysis.catalogue import RECOMMENDED, default_models
 from volcore.data.files.options import ReadOptions
 from volcore.reporting.words import file_stem, forecasts_title, last_day
 from volcore.ui import controls, show
@@ -36,7 +36,7 @@ def _is_quick(analysis: Analysis, name: str) -> bool:
 
 
 def buttons(analysis: Analysis, name: str, ready: bool = True) -> None:
-    others = [other for other in usual_models(len(analysis.assets)) if _is_quick(analysis, other)]
+    others = [other for other in default_models(len(analysis.assets)) if _is_quick(analysis, other)]
     fits = analysis.seconds(RECOMMENDED) + analysis.seconds(name) <= analysis.max_seconds
     own = [name] if fits else []
     names = list(dict.fromkeys([RECOMMENDED, *own, *others]))

@@ -289,7 +289,7 @@ def _required(table: PositionTable) -> dict[str, str]:
     return roles
 
 
-def doubts_about(table: PositionTable, columns: Columns) -> list[str]:
+def notices_about(table: PositionTable, columns: Columns) -> list[str]:
     roles = columns.roles
     if columns.chosen:
         trades = "It seems to list trades or payments, which are added up as lots."
@@ -297,27 +297,27 @@ def doubts_about(table: PositionTable, columns: Columns) -> list[str]:
     if table.unheaded.issuperset(table.headings):
         guesses = ", ".join(f"{heading} as {role}" for role, heading in roles.items())
         return [f"It has no headings, so these are guesses: {guesses}."]
-    doubts = []
+    warnings = []
     used = {*roles.values(), columns.clues.get("side"), *table.unheaded}
     unused = [h for h in table.headings if h not in used and (table.cells[h] != "").any()]
     if _AMOUNT.match(roles.get("units", "")) and "value" not in roles:
-        doubts.append(
+        warnings.append(
             f"The column {roles['units']} is read as units. If it is money, choose it as the value."
         )
     ticker = _first(_headed(table, "ticker"))
     if ticker in unused and roles["asset"] in _headed(table, "name"):
-        doubts.append(
+        warnings.append(
             f"The lines are named by {roles['asset']}. If the prices go by {ticker}, choose that "
             "as the asset."
         )
     if shorts := [h for h in unused if re.search(r"(?i)\bshort (?:q|pos|shares|units|val)", h)]:
-        doubts.append(
+        warnings.append(
             f"The column {shorts[0]} is not read. Check that short positions are there, and "
             "negative."
         )
     if unused:
-        doubts.append(f"These columns are not used: {some(unused)}.")
-    return doubts
+        warnings.append(f"These columns are not used: {some(unused)}.")
+    return warnings
 
 
 def _is_tidy(table: PositionTable, roles: dict[str, str]) -> bool:

@@ -128,10 +128,10 @@ def inferred_kinds(lines: pd.DataFrame, account: Account) -> pd.Series:
     kinds = stated.fillna(inferred.where(inferred != "asset")).fillna(titled).fillna("asset")
     unknown = lines["kind"][stated.isna() & (lines["kind"] != "") & (kinds == "asset")]
     if len(unknown):
-        account.doubts.append(
+        account.warnings.append(
             f"These types are not known, and are read as assets: {some(list(unknown.unique()))}."
         )
     for kind in ("cash", "bond", "option"):
         if (guessed := stated.isna() & (kinds == kind)).any():
-            account.doubts.append(f"These are read as {kind} lines: {listed(lines, guessed)}.")
+            account.warnings.append(f"These are read as {kind} lines: {listed(lines, guessed)}.")
     return kinds

@@ -18,7 +18,7 @@ from volcore.data.files.holdings.kinds import (
 )
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account, ReadOptions
-from volcore.data.holdings import COLUMNS, MOST_WEIGHT, NUMBERS, SIZES
+from volcore.data.holdings import COLUMNS, MAX_WEIGHT, NUMBERS, SIZES
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
@@ -42,13 +42,13 @@ def _statement_dates(
         stated = lines.loc[written.index, ["label", "date"]].drop_duplicates()
         are_statements = len(stated) / (stated["label"].nunique() * written.nunique()) > 0.6
         if has_prices and (only_costs or not are_statements):
-            account.doubts.append(
+            account.warnings.append(
                 f"The column {heading} seems to date purchases or prices, and is not used. If "
                 "each date lists the whole book, head it As of."
             )
             return nothing
         if has_prices or not are_statements:
-            account.doubts.append(
+            account.warnings.append(
                 f"Each date under {heading} is read as a statement of the whole book. If they are "
                 "dates of purchase, leave that column out."
             )
@@ -66,7 +66,7 @@ def _statement_dates(
     except InputError:
         if not is_one_statement:
             raise
-        account.doubts.append(f"The date {written.iloc[0][:40]} is unclear, and is not used.")
+        account.warnings.append(f"The date {written.iloc[0][:40]} is unclear, and is not used.")
         return nothing
     return days.ffill().bfill() if is_one_statement else days
 
@@ -104,10 +104,10 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
     if "currency" not in columns.roles:
         if meaning(columns.clues.get("price", "")).currency == "GBp":
             own = own.mask(text["price"] != "", "GBp")
-            account.doubts.append("The prices are in pence, so the lines' currency is GBp.")
+            account.warnings.append("The prices are in pence, so the lines' currency is GBp.")
         elif pd.concat([of_price, of_value]).nunique() > 1:
             own = of_price.astype(object).fillna(of_value)
-            account.doubts.append("The currencies are taken from the signs on the figures.")
+            account.warnings.append("The currencies are taken from the signs on the figures.")
     return {"currency": own, "value currency": coded(text["value currency"]).fillna(of_value)}
 
 
@@ -149,7 +149,7 @@ def _parsed(text: pd.DataFrame, columns: Columns, mark: str, account: Account) -
             continue
         lines[role] = _figures(text[role], mark, role, text["label"])
         if meaning(columns.roles[role]).scaled:
-            account.doubts.append(
+            account.warnings.append(
                 f"The column {columns.roles[role]} seems to be in thousands or millions, and is "
                 "read as it stands. If so, multiply it out."
             )
@@ -161,14 +161,16 @@ def _parsed(text: pd.DataFrame, columns: Columns, mark: str, account: Account) -
 def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
     totals = rows.totals(lines, columns)
     if totals.sum() > 3:
-        account.doubts.append(
+        account.warnings.append(
             f"Rows {some(list(lines.index[totals]))} are totals, and no positions."
         )
     else:
-        account.doubts += [f"Row {row} is a total, and no position." for row in lines.index[totals]]
+        account.warnings += [
+            f"Row {row} is a total, and no position." for row in lines.index[totals]
+        ]
     positions = rows.without_footer(lines, totals, account).drop(index=lines.index[totals])
     if (lots := rows.lots_under_their_sum(positions)).any():
-        account.doubts.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
+        account.warnings.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
     rows.check_against_totals(positions[~lots], lines[totals], account)
     return positions[~lots]
 
@@ -179,7 +181,7 @@ def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     if not short.any():
         return lines
     names = listed(lines, short)
-    account.doubts.append(f"These are marked as short or sold, and count as negative: {names}.")
+    account.warnings.append(f"These are marked as short or sold, and count as negative: {names}.")
     sizes = [*SIZES, "par", "notional"]
     return lines.assign(**{size: lines[size].mask(short, -lines[size].abs()) for size in sizes})
 
@@ -188,14 +190,14 @@ def _as_stated(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     like_cash = (lines["kind"] == "") & lines["asset"].map(is_cash_phrase)
     is_cash = like_cash & lines["asset"].str.contains(r"(?i)\bcash\b")
     if (lines["asset"][is_cash] == "CASH").any():
-        account.doubts.append(
+        account.warnings.append(
             "CASH is read as cash. If it is the ticker, write asset in a column headed kind."
         )
     # A currency's code may name a series or a stock, as COP does.
     in_another = lines["currency"].notna() & (lines["currency"] != lines["asset"])
     is_code = lines["asset"].str.fullmatch("[A-Z]{3}")
     if (unsure := like_cash & ~is_cash & ~(is_code & in_another)).any():
-        account.doubts.append(
+        account.warnings.append(
             f"{listed(lines, unsure)} is read as an asset. If it is cash, "
             "write cash beside it in a column headed kind."
         )
@@ -213,7 +215,7 @@ def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.
         lines["units"] = lines["units"].fillna(lines["par"])
     if (unsupported := kinds == UNSUPPORTED).any():
         names = listed(lines, unsupported)
-        account.doubts.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
+        account.warnings.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
     lines = money.with_cash_currencies(lines[~unsupported], account)
     return money.with_notionals(lines, account)
 
@@ -237,7 +239,7 @@ def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
             differs & renamed & (names != ""), (names + " " + trait.astype("str")).str.strip()
         )
     if len(changed := names[names != given].unique()):
-        account.doubts.append(
+        account.warnings.append(
             f"Different lines share a name, and are kept apart: {some(list(changed))}."
         )
     return names
@@ -252,14 +254,14 @@ def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd
     sums = weights.abs().groupby(lines["date"], dropna=False).sum()
     heading = columns.roles["weight"]
     in_percent = meaning(heading).percent
-    if sums.min() > MOST_WEIGHT:
+    if sums.min() > MAX_WEIGHT:
         if not in_percent:
-            account.doubts.append(
+            account.warnings.append(
                 f"The weights add up to {sums.iloc[-1]:g}, so they are read as percent."
             )
         return weights / 100
     if in_percent and abs(sums.iloc[-1] - 1) > 0.05:
-        account.doubts.append(
+        account.warnings.append(
             f"The column {heading} adds up to only {sums.iloc[-1]:g}, so it is read as fractions. "
             "If it is in percent, write % after each weight."
         )

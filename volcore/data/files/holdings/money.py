@@ -54,7 +54,7 @@ def _implied_currency(lines: pd.DataFrame, columns: Columns, account: Account) -
     if called_local and untested:
         return _BASE
     if untested or (called_local and currencies.nunique() == 1):
-        account.doubts.append(
+        account.warnings.append(
             f"The column {columns.roles['value']} is read as in each line's own currency. If it "
             "is in the account's, add that currency to its heading."
         )
@@ -95,12 +95,12 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
     heading = columns.roles["value"]
     dropped = converted & counted
     if (unvalued := dropped & (lines["kind"] != "cash")).any():
-        account.doubts.append(
+        account.warnings.append(
             f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized "
             f"by their units alone: {listed(lines, unvalued)}."
         )
     if (moved := converted & ~counted).any():
-        account.doubts.append(
+        account.warnings.append(
             f"The column {heading} is in {values_in[moved].iloc[0]}, so these lines are taken to "
             f"be in it too, and their currency risk is missed: {listed(lines, moved)}. To include "
             "it, give their values in their own currencies."
@@ -119,7 +119,7 @@ def with_cash_currencies(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     cash = lines[(lines["kind"] == "cash") & lines["units"].notna()]
     named = (cash["label"] + " " + cash["name"]).map(currency_named).dropna()
     if len(named) and len(cash) < len(lines) and lines["currency"].isna().all():
-        account.doubts.append(
+        account.warnings.append(
             f"Only the cash names a currency ({some(list(named.unique()))}). Check the base "
             "currency, which the other lines are taken to be in."
         )
@@ -154,7 +154,7 @@ def with_notionals(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     notional = lines["notional"].fillna(lines["value"].where(is_notional | lines["units"].isna()))
     notional = notional.mask(lines["units"].notna(), notional.abs() * np.sign(lines["units"]))
     if (unknown := futures & multiplier.isna() & lines["units"].notna()).any():
-        account.doubts.append(
+        account.warnings.append(
             f"These futures have no multiplier, so 1 is taken: {listed(lines, unknown)}. Add a "
             "column headed multiplier."
         )
@@ -171,12 +171,12 @@ def check_against_prices(lines: pd.DataFrame, account: Account) -> None:
     worth = worth / lines["currency"].map(per_major)
     ratio = (lines["value"] / worth).where((lines["kind"] == "asset") & (worth != 0))
     if (odd := ratio.notna() & ~ratio.abs().between(0.5, 2)).any():
-        account.doubts.append(
+        account.warnings.append(
             f"Units times price is far from the value for {listed(lines, odd)}. Check their kind, "
             "multiplier and currency; a price in pence needs the currency GBp."
         )
     if (opposed := (lines["kind"] == "asset") & (lines["units"] * lines["value"] < 0)).any():
-        account.doubts.append(
+        account.warnings.append(
             f"The units and the value differ in sign for {listed(lines, opposed)}. The units "
             "count, so make them negative for a short position."
         )

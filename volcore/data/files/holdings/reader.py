@@ -5,14 +5,14 @@ from typing import NamedTuple, Unpack
 
 import pandas as pd
 
-from volcore.data.files.holdings.columns import assign_columns, doubts_about, recognised_roles
+from volcore.data.files.holdings.columns import assign_columns, notices_about, recognised_roles
 from volcore.data.files.holdings.lines import read_lots
 from volcore.data.files.holdings.tables import table_in
 from volcore.data.files.options import FormatOptions, ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.holdings import SIZES, checked_holdings
 from volcore.data.inputs import FileSource
-from volcore.utils.notices import FileWarning, caution
+from volcore.utils.notices import FileWarning, warn_as
 
 
 class HoldingsLayout(NamedTuple):
@@ -39,10 +39,10 @@ def holdings_in(
         table, account = table_in(content, options)
         chosen = assign_columns(table, columns)
         holdings = checked_holdings(read_lots(table, chosen, options, account))
-    account.doubts += doubts_about(table, chosen)
+    account.warnings += notices_about(table, chosen)
     closed = (holdings[SIZES].fillna(0) == 0).all(axis=1).groupby(level=0).transform("all")
     given = holdings[~closed.to_numpy()].dropna(axis=1, how="all")
-    return given, [f"{name}: {doubt}" for doubt in dict.fromkeys(account.doubts)]
+    return given, [f"{name}: {notice}" for notice in dict.fromkeys(account.warnings)]
 
 
 def read_holdings(
@@ -92,6 +92,8 @@ def read_holdings(
     AAPL   asset  120.0
     MSFT   asset  -30.0
     """
-    holdings, doubts = holdings_in(*file_content(source), ReadOptions.of(options), columns)
-    caution(FileWarning, *doubts)
+    holdings, warnings = holdings_in(
+        *file_content(source), ReadOptions.from_keywords(options), columns
+    )
+    warn_as(FileWarning, *warnings)
     return holdings

@@ -69,7 +69,7 @@ def _repeated_lots(cells: pd.DataFrame) -> pd.Series:
 def _report_left_out(rows: pd.Series, why: str, account: Account) -> None:
     if len(rows):
         listed = [f"{row} ({shorten(words, 40, placeholder='…')})" for row, words in rows.items()]
-        account.doubts.append(f"These rows {why}, and are left out: {some(listed)}.")
+        account.warnings.append(f"These rows {why}, and are left out: {some(listed)}.")
 
 
 def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.Series:
@@ -184,7 +184,7 @@ def check_against_totals(lines: pd.DataFrame, sums: pd.DataFrame, account: Accou
     uninvested = lines["value"][lines["label"].map(is_cash_phrase)].sum()
     claims = np.array([*stated, stated.sum()])
     if not np.isclose(claims[:, None], [read, read - uninvested], rtol=5e-3).any():
-        account.doubts.append(
+        account.warnings.append(
             f"The lines are worth {read:,.2f}, but row {stated.idxmax()} gives a total of "
             f"{stated.max():,.2f}. Check that none is missing or counted twice."
         )

@@ -91,7 +91,7 @@ def _tagged_tables(grid: pd.DataFrame, account: Account) -> list[PositionTable]:
         else:
             others.append(title)
     if tables and others:
-        account.doubts.append(f"These tables are not read: {some(list(dict.fromkeys(others)))}.")
+        account.warnings.append(f"These tables are not read: {some(list(dict.fromkeys(others)))}.")
     return tables
 
 
@@ -182,7 +182,7 @@ def _joined(tables: list[PositionTable], account: Account) -> PositionTable:
     kept = [main, *(table for table in filled if table is not main and _belongs(table, main))]
     for table in filled:
         if table not in kept:
-            account.doubts.append(
+            account.warnings.append(
                 f"The table from row {table.cells.index[0]} ({some(table.headings, 4)}) is left "
                 "out, as it does not seem to list positions."
             )
@@ -197,7 +197,7 @@ def _joined(tables: list[PositionTable], account: Account) -> PositionTable:
 def _report_cash_above(preamble: pd.DataFrame, account: Account) -> None:
     for row, cells in preamble[preamble[0].map(is_cash_phrase).astype(bool)].iterrows():
         if len(amounts := cells[numbers.is_number(cells) & cells.str.contains("[1-9]")]):
-            account.doubts.append(
+            account.warnings.append(
                 f"Row {row} gives cash of {amounts.iloc[0]} above the table, which is not read. "
                 "To include it, add it as a line."
             )
@@ -231,7 +231,7 @@ def _grids(content: bytes, options: ReadOptions) -> Iterator[tuple[str, pd.DataF
         return
     for title in visible_sheets(content):
         if title != account.understood["Sheet"]:
-            other = Account(doubts=[f"Only the sheet {title} was read."])
+            other = Account(warnings=[f"Only the sheet {title} was read."])
             yield "", read_cells(content, replace(options, sheet=title), other), other
 
 

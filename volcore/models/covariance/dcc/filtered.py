@@ -116,8 +116,8 @@ class FilteredDcc(TwoStageForecaster, CovarianceModel):
         return f"Filtered {self.model.label}"
 
     @property
-    def most_assets(self) -> int:
-        return self.model.most_assets
+    def max_assets(self) -> int:
+        return self.model.max_assets
 
     @property
     def margin(self) -> Garch:

@@ -32,7 +32,7 @@ def stage_inputs(stage: SecondStage, margins: Collection[GarchFit]) -> Windows:
     """The one window that the correlation stage runs on."""
     residuals = [margin.filtered.residuals[:, :-1] for margin in margins]
     shapes = [margin.shape[None] for margin in margins]
-    return stage.inputs(Windows.of(residuals[0][None]), residuals, shapes)
+    return stage.inputs(Windows.from_samples(residuals[0][None]), residuals, shapes)
 
 
 def _draw_shocks(

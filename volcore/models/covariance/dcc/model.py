@@ -57,9 +57,9 @@ class _Correlated(TwoStageModel[DccFit], CovarianceModel):
         return f"{self._dynamics(2).label} ({', '.join(words)})"
 
     @property
-    def most_assets(self) -> int:
+    def max_assets(self) -> int:
         """The most assets that it takes."""
-        return self._dynamics(2).most_assets
+        return self._dynamics(2).max_assets
 
     def _stage(self, assets: int, days: int) -> SecondStage:
         dynamics = self._dynamics(assets)

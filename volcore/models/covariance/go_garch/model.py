@@ -129,7 +129,7 @@ class GoGarch(CovarianceModel):
         return f"GO-GARCH ({self.factor.description})"
 
     @property
-    def most_assets(self) -> int:
+    def max_assets(self) -> int:
         """The most assets that it takes."""
         return MAX_FACTORS
 
@@ -174,7 +174,7 @@ class GoGarch(CovarianceModel):
     ) -> GoGarchFit:
         """Whatever is not given is estimated."""
         if mixing is None:
-            (matrix,), (found,) = unmixing(Windows.of(frame.to_numpy().T[None]))
+            (matrix,), (found,) = unmixing(Windows.from_samples(frame.to_numpy().T[None]))
             status: Status = STATUS_NAMES[found]
         else:
             matrix = _given_unmixing(frame, mixing)
@@ -221,5 +221,5 @@ class GoGarch(CovarianceModel):
         found, done = refit_and_forecast(
             self, request, schedule.blocks(assets), load, estimate, forecast, consume
         )
-        of_factors = replace(found, values=found.values[:, assets**2 :])
-        return of_factors.table(list(self._labels(list(request.returns)))), done
+        from_factors = replace(found, values=found.values[:, assets**2 :])
+        return from_factors.table(list(self._labels(list(request.returns)))), done

@@ -41,7 +41,7 @@ def _estimate(form: Form, windows: Windows) -> Estimates:
 
 class _Offer(NamedTuple):
     kind: int
-    most_assets: int
+    max_assets: int
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,9 @@ class _VechModel(CovarianceModel):
         return f"{self.form.title()} {self._FAMILY}"
 
     @property
-    def most_assets(self) -> int:
+    def max_assets(self) -> int:
         """The most assets that it takes."""
-        return self._FORMS[self.form].most_assets
+        return self._FORMS[self.form].max_assets
 
     def _form(self, returns: pd.DataFrame, days: int) -> Form:
         self._require_assets(returns.shape[1], days)
@@ -88,7 +88,7 @@ class _VechModel(CovarianceModel):
         frame = checked_returns(returns)
         form = self._form(frame, len(frame))
         series = frame.to_numpy().T
-        found = _estimate(form, Windows.of(series[None]))
+        found = _estimate(form, Windows.from_samples(series[None]))
         estimate = VechEstimate(form, found.values[0], series, len(frame))
         fit = VechFit(self, frame, float(found.loglik[0]), STATUS_NAMES[found.status[0]], estimate)
         return announced(fit, self.label)
@@ -99,7 +99,9 @@ class _VechModel(CovarianceModel):
         form = self._form(frame, len(frame))
         given = in_order(params, list(form.labels(list(frame))), self.label)
         series = frame.to_numpy().T
-        scaled, (scales,) = Windows.of(series[None]).standardised(form.assets, centre=True)
+        scaled, (scales,) = Windows.from_samples(series[None]).standardised(
+            form.assets, centre=True
+        )
         x = form.internal(given, scaled.values[0], scales)
         loglik = Likelihood(form.problem(), scaled.values[0]).at_given(x, self.label)
         loglik -= len(frame) * np.log(scales).sum()
@@ -161,9 +163,9 @@ class Bekk(_VechModel):
 
     _FAMILY = "BEKK"
     _FORMS: ClassVar = {
-        "scalar": _Offer(vech_forms.SCALAR_BEKK, most_assets=10),
-        "diagonal": _Offer(vech_forms.DIAGONAL_BEKK, most_assets=10),
-        "full": _Offer(vech_forms.FULL_BEKK, most_assets=4),
+        "scalar": _Offer(vech_forms.SCALAR_BEKK, max_assets=10),
+        "diagonal": _Offer(vech_forms.DIAGONAL_BEKK, max_assets=10),
+        "full": _Offer(vech_forms.FULL_BEKK, max_assets=4),
     }
 
 
@@ -189,6 +191,6 @@ class Vech(_VechModel):
 
     _FAMILY = "VEC"
     _FORMS: ClassVar = {
-        "diagonal": _Offer(vech_forms.DIAGONAL_VEC, most_assets=5),
-        "full": _Offer(vech_forms.FULL_VEC, most_assets=3),
+        "diagonal": _Offer(vech_forms.DIAGONAL_VEC, max_assets=5),
+        "full": _Offer(vech_forms.FULL_VEC, max_assets=3),
     }

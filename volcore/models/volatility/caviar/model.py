@@ -112,7 +112,7 @@ class Caviar:
         series = one_series(returns)
         regression = self._regression
         self._require_days(len(series))
-        found = regression.estimate(Windows.of(series.to_numpy()[None, None]))
+        found = regression.estimate(Windows.from_samples(series.to_numpy()[None, None]))
         params = pd.Series(found.values[0], list(regression.labels))
         status = STATUS_NAMES[found.status[0]]
         fit = CaviarFit(self, series, params, float(-found.loglik[0]), status)
@@ -155,7 +155,9 @@ class Caviar:
             )
             # What stands for a volatility is that of the normal with the same span between the two.
             sigma = np.maximum(long + short, 1e-12) / (-2 * special.ndtri(regression.tail))
-            moments = Moments.of_one(np.zeros_like(sigma), request.horizon * sigma**2, sigma**2)
+            moments = Moments.from_variances(
+                np.zeros_like(sigma), request.horizon * sigma**2, sigma**2
+            )
             shape = TwoQuantiles(regression.tail, -long / sigma, short / sigma)
             yield Block(rows, moments, ClosedForm(shape))
 

@@ -163,7 +163,9 @@ class Regression:
 
     def on_series(self, returns: pd.Series, params: Floats) -> tuple[Floats, float]:
         """The same for one whole series."""
-        var, loss = self.run(self.inputs(Windows.of(returns.to_numpy()[None, None])), params[None])
+        var, loss = self.run(
+            self.inputs(Windows.from_samples(returns.to_numpy()[None, None])), params[None]
+        )
         return floats(var[0]), float(loss[0])
 
     def _sharpened(self, inputs: Windows, rough: Estimates, rounding: float) -> Estimates:

@@ -369,7 +369,7 @@ class Switching(Variance):
 
     def shape(self, dist: Distribution, shapes: Floats, states: Floats) -> Shape:
         chance, _, calm, turbulent = states.T
-        return ScaleMixture.of(dist.name, shapes, chance, calm, turbulent)
+        return ScaleMixture.from_regimes(dist.name, shapes, chance, calm, turbulent)
 
     def turbulence(self, states: Floats) -> Floats | None:
         return states[:, FILTERED - STATE]

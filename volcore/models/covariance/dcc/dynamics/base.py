@@ -68,7 +68,7 @@ class Dynamics(ABC):
     has_memory: ClassVar[bool] = False
     refines_dcc: ClassVar[bool] = False
     """Whether it starts from the DCC(1,1) estimate, and enforces a curved limit by a penalty."""
-    most_assets: ClassVar[int] = 500
+    max_assets: ClassVar[int] = 500
 
     @property
     @abstractmethod

@@ -68,7 +68,7 @@ class Generalized(Dynamics):
     label = "Generalised DCC"
     formula = r"Q_t=(\iota\iota'-aa'-bb')\circ\bar Q+aa'\circ z_{t-1}z_{t-1}'+bb'\circ Q_{t-1}"
     loadings = _loadings
-    most_assets = 10
+    max_assets = 10
     refines_dcc = True
 
     def parameters(self, assets: Sequence[str]) -> dict[str, str]:
