@@ -76,9 +76,8 @@ FUTURES = {
 def _copula(name: str) -> str:
     if name in COPULA_MODELS:
         return name
-    show.notes(
-        f"{MODELS[name].label} is no copula model, so this shows the {MODELS[DEFAULT_COPULA].label}."
-    )
+    shown = MODELS[DEFAULT_COPULA].label
+    show.notes(f"{MODELS[name].label} is no copula model, so this shows the {shown}.")
     return DEFAULT_COPULA
 
 

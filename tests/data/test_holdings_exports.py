@@ -368,7 +368,7 @@ def test_a_line_that_equals_its_neighbours_by_chance_stays(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "role", "doubt"),
+    ("text", "role", "notice"),
     [
         ("Symbol,Amount\nOAK,5", "units", "Amount is read as units"),
         ("Symbol,Type,Quantity\nOAK,S,5", "units", "types are not known"),

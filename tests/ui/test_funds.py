@@ -136,7 +136,7 @@ def test_a_damaged_study_loses_no_choice():
 
 
 def test_only_the_sample_is_said_to_be_a_demo():
-    assert "demo data. It ends in 2018" in everything_said(open_page("Overview", **SMALL))
+    assert "demo data, ending in 2018" in everything_said(open_page("Overview", **SMALL))
     assert "demo data" not in everything_said(with_fund())
 
 
