@@ -54,9 +54,8 @@ def _scan(analysis: Analysis, series: pd.Series, test: BreakTest) -> None:
     if not controls.toggle("Scan for the likeliest date", "break.scan", help):
         return
     model = analysis.settings.margin
-    asset = series.name if series.name in analysis.assets else None
     seconds = scan_seconds(model, len(series))
-    analysis.require_quick(seconds, "fit", scan=True, series=asset)
+    analysis.require_quick(seconds, "fit", scan=True, series=analysis.asset_name(series))
     with show.working("Simulating series without a break"):
         scan = RESULTS.get(("scan", model, digest(series)), lambda: break_scan(model, series))
     show.say(scan_headline(scan))

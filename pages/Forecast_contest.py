@@ -102,7 +102,7 @@ with frame.page("Forecast contest", QUESTION) as analysis:
     analysis.require_quick(
         contest_seconds(models, window, days),
         "contest",
-        series=name if name in analysis.assets else None,
+        series=analysis.asset_name(series),
         variance=names,
         dist=dists,
         window=window,

@@ -3,7 +3,7 @@ command's output and in a report.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -160,6 +160,10 @@ class Analysis:
             return (self.returns @ self.factor_weights).rename("the portfolio")
         require_choice("series", name, self.assets)
         return self.returns[name]
+
+    def asset_name(self, series: pd.Series) -> Hashable:
+        """What `series` takes to give it again: None for the weighted sum."""
+        return series.name if series.name in self.assets else None
 
     def pnl(self, changes: pd.DataFrame) -> pd.DataFrame:
         """Each position's profit on the chosen side, for each row of the risk factors' changes."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from volcore.data.regressors import MAX_REGRESSORS
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import MAX_HORIZON, METHODS, Method
 from volcore.models.copula.laws import LAWS
@@ -152,6 +153,7 @@ class Settings:
         f"Such as the day's range (SP500:range), VIX:squared or an event dummy. {_REGRESSORS}",
         group=MODEL,
         unset="None",
+        max_count=MAX_REGRESSORS,
         key="variance.x",
         in_links=False,
     )
@@ -161,6 +163,7 @@ class Settings:
         f"Such as the last return of a market that closes later (SP500:return). {_REGRESSORS}",
         group=MODEL,
         unset="None",
+        max_count=MAX_REGRESSORS,
         key="mean.x",
         in_links=False,
     )

@@ -89,7 +89,7 @@ def command(
     )
     answer.give(
         data=records.data(analysis),
-        series=records.asset_name(found.returns, analysis),
+        series=analysis.asset_name(found.returns),
         terms={"window": window, "loss": loss, "horizon": horizon, "outliers": outliers},
         scored=records.span(found.losses(loss, horizon, outliers).index),
         models=_contenders(models, found.table(outliers), standings),

@@ -61,7 +61,7 @@ def command(
         if tests_asked:
             raise InputError("CAViaR has no likelihood to rank or test for a break. Choose garch.")
         returns = chosen_series(analysis, series)
-        answer.give(series=records.asset_name(returns, analysis))
+        answer.give(series=analysis.asset_name(returns))
         fit_parts.caviar(answer, asked, returns, forecast, output)
         return
     answer.note(*margin_notes([analysis.spec(model)]))
@@ -75,7 +75,7 @@ def command(
             warn("--series, --break-date, --scan and --output apply only to models of one series.")
         return
     returns = chosen_series(analysis, series)
-    answer.give(series=records.asset_name(returns, analysis))
+    answer.give(series=analysis.asset_name(returns))
     fit_parts.garch(answer, analysis, returns, errors, forecast, output)
     if rank:
         fit_parts.garch_ranking(answer, analysis.settings, returns)

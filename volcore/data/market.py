@@ -201,11 +201,6 @@ class MarketData:
     @property
     def whole(self) -> "MarketData":
         """Every series on every date, with the user's corrections."""
-        is_whole = self.assets is None and self.start is None and self.end is None
-        return self if is_whole else self._whole
-
-    @cached_property
-    def _whole(self) -> "MarketData":
         return replace(self, assets=None, start=None, end=None)
 
     @property

@@ -4,7 +4,7 @@ Every key is written out, so that renaming a column or a field elsewhere cannot 
 No key is a user's name or a heading: a table is a list of records.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -72,11 +72,6 @@ def data(analysis: Analysis) -> JsonRecord:
         "period": analysis.period.name,
         **span(analysis.returns.index),
     }
-
-
-def asset_name(series: pd.Series, analysis: Analysis) -> Hashable:
-    """None for the portfolio of all the assets."""
-    return series.name if series.name in analysis.assets else None
 
 
 def terms(analysis: Analysis) -> JsonRecord:

@@ -253,9 +253,7 @@ def buttons(own: Option) -> Any:
     return switch(own.label, own.key, own.choices or {}, own.default, own.help)
 
 
-def option(
-    own: Option, periods: str = "", twin: bool = False, max_count: int | None = None, **instead: Any
-) -> Any:
+def option(own: Option, periods: str = "", twin: bool = False, **instead: Any) -> Any:
     """The control that suits a declared option. `instead` replaces some of its terms here."""
     own = replace(own, **instead)
     label = own.label.format(periods=periods)
@@ -274,7 +272,7 @@ def option(
     if own.kind is bool:
         return toggle(label, key, help, own.default)
     if own.choices is not None and own.many:
-        return tuple(several(label, key, own.choices, own.default, help, max_count, own.unset))
+        return tuple(several(label, key, own.choices, own.default, help, own.max_count, own.unset))
     if own.choices is not None:
         menu = {"": own.unset, **own.choices} if own.optional else own.choices
         return select(label, key, menu, own.default or "", help, twin) or None

@@ -30,6 +30,8 @@ class Option:
     bounds: tuple[float, float, float] | None = None
     """The min, max and step of its control."""
     slider: bool = False
+    max_count: int | None = None
+    """Of the choices that its control takes at once."""
     percent: bool = False
     """Whether pages and URLs give this fraction in percent."""
     parts: Mapping[str, tuple[str, int, int]] | None = None

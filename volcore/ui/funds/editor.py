@@ -10,7 +10,7 @@ from streamlit.column_config import DateColumn, NumberColumn, SelectboxColumn, T
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import LIMIT_KINDS, Limit
-from volcore.data.holdings import KINDS, NUMBERS
+from volcore.data.holdings import KINDS, NUMBERS, Prices
 from volcore.ui import show
 from volcore.ui.inputs import session
 from volcore.ui.show import plain
@@ -96,7 +96,7 @@ def _matches(analysis: Analysis) -> list[str]:
     for name, position in analysis.matched.holdings.iterrows():
         if name in analysis.matched.unpriced:
             found.append("✗ None")
-        elif position["kind"] in ("asset", "future"):
+        elif KINDS[position["kind"]].prices is Prices.NEEDED:
             series = name if pd.isna(position["priced_by"]) else position["priced_by"]
             currency = f", {position['currency']}" if pd.notna(position["currency"]) else ""
             found.append(f"✓ {series}{currency}")

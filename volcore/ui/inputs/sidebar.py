@@ -21,7 +21,6 @@ from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
 from volcore.data.labels import Moment, last_labels, to_moment
 from volcore.data.market import MarketData
 from volcore.data.period import WEEK, Period
-from volcore.data.regressors import MAX_REGRESSORS
 from volcore.portfolio.sizing import DEFAULT_VALUE
 from volcore.reporting.markets import adjustments
 from volcore.ui import controls, menu, state
@@ -61,12 +60,14 @@ def _dates(market: MarketData, holdings: pd.DataFrame | None, converts: bool) ->
     with right:
         closing = last if converts else _last_shared(market)
         help = "The forecast is for the period after it. The status line has the last date used."
-        chosen = controls.day("To", "end", first, last, closing, help)
+        own = OPTIONS["end"]
+        chosen = controls.day(own.label, own.key, first, last, closing, help)
         end = None if chosen == closing else chosen
     with left:
         opening = default_start(market, holdings, end) or first
         help = f"The first window starts here. Data begin on {first}."
-        start = controls.day("From", "start", first, last, opening, help)
+        own = OPTIONS["start"]
+        start = controls.day(own.label, own.key, first, last, opening, help)
     return replace(market, start=None if start == first else start, end=end)
 
 
@@ -139,8 +140,7 @@ def _model_details(market: MarketData, assets: int, period: Period) -> dict[str,
         is_detail = own.group in (MODEL, FORECAST) and name not in _ON_TOP
         if is_detail and (own.needs is None or own.applies(Settings(**given))):
             choices = menus.get(name, own.choices)
-            max_count = MAX_REGRESSORS if name.endswith("_regressors") else None
-            given[name] = controls.option(own, period.plural, max_count=max_count, choices=choices)
+            given[name] = controls.option(own, period.plural, choices=choices)
     return given
 
 
