@@ -100,8 +100,10 @@ def test_a_known_index_is_in_its_own_currency_once_any_is_named():
     prices = PRICES.rename(columns={"NASDAQ": "DAX"})
     converted = vc.Portfolio({"SP500": 1, "DAX": 1}, prices, "USD")
     assert converted.value == pytest.approx(LAST["SP500"] + LAST["NASDAQ"] * LAST["EUR"])
-    plain = vc.Portfolio({"SP500": 1, "DAX": 1}, prices)
-    assert (plain.currency, plain.value) == ("", pytest.approx(LAST["SP500"] + LAST["NASDAQ"]))
+    with pytest.raises(vc.InputError, match=r"in USD, EUR\. Set the currency"):
+        vc.Portfolio({"SP500": 1, "DAX": 1}, prices)
+    plain = vc.Portfolio(pd.Series({"SP500": 0.5, "DAX": 0.5}, name="weight"), prices)
+    assert (plain.currency, list(plain.returns)) == ("", ["SP500", "DAX"])
     assert "SP500 in USD, DAX in EUR" in plain.warnings[0]
     assert [plain.quote_currency(name) for name in ("DAX", "WTI")] == ["EUR", None]
 

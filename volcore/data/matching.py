@@ -150,7 +150,8 @@ def match(holdings: Holdings, market: MarketData, currency: str | None = None) -
     """A name is matched only if one series alone fits it, in the position's currency.
 
     A position that names no currency is in that of its prices, where their source says. Else a
-    known index is in its own, provided that any currency is named at all, such as the base.
+    known index is in its own. It is left without one only where no currency is named at all, and
+    no amounts in two currencies would be added.
     """
     table = checked_holdings(holdings)
     rows = _first_rows(table)
@@ -177,7 +178,9 @@ def match(holdings: Holdings, market: MarketData, currency: str | None = None) -
             row["currency"] = quoted
         if prices is Prices.NEEDED and not row["currency"] and (index := known_index(own)):
             indices[name] = index.currency
-    if currency or any(pd.notna(row["currency"]) for row in rows.values()):
+    is_named = currency or any(pd.notna(row["currency"]) for row in rows.values())
+    of_amounts = {code for name, code in indices.items() if pd.isna(rows[name]["weight"])}
+    if is_named or len(of_amounts) > 1:
         for name, code in indices.items():
             rows[name]["currency"] = code
     for trait in ("priced_by", "proxy", "currency"):
