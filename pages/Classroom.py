@@ -5,6 +5,7 @@ import streamlit as st
 from volcore.ui import controls, frame
 from volcore.ui.classroom import (
     averaging,
+    closing_times,
     distributions,
     guided,
     one_window,
@@ -21,6 +22,7 @@ LESSONS = {
     "power": ("Backtest power", power.lesson),
     "averaging": ("Averaging forecasts", averaging.lesson),
     "root": ("Square root of time", square_root.lesson),
+    "closes": ("Closing times", closing_times.lesson),
     "studies": ("Guided studies", guided.lesson),
 }
 

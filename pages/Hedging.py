@@ -15,9 +15,9 @@ from volcore.analysis.hedging import (
     DEFAULT_COST,
     DEFAULT_PAIR,
     HEDGE_MODELS,
-    REGRESSION,
     copula_fits,
     effectiveness,
+    hedge_label,
     hedge_ratios,
     hedged,
 )
@@ -216,7 +216,8 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
             show.basel_badge(card)
     title = f"{instrument} per unit of {hedge.assets[0]}"
     chart = model_lines(ratios, title, height=300)
-    chart.update_traces(name=REGRESSION, selector=0 if name == RECOMMENDED else 1)
+    regression = RECOMMENDED if name == RECOMMENDED else "sma"
+    chart.update_traces(name=hedge_label(hedge, regression), selector=int(name != RECOMMENDED))
     show.chart(chart, "Hedge ratio through time")
     verdict = f"Backtest of the hedged VaR. {card.verdict}"
     if card.result == "fail":
@@ -226,7 +227,9 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     show.warnings(hedge.warnings([name]))
     show.table(effectiveness(hedge, [name], cost), "effectiveness")
     show.notes(
-        "Recommended holds the regression's ratio." if name == RECOMMENDED else "",
+        "Recommended holds the regression's ratio, synchronised in windows where one market leads."
+        if name == RECOMMENDED
+        else "",
         method_note(hedge, [name]),
         cost_note(hedge, cost),
         MONEY_NOTE,

@@ -50,10 +50,11 @@ with frame.page(
     show.section("Data quality")
     remedies.offer(findings, market)
     show.notes(
-        "Nothing is changed until you choose a remedy."
-        if findings
-        else "No gaps, stale prices or bad ticks were found."
+        "An extreme move counts as real until you say otherwise." if market.extreme_moves else "",
+        "" if findings else "No extreme move was found.",
+        *(marked.notes if (marked := analysis.portfolio.marked) else ()),
     )
+    remedies.by_hand(market)
 
     show.section("Returns")
     with controls.row(1, 2):

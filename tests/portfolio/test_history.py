@@ -7,7 +7,7 @@ import pytest
 import volcore as vc
 from tests.support.books import PRICES, RATES
 from tests.support.yahoo import DAYS, chart, walk
-from volcore.data.currencies import ecb_rates
+from volcore.data.ecb import ecb_rates
 from volcore.risk.forecaster import Forecaster
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -9,9 +9,9 @@ import pytest
 import volcore as vc
 from tests.support.books import PRICES, SAMPLE
 from tests.support.yahoo import chart, walk
+from volcore.data.corrections import Split
 from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, match, yahoo_tickers
-from volcore.data.quality import Split
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 LAST = SAMPLE.iloc[-1]

@@ -9,7 +9,7 @@ import pytest
 
 import volcore as vc
 from tests.support import books
-from volcore.data.currencies import ecb_rates
+from volcore.data.ecb import ecb_rates
 from volcore.data.market import MarketData
 
 pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")

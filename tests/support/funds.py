@@ -7,7 +7,7 @@ import volcore as vc
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import Fund
 from volcore.analysis.settings import Settings
-from volcore.data.currencies import ecb_rates
+from volcore.data.ecb import ecb_rates
 from volcore.data.market import MarketData
 
 LAST_DAY, NEXT_DAY = "2012-06-28", "2012-06-29"

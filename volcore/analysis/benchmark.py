@@ -16,6 +16,7 @@ from volcore.data.currencies import major
 from volcore.data.files.options import ReadOptions
 from volcore.data.market import MarketData
 from volcore.data.period import DAY, WEEK
+from volcore.data.synchrony import are_out_of_step, beta, horizon_factor
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import unused_name
 from volcore.utils.notices import muted
@@ -115,13 +116,15 @@ class Comparison:
 
     @property
     def beta(self) -> float:
-        own, other = (self.tracked[name] for name in self.tracked)
-        return float(own.cov(other) / max(other.var(), 1e-300))
+        return beta(self.tracked.to_numpy().T)
 
     @property
     def tracking_error(self) -> TrackingError:
         period = self.analysis.period
-        spread = float(self.tracked.diff(axis=1).iloc[:, 1].std())
+        pair = self.tracked.to_numpy().T
+        spread = float(np.std(pair[0] - pair[1], ddof=1))
+        if are_out_of_step(pair):  # what one close misses, the next makes up
+            spread *= horizon_factor(pair[0] - pair[1], pair.shape[1])
         per_year = 12 / period.months if period.months else PER_YEAR.get(period)
         if not per_year:
             return TrackingError(spread, f"a {period.name}")

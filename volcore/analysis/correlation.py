@@ -9,6 +9,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS, models_for
+from volcore.data.synchrony import are_out_of_step, synchronised_correlation
 from volcore.estimation.inference import ChiSquareTest
 from volcore.forecast.contract import Fittable
 from volcore.models.covariance.constancy import constant_correlation_test
@@ -76,6 +77,21 @@ class Correlations:
         return pd.DataFrame(
             {name: path.correlation[:-1, column] for name, path in self.paths.items()}, self.days
         )
+
+    def synchronised_path(self, name: str, pair: Pair) -> pd.Series | None:
+        """That model's path with each window's lagged terms, if they make a difference."""
+        returns = self.analysis.returns[list(pair)].to_numpy().T
+        if not are_out_of_step(returns):
+            return None
+        path = self.pair_paths(pair)[name]
+        schedule = self.analysis.request(name).schedule.daily()
+
+        def compute() -> list[float]:
+            windows = zip(path, schedule.starts, schedule.refits, strict=False)
+            return [synchronised_correlation(rho, returns[:, a:b]) for rho, a, b in windows]
+
+        key = "synchronised", digest(path), digest(returns), schedule.expanding
+        return pd.Series(RESULTS.get(key, compute), path.index)
 
     def matrix(self, name: str, day: pd.Timestamp | int) -> pd.DataFrame:
         """The forecast for the last trading day up to `day`; the frame's index is named after that

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -17,6 +18,8 @@ from volcore.utils.notices import PortfolioWarning, warn_as
 
 NO_CURRENCY = "XXX"
 """The ISO code for that."""
+MAX_OPEN = 30
+"""The rows whose outcome is still looked for. That of a halted share never comes."""
 
 
 def _row(analysis: Analysis, uses: Sequence[Use]) -> dict[str, object]:
@@ -50,7 +53,7 @@ def positions_in(cell: object) -> pd.DataFrame:
 
 def open_rows(log: pd.DataFrame) -> pd.DataFrame:
     """Those without an outcome, and the latest outcome, whose closes may have come in late."""
-    return log[log["realized"].isna() | (log["outcome_date"] >= log.index.max())]
+    return log[log["realized"].isna() | (log["outcome_date"] >= log.index.max())].tail(MAX_OPEN)
 
 
 def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> dict[Hashable, object]:
@@ -66,11 +69,14 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> dict[Hash
         currency = positions["currency"] = NO_CURRENCY
         market = replace(market, currencies={})
     then = with_weights(replace(analysis, market=market), positions, row["value"], currency)
-    then = then.changed(side="long")
-    later = then.portfolio.observed_returns.loc[lambda returns: returns.index > day]
-    if later.empty or day < then.returns.index[0]:
+    days = then.returns.index
+    if not days[0] <= day < days[-1]:
         raise InputError("The prices do not cover the period after it.")
-    return {"outcome_date": later.index[0], "realized": float(then.pnl(later[:1]).to_numpy().sum())}
+    following = days[days > day][0]
+    profits = then.portfolio.past_pnl().sum(axis=1)
+    if following not in profits:  # a price is missing, and may yet come
+        return {}
+    return {"outcome_date": following, "realized": 100 * profits[following] / row["value"]}
 
 
 def updated_log(log: pd.DataFrame | None, analysis: Analysis, uses: Sequence[Use]) -> pd.DataFrame:
@@ -94,3 +100,12 @@ def updated_log(log: pd.DataFrame | None, analysis: Analysis, uses: Sequence[Use
     table = pd.DataFrame.from_dict(rows, orient="index")
     table = table.reindex(columns=list(dict.fromkeys([*table, *HEADINGS]))).drop(columns="date")
     return table.assign(outcome_date=pd.to_datetime(table["outcome_date"]))
+
+
+def logged_exposures(log: pd.DataFrame | None) -> dict[pd.Timestamp, dict[Hashable, float]]:
+    """In money, by date and position."""
+    found = {}
+    for day, value, cell in () if log is None else log[["value", "positions"]].itertuples():
+        with suppress(ValueError, TypeError, KeyError):  # a damaged row is named when it is needed
+            found[day] = {one["asset"]: value * one["weight"] for one in json.loads(cell)}
+    return found

@@ -32,7 +32,9 @@ class Limit:
     level: float = 0.99
     horizon: int = 20
     least_window: int = 0
-    """If the study's window is shorter, this limit's VaR uses one of this length."""
+    """If the study's window is shorter, this limit's VaR uses one of this length. Like the horizon,
+    it is in business days, whatever the rows of the data are.
+    """
 
     def __post_init__(self) -> None:
         with naming(f"The limit {self.name}"):

@@ -1,5 +1,6 @@
 """A position and its hedge, under copula and covariance models."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED
+from volcore.data.synchrony import are_out_of_step
 from volcore.evaluation.selection import compare_fits
 from volcore.models.copula.copula import COPULAS, Copula
 from volcore.models.copula.laws import LAWS
@@ -33,7 +35,10 @@ DEFAULT_COST = 2.0
 """Of a trade, in basis points of its value."""
 RISK_AVERSION = 4.0
 """In a mean-variance utility, which sets the variance that is left against the cost of trading."""
+JUDGED_ROWS = 10
+"""At least, for a pair that closes at different hours."""
 REGRESSION = "Regression"
+SYNCHRONISED = "Synchronised regression"
 ONE_FOR_ONE = "One for one"
 SIMPLE_HEDGES = ("sma", "ewma")
 
@@ -52,13 +57,23 @@ def _period_returns(analysis: Analysis, days: pd.Index) -> pd.DataFrame:
     return 100 * (log_returns / 100).apply(np.expm1)
 
 
-def _hedge_label(analysis: Analysis, name: str) -> str:
-    return REGRESSION if name in (RECOMMENDED, "sma") else analysis.label(name)
+def hedge_label(analysis: Analysis, name: str) -> str:
+    if name == RECOMMENDED:
+        own, plain = (analysis.run(one).hedge_ratio for one in (RECOMMENDED, "sma"))
+        return REGRESSION if np.allclose(own, plain) else SYNCHRONISED
+    return REGRESSION if name == "sma" else analysis.label(name)
+
+
+def judged_over(analysis: Analysis) -> int:
+    """The periods whose profits are added up. One close would miss what the next makes up."""
+    if not are_out_of_step(analysis.returns.to_numpy().T):
+        return 1
+    return math.ceil(JUDGED_ROWS / analysis.settings.horizon)
 
 
 def hedge_names(analysis: Analysis, names: Sequence[str]) -> dict[str, str]:
     """The model behind each row of `effectiveness`."""
-    models = {_hedge_label(analysis, name): name for name in [*SIMPLE_HEDGES, *names]}
+    models = {hedge_label(analysis, name): name for name in [*SIMPLE_HEDGES, *names]}
     return models | {ONE_FOR_ONE: "one-for-one"}
 
 
@@ -77,20 +92,26 @@ def effectiveness(
     """
     runs = analysis.runs(list(dict.fromkeys([*names, *SIMPLE_HEDGES])))
     table = pd.DataFrame(
-        {_hedge_label(analysis, name): run.hedge_ratio for name, run in runs.items()}
+        {hedge_label(analysis, name): run.hedge_ratio for name, run in runs.items()}
     )
     table[ONE_FOR_ONE] = 1.0
     position, hedge = _period_returns(analysis, table.index).to_numpy().T
-    left = table.mul(-hedge, axis=0).add(position, axis=0)
+    count = judged_over(analysis)
+
+    def variance(profits: pd.DataFrame) -> pd.Series:
+        later = (profits.shift(k * analysis.settings.horizon) for k in range(1, count))
+        return sum(later, profits).var() / count
+
+    left = variance(table.mul(-hedge, axis=0).add(position, axis=0))
     turnover = table.diff(analysis.settings.horizon).abs().mean().fillna(0.0)
     trading = cost * turnover
     columns = {
-        "effectiveness": 100 * (1 - left.var() / position.var(ddof=1)),
-        "std": left.std(),
+        "effectiveness": 100 * (1 - left / variance(pd.DataFrame(position)).item()),
+        "std": left**0.5,
         "mean_ratio": table.mean(),
         "turnover": turnover,
         "trading_cost": trading,
-        "total_cost": trading + RISK_AVERSION / 2 * left.var(),  # a percent squared is 1 bp
+        "total_cost": trading + RISK_AVERSION / 2 * left,  # a percent squared is 1 bp
     }
     return pd.DataFrame(columns).rename_axis("model")
 

@@ -12,12 +12,18 @@ from volcore.analysis.analysis import Analysis
 from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.fund import Limit
+from volcore.data.calendar import rows_per_weekday
+from volcore.data.period import DAY
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
+from volcore.forecast.contract import MAX_HORIZON
 from volcore.utils.errors import InputError
+from volcore.utils.notices import Doubt
 
 MAX_LEFT_OUT = 0.05
 """The share of the portfolio that may lack prices while a limit can still be passed."""
 SHOWN_PERIODS = 250
+MIN_ROWS = 0.9
+"""The shortest horizon, in rows. Twenty business days are a little less than a month."""
 
 
 class State(StrEnum):
@@ -62,18 +68,35 @@ def trailing_breaches(card: Scorecard) -> pd.Series:
     return card.breached.rolling(BASEL_DAYS).sum().dropna()
 
 
-def _under(analysis: Analysis, limit: Limit) -> Analysis:
-    window = max(analysis.settings.window, limit.least_window)
+def _rows(analysis: Analysis, business_days: int) -> float:
+    """So many business days, in rows of the data. A day is never more than a row of daily data."""
+    pace = rows_per_weekday(analysis.returns.index)
+    return 1.0 if business_days == 1 and analysis.period == DAY else business_days * pace
+
+
+def _under(analysis: Analysis, limit: Limit) -> tuple[Analysis, float]:
+    """With the limit's terms, and the factor that takes its VaR from whole rows to its horizon."""
+    window = max(analysis.settings.window, round(_rows(analysis, limit.least_window)))
     if window > (count := len(analysis.returns)):
         raise InputError(f"It needs {window:,} returns, and there are {count:,}. Add dates.")
-    return analysis.changed(level=limit.level, horizon=limit.horizon, window=window)
+    rows = _rows(analysis, limit.horizon)
+    if rows < MIN_ROWS or (limit.counts and rows != 1):
+        raise InputError(
+            f"It is for {DAY.count(limit.horizon)}, which {analysis.period.of('returns')} cannot "
+            "show. Use daily prices."
+        )
+    horizon = min(round(rows), MAX_HORIZON)
+    changed = analysis.changed(level=limit.level, horizon=horizon, window=window)
+    return changed, float(np.sqrt(rows / horizon))
 
 
 def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
     """The limit's figure on so many `earlier` closes, and then today."""
-    analysis = _under(analysis, limit)
+    analysis, scale = _under(analysis, limit)
     if limit.counts:
         card = analysis.card(RECOMMENDED)
+        if card.is_stale:
+            raise InputError(card.verdict)
         if card.days >= BASEL_DAYS:
             return trailing_breaches(card).iloc[-earlier - 1 :]
         if card.breaches <= limit.most:
@@ -82,7 +105,16 @@ def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
     var = var_path(analysis, earlier)
     if limit.kind == "relative" and (comparison := Comparison.with_benchmark(analysis)):
         return (var / var_path(comparison.alone, earlier)).dropna()
-    return analysis.money(var) if limit.kind == "amount" else var
+    return scale * (analysis.money(var) if limit.kind == "amount" else var)
+
+
+def _doubts(analysis: Analysis, limit: Limit) -> list[Doubt]:
+    """Those about the positions, and about the days that the limit's figure rests on."""
+    s = analysis.settings
+    days = analysis.returns.index
+    first = days[0] if s.expanding else days[-(s.window + limit.counts * BASEL_DAYS) :][0]
+    doubts = (text for text in analysis.status.others if isinstance(text, Doubt))
+    return [doubt for doubt in doubts if doubt.day is None or doubt.day >= first]
 
 
 def _use(analysis: Analysis, limit: Limit) -> Use:
@@ -96,6 +128,9 @@ def _use(analysis: Analysis, limit: Limit) -> Use:
         return Use(limit, State.BREACHED, figure)
     if (share := analysis.portfolio.unpriced_share) > MAX_LEFT_OUT:
         reason = f"No limit can be passed while about {share:.0%} of the book is left out."
+        return Use(limit, State.UNCHECKED, figure, reason)
+    if doubts := _doubts(_under(analysis, limit)[0], limit):
+        reason = f"No limit can be passed until this is settled: {doubts[0]}"
         return Use(limit, State.UNCHECKED, figure, reason)
     return Use(limit, State.WITHIN, figure)
 
@@ -112,7 +147,7 @@ def reasons(uses: Sequence[Use]) -> list[str]:
 def limit_warnings(analysis: Analysis, uses: Sequence[Use]) -> list[str]:
     """On the forecasts behind the limits that have a VaR, each once."""
     measured = [use.limit for use in uses if not (use.limit.counts or np.isnan(use.figure))]
-    texts = (_under(analysis, limit).model_warnings(RECOMMENDED) for limit in measured)
+    texts = (_under(analysis, limit)[0].model_warnings(RECOMMENDED) for limit in measured)
     return list(dict.fromkeys(chain.from_iterable(texts)))
 
 

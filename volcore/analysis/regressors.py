@@ -11,7 +11,7 @@ import pandas as pd
 
 from volcore.analysis.settings import Settings
 from volcore.data.market import MarketData
-from volcore.data.returns import log_returns, to_weeks
+from volcore.data.returns import to_weeks
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 from volcore.utils.notices import muted
@@ -79,12 +79,12 @@ class Regressor(NamedTuple):
         self._require_in(market)
         own = replace(market.whole.only([self.series]), fill=False)
         if self.form == "range":
-            squares = replace(own, table=market.ranges, split=()).picked ** 2
+            squares = replace(own, table=market.ranges, split=(), bad=(), real=()).picked ** 2
             return _by_period(squares[self.series], own.sampling)
         values = own.picked[self.series]
         if self.of_returns:
             with muted():  # lining it up with the returns will name any gaps
-                values = log_returns(values, sampling=own.sampling)
+                values = own.returns[self.series]
         return values**2 if self.is_squared else values
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
+from volcore.data.synchrony import horizon_factor
 from volcore.models.historical import Historical
 from volcore.portfolio.replay import Replay
 from volcore.risk.roll import roll
@@ -53,8 +54,8 @@ WORST_DAYS = 10
 
 def worst_days(analysis: Analysis, span: int = 1) -> pd.DataFrame:
     """The worst stretches of `span` rows for today's weights, by their last date. None overlap."""
-    moves = analysis.returns if span == 1 else analysis.returns.rolling(span).sum().iloc[span - 1 :]
-    parts = analysis.pnl(moves)
+    portfolio = analysis.portfolio
+    parts = 100 * require_side(analysis.settings.side) * portfolio.past_pnl(span) / portfolio.value
     rows: list[int] = []
     for row in parts.sum(axis=1).to_numpy().argsort():
         if all(abs(row - taken) >= span for taken in rows):
@@ -71,7 +72,7 @@ STRESSED_WINDOW = 250
 
 
 def var_of_each_window(analysis: Analysis) -> pd.Series:
-    """Historical VaR by each window's last date, scaled by the square root of the horizon.
+    """Historical VaR by each window's last date, scaled to the horizon.
 
     The highest is the stressed VaR.
     """
@@ -84,6 +85,7 @@ def var_of_each_window(analysis: Analysis) -> pd.Series:
         )
     with muted():
         run = roll(Historical(), profit, STRESSED_WINDOW)
-    values = np.sqrt(s.horizon) * np.append(run.var(s.level), run.next_day.var(s.level))
+    scale = np.sqrt(s.horizon) * horizon_factor(profit.to_numpy(), s.horizon)
+    values = scale * np.append(run.var(s.level), run.next_day.var(s.level))
     # Many windows share their worst days, and rounding must not decide which comes first.
     return pd.Series(values.round(9), profit.index[STRESSED_WINDOW - 1 :])

@@ -87,7 +87,8 @@ class Settings:
     value: float | None = option(
         None,
         "Value",
-        "What the weights are shares of. Unless it is given, that is 1,000,000.",
+        "What the weights are shares of, or the capital behind holdings. By default it is "
+        "1,000,000, or what the holdings add up to.",
         group=FORECAST,
         bounds=(1.0, 1e15, 1e5),
         in_links=False,

@@ -61,7 +61,8 @@ def _price_problems(
     last = portfolio.returns.index[-1]
     if not isinstance(last, pd.Timestamp):
         return
-    table = portfolio.market.picked
+    used = portfolio.market
+    table = used.proxies.quotes[used.chosen]
     ends = last_labels(table.dropna(axis=1, how="all"))
     patience = fund.stale_after
     if market.period != DAY:  # slower data are never more than a row fresh

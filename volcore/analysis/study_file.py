@@ -5,7 +5,8 @@ Reading one opens no other file, so a study from a stranger is safe to parse.
 
 import datetime
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_type_hints
@@ -28,18 +29,20 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.fund import Fund, Scenario
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
+from volcore.data.corrections import Mark, Split
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import naming
 from volcore.data.holdings import checked_holdings, records
 from volcore.data.market import MarketData
-from volcore.data.quality import Split
 from volcore.data.samples import SAMPLES
 from volcore.utils.errors import InputError, require_choice
 from volcore.utils.options import among, option_values, options
 
 FORMAT = "volcore study"
-VERSION = 2
-"""Version 1 lacks the settings for ARMA, regressors and a copula's law; defaults stand in."""
+VERSION = 3
+"""Version 2 lacks `valued`, and the marks of bad prices and real moves. Version 1 also lacks the
+settings for ARMA, regressors and a copula's law. Defaults stand in.
+"""
 PREAMBLE = """\
 # A Volcore study. `volcore --open` shows it, and `volcore run` reports on fresh prices.
 # Levels and weights are fractions. Paths start from this file's folder, and may hold a *.
@@ -49,10 +52,17 @@ ENDING = "# End of the study."
 """TOML that is cut short can still be valid, and would open with the default settings."""
 
 
+def _spelled(parse: Callable[[str], object]) -> Any:
+    """The type of a list whose items are stored as text."""
+    return tuple[
+        Annotated[str, BeforeValidator(str), AfterValidator(parse), PlainSerializer(str)], ...
+    ]
+
+
 _STORED_TYPES = {
-    "split": tuple[
-        Annotated[str, BeforeValidator(str), AfterValidator(Split.parse), PlainSerializer(str)], ...
-    ],
+    "split": _spelled(Split.parse),
+    "bad": _spelled(Mark.parse),
+    "real": _spelled(Mark.parse),
     "rates": Literal["ecb", "yahoo"] | None,
     "stale_after": NonNegativeInt,
 }
@@ -83,6 +93,13 @@ class Position(_Part):
     date: datetime.date | None = None
 
 
+class Valued(_Part):
+    """The positions when the study was saved, which tell units from before a later split."""
+
+    date: datetime.date
+    exposures: dict[str, float]
+
+
 def _with_options(owner: type) -> Any:
     """The base of a table that has a key for each option of the dataclass."""
     types = get_type_hints(owner) | _STORED_TYPES
@@ -103,6 +120,12 @@ class SavedStudy(_with_options(Fund)):  # type: ignore[misc]
     scenarios: tuple[Scenario, ...] = ()
     prices: Prices
     settings: Settings
+    valued: Valued | None = None
+
+    @property
+    def valuations(self) -> dict[pd.Timestamp, dict[Hashable, float]]:
+        valued = self.valued
+        return {pd.Timestamp(valued.date): dict(valued.exposures.items())} if valued else {}
 
     @property
     def fund(self) -> Fund:
@@ -123,9 +146,14 @@ def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()
     prices = option_values(market) | {
         "source": market.origin[0] if market.kind == "sample" else market.kind,
         "files": files,
-        "tickers": market.origin if market.kind == "yahoo" else (),
+        "tickers": market.tickers,
         "assets": None if matched else market.chosen,
     }
+    valued = None
+    if matched and market.kind != "sample":
+        with suppress(InputError):  # a book is also saved before it can be valued
+            exposures = analysis.portfolio.positions["exposure"].rename(str).to_dict()
+            valued = Valued(date=analysis.returns.index[-1].date(), exposures=exposures)
     return SavedStudy(
         **option_values(analysis.fund),
         model=model,
@@ -133,6 +161,7 @@ def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()
         scenarios=analysis.fund.scenarios,
         prices=prices,
         settings=analysis.settings,
+        valued=valued,
     )
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,7 @@ class CommandAnswer:
     results: dict[str, object] = field(default_factory=dict, init=False)
     notes: list[str] = field(default_factory=list, init=False)
     files: list[str] = field(default_factory=list, init=False)
+    inputs: list[Path] = field(default_factory=list, init=False)
 
     def give(self, **results: object) -> None:
         """For the document alone."""
@@ -91,6 +93,15 @@ class CommandAnswer:
             messages.warn(*warnings)
         else:
             messages.say(*warnings)
+
+    def require_no_input(self, *outputs: Path) -> None:
+        """By the file and not its name, which links and a disk's blindness to case could hide."""
+        for output, read in product(outputs, self.inputs):
+            if output.is_file() and read.is_file() and output.samefile(read):
+                raise InputError(
+                    f"Writing {output} would destroy {read.name}, which this command reads. "
+                    "Give one of them another name."
+                )
 
     def write(self, path: Path, content: bytes, *, announce: bool = True) -> None:
         if self.json and path == Path("/dev/stdout"):

@@ -1,7 +1,7 @@
 """What makes a function a command: a flag for each option that it takes, and an answer."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import wraps
 from pathlib import Path
@@ -16,7 +16,7 @@ from volcore.data.market import DATA
 from volcore.data.samples import SAMPLES
 from volcore.data.yahoo import PRESETS
 from volcore.reporting.command_line import options_taken
-from volcore.utils.errors import InputError
+from volcore.utils.errors import InputError, as_list
 from volcore.utils.options import Option, spelled
 
 Item = TypeVar("Item")
@@ -24,6 +24,8 @@ Command = Callable[..., None]
 Given = dict[str, Any]
 """The values of the options whose flags were given, by name."""
 
+INPUTS = ("file", "files", "holdings", "prices", "rates")
+"""The flags that may name a file to read."""
 _DEPEND_ON_DATA = {
     "assets": "all",
     "start": "the last ten years of a sample or for holdings, and otherwise all dates",
@@ -41,7 +43,10 @@ _SOURCES = {
     ],
     "tickers": Annotated[
         str | None,
-        typer.Option(help=f"Yahoo Finance tickers, or {', '.join(PRESETS)}.", rich_help_panel=DATA),
+        typer.Option(
+            help=f"Yahoo Finance tickers, or {', '.join(PRESETS)}. Files may stand beside them.",
+            rich_help_panel=DATA,
+        ),
     ],
 }
 _HOLDINGS = Annotated[
@@ -98,6 +103,10 @@ def _value(own: Option, given: bool | str | list[str]) -> Any:
         raise InputError(f"{own.flag} takes {wanted}, not {','.join(given)!r}.") from error
 
 
+def _paths(flags: Given, names: Sequence[str]) -> list[Path]:
+    return [Path(path).expanduser() for name in names for path in as_list(flags.get(name) or ())]
+
+
 def answering(name: str, *keys: str) -> Callable[[Command], Command]:
     """For a function of an answer, the options given, and then flags of its own.
 
@@ -122,6 +131,8 @@ def answering(name: str, *keys: str) -> Callable[[Command], Command]:
                         for key in shared
                         if (value := flags.pop(key)) is not None
                     }
+                    answer.inputs += _paths(given | flags, INPUTS)
+                    answer.require_no_input(*_paths(flags, ["output"]))
                     function(answer, given, **flags)
                 except InputError as error:
                     answer.results = dict.fromkeys(keys)

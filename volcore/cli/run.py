@@ -12,15 +12,16 @@ import typer
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.attribution import by_horizon
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.daily_log import open_rows, positions_in, updated_log
+from volcore.analysis.daily_log import logged_exposures, open_rows, positions_in, updated_log
 from volcore.analysis.limits import State, reasons
+from volcore.analysis.splits import after_splits
 from volcore.analysis.status import Status
 from volcore.analysis.study_file import SavedStudy, found_files, read_study
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
 from volcore.cli.output import progress_bar
-from volcore.cli.sources import market_from_files, market_from_tickers
+from volcore.cli.sources import market_from
 from volcore.data.files.log import log_in_order, read_log
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, naming
@@ -62,16 +63,15 @@ def _tickers(saved: SavedStudy, log: pd.DataFrame | None) -> list[str]:
 
 
 def _market(
-    saved: SavedStudy, folder: Path, newer: Sequence[Path], log: pd.DataFrame | None
+    saved: SavedStudy, files: Sequence[tuple[Path, ReadOptions]], log: pd.DataFrame | None
 ) -> MarketData:
     prices = saved.prices
     if prices.source == "files":
-        files = found_files(prices.files, folder)
-        return market_from_files([*files, *((path, ReadOptions()) for path in newer)])
-    if newer:
+        return market_from(files, prices.tickers)
+    if files:
         raise InputError("This study's prices do not come from files. Leave out --prices.")
     if prices.source == "yahoo":
-        return market_from_tickers(_tickers(saved, log))
+        return market_from((), _tickers(saved, log))
     return MarketData.sample(prices.source)
 
 
@@ -118,9 +118,12 @@ def command(
     folder = folder or file.parent
     log_path = folder / f"{file.stem}-log.csv"
     log = _stored_log(log_path)
-    market = _market(saved, file.parent, prices or [], log)
-    market = replace(saved.select(market), end=end)
+    files = found_files(saved.prices.files, file.parent)
+    files += [(path, ReadOptions()) for path in prices or ()]
+    answer.inputs += [path for path, _ in files]
+    market = replace(saved.select(_market(saved, files, log)), end=end)
     analysis = Analysis(market, saved.settings, saved.fund, today=end or date.today())
+    analysis = after_splits(analysis, saved.valuations | logged_exposures(log))
     names = list(dict.fromkeys([RECOMMENDED, saved.model or RECOMMENDED]))
     with progress_bar():
         report = build_report(analysis, names)
@@ -137,8 +140,10 @@ def command(
         stale_prices=bool(analysis.status.prices),
     )
     warn(*analysis.status.problems, *reasons(report.uses))
+    page, book = (folder / f"{file.stem}-{last_day(analysis)}.{kind}" for kind in ("html", "xlsx"))
+    answer.require_no_input(log_path, page, book)
     answer.write(log_path, csv_bytes(log_in_order(log)))
-    answer.write(folder / f"{file.stem}-{last_day(analysis)}.html", web_page.html_bytes(report))
-    answer.write(folder / f"{file.stem}-{last_day(analysis)}.xlsx", workbook.xlsx_bytes(report))
+    answer.write(page, web_page.html_bytes(report))
+    answer.write(book, workbook.xlsx_bytes(report))
     if code := _exit_code(report, analysis.status):
         raise typer.Exit(code)

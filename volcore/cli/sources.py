@@ -28,7 +28,7 @@ Series = Annotated[
 ]
 
 
-def market_from_files(files: Sequence[tuple[Path, ReadOptions]]) -> MarketData:
+def _from_files(files: Sequence[tuple[Path, ReadOptions]]) -> MarketData:
     readings = [read_content(*file_content(path), options) for path, options in files]
     for reading in readings:
         complain(" ".join([reading.summary, *reading.account.notes]), "Read")
@@ -38,7 +38,7 @@ def market_from_files(files: Sequence[tuple[Path, ReadOptions]]) -> MarketData:
     return market
 
 
-def market_from_tickers(tickers: Sequence[str]) -> MarketData:
+def _from_tickers(tickers: Sequence[str]) -> MarketData:
     with progress_bar():
         download = yahoo.download(tickers)
     market = MarketData.from_download(download)
@@ -46,15 +46,23 @@ def market_from_tickers(tickers: Sequence[str]) -> MarketData:
     return market
 
 
+def market_from(files: Sequence[tuple[Path, ReadOptions]], tickers: Sequence[str]) -> MarketData:
+    """Yahoo gives what the files lack."""
+    if not files:
+        return _from_tickers(tickers)
+    market = _from_files(files)
+    more = [ticker for ticker in tickers if ticker not in market.table]
+    return market.beside(_from_tickers(more)) if more else market
+
+
 def _market(given: Given) -> MarketData:
-    if sum(bool(given.get(source)) for source in ("files", "sample", "tickers")) > 1:
-        raise InputError("Give only one of files, --sample and --tickers.")
-    if files := given.get("files"):
-        read = ReadOptions(**among(ReadOptions, given))
-        return market_from_files([(path, read) for path in files])
-    if tickers := given.get("tickers"):
-        return market_from_tickers(yahoo.parse_tickers(tickers))
-    return MarketData.sample(given.get("sample", DEFAULT_SAMPLE))
+    read = ReadOptions(**among(ReadOptions, given))
+    files = [(path, read) for path in given.get("files", ())]
+    if not (files or given.get("tickers")):
+        return MarketData.sample(given.get("sample", DEFAULT_SAMPLE))
+    if given.get("sample"):
+        raise InputError("A sample stands alone. Give --sample, or else files and --tickers.")
+    return market_from(files, yahoo.parse_tickers(given.get("tickers", "")))
 
 
 def open_analysis(given: Given) -> Analysis:

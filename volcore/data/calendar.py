@@ -1,6 +1,4 @@
-"""Prices on days when their market is closed, and when that becomes a gap."""
-
-from collections.abc import Hashable, Mapping
+"""Prices by day, week or month, and the weekdays between dates."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +6,13 @@ from numpy.typing import ArrayLike
 
 from volcore.data.inputs import DateLike
 from volcore.data.labels import to_calendar
+from volcore.data.period import DAY, UNKNOWN, WEEK, Period, typical_step
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError
 
 CARRIED_WEEKDAYS = 10
-"""A closed market keeps its last price so long, as when a fund strikes its value."""
+"""No market is closed for longer."""
 DEFAULT_DELAY = 3
 """The weekdays by which a price may lag, over holidays, before it counts as stale."""
 
@@ -42,28 +41,35 @@ def carried(values: pd.Series, days: pd.Index) -> pd.Series:
     return values.reindex(days, method="ffill")
 
 
-def known_days(table: pd.DataFrame) -> dict[Hashable, np.ndarray]:
-    """By column, the days that have a value. As arrays, since a book may have hundreds."""
-    days = table.index.to_numpy("datetime64[D]")
-    known = table.notna().to_numpy().T
-    return {name: days[own] for name, own in zip(table.columns, known, strict=True)}
+def finest_period(table: pd.DataFrame) -> Period:
+    """That of the series whose values are closest together."""
+    if (times := to_calendar(table.index)) is None:
+        return UNKNOWN
+    own = (times[known] for known in table.notna().to_numpy().T if known.sum() > 2)
+    return Period.from_index(min(own, key=typical_step, default=times))
 
 
-def gap_warnings(known: Mapping[Hashable, np.ndarray], days: pd.Index) -> list[str]:
-    """Of series, by their `known_days`."""
-    longest = patience(days)
-    first, last = days[[0, -1]].to_numpy("datetime64[D]")
-    gaps = []
-    for name, dates in known.items():
-        within = (dates[1:] > first) & (dates[:-1] < last) & (np.diff(dates).astype(int) > longest)
-        starts, ends = dates[:-1][within], dates[1:][within]
-        closed = weekdays(starts, ends) - 1
-        if count := int((closed > longest).sum()):
-            others = f", the longest of {count}" if count > 1 else ""
-            gaps.append(f"{name} ({starts[closed.argmax()]} to {ends[closed.argmax()]}{others})")
-    if not gaps:
-        return []
-    return [
-        f"There are gaps of over {longest} weekdays in {', '.join(gaps)}. The last price is "
-        "kept meanwhile, so one day has the whole move. Fill the gap, or start after it."
-    ]
+def by_period(table: pd.DataFrame, period: Period) -> pd.DataFrame:
+    """A row per week, month, quarter or year, on its last date and with each series' last value."""
+    code = {0: "W", 1: "M", 3: "Q", 12: "Y"}[period.months]
+    periods = pd.DatetimeIndex(to_calendar(table.index)).to_period(code)
+    return table.groupby(periods).last().set_axis(table.index[~periods.duplicated(keep="last")])
+
+
+def on_one_calendar(table: pd.DataFrame) -> pd.DataFrame:
+    """Weekly or slower series share their rows, though each is dated on a day of its own."""
+    if not table.isna().any(axis=None):
+        return table
+    period = finest_period(table)
+    return by_period(table, period) if period == WEEK or period.months else table
+
+
+def rows_per_weekday(index: pd.Index) -> float:
+    """One for an exchange's daily prices, whatever its holidays, and for rows without dates."""
+    if (times := to_calendar(index)) is None:
+        return 1.0
+    period = Period.from_index(times)
+    if period == WEEK:
+        return 1 / 5
+    pace = (len(times) - 1) / max(int(weekdays(times[0], times[-1])), 1)
+    return 1.0 if period == DAY and pace < 1.1 else pace

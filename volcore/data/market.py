@@ -3,28 +3,33 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
 
 from volcore.data import yahoo
-from volcore.data.calendar import by_day
+from volcore.data.calendar import by_day, finest_period, on_one_calendar
+from volcore.data.corrections import Mark, Split, corrected
 from volcore.data.currencies import major
+from volcore.data.extremes import ExtremeMove, extreme_moves
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
+from volcore.data.gaps import without_stale
+from volcore.data.history import Named, PriceHistory, held_history, shared_history
 from volcore.data.inputs import Table
-from volcore.data.labels import Moment, parse_moment, to_label
+from volcore.data.labels import Moment, parse_moment, to_label, to_moment
 from volcore.data.period import Period
-from volcore.data.quality import Finding, Split, inspect
+from volcore.data.plausibility import cut_off, price_notices
+from volcore.data.proxies import Proxies
+from volcore.data.quality import Finding, inspect
 from volcore.data.returns import (
     MIN_SAMPLE,
     Sampling,
     aligned_returns,
-    log_returns,
     notices_about,
-    to_weeks,
+    shared_returns,
 )
 from volcore.data.samples import SAMPLES, SampleName, load_sample, sample_ranges
 from volcore.data.tables import numeric_frame
@@ -61,10 +66,14 @@ class MarketData:
     holds_returns: bool = False
     kind: Literal["sample", "files", "yahoo"] = "files"
     origin: tuple[str, ...] = ()
-    """The sample's name, the files' names or the tickers."""
+    """The sample's name or the files' names."""
+    tickers: tuple[str, ...] = ()
+    """The series that are Yahoo's, alone or beside those of files."""
     read_with: tuple[ReadOptions, ...] = ()
     currencies: Mapping[str, str | None] = field(default_factory=dict)
     """What each series is quoted in, where its source says."""
+    known_splits: tuple[Split, ...] = ()
+    """Those that the source has adjusted its prices for."""
     extended: bool = False
     """Whether a newer file continues an older one's series."""
     warnings: tuple[str, ...] = ()
@@ -120,6 +129,24 @@ class MarketData:
         repeated=True,
         in_links=False,
     )
+    bad: tuple[Mark, ...] = option(
+        (),
+        "Bad prices",
+        "A price to treat as missing, as in AAPL:2020-08-31.",
+        group=DATA,
+        parse=Mark.parse,
+        repeated=True,
+        in_links=False,
+    )
+    real: tuple[Mark, ...] = option(
+        (),
+        "Real moves",
+        "An extreme move that really happened, as in AAPL:2020-08-31.",
+        group=DATA,
+        parse=Mark.parse,
+        repeated=True,
+        in_links=False,
+    )
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -138,16 +165,23 @@ class MarketData:
         )
 
     @classmethod
-    def from_table(cls, prices: Table) -> "MarketData":
-        """Prices in memory. Those from `download_prices` bring their currencies in `attrs`."""
-        currencies = (
-            prices.attrs.get("currencies") if isinstance(prices, pd.DataFrame | pd.Series) else None
-        )
-        table = numeric_frame(prices, "prices").sort_index()
+    def from_table(cls, prices: Table | Sequence[pd.DataFrame]) -> "MarketData":
+        """Prices in memory. Those from `download_prices` bring their facts in `attrs`."""
+        if isinstance(prices, list) and prices and isinstance(prices[0], pd.DataFrame | pd.Series):
+            return reduce(cls.beside, map(cls.from_table, prices))
+        facts = prices.attrs if isinstance(prices, pd.DataFrame | pd.Series) else {}
+        table = numeric_frame(cast(Table, prices), "prices").sort_index()
         table.attrs = {}  # which pandas would copy at every step
-        if currencies:
-            return cls(table, "the download", kind="yahoo", currencies=currencies)
-        return cls(table, "the table")
+        if not (currencies := facts.get("currencies")):
+            return cls(table, "the table")
+        return cls(
+            table,
+            title="the download",
+            kind="yahoo",
+            tickers=tuple(currencies),
+            currencies=currencies,
+            known_splits=tuple(map(Split.parse, facts.get("splits", ()))),
+        )
 
     @classmethod
     def from_files(cls, readings: Sequence[Reading]) -> "MarketData":
@@ -160,6 +194,7 @@ class MarketData:
             holds_returns=readings[0].holds_returns,
             origin=names,
             read_with=tuple(reading.options for reading in readings),
+            known_splits=tuple(together.splits),
             extended=bool(together.extended),
             warnings=tuple(together.warnings),
             ranges=together.ranges,
@@ -174,15 +209,34 @@ class MarketData:
             title="Yahoo Finance",
             note=yahoo.NOTE,
             kind="yahoo",
-            origin=tuple(download.prices.columns),
+            tickers=tuple(download.prices.columns),
             currencies=download.currencies,
+            known_splits=download.splits,
             ranges=download.ranges,
+        )
+
+    def beside(self, other: "MarketData") -> "MarketData":
+        """With those series of another source that this one lacks."""
+        if self.holds_returns:
+            raise InputError(f"{self.title} holds returns, so no prices can be added. Give prices.")
+        new = [name for name in other.series if name not in self.table]
+        tables = [by_day(table, "prices") for table in (self.table, other.table[new])]
+        return replace(
+            self,
+            table=pd.concat(tables, axis=1, sort=True).rename_axis("date"),
+            title=" and ".join(dict.fromkeys([self.title, other.title])),
+            note=f"{self.note} {other.note}",
+            kind="yahoo" if self.kind == other.kind == "yahoo" else "files",
+            tickers=(*self.tickers, *(name for name in other.tickers if name in new)),
+            currencies={**self.currencies, **{name: other.currencies.get(name) for name in new}},
+            known_splits=(*self.known_splits, *(s for s in other.known_splits if s.asset in new)),
+            ranges=self.ranges.combine_first(other.ranges.filter(new)),
         )
 
     @cached_property
     def key(self) -> Hashable:
         """All that a figure or a message made from it depends on."""
-        source = digest(self.table), self.title, self.holds_returns, self.kind
+        source = digest(self.table), self.title, self.holds_returns, self.kind, self.known_splits
         return source, tuple(self.currencies.items()), tuple(option_values(self).values())
 
     @property
@@ -195,18 +249,17 @@ class MarketData:
         return self.series if self.assets is None else list(dict.fromkeys(self.assets))
 
     def only(self, assets: Sequence[str]) -> "MarketData":
-        split = tuple(one for one in self.split if one.asset in assets)
-        return replace(self, assets=tuple(assets), split=split)
+        return replace(self, assets=tuple(assets))
 
     @property
     def whole(self) -> "MarketData":
         """Every series on every date, with the user's corrections."""
         return replace(self, assets=None, start=None, end=None)
 
-    @property
+    @cached_property
     def period(self) -> Period:
-        """That of the source's rows, whatever the sampling."""
-        return Period.from_index(self.table.index)
+        """That of the source's series, whatever the sampling."""
+        return finest_period(self.table)
 
     @property
     def common_currency(self) -> str:
@@ -225,6 +278,29 @@ class MarketData:
         raise InputError(f"These data have dates, so give one such as 2024-01-31, not {moment}.")
 
     @cached_property
+    def _corrected(self) -> tuple[pd.DataFrame, list[Split | Mark]]:
+        for asset, day, _ in (*self.split, *self.bad, *self.real):
+            self._label(day)
+            if asset not in self.table:
+                raise InputError(
+                    f"A correction names {asset}, which is not in the data. Remove it."
+                )
+        if self.split and self.holds_returns:
+            raise InputError("A split needs prices, and these data are returns. Remove it.")
+        return corrected(self.table, self.split, self.bad, holds_returns=self.holds_returns)
+
+    @property
+    def lapsed(self) -> list[Split | Mark]:
+        """The user's corrections that these prices do not need."""
+        return self._corrected[1]
+
+    @property
+    def splits(self) -> list[Split]:
+        """All that the prices are adjusted for, by the user or by their source."""
+        by_date = {split[:2]: split for split in (*self.known_splits, *self.split)}
+        return sorted(by_date.values(), key=lambda split: split.day)
+
+    @cached_property
     def picked(self) -> pd.DataFrame:
         """The chosen assets and dates, with the user's corrections."""
         if not self.chosen:
@@ -239,14 +315,7 @@ class MarketData:
             raise InputError(
                 f"The first date, {self.start}, is not before the last, {self.end}. Swap them."
             )
-        table = self.table.loc[start:end, self.chosen].dropna(how="all")
-        for asset, day, ratio in self.split:
-            if asset not in self.table or self.holds_returns:
-                raise InputError(
-                    f"A split needs the prices of {asset}, which are not among the chosen data."
-                )
-            if asset in table:  # otherwise it may still be a regressor
-                table.loc[table.index < self._label(day), asset] /= ratio
+        table = self._corrected[0].loc[start:end, self.chosen].dropna(how="all")
         skipped = table.index.isin(list(map(self._label, self.skip)))
         if self.holds_returns and skipped.any():
             table = _without_returns(table, skipped)
@@ -263,29 +332,60 @@ class MarketData:
 
     @cached_property
     def closes(self) -> pd.DataFrame:
-        """What holdings are priced from: the levels of every series that has any on the chosen
-        dates, by day or by week. The holdings choose among them, so `assets` is passed over.
+        """What holdings are priced from: by day, the levels of every series that has any on the
+        chosen dates. The holdings choose among them, so `assets` is passed over.
         """
         every_series = self if self.assets is None else replace(self, assets=None)
-        table = by_day(every_series.levels, "prices").dropna(axis=1, how="all")
-        if self.sampling == "daily":
-            return table
-        weeks = to_weeks(table.index)
-        return table.groupby(weeks).last().set_axis(table.index[~weeks.duplicated(keep="last")])
+        return by_day(every_series.levels, "prices").dropna(axis=1, how="all")
+
+    @cached_property
+    def proxies(self) -> Proxies:
+        """On every series up to the last date, without the prices that are only repeated."""
+        levels = replace(self, assets=None, start=None).levels
+        return Proxies(levels if self.holds_returns else without_stale(levels))
+
+    def history(self, named: Named) -> PriceHistory:
+        """Of the series that a portfolio holds, on every day when one of them trades."""
+        return held_history(self.closes, self.proxies, named, self.sampling == "weekly")
+
+    @cached_property
+    def shared_history(self) -> PriceHistory | None:
+        """Of the chosen series on the days that they share, if those need mending."""
+        days = self.picked.index
+        is_daily = isinstance(days, pd.DatetimeIndex) and days.is_normalized and days.tz is None
+        if self.holds_returns or not is_daily or self.picked.count().min() < 2:
+            return None
+        weekly = self.sampling == "weekly"
+        return RESULTS.get(
+            ("shared history", self.key),
+            lambda: shared_history(self.picked, self.proxies, self.fill, weekly),
+        )
 
     @cached_property
     def returns(self) -> pd.DataFrame:
         """Log returns in percent, on the dates that the chosen series share."""
-        convert = aligned_returns if self.holds_returns else log_returns
-        returns = convert(self.picked, fill=self.fill, sampling=self.sampling)
+        if history := self.shared_history:
+            warn(*price_notices(self.picked), *cut_off(self.picked))
+            return history.changes
+        convert = aligned_returns if self.holds_returns else shared_returns
+        returns = convert(on_one_calendar(self.picked), fill=self.fill, sampling=self.sampling)
         if len(returns) >= MIN_SAMPLE:  # now, because a model that is cached does not ask
             warn(*notices_about(returns))
         return returns
 
     @cached_property
+    def extreme_moves(self) -> list[ExtremeMove]:
+        """In the chosen data, the latest first, but for those that the user has called real."""
+        are_prices = not self.holds_returns
+        key = "extreme moves", digest(self.picked), are_prices
+        found = RESULTS.get(key, lambda: extreme_moves(self.picked, are_prices=are_prices))
+        real = {mark[:2] for mark in self.real}
+        return [move for move in found if (move.asset, to_moment(move.day)) not in real]
+
+    @cached_property
     def findings(self) -> list[Finding]:
         """What is wrong with the chosen data, the serious first."""
-        are_prices = not self.holds_returns
-        key = "quality", digest(self.picked), are_prices
-        found = RESULTS.get(key, lambda: inspect(self.picked, are_prices))
+        table = on_one_calendar(self.picked)
+        key = "quality", digest(table), self.holds_returns, self.real
+        found = RESULTS.get(key, lambda: inspect(table, self.extreme_moves, not self.holds_returns))
         return [one for one in found if not (self.fill and one.kind == "Calendars")]

@@ -30,7 +30,7 @@ INDICES = (
     StockIndex("^GSPC", "USD", "GSPC SP500 SPX"),
     StockIndex("^IXIC", "USD", "IXIC NASDAQ NASDAQCOMPOSITE CCMP"),
     StockIndex("^NDX", "USD", "NDX NASDAQ100"),
-    StockIndex("^DJI", "USD", "DJI DJIA DOWJONES INDU"),
+    StockIndex("^DJI", "USD", "DJI DOWJONES INDU"),
     StockIndex("^GDAXI", "EUR", "GDAXI DAX DAX30 DAX40"),
     StockIndex("^FCHI", "EUR", "FCHI CAC40"),
     StockIndex("^STOXX50E", "EUR", "STOXX50E EUROSTOXX50 SX5E"),
@@ -42,6 +42,8 @@ INDICES = (
     StockIndex("^TWII", "TWD", "TWII TAIEX"),
 )
 _INDEX_NAMED = {name: index for index in INDICES for name in index.names.split()}
+ALSO_FUNDS = ("DAX",)
+"""Names of indices that are tickers too."""
 _VENDORS_ENDING = re.compile(r"( (US|UN|UW|UQ) EQUITY| INDEX| US|\.US)$")
 _SHARE_CLASS = re.compile(r"([A-Z]{1,5})[ ./]([ABC])")
 _EXCHANGE = re.compile(r"\.[A-Z]{2}$|\.[LT]$")
@@ -81,7 +83,8 @@ def _letters(name: Hashable) -> str:
 
 
 def known_index(name: Hashable) -> StockIndex | None:
-    return _INDEX_NAMED.get(_letters(name))
+    is_share = re.search(r"(?i)[ .]US$| EQUITY$", str(name))  # DAX US Equity is a fund
+    return None if is_share else _INDEX_NAMED.get(_letters(name))
 
 
 def _spelling(name: Hashable) -> str:
@@ -90,8 +93,10 @@ def _spelling(name: Hashable) -> str:
     return index.ticker if index else _letters(name)
 
 
-def yahoo_ticker(name: Hashable) -> str:
-    if index := known_index(name):
+def _yahoo_ticker(name: Hashable, currency: str | None = None) -> str:
+    """DAX in dollars is a fund, and not the index."""
+    index = known_index(name)
+    if index and (pd.isna(currency) or currency == index.currency or _bare(name) not in ALSO_FUNDS):
         return index.ticker
     share_class = _SHARE_CLASS.fullmatch(_bare(name))
     return "-".join(share_class.groups()) if share_class else _bare(name)
@@ -111,9 +116,11 @@ def yahoo_tickers(holdings: Holdings) -> list[str]:
     table = checked_holdings(holdings)
     rows = _first_rows(table).items()
     own = [
-        _own_series(name, row) for name, row in rows if KINDS[row["kind"]].prices is Prices.NEEDED
+        _yahoo_ticker(_own_series(name, row), row["currency"])
+        for name, row in rows
+        if KINDS[row["kind"]].prices is Prices.NEEDED
     ]
-    return list(dict.fromkeys(map(yahoo_ticker, [*own, *table["proxy"].dropna()])))
+    return list(dict.fromkeys([*own, *map(_yahoo_ticker, table["proxy"].dropna())]))
 
 
 class _Finder:
@@ -123,7 +130,7 @@ class _Finder:
         self.exact = set(series)
         self.spelt: dict[str, list[Hashable]] = {}
         for name in self.exact:
-            for spelling in {_spelling(name), _spelling(_EXCHANGE.sub("", str(name)))}:
+            for spelling in {_spelling(name), _letters(_EXCHANGE.sub("", str(name)))}:
                 self.spelt.setdefault(spelling, []).append(name)
 
     def find(self, name: Hashable) -> list[Any]:
@@ -167,6 +174,10 @@ def match(holdings: Holdings, market: MarketData, currency: str | None = None) -
             found = finder.find(own)
             if reason := _why_not(own, found, row["currency"], market):
                 unpriced[name] = reason
+                continue
+            is_unclear = own in ALSO_FUNDS and found[0] != own and found[0] in market.tickers
+            if is_unclear and pd.isna(row["currency"]) and pd.notna(row["units"]):
+                unpriced[name] = "it could be the index or a fund, so give its currency"
                 continue
             if found[0] != own:
                 own = row["priced_by"] = found[0]

@@ -7,18 +7,17 @@ sampling, and a figure as of an earlier day is the one that was given on that da
 """
 
 import zlib
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.data.calendar import CARRIED_WEEKDAYS, patience, weekdays
+from volcore.data.calendar import CARRIED_WEEKDAYS, carried, patience, weekdays
 from volcore.data.labels import first_labels, last_labels, to_calendar
-from volcore.data.market import MarketData
-from volcore.utils.arrays import Floats
+from volcore.utils.arrays import Floats, ints
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.memo import RESULTS, digest
 
@@ -31,8 +30,15 @@ SPAN = 5
 """Rows per return. Single days would understate the link between markets that close hours apart."""
 
 
+DRAWN_DAYS = 2**16
+"""Each date has a draw of its own, so that a new day leaves the others as they were."""
+RECENT = 120
+"""The span, in returns, of the volatility at which those within a history are redrawn."""
+
+
 class Proxy(NamedTuple):
-    series: Hashable
+    series: Hashable | None
+    """None if there is none, and the series' own returns are redrawn."""
     correlation: float
     """NaN for the named proxy of a series that is too young for a beta, and so has one of 1."""
     beta: float
@@ -41,8 +47,8 @@ class Proxy(NamedTuple):
 class Extended(NamedTuple):
     returns: pd.Series
     proxied: pd.Series
-    """The days whose returns are not its own."""
-    account: str
+    """The days whose returns are not its own, because its history is too short."""
+    account: list[str]
 
 
 def _regressions(returns: Floats) -> tuple[Floats, Floats]:
@@ -64,23 +70,30 @@ def _span_text(days: pd.Series) -> str:
     return f"{day_text(dates[0])} to {day_text(dates[-1])}"
 
 
-def log_prices(market: MarketData) -> pd.DataFrame:
-    """Times 100, by day unless a day has several."""
-    levels = market.levels
-    if (times := to_calendar(levels.index)) is None:
-        raise InputError("A replay needs dates, and these data have none. Add a date column.")
-    days = times.normalize()
-    levels = levels.set_axis(days if days.is_unique else times).where(lambda table: table > 0)
-    return 100 * pd.DataFrame(np.log(levels.dropna(axis=1, how="all")))
-
-
 @dataclass(frozen=True, eq=False)
 class Proxies:
-    market: MarketData
+    quotes: pd.DataFrame
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """By day, unless a day has several."""
+        if (times := to_calendar(self.quotes.index)) is None:
+            raise InputError("A replay needs dates, and these data have none. Add a date column.")
+        days = times.normalize()
+        return self.quotes.set_axis(days if days.is_unique else times).dropna(axis=1, how="all")
 
     @cached_property
     def log_prices(self) -> pd.DataFrame:
-        return log_prices(replace(self.market, assets=None, start=None))
+        """Times 100."""
+        return 100 * pd.DataFrame(np.log(self.prices.where(self.prices > 0)))
+
+    @cached_property
+    def _is_sparse(self) -> pd.Series:
+        """Whether each series is priced far less often than the table has rows."""
+        known = self.log_prices.notna()
+        rows = self.log_prices.ffill(limit_area="inside").count()
+        density = known.sum() / rows
+        return density < density.max() / 3
 
     @cached_property
     def firsts(self) -> Dates:
@@ -113,75 +126,104 @@ class Proxies:
         if named in prices and count <= MIN_SHARED:
             yield Proxy(named, correlation=np.nan, beta=1.0)
             return
-        span = int(np.clip(count // MIN_SHARED, 1, SPAN))  # a short history has few long returns
-        tables = RESULTS.get(
-            ("proxies", self._key, span),
-            lambda: _regressions(prices.ffill(limit_area="inside").diff(span).to_numpy()),
-        )
+        # One that is priced seldom has returns only between its own dates.
+        own_rows = self._is_sparse[series]
+        span = 1 if own_rows else int(np.clip(count // MIN_SHARED, 1, SPAN))
+
+        def regressions() -> tuple[Floats, Floats]:
+            filled = prices.ffill(limit=CARRIED_WEEKDAYS, limit_area="inside")
+            rows = filled[prices[series].notna()] if own_rows else filled
+            return _regressions(rows.diff(span).to_numpy())
+
+        tables = RESULTS.get(("proxies", self._key, span, own_rows and series), regressions)
         correlations, betas = (table[prices.columns.get_loc(series)] for table in tables)
-        merit = np.abs(correlations) + [name == named for name in prices.columns]
+        is_named = np.array([name == named for name in prices.columns])
+        merit = np.where(self._is_sparse & ~is_named, np.nan, np.abs(correlations) + is_named)
         for k in np.argsort(-merit, kind="stable")[: np.isfinite(merit).sum()]:
             yield Proxy(prices.columns[k], float(correlations[k]), float(betas[k]))
 
     def nearest(self, series: Hashable, lacking: pd.Index) -> Proxy:
-        """Of the proxies that `extended` took for those days, the one next to its own prices.
+        """Of the proxies that `extended` took for those early days, the one next to its own prices.
 
         One that reaches only a few days further than the series itself is passed over.
         """
-        first = self.firsts[series]
-        few = pd.offsets.BDay(CARRIED_WEEKDAYS)
-        if lacking[0] <= first:
-            day = max(first - few, lacking[0])
-        else:
-            day = min(lacking[0] + few, lacking[-1])
+        day = max(self.firsts[series] - pd.offsets.BDay(CARRIED_WEEKDAYS), lacking[0])
         return next(
             proxy
             for proxy in self.ranked(series, None)
             if self.firsts[proxy.series] < day <= self._ends[proxy.series]
         )
 
-    def _path(self, series: Hashable, proxy: Proxy) -> pd.Series:
-        """Log prices that move by beta × the proxy's returns, plus redrawn residuals."""
+    def _path(self, series: Hashable, proxy: Proxy, days: pd.Index) -> pd.Series:
+        """Log prices on those days that move by beta × the proxy's, plus redrawn residuals."""
+        own = self.log_prices[series].dropna()
+        lent = own * 0 if proxy.series is None else self.log_prices[proxy.series].dropna()
         if np.isnan(proxy.correlation):
-            return self.log_prices[proxy.series].dropna()
-        pair = self.log_prices[[series, proxy.series]].dropna(how="all").ffill(limit_area="inside")
-        returns = pair.diff().to_numpy()
-        shared = returns[np.isfinite(returns).all(axis=1)]
-        y, x = (shared - shared.mean(axis=0)).T
+            return carried(lent, days)
+        clock = own.index.union(lent.index).union(days)
+        lent = lent.reindex(clock).ffill(limit_area="inside")
+        # Each return is scaled to one row, since it may span a gap.
+        rows = np.diff(clock.get_indexer(own.index), prepend=-1)
+        pair = (
+            pd.concat([own, lent.loc[own.index]], axis=1).diff().div(np.sqrt(rows), axis=0).dropna()
+        )
+        y, x = (pair - pair.mean()).to_numpy().T
         residuals = y - proxy.beta * x
         # The beta is of longer returns, so these are scaled to keep the series' daily variance, but
         # never to less than the share of it that the proxy cannot explain.
         unexplained = max(y.var() - proxy.beta**2 * x.var(), (1 - proxy.correlation**2) * y.var())
-        residuals *= np.sqrt(unexplained / max(residuals.var(), 1e-300))
+        residuals /= max(residuals.std(), 1e-150)
+        recent = pd.Series(residuals**2, pair.index).ewm(span=RECENT, min_periods=MIN_SHARED).mean()
+        sigmas = np.sqrt(unexplained * carried(recent, clock).shift().fillna(1.0))
         # Seeded by name, or two short histories would share their residuals' order.
-        rng = np.random.default_rng([SEED, zlib.crc32(str(series).encode())])
-        made = proxy.beta * np.nan_to_num(returns[1:, 1]) + rng.choice(residuals, len(pair) - 1)
-        return pd.Series(np.append(0.0, made).cumsum(), pair.index)
+        draws = np.random.default_rng([SEED, zlib.crc32(str(series).encode())]).random(DRAWN_DAYS)
+        shares = draws[clock.to_numpy("datetime64[D]").astype(int) % DRAWN_DAYS]
+        made = (
+            proxy.beta * lent.diff().fillna(0.0)
+            + sigmas * np.sort(residuals)[ints(shares * len(residuals))]
+        )
+        return carried(made.cumsum(), days)
 
-    def extended(self, own: pd.Series, named: Hashable | None, days: pd.Index) -> Extended:
-        """A series' log returns in percent between those days, with the missing ones filled."""
+    def extended(
+        self, own: pd.Series, named: Mapping[Hashable, Hashable | None] | None, days: pd.Index
+    ) -> Extended:
+        """A series' log returns in percent between those days, with the missing ones filled.
+
+        Where no proxy has a day, its own returns are redrawn. That will not do for the time before
+        a price's first, which is told from an exchange rate's by being among the `named`.
+        """
         series = own.name
+        choice = named and named[series]
         filled = own.copy()
-        proxied = own.isna()
-        accounts = []
-        for proxy in self.ranked(series, named):
-            if too_young := np.isnan(proxy.correlation):
+        early = pd.Series(days[:-1] < self.firsts[series], own.index) & own.isna()
+        account = []
+        for proxy in self.ranked(series, choice):
+            if np.isnan(proxy.correlation):
                 filled[:] = np.nan
-                proxied[:] = True
-            starts = days[:-1] >= self.firsts[proxy.series]
-            taken = filled.isna() & starts & (days[1:] <= self._ends[proxy.series])
+                early[:] = True
+                account.append(f"{series} moves as {choice} on all days")
+            seen = self.log_prices[proxy.series].dropna().index.searchsorted(days, side="right")
+            has_day = np.where(early, days[1:] <= self._ends[proxy.series], np.diff(seen) > 0)
+            taken = filled.isna() & (seen[:-1] > 0) & has_day
             if taken.any():
-                filled[taken] = self._path(series, proxy).reindex(days, method="ffill").diff()
-                why = "" if proxy.series == named else " (the most correlated series)"
-                accounts.append(
-                    f"{series} moves as {named} on all days"
-                    if too_young
-                    else f"{series} from {proxy.series}{why}, {_span_text(taken)}, "
+                filled[taken] = self._path(series, proxy, days).diff()
+            if (taken & early).any() and not np.isnan(proxy.correlation):
+                why = "" if proxy.series == choice else " (the most correlated series)"
+                account.append(
+                    f"{series} from {proxy.series}{why}, {_span_text(taken & early)}, "
                     f"at a beta of {proxy.beta:.2f}"
                 )
             if filled.notna().all():
-                return Extended(filled, proxied, "; ".join(accounts))
-        raise InputError(
-            f"{series} has no prices from {_span_text(filled.isna())}, and no series that has them "
-            f"shares {MIN_SHARED} days with it. Name a proxy that covers all the dates."
-        )
+                return Extended(filled, early, account)
+        lacking = filled.isna()
+        if (named and (lacking & early).any()) or self.log_prices[series].count() <= MIN_SHARED:
+            raise InputError(
+                f"{series} has no prices from {_span_text(lacking)}, and no series that has them "
+                f"shares {MIN_SHARED} days with it. Name a proxy that covers all the dates."
+            )
+        if (lacking & early).any():
+            account.append(
+                f"{series} has none, so its own are redrawn, {_span_text(lacking & early)}"
+            )
+        filled[lacking] = self._path(series, Proxy(None, 0.0, 0.0), days).diff()
+        return Extended(filled, early, account)

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import plausibility
+from volcore.data.calendar import on_one_calendar
+from volcore.data.extremes import doubt_about, extreme_moves
 from volcore.data.inputs import Returns, Table
 from volcore.data.labels import are_row_numbers, to_calendar
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
-from volcore.utils.notices import Notice, warn
+from volcore.utils.notices import DataWarning, Notice, warn, warn_as
 
 MIN_SAMPLE = 30
 Sampling = Literal["daily", "weekly"]
@@ -33,8 +35,8 @@ def require_positive(frame: pd.DataFrame) -> None:
         day, asset, price = _first_cell(frame, unusable.to_numpy())
         raise InputError(
             f"{asset} has a price of {price:g} on {day_text(day)}, and a log "
-            f"return needs a positive one. Leave out that date or {asset}; if these numbers are "
-            "already returns, use them as such."
+            "return needs a positive one. If the price is real, give the prices to Portfolio, "
+            "which counts the loss. If these numbers are already returns, use them as such."
         )
 
 
@@ -84,7 +86,8 @@ def log_returns(
     Warns
     -----
     DataWarning
-        Of long gaps, assets that end early, and columns that cannot be prices.
+        Of moves that may be splits or bad prices, long gaps, assets that end early, and columns
+        that cannot be prices. A `Portfolio` mends gaps and stale prices.
     UnitWarning
         Of a price that jumps a hundredfold, as when pence and pounds are mixed.
 
@@ -102,7 +105,18 @@ def log_returns(
     2024-01-04 -1.01  1.98
     """
     require_choice("sampling", sampling, SAMPLINGS)
-    frame = _oldest_first(numeric_frame(prices, "prices"))
+    frame = on_one_calendar(_oldest_first(numeric_frame(prices, "prices")))
+    returns = shared_returns(frame, fill=fill, sampling=sampling)
+    warn_as(DataWarning, *doubt_about(extreme_moves(frame)))
+    if isinstance(prices, pd.Series) and not isinstance(prices.index, pd.MultiIndex):
+        series = returns.iloc[:, 0]
+        series.name = prices.name
+        return series
+    return returns
+
+
+def shared_returns(frame: pd.DataFrame, *, fill: bool, sampling: str) -> pd.DataFrame:
+    """As `log_returns`, from a table in order, and with no word on extreme moves."""
     require_positive(frame)
     common = (frame.ffill(limit_area="inside") if fill else frame).dropna()
     if len(common) < 2:
@@ -113,12 +127,7 @@ def log_returns(
     warn(*plausibility.price_notices(frame), *_date_notices(frame, fill))
     if sampling == "weekly":
         common = common.groupby(to_weeks(common.index)).tail(1)
-    returns = (100 * common.apply(np.log).diff()).iloc[1:]
-    if isinstance(prices, pd.Series) and not isinstance(prices.index, pd.MultiIndex):
-        series = returns.iloc[:, 0]
-        series.name = prices.name
-        return series
-    return returns
+    return (100 * common.apply(np.log).diff()).iloc[1:]
 
 
 def _date_notices(table: pd.DataFrame, fill: bool) -> list[Notice]:
@@ -138,7 +147,7 @@ def aligned_returns(
     """Returns from one common date to the next: what a market gained while another was closed is
     added up.
     """
-    given = returns
+    given = returns = on_one_calendar(returns)
     if fill:
         returns = returns.mask(returns.isna() & returns.ffill(limit_area="inside").notna(), 0.0)
     ends = returns.dropna().index

@@ -11,19 +11,21 @@ import pandas as pd
 from cachetools import TTLCache, cached
 
 from volcore.data import yahoo_client
-from volcore.data.currencies import MINOR_UNITS
+from volcore.data.corrections import Split
+from volcore.data.currencies import MINOR_UNITS, per_major
 from volcore.data.plausibility import HUNDREDFOLD, price_notices
 from volcore.data.returns import PriceField, chosen_field, range_table
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 from volcore.utils.errors import InputError, as_list, day_text
 from volcore.utils.memo import bytes_in
-from volcore.utils.names import some
 from volcore.utils.notices import DownloadWarning, warn, warn_as
 from volcore.utils.work import each_portion, report
 
 MAX_TICKERS = 250
 CACHE_BYTES = 32 * 2**20
 CACHE_SECONDS = 3600
+STRAY_ROWS = 10
+"""A hundredfold price that lasts no longer is a slip."""
 PRESETS = {
     "g7-taiwan": ("G7 and Taiwan", "^DJI ^FTSE ^N225 ^GDAXI ^FCHI ^GSPTSE FTSEMIB.MI ^TWII"),
     "us-oil": ("US indices and oil", "^DJI ^GSPC ^IXIC CL=F BZ=F"),
@@ -51,8 +53,9 @@ class Download:
     """Why each missing ticker is missing."""
     currencies: dict[str, str | None]
     notes: tuple[str, ...] = ()
-    """What was mended in the prices, or needs care."""
+    """What was mended in the prices."""
     ranges: pd.DataFrame = dataclasses.field(default_factory=pd.DataFrame)
+    splits: tuple[Split, ...] = ()
 
     @property
     def messages(self) -> list[str]:
@@ -72,24 +75,25 @@ def parse_tickers(text: str) -> list[str]:
 
 
 def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:
-    prices = closes.prices[closes.prices > 0]
-    if prices.empty:
+    """Yahoo has stray hundredfold prices, and stretches in pounds where the rest are in pence."""
+    prices = closes.prices
+    if not (prices > 0).any():
         raise InputError(EMPTY)
-    if len(dropped := closes.prices.index.difference(prices.index)):
-        notes.append(
-            f"{ticker} closed at or below zero on {some(list(map(day_text, dropped)), 3)}, where a "
-            "log return does not exist. That is left out, so the risk figures miss the move."
-        )
-    if closes.currency not in MINOR_UNITS:
-        return prices
-    # Yahoo sometimes gives a stretch of prices in pounds, where the rest are in pence.
-    moves = np.log(prices).diff()
-    level = np.sign(moves).where(moves.abs().between(*np.log(HUNDREDFOLD)), 0).cumsum()
-    mended = prices * 100.0 ** (level.max() - level)
+    factor = max(per_major(closes.currency), 100)
+    moves = prices.where(prices > 0).ffill().apply(np.log).diff()
+    is_jump = (moves.abs() - np.log(factor / 100)).between(*np.log(HUNDREDFOLD))
+    level = np.sign(moves).where(is_jump, 0).cumsum()
+    rows = level.groupby(is_jump.cumsum()).transform("size")
+    lasting = level.where(rows > STRAY_ROWS).ffill().bfill().fillna(level.median())
+    if (
+        closes.currency in MINOR_UNITS
+    ):  # no price is quoted in less, so the highest that lasts is it
+        lasting[:] = lasting.max()
+    mended = prices * float(factor) ** (lasting - level)
     if len(changed := prices.index[mended != prices]):
         notes.append(
-            f"{len(changed):,} prices of {ticker}, first on {day_text(changed[0])}, are about a "
-            f"hundredth of the others, so they were turned into {closes.currency}."
+            f"{len(changed):,} prices of {ticker}, first on {day_text(changed[0])}, are about "
+            f"{factor:,} times too large or too small for the others, and were rescaled."
         )
     return mended
 
@@ -103,6 +107,7 @@ def download(tickers: Sequence[str]) -> Download:
     problems: dict[str, str] = {}
     currencies: dict[str, str | None] = {}
     notes: list[str] = []
+    splits: list[Split] = []
 
     def fetch(ticker: str) -> None:
         report()
@@ -118,27 +123,13 @@ def download(tickers: Sequence[str]) -> Download:
             found[ticker] = _mended(ticker, closes, notes)
             ranges[ticker] = closes.ranges
             currencies[ticker] = closes.currency
+            splits.extend(Split(ticker, day, ratio) for day, ratio in closes.splits.items())
         except InputError as error:
             problems[ticker] = str(error)
 
     each_portion(tickers, fetch, lambda ticker: f"Downloading {ticker}")
-    rates = [ticker for ticker in found if ticker.endswith("=X")]
-    if 0 < len(rates) < len(found):
-        notes.append(
-            f"Yahoo's closes for currencies ({some(rates)}) can lag other markets' by a day, which "
-            "understates their correlation with those. Weekly returns lessen that."
-        )
     prices = pd.concat(found, axis=1, sort=True).rename_axis("date") if found else pd.DataFrame()
-    return Download(prices, problems, currencies, tuple(notes), range_table(ranges))
-
-
-def yahoo_rates(currencies: Sequence[str], base: str) -> dict[str, pd.Series]:
-    """The price of one unit of each currency in the base currency."""
-    tickers = {code: f"{code}{base}=X" for code in currencies}
-    found = download(list(tickers.values()))
-    if found.problems:
-        raise InputError(f"{' '.join(found.messages)} Or take the rates from the ECB or a file.")
-    return {code: found.prices[ticker].dropna() for code, ticker in tickers.items()}
+    return Download(prices, problems, currencies, tuple(notes), range_table(ranges), tuple(splits))
 
 
 def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close") -> pd.DataFrame:
@@ -160,7 +151,7 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
     DataFrame
         A column per ticker, in its own currency and by its exchange's dates, with NaN where a
         market was closed. Today is included only once its session has ended. Pass it to
-        `log_returns` or `Portfolio`, which finds each close's currency in `attrs["currencies"]`.
+        `log_returns` or `Portfolio`, which finds each close's currency and splits in `attrs`.
 
     Raises
     ------
@@ -170,7 +161,7 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
     Warns
     -----
     DownloadWarning
-        Of a ticker that failed while others did not, and of prices that were mended or left out.
+        Of a ticker that failed while others did not, and of prices that were mended.
 
     Examples
     --------
@@ -184,5 +175,5 @@ def download_prices(tickers: str | Sequence[str], *, field: PriceField = "close"
     warn_as(DownloadWarning, *found.messages, *found.notes)
     warn(*price_notices(found.prices))
     closes = found.prices.copy()
-    closes.attrs["currencies"] = dict(found.currencies)
+    closes.attrs = {"currencies": dict(found.currencies), "splits": list(map(str, found.splits))}
     return chosen_field(field, closes, found.ranges)

@@ -4,6 +4,7 @@ import json
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -31,6 +32,8 @@ class Closes(NamedTuple):
     prices: pd.Series
     currency: str | None
     ranges: pd.Series
+    splits: dict[date, float]
+    """The prices are adjusted for these."""
 
 
 @contextmanager
@@ -56,7 +59,7 @@ def _history(ticker: str) -> tuple[pd.DataFrame, Mapping[str, Any]]:
 
     try:
         source = yf.Ticker(ticker)
-        return source.history(start="1970-01-02", actions=False), source.history_metadata
+        return source.history(start="1970-01-02"), source.history_metadata
     except yf.exceptions.YFTickerMissingError as error:
         # yfinance says the same of a server's error, so the reply's status has to tell.
         reply = YfData().get(_CHART + ticker, params={"range": "1d", "interval": "1d"}, timeout=10)
@@ -105,4 +108,6 @@ def closes(ticker: str) -> Closes:
     if prices.empty:
         raise InputError(EMPTY)
     ranges = day_range(history.reindex(prices.index, columns=["High", "Low"]))
-    return Closes(prices=_by_date(prices), currency=about.get("currency"), ranges=_by_date(ranges))
+    events = zip(history.index, history.get("Stock Splits", ()), strict=False)
+    splits = {day.date(): ratio for day, ratio in events if ratio > 0}
+    return Closes(_by_date(prices), about.get("currency"), _by_date(ranges), splits)

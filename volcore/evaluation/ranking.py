@@ -63,6 +63,7 @@ def score_days(
         pit=run.pit if with_pit and not one_level else None,
         horizon=run.horizon,
     )
+    card = card.without(run.unmarked[card.dates].to_numpy())
     return replace(card, label=run.model.label, one_level=one_level, caveats=run.caveats)
 
 

@@ -1,9 +1,9 @@
 """A backtest's result: counts, tests, losses and a verdict."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,15 @@ from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.record import BacktestResult, Record, cannot
 from volcore.risk.arguments import Side
 from volcore.risk.run import span_text
+from volcore.utils.arrays import Flags
 from volcore.utils.summary import Printable, Summary, level_text
 
 SIGNIFICANCE = 0.05
 BASEL_DAYS = 250
 MIN_EXPECTED_BREACHES = 2.5
 """What 250 days at 99% give, the least that supervisors accept."""
+MAX_STALE = 0.25
+"""The share of the periods whose prices may be stale. A VaR is seldom breached on those."""
 NOT_APPLICABLE = "Does not apply: the model forecasts the VaR at one level, and no distribution."
 
 
@@ -127,7 +130,29 @@ class Scorecard(Printable):
     one_level: bool = False
     # The run's warnings about its portfolio and its failed fits.
     caveats: tuple[str, ...] = ()
+    # The periods that were left out, because prices were missing or stale.
+    unscored: int = 0
+    # Whether those, and the periods without a move, are too many for a verdict.
+    is_stale: bool = False
     _answers: dict[str, BacktestResult] = field(default_factory=dict, init=False)
+
+    def without(self, unmarked: Flags) -> "Scorecard":
+        """Less the periods that have no outcome. With none left, they only withhold the verdict.
+
+        :meta private:
+        """
+        kept = ~unmarked | unmarked.all()
+        record = self.record
+        arrays = {"loss": record.loss, "var": record.var, "es": record.es, "rank": record.rank}
+        own: Any = {name: values[kept] for name, values in arrays.items() if values is not None}
+        still = (record.loss == 0) & (record.var > 0)
+        return replace(
+            self,
+            record=replace(record, **own),
+            dates=self.dates[kept],
+            unscored=int(unmarked.sum()),
+            is_stale=bool(np.mean(unmarked | still) > MAX_STALE),
+        )
 
     @property
     def unit(self) -> str:
@@ -240,8 +265,11 @@ class Scorecard(Printable):
         """The verdict in a word.
 
         It is "fail" if the Kupiec or conditional coverage test rejects at 5%. Otherwise it is
-        "pass", or "inconclusive" if under 2.5 breaches were expected.
+        "pass", or "inconclusive" if under 2.5 breaches were expected. It is "inconclusive" too if
+        a run's prices were missing or stood still in over a quarter of the periods.
         """
+        if self.is_stale:
+            return "inconclusive"
         if self.rejects("kupiec") or self.rejects("conditional_coverage"):
             return "fail"
         return "pass" if self.expected >= MIN_EXPECTED_BREACHES - 1e-9 else "inconclusive"
@@ -254,6 +282,13 @@ class Scorecard(Printable):
             f"{self.breaches:,} {noun} in {self.days:,} {self.unit}, "
             f"where {self.expected:,.1f} were expected"
         )
+        if self.unscored:
+            count += f" (stale prices leave out {self.unscored:,} more)"
+        if self.is_stale:
+            return (
+                f"No verdict: prices were missing or stale in over {MAX_STALE:.0%} of the "
+                f"{self.unit}. Give fresher prices, or use weekly returns."
+            )
         if self.result == "inconclusive":
             needed = int(np.ceil(MIN_EXPECTED_BREACHES / self.record.tail - 1e-9))
             remedy = f"A verdict at this level needs {needed:,} {self.unit}."

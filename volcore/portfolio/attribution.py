@@ -3,14 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from volcore.portfolio.compounding import DEFAULT_TAIL, cap_rises
-from volcore.portfolio.payoffs import Payoff, Revaluation, profits
+from volcore.data.synchrony import standardised, synchronised
+from volcore.portfolio.payoffs import Payoff, profits
 from volcore.utils.arrays import Floats, Ints, floats
-
-DECAY = 0.94
-"""RiskMetrics' usual value."""
 
 
 @dataclass(frozen=True)
@@ -25,31 +21,13 @@ class FactorForecast:
     """The scenarios', unless they are equally likely."""
 
     @classmethod
-    def from_days(
-        cls, days: Floats, horizon: int, stretch: float, payoff: Payoff
-    ) -> "FactorForecast":
-        """Past `days[factor, day]` as the scenarios, `stretch` times as far from their mean."""
-        centre = days.mean(axis=1, keepdims=True)
-        scenarios = horizon * centre + stretch * (days - centre)
-        covariance = np.atleast_2d(np.cov(scenarios))
-        if isinstance(payoff, Revaluation):
-            cap_rises(scenarios, None, DEFAULT_TAIL)
-        return cls(mean=horizon * centre[:, 0], covariance=covariance, scenarios=scenarios)
-
-    @classmethod
     def at_recent_volatility(cls, days: Floats, horizon: int) -> "FactorForecast":
-        """Each factor's EWMA volatility, with the correlations of `days[factor, day]` once each
-        is divided by the volatility of its time.
+        """Each factor's EWMA volatility, with the synchronised correlations of
+        `days[factor, day]` once each is divided by the volatility of its time.
         """
-        squares = pd.DataFrame(np.square(days.T))
-        start = squares.mean().to_frame().T
-        variances = pd.concat([start, squares]).ewm(alpha=1 - DECAY, adjust=False).mean()
-        # A price that stood still for months must not make its next move an infinite shock.
-        sigmas = np.sqrt(np.maximum(variances.to_numpy(), 0.01 * start.to_numpy() + 1e-300)).T
-        shocks = days / sigmas[:, :-1]
-        sizes = np.maximum(np.linalg.norm(shocks, axis=1), 1e-150)
-        scaled = shocks / sizes[:, None] * sigmas[:, -1:]
-        return cls(mean=np.zeros(len(days)), covariance=horizon * scaled @ scaled.T)
+        shocks, sigmas = standardised(days)
+        scaled = shocks * sigmas[:, None]
+        return cls(np.zeros(len(days)), horizon * synchronised(scaled @ scaled.T, days))
 
     def given(self, factor: int, move: float) -> Floats:
         """Every factor's expected log return when one has `move`.
@@ -94,7 +72,11 @@ def marginal_risk(
         chosen = _tail_scenarios(losses, chances, tail, shortfall=shortfall)
         pnl = payoff.pnl(outcomes.scenarios[:, chosen])
         expected = -np.average(pnl, axis=1, weights=chances[chosen])
-    # What the scenarios leave of the total is shared by each position's beta to the portfolio.
     with_portfolio = payoff.sensitivities @ outcomes.covariance @ (shares @ payoff.sensitivities)
+    return adding_up(expected, shares, total, with_portfolio)
+
+
+def adding_up(slopes: Floats, shares: Floats, total: float, with_portfolio: Floats) -> Floats:
+    """What the slopes leave of the total is shared by each position's covariance with it."""
     betas = with_portfolio / max(float(shares @ with_portfolio), 1e-300)
-    return floats(expected + betas * (total - shares @ expected))
+    return floats(slopes + betas * (total - shares @ slopes))

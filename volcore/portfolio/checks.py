@@ -6,20 +6,19 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.currencies import MINOR_UNITS, minor
+from volcore.data.extremes import doubt_about
 from volcore.data.holdings import KINDS
 from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, known_index
 from volcore.data.plausibility import HUNDREDFOLD
-from volcore.data.quality import serious_findings
 from volcore.portfolio.history import History
 from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.payoffs import NO_FACTOR
 from volcore.portfolio.positions import Position
 from volcore.portfolio.sizing import Sizes
-from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
-from volcore.utils.notices import Note
+from volcore.utils.notices import Doubt, Note
 
 DOMINANT = 20
 """Times the next largest position."""
@@ -43,25 +42,6 @@ def mostly_unpriced(positions: Sequence[Position], title: str) -> UnpricedError:
     )
 
 
-def _against_stated_value(position: Position, counted: Floats, stated: Floats) -> Iterator[str]:
-    both = np.flatnonzero(np.isfinite(counted * stated) & (counted * stated != 0))
-    if not len(both):
-        return
-    own = counted[both[-1]]
-    written = stated[both[-1]]
-    facts = (
-        f"{position.name} is worth {own:,.0f} by its units and price, "
-        f"but its value says {written:,.0f}."
-    )
-    code = minor(position.quoted_in or "GBP")
-    low, high = HUNDREDFOLD
-    if code and low < own / written < high:
-        unit = f"{code} ({MINOR_UNITS[code].name})"
-        raise InputError(f"{facts} If its price is in {unit}, set that currency.")
-    if not 0.5 < own / written < 2:
-        yield f"{facts} The units are used. Check them, its currency and its prices."
-
-
 def _minor_unit_warning(position: Position, notional: float, next_largest: float) -> Iterator[str]:
     if position.quoted_in in MINOR_UNITS:
         return
@@ -70,32 +50,36 @@ def _minor_unit_warning(position: Position, notional: float, next_largest: float
         (c for c, unit in MINOR_UNITS.items() if ticker.endswith(unit.ticker_endings)), None
     )
     if code and position.quoted_in in (None, MINOR_UNITS[code].major):
-        cause = "trades where prices are usually in hundredths"
+        cause = "trades where prices are usually in a minor unit"
     elif (code := minor(position.currency)) and abs(notional) > DOMINANT * next_largest > 0:
         cause = f"is over {DOMINANT} times as large as any other line"
     else:
         return
-    yield (
-        f"{position.name} {cause}. If its price is in {code} ({MINOR_UNITS[code].name}), it is "
-        "counted 100 times too high: set its currency to that."
-    )
+    unit = MINOR_UNITS[code]
+    if unit.ticker_endings:  # no share is quoted in US cents
+        yield Doubt(
+            f"{position.name} {cause}. If its price is in {code} ({unit.name}), it is counted "
+            f"{unit.per_major:,} times too high: set its currency to that. "
+            "If not, give its value too."
+        )
 
 
 def size_warnings(
-    positions: Sequence[Position], instruments: Sequence[Instrument], sizes: Sizes
+    positions: Sequence[Position],
+    instruments: Sequence[Instrument],
+    sizes: Sizes,
+    market: MarketData,
 ) -> Iterator[str]:
     """Of the positions that are sized by their units, where a wrong unit of price matters."""
     today = sizes.notionals[-1]
     for k, (position, instrument) in enumerate(zip(positions, instruments, strict=True)):
-        if not position.priced or np.isnan(sizes.counted[:, k]).all():
+        if not (position.priced and sizes.unsure[k]):
             continue
-        if instrument.funded:
-            counted = sizes.counted[:, k] * sizes.worth[k]
-            yield from _against_stated_value(position, counted, sizes.stated[:, k])
+        if instrument.funded and not market.currencies.get(str(position.series)):
             next_largest = np.abs(np.delete(today, k)).max(initial=0.0)
             yield from _minor_unit_warning(position, today[k], next_largest)
-        elif position.multiplier is None:
-            yield (
+        elif not instrument.funded and position.multiplier is None:
+            yield Doubt(
                 f"{position.name} is a {position.kind} with no multiplier, so 1 is used. "
                 "Give its contract size."
             )
@@ -148,5 +132,24 @@ def movement_warnings(positions: Sequence[Position], history: History) -> Iterat
 
 
 def price_warnings(market: MarketData) -> Iterator[str]:
-    for finding in serious_findings(market.picked, not market.holds_returns):
-        yield f"{finding.kind}. {finding.text}"
+    yield from doubt_about(market.extreme_moves)
+    if market.lapsed:
+        yield Note(f"These prices no longer need the correction {some(market.lapsed)}.")
+
+
+def large_moves(market: MarketData) -> Iterator[str]:
+    if moves := [move.brief for move in market.extreme_moves if not move.in_doubt]:
+        yield Note(f"These extreme moves count as real: {some(moves)}.")
+
+
+def require_one_unit(market: MarketData) -> None:
+    """A figure from pence and pounds together would mean nothing."""
+    low, high = HUNDREDFOLD
+    for move in market.extreme_moves:
+        growth = 1 + move.change / 100
+        if low < growth < high or 1 / high < growth < 1 / low:
+            raise InputError(
+                f"The price of {move.asset} changes about a hundredfold on {day_text(move.day)}, "
+                "as when pence and pounds are mixed. Put all its prices in one unit, or say what "
+                "the move was."
+            )

@@ -1,7 +1,7 @@
 """What is held before each forecast: fixed shares of the value, dated holdings, or a hedge."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,11 +10,22 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from volcore.data.history import PriceHistory
 from volcore.forecast.contract import Request
 from volcore.forecast.moments import Moments
-from volcore.portfolio.payoffs import Payoff
-from volcore.utils.arrays import Floats, floats
+from volcore.portfolio.payoffs import Payoff, Revaluation
+from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.memo import digest
+
+MAX_UNMARKED = 0.1
+"""The share of the exposure that may count as unchanged for want of a price."""
+
+
+def lacks_outcome(payoff: Payoff, shares: Floats, missing: Flags) -> Flags:
+    """By period, from `shares[period, position]` and `missing[period, factor]`."""
+    uses = np.abs(payoff.sensitivities) > 0
+    sizes = np.abs(shares) * uses.any(axis=1)
+    return np.asarray((sizes * (missing @ uses.T)).sum(axis=1) > MAX_UNMARKED * sizes.sum(axis=1))
 
 
 class WindowMoves(NamedTuple):
@@ -40,6 +51,8 @@ class Exposures(ABC):
     """The portfolio's."""
     worth: Worth | None = None
     """None for weights on log returns."""
+    prices: PriceHistory | None = None
+    """The risk factors as they were marked, if their returns were not taken as given."""
 
     @cached_property
     def key(self) -> Hashable:
@@ -60,9 +73,31 @@ class Exposures(ABC):
         """The profit that came in each period, in percent of the value at its start."""
         days = request.series[:, request.schedule.window :]
         periods = sliding_window_view(days, request.horizon, axis=1).sum(axis=2)
-        rows = slice(0, periods.shape[1])
-        held = self.held(rows, None if hedge_ratios is None else hedge_ratios[rows])
-        return floats(np.einsum("dl,ld->d", held, self.payoff.pnl(periods)))
+        if self.prices and isinstance(self.payoff, Revaluation):
+            growth = self.prices.growth(request.horizon).iloc[-periods.shape[1] :]
+            pnl = self.payoff.marked(growth.to_numpy().T)
+        else:
+            pnl = self.payoff.pnl(periods)
+        return floats(np.einsum("dl,ld->d", self._past(pnl.shape[1], hedge_ratios), pnl))
+
+    def unmarked(self, request: Request, hedge_ratios: Floats | None) -> Flags:
+        """The periods without an outcome: too much lacks a price at their start or end."""
+        count = request.schedule.forecasts - request.horizon
+        if not self.prices:
+            return np.zeros(count, bool)
+        missing = self.prices.unmarked(request.horizon).to_numpy()[-count:]
+        return lacks_outcome(self.payoff, self._past(count, hedge_ratios), missing)
+
+    def _past(self, count: int, hedge_ratios: Floats | None) -> Floats:
+        return self.held(slice(0, count), None if hedge_ratios is None else hedge_ratios[:count])
+
+    def pasts(self, request: Request) -> Iterator[Floats]:
+        """For each forecast, what the positions then held would have made on its window's days."""
+        schedule = request.schedule.daily()
+        pnl = self.payoff.pnl(request.series)
+        held = self.held(slice(0, schedule.forecasts), None)
+        for shares, start, day in zip(held, schedule.starts, schedule.refits, strict=True):
+            yield shares @ pnl[:, start:day]
 
     def past_moves(self, request: Request) -> WindowMoves:
         schedule = request.schedule
@@ -91,10 +126,7 @@ class AsHeld(Exposures):
         return self.shares[rows]
 
     def past_moves(self, request: Request) -> WindowMoves:
-        schedule = request.schedule.daily()
-        pnl = self.payoff.pnl(request.series)
-        windows = zip(self.shares, schedule.starts, schedule.refits, strict=True)
-        pasts = (shares @ pnl[:, start:day] for shares, start, day in windows)
+        pasts = self.pasts(request)
         largest, spread = floats([(np.abs(past).max(), past.std(ddof=1)) for past in pasts]).T
         return WindowMoves(largest=largest, spread=spread)
 

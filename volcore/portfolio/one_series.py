@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from volcore.data.period import labels_after
+from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import Request
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
-from volcore.portfolio.payoffs import LogReturns, Revaluation
+from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
 from volcore.utils.memo import digest
@@ -91,3 +93,29 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
         return today, Fixed(Revaluation.from_factors(names), gross)
     restated = _restated(today, pnl, mixes, compounds=True)
     return restated, AsHeld(Revaluation.from_factors(names), gross[:, None])
+
+
+def one_after_another(request: Request, payoff: Payoff, books: Floats) -> tuple[Request, AsHeld]:
+    """Each of `books[book, position]` on the request's only window, as the forecasts of one run.
+
+    A run fits many windows far faster than one at a time. So each book's past is a series of its
+    own, which starts a row after the one before and is held for one forecast.
+    """
+    count = len(books)
+    names = pd.RangeIndex(count)
+    pnl = payoff.pnl(request.series)
+    held: Payoff = LogReturns(names)
+    sizes = np.ones(count)
+    pasts = books @ pnl
+    if isinstance(payoff, Revaluation):
+        held = Revaluation.from_factors(names)
+        sizes, mixes = _gross(payoff, books)
+        pasts = _log_returns(mixes, pnl)
+    days = request.returns.index
+    window = len(days)
+    series = np.zeros((window + count - 1, count))
+    for book, past in enumerate(pasts):
+        series[book : book + window, book] = past
+    returns = pd.DataFrame(series, days.append(labels_after(days, count)[:-1]), names)
+    run = replace(request, returns=returns, schedule=Schedule(len(returns), window))
+    return run, AsHeld(held, np.diag(sizes))

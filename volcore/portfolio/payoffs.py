@@ -170,6 +170,13 @@ class Revaluation:
         growth = np.empty((self.factors + 1, changes.shape[1]))
         np.exp(np.multiply(changes, 0.01, out=growth[:-1]), out=growth[:-1])
         growth[NO_FACTOR] = 1.0
+        return self._revalued(growth, start, end)
+
+    def marked(self, growth: Floats) -> Floats:
+        """As `pnl`, from each factor's growth. A price below zero has that, and no log return."""
+        return self._revalued(np.vstack([growth, np.ones(growth.shape[1])]), None, None)
+
+    def _revalued(self, growth: Floats, start: date | None, end: date | None) -> Floats:
         pnl = growth[self.price]
         pnl -= 1.0
         foreign = self.rate != NO_FACTOR
@@ -179,7 +186,7 @@ class Revaluation:
             pnl[foreign] = pnl[foreign] * rates + on_principal
         pnl *= 100.0
         for one in self.repriced:
-            own = np.where(one.factors[:, None] == NO_FACTOR, 0.0, changes[one.factors])
+            own = 100 * np.log(np.maximum(growth[one.factors], 1e-300))
             pnl[one.row] = one.pnl(own, start, end)
         return pnl
 

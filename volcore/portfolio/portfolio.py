@@ -1,6 +1,6 @@
 """The public portfolio."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -8,14 +8,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from volcore.data.extremes import ExtremeMove
+from volcore.data.history import PriceHistory
 from volcore.data.inputs import DateLike, Holdings, PerAsset, Returns, Table
 from volcore.data.market import MarketData
 from volcore.data.matching import known_index, match
 from volcore.data.plausibility import percent_notices, price_notices
-from volcore.data.proxies import Proxies
 from volcore.data.quality import Finding
 from volcore.data.returns import checked_returns
 from volcore.portfolio import checks
+from volcore.portfolio.exposures import lacks_outcome
 from volcore.portfolio.history import History, gather, series_needed
 from volcore.portfolio.instruments import make_instrument
 from volcore.portfolio.payoffs import Revaluation
@@ -23,6 +25,7 @@ from volcore.portfolio.positions import NO_GROUP, Position, base_currency, posit
 from volcore.portfolio.rates import RateSource, find_rates
 from volcore.portfolio.replay import PastMoves, Replay
 from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
+from volcore.portfolio.units import confirmed_splits
 from volcore.portfolio.weights import checked_weights, weight_notices
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import day_text
@@ -30,8 +33,8 @@ from volcore.utils.names import some, unused_name
 from volcore.utils.notices import PortfolioWarning, warn, warn_as
 from volcore.utils.summary import Printable, Summary, money_text
 
-_ABSORBED = ("Calendars", "Short history", "Gap")
-"""Holdings lose no dates to holidays or short histories, and name their gaps themselves."""
+_ABSORBED = ("Calendars", "Short history")
+"""Holdings lose no dates to holidays or short histories."""
 
 
 class Portfolio(Printable):
@@ -49,7 +52,8 @@ class Portfolio(Printable):
         `priced_by`, the column of its prices. Other spellings, as BRK.B for BRK-B, are found.
     prices
         A column per asset and proxy, each in its own currency, with dates in the index. A table
-        from `download_prices` brings Yahoo's currencies with it, pence included.
+        from `download_prices` brings Yahoo's currencies and splits with it. For prices from several
+        sources, give a list of tables.
     currency
         The base currency, such as "EUR". Needed if the holdings name more than one.
     rates
@@ -57,7 +61,8 @@ class Portfolio(Printable):
         "yahoo". By default they are Yahoo's for downloaded prices, and else the prices' own
         columns of those names. The ECB's history gives what a table lacks.
     value
-        The book's value, for holdings with weights. If they are all weights, it is 1,000,000.
+        The book's value, or its capital: what the positions leave of it is cash. By default it is
+        their sum, or 1,000,000 if they are all weights.
 
     Attributes
     ----------
@@ -77,8 +82,8 @@ class Portfolio(Printable):
     Warns
     -----
     PortfolioWarning
-        Of whatever is left out, borrowed or assumed, and of a price that looks like a bad tick or
-        a split. The same sentences are kept in `warnings`.
+        Of whatever is left out, borrowed or assumed, and of extreme moves in the prices.
+        The same sentences are kept in `warnings`.
 
     Examples
     --------
@@ -122,7 +127,7 @@ class Portfolio(Printable):
     def __init__(
         self,
         holdings: Holdings,
-        prices: Table | MarketData,
+        prices: Table | Sequence[pd.DataFrame] | MarketData,
         currency: str | None = None,
         rates: Table | RateSource | None = None,
         *,
@@ -136,22 +141,30 @@ class Portfolio(Printable):
         named = series_needed(legs, instruments, market.closes)
         if not named and any(leg.left_out for leg in legs):
             raise checks.mostly_unpriced(legs, market.title)
-        found = find_rates(legs, self.currency, rates, market)
-        proxies = Proxies(market)
-        history = gather(market.closes, named, found, proxies)
-        sizes = sized(matched.holdings, legs, instruments, history, value)
+        if confirmed := confirmed_splits(matched.holdings, legs, matched.used(market)):
+            market = replace(market, split=(*market.split, *confirmed))
+        self.market = matched.used(market)
+        if named:
+            checks.require_one_unit(self.market)
+        own = market.history(named)
+        found = find_rates(legs, self.currency, rates, market, own.marks.index)
+        history = gather(own, found)
+        assert history.prices
+        sizes = sized(matched.holdings, legs, instruments, history, value, market.splits)
         self.unpriced_share = checks.unpriced_share(legs, sizes)
         if self.unpriced_share > checks.MAX_UNPRICED:
             raise checks.mostly_unpriced(legs, market.title)
-        self.market = matched.used(market)
         warnings = [
             *checks.coverage_warnings(legs, sizes),
-            *checks.size_warnings(legs, instruments, sizes),
-            *history.warnings,
+            *sizes.warnings,
+            *checks.size_warnings(legs, instruments, sizes, market),
+            *found.warnings,
+            *history.prices.notes,
             *(notice.text for notice in price_notices(market.closes[list(named)])),
             *checks.date_warnings(matched.holdings, sizes),
             *checks.movement_warnings(legs, history),
             *(checks.price_warnings(self.market) if named else ()),
+            *(checks.large_moves(self.market) if named else ()),
         ]
 
         notionals = sizes.notionals
@@ -170,12 +183,12 @@ class Portfolio(Printable):
         self.legs = tuple(legs)
         self.warnings = tuple(warnings)
         self._history = history
-        self._past = PastMoves(proxies, named, found.series, history.rate_factors)
+        self._past = PastMoves(market, named, found.table, history.rate_factors)
         self._notionals = notionals[-1]
         self._weights = self._notionals / self.value
         self._worth = worth
         self._revaluation = Revaluation.from_instruments(
-            legs, instruments, history.rate_factors, history.levels
+            legs, instruments, history.rate_factors, history.prices.levels
         )
         warn_as(PortfolioWarning, *warnings)
 
@@ -224,18 +237,23 @@ class Portfolio(Printable):
         warnings = weight_notices(self._weights)
         warn(*percent_notices(frame), *warnings)
         self.warnings = tuple(notice.text for notice in warnings)
+        prices = None
         if market is None:
             self.market = market = MarketData(frame, "the returns", holds_returns=True)
         else:
             self.market = replace(market, assets=tuple(frame.columns))
-            self.warnings += tuple(checks.price_warnings(self.market))
+            prices = self.market.shared_history
+            self.warnings += (
+                *checks.price_warnings(self.market),
+                *(prices.notes if prices else ()),
+            )
         self.currency = ""
         self.holdings = pd.DataFrame({"weight": self._weights}, frame.columns.rename("asset"))
         self.unpriced = {}
         self.legs = tuple(Position(name, "asset", "", name, priced=True) for name in frame.columns)
         self._absorbed = ()
-        self._history = History.from_returns(frame)
-        self._past = PastMoves(Proxies(market), dict.fromkeys(frame.columns), {}, {})
+        self._history = History(frame, prices, {}, np.arange(frame.shape[1]))
+        self._past = PastMoves(market, dict.fromkeys(frame.columns), pd.DataFrame(), {})
         self._notionals = self.value * self._weights
         self._worth = np.ones(frame.shape[1])
         self._revaluation = Revaluation.from_factors(frame.columns.rename("asset"))
@@ -285,8 +303,8 @@ class Portfolio(Printable):
 
         :meta private:
         """
-        levels = self._history.levels
-        return pd.Timestamp((levels if len(levels) else self._history.changes).index[0])
+        history = self._history
+        return pd.Timestamp((history.prices.marks if history.prices else history.changes).index[0])
 
     @property
     def left_out(self) -> tuple[Hashable, ...]:
@@ -311,37 +329,58 @@ class Portfolio(Printable):
 
         :meta private:
         """
-        own = self._history.proxied.reindex(
-            columns=[leg.series for leg in self.legs], fill_value=False
-        )
+        prices = self._history.prices
+        own = prices.proxied if prices else self._history.changes.iloc[:, :0]
+        own = own.reindex(columns=[leg.series for leg in self.legs], fill_value=False)
         flags = own.to_numpy(bool) | [leg.moves_as_proxy for leg in self.legs]
         return pd.DataFrame(flags, own.index, self._revaluation.positions)
 
     @property
-    def observed_returns(self) -> pd.DataFrame:
-        """`returns`, with zero where a proxy fills in for a price: its move is no outcome.
+    def extreme_moves(self) -> pd.DataFrame:
+        """A row for each extreme move in the prices that it uses, the latest first.
+
+        The columns are the `asset`, the `day`, the `change` in percent, and the `kind` of fault
+        that it may be. All of them count as real: if one is not, correct the prices.
+        """
+        table = pd.DataFrame(self.market.extreme_moves, columns=ExtremeMove._fields)
+        return table[["asset", "day", "change", "kind"]]
+
+    @cached_property
+    def marked(self) -> PriceHistory | None:
+        """The prices behind `returns`, unless those were given.
 
         :meta private:
         """
-        returns = self.returns
-        return returns.mask(
-            self._history.proxied.reindex(columns=returns.columns, fill_value=False), 0.0
-        )
+        prices = self._history.prices
+        return prices and prices.tables(lambda table: table[self._history.modelled.columns])
+
+    def past_pnl(self, span: int = 1) -> pd.DataFrame:
+        """What today's positions would have made at the marks of each stretch of so many rows.
+
+        It is in money, by the last date. A stretch is left out if it lacks too many prices.
+
+        :meta private:
+        """
+        growth = self._history.growth(span)
+        pnl = self._revaluation.marked(growth.to_numpy().T).T * self._notionals / 100
+        table = pd.DataFrame(pnl, growth.index, self._revaluation.positions)
+        if (prices := self._history.prices) is None:
+            return table
+        missing = prices.unmarked(span).to_numpy()
+        return table[~lacks_outcome(self._revaluation, self._weights[None], missing)]
 
     @property
     def proxies(self) -> pd.DataFrame:
-        """A row for each position that lacks some dates and names no proxy, with the one found.
+        """A row for each position that starts late and names no proxy, with the one found.
 
         :meta private:
         """
         rows = {}
-        proxies = self._past.proxies
-        for leg in self.legs:
-            if leg.priced and self._past.named[leg.series] is None:
-                flags = self._history.proxied[leg.series]
-                if flags.any():
-                    dates = proxies.firsts[leg.series], proxies.lasts[leg.series]
-                    rows[leg.name] = (*dates, *proxies.nearest(leg.series, flags.index[flags]))
+        proxies = self._past.market.proxies
+        for leg, (_, flags) in zip(self.legs, self.proxied.items(), strict=True):
+            if leg.priced and self._past.named[leg.series] is None and flags.any():
+                dates = proxies.firsts[leg.series], proxies.lasts[leg.series]
+                rows[leg.name] = (*dates, *proxies.nearest(leg.series, flags.index[flags]))
         columns = ["prices_from", "prices_to", "proxy", "proxy_correlation", "proxy_beta"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
 
@@ -405,8 +444,10 @@ class Portfolio(Printable):
         :meta private:
         """
         moves = self._past.between(start, end)
-        changes = pd.DataFrame([{factor: move.change for factor, move in moves.items()}])
-        profits = self.pnl(changes.fillna(0.0))[:, 0]
+        growth = floats([[moves[factor].growth] for factor in self._history.changes])
+        profits = (
+            self._notionals * self._revaluation.marked(np.nan_to_num(growth, nan=1.0))[:, 0] / 100
+        )
         instruments = [make_instrument(leg) for leg in self.legs]
         return self._past.replay(self.legs, instruments, self._notionals, profits, moves)
 

@@ -1,6 +1,6 @@
 """From a model's blocks to the distribution of a portfolio's profit, in percent of its value."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -34,11 +34,11 @@ class Profit:
     flags: dict[str, Flags]
     dependence: pd.DataFrame | None
     next_period: FactorForecast | None
-    """The factors over the period after the data, if that is among the forecasts."""
+    """A joint model's factors over the period after the data, if that is among the forecasts."""
     capped: bool
     """Whether a simulated rise was capped, so that a higher level must be valued again."""
     members: tuple[tuple[float, "Profit"], ...] = ()
-    """A blend's, each with its weight in the last forecast. They stand in for `next_period`."""
+    """A blend's, each with its weight in the last forecast."""
 
     @classmethod
     def join(cls, parts: Sequence["Profit"]) -> "Profit":
@@ -80,21 +80,13 @@ class Profit:
             members=tuple(zip(weights[:, -1].tolist(), members, strict=True)),
         )
 
-    def widened(self, factors: float | Floats) -> "Profit":
+    def widened(self, day: float | Floats, period: float | Floats) -> "Profit":
+        """By a factor for each single day, and another for their sum."""
         return replace(
             self,
-            volatility=factors * self.volatility,
-            last_day_volatility=factors * self.last_day_volatility,
+            volatility=day * period * self.volatility,
+            last_day_volatility=day * self.last_day_volatility,
         )
-
-    def for_next_period(self, measure: Callable[["Profit", FactorForecast], Floats]) -> Floats:
-        """A measure of the period after the data; for a blend, the mean of its members'."""
-        if self.next_period is not None:
-            return measure(self, self.next_period)
-        terms = [
-            weight * member.for_next_period(measure) for weight, member in self.members if weight
-        ]
-        return floats(np.sum(terms, axis=0))
 
     def flagged(self, text: str) -> Flags:
         return self.flags.get(text, np.zeros(len(self.mean), bool))

@@ -1,21 +1,26 @@
 """The exchange rates that a portfolio needs, and where each comes from."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
 from volcore.data.calendar import DEFAULT_DELAY, by_day, patience, weekdays
-from volcore.data.currencies import ecb_rates
+from volcore.data.ecb import ecb_rates
+from volcore.data.gaps import age, missing_prices
+from volcore.data.history import PriceHistory, mended
 from volcore.data.inputs import Table
 from volcore.data.market import MarketData
+from volcore.data.proxies import Proxies
 from volcore.data.returns import require_positive
 from volcore.data.tables import numeric_frame
-from volcore.data.yahoo import yahoo_rates
+from volcore.data.yahoo import download
 from volcore.portfolio.positions import Position
+from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
-from volcore.utils.notices import Note
+from volcore.utils.names import some
+from volcore.utils.notices import Doubt, Note
 
 RateSource = Literal["ecb", "yahoo"]
 SOURCES = get_args(RateSource)
@@ -26,44 +31,26 @@ SAME_RATE = 0.02
 
 
 class Rates(NamedTuple):
-    series: dict[str, pd.Series]
+    table: pd.DataFrame
     """The price of one unit in the base currency, by code, also before and after the prices."""
-    holders: Mapping[str, Hashable]
-    """A position in each currency, for messages."""
+    others: pd.DataFrame
+    """The ECB's other currencies, which may serve as proxies."""
     warnings: list[str]
     source: pd.DataFrame | RateSource | None = None
     """As `Portfolio` would take it to give the same rates."""
 
-    def covering(self, days: pd.Index) -> tuple[pd.Index, list[str]]:
-        """The days from which every rate is known, and all that must be said about the rates."""
-        said = list(self.warnings)
-        longest = patience(days)
-        for code, rate in self.series.items():
-            first, last = rate.index[[0, -1]]
-            ends = f"end on {day_text(last)}, and the prices run to {day_text(days[-1])}"
-            if weekdays(last, days[-1]) > longest:
-                raise InputError(
-                    f"{self.holders[code]} is in {code}, whose rates {ends}. "
-                    "Give newer rates from a file or Yahoo, or end the prices on that date."
-                )
-            if last < days[-1]:
-                kept = f"The rates of {code} {ends}. The last rate is kept until then."
-                said.append(Note(kept) if weekdays(last, days[-1]) <= DEFAULT_DELAY else kept)
-            if first >= days[-1]:
-                raise InputError(
-                    f"{self.holders[code]} is in {code}, whose rates start only on "
-                    f"{day_text(first)}. Give rates for the dates of the prices."
-                )
-            if weekdays(days[0], first) > longest:
-                late = f"The rates of {code} start on {day_text(first)}, so no earlier day is used."
-                said.append(Note(late))
-            days = days[days >= first]
-        return days, said
+    def history(self, days: pd.Index) -> PriceHistory:
+        def is_overdue(own: pd.Series, absent: pd.Index) -> Flags:
+            return age(own.index, absent) > DEFAULT_DELAY
+
+        quotes = self.table.loc[: days[-1]]
+        proxies = Proxies(pd.concat([quotes, self.others.loc[: days[-1]]], axis=1, sort=True))
+        return mended(quotes, missing_prices(quotes, days, is_overdue), proxies, None)
 
 
 def _off_ecb(rate: pd.Series, code: str, base: str) -> float:
     """The typical relative distance from the ECB's rate; NaN if that has none on these dates."""
-    official = ecb_rates([code], base).get(code, rate.iloc[:0])
+    official = ecb_rates(base).get(code, rate.iloc[:0])
     ratios = (rate[rate > 0] / official).dropna()
     return float(np.median(np.abs(np.log(ratios)))) if len(ratios) else np.nan
 
@@ -73,7 +60,7 @@ def _compared_with_ecb(code: str, rate: pd.Series, base: str) -> list[str]:
     inverted = _off_ecb(1 / rate, code, base) < min(SAME_RATE, as_given / 3)
     if not (inverted or as_given > MAX_DIFFERENCE):
         return []
-    official = ecb_rates([code], base)[code]
+    official = ecb_rates(base)[code].dropna()
     day = rate.index.intersection(official.index)[-1]
     facts = (
         f"The rate of {code} is {rate[day]:.5g} on {day_text(day)}, and by the ECB one {code} cost "
@@ -81,7 +68,7 @@ def _compared_with_ecb(code: str, rate: pd.Series, base: str) -> list[str]:
     )
     if inverted:
         raise InputError(f"{facts} It is the wrong way round: give 1 divided by it.")
-    return [f"{facts} Check that it is the price of one {code} in {base}."]
+    return [Doubt(f"{facts} Check that it is the price of one {code} in {base}.")]
 
 
 def _own_columns(market: MarketData, codes: list[str], base: str) -> pd.DataFrame | None:
@@ -101,47 +88,90 @@ def _own_columns(market: MarketData, codes: list[str], base: str) -> pd.DataFram
     return None if in_dollars == columns else table.drop(columns=in_dollars)
 
 
+def _given(
+    source: Table | RateSource | None, codes: list[str], base: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """Those of the rates that come from Yahoo or from a table, and what must be said of them."""
+    if source is None or (isinstance(source, str) and source == "ecb"):
+        return pd.DataFrame(index=pd.DatetimeIndex([])), []
+    if isinstance(source, str):
+        found = download([f"{code}{base}=X" for code in codes])
+        table = found.prices.rename(columns=lambda ticker: ticker[:3])
+        return table.set_axis(pd.DatetimeIndex(table.index)), list(
+            map(Note, [*found.messages, *found.notes])
+        )
+    table = by_day(numeric_frame(source, "rates"), "rates")
+    table = table.rename(columns=lambda name: str(name).strip().upper())
+    table = table.loc[:, table.columns.isin(codes)].dropna(axis=1, how="all")
+    require_positive(table)
+    return table, [
+        text for code in table for text in _compared_with_ecb(str(code), table[code].dropna(), base)
+    ]
+
+
+def _require_cover(rate: pd.Series, holder: Hashable, base: str, days: pd.Index) -> None:
+    code = rate.name
+    if rate.empty:
+        raise InputError(
+            f"{holder} is in {code}, and there is no rate from {code} to {base}, also not in the "
+            f"ECB's history. Give rates with a column {code}: the price of one in {base}."
+        )
+    first, last = rate.index[[0, -1]]
+    if weekdays(last, days[-1]) > patience(days):
+        raise InputError(
+            f"{holder} is in {code}, whose rates end on {day_text(last)}, and the prices run to "
+            f"{day_text(days[-1])}. No newer ones could be had from the ECB. Check the network, "
+            "give rates from a file or Yahoo, or end the prices on that date."
+        )
+    if first >= days[-1]:
+        raise InputError(
+            f"{holder} is in {code}, whose rates start only on {day_text(first)}. "
+            "Give rates for the dates of the prices."
+        )
+
+
 def find_rates(
-    positions: Sequence[Position], base: str, source: Table | RateSource | None, market: MarketData
+    positions: Sequence[Position],
+    base: str,
+    source: Table | RateSource | None,
+    market: MarketData,
+    days: pd.Index,
 ) -> Rates:
-    """With no source they come from where the prices do. The ECB gives what a table lacks."""
-    holders: dict[str, Hashable] = {}
-    for position in positions:
-        if position.currency != base:
-            holders.setdefault(position.currency, position.name)
-    codes = list(holders)
+    """With no source they come from where the prices do. The ECB gives the currencies that it
+    lacks, and the days before and after its own.
+    """
+    holders = {one.currency: one.name for one in reversed(positions) if one.currency != base}
+    codes = list(dict.fromkeys(one.currency for one in positions if one.currency != base))
     if source is None:
         source = "yahoo" if market.kind == "yahoo" else _own_columns(market, codes, base)
     if isinstance(source, str):
         require_choice("source of rates", source, SOURCES)
     if not codes:
-        return Rates({}, holders, [])
-    if isinstance(source, str) and source == "yahoo":
-        lag = "Exchange rates are Yahoo's, whose daily close can lag shares by a day."
-        effect = "That understates their correlation."
-        return Rates(yahoo_rates(codes, base), holders, [Note(f"{lag} {effect}")], "yahoo")
-
-    given = {}
-    table = None
-    if source is not None and not isinstance(source, str):
-        table = by_day(numeric_frame(source, "rates"), "rates")
-        table = table.rename(columns=lambda name: str(name).strip().upper())
-        table = table.loc[:, table.columns.isin(codes)].dropna(axis=1, how="all")
-        require_positive(table)
-        given = {str(code): rate.dropna() for code, rate in table.items()}
-    said = [text for code, rate in given.items() for text in _compared_with_ecb(code, rate, base)]
-    official = ecb_rates([code for code in codes if code not in given], base)
-    for code, name in holders.items():
-        if code not in given and code not in official:
-            raise InputError(
-                f"{name} is in {code}, and there is no rate from {code} to {base}, also not in the "
-                f"ECB's history. Give rates with a column {code}: the price of one in {base}."
+        return Rates(pd.DataFrame(index=days), pd.DataFrame(index=days), [])
+    given, said = _given(source, codes, base)
+    own = given.reindex(columns=codes)
+    is_short = own.loc[days[-1] :].count().min() == 0
+    official = ecb_rates(base, days[-1] if is_short else None)
+    table = own.reindex(own.index.union(official.index))
+    filling = official.reindex_like(table).where(table.ffill().isna() | table.bfill().isna())
+    table = table.fillna(filling).dropna(how="all")
+    for code in codes:
+        _require_cover(table[code].dropna(), holders[code], base, days)
+    if len(from_ecb := filling.loc[days[0] : days[-1]].dropna(axis=1, how="all").columns):
+        partly = " where others are lacking" if from_ecb.isin(given.columns).any() else ""
+        said.append(
+            Note(
+                f"Rates of {', '.join(from_ecb)} are the European Central Bank's reference "
+                f"rates{partly}, set at about 14:15 Frankfurt time."
             )
-    if official:
-        last = min(rate.index[-1] for rate in official.values())
-        note = (
-            f"Rates of {', '.join(official)} are from the European Central Bank's reference rates, "
-            f"set at about 14:15 Frankfurt time. The installed history ends on {day_text(last)}."
         )
-        said.append(Note(note))
-    return Rates(given | official, holders, said, table if given else "ecb")
+    if late := [code for code in codes if table[code].last_valid_index() < days[-1]]:
+        said.append(
+            Note(
+                f"There is no rate of {some(late)} yet for the last date, so the last one is kept."
+            )
+        )
+    others = official.drop(columns=codes, errors="ignore")
+    return Rates(
+        table, others, said, source if isinstance(source, str) else given if given.size else "ecb"
+    )

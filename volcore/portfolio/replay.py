@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.data.calendar import weekdays
 from volcore.data.inputs import DateLike
-from volcore.data.proxies import Proxies, log_prices
+from volcore.data.market import MarketData
 from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import Floats
@@ -73,38 +73,40 @@ class Replay:
 
 
 class Move(NamedTuple):
-    change: float = np.nan
-    """A log return in percent."""
+    growth: float = np.nan
+    """Of the price, which may fall below zero."""
     source: Source = UNCOVERED
     basis: str = "Not covered"
 
 
-def _change(log_levels: pd.Series, dates: np.ndarray) -> float:
+def _growth(prices: pd.Series, dates: np.ndarray) -> float:
     """NaN unless there is a close on or just before each of the two dates, and not the same one."""
-    values = log_levels.to_numpy()
+    values = prices.to_numpy()
     known = np.isfinite(values)
-    days = log_levels.index.to_numpy()[known]
+    days = prices.index.to_numpy()[known]
     first, last = rows = days.searchsorted(dates, side="right") - 1
     if first < 0 or first == last or weekdays(days[rows], dates).max() > MAX_CLOSURE:
         return np.nan
     if weekdays(days[-1], dates[1]) > 0:  # the data stop before it is over
         return np.nan
-    return float(values[known][last] - values[known][first])
+    quoted = values[known]
+    level = quoted[: first + 1][quoted[: first + 1] > 0][-1:]
+    return float(1 + (quoted[last] - quoted[first]) / level[0]) if len(level) else np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class PastMoves:
     """All the prices and rates at hand, also outside the dates that were chosen."""
 
-    proxies: Proxies
+    market: MarketData
     named: Mapping[Hashable, Hashable | None]
     """Each series that is held, with the proxy that is named for it."""
-    rates: Mapping[str, pd.Series]
+    rates: pd.DataFrame
     rate_factors: Mapping[str, Hashable]
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        return log_prices(self.proxies.market.whole)
+        return self.market.whole.proxies.prices
 
     def refusal(self, start: DateLike, end: DateLike) -> InputError:
         first, last = self.prices.index[[0, -1]]
@@ -126,26 +128,24 @@ class PastMoves:
             raise self.refusal(start, end)
 
         @cache
-        def change(series: Hashable) -> float:
-            return _change(prices[series], dates) if series in prices else np.nan
+        def growth(series: Hashable) -> float:
+            return _growth(prices[series], dates) if series in prices else np.nan
 
-        moves = {series: self._price_move(series, change) for series in self.named}
-        for code, rate in self.rates.items():
-            own = _change(100 * rate.transform(np.log), dates)
-            moves[self.rate_factors[code]] = (
-                Move() if np.isnan(own) else Move(own, OWN, "Its exchange rate")
-            )
+        moves = {series: self._price_move(series, growth) for series in self.named}
+        for code, factor in self.rate_factors.items():
+            own = _growth(self.rates[code], dates)
+            moves[factor] = Move() if np.isnan(own) else Move(own, OWN, "Its exchange rate")
         return moves
 
-    def _price_move(self, series: Hashable, change: Callable[[Hashable], float]) -> Move:
-        if not np.isnan(change(series)):
-            return Move(change(series), OWN, "Its own prices")
-        for proxy in self.proxies.ranked(series, self.named[series]):
+    def _price_move(self, series: Hashable, growth: Callable[[Hashable], float]) -> Move:
+        if not np.isnan(growth(series)):
+            return Move(growth(series), OWN, "Its own prices")
+        for proxy in self.market.proxies.ranked(series, self.named[series]):
             if proxy.series != self.named[series] and abs(proxy.correlation) < MIN_CORRELATION:
                 break
-            if not np.isnan(change(proxy.series)):
+            if growth(proxy.series) > 0:
                 basis = f"{proxy.series} at a beta of {proxy.beta:.2f}"
-                return Move(proxy.beta * change(proxy.series), PROXIED, basis)
+                return Move(growth(proxy.series) ** proxy.beta, PROXIED, basis)
         return Move()
 
     def replay(
@@ -173,9 +173,9 @@ class PastMoves:
             if position.is_cash and rate:
                 move = rate
             elif position.moves_as_proxy and move.source == OWN:
-                move = Move(move.change, PROXIED, f"Moves as {position.series}")
+                move = Move(move.growth, PROXIED, f"Moves as {position.series}")
             known = np.nan if move.source == UNCOVERED else profit
-            rows[position.name] = known, 100 * np.expm1(move.change / 100), *move[1:], notional
+            rows[position.name] = known, 100 * (move.growth - 1), *move[1:], notional
         columns = ["profit", "past_move", "source", "basis", "notional"]
         table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
         return Replay(table[columns[:-1]], table["notional"], sorted(without_rates))

@@ -1,18 +1,21 @@
 """From units, values and weights to each position's notional in the base currency, day by day."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from volcore.data.corrections import Split
+from volcore.data.history import PriceHistory
 from volcore.data.holdings import MAX_WEIGHT, SIZES
 from volcore.data.returns import MIN_SAMPLE
 from volcore.portfolio.history import History
 from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.positions import Position
-from volcore.utils.arrays import Floats, floats
+from volcore.portfolio.units import reconciled
+from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import InputError, day_text
 
 DEFAULT_VALUE = 1_000_000.0
@@ -28,17 +31,16 @@ class Sizes(NamedTuple):
     values: Floats
     worth: Floats
     """Each position's value today, for 1 of its notional."""
-    counted: Floats
-    """`[statement, position]`: units × price in its own currency, or NaN."""
-    stated: Floats
-    """Likewise, the value that the holdings give."""
+    unsure: Flags
+    """The positions that are sized by units, with no value to bear out the unit of their price."""
     unknown: Floats
-    """Likewise, the units of those that have no other size and no price, or else 0."""
+    """`[statement, position]`: the units of those that have no other size and no price, or 0."""
+    warnings: list[str]
 
     @property
     def dated(self) -> bool:
         """One recent date is when today's statement was drawn up, and no history of holdings."""
-        return len(self.stated) > 1 or len(self.values) > MIN_SAMPLE
+        return len(self.unknown) > 1 or len(self.values) > MIN_SAMPLE
 
 
 def checked_value(value: object) -> float:
@@ -47,33 +49,28 @@ def checked_value(value: object) -> float:
     return float(value)
 
 
-def _unit_prices(instruments: Sequence[Instrument], levels: pd.DataFrame) -> tuple[Floats, Floats]:
-    """One unit's notional `[day, position]`, and today's value for 1 of that."""
-    columns: dict[Hashable, Floats] = dict(zip(levels.columns, levels.to_numpy().T, strict=True))
-    prices = np.empty((len(instruments), len(levels)))
-    worth = np.empty(len(instruments))
-    today = levels.index[-1].date()
+def _unit_prices(instruments: Sequence[Instrument], prices: PriceHistory) -> tuple[Floats, Floats]:
+    """One unit's notional, and its value for 1 of that, both `[day, position]`."""
+    levels, marks = (
+        dict(zip(table.columns, table.to_numpy().T, strict=True))
+        for table in (prices.levels, prices.marks)
+    )
+    notionals, worth = np.empty((2, len(instruments), len(prices.marks)))
+    today = prices.marks.index[-1].date()
     for k, instrument in enumerate(instruments):
-        values = instrument.value(columns, today)
-        prices[k] = values if instrument.linear else columns[instrument.factors[0].name]
-        worth[k] = instrument.funded * values[-1] / prices[k, -1]
-    return prices.T, worth
+        notionals[k] = levels[instrument.factors[0].name] if instrument.factors else 1.0
+        worth[k] = instrument.funded * instrument.value(marks, today) / notionals[k]
+    return notionals.T, worth.T
 
 
 def _statement_values(money: Floats, weights: Floats, worth: Floats, value: float | None) -> Floats:
     """From each one's positions in money and its positions by weight."""
-    fixed = money @ worth
+    fixed = (money * worth).sum(axis=1)
     has_weights = weights.any(axis=1)
     if value is not None:
-        value = checked_value(value)
-        if not has_weights.any():
-            raise InputError(
-                "A value is given, but the holdings have no weights, so they have their own. "
-                "Leave the value out."
-            )
-        return np.where(has_weights, value, fixed)
+        return np.where(has_weights | ~has_weights.any(), checked_value(value), fixed)
     mixed = has_weights & money.any(axis=1)
-    invested = np.where(mixed, weights @ worth, 0.0)
+    invested = np.where(mixed, (weights * worth).sum(axis=1), 0.0)
     if invested.max() >= 1:
         raise InputError(
             f"The weights add up to {invested.max():.0%}, which leaves nothing for the lines "
@@ -92,7 +89,8 @@ def _require_worth(values: Floats, worths: Floats, names: pd.Index, days: pd.Ind
             cause = f"none of its lines, such as {lowest}, has a value; a future has only exposure"
         raise InputError(
             f"The book is worth {values[day]:z,.0f} on {day_text(days[day])} ({cause}), and risk "
-            "is a share of its value. Add the cash or the margin that it holds."
+            "is a share of its value. Add the cash or the margin that it holds, or give its "
+            "capital as the value."
         )
 
 
@@ -102,8 +100,10 @@ def sized(
     instruments: Sequence[Instrument],
     history: History,
     value: float | None,
+    splits: Sequence[Split],
 ) -> Sizes:
-    days = history.levels.index
+    assert history.prices
+    days = history.prices.marks.index
     names = holdings.index.unique()
     statement, listed = pd.factorize(holdings["date"].fillna(days[-1]), sort=True)
     given = np.full((len(SIZES), len(listed), len(names)), np.nan)
@@ -111,9 +111,9 @@ def sized(
     units, stated, weight = given
     closes = np.maximum(days.searchsorted(listed, side="right") - 1, 0)
 
-    prices, worth = _unit_prices(instruments, history.levels)
+    prices, worth = _unit_prices(instruments, history.prices)
     factors = [history.rate_factors.get(instrument.currency) for instrument in instruments]
-    rates = history.levels.reindex(columns=factors, fill_value=1.0).to_numpy()
+    rates = history.prices.levels.reindex(columns=factors, fill_value=1.0).to_numpy()
     unit_sizes = floats([one.unit_size if one.counts_units else np.nan for one in positions])
     counted = units * unit_sizes * prices[closes]
     for name, instrument, own in zip(names, instruments, counted.T, strict=True):
@@ -123,6 +123,19 @@ def sized(
                 "Give its units, in holdings without dates."
             )
 
+    warnings = []
+    today = days[-1] if holdings["date"].hasnans else None
+    split_series = {split.asset for split in splits}
+    has_both = np.isfinite(counted * stated).any(axis=0)
+    for k, (position, instrument) in enumerate(zip(positions, instruments, strict=True)):
+        if position.priced and (has_both[k] or position.series in split_series):
+            own = counted[:, k] * (worth[closes, k] if instrument.funded else 1.0)
+            table = pd.DataFrame(
+                {"units": units[:, k], "counted": own, "stated": stated[:, k]}, listed
+            )
+            scale, said = reconciled(position, instrument.funded, table, splits, today)
+            counted[:, k] *= scale
+            warnings += said
     money = rates[closes] * np.where(np.isnan(counted), stated, counted)
     weights = np.where(np.isnan(money), np.nan_to_num(weight), 0.0)
     unknown = np.where(np.isnan(money) & np.isnan(weight), np.nan_to_num(units), 0.0)
@@ -133,9 +146,9 @@ def sized(
             f"The weights, of which {largest} has the largest, add up to {gross:g} times the "
             "value. Give them as fractions: 0.6 for 60%."
         )
-    totals = _statement_values(money, weights, worth, value)
+    totals = _statement_values(money, weights, worth[closes], value)
     opening = money + weights * totals[:, None]
-    rest = totals - opening @ worth
+    rest = totals - (opening * worth[closes]).sum(axis=1)
     rest[np.abs(rest) < 1e-9 * np.abs(totals)] = 0.0
 
     # Between statements the units stay, so the notionals drift with prices and rates.
@@ -143,6 +156,8 @@ def sized(
     latest = np.searchsorted(closes, held, side="right") - 1
     drift = (prices[held] / prices[closes[latest]]) * (rates[held] / rates[closes[latest]])
     notionals = opening[latest] * drift
-    values = notionals @ worth + rest[latest]
-    _require_worth(values, notionals * worth, names, days[held])
-    return Sizes(notionals, rest[latest], values, worth, counted, stated, unknown)
+    worths = notionals * worth[held]
+    values = worths.sum(axis=1) + rest[latest]
+    _require_worth(values, worths, names, days[held])
+    unsure = np.isfinite(counted).any(axis=0) & ~has_both
+    return Sizes(notionals, rest[latest], values, worth[-1], unsure, unknown, warnings)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from volcore.evaluation.scorecard import LOSSES, TESTS
 
-RESULT_WORDS = {"pass": "✓ Pass", "fail": "✗ Fail", "inconclusive": "? Too short"}
+RESULT_WORDS = {"pass": "✓ Pass", "fail": "✗ Fail", "inconclusive": "? No verdict"}
 STATUS_WORDS = {
     "converged": "Converged",
     "boundary": "Converged, on a limit",

@@ -40,9 +40,10 @@ def _flags(own: Option, value: object) -> list[str]:
 
 
 def _source(market: MarketData) -> list[str]:
-    if market.kind == "files":
-        return list(market.origin)
-    return [f"--{'sample' if market.kind == 'sample' else 'tickers'}={','.join(market.origin)}"]
+    if market.kind == "sample":
+        return [f"--sample={market.origin[0]}"]
+    tickers = [f"--tickers={','.join(market.tickers)}"] if market.tickers else []
+    return [*market.origin, *tickers]
 
 
 def shell_command(analysis: Analysis, command: str, **own: object) -> str:

@@ -3,7 +3,13 @@
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.hedging import ONE_FOR_ONE, REGRESSION, RISK_AVERSION, effectiveness
+from volcore.analysis.hedging import (
+    ONE_FOR_ONE,
+    REGRESSION,
+    RISK_AVERSION,
+    effectiveness,
+    judged_over,
+)
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.reporting.words import amount_text, next_period, size_text
 from volcore.utils.summary import level_text
@@ -17,9 +23,13 @@ COMPARISON_NOTE = (
 
 def cost_note(analysis: Analysis, cost: float) -> str:
     span = analysis.period.count(analysis.settings.horizon).removeprefix("1 ")
+    judged = ""
+    if (count := judged_over(analysis)) > 1:
+        rows = analysis.period.count(count * analysis.settings.horizon)
+        judged = f"One of the two follows the other, so variances are measured over {rows}. "
     return (
-        f"Costs are in basis points (bp) of the position per {span}. Each change of the ratio is "
-        f"traded at {cost:g} bp, and the variance that is left is priced at a risk "
+        f"{judged}Costs are in basis points (bp) of the position per {span}. Each change of the "
+        f"ratio is traded at {cost:g} bp, and the variance that is left is priced at a risk "
         f"aversion of {RISK_AVERSION:g}. Rolling a future is not counted."
     )
 

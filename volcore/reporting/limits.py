@@ -10,6 +10,7 @@ from volcore.analysis.benchmark import Comparison
 from volcore.analysis.fund import Limit
 from volcore.analysis.limits import State, Use
 from volcore.data.currencies import major
+from volcore.data.period import DAY
 from volcore.evaluation.scorecard import BASEL_DAYS
 from volcore.utils.names import some
 from volcore.utils.summary import level_text, money_text
@@ -29,14 +30,14 @@ def _figure_text(analysis: Analysis, limit: Limit, figure: float) -> str:
 
 
 def _measure(analysis: Analysis, limit: Limit) -> str:
-    var = f"{level_text(limit.level)} VaR over {analysis.period.count(limit.horizon)}"
+    var = f"{level_text(limit.level)} VaR over {DAY.count(limit.horizon)}"
     if limit.counts:
         return f"Breaches of the {var}, in the last {BASEL_DAYS}"
     parts = [var]
     if limit.kind == "relative":
         parts.append("against the benchmark's")
     if limit.least_window > analysis.settings.window:
-        parts.append(f"window {limit.least_window:,}")
+        parts.append(f"on at least {DAY.count(limit.least_window)}")
     return ", ".join(parts)
 
 

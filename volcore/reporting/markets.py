@@ -12,7 +12,6 @@ from volcore.evaluation import diagnostics
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.utils.errors import day_text
 from volcore.utils.memo import RESULTS, digest
-from volcore.utils.names import some
 
 CURRENCY_NOTE = (
     "Assets quoted in different currencies are not converted: each return is in its own currency."
@@ -28,16 +27,24 @@ def demo_note(market: MarketData) -> str:
     return SAMPLES[market.origin[0]].demo if market.kind == "sample" else ""
 
 
-def adjustments(market: MarketData) -> list[str]:
-    """All that the user has had done to the data."""
-    said = []
+def adjustments(market: MarketData) -> dict[str, tuple[str, object]]:
+    """All that the user has had done to the data: for each sentence, its option and its value."""
+    said: dict[str, tuple[str, object]] = {}
     if market.sampling == "weekly":
-        said.append("Weekly returns: windows and horizons count weeks.")
+        said["Weekly returns: windows and horizons count weeks."] = "sampling", "weekly"
     if market.fill:
-        said.append("Closed days are filled with the last price.")
-    if market.skip:
-        said.append(f"Left out: {some(market.skip)}.")
-    return said + [f"{s.asset} before {s.day} is divided by {s.ratio:.4g}." for s in market.split]
+        said["Closed days are filled with the last price."] = "fill", True
+    said |= {f"{day} is left out.": ("skip", (day,)) for day in market.skip}
+    for split in market.split:
+        if split not in market.lapsed:
+            text = f"{split.asset} before {split.day} is divided by {split.ratio:.4g}."
+            said[text] = "split", (split,)
+    for mark in market.bad:
+        if mark not in market.lapsed:
+            said[f"{mark.asset} on {mark.day} is a bad price."] = "bad", (mark,)
+    return said | {
+        f"{one.asset} on {one.day} is a real move.": ("real", (one,)) for one in market.real
+    }
 
 
 def data_headline(returns: pd.DataFrame, found: list[Finding]) -> str:

@@ -97,8 +97,10 @@ def regressors_sentence(settings: Settings, takers: Sequence[str]) -> str:
 
 
 def looks_ahead(portfolio: Portfolio) -> bool:
-    """Whether a short history was extended, which uses a beta from later days."""
-    return bool((portfolio.proxied.any() & ~portfolio.proxied.all()).any())
+    """Whether a short history or a gap was filled in, which uses a beta from later days."""
+    prices = portfolio.marked
+    extended = (portfolio.proxied.any() & ~portfolio.proxied.all()).any()
+    return bool(extended or (prices and prices.missing.any(axis=None)))
 
 
 def _refits_sentence(analysis: Analysis, names: Sequence[str]) -> str:

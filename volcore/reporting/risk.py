@@ -12,7 +12,7 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.recommendation import alternatives
 from volcore.analysis.status import invested, long_date
 from volcore.evaluation.scorecard import MIN_EXPECTED_BREACHES
-from volcore.forecast.contract import SeriesModel, worker
+from volcore.forecast.contract import JointModel, worker
 from volcore.portfolio.portfolio import Portfolio
 from volcore.reporting.words import amount_text, next_period, size_text
 from volcore.utils.errors import day_text
@@ -96,19 +96,16 @@ def change_sentence(analysis: Analysis, name: str) -> str:
 
 
 def splitting_note(analysis: Analysis, name: str) -> str:
-    """How a model that knows no assets has its risk split."""
+    """How a model that knows no assets has its risk split, and its stresses filled in."""
     spec = analysis.spec(name)
-    if spec.kind == RECOMMENDED:
-        return (
-            "Recommended sees only the whole portfolio, so its risk is split by each asset's "
-            "recent volatility and the window's correlations."
-        )
-    blind = [part.model for part in spec.parts if isinstance(worker(part.model), SeriesModel)]
+    models = [spec.model] if spec.kind == RECOMMENDED else [part.model for part in spec.parts]
+    blind = [model.label for model in models if not isinstance(worker(model), JointModel)]
     if not blind:
         return ""
     return (
-        f"Under {' and '.join(model.label for model in blind)}, only the whole portfolio is "
-        "modelled, so how the assets move together is taken from the window's own returns."
+        f"Under {' and '.join(blind)}, only the whole portfolio is modelled. Contributions come "
+        "from fitting it again with each weight moved, and stresses from each asset's recent "
+        "volatility and the window's synchronised correlations."
     )
 
 

@@ -81,6 +81,8 @@ def verdict_with_zone(card: Scorecard) -> str:
 
 
 def result_badge(card: Scorecard) -> str:
+    if card.is_stale:
+        return "No verdict"
     if card.result == "pass" and card.timing == "runs":
         return "Passes, with runs"
     return {"pass": "Passes", "fail": "Fails", "inconclusive": "Too short to tell"}[card.result]

@@ -48,11 +48,8 @@ def _reading(market: MarketData, field: str | None = None) -> str:
     if market.kind == "sample":
         return f"vc.load_sample({_arguments(repr(market.origin[0]), field=field)})"
     if market.kind == "yahoo":
-        return f"vc.download_prices({_arguments(repr(list(market.origin)), field=field)})"
-    options = [
-        asdict(one) | {"extend": market.extended or None, "field": field}
-        for one in market.read_with
-    ]
+        return f"vc.download_prices({_arguments(repr(list(market.tickers)), field=field)})"
+    options = [asdict(one) | {"field": field} for one in market.read_with]
     if market.holds_returns:
         extra = {
             "fill": market.fill or None,
@@ -79,6 +76,7 @@ def _table(market: MarketData) -> list[str]:
     lines += [
         f"prices.loc[prices.index < {_moment(s.day)}, {s.asset!r}] /= {s.ratio!r}"
         for s in market.split
+        if s.asset in market.chosen and s not in market.lapsed
     ]
     if market.skip:
         rows = f"[{', '.join(map(_moment, market.skip))}]"
@@ -142,13 +140,21 @@ def _regressors(market: MarketData, settings: Settings) -> list[str]:
 def program(analysis: Analysis, question: list[str]) -> str:
     """The imports and the data, and then the lines of one of the functions below.
 
-    Empty where that takes more than a few lines: for holdings on returns or on weekly closes, and
-    for regressors from adjusted data.
+    Empty where that takes more than a few lines: for prices that are mended or from two sources,
+    for holdings on returns or on weekly closes, and for regressors from adjusted data.
     """
     market = analysis.market
+    if market.bad or (market.origin and market.tickers):
+        return ""
     if analysis.holdings is None:
+        if market.shared_history:
+            return ""
         lines = _returns(market)
-    elif market.holds_returns or market.sampling == "weekly":
+    elif (
+        market.holds_returns
+        or market.sampling == "weekly"
+        or (market.split and analysis.portfolio.dated)
+    ):
         return ""
     else:
         lines = _holdings(analysis)

@@ -16,8 +16,8 @@ from volcore.utils.names import some
 from volcore.utils.summary import level_text, money_text
 
 SHOCK_NOTE = (
-    "Markets move together by their recent volatilities and the window's correlations, as in "
-    "Recommended's contributions. In a real crash, correlations often rise."
+    "Markets move together by their recent volatilities and the window's correlations, which are "
+    "synchronised where markets close at different hours. In a real crash, correlations often rise."
 )
 
 

@@ -132,7 +132,7 @@ def _on_portfolio(portfolio: Portfolio, weights: Weights) -> Exposures:
     elif weights is not None:
         raise InputError("This portfolio has its own weights. Leave the weights out.")
     worth = Worth(portfolio.value, portfolio.currency)
-    return replace(exposures, warnings=portfolio.warnings, worth=worth)
+    return replace(exposures, warnings=portfolio.warnings, worth=worth, prices=portfolio.marked)
 
 
 def checked_exposures(
@@ -146,7 +146,9 @@ def checked_exposures(
         if to_backtest and (past := portfolio.past_weights) is not None:
             request = _from_first_holdings(request, len(past))
             held = past[-request.schedule.forecasts :]
-            exposures = AsHeld(exposures.payoff, held, exposures.warnings, exposures.worth)
+            exposures = AsHeld(
+                exposures.payoff, held, exposures.warnings, exposures.worth, exposures.prices
+            )
     window = request.schedule.window
     require_movement(request.returns.iloc[:window])
     if isinstance(exposures, Fixed):

@@ -23,7 +23,6 @@ from volcore.forecast.contract import (
 )
 from volcore.portfolio import compounding
 from volcore.portfolio.exposures import Exposures
-from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.portfolio import Portfolio
@@ -33,7 +32,7 @@ from volcore.risk.blending import Attempt, blended, member_failures
 from volcore.risk.flags import warn_of_failure
 from volcore.risk.forecaster import Forecaster
 from volcore.risk.forecasting import forecast, settle_hedge
-from volcore.risk.recommended import STALE, Recommended
+from volcore.risk.recommended import STALE, Recommended, widened
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError, as_list, require_level, require_side, require_whole
 from volcore.utils.memo import RESULTS
@@ -87,7 +86,7 @@ def _refit(
         attempt = partial(_refit, request=request, picks=picks, cap_tail=cap_tail)
         profit, failed = blended(own.members, attempt, exposures)
         if isinstance(own, Recommended):
-            profit = profit.widened(fitted_weights(request, exposures).widening[-1])
+            profit = widened(profit, request, exposures)
         return Attempt(profit, failed)
     if isinstance(own, SeriesModel):
         request, exposures = as_one_series(request, exposures)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from volcore.data.synchrony import beta
 from volcore.forecast.contract import (
     Block,
     Composite,
@@ -17,15 +17,13 @@ from volcore.forecast.contract import (
     takes_regressors,
     worker,
 )
-from volcore.models.covariance.averages import Sma
-from volcore.portfolio.attribution import FactorForecast
 from volcore.portfolio.compounding import DEFAULT_TAIL
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.profit import Profit, Uses, value_block
 from volcore.risk.blending import Attempt, blended, blended_estimates, failed_days
 from volcore.risk.recommended import Recommended, adjusted
-from volcore.utils.arrays import Floats
+from volcore.utils.arrays import Floats, floats
 from volcore.utils.memo import RESULTS
 
 
@@ -59,18 +57,9 @@ def scored_days(request: Request) -> pd.Index:
 
 def _of_series(model: SeriesModel, request: Request, value: _BlockValuer) -> Valued:
     own, holding = as_one_series(request, value.exposures)
-    payoff = value.exposures.payoff
     value = replace(value, exposures=holding)
     estimates, parts = model._forecast_series(replace(own, purpose=value.purpose), value)
-    profit = Profit.join(parts)
-    if profit.next_period is None:
-        return Valued(estimates, profit)
-    # The model knows no risk factors, so its risk is split by the window's days at its volatility.
-    window = slice(own.schedule.daily().starts[-1], None)
-    usual = max(own.series[0, window].std(ddof=1), 1e-12)
-    stretch = np.sqrt(profit.next_period.covariance.item()) / usual
-    coming = FactorForecast.from_days(request.series[:, window], own.horizon, stretch, payoff)
-    return Valued(estimates, replace(profit, next_period=coming))
+    return Valued(estimates, replace(Profit.join(parts), next_period=None))
 
 
 def _of_members(
@@ -98,13 +87,20 @@ def settle_hedge(
     """The exposures that the model is to forecast, and the hedge ratios that were chosen for it.
 
     Most models give their own ratios, and their exposures stay as they are. Recommended holds the
-    window's regression slope, and forecasts the two positions as any other portfolio.
+    window's synchronised slope, and forecasts the two positions as any other portfolio.
     """
     if not (isinstance(model, Recommended) and isinstance(exposures, Hedge)):
         return exposures, None
-    ratios = forecast(Sma(), request, exposures).profit.hedge_ratio
-    shares = exposures.held(slice(None), ratios)
     payoff = exposures.payoff
+    schedule = request.schedule.daily()
+    pair = payoff.sensitivities @ request.series
+
+    def slopes() -> Floats:
+        spans = zip(schedule.starts, schedule.refits, strict=True)
+        return floats([beta(pair[:, start:day]) for start, day in spans])
+
+    ratios = RESULTS.get(("hedge ratios", request.key, payoff.key), slopes)
+    shares = exposures.held(slice(None), ratios)
     return (AsHeld(payoff, shares) if len(shares) > 1 else Fixed(payoff, shares[0])), ratios
 
 
@@ -131,7 +127,7 @@ def forecast(
     *,
     with_next: bool = True,
 ) -> Valued:
-    """Without `with_next`, the period after the data gets no more paths than the others."""
+    """Without `with_next`, every period is simulated, and the last on no more paths than others."""
     own = worker(model)
     if request.regressors is not None and not takes_regressors(model):  # as in a mixed blend
         request = replace(request, regressors=None)
@@ -147,7 +143,7 @@ def forecast(
         if isinstance(own, Composite):
             return _of_members(own, request, exposures, roll)
         last = request.schedule.forecasts - 1
-        uses = Uses(last if with_next else None, unread=range(len(scored_days(request)), last))
+        uses = Uses(last, unread=range(len(scored_days(request)), last)) if with_next else Uses()
         value = _BlockValuer(own, exposures, cap_tail, uses)
         if isinstance(own, JointModel):
             estimates, parts = own._forecast_markets(replace(request, purpose=value.purpose), value)

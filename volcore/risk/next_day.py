@@ -9,16 +9,27 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.period import Period
-from volcore.forecast.contract import Model, Request, only_level
+from volcore.forecast.contract import Composite, Model, Request, only_level
 from volcore.portfolio.attribution import FactorForecast, marginal_risk
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import NO_FACTOR, Revaluation
 from volcore.portfolio.profit import Profit
 from volcore.risk.arguments import Side
+from volcore.risk.slopes import refitted_slopes
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side
 from volcore.utils.names import positions, require_name
 from volcore.utils.summary import NO_FIGURE, Printable, Summary, level_text, money_text
+
+
+def _blended(model: Model, profit: Profit, measure: Callable[[Model, Profit], Floats]) -> Floats:
+    """A measure of the period after the data; for a blend, the mean of its members'."""
+    if not profit.members:
+        return measure(model, profit)
+    assert isinstance(model, Composite)
+    members = zip(model.members, profit.members, strict=True)
+    terms = [weight * _blended(one, own, measure) for one, (weight, own) in members if weight]
+    return floats(np.sum(terms, axis=0))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +89,7 @@ class NextDay(Printable):
 
         :meta private:
         """
-        return self._profit.for_next_period(lambda _, factors: factors.covariance)
+        return _blended(self._model, self._profit, lambda _, own: self._factors(own).covariance)
 
     def var(self, level: float = 0.99, side: Side = "long") -> float:
         """Value-at-Risk: the loss, in percent, that is exceeded with probability 1 − `level`.
@@ -94,7 +105,8 @@ class NextDay(Printable):
     def contributions(self, level: float = 0.99, side: Side = "long") -> pd.DataFrame:
         """Each position's part of the risk (Euler's allocation).
 
-        A model of one series knows no positions, so the window's own days split its risk.
+        Each is its weight times the derivative of the figure. A model of one series knows no
+        positions, so it is fitted again with each weight a little higher and a little lower.
 
         Parameters
         ----------
@@ -122,16 +134,19 @@ class NextDay(Printable):
         payoff = self._exposures.payoff
         shares = self._shares
 
-        def marginal(profit: Profit, factors: FactorForecast, *, shortfall: bool) -> Floats:
-            total = float(profit.loss(level, side, shortfall=shortfall)[-1])
+        def marginal(model: Model, profit: Profit, *, shortfall: bool) -> Floats:
+            measure = partial(Profit.loss, level=level, side=side, shortfall=shortfall)
+            total = float(measure(profit)[-1])
+            if (factors := profit.next_period) is None:
+                return refitted_slopes(model, self._request, payoff, shares, total, measure)
             held = sign * shares
             return sign * marginal_risk(factors, payoff, held, total, tail, shortfall=shortfall)
 
         profit = self._profit_at(level)
-        by_var = profit.for_next_period(partial(marginal, shortfall=False))
+        by_var = _blended(self._model, profit, partial(marginal, shortfall=False))
         by_es = np.full(len(shares), np.nan)
         if not only_level(self._model):
-            by_es = profit.for_next_period(partial(marginal, shortfall=True))
+            by_es = _blended(self._model, profit, partial(marginal, shortfall=True))
         columns = {
             "weight": shares,
             "var": shares * by_var,
@@ -142,6 +157,9 @@ class NextDay(Printable):
 
     def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
         """What each position is expected to do if one asset moves by so much.
+
+        A joint model uses its own covariances. Under Recommended and other models of one series
+        they are synchronised, so that a market which closes earlier follows in full.
 
         Parameters
         ----------
@@ -173,7 +191,9 @@ class NextDay(Printable):
             )
         market = self._market(asset)
         shock = payoff.log_return(move)
-        returns = self._profit.for_next_period(lambda _, coming: coming.given(market, shock))
+        returns = _blended(
+            self._model, self._profit, lambda _, own: self._factors(own).given(market, shock)
+        )
         effects = self._shares * payoff.pnl(returns[:, None])[:, 0]
         columns = {"move": payoff.moves(returns), "effect": effects}
         return pd.DataFrame(columns, payoff.positions.rename("asset"))
@@ -207,6 +227,14 @@ class NextDay(Printable):
         span = Period.from_index(self._request.returns.index).count(self._request.horizon)
         title = f"{self._model.label}: forecast for {span}, ending {day_text(self.date)}"
         return Summary(title, self.headline(), notes=self.warnings)
+
+    def _factors(self, profit: Profit) -> FactorForecast:
+        """A model of one series knows none, and the window's own would be a stale guide."""
+        if profit.next_period is not None:
+            return profit.next_period
+        request = self._request
+        window = request.series[:, request.schedule.daily().starts[-1] :]
+        return FactorForecast.at_recent_volatility(window, request.horizon)
 
     def _market(self, name: Hashable) -> int:
         """A market by its own name, or by that of a line which moves with it."""

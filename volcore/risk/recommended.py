@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volcore.data.synchrony import horizon_factor
 from volcore.forecast.contract import Model, Request
 from volcore.models.blend import Blend
 from volcore.models.covariance.averages import Ewma
 from volcore.models.historical import Filtered, Historical
 from volcore.models.volatility.garch import Garch
-from volcore.portfolio.attribution import FactorForecast
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.profit import Profit
@@ -36,7 +36,8 @@ class Recommended:
     It blends three unlike models of the portfolio's own return, listed in `members`. Where the
     weights look fitted to the window, as an optimiser's are, it widens the forecast by the bias
     that this causes. Where prices are stale, models with no likelihood stand in. Both are flagged.
-    As a hedge, it holds the window's regression slope and forecasts the risk that this leaves.
+    Over several days it allows for the autocorrelation that closes at different hours bring. As a
+    hedge, it holds the window's synchronised regression slope and forecasts the risk left.
 
     It has no settings and no `fit`: give it to `roll` or to `estimation_risk`.
 
@@ -106,8 +107,14 @@ def adjusted(
     if (stale := _stale_windows(request, exposures)).any():
         profit = Profit.blend([blend, forecast(RESERVE)], floats([~stale, stale]))
         profit = replace(profit, flags={STALE: stale, **profit.flags})
-    profit = profit.widened(fitted_weights(request, exposures).widening)
-    # The members know no markets, and the window's own days would be a stale and noisy guide.
-    window = request.series[:, request.schedule.daily().starts[-1] :]
-    coming = FactorForecast.at_recent_volatility(window, request.horizon)
-    return replace(profit, next_period=coming, members=())
+    return replace(widened(profit, request, exposures), members=())
+
+
+def widened(profit: Profit, request: Request, exposures: Exposures) -> Profit:
+    """For what the members miss: fitted weights, and days that are not independent."""
+    period = np.ones(1)
+    if request.horizon > 1:
+        period = floats(
+            [horizon_factor(past, request.horizon) for past in exposures.pasts(request)]
+        )
+    return profit.widened(fitted_weights(request, exposures).widening, period)

@@ -108,6 +108,15 @@ class Run(Printable):
         """The portfolio's profit over each period forecast, in percent."""
         return self._series(self._realized, "realized")
 
+    @cached_property
+    def unmarked(self) -> pd.Series:
+        """The periods that are not scored, because prices were missing or stale.
+
+        :meta private:
+        """
+        flags = self._exposures.unmarked(self._request, self._profit.hedge_ratio)
+        return pd.Series(flags, self._days)
+
     @property
     def mean(self) -> pd.Series:
         """The forecast of each period's profit, in percent."""
@@ -309,6 +318,7 @@ class Run(Printable):
     def _breaches_text(self, level: float) -> str:
         """As `score` counts them, on periods that do not overlap."""
         breached = (-self.realized > self.var(level)).iloc[:: self.horizon]
+        breached = breached[~self.unmarked[breached.index]]
         expected = len(breached) * (1 - level)
         count = f"{breached.sum():,} in {len(breached):,}"
         if self.horizon > 1:

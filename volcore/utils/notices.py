@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 SCALE = "scale"
 """The topic of doubts about percent, which whoever made the returns can settle."""
@@ -137,6 +137,18 @@ class PortfolioWarning(VolcoreWarning):
 
 class Note(str):
     """A warning on how a figure was made, which a page may show as a footnote."""
+
+
+class Doubt(str):
+    """A warning that the input could mean two things. No limit is passed until it is settled."""
+
+    day: Any
+    """The latest date that it concerns; None if it concerns today's positions."""
+
+    def __new__(cls, text: str, day: Any = None) -> Self:
+        doubt = super().__new__(cls, text)
+        doubt.day = day
+        return doubt
 
 
 class Notice(NamedTuple):

@@ -13,8 +13,8 @@ from tests.support.checks import (
 )
 from volcore.analysis.regressors import regressor_tables
 from volcore.analysis.settings import Settings
+from volcore.data.corrections import Split
 from volcore.data.market import MarketData
-from volcore.data.quality import Split
 from volcore.models.volatility.running import projected
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.memo import RESULTS

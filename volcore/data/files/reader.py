@@ -12,6 +12,8 @@ from typing import NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
+from volcore.data.corrections import Split
+from volcore.data.extremes import nearest_split
 from volcore.data.files.cells import read_cells
 from volcore.data.files.contents import as_log_returns, what_it_holds
 from volcore.data.files.options import (
@@ -26,6 +28,7 @@ from volcore.data.files.options import (
 )
 from volcore.data.files.table import BARS, read_table
 from volcore.data.inputs import FileSource
+from volcore.data.labels import to_moment
 from volcore.data.plausibility import price_notices
 from volcore.data.returns import (
     SAMPLINGS,
@@ -38,13 +41,15 @@ from volcore.data.returns import (
 )
 from volcore.utils.errors import InputError, as_list, day_text, require_choice
 from volcore.utils.names import some, unused_name
-from volcore.utils.notices import FileWarning, warn, warn_as
+from volcore.utils.notices import Doubt, FileWarning, Note, warn, warn_as
 
-AGREEMENT = 0.1
-"""In percent. Two sources' returns of one series differ by less, but for rounding."""
-REVISED_SHARE = 0.1
-"""Of the shared returns. Dividends and corrected closes change a few."""
-NOTABLE_RESCALING = 0.05
+AGREEMENT = 0.001
+"""Two sources' closes of one series differ by less than this share, but for rounding."""
+SAME_SERIES = 0.05
+"""Closes that are usually so near are of one series, though struck at other hours."""
+REVISABLE = 5
+"""So many shared figures may all have been corrected."""
+NOTABLE_RESCALING = 0.15
 """More than dividends explain."""
 
 
@@ -126,6 +131,8 @@ class JoinedFiles(NamedTuple):
     table: pd.DataFrame
     extended: list[str]
     """The series that more than one file gave."""
+    splits: list[Split]
+    """Those that a newer file has restated its prices for."""
     warnings: list[str]
     ranges: pd.DataFrame
 
@@ -137,11 +144,11 @@ def _namesake(name: str, reading: Reading) -> str:
 
 def _extension(
     one: pd.Series, other: pd.Series, are_returns: bool
-) -> tuple[pd.Series, float] | None:
-    """The two as one, with the newer on the dates that they share; None if they differ there.
+) -> tuple[pd.Series, Split | None] | None:
+    """The two as one, with the newer on the dates that they share; None if they are two series.
 
-    Adjusted prices are restated after each dividend or split, so the older ones are scaled to
-    meet the newer, by the factor that comes second.
+    Adjusted prices are restated after each dividend or split. Where the first shared dates show
+    that by one ratio, the older prices are divided by it, which comes second.
     """
     one = one.dropna()
     other = other.dropna()
@@ -149,19 +156,25 @@ def _extension(
         return None
     older, newer = sorted([one, other], key=lambda series: series.index[-1])
     shared = older.index.intersection(newer.index)
-    factor = 1.0
     if are_returns:
-        differences = newer[shared] - older[shared]
-    else:
-        ratios = newer[shared] / older[shared]
-        ratios = ratios[(ratios > 0) & np.isfinite(ratios)]
-        differences = 100 * np.log(ratios).diff()
-        if len(ratios) and older.index[0] < newer.index[0]:
-            factor = float(ratios.iloc[0])
-    settled = differences.dropna().iloc[:-1]  # the older file's last close may be provisional
-    if (settled.abs() > AGREEMENT).sum() > REVISED_SHARE * len(settled):
+        differ = (newer[shared] - older[shared]).abs() > 100 * AGREEMENT
+        is_another = differ.sum() > max(REVISABLE, len(shared) / 2)
+        return None if is_another else (newer.combine_first(older), None)
+    ratios = older[shared] / newer[shared]
+    logs = np.log(ratios[(ratios > 0) & np.isfinite(ratios)])
+    differ = logs.diff().abs() > AGREEMENT
+    if differ.sum() > max(REVISABLE, len(logs) / 2) and logs.abs().median() > SAME_SERIES:
         return None
-    return newer.combine_first(factor * older), factor
+    first = logs.iloc[:REVISABLE]
+    usual = first.median()
+    agreeing = (first - usual).abs() <= max(AGREEMENT / 2, abs(usual) / 100)
+    is_restated = agreeing.sum() >= max(2, len(first) / 2) and usual != 0
+    if not is_restated:
+        return newer.combine_first(older), None
+    # The older file knows nothing of it, so it came after that file's last date.
+    day = newer.index[min(newer.index.searchsorted(older.index[-1], "right"), len(newer) - 1)]
+    split = Split(str(one.name), to_moment(day), float(np.exp(usual)))
+    return newer.combine_first(older / split.ratio), split
 
 
 def _require_one_kind(readings: Sequence[Reading]) -> None:
@@ -190,17 +203,17 @@ def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
     ranges: dict[str, pd.Series] = {}
     first_named: dict[str, str] = {}
     extended = []
-    rescaled = []
+    splits = []
     apart = []
     for reading in readings:
         for name in reading.table.columns:
             values = reading.table[name]
             own = first_named.get(_namesake(name, reading)) if extend else None
             if own and (longer := _extension(series[own], values, reading.holds_returns)):
-                values, factor = longer
+                values, split = longer
                 extended.append(own)
-                if abs(factor - 1) > NOTABLE_RESCALING:
-                    rescaled.append(f"{own} (by {factor:.4g})")
+                if split and abs(np.log(split.ratio)) > NOTABLE_RESCALING:
+                    splits.append(Split(own, split.day, nearest_split(split.ratio)))
             else:
                 if extend and name in series:
                     apart.append(name)
@@ -209,16 +222,20 @@ def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
             series[own] = values
             if (newer := reading.ranges.get(name)) is not None:
                 ranges[own] = newer.combine_first(ranges[own]) if own in ranges else newer
-    warnings = []
-    if rescaled:
-        warnings.append(f"Older prices are scaled to meet a newer file's: {some(rescaled)}.")
+    warnings: list[str] = []
+    if rescaled := [f"{split.asset} ({split.name})" for split in splits]:
+        warnings.append(
+            Note(f"Older prices are scaled for a newer file's split: {some(rescaled)}.")
+        )
     if apart:
         warnings.append(
-            f"The files disagree on {some(apart)}, so each version is a series of its own. "
-            "If one replaces the other, remove the older file."
+            Doubt(
+                f"The files disagree on {some(apart)}, so each version is a series of its own. "
+                "Remove the file that is wrong, or rename one of the series."
+            )
         )
     with naming("The files together"):
-        return JoinedFiles(side_by_side(series), extended, warnings, range_table(ranges))
+        return JoinedFiles(side_by_side(series), extended, splits, warnings, range_table(ranges))
 
 
 def _read(
@@ -239,7 +256,7 @@ def _read(
 def read_prices(
     source: FileSource | Sequence[FileSource],
     *,
-    extend: bool = False,
+    extend: bool = True,
     field: PriceField = "close",
     **options: Unpack[SeriesOptions],
 ) -> pd.DataFrame:
@@ -255,8 +272,8 @@ def read_prices(
         Excel, Parquet, Stata, or a zip of one. It may have a column per asset, a row per date and
         ticker, or one asset's open, high, low and close. An adjusted close is preferred.
     extend
-        Let a newer file continue an older one's series of the same name, whose prices are scaled
-        to meet it. By default they stay apart, and the second name gets a number.
+        Let a newer file continue and correct an older one's series of the same name. Otherwise
+        they stay apart, and the second name gets a number.
     field
         "close", or "range" for 100 × ln(high / low), for use as a regressor.
     **options
@@ -322,7 +339,7 @@ def read_returns(
     assets: str | Sequence[str] | None = None,
     fill: bool = False,
     sampling: Sampling = "daily",
-    extend: bool = False,
+    extend: bool = True,
     **options: Unpack[SeriesOptions],
 ) -> pd.DataFrame:
     """Log returns in percent from files, whether they hold prices or returns.

@@ -142,3 +142,13 @@ def term_structures(starts: Mapping[str, pd.DataFrame], period: Period) -> go.Fi
     chart.update_xaxes(title_text=f"Horizon h ({period.plural})")
     chart.update_yaxes(rangemode="tozero")
     return enlarged(chart.update_layout(legend_y=1.12, legend_itemsizing="trace", margin_t=64))
+
+
+def correlation_by_span(by_span: pd.Series, synchronised: float, period: Period) -> go.Figure:
+    level = pd.Series(synchronised, by_span.index)
+    traces = [
+        line(by_span, "Measured", stroke(0, 3), mode="lines+markers"),
+        line(level, "Synchronised", stroke(1, 3)),
+    ]
+    across = f"Length of each return ({period.plural})"
+    return enlarged(figure(traces, "Correlation", across, 400, xaxis_dtick=1))

@@ -150,7 +150,7 @@ def _apply_limits(table: pd.DataFrame) -> None:
 
 
 def limits_table(analysis: Analysis) -> None:
-    unit = analysis.period.plural
+    unit = "business days"
     window_help = "If the sidebar's window is shorter, this limit uses one of this length."
     columns = {
         "name": TextColumn("Name"),

@@ -10,6 +10,7 @@ import streamlit as st
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.status import without_currency
 from volcore.data.currencies import CURRENCIES
+from volcore.data.matching import yahoo_tickers
 from volcore.ui import show, state
 from volcore.ui.inputs import session, uploads
 from volcore.ui.show import plain
@@ -30,7 +31,12 @@ def _set(column: str, cells: Mapping[Hashable, str | None]) -> None:
     session.hold(table)
 
 
-def sources_of_prices() -> None:
+def sources_of_prices(analysis: Analysis | None = None) -> None:
+    """Files and Yahoo can each give what the other lacks."""
+    fetch = {"data": "yahoo"}
+    if analysis and analysis.matched and analysis.market.kind == "files":
+        lacking = analysis.matched.holdings.loc[list(analysis.matched.unpriced)]
+        fetch = {"more": " ".join([*analysis.market.tickers, *yahoo_tickers(lacking)])}
     left, right = st.columns(2, gap="medium")
     with left:
         uploads.uploader(
@@ -39,9 +45,11 @@ def sources_of_prices() -> None:
             "Stress page.",
             place="page",
         )
+    if analysis and analysis.market.kind == "yahoo":
+        return
     with right:
         show.notes("Or look them up. Their tickers, but not their sizes, are then sent to Yahoo.")
-        st.button("Fetch them from Yahoo Finance", on_click=state.choose, kwargs={"data": "yahoo"})
+        st.button("Fetch them from Yahoo Finance", on_click=state.choose, kwargs=fetch)
 
 
 def _match_by_hand(analysis: Analysis, unpriced: Mapping[Hashable, str]) -> None:
@@ -79,8 +87,7 @@ def prices(analysis: Analysis) -> None:
             )
         else:
             _match_by_hand(analysis, unpriced)
-        if analysis.market.kind == "sample" or (many and analysis.market.kind == "files"):
-            sources_of_prices()
+        sources_of_prices(analysis)
 
 
 def currencies(analysis: Analysis) -> None:

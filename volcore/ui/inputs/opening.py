@@ -27,7 +27,8 @@ def restore(study: "SavedStudy") -> None:
     prices = study.prices
     fund = study.fund
     state.choices().clear()
-    state.choose(data=prices.source, tickers=" ".join(prices.tickers) or None, model=study.model)
+    state.choose(data=prices.source, model=study.model)
+    state.choose(**{"more" if prices.files else "tickers": " ".join(prices.tickers) or None})
 
     values = among(MarketData, dict(prices)) | option_values(fund) | option_values(study.settings)
     session.set_limits(values.pop("limits"))
@@ -39,6 +40,7 @@ def restore(study: "SavedStudy") -> None:
 
     if fund.holdings is not None:
         session.hold(fund.holdings)
+    st.session_state[session.VALUATIONS] = study.valuations
     st.session_state[session.SCENARIOS] = {scenario.name: scenario for scenario in fund.scenarios}
     st.session_state[uploads.STUDY_FILES] = [file.path for file in prices.files]
     for file in prices.files:

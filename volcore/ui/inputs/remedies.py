@@ -1,20 +1,31 @@
 """Findings about the data, each with its remedies as buttons, and the data as remedied."""
 
 from dataclasses import replace
+from datetime import date
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
-from volcore.data.labels import to_moment
+from volcore.data.corrections import Mark, Split, is_adjusted
+from volcore.data.labels import to_label, to_moment
 from volcore.data.market import MarketData
 from volcore.data.period import DAY
 from volcore.data.quality import Finding, Remedy
-from volcore.ui import state
+from volcore.reporting.markets import adjustments
+from volcore.ui import controls, state
 from volcore.ui.show import plain
 
 SHOWN_AT_FIRST = 6
-CORRECTIONS = ("sampling", "fill", "skip", "split")
-"""The options that the Markets page sets."""
+LISTS = ("skip", "split", "bad", "real")
+"""The options that gather the user's corrections."""
+IN_SIGHT = 3
+"""More remedies than this are folded away in the sidebar."""
+
+
+def _add(key: str, *items: object) -> None:
+    state.choose(**{key: list(dict.fromkeys([*state.stored(key), *map(str, items)]))})
 
 
 def _apply(remedy: Remedy, market: MarketData) -> None:
@@ -22,12 +33,11 @@ def _apply(remedy: Remedy, market: MarketData) -> None:
         state.choose(asset=[asset for asset in market.chosen if asset != remedy.drop])
     if remedy.start:
         state.choose(start=remedy.start)
-    if remedy.skip:
-        state.choose(skip=sorted({*market.skip, *remedy.skip}))
-    if remedy.split:
-        state.choose(split=[*state.stored("split"), remedy.split])
     if remedy.fill:
         state.choose(fill=True)
+    for key, item in {"split": remedy.split, "bad": remedy.bad, "real": remedy.real}.items():
+        if item:
+            _add(key, item)
 
 
 def _card(position: int, finding: Finding, market: MarketData) -> None:
@@ -50,25 +60,76 @@ def offer(findings: list[Finding], market: MarketData) -> None:
         with st.expander(f"{len(rest)} more"):
             for position, finding in enumerate(rest, SHOWN_AT_FIRST):
                 _card(position, finding, market)
+    if len(moves := [one.real for found in findings for one in found.remedies if one.real]) > 1:
+        st.button(f"All {len(moves)} moves are real", on_click=_add, args=("real", *moves))
+
+
+def by_hand(market: MarketData) -> None:
+    """For a fault that was not found, or a split of another ratio."""
+    if market.holds_returns or not isinstance(last := to_moment(market.picked.index[-1]), date):
+        return
+    with (
+        st.expander("Correct a price, or undo a split of any ratio"),
+        st.form("by hand", border=False),
+    ):
+        places = st.columns(4)
+        asset = places[0].selectbox("Asset", market.chosen)
+        help = "Of the bad price, or the first at the new price after a split."
+        first = to_moment(market.picked.index[0])
+        day = places[1].date_input("Date", last, first, last, help=help, format="YYYY-MM-DD")
+        help = "A 3-for-2 split gives 3 new shares for 2 old ones."
+        new = places[2].number_input(
+            "New shares", 0.001, value=2.0, step=1.0, format="%g", help=help
+        )
+        old = places[3].number_input("For old shares", 0.001, value=1.0, step=1.0, format="%g")
+        with st.container(horizontal=True):
+            is_split = st.form_submit_button("Undo this split")
+            is_bad = st.form_submit_button("Treat this price as missing")
+        price = market.table[asset].get(to_label(day))
+        if (is_split or is_bad) and pd.isna(price):
+            st.error(plain(f"{asset} has no price on {day}. Choose a date that has one."))
+        elif is_split and is_adjusted(market.table[asset], Split(asset, day, new / old)):
+            st.error(plain(f"The prices of {asset} show no such jump on {day}. Check the date."))
+        elif is_split or is_bad:
+            item = Split(asset, day, new / old) if is_split else Mark(asset, day, price)
+            _add("split" if is_split else "bad", item)
+            st.rerun()
+
+
+def chosen(market: MarketData) -> None:
+    """Each remedy that is in force, with a button that undoes it alone."""
+    done = adjustments(market)
+
+    def undo(text: str) -> None:
+        key, item = done[text]
+        kept = [word for word in state.stored(key) if OPTIONS[key].read([word]) != item]
+        state.choose(**{key: kept or None})
+
+    if done:
+        folded = len(done) > IN_SIGHT
+        with (
+            st.expander(f"{len(done)} remedies") if folded else st.container(border=True, gap=None)
+        ):
+            controls.removers(done, "remedy", undo, key="undo")
 
 
 def corrected(market: MarketData) -> MarketData:
     """With those of the remedies chosen on the Markets page that these data can take."""
-    given = {name: state.option_value(OPTIONS[name], None) for name in CORRECTIONS}
-    if any(given[name] is None and state.stored(name) for name in ("skip", "split")):
-        st.warning(
-            "The link's list of skipped dates or splits cannot be read, so it is not applied."
-        )
+    given = {name: state.option_value(OPTIONS[name], None) for name in (*LISTS, "sampling", "fill")}
+    if any(given[name] is None and state.stored(name) for name in LISTS):
+        st.warning("The link's list of corrections cannot be read, so it is not applied.")
     known = set(map(to_moment, market.table.index)) if given["skip"] else set()
-    splittable = [] if market.holds_returns else market.chosen
+
+    def fitting(name: str) -> tuple[Any, ...]:
+        marks = given[name] or ()
+        return tuple(one for one in marks if one.asset in market.table and market.can_have(one.day))
+
     return replace(
         market,
         sampling="weekly" if given["sampling"] == "weekly" and market.period == DAY else "daily",
         fill=bool(given["fill"]),
         skip=tuple(sorted(known.intersection(given["skip"] or ()))),
-        split=tuple(
-            split
-            for split in given["split"] or ()
-            if split.asset in splittable and market.can_have(split.day)
-        ),
+        split=() if market.holds_returns else fitting("split"),
+        bad=fitting("bad"),
+        real=fitting("real"),
     )

@@ -19,6 +19,7 @@ SAMPLE = "sample"
 # Keys in the session's state.
 OWN_LIMITS = "own limits"
 SCENARIOS = "scenarios"
+VALUATIONS = "valuations"
 GONE = (
     "This page was showing your own holdings, which are never part of a link. Open your saved "
     "study, or give the holdings again, on the Portfolio page."
@@ -48,11 +49,11 @@ def hold(table: pd.DataFrame) -> None:
 
 
 def hold_sample() -> None:
-    state.choose(book=SAMPLE, data=None, currency=None, name=None)
+    state.choose(book=SAMPLE, data=None, currency=None, name=None, value=None)
 
 
 def let_go() -> None:
-    state.choose(book=None, currency=None, name=None)
+    state.choose(book=None, currency=None, name=None, value=None)
 
 
 def set_limits(own: Sequence[Limit]) -> None:

@@ -18,11 +18,12 @@ from volcore.analysis.defaults import (
 )
 from volcore.analysis.regressors import IN_MEAN, IN_VARIANCE, offered
 from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
+from volcore.analysis.splits import after_splits
+from volcore.data.holdings import SIZES
 from volcore.data.labels import Moment, last_labels, to_moment
 from volcore.data.market import MarketData
 from volcore.data.period import WEEK, Period
 from volcore.portfolio.sizing import DEFAULT_VALUE
-from volcore.reporting.markets import adjustments
 from volcore.ui import controls, menu, state
 from volcore.ui.inputs import pickers, remedies, session, source
 from volcore.ui.show import plain
@@ -81,10 +82,7 @@ def _market(holdings: pd.DataFrame | None, fund: Mapping[str, Any]) -> MarketDat
         menu.link("Portfolio", plain(label), ":material/account_balance:")
     converts = holdings is not None or bool(fund.get("currency"))
     market = _dates(remedies.corrected(market), holdings, converts)
-    if done := adjustments(market):  # they stay in sight on every page
-        with st.container(border=True):
-            st.caption(plain(" ".join(done)))
-            st.button("Undo", on_click=state.choose, kwargs=dict.fromkeys(remedies.CORRECTIONS))
+    remedies.chosen(market)  # they stay in sight on every page
     return market
 
 
@@ -112,13 +110,22 @@ def _value() -> float:
     return controls.number(own.label, own.key, low, high, DEFAULT_VALUE, step, help, "%.0f")
 
 
+def _capital() -> float | None:
+    help = "What the fund is worth. The part that the positions leave is cash. 0 takes their sum."
+    return controls.number("Capital", "value", 0.0, 1e15, 0.0, 1e5, help, "%.0f") or None
+
+
 def _size(market: MarketData, holdings: pd.DataFrame | None) -> dict[str, Any]:
-    """Holdings have their own sizes, and only weights among them need a value."""
+    """Holdings have their own sizes, and most need no value."""
     if holdings is not None:
         by_weight = holdings[["units", "value"]].isna().all(axis=1)
-        # Beside positions in money the value follows from those, unless a study gives it.
-        asked = by_weight.all() or (by_weight.any() and state.stored("value"))
-        return {"value": _value() if asked else None}
+        if by_weight.all():
+            return {"value": _value()}
+        # Otherwise it follows from the positions, unless they may net to nothing.
+        kinds = holdings["kind"]
+        is_levered = (kinds == "future").any() or (holdings[SIZES] < 0).any(axis=None)
+        asked = state.stored("value") or (is_levered and not (kinds == "cash").any())
+        return {"value": _capital() if asked else None}
     with st.expander("Portfolio: value, side, weights"):
         value = _value()
         return {
@@ -167,6 +174,7 @@ def draw() -> Analysis:
         given |= _model_details(market, assets, period)
 
     # With a real fund or live prices, and no last date, the user means the present.
-    is_live = market.kind == "yahoo" or (holdings is not None and market.kind == "files")
+    is_live = market.tickers or (holdings is not None and market.kind == "files")
     today = date.today() if is_live and market.end is None else None
-    return assemble(market, holdings, given, today=today, max_seconds=PAGE_SECONDS)
+    analysis = assemble(market, holdings, given, today=today, max_seconds=PAGE_SECONDS)
+    return after_splits(analysis, st.session_state.get(session.VALUATIONS, {}))

@@ -45,6 +45,10 @@ def _from_yahoo() -> MarketData:
         tickers = list(dict.fromkeys([*tickers, *yahoo_tickers(holdings)]))
     if not tickers:
         raise show.Waiting("Choose a preset or type some tickers in the sidebar.")
+    return _fetched(tickers)
+
+
+def _fetched(tickers: list[str]) -> MarketData:
     download = _download(tickers)
     if download.problems:
         if not download.prices.empty:
@@ -58,14 +62,22 @@ def _from_yahoo() -> MarketData:
     return MarketData.from_download(download)
 
 
+def _from_files() -> MarketData:
+    uploads.uploader(
+        "Prices or returns",
+        "Several files are joined by date, and a newer one extends the same series. Only this "
+        "browser tab sees them.",
+    )
+    market = uploads.market()
+    help = "Tickers that the files lack, as Yahoo writes them, with spaces between them."
+    typed = controls.words("More prices from Yahoo Finance", "more", "", help, example="^GSPC")
+    more = [ticker for ticker in yahoo.parse_tickers(typed) if ticker not in market.table]
+    return market.beside(_fetched(more)) if more else market
+
+
 def choose_market() -> MarketData:
     help = "A built-in sample of real closes, or your own markets."
     name = controls.select("Data", "data", SOURCES, DEFAULT_SAMPLE, help)
     if name == "files":
-        uploads.uploader(
-            "Prices or returns",
-            "Several files are joined by date, and a newer one extends the same series. Only this "
-            "browser tab sees them.",
-        )
-        return uploads.market()
+        return _from_files()
     return _from_yahoo() if name == "yahoo" else MarketData.sample(name)

@@ -166,6 +166,10 @@ def uploader(
             held(shelf).clear()
         keep(name, content, shelf)
         if shelf == "prices":
+            if state.chosen("data") == "yahoo" and "download" in st.session_state:
+                # The file adds to what was fetched.
+                *_, download = st.session_state["download"]
+                state.choose(more=" ".join(download.prices))
             state.choose(data="files")
 
     def remove(name: str) -> None:
