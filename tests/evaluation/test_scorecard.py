@@ -96,3 +96,46 @@ def test_only_models_that_pass_are_ranked():
 def test_bad_input_is_named(var, level, message):
     with pytest.raises(vc.InputError, match=message):
         vc.backtest(pd.Series([0.1, 0.2, 0.3]), var, level)
+
+
+DAYS = pd.bdate_range("2020-01-01", periods=300)
+OUTCOMES = pd.Series(np.random.default_rng(0).normal(size=300), DAYS)
+VAR = pd.Series(np.linspace(1.5, 2.5, 300), DAYS)
+
+
+def overlapping(series):
+    return pd.concat([series[:200], series[100:]])
+
+
+@pytest.mark.filterwarnings("ignore::volcore.DataWarning")
+@pytest.mark.parametrize("horizon", [1, 3])
+@pytest.mark.parametrize(
+    ("realized", "var"),
+    [
+        (overlapping(OUTCOMES).sort_index(), overlapping(VAR).sort_index()),
+        (overlapping(OUTCOMES), overlapping(VAR).to_numpy()),
+        (overlapping(OUTCOMES).to_frame(), VAR),
+        (OUTCOMES, overlapping(VAR)),
+    ],
+)
+def test_an_exact_repeat_of_a_date_counts_once(realized, var, horizon):
+    card = vc.backtest(realized, var, horizon=horizon)
+    assert card.days == 300 / horizon
+    assert card.breaches == (-OUTCOMES > VAR)[::horizon].sum()
+    assert any("count once" in text for text in card.warnings) == (len(realized) > 300)
+
+
+def test_different_figures_for_one_date_are_refused():
+    with pytest.raises(vc.InputError, match="outcome has different figures for 2020-01-01"):
+        vc.backtest(pd.concat([OUTCOMES, 2 * OUTCOMES]), 2.0)
+    with pytest.raises(vc.InputError, match="VaR has different figures for 2020-01-01"):
+        vc.backtest(pd.concat([OUTCOMES] * 2), np.r_[VAR, 2 * VAR])
+
+
+def test_a_file_of_forecasts_counts_no_date_twice(tmp_path):
+    table = pd.DataFrame({"P&L": OUTCOMES, "VaR": VAR})
+    overlapping(table).to_csv(path := tmp_path / "forecasts.csv")
+    assert list(vc.read_forecasts(path).index) == list(DAYS)
+    pd.concat([table, 2 * table]).to_csv(path)
+    with pytest.raises(vc.InputError, match="different values"):
+        vc.read_forecasts(path)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from volcore.data.inputs import Table
-from volcore.data.labels import as_dates
+from volcore.data.labels import are_row_numbers, as_dates
 from volcore.data.period import Period
 from volcore.data.returns import require_order
 from volcore.data.tables import as_pandas, numeric_frame
@@ -31,6 +31,8 @@ def _labelled(values: Table | float, what: str) -> Table | float:
     """With its labels as dates, if it has any."""
     if isinstance(values, int | float):
         return values
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        values = values.iloc[:, 0]
     if isinstance(values, pd.Series) and not isinstance(values.index, pd.MultiIndex):
         return values.set_axis(as_dates(values.index))
     if isinstance(values, pd.Series) or isinstance(as_pandas(values), pd.DataFrame):
@@ -41,10 +43,24 @@ def _labelled(values: Table | float, what: str) -> Table | float:
     return values
 
 
-def _aligned(values: Table | float, what: str, realized: pd.Series) -> Floats:
-    """A finite number for each outcome: by date if they have dates, and otherwise in order."""
+def _once_per_date(values: pd.Series, what: str) -> pd.Series:
+    """Without exact repeats, as when two exports overlap."""
+    if values.index.is_unique or are_row_numbers(values.index):
+        return values
+    differs = values.groupby(level=0).nunique(dropna=False) > 1
+    if differs.any():
+        raise InputError(
+            f"The {what} has different figures for {day_text(differs.idxmax())}, which appears "
+            "twice or more. Keep one row per date, and score each model or book alone."
+        )
+    return values[~values.index.duplicated()]
+
+
+def _aligned(values: Table | float, what: str, realized: pd.Series) -> pd.Series:
+    """A finite number for each outcome's date: by date if they have dates, or else in order."""
     values = _labelled(values, what)
     if isinstance(values, pd.Series) and not values.index.equals(realized.index):
+        values = _once_per_date(values, what)
         if values.index.has_duplicates or not realized.index.isin(values.index).all():
             raise InputError(
                 f"The {what} is not on the same days as the outcomes. Give both for the same dates."
@@ -61,7 +77,7 @@ def _aligned(values: Table | float, what: str, realized: pd.Series) -> Floats:
         raise InputError(
             f"The {what} is missing on {day}. Fill it in, or drop that day from every series."
         )
-    return numbers.copy()
+    return _once_per_date(pd.Series(numbers, realized.index, copy=True), what)
 
 
 def checked_card(
@@ -85,10 +101,11 @@ def checked_card(
     outcomes = labelled if isinstance(labelled, pd.Series) else pd.Series(series)
     if var is None:
         raise InputError("The VaR is missing. Give one number for each outcome.")
-    require_order(outcomes.index, "outcomes")
+    days = _aligned(outcomes, "outcome", outcomes).index
+    require_order(days, "outcomes")
     given = {"outcome": outcomes, "VaR": var, "ES": es, "PIT": pit}
     found = {
-        what: _aligned(values, what, outcomes)[::step]
+        what: floats(_aligned(values, what, outcomes))[::step]
         for what, values in given.items()
         if values is not None
     }
@@ -102,8 +119,10 @@ def checked_card(
     record = Record(
         loss=-sign * found["outcome"], var=found["VaR"], tail=tail, es=found.get("ES"), rank=rank
     )
+    repeats = len(outcomes) - len(days)
+    notes = (f"{repeats:,} repeated rows count once.",) if repeats else ()
     return Scorecard(
-        level, side, step, record, outcomes.index[::step], Period.from_index(outcomes.index)
+        level, side, step, record, days[::step], Period.from_index(days), warnings=notes
     )
 
 
@@ -153,12 +172,6 @@ def _unit_notices(record: Record) -> Iterator[Notice]:
 
 def _spacing_notices(card: Scorecard) -> Iterator[Notice]:
     days = card.dates
-    if days.has_duplicates:
-        yield Notice(
-            f"{days.duplicated().sum():,} rows repeat a date, and each is scored as a period "
-            "of its own. If they are several models' or books', score each alone.",
-            DataWarning,
-        )
     # By ranks, so that two crashes in a row are not enough.
     ranks = pd.Series(card.record.loss).rank()
     distinct = min(ranks.iloc[1:].nunique(), ranks.iloc[:-1].nunique())
@@ -188,7 +201,7 @@ def backtest(
     Parameters
     ----------
     realized
-        The outcomes, oldest first, in any unit.
+        The outcomes, oldest first, in any unit. A date that is repeated exactly counts once.
     var, es
         Positive losses in that unit, both at `level`. Series are matched by date, and one number
         holds for every day.
@@ -214,7 +227,7 @@ def backtest(
     2
     """
     card = checked_card(realized, var, level, side, es=es, pit=pit, horizon=horizon)
-    notices: list[Notice] = []
+    notices = [Notice(text, DataWarning) for text in card.warnings]
     if level >= HIGH_LEVEL:
         notices += _sign_notices("VaR", card.record.var, card)
         if card.record.es is not None:

@@ -98,7 +98,7 @@ def _exported_figures(grid: pd.DataFrame) -> pd.DataFrame:
     table = grid.iloc[1:].set_axis(grid.iloc[0].to_list(), axis=1)
     if (pd.to_numeric(table.get("format_version", pd.Series()), "coerce") > FORMAT_VERSION).any():
         raise InputError("A newer Volcore wrote it. Update Volcore to read it.")
-    table = table.drop(columns=_NO_FIGURES, errors="ignore")
+    table = table.drop(columns=_NO_FIGURES, errors="ignore").drop_duplicates()
     date = table.columns[0]
     if "model" in table and table["model"].nunique() > 1:
         if table.duplicated([date, "model"]).any():
