@@ -235,3 +235,35 @@ def test_hourly_forecasts_pass_over_nights_and_weekends():
     coming = vc.Garch().fit(returns).forecast(2).index
     assert list(coming.astype(str)) == ["2024-02-05 10:00:00", "2024-02-05 11:00:00"]
     assert "150 hours" in vc.backtest(returns, 2.5).verdict
+
+
+def weighted(weights):
+    returns = vc.log_returns(vc.load_sample()[["SP500", "WTI"]])
+    return vc.Portfolio.from_returns(returns, weights).positions["weight"].tolist()
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        pd.DataFrame({"weights": {"WTI": 0.4, "SP500": 0.6}}),
+        pd.DataFrame([{"WTI": 0.4, "SP500": 0.6}]),
+        pd.DataFrame([{"WTI": 0.4, "SP500": 0.6}], ["best"]),
+        pd.DataFrame({"ticker": ["WTI", "SP500"], "weight": [0.4, 0.6]}),
+        pd.DataFrame({"weight": [0.6, 0.4]}),
+        pd.DataFrame([[0.6, 0.4]]),
+        pl.DataFrame({"WTI": [0.4], "SP500": [0.6]}),
+        pl.DataFrame({"weight": [0.4, 0.6], "asset": ["WTI", "SP500"]}),
+        pa.table({"weight": [0.6, 0.4]}),
+        np.array([[0.6], [0.4]]),
+        [[0.6, 0.4]],
+    ],
+)
+def test_weights_in_one_column_or_one_row(weights):
+    assert weighted(weights) == [0.6, 0.4]
+
+
+def test_several_sets_of_weights_are_refused():
+    with pytest.raises(vc.InputError, match="2 rows and 2 columns"):
+        weighted(pd.DataFrame({"SP500": [0.6, 0.5], "WTI": [0.4, 0.5]}))
+    with pytest.raises(vc.InputError, match="weight for Gold"):
+        weighted(pd.DataFrame({"weight": {"Gold": 0.4, "SP500": 0.6}}))

@@ -8,6 +8,8 @@ import pandas as pd
 
 from volcore.data.holdings import MAX_WEIGHT
 from volcore.data.inputs import PerAsset
+from volcore.data.labels import are_row_numbers
+from volcore.data.tables import as_pandas
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
 from volcore.utils.notices import Notice, UnitWarning
@@ -23,10 +25,28 @@ def _lots_summed(weights: Mapping[Any, float] | pd.Series) -> dict[Hashable, flo
     return named
 
 
+def _one_series(table: pd.DataFrame, assets: pd.Index) -> pd.Series | np.ndarray:
+    """A table's one column or one row of weights: by name, unless it is only numbered."""
+    names = table.select_dtypes(exclude="number").columns
+    if len(names) == 1 and table.shape[1] == 2 and names[0] not in assets:
+        table = table.set_index(names[0])
+    if 1 not in table.shape:
+        raise InputError(
+            f"The weights have {len(table)} rows and {table.shape[1]} columns. "
+            "Pick the one column or the one row to use."
+        )
+    is_row = len(table) == 1 and (table.shape[1] > 1 or table.columns[0] in assets)
+    weights = table.iloc[0] if is_row else table.iloc[:, 0]
+    is_numbered = are_row_numbers(weights.index) and not weights.index.isin(assets).all()
+    return weights.to_numpy() if is_numbered else weights
+
+
 def checked_weights(weights: PerAsset | None, assets: pd.Index) -> Floats:
     """Weights in the order of the assets; equal ones for None."""
     if weights is None:
         return np.full(len(assets), 1 / len(assets))
+    if isinstance(table := as_pandas(weights), pd.DataFrame):
+        weights = _one_series(table, assets)
     if isinstance(weights, Mapping | pd.Series):
         named = _lots_summed(weights)
         if unknown := [str(name) for name in named if name not in assets]:
@@ -36,13 +56,12 @@ def checked_weights(weights: PerAsset | None, assets: pd.Index) -> Floats:
             )
         weights = [named.get(asset, 0.0) for asset in assets]
     try:
-        values = np.atleast_1d(floats(weights))
+        values = np.atleast_1d(floats(weights).squeeze())
     except (TypeError, ValueError) as error:
         raise InputError("Every weight must be a number, such as 0.25.") from error
     if values.shape != (len(assets),):
-        raise InputError(
-            f"There are {values.size} weights for {len(assets)} assets. Give one for each."
-        )
+        count = " × ".join(map(str, values.shape))
+        raise InputError(f"There are {count} weights for {len(assets)} assets. Give one for each.")
     if not np.isfinite(values).all():
         raise InputError(
             f"The weight of {assets[int(np.isfinite(values).argmin())]} is not a number. "
