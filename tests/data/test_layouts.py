@@ -1,6 +1,7 @@
 """Files as textbooks, statistics packages and terminals write them."""
 
 import io
+import re
 
 import numpy as np
 import openpyxl
@@ -41,10 +42,11 @@ def test_headings_one_column_to_the_left_are_put_right(write):
     assert_same(read(write(bars())).table, PRICES[["Alpha"]])
 
 
-def test_a_close_outside_its_range_is_doubted():
-    assert "outside" not in warnings(read(bars().to_csv()))
-    shifted = "," + bars().rename_axis("Date").to_csv()
-    assert "wrong columns" in warnings(read(shifted))
+def test_a_close_outside_its_range_is_refused_unless_it_is_adjusted():
+    adjusted = bars().assign(close=bars()["close"] / 2)
+    assert_same(read(adjusted.to_csv()).table, adjusted[["close"]])
+    with pytest.raises(vc.InputError, match="wrong columns"):
+        read("," + bars().rename_axis("Date").to_csv())
 
 
 def test_bars_without_headings_are_asked_about():
@@ -315,3 +317,120 @@ def test_stata(version):
 def test_what_is_not_read_is_named(content, words):
     with pytest.raises(vc.InputError, match=words):
         read(content)
+
+
+def long_bars():
+    tables = {"AAA": bars(), "BBB": 2 * bars()}
+    table = pd.concat(tables, names=["ticker", "date"]).reset_index()
+    return table.assign(volume=table["volume"].astype(int), number=range(len(table)))
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        "close low high open ticker date",
+        "volume close low high open ticker date",
+        "volume close low high open ticker date number",
+        "close low high open date ticker number",
+        "ticker close low high open date",
+        "date ticker close low high open number",
+    ],
+)
+def test_an_unnamed_last_column_leaves_the_headings_in_place(order):
+    *named, last = order.split()
+    text = long_bars()[[*named, last]].rename(columns={last: ""}).to_csv(index=False)
+    assert_same(
+        read(text).table, pd.DataFrame({"AAA": bars()["close"], "BBB": 2 * bars()["close"]})
+    )
+
+
+def test_row_names_move_the_headings_of_reversed_columns():
+    table = long_bars()[["close", "low", "high", "open", "ticker", "date"]]
+    text = table.sample(frac=1, random_state=0).to_csv(index_label=False)
+    assert read(text).table["AAA"].tolist() == bars()["close"].tolist()
+
+
+@pytest.mark.parametrize("own_dates", [False, True])
+@pytest.mark.parametrize("described", [False, True])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        ["PX_LAST", "CUR_MKT_CAP"],
+        ["CUR_MKT_CAP", "PX_LAST"],
+        ["PE_RATIO", "PX_LAST", "EQY_SH_OUT"],
+        ["Last Price", "Current Market Cap"],
+    ],
+)
+def test_a_terminals_fields_under_each_ticker(fields, described, own_dates):
+    want = PRICES[["Alpha", "Beta"]].set_axis(["OAK US Equity", "7203 JP Equity"], axis=1)
+    dates = list(DAYS.strftime("%Y-%m-%d"))
+    columns = [] if own_dates else [["", "", "Dates", *dates]]
+    for ticker, closes in want.items():
+        own = [["", "", "Date", *dates]] if own_dates else []
+        for field in fields:
+            figures = closes if "last" in field.lower() else 70 * closes[::-1]
+            own.append(["", f"About {field}" if described else "", field, *figures])
+        own[0][0] = ticker
+        columns += own
+    text = pd.DataFrame(columns).T.to_csv(index=False, header=False)
+    found = read("Start Date,2021-03-01\nEnd Date,\n\n" * described + text).table
+    assert list(found) == list(want)
+    assert_same(found, want)
+
+
+def test_an_unknown_heading_beside_a_close_is_an_asset_where_no_ticker_stands_over_it():
+    text = PRICES.set_axis(["Close", "Gold", "Oil"], axis=1).to_csv()
+    assert list(read(text).table) == ["Close", "Gold", "Oil"]
+
+
+CRSP = (
+    "PERMNO date NAMEENDT SHRCD EXCHCD SICCD NCUSIP TICKER COMNAM SHRCLS TSYMBOL NAICS PRIMEXCH "
+    "TRDSTAT SECSTAT PERMCO ISSUNO HEXCD HSICCD CUSIP DCLRDT DLAMT DLPDT DLSTCD NEXTDT PAYDT "
+    "RCRDDT SHRFLG HSICMG HSICIG DISTCD DIVAMT FACPR FACSHR ACPERM ACCOMP SHRENDDT NWPERM DLRETX "
+    "DLPRC DLRET TRTSCD NMSIND MMCNT NSDINX BIDLO ASKHI PRC VOL RET BID ASK SHROUT CFACPR CFACSHR "
+    "OPENPRC NUMTRD RETX vwretd vwretx ewretd ewretx sprtrn"
+)
+NEWER_CRSP = (
+    "PERMNO SecInfoStartDt SecInfoEndDt HdrCUSIP Ticker PERMCO SICCD YYYYMMDD DlyCalDt DlyPrc "
+    "DlyCap DlyPrevPrc DlyPrevDt DlyRet DlyRetx DlyVol DlyClose DlyLow DlyHigh DlyOpen vwretd"
+)
+
+
+def crsp(headings, closes):
+    """Prices are unadjusted, and split two for one halfway."""
+    parts = []
+    for permno, (ticker, close) in enumerate(closes.items(), 10001):
+        split = np.where(np.arange(len(close)) < 20, 2, 1)
+        cells = {
+            "permno": permno,
+            "ticker|tsymbol|comnam": ticker,
+            "date|dlycaldt|yyyymmdd": DAYS.strftime("%Y%m%d"),
+            ".*dt": "20240628",
+            "shrcls|primexch|.*stat": "A",
+            "(dly)?ret": close.pct_change().fillna(0),
+            ".*ret.*|sprtrn": close.pct_change().fillna(0) / 2,
+            "cfacpr": split,
+            "prc": close * split * np.where(np.arange(len(close)) % 9, 1, -1),
+            ".*(prc|close|low|high|open)|bid.*|ask.*": close * split,
+            ".*": 11,
+        }
+        own = {
+            heading: next(cell for key, cell in cells.items() if re.fullmatch(key, heading.lower()))
+            for heading in headings.split()
+        }
+        parts.append(pd.DataFrame(own, DAYS))
+    return io.StringIO(pd.concat(parts).to_csv(index=False))
+
+
+@pytest.mark.filterwarnings("ignore::volcore.FileWarning")
+@pytest.mark.parametrize("headings", [CRSP, NEWER_CRSP, "PERMNO date TICKER RET vwretd"])
+@pytest.mark.parametrize("closes", [PRICES, PRICES[["Alpha"]] ** 5 / 1e12], ids=["calm", "wild"])
+def test_crsps_returns_are_simple_fractions(headings, closes):
+    assert_same(vc.read_returns(crsp(headings, closes))[1:], vc.log_returns(closes))
+    as_given = vc.read_returns(crsp(headings, closes), compounding="log")
+    assert_same(as_given[1:], 100 * closes.pct_change()[1:])
+
+
+@pytest.mark.filterwarnings("ignore::volcore.FileWarning")
+def test_crsps_prices_lose_their_signs_and_their_splits():
+    assert_same(vc.read_prices(crsp("PERMNO date TICKER SHRCD PRC CFACPR", PRICES)), PRICES)

@@ -318,7 +318,7 @@ def test_a_mangled_file_is_read_or_refused_and_never_crashes(edits):
     [
         (
             "PERMNO,date,TICKER,PRC,VOL,RET,SHROUT\n7,20240102,FB,100,5,C,9\n7,20240103,FB,50.5,6,0.01,9\n7,20240104,META,50,7,-0.02,9\n7,20240105,META,50,8,-66.0,9\n",
-            {"7": [1, -2]},
+            {"7": 100 * np.log([1.01, 0.98])},
         ),
         (
             "Date,NAV,Shares Outstanding,Total Net "

@@ -8,6 +8,7 @@ from itertools import permutations
 import pandas as pd
 
 from volcore.data.files import numbers
+from volcore.data.files.dates import looks_like_date
 from volcore.data.files.grids import cell_by_cell, column_keys, sampled
 from volcore.data.files.layout import DatedBlock
 from volcore.data.files.options import Account, how_to_set
@@ -16,6 +17,7 @@ from volcore.data.vocabulary import (
     BOOKKEEPING,
     CLOSE,
     DATE,
+    OTHER,
     PRICE_FIELDS,
     RANGE,
     RETURN,
@@ -31,6 +33,12 @@ from volcore.utils.names import some
 _DATE_STAMP = r"\d{1,4}[./-]\d\d?[./-]\d"
 """As in a row that says when each series was last updated."""
 MAX_FIELDS = 8
+_TICKER = r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}"
+_STOCK_RETURNS = ("ret", "dlyret", "mthret", "retx", "dlyretx", "mthretx")
+CRSP_RETURNS = (*_STOCK_RETURNS, "vwretd", "vwretx", "ewretd", "ewretx", "sprtrn")
+"""Simple returns, as fractions."""
+CRSP_PRICES = ("prc", "dlyprc", "mthprc")
+CRSP_FACTORS = ("cfacpr", "dlycumfacpr", "mthcumfacpr")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,17 +77,41 @@ def _heading_rows(
         for row in rows
     ]
     # With few fields among them, the headings name assets. Of equal rows, the last is taken.
-    if 2 * max(field_counts) < len(positions):
+    if 2 * max(field_counts) < len(positions) and not any(map(_repeats_a_price, rows)):
         return max(reversed(rows), key=variety), None
     most_fields = max(reversed(range(len(rows))), key=field_counts.__getitem__)
     headings = rows.pop(most_fields)
+
+    def told_apart(row: pd.Series) -> tuple[int, int, bool]:
+        """A row that describes the fields repeats with them, and a row of tickers does not."""
+        pairs = set(zip(_spread(row)[positions], headings[positions], strict=True))
+        return len(pairs), *variety(row)
+
     repeated = headings[positions].duplicated().any()
     naming = [
         row
         for row in rows
         if field_named(row.iloc[0]) == TICKER or (repeated and variety(row)[0] > 1)
     ]
-    return headings, max(naming, key=variety, default=None)
+    names = max(naming, key=told_apart, default=None)
+    return headings, None if names is None else _spread(names)
+
+
+def _repeats_a_price(row: pd.Series) -> bool:
+    return any(field_named(cell) in PRICE_FIELDS for cell in set(row[row.duplicated()]))
+
+
+def _spread(names: pd.Series) -> pd.Series:
+    """A merged cell names the columns after it too."""
+    return names.iloc[1:].replace("", None).ffill().fillna("")
+
+
+def title(block: DatedBlock) -> str:
+    """A lone short cell above the headings, as terminals write the ticker."""
+    rows = [set(row) - {""} for row in block.above.to_numpy()[:-1]]
+    lone = [cell for row in rows if len(row) == 1 for cell in row]
+    tickers = [cell for cell in lone if re.fullmatch(_TICKER, cell) and not field_named(cell)]
+    return tickers[0] if len(tickers) == 1 and not looks_like_date(pd.Series(tickers)).any() else ""
 
 
 def _cell_counts(block: DatedBlock) -> tuple[pd.Series, pd.Series]:
@@ -101,7 +133,7 @@ def _refuse_spilled_cells(block: DatedBlock) -> None:
     )
     beyond = (block.body[k] for k in keys if k > last_headed)
     spill = next((cells for cells in beyond if (cells != "").any()), None)
-    if spill is not None and numbers.is_number(spill).any():
+    if spill is not None and numbers.is_number(spill).any() and not _is_counter(spill):
         raise InputError(
             f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps through "
             "commas inside numbers. Put such numbers in quotes, or give every column a heading."
@@ -116,12 +148,13 @@ def describe(block: DatedBlock, account: Account) -> tuple[list[FileColumn], lis
     if not numeric:
         raise InputError(f"No column beside the dates holds numbers. {how_to_set('separator')}")
     headings, names = _heading_rows(block, numeric)
-    if names is not None:  # a merged cell names the columns after it too
-        names = names.iloc[1:].replace("", None).ffill().fillna("")
+    # Beside a ticker's price, a heading that is not known is another of its fields.
+    has_price = headings is not None and any(field_named(h) in PRICE_FIELDS for h in headings)
+    are_fields = has_price and (names is not None or bool(title(block)))
     columns = {}
     for k in keys:
         heading = "" if headings is None else " ".join(headings[k].split())
-        field = field_named(heading)
+        field = field_named(heading) or (OTHER if are_fields else None)
         asset = "" if names is None else names[k]
         if not (field or asset):
             asset, field = split_heading(heading)
@@ -189,9 +222,6 @@ def _of_a_single_asset(unnamed: list[FileColumn]) -> FileColumn | None:
     alike = [column.heading for column in unnamed if best and column.field == best.field]
     if len(alike) > 1 and len(set(alike)) == 1:
         raise InputError(f"Several columns are headed {alike[0]}. Give each the name of its asset.")
-    if best and best.heading.lower() in ("prc", "dlyprc") and RETURN in fields:
-        # CRSP's price is not adjusted for splits, and its return is
-        return unnamed[fields.index(RETURN)]
     if best and RANGE in fields and (best.field in (ADJUSTED, CLOSE) or fields.count(RANGE) > 1):
         return best
     if fields.count(RANGE) > 2:
@@ -209,6 +239,17 @@ def _each_by_itself(group: list[FileColumn]) -> Iterator[FileColumn]:
             yield column
         elif column.field != VOLUME or column.heading.lower().endswith(" vol"):
             yield replace(column, asset=column.label if column.heading else "", field=None)
+
+
+def headed(figures: list[FileColumn], headings: Sequence[str]) -> FileColumn | None:
+    """The column with the first of these headings that is there."""
+    return next((c for heading in headings for c in figures if c.heading.lower() == heading), None)
+
+
+def is_crsp(figures: list[FileColumn]) -> bool:
+    """PRC and RET are tickers too, so one of them alone is not enough."""
+    is_pair = headed(figures, CRSP_PRICES) and headed(figures, _STOCK_RETURNS)
+    return bool(is_pair or headed(figures, ("permno", "vwretd", "dlyret", *CRSP_FACTORS)))
 
 
 def _automatic(figures: list[FileColumn]) -> list[FileColumn]:
@@ -249,7 +290,9 @@ def choose(
     usable = [c for c in figures if c.field not in (BOOKKEEPING, TICKER, DATE)]
     if len(figures) > 1:
         usable = [c for c in usable if c.field or not _is_counter(c.cells)]
-    chosen = _automatic(usable)
+    # CRSP's price is not adjusted for splits, and its return is.
+    own = headed(usable, (*_STOCK_RETURNS, *CRSP_PRICES)) if is_crsp(figures) else None
+    chosen = [own] if own else _automatic(usable)
     if not chosen:
         raise InputError(
             f"None of its columns ({some([c.label for c in figures])}) is a price. "
@@ -282,16 +325,17 @@ def refuse_unnamed_range(columns: list[FileColumn], values: list[pd.Series]) -> 
             )
 
 
-def warn_of_close_outside_range(
-    close: FileColumn, ranges: list[FileColumn], account: Account
-) -> None:
+def refuse_close_outside_range(close: FileColumn, ranges: list[FileColumn]) -> None:
+    """An adjusted close lies outside too, but keeps in step with the other prices."""
     if close.field != CLOSE or len(ranges) < 3:
         return
     closes, *prices = (pd.to_numeric(c.cells.iloc[:300], "coerce") for c in (close, *ranges))
     others = pd.concat(prices, axis=1)
     outside = (closes > 1.01 * others.max(axis=1)) | (closes < 0.99 * others.min(axis=1))
-    if outside.mean() > 0.5:
-        account.warnings.append(
-            f"{close.label} mostly lies outside the day's high and low. Unless it is adjusted, the "
-            f"headings may stand over the wrong columns. {how_to_set('columns')}"
+    ratio = closes / others.median(axis=1)
+    is_adjusted = ratio.median() < 0.95 and (ratio / ratio.shift() - 1).abs().median() < 0.03
+    if outside.mean() > 0.5 and not is_adjusted:
+        raise InputError(
+            f"{close.label} mostly lies outside the day's high and low, so the headings may stand "
+            f"over the wrong columns. Correct them, or set the columns option to {close.label}."
         )

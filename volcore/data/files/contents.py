@@ -37,6 +37,8 @@ def _like_gross_returns(values: pd.Series) -> bool:
 def _unit(table: FileSeries, names: list[str], account: Account) -> str:
     if table.in_percent.issuperset(names):
         return "percent"
+    if table.simple_fractions.issuperset(names):
+        return "fractions"
     spreads = pd.Series({name: table.series[name].std() for name in names})
     unmarked = spreads.drop(list(table.in_percent), errors="ignore")
     wider = widening(table.series[names[0]].index)
@@ -47,12 +49,7 @@ def _unit(table: FileSeries, names: list[str], account: Account) -> str:
             "average, as basis points or money would. Convert them to percent, or if they are, "
             "set the holds option to percent."
         )
-    if median >= SMALLEST_PERCENT_SPREAD and unmarked.min() > 0.02 * median:
-        if median < SMALLEST_PERCENT_SPREAD * wider:
-            account.warnings.append(
-                "The returns are taken as percent, but are small enough for their spacing to be "
-                f"fractions. {how_to_set('holds')}"
-            )
+    if median >= SMALLEST_PERCENT_SPREAD * wider and unmarked.min() > 0.02 * median:
         return "percent"
     are_small = median <= LARGEST_FRACTION_SPREAD * wider and spreads.max() < 0.25 * wider
     if are_small and len(unmarked) == len(spreads):
@@ -71,7 +68,7 @@ def what_it_holds(table: FileSeries, account: Account) -> str:
     """One of `HOLDS`. Where prices and returns stand side by side, the fewer are taken out of the
     table.
     """
-    labelled = table.called_returns | table.in_percent
+    labelled = table.called_returns | table.in_percent | table.simple_fractions
     returns = [
         name
         for name, values in table.series.items()
@@ -102,7 +99,8 @@ def what_it_holds(table: FileSeries, account: Account) -> str:
 def as_log_returns(
     returns: pd.DataFrame, compounding: str | None, account: Account
 ) -> pd.DataFrame:
-    """Of returns in percent. The numbers cannot tell which kind they are."""
+    """Of returns in percent. The numbers cannot tell which kind they are, but their source may."""
+    compounding = compounding or account.understood.get("Compounding")
     if compounding != "simple":
         account.understood["Compounding"] = "log" if compounding else "taken as log"
         if compounding is None:

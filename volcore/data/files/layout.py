@@ -27,7 +27,7 @@ from volcore.data.files.options import (
     how_to_set,
 )
 from volcore.data.holdings import known_columns
-from volcore.data.vocabulary import ADJUSTED, CLOSE, DATE, field_named, folded
+from volcore.data.vocabulary import ADJUSTED, CLOSE, DATE, TICKER, field_named, folded
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
@@ -81,6 +81,26 @@ def _without_side_tables(grid: pd.DataFrame, account: Account) -> pd.DataFrame:
     return grid.loc[kept.any(axis=1), :last_column]
 
 
+def _starts_with_row_labels(
+    headings: list[str], body: pd.DataFrame, date_format: str | None
+) -> bool:
+    """With a heading too few, whether the first column lacks its own, or else the last."""
+    dated = cell_by_cell(body, partial(looks_like_date, date_format=date_format)).mean() > 0.5
+    worded = (cell_by_cell(body, numbers.is_text).mean() > 0.5) & ~dated
+    fields = [field_named(heading) for heading in headings]
+    for field, fits in ((DATE, list(dated)), (TICKER, list(worded))):
+        for place in (k for k, named in enumerate(fields) if named == field):
+            if fits[place] != fits[place + 1]:
+                return bool(fits[place + 1])
+    if fields[0] == DATE:
+        return bool(dated.iloc[1])
+    if dated.iloc[0]:
+        return True
+    first = body.iloc[:, 0]
+    are_row_numbers = first.str.isdigit().all() and first.is_unique and fields[0] is None
+    return bool(are_row_numbers if dated.iloc[-1] else worded.iloc[0] or first.str.isdigit().all())
+
+
 def _with_aligned_headings(grid: pd.DataFrame, date_format: str | None) -> pd.DataFrame:
     """R and pandas print no heading over the row labels, so the others stand too far left.
 
@@ -100,8 +120,7 @@ def _with_aligned_headings(grid: pd.DataFrame, date_format: str | None) -> pd.Da
     *others, last = above.iloc[-1]
     if last or not all(others) or (body.iloc[:, -1] != "").mean() <= 0.5:
         return grid
-    is_date = partial(looks_like_date, date_format=date_format)
-    if field_named(others[0]) == DATE and not is_date(sampled(body).iloc[:, 1]).mean() > 0.5:
+    if not _starts_with_row_labels(others, sampled(body), date_format):
         return grid
     above.iloc[-1] = [name, *others]
     return pd.concat([above, body])

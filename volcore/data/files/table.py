@@ -52,6 +52,8 @@ class FileSeries:
     in_percent: set[str] = field(default_factory=set)
     """The series written with a percent sign."""
     called_returns: set[str] = field(default_factory=set)
+    simple_fractions: set[str] = field(default_factory=set)
+    """The series that their source is known to give as simple returns, in fractions."""
     headings: list[str] = field(default_factory=list)
     """Of every column of numbers, used or not."""
     ranges: dict[str, pd.Series] = field(default_factory=dict)
@@ -61,16 +63,6 @@ class FileSeries:
         if names:
             account.warnings.append(f"Left out {why}: {some(names)}.")
             self.series = {name: own for name, own in self.series.items() if name not in names}
-
-
-def _title(block: DatedBlock) -> str:
-    """A lone short cell above the headings, as terminals write the ticker."""
-    titles = [set(row) - {""} for row in block.above.to_numpy()[:-1]]
-    if len(titles) != 1 or len(titles[0]) != 1:
-        return ""
-    title = titles[0].pop()
-    is_ticker = re.fullmatch(r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}", title)
-    return title if is_ticker and not field_named(title) else ""
 
 
 def _in_basis_points(column: FileColumn) -> bool:
@@ -138,6 +130,7 @@ class _BlockReader:
         texts = [column for column in texts if column != self.clock]
         self.ticker = columns.ticker_column(self.days, figures, texts)
         self.figures = [column for column in figures if column != self.ticker]
+        self.is_crsp = columns.is_crsp(figures)
         if ignored := [column.label for column in texts if column != self.ticker]:
             noun = "columns" if len(ignored) > 1 else "column"
             account.warnings.append(f"Left out as text: the {noun} {some(ignored)}.")
@@ -162,7 +155,7 @@ class _BlockReader:
             elif self.ticker is not None:
                 series = _by_ticker(values, self.ticker.cells)
             else:
-                series = {column.asset or _title(self.block) or stem: values}
+                series = {column.asset or columns.title(self.block) or stem: values}
             self._add_series(table, column, series, rows)
         if chosen:
             self._review(chosen, parsed)
@@ -200,7 +193,7 @@ class _BlockReader:
 
     def _values(self, column: FileColumn, sentinels: Sequence[float], into: Account) -> pd.Series:
         original = column.cells
-        if column.field == RETURN:
+        if column.field == RETURN or self._is_crsp_return(column):
             original = original.mask(original.str.fullmatch(numbers.RETURN_CODES), "")
         bare = numbers.bare(original)
         mark = self.options.decimal or numbers.decimal_mark(
@@ -214,7 +207,21 @@ class _BlockReader:
             into.warnings.append(
                 f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows)."
             )
+        if self.is_crsp and column.heading.lower() in columns.CRSP_PRICES:
+            values = self._crsp_prices(values, into)
         return values.mask(coded) / (100 if _in_basis_points(column) else 1)
+
+    def _is_crsp_return(self, column: FileColumn) -> bool:
+        return self.is_crsp and column.heading.lower() in columns.CRSP_RETURNS
+
+    def _crsp_prices(self, written: pd.Series, into: Account) -> pd.Series:
+        """A minus marks the middle of bid and ask, and 0 a day without either."""
+        prices = written.abs().where(written != 0)
+        if (column := columns.headed(self.figures, columns.CRSP_FACTORS)) is None:
+            return prices
+        into.notes.append(f"The prices are divided by {column.label}, which takes out splits.")
+        factors = self._values(column, (), into)
+        return prices / factors.where(factors > 0)
 
     def _highs_and_lows(self, close: FileColumn) -> list[FileColumn]:
         return [c for c in self.figures if c.field == RANGE and c.asset == close.asset]
@@ -254,6 +261,8 @@ class _BlockReader:
                 table.in_percent.add(asset)
             if column.field == RETURN:
                 table.called_returns.add(asset)
+            if self._is_crsp_return(column) and values.min() >= -1:
+                table.simple_fractions.add(asset)
 
     def _review(self, chosen: list[FileColumn], parsed: list[pd.Series]) -> None:
         """Check the choice of columns against their numbers, and record what was read."""
@@ -262,7 +271,7 @@ class _BlockReader:
                 columns.refuse_unnamed_range(chosen, parsed)
             if len(chosen) == 1:
                 ranges = self._highs_and_lows(chosen[0])
-                columns.warn_of_close_outside_range(chosen[0], ranges, self.account)
+                columns.refuse_close_outside_range(chosen[0], ranges)
         headings = dict.fromkeys(column.heading or column.label for column in chosen)
         self.account.understood["Columns"] = some(list(headings), 12)
         blank = self.block.body.index[pd.concat(parsed, axis=1).isna().all(axis=1)]
@@ -303,5 +312,7 @@ def read_table(
     table.series = {name: own.sort_index() for name, own in table.series.items() if len(own)}
     if not table.series:
         raise InputError(f"It has no values. {how_to_set('columns')}")
+    if table.simple_fractions.issuperset(table.series):
+        account.understood["Compounding"] = "simple"
     _warn_of_lookalikes(table.series, account)
     return table
