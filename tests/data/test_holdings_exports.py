@@ -81,7 +81,7 @@ As Of Date|Security ID|Security Description|Asset Type|L/S|Quantity|Local Curren
 2024-03-15|ASH1|Ash KK|Common Stock|S|200|JPY|1300
 2024-03-15|ELM1|Elm 4% 2030|Corporate Bond|L|10000|USD|9100
 2024-03-15|CHF|Swiss franc|Cash|L|500|CHF|520
-2024-03-15|FWD1|USD/EUR 3M|FX Forward|L|9000|USD|12
+2024-03-15|USD|US dollar|Cash|L|1000|USD|920
 """
 SECTIONS = """\
 Equities
@@ -138,12 +138,27 @@ def test_kinds_come_from_names_and_figures_and_lots_count_once():
         "TOWN BANK CD 3.85% 08/24/2026": ("bond", 10000),
         "CASH": ("cash", 700),
     }
-    assert "gives a total" not in read(SUMMARY_THEN_POSITIONS)[1]
 
 
-def test_a_total_that_the_lines_do_not_reach_is_reported():
-    warnings = read(SUMMARY_THEN_POSITIONS.replace("12950.00", "15000.00"))[1]
-    assert "worth 12,950.00, but row 15 gives a total of 15,000.00" in warnings
+def test_a_total_that_the_lines_do_not_reach_is_refused():
+    with pytest.raises(vc.InputError, match=r"Row 15 gives a total of 15,000.00.* 12,950.00"):
+        read(SUMMARY_THEN_POSITIONS.replace("12950.00", "15000.00"))
+    with pytest.raises(vc.InputError, match="total of 100"):
+        read("asset,weight\nA,30\nB,20\nTotal,100")
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "Subtotal,,,110\nELM,1,7,7",
+        "Cash,,,40\nTotal,,,110",
+        "Number of holdings,,,2",
+        "Accrued income:,,,9\nTotal,,,119",
+    ],
+)
+def test_a_total_of_something_else_is_no_fault(rest):
+    found = lines(f"Symbol,Quantity,Price,Value\nOAK,10,5,50\nASH,10,6,60\n{rest}", "value")
+    assert (found["OAK"], found["ASH"]) == (50, 60)
 
 
 def test_prices_in_pence_give_values_in_pounds():
@@ -162,12 +177,15 @@ def test_a_custodians_shorts_and_base_values():
     assert lines(CUSTODIAN, "kind", "units", "value", "currency") == {
         "OAK1": ("asset", 100, None, "USD"),
         "ASH1": ("asset", -200, None, "JPY"),
-        "ELM1": ("bond", 10000, 9100, None),
+        "ELM1": ("bond", 10000, pytest.approx(9100 / 0.92), "USD"),
         "CHF": ("cash", 500, None, "CHF"),
+        "USD": ("cash", 1000, None, "USD"),
     }
-    warnings = read(CUSTODIAN)[1]
-    assert "currency risk is missed: ELM1" in warnings
-    assert "left out: FWD1" in warnings
+
+
+def test_a_forward_is_not_left_out():
+    with pytest.raises(vc.InputError, match="cannot be valued: FWD1"):
+        read(CUSTODIAN + "2024-03-15|FWD1|USD/EUR 3M|FX Forward|L|9000|USD|12")
 
 
 def test_sections_with_their_own_headings():
@@ -212,10 +230,11 @@ def test_a_value_is_never_in_another_currency_than_its_line(headings, oak, ash, 
     assert lines(text, "units", "value", "currency")["ASH"] == (10, value, "EUR")
 
 
-def test_a_converted_value_without_units_keeps_the_books_worth():
-    text = "Symbol,Currency,Market Value (USD)\nOAK,USD,1000\nASH,JPY,500"
-    prices = pd.DataFrame(1.0, pd.bdate_range("2024-01-01", periods=40), ["OAK", "ASH"]).cumsum()
-    assert vc.Portfolio(read(text)[0], prices).value == pytest.approx(1500)
+def test_a_converted_value_without_units_keeps_its_currency():
+    text = "Symbol,Currency,Quantity,Price,Market Value (USD)\nASH,JPY,,,500\nOAK,JPY,10,{},200"
+    assert lines(text.format(3000), "value", "currency")["ASH"] == (75_000, "JPY")
+    with pytest.raises(vc.InputError, match="nothing shows the rate for ASH"):
+        read(text.format(20))  # the price is converted too
 
 
 def test_a_future_is_sized_by_its_notional():
@@ -224,7 +243,10 @@ def test_a_future_is_sized_by_its_notional():
         "OAK,Equity,500,500,10,50\nESM4,Futures,0,510000,2,5100"
     )
     assert lines(text, "kind", "value", "multiplier")["ESM4"] == ("future", 510000, 50)
-    assert "no multiplier" in read(text.replace("510000", "-"))[1]
+    unpriced = lines(text.removesuffix("5100"), "units", "value")
+    assert unpriced["ESM4"] == (None, 510000)
+    with pytest.raises(vc.InputError, match="no multiplier or notional value: ESM4"):
+        read(text.replace("510000", "-"))
 
 
 def test_tickers_and_names_that_only_sound_like_cash_or_totals():
@@ -328,6 +350,14 @@ def test_choosing_the_recognised_columns_changes_nothing(text):
         (UNKNOWN, {"asset": "Papier"}, "one for units, value or weight"),
         (UNKNOWN, {"asset": "Papier", "size": "Sztuk"}, "role"),
         (UNKNOWN, {"asset": "Sztuk", "units": "Sztuk"}, "a column of their own"),
+        ("Symbol,Amount\nOAK,5", None, "could be units or money"),
+        ("Symbol,Quantity,Value\nOAK,5,-50", None, "differ in sign"),
+        ("Symbol,Quantity,Short Quantity\nOAK,5,0\nASH,,7", None, "under Short Quantity"),
+        ("Symbol,Quantity,Short?\nOAK,5,N\nASH,7,Y", None, "under Short"),
+        ("Symbol,Weight (%)\nOAK,0.4\nASH,0.2", None, "percent or fractions"),
+        ("In thousands\nSymbol,Shares,Value\nOAK,5,7", None, "may or may not hold for Shares"),
+        ("Cash,250\nSymbol,Value\nOAK,5\nCash,90", None, "another amount"),
+        ("Cash,250\nTotal cash,90\nSymbol,Value\nOAK,5", None, "another amount"),
         ("AAPL\t100\t185.5", None, "choose the columns"),
         ("Action,Time,Ticker,No. of shares\nMarket buy,2024-01-02,OAK,3", None, "lists trades"),
         ("Symbol,Price,Quantity\nOAK,5,1\nASH,5,ten", None, "ASH, on row 3: its units must be"),
@@ -370,11 +400,7 @@ def test_a_line_that_equals_its_neighbours_by_chance_stays(text):
 @pytest.mark.parametrize(
     ("text", "role", "notice"),
     [
-        ("Symbol,Amount\nOAK,5", "units", "Amount is read as units"),
         ("Symbol,Type,Quantity\nOAK,S,5", "units", "types are not known"),
-        ("Total cash:,250\nCode,Units held\nOAK,5", "units", "cash of 250 above the table"),
-        ("Symbol,Quantity,Value\nOAK,5,-50", "units", "differ in sign"),
-        ("Symbol,Shares (000s)\nOAK,5", "units", "in thousands or millions"),
         ("Security,Ticker,Shares\nOak Inc,OAK,5", "units", "If the prices go by Ticker"),
         ("asset,value\nCASH,5", "value", "CASH is read as cash"),
         ("asset,value\nEUR,5", "value", "EUR is read as an asset"),
@@ -412,3 +438,145 @@ def test_the_type_of_an_account_is_not_that_of_its_lines():
 
 def test_digits_of_full_width():
     assert lines("Symbol,Price,Quantity\nOAK,５,１２\nASH,6,2", "units") == {"OAK": 12, "ASH": 2}
+
+
+def test_a_short_that_is_signed_in_one_place():
+    text = "Symbol,Quantity,Price,Value,Short Qty\nOAK,5,10,-50,\nASH,-2,10,20,2\nELM,1,9,9,0"
+    assert lines(text, "units", "value") == {"OAK": (-5, -50), "ASH": (-2, -20), "ELM": (1, 9)}
+
+
+def test_a_heading_in_percent_holds_unless_the_weights_fill_the_book_as_fractions():
+    assert lines("Symbol,Weight (%)\nOAK,5\nASH,3", "weight") == {"OAK": 0.05, "ASH": 0.03}
+    assert lines("Symbol,Weight (%)\nOAK,1.3\nASH,-0.3", "weight") == {"OAK": 1.3, "ASH": -0.3}
+
+
+@pytest.mark.parametrize(
+    ("heading", "want"),
+    [
+        *((heading, 5e3) for heading in ("Shares (000s)", "Quantity '000", "Units x1000")),
+        *((heading, 5e3) for heading in ("Value ($000)", "Value in thousands", "Value (k)")),
+        *((heading, 5e3) for heading in ("Kurswert in TEUR", "Wert (Tsd. EUR)", "市值(千元)")),
+        *((heading, 5e3) for heading in ("Valeur (k€)", "Market Value (in 1.000 EUR)", "value_k")),
+        *((heading, 5e6) for heading in ("Value ($m)", "Market Value USDm", "Value (EUR mn)")),
+        *((heading, 5e6) for heading in ("Wert in Mio. EUR", "Value (millions)", "MV $MM")),
+        ("Value (bn)", 5e9),
+        ("市值(万元)", 5e4),
+        *((heading, 5) for heading in ("Value (USD)", "Value (HK$)", "Value (T-1)", "Shares")),
+        *((heading, 5) for heading in ("Value (dd/mm/yyyy)", "Value (31.12.2000)", "Value (M2M)")),
+    ],
+)
+def test_thousands_and_millions_are_multiplied_out(heading, want):
+    assert read(f"Symbol;{heading}\nOAK;5")[0].drop(columns="kind").squeeze() == want
+
+
+@pytest.mark.parametrize(
+    ("remark", "want"),
+    [
+        ("(in thousands, except shares)", 7e3),
+        ("Amounts in EUR millions", 7e6),
+        ("USD '000", 7e3),
+        ("Trusted by millions", 7),
+        ("Net assets (in millions);12", 7),
+        ("Account 000", 7),
+    ],
+)
+def test_a_remark_on_the_whole_table_scales_its_values(remark, want):
+    assert lines(f"{remark}\nSymbol;Shares;Value\nOAK;5;7", "units", "value") == {"OAK": (5, want)}
+
+
+@pytest.mark.parametrize(
+    ("above", "want"),
+    [
+        ("Total cash:,250", {"Cash": 250}),
+        ('"Cash balance: $1,250.50"', {"Cash": 1250.5}),
+        ("Account,123,Cash,(40)", {"Cash": -40}),
+        ("Kontostand,EUR,250", {"Cash EUR": 250}),
+        ("Cash (USD),10\nCash (EUR),20", {"Cash USD": 10, "Cash EUR": 20}),
+        ("Currency,Cash balance\nUSD,10\nEUR,20", {"Cash USD": 10, "Cash EUR": 20}),
+        ("Cash,250\nCash available to invest,200", {"Cash": 250}),
+        ("Cash (in thousands),2", {"Cash": 2000}),
+        ("Cash,0\nCash,2.5%\nCash account,12345678\nEUR,1.09\nCash purchasing power,90", {}),
+    ],
+)
+def test_cash_above_the_table_is_a_line(above, want):
+    assert lines(f"{above}\n\nCode,Units held\nOAK,5", "units") == {"OAK": 5, **want}
+
+
+def test_cash_outside_the_table_counts_once():
+    table = "Symbol,Name,Quantity,Price,Value\nOAK,Oak,5,10,50\n"
+    assert lines(f"Cash,250\n{table}Cash,,,,250", "units") == {"OAK": 5, "Cash": 250}
+    assert lines(f"Cash,250\n{table}Total,,,,300", "units") == {"OAK": 5, "Cash": 250}
+    assert lines(f"{table}\nCash balance:,250", "units") == {"OAK": 5, "Cash": 250}
+
+
+QUOTES = """\
+Symbol,Current Price,Date,Time,Change,Open,High,Low,Volume,Trade Date,Purchase Price,Quantity
+OAK,50,2024/03/15,16:00 EDT,1,49,51,48,900,20230412,{cost},10
+ASH,20,{day},16:00 EDT,1,19,21,18,800,20230519,{cost},4
+OAK,50,2024/03/15,16:00 EDT,1,49,51,48,900,20230601,{cost},2
+ELM,30,2024/03/15,16:00 EDT,1,29,31,28,700,,,
+"""
+
+
+@pytest.mark.parametrize("cost", ["45", ""])
+@pytest.mark.parametrize("day", ["2024/03/15", "2024/03/14", "2023/11/02"])
+def test_the_date_of_a_quote_is_not_that_of_the_holdings(day, cost):
+    found = lines(QUOTES.format(day=day, cost=cost), "units", "date")
+    assert found == {"OAK": (12, None), "ASH": (4, None)}
+
+
+def test_one_date_is_kept_where_it_is_said_to_be_the_holdings():
+    leading = "Date,Symbol,Shares,Price\n2024-03-15,A,1,9"
+    for text in (
+        leading,
+        "As of,Symbol,Shares,Price\n2024-03-15,A,1,9",
+        "date,asset,units\n2024-03-15,A,1",
+    ):
+        assert lines(text, "date") == {"A": pd.Timestamp("2024-03-15")}
+
+
+def test_regular_purchases_are_summed_and_statements_with_costs_are_not():
+    text = "Date,Symbol,Shares,Cost\n2024-01-31,A,1,9\n2024-01-31,B,2,5\n2024-02-29,A,1,{}\n"
+    assert lines(text.format(8) + "2024-02-29,B,2,6", "units") == {"A": 2, "B": 4}
+    assert read(text.format(9) + "2024-02-29,B,3,6")[0]["units"].tolist() == [1, 2, 1, 3]
+
+
+@pytest.mark.parametrize("row", ["ASH,Ash Inc,,20,", "ASH,,,,", ",Ash Global Growth Fund,--,20,--"])
+def test_an_exports_position_without_a_size_is_refused(row):
+    for rows in (f"{row}\nOAK,Oak Inc,10,5,50", f"OAK,Oak Inc,10,5,50\n{row}"):
+        with pytest.raises(vc.InputError, match=r"(?i)ash.*no units"):
+            read(f"Symbol,Description,Quantity,Price,Value\n{rows}")
+
+
+def test_a_further_table_of_values_is_joined_and_a_summary_is_not():
+    table = "Symbol,Quantity,Value\nOAK,10,50\n\n"
+    assert lines(table + "Symbol,Value\nASH,70", "value") == {"OAK": 50, "ASH": 70}
+    assert lines(table + "Description,Value\nEnergy,50", "value") == {"OAK": 50}
+
+
+@pytest.mark.parametrize(
+    ("title", "rows", "is_refused"),
+    [
+        ("Pension", [["Symbol", "Quantity"], ["ASH", 5]], True),
+        ("Cash", [["Currency", "Balance"], ["EUR", 5]], True),
+        ("Trades", [["Symbol", "Quantity"], ["OAK", 5]], False),
+        ("Figures", [["Volatility", 0.2], ["Beta", 1.1]], False),
+    ],
+)
+def test_a_second_sheet_of_positions_is_not_passed_over(title, rows, is_refused):
+    book = openpyxl.Workbook()
+    for row in [["Symbol", "Quantity"], ["OAK", 10], ["ELM", 20]]:
+        book.active.append(row)
+    sheet = book.create_sheet(title)
+    for row in rows:
+        sheet.append(row)
+    book.save(file := io.BytesIO())
+    if is_refused:
+        with pytest.raises(vc.InputError, match="both list positions"):
+            read(file.getvalue())
+    chosen = vc.read_holdings(io.BytesIO(file.getvalue()), sheet="Sheet" if is_refused else None)
+    assert list(chosen.index) == ["OAK", "ELM"]
+
+
+def test_the_dollars_above_the_table_are_those_of_its_lines():
+    assert lines("Cash,$9\nSymbol,Shares,Currency\nOAK,5,CAD", "currency")["Cash CAD"] == "CAD"

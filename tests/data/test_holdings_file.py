@@ -116,3 +116,127 @@ def test_currencies_are_known_by_their_signs_and_names():
     assert signed["currency"].tolist() == ["NZD", "MXN", "USD"]
     named = read("Name,Quantity,Price,Currency\nVolvo,10,250,SEK\nSwedish Krona,500,1,")
     assert named.loc["Swedish Krona", ["kind", "currency"]].tolist() == ["cash", "SEK"]
+
+
+BOOK = pd.DataFrame(
+    [
+        ["S&P 500 tracker", "asset", "1600", "USD", "", "Shares", "SP500"],
+        ["Global equity index fund", "asset", "250", "USD", "", "Shares", "NASDAQ"],
+        ["S&P 500 futures", "future", "-6", "USD", "50", "Shares", "SP500"],
+        ["Oil futures", "future", "12", "USD", "1000", "Commodities", "WTI"],
+        ["Euro cash", "cash", "600000", "EUR", "", "Cash", ""],
+    ],
+    columns=["asset", "kind", "units", "currency", "multiplier", "group", "priced_by"],
+)
+
+
+@pytest.mark.parametrize("row", BOOK.index)
+@pytest.mark.parametrize("blank", ["", "n/a", "tbd"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        BOOK,
+        BOOK[["asset", "units"]],
+        BOOK[["units", "group", "kind", "asset"]],
+        BOOK[["asset", "units"]].assign(remark=""),
+    ],
+    ids=["whole", "bare", "reversed", "remarks"],
+)
+def test_a_position_without_a_size_is_refused_by_name(table, blank, row):
+    table = table.copy()
+    table.loc[row, "units"] = blank
+    with pytest.raises(vc.InputError, match=table["asset"][row]):
+        read(table.to_csv(index=False))
+
+
+@pytest.mark.parametrize("text", ["AAPL\t\nMSFT\t5\nKO\t7", "MSFT\t5\nAAPL\t\nKO\t7"])
+def test_a_pasted_position_without_a_size_is_refused(text):
+    with pytest.raises(vc.InputError, match="AAPL: it has no units"):
+        read(text)
+
+
+@pytest.mark.filterwarnings("ignore::volcore.FileWarning")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "asset,units\nA,1\nB,2\nSource: my broker",
+        "asset,units\nA,1\nB,2\n\nPrices may be delayed",
+        "asset,units\nEquities\nA,1\nFunds\nB,2",
+        "My book\n\nA,1\nB,2",
+    ],
+)
+def test_titles_and_remarks_are_no_positions(text):
+    assert read(text)["units"].to_dict() == {"A": 1, "B": 2}
+
+
+def dated(*statements, heading="date", size="units"):
+    """From the assets of each date, a letter each."""
+    days = pd.date_range("2015-01-15", periods=len(statements), freq="40D")
+    rows = [
+        (name, 1 / len(names) if size == "weight" else 10 + k, day)
+        for k, (day, names) in enumerate(zip(days, statements, strict=True))
+        for name in names
+    ]
+    return pd.DataFrame(rows, columns=["asset", size, heading])
+
+
+def held_at_the_end(holdings):
+    prices = vc.load_sample().iloc[:, :4].set_axis(list("ABCD"), axis=1)
+    values = vc.Portfolio(holdings, prices).positions["value"]
+    return "".join(sorted(values.index[values != 0]))
+
+
+WAYS_IN = pytest.mark.parametrize(
+    "given", [lambda table: table, lambda table: read(table.to_csv(index=False))]
+)
+
+
+@WAYS_IN
+@pytest.mark.parametrize(
+    "table",
+    [
+        dated("A", "B", "C", "D"),
+        dated("A", "B", "C", "D", heading="As of"),
+        dated("AB", "CD"),
+        dated("A", "A", "B"),
+        dated("A", "B", "A", "B"),
+        dated("ABC", "A"),
+    ],
+)
+def test_dates_that_may_be_those_of_purchase_are_refused(table, given):
+    with pytest.raises(vc.InputError, match="would count as sold"):
+        held_at_the_end(given(table))
+
+
+@WAYS_IN
+@pytest.mark.filterwarnings("ignore::volcore.VolcoreWarning")
+@pytest.mark.parametrize(
+    ("table", "want"),
+    [
+        (dated("AB", "BC", "CD"), "CD"),
+        (dated("A", "AB", "ABC", "AB"), "AB"),
+        (dated("AB", "AB", "CD", "CD", "CD"), "CD"),
+        (dated("AB", "CD", heading="As of"), "CD"),
+        (dated("A", "B", "C", size="weight"), "C"),
+        (dated("A", "AB", "BC").assign(units=[5, 0, 6, 0, 7]), "C"),
+        (dated("A", "B", "C", heading="Purchase date"), "ABC"),
+    ],
+)
+def test_statements_may_have_turnover(table, want, given):
+    assert held_at_the_end(given(table)) == want
+
+
+def test_two_purchases_in_a_file_are_no_switch():
+    with pytest.raises(vc.InputError, match="A would count as sold"):
+        read(dated("A", "B").to_csv(index=False))
+
+
+def test_a_table_with_purchase_prices_is_not_taken_for_statements():
+    with pytest.raises(vc.InputError, match="Purchase price suggests"):
+        held_at_the_end(dated("AB", "AB").assign(**{"Purchase price": [5, 6, 7, 8]}))
+
+
+def test_a_table_in_thousands_is_multiplied_out():
+    prices = vc.load_sample()
+    assert vc.Portfolio(pd.DataFrame({"value (000s)": [5]}, ["WTI"]), prices).value == 5000
+    assert vc.Portfolio(pd.DataFrame({"value (USD)": [5]}, ["WTI"]), prices).value == 5

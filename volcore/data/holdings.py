@@ -13,7 +13,9 @@ import pandas as pd
 from volcore.data.currencies import currency_code
 from volcore.data.inputs import Holdings
 from volcore.data.tables import as_pandas
-from volcore.utils.errors import InputError
+from volcore.data.vocabulary import scale_in
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -68,6 +70,8 @@ _SPELLINGS = {
 _COLUMNS = {word: column for column, words in _SPELLINGS.items() for word in words}
 _FALLBACKS = {"name": "asset", "type": "kind", "amount": "units"}
 """Vague headings, which count only where the table has no better one."""
+_OF_PURCHASES = r"(?i)purchase|bought|paid|acqui|(?:buy|entry|trade).?price|date.*\(.*trade"
+_IF_PURCHASES = "If they are dates of purchase or of prices, leave that column out."
 
 
 def _word(heading: Hashable) -> str:
@@ -122,12 +126,24 @@ def _as_frame(given: Holdings) -> pd.DataFrame:
             "The holdings must be a table with a row per position, or units by asset as in "
             f"{{'AAPL': 100}}, not {type(holdings).__name__}. For a file, use read_holdings."
         )
-    if isinstance(holdings.index, pd.MultiIndex) or _word(holdings.index.name) == "date":
+    if (
+        isinstance(holdings.index, pd.MultiIndex)
+        or _word(holdings.index.name) in _SPELLINGS["date"]
+    ):
         holdings = holdings.reset_index()
     headings = dict(enumerate(holdings.columns))
     refuse_misspelt(headings)
     columns = known_columns(headings)
+    if "date" in columns and _word(headings[columns["date"]]) == "date":
+        for heading in (h for h in holdings.columns if re.search(_OF_PURCHASES, str(h))):
+            raise InputError(
+                f"The column {heading} suggests that the dates are not those of statements. "
+                f"{_IF_PURCHASES} If each lists the whole book, head it As of."
+            )
     frame = holdings.iloc[:, list(columns.values())].set_axis(list(columns), axis=1)
+    for size in columns.keys() & {"units", "value"}:
+        if (scale := scale_in(str(headings[columns[size]]))) > 1:
+            frame[size] = (scale * pd.to_numeric(frame[size], errors="coerce")).fillna(frame[size])
     if "asset" in frame and pd.api.types.is_integer_dtype(frame.index):
         frame = frame.set_index("asset")
     if not set(SIZES) & set(frame.columns):
@@ -204,8 +220,47 @@ def _lots_summed(frame: pd.DataFrame) -> pd.DataFrame:
     return sizes.assign(**{trait: traits[trait].to_numpy() for trait in TRAITS})
 
 
-def checked_holdings(holdings: Holdings) -> pd.DataFrame:
-    """A row per position and date, indexed by asset, with every column; missing where not given."""
+def as_statements(lines: pd.DataFrame, *, declared: bool) -> pd.DataFrame:
+    """Checked lines, if each of their dates lists the whole book. Dates of purchase do not.
+
+    A statement carries positions over from the one before. Where few are, the weights must fill
+    the book, or a heading such as As of must have `declared` it. Those sold are then listed with 0,
+    so that the table proves itself under any heading.
+    """
+    statement, days = pd.factorize(lines["date"], sort=True)
+    if len(days) < 2:
+        return lines
+    position, names = pd.factorize(lines.index)
+    sizes = np.full((len(days), len(names)), np.nan)
+    sizes[statement, position] = lines[SIZES].bfill(axis=1).iloc[:, 0]
+    listed = ~np.isnan(sizes)
+    held = (listed & (sizes != 0))[:-1]
+    sold = held & ~listed[1:]
+    counts = listed.sum(axis=1)
+    follows = 2 * sold.sum(axis=1) < np.maximum(held.sum(axis=1), 1)
+    follows |= (held & listed[1:]).any(axis=1) & (counts[1:] >= held.sum(axis=1))
+    follows |= (held & (sizes[1:] == sizes[:-1])).any(axis=1)
+    fill_the_book = np.allclose(lines.groupby("date")["weight"].sum(), 1, atol=0.02)
+    if follows.all() or fill_the_book or (follows.mean() >= 0.75 and np.median(counts) > 1):
+        return lines
+    # Even under As of, lines that each appear once may be dated by their last prices.
+    is_scattered = lines.index.is_unique and (counts.min() == 1 or (days[-1] - days[0]).days < 7)
+    if is_scattered or not declared:
+        first = int(follows.argmin())
+        raise InputError(
+            f"{some(list(names[sold[first]]))} would count as sold by {day_text(days[first + 1])}, "
+            f"since each date must list the whole book. {_IF_PURCHASES} If they are statements, "
+            "list what was sold with a size of 0 on the next date."
+        )
+    is_last_held = np.vstack([sold, np.zeros(len(names), bool)])[statement, position]
+    gone = lines.loc[is_last_held].copy()
+    gone[SIZES] = 0 * gone[SIZES].abs()
+    gone["date"] = days[statement[is_last_held] + 1]
+    return pd.concat([lines, gone])
+
+
+def checked_lines(holdings: Holdings) -> pd.DataFrame:
+    """As `checked_holdings`, before asking what the dates mean."""
     frame = _as_frame(holdings)
     is_blank = frame.isna().all(axis=1) & np.asarray(frame.index.isna())
     frame = frame[~is_blank]
@@ -215,3 +270,13 @@ def checked_holdings(holdings: Holdings) -> pd.DataFrame:
         raise InputError("A line of the holdings has no asset. Name it, or remove it.")
     frame = _lots_summed(_cash_named_apart(_checked_cells(frame)))
     return frame[COLUMNS].rename_axis("asset")
+
+
+def checked_holdings(holdings: Holdings) -> pd.DataFrame:
+    """A row per position and date, indexed by asset, with every column; missing where not given."""
+    table = as_pandas(holdings)
+    lines = checked_lines(table)
+    # Two rows in memory are the shortest way to write a switch from one position to another.
+    if not isinstance(table, pd.DataFrame) or len(table) == 2:
+        return lines
+    return as_statements(lines, declared="asof" in map(_word, [*table.index.names, *table.columns]))

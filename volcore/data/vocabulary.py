@@ -76,6 +76,22 @@ _WORDS = {
         valeur, simbolo, activo, ativo, titolo, 代码, 股票代码, 证券代码, 名称, 代號, 證券代號,
         股票代號, 證券代碼, 名稱, 簡稱, コード, 銘柄コード, 銘柄""",
 }
+_SCALES = {
+    10**9: r"\b(?:billions?|bn|mrd|milliarden|milliards)\b|十[亿億]",
+    10**8: r"[亿億][元円股]?",
+    10**6: (
+        r"\b(?:million(?:s|en)?|mn|mln|mio|mill?ones|milioni|miljoen)\b|(?<![./-])\bmm?\b(?![./-])|"
+        r"(?:\bx ?|\b)(?:1[,.' ]?)?000[,.' ]?000s?\b|百[万萬][元円股]?"
+    ),
+    10**4: r"[万萬][元円股]?",
+    10**3: (
+        r"\b(?:thousands?|thous|ths|tsd|tausend|milliers|miles|migliaia|duizend(?:en)?|k|tkr)\b|"
+        r"(?:\bx ?|\b)(?:1[,.' ]?)?000(?:['’]?s)?\b|[千仟][元円股株]?"
+    ),
+}
+"""The largest first, since a million is written with a thousand in it."""
+SCALED = "|".join(_SCALES.values())
+_JOINED_CODE = re.compile(r"\b([TkKM]?)(EUR|USD|CHF|GBP|SEK)(k|mn?|bn|000s?)?\b")
 _PRICE_SUFFIX = re.compile(r"(?<=.)prices?$")
 
 
@@ -88,6 +104,21 @@ def folded(text: str) -> str:
 def heading_key(heading: str) -> str:
     """What two spellings of a heading have in common: its letters and digits, folded."""
     return "".join(filter(str.isalnum, folded(heading)))
+
+
+def codes_apart(text: str) -> str:
+    """TEUR as k EUR, and USDm as USD m."""
+
+    def apart(found: re.Match[str]) -> str:
+        return " ".join(filter(None, [found[1].replace("T", "k"), found[2], found[3]]))
+
+    return _JOINED_CODE.sub(apart, text)
+
+
+def scale_in(heading: str) -> int:
+    """1,000 if it says that the figures are in thousands, and so on; else 1."""
+    words = folded(codes_apart(heading.replace("_", " ")))
+    return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, words)), 1)
 
 
 def ranked_spellings(spellings: Mapping[str, str]) -> dict[str, dict[str, int]]:

@@ -4,6 +4,7 @@
 2. `columns` settles each column's role: as the user chose, or by `headings` and its cells.
 3. `lines` makes a line of each row: `rows` drops notes and totals, `kinds` tells cash, bonds and
    derivatives from assets, and `money` puts each value in its line's currency.
+4. `balances` adds the cash that stands outside the table.
 
 In a tidy table, which is one written for Volcore, kinds and currencies are taken as stated.
 """

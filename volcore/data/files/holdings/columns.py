@@ -25,6 +25,7 @@ _SIDES = r"(?i)long|short|buy|sell|bought|sold|kauf|verkauf"
 _ACCOUNT_TYPES = r"(?i)cash|margin|short|financing"
 _AMOUNT = re.compile(r"(?i)amount")
 """A heading that some use for units, and others for money."""
+_SHORT_COLUMN = re.compile(r"(?i)\bshort(?:\W*$|[ _]?(?:q|pos|shares|units|val|market|mv))")
 ROLES = ("asset", *COLUMNS)
 
 
@@ -250,6 +251,13 @@ class Columns(NamedTuple):
     """Whether it is written for Volcore, so that nothing about a line is inferred."""
     chosen: bool
     """Whether the user gave the roles."""
+    leads_with_date: bool
+    """As a statement does. The date of a quote or a purchase follows the asset."""
+
+    @property
+    def declares_statements(self) -> bool:
+        """By a heading such as As of. A plain Date may be that of a purchase or a price."""
+        return not re.match(r"(?i)(?:date|datum)\b|$", self.roles.get("date", ""))
 
 
 def _checked(given: Mapping[str, str], table: PositionTable) -> dict[str, str]:
@@ -271,6 +279,17 @@ def _checked(given: Mapping[str, str], table: PositionTable) -> dict[str, str]:
     return dict(given)
 
 
+def _refuse_unread_shorts(table: PositionTable, unknown: list[str], size: str) -> None:
+    signed = numbers.bare(table.cells[size]).str.startswith("-")
+    for heading in filter(_SHORT_COLUMN.search, unknown):
+        marked = table.cells[heading].str.contains(r"(?i)[1-9]|^(?:y|yes|true|x)$")
+        if not signed.reindex(marked.index[marked], fill_value=False).all():
+            raise InputError(
+                f"Its short positions are under {heading}. Write them as negative numbers under "
+                f"{size}, and remove that column."
+            )
+
+
 def _required(table: PositionTable) -> dict[str, str]:
     roles = recognised_roles(table)
     if "asset" not in roles or not roles.keys() & set(SIZES):
@@ -284,7 +303,13 @@ def _required(table: PositionTable) -> dict[str, str]:
             "It lists trades or payments, and no positions. Export the positions or the "
             "portfolio instead, or choose the columns to add the rows up as they stand."
         )
+    if _AMOUNT.match(roles.get("units", "")) and "value" not in roles:
+        raise InputError(
+            f"The column {roles['units']} could be units or money. Head it units or value, or "
+            "choose the columns."
+        )
     unknown = [h for h in table.headings if not meaning(h).ranks and h not in roles.values()]
+    _refuse_unread_shorts(table, unknown, next(roles[size] for size in SIZES if size in roles))
     refuse_misspelt({heading: heading for heading in [*roles, *unknown]})
     return roles
 
@@ -300,20 +325,11 @@ def notices_about(table: PositionTable, columns: Columns) -> list[str]:
     warnings = []
     used = {*roles.values(), columns.clues.get("side"), *table.unheaded}
     unused = [h for h in table.headings if h not in used and (table.cells[h] != "").any()]
-    if _AMOUNT.match(roles.get("units", "")) and "value" not in roles:
-        warnings.append(
-            f"The column {roles['units']} is read as units. If it is money, choose it as the value."
-        )
     ticker = _first(_headed(table, "ticker"))
     if ticker in unused and roles["asset"] in _headed(table, "name"):
         warnings.append(
             f"The lines are named by {roles['asset']}. If the prices go by {ticker}, choose that "
             "as the asset."
-        )
-    if shorts := [h for h in unused if re.search(r"(?i)\bshort (?:q|pos|shares|units|val)", h)]:
-        warnings.append(
-            f"The column {shorts[0]} is not read. Check that short positions are there, and "
-            "negative."
         )
     if unused:
         warnings.append(f"These columns are not used: {some(unused)}.")
@@ -340,8 +356,10 @@ def assign_columns(table: PositionTable, given: Mapping[str, str] | None) -> Col
         "notional": _first(_numeric(table, "notional")),
         "share": _first([*_numeric(table, "weight"), *_numeric(table, "share")]),
         "cost": _first(_headed(table, "cost")),
+        "time": _first(_headed(table, "time")),
         "side": _side_column(table),
         "value currency": _value_currency_column(table, roles),
     }
     clues = {clue: heading for clue, heading in found.items() if heading is not None}
-    return Columns(roles, clues, tidy=_is_tidy(table, roles), chosen=given is not None)
+    leads_with_date = roles.get("date") in table.headings[: table.headings.index(roles["asset"])]
+    return Columns(roles, clues, _is_tidy(table, roles), given is not None, leads_with_date)

@@ -5,7 +5,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from volcore.data.currencies import CODE, SIGN, currency_in
-from volcore.data.vocabulary import folded, heading_key, ranked_spellings
+from volcore.data.vocabulary import (
+    SCALED,
+    codes_apart,
+    folded,
+    heading_key,
+    ranked_spellings,
+    scale_in,
+)
 
 _CURRENCY = re.compile(f"{CODE}|{SIGN}")
 
@@ -80,7 +87,6 @@ _BASE = r"\b(?:base|account|acct|reporting|portfolio|fund|ref|reference)\b"
 _PERCENT = r"%|\b(?:percent|percentage|pct)\b"
 _PENCE = r"\bpence\b|\(p\)"
 _FILLERS = r"\b(?:in|en|em|currency|ccy|port|pence)\b"
-_SCALED = r"\b000s?\b|\b(?:thousands?|millions?|mn|mm|mio|tsd)\b|[($€£ ][km]\)"
 
 
 class Meaning(NamedTuple):
@@ -90,19 +96,27 @@ class Meaning(NamedTuple):
     local: bool
     base: bool
     percent: bool
-    scaled: bool
-    """In thousands or millions."""
+    scale: int
+    """1,000 for a column in thousands."""
+
+
+def is_scale_remark(text: str) -> bool:
+    """As "Amounts in EUR thousands" or "($000)", but not "Net assets (in millions): 12"."""
+    if len(text) > 100 or re.search(r":\W*[1-9][\d.,]*$", text):
+        return False
+    words = folded(_CURRENCY.sub(" ", codes_apart(text)))
+    return bool(re.search(rf"(?:\b(?:in|en)\W+|^\W*)(?:{SCALED})", words))
 
 
 @lru_cache(maxsize=4096)
 def meaning(heading: str) -> Meaning:
     """Looked up as written, and then without each of the words that only qualify it."""
-    spaced = re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", heading[:80])
+    spaced = re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", codes_apart(heading[:80]))
     spaced = re.sub(r"\b[a-z]{3}\b", lambda word: word[0].upper(), spaced)
     text = folded(spaced)
     core = folded(_CURRENCY.sub(" ", spaced))
     ranks = _RANKS.get(heading_key(text), {})
-    for qualifier in (_PERCENT, r"\(.*\)", _FILLERS, _LOCAL, _BASE):
+    for qualifier in (_PERCENT, r"\(.*\)", SCALED, _FILLERS, _LOCAL, _BASE):
         core = re.sub(qualifier, " ", core)
         ranks = ranks or _RANKS.get(heading_key(core), {})
         if ranks:
@@ -120,7 +134,7 @@ def meaning(heading: str) -> Meaning:
         local=bool(re.search(_LOCAL, text)),
         base=bool(re.search(_BASE, text)),
         percent=percent,
-        scaled=bool(re.search(_SCALED, text)),
+        scale=scale_in(spaced),
     )
 
 

@@ -33,7 +33,8 @@ _CASH = (
 )
 _AROUND_CASH = (
     r"\b(?:and|in|at|of|on|other|net|total|balances?|account|equivalents?|investments?|held|bank|"
-    r"available|uninvested|free|settled|collateral|margin|futures|funds?|curncy|currency|spot)\b"
+    r"available|uninvested|free|settled|collateral|margin|futures|funds?|to invest|ending|"
+    r"closing|curncy|currency|spot)\b"
 )
 _OPTION = (
     r"(?i)^-?[A-Z.]{1,6}\d? *\d{6}[CP]\d|\d.*\d.* (?:call|put)$|\b(?:call|put)\b.*\d+/\d+/\d+|"
@@ -79,6 +80,11 @@ def is_cash_phrase(text: str) -> bool:
     words = folded(re.sub(CODE, "cash", text.replace("_", " ")))
     rest, count = re.subn("|".join([_CASH, *_CURRENCY_NAMES]), "", words)
     return count > 0 and not any(map(str.isalpha, re.sub(_AROUND_CASH, "", rest)))
+
+
+def is_cash_label(text: str) -> bool:
+    """Of an amount in free text, where a currency's name alone may label a rate or a total."""
+    return bool(re.search(_CASH, folded(text))) and is_cash_phrase(re.sub(r"\(.*\)", "", text))
 
 
 def _is_cash(lines: pd.DataFrame) -> pd.Series:

@@ -1,5 +1,7 @@
 """From the rows of a table to named, signed and dated lines."""
 
+import re
+
 import pandas as pd
 
 from volcore.data.currencies import SIGNS, currency_in
@@ -7,6 +9,7 @@ from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date, parse_dates
 from volcore.data.files.grids import first_key
 from volcore.data.files.holdings import money, rows
+from volcore.data.files.holdings.balances import DOLLARS, balances_in, with_balances
 from volcore.data.files.holdings.columns import ROLES, SHORT, Columns, without_placeholders
 from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import (
@@ -15,43 +18,50 @@ from volcore.data.files.holdings.kinds import (
     is_cash_phrase,
     kind_of_class,
     listed,
+    near,
 )
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import COLUMNS, MAX_WEIGHT, NUMBERS, SIZES
+from volcore.data.vocabulary import scale_in
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
 _FIGURES = ["price", "par", "notional", "share", "cost"]
 _CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
+_SCALABLE = ["units", "value", "par", "notional"]
+_OF_MONEY = r"(?i)value|amount|except|dollars|euros|pounds|wert|betr[aä]g|montant|import"
+MAX_FRACTIONS = 2.0
+"""In absolute sum. Under a heading that says percent, more is no leverage."""
+
+
+def _are_purchases_or_quotes(lines: pd.DataFrame, columns: Columns) -> bool:
+    """Statements list an asset again, at the same cost or at a new price. Lots do neither."""
+    has_costs = "cost" in columns.clues
+    has_prices = "price" in columns.clues
+    if lines["date"].nunique() == 1:
+        return (has_costs or has_prices) and not (columns.tidy or columns.leads_with_date)
+    if lines.groupby("label")["date"].nunique().max() == 1:
+        return has_costs or (has_prices and "time" in columns.clues)
+    costs_recur = lines.groupby(["label", "cost"], dropna=False)["date"].nunique().max() > 1
+    prices = lines["price"].fillna(lines["value"] / lines["units"]).groupby(lines["label"])
+    is_repriced = (prices.max() > 1.001 * prices.min()).any()
+    return has_costs and not (costs_recur or is_repriced)
 
 
 def _statement_dates(
     lines: pd.DataFrame, columns: Columns, date_format: str | None, account: Account
 ) -> pd.Series:
-    """Missing throughout, unless the column dates the whole book."""
-    written = lines["date"][lines["date"] != ""]
+    """Missing throughout, if the column is seen to date something else than the whole book."""
+    dated = lines[lines["date"] != ""]
+    written = dated["date"]
     nothing = pd.Series(None, lines.index, dtype=object)
     if written.empty:
         return nothing
-    heading = columns.roles["date"]
-    if written.nunique() > 1 and heading.lower() in ("date", "datum"):
-        has_prices = bool(columns.clues.keys() & {"cost", "price"}) and not columns.tidy
-        only_costs = "cost" in columns.clues and "value" not in columns.roles
-        # Statements list much the same assets on each date. Lots and quotes do not.
-        stated = lines.loc[written.index, ["label", "date"]].drop_duplicates()
-        are_statements = len(stated) / (stated["label"].nunique() * written.nunique()) > 0.6
-        if has_prices and (only_costs or not are_statements):
-            account.warnings.append(
-                f"The column {heading} seems to date purchases or prices, and is not used. If "
-                "each date lists the whole book, head it As of."
-            )
-            return nothing
-        if has_prices or not are_statements:
-            account.warnings.append(
-                f"Each date under {heading} is read as a statement of the whole book. If they are "
-                "dates of purchase, leave that column out."
-            )
+    unused = f"The column {columns.roles['date']} dates purchases or prices, and is not used."
+    if not columns.declares_statements and _are_purchases_or_quotes(dated, columns):
+        account.warnings.append(f"{unused} If each date lists the whole book, head it As of.")
+        return nothing
     is_one_statement = written.nunique() == 1 and not columns.tidy
     if date_format is None and looks_like_date(written, "excel").all():
         date_format = "excel"
@@ -67,6 +77,11 @@ def _statement_dates(
         if not is_one_statement:
             raise
         account.warnings.append(f"The date {written.iloc[0][:40]} is unclear, and is not used.")
+        return nothing
+    # Funds and other time zones close a day or a weekend apart.
+    are_close = 0 < (days.max() - days.min()).days < 7
+    if are_close and "price" in columns.clues and days.groupby(lines["label"]).nunique().max() == 1:
+        account.warnings.append(unused)
         return nothing
     return days.ffill().bfill() if is_one_statement else days
 
@@ -99,7 +114,7 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
     of_price = text["price"].str.replace(r"\dp$", " GBp", regex=True).map(currency_in)
     of_value = text["value"].map(currency_in).astype(object)
     # A bare $ beside CAD is the Canadian dollar.
-    is_dollar = own.isin(["CAD", "AUD", "NZD", "HKD", "SGD"]) & (of_value == "USD")
+    is_dollar = own.isin(DOLLARS) & (own != "USD") & (of_value == "USD")
     of_value = of_value.mask(is_dollar & ~text["value"].str.contains("US"))
     if "currency" not in columns.roles:
         if meaning(columns.clues.get("price", "")).currency == "GBp":
@@ -145,20 +160,37 @@ def _parsed(text: pd.DataFrame, columns: Columns, mark: str, account: Account) -
     empty = dict.fromkeys([*NUMBERS, *_FIGURES], float("nan"))
     lines = text.assign(**currencies, **empty, percent=text["weight"].str.contains("%"))
     for role in NUMBERS:
-        if role not in columns.roles:
-            continue
-        lines[role] = _figures(text[role], mark, role, text["label"])
-        if meaning(columns.roles[role]).scaled:
-            account.warnings.append(
-                f"The column {columns.roles[role]} seems to be in thousands or millions, and is "
-                "read as it stands. If so, multiply it out."
-            )
+        if role in columns.roles:
+            lines[role] = _figures(text[role], mark, role, text["label"])
     for clue in columns.clues.keys() & _FIGURES:
         lines[clue] = _figures_where_readable(text[clue], mark)
     return lines
 
 
-def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
+def _multiplied_out(
+    lines: pd.DataFrame, table: PositionTable, columns: Columns, account: Account
+) -> pd.DataFrame:
+    """By each column's heading, or else by a remark on the whole table."""
+    headings = columns.roles | columns.clues
+    scales = {size: meaning(headings[size]).scale for size in _SCALABLE if size in headings}
+    if remark := table.scale_remark:
+        is_of_money = currency_in(remark) or re.search(_OF_MONEY, remark)
+        if scales.get("units") == 1 and not is_of_money:
+            raise InputError(
+                f"It says {remark!r}, which may or may not hold for {headings['units']}. Write "
+                "that in the headings that it holds for, and remove the remark."
+            )
+        for size in scales.keys() - {"units"}:
+            scales[size] = scales[size] if scales[size] > 1 else scale_in(remark)
+    for size, scale in scales.items():
+        if scale > 1:
+            account.warnings.append(f"The column {headings[size]} is multiplied by {scale:,}.")
+    return lines.assign(**{size: scale * lines[size] for size, scale in scales.items()})
+
+
+def _positions(
+    lines: pd.DataFrame, balances: list[float], columns: Columns, account: Account
+) -> pd.DataFrame:
     totals = rows.totals(lines, columns)
     if totals.sum() > 3:
         account.warnings.append(
@@ -171,13 +203,17 @@ def _positions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Da
     positions = rows.without_footer(lines, totals, account).drop(index=lines.index[totals])
     if (lots := rows.lots_under_their_sum(positions)).any():
         account.warnings.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
-    rows.check_against_totals(positions[~lots], lines[totals], account)
+    below = lines["value"][~totals].drop(positions.index)
+    rows.check_against_totals(positions[~lots], lines[totals], elsewhere=[*balances, *below])
     return positions[~lots]
 
 
 def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     titled = lines["title"].str.fullmatch(r"(?i)shorts?(?: (?:positions?|stocks?|equities))?:?")
     short = lines["side"].str.fullmatch(SHORT) | titled
+    # Some sign only the units, and some only the value.
+    worth = lines["units"] * lines["price"]
+    short |= near(-lines["value"], worth, 0.02) & (worth != 0)
     if not short.any():
         return lines
     names = listed(lines, short)
@@ -215,9 +251,12 @@ def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.
         lines["units"] = lines["units"].fillna(lines["par"])
     if (unsupported := kinds == UNSUPPORTED).any():
         names = listed(lines, unsupported)
-        account.warnings.append(f"Forwards and swaps cannot be valued, and are left out: {names}.")
-    lines = money.with_cash_currencies(lines[~unsupported], account)
-    return money.with_notionals(lines, account)
+        raise InputError(
+            f"Forwards and swaps cannot be valued: {names}. Write a currency forward as two lines "
+            "of cash and a swap as its exposure, or remove them."
+        )
+    lines = money.with_cash_currencies(lines, account)
+    return money.with_notionals(lines)
 
 
 def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
@@ -252,6 +291,7 @@ def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd
     if lines["percent"].any():
         return weights.mask(lines["percent"], weights / 100)
     sums = weights.abs().groupby(lines["date"], dropna=False).sum()
+    net = weights.groupby(lines["date"], dropna=False).sum().iloc[-1]
     heading = columns.roles["weight"]
     in_percent = meaning(heading).percent
     if sums.min() > MAX_WEIGHT:
@@ -260,12 +300,15 @@ def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd
                 f"The weights add up to {sums.iloc[-1]:g}, so they are read as percent."
             )
         return weights / 100
-    if in_percent and abs(sums.iloc[-1] - 1) > 0.05:
-        account.warnings.append(
-            f"The column {heading} adds up to only {sums.iloc[-1]:g}, so it is read as fractions. "
-            "If it is in percent, write % after each weight."
+    # A spreadsheet's percentages are saved as fractions, whatever their heading.
+    if not in_percent or abs(sums.iloc[-1] - 1) < 0.05 or abs(net - 1) < 0.05:
+        return weights
+    if sums.max() <= MAX_FRACTIONS:
+        raise InputError(
+            f"The column {heading} adds up to {sums.iloc[-1]:g}, which could be percent or "
+            "fractions. Write % after each weight, or take it out of the heading."
         )
-    return weights
+    return weights / 100
 
 
 def read_lots(
@@ -275,7 +318,9 @@ def read_lots(
     text = _text(table, columns, account)
     mark = options.decimal or _decimal_mark(text, account)
     lines = _parsed(text, columns, mark, account)
-    lines = _positions(lines, columns, account)
+    lines = _multiplied_out(lines, table, columns, account)
+    balances = balances_in(table, lines, mark)
+    lines = _positions(lines, [balance.amount for balance in balances], columns, account)
     lines = _signed(lines, account)
     if lines.empty:
         raise InputError("It has totals but no positions. Add a row for each.")
@@ -292,5 +337,6 @@ def read_lots(
     money.check_against_prices(lines, account)
     if (unnamed := lines["label"] == "").any():
         raise InputError(f"Row {unnamed.idxmax()} has no asset. Name it, or remove it.")
+    lines = with_balances(lines, balances, account)
     lots = lines[COLUMNS].set_axis(pd.Index(lines["label"].astype(object), name="asset"))
     return lots.astype(object).where(lots != "")

@@ -8,12 +8,15 @@ from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import currency_named, listed, near
 from volcore.data.files.options import Account
+from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
 _BASE = "the account's currency"
 """Stands for a currency that the file does not name."""
 _PRICE_SLACK = 0.01
 """How far a value may be from units times price, as both are rounded and may be minutes apart."""
+_ACCRUED = 0.03
+"""How far interest may take a bond's value from its clean price."""
 
 
 def _majors(codes: pd.Series) -> pd.Series:
@@ -40,6 +43,10 @@ def _implied_currency(lines: pd.DataFrame, columns: Columns, account: Account) -
     tested = (lines["kind"] == "asset") & (worth > 0) & value.notna() & own.notna()
     if_minor = worth / currencies.map(minor).map(per_major)
     agrees = near(value, worth, _PRICE_SLACK) | near(value, if_minor, _PRICE_SLACK)
+    # Accrued interest may part a bond's figures, so they count only where they agree.
+    at_clean_price = (lines["kind"] == "bond") & near(value, worth / 100, _PRICE_SLACK)
+    agrees |= at_clean_price
+    tested |= at_clean_price & own.notna()
     by_currency = agrees[tested].groupby(currencies[tested]).mean() >= 0.5
     if not by_currency.all():
         matching = by_currency.index[by_currency]
@@ -82,8 +89,28 @@ def _in_major_units(lines: pd.DataFrame, values_in: pd.Series) -> pd.Series:
     return lines["value"] / np.maximum(values_in.map(per_major), quoted)
 
 
+def _implied_rates(lines: pd.DataFrame, values_in: pd.Series) -> pd.Series:
+    """For each line, its currency's amount for 1 of the values', as units and prices show it."""
+    currencies = _majors(lines["currency"])
+    worth = lines["units"] * lines["price"] * lines["multiplier"].fillna(1.0)
+    worth = worth / lines["currency"].map(per_major)
+    by_kind = {"asset": worth, "cash": lines["units"], "bond": worth / 100}
+    rates = pd.Series(np.nan, lines.index)
+    for kind, amounts in by_kind.items():
+        ratios = (amounts / lines["value"]).where(lines["kind"] == kind)
+        ratios = ratios.where((ratios > 0) & np.isfinite(ratios))
+        # Some convert the prices too, so only one currency, the account's, can be at par.
+        at_par = near(ratios, 1.0, _ACCRUED)
+        is_accounts = (values_in == _BASE) & (currencies[at_par].nunique() == 1)
+        ratios = ratios.mask(at_par, np.where(is_accounts, 1.0, np.nan))
+        rates = rates.fillna(
+            ratios.groupby([currencies, lines["date"]], dropna=False).transform("median")
+        )
+    return rates
+
+
 def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.DataFrame:
-    """A converted value is dropped where the units serve; else the line takes its currency."""
+    """A converted value is dropped where the units serve; else it is converted back."""
     if "value" not in columns.roles or lines["currency"].isna().all():
         return lines
     values_in = _values_in(lines, columns, account)
@@ -99,19 +126,20 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
             f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized "
             f"by their units alone: {listed(lines, unvalued)}."
         )
-    if (moved := converted & ~counted).any():
-        account.warnings.append(
-            f"The column {heading} is in {values_in[moved].iloc[0]}, so these lines are taken to "
-            f"be in it too, and their currency risk is missed: {listed(lines, moved)}. To include "
-            "it, give their values in their own currencies."
+    restored = converted & ~counted
+    own = lines["value"] * _implied_rates(lines, values_in)
+    if (unknown := restored & own.isna()).any():
+        raise InputError(
+            f"The column {heading} is in {values_in[unknown].iloc[0]}, and nothing shows the rate "
+            f"for {listed(lines, unknown)}. Give each value in its line's own currency, under the "
+            "heading Local value, or give weights."
         )
-    # Portfolio would take cash that is called JPY to be yen.
-    coded = moved & (lines["kind"] == "cash") & lines["label"].map(currency_code).notna()
-    return lines.assign(
-        label=lines["label"].mask(coded, lines["label"] + " cash"),
-        value=lines["value"].mask(dropped),
-        currency=lines["currency"].mask(moved, values_in.where(values_in != _BASE)),
-    )
+    if restored.any():
+        account.warnings.append(
+            f"These are converted back to their own currencies, at the rates that the file "
+            f"implies: {listed(lines, restored)}."
+        )
+    return lines.assign(value=lines["value"].mask(dropped).mask(restored, own))
 
 
 def with_cash_currencies(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
@@ -139,7 +167,7 @@ def with_cash_amounts(lines: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def with_notionals(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
+def with_notionals(lines: pd.DataFrame) -> pd.DataFrame:
     """A future's market value is its gain so far, and `Portfolio` takes its notional."""
     futures = lines["kind"] == "future"
     if not futures.any():
@@ -153,12 +181,14 @@ def with_notionals(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     is_notional = near(lines["value"].abs(), points * multiplier, _PRICE_SLACK)
     notional = lines["notional"].fillna(lines["value"].where(is_notional | lines["units"].isna()))
     notional = notional.mask(lines["units"].notna(), notional.abs() * np.sign(lines["units"]))
-    if (unknown := futures & multiplier.isna() & lines["units"].notna()).any():
-        account.warnings.append(
-            f"These futures have no multiplier, so 1 is taken: {listed(lines, unknown)}. Add a "
+    uncounted = futures & multiplier.isna()
+    if (unknown := uncounted & notional.isna() & (lines["units"].fillna(0) != 0)).any():
+        raise InputError(
+            f"These futures have no multiplier or notional value: {listed(lines, unknown)}. Add a "
             "column headed multiplier."
         )
     return lines.assign(
+        units=lines["units"].mask(uncounted & notional.notna()),
         multiplier=multiplier,
         value=lines["value"].mask(futures, notional),
         weight=lines["weight"].mask(futures & (lines["units"].notna() | notional.notna())),
@@ -176,7 +206,7 @@ def check_against_prices(lines: pd.DataFrame, account: Account) -> None:
             "multiplier and currency; a price in pence needs the currency GBp."
         )
     if (opposed := (lines["kind"] == "asset") & (lines["units"] * lines["value"] < 0)).any():
-        account.warnings.append(
-            f"The units and the value differ in sign for {listed(lines, opposed)}. The units "
-            "count, so make them negative for a short position."
+        raise InputError(
+            f"The units and the value differ in sign for {listed(lines, opposed)}. Make both "
+            "negative for a short position."
         )

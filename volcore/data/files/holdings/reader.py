@@ -10,7 +10,7 @@ from volcore.data.files.holdings.lines import read_lots
 from volcore.data.files.holdings.tables import table_in
 from volcore.data.files.options import FormatOptions, ReadOptions
 from volcore.data.files.reader import file_content, naming
-from volcore.data.holdings import SIZES, checked_holdings
+from volcore.data.holdings import SIZES, as_statements, checked_lines
 from volcore.data.inputs import FileSource
 from volcore.utils.notices import FileWarning, warn_as
 
@@ -38,7 +38,8 @@ def holdings_in(
     with naming(name):
         table, account = table_in(content, options)
         chosen = assign_columns(table, columns)
-        holdings = checked_holdings(read_lots(table, chosen, options, account))
+        lines = checked_lines(read_lots(table, chosen, options, account))
+        holdings = as_statements(lines, declared=chosen.declares_statements)
     account.warnings += notices_about(table, chosen)
     closed = (holdings[SIZES].fillna(0) == 0).all(axis=1).groupby(level=0).transform("all")
     given = holdings[~closed.to_numpy()].dropna(axis=1, how="all")
@@ -75,7 +76,8 @@ def read_holdings(
     Raises
     ------
     InputError
-        If the columns cannot be recognised, a size is no number, or the file lists trades.
+        If the columns cannot be recognised, a size is no number, the file lists trades, or
+        its dates or its total leave in doubt what is held.
 
     Warns
     -----

@@ -6,12 +6,14 @@ from textwrap import shorten
 import numpy as np
 import pandas as pd
 
+from volcore.data.currencies import KNOWN_CODES
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
-from volcore.data.files.grids import cell_by_cell
+from volcore.data.files.grids import cell_by_cell, first_key
 from volcore.data.files.holdings.columns import Columns, holds_currencies
+from volcore.data.files.holdings.headings import fields_named, meaning
 from volcore.data.files.holdings.kinds import is_cash_phrase, kind_of_class, lacks_units
-from volcore.data.files.holdings.tables import PositionTable
+from volcore.data.files.holdings.tables import PositionTable, like_others
 from volcore.data.files.options import Account
 from volcore.data.holdings import SIZES
 from volcore.utils.arrays import Floats
@@ -28,16 +30,19 @@ _WORDED = rf"(?i)\b{_TOTAL}\b"
 _NAMED_TOTAL = (
     r"(?i)\b(?:returns?|fund|etf|index|world|international|stock market|bond market|s\.?[ae]|inc)\b"
 )
+_TICKER = r"\^?[A-Z\d]{1,5}(?:[-.=][A-Z]{1,3})?"
+_PROSE = r":\s|:$|©|\b[a-z]+\.$|\b[a-z]+ \d+[-/.]\d+[-/.]\d|(?:\b[a-z]+ ){5}"
+"""What a remark has, and the long name of a fund has not."""
 _ROUNDING = 2e-4
 """How far a total may be from the sum of its rounded parts."""
+_TOTAL_SLACK = 5e-3
+"""How far accruals may take a total from its lines."""
+_COUNT = r"(?i)^(?:number|no\.?) of |\bcount:?$"
 
 
 def _is_note(cells: pd.Series) -> bool:
     """A sentence or a dated remark, which commas may have spread over the columns."""
-    words = [cell for cell in cells if cell]
-    if len(words) > 1 and re.fullmatch(r"[A-Z\d.-]+", words[0]):
-        return False  # a ticker
-    text = " ".join(words)
+    text = " ".join(cell for cell in cells if cell)
     return len(text.split()) > 3 or bool(re.search(r"[:©®]|\d[-/.]\d+[-/.]\d", text))
 
 
@@ -72,8 +77,19 @@ def _report_left_out(rows: pd.Series, why: str, account: Account) -> None:
         account.warnings.append(f"These rows {why}, and are left out: {some(listed)}.")
 
 
+def _first_filled(cells: pd.DataFrame) -> pd.Series:
+    return cells.where(cells != "").bfill(axis=1).iloc[:, 0].fillna("")
+
+
+def _is_watched(table: PositionTable, columns: Columns) -> pd.Series:
+    """A list of quotes with columns for a purchase also has the tickers that were never bought."""
+    costs = [heading for heading in table.headings if "cost" in meaning(heading).ranks]
+    is_watch_list = bool(costs) and "time" in table.fields and "value" not in columns.roles
+    return (table.cells[costs] == "").all(axis=1) & is_watch_list
+
+
 def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.Series:
-    """The title over each row that gives a size. The rest is reported, or left to be refused."""
+    """The title over each row that gives a size. A position without one is refused."""
     if table.cells.empty:
         return table.titles
     cells = table.cells[~_repeated_lots(table.cells)]
@@ -82,21 +98,38 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
     sized = numbers.has_number(sizes)
     blank = cell_by_cell(sizes, numbers.is_missing).all(axis=1)
     below = ~sized[::-1].cummax()[::-1]  # after the last row with a size
-    filled = (cells != "").sum(axis=1)
-    words = cells.where(cells != "").bfill(axis=1).iloc[:, 0].fillna("")  # each row's first
+    apart = (below & (cells.index.to_series().diff() > 1)).cummax()
+    filled = (~cell_by_cell(cells, numbers.is_missing)).sum(axis=1)
+    sparse = filled <= max(filled[sized].median() / 2, 1)
+    words = _first_filled(cells)
+    names = _first_filled(cells[[known[k] for k in ("asset", "name", "identifier") if k in known]])
 
-    alone = ~sized & (filled == 1)
-    class_titles = words[alone].map(kind_of_class).dropna().index
-    labels = words.str.fullmatch(_SUMS) | cells.index.isin(class_titles)
-    notes = cells.index.isin([row for row in cells.index[~sized] if _is_note(cells.loc[row])])
-    dropped = labels | (notes & (blank | below))
-    is_export = len(table.headings) > len(columns.roles)
-    if is_export:  # which has much besides positions; a bare list's rows are all meant
-        dropped |= blank | (below & (filled <= filled[sized].median() / 2))
+    alone = ~sized & ((cells != "").sum(axis=1) == 1)
+    class_titles = alone & words.where(alone, "").map(kind_of_class).notna()
+    sums = words.str.fullmatch(_SUMS)
+    notes = ~sized & cells.index.isin([k for k in cells.index[~sized] if _is_note(cells.loc[k])])
+    is_ticker = names.str.fullmatch(_TICKER) & ~(alone & names.isin(KNOWN_CODES))
+    like_a_position = is_ticker | (like_others(cells, sized) & ~sparse)
+    further = [heading for heading in table.headings if heading not in columns.roles.values()]
+    if not fields_named(further):  # a plain list's rows are all meant
+        is_sectioned = class_titles.iloc[0] and class_titles.sum() > 1
+        labels = sums | (class_titles & is_sectioned)
+        like_a_position |= blank & ~alone
+        is_prose = cell_by_cell(cells, lambda texts: texts.str.contains(_PROSE)).any(axis=1)
+        remarks = notes & below & (apart | is_prose)
     else:
-        dropped &= ~words.str.fullmatch("(?!TOTAL)[A-Z]+")  # in a bare list, BOND is a ticker
-        dropped |= cells[known["asset"]] == ""  # as is a row of units under the headings
-    dropped &= ~sized
+        labels = sums | class_titles
+        priced = numbers.is_number(cells[known["price"]]) if "price" in known else False
+        like_a_position |= blank & (priced | ~sparse)
+        like_a_position &= ~_is_watched(table, columns)[cells.index]
+        remarks = blank | (below & (notes | sparse))
+    dropped = ~sized & (labels | (names == "") | (remarks & ~like_a_position))
+    if (unsized := blank & ~dropped).any():
+        row = first_key(unsized)
+        raise InputError(
+            f"{names[row]}: it has no units, value or weight on row {row}. Give one, or remove "
+            "the line."
+        )
     _report_left_out(words[dropped & ~labels], "give no size", account)
     _refuse_unheaded(table, cells.index[~dropped], columns)
 
@@ -175,16 +208,33 @@ def lots_under_their_sum(lines: pd.DataFrame) -> pd.Series:
     return loose & lines["units"].notna() & np.isclose(of_lots, of_line)
 
 
-def check_against_totals(lines: pd.DataFrame, sums: pd.DataFrame, account: Account) -> None:
-    """A total that the lines do not reach shows that some were lost, or counted twice."""
-    stated = sums["value"].dropna()
-    if stated.empty or lines["currency"].nunique() > 1:
+def check_against_totals(lines: pd.DataFrame, sums: pd.DataFrame, elsewhere: list[float]) -> None:
+    """A total that the lines do not reach shows that some were lost, or counted twice.
+
+    It may leave the cash out, or take in the amounts that stand `elsewhere` in the file.
+    """
+    size = "value" if lines["value"].notna().any() else "weight"
+    amounts = lines[size]
+    if size == "value":
+        amounts = amounts.fillna(lines["units"] * lines["price"])
+    stated = sums[size][~sums["first"].str.contains(_COUNT) & ~sums["label"].str.contains(_COUNT)]
+    stated = stated.dropna()
+    in_many_currencies = size == "value" and lines["currency"].nunique() > 1
+    if stated.empty or amounts.hasnans or in_many_currencies:
         return
-    read = lines["value"].sum()
-    uninvested = lines["value"][lines["label"].map(is_cash_phrase)].sum()
+    read = amounts.sum()
+    uninvested = amounts[lines["label"].map(is_cash_phrase)].sum()
+    wholes = read + np.array([0, -uninvested, *elsewhere, sum(elsewhere)])
     claims = np.array([*stated, stated.sum()])
-    if not np.isclose(claims[:, None], [read, read - uninvested], rtol=5e-3).any():
-        account.warnings.append(
-            f"The lines are worth {read:,.2f}, but row {stated.idxmax()} gives a total of "
-            f"{stated.max():,.2f}. Check that none is missing or counted twice."
+    if np.isclose(claims[:, None], wholes, rtol=_TOTAL_SLACK).any():
+        return
+    # A subtotal is that of a run of lines that ends at it, or starts there.
+    running = np.append(0, amounts.cumsum())
+    runs = np.abs(running - running[amounts.index.searchsorted(stated.index), None])
+    reached = np.isclose(stated.abs().to_numpy()[:, None], runs, rtol=_TOTAL_SLACK).any(axis=1)
+    if not reached.all():
+        row = stated[~reached].abs().idxmax()
+        raise InputError(
+            f"Row {row} gives a total of {stated[row]:,.2f}, which its lines do not make; in all, "
+            f"they make {read:,.2f}. Add the lines that are missing, or remove that row."
         )

@@ -1,18 +1,20 @@
 """The table of positions in a file, among its preamble and its other tables."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
 from volcore.data.files import numbers
 from volcore.data.files.cells import read_cells, visible_sheets
 from volcore.data.files.grids import cell_by_cell
-from volcore.data.files.holdings.headings import fields_named, meaning
-from volcore.data.files.holdings.kinds import is_cash_phrase
+from volcore.data.files.holdings.headings import fields_named, is_scale_remark, meaning
+from volcore.data.files.holdings.kinds import kind_of_class
 from volcore.data.files.options import Account, ReadOptions
 from volcore.data.holdings import SIZES, known_columns
+from volcore.utils.errors import InputError
 from volcore.utils.names import some, unused_name
 
 HEADING_ROWS = 30
@@ -35,6 +37,20 @@ class PositionTable:
     """For each row, the title that stands over its headings."""
     unheaded: frozenset[str]
     """The headings that were made up for columns without one."""
+    preamble: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The file's rows above the first position."""
+
+    def surroundings(self, positions: pd.Index) -> pd.DataFrame:
+        """The rows above the table, and its own below the last of these."""
+        footer = self.cells[self.cells.index > positions.max()].T.reset_index(drop=True).T
+        return pd.concat([self.preamble, footer]).fillna("")
+
+    @cached_property
+    def scale_remark(self) -> str:
+        """What says for the whole table that it is in thousands or millions, if anything does."""
+        rows = [*self.preamble.to_numpy(), *self.cells[~numbers.has_number(self.cells)].to_numpy()]
+        texts = (": ".join(filter(None, row)) for row in rows if sum(map(bool, row)) < 3)
+        return next((text for text in texts if is_scale_remark(text)), "")
 
     @property
     def headings(self) -> list[str]:
@@ -70,9 +86,8 @@ def _has_own_headings(cells: list[str]) -> bool:
 
 
 def _heads_positions(cells: list[str]) -> bool:
-    fields = [meaning(cell).ranks.keys() for cell in cells]
-    amounts = {place for place, found in enumerate(fields) if found & AMOUNTS}
-    names = {place for place, found in enumerate(fields) if found & NAMES}
+    amounts = set(_places(cells, AMOUNTS))
+    names = set(_places(cells, NAMES))
     return bool(amounts and names and len(amounts | names) > 1) or _has_own_headings(cells)
 
 
@@ -95,6 +110,28 @@ def _tagged_tables(grid: pd.DataFrame, account: Account) -> list[PositionTable]:
     return tables
 
 
+def like_others(cells: pd.DataFrame, others: pd.Series) -> pd.Series:
+    """The rows with a cell that one of the `others` has in the same column, such as USD."""
+    shared = cells.apply(lambda column: column.isin(column[others]))
+    return (shared & ~cell_by_cell(cells, numbers.is_missing)).any(axis=1)
+
+
+def _places(headings: Iterable[str], fields: set[str]) -> list[int]:
+    return [place for place, cell in enumerate(headings) if meaning(cell).ranks.keys() & fields]
+
+
+def _lacks_only_its_size(grid: pd.DataFrame, row: int, last_heading: int) -> bool:
+    """A position with a blank size has no figure, and may have words such as asset and Shares."""
+    sizes = _places(map(str, grid.loc[last_heading]), AMOUNTS)
+    table = grid.loc[last_heading + 1 :]
+    sized = numbers.has_number(table[sizes])
+    follows_a_row = row - 1 in grid.index and (grid.loc[row - 1] != "").sum() > 1
+    if like_others(table, sized)[row] and (follows_a_row or sized.loc[:row].any()):
+        return True
+    is_blank = cell_by_cell(table.loc[[row], sizes], numbers.is_missing).all(axis=None)
+    return bool(sizes and is_blank and (follows_a_row or sized.loc[row + 1 :].iloc[:1].any()))
+
+
 def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
     """From the first that heads positions, the rows that begin a table of any kind."""
     rows: list[int] = []
@@ -115,6 +152,8 @@ def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
             stands_apart = row - 1 not in grid.index or counts[row - 1] == 1
             worded = known > 1 or (stands_apart and counts[row] > 2 and max(map(len, cells)) < 40)
             found = bool(rows) and worded and before_figures[row] and (stands_apart or known > 2)
+        if found and rows and not any(grid.loc[row].equals(grid.loc[k]) for k in rows):
+            found = not _lacks_only_its_size(grid, row, rows[-1])
         if found:
             rows.append(row)
     return rows
@@ -137,7 +176,9 @@ def _headed_tables(grid: pd.DataFrame) -> list[PositionTable]:
         headings = list(map(str, grid.loc[start]))
         if start + 1 in body.index and not has_figure[start + 1]:
             second = list(body.iloc[0])
-            if not second[0] and sum(map(bool, second)) > 1:
+            is_named = any(second[place] for place in [0, *_places(headings, NAMES)[:1]])
+            is_position = is_named or like_others(body, has_figure[body.index]).iloc[0]
+            if sum(map(bool, second)) > 1 and not is_position:
                 headings = [" ".join(parts).strip() for parts in zip(headings, second, strict=True)]
                 body = body.iloc[1:]
         title_row = title_rows[k]
@@ -155,7 +196,15 @@ def _belongs(table: PositionTable, main: PositionTable) -> bool:
         return True
     if re.search(r"(?i)\b(?:cash|forex|currency)\b", title) and table.fields & AMOUNTS:
         return bool(table.fields & (NAMES | {"currency"}))
-    return bool(table.fields & NAMES and table.fields & {"units", "par"})
+    if table.fields & NAMES and table.fields & {"units", "par"}:
+        return True
+    # A summary has amounts too, but by class, or for lines that are listed already.
+    is_coded = table.fields & {"ticker", "identifier"} or kind_of_class(title)
+    names = table.cells.iloc[:, _places(table.headings, NAMES)].to_numpy().ravel()
+    is_new = set(filter(None, names)).isdisjoint(main.cells.to_numpy().ravel())
+    return bool(
+        is_coded and is_new and table.fields & NAMES and table.fields & main.fields & AMOUNTS
+    )
 
 
 def _aligned(table: PositionTable, main: PositionTable) -> pd.DataFrame:
@@ -194,15 +243,6 @@ def _joined(tables: list[PositionTable], account: Account) -> PositionTable:
     )
 
 
-def _report_cash_above(preamble: pd.DataFrame, account: Account) -> None:
-    for row, cells in preamble[preamble[0].map(is_cash_phrase).astype(bool)].iterrows():
-        if len(amounts := cells[numbers.is_number(cells) & cells.str.contains("[1-9]")]):
-            account.warnings.append(
-                f"Row {row} gives cash of {amounts.iloc[0]} above the table, which is not read. "
-                "To include it, add it as a line."
-            )
-
-
 def _by_shape(grid: pd.DataFrame) -> PositionTable | None:
     """Where no heading is known: from the first row with a number that is as wide as most."""
     counts = (grid != "").sum(axis=1)
@@ -213,9 +253,22 @@ def _by_shape(grid: pd.DataFrame) -> PositionTable | None:
     wordy = counts[~has_figure & (counts > 1) & (counts.index < data.index[-1])]
     wide = wordy[wordy > data.median() / 2]
     if wide.empty or (data.index < wide.index[0]).mean() > 0.5:
-        return _table([""] * grid.shape[1], grid.loc[data.index[0] :])
+        first = data.index[0]
+        while first - 1 in grid.index and not re.search(r":|\d{4}", grid.loc[first - 1].iloc[0]):
+            first -= 1  # a name whose size is blank
+        return _table([""] * grid.shape[1], grid.loc[first:])
     row = wide.idxmax()
     return _table(list(grid.loc[row]), grid.loc[row + 1 :])
+
+
+def _other_sheets(
+    content: bytes, options: ReadOptions, account: Account
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    if options.sheet or "Sheet" not in account.understood or "Unpacked" in account.understood:
+        return
+    for title in visible_sheets(content):
+        if title != account.understood["Sheet"]:
+            yield title, read_cells(content, replace(options, sheet=title), Account())
 
 
 def _grids(content: bytes, options: ReadOptions) -> Iterator[tuple[str, pd.DataFrame, Account]]:
@@ -227,12 +280,22 @@ def _grids(content: bytes, options: ReadOptions) -> Iterator[tuple[str, pd.DataF
         yield separator if is_text else "", grid, account
         if not is_text:
             break
-    if options.sheet or "Sheet" not in account.understood or "Unpacked" in account.understood:
-        return
-    for title in visible_sheets(content):
-        if title != account.understood["Sheet"]:
-            other = Account(warnings=[f"Only the sheet {title} was read."])
-            yield "", read_cells(content, replace(options, sheet=title), other), other
+    for title, grid in _other_sheets(content, options, account):
+        yield "", grid, Account(understood={"Sheet": title})
+
+
+def _refuse_further_sheets(
+    main: PositionTable, sheets: Iterable[tuple[str, pd.DataFrame]], account: Account
+) -> None:
+    """Another sheet may be another account, to be added, or another date, to be left."""
+    for title, grid in sheets:
+        tables = _headed_tables(grid) or filter(None, [_by_shape(grid)])
+        for table in (table for table in tables if len(table.cells)):
+            if _belongs(replace(table, titles=pd.Series([title])), main):
+                raise InputError(
+                    f"The sheets {account.understood['Sheet']} and {title} both list positions. "
+                    "Put all that are held on one sheet, or set the sheet option."
+                )
 
 
 def table_in(content: bytes, options: ReadOptions) -> tuple[PositionTable, Account]:
@@ -242,11 +305,14 @@ def table_in(content: bytes, options: ReadOptions) -> tuple[PositionTable, Accou
         # Split at its spaces, any sentence may seem to hold headings.
         if separator == " " and guesses and not all(meaning(c).ranks for c in grid.iloc[0] if c):
             break
-        if tables := _tagged_tables(grid, account) or _headed_tables(grid):
+        if tables := _tagged_tables(grid, account):
+            return _joined(tables, account), account
+        if tables := _headed_tables(grid):
             table = _joined(tables, account)
-            if len(table.cells):
-                _report_cash_above(grid.loc[: table.cells.index[0] - 1], account)
-            return table, account
+            if table.cells.empty:
+                return table, account
+            _refuse_further_sheets(table, _other_sheets(content, options, account), account)
+            return replace(table, preamble=grid.loc[: table.cells.index[0] - 1]), account
         if guess := _by_shape(grid):
             # By the rows with several cells. In a tie a comma loses, as it may be a decimal mark.
             rows = int(((guess.cells != "").sum(axis=1) > 1).sum())
