@@ -350,7 +350,7 @@ def test_row_names_move_the_headings_of_reversed_columns():
     assert read(text).table["AAA"].tolist() == bars()["close"].tolist()
 
 
-@pytest.mark.parametrize("own_dates", [False, True])
+@pytest.mark.parametrize("own_dates", [None, "Date", ""])
 @pytest.mark.parametrize("described", [False, True])
 @pytest.mark.parametrize(
     "fields",
@@ -364,9 +364,9 @@ def test_row_names_move_the_headings_of_reversed_columns():
 def test_a_terminals_fields_under_each_ticker(fields, described, own_dates):
     want = PRICES[["Alpha", "Beta"]].set_axis(["OAK US Equity", "7203 JP Equity"], axis=1)
     dates = list(DAYS.strftime("%Y-%m-%d"))
-    columns = [] if own_dates else [["", "", "Dates", *dates]]
+    columns = [["", "", "Dates", *dates]] if own_dates is None else []
     for ticker, closes in want.items():
-        own = [["", "", "Date", *dates]] if own_dates else []
+        own = [] if own_dates is None else [["", "", own_dates, *dates]]
         for field in fields:
             figures = closes if "last" in field.lower() else 70 * closes[::-1]
             own.append(["", f"About {field}" if described else "", field, *figures])
@@ -380,7 +380,7 @@ def test_a_terminals_fields_under_each_ticker(fields, described, own_dates):
 
 def test_an_unknown_heading_beside_a_close_is_an_asset_where_no_ticker_stands_over_it():
     text = PRICES.set_axis(["Close", "Gold", "Oil"], axis=1).to_csv()
-    assert list(read(text).table) == ["Close", "Gold", "Oil"]
+    assert list(read("PRICES\n" + text).table) == ["Close", "Gold", "Oil"]
 
 
 CRSP = (

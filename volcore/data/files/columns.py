@@ -34,6 +34,7 @@ _DATE_STAMP = r"\d{1,4}[./-]\d\d?[./-]\d"
 """As in a row that says when each series was last updated."""
 MAX_FIELDS = 8
 _TICKER = r"[A-Z0-9^][A-Z0-9.=/-]{0,11}( [A-Z]\w*){0,2}"
+_BLOOMBERG = re.compile(r"(?i:^px_)|\b[A-Z\d]+ (?:Equity|Curncy|Comdty)$")
 _STOCK_RETURNS = ("ret", "dlyret", "mthret", "retx", "dlyretx", "mthretx")
 CRSP_RETURNS = (*_STOCK_RETURNS, "vwretd", "vwretx", "ewretd", "ewretx", "sprtrn")
 """Simple returns, as fractions."""
@@ -106,11 +107,18 @@ def _spread(names: pd.Series) -> pd.Series:
     return names.iloc[1:].replace("", None).ffill().fillna("")
 
 
+def _is_bloombergs(block: DatedBlock) -> bool:
+    return any(map(_BLOOMBERG.search, block.above.to_numpy().ravel()))
+
+
 def title(block: DatedBlock) -> str:
     """A lone short cell above the headings, as terminals write the ticker."""
     rows = [set(row) - {""} for row in block.above.to_numpy()[:-1]]
     lone = [cell for row in rows if len(row) == 1 for cell in row]
-    tickers = [cell for cell in lone if re.fullmatch(_TICKER, cell) and not field_named(cell)]
+    pattern = ".+" if _is_bloombergs(block) else _TICKER
+    tickers = [cell for cell in lone if re.fullmatch(pattern, cell) and not field_named(cell)]
+    if len(tickers) > 1:
+        tickers = [cell for cell in tickers if re.fullmatch(_TICKER, cell)]
     return tickers[0] if len(tickers) == 1 and not looks_like_date(pd.Series(tickers)).any() else ""
 
 
@@ -150,7 +158,7 @@ def describe(block: DatedBlock, account: Account) -> tuple[list[FileColumn], lis
     headings, names = _heading_rows(block, numeric)
     # Beside a ticker's price, a heading that is not known is another of its fields.
     has_price = headings is not None and any(field_named(h) in PRICE_FIELDS for h in headings)
-    are_fields = has_price and (names is not None or bool(title(block)))
+    are_fields = has_price and (names is not None or bool(_is_bloombergs(block) and title(block)))
     columns = {}
     for k in keys:
         heading = "" if headings is None else " ".join(headings[k].split())

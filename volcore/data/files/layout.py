@@ -97,8 +97,10 @@ def _starts_with_row_labels(
     if dated.iloc[0]:
         return True
     first = body.iloc[:, 0]
-    are_row_numbers = first.str.isdigit().all() and first.is_unique and fields[0] is None
-    return bool(are_row_numbers if dated.iloc[-1] else worded.iloc[0] or first.str.isdigit().all())
+    are_whole = first.str.isdigit().all()
+    if dated.iloc[-1]:
+        return bool(are_whole and first.is_unique and first.isin(["0", "1"]).any())
+    return bool(are_whole or worded.iloc[0])
 
 
 def _with_aligned_headings(grid: pd.DataFrame, date_format: str | None) -> pd.DataFrame:
@@ -203,8 +205,14 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
             if heading := _date_heading(top[first]):
                 # pandas writes a repeated heading as Date.1, Date.2 and so on
                 others = [k for k in found if heading in set(replaced(top[k], (r"\.\d+$", "")))]
+            elif not headed and date_format is None:
+                others = [k for k in found if _is_unheaded(top[k])]
             return [first, *(k for k in others if k > first)], date_format
     return [], None
+
+
+def _is_unheaded(cells: pd.Series) -> bool:
+    return list(cells[~looks_like_date(cells).cummax()].iloc[-1:]) == [""]
 
 
 def _date_heading(cells: pd.Series) -> str | None:

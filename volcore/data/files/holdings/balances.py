@@ -16,6 +16,8 @@ from volcore.data.vocabulary import scale_in
 from volcore.utils.errors import InputError
 
 DOLLARS = ("USD", "CAD", "AUD", "NZD", "HKD", "SGD")
+_AFTER_LABEL = re.compile(r":|\s(?=[-($€£]*\d+(?:[.,]\d{3})*(?:[.,]\d\d?)?\)?(?: [A-Z]{3})?$)")
+_AS_OF = re.compile(r"(?i) as (?:of|at) [^:]*")
 _PART = re.compile(r"(?i)available|settled|free")
 """Of a balance, which counts only where the whole is not given."""
 
@@ -32,12 +34,18 @@ def _written(rows: pd.DataFrame) -> Iterator[tuple[int, str, str, list[str]]]:
     """The row, label and amount of each, and the cells that may name its currency."""
     for k, (row, cells) in enumerate(zip(rows.index, rows.to_numpy().tolist(), strict=True)):
         for place, cell in enumerate(cells):
-            label, _, rest = cell.partition(":")
+            label, *rest = _AFTER_LABEL.split(_AS_OF.sub("", cell), maxsplit=1)
             if not is_cash_label(label):
                 continue
-            after = list(filter(None, [rest.strip(), *cells[place + 1 :]]))
-            beside = pd.Series([text for text in after if text not in KNOWN_CODES][:1], dtype="str")
-            if numbers.is_number(beside).any():
+            after = list(filter(None, [*map(str.strip, rest), *cells[place + 1 :]]))
+            beside = pd.Series([text for text in after if text not in KNOWN_CODES][:2], dtype="str")
+            are_amounts = numbers.is_number(beside) & ~beside.str.contains("%")
+            if are_amounts.sum() > 1:
+                raise InputError(
+                    f"Row {row} gives two amounts of cash, {beside[0]} and {beside[1]}. Put the "
+                    "balance on a line of the table, and remove that row."
+                )
+            if numbers.is_number(beside[:1]).any():
                 yield row, label, beside[0], after[:2]
             else:  # it heads a column
                 below = rows.iloc[k + 1 :]

@@ -84,7 +84,8 @@ def is_cash_phrase(text: str) -> bool:
 
 def is_cash_label(text: str) -> bool:
     """Of an amount in free text, where a currency's name alone may label a rate or a total."""
-    return bool(re.search(_CASH, folded(text))) and is_cash_phrase(re.sub(r"\(.*\)", "", text))
+    core = re.sub(r"(?i)\(.*\)|\b(?:position|value|amount)\b", "", text)
+    return bool(re.search(_CASH, folded(core))) and is_cash_phrase(core)
 
 
 def _is_cash(lines: pd.DataFrame) -> pd.Series:

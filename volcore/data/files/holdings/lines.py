@@ -40,7 +40,8 @@ def _are_purchases_or_quotes(lines: pd.DataFrame, columns: Columns) -> bool:
     has_costs = "cost" in columns.clues
     has_prices = "price" in columns.clues
     if lines["date"].nunique() == 1:
-        return (has_costs or has_prices) and not (columns.tidy or columns.leads_with_date)
+        is_stated = columns.tidy or (columns.leads_with_date and "time" not in columns.clues)
+        return (has_costs or has_prices) and not is_stated
     if lines.groupby("label")["date"].nunique().max() == 1:
         return has_costs or (has_prices and "time" in columns.clues)
     costs_recur = lines.groupby(["label", "cost"], dropna=False)["date"].nunique().max() > 1

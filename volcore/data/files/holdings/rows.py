@@ -84,7 +84,7 @@ def _first_filled(cells: pd.DataFrame) -> pd.Series:
 def _is_watched(table: PositionTable, columns: Columns) -> pd.Series:
     """A list of quotes with columns for a purchase also has the tickers that were never bought."""
     costs = [heading for heading in table.headings if "cost" in meaning(heading).ranks]
-    is_watch_list = bool(costs) and "time" in table.fields and "value" not in columns.roles
+    is_watch_list = table.fields >= {"cost", "price", "time"} and "value" not in columns.roles
     return (table.cells[costs] == "").all(axis=1) & is_watch_list
 
 
@@ -111,7 +111,7 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
     is_ticker = names.str.fullmatch(_TICKER) & ~(alone & names.isin(KNOWN_CODES))
     like_a_position = is_ticker | (like_others(cells, sized) & ~sparse)
     further = [heading for heading in table.headings if heading not in columns.roles.values()]
-    if not fields_named(further):  # a plain list's rows are all meant
+    if known["asset"].lower() == "asset" or not fields_named(further):  # all its rows are meant
         is_sectioned = class_titles.iloc[0] and class_titles.sum() > 1
         labels = sums | (class_titles & is_sectioned)
         like_a_position |= blank & ~alone
@@ -121,6 +121,10 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
         labels = sums | class_titles
         priced = numbers.is_number(cells[known["price"]]) if "price" in known else False
         like_a_position |= blank & (priced | ~sparse)
+        # A section's title has others like it, or follows a gap or a total.
+        is_line = sized & ~words.str.contains(_WORDED)
+        follows_a_line = cells.index.isin(cells.index[is_line] + 1)
+        like_a_position |= alone & follows_a_line & ~(notes & below) & (not alone.iloc[0])
         like_a_position &= ~_is_watched(table, columns)[cells.index]
         remarks = blank | (below & (notes | sparse))
     dropped = ~sized & (labels | (names == "") | (remarks & ~like_a_position))
@@ -179,7 +183,7 @@ def totals(lines: pd.DataFrame, columns: Columns) -> pd.Series:
     found |= worded & unpriced & (uncounted | unnamed | others_priced)
     valued = lines["value"].notna() | lines["weight"].notna()
     bare = valued & ((unpriced & others_priced) | uncounted | unnamed)
-    suspect = bare | (unpriced & (worded | (texts == "")))
+    suspect = bare | (unpriced & (worded | ((texts == "") & valued)))
     return _sums_of_others(lines, suspect, known=found)
 
 
@@ -205,6 +209,7 @@ def lots_under_their_sum(lines: pd.DataFrame) -> pd.Series:
     owner = (~loose).cumsum()
     of_lots = lines["units"].where(loose).groupby(owner).transform("sum")
     of_line = lines["units"].where(~loose).groupby(owner).transform("sum")
+    loose &= (names != "") | lines[["price", "cost", "value"]].notna().any(axis=1)
     return loose & lines["units"].notna() & np.isclose(of_lots, of_line)
 
 

@@ -129,7 +129,7 @@ def _lacks_only_its_size(grid: pd.DataFrame, row: int, last_heading: int) -> boo
     if like_others(table, sized)[row] and (follows_a_row or sized.loc[:row].any()):
         return True
     is_blank = cell_by_cell(table.loc[[row], sizes], numbers.is_missing).all(axis=None)
-    return bool(sizes and is_blank and (follows_a_row or sized.loc[row + 1 :].iloc[:1].any()))
+    return bool(sizes and is_blank and (follows_a_row or sized.loc[row + 1 :].iloc[:1].all()))
 
 
 def _heading_rows(grid: pd.DataFrame, has_figure: pd.Series) -> list[int]:
