@@ -240,3 +240,10 @@ def test_a_table_in_thousands_is_multiplied_out():
     prices = vc.load_sample()
     assert vc.Portfolio(pd.DataFrame({"value (000s)": [5]}, ["WTI"]), prices).value == 5000
     assert vc.Portfolio(pd.DataFrame({"value (USD)": [5]}, ["WTI"]), prices).value == 5
+
+
+def test_a_book_may_be_sold_for_cash():
+    kinds = ["asset", "asset", "cash"]
+    assert read(dated("AB", "C").assign(kind=kinds).to_csv(index=False))["date"].nunique() == 2
+    with pytest.raises(vc.InputError, match="would count as sold"):
+        read(dated("A", "B", "C").assign(kind=kinds).to_csv(index=False))

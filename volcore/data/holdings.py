@@ -237,9 +237,12 @@ def as_statements(lines: pd.DataFrame, *, declared: bool) -> pd.DataFrame:
     held = (listed & (sizes != 0))[:-1]
     sold = held & ~listed[1:]
     counts = listed.sum(axis=1)
-    follows = 2 * sold.sum(axis=1) < np.maximum(held.sum(axis=1), 1)
-    follows |= (held & listed[1:]).any(axis=1) & (counts[1:] >= held.sum(axis=1))
-    follows |= (held & (sizes[1:] == sizes[:-1])).any(axis=1)
+    most_stay = 2 * sold.sum(axis=1) < np.maximum(held.sum(axis=1), 1)
+    are_replaced = (held & listed[1:]).any(axis=1) & (counts[1:] >= held.sum(axis=1))
+    some_are_unchanged = (held & (sizes[1:] == sizes[:-1])).any(axis=1)
+    in_cash = (lines["kind"] == "cash").groupby(statement).all().to_numpy()
+    go_through_cash = (in_cash[1:] & (counts[:-1] > 1)) | (in_cash[:-1] & (counts[1:] > 1))
+    follows = most_stay | are_replaced | some_are_unchanged | go_through_cash
     fill_the_book = np.allclose(lines.groupby("date")["weight"].sum(), 1, atol=0.02)
     if follows.all() or fill_the_book or (follows.mean() >= 0.75 and np.median(counts) > 1):
         return lines
