@@ -21,23 +21,24 @@ PRICE_FIELDS = (ADJUSTED, CLOSE, PRICE)
 
 _WORDS = {
     ADJUSTED: """adj close, adjusted close, close adj, close adjusted, adjusted,
-        adjusted closing, adj, adj last, bereinigter schlusskurs, schlusskurs bereinigt,
+        adjusted closing, adj, adj last, tot return index gross dvds, tot return index net dvds,
+        bereinigter schlusskurs, schlusskurs bereinigt,
         bereinigt, cloture ajustee, cours de cloture ajuste, cierre ajustado, cierre ajus,
         fechamento ajustado, fech ajustado, chiusura aggiustata, chiusura rettificata,
         aangepaste slotkoers, 调整后收盘价, 复权收盘价, 复权价, 還原收盤價, 調整後收盤價,
         經調整收市價, 調整後終値, 調整済み終値, 修正終値""",
     CLOSE: """close, closing, prccd, dlyclose, close last, px last, px close, settle,
         settlement, px settle, official close, trdprc 1, closing value, trade close,
-        last quote close, 未調整收盤價, schluss, schlusskurs,
+        last quote close, price close, tr price close, 未調整收盤價, schluss, schlusskurs,
         schlussstand, cloture, cours de cloture, fermeture, cierre, precio de cierre,
         fechamento, fecho, chiusura, prezzo di chiusura, slot, slotkoers, zamkniecie,
         kurs zamkniecia, stangning, stangningskurs, slutkurs, sluttkurs, lukkekurs,
         paatoskurssi, kapanis, закрытие, цена закрытия, 收盘, 收盘价, 收盘指数, 收盘点位, 收盤,
         收盤價, 收盤指數, 收市, 收市價, 終値, 종가""",
     PRICE: """price, last, last trade, prc, dlyprc, nav, value, level, index level, index value,
-        rate, mid, obs value, kurs, zuletzt, letzter, preis, dernier, cours, prix, ultimo,
-        precio, preco, cotacao, prezzo, laatste, koers, ostatnio, senaste, siste, simdi, цена,
-        价格, 價格, 最新价, 净值, 单位净值, 淨值, 価格, 株価, 基準価額""",
+        rate, mid, px mid, mthprc, obs value, kurs, zuletzt, letzter, preis, dernier, cours, prix,
+        ultimo, precio, preco, cotacao, prezzo, laatste, koers, ostatnio, senaste, siste, simdi,
+        цена, 价格, 價格, 最新价, 净值, 单位净值, 淨值, 価格, 株価, 基準価額""",
     RANGE: """open, opening, high, low, px open, px high, px low, max, min, eroffnung, eroffn,
         eroffnungskurs, erster, hoch, tief, tageshoch, tagestief, hochstkurs, tiefstkurs,
         ouverture, ouv, plus haut, plus bas, haut, bas, apertura, maximo, minimo, abertura,
@@ -50,21 +51,23 @@ _WORDS = {
         shares traded, turnover, volumen, umsatz, stucke, stuck, volumi, wolumen, obrot, volym,
         omsattning, hacim, объем, 成交量, 交易量, 成交额, 成交金额, 成交股數, 成交金額,
         成交筆數, 出来高, 売買高, 売買代金, 거래량""",
-    RETURN: """return, returns, ret, dlyret, log return, log returns, daily return,
+    RETURN: """return, returns, ret, dlyret, mthret, log return, log returns, daily return,
         simple return, pct change, rendite, rendement, rendimiento, retorno, rendimento, 收益率,
         報酬率, 収益率, リターン""",
     OTHER: """change, chg, var, variation, variacion, variacao, variazione, veranderung, zmiana,
         dividend, dividends, stock splits, splits, capital gains, open interest, openint,
-        market cap, prev close, previous close, vwap, bid, ask, trades, 涨跌幅, 涨跌额, 涨跌,
+        market cap, prev close, previous close, vwap, bid, ask, px bid, px ask, trades,
+        涨跌幅, 涨跌额, 涨跌,
         前收盘, 漲跌價差, 漲跌, 前日比, 変化率, wap, 當日均價""",
-    AMOUNT: """market value, market val, mkt val, mkt cap, market capitalisation,
+    AMOUNT: """market value, market val, mkt val, mkt cap, cur mkt cap, current market cap,
+        market capitalisation,
         market capitalization, notional value, par value, number of trades, no of trades, 市值,
         總市值, 总市值, 時価総額""",
     SIZE: "weight, weights, units, shares, contracts, count",
     BOOKKEEPING: """year, month, week, quarter, weekday, day of week, shares outstanding,
         shrout, total net assets, net assets, aum, gvkey, iid, permco, cusip, cfacpr, ajexdi,
         trfd, marketcap, totval, totcnt, usdval, usdcnt""",
-    DATE: """date, dates, datadate, dlycaldt, caldt, open time, unix, day, datetime, time,
+    DATE: """date, dates, datadate, dlycaldt, mthcaldt, caldt, open time, unix, day, datetime, time,
         timestamp, trade date, trading date, observation date, time period, as of date,
         datum, handelstag, fecha, data, jour, dato, tarih, дата, 日期, 交易日期, 交易日, 时间, 時間,
         日付, 日付け, 年月日, 日時, 날짜, 일자""",
@@ -73,6 +76,22 @@ _WORDS = {
         valeur, simbolo, activo, ativo, titolo, 代码, 股票代码, 证券代码, 名称, 代號, 證券代號,
         股票代號, 證券代碼, 名稱, 簡稱, コード, 銘柄コード, 銘柄""",
 }
+_SCALES = {
+    10**9: r"\b(?:billions?|bn|mrd|milliarden|milliards)\b|十[亿億]",
+    10**8: r"[亿億][元円股]?",
+    10**6: (
+        r"\b(?:million(?:s|en)?|mn|mln|mio|mill?ones|milioni|miljoen)\b|(?<![./-])\bmm?\b(?![./-])|"
+        r"(?:\bx ?|\b)(?:1[,.' ]?)?000[,.' ]?000s?\b|百[万萬][元円股]?"
+    ),
+    10**4: r"[万萬][元円股]?",
+    10**3: (
+        r"\b(?:thousands?|thous|ths|tsd|tausend|milliers|miles|migliaia|duizend(?:en)?|k|tkr)\b|"
+        r"(?:\bx ?|\b)(?:1[,.' ]?)?000(?:['’]?s)?\b|[千仟][元円股株]?"
+    ),
+}
+"""The largest first, since a million is written with a thousand in it."""
+SCALED = "|".join(_SCALES.values())
+_JOINED_CODE = re.compile(r"\b([TkKM]?)(EUR|USD|CHF|GBP|SEK)(k|mn?|bn|000s?)?\b")
 _PRICE_SUFFIX = re.compile(r"(?<=.)prices?$")
 
 
@@ -85,6 +104,21 @@ def folded(text: str) -> str:
 def heading_key(heading: str) -> str:
     """What two spellings of a heading have in common: its letters and digits, folded."""
     return "".join(filter(str.isalnum, folded(heading)))
+
+
+def codes_apart(text: str) -> str:
+    """TEUR as k EUR, and USDm as USD m."""
+
+    def apart(found: re.Match[str]) -> str:
+        return " ".join(filter(None, [found[1].replace("T", "k"), found[2], found[3]]))
+
+    return _JOINED_CODE.sub(apart, text)
+
+
+def scale_in(heading: str) -> int:
+    """1,000 if it says that the figures are in thousands, and so on; else 1."""
+    words = folded(codes_apart(heading.replace("_", " ")))
+    return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, words)), 1)
 
 
 def ranked_spellings(spellings: Mapping[str, str]) -> dict[str, dict[str, int]]:

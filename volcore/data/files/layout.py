@@ -27,7 +27,7 @@ from volcore.data.files.options import (
     how_to_set,
 )
 from volcore.data.holdings import known_columns
-from volcore.data.vocabulary import ADJUSTED, CLOSE, DATE, field_named, folded
+from volcore.data.vocabulary import ADJUSTED, CLOSE, DATE, TICKER, field_named, folded
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
@@ -81,6 +81,28 @@ def _without_side_tables(grid: pd.DataFrame, account: Account) -> pd.DataFrame:
     return grid.loc[kept.any(axis=1), :last_column]
 
 
+def _starts_with_row_labels(
+    headings: list[str], body: pd.DataFrame, date_format: str | None
+) -> bool:
+    """With a heading too few, whether the first column lacks its own, or else the last."""
+    dated = cell_by_cell(body, partial(looks_like_date, date_format=date_format)).mean() > 0.5
+    worded = (cell_by_cell(body, numbers.is_text).mean() > 0.5) & ~dated
+    fields = [field_named(heading) for heading in headings]
+    for field, fits in ((DATE, list(dated)), (TICKER, list(worded))):
+        for place in (k for k, named in enumerate(fields) if named == field):
+            if fits[place] != fits[place + 1]:
+                return bool(fits[place + 1])
+    if fields[0] == DATE:
+        return bool(dated.iloc[1])
+    if dated.iloc[0]:
+        return True
+    first = body.iloc[:, 0]
+    are_whole = first.str.isdigit().all()
+    if dated.iloc[-1]:
+        return bool(are_whole and first.is_unique and first.isin(["0", "1"]).any())
+    return bool(are_whole or worded.iloc[0])
+
+
 def _with_aligned_headings(grid: pd.DataFrame, date_format: str | None) -> pd.DataFrame:
     """R and pandas print no heading over the row labels, so the others stand too far left.
 
@@ -100,8 +122,7 @@ def _with_aligned_headings(grid: pd.DataFrame, date_format: str | None) -> pd.Da
     *others, last = above.iloc[-1]
     if last or not all(others) or (body.iloc[:, -1] != "").mean() <= 0.5:
         return grid
-    is_date = partial(looks_like_date, date_format=date_format)
-    if field_named(others[0]) == DATE and not is_date(sampled(body).iloc[:, 1]).mean() > 0.5:
+    if not _starts_with_row_labels(others, sampled(body), date_format):
         return grid
     above.iloc[-1] = [name, *others]
     return pd.concat([above, body])
@@ -184,8 +205,14 @@ def _date_columns(grid: pd.DataFrame, options: ReadOptions) -> tuple[list[int], 
             if heading := _date_heading(top[first]):
                 # pandas writes a repeated heading as Date.1, Date.2 and so on
                 others = [k for k in found if heading in set(replaced(top[k], (r"\.\d+$", "")))]
+            elif not headed and date_format is None:
+                others = [k for k in found if _is_unheaded(top[k])]
             return [first, *(k for k in others if k > first)], date_format
     return [], None
+
+
+def _is_unheaded(cells: pd.Series) -> bool:
+    return list(cells[~looks_like_date(cells).cummax()].iloc[-1:]) == [""]
 
 
 def _date_heading(cells: pd.Series) -> str | None:
