@@ -1,10 +1,13 @@
 """What the examples in docstrings may take as imported."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import volcore as vc
+from volcore.data import ecb
 
 pytest_plugins = ["tests.support.yahoo"]
 
@@ -23,3 +26,18 @@ def yahoo_for_examples(request):
         from tests.support.yahoo import chart, walk  # pytest must import its plugin first
 
         request.getfixturevalue("replies").update(AAPL=chart(walk(1)), MSFT=chart(walk(2)))
+
+
+@pytest.fixture(autouse=True)
+def ecb_reply(monkeypatch, tmp_path):
+    """The ECB cannot be reached, unless a test puts a file in this list."""
+    replies = []
+
+    def urlopen(address, timeout):
+        if not replies:
+            raise OSError("no route")
+        return io.BytesIO(replies.pop())
+
+    monkeypatch.setattr(ecb, "urlopen", urlopen)
+    monkeypatch.setenv("VOLCORE_HOME", str(tmp_path / "home"))
+    return replies

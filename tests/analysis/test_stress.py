@@ -11,6 +11,7 @@ from volcore.analysis import shocks
 from volcore.analysis.fund import Scenario
 from volcore.analysis.replays import CRISES, Crisis, replay_crisis, var_of_each_window, worst_days
 from volcore.analysis.settings import Settings
+from volcore.data.synchrony import horizon_factor
 from volcore.reporting.stress import coverage, crises_table, replay_sentence, scenarios_table
 
 
@@ -115,7 +116,8 @@ def test_stressed_var_is_that_of_the_worst_250_days():
     assert pd.Timestamp("2008-10-15") in window.index
     # Of 250 days, the 1% point lies among the second to the fourth worst.
     worst = [-profit.rolling(250).apply(lambda days, k=k: np.sort(days)[k]).min() for k in (3, 1)]
-    assert 2 * worst[0] <= by_window.max() <= 2 * worst[1]
+    scale = 2 * horizon_factor(profit.to_numpy(), 4)
+    assert scale * worst[0] <= by_window.max() <= scale * worst[1]
 
 
 def test_the_worst_weeks_do_not_overlap():

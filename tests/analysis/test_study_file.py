@@ -16,7 +16,8 @@ STORED = (Path(__file__).parents[1] / "stored" / "study-1.toml").read_bytes()
 
 def test_a_study_of_version_1_opens_whole():
     study = read_study("alpine.toml", STORED)
-    expected = tomllib.loads(STORED.decode()) | {"version": 2}
+    expected = tomllib.loads(STORED.decode()) | {"version": 3}
+    expected["prices"] |= {"bad": [], "real": []}
     expected["settings"] |= {
         "arma_order": [1, 1],
         "law": "patton",
@@ -32,9 +33,21 @@ def test_a_study_of_version_1_opens_whole():
 def test_a_study_of_version_2_opens_whole():
     stored = (Path(__file__).parents[1] / "stored" / "study-2.toml").read_bytes()
     study = read_study("alpine.toml", stored)
-    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(stored.decode())
+    expected = tomllib.loads(stored.decode()) | {"version": 3}
+    expected["prices"] |= {"bad": [], "real": []}
+    assert tomllib.loads(study_bytes(study).decode()) == expected
     assert study.settings.margin == vc.Garch("ngarch", "ged", "arma", arma_order=(2, 1))
     assert (study.settings.law, study.settings.variance_regressors) == ("score", ("VIX:squared",))
+
+
+def test_a_study_of_version_3_opens_whole():
+    stored = (Path(__file__).parents[1] / "stored" / "study-3.toml").read_bytes()
+    study = read_study("alpine.toml", stored)
+    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(stored.decode())
+    assert study.prices.bad == (("STK01", date(2012, 3, 1), 12.5),)
+    assert study.prices.real == (("STK00", date(2011, 8, 8), None),)
+    (exposures,) = study.valuations.values()
+    assert exposures["Cash"] == 100_000
 
 
 @pytest.mark.parametrize("level", [0.95, 0.99])
@@ -58,7 +71,7 @@ def test_any_name_comes_back_as_it_was_saved(name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b"version = 1", b"version = 3", "A newer Volcore saved it.*Update Volcore"),
+        (b"version = 1", b"version = 4", "A newer Volcore saved it.*Update Volcore"),
         (b"version = 1", b"", "has no version"),
         (b'"volcore study"', b'"other"', "not a Volcore study"),
         (b"[settings]", b"[settings", r"damaged.*line \d+"),

@@ -82,7 +82,7 @@ def test_it_reads_files_with_overrides_and_remedies(volcore, tmp_path):
     prices.loc["2016-04-20", "WTI"] = -1
     prices.to_csv(path := tmp_path / "[red]mine.csv", date_format="%Y|%j")
     flags = [path, "--model", "ewma", "--date-format", "%Y|%j"]
-    assert "2016-04-20" in volcore("backtest", *flags, code=2)
+    assert "on 2016-04-20, to -1. That may be a bad price" in volcore("backtest", *flags)
     printed = volcore("backtest", *flags, "--skip", "2016-04-20")
     assert "[red]mine.csv" in printed
     assert (

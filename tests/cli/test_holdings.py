@@ -5,7 +5,7 @@ import pytest
 
 import volcore as vc
 from tests.support.books import HOLDINGS, PRICES, RATES, VALUE, fund, profits
-from tests.support.yahoo import chart, walk
+from tests.support.yahoo import DAYS, chart, walk
 
 
 @pytest.fixture
@@ -82,7 +82,7 @@ def test_weekly_sampling_applies_to_holdings(volcore, flags):
     ("extra", "message"),
     [
         ("--weights 1,1,1", "Leave out --weights"),
-        ("--value 1000000", "no weights"),
+        ("--value -5", "positive amount"),
         ("--currency euros", "code such as EUR"),
         ("--assets SP500,WTI", "Leave out --assets"),
         ("--holds percent", "SP500 is given in units"),
@@ -93,3 +93,24 @@ def test_weekly_sampling_applies_to_holdings(volcore, flags):
 )
 def test_bad_input_gets_a_message(volcore, flags, extra, message):
     assert message in volcore("backtest", *flags, *extra.split(), code=2)
+
+
+@pytest.mark.parametrize("command", ["backtest", "sweep"])
+@pytest.mark.parametrize("flag", ["--holdings", "--rates", None])
+def test_no_output_replaces_an_input(volcore, command, flag, tmp_path):
+    path, link = tmp_path / "mine.csv", tmp_path / "link.csv"
+    path.write_text("kept")
+    link.hardlink_to(path)
+    given = [flag, path] if flag else [path]
+    assert "would destroy mine.csv" in volcore(command, *given, "--output", link, code=2)
+    assert path.read_text() == "kept"
+
+
+def test_a_book_takes_prices_from_a_file_and_from_yahoo(volcore, replies, tmp_path):
+    replies["BP.L"] = chart(walk(1), currency="GBp")
+    pd.DataFrame({"OWN": walk(2)}, DAYS).to_csv(prices := tmp_path / "own.csv")
+    (held := tmp_path / "held.csv").write_text("asset,units,currency\nOWN,10,GBP\nBP.L,1000,GBP")
+    printed = volcore(
+        "backtest", prices, "--tickers", "BP.L", "--holdings", held, "--model", "ewma"
+    )
+    assert f"worth £{10 * walk(2)[-1] + 10 * walk(1)[-1] / 2:,.0f} " in printed

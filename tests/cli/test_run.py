@@ -12,6 +12,8 @@ import pytest
 import volcore as vc
 from tests.support import funds
 from tests.support.yahoo import DAYS, chart, walk
+from volcore.analysis.study_file import PriceFile, saved, study_bytes
+from volcore.data import yahoo
 
 pytestmark = pytest.mark.slow
 
@@ -53,7 +55,7 @@ def test_each_day_adds_a_row_and_the_outcome_of_the_day_before(volcore):
     assert pd.isna(second["realized"])
 
 
-def test_a_proxys_move_is_not_logged_as_an_outcome(volcore):
+def test_a_day_with_a_price_missing_has_no_outcome_until_it_comes(volcore):
     table = funds.prices()
     table.loc["2012-05":, "STK00"] = None
     table.to_csv("prices.csv")
@@ -64,8 +66,12 @@ def test_a_proxys_move_is_not_logged_as_an_outcome(volcore):
     )
     for day in (funds.LAST_DAY, funds.NEXT_DAY):
         volcore("run", "alpine.toml", "--date", day, code=4)
-    log = pd.read_csv(LOG)
-    assert log["realized"][0] == pytest.approx(100 * log["value"].pct_change()[1])
+    assert pd.read_csv(LOG)["realized"].isna().all()
+    funds.prices().to_csv("prices.csv")
+    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    exposures = 100 * table.ffill().loc[funds.LAST_DAY, ["STK00", "STK01"]]
+    profit = exposures @ funds.prices().pct_change().iloc[-1][exposures.index]
+    assert pd.read_csv(LOG)["realized"][0] == pytest.approx(100 * profit / exposures.sum())
 
 
 def test_a_forecast_is_not_rewritten_once_its_outcome_is_known(volcore):
@@ -182,3 +188,49 @@ def test_prices_that_are_not_there_are_named_before_the_server_starts(volcore):
     Path("prices.csv").unlink()
     for command in ("run", "--open"):
         assert "prices*.csv, are not in" in volcore(command, "alpine.toml", code=2)
+
+
+def on_yahoo(volcore, replies, units, day, ratio=1):
+    """The book's value, when Yahoo has or has not yet reported a split on row 650."""
+    closes = [price / ratio for price in walk(1)]
+    replies["OAK"] = chart(closes, currency="USD", splits=[(650, ratio)] * (ratio > 1))
+    yahoo.CLOSES.clear()
+    Path("us.toml").write_text(
+        f'format = "volcore study"\nversion = 2\nholdings = [{{asset = "OAK", units = {units}}}]\n'
+        'prices = {source = "yahoo"}\n'
+    )
+    volcore("run", "us.toml", "--date", DAYS[day].date())
+    return pd.read_csv("us-log.csv")["value"].iloc[-1] / (walk(1)[day] / 2)
+
+
+def test_the_log_shows_units_from_before_a_split_until_they_are_changed(volcore, replies):
+    assert on_yahoo(volcore, replies, 100, 649) == pytest.approx(100)
+    for units, day, shares in [
+        (100, 650, 100),
+        (100, 651, 100),
+        (1000, 652, 100),
+        (1200, 653, 120),
+    ]:
+        assert on_yahoo(volcore, replies, units, day, ratio=10) == pytest.approx(shares)
+    assert pd.read_csv("us-log.csv")["realized"].abs().max() < 5
+
+
+def test_a_saved_study_shows_units_from_before_a_split_in_a_newer_file(volcore):
+    before = funds.analysis()
+    Path("fund.toml").write_bytes(study_bytes(saved(before, None, [PriceFile(path="p*.csv")])))
+    funds.prices()[:-1].to_csv("prices.csv")
+    funds.prices()[-5:].assign(STK01=lambda table: table["STK01"] / 4).to_csv("prices2.csv")
+    assert "2,100 units of STK01 count as 8,400" in volcore(
+        "run", "fund.toml", "--date", funds.NEXT_DAY
+    )
+    value = pd.read_csv("fund-log.csv")["value"][0]
+    assert value == pytest.approx(funds.book(until=funds.NEXT_DAY).value)
+
+
+def test_a_report_does_not_replace_a_file_of_prices(volcore):
+    path = Path(f"alpine-{funds.NEXT_DAY}.xlsx")
+    funds.prices().to_excel(path)
+    before = path.read_bytes()
+    flags = "--prices", path, "--date", funds.NEXT_DAY
+    assert "would destroy" in volcore("run", "alpine.toml", *flags, code=2)
+    assert (path.read_bytes(), LOG.exists()) == (before, False)

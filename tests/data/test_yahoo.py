@@ -113,7 +113,7 @@ def test_pounds_among_pence_are_mended(replies, in_pounds):
     closes = np.array(walk(1))
     closes[in_pounds] /= 100
     replies["BP.L"] = chart(closes.tolist(), currency="GBp")
-    with pytest.warns(vc.DownloadWarning, match="hundredth"):
+    with pytest.warns(vc.DownloadWarning, match="100 times too large or too small"):
         prices = vc.download_prices("BP.L")
     np.testing.assert_allclose(prices["BP.L"], np.array(walk(1)) / 2)
 
@@ -125,20 +125,20 @@ def test_a_hundredfold_move_in_another_currency_is_only_doubted(replies):
         np.testing.assert_allclose(vc.download_prices("A")["A"], np.array(closes) / 2)
 
 
-def test_the_oil_preset_survives_a_negative_close(replies):
-    tickers = yahoo.parse_tickers("us-oil")
-    closes = {ticker: walk(seed) for seed, ticker in enumerate(tickers)}
-    closes["CL=F"][75] = -37.63
-    replies.update({ticker: chart(values) for ticker, values in closes.items()})
-    with pytest.warns(vc.DownloadWarning, match="CL=F closed at or below zero on 2020-04-20"):
-        prices = vc.download_prices("us-oil")
-    assert vc.log_returns(prices).shape == (len(DAYS) - 2, 5)
+@pytest.mark.parametrize("currency", ["GBp", "USD"])
+@pytest.mark.parametrize("rows", [slice(0, 1), slice(300, 301), slice(300, 303), slice(699, 700)])
+def test_stray_hundredfold_prices_are_mended(replies, rows, currency):
+    closes = np.array(walk(1))
+    closes[rows] *= 100
+    replies["A"] = chart(closes.tolist(), currency=currency)
+    np.testing.assert_allclose(yahoo.download(["A"]).prices["A"], np.array(walk(1)) / 2)
 
 
-def test_currencies_are_said_to_lag_only_beside_other_markets(replies):
-    replies.update({"EUR=X": chart(walk(1)), "JPY=X": chart(walk(2)), "A": chart(walk(3))})
-    assert yahoo.download(["EUR=X", "JPY=X"]).notes == ()
-    assert "can lag" in yahoo.download(["EUR=X", "A"]).notes[0]
+def test_a_negative_close_is_kept(replies):
+    closes = walk(1)
+    closes[75] = -37.63
+    replies["CL=F"] = chart(closes)
+    np.testing.assert_allclose(vc.download_prices("CL=F")["CL=F"], np.array(closes) / 2)
 
 
 def test_the_asian_preset_is_in_dollars():

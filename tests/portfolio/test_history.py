@@ -7,7 +7,6 @@ import pytest
 import volcore as vc
 from tests.support.books import PRICES, RATES
 from tests.support.yahoo import DAYS, chart, walk
-from volcore.data.ecb import ecb_rates
 from volcore.risk.forecaster import Forecaster
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -19,21 +18,6 @@ def without(column, start, end):
     prices = PRICES.copy()
     prices.loc[start:end, column] = np.nan
     return prices
-
-
-def test_a_closed_market_keeps_its_price_and_costs_the_others_no_day():
-    book = vc.Portfolio(BOTH, without("NASDAQ", "2009-06-01", "2009-06-12"))
-    pd.testing.assert_series_equal(
-        book.returns["SP500"], vc.log_returns(PRICES["SP500"]), check_index_type=False
-    )
-    assert (book.returns.loc["2009-06-01":"2009-06-12", "NASDAQ"] == 0).all()
-    assert book.returns["NASDAQ"].sum() == pytest.approx(vc.log_returns(PRICES["NASDAQ"]).sum())
-    assert book.warnings == ()
-
-
-def test_an_eleventh_weekday_makes_it_a_gap():
-    (warning,) = vc.Portfolio(BOTH, without("NASDAQ", "2009-06-01", "2009-06-15")).warnings
-    assert "NASDAQ (2009-05-29 to 2009-06-16)" in warning
 
 
 def test_a_holiday_on_the_first_days_is_no_short_history():
@@ -70,7 +54,7 @@ def test_a_named_proxy_extends_a_book_of_one_line_and_a_new_listing_follows_it_w
 
 def test_prices_that_end_early_are_named_and_keep_their_risk():
     book = vc.Portfolio(BOTH, without("NASDAQ", "2010-07-01", None))
-    assert "NASDAQ end on 2010-06-30" in book.warnings[-1]
+    assert "stale for NASDAQ (128 days, up to 2010-12-31)" in book.warnings[-1]
     assert book.positions["value"]["NASDAQ"] == 5 * PRICES["NASDAQ"]["2010-06-30"]
     assert book.returns.loc["2010-07":].corr().iloc[0, 1] > 0.9
 
@@ -84,21 +68,25 @@ def test_one_lines_proxy_does_not_make_the_others_histories_short():
     assert "WTI" not in book.warnings[0]
 
 
-def test_the_ecbs_history_serves_offline_and_states_its_last_date():
+def test_the_ecbs_history_serves_offline():
     book = vc.Portfolio(IN_EUROS, PRICES, "USD")
     assert book.value == pytest.approx(10 * PRICES["WTI"].iloc[-1] * 1.3362)  # as published
-    last = ecb_rates(["EUR"], "USD")["EUR"].index[-1]
-    assert f"history ends on {last:%Y-%m-%d}" in book.warnings[0]
-    later = PRICES.set_axis(pd.bdate_range(end=last + pd.Timedelta(weeks=4), periods=len(PRICES)))
-    with pytest.raises(vc.InputError, match=f"WTI is in EUR, whose rates end on {last:%Y-%m-%d}"):
-        vc.Portfolio(IN_EUROS, later, "USD")
 
 
-def test_a_rate_is_not_stretched_or_cut_in_silence():
-    book = vc.Portfolio(IN_EUROS, PRICES, "USD", RATES.loc["2008":"2010-12-28"])
-    assert "end on 2010-12-28" in book.warnings[0]
-    assert "start on 2008-01-02" in book.warnings[1]
-    assert book.returns.index[0] == pd.Timestamp("2008-01-03")
+def test_the_ecb_gives_the_days_before_and_after_a_table_of_rates():
+    book = vc.Portfolio(IN_EUROS, PRICES, "USD", RATES.loc["2008":"2010-06"])
+    assert "where others are lacking" in book.warnings[0]
+    whole = vc.Portfolio(IN_EUROS, PRICES, "USD", RATES)
+    pd.testing.assert_frame_equal(book.returns, whole.returns)
+
+
+def test_a_young_currency_borrows_returns_and_cuts_no_history():
+    book = vc.Portfolio(
+        IN_EUROS.assign(currency="TWD"), PRICES, "USD", {"TWD": RATES["EUR"]["2009":]}
+    )
+    assert book.returns.index[0] == PRICES.index[1]
+    assert "TWD from " in book.warnings[0]
+    assert book.returns["TWD"][:"2008"].corr(vc.log_returns(RATES["EUR"])) > 0.99
 
 
 def test_a_rate_the_wrong_way_round_or_in_another_base_is_noticed():
@@ -113,7 +101,9 @@ def test_a_book_of_foreign_cash_alone_has_its_rate_as_its_risk():
     change = RATES["EUR"]["2008-10-10"] / RATES["EUR"]["2008-09-12"] - 1
     assert book.replay("2008-09-12", "2008-10-10")["EUR"] == pytest.approx(book.value * change)
     assert (book.findings, book.proxied.any(axis=None), len(book.proxies)) == ([], False, 0)
-    assert book.observed_returns.equals(book.returns)
+    np.testing.assert_allclose(
+        book.past_pnl()["EUR"], book.value * RATES["EUR"].pct_change().dropna()
+    )
 
 
 def test_a_missing_rate_names_the_line():
@@ -125,9 +115,15 @@ def test_rates_come_from_yahoo_as_the_price_of_one_unit(replies):
     replies["EURUSD=X"] = chart(walk(1))
     book = vc.Portfolio(IN_EUROS, pd.DataFrame({"WTI": walk(2)}, DAYS), "USD", "yahoo")
     assert book.value == pytest.approx(10 * walk(2)[-1] * walk(1)[-1] / 2)
-    assert "lag" in book.warnings[0]
-    with pytest.raises(vc.InputError, match="EURCHF=X"):
-        vc.Portfolio(IN_EUROS, PRICES, "CHF", "yahoo")
+    assert book.warnings == ()
+
+
+def test_the_ecb_stands_in_for_a_rate_that_yahoo_lacks(replies):
+    book = vc.Portfolio(IN_EUROS, PRICES, "CHF", "yahoo")
+    assert book.value == vc.Portfolio(IN_EUROS, PRICES, "CHF", "ecb").value
+    assert "EURCHF=X" in book.warnings[0]
+    with pytest.raises(vc.InputError, match="no rate from TWD to CHF"):
+        vc.Portfolio(IN_EUROS.assign(currency="TWD"), PRICES, "CHF", "yahoo")
 
 
 FIRST, SWITCH = PRICES.index[[600, 800]]

@@ -148,7 +148,9 @@ def test_data_that_hold_returns_price_values_but_not_units():
 def test_a_split_left_in_a_held_series_is_a_warning_until_it_is_corrected():
     prices = PRICES.copy()
     prices.loc[:"2010-05-31", "WTI"] *= 4
-    with pytest.warns(vc.PortfolioWarning, match="WTI moves on 2010-06-01 as a 4-for-1 split"):
+    with pytest.warns(
+        vc.PortfolioWarning, match="WTI moves by -75% on 2010-06-01. That may be a split"
+    ):
         book = vc.Portfolio({"WTI": 1}, prices)
     assert vc.Portfolio({"SP500": 1}, prices).warnings == ()
     (finding,) = book.findings

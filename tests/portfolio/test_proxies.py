@@ -58,13 +58,10 @@ def test_a_series_that_ends_early_gets_a_proxy_that_goes_on_and_has_no_outcomes(
     prices = PRICES.copy()
     prices.loc["2012-03":, ["DAX", "SP500"]] = np.nan
     book = fund(prices)
-    assert book.proxies["proxy"]["DAX"] in BETAS
-    assert list(book.proxied["DAX"]) == list(book.returns.index >= "2012-03-01")
-    assert (book.returns["DAX"]["2012-03":] != 0).all()
-    assert (book.observed_returns["DAX"]["2012-03":] == 0).all()
-    pd.testing.assert_frame_equal(
-        book.observed_returns["2011-02":"2012-02"], book.returns["2011-02":"2012-02"]
-    )
+    late = book.returns["2012-03":]
+    assert late["DAX"].corr(late[list(BETAS)].mean(axis=1)) > 0.2
+    assert (late["DAX"] != 0).all()
+    assert book.past_pnl().index[-1] == pd.Timestamp("2012-02-29")
 
 
 def test_each_day_takes_the_most_correlated_series_that_has_it():
@@ -131,7 +128,7 @@ def test_a_stock_without_prices_then_moves_with_its_proxy_and_its_currency():
     replay = book.replay_details(*AUTUMN)
     weekly = np.log(PRICES[["DAX", "BRCH"]]).diff(5).dropna()
     beta = np.polyfit(weekly["DAX"], weekly["BRCH"], 1)[0]
-    gain = growth(PRICES["DAX"]) ** beta * growth(ecb_rates(["USD"], "EUR")["USD"]) - 1
+    gain = growth(PRICES["DAX"]) ** beta * growth(ecb_rates("EUR")["USD"]) - 1
     exposures = book.positions["exposure"]
     assert replay.positions["profit"]["BRCH"] == pytest.approx(exposures["BRCH"] * gain)
     assert replay.positions["basis"]["BRCH"] == f"DAX at a beta of {beta:.2f}"
@@ -155,16 +152,19 @@ def test_a_crisis_outside_the_prices_has_no_figure():
 
 
 def test_a_currency_without_rates_then_is_held_still():
-    book = vc.Portfolio(books.HOLDINGS, books.PRICES, "USD", books.RATES.loc["2009":])
+    codes = {"EUR": "XAF", "JPY": "TWD"}  # of which the ECB has no rates
+    rates = books.RATES.loc["2009":].rename(columns=codes)
+    book = vc.Portfolio(books.HOLDINGS.replace(codes), books.PRICES, "USD", rates)
     replay = book.replay_details(*AUTUMN)
     want = book.positions["exposure"]["NASDAQ"] * (growth(books.PRICES["NASDAQ"]) - 1)
     assert replay.positions["profit"]["NASDAQ"] == pytest.approx(want)
-    assert replay.without_rates == ["EUR", "JPY"]
+    assert replay.without_rates == ["TWD", "XAF"]
     assert replay.positions["source"]["Euros"] == "uncovered"
 
 
 def test_a_price_that_is_pegged_on_the_chosen_dates_moves_in_an_earlier_crisis():
     prices = books.PRICES.copy()
+    prices.loc["2009":"2009-11", "WTI"] = prices["WTI"].round(-1)  # it steps less and less often
     prices.loc["2009-12":, "WTI"] = 70.0
     book = vc.Portfolio({"SP500": 1, "WTI": 10}, MarketData(prices, start=date(2010, 1, 4)))
     assert list(book.returns) == ["SP500"]

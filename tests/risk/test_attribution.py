@@ -34,10 +34,28 @@ def test_a_stress_is_the_regression_on_the_shocked_market(trio):
     np.testing.assert_allclose(moves["effect"], WEIGHTS * moves["move"])
 
 
-def test_a_model_of_one_series_is_split_as_the_windows_days_are(trio):
-    coming = vc.roll(vc.Garch(), trio, weights=WEIGHTS).next_day
-    parts = coming.contributions(0.9)["es"]
-    days = trio.iloc[-500:] * WEIGHTS
-    worst = days.loc[days.sum(axis=1).nsmallest(50).index].mean()
-    assert parts.sum() == pytest.approx(coming.es(0.9))
-    np.testing.assert_allclose(parts / parts.sum(), worst / worst.sum(), atol=0.02)
+@pytest.mark.parametrize("revalued", [False, True])
+@pytest.mark.parametrize(
+    ("model", "horizon", "tolerance"),
+    [
+        (vc.Garch("gjr"), 1, 0.01),
+        (vc.Garch("seasonal"), 1, 0.01),
+        (vc.Historical(), 1, 0.01),
+        (vc.Recommended(), 1, 0.06),
+        (vc.Recommended(), 5, 0.06),
+        (vc.Blend(vc.Garch(), vc.Ewma()), 1, 0.02),
+    ],
+    ids=str,
+)
+def test_a_model_of_one_series_has_its_own_derivatives(model, horizon, tolerance, revalued, trio):
+    def coming(weights):
+        days = trio.iloc[-505:]
+        held = (vc.Portfolio.from_returns(days, weights), None) if revalued else (days, weights)
+        return vc.roll(model, held[0], 500, held[1], horizon).next_day
+
+    parts = coming(WEIGHTS).contributions()
+    assert parts["var"].sum() == pytest.approx(coming(WEIGHTS).var())
+    assert parts["es"].sum() == pytest.approx(coming(WEIGHTS).es(0.99))
+    steps = 0.002 * np.eye(3)
+    slopes = [(coming(WEIGHTS + e).var() - coming(WEIGHTS - e).var()) / 0.004 for e in steps]
+    np.testing.assert_allclose(parts["marginal_var"], slopes, atol=tolerance * max(slopes))

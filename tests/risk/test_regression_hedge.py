@@ -29,7 +29,7 @@ def test_it_holds_the_regression_slope_and_forecasts_that_book(revalued, pair):
     expected = vc.roll(vc.Recommended(), book, weights=weights).next_day
     assert run.next_day.var() == pytest.approx(expected.var(), rel=1e-6)
     np.testing.assert_allclose(run.next_day.contributions(), expected.contributions(), rtol=1e-5)
-    assert run.realized.equals(vc.roll(vc.Sma(), position, weights="hedge").realized)
+    np.testing.assert_allclose(run.realized, vc.roll(vc.Sma(), position, weights="hedge").realized)
     interval = vc.estimation_risk(vc.Recommended(), position, weights="hedge", resamples=50)
     assert interval.loc[(0.99, "var"), "estimate"] == pytest.approx(expected.var(), rel=1e-6)
 

@@ -78,4 +78,4 @@ def of_returns(returns, is_hedge=False, **settings):
 
 def in_euros(code):
     """The ECB's rate on the days of the prices."""
-    return ecb_rates([code], "EUR")[code].reindex(prices().index, method="ffill")
+    return ecb_rates("EUR")[code].reindex(prices().index, method="ffill")

@@ -14,7 +14,8 @@ from volcore.data import yahoo
 DAYS = pd.bdate_range("2020-01-06", periods=700)
 
 
-def chart(closes, days=DAYS, zone="Asia/Tokyo", **about):
+def chart(closes, days=DAYS, zone="Asia/Tokyo", splits=(), **about):
+    """The closes are adjusted for the `splits`, which are pairs of a row and a ratio."""
     stamps = [int(day.timestamp()) for day in days.tz_localize(zone) + pd.Timedelta(hours=8)]
     quote = dict.fromkeys(("open", "high", "low", "close"), closes) | {"volume": [1] * len(closes)}
     meta = {
@@ -29,6 +30,11 @@ def chart(closes, days=DAYS, zone="Asia/Tokyo", **about):
         "timestamp": stamps,
         "indicators": {"quote": [quote], "adjclose": adjusted},
     }
+    events = {
+        str(stamps[row]): {"date": stamps[row], "numerator": ratio, "denominator": 1}
+        for row, ratio in splits
+    }
+    result |= {"events": {"splits": events}} if events else {}
     return 200, json.dumps({"chart": {"result": [result], "error": None}})
 
 

@@ -152,7 +152,9 @@ def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()
     valued = None
     if matched and market.kind != "sample":
         with suppress(InputError):  # a book is also saved before it can be valued
-            exposures = analysis.portfolio.positions["exposure"].rename(str).to_dict()
+            exposures = {
+                str(name): size for name, size in analysis.portfolio.positions["exposure"].items()
+            }
             valued = Valued(date=analysis.returns.index[-1].date(), exposures=exposures)
     return SavedStudy(
         **option_values(analysis.fund),

@@ -52,7 +52,9 @@ def finest_period(table: pd.DataFrame) -> Period:
 def by_period(table: pd.DataFrame, period: Period) -> pd.DataFrame:
     """A row per week, month, quarter or year, on its last date and with each series' last value."""
     code = {0: "W", 1: "M", 3: "Q", 12: "Y"}[period.months]
-    periods = pd.DatetimeIndex(to_calendar(table.index)).to_period(code)
+    times = to_calendar(table.index)
+    assert times is not None
+    periods = times.to_period(code)
     return table.groupby(periods).last().set_axis(table.index[~periods.duplicated(keep="last")])
 
 

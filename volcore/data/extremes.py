@@ -17,7 +17,10 @@ SPLIT_RATIOS = np.array(
 )
 SMALLEST_MOVE = 3.0
 SMALLEST_SPLIT = 20.0
-"""These are log returns in percent."""
+LIKELY_SPLIT = (-33.0, 60.0)
+"""Nearly 3-for-2, and nearly 1-for-2. Smaller splits are far rarer than real moves of their size.
+All of these are log returns in percent.
+"""
 EXTREME = 12
 """In robust standard deviations of the days around a move."""
 EXTREME_FOR_A_SPLIT = 5
@@ -50,20 +53,15 @@ class ExtremeMove(NamedTuple):
         return self.kind != LARGE
 
     @property
-    def brief(self) -> str:
-        return f"{self.asset} moves by {self.change:+,.0f}% on {day_text(self.day)}"
-
-    @property
     def text(self) -> str:
+        moves = f"{self.asset} moves by {self.change:+,.0f}% on {day_text(self.day)}"
         if self.kind == NOT_POSITIVE:
-            return f"{self.brief}, to {self.figure:g}. That may be a bad price, or a real loss."
+            return f"{moves}, to {self.figure:g}. That may be a bad price, or a real loss."
         if self.kind == SPLIT:
-            return f"{self.brief}. That may be a split, a bad price, or real."
+            return f"{moves}. That may be a split, a bad price, or real."
         if self.kind == BAD_TICK:
-            return (
-                f"{self.brief}, and no later price bears it out. That may be a bad price, or real."
-            )
-        return f"{self.brief}."
+            return f"{moves}, and no later price bears it out. That may be a bad price, or real."
+        return f"{moves}."
 
 
 def nearest_split(ratio: float) -> float:
@@ -107,19 +105,22 @@ def _in_series(
 ) -> Iterator[ExtremeMove]:
     rows = np.flatnonzero(values > 0 if are_prices else ~np.isnan(values))
     if are_prices and len(rows):
-        for row in np.flatnonzero(values <= 0):
-            before = values[rows[max(rows.searchsorted(row) - 1, 0)]]
+        for row in np.flatnonzero(values <= 0).tolist():
+            before = values[rows[max(int(rows.searchsorted(row)) - 1, 0)]]
             change = 100 * (values[row] / before - 1)
             yield ExtremeMove(asset, table.index[row], change, NOT_POSITIVE, values[row])
     moves = 100 * np.diff(np.log(values[rows])) if are_prices else values[rows]
     for k, undone in _extreme_rows(moves):
         row = rows[k + are_prices]
+        if are_prices and (values[rows[k] : row] <= 0).any():  # the way back from below zero
+            continue
         kind = BAD_TICK if undone or k == len(moves) - 1 else LARGE
         ratio = None
         if are_prices and not undone and abs(moves[k]) > SMALLEST_SPLIT:
-            kind = SPLIT
             own = moves[k] - _market_move(table, asset, table.index[rows[k : k + 2]])
             ratio = nearest_split(np.exp(-own / 100))
+            if min(own, moves[k]) < LIKELY_SPLIT[0] or max(own, moves[k]) > LIKELY_SPLIT[1]:
+                kind = SPLIT
         change = 100 * np.expm1(min(moves[k] / 100, 50))
         yield ExtremeMove(asset, table.index[row], change, kind, values[row], ratio)
 

@@ -17,6 +17,8 @@ from volcore.utils.arrays import Flags, Floats
 MIN_REPEATS = 3
 UNLIKELY = 1e-7
 """The chance of a run of repeats, by their share of the days before it, below which it is stale."""
+PEGGED = 0.5
+"""From this share on, standing still is the rule, however long it lasts."""
 LOOKBACK = 250
 MIN_EVIDENCE = 20
 """Days, or moves of a price that is struck less often than daily."""
@@ -38,18 +40,14 @@ def _stale(prices: Floats) -> Flags:
         if is_regular:  # priced once a week or a month, and filled in between
             return still
     stale = np.zeros(len(prices), bool)
-    longest = 0  # a peg's runs come in spells, which their share alone does not show
+    longest = 0  # repeats come in spells, which their share alone does not show
     for row, count in zip(moves[repeats > 1], repeats[repeats > 1], strict=True):
         run = slice(row + 1, row + 1 + count)
-        past = (
-            still[: run.start][-LOOKBACK:] if row > MIN_EVIDENCE else still[run.stop :][:LOOKBACK]
-        )
-        chance = ((past.sum() + 1) / (len(past) + 1)) ** count
-        if (
-            count >= max(MIN_REPEATS, 2 * longest)
-            and len(past) > MIN_EVIDENCE
-            and chance < UNLIKELY
-        ):
+        before = still[: run.start][-LOOKBACK:]
+        past = before if row > MIN_EVIDENCE else still[run.stop :][:LOOKBACK]
+        share = (past.sum() + 1) / (len(past) + 1)
+        is_long = count >= max(MIN_REPEATS, 2 * longest) and share**count < UNLIKELY
+        if is_long and share < PEGGED and len(past) > MIN_EVIDENCE:
             stale[run] = True
         else:
             longest = max(longest, count)
@@ -92,6 +90,8 @@ def age(quoted: pd.Index, days: pd.Index) -> Floats:
 
 
 def on_open_days(quotes: pd.Series, absent: pd.Index) -> Flags:
+    if Period.from_index(quotes.index[-MIN_EVIDENCE:]) != DAY:
+        return always(quotes, absent)
     return was_open(quotes, absent) | (age(quotes.index, absent) > CARRIED_WEEKDAYS)
 
 

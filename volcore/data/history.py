@@ -157,7 +157,7 @@ def mended(
 
 def _open_days(closes: pd.DataFrame, named: Named) -> pd.Index:
     """From the oldest series' first price; or earlier, as far as named proxies cover them all."""
-    firsts = first_labels(closes.dropna(axis=1, how="all"))
+    firsts = first_labels(closes).to_dict()
     held = closes[list(named)].dropna(how="all")
     days = held.index
     reach = [min(firsts[name], firsts.get(proxy, days[-1])) for name, proxy in named.items()]
@@ -192,8 +192,8 @@ def held_history(
     if waiting:
         history.notes.append(
             Note(
-                f"{some(waiting)} has no close on {day_text(today)} yet, so the figures are as of "
-                f"{day_text(days[-1])}, the last whole day."
+                f"There is no close of {some(waiting)} on {day_text(today)} yet, so the figures "
+                f"are as of {day_text(days[-1])}, the last whole day."
             )
         )
     return history

@@ -37,7 +37,7 @@ Table: TypeAlias = (
 Returns: TypeAlias = Table
 """A table of log returns in percent, oldest first."""
 
-PerAsset: TypeAlias = Mapping[Any, float] | pd.Series | Sequence[float] | np.ndarray
+PerAsset: TypeAlias = Mapping[Any, float] | pd.Series | pd.DataFrame | Sequence[float] | np.ndarray
 """A number for each asset, such as its weight: by name, or in the order of the columns."""
 
 Holdings: TypeAlias = pd.DataFrame | pd.Series | Mapping[Any, float] | EagerTable | LazyTable

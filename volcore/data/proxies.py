@@ -127,7 +127,7 @@ class Proxies:
             yield Proxy(named, correlation=np.nan, beta=1.0)
             return
         # One that is priced seldom has returns only between its own dates.
-        own_rows = self._is_sparse[series]
+        own_rows = bool(self._is_sparse.get(series))
         span = 1 if own_rows else int(np.clip(count // MIN_SHARED, 1, SPAN))
 
         def regressions() -> tuple[Floats, Floats]:

@@ -82,5 +82,5 @@ def synchronised_correlation(same_day: float, pair: Floats) -> float:
 
 def are_out_of_step(pair: Floats) -> bool:
     """Whether synchronising two rows of returns changes their correlation enough to matter."""
-    same_day = float(np.corrcoef(pair)[0, 1])
+    same_day = float(floats(np.corrcoef(pair))[0, 1])
     return abs(synchronised_correlation(same_day, pair) - same_day) > MATERIAL

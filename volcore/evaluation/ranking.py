@@ -162,8 +162,8 @@ def ranking_verdict(table: pd.DataFrame, loss: VarLoss = "quantile") -> str:
     if passed.empty:
         if (table["result"] == "inconclusive").any():
             return (
-                "The sample is too short to pass any model at this level. "
-                "Choose more dates or a lower level."
+                "The sample is too short or too stale to pass any model at this level. "
+                "Choose more dates or a lower level, or give fresher prices."
             )
         nearest = leading_model(table)
         row = table.loc[[nearest]]

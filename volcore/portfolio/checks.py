@@ -112,6 +112,9 @@ def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[s
 
 
 def date_warnings(holdings: pd.DataFrame, sizes: Sizes) -> Iterator[str]:
+    lasts = holdings["date"].groupby(level=0, sort=False).max()
+    if len(sold := lasts.index[lasts < lasts.max()]):
+        yield Note(f"These are not in the last statement, and count as sold: {some(list(sold))}.")
     if not sizes.dated and len(sizes.values) > 1:
         yield Note(
             f"The holdings' one date, {day_text(holdings['date'].iloc[0])}, is too recent to "
@@ -138,8 +141,14 @@ def price_warnings(market: MarketData) -> Iterator[str]:
 
 
 def large_moves(market: MarketData) -> Iterator[str]:
-    if moves := [move.brief for move in market.extreme_moves if not move.in_doubt]:
-        yield Note(f"These extreme moves count as real: {some(moves)}.")
+    if moves := [
+        f"{move.asset} {move.change:+.0f}% on {day_text(move.day)}"
+        for move in market.extreme_moves
+        if not move.in_doubt
+    ]:
+        yield Note(
+            f"These count as real moves: {some(moves)}. Correct any that is a split or a bad price."
+        )
 
 
 def require_one_unit(market: MarketData) -> None:

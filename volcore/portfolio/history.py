@@ -89,7 +89,9 @@ def series_needed(
 
 def gather(prices: PriceHistory, rates: Rates) -> History:
     # An asset may be called EUR, beside that currency's rate.
-    factors: dict[str, Hashable] = {code: unused_name(code, prices.marks) for code in rates.table}
+    factors: dict[str, Hashable] = {
+        code: unused_name(code, prices.marks) for code in rates.table.columns
+    }
     both = prices.tables(
         lambda own, exchange: pd.concat([own, exchange.rename(columns=factors)], axis=1),
         rates.history(prices.marks.index),

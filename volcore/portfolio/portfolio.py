@@ -98,6 +98,8 @@ class Portfolio(Printable):
               kind   value  exposure  weight
       SP500  asset 250,685   250,685   1.220
       WTI    asset -45,150   -45,150 -0.2197
+    <BLANKLINE>
+    Prices are missing or stale for WTI (19 days, up to 2018-12-31). ...
 
     Tomorrow's 99% VaR in dollars:
 

@@ -52,8 +52,7 @@ def checked_value(value: object) -> float:
 def _unit_prices(instruments: Sequence[Instrument], prices: PriceHistory) -> tuple[Floats, Floats]:
     """One unit's notional, and its value for 1 of that, both `[day, position]`."""
     levels, marks = (
-        dict(zip(table.columns, table.to_numpy().T, strict=True))
-        for table in (prices.levels, prices.marks)
+        dict(zip(table, table.to_numpy().T, strict=True)) for table in (prices.levels, prices.marks)
     )
     notionals, worth = np.empty((2, len(instruments), len(prices.marks)))
     today = prices.marks.index[-1].date()

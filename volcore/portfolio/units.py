@@ -106,7 +106,7 @@ def reconciled(
     if today is None:
         factors = _since(splits, statements.index, statements["units"].to_numpy())
     else:
-        recent = [split.ratio for split in splits if to_label(split.day) > today - RECENT]
+        recent = [split.ratio for split in splits if pd.Timestamp(split.day) > today - RECENT]
         readings |= dict.fromkeys(np.cumprod(recent[::-1]), "its units are from before a split")
     implied = (statements["stated"] / statements["counted"]).abs().to_numpy()
     for row in np.flatnonzero(np.isfinite(implied) & (implied > 0)):

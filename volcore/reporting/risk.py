@@ -34,6 +34,8 @@ def status_line(analysis: Analysis) -> str:
     if analysis.matched:
         held = analysis.matched.holdings.index.nunique()
         counted = f"{held - len(portfolio.left_out)} of {held} holdings"
+        if sold := int((analysis.weights == 0).sum()) * portfolio.dated:
+            counted += f" ({sold} no longer held)"
     return (
         f"{counted}, {100 * invested(portfolio).sum():,.0f}% invested, "
         f"prices to {long_date(analysis.returns.index[-1])}"

@@ -53,13 +53,13 @@ class NextDay(Printable):
 
     Examples
     --------
-    >>> book = vc.Portfolio({"SP500": 100, "WTI": 1000}, vc.load_sample(), "USD")
+    >>> book = vc.Portfolio({"SP500": 100, "NASDAQ": 10}, vc.load_sample(), "USD")
     >>> vc.roll(vc.Historical(), book).next_day
     Historical: forecast for 1 day, ending 2019-01-01
-      99% VaR          $7,530 (2.55%)
-      97.5% ES         $7,673 (2.59%)
-      Volatility       $2,316 (0.78%)
-      Portfolio value  $295,835
+      99% VaR          $8,288 (2.61%)
+      97.5% ES         $8,947 (2.82%)
+      Volatility       $2,706 (0.85%)
+      Portfolio value  $317,038
     """
 
     date: pd.Timestamp | int

@@ -8,10 +8,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from starlette.requests import Request
 
 from volcore.estimation.schedule import Schedule
-from volcore.forecast.contract import Model
+from volcore.forecast.contract import Model, Request
 from volcore.forecast.moments import runs
 from volcore.portfolio.attribution import adding_up
 from volcore.portfolio.one_series import one_after_another

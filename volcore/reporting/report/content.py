@@ -38,7 +38,7 @@ MAX_STRESSES = 6
 _RECORDS = {
     "pass": "passes its {}",
     "fail": "fails its {}",
-    "inconclusive": "has too short a {} to judge",
+    "inconclusive": "gets no verdict from its {}",
 }
 
 

@@ -52,8 +52,9 @@ class ClosingTimes:
     @property
     def headline(self) -> str:
         period = Period.from_index(self.returns.index)
+        one, other = self.returns
         return (
-            f"The correlation of {' and '.join(self.returns)} is {self.by_span[1]:z.2f} over "
+            f"The correlation of {one} and {other} is {self.by_span[1]:z.2f} over "
             f"{period.count(1)}, {self.by_span[HORIZON]:z.2f} over {period.count(HORIZON)}, and "
             f"{self.synchronised:z.2f} once synchronised."
         )

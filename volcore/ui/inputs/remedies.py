@@ -66,7 +66,8 @@ def offer(findings: list[Finding], market: MarketData) -> None:
 
 def by_hand(market: MarketData) -> None:
     """For a fault that was not found, or a split of another ratio."""
-    if market.holds_returns or not isinstance(last := to_moment(market.picked.index[-1]), date):
+    first, last = market.picked.index[[0, -1]]
+    if market.holds_returns or not isinstance(last, date):
         return
     with (
         st.expander("Correct a price, or undo a split of any ratio"),
@@ -75,7 +76,6 @@ def by_hand(market: MarketData) -> None:
         places = st.columns(4)
         asset = places[0].selectbox("Asset", market.chosen)
         help = "Of the bad price, or the first at the new price after a split."
-        first = to_moment(market.picked.index[0])
         day = places[1].date_input("Date", last, first, last, help=help, format="YYYY-MM-DD")
         help = "A 3-for-2 split gives 3 new shares for 2 old ones."
         new = places[2].number_input(
