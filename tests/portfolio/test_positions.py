@@ -104,6 +104,8 @@ def test_a_fixed_price_and_a_second_listing_do_not_stop_a_joint_model():
 def test_pence_are_hundredths_of_a_pound():
     book = vc.Portfolio(table(WTI={"units": 1000, "currency": "GBp"}), PRICES)
     assert (book.currency, book.value) == ("GBP", pytest.approx(10 * LAST["WTI"]))
+    shown = vc.Portfolio(table(WTI={"units": 1000, "value": 900, "currency": "GBP"}), PRICES)
+    assert shown.value == pytest.approx(book.value)
 
 
 @pytest.mark.parametrize(("currency", "doubted"), [("GBP", True), (None, True), ("GBp", False)])
@@ -149,7 +151,7 @@ def test_doubtful_sizes_are_pointed_out():
         ),
         (table(WTI={"weight": 60}, SP500={"weight": 40}), "0.6 for 60%"),
         (table(WTI={"weight": 1}, SP500={"units": 4}), "leaves nothing"),
-        (table(WTI={"units": 100, "value": 90, "currency": "GBP"}), "WTI is worth.*pence"),
+        (table(WTI={"units": 100, "value": 90}), "WTI is worth.*pence"),
         (pd.DataFrame({"units": [1, None], "value": [None, 1]}, ["WTI"] * 2), "different ways"),
         (pd.DataFrame({"units": 1, "currency": ["USD", "EUR"]}, ["WTI"] * 2), "differ in currency"),
         (pd.DataFrame({"units": 1, "currency": ["USD", "EUR"]}, ["WTI", "SP500"]), "Set the curr"),
@@ -161,12 +163,11 @@ def test_bad_holdings_get_a_message_that_names_the_line(holdings, message):
         vc.Portfolio(holdings, PRICES)
 
 
-@pytest.mark.parametrize(("factor", "message"), [(100, "hundredfold"), (-1, "has a price of -")])
-def test_bad_prices_are_named_only_if_they_are_held(factor, message):
+def test_bad_prices_are_named_only_if_they_are_held():
     prices = PRICES.copy()
-    prices.loc["2009-03-03", "WTI"] *= factor
+    prices.loc["2009-03-03", "WTI"] *= 100
     assert vc.Portfolio({"SP500": 1}, prices).warnings == ()
-    with pytest.raises(vc.InputError, match=f"WTI.*{message}.*2009-03-03"):
+    with pytest.raises(vc.InputError, match="WTI changes about a hundredfold on 2009-03-03"):
         vc.Portfolio({"WTI": 1}, prices)
 
 

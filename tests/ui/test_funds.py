@@ -125,7 +125,9 @@ def test_an_uploaded_study_reads_no_path_and_restores_every_choice(tmp_path, mon
 
     assert answer(upload(app, "their prices", "prices.csv", path.read_bytes()))
     files = [PriceFile(path=path.as_posix(), read=views[-1].market.read_with[0])]
-    assert saved(views[-1], "ewma", files) == read_study("alpine.toml", study)
+    again = saved(views[-1], "ewma", files)
+    assert again.model_copy(update={"valued": None}) == read_study("alpine.toml", study)
+    assert again.valued.exposures == views[-1].portfolio.positions["exposure"].to_dict()
     assert app.session_state["choices"]["model"] == ["ewma"]
 
 

@@ -1,4 +1,5 @@
 import re
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -10,12 +11,17 @@ from tests.support.pages import (
     assert_presentable,
     errors,
     everything_said,
+    go_to,
     open_page,
+    pasted,
+    press,
     unescaped,
+    upload,
 )
-from tests.support.yahoo import chart, walk
+from tests.support.yahoo import DAYS, chart, walk
 from volcore.reporting.readable import csv_bytes, readable
 from volcore.ui.menu import PAGES
+from volcore.ui.show import plain
 
 pytestmark = pytest.mark.slow
 
@@ -47,15 +53,67 @@ def test_an_ambiguous_file_can_be_settled_on_the_page():
     assert "to 2018-12-01" in answer(app)
 
 
-def test_a_negative_price_has_its_remedy_one_click_away():
+def with_two_faults():
     broken = PRICES.copy()
     broken.loc["2016-04-20", "WTI"] = -36.98
-    app = with_upload(broken.to_csv())
-    assert "WTI has a price of -36.98 on 2016-04-20" in errors(app)[0]
-    returns = vc.log_returns(PRICES.drop(pd.Timestamp("2016-04-20")))
-    var = vc.roll(vc.Recommended(), vc.Portfolio.from_returns(returns)).next_day.var()
-    assert f" {1e4 * var:,.0f} (" in answer(app.button(key="remedy:0:0").click().run())
-    assert any("Left out: 2016-04-20" in unescaped(caption) for caption in app.sidebar.caption)
+    broken.loc[:"2017-05-31", "NASDAQ"] *= 1.5
+    return with_upload(broken.to_csv(), "Markets")
+
+
+def remedies_in_force(app):
+    return [
+        button.label.replace("\\", "") for button in app.sidebar.button if "undo" in str(button.key)
+    ]
+
+
+def test_each_extreme_move_is_settled_by_a_click_and_undone_alone():
+    app = with_two_faults()
+    assert "2 findings could distort" in answer(app)
+    app = press(press(app, plain("A 3-for-2 split")), "A bad price")
+    assert "could distort" not in answer(app)
+    split, bad = remedies_in_force(app)
+    assert "1 finding could" in answer(press(app, plain(split)))
+    assert remedies_in_force(app) == [bad]
+    assert "could distort" not in answer(press(app, "Real"))
+    assert len(remedies_in_force(app)) == 2
+
+
+def test_remedies_leave_a_corrected_file_as_it_is():
+    app = press(press(with_two_faults(), plain("A 3-for-2 split")), "A bad price")
+    app = upload(app, "Prices or returns", "mine.csv", PRICES.to_csv().encode())
+    assert remedies_in_force(app) == []
+    assert answer(go_to(app, "Overview")) == answer(with_upload(PRICES.to_csv()))
+
+
+def test_a_split_of_any_ratio_is_given_by_hand():
+    broken = PRICES.copy()
+    broken.loc[:"2017-05-31", "SP500"] *= 7 / 3
+    app = with_upload(broken.to_csv(), "Markets")
+    for day, refused in [
+        (date(2017, 6, 3), "no price"),
+        (date(2017, 6, 2), "no such jump"),
+        (date(2017, 6, 1), ""),
+    ]:
+        app.main.date_input[0].set_value(day)
+        for box, shares in zip(app.main.number_input, (7, 3), strict=True):
+            box.set_value(shares)
+        assert refused in " ".join(errors(press(app, "Undo this split")))
+    assert answer(go_to(app, "Overview")) == answer(with_upload(PRICES.to_csv()))
+
+
+def test_files_and_yahoo_price_one_book(replies):
+    replies["BBB"] = chart(walk(2), currency="USD")
+    own = pd.DataFrame({"AAA": walk(1)}, DAYS).to_csv().encode()
+    app = pasted("Asset\tUnits\tCurrency\nAAA\t10\tUSD\nBBB\t20\tUSD")
+    app = press(upload(app, "their prices", "own.csv", own), "Fetch them from Yahoo Finance")
+    assert f"${10 * walk(1)[-1] + 10 * walk(2)[-1]:,.0f}" in answer(app)
+    assert set(replies["asked"]) == {"BBB"}
+
+
+def test_a_book_of_futures_alone_is_asked_for_its_capital():
+    app = pasted("Asset\tUnits\tKind\tMultiplier\nSP500\t2\tfuture\t50")
+    assert "give its capital" in errors(app)[0]
+    assert "500,000" in answer(app.number_input(key="control:value").set_value(500_000).run())
 
 
 def test_yahoo_loads_the_rest_and_retries(replies):
@@ -107,7 +165,9 @@ def test_monthly_data_are_never_called_days():
 def test_the_librarys_warnings_reach_the_page_once(title):
     holed = PRICES.copy()
     holed.loc["2017-02":"2017-04", "WTI"] = None
-    assert everything_said(with_upload(holed.to_csv(), title)).count("There is a gap") == 1
+    holed.loc["2018-11":, "NASDAQ"] = None
+    said = everything_said(with_upload(holed.to_csv(), title))
+    assert said.count("The data end on 2018-10-31") == said.count("missing or stale for WTI") == 1
 
 
 def test_an_exported_horizon_is_scored_as_such_on_the_page():

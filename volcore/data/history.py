@@ -122,8 +122,8 @@ def _notes(borrowed: list[str], missing: pd.DataFrame, after_gaps: pd.Index) -> 
         lasts = {name: day_text(missing.index[missing[name]][-1]) for name in counts.index}
         gaps = [f"{name} ({period.count(n)}, up to {lasts[name]})" for name, n in counts.items()]
         yield Note(
-            f"Prices are missing or stale for {some(gaps)}. The last price values the position, "
-            "and models get a proxy's returns or redrawn ones."
+            f"Prices are missing or stale for {some(gaps)}. In such a gap the last price values "
+            "the position, and models get a proxy's returns or redrawn ones."
         )
     if len(after_gaps):
         yield Note(

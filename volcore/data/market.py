@@ -21,7 +21,7 @@ from volcore.data.history import Named, PriceHistory, held_history, shared_histo
 from volcore.data.inputs import Table
 from volcore.data.labels import Moment, parse_moment, to_label, to_moment
 from volcore.data.period import Period
-from volcore.data.plausibility import cut_off, price_notices
+from volcore.data.plausibility import GAP, cut_off, price_notices
 from volcore.data.proxies import Proxies
 from volcore.data.quality import Finding, inspect
 from volcore.data.returns import (
@@ -36,7 +36,7 @@ from volcore.data.tables import numeric_frame
 from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS, digest
 from volcore.utils.names import some
-from volcore.utils.notices import warn
+from volcore.utils.notices import DataWarning, Notice, warn
 from volcore.utils.options import check_options, option, option_values
 
 DATA = "Data"
@@ -366,6 +366,8 @@ class MarketData:
         """Log returns in percent, on the dates that the chosen series share."""
         if history := self.shared_history:
             warn(*price_notices(self.picked), *cut_off(self.picked))
+            if history.notes:
+                warn(Notice(" ".join(history.notes), DataWarning, GAP))
             return history.changes
         convert = aligned_returns if self.holds_returns else shared_returns
         returns = convert(on_one_calendar(self.picked), fill=self.fill, sampling=self.sampling)

@@ -1,6 +1,6 @@
 """The series that stands in for another on dates that it lacks: one rule, for every use.
 
-A series' candidates are ranked once, on all the market data up to the last date chosen: the proxy
+A series' candidates are ranked once, on the eight years up to the last date chosen: the proxy
 that the holdings name, and then the others by their correlation with it. A date takes the first
 that has prices then. So neither a proxy nor its beta depends on the first date, the assets or the
 sampling, and a figure as of an earlier day is the one that was given on that day.
@@ -16,8 +16,9 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.calendar import CARRIED_WEEKDAYS, carried, patience, weekdays
+from volcore.data.gaps import LONG_WEEKEND, age
 from volcore.data.labels import first_labels, last_labels, to_calendar
-from volcore.utils.arrays import Floats, ints
+from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.memo import RESULTS, digest
 
@@ -30,6 +31,10 @@ SPAN = 5
 """Rows per return. Single days would understate the link between markets that close hours apart."""
 
 
+MEMORY = pd.Timedelta(days=8 * 365)
+"""The part of a series' past that its beta and its residuals come from."""
+MOSTLY = 0.93
+"""The share of its own and its proxy's days that a series has if it lacks only stray ones."""
 DRAWN_DAYS = 2**16
 """Each date has a draw of its own, so that a new day leaves the others as they were."""
 RECENT = 120
@@ -130,12 +135,14 @@ class Proxies:
         own_rows = bool(self._is_sparse.get(series))
         span = 1 if own_rows else int(np.clip(count // MIN_SHARED, 1, SPAN))
 
+        end = self._ends[series]
+
         def regressions() -> tuple[Floats, Floats]:
             filled = prices.ffill(limit=CARRIED_WEEKDAYS, limit_area="inside")
             rows = filled[prices[series].notna()] if own_rows else filled
-            return _regressions(rows.diff(span).to_numpy())
+            return _regressions(rows.diff(span).loc[end - MEMORY : end].to_numpy())
 
-        tables = RESULTS.get(("proxies", self._key, span, own_rows and series), regressions)
+        tables = RESULTS.get(("proxies", self._key, span, end, own_rows and series), regressions)
         correlations, betas = (table[prices.columns.get_loc(series)] for table in tables)
         is_named = np.array([name == named for name in prices.columns])
         merit = np.where(self._is_sparse & ~is_named, np.nan, np.abs(correlations) + is_named)
@@ -164,24 +171,26 @@ class Proxies:
         lent = lent.reindex(clock).ffill(limit_area="inside")
         # Each return is scaled to one row, since it may span a gap.
         rows = np.diff(clock.get_indexer(own.index), prepend=-1)
-        pair = (
-            pd.concat([own, lent.loc[own.index]], axis=1).diff().div(np.sqrt(rows), axis=0).dropna()
-        )
-        y, x = (pair - pair.mean()).to_numpy().T
-        residuals = y - proxy.beta * x
-        # The beta is of longer returns, so these are scaled to keep the series' daily variance, but
-        # never to less than the share of it that the proxy cannot explain.
+        moves = pd.concat([own, lent.loc[own.index]], axis=1).diff()
+        pair = moves.div(np.sqrt(rows), axis=0).dropna()
+        known = pair.loc[self._ends[series] - MEMORY :]
+        y, x = (known - known.mean()).to_numpy().T
+        # The beta is of longer returns, so residuals are scaled to keep the series' daily variance,
+        # but never to less than the share of it that the proxy cannot explain.
         unexplained = max(y.var() - proxy.beta**2 * x.var(), (1 - proxy.correlation**2) * y.var())
-        residuals /= max(residuals.std(), 1e-150)
-        recent = pd.Series(residuals**2, pair.index).ewm(span=RECENT, min_periods=MIN_SHARED).mean()
-        sigmas = np.sqrt(unexplained * carried(recent, clock).shift().fillna(1.0))
+        residuals = np.sort(y - proxy.beta * x)
+        usual = max(residuals.var(), 1e-300)
+        squares = (pair @ floats([1, -proxy.beta])) ** 2
+        recent = squares.ewm(span=RECENT, min_periods=MIN_SHARED).mean() / usual
+        scales = np.sqrt(unexplained / usual * carried(recent, clock).shift().fillna(1.0))
         # Seeded by name, or two short histories would share their residuals' order.
         draws = np.random.default_rng([SEED, zlib.crc32(str(series).encode())]).random(DRAWN_DAYS)
         shares = draws[clock.to_numpy("datetime64[D]").astype(int) % DRAWN_DAYS]
-        made = (
-            proxy.beta * lent.diff().fillna(0.0)
-            + sigmas * np.sort(residuals)[ints(shares * len(residuals))]
-        )
+        drawn = residuals[ints(shares * len(residuals))]
+        # A stray missing day takes the proxy's move alone, or luck would sway tomorrow's figure.
+        if proxy.series is not None and rows[1:].mean() < 1 / MOSTLY:
+            drawn[age(own.index, clock) <= LONG_WEEKEND] = 0.0
+        made = proxy.beta * lent.diff().fillna(0.0) + scales * drawn
         return carried(made.cumsum(), days)
 
     def extended(

@@ -245,10 +245,7 @@ class Portfolio(Printable):
         else:
             self.market = replace(market, assets=tuple(frame.columns))
             prices = self.market.shared_history
-            self.warnings += (
-                *checks.price_warnings(self.market),
-                *(prices.notes if prices else ()),
-            )
+            self.warnings += tuple(checks.price_warnings(self.market))
         self.currency = ""
         self.holdings = pd.DataFrame({"weight": self._weights}, frame.columns.rename("asset"))
         self.unpriced = {}

@@ -53,10 +53,12 @@ def _benchmark(analysis: Analysis) -> list[str]:
 
 
 def _borrowing(analysis: Analysis) -> list[str]:
-    lent = analysis.portfolio.proxied.iloc[-analysis.settings.window :].any()
+    portfolio = analysis.portfolio
+    flags = [portfolio.proxied, *([portfolio.marked.missing] if portfolio.marked else [])]
+    lent = pd.concat([table.iloc[-analysis.settings.window :].any() for table in flags])
     if not lent.any():
         return []
-    names = some(list(lent.index[lent]), 4)
+    names = some(list(lent.index[lent].unique()), 4)
     return [f"For lack of prices, the risk of {names} rests partly on similar series."]
 
 
