@@ -29,6 +29,9 @@ def _cells(returns: pd.DataFrame) -> dict[str, tuple[str, ...]]:
     pair = Analysis(MarketData(returns, holds_returns=True), Settings(refit_every=1))
     hedge = hedging.hedged(pair, default_margin=True)
     table = hedging.effectiveness(hedge, NAMES)
+    # Recommended's comes first, and is the plain regression's unless some window is synchronised.
+    table = table.drop(index=table.index[1:].intersection([hedging.REGRESSION]))
+    table = table.rename({hedging.SYNCHRONISED: hedging.REGRESSION})
     cards = dict(zip(table.index, map(hedge.card, NAMES), strict=False))
     cells = {}
     for label, own in table.iterrows():

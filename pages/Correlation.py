@@ -33,12 +33,11 @@ from volcore.utils.errors import InputError, day_text
 STRONG_BIC_GAP = 6  # a lead beyond this is conventionally strong evidence
 
 
-def _paths(found: Correlations, lead: str, pair: Pair, height: int) -> None:
+def _paths(found: Correlations, pair: Pair, height: int) -> None:
     title = f"Correlation of {pair_name(pair)}"
     chart = model_lines(found.pair_paths(pair), title, height=height)
-    if (path := found.synchronised_path(lead, pair)) is not None:
-        label = f"{MODELS[lead].label}, synchronised"
-        chart.add_trace(line(path, label, spare_stroke(0, 2)))
+    if (path := found.synchronised_path(pair)) is not None:
+        chart.add_trace(line(path, "Synchronised", spare_stroke(0, 2)))
     show.chart(chart, f"{title} through time")
     if path is not None:
         show.notes(out_of_step_note(found, pair))
@@ -156,10 +155,10 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
             warnings = analysis.warnings(names)
         lead = names[-1]
         show.answer(correlation_headline(found, lead, pairs[0]))
-        _paths(found, lead, pairs[0], height=380)
+        _paths(found, pairs[0], height=380)
         show.warnings(warnings)
     for pair in pairs[1:]:
-        _paths(found, lead, pair, height=300)
+        _paths(found, pair, height=300)
     show.notes(
         "Each value is a forecast.",
         one_period_note("Correlations look", analysis.settings.horizon, analysis.period),

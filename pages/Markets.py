@@ -51,8 +51,7 @@ with frame.page(
     remedies.offer(findings, market)
     show.notes(
         "An extreme move counts as real until you say otherwise." if market.extreme_moves else "",
-        "" if findings else "No extreme move was found.",
-        *(marked.notes if (marked := analysis.portfolio.marked) else ()),
+        "" if findings else "No gaps, stale prices or extreme moves were found.",
     )
     remedies.by_hand(market)
 

@@ -27,6 +27,7 @@ LESSONS = [
     "Backtest power",
     "Averaging forecasts",
     "Square root of time",
+    "Closing times",
 ]
 HAS_ANSWERED = """before =>
     (document.querySelector("h3")?.textContent ?? before) !== before

@@ -26,7 +26,7 @@ def test_sound_prices_give_no_finding(clean):
     [
         (slice(0, 200), lambda p: np.nan, "Short history"),
         (slice(100, 400, 7), lambda p: np.nan, "Calendars"),
-        (slice(100, 130), lambda p: p.iloc[0], "Stale or pegged"),
+        (slice(0, 750), lambda p: (p / 30).round() * 30, "Pegged or seldom traded"),
         (slice(0, 300), lambda p: 4 * p, "Suspected split"),
         (slice(0, 300), lambda p: p / 10, "Suspected split"),
         (slice(300, 301), lambda p: 10 * p, "Suspected bad tick"),

@@ -1,5 +1,7 @@
 """East closes first, so that most of each day's news reaches it on the next."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +15,7 @@ from volcore.analysis.correlation import Correlations
 from volcore.analysis.fund import Fund
 from volcore.data.market import MarketData, compounded
 from volcore.data.synchrony import horizon_factor, synchronised
+from volcore.ui.classroom.closing_times import ClosingTimes
 
 
 def markets(late=0.7, days=1040):
@@ -82,8 +85,18 @@ def test_beta_and_tracking_error_are_those_of_longer_times():
 def test_a_synchronised_correlation_is_shown_only_where_it_differs(late):
     pair = "East", "West"
     found = Correlations.follow(of_returns(markets(late)), ["sma"], [pair])
-    path = found.synchronised_path("sma", pair)
+    path = found.synchronised_path(pair)
     if late:
         assert path.mean() == pytest.approx(1 / 1.25**0.5, abs=0.06)
     else:
         assert path is None
+
+
+@pytest.mark.parametrize(
+    ("late", "lead", "same_day"), [(0.7, "West leads", -3), (0, "Neither", -10)]
+)
+def test_the_lesson_names_the_leader_and_the_whole_move(late, lead, same_day):
+    first, fall, _ = ClosingTimes(markets(late)[["West", "East"]]).questions()
+    assert first.answer.startswith(lead)
+    moves = [float(number) for number in re.findall(r"(-[\d.]+)%", fall.answer)]
+    assert moves == pytest.approx([same_day, -10], abs=1)

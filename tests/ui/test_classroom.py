@@ -44,6 +44,8 @@ def questions(app):
         {"lesson": "averaging", **SMALL},
         {"lesson": "averaging", "lesson.chart": "loss", "horizon": "5", "side": "short", **SMALL},
         {"lesson": "root"},
+        {"lesson": "closes"},
+        {"lesson": "closes", "closes.second": "NASDAQ"},
         {"lesson": "root", "series": "CHF", "lesson.horizon": "60"},
     ],
     ids=str,

@@ -9,8 +9,9 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS, models_for
-from volcore.data.synchrony import are_out_of_step, synchronised_correlation
+from volcore.data.synchrony import are_out_of_step, correlations
 from volcore.estimation.inference import ChiSquareTest
+from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import Fittable
 from volcore.models.covariance.constancy import constant_correlation_test
 from volcore.models.covariance.correlations import (
@@ -78,20 +79,21 @@ class Correlations:
             {name: path.correlation[:-1, column] for name, path in self.paths.items()}, self.days
         )
 
-    def synchronised_path(self, name: str, pair: Pair) -> pd.Series | None:
-        """That model's path with each window's lagged terms, if they make a difference."""
+    def synchronised_path(self, pair: Pair) -> pd.Series | None:
+        """Each window's correlation as if the two closed together; None if they as good as do."""
         returns = self.analysis.returns[list(pair)].to_numpy().T
         if not are_out_of_step(returns):
             return None
-        path = self.pair_paths(pair)[name]
-        schedule = self.analysis.request(name).schedule.daily()
+        s = self.analysis.settings
+        schedule = Schedule(returns.shape[1], s.window, expanding=s.expanding)
 
         def compute() -> list[float]:
-            windows = zip(path, schedule.starts, schedule.refits, strict=False)
-            return [synchronised_correlation(rho, returns[:, a:b]) for rho, a, b in windows]
+            spans = zip(schedule.starts[:-1], schedule.refits[:-1], strict=True)
+            return [correlations(returns[:, start:day])[1] for start, day in spans]
 
-        key = "synchronised", digest(path), digest(returns), schedule.expanding
-        return pd.Series(RESULTS.get(key, compute), path.index)
+        return pd.Series(
+            RESULTS.get(("synchronised", digest(returns), schedule), compute), self.days
+        )
 
     def matrix(self, name: str, day: pd.Timestamp | int) -> pd.DataFrame:
         """The forecast for the last trading day up to `day`; the frame's index is named after that

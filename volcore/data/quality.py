@@ -11,6 +11,7 @@ import pandas as pd
 
 from volcore.data.corrections import Mark, Split
 from volcore.data.extremes import ExtremeMove
+from volcore.data.gaps import without_stale
 from volcore.data.labels import Moment, first_labels, last_labels, to_moment
 from volcore.data.period import Period
 from volcore.utils.errors import day_text
@@ -101,7 +102,7 @@ def _staleness(asset: str, moves: pd.Series) -> Iterator[Finding]:
         leaves_enough = len(long) and long[-1] < moves.index[-min(250, len(moves))]
         if leaves_enough:
             remedies.insert(0, _start(long[-1]))
-        yield Finding("Stale or pegged", text, tuple(remedies))
+        yield Finding("Pegged or seldom traded", text, tuple(remedies))
 
 
 def _move(move: ExtremeMove) -> Finding:
@@ -124,9 +125,9 @@ def inspect(table: pd.DataFrame, moves: Sequence[ExtremeMove], are_prices: bool)
     table = table.drop(columns=empty)
     if table.shape[1]:
         found += _calendars(table)
-    for asset in table.columns:
-        values = table[asset].dropna()
+    for asset, own in (without_stale(table) if are_prices else table).items():
+        values = own.dropna()
         changes = np.log(values[values > 0]).diff().iloc[1:] if are_prices else values
         if len(changes):
-            found += _staleness(asset, changes)
+            found += _staleness(str(asset), changes)
     return sorted([*found, *map(_move, moves)], key=lambda finding: not finding.serious)

@@ -68,8 +68,7 @@ SAMPLES = {
         note="S&P 500, NASDAQ Composite, WTI crude and five currencies, all in US dollars, 1999 to "
         "2018. The indices (Yahoo Finance, 16:00 New York) and WTI spot (US EIA through FRED, "
         "14:30 New York) are read from the installed arch package and stay under their "
-        f"publishers' terms. {_ECB_NOTE} Closes that are hours apart understate same-day "
-        "correlation.",
+        f"publishers' terms. {_ECB_NOTE}",
         load=_multi_asset,
         demo="This is demo data, ending in 2018. Upload prices or use Yahoo Finance for today's.",
         ranges=_index_ranges,

@@ -75,12 +75,15 @@ def beta(pair: Floats) -> float:
     return float(covariance[0, 1] / max(covariance[1, 1], 1e-300))
 
 
-def synchronised_correlation(same_day: float, pair: Floats) -> float:
-    (one, both), (_, other) = synchronised(floats([[1, same_day], [same_day, 1]]), pair)
-    return float(both / np.sqrt(one * other))
+def correlations(pair: Floats) -> tuple[float, float]:
+    """Of two rows of returns, once standardised: on the same day, and synchronised."""
+    shocks, _ = standardised(pair - pair.mean(axis=1, keepdims=True))
+    same_day = shocks @ shocks.T
+    (one, both), (_, other) = synchronised(same_day, pair)
+    return float(same_day[0, 1]), float(both / np.sqrt(max(one * other, 1e-300)))
 
 
 def are_out_of_step(pair: Floats) -> bool:
     """Whether synchronising two rows of returns changes their correlation enough to matter."""
-    same_day = float(floats(np.corrcoef(pair))[0, 1])
-    return abs(synchronised_correlation(same_day, pair) - same_day) > MATERIAL
+    same_day, together = correlations(pair)
+    return abs(together - same_day) > MATERIAL

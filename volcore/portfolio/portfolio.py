@@ -320,7 +320,10 @@ class Portfolio(Printable):
         :meta private:
         """
         found = self.market.findings if self._past.named else []
-        return [finding for finding in found if finding.kind not in self._absorbed]
+        filled = (
+            [Finding("Filled in", note, ()) for note in self.marked.notes] if self.marked else []
+        )
+        return [finding for finding in found if finding.kind not in self._absorbed] + filled
 
     @property
     def proxied(self) -> pd.DataFrame:

@@ -45,18 +45,18 @@ def constancy_sentence(analysis: Analysis, lags: int) -> str:
 
 def correlation_headline(found: Correlations, name: str, pair: Pair) -> str:
     path = found.pair_paths(pair)[name]
-    together = found.synchronised_path(name, pair)
-    also = "" if together is None else f", or {together.iloc[-1]:z.2f} once synchronised"
+    together = found.synchronised_path(pair)
+    also = "" if together is None else f" Synchronised, it is {together.iloc[-1]:z.2f}."
     return (
         f"Under {found.analysis.model(name).label}, the correlation of {pair_name(pair)} is "
-        f"{path.iloc[-1]:z.2f} on the last date{also}. It has averaged "
-        f"{path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}."
+        f"{path.iloc[-1]:z.2f} on the last date. It has averaged "
+        f"{path.mean():z.2f} and ranged from {path.min():z.2f} to {path.max():z.2f}.{also}"
     )
 
 
 def out_of_step_note(found: Correlations, pair: Pair) -> str:
     return (
         f"Of {pair_name(pair)}, one follows the other by a {found.analysis.period.name}, as when "
-        "markets close at different hours. The synchronised line adds that link, and is the one "
-        "that matters over longer times. The Classroom has a lesson on it."
+        "markets close at different hours. The synchronised line is each window's correlation "
+        "with that link added, which holds over longer times. The Classroom has a lesson on it."
     )

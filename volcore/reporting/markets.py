@@ -37,14 +37,11 @@ def adjustments(market: MarketData) -> dict[str, tuple[str, object]]:
     said |= {f"{day} is left out.": ("skip", (day,)) for day in market.skip}
     for split in market.split:
         if split not in market.lapsed:
-            text = f"{split.asset} before {split.day} is divided by {split.ratio:.4g}."
-            said[text] = "split", (split,)
+            said[f"{split.asset}: {split.name} on {split.day}."] = "split", (split,)
     for mark in market.bad:
         if mark not in market.lapsed:
-            said[f"{mark.asset} on {mark.day} is a bad price."] = "bad", (mark,)
-    return said | {
-        f"{one.asset} on {one.day} is a real move.": ("real", (one,)) for one in market.real
-    }
+            said[f"{mark.asset}: bad price on {mark.day}."] = "bad", (mark,)
+    return said | {f"{one.asset}: real move on {one.day}.": ("real", (one,)) for one in market.real}
 
 
 def data_headline(returns: pd.DataFrame, found: list[Finding]) -> str:

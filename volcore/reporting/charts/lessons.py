@@ -147,7 +147,7 @@ def term_structures(starts: Mapping[str, pd.DataFrame], period: Period) -> go.Fi
 def correlation_by_span(by_span: pd.Series, synchronised: float, period: Period) -> go.Figure:
     level = pd.Series(synchronised, by_span.index)
     traces = [
-        line(by_span, "Measured", stroke(0, 3), mode="lines+markers"),
+        line(by_span, "Measured", stroke(0, 3)),
         line(level, "Synchronised", stroke(1, 3)),
     ]
     across = f"Length of each return ({period.plural})"

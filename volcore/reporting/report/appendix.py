@@ -117,7 +117,9 @@ def _correlations(analysis: Analysis, names: Sequence[str]) -> list[Section]:
 
 
 def _warnings(analysis: Analysis, names: Sequence[str]) -> list[str]:
-    notes = [f"{x.kind}. {x.text}" for x in analysis.portfolio.findings if not x.serious]
+    portfolio = analysis.portfolio
+    unsaid = [x for x in portfolio.findings if not (x.serious or x.text in portfolio.warnings)]
+    notes = [f"{x.kind}. {x.text}" for x in unsaid]
     return [*analysis.warnings(names), *notes[:30]]
 
 

@@ -11,10 +11,10 @@ from volcore.analysis.analysis import Analysis
 from volcore.data.period import Period
 from volcore.data.synchrony import (
     beta,
+    correlations,
     horizon_factor,
     lagged_correlations,
     standardised,
-    synchronised_correlation,
 )
 from volcore.reporting.charts.lessons import correlation_by_span
 from volcore.ui import controls, show
@@ -47,7 +47,7 @@ class ClosingTimes:
 
     @property
     def synchronised(self) -> float:
-        return synchronised_correlation(self.by_span[1], self._days)
+        return correlations(self._days)[1]
 
     @property
     def headline(self) -> str:
