@@ -7,6 +7,7 @@ import pytest
 
 import volcore as vc
 from tests.support.walks import NORMAL_VAR, WEEKDAYS, lines, two_shares, var_in_money, wander
+from volcore.data import exchanges
 from volcore.data.exchanges import fitting_exchange
 from volcore.data.gaps import without_stale
 from volcore.data.market import MarketData
@@ -75,6 +76,8 @@ def test_plain_weights_get_the_same_mending():
     prices.iloc[-60:, 0] = prices["OAK"].iloc[-61]
     np.testing.assert_allclose(MarketData(prices).returns, vc.Portfolio(BOTH, prices).returns)
     assert MarketData(two_shares()).shared_history is None
+    with pytest.warns(vc.DataWarning, match="OAK are repeated"):
+        vc.log_returns(prices)
 
 
 def test_a_crash_during_a_halt_stays_a_jump():
@@ -184,3 +187,18 @@ def test_a_price_at_or_below_zero_is_a_loss_of_units_times_the_difference(price,
     assert on_the_day.replay(*WEEKDAYS[-11:-9])["OIL"] == pytest.approx(loss)
     assert on_the_day.past_pnl()["OIL"].iloc[-1] == pytest.approx(loss)
     assert list(book.extreme_moves["day"]) == [WEEKDAYS[-10]]
+
+
+def test_an_old_monthly_series_adds_no_days_and_lends_no_returns():
+    months = wander(7, days=pd.date_range("1990", WEEKDAYS[-1], freq="BME"))
+    prices = pd.concat([two_shares(), months.rename("ELM")], axis=1, sort=True)
+    book = vc.Portfolio(BOTH | {"ELM": 10}, prices)
+    np.testing.assert_allclose(book.returns[list(BOTH)], vc.log_returns(two_shares()), atol=1e-10)
+    assert book.returns["ELM"].std() == pytest.approx(1 / 21**0.5, rel=0.3)
+    assert [proxy.series for proxy in book.market.proxies.ranked("OAK", None)] == ["ASH"]
+
+
+@pytest.mark.slow
+def test_every_exchange_has_a_calendar():
+    for exchange in exchanges.EXCHANGES.split():
+        assert 230 < len(exchanges._closing_times(exchange, 2022, 2022)) < 262

@@ -69,7 +69,13 @@ def session(end):
 
 @pytest.mark.parametrize(
     ("hours_to_the_close", "kind", "kept"),
-    [(-2, "EQUITY", True), (2, "EQUITY", False), (-2, "CURRENCY", False), (-26, "EQUITY", False)],
+    [
+        (-2, "EQUITY", True),
+        (-0.2, "EQUITY", False),
+        (2, "EQUITY", False),
+        (-2, "CURRENCY", False),
+        (-26, "EQUITY", False),
+    ],
 )
 def test_todays_close_is_kept_once_it_is_final(replies, hours_to_the_close, kind, kept):
     zone = f"Etc/GMT{pd.Timestamp.now('UTC').hour - 12:+d}"  # where it is about noon

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from volcore.analysis.fund import Fund
-from volcore.data.calendar import weekdays
+from volcore.data.calendar import on_one_calendar, weekdays
 from volcore.data.labels import last_labels
 from volcore.data.market import MarketData
 from volcore.data.period import DAY
@@ -62,7 +62,7 @@ def _price_problems(
     if not isinstance(last, pd.Timestamp):
         return
     used = portfolio.market
-    table = used.proxies.quotes[used.chosen]
+    table = on_one_calendar(used.proxies.quotes[used.chosen])
     ends = last_labels(table.dropna(axis=1, how="all"))
     patience = fund.stale_after
     if market.period != DAY:  # slower data are never more than a row fresh

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from volcore.data.inputs import DateLike
 from volcore.data.labels import to_calendar
-from volcore.data.period import DAY, UNKNOWN, WEEK, Period, typical_step
+from volcore.data.period import DAY, WEEK, Period, typical_step
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError
@@ -41,12 +41,19 @@ def carried(values: pd.Series, days: pd.Index) -> pd.Series:
     return values.reindex(days, method="ffill")
 
 
+def typical_steps(table: pd.DataFrame) -> pd.Series:
+    """By column, the usual days from one value to the next. The rows need dates."""
+    times = to_calendar(table.index)
+    assert times is not None
+    steps = [typical_step(times[known]) for known in table.notna().to_numpy().T]
+    return pd.Series(steps, table.columns, float).where(table.count() > 2)
+
+
 def finest_period(table: pd.DataFrame) -> Period:
     """That of the series whose values are closest together."""
-    if (times := to_calendar(table.index)) is None:
-        return UNKNOWN
-    own = (times[known] for known in table.notna().to_numpy().T if known.sum() > 2)
-    return Period.from_index(min(own, key=typical_step, default=times))
+    if to_calendar(table.index) is None or (steps := typical_steps(table)).isna().all():
+        return Period.from_index(table.index)
+    return Period.from_index(table[steps.idxmin()].dropna().index)
 
 
 def by_period(table: pd.DataFrame, period: Period) -> pd.DataFrame:

@@ -13,9 +13,18 @@ from volcore.data.calendar import (
     finest_period,
     on_one_calendar,
     patience,
+    typical_steps,
     weekdays,
 )
-from volcore.data.gaps import age, always, missing_prices, on_open_days, trading_days, yet_to_close
+from volcore.data.gaps import (
+    LONG_WEEKEND,
+    age,
+    always,
+    missing_prices,
+    on_open_days,
+    trading_days,
+    yet_to_close,
+)
 from volcore.data.labels import first_labels, steps_in_days
 from volcore.data.period import DAY, WEEK, Period
 from volcore.data.plausibility import long_steps
@@ -173,9 +182,12 @@ def held_history(
 ) -> PriceHistory:
     """On every day on which one of the `named` trades."""
     held = closes[list(named) or closes.columns]
-    days = _open_days(closes, named) if named else closes.index
     quotes = by_day(proxies.quotes, "prices")[list(named)]
     period = finest_period(held)
+    if period == DAY:  # a series that is priced less often adds no days
+        held = held.loc[:, ~(typical_steps(held) > LONG_WEEKEND)]
+    setting = {name: named[name] for name in held if name in named}
+    days = _open_days(closes, setting) if setting else closes.index
     waiting = []
     if period == DAY:
         is_early = days < held.dropna(how="all").index[0]  # where only proxies have prices

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from volcore.data.calendar import CARRIED_WEEKDAYS, carried, patience, weekdays
+from volcore.data.calendar import CARRIED_WEEKDAYS, carried, patience, typical_steps, weekdays
 from volcore.data.gaps import LONG_WEEKEND, age
 from volcore.data.labels import first_labels, last_labels, to_calendar
 from volcore.utils.arrays import Floats, floats, ints
@@ -47,6 +47,9 @@ class Proxy(NamedTuple):
     correlation: float
     """NaN for the named proxy of a series that is too young for a beta, and so has one of 1."""
     beta: float
+
+
+OWN_RETURNS = Proxy(None, correlation=0.0, beta=0.0)
 
 
 class Extended(NamedTuple):
@@ -94,11 +97,9 @@ class Proxies:
 
     @cached_property
     def _is_sparse(self) -> pd.Series:
-        """Whether each series is priced far less often than the table has rows."""
-        known = self.log_prices.notna()
-        rows = self.log_prices.ffill(limit_area="inside").count()
-        density = known.sum() / rows
-        return density < density.max() / 3
+        """Whether each series is priced far less often than some other."""
+        steps = typical_steps(self.log_prices)
+        return steps > 3 * steps.min()
 
     @cached_property
     def firsts(self) -> Dates:
@@ -155,11 +156,11 @@ class Proxies:
         One that reaches only a few days further than the series itself is passed over.
         """
         day = max(self.firsts[series] - pd.offsets.BDay(CARRIED_WEEKDAYS), lacking[0])
-        return next(
-            proxy
-            for proxy in self.ranked(series, None)
-            if self.firsts[proxy.series] < day <= self._ends[proxy.series]
+        ranked = self.ranked(series, None)
+        reaching = (
+            one for one in ranked if self.firsts[one.series] < day <= self._ends[one.series]
         )
+        return next(reaching, OWN_RETURNS)
 
     def _path(self, series: Hashable, proxy: Proxy, days: pd.Index) -> pd.Series:
         """Log prices on those days that move by beta × the proxy's, plus redrawn residuals."""
@@ -234,5 +235,5 @@ class Proxies:
             account.append(
                 f"{series} has none, so its own are redrawn, {_span_text(lacking & early)}"
             )
-        filled[lacking] = self._path(series, Proxy(None, 0.0, 0.0), days).diff()
+        filled[lacking] = self._path(series, OWN_RETURNS, days).diff()
         return Extended(filled, early, account)

@@ -9,11 +9,13 @@ import pandas as pd
 from volcore.data import plausibility
 from volcore.data.calendar import on_one_calendar
 from volcore.data.extremes import doubt_about, extreme_moves
+from volcore.data.gaps import without_stale
 from volcore.data.inputs import Returns, Table
 from volcore.data.labels import are_row_numbers, to_calendar
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
+from volcore.utils.names import some
 from volcore.utils.notices import DataWarning, Notice, warn, warn_as
 
 MIN_SAMPLE = 30
@@ -86,7 +88,7 @@ def log_returns(
     Warns
     -----
     DataWarning
-        Of moves that may be splits or bad prices, long gaps, assets that end early, and columns
+        Of moves that may be splits or bad prices, stale prices, gaps, assets that end early, and columns
         that cannot be prices. A `Portfolio` mends gaps and stale prices.
     UnitWarning
         Of a price that jumps a hundredfold, as when pence and pounds are mixed.
@@ -108,6 +110,12 @@ def log_returns(
     frame = on_one_calendar(_oldest_first(numeric_frame(prices, "prices")))
     returns = shared_returns(frame, fill=fill, sampling=sampling)
     warn_as(DataWarning, *doubt_about(extreme_moves(frame)))
+    if len(stale := frame.columns[without_stale(frame).count() < frame.count()]):
+        warn_as(
+            DataWarning,
+            f"The prices of {some(list(stale))} are repeated for days on end, which gives returns "
+            "of zero. Give the prices to Portfolio, which fills those days in.",
+        )
     if isinstance(prices, pd.Series) and not isinstance(prices.index, pd.MultiIndex):
         series = returns.iloc[:, 0]
         series.name = prices.name

@@ -24,6 +24,8 @@ UNKNOWN = (
 UNKNOWN_ISIN = "Yahoo Finance does not know this ISIN. Look up its ticker there, and give that."
 _CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
 _NEVER_CLOSED = ("CURRENCY", "CRYPTOCURRENCY")
+_SETTLING = pd.Timedelta(minutes=30)
+"""A bar may still change for so long after the close."""
 _LOCK = threading.Lock()
 _saved_settings: list[bool] = []
 
@@ -74,7 +76,7 @@ def _is_final(day: pd.Timestamp, about: Mapping[str, Any]) -> bool:
     end = session.get("end")
     if not isinstance(end, pd.Timestamp) or about.get("instrumentType") in _NEVER_CLOSED:
         return False
-    return bool(end <= now and end.tz_convert(day.tz).date() == day.date())
+    return bool(end + _SETTLING <= now and end.tz_convert(day.tz).date() == day.date())
 
 
 def _by_date(values: pd.Series) -> pd.Series:

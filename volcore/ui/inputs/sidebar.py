@@ -78,7 +78,8 @@ def _market(holdings: pd.DataFrame | None, fund: Mapping[str, Any]) -> MarketDat
         regressors = [*state.stored("mean.x"), *state.stored("variance.x")]
         market = replace(market, assets=_assets(market, default_assets(market, regressors)))
     else:
-        label = f"{fund['name'] or 'Your holdings'}: {holdings.index.nunique()} positions"
+        count = holdings.index.nunique()
+        label = f"{fund['name'] or 'Your holdings'}: {count} position{'s' * (count != 1)}"
         menu.link("Portfolio", plain(label), ":material/account_balance:")
     converts = holdings is not None or bool(fund.get("currency"))
     market = _dates(remedies.corrected(market), holdings, converts)
