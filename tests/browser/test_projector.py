@@ -26,8 +26,8 @@ LESSONS = [
     "One window",
     "Backtest power",
     "Averaging forecasts",
-    "Square root of time",
     "Closing times",
+    "Square root of time",
 ]
 HAS_ANSWERED = """before =>
     (document.querySelector("h3")?.textContent ?? before) !== before

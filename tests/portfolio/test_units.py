@@ -124,3 +124,10 @@ def test_units_of_what_may_be_an_index_or_a_fund_need_a_currency(replies):
     replies["^GDAXI"] = yahoo.chart(yahoo.walk(1), currency="EUR")
     with pytest.raises(vc.InputError, match="the index or a fund, so give its currency"):
         vc.Portfolio({"DAX": 10}, vc.download_prices("^GDAXI"))
+
+
+@pytest.mark.parametrize(("value", "worth"), [(41_000, 40_000), (13_000, 10_000)])
+def test_a_value_shows_undated_units_from_before_a_known_split(value, worth):
+    market = MarketData(ADJUSTED, known_splits=(Split("OAK", SPLIT.date(), 4),))
+    book = vc.Portfolio(lines("asset units value", ("OAK", 100, value)), market)
+    assert book.value == pytest.approx(worth)

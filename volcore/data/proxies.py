@@ -18,7 +18,7 @@ import pandas as pd
 from volcore.data.calendar import CARRIED_WEEKDAYS, carried, patience, typical_steps, weekdays
 from volcore.data.gaps import LONG_WEEKEND, age
 from volcore.data.labels import first_labels, last_labels, to_calendar
-from volcore.utils.arrays import Floats, floats, ints
+from volcore.utils.arrays import Floats, ints
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.memo import RESULTS, digest
 
@@ -181,7 +181,7 @@ class Proxies:
         unexplained = max(y.var() - proxy.beta**2 * x.var(), (1 - proxy.correlation**2) * y.var())
         residuals = np.sort(y - proxy.beta * x)
         usual = max(residuals.var(), 1e-300)
-        squares = (pair @ floats([1, -proxy.beta])) ** 2
+        squares = (pair.iloc[:, 0] - proxy.beta * pair.iloc[:, 1]) ** 2
         recent = squares.ewm(span=RECENT, min_periods=MIN_SHARED).mean() / usual
         scales = np.sqrt(unexplained / usual * carried(recent, clock).shift().fillna(1.0))
         # Seeded by name, or two short histories would share their residuals' order.

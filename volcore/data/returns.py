@@ -88,8 +88,8 @@ def log_returns(
     Warns
     -----
     DataWarning
-        Of moves that may be splits or bad prices, stale prices, gaps, assets that end early, and columns
-        that cannot be prices. A `Portfolio` mends gaps and stale prices.
+        Of moves that may be splits or bad prices, stale prices, gaps, assets that end early,
+        and columns that cannot be prices. A `Portfolio` mends gaps and stale prices.
     UnitWarning
         Of a price that jumps a hundredfold, as when pence and pounds are mixed.
 

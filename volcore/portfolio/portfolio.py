@@ -105,7 +105,7 @@ class Portfolio(Printable):
 
     >>> var = vc.roll(vc.Ewma(), book).next_day.var(0.99)
     >>> round(var / 100 * book.value, -2)
-    10200.0
+    9500.0
     """
 
     value: float

@@ -97,16 +97,14 @@ def _given(
     if isinstance(source, str):
         found = download([f"{code}{base}=X" for code in codes])
         table = found.prices.rename(columns=lambda ticker: ticker[:3])
-        return table.set_axis(pd.DatetimeIndex(table.index)), list(
-            map(Note, [*found.messages, *found.notes])
-        )
+        said: list[str] = [Note(text) for text in (*found.messages, *found.notes)]
+        return table.set_axis(pd.DatetimeIndex(table.index)), said
     table = by_day(numeric_frame(source, "rates"), "rates")
     table = table.rename(columns=lambda name: str(name).strip().upper())
     table = table.loc[:, table.columns.isin(codes)].dropna(axis=1, how="all")
     require_positive(table)
-    return table, [
-        text for code in table for text in _compared_with_ecb(str(code), table[code].dropna(), base)
-    ]
+    compared = (_compared_with_ecb(code, table[code].dropna(), base) for code in table.columns)
+    return table, [text for texts in compared for text in texts]
 
 
 def _require_cover(rate: pd.Series, holder: Hashable, base: str, days: pd.Index) -> None:
@@ -166,12 +164,8 @@ def find_rates(
             )
         )
     if late := [code for code in codes if table[code].last_valid_index() < days[-1]]:
-        said.append(
-            Note(
-                f"There is no rate of {some(late)} yet for the last date, so the last one is kept."
-            )
-        )
+        said.append(Note(f"The last date has no rate of {some(late)}, so the one before is kept."))
     others = official.drop(columns=codes, errors="ignore")
-    return Rates(
-        table, others, said, source if isinstance(source, str) else given if given.size else "ecb"
-    )
+    if not isinstance(source, str):
+        return Rates(table, others, said, given if given.size else "ecb")
+    return Rates(table, others, said, source)

@@ -20,6 +20,8 @@ AGREES = 1.1
 """A stated value is within this factor of units × price, which leaves room for dividends."""
 DRIFT = 2.0
 """And within this, if it has no date and the price has moved since."""
+CLOSE = 1.15
+"""A split's ratio, give or take a move of the market."""
 LEAST_RATIO = 1.5
 """A smaller split cannot be told from a value that is in another currency."""
 RECENT = pd.Timedelta(days=366)
@@ -39,15 +41,12 @@ def confirmed_splits(
     for move in market.extreme_moves if len(dated) else ():
         for name in (leg.name for leg in legs if leg.priced and leg.series == move.asset):
             own = dated[dated.index == name]
-            before, after = (
-                own["units"][side] for side in (own["date"] < move.day, own["date"] >= move.day)
-            )
-            if not (
-                move.ratio and len(before) and len(after) and before.iloc[-1] * after.iloc[0] > 0
-            ):
+            row = int((own["date"] < move.day).sum())
+            around = own["units"].to_numpy()[max(row - 1, 0) : row + 1]
+            if len(around) < 2 or around.prod() <= 0:
                 continue
-            ratio = after.iloc[0] / before.iloc[-1]
-            undoes = _is_near(ratio * (1 + move.change / 100), 1, 1.15)
+            ratio = around[1] / around[0]
+            undoes = _is_near(ratio * (1 + move.change / 100), 1, CLOSE)
             if undoes and _is_near(ratio, nearest_split(ratio), 1.005):
                 found[move[:2]] = Split(move.asset, move.day.date(), nearest_split(ratio))
     return tuple(found.values())
@@ -103,12 +102,14 @@ def reconciled(
     factors = np.ones(len(statements))
     readings = {1.0: ""}
     said: list[str] = []
+    implied = (statements["stated"] / statements["counted"]).abs().to_numpy()
     if today is None:
         factors = _since(splits, statements.index, statements["units"].to_numpy())
     else:
         recent = [split.ratio for split in splits if pd.Timestamp(split.day) > today - RECENT]
-        readings |= dict.fromkeys(np.cumprod(recent[::-1]), "its units are from before a split")
-    implied = (statements["stated"] / statements["counted"]).abs().to_numpy()
+        # The price's own drift could pass for a small split, so the value must be close to one.
+        fitting = [one for one in np.cumprod(recent[::-1]) if _is_near(implied[0], one, CLOSE)]
+        readings |= dict.fromkeys(fitting, "its units are from before a split")
     for row in np.flatnonzero(np.isfinite(implied) & (implied > 0)):
         own = readings | {factors[row]: ""}
         own |= {factors[row] * k: why for k, why in _readings(position, funded).items()}

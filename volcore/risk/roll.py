@@ -78,7 +78,7 @@ def roll(
     >>> book = vc.Portfolio({"SP500": 100, "WTI": 1000}, vc.load_sample())
     >>> coming = vc.roll(vc.Historical(), book).next_day
     >>> round(coming.var(0.99) * book.value / 100)
-    7530
+    7692
     """
     regressors = given_regressors([model], mean_regressors, variance_regressors)
     forecaster = Forecaster(
