@@ -100,3 +100,10 @@ def test_the_lesson_names_the_leader_and_the_whole_move(late, lead, same_day):
     assert first.answer.startswith(lead)
     moves = [float(number) for number in re.findall(r"(-[\d.]+)%", fall.answer)]
     assert moves == pytest.approx([same_day, -10], abs=1)
+
+
+def test_a_followers_own_storm_does_not_raise_its_slope_on_the_day_before():
+    returns = markets()
+    returns.iloc[-20:, 0] += 2.5 * np.random.default_rng(0).normal(size=20)
+    move = vc.roll(vc.Recommended(), returns, 1000).next_day.stress("West", -10)["move"]["East"]
+    assert -16 < move < -8  # scaled by East's volatility, it would be over twice West's

@@ -40,7 +40,7 @@ def horizon_factor(returns: Floats, horizon: int) -> float:
 
 
 def lagged_correlations(days: Floats) -> Floats:
-    """What the day before and the day after add to the correlations of `days[series, day]`.
+    """`[series, series of the day before]`, from `days[series, day]`.
 
     It is zero unless some series leads another, since it would then add only noise. It fades in
     with the evidence, so that no figure jumps from one day to the next.
@@ -54,7 +54,7 @@ def lagged_correlations(days: Floats) -> Floats:
     variance = squares + squares.T - 2 * own @ own.T
     t_ratio = (np.abs(lagged - lagged.T) / np.sqrt(np.maximum(variance, 1e-12))).max()
     critical = -special.ndtri(FALSE_ALARMS / max(len(days) * (len(days) - 1), 2))
-    return floats(np.clip(t_ratio - critical, 0, 1) * (lagged + lagged.T))
+    return floats(np.clip(t_ratio - critical, 0, 1) * lagged)
 
 
 def synchronised(covariance: Floats, days: Floats) -> Floats:
@@ -64,8 +64,11 @@ def synchronised(covariance: Floats, days: Floats) -> Floats:
         return covariance
     sigmas = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
     scale = np.outer(sigmas, sigmas)
+    # A follower keeps the window's slope on the day before, whatever its own volatility is now.
+    usual = np.maximum(days.std(axis=1), 1e-150)
+    following = lagged * np.outer(usual, sigmas**2 / usual)
     # The noise in the lagged terms can leave some mix of the series a variance below zero.
-    values, vectors = np.linalg.eigh(covariance / scale + lagged)
+    values, vectors = np.linalg.eigh((covariance + following + following.T) / scale)
     return floats(scale * ((vectors * np.maximum(values, 1e-4)) @ vectors.T))
 
 
@@ -79,7 +82,8 @@ def correlations(pair: Floats) -> tuple[float, float]:
     """Of two rows of returns, once standardised: on the same day, and synchronised."""
     shocks, _ = standardised(pair - pair.mean(axis=1, keepdims=True))
     same_day = shocks @ shocks.T
-    (one, both), (_, other) = synchronised(same_day, pair)
+    sigmas = pair.std(axis=1)
+    (one, both), (_, other) = synchronised(same_day * np.outer(sigmas, sigmas), pair)
     return float(same_day[0, 1]), float(both / np.sqrt(max(one * other, 1e-300)))
 
 
