@@ -88,8 +88,7 @@ class Correlations:
         schedule = Schedule(returns.shape[1], s.window, expanding=s.expanding)
 
         def compute() -> list[float]:
-            spans = zip(schedule.starts[:-1], schedule.refits[:-1], strict=True)
-            return [correlations(returns[:, start:day])[1] for start, day in spans]
+            return [correlations(returns[:, window])[1] for window in schedule.windows[:-1]]
 
         return pd.Series(
             RESULTS.get(("synchronised", digest(returns), schedule), compute), self.days

@@ -110,7 +110,7 @@ def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
 
 def _doubts(analysis: Analysis, limit: Limit) -> list[Doubt]:
     """Those about the positions, and about the days that the limit's figure rests on."""
-    s = analysis.settings
+    s = _under(analysis, limit)[0].settings
     days = analysis.returns.index
     first = days[0] if s.expanding else days[-(s.window + limit.counts * BASEL_DAYS) :][0]
     doubts = (text for text in analysis.status.others if isinstance(text, Doubt))
@@ -129,7 +129,7 @@ def _use(analysis: Analysis, limit: Limit) -> Use:
     if (share := analysis.portfolio.unpriced_share) > MAX_LEFT_OUT:
         reason = f"No limit can be passed while about {share:.0%} of the book is left out."
         return Use(limit, State.UNCHECKED, figure, reason)
-    if doubts := _doubts(_under(analysis, limit)[0], limit):
+    if doubts := _doubts(analysis, limit):
         reason = f"No limit can be passed until this is settled: {doubts[0]}"
         return Use(limit, State.UNCHECKED, figure, reason)
     return Use(limit, State.WITHIN, figure)

@@ -1,8 +1,7 @@
 """Units that were written down before a split, and have not been changed since."""
 
 import math
-from collections.abc import Hashable, Mapping
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -14,8 +13,9 @@ from volcore.utils.errors import InputError
 AGREES = 0.1
 """As a log. Dividends restate an old price by less."""
 
-Valuations = Mapping[pd.Timestamp, Mapping[Hashable, float]]
-"""Each position's exposure in the base currency, as it was worked out on some earlier dates."""
+Valuation = Mapping[Hashable, float]
+"""Each position's exposure in the base currency, as it was worked out on an earlier date."""
+Valuations = Mapping[pd.Timestamp, Valuation]
 
 
 def after_splits(analysis: Analysis, valuations: Valuations) -> Analysis:
@@ -35,16 +35,28 @@ def after_splits(analysis: Analysis, valuations: Valuations) -> Analysis:
         ratio = math.prod(
             one.ratio for one in splits if one.asset == split.asset and pd.Timestamp(one.day) > day
         )
-        with suppress(InputError):  # as when the prices no longer reach back to that day
-            then = analysis.between(end=day.date()).portfolio
-            for leg, exposure in zip(then.legs, then.positions["exposure"], strict=True):
-                if leg.series == split.asset and leg.counts_units and exposure:
-                    shown = valuations[day].get(leg.name, 0.0) / exposure
-                    if shown > 0 and abs(math.log(shown / ratio)) < min(
-                        AGREES, abs(math.log(shown))
-                    ):
-                        analysis = _multiplied(analysis, leg.name, split, ratio)
+        for name in _in_old_shares(analysis, split.asset, ratio, day, valuations[day]):
+            analysis = _multiplied(analysis, name, split, ratio)
     return analysis
+
+
+def _in_old_shares(
+    analysis: Analysis, asset: str, ratio: float, day: pd.Timestamp, stored: Valuation
+) -> Iterator[Hashable]:
+    try:
+        then = analysis.between(end=day.date()).portfolio
+    except InputError:  # as when the prices no longer reach back to that day
+        return
+    for leg, exposure in zip(then.legs, then.positions["exposure"], strict=True):
+        if leg.series == asset and leg.counts_units and exposure:
+            multiple = stored.get(leg.name, 0.0) / exposure
+            if multiple > 0 and _is_near(multiple, ratio):
+                yield leg.name
+
+
+def _is_near(multiple: float, ratio: float) -> bool:
+    """To the split's ratio, and nearer to it than to one."""
+    return abs(math.log(multiple / ratio)) < min(AGREES, abs(math.log(multiple)))
 
 
 def _multiplied(analysis: Analysis, name: Hashable, split: Split, ratio: float) -> Analysis:

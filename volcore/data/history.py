@@ -63,11 +63,11 @@ class PriceHistory:
     @cached_property
     def levels(self) -> pd.DataFrame:
         """What exposures are measured by: each series' last mark above zero."""
-        return self.marks.where(self.marks > 0).ffill()
+        return _levels(self.marks)
 
     def growth(self, span: int) -> pd.DataFrame:
         """Of an exposure over so many rows, by the last. Its P&L is units × the difference."""
-        return (1 + self.marks.diff(span) / self.levels.shift(span)).iloc[span:]
+        return _growth(self.marks, span).iloc[span:]
 
     def unmarked(self, span: int) -> pd.DataFrame:
         """Likewise, whether a price is missing at either end."""
@@ -86,12 +86,18 @@ class PriceHistory:
         return PriceHistory(marks, missing, changes, proxied, notes)
 
 
+def _levels(marks: pd.DataFrame) -> pd.DataFrame:
+    return marks.where(marks > 0).ffill()
+
+
+def _growth(marks: pd.DataFrame, span: int) -> pd.DataFrame:
+    return 1 + marks.diff(span) / _levels(marks).shift(span)
+
+
 def _log_changes(marks: pd.DataFrame) -> pd.DataFrame:
-    levels = marks.where(marks > 0)
-    changes = 100 * levels.apply(np.log).diff()
+    changes = 100 * marks.where(marks > 0).apply(np.log).diff()
     if (marks <= 0).any(axis=None):
-        growth = 1 + marks.diff() / levels.ffill().shift()
-        changes = changes.fillna(100 * growth.clip(lower=LEAST_GROWTH).apply(np.log))
+        changes = changes.fillna(100 * _growth(marks, 1).clip(lower=LEAST_GROWTH).apply(np.log))
     return changes.iloc[1:]
 
 

@@ -3,7 +3,7 @@ that are missing or repeated.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -78,15 +78,18 @@ def name_notices(names: pd.Index) -> Iterator[Notice]:
     yield from _about(names, rates, text)
 
 
+def hundredfold_text(name: Hashable, day: Hashable) -> str:
+    return (
+        f"The price of {name} changes about a hundredfold on {day_text(day)}, "
+        "as when pence and pounds are mixed. Put all its prices in one unit"
+    )
+
+
 def hundredfold_jumps(log_ratios: pd.DataFrame) -> Iterator[Notice]:
     least, most = np.log(HUNDREDFOLD)
     jumps = (log_ratios.abs() > least) & (log_ratios.abs() < most)
     for name in jumps.columns[jumps.any()]:
-        yield Notice(
-            f"The price of {name} changes about a hundredfold on {day_text(jumps[name].idxmax())}, "
-            "as when pence and pounds are mixed. Put all its prices in one unit.",
-            UnitWarning,
-        )
+        yield Notice(f"{hundredfold_text(name, jumps[name].idxmax())}.", UnitWarning)
 
 
 def price_notices(prices: pd.DataFrame) -> Iterator[Notice]:

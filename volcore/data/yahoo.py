@@ -85,9 +85,8 @@ def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:
     level = np.sign(moves).where(is_jump, 0).cumsum()
     rows = level.groupby(is_jump.cumsum()).transform("size")
     lasting = level.where(rows > STRAY_ROWS).ffill().bfill().fillna(level.median())
-    if (
-        closes.currency in MINOR_UNITS
-    ):  # no price is quoted in less, so the highest that lasts is it
+    if closes.currency in MINOR_UNITS:
+        # No price is quoted in a smaller unit, so the highest level that lasts is the right one.
         lasting[:] = lasting.max()
     mended = prices * float(factor) ** (lasting - level)
     if len(changed := prices.index[mended != prices]):

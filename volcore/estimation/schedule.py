@@ -50,6 +50,11 @@ class Schedule:
     def starts(self) -> Ints:
         return np.zeros_like(self.refits) if self.expanding else self.refits - self.window
 
+    @cached_property
+    def windows(self) -> list[slice]:
+        """The rows that each estimate rests on."""
+        return list(map(slice, self.starts.tolist(), self.refits.tolist()))
+
     @property
     def forecasts(self) -> int:
         return self.days - self.window + 1

@@ -10,7 +10,7 @@ from volcore.data.extremes import doubt_about
 from volcore.data.holdings import KINDS
 from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, known_index
-from volcore.data.plausibility import HUNDREDFOLD
+from volcore.data.plausibility import HUNDREDFOLD, hundredfold_text
 from volcore.portfolio.history import History
 from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.payoffs import NO_FACTOR
@@ -157,8 +157,4 @@ def require_one_unit(market: MarketData) -> None:
     for move in market.extreme_moves:
         growth = 1 + move.change / 100
         if low < growth < high or 1 / high < growth < 1 / low:
-            raise InputError(
-                f"The price of {move.asset} changes about a hundredfold on {day_text(move.day)}, "
-                "as when pence and pounds are mixed. Put all its prices in one unit, or say what "
-                "the move was."
-            )
+            raise InputError(f"{hundredfold_text(move.asset, move.day)}, or say what the move was.")

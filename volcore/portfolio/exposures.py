@@ -96,8 +96,8 @@ class Exposures(ABC):
         schedule = request.schedule.daily()
         pnl = self.payoff.pnl(request.series)
         held = self.held(slice(0, schedule.forecasts), None)
-        for shares, start, day in zip(held, schedule.starts, schedule.refits, strict=True):
-            yield shares @ pnl[:, start:day]
+        for shares, window in zip(held, schedule.windows, strict=True):
+            yield shares @ pnl[:, window]
 
     def past_moves(self, request: Request) -> WindowMoves:
         schedule = request.schedule

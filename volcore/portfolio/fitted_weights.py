@@ -108,7 +108,7 @@ def _search(request: Request, exposures: Exposures) -> FittedWeights:
 
     def examine(rows: Ints) -> list[_WindowTest]:
         def one(row: int) -> _WindowTest:
-            return _examine(shares[row], pnl[:, schedule.starts[row] : schedule.refits[row]])
+            return _examine(shares[row], pnl[:, schedule.windows[row]])
 
         with portion(1.0, 1.0):
             return in_parallel(one, rows.tolist())

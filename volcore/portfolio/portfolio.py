@@ -143,9 +143,10 @@ class Portfolio(Printable):
         named = series_needed(legs, instruments, market.closes)
         if not named and any(leg.left_out for leg in legs):
             raise checks.mostly_unpriced(legs, market.title)
-        if confirmed := confirmed_splits(matched.holdings, legs, matched.used(market)):
-            market = replace(market, split=(*market.split, *confirmed))
         self.market = matched.used(market)
+        if confirmed := confirmed_splits(matched.holdings, legs, self.market):
+            market = replace(market, split=(*market.split, *confirmed))
+            self.market = matched.used(market)
         if named:
             checks.require_one_unit(self.market)
         own = market.history(named)
@@ -320,9 +321,8 @@ class Portfolio(Printable):
         :meta private:
         """
         found = self.market.findings if self._past.named else []
-        filled = (
-            [Finding("Filled in", note, ()) for note in self.marked.notes] if self.marked else []
-        )
+        notes = self.marked.notes if self.marked else []
+        filled = [Finding("Filled in", note, ()) for note in notes]
         return [finding for finding in found if finding.kind not in self._absorbed] + filled
 
     @property
@@ -356,6 +356,10 @@ class Portfolio(Printable):
         prices = self._history.prices
         return prices and prices.tables(lambda table: table[self._history.modelled.columns])
 
+    def _marked_pnl(self, growth: Floats) -> Floats:
+        """In money, `[position, stretch]`, from the factors' growth `[factor, stretch]`."""
+        return floats(self._notionals[:, None] * self._revaluation.marked(growth) / 100)
+
     def past_pnl(self, span: int = 1) -> pd.DataFrame:
         """What today's positions would have made at the marks of each stretch of so many rows.
 
@@ -364,7 +368,7 @@ class Portfolio(Printable):
         :meta private:
         """
         growth = self._history.growth(span)
-        pnl = self._revaluation.marked(growth.to_numpy().T).T * self._notionals / 100
+        pnl = self._marked_pnl(growth.to_numpy().T).T
         table = pd.DataFrame(pnl, growth.index, self._revaluation.positions)
         if (prices := self._history.prices) is None:
             return table
@@ -447,9 +451,7 @@ class Portfolio(Printable):
         """
         moves = self._past.between(start, end)
         growth = floats([[moves[factor].growth] for factor in self._history.changes])
-        profits = (
-            self._notionals * self._revaluation.marked(np.nan_to_num(growth, nan=1.0))[:, 0] / 100
-        )
+        profits = self._marked_pnl(np.nan_to_num(growth, nan=1.0))[:, 0]
         instruments = [make_instrument(leg) for leg in self.legs]
         return self._past.replay(self.legs, instruments, self._notionals, profits, moves)
 

@@ -96,8 +96,7 @@ def settle_hedge(
     pair = payoff.sensitivities @ request.series
 
     def slopes() -> Floats:
-        spans = zip(schedule.starts, schedule.refits, strict=True)
-        return floats([beta(pair[:, start:day]) for start, day in spans])
+        return floats([beta(pair[:, window]) for window in schedule.windows])
 
     ratios = RESULTS.get(("hedge ratios", request.key, payoff.key), slopes)
     shares = exposures.held(slice(None), ratios)

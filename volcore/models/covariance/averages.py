@@ -39,8 +39,7 @@ class _Average(CovarianceModel):
         horizon = request.horizon
 
         def forecast(rows: slice) -> Result:
-            spans = zip(schedule.starts[rows], schedule.refits[rows], strict=True)
-            daily = [self._moments(series[:, start:stop]) for start, stop in spans]
+            daily = [self._moments(series[:, window]) for window in schedule.windows[rows]]
             mean, covariance = map(np.array, zip(*daily, strict=True))
             moments = Moments(horizon * mean, horizon * covariance, last_day=covariance)
             return consume(Block(rows, moments, ClosedForm(normal_shape(len(mean)))))
