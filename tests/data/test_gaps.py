@@ -11,6 +11,7 @@ from volcore.data import exchanges
 from volcore.data.exchanges import fitting_exchange
 from volcore.data.gaps import without_stale
 from volcore.data.market import MarketData
+from volcore.reporting.scorecards import basel_badge
 
 pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
 BOTH = {"OAK": 1000, "ASH": 200}
@@ -113,6 +114,8 @@ def test_a_fund_priced_on_fridays_is_hedged_by_its_daily_twin_and_gets_no_verdic
     assert var_in_money(book, horizon=5) == pytest.approx(NORMAL_VAR * 50 * 2**0.5, rel=0.3)
     card = vc.score(vc.roll(vc.Ewma(), book, 100), 0.9)
     assert (card.result, card.verdict[:10]) == ("inconclusive", "No verdict")
+    assert basel_badge(card) == ("inconclusive", "No Basel zone on stale prices")
+    assert "none on stale prices" in str(card)
 
 
 def test_returns_that_mostly_stand_still_get_no_verdict():

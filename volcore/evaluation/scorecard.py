@@ -316,6 +316,8 @@ class Scorecard(Printable):
 
     def _zones_text(self) -> str:
         """Supervisors and the pages grade the last year, which the whole record can hide."""
+        if self.is_stale:
+            return "none on stale prices"
         if self.days <= BASEL_DAYS:
             return self.zone
         zone, breaches, days = self.recent_zone

@@ -90,6 +90,8 @@ def result_badge(card: Scorecard) -> str:
 
 def basel_badge(card: Scorecard) -> tuple[str, str]:
     """The zone over the periods that supervisors look at, and the words for it."""
+    if card.is_stale:
+        return "inconclusive", "No Basel zone on stale prices"
     zone, count, days = card.recent_zone
     breaches = "breach" if count == 1 else "breaches"
     unit = card.unit
