@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from datetime import date
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar
@@ -26,32 +26,67 @@ class Prices(Enum):
     NEEDED = auto()
     """Its units are valued at its own series."""
     OPTIONAL = auto()
-    """Its units do not give its value. Given that, it moves with its own series or a proxy."""
-    PROXY = auto()
-    """Its own past is not its risk either, so it can only move with a proxy."""
+    """It moves with its own series or a proxy if it has one, and else by its terms."""
+    UNDERLYING = auto()
+    """It is priced from another's series. Its own past is not its risk, and nor is a proxy's."""
     NONE = auto()
     """Its units are money."""
 
 
 class Kind(NamedTuple):
-    instrument: str
-    """The class that prices it. That lies in a higher layer, so it is given by name."""
     prices: Prices
-    why_left_out: str = "no prices"
+    funded: bool = True
+    """False if it costs nothing to enter, so that a `value` that is given is its notional."""
+    instrument: str = ""
+    """The class that prices it from its terms. That lies in a higher layer, so it is named."""
+    terms: tuple[str, ...] = ()
 
 
 KINDS = {
-    "asset": Kind("volcore.portfolio.instruments.asset:Asset", Prices.NEEDED),
-    "cash": Kind("volcore.portfolio.instruments.cash:Cash", Prices.NONE),
-    "future": Kind("volcore.portfolio.instruments.future:Future", Prices.NEEDED),
-    "bond": Kind("volcore.portfolio.instruments.asset:Asset", Prices.OPTIONAL, "a single bond"),
-    "option": Kind("volcore.portfolio.instruments.asset:Asset", Prices.PROXY, "an option"),
+    "asset": Kind(Prices.NEEDED),
+    "cash": Kind(Prices.NONE),
+    "future": Kind(Prices.NEEDED, funded=False),
+    "bond": Kind(
+        Prices.OPTIONAL,
+        instrument="volcore.portfolio.instruments.bond:Bond",
+        terms=("coupon", "maturity", "frequency", "duration", "price", "quoted"),
+    ),
+    "option": Kind(
+        Prices.UNDERLYING,
+        instrument="volcore.portfolio.instruments.option:Option",
+        terms=(
+            *("underlying", "right", "strike", "expiry", "exercise", "dividend"),
+            *("price", "volatility", "quoted"),
+        ),
+    ),
+    "forward": Kind(
+        Prices.NONE,
+        funded=False,
+        instrument="volcore.portfolio.instruments.forward:Forward",
+        terms=("against", "strike", "maturity", "quoted"),
+    ),
+    "swap": Kind(Prices.OPTIONAL, funded=False),
 }
+LEAVE_OUT = "leave out"
+RATES_ONLY = "rates only"
+"""The treatments by which a user settles a position that cannot be priced."""
+
 SIZES = ["units", "value", "weight"]
 NUMBERS = [*SIZES, "multiplier"]
-TRAITS = ["kind", "currency", "multiplier", "group", "priced_by", "proxy"]
-"""What is the same for all the lots and dates of a line."""
-COLUMNS = ["kind", *NUMBERS, "currency", "group", "priced_by", "proxy", "date"]
+TERMS = list(dict.fromkeys(term for kind in KINDS.values() for term in kind.terms))
+DATED_TERMS = ["maturity", "expiry", "quoted"]
+NUMERIC_TERMS = ["coupon", "frequency", "duration", "strike", "dividend", "price", "volatility"]
+WORDS = {
+    "right": {"call": "call", "put": "put", "c": "call", "p": "put"},
+    "exercise": {"american": "american", "european": "european"},
+    "treatment": {LEAVE_OUT: LEAVE_OUT, RATES_ONLY: RATES_ONLY},
+}
+"""The columns that take one of a few words, by the ways of writing each."""
+QUOTES = ["price", "volatility", "duration", "quoted"]
+"""The terms that may differ from one statement to the next. `quoted` is the others' date."""
+TRAITS = ["kind", "currency", "multiplier", "group", "priced_by", "proxy", "treatment"]
+"""What is the same for all the lots and dates of a line, besides the rest of its terms."""
+COLUMNS = ["kind", *NUMBERS, "currency", "group", "priced_by", "proxy", "date", *TERMS, "treatment"]
 MAX_WEIGHT = 10.0
 """In absolute sum. More is percent, and not leverage."""
 _SPELLINGS = {
@@ -66,6 +101,10 @@ _SPELLINGS = {
     "priced_by": ("pricedby",),
     "proxy": ("proxy",),
     "date": ("date", "asof"),
+    **{term: (term,) for term in [*TERMS, "treatment"]},
+    "maturity": ("maturity", "maturitydate"),
+    "expiry": ("expiry", "expiration", "expirydate", "expirationdate"),
+    "strike": ("strike", "strikeprice"),
 }
 _COLUMNS = {word: column for column, words in _SPELLINGS.items() for word in words}
 _FALLBACKS = {"name": "asset", "type": "kind", "amount": "units"}
@@ -90,10 +129,17 @@ def known_columns(headings: Mapping[Key, Hashable]) -> dict[str, Key]:
     return found
 
 
-def refuse_misspelt(headings: Mapping[Key, Hashable]) -> None:
+def terms_used(kinds: Iterable[object]) -> list[str]:
+    """The columns that positions of these kinds take."""
+    used = {term for kind in set(kinds) if kind in KINDS for term in KINDS[str(kind)].terms}
+    return [term for term in TERMS if term in used]
+
+
+def refuse_misspelt(headings: Mapping[Key, Hashable], terms: Collection[str] = ()) -> None:
     """A currency or a multiplier that is passed over would give a wrong figure in silence."""
     found = known_columns(headings)
-    missing = [column for column in _SPELLINGS if column not in found]
+    wanted = (column for column in _SPELLINGS if column in terms or column not in TERMS)
+    missing = [column for column in wanted if column not in found]
     for key, heading in headings.items():
         meant = difflib.get_close_matches(_word(heading), missing, n=1, cutoff=0.85)
         if meant and key not in found.values():
@@ -132,8 +178,9 @@ def _as_frame(given: Holdings) -> pd.DataFrame:
     ):
         holdings = holdings.reset_index()
     headings = dict(enumerate(holdings.columns))
-    refuse_misspelt(headings)
     columns = known_columns(headings)
+    kinds = holdings.iloc[:, columns["kind"]].astype(str).str.lower() if "kind" in columns else ()
+    refuse_misspelt(headings, terms_used(kinds))
     if "date" in columns and _word(headings[columns["date"]]) == "date":
         for heading in (h for h in holdings.columns if re.search(_OF_PURCHASES, str(h))):
             raise InputError(
@@ -160,8 +207,26 @@ def _refuse(lines: pd.Series, wrong: pd.Series, problem: str) -> None:
         raise InputError(f"{lines.index[first]}: {problem.format(repr(lines.iloc[first]))}")
 
 
+def _convert(frame: pd.DataFrame, column: str, read: Callable[[Any], Any], problem: str) -> None:
+    """`read` gives None for a cell that it cannot use."""
+    written = frame[column]
+    frame[column] = written.map(read, na_action="ignore").astype(object)
+    _refuse(written, written.notna() & frame[column].isna(), problem)
+
+
 def _checked_cells(frame: pd.DataFrame) -> pd.DataFrame:
-    for column in NUMBERS:
+    kinds = frame["kind"].astype(object).fillna("asset").astype(str).str.lower()
+    frame["kind"] = kinds
+    _refuse(kinds, ~kinds.isin(KINDS), f"{{}} is not a kind. Choose one of: {', '.join(KINDS)}.")
+    # A maturity and an expiry are one thing, and a table may have a single column for both.
+    ends = frame["maturity"].where(frame["maturity"].notna(), frame["expiry"])
+    frame["expiry"] = frame["expiry"].where(frame["expiry"].notna(), ends)
+    frame["maturity"] = ends
+    for term in TERMS:  # a share's price, for one, is no term
+        takers = [name for name, kind in KINDS.items() if term in kind.terms]
+        frame[term] = frame[term].where(kinds.isin(takers))
+
+    for column in [*NUMBERS, *NUMERIC_TERMS]:
         cells = frame[column]
         frame[column] = pd.to_numeric(cells, errors="coerce").astype(float)
         wrong = cells.notna() & ~np.isfinite(frame[column])
@@ -171,21 +236,18 @@ def _checked_cells(frame: pd.DataFrame) -> pd.DataFrame:
     multiplier = frame["multiplier"]
     _refuse(multiplier, multiplier <= 0, "a multiplier is positive. To be short, negate the units.")
 
-    kinds = frame["kind"].astype(object).fillna("asset").astype(str).str.lower()
-    frame["kind"] = kinds
-    _refuse(kinds, ~kinds.isin(KINDS), f"{{}} is not a kind. Choose one of: {', '.join(KINDS)}.")
-
-    written = frame["currency"]
-    frame["currency"] = written.map(currency_code, na_action="ignore").astype(object)
-    wrong = written.notna() & frame["currency"].isna()
-    _refuse(written, wrong, "{} is not a currency. Give a code such as USD, or GBp for pence.")
-
-    written = frame["date"]
-    dates = pd.to_datetime(written.map(_day, na_action="ignore"))
-    frame["date"] = dates
-    if written.notna().any():
-        _refuse(written, written.isna(), "it has no date, and other lines have. Give it one.")
-        _refuse(written, dates.isna(), "{} is not a date. Write it as 2024-12-31.")
+    for column in ("currency", "against"):
+        problem = "{} is not a currency. Give a code such as USD, or GBp for pence."
+        _convert(frame, column, currency_code, problem)
+    for column, words in WORDS.items():
+        problem = f"its {column} must be {' or '.join(dict.fromkeys(words.values()))}, not {{}}."
+        frame[column] = frame[column].astype("string").str.lower().astype(object)
+        _convert(frame, column, words.get, problem)
+    if (dates := frame["date"]).notna().any():
+        _refuse(dates, dates.isna(), "it has no date, and other lines have. Give it one.")
+    for column in ("date", *DATED_TERMS):
+        _convert(frame, column, _day, "{} is not a date. Write it as 2024-12-31.")
+        frame[column] = pd.to_datetime(frame[column])
     return frame
 
 
@@ -208,16 +270,18 @@ def _cash_named_apart(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _lots_summed(frame: pd.DataFrame) -> pd.DataFrame:
     lines = frame.groupby(level=0, sort=False)
-    for trait in TRAITS:
+    fixed = [*TRAITS, *(term for term in TERMS if term not in QUOTES)]
+    for trait in frame[fixed].dropna(axis=1, how="all"):
         differs = lines[trait].nunique() > 1
         _refuse(differs, differs, f"its rows differ in {trait}. Make them agree, or rename one.")
     lots = frame.groupby([frame.index, "date"], sort=False, dropna=False)
     whole = lots[SIZES].count().eq(lots.size(), axis=0)
     unlike = ~whole.any(axis=1).droplevel("date")
     _refuse(unlike, unlike, "its lots are sized in different ways. Give them all in one way.")
-    sizes = lots[SIZES].sum().where(whole).reset_index("date")
-    traits = lines[TRAITS].first().reindex(sizes.index)
-    return sizes.assign(**{trait: traits[trait].to_numpy() for trait in TRAITS})
+    sizes = pd.concat([lots[SIZES].sum().where(whole), lots[QUOTES].first()], axis=1)
+    sizes = sizes.reset_index("date")
+    traits = lines[fixed].first().reindex(sizes.index)
+    return sizes.assign(**{trait: traits[trait].to_numpy() for trait in fixed})
 
 
 def as_statements(lines: pd.DataFrame, *, declared: bool) -> pd.DataFrame:

@@ -7,7 +7,6 @@ import pandas as pd
 
 from volcore.data.currencies import MINOR_UNITS, minor
 from volcore.data.extremes import doubt_about
-from volcore.data.holdings import KINDS
 from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, known_index
 from volcore.data.plausibility import HUNDREDFOLD, hundredfold_text
@@ -92,7 +91,7 @@ def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[s
     for position, weight, unknown in zip(positions, weights, sizes.unknown.T, strict=True):
         if position.left_out:
             share = "value unknown" if unknown.any() and not weight else f"{weight:.1%} of the book"
-            left_out.append(f"{position.name} ({KINDS[position.kind].why_left_out}, {share})")
+            left_out.append(f"{position.name} (no prices, {share})")
     if left_out:
         yield (
             f"Left out of every risk figure: {', '.join(left_out)}. "

@@ -45,5 +45,10 @@ class Instrument(Protocol):
 
 
 def make_instrument(position: Position) -> Instrument:
-    instrument: Instrument = resolve_name(KINDS[position.kind].instrument)(position)
+    instrument: Instrument = resolve_name(
+        {
+            "cash": "volcore.portfolio.instruments.cash:Cash",
+            "future": "volcore.portfolio.instruments.future:Future",
+        }.get(position.kind, "volcore.portfolio.instruments.asset:Asset")
+    )(position)
     return instrument
