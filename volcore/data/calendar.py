@@ -11,6 +11,8 @@ from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError
 
+BUSINESS_DAYS = 252
+"""In a year."""
 CARRIED_WEEKDAYS = 10
 """No market is closed for longer."""
 DEFAULT_DELAY = 3

@@ -1,54 +1,66 @@
-"""What a position is worth, given the levels of its risk factors.
+"""The kinds of position that are priced from their terms and their risk factors.
 
-A new kind is a file here, with a class that is made from a `Position` and meets `Instrument`, and
-a row in `KINDS` in `data/holdings.py`. That table lies lower because the readers need it too.
+A new kind is a file here with a class that meets `Instrument`, and a row in `KINDS` in
+`data/holdings.py`. That table lies lower because the readers need it too. A kind that is worth its
+price, as a share or a future is, needs only the row.
 """
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from datetime import date
-from pkgutil import resolve_name
-from typing import Literal, Protocol
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, ClassVar, Literal, Protocol
 
-import numpy as np
+import pandas as pd
 
-from volcore.data.holdings import KINDS
+from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import Floats
 
+Terms = Mapping[str, Any]
+"""A row of the holdings, without its empty cells. It always has `date`, from which it is held, and
+`quoted`. If the row has a value and units, `worth` is one over the other.
+"""
+Places = Mapping[Hashable, int]
+"""Each risk factor's row in an array of changes. Its last row, for no factor, is zero."""
 
-@dataclass(frozen=True)
-class RiskFactor:
-    name: Hashable
-    """That of its series in the market data."""
-    change: Literal["log", "difference"] = "log"
-    """Prices, exchange rates and volatilities change by log returns, and yields by differences."""
 
-    def moved(self, level: float, changes: Floats) -> Floats:
-        """Its level after each change. Log returns are in percent."""
-        return level * np.exp(changes / 100) if self.change == "log" else level + changes
+class Pricer(Protocol):
+    """One unit of each of several instruments as they stand on one day, in the base currency."""
+
+    notionals: Floats
+
+    def __init__(
+        self, held: Sequence[Any], levels: Levels, day: pd.Timestamp, places: Places
+    ) -> None: ...
+
+    def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
+        """`[instrument, scenario]` after `changes[factor, scenario]` and so much time.
+
+        With `units[1, instrument]` it has one row, their total, which may be far quicker.
+        """
 
 
 class Instrument(Protocol):
-    currency: str
-    factors: tuple[RiskFactor, ...]
-    """Without the exchange rate, which the portfolio applies. The first sets the notional."""
-    linear: bool
-    """Whether its value is constant, or in proportion to its one factor. Only that has closed
-    forms, and is revalued for all positions at once.
-    """
-    funded: bool
-    """False if only changes in its value are paid, so that it adds none to the portfolio's."""
+    """One position's terms, fitted to its quote. Raises `CannotPrice` if they will not serve."""
 
-    def value(self, levels: Mapping[Hashable, Floats], on: date) -> Floats:
-        """Of one unit in its own currency, for each scenario of its factors' levels."""
+    pricer: ClassVar[type[Pricer]]
+    shape: ClassVar[Literal["linear", "convex", "kinked"]]
+    """Of its P&L in its risk factors. This decides how models forecast a book that holds it."""
+    factors: tuple[Hashable, ...]
+    """Besides its prices and its exchange rates."""
+    notes: list[str]
+    """What was assumed, with {} for the names of the positions that it holds for."""
+
+    def __init__(self, position: Position, terms: Terms, levels: Levels) -> None: ...
 
 
-def make_instrument(position: Position) -> Instrument:
-    instrument: Instrument = resolve_name(
-        {
-            "cash": "volcore.portfolio.instruments.cash:Cash",
-            "future": "volcore.portfolio.instruments.future:Future",
-        }.get(position.kind, "volcore.portfolio.instruments.asset:Asset")
-    )(position)
-    return instrument
+def require_terms(terms: Terms, *names: str, otherwise: str = "") -> None:
+    if missing := [name for name in names if name not in terms]:
+        them = "them" if missing[1:] else "it"
+        raise CannotPrice(f"it has no {' or '.join(missing)}. Give {them}{otherwise}")
+
+
+def day_number(day: pd.Timestamp) -> int:
+    return int(day.to_datetime64().astype("datetime64[D]").astype(int))
+
+
+def no_curve(currency: str) -> str:
+    return f"With no yield curve{currency and f' of {currency}'}, its interest rate is zero for: {{}}."

@@ -1,0 +1,233 @@
+"""The risk factors that instruments are priced from, by day, also outside the chosen dates.
+
+A yield's history is kept as exp(yield / 100). Its log return in percent is then its change in
+points, so zero and negative yields are ordinary, and all that serves a price serves a yield.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from volcore.data.calendar import BUSINESS_DAYS, DEFAULT_DELAY, carried, patience, rows_per_weekday
+from volcore.data.gaps import age
+from volcore.data.history import PriceHistory
+from volcore.data.market import MarketData
+from volcore.data.sources import Sources
+from volcore.portfolio.curves import Curve, usual_frequency
+from volcore.portfolio.history import History
+from volcore.portfolio.volatility import implied_index
+from volcore.utils.errors import day_text
+from volcore.utils.names import some, unused_name
+from volcore.utils.notices import Doubt, Note
+
+FactorKind = Literal["price", "rate", "credit", "currency", "volatility"]
+USUAL_TENORS = (1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50)
+"""A curve keeps the tenor nearest to each. Those between would only repeat their neighbours."""
+RECENT_ROWS = 250
+"""A tenor without a yield in so many rows has been discontinued."""
+
+
+class RiskFactor(NamedTuple):
+    kind: FactorKind
+    market: Hashable
+    """The currency of a yield or a spread, or the series that a volatility belongs to."""
+    tenor: float = np.nan
+
+
+class CannotPrice(Exception):  # noqa: N818
+    """Why a position has no price. The text follows the position's name, and gives the remedy."""
+
+
+def tenor_text(years: float) -> str:
+    return f"{12 * years:.3g}m" if years < 1 else f"{years:.3g}y"
+
+
+def _filled(curve: pd.DataFrame, today: pd.Timestamp) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The yields with none missing, and their changes added up.
+
+    A missing tenor changes as its neighbours do. Its return to the curve is then no move.
+    """
+    live = curve.columns[curve.loc[:today].tail(RECENT_ROWS).notna().any()].to_numpy(float)
+    kept = curve[sorted({live[np.abs(np.log(live / usual)).argmin()] for usual in USUAL_TENORS})]
+    changes = kept.diff().iloc[1:]
+    if changes.isna().any(axis=None):
+        changes = changes.interpolate("index", axis=1, limit_direction="both")
+    chained = changes.reindex(kept.index).fillna(0.0).cumsum()
+    return chained + (kept - chained).ffill().bfill(), chained
+
+
+def _on(table: pd.DataFrame | pd.Series, day: pd.Timestamp) -> np.ndarray:
+    """The last row up to that day, or else the first."""
+    row = max(int(table.index.searchsorted(day, side="right")) - 1, 0)
+    return np.asarray(table.to_numpy()[row])
+
+
+class Levels:
+    """What instruments ask of the market. A source is consulted only when one needs it."""
+
+    def __init__(
+        self, history: History, market: MarketData, rates: pd.DataFrame, sources: Sources
+    ) -> None:
+        assert history.prices
+        self.days = history.prices.marks.index
+        self.today = self.days[-1]
+        self.rate_factors = history.rate_factors
+        self.factors: dict[Hashable, RiskFactor] = {}
+        self.published: dict[Hashable, pd.Series] = {}
+        """The whole history of those of the `factors` that have one, as positive levels."""
+        self.sources = sources
+        self._marks = history.prices.levels
+        self._market = market
+        self._rates = rates
+        self._yields: dict[str, pd.DataFrame] = {}
+        self._curves: dict[tuple[str, pd.Timestamp], Curve] = {}
+        self._names: dict[RiskFactor, Hashable] = {}
+        self._prices: dict[Hashable, pd.Series] = {}
+
+    def _named(self, factor: RiskFactor, words: str) -> Hashable:
+        if factor not in self._names:
+            name = self._names[factor] = unused_name(f"{factor.market} {words}", self._marks)
+            self.factors[name] = factor
+        return self._names[factor]
+
+    def _whole(self, series: Hashable) -> pd.Series:
+        """Its prices on all dates, and before the first of them its proxy's."""
+        if series not in self._prices:
+            own = self._market.whole.proxies.prices[series]
+            own = own[own > 0]
+            self._prices[series] = pd.concat([self._marks[series][self.days < own.index[0]], own])
+        return self._prices[series]
+
+    def price(self, series: Hashable, day: pd.Timestamp) -> float:
+        is_marked = self.days[0] <= day <= self.today
+        return float(_on(self._marks[series] if is_marked else self._whole(series), day))
+
+    def past_volatility(self, series: Hashable, day: pd.Timestamp) -> float:
+        """For a year, as a fraction."""
+        prices = self._whole(series).loc[:day].tail(RECENT_ROWS)
+        rows_a_year = BUSINESS_DAYS * rows_per_weekday(self.days)
+        return float(np.nan_to_num(prices.apply(np.log).diff().std() * np.sqrt(rows_a_year)))
+
+    def exchange_rate(self, currency: str, day: pd.Timestamp) -> float:
+        if currency not in self.rate_factors:
+            return 1.0
+        if self.days[0] <= day <= self.today:
+            return self.price(self.rate_factors[currency], day)
+        return float(_on(self._rates[currency].dropna(), day))
+
+    def curve(self, currency: str, day: pd.Timestamp) -> Curve:
+        """It has no tenors if there is none."""
+        if (currency, day) not in self._curves:
+            self._curves[currency, day] = self._new_curve(currency, day)
+        return self._curves[currency, day]
+
+    def _new_curve(self, currency: str, day: pd.Timestamp) -> Curve:
+        if (given := self.sources.curve(currency, self.days)) is None:
+            return Curve()
+        if currency not in self._yields:
+            yields, chained = _filled(given, self.today)
+            for tenor, moves in chained.items():
+                years = float(str(tenor))
+                name = self._named(RiskFactor("rate", currency, years), tenor_text(years))
+                self.published[name] = (moves / 100).apply(np.exp)
+            self._yields[currency] = yields.astype(float).copy()
+        yields = self._yields[currency]
+        tenors = tuple(map(float, yields.columns))
+        names = tuple(self._names[RiskFactor("rate", currency, tenor)] for tenor in tenors)
+        return Curve(names, tenors, tuple(_on(yields, day)), usual_frequency(currency))
+
+    def spreads(self, currency: str) -> Hashable | None:
+        """The factor that credit spreads move in proportion to."""
+        if (given := self.sources.spreads(currency, self.days)) is None:
+            return None
+        name = self._named(RiskFactor("credit", currency), "spread")
+        self.published[name] = given
+        return name
+
+    def volatility(self, series: Hashable) -> Hashable:
+        """The factor that the volatility of options on that series moves with."""
+        name = self._named(RiskFactor("volatility", series), "volatility")
+        if (given := self.sources.volatility(series, self.days)) is not None:
+            self.published[name] = given
+        return name
+
+    def level(self, factor: Hashable, day: pd.Timestamp) -> float:
+        """Of a spread or an index of volatility; NaN if none was published about then."""
+        own = self.published.get(factor)
+        if own is None or age(own.index, pd.Index([day]))[0] > patience(self.days):
+            return np.nan
+        return float(_on(own, day))
+
+    def growth(self, factor: Hashable, start: pd.Timestamp, end: pd.Timestamp) -> float:
+        """Of a spread or a volatility, from one day to another."""
+        if start == end:
+            return 1.0
+        if self.factors[factor].kind == "credit":
+            own = self.published[factor]
+        elif (own := self._prices.get(factor)) is None:  # type: ignore[assignment]
+            own = self._prices[factor] = self._spliced(factor, noisy=False)
+        return float(_on(own, end) / _on(own, start))
+
+    def _spliced(self, factor: Hashable, *, noisy: bool) -> pd.Series:
+        """A volatility moves as its index on the days that have one, and else as is usual."""
+        usual = implied_index(self._whole(self.factors[factor].market), noisy=noisy)
+        if (index := self.published.get(factor)) is None:
+            return usual
+        days = usual.index
+        known = carried(index, days).where(age(index.index, days) <= DEFAULT_DELAY)
+        changes = known.apply(np.log).diff().fillna(usual.apply(np.log).diff())
+        return changes.fillna(0.0).cumsum().apply(np.exp)
+
+    def history(self, factors: Iterable[Hashable]) -> PriceHistory:
+        """Of those of the factors that are no prices, on the latest days that all of them cover."""
+        marks: dict[Hashable, pd.Series] = {}
+        ages: dict[Hashable, np.ndarray] = {}
+        wanted = set(factors)
+        for name in (name for name in self.factors if name in wanted):
+            if self.factors[name].kind == "volatility":
+                marks[name] = carried(self._spliced(name, noisy=True), self.days).bfill()
+            else:
+                marks[name] = carried(self.published[name], self.days)
+                ages[name] = age(self.published[name].index, self.days)
+
+        old = pd.DataFrame(ages, self.days).reindex(columns=list(marks), fill_value=0.0)
+        lacking = old > patience(self.days)
+        covered = ~lacking.any(axis=1)[::-1].cummax()[::-1]
+        table = pd.DataFrame(marks, self.days)[covered]
+        missing = old[covered] > max(DEFAULT_DELAY, patience(self.days) // 4)
+        changes = 100 * np.log(table).diff().iloc[1:]  # type: ignore[attr-defined]
+
+        notes: list[str] = list(self._volatility_notes(table))
+        if not covered.all():
+            short = self._sources_of(lacking.columns[lacking[~covered].iloc[-1]])
+            notes.append(Note(f"The history starts on {day_text(table.index[0])}, with {short}."))
+        if len(late := missing.columns[missing.iloc[-1]]):
+            notes.append(
+                Doubt(
+                    f"There is nothing in {self._sources_of(late)} for the last "
+                    f"{old.iloc[-1].max():.0f} weekdays. Give newer figures, or end the prices sooner."
+                )
+            )
+        return PriceHistory(table, missing, changes, changes.isna(), notes)
+
+    def _sources_of(self, names: pd.Index) -> str:
+        words: Mapping[str, str] = {"rate": "curve", "credit": "spreads"}
+        factors = (self.factors[name] for name in names)
+        return some(list(dict.fromkeys(f"the {one.market} {words[one.kind]}" for one in factors)))
+
+    def _volatility_notes(self, table: pd.DataFrame) -> Iterable[str]:
+        lacking = []
+        for name in (name for name in table if self.factors[name].kind == "volatility"):
+            series = self.factors[name].market
+            if (index := self.published.get(name)) is None:
+                lacking.append(str(series))
+            elif (age(index.index, table.index) > DEFAULT_DELAY).any():
+                span = " to ".join(map(day_text, index.index[[0, -1]]))
+                lacking.append(f"{series} (its index covers {span}, or part of that)")
+        if lacking:
+            yield Note(
+                f"There is no index of volatility for {some(lacking)}. Without one, volatility "
+                "rises as the price falls, as the VIX has done, with random noise besides."
+            )

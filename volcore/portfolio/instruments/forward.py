@@ -1,0 +1,58 @@
+"""A currency forward is two discounted amounts of cash."""
+
+import numpy as np
+
+from volcore.data.currencies import major
+from volcore.portfolio.curves import DAYS_A_YEAR
+from volcore.portfolio.factors import CannotPrice, Levels
+from volcore.portfolio.instruments import Terms, day_number, no_curve
+from volcore.portfolio.instruments.flows import Flows, Leg
+from volcore.portfolio.positions import Position
+from volcore.utils.arrays import floats
+from volcore.utils.errors import day_text
+
+MAX_MOVE = 1.5
+"""A strike further than this factor from the forward rate is of another pair, or inverted."""
+
+
+class Forward:
+    """One unit of its currency, bought for `strike` units of the other."""
+
+    pricer = Flows
+    shape = "linear"
+    funded = False
+
+    def __init__(self, position: Position, terms: Terms, levels: Levels) -> None:
+        self.notes: list[str] = []
+        pair = position.currency, major(position.against)
+        if pair[0] == pair[1]:
+            raise CannotPrice(
+                "it has no second currency. Give the currency bought, and what it is against"
+            )
+        since, quoted = terms["date"], terms["quoted"]
+        maturity = terms.get("maturity", min(since, quoted))
+        if "maturity" not in terms:
+            self.notes.append("These forwards have no maturity, and settle at spot: {}.")
+        elif maturity < since:
+            raise CannotPrice(f"it matured on {day_text(maturity)}. Put both amounts in the cash")
+
+        years = floats([max((maturity - quoted).days, 0) / DAYS_A_YEAR])
+        left = (maturity - since).days / DAYS_A_YEAR
+        curves = [levels.curve(code, quoted) for code in pair]
+        self.factors = tuple(name for curve in curves for name in curve.reaching(left).factors)
+        if left > 0:
+            lacking = (code for code, curve in zip(pair, curves, strict=True) if not curve.tenors)
+            self.notes += map(no_curve, lacking)
+
+        bought, sold = (
+            levels.exchange_rate(code, quoted) * float(curve.discounts(years)[0])
+            for code, curve in zip(pair, curves, strict=True)
+        )
+        strike = terms.get("strike", bought / sold)
+        if not 1 / MAX_MOVE < strike * sold / bought < MAX_MOVE:
+            raise CannotPrice(
+                f"its strike is {strike:g}, and one {pair[0]} costs {bought / sold:.4g} {pair[1]}. "
+                f"Give the price of one {pair[0]}"
+            )
+        days = floats([day_number(maturity)])
+        self.legs = [Leg(pair[0], days, np.ones(1)), Leg(pair[1], days, floats([-strike]))]

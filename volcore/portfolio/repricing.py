@@ -1,0 +1,93 @@
+"""The positions that are priced from their terms, as they stand on any day when they were held."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.data.holdings import KINDS, TERMS
+from volcore.portfolio.factors import CannotPrice, Levels
+from volcore.portfolio.instruments import Instrument, Places, Terms
+from volcore.portfolio.payoffs import Repriced
+from volcore.portfolio.positions import Position
+from volcore.utils.arrays import ints
+from volcore.utils.names import some
+from volcore.utils.notices import Note
+
+
+def _terms(row: dict[Any, Any], position: Position, today: pd.Timestamp) -> Terms:
+    terms = {key: cell for key, cell in row.items() if not pd.isna(cell)}
+    terms["date"] = min(terms.get("date", today), today)
+    terms.setdefault("quoted", terms["date"])
+    if terms.get("units") and "value" in terms:
+        terms["worth"] = abs(terms["value"] / (terms["units"] * position.unit_size))
+    return terms
+
+
+class Repricing:
+    """Each statement's instruments. `positions` come back with the reason why any has no price."""
+
+    def __init__(self, holdings: pd.DataFrame, positions: Sequence[Position], levels: Levels) -> None:
+        self.levels = levels
+        self.positions = list(positions)
+        statements, self._dates = pd.factorize(holdings["date"].fillna(levels.today), sort=True)
+        self._held: list[dict[int, Instrument]] = [{} for _ in self._dates]
+
+        places = holdings.index.unique().get_indexer(holdings.index)
+        sized = holdings[["units", "value", "weight"]].fillna(0).any(axis=1).to_numpy()
+        wanted = np.array([one.repriced for one in positions])[places] & sized
+        rows = holdings.loc[wanted, ["units", "value", "date", "treatment", *TERMS]].to_dict("records")
+        for row, place, statement in zip(rows, places[wanted], statements[wanted], strict=True):
+            position = positions[place]
+            kind = resolve_name(KINDS[position.kind].instrument)
+            try:
+                self._held[statement][place] = kind(position, _terms(row, position, levels.today), levels)
+            except CannotPrice as cause:
+                self.positions[place] = position.without_price(str(cause))
+        for held in self._held:
+            for place in [place for place in held if not self.positions[place].repriced]:
+                del held[place]
+
+    def _every(self) -> list[tuple[int, Instrument]]:
+        return [pair for held in self._held for pair in held.items()]
+
+    @property
+    def factors(self) -> dict[int, tuple[Hashable, ...]]:
+        """By position, besides its prices and its exchange rates."""
+        found: dict[int, tuple[Hashable, ...]] = {}
+        for place, one in self._every():
+            found[place] = tuple(dict.fromkeys([*found.get(place, ()), *one.factors]))
+        return found
+
+    @cached_property
+    def shapes(self) -> frozenset[str]:
+        return frozenset(one.shape for _, one in self._every())
+
+    @property
+    def notes(self) -> list[str]:
+        names: dict[str, dict[Hashable, None]] = {}
+        for place, one in self._every():
+            for note in one.notes:
+                names.setdefault(note, {})[self.positions[place].name] = None
+        # One that leaves a risk out must stand beside the figures, and is no footnote.
+        return [
+            (str if "no credit risk" in note else Note)(note.format(some(list(own))))
+            for note, own in names.items()
+        ]
+
+    def on(self, day: pd.Timestamp, places: Places) -> tuple[Repriced, ...]:
+        """Those held at that close, with a pricer for each kind."""
+        # A statement counts from the last close up to its date.
+        following = self.levels.days[self.levels.days > day][:1]
+        listed = self._dates.searchsorted(following[0]) if len(following) else len(self._dates)
+        held = self._held[max(int(listed) - 1, 0)]
+        found = []
+        for pricer in dict.fromkeys(one.pricer for one in held.values()):
+            own = {place: one for place, one in held.items() if one.pricer is pricer}
+            priced = pricer(list(own.values()), self.levels, day, places)
+            today = priced.values(np.zeros((len(places) + 1, 1)), 0.0)[:, 0]
+            found.append(Repriced(ints(list(own)), priced.values, priced.notionals, today))
+        return tuple(found)
