@@ -1,3 +1,4 @@
+from .data.files.curves import read_curve
 from .data.files.forecasts import read_forecasts
 from .data.files.holdings.reader import read_holdings
 from .data.files.reader import read_prices, read_returns
@@ -104,6 +105,7 @@ __all__ = [
     "log_returns",
     "plot",
     "rank",
+    "read_curve",
     "read_forecasts",
     "read_holdings",
     "read_prices",
