@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.data import ecb
+from volcore.data import downloads, published
 
 pytest_plugins = ["tests.support.yahoo"]
 
@@ -30,7 +30,7 @@ def yahoo_for_examples(request):
 
 @pytest.fixture(autouse=True)
 def ecb_reply(monkeypatch, tmp_path):
-    """The ECB cannot be reached, unless a test puts a file in this list."""
+    """No publisher can be reached, unless a test puts a file in this list."""
     replies = []
 
     def urlopen(address, timeout):
@@ -38,6 +38,10 @@ def ecb_reply(monkeypatch, tmp_path):
             raise OSError("no route")
         return io.BytesIO(replies.pop())
 
-    monkeypatch.setattr(ecb, "urlopen", urlopen)
+    def closes(ticker):
+        raise OSError("no route")
+
+    monkeypatch.setattr(downloads, "urlopen", urlopen)
+    monkeypatch.setattr(published, "closes", closes)
     monkeypatch.setenv("VOLCORE_HOME", str(tmp_path / "home"))
     return replies

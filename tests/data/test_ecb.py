@@ -42,4 +42,4 @@ def test_a_failed_download_is_named_and_not_kept(ecb_reply, replies, tmp_path):
     ecb_reply.extend(replies)
     with pytest.raises(vc.InputError, match=f"OAK is in USD, whose rates end on {LAST:%Y-%m-%d}"):
         vc.Portfolio(HELD, PRICES, "EUR")
-    assert not list(tmp_path.rglob("*.zip"))
+    assert not list(tmp_path.rglob("*.gz"))

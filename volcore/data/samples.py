@@ -1,4 +1,4 @@
-"""Real prices that come with the product."""
+"""Real prices and yields that come with the product."""
 
 import importlib.util
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from typing import Literal
 
 import pandas as pd
 
+from volcore.data.files.curves import read_curve
 from volcore.data.returns import PriceField, chosen_field, day_range, range_table
 from volcore.utils.errors import MissingPackageError, require_choice
 from volcore.utils.places import ASSETS
@@ -96,6 +97,17 @@ def _loaded(name: str) -> pd.DataFrame:
 @cache
 def sample_ranges(name: str) -> pd.DataFrame:
     return SAMPLES[name].ranges()
+
+
+@cache
+def sample_curve() -> pd.DataFrame:
+    """The US Treasury's par yields from 1999."""
+    return read_curve(ASSETS / "samples" / "treasury_curve.csv")
+
+
+def sample_vix() -> pd.Series:
+    """From 2014 to 2018."""
+    return _from_arch("vix")["vix"].dropna().rename_axis("date")
 
 
 def load_sample(name: SampleName = "multi-asset", *, field: PriceField = "close") -> pd.DataFrame:

@@ -6,7 +6,7 @@
 4. `table` makes series of those, through `dates` and `numbers`.
 5. `contents` tells prices from returns, and percent from fractions.
 
-Every step writes what it decided or left out into one `Account` (see `options`). `forecasts` and
-`holdings` read their files with the same cells, heading keys, dates and numbers; `log` is the
-daily runs' format.
+Every step writes what it decided or left out into one `Account` (see `options`). `forecasts`,
+`curves` and `holdings` read their files with the same cells, heading keys, dates and numbers; `log`
+is the daily runs' format.
 """

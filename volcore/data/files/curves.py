@@ -11,7 +11,8 @@ import pandas as pd
 
 from volcore.data.files.cells import read_cells, visible_sheets
 from volcore.data.files.layout import MAX_HEADING_ROWS
-from volcore.data.files.options import Account, FormatOptions, ReadOptions
+from volcore.data.files.numbers import is_missing
+from volcore.data.files.options import MAX_SERIES, Account, FormatOptions, ReadOptions, refuse_above
 from volcore.data.files.reader import file_content, naming, side_by_side
 from volcore.data.files.table import FileSeries, read_table
 from volcore.data.inputs import FileSource
@@ -33,6 +34,7 @@ _ECB_RATINGS = {"G_N_A": "AAA", "G_N_C": "all-ratings"}
 _ECB_COLUMNS = ["KEY", "TIME_PERIOD", "OBS_VALUE"]
 _TIPS_HEADINGS = {"5 YR", "7 YR", "10 YR"}
 """Only these capitals tell the Treasury's real curve from its nominal one."""
+_US_DATE = r"(0\d|1[0-2])/\d\d/\d{4}"
 _SPOT = r"(?i)(?<![a-z])(spot|zero|sr)(?![a-z])"
 _IN_PERCENT = r"(?i)%|per ?cent|\bDGS\d|SV_C_YM|\b\d Mo\b"
 _NOT_NOMINAL = {
@@ -77,27 +79,45 @@ def _tenor(heading: str) -> float | None:
 
 
 def _grid(content: bytes, options: ReadOptions, account: Account) -> pd.DataFrame:
-    """Of a workbook, the whole spot curve. Of the ECB's files, the keys, dates and values."""
+    """Of a workbook that starts with forward rates or the short end, the whole spot curve."""
     grid = read_cells(content, options, account)
-    if options.sheet is None and (first := account.understood.get("Sheet")):
-        sheets = [first] if "Unpacked" in account.understood else visible_sheets(content)
-        usable = [name for name in sheets if not _other_content(name) and "short end" not in name]
-        if not usable or "short end" in first or _other_content(first):
-            spot = next((name for name in usable if re.search(rf"{_SPOT}|\bpar\b", name)), None)
-            if spot is None:
-                raise InputError(
-                    f"Its sheet {first} holds {_other_content(first) or 'only short tenors'}. "
-                    f"{_REMEDY} If another sheet has them, set the sheet option."
-                )
-            account.warnings.clear()
-            grid = read_cells(content, replace(options, sheet=spot), account)
+    first = account.understood.get("Sheet", "")
+    if options.sheet is None and (other := _other_sheet(first)):
+        sheets = [] if "Unpacked" in account.understood else visible_sheets(content)
+        spot = [name for name in sheets if re.search(_SPOT, name) and not _other_sheet(name)]
+        if not spot:
+            raise InputError(f"Its sheet {first} holds {other}. {_REMEDY} Or set the sheet option.")
+        account.warnings.clear()
+        grid = read_cells(content, replace(options, sheet=spot[0]), account)
     headings = grid.iloc[0]
     if set(_ECB_COLUMNS) <= set(headings):
-        grid = grid.loc[:, headings.isin(_ECB_COLUMNS)]
-        grid.iloc[0] = ["Ticker", "Date", "Value"]
-    elif {"DATE", "TIME PERIOD"} <= set(headings):
-        grid = grid.loc[:, headings != "TIME PERIOD"]
-    return grid.set_axis(range(grid.shape[1]), axis=1)
+        return grid.loc[:, headings.isin(_ECB_COLUMNS)]
+    if {"DATE", "TIME PERIOD"} <= set(headings):  # the ECB's portal writes each date twice
+        return grid.loc[:, headings != "TIME PERIOD"]
+    return grid
+
+
+def _other_sheet(name: str) -> str | None:
+    return "only short tenors" if "short end" in name.lower() else _other_content(name)
+
+
+def _table(grid: pd.DataFrame, options: ReadOptions, account: Account) -> FileSeries:
+    """A series per heading, or per tenor if each row is a date, a tenor and a yield."""
+    headings = grid.iloc[0]
+    # The Treasury writes the month first, which a file of a few days does not prove.
+    if "3 Mo" in set(headings) and grid.iloc[1:, 0].str.fullmatch(_US_DATE).all():
+        options = replace(options, date_format=options.date_format or "mdy")
+    keys = headings.index[headings.str.lower().isin(["key", "tenor", "maturity"])]
+    if len(headings) != 3 or len(keys) != 1:
+        return read_table(grid, "", options, account, every_column=True)
+    rows = grid.iloc[1:].drop(columns=keys).set_axis([0, 1], axis=1)
+    by_tenor = rows[~is_missing(rows[1])].groupby(grid[keys[0]])
+    refuse_above(len(by_tenor), MAX_SERIES, "series")
+    table = FileSeries()
+    for tenor, own in by_tenor:
+        part = pd.concat([pd.DataFrame([["Date", tenor]], grid.index[:1]), own])
+        table.series |= read_table(part, "", options, account, every_column=True).series
+    return table
 
 
 def _require_dates(table: FileSeries) -> None:
@@ -123,9 +143,9 @@ def _require_percent(yields: pd.DataFrame, *, is_marked: bool) -> None:
 
 def _quotes(name: str, content: bytes, options: ReadOptions, account: Account) -> list[_Quote]:
     grid = _grid(content, options, account)
-    table = read_table(grid, "", options, account, every_column=True)
-    _require_dates(table)
     top = [cell for cell in grid.iloc[:MAX_HEADING_ROWS].to_numpy().ravel() if cell]
+    table = _table(grid, options, account)
+    _require_dates(table)
     titles = [cell for cell in top if " ".join(cell.split()) not in table.series]
     title = " ".join([name, account.understood.get("Sheet", ""), *titles])
     if other := _other_content(title):
@@ -146,12 +166,12 @@ def _quotes(name: str, content: bytes, options: ReadOptions, account: Account) -
         if other := _other_content(" ".join(table.series)):
             raise InputError(f"It holds {other}. {_REMEDY}")
         raise InputError(
-            f"No heading is a tenor: {some(list(table.series))}. "
+            f"No heading is a tenor: {some(list(table.series)) or 'it has no rows'}. "
             "Give a column of yields for each tenor, headed as 3M, 2Y or 10."
         )
     table.leave_out([h for h in table.series if h not in quotes], "as no nominal yields", account)
     by_tenor = sorted(quotes, key=lambda heading: quotes[heading].tenor)
-    is_marked = bool(table.in_percent or re.search(_IN_PERCENT, " ".join(top)))
+    is_marked = bool(re.search(_IN_PERCENT, " ".join(top)))
     _require_percent(side_by_side(table.series)[by_tenor], is_marked=is_marked)
     if "years:" not in top and any(q.basis == "spot" and not q.ecb_rating for q in quotes.values()):
         account.warnings.append(
