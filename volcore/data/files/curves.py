@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.files.cells import read_cells, visible_sheets
+from volcore.data.files.dates import looks_like_date
 from volcore.data.files.layout import MAX_HEADING_ROWS
 from volcore.data.files.numbers import is_missing
 from volcore.data.files.options import MAX_SERIES, Account, FormatOptions, ReadOptions, refuse_above
@@ -21,9 +22,9 @@ from volcore.utils.names import some
 from volcore.utils.notices import FileWarning, warn_as
 
 MAX_YIELD = 60
-"""In percent. A tenor that is usually higher holds prices or basis points."""
-MAX_BARE_TENOR = 50
-"""In years. Larger headings without a unit count months or days."""
+"""In percent. Larger figures are prices, basis points or codes for a missing value."""
+MAX_TENOR = 50
+"""In years. Larger headings count months or days."""
 MAX_REVISION = 0.05
 """In points. Two figures for one date and tenor that are further apart are of different curves."""
 
@@ -69,9 +70,7 @@ def _tenor(heading: str) -> float | None:
     text = re.sub(rf".*{_ECB_KEY}.*", r"\2", heading).lower()
     text = re.sub(r"^dgs(\d+)$", r"\1y", text)
     if re.fullmatch(r"\d+([.,]\d+)?(e[+-]\d+)?", text):
-        if (years := float(text.replace(",", "."))) > MAX_BARE_TENOR:
-            raise InputError(f"The tenor {years:g} cannot be in years. Write units, as 6M or 10Y.")
-        return years
+        return float(text.replace(",", "."))
     parts = [(float(n.replace(",", ".")), unit[0]) for n, unit in re.findall(_TENOR, text)]
     if len(parts) > 1 and not re.search(r"\dy\d+m", text):  # a spread, such as T10Y2Y
         return None
@@ -89,7 +88,7 @@ def _grid(content: bytes, options: ReadOptions, account: Account) -> pd.DataFram
             raise InputError(f"Its sheet {first} holds {other}. {_REMEDY} Or set the sheet option.")
         account.warnings.clear()
         grid = read_cells(content, replace(options, sheet=spot[0]), account)
-    headings = grid.iloc[0]
+    headings = grid.iloc[0].str.upper()
     if set(_ECB_COLUMNS) <= set(headings):
         return grid.loc[:, headings.isin(_ECB_COLUMNS)]
     if {"DATE", "TIME PERIOD"} <= set(headings):  # the ECB's portal writes each date twice
@@ -108,9 +107,10 @@ def _table(grid: pd.DataFrame, options: ReadOptions, account: Account) -> FileSe
     if "3 Mo" in set(headings) and grid.iloc[1:, 0].str.fullmatch(_US_DATE).all():
         options = replace(options, date_format=options.date_format or "mdy")
     keys = headings.index[headings.str.lower().isin(["key", "tenor", "maturity"])]
-    if len(headings) != 3 or len(keys) != 1:
+    if len(headings) != 3 or len(keys) != 1 or len(grid) == 1:
         return read_table(grid, "", options, account, every_column=True)
-    rows = grid.iloc[1:].drop(columns=keys).set_axis([0, 1], axis=1)
+    date_first = sorted(headings.index.drop(keys), key=lambda k: not looks_like_date(grid[k]).any())
+    rows = grid.iloc[1:][date_first].set_axis([0, 1], axis=1)
     by_tenor = rows[~is_missing(rows[1])].groupby(grid[keys[0]])
     refuse_above(len(by_tenor), MAX_SERIES, "series")
     table = FileSeries()
@@ -126,15 +126,19 @@ def _require_dates(table: FileSeries) -> None:
 
 
 def _require_percent(yields: pd.DataFrame, *, is_marked: bool) -> None:
-    if (highest := yields.abs().median().max()) > MAX_YIELD:
-        raise InputError(f"Figures of {highest:,.0f} are prices or basis points. {_REMEDY}")
+    sizes = yields.abs().max(axis=1)
+    if sizes.max() > MAX_YIELD:
+        raise InputError(
+            f"On {sizes.idxmax():%Y-%m-%d} it has a figure as large as {sizes.max():g}, like "
+            f"prices or basis points. {_REMEDY}"
+        )
     if is_marked:
         return
     falls = (yields.diff(axis=1).iloc[:, 1:] < 0).all(axis=None) and yields.shape[1] > 2
     if falls and yields.iloc[:, 0].between(0.9, 1.01).all():
         raise InputError(f"Its figures fall from 1, as discount factors do. {_REMEDY}")
     # Yields near zero are as small as fractions, but move by more than 0.003 from row to row.
-    if 0 < yields.abs().max().max() < 0.25 and not yields.diff().abs().mean().max() > 0.003:
+    if 0 < sizes.max() < 0.25 and not yields.diff().abs().mean().max() > 0.003:
         raise InputError(
             "Its yields are small enough to be fractions (0.04 for 4%). Multiply them by 100, or "
             "if they are in percent, add % to the headings."
@@ -158,6 +162,11 @@ def _quotes(name: str, content: bytes, options: ReadOptions, account: Account) -
     quotes = {}
     for heading, yields in table.series.items():
         if not _other_content(heading) and (tenor := _tenor(heading)):
+            if tenor > MAX_TENOR or ("months:" in top and "years:" not in top):
+                raise InputError(
+                    f"The tenor {heading} is over {MAX_TENOR} years, or is not in years. "
+                    "Write its unit, as in 6M, or remove it."
+                )
             key = re.search(_ECB_KEY, heading)
             is_spot = re.search(_SPOT, key[2] if key else f"{title} {heading}")
             rating = _ECB_RATINGS[key[1]] if key else None
@@ -166,7 +175,7 @@ def _quotes(name: str, content: bytes, options: ReadOptions, account: Account) -
         if other := _other_content(" ".join(table.series)):
             raise InputError(f"It holds {other}. {_REMEDY}")
         raise InputError(
-            f"No heading is a tenor: {some(list(table.series)) or 'it has no rows'}. "
+            f"No heading is a tenor: {some(list(table.series))}. "
             "Give a column of yields for each tenor, headed as 3M, 2Y or 10."
         )
     table.leave_out([h for h in table.series if h not in quotes], "as no nominal yields", account)
