@@ -165,17 +165,17 @@ class Analysis:
         """What `series` takes to give it again: None for the weighted sum."""
         return series.name if series.name in self.assets else None
 
-    def pnl(self, changes: pd.DataFrame) -> pd.DataFrame:
+    def pnl(self, changes: pd.DataFrame, periods: int = 0) -> pd.DataFrame:
         """Each position's profit on the chosen side, for each row of the risk factors' changes."""
         percent = 100 * require_side(self.settings.side) / self.portfolio.value
         return pd.DataFrame(
-            percent * self.portfolio.pnl(changes).T, changes.index, self.weights.index
+            percent * self.portfolio.pnl(changes, periods).T, changes.index, self.weights.index
         )
 
     @cached_property
     def past_pnl(self) -> pd.Series:
         """What today's exposures would have made in each past period."""
-        return self.pnl(self.returns).sum(axis=1)
+        return self.pnl(self.returns, 1).sum(axis=1)
 
     def money(self, percent_of_value: Amount) -> Amount:
         return percent_of_value * self.portfolio.value / 100

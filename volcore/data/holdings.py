@@ -271,7 +271,7 @@ def _cash_named_apart(frame: pd.DataFrame) -> pd.DataFrame:
 def _lots_summed(frame: pd.DataFrame) -> pd.DataFrame:
     lines = frame.groupby(level=0, sort=False)
     fixed = [*TRAITS, *(term for term in TERMS if term not in QUOTES)]
-    for trait in frame[fixed].dropna(axis=1, how="all"):
+    for trait in (one for one in fixed if frame[one].notna().any()):
         differs = lines[trait].nunique() > 1
         _refuse(differs, differs, f"its rows differ in {trait}. Make them agree, or rename one.")
     lots = frame.groupby([frame.index, "date"], sort=False, dropna=False)

@@ -64,7 +64,7 @@ class MarketData:
     title: str = "the prices"
     note: str = ""
     holds_returns: bool = False
-    kind: Literal["sample", "files", "yahoo"] = "files"
+    kind: Literal["sample", "files", "yahoo", "curve"] = "files"
     origin: tuple[str, ...] = ()
     """The sample's name or the files' names."""
     tickers: tuple[str, ...] = ()

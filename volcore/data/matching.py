@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,9 +14,16 @@ from volcore.data.inputs import Holdings
 from volcore.data.market import MarketData
 from volcore.utils.errors import InputError
 
+Row = dict[Hashable, Any]
+
 
 class UnpricedError(InputError):
     """Positions lack the prices that a figure needs, as when holdings come before their prices."""
+
+    def __init__(self, text: str, reasons: Mapping[Hashable, str] | None = None) -> None:
+        super().__init__(text)
+        self.reasons = dict(reasons or {})
+        """For each position that is yet to be settled."""
 
 
 class StockIndex(NamedTuple):
@@ -56,6 +63,8 @@ class Matched(NamedTuple):
     """
     unpriced: dict[Hashable, str]
     """Why each position that needs prices has none."""
+    underlyings: dict[Hashable, Hashable]
+    """The series of each option that has one."""
 
     def used(self, market: MarketData) -> MarketData:
         """Narrowed to the series that are held or named as proxies, unless there are none.
@@ -69,7 +78,7 @@ class Matched(NamedTuple):
             if name not in self.unpriced
             and KINDS[row["kind"]].prices in (Prices.NEEDED, Prices.OPTIONAL)
         }
-        wanted.update(self.holdings["proxy"])
+        wanted.update(self.holdings["proxy"], self.underlyings.values())
         assets = tuple(series for series in market.series if series in wanted)
         return replace(market, assets=assets) if assets else market
 
@@ -87,7 +96,16 @@ def known_index(name: Hashable) -> StockIndex | None:
     return None if is_share else _INDEX_NAMED.get(_letters(name))
 
 
-def _spelling(name: Hashable) -> str:
+def is_index(name: Hashable) -> bool:
+    return bool(known_index(name) or re.search(r"(?i)^\^| INDEX$", str(name)))
+
+
+def is_future(name: Hashable) -> bool:
+    """As Yahoo, brokers and Bloomberg write one."""
+    return bool(re.search(r"(?i)=F$|^/| COMDTY$", str(name)))
+
+
+def spelling(name: Hashable) -> str:
     """The same for BRK.B and BRK-B, and for DAX and ^GDAXI."""
     index = known_index(name)
     return index.ticker if index else _letters(name)
@@ -102,17 +120,17 @@ def _yahoo_ticker(name: Hashable, currency: str | None = None) -> str:
     return "-".join(share_class.groups()) if share_class else _bare(name)
 
 
-def _own_series(name: Hashable, row: dict[Hashable, Any]) -> Hashable:
+def _own_series(name: Hashable, row: Row) -> Hashable:
     return name if pd.isna(row["priced_by"]) else row["priced_by"]
 
 
-def _first_rows(table: pd.DataFrame) -> dict[Hashable, dict[Hashable, Any]]:
+def _first_rows(table: pd.DataFrame) -> dict[Hashable, Row]:
     """A position's rows differ only in their dates and sizes."""
     return table[~table.index.duplicated()].to_dict("index")
 
 
 def yahoo_tickers(holdings: Holdings) -> list[str]:
-    """For the positions that need prices, and for the proxies."""
+    """For the positions that need prices, for underlyings, and for the proxies."""
     table = checked_holdings(holdings)
     rows = _first_rows(table).items()
     own = [
@@ -120,7 +138,9 @@ def yahoo_tickers(holdings: Holdings) -> list[str]:
         for name, row in rows
         if KINDS[row["kind"]].prices is Prices.NEEDED
     ]
-    return list(dict.fromkeys([*own, *map(_yahoo_ticker, table["proxy"].dropna())]))
+    options = table[table["underlying"].notna() & ~table["underlying"].isin(table.index)]
+    others = [*options["priced_by"].fillna(options["underlying"]), *table["proxy"].dropna()]
+    return list(dict.fromkeys([*own, *map(_yahoo_ticker, others)]))
 
 
 class _Finder:
@@ -130,13 +150,11 @@ class _Finder:
         self.exact = set(series)
         self.spelt: dict[str, list[Hashable]] = {}
         for name in self.exact:
-            for spelling in {_spelling(name), _letters(_EXCHANGE.sub("", str(name)))}:
-                self.spelt.setdefault(spelling, []).append(name)
+            for key in {spelling(name), _letters(_EXCHANGE.sub("", str(name)))}:
+                self.spelt.setdefault(key, []).append(name)
 
     def find(self, name: Hashable) -> list[Any]:
-        return (
-            [name] if name in self.exact else sorted(self.spelt.get(_spelling(name), []), key=str)
-        )
+        return [name] if name in self.exact else sorted(self.spelt.get(spelling(name), []), key=str)
 
 
 def _why_not(name: Hashable, found: list[str], written: str | None, market: MarketData) -> str:
@@ -153,6 +171,20 @@ def _why_not(name: Hashable, found: list[str], written: str | None, market: Mark
     return "" if found[0] in market.closes else "it has none on these dates"
 
 
+def _underlying(row: Row, rows: Mapping[Hashable, Row], finder: _Finder) -> Hashable:
+    """An option's series: that of the line that it names, or of that name, or its `priced_by`."""
+    named = row["underlying"]
+    if (line := rows.get(named)) and KINDS[line["kind"]].prices is Prices.NEEDED:
+        if pd.isna(row["currency"]) or major(str(line["currency"])) == major(row["currency"]):
+            row["currency"] = line["currency"]
+        if line["kind"] == "future" and pd.isna(row["multiplier"]):
+            row["multiplier"] = line["multiplier"]
+        return _own_series(named, line)
+    is_found = len(finder.find(named)) == 1
+    series: Hashable = named if is_found or pd.isna(row["priced_by"]) else row["priced_by"]
+    return series
+
+
 def match(holdings: Holdings, market: MarketData, currency: str | None = None) -> Matched:
     """A name is matched only if one series alone fits it, in the position's currency.
 
@@ -164,13 +196,17 @@ def match(holdings: Holdings, market: MarketData, currency: str | None = None) -
     rows = _first_rows(table)
     finder = _Finder(market.series)
     unpriced = {}
-    indices = {}
-    for name, row in rows.items():
+    underlyings: dict[Hashable, Hashable] = {}
+    indices: dict[Hashable, str] = {}
+    # An option comes after the line that it may be on.
+    for name, row in sorted(rows.items(), key=lambda pair: pd.notna(pair[1]["underlying"])):
         prices = KINDS[row["kind"]].prices
-        own = _own_series(name, row)
+        on_another = pd.notna(row["underlying"])
+        has_series = prices is Prices.NEEDED or on_another
+        own: Hashable = _underlying(row, rows, finder) if on_another else _own_series(name, row)
         if pd.notna(row["proxy"]) and len(proxies := finder.find(row["proxy"])) == 1:
             row["proxy"] = proxies[0]
-        if prices is Prices.NEEDED:
+        if has_series:
             found = finder.find(own)
             if reason := _why_not(own, found, row["currency"], market):
                 unpriced[name] = reason
@@ -179,15 +215,17 @@ def match(holdings: Holdings, market: MarketData, currency: str | None = None) -
             if is_unclear and pd.isna(row["currency"]) and pd.notna(row["units"]):
                 unpriced[name] = "it could be the index or a fund, so give its currency"
                 continue
-            if found[0] != own:
+            if on_another:
+                own = underlyings[name] = found[0]
+            elif found[0] != own:
                 own = row["priced_by"] = found[0]
         quoted = market.currencies.get(str(own))
         if prices is Prices.NONE:  # cash that is called JPY is yen
             quoted = str(name) if name == currency_code(name) else None
         # A broker says GBP, and the prices are in pence.
-        if pd.isna(row["currency"]) or (prices is Prices.NEEDED and quoted in MINOR_UNITS):
+        if pd.isna(row["currency"]) or (has_series and quoted in MINOR_UNITS):
             row["currency"] = quoted
-        if prices is Prices.NEEDED and not row["currency"] and (index := known_index(own)):
+        if has_series and not row["currency"] and (index := known_index(own)):
             indices[name] = index.currency
     is_named = currency or any(pd.notna(row["currency"]) for row in rows.values())
     of_amounts = {code for name, code in indices.items() if pd.isna(rows[name]["weight"])}
@@ -196,4 +234,5 @@ def match(holdings: Holdings, market: MarketData, currency: str | None = None) -
             rows[name]["currency"] = code
     for trait in ("priced_by", "proxy", "currency"):
         table[trait] = pd.array([rows[name][trait] for name in table.index], dtype=object)
-    return Matched(table, unpriced)
+    table["multiplier"] = [float(rows[name]["multiplier"]) for name in table.index]
+    return Matched(table, unpriced, underlyings)

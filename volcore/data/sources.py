@@ -1,6 +1,6 @@
 """The curves, credit spreads and indices of volatility that are given, or may be downloaded."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -9,30 +9,44 @@ import pandas as pd
 
 from volcore.data import published
 from volcore.data.calendar import by_day, patience
+from volcore.data.currencies import major
+from volcore.data.files.reader import naming
 from volcore.data.gaps import age
 from volcore.data.inputs import Table
+from volcore.data.market import MarketData
 from volcore.data.matching import spelling
 from volcore.data.tables import numeric_frame
-from volcore.utils.errors import InputError, day_text, naming
+from volcore.utils.errors import InputError, day_text
 
 DOWNLOAD = "download"
 Given: TypeAlias = Mapping[str, Table | Literal["download"]] | Literal["download"] | None
 """By currency or underlying. "download" stands for one of them, or for all."""
 
-WORDS = {"curves": "curve", "spreads": "credit spreads", "volatilities": "index of volatility"}
+WORDS = {"curves": "curve", "spreads": "series of spreads", "volatilities": "index of volatility"}
+_PUBLISHED = {"curves": "curve", "spreads": "spreads", "volatilities": "volatility"}
 MAX_YIELD = 100.0
 FRACTIONS = (0.25, 0.002)
 """Yields in percent are never both this low and this steady from one row to the next."""
 
 
+def curve_currencies(holdings: pd.DataFrame, base: str | None) -> list[str]:
+    """Those of the bonds."""
+    written = holdings["currency"][holdings["kind"] == "bond"].fillna(base or "")
+    return [major(code) for code in written.unique() if code]
+
+
 def _checked_curve(table: pd.DataFrame) -> pd.DataFrame:
     tenors = pd.to_numeric(table.columns.to_series(), errors="coerce")
     if not tenors.between(0, 100, inclusive="right").all() or not tenors.is_unique:
-        raise InputError("Its columns must be tenors in years, such as 0.25 and 10. Use read_curve.")
-    largest = table.abs().max(axis=None)
+        raise InputError(
+            "Its columns must be tenors in years, such as 0.25 and 10. Use read_curve."
+        )
+    largest = float(np.nanmax(np.abs(table.to_numpy())))
     are_fractions = largest < FRACTIONS[0] and 0 < table.diff().std().max() < FRACTIONS[1]
     if are_fractions or largest > MAX_YIELD:
-        raise InputError(f"Its yields go up to {largest:.3g}. Give them in percent: 4.25 for 4.25%.")
+        raise InputError(
+            f"Its yields go up to {largest:.3g}. Give them in percent: 4.25 for 4.25%."
+        )
     return table.set_axis(tenors.to_numpy(float), axis=1).sort_index(axis=1)
 
 
@@ -48,13 +62,30 @@ def _checked_series(table: pd.DataFrame) -> pd.Series:
     return series
 
 
+def _load(what: str, given: Given, key: Hashable, until: pd.Timestamp, fetch: bool) -> Any:
+    """Checked, and with the credit in its `attrs` if it was downloaded."""
+    own: Any = given
+    if isinstance(given, Mapping):
+        own = next((given[name] for name in given if spelling(name) == spelling(key)), None)
+    credit: dict[Any, str] = {}
+    if isinstance(own, str) and own == DOWNLOAD:
+        own = getattr(published, _PUBLISHED[what])(str(key), until, fetch=fetch)
+        credit = {} if own is None else {"source": own.attrs["source"]}
+    if own is None:
+        return None
+    with naming(f"The {WORDS[what]} of {key}"):
+        table = by_day(numeric_frame(own, "figures"), "figures").dropna(how="all")
+        if table.empty:
+            raise InputError("It has no figures. Give some, or leave it out.")
+        checked = _checked_curve(table) if what == "curves" else _checked_series(table)
+    checked.attrs = credit
+    return checked
+
+
 @dataclass(eq=False)
 class Sources:
-    """Each is looked for once, for the portfolio's `days`."""
-
-    curves: Given = None
-    spreads_given: Given = None
-    volatilities: Given = None
+    given: Mapping[str, Given]
+    """Under each of the keys of `WORDS`."""
     fetch: bool = True
     """False keeps to what is installed, so that figures on a sample are the same everywhere."""
     found: dict[tuple[str, Hashable], Any] = field(default_factory=dict)
@@ -62,65 +93,45 @@ class Sources:
     """The credit for each of those that were not given."""
 
     def __post_init__(self) -> None:
-        for what, given in zip(WORDS, (self.curves, self.spreads_given, self.volatilities), strict=True):
+        for what, given in self.given.items():
             if not (given is None or isinstance(given, Mapping) or str(given) == DOWNLOAD):
                 example = "{'SP500': vix}" if what == "volatilities" else "{'USD': table}"
                 raise InputError(f"Give the {what} by name, as in {example}, or as 'download'.")
 
-    def curve(self, currency: str, days: pd.Index) -> pd.DataFrame | None:
-        table: pd.DataFrame | None = self._once("curves", self.curves, currency, days)
+    def find(self, what: str, key: Hashable, days: pd.Index) -> Any:
+        """A curve's table or a series, for a portfolio on those days; or None."""
+        if (what, key) in self.found:
+            return self.found[what, key]
+        table = _load(what, self.given[what], key, days[-1], self.fetch)
+        credit = None if table is None else table.attrs.pop("source", None)
+        # Volatility can do without its index on the days that it lacks.
+        needs_today = table is not None and what != "volatilities"
+        if needs_today and age(table.index, days[-2:]).max() > patience(days):
+            if not credit:
+                first, last = map(day_text, table.index[[0, -1]])
+                raise InputError(
+                    f"The {WORDS[what]} of {key} runs from {first} to {last}, and has nothing for "
+                    f"{day_text(days[-1])}, when the prices end. Give figures for that date, or "
+                    "end the prices on another."
+                )
+            table = None
+        elif credit:
+            self.downloaded[what, key] = credit
+        self.found[what, key] = table
         return table
 
-    def spreads(self, currency: str, days: pd.Index) -> pd.Series | None:
-        series: pd.Series | None = self._once("spreads", self.spreads_given, currency, days)
-        return series
-
-    def volatility(self, underlying: Hashable, days: pd.Index) -> pd.Series | None:
-        series: pd.Series | None = self._once("volatilities", self.volatilities, underlying, days)
-        return series
-
-    def whole_curve(self, currency: str, until: pd.Timestamp) -> pd.DataFrame | None:
-        """However old it is, for a portfolio that has no other dates."""
-        table: pd.DataFrame | None = self._load("curves", self.curves, currency, until)
-        return table
-
-    def _load(self, what: str, given: Given, key: Hashable, until: pd.Timestamp) -> Any:
-        own: Any = given
-        if isinstance(given, Mapping):
-            own = next((given[name] for name in given if spelling(name) == spelling(key)), None)
-        if isinstance(own, str) and own == DOWNLOAD:
-            downloads: dict[str, Callable[..., Any]] = {
-                "curves": published.curve,
-                "spreads": published.spreads,
-                "volatilities": published.volatility,
-            }
-            own = downloads[what](str(key), until, fetch=self.fetch)
-            if own is not None:
-                self.downloaded[what, key] = own.attrs["source"]
-        if own is None:
-            return None
-        with naming(f"The {WORDS[what]} of {key}"):
-            table = by_day(numeric_frame(own, "figures"), "figures").dropna(how="all")
-            table.attrs = {}
-            if table.empty:
-                raise InputError("It has no figures. Give some, or leave it out.")
-            return _checked_curve(table) if what == "curves" else _checked_series(table)
-
-    def _once(self, what: str, given: Given, key: Hashable, days: pd.Index) -> Any:
-        if (what, key) not in self.found:
-            table = self._load(what, given, key, days[-1])
-            # Volatility can do without its index on the days that it lacks.
-            if table is not None and what != "volatilities":
-                if age(table.index, days[-2:]).max() <= patience(days):
-                    pass
-                elif self.downloaded.pop((what, key), None):
-                    table = None
-                else:
-                    first, last = map(day_text, table.index[[0, -1]])
-                    raise InputError(
-                        f"The {WORDS[what]} of {key} run{'s' * (what == 'curves')} from {first} to "
-                        f"{last}, with nothing for {day_text(days[-1])}, when the prices end. Give "
-                        "figures for that date, or end the prices on another."
-                    )
-            self.found[what, key] = table
-        return self.found[what, key]
+    def market(self, currencies: Iterable[str]) -> MarketData | None:
+        """For bonds that need no prices: the dates of the first curve there is, with one price."""
+        for currency in currencies:
+            curve = _load(
+                "curves", self.given["curves"], currency, pd.Timestamp.today(), self.fetch
+            )
+            if curve is not None:
+                tenor = curve.count()[::-1].idxmax()
+                price = 100 * (1 + curve[tenor].dropna() / 100) ** -tenor
+                note = (
+                    f"Its one price is that of 100 in {tenor:g} years, at the yield for that time."
+                )
+                table = price.to_frame(f"{currency} {tenor:g}-year zero").rename_axis("date")
+                return MarketData(table, f"the {currency} curve", note, kind="curve")
+        return None

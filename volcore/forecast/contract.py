@@ -56,6 +56,23 @@ class Block:
     dependence: pd.DataFrame | None = None
     """A copula's tau and tail dependence, a row per forecast."""
 
+    def scaled(self, sizes: Floats) -> "Block":
+        """With each factor's changes multiplied by `sizes[forecast, factor]`."""
+        moments, law = self.moments, self.law
+        sizes = np.broadcast_to(sizes, moments.mean.shape)
+        moments = replace(
+            moments,
+            mean=sizes * moments.mean,
+            covariance=sizes[:, :, None] * sizes[:, None] * moments.covariance,
+        )
+        if isinstance(law, ClosedForm):
+            return replace(self, moments=moments)
+
+        def draw(row: int, next_period: bool) -> Floats:
+            return sizes[row, :, None] * law.draw(row, next_period)
+
+        return replace(self, moments=moments, law=replace(law, draw=draw))
+
 
 MAX_ASSETS = 500
 MAX_HORIZON = 20

@@ -52,6 +52,12 @@ def next_period_paths(factors: int) -> int:
     return past * max(min(MAX_PATHS, MAX_KEPT_VALUES // factors) // past, 1)
 
 
+def whole_paths(factors: int, next_period: bool) -> int:
+    """As those two give, but a power of two, for a single batch of Sobol's points."""
+    count = next_period_paths(factors) if next_period else past_paths(factors)
+    return 1 << count.bit_length() - 1
+
+
 class Noise(NamedTuple):
     """Independent standard normals for a batch of paths."""
 

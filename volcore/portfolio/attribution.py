@@ -1,12 +1,13 @@
 """Where the coming period's risk comes from, and what a shock to one risk factor would do."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from volcore.data.synchrony import standardised, synchronised
-from volcore.portfolio.payoffs import Payoff, profits
-from volcore.utils.arrays import Floats, Ints, floats
+from volcore.portfolio.payoffs import Payoff, Revaluation
+from volcore.utils.arrays import Flags, Floats, floats
 
 
 @dataclass(frozen=True)
@@ -38,17 +39,29 @@ class FactorForecast:
         return floats(self.mean + betas * (move - self.mean[factor]))
 
 
-def _tail_scenarios(losses: Floats, chances: Floats, tail: float, *, shortfall: bool) -> Ints:
-    """Those beyond VaR for ES, and those around it for VaR."""
-    order = np.argsort(-losses)
-    reached = np.cumsum(chances[order])
-    edge = int(np.searchsorted(reached, tail * (1 - 1e-9)))
-    if shortfall:
-        return order[: edge + 1]
-    # One scenario alone would be too noisy.
-    first = min(int(np.searchsorted(reached, 0.5 * tail)), edge - 2)
-    last = max(int(np.searchsorted(reached, 1.5 * tail)), edge + 2)
-    return order[max(first, 0) : last + 1]
+class Tail(NamedTuple):
+    """The scenarios behind a VaR or an ES."""
+
+    changes: Floats
+    chances: Floats
+
+    @classmethod
+    def among(
+        cls, outcomes: FactorForecast, losses: Floats, tail: float, *, shortfall: bool
+    ) -> "Tail":
+        """Those beyond VaR for ES, and those around it for VaR."""
+        assert outcomes.scenarios is not None
+        count = len(losses)
+        chances = np.full(count, 1 / count) if outcomes.chances is None else outcomes.chances
+        order = np.argsort(-losses)
+        reached = np.cumsum(chances[order])
+        edge = int(np.searchsorted(reached, tail * (1 - 1e-9)))
+        chosen = order[: edge + 1]
+        if not shortfall:  # one scenario alone would be too noisy
+            first = min(int(np.searchsorted(reached, 0.5 * tail)), edge - 2)
+            last = max(int(np.searchsorted(reached, 1.5 * tail)), edge + 2)
+            chosen = order[max(first, 0) : last + 1]
+        return cls(outcomes.scenarios[:, chosen], chances[chosen] / chances[chosen].sum())
 
 
 def marginal_risk(
@@ -57,6 +70,7 @@ def marginal_risk(
     shares: Floats,
     total: float,
     tail: float,
+    periods: int,
     *,
     shortfall: bool,
 ) -> Floats:
@@ -65,15 +79,49 @@ def marginal_risk(
     By Euler's rule, these times the shares add up to the `total`.
     """
     expected = -payoff.sensitivities @ outcomes.mean
-    if outcomes.scenarios is not None:
-        (losses,) = -profits(payoff, shares[None], outcomes.scenarios[:, None])
-        count = len(losses)
-        chances = np.full(count, 1 / count) if outcomes.chances is None else outcomes.chances
-        chosen = _tail_scenarios(losses, chances, tail, shortfall=shortfall)
-        pnl = payoff.pnl(outcomes.scenarios[:, chosen])
-        expected = -np.average(pnl, axis=1, weights=chances[chosen])
     with_portfolio = payoff.sensitivities @ outcomes.covariance @ (shares @ payoff.sensitivities)
+    if outcomes.scenarios is not None:
+        losses = -payoff.total(shares, outcomes.scenarios, periods)
+        changes, chances = Tail.among(outcomes, losses, tail, shortfall=shortfall)
+        expected = -payoff.pnl(changes, periods) @ chances
+        if payoff.has_options:  # their covariance with the portfolio is not that of their deltas
+            with_portfolio = expected * np.sign(shares @ expected)
     return adding_up(expected, shares, total, with_portfolio)
+
+
+def risk_by_kind(
+    outcomes: FactorForecast,
+    payoff: Revaluation,
+    shares: Floats,
+    var: float,
+    tail: float,
+    periods: int,
+) -> dict[str, float]:
+    """The parts of a VaR: what each kind of factor alone loses in the scenarios around it.
+
+    What they do only together is shared by their sizes. Under "time" is what is lost if none moves.
+    """
+    if outcomes.scenarios is None:  # the likeliest way to lose that much
+        weights = shares @ payoff.sensitivities
+        direction = outcomes.covariance @ weights
+        around = Tail(
+            -var * direction[:, None] / max(float(weights @ direction), 1e-300), np.ones(1)
+        )
+    else:
+        losses = -payoff.total(shares, outcomes.scenarios, periods)
+        around = Tail.among(outcomes, losses, tail, shortfall=False)
+
+    def loss(moving: Flags) -> float:
+        return -float(
+            payoff.total(shares, moving[:, None] * around.changes, periods) @ around.chances
+        )
+
+    waiting = loss(np.zeros(payoff.factors, bool))
+    kinds = list(dict.fromkeys(payoff.kinds.tolist()))
+    parts = floats([loss(payoff.kinds == kind) - waiting for kind in kinds])
+    parts += (var - waiting - parts.sum()) * np.abs(parts) / max(np.abs(parts).sum(), 1e-300)
+    found = dict(zip(kinds, parts.tolist(), strict=True))
+    return found | {"time": waiting} if payoff.repriced else found
 
 
 def adding_up(slopes: Floats, shares: Floats, total: float, with_portfolio: Floats) -> Floats:

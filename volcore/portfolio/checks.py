@@ -1,6 +1,7 @@
 """What looks wrong in a portfolio, or is missing from its figures."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -11,34 +12,42 @@ from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, known_index
 from volcore.data.plausibility import HUNDREDFOLD, hundredfold_text
 from volcore.portfolio.history import History
-from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.payoffs import NO_FACTOR
 from volcore.portfolio.positions import Position
 from volcore.portfolio.sizing import Sizes
+from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 from volcore.utils.notices import Doubt, Note
 
 DOMINANT = 20
 """Times the next largest position."""
-MAX_UNPRICED = 0.5
+MAX_UNSETTLED = 0.01
+"""Of the value: the notional that may be left out without the user's word."""
 
 
-def unpriced_share(positions: Sequence[Position], sizes: Sizes) -> float:
-    """Of the gross notional without cash. A position of unknown size counts as an average one."""
-    gross = np.abs(sizes.notionals[-1]) * [not position.is_cash for position in positions]
-    average = gross[gross > 0].mean() if gross.any() else 1.0
-    unknown = average * np.count_nonzero(sizes.unknown[-1])
-    left_out = gross @ [position.left_out for position in positions] + unknown
-    return float(left_out / (gross.sum() + unknown)) if left_out else 0.0
+def unsettled(positions: Sequence[Position]) -> Flags:
+    return np.array([one.left_out and not one.may_be_left_out for one in positions])
 
 
-def mostly_unpriced(positions: Sequence[Position], title: str) -> UnpricedError:
-    names = [position.name for position in positions if position.left_out]
+def cannot_price(positions: Sequence[Position]) -> UnpricedError:
+    """For those that are yet to be settled, or else for all that are left out."""
+    lacking = list(compress(positions, unsettled(positions)))
+    remedy = "There is no figure until that is settled, or its treatment is set to leave out."
+    if not lacking:
+        lacking = [one for one in positions if one.left_out]
+        remedy = "Without what is left out, the book has no risk to model."
+    first, *others = lacking
+    more = f" Nor can {some([one.name for one in others])}." if others else ""
     return UnpricedError(
-        f"Most of the book has no prices in {title}: {some(names, 3)}. Add their prices, say "
-        "which series prices each, or give each a value and a proxy."
+        f"{first.name} cannot be priced: {first.why_unpriced}. {remedy}{more}",
+        {one.name: one.why_unpriced for one in lacking},
     )
+
+
+def require_settled(positions: Sequence[Position], sizes: Sizes) -> None:
+    if np.abs(sizes.at_stake[unsettled(positions)]).sum() > MAX_UNSETTLED * sizes.values[-1]:
+        raise cannot_price(positions)
 
 
 def _minor_unit_warning(position: Position, notional: float, next_largest: float) -> Iterator[str]:
@@ -65,19 +74,18 @@ def _minor_unit_warning(position: Position, notional: float, next_largest: float
 
 def size_warnings(
     positions: Sequence[Position],
-    instruments: Sequence[Instrument],
     sizes: Sizes,
     market: MarketData,
 ) -> Iterator[str]:
     """Of the positions that are sized by their units, where a wrong unit of price matters."""
     today = sizes.notionals[-1]
-    for k, (position, instrument) in enumerate(zip(positions, instruments, strict=True)):
-        if not (position.priced and sizes.unsure[k]):
+    for k, position in enumerate(positions):
+        if position.repriced or not (position.priced and sizes.unsure[k]):
             continue
-        if instrument.funded and not market.currencies.get(str(position.series)):
+        if position.funded and not market.currencies.get(str(position.series)):
             next_largest = np.abs(np.delete(today, k)).max(initial=0.0)
             yield from _minor_unit_warning(position, today[k], next_largest)
-        elif not instrument.funded and position.multiplier is None:
+        elif not position.funded and position.multiplier is None:
             yield Doubt(
                 f"{position.name} is a {position.kind} with no multiplier, so 1 is used. "
                 "Give its contract size."
@@ -86,17 +94,14 @@ def size_warnings(
 
 def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[str]:
     """Of the positions whose risk is missing, is another series', or lacks its currency's."""
-    weights = sizes.notionals[-1] / sizes.values[-1]
     left_out = []
-    for position, weight, unknown in zip(positions, weights, sizes.unknown.T, strict=True):
+    for position, share in zip(positions, np.abs(sizes.at_stake) / sizes.values[-1], strict=True):
         if position.left_out:
-            share = "value unknown" if unknown.any() and not weight else f"{weight:.1%} of the book"
-            left_out.append(f"{position.name} (no prices, {share})")
+            size = f"a notional of {share:.1%} of the value" if share < np.inf else "size unknown"
+            size = size if share else "no longer held"
+            left_out.append(f"{position.name} ({size}; {position.why_unpriced.split('. ')[0]})")
     if left_out:
-        yield (
-            f"Left out of every risk figure: {', '.join(left_out)}. "
-            "To count such a line, give its value and a proxy."
-        )
+        yield f"Left out of every risk figure: {', '.join(left_out)}."
     if moving := [f"{one.name} as {one.series}" for one in positions if one.moves_as_proxy]:
         yield Note(f"Lines without prices of their own move as their proxy: {', '.join(moving)}.")
     indices = {one.name: known_index(one.series) for one in positions if not one.currency}
@@ -124,6 +129,8 @@ def date_warnings(holdings: pd.DataFrame, sizes: Sizes) -> Iterator[str]:
 def movement_warnings(positions: Sequence[Position], history: History) -> Iterator[str]:
     still = history.changes.columns[history.places == NO_FACTOR]
     if len(still) == len(history.places):
+        if any(position.left_out for position in positions):
+            raise cannot_price(positions)
         names = some([position.name for position in positions])
         raise InputError(
             f"Nothing in the book ({names}) has prices that move, so there is no risk to model. "

@@ -79,7 +79,9 @@ class Curve:
 
     def moved(self, changes: Floats) -> Floats:
         """Zero rates `[tenor, scenario]`, once the yields have changed by so many points."""
-        return zero_rates(self.tenors, self.frequency, (floats(self.yields)[:, None] + changes) / 100)
+        return zero_rates(
+            self.tenors, self.frequency, (floats(self.yields)[:, None] + changes) / 100
+        )
 
     @cached_property
     def zeros(self) -> Floats:

@@ -12,8 +12,14 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy import special
 
-from volcore.estimation.distributions.tables import mixing_knots, spline_to, t_knots
-from volcore.forecast.draws import SHOCK_SCORE, sobol_normals
+from volcore.estimation.distributions.tables import (
+    from_scores,
+    mixing_knots,
+    mixing_table,
+    spline_to,
+    t_knots,
+)
+from volcore.forecast.draws import SHOCK_SCORE, sobol_normals, whole_paths
 from volcore.forecast.moments import Moments, square_root
 from volcore.forecast.shapes import Parametric
 from volcore.portfolio.payoffs import VALUES_AT_ONCE
@@ -85,3 +91,13 @@ def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> It
         draws = np.empty((factors, days, POINTS))
         np.matmul(loadings[rows], drivers, out=draws.swapaxes(0, 1))
         yield draws
+
+
+def even_draws(moments: Moments, shape: Parametric, row: int, next_period: bool) -> Floats:
+    """Equally likely log returns `[factor, draw]`, for a portfolio whose risk has no one direction."""
+    factors = moments.mean.shape[1]
+    normals = sobol_normals(factors + 1, whole_paths(factors, next_period))
+    draws = square_root(moments.covariance[row]) @ normals[1:]
+    if shape.dist == "t":
+        draws *= from_scores(mixing_table(shape.parameters[row, :1])[0], normals[0])
+    return floats(moments.mean[row, :, None] + draws)

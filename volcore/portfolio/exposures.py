@@ -1,7 +1,7 @@
 """What is held before each forecast: fixed shares of the value, dated holdings, or a hedge."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from volcore.data.history import PriceHistory
 from volcore.forecast.contract import Request
 from volcore.forecast.moments import Moments
-from volcore.portfolio.payoffs import Payoff, Revaluation
+from volcore.portfolio.payoffs import Payoff, Revaluation, profits
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.memo import digest
 
@@ -46,7 +46,7 @@ class Worth(NamedTuple):
 class Exposures(ABC):
     payoff: Payoff
     shares: Floats
-    """Each position's exposure as a fraction of the portfolio's value."""
+    """Each position's notional as a fraction of the portfolio's value."""
     warnings: tuple[str, ...] = ()
     """The portfolio's."""
     worth: Worth | None = None
@@ -69,16 +69,31 @@ class Exposures(ABC):
     def hedge_ratios(self, moments: Moments) -> Floats | None:
         return None
 
+    def payoff_on(self, row: int) -> Payoff:
+        """Of the instruments as they stand before that forecast."""
+        return self.payoff
+
+    def profits(self, first: int, shares: Floats, changes: Floats, periods: int) -> Floats:
+        """`[forecast, draw]` from that one on, for `changes[factor, forecast, draw]`."""
+        if self.payoff.is_linear and not self.payoff.repriced:
+            return profits(self.payoff, shares, changes)
+        each = enumerate(zip(shares, changes.swapaxes(0, 1), strict=True), first)
+        return floats([self.payoff_on(row).total(*own, periods) for row, own in each])
+
     def realized(self, request: Request, hedge_ratios: Floats | None) -> Floats:
         """The profit that came in each period, in percent of the value at its start."""
         days = request.series[:, request.schedule.window :]
         periods = sliding_window_view(days, request.horizon, axis=1).sum(axis=2)
         if self.prices and isinstance(self.payoff, Revaluation):
-            growth = self.prices.growth(request.horizon).iloc[-periods.shape[1] :]
-            pnl = self.payoff.marked(growth.to_numpy().T)
+            pnl = self._marked(self.prices, periods.shape[1], request.horizon)
         else:
             pnl = self.payoff.pnl(periods)
         return floats(np.einsum("dl,ld->d", self._past(pnl.shape[1], hedge_ratios), pnl))
+
+    def _marked(self, prices: PriceHistory, count: int, horizon: int) -> Floats:
+        """`[position, period]` for the last so many."""
+        assert isinstance(self.payoff, Revaluation)
+        return self.payoff.marked(prices.growth(horizon).to_numpy()[-count:].T, horizon)
 
     def unmarked(self, request: Request, hedge_ratios: Floats | None) -> Flags:
         """The periods without an outcome: too much lacks a price at their start or end."""
@@ -101,7 +116,7 @@ class Exposures(ABC):
 
     def past_moves(self, request: Request) -> WindowMoves:
         schedule = request.schedule
-        history = pd.Series(self.shares @ self.payoff.pnl(request.series))
+        history = pd.Series(self.payoff.total(self.shares, request.series))
         span = len(history) if schedule.expanding else schedule.window
         largest = history.abs().rolling(span, 1).max().to_numpy()
         spread = history.rolling(span, 1).std().to_numpy()
@@ -129,6 +144,36 @@ class AsHeld(Exposures):
         pasts = self.pasts(request)
         largest, spread = floats([(np.abs(past).max(), past.std(ddof=1)) for past in pasts]).T
         return WindowMoves(largest=largest, spread=spread)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AsPriced(AsHeld):
+    """Dated holdings with instruments, which have each close's own terms and levels."""
+
+    closes: pd.Index
+    standing: Callable[[pd.Timestamp], Revaluation]
+    source: Hashable
+    """A key for all that `standing` depends on."""
+
+    @cached_property
+    def key(self) -> Hashable:
+        return self.source, digest(self.shares)
+
+    def rows_key(self, rows: slice) -> Hashable:
+        return self.key
+
+    def payoff_on(self, row: int) -> Revaluation:
+        return self.standing(self.closes[row])
+
+    def _marked(self, prices: PriceHistory, count: int, horizon: int) -> Floats:
+        growth = prices.growth(horizon).to_numpy()[-count:, :, None]
+        return np.hstack(
+            [self.payoff_on(row).marked(own, horizon) for row, own in enumerate(growth)]
+        )
+
+    def pasts(self, request: Request) -> Iterator[Floats]:
+        for row, window in enumerate(request.schedule.daily().windows):
+            yield self.payoff_on(row).total(self.shares[row], request.series[:, window])
 
 
 class Hedge(Exposures):

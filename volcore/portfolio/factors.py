@@ -36,7 +36,7 @@ class RiskFactor(NamedTuple):
     tenor: float = np.nan
 
 
-class CannotPrice(Exception):  # noqa: N818
+class CannotPrice(Exception):
     """Why a position has no price. The text follows the position's name, and gives the remedy."""
 
 
@@ -124,7 +124,7 @@ class Levels:
         return self._curves[currency, day]
 
     def _new_curve(self, currency: str, day: pd.Timestamp) -> Curve:
-        if (given := self.sources.curve(currency, self.days)) is None:
+        if (given := self.sources.find("curves", currency, self.days)) is None:
             return Curve()
         if currency not in self._yields:
             yields, chained = _filled(given, self.today)
@@ -140,7 +140,7 @@ class Levels:
 
     def spreads(self, currency: str) -> Hashable | None:
         """The factor that credit spreads move in proportion to."""
-        if (given := self.sources.spreads(currency, self.days)) is None:
+        if (given := self.sources.find("spreads", currency, self.days)) is None:
             return None
         name = self._named(RiskFactor("credit", currency), "spread")
         self.published[name] = given
@@ -149,7 +149,7 @@ class Levels:
     def volatility(self, series: Hashable) -> Hashable:
         """The factor that the volatility of options on that series moves with."""
         name = self._named(RiskFactor("volatility", series), "volatility")
-        if (given := self.sources.volatility(series, self.days)) is not None:
+        if (given := self.sources.find("volatilities", series, self.days)) is not None:
             self.published[name] = given
         return name
 
@@ -179,6 +179,16 @@ class Levels:
         known = carried(index, days).where(age(index.index, days) <= DEFAULT_DELAY)
         changes = known.apply(np.log).diff().fillna(usual.apply(np.log).diff())
         return changes.fillna(0.0).cumsum().apply(np.exp)
+
+    def past(
+        self, names: Iterable[Hashable]
+    ) -> dict[Hashable, tuple[RiskFactor, pd.Series | None]]:
+        """Those that are no prices, each with its whole history if it has one."""
+        return {
+            one: (self.factors[one], self.published.get(one))
+            for one in names
+            if one in self.factors
+        }
 
     def history(self, factors: Iterable[Hashable]) -> PriceHistory:
         """Of those of the factors that are no prices, on the latest days that all of them cover."""

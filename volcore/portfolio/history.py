@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.history import PriceHistory
-from volcore.portfolio.instruments import Instrument
 from volcore.portfolio.payoffs import NO_FACTOR
 from volcore.portfolio.positions import Position
 from volcore.portfolio.rates import Rates
@@ -23,7 +22,9 @@ SAME = 1e-9
 @dataclass(frozen=True, eq=False)
 class History:
     changes: pd.DataFrame
-    """Log returns in percent, a column per risk factor: the prices, and then the exchange rates."""
+    """Log returns in percent, a column per risk factor: the prices, the exchange rates, and then
+    the others. Those of a yield are its changes in points.
+    """
     prices: PriceHistory | None
     """None for returns that are taken as they were given."""
     rate_factors: dict[str, Hashable]
@@ -36,6 +37,20 @@ class History:
         """The changes that models get."""
         places, columns = np.unique(self.places, return_index=True)
         return self.changes.iloc[:, columns[places != NO_FACTOR]]
+
+    @cached_property
+    def columns(self) -> dict[Hashable, int]:
+        """Each factor's place among them all."""
+        return {name: place for place, name in enumerate(self.changes.columns)}
+
+    def extended(self, others: PriceHistory) -> "History":
+        """With more factors, on the days that those have."""
+        assert self.prices
+        if others.marks.columns.empty:
+            return self
+        both = self.prices.tables(lambda *own: pd.concat(own, axis=1, join="inner"), others)
+        changes = both.changes.rename_axis(columns=None)
+        return History(changes, both, self.rate_factors, _places(changes.to_numpy().T))
 
     def growth(self, span: int) -> pd.DataFrame:
         """Of each factor over so many rows, as it was marked."""
@@ -68,22 +83,12 @@ def _places(changes: Floats) -> Ints:
     return places
 
 
-def series_needed(
-    positions: Sequence[Position], instruments: Sequence[Instrument], prices: pd.DataFrame
-) -> dict[Hashable, Hashable | None]:
-    """Every risk factor but the exchange rates, with the first proxy that is named for it."""
+def series_needed(positions: Sequence[Position]) -> dict[Hashable, Hashable | None]:
+    """Each series of prices, with the first proxy that is named for it."""
     named: dict[Hashable, Hashable | None] = {}
-    for position, instrument in zip(positions, instruments, strict=True):
-        for factor in instrument.factors:
-            if factor.name not in prices:
-                raise InputError(f"{position.name} needs the series {factor.name}. Add it.")
-            if factor.change != "log":
-                raise InputError(
-                    f"{position.name} depends on {factor.name}, which changes by differences, and "
-                    "a portfolio's history is of log returns. Give its value and a proxy."
-                )
-            if named.get(factor.name) is None:
-                named[factor.name] = position.proxy if factor.name == position.series else None
+    for position in positions:
+        if position.series is not None and named.get(position.series) is None:
+            named[position.series] = position.proxy
     return named
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from volcore.data.period import labels_after
 from volcore.estimation.schedule import Schedule
 from volcore.forecast.contract import Request
-from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
+from volcore.portfolio.exposures import AsHeld, AsPriced, Exposures, Fixed, Hedge
 from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
@@ -29,21 +29,26 @@ class _RestatedPast:
     """The past under the exposures of the day forecast."""
 
     pnl: Floats
+    """Or the factors' changes, if each day has instruments of its own in `standing`."""
     mixes: Floats
     first_day: int
     compounds: bool
     """Whether the P&L is of simple returns, and not log returns already."""
+    standing: AsPriced | None = None
 
     def key_until(self, day: int) -> Hashable:
         return (
             digest(self.pnl[:, :day]),
             digest(self.mixes[: day - self.first_day]),
             self.compounds,
+            self.standing and self.standing.key,
         )
 
     def past(self, start: int, day: int) -> Floats:
         mix = self.mixes[day - self.first_day]
         pnl = self.pnl[:, start:day]
+        if self.standing:
+            pnl = self.standing.payoff_on(day - self.first_day).pnl(pnl, 1)
         return _log_returns(mix, pnl) if self.compounds else floats(mix @ pnl)
 
 
@@ -61,8 +66,7 @@ def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
     return gross, np.divide(at_risk, gross[:, None], out=mixes, where=gross[:, None] != 0)
 
 
-def _restated(today: Request, pnl: Floats, mixes: Floats, *, compounds: bool) -> Request:
-    past = _RestatedPast(pnl=pnl, mixes=mixes, first_day=today.schedule.window, compounds=compounds)
+def _restated(today: Request, past: _RestatedPast) -> Request:
     # An estimate from an earlier day would be that of another book, so none is kept.
     return replace(today, schedule=today.schedule.daily(), restatement=past)
 
@@ -75,6 +79,7 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
             "a copula model."
         )
     payoff = exposures.payoff
+    first = request.schedule.window
     names = request.returns.columns if len(request.series) == 1 else pd.Index([NAME])
 
     def holding(series: Floats) -> Request:
@@ -84,15 +89,17 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
         shares = np.atleast_2d(exposures.shares)
         today = holding(shares[-1] @ request.series)
         if not isinstance(exposures, Fixed):
-            today = _restated(today, request.series, shares, compounds=False)
+            today = _restated(today, _RestatedPast(request.series, shares, first, compounds=False))
         return today, Fixed(LogReturns(names), np.ones(1))
-    pnl = payoff.pnl(request.series)
+    pnl = payoff.pnl(request.series, 1)
     gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
     today = holding(_log_returns(mixes[-1], pnl))
     if isinstance(exposures, Fixed):
         return today, Fixed(Revaluation.from_factors(names), gross)
-    restated = _restated(today, pnl, mixes, compounds=True)
-    return restated, AsHeld(Revaluation.from_factors(names), gross[:, None])
+    past = _RestatedPast(pnl, mixes, first, compounds=True)
+    if isinstance(exposures, AsPriced):
+        past = replace(past, pnl=request.series, standing=exposures)
+    return _restated(today, past), AsHeld(Revaluation.from_factors(names), gross[:, None])
 
 
 def one_after_another(request: Request, payoff: Payoff, books: Floats) -> tuple[Request, AsHeld]:
@@ -103,7 +110,7 @@ def one_after_another(request: Request, payoff: Payoff, books: Floats) -> tuple[
     """
     count = len(books)
     names = pd.RangeIndex(count)
-    pnl = payoff.pnl(request.series)
+    pnl = payoff.pnl(request.series, 1)
     held: Payoff = LogReturns(names)
     sizes = np.ones(count)
     pasts = books @ pnl

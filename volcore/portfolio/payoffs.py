@@ -1,20 +1,24 @@
 """Each position's P&L, per 100 of its notional, when the risk factors move."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import pickle
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
-from volcore.portfolio.instruments import Instrument
-from volcore.portfolio.positions import Position
-from volcore.utils.arrays import Flags, Floats, Ints, floats, ints
+from volcore.data.calendar import BUSINESS_DAYS
+from volcore.forecast.moments import runs
+from volcore.portfolio.volatility import MAX_RISE, reversion
+from volcore.utils.arrays import Flags, Floats, Ints, floats
+from volcore.utils.memo import digest
 
 VALUES_AT_ONCE = 2**17
 """Revalued in one step, which keeps the work in the processor's cache."""
+SCENARIOS_AT_ONCE = 2**12
+"""Likewise, for a pricer."""
 NO_FACTOR = -1
 """In place of a risk factor, for a price or a rate that does not move."""
 BUMP = 0.01
@@ -26,179 +30,241 @@ class LogReturns:
     """Each position gains one factor's log return, so weighted sums keep their closed forms."""
 
     positions: pd.Index
+    repriced = ()
+    is_linear = True
+    has_options = False
 
     @property
     def key(self) -> Hashable:
         return "log returns"
+
+    @property
+    def deltas(self) -> Floats:
+        return np.ones(len(self.positions))
 
     @cached_property
     def sensitivities(self) -> Floats:
         """`[position, factor]`"""
         return np.eye(len(self.positions))
 
-    def pnl(self, changes: Floats) -> Floats:
+    def pnl(self, changes: Floats, periods: int = 0) -> Floats:
         return changes
+
+    def total(self, shares: Floats, changes: Floats, periods: int = 0) -> Floats:
+        return floats(shares @ changes)
 
     def moves(self, changes: Floats) -> Floats:
         return changes
 
-    def log_return(self, move: float) -> float:
+    def log_return(self, factor: int, move: float) -> float:
         return move
 
 
-class _Repriced(NamedTuple):
-    """A position that is not linear, which its instrument values again in each scenario."""
+class Pricer(Protocol):
+    """One unit of each of several instruments as they stand on one day, in the base currency."""
 
-    row: int
-    instrument: Instrument
-    factors: Ints
-    """The instrument's own, and then its exchange rate."""
-    levels: Floats
-    """Today's, of its own."""
-    today: date
+    notionals: Floats
 
-    def pnl(self, changes: Floats, start: date | None, end: date | None) -> Floats:
-        """From the changes in those factors."""
+    @property
+    def vegas(self) -> Floats:
+        """The gain for a point of volatility."""
 
-        def value(own: Floats, on: date) -> Floats:
-            factors = zip(self.instrument.factors, self.levels, own, strict=True)
-            moved = {factor.name: factor.moved(level, row) for factor, level, row in factors}
-            return self.instrument.value(moved, on)
+    def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
+        """`[instrument, scenario]` after `changes[factor, scenario]` and so much time.
 
-        before = value(np.zeros((len(self.levels), 1)), start or self.today)
-        after = value(changes[:-1], end or start or self.today)
-        rate = np.exp(changes[-1] / 100)
-        pnl = (after - before) * rate + self.instrument.funded * before * (rate - 1)
-        return floats(100 * pnl / self.levels[0])
+        The last row of the changes is zero, for `NO_FACTOR`. With `units[1, instrument]` the
+        result has one row, their total, which may be far quicker.
+        """
+
+
+class Repriced(NamedTuple):
+    """The positions that one pricer values again in each scenario."""
+
+    rows: Ints
+    pricer: Pricer
+    today: Floats
+    """The value of one unit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Revaluation:
-    """Each position is valued again at its new price and exchange rate.
+    """Each position is valued again at its factors' new levels, so many `periods` later.
 
-    The linear instruments are laid out as arrays with a row per position, and valued all at once.
+    Those that are worth their price are laid out as arrays, and valued all at once.
     """
 
     positions: pd.Index
-    factors: int
+    kinds: np.ndarray
+    """Of the factors, as `RiskFactor` has them."""
     price: Ints
-    """The factor that is the position's price, or `NO_FACTOR`."""
+    """The factor that is the position's price or its underlying's, or `NO_FACTOR`."""
     rate: Ints
     """The factor that is its currency's rate, or `NO_FACTOR`."""
     funded: Flags
-    repriced: tuple[_Repriced, ...] = ()
+    repriced: tuple[Repriced, ...] = ()
+    shapes: frozenset[str] = frozenset()
+    """Those of the instruments."""
+    days: float = 1.0
+    """The business days in a period."""
+    places: Ints | None = None
+    """Where the pricers' factors are among these, if some were merged."""
 
     @classmethod
     def from_factors(cls, names: pd.Index) -> "Revaluation":
         """A holding of each risk factor, all in one currency."""
         count = len(names)
-        return cls(names, count, np.arange(count), np.full(count, NO_FACTOR), np.ones(count, bool))
-
-    @classmethod
-    def from_instruments(
-        cls,
-        positions: Sequence[Position],
-        instruments: Sequence[Instrument],
-        rate_factors: Mapping[str, Hashable],
-        levels: pd.DataFrame,
-    ) -> "Revaluation":
-        """On the factors that are the columns of `levels`."""
-        place: dict[Hashable, int] = {name: k for k, name in enumerate(levels.columns)}
-        rates = [None if one.left_out else rate_factors.get(one.currency) for one in positions]
-        rate = ints([place.get(name, NO_FACTOR) for name in rates])
-        price = np.full(len(rate), NO_FACTOR)
-        repriced = []
-        for row, instrument in enumerate(instruments):
-            if own := [place[factor.name] for factor in instrument.factors]:
-                price[row] = own[0]
-            if not instrument.linear:
-                today = floats(levels.iloc[-1, own])
-                factors = ints([*own, rate[row]])
-                repriced.append(_Repriced(row, instrument, factors, today, levels.index[-1].date()))
-        funded = np.array([instrument.funded for instrument in instruments])
-        names = pd.Index([one.name for one in positions], name="asset")
-        return cls(names, len(place), price, rate, funded, tuple(repriced))
+        kinds = np.full(count, "price")
+        return cls(names, kinds, np.arange(count), np.full(count, NO_FACTOR), np.ones(count, bool))
 
     def merged(self, places: Ints) -> "Revaluation":
         """On fewer factors: each of the present ones is the one at its place, or `NO_FACTOR`."""
         new = np.append(places, NO_FACTOR)
+        kept, firsts = np.unique(places, return_index=True)
         return replace(
             self,
-            factors=int(new.max()) + 1,
+            kinds=self.kinds[firsts[kept != NO_FACTOR]],
             price=new[self.price],
             rate=new[self.rate],
-            repriced=tuple(one._replace(factors=new[one.factors]) for one in self.repriced),
+            places=new,
         )
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
-        return self.price.tobytes(), self.rate.tobytes(), self.funded.tobytes()
+        pricers = (
+            digest(pickle.dumps((self.repriced, self.places, self.days))) if self.repriced else ""
+        )
+        return self.price.tobytes(), self.rate.tobytes(), self.funded.tobytes(), pricers
+
+    @property
+    def factors(self) -> int:
+        return len(self.kinds)
+
+    @property
+    def is_linear(self) -> bool:
+        """Or so nearly that its own daily P&L may be compounded."""
+        return self.shapes <= {"linear"}
+
+    @property
+    def has_options(self) -> bool:
+        return "kinked" in self.shapes
+
+    @cached_property
+    def is_repriced(self) -> Flags:
+        rows = [row for group in self.repriced for row in group.rows]
+        return np.isin(np.arange(len(self.price)), rows)
 
     @property
     def at_risk(self) -> Flags:
-        return np.asarray((self.price != NO_FACTOR) | (self.rate != NO_FACTOR))
+        return np.asarray((self.price != NO_FACTOR) | (self.rate != NO_FACTOR) | self.is_repriced)
 
     @property
     def quoted(self) -> Ints:
         """The factor that each position is quoted by: its price, or for cash its rate."""
-        return np.where(self.price == NO_FACTOR, self.rate, self.price)
+        by_rate = (self.price == NO_FACTOR) & ~(self.is_repriced & self.funded)
+        return np.where(by_rate, self.rate, self.price)
 
-    @property
+    @cached_property
     def deltas(self) -> Floats:
         """Each position's exposure to its price, for 1 of its notional."""
-        deltas = np.ones(len(self.price))
-        for one in self.repriced:
-            deltas[one.row] = self.sensitivities[one.row, self.price[one.row]]
-        return deltas
+        on_a_price = self.is_repriced & (self.price != NO_FACTOR)
+        return np.where(on_a_price, self.sensitivities[np.arange(len(self.price)), self.price], 1.0)
 
     @cached_property
     def sensitivities(self) -> Floats:
         """`[position, factor]`: today's P&L to first order."""
-        return self.sensitivities_on(None)
-
-    def sensitivities_on(self, on: date | None) -> Floats:
         own = np.eye(self.factors + 1)[:, :-1]  # its last row, for NO_FACTOR, is zero
         table = own[self.price] + own[np.where(self.funded, self.rate, NO_FACTOR)]
-        for one in self.repriced:
-            bumps = BUMP * np.eye(len(one.factors))
-            slopes = (one.pnl(bumps, on, on) - one.pnl(-bumps, on, on)) / (2 * BUMP)
-            table[one.row] = slopes @ own[one.factors]
+        if self.repriced:
+            up, down = (self.pnl(bump * own[:-1]) for bump in (BUMP, -BUMP))
+            slopes = np.round((up - down) / (2 * BUMP), 9)  # or rounding would pass for a risk
+            table[self.is_repriced] = slopes[self.is_repriced]
         return floats(table)
 
-    def pnl(self, changes: Floats, start: date | None = None, end: date | None = None) -> Floats:
+    def reversion(self, periods: int) -> Floats:
+        """Each factor's change over so many periods, as a share of the sum of independent ones."""
+        reverted = reversion(periods * self.days) / reversion(self.days)
+        return np.where(self.kinds == "volatility", reverted, 1.0)
+
+    def plausible(self, changes: Floats) -> Floats:
+        """For a large shock, in which a volatility's beta would take it beyond all experience."""
+        return np.where(self.kinds == "volatility", np.clip(changes, -MAX_RISE, MAX_RISE), changes)
+
+    def pnl(self, changes: Floats, periods: int = 0) -> Floats:
         """`[position, scenario]` from `changes[factor, scenario]`, both in percent."""
+        return self._revalued(self._growth(changes), changes, periods)
+
+    def marked(self, growth: Floats, periods: int = 0) -> Floats:
+        """As `pnl`, from each factor's growth. A price below zero has that, and no log return."""
+        changes = 100 * np.log(np.maximum(growth, 1e-300))
+        return self._revalued(np.vstack([growth, np.ones(growth.shape[1])]), changes, periods)
+
+    def total(self, shares: Floats, changes: Floats, periods: int = 0) -> Floats:
+        """`shares @ pnl`, for which a pricer need not value each of its positions."""
+        plain = ~self.is_repriced
+        total = shares[plain] @ self._by_price(self._growth(changes), plain)
+        for group in self.repriced:
+            units = 100 * shares[group.rows] / group.pricer.notionals
+            (values,) = self._values(group, changes, periods, units[None])
+            total += values - units @ group.today
+        return floats(total)
+
+    def _growth(self, changes: Floats) -> Floats:
         growth = np.empty((self.factors + 1, changes.shape[1]))
         np.exp(np.multiply(changes, 0.01, out=growth[:-1]), out=growth[:-1])
         growth[NO_FACTOR] = 1.0
-        return self._revalued(growth, start, end)
+        return growth
 
-    def marked(self, growth: Floats) -> Floats:
-        """As `pnl`, from each factor's growth. A price below zero has that, and no log return."""
-        return self._revalued(np.vstack([growth, np.ones(growth.shape[1])]), None, None)
-
-    def _revalued(self, growth: Floats, start: date | None, end: date | None) -> Floats:
-        pnl = growth[self.price]
+    def _by_price(self, growth: Floats, rows: Flags | slice) -> Floats:
+        pnl = growth[self.price[rows]]
         pnl -= 1.0
-        foreign = self.rate != NO_FACTOR
+        rate = self.rate[rows]
+        foreign = rate != NO_FACTOR
         if foreign.any():
-            rates = growth[self.rate[foreign]]
-            on_principal = np.where(self.funded[foreign, None], rates - 1.0, 0.0)
+            rates = growth[rate[foreign]]
+            on_principal = np.where(self.funded[rows][foreign, None], rates - 1.0, 0.0)
             pnl[foreign] = pnl[foreign] * rates + on_principal
         pnl *= 100.0
-        for one in self.repriced:
-            own = 100 * np.log(np.maximum(growth[one.factors], 1e-300))
-            pnl[one.row] = one.pnl(own, start, end)
+        return pnl
+
+    def _values(
+        self, group: Repriced, changes: Floats, periods: int, units: Floats | None
+    ) -> Floats:
+        years = periods * self.days / BUSINESS_DAYS
+        parts = []
+        for batch in runs(changes.shape[1], SCENARIOS_AT_ONCE):
+            own = np.vstack([changes[:, batch], np.zeros(batch.stop - batch.start)])
+            parts.append(
+                group.pricer.values(own if self.places is None else own[self.places], years, units)
+            )
+        return np.hstack(parts)
+
+    def _revalued(self, growth: Floats, changes: Floats, periods: int) -> Floats:
+        pnl = self._by_price(growth, slice(None))
+        for group in self.repriced:
+            values = self._values(group, changes, periods, None)
+            pnl[group.rows] = (values - group.today[:, None]) * (
+                100 / group.pricer.notionals[:, None]
+            )
         return pnl
 
     def moves(self, changes: Floats) -> Floats:
-        """Each position's simple return in its own currency; for cash, that of its rate."""
-        return floats(100 * np.expm1(np.append(changes, 0.0)[self.quoted] / 100))
+        """Each position's simple return in its own currency; for cash, that of its rate, and for
+        an option that of its underlying.
+        """
+        moves = 100 * np.expm1(np.append(changes, 0.0)[self.quoted] / 100)
+        at_home = np.where(self.kinds == "currency", 0.0, changes)
+        return floats(np.where(self.quoted == NO_FACTOR, self.pnl(at_home[:, None])[:, 0], moves))
 
-    def log_return(self, move: float) -> float:
-        return float(100 * np.log1p(move / 100))
+    def log_return(self, factor: int, move: float) -> float:
+        """A yield's move is in points."""
+        return move if self.kinds[factor] == "rate" else float(100 * np.log1p(move / 100))
 
     def only_factor(self, held: Flags) -> int | None:
         """The one factor that the held positions are plain holdings of, if that is so."""
+        if self.repriced:
+            return None
+        if self.factors == 1:
+            return 0
         price = self.price[held]
         rate = self.rate[held]
         factors = {*price.tolist(), *rate.tolist()} - {NO_FACTOR}
@@ -210,7 +276,7 @@ Payoff = LogReturns | Revaluation
 
 
 def profits(payoff: Payoff, shares: Floats, changes: Floats) -> Floats:
-    """`[day, draw]` from `shares[day, position]` and `changes[factor, day, draw]`."""
+    """`[day, draw]` from `shares[day, position]` and `changes[factor, day, draw]`, at once."""
     factors, days, draws = changes.shape
     step = max(VALUES_AT_ONCE // (factors * days), 1)
     found = np.empty((days, 1, draws))

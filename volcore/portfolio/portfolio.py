@@ -1,40 +1,51 @@
 """The public portfolio."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from volcore.data.calendar import rows_per_weekday
 from volcore.data.extremes import ExtremeMove
 from volcore.data.history import PriceHistory
+from volcore.data.holdings import checked_holdings
 from volcore.data.inputs import DateLike, Holdings, PerAsset, Returns, Table
 from volcore.data.market import MarketData
 from volcore.data.matching import known_index, match
 from volcore.data.plausibility import percent_notices, price_notices
 from volcore.data.quality import Finding
 from volcore.data.returns import checked_returns
+from volcore.data.sources import Given, Sources
 from volcore.portfolio import checks
-from volcore.portfolio.exposures import lacks_outcome
+from volcore.portfolio.exposures import AsHeld, AsPriced, lacks_outcome
+from volcore.portfolio.factors import Levels, RiskFactor
 from volcore.portfolio.history import History, gather, series_needed
-from volcore.portfolio.instruments import make_instrument
-from volcore.portfolio.payoffs import Revaluation
+from volcore.portfolio.payoffs import NO_FACTOR, Revaluation
 from volcore.portfolio.positions import NO_GROUP, Position, base_currency, positions_in
-from volcore.portfolio.rates import RateSource, find_rates
+from volcore.portfolio.rates import RateSource, find_rates, without_prices
 from volcore.portfolio.replay import PastMoves, Replay
+from volcore.portfolio.repricing import Repricing
 from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
 from volcore.portfolio.units import confirmed_splits
 from volcore.portfolio.weights import checked_weights, weight_notices
-from volcore.utils.arrays import Floats, floats
-from volcore.utils.errors import day_text
+from volcore.utils.arrays import Floats, floats, ints
+from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import PortfolioWarning, warn, warn_as
 from volcore.utils.summary import Printable, Summary, money_text
 
 _ABSORBED = ("Calendars", "Short history")
 """Holdings lose no dates to holidays or short histories."""
+
+
+def without_unused(positions: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that no kind among them uses."""
+    return positions.drop(columns=[one for one in ("duration", "vega") if not positions[one].any()])
 
 
 class Portfolio(Printable):
@@ -48,12 +59,14 @@ class Portfolio(Printable):
         Units by asset, as in ``{"AAPL": 100}``; or a table indexed by asset, as `read_holdings`
         gives. A line has `units` (for cash, the amount), a `value` in its own currency or a
         `weight` (a fraction), negative if short. It may also have a `kind` ("asset", "cash",
-        "future", "bond" or "option"), `currency`, `multiplier`, `group`, `proxy` and `date`, and
-        `priced_by`, the column of its prices. Other spellings, as BRK.B for BRK-B, are found.
+        "future", "bond", "option", "forward" or "swap"), `currency`, `multiplier`, `group`, `proxy`
+        and `date`, and `priced_by`, the column of its prices. Other spellings, as BRK.B for BRK-B,
+        are found. A bond has a `coupon` and a `maturity`, an option its `underlying`, `right`,
+        `strike` and `expiry`, and a forward a `maturity` and a `strike`; each may have more terms.
     prices
         A column per asset and proxy, each in its own currency, with dates in the index. A table
         from `download_prices` brings Yahoo's currencies and splits with it. For prices from several
-        sources, give a list of tables.
+        sources, give a list of tables. Bonds and forwards need none.
     currency
         The base currency, such as "EUR". Needed if the holdings name more than one.
     rates
@@ -63,6 +76,13 @@ class Portfolio(Printable):
     value
         The book's value, or its capital: what the positions leave of it is cash. By default it is
         their sum, or 1,000,000 if they are all weights.
+    curves
+        Par yields by currency, as in ``{"USD": vc.read_curve(path)}``. Or "download", for the US
+        Treasury's and the ECB's; that word may also stand for one currency's.
+    spreads
+        Likewise, a series that the credit spreads of bonds move in proportion to.
+    volatilities
+        Likewise by underlying, a 30-day index of implied volatility, as in ``{"SP500": vix}``.
 
     Attributes
     ----------
@@ -76,8 +96,8 @@ class Portfolio(Printable):
     Raises
     ------
     InputError
-        If a position cannot be valued, most of the book has no prices, a rate is missing, or the
-        book is not worth more than nothing.
+        If over 1% of the value, by notional, cannot be priced and has no `treatment` of "leave
+        out"; if a rate is missing; or if the book is not worth more than nothing.
 
     Warns
     -----
@@ -120,47 +140,65 @@ class Portfolio(Printable):
     # Why each position that needs prices has none. It may still move as its proxy.
     unpriced: dict[Hashable, str]
     rate_source: pd.DataFrame | RateSource | None = None
-    # What is left out, of the gross exposure without cash.
-    unpriced_share: float = 0.0
-    # `[close, position]`: dated holdings' shares of the value, up to the last close.
-    past_weights: Floats | None = None
+    # The credit for each curve, spread and index that was not given.
+    downloaded: Mapping[tuple[str, Hashable], str] = MappingProxyType({})
+    _repricing: Repricing | None = None
     _absorbed: tuple[str, ...] = _ABSORBED
 
     def __init__(
         self,
         holdings: Holdings,
-        prices: Table | Sequence[pd.DataFrame] | MarketData,
+        prices: Table | Sequence[pd.DataFrame] | MarketData | None = None,
         currency: str | None = None,
         rates: Table | RateSource | None = None,
         *,
         value: float | None = None,
+        curves: Given = None,
+        spreads: Given = None,
+        volatilities: Given = None,
     ) -> None:
+        is_sample = isinstance(prices, MarketData) and prices.kind == "sample"
+        given = {"curves": curves, "spreads": spreads, "volatilities": volatilities}
+        sources = Sources(given, fetch=not is_sample)
+        if prices is None:
+            prices = without_prices(checked_holdings(holdings), currency, rates, sources)
         market = prices if isinstance(prices, MarketData) else MarketData.from_table(prices)
         matched = match(holdings, market, currency)
         self.currency = base_currency(matched.holdings, currency)
         legs = positions_in(matched, market, self.currency)
-        instruments = [make_instrument(leg) for leg in legs]
-        named = series_needed(legs, instruments, market.closes)
-        if not named and any(leg.left_out for leg in legs):
-            raise checks.mostly_unpriced(legs, market.title)
+        named = series_needed(legs)
+        if any(leg.left_out for leg in legs) and not (named or any(leg.repriced for leg in legs)):
+            raise checks.cannot_price(legs)
+
         self.market = matched.used(market)
         if confirmed := confirmed_splits(matched.holdings, legs, self.market):
             market = replace(market, split=(*market.split, *confirmed))
             self.market = matched.used(market)
         if named:
             checks.require_one_unit(self.market)
+
         own = market.history(named)
         found = find_rates(legs, self.currency, rates, market, own.marks.index)
         history = gather(own, found)
+        levels = Levels(history, market, found.table, sources)
+        repricing = Repricing(matched.holdings, legs, levels)
+        legs = repricing.positions
+        history = history.extended(levels.history(chain(*repricing.factors.values())))
         assert history.prices
-        sizes = sized(matched.holdings, legs, instruments, history, value, market.splits)
-        self.unpriced_share = checks.unpriced_share(legs, sizes)
-        if self.unpriced_share > checks.MAX_UNPRICED:
-            raise checks.mostly_unpriced(legs, market.title)
+        standing = partial(repricing.on, places=history.columns)
+        try:
+            sizes = sized(matched.holdings, legs, history, standing, value, market.splits)
+        except InputError:
+            if checks.unsettled(legs).any():  # which may be why it is worth nothing
+                raise checks.cannot_price(legs) from None
+            raise
+        checks.require_settled(legs, sizes)
+
         warnings = [
             *checks.coverage_warnings(legs, sizes),
             *sizes.warnings,
-            *checks.size_warnings(legs, instruments, sizes, market),
+            *checks.size_warnings(legs, sizes, market),
+            *repricing.notes,
             *found.warnings,
             *history.prices.notes,
             *(notice.text for notice in price_notices(market.closes[list(named)])),
@@ -170,30 +208,47 @@ class Portfolio(Printable):
             *(checks.large_moves(self.market) if named else ()),
         ]
 
-        notionals = sizes.notionals
-        worth = sizes.worth
+        notionals, worth, at_stake = sizes.notionals, sizes.worth, sizes.at_stake
         if sizes.other_cash.any():
             name = unused_name("Other cash", matched.holdings.index)
             legs.append(Position(name, "cash", self.currency))
-            instruments.append(make_instrument(legs[-1]))
             notionals = np.column_stack([notionals, sizes.other_cash])
-            worth = np.append(worth, 1.0)
-        if sizes.dated:
-            self.past_weights = notionals / sizes.values[:, None]
-        self.holdings, self.unpriced = matched
-        self.rate_source = found.source
+            worth, at_stake = np.append(worth, 1.0), np.append(at_stake, 0.0)
         self.value = float(sizes.values[-1])
+        self._shares = notionals / sizes.values[:, None]
+        self._dated = sizes.dated
+        self.holdings, self.unpriced, _ = matched
+        self.rate_source = found.source
+        self.downloaded = sources.downloaded
         self.legs = tuple(legs)
         self.warnings = tuple(warnings)
         self._history = history
-        self._past = PastMoves(market, named, found.table, history.rate_factors)
-        self._notionals = notionals[-1]
-        self._weights = self._notionals / self.value
-        self._worth = worth
-        self._revaluation = Revaluation.from_instruments(
-            legs, instruments, history.rate_factors, history.prices.levels
+        self._past = PastMoves(
+            market, named, found.table, history.rate_factors, levels.past(history.changes)
         )
+        self._notionals = notionals[-1]
+        self._worth = worth
+        self._at_stake = at_stake
+        self._repricing = repricing
+        self._revaluation = self._standing(levels.today)
         warn_as(PortfolioWarning, *warnings)
+
+    def _standing(self, day: pd.Timestamp) -> Revaluation:
+        """The positions as they stood at that close, on every risk factor."""
+        history, legs = self._history, self.legs
+        places = history.columns
+        rates = [None if leg.left_out else history.rate_factors.get(leg.currency) for leg in legs]
+        assert self._repricing
+        return Revaluation(
+            positions=pd.Index([leg.name for leg in legs], name="asset"),
+            kinds=self.factors["kind"].to_numpy(str),
+            price=ints([places.get(leg.series, NO_FACTOR) for leg in legs]),
+            rate=ints([places.get(name, NO_FACTOR) for name in rates]),
+            funded=np.array([leg.funded for leg in legs]),
+            repriced=self._repricing.on(day, places),
+            shapes=self._repricing.shapes,
+            days=1 / rows_per_weekday(history.changes.index),
+        )
 
     @classmethod
     def from_returns(
@@ -236,8 +291,8 @@ class Portfolio(Printable):
         frame = checked_returns(returns)
         self = cls.__new__(cls)
         self.value = checked_value(value)
-        self._weights = checked_weights(weights, frame.columns)
-        warnings = weight_notices(self._weights)
+        shares = checked_weights(weights, frame.columns)
+        warnings = weight_notices(shares)
         warn(*percent_notices(frame), *warnings)
         self.warnings = tuple(notice.text for notice in warnings)
         prices = None
@@ -248,40 +303,125 @@ class Portfolio(Printable):
             prices = self.market.shared_history
             self.warnings += tuple(checks.price_warnings(self.market))
         self.currency = ""
-        self.holdings = pd.DataFrame({"weight": self._weights}, frame.columns.rename("asset"))
+        self.holdings = pd.DataFrame({"weight": shares}, frame.columns.rename("asset"))
         self.unpriced = {}
         self.legs = tuple(Position(name, "asset", "", name, priced=True) for name in frame.columns)
         self._absorbed = ()
         self._history = History(frame, prices, {}, np.arange(frame.shape[1]))
         self._past = PastMoves(market, dict.fromkeys(frame.columns), pd.DataFrame(), {})
-        self._notionals = self.value * self._weights
+        self._shares = shares[None]
+        self._dated = False
+        self._notionals = self.value * shares
+        self._at_stake = np.zeros(len(shares))
         self._worth = np.ones(frame.shape[1])
         self._revaluation = Revaluation.from_factors(frame.columns.rename("asset"))
         return self
 
     @property
     def positions(self) -> pd.DataFrame:
-        """A row per position: kind, group, currency, and on the last date its value and exposure in
-        the base currency and its weight, which is the exposure over the book's value.
+        """A row per position: its kind, group and currency, and its figures on the last date.
+
+        `value` and `exposure` are in the base currency, and `weight` is the exposure over the
+        book's value. An option's exposure is its delta in money, and `vega` its gain for a point
+        of volatility. A bond's `duration` is for a parallel move of the par curve, in years.
         """
         return self._positions.copy()
 
     @cached_property
     def _positions(self) -> pd.DataFrame:
-        deltas = self._revaluation.deltas
+        payoff = self._revaluation
+        # What is left out counts by its notional, where that is known.
+        is_sized = np.isfinite(self._at_stake) & (self._at_stake != 0)
+        exposures = np.where(is_sized, self._at_stake, self._notionals * payoff.deltas)
+        rates = payoff.sensitivities[:, payoff.kinds == "rate"].sum(axis=1)
+        vegas = np.zeros(len(exposures))
+        for group in payoff.repriced:
+            vegas[group.rows] = group.pricer.vegas / group.pricer.notionals
         columns = {
             "kind": [leg.kind for leg in self.legs],
             "group": [leg.group for leg in self.legs],
             "currency": [leg.currency for leg in self.legs],
             "value": np.where(self._worth == 0, 0.0, self._notionals * self._worth),
-            "exposure": self._notionals * deltas,
-            "weight": self._weights * deltas,
+            "exposure": exposures,
+            "weight": np.where(is_sized, exposures / self.value, self.shares * payoff.deltas),
+            "duration": np.where([leg.kind == "bond" for leg in self.legs], 0.0 - rates, 0.0),
+            "vega": 0.0 + self._notionals * vegas,
         }
-        return pd.DataFrame(columns, self._revaluation.positions)
+        return pd.DataFrame(columns, payoff.positions)
+
+    @property
+    def shares(self) -> Floats:
+        """Each position's notional over the value.
+
+        :meta private:
+        """
+        return floats(self._shares[-1])
+
+    @property
+    def unpriced_share(self) -> float:
+        """The notional that is left out, over the value; infinite if that is not known.
+
+        :meta private:
+        """
+        return float(np.abs(self._at_stake).sum() / self.value)
+
+    @cached_property
+    def factors(self) -> pd.DataFrame:
+        """A row for every risk factor, with the fields of `RiskFactor`.
+
+        :meta private:
+        """
+        history = self._history
+        known = {name: RiskFactor("currency", code) for code, name in history.rate_factors.items()}
+        known |= {name: factor for name, (factor, _) in self._past.others.items()}
+        rows = [known.get(name, RiskFactor("price", name)) for name in history.changes]
+        return pd.DataFrame(rows, history.changes.columns)
+
+    def as_held(self, closes: int) -> AsHeld:
+        """Dated holdings at each of their last so many closes.
+
+        :meta private:
+        """
+        shares = self._shares[-closes:]
+        if not (self._repricing and self._repricing.shapes):
+            return AsHeld(self.payoff, shares)
+        source = self.payoff.key, self._repricing.key
+        days = self._repricing.levels.days[-closes:]
+        return AsPriced(self.payoff, shares, closes=days, standing=self._payoff_on, source=source)
+
+    @property
+    def closes_held(self) -> int:
+        """From the first statement on.
+
+        :meta private:
+        """
+        return len(self._shares)
+
+    def _payoff_on(self, day: pd.Timestamp) -> Revaluation:
+        return self._standing(day).merged(self._history.places)
+
+    def first_outcome(self) -> tuple[pd.Timestamp, float] | None:
+        """The close after the first statement, and the profit up to it in percent of the value.
+
+        None if a price is missing, and may yet come.
+
+        :meta private:
+        """
+        assert self._history.prices
+        day, following = self._history.prices.marks.index[-self.closes_held :][:2]
+        payoff, shares = self._standing(day), self._shares[:1]
+        if lacks_outcome(
+            payoff, shares, self._history.prices.unmarked(1).loc[[following]].to_numpy()
+        )[0]:
+            return None
+        growth = self._history.growth(1).loc[[following]].to_numpy().T
+        return following, float((shares @ payoff.marked(growth, 1)).item())
 
     @property
     def returns(self) -> pd.DataFrame:
-        """What models forecast: the log returns, in percent, of each price and exchange rate."""
+        """What models forecast: the log returns, in percent, of each price, exchange rate, spread
+        and volatility, and the change of each yield in points.
+        """
         return self._history.modelled.copy()
 
     @cached_property
@@ -295,7 +435,7 @@ class Portfolio(Printable):
     @property
     def dated(self) -> bool:
         """Whether a backtest uses the holdings as they were held, and not today's exposures."""
-        return self.past_weights is not None
+        return self._dated
 
     @property
     def first_close(self) -> pd.Timestamp:
@@ -356,9 +496,9 @@ class Portfolio(Printable):
         prices = self._history.prices
         return prices and prices.tables(lambda table: table[self._history.modelled.columns])
 
-    def _marked_pnl(self, growth: Floats) -> Floats:
+    def _marked_pnl(self, growth: Floats, periods: int) -> Floats:
         """In money, `[position, stretch]`, from the factors' growth `[factor, stretch]`."""
-        return floats(self._notionals[:, None] * self._revaluation.marked(growth) / 100)
+        return floats(self._notionals[:, None] * self._revaluation.marked(growth, periods) / 100)
 
     def past_pnl(self, span: int = 1) -> pd.DataFrame:
         """What today's positions would have made at the marks of each stretch of so many rows.
@@ -368,12 +508,12 @@ class Portfolio(Printable):
         :meta private:
         """
         growth = self._history.growth(span)
-        pnl = self._marked_pnl(growth.to_numpy().T).T
+        pnl = self._marked_pnl(growth.to_numpy().T, span).T
         table = pd.DataFrame(pnl, growth.index, self._revaluation.positions)
         if (prices := self._history.prices) is None:
             return table
         missing = prices.unmarked(span).to_numpy()
-        return table[~lacks_outcome(self._revaluation, self._weights[None], missing)]
+        return table[~lacks_outcome(self._revaluation, self._shares[-1:], missing)]
 
     @property
     def proxies(self) -> pd.DataFrame:
@@ -401,47 +541,51 @@ class Portfolio(Printable):
         return next(filter(None, known), None)
 
     def as_weights(self) -> pd.DataFrame:
-        """Today's positions as holdings by weight, without those that are left out.
+        """Today's positions as holdings, without those that are left out.
+
+        They are by weight, but for those that are priced from their terms, which keep their units.
 
         :meta private:
         """
-        rows = {
-            leg.name: {
-                "kind": leg.kind,
-                "weight": weight,
-                "currency": leg.currency or None,
-                "group": leg.group,
-                "priced_by": leg.series if leg.priced else None,
-                "proxy": leg.proxy if leg.priced else leg.series,
-            }
-            for leg, weight in zip(self.legs, self._weights, strict=True)
-            if not leg.left_out
-        }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("asset")
+        rows: dict[Hashable, dict[Any, Any]] = {}
+        for place, leg in enumerate(self.legs):
+            if leg.repriced:
+                assert self._repricing
+                if terms := self._repricing.terms(place, self._notionals[place], self._revaluation):
+                    rows[leg.name] = terms | {"group": leg.group}
+            elif not leg.left_out:
+                rows[leg.name] = {
+                    "kind": leg.kind,
+                    "weight": self.shares[place],
+                    "currency": leg.currency or None,
+                    "group": leg.group,
+                    "priced_by": leg.series if leg.priced else None,
+                    "proxy": leg.proxy if leg.priced else leg.series,
+                }
+        table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="asset"))
+        return table.reindex(columns=list(dict.fromkeys([*table, "weight", "priced_by"])))
 
-    def pnl(
-        self, changes: pd.DataFrame, start: date | None = None, end: date | None = None
-    ) -> Floats:
+    def pnl(self, changes: pd.DataFrame, periods: int = 0) -> Floats:
         """Today's positions' P&L in the base currency, as an array `[position, scenario]`.
 
         `changes` has a row per scenario and a column per risk factor, like `returns`. A factor that
-        it lacks stands still. The positions are valued on `start`, by default the last date, and
-        again on `end`, by default the same day.
+        it lacks stands still. They come about over so many periods, or at once.
 
         :meta private:
         """
-        pnl = self._revaluation.pnl(self._history.every_factor(changes), start, end)
+        pnl = self._revaluation.pnl(self._history.every_factor(changes), periods)
         return floats(self._notionals[:, None] * pnl / 100)
 
-    def sensitivities(self, on: date | None = None) -> pd.DataFrame:
-        """By position and risk factor, the P&L in money per unit of relative change in the factor.
-
-        The factors are at today's levels, and the positions are valued `on` that date.
+    def sensitivities(self, *, every_factor: bool = False) -> pd.DataFrame:
+        """By position and risk factor, the P&L in money per unit of relative change in the factor,
+        or for 100 points of a yield. By default the factors are those that models get.
 
         :meta private:
         """
-        table = self._notionals[:, None] * self.payoff.sensitivities_on(on)
-        return pd.DataFrame(table, self.payoff.positions, self._history.modelled.columns)
+        payoff = self._revaluation if every_factor else self.payoff
+        factors = self._history.changes if every_factor else self._history.modelled
+        table = self._notionals[:, None] * payoff.sensitivities
+        return pd.DataFrame(table, payoff.positions, factors.columns)
 
     def replay_details(self, start: DateLike, end: DateLike) -> Replay:
         """As `replay`, with the source of each position's move, and neither warning nor refusing
@@ -451,9 +595,11 @@ class Portfolio(Printable):
         """
         moves = self._past.between(start, end)
         growth = floats([[moves[factor].growth] for factor in self._history.changes])
-        profits = self._marked_pnl(np.nan_to_num(growth, nan=1.0))[:, 0]
-        instruments = [make_instrument(leg) for leg in self.legs]
-        return self._past.replay(self.legs, instruments, self._notionals, profits, moves)
+        profits = self._marked_pnl(np.nan_to_num(growth, nan=1.0), 0)[:, 0]
+        factors = self._repricing.factors if self._repricing else {}
+        is_sized = np.isfinite(self._at_stake) & (self._at_stake != 0)
+        notionals = np.where(is_sized, self._at_stake, self._notionals)
+        return self._past.replay(self.legs, factors, notionals, profits, moves)
 
     def replay(self, start: DateLike, end: DateLike) -> pd.Series:
         """What today's positions would gain if the markets moved as they did between two dates.
@@ -501,7 +647,7 @@ class Portfolio(Printable):
         if self.currency:
             figures["Currency"] = self.currency
         figures["Date"] = day_text(self._history.changes.index[-1])
-        positions = self.positions.rename_axis(None)
+        positions = without_unused(self.positions).rename_axis(None)
         if (positions["group"] == NO_GROUP).all():
             positions = positions.drop(columns="group")
         if (positions["currency"] == self.currency).all():

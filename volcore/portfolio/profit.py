@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.forecast.contract import Block, ClosedForm
+from volcore.forecast.contract import Block, ClosedForm, Scenarios
 from volcore.forecast.mixtures import Blended
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
 from volcore.portfolio.attribution import FactorForecast
 from volcore.portfolio.compounding import cap_rises, compounded
-from volcore.portfolio.elliptical import CHANCES, elliptical_draws
+from volcore.portfolio.elliptical import CHANCES, elliptical_draws, even_draws
 from volcore.portfolio.exposures import Exposures
-from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation, profits
+from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import require_level, require_side
 
@@ -23,7 +24,8 @@ from volcore.utils.errors import require_level, require_side
 class Profit:
     """A value per forecast. The profit is mean + volatility × a draw from the shape.
 
-    Mean and volatility are those of the first-order profit; the shape holds all the rest.
+    Mean and volatility are those of the first-order profit, or with instruments those of the
+    scenarios. The shape holds all the rest.
     """
 
     mean: Floats
@@ -108,6 +110,7 @@ class Profit:
 class Uses(NamedTuple):
     """What the forecasts are for, by their rows."""
 
+    horizon: int
     next_period: int | None = None
     """The period after the data, which gets the most paths."""
     unread: range = range(0)
@@ -132,47 +135,63 @@ def _closed_form(block: Block, payoff: Payoff, shares: Floats, weights: Floats) 
             return block.law.shape
         one_long = held.sum() == 1 and (shares >= 0).all()
         return _own_shape(block, int(held.argmax())) if one_long else None
-    factor = payoff.only_factor(held) if payoff.factors > 1 else 0
+    factor = payoff.only_factor(held)
     if factor is None or (shape := _own_shape(block, factor)) is None:
         return None
     moments = block.moments
     return compounded(shape, moments.mean[:, factor], moments.sigmas[:, factor], weights[:, factor])
 
 
-def _draws(block: Block, weights: Floats, uses: Uses) -> Iterator[tuple[Floats, Floats | None]]:
+def _draws(
+    block: Block, payoff: Payoff, weights: Floats, uses: Uses
+) -> Iterator[tuple[Floats, Floats | None]]:
     """Log returns `[factor, forecast, draw]` in turn, and their chances unless those are equal."""
-    if isinstance(block.law, ClosedForm):
-        assert isinstance(block.law.shape, Parametric)
-        for draws in elliptical_draws(block.moments, block.law.shape, weights):
-            yield draws, CHANCES
-        return
+    law = block.law
+    if isinstance(law, ClosedForm):
+        assert isinstance(law.shape, Parametric)
+        if not payoff.has_options:
+            yield from (
+                (one, CHANCES) for one in elliptical_draws(block.moments, law.shape, weights)
+            )
+            return
+        law = Scenarios(partial(even_draws, block.moments, law.shape))
     for own, row in enumerate(range(block.rows.start, block.rows.stop)):
         if row in uses.unread:
             yield np.zeros((weights.shape[1], 1, 2)), None
         else:
-            yield block.law.draw(own, row == uses.next_period)[:, None], None
+            yield law.draw(own, row == uses.next_period)[:, None], None
 
 
 def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses) -> Profit:
-    moments = block.moments
     payoff = exposures.payoff
+    if isinstance(payoff, Revaluation) and payoff.has_options:
+        block = block.scaled(payoff.reversion(uses.horizon)[None])
+    moments = block.moments
     hedge_ratio = exposures.hedge_ratios(moments)
     shares = exposures.held(block.rows, hedge_ratio)
     # To first order, the profit is a weighted sum of the factors' log returns.
     weights = floats(shares @ payoff.sensitivities)
     mean = (weights * moments.mean).sum(axis=1)
     volatility = _volatility(weights, moments.covariance)
+    last_day = _volatility(weights, moments.last_day)
 
     scenarios = chances = None
     capped = False
     if (shape := _closed_form(block, payoff, shares, weights)) is None:
         parts = []
         rows = slice(0, 0)
-        for draws, chances in _draws(block, weights, uses):
+        for draws, chances in _draws(block, payoff, weights, uses):
             rows = slice(rows.stop, rows.stop + draws.shape[1])
             if isinstance(payoff, Revaluation):
                 capped |= cap_rises(draws, chances, cap_tail)
-            outcomes = profits(payoff, shares[rows], draws)
+            first = block.rows.start + rows.start
+            outcomes = exposures.profits(first, shares[rows], draws, uses.horizon)
+            if payoff.repriced or not payoff.is_linear:  # a hedged book has no first-order risk
+                mean[rows] = np.average(outcomes, 1, chances)
+                spread = np.sqrt(np.average(np.square(outcomes - mean[rows, None]), 1, chances))
+                first_order = np.maximum(volatility[rows], 1e-12)
+                last_day[rows] = spread * np.minimum(last_day[rows] / first_order, 1)
+                volatility[rows] = spread
             z = (outcomes - mean[rows, None]) / np.maximum(volatility[rows, None], 1e-12)
             parts.append(Simulated.from_draws(z, chances))
             scenarios = draws[:, -1]
@@ -185,7 +204,7 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
     return Profit(
         mean=mean,
         volatility=volatility,
-        last_day_volatility=_volatility(weights, moments.last_day),
+        last_day_volatility=last_day,
         shape=shape,
         hedge_ratio=hedge_ratio,
         flags=block.flags,

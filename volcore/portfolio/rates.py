@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.calendar import DEFAULT_DELAY, by_day, patience, weekdays
+from volcore.data.currencies import major
 from volcore.data.ecb import ecb_rates
 from volcore.data.gaps import age, missing_prices
 from volcore.data.history import PriceHistory, mended
@@ -14,9 +15,10 @@ from volcore.data.inputs import Table
 from volcore.data.market import MarketData
 from volcore.data.proxies import Proxies
 from volcore.data.returns import require_positive
+from volcore.data.sources import Sources, curve_currencies
 from volcore.data.tables import numeric_frame
 from volcore.data.yahoo import download
-from volcore.portfolio.positions import Position
+from volcore.portfolio.positions import Position, base_currency
 from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
 from volcore.utils.names import some
@@ -128,6 +130,34 @@ def _require_cover(rate: pd.Series, holder: Hashable, base: str, days: pd.Index)
         )
 
 
+def foreign_currencies(positions: Sequence[Position], base: str) -> dict[str, Hashable]:
+    """Each with the first position that is in it."""
+    holders: dict[str, Hashable] = {}
+    for one in positions:
+        for code in (one.currency, one.against or base):
+            holders.setdefault(code, one.name)
+    return {code: name for code, name in holders.items() if code != base}
+
+
+def without_prices(
+    holdings: pd.DataFrame, currency: str | None, rates: Table | RateSource | None, sources: Sources
+) -> MarketData:
+    """For a portfolio that is given none: the dates of its curve, or else of its exchange rates."""
+    base = base_currency(holdings, currency)
+    if market := sources.market(curve_currencies(holdings, base)):
+        return market
+    named = map(major, [*holdings["currency"].dropna(), *holdings["against"].dropna()])
+    codes = sorted(set(named) - {base})
+    table, _ = _given(rates, codes, base)
+    if codes and not table.size:
+        table = ecb_rates(base, pd.Timestamp.today()).filter(codes)
+    if not table.size:
+        raise InputError(
+            "There are no prices. Give them, or for bonds give their currency's curve."
+        )
+    return MarketData(table.add_suffix(base), "the exchange rates", kind="curve")
+
+
 def find_rates(
     positions: Sequence[Position],
     base: str,
@@ -138,8 +168,8 @@ def find_rates(
     """With no source they come from where the prices do. The ECB gives the currencies that it
     lacks, and the days before and after its own.
     """
-    holders = {one.currency: one.name for one in reversed(positions) if one.currency != base}
-    codes = list(dict.fromkeys(one.currency for one in positions if one.currency != base))
+    holders = foreign_currencies(positions, base)
+    codes = list(holders)
     if source is None:
         source = "yahoo" if market.kind == "yahoo" else _own_columns(market, codes, base)
     if isinstance(source, str):

@@ -1,7 +1,7 @@
 """How a portfolio's risk factors moved between two past dates, and what that would do today."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Literal, NamedTuple, get_args
 
@@ -11,8 +11,9 @@ import pandas as pd
 from volcore.data.calendar import weekdays
 from volcore.data.inputs import DateLike
 from volcore.data.market import MarketData
-from volcore.portfolio.instruments import Instrument
+from volcore.portfolio.factors import RiskFactor
 from volcore.portfolio.positions import Position
+from volcore.portfolio.volatility import implied_index
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
@@ -77,6 +78,8 @@ class Move(NamedTuple):
     """Of the price, which may fall below zero."""
     source: Source = UNCOVERED
     basis: str = "Not covered"
+    series: Hashable | None = None
+    """The prices that it is taken from."""
 
 
 def _growth(prices: pd.Series, dates: np.ndarray) -> float:
@@ -103,6 +106,8 @@ class PastMoves:
     """Each series that is held, with the proxy that is named for it."""
     rates: pd.DataFrame
     rate_factors: Mapping[str, Hashable]
+    others: Mapping[Hashable, tuple[RiskFactor, pd.Series | None]] = field(default_factory=dict)
+    """The yields, spreads and volatilities, each with its whole history if it has one."""
 
     @cached_property
     def prices(self) -> pd.DataFrame:
@@ -135,47 +140,71 @@ class PastMoves:
         for code, factor in self.rate_factors.items():
             own = _growth(self.rates[code], dates)
             moves[factor] = Move() if np.isnan(own) else Move(own, OWN, "Its exchange rate")
+        for name, (factor, levels) in self.others.items():
+            own = np.nan if levels is None else _growth(levels, dates)
+            moves[name] = Move() if np.isnan(own) else Move(own, OWN, "Its risk factors")
+            if np.isnan(own) and factor.kind == "volatility":
+                moves[name] = self._usual_volatility(moves[factor.market].series, dates)
         return moves
+
+    def _usual_volatility(self, series: Hashable | None, dates: np.ndarray) -> Move:
+        if series is None:
+            return Move()
+        growth = _growth(implied_index(self.prices[series].dropna(), noisy=False), dates)
+        return Move(growth, PROXIED, f"Volatility as is usual for the moves of {series}")
 
     def _price_move(self, series: Hashable, growth: Callable[[Hashable], float]) -> Move:
         if not np.isnan(growth(series)):
-            return Move(growth(series), OWN, "Its own prices")
+            return Move(growth(series), OWN, "Its own prices", series)
         for proxy in self.market.proxies.ranked(series, self.named[series]):
             if proxy.series != self.named[series] and abs(proxy.correlation) < MIN_CORRELATION:
                 break
             if growth(proxy.series) > 0:
                 basis = f"{proxy.series} at a beta of {proxy.beta:.2f}"
-                return Move(growth(proxy.series) ** proxy.beta, PROXIED, basis)
+                return Move(growth(proxy.series) ** proxy.beta, PROXIED, basis, proxy.series)
         return Move()
 
     def replay(
         self,
         positions: Sequence[Position],
-        instruments: Sequence[Instrument],
+        factors: Mapping[int, Sequence[Hashable]],
         notionals: Floats,
         profits: Floats,
         moves: Mapping[Hashable, Move],
     ) -> Replay:
-        """The positions' profits under those moves, each with what it rests on."""
+        """The positions' profits under those moves, each with what it rests on.
+
+        `factors` are each instrument's, by its place, besides its prices and its exchange rates.
+        """
         rows = {}
         without_rates = set()
-        for position, instrument, notional, profit in zip(
-            positions, instruments, notionals, profits, strict=True
-        ):
+        for place, position in enumerate(positions):
+            notional, profit = notionals[place], profits[place]
             rate = moves.get(self.rate_factors.get(position.currency))
             if notional == 0 or (position.is_cash and rate is None):
                 continue
-            if rate and rate.source == UNCOVERED:
-                without_rates.add(position.currency)
-            own = [moves[factor.name] for factor in instrument.factors]
+            pair = {
+                code: moves.get(self.rate_factors.get(code))
+                for code in (position.against, position.currency)
+            }
+            without_rates |= {code for code, one in pair.items() if one and one.source == UNCOVERED}
+            own = [
+                moves[name] for name in (position.series, *factors.get(place, ())) if name in moves
+            ]
+            if position.against:  # its interest rates matter far less than its currencies
+                own = [one for one in reversed(pair.values()) if one]
             # The least sure of its factors speaks for it.
             move = max(own, key=lambda one: get_args(Source).index(one.source), default=Move())
+            if position.repriced and not position.against:
+                exchange = np.nan_to_num(rate.growth if rate else 1.0, nan=1.0)
+                growth = own[0].growth if position.priced else (1 + profit / notional) / exchange
+                move = move._replace(growth=growth) if move.source != UNCOVERED else move
             if position.is_cash and rate:
                 move = rate
             elif position.moves_as_proxy and move.source == OWN:
                 move = Move(move.growth, PROXIED, f"Moves as {position.series}")
             known = np.nan if move.source == UNCOVERED else profit
-            rows[position.name] = known, 100 * (move.growth - 1), *move[1:], notional
+            rows[position.name] = known, 100 * (move.growth - 1), move.source, move.basis, notional
         columns = ["profit", "past_move", "source", "basis", "notional"]
         table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("asset")
         return Replay(table[columns[:-1]], table["notional"], sorted(without_rates))

@@ -1,5 +1,6 @@
 """The positions that are priced from their terms, as they stand on any day when they were held."""
 
+import pickle
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from pkgutil import resolve_name
@@ -8,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.data.holdings import KINDS, TERMS
+from volcore.data.holdings import COLUMNS, KINDS
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.instruments import Instrument, Places, Terms
-from volcore.portfolio.payoffs import Repriced
+from volcore.portfolio.payoffs import Repriced, Revaluation
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import ints
+from volcore.utils.memo import digest
 from volcore.utils.names import some
 from volcore.utils.notices import Note
 
@@ -30,26 +32,54 @@ def _terms(row: dict[Any, Any], position: Position, today: pd.Timestamp) -> Term
 class Repricing:
     """Each statement's instruments. `positions` come back with the reason why any has no price."""
 
-    def __init__(self, holdings: pd.DataFrame, positions: Sequence[Position], levels: Levels) -> None:
+    def __init__(
+        self, holdings: pd.DataFrame, positions: Sequence[Position], levels: Levels
+    ) -> None:
         self.levels = levels
         self.positions = list(positions)
         statements, self._dates = pd.factorize(holdings["date"].fillna(levels.today), sort=True)
         self._held: list[dict[int, Instrument]] = [{} for _ in self._dates]
 
+        self._rows: dict[int, Terms] = {}
+
         places = holdings.index.unique().get_indexer(holdings.index)
         sized = holdings[["units", "value", "weight"]].fillna(0).any(axis=1).to_numpy()
         wanted = np.array([one.repriced for one in positions])[places] & sized
-        rows = holdings.loc[wanted, ["units", "value", "date", "treatment", *TERMS]].to_dict("records")
+        rows = holdings[wanted].to_dict("records")
         for row, place, statement in zip(rows, places[wanted], statements[wanted], strict=True):
             position = positions[place]
             kind = resolve_name(KINDS[position.kind].instrument)
+            terms = _terms(row, position, levels.today)
+            if statement == len(self._dates) - 1:
+                self._rows[place] = terms
             try:
-                self._held[statement][place] = kind(position, _terms(row, position, levels.today), levels)
+                self._held[statement][place] = kind(position, terms, levels)
             except CannotPrice as cause:
                 self.positions[place] = position.without_price(str(cause))
         for held in self._held:
             for place in [place for place in held if not self.positions[place].repriced]:
                 del held[place]
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Of the instruments and their market on every day."""
+        published = tuple(map(digest, self.levels.published.values()))
+        return digest(pickle.dumps((self._dates, self._held))), published
+
+    def terms(self, place: int, notional: float, today: Revaluation) -> dict[str, Any]:
+        """A position's row in holdings without dates, if it is held and has that notional."""
+        for group in today.repriced:
+            for each in group.pricer.notionals[group.rows == place]:
+                row = dict(self._rows[place])
+                if "worth" in row:  # which stood for its price
+                    row["value"] *= notional / each / self.positions[place].unit_size / row["units"]
+                else:
+                    row.pop("value", None)
+                row["units"] = notional / each / self.positions[place].unit_size
+                return {
+                    key: row[key] for key in COLUMNS if key in row and key not in ("weight", "date")
+                }
+        return {}
 
     def _every(self) -> list[tuple[int, Instrument]]:
         return [pair for held in self._held for pair in held.items()]
@@ -85,9 +115,9 @@ class Repricing:
         listed = self._dates.searchsorted(following[0]) if len(following) else len(self._dates)
         held = self._held[max(int(listed) - 1, 0)]
         found = []
-        for pricer in dict.fromkeys(one.pricer for one in held.values()):
-            own = {place: one for place, one in held.items() if one.pricer is pricer}
+        for pricer in dict.fromkeys(type(one).pricer for one in held.values()):
+            own = {place: one for place, one in held.items() if type(one).pricer is pricer}
             priced = pricer(list(own.values()), self.levels, day, places)
             today = priced.values(np.zeros((len(places) + 1, 1)), 0.0)[:, 0]
-            found.append(Repriced(ints(list(own)), priced.values, priced.notionals, today))
+            found.append(Repriced(ints(list(own)), priced, today))
         return tuple(found)

@@ -1,6 +1,6 @@
 """From units, values and weights to each position's notional in the base currency, day by day."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from numbers import Real
 from typing import NamedTuple
 
@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.corrections import Split
-from volcore.data.history import PriceHistory
 from volcore.data.holdings import MAX_WEIGHT, SIZES
 from volcore.data.returns import MIN_SAMPLE
 from volcore.portfolio.history import History
-from volcore.portfolio.instruments import Instrument
-from volcore.portfolio.positions import Position
+from volcore.portfolio.payoffs import Repriced
+from volcore.portfolio.positions import PAR, Position
 from volcore.portfolio.units import reconciled
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import InputError, day_text
 
 DEFAULT_VALUE = 1_000_000.0
+Standing = Callable[[pd.Timestamp], Sequence[Repriced]]
 
 
 class Sizes(NamedTuple):
@@ -33,14 +33,15 @@ class Sizes(NamedTuple):
     """Each position's value today, for 1 of its notional."""
     unsure: Flags
     """The positions that are sized by units, with no value to bear out the unit of their price."""
-    unknown: Floats
-    """`[statement, position]`: the units of those that have no other size and no price, or 0."""
+    at_stake: Floats
+    """Today's notional of each position that is left out; infinite if that is not known."""
+    statements: int
     warnings: list[str]
 
     @property
     def dated(self) -> bool:
         """One recent date is when today's statement was drawn up, and no history of holdings."""
-        return len(self.unknown) > 1 or len(self.values) > MIN_SAMPLE
+        return self.statements > 1 or len(self.values) > MIN_SAMPLE
 
 
 def checked_value(value: object) -> float:
@@ -49,17 +50,47 @@ def checked_value(value: object) -> float:
     return float(value)
 
 
-def _unit_prices(instruments: Sequence[Instrument], prices: PriceHistory) -> tuple[Floats, Floats]:
-    """One unit's notional, and its value for 1 of that, both `[day, position]`."""
-    levels, marks = (
-        dict(zip(table, table.to_numpy().T, strict=True)) for table in (prices.levels, prices.marks)
+def _unit_prices(
+    positions: Sequence[Position], history: History, standing: Standing, first: int
+) -> tuple[Floats, Floats, Floats]:
+    """One unit's notional, its value for 1 of that, and its exchange rate, each `[day, position]`.
+
+    An instrument has them from the `first` day on.
+    """
+    assert history.prices
+    levels = history.prices.levels
+
+    def by_position(table: pd.DataFrame, names: list[Hashable]) -> Floats:
+        return floats(table.reindex(columns=names, fill_value=1.0))
+
+    series = [one.series for one in positions]
+    rates = by_position(levels, [history.rate_factors.get(one.currency) for one in positions])
+    notionals = by_position(levels, series)
+    worth = (
+        by_position(history.prices.marks, series) / notionals * [one.funded for one in positions]
     )
-    notionals, worth = np.empty((2, len(instruments), len(prices.marks)))
-    today = prices.marks.index[-1].date()
-    for k, instrument in enumerate(instruments):
-        notionals[k] = levels[instrument.factors[0].name] if instrument.factors else 1.0
-        worth[k] = instrument.funded * instrument.value(marks, today) / notionals[k]
-    return notionals.T, worth.T
+    if any(one.repriced for one in positions):
+        for day in range(first, len(levels)):
+            for group in standing(levels.index[day]):
+                notionals[day, group.rows] = group.pricer.notionals / rates[day, group.rows]
+                worth[day, group.rows] = group.today / group.pricer.notionals
+    return notionals, worth, rates
+
+
+def _unpriced_sizes(holdings: pd.DataFrame, positions: Sequence[Position]) -> pd.DataFrame:
+    """With the `value` that their terms give, and what is `at_stake` in those that are left out."""
+    own = dict(zip(holdings.index.unique(), positions, strict=True))
+    lines = [own[name] for name in holdings.index]
+    amounts = holdings["units"] * [np.nan if one.counts_units else one.unit_size for one in lines]
+    kinds = holdings["kind"]
+    each = (
+        holdings["price"].mask(kinds == "bond", holdings["price"] / PAR).mask(kinds == "forward", 1)
+    )
+    value = holdings["value"].fillna(amounts * each)
+    notional = amounts * holdings["strike"].where(kinds == "option").mask(kinds == "bond", 1)
+    # A premium says nothing of what an option can lose.
+    at_stake = notional.where(kinds == "option", value.fillna(notional))
+    return holdings.assign(value=value, at_stake=at_stake)
 
 
 def _statement_values(money: Floats, weights: Floats, worth: Floats, value: float | None) -> Floats:
@@ -96,8 +127,8 @@ def _require_worth(values: Floats, worths: Floats, names: pd.Index, days: pd.Ind
 def sized(
     holdings: pd.DataFrame,
     positions: Sequence[Position],
-    instruments: Sequence[Instrument],
     history: History,
+    standing: Standing,
     value: float | None,
     splits: Sequence[Split],
 ) -> Sizes:
@@ -105,41 +136,41 @@ def sized(
     days = history.prices.marks.index
     names = holdings.index.unique()
     statement, listed = pd.factorize(holdings["date"].fillna(days[-1]), sort=True)
-    given = np.full((len(SIZES), len(listed), len(names)), np.nan)
-    given[:, statement, names.get_indexer(holdings.index)] = holdings[SIZES].to_numpy().T
-    units, stated, weight = given
+    columns = [*SIZES, "at_stake"]
+    given = np.full((len(columns), len(listed), len(names)), np.nan)
+    cells = _unpriced_sizes(holdings, positions)[columns].to_numpy(float).T
+    given[:, statement, names.get_indexer(holdings.index)] = cells
+    units, stated, weight, at_stake = given
     closes = np.maximum(days.searchsorted(listed, side="right") - 1, 0)
 
-    prices, worth = _unit_prices(instruments, history.prices)
-    factors = [history.rate_factors.get(instrument.currency) for instrument in instruments]
-    rates = history.prices.levels.reindex(columns=factors, fill_value=1.0).to_numpy()
+    prices, worth, rates = _unit_prices(positions, history, standing, closes[0])
     unit_sizes = floats([one.unit_size if one.counts_units else np.nan for one in positions])
     counted = units * unit_sizes * prices[closes]
-    for name, instrument, own in zip(names, instruments, counted.T, strict=True):
-        if not instrument.linear and (np.isnan(own).any() or closes[0] < len(days) - 1):
-            raise InputError(
-                f"{name} is not linear in its price, so it can be sized only by today's units. "
-                "Give its units, in holdings without dates."
-            )
+    # An option's value or weight is that of its premium.
+    premiums = np.where([one.repriced and one.funded for one in positions], worth[closes], 1.0)
+    stated, weight = (size / np.maximum(premiums, 1e-12) for size in (stated, weight))
 
     warnings = []
     today = days[-1] if holdings["date"].hasnans else None
     split_series = {split.asset for split in splits}
     has_both = np.isfinite(counted * stated).any(axis=0)
-    for k, (position, instrument) in enumerate(zip(positions, instruments, strict=True)):
-        if position.priced and (has_both[k] or position.series in split_series):
-            own = counted[:, k] * (worth[closes, k] if instrument.funded else 1.0)
+    for k, position in enumerate(positions):
+        if (
+            position.priced
+            and not position.repriced
+            and (has_both[k] or position.series in split_series)
+        ):
+            own = counted[:, k] * (worth[closes, k] if position.funded else 1.0)
             table = pd.DataFrame(
                 {"units": units[:, k], "counted": own, "stated": stated[:, k]}, listed
             )
-            scale, said = reconciled(position, instrument.funded, table, splits, today)
+            scale, said = reconciled(position, table, splits, today)
             counted[:, k] *= scale
             warnings += said
     money = rates[closes] * np.where(np.isnan(counted), stated, counted)
     weights = np.where(np.isnan(money), np.nan_to_num(weight), 0.0)
-    unknown = np.where(np.isnan(money) & np.isnan(weight), np.nan_to_num(units), 0.0)
     money = np.nan_to_num(money)
-    if (gross := np.abs(weights).sum(axis=1).max()) > MAX_WEIGHT:
+    if (gross := np.abs(weights * premiums).sum(axis=1).max()) > MAX_WEIGHT:
         largest = names[int(np.abs(weights).max(axis=0).argmax())]
         raise InputError(
             f"The weights, of which {largest} has the largest, add up to {gross:g} times the "
@@ -159,4 +190,12 @@ def sized(
     values = worths.sum(axis=1) + rest[latest]
     _require_worth(values, worths, names, days[held])
     unsure = np.isfinite(counted).any(axis=0) & ~has_both
-    return Sizes(notionals, rest[latest], values, worth[-1], unsure, unknown, warnings)
+    is_held = np.nan_to_num(given[:-1, -1]).any(axis=0)
+    is_option = np.array([one.kind == "option" for one in positions])
+    by_weight = np.where(is_option, np.nan, weight[-1] * values[-1])
+    left_out = np.where(np.isnan(at_stake[-1]), by_weight, at_stake[-1] * rates[-1])
+    left_out = np.where(is_held & [one.left_out for one in positions], left_out, 0.0)
+    left_out = np.nan_to_num(left_out, nan=np.inf)
+    return Sizes(
+        notionals, rest[latest], values, worth[-1], unsure, left_out, len(listed), warnings
+    )

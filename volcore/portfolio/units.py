@@ -62,19 +62,19 @@ def _since(splits: Sequence[Split], dates: pd.Index, units: Floats) -> Floats:
     return factors
 
 
-def _readings(position: Position, funded: bool) -> dict[float, str]:
+def _readings(position: Position) -> dict[float, str]:
     """Factors on units × price that the price's unit may explain, each with the words for it."""
-    if position.quoted_in in MINOR_UNITS or (funded and not position.quoted_in):
+    if position.quoted_in in MINOR_UNITS or (position.funded and not position.quoted_in):
         return {}
     per = max(per_major(minor(position.currency)), 100)
     return {1 / per: f"its price is taken to be per {per:,} {position.currency}".strip()}
 
 
 def _settled(
-    position: Position, funded: bool, implied: float, readings: dict[float, str], dated: bool
+    position: Position, implied: float, readings: dict[float, str], dated: bool
 ) -> tuple[float, str] | None:
     """The factor that a stated value of `implied` times units × price stands for, and why."""
-    if not funded and position.multiplier is None:
+    if not position.funded and position.multiplier is None:
         return implied, f"its multiplier is taken to be {implied:.4g}"
     factor = min(readings, key=lambda one: abs(np.log(implied / one)))
     if _is_near(implied, factor, AGREES if dated else DRIFT):
@@ -87,7 +87,6 @@ def _settled(
 
 def reconciled(
     position: Position,
-    funded: bool,
     statements: pd.DataFrame,
     splits: Sequence[Split],
     today: pd.Timestamp | None,
@@ -112,8 +111,8 @@ def reconciled(
         readings |= dict.fromkeys(fitting, "its units are from before a split")
     for row in np.flatnonzero(np.isfinite(implied) & (implied > 0)):
         own = readings | {factors[row]: ""}
-        own |= {factors[row] * k: why for k, why in _readings(position, funded).items()}
-        if found := _settled(position, funded, implied[row], own, today is None):
+        own |= {factors[row] * k: why for k, why in _readings(position).items()}
+        if found := _settled(position, implied[row], own, today is None):
             factors[row], why = found
             said += [Note(f"By the value of {name}, {why}.")] if why else []
             continue

@@ -19,7 +19,7 @@ from volcore.forecast.contract import (
     takes_regressors,
     worker,
 )
-from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge, Worth
+from volcore.portfolio.exposures import Exposures, Fixed, Hedge, Worth
 from volcore.portfolio.payoffs import LogReturns, Payoff
 from volcore.portfolio.portfolio import Portfolio
 from volcore.portfolio.weights import checked_weights, weight_notices
@@ -120,14 +120,9 @@ def _on_returns(assets: pd.Index, weights: Weights) -> Exposures:
 
 def _on_portfolio(portfolio: Portfolio, weights: Weights) -> Exposures:
     payoff = portfolio.payoff
-    for one in payoff.repriced:
-        raise InputError(
-            f"{payoff.positions[one.row]} is not linear in its risk factors, and forecasts assume "
-            "that every position is. Replay past dates instead, or leave it out."
-        )
-    shares = portfolio.positions["weight"].to_numpy()
+    shares = portfolio.shares
     exposures: Exposures = Fixed(payoff, shares)
-    if isinstance(weights, str) and not portfolio.dated:
+    if isinstance(weights, str) and not portfolio.dated and not payoff.repriced:
         exposures = _hedge(weights, payoff, share=shares[0])
     elif weights is not None:
         raise InputError("This portfolio has its own weights. Leave the weights out.")
@@ -143,15 +138,15 @@ def checked_exposures(
         exposures = _on_returns(request.returns.columns, weights)
     else:
         exposures = _on_portfolio(portfolio, weights)
-        if to_backtest and (past := portfolio.past_weights) is not None:
-            request = _from_first_holdings(request, len(past))
-            held = past[-request.schedule.forecasts :]
-            exposures = AsHeld(
-                exposures.payoff, held, exposures.warnings, exposures.worth, exposures.prices
+        if to_backtest and portfolio.dated:
+            request = _from_first_holdings(request, portfolio.closes_held)
+            held = portfolio.as_held(request.schedule.forecasts)
+            exposures = replace(
+                held, warnings=exposures.warnings, worth=exposures.worth, prices=exposures.prices
             )
     window = request.schedule.window
     require_movement(request.returns.iloc[:window])
-    if isinstance(exposures, Fixed):
+    if isinstance(exposures, Fixed) and not exposures.payoff.repriced:
         shares = exposures.shares
         pnl = exposures.payoff.pnl(request.series[:, :window])
         if np.ptp(shares @ pnl) <= 1e-9 * np.abs(shares) @ np.abs(pnl).max(axis=1):

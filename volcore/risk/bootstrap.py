@@ -31,8 +31,8 @@ from volcore.risk.arguments import Side, Weights, given_regressors
 from volcore.risk.blending import Attempt, blended, member_failures
 from volcore.risk.flags import warn_of_failure
 from volcore.risk.forecaster import Forecaster
-from volcore.risk.forecasting import forecast, settle_hedge
-from volcore.risk.recommended import STALE, Recommended, widened
+from volcore.risk.forecasting import forecast, settle_hedge, suited
+from volcore.risk.recommended import STALE, Recommended, factor_widening, widened
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError, as_list, require_level, require_side, require_whole
 from volcore.utils.memo import RESULTS
@@ -79,7 +79,7 @@ def has_interval(model: Model) -> bool:
 def _refit(
     model: Model, exposures: Exposures, request: Request, picks: Ints, cap_tail: float
 ) -> Attempt:
-    own = worker(model)
+    own = suited(model, request, exposures)
     if not takes_regressors(model):
         request = replace(request, regressors=None)
     if isinstance(own, Composite):  # its members meet the same days, so their errors go together
@@ -92,7 +92,9 @@ def _refit(
         request, exposures = as_one_series(request, exposures)
     assert isinstance(own, Refittable)
     block, failed = own._refit(request, picks)
-    return Attempt(value_block(block, exposures, cap_tail, Uses()), failed)
+    if isinstance(model, Recommended):
+        block = block.scaled(factor_widening(request, exposures)[:, None])
+    return Attempt(value_block(block, exposures, cap_tail, Uses(request.horizon)), failed)
 
 
 def _resampled(

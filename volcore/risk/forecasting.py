@@ -17,13 +17,18 @@ from volcore.forecast.contract import (
     takes_regressors,
     worker,
 )
+from volcore.models.covariance.dcc.model import Ccc, Dcc
+from volcore.models.historical import Filtered, Historical
+from volcore.models.simulation import Simulation
+from volcore.models.volatility.garch import Garch
 from volcore.portfolio.compounding import DEFAULT_TAIL
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.one_series import as_one_series
 from volcore.portfolio.profit import Profit, Uses, value_block
 from volcore.risk.blending import Attempt, blended, blended_estimates, failed_days
-from volcore.risk.recommended import Recommended, adjusted
+from volcore.risk.recommended import Recommended, adjusted, factor_widening
 from volcore.utils.arrays import Floats, floats
+from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS
 
 
@@ -41,8 +46,12 @@ class _BlockValuer:
     exposures: Exposures
     cap_tail: float
     uses: Uses
+    widening: Floats | None = None
+    """Of the factors' changes, by forecast."""
 
     def __call__(self, block: Block) -> Profit:
+        if self.widening is not None:
+            block = block.scaled(self.widening[block.rows, None])
         return value_block(block, self.exposures, self.cap_tail, self.uses)
 
     def purpose(self, rows: slice) -> Hashable:
@@ -79,6 +88,32 @@ def _of_members(
         profit = adjusted(profit, request, exposures, lambda other: roll(other, exposures).profit)
     own_tables = [tables[member] for member in model.members]
     return Valued(blended_estimates(model.members, own_tables, request.schedule), profit)
+
+
+def suited(model: Model, request: Request, exposures: Exposures) -> Model:
+    """What does the model's forecasting for those positions.
+
+    An option's daily profits do not compound to those of a longer period. A model of one series is
+    then given to each risk factor, so that the book can be repriced.
+    """
+    own = worker(model)
+    payoff = exposures.payoff
+    if isinstance(own, Recommended):
+        return own if payoff.is_linear else Simulation()
+    if isinstance(model, Ccc | Dcc) and isinstance(payoff, Revaluation) and payoff.factors == 1:
+        return worker(model.margin)  # a portfolio's one risk factor has no correlations
+    if not (payoff.has_options and request.horizon > 1 and isinstance(own, SeriesModel)):
+        return own
+    if isinstance(model, Historical):
+        return Simulation(filtered=False)
+    if isinstance(model, Garch):
+        return worker(Ccc(model))
+    if isinstance(model, Filtered) and isinstance(model.margin, Garch):
+        return worker(Filtered(Ccc(model.margin)))
+    raise InputError(
+        f"{model.label} cannot reprice options over several periods. Choose another model, or a "
+        "horizon of 1."
+    )
 
 
 def settle_hedge(
@@ -127,7 +162,7 @@ def forecast(
     with_next: bool = True,
 ) -> Valued:
     """Without `with_next`, every period is simulated, and the last on no more paths than others."""
-    own = worker(model)
+    own = suited(model, request, exposures)
     if request.regressors is not None and not takes_regressors(model):  # as in a mixed blend
         request = replace(request, regressors=None)
 
@@ -142,8 +177,11 @@ def forecast(
         if isinstance(own, Composite):
             return _of_members(own, request, exposures, roll)
         last = request.schedule.forecasts - 1
-        uses = Uses(last, unread=range(len(scored_days(request)), last)) if with_next else Uses()
-        value = _BlockValuer(own, exposures, cap_tail, uses)
+        uses = Uses(request.horizon)
+        if with_next:
+            uses = Uses(request.horizon, last, unread=range(len(scored_days(request)), last))
+        widening = factor_widening(request, exposures) if isinstance(model, Recommended) else None
+        value = _BlockValuer(own, exposures, cap_tail, uses, widening)
         if isinstance(own, JointModel):
             estimates, parts = own._forecast_markets(replace(request, purpose=value.purpose), value)
             return Valued(estimates, Profit.join(parts))

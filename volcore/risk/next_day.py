@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.data.period import Period
 from volcore.forecast.contract import Composite, Model, Request, only_level
-from volcore.portfolio.attribution import FactorForecast, marginal_risk
+from volcore.portfolio.attribution import FactorForecast, marginal_risk, risk_by_kind
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import NO_FACTOR, Revaluation
 from volcore.portfolio.profit import Profit
@@ -140,7 +140,8 @@ class NextDay(Printable):
             if (factors := profit.next_period) is None:
                 return refitted_slopes(model, self._request, payoff, shares, total, measure)
             held = sign * shares
-            return sign * marginal_risk(factors, payoff, held, total, tail, shortfall=shortfall)
+            terms = total, tail, self._request.horizon
+            return sign * marginal_risk(factors, payoff, held, *terms, shortfall=shortfall)
 
         profit = self._profit_at(level)
         by_var = _blended(self._model, profit, partial(marginal, shortfall=False))
@@ -148,12 +149,24 @@ class NextDay(Printable):
         if not only_level(self._model):
             by_es = _blended(self._model, profit, partial(marginal, shortfall=True))
         columns = {
-            "weight": shares,
+            "weight": shares * payoff.deltas,
             "var": shares * by_var,
             "es": shares * by_es,
-            "marginal_var": by_var,
+            "marginal_var": by_var / np.where(payoff.deltas == 0, np.inf, payoff.deltas),
         }
         return pd.DataFrame(columns, payoff.positions.rename("asset"))
+
+    def by_kind(self, level: float, side: Side) -> dict[str, float]:
+        """The parts of the VaR by kind of risk factor, for a portfolio and a model that is no blend
+        of joint ones.
+
+        :meta private:
+        """
+        payoff = self._exposures.payoff
+        assert isinstance(payoff, Revaluation)
+        held = require_side(side) * self._shares
+        terms = self.var(level, side), require_level(level), self._request.horizon
+        return risk_by_kind(self._factors(self._profit_at(level)), payoff, held, *terms)
 
     def stress(self, asset: Hashable, move: float) -> pd.DataFrame:
         """What each position is expected to do if one asset moves by so much.
@@ -167,7 +180,7 @@ class NextDay(Printable):
             Its name. For a `Portfolio` it may be a currency too.
         move
             In percent. For a `Portfolio`, moves are plain changes in each line's own currency. On
-            log returns they are log returns.
+            log returns they are log returns. A yield's move is in points.
 
         Returns
         -------
@@ -190,10 +203,13 @@ class NextDay(Printable):
                 f"The move must be a percentage above −100, such as −10, not {move!r}."
             )
         market = self._market(asset)
-        shock = payoff.log_return(move)
+        shock = payoff.log_return(market, move)
         returns = _blended(
             self._model, self._profit, lambda _, own: self._factors(own).given(market, shock)
         )
+        if isinstance(payoff, Revaluation):
+            returns = payoff.plausible(returns)
+            returns[market] = shock
         effects = self._shares * payoff.pnl(returns[:, None])[:, 0]
         columns = {"move": payoff.moves(returns), "effect": effects}
         return pd.DataFrame(columns, payoff.positions.rename("asset"))

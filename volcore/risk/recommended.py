@@ -13,8 +13,9 @@ from volcore.models.historical import Filtered, Historical
 from volcore.models.volatility.garch import Garch
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.fitted_weights import fitted_weights
+from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.profit import Profit
-from volcore.utils.arrays import Flags, Ints, floats
+from volcore.utils.arrays import Flags, Floats, Ints, floats
 
 RESERVE = Blend(Historical(), Ewma())
 STALE = (
@@ -38,6 +39,9 @@ class Recommended:
     that this causes. Where prices are stale, models with no likelihood stand in. Both are flagged.
     Over several days it allows for the autocorrelation that closes at different hours bring. As a
     hedge, it holds the window's synchronised regression slope and forecasts the risk left.
+
+    A book with bonds or options is not linear. Recommended then redraws the window's days, with
+    each risk factor at its own volatility, and prices the book again in every scenario.
 
     It has no settings and no `fit`: give it to `roll` or to `estimation_risk`.
 
@@ -118,3 +122,20 @@ def widened(profit: Profit, request: Request, exposures: Exposures) -> Profit:
             [horizon_factor(past, request.horizon) for past in exposures.pasts(request)]
         )
     return profit.widened(fitted_weights(request, exposures).widening, period)
+
+
+def factor_widening(request: Request, exposures: Exposures) -> Floats:
+    """The same for a book that is repriced, where it acts on the risk factors."""
+    widening = fitted_weights(request, exposures).widening
+    if request.horizon == 1:
+        return widening
+    payoff = exposures.payoff
+    assert isinstance(payoff, Revaluation)
+    schedule = request.schedule.daily()
+    # To first order, and without volatility, whose reversion is allowed for already.
+    slopes = payoff.sensitivities * (payoff.kinds != "volatility")
+    weights = exposures.held(slice(0, schedule.forecasts), None) @ slopes
+    pasts = (
+        own @ request.series[:, days] for own, days in zip(weights, schedule.windows, strict=True)
+    )
+    return widening * [horizon_factor(past, request.horizon) for past in pasts]

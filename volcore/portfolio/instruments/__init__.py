@@ -5,43 +5,28 @@ A new kind is a file here with a class that meets `Instrument`, and a row in `KI
 price, as a share or a future is, needs only the row.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, ClassVar, Literal, Protocol
 
 import pandas as pd
 
 from volcore.portfolio.factors import CannotPrice, Levels
+from volcore.portfolio.payoffs import Pricer
 from volcore.portfolio.positions import Position
-from volcore.utils.arrays import Floats
 
 Terms = Mapping[str, Any]
 """A row of the holdings, without its empty cells. It always has `date`, from which it is held, and
 `quoted`. If the row has a value and units, `worth` is one over the other.
 """
 Places = Mapping[Hashable, int]
-"""Each risk factor's row in an array of changes. Its last row, for no factor, is zero."""
-
-
-class Pricer(Protocol):
-    """One unit of each of several instruments as they stand on one day, in the base currency."""
-
-    notionals: Floats
-
-    def __init__(
-        self, held: Sequence[Any], levels: Levels, day: pd.Timestamp, places: Places
-    ) -> None: ...
-
-    def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
-        """`[instrument, scenario]` after `changes[factor, scenario]` and so much time.
-
-        With `units[1, instrument]` it has one row, their total, which may be far quicker.
-        """
+"""Each risk factor's row in an array of changes."""
 
 
 class Instrument(Protocol):
     """One position's terms, fitted to its quote. Raises `CannotPrice` if they will not serve."""
 
-    pricer: ClassVar[type[Pricer]]
+    pricer: ClassVar[Callable[[list[Any], Levels, pd.Timestamp, Places], Pricer]]
+    """Takes all the instruments that name it, and the day."""
     shape: ClassVar[Literal["linear", "convex", "kinked"]]
     """Of its P&L in its risk factors. This decides how models forecast a book that holds it."""
     factors: tuple[Hashable, ...]
@@ -63,4 +48,6 @@ def day_number(day: pd.Timestamp) -> int:
 
 
 def no_curve(currency: str) -> str:
-    return f"With no yield curve{currency and f' of {currency}'}, its interest rate is zero for: {{}}."
+    return (
+        f"With no yield curve{currency and f' of {currency}'}, its interest rate is zero for: {{}}."
+    )

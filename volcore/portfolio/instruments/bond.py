@@ -63,6 +63,8 @@ class Bond:
         currency = position.currency
         if "duration" not in terms:
             require_terms(terms, "coupon", "maturity", otherwise=", or its duration, or a proxy")
+        if position.multiplier not in (None, 1):
+            raise CannotPrice("it has a multiplier. Give its nominal as the units, without one")
         if not currency:
             raise CannotPrice("it has no currency, and so no curve. Give it one")
         curve = levels.curve(currency, terms["quoted"])
@@ -70,7 +72,11 @@ class Bond:
             raise CannotPrice(
                 f"there is no yield curve of {currency} for {day_text(levels.today)}. Give one"
             )
-        if not PRICES[0] < (price := terms.get("price", 100 * terms.get("worth", 1)) / 100) < PRICES[1]:
+        if (
+            not PRICES[0]
+            < (price := terms.get("price", 100 * terms.get("worth", 1)) / 100)
+            < PRICES[1]
+        ):
             raise CannotPrice(
                 f"its price of {100 * price:g} is not per 100. Correct it, or its nominal"
             )
@@ -135,11 +141,10 @@ class Bond:
                     f"it {NO_CREDIT} of {100 * spread:.1f} points, and there is no series of "
                     f"spreads in {currency}. Give one, or set its treatment to {RATES_ONLY}"
                 )
-            self.notes.append(RATES_ONLY_NOTE)
+            self.notes.append(
+                "These bonds count for their interest rates, with no credit risk: {}."
+            )
         return leg._replace(spread=spread, credit=credit, quoted=quoted)
-
-
-RATES_ONLY_NOTE = "Only the interest-rate risk of these bonds is counted, and no credit risk: {}."
 
 
 def _spread(values: Floats, times: Floats, price: float) -> float:

@@ -56,7 +56,9 @@ class _InCurrency:
         counts = [len(leg.days) for leg in legs.values()]
 
         def spread(leg: Leg) -> float:
-            return leg.spread * (levels.growth(leg.credit, leg.quoted or day, day) if leg.credit else 1)
+            return leg.spread * (
+                levels.growth(leg.credit, leg.quoted or day, day) if leg.credit else 1
+            )
 
         self.count = count
         self.owners = np.repeat(list(legs), counts)
@@ -105,7 +107,9 @@ class _InCurrency:
         if units is not None:
             gathered = np.tensordot(units, gathered, 1)
 
-        growth = np.exp(slopes @ (self.curve.moved(changes[self.yields]) - self.curve.zeros[:, None]))
+        growth = np.exp(
+            slopes @ (self.curve.moved(changes[self.yields]) - self.curve.zeros[:, None])
+        )
         growth *= np.exp(changes[self.rate] / 100)
         if gathered.shape[1] == 1:
             return floats(gathered[:, 0] @ growth)
@@ -133,6 +137,7 @@ class Flows:
         worth = self.values(np.zeros((len(places) + 1, 1)), 0.0)[:, 0]
         rates = [levels.exchange_rate(one.legs[0].currency, day) for one in held]
         self.notionals = np.where([one.funded for one in held], worth, rates)
+        self.vegas = np.zeros(len(held))
 
     def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
         return floats(sum(part.values(changes, years, units) for part in self._parts))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from volcore.data.currencies import major
 from volcore.portfolio.curves import DAYS_A_YEAR
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.instruments import Terms, day_number, no_curve
@@ -24,7 +23,7 @@ class Forward:
 
     def __init__(self, position: Position, terms: Terms, levels: Levels) -> None:
         self.notes: list[str] = []
-        pair = position.currency, major(position.against)
+        pair = position.currency, position.against
         if pair[0] == pair[1]:
             raise CannotPrice(
                 "it has no second currency. Give the currency bought, and what it is against"

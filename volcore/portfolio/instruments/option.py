@@ -1,7 +1,5 @@
 """An option by Black, Scholes and Merton, or by Black on a future."""
 
-from volcore.data.calendar import BUSINESS_DAYS
-
 import math
 from collections.abc import Sequence
 
@@ -9,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from volcore.data.calendar import BUSINESS_DAYS
 from volcore.data.matching import is_future, is_index
 from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.vector_math import exp
@@ -16,7 +15,7 @@ from volcore.portfolio.curves import DAYS_A_YEAR, Curve
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.instruments import Places, Terms, no_curve, require_terms
 from volcore.portfolio.payoffs import NO_FACTOR
-from volcore.portfolio.positions import Position
+from volcore.portfolio.positions import OPTION_SIZE, Position
 from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.errors import day_text
 
@@ -87,7 +86,9 @@ class Options:
         # One that has expired since it was listed is the cash that it paid.
         ends = [min(day, one.expiry) for one in held]
         self._times = floats([max((one.expiry - day).days, 0) / DAYS_A_YEAR for one in held])
-        self._spots = floats([levels.price(one.series, end) for one, end in zip(held, ends, strict=True)])
+        self._spots = floats(
+            [levels.price(one.series, end) for one, end in zip(held, ends, strict=True)]
+        )
         self._volatilities = [one.volatility_on(day, levels) for one in held]
         self._rates = floats([levels.exchange_rate(one.currency, day) for one in held])
         self.notionals = self._spots * self._rates
@@ -106,6 +107,17 @@ class Options:
             longest = self._times[[one.currency == currency for one in held]].max()
             curve = levels.curve(currency, day).reaching(longest)
             self._curves[currency] = curve, [places.get(name, NO_FACTOR) for name in curve.factors]
+
+    @property
+    def vegas(self) -> Floats:
+        vegas = []
+        for k, one in enumerate(self._held):
+            discount = self._curves[one.currency][0].discounts(self._times[k : k + 1])
+            levels = [self._spots[k], self._volatilities[k], discount[0]]
+            logs = np.log(floats(levels)[:, None] + [[0, 0], [-1e-4, 1e-4], [0, 0]])
+            lower, higher = one.values(logs[0], logs[1], logs[2], self._times[k])
+            vegas.append((higher - lower) / 0.02)
+        return self._rates * vegas
 
     def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
         left = np.maximum(self._times - years, 0.0)
@@ -148,13 +160,19 @@ class Option:
         self.sign = 1.0 if terms["right"] == "call" else -1.0
         self.dividend = terms.get("dividend", 0.0) / 100
         if self.expiry < max(terms["date"], self.quoted):
-            raise CannotPrice(f"it expired on {day_text(self.expiry)}. Put what it paid in the cash")
+            raise CannotPrice(
+                f"it expired on {day_text(self.expiry)}. Put what it paid in the cash"
+            )
         if abs(self.dividend) >= MAX_DIVIDEND / 100:
             raise CannotPrice("its dividend is no yield in percent. Correct it")
 
         self.on_future = position.on_future or is_future(self.series)
         is_share = not (self.on_future or is_index(self.series))
         self.is_american = terms.get("exercise", "american" if is_share else "") == "american"
+        if position.multiplier is None:
+            if self.on_future or self.currency not in ("USD", ""):
+                raise CannotPrice("it has no multiplier. Give the size of one contract")
+            self.notes.append(f"These options have no multiplier, so {OPTION_SIZE} is used: {{}}.")
         self.index = levels.volatility(self.series)
         curve = levels.curve(self.currency, self.quoted)
         if not curve.tenors:
@@ -163,7 +181,9 @@ class Option:
         self.factors = (self.index, *curve.reaching(years).factors)
         self.volatility = self._quoted_volatility(terms, levels, curve)
 
-    def values(self, spots: Floats, volatilities: Floats, discounts: Floats, years: float) -> Floats:
+    def values(
+        self, spots: Floats, volatilities: Floats, discounts: Floats, years: float
+    ) -> Floats:
         """From the logs of those three, for each scenario."""
         carries = discounts if self.on_future else np.full(len(spots), -self.dividend * years)
         spreads = volatilities + math.log(max(years, 1e-30)) / 2
@@ -174,7 +194,9 @@ class Option:
 
     def volatility_on(self, day: pd.Timestamp, levels: Levels) -> float:
         years = (self.expiry - self.quoted).days / DAYS_A_YEAR
-        return float(self.volatility * levels.growth(self.index, self.quoted, day) ** damping(years))
+        return float(
+            self.volatility * levels.growth(self.index, self.quoted, day) ** damping(years)
+        )
 
     def _quoted_volatility(self, terms: Terms, levels: Levels, curve: Curve) -> float:
         """The one that is given, else that of its price, else the index's."""
@@ -189,9 +211,13 @@ class Option:
         if "volatility" in terms or price is None:
             volatility = terms.get("volatility", levels.level(self.index, self.quoted)) / 100
             if np.isnan(volatility):
-                raise CannotPrice("it has no price or volatility. Give one, or an index of volatility")
+                raise CannotPrice(
+                    "it has no price or volatility. Give one, or an index of volatility"
+                )
             if not low <= volatility <= high:
-                raise CannotPrice(f"its volatility of {100 * volatility:g} is not in percent. Correct it")
+                raise CannotPrice(
+                    f"its volatility of {100 * volatility:g} is not in percent. Correct it"
+                )
             return float(volatility)
 
         years = (self.expiry - self.quoted).days / DAYS_A_YEAR
