@@ -109,8 +109,9 @@ def _table(grid: pd.DataFrame, options: ReadOptions, account: Account) -> FileSe
     keys = headings.index[headings.str.lower().isin(["key", "tenor", "maturity"])]
     if len(headings) != 3 or len(keys) != 1 or len(grid) == 1:
         return read_table(grid, "", options, account, every_column=True)
-    date_first = sorted(headings.index.drop(keys), key=lambda k: not looks_like_date(grid[k]).any())
-    rows = grid.iloc[1:][date_first].set_axis([0, 1], axis=1)
+    rows = grid.iloc[1:].drop(columns=keys).set_axis([0, 1], axis=1)
+    if looks_like_date(rows[1]).any():
+        rows = rows[[1, 0]].set_axis([0, 1], axis=1)
     by_tenor = rows[~is_missing(rows[1])].groupby(grid[keys[0]])
     refuse_above(len(by_tenor), MAX_SERIES, "series")
     table = FileSeries()
