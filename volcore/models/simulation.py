@@ -16,7 +16,6 @@ import pandas as pd
 from scipy import special
 
 from volcore.estimation.compiler.jit import entry, helper
-from volcore.estimation.compiler.vector_math import log
 from volcore.forecast.contract import (
     MAX_ASSETS,
     Block,
@@ -38,7 +37,8 @@ ASYMMETRIES = np.array([-1.0, -0.5, 0.0, 0.5, 1.0, 1.5])
 """The shock, in standard deviations, that raises volatility least."""
 MAX_SHOCK = 6.0
 """No shock raises volatility by more than one of this size."""
-NU = 6.0
+RUN = 8
+NU = 6
 """Of the t likelihood by which the asymmetries are weighed."""
 DOUBTS = np.exp(0.12 * special.ndtri((np.arange(4) + 0.5) / 4))
 """Tomorrow's volatility is itself uncertain, so each day is drawn at these multiples of it. That
@@ -56,13 +56,18 @@ def _next_variance(variance: float, shock: float, asymmetry: float) -> float:
 
 
 @entry
-def _filter(days: Floats, asymmetries: Floats, variances: Floats, logliks: Floats) -> None:
-    """Turn `days[day, series]` into shocks, and `variances` into those of the day after."""
-    for row in days:
+def _filter(days: Floats, asymmetries: Floats, variances: Floats, densities: Floats) -> None:
+    """Turn `days[day, series]` into shocks, and `variances` into those of the day after.
+
+    `densities[run, series]` get the product of a run of days' squared densities, to spare logs.
+    """
+    for day in range(len(days)):
+        row, density = days[day], densities[day // RUN]
         for k in range(len(row)):
-            shock = row[k] / math.sqrt(variances[k])
-            logliks[k] -= (log(variances[k]) + (NU + 1) * log(1 + shock * shock / (NU - 2))) / 2
-            variances[k] = _next_variance(variances[k], shock, asymmetries[k])
+            variance = variances[k]
+            shock = row[k] / math.sqrt(variance)
+            density[k] /= variance * (1 + shock * shock / (NU - 2)) ** (NU + 1)
+            variances[k] = _next_variance(variance, shock, asymmetries[k])
             row[k] = shock
 
 
@@ -94,12 +99,13 @@ class _Filtered(NamedTuple):
         days = floats(window.T / sizes)
 
         tried = np.repeat(ASYMMETRIES, factors)
-        logliks = np.zeros(len(tried))
-        _filter(floats(np.tile(days, len(ASYMMETRIES))), tried, np.ones(len(tried)), logliks)
+        densities = np.ones((len(days) // RUN + 1, len(tried)))
+        _filter(floats(np.tile(days, len(ASYMMETRIES))), tried, np.ones(len(tried)), densities)
+        logliks = np.log(densities).sum(axis=0) / 2
         asymmetries = ASYMMETRIES @ special.softmax(logliks.reshape(-1, factors), axis=0)
 
         variances = np.ones(factors)
-        _filter(days, asymmetries, variances, np.zeros(factors))
+        _filter(days, asymmetries, variances, np.ones((len(densities), factors)))
         shocks = (days if picks is None else days[picks]).T
         shocks = shocks - shocks.mean(axis=1, keepdims=True)
         spreads = shocks.std(axis=1) + 1e-150
@@ -177,9 +183,7 @@ class Simulation:
             windows = [prepare(request.series[:, days]) for days in schedule.windows[rows]]
             return consume(_block(rows, windows, request))
 
-        # A piece holds its windows' shocks, as much as that many more matrices.
-        factors = len(request.series)
-        blocks = pieces(schedule.forecasts, factors, matrices=8)
+        blocks = pieces(schedule.forecasts, len(request.series), matrices=8)  # for the shocks
         return nothing_estimated(schedule), forecast_each(
             request, blocks, forecast, lambda rows: rows
         )

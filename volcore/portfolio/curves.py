@@ -3,10 +3,13 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from volcore.utils.arrays import Floats, floats
+from volcore.estimation.compiler.jit import entry
+from volcore.estimation.compiler.vector_math import exp, log
+from volcore.utils.arrays import Floats, Ints, floats, ints
 
 DAYS_A_YEAR = 365
 HALF_YEARLY = ("USD", "GBP", "JPY", "CAD", "AUD")
@@ -26,39 +29,80 @@ def interpolation(times: Floats, nodes: Floats) -> Floats:
     return np.column_stack([np.interp(times, nodes, unit) for unit in np.eye(len(nodes))])
 
 
+class _Payments(NamedTuple):
+    """Those of a par bond of each tenor, one bond after another."""
+
+    ends: Ints
+    """Where each bond's stop."""
+    accruals: Floats
+    nodes: Ints
+    """The first tenor at or after each."""
+    slopes: Floats
+    """`[payment, 2]`: its log discount factor, per unit of the zero rate before that and at it."""
+
+
 @lru_cache(64)
-def _par_bonds(tenors: tuple[float, ...], frequency: int) -> list[tuple[Floats, Floats]]:
-    """For each tenor, its coupons' accruals, and their log discount factors per unit of each zero
-    rate up to its own.
-    """
-    bonds = []
-    for count, tenor in enumerate(tenors, 1):
-        times = np.arange(tenor, 1e-6, -1 / frequency)[::-1]
-        slopes = -times[:, None] * interpolation(times, floats(tenors[:count]))
-        bonds.append((np.diff(times, prepend=0.0), slopes))
-    return bonds
+def _par_bonds(tenors: tuple[float, ...], frequency: int) -> _Payments:
+    dates = [np.arange(tenor, 1e-6, -1 / frequency)[::-1] for tenor in tenors]
+    times = np.concatenate(dates)
+    nodes = np.searchsorted(tenors, times - 1e-9)
+    at_node = interpolation(times, floats(tenors))[np.arange(len(times)), nodes]
+    return _Payments(
+        ends=ints(np.cumsum([len(own) for own in dates])),
+        accruals=np.concatenate([np.diff(own, prepend=0.0) for own in dates]),
+        nodes=ints(nodes),
+        slopes=floats(-times[:, None] * np.column_stack([1 - at_node, at_node])),
+    )
+
+
+@entry
+def _bootstrap(
+    par: Floats,
+    ends: Ints,
+    accruals: Floats,
+    nodes: Ints,
+    slopes: Floats,
+    work: Floats,
+    zeros: Floats,
+) -> None:
+    """Each tenor's zero rate is the one at which its bond is worth par, by Newton's method."""
+    earlier, value, slope = work[0], work[1], work[2]
+    count = len(value)
+    for j in range(len(ends)):
+        coupon, rate, before = par[j], zeros[j], max(j - 1, 0)
+        payment = ends[before] if j else 0
+        for k in range(count):
+            rate[k] = zeros[before, k] + coupon[k] - par[before, k] if j else coupon[k]
+            earlier[k] = 0.0
+        while nodes[payment] < j:
+            low, high = zeros[max(nodes[payment] - 1, 0)], zeros[nodes[payment]]
+            a, b, accrual = slopes[payment, 0], slopes[payment, 1], accruals[payment]
+            for k in range(count):
+                earlier[k] += accrual * coupon[k] * exp(a * low[k] + b * high[k])
+            payment += 1
+
+        low = zeros[before]
+        for _ in range(NEWTON_STEPS if payment + 1 < ends[j] else 1):
+            for k in range(count):
+                value[k] = slope[k] = 0.0
+            for later in range(payment, ends[j]):
+                a, b, accrual = slopes[later, 0], slopes[later, 1], accruals[later]
+                principal = 1.0 if later + 1 == ends[j] else 0.0
+                for k in range(count):
+                    worth = (accrual * coupon[k] + principal) * exp(a * low[k] + b * rate[k])
+                    value[k] += worth
+                    slope[k] += b * worth
+            for k in range(count):
+                worth = max(value[k], LEAST_VALUE)
+                miss = log(worth / max(1 - earlier[k], LEAST_VALUE))
+                rate[k] = min(max(rate[k] - miss / min(slope[k] / worth, -1e-3), -1.0), 5.0)
 
 
 def zero_rates(tenors: tuple[float, ...], frequency: int, par: Floats) -> Floats:
     """Continuously compounded, from `par[tenor, scenario]`; both are fractions."""
-    zeros = np.empty_like(par)
-    for j, (accruals, slopes) in enumerate(_par_bonds(tenors, frequency)):
-        coupon = par[j]
-        own = slopes[:, j]
-        new = own != 0  # the payments after the tenor before
-        earlier = slopes[:, :j] @ zeros[:j]
-        owed = 1 - coupon * (accruals[~new] @ np.exp(earlier[~new]))
-        target = np.log(np.maximum(owed, LEAST_VALUE))
-
-        rate = zeros[j - 1] + coupon - par[j - 1] if j else coupon
-        sums = np.array([accruals[new], (accruals * own)[new]])
-        for _ in range(NEWTON_STEPS if new.sum() > 1 else 1):
-            discounts = np.exp(earlier[new] + own[new, None] * rate)
-            annuity, its_slope = sums @ discounts
-            value = np.maximum(coupon * annuity + discounts[-1], LEAST_VALUE * discounts[-1])
-            slope = np.minimum((coupon * its_slope + own[-1] * discounts[-1]) / value, -1e-3)
-            rate = np.clip(rate - (np.log(value) - target) / slope, -1.0, 5.0)
-        zeros[j] = rate
+    zeros = np.empty(par.shape)
+    if tenors:
+        _bootstrap(floats(par), *_par_bonds(tenors, frequency), np.empty((3, par.shape[1])), zeros)
     return zeros
 
 

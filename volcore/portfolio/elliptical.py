@@ -94,7 +94,7 @@ def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> It
 
 
 def even_draws(moments: Moments, shape: Parametric, row: int, next_period: bool) -> Floats:
-    """Equally likely log returns `[factor, draw]`, for a portfolio whose risk has no one direction."""
+    """Equally likely log returns `[factor, draw]`, for a book whose risk has no one direction."""
     factors = moments.mean.shape[1]
     normals = sobol_normals(factors + 1, whole_paths(factors, next_period))
     draws = square_root(moments.covariance[row]) @ normals[1:]

@@ -217,7 +217,7 @@ class Levels:
             notes.append(
                 Doubt(
                     f"There is nothing in {self._sources_of(late)} for the last "
-                    f"{old.iloc[-1].max():.0f} weekdays. Give newer figures, or end the prices sooner."
+                    f"{old.iloc[-1].max():.0f} weekdays. Give newer figures."
                 )
             )
         return PriceHistory(table, missing, changes, changes.isna(), notes)

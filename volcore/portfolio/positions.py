@@ -116,7 +116,7 @@ def _priced(
         if row["underlying"] is None:
             return position.without_price("it has no underlying. Give that, and its other terms")
         return position.without_price(
-            f"its underlying, {row['underlying']}, has {lacking}. Add them, or say which series it is"
+            f"its underlying, {row['underlying']}, has {lacking}. Add them, or name its series"
         )
 
     if kind.prices is Prices.NEEDED and name not in matched.unpriced:

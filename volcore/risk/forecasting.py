@@ -24,6 +24,7 @@ from volcore.models.volatility.garch import Garch
 from volcore.portfolio.compounding import DEFAULT_TAIL
 from volcore.portfolio.exposures import AsHeld, Exposures, Fixed, Hedge
 from volcore.portfolio.one_series import as_one_series
+from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.profit import Profit, Uses, value_block
 from volcore.risk.blending import Attempt, blended, blended_estimates, failed_days
 from volcore.risk.recommended import Recommended, adjusted, factor_widening

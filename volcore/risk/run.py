@@ -126,7 +126,7 @@ class Run(Printable):
     def volatility(self) -> pd.Series:
         """The period's standard deviation, in percent and not annualised.
 
-        For a `Portfolio` without bonds, options or forwards, it is to first order in the log returns.
+        For a `Portfolio` of shares, cash and futures, it is to first order in the log returns.
         """
         return self._series(self._profit.volatility, "volatility")
 

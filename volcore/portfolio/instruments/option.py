@@ -230,7 +230,7 @@ class Option:
             return float(scipy.optimize.brentq(excess, low, high, xtol=1e-13))
         if price < 0 or abs(excess(low)) > STALE_MARK * spot:
             raise CannotPrice(
-                f"no volatility gives its price of {price:,.6g}, as {standing}. Check its price, its "
+                f"no volatility gives its price of {price:,.6g}, as {standing}. Check that, its "
                 "multiplier and the date when it was quoted, or give its volatility"
             )
         self.notes.append(
