@@ -6,7 +6,7 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.reporting import snippets
 from volcore.reporting.markets import currency_note
 from volcore.reporting.method import INTERVAL_NOTE, MONEY_NOTE, caveats, method_note
-from volcore.reporting.risk import MAKE_UP, var_headline
+from volcore.reporting.risk import make_up, var_headline
 from volcore.reporting.words import size_text
 from volcore.ui import controls, frame, menu, show
 from volcore.ui.inputs import pickers
@@ -19,7 +19,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
     top = st.container()
     ours, theirs = st.container(key="contenders").columns(2, border=True)
     with ours, st.container(horizontal=True, vertical_alignment="center", key="ours"):
-        st.markdown("**Recommended**", help=MAKE_UP, width="content")
+        st.markdown("**Recommended**", help=make_up(analysis), width="content")
         st.space("stretch")
         with_interval = controls.toggle("Confidence interval", "interval", INTERVAL_NOTE)
     with theirs:

@@ -202,6 +202,11 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         }
         st.button("S&P 500 and its futures, from Yahoo", on_click=state.choose, kwargs=FUTURES)
     whole = position == PORTFOLIO
+    if whole and analysis.is_by_factor("garch"):
+        raise InputError(
+            "The profits of options do not add up from day to day, so this portfolio can be "
+            "hedged here for one period only. Set the horizon to 1."
+        )
     pair = beside(analysis, instrument) if whole else analysis.only(position, instrument)
     hedge = hedged(pair, default_margin=margins == "usual").changed(**of_copulas)
 

@@ -5,6 +5,7 @@ import streamlit as st
 from volcore.analysis.limits import limit_history, limit_uses, limit_warnings, reasons, var_path
 from volcore.reporting.charts.funds import limit_use
 from volcore.reporting.charts.style import lines
+from volcore.reporting.exposures import leverage_sentence
 from volcore.reporting.limits import PRESET_NOTE, limits_sentence, limits_table
 from volcore.reporting.words import over_horizon
 from volcore.ui import controls, frame, show
@@ -33,8 +34,11 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
             "exposures to each past close whose horizon is over.",
             PRESET_NOTE,
         )
+    if analysis.holdings is not None:
+        show.say(leverage_sentence(analysis))
     with st.expander("Edit the limits", expanded=not uses):
         editor.limits_table(analysis)
+    terms.mix(analysis.market)
     exposure.against_benchmark(analysis)
     with chart, frame.explained():
         with show.working():

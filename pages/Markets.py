@@ -40,7 +40,7 @@ with frame.page(
     cut = f"The chart shows the first {MAX_LINES} assets." if returns.shape[1] > MAX_LINES else ""
     show.notes(cut, currency_note(analysis))
     if rates := [name for name in returns if name not in market.chosen]:
-        show.notes(f"The assets include exchange rates, which are not drawn: {some(rates)}.")
+        show.notes(f"The assets include risk factors that are not drawn: {some(rates, 20)}.")
     if source.uses_files():
         uploads.reading_panels()
     else:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.ui import frame, show, state
-from volcore.ui.funds import editor, entry, exposure, settling, terms
+from volcore.ui.funds import editor, entry, exposure, factor_files, settling, terms
 from volcore.ui.inputs import pickers, session
 from volcore.ui.sections import reports
 
@@ -15,6 +15,8 @@ def holdings_section(analysis: Analysis | None) -> None:
     show.section("Holdings")
     editor.holdings_table(holdings, analysis)
     entry.columns_read()
+    if analysis:
+        factor_files.section(analysis)
     with st.expander("Replace the holdings"):
         entry.ways_in()
 
@@ -61,6 +63,7 @@ with frame.page(
     holdings_section(analysis)
     if by:
         exposure.details(analysis, by)
+        exposure.sensitivities(analysis)
         exposure.against_benchmark(analysis)
         exposure.trial_trade(analysis)
     show.notes(*analysis.portfolio.warnings)

@@ -12,6 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.exposures import by_underlying
 from volcore.analysis.fund import Scenario
 from volcore.analysis.replays import (
     CRISES,
@@ -24,12 +25,15 @@ from volcore.analysis.replays import (
 )
 from volcore.analysis.shocks import (
     Shock,
+    against_underlying,
+    is_in_points,
     likeliest_loss,
     shock_outcome,
     shockable,
     var_as_correlations_rise,
 )
 from volcore.reporting.charts import funds as charts
+from volcore.reporting.exposures import holds
 from volcore.reporting.method import looks_ahead
 from volcore.reporting.stress import (
     SHOCK_NOTE,
@@ -42,6 +46,7 @@ from volcore.reporting.stress import (
     scenarios_table,
     shock_sentence,
     stressed_sentence,
+    underlying_sentence,
     worst_sentence,
 )
 from volcore.reporting.words import money_unit
@@ -111,7 +116,8 @@ def _shock_details(analysis: Analysis, shock: Shock, name: str) -> None:
         show.chart(charts.profit_bars(shock.positions["profit"], title), "Profit by position")
         show.table(shock.positions, f"{name}-positions")
     of_rates = f"A currency's move is that of its price in {analysis.currency}."
-    show.notes(SHOCK_NOTE, "" if analysis.holdings is None else of_rates)
+    of_yields = "A yield's is in points." * ("rate" in analysis.portfolio.payoff.kinds)
+    show.notes(SHOCK_NOTE, "" if analysis.holdings is None else of_rates, of_yields)
 
 
 def _saved_scenarios(analysis: Analysis) -> None:
@@ -125,12 +131,25 @@ def _saved_scenarios(analysis: Analysis) -> None:
         controls.removers(kept, "scenario", lambda name: kept.pop(name, None), key="forget")
 
 
-def _keep(moves: dict[str, float]) -> None:
-    name = st.session_state["scenario name"].strip() or moves_text(moves)
+def _keep(analysis: Analysis, moves: dict[str, float]) -> None:
+    name = st.session_state["scenario name"].strip() or moves_text(analysis, moves)
     session.scenarios()[name] = Scenario(name, moves)
     st.toast(
         plain(f"{name} is kept. It is listed at the foot of this page."), icon=":material/check:"
     )
+
+
+def _move(analysis: Analysis, name: str) -> float:
+    key = f"stress.move.{name}"
+    if is_in_points(analysis, name):
+        help = "Every yield moves by this much."
+        if name.endswith("twist"):
+            help = "Yields from 10 years on rise by half of this, and those up to 2 fall by half."
+        return controls.number(plain(f"{name} (bp)"), key, -2000.0, 2000.0, 100.0, 25.0, help) / 100
+    if analysis.portfolio.factors["kind"].get(name) in ("credit", "volatility"):
+        help = "In percent of its level: 100 doubles it."
+        return controls.number(plain(f"{name} (%)"), key, -99.0, 1000.0, 50.0, 25.0, help)
+    return controls.number(plain(f"{name} (%)"), key, -99.0, 1000.0, -10.0, 5.0, help=None)
 
 
 def _own_shocks(analysis: Analysis, top: DeltaGenerator) -> None:
@@ -144,13 +163,11 @@ def _own_shocks(analysis: Analysis, top: DeltaGenerator) -> None:
             )
         moves = {}
         for name in filter(None, chosen):
-            with st.container(width=130):
-                label = plain(f"{name} (%)")
-                key = f"stress.move.{name}"
-                moves[name] = controls.number(label, key, -99.0, 1000.0, -10.0, 5.0, help=None)
+            with st.container(width=150):
+                moves[name] = _move(analysis, name)
         with st.popover("Keep", icon=":material/bookmark:", disabled=not moves):
             st.text_input("Name", key="scenario name", placeholder="Such as Tech sell-off")
-            st.button("Keep this scenario", on_click=_keep, args=(moves,), type="primary")
+            st.button("Keep this scenario", on_click=_keep, args=(analysis, moves), type="primary")
             show.notes("It then stands in the report and in the saved study.")
     if not moves:
         raise show.Waiting("Choose a market to shock.")
@@ -161,6 +178,22 @@ def _own_shocks(analysis: Analysis, top: DeltaGenerator) -> None:
         show.answer(shock_sentence(analysis, scenario, shock))
     _shock_details(analysis, shock, "shock")
     _saved_scenarios(analysis)
+
+
+def _options(analysis: Analysis, top: DeltaGenerator) -> None:
+    underlyings = list(by_underlying(analysis.portfolio)["vega"].abs().nlargest(500).index)
+    with controls.row(1, 2):
+        help = "A series that options are held on."
+        series = controls.select("Underlying", "stress.on", underlyings, underlyings[0], help)
+    profits = against_underlying(analysis, series)
+    with top:
+        show.answer(underlying_sentence(analysis, series, profits))
+    chart = charts.against_price(profits, series, money_unit(analysis))
+    show.chart(chart, "Profit against the underlying and its volatility")
+    show.notes(
+        "The moves are immediate, and all other markets stand still. Volatility is that of a "
+        "30-day index, in percent of its level; a longer option's moves less."
+    )
 
 
 def _correlations(analysis: Analysis, top: DeltaGenerator) -> None:
@@ -203,7 +236,8 @@ def _stressed(analysis: Analysis, top: DeltaGenerator) -> None:
     show.warnings(analysis.model_warnings(RECOMMENDED))
     notes = [f"Historical simulation on each {whole.period.count(STRESSED_WINDOW)}."]
     if whole.settings.horizon > 1:
-        notes.append("One period's is scaled by the square root of the horizon.")
+        scaled = "Each day's moves are" if holds(analysis, "option") else "One period's is"
+        notes.append(f"{scaled} scaled by the square root of the horizon.")
     show.notes(*notes)
     _history_notes(whole)
 
@@ -244,6 +278,7 @@ with frame.page("Stress", "What would a crisis do?") as analysis:
     views = {
         "crises": ("Past crises", _crises),
         "shocks": ("Your own shocks", _own_shocks),
+        "options": ("Price and volatility", _options),
         "correlations": ("Correlations rise", _correlations),
         "stressed": ("Stressed VaR", _stressed),
         "worst": (worst, _worst),
@@ -251,6 +286,8 @@ with frame.page("Stress", "What would a crisis do?") as analysis:
     }
     if not isinstance(analysis.returns.index, pd.DatetimeIndex):
         del views["crises"]
+    if not holds(analysis, "option"):
+        del views["options"]
     top = st.container()
     show.status(analysis, quiet=True)
     controls.detail("stress.view", views)(analysis, top)

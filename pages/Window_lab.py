@@ -83,7 +83,8 @@ def _drift(analysis: Analysis, sweep: Sweep, focus: str) -> None:
     windows = _overlaid(cells)
     with show.working():
         runs = {window: sweep.run(cells[window]) for window in windows}
-    if labels := parameter_labels(runs[min(runs)], analysis.assets):
+    labels = parameter_labels(runs[min(runs)], analysis.assets)
+    if labels := {key: words for key, words in labels.items() if key in runs[min(runs)].estimates}:
         estimates = {window: run.estimates for window, run in runs.items()}
         show.chart(charts.drift(estimates, labels), "Parameters through time")
     else:

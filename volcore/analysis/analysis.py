@@ -12,16 +12,17 @@ from typing import Any, NamedTuple, Self, TypeVar, cast
 import pandas as pd
 
 from volcore.analysis import cost
-from volcore.analysis.catalogue import BLEND, MODELS
+from volcore.analysis.catalogue import BLEND, MODELS, RECOMMENDED
 from volcore.analysis.fund import Fund
 from volcore.analysis.regressors import RegressorTables, regressor_tables
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.analysis.status import Status
 from volcore.data.files.forecasts import FORMAT_VERSION
+from volcore.data.holdings import KINDS
 from volcore.data.labels import Moment
 from volcore.data.market import MarketData
-from volcore.data.matching import Matched, match
+from volcore.data.matching import Matched, UnpricedError, match
 from volcore.data.period import Period
 from volcore.evaluation.ranking import rank, score
 from volcore.evaluation.scorecard import Scorecard, VarLoss
@@ -81,7 +82,19 @@ class Analysis:
 
     def between(self, **dates: Moment | None) -> Self:
         """With another `start` or `end`."""
-        return replace(self, market=replace(self.market, **dates))  # type: ignore[arg-type]
+        market = replace(self.market, **dates)  # type: ignore[arg-type]
+        if "end" not in dates or self.fund.holdings is None:
+            return replace(self, market=market)
+        fund = replace(self.fund, holdings=self.with_quote_dates(self.fund.holdings))
+        return replace(self, market=market, fund=fund)
+
+    def with_quote_dates(self, holdings: pd.DataFrame) -> pd.DataFrame:
+        """Quotes without a date are of the last day, and must not pass for another day's."""
+        takers = [name for name, kind in KINDS.items() if "quoted" in kind.terms]
+        undated = holdings["kind"].isin(takers) & holdings[["date", "quoted"]].isna().all(axis=1)
+        if not undated.any():
+            return holdings
+        return holdings.assign(quoted=holdings["quoted"].mask(undated, self.returns.index[-1]))
 
     def only(self, *assets: str) -> Self:
         """Equal weights on just these series, on all the dates that they share."""
@@ -124,7 +137,13 @@ class Analysis:
                     size = value or DEFAULT_VALUE
                     return Portfolio.from_returns(self.returns, weights, size, market=self.market)
                 rates = cast(RateSource, self.fund.rates)  # Portfolio checks a name
-                return Portfolio(self.holdings, self.market, self.fund.currency, rates, value=value)
+                sources = self.fund.sources(
+                    self.matched.underlyings.values() if self.matched else ()
+                )
+                currency = self.fund.currency
+                return Portfolio(
+                    self.holdings, self.market, currency, rates, value=value, **sources
+                )
 
         return RESULTS.get(("portfolio", self.market.key, self.fund.key, weights, value), build)
 
@@ -148,6 +167,17 @@ class Analysis:
     @cached_property
     def weights(self) -> pd.Series:
         return self.portfolio.positions["weight"]
+
+    @property
+    def unsettled(self) -> dict[Hashable, str]:
+        """Why each position has no price, unless the user has chosen to leave it out."""
+        try:
+            legs = self.portfolio.legs
+        except UnpricedError as error:
+            return error.reasons
+        return {
+            leg.name: leg.why_unpriced for leg in legs if leg.left_out and not leg.may_be_left_out
+        }
 
     @property
     def factor_weights(self) -> pd.Series:
@@ -217,13 +247,30 @@ class Analysis:
 
     def seconds(self, name: str) -> float:
         """The estimated cost of its backtest."""
-        return cost.seconds(self.spec(name), self.size, self.refit_every(name))
+        spec = self.spec(name)
+        seconds = cost.seconds(spec, self.size, self.refit_every(name))
+        if self.holdings is not None and (spec.entry.correlates or self.is_by_factor(name)):
+            kinds = [leg.kind for leg in self.portfolio.legs if leg.repriced]
+            seconds += cost.repricing_seconds(self.settings, self.size, kinds)
+        return seconds
+
+    def is_by_factor(self, name: str) -> bool:
+        """Whether a model that usually sees only the whole portfolio is given its risk factors."""
+        if self.holdings is None:
+            return False
+        payoff = self.portfolio.payoff
+        if name == RECOMMENDED:
+            return not payoff.is_linear
+        is_blind = any(part.entry.fits_portfolio for part in self.spec(name).parts)
+        return is_blind and payoff.has_options and self.settings.horizon > 1
 
     def refit_every(self, name: str) -> int:
         spec = self.spec(name)
         changes_daily = self.is_hedge or (self.holdings is not None and self.portfolio.dated)
         if changes_daily and any(part.entry.fits_portfolio for part in spec.parts):
             return 1  # each day's portfolio is another series
+        if name == RECOMMENDED and self.is_by_factor(name):
+            return 1
         if self.settings.refit_every is None:
             return cost.automatic_interval(spec, self.size)
         return self.settings.refit_every

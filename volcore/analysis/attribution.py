@@ -8,6 +8,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis, Risk
 from volcore.analysis.catalogue import RECOMMENDED
+from volcore.data.holdings import checked_holdings
 from volcore.data.labels import to_moment
 from volcore.forecast.contract import only_level
 from volcore.utils.errors import InputError
@@ -15,6 +16,14 @@ from volcore.utils.names import some, unused_name
 from volcore.utils.notices import muted
 
 DEFAULT_HORIZONS = (1, 20)
+FACTOR_KINDS = {
+    "price": "Shares and other prices",
+    "rate": "Interest rates",
+    "credit": "Credit",
+    "currency": "Currencies",
+    "volatility": "Volatility",
+    "time": "Time passing",
+}
 RISK_COLUMNS = ["var_money", "var", "es_money", "es"]
 
 
@@ -32,7 +41,7 @@ def contributions(analysis: Analysis, name: str) -> pd.DataFrame:
     if s.es_level != s.level and not only_level(analysis.model(name)):
         parts["es"] = coming.contributions(s.es_level, s.side)["es"]
     if analysis.holdings is not None:  # dated ones keep a row for what was sold
-        parts = parts[parts["weight"] != 0]
+        parts = parts[analysis.portfolio.shares != 0]
     columns = {
         "weight": 100 * parts["weight"],
         "var": parts["var"],
@@ -56,7 +65,16 @@ def by_group(analysis: Analysis, table: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def risk_breakdown(analysis: Analysis, by: str) -> pd.DataFrame:
-    """Exposure and risk by "asset", "group" or "currency", the largest part of VaR first."""
+    """Exposure and risk by "asset", "group" or "currency", the largest part of VaR first.
+
+    By "factor", it is the VaR alone, by kind of risk factor.
+    """
+    if by == "factor":
+        s = analysis.settings
+        found = analysis.next_day(RECOMMENDED).by_kind(s.level, s.side)
+        var = pd.Series(found).rename(FACTOR_KINDS).sort_values(ascending=False)
+        columns = {"var_money": analysis.money(var), "var_share": 100 * var / var.sum()}
+        return analysis.in_currency(pd.DataFrame(columns).rename_axis("factor"))
     positions = analysis.portfolio.positions
     parts = contributions(analysis, RECOMMENDED)
     table = parts[["weight", "var_money", "var_share", "es_money"]]
@@ -86,14 +104,14 @@ def with_weights(
     analysis: Analysis, weights: pd.DataFrame, value: float, currency: str | None
 ) -> Analysis:
     """With this table of weights as the holdings; what they leave of the value is cash."""
-    fund = replace(analysis.fund, holdings=weights, currency=currency or None)
+    fund = replace(analysis.fund, holdings=checked_holdings(weights), currency=currency or None)
     return replace(analysis, fund=fund).changed(value=value, weights=None)
 
 
 def traded(
     analysis: Analysis, changes: Mapping[Hashable, float], currency: str | None = None
 ) -> Analysis:
-    """With these weights added to positions, or to series that are not held yet, for cash.
+    """With these shares of the value spent on positions, or on series that are not held yet.
 
     `currency` is that of a new series, if it is not to be worked out.
     """
@@ -112,7 +130,17 @@ def traded(
     table = portfolio.as_weights().astype(object)
     for name, change in changes.items():
         if name in table.index:
-            table.loc[table.index == name, "weight"] += change
+            own = table.index == name
+            if table["weight"][own].notna().all():
+                table.loc[own, "weight"] += change
+                continue
+            # An option is bought for its premium, and a forward for its notional.
+            held = portfolio.positions.loc[name]  # type: ignore[call-overload]
+            if not (size := held["exposure" if held["kind"] == "forward" else "value"]):
+                raise InputError(f"{name} is worth nothing, so no amount of it can be bought.")
+            table.loc[own, table.columns.isin(["units", "value"])] *= (
+                1 + change * portfolio.value / size
+            )
             continue
         quoted = (currency or portfolio.quote_currency(str(name))) if portfolio.currency else None
         row = {"kind": "asset", "weight": change, "currency": quoted, "priced_by": name}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import RISK_COLUMNS
+from volcore.analysis.attribution import RISK_COLUMNS, traded
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.fund import Fund
 from volcore.data.calendar import carried, patience, weekdays
@@ -49,24 +49,33 @@ def _levels(analysis: Analysis, series: str, currency: str | None) -> pd.Series:
     return pd.Series(np.cumprod([1.0, *growth]), growth.index.insert(0, held.portfolio.first_close))
 
 
-def beside(analysis: Analysis, series: str, currency: str | None = None) -> Analysis:
-    """Two assets of the portfolio's value: today's portfolio as one series, and then this one."""
-    profit = analysis.past_pnl
-    if (profit <= -100).any():
-        raise InputError(
-            f"On {day_text(profit.idxmin())} these positions would have lost the whole value, so "
-            "they have no return to compare. Add the cash that backs them, or start later."
-        )
+def _growth(analysis: Analysis, series: str, currency: str | None) -> pd.Series:
+    """Over each of the portfolio's periods."""
     levels = _levels(analysis, series, currency)
-    days = profit.index
+    days = analysis.returns.index
     end = levels.index[-1]
     if isinstance(end, pd.Timestamp) and weekdays(end, days[-1]) > patience(days):
         raise InputError(
             f"The prices of {series} end on {day_text(end)}, and the portfolio's run to "
             f"{day_text(days[-1])}. Give newer prices, or choose another series."
         )
+    return carried(levels, days) / carried(levels, days).shift()
+
+
+def beside(analysis: Analysis, series: str, growth: pd.Series | None = None) -> Analysis:
+    """Two assets of the portfolio's value: today's portfolio as one series, and then this one.
+
+    That is as it is quoted, unless its `growth` is given.
+    """
+    profit = analysis.past_pnl
+    if (profit <= -100).any():
+        raise InputError(
+            f"On {day_text(profit.idxmin())} these positions would have lost the whole value, so "
+            "they have no return to compare. Add the cash that backs them, or start later."
+        )
+    growth = _growth(analysis, series, None) if growth is None else growth
     own = (100 * np.log1p(profit / 100)).rename(unused_name("Portfolio", [series]))
-    other = (100 * carried(levels, days).apply(np.log)).diff().rename(series)
+    other = (100 * growth.apply(np.log)).rename(series)
     market = MarketData(
         pd.concat([own, other], axis=1).dropna(),
         analysis.market.title,
@@ -91,18 +100,26 @@ class Comparison:
 
     analysis: Analysis
     name: str
-    quoted_in: str | None
+    weights: dict[str, float]
+    """A mix goes back to them at every close."""
+    quoted_in: dict[str, str | None]
 
     @classmethod
     def with_benchmark(cls, analysis: Analysis) -> "Comparison | None":
-        if (series := analysis.fund.benchmark) is None:
+        fund = analysis.fund
+        if fund.benchmark is None:
             return None
-        currency = analysis.fund.benchmark_currency or analysis.portfolio.quote_currency(series)
-        return cls(analysis, series, currency)
+        weights = fund.mix(analysis.market)
+        if abs((total := sum(weights.values())) - 1) > 0.002:
+            raise InputError(f"The benchmark's weights add up to {total:.1%}. Make that 100%.")
+        known = analysis.portfolio.quote_currency
+        quoted_in = {series: fund.benchmark_currency or known(series) for series in weights}
+        return cls(analysis, fund.benchmark, weights, quoted_in)
 
     @cached_property
     def pair(self) -> Analysis:
-        return beside(self.analysis, self.name, self.quoted_in)
+        parts = {one: _growth(self.analysis, one, code) for one, code in self.quoted_in.items()}
+        return beside(self.analysis, self.name, pd.DataFrame(parts) @ pd.Series(self.weights))
 
     @cached_property
     def alone(self) -> Analysis:
@@ -118,11 +135,9 @@ class Comparison:
     def beta(self) -> float:
         return beta(self.tracked.to_numpy().T)
 
-    @property
-    def tracking_error(self) -> TrackingError:
+    def _for_a_year(self, spread: float) -> TrackingError:
         period = self.analysis.period
         pair = self.tracked.to_numpy().T
-        spread = float(np.std(pair[0] - pair[1], ddof=1))
         if are_out_of_step(pair):  # what one close misses, the next makes up
             spread *= horizon_factor(pair[0] - pair[1], pair.shape[1])
         per_year = 12 / period.months if period.months else PER_YEAR.get(period)
@@ -131,13 +146,36 @@ class Comparison:
         return TrackingError(spread * per_year**0.5, "a year")
 
     @property
+    def tracking_error(self) -> TrackingError:
+        own, other = self.tracked.to_numpy().T
+        return self._for_a_year(float(np.std(own - other, ddof=1)))
+
+    @cached_property
+    def active(self) -> Analysis | None:
+        """The portfolio less its benchmark, unless that is nothing."""
+        if self.tracking_error.percent < 1e-6:
+            return None
+        if not self.analysis.portfolio.payoff.has_options:
+            return _quietly(self.pair.changed(weights=(1.0, -1.0)))
+        both = self.analysis  # whose options must still be repriced
+        for series, weight in self.weights.items():
+            both = _quietly(traded(both, {series: -weight}, self.quoted_in[series]))
+        return both
+
+    @property
+    def forecast_tracking_error(self) -> TrackingError:
+        """At the coming period's volatility."""
+        coming = self.active and self.active.changed(horizon=1).next_day(RECOMMENDED)
+        return self._for_a_year(coming.volatility if coming else 0.0)
+
+    @property
     def var_ratio(self) -> float:
         return self.analysis.risk(RECOMMENDED).var / self.alone.risk(RECOMMENDED).var
 
     def table(self) -> pd.DataFrame:
         held = {"Portfolio": self.analysis, f"Benchmark, {self.name}": self.alone}
-        if self.tracking_error.percent >= 1e-6:
-            held["Portfolio less benchmark"] = _quietly(self.pair.changed(weights=(1.0, -1.0)))
+        if self.active:
+            held["Portfolio less benchmark"] = self.active
         rows = {label: own.risk(RECOMMENDED) for label, own in held.items()}
         return self.analysis.risk_table(rows).rename_axis("holding")[RISK_COLUMNS]
 

@@ -6,6 +6,7 @@ out by up to five times.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -77,6 +78,14 @@ def _part_seconds(part: Spec, size: Size, refit_every: float) -> float:
 def seconds(spec: Spec, size: Size, refit_every: float = 1) -> float:
     """Of a backtest."""
     return sum(_part_seconds(part, size, refit_every) for part in spec.parts)
+
+
+def repricing_seconds(settings: Settings, size: Size, kinds: Sequence[str]) -> float:
+    """Of a backtest's scenarios, for positions of these kinds that are priced from their terms."""
+    if not kinds:
+        return 0.0
+    nanoseconds = 300 + 15 * kinds.count("option") + size.assets * (5 + 2 * settings.horizon)
+    return max(size.days - settings.window, 1) * past_paths(size.assets) * nanoseconds / 1e9
 
 
 def automatic_interval(spec: Spec, size: Size) -> int:

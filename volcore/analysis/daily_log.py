@@ -68,15 +68,13 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> dict[Hash
     if positions["currency"].isna().all():  # plain weights, which were not converted
         currency = positions["currency"] = NO_CURRENCY
         market = replace(market, currencies={})
-    then = with_weights(replace(analysis, market=market), positions, row["value"], currency)
+    held = positions.assign(date=day)
+    then = with_weights(replace(analysis, market=market), held, row["value"], currency)
     days = then.returns.index
     if not days[0] <= day < days[-1]:
         raise InputError("The prices do not cover the period after it.")
-    following = days[days > day][0]
-    profits = then.portfolio.past_pnl().sum(axis=1)
-    if following not in profits:  # a price is missing, and may yet come
-        return {}
-    return {"outcome_date": following, "realized": 100 * profits[following] / row["value"]}
+    outcome = then.portfolio.first_outcome()
+    return dict(zip(("outcome_date", "realized"), outcome, strict=True)) if outcome else {}
 
 
 def updated_log(log: pd.DataFrame | None, analysis: Analysis, uses: Sequence[Use]) -> pd.DataFrame:
@@ -106,6 +104,6 @@ def logged_exposures(log: pd.DataFrame | None) -> dict[pd.Timestamp, dict[Hashab
     """In money, by date and position."""
     found = {}
     for day, value, cell in () if log is None else log[["value", "positions"]].itertuples():
-        with suppress(ValueError, TypeError, KeyError):  # a damaged row is named when it is needed
-            found[day] = {one["asset"]: value * one["weight"] for one in json.loads(cell)}
+        with suppress(ValueError, TypeError, KeyError, AttributeError):  # it is named when needed
+            found[day] = {one["asset"]: value * one.get("weight", 0) for one in json.loads(cell)}
     return found

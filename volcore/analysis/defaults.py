@@ -94,6 +94,12 @@ def defaults(
     }
 
 
+def make_fund(holdings: pd.DataFrame | None, given: Mapping[str, Any]) -> Fund:
+    values: dict[str, Any] = {"currency": default_currency(holdings)} | dict(given)
+    others = {name: values[name] for name in ("scenarios", "notes", "contents") if name in values}
+    return Fund(holdings, **others, **among(Fund, values))
+
+
 def assemble(
     market: MarketData, holdings: pd.DataFrame | None, given: Mapping[str, Any], **terms: Any
 ) -> Analysis:
@@ -102,6 +108,6 @@ def assemble(
     return Analysis(
         replace(market, **among(MarketData, values)),
         Settings(**among(Settings, values)),
-        Fund(holdings, values.get("scenarios", ()), **among(Fund, values)),
+        make_fund(holdings, values),
         **terms,
     )

@@ -11,6 +11,7 @@ import pandas as pd
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.exposures import commitment, largest_position
 from volcore.analysis.fund import Limit
 from volcore.data.calendar import rows_per_weekday
 from volcore.data.period import DAY
@@ -20,7 +21,7 @@ from volcore.utils.errors import InputError
 from volcore.utils.notices import Doubt
 
 MAX_LEFT_OUT = 0.05
-"""The share of the portfolio that may lack prices while a limit can still be passed."""
+"""The notional, as a share of the value, that may be left out while a limit can still be passed."""
 SHOWN_PERIODS = 250
 MIN_ROWS = 0.9
 """The shortest horizon, in rows. Twenty business days are a little less than a month."""
@@ -92,6 +93,13 @@ def _under(analysis: Analysis, limit: Limit) -> tuple[Analysis, float]:
 
 def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
     """The limit's figure on so many `earlier` closes, and then today."""
+    if limit.is_on_exposure:
+        portfolio = analysis.portfolio
+        figure = (
+            largest_position(portfolio)[1] if limit.kind == "largest" else commitment(portfolio)
+        )
+        return pd.Series([figure], analysis.returns.index[-1:])
+
     analysis, scale = _under(analysis, limit)
     if limit.counts:
         card = analysis.card(RECOMMENDED)
@@ -110,9 +118,11 @@ def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
 
 def _doubts(analysis: Analysis, limit: Limit) -> list[Doubt]:
     """Those about the positions, and about the days that the limit's figure rests on."""
-    s = _under(analysis, limit)[0].settings
     days = analysis.returns.index
-    first = days[0] if s.expanding else days[-(s.window + limit.counts * BASEL_DAYS) :][0]
+    first = days[-1]
+    if not limit.is_on_exposure:
+        s = _under(analysis, limit)[0].settings
+        first = days[0] if s.expanding else days[-(s.window + limit.counts * BASEL_DAYS) :][0]
     doubts = (text for text in analysis.status.others if isinstance(text, Doubt))
     return [doubt for doubt in doubts if doubt.day is None or doubt.day >= first]
 
@@ -127,7 +137,8 @@ def _use(analysis: Analysis, limit: Limit) -> Use:
     if figure > limit.most:
         return Use(limit, State.BREACHED, figure)
     if (share := analysis.portfolio.unpriced_share) > MAX_LEFT_OUT:
-        reason = f"No limit can be passed while about {share:.0%} of the book is left out."
+        size = f"a notional of {share:.0%} of the value" if share < np.inf else "an unknown amount"
+        reason = f"No limit can be passed while {size} is left out."
         return Use(limit, State.UNCHECKED, figure, reason)
     if doubts := _doubts(analysis, limit):
         reason = f"No limit can be passed until this is settled: {doubts[0]}"
@@ -146,7 +157,8 @@ def reasons(uses: Sequence[Use]) -> list[str]:
 
 def limit_warnings(analysis: Analysis, uses: Sequence[Use]) -> list[str]:
     """On the forecasts behind the limits that have a VaR, each once."""
-    measured = [use.limit for use in uses if not (use.limit.counts or np.isnan(use.figure))]
+    known = (use.limit for use in uses if not np.isnan(use.figure))
+    measured = [limit for limit in known if not (limit.counts or limit.is_on_exposure)]
     texts = (_under(analysis, limit)[0].model_warnings(RECOMMENDED) for limit in measured)
     return list(dict.fromkeys(chain.from_iterable(texts)))
 

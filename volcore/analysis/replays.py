@@ -83,9 +83,12 @@ def var_of_each_window(analysis: Analysis) -> pd.Series:
             f"Stressed VaR needs more than {STRESSED_WINDOW} returns, and there are "
             f"{len(profit)}. Add older prices."
         )
+    scale = np.sqrt(s.horizon) * horizon_factor(profit.to_numpy(), s.horizon)
+    if (payoff := analysis.portfolio.payoff).has_options:  # their profit does not scale
+        moves = scale * payoff.reversion(s.horizon) * analysis.returns
+        profit, scale = analysis.pnl(moves, s.horizon).sum(axis=1), 1.0
     with muted():
         run = roll(Historical(), profit, STRESSED_WINDOW)
-    scale = np.sqrt(s.horizon) * horizon_factor(profit.to_numpy(), s.horizon)
     values = scale * np.append(run.var(s.level), run.next_day.var(s.level))
     # Many windows share their worst days, and rounding must not decide which comes first.
     return pd.Series(values.round(9), profit.index[STRESSED_WINDOW - 1 :])

@@ -1,6 +1,7 @@
 """Moves that have not happened, filled in from a model's covariances of the risk factors."""
 
 from collections.abc import Hashable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,10 @@ from volcore.utils.errors import InputError, require_side
 from volcore.utils.notices import muted
 from volcore.utils.summary import money_text
 
+TWIST = ((2, 10), (-0.5, 0.5))
+"""A twist of one point steepens the curve by that much between these tenors."""
+PRICE_MOVES = range(-30, 31)
+VOLATILITY_MOVES = (-30, 0, 50, 100)
 FARTHEST = 200.0
 """In standard deviations: where the search for a loss gives up."""
 MAX_ITERATIONS = 100
@@ -34,25 +39,44 @@ def _covariance(analysis: Analysis) -> Floats:
     return analysis.recent(RECOMMENDED).next_day.factor_covariance
 
 
-def _priced(analysis: Analysis, log_returns: Floats, covariance: Floats) -> Shock:
-    markets = pd.Index(analysis.assets, name="market")
-    effects = analysis.pnl(pd.DataFrame([log_returns], columns=markets)).iloc[0]
-    effects = effects[analysis.weights != 0].sort_values()
+def is_in_points(analysis: Analysis, market: str) -> bool:
+    """As a yield's move is. All others are in percent of their level."""
+    kinds = analysis.portfolio.factors["kind"]
+    return market in _curve_moves(analysis) or kinds.get(market) == "rate"
+
+
+def _priced(analysis: Analysis, changes: pd.Series, covariance: Floats) -> Shock:
+    """`changes` has the modelled factors, and perhaps others."""
+    effects = analysis.pnl(changes.to_frame().T).iloc[0]
+    effects = effects[analysis.portfolio.shares != 0].sort_values()
+    modelled = changes[analysis.assets].rename_axis("market")
+    is_yield = analysis.portfolio.payoff.kinds == "rate"
     moves = {
-        "shock": 100 * np.expm1(log_returns / 100),
-        "sigmas": log_returns / np.sqrt(np.diag(covariance)),
+        "shock": modelled.where(is_yield, 100 * np.expm1(modelled.to_numpy() / 100)),
+        "sigmas": modelled / np.sqrt(np.diag(covariance)),
     }
     positions = pd.DataFrame({"profit": analysis.money(effects), "effect": effects})
     return Shock(
         total=float(effects.sum()),
-        factors=pd.DataFrame(moves, markets),
+        factors=pd.DataFrame(moves),
         positions=analysis.in_currency(positions.rename_axis("asset")),
     )
 
 
+def _curve_moves(analysis: Analysis) -> dict[str, pd.Series]:
+    """Each curve's parallel move and its twist, as the change of every yield for one point."""
+    moves = {}
+    for currency, own in analysis.portfolio.factors.query("kind == 'rate'").groupby("market"):
+        moves[f"{currency!s} curve"] = pd.Series(1.0, own.index)
+        moves[f"{currency!s} twist"] = pd.Series(np.interp(own["tenor"], *TWIST), own.index)
+    return moves
+
+
 def shockable(analysis: Analysis) -> list[str]:
-    """The portfolio's own markets, and then any other series at hand."""
-    return list(dict.fromkeys([*analysis.assets, *analysis.market.table]))
+    """The portfolio's own markets, with each curve as a whole, and then any other series."""
+    own = compress(analysis.assets, analysis.portfolio.payoff.kinds != "rate")
+    others = [] if analysis.market.kind == "curve" else analysis.market.series
+    return list(dict.fromkeys([*own, *_curve_moves(analysis), *others]))
 
 
 def _place(analysis: Analysis, name: Hashable) -> int:
@@ -63,16 +87,40 @@ def _place(analysis: Analysis, name: Hashable) -> int:
 
 def shock_outcome(analysis: Analysis, scenario: Scenario) -> Shock:
     """The other markets take their expected moves, given the scenario's."""
-    if outside := [name for name in scenario.moves if name not in analysis.assets]:
+    shapes = _curve_moves(analysis)
+    known = [*analysis.portfolio.factors.index, *shapes]
+    if outside := [name for name in scenario.moves if name not in known]:
         with muted():
             analysis = traded(analysis, dict.fromkeys(outside, 0.0))
     covariance = _covariance(analysis)
-    given = [_place(analysis, name) for name in scenario.moves]
-    moves = 100 * np.log1p(floats(list(scenario.moves.values())) / 100)
-    betas = covariance[:, given] @ np.linalg.pinv(covariance[np.ix_(given, given)], hermitian=True)
-    log_returns = betas @ moves
-    log_returns[given] = moves
-    return _priced(analysis, log_returns, covariance)
+    payoff = analysis.portfolio.payoff
+
+    given = pd.Series(dtype=float)
+    mixes = []
+    for name, move in scenario.moves.items():
+        if name in shapes:
+            shape = shapes[name]
+        else:
+            shape, move = pd.Series(1.0, [name]), payoff.log_return(_place(analysis, name), move)
+        given = given.add(move * shape, fill_value=0.0)
+        mixes.append(shape.reindex(analysis.assets, fill_value=0.0))
+    # The others follow a curve's level or slope. Its tenors are too alike for a beta on each.
+    mix = floats(mixes)
+    betas = covariance @ mix.T @ np.linalg.pinv(mix @ covariance @ mix.T, hermitian=True)
+    expected = betas @ mix @ given.reindex(analysis.assets, fill_value=0.0).to_numpy()
+    changes = given.combine_first(pd.Series(payoff.plausible(expected), analysis.assets))
+    return _priced(analysis, changes, covariance)
+
+
+def against_underlying(analysis: Analysis, series: str) -> pd.DataFrame:
+    """The profit in money, by the move of one series and of its volatility, both in percent."""
+    factors = analysis.portfolio.factors
+    (index,) = factors.index[(factors["kind"] == "volatility") & (factors["market"] == series)]
+    grid = pd.MultiIndex.from_product([PRICE_MOVES, VOLATILITY_MOVES], names=[series, index])
+    # Every factor is given, or one that has had the same past would move along.
+    moves = grid.to_frame().reindex(columns=factors.index, fill_value=0.0)
+    profits = analysis.pnl(100 * (moves / 100).apply(np.log1p)).sum(axis=1)
+    return analysis.money(profits).unstack()
 
 
 def market_fall(analysis: Analysis, name: str, asset: str, fall: float) -> pd.DataFrame:
@@ -137,4 +185,4 @@ def likeliest_loss(analysis: Analysis, amount: float) -> tuple[Shock, float]:
         moves = distance * direction
         if np.abs(moves - earlier).max() < TOLERANCE:
             break
-    return _priced(analysis, moves, covariance), distance
+    return _priced(analysis, pd.Series(moves, analysis.assets), covariance), distance

@@ -48,7 +48,7 @@ def _in_old_shares(
     except InputError:  # as when the prices no longer reach back to that day
         return
     for leg, exposure in zip(then.legs, then.positions["exposure"], strict=True):
-        if leg.series == asset and leg.counts_units and exposure:
+        if leg.series == asset and leg.counts_units and not leg.repriced and exposure:
             multiple = stored.get(leg.name, 0.0) / exposure
             if multiple > 0 and _is_near(multiple, ratio):
                 yield leg.name

@@ -32,14 +32,15 @@ def without_currency(portfolio: Portfolio, fund: Fund) -> list[str]:
 
 
 def invested(portfolio: Portfolio) -> pd.Series:
-    """The weights of all but cash."""
+    """The weights of all but cash, and its forwards."""
     positions = portfolio.positions
-    return positions["weight"][positions["kind"] != "cash"]
+    return positions["weight"][~positions["kind"].isin(["cash", "forward"])]
 
 
 def _size_problems(portfolio: Portfolio, fund: Fund) -> Iterator[str]:
     gross = invested(portfolio).abs().sum()
-    if gross < PLAUSIBLE_GROSS[0]:
+    has_derivatives = any(leg.repriced and leg.kind != "bond" for leg in portfolio.legs)
+    if gross < PLAUSIBLE_GROSS[0] and not has_derivatives:  # which may have little delta
         yield (
             f"The positions come to only {100 * gross:.3g}% of the value, and the rest counts as "
             "cash. Check their sizes: a weight of an eighth is 12.5%."
@@ -76,10 +77,10 @@ def _price_problems(
             f"The prices of {some(late, 4)} end as early as {long_date(ends.min())}, and others "
             f"run to {long_date(ends.max())}, so {effect}."
         )
-    if fund.benchmark in market.table and fund.benchmark not in ends:
-        end = market.table[fund.benchmark].last_valid_index()
+    for name in market.table.columns.intersection(list(fund.mix(market))).difference(ends.index):
+        end = market.table[name].last_valid_index()
         if isinstance(end, pd.Timestamp) and weekdays(end, last) > patience:
-            yield f"The prices of the benchmark, {fund.benchmark}, end on {long_date(end)}."
+            yield f"The prices of the benchmark, {name}, end on {long_date(end)}."
     if today and (age := int(weekdays(ends.max(), today))) > patience:
         yield f"Today, even the newest prices are {age:,} weekdays old."
 

@@ -31,16 +31,25 @@ from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.data.corrections import Mark, Split
 from volcore.data.files.options import ReadOptions
-from volcore.data.files.reader import naming
-from volcore.data.holdings import checked_holdings, records
+from volcore.data.files.reader import file_content, naming
+from volcore.data.holdings import (
+    COLUMNS,
+    DATED_TERMS,
+    NUMBERS,
+    NUMERIC_TERMS,
+    checked_holdings,
+    records,
+)
 from volcore.data.market import MarketData
 from volcore.data.samples import SAMPLES
+from volcore.data.sources import WORDS
 from volcore.utils.errors import InputError, require_choice
 from volcore.utils.options import among, option_values, options
 
 FORMAT = "volcore study"
-VERSION = 3
-"""Version 2 lacks `valued`, and the marks of bad prices and real moves. Version 1 also lacks the
+VERSION = 4
+"""Version 3 lacks the terms of bonds, options and forwards, their market data, and `notes`.
+Version 2 also lacks `valued`, and the marks of bad prices and real moves; and version 1 the
 settings for ARMA, regressors and a copula's law. Defaults stand in.
 """
 PREAMBLE = """\
@@ -65,6 +74,7 @@ _STORED_TYPES = {
     "real": _spelled(Mark.parse),
     "rates": Literal["ecb", "yahoo"] | None,
     "stale_after": NonNegativeInt,
+    **{what: _spelled(options(Fund)[what].parse or str) for what in WORDS},
 }
 """Of the options whose keys differ from their fields."""
 
@@ -79,18 +89,14 @@ class PriceFile(_Part):
     read: ReadOptions = ReadOptions()
 
 
-class Position(_Part):
-    asset: str
-    kind: str = "asset"
-    units: float | None = None
-    value: float | None = None
-    weight: float | None = None
-    multiplier: float | None = None
-    currency: str | None = None
-    group: str | None = None
-    priced_by: str | None = None
-    proxy: str | None = None
-    date: datetime.date | None = None
+def _cell(column: str) -> Any:
+    if column in ("date", *DATED_TERMS):
+        return datetime.date | None, None
+    return float | None if column in NUMBERS + NUMERIC_TERMS else str | None, None
+
+
+_CELLS: Any = {"asset": (str, ...)} | {column: _cell(column) for column in COLUMNS}
+Position: Any = create_model("Position", __base__=_Part, **_CELLS)
 
 
 class Valued(_Part):
@@ -118,6 +124,7 @@ class SavedStudy(_with_options(Fund)):  # type: ignore[misc]
     """The one that is set against Recommended."""
     holdings: tuple[Position, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
+    notes: tuple[str, ...] = ()
     prices: Prices
     settings: Settings
     valued: Valued | None = None
@@ -132,7 +139,7 @@ class SavedStudy(_with_options(Fund)):  # type: ignore[misc]
         holdings = None
         if self.holdings:
             holdings = checked_holdings(pd.DataFrame(map(dict, self.holdings)))
-        return Fund(holdings, self.scenarios, **among(Fund, dict(self)))
+        return Fund(holdings, self.scenarios, self.notes, **among(Fund, dict(self)))
 
     def select(self, market: MarketData) -> MarketData:
         """The study's assets, dates and corrections, on these data."""
@@ -150,8 +157,10 @@ def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()
         "assets": None if matched else market.chosen,
     }
     valued = None
+    holdings = matched.holdings if matched else None
     if matched and market.kind != "sample":
         with suppress(InputError):  # a book is also saved before it can be valued
+            holdings = analysis.with_quote_dates(matched.holdings)
             exposures = {
                 str(name): size for name, size in analysis.portfolio.positions["exposure"].items()
             }
@@ -159,8 +168,9 @@ def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()
     return SavedStudy(
         **option_values(analysis.fund),
         model=model,
-        holdings=records(matched.holdings) if matched else (),
+        holdings=() if holdings is None else records(holdings),
         scenarios=analysis.fund.scenarios,
+        notes=analysis.fund.notes,
         prices=prices,
         settings=analysis.settings,
         valued=valued,
@@ -211,7 +221,7 @@ def _check(study: SavedStudy) -> None:
     """All that can be told without prices."""
     prices = study.prices
     settings = study.settings
-    require_choice("source of prices", prices.source, [*SAMPLES, "files", "yahoo"])
+    require_choice("source of prices", prices.source, [*SAMPLES, "files", "yahoo", "curve"])
     if prices.source == "files" and not prices.files:
         raise InputError("Its prices come from files, but it names none. Save the study again.")
     if study.holdings and (settings.side != "long" or settings.weights is not None):
@@ -232,7 +242,9 @@ def read_study(name: str, content: bytes) -> SavedStudy:
     return study
 
 
-def found_files(files: Sequence[PriceFile], folder: Path) -> list[tuple[Path, ReadOptions]]:
+def found_files(
+    files: Sequence[PriceFile], folder: Path, what: str = "prices"
+) -> list[tuple[Path, ReadOptions]]:
     """Each with its way of reading; a pattern's in the order of their names.
 
     This is only for a study that was given on the command line.
@@ -245,8 +257,17 @@ def found_files(files: Sequence[PriceFile], folder: Path) -> list[tuple[Path, Re
             paths = sorted((folder / pattern.anchor).glob(str(pattern.relative_to(pattern.anchor))))
         if not paths:
             raise InputError(
-                f"The study's prices, {file.path}, are not in {folder.resolve()}. Put them there, "
+                f"The study's {what}, {file.path}, are not in {folder.resolve()}. Put them there, "
                 "or mend the path in the study."
             )
         found |= dict.fromkeys(paths, file.read)
     return list(found.items())
+
+
+def with_contents(fund: Fund, folder: Path) -> Fund:
+    """With its files of curves, spreads and volatilities, which are found as prices are."""
+    found = {
+        path: found_files([PriceFile(path=path)], folder, "market data") for path in fund.paths
+    }
+    contents = {path: [file_content(file) for file, _ in own] for path, own in found.items()}
+    return replace(fund, contents=contents)

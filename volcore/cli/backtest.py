@@ -22,11 +22,12 @@ from volcore.cli.sources import open_analysis
 from volcore.data.period import DAY
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.reporting import records
+from volcore.reporting.exposures import sources_sentence
 from volcore.reporting.method import MONEY_NOTE, caveats, method_note
 from volcore.reporting.readable import csv_bytes
 from volcore.reporting.risk import (
-    MAKE_UP,
     levels_sentence,
+    make_up,
     members_sentence,
     pointer_if_all_fail,
     positions_table,
@@ -90,9 +91,11 @@ def _details(answer: CommandAnswer, analysis: Analysis, names: list[str]) -> Non
                 p_value="set_p",
             )
         )
-    if RECOMMENDED in names:
+    if RECOMMENDED in names and analysis.is_by_factor(RECOMMENDED):
+        answer.note(make_up(analysis))
+    elif RECOMMENDED in names:
         members = members_table(analysis)
-        answer.note(MAKE_UP, members_sentence(analysis, members))
+        answer.note(make_up(analysis), members_sentence(analysis, members))
         answer.table(members)
         answer.give(
             members=records.rows(
@@ -219,6 +222,7 @@ def command(
     if analysis.holdings is not None:
         answer.say(worth_sentence(analysis.portfolio))
         answer.table(positions_table(analysis.portfolio))
+        answer.note(sources_sentence(analysis))
     _scorecards(answer, analysis, names)
     answer.warn_beside_figures(*analysis.portfolio.warnings)
     answer.note(MONEY_NOTE, *caveats(analysis, names))

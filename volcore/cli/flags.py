@@ -14,6 +14,7 @@ from volcore.cli import messages
 from volcore.cli.answer import CommandAnswer
 from volcore.data.market import DATA
 from volcore.data.samples import SAMPLES
+from volcore.data.sources import WORDS
 from volcore.data.yahoo import PRESETS
 from volcore.reporting.command_line import options_taken
 from volcore.utils.errors import InputError, as_list
@@ -24,7 +25,7 @@ Command = Callable[..., None]
 Given = dict[str, Any]
 """The values of the options whose flags were given, by name."""
 
-INPUTS = ("file", "files", "holdings", "prices", "rates")
+INPUTS = ("file", "files", "holdings", "prices", "rates", *WORDS)
 """The flags that may name a file to read."""
 _DEPEND_ON_DATA = {
     "assets": "all",
@@ -53,7 +54,7 @@ _HOLDINGS = Annotated[
     Path | None,
     typer.Option(
         help="A table of positions: asset; units, value or weight; and any of kind, currency, "
-        "multiplier, group, priced_by, proxy and date.",
+        "multiplier, group, priced_by, proxy, date, and the terms of bonds, options and forwards.",
         rich_help_panel=PORTFOLIO,
     ),
 ]
@@ -104,7 +105,11 @@ def _value(own: Option, given: bool | str | list[str]) -> Any:
 
 
 def _paths(flags: Given, names: Sequence[str]) -> list[Path]:
-    return [Path(path).expanduser() for name in names for path in as_list(flags.get(name) or ())]
+    return [
+        Path(path.partition("=")[2] if name in WORDS else path).expanduser()
+        for name in names
+        for path in as_list(flags.get(name) or ())
+    ]
 
 
 def answering(name: str, *keys: str) -> Callable[[Command], Command]:

@@ -13,10 +13,12 @@ from volcore.analysis.analysis import Analysis
 from volcore.analysis.attribution import by_horizon
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.daily_log import logged_exposures, open_rows, positions_in, updated_log
+from volcore.analysis.defaults import DEFAULT_SAMPLE
+from volcore.analysis.fund import Fund
 from volcore.analysis.limits import State, reasons
 from volcore.analysis.splits import after_splits
 from volcore.analysis.status import Status
-from volcore.analysis.study_file import SavedStudy, found_files, read_study
+from volcore.analysis.study_file import SavedStudy, found_files, read_study, with_contents
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
@@ -37,6 +39,7 @@ from volcore.reporting.report.sections import Report
 from volcore.reporting.risk import levels_sentence, status_line
 from volcore.reporting.words import fund_title, last_day
 from volcore.utils.errors import InputError
+from volcore.utils.notices import FileWarning, warn_as
 
 LIMIT_CODE = 3
 STALE_CODE = 4
@@ -63,7 +66,10 @@ def _tickers(saved: SavedStudy, log: pd.DataFrame | None) -> list[str]:
 
 
 def _market(
-    saved: SavedStudy, files: Sequence[tuple[Path, ReadOptions]], log: pd.DataFrame | None
+    saved: SavedStudy,
+    fund: Fund,
+    files: Sequence[tuple[Path, ReadOptions]],
+    log: pd.DataFrame | None,
 ) -> MarketData:
     prices = saved.prices
     if prices.source == "files":
@@ -72,7 +78,11 @@ def _market(
         raise InputError("This study's prices do not come from files. Leave out --prices.")
     if prices.source == "yahoo":
         return market_from((), _tickers(saved, log))
-    return MarketData.sample(prices.source)
+    if prices.source != "curve":
+        return MarketData.sample(prices.source)
+    if (market := fund.market_for(MarketData.sample(DEFAULT_SAMPLE))).kind != "curve":
+        raise InputError("This study has no prices, and its holdings now need some. Save it again.")
+    return market
 
 
 def _day(text: str | None) -> date | None:
@@ -121,8 +131,10 @@ def command(
     files = found_files(saved.prices.files, file.parent)
     files += [(path, ReadOptions()) for path in prices or ()]
     answer.inputs += [path for path, _ in files]
-    market = replace(saved.select(_market(saved, files, log)), end=end)
-    analysis = Analysis(market, saved.settings, saved.fund, today=end or date.today())
+    fund = with_contents(saved.fund, file.parent)
+    warn_as(FileWarning, *fund.warnings)
+    market = replace(saved.select(_market(saved, fund, files, log)), end=end)
+    analysis = Analysis(market, saved.settings, fund, today=end or date.today())
     analysis = after_splits(analysis, saved.valuations | logged_exposures(log))
     names = list(dict.fromkeys([RECOMMENDED, saved.model or RECOMMENDED]))
     with progress_bar():

@@ -8,7 +8,7 @@ import pandas as pd
 import typer
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.defaults import DEFAULT_SAMPLE, OPTIONS, assemble
+from volcore.analysis.defaults import DEFAULT_SAMPLE, OPTIONS, assemble, make_fund
 from volcore.analysis.settings import Settings
 from volcore.cli.flags import Given
 from volcore.cli.messages import complain, warn
@@ -77,12 +77,17 @@ def open_analysis(given: Given) -> Analysis:
         table, warnings = holdings_in(*file_content(path), read)
         warn_as(FileWarning, *warnings)
         holdings = checked_holdings(table)
+        given = given | {"notes": tuple(warnings)}
     if (rates := given.get("rates")) and rates not in (OPTIONS["rates"].choices or ()):
         reading = read_content(*file_content(rates), read)
         warn_as(FileWarning, *reading.warnings)
         given = given | {"rates": reading.table}
 
-    analysis = assemble(market, holdings, given)
+    paths = make_fund(holdings, given).paths
+    given = given | {"contents": {path: [file_content(path)] for path in paths}}
+    fund = make_fund(holdings, given)
+    warn_as(FileWarning, *fund.warnings)
+    analysis = assemble(market if given.get("sample") else fund.market_for(market), holdings, given)
     for name, own in options(Settings).items():
         value = getattr(analysis.settings, name)
         if own.needs and value != own.default and not own.applies(analysis.settings):

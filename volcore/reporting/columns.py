@@ -103,7 +103,22 @@ COLUMNS: dict[str, Column] = {
     "group": Column("Group"),
     "currency": Column("Currency"),
     "value": Column("Value (money)", ",.0f", "In the base currency. A future has none."),
-    "exposure": Column("Exposure (money)", ",.0f", "Units × multiplier × price × exchange rate."),
+    "exposure": Column(
+        "Exposure (money)",
+        ",.0f",
+        "Units × multiplier × price × exchange rate. An option's is its delta.",
+    ),
+    "duration": Column("Duration (years)", ".2f", "For a parallel move of the par curve."),
+    "vega": Column(
+        "Vega (money)", "+,.0f", "The gain if the options' volatility rises by a point."
+    ),
+    "underlying": Column("Underlying"),
+    "delta": Column("Options' delta (money)", "+,.0f", "The holding that would move as they do."),
+    "net_delta": Column(
+        "Net delta (money)", "+,.0f", "With the shares and futures on that series."
+    ),
+    "factor": Column("Kind of risk"),
+    "tenor": Column("Tenor"),
     "weight": Column("Weight (%)", ".1f"),
     "var_share": Column("Share of VaR (%)", ".1f", "By Euler's rule, so the shares add up to 100."),
     "var_per_point": Column(
@@ -119,8 +134,12 @@ COLUMNS: dict[str, Column] = {
     "to_close": Column("To the close on"),
     "coverage": Column("Coverage", help="Shares of the gross exposure."),
     "basis": Column("Based on"),
-    "past_move": Column("Move in its own currency (%)", "+.2f", "For cash, that of its rate."),
-    "shock": Column("Move (%)", "+.2f"),
+    "past_move": Column(
+        "Move in its own currency (%)",
+        "+.2f",
+        "For cash, that of its rate; for an option, of its underlying.",
+    ),
+    "shock": Column("Move (%)", "+.2f", "A yield's is in points."),
     "sigmas": Column("In standard deviations", "+.1f", "Of the model's forecast for that market."),
     "limit": Column("Limit"),
     "figure": Column("Now"),

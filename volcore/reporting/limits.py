@@ -7,6 +7,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.benchmark import Comparison
+from volcore.analysis.exposures import largest_position
 from volcore.analysis.fund import Limit
 from volcore.analysis.limits import State, Use
 from volcore.data.currencies import major
@@ -24,12 +25,14 @@ PRESET_NOTE = (
 def _figure_text(analysis: Analysis, limit: Limit, figure: float) -> str:
     if limit.kind == "amount":
         return money_text(figure, analysis.currency)
-    return {"percent": "{:.2f}%", "relative": "{:.2f}×", "breaches": "{:g}"}[limit.kind].format(
-        figure
-    )
+    return {"relative": "{:.2f}×", "breaches": "{:g}"}.get(limit.kind, "{:.2f}%").format(figure)
 
 
 def _measure(analysis: Analysis, limit: Limit) -> str:
+    if limit.kind == "largest":
+        return f"The exposure of {largest_position(analysis.portfolio)[0]}"
+    if limit.kind == "commitment":
+        return "The derivatives' exposure, after netting and hedging"
     var = f"{level_text(limit.level)} VaR over {DAY.count(limit.horizon)}"
     if limit.counts:
         return f"Breaches of the {var}, in the last {BASEL_DAYS}"
@@ -90,16 +93,19 @@ def benchmark_sentence(comparison: Comparison) -> str:
         f"The {level_text(s.level)} VaR over {period.count(s.horizon)} is "
         f"{comparison.var_ratio:.2f} times that of {comparison.name}. Over the last "
         f"{period.count(len(comparison.tracked))}, today's positions have a tracking error of "
-        f"{error:.1f}% {span} and a beta of {comparison.beta:.2f}."
+        f"{error:.1f}% {span} and a beta of {comparison.beta:.2f}. At today's volatility, the "
+        f"forecast tracking error is {comparison.forecast_tracking_error.percent:.1f}%."
     )
 
 
 def benchmark_currency_note(comparison: Comparison) -> str:
     base = comparison.analysis.currency
-    if not base:
-        return ""
-    if comparison.quoted_in is None:
-        return f"The currency of {comparison.name} is not known, so it is taken to be {base}."
-    if major(comparison.quoted_in) == base:
-        return ""
-    return f"{comparison.name} is converted from {comparison.quoted_in} to {base}, unhedged."
+    said = []
+    for name, code in comparison.quoted_in.items() if base else ():
+        if code is None:
+            said.append(f"The currency of {name} is not known, so it is taken to be {base}.")
+        elif major(code) != base:
+            said.append(f"{name} is converted from {code} to {base}, unhedged.")
+    if len(comparison.weights) > 1:
+        said.append("The mix goes back to its weights at every close.")
+    return " ".join(said)

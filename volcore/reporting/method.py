@@ -7,10 +7,10 @@ from volcore.analysis.catalogue import EACH_ASSET, ONE_SERIES, RECOMMENDED
 from volcore.analysis.regressors import Regressor
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
-from volcore.data.period import DAY, UNKNOWN, Period
+from volcore.data.period import DAY, UNKNOWN
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.contract import takes_regressors
-from volcore.forecast.draws import next_period_paths, past_paths
+from volcore.forecast.draws import next_period_paths, past_paths, whole_paths
 from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import require_side
 
@@ -32,13 +32,18 @@ MIN_BEYOND = 10
 """Paths beyond the VaR, below which it is not to be trusted."""
 
 
-def _paths_notes(
-    parts: Sequence[Spec], settings: Settings, markets: int, period: Period
-) -> list[str]:
-    sizes = {1 if part.entry.margins == ONE_SERIES else markets for part in parts}
-    coming = min(next_period_paths(size) for size in sizes)
+def _paths_notes(analysis: Analysis, parts: Sequence[Spec]) -> list[str]:
+    settings, period = analysis.settings, analysis.period
+    by_factor = analysis.is_by_factor(RECOMMENDED)
+    alone = analysis.holdings is None or not analysis.portfolio.payoff.has_options
+    markets = len(analysis.assets)
+    sizes = {1 if alone and part.entry.margins == ONE_SERIES else markets for part in parts}
+    sizes |= {markets} if by_factor else set()
+    coming = min(
+        whole_paths(size, True) if by_factor else next_period_paths(size) for size in sizes
+    )
     past = min(past_paths(size) for size in sizes)
-    least = "at least " if len(sizes) > 1 else ""
+    least = "at least " if len(sizes) > 1 or by_factor else ""
     notes = [
         f"Risk over {period.count(settings.horizon)} comes from {least}{coming:,} simulated paths "
         f"for the coming period and {past:,} for each past one."
@@ -48,13 +53,12 @@ def _paths_notes(
     return notes
 
 
-def _horizon_notes(
-    parts: Sequence[Spec], settings: Settings, markets: int, period: Period
-) -> list[str]:
+def _horizon_notes(analysis: Analysis, parts: Sequence[Spec]) -> list[str]:
+    settings, period = analysis.settings, analysis.period
     dynamic = [part for part in parts if part.entry.simulates]
     notes = []
     if dynamic and settings.method == "paths":
-        notes += _paths_notes(dynamic, settings, markets, period)
+        notes += _paths_notes(analysis, dynamic)
     elif dynamic:
         notes.append(f"The one-{period.name} shape is kept, which misses any skew that builds up.")
     if static := dict.fromkeys(part.entry.label for part in parts if part not in dynamic):
@@ -132,6 +136,8 @@ def method_note(analysis: Analysis, names: Sequence[str]) -> str:
         said.append("The backtest uses the holdings as they were held at each previous close.")
     elif analysis.holdings is not None:
         said.append("The backtest applies today's exposures to every past period.")
+        if analysis.portfolio.payoff.repriced:
+            said.append("Bonds, options and forwards keep today's terms and levels in it.")
     if s.regressors:
         takers = [analysis.label(name) for name in names if takes_regressors(analysis.model(name))]
         said.append(regressors_sentence(s, takers))
@@ -148,7 +154,12 @@ def caveats(analysis: Analysis, names: Sequence[str]) -> list[str]:
         notes.append("CAViaR forecasts the VaR at one level and no distribution, so it has no ES.")
     notes += margin_notes(parts)
     if settings.horizon > 1:
-        notes += _horizon_notes(parts, settings, len(analysis.assets), period)
+        notes += _horizon_notes(analysis, parts)
+    if swapped := [name for name in names if name != RECOMMENDED and analysis.is_by_factor(name)]:
+        notes.append(
+            f"So that the options can be repriced, {', '.join(map(analysis.label, swapped))} is "
+            "applied to each risk factor, with the window's correlations."
+        )
     has_prior = RECOMMENDED in names or any(part.settings.prior for part in parts)
     if has_prior and period not in (DAY, UNKNOWN):
         notes.append(

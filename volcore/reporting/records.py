@@ -21,13 +21,14 @@ IN_THE_VARS_UNIT = ("var", "es", "rmse", "mean_excess", "quantile", "mean_var")
 _KEYS_BY_UNIT = {
     "percent_of_value": (*IN_THE_VARS_UNIT, "weight", "profit", "point", "low", "high", "std"),
     "money": (
-        *("value_money", "exposure_money", "profit_money"),
+        *("value_money", "exposure_money", "vega_money", "profit_money"),
         *("var_money", "es_money", "var_per_point_money"),
     ),
     "percent": ("move", "var_share", "width", "breach_rate", "variance_removed", "used"),
     "log_return_percent": ("mean", "volatility", "long_run_volatility"),
     "log_return_percent^2": ("mae", "next_covariance"),
     "log_return_percent^4": ("mse",),
+    "years": ("duration",),
     "basis_points": ("cost", "trading_cost", "total_cost"),
     "periods": ("horizon", "window", "refit_every", "half_life"),
 }
@@ -97,9 +98,10 @@ def portfolio(analysis: Analysis) -> JsonRecord:
         "positions": rows(
             positions,
             "asset",
-            *("kind", "group", "currency", "weight"),
+            *("kind", "group", "currency", "weight", "duration"),
             value_money="value",
             exposure_money="exposure",
+            vega_money="vega",
         ),
     }
 

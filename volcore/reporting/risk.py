@@ -13,13 +13,13 @@ from volcore.analysis.recommendation import alternatives
 from volcore.analysis.status import invested, long_date
 from volcore.evaluation.scorecard import MIN_EXPECTED_BREACHES
 from volcore.forecast.contract import JointModel, worker
-from volcore.portfolio.portfolio import Portfolio
+from volcore.portfolio.portfolio import Portfolio, without_unused
 from volcore.reporting.words import amount_text, next_period, size_text
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
 from volcore.utils.summary import level_text, money_text
 
-MAKE_UP = (
+BLEND = (
     "Recommended is the mean of three forecasts of the portfolio's own return. NGARCH reacts "
     "quickly, and can treat falls and rises differently. The score-driven model damps a single "
     "wild move. The filtered model takes its tails from the window's own shocks. The first two are "
@@ -28,13 +28,25 @@ MAKE_UP = (
 )
 
 
+SIMULATION = (
+    "This portfolio has bonds or options, so Recommended prices it again in every scenario. The "
+    "scenarios are the window's days, redrawn whole, with each risk factor at its own current "
+    "volatility. It follows the window, but not the distribution or the variance model that you "
+    "choose."
+)
+
+
+def make_up(analysis: Analysis) -> str:
+    return SIMULATION if analysis.is_by_factor(RECOMMENDED) else BLEND
+
+
 def status_line(analysis: Analysis) -> str:
     portfolio = analysis.portfolio
     counted = f"{len(analysis.weights)} of {len(analysis.market.series)} series"
     if analysis.matched:
         held = analysis.matched.holdings.index.nunique()
         counted = f"{held - len(portfolio.left_out)} of {held} holdings"
-        if sold := int((analysis.weights == 0).sum()) * portfolio.dated:
+        if sold := int((portfolio.shares == 0).sum()) * portfolio.dated:
             counted += f" ({sold} no longer held)"
     return (
         f"{counted}, {100 * invested(portfolio).sum():,.0f}% invested, "
@@ -43,19 +55,20 @@ def status_line(analysis: Analysis) -> str:
 
 
 def positions_table(portfolio: Portfolio) -> pd.DataFrame:
-    table = portfolio.positions
+    table = without_unused(portfolio.positions)
     if table["group"].nunique() == 1:
         table = table.drop(columns="group")
     if not portfolio.currency:
         table = table.drop(columns="currency")
-    table = table[table["exposure"] != 0].assign(weight=lambda held: 100 * held["weight"])
+    table = table[(table["exposure"] != 0) | (portfolio.shares != 0)].assign(
+        weight=lambda held: 100 * held["weight"]
+    )
     table.attrs["currency"] = portfolio.currency
     return table
 
 
 def worth_sentence(portfolio: Portfolio) -> str:
-    exposures = portfolio.positions["exposure"]
-    count = int((exposures != 0).sum())
+    count = len(positions_table(portfolio))
     worth = money_text(portfolio.value, portfolio.currency)
     lines = "1 position" if count == 1 else f"{count} positions"
     return f"{lines}, worth {worth} on {day_text(portfolio.returns.index[-1])}."
@@ -102,7 +115,7 @@ def splitting_note(analysis: Analysis, name: str) -> str:
     spec = analysis.spec(name)
     models = [spec.model] if spec.kind == RECOMMENDED else [part.model for part in spec.parts]
     blind = [model.label for model in models if not isinstance(worker(model), JointModel)]
-    if not blind:
+    if not blind or analysis.is_by_factor(name):
         return ""
     return (
         f"Under {' and '.join(blind)}, only the whole portfolio is modelled. Contributions come "

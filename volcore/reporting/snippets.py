@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, fields, is_dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from volcore.analysis.settings import Settings
 from volcore.data.holdings import records
 from volcore.data.labels import Moment
 from volcore.data.market import MarketData
+from volcore.data.sources import DOWNLOAD
 from volcore.evaluation.sweep import Sweep
 from volcore.forecast.contract import Model, only_level
 from volcore.models.blend import Blend
@@ -102,7 +104,10 @@ def _holdings(analysis: Analysis) -> list[str]:
     rates = portfolio.rate_source
     source = f"prices[{list(rates)!r}]" if isinstance(rates, pd.DataFrame) else repr(rates)
     currency = repr(analysis.fund.currency)
-    given = _arguments("holdings", "prices", currency, "rates", value=analysis.settings.value)
+    named: dict[str, Any] = {"value": analysis.settings.value}
+    for what, name in portfolio.downloaded:
+        named.setdefault(what, {})[name] = DOWNLOAD
+    given = _arguments("holdings", "prices", currency, "rates", **named)
     return [
         reading,
         f"rates = {source}",
@@ -141,10 +146,16 @@ def program(analysis: Analysis, question: list[str]) -> str:
     """The imports and the data, and then the lines of one of the functions below.
 
     Empty where that takes more than a few lines: for prices that are mended or from two sources,
-    for holdings on returns or on weekly closes, and for regressors from adjusted data.
+    for holdings on returns, on weekly closes or on files of curves, and for regressors from
+    adjusted data.
     """
     market = analysis.market
-    if market.bad or (market.origin and market.tickers):
+    if (
+        market.bad
+        or (market.origin and market.tickers)
+        or market.kind == "curve"
+        or analysis.fund.paths
+    ):
         return ""
     if analysis.holdings is None:
         if market.shared_history:

@@ -8,7 +8,7 @@ import pandas as pd
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import Scenario
 from volcore.analysis.replays import STRESSED_WINDOW, Crisis
-from volcore.analysis.shocks import Shock, shock_outcome
+from volcore.analysis.shocks import Shock, is_in_points, shock_outcome
 from volcore.portfolio.replay import PROXIED, UNCOVERED, Replay
 from volcore.reporting.words import amount_text, profit_text, size_text
 from volcore.utils.errors import InputError, day_text
@@ -87,20 +87,38 @@ def worst_sentence(analysis: Analysis, tables: Mapping[int, pd.DataFrame]) -> st
 
 
 def fall_sentence(analysis: Analysis, asset: str, fall: float, table: pd.DataFrame) -> str:
+    unit = " points" if is_in_points(analysis, asset) else "%"
     return (
-        f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}%, the position is "
+        f"If {asset} {'falls' if fall >= 0 else 'rises'} {abs(fall):g}{unit}, the position is "
         f"expected to {profit_text(analysis, table['effect'].sum())}."
     )
 
 
-def moves_text(moves: Mapping[str, float]) -> str:
-    return ", ".join(f"{market} {move:+g}%" for market, move in moves.items())
+def _move_text(analysis: Analysis, market: str, move: float, style: str) -> str:
+    if is_in_points(analysis, market):
+        return f"{market} {100 * move:+z.0f} bp"
+    return f"{market} {move:+{style}}%"
+
+
+def moves_text(analysis: Analysis, moves: Mapping[str, float]) -> str:
+    return ", ".join(_move_text(analysis, market, move, "g") for market, move in moves.items())
+
+
+def underlying_sentence(analysis: Analysis, series: str, profits: pd.DataFrame) -> str:
+    """On the worst point of the chart."""
+    move = profits.min(axis=1).idxmin()
+    volatility = profits.loc[[move]].iloc[0].idxmin()
+    profit = profit_text(analysis, 100 * profits.min().min() / analysis.portfolio.value)
+    return (
+        f"The worst of these moves is {series} {move:+d}% with its volatility {volatility:+d}%. "
+        f"Today's positions would then {profit}."
+    )
 
 
 def shock_sentence(analysis: Analysis, scenario: Scenario, shock: Shock) -> str:
     return (
-        f"With {moves_text(scenario.moves)}, and the other markets following, today's positions "
-        f"would {profit_text(analysis, shock.total)}."
+        f"With {moves_text(analysis, scenario.moves)}, and the other markets following, today's "
+        f"positions would {profit_text(analysis, shock.total)}."
     )
 
 
@@ -110,7 +128,7 @@ def scenarios_table(analysis: Analysis) -> pd.DataFrame:
     for scenario in analysis.fund.scenarios:
         try:
             total = shock_outcome(analysis, scenario).total
-            basis = moves_text(scenario.moves)
+            basis = moves_text(analysis, scenario.moves)
         except InputError as error:
             total = np.nan
             basis = f"✗ {error}"
@@ -132,8 +150,9 @@ def correlations_sentence(analysis: Analysis, table: pd.DataFrame, way: int) -> 
 
 
 def likeliest_sentence(analysis: Analysis, shock: Shock, distance: float) -> str:
-    parts = (analysis.factor_weights * shock.factors["shock"]).abs().nlargest(3)
-    moves = ", ".join(f"{name} {shock.factors['shock'][name]:+.1f}%" for name in parts.index)
+    shocks = shock.factors["shock"]
+    leaders = (analysis.factor_weights * shocks).abs().nlargest(3).index
+    moves = ", ".join(_move_text(analysis, name, shocks[name], ".1f") for name in leaders)
     span = analysis.period.count(analysis.settings.horizon)
     return (
         f"The likeliest way to lose {size_text(analysis, shock.total)} in {span} is led by "

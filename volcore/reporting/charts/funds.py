@@ -45,6 +45,13 @@ def rising_correlations(table: pd.DataFrame, way: int, title: str) -> go.Figure:
     return chart.add_vline(way, line={"color": GREY, "dash": "dot"})
 
 
+def against_price(profits: pd.DataFrame, series: str, unit: str) -> go.Figure:
+    """A line for each move of the volatility."""
+    names = [f"Volatility {move:+d}%" if move else "Volatility as today" for move in profits]
+    chart = lines(profits.set_axis(names, axis=1), f"Profit ({unit})", f"Move of {series} (%)")
+    return chart.update_layout(height=HEIGHT, yaxis_hoverformat="+,.0f")
+
+
 def stressed_path(path: pd.Series, today: float, title: str) -> go.Figure:
     worst = path.nlargest(1)
     traces = [

@@ -5,21 +5,30 @@ from collections.abc import Sequence
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import by_group, contributions
+from volcore.analysis.attribution import by_group, contributions, risk_breakdown
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.correlation import Correlations
+from volcore.analysis.exposures import basis_point_values
 from volcore.analysis.recommendation import members_table
 from volcore.evaluation.ranking import ranking_verdict
 from volcore.reporting.charts.matrices import correlation_map
 from volcore.reporting.charts.risk import var_bands
 from volcore.reporting.charts.style import lines
+from volcore.reporting.exposures import (
+    holds,
+    leverage_sentence,
+    options_sentence,
+    options_table,
+    rates_sentence,
+    sources_sentence,
+)
 from volcore.reporting.markets import adjustments, currency_note
 from volcore.reporting.method import MONEY_NOTE, caveats, method_note
 from volcore.reporting.report.sections import Section
 from volcore.reporting.risk import (
-    MAKE_UP,
     contribution_sentence,
     levels_sentence,
+    make_up,
     members_sentence,
     positions_table,
     splitting_note,
@@ -60,11 +69,20 @@ def _settings(analysis: Analysis, name: str) -> pd.DataFrame:
 def _positions(analysis: Analysis) -> list[Section]:
     if analysis.holdings is None:
         return []
-    return [
-        Section(
-            "Positions", [worth_sentence(analysis.portfolio)], positions_table(analysis.portfolio)
+    portfolio = analysis.portfolio
+    said = [worth_sentence(portfolio), leverage_sentence(analysis)]
+    sections = [Section("Positions", said, positions_table(portfolio))]
+    if holds(analysis, "bond"):
+        said = [rates_sentence(analysis), "The table has the loss from each tenor alone."]
+        sections.append(
+            Section("Interest rates", said, basis_point_values(portfolio), style=",.0f")
         )
-    ]
+    if holds(analysis, "option"):
+        sections.append(Section("Options", [options_sentence(analysis)], options_table(analysis)))
+    if portfolio.payoff.repriced:
+        said = ["The parts of Recommended's VaR."]
+        sections.append(Section("Kinds of risk", said, risk_breakdown(analysis, "factor")))
+    return sections
 
 
 def _contributions(analysis: Analysis, name: str) -> list[Section]:
@@ -87,8 +105,10 @@ def _stresses(table: pd.DataFrame) -> list[Section]:
 def _members(analysis: Analysis, names: Sequence[str]) -> list[Section]:
     if RECOMMENDED not in names:
         return []
+    if analysis.is_by_factor(RECOMMENDED):
+        return [Section("Inside Recommended", [make_up(analysis)])]
     table = members_table(analysis)
-    said = [MAKE_UP, members_sentence(analysis, table)]
+    said = [make_up(analysis), members_sentence(analysis, table)]
     return [Section("Inside Recommended", said, table)]
 
 
@@ -120,7 +140,7 @@ def _warnings(analysis: Analysis, names: Sequence[str]) -> list[str]:
     portfolio = analysis.portfolio
     unsaid = [x for x in portfolio.findings if not (x.serious or x.text in portfolio.warnings)]
     notes = [f"{x.kind}. {x.text}" for x in unsaid]
-    return [*analysis.warnings(names), *notes[:30]]
+    return [*analysis.fund.notes, *analysis.fund.warnings, *analysis.warnings(names), *notes[:30]]
 
 
 def appendix(analysis: Analysis, names: Sequence[str], stresses: pd.DataFrame) -> list[Section]:
@@ -128,7 +148,9 @@ def appendix(analysis: Analysis, names: Sequence[str], stresses: pd.DataFrame) -
     name = names[0]
     pair = names[:2]
     ranking = analysis.ranking(names)
-    source = f"{analysis.market.note} {currency_note(analysis)}".strip()
+    source = (
+        f"{analysis.market.note} {currency_note(analysis)} {sources_sentence(analysis)}".strip()
+    )
     return [
         Section(
             "Next period",

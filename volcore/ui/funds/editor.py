@@ -9,8 +9,17 @@ import streamlit as st
 from streamlit.column_config import DateColumn, NumberColumn, SelectboxColumn, TextColumn
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.fund import LIMIT_KINDS, Limit
-from volcore.data.holdings import KINDS, NUMBERS, Prices
+from volcore.analysis.fund import LIMIT_KINDS, ON_EXPOSURE, Limit
+from volcore.data.holdings import (
+    COLUMNS,
+    DATED_TERMS,
+    KINDS,
+    NUMBERS,
+    NUMERIC_TERMS,
+    WORDS,
+    Prices,
+    terms_used,
+)
 from volcore.ui import show
 from volcore.ui.inputs import session
 from volcore.ui.show import plain
@@ -84,7 +93,33 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
         "proxy": _series_column(
             "Proxy", "Stands in on the dates that it has no prices for.", table["proxy"], analysis
         ),
-        "multiplier": NumberColumn("Multiplier", help="A future's contract size."),
+        "multiplier": NumberColumn("Multiplier", help="The size of one contract."),
+        "coupon": NumberColumn("Coupon (%)", help="For a year; 0 for a bill."),
+        "maturity": DateColumn("Maturity"),
+        "frequency": NumberColumn("Coupons a year", help="By default as is usual in its currency."),
+        "duration": NumberColumn(
+            "Duration",
+            help="In years, in place of the coupon of a floating, callable or linked bond.",
+        ),
+        "price": NumberColumn(
+            "Price", help="A bond's is clean and per 100, an option's per share."
+        ),
+        "underlying": TextColumn("Underlying", help="A series of prices, or another position."),
+        "right": SelectboxColumn("Right", options=["call", "put"]),
+        "strike": NumberColumn(
+            "Strike", help="A forward's is the price of one unit of its currency."
+        ),
+        "expiry": DateColumn("Expiry"),
+        "exercise": SelectboxColumn(
+            "Exercise", options=list(WORDS["exercise"]), help="By default American on shares."
+        ),
+        "dividend": NumberColumn("Dividend (%)", help="The underlying's yield for a year."),
+        "volatility": NumberColumn("Volatility (%)", help="If it is given, the price is not used."),
+        "against": TextColumn("Against", help="The currency paid. By default the base currency."),
+        "quoted": DateColumn("Quoted on", help="The date of its price. By default the last one."),
+        "treatment": SelectboxColumn(
+            "If unpriced", options=list(WORDS["treatment"]), help="If it cannot be priced in full."
+        ),
         "date": DateColumn("Date held"),
         "match": TextColumn("Prices found", disabled=True),
     }
@@ -96,6 +131,8 @@ def _matches(analysis: Analysis) -> list[str]:
     for name, position in analysis.matched.holdings.iterrows():
         if name in analysis.matched.unpriced:
             found.append("✗ None")
+        elif name in analysis.matched.underlyings:
+            found.append(f"✓ {analysis.matched.underlyings[name]}")
         elif KINDS[position["kind"]].prices is Prices.NEEDED:
             series = name if pd.isna(position["priced_by"]) else position["priced_by"]
             currency = f", {position['currency']}" if pd.notna(position["currency"]) else ""
@@ -107,9 +144,12 @@ def _matches(analysis: Analysis) -> list[str]:
 
 def _as_shown(holdings: pd.DataFrame, analysis: Analysis | None) -> pd.DataFrame:
     table = holdings.reset_index().assign(weight=lambda positions: 100 * positions["weight"])
-    dated = ["date"] if table["date"].notna().any() else []
-    table = table[[*ORDER, "multiplier", *dated]]
-    table = table.astype({name: "string" for name in ORDER if name not in NUMBERS})
+    kinds = set(table["kind"])
+    used = {"multiplier"} if kinds & {"future", "option"} else set()
+    used |= {name for name in ("multiplier", "date", "treatment") if table[name].notna().any()}
+    table = table[[*ORDER, *terms_used(kinds), *(name for name in COLUMNS if name in used)]]
+    others = [*NUMBERS, *NUMERIC_TERMS, *DATED_TERMS, "date"]
+    table = table.astype({name: "string" for name in table if name not in others})
     if analysis:
         table.insert(1, "match", _matches(analysis))
     return table
@@ -129,12 +169,18 @@ def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
 def _limits_shown(limits: Sequence[Limit]) -> pd.DataFrame:
     table = pd.DataFrame(map(asdict, limits), columns=[field.name for field in fields(Limit)])
     table = table.assign(kind=table["kind"].map(LIMIT_KINDS), level=100 * table["level"])
-    return table.astype(dict.fromkeys(table, float) | {"name": "string", "kind": "string"})
+    table = table.astype(dict.fromkeys(table, float) | {"name": "string", "kind": "string"})
+    table.loc[[limit.is_on_exposure for limit in limits], ["level", "horizon", "least_window"]] = (
+        None
+    )
+    return table
 
 
 def _apply_limits(table: pd.DataFrame) -> None:
     limits: dict[str, Limit] = {}
     for _, row in table.dropna(subset=["name", "most"], how="all").iterrows():
+        if pd.notna(row["kind"]) and _KIND_LABELLED[row["kind"]] in ON_EXPOSURE:
+            row[["level", "horizon", "least_window"]] = 100 * Limit.level, Limit.horizon, 0
         if row[["kind", "most", "level", "horizon"]].isna().any():
             raise InputError("A limit lacks its kind, amount, level or horizon. Fill in its row.")
         name = unused_name(row["kind"] if pd.isna(row["name"]) else row["name"], limits)

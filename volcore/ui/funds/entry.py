@@ -63,6 +63,7 @@ class Arrival:
             else:
                 table, self.warnings = holdings_in(self.name, self.content, self.options, columns)
                 session.hold(table)
+                st.session_state[session.NOTES] = tuple(self.warnings)
                 state.choose(value=None)  # that of other positions is no capital of these
                 self.held = session.holdings()
             self.problem = ""

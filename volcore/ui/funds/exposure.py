@@ -6,13 +6,16 @@ from volcore.analysis.analysis import Analysis
 from volcore.analysis.attribution import contributions, risk_breakdown, try_trade
 from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.exposures import basis_point_values
 from volcore.data.currencies import CURRENCIES
 from volcore.reporting.charts.style import bars
+from volcore.reporting.exposures import holds, options_sentence, options_table, rates_sentence
 from volcore.reporting.limits import benchmark_currency_note, benchmark_sentence
 from volcore.reporting.risk import (
     contribution_sentence,
     horizons_table,
     levels_sentence,
+    positions_table,
     splitting_note,
     trade_sentence,
 )
@@ -20,7 +23,13 @@ from volcore.reporting.words import amount_text, money_unit, size_text
 from volcore.ui import controls, frame, show
 from volcore.utils.summary import level_text
 
-BREAKDOWNS = {"asset": "By position", "group": "By group", "currency": "By currency"}
+BREAKDOWNS = {
+    "asset": "By position",
+    "group": "By group",
+    "currency": "By currency",
+    "factor": "By kind of risk",
+}
+PARTS = {"var_money": "VaR", "es_money": "ES"}
 MAX_BARS = 15
 
 
@@ -45,7 +54,7 @@ def breakdown(analysis: Analysis) -> str:
         show.notes(levels_sentence(analysis), "Figures are Recommended's.")
         by = controls.switch("Breakdown", "portfolio.view", BREAKDOWNS, "asset")
     table = risk_breakdown(analysis, by)
-    parts = table[["var_money", "es_money"]].set_axis(["VaR", "ES"], axis=1)
+    parts = table.filter(list(PARTS)).rename(columns=PARTS)
     chart = bars(parts, f"Contribution ({money_unit(analysis)})", MAX_BARS)
     with left:
         show.chart(chart.update_layout(height=260), "Contributions to VaR and ES")
@@ -54,12 +63,38 @@ def breakdown(analysis: Analysis) -> str:
 
 
 def details(analysis: Analysis, by: str) -> None:
-    show.section(f"Exposure and risk {BREAKDOWNS[by].lower()}")
+    show.section(
+        "VaR by kind of risk" if by == "factor" else f"Exposure and risk {BREAKDOWNS[by].lower()}"
+    )
     show.table(risk_breakdown(analysis, by), "exposure")
     notes = [splitting_note(analysis, RECOMMENDED)]
     if by == "currency":
         notes.append("A currency's row holds its positions' whole risk, of prices and of the rate.")
+    elif by == "factor":
+        notes = ["Each part is what that kind of factor alone loses when the VaR is lost."]
     show.notes(*notes)
+
+
+def sensitivities(analysis: Analysis) -> None:
+    kinds = [kind for kind in ("bond", "option") if holds(analysis, kind)]
+    if not kinds:
+        return
+    show.section("Sensitivities")
+    places = dict(zip(kinds, st.columns(2, gap="medium"), strict=False))
+    if "bond" in places:
+        with places["bond"]:
+            show.say(rates_sentence(analysis))
+            values = basis_point_values(analysis.portfolio)
+            chart = bars(values, f"Loss per basis point ({money_unit(analysis)})")
+            chart.update_layout(height=240, showlegend=True, xaxis_title="Tenor")
+            show.chart(chart, "The value of a basis point by tenor")
+            show.download("CSV", "basis-points", values.copy)
+    if "option" in places:
+        with places["option"]:
+            show.say(options_sentence(analysis))
+            show.table(options_table(analysis), "options")
+    with st.expander("Each position's value, exposure and sensitivities"):
+        show.table(positions_table(analysis.portfolio), "positions")
 
 
 def against_benchmark(analysis: Analysis) -> None:

@@ -1,16 +1,19 @@
 """What is left for the user to settle: positions without prices, a currency or a long history."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.status import without_currency
 from volcore.data.currencies import CURRENCIES
+from volcore.data.holdings import KINDS, LEAVE_OUT, RATES_ONLY, Prices
 from volcore.data.matching import yahoo_tickers
+from volcore.portfolio.instruments.bond import NO_CREDIT
 from volcore.ui import show, state
 from volcore.ui.inputs import session, uploads
 from volcore.ui.show import plain
@@ -20,6 +23,9 @@ from volcore.utils.names import some
 IS_CASH = "Nothing: it is cash"
 MAX_MATCHED_HERE = 6
 """More are matched in the table."""
+
+
+MAX_EXPLAINED = 30
 
 
 def _set(column: str, cells: Mapping[Hashable, str | None]) -> None:
@@ -52,42 +58,85 @@ def sources_of_prices(analysis: Analysis | None = None) -> None:
         st.button("Fetch them from Yahoo Finance", on_click=state.choose, kwargs=fetch)
 
 
-def _match_by_hand(analysis: Analysis, unpriced: Mapping[Hashable, str]) -> None:
-    def match(name: Hashable) -> None:
+def _match_by_hand(analysis: Analysis, groups: Mapping[Hashable, list[Hashable]]) -> None:
+    """`groups` has each name that lacks prices, with the positions that need them."""
+    assert analysis.matched
+    kinds = analysis.matched.holdings["kind"].to_dict()
+
+    def match(name: Hashable, column: str) -> None:
         answer = st.session_state[f"match:{name}"] or None
         if answer == IS_CASH:
             _set("kind", {name: "cash"})
         else:
-            _set("priced_by", {name: answer})
+            _set(column, dict.fromkeys(groups[name], answer))
 
     places = st.columns(3)
-    for position, (name, reason) in enumerate(unpriced.items()):
+    for position, (name, lines) in enumerate(groups.items()):
         place = places[position % 3]
-        label = plain(f"{name} is priced by")
-        help = plain(f"It has no prices ({reason}).")
-        terms: dict[str, Any] = {"key": f"match:{name}", "on_change": partial(match, name)}
+        by_proxy = KINDS[kinds[lines[0]]].prices is Prices.OPTIONAL
+        label = plain(f"{name} moves as" if by_proxy else f"{name} is priced by")
+        change = partial(match, name, "proxy" if by_proxy else "priced_by")
+        terms: dict[str, Any] = {"key": f"match:{name}", "on_change": change}
         if analysis.market.kind == "yahoo":
-            place.text_input(label, help=help, placeholder="Its Yahoo ticker", **terms)
+            place.text_input(label, placeholder="Its Yahoo ticker", **terms)
         else:
-            options = [IS_CASH, *analysis.market.table]
-            place.selectbox(label, options, None, help=help, placeholder="Choose a series", **terms)
+            options = [IS_CASH] * (kinds[lines[0]] == "asset") + analysis.market.series
+            place.selectbox(label, options, None, placeholder="Choose a series", **terms)
+
+
+def _lacking_series(
+    analysis: Analysis, names: Iterable[Hashable]
+) -> dict[Hashable, list[Hashable]]:
+    """Those that a series would settle. Options are settled together, by their underlying."""
+    assert analysis.matched
+    rows = analysis.matched.holdings.groupby(level=0).first()
+    groups: dict[Hashable, list[Hashable]] = {}
+    for name, row in rows.loc[list(names)].iterrows():
+        takes_proxy = (
+            KINDS[row["kind"]].prices is Prices.OPTIONAL and analysis.market.kind != "curve"
+        )
+        if name in analysis.matched.unpriced or takes_proxy:
+            groups.setdefault(
+                row["underlying"] if pd.notna(row["underlying"]) else name, []
+            ).append(name)
+    return groups
 
 
 def prices(analysis: Analysis) -> None:
-    if analysis.matched is None or not (unpriced := analysis.matched.unpriced):
+    """Each way to settle what cannot be priced is one step."""
+    if analysis.matched is None:
         return
+    try:
+        unsettled = analysis.unsettled
+    except InputError:  # another fault comes first
+        unsettled = {
+            name: f"it has no prices ({why})" for name, why in analysis.matched.unpriced.items()
+        }
+    if not unsettled:
+        return
+
     with st.container(border=True):
-        reasons = [f"{name} ({reason})" for name, reason in list(unpriced.items())[:3]]
-        many = len(unpriced) > MAX_MATCHED_HERE
-        listed = some(list(unpriced), 4) if len(unpriced) > 3 else ", ".join(reasons)
-        st.markdown(f"**No prices yet:** {plain(listed)}.")
-        if many:
-            show.notes(
-                "If the prices are here under other names, set Priced by in the table below."
-            )
+        st.markdown(f"**Not priced yet:** {plain(some(list(unsettled), 4))}.")
+        if len(unsettled) > 1:
+            with st.expander("Why not", expanded=len(unsettled) <= MAX_MATCHED_HERE):
+                for name, why in list(unsettled.items())[:MAX_EXPLAINED]:
+                    show.notes(f"{name}: {why}.")
+        if len(groups := _lacking_series(analysis, unsettled)) > MAX_MATCHED_HERE:
+            show.notes("If prices are here under other names, set Priced by in the table below.")
         else:
-            _match_by_hand(analysis, unpriced)
-        sources_of_prices(analysis)
+            _match_by_hand(analysis, groups)
+
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if bonds := [name for name, why in unsettled.items() if NO_CREDIT in why]:
+                label = "Count the bonds' interest-rate risk alone"
+                st.button(
+                    label, on_click=_set, args=("treatment", dict.fromkeys(bonds, RATES_ONLY))
+                )
+            label = "Leave them out" if len(unsettled) > 1 else "Leave it out"
+            st.button(label, on_click=_set, args=("treatment", dict.fromkeys(unsettled, LEAVE_OUT)))
+            show.notes("What is left out stands beside every figure. Above 5%, no limit passes.")
+        if analysis.matched.unpriced.keys() & unsettled.keys():
+            sources_of_prices(analysis)
 
 
 def currencies(analysis: Analysis) -> None:

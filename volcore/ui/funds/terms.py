@@ -19,8 +19,22 @@ def benchmark(market: MarketData) -> None:
     own = OPTIONS["benchmark"]
     # One that other data have hidden stays chosen, and the page says that it has no prices.
     names = {name: name for name in [*market.series, *state.stored(own.key)]}
-    help = f"{own.help} To add one, upload it or type its ticker in the sidebar."
+    help = f"{own.help} Add series in the sidebar, and make a mix on the Limits page."
     controls.option(own, choices=names, default=default_benchmark(market), help=help)
+
+
+def mix(market: MarketData) -> None:
+    """A benchmark of two series."""
+    if len(market.series) < 2:
+        return
+    with st.expander("Make the benchmark a mix, such as 60/40"), st.form("mix", border=False):
+        left, middle, right = st.columns(3)
+        first = left.selectbox("First series", market.series)
+        share = middle.number_input("Its weight (%)", 1, 99, 60, 5, help="The second has the rest.")
+        second = right.selectbox("Second series", market.series, 1)
+        if st.form_submit_button("Use this mix"):
+            state.choose(benchmark=f"{share}% {first} + {100 - share}% {second}")
+            st.rerun()
 
 
 def row(market: MarketData | None) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
+from volcore.analysis.fund import Fund
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content
 from volcore.data.market import MarketData
@@ -27,7 +28,7 @@ def restore(study: "SavedStudy") -> None:
     prices = study.prices
     fund = study.fund
     state.choices().clear()
-    state.choose(data=prices.source, model=study.model)
+    state.choose(data=None if prices.source == "curve" else prices.source, model=study.model)
     state.choose(**{"more" if prices.files else "tickers": " ".join(prices.tickers) or None})
 
     values = among(MarketData, dict(prices)) | option_values(fund) | option_values(study.settings)
@@ -40,6 +41,7 @@ def restore(study: "SavedStudy") -> None:
 
     if fund.holdings is not None:
         session.hold(fund.holdings)
+    st.session_state[session.NOTES] = fund.notes
     st.session_state[session.VALUATIONS] = study.valuations
     st.session_state[session.SCENARIOS] = {scenario.name: scenario for scenario in fund.scenarios}
     st.session_state[uploads.STUDY_FILES] = [file.path for file in prices.files]
@@ -48,11 +50,15 @@ def restore(study: "SavedStudy") -> None:
     state.unchecked().update(state.choices())
 
 
-def _loaded(path: Path) -> tuple["SavedStudy", list[tuple[Path, ReadOptions]]]:
-    from volcore.analysis.study_file import found_files, read_study
+def _loaded(path: Path) -> tuple["SavedStudy", list[tuple[Path, ReadOptions]], Fund]:
+    from volcore.analysis.study_file import found_files, read_study, with_contents
 
     study = read_study(*file_content(path))
-    return study, found_files(study.prices.files, path.parent)
+    return (
+        study,
+        found_files(study.prices.files, path.parent),
+        with_contents(study.fund, path.parent),
+    )
 
 
 def open_at_start(path: Path) -> None:
@@ -67,9 +73,10 @@ def begin_session() -> None:
         return
     st.session_state["begun"] = True
     linked = dict(state.choices())
-    study, files = _loaded(_at_start[0])
+    study, files, fund = _loaded(_at_start[0])
     restore(study)
     for path, options in files:
         name = uploads.keep(*file_content(path), beside_namesake=True)
         uploads.choose_reading(name, options)
+    st.session_state[uploads.OPENED_FACTORS] = fund.contents
     state.choices().update(linked)

@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from volcore.analysis.defaults import default_currency
+from volcore.analysis.defaults import default_currency, make_fund
 from volcore.analysis.fund import LIMIT_PRESETS, SAMPLE_NAME, Fund, Limit, Scenario, sample_holdings
 from volcore.data.holdings import checked_holdings
+from volcore.data.sources import WORDS
 from volcore.ui import show, state
+from volcore.ui.inputs import uploads
 from volcore.ui.state import OWN_HOLDINGS
 from volcore.utils.options import options
 
@@ -20,6 +22,7 @@ SAMPLE = "sample"
 OWN_LIMITS = "own limits"
 SCENARIOS = "scenarios"
 VALUATIONS = "valuations"
+NOTES = "notes on the holdings"
 GONE = (
     "This page was showing your own holdings, which are never part of a link. Open your saved "
     "study, or give the holdings again, on the Portfolio page."
@@ -49,11 +52,13 @@ def hold(table: pd.DataFrame) -> None:
 
 
 def hold_sample() -> None:
-    state.choose(book=SAMPLE, data=None, currency=None, name=None, value=None)
+    state.choose(
+        book=SAMPLE, data=None, currency=None, name=None, value=None, **dict.fromkeys(WORDS)
+    )
 
 
 def let_go() -> None:
-    state.choose(book=None, currency=None, name=None, value=None)
+    state.choose(book=None, currency=None, name=None, value=None, **dict.fromkeys(WORDS))
 
 
 def set_limits(own: Sequence[Limit]) -> None:
@@ -82,4 +87,7 @@ def fund_options() -> dict[str, Any]:
         given["limits"] = tuple(st.session_state[OWN_LIMITS])
     if not given.get("currency", default_currency(holdings())):
         given["rates"] = None  # there is nothing to convert to
+    if has_own_holdings():
+        given["notes"] = st.session_state.get(NOTES, ())
+    given["contents"] = uploads.factor_files(make_fund(holdings(), given).paths)
     return given

@@ -1,6 +1,7 @@
 """The one sidebar that serves every page."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -15,6 +16,7 @@ from volcore.analysis.defaults import (
     default_assets,
     default_start,
     default_window,
+    make_fund,
 )
 from volcore.analysis.regressors import IN_MEAN, IN_VARIANCE, offered
 from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
@@ -27,6 +29,7 @@ from volcore.portfolio.sizing import DEFAULT_VALUE
 from volcore.ui import controls, menu, state
 from volcore.ui.inputs import pickers, remedies, session, source
 from volcore.ui.show import plain
+from volcore.utils.errors import InputError
 from volcore.utils.options import option_values, options
 
 PAGE_SECONDS = 150
@@ -81,6 +84,10 @@ def _market(holdings: pd.DataFrame | None, fund: Mapping[str, Any]) -> MarketDat
         count = holdings.index.nunique()
         label = f"{fund['name'] or 'Your holdings'}: {count} position{'s' * (count != 1)}"
         menu.link("Portfolio", plain(label), ":material/account_balance:")
+        with suppress(InputError):  # the page says what is wrong with a file
+            market = make_fund(holdings, fund).market_for(market)
+        if market.kind == "curve":
+            st.caption(plain(f"They need no prices, so the dates are those of {market.title}."))
     converts = holdings is not None or bool(fund.get("currency"))
     market = _dates(remedies.corrected(market), holdings, converts)
     remedies.chosen(market)  # they stay in sight on every page
@@ -124,7 +131,9 @@ def _size(market: MarketData, holdings: pd.DataFrame | None) -> dict[str, Any]:
             return {"value": _value()}
         # Otherwise it follows from the positions, unless they may net to nothing.
         kinds = holdings["kind"]
-        is_levered = (kinds == "future").any() or (holdings[SIZES] < 0).any(axis=None)
+        is_levered = kinds.isin(["future", "option", "forward", "swap"]).any() or (
+            holdings[SIZES] < 0
+        ).any(axis=None)
         asked = state.stored("value") or (is_levered and not (kinds == "cash").any())
         return {"value": _capital() if asked else None}
     with st.expander("Portfolio: value, side, weights"):
@@ -175,7 +184,7 @@ def draw() -> Analysis:
         given |= _model_details(market, assets, period)
 
     # With a real fund or live prices, and no last date, the user means the present.
-    is_live = market.tickers or (holdings is not None and market.kind == "files")
+    is_live = market.tickers or (holdings is not None and market.kind != "sample")
     today = date.today() if is_live and market.end is None else None
     analysis = assemble(market, holdings, given, today=today, max_seconds=PAGE_SECONDS)
     return after_splits(analysis, st.session_state.get(session.VALUATIONS, {}))

@@ -3,8 +3,9 @@
 They live in that browser's session alone, and never touch the disk.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatch
 from pathlib import PurePath
 
 import streamlit as st
@@ -25,6 +26,10 @@ from volcore.utils.options import Option, option_values, options
 Read = Callable[[str, bytes, ReadOptions], Reading]
 STUDY_FILES = "study files"
 """In the session's state: the paths or patterns of an opened study's prices."""
+FACTORS = "factors"
+"""The shelf of curves, spreads and volatilities."""
+OPENED_FACTORS = "opened factors"
+"""In the session's state: those of the study that the server was started on, by path."""
 FILE_TYPES = [*DATA_SUFFIXES, "zip"]
 ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 
@@ -91,6 +96,20 @@ class Upload:
 def held(shelf: str = "prices") -> dict[str, Upload]:
     found: dict[str, Upload] = st.session_state.setdefault(f"uploads:{shelf}", {})
     return found
+
+
+def is_named_by(name: str, path: str) -> bool:
+    return name == PurePath(path).name or fnmatch(name, PurePath(path).name)
+
+
+def factor_files(paths: Iterable[str]) -> dict[str, list[tuple[str, bytes]]]:
+    """The files that each path or pattern names. A page never opens a path."""
+    opened = st.session_state.get(OPENED_FACTORS, {})
+    files = [(upload.name, upload.content) for upload in held(FACTORS).values()]
+    return {
+        path: [file for file in files if is_named_by(file[0], path)] or opened.get(path, [])
+        for path in paths
+    }
 
 
 def _release(file_id: str) -> None:

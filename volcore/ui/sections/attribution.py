@@ -9,13 +9,13 @@ from volcore.analysis.attribution import contributions, try_trade
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.recommendation import members_history, members_table
 from volcore.analysis.replays import worst_days
-from volcore.analysis.shocks import market_fall
+from volcore.analysis.shocks import is_in_points, market_fall
 from volcore.reporting.charts.risk import member_lines
 from volcore.reporting.charts.style import bars
 from volcore.reporting.risk import (
-    MAKE_UP,
     contribution_sentence,
     levels_sentence,
+    make_up,
     members_sentence,
     reweighting_sentence,
     splitting_note,
@@ -25,8 +25,10 @@ from volcore.ui import controls, show
 
 
 def _members(analysis: Analysis, names: Sequence[str]) -> None:
+    show.say(make_up(analysis))
+    if analysis.is_by_factor(RECOMMENDED):
+        return
     table = members_table(analysis)
-    show.say(MAKE_UP)
     show.say(members_sentence(analysis, table))
     history = member_lines(members_history(analysis))
     show.chart(history, "The members' latest VaR")
@@ -59,7 +61,10 @@ def _contributions(analysis: Analysis, names: Sequence[str]) -> None:
 def _trial_weight(analysis: Analysis, names: Sequence[str]) -> None:
     name = _whose(analysis, names)
     with controls.row(1, 2):
-        held = list(analysis.portfolio.as_weights().index)
+        table = analysis.portfolio.as_weights()
+        held = list(table.index[table["kind"] != "option"])  # an option's weight is its delta
+        if not held:
+            raise show.Waiting("An option has no weight to set. Try a trade on the Portfolio page.")
         help = "Whose weight to try. Nothing is changed."
         asset = controls.select("Asset", "what-if.asset", held, held[0], help)
         help = "0 sells the asset."
@@ -74,7 +79,10 @@ def _market_fall(analysis: Analysis, names: Sequence[str]) -> None:
     show.notes(splitting_note(analysis, name))
     with controls.row(1, 2):
         help = "The market that falls."
-        asset = controls.select("Asset", "what-if.asset", analysis.assets, analysis.assets[0], help)
+        markets = [name for name in analysis.assets if not is_in_points(analysis, name)]
+        if not markets:
+            raise show.Waiting("Only yields move this portfolio. Move them on the Stress page.")
+        asset = controls.select("Asset", "what-if.asset", markets, markets[0], help)
         help = "A negative fall is a rise."
         fall = controls.slider("Fall (%)", "what-if.fall", -30, 30, 10, 1, help)
     table = market_fall(analysis, name, asset, fall)

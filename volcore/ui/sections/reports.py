@@ -2,9 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
-from fnmatch import fnmatch
 from functools import partial
-from pathlib import PurePath
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -15,6 +13,7 @@ from volcore.data.files.options import ReadOptions
 from volcore.reporting.words import file_stem, forecasts_title, last_day
 from volcore.ui import controls, show
 from volcore.ui.inputs import uploads
+from volcore.utils.names import some
 from volcore.utils.notices import muted
 
 STANDBY_SECONDS = 10
@@ -78,15 +77,13 @@ def offer(
             st.empty()  # in place of an earlier offer's button for the user's model
 
 
-def _is_named_by(name: str, path: str) -> bool:
-    return name == PurePath(path).name or fnmatch(name, PurePath(path).name)
-
-
 def _price_files() -> list[tuple[str, ReadOptions]]:
     """Where a later run should look: as the opened study says, or else beside the study."""
     held = uploads.held()
     patterns = st.session_state.get(uploads.STUDY_FILES, [])
-    known = [next((path for path in patterns if _is_named_by(name, path)), name) for name in held]
+    known = [
+        next((path for path in patterns if uploads.is_named_by(name, path)), name) for name in held
+    ]
     typed = controls.words(
         "Price files",
         "study.files",
@@ -96,7 +93,9 @@ def _price_files() -> list[tuple[str, ReadOptions]]:
     )
     files = []
     for path in [path.strip() for path in typed.split(";") if path.strip()] or held:
-        options = (upload.options for name, upload in held.items() if _is_named_by(name, path))
+        options = (
+            upload.options for name, upload in held.items() if uploads.is_named_by(name, path)
+        )
         files.append((path, next(options, ReadOptions())))
     return files
 
@@ -109,6 +108,9 @@ def save_study(analysis: Analysis, model: str | None) -> None:
         if analysis.market.kind == "files":
             files = _price_files()
             show.notes("The prices are not in it, so keep it in the folder that has them.")
+
+        if analysis.fund.paths:
+            show.notes(f"Keep {some(analysis.fund.paths)} in its folder too.")
 
         def write() -> bytes:
             from volcore.analysis import study_file  # slow to import, and seldom needed
