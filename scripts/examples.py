@@ -28,7 +28,10 @@ DOCS = ROOT / "docs"
 PAGES = [
     ROOT / "README.md",
     *sorted(DOCS.glob("example-*.md")),
-    *(DOCS / f"{name}.md" for name in ("arch-and-rugarch", "commands", "funds", "library")),
+    *(
+        DOCS / f"{name}.md"
+        for name in ("arch-and-rugarch", "commands", "funds", "instruments", "library")
+    ),
 ]
 
 BLOCK = re.compile(

@@ -33,6 +33,8 @@ class Shock(NamedTuple):
     """The profit, in percent of the value."""
     factors: pd.DataFrame
     positions: pd.DataFrame
+    alone: float | None = None
+    """The same if the other markets stood still, for a shock to more than prices."""
 
 
 def _covariance(analysis: Analysis) -> Floats:
@@ -109,7 +111,11 @@ def shock_outcome(analysis: Analysis, scenario: Scenario) -> Shock:
     betas = covariance @ mix.T @ np.linalg.pinv(mix @ covariance @ mix.T, hermitian=True)
     expected = betas @ mix @ given.reindex(analysis.assets, fill_value=0.0).to_numpy()
     changes = given.combine_first(pd.Series(payoff.plausible(expected), analysis.assets))
-    return _priced(analysis, changes, covariance)
+    shock = _priced(analysis, changes, covariance)
+    if analysis.portfolio.factors["kind"][given.index].isin(["price", "currency"]).all():
+        return shock
+    still = given.reindex(analysis.portfolio.factors.index, fill_value=0.0)
+    return shock._replace(alone=_priced(analysis, still, covariance).total)
 
 
 def against_underlying(analysis: Analysis, series: str) -> pd.DataFrame:

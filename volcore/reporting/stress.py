@@ -116,9 +116,13 @@ def underlying_sentence(analysis: Analysis, series: str, profits: pd.DataFrame) 
 
 
 def shock_sentence(analysis: Analysis, scenario: Scenario, shock: Shock) -> str:
+    moves = moves_text(analysis, scenario.moves)
+    profit = profit_text(analysis, shock.total)
+    if shock.alone is None or abs(shock.alone - shock.total) < 0.005:
+        return f"With {moves}, and the other markets following, today's positions would {profit}."
     return (
-        f"With {moves_text(analysis, scenario.moves)}, and the other markets following, today's "
-        f"positions would {profit_text(analysis, shock.total)}."
+        f"With {moves} alone, today's positions would {profit_text(analysis, shock.alone)}. With "
+        f"the other markets following, as below, they would {profit}."
     )
 
 
@@ -127,8 +131,10 @@ def scenarios_table(analysis: Analysis) -> pd.DataFrame:
     rows = []
     for scenario in analysis.fund.scenarios:
         try:
-            total = shock_outcome(analysis, scenario).total
+            total, *_, alone = shock_outcome(analysis, scenario)
             basis = moves_text(analysis, scenario.moves)
+            if alone is not None:
+                basis += f"; {alone:+.2f}% if no other market moves"
         except InputError as error:
             total = np.nan
             basis = f"✗ {error}"
