@@ -184,8 +184,9 @@ def test_a_custodians_shorts_and_base_values():
 
 
 def test_a_forward_is_not_left_out():
-    with pytest.raises(vc.InputError, match="cannot be valued: FWD1"):
-        read(CUSTODIAN + "2024-03-15|FWD1|USD/EUR 3M|FX Forward|L|9000|USD|12")
+    text = CUSTODIAN + "2024-03-15|FWD1|USD/EUR 3M|FX Forward|L|9000|USD|12"
+    found = lines(text, "kind", "units", "currency", "against", "value")
+    assert found["FWD1"] == ("forward", 9000, "USD", "EUR", None)
 
 
 def test_sections_with_their_own_headings():
@@ -245,8 +246,8 @@ def test_a_future_is_sized_by_its_notional():
     assert lines(text, "kind", "value", "multiplier")["ESM4"] == ("future", 510000, 50)
     unpriced = lines(text.removesuffix("5100"), "units", "value")
     assert unpriced["ESM4"] == (None, 510000)
-    with pytest.raises(vc.InputError, match="no multiplier or notional value: ESM4"):
-        read(text.replace("510000", "-"))
+    unsized = lines(text.replace("510000", "-"), "units", "value", "multiplier")
+    assert unsized["ESM4"] == (2, None, None)
 
 
 def test_tickers_and_names_that_only_sound_like_cash_or_totals():

@@ -194,6 +194,8 @@ def _rows(content: bytes, options: ReadOptions, account: Account, *, nested: boo
             raise InputError(f"It is {what}.")
     if content.lstrip()[:9].lower().startswith((b"<!doctype", b"<html", b"%pdf")):
         raise InputError("It is a web page or a PDF, not a table. Download the data again as CSV.")
+    if re.match(rb"(?s)(?:\xef\xbb\xbf)?\s*<.*?(?:</|/>)", content):
+        raise InputError("It is XML, not a table. Export the data again as CSV or Excel (xlsx).")
     if not content.startswith(b"PK\x03\x04"):
         return text_rows(content, options, account)
     archive = zipfile.ZipFile(io.BytesIO(content))

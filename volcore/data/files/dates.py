@@ -296,3 +296,51 @@ def parse_dates(cells: pd.Series, date_format: str | None, account: Account) -> 
         days, date_format = _written_out(cells, date_format)
     account.understood["Dates"] = DATE_FORMATS.get(date_format, date_format)
     return _moved_past_midnight(days, late, account).astype("datetime64[us]")
+
+
+def orders_shown(cells: pd.DataFrame | pd.Series) -> set[str]:
+    """Which of dmy and mdy a day above 12 proves, anywhere in these cells."""
+    text = " ".join(cells.to_numpy().ravel())
+    day = r"(?:1[3-9]|2\d|3[01])"
+    starts = {"dmy": rf"{day}[/-][01]?\d", "mdy": rf"[01]?\d[/-]{day}"}
+    return {order for order in starts if re.search(rf"(?<![\d/-]){starts[order]}[/-]\d\d", text)}
+
+
+def due_dates(
+    cells: pd.Series, date_format: str | None, shown: set[str], american: pd.Series | bool = False
+) -> pd.Series:
+    """Maturities and the like, each on its own; missing where a cell gives no certain day.
+
+    Day and month are told apart by the other cells, else by `date_format`, else by the orders that
+    the rest of the file has `shown`. Cells that are `american` have the month first, and
+    stay missing if that is contradicted.
+    """
+    days = pd.Series(pd.NaT, cells.index, dtype="datetime64[us]")
+    if date_format and "%" in date_format:
+        days = days.fillna(_by_pattern(cells, date_format))
+    counts = cells[looks_like_date(cells, "excel")]
+    days = days.fillna(parse_dates(counts, "excel", Account()))
+    written = replaced(_without_time(cells), ("'", " "), (r"(\pL{3})(\d)", r"\1 \2"))
+    is_period = written.str.fullmatch(rf"{_YYYYMM}|\D*\d{{1,4}}\D*|\d+\W[MQ]?\d+|Q\d\W?\d+")
+    written = written[looks_like_date(written) & ~is_period]
+    if written.empty:
+        return days
+    pieces = pd.DataFrame([_pieces(text, None) for text in written], written.index)
+    pieces.columns = ["first", "second", "third", "named"]
+    year_first = pieces["first"].str.len() == 4
+    pieces["third"] = pieces["third"].mask(
+        ~year_first, pieces["third"].str.replace(r"^(\d\d)$", r"20\1", regex=True)
+    )
+    dmy, mdy = _in_order(pieces, "dmy"), _in_order(pieces, "mdy")
+    own = orders_shown(written)
+    if date_format in ("dmy", "mdy"):
+        shown, american = {date_format}, False
+    shown = own if len(own) == 1 else shown
+    is_mdy = pd.Series(american, cells.index)[written.index] | ("mdy" in shown)
+    is_dmy = pd.Series("dmy" in shown, written.index)
+    if date_format != "mdy":  # only the day is written first with dots
+        is_dotted = written.str.contains(".", regex=False)
+        is_dmy, is_mdy = is_dmy | is_dotted, is_mdy & ~is_dotted
+    is_certain = dmy.isna() | mdy.isna() | (dmy == mdy) | (is_dmy != is_mdy)
+    found = dmy.mask(is_mdy, mdy).fillna(dmy).fillna(mdy).where(is_certain)
+    return days.fillna(_in_order(pieces, "ymd").where(year_first, found))

@@ -13,20 +13,39 @@ from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date
 from volcore.data.files.grids import matches
 from volcore.data.files.holdings.headings import fields_named, meaning
+from volcore.data.files.holdings.symbols import spelt
 from volcore.data.files.holdings.tables import PositionTable
-from volcore.data.holdings import COLUMNS, KINDS, SIZES, known_columns, refuse_misspelt
+from volcore.data.holdings import (
+    COLUMNS,
+    KINDS,
+    SIZES,
+    TERMS,
+    known_columns,
+    refuse_misspelt,
+    terms_used,
+)
+from volcore.data.vocabulary import heading_key
 from volcore.utils.errors import InputError, require_choice
 from volcore.utils.names import some
 
 _PLACEHOLDER = r"(?i)[-–—]*|n/a|#n/a.*"
 """Fewer than for a number, because NA and NIL are tickers."""
-SHORT = r"(?i)s|ss|short|sell|sold|sell short|short sell|verkauf"
+SHORT = r"(?i)s|ss|short|sell|sold|sell short|short sell|written|verkauf"
 _SIDES = r"(?i)long|short|buy|sell|bought|sold|kauf|verkauf"
 _ACCOUNT_TYPES = r"(?i)cash|margin|short|financing"
 _AMOUNT = re.compile(r"(?i)amount")
 """A heading that some use for units, and others for money."""
 _SHORT_COLUMN = re.compile(r"(?i)\bshort(?:\W*$|[ _]?(?:q|pos|shares|units|val|market|mv))")
 ROLES = ("asset", *COLUMNS)
+TERM_CLUES = ["embedded", "bought", "bought currency", "sold", "settlement"]
+"""Columns from which terms follow."""
+_OF_SHARES_TOO = {"identifier", *TERMS, *TERM_CLUES, "clean"} - {
+    "price",
+    "coupon",
+    "strike",
+    "bought",
+}
+"""The further columns that do not make a plain table an export."""
 
 
 def without_placeholders(cells: pd.Series) -> pd.Series:
@@ -93,7 +112,8 @@ def _asset(table: PositionTable, own: dict[str, str], units: str | None) -> str 
     if _is_complete(table, own) and (units == own.get("units") or not tickers):
         return own["asset"]
     candidates = [*tickers, *_headed(table, "identifier"), *_worded(table, "name")]
-    return _first(candidates) or own.get("asset")
+    last_resorts = [*_headed(table, "underlying"), *_headed(table, "bought currency")]
+    return _first(candidates) or own.get("asset") or _first(last_resorts)
 
 
 def _is_money(table: PositionTable, heading: str) -> bool:
@@ -104,10 +124,14 @@ def _is_money(table: PositionTable, heading: str) -> bool:
 
 def _units(table: PositionTable, own: dict[str, str]) -> str | None:
     is_vague = _AMOUNT.match(own.get("units", ""))
+    # Beside a value, a balance is a nominal or a count. Units may then only say which of the two.
+    valued = _numeric(table, "value")
+    if len(valued) > 1 and heading_key(valued[-1]) == "balance" and not _numeric(table, "units"):
+        return valued[-1]
     if "units" in own and (not is_vague or _is_complete(table, own)):
         return own["units"]
     ranks = [str(k + 1) for k in range(len(table.cells))]
-    for heading in [*_numeric(table, "units"), *_numeric(table, "par")]:
+    for heading in [*_numeric(table, "units"), *_numeric(table, "par"), *_numeric(table, "bought")]:
         is_rank = len(ranks) > 2 and list(table.cells[heading]) == ranks
         if not is_rank and not (_AMOUNT.match(heading) and _is_money(table, heading)):
             return heading
@@ -117,7 +141,7 @@ def _units(table: PositionTable, own: dict[str, str]) -> str | None:
 def _value(table: PositionTable, own: dict[str, str], units: str | None) -> str | None:
     """In the line's own currency, if any is."""
     found = {}
-    for heading in _headed(table, "value"):
+    for heading in (heading for heading in _headed(table, "value") if heading != units):
         after = _beside(table, heading, 1)
         if holds_currencies(table.cells[heading]) and after in table.unheaded:
             found[str(after)] = meaning(heading)  # one heading over a currency and an amount
@@ -233,7 +257,7 @@ def recognised_roles(table: PositionTable) -> dict[str, str]:
         "date": _date(table, own),
         "multiplier": own.get("multiplier") or _first(_numeric(table, "multiplier")),
     }
-    for role in ("group", "proxy", "priced_by"):
+    for role in ("group", "proxy", "priced_by", "treatment"):
         found[role] = own.get(role) or _first(_headed(table, role))
     if not any(found[size] for size in SIZES):
         # A share of an account is the last resort: over several accounts, it adds up to more.
@@ -246,7 +270,7 @@ class Columns(NamedTuple):
     roles: dict[str, str]
     """The heading of each column that goes into the holdings."""
     clues: dict[str, str]
-    """The heading of each column that only tells how to read a line, such as its price."""
+    """The heading of each column that gives a term, or tells how to read a line."""
     tidy: bool
     """Whether it is written for Volcore, so that nothing about a line is inferred."""
     chosen: bool
@@ -310,11 +334,13 @@ def _required(table: PositionTable) -> dict[str, str]:
         )
     unknown = [h for h in table.headings if not meaning(h).ranks and h not in roles.values()]
     _refuse_unread_shorts(table, unknown, next(roles[size] for size in SIZES if size in roles))
-    refuse_misspelt({heading: heading for heading in [*roles, *unknown]})
+    kinds = table.cells["kind"].str.lower() if "kind" in table.cells else ()
+    known = [*roles, *table.fields.intersection(TERMS)]
+    refuse_misspelt({heading: heading for heading in [*known, *unknown]}, terms_used(kinds))
     return roles
 
 
-def notices_about(table: PositionTable, columns: Columns) -> list[str]:
+def notices_about(table: PositionTable, columns: Columns, kinds: pd.Series) -> list[str]:
     roles = columns.roles
     if columns.chosen:
         trades = "It seems to list trades or payments, which are added up as lots."
@@ -324,6 +350,8 @@ def notices_about(table: PositionTable, columns: Columns) -> list[str]:
         return [f"It has no headings, so these are guesses: {guesses}."]
     warnings = []
     used = {*roles.values(), columns.clues.get("side"), *table.unheaded}
+    if terms := terms_used(kinds):
+        used |= {columns.clues.get(clue) for clue in [*terms, *TERM_CLUES, "maturity", "expiry"]}
     unused = [h for h in table.headings if h not in used and (table.cells[h] != "").any()]
     ticker = _first(_headed(table, "ticker"))
     if ticker in unused and roles["asset"] in _headed(table, "name"):
@@ -341,17 +369,27 @@ def _is_tidy(table: PositionTable, roles: dict[str, str]) -> bool:
     own = _own_roles(table)
     if any(roles[role] != own.get(role) for role in ("asset", "kind") if role in roles):
         return False
-    further = fields_named([h for h in table.headings if not known_columns({h: h})])
+    names = table.cells[roles["asset"]]
+    if own.keys().isdisjoint(["strike", "treatment"]) and spelt("option", names)["is_sure"].any():
+        return False
+    further = fields_named([h for h in table.headings if known_columns({h: h}).keys() <= {*TERMS}])
+    further |= roles.keys() & TERMS
     states_kinds = own.get("kind", "").lower() == "kind"
-    return (states_kinds or further <= {"identifier"}) and _is_complete(table, own)
+    return (states_kinds or further <= _OF_SHARES_TOO) and _is_complete(table, own)
 
 
 def assign_columns(table: PositionTable, given: Mapping[str, str] | None) -> Columns:
+    if "nested" in table.fields:
+        raise InputError(
+            "It lists each position under a row for its underlying, so that some would count "
+            "twice. Export a flat list instead, with one row and a full symbol for each position."
+        )
     roles = _required(table) if given is None else _checked(given, table)
+    tidy = _is_tidy(table, roles)
     found = {
+        **{field: _first(_headed(table, field)) for field in [*TERMS, *TERM_CLUES, "clean"]},
         "name": _first([h for h in _worded(table, "name") if h != roles["asset"]]),
         "identifier": _first([h for h in _headed(table, "identifier") if h != roles["asset"]]),
-        "price": _first(_headed(table, "price")),
         "par": _first(_numeric(table, "par")),
         "notional": _first(_numeric(table, "notional")),
         "share": _first([*_numeric(table, "weight"), *_numeric(table, "share")]),
@@ -360,6 +398,10 @@ def assign_columns(table: PositionTable, given: Mapping[str, str] | None) -> Col
         "side": _side_column(table),
         "value currency": _value_currency_column(table, roles),
     }
+    if not tidy:
+        found["quoted"] = found["quoted"] or _first(_headed(table, "statement date"))
+    stated = (_own_roles(table) if tidy or roles["asset"].lower() == "asset" else {}) | roles
+    found |= {term: stated[term] for term in TERMS if term in stated}
     clues = {clue: heading for clue, heading in found.items() if heading is not None}
     leads_with_date = roles.get("date") in table.headings[: table.headings.index(roles["asset"])]
-    return Columns(roles, clues, _is_tidy(table, roles), given is not None, leads_with_date)
+    return Columns(roles, clues, tidy, given is not None, leads_with_date)

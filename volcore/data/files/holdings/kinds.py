@@ -1,4 +1,4 @@
-"""Whether a line of an export is an asset, cash, a future, a bond or an option."""
+"""Whether a line of an export is an asset, cash, a bond or a derivative, and which."""
 
 import re
 
@@ -6,24 +6,26 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.currencies import CODE, KNOWN_CODES, NAMES
+from volcore.data.files.holdings.symbols import spelt
 from volcore.data.files.options import Account
 from volcore.data.holdings import KINDS
 from volcore.data.vocabulary import folded
 from volcore.utils.names import some
 
-UNSUPPORTED = "unsupported"
 # The first that matches counts, so a bond fund is an asset and an equity option is not.
 _CLASSES = {
-    r"forwards?|swaps?|fx|fx ?spot": UNSUPPORTED,
+    r"swaps?|swaptions?|irs|trs|dir|dcr": "swap",
     r"\w*options?|opt|fop|optionen|optionsscheine?|warrants?|calls?|puts?": "option",
     r"\w*futures?|fut": "future",
-    r"money market|geldmarkt\w*|cash funds?": "cash",
+    r"(?:fx)?(?:forward|fwd)s?|fx|fxspot|ndfs?|dfe|foreign exchange|devisentermin\w+": "forward",
+    r"money market|geldmarkt\w*|cash funds?|stiv": "cash",
     r"\w*etfs?|et[cnp]s?|\w*funds?|\w*fonds|trusts?|reits?|crypto\w*|cfds?": "asset",
-    r"equity|equities|\w*stocks?|stk|shares?|common|preferred|adrs?": "asset",
+    r"equity|equities|\w*stocks?|stk|shares?|common|preferred|adrs?|ec|ep": "asset",
     r"aktien?|aandelen|actions?|acciones|azioni": "asset",
-    r"bonds?|fixed income|treasury|treasuries|bills?|notes?|gilts?|cds?|debt": "bond",
+    r"bonds?|fixed income|treasury|treasuries|bills?|notes?|gilts?|cds?|debt|dbt|abs|mbs": "bond",
     r"anleihen?|renten|obligat\w+": "bond",
     r"cash|forex|currency|currencies|deposits?|liquidit\w+|barmittel|konto": "cash",
+    r"derivat\w+|^d(?:e|o|co)$": "swap",
 }
 _CURRENCY_NAMES = {rf"\b{folded(name)}s?\b": code for name, code in NAMES.items()}
 _CURRENCY_NAMES |= {r"\bu\.?s\.? dollars?\b": "USD", r"\b(?:pound )?sterling\b": "GBP"}
@@ -36,10 +38,12 @@ _AROUND_CASH = (
     r"available|uninvested|free|settled|collateral|margin|futures|funds?|to invest|ending|"
     r"closing|curncy|currency|spot)\b"
 )
+_SWAP = r"(?i)^(?!.*\b(?:etf|ucits|fund)\b).*\b(?:swap|swaption|irs|trs|cds|cdx|itraxx)\b"
 _OPTION = (
-    r"(?i)^-?[A-Z.]{1,6}\d? *\d{6}[CP]\d|\d.*\d.* (?:call|put)$|\b(?:call|put)\b.*\d+/\d+/\d+|"
-    r"(?:\d{1,2}[A-Z]{3}\d\d|\d+/\d+/\d+) (?:[\d.]+ [CP]\b|[CP] ?\d)"
+    r"(?i)^[^%]*(?:\d.*\d.* (?:call|put)$|\b(?:call|put)\b.*\d+[/.]\d+[/.]\d+|\d{6}[CP]\d|"
+    r"\d(?:-[CP]|[CP]E)$)[^%]*$"
 )
+"""Marks one even where its terms cannot be read."""
 
 
 def listed(lines: pd.DataFrame, chosen: pd.Series) -> str:
@@ -62,6 +66,8 @@ def kind_of_class(text: str) -> str | None:
     words = folded(text)
     if words in KINDS:
         return words
+    if re.search(r"\bCDS\b", text):  # CDs are certificates of deposit
+        return "swap"
     if len(words.split()) > 5:
         return None
     kinds = (kind for pattern, kind in _CLASSES.items() if re.search(rf"\b(?:{pattern})\b", words))
@@ -108,6 +114,14 @@ def _is_cash(lines: pd.DataFrame) -> pd.Series:
     )
 
 
+def are_options(lines: pd.DataFrame) -> pd.Series:
+    """By their names or their terms, whatever their class."""
+    names = lines["label"], lines["name"]
+    is_named = names[0].str.contains(_OPTION) | names[1].str.contains(_OPTION)
+    has_terms = (lines["strike"] > 0) & lines["right"].str.match(r"(?i)[cp]")
+    return is_named | has_terms | spelt("option", *names)["is_sure"].notna()
+
+
 def _by_figures(lines: pd.DataFrame) -> pd.Series:
     kinds = pd.Series("asset", lines.index, dtype=object)
     per_hundred = near(lines["value"], lines["units"] * lines["price"] / 100, 0.08)
@@ -116,8 +130,20 @@ def _by_figures(lines: pd.DataFrame) -> pd.Series:
     if lines["currency"].isin(["GBP", "GBp", "GBX"]).any() or lines["currency"].nunique() > 1:
         like_a_bond &= lines["currency"].isin(["USD", "EUR", "CHF"])
     kinds[(per_hundred & like_a_bond) | (lines["par"].notna() & lines["units"].isna())] = "bond"
-    kinds[lines["asset"].str.contains(_OPTION) | lines["name"].str.contains(_OPTION)] = "option"
+    names = lines["label"], lines["name"]
+    priced_each = near(lines["value"], lines["units"] * lines["price"], 0.02)
+    is_share = priced_each & (lines["price"] > 2)
+    has_coupon = lines["coupon"].notna() & (lines["maturity"] != "")
+    kinds[(has_coupon | spelt("bond", *names)["is_sure"].notna()) & ~is_share] = "bond"
+    is_ticker = lines["label"].str.fullmatch("[A-Z]{3}") & (lines["name"] == "")
+    kinds[(names[0] + " " + names[1]).str.contains(_SWAP) & ~priced_each & ~is_ticker] = "swap"
     kinds[_is_cash(lines)] = "cash"
+    is_exchange = lines["bought"].notna() | lines["against"].isin(KNOWN_CODES)
+    pairs = spelt("forward", *names)
+    falls_due = (lines["maturity"] + lines["settlement"] != "") & ~(lines["multiplier"] > 1)
+    is_exchange |= pairs["is_sure"].notna() | (pairs["against"].notna() & falls_due)
+    kinds[is_exchange] = "forward"
+    kinds[are_options(lines)] = "option"
     return kinds
 
 
@@ -132,13 +158,18 @@ def inferred_kinds(lines: pd.DataFrame, account: Account) -> pd.Series:
     if lines["title"].nunique() == 1:
         titled[:] = None
     stated = stated.mask((stated == "bond") & priced_each & (lines["price"] > 2), "asset")
+    # Derivatives are often classed with what they are written on.
+    is_share = (stated == "asset") & (lines["kind"].str.lower() != "asset")
+    is_derived = inferred.isin(["option", "forward", "swap"])
+    stated = stated.mask(is_share & (inferred == "option"))
+    stated = stated.mask(lines["kind"].str.contains("(?i)deriv") & is_derived)
     kinds = stated.fillna(inferred.where(inferred != "asset")).fillna(titled).fillna("asset")
     unknown = lines["kind"][stated.isna() & (lines["kind"] != "") & (kinds == "asset")]
     if len(unknown):
         account.warnings.append(
             f"These types are not known, and are read as assets: {some(list(unknown.unique()))}."
         )
-    for kind in ("cash", "bond", "option"):
+    for kind in ("cash", "bond", "option", "forward", "swap"):
         if (guessed := stated.isna() & (kinds == kind)).any():
             account.warnings.append(f"These are read as {kind} lines: {listed(lines, guessed)}.")
     return kinds

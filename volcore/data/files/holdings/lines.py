@@ -8,12 +8,18 @@ from volcore.data.currencies import SIGNS, currency_in
 from volcore.data.files import numbers
 from volcore.data.files.dates import looks_like_date, parse_dates
 from volcore.data.files.grids import first_key
-from volcore.data.files.holdings import money, rows
+from volcore.data.files.holdings import contracts, money, rows, terms
 from volcore.data.files.holdings.balances import DOLLARS, balances_in, with_balances
-from volcore.data.files.holdings.columns import ROLES, SHORT, Columns, without_placeholders
+from volcore.data.files.holdings.columns import (
+    ROLES,
+    SHORT,
+    TERM_CLUES,
+    Columns,
+    without_placeholders,
+)
 from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import (
-    UNSUPPORTED,
+    are_options,
     inferred_kinds,
     is_cash_phrase,
     kind_of_class,
@@ -22,14 +28,14 @@ from volcore.data.files.holdings.kinds import (
 )
 from volcore.data.files.holdings.tables import PositionTable
 from volcore.data.files.options import Account, ReadOptions
-from volcore.data.holdings import COLUMNS, MAX_WEIGHT, NUMBERS, SIZES
+from volcore.data.holdings import COLUMNS, MAX_WEIGHT, NUMBERS, NUMERIC_TERMS, SIZES
 from volcore.data.vocabulary import scale_in
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
-_FIGURES = ["price", "par", "notional", "share", "cost"]
-_CLUES = ["name", "identifier", "side", "value currency", *_FIGURES]
-_SCALABLE = ["units", "value", "par", "notional"]
+_FIGURES = [*NUMERIC_TERMS, "par", "notional", "share", "cost", "bought", "sold"]
+_CLUES = ["name", "identifier", "side", "value currency", *TERM_CLUES, *_FIGURES]
+_SCALABLE = ["units", "value", "par", "notional", "bought", "sold"]
 _OF_MONEY = r"(?i)value|amount|except|dollars|euros|pounds|wert|betr[aä]g|montant|import"
 MAX_FRACTIONS = 2.0
 """In absolute sum. Under a heading that says percent, more is no leverage."""
@@ -100,7 +106,7 @@ def _text(table: PositionTable, columns: Columns, account: Account) -> pd.DataFr
         text = text.apply(without_placeholders)
         text["asset"] = text["asset"].str.rstrip("*").str.strip("\ufeff\u200b ")
     label = text["asset"]
-    for other in ("name", "identifier"):
+    for other in ("name", "identifier", "underlying", "bought currency"):
         label = label.mask(label == "", text[other])
     return text.assign(label=label, title=titles, first=sized.iloc[:, 0])
 
@@ -129,7 +135,11 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
 
 def _decimal_mark(text: pd.DataFrame, account: Account) -> str:
     """By the sizes; where they leave it open, by the prices and the other figures."""
-    sizes = numbers.bare(pd.concat([text[role] for role in NUMBERS]))
+    # A coupon of 4,125 is as open as a size. A share's price is only evidence.
+    has_terms = text["kind"].str.lower().isin(["bond", "option", "forward"])
+    has_terms |= text["coupon"] + text["strike"] != ""
+    figures = [text[term][has_terms] for term in NUMERIC_TERMS]
+    sizes = numbers.bare(pd.concat([*(text[role] for role in NUMBERS), *figures]))
     in_file = numbers.evidence(numbers.bare(pd.concat([text[clue] for clue in _FIGURES])))
     default = "." if account.understood.get("Separator") == "Comma" else None
     return numbers.decimal_mark(sizes, in_file, default, "the positions", by_date=False)
@@ -194,19 +204,22 @@ def _positions(
 ) -> pd.DataFrame:
     totals = rows.totals(lines, columns)
     if totals.sum() > 3:
-        account.warnings.append(
-            f"Rows {some(list(lines.index[totals]))} are totals, and no positions."
-        )
+        found = list(lines.index[totals])
+        account.warnings.append(f"Rows {some(found, len(found))} are totals, and no positions.")
     else:
         account.warnings += [
             f"Row {row} is a total, and no position." for row in lines.index[totals]
         ]
     positions = rows.without_footer(lines, totals, account).drop(index=lines.index[totals])
     if (lots := rows.lots_under_their_sum(positions)).any():
-        account.warnings.append(f"Rows {some(list(lots.index[lots]))} are lots of the line above.")
+        found = list(lots.index[lots])
+        account.warnings.append(f"Rows {some(found, len(found))} are lots of the line above.")
     below = lines["value"][~totals].drop(positions.index)
-    rows.check_against_totals(positions[~lots], lines[totals], elsewhere=[*balances, *below])
-    return positions[~lots]
+    positions = (
+        positions[~lots] if columns.tidy else rows.without_spreads(positions[~lots], account)
+    )
+    rows.check_against_totals(positions, lines[totals], elsewhere=[*balances, *below])
+    return positions
 
 
 def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
@@ -215,6 +228,7 @@ def _signed(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     # Some sign only the units, and some only the value.
     worth = lines["units"] * lines["price"]
     short |= near(-lines["value"], worth, 0.02) & (worth != 0)
+    short |= are_options(lines) & (lines["value"] * lines["units"] < 0)
     if not short.any():
         return lines
     names = listed(lines, short)
@@ -250,14 +264,8 @@ def _as_inferred(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.
     lines = lines.assign(kind=kinds)
     if "units" in columns.roles:
         lines["units"] = lines["units"].fillna(lines["par"])
-    if (unsupported := kinds == UNSUPPORTED).any():
-        names = listed(lines, unsupported)
-        raise InputError(
-            f"Forwards and swaps cannot be valued: {names}. Write a currency forward as two lines "
-            "of cash and a swap as its exposure, or remove them."
-        )
     lines = money.with_cash_currencies(lines, account)
-    return money.with_notionals(lines)
+    return contracts.with_notionals(lines)
 
 
 def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
@@ -265,19 +273,27 @@ def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
     cash = lines["kind"] == "cash"
     unnamed = ("Cash " + lines["currency"].fillna("").astype("str")).str.strip()
     given = lines["label"].mask(cash & (lines["label"] == ""), unnamed)
+    described = terms.described(lines)
+    is_borrowed = given.str.fullmatch("/?[A-Z.]*") & ((lines["kind"] != "bond") | (given == ""))
+    given = given.mask(is_borrowed & (described != ""), described)
     names = given
-    derived = lines["kind"].isin(["bond", "option", "future"])
+    derived = ~lines["kind"].isin(["asset", "cash"])
     traits = [
         (lines["kind"], lines["kind"] != "asset"),
         (lines["identifier"], ~cash),
         (lines["name"], derived),
         (lines["currency"].fillna(""), ~cash),
+        (described, derived),
     ]
     for trait, renamed in traits:
         differs = trait.where(trait != "").groupby(names).transform("nunique") > 1
         names = names.mask(
             differs & renamed & (names != ""), (names + " " + trait.astype("str")).str.strip()
         )
+    # Two swaps are no lots of one, and their sizes must not cancel.
+    turn = names.groupby([names, lines["date"]], dropna=False).cumcount() + 1
+    numbered = names + " (" + turn.astype("str") + ")"
+    names = names.mask((lines["kind"] == "swap") & (turn > 1), numbered)
     if len(changed := names[names != given].unique()):
         account.warnings.append(
             f"Different lines share a name, and are kept apart: {some(list(changed))}."
@@ -327,9 +343,17 @@ def read_lots(
         raise InputError("It has totals but no positions. Add a row for each.")
     lines = lines.assign(date=_statement_dates(lines, columns, options.date_format, account))
     lines["weight"] = _as_fractions(lines, columns, account)
-    lines = _as_stated(lines, account) if columns.tidy else _as_inferred(lines, columns, account)
-    lines = money.with_own_values(lines, columns, account)
-    if not columns.tidy:
+    if columns.tidy:
+        lines = terms.as_stated(_as_stated(lines, account), text, options.date_format)
+        lines = money.with_own_values(lines, columns, account)
+    else:
+        lines = _as_inferred(lines, columns, account)
+        lines = terms.as_inferred(lines, text, table, options.date_format, account)
+        lines = contracts.without_open_profit(lines, columns, account)
+        lines = money.with_own_values(lines, columns, account)
+        lines["units"] = lines["units"].mask((lines["kind"] == "swap") & lines["value"].notna())
+        lines = contracts.with_bond_prices(lines, columns, account)
+        lines = contracts.with_option_prices(lines, account)
         lines = money.with_cash_amounts(lines)
         lines["label"] = _named_apart(lines, account)
         # Two accounts may class one security differently.

@@ -13,10 +13,12 @@ from volcore.utils.names import some
 
 _BASE = "the account's currency"
 """Stands for a currency that the file does not name."""
-_PRICE_SLACK = 0.01
+PRICE_SLACK = 0.01
 """How far a value may be from units times price, as both are rounded and may be minutes apart."""
 _ACCRUED = 0.03
 """How far interest may take a bond's value from its clean price."""
+LISTED_SIZE = 100.0
+"""The multiplier of a listed option on a share or an index."""
 
 
 def _majors(codes: pd.Series) -> pd.Series:
@@ -25,8 +27,9 @@ def _majors(codes: pd.Series) -> pd.Series:
 
 def _shares_follow_values(lines: pd.DataFrame) -> bool:
     """Weights are in proportion to the values only if those are all in one currency."""
-    both = lines[lines["value"].notna() & lines["share"].notna()]
-    if len(both) < lines["value"].count() / 2:
+    valued = lines[lines["value"].notna() & ~lines["kind"].isin(["future", "swap"])]
+    both = valued[valued["share"].notna()]
+    if len(both) < len(valued) / 2:
         return False
     sums = both[["value", "share"]].abs().groupby(_majors(both["currency"])).sum()
     sums = sums[sums["share"] > 0.005 * sums["share"].sum()]
@@ -42,9 +45,9 @@ def _implied_currency(lines: pd.DataFrame, columns: Columns, account: Account) -
     value = lines["value"].abs()
     tested = (lines["kind"] == "asset") & (worth > 0) & value.notna() & own.notna()
     if_minor = worth / currencies.map(minor).map(per_major)
-    agrees = near(value, worth, _PRICE_SLACK) | near(value, if_minor, _PRICE_SLACK)
+    agrees = near(value, worth, PRICE_SLACK) | near(value, if_minor, PRICE_SLACK)
     # Accrued interest may part a bond's figures, so they count only where they agree.
-    at_clean_price = (lines["kind"] == "bond") & near(value, worth / 100, _PRICE_SLACK)
+    at_clean_price = (lines["kind"] == "bond") & near(value, worth / 100, PRICE_SLACK)
     agrees |= at_clean_price
     tested |= at_clean_price & own.notna()
     by_currency = agrees[tested].groupby(currencies[tested]).mean() >= 0.5
@@ -84,7 +87,7 @@ def _values_in(lines: pd.DataFrame, columns: Columns, account: Account) -> pd.Se
 
 def _in_major_units(lines: pd.DataFrame, values_in: pd.Series) -> pd.Series:
     """A line that is quoted in pence has its value in pounds."""
-    as_quoted = near(lines["value"], lines["units"] * lines["price"], _PRICE_SLACK)
+    as_quoted = near(lines["value"], lines["units"] * lines["price"], PRICE_SLACK)
     quoted = lines["currency"].map(per_major).where(as_quoted, 1)
     return lines["value"] / np.maximum(values_in.map(per_major), quoted)
 
@@ -118,8 +121,20 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
     values_in = _majors(values_in)
     converted = lines["value"].notna() & lines["currency"].notna() & values_in.notna()
     converted &= values_in != _majors(lines["currency"])
-    counted = lines["units"].notna() & lines["kind"].isin(["asset", "future", "cash"])
     heading = columns.roles["value"]
+    notional = meaning(columns.clues.get("notional", ""))
+    # A notional is in its line's currency, unless it is seen to be converted as the values are.
+    repeats = near(lines["notional"], lines["value"], 1e-6) & lines["kind"].isin(["asset", "bond"])
+    if not (notional.currency or notional.base or repeats.any()):
+        converted &= lines["kind"] != "swap"
+    rates = _implied_rates(lines, values_in)
+    # Some convert the prices too.
+    sizes = lines["multiplier"].fillna(lines["kind"].map({"bond": 0.01, "option": LISTED_SIZE}))
+    at_price = converted & near(lines["value"], lines["units"] * lines["price"] * sizes, _ACCRUED)
+    lines["price"] = lines["price"].mask(at_price, lines["price"] * rates)
+    counted = lines["kind"].isin(["asset", "future", "cash"])
+    counted |= lines["kind"].isin(["option", "swap"]) & rates.isna()
+    counted &= lines["units"].notna()
     dropped = converted & counted
     if (unvalued := dropped & (lines["kind"] != "cash")).any():
         account.warnings.append(
@@ -127,7 +142,7 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
             f"by their units alone: {listed(lines, unvalued)}."
         )
     restored = converted & ~counted
-    own = lines["value"] * _implied_rates(lines, values_in)
+    own = lines["value"] * rates
     if (unknown := restored & own.isna()).any():
         raise InputError(
             f"The column {heading} is in {values_in[unknown].iloc[0]}, and nothing shows the rate "
@@ -164,34 +179,6 @@ def with_cash_amounts(lines: pd.DataFrame) -> pd.DataFrame:
     units = lines["units"].mask(by_value, lines["value"])
     return lines.assign(
         units=units, value=lines["value"].mask(cash & lines["value"].notna(), units)
-    )
-
-
-def with_notionals(lines: pd.DataFrame) -> pd.DataFrame:
-    """A future's market value is its gain so far, and `Portfolio` takes its notional."""
-    futures = lines["kind"] == "future"
-    if not futures.any():
-        return lines
-    points = (lines["units"] * lines["price"]).abs()
-    implied = (lines["notional"].abs() / points).where(futures & (points > 0))
-    rounded = implied.map(lambda size: float(f"{size:.3g}"))
-    multiplier = lines["multiplier"].fillna(
-        rounded.where(near(implied, rounded, 2e-4) & (rounded > 0))
-    )
-    is_notional = near(lines["value"].abs(), points * multiplier, _PRICE_SLACK)
-    notional = lines["notional"].fillna(lines["value"].where(is_notional | lines["units"].isna()))
-    notional = notional.mask(lines["units"].notna(), notional.abs() * np.sign(lines["units"]))
-    uncounted = futures & multiplier.isna()
-    if (unknown := uncounted & notional.isna() & (lines["units"].fillna(0) != 0)).any():
-        raise InputError(
-            f"These futures have no multiplier or notional value: {listed(lines, unknown)}. Add a "
-            "column headed multiplier."
-        )
-    return lines.assign(
-        units=lines["units"].mask(uncounted & notional.notna()),
-        multiplier=multiplier,
-        value=lines["value"].mask(futures, notional),
-        weight=lines["weight"].mask(futures & (lines["units"].notna() | notional.notna())),
     )
 
 

@@ -12,6 +12,7 @@ from volcore.data.files.options import FormatOptions, ReadOptions
 from volcore.data.files.reader import file_content, naming
 from volcore.data.holdings import SIZES, as_statements, checked_lines
 from volcore.data.inputs import FileSource
+from volcore.utils.names import some
 from volcore.utils.notices import FileWarning, warn_as
 
 
@@ -40,8 +41,12 @@ def holdings_in(
         chosen = assign_columns(table, columns)
         lines = checked_lines(read_lots(table, chosen, options, account))
         holdings = as_statements(lines, declared=chosen.declares_statements)
-    account.warnings += notices_about(table, chosen)
+    account.warnings += notices_about(table, chosen, holdings["kind"])
     closed = (holdings[SIZES].fillna(0) == 0).all(axis=1).groupby(level=0).transform("all")
+    if (empty := list(holdings.index[closed].unique())) and not chosen.tidy:
+        account.warnings.append(
+            f"These have a size of 0, and are left out: {some(empty, len(empty))}."
+        )
     given = holdings[~closed.to_numpy()].dropna(axis=1, how="all")
     return given, [f"{name}: {notice}" for notice in dict.fromkeys(account.warnings)]
 
@@ -61,8 +66,9 @@ def read_holdings(
         column headed asset, and one headed units, value or weight.
     columns
         The heading for each role, as in ``{"asset": "Code", "units": "Held"}``. The roles are
-        asset, units, value, weight, currency, kind, group, multiplier, proxy, priced_by and date.
-        No other column then fills a role; totals, cash and shorts are still recognised.
+        asset, units, value, weight, currency, kind, group, multiplier, proxy, priced_by, date,
+        treatment, and the terms of bonds, options and forwards, such as coupon or strike. No other
+        column then fills a role; totals, cash, shorts and the other terms are still recognised.
     **options
         `decimal`, `separator`, `encoding`, `sheet` and `date_format`, as for `read_prices`.
 

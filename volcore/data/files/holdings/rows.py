@@ -12,13 +12,19 @@ from volcore.data.files.dates import looks_like_date
 from volcore.data.files.grids import cell_by_cell, first_key
 from volcore.data.files.holdings.columns import Columns, holds_currencies
 from volcore.data.files.holdings.headings import fields_named, meaning
-from volcore.data.files.holdings.kinds import is_cash_phrase, kind_of_class, lacks_units
+from volcore.data.files.holdings.kinds import (
+    are_options,
+    is_cash_phrase,
+    kind_of_class,
+    lacks_units,
+    near,
+)
+from volcore.data.files.holdings.symbols import SPREAD
 from volcore.data.files.holdings.tables import PositionTable, like_others
 from volcore.data.files.options import Account
 from volcore.data.holdings import SIZES
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError
-from volcore.utils.names import some
 
 _TOTAL = r"(?:(?:grand |sub-? ?)?totals?|totaal|totale|(?:gesamt|zwischen)?summe|gesamt|合計|合计)"
 _WHOLE = r"(?:account|portfolio|positions?|holdings|(?:market |account |portfolio )?value|depot)"
@@ -33,6 +39,9 @@ _NAMED_TOTAL = (
 _TICKER = r"\^?[A-Z\d]{1,5}(?:[-.=][A-Z]{1,3})?"
 _PROSE = r":\s|:$|©|\b[a-z]+\.$|\b[a-z]+ \d+[-/.]\d+[-/.]\d|(?:\b[a-z]+ ){5}"
 """What a remark has, and the long name of a fund has not."""
+_OWED = r"(?i)loan|debit|payable|receivable|liabilit|other assets|unsettled|accrued (?!int)"
+"""Money that is held or owed. A bond's accrued interest is in its own value."""
+_NOT_HELD = r"(?i)(?:buying|purchasing) power|futures BP$|^BP adj|^available (?:dollars|funds)"
 _ROUNDING = 2e-4
 """How far a total may be from the sum of its rounded parts."""
 _TOTAL_SLACK = 5e-3
@@ -74,7 +83,7 @@ def _repeated_lots(cells: pd.DataFrame) -> pd.Series:
 def _report_left_out(rows: pd.Series, why: str, account: Account) -> None:
     if len(rows):
         listed = [f"{row} ({shorten(words, 40, placeholder='…')})" for row, words in rows.items()]
-        account.warnings.append(f"These rows {why}, and are left out: {some(listed)}.")
+        account.warnings.append(f"These rows {why}, and are left out: {', '.join(listed)}.")
 
 
 def _first_filled(cells: pd.DataFrame) -> pd.Series:
@@ -94,7 +103,7 @@ def sized_rows(table: PositionTable, columns: Columns, account: Account) -> pd.S
         return table.titles
     cells = table.cells[~_repeated_lots(table.cells)]
     known = columns.roles | columns.clues
-    sizes = cells[[known[size] for size in (*SIZES, "par") if size in known]]
+    sizes = cells[[known[size] for size in (*SIZES, "par", "notional", "bought") if size in known]]
     sized = numbers.has_number(sizes)
     blank = cell_by_cell(sizes, numbers.is_missing).all(axis=1)
     below = ~sized[::-1].cummax()[::-1]  # after the last row with a size
@@ -190,6 +199,9 @@ def totals(lines: pd.DataFrame, columns: Columns) -> pd.Series:
 def without_footer(lines: pd.DataFrame, totals: pd.Series, account: Account) -> pd.DataFrame:
     """Figures below the last priced line, such as buying power, are no positions."""
     priced = lines["price"].notna() | (lines["units"].notna() & lines["value"].notna())
+    is_allowance = ~priced & ~totals & lines["label"].str.contains(_NOT_HELD)
+    _report_left_out(lines["label"][is_allowance], "are not held", account)
+    lines, totals, priced = lines[~is_allowance], totals[~is_allowance], priced[~is_allowance]
     if not priced.any():
         return lines
     below = lines.index > priced[::-1].idxmax()
@@ -198,8 +210,26 @@ def without_footer(lines: pd.DataFrame, totals: pd.Series, account: Account) -> 
     classed = lines["label"].map(is_cash_phrase) | lines["title"].map(kind_of_class).notna()
     classed |= lines["kind"] != ""
     footer = below & ~totals & ~classed & (apart | lines["label"].str.endswith(":"))
-    _report_left_out(lines["label"][footer], "stand below the positions", account)
-    return lines[~footer]
+    owed = footer & lines["label"].str.contains(_OWED)
+    _report_left_out(lines["label"][footer & ~owed], "stand below the positions", account)
+    return lines.assign(kind=lines["kind"].mask(owed, "cash"))[~footer | owed]
+
+
+def without_spreads(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """A combination of options repeats the legs that are listed under it."""
+    options = are_options(lines) | (lines["kind"].map(kind_of_class) == "option")
+    spreads = (lines["label"] + " " + lines["name"]).str.contains(SPREAD)
+    legs = options & ~spreads
+    spreads &= legs.shift(-1, fill_value=False) & legs.shift(-2, fill_value=False)
+    sums = [lines["value"].rolling(count).sum().shift(-count) for count in (2, 3, 4)]
+    repeats = spreads & np.any([near(total, lines["value"], 0.01) for total in sums], axis=0)
+    if (unclear := spreads & ~repeats & options).any():
+        raise InputError(
+            f"{lines['label'][first_key(unclear)]} is a combination, and the options under it may "
+            "be its legs. List the legs alone."
+        )
+    _report_left_out(lines["label"][repeats], "repeat the legs under them", account)
+    return lines[~repeats]
 
 
 def lots_under_their_sum(lines: pd.DataFrame) -> pd.Series:

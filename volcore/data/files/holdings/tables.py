@@ -7,6 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from volcore.data.currencies import KNOWN_CODES
 from volcore.data.files import numbers
 from volcore.data.files.cells import read_cells, visible_sheets
 from volcore.data.files.grids import cell_by_cell
@@ -19,8 +20,8 @@ from volcore.utils.names import some, unused_name
 
 HEADING_ROWS = 30
 """The rows in which headings may have a number among them."""
-NAMES = {"ticker", "identifier", "name"}
-AMOUNTS = {"units", "par", "value", "notional", "weight", "share"}
+NAMES = {"ticker", "identifier", "name", "underlying", "bought currency"}
+AMOUNTS = {"units", "par", "value", "notional", "weight", "share", "bought"}
 _POSITIONS = r"(?i)position|holding|(?:forex|cash|currency) balance"
 _NOT_POSITIONS = (
     r"(?i)\b(?:top (?:\d+|ten)|trades|transactions|activity|orders|watch ?list|dividends|closed|"
@@ -91,6 +92,13 @@ def _heads_positions(cells: list[str]) -> bool:
     return bool(amounts and names and len(amounts | names) > 1) or _has_own_headings(cells)
 
 
+def _closing_cash(rows: pd.DataFrame) -> pd.DataFrame:
+    """From a report of cash flows: each currency's last balance, or else that of them all."""
+    closing = rows[rows[2].str.lower() == "ending cash"].reindex(columns=[2, 3, 4], fill_value="")
+    closing[3] = closing[3].where(closing[3].isin(KNOWN_CODES), "")
+    return closing[closing[3] != ""] if (closing[3] != "").any() else closing
+
+
 def _tagged_tables(grid: pd.DataFrame, account: Account) -> list[PositionTable]:
     """Statements whose every row begins with its table's name, and Header, Data or Total."""
     if grid.shape[1] < 3 or grid[1].str.lower().isin(["header", "data"]).mean() <= 0.5:
@@ -99,14 +107,17 @@ def _tagged_tables(grid: pd.DataFrame, account: Account) -> list[PositionTable]:
     grid = grid[~tags.isin(["total", "subtotal", "notes"])]
     tables = []
     others = []
+    has_balances = grid[0].str.contains("(?i)(?:forex|cash|currency) balance").any()
     for _, rows in grid.groupby((tags == "header").cumsum()):
         title = str(rows.iloc[0, 0])
         if re.search(_POSITIONS, title) and not re.search("(?i)summary|change", title):
             tables.append(_table(list(rows.iloc[0, 2:]), rows.iloc[1:, 2:], title))
+        elif not has_balances and len(cash := _closing_cash(rows)):
+            tables.append(_table(["Symbol", "Currency", "Quantity"], cash, "Cash"))
         else:
             others.append(title)
     if tables and others:
-        account.warnings.append(f"These tables are not read: {some(list(dict.fromkeys(others)))}.")
+        account.warnings.append(f"These tables are not read: {', '.join(dict.fromkeys(others))}.")
     return tables
 
 
@@ -187,6 +198,12 @@ def _headed_tables(grid: pd.DataFrame) -> list[PositionTable]:
     return tables
 
 
+def _has_terms(table: PositionTable) -> bool:
+    """A summary may go by maturity or give an exposure, but not both."""
+    terms = table.fields & {"maturity", "expiry", "right", "notional", "against", "settlement"}
+    return len(terms) + (kind_of_class(table.titles.iloc[0]) in ("swap", "forward")) > 1
+
+
 def _belongs(table: PositionTable, main: PositionTable) -> bool:
     """Whether a further table lists more positions, and neither trades nor sums."""
     title = table.titles.iloc[0]
@@ -196,7 +213,9 @@ def _belongs(table: PositionTable, main: PositionTable) -> bool:
         return True
     if re.search(r"(?i)\b(?:cash|forex|currency)\b", title) and table.fields & AMOUNTS:
         return bool(table.fields & (NAMES | {"currency"}))
-    if table.fields & NAMES and table.fields & {"units", "par"}:
+    if table.fields & NAMES and table.fields & {"units", "par", "bought"}:
+        return True
+    if table.fields & NAMES and "notional" in table.fields and _has_terms(table):
         return True
     # A summary has amounts too, but by class, or for lines that are listed already.
     is_coded = table.fields & {"ticker", "identifier"} or kind_of_class(title)
@@ -219,22 +238,27 @@ def _aligned(table: PositionTable, main: PositionTable) -> pd.DataFrame:
     return table.cells.rename(columns={name: free.pop(sense(name), name) for name in own})
 
 
+def _is_aside(table: PositionTable) -> bool:
+    return table.lists_trades or bool(table.titles.str.contains(_NOT_POSITIONS).any())
+
+
 def _joined(tables: list[PositionTable], account: Account) -> PositionTable:
     filled = [table for table in tables if len(table.cells)] or tables[:1]
 
     def merit(table: PositionTable) -> tuple[bool, bool, int]:
-        aside = table.lists_trades or table.titles.str.contains(_NOT_POSITIONS).any()
         lists = bool(table.fields & NAMES and table.fields & AMOUNTS)
-        return lists, not aside, len(table.fields & (NAMES | AMOUNTS | {"price"}))
+        return lists, not _is_aside(table), len(table.fields & (NAMES | AMOUNTS | {"price"}))
 
     main = max(filled, key=merit)
     kept = [main, *(table for table in filled if table is not main and _belongs(table, main))]
-    for table in filled:
-        if table not in kept:
-            account.warnings.append(
-                f"The table from row {table.cells.index[0]} ({some(table.headings, 4)}) is left "
-                "out, as it does not seem to list positions."
+    for table in (table for table in filled if table not in kept):
+        which = f"The table from row {table.cells.index[0]} ({some(table.headings, 4)})"
+        if _has_terms(table) and not _is_aside(table):
+            raise InputError(
+                f"{which} seems to list positions, but not by name and size. Give it the headings "
+                "of the main table, or remove it."
             )
+        account.warnings.append(f"{which} is left out, as it does not seem to list positions.")
     cells = pd.concat([_aligned(table, main) for table in kept])
     return PositionTable(
         cells=cells.fillna("").astype("str").sort_index(),
