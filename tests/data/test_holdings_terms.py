@@ -34,6 +34,7 @@ def terms(text, *fields, **options):
         "OAK    MAR2026 42.5 P [OAKW  260306P00042500 100]",
         "-OAK260306P42.5",
         "OAK 06MAR26 42.5 P",
+        "OAK (OAKW) Mar06'26 42.5 PUT",
         "OAK 03/06/2026 42.50 P",
         "OAK US 03/06/26 P42.5 Equity",
         "OAK Mar 06 '26 $42.50 Put",

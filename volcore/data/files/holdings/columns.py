@@ -389,6 +389,7 @@ def assign_columns(table: PositionTable, given: Mapping[str, str] | None) -> Col
     found = {
         **{field: _first(_headed(table, field)) for field in [*TERMS, *TERM_CLUES, "clean"]},
         "name": _first([h for h in _worded(table, "name") if h != roles["asset"]]),
+        "ticker": _first(_headed(table, "ticker")),
         "identifier": _first([h for h in _headed(table, "identifier") if h != roles["asset"]]),
         "par": _first(_numeric(table, "par")),
         "notional": _first(_numeric(table, "notional")),

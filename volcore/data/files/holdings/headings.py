@@ -84,8 +84,8 @@ _HEADINGS = {
     "action": "action, transaction, activity, activity type, trans code, transaktion, type",
     "trade": "transaction type, transaction date, proceeds, net amount, order id, run date",
     "time": "time, date/time, trade date, settlement date, settle date, activity date",
-    "coupon": "coupon, coupon rate, cpn, interest rate, annualized rt, kupon, zinssatz, "
-    "nominalzins, cupón, cedola, rate",
+    "coupon": "coupon, coupon rate, coupon/yield, cpn, interest rate, annualized rt, kupon, "
+    "zinssatz, nominalzins, cupón, cedola, rate",
     "maturity": "maturity, maturity date, maturity dt, mat date, final maturity, redemption date, "
     "due date, fälligkeit, endfälligkeit, fällig am, échéance, vencimiento, scadenza, vervaldatum",
     "frequency": "frequency, coupon frequency, cpn freq, payment frequency, coupons per year",

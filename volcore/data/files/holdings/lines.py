@@ -34,7 +34,7 @@ from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
 _FIGURES = [*NUMERIC_TERMS, "par", "notional", "share", "cost", "bought", "sold"]
-_CLUES = ["name", "identifier", "side", "value currency", *TERM_CLUES, *_FIGURES]
+_CLUES = ["name", "ticker", "identifier", "side", "value currency", *TERM_CLUES, *_FIGURES]
 _SCALABLE = ["units", "value", "par", "notional", "bought", "sold"]
 _OF_MONEY = r"(?i)value|amount|except|dollars|euros|pounds|wert|betr[aä]g|montant|import"
 MAX_FRACTIONS = 2.0

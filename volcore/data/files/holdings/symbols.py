@@ -1,4 +1,4 @@
-"""The terms that symbols and descriptions spell, as in ALDR 19SEP25 85 C or T 2 7/8 05/15/32."""
+"""The terms that symbols and descriptions spell, as in OAK 19SEP25 85 C or T 2 7/8 05/15/32."""
 
 import re
 import unicodedata
@@ -19,6 +19,7 @@ DATE = (
 FUTURES_MONTHS = "FGHJKMNQUVXZ"
 TICKER = r"(?!CALL|PUT)/?[A-Z][A-Z\d.]{0,6}"
 _ROOT = rf"(?P<underlying>{TICKER}?(?: [AB](?= §))?|\d+(?= [A-Z]{{2}} §))"
+_MARKET = r"(?: [A-Z]{2}| \(\w+\))?"
 _RIGHT = r"(?P<right>(?i:call|put)|[CP])(?![A-Za-z])"
 _STRIKE = r"(?<![\d/.,])\$?(?P<strike>\d+(?:,\d{3})?(?:\.\d+)?|\d+,\d\d?)(?![\d/]|[.,]\d)"
 _CODE = rf" ?(?P<date>\d{{6}}){_RIGHT}"
@@ -26,23 +27,23 @@ _COUPON = r"(?<![\d/.,])(?P<coupon>\d\d?(?:[.,]\d+| \d\d?/\d\d?)?|\d/\d)"
 _CURRENCY = "|".join(sorted(KNOWN_CODES))
 _SPELLINGS = {
     "option": (
-        # ALDR SEP2025 85 C [ALDR 250919C00085000 100], and the OCC's code alone
+        # OAK SEP2025 85 C [OAK 250919C00085000 100], and the OCC's code alone
         rf"^{_ROOT} .*\[\S+{_CODE}(?P<thousandths>\d{{8}}) (?P<multiplier>\d+)\]",
-        rf"^(?:O:|[-.])?{_ROOT}{_CODE}(?P<thousandths>\d{{8}})\b",
-        rf"^[-.]{_ROOT}(?: \w+ )?{_CODE}{_STRIKE}$",  # -ALDR250919C85, ./ESU5 EW3U5 250919C5200
-        rf"^{_ROOT}{_CODE}\d{{4,7}}$",  # ALDR250919C85000, which may or may not be in thousandths
+        rf"^(?:O:|[-.1-4])?{_ROOT}{_CODE}(?P<thousandths>\d{{8}})\b",
+        rf"^[-.]{_ROOT}(?: \w+ )?{_CODE}{_STRIKE}$",  # -OAK250919C85, ./ESU5 EW3U5 250919C5200
+        rf"^{_ROOT}{_CODE}\d{{4,7}}$",  # OAK250919C85000, which may or may not be in thousandths
         rf"^{_ROOT}{_CODE}{_STRIKE}$",
-        rf"^{_ROOT}/(?P<date>\d\d[{FUTURES_MONTHS}]\d\d){_RIGHT}{_STRIKE}",  # ALDR/19U25C85:xcbf
-        rf"^{_ROOT}(?: [A-Z]{{2}})?(?: §)? {_STRIKE} ?{_RIGHT}",  # ALDR Sep 19 '25 $85 Call
-        rf"^{_ROOT}(?: [A-Z]{{2}})?(?: §)? {_RIGHT} ?{_STRIKE}",  # ALDR US 09/19/25 C85 Equity
+        rf"^{_ROOT}/(?P<date>\d\d[{FUTURES_MONTHS}]\d\d){_RIGHT}{_STRIKE}",  # OAK/19U25C85:xcbf
+        rf"^{_ROOT}{_MARKET}(?: §)? {_STRIKE} ?{_RIGHT}",  # OAK Sep 19 '25 $85 Call
+        rf"^{_ROOT}{_MARKET}(?: §)? {_RIGHT} ?{_STRIKE}",  # OAK US 09/19/25 C85 Equity
         rf"^{_RIGHT} \({_ROOT}\).* § {_STRIKE}(?: \((?P<multiplier>\d+) SHS)?",
-        rf"^{_RIGHT}(?: §)? {_ROOT}(?: §)? {_STRIKE}",  # C DGWD 20250919 64 M
-        rf"{_STRIKE} ?{_RIGHT}(?: §)?$",  # Alder Works Inc. Sep2025 85 C
-        rf"\b(?=(?i:call|put)){_RIGHT}(?:.*(?=\$)| ){_STRIKE}",  # PUT ALDER INC $85 EXP 09/19/25
+        rf"^{_RIGHT}(?: §)? {_ROOT}(?: §)? {_STRIKE}",  # C OAK 20250919 64 M
+        rf"{_STRIKE} ?{_RIGHT}(?: §)?$",  # Oak Inc. Sep2025 85 C
+        rf"\b(?=(?i:call|put)){_RIGHT}(?:.*(?=\$)| ){_STRIKE}",  # PUT OAK INC $85 EXP 09/19/25
     ),
     "bond": (
-        rf"{_COUPON} ?%",
         rf"^[A-Z]+ {_COUPON} (?:§|\d\d$|20\d\d$)",  # DBR 2 1/2 08/15/46, UKT 4¼ 34
+        rf"{_COUPON} ?%",
         rf" (?=\d+(?:[.,]| \d+/)){_COUPON} (?:DUE )?§",
         r"(?i)\b(?:(?:bu|t)?bills?|strips?|zero (?:cpn|coupon|bond)|btf|bot|letras?)\b|^B §",
     ),

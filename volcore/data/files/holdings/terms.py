@@ -183,7 +183,7 @@ def as_inferred(
     held["quoted"] = _quoted(held, text, table, date_format, shown)
     in_any = shown | orders_shown(table.cells)
     for kind, own in held.groupby("kind"):
-        named = spelt(str(kind), own["label"], own["name"])
+        named = spelt(str(kind), own["label"], own["name"], own["ticker"])
         written = own["maturity"].mask(own["maturity"] == "", own["expiry"])
         if kind == "forward":
             written = written.mask(written == "", own["settlement"])
@@ -206,7 +206,7 @@ def as_inferred(
 
 
 def described(lines: pd.DataFrame) -> pd.Series:
-    """A name from the terms, as in ALDR 2025-09-19 85 call. Empty for a line that has none."""
+    """A name from the terms, as in OAK 2025-09-19 85 call. Empty for a line that has none."""
     names = []
     for line in lines.to_dict("records"):
         shapes = _NAMES.get(line["kind"], {})
