@@ -11,14 +11,14 @@ import pytest
 from playwright.sync_api import expect
 
 import volcore as vc
-from tests.support import funds
+from tests.support import funds, mixed
 from tests.support.server import dashboard, nudge_window, pick, settled
 from volcore.analysis.study_file import PriceFile, saved, study_bytes
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")]
 
 
-def euros(book, horizon):
+def amounts(book, horizon):
     """The library's 99% VaR and 97.5% ES."""
     run = vc.roll(vc.Recommended(), book, horizon=horizon)
     coming = run.next_day
@@ -62,7 +62,7 @@ def give_the_book(page, stocks, folder):
     funds.prices(stocks).loc[: funds.LAST_DAY].to_csv(folder / "prices.csv")
     page.get_by_role("textbox", name="Paste holdings").fill(funds.as_pasted(funds.holdings(stocks)))
     page.get_by_role("button", name="Use these holdings").click()
-    expect(page.get_by_text("No prices yet")).to_be_visible()
+    expect(page.get_by_text("Not priced yet")).to_be_visible()
     upload(settled(page), "Upload their prices", folder / "prices.csv")
     expect(page.get_by_text(f"{stocks + 3} of {stocks + 3} holdings")).to_be_visible()
     settled(page).get_by_role("textbox", name="Name").fill("Alpine fund")
@@ -76,7 +76,7 @@ def give_the_book(page, stocks, folder):
 def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(visit, tmp_path):
     stocks = 97  # and so 100 positions
     book = funds.book(stocks)
-    day, month = euros(book, 1), euros(book, 20)
+    day, month = amounts(book, 1), amounts(book, 20)
     parts = vc.roll(vc.Recommended(), book).next_day.contributions()["var"]
     page = visit("Portfolio")
     with private_urls(page):
@@ -113,7 +113,7 @@ def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(visit
     done = subprocess.run([sys.executable, "-m", "volcore", *command], capture_output=True)
     log = pd.read_csv(tmp_path / "alpine-fund-log.csv").iloc[0]
     assert done.returncode == (3 if "Breached" in log["limits"] else 0), done.stderr
-    tomorrow = euros(funds.book(stocks, funds.NEXT_DAY), 1)[0]
+    tomorrow = amounts(funds.book(stocks, funds.NEXT_DAY), 1)[0]
     assert f"{log['value'] * log['var'] / 100:,.0f}" == tomorrow
     assert tomorrow in (tmp_path / f"alpine-fund-{funds.NEXT_DAY}.html").read_text("utf-8")
 
@@ -122,7 +122,7 @@ def test_the_dashboard_opens_on_a_study_and_its_fresh_prices(browser, tmp_path):
     study = tmp_path / "fund.toml"
     study.write_bytes(study_bytes(saved(funds.analysis(), None, [PriceFile(path="prices.csv")])))
     funds.prices().to_csv(tmp_path / "prices.csv")
-    var = euros(funds.book(until=funds.NEXT_DAY), 1)[0]
+    var = amounts(funds.book(until=funds.NEXT_DAY), 1)[0]
     with dashboard(arguments=["--open", study]) as (address, _), browser.new_page() as page:
         page.set_default_timeout(180_000)
         page.goto(address)
@@ -137,7 +137,7 @@ def test_an_edit_in_the_table_changes_the_book_and_keeps_it_out_of_the_url(visit
     worth = int(re.search(r"€([\d,]+)", answer(page).inner_text())[1].replace(",", ""))
     grid = page.get_by_test_id("stForm").get_by_test_id("stDataFrame")
     grid.scroll_into_view_if_needed()
-    grid.click(position={"x": 70, "y": 35 * 5 + 18}, delay=50)
+    grid.click(position={"x": 70, "y": 35 * 8 + 18}, delay=50)
     chosen, cell = grid.locator('td[aria-selected="true"]'), page.locator(".gdg-input")
     expect(chosen).to_have_text("Euro cash")
     for text in ("", "600000"):
@@ -167,3 +167,40 @@ def test_back_undoes_a_choice_and_menu_links_carry_it(visit):
     assert parse_qs(urlsplit(link).query) == {"start": ["2016-01-01"], "window": ["525"]}
     page.go_back()
     expect(answer(page)).to_have_text(before)
+
+
+def test_a_fund_with_a_bond_and_sold_puts_goes_from_a_brokers_export_to_a_report(visit, tmp_path):
+    (tmp_path / "statement.csv").write_text(
+        "Positions for account 1234\n\n"
+        "Symbol,Asset Class,Currency,Quantity,Price,Market Value\n"
+        'SP500,Stocks,USD,"2,000",2506.85,"5,013,700.00"\n'
+        'IDX   190315P02300000,Options,USD,-30,42.50,"-127,500.00"\n'
+        'T 3 1/8 11/15/23,Bonds,USD,"4,000,000",102.80,"4,112,000.00"\n'
+        'USD Cash,Cash,USD,"1,000,000",1.00,"1,000,000.00"\n'
+        'Total,,,,,"9,998,200.00"\n'
+    )
+    mixed.PRICES.to_csv(tmp_path / "prices.csv")
+    (tmp_path / "treasury.csv").write_bytes(mixed.curve_csv())
+    book = mixed.book(mixed.SHARES, mixed.PUT, mixed.NOTE | {"price": 102.8}, mixed.CASH)
+    day, month = amounts(book, 1), amounts(book, 20)
+
+    page = visit("Portfolio?data=files")
+    upload(page, "Prices or returns", tmp_path / "prices.csv")
+    expect(page.get_by_text("2 of 2 series")).to_be_visible()
+    upload(settled(page), "broker's export", tmp_path / "statement.csv")
+    expect(page.get_by_text("Not priced yet")).to_be_visible()
+    expect(page.locator("h3")).to_have_count(0)
+    pick(settled(page), "IDX is priced by", "SP500")
+    expect(answer(page)).to_contain_text(f"${day[0]} (")
+
+    page.get_by_text("Curves, spreads and volatilities").click()
+    upload(page, "Upload it", tmp_path / "treasury.csv")
+    expect(page.get_by_text("The curve of USD is from treasury.csv")).to_be_attached()
+    expect(settled(page).get_by_text("The options have a delta of")).to_be_visible()
+
+    report = downloaded(page, "Report", tmp_path).read_text("utf-8")
+    front_page = report.partition("<main>")[2].partition("</main>")[0]
+    for amount in (*day, *month):
+        assert amount in front_page
+    for words in ("a duration of", "Kinds of risk", "treasury.csv", "is a total, and no position"):
+        assert words in report

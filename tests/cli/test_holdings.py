@@ -62,13 +62,19 @@ def test_yahoo_says_which_currency_a_line_is_in(volcore, flags, replies):
 def test_a_report_and_a_sweep_name_a_line_that_is_left_out(volcore, flags):
     put = pd.DataFrame({"kind": "option", "value": [9000.0]}, ["=Put"])
     pd.concat([HOLDINGS, put]).to_csv("book.csv")
+    assert "=Put cannot be priced: it has no underlying" in volcore("report", *flags, code=2)
+
+    put["treatment"] = "leave out"
+    pd.concat([HOLDINGS, put]).to_csv("book.csv")
     volcore("report", *flags, "--model", "ewma,historical", "--output", "report.xlsx")
     book = openpyxl.load_workbook("report.xlsx")
     said = [text for section, text in book["Summary"].values if section == "Warning"]
-    assert "=Put (an option" in said[0]
+    assert "=Put (size unknown; it has no underlying" in said[0]
     assert [row[0] for row in book["Contributions by group"].values][1:3] == ["Shares", "Oil"]
     assert book["Positions"]["A7"].data_type == "s"
-    assert "=Put (an option" in volcore("sweep", *flags, "--model", "ewma", "--windows", "250,500")
+    assert "=Put (size unknown; it has no underlying" in volcore(
+        "sweep", *flags, "--model", "ewma", "--windows", "250,500"
+    )
 
 
 def test_weekly_sampling_applies_to_holdings(volcore, flags):
@@ -85,7 +91,7 @@ def test_weekly_sampling_applies_to_holdings(volcore, flags):
         ("--value -5", "positive amount"),
         ("--currency euros", "code such as EUR"),
         ("--assets SP500,WTI", "Leave out --assets"),
-        ("--holds percent", "SP500 is given in units"),
+        ("--holds percent", "SP500 cannot be priced: the data are returns"),
         ("--rates nowhere.csv", "Cannot open"),
         ("--model ewma --replay 2008", "--replay is written as"),
         ("--method root", "paths, scaled"),

@@ -146,7 +146,15 @@ def test_version_2_has_the_keys_types_and_units_of_version_1_but_the_second_opin
         found |= {f"{command} unit of {key}: {unit}" for key, unit in whole.pop("units").items()}
         found |= set(paths_in(whole, command))
     stored = (STORED / "json-1.txt").read_text().splitlines()
-    assert found == {line for line in stored if ".second_opinion." not in line}
+    added = {
+        f"{command}{key}"
+        for command in ("backtest", "sweep", "report", "run")
+        for key in (
+            *(".portfolio.positions[].duration number", " unit of duration: years"),
+            *(".portfolio.positions[].vega_money number", " unit of vega_money: money"),
+        )
+    }
+    assert found == {line for line in stored if ".second_opinion." not in line} | added
     assert {line.split()[0] for line in CALLS.values()} == set(COMMANDS) - {"compile"}
 
 

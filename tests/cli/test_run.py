@@ -117,6 +117,8 @@ def test_units_that_lost_their_prices_stop_the_run(volcore):
 def test_a_value_that_lost_its_prices_alerts(volcore):
     edit('"STK00", kind = "asset", units = -2000.0', '"Acme", kind = "asset", value = 9000.0')
     edit(', proxy = "SP500"', "")
+    assert "Acme cannot be priced" in volcore("run", "alpine.toml", "--date", "2012-06-29", code=2)
+    edit("value = 9000.0", 'value = 9000.0, treatment = "leave out"')
     assert "No prices for Acme" in volcore("run", "alpine.toml", "--date", "2012-06-29", code=4)
 
 

@@ -43,8 +43,9 @@ def holdings(stocks=12):
 
 
 def with_unpriced_value():
-    """With a share that has no prices."""
+    """With a share that has no prices, and is left out."""
     acme = pd.DataFrame({"value": 200_000, "currency": "EUR", "kind": "asset"}, ["Acme"])
+    acme["treatment"] = "leave out"
     return pd.concat([holdings(), acme])
 
 

@@ -83,7 +83,7 @@ def test_prices_in_the_box_for_holdings_are_taken_as_prices():
 def test_a_misspelt_line_gives_no_figure_until_the_user_matches_it():
     app = with_fund(funds.holdings().rename({"STK05": "SKT05"}))
     for title in ("Portfolio", "Volatility"):
-        assert "did you mean STK05?), so its units cannot" in everything_said(go_to(app, title))
+        assert "did you mean STK05?). Add them, say which" in everything_said(go_to(app, title))
         assert not app.subheader
     go_to(app, "Portfolio").selectbox(key="match:SKT05").set_value("STK05").run()
     assert f"Worth €{funds.book(until=funds.NEXT_DAY).value:,.0f}" in answer(app)
@@ -176,7 +176,9 @@ def test_the_whole_book_is_hedged_in_its_own_money():
     sold = re.search(
         r"sell (0\.\d\d) of SP500 for each 1 of Portfolio by value, or €([\d,]{7,})", said
     )
-    value = vc.Portfolio(sample_holdings(), vc.load_sample().loc["2016":], "EUR").value
+    value = vc.Portfolio(
+        sample_holdings(), vc.load_sample().loc["2016":], "EUR", curves={"USD": "download"}
+    ).value
     assert f"{int(sold[2].replace(',', '')) / value:.2f}" == sold[1]
 
 
@@ -202,5 +204,5 @@ def test_a_second_upload_keeps_every_series_and_a_newer_one_extends_them():
 
 def test_the_markets_page_names_the_exchange_rates_that_its_chart_leaves_out():
     said = everything_said(open_page("Markets", book="sample", start="2016-01-01"))
-    assert "exchange rates, which are not drawn: USD, JPY, CHF." in said
+    assert "risk factors that are not drawn: USD, JPY, CHF, USD 1m," in said
     assert "not drawn" not in everything_said(open_page("Markets", start="2016-01-01"))

@@ -91,9 +91,9 @@ class Analysis:
     def with_quote_dates(self, holdings: pd.DataFrame) -> pd.DataFrame:
         """Quotes without a date are of the last day, and must not pass for another day's."""
         takers = [name for name, kind in KINDS.items() if "quoted" in kind.terms]
-        undated = holdings["kind"].isin(takers) & holdings[["date", "quoted"]].isna().all(axis=1)
-        if not undated.any():
+        if not holdings["kind"].isin(takers).any():
             return holdings
+        undated = holdings["kind"].isin(takers) & holdings[["date", "quoted"]].isna().all(axis=1)
         return holdings.assign(quoted=holdings["quoted"].mask(undated, self.returns.index[-1]))
 
     def only(self, *assets: str) -> Self:
