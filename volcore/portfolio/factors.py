@@ -79,7 +79,7 @@ class Levels:
         """The whole history of those of the `factors` that have one, as positive levels."""
         self.sources = sources
         self._marks = history.prices.levels
-        self._market = market
+        self._market = market.whole
         self._rates = rates
         self._yields: dict[str, pd.DataFrame] = {}
         self._curves: dict[tuple[str, pd.Timestamp], Curve] = {}
@@ -95,7 +95,7 @@ class Levels:
     def _whole(self, series: Hashable) -> pd.Series:
         """Its prices on all dates, and before the first of them its proxy's."""
         if series not in self._prices:
-            own = self._market.whole.proxies.prices[series]
+            own = self._market.proxies.prices[series]
             own = own[own > 0]
             self._prices[series] = pd.concat([self._marks[series][self.days < own.index[0]], own])
         return self._prices[series]
