@@ -1,7 +1,7 @@
 """Each position's P&L, per 100 of its notional, when the risk factors move."""
 
 import pickle
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -204,8 +204,8 @@ class Revaluation:
         total = shares[plain] @ self._by_price(self._growth(changes), plain)
         for group in self.repriced:
             units = 100 * shares[group.rows] / group.pricer.notionals
-            (values,) = self._values(group, changes, periods, units[None])
-            total += values - units @ group.today
+            for batch, (values,) in self._values(group, changes, periods, units[None]):
+                total[batch] += values - units @ group.today
         return floats(total)
 
     def _growth(self, changes: Floats) -> Floats:
@@ -228,23 +228,19 @@ class Revaluation:
 
     def _values(
         self, group: Repriced, changes: Floats, periods: int, units: Floats | None
-    ) -> Floats:
+    ) -> Iterator[tuple[slice, Floats]]:
         years = periods * self.days / BUSINESS_DAYS
-        parts = []
         for batch in runs(changes.shape[1], SCENARIOS_AT_ONCE):
             own = np.vstack([changes[:, batch], np.zeros(batch.stop - batch.start)])
-            parts.append(
-                group.pricer.values(own if self.places is None else own[self.places], years, units)
-            )
-        return np.hstack(parts)
+            own = own if self.places is None else own[self.places]
+            yield batch, group.pricer.values(own, years, units)
 
     def _revalued(self, growth: Floats, changes: Floats, periods: int) -> Floats:
         pnl = self._by_price(growth, slice(None))
         for group in self.repriced:
-            values = self._values(group, changes, periods, None)
-            pnl[group.rows] = (values - group.today[:, None]) * (
-                100 / group.pricer.notionals[:, None]
-            )
+            scale = 100 / group.pricer.notionals[:, None]
+            for batch, values in self._values(group, changes, periods, None):
+                pnl[group.rows, batch] = (values - group.today[:, None]) * scale
         return pnl
 
     def moves(self, changes: Floats) -> Floats:
