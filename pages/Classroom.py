@@ -11,6 +11,7 @@ from volcore.ui.classroom import (
     one_window,
     power,
     simulator,
+    sold_put,
     square_root,
 )
 from volcore.utils.places import ASSETS
@@ -20,9 +21,10 @@ LESSONS = {
     "simulator": ("Simulator", simulator.lesson),
     "window": ("One window", one_window.lesson),
     "power": ("Backtest power", power.lesson),
-    "averaging": ("Averaging forecasts", averaging.lesson),
+    "averaging": ("Averaging", averaging.lesson),
     "root": ("Square root of time", square_root.lesson),
     "closes": ("Closing times", closing_times.lesson),
+    "put": ("Sold put", sold_put.lesson),
     "studies": ("Guided studies", guided.lesson),
 }
 

@@ -25,7 +25,8 @@ LESSONS = [
     "Simulator",
     "One window",
     "Backtest power",
-    "Averaging forecasts",
+    "Averaging",
+    "Sold put",
     "Closing times",
     "Square root of time",
 ]

@@ -45,6 +45,8 @@ def questions(app):
         {"lesson": "averaging", "lesson.chart": "loss", "horizon": "5", "side": "short", **SMALL},
         {"lesson": "root"},
         {"lesson": "closes"},
+        {"lesson": "put"},
+        {"lesson": "put", "put.strike": "80", "put.days": "30", "put.horizon": "20", "level": "50"},
         {"lesson": "closes", "closes.second": "NASDAQ"},
         {"lesson": "root", "series": "CHF", "lesson.horizon": "60"},
     ],

@@ -12,6 +12,7 @@ from volcore.ui.classroom import guided_questions, power, simulator
 from volcore.ui.classroom.averaging import AVERAGE, Averaging
 from volcore.ui.classroom.distributions import Tails, likeliest_shape, standardised
 from volcore.ui.classroom.one_window import OneWindow
+from volcore.ui.classroom.sold_put import SoldPut
 from volcore.ui.classroom.square_root import MODEL, SquareRoot
 
 STUDENT = DISTRIBUTIONS["t"]
@@ -154,3 +155,23 @@ def test_the_questions_on_a_ranking_name_the_right_models(result, answer):
         "B, with 15 breaches: 1.5 times the number expected.",
         "The loss of A is 25.0% below that of B.",
     ]
+
+
+def test_the_delta_misses_most_of_the_risk_of_a_put_out_of_the_money():
+    put = SoldPut(strike=90, days=60, horizon=10, level=0.99)
+    by_delta, in_full = put.var.values()
+    losses = -put.profits(np.array([-put.fall])).iloc[0]
+    assert losses.iloc[0] == pytest.approx(by_delta)
+    assert 2 * by_delta < losses.iloc[1] < losses.iloc[2] < in_full
+    assert f"${by_delta:,.0f} by the delta-normal method and ${in_full:,.0f} by" in put.headline
+
+
+def test_a_put_deep_in_the_money_moves_like_the_index():
+    put = SoldPut(strike=120, days=30, horizon=1, level=0.99)
+    notional = 1000 * vc.load_sample()["SP500"].iloc[-1]
+    np.testing.assert_allclose(put.profits(np.array([-5.0])), -0.05 * notional, rtol=0.02)
+
+
+def test_the_seller_of_a_put_gains_when_only_time_passes():
+    put = SoldPut(strike=100, days=60, horizon=10, level=0.5)
+    assert "Repriced at today's volatility, the seller gains" in put.questions()[0].answer

@@ -30,6 +30,7 @@ from volcore.reporting.charts.style import (
     tint,
 )
 from volcore.reporting.charts.volatility import density, histogram
+from volcore.utils.summary import money_text
 
 AVERAGE_STROKE = spare_stroke(1, 2.6)
 """In a colour that no model of the catalogue has."""
@@ -152,3 +153,20 @@ def correlation_by_span(by_span: pd.Series, synchronised: float, period: Period)
     ]
     across = f"Length of each return ({period.plural})"
     return enlarged(figure(traces, "Correlation", across, 400, xaxis_dtick=1))
+
+
+def put_profits(profits: pd.DataFrame, var: Mapping[str, float]) -> go.Figure:
+    """Each VaR has the colour of its method's line: the first column's, and the last's."""
+    styles = stroke(1, 3), stroke(2, 3) | {"dash": "dash"}, stroke(0, 3)
+    traces = [line(profits[name], name, style) for name, style in zip(profits, styles, strict=True)]
+    chart = figure(traces, "Seller's profit ($)", "Move of the S&P 500 (%)", 380)
+    for (method, loss), colour in zip(var.items(), (ORANGE, BLUE), strict=True):
+        # The labels face away from each other, so that they never overlap.
+        side = "bottom" if loss == max(var.values()) else "top"
+        chart.add_hline(
+            -loss,
+            line={"color": colour, "dash": "dot", "width": 2},
+            annotation={"text": f"{method} VaR: {money_text(loss, 'USD')}", "font_size": 16},
+            annotation_position=f"{side} right",
+        )
+    return enlarged(chart.update_layout(legend_itemsizing="trace", yaxis_hoverformat=",.0f"))
