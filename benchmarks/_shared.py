@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 import psutil
@@ -17,6 +17,7 @@ import volcore as vc
 from volcore.utils.memo import RESULTS
 
 WINDOW = 500
+Measured = TypeVar("Measured")
 
 
 def panel(days: int = 2146) -> pd.DataFrame:
@@ -73,7 +74,7 @@ class Cost(NamedTuple):
         return f"{self.seconds:.1f} s", f"{self.megabytes:.0f} MB"
 
 
-def in_fresh_process(measure: Callable[[], Cost]) -> Cost:
+def in_fresh_process(measure: Callable[[], Measured]) -> Measured:
     """So that one job's memory does not count towards the next."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         return fresh.submit(measure).result()
