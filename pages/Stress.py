@@ -185,9 +185,13 @@ def _options(analysis: Analysis, top: DeltaGenerator) -> None:
     with controls.row(1, 2):
         help = "A series that options are held on."
         series = controls.select("Underlying", "stress.on", underlyings, underlyings[0], help)
-    profits = against_underlying(analysis, series)
+        whose = {"all": "Today's positions", "options": "The options alone"}
+        chosen = controls.switch(
+            "Profit of", "stress.of", whose, "all", "With shares and futures, or not."
+        )
+    profits = against_underlying(analysis, series, options_alone=chosen == "options")
     with top:
-        show.answer(underlying_sentence(analysis, series, profits))
+        show.answer(underlying_sentence(analysis, series, profits, whose[chosen]))
     chart = charts.against_price(profits, series, money_unit(analysis))
     show.chart(chart, "Profit against the underlying and its volatility")
     show.notes(

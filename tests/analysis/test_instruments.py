@@ -110,7 +110,7 @@ def test_the_kinds_of_risk_add_up_and_name_what_is_held():
 
     assert parts(NOTE)["Interest rates"] > 100  # less the day's interest
     assert parts(CORPORATE, **WITH_SPREADS)["Credit"] > 20
-    assert (parts(PUT, CASH)[["Shares and other prices", "Volatility"]] > 10).all()
+    assert (parts(PUT, CASH)[["Shares, commodities", "Volatility"]] > 10).all()
     euros = {"asset": "Euros", "kind": "cash", "units": 5e7, "currency": "EUR"}
     assert parts(SHARES, euros)["Currencies"] > 60
 

@@ -17,7 +17,7 @@ from volcore.utils.notices import muted
 
 DEFAULT_HORIZONS = (1, 20)
 FACTOR_KINDS = {
-    "price": "Shares and other prices",
+    "price": "Shares, commodities",
     "rate": "Interest rates",
     "credit": "Credit",
     "currency": "Currencies",

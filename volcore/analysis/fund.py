@@ -311,7 +311,7 @@ def sample_holdings() -> pd.DataFrame:
     ]
     treasury = {"asset": "Treasury 2023", "kind": "bond", "units": 1_500_000, "group": "Bonds"}
     treasury |= {"coupon": 2.875, "maturity": "2023-10-31"}
-    put = {"asset": "S&P 500 put", "kind": "option", "units": 5, "multiplier": 100}
+    put = {"asset": "S&P 500 put", "kind": "option", "units": 10, "multiplier": 100}
     put |= {"underlying": "SP500", "right": "put", "strike": 2400, "expiry": "2019-06-21"}
     put |= {"volatility": 23, "dividend": 2, "group": "Shares"}
     hedge = {"asset": "Dollar hedge", "kind": "forward", "units": -3_000_000, "group": "Cash"}

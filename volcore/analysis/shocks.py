@@ -118,15 +118,19 @@ def shock_outcome(analysis: Analysis, scenario: Scenario) -> Shock:
     return shock._replace(alone=_priced(analysis, still, covariance).total)
 
 
-def against_underlying(analysis: Analysis, series: str) -> pd.DataFrame:
+def against_underlying(
+    analysis: Analysis, series: str, options_alone: bool = False
+) -> pd.DataFrame:
     """The profit in money, by the move of one series and of its volatility, both in percent."""
     factors = analysis.portfolio.factors
     (index,) = factors.index[(factors["kind"] == "volatility") & (factors["market"] == series)]
     grid = pd.MultiIndex.from_product([PRICE_MOVES, VOLATILITY_MOVES], names=[series, index])
     # Every factor is given, or one that has had the same past would move along.
     moves = grid.to_frame().reindex(columns=factors.index, fill_value=0.0)
-    profits = analysis.pnl(100 * (moves / 100).apply(np.log1p)).sum(axis=1)
-    return analysis.money(profits).unstack()
+    profits = analysis.pnl(100 * (moves / 100).apply(np.log1p))
+    if options_alone:
+        profits = profits.loc[:, analysis.portfolio.positions["kind"] == "option"]
+    return analysis.money(profits.sum(axis=1)).unstack()
 
 
 def market_fall(analysis: Analysis, name: str, asset: str, fall: float) -> pd.DataFrame:

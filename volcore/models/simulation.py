@@ -31,8 +31,9 @@ from volcore.forecast.moments import Moments, pieces
 from volcore.forecast.rolling import forecast_each
 from volcore.utils.arrays import Floats, Ints, floats, ints
 
-REACTION = 0.06
-PERSISTENCE = 0.985
+REACTION = 0.1
+PERSISTENCE = 0.975
+"""These two were chosen by quantile loss, on books of shares, bonds and options."""
 ASYMMETRIES = np.array([-1.0, -0.5, 0.0, 0.5, 1.0, 1.5])
 """The shock, in standard deviations, that raises volatility least."""
 MAX_SHOCK = 6.0

@@ -104,14 +104,14 @@ def moves_text(analysis: Analysis, moves: Mapping[str, float]) -> str:
     return ", ".join(_move_text(analysis, market, move, "g") for market, move in moves.items())
 
 
-def underlying_sentence(analysis: Analysis, series: str, profits: pd.DataFrame) -> str:
+def underlying_sentence(analysis: Analysis, series: str, profits: pd.DataFrame, whose: str) -> str:
     """On the worst point of the chart."""
     move = profits.min(axis=1).idxmin()
     volatility = profits.loc[[move]].iloc[0].idxmin()
     profit = profit_text(analysis, 100 * profits.min().min() / analysis.portfolio.value)
     return (
         f"The worst of these moves is {series} {move:+d}% with its volatility {volatility:+d}%. "
-        f"Today's positions would then {profit}."
+        f"{whose} would then {profit}."
     )
 
 

@@ -132,7 +132,7 @@ def _matches(analysis: Analysis) -> list[str]:
         if name in analysis.matched.unpriced:
             found.append("✗ None")
         elif name in analysis.matched.underlyings:
-            found.append(f"✓ {analysis.matched.underlyings[name]}")
+            found.append(f"✓ On {analysis.matched.underlyings[name]}")
         elif KINDS[position["kind"]].prices is Prices.NEEDED:
             series = name if pd.isna(position["priced_by"]) else position["priced_by"]
             currency = f", {position['currency']}" if pd.notna(position["currency"]) else ""
@@ -163,6 +163,8 @@ def _apply_holdings(edited: pd.DataFrame) -> None:
 
 def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
     shown = _as_shown(holdings, analysis)
+    if terms_used(holdings["kind"]):
+        show.notes("The terms of bonds, options and forwards are in the columns to the right.")
     _editable("holdings", shown, _columns(shown, analysis), _apply_holdings)
 
 
