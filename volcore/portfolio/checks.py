@@ -80,11 +80,11 @@ def size_warnings(
     """Of the positions that are sized by their units, where a wrong unit of price matters."""
     today = sizes.notionals[-1]
     for k, position in enumerate(positions):
-        if position.repriced or not (position.priced and sizes.unsure[k]):
+        if not (position.priced and sizes.unsure[k]):
             continue
         if position.funded and not market.currencies.get(str(position.series)):
             next_largest = np.abs(np.delete(today, k)).max(initial=0.0)
-            yield from _minor_unit_warning(position, today[k], next_largest)
+            yield from _minor_unit_warning(position, today[k] * sizes.worth[k], next_largest)
         elif not position.funded and position.multiplier is None:
             yield Doubt(
                 f"{position.name} is a {position.kind} with no multiplier, so 1 is used. "

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -73,9 +73,13 @@ class Exposures(ABC):
         """Of the instruments as they stand before that forecast."""
         return self.payoff
 
+    def sensitivities(self, first: int, shares: Floats) -> Floats:
+        """`[forecast, factor]` from that one on."""
+        return floats(shares @ self.payoff.sensitivities)
+
     def profits(self, first: int, shares: Floats, changes: Floats, periods: int) -> Floats:
         """`[forecast, draw]` from that one on, for `changes[factor, forecast, draw]`."""
-        if self.payoff.is_linear and not self.payoff.repriced:
+        if not self.payoff.shapes:
             return profits(self.payoff, shares, changes)
         each = enumerate(zip(shares, changes.swapaxes(0, 1), strict=True), first)
         return floats([self.payoff_on(row).total(*own, periods) for row, own in each])
@@ -85,15 +89,19 @@ class Exposures(ABC):
         days = request.series[:, request.schedule.window :]
         periods = sliding_window_view(days, request.horizon, axis=1).sum(axis=2)
         if self.prices and isinstance(self.payoff, Revaluation):
-            pnl = self._marked(self.prices, periods.shape[1], request.horizon)
+            prices = self.prices
+            count = periods.shape[1]
+            first = len(prices.marks) - request.horizon - count
+            growth = cache(lambda rows: prices.growth(rows).to_numpy()[first:][:count].T)
+            pnl = self._marked(growth, request.horizon)
         else:
             pnl = self.payoff.pnl(periods)
         return floats(np.einsum("dl,ld->d", self._past(pnl.shape[1], hedge_ratios), pnl))
 
-    def _marked(self, prices: PriceHistory, count: int, horizon: int) -> Floats:
-        """`[position, period]` for the last so many."""
+    def _marked(self, growth: Callable[[int], Floats], horizon: int) -> Floats:
+        """`[position, period]`, from the growth `[factor, period]` over its first so many rows."""
         assert isinstance(self.payoff, Revaluation)
-        return self.payoff.marked(prices.growth(horizon).to_numpy()[-count:].T, horizon)
+        return self.payoff.realized(growth, horizon)
 
     def unmarked(self, request: Request, hedge_ratios: Floats | None) -> Flags:
         """The periods without an outcome: too much lacks a price at their start or end."""
@@ -101,7 +109,10 @@ class Exposures(ABC):
         if not self.prices:
             return np.zeros(count, bool)
         missing = self.prices.unmarked(request.horizon).to_numpy()[-count:]
-        return lacks_outcome(self.payoff, self._past(count, hedge_ratios), missing)
+        return self._lacks_outcome(self._past(count, hedge_ratios), missing)
+
+    def _lacks_outcome(self, shares: Floats, missing: Flags) -> Flags:
+        return lacks_outcome(self.payoff, shares, missing)
 
     def _past(self, count: int, hedge_ratios: Floats | None) -> Floats:
         return self.held(slice(0, count), None if hedge_ratios is None else hedge_ratios[:count])
@@ -165,11 +176,21 @@ class AsPriced(AsHeld):
     def payoff_on(self, row: int) -> Revaluation:
         return self.standing(self.closes[row])
 
-    def _marked(self, prices: PriceHistory, count: int, horizon: int) -> Floats:
-        growth = prices.growth(horizon).to_numpy()[-count:, :, None]
-        return np.hstack(
-            [self.payoff_on(row).marked(own, horizon) for row, own in enumerate(growth)]
-        )
+    def sensitivities(self, first: int, shares: Floats) -> Floats:
+        each = enumerate(shares, first)
+        return floats([own @ self.payoff_on(row).sensitivities for row, own in each])
+
+    def _marked(self, growth: Callable[[int], Floats], horizon: int) -> Floats:
+        def pnl(row: int) -> Floats:
+            return self.payoff_on(row).realized(lambda rows: growth(rows)[:, [row]], horizon)
+
+        return np.hstack([pnl(row) for row in range(growth(horizon).shape[1])])
+
+    def _lacks_outcome(self, shares: Floats, missing: Flags) -> Flags:
+        lacking = np.asarray(missing.any(axis=1))
+        for row in np.flatnonzero(lacking).tolist():
+            (lacking[row],) = lacks_outcome(self.payoff_on(row), shares[[row]], missing[[row]])
+        return lacking
 
     def pasts(self, request: Request) -> Iterator[Floats]:
         for row, window in enumerate(request.schedule.daily().windows):

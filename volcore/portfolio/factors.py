@@ -4,7 +4,9 @@ A yield's history is kept as exp(yield / 100). Its log return in percent is then
 points, so zero and negative yields are ordinary, and all that serves a price serves a yield.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,8 +19,10 @@ from volcore.data.market import MarketData
 from volcore.data.sources import Sources
 from volcore.portfolio.curves import Curve, usual_frequency
 from volcore.portfolio.history import History
-from volcore.portfolio.volatility import implied_index
-from volcore.utils.errors import day_text
+from volcore.portfolio.volatility import dated_noise, implied_index
+from volcore.utils.arrays import Floats
+from volcore.utils.errors import InputError, day_text
+from volcore.utils.memo import digest
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import Doubt, Note
 
@@ -27,6 +31,12 @@ USUAL_TENORS = (1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50)
 """A curve keeps the tenor nearest to each. Those between would only repeat their neighbours."""
 RECENT_ROWS = 250
 """A tenor without a yield in so many rows has been discontinued."""
+MAX_CARRIED = 0.25
+"""Of the rows. With more, a few days' change would too often pass for one day's."""
+OWN_MOVE = 0.002
+"""In points a day, and less than a published yield's rounding. Models get so much noise on a
+missing tenor, since no correlations can be fitted to a series that only repeats its neighbours.
+"""
 
 
 class RiskFactor(NamedTuple):
@@ -73,6 +83,7 @@ class Levels:
         assert history.prices
         self.days = history.prices.marks.index
         self.today = self.days[-1]
+        self.rows_a_weekday = rows_per_weekday(self.days)
         self.rate_factors = history.rate_factors
         self.factors: dict[Hashable, RiskFactor] = {}
         self.published: dict[Hashable, pd.Series] = {}
@@ -80,11 +91,18 @@ class Levels:
         self.sources = sources
         self._marks = history.prices.levels
         self._market = market
+        self._patience = patience(self.days)
         self._rates = rates
         self._yields: dict[str, pd.DataFrame] = {}
+        self._quoted: dict[Hashable, pd.Index] = {}
         self._curves: dict[tuple[str, pd.Timestamp], Curve] = {}
         self._names: dict[RiskFactor, Hashable] = {}
         self._prices: dict[Hashable, pd.Series] = {}
+
+    @property
+    def key(self) -> Hashable:
+        tables = digest(self._marks), *map(digest, self._yields.values())
+        return *tables, *map(digest, self.published.values())
 
     def _named(self, factor: RiskFactor, words: str) -> Hashable:
         if factor not in self._names:
@@ -104,10 +122,40 @@ class Levels:
         is_marked = self.days[0] <= day <= self.today
         return float(_on(self._marks[series] if is_marked else self._whole(series), day))
 
+    @cached_property
+    def _calendar(self) -> np.busdaycalendar:
+        weekdays = pd.bdate_range(self.days[0], self.today)
+        holidays = weekdays[~weekdays.isin(self.days) & (self.rows_a_weekday == 1)]
+        return np.busdaycalendar(holidays=holidays.to_numpy("datetime64[D]"))
+
+    def business_days(self, start: pd.Timestamp, ends: Sequence[pd.Timestamp]) -> Floats:
+        """From one close to each of the others, or zero if that has passed."""
+        days = pd.DatetimeIndex([start, *ends]).to_numpy("datetime64[D]") + np.timedelta64(1, "D")
+        if self.rows_a_weekday > 1:  # as for coins
+            return np.maximum((days[1:] - days[0]).astype(float) / self.rows_a_weekday, 0.0)
+        return np.maximum(np.busday_count(days[0], days[1:], busdaycal=self._calendar), 0.0)
+
+    def require_quote(self, name: Hashable, day: pd.Timestamp) -> None:
+        """A quoted price means nothing without that day's level of the series or the yield."""
+        if name in self._marks and self.days[0] <= day <= self.today:
+            return
+        known = self.published[name] if name in self.factors else self._whole(name)
+        if age(known.index, pd.Index([day]))[0] > self._patience:
+            what = self._sources_of([name]) if name in self.factors else f"the prices of {name}"
+            raise CannotPrice(
+                f"it was quoted on {day_text(day)}, and there is nothing for that date in {what}. "
+                "Add that, or give its price on another date"
+            )
+
+    def split_since(self, series: Hashable, day: pd.Timestamp) -> float:
+        """The new shares for each one of that day. The prices are adjusted for them."""
+        splits = (one for one in self._market.splits if one.asset == series)
+        return math.prod(one.ratio for one in splits if pd.Timestamp(one.day) > day)
+
     def past_volatility(self, series: Hashable, day: pd.Timestamp) -> float:
         """For a year, as a fraction."""
         prices = self._whole(series).loc[:day].tail(RECENT_ROWS)
-        rows_a_year = BUSINESS_DAYS * rows_per_weekday(self.days)
+        rows_a_year = BUSINESS_DAYS * self.rows_a_weekday
         return float(np.nan_to_num(prices.apply(np.log).diff().std() * np.sqrt(rows_a_year)))
 
     def exchange_rate(self, currency: str, day: pd.Timestamp) -> float:
@@ -132,6 +180,7 @@ class Levels:
                 years = float(str(tenor))
                 name = self._named(RiskFactor("rate", currency, years), tenor_text(years))
                 self.published[name] = (moves / 100).apply(np.exp)
+                self._quoted[name] = given[tenor].dropna().index
             self._yields[currency] = yields.astype(float).copy()
         yields = self._yields[currency]
         tenors = tuple(map(float, yields.columns))
@@ -156,7 +205,7 @@ class Levels:
     def level(self, factor: Hashable, day: pd.Timestamp) -> float:
         """Of a spread or an index of volatility; NaN if none was published about then."""
         own = self.published.get(factor)
-        if own is None or age(own.index, pd.Index([day]))[0] > patience(self.days):
+        if own is None or age(own.index, pd.Index([day]))[0] > self._patience:
             return np.nan
         return float(_on(own, day))
 
@@ -176,7 +225,7 @@ class Levels:
         if (index := self.published.get(factor)) is None:
             return usual
         days = usual.index
-        known = carried(index, days).where(age(index.index, days) <= DEFAULT_DELAY)
+        known = carried(index, days).where(age(index.index, days) <= 1)
         changes = known.apply(np.log).diff().fillna(usual.apply(np.log).diff())
         return changes.fillna(0.0).cumsum().apply(np.exp)
 
@@ -203,12 +252,20 @@ class Levels:
                 ages[name] = age(self.published[name].index, self.days)
 
         old = pd.DataFrame(ages, self.days).reindex(columns=list(marks), fill_value=0.0)
-        lacking = old > patience(self.days)
+        lacking = old > self._patience
         covered = ~lacking.any(axis=1)[::-1].cummax()[::-1]
         table = pd.DataFrame(marks, self.days)[covered]
-        missing = old[covered] > max(DEFAULT_DELAY, patience(self.days) // 4)
+        missing = old[covered] > max(DEFAULT_DELAY, self._patience // 4)
         changes = 100 * np.log(table).diff().iloc[1:]  # type: ignore[attr-defined]
 
+        for name in changes.columns.intersection(list(self._quoted)):
+            is_filled = age(self._quoted[name], changes.index) > ages[name][-len(changes) :]
+            changes[name] += OWN_MOVE * is_filled * dated_noise(name, changes.index)
+        if len(slow := old.columns[(old[covered] > 1).mean() > MAX_CARRIED]):
+            raise InputError(
+                f"Many of the prices' dates are missing from {self._sources_of(slow)}. Give "
+                "figures for them all, or use prices that are no more frequent."
+            )
         notes: list[str] = list(self._volatility_notes(table))
         if not covered.all():
             short = self._sources_of(lacking.columns[lacking[~covered].iloc[-1]])
@@ -222,7 +279,7 @@ class Levels:
             )
         return PriceHistory(table, missing, changes, changes.isna(), notes)
 
-    def _sources_of(self, names: pd.Index) -> str:
+    def _sources_of(self, names: Iterable[Hashable]) -> str:
         words: Mapping[str, str] = {"rate": "curve", "credit": "spreads"}
         factors = (self.factors[name] for name in names)
         return some(list(dict.fromkeys(f"the {one.market} {words[one.kind]}" for one in factors)))
@@ -233,9 +290,8 @@ class Levels:
             series = self.factors[name].market
             if (index := self.published.get(name)) is None:
                 lacking.append(str(series))
-            elif (age(index.index, table.index) > DEFAULT_DELAY).any():
-                span = " to ".join(map(day_text, index.index[[0, -1]]))
-                lacking.append(f"{series} (its index covers {span}, or part of that)")
+            elif len(gaps := table.index[age(index.index, table.index) > DEFAULT_DELAY]):
+                lacking.append(f"{series} ({len(gaps):,} days, up to {day_text(gaps[-1])})")
         if lacking:
             yield Note(
                 f"There is no index of volatility for {some(lacking)}. Without one, volatility "

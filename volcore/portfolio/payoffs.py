@@ -1,8 +1,8 @@
 """Each position's P&L, per 100 of its notional, when the risk factors move."""
 
 import pickle
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -31,6 +31,7 @@ class LogReturns:
 
     positions: pd.Index
     repriced = ()
+    shapes = ()
     is_linear = True
     has_options = False
 
@@ -64,6 +65,8 @@ class Pricer(Protocol):
     """One unit of each of several instruments as they stand on one day, in the base currency."""
 
     notionals: Floats
+    lives: Floats
+    """The business days until each is settled at its underlying's price; infinite if never."""
 
     @property
     def vegas(self) -> Floats:
@@ -102,8 +105,8 @@ class Revaluation:
     """The factor that is its currency's rate, or `NO_FACTOR`."""
     funded: Flags
     repriced: tuple[Repriced, ...] = ()
-    shapes: frozenset[str] = frozenset()
-    """Those of the instruments."""
+    shapes: Mapping[int, str] = field(default_factory=dict)
+    """Those of the instruments by position, also of any that were held only on other dates."""
     days: float = 1.0
     """The business days in a period."""
     places: Ints | None = None
@@ -142,11 +145,11 @@ class Revaluation:
     @property
     def is_linear(self) -> bool:
         """Or so nearly that its own daily P&L may be compounded."""
-        return self.shapes <= {"linear"}
+        return set(self.shapes.values()) <= {"linear"}
 
     @property
     def has_options(self) -> bool:
-        return "kinked" in self.shapes
+        return "kinked" in self.shapes.values()
 
     @cached_property
     def is_repriced(self) -> Flags:
@@ -155,7 +158,8 @@ class Revaluation:
 
     @property
     def at_risk(self) -> Flags:
-        return np.asarray((self.price != NO_FACTOR) | (self.rate != NO_FACTOR) | self.is_repriced)
+        by_terms = np.isin(np.arange(len(self.price)), list(self.shapes))
+        return np.asarray((self.price != NO_FACTOR) | (self.rate != NO_FACTOR) | by_terms)
 
     @property
     def quoted(self) -> Ints:
@@ -197,6 +201,21 @@ class Revaluation:
         """As `pnl`, from each factor's growth. A price below zero has that, and no log return."""
         changes = 100 * np.log(np.maximum(growth, 1e-300))
         return self._revalued(np.vstack([growth, np.ones(growth.shape[1])]), changes, periods)
+
+    def realized(self, growth: Callable[[int], Floats], periods: int) -> Floats:
+        """As `marked`, from the growth over the first so many of the periods.
+
+        An option that expires among them pays at that row's price, and is cash from then on.
+        """
+        whole = growth(periods)
+        pnl = self.marked(whole, periods)
+        for group in self.repriced:
+            spans = np.ceil(group.pricer.lives / self.days - 1e-9)
+            for span in map(int, np.unique(spans[(spans > 0) & (spans < periods)])):
+                rows = group.rows[spans == span]
+                until = np.where(self.kinds[:, None] == "currency", whole, growth(span))
+                pnl[rows] = self.marked(until, span)[rows]
+        return pnl
 
     def total(self, shares: Floats, changes: Floats, periods: int = 0) -> Floats:
         """`shares @ pnl`, for which a pricer need not value each of its positions."""
@@ -261,7 +280,7 @@ class Revaluation:
 
     def only_factor(self, held: Flags) -> int | None:
         """The one factor that the held positions are plain holdings of, if that is so."""
-        if self.repriced:
+        if self.shapes:
             return None
         if self.factors == 1:
             return 0

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.data.calendar import rows_per_weekday
 from volcore.data.extremes import ExtremeMove
 from volcore.data.history import PriceHistory
 from volcore.data.holdings import checked_holdings
@@ -187,7 +186,9 @@ class Portfolio(Printable):
         assert history.prices
         standing = partial(repricing.on, places=history.columns)
         try:
-            sizes = sized(matched.holdings, legs, history, standing, value, market.splits)
+            sizes = sized(
+                matched.holdings, legs, history, standing, value, market.splits, repricing.spots
+            )
         except InputError:
             if checks.unsettled(legs).any():  # which may be why it is worth nothing
                 raise checks.cannot_price(legs) from None
@@ -247,7 +248,7 @@ class Portfolio(Printable):
             funded=np.array([leg.funded for leg in legs]),
             repriced=self._repricing.on(day, places),
             shapes=self._repricing.shapes,
-            days=1 / rows_per_weekday(history.changes.index),
+            days=1 / self._repricing.levels.rows_a_weekday,
         )
 
     @classmethod
@@ -496,10 +497,6 @@ class Portfolio(Printable):
         prices = self._history.prices
         return prices and prices.tables(lambda table: table[self._history.modelled.columns])
 
-    def _marked_pnl(self, growth: Floats, periods: int) -> Floats:
-        """In money, `[position, stretch]`, from the factors' growth `[factor, stretch]`."""
-        return floats(self._notionals[:, None] * self._revaluation.marked(growth, periods) / 100)
-
     def past_pnl(self, span: int = 1) -> pd.DataFrame:
         """What today's positions would have made at the marks of each stretch of so many rows.
 
@@ -507,9 +504,11 @@ class Portfolio(Printable):
 
         :meta private:
         """
-        growth = self._history.growth(span)
-        pnl = self._marked_pnl(growth.to_numpy().T, span).T
-        table = pd.DataFrame(pnl, growth.index, self._revaluation.positions)
+        ends = self._history.growth(span).index
+        pnl = self._revaluation.realized(
+            lambda rows: self._history.growth(rows).to_numpy()[: len(ends)].T, span
+        )
+        table = pd.DataFrame(self._notionals * pnl.T / 100, ends, self._revaluation.positions)
         if (prices := self._history.prices) is None:
             return table
         missing = prices.unmarked(span).to_numpy()
@@ -595,7 +594,9 @@ class Portfolio(Printable):
         """
         moves = self._past.between(start, end)
         growth = floats([[moves[factor].growth] for factor in self._history.changes])
-        profits = self._marked_pnl(np.nan_to_num(growth, nan=1.0), 0)[:, 0]
+        profits = (
+            self._notionals * self._revaluation.marked(np.nan_to_num(growth, nan=1.0))[:, 0] / 100
+        )
         factors = self._repricing.factors if self._repricing else {}
         is_sized = np.isfinite(self._at_stake) & (self._at_stake != 0)
         notionals = np.where(is_sized, self._at_stake, self._notionals)

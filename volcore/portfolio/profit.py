@@ -16,7 +16,7 @@ from volcore.portfolio.compounding import cap_rises, compounded
 from volcore.portfolio.elliptical import CHANCES, elliptical_draws, even_draws
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
-from volcore.utils.arrays import Flags, Floats, floats
+from volcore.utils.arrays import Flags, Floats
 from volcore.utils.errors import require_level, require_side
 
 
@@ -170,7 +170,7 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
     hedge_ratio = exposures.hedge_ratios(moments)
     shares = exposures.held(block.rows, hedge_ratio)
     # To first order, the profit is a weighted sum of the factors' log returns.
-    weights = floats(shares @ payoff.sensitivities)
+    weights = exposures.sensitivities(block.rows.start, shares)
     mean = (weights * moments.mean).sum(axis=1)
     volatility = _volatility(weights, moments.covariance)
     last_day = _volatility(weights, moments.last_day)
@@ -186,7 +186,7 @@ def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses)
                 capped |= cap_rises(draws, chances, cap_tail)
             first = block.rows.start + rows.start
             outcomes = exposures.profits(first, shares[rows], draws, uses.horizon)
-            if payoff.repriced or not payoff.is_linear:  # a hedged book has no first-order risk
+            if payoff.shapes:  # a hedged book has no first-order risk
                 mean[rows] = np.average(outcomes, 1, chances)
                 spread = np.sqrt(np.average(np.square(outcomes - mean[rows, None]), 1, chances))
                 first_order = np.maximum(volatility[rows], 1e-12)

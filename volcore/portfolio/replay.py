@@ -41,7 +41,7 @@ class Replay:
     """
     notionals: pd.Series
     without_rates: list[str]
-    """The currencies that are held still for want of rates."""
+    """The currencies and curves that are held still for want of rates."""
 
     def share(self, source: Source) -> float:
         """Of the gross exposure."""
@@ -178,6 +178,11 @@ class PastMoves:
         """
         rows = {}
         without_rates = set()
+        still = {
+            name: f"the {factor.market} curve"
+            for name, (factor, _) in self.others.items()
+            if factor.kind == "rate" and moves[name].source == UNCOVERED
+        }
         for place, position in enumerate(positions):
             notional, profit = notionals[place], profits[place]
             rate = moves.get(self.rate_factors.get(position.currency))
@@ -188,9 +193,11 @@ class PastMoves:
                 for code in (position.against, position.currency)
             }
             without_rates |= {code for code, one in pair.items() if one and one.source == UNCOVERED}
-            own = [
-                moves[name] for name in (position.series, *factors.get(place, ())) if name in moves
-            ]
+            names = [name for name in (position.series, *factors.get(place, ())) if name in moves]
+            if position.priced or position.against:  # it does not stand or fall with a curve
+                without_rates |= {still[name] for name in names if name in still}
+                names = [name for name in names if name not in still]
+            own = [moves[name] for name in names]
             if position.against:  # its interest rates matter far less than its currencies
                 own = [one for one in reversed(pair.values()) if one]
             # The least sure of its factors speaks for it.

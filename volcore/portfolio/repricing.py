@@ -9,21 +9,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.data.calendar import DEFAULT_DELAY, weekdays
 from volcore.data.holdings import COLUMNS, KINDS
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.instruments import Instrument, Places, Terms
 from volcore.portfolio.payoffs import Repriced, Revaluation
-from volcore.portfolio.positions import Position
+from volcore.portfolio.positions import PAR, Position
 from volcore.utils.arrays import ints
 from volcore.utils.memo import digest
 from volcore.utils.names import some
-from volcore.utils.notices import Note
+
+ENDED = "These have expired or matured, and count as the cash that they paid: {}."
 
 
 def _terms(row: dict[Any, Any], position: Position, today: pd.Timestamp) -> Terms:
     terms = {key: cell for key, cell in row.items() if not pd.isna(cell)}
-    terms["date"] = min(terms.get("date", today), today)
-    terms.setdefault("quoted", terms["date"])
+    listed = terms.get("date", today)
+    terms["date"] = min(listed, today)
+    is_later = listed > today and weekdays(today, listed) > DEFAULT_DELAY
+    terms.setdefault("quoted", listed if is_later else terms["date"])
     if terms.get("units") and "value" in terms:
         terms["worth"] = abs(terms["value"] / (terms["units"] * position.unit_size))
     return terms
@@ -41,6 +45,8 @@ class Repricing:
         self._held: list[dict[int, Instrument]] = [{} for _ in self._dates]
 
         self._rows: dict[int, Terms] = {}
+        self.spots: dict[Hashable, float] = {}
+        """The underlying's price for those that cannot be priced, as their strike may be wrong."""
 
         places = holdings.index.unique().get_indexer(holdings.index)
         sized = holdings[["units", "value", "weight"]].fillna(0).any(axis=1).to_numpy()
@@ -56,6 +62,8 @@ class Repricing:
                 self._held[statement][place] = kind(position, terms, levels)
             except CannotPrice as cause:
                 self.positions[place] = position.without_price(str(cause))
+                if position.series is not None:
+                    self.spots[position.name] = levels.price(position.series, levels.today)
         for held in self._held:
             for place in [place for place in held if not self.positions[place].repriced]:
                 del held[place]
@@ -63,8 +71,7 @@ class Repricing:
     @cached_property
     def key(self) -> Hashable:
         """Of the instruments and their market on every day."""
-        published = tuple(map(digest, self.levels.published.values()))
-        return digest(pickle.dumps((self._dates, self._held))), published
+        return digest(pickle.dumps((self._dates, self._held))), self.levels.key
 
     def terms(self, place: int, notional: float, today: Revaluation) -> dict[str, Any]:
         """A position's row in holdings without dates, if it is held and has that notional."""
@@ -75,6 +82,8 @@ class Repricing:
                     row["value"] *= notional / each / self.positions[place].unit_size / row["units"]
                 else:
                     row.pop("value", None)
+                    if "duration" in row:  # with no price, each unit was worth its nominal
+                        row.setdefault("price", PAR)
                 row["units"] = notional / each / self.positions[place].unit_size
                 return {
                     key: row[key] for key in COLUMNS if key in row and key not in ("weight", "date")
@@ -93,8 +102,8 @@ class Repricing:
         return found
 
     @cached_property
-    def shapes(self) -> frozenset[str]:
-        return frozenset(one.shape for _, one in self._every())
+    def shapes(self) -> dict[int, str]:
+        return {place: one.shape for place, one in self._every()}
 
     @property
     def notes(self) -> list[str]:
@@ -102,11 +111,12 @@ class Repricing:
         for place, one in self._every():
             for note in one.notes:
                 names.setdefault(note, {})[self.positions[place].name] = None
-        # One that leaves a risk out must stand beside the figures, and is no footnote.
-        return [
-            (str if "no credit risk" in note else Note)(note.format(some(list(own))))
-            for note, own in names.items()
-        ]
+        today = self.levels.today
+        for place, terms in self._rows.items():
+            end = terms.get("expiry", terms.get("maturity"))
+            if place in self._held[-1] and "duration" not in terms and end and end <= today:
+                names.setdefault(ENDED, {})[self.positions[place].name] = None
+        return [type(note)(note.format(some(list(own)))) for note, own in names.items()]
 
     def on(self, day: pd.Timestamp, places: Places) -> tuple[Repriced, ...]:
         """Those held at that close, with a pricer for each kind."""

@@ -1,6 +1,6 @@
 """From units, values and weights to each position's notional in the base currency, day by day."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Real
 from typing import NamedTuple
 
@@ -77,7 +77,9 @@ def _unit_prices(
     return notionals, worth, rates
 
 
-def _unpriced_sizes(holdings: pd.DataFrame, positions: Sequence[Position]) -> pd.DataFrame:
+def _unpriced_sizes(
+    holdings: pd.DataFrame, positions: Sequence[Position], spots: Mapping[Hashable, float]
+) -> pd.DataFrame:
     """With the `value` that their terms give, and what is `at_stake` in those that are left out."""
     own = dict(zip(holdings.index.unique(), positions, strict=True))
     lines = [own[name] for name in holdings.index]
@@ -87,9 +89,11 @@ def _unpriced_sizes(holdings: pd.DataFrame, positions: Sequence[Position]) -> pd
         holdings["price"].mask(kinds == "bond", holdings["price"] / PAR).mask(kinds == "forward", 1)
     )
     value = holdings["value"].fillna(amounts * each)
-    notional = amounts * holdings["strike"].where(kinds == "option").mask(kinds == "bond", 1)
-    # A premium says nothing of what an option can lose.
-    at_stake = notional.where(kinds == "option", value.fillna(notional))
+    underlying = floats([spots.get(name, strike) for name, strike in holdings["strike"].items()])
+    by_nominal = kinds.isin(["bond", "forward"]) | ((kinds == "swap") & value.notna())
+    notional = amounts.where(by_nominal).mask(kinds == "option", amounts * underlying)
+    # A premium or a mark says nothing of what a contract can lose.
+    at_stake = notional.where((kinds == "option") | (notional.abs() > value.abs().fillna(0)), value)
     return holdings.assign(value=value, at_stake=at_stake)
 
 
@@ -131,6 +135,7 @@ def sized(
     standing: Standing,
     value: float | None,
     splits: Sequence[Split],
+    spots: Mapping[Hashable, float],
 ) -> Sizes:
     assert history.prices
     days = history.prices.marks.index
@@ -138,7 +143,7 @@ def sized(
     statement, listed = pd.factorize(holdings["date"].fillna(days[-1]), sort=True)
     columns = [*SIZES, "at_stake"]
     given = np.full((len(columns), len(listed), len(names)), np.nan)
-    cells = _unpriced_sizes(holdings, positions)[columns].to_numpy(float).T
+    cells = _unpriced_sizes(holdings, positions, spots)[columns].to_numpy(float).T
     given[:, statement, names.get_indexer(holdings.index)] = cells
     units, stated, weight, at_stake = given
     closes = np.maximum(days.searchsorted(listed, side="right") - 1, 0)

@@ -37,7 +37,7 @@ def _fading(shocks: Floats, kept: float) -> Floats:
     return floats(scipy.signal.lfilter([1], [1, -kept], shocks))
 
 
-def _noise(name: Hashable, days: pd.Index) -> Floats:
+def dated_noise(name: Hashable, days: pd.Index) -> Floats:
     """Each date has a draw of its own, so that a new day leaves the others as they were."""
     rng = np.random.default_rng([SEED, zlib.crc32(f"volatility of {name}".encode())])
     dates = days.to_numpy("datetime64[D]").astype(int) % DRAWN_DAYS
@@ -57,6 +57,8 @@ def implied_index(prices: pd.Series, *, noisy: bool) -> pd.Series:
     size = np.sqrt(days) * reversion(days)
     logs = _fading(size * LEVERAGE * shocks, LEVERAGE_KEPT**days)
     if noisy:
-        draws = (_noise(None, prices.index) + _noise(prices.name, prices.index)) / np.sqrt(2)
+        draws = (
+            dated_noise(None, prices.index) + dated_noise(prices.name, prices.index)
+        ) / np.sqrt(2)
         logs += _fading(size * NOISE * draws, NOISE_KEPT**days)
     return pd.Series(np.exp(logs), prices.index)

@@ -11,7 +11,7 @@ from volcore.models.blend import Blend
 from volcore.models.covariance.averages import Ewma
 from volcore.models.historical import Filtered, Historical
 from volcore.models.volatility.garch import Garch
-from volcore.portfolio.exposures import Exposures
+from volcore.portfolio.exposures import AsPriced, Exposures
 from volcore.portfolio.fitted_weights import fitted_weights
 from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.profit import Profit
@@ -93,6 +93,8 @@ def _stale_windows(request: Request, exposures: Exposures) -> Flags:
     schedule = request.schedule.daily()
     halt = min(LONG_HALT, int(HALT_SHARE * schedule.window))
     moved = exposures.payoff.pnl(request.series) != 0
+    if isinstance(exposures, AsPriced):  # today's payoff lacks the instruments that are gone
+        moved[list(exposures.payoff.shapes)] = True
     held = np.atleast_2d(exposures.shares != 0)
     books, book_of_day = np.unique(held, axis=0, return_inverse=True)
     stale = np.zeros(schedule.forecasts, bool)
@@ -133,8 +135,8 @@ def factor_widening(request: Request, exposures: Exposures) -> Floats:
     assert isinstance(payoff, Revaluation)
     schedule = request.schedule.daily()
     # To first order, and without volatility, whose reversion is allowed for already.
-    slopes = payoff.sensitivities * (payoff.kinds != "volatility")
-    weights = exposures.held(slice(0, schedule.forecasts), None) @ slopes
+    shares = exposures.held(slice(0, schedule.forecasts), None)
+    weights = exposures.sensitivities(0, shares) * (payoff.kinds != "volatility")
     pasts = (
         own @ request.series[:, days] for own, days in zip(weights, schedule.windows, strict=True)
     )

@@ -13,6 +13,7 @@ import pandas as pd
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.payoffs import Pricer
 from volcore.portfolio.positions import Position
+from volcore.utils.notices import Doubt, Note
 
 Terms = Mapping[str, Any]
 """A row of the holdings, without its empty cells. It always has `date`, from which it is held, and
@@ -32,7 +33,9 @@ class Instrument(Protocol):
     factors: tuple[Hashable, ...]
     """Besides its prices and its exchange rates."""
     notes: list[str]
-    """What was assumed, with {} for the names of the positions that it holds for."""
+    """What was assumed, with {} for the names of the positions that it holds for. One that leaves
+    a risk out must stand beside the figures, and so is no `Note`.
+    """
 
     def __init__(self, position: Position, terms: Terms, levels: Levels) -> None: ...
 
@@ -43,11 +46,24 @@ def require_terms(terms: Terms, *names: str, otherwise: str = "") -> None:
         raise CannotPrice(f"it has no {' or '.join(missing)}. Give {them}{otherwise}")
 
 
+def value_doubts(terms: Terms, price: float, slack: float) -> list[str]:
+    """If a row's value does not bear out the `price` of one unit, give or take so much."""
+    worth = terms.get("worth", price)
+    if abs(worth - price) <= slack + min(worth, price) / 2:
+        return []
+    return [
+        Doubt(
+            "The units and the price are used, but the value does not fit them, for: {}. Correct "
+            "one of those, or the multiplier or the currency."
+        )
+    ]
+
+
 def day_number(day: pd.Timestamp) -> int:
     return int(day.to_datetime64().astype("datetime64[D]").astype(int))
 
 
 def no_curve(currency: str) -> str:
-    return (
+    return Note(
         f"With no yield curve{currency and f' of {currency}'}, its interest rate is zero for: {{}}."
     )

@@ -8,15 +8,17 @@ import pandas as pd
 from volcore.data.holdings import RATES_ONLY
 from volcore.portfolio.curves import DAYS_A_YEAR, Curve, usual_frequency
 from volcore.portfolio.factors import CannotPrice, Levels
-from volcore.portfolio.instruments import Terms, day_number, require_terms
+from volcore.portfolio.instruments import Terms, day_number, require_terms, value_doubts
 from volcore.portfolio.instruments.flows import Flows, Leg
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import day_text
+from volcore.utils.notices import Doubt, Note
 
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
 MAX_YEARS = 120
 MAX_COUPON = 50
+LOW_COUPON = 0.1
 PRICES = (0.02, 3.0)
 """Of a nominal of 1. Outside this, a price is not per 100."""
 CREDIT_SPREAD = 0.005
@@ -25,8 +27,17 @@ LEAST_DISCOUNT = 0.001
 """A spread that takes less than this share off a bill's price is only the price's rounding."""
 MAX_PREMIUM = 1.25
 """Over what its payments are worth without any risk. More is the price of another kind of bond."""
+NOTABLE_PREMIUM = 1.05
 NO_CREDIT = "has a credit spread"
 """The part of a reason that accepting the bond's interest-rate risk alone would settle."""
+_FRACTION = (
+    f"The coupon is under {LOW_COUPON}% for: {{}}. If it is a fraction, give it in percent: 4.25 "
+    "for 4.25%. If not, give the price too."
+)
+_DEAR = (
+    "These bonds yield over a point less than the curve, and count as plain ones: {}. If they are "
+    "convertible or linked to inflation, give their duration or a proxy."
+)
 
 
 def coupon_days(maturity: pd.Timestamp, frequency: int, since: pd.Timestamp) -> Floats:
@@ -84,6 +95,10 @@ class Bond:
         by_terms = self._by_duration if "duration" in terms else self._by_coupons
         leg = by_terms(currency, terms, curve, levels)
         years = (leg.days[-1] - day_number(terms["date"])) / DAYS_A_YEAR
+        if years > 2 * curve.tenors[-1]:
+            self.notes.append(Note("The curve is extended flat to over twice its length for: {}."))
+        if "price" in terms:
+            self.notes += value_doubts(terms, price, terms.get("coupon", 0) / 100)
         self.legs = [leg]
         self.factors: tuple[Hashable, ...] = curve.reaching(years).factors
         if leg.credit:
@@ -105,7 +120,7 @@ class Bond:
         maturity, quoted = terms["maturity"], terms["quoted"]
         coupon = terms["coupon"]
         frequency = terms.get("frequency") or usual_frequency(currency)
-        if maturity <= max(terms["date"], quoted):
+        if maturity <= quoted:
             raise CannotPrice(f"it matured on {day_text(maturity)}. Put what it paid in the cash")
         if maturity.year - quoted.year > MAX_YEARS:
             raise CannotPrice(f"it matures only in {maturity.year}. Give its duration")
@@ -117,11 +132,14 @@ class Bond:
         days = coupon_days(maturity, int(frequency), min(terms["date"], quoted))
         amounts = np.full(len(days), coupon / 100 / frequency)
         amounts[-1] += 1
-        held = days > day_number(terms["date"])
+        held = days >= min(day_number(terms["date"]) + 1, days[-1])  # once matured, it is cash
         leg = Leg(currency, days[held], amounts[held])
         if "price" not in terms and "worth" not in terms:
+            if 0 < coupon < LOW_COUPON:
+                self.notes.append(Doubt(_FRACTION))
             return leg
 
+        levels.require_quote(curve.factors[0], quoted)
         times = (days - day_number(quoted)) / DAYS_A_YEAR
         last, coming = times[times <= 0][-1], times[times > 0]
         accrued = coupon / 100 / frequency * last / (last - coming[0])
@@ -133,6 +151,8 @@ class Bond:
                 "If it is convertible or linked to inflation, give its duration or a proxy"
             )
         spread = _spread(values, coming, dirty)
+        if spread < -2 * CREDIT_SPREAD and dirty > NOTABLE_PREMIUM * values.sum():
+            self.notes.append(_DEAR)
         if spread <= CREDIT_SPREAD or dirty > (1 - LEAST_DISCOUNT) * values.sum():
             return leg._replace(spread=spread)
         if (credit := levels.spreads(currency)) is None:

@@ -138,6 +138,7 @@ class Flows:
         rates = [levels.exchange_rate(one.legs[0].currency, day) for one in held]
         self.notionals = np.where([one.funded for one in held], worth, rates)
         self.vegas = np.zeros(len(held))
+        self.lives = np.full(len(held), np.inf)
 
     def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
         return floats(sum(part.values(changes, years, units) for part in self._parts))

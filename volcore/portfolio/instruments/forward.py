@@ -9,6 +9,7 @@ from volcore.portfolio.instruments.flows import Flows, Leg
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import floats
 from volcore.utils.errors import day_text
+from volcore.utils.notices import Note
 
 MAX_MOVE = 1.5
 """A strike further than this factor from the forward rate is of another pair, or inverted."""
@@ -28,14 +29,15 @@ class Forward:
             raise CannotPrice(
                 "it has no second currency. Give the currency bought, and what it is against"
             )
-        since, quoted = terms["date"], terms["quoted"]
-        maturity = terms.get("maturity", min(since, quoted))
+        since = terms["date"]
+        quoted = min(since, terms["quoted"])
+        maturity = terms.get("maturity", quoted)
         if "maturity" not in terms:
-            self.notes.append("These forwards have no maturity, and settle at spot: {}.")
-        elif maturity < since:
+            self.notes.append(Note("These forwards have no maturity, and settle at spot: {}."))
+        elif maturity < quoted:
             raise CannotPrice(f"it matured on {day_text(maturity)}. Put both amounts in the cash")
 
-        years = floats([max((maturity - quoted).days, 0) / DAYS_A_YEAR])
+        years = floats([(maturity - quoted).days / DAYS_A_YEAR])
         left = (maturity - since).days / DAYS_A_YEAR
         curves = [levels.curve(code, quoted) for code in pair]
         self.factors = tuple(name for curve in curves for name in curve.reaching(left).factors)

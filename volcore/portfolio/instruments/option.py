@@ -13,11 +13,12 @@ from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.vector_math import exp
 from volcore.portfolio.curves import DAYS_A_YEAR, Curve
 from volcore.portfolio.factors import CannotPrice, Levels
-from volcore.portfolio.instruments import Places, Terms, no_curve, require_terms
+from volcore.portfolio.instruments import Places, Terms, no_curve, require_terms, value_doubts
 from volcore.portfolio.payoffs import NO_FACTOR
 from volcore.portfolio.positions import OPTION_SIZE, Position
 from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.errors import day_text
+from volcore.utils.notices import Note
 
 INDEX_DAYS = 30
 """The maturity of an index such as the VIX. A longer option's volatility moves less."""
@@ -26,6 +27,8 @@ MAX_MONEYNESS = 5
 """A strike further than this factor from the price is that of another underlying."""
 STALE_MARK = 0.02
 """Of the underlying. A price this far below the option's least value may only be hours old."""
+TICK = 0.001
+"""Of the underlying. Two marks of a cheap option may be this far apart."""
 MAX_DIVIDEND = 50
 
 # Hart's (1968) rational function for the normal tail, the highest power first.
@@ -86,6 +89,7 @@ class Options:
         # One that has expired since it was listed is the cash that it paid.
         ends = [min(day, one.expiry) for one in held]
         self._times = floats([max((one.expiry - day).days, 0) / DAYS_A_YEAR for one in held])
+        self.lives = levels.business_days(day, [one.expiry for one in held])
         self._spots = floats(
             [levels.price(one.series, end) for one, end in zip(held, ends, strict=True)]
         )
@@ -120,11 +124,11 @@ class Options:
         return self._rates * vegas
 
     def values(self, changes: Floats, years: float, units: Floats | None = None) -> Floats:
-        left = np.maximum(self._times - years, 0.0)
+        lives = self.lives / BUSINESS_DAYS
+        left = np.where(lives > years + 1e-9, np.maximum(self._times - years, 0.0), 0.0)
         zeros = {code: curve.moved(changes[own]) for code, (curve, own) in self._curves.items()}
         slopes = {code: curve.slopes(left) for code, (curve, _) in self._curves.items()}
         # One that expires within the period meets only part of its move.
-        lives = np.ceil(self._times * BUSINESS_DAYS - 1e-9) / BUSINESS_DAYS
         met = np.sqrt(np.minimum(lives / years, 1.0)) if years else np.sign(lives)
 
         values = np.empty((len(left), changes.shape[1]))
@@ -159,7 +163,7 @@ class Option:
         self.strike, self.expiry, self.quoted = terms["strike"], terms["expiry"], terms["quoted"]
         self.sign = 1.0 if terms["right"] == "call" else -1.0
         self.dividend = terms.get("dividend", 0.0) / 100
-        if self.expiry < max(terms["date"], self.quoted):
+        if self.expiry < self.quoted:
             raise CannotPrice(
                 f"it expired on {day_text(self.expiry)}. Put what it paid in the cash"
             )
@@ -172,7 +176,9 @@ class Option:
         if position.multiplier is None:
             if self.on_future or self.currency not in ("USD", ""):
                 raise CannotPrice("it has no multiplier. Give the size of one contract")
-            self.notes.append(f"These options have no multiplier, so {OPTION_SIZE} is used: {{}}.")
+            self.notes.append(
+                Note(f"These options have no multiplier, so {OPTION_SIZE} is used: {{}}.")
+            )
         self.index = levels.volatility(self.series)
         curve = levels.curve(self.currency, self.quoted)
         if not curve.tenors:
@@ -204,11 +210,20 @@ class Option:
         standing = f"{self.series} stood at {spot:,.6g} on {day_text(self.quoted)}"
         price = terms.get("price", terms.get("worth"))
         is_far = not 1 / MAX_MONEYNESS < self.strike / spot < MAX_MONEYNESS
-        if self.strike <= 0 or (is_far and price is None):
+        is_implied = price is not None and "volatility" not in terms
+        if self.strike <= 0 or (is_far and not is_implied):
             raise CannotPrice(f"its strike is {self.strike:g}, and {standing}. Correct one of them")
 
+        split = levels.split_since(self.series, self.quoted)
+        if abs(math.log(self.strike / split / spot)) < abs(math.log(self.strike / spot)):
+            raise CannotPrice(
+                f"{self.series} has since been split {split:g} for 1. Give its strike, price and "
+                "units in the new shares"
+            )
+        if "price" in terms:
+            self.notes += value_doubts(terms, terms["price"], TICK * spot)
         low, high = VOLATILITIES
-        if "volatility" in terms or price is None:
+        if not is_implied:
             volatility = terms.get("volatility", levels.level(self.index, self.quoted)) / 100
             if np.isnan(volatility):
                 raise CannotPrice(
@@ -220,6 +235,7 @@ class Option:
                 )
             return float(volatility)
 
+        levels.require_quote(self.series, self.quoted)
         years = (self.expiry - self.quoted).days / DAYS_A_YEAR
         logs = np.log([spot]), np.log(curve.discounts(floats([years])))
 
@@ -234,6 +250,6 @@ class Option:
                 "multiplier and the date when it was quoted, or give its volatility"
             )
         self.notes.append(
-            "These options have no time value, so their underlying's past volatility is used: {}."
+            Note("With no time value, the underlying's past volatility is used for: {}.")
         )
         return max(levels.past_volatility(self.series, self.quoted), low)
