@@ -1,48 +1,82 @@
-"""A kind of instrument is a class and one registration, and every P&L follows from its value."""
+"""What holds for every kind of instrument, and how little a new kind needs."""
 
-from datetime import date
+import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import volcore as vc
-from tests.support.books import EXPOSURES, PRICES, RATES, SAMPLE, fund, profits
+from tests.support.books import EXPOSURES, PRICES, SAMPLE, fund, profits
+from tests.support.contracts import (
+    CURVE,
+    EURO_CURVE,
+    SP500,
+    SPOT,
+    SPREADS,
+    VIX,
+    bond,
+    book,
+    cash,
+    forward,
+    on,
+    option,
+    shares,
+)
 from volcore.data.holdings import KINDS, Kind, Prices
-from volcore.portfolio.instruments import RiskFactor
 
 TODAY = SAMPLE.iloc[-1]
-EXPIRY = date(2011, 4, 10)
+MARKET = {"curves": {"USD": CURVE, "EUR": EURO_CURVE}, "spreads": {"USD": SPREADS}}
+MIXED = [
+    shares(),
+    option(units=-10, volatility=None, value=-60_000),
+    option(asset="Expired", expiry="2018-06-25", quoted="2018-06-01", strike=2750),
+    bond(price=90),
+    bond(asset="Bund", currency="EUR", units=None, weight=0.1),
+    bond(asset="Matured", currency="EUR", maturity="2018-06-15", quoted="2018-06-01"),
+    bond(asset="Floater", duration=0.25, units=None, value=200_000),
+    forward(against="JPY", quoted="2018-05-02"),
+    cash(),
+]
 
 
-class Toy:
-    """Worth its price squared over the NASDAQ, and a euro for each day until it expires."""
+class Squares:
+    def __init__(self, held, levels, day, places):
+        self.notionals = np.array([levels.price(one.series, day) ** 2 for one in held])
+        self.vegas = np.zeros(len(held))
+        self.lives = np.full(len(held), np.inf)
+        self.places = [places[one.series] for one in held]
 
-    linear = False
-    funded = True
-
-    def __init__(self, position):
-        self.currency = position.currency
-        self.factors = (RiskFactor(position.series), RiskFactor("NASDAQ"))
-
-    def value(self, levels, on):
-        return levels[self.factors[0].name] ** 2 / levels["NASDAQ"] + (EXPIRY - on).days
+    def values(self, changes, years, units=None):
+        values = self.notionals[:, None] * np.exp(2 * changes[self.places] / 100)
+        return values if units is None else units @ values
 
 
-def toys_in_dollars(levels, days_left=100):
-    return 30 * (levels["SP500"] ** 2 / levels["NASDAQ"] + days_left) * levels["EUR"]
+class Square:
+    """Worth the square of its underlying."""
+
+    pricer = Squares
+    shape = "convex"
+    factors = ()
+
+    def __init__(self, position, terms, levels):
+        self.series = position.series
+        self.notes = []
 
 
-@pytest.fixture
-def with_toys(monkeypatch):
-    monkeypatch.setitem(KINDS, "toy", Kind(f"{__name__}:Toy", Prices.NEEDED))
-
-    def build(**columns):
-        terms = {"kind": ["toy", "asset"], "currency": ["EUR", "USD"], "priced_by": ["SP500", None]}
-        holdings = pd.DataFrame({"units": [30, 100], **terms, **columns}, ["Toy", "WTI"])
-        return vc.Portfolio(holdings, PRICES, "USD", RATES)
-
-    return build
+def test_a_new_kind_needs_only_its_class_and_a_row_of_kinds(monkeypatch):
+    kind = Kind(Prices.UNDERLYING, instrument=f"{__name__}:Square", terms=("underlying",))
+    monkeypatch.setitem(KINDS, "square", kind)
+    held = book({"asset": "Square", "kind": "square", "units": 3, "underlying": "SP500"})
+    assert held.value == pytest.approx(3 * SPOT**2)
+    assert held.positions["weight"]["Square"] == pytest.approx(2)
+    fall = SP500["2018-02-08"] / SP500["2018-01-26"]
+    assert held.replay("2018-01-26", "2018-02-08").sum() == pytest.approx(
+        held.value * (fall**2 - 1)
+    )
+    run, plain = (vc.roll(vc.Ewma(), one) for one in (held, book(shares())))
+    np.testing.assert_allclose(1 + run.realized / 100, (1 + plain.realized / 100) ** 2)
+    np.testing.assert_allclose(1 - run.var() / 100, (1 - plain.var() / 100) ** 2, rtol=1e-4)
 
 
 def test_pnl_and_sensitivities_of_shares_cash_and_a_foreign_future():
@@ -65,43 +99,56 @@ def test_a_factor_that_is_not_given_moves_as_its_twin_or_stands_still():
         book.pnl(doubling.assign(Gold=1.0))
 
 
-def test_a_new_instrument_has_its_exact_value_pnl_and_replay(with_toys):
-    book = with_toys()
-    assert book.value == pytest.approx(toys_in_dollars(TODAY) + 100 * TODAY["WTI"])
-    moved = TODAY * np.exp(book.returns / 100)
-    want = toys_in_dollars(moved) - toys_in_dollars(TODAY)
-    np.testing.assert_allclose(book.pnl(book.returns)[0], want, atol=1e-8)
-    later = book.pnl(book.returns, date(2011, 1, 10), date(2011, 1, 20))[0]
-    np.testing.assert_allclose(later, toys_in_dollars(moved, 80) - toys_in_dollars(TODAY, 90))
-    crash = TODAY * SAMPLE.loc["2008-10-10"] / SAMPLE.loc["2008-09-12"]
-    profit = book.replay("2008-09-12", "2008-10-10")
-    assert profit["Toy"] == pytest.approx(toys_in_dollars(crash) - toys_in_dollars(TODAY))
-    assert profit["WTI"] == pytest.approx(100 * (crash["WTI"] - TODAY["WTI"]))
+@pytest.mark.parametrize("day", [None, "2018-06-18"])
+def test_as_weights_gives_the_same_book_back(day):
+    held = book(*on(day, *MIXED), **MARKET)
+    lines = held.as_weights().reset_index().to_dict("records")
+    again = book(*lines, value=held.value, **MARKET)
+    pd.testing.assert_frame_equal(again.positions, held.positions)
+    np.testing.assert_allclose(again.past_pnl(5), held.past_pnl(5), atol=1e-6)
 
 
-def test_a_new_instrument_has_its_exact_sensitivities(with_toys):
-    book = with_toys()
-    power = toys_in_dollars(TODAY, days_left=0)
-    want = {"SP500": 2 * power, "NASDAQ": -power, "WTI": 0, "EUR": toys_in_dollars(TODAY)}
-    assert book.sensitivities().loc["Toy"].to_dict() == pytest.approx(want)
-    assert book.sensitivities(EXPIRY).loc["Toy", "EUR"] == pytest.approx(power)
-    assert book.positions["exposure"]["Toy"] == pytest.approx(2 * power)
+def test_a_pickled_book_has_the_same_profits():
+    held = book(*MIXED, **MARKET)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(held)).past_pnl(), held.past_pnl())
 
 
-def test_what_assumes_linearity_refuses_it(with_toys):
-    for forecast in (vc.roll, vc.estimation_risk):
-        with pytest.raises(vc.InputError, match="Toy is not linear"):
-            forecast(vc.Garch(), with_toys())
-    for sizing in ({"units": None, "value": 1000}, {"date": "2010-06-01"}):
-        with pytest.raises(vc.InputError, match=r"Toy is not linear.*today's units"):
-            with_toys(**sizing)
+def test_books_that_differ_in_one_term_or_one_level_share_no_result():
+    def var(line, **given):
+        # By weight, so that only the terms tell the books apart.
+        held = book(line | {"units": None, "weight": 0.05}, **given)
+        return vc.roll(vc.Historical(), held).next_day.var()
+
+    options = [{}, {"strike": 2701}, {"right": "call"}, {"expiry": "2018-09-20"}, {"dividend": 1}]
+    bonds = [{}, {"coupon": 3.1}, {"maturity": "2028-05-16"}, {"frequency": 1}, {"price": 100}]
+    figures = [
+        *(var(option(**terms)) for terms in options),
+        *(var(bond(**terms)) for terms in bonds),
+        *(var(forward(strike=strike)) for strike in (1.1, 1.2)),
+        var(option(volatility=16)),
+        var(option(), volatilities={"SP500": VIX**0.9}),
+        var(bond(), curves={"USD": CURVE + 1}),
+    ]
+    assert len(set(figures)) == len(figures)
 
 
-def test_a_factor_that_changes_by_differences_is_refused(with_toys, monkeypatch):
-    def on_a_yield(self, position):
-        self.currency = position.currency
-        self.factors = (RiskFactor(position.series, "difference"),)
-
-    monkeypatch.setattr(Toy, "__init__", on_a_yield)
-    with pytest.raises(vc.InputError, match="SP500, which changes by differences"):
-        with_toys()
+@pytest.mark.parametrize(
+    ("line", "model"),
+    [
+        (option(units=-10, expiry="2018-06-15"), vc.Recommended()),
+        (bond(), vc.Historical()),
+        (bond(), vc.Ewma()),
+        (forward(), vc.Ewma()),
+    ],
+    ids=["option", "bond as one series", "bond", "forward"],
+)
+@pytest.mark.parametrize("horizon", [1, 3])
+def test_a_backtest_does_not_look_ahead_to_the_sale_of_an_instrument(line, model, horizon):
+    lines = line, shares(units=1), cash()
+    first = [*on("2018-06-01", *lines), *on("2018-06-05", *lines)]
+    later = on("2018-06-20", shares(units=1), cash())
+    early = vc.roll(model, book(*first, end="2018-06-13"), horizon=horizon)
+    whole = vc.roll(model, book(*first, *later), horizon=horizon)
+    days = early.realized.index
+    np.testing.assert_allclose(whole.var()[days], early.var())
+    np.testing.assert_allclose(whole.realized[days], early.realized)

@@ -89,11 +89,12 @@ def test_a_download_brings_its_pence_and_its_rates_into_the_library(replies):
 def test_a_namesake_in_another_currency_prices_nothing():
     market = MarketData(PRICES, currencies={"SP500": "USD"})
     holdings = pd.DataFrame({"value": [1000, 500], "currency": "EUR"}, ["WTI", "SP500"])
-    book = vc.Portfolio(holdings, market)
+    book = vc.Portfolio(holdings.assign(treatment="leave out"), market)
     assert (list(book.returns), book.left_out) == (["WTI"], ("SP500",))
     assert (book.value, book.unpriced_share) == pytest.approx((1500, 1 / 3))
-    with pytest.raises(UnpricedError, match=r"SP500 has no prices.*held in EUR.*cannot be valued"):
-        vc.Portfolio(holdings.rename(columns={"value": "units"}), market)
+    for sized in (holdings, holdings.rename(columns={"value": "units"})):
+        with pytest.raises(UnpricedError, match=r"SP500 cannot be priced.*held in EUR.*no figure"):
+            vc.Portfolio(sized, market)
 
 
 def test_a_known_index_is_in_its_own_currency_once_any_is_named():
@@ -116,7 +117,7 @@ def test_a_known_index_is_in_its_own_currency_once_any_is_named():
     ],
 )
 def test_a_book_that_is_mostly_left_out_has_no_figure(sizes):
-    with pytest.raises(UnpricedError, match=r"Most of the book has no prices.*ASML, Adyen"):
+    with pytest.raises(UnpricedError, match=r"ASML cannot be priced.*no figure.*Nor can Adyen"):
         vc.Portfolio(pd.DataFrame(sizes, ["WTI", "ASML", "Adyen"]), PRICES)
 
 
@@ -141,7 +142,7 @@ def test_data_that_hold_returns_price_values_but_not_units():
     market = MarketData(returns, holds_returns=True)
     book = vc.Portfolio(pd.DataFrame({"value": [700]}, ["WTI"]), market)
     np.testing.assert_allclose(book.returns["WTI"], returns["WTI"].iloc[1:], atol=1e-10)
-    with pytest.raises(UnpricedError, match="WTI is given in units, but the data are returns"):
+    with pytest.raises(UnpricedError, match="WTI cannot be priced: the data are returns"):
         vc.Portfolio({"WTI": 10}, market)
 
 

@@ -63,15 +63,18 @@ def test_lots_are_summed_and_cash_lines_of_one_name_are_kept_apart():
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ({"kind": "option", "units": 5, "value": 250}, "X (an option, 20.0% of the book)"),
-        ({"kind": "bond", "weight": 0.2}, "X (a single bond, 20.0% of the book)"),
-        ({"value": 250}, "X (no prices, 20.0% of the book)"),
-        ({"kind": "option", "units": 5}, "X (an option, value unknown)"),
+        ({"kind": "option", "units": 5, "value": 250}, "X (size unknown; it has no underlying)"),
+        ({"kind": "bond", "weight": 0.2}, "X (a notional of 20.0% of the value; it has no coupon"),
+        ({"value": 250}, "X (a notional of 20.0% of the value; it has no prices"),
+        ({"kind": "option", "units": 5, "strike": 1}, "X (a notional of 50.0% of the value"),
     ],
 )
 def test_a_line_that_cannot_be_modelled_is_listed_beside_every_figure(line, words):
+    holdings = table(WTI={"value": 1000}, X=line)
+    with pytest.raises(vc.InputError, match="X cannot be priced"):
+        vc.Portfolio(holdings, PRICES)
     with pytest.warns(UserWarning, match="Left out"):
-        book = vc.Portfolio(table(WTI={"value": 1000}, X=line), PRICES)
+        book = vc.Portfolio(holdings.assign(treatment="leave out"), PRICES)
     run = vc.roll(vc.Historical(), book)
     assert words in run.warnings[0]
     assert words in run.next_day.warnings[0]
@@ -130,7 +133,7 @@ def test_doubtful_sizes_are_pointed_out():
 @pytest.mark.parametrize(
     ("holdings", "message"),
     [
-        ({"SP50": 1}, "SP50 has no prices.*did you mean SP500.*Add its prices"),
+        ({"SP50": 1}, "SP50 cannot be priced.*did you mean SP500.*Add them"),
         ({"WTI": "ten"}, "WTI: its units must be a number, not 'ten'"),
         ({"WTI": np.inf}, "WTI: its units must be a number"),
         ({"WTI": 1, "SP500": np.nan}, "SP500: it has no units, value or weight"),
@@ -139,7 +142,7 @@ def test_doubtful_sizes_are_pointed_out():
         ("holdings.csv", "read_holdings"),
         (table(WTI={"units": 1, "kind": "future"}), "a future has only exposure.*Add the cash"),
         (table(Cash={"units": 1, "kind": "cash"}), "no risk to model"),
-        (table(WTI={"units": 1, "kind": "swap"}), "WTI: 'swap' is not a kind"),
+        (table(WTI={"units": 1, "kind": "swaption"}), "WTI: 'swaption' is not a kind"),
         (table(WTI={"units": 1, "currency": "dollars"}), "WTI: 'dollars' is not a currency"),
         (table(WTI={"units": 1, "curency": "EUR"}), "If it is currency"),
         (table(WTI={"units": 1, "multiplier": 0}), "WTI: a multiplier is positive"),

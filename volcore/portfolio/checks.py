@@ -46,7 +46,7 @@ def cannot_price(positions: Sequence[Position]) -> UnpricedError:
 
 
 def require_settled(positions: Sequence[Position], sizes: Sizes) -> None:
-    if np.abs(sizes.at_stake[unsettled(positions)]).sum() > MAX_UNSETTLED * sizes.values[-1]:
+    if sizes.shares_at_stake[:, unsettled(positions)].sum(axis=1).max() > MAX_UNSETTLED:
         raise cannot_price(positions)
 
 

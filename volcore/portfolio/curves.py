@@ -11,7 +11,8 @@ from volcore.estimation.compiler.jit import entry
 from volcore.estimation.compiler.vector_math import exp, log
 from volcore.utils.arrays import Floats, Ints, floats, ints
 
-DAYS_A_YEAR = 365
+DAYS_A_YEAR = 365.25
+"""With the leap days, so that a bond which pays its tenor's par yield is worth par."""
 HALF_YEARLY = ("USD", "GBP", "JPY", "CAD", "AUD")
 """The currencies whose bonds usually pay twice a year. The others pay once."""
 NEWTON_STEPS = 2

@@ -123,17 +123,18 @@ class Levels:
         return float(_on(self._marks[series] if is_marked else self._whole(series), day))
 
     @cached_property
-    def _calendar(self) -> np.busdaycalendar:
+    def _holidays(self) -> np.ndarray:
+        """Weekly or slower rows show none."""
         weekdays = pd.bdate_range(self.days[0], self.today)
-        holidays = weekdays[~weekdays.isin(self.days) & (self.rows_a_weekday == 1)]
-        return np.busdaycalendar(holidays=holidays.to_numpy("datetime64[D]"))
+        is_closed = ~weekdays.isin(self.days) & (self.rows_a_weekday == 1)
+        return weekdays[is_closed].to_numpy("datetime64[D]")
 
     def business_days(self, start: pd.Timestamp, ends: Sequence[pd.Timestamp]) -> Floats:
         """From one close to each of the others, or zero if that has passed."""
         days = pd.DatetimeIndex([start, *ends]).to_numpy("datetime64[D]") + np.timedelta64(1, "D")
         if self.rows_a_weekday > 1:  # as for coins
             return np.maximum((days[1:] - days[0]).astype(float) / self.rows_a_weekday, 0.0)
-        return np.maximum(np.busday_count(days[0], days[1:], busdaycal=self._calendar), 0.0)
+        return np.maximum(np.busday_count(days[0], days[1:], holidays=self._holidays), 0.0)
 
     def require_quote(self, name: Hashable, day: pd.Timestamp) -> None:
         """A quoted price means nothing without that day's level of the series or the yield."""

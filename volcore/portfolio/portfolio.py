@@ -409,6 +409,8 @@ class Portfolio(Printable):
         :meta private:
         """
         assert self._history.prices
+        if self.closes_held < 2:
+            return None
         day, following = self._history.prices.marks.index[-self.closes_held :][:2]
         payoff, shares = self._standing(day), self._shares[:1]
         if lacks_outcome(

@@ -35,13 +35,14 @@ class Sizes(NamedTuple):
     """The positions that are sized by units, with no value to bear out the unit of their price."""
     at_stake: Floats
     """Today's notional of each position that is left out; infinite if that is not known."""
-    statements: int
+    shares_at_stake: Floats
+    """`[statement, position]`: likewise on each one's date, as a share of the value."""
     warnings: list[str]
 
     @property
     def dated(self) -> bool:
         """One recent date is when today's statement was drawn up, and no history of holdings."""
-        return self.statements > 1 or len(self.values) > MIN_SAMPLE
+        return len(self.shares_at_stake) > 1 or len(self.values) > MIN_SAMPLE
 
 
 def checked_value(value: object) -> float:
@@ -195,12 +196,12 @@ def sized(
     values = worths.sum(axis=1) + rest[latest]
     _require_worth(values, worths, names, days[held])
     unsure = np.isfinite(counted).any(axis=0) & ~has_both
-    is_held = np.nan_to_num(given[:-1, -1]).any(axis=0)
+    is_held = np.nan_to_num(given[:-1]).any(axis=0)
     is_option = np.array([one.kind == "option" for one in positions])
-    by_weight = np.where(is_option, np.nan, weight[-1] * values[-1])
-    left_out = np.where(np.isnan(at_stake[-1]), by_weight, at_stake[-1] * rates[-1])
+    by_weight = np.where(is_option, np.nan, weight * totals[:, None])
+    left_out = np.where(np.isnan(at_stake), by_weight, at_stake * rates[closes])
     left_out = np.where(is_held & [one.left_out for one in positions], left_out, 0.0)
-    left_out = np.nan_to_num(left_out, nan=np.inf)
-    return Sizes(
-        notionals, rest[latest], values, worth[-1], unsure, left_out, len(listed), warnings
-    )
+    left_out[np.isnan(left_out)] = np.inf
+    now = left_out[-1] * rates[-1] / rates[closes[-1]]
+    shares = np.abs(left_out) / values[closes - closes[0], None]
+    return Sizes(notionals, rest[latest], values, worth[-1], unsure, now, shares, warnings)

@@ -18,7 +18,7 @@ from volcore.risk.arguments import Side
 from volcore.risk.slopes import refitted_slopes
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side
-from volcore.utils.names import positions, require_name
+from volcore.utils.names import positions, require_name, some
 from volcore.utils.summary import NO_FIGURE, Printable, Summary, level_text, money_text
 
 
@@ -261,6 +261,11 @@ class NextDay(Printable):
             market = payoff.quoted[payoff.positions.get_loc(name)]
             if market != NO_FACTOR:
                 return int(market)
+            if len(own := np.flatnonzero(payoff.sensitivities[payoff.positions.get_loc(name)])):
+                raise InputError(
+                    f"{name} has no price of its own. Stress one of its risk factors: "
+                    f"{some([markets[k] for k in own], 15)}."
+                )
             raise InputError(f"{name} does not move in this book. Stress one that does.")
         return positions(markets, name)[0]
 

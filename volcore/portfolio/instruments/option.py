@@ -11,7 +11,7 @@ from volcore.data.calendar import BUSINESS_DAYS
 from volcore.data.matching import is_future, is_index
 from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.vector_math import exp
-from volcore.portfolio.curves import DAYS_A_YEAR, Curve
+from volcore.portfolio.curves import Curve
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.instruments import Places, Terms, no_curve, require_terms, value_doubts
 from volcore.portfolio.payoffs import NO_FACTOR
@@ -20,6 +20,8 @@ from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.errors import day_text
 from volcore.utils.notices import Note
 
+DAYS_A_YEAR = 365
+"""As volatilities are quoted."""
 INDEX_DAYS = 30
 """The maturity of an index such as the VIX. A longer option's volatility moves less."""
 VOLATILITIES = (0.01, 5.0)
