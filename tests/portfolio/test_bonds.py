@@ -182,6 +182,15 @@ def test_correlations_can_be_fitted_while_a_tenor_is_missing():
     assert not vc.roll(vc.Dcc(), held, refit_every=100).flags.any(axis=None)
 
 
+def test_a_short_yield_that_is_pinned_for_a_whole_window_does_no_harm():
+    pinned = CURVE.copy()
+    pinned.loc[:"2018-05", 0.25] = CURVE.loc["2018-05-31", 0.25]
+    found, want = (
+        vc.roll(vc.Recommended(), book(bond(), curves={"USD": one})) for one in (pinned, CURVE)
+    )
+    np.testing.assert_allclose(found.var(), want.var(), rtol=0.01)
+
+
 def test_a_weekly_curve_is_refused_beside_daily_prices():
     weekly = {"USD": CURVE[CURVE.index.day_of_week == 4]}
     with pytest.raises(vc.InputError, match="missing from the USD curve"):

@@ -20,7 +20,7 @@ from volcore.forecast.contract import (
     worker,
 )
 from volcore.portfolio.exposures import Exposures, Fixed, Hedge, Worth
-from volcore.portfolio.payoffs import LogReturns, Payoff
+from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
 from volcore.portfolio.portfolio import Portfolio
 from volcore.portfolio.weights import checked_weights, weight_notices
 from volcore.utils.errors import InputError, day_text, require_side, require_whole
@@ -145,7 +145,10 @@ def checked_exposures(
                 held, warnings=exposures.warnings, worth=exposures.worth, prices=exposures.prices
             )
     window = request.schedule.window
-    require_movement(request.returns.iloc[:window])
+    first = request.returns.iloc[:window]
+    if isinstance(exposures.payoff, Revaluation):  # a policy may pin a yield for years
+        first = first.loc[:, exposures.payoff.kinds != "rate"]
+    require_movement(first)
     if isinstance(exposures, Fixed) and not exposures.payoff.repriced:
         shares = exposures.shares
         pnl = exposures.payoff.pnl(request.series[:, :window])

@@ -19,6 +19,7 @@ FREQUENCIES = (1, 2, 3, 4, 6, 12)
 MAX_YEARS = 120
 MAX_COUPON = 50
 LOW_COUPON = 0.1
+"""A lower one may be a fraction, which only a price would show."""
 PRICES = (0.02, 3.0)
 """Of a nominal of 1. Outside this, a price is not per 100."""
 CREDIT_SPREAD = 0.005
@@ -28,6 +29,7 @@ LEAST_DISCOUNT = 0.001
 MAX_PREMIUM = 1.25
 """Over what its payments are worth without any risk. More is the price of another kind of bond."""
 NOTABLE_PREMIUM = 1.05
+"""Likewise, for a warning."""
 NO_CREDIT = "has a credit spread"
 """The part of a reason that accepting the bond's interest-rate risk alone would settle."""
 _FRACTION = (
