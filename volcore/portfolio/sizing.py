@@ -1,6 +1,6 @@
 """From units, values and weights to each position's notional in the base currency, day by day."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Real
 from typing import NamedTuple
 
@@ -35,13 +35,14 @@ class Sizes(NamedTuple):
     """The positions that are sized by units, with no value to bear out the unit of their price."""
     at_stake: Floats
     """Today's notional of each position that is left out; infinite if that is not known."""
-    statements: int
+    shares_at_stake: Floats
+    """`[statement, position]`: likewise on each one's date, as a share of the value."""
     warnings: list[str]
 
     @property
     def dated(self) -> bool:
         """One recent date is when today's statement was drawn up, and no history of holdings."""
-        return self.statements > 1 or len(self.values) > MIN_SAMPLE
+        return len(self.shares_at_stake) > 1 or len(self.values) > MIN_SAMPLE
 
 
 def checked_value(value: object) -> float:
@@ -77,7 +78,9 @@ def _unit_prices(
     return notionals, worth, rates
 
 
-def _unpriced_sizes(holdings: pd.DataFrame, positions: Sequence[Position]) -> pd.DataFrame:
+def _unpriced_sizes(
+    holdings: pd.DataFrame, positions: Sequence[Position], spots: Mapping[Hashable, float]
+) -> pd.DataFrame:
     """With the `value` that their terms give, and what is `at_stake` in those that are left out."""
     own = dict(zip(holdings.index.unique(), positions, strict=True))
     lines = [own[name] for name in holdings.index]
@@ -87,9 +90,11 @@ def _unpriced_sizes(holdings: pd.DataFrame, positions: Sequence[Position]) -> pd
         holdings["price"].mask(kinds == "bond", holdings["price"] / PAR).mask(kinds == "forward", 1)
     )
     value = holdings["value"].fillna(amounts * each)
-    notional = amounts * holdings["strike"].where(kinds == "option").mask(kinds == "bond", 1)
-    # A premium says nothing of what an option can lose.
-    at_stake = notional.where(kinds == "option", value.fillna(notional))
+    underlying = floats([spots.get(name, strike) for name, strike in holdings["strike"].items()])
+    by_nominal = kinds.isin(["bond", "forward"]) | ((kinds == "swap") & value.notna())
+    notional = amounts.where(by_nominal).mask(kinds == "option", amounts * underlying)
+    # A premium or a mark says nothing of what a contract can lose.
+    at_stake = notional.where((kinds == "option") | (notional.abs() > value.abs().fillna(0)), value)
     return holdings.assign(value=value, at_stake=at_stake)
 
 
@@ -131,6 +136,7 @@ def sized(
     standing: Standing,
     value: float | None,
     splits: Sequence[Split],
+    spots: Mapping[Hashable, float],
 ) -> Sizes:
     assert history.prices
     days = history.prices.marks.index
@@ -138,7 +144,7 @@ def sized(
     statement, listed = pd.factorize(holdings["date"].fillna(days[-1]), sort=True)
     columns = [*SIZES, "at_stake"]
     given = np.full((len(columns), len(listed), len(names)), np.nan)
-    cells = _unpriced_sizes(holdings, positions)[columns].to_numpy(float).T
+    cells = _unpriced_sizes(holdings, positions, spots)[columns].to_numpy(float).T
     given[:, statement, names.get_indexer(holdings.index)] = cells
     units, stated, weight, at_stake = given
     closes = np.maximum(days.searchsorted(listed, side="right") - 1, 0)
@@ -190,12 +196,12 @@ def sized(
     values = worths.sum(axis=1) + rest[latest]
     _require_worth(values, worths, names, days[held])
     unsure = np.isfinite(counted).any(axis=0) & ~has_both
-    is_held = np.nan_to_num(given[:-1, -1]).any(axis=0)
+    is_held = np.nan_to_num(given[:-1]).any(axis=0)
     is_option = np.array([one.kind == "option" for one in positions])
-    by_weight = np.where(is_option, np.nan, weight[-1] * values[-1])
-    left_out = np.where(np.isnan(at_stake[-1]), by_weight, at_stake[-1] * rates[-1])
+    by_weight = np.where(is_option, np.nan, weight * totals[:, None])
+    left_out = np.where(np.isnan(at_stake), by_weight, at_stake * rates[closes])
     left_out = np.where(is_held & [one.left_out for one in positions], left_out, 0.0)
-    left_out = np.nan_to_num(left_out, nan=np.inf)
-    return Sizes(
-        notionals, rest[latest], values, worth[-1], unsure, left_out, len(listed), warnings
-    )
+    left_out[np.isnan(left_out)] = np.inf
+    now = left_out[-1] * rates[-1] / rates[closes[-1]]
+    shares = np.abs(left_out) / values[closes - closes[0], None]
+    return Sizes(notionals, rest[latest], values, worth[-1], unsure, now, shares, warnings)
