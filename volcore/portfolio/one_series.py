@@ -52,13 +52,18 @@ class _RestatedPast:
         return _log_returns(mix, pnl) if self.compounds else floats(mix @ pnl)
 
 
-def _gross(payoff: Revaluation, shares: Floats) -> tuple[Floats, Floats]:
+def _gross(payoff: Revaluation, shares: Floats, *, as_today: bool = True) -> tuple[Floats, Floats]:
     """For each row of shares, the gross exposure G, and each position's fraction of it.
 
     Dividing by the value instead would let a holding beside much cash lose more than it is worth.
     """
     at_risk = np.where(payoff.at_risk, shares, 0.0)
-    size = np.abs(at_risk).sum(axis=1)
+    sizes = np.abs(at_risk)
+    for group in payoff.repriced if as_today else ():  # what is bought can lose only its value
+        bought = (at_risk[:, group.rows] > 0) & payoff.funded[group.rows]
+        worth = np.maximum(group.today / group.pricer.notionals, MIN_LEFT)
+        sizes[:, group.rows] *= np.where(bought, worth, 1.0)
+    size = sizes.sum(axis=1)
     # A book that is only short is a short holding of the long mix.
     gross = np.where((at_risk > 0).any(axis=1), size, -size)
     # On a day with only cash, any series will do, since none of it is held.
@@ -92,7 +97,9 @@ def as_one_series(request: Request, exposures: Exposures) -> tuple[Request, Expo
             today = _restated(today, _RestatedPast(request.series, shares, first, compounds=False))
         return today, Fixed(LogReturns(names), np.ones(1))
     pnl = payoff.pnl(request.series, 1)
-    gross, mixes = _gross(payoff, np.atleast_2d(exposures.shares))
+    gross, mixes = _gross(
+        payoff, np.atleast_2d(exposures.shares), as_today=not isinstance(exposures, AsPriced)
+    )
     today = holding(_log_returns(mixes[-1], pnl))
     if isinstance(exposures, Fixed):
         return today, Fixed(Revaluation.from_factors(names), gross)

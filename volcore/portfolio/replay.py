@@ -23,6 +23,8 @@ OWN: Source = "own"
 PROXIED: Source = "proxied"
 UNCOVERED: Source = "uncovered"
 
+USUAL_VOLATILITY = "The usual volatility"
+
 MIN_COVERED = 0.5
 """Of the gross exposure. With less, a total would mislead."""
 MIN_CORRELATION = 0.3
@@ -62,12 +64,19 @@ class Replay:
             PROXIED: "A proxy stands in for {}, without their own surprises.",
             UNCOVERED: "Not covered, and counted as no profit: {}.",
         }
+        by_volatility = self.positions["basis"].str.startswith(USUAL_VOLATILITY)
+        sizes = self.notionals.abs() / self.notionals.abs().sum()
         said = []
         for source, text in texts.items():
-            if names := list(self.positions.index[self.positions["source"] == source]):
+            if len(own := sizes[(self.positions["source"] == source) & ~by_volatility]):
                 said.append(
-                    text.format(f"{some(names, 4)} ({self.share(source):.0%} of the exposure)")
+                    text.format(f"{some(list(own.index), 4)} ({own.sum():.0%} of the exposure)")
                 )
+        if by_volatility.any():
+            said.append(
+                f"With no index for these dates, the volatility of "
+                f"{some(list(sizes.index[by_volatility]), 4)} moves as is usual for such a market."
+            )
         if self.without_rates:
             said.append(f"With no rates for these dates, {some(self.without_rates)} is held still.")
         return said
@@ -151,7 +160,7 @@ class PastMoves:
         if series is None:
             return Move()
         growth = _growth(implied_index(self.prices[series].dropna(), noisy=False), dates)
-        return Move(growth, PROXIED, f"Volatility as is usual for the moves of {series}")
+        return Move(growth, PROXIED, f"{USUAL_VOLATILITY} for the moves of {series}")
 
     def _price_move(self, series: Hashable, growth: Callable[[Hashable], float]) -> Move:
         if not np.isnan(growth(series)):
