@@ -197,9 +197,9 @@ def test_the_first_outcome_is_that_of_the_statement_s_own_day():
     held = book(*on("2018-06-20", *lines))
     before = book(*lines, end="2018-06-20")
     profit = before.pnl(held.returns.loc[["2018-06-21"]], 1).sum()
-    day, percent = held.first_outcome()
+    day, percent = held.closes.first_outcome()
     assert (day, in_money(before, percent)) == (pd.Timestamp("2018-06-21"), pytest.approx(profit))
-    assert book(*on(TODAY, *lines)).first_outcome() is None
+    assert book(*on(TODAY, *lines)).closes.first_outcome() is None
 
 
 def test_a_week_s_row_takes_five_business_days():

@@ -61,6 +61,14 @@ def test_a_bought_option_loses_at_most_its_price(model, horizon):
     )
 
 
+@pytest.mark.parametrize("model", [vc.Garch(), vc.Garch(dist="t"), vc.Filtered(), vc.Caviar()])
+def test_so_it_does_in_a_day_under_a_model_of_one_series(model):
+    held = book(CALL | {"strike": 2780, "expiry": "2018-07-06"}, cash(), curves=None)
+    price = held.value - NOMINAL
+    var = in_money(held, vc.roll(model, held, len(held.returns) - 20).var())
+    assert 0.3 * price < var.min() <= var.max() <= price
+
+
 @HORIZONS
 def test_put_call_parity_leaves_no_risk(horizon):
     rest = shares(units=-1000), cash(units=5 * NOMINAL)

@@ -73,7 +73,7 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> dict[Hash
     days = then.returns.index
     if not days[0] <= day < days[-1]:
         raise InputError("The prices do not cover the period after it.")
-    outcome = then.portfolio.first_outcome()
+    outcome = then.portfolio.closes and then.portfolio.closes.first_outcome()
     return dict(zip(("outcome_date", "realized"), outcome, strict=True)) if outcome else {}
 
 

@@ -21,10 +21,11 @@ from volcore.data.quality import Finding
 from volcore.data.returns import checked_returns
 from volcore.data.sources import Given, Sources
 from volcore.portfolio import checks
-from volcore.portfolio.exposures import AsHeld, AsPriced, lacks_outcome
+from volcore.portfolio.closes import Closes
+from volcore.portfolio.exposures import lacks_outcome
 from volcore.portfolio.factors import Levels, RiskFactor
 from volcore.portfolio.history import History, gather, series_needed
-from volcore.portfolio.payoffs import NO_FACTOR, Revaluation
+from volcore.portfolio.payoffs import Revaluation
 from volcore.portfolio.positions import NO_GROUP, Position, base_currency, positions_in
 from volcore.portfolio.rates import RateSource, find_rates, without_prices
 from volcore.portfolio.replay import PastMoves, Replay
@@ -32,7 +33,7 @@ from volcore.portfolio.repricing import Repricing
 from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
 from volcore.portfolio.units import confirmed_splits
 from volcore.portfolio.weights import checked_weights, weight_notices
-from volcore.utils.arrays import Floats, floats, ints
+from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import PortfolioWarning, warn, warn_as
@@ -132,6 +133,8 @@ class Portfolio(Printable):
     warnings: tuple[str, ...]
     # One for each row of `positions`.
     legs: tuple[Position, ...]
+    # Each one's notional over the value.
+    shares: Floats
     # Narrowed to the series that are held, or named as proxies.
     market: MarketData
     # As they were matched to the prices.
@@ -139,9 +142,12 @@ class Portfolio(Printable):
     # Why each position that needs prices has none. It may still move as its proxy.
     unpriced: dict[Hashable, str]
     rate_source: pd.DataFrame | RateSource | None = None
+    # The notional that is left out, over the value; infinite if that is not known.
+    unpriced_share: float = 0.0
     # The credit for each curve, spread and index that was not given.
     downloaded: Mapping[tuple[str, Hashable], str] = MappingProxyType({})
-    _repricing: Repricing | None = None
+    # None for weights on returns.
+    closes: Closes | None = None
     _absorbed: tuple[str, ...] = _ABSORBED
 
     def __init__(
@@ -216,7 +222,6 @@ class Portfolio(Printable):
             notionals = np.column_stack([notionals, sizes.other_cash])
             worth, at_stake = np.append(worth, 1.0), np.append(at_stake, 0.0)
         self.value = float(sizes.values[-1])
-        self._shares = notionals / sizes.values[:, None]
         self._dated = sizes.dated
         self.holdings, self.unpriced, _ = matched
         self.rate_source = found.source
@@ -229,27 +234,13 @@ class Portfolio(Printable):
         )
         self._notionals = notionals[-1]
         self._worth = worth
-        self._at_stake = at_stake
-        self._repricing = repricing
-        self._revaluation = self._standing(levels.today)
+        self.unpriced_share = float(np.abs(at_stake).sum() / self.value)
+        self._at_stake = np.where(np.isfinite(at_stake), at_stake, 0.0)
+        kinds = self.factors["kind"].to_numpy(str)
+        self.closes = Closes(legs, history, kinds, repricing, notionals / sizes.values[:, None])
+        self.shares = self.closes.shares[-1]
+        self._revaluation = self.closes.on(levels.today)
         warn_as(PortfolioWarning, *warnings)
-
-    def _standing(self, day: pd.Timestamp) -> Revaluation:
-        """The positions as they stood at that close, on every risk factor."""
-        history, legs = self._history, self.legs
-        places = history.columns
-        rates = [None if leg.left_out else history.rate_factors.get(leg.currency) for leg in legs]
-        assert self._repricing
-        return Revaluation(
-            positions=pd.Index([leg.name for leg in legs], name="asset"),
-            kinds=self.factors["kind"].to_numpy(str),
-            price=ints([places.get(leg.series, NO_FACTOR) for leg in legs]),
-            rate=ints([places.get(name, NO_FACTOR) for name in rates]),
-            funded=np.array([leg.funded for leg in legs]),
-            repriced=self._repricing.on(day, places),
-            shapes=self._repricing.shapes,
-            days=1 / self._repricing.levels.rows_a_weekday,
-        )
 
     @classmethod
     def from_returns(
@@ -310,7 +301,7 @@ class Portfolio(Printable):
         self._absorbed = ()
         self._history = History(frame, prices, {}, np.arange(frame.shape[1]))
         self._past = PastMoves(market, dict.fromkeys(frame.columns), pd.DataFrame(), {})
-        self._shares = shares[None]
+        self.shares = shares
         self._dated = False
         self._notionals = self.value * shares
         self._at_stake = np.zeros(len(shares))
@@ -332,7 +323,7 @@ class Portfolio(Printable):
     def _positions(self) -> pd.DataFrame:
         payoff = self._revaluation
         # What is left out counts by its notional, where that is known.
-        is_sized = np.isfinite(self._at_stake) & (self._at_stake != 0)
+        is_sized = self._at_stake != 0
         exposures = np.where(is_sized, self._at_stake, self._notionals * payoff.deltas)
         rates = payoff.sensitivities[:, payoff.kinds == "rate"].sum(axis=1)
         vegas = np.zeros(len(exposures))
@@ -350,22 +341,6 @@ class Portfolio(Printable):
         }
         return pd.DataFrame(columns, payoff.positions)
 
-    @property
-    def shares(self) -> Floats:
-        """Each position's notional over the value.
-
-        :meta private:
-        """
-        return floats(self._shares[-1])
-
-    @property
-    def unpriced_share(self) -> float:
-        """The notional that is left out, over the value; infinite if that is not known.
-
-        :meta private:
-        """
-        return float(np.abs(self._at_stake).sum() / self.value)
-
     @cached_property
     def factors(self) -> pd.DataFrame:
         """A row for every risk factor, with the fields of `RiskFactor`.
@@ -377,48 +352,6 @@ class Portfolio(Printable):
         known |= {name: factor for name, (factor, _) in self._past.others.items()}
         rows = [known.get(name, RiskFactor("price", name)) for name in history.changes]
         return pd.DataFrame(rows, history.changes.columns)
-
-    def as_held(self, closes: int) -> AsHeld:
-        """Dated holdings at each of their last so many closes.
-
-        :meta private:
-        """
-        shares = self._shares[-closes:]
-        if not (self._repricing and self._repricing.shapes):
-            return AsHeld(self.payoff, shares)
-        source = self.payoff.key, self._repricing.key
-        days = self._repricing.levels.days[-closes:]
-        return AsPriced(self.payoff, shares, closes=days, standing=self._payoff_on, source=source)
-
-    @property
-    def closes_held(self) -> int:
-        """From the first statement on.
-
-        :meta private:
-        """
-        return len(self._shares)
-
-    def _payoff_on(self, day: pd.Timestamp) -> Revaluation:
-        return self._standing(day).merged(self._history.places)
-
-    def first_outcome(self) -> tuple[pd.Timestamp, float] | None:
-        """The close after the first statement, and the profit up to it in percent of the value.
-
-        None if a price is missing, and may yet come.
-
-        :meta private:
-        """
-        assert self._history.prices
-        if self.closes_held < 2:
-            return None
-        day, following = self._history.prices.marks.index[-self.closes_held :][:2]
-        payoff, shares = self._standing(day), self._shares[:1]
-        if lacks_outcome(
-            payoff, shares, self._history.prices.unmarked(1).loc[[following]].to_numpy()
-        )[0]:
-            return None
-        growth = self._history.growth(1).loc[[following]].to_numpy().T
-        return following, float((shares @ payoff.marked(growth, 1)).item())
 
     @property
     def returns(self) -> pd.DataFrame:
@@ -514,7 +447,7 @@ class Portfolio(Printable):
         if (prices := self._history.prices) is None:
             return table
         missing = prices.unmarked(span).to_numpy()
-        return table[~lacks_outcome(self._revaluation, self._shares[-1:], missing)]
+        return table[~lacks_outcome(self._revaluation, self.shares[None], missing)]
 
     @property
     def proxies(self) -> pd.DataFrame:
@@ -551,8 +484,10 @@ class Portfolio(Printable):
         rows: dict[Hashable, dict[Any, Any]] = {}
         for place, leg in enumerate(self.legs):
             if leg.repriced:
-                assert self._repricing
-                if terms := self._repricing.terms(place, self._notionals[place], self._revaluation):
+                assert self.closes
+                if terms := self.closes.repricing.terms(
+                    place, self._notionals[place], self._revaluation
+                ):
                     rows[leg.name] = terms | {"group": leg.group}
             elif not leg.left_out:
                 rows[leg.name] = {
@@ -599,9 +534,8 @@ class Portfolio(Printable):
         profits = (
             self._notionals * self._revaluation.marked(np.nan_to_num(growth, nan=1.0))[:, 0] / 100
         )
-        factors = self._repricing.factors if self._repricing else {}
-        is_sized = np.isfinite(self._at_stake) & (self._at_stake != 0)
-        notionals = np.where(is_sized, self._at_stake, self._notionals)
+        factors = self.closes.repricing.factors if self.closes else {}
+        notionals = np.where(self._at_stake != 0, self._at_stake, self._notionals)
         return self._past.replay(self.legs, factors, notionals, profits, moves)
 
     def replay(self, start: DateLike, end: DateLike) -> pd.Series:

@@ -138,9 +138,9 @@ def checked_exposures(
         exposures = _on_returns(request.returns.columns, weights)
     else:
         exposures = _on_portfolio(portfolio, weights)
-        if to_backtest and portfolio.dated:
-            request = _from_first_holdings(request, portfolio.closes_held)
-            held = portfolio.as_held(request.schedule.forecasts)
+        if to_backtest and portfolio.dated and (closes := portfolio.closes):
+            request = _from_first_holdings(request, len(closes.days))
+            held = closes.exposures(portfolio.payoff, request.schedule.forecasts)
             exposures = replace(
                 held, warnings=exposures.warnings, worth=exposures.worth, prices=exposures.prices
             )
