@@ -34,7 +34,7 @@ from volcore.utils.arrays import Floats, Ints, floats, ints
 REACTION = 0.1
 PERSISTENCE = 0.975
 """These two were chosen by quantile loss, on books of shares, bonds and options."""
-ASYMMETRIES = np.array([-1.0, -0.5, 0.0, 0.5, 1.0, 1.5])
+ASYMMETRIES = np.linspace(-1, 1, 5)
 """The shock, in standard deviations, that raises volatility least."""
 MAX_SHOCK = 6.0
 """No shock raises volatility by more than one of this size."""
