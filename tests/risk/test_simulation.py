@@ -90,11 +90,16 @@ def test_the_short_side_is_the_opposite_book(horizon):
 def test_over_a_month_a_sold_put_loses_more_than_the_index_s_fall_alone_would_cost():
     put = option(units=-10, strike=2400, volatility=22)
     held = book(put, cash(), curves=None)
-    fall = coming(RECOMMENDED, book(shares()), 20).var() / 100
-    least = 1000 * (
-        ql_option(put, SPOT * (1 - fall), day="2018-07-28").NPV() - ql_option(put).NPV()
-    )
-    assert least < in_money(held, coming(RECOMMENDED, held, 20).var()) < 3 * least
+    # A trace of the put makes the index's fall that of the same simulation.
+    fall = coming(RECOMMENDED, book(shares(), put | {"units": -1e-6}, curves=None), 20).var() / 100
+
+    def loss(volatility):
+        then = ql_option(
+            put | {"volatility": volatility}, SPOT * (1 - fall), day="2018-07-28"
+        ).NPV()
+        return 1000 * (then - ql_option(put).NPV())
+
+    assert loss(22) < in_money(held, coming(RECOMMENDED, held, 20).var()) < loss(44)
 
 
 @pytest.mark.parametrize("method", ["paths", "scaled"])
