@@ -6,12 +6,14 @@ Run as a module, it writes their figures to the file named, for comparison with 
 import sys
 
 import numpy as np
+import pandas as pd
 
 import volcore as vc
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast import draws
 from volcore.models.volatility.means import MEANS
 from volcore.models.volatility.variances import VARIANCES
+from volcore.utils.notices import muted
 
 DAYS = 100
 PAIR = vc.log_returns(vc.load_sample("multi-asset"))[["SP500", "WTI"]].loc["2008-06":][: DAYS + 1]
@@ -49,6 +51,16 @@ MARGINS += [vc.Garch(mean=mean) for mean in MEANS]
 MARGINS += [vc.Garch(order=(2, 2)), vc.Garch(order=(1, 3))]
 GIVEN = {model.label: lambda model=model: at_given_parameters(model) for model in MARGINS}
 
+
+def bond_and_option():
+    bond = {"asset": "Bond", "kind": "bond", "units": 1e4, "coupon": 3, "maturity": "2011-05-15"}
+    put = {"asset": "Put", "kind": "option", "units": 1, "underlying": "SP500", "right": "put"}
+    put |= {"strike": 900, "expiry": "2009-03-20", "volatility": 40, "multiplier": 10}
+    prices = vc.load_sample()[["SP500"]].loc["2008-06":].dropna()[: DAYS + 2]
+    with muted():
+        return vc.Portfolio(pd.DataFrame([bond, put]), prices, "USD", curves="download")
+
+
 RANKS = PAIR.rank() / (len(PAIR) + 1)
 ESTIMATED = {
     "garch": garch_fit,
@@ -62,6 +74,7 @@ ESTIMATED = {
     "dcc paths": lambda: over_two_days(vc.Dcc(), PAIR),
     "bekk paths": lambda: over_two_days(vc.Bekk("scalar"), PAIR),
     "copula paths": lambda: over_two_days(vc.CopulaGarch(vc.Garch(), vc.Copula("clayton")), PAIR),
+    "repricing": lambda: over_two_days(vc.Recommended(), bond_and_option()),
     "garch paths": lambda: over_two_days(vc.Garch(), SERIES),
 }
 

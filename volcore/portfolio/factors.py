@@ -16,6 +16,7 @@ from volcore.data.calendar import BUSINESS_DAYS, DEFAULT_DELAY, carried, patienc
 from volcore.data.gaps import age
 from volcore.data.history import PriceHistory
 from volcore.data.market import MarketData
+from volcore.data.period import Period
 from volcore.data.sources import Sources
 from volcore.portfolio.curves import Curve, usual_frequency
 from volcore.portfolio.history import History
@@ -292,7 +293,9 @@ class Levels:
             if (index := self.published.get(name)) is None:
                 lacking.append(str(series))
             elif len(gaps := table.index[age(index.index, table.index) > DEFAULT_DELAY]):
-                lacking.append(f"{series} ({len(gaps):,} days, up to {day_text(gaps[-1])})")
+                lacking.append(
+                    f"{series} ({Period.from_index(self.days).count(len(gaps))}, up to {day_text(gaps[-1])})"
+                )
         if lacking:
             yield Note(
                 f"There is no index of volatility for {some(lacking)}. Without one, volatility "

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import MODELS, RECOMMENDED
 from volcore.analysis.defaults import DEFAULT_SAMPLE, assemble
+from volcore.analysis.fund import sample_holdings
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.data.market import MarketData
@@ -42,6 +44,8 @@ def compile_everything() -> None:
         (analysis, "garch:mean=in-mean"),
         (analysis.changed(mean_regressors=("WTI",)), "garch"),
     ]
+    fund = assemble(MarketData.sample(DEFAULT_SAMPLE), sample_holdings(), {"horizon": 2})
+    jobs.append((fund.between(start=date(2016, 12, 1)), RECOMMENDED))
     each_portion(jobs, lambda job: Analysis.run(*job), lambda job: Analysis.label(*job))
     analysis.settings.margin.fit(analysis.series(None)).std_errors()
 
