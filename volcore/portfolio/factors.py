@@ -293,9 +293,8 @@ class Levels:
             if (index := self.published.get(name)) is None:
                 lacking.append(str(series))
             elif len(gaps := table.index[age(index.index, table.index) > DEFAULT_DELAY]):
-                lacking.append(
-                    f"{series} ({Period.from_index(self.days).count(len(gaps))}, up to {day_text(gaps[-1])})"
-                )
+                count = Period.from_index(self.days).count(len(gaps))
+                lacking.append(f"{series} ({count}, up to {day_text(gaps[-1])})")
         if lacking:
             yield Note(
                 f"There is no index of volatility for {some(lacking)}. Without one, volatility "
