@@ -28,10 +28,11 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
     show.warnings(warnings)
     chart = st.container()
     if uses:
+        has_var = not all(use.limit.is_on_exposure for use in uses)
         show.table(limits_table(analysis, uses), "limits")
         show.notes(
             "Every VaR is Recommended's. In the chart a dot is today, and a line applies today's "
-            "exposures to each past close whose horizon is over.",
+            "exposures to each past close whose horizon is over." * has_var,
             PRESET_NOTE,
         )
     if analysis.holdings is not None:

@@ -40,8 +40,8 @@ def contributions(analysis: Analysis, name: str) -> pd.DataFrame:
     parts = coming.contributions(s.level, s.side)
     if s.es_level != s.level and not only_level(analysis.model(name)):
         parts["es"] = coming.contributions(s.es_level, s.side)["es"]
-    if analysis.holdings is not None:  # dated ones keep a row for what was sold
-        parts = parts[analysis.portfolio.shares != 0]
+    if analysis.holdings is not None:  # they keep a row for what was sold or left out
+        parts = parts[analysis.portfolio.is_counted]
     columns = {
         "weight": 100 * parts["weight"],
         "var": parts["var"],

@@ -50,7 +50,7 @@ def is_in_points(analysis: Analysis, market: str) -> bool:
 def _priced(analysis: Analysis, changes: pd.Series, covariance: Floats) -> Shock:
     """`changes` has the modelled factors, and perhaps others."""
     effects = analysis.pnl(changes.to_frame().T).iloc[0]
-    effects = effects[analysis.portfolio.shares != 0].sort_values()
+    effects = effects[analysis.portfolio.is_counted].sort_values()
     modelled = changes[analysis.assets].rename_axis("market")
     is_yield = analysis.portfolio.payoff.kinds == "rate"
     moves = {

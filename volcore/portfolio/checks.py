@@ -38,9 +38,9 @@ def cannot_price(positions: Sequence[Position]) -> UnpricedError:
         lacking = [one for one in positions if one.left_out]
         remedy = "Without what is left out, the book has no risk to model."
     first, *others = lacking
-    more = f" Nor can {some([one.name for one in others])}." if others else ""
+    more = f" Nor can these be priced: {some([one.name for one in others])}." if others else ""
     return UnpricedError(
-        f"{first.name} cannot be priced: {first.why_unpriced}. {remedy}{more}",
+        f"{first.name} cannot be priced: {first.why_unpriced}.{more} {remedy}",
         {one.name: one.why_unpriced for one in lacking},
     )
 

@@ -33,7 +33,7 @@ from volcore.portfolio.repricing import Repricing
 from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
 from volcore.portfolio.units import confirmed_splits
 from volcore.portfolio.weights import checked_weights, weight_notices
-from volcore.utils.arrays import Floats, floats
+from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some, unused_name
 from volcore.utils.notices import PortfolioWarning, warn, warn_as
@@ -44,8 +44,13 @@ _ABSORBED = ("Calendars", "Short history")
 
 
 def without_unused(positions: pd.DataFrame) -> pd.DataFrame:
-    """Without the columns that no kind among them uses."""
-    return positions.drop(columns=[one for one in ("duration", "vega") if not positions[one].any()])
+    """With a duration only for bonds and a vega only for options, and no column of nothing."""
+    for column, kind in (("duration", "bond"), ("vega", "option")):
+        own = positions[column].where(positions["kind"] == kind)
+        positions = (
+            positions.assign(**{column: own}) if own.any() else positions.drop(columns=column)
+        )
+    return positions
 
 
 class Portfolio(Printable):
@@ -389,6 +394,14 @@ class Portfolio(Printable):
         :meta private:
         """
         return tuple(leg.name for leg in self.legs if leg.left_out)
+
+    @property
+    def is_counted(self) -> Flags:
+        """By position, whether it is held today and is in the risk figures.
+
+        :meta private:
+        """
+        return np.asarray((self.shares != 0) & [not leg.left_out for leg in self.legs])
 
     @property
     def findings(self) -> list[Finding]:

@@ -48,7 +48,16 @@ class Replay:
     def share(self, source: Source) -> float:
         """Of the gross exposure."""
         sizes = self.notionals.abs()
-        return float((sizes / sizes.sum())[self.positions["source"] == source].sum())
+        return float(sizes[self._names(source)].sum() / sizes.sum())
+
+    @property
+    def without_index(self) -> list[Hashable]:
+        """The options whose volatility moves as is usual, since no index has those dates."""
+        return list(self.positions.index[self.positions["basis"].str.startswith(USUAL_VOLATILITY)])
+
+    def _names(self, source: Source) -> list[Hashable]:
+        names = self.positions.index[self.positions["source"] == source]
+        return list(names.drop(self.without_index, errors="ignore"))
 
     @property
     def total(self) -> float:
@@ -64,18 +73,16 @@ class Replay:
             PROXIED: "A proxy stands in for {}, without their own surprises.",
             UNCOVERED: "Not covered, and counted as no profit: {}.",
         }
-        by_volatility = self.positions["basis"].str.startswith(USUAL_VOLATILITY)
-        sizes = self.notionals.abs() / self.notionals.abs().sum()
         said = []
         for source, text in texts.items():
-            if len(own := sizes[(self.positions["source"] == source) & ~by_volatility]):
+            if names := self._names(source):
                 said.append(
-                    text.format(f"{some(list(own.index), 4)} ({own.sum():.0%} of the exposure)")
+                    text.format(f"{some(names, 4)} ({self.share(source):.0%} of the exposure)")
                 )
-        if by_volatility.any():
+        if self.without_index:
             said.append(
-                f"With no index for these dates, the volatility of "
-                f"{some(list(sizes.index[by_volatility]), 4)} moves as is usual for such a market."
+                f"No index has these dates, so the volatility of {some(self.without_index, 4)} "
+                "rises as its underlying falls, as the VIX has done."
             )
         if self.without_rates:
             said.append(f"With no rates for these dates, {some(self.without_rates)} is held still.")

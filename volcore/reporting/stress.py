@@ -29,6 +29,8 @@ def coverage(replay: Replay) -> str:
         for source, words in ((PROXIED, "proxied"), (UNCOVERED, "not covered"))
         if replay.share(source)
     ]
+    if replay.without_index:
+        gaps.append("estimated volatility")
     if replay.without_rates:
         gaps.append(f"no rates of {some(replay.without_rates, 3)}")
     text = ", ".join(gaps) or "Own prices"

@@ -4,7 +4,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.reporting.charts.style import BLUE, GREY, RED, dots, figure, line, lines, stroke, text
+from volcore.reporting.charts.style import (
+    BLUE,
+    GREY,
+    RED,
+    bars,
+    dots,
+    figure,
+    line,
+    lines,
+    stroke,
+    text,
+)
 from volcore.utils.errors import day_text
 
 HEIGHT = 330
@@ -64,13 +75,18 @@ def stressed_path(path: pd.Series, today: float, title: str) -> go.Figure:
 
 def limit_use(history: pd.DataFrame) -> go.Figure:
     """A dot marks today's. A VaR's line ends one horizon earlier, with its last known outcome."""
+    title = "Used (% of the limit)"
+    red = {"color": RED, "dash": "dash"}
+    if len(history) == 1:  # limits on exposure have no past
+        return bars(history.T, title).add_hline(100, line=red, annotation_text="Limit")
+
     traces = []
     for position, name in enumerate(history.columns):
         use = history[name].dropna()
         style = stroke(position, 2)
         latest = dots(use.index[-1:], use.iloc[-1:], name, style["color"], 9)
-        traces += [line(use.iloc[:-1], name, style), latest.update(showlegend=False)]
-    chart = figure(traces, "Used (% of the limit)", height=HEIGHT, showlegend=True)
+        traces += [line(use.iloc[:-1], name, style), latest.update(showlegend=len(use) == 1)]
+    chart = figure(traces, title, height=HEIGHT, showlegend=True)
     top = 1.08 * max(100, history.max().max())
     chart.update_yaxes(range=[0, top], hoverformat=".0f")
-    return chart.add_hline(100, line={"color": RED, "dash": "dash"}, annotation_text="Limit")
+    return chart.add_hline(100, line=red, annotation_text="Limit")
