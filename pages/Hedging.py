@@ -175,7 +175,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     assets = analysis.used.chosen
     instruments = analysis.market.chosen
     if len(instruments) < 2:
-        raise InputError("A hedge needs two assets. Add another in the sidebar.")
+        raise InputError("A hedge needs two assets. Add another series of prices in the sidebar.")
     choices, more = st.columns([3, 1], vertical_alignment="bottom")
     with choices, controls.row(1, 1, 1):
         options = {PORTFOLIO: "The whole portfolio"} | {asset: asset for asset in assets}

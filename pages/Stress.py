@@ -108,16 +108,23 @@ def _crises(analysis: Analysis, top: DeltaGenerator) -> None:
 def _shock_details(analysis: Analysis, shock: Shock, name: str) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
-        chart = charts.profit_bars(shock.factors["shock"], "Move of each market (%)", "+.1f")
-        show.chart(chart, "Moves of the markets")
-        show.table(shock.factors, f"{name}-markets")
+        is_yield = analysis.portfolio.factors["kind"].reindex(shock.factors.index) == "rate"
+        markets, yields = shock.factors[~is_yield], shock.factors[is_yield]
+        yields = yields.assign(shock=100 * yields["shock"]).rename(columns={"shock": "shock_bp"})
+        if len(markets):
+            chart = charts.profit_bars(markets["shock"], "Move of each market (%)", "+.1f")
+            show.chart(chart, "Moves of the markets")
+            show.table(markets, f"{name}-markets")
+        if len(yields):
+            chart = charts.profit_bars(yields["shock_bp"], "Move of each yield (bp)", "+.1f")
+            show.chart(chart, "Moves of the yields")
+            show.table(yields, f"{name}-yields")
     with right:
         title = f"Profit by position ({money_unit(analysis)})"
         show.chart(charts.profit_bars(shock.positions["profit"], title), "Profit by position")
         show.table(shock.positions, f"{name}-positions")
     of_rates = f"A currency's move is that of its price in {analysis.currency}."
-    of_yields = "A yield's is in points." * ("rate" in analysis.portfolio.payoff.kinds)
-    show.notes(SHOCK_NOTE, "" if analysis.holdings is None else of_rates, of_yields)
+    show.notes(SHOCK_NOTE, "" if analysis.holdings is None else of_rates)
 
 
 def _saved_scenarios(analysis: Analysis) -> None:

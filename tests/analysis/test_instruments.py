@@ -22,7 +22,7 @@ from volcore.analysis.fund import Fund, Limit, Scenario
 from volcore.analysis.limits import State, limit_uses
 from volcore.analysis.replays import var_of_each_window
 from volcore.analysis.settings import Settings
-from volcore.analysis.shocks import against_underlying, shock_outcome
+from volcore.analysis.shocks import against_underlying, likeliest_loss, shock_outcome
 from volcore.data.market import MarketData
 
 pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
@@ -222,3 +222,12 @@ def test_bonds_alone_take_their_curves_dates_in_place_of_a_samples():
     fund = Fund(mixed.holdings(NOTE, CASH), curves=("USD=own.csv",), contents=contents)
     assert fund.market_for(sample).table.index[-1] == pd.Timestamp("2017-06-30")
     assert replace(fund, holdings=mixed.holdings()).market_for(sample) is sample
+
+
+def test_the_likeliest_loss_is_found_where_the_steepest_way_levels_off():
+    call = AT_20 | {"asset": "Call", "right": "call", "strike": 2500, "units": 10}
+    analysis = mixed.analysis(call, call | {"asset": "Put", "right": "put"}, CASH)
+    amount = -0.9 * against_underlying(analysis, "SP500").min().min()
+    shock, _ = likeliest_loss(analysis, amount)
+    assert analysis.money(shock.total) == pytest.approx(-amount)
+    assert shock.factors["shock"]["SP500 volatility"] < -10

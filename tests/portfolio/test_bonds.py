@@ -127,7 +127,9 @@ def test_a_price_from_an_earlier_day_gives_that_day_s_spread():
     terms = bond(price=99, quoted="2018-04-02")
     spread = spread_at(99, terms, "2018-04-02")
     want = dirty(terms, CURVE.loc[TODAY], spread=spread)
-    assert alone(terms).value / PER_100 == pytest.approx(want, abs=CLOSE)
+    assert alone(terms | {"date": TODAY}).value / PER_100 == pytest.approx(want, abs=CLOSE)
+    # With no later statement, May's coupon is in no other line.
+    assert alone(terms).value / PER_100 == pytest.approx(want + 1.5, abs=CLOSE)
 
 
 def test_time_passes_and_what_falls_due_is_paid():
@@ -217,7 +219,7 @@ def test_dated_holdings_realise_each_day_s_own_bond():
         ({"coupon": 0.03}, "If it is a fraction", True),
         ({"price": 100, "value": NOMINAL / 1000 * 30}, "the value does not fit", True),
         ({"coupon": 0.5, "price": 98}, "linked to inflation", False),
-        ({"maturity": "2110-01-01"}, "extended flat", False),
+        ({"maturity": "2110-01-01", "price": 100}, "extended flat", False),
     ],
 )
 def test_doubtful_terms_are_pointed_out(terms, words, doubted):

@@ -117,7 +117,7 @@ def test_a_known_index_is_in_its_own_currency_once_any_is_named():
     ],
 )
 def test_a_book_that_is_mostly_left_out_has_no_figure(sizes):
-    with pytest.raises(UnpricedError, match=r"ASML cannot be priced.*no figure.*Nor can Adyen"):
+    with pytest.raises(UnpricedError, match=r"ASML cannot be priced.*priced: Adyen.*no figure"):
         vc.Portfolio(pd.DataFrame(sizes, ["WTI", "ASML", "Adyen"]), PRICES)
 
 

@@ -86,7 +86,7 @@ def test_it_counts_by_its_notional_and_never_by_its_mark(line, notional):
 def test_up_to_a_hundredth_of_the_value_is_left_out_unasked():
     rest = shares(units=None, value=NOMINAL)
     assert book(rest, bond(maturity=None, units=9_900)).left_out == ("Bond",)
-    with pytest.raises(UnpricedError, match="Nor can Other"):
+    with pytest.raises(UnpricedError, match="Nor can these be priced: Other"):
         book(rest, bond(maturity=None, units=9_900), bond(asset="Other", coupon=None, units=200))
 
 

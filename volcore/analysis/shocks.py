@@ -21,8 +21,10 @@ TWIST = ((2, 10), (-0.5, 0.5))
 """A twist of one point steepens the curve by that much between these tenors."""
 PRICE_MOVES = range(-30, 31)
 VOLATILITY_MOVES = (-30, 0, 50, 100)
-FARTHEST = 200.0
-"""In standard deviations: where the search for a loss gives up."""
+DISTANCES = np.linspace(0, 200, 401)
+"""In standard deviations: where the search for a loss looks."""
+MAX_STARTS = 5
+"""The largest risk factors, from whose directions it also starts."""
 MAX_ITERATIONS = 100
 TOLERANCE = 1e-7
 """In percent: the search ends when no market's move changes by more."""
@@ -172,27 +174,48 @@ def likeliest_loss(analysis: Analysis, amount: float) -> tuple[Shock, float]:
         changes = pd.DataFrame(log_returns.T, columns=analysis.returns.columns)
         return floats(-analysis.pnl(changes).to_numpy().sum(axis=1))
 
-    def excess(distance: float, direction: Floats) -> float:
-        return float(loss(distance * direction[:, None])[0] - wanted)
-
-    moves = np.zeros(len(covariance))
-    distance = 0.0
-    distances = np.linspace(0, FARTHEST, 401)
-    for _ in range(MAX_ITERATIONS):
-        gradient = loss(moves[:, None] + step) - loss(moves[:, None] - step)
-        direction = covariance @ gradient / np.sqrt(gradient @ covariance @ gradient)
-        if distance:  # half steps, or a large loss would swing from one market to another
-            direction = (direction + moves / distance) / 2
+    def reach(direction: Floats) -> float:
+        """How far along it the amount is first lost."""
         with np.errstate(over="ignore", invalid="ignore"):
-            beyond = distances[loss(np.outer(direction, distances)) > wanted]
+            beyond = DISTANCES[loss(np.outer(direction, DISTANCES)) > wanted]
         if not len(beyond):
-            raise InputError(
-                f"No moves within {FARTHEST:g} standard deviations lose "
-                f"{money_text(amount, analysis.currency)}. Try a smaller amount."
+            return np.inf
+        return float(
+            scipy.optimize.brentq(
+                lambda far: loss(far * direction[:, None])[0] - wanted, 0, beyond[0]
             )
-        distance = scipy.optimize.brentq(excess, 0, beyond[0], args=(direction,))
-        earlier = moves
-        moves = distance * direction
-        if np.abs(moves - earlier).max() < TOLERANCE:
+        )
+
+    def steepest(moves: Floats) -> Floats:
+        gradient = loss(moves[:, None] + step) - loss(moves[:, None] - step)
+        return floats(covariance @ gradient / np.sqrt(gradient @ covariance @ gradient + 1e-300))
+
+    precision = np.linalg.pinv(covariance, hermitian=True)
+    starts = [steepest(np.zeros(len(covariance)))]
+    if analysis.portfolio.payoff.has_options:  # they can lose in several directions, or level off
+        sizes = analysis.portfolio.sensitivities().abs().sum() * np.sqrt(np.diag(covariance))
+        for k in np.argsort(-sizes.to_numpy())[:MAX_STARTS]:
+            alone = np.eye(len(covariance))[k] / np.sqrt(precision[k, k])
+            followed = covariance[k] / np.sqrt(covariance[k, k])
+            starts += [alone, -alone, followed, -followed]
+    distance, best = min((reach(start), k) for k, start in enumerate(starts))
+    if distance == np.inf:
+        raise InputError(
+            f"The search found no moves within {DISTANCES[-1]:g} standard deviations that lose "
+            f"{money_text(amount, analysis.currency)}. Try a smaller amount."
+        )
+
+    direction = starts[best]
+    pace = 0.5  # a whole step would swing a large loss from one market to another
+    for _ in range(MAX_ITERATIONS):
+        towards = steepest(distance * direction)
+        tried = direction + pace * (towards - direction)
+        tried /= np.sqrt(tried @ precision @ tried)
+        if (nearer := reach(tried)) > distance + TOLERANCE:
+            pace /= 2
+            continue
+        change = np.abs(nearer * tried - distance * direction).max()
+        direction, distance = tried, nearer
+        if change < TOLERANCE:
             break
-    return _priced(analysis, pd.Series(moves, analysis.assets), covariance), distance
+    return _priced(analysis, pd.Series(distance * direction, analysis.assets), covariance), distance

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import published
-from volcore.data.calendar import by_day, patience
+from volcore.data.calendar import by_day, finest_period, patience
 from volcore.data.currencies import major
 from volcore.data.files.reader import naming
 from volcore.data.gaps import age
 from volcore.data.inputs import Table
 from volcore.data.market import MarketData
 from volcore.data.matching import spelling
+from volcore.data.period import DAY
 from volcore.data.tables import numeric_frame
 from volcore.utils.errors import InputError, day_text
 
@@ -25,6 +26,9 @@ Given: TypeAlias = Mapping[str, Table | Literal["download"]] | Literal["download
 WORDS = {"curves": "curve", "spreads": "series of spreads", "volatilities": "index of volatility"}
 _PUBLISHED = {"curves": "curve", "spreads": "spreads", "volatilities": "volatility"}
 MAX_YIELD = 100.0
+VOLATILITIES = (3, 150)
+MAX_SPREAD_MOVE = 0.03
+"""The median of a day. The VIX's is 4%."""
 FRACTIONS = (0.25, 0.002)
 """Yields in percent are never both this low and this steady from one row to the next."""
 
@@ -50,7 +54,7 @@ def _checked_curve(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis(tenors.to_numpy(float), axis=1).sort_index(axis=1)
 
 
-def _checked_series(table: pd.DataFrame) -> pd.Series:
+def _checked_series(what: str, table: pd.DataFrame) -> pd.Series:
     if table.shape[1] > 1:
         raise InputError(f"It has {table.shape[1]} columns. Give one series.")
     series = table.iloc[:, 0]
@@ -58,6 +62,17 @@ def _checked_series(table: pd.DataFrame) -> pd.Series:
         raise InputError(
             f"It is {series[wrong].iloc[0]:g} on {day_text(wrong.idxmax())}, and only a positive "
             "level can move in proportion. Correct or remove that row."
+        )
+    if what == "volatilities" and not VOLATILITIES[0] < series.median() < VOLATILITIES[1]:
+        raise InputError(
+            f"It is usually about {series.median():.3g}, which is no volatility in percent a year. "
+            "Give an index such as the VIX."
+        )
+    usual_move = series.pct_change().abs().median()
+    if what == "spreads" and usual_move > MAX_SPREAD_MOVE and finest_period(table) == DAY:
+        raise InputError(
+            f"It moves by {usual_move:.1%} on a usual day, as a volatility does and spreads do "
+            "not. Give a series of credit spreads."
         )
     return series
 
@@ -77,7 +92,7 @@ def _load(what: str, given: Given, key: Hashable, until: pd.Timestamp, fetch: bo
         table = by_day(numeric_frame(own, "figures"), "figures").dropna(how="all")
         if table.empty:
             raise InputError("It has no figures. Give some, or leave it out.")
-        checked = _checked_curve(table) if what == "curves" else _checked_series(table)
+        checked = _checked_curve(table) if what == "curves" else _checked_series(what, table)
     checked.attrs = credit
     return checked
 

@@ -85,6 +85,7 @@ class Levels:
         self.days = history.prices.marks.index
         self.today = self.days[-1]
         self.rows_a_weekday = rows_per_weekday(self.days)
+        self.is_cut_short = market.end is not None and market.whole.closes.index[-1] > self.today
         self.rate_factors = history.rate_factors
         self.factors: dict[Hashable, RiskFactor] = {}
         self.published: dict[Hashable, pd.Series] = {}

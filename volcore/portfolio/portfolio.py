@@ -396,6 +396,14 @@ class Portfolio(Printable):
         return tuple(leg.name for leg in self.legs if leg.left_out)
 
     @property
+    def terms(self) -> dict[Hashable, str]:
+        """In words, for each position that is priced from them.
+
+        :meta private:
+        """
+        return self.closes.repricing.summaries if self.closes else {}
+
+    @property
     def is_counted(self) -> Flags:
         """By position, whether it is held today and is in the risk figures.
 

@@ -48,7 +48,7 @@ class Replay:
     def share(self, source: Source) -> float:
         """Of the gross exposure."""
         sizes = self.notionals.abs()
-        return float(sizes[self._names(source)].sum() / sizes.sum())
+        return float(sizes.reindex(self._names(source)).sum() / sizes.sum())
 
     @property
     def without_index(self) -> list[Hashable]:
@@ -222,6 +222,8 @@ class PastMoves:
                 exchange = np.nan_to_num(rate.growth if rate else 1.0, nan=1.0)
                 growth = own[0].growth if position.priced else (1 + profit / notional) / exchange
                 move = move._replace(growth=growth) if move.source != UNCOVERED else move
+                if position.priced and move.source == OWN:
+                    move = move._replace(basis=f"The move of {position.series}, which is shown")
             if position.is_cash and rate:
                 move = rate
             elif position.moves_as_proxy and move.source == OWN:

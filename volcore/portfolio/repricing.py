@@ -16,15 +16,24 @@ from volcore.portfolio.instruments import Instrument, Places, Terms
 from volcore.portfolio.payoffs import Repriced, Revaluation
 from volcore.portfolio.positions import PAR, Position
 from volcore.utils.arrays import ints
+from volcore.utils.errors import day_text
 from volcore.utils.memo import digest
 from volcore.utils.names import some
+from volcore.utils.notices import Doubt
 
 ENDED = "These have expired or matured, and count as the cash that they paid: {}."
+
+
+UNDATED = (
+    "The data go on after %s, but the price is taken to be that day's for: {}. Give the date when "
+    "it was quoted."
+)
 
 
 def _terms(row: dict[Any, Any], position: Position, today: pd.Timestamp) -> Terms:
     terms = {key: cell for key, cell in row.items() if not pd.isna(cell)}
     listed = terms.get("date", today)
+    terms["paid_to"] = min(terms.get("date", terms.get("quoted", today)), today)
     terms["date"] = min(listed, today)
     is_later = listed > today and weekdays(today, listed) > DEFAULT_DELAY
     terms.setdefault("quoted", listed if is_later else terms["date"])
@@ -45,6 +54,7 @@ class Repricing:
         self._held: list[dict[int, Instrument]] = [{} for _ in self._dates]
 
         self._rows: dict[int, Terms] = {}
+        self._undated: set[int] = set()
         self.spots: dict[Hashable, float] = {}
         """The underlying's price for those that cannot be priced, as their strike may be wrong."""
 
@@ -56,6 +66,9 @@ class Repricing:
             position = positions[place]
             kind = resolve_name(KINDS[position.kind].instrument)
             terms = _terms(row, position, levels.today)
+            is_undated = pd.isna(row["date"]) and pd.isna(row["quoted"])
+            if is_undated and levels.is_cut_short and terms.keys() & {"price", "worth"}:
+                self._undated.add(place)
             if statement == len(self._dates) - 1:
                 self._rows[place] = terms
             try:
@@ -116,7 +129,16 @@ class Repricing:
             end = terms.get("expiry", terms.get("maturity"))
             if place in self._held[-1] and "duration" not in terms and end and end <= today:
                 names.setdefault(ENDED, {})[self.positions[place].name] = None
+        for place in sorted(self._undated & self._held[-1].keys()):
+            names.setdefault(Doubt(UNDATED % day_text(today)), {})[self.positions[place].name] = (
+                None
+            )
         return [type(note)(note.format(some(list(own)))) for note, own in names.items()]
+
+    @property
+    def summaries(self) -> dict[Hashable, str]:
+        """Of those that are held today."""
+        return {self.positions[place].name: one.summary for place, one in self._held[-1].items()}
 
     def on(self, day: pd.Timestamp, places: Places) -> tuple[Repriced, ...]:
         """Those held at that close, with a pricer for each kind."""

@@ -124,7 +124,7 @@ COLUMNS: dict[str, Column] = {
     "var_per_point": Column(
         "VaR per point (money)", "+,.0f", "What one more percentage point of weight would add."
     ),
-    "move": Column("Expected move (%)", "+.2f"),
+    "move": Column("Expected move (%)", "+.2f", "For an option, that of its underlying."),
     "effect": Column("Profit (% of value)", "+.2f"),
     "profit": Column("Profit (money)", "+,.0f"),
     "horizon": Column("Horizon"),
@@ -139,7 +139,9 @@ COLUMNS: dict[str, Column] = {
         "+.2f",
         "For cash, that of its rate; for an option, of its underlying.",
     ),
-    "shock": Column("Move (%)", "+.2f", "A yield's is in points."),
+    "shock": Column("Move (%)", "+.2f", "Of its level, also for a spread or a volatility."),
+    "shock_bp": Column("Move (bp)", "+.1f"),
+    "terms": Column("As priced"),
     "sigmas": Column("In standard deviations", "+.1f", "Of the model's forecast for that market."),
     "limit": Column("Limit"),
     "figure": Column("Now"),

@@ -43,6 +43,10 @@ def options_sentence(analysis: Analysis) -> str:
     )
 
 
+def terms_table(analysis: Analysis) -> pd.DataFrame:
+    return pd.Series(analysis.portfolio.terms, name="terms").rename_axis("asset").to_frame()
+
+
 def leverage_sentence(analysis: Analysis) -> str:
     name, size = largest_position(analysis.portfolio)
     largest = f" The largest position is {name}, at {size:.0f}%." if size else ""

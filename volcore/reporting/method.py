@@ -166,6 +166,6 @@ def caveats(analysis: Analysis, names: Sequence[str]) -> list[str]:
             "Estimates are drawn toward values that are usual for daily returns, and these are "
             f"{period.adjective}."
         )
-    if analysis.is_hedge or (require_side(settings.side) * analysis.weights < 0).any():
+    if analysis.is_hedge or (require_side(settings.side) * analysis.portfolio.shares < 0).any():
         notes.append(CAP_NOTE)
     return notes

@@ -48,8 +48,9 @@ def status_line(analysis: Analysis) -> str:
         counted = f"{held - len(portfolio.left_out)} of {held} holdings"
         if sold := int((portfolio.shares == 0).sum()) * portfolio.dated:
             counted += f" ({sold} no longer held)"
+    weights = invested(portfolio).drop(list(portfolio.left_out), errors="ignore")
     return (
-        f"{counted}, {100 * invested(portfolio).sum():,.0f}% invested, "
+        f"{counted}, {100 * weights.sum():,.0f}% invested, "
         f"prices to {long_date(analysis.returns.index[-1])}"
     )
 
@@ -129,7 +130,7 @@ def contribution_sentence(table: pd.DataFrame) -> str:
     top = table.iloc[shares.argmax()]
     sentence = (
         f"{top.name} accounts for {top['var_share']:.0f}% of the VaR with a weight of "
-        f"{top['weight']:.3g}%."
+        f"{float(format(top['weight'], '.3g')):,g}%."
     )
     if hedges := list(shares[shares < -0.5].sort_values().index):
         sentence += f" Some of it is offset by {some(hedges, 3)}."

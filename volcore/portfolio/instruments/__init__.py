@@ -16,8 +16,9 @@ from volcore.portfolio.positions import Position
 from volcore.utils.notices import Doubt, Note
 
 Terms = Mapping[str, Any]
-"""A row of the holdings, without its empty cells. It always has `date`, from which it is held, and
-`quoted`. If the row has a value and units, `worth` is one over the other.
+"""A row of the holdings, without its empty cells. It always has `date`, from which it is held;
+`quoted`; and `paid_to`, up to which its payments are in the cash. If the row has a value and
+units, `worth` is one over the other.
 """
 Places = Mapping[Hashable, int]
 """Each risk factor's row in an array of changes."""
@@ -32,6 +33,8 @@ class Instrument(Protocol):
     """Of its P&L in its risk factors. This decides how models forecast a book that holds it."""
     factors: tuple[Hashable, ...]
     """Besides its prices and its exchange rates."""
+    summary: str
+    """Its terms and what its quote implies, for the user to check."""
     notes: list[str]
     """What was assumed, with {} for the names of the positions that it holds for. One that leaves
     a risk out must stand beside the figures, and so is no `Note`.

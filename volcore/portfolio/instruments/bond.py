@@ -79,7 +79,9 @@ class Bond:
         if position.multiplier not in (None, 1):
             raise CannotPrice("it has a multiplier. Give its nominal as the units, without one")
         if not currency:
-            raise CannotPrice("it has no currency, and so no curve. Give it one")
+            raise CannotPrice(
+                "it has no currency, and so no curve. Give it one, or set the base currency"
+            )
         curve = levels.curve(currency, terms["quoted"])
         if not curve.tenors:
             raise CannotPrice(
@@ -101,6 +103,13 @@ class Bond:
             self.notes.append(Note("The curve is extended flat to over twice its length for: {}."))
         if "price" in terms:
             self.notes += value_doubts(terms, price, terms.get("coupon", 0) / 100)
+        if "duration" in terms:
+            self.summary = f"A stated duration of {terms['duration']:.3g} years"
+        else:
+            self.summary = (
+                f"{terms['coupon']:g}% to {day_text(terms['maturity'])}; "
+                f"spread {1e4 * leg.spread:z,.0f} bp"
+            )
         self.legs = [leg]
         self.factors: tuple[Hashable, ...] = curve.reaching(years).factors
         if leg.credit:
@@ -134,11 +143,13 @@ class Bond:
         days = coupon_days(maturity, int(frequency), min(terms["date"], quoted))
         amounts = np.full(len(days), coupon / 100 / frequency)
         amounts[-1] += 1
-        held = days >= min(day_number(terms["date"]) + 1, days[-1])  # once matured, it is cash
+        held = days >= min(day_number(terms["paid_to"]) + 1, days[-1])  # once matured, it is cash
         leg = Leg(currency, days[held], amounts[held])
+        if leg.days[0] <= day_number(terms["date"]) < days[-1]:
+            self.notes.append(Note("The value includes the coupons paid since the quote for: {}."))
         if "price" not in terms and "worth" not in terms:
-            if 0 < coupon < LOW_COUPON:
-                self.notes.append(Doubt(_FRACTION))
+            riskless = Note("With no price, these bonds have no spread or credit risk: {}.")
+            self.notes.append(Doubt(_FRACTION) if 0 < coupon < LOW_COUPON else riskless)
             return leg
 
         levels.require_quote(curve.factors[0], quoted)

@@ -13,6 +13,8 @@ from volcore.utils.notices import Note
 
 MAX_MOVE = 1.5
 """A strike further than this factor from the forward rate is of another pair, or inverted."""
+NEAR = 0.05
+"""Beyond this share, so is one whose inverse is far nearer."""
 
 
 class Forward:
@@ -50,10 +52,12 @@ class Forward:
             for code, curve in zip(pair, curves, strict=True)
         )
         strike = terms.get("strike", bought / sold)
-        if not 1 / MAX_MOVE < strike * sold / bought < MAX_MOVE:
+        off, inverted = np.abs(np.log(max(strike, 1e-300) * floats([sold / bought, bought / sold])))
+        if off > np.log(MAX_MOVE) or off > max(NEAR, 3 * inverted):
             raise CannotPrice(
                 f"its strike is {strike:g}, and one {pair[0]} costs {bought / sold:.4g} {pair[1]}. "
-                f"Give the price of one {pair[0]}"
+                f"Give the price of one {pair[0]}, or if that is right, two amounts of cash"
             )
+        self.summary = f"At {strike:.6g} {pair[1]}, for {day_text(maturity)}"
         days = floats([day_number(maturity)])
         self.legs = [Leg(pair[0], days, np.ones(1)), Leg(pair[1], days, floats([-strike]))]

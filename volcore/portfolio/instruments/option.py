@@ -18,7 +18,7 @@ from volcore.portfolio.payoffs import NO_FACTOR
 from volcore.portfolio.positions import OPTION_SIZE, Position
 from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.errors import day_text
-from volcore.utils.notices import Note
+from volcore.utils.notices import Doubt, Note
 
 DAYS_A_YEAR = 365
 """As volatilities are quoted."""
@@ -32,6 +32,11 @@ STALE_MARK = 0.02
 TICK = 0.001
 """Of the underlying. Two marks of a cheap option may be this far apart."""
 MAX_DIVIDEND = 50
+MAX_MULTIPLE = 6
+_TOO_DEAR = (
+    f"The price implies over {MAX_MULTIPLE} times the underlying's past volatility for: {{}}. "
+    "Check the strike, the expiry and the price. If they are right, give the volatility too."
+)
 
 # Hart's (1968) rational function for the normal tail, the highest power first.
 _ABOVE = (
@@ -188,6 +193,10 @@ class Option:
         years = (self.expiry - terms["date"]).days / DAYS_A_YEAR
         self.factors = (self.index, *curve.reaching(years).factors)
         self.volatility = self._quoted_volatility(terms, levels, curve)
+        self.summary = (
+            f"{terms['right'].title()} on {self.series} at {self.strike:,.6g}, to "
+            f"{day_text(self.expiry)}; volatility {self.volatility:.1%}"
+        )
 
     def values(
         self, spots: Floats, volatilities: Floats, discounts: Floats, years: float
@@ -245,7 +254,11 @@ class Option:
             return float(self.values(logs[0], np.log([volatility]), logs[1], years)[0] - price)
 
         if excess(low) < -1e-9 * spot and excess(high) > 0:
-            return float(scipy.optimize.brentq(excess, low, high, xtol=1e-13))
+            implied = float(scipy.optimize.brentq(excess, low, high, xtol=1e-13))
+            past = levels.past_volatility(self.series, self.quoted)
+            if implied > MAX_MULTIPLE * past > 0 and excess(past) < -STALE_MARK * spot / 4:
+                self.notes.append(Doubt(_TOO_DEAR))
+            return implied
         if price < 0 or abs(excess(low)) > STALE_MARK * spot:
             raise CannotPrice(
                 f"no volatility gives its price of {price:,.6g}, as {standing}. Check that, its "

@@ -21,6 +21,7 @@ from volcore.reporting.exposures import (
     options_table,
     rates_sentence,
     sources_sentence,
+    terms_table,
 )
 from volcore.reporting.markets import adjustments, currency_note
 from volcore.reporting.method import MONEY_NOTE, caveats, method_note
@@ -72,6 +73,8 @@ def _positions(analysis: Analysis) -> list[Section]:
     portfolio = analysis.portfolio
     said = [worth_sentence(portfolio), leverage_sentence(analysis)]
     sections = [Section("Positions", said, positions_table(portfolio))]
+    if portfolio.terms:
+        sections.append(Section("Terms", table=terms_table(analysis)))
     if holds(analysis, "bond"):
         said = [rates_sentence(analysis), "The table has the loss from each tenor alone."]
         sections.append(

@@ -82,7 +82,8 @@ def _contributors(analysis: Analysis, name: str) -> list[Section]:
     if len(analysis.weights) < 2:
         return []
     parts = contributions(analysis, name)
-    top = parts.nlargest(MAX_CONTRIBUTORS, "var")[["weight", "var_money", "var_share", "es_money"]]
+    top = parts.loc[parts["var"].abs().nlargest(MAX_CONTRIBUTORS).index].sort_values("var")[::-1]
+    top = top[["weight", "var_money", "var_share", "es_money"]]
     span = analysis.period.count(analysis.settings.horizon)
     said = f"Over {span}, {contribution_sentence(parts)}"
     return [Section("Top contributors", [said], top)]

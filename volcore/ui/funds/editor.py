@@ -1,6 +1,7 @@
 """The tables of holdings and of limits, which are edited in place and applied on a button."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -121,18 +122,22 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
             "If unpriced", options=list(WORDS["treatment"]), help="If it cannot be priced in full."
         ),
         "date": DateColumn("Date held"),
-        "match": TextColumn("Prices found", disabled=True),
+        "match": TextColumn("As priced", disabled=True),
     }
 
 
 def _matches(analysis: Analysis) -> list[str]:
     assert analysis.matched is not None
+    terms = {}
+    with suppress(InputError):  # the page has said why there is no portfolio
+        terms = analysis.portfolio.terms
+
     found = []
     for name, position in analysis.matched.holdings.iterrows():
         if name in analysis.matched.unpriced:
             found.append("✗ None")
-        elif name in analysis.matched.underlyings:
-            found.append(f"✓ On {analysis.matched.underlyings[name]}")
+        elif name in terms:
+            found.append(f"✓ {terms[name]}")
         elif KINDS[position["kind"]].prices is Prices.NEEDED:
             series = name if pd.isna(position["priced_by"]) else position["priced_by"]
             currency = f", {position['currency']}" if pd.notna(position["currency"]) else ""
@@ -164,7 +169,9 @@ def _apply_holdings(edited: pd.DataFrame) -> None:
 def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
     shown = _as_shown(holdings, analysis)
     if terms_used(holdings["kind"]):
-        show.notes("The terms of bonds, options and forwards are in the columns to the right.")
+        show.notes(
+            "The terms of bonds, options and forwards are edited in the columns to the right."
+        )
     _editable("holdings", shown, _columns(shown, analysis), _apply_holdings)
 
 

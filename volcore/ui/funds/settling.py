@@ -14,6 +14,7 @@ from volcore.data.currencies import CURRENCIES
 from volcore.data.holdings import KINDS, LEAVE_OUT, RATES_ONLY, Prices
 from volcore.data.matching import yahoo_tickers
 from volcore.portfolio.instruments.bond import NO_CREDIT
+from volcore.reporting.markets import demo_note
 from volcore.ui import show, state
 from volcore.ui.inputs import session, uploads
 from volcore.ui.show import plain
@@ -114,9 +115,13 @@ def prices(analysis: Analysis) -> None:
         }
     if not unsettled:
         return
+    lacking = {name: why for name, why in unsettled.items() if name in analysis.matched.unpriced}
+    if is_demo := lacking and analysis.market.kind == "sample":
+        unsettled = lacking  # the others may be unpriced only on the sample's dates
 
     with st.container(border=True):
         st.markdown(f"**Not priced yet:** {plain(some(list(unsettled), 4))}.")
+        show.notes(demo_note(analysis.market) if is_demo else "")
         if len(unsettled) > 1:
             with st.expander("Why not", expanded=len(unsettled) <= MAX_MATCHED_HERE):
                 for name, why in list(unsettled.items())[:MAX_EXPLAINED]:
@@ -135,7 +140,7 @@ def prices(analysis: Analysis) -> None:
             label = "Leave them out" if len(unsettled) > 1 else "Leave it out"
             st.button(label, on_click=_set, args=("treatment", dict.fromkeys(unsettled, LEAVE_OUT)))
             show.notes("What is left out stands beside every figure. Above 5%, no limit passes.")
-        if analysis.matched.unpriced.keys() & unsettled.keys():
+        if lacking:
             sources_of_prices(analysis)
 
 
