@@ -51,12 +51,16 @@ def test_a_price_that_only_an_absurd_volatility_gives_is_doubted():
     [
         ({"volatilities": {"SP500": SP500}}, "no volatility in percent"),
         ({"volatilities": {"SP500": SPREADS}}, "no volatility in percent"),
-        ({"spreads": {"USD": VIX}}, "as a volatility does"),
     ],
 )
 def test_a_series_of_another_kind_is_refused(market, cause):
     with pytest.raises(vc.InputError, match=cause):
         book(bond(price=90), option(), **{"spreads": {"USD": SPREADS}} | market)
+
+
+def test_spreads_that_move_like_a_volatility_are_pointed_out():
+    assert "more like a volatility" in said(book(bond(price=90), spreads={"USD": VIX}))
+    assert "more like a volatility" not in said(book(bond(price=90), spreads={"USD": SPREADS}))
 
 
 def test_a_price_without_a_date_is_doubted_if_the_data_go_on():

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import published
-from volcore.data.calendar import by_day, finest_period, patience
+from volcore.data.calendar import by_day, patience
 from volcore.data.currencies import major
 from volcore.data.files.reader import naming
 from volcore.data.gaps import age
 from volcore.data.inputs import Table
 from volcore.data.market import MarketData
 from volcore.data.matching import spelling
-from volcore.data.period import DAY
 from volcore.data.tables import numeric_frame
 from volcore.utils.errors import InputError, day_text
 
@@ -27,8 +26,6 @@ WORDS = {"curves": "curve", "spreads": "series of spreads", "volatilities": "ind
 _PUBLISHED = {"curves": "curve", "spreads": "spreads", "volatilities": "volatility"}
 MAX_YIELD = 100.0
 VOLATILITIES = (3, 150)
-MAX_SPREAD_MOVE = 0.03
-"""The median of a day. The VIX's is 4%."""
 FRACTIONS = (0.25, 0.002)
 """Yields in percent are never both this low and this steady from one row to the next."""
 
@@ -67,12 +64,6 @@ def _checked_series(what: str, table: pd.DataFrame) -> pd.Series:
         raise InputError(
             f"It is usually about {series.median():.3g}, which is no volatility in percent a year. "
             "Give an index such as the VIX."
-        )
-    usual_move = series.pct_change().abs().median()
-    if what == "spreads" and usual_move > MAX_SPREAD_MOVE and finest_period(table) == DAY:
-        raise InputError(
-            f"It moves by {usual_move:.1%} on a usual day, as a volatility does and spreads do "
-            "not. Give a series of credit spreads."
         )
     return series
 

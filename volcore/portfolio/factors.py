@@ -34,6 +34,8 @@ RECENT_ROWS = 250
 """A tenor without a yield in so many rows has been discontinued."""
 MAX_CARRIED = 0.25
 """Of the rows. With more, a few days' change would too often pass for one day's."""
+MAX_SPREAD_MOVE = 3.0
+"""In percent, on a usual day. The VIX's is 4."""
 OWN_MOVE = 0.002
 """In points a day, and less than a published yield's rounding. Models get so much noise on a
 missing tenor, since no correlations can be fitted to a series that only repeats its neighbours.
@@ -270,6 +272,12 @@ class Levels:
                 "figures for them all, or use prices that are no more frequent."
             )
         notes: list[str] = list(self._volatility_notes(table))
+        for name in (name for name in table if self.factors[name].kind == "credit"):
+            if (usual := changes[name].abs().median()) * self.rows_a_weekday**0.5 > MAX_SPREAD_MOVE:
+                notes.append(
+                    f"The {name} usually moves by {usual:.1f}% of its level from row to row, which "
+                    "is more like a volatility. Check that the series is one of credit spreads."
+                )
         if not covered.all():
             short = self._sources_of(lacking.columns[lacking[~covered].iloc[-1]])
             notes.append(Note(f"The history starts on {day_text(table.index[0])}, with {short}."))
