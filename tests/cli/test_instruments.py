@@ -45,7 +45,7 @@ def test_the_command_gives_the_librarys_figures(backtest, flags, market):
     want = vc.roll(vc.Recommended(), book, horizon=5).next_day.var()
     assert document["models"][0]["next"]["var"] == pytest.approx(want, rel=1e-6)
     positions = pd.DataFrame(document["portfolio"]["positions"]).set_index("asset")
-    assert positions["duration"]["Note"] == pytest.approx(book.positions["duration"]["Note"])
+    assert positions["duration_years"]["Note"] == pytest.approx(book.positions["duration"]["Note"])
     assert positions["vega_money"]["Put"] == pytest.approx(book.positions["vega"]["Put"])
 
 

@@ -150,7 +150,7 @@ def test_version_2_has_the_keys_types_and_units_of_version_1_but_the_second_opin
         f"{command}{key}"
         for command in ("backtest", "sweep", "report", "run")
         for key in (
-            *(".portfolio.positions[].duration number", " unit of duration: years"),
+            *(".portfolio.positions[].duration_years number", " unit of duration_years: years"),
             *(".portfolio.positions[].vega_money number", " unit of vega_money: money"),
         )
     }

@@ -28,7 +28,7 @@ _KEYS_BY_UNIT = {
     "log_return_percent": ("mean", "volatility", "long_run_volatility"),
     "log_return_percent^2": ("mae", "next_covariance"),
     "log_return_percent^4": ("mse",),
-    "years": ("duration",),
+    "years": ("duration_years",),
     "basis_points": ("cost", "trading_cost", "total_cost"),
     "periods": ("horizon", "window", "refit_every", "half_life"),
 }
@@ -98,9 +98,10 @@ def portfolio(analysis: Analysis) -> JsonRecord:
         "positions": rows(
             positions,
             "asset",
-            *("kind", "group", "currency", "weight", "duration"),
+            *("kind", "group", "currency", "weight"),
             value_money="value",
             exposure_money="exposure",
+            duration_years="duration",
             vega_money="vega",
         ),
     }
