@@ -45,7 +45,7 @@ Browsers draw one line far faster than as many markers.
 """
 MAX_NUMBERED = 16
 """A heat map with more rows or columns has a colour bar in place of numbers."""
-MAX_UPRIGHT_NAMES = 10
+MAX_UPRIGHT_NAMES = 8
 """Up to this many bars have their names wrapped, since slanted ones take the bars' room."""
 _MUTED = ("#5ec8d8", "#44aa99", "#cc6677", "#b5651d", "#a3b51f", "#aa4499")
 _SPARE = ("#d6249f", "#3cc0d6", "#9c6b30")

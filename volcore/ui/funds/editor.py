@@ -122,7 +122,7 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
             "If unpriced", options=list(WORDS["treatment"]), help="If it cannot be priced in full."
         ),
         "date": DateColumn("Date held"),
-        "match": TextColumn("As priced", disabled=True),
+        "match": TextColumn("As priced", disabled=True, width=380 if "expiry" in table else None),
     }
 
 
