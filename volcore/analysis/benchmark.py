@@ -59,7 +59,8 @@ def _growth(analysis: Analysis, series: str, currency: str | None) -> pd.Series:
             f"The prices of {series} end on {day_text(end)}, and the portfolio's run to "
             f"{day_text(days[-1])}. Give newer prices, or choose another series."
         )
-    return carried(levels, days) / carried(levels, days).shift()
+    levels = carried(levels, days)
+    return levels / levels.shift()
 
 
 def beside(analysis: Analysis, series: str, growth: pd.Series | None = None) -> Analysis:

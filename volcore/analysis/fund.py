@@ -233,26 +233,29 @@ class Fund:
         return held, self.currency, rates, self.curves, self.spreads, self.volatilities, files
 
     @property
+    def files(self) -> list[tuple[str, ...]]:
+        """Of curves, spreads and volatilities: the option, the currency or underlying, the path."""
+        return [(what, *one.split("=", 1)) for what in WORDS for one in getattr(self, what)]
+
+    @property
     def paths(self) -> list[str]:
-        """Of the files of curves, spreads and volatilities."""
-        return [one.partition("=")[2] for what in WORDS for one in getattr(self, what)]
+        return [path for _, _, path in self.files]
 
     @cached_property
     def tables(self) -> dict[str, dict[str, pd.DataFrame | pd.Series]]:
         """What those files hold: by the option, and then by currency or underlying."""
+        joined: dict[tuple[str, str], list[File]] = {}
+        for what, name, path in self.files:
+            if not self.contents.get(path):
+                raise InputError(
+                    f"The {WORDS[what]} of {name} is in {path}, which is not here. Upload it on "
+                    "the Portfolio page, or remove it there."
+                )
+            joined.setdefault((what, name), []).extend(self.contents[path])
         found: dict[str, dict[str, Any]] = {what: {} for what in WORDS}
-        for what, tables in found.items():
-            files: dict[str, list[File]] = {}
-            for name, _, path in (one.partition("=") for one in getattr(self, what)):
-                if not self.contents.get(path):
-                    raise InputError(
-                        f"The {WORDS[what]} of {name} is in {path}, which is not here. Upload it "
-                        "on the Portfolio page, or remove it there."
-                    )
-                files.setdefault(name, []).extend(self.contents[path])
-            for name, own in files.items():
-                key = what, tuple((file, digest(content)) for file, content in own)
-                tables[name] = RESULTS.get(key, partial(_read, what, own))
+        for (what, name), own in joined.items():
+            key = what, tuple((file, digest(content)) for file, content in own)
+            found[what][name] = RESULTS.get(key, partial(_read, what, own))
         return found
 
     @property

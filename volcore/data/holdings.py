@@ -67,6 +67,8 @@ KINDS = {
     ),
     "swap": Kind(Prices.OPTIONAL, funded=False),
 }
+OPTION_SIZE = 100
+"""The multiplier of a listed option on a share or an index."""
 LEAVE_OUT = "leave out"
 RATES_ONLY = "rates only"
 """The treatments by which a user settles a position that cannot be priced."""

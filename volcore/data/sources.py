@@ -1,6 +1,6 @@
 """The curves, credit spreads and indices of volatility that are given, or may be downloaded."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -23,7 +23,11 @@ Given: TypeAlias = Mapping[str, Table | Literal["download"]] | Literal["download
 """By currency or underlying. "download" stands for one of them, or for all."""
 
 WORDS = {"curves": "curve", "spreads": "series of spreads", "volatilities": "index of volatility"}
-_PUBLISHED = {"curves": "curve", "spreads": "spreads", "volatilities": "volatility"}
+_PUBLISHED: dict[str, Callable[..., Any]] = {
+    "curves": published.curve,
+    "spreads": published.spreads,
+    "volatilities": published.volatility,
+}
 MAX_YIELD = 100.0
 VOLATILITIES = (3, 150)
 FRACTIONS = (0.25, 0.002)
@@ -75,7 +79,7 @@ def _load(what: str, given: Given, key: Hashable, until: pd.Timestamp, fetch: bo
         own = next((given[name] for name in given if spelling(name) == spelling(key)), None)
     credit: dict[Any, str] = {}
     if isinstance(own, str) and own == DOWNLOAD:
-        own = getattr(published, _PUBLISHED[what])(str(key), until, fetch=fetch)
+        own = _PUBLISHED[what](str(key), until, fetch=fetch)
         credit = {} if own is None else {"source": own.attrs["source"]}
     if own is None:
         return None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from volcore.data.currencies import MINOR_UNITS, currency_code, major, per_major
-from volcore.data.holdings import KINDS, LEAVE_OUT, TRAITS, Prices
+from volcore.data.holdings import KINDS, LEAVE_OUT, OPTION_SIZE, TRAITS, Prices
 from volcore.data.market import MarketData
 from volcore.data.matching import Matched, Row, UnpricedError, is_future
 from volcore.utils.errors import InputError
@@ -14,8 +14,6 @@ from volcore.utils.errors import InputError
 NO_GROUP = "Other"
 PAR = 100
 """What a bond is quoted per."""
-OPTION_SIZE = 100
-"""The multiplier of a listed option on shares."""
 
 
 class Position(NamedTuple):

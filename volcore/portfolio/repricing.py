@@ -1,7 +1,7 @@
 """The positions that are priced from their terms, as they stand on any day when they were held."""
 
 import pickle
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from pkgutil import resolve_name
 from typing import Any
@@ -22,8 +22,6 @@ from volcore.utils.names import some
 from volcore.utils.notices import Doubt
 
 ENDED = "These have expired or matured, and count as the cash that they paid: {}."
-
-
 UNDATED = (
     "The data go on after %s, but the price is taken to be that day's for: {}. Give the date when "
     "it was quoted."
@@ -42,6 +40,16 @@ def _terms(row: dict[Any, Any], position: Position, today: pd.Timestamp) -> Term
     return terms
 
 
+def _notes_on_dates(row: dict[Any, Any], terms: Terms, levels: Levels) -> Iterator[str]:
+    """For a row of the last statement."""
+    end = terms.get("expiry", terms.get("maturity"))
+    if end and end <= levels.today and "duration" not in terms:
+        yield ENDED
+    is_undated = pd.isna(row["date"]) and pd.isna(row["quoted"])
+    if is_undated and levels.is_cut_short and terms.keys() & {"price", "worth"}:
+        yield Doubt(UNDATED % day_text(levels.today))
+
+
 class Repricing:
     """Each statement's instruments. `positions` come back with the reason why any has no price."""
 
@@ -54,7 +62,6 @@ class Repricing:
         self._held: list[dict[int, Instrument]] = [{} for _ in self._dates]
 
         self._rows: dict[int, Terms] = {}
-        self._undated: set[int] = set()
         self.spots: dict[Hashable, float] = {}
         """The underlying's price for those that cannot be priced, as their strike may be wrong."""
 
@@ -66,17 +73,16 @@ class Repricing:
             position = positions[place]
             kind = resolve_name(KINDS[position.kind].instrument)
             terms = _terms(row, position, levels.today)
-            is_undated = pd.isna(row["date"]) and pd.isna(row["quoted"])
-            if is_undated and levels.is_cut_short and terms.keys() & {"price", "worth"}:
-                self._undated.add(place)
-            if statement == len(self._dates) - 1:
-                self._rows[place] = terms
             try:
-                self._held[statement][place] = kind(position, terms, levels)
+                instrument = self._held[statement][place] = kind(position, terms, levels)
             except CannotPrice as cause:
                 self.positions[place] = position.without_price(str(cause))
                 if position.series is not None:
                     self.spots[position.name] = levels.price(position.series, levels.today)
+                continue
+            if statement == len(self._dates) - 1:
+                self._rows[place] = terms
+                instrument.notes += _notes_on_dates(row, terms, levels)
         for held in self._held:
             for place in [place for place in held if not self.positions[place].repriced]:
                 del held[place]
@@ -91,13 +97,14 @@ class Repricing:
         for group in today.repriced:
             for each in group.pricer.notionals[group.rows == place]:
                 row = dict(self._rows[place])
+                units = notional / each / self.positions[place].unit_size
                 if "worth" in row:  # which stood for its price
-                    row["value"] *= notional / each / self.positions[place].unit_size / row["units"]
+                    row["value"] *= units / row["units"]
                 else:
                     row.pop("value", None)
                     if "duration" in row:  # with no price, each unit was worth its nominal
                         row.setdefault("price", PAR)
-                row["units"] = notional / each / self.positions[place].unit_size
+                row["units"] = units
                 return {
                     key: row[key] for key in COLUMNS if key in row and key not in ("weight", "date")
                 }
@@ -124,15 +131,6 @@ class Repricing:
         for place, one in self._every():
             for note in one.notes:
                 names.setdefault(note, {})[self.positions[place].name] = None
-        today = self.levels.today
-        for place, terms in self._rows.items():
-            end = terms.get("expiry", terms.get("maturity"))
-            if place in self._held[-1] and "duration" not in terms and end and end <= today:
-                names.setdefault(ENDED, {})[self.positions[place].name] = None
-        for place in sorted(self._undated & self._held[-1].keys()):
-            names.setdefault(Doubt(UNDATED % day_text(today)), {})[self.positions[place].name] = (
-                None
-            )
         return [type(note)(note.format(some(list(own)))) for note, own in names.items()]
 
     @property

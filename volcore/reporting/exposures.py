@@ -56,9 +56,8 @@ def leverage_sentence(analysis: Analysis) -> str:
 def sources_sentence(analysis: Analysis) -> str:
     """Where the curves, spreads and indices of volatility come from."""
     sources = dict(analysis.portfolio.downloaded)
-    for what in WORDS:
-        for name, _, path in (one.partition("=") for one in getattr(analysis.fund, what)):
-            sources[what, name] = path
+    for what, name, path in analysis.fund.files:
+        sources[what, name] = path
     return " ".join(
         f"The {WORDS[what]} of {name} is from {source}." for (what, name), source in sources.items()
     )

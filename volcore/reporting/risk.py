@@ -19,16 +19,14 @@ from volcore.utils.errors import day_text
 from volcore.utils.names import some
 from volcore.utils.summary import level_text, money_text
 
-BLEND = (
+_AS_BLEND = (
     "Recommended is the mean of three forecasts of the portfolio's own return. NGARCH reacts "
     "quickly, and can treat falls and rises differently. The score-driven model damps a single "
     "wild move. The filtered model takes its tails from the window's own shocks. The first two are "
     "drawn toward values that are usual for daily returns. It follows the window, but not the "
     "distribution or the variance model that you choose."
 )
-
-
-SIMULATION = (
+_AS_SIMULATION = (
     "This portfolio has bonds or options, so Recommended prices it again in every scenario. The "
     "scenarios are the window's days, redrawn whole, with each risk factor at its own current "
     "volatility. It follows the window, but not the distribution or the variance model that you "
@@ -37,7 +35,7 @@ SIMULATION = (
 
 
 def make_up(analysis: Analysis) -> str:
-    return SIMULATION if analysis.is_by_factor(RECOMMENDED) else BLEND
+    return _AS_SIMULATION if analysis.is_by_factor(RECOMMENDED) else _AS_BLEND
 
 
 def status_line(analysis: Analysis) -> str:

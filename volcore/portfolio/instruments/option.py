@@ -8,6 +8,7 @@ import pandas as pd
 import scipy
 
 from volcore.data.calendar import BUSINESS_DAYS
+from volcore.data.holdings import OPTION_SIZE
 from volcore.data.matching import is_future, is_index
 from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.compiler.vector_math import exp
@@ -15,7 +16,7 @@ from volcore.portfolio.curves import Curve
 from volcore.portfolio.factors import CannotPrice, Levels
 from volcore.portfolio.instruments import Places, Terms, no_curve, require_terms, value_doubts
 from volcore.portfolio.payoffs import NO_FACTOR
-from volcore.portfolio.positions import OPTION_SIZE, Position
+from volcore.portfolio.positions import Position
 from volcore.utils.arrays import Floats, floats, ints
 from volcore.utils.errors import day_text
 from volcore.utils.notices import Doubt, Note

@@ -6,8 +6,9 @@ import pandas as pd
 from volcore.data.currencies import major, per_major
 from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.holdings.kinds import listed, near
-from volcore.data.files.holdings.money import LISTED_SIZE, PRICE_SLACK
+from volcore.data.files.holdings.money import PRICE_SLACK
 from volcore.data.files.options import Account
+from volcore.data.holdings import OPTION_SIZE
 
 _CONTRACT_SIZES = np.kron(10.0 ** np.arange(-3, 8), [1, 1.25, 2, 2.5, 3.75, 4, 4.2, 5, 6.25])
 _BOND_SLACK = 0.08
@@ -97,11 +98,11 @@ def with_option_prices(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     ratio = each / lines["price"]
     # A whole number is an adjusted contract, unless a rounded or a stale price could explain it.
     implied = ratio.round().where(near(ratio, ratio.round(), 1e-6))
-    may_be_usual = is_listed & (ratio.isna() | near(ratio, LISTED_SIZE, 0.2))
+    may_be_usual = is_listed & (ratio.isna() | near(ratio, OPTION_SIZE, 0.2))
     implied = implied.fillna(_contract_sizes(ratio, 0.03))
-    implied = implied.mask(may_be_usual & (implied != LISTED_SIZE))
+    implied = implied.mask(may_be_usual & (implied != OPTION_SIZE))
     # Listed contracts are counted singly, where a count of their shares would be in hundreds.
-    in_contracts = (lines["units"] % LISTED_SIZE != 0) & (lines["label"] != lines["underlying"])
+    in_contracts = (lines["units"] % OPTION_SIZE != 0) & (lines["label"] != lines["underlying"])
     in_contracts = is_listed & (in_contracts | (lines["price"] > lines["strike"] / 2))
     in_contracts = in_contracts.mask(lines["multiplier"].notna(), lines["multiplier"] > 1)
     per_contract = (implied == 1) & in_contracts
@@ -111,6 +112,6 @@ def with_option_prices(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
         account.warnings.append(
             f"These are taken to have a multiplier of 100: {listed(lines, is_usual)}."
         )
-    multiplier = multiplier.mask(is_usual, LISTED_SIZE)
+    multiplier = multiplier.mask(is_usual, OPTION_SIZE)
     price = lines["price"].mask(per_contract).fillna(each / multiplier)
     return lines.assign(multiplier=multiplier, price=price)

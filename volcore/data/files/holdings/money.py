@@ -8,6 +8,7 @@ from volcore.data.files.holdings.columns import Columns
 from volcore.data.files.holdings.headings import meaning
 from volcore.data.files.holdings.kinds import currency_named, listed, near
 from volcore.data.files.options import Account
+from volcore.data.holdings import OPTION_SIZE
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
@@ -17,8 +18,6 @@ PRICE_SLACK = 0.01
 """How far a value may be from units times price, as both are rounded and may be minutes apart."""
 _ACCRUED = 0.03
 """How far interest may take a bond's value from its clean price."""
-LISTED_SIZE = 100.0
-"""The multiplier of a listed option on a share or an index."""
 
 
 def _majors(codes: pd.Series) -> pd.Series:
@@ -129,7 +128,7 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
         converted &= lines["kind"] != "swap"
     rates = _implied_rates(lines, values_in)
     # Some convert the prices too.
-    sizes = lines["multiplier"].fillna(lines["kind"].map({"bond": 0.01, "option": LISTED_SIZE}))
+    sizes = lines["multiplier"].fillna(lines["kind"].map({"bond": 0.01, "option": OPTION_SIZE}))
     at_price = converted & near(lines["value"], lines["units"] * lines["price"] * sizes, _ACCRUED)
     lines["price"] = lines["price"].mask(at_price, lines["price"] * rates)
     counted = lines["kind"].isin(["asset", "future", "cash"])
