@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from volcore.evaluation.record import BacktestResult, Record, cannot, chi_square, simulated_answer
-from volcore.utils.arrays import Flags, Floats, Ints
+from volcore.utils.arrays import Flags, Floats, Ints, Numbers
 
 Counts: TypeAlias = int | Ints
 """One count, or one for each sample. A statistic of one count is a single number."""
@@ -53,14 +53,17 @@ def repeats_exceed_chance(breached: Flags) -> bool:
 
 
 def kupiec(record: Record) -> BacktestResult:
-    statistic = kupiec_statistic(int(record.breached.sum()), len(record.loss), record.tail)
+    # A right VaR has at most its share of losses above it, and at least that share at or above it.
+    above = int(record.breached.sum())
+    count = min(max(round(record.expected), above), above + record.at_worst)
+    statistic = kupiec_statistic(count, len(record.loss), record.tail)
     return chi_square(float(statistic), df=1)
 
 
 def _on_breaches(
-    record: Record, name: str, df: int, statistic: Callable[[Flags], Floats]
+    record: Record, name: str, df: int, statistic: Callable[[Flags], Floats], observed: Numbers
 ) -> BacktestResult:
-    observed = max(float(statistic(record.breached)), 0.0)
+    observed = max(float(observed), 0.0)
     if record.expected >= SIMULATE_BELOW:
         return chi_square(observed, df)
     return simulated_answer(observed, record, name, lambda ranks: statistic(ranks < record.tail))
@@ -70,7 +73,8 @@ def independence(record: Record) -> BacktestResult:
     before = record.breached[:-1]
     if not before.any() or before.all():
         return cannot("It needs periods that follow a breach and periods that do not.")
-    return _on_breaches(record, "independence", 1, independence_statistic)
+    observed = independence_statistic(record.breached)
+    return _on_breaches(record, "independence", 1, independence_statistic, observed)
 
 
 def conditional_coverage(record: Record) -> BacktestResult:
@@ -78,7 +82,8 @@ def conditional_coverage(record: Record) -> BacktestResult:
         number = kupiec_statistic(breached.sum(-1), breached.shape[-1], record.tail)
         return number + independence_statistic(breached)
 
-    return _on_breaches(record, "conditional coverage", 2, statistic)
+    observed = kupiec(record).statistic + independence_statistic(record.breached)
+    return _on_breaches(record, "conditional coverage", 2, statistic, observed)
 
 
 def basel_zone(breaches: Counts, days: int, tail: float) -> NDArray[np.str_]:

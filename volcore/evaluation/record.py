@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from volcore.forecast.draws import SEED
-from volcore.utils.arrays import Flags, Floats, floats
+from volcore.utils.arrays import Flags, Floats, exceeds, floats
 from volcore.utils.memo import RESULTS
 
 SIMULATIONS = 1999
@@ -35,7 +35,15 @@ class Record:
 
     @cached_property
     def breached(self) -> Flags:
-        return self.loss > self.var
+        return np.asarray(exceeds(self.loss, self.var))
+
+    @cached_property
+    def at_worst(self) -> int:
+        """The periods that lost their VaR where no more could be lost, as on a bought option."""
+        if self.es is None:
+            return 0
+        is_bound = (self.var > 0) & ~exceeds(self.es, self.var)
+        return int((is_bound & ~self.breached & ~exceeds(self.var, self.loss)).sum())
 
     @property
     def quantile_losses(self) -> Floats:

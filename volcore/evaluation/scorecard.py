@@ -284,6 +284,8 @@ class Scorecard(Printable):
         )
         if self.unscored:
             count += f" (stale prices leave out {self.unscored:,} more)"
+        if ties := self.record.at_worst:
+            count += f" ({ties:,} more lost exactly the VaR, the most that could be lost)"
         if self.is_stale:
             return (
                 f"No verdict: prices were missing or stale in over {MAX_STALE:.0%} of the "

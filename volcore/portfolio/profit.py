@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.forecast.contract import Block, ClosedForm, Scenarios
+from volcore.forecast.draws import SEED
 from volcore.forecast.mixtures import Blended
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
 from volcore.portfolio.attribution import FactorForecast
@@ -105,6 +106,11 @@ class Profit:
 
     def cdf(self, outcomes: Floats) -> Floats:
         return self.shape.cdf((outcomes - self.mean) / np.maximum(self.volatility, 1e-100))
+
+    def randomised_cdf(self, outcomes: Floats) -> Floats:
+        """Where the CDF jumps, a seeded point of the jump, so that it is still uniform."""
+        below, above = (self.cdf(outcomes + step * self.volatility) for step in (-1e-9, 1e-9))
+        return below + np.random.default_rng(SEED).random(len(outcomes)) * (above - below)
 
 
 class Uses(NamedTuple):

@@ -35,7 +35,7 @@ def failures(request: Request, valued: Valued) -> dict[str, Flags]:
 
 
 def implausible(
-    request: Request, exposures: Exposures, var: Floats, es: Floats | None
+    request: Request, exposures: Exposures, var: Floats, es: Floats | None, mean: Floats
 ) -> dict[str, Flags]:
     """The forecasts that their window makes hard to believe, by `[side, forecast]` at 99%.
 
@@ -50,9 +50,12 @@ def implausible(
     largest, spread = np.sqrt(request.horizon) * np.array(exposures.past_moves(request))
     # A hedge's ratio varies, so its position sets the scale, and a good hedge is far below it.
     least_share = 0.01 if isinstance(exposures, Hedge) else 0.1
+    # Interest and time decay add up faster than the root of time, and are no sign of a bad fit.
+    carry = np.abs(mean) if exposures.payoff.shapes else 0.0
+    highest_var, highest_es = var.max(axis=0) - carry, es.max(axis=0) - carry
     return {
         # Negated, so that a NaN is flagged too.
-        too_high: ~((var.max(axis=0) <= 5 * largest) & (es.max(axis=0) <= 10 * largest)),
+        too_high: ~((highest_var <= 5 * largest) & (highest_es <= 10 * largest)),
         too_low: var.min(axis=0) <= least_share * spread,
     }
 

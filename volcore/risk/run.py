@@ -27,7 +27,7 @@ from volcore.risk.flags import (
 from volcore.risk.forecasting import Valued, forecast, forecast_key, scored_days
 from volcore.risk.next_day import NextDay
 from volcore.risk.recommended import Recommended
-from volcore.utils.arrays import Flags, Floats
+from volcore.utils.arrays import Flags, Floats, exceeds
 from volcore.utils.errors import InputError, as_list, day_text, require_level, require_side
 from volcore.utils.memo import RESULTS
 from volcore.utils.names import positions
@@ -139,12 +139,15 @@ class Run(Printable):
     def pit(self) -> pd.Series:
         """The probability integral transform, which is uniform if the model is right.
 
-        It is the forecast probability of an outcome at or below the one that came.
+        It is the forecast probability of an outcome at or below the one that came. An outcome with
+        a chance of its own, such as the loss of a whole premium, gets a seeded point within that.
         """
         if self.only_level:
             raise InputError(NO_DISTRIBUTION)
         outcomes = np.pad(self._realized, (0, self.horizon))
-        return self._series(self._remembered("pit", lambda: self._profit.cdf(outcomes)), "pit")
+        has_atoms = self._exposures.payoff.has_options
+        cdf = self._profit.randomised_cdf if has_atoms else self._profit.cdf
+        return self._series(self._remembered("pit", lambda: cdf(outcomes)), "pit")
 
     @property
     def hedge_ratio(self) -> pd.Series:
@@ -253,6 +256,14 @@ class Run(Printable):
         """
         return self._past_sentences(self._failures) + next_sentences(self._failures)
 
+    def breached(self, level: float, side: Side) -> pd.Series:
+        """On the periods that `score` counts: those that have an outcome, and do not overlap.
+
+        :meta private:
+        """
+        flags: pd.Series = exceeds(-require_side(side) * self.realized, self.var(level, side))
+        return flags.iloc[:: self.horizon][~self.unmarked.iloc[:: self.horizon]]
+
     def any_fit_failed(self, periods: int, *, next_too: bool) -> bool:
         """Behind the backtest's last so many periods, or with `next_too` behind the next one.
 
@@ -316,9 +327,7 @@ class Run(Printable):
         return text
 
     def _breaches_text(self, level: float) -> str:
-        """As `score` counts them, on periods that do not overlap."""
-        breached = (-self.realized > self.var(level)).iloc[:: self.horizon]
-        breached = breached[~self.unmarked[breached.index]]
+        breached = self.breached(level, "long")
         expected = len(breached) * (1 - level)
         count = f"{breached.sum():,} in {len(breached):,}"
         if self.horizon > 1:
@@ -380,7 +389,7 @@ class Run(Printable):
             **self._failures,
             **self._profit.flags,
             fitted: fitted_weights(self._request, self._exposures).found,
-            **implausible(self._request, self._exposures, var, es),
+            **implausible(self._request, self._exposures, var, es, self._profit.mean),
         }
 
     def _past_sentences(self, flags: dict[str, Flags]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Array types, and the conversion that compiled code needs."""
+"""Array types, the conversion that compiled code needs, and a comparison that ignores rounding."""
 
 from typing import Any
 
@@ -22,3 +22,8 @@ def floats(values: Any) -> Floats:
 
 def ints(values: Any) -> Ints:
     return np.require(np.asarray(values), np.int64, ["C", "W"])
+
+
+def exceeds(values: Any, bounds: Any) -> Any:
+    """By more than rounding, which must not decide whether a loss at its VaR is a breach."""
+    return values > bounds + 1e-9 * abs(bounds)

@@ -41,8 +41,8 @@ def _title(run: Run, level: float) -> str:
 
 
 def _scored_breaches(run: Run, level: float, side: Side) -> pd.Series:
-    realized = run.realized.iloc[:: run.horizon]
-    return realized[-require_side(side) * realized > run.var(level, side).iloc[:: run.horizon]]
+    breached = run.breached(level, side)
+    return run.realized[breached.index[breached]]
 
 
 def var_bands(runs: Mapping[str, Run], level: float, side: Side, height: int = 400) -> go.Figure:
