@@ -7,6 +7,7 @@ import pytest
 
 import volcore as vc
 from tests.support.contracts import (
+    CURVE,
     PRICES,
     RATES,
     SP500,
@@ -56,6 +57,14 @@ def test_a_price_that_only_an_absurd_volatility_gives_is_doubted():
 def test_a_series_of_another_kind_is_refused(market, cause):
     with pytest.raises(vc.InputError, match=cause):
         book(bond(price=90), option(), **{"spreads": {"USD": SPREADS}} | market)
+
+
+@pytest.mark.parametrize(("nominal", "cause"), [(100, "like prices"), (1, "discount factors")])
+def test_a_table_of_prices_is_no_curve(nominal, cause):
+    yields = CURVE.loc["2017":"2018", [1, 2, 5, 10]]
+    prices = nominal / (1 + yields / 100) ** yields.columns.to_numpy()
+    with pytest.raises(vc.InputError, match=cause):
+        book(bond(), curves={"USD": prices})
 
 
 def test_spreads_that_move_like_a_volatility_are_pointed_out():

@@ -10,6 +10,7 @@ import pandas as pd
 from volcore.data import published
 from volcore.data.calendar import by_day, patience
 from volcore.data.currencies import major
+from volcore.data.files.curves import require_yields
 from volcore.data.files.reader import naming
 from volcore.data.gaps import age
 from volcore.data.inputs import Table
@@ -28,7 +29,6 @@ _PUBLISHED: dict[str, Callable[..., Any]] = {
     "spreads": published.spreads,
     "volatilities": published.volatility,
 }
-MAX_YIELD = 100.0
 VOLATILITIES = (3, 150)
 FRACTIONS = (0.25, 0.002)
 """Yields in percent are never both this low and this steady from one row to the next."""
@@ -47,12 +47,13 @@ def _checked_curve(table: pd.DataFrame) -> pd.DataFrame:
             "Its columns must be tenors in years, such as 0.25 and 10. Use read_curve."
         )
     largest = float(np.nanmax(np.abs(table.to_numpy())))
-    are_fractions = largest < FRACTIONS[0] and 0 < table.diff().std().max() < FRACTIONS[1]
-    if are_fractions or largest > MAX_YIELD:
+    if largest < FRACTIONS[0] and 0 < table.diff().std().max() < FRACTIONS[1]:
         raise InputError(
             f"Its yields go up to {largest:.3g}. Give them in percent: 4.25 for 4.25%."
         )
-    return table.set_axis(tenors.to_numpy(float), axis=1).sort_index(axis=1)
+    curve = table.set_axis(tenors.to_numpy(float), axis=1).sort_index(axis=1)
+    require_yields(curve)
+    return curve
 
 
 def _checked_series(what: str, table: pd.DataFrame) -> pd.Series:

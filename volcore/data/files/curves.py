@@ -17,7 +17,7 @@ from volcore.data.files.options import MAX_SERIES, Account, FormatOptions, ReadO
 from volcore.data.files.reader import file_content, naming, side_by_side
 from volcore.data.files.table import FileSeries, read_table
 from volcore.data.inputs import FileSource
-from volcore.utils.errors import InputError
+from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 from volcore.utils.notices import FileWarning, warn_as
 
@@ -126,20 +126,22 @@ def _require_dates(table: FileSeries) -> None:
         raise InputError("It has no dates. Give a row for each date, written as 2024-01-31.")
 
 
-def _require_percent(yields: pd.DataFrame, *, is_marked: bool) -> None:
+def require_yields(yields: pd.DataFrame) -> None:
+    """And no prices, basis points or discount factors. The columns run from the shortest tenor."""
     sizes = yields.abs().max(axis=1)
     if sizes.max() > MAX_YIELD:
         raise InputError(
-            f"On {sizes.idxmax():%Y-%m-%d} it has a figure as large as {sizes.max():g}, like "
+            f"On {day_text(sizes.idxmax())} it has a figure as large as {sizes.max():g}, like "
             f"prices or basis points. {_REMEDY}"
         )
-    if is_marked:
-        return
     falls = (yields.diff(axis=1).iloc[:, 1:] < 0).all(axis=None) and yields.shape[1] > 2
     if falls and yields.iloc[:, 0].between(0.9, 1.01).all():
         raise InputError(f"Its figures fall from 1, as discount factors do. {_REMEDY}")
+
+
+def _require_percent(yields: pd.DataFrame) -> None:
     # Yields near zero are as small as fractions, but move by more than 0.003 from row to row.
-    if 0 < sizes.max() < 0.25 and not yields.diff().abs().mean().max() > 0.003:
+    if 0 < yields.abs().max().max() < 0.25 and not yields.diff().abs().mean().max() > 0.003:
         raise InputError(
             "Its yields are small enough to be fractions (0.04 for 4%). Multiply them by 100, or "
             "if they are in percent, add % to the headings."
@@ -181,8 +183,10 @@ def _quotes(name: str, content: bytes, options: ReadOptions, account: Account) -
         )
     table.leave_out([h for h in table.series if h not in quotes], "as no nominal yields", account)
     by_tenor = sorted(quotes, key=lambda heading: quotes[heading].tenor)
-    is_marked = bool(re.search(_IN_PERCENT, " ".join(top)))
-    _require_percent(side_by_side(table.series)[by_tenor], is_marked=is_marked)
+    curve = side_by_side(table.series)[by_tenor]
+    require_yields(curve)
+    if not re.search(_IN_PERCENT, " ".join(top)):
+        _require_percent(curve)
     if "years:" not in top and any(q.basis == "spot" and not q.ecb_rating for q in quotes.values()):
         account.warnings.append(
             "Its spot rates are taken as continuously compounded, and converted to par yields "
