@@ -63,3 +63,9 @@ def test_a_bill_s_interest_is_not_taken_for_an_implausible_risk():
     run = rolled([bond(coupon=0, maturity="2018-09-27")], horizon=20, curves={"USD": CURVE + 5})
     assert run.next_day.var() < 0
     assert TOO_HIGH not in run.flags
+
+
+def test_a_sold_put_s_small_gains_do_not_make_its_var_look_too_low():
+    run = rolled([option(units=-10, strike=2500, expiry="2018-07-20")], horizon=10)
+    assert run.next_day.var() > 10 * run.next_day.var(side="short")
+    assert run.flags.empty

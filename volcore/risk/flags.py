@@ -52,12 +52,11 @@ def implausible(
     least_share = 0.01 if isinstance(exposures, Hedge) else 0.1
     # Interest and time decay add up faster than the root of time, and are no sign of a bad fit.
     carry = np.abs(mean) if exposures.payoff.shapes else 0.0
-    highest_var, highest_es = var.max(axis=0) - carry, es.max(axis=0) - carry
-    return {
-        # Negated, so that a NaN is flagged too.
-        too_high: ~((highest_var <= 5 * largest) & (highest_es <= 10 * largest)),
-        too_low: var.min(axis=0) <= least_share * spread,
-    }
+    is_high = ~((var - carry <= 5 * largest) & (es - carry <= 10 * largest))  # or is NaN
+    is_low = var <= least_share * spread
+    # An option rightly loses little on one side and much on the other, so both must look wrong.
+    sides = np.all if exposures.payoff.has_options else np.any
+    return {too_high: sides(is_high, axis=0), too_low: sides(is_low, axis=0)}
 
 
 def next_sentences(flags: dict[str, Flags]) -> list[str]:
