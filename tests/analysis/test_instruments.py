@@ -24,6 +24,7 @@ from volcore.analysis.replays import var_of_each_window
 from volcore.analysis.settings import Settings
 from volcore.analysis.shocks import against_underlying, likeliest_loss, shock_outcome
 from volcore.data.market import MarketData
+from volcore.reporting.risk import var_headline
 
 pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
 BEST = "recommended"
@@ -231,3 +232,10 @@ def test_the_likeliest_loss_is_found_where_the_steepest_way_levels_off():
     shock, _ = likeliest_loss(analysis, amount)
     assert analysis.money(shock.total) == pytest.approx(-amount)
     assert shock.factors["shock"]["SP500 volatility"] < -10
+
+
+@pytest.mark.parametrize(("units", "words"), [(10, "No scenario loses more."), (-10, "more than")])
+def test_the_headline_says_when_the_var_is_the_whole_premium(units, words):
+    put = AT_20 | {"units": units, "expiry": "2019-01-18"}
+    analysis = mixed.analysis(put, CASH, settings=Settings(horizon=20))
+    assert words in var_headline(analysis, BEST)

@@ -12,9 +12,10 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.recommendation import alternatives
 from volcore.analysis.status import invested, long_date
 from volcore.evaluation.scorecard import MIN_EXPECTED_BREACHES
-from volcore.forecast.contract import JointModel, worker
+from volcore.forecast.contract import JointModel, only_level, worker
 from volcore.portfolio.portfolio import Portfolio, without_unused
 from volcore.reporting.words import amount_text, next_period, size_text
+from volcore.utils.arrays import exceeds
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
 from volcore.utils.summary import level_text, money_text
@@ -74,16 +75,20 @@ def worth_sentence(portfolio: Portfolio) -> str:
 
 
 def var_headline(analysis: Analysis, name: str) -> str:
+    s = analysis.settings
     var = analysis.risk(name).var
-    holder = "this portfolio"
-    if analysis.settings.side == "short":
-        holder = "a short position in this portfolio"
-    chance = level_text(round(1 - analysis.settings.level, 10))
+    holder = "a short position in this portfolio" if s.side == "short" else "this portfolio"
+    chance = level_text(round(1 - s.level, 10))
+    amount = amount_text(analysis, var)
+    has_es = not only_level(analysis.model(name))
+    may_be_worst = var > 0 and has_es and analysis.portfolio.payoff.has_options
+    if may_be_worst and not exceeds(analysis.next_day(name).es(s.level, s.side), var):
+        return (
+            f"{next_period(analysis)}, there is at least a {chance} chance that {holder} loses "
+            f"{amount}. No scenario loses more."
+        )
     outcome = "loses more than" if var >= 0 else "gains less than"
-    return (
-        f"{next_period(analysis)}, there is a {chance} chance that {holder} {outcome} "
-        f"{amount_text(analysis, var)}."
-    )
+    return f"{next_period(analysis)}, there is a {chance} chance that {holder} {outcome} {amount}."
 
 
 def horizons_table(analysis: Analysis, name: str) -> pd.DataFrame:
