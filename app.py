@@ -9,6 +9,7 @@ from volcore.reporting.method import INTERVAL_NOTE, MONEY_NOTE, caveats, method_
 from volcore.reporting.risk import make_up, var_headline
 from volcore.reporting.words import size_text
 from volcore.ui import controls, frame, menu, show
+from volcore.ui.funds import changes
 from volcore.ui.inputs import pickers
 from volcore.ui.sections import attribution, contenders, refining, reports
 from volcore.ui.show import plain
@@ -74,6 +75,8 @@ with frame.page("Overview", "What can I lose?") as analysis:
     if with_interval:
         cards.add_intervals()
 
+    if analysis.matched:
+        changes.why(analysis)
     attribution.section(analysis, names)
     with st.expander("About this data"):
         show.say(f"{analysis.market.note} {currency_note(analysis)}")

@@ -9,7 +9,7 @@ from volcore.reporting.exposures import leverage_sentence
 from volcore.reporting.limits import PRESET_NOTE, limits_sentence, limits_table
 from volcore.reporting.words import over_horizon
 from volcore.ui import controls, frame, show
-from volcore.ui.funds import editor, exposure, terms
+from volcore.ui.funds import changes, editor, exposure, terms
 from volcore.utils.summary import level_text
 
 with frame.page("Limits", "Am I within my limits?") as analysis:
@@ -26,6 +26,7 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
     with top:
         show.answer(limits_sentence(analysis, uses))
     show.warnings(warnings)
+    changes.least_trade(analysis, uses)
     chart = st.container()
     if uses:
         has_var = not all(use.limit.is_on_exposure for use in uses)

@@ -4,8 +4,8 @@ import streamlit as st
 
 from volcore.analysis.analysis import Analysis
 from volcore.ui import frame, show, state
-from volcore.ui.funds import editor, entry, exposure, factor_files, settling, terms
-from volcore.ui.inputs import pickers, session
+from volcore.ui.funds import editor, entry, exposure, factor_files, settling, stored, terms
+from volcore.ui.inputs import pickers, session, sidebar
 from volcore.ui.sections import reports
 
 
@@ -33,6 +33,7 @@ def before_any_figure(analysis: Analysis | None) -> None:
         settling.sources_of_prices()
     terms.row(analysis.market if analysis else None)
     holdings_section(analysis)
+    stored.delete_button()
 
 
 with frame.page(
@@ -59,6 +60,8 @@ with frame.page(
         own = pickers.chosen_own_model(analysis)
         reports.save_study(analysis, own if own in state.stored("model") else None)
         reports.buttons(analysis, own)
+        stored.delete_button()
+    stored.all_funds(sidebar.PAGE_SECONDS)
     settling.proxies(analysis)
     holdings_section(analysis)
     if by:
@@ -66,6 +69,8 @@ with frame.page(
         exposure.sensitivities(analysis)
         exposure.against_benchmark(analysis)
         exposure.trial_trade(analysis)
+    with frame.explained():
+        stored.history(analysis)
     show.notes(*analysis.portfolio.warnings)
     if analysis.matched:
         show.download("Holdings as matched", "holdings", analysis.matched.holdings.copy)

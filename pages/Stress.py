@@ -53,6 +53,7 @@ from volcore.reporting.words import money_unit
 from volcore.ui import controls, frame, show
 from volcore.ui.inputs import session
 from volcore.ui.show import plain
+from volcore.utils.names import unused_name
 from volcore.utils.summary import level_text
 
 OWN_DATES = "dates"
@@ -140,7 +141,11 @@ def _saved_scenarios(analysis: Analysis) -> None:
 
 def _keep(analysis: Analysis, moves: dict[str, float]) -> None:
     name = st.session_state["scenario name"].strip() or moves_text(analysis, moves)
-    session.scenarios()[name] = Scenario(name, moves)
+    kept = session.scenarios()
+    if name not in kept or kept[name].moves != moves:
+        name = unused_name(name, kept)
+        kept[name] = Scenario(name, moves)
+    st.session_state["scenario name"] = ""
     st.toast(
         plain(f"{name} is kept. It is listed at the foot of this page."), icon=":material/check:"
     )

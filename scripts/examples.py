@@ -97,7 +97,10 @@ def run_page(page: Path, folder: Path) -> Outcome:
         after = source[block.end("printed") : block.end()]
         return before + "".join(f"{line.rstrip()}\n" for line in lines) + after
 
-    with chdir(folder), mock.patch.dict(os.environ, COLUMNS="100"):
+    with (
+        chdir(folder),
+        mock.patch.dict(os.environ, COLUMNS="100", VOLCORE_HOME=str(folder / "home")),
+    ):
         return Outcome(BLOCK.sub(run_block, source), figures, namespace)
 
 

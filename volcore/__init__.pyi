@@ -32,6 +32,8 @@ from .models.volatility.garch import Garch
 from .portfolio.portfolio import Portfolio
 from .reporting.charts.plot import plot
 from .risk.bootstrap import estimation_risk
+from .risk.explain import explain
+from .risk.least_trade import least_trade
 from .risk.next_day import NextDay
 from .risk.recommended import Recommended
 from .risk.roll import roll
@@ -101,6 +103,8 @@ __all__ = [
     "contest",
     "download_prices",
     "estimation_risk",
+    "explain",
+    "least_trade",
     "load_sample",
     "log_returns",
     "plot",

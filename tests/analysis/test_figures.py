@@ -5,11 +5,13 @@ import pytest
 
 import volcore as vc
 from tests.support import funds
-from volcore.analysis.attribution import change_in_money, risk_breakdown, traded, try_trade
+from volcore.analysis.attribution import risk_breakdown
 from volcore.analysis.benchmark import Comparison
+from volcore.analysis.changes import change_in_money
 from volcore.analysis.fund import LIMIT_PRESETS, Fund, Limit
 from volcore.analysis.limits import State, limit_history, limit_uses
 from volcore.analysis.settings import Settings
+from volcore.analysis.trades import traded, try_trade
 from volcore.reporting.limits import limits_sentence
 from volcore.reporting.risk import trade_sentence
 from volcore.utils.summary import money_text

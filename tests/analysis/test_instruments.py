@@ -9,8 +9,9 @@ import pytest
 import volcore as vc
 from tests.support import mixed
 from tests.support.mixed import CASH, CURVE, NOTE, PRICES, PUT, SHARES
-from volcore.analysis.attribution import change_in_money, risk_breakdown, try_trade
+from volcore.analysis.attribution import risk_breakdown
 from volcore.analysis.benchmark import Comparison
+from volcore.analysis.changes import change_in_money
 from volcore.analysis.exposures import (
     basis_point_values,
     by_underlying,
@@ -23,6 +24,7 @@ from volcore.analysis.limits import State, limit_uses
 from volcore.analysis.replays import var_of_each_window
 from volcore.analysis.settings import Settings
 from volcore.analysis.shocks import against_underlying, likeliest_loss, shock_outcome
+from volcore.analysis.trades import try_trade
 from volcore.data.market import MarketData
 from volcore.reporting.risk import var_headline
 

@@ -11,19 +11,13 @@ from volcore.utils.errors import InputError
 
 
 def test_a_sound_book_has_a_status_without_warnings():
-    analysis = funds.analysis(today=date(2012, 7, 3))
+    analysis = funds.analysis(today=date(2012, 6, 29))
     invested = 100 * (1 - 100_000 / funds.book().value)
     assert (
         status_line(analysis)
         == f"15 of 15 holdings, {invested:.0f}% invested, prices to 28 June 2012"
     )
     assert analysis.status.problems == []
-
-
-def test_old_prices_are_stale_after_three_weekdays():
-    assert funds.analysis(today=date(2012, 7, 4)).status.prices == [
-        "Today, even the newest prices are 4 weekdays old."
-    ]
 
 
 def test_units_without_prices_are_refused():
@@ -44,7 +38,8 @@ def test_a_series_that_ends_early_is_named_with_the_date_used(fund, last):
     analysis = funds.analysis(table)
     analysis = replace(analysis, fund=fund or analysis.fund)
     assert status_line(analysis).endswith(f"prices to {last} 2012")
-    assert "DAX end as early as 29 March 2012" in analysis.status.prices[0]
+    assert "DAX end on 29 March 2012" in analysis.status.prices[0]
+    assert ("No later day is used" in analysis.status.prices[0]) == (fund is not None)
 
 
 def test_a_benchmark_that_ends_early_is_stale():

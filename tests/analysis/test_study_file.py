@@ -14,7 +14,7 @@ from volcore.analysis.study_file import PriceFile, read_study, saved, study_byte
 STORED = (Path(__file__).parents[1] / "stored" / "study-1.toml").read_bytes()
 
 
-SINCE_VERSION_3 = {"version": 4, "curves": [], "spreads": [], "volatilities": [], "notes": []}
+SINCE_VERSION_3 = {"version": 5, "curves": [], "spreads": [], "volatilities": [], "notes": []}
 
 
 def test_a_study_of_version_1_opens_whole():
@@ -46,20 +46,27 @@ def test_a_study_of_version_2_opens_whole():
 def test_a_study_of_version_3_opens_whole():
     stored = (Path(__file__).parents[1] / "stored" / "study-3.toml").read_bytes()
     study = read_study("alpine.toml", stored)
-    assert (
-        tomllib.loads(study_bytes(study).decode())
-        == tomllib.loads(stored.decode()) | SINCE_VERSION_3
-    )
+    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(
+        stored.decode()
+    ) | SINCE_VERSION_3 | {"stale_after": 1}
     assert study.prices.bad == (("STK01", date(2012, 3, 1), 12.5),)
     assert study.prices.real == (("STK00", date(2011, 8, 8), None),)
     (exposures,) = study.valuations.values()
     assert exposures["Cash"] == 100_000
 
 
+def test_a_study_of_version_5_opens_whole():
+    stored = (Path(__file__).parents[1] / "stored" / "study-5.toml").read_bytes()
+    study = read_study("oak.toml", stored)
+    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(stored.decode())
+    assert (study.stale_after, study.fund.holdings["quoted"]["OAK"].date()) == (3, date(2018, 2, 1))
+
+
 def test_a_study_of_version_4_opens_whole():
     stored = (Path(__file__).parents[1] / "stored" / "study-4.toml").read_bytes()
     study = read_study("mixed.toml", stored)
-    assert tomllib.loads(study_bytes(study).decode()) == tomllib.loads(stored.decode())
+    expected = tomllib.loads(stored.decode()) | {"version": 5, "stale_after": 1}
+    assert tomllib.loads(study_bytes(study).decode()) == expected
     assert study.fund.paths == ["treasury.csv", "vix.csv"]
     assert study.notes == ("export.csv: Row 9 is a total, and no position.",)
     put = study.fund.holdings.loc["Put"]
@@ -87,7 +94,7 @@ def test_any_name_comes_back_as_it_was_saved(name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b"version = 1", b"version = 5", "A newer Volcore saved it.*Update Volcore"),
+        (b"version = 1", b"version = 6", "A newer Volcore saved it.*Update Volcore"),
         (b"version = 1", b"", "has no version"),
         (b'"volcore study"', b'"other"', "not a Volcore study"),
         (b"[settings]", b"[settings", r"damaged.*line \d+"),

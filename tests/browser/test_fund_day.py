@@ -12,8 +12,7 @@ from playwright.sync_api import expect
 
 import volcore as vc
 from tests.support import funds, mixed
-from tests.support.server import dashboard, nudge_window, pick, settled
-from volcore.analysis.study_file import PriceFile, saved, study_bytes
+from tests.support.server import nudge_window, pick, settled
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")]
 
@@ -118,20 +117,6 @@ def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(visit
     assert tomorrow in (tmp_path / f"alpine-fund-{funds.NEXT_DAY}.html").read_text("utf-8")
 
 
-def test_the_dashboard_opens_on_a_study_and_its_fresh_prices(browser, tmp_path):
-    study = tmp_path / "fund.toml"
-    study.write_bytes(study_bytes(saved(funds.analysis(), None, [PriceFile(path="prices.csv")])))
-    funds.prices().to_csv(tmp_path / "prices.csv")
-    var = amounts(funds.book(until=funds.NEXT_DAY), 1)[0]
-    with dashboard(arguments=["--open", study]) as (address, _), browser.new_page() as page:
-        page.set_default_timeout(180_000)
-        page.goto(address)
-        expect(answer(page)).to_contain_text(f"after {funds.NEXT_DAY}")
-        expect(answer(page)).to_contain_text(f"€{var} (")
-        page.reload()
-        expect(answer(page)).to_contain_text(f"€{var} (")
-
-
 def test_an_edit_in_the_table_changes_the_book_and_keeps_it_out_of_the_url(visit):
     page = visit("Portfolio?book=sample&start=2016-01-01")
     worth = int(re.search(r"€([\d,]+)", answer(page).inner_text())[1].replace(",", ""))
@@ -151,7 +136,7 @@ def test_an_edit_in_the_table_changes_the_book_and_keeps_it_out_of_the_url(visit
     page.evaluate("new Promise(done => setTimeout(done, 1000))")
     page.get_by_role("button", name="Apply changes").click()
     expect(answer(page)).to_contain_text(f"Worth €{worth + 100_000:,}")
-    assert parse_qs(urlsplit(page.url).query) == {"start": ["2016-01-01"], "book": ["own"]}
+    assert list(parse_qs(urlsplit(page.url).query)) == ["fund"]
 
 
 def test_back_undoes_a_choice_and_menu_links_carry_it(visit):

@@ -1,6 +1,7 @@
 """The server itself, on loopback."""
 
 import http.client
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -55,9 +56,11 @@ def test_only_expected_names_are_answered(served, host, allowed):
     assert status(address, "/_stcore/stream", upgrade) == (101 if allowed else 403)
 
 
-def test_it_prints_its_own_address_and_nothing_else(served):
+def test_it_prints_its_own_address_and_what_its_key_is_for(served):
     address, log = served
-    assert log.read_text() == f"Volcore is at {address} (Ctrl+C stops it)\n"
+    first, second = log.read_text().splitlines()
+    assert re.fullmatch(rf"Volcore is at {address}/\?key=\w{{32}} \(Ctrl\+C stops it\)", first)
+    assert second.startswith("The key in that address")
 
 
 def test_it_finds_its_settings_from_any_folder(served):

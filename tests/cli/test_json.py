@@ -33,6 +33,9 @@ CALLS = {
     "sweep": f"sweep {PAIR} --model ewma,garch --windows 250,500 --decays 0.9,0.97",
     "score": "score forecasts-2.csv --var EWMA:_var_99_long",
     "run": f"run alpine.toml --date {funds.NEXT_DAY}",
+    "explain": "explain alpine.toml",
+    "trade": f"trade alpine.toml --date {funds.NEXT_DAY} --limit 3",
+    "trial": f"trade alpine.toml --date {funds.NEXT_DAY} --try STK01:-1000",
     "report": f"report {PAIR} --model ewma,historical --limits ucits",
     "models": "models",
 }
@@ -154,8 +157,10 @@ def test_version_2_has_the_keys_types_and_units_of_version_1_but_the_second_opin
             *(".portfolio.positions[].vega_money number", " unit of vega_money: money"),
         )
     }
-    assert found == {line for line in stored if ".second_opinion." not in line} | added
-    assert {line.split()[0] for line in CALLS.values()} == set(COMMANDS) - {"compile"}
+    added |= set((STORED / "json-2.txt").read_text().splitlines())
+    expected = {line for line in stored if ".second_opinion." not in line} | added
+    assert found == expected
+    assert {line.split()[0] for line in CALLS.values()} == set(COMMANDS) - {"compile", "funds"}
 
 
 @pytest.mark.slow
@@ -288,7 +293,7 @@ def test_a_run_has_the_logs_figure_and_keeps_its_exit_code(document, ask):
     late = ask("run tight.toml --date 2012-07-04", code=5)
     assert late["stale_prices"]
     assert [one["name"] for one in late["limits"] if one["state"] == "breached"] == ["Desk"]
-    assert any("3 weekdays old" in text for text in late["warnings"])
+    assert any("newer ones are due" in text for text in late["warnings"])
 
 
 def test_failed_fits_and_their_warnings_are_there(ask, wti):

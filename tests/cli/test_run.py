@@ -105,7 +105,7 @@ def test_a_breach_and_stale_prices_have_their_own_codes(volcore, most, day, code
     report = Path("alpine-2012-06-29.html").read_text("utf-8").partition('class="alerts"')[2]
     for text in (printed, report.partition("</div>")[0]):
         assert ("Limit breached: Desk" in text) == (code != 4)
-        assert ("3 weekdays old" in text) == (code != 3)
+        assert ("newer ones are due" in text) == (code != 3)
 
 
 def test_units_that_lost_their_prices_stop_the_run(volcore):
@@ -125,11 +125,11 @@ def test_a_value_that_lost_its_prices_alerts(volcore):
 def test_a_newer_file_that_fits_the_pattern_extends_the_prices(volcore):
     volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
     whole = pd.read_csv(LOG)["var"][0]
-    LOG.unlink()
     funds.prices().iloc[:-2].to_csv("prices.csv")
     funds.prices().iloc[-4:].to_csv("prices-new.csv")
-    volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
-    assert pd.read_csv(LOG)["var"][0] == pytest.approx(whole)
+    shutil.copy("alpine.toml", "copy.toml")  # whose log has no row yet
+    volcore("run", "copy.toml", "--date", funds.NEXT_DAY)
+    assert pd.read_csv("copy-log.csv")["var"][0] == pytest.approx(whole)
 
 
 def test_the_workbook_has_number_formats_and_can_be_scored(volcore):
@@ -141,6 +141,7 @@ def test_the_workbook_has_number_formats_and_can_be_scored(volcore):
     assert "Sell-off" in [cell.value for cell in book["All stresses"]["A"]]
     edit('model = "ewma"', "")
     volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    path = f"alpine-{funds.NEXT_DAY}-r2.xlsx"
     assert "99% VaR of a long" in volcore("score", path, "--sheet", "Daily forecasts")
 
 
@@ -152,12 +153,13 @@ def test_the_workbook_has_number_formats_and_can_be_scored(volcore):
         ("log_", "", "damaged"),
     ],
 )
-def test_a_log_that_cannot_be_read_is_left_as_it_is(volcore, old, new, message):
+def test_a_log_that_cannot_be_read_is_set_aside_as_it_is(volcore, old, new, message):
     shutil.copy(STORED / "log-1.csv", LOG)
     edit(old, new, LOG)
     before = LOG.read_bytes()
-    assert message in volcore("run", "alpine.toml", code=2)
-    assert LOG.read_bytes() == before
+    assert message in volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
+    assert Path("alpine-log-changed.csv").read_bytes() == before
+    assert len(pd.read_csv(LOG)) == 1
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
@@ -234,5 +236,5 @@ def test_a_report_does_not_replace_a_file_of_prices(volcore):
     funds.prices().to_excel(path)
     before = path.read_bytes()
     flags = "--prices", path, "--date", funds.NEXT_DAY
-    assert "would destroy" in volcore("run", "alpine.toml", *flags, code=2)
-    assert (path.read_bytes(), LOG.exists()) == (before, False)
+    assert f"Wrote {path.stem} (2).xlsx" in volcore("run", "alpine.toml", *flags)
+    assert path.read_bytes() == before

@@ -8,6 +8,7 @@ from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import Fund
 from volcore.analysis.settings import Settings
 from volcore.data.ecb import ecb_rates
+from volcore.data.holdings import checked_holdings
 from volcore.data.market import MarketData
 
 LAST_DAY, NEXT_DAY = "2012-06-28", "2012-06-29"
@@ -66,7 +67,8 @@ def market(table=None):
 
 def analysis(table=None, settings=None, today=None, **terms):
     """Of the fund in euros, unless `terms` say otherwise."""
-    fund = Fund(**{"holdings": holdings(), "currency": "EUR"} | terms)
+    held = terms.pop("holdings", holdings())
+    fund = Fund(None if held is None else checked_holdings(held), **{"currency": "EUR"} | terms)
     return Analysis(market(table), settings or Settings(), fund, today=today)
 
 

@@ -33,15 +33,21 @@ def dashboard(port=None, output=subprocess.DEVNULL, arguments=(), **environment)
         f"http://127.0.0.1:{port}",
     )
     with tempfile.TemporaryDirectory() as elsewhere:
-        process = subprocess.Popen(
-            command, cwd=elsewhere, env=os.environ | environment, stdout=output
-        )
+        environment = os.environ | {"VOLCORE_HOME": elsewhere} | environment
+        process = subprocess.Popen(command, cwd=elsewhere, env=environment, stdout=output)
         try:
             _await_health(address)
             yield address, process
         finally:
             process.kill()
             process.wait()
+
+
+@contextmanager
+def own_dashboard(home, **terms):
+    """Yields the server's address, and the one with the key that it prints."""
+    with dashboard(output=subprocess.PIPE, VOLCORE_HOME=str(home), **terms) as (address, process):
+        yield address, process.stdout.readline().split()[3].decode()
 
 
 def _await_health(address):

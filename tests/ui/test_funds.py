@@ -126,7 +126,10 @@ def test_an_uploaded_study_reads_no_path_and_restores_every_choice(tmp_path, mon
     assert answer(upload(app, "their prices", "prices.csv", path.read_bytes()))
     files = [PriceFile(path=path.as_posix(), read=views[-1].market.read_with[0])]
     again = saved(views[-1], "ewma", files)
-    assert again.model_copy(update={"valued": None}) == read_study("alpine.toml", study)
+    want = read_study("alpine.toml", study).model_dump()
+    want["prices"]["end"] = None  # newer prices count
+    want["holdings"][1]["quoted"] = again.valued.date
+    assert again.model_dump() == want | {"valued": again.valued.model_dump()}
     assert again.valued.exposures == views[-1].portfolio.positions["exposure"].to_dict()
     assert app.session_state["choices"]["model"] == ["ewma"]
 

@@ -19,7 +19,7 @@ from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.analysis.status import Status
 from volcore.data.files.forecasts import FORMAT_VERSION
-from volcore.data.holdings import KINDS
+from volcore.data.holdings import KINDS, by_value
 from volcore.data.labels import Moment
 from volcore.data.market import MarketData
 from volcore.data.matching import Matched, UnpricedError, match
@@ -83,17 +83,21 @@ class Analysis:
     def between(self, **dates: Moment | None) -> Self:
         """With another `start` or `end`."""
         market = replace(self.market, **dates)  # type: ignore[arg-type]
-        if "end" not in dates or self.fund.holdings is None:
+        if "end" not in dates:
             return replace(self, market=market)
-        fund = replace(self.fund, holdings=self.with_quote_dates(self.fund.holdings))
-        return replace(self, market=market, fund=fund)
+        held = None if self.fund.holdings is None else self.with_quote_dates(self.fund.holdings)
+        return replace(self, market=market, fund=replace(self.fund, holdings=held), today=None)
+
+    def holding(self, holdings: pd.DataFrame | None) -> Self:
+        return replace(self, fund=replace(self.fund, holdings=holdings))
 
     def with_quote_dates(self, holdings: pd.DataFrame) -> pd.DataFrame:
-        """Quotes without a date are of the last day, and must not pass for another day's."""
-        takers = [name for name, kind in KINDS.items() if "quoted" in kind.terms]
-        if not holdings["kind"].isin(takers).any():
+        """Quotes and values without a date are the last day's, and must not pass for another's."""
+        instruments = [name for name, kind in KINDS.items() if kind.instrument]
+        undated = holdings[["date", "quoted"]].isna().all(axis=1)
+        undated &= holdings["kind"].isin(instruments) | by_value(holdings)
+        if not undated.any():
             return holdings
-        undated = holdings["kind"].isin(takers) & holdings[["date", "quoted"]].isna().all(axis=1)
         return holdings.assign(quoted=holdings["quoted"].mask(undated, self.returns.index[-1]))
 
     def only(self, *assets: str) -> Self:
@@ -141,11 +145,12 @@ class Analysis:
                     self.matched.underlyings.values() if self.matched else ()
                 )
                 currency = self.fund.currency
-                return Portfolio(
-                    self.holdings, self.market, currency, rates, value=value, **sources
-                )
+                return Portfolio(self.holdings, market, currency, rates, value=value, **sources)
 
-        return RESULTS.get(("portfolio", self.market.key, self.fund.key, weights, value), build)
+        is_live = self.today is not None and self.holdings is not None
+        market = replace(self.market, is_live=True) if is_live else self.market
+        key = "portfolio", self.market.key, is_live, self.fund.key, weights, value
+        return RESULTS.get(key, build)
 
     @cached_property
     def returns(self) -> pd.DataFrame:
@@ -292,7 +297,7 @@ class Analysis:
     # Their forecasts
 
     @cached_property
-    def _forecaster(self) -> Forecaster:
+    def forecaster(self) -> Forecaster:
         s = self.settings
         return Forecaster(
             self.portfolio,
@@ -306,15 +311,15 @@ class Analysis:
 
     def request(self, name: str) -> Request:
         """For the risk factors alone."""
-        return self._forecaster.request(self.model(name), self.refit_every(name))
+        return self.forecaster.request(self.model(name), self.refit_every(name))
 
     def has_run(self, name: str) -> bool:
         """Whether `run` would answer at once."""
-        return self._forecaster.has_run(self.model(name), self.refit_every(name))
+        return self.forecaster.has_run(self.model(name), self.refit_every(name))
 
     def run(self, name: str) -> Run:
         self.require_admitted([name])
-        return self._forecaster.run(self.model(name), self.refit_every(name))
+        return self.forecaster.run(self.model(name), self.refit_every(name))
 
     def runs(self, names: Sequence[str]) -> dict[str, Run]:
         self.require_admitted(names)
@@ -322,10 +327,10 @@ class Analysis:
 
     def recent(self, name: str, earlier: int = 0) -> Run:
         """The last forecasts of today's exposures, which need no backtest."""
-        return self._forecaster.recent(self.model(name), self.refit_every(name), earlier)
+        return self.forecaster.recent(self.model(name), self.refit_every(name), earlier)
 
     def next_day(self, name: str) -> NextDay:
-        return self._forecaster.next_day(self.model(name), self.refit_every(name))
+        return self.forecaster.next_day(self.model(name), self.refit_every(name))
 
     def risk(self, name: str) -> Risk:
         s = self.settings

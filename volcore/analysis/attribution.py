@@ -1,19 +1,10 @@
-"""The next period's risk: by horizon, by position, since the close before, and after a trade."""
-
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+"""The next period's risk: by horizon, by position and by kind."""
 
 import pandas as pd
 
-from volcore.analysis.analysis import Analysis, Risk
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.data.holdings import checked_holdings
-from volcore.data.labels import to_moment
 from volcore.forecast.contract import only_level
-from volcore.utils.errors import InputError
-from volcore.utils.names import some, unused_name
-from volcore.utils.notices import muted
 
 DEFAULT_HORIZONS = (1, 20)
 FACTOR_KINDS = {
@@ -83,82 +74,3 @@ def risk_breakdown(analysis: Analysis, by: str) -> pd.DataFrame:
         labels = positions[by].replace("", analysis.currency or "Not given")
         table = table.groupby(labels.loc[table.index]).sum()
     return analysis.in_currency(table.sort_values("var_money", ascending=False))
-
-
-def change_in_money(analysis: Analysis, name: str) -> Risk | None:
-    """Since the close before, with the same holdings. None if there was no forecast then."""
-    try:
-        with muted():
-            earlier = analysis.between(end=to_moment(analysis.returns.index[-2]))
-            before = earlier.risk(name)
-    except InputError:
-        return None
-    now = analysis.risk(name)
-    return Risk(
-        var=analysis.money(now.var) - earlier.money(before.var),
-        es=analysis.money(now.es) - earlier.money(before.es),
-    )
-
-
-def with_weights(
-    analysis: Analysis, weights: pd.DataFrame, value: float, currency: str | None
-) -> Analysis:
-    """With this table of weights as the holdings; what they leave of the value is cash."""
-    fund = replace(analysis.fund, holdings=checked_holdings(weights), currency=currency or None)
-    return replace(analysis, fund=fund).changed(value=value, weights=None)
-
-
-def traded(
-    analysis: Analysis, changes: Mapping[Hashable, float], currency: str | None = None
-) -> Analysis:
-    """With these shares of the value spent on positions, or on series that are not held yet.
-
-    `currency` is that of a new series, if it is not to be worked out.
-    """
-    market = analysis.market
-    portfolio = analysis.portfolio
-    weights = analysis.weights
-    if unknown := [name for name in changes if name not in weights and name not in market.table]:
-        raise InputError(f"There are no prices of {some(unknown)}. Add them, or leave it out.")
-
-    if analysis.fund.holdings is None:
-        names = list(dict.fromkeys([*market.chosen, *changes]))
-        sizes = tuple(weights.get(name, 0.0) + changes.get(name, 0.0) for name in names)
-        wider = replace(market, assets=tuple(names))  # type: ignore[arg-type]
-        return replace(analysis, market=wider).changed(weights=sizes)
-
-    table = portfolio.as_weights().astype(object)
-    for name, change in changes.items():
-        if name in table.index:
-            own = table.index == name
-            if table["weight"][own].notna().all():
-                table.loc[own, "weight"] += change
-                continue
-            # An option is bought for its premium, and a forward for its notional.
-            held = portfolio.positions.loc[name]  # type: ignore[call-overload]
-            if not (size := held["exposure" if held["kind"] == "forward" else "value"]):
-                raise InputError(f"{name} is worth nothing, so no amount of it can be bought.")
-            table.loc[own, table.columns.isin(["units", "value"])] *= (
-                1 + change * portfolio.value / size
-            )
-            continue
-        quoted = (currency or portfolio.quote_currency(str(name))) if portfolio.currency else None
-        row = {"kind": "asset", "weight": change, "currency": quoted, "priced_by": name}
-        table.loc[unused_name(str(name), table.index)] = pd.Series(row)
-    return with_weights(analysis, table, portfolio.value, portfolio.currency)
-
-
-class Trade(NamedTuple):
-    asset: str
-    weight: float
-    """Bought, as a fraction of the value."""
-    before: Risk
-    after: Risk
-
-
-def try_trade(
-    analysis: Analysis, name: str, asset: str, weight: float, currency: str | None = None
-) -> Trade:
-    with muted():
-        after = traded(analysis, {asset: weight}, currency).risk(name)
-    return Trade(asset, weight, analysis.risk(name), after)

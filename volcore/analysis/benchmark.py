@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import RISK_COLUMNS, traded
+from volcore.analysis.attribution import RISK_COLUMNS
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.fund import Fund
+from volcore.analysis.trades import traded
 from volcore.data.calendar import carried, patience, weekdays
 from volcore.data.currencies import major
 from volcore.data.files.options import ReadOptions

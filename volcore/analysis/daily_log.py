@@ -1,32 +1,49 @@
-"""Adding a day's figures to the log, and the outcomes of the days before."""
+"""A day's figures for the record, and the outcomes of the days before."""
 
 import json
-from collections.abc import Hashable, Sequence
-from contextlib import suppress
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import with_weights
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.limits import Use
-from volcore.data.files.log import HEADINGS, LOG_VERSION
+from volcore.analysis.limits import Use, limit_uses, under
+from volcore.analysis.record import Row
+from volcore.analysis.trades import with_weights
+from volcore.data.calendar import by_day
+from volcore.data.files.forecasts import read_figures
+from volcore.data.files.log import LOG_VERSION
+from volcore.data.files.options import ReadOptions
 from volcore.data.holdings import checked_holdings, records
+from volcore.data.returns import MIN_SAMPLE
 from volcore.utils.errors import InputError, day_text, require_side
+from volcore.utils.names import some
 from volcore.utils.notices import PortfolioWarning, warn_as
 
 NO_CURRENCY = "XXX"
 """The ISO code for that."""
 MAX_OPEN = 30
 """The rows whose outcome is still looked for. That of a halted share never comes."""
+ROWS_AFTER = 10
+"""The closes after a day that its outcome is judged by."""
 
 
-def _row(analysis: Analysis, uses: Sequence[Use]) -> dict[str, object]:
+def last_close(analysis: Analysis) -> pd.Timestamp:
+    if not isinstance(day := analysis.returns.index[-1], pd.Timestamp):
+        raise InputError(
+            "A daily record needs dates, and these prices have none. Add a date column."
+        )
+    return day
+
+
+def days_row(analysis: Analysis, uses: Sequence[Use]) -> Row:
     s = analysis.settings
     day, month = (analysis.changed(horizon=horizon).risk(RECOMMENDED) for horizon in (1, 20))
     held = analysis.portfolio.as_weights().drop(columns="group")
     held["weight"] *= require_side(s.side)
+    counting = [use.limit for use in uses if use.limit.counts and not math.isnan(use.figure)]
     return {
         "log_version": LOG_VERSION,
         "currency": analysis.currency,
@@ -41,6 +58,9 @@ def _row(analysis: Analysis, uses: Sequence[Use]) -> dict[str, object]:
         "limits": "; ".join(f"{use.limit.name}: {use.state}" for use in uses),
         "warnings": " ".join(analysis.status.problems),
         "positions": json.dumps(records(held), ensure_ascii=False),
+        "levels": {
+            str(one.level): under(analysis, one)[0].risk(RECOMMENDED).var for one in counting
+        },
     }
 
 
@@ -52,14 +72,16 @@ def positions_in(cell: object) -> pd.DataFrame:
 
 
 def open_rows(log: pd.DataFrame) -> pd.DataFrame:
-    """Those without an outcome, and the latest outcome, whose closes may have come in late."""
+    """Those without an outcome, and the latest outcome, whose closes may have been provisional."""
     return log[log["realized"].isna() | (log["outcome_date"] >= log.index.max())].tail(MAX_OPEN)
 
 
-def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> dict[Hashable, object]:
+def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> Row:
     """The first period after `day`, and the profit in it of the positions as they were logged."""
     positions = positions_in(row["positions"])
-    market = replace(analysis.market, assets=None)
+    closes = analysis.returns.index
+    end = closes[closes > day][:ROWS_AFTER][-1]
+    market = replace(analysis.market, assets=None, end=end.date())
     if missing := [name for name in positions["priced_by"].dropna() if name not in market.table]:
         raise InputError(f"There are no prices of {missing[0]}.")
 
@@ -69,41 +91,66 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> dict[Hash
         currency = positions["currency"] = NO_CURRENCY
         market = replace(market, currencies={})
     held = positions.assign(date=day)
-    then = with_weights(replace(analysis, market=market), held, row["value"], currency)
+    then = with_weights(replace(analysis, market=market), held, row["value"], currency).portfolio
     days = then.returns.index
     if not days[0] <= day < days[-1]:
         raise InputError("The prices do not cover the period after it.")
-    outcome = then.portfolio.closes and then.portfolio.closes.first_outcome()
-    return dict(zip(("outcome_date", "realized"), outcome, strict=True)) if outcome else {}
+    if not (outcome := then.closes and then.closes.first_outcome()):
+        return {}
+    doubted = {move.day for move in then.market.extreme_moves if move.in_doubt}
+    return (
+        {}
+        if outcome[0] in doubted
+        else dict(zip(("outcome_date", "realized"), outcome, strict=True))
+    )
 
 
-def updated_log(log: pd.DataFrame | None, analysis: Analysis, uses: Sequence[Use]) -> pd.DataFrame:
-    """A rerun replaces its own row, but no forecast is changed once its outcome is known."""
-    today = analysis.returns.index[-1]
-    if not isinstance(today, pd.Timestamp):
-        raise InputError("A daily run needs dates, and these prices have none. Add a date column.")
-    rows = {}
-    if log is not None:
-        rows = log.to_dict("index")
-        for day in open_rows(log[log.index <= today]).index:
-            if day == today or rows[day]["outcome_date"] > today:
-                continue
-            try:
-                rows[day] |= _outcome(analysis, day, log.loc[day])
-            except InputError as error:
-                left = f"The log's row of {day_text(day)} is left as it is. {error}"
-                warn_as(PortfolioWarning, left)
-    if pd.isna(rows.get(today, {}).get("realized")):
-        rows[today] = rows.get(today, {}) | _row(analysis, uses)
-    table = pd.DataFrame.from_dict(rows, orient="index")
-    table = table.reindex(columns=list(dict.fromkeys([*table, *HEADINGS]))).drop(columns="date")
-    return table.assign(outcome_date=pd.to_datetime(table["outcome_date"]))
+def with_outcomes(analysis: Analysis) -> Analysis:
+    """With those that the prices now give, pending in its record."""
+    record = analysis.fund.record
+    assert record
+    today = last_close(analysis)
+    pending = dict(record.pending)
+    log = record.table(2 * MAX_OPEN, until=today)
+    for day in open_rows(log).index:
+        row = log.loc[day]
+        if day == today or row["outcome_date"] > today:
+            continue
+        try:
+            outcome = _outcome(analysis, day, row)
+        except InputError as error:
+            warn_as(PortfolioWarning, f"The outcome of {day_text(day)} is not known yet. {error}")
+            continue
+        if outcome and not math.isclose(outcome["realized"], row["realized"], abs_tol=1e-9):
+            pending[day] = pending.get(day, {}) | outcome
+    return replace(analysis, fund=replace(analysis.fund, record=replace(record, pending=pending)))
 
 
-def logged_exposures(log: pd.DataFrame | None) -> dict[pd.Timestamp, dict[Hashable, float]]:
-    """In money, by date and position."""
-    found = {}
-    for day, value, cell in () if log is None else log[["value", "positions"]].itertuples():
-        with suppress(ValueError, TypeError, KeyError, AttributeError):  # it is named when needed
-            found[day] = {one["asset"]: value * one.get("weight", 0) for one in json.loads(cell)}
-    return found
+def record_day(analysis: Analysis, version: int) -> int:
+    """For the dashboard, which writes no files. Returns the day's revision."""
+    analysis = with_outcomes(analysis)
+    record = analysis.fund.record
+    assert record
+    day, row = last_close(analysis), days_row(analysis, limit_uses(analysis))
+    with record.store.writing():
+        record.write_pending()
+        number, same = record.revision_for(day, row, version)
+        if not same:
+            record.add(day, row, version)
+    return number
+
+
+def read_profits(name: str, content: bytes) -> dict[pd.Timestamp, float]:
+    """The administrator's, in money, by the day on which each was made."""
+    table = read_figures(name, content, ReadOptions()).table
+    if not isinstance(table.index, pd.DatetimeIndex) or table.shape[1] != 1:
+        raise InputError(
+            f"{name} must have a column of dates, and one of each day's profit in money. "
+            f"It has: {some([table.index.name, *table])}."
+        )
+    profits = by_day(table, "profits").iloc[:, 0].dropna()
+    if len(profits) >= MIN_SAMPLE and (profits > 0).all():
+        raise InputError(
+            f"{name} has no day with a loss. Give each day's profit, and not the value."
+        )
+    return dict(zip(profits.index, profits.tolist(), strict=True))

@@ -96,7 +96,11 @@ def defaults(
 
 def make_fund(holdings: pd.DataFrame | None, given: Mapping[str, Any]) -> Fund:
     values: dict[str, Any] = {"currency": default_currency(holdings)} | dict(given)
-    others = {name: values[name] for name in ("scenarios", "notes", "contents") if name in values}
+    others = {
+        name: values[name]
+        for name in ("scenarios", "notes", "contents", "record")
+        if name in values
+    }
     return Fund(holdings, **others, **among(Fund, values))
 
 

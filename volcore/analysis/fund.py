@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from volcore.data.calendar import DEFAULT_DELAY
+from volcore.analysis.record import Record
 from volcore.data.currencies import currency_code, major
 from volcore.data.files.curves import joined_curve, series_in
 from volcore.data.files.options import ReadOptions
@@ -162,6 +162,8 @@ class Fund:
     """What was said when the holdings were read, such as which rows were left out."""
     contents: Mapping[str, Sequence[File]] = field(default_factory=dict)
     """The files behind each of the `paths`. A front opens them, each in its own way."""
+    record: Record | None = None
+    """Its past, if it is stored."""
     name: str = option(
         "", "Name", "For the report's title and the files' names.", group=REVIEW, in_links=False
     )
@@ -221,7 +223,10 @@ class Fund:
         parse=preset_limits,
     )
     stale_after: int = option(
-        DEFAULT_DELAY, "Stale after", "The weekdays after which a price is stale.", group=REVIEW
+        1,
+        "Stale after",
+        "A price is stale once so many closes of its market are due and have not come.",
+        group=REVIEW,
     )
 
     @cached_property

@@ -13,10 +13,12 @@ from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.exposures import commitment, largest_position
 from volcore.analysis.fund import Limit
+from volcore.analysis.status import LateBenchmark
 from volcore.data.calendar import rows_per_weekday
 from volcore.data.period import DAY
-from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
+from volcore.evaluation.scorecard import BASEL_DAYS
 from volcore.forecast.contract import MAX_HORIZON
+from volcore.utils.arrays import exceeds
 from volcore.utils.errors import InputError
 from volcore.utils.notices import Doubt
 
@@ -64,18 +66,13 @@ def var_path(analysis: Analysis, earlier: int = SHOWN_PERIODS) -> pd.Series:
     return pd.concat([past.set_axis(made), coming])
 
 
-def trailing_breaches(card: Scorecard) -> pd.Series:
-    """Breaches in the last `BASEL_DAYS` periods, as supervisors count them."""
-    return card.breached.rolling(BASEL_DAYS).sum().dropna()
-
-
 def _rows(analysis: Analysis, business_days: int) -> float:
     """So many business days, in rows of the data. A day is never more than a row of daily data."""
     pace = rows_per_weekday(analysis.returns.index)
     return 1.0 if business_days == 1 and analysis.period == DAY else business_days * pace
 
 
-def _under(analysis: Analysis, limit: Limit) -> tuple[Analysis, float]:
+def under(analysis: Analysis, limit: Limit) -> tuple[Analysis, float]:
     """With the limit's terms, and the factor that takes its VaR from whole rows to its horizon."""
     window = max(analysis.settings.window, round(_rows(analysis, limit.least_window)))
     if window > (count := len(analysis.returns)):
@@ -91,6 +88,24 @@ def _under(analysis: Analysis, limit: Limit) -> tuple[Analysis, float]:
     return changed, float(np.sqrt(rows / horizon))
 
 
+def _breached(analysis: Analysis, limit: Limit) -> pd.DataFrame:
+    """By period, for the VaR that was reported. The backtest stands in where none was.
+
+    The administrator's profit has a column of its own, since the higher count is the one to report.
+    """
+    card = analysis.card(RECOMMENDED)
+    if card.is_stale:
+        raise InputError(card.verdict)
+    breached = card.breached.astype(float)
+    if not (record := analysis.fund.record) or (days := record.outcomes(limit.level)).empty:
+        return breached.to_frame()
+    days = days[days.index <= analysis.returns.index[-1]]
+    var = days.pop("var")
+    reported = {key: exceeds(-own, var)[own.notna()].astype(float) for key, own in days.items()}
+    realized = reported["realized"].combine_first(breached)
+    return pd.DataFrame({key: own.combine_first(realized) for key, own in reported.items()})
+
+
 def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
     """The limit's figure on so many `earlier` closes, and then today."""
     if limit.is_on_exposure:
@@ -100,20 +115,22 @@ def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
         )
         return pd.Series([figure], analysis.returns.index[-1:])
 
-    analysis, scale = _under(analysis, limit)
+    analysis, scale = under(analysis, limit)
     if limit.counts:
-        card = analysis.card(RECOMMENDED)
-        if card.is_stale:
-            raise InputError(card.verdict)
-        if card.days >= BASEL_DAYS:
-            return trailing_breaches(card).iloc[-earlier - 1 :]
-        if card.breaches <= limit.most:
-            raise InputError(f"The backtest has only {card.days} of its {BASEL_DAYS} periods.")
-        return card.breached.cumsum().iloc[-1:]
+        breached = _breached(analysis, limit)
+        if len(breached) >= BASEL_DAYS:
+            return breached.rolling(BASEL_DAYS).sum().max(axis=1).dropna().iloc[-earlier - 1 :]
+        if breached.sum().max() <= limit.most:
+            raise InputError(f"The backtest has only {len(breached)} of its {BASEL_DAYS} periods.")
+        return breached.cumsum().max(axis=1).iloc[-1:]
     var = var_path(analysis, earlier)
     if limit.kind == "relative" and (comparison := Comparison.with_benchmark(analysis)):
         return (var / var_path(comparison.alone, earlier)).dropna()
     return scale * (analysis.money(var) if limit.kind == "amount" else var)
+
+
+def limit_figure(analysis: Analysis, limit: Limit) -> float:
+    return float(_path(analysis, limit, earlier=0).iloc[-1])
 
 
 def _doubts(analysis: Analysis, limit: Limit) -> list[Doubt]:
@@ -121,17 +138,19 @@ def _doubts(analysis: Analysis, limit: Limit) -> list[Doubt]:
     days = analysis.returns.index
     first = days[-1]
     if not limit.is_on_exposure:
-        s = _under(analysis, limit)[0].settings
+        s = under(analysis, limit)[0].settings
         first = days[0] if s.expanding else days[-(s.window + limit.counts * BASEL_DAYS) :][0]
-    doubts = (text for text in analysis.status.others if isinstance(text, Doubt))
+    doubts = [text for text in analysis.status.problems if isinstance(text, Doubt)]
+    if limit.kind != "relative":
+        doubts = [doubt for doubt in doubts if not isinstance(doubt, LateBenchmark)]
     return [doubt for doubt in doubts if doubt.day is None or doubt.day >= first]
 
 
-def _use(analysis: Analysis, limit: Limit) -> Use:
+def limit_use(analysis: Analysis, limit: Limit) -> Use:
     if limit.kind == "relative" and analysis.fund.benchmark is None:
         return Use(limit, State.NO_BENCHMARK)
     try:
-        figure = float(_path(analysis, limit, earlier=0).iloc[-1])
+        figure = limit_figure(analysis, limit)
     except InputError as error:
         return Use(limit, State.UNCHECKED, reason=f"{limit.name} cannot be checked. {error}")
     if figure > limit.most:
@@ -142,12 +161,14 @@ def _use(analysis: Analysis, limit: Limit) -> Use:
         return Use(limit, State.UNCHECKED, figure, reason)
     if doubts := _doubts(analysis, limit):
         reason = f"No limit can be passed until this is settled: {doubts[0]}"
+        if doubts[0] in analysis.status.prices:  # which stands beside every figure already
+            reason = "No limit can be passed on prices that are stale or missing."
         return Use(limit, State.UNCHECKED, figure, reason)
     return Use(limit, State.WITHIN, figure)
 
 
 def limit_uses(analysis: Analysis) -> list[Use]:
-    return [_use(analysis, limit) for limit in analysis.fund.limits]
+    return [limit_use(analysis, limit) for limit in analysis.fund.limits]
 
 
 def reasons(uses: Sequence[Use]) -> list[str]:
@@ -159,15 +180,15 @@ def limit_warnings(analysis: Analysis, uses: Sequence[Use]) -> list[str]:
     """On the forecasts behind the limits that have a VaR, each once."""
     known = (use.limit for use in uses if not np.isnan(use.figure))
     measured = [limit for limit in known if not (limit.counts or limit.is_on_exposure)]
-    texts = (_under(analysis, limit)[0].model_warnings(RECOMMENDED) for limit in measured)
+    texts = (under(analysis, limit)[0].model_warnings(RECOMMENDED) for limit in measured)
     return list(dict.fromkeys(chain.from_iterable(texts)))
 
 
 def limit_history(analysis: Analysis, uses: Sequence[Use]) -> pd.DataFrame:
-    """A column for each limit that could be checked, in percent of it."""
+    """A column for each limit that has a figure, in percent of it."""
     paths = [
         (100 * _path(analysis, use.limit, SHOWN_PERIODS) / use.limit.most).rename(use.limit.name)
         for use in uses
-        if use.state in (State.WITHIN, State.BREACHED)
+        if not np.isnan(use.figure)
     ]
     return pd.concat(paths, axis=1, sort=True) if paths else pd.DataFrame()

@@ -9,9 +9,9 @@ import pandas as pd
 import scipy
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import traded
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.fund import Scenario
+from volcore.analysis.trades import traded
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, require_side
 from volcore.utils.notices import muted

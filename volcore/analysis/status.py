@@ -1,23 +1,31 @@
 """What is off about the holdings and the prices that the figures rest on."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from datetime import date
+from itertools import compress
 from typing import NamedTuple
 
 import pandas as pd
 
 from volcore.analysis.fund import Fund
-from volcore.data.calendar import on_one_calendar, weekdays
+from volcore.data.calendar import DEFAULT_DELAY, on_one_calendar
+from volcore.data.corrections import Mark
+from volcore.data.freshness import days_overdue
 from volcore.data.labels import last_labels
 from volcore.data.market import MarketData
-from volcore.data.period import DAY
+from volcore.portfolio.history import series_needed
 from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
-from volcore.utils.notices import Note
+from volcore.utils.notices import Doubt, Note
 
+ONE_DAY = pd.Timedelta(days=1)
 PLAUSIBLE_GROSS = (0.25, 5.0)
 """Exposure over value. Outside this, a mistaken unit is likelier than a strategy."""
+
+
+class LateBenchmark(Doubt):
+    """It holds up only the limits that are relative to the benchmark."""
 
 
 def long_date(day: object) -> str:
@@ -54,6 +62,52 @@ def _size_problems(portfolio: Portfolio, fund: Fund) -> Iterator[str]:
         )
 
 
+def _held_back(portfolio: Portfolio) -> Iterator[str]:
+    market = portfolio.market
+    for move in (move for move in market.held_back if move.asset in market.chosen):
+        mark = Mark(move.asset, move.day.date())
+        yield Doubt(
+            f"{move.asset} moves by {move.change:+,.0f}% to {move.figure:g} on "
+            f"{long_date(move.day)}, and nothing explains that, so the price counts as missing. "
+            "After a split, change the units. If the move is real, confirm it on the Markets "
+            f"page, or with --real {mark}."
+        )
+
+
+def _late_prices(portfolio: Portfolio, fund: Fund, today: date | None) -> Iterator[str]:
+    """A price is due on the morning after its market was open, or once a figure is of that day."""
+    market = portfolio.market
+    held = {leg.series for leg in compress(portfolio.legs, portfolio.shares != 0)}
+    names = list(series_needed(portfolio.legs)) or market.chosen * (market.kind == "curve")
+    quotes = on_one_calendar(market.trusted(names)).dropna(axis=1, how="all")
+    quotes = quotes.loc[:, quotes.columns.isin(held) | (market.kind == "curve")]
+    if quotes.empty:
+        return
+    ends = last_labels(quotes)
+    due = portfolio.returns.index[-1]
+    allowed = fund.stale_after
+    if today:
+        due = max(due, pd.Timestamp(today) - ONE_DAY)
+    elif fund.holdings is None or market.kind == "sample":  # which nobody takes for today's
+        due, allowed = ends.max(), max(allowed, DEFAULT_DELAY + 1)
+    if market.kind == "curve":  # its publisher has holidays of its own
+        allowed = max(allowed, DEFAULT_DELAY)
+
+    def overdue(name: Hashable) -> bool:
+        return days_overdue(quotes[name].dropna(), due) >= max(allowed, 1)
+
+    held_back = {move.asset for move in market.held_back}
+    if late := [name for name in ends.index if name not in held_back and overdue(name)]:
+        first = ends[late].min()
+        effect = " No later day is used." * (portfolio.returns.index[-1] < ends.max())
+        is_frozen = (market.table[late].loc[first:].iloc[1:].loc[:due].count() > 0).any()
+        yield Doubt(
+            f"The prices of {some(late, 4)} {'stand still after' if is_frozen else 'end on'} "
+            f"{long_date(first)}{' or later' * (ends[late].nunique() > 1)}, and newer ones are "
+            f"due.{effect} Bring them up to date."
+        )
+
+
 def _price_problems(
     portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
 ) -> Iterator[str]:
@@ -62,27 +116,16 @@ def _price_problems(
     last = portfolio.returns.index[-1]
     if not isinstance(last, pd.Timestamp):
         return
-    used = portfolio.market
-    table = on_one_calendar(used.proxies.quotes[used.chosen])
-    ends = last_labels(table.dropna(axis=1, how="all"))
-    patience = fund.stale_after
-    if market.period != DAY:  # slower data are never more than a row fresh
-        patience += int(weekdays(*table.index[-2:]))
-
-    if late := [name for name, end in ends.items() if weekdays(end, ends.max()) > patience]:
-        effect = "no later day is used"
-        if last == ends.max():
-            effect = "each is valued at its last price, and its risk is less certain"
-        yield (
-            f"The prices of {some(late, 4)} end as early as {long_date(ends.min())}, and others "
-            f"run to {long_date(ends.max())}, so {effect}."
-        )
-    for name in market.table.columns.intersection(list(fund.mix(market))).difference(ends.index):
-        end = market.table[name].last_valid_index()
-        if isinstance(end, pd.Timestamp) and weekdays(end, last) > patience:
-            yield f"The prices of the benchmark, {name}, end on {long_date(end)}."
-    if today and (age := int(weekdays(ends.max(), today))) > patience:
-        yield f"Today, even the newest prices are {age:,} weekdays old."
+    yield from _held_back(portfolio)
+    yield from _late_prices(portfolio, fund, today)
+    allowed = max(fund.stale_after, 1 if today else DEFAULT_DELAY + 1)
+    due = min(last, pd.Timestamp(today) - ONE_DAY) if today else last
+    for name in market.table.columns.intersection(list(fund.mix(market))):
+        own = market.table[name].loc[:last].dropna()
+        is_apart = name not in portfolio.market.chosen and len(own) > 1
+        if is_apart and days_overdue(own, due) >= allowed:
+            end = long_date(own.index[-1])
+            yield LateBenchmark(f"The prices of the benchmark, {name}, end on {end}.")
 
 
 class Status(NamedTuple):

@@ -8,6 +8,7 @@ import tomllib
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_type_hints
 
@@ -31,7 +32,7 @@ from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
 from volcore.data.corrections import Mark, Split
 from volcore.data.files.options import ReadOptions
-from volcore.data.files.reader import file_content, naming
+from volcore.data.files.reader import naming
 from volcore.data.holdings import (
     COLUMNS,
     DATED_TERMS,
@@ -47,8 +48,9 @@ from volcore.utils.errors import InputError, require_choice
 from volcore.utils.options import among, option_values, options
 
 FORMAT = "volcore study"
-VERSION = 4
-"""Version 3 lacks the terms of bonds, options and forwards, their market data, and `notes`.
+VERSION = 5
+"""Version 4 lacks the date of a share's value, and wrote a `stale_after` of 3 for the default.
+Version 3 also lacks the terms of bonds, options and forwards, their market data, and `notes`.
 Version 2 also lacks `valued`, and the marks of bad prices and real moves; and version 1 the
 settings for ARMA, regressors and a copula's law. Defaults stand in.
 """
@@ -141,6 +143,10 @@ class SavedStudy(_with_options(Fund)):  # type: ignore[misc]
             holdings = checked_holdings(pd.DataFrame(map(dict, self.holdings)))
         return Fund(holdings, self.scenarios, self.notes, **among(Fund, dict(self)))
 
+    def holding(self, holdings: pd.DataFrame | None) -> "SavedStudy":
+        lines = () if holdings is None else records(holdings)
+        return self.model_copy(update={"holdings": tuple(Position(**line) for line in lines)})
+
     def select(self, market: MarketData) -> MarketData:
         """The study's assets, dates and corrections, on these data."""
         return replace(market, **among(MarketData, dict(self.prices)))
@@ -149,18 +155,17 @@ class SavedStudy(_with_options(Fund)):  # type: ignore[misc]
 def saved(analysis: Analysis, model: str | None, files: Sequence[PriceFile] = ()) -> SavedStudy:
     """`files` say where a later run finds the prices, if those are the user's own."""
     market = analysis.market
-    matched = analysis.matched
     prices = option_values(market) | {
         "source": market.origin[0] if market.kind == "sample" else market.kind,
         "files": files,
         "tickers": market.tickers,
-        "assets": None if matched else market.chosen,
+        "assets": market.chosen if analysis.fund.holdings is None else None,
     }
     valued = None
-    holdings = matched.holdings if matched else None
-    if matched and market.kind != "sample":
+    holdings = analysis.fund.holdings  # as entered, so that a new name finds new prices
+    if holdings is not None and market.kind != "sample":
         with suppress(InputError):  # a book is also saved before it can be valued
-            holdings = analysis.with_quote_dates(matched.holdings)
+            holdings = analysis.with_quote_dates(holdings)
             exposures = {
                 str(name): size for name, size in analysis.portfolio.positions["exposure"].items()
             }
@@ -203,6 +208,8 @@ def _document(content: bytes) -> dict[str, object]:
             f"A newer Volcore saved it, in version {version} of the format, and this one reads up "
             f"to version {VERSION}. Update Volcore."
         )
+    if version < 5 and document.get("stale_after") == 3:
+        del document["stale_after"]
     if isinstance(settings := document.setdefault("settings", {}), dict):
         # In a study, ES is at the VaR's level unless it has its own.
         settings.setdefault("es_level", settings.get("level", Settings.level))
@@ -230,6 +237,12 @@ def _check(study: SavedStudy) -> None:
         raise InputError("Its weights are not one number for each of its assets. Mend them.")
     # Building the fund and the models checks them.
     _ = study.fund, settings.joint_margin, Spec.parse(study.model or RECOMMENDED, settings).model
+
+
+@lru_cache(16)
+def stored_study(content: bytes) -> SavedStudy:
+    """As a store has it, where it may be half entered."""
+    return SavedStudy.model_validate(_document(content))
 
 
 def read_study(name: str, content: bytes) -> SavedStudy:
@@ -262,12 +275,3 @@ def found_files(
             )
         found |= dict.fromkeys(paths, file.read)
     return list(found.items())
-
-
-def with_contents(fund: Fund, folder: Path) -> Fund:
-    """With its files of curves, spreads and volatilities, which are found as prices are."""
-    found = {
-        path: found_files([PriceFile(path=path)], folder, "market data") for path in fund.paths
-    }
-    contents = {path: [file_content(file) for file, _ in own] for path, own in found.items()}
-    return replace(fund, contents=contents)

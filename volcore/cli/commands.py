@@ -8,7 +8,10 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 COMMANDS = {
-    "run": "Report on a saved study with fresh prices, and log the day's figures.",
+    "run": "Report on a fund with fresh prices, and record the day's figures.",
+    "funds": "List the stored funds, with their VaR, limits and age of prices.",
+    "explain": "Split the change in a fund's VaR into its causes.",
+    "trade": "Find the smallest trade that meets a limit, or try one.",
     "score": "Backtest your own VaR forecasts.",
     "hedge": "Hedge one asset with another, and backtest the risk that is left.",
     "sweep": "Backtest across windows, with every cell scored on the same days.",

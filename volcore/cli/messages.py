@@ -44,3 +44,5 @@ def kept_warnings() -> Iterator[list[str]]:
         yield kept
     finally:
         _kept.reset(token)
+        if (outer := _kept.get()) is not None:
+            outer.extend(kept)

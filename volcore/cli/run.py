@@ -1,8 +1,8 @@
 """`volcore run`"""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -12,150 +12,165 @@ import typer
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.attribution import by_horizon
 from volcore.analysis.catalogue import RECOMMENDED
-from volcore.analysis.daily_log import logged_exposures, open_rows, positions_in, updated_log
-from volcore.analysis.defaults import DEFAULT_SAMPLE
-from volcore.analysis.fund import Fund
-from volcore.analysis.limits import State, reasons
-from volcore.analysis.splits import after_splits
-from volcore.analysis.status import Status
-from volcore.analysis.study_file import SavedStudy, found_files, read_study, with_contents
+from volcore.analysis.daily_log import days_row, last_close, read_profits, with_outcomes
+from volcore.analysis.limits import reasons
+from volcore.analysis.record import Record
+from volcore.analysis.stored_fund import StoredFund
+from volcore.cli import log_file
 from volcore.cli.answer import CommandAnswer
 from volcore.cli.flags import Given, answering
 from volcore.cli.messages import warn
-from volcore.cli.output import progress_bar
-from volcore.cli.sources import market_from
-from volcore.data.files.log import log_in_order, read_log
-from volcore.data.files.options import ReadOptions
-from volcore.data.files.reader import file_content, naming
-from volcore.data.labels import parse_moment
-from volcore.data.market import MarketData
-from volcore.data.matching import yahoo_tickers
+from volcore.cli.output import progress_bar, write_file
+from volcore.cli.stored import FUND_HELP, Day, exit_code, for_every_fund, given_day, open_fund
+from volcore.data.corrections import Mark
+from volcore.data.files.reader import file_content
 from volcore.reporting import records
+from volcore.reporting.changes import record_cards, record_sentence
 from volcore.reporting.limits import limits_sentence
-from volcore.reporting.readable import csv_bytes
 from volcore.reporting.report import web_page, workbook
 from volcore.reporting.report.content import build_report
 from volcore.reporting.report.sections import Report
 from volcore.reporting.risk import levels_sentence, status_line
-from volcore.reporting.words import fund_title, last_day
+from volcore.reporting.words import fund_title, slug
 from volcore.utils.errors import InputError
-from volcore.utils.notices import FileWarning, warn_as
 
-LIMIT_CODE = 3
-STALE_CODE = 4
-BOTH_CODE = 5
+KEYS = (*records.REPORT_KEYS, "horizons", "stale_prices", "change", "record", "revision")
 
 
-def _stored_log(path: Path) -> pd.DataFrame | None:
-    if not path.exists():
-        return None
-    with naming(path.name):
-        try:
-            return read_log(path.read_bytes())
-        except OSError as error:
-            raise InputError(f"It cannot be opened ({error.strerror}). Close it.") from error
+def _record(
+    fund: StoredFund, analysis: Analysis, report: Report, log: Path
+) -> tuple[Record, int, dict[Path, bool]]:
+    """Stores the day and writes its reports, or does neither.
+
+    Returns the record, the day's revision, and each report's path with whether it is new.
+    """
+    record = analysis.fund.record
+    assert record
+    day, row = last_close(analysis), days_row(analysis, report.uses)
+    contents = {"html": web_page.html_bytes(report), "xlsx": workbook.xlsx_bytes(report)}
+    written: dict[Path, bool] = {}
+
+    def paths(name: str) -> list[Path]:
+        return [log.with_name(f"{name}.{ending}") for ending in contents]
+
+    try:
+        with fund.store.writing():
+            fund = fund.save(analysis)
+            fund.store.run(
+                "UPDATE funds SET folder = ? WHERE id = ?", str(log.parent.resolve()), fund.id
+            )
+            record = replace(record, fund=fund.id)
+            record.write_pending()
+            number, same = record.revision_for(day, row, fund.version)
+            stem = f"{log.name.removesuffix('-log.csv')}-{day:%Y-%m-%d}" + f"-r{number}" * (
+                number > 1
+            )
+            name = same and (same.report or stem)
+            if not (name and any(path.exists() for path in paths(name))):
+                names = (stem + f" ({copy})" * (copy > 1) for copy in count(1))
+                name = next(one for one in names if not any(path.exists() for path in paths(one)))
+            for path, content in zip(paths(name), contents.values(), strict=True):
+                if is_new := not path.exists():
+                    write_file(path, content)
+                written[path] = is_new
+            if not same:
+                record.add(day, row, fund.version)
+            record.name_report(day, number, name)
+    except BaseException:
+        for path in (path for path, is_new in written.items() if is_new):
+            path.unlink()
+        raise
+    return record, number, written
 
 
-def _tickers(saved: SavedStudy, log: pd.DataFrame | None) -> list[str]:
-    """Also of lines that were added by hand, or sold before their last outcome was known."""
-    books = [] if saved.fund.holdings is None else [saved.fund.holdings]
-    if log is not None:
-        books += map(positions_in, open_rows(log)["positions"])
-    held = [ticker for book in books for ticker in yahoo_tickers(book)]
-    return list(dict.fromkeys([*saved.prices.tickers, *held]))
+def _run(
+    answer: CommandAnswer,
+    fund: StoredFund,
+    day: date | None,
+    folder: Path,
+    profits: dict[pd.Timestamp, float],
+) -> records.JsonRecord:
+    fund = fund.compacted()
+    stem = fund.path.stem if fund.path else slug(fund.entry.name if fund.entry else "")
+    log = log_file.log_path(fund.store, fund.id, folder, stem)
+    answer.require_no_input(log)
+    record = replace(fund.record, given_profits=profits)
+    record = replace(record, pending=log_file.rows_to_take_in(record, log))
+    names = list(dict.fromkeys([RECOMMENDED, fund.study.model or RECOMMENDED]))
+    with progress_bar():
+        analysis = with_outcomes(fund.analysis(day, record))
+        report = build_report(analysis, names)
+        risks = by_horizon(analysis, RECOMMENDED)
+        results = records.report(report, analysis, names)
+        record, revision, written = _record(fund, analysis, report, log)
+
+    answer.note(f"{fund_title(analysis)}: {status_line(analysis)}.", report.headline)
+    answer.table(risks.rename(index=analysis.period.count))
+    answer.say(levels_sentence(analysis))
+    answer.note(report.why, limits_sentence(analysis, report.uses), record_sentence(analysis))
+    if revision > 1:
+        answer.note(f"This is revision {revision} of that day. The log keeps the first.")
+    warn(*fund.notes, *analysis.status.problems, *reasons(report.uses))
+    log_file.export(answer, record, log)
+    for path, is_new in written.items():
+        answer.files.append(str(path))
+        answer.say(f"Wrote {path}" if is_new else f"Kept {path}, as nothing has changed")
+    return results | {
+        "horizons": records.rows(risks, "horizon", "var", "es", "var_money", "es_money"),
+        "stale_prices": bool(analysis.status.prices),
+        "change": report.change and records.change(report.change),
+        "record": record_cards(analysis),
+        "revision": revision,
+        "exit_code": exit_code(report.uses, analysis.status),
+    }
 
 
-def _market(
-    saved: SavedStudy,
-    fund: Fund,
-    files: Sequence[tuple[Path, ReadOptions]],
-    log: pd.DataFrame | None,
-) -> MarketData:
-    prices = saved.prices
-    if prices.source == "files":
-        return market_from(files, prices.tickers)
-    if files:
-        raise InputError("This study's prices do not come from files. Leave out --prices.")
-    if prices.source == "yahoo":
-        return market_from((), _tickers(saved, log))
-    if prices.source != "curve":
-        return MarketData.sample(prices.source)
-    if (market := fund.market_for(MarketData.sample(DEFAULT_SAMPLE))).kind != "curve":
-        raise InputError("This study has no prices, and its holdings now need some. Save it again.")
-    return market
-
-
-def _day(text: str | None) -> date | None:
-    day = None if text is None else parse_moment(text)
-    if isinstance(day, int):
-        raise InputError(f"--date takes a date such as 2024-01-31, not {text!r}.")
-    return day
-
-
-def _exit_code(report: Report, status: Status) -> int:
-    states = {use.state for use in report.uses}
-    if status.prices:
-        return BOTH_CODE if State.BREACHED in states else STALE_CODE
-    return LIMIT_CODE if states & {State.BREACHED, State.UNCHECKED} else 0
-
-
-@answering("run", *records.REPORT_KEYS, "horizons", "stale_prices")
+@answering("run", *KEYS, "exit_code", "funds")
 def command(
     answer: CommandAnswer,
     given: Given,
-    file: Annotated[Path, typer.Argument(help="A study, as the Portfolio page saves it.")],
+    file: Annotated[str | None, typer.Argument(help=FUND_HELP)] = None,
+    every: Annotated[bool, typer.Option("--all", help="Run every stored fund.")] = False,
     prices: Annotated[
         list[Path] | None,
-        typer.Option(help="A newer file of prices, which extends the study's own. Repeatable."),
+        typer.Option(help="A newer file of prices, which the fund keeps. Repeatable."),
     ] = None,
-    day: Annotated[
-        str | None,
-        typer.Option(
-            "--date", help="Run as on this day, and use no later price. By default today."
-        ),
+    real: Annotated[
+        list[str] | None,
+        typer.Option(help="Confirm a doubtful price, as in AAPL:2020-08-31. Repeatable."),
     ] = None,
+    profits: Annotated[
+        Path | None,
+        typer.Option(help="The administrator's profit: a file of dates and amounts of money."),
+    ] = None,
+    day: Day = None,
     folder: Annotated[
         Path | None, typer.Option(help="Where the reports and the log go. By default the study's.")
     ] = None,
 ) -> None:
-    """Report on a saved study with fresh prices, and add the day's figures to its log.
+    """Report on a fund with fresh prices, and record the day's figures.
 
     Exits with 3 if a limit is breached or cannot be checked, 4 if prices are stale or missing, and
-    5 if they are and a limit is breached.
+    5 if they are and a limit is breached. With 2, nothing was written.
     """
-    saved = read_study(*file_content(file))
-    end = _day(day)
-    folder = folder or file.parent
-    log_path = folder / f"{file.stem}-log.csv"
-    log = _stored_log(log_path)
-    files = found_files(saved.prices.files, file.parent)
-    files += [(path, ReadOptions()) for path in prices or ()]
-    answer.inputs += [path for path, _ in files]
-    fund = with_contents(saved.fund, file.parent)
-    warn_as(FileWarning, *fund.warnings)
-    market = replace(saved.select(_market(saved, fund, files, log)), end=end)
-    analysis = Analysis(market, saved.settings, fund, today=end or date.today())
-    analysis = after_splits(analysis, saved.valuations | logged_exposures(log))
-    names = list(dict.fromkeys([RECOMMENDED, saved.model or RECOMMENDED]))
-    with progress_bar():
-        report = build_report(analysis, names)
-        log = updated_log(log, analysis, report.uses)
+    end = given_day(day)
 
-    risks = by_horizon(analysis, RECOMMENDED)
-    answer.note(f"{fund_title(analysis)}: {status_line(analysis)}.", report.headline)
-    answer.table(risks.rename(index=analysis.period.count))
-    answer.say(levels_sentence(analysis))
-    answer.note(limits_sentence(analysis, report.uses))
-    answer.give(
-        **records.report(report, analysis, names),
-        horizons=records.rows(risks, "horizon", "var", "es", "var_money", "es_money"),
-        stale_prices=bool(analysis.status.prices),
-    )
-    warn(*analysis.status.problems, *reasons(report.uses))
-    page, book = (folder / f"{file.stem}-{last_day(analysis)}.{kind}" for kind in ("html", "xlsx"))
-    answer.require_no_input(log_path, page, book)
-    answer.write(log_path, csv_bytes(log_in_order(log)))
-    answer.write(page, web_page.html_bytes(report))
-    answer.write(book, workbook.xlsx_bytes(report))
-    if code := _exit_code(report, analysis.status):
-        raise typer.Exit(code)
+    def run(fund: StoredFund, amounts: dict[pd.Timestamp, float]) -> records.JsonRecord:
+        last = fund.entry and fund.entry.folder
+        usual = Path(file).parent if file and fund.path and Path(file).is_file() else None
+        place = folder or usual or Path(last or (fund.path.parent if fund.path else "."))
+        return _run(answer, fund, end, place, amounts)
+
+    if every == bool(file):
+        raise InputError("Give a study or the name of a fund, or else --all.")
+    if file:
+        fund = open_fund(file).with_prices(prices or (), [Mark.parse(one) for one in real or ()])
+        results = run(fund, read_profits(*file_content(profits)) if profits else {})
+        answer.give(**results)
+        code = int(str(results["exit_code"]))
+    elif prices or real or profits:
+        raise InputError("--prices, --real and --profits are for one fund. Name it, without --all.")
+    else:
+        code = for_every_fund(answer, lambda fund: run(fund, {}))
+    answer.give(exit_code=code)
+    raise typer.Exit(code)

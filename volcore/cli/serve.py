@@ -54,15 +54,19 @@ def _load_engine(*, with_sample: bool) -> None:
 def serve(
     address: str, port: int | None, host_names: Sequence[str], study: Path | None, *, browser: bool
 ) -> None:
-    if study:
-        from volcore.ui.inputs.opening import open_at_start
-
-        open_at_start(study)
     port = _free_port(address, DEFAULT_PORTS if port is None else [port])
-    url = local_url(address, port)
+    fund = ""
+    if study:  # one that cannot be opened is refused now, before the server starts
+        from volcore.analysis.store import Store
+        from volcore.analysis.stored_fund import StoredFund
 
-    def on_start() -> None:
+        stored = StoredFund.from_file(Store.users(), study).save()
+        stored.store.touch(fund := str(stored.id))
+
+    def on_start(key: str) -> None:
+        url = f"{local_url(address, port)}/?key={key}" + f"&fund={fund}" * bool(fund)
         say(f"Volcore is at {url} (Ctrl+C stops it)")
+        say("The key in that address opens your stored funds. Give others the address without it.")
         if address in _LOOPBACK_OF:
             say("It also answers at this machine's other addresses, and has no log-in.")
         if browser:

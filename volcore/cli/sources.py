@@ -1,7 +1,6 @@
 """From a command's files and flags to an analysis."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from contextlib import nullcontext
 from typing import Annotated
 
 import pandas as pd
@@ -18,9 +17,9 @@ from volcore.data.files.holdings.reader import holdings_in
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import file_content, read_content
 from volcore.data.holdings import checked_holdings
-from volcore.data.market import MarketData
+from volcore.data.market import MarketData, market_from
 from volcore.utils.errors import InputError
-from volcore.utils.notices import DownloadWarning, FileWarning, warn_as
+from volcore.utils.notices import FileWarning, warn_as
 from volcore.utils.options import among, options
 
 Series = Annotated[
@@ -28,41 +27,19 @@ Series = Annotated[
 ]
 
 
-def _from_files(files: Sequence[tuple[Path, ReadOptions]]) -> MarketData:
-    readings = [read_content(*file_content(path), options) for path, options in files]
-    for reading in readings:
-        complain(" ".join([reading.summary, *reading.account.notes]), "Read")
-        warn_as(FileWarning, *reading.warnings)
-    market = MarketData.from_files(readings)
-    warn_as(FileWarning, *market.warnings)
-    return market
-
-
-def _from_tickers(tickers: Sequence[str]) -> MarketData:
-    with progress_bar():
-        download = yahoo.download(tickers)
-    market = MarketData.from_download(download)
-    warn_as(DownloadWarning, *download.messages, *download.notes)
-    return market
-
-
-def market_from(files: Sequence[tuple[Path, ReadOptions]], tickers: Sequence[str]) -> MarketData:
-    """Yahoo gives what the files lack."""
-    if not files:
-        return _from_tickers(tickers)
-    market = _from_files(files)
-    more = [ticker for ticker in tickers if ticker not in market.table]
-    return market.beside(_from_tickers(more)) if more else market
-
-
 def _market(given: Given) -> MarketData:
     read = ReadOptions(**among(ReadOptions, given))
-    files = [(path, read) for path in given.get("files", ())]
+    files = given.get("files", ())
     if not (files or given.get("tickers")):
         return MarketData.sample(given.get("sample", DEFAULT_SAMPLE))
     if given.get("sample"):
         raise InputError("A sample stands alone. Give --sample, or else files and --tickers.")
-    return market_from(files, yahoo.parse_tickers(given.get("tickers", "")))
+    readings = [read_content(*file_content(path), read) for path in files]
+    for reading in readings:
+        complain(" ".join([reading.summary, *reading.account.notes]), "Read")
+    tickers = yahoo.parse_tickers(given.get("tickers", ""))
+    with progress_bar() if tickers else nullcontext():
+        return market_from(readings, tickers)
 
 
 def open_analysis(given: Given) -> Analysis:

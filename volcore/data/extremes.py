@@ -28,6 +28,8 @@ AROUND = 30
 """Those days, on either side."""
 MAD_TO_SIGMA = 1.48
 """A normal's standard deviation over its median absolute deviation."""
+MARKETS_SHARE = 1 / 3
+"""Of a move, from which the other series' median move explains it."""
 LISTED = 3
 """The moves that a warning spells out."""
 
@@ -130,6 +132,15 @@ def extreme_moves(table: pd.DataFrame, *, are_prices: bool = True) -> list[Extre
     columns = zip(table.columns, table.to_numpy().T, strict=True)
     found = [move for name, own in columns for move in _in_series(table, name, own, are_prices)]
     return sorted(found, key=lambda move: move.day, reverse=True)
+
+
+def is_unexplained(move: ExtremeMove, table: pd.DataFrame) -> bool:
+    """Whether it is in doubt, ends its series, and is no part of a move of the whole market."""
+    days = table[move.asset].dropna().index
+    if not move.in_doubt or move.day != days[-1]:
+        return False
+    market = _market_move(table, move.asset, days[-2:]) if move.kind == BAD_TICK else 0.0
+    return not market or market / (100 * np.log1p(move.change / 100)) < MARKETS_SHARE
 
 
 def doubt_about(moves: Sequence[ExtremeMove]) -> list[Doubt]:

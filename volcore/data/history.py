@@ -184,9 +184,9 @@ def _open_days(closes: pd.DataFrame, named: Named) -> pd.Index:
 
 
 def held_history(
-    closes: pd.DataFrame, proxies: Proxies, named: Named, weekly: bool
+    closes: pd.DataFrame, proxies: Proxies, named: Named, weekly: bool, trusted: pd.DataFrame
 ) -> PriceHistory:
-    """On every day on which one of the `named` trades."""
+    """On every day on which one of the `named` trades. Only their `trusted` quotes are used."""
     held = closes[list(named) or closes.columns]
     quotes = by_day(proxies.quotes, "prices")[list(named)]
     period = finest_period(held)
@@ -206,7 +206,7 @@ def held_history(
     rule = on_open_days if period == DAY and not weekly else always
     if len(days) < 2:
         raise InputError("The prices cover fewer than two dates. Give a longer history.")
-    history = mended(quotes, missing_prices(quotes, days, rule), proxies, named)
+    history = mended(trusted, missing_prices(trusted, days, rule), proxies, named)
     if waiting:
         history.notes.append(
             Note(

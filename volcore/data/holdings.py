@@ -43,9 +43,9 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "asset": Kind(Prices.NEEDED),
+    "asset": Kind(Prices.NEEDED, terms=("quoted",)),
     "cash": Kind(Prices.NONE),
-    "future": Kind(Prices.NEEDED, funded=False),
+    "future": Kind(Prices.NEEDED, funded=False, terms=("quoted",)),
     "bond": Kind(
         Prices.OPTIONAL,
         instrument="volcore.portfolio.instruments.bond:Bond",
@@ -75,7 +75,7 @@ RATES_ONLY = "rates only"
 
 SIZES = ["units", "value", "weight"]
 NUMBERS = [*SIZES, "multiplier"]
-TERMS = list(dict.fromkeys(term for kind in KINDS.values() for term in kind.terms))
+TERMS = list(dict.fromkeys(t for kind in KINDS.values() if kind.instrument for t in kind.terms))
 DATED_TERMS = ["maturity", "expiry", "quoted"]
 NUMERIC_TERMS = ["coupon", "frequency", "duration", "strike", "dividend", "price", "volatility"]
 WORDS = {
@@ -132,9 +132,16 @@ def known_columns(headings: Mapping[Key, Hashable]) -> dict[str, Key]:
 
 
 def terms_used(kinds: Iterable[object]) -> list[str]:
-    """The columns that positions of these kinds take."""
-    used = {term for kind in set(kinds) if kind in KINDS for term in KINDS[str(kind)].terms}
+    """The columns that instruments of these kinds take."""
+    own = [KINDS[str(kind)] for kind in set(kinds) if kind in KINDS]
+    used = {term for kind in own if kind.instrument for term in kind.terms}
     return [term for term in TERMS if term in used]
+
+
+def by_value(holdings: pd.DataFrame) -> pd.Series:
+    """The shares and futures whose value stands for units, at the price on the date `quoted`."""
+    has_prices = holdings["kind"].isin(["asset", "future"])
+    return has_prices & holdings["value"].notna() & holdings["units"].isna()
 
 
 def refuse_misspelt(headings: Mapping[Key, Hashable], terms: Collection[str] = ()) -> None:
@@ -227,6 +234,7 @@ def _checked_cells(frame: pd.DataFrame) -> pd.DataFrame:
     for term in TERMS:  # a share's price, for one, is no term
         takers = [name for name, kind in KINDS.items() if term in kind.terms]
         frame[term] = frame[term].where(kinds.isin(takers))
+    frame["quoted"] = frame["quoted"].where(by_value(frame) | ~kinds.isin(["asset", "future"]))
 
     for column in [*NUMBERS, *NUMERIC_TERMS]:
         cells = frame[column]

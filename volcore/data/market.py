@@ -1,6 +1,6 @@
 """Market data: a table of prices or returns from any source, and the part of it that is used."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, reduce
@@ -13,9 +13,10 @@ from volcore.data import yahoo
 from volcore.data.calendar import by_day, finest_period, on_one_calendar
 from volcore.data.corrections import Mark, Split, corrected
 from volcore.data.currencies import major
-from volcore.data.extremes import ExtremeMove, extreme_moves
+from volcore.data.extremes import ExtremeMove, extreme_moves, is_unexplained
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
+from volcore.data.freshness import frozen
 from volcore.data.gaps import without_stale
 from volcore.data.history import Named, PriceHistory, held_history, shared_history
 from volcore.data.inputs import Table
@@ -36,7 +37,7 @@ from volcore.data.tables import numeric_frame
 from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS, digest
 from volcore.utils.names import some
-from volcore.utils.notices import DataWarning, Notice, warn
+from volcore.utils.notices import DataWarning, DownloadWarning, FileWarning, Notice, warn, warn_as
 from volcore.utils.options import check_options, option, option_values
 
 DATA = "Data"
@@ -80,6 +81,8 @@ class MarketData:
     """From joining the files."""
     ranges: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The day's range of the series whose source gives highs and lows."""
+    is_live: bool = False
+    """Whether its last prices are a fund's latest, which no later price can bear out."""
 
     assets: tuple[str, ...] | None = option(
         None,
@@ -237,7 +240,8 @@ class MarketData:
     def key(self) -> Hashable:
         """All that a figure or a message made from it depends on."""
         source = digest(self.table), self.title, self.holds_returns, self.kind, self.known_splits
-        return source, tuple(self.currencies.items()), tuple(option_values(self).values())
+        chosen = tuple(option_values(self).values())
+        return source, tuple(self.currencies.items()), chosen, self.is_live
 
     @property
     def series(self) -> list[str]:
@@ -346,7 +350,33 @@ class MarketData:
 
     def history(self, named: Named) -> PriceHistory:
         """Of the series that a portfolio holds, on every day when one of them trades."""
-        return held_history(self.closes, self.proxies, named, self.sampling == "weekly")
+        weekly = self.sampling == "weekly"
+        return held_history(self.closes, self.proxies, named, weekly, self.trusted(named))
+
+    @cached_property
+    def held_back(self) -> list[ExtremeMove]:
+        """The last prices that count as missing until the user confirms them."""
+        if not self.is_live or self.holds_returns:
+            return []
+        every = replace(self, assets=None)
+        return [move for move in every.extreme_moves if is_unexplained(move, every.picked)]
+
+    def trusted(self, names: Iterable[Hashable]) -> pd.DataFrame:
+        """Those series' quotes by day, without the frozen ones and those that are held back."""
+        quotes = by_day(self.proxies.quotes, "prices")[list(names)]
+        if quotes.empty or self.holds_returns:
+            return quotes
+
+        def mask() -> pd.DataFrame:
+            doubted = frozen(quotes).reindex(quotes.index, columns=quotes.columns, fill_value=False)
+            marks = [(move, True) for move in self.held_back]
+            for (asset, day, *_), is_doubted in [*marks, *((mark, False) for mark in self.real)]:
+                doubted.loc[doubted.index == pd.Timestamp(day), doubted.columns == asset] = (
+                    is_doubted
+                )
+            return doubted
+
+        return quotes.mask(RESULTS.get(("doubted", self.key, tuple(quotes)), mask))
 
     @cached_property
     def shared_history(self) -> PriceHistory | None:
@@ -391,3 +421,17 @@ class MarketData:
         key = "quality", digest(table), self.holds_returns, self.real
         found = RESULTS.get(key, lambda: inspect(table, self.extreme_moves, not self.holds_returns))
         return [one for one in found if not (self.fill and one.kind == "Calendars")]
+
+
+def market_from(readings: Sequence[Reading], tickers: Sequence[str]) -> MarketData:
+    """Yahoo gives what the files lack."""
+    market = None
+    if readings:
+        market = MarketData.from_files(readings)
+        warn_as(FileWarning, *(text for one in readings for text in one.warnings), *market.warnings)
+        if not (tickers := [ticker for ticker in tickers if ticker not in market.table]):
+            return market
+    download = yahoo.download(tickers)
+    fetched = MarketData.from_download(download)
+    warn_as(DownloadWarning, *download.messages, *download.notes)
+    return market.beside(fetched) if market else fetched

@@ -157,6 +157,10 @@ class _Finder:
         return [name] if name in self.exact else sorted(self.spelt.get(spelling(name), []), key=str)
 
 
+def is_spelling_of(name: Hashable, series: Hashable) -> bool:
+    return bool(_Finder([series]).find(name))
+
+
 def _why_not(name: Hashable, found: list[str], written: str | None, market: MarketData) -> str:
     """Empty if the one series `found` can price a position whose currency is `written`."""
     if not found:

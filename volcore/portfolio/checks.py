@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.currencies import MINOR_UNITS, minor
-from volcore.data.extremes import doubt_about
+from volcore.data.extremes import ExtremeMove, doubt_about
 from volcore.data.market import MarketData
 from volcore.data.matching import UnpricedError, known_index
 from volcore.data.plausibility import HUNDREDFOLD, hundredfold_text
@@ -140,8 +140,13 @@ def movement_warnings(positions: Sequence[Position], history: History) -> Iterat
         yield f"These never move, so they add no risk: {', '.join(map(str, still))}."
 
 
+def _counted_moves(market: MarketData) -> list[ExtremeMove]:
+    held_back = {move[:2] for move in market.held_back}
+    return [move for move in market.extreme_moves if move[:2] not in held_back]
+
+
 def price_warnings(market: MarketData) -> Iterator[str]:
-    yield from doubt_about(market.extreme_moves)
+    yield from doubt_about(_counted_moves(market))
     if market.lapsed:
         yield Note(f"These prices no longer need the correction {some(market.lapsed)}.")
 
@@ -160,7 +165,7 @@ def large_moves(market: MarketData) -> Iterator[str]:
 def require_one_unit(market: MarketData) -> None:
     """A figure from pence and pounds together would mean nothing."""
     low, high = HUNDREDFOLD
-    for move in market.extreme_moves:
+    for move in _counted_moves(market):
         growth = 1 + move.change / 100
         if low < growth < high or 1 / high < growth < 1 / low:
             raise InputError(f"{hundredfold_text(move.asset, move.day)}, or say what the move was.")

@@ -69,7 +69,7 @@ class Closes:
         first, following = self.days[:2]
         payoff, shares = self.on(first), self.shares[:1]
         missing = self.history.prices.unmarked(1).loc[[following]].to_numpy()
-        if lacks_outcome(payoff, shares, missing)[0]:
+        if lacks_outcome(payoff, shares, missing, allowed=0.0)[0]:
             return None
         growth = self.history.growth(1).loc[[following]].to_numpy().T
         return following, float((shares @ payoff.marked(growth, 1)).item())

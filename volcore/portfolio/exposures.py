@@ -21,11 +21,13 @@ MAX_UNMARKED = 0.1
 """The share of the exposure that may count as unchanged for want of a price."""
 
 
-def lacks_outcome(payoff: Payoff, shares: Floats, missing: Flags) -> Flags:
+def lacks_outcome(
+    payoff: Payoff, shares: Floats, missing: Flags, allowed: float = MAX_UNMARKED
+) -> Flags:
     """By period, from `shares[period, position]` and `missing[period, factor]`."""
     uses = np.abs(payoff.sensitivities) > 0
     sizes = np.abs(shares) * uses.any(axis=1)
-    return np.asarray((sizes * (missing @ uses.T)).sum(axis=1) > MAX_UNMARKED * sizes.sum(axis=1))
+    return np.asarray((sizes * (missing @ uses.T)).sum(axis=1) > allowed * sizes.sum(axis=1))
 
 
 class WindowMoves(NamedTuple):

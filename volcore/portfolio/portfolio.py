@@ -1,6 +1,6 @@
 """The public portfolio."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain
@@ -31,7 +31,7 @@ from volcore.portfolio.rates import RateSource, find_rates, without_prices
 from volcore.portfolio.replay import PastMoves, Replay
 from volcore.portfolio.repricing import Repricing
 from volcore.portfolio.sizing import DEFAULT_VALUE, checked_value, sized
-from volcore.portfolio.units import confirmed_splits
+from volcore.portfolio.units import at_todays_prices, confirmed_splits
 from volcore.portfolio.weights import checked_weights, weight_notices
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import InputError, day_text
@@ -154,6 +154,8 @@ class Portfolio(Printable):
     # None for weights on returns.
     closes: Closes | None = None
     _absorbed: tuple[str, ...] = _ABSORBED
+    # Builds other holdings on the same market data.
+    _build: Callable[..., "Portfolio"] | None = None
 
     def __init__(
         self,
@@ -168,7 +170,7 @@ class Portfolio(Printable):
         volatilities: Given = None,
     ) -> None:
         is_sample = isinstance(prices, MarketData) and prices.kind == "sample"
-        given = {"curves": curves, "spreads": spreads, "volatilities": volatilities}
+        given: dict[str, Any] = {"curves": curves, "spreads": spreads, "volatilities": volatilities}
         sources = Sources(given, fetch=not is_sample)
         if prices is None:
             prices = without_prices(checked_holdings(holdings), currency, rates, sources)
@@ -196,10 +198,9 @@ class Portfolio(Printable):
         history = history.extended(levels.history(chain(*repricing.factors.values())))
         assert history.prices
         standing = partial(repricing.on, places=history.columns)
+        current = at_todays_prices(matched.holdings, legs, market, history.prices.levels)
         try:
-            sizes = sized(
-                matched.holdings, legs, history, standing, value, market.splits, repricing.spots
-            )
+            sizes = sized(current, legs, history, standing, value, market.splits, repricing.spots)
         except InputError:
             if checks.unsettled(legs).any():  # which may be why it is worth nothing
                 raise checks.cannot_price(legs) from None
@@ -237,7 +238,9 @@ class Portfolio(Printable):
         self._past = PastMoves(
             market, named, found.table, history.rate_factors, levels.past(history.changes)
         )
+        self._build = partial(Portfolio, prices=market, currency=currency, rates=rates, **given)
         self._notionals = notionals[-1]
+        self._unit_notionals = np.append(sizes.unit_notionals, 1.0)[: len(legs)]
         self._worth = worth
         self.unpriced_share = float(np.abs(at_stake).sum() / self.value)
         self._at_stake = np.where(np.isfinite(at_stake), at_stake, 0.0)
@@ -309,6 +312,7 @@ class Portfolio(Printable):
         self.shares = shares
         self._dated = False
         self._notionals = self.value * shares
+        self._unit_notionals = np.ones(len(shares))
         self._at_stake = np.zeros(len(shares))
         self._worth = np.ones(frame.shape[1])
         self._revaluation = Revaluation.from_factors(frame.columns.rename("asset"))
@@ -521,6 +525,70 @@ class Portfolio(Printable):
                 }
         table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="asset"))
         return table.reindex(columns=list(dict.fromkeys([*table, "weight", "priced_by"])))
+
+    @property
+    def unit_notionals(self) -> pd.Series:
+        """By position, that of one unit in the base currency. Without a price, a unit is money.
+
+        :meta private:
+        """
+        return pd.Series(self._unit_notionals, self._revaluation.positions)
+
+    @property
+    def units(self) -> pd.Series:
+        """Those held today, however the positions were sized.
+
+        :meta private:
+        """
+        return self._notionals / self.unit_notionals
+
+    @property
+    def stated_weights(self) -> pd.Series:
+        """Of the positions that are given by weight alone, and so keep it as prices move.
+
+        :meta private:
+        """
+        lines = self.holdings.reindex(columns=["weight", "units", "value", "date"])
+        return lines["weight"][lines.drop(columns="weight").isna().all(axis=1)]
+
+    def traded_holdings(
+        self, bought: Mapping[Hashable, float], currency: str | None = None
+    ) -> pd.DataFrame:
+        """`as_weights` after buying so much of positions, or of series that are not held yet.
+
+        Amounts are notionals over the value. `currency` is that of a new series, if it is not to
+        be worked out.
+
+        :meta private:
+        """
+        table = self.as_weights().astype(object)
+        shares = dict(zip(self._revaluation.positions, self.shares, strict=True))
+        for name, share in bought.items():
+            own = table.index == name
+            if own.any() and table["weight"][own].notna().all():
+                table.loc[own, "weight"] += share
+            elif own.any():
+                table.loc[own, table.columns.intersection(["units", "value"])] *= (
+                    1 + share / shares[name]
+                )
+            elif name in self.market.table:
+                quoted = (currency or self.quote_currency(str(name))) if self.currency else None
+                table.loc[str(name)] = pd.Series(
+                    {"kind": "asset", "weight": share, "currency": quoted}
+                )
+            else:
+                raise InputError(f"There are no prices of {name}. Add them, or leave it out.")
+        return table
+
+    def traded(self, bought: Mapping[Hashable, float]) -> "Portfolio":
+        """With those holdings, and the same value: the trade is paid from cash.
+
+        :meta private:
+        """
+        holdings = self.traded_holdings(bought)
+        if self._build:
+            return self._build(holdings, value=self.value)
+        return Portfolio.from_returns(self.returns, holdings["weight"].astype(float), self.value)
 
     def pnl(self, changes: pd.DataFrame, periods: int = 0) -> Floats:
         """Today's positions' P&L in the base currency, as an array `[position, scenario]`.

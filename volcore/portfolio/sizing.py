@@ -31,6 +31,8 @@ class Sizes(NamedTuple):
     values: Floats
     worth: Floats
     """Each position's value today, for 1 of its notional."""
+    unit_notionals: Floats
+    """Today's notional of one unit; where units are not counted, of 1 in its currency."""
     unsure: Flags
     """The positions that are sized by units, with no value to bear out the unit of their price."""
     at_stake: Floats
@@ -152,6 +154,7 @@ def sized(
     prices, worth, rates = _unit_prices(positions, history, standing, closes[0])
     unit_sizes = floats([one.unit_size if one.counts_units else np.nan for one in positions])
     counted = units * unit_sizes * prices[closes]
+    each = np.nan_to_num(unit_sizes * prices[-1], nan=1.0) * rates[-1]
     # An option's value or weight is that of its premium.
     premiums = np.where([one.repriced and one.funded for one in positions], worth[closes], 1.0)
     stated, weight = (size / np.maximum(premiums, 1e-12) for size in (stated, weight))
@@ -172,6 +175,7 @@ def sized(
             )
             scale, said = reconciled(position, table, splits, today)
             counted[:, k] *= scale
+            each[k] *= scale[-1]
             warnings += said
     money = rates[closes] * np.where(np.isnan(counted), stated, counted)
     weights = np.where(np.isnan(money), np.nan_to_num(weight), 0.0)
@@ -204,4 +208,4 @@ def sized(
     left_out[np.isnan(left_out)] = np.inf
     now = left_out[-1] * rates[-1] / rates[closes[-1]]
     shares = np.abs(left_out) / values[closes - closes[0], None]
-    return Sizes(notionals, rest[latest], values, worth[-1], unsure, now, shares, warnings)
+    return Sizes(notionals, rest[latest], values, worth[-1], each, unsure, now, shares, warnings)

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from volcore.data.calendar import carried
 from volcore.data.corrections import Split
 from volcore.data.currencies import MINOR_UNITS, minor, per_major
 from volcore.data.extremes import nearest_split
+from volcore.data.holdings import by_value
 from volcore.data.labels import to_label
 from volcore.data.market import MarketData
 from volcore.data.plausibility import HUNDREDFOLD
@@ -50,6 +52,25 @@ def confirmed_splits(
             if undoes and _is_near(ratio, nearest_split(ratio), 1.005):
                 found[move[:2]] = Split(move.asset, move.day.date(), nearest_split(ratio))
     return tuple(found.values())
+
+
+def at_todays_prices(
+    holdings: pd.DataFrame, legs: Sequence[Position], market: MarketData, levels: pd.DataFrame
+) -> pd.DataFrame:
+    """Each value from another day is that of the units which it bought then."""
+    today = levels.index[-1]
+    quoted = holdings["quoted"][by_value(holdings) & holdings["date"].isna()].dropna()
+    if not (dates := quoted[quoted != today].to_dict()):
+        return holdings
+    holdings = holdings.copy()
+    closes = market.whole.closes
+    for leg in (leg for leg in legs if leg.priced and leg.name in dates):
+        own = closes[leg.series][closes[leg.series] > 0]
+        then, now = carried(own, pd.Index([max(dates[leg.name], own.index[0]), today]))
+        if not market.holds_returns:  # the last price may be held back
+            now = levels[leg.series].iloc[-1]
+        holdings.loc[holdings.index == leg.name, "value"] *= now / then
+    return holdings
 
 
 def _since(splits: Sequence[Split], dates: pd.Index, units: Floats) -> Floats:

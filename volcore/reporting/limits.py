@@ -22,7 +22,7 @@ PRESET_NOTE = (
 )
 
 
-def _figure_text(analysis: Analysis, limit: Limit, figure: float) -> str:
+def figure_text(analysis: Analysis, limit: Limit, figure: float) -> str:
     if limit.kind == "amount":
         return money_text(figure, analysis.currency)
     return {"relative": "{:.2f}×", "breaches": "{:g}"}.get(limit.kind, "{:.2f}%").format(figure)
@@ -52,8 +52,8 @@ def limits_table(analysis: Analysis, uses: Sequence[Use]) -> pd.DataFrame:
             "use": use.share,
             "figure": None
             if np.isnan(use.figure)
-            else _figure_text(analysis, use.limit, use.figure),
-            "most": _figure_text(analysis, use.limit, use.limit.most),
+            else figure_text(analysis, use.limit, use.figure),
+            "most": figure_text(analysis, use.limit, use.limit.most),
             "on": _measure(analysis, use.limit),
         }
         for use in uses
@@ -63,8 +63,8 @@ def limits_table(analysis: Analysis, uses: Sequence[Use]) -> pd.DataFrame:
 
 def limits_sentence(analysis: Analysis, uses: Sequence[Use]) -> str:
     def standing(use: Use) -> str:
-        figure = _figure_text(analysis, use.limit, use.figure)
-        most = _figure_text(analysis, use.limit, use.limit.most)
+        figure = figure_text(analysis, use.limit, use.figure)
+        most = figure_text(analysis, use.limit, use.limit.most)
         unit = " breaches" if use.limit.counts else ""
         return f"{use.limit.name}, at {figure}{unit} against a limit of {most}"
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.changes import Change
 from volcore.analysis.limits import Use
 from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting.report.sections import Report
@@ -23,6 +24,8 @@ _KEYS_BY_UNIT = {
     "money": (
         *("value_money", "exposure_money", "vega_money", "profit_money"),
         *("var_money", "es_money", "var_per_point_money"),
+        *("before_money", "after_money", "amount_money", "notional_money"),
+        *("trades_money", "prices_money", "volatility_money", "correlation_money"),
     ),
     "percent": ("move", "var_share", "width", "breach_rate", "variance_removed", "used"),
     "log_return_percent": ("mean", "volatility", "long_run_volatility"),
@@ -177,6 +180,18 @@ def limit(use: Use) -> JsonRecord:
         "used": use.share,
         "state": use.state.name.lower(),
         "reason": use.reason or None,
+    }
+
+
+def change(found: Change) -> JsonRecord:
+    columns = {f"{cause}_money": str(cause) for cause in found.parts}
+    return {
+        "since": found.since,
+        "holdings_recorded": found.is_recorded,
+        "before_money": found.before,
+        "after_money": found.after,
+        **{key: found.parts[cause].sum() for key, cause in columns.items()},
+        "positions": rows(found.parts, "asset", **columns),
     }
 
 

@@ -7,10 +7,11 @@ from functools import partial
 import pandas as pd
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import Trade, by_horizon, change_in_money
+from volcore.analysis.attribution import by_horizon
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.recommendation import alternatives
 from volcore.analysis.status import invested, long_date
+from volcore.analysis.trades import Trade
 from volcore.evaluation.scorecard import MIN_EXPECTED_BREACHES
 from volcore.forecast.contract import JointModel, only_level, worker
 from volcore.portfolio.portfolio import Portfolio, without_unused
@@ -98,20 +99,6 @@ def horizons_table(analysis: Analysis, name: str) -> pd.DataFrame:
 def levels_sentence(analysis: Analysis) -> str:
     s = analysis.settings
     return f"VaR is at {level_text(s.level)}, and ES at {level_text(s.es_level)}."
-
-
-def change_sentence(analysis: Analysis, name: str) -> str:
-    if (change := change_in_money(analysis, name)) is None:
-        return ""
-
-    def moved(amount: float) -> str:
-        return f"{'fell' if amount < 0 else 'rose'} by {money_text(abs(amount), analysis.currency)}"
-
-    es = "" if math.isnan(change.es) else f", and the ES {moved(change.es)}"
-    return (
-        f"Since the {analysis.period.name} before, with the same holdings, the VaR over "
-        f"{analysis.period.count(analysis.settings.horizon)} {moved(change.var)}{es}."
-    )
 
 
 def splitting_note(analysis: Analysis, name: str) -> str:

@@ -45,9 +45,9 @@ def fund_title(analysis: Analysis) -> str:
     return analysis.fund.name or analysis.market.title
 
 
-def file_stem(analysis: Analysis) -> str:
-    words = re.findall(r"[^\W_]+", analysis.fund.name.lower())
-    return "-".join(words)[:60] or "volcore"
+def slug(name: str) -> str:
+    """A fund's name as a file's can carry it."""
+    return "-".join(re.findall(r"[^\W_]+", name.lower()))[:60] or "volcore"
 
 
 def over_horizon(title: str, horizon: int, period: Period) -> str:

@@ -44,6 +44,11 @@ class Forecaster:
             self._made[key] = make()
         return cast(Made, self._made[key])
 
+    @property
+    def book(self) -> Portfolio:
+        assert isinstance(self.portfolio, Portfolio)
+        return self.portfolio
+
     @cached_property
     def _returns(self) -> pd.DataFrame:
         if not isinstance(self.portfolio, Portfolio):
@@ -75,6 +80,11 @@ class Forecaster:
             return replace(request, regressors=regressors)
 
         return self._once(("request", refit_every, to_backtest, regressors is None), make)
+
+    def latest_request(self, model: Model) -> Request:
+        """For the next period alone."""
+        request = self.request(model, 1, to_backtest=False)
+        return forecasting_from(request, request.schedule.days)
 
     def inputs(
         self, model: Model, refit_every: int, *, to_backtest: bool = True

@@ -6,15 +6,16 @@ from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis, TooSlowError
 from volcore.data.matching import UnpricedError
 from volcore.reporting.command_line import shell_command
 from volcore.ui import menu, show, state
-from volcore.ui.inputs import opening, remedies, sidebar, source, uploads
+from volcore.ui.inputs import fund_picker, keeping, opening, remedies, sidebar, source, uploads
 from volcore.ui.show import plain
 from volcore.utils.errors import InputError
-from volcore.utils.notices import SCALE, listening
+from volcore.utils.notices import SCALE, Note, listening
 from volcore.utils.places import ASSETS
 from volcore.utils.priority import requested, urgent
 
@@ -53,9 +54,10 @@ def heading(title: str, question: str) -> Iterator[None]:
     )
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
+    state.follow_url()
     with explained():
-        opening.begin_session()
-    state.keep_in_step_with_url()
+        opening.follow_choice()
+    state.write_url()
     menu.draw(title)
     st.title(question, anchor=False)
     with requested(), explained():
@@ -63,7 +65,7 @@ def heading(title: str, question: str) -> Iterator[None]:
 
 
 def _point_to_portfolio(analysis: Analysis | None) -> None:
-    if state.stored("book"):
+    if state.stored("book") or state.fund():
         menu.link("Portfolio", "Go to the Portfolio page", ":material/arrow_forward:")
 
 
@@ -80,13 +82,16 @@ def page(
     """
     analysis = None
     with urgent(), heading(title, question), st.sidebar:
+        top = st.container()
         analysis = sidebar.draw()
         blank = show.blank_chart()
     if analysis is None:  # the sidebar failed, and `heading` has said why
+        _keep(analysis, top)
         _stop(analysis, mend)
     slot = st.empty()
     warnings: list[str] = []
     with requested(), listening(warnings.append, [SCALE, *settled]):
+        _keep(analysis, top)
         _stop_on_unusable_prices(analysis, mend)
         with slot:
             show.warnings(warnings)
@@ -97,6 +102,15 @@ def page(
     with slot:
         show.warnings(warnings)
     blank.empty()
+
+
+def _keep(analysis: Analysis | None, top: DeltaGenerator) -> None:
+    with explained():
+        keeping.keep(analysis)
+        if own := opening.opened():
+            show.warnings(note for note in own.notes if not isinstance(note, Note))
+        with top:
+            fund_picker.draw()
 
 
 def _stop(analysis: Analysis | None, mend: Callable[[Analysis | None], None]) -> NoReturn:

@@ -15,6 +15,8 @@ from starlette.middleware import Middleware
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from volcore.ui import access
+
 REFUSAL = (
     "Volcore does not answer to this name. If it is your proxy's or your machine's, start Volcore "
     "with --host-name NAME, or set VOLCORE_HOST_NAMES."
@@ -93,19 +95,27 @@ def keep_uploads_in_memory() -> None:
 
 
 def run_server(
-    script: Path, address: str, port: int, host_names: Sequence[str], on_start: Callable[[], None]
+    script: Path,
+    address: str,
+    port: int,
+    host_names: Sequence[str],
+    on_start: Callable[[str], None],
 ) -> None:
-    """Serve until interrupted. `on_start` is called once the port is open, and must not block."""
+    """Until interrupted. `on_start` gets the key once the port is open, and must not block."""
+    keys = access.Keys()
+    access.guarded = True
 
     @asynccontextmanager
     async def lifespan(app: st.App) -> AsyncIterator[None]:
         keep_uploads_in_memory()
-        on_start()
+        on_start(keys.key)
         yield
 
     sys.argv = [str(script)]  # Streamlit looks for .streamlit/config.toml beside the program
     host_check = Middleware(HostCheck, names=[address, *host_names])
-    st.App(script, lifespan=lifespan, middleware=[host_check]).run(
+    st.App(
+        script, lifespan=lifespan, middleware=[host_check, Middleware(access.Access, keys=keys)]
+    ).run(
         config={
             "server.address": address,
             "server.port": port,

@@ -13,6 +13,7 @@ from rich.cells import cell_len
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.status import long_date
 from volcore.estimation.compiler.jit import COMPILING
 from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting import scorecards
@@ -107,6 +108,12 @@ def status(analysis: Analysis, quiet: bool = False) -> None:
     line = status_line(analysis)
     if problems := analysis.status.problems:
         st.warning(f"**{plain(line)}.** {plain(' '.join(problems))}", icon=":material/warning:")
+    elif analysis.matched and analysis.market.kind != "sample" and analysis.market.end:
+        newest = long_date(analysis.market.table.index[-1])
+        past = (
+            f"{line}. These are not today's figures: To is set, and the prices go on to {newest}."
+        )
+        st.info(plain(past), icon=":material/history:")
     elif not quiet:
         st.caption(f":material/check: {plain(f'{line}. {demo_note(analysis.market)}')}")
 

@@ -5,25 +5,27 @@ from typing import Any
 import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
+from volcore.analysis.settings import COPULA_HEDGE
 from volcore.utils.options import Option, spelled
 
 Choices = dict[str, list[str]]
 SHOWN_ELSEWHERE = ("embed", "embed_options")
 
 
-OWN_HOLDINGS = "own holdings"
-"""Their key in the session's state."""
-_PLAIN_KEYS = {
-    *(key for own in OPTIONS.values() if own.in_links for key in own.keys),
-    *("book", "data", "model", "interval", "loss", "criterion", "errors", "study"),
+DEMO = "demo"
+"""The `fund` that is no stored one."""
+_VIEW_KEYS = {
+    *("fund", "end", "interval", "loss", "criterion", "errors", "study"),
+    *(own.key for own in OPTIONS.values() if own.group == COPULA_HEDGE),
     *("hedge.cost", "overview.of", "stress.crisis", "stress.from", "stress.to", "stress.way"),
 }
 _PAGES_WITHOUT_NAMES = {"backtest", "lab", "contest", "break", "lesson", "power", "world", "tests"}
 
 
-def _names_nothing(key: str) -> bool:
+def _is_a_view(key: str) -> bool:
+    """Whether it is a way of looking at a fund, and names nothing that the fund holds."""
     page = key.partition(".")[0]
-    return key in _PLAIN_KEYS or page in _PAGES_WITHOUT_NAMES or key.endswith((".view", ".model"))
+    return key in _VIEW_KEYS or page in _PAGES_WITHOUT_NAMES or key.endswith((".view", ".model"))
 
 
 def _in_url() -> Choices:
@@ -42,26 +44,39 @@ def choices() -> Choices:
     return found
 
 
+def fund() -> str | None:
+    """The stored fund that is chosen."""
+    return None if chosen("fund") == DEMO else chosen("fund")
+
+
 def linked() -> Choices:
     """The choices that may stand in a URL, where histories, logs and colleagues would see them.
 
-    Once a user has given holdings, any key or value might name one of them. So only those are let
-    through that are known to come from Volcore's own menus, or to be plain settings.
+    Any key or value might name one of a fund's holdings, and an old link must not set its
+    settings back. So those stay in the store.
     """
-    if OWN_HOLDINGS not in st.session_state:
-        return dict(choices())
-    return {key: words for key, words in choices().items() if _names_nothing(key)}
+    is_private = fund() or chosen("book") == "own"
+    return {key: words for key, words in choices().items() if not is_private or _is_a_view(key)}
 
 
-def keep_in_step_with_url() -> None:
-    """A URL that is not the one last written comes from Back or Forward, and is followed."""
+def forget_fund() -> None:
+    for key in [key for key in choices() if not _is_a_view(key)]:
+        del choices()[key]
+
+
+def follow_url() -> None:
+    """A URL that is not the one last written comes from Back or Forward."""
     current = choices()
     if (shown := _in_url()) != st.session_state["url"]:
         hidden = {key: words for key, words in current.items() if key not in linked()}
+        is_same_fund = shown.get("fund") == current.get("fund")
         current.clear()
-        current.update(shown | hidden)
+        current.update(shown | hidden if is_same_fund else shown)
+
+
+def write_url() -> None:
     st.session_state["url"] = wanted = linked()
-    if wanted != shown:
+    if wanted != _in_url():
         st.query_params.from_dict(wanted)
 
 

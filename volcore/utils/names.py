@@ -1,6 +1,9 @@
 """Finding assets by name, keeping names apart and listing them."""
 
-from collections.abc import Container, Hashable, Sequence
+import re
+from collections.abc import Collection, Container, Hashable, Sequence
+from fnmatch import fnmatch
+from pathlib import PurePath
 
 from volcore.utils.errors import InputError
 
@@ -9,6 +12,20 @@ def unused_name(name: str, taken: Container[Hashable]) -> str:
     """The name itself if it is free, or else as in "SP500 (2)"."""
     candidates = (name if k == 1 else f"{name} ({k})" for k in range(1, 10**6))
     return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def unused_file_name(name: str, taken: Collection[str]) -> str:
+    """Likewise, as in "prices (2).csv"."""
+    path = PurePath(name)
+    stems = [PurePath(other).stem for other in taken]
+    return unused_name(path.stem, stems) + path.suffix if name in taken else name
+
+
+def is_named_by(name: str, path: str) -> bool:
+    """Whether a file is one that a study's path or pattern means, also as a namesake."""
+    pattern = PurePath(path).name
+    names = name, re.sub(r" \(\d+\)(?=\.\w+$)", "", name)
+    return any(one == pattern or fnmatch(one, pattern) for one in names)
 
 
 def require_name(name: object) -> None:
@@ -26,7 +43,7 @@ def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
     return [assets.index(name) for name in wanted]
 
 
-def some(names: Sequence[object], most: int = 6) -> str:
+def some(names: Sequence[object], most: int = 6, width: int = 60) -> str:
     """A list short enough for a message."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(str(name)[:60] for name in names[:most]) + more
+    return ", ".join(str(name)[:width] for name in names[:most]) + more

@@ -1,9 +1,24 @@
-"""Where the dashboard's files are: inside the installed package, or beside it in a checkout."""
+"""Where files are. The dashboard's are in the installed package, or beside it in a checkout."""
 
+import os
 from pathlib import Path
+
+from platformdirs import user_data_dir
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 APP_ROOT = (
     _PACKAGE / "dashboard" if (_PACKAGE / "dashboard" / "app.py").exists() else _PACKAGE.parent
 )
 ASSETS = APP_ROOT / "assets"
+
+
+def home() -> Path:
+    """Of the user's own data."""
+    return Path(os.environ.get("VOLCORE_HOME") or user_data_dir("volcore", appauthor=False))
+
+
+def create_private(path: Path) -> None:
+    """An empty file that only its owner can read, unless one is there."""
+    path.parent.mkdir(0o700, parents=True, exist_ok=True)
+    if not path.exists():  # closing a file would release this process's locks on it
+        os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))

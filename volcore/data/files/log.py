@@ -1,7 +1,8 @@
 """The log of daily runs, as a stored format: a row for each date of prices.
 
 `var` and `es` are for the one period after `date`, in percent of `value`. A later run fills in
-`realized`, the profit of that row's `positions` up to `outcome_date`.
+`realized`, the profit of that row's `positions` up to `outcome_date`. Where the administrator's
+profit is given, `actual` has it for the same period.
 """
 
 import io
@@ -16,7 +17,8 @@ HEADINGS = [
     *("log_version", "date", "currency", "value", "unit", "level", "var", "es_level", "es"),
     *("var_20", "es_20", "outcome_date", "realized", "limits", "warnings", "positions"),
 ]
-DAMAGED = "The log is damaged: {}. Mend it, restore a copy, or move it away to start a new one."
+PROFITS = ["realized", "actual"]
+DAMAGED = "The log is damaged: {}. Mend it, or restore a copy."
 
 
 def is_log(content: bytes) -> bool:
@@ -62,7 +64,7 @@ def logged_figures(log: pd.DataFrame) -> pd.DataFrame:
             "No row of the log has an outcome yet. Each run fills in that of the run before."
         )
     done = done[~done.index.duplicated(keep="last")]
-    columns = {"realized": done["realized"]}
+    columns = {key: pd.to_numeric(own, "coerce") for key, own in done.filter(PROFITS).items()}
     for measure, levels in (("var", "level"), ("es", "es_level")):
         for level in sorted(done[levels].dropna().unique()):
             columns[f"{measure}_{100 * level:g}_long"] = done[measure][done[levels] == level]

@@ -1,12 +1,14 @@
-"""Stresses and limits."""
+"""Stresses, limits and a fund's past."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from volcore.analysis.changes import Change
 from volcore.reporting.charts.style import (
     BLUE,
     GREY,
+    ORANGE,
     RED,
     bars,
     dots,
@@ -90,3 +92,37 @@ def limit_use(history: pd.DataFrame) -> go.Figure:
     top = 1.08 * max(100, history.max().max())
     chart.update_yaxes(range=[0, top], hoverformat=".0f")
     return chart.add_hline(100, line=red, annotation_text="Limit")
+
+
+def waterfall(change: Change, title: str) -> go.Figure:
+    steps = change.parts.sum()
+    amounts = [change.before, *steps, change.after]
+    trace = go.Waterfall(
+        x=[text(day_text(change.since)), *steps.index.str.capitalize(), "Now"],
+        y=amounts,
+        measure=["absolute", *["relative"] * len(steps), "total"],
+        text=[
+            f"{change.before:,.0f}",
+            *(f"{step:+z,.0f}" for step in steps),
+            f"{change.after:,.0f}",
+        ],
+        textposition="outside",
+        cliponaxis=False,
+        increasing_marker_color=RED,
+        decreasing_marker_color=BLUE,
+        totals_marker_color=GREY,
+        connector_line={"color": GREY, "width": 1},
+        hoverinfo="skip",
+    )
+    return figure([trace], title, height=HEIGHT, xaxis_type="category")
+
+
+def reported_path(days: pd.DataFrame) -> go.Figure:
+    """Each day's VaR as a loss, with the profits that followed."""
+    traces = [line(-days["var"], "Reported VaR", stroke(0, 2)).update(mode="lines+markers")]
+    names = {"realized": ("Profit that followed", GREY), "actual": ("Administrator's", ORANGE)}
+    for key, (name, colour) in names.items():
+        if len(own := days.get(key, pd.Series()).dropna()):
+            traces.append(dots(own.index, own, name, colour, 7))
+    chart = figure(traces, "% of value", height=260, showlegend=True)
+    return chart.update_xaxes(tickformat="%-d %b %Y", dtick=86_400_000 if len(days) < 6 else None)

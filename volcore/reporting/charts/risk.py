@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.analysis.limits import trailing_breaches
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting.charts.style import (
     BACKDROP,
@@ -124,7 +123,9 @@ def breach_timeline(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke
 
 
 def zones_through_time(cards: Mapping[str, Scorecard], strokes: Mapping[str, Stroke]) -> go.Figure:
-    counts = {label: trailing_breaches(card) for label, card in cards.items()}
+    counts = {
+        label: card.breached.rolling(BASEL_DAYS).sum().dropna() for label, card in cards.items()
+    }
     first = next(iter(cards.values()))
     yellow, red = zone_edges(first.level)
     chart = figure(

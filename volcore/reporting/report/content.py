@@ -10,6 +10,8 @@ from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.limits import State, limit_uses, reasons
 from volcore.analysis.replays import crisis_replays
+from volcore.reporting.changes import CAUSE_NOTE, causes_table, record_sentence, why_it_changed
+from volcore.reporting.charts.funds import waterfall
 from volcore.reporting.limits import (
     benchmark_currency_note,
     benchmark_sentence,
@@ -20,7 +22,6 @@ from volcore.reporting.markets import demo_note
 from volcore.reporting.report.appendix import appendix
 from volcore.reporting.report.sections import Report, Section
 from volcore.reporting.risk import (
-    change_sentence,
     contribution_sentence,
     horizons_table,
     levels_sentence,
@@ -29,7 +30,7 @@ from volcore.reporting.risk import (
 )
 from volcore.reporting.scorecards import basel_badge
 from volcore.reporting.stress import crises_table, scenarios_table
-from volcore.reporting.words import forecasts_title, fund_title, size_text
+from volcore.reporting.words import forecasts_title, fund_title, money_unit, size_text
 from volcore.utils.errors import InputError
 from volcore.utils.names import some
 
@@ -62,14 +63,15 @@ def _borrowing(analysis: Analysis) -> list[str]:
     return [f"For lack of prices, the risk of {names} rests partly on similar series."]
 
 
-def _key_figures(analysis: Analysis, name: str) -> Section:
+def _key_figures(analysis: Analysis, name: str, why: str) -> Section:
     # Supervisors judge a model over one period, and longer ones are seldom enough for a verdict.
     card = analysis.changed(horizon=1).card(name)
     record = _RECORDS[card.result].format(f"one-{analysis.period.name} backtest")
     _, basel = basel_badge(card)
     said = [
-        f"{levels_sentence(analysis)} {change_sentence(analysis, name)}",
-        f"The forecasting model ({analysis.label(name)}) {record}. {basel}.",
+        f"{levels_sentence(analysis)} {why}",
+        f"The forecasting model ({analysis.label(name)}) {record}. {basel}. "
+        f"{record_sentence(analysis)}".strip(),
         *_benchmark(analysis),
         *_borrowing(analysis),
     ]
@@ -120,7 +122,14 @@ def build_report(analysis: Analysis, names: Sequence[str]) -> Report:
     uses = limit_uses(analysis)
     stresses = _all_stresses(analysis)
 
-    front = [_key_figures(analysis, name)]
+    why, change = why_it_changed(analysis, name)
+    front = [_key_figures(analysis, name, why)]
+    back = appendix(analysis, names, stresses)
+    if change and len(change.parts):
+        chart = waterfall(change, f"VaR ({money_unit(analysis)})")
+        back.insert(
+            1, Section("Why VaR changed", [CAUSE_NOTE], causes_table(change), None, [chart])
+        )
     if uses:
         said = [limits_sentence(analysis, uses)]
         front.append(Section("Limits", said, limits_table(analysis, uses)))
@@ -136,8 +145,10 @@ def build_report(analysis: Analysis, names: Sequence[str]) -> Report:
         breach=limits_sentence(analysis, breached) if breached else "",
         alerts=[*alerts, *analysis.model_warnings(name)],
         front=[*front, *_contributors(analysis, name), *_stresses(stresses)],
-        appendix=appendix(analysis, names, stresses),
+        appendix=back,
         forecasts=analysis.forecasts(names, [analysis.settings.level]),
         forecasts_title=forecasts_title(analysis),
         uses=uses,
+        why=why,
+        change=change,
     )

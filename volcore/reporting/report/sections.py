@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import plotly.graph_objects as go
 
+from volcore.analysis.changes import Change
 from volcore.analysis.limits import Use
 
 
@@ -35,3 +36,6 @@ class Report:
     forecasts_title: str
     uses: list[Use]
     """Of the limits."""
+    why: str
+    change: Change | None
+    """Since the last report, which `why` has in words."""

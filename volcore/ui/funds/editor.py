@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, fields
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -21,6 +22,7 @@ from volcore.data.holdings import (
     Prices,
     terms_used,
 )
+from volcore.data.matching import is_spelling_of
 from volcore.ui import show
 from volcore.ui.inputs import session
 from volcore.ui.show import plain
@@ -59,7 +61,7 @@ def _editable(
             )
     if applied:
         try:
-            apply(edited.reset_index(drop=True))
+            apply(edited)
         except InputError as error:
             st.error(plain(f"The changes are not applied. {error}"))
         else:
@@ -117,7 +119,9 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
         "dividend": NumberColumn("Dividend (%)", help="The underlying's yield for a year."),
         "volatility": NumberColumn("Volatility (%)", help="If it is given, the price is not used."),
         "against": TextColumn("Against", help="The currency paid. By default the base currency."),
-        "quoted": DateColumn("Quoted on", help="The date of its price. By default the last one."),
+        "quoted": DateColumn(
+            "Quoted on", help="The date of its price or value. By default the last."
+        ),
         "treatment": SelectboxColumn(
             "If unpriced", options=list(WORDS["treatment"]), help="If it cannot be priced in full."
         ),
@@ -128,9 +132,11 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
 
 def _matches(analysis: Analysis) -> list[str]:
     assert analysis.matched is not None
-    terms = {}
+    terms, units = {}, pd.Series()
     with suppress(InputError):  # the page has said why there is no portfolio
         terms = analysis.portfolio.terms
+        if not (analysis.market.holds_returns or analysis.portfolio.dated):
+            units = analysis.portfolio.units
 
     found = []
     for name, position in analysis.matched.holdings.iterrows():
@@ -141,7 +147,11 @@ def _matches(analysis: Analysis) -> list[str]:
         elif KINDS[position["kind"]].prices is Prices.NEEDED:
             series = name if pd.isna(position["priced_by"]) else position["priced_by"]
             currency = f", {position['currency']}" if pd.notna(position["currency"]) else ""
-            found.append(f"✓ {series}{currency}")
+            is_counted = (
+                name in units and pd.isna(position["units"]) and pd.notna(position["value"])
+            )
+            count = f": {units.get(name):,.6g} units" if is_counted else ""
+            found.append(f"✓ {series}{currency}{count}")
         else:
             found.append("")
     return found
@@ -151,8 +161,9 @@ def _as_shown(holdings: pd.DataFrame, analysis: Analysis | None) -> pd.DataFrame
     table = holdings.reset_index().assign(weight=lambda positions: 100 * positions["weight"])
     kinds = set(table["kind"])
     used = {"multiplier"} if kinds & {"future", "option"} else set()
-    used |= {name for name in ("multiplier", "date", "treatment") if table[name].notna().any()}
-    table = table[[*ORDER, *terms_used(kinds), *(name for name in COLUMNS if name in used)]]
+    used |= {x for x in ("multiplier", "date", "quoted", "treatment") if table[x].notna().any()}
+    columns = [*ORDER, *terms_used(kinds), *(name for name in COLUMNS if name in used)]
+    table = table[list(dict.fromkeys(columns))]
     others = [*NUMBERS, *NUMERIC_TERMS, *DATED_TERMS, "date"]
     table = table.astype({name: "string" for name in table if name not in others})
     if analysis:
@@ -160,10 +171,24 @@ def _as_shown(holdings: pd.DataFrame, analysis: Analysis | None) -> pd.DataFrame
     return table
 
 
-def _apply_holdings(edited: pd.DataFrame) -> None:
-    positions = edited.drop(columns="match", errors="ignore")
+def _without_leftovers(edited: pd.DataFrame, shown: pd.DataFrame) -> pd.DataFrame:
+    """A new name loses the series that only spelt the old one, and a new quote the old date."""
+    edited = edited.copy()
+    was = shown.reindex(edited.index)
+    is_kept = (edited == was).fillna(False).astype(bool) | (edited.isna() & was.isna())
+    for row in edited.index[~is_kept["asset"] & is_kept["priced_by"] & was["priced_by"].notna()]:
+        if is_spelling_of(was["asset"][row], was["priced_by"][row]):
+            edited.loc[row, "priced_by"] = None
+    if "quoted" in edited:
+        is_new = ~is_kept.filter(["value", "price", "volatility"]).all(axis=1)
+        edited["quoted"] = edited["quoted"].mask(is_new & is_kept["quoted"])
+    return edited
+
+
+def _apply_holdings(shown: pd.DataFrame, edited: pd.DataFrame) -> None:
+    positions = _without_leftovers(edited, shown).drop(columns="match", errors="ignore")
     positions = positions[positions.drop(columns="kind").notna().any(axis=1)]
-    session.hold(positions.assign(weight=positions["weight"] / 100))
+    session.hold(positions.assign(weight=positions["weight"] / 100).reset_index(drop=True))
 
 
 def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
@@ -172,7 +197,7 @@ def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
         show.notes(
             "The terms of bonds, options and forwards are edited in the columns to the right."
         )
-    _editable("holdings", shown, _columns(shown, analysis), _apply_holdings)
+    _editable("holdings", shown, _columns(shown, analysis), partial(_apply_holdings, shown))
 
 
 def _limits_shown(limits: Sequence[Limit]) -> pd.DataFrame:

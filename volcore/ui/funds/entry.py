@@ -10,12 +10,13 @@ from volcore.data.files.holdings.reader import holdings_in, layout_in
 from volcore.data.files.options import ReadOptions, how_to_set
 from volcore.data.files.reader import read_content
 from volcore.data.returns import MIN_SAMPLE
+from volcore.data.sources import WORDS
 from volcore.ui import show, state
 from volcore.ui.inputs import opening, session, uploads
+from volcore.ui.inputs.session import ARRIVAL
 from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 
-ARRIVAL = "holdings arrival"
 PASTED = "Your paste"
 EXAMPLE = "Asset\tUnits\tCurrency\nAAPL\t1200\tUSD\nDAX\t40\tEUR\nCash\t250000\tEUR"
 ROLES = {
@@ -59,7 +60,7 @@ class Arrival:
             if self.is_study:
                 from volcore.analysis.study_file import read_study  # slow to import
 
-                opening.restore(read_study(self.name, self.content))
+                opening.open_upload(read_study(self.name, self.content))
             else:
                 table, self.warnings = holdings_in(self.name, self.content, self.options, columns)
                 session.hold(table)
@@ -103,6 +104,21 @@ def _take_paste() -> None:
         _arrive(PASTED, text.encode())
 
 
+def _leave(*, for_sample: bool = False) -> None:
+    """Plain weights keep the fund's prices."""
+    prices = {key: state.stored(key) or None for key in ("data", "tickers", "preset", "more")}
+    files = [file._replace(on_disk=False) for file in uploads.as_stored()]
+    if opening.opened():
+        opening.close()
+        st.toast("Your fund is kept. Choose it again at the top of the sidebar.")
+        if not for_sample:
+            state.choose(**prices)
+            uploads.put_back(files)
+    state.choose(book=None, currency=None, name=None, value=None, **dict.fromkeys(WORDS))
+    if for_sample:
+        state.choose(book=session.SAMPLE, data=None)
+
+
 def ways_in() -> None:
     left, right = st.columns(2, gap="medium")
     with left, st.form("paste form", border=False):
@@ -112,7 +128,7 @@ def ways_in() -> None:
             height=118,
             placeholder=EXAMPLE,
             help="A line per position: its name or ticker, and its units, value or weight. Shorts "
-            "are negative. Holdings stay in this browser's session, and never enter a link.",
+            "are negative. Only this browser sees them, and they never enter a link.",
         )
         st.form_submit_button("Use these holdings", type="primary", on_click=_take_paste)
     with right:
@@ -124,9 +140,9 @@ def ways_in() -> None:
             types=[*uploads.FILE_TYPES, "toml"],
         )
         with st.container(horizontal=True):
-            st.button("Try the sample book", on_click=session.hold_sample)
+            st.button("Try the sample book", on_click=_leave, kwargs={"for_sample": True})
             if state.stored("book"):
-                st.button("Back to plain weights", on_click=session.let_go, type="tertiary")
+                st.button("Back to plain weights", on_click=_leave, type="tertiary")
 
 
 def _column_picker(arrival: Arrival) -> None:

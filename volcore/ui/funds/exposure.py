@@ -3,10 +3,11 @@
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import contributions, risk_breakdown, try_trade
+from volcore.analysis.attribution import contributions, risk_breakdown
 from volcore.analysis.benchmark import Comparison
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.exposures import basis_point_values
+from volcore.analysis.trades import tradable, try_trade
 from volcore.data.currencies import CURRENCIES
 from volcore.reporting.charts.style import bars
 from volcore.reporting.exposures import holds, options_sentence, options_table, rates_sentence
@@ -109,11 +110,10 @@ def against_benchmark(analysis: Analysis) -> None:
 def trial_trade(analysis: Analysis) -> None:
     show.section("Try a trade")
     held = analysis.portfolio.as_weights()
-    others = analysis.market.table.columns.drop(held["priced_by"], errors="ignore")
-    names = dict.fromkeys([*held.index[held["kind"] != "cash"], *others])
+    names = tradable(analysis)
     with controls.row(1, 1, 1):
         help = "A position, or any other series among the prices."
-        asset = controls.select("Asset", "trade.asset", list(names), next(iter(names)), help)
+        asset = controls.select("Asset", "trade.asset", names, names[0], help)
         default = float(f"{analysis.portfolio.value / 20:.1g}")
         label = f"Buy for ({money_unit(analysis)})"
         help = "Negative sells. It is paid from cash, and the holdings stay as they are."

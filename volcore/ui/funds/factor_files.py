@@ -12,6 +12,7 @@ from volcore.reporting.exposures import sources_sentence
 from volcore.ui import controls, show, state
 from volcore.ui.inputs import uploads
 from volcore.utils.errors import InputError
+from volcore.utils.names import is_named_by
 
 
 def _wanted(analysis: Analysis) -> dict[tuple[str, str], str]:
@@ -70,7 +71,7 @@ def section(analysis: Analysis) -> None:
 
         def take(file: str, content: bytes) -> None:
             is_awaited = any(
-                uploads.is_named_by(file, path)
+                is_named_by(file, path)
                 for path in analysis.fund.paths
                 if not analysis.fund.contents.get(path)
             )

@@ -1,6 +1,7 @@
 """The fund as this browser's session has it. Holdings, limits and scenarios stay out of the URL."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,24 +10,31 @@ import streamlit as st
 from volcore.analysis.defaults import default_currency, make_fund
 from volcore.analysis.fund import LIMIT_PRESETS, SAMPLE_NAME, Fund, Limit, Scenario, sample_holdings
 from volcore.data.holdings import checked_holdings
-from volcore.data.sources import WORDS
 from volcore.ui import show, state
 from volcore.ui.inputs import uploads
-from volcore.ui.state import OWN_HOLDINGS
 from volcore.utils.options import options
 
 # Values of controls.
 OWN = "own"
 SAMPLE = "sample"
 # Keys in the session's state.
+OWN_HOLDINGS = "own holdings"
+RECORD = "record"
+ARRIVAL = "holdings arrival"
 OWN_LIMITS = "own limits"
 SCENARIOS = "scenarios"
 VALUATIONS = "valuations"
 NOTES = "notes on the holdings"
 GONE = (
-    "This page was showing your own holdings, which are never part of a link. Open your saved "
-    "study, or give the holdings again, on the Portfolio page."
+    "This link is to a fund that this browser cannot see: holdings are never part of a link. If it "
+    "is yours, open the address that Volcore printed when it started. Or give the holdings or a "
+    "study on the Portfolio page."
 )
+
+
+def clear() -> None:
+    for key in (OWN_HOLDINGS, RECORD, ARRIVAL, OWN_LIMITS, SCENARIOS, VALUATIONS, NOTES):
+        st.session_state.pop(key, None)
 
 
 def has_own_holdings() -> bool:
@@ -40,8 +48,9 @@ def holdings() -> pd.DataFrame | None:
 
 
 def require_holdings_present() -> None:
-    """Other figures must not take their place in silence, as after a reload."""
-    if state.chosen("book") == OWN and not has_own_holdings():
+    """Other figures must not take their place in silence."""
+    is_lost = state.fund() and RECORD not in st.session_state
+    if is_lost or (state.chosen("book") == OWN and not has_own_holdings()):
         st.caption("The settings return with the holdings.")  # or the sidebar would vanish
         raise show.Waiting(GONE)
 
@@ -49,16 +58,8 @@ def require_holdings_present() -> None:
 def hold(table: pd.DataFrame) -> None:
     st.session_state[OWN_HOLDINGS] = checked_holdings(table)
     state.choose(book=OWN)
-
-
-def hold_sample() -> None:
-    state.choose(
-        book=SAMPLE, data=None, currency=None, name=None, value=None, **dict.fromkeys(WORDS)
-    )
-
-
-def let_go() -> None:
-    state.choose(book=None, currency=None, name=None, value=None, **dict.fromkeys(WORDS))
+    if RECORD not in st.session_state:  # they start a fund of their own
+        state.choose(fund=None)
 
 
 def set_limits(own: Sequence[Limit]) -> None:
@@ -89,5 +90,7 @@ def fund_options() -> dict[str, Any]:
         given["rates"] = None  # there is nothing to convert to
     if has_own_holdings():
         given["notes"] = st.session_state.get(NOTES, ())
+    if record := st.session_state.get(RECORD):
+        given["record"] = replace(record)  # which reads it afresh
     given["contents"] = uploads.factor_files(make_fund(holdings(), given).paths)
     return given

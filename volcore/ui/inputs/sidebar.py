@@ -20,7 +20,7 @@ from volcore.analysis.defaults import (
 )
 from volcore.analysis.regressors import IN_MEAN, IN_VARIANCE, offered
 from volcore.analysis.settings import FORECAST, MODEL, REFIT_INTERVALS, Settings
-from volcore.analysis.splits import after_splits
+from volcore.analysis.splits import reconciled
 from volcore.data.holdings import SIZES
 from volcore.data.labels import Moment, last_labels, to_moment
 from volcore.data.market import MarketData
@@ -187,4 +187,4 @@ def draw() -> Analysis:
     is_live = market.tickers or (holdings is not None and market.kind != "sample")
     today = date.today() if is_live and market.end is None else None
     analysis = assemble(market, holdings, given, today=today, max_seconds=PAGE_SECONDS)
-    return after_splits(analysis, st.session_state.get(session.VALUATIONS, {}))
+    return reconciled(analysis, st.session_state.get(session.VALUATIONS, {}))

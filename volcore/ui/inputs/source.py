@@ -66,7 +66,7 @@ def _from_files() -> MarketData:
     uploads.uploader(
         "Prices or returns",
         "Several files are joined by date, and a newer one extends the same series. Only this "
-        "browser tab sees them.",
+        "browser sees them.",
     )
     market = uploads.market()
     help = "Tickers that the files lack, as Yahoo writes them, with spaces between them."

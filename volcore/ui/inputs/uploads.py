@@ -1,17 +1,15 @@
-"""Files that a user has uploaded.
-
-They live in that browser's session alone, and never touch the disk.
-"""
+"""Files that a user has uploaded. Only their own browser sees them."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from fnmatch import fnmatch
 from pathlib import PurePath
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from volcore.analysis.store import StoredFile
 from volcore.data.files.cells import DATA_SUFFIXES
 from volcore.data.files.options import MAX_BYTES, ReadOptions
 from volcore.data.files.reader import Reading, read_content
@@ -20,7 +18,7 @@ from volcore.data.market import MarketData
 from volcore.ui import controls, menu, show, state
 from volcore.ui.show import plain
 from volcore.utils.errors import InputError
-from volcore.utils.names import some, unused_name
+from volcore.utils.names import is_named_by, some, unused_file_name
 from volcore.utils.options import Option, option_values, options
 
 Read = Callable[[str, bytes, ReadOptions], Reading]
@@ -28,8 +26,10 @@ STUDY_FILES = "study files"
 """In the session's state: the paths or patterns of an opened study's prices."""
 FACTORS = "factors"
 """The shelf of curves, spreads and volatilities."""
-OPENED_FACTORS = "opened factors"
-"""In the session's state: those of the study that the server was started on, by path."""
+PRICES = "prices"
+OWN_VAR = "forecasts"
+"""The other two. Those on the last belong to no fund."""
+MAX_IN_SIGHT = 5
 FILE_TYPES = [*DATA_SUFFIXES, "zip"]
 ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 
@@ -69,6 +69,7 @@ def overrides(file: str, leave_out: Collection[str] = ()) -> None:
 class Upload:
     name: str
     content: bytes
+    on_disk: bool = False
     _read_with: ReadOptions | None = None
     _outcome: Reading | str = ""
 
@@ -93,23 +94,69 @@ class Upload:
         return outcome
 
 
-def held(shelf: str = "prices") -> dict[str, Upload]:
+def held(shelf: str = PRICES) -> dict[str, Upload]:
     found: dict[str, Upload] = st.session_state.setdefault(f"uploads:{shelf}", {})
     return found
 
 
-def is_named_by(name: str, path: str) -> bool:
-    return name == PurePath(path).name or fnmatch(name, PurePath(path).name)
+def clear() -> None:
+    for shelf in (PRICES, FACTORS):
+        held(shelf).clear()
+    for key in (STUDY_FILES, "loose"):
+        st.session_state.pop(key, None)
+
+
+def as_stored() -> list[StoredFile]:
+    return [
+        StoredFile(file.name, file.content, file.options, shelf == FACTORS, file.on_disk)
+        for shelf in (PRICES, FACTORS)
+        for file in held(shelf).values()
+    ]
+
+
+def put_back(files: Iterable[StoredFile]) -> None:
+    for name, content, read, of_factors, on_disk in files:
+        held(FACTORS if of_factors else PRICES)[name] = Upload(name, content, on_disk)
+        if read != ReadOptions():
+            choose_reading(name, read)
+    _remember(PRICES)
+
+
+def share_loose(kept: dict[str, dict[str, bytes]], shelves: Sequence[str]) -> None:
+    """For the next session of this browser. A tab that changes none leaves another's alone."""
+    seen = st.session_state.setdefault("loose", {})
+    for shelf in shelves:
+        files = {name: upload.content for name, upload in held(shelf).items()}
+        if files != seen.get(shelf, {}):
+            kept[shelf] = seen[shelf] = files
+
+
+def put_back_loose(kept: dict[str, dict[str, bytes]]) -> None:
+    """Of the prices, only those that the link names."""
+    for shelf, files in list(kept.items()):
+        names = [name for name in files if shelf != PRICES or name in state.stored("file")]
+        held(shelf).update({name: Upload(name, files[name]) for name in names})
+        st.session_state.setdefault("loose", {})[shelf] = {name: files[name] for name in names}
+
+
+def price_files() -> list[tuple[str, ReadOptions]]:
+    """Where a later run should look: as typed, as the opened study says, or else beside it."""
+    patterns = st.session_state.get(STUDY_FILES, [])
+    known = [next((path for path in patterns if is_named_by(name, path)), name) for name in held()]
+    typed = [
+        path.strip() for path in (state.chosen("study.files") or "").split(";") if path.strip()
+    ]
+    files = []
+    for path in dict.fromkeys(typed or known or patterns):
+        own = (upload.options for name, upload in held().items() if is_named_by(name, path))
+        files.append((path, next(own, _chosen_options(PurePath(path).name))))
+    return files
 
 
 def factor_files(paths: Iterable[str]) -> dict[str, list[tuple[str, bytes]]]:
     """The files that each path or pattern names. A page never opens a path."""
-    opened = st.session_state.get(OPENED_FACTORS, {})
     files = [(upload.name, upload.content) for upload in held(FACTORS).values()]
-    return {
-        path: [file for file in files if is_named_by(file[0], path)] or opened.get(path, [])
-        for path in paths
-    }
+    return {path: [file for file in files if is_named_by(file[0], path)] for path in paths}
 
 
 def _release(file_id: str) -> None:
@@ -157,14 +204,12 @@ def _continues(older: Upload, content: bytes) -> bool:
     return bool((before.table.index[[0, -1]] < after.table.index[[0, -1]]).all())
 
 
-def keep(name: str, content: bytes, shelf: str = "prices", beside_namesake: bool = False) -> str:
+def keep(name: str, content: bytes, shelf: str = PRICES, beside_namesake: bool = False) -> str:
     """Returns the name that it is held under. It replaces a namesake, unless it continues it."""
     files = held(shelf)
     if name in files and (beside_namesake or _continues(files[name], content)):
-        path = PurePath(name)
-        stem = unused_name(path.stem, [PurePath(other).stem for other in files])
-        choose_reading(stem + path.suffix, files[name].options)
-        name = stem + path.suffix
+        older, name = files[name], unused_file_name(name, files)
+        choose_reading(name, older.options)
     others = sum(len(upload.content) for upload in files.values() if upload.name != name)
     if others + len(content) > MAX_BYTES:
         refusal = f"{name} would bring your files over {MAX_BYTES >> 20} MB. Remove one."
@@ -176,7 +221,7 @@ def keep(name: str, content: bytes, shelf: str = "prices", beside_namesake: bool
 
 
 def uploader(
-    label: str, help: str, shelf: str = "prices", several: bool = True, place: str = ""
+    label: str, help: str, shelf: str = PRICES, several: bool = True, place: str = ""
 ) -> None:
     """A second one for a shelf needs a `place`, and leaves the list of files to the first."""
 
@@ -184,7 +229,7 @@ def uploader(
         if not several:
             held(shelf).clear()
         keep(name, content, shelf)
-        if shelf == "prices":
+        if shelf == PRICES:
             if state.chosen("data") == "yahoo" and "download" in st.session_state:
                 # The file adds to what was fetched.
                 *_, download = st.session_state["download"]
@@ -200,11 +245,13 @@ def uploader(
         return
     if refused := st.session_state.pop("refused", None):
         st.error(plain(refused))
-    controls.removers(held(shelf), "file", remove, key=f"remove:{shelf}")
+    count = len(held(shelf))
+    with st.expander(f"{count} files") if count > MAX_IN_SIGHT else nullcontext():
+        controls.removers(held(shelf), "file", remove, key=f"remove:{shelf}")
 
 
 def _remember(shelf: str) -> None:
-    if shelf == "prices":
+    if shelf == PRICES:
         state.choose(file=list(held()) or None)
 
 

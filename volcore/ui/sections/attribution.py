@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import contributions, try_trade
+from volcore.analysis.attribution import contributions
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.recommendation import members_history, members_table
 from volcore.analysis.replays import worst_days
 from volcore.analysis.shocks import is_in_points, market_fall
+from volcore.analysis.trades import try_trade
 from volcore.reporting.charts.risk import member_lines
 from volcore.reporting.charts.style import bars
 from volcore.reporting.risk import (

@@ -7,8 +7,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
-from volcore.analysis.attribution import change_in_money
 from volcore.analysis.catalogue import RECOMMENDED
+from volcore.analysis.changes import change_in_money
 from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting.risk import where_to_turn
 from volcore.reporting.scorecards import result_badge

@@ -51,10 +51,10 @@ def section(settings: Settings, opening: DeltaGenerator) -> None:
     uploads.uploader(
         "Profit and VaR",
         "Dates, a P&L column and a VaR column, in the same unit. ES and PIT are optional.",
-        "forecasts",
+        uploads.OWN_VAR,
         several=False,
     )
-    if not (upload := next(iter(uploads.held("forecasts").values()), None)):
+    if not (upload := next(iter(uploads.held(uploads.OWN_VAR).values()), None)):
         st.code(EXAMPLE, None)
         raise show.Waiting(
             "Upload a file like that: each date's profit or loss, and the VaR that was "

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis, TooSlowError
-from volcore.analysis.attribution import change_in_money
+from volcore.analysis.changes import change_in_money
 from volcore.analysis.defaults import OPTIONS
 from volcore.reporting.charts.risk import var_bands
 from volcore.reporting.charts.style import ORANGE, tint

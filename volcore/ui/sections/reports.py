@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -9,10 +10,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED, default_models
-from volcore.data.files.options import ReadOptions
-from volcore.reporting.words import file_stem, forecasts_title, last_day
-from volcore.ui import controls, show
-from volcore.ui.inputs import uploads
+from volcore.analysis.daily_log import record_day
+from volcore.analysis.store import JOINED
+from volcore.reporting.words import forecasts_title, last_day, slug
+from volcore.ui import controls, show, state
+from volcore.ui.inputs import opening, uploads
+from volcore.utils.errors import InputError
 from volcore.utils.names import some
 from volcore.utils.notices import muted
 
@@ -23,7 +26,7 @@ MAX_STANDBY_MARKETS = 30
 
 REPORT_HELP = (
     "A page for management, with the tests in an appendix. It opens offline and prints, and takes "
-    "a few seconds."
+    "a few seconds. A stored fund's figures go into its history."
 )
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -43,14 +46,19 @@ def buttons(analysis: Analysis, name: str, ready: bool = True) -> None:
         st.caption("A report on this much data is too large for a page; use `volcore report`.")
         return
 
+    version = (fund := opening.opened()) and analysis.today and fund.version
+
     def write(suffix: str) -> bytes:
         from volcore.reporting.report import content, web_page, workbook  # slow to import
 
         with muted():  # the page has shown them
+            if version:
+                with suppress(InputError):  # a store that fails has been shown too
+                    record_day(analysis, version)
             report = content.build_report(analysis, names)
         return web_page.html_bytes(report) if suffix == "html" else workbook.xlsx_bytes(report)
 
-    stem = f"{file_stem(analysis)}-report-{last_day(analysis)}"
+    stem = f"{slug(analysis.fund.name)}-report-{last_day(analysis)}"
     for label, suffix, mime, help in (
         ("Report", "html", "text/html", REPORT_HELP),
         ("Workbook", "xlsx", XLSX, "The same tables, and every forecast."),
@@ -77,37 +85,23 @@ def offer(
             st.empty()  # in place of an earlier offer's button for the user's model
 
 
-def _price_files() -> list[tuple[str, ReadOptions]]:
-    """Where a later run should look: as the opened study says, or else beside the study."""
-    held = uploads.held()
-    patterns = st.session_state.get(uploads.STUDY_FILES, [])
-    known = [
-        next((path for path in patterns if uploads.is_named_by(name, path)), name) for name in held
-    ]
-    typed = controls.words(
-        "Price files",
-        "study.files",
-        "; ".join(dict.fromkeys(known)),
-        "Where later runs find the prices, from the study's own folder, with semicolons between "
-        "the files. A pattern such as prices/*.csv takes in each new file.",
-    )
-    files = []
-    for path in [path.strip() for path in typed.split(";") if path.strip()] or held:
-        options = (
-            upload.options for name, upload in held.items() if uploads.is_named_by(name, path)
-        )
-        files.append((path, next(options, ReadOptions())))
-    return files
-
-
 def save_study(analysis: Analysis, model: str | None) -> None:
-    name = f"{file_stem(analysis)}.toml"
+    name = f"{slug(analysis.fund.name)}.toml"
     with st.popover("Save study", icon=":material/save:"):
         show.say("One readable file with the holdings, settings, limits and scenarios.")
         files = []
         if analysis.market.kind == "files":
-            files = _price_files()
+            help = (
+                "Where later runs find the prices, from the study's own folder, with semicolons "
+                "between the files. A pattern such as prices/*.csv takes in each new file."
+            )
+            files = uploads.price_files()
+            usual = "" if state.stored("study.files") else "; ".join(path for path, _ in files)
+            controls.words("Price files", "study.files", usual, help)
             show.notes("The prices are not in it, so keep it in the folder that has them.")
+            for upload in uploads.held().values():
+                if upload.name == JOINED:  # which the user has never had
+                    show.file_button(f"Download {JOINED}", JOINED, partial(bytes, upload.content))
 
         if analysis.fund.paths:
             show.notes(f"Keep {some(analysis.fund.paths)} in its folder too.")
@@ -119,7 +113,7 @@ def save_study(analysis: Analysis, model: str | None) -> None:
             return study_file.study_bytes(study_file.saved(analysis, model, places))
 
         show.file_button("Download the study", name, write, mime="application/toml", type="primary")
-        show.say("Tomorrow, open it on the Portfolio page, or take one step:")
+        show.say("Open it on any Portfolio page, or take one step:")
         quoted = shlex.quote(name)
         st.code(
             f"volcore --open {quoted}  # this dashboard\nvolcore run {quoted}     # report and log",
