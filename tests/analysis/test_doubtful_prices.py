@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import volcore as vc
 from tests.support.desk import CALM, CRASH, FALL, PRICES, UNITS
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import Fund, Limit
@@ -106,3 +107,13 @@ def test_a_late_benchmark_holds_up_only_the_relative_limit():
     prices = PRICES.assign(Index=PRICES["OAK"][:CALM] * 2)
     uses = limit_uses(on(CRASH, prices, limits=limits, benchmark="Index"))
     assert [use.state for use in uses] == [State.WITHIN, State.UNCHECKED]
+
+
+def test_an_exchange_rate_that_has_stopped_passes_no_limit():
+    held = pd.DataFrame({"units": UNITS, "currency": "USD"})
+    rate = vc.load_sample()["EUR"].reindex(PRICES.index).ffill()
+    rate = rate if rate.mean() < 1 else 1 / rate
+    for last, expected in [("2018-01-26", State.UNCHECKED), (CRASH, State.WITHIN)]:
+        analysis = on(CRASH, PRICES, held, currency="EUR", rates=rate[:last].to_frame("USD"))
+        assert ("yields of USD are stale" in " ".join(analysis.status.prices)) == (last != CRASH)
+        assert state(analysis) == expected

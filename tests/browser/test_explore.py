@@ -56,7 +56,7 @@ def test_the_report_downloads_and_opens_offline(visit, browser, tmp_path):
     report = offline.new_page()
     report.on("pageerror", faults.append)
     report.goto(path.as_uri())
-    expect(report.locator(".js-plotly-plot")).to_have_count(3)
+    expect(report.locator(".js-plotly-plot")).to_have_count(4)
     assert report.locator(".headline").inner_text() == page.locator(
         "h3"
     ).first.inner_text().replace("\u2060", "")

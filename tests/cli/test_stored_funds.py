@@ -17,7 +17,6 @@ from volcore.cli import main, run
 from volcore.utils.errors import InputError
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")]
-LATER = "2018-02-06"
 
 
 @pytest.fixture(autouse=True)
@@ -242,3 +241,13 @@ def test_the_least_trade_and_a_trial_of_it_agree(ask):
     assert trial["after"]["var"] == pytest.approx(alone["least_trade"]["figure_after"])
     assert ask("trade", "fund.toml", "--date", CALM)["least_trade"] is None
     assert Store.users().entries() == []
+
+
+def test_a_study_that_is_moved_is_still_the_same_fund(day, ask):
+    day("2018-01-31")
+    Path("moved").mkdir()
+    for path in Path().glob("*.*"):
+        path.rename("moved" / path)
+    assert ask("run", "moved/fund.toml", "--date", CALM)["warnings"] == []
+    assert [Path(one.path).parent.name for one in Store.users().entries()] == ["moved"]
+    assert len(log("moved/fund")) == 2

@@ -36,8 +36,9 @@ def merged(base: Any, mine: Any, theirs: Any) -> Any:
     return mine
 
 
-def _trades(old: Sequence[Any], new: Sequence[Any]) -> list[str]:
-    before, after = ({(one["asset"], one["date"]): one for one in lines} for lines in (old, new))
+def trades(old: SavedStudy, new: SavedStudy) -> list[str]:
+    """The changes to the holdings, in words. A quote that has got its date is none."""
+    before, after = ({(x.asset, x.date): dict(x) for x in one.holdings} for one in (old, new))
     said = []
     for key in dict.fromkeys([*after, *before]):
         was, now = before.get(key), after.get(key)
@@ -57,9 +58,8 @@ def described(
     new_files: Sequence[StoredFile] = (),
 ) -> str:
     """Empty if there is nothing to undo."""
-    before, after = old.model_dump(), new.model_dump()
-    trades = _trades(before.pop("holdings"), after.pop("holdings"))
-    said = [some(trades, 3)] if trades else []
+    before, after = (one.model_dump(exclude={"holdings"}) for one in (old, new))
+    said = [some(changes, 3)] if (changes := trades(old, new)) else []
     for document in (before, after):
         document |= document.pop("prices") | document.pop("settings")
     was, now = ({file.name: file for file in files} for files in (old_files, new_files))

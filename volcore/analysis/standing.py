@@ -19,7 +19,7 @@ COLUMNS = [
     "var_terms",
     "use",
     "state",
-    "prices_to",
+    "last_close",
     "age",
 ]
 WORST_FIRST = State.BREACHED, State.UNCHECKED, State.WITHIN
@@ -40,7 +40,7 @@ def standing(analysis: Analysis, uses: Sequence[Use]) -> dict[str, Any]:
         "var_terms": f"{100 * s.level:g}%, {analysis.period.count(s.horizon)}",
         "use": max((use.share for use in uses if not np.isnan(use.share)), default=np.nan),
         "state": state + "; stale prices" * bool(analysis.status.prices),
-        "prices_to": last,
+        "last_close": last,
         "age": int(weekdays(last, today)) if today else np.nan,
     }
 

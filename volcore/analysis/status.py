@@ -118,6 +118,10 @@ def _price_problems(
         return
     yield from _held_back(portfolio)
     yield from _late_prices(portfolio, fund, today)
+    if today and (marked := portfolio.marked):  # their publishers are allowed a few days
+        kinds = portfolio.factors["kind"][marked.missing.columns]
+        if late := list(kinds.index[marked.missing.iloc[-1] & kinds.isin(["currency", "rate"])]):
+            yield Doubt(f"The rates or yields of {some(late, 4)} are stale. Give newer ones.")
     allowed = max(fund.stale_after, 1 if today else DEFAULT_DELAY + 1)
     due = min(last, pd.Timestamp(today) - ONE_DAY) if today else last
     for name in market.table.columns.intersection(list(fund.mix(market))):

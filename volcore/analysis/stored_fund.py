@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import Self
 
@@ -12,7 +13,7 @@ import pandas as pd
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.daily_log import open_rows, positions_in
 from volcore.analysis.defaults import DEFAULT_SAMPLE
-from volcore.analysis.edits import described
+from volcore.analysis.edits import described, trades
 from volcore.analysis.fund import Fund
 from volcore.analysis.record import Record
 from volcore.analysis.splits import reconciled
@@ -107,18 +108,22 @@ class StoredFund:
 
     @classmethod
     def from_file(cls, store: Store, path: Path) -> Self:
-        path = path.expanduser().resolve()
+        path = path.expanduser().parent.resolve() / path.name
         study = read_study(*file_content(path))
-        for entry in sorted(store.entries(), key=lambda entry: entry.path != str(path)):
-            if entry.path not in (None, str(path)):
-                continue
+        entries = store.entries()
+
+        def is_its_source(entry: Entry) -> bool:
+            """The study was saved from that fund on the dashboard, or has been moved."""
+            if not study.holdings or (entry.path and Path(entry.path).exists()):
+                return False
+            last = stored_study(store.study(store.latest(entry.id) or 0))
+            return last.name == study.name and not trades(study.holding(study.fund.holdings), last)
+
+        own = [entry for entry in entries if entry.path == str(path)]
+        if entry := next(chain(own, filter(is_its_source, entries)), None):
             version, text, files = store.version(entry.id)
-            last = stored_study(text)
-            # A study that was saved from a fund on the dashboard is that fund.
-            is_saved = study.holdings and (last.name, last.holdings) == (study.name, study.holdings)
-            if entry.path or is_saved:
-                kept = files if entry.path else []
-                return cls(store, entry, version, last, kept)._following(path)
+            kept = files if entry.path else []  # the study names those that were uploaded
+            return cls(store, entry, version, stored_study(text), kept)._following(path)
         return cls(store, None, None, study, [])._following(path)
 
     def _following(self, path: Path) -> Self:
@@ -237,8 +242,8 @@ class StoredFund:
             fund = fund or store.add()
             if not store.entry(fund):
                 raise InputError("This fund has been deleted meanwhile.")
-            if self.taken:
-                query = "UPDATE funds SET path = ?, taken = ? WHERE id = ?"
+            if self.path:
+                query = "UPDATE funds SET path = ?, taken = coalesce(?, taken) WHERE id = ?"
                 store.run(query, str(self.path), self.taken, fund)
             version = store.latest(fund) if is_taken else self.version
             edit = "" if is_taken else self.edit

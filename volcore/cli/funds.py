@@ -75,7 +75,7 @@ def command(
             "var": row["var"],
             "var_money": row["var_amount"],
             "limits": [records.limit(use) for use in uses],
-            "prices_to": row["prices_to"],
+            "prices_to": row["last_close"],
             "stale_prices": bool(analysis.status.prices),
             "exit_code": exit_code(uses, analysis.status),
         }

@@ -27,19 +27,19 @@ def log_path(store: Store, fund: str | None, folder: Path, stem: str) -> Path:
     return folder / f"{unused_name(stem, taken)}-log.csv"
 
 
-def _foreign(store: Store, path: Path) -> bytes | None:
+def _foreign(record: Record, path: Path) -> bytes | None:
     """The file's content, unless it is as Volcore last wrote it."""
     if not path.exists():
         return None
     content = path.read_bytes()
-    written = store.one("SELECT digest FROM logs WHERE path = ?", str(path.resolve()))
-    return None if written == digest(content) else content
+    query = "SELECT 1 FROM logs WHERE fund = ? AND digest = ?"
+    return None if record.store.one(query, record.fund, digest(content)) else content
 
 
 def rows_to_take_in(record: Record, path: Path) -> dict[pd.Timestamp, Row]:
     """Those from before the record begins."""
     with suppress(InputError, OSError):  # `export` says what is wrong with it
-        if content := _foreign(record.store, path):
+        if content := _foreign(record, path):
             log = read_log(content)
             if first := record.store.one("SELECT min(day) FROM days WHERE fund = ?", record.fund):
                 log = log[log.index < first]
@@ -71,7 +71,7 @@ def export(answer: CommandAnswer, record: Record, path: Path) -> None:
             table = Record(store, record.fund).table().drop(columns="levels")
             content = csv_bytes(log_in_order(table))
             try:
-                if foreign := _foreign(store, path):
+                if foreign := _foreign(record, path):
                     _set_aside(path, foreign, record)
             except OSError as error:
                 raise InputError(f"Cannot replace {path} ({error.strerror}). Close it.") from error

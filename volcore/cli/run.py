@@ -14,7 +14,7 @@ from volcore.analysis.attribution import by_horizon
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.daily_log import days_row, last_close, read_profits, with_outcomes
 from volcore.analysis.limits import reasons
-from volcore.analysis.record import Record
+from volcore.analysis.record import Record, Row
 from volcore.analysis.stored_fund import StoredFund
 from volcore.cli import log_file
 from volcore.cli.answer import CommandAnswer
@@ -37,16 +37,26 @@ from volcore.utils.errors import InputError
 KEYS = (*records.REPORT_KEYS, "horizons", "stale_prices", "change", "record", "revision")
 
 
+def _revision_note(record: Record, day: pd.Timestamp, row: Row, version: int | None) -> str:
+    number, _ = record.revision_for(day, row, version)
+    if number == 1:
+        return ""
+    first = record.revisions(day)[0].figures
+    return (
+        f"This is revision {number} of that day, with the fund's holdings and settings as they are "
+        f"now. The log keeps the first, whose VaR was {first['var']:.2f}%."
+    )
+
+
 def _record(
-    fund: StoredFund, analysis: Analysis, report: Report, log: Path
+    fund: StoredFund, analysis: Analysis, report: Report, row: Row, log: Path
 ) -> tuple[Record, int, dict[Path, bool]]:
     """Stores the day and writes its reports, or does neither.
 
     Returns the record, the day's revision, and each report's path with whether it is new.
     """
-    record = analysis.fund.record
+    record, day = analysis.fund.record, last_close(analysis)
     assert record
-    day, row = last_close(analysis), days_row(analysis, report.uses)
     contents = {"html": web_page.html_bytes(report), "xlsx": workbook.xlsx_bytes(report)}
     written: dict[Path, bool] = {}
 
@@ -102,14 +112,18 @@ def _run(
         report = build_report(analysis, names)
         risks = by_horizon(analysis, RECOMMENDED)
         results = records.report(report, analysis, names)
-        record, revision, written = _record(fund, analysis, report, log)
+        row = days_row(analysis, report.uses)
+        revised = _revision_note(
+            record, last_close(analysis), row, 0 if fund.edit else fund.version
+        )
+        report = replace(report, status=f"{report.status} {revised}".strip())
+        record, revision, written = _record(fund, analysis, report, row, log)
 
     answer.note(f"{fund_title(analysis)}: {status_line(analysis)}.", report.headline)
     answer.table(risks.rename(index=analysis.period.count))
     answer.say(levels_sentence(analysis))
     answer.note(report.why, limits_sentence(analysis, report.uses), record_sentence(analysis))
-    if revision > 1:
-        answer.note(f"This is revision {revision} of that day. The log keeps the first.")
+    answer.note(revised)
     warn(*fund.notes, *analysis.status.problems, *reasons(report.uses))
     log_file.export(answer, record, log)
     for path, is_new in written.items():

@@ -13,7 +13,6 @@ from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting.limits import figure_text
 from volcore.reporting.scorecards import result_badge
 from volcore.utils.errors import InputError
-from volcore.utils.names import some
 from volcore.utils.notices import muted
 from volcore.utils.summary import level_text, money_text
 
@@ -26,9 +25,14 @@ TRADE_NOTE = (
     "The size of a trade is the sum of its notionals. It is paid from cash at the last prices, "
     "without costs. Round the units away from zero."
 )
+MAX_NAMED = 3
 RESTATED = 0.01
 """The share by which an earlier VaR may differ from the reported one without a word."""
 PROFITS = {"realized": "the positions' own profit", "actual": "the administrator's profit"}
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def change_sentence(analysis: Analysis, found: Change) -> str:
@@ -55,7 +59,7 @@ def change_sentence(analysis: Analysis, found: Change) -> str:
         verb = "added" if totals[cause] > 0 else "took off"
         causes.append(f"{cause}{lead} {verb} {money(abs(totals[cause]))}")
     if causes:
-        listed = " and ".join(filter(None, [", ".join(causes[:-1]), causes[-1]]))
+        listed = _listed(causes)
         said.append(f"{listed[0].upper()}{listed[1:]}.")
     if found.reported and abs(found.before / found.reported - 1) > RESTATED:
         said.append(f"On that day's own prices and settings, {money(found.reported)} was reported.")
@@ -114,8 +118,10 @@ def remedy_sentence(analysis: Analysis, remedy: Remedy) -> str:
     before, after = (figure_text(analysis, limit, x) for x in (remedy.use.figure, remedy.figure))
     if not trades:
         return f"{limit.name} is at {before}, so no trade is needed."
+    if len(trades) > MAX_NAMED:
+        trades[MAX_NAMED - 1 :] = [f"trade {len(trades) - MAX_NAMED + 1} more positions"]
     most = figure_text(analysis, limit, limit.most)
     return (
-        f"The smallest trade found is to {some(trades, 3, width=200)}. A full run then puts "
+        f"The smallest trade found is to {_listed(trades)}. A full run then puts "
         f"{limit.name} at {after} instead of {before}, against a limit of {most}."
     )

@@ -43,7 +43,7 @@ def positions(assets: list[Hashable], *wanted: Hashable) -> list[int]:
     return [assets.index(name) for name in wanted]
 
 
-def some(names: Sequence[object], most: int = 6, width: int = 60) -> str:
+def some(names: Sequence[object], most: int = 6) -> str:
     """A list short enough for a message."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(str(name)[:width] for name in names[:most]) + more
+    return ", ".join(str(name)[:60] for name in names[:most]) + more

@@ -106,6 +106,6 @@ def history(analysis: Analysis) -> None:
     show.section("History")
     _reported(analysis, record, own.version)
     with st.expander("Edits"):
-        edits = pd.DataFrame(record.store.edits(own.id), columns=["saved", "prices_to", "edit"])
+        edits = pd.DataFrame(record.store.edits(own.id), columns=["saved", "last_close", "edit"])
         show.table(edits.assign(saved=edits["saved"].str[:16]).set_index("saved"), "edits")
     show.notes(*own.notes, ON_DISK if desk.is_owner() else IN_MEMORY)

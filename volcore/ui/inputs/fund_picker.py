@@ -52,11 +52,12 @@ def draw() -> None:
     names = {one.id: one.name for one in sorted(entries, key=lambda one: one.name.lower())}
     names[state.DEMO] = "Demo, or a new fund"
     own = opening.opened()
-    st.session_state["fund picker"] = own.id if own else state.DEMO if not state.fund() else None
+    st.session_state["fund picker"] = chosen = state.fund() or state.DEMO
+    names.setdefault(chosen, "Not found")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         help = ON_DISK if desk.is_owner() else IN_MEMORY
         terms: dict[str, Any] = {"key": "fund picker", "on_change": _pick, "help": help}
-        st.selectbox("Fund", list(names), None, names.__getitem__, **terms)
+        st.selectbox("Fund", list(names), list(names).index(chosen), names.__getitem__, **terms)
         for back, word in ((True, "Undo"), (False, "Redo")):
             if own and (step := store.step(own.id, back=back)):
                 help = plain(f"{word}: {step[1]}")

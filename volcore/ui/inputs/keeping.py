@@ -119,6 +119,8 @@ def _start(analysis: Analysis | None) -> None:
             fund, study_bytes(SavedStudy.model_validate(now)), files, day, "Entered"
         )
         store.rename(fund, now["name"])
+    for shelf in (uploads.PRICES, uploads.FACTORS):  # they are the fund's now, and go with it
+        desk.desk().uploads.pop(shelf, None)
     st.session_state["opened"] = Opened(fund, version, now, files, day=day)
     st.session_state[session.RECORD] = Record(store, fund)
     state.choose(fund=fund)
