@@ -30,7 +30,7 @@ PAGES = [
     *sorted(DOCS.glob("example-*.md")),
     *(
         DOCS / f"{name}.md"
-        for name in ("arch-and-rugarch", "commands", "funds", "instruments", "library")
+        for name in ("arch-and-rugarch", "commands", "daily", "funds", "instruments", "library")
     ),
 ]
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import volcore as vc
 from tests.support.desk import CALM, CRASH, FALL, PRICES, UNITS
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import Fund, Limit
@@ -110,10 +109,9 @@ def test_a_late_benchmark_holds_up_only_the_relative_limit():
 
 
 def test_an_exchange_rate_that_has_stopped_passes_no_limit():
-    held = pd.DataFrame({"units": UNITS, "currency": "USD"})
-    rate = vc.load_sample()["EUR"].reindex(PRICES.index).ffill()
-    rate = rate if rate.mean() < 1 else 1 / rate
+    held = pd.DataFrame({"units": UNITS, "currency": "TWD"})  # which the ECB cannot fill in
+    rate = (PRICES["ELM"] ** 0.1 / 50)[::-1].set_axis(PRICES.index)
     for last, expected in [("2018-01-26", State.UNCHECKED), (CRASH, State.WITHIN)]:
-        analysis = on(CRASH, PRICES, held, currency="EUR", rates=rate[:last].to_frame("USD"))
-        assert ("yields of USD are stale" in " ".join(analysis.status.prices)) == (last != CRASH)
+        analysis = on(CRASH, PRICES, held, currency="EUR", rates=rate[:last].to_frame("TWD"))
+        assert ("yields of TWD are stale" in " ".join(analysis.status.prices)) == (last != CRASH)
         assert state(analysis) == expected

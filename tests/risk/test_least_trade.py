@@ -6,6 +6,13 @@ from scipy import optimize
 import volcore as vc
 from tests.support import mixed
 from tests.support.desk import CRASH, PRICES, UNITS, book, var
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.fund import Fund, Limit
+from volcore.analysis.limits import limit_uses
+from volcore.analysis.remedy import remedy
+from volcore.analysis.settings import Settings
+from volcore.data.holdings import checked_holdings
+from volcore.data.market import MarketData
 
 pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
 LAST = PRICES.loc[CRASH]
@@ -54,6 +61,27 @@ def test_a_series_that_is_not_held_is_sold_as_a_hedge():
     most, trade = least(0.6, "OAK", held=vc.Portfolio(units, PRICES.loc[:CRASH]))
     assert trade["OAK"] < 0
     assert 0.99 * most < var(after(trade, units)) <= most
+
+
+@pytest.mark.parametrize(
+    "terms", [{"kind": "future", "multiplier": 50, "units": -1}, {"currency": "GBp", "units": 2e4}]
+)
+def test_units_are_those_of_the_holdings_on_a_page_too(terms):
+    def holdings(more=0.0):
+        own = terms | {"asset": "OAK", "units": terms["units"] + more}
+        return checked_holdings(pd.DataFrame([{"asset": "ASH", "units": 60}, own]))
+
+    held = vc.Portfolio(holdings(), PRICES, "GBP")
+    most, trade = least(0.8, "OAK", held=held)
+    assert (
+        0.99 * most
+        < var(vc.Portfolio(holdings(trade["OAK"]), PRICES, "GBP", value=held.value))
+        <= most
+    )
+    fund = Fund(holdings(), currency="GBP", limits=(Limit("Desk", "amount", most, horizon=1),))
+    analysis = Analysis(MarketData(PRICES), Settings(window=250), fund)
+    found = remedy(analysis, *limit_uses(analysis), ["OAK"])
+    assert found.trades["to_buy"]["OAK"] == pytest.approx(trade["OAK"], rel=1e-3)
 
 
 def test_sold_puts_are_bought_back_in_contracts():

@@ -1,6 +1,6 @@
 """The least trade that meets one of a fund's limits."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.limits import State, Use, limit_figure, under
 from volcore.analysis.trades import tradable, traded
+from volcore.portfolio.portfolio import Portfolio
 from volcore.risk.forecaster import Forecaster
 from volcore.risk.least_trade import least_shares
 from volcore.utils.errors import InputError
@@ -34,6 +35,12 @@ def worst_breach(uses: Sequence[Use]) -> Use | None:
     return max(breached, key=lambda use: use.share, default=None)
 
 
+def _unit_notionals(book: Portfolio) -> dict[Hashable, float]:
+    """NaN for a position that has no price to count units by."""
+    has_units = [leg.counts_units and not book.market.holds_returns for leg in book.legs]
+    return book.unit_notionals.where(np.array(has_units)).to_dict()
+
+
 def remedy(analysis: Analysis, use: Use, using: Sequence[str] | None = None) -> Remedy:
     if unknown := [name for name in using or () if name not in tradable(analysis)]:
         raise InputError(
@@ -53,11 +60,12 @@ def remedy(analysis: Analysis, use: Use, using: Sequence[str] | None = None) -> 
         shares = least_shares(model, terms.portfolio, forecaster, most, using, s.level, s.side)
         after = traded(analysis, shares.to_dict())
         figure = limit_figure(after, use.limit)
-        book = traded(analysis, dict.fromkeys(shares.index, 0.0)).portfolio
+        with_hedges = traded(analysis, dict.fromkeys(shares.index, 0.0)).portfolio
+    # That one is by weight, and has lost the multipliers of what is held.
+    each = _unit_notionals(with_hedges) | _unit_notionals(analysis.portfolio)
     # On the short side of plain weights, more weight is more sold.
     notional = analysis.money(100 * shares[shares != 0]) * (1 if s.side == "long" else -1)
-    counted = [leg.name for leg in book.legs if leg.counts_units and not book.market.holds_returns]
-    units = notional / book.unit_notionals.filter(counted).reindex(notional.index)
+    units = notional / [each[name] for name in notional.index]
     table = pd.DataFrame({"to_buy": units, "notional": notional})
     return Remedy(
         use, analysis.in_currency(table.sort_values("notional", key=np.abs)[::-1]), figure

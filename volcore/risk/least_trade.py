@@ -187,5 +187,7 @@ def least_trade(
     names = None if using is None else as_list(using)
     with muted():  # the portfolio spoke when it was made
         shares = least_shares(model, book, traded, limit, names, level)
-        unit_notionals = book.traded(dict.fromkeys(shares.index, 0.0)).unit_notionals
+        with_hedges = book.traded(dict.fromkeys(shares.index, 0.0))
+    # That one is by weight, and has lost the multipliers of what is held.
+    unit_notionals = book.unit_notionals.combine_first(with_hedges.unit_notionals)
     return (shares * book.value / unit_notionals[shares.index]).rename("units") + 0.0
