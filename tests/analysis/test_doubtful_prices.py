@@ -43,6 +43,7 @@ def frozen(names, first=FALL):
         (FALL, frozen(["OAK", "ASH"]), "OAK, ASH stand still"),
         (CRASH, frozen(["ASH"]), "ASH stand still"),
         (FALL, PRICES.assign(ASH=PRICES["ASH"][:CALM]), "ASH end on 1 February"),
+        (CRASH, PRICES.drop(pd.Timestamp(FALL)), "no prices for 2 February 2018, though"),
         ("2018-02-03", PRICES[:CALM], "ELM end on 1 February"),
     ],
 )
@@ -115,3 +116,11 @@ def test_an_exchange_rate_that_has_stopped_passes_no_limit():
         analysis = on(CRASH, PRICES, held, currency="EUR", rates=rate[:last].to_frame("TWD"))
         assert ("yields of TWD are stale" in " ".join(analysis.status.prices)) == (last != CRASH)
         assert state(analysis) == expected
+
+
+@pytest.mark.parametrize(
+    ("today", "is_late"), [(date(2020, 1, 17), False), (date(2020, 1, 20), True)]
+)
+def test_hourly_prices_are_due_by_the_day(today, is_late):
+    hourly = PRICES.set_axis(pd.date_range("2020-01-01", periods=len(PRICES), freq="h"))
+    assert bool(Analysis(MarketData(hourly), today=today).status.prices) == is_late

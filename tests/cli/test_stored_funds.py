@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,10 +10,12 @@ import pytest
 
 from tests.support import desk
 from tests.support.desk import CALM, CRASH, FALL, PRICES, PROFIT, UNITS, book, log, write_study
+from volcore.analysis.changes import change
 from volcore.analysis.daily_log import record_day
 from volcore.analysis.limits import limit_uses
 from volcore.analysis.record import Record
 from volcore.analysis.store import JOINED, Store
+from volcore.analysis.study_file import study_bytes
 from volcore.cli import main, run
 from volcore.utils.errors import InputError
 
@@ -251,3 +254,59 @@ def test_a_study_that_is_moved_is_still_the_same_fund(day, ask):
     assert ask("run", "moved/fund.toml", "--date", CALM)["warnings"] == []
     assert [Path(one.path).parent.name for one in Store.users().entries()] == ["moved"]
     assert len(log("moved/fund")) == 2
+
+
+def test_a_forgotten_day_gives_no_outcome_and_a_corrected_file_beats_an_older_update(day):
+    write_study(prices=PRICES[:CALM])
+    day(CALM)
+    (PRICES.loc[[CALM]] * 0.995).set_axis([pd.Timestamp(CRASH)]).to_csv("provisional.csv")
+    day(CRASH, "--prices", "provisional.csv", code=4)
+    assert log()["realized"].isna().all()
+    write_study(prices=PRICES[:CRASH])
+    assert day(CRASH, code=3)["portfolio"]["value_money"] == pytest.approx(book(CRASH).value)
+    assert log()["realized"][CALM] == pytest.approx(PROFIT[FALL])
+
+
+def test_a_sale_is_explained_after_its_prices_have_left_the_file(day):
+    write_study(prices=PRICES[:"2018-01-31"])
+    before = day("2018-01-31")["horizons"][0]["var_money"]
+    write_study({"OAK": 200, "ELM": 2000}, prices=PRICES.drop(columns="ASH"))
+    change = day(CALM)["change"]
+    assert change["before_money"] == pytest.approx(before)
+    assert change["positions"][0]["asset"] == "ASH"
+    assert change["positions"][0]["trades_money"] < -0.25 * before
+
+
+def edited_on_the_dashboard(fund, **units):
+    holdings = fund.study.fund.holdings
+    holdings.loc[list(units), "units"] = list(units.values())
+    study = study_bytes(fund.study.holding(holdings))
+    fund.store.save(fund.id, study, fund.files, None, "Trade")
+
+
+def test_a_changed_study_keeps_the_dashboards_trades_unless_its_holdings_change():
+    edited_on_the_dashboard(desk.stored().save(), OAK=300)
+    write_study(limit="")
+    fund = desk.stored().save()
+    assert (fund.fund.holdings["units"]["OAK"], fund.fund.limits) == (300, ())
+    assert fund.notes == ("Edits that fund.toml does not have are used: OAK from 200 to 300.",)
+    write_study(UNITS | {"ASH": 70})
+    fund = desk.stored()
+    assert fund.fund.holdings["units"].to_dict() == UNITS | {"ASH": 70}
+    assert fund.notes == ("The holdings of fund.toml replace edits to them: OAK from 200 to 300.",)
+
+
+def test_a_study_that_was_saved_before_the_last_trade_is_still_that_fund():
+    fund = desk.stored().save()
+    fund.store.run("UPDATE funds SET path = NULL, taken = NULL")  # as if it had been pasted
+    edited_on_the_dashboard(fund, OAK=300)
+    assert (desk.stored().id, desk.stored().fund.holdings["units"]["OAK"]) == (fund.id, 300)
+
+
+def test_an_earlier_figure_is_quoted_only_if_it_is_of_the_same_kind():
+    fund = desk.stored().save()
+    record_day(desk.analysis("2018-01-31"), fund.version)
+    analysis = desk.analysis(CALM)
+    assert change(analysis, "recommended").reported == pytest.approx(desk.var(book("2018-01-31")))
+    in_euros = replace(analysis, fund=replace(analysis.fund, currency="EUR"))
+    assert change(in_euros, "recommended").reported is None

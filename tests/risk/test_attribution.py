@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import volcore as vc
+from volcore.risk import next_day, slopes
 
 WEIGHTS = np.array([0.6, 0.5, -0.4])
 
@@ -59,3 +60,20 @@ def test_a_model_of_one_series_has_its_own_derivatives(model, horizon, tolerance
     steps = 0.002 * np.eye(3)
     slopes = [(coming(WEIGHTS + e).var() - coming(WEIGHTS - e).var()) / 0.004 for e in steps]
     np.testing.assert_allclose(parts["marginal_var"], slopes, atol=tolerance * max(slopes))
+
+
+def test_a_jump_in_the_estimate_is_no_slope(trio, monkeypatch):
+    returns = trio.iloc[-251:]
+    smooth = vc.roll(vc.Recommended(), returns, 250).next_day.contributions()["var"]
+    refitted = slopes.refitted_slopes
+
+    def with_a_jump(model, request, payoff, shares, total, measure):
+        def jumping(profit):  # in the first trial, which has more of the first asset
+            figures = measure(profit)
+            return figures * (1 + 0.02 * (np.arange(len(figures)) == 0))
+
+        return refitted(model, request, payoff, shares, total, jumping)
+
+    monkeypatch.setattr(next_day, "refitted_slopes", with_a_jump)
+    found = vc.roll(vc.Recommended(), returns, 250).next_day.contributions()["var"]
+    np.testing.assert_allclose(found, smooth, atol=0.01 * smooth.sum())

@@ -99,6 +99,9 @@ def test_two_tabs_keep_each_others_edits(edit):
     both = round(book(CALM, OAK=300, ASH=70).value)
     second.session_state["own holdings"].loc["ASH", "units"] = 70
     assert worth(second.run()) == worth(first.run()) == both
+    edit(first, "OAK", units=400)
+    second.text_area[0].set_value("Asset\tUnits\nOAK\t300\nASH\t60\nELM\t2000")
+    assert worth(press(second, "Use these holdings")) == round(book(CALM, OAK=300).value)
 
 
 def test_an_edit_that_cannot_be_saved_says_so_and_is_tried_again(edit, store, monkeypatch):
@@ -173,7 +176,7 @@ def test_a_recorded_day_stands_in_the_history_and_every_fund_in_the_table():
     write_study({"ELM": 10}, name="other", prices=PRICES[:CRASH])
     fund.stored("other").save()
     app = open_page("Portfolio", fund=fund.stored().id)
-    assert "as it was reported was breached on 1 of 1 day" in everything_said(app)
+    assert "that was reported has been breached on 1 of 1 day" in everything_said(app)
     app.session_state["all funds"] = True
     assert_presentable(app.run())
     funds = table_with(app, "VaR at")

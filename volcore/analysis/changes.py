@@ -11,8 +11,10 @@ from volcore.analysis.daily_log import positions_in
 from volcore.analysis.splits import after_splits, stated
 from volcore.analysis.trades import with_weights
 from volcore.data.labels import to_moment
+from volcore.data.matching import UnpricedError
 from volcore.risk.explain import explained
 from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import some
 from volcore.utils.notices import muted
 
 
@@ -36,8 +38,10 @@ def at_close(analysis: Analysis, day: pd.Timestamp) -> Past:
     reported = record.table(1, until=day).tail(1)
     if len(reported) and (not statement or statement[0] < reported.index[0]):  # a log's row
         row = reported.iloc[0]
+        if (row["currency"] if pd.notna(row["currency"]) else "") != analysis.currency:
+            return Past(then, is_recorded=False)
         held = positions_in(row["positions"]).assign(date=reported.index[0])
-        return Past(with_weights(then, held, row["value"], analysis.fund.currency), True)
+        return Past(with_weights(then, held, row["value"], analysis.currency), True)
     if not (study := stated(record, day)):
         return Past(then, is_recorded=False)
     market = replace(then.market, assets=study.prices.assets)
@@ -85,15 +89,14 @@ class Change(NamedTuple):
 
 
 def _reported(analysis: Analysis, day: pd.Timestamp) -> float | None:
-    s = analysis.settings
-    record = analysis.fund.record
-    for revision in record.revisions(day)[-1:] if record and isinstance(day, pd.Timestamp) else ():
-        figures = revision.figures
-        if var := figures["level"] == s.level and figures.get(
-            {1: "var", 20: "var_20"}.get(s.horizon)
-        ):
-            return float(var * figures["value"] / 100)
-    return None
+    s, record = analysis.settings, analysis.fund.record
+    if not (record and isinstance(day, pd.Timestamp) and (revisions := record.revisions(day))):
+        return None
+    _, version = record.statement(day) or (None, None)
+    figures = next((one for one in revisions[::-1] if one.version == version), revisions[0]).figures
+    var = figures.get({1: "var", 20: "var_20"}.get(s.horizon))
+    is_alike = (figures["level"], figures.get("currency") or "") == (s.level, analysis.currency)
+    return float(var * figures["value"] / 100) if var and is_alike else None
 
 
 def change(analysis: Analysis, name: str, since: pd.Timestamp | None = None) -> Change:
@@ -106,8 +109,11 @@ def change(analysis: Analysis, name: str, since: pd.Timestamp | None = None) -> 
             terms = earlier.forecaster, analysis.forecaster, s.level, s.side
             parts = explained(analysis.model(name), *terms)
     except InputError as error:
+        cause = str(error)
+        if isinstance(error, UnpricedError) and error.reasons:
+            cause = f"There are no prices of {some(list(error.reasons))}, held then."
         raise InputError(
-            f"The VaR cannot be compared with that of {day_text(since)}. {error}"
+            f"The VaR cannot be compared with that of {day_text(since)}. {cause}"
         ) from error
     sizes = parts.abs().sum(axis=1)
     parts = parts.loc[sizes[sizes > 0].sort_values(ascending=False).index]

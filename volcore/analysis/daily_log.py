@@ -17,6 +17,7 @@ from volcore.data.files.forecasts import read_figures
 from volcore.data.files.log import LOG_VERSION
 from volcore.data.files.options import ReadOptions
 from volcore.data.holdings import checked_holdings, records
+from volcore.data.period import DAY
 from volcore.data.returns import MIN_SAMPLE
 from volcore.utils.errors import InputError, day_text, require_side
 from volcore.utils.names import some
@@ -97,12 +98,12 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> Row:
         raise InputError("The prices do not cover the period after it.")
     if not (outcome := then.closes and then.closes.first_outcome()):
         return {}
+    following, realized = outcome
     doubted = {move.day for move in then.market.extreme_moves if move.in_doubt}
-    return (
-        {}
-        if outcome[0] in doubted
-        else dict(zip(("outcome_date", "realized"), outcome, strict=True))
-    )
+    absent = then.market.absent_days if analysis.period == DAY and market.kind != "curve" else ()
+    if following in doubted or any(day < one < following for one in absent):
+        return {}
+    return {"outcome_date": following, "realized": realized}
 
 
 def with_outcomes(analysis: Analysis) -> Analysis:
@@ -119,7 +120,9 @@ def with_outcomes(analysis: Analysis) -> Analysis:
         try:
             outcome = _outcome(analysis, day, row)
         except InputError as error:
-            warn_as(PortfolioWarning, f"The outcome of {day_text(day)} is not known yet. {error}")
+            if day in log.index[-ROWS_AFTER:]:
+                left = f"The outcome of the positions of {day_text(day)} is not known. {error}"
+                warn_as(PortfolioWarning, left)
             continue
         if outcome and not math.isclose(outcome["realized"], row["realized"], abs_tol=1e-9):
             pending[day] = pending.get(day, {}) | outcome

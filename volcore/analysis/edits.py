@@ -6,8 +6,10 @@ from typing import Any
 from volcore.analysis.defaults import OPTIONS
 from volcore.analysis.store import StoredFile
 from volcore.analysis.study_file import SavedStudy
+from volcore.data.holdings import by_value
 from volcore.utils.names import some
 
+CORRECTIONS = ("skip", "split", "bad", "real")
 ABSENT: Any = object()
 _LABELS = {"source": "Source of prices", "tickers": "Tickers", "files": "Price files"}
 _FOLLOW = ("valued", "notes", "end")
@@ -70,3 +72,20 @@ def described(
         label = OPTIONS[key].label if key in OPTIONS else _LABELS.get(key, key.capitalize())
         said.append(label.partition(" (")[0])
     return "; ".join(said)
+
+
+def with_file_changes(base: SavedStudy, written: SavedStudy, stored: SavedStudy) -> SavedStudy:
+    """A file's changes, on top of the stored fund. Holdings are a statement, and count whole."""
+    documents = [one.model_dump(exclude={"holdings", "valued"}) for one in (base, written, stored)]
+    document = merged(*documents)
+    for name in CORRECTIONS:
+        old, own, other = (one["prices"][name] for one in documents)
+        document["prices"][name] = (*own, *(one for one in other if one not in (*old, *own)))
+    if base.holdings == written.holdings:
+        return SavedStudy(**document, holdings=stored.holdings, valued=stored.valued)
+    held, before = written.fund.holdings, stored.fund.holdings
+    if held is not None and before is not None and before.index.is_unique:
+        before = before.reindex(held.index)  # a value that is unchanged keeps its date
+        is_same = by_value(held) & (held["value"] == before["value"]) & held["quoted"].isna()
+        held = held.assign(quoted=held["quoted"].mask(is_same, before["quoted"]))
+    return SavedStudy(**document, valued=written.valued).holding(held)

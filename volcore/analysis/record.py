@@ -151,13 +151,16 @@ class Record:
             "ORDER BY day DESC, revision DESC",
             self.fund,
         ):
-            value, var, limits = map(json.loads(figures).get, ("value", "var", "limits"))
-            rows.append((day, revision, value, var, limits or None, saved[:16], report))
-        columns = ["date", "revision", "worth", "var", "limits", "saved", "report"]
+            cells = (
+                json.loads(figures).get(key) or None
+                for key in ("currency", "value", "var", "limits")
+            )
+            rows.append((day, revision, *cells, saved[:16], report))
+        columns = ["date", "revision", "currency", "worth", "var", "limits", "saved", "report"]
         table = pd.DataFrame(rows, columns=columns)
         table = table.set_index(pd.to_datetime(table.pop("date")))
         outcomes = self.table().reindex(table.index, columns=["realized", "actual"])
-        for place, name in enumerate(outcomes, 3):
+        for place, name in enumerate(outcomes, 4):
             table.insert(place, name, outcomes[name].where(table["revision"] == 1).to_numpy(float))
         return table
 

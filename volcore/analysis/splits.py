@@ -146,7 +146,7 @@ def _multiplied(analysis: Analysis, name: Hashable, split: Split, ratio: float) 
     holdings.loc[holdings.index == name, "units"] *= ratio
     said = (
         f"{split.asset} split on {split.day}, so the {old:,.10g} units of {name} count as "
-        f"{old * ratio:,.10g}. Write that in the holdings, or save the study again."
+        f"{old * ratio:,.10g}. Write that in the holdings."
     )
     market = replace(analysis.market, warnings=(*analysis.market.warnings, said))
     return replace(analysis, market=market, fund=replace(analysis.fund, holdings=holdings))

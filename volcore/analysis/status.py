@@ -8,11 +8,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from volcore.analysis.fund import Fund
-from volcore.data.calendar import DEFAULT_DELAY, on_one_calendar
+from volcore.data.calendar import DEFAULT_DELAY, last_of_each_day, on_one_calendar
 from volcore.data.corrections import Mark
 from volcore.data.freshness import days_overdue
 from volcore.data.labels import last_labels
 from volcore.data.market import MarketData
+from volcore.data.period import DAY
 from volcore.portfolio.history import series_needed
 from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import day_text
@@ -20,6 +21,8 @@ from volcore.utils.names import some
 from volcore.utils.notices import Doubt, Note
 
 ONE_DAY = pd.Timedelta(days=1)
+RECENT_CLOSES = 10
+"""A day that is missing before so many no longer matters much to the forecast."""
 PLAUSIBLE_GROSS = (0.25, 5.0)
 """Exposure over value. Outside this, a mistaken unit is likelier than a strategy."""
 
@@ -79,12 +82,12 @@ def _late_prices(portfolio: Portfolio, fund: Fund, today: date | None) -> Iterat
     market = portfolio.market
     held = {leg.series for leg in compress(portfolio.legs, portfolio.shares != 0)}
     names = list(series_needed(portfolio.legs)) or market.chosen * (market.kind == "curve")
-    quotes = on_one_calendar(market.trusted(names)).dropna(axis=1, how="all")
+    quotes = market.trusted(names).dropna(axis=1, how="all").pipe(on_one_calendar)
     quotes = quotes.loc[:, quotes.columns.isin(held) | (market.kind == "curve")]
     if quotes.empty:
         return
     ends = last_labels(quotes)
-    due = portfolio.returns.index[-1]
+    due = last = portfolio.returns.index[-1].tz_localize(None).normalize()
     allowed = fund.stale_after
     if today:
         due = max(due, pd.Timestamp(today) - ONE_DAY)
@@ -99,8 +102,8 @@ def _late_prices(portfolio: Portfolio, fund: Fund, today: date | None) -> Iterat
     held_back = {move.asset for move in market.held_back}
     if late := [name for name in ends.index if name not in held_back and overdue(name)]:
         first = ends[late].min()
-        effect = " No later day is used." * (portfolio.returns.index[-1] < ends.max())
-        is_frozen = (market.table[late].loc[first:].iloc[1:].loc[:due].count() > 0).any()
+        effect = " No later day is used." * (last < ends.max())
+        is_frozen = (last_labels(last_of_each_day(market.picked[late])) > ends[late]).any()
         yield Doubt(
             f"The prices of {some(late, 4)} {'stand still after' if is_frozen else 'end on'} "
             f"{long_date(first)}{' or later' * (ends[late].nunique() > 1)}, and newer ones are "
@@ -118,6 +121,13 @@ def _price_problems(
         return
     yield from _held_back(portfolio)
     yield from _late_prices(portfolio, fund, today)
+    if today and market.period == DAY and market.sampling == "daily" and market.kind != "curve":
+        days = portfolio.market.absent_days
+        if len(days := days[days > portfolio.returns.index[-RECENT_CLOSES:][0].tz_localize(None)]):
+            yield Doubt(
+                f"There are no prices for {some(list(map(long_date, days)), 3)}, though markets "
+                "were open. Add them. If they were closed, list the date under skip in the study."
+            )
     if today and (marked := portfolio.marked):  # their publishers are allowed a few days
         kinds = portfolio.factors["kind"][marked.missing.columns]
         if late := list(kinds.index[marked.missing.iloc[-1] & kinds.isin(["currency", "rate"])]):

@@ -102,6 +102,11 @@ class Store(Database):
         found = self.one("SELECT max(id) FROM versions WHERE fund = ? AND state = 'kept'", fund)
         return found and int(found)
 
+    def recent(self, fund: str) -> list[int]:
+        """The versions that an undo could reach, the latest first."""
+        query = "SELECT id FROM versions WHERE fund = ? AND files NOT NULL ORDER BY id DESC"
+        return [version for (version,) in self.run(query, fund)]
+
     def study(self, version: int) -> bytes:
         return zlib.decompress(self.one("SELECT study FROM versions WHERE id = ?", version))
 

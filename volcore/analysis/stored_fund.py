@@ -1,82 +1,47 @@
 """A stored fund as it stands now: its last version, brought up to date by the files it follows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import chain
-from pathlib import Path, PurePath
+from functools import lru_cache
+from pathlib import Path
 from typing import Self
 
 import pandas as pd
 
+from volcore.analysis import stored_files
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.daily_log import open_rows, positions_in
 from volcore.analysis.defaults import DEFAULT_SAMPLE
-from volcore.analysis.edits import described, trades
+from volcore.analysis.edits import described, trades, with_file_changes
 from volcore.analysis.fund import Fund
 from volcore.analysis.record import Record
 from volcore.analysis.splits import reconciled
-from volcore.analysis.store import JOINED, Entry, Store, StoredFile
+from volcore.analysis.store import Entry, Store, StoredFile
 from volcore.analysis.study_file import (
-    PriceFile,
     SavedStudy,
-    found_files,
     read_study,
     stored_study,
     study_bytes,
 )
-from volcore.data.files.options import ReadOptions
-from volcore.data.files.reader import file_content, joined, read_content
-from volcore.data.holdings import by_value
+from volcore.data.files.reader import file_content, read_content
 from volcore.data.market import MarketData, market_from
 from volcore.data.matching import yahoo_tickers
 from volcore.utils.errors import InputError
-from volcore.utils.names import is_named_by, unused_file_name
+from volcore.utils.names import is_named_by, some
 from volcore.utils.notices import FileWarning, Note, warn_as
 
-CORRECTIONS = ("skip", "split", "bad", "real")
-MAX_UPDATES = 5
-"""Files that continue the same series. More are joined into one, so that no day is slower."""
 
-
-def _apart(files: Sequence[StoredFile]) -> list[StoredFile]:
-    """Each file once, and no two of one name."""
-    found: list[StoredFile] = []
-    for file in files:
-        # A file of one series lends it its name, so equal bytes under two names are two series.
-        stem = PurePath(file.name).stem
-        if not any(one.name.startswith(stem) and one.content == file.content for one in found):
-            found.append(file._replace(name=unused_file_name(file.name, [f.name for f in found])))
-    return found
-
-
-def _from_disk(study: SavedStudy, edited: SavedStudy, folder: Path) -> Iterator[StoredFile]:
-    """Only the study on disk names paths. Edits may say how those files are read."""
-    edits = {file.path: file for file in edited.prices.files}
-    for path, read in found_files([edits.get(f.path, f) for f in study.prices.files], folder):
-        yield StoredFile(*file_content(path), read, on_disk=True)
-    factors = [PriceFile(path=path) for path in study.fund.paths]
-    for path, _ in found_files(factors, folder, "market data"):
-        yield StoredFile(*file_content(path), of_factors=True, on_disk=True)
+@lru_cache(8)
+def _read(name: str, content: bytes) -> SavedStudy:
+    """With its lots summed, as the store has them."""
+    study = read_study(name, content)
+    return study.holding(study.fund.holdings)
 
 
 def _with_prices(study: SavedStudy, **changes: object) -> SavedStudy:
     return study.model_copy(update={"prices": study.prices.model_copy(update=changes)})
-
-
-def _carried_over(study: SavedStudy, last: SavedStudy, taken: SavedStudy) -> SavedStudy:
-    """What a changed file cannot know: the dates of its values, and prices settled since."""
-    held, before = study.fund.holdings, last.fund.holdings
-    if held is not None and before is not None and before.index.is_unique:
-        before = before.reindex(held.index)
-        is_same = by_value(held) & (held["value"] == before["value"]) & held["quoted"].isna()
-        study = study.holding(held.assign(quoted=held["quoted"].mask(is_same, before["quoted"])))
-    changes = {}
-    for name in CORRECTIONS:
-        own, stored, old = (getattr(one.prices, name) for one in (study, last, taken))
-        changes[name] = (*own, *(one for one in stored if one not in (*old, *own)))
-    return _with_prices(study, **changes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +64,7 @@ class StoredFund:
     @classmethod
     def from_entry(cls, store: Store, entry: Entry) -> Self:
         """If the files that it follows are gone, the store's copies serve."""
-        version, study, files = store.version(entry.id)
-        own = cls(store, entry, version, stored_study(study), files)
+        own = cls._stored(store, entry)
         try:
             return own._following(Path(entry.path)) if entry.path else own
         except InputError as error:
@@ -109,40 +73,48 @@ class StoredFund:
     @classmethod
     def from_file(cls, store: Store, path: Path) -> Self:
         path = path.expanduser().parent.resolve() / path.name
-        study = read_study(*file_content(path))
+        study = _read(*file_content(path))
         entries = store.entries()
-
-        def is_its_source(entry: Entry) -> bool:
-            """The study was saved from that fund on the dashboard, or has been moved."""
-            if not study.holdings or (entry.path and Path(entry.path).exists()):
-                return False
-            last = stored_study(store.study(store.latest(entry.id) or 0))
-            return last.name == study.name and not trades(study.holding(study.fund.holdings), last)
-
-        own = [entry for entry in entries if entry.path == str(path)]
-        if entry := next(chain(own, filter(is_its_source, entries)), None):
-            version, text, files = store.version(entry.id)
-            kept = files if entry.path else []  # the study names those that were uploaded
-            return cls(store, entry, version, stored_study(text), kept)._following(path)
+        if entry := next((one for one in entries if one.path == str(path)), None):
+            return cls._stored(store, entry)._following(path)
+        # It may have been saved from a fund on the dashboard, or been moved.
+        for entry in (one for one in entries if not (one.path and Path(one.path).exists())):
+            for version in store.recent(entry.id) if study.holdings else ():
+                source = stored_study(store.study(version))
+                if source.name == study.name and not trades(source, study):
+                    source = source.holding(study.fund.holdings)
+                    return cls._stored(store, entry)._following(path, source)
         return cls(store, None, None, study, [])._following(path)
 
-    def _following(self, path: Path) -> Self:
-        """Whichever was changed last counts: the study at that path, or the stored fund."""
+    @classmethod
+    def _stored(cls, store: Store, entry: Entry) -> Self:
+        version, study, files = store.version(entry.id)
+        return cls(store, entry, version, stored_study(study), files)
+
+    def _following(self, path: Path, source: SavedStudy | None = None) -> Self:
+        """With what has changed in the study at that path since it was taken in, or since it was
+        saved from its `source`.
+        """
         name, content = file_content(path)
-        study = read_study(name, content)
+        study = written = _read(name, content)
         taken = self.store.one("SELECT taken FROM funds WHERE id = ?", self.id)
-        found = _from_disk(study, self.study if taken == content else study, path.parent)
-        files = _apart([*found, *(file for file in self.files if not file.on_disk)])
-        if taken == content:
-            edits = described(study.holding(study.fund.holdings), self.study)
-            said = Note(f"Edits that are newer than {name} are used: {edits}.")
-            return replace(self, path=path, files=files, notes=(said,) * bool(edits))
-        study = study.holding(study.fund.holdings)  # with its lots summed
-        edit = f"Read from {name}"
-        if self.entry:
-            study = _carried_over(study, self.study, stored_study(taken or content))
+        edit, notes = f"Read from {name}", []
+        if base := _read(name, taken) if taken else source:
+            study = with_file_changes(base, written, self.study)
             edit = (edits := described(self.study, study)) and f"{edit}: {edits}"
-        return replace(self, study=study, files=files, path=path, taken=content, edit=edit)
+            in_file, in_store = (set(trades(base, one)) for one in (written, self.study))
+            if in_file and (lost := sorted(in_store - in_file)):
+                notes.append(f"The holdings of {name} replace edits to them: {some(lost)}.")
+        if edits := described(written, study):
+            notes.append(Note(f"Edits that {name} does not have are used: {edits}."))
+
+        on_disk = list(stored_files.from_disk(written, study, path.parent))
+        files = stored_files.in_order(self.files, on_disk)
+        files += stored_files.of_what_was_sold(self.study, study, self.prices, files)
+        taken = None if taken == content else content
+        return type(self)(
+            self.store, self.entry, self.version, study, files, path, taken, edit, tuple(notes)
+        )
 
     @property
     def id(self) -> str | None:
@@ -167,7 +139,9 @@ class StoredFund:
         """With newer files, and with moves that the user confirms. Both are kept."""
         if paths and self.study.prices.source != "files":
             raise InputError("This study's prices do not come from files. Leave out --prices.")
-        files = _apart([*self.files, *(StoredFile(*file_content(path)) for path in paths)])
+        files = stored_files.apart(
+            [*self.files, *(StoredFile(*file_content(path)) for path in paths)]
+        )
         marks = tuple(dict.fromkeys([*self.study.prices.real, *real]))
         study = _with_prices(self.study, real=marks)
         edits = [self.edit, described(self.study, study, self.files, files)]
@@ -175,23 +149,11 @@ class StoredFund:
 
     def compacted(self) -> Self:
         """With the daily updates that it has been given as one file."""
-        own = [file for file in self.prices if not file.on_disk]
-        if len(own) <= MAX_UPDATES or self.study.settings.regressors:  # they may need the ranges
+        if self.study.settings.regressors:  # which may need the files' highs and lows
             return self
-        with suppress(InputError):
-            readings = [read_content(*file[:3]) for file in own]
-            table, extended, splits, warnings, _ = joined(readings, extend=True)
-            is_plain = table.index.name == "date" and not readings[0].holds_returns
-            if is_plain and len(warnings) == bool(splits) and extended:
-                if max(map(extended.count, set(extended))) < MAX_UPDATES:
-                    return self
-                read = ReadOptions(holds="prices", decimal=".", encoding="utf-8")
-                one = StoredFile(JOINED, table.to_csv().encode(), read)
-                study = _with_prices(self.study, split=(*self.study.prices.split, *splits))
-                return replace(
-                    self, study=study, files=[*(f for f in self.files if f not in own), one]
-                )
-        return self
+        files, splits = stored_files.compacted(self.files)
+        study = _with_prices(self.study, split=(*self.study.prices.split, *splits))
+        return replace(self, study=study, files=files)
 
     def _tickers(self, record: Record) -> list[str]:
         """Also of lines that were added by hand, or sold before their last outcome was known."""

@@ -27,7 +27,17 @@ def _history(answer: CommandAnswer, record: Record) -> None:
     answer.give(
         history=records.rows(
             table,
-            *("date", "revision", "saved", "var", "realized", "actual", "limits", "report"),
+            *(
+                "date",
+                "revision",
+                "saved",
+                "currency",
+                "var",
+                "realized",
+                "actual",
+                "limits",
+                "report",
+            ),
             value_money="worth",
         )
     )

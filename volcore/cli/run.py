@@ -124,6 +124,8 @@ def _run(
     answer.say(levels_sentence(analysis))
     answer.note(report.why, limits_sentence(analysis, report.uses), record_sentence(analysis))
     answer.note(revised)
+    if not fund.entry and (entry := fund.store.entry(record.fund)):
+        answer.note(f"It is stored as a new fund, {entry.name}.")
     warn(*fund.notes, *analysis.status.problems, *reasons(report.uses))
     log_file.export(answer, record, log)
     for path, is_new in written.items():
@@ -177,6 +179,8 @@ def command(
 
     if every == bool(file):
         raise InputError("Give a study or the name of a fund, or else --all.")
+    if folder and not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Create it, or choose another.")
     if file:
         fund = open_fund(file).with_prices(prices or (), [Mark.parse(one) for one in real or ()])
         results = run(fund, read_profits(*file_content(profits)) if profits else {})

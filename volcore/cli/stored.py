@@ -12,7 +12,7 @@ from volcore.analysis.status import Status
 from volcore.analysis.store import Store
 from volcore.analysis.stored_fund import StoredFund
 from volcore.cli.answer import CommandAnswer
-from volcore.cli.messages import complain, kept_warnings, warn
+from volcore.cli.messages import kept_warnings, warn
 from volcore.data.labels import parse_moment
 from volcore.reporting.records import JsonRecord
 from volcore.utils.errors import InputError
@@ -67,10 +67,10 @@ def for_every_fund(answer: CommandAnswer, work: Callable[[StoredFund], JsonRecor
             try:
                 own |= work(StoredFund.from_entry(store, entry))
             except InputError as error:
-                complain(f"{entry.name}: {error}")
+                warn(f"{entry.name}: {error}", kind="Error")
                 own |= {"error": str(error), "exit_code": 2}
         found.append(own | {"warnings": warnings})
     if all(own["error"] for own in found):
-        raise InputError(" ".join(f"{own['name']}: {own['error']}" for own in found))
+        raise InputError("No fund can be valued, for the reasons above.")
     answer.give(funds=found)
     return max(LIMIT_CODE if own["error"] else int(str(own["exit_code"])) for own in found)

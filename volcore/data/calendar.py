@@ -27,6 +27,13 @@ def by_day(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     return numeric_frame(frame.set_axis(days), what).sort_index()
 
 
+def last_of_each_day(table: pd.DataFrame) -> pd.DataFrame:
+    """As `by_day`, for a table that may have several rows a day."""
+    calendar = to_calendar(table.index)
+    assert calendar is not None
+    return table.groupby(calendar.normalize().as_unit("us")).last()
+
+
 def weekdays(earlier: DateLike | ArrayLike, later: DateLike | ArrayLike) -> Ints:
     first, last = (np.asarray(day, "datetime64[D]") for day in (earlier, later))
     return np.asarray(np.busday_count(first, last))

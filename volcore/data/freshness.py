@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from volcore.data.calendar import weekdays
-from volcore.data.exchanges import was_open
+from volcore.data.exchanges import fitting_exchange, was_open
 from volcore.data.gaps import LOOKBACK, MIN_EVIDENCE, PEGGED
 from volcore.data.period import DAY, Period
 
@@ -15,8 +15,10 @@ UNLIKELY = 1e-4
 """The chance, by their own past, below which repeated prices are frozen."""
 SUSPICIOUS = 0.01
 """The same for a last row that repeats whole, which no later price can bear out."""
-MAX_PAST_FREEZES = 2
-"""With more, they are the holidays of a calendar that is not known."""
+MAX_EARLIER = 1
+"""Frozen or absent days in the year before. More are the holidays of an unknown calendar."""
+MAX_ASKED = 5
+"""The series whose calendars say whether a day was one."""
 
 
 def _spells(still: pd.DataFrame) -> pd.DataFrame:
@@ -46,7 +48,7 @@ def frozen(quotes: pd.DataFrame) -> pd.DataFrame:
     # That some so many of the series repeat on one day, in any of the ways to choose them.
     ways = -np.log1p(len(shares)) - special.betaln(len(shares) - counts + 1, counts + 1)
     together = (counts > 1) & (logs + ways < np.log(UNLIKELY))
-    together &= (np.diff(together[:split].astype(int)) > 0).sum() <= MAX_PAST_FREEZES
+    together &= (np.diff(together[:split].astype(int)) > 0).sum() <= MAX_EARLIER
     together[-1] |= bool(is_whole and logs[-1] < np.log(SUSPICIOUS))
     return (alone | (still & together[:, None])).iloc[split:]
 
@@ -61,3 +63,18 @@ def days_overdue(quotes: pd.Series, due: pd.Timestamp) -> int:
     absent = pd.date_range(days[-1], due, normalize=True)[1:]
     absent = absent[absent.day_of_week.isin(days.day_of_week)]
     return int(was_open(quotes, absent).sum()) if len(absent) else 0
+
+
+def absent_days(quotes: pd.DataFrame) -> pd.DatetimeIndex:
+    """Recent days that every series lacks though a market was open, as when a file is lost."""
+    days = pd.DatetimeIndex(quotes.dropna(how="all").index[-LOOKBACK - RECENT :])
+    if len(days) <= RECENT or Period.from_index(days) != DAY:
+        return days[:0]
+    absent = pd.bdate_range(days[0], days[-1]).difference(days)
+    is_open = np.zeros(len(absent), bool)
+    for name in quotes.columns[:MAX_ASKED] if (absent > days[-RECENT]).any() else ():
+        if fitting_exchange(own := quotes[name].dropna()):
+            is_open |= was_open(own, absent)
+    absent = absent[is_open]
+    is_usual = (absent < days[-RECENT]).sum() > MAX_EARLIER
+    return days[:0] if is_usual else absent[absent > days[-RECENT]]

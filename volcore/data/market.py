@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from volcore.data import yahoo
-from volcore.data.calendar import by_day, finest_period, on_one_calendar
+from volcore.data.calendar import by_day, finest_period, last_of_each_day, on_one_calendar
 from volcore.data.corrections import Mark, Split, corrected
 from volcore.data.currencies import major
 from volcore.data.extremes import ExtremeMove, extreme_moves, is_unexplained
 from volcore.data.files.options import ReadOptions
 from volcore.data.files.reader import Reading, joined
-from volcore.data.freshness import frozen
+from volcore.data.freshness import absent_days, frozen
 from volcore.data.gaps import without_stale
 from volcore.data.history import Named, PriceHistory, held_history, shared_history
 from volcore.data.inputs import Table
@@ -361,9 +361,15 @@ class MarketData:
         every = replace(self, assets=None)
         return [move for move in every.extreme_moves if is_unexplained(move, every.picked)]
 
+    @cached_property
+    def absent_days(self) -> pd.DatetimeIndex:
+        """Recent trading days that the chosen series all lack, and that are not left out."""
+        found = absent_days(last_of_each_day(self.picked))
+        return found[~found.isin(list(map(to_label, self.skip)))]
+
     def trusted(self, names: Iterable[Hashable]) -> pd.DataFrame:
         """Those series' quotes by day, without the frozen ones and those that are held back."""
-        quotes = by_day(self.proxies.quotes, "prices")[list(names)]
+        quotes = last_of_each_day(self.proxies.quotes[list(names)])
         if quotes.empty or self.holds_returns:
             return quotes
 

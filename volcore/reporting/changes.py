@@ -23,12 +23,11 @@ CAUSE_NOTE = (
 )
 TRADE_NOTE = (
     "The size of a trade is the sum of its notionals. It is paid from cash at the last prices, "
-    "without costs. Round the units away from zero."
+    "without costs; an option costs only its premium. Round the units away from zero."
 )
 MAX_NAMED = 3
 RESTATED = 0.01
 """The share by which an earlier VaR may differ from the reported one without a word."""
-PROFITS = {"realized": "the positions' own profit", "actual": "the administrator's profit"}
 
 
 def _listed(items: list[str]) -> str:
@@ -81,14 +80,14 @@ def causes_table(found: Change) -> pd.DataFrame:
 
 
 def record_cards(analysis: Analysis) -> dict[str, Scorecard]:
-    """The backtests of the VaR as it was reported, by the keys of `PROFITS`."""
+    """The backtests of the VaR as it was reported, on the `realized` and any `actual` profit."""
     cards = {}
     if record := analysis.fund.record:
         days = record.outcomes(analysis.settings.level)
         days = (
             days[days.index <= analysis.returns.index[-1]].tail(BASEL_DAYS) if len(days) else days
         )
-        for key in days.columns.intersection(list(PROFITS)):
+        for key in days.columns.drop("var"):
             own = days.dropna(subset=key)
             with suppress(InputError), muted():  # there may be no day yet
                 cards[key] = backtest(own[key], own["var"], analysis.settings.level)
@@ -96,13 +95,17 @@ def record_cards(analysis: Analysis) -> dict[str, Scorecard]:
 
 
 def record_sentence(analysis: Analysis) -> str:
-    said = [
-        f"on {card.breaches} of {card.period.count(card.days)} by {PROFITS[key]} "
-        f"({result_badge(card).lower()})"
-        for key, card in record_cards(analysis).items()
-    ]
-    level = level_text(analysis.settings.level)
-    return f"The {level} VaR as it was reported was breached {', and '.join(said)}." * bool(said)
+    leads = {
+        "realized": f"The {level_text(analysis.settings.level)} VaR that was reported has",
+        "actual": "Going by the administrator's profit, it has",
+    }
+    said = []
+    for key, card in record_cards(analysis).items():
+        count = f"{card.breaches} of {analysis.period.count(card.days)}"
+        said.append(f"{leads[key]} been breached on {count}.")
+        if card.expected >= 1:
+            said.append(f"Its backtest: {result_badge(card).lower()}.")
+    return " ".join(said)
 
 
 def remedy_sentence(analysis: Analysis, remedy: Remedy) -> str:
@@ -113,7 +116,7 @@ def remedy_sentence(analysis: Analysis, remedy: Remedy) -> str:
         what = f"{size} of {name}"
         if pd.notna(units):
             count = f"{abs(units):,.0f}" if abs(units) >= 100 else f"{abs(units):.3g}"
-            what = f"{count} units of {name} ({size})"
+            what = f"{count} units of {name} (a notional of {size})"
         trades.append(f"{'buy' if notional > 0 else 'sell'} {what}")
     before, after = (figure_text(analysis, limit, x) for x in (remedy.use.figure, remedy.figure))
     if not trades:

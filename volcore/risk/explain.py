@@ -50,7 +50,10 @@ def _returns_on_day_of(own: Portfolio, other: Portfolio) -> pd.DataFrame:
     for name in beyond.columns[beyond.isna().any()]:
         if name in closes and own.factors["kind"][name] == "price":
             marks = (
-                closes[name].where(closes[name] > 0).ffill().reindex(theirs.index, method="ffill")
+                closes[name]
+                .where(closes[name] > 0)
+                .ffill(limit_area="inside")
+                .reindex(theirs.index, method="ffill")
             )
             beyond[name] = 100 * marks.apply(np.log).diff()
         latest = np.resize(returns[name].to_numpy()[-len(beyond) :], len(beyond))

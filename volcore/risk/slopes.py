@@ -19,11 +19,13 @@ from volcore.portfolio.profit import Profit
 from volcore.risk.flags import failures
 from volcore.risk.forecasting import Valued, forecast
 from volcore.risk.recommended import Recommended
-from volcore.utils.arrays import Floats
+from volcore.utils.arrays import Floats, floats
 from volcore.utils.work import each_portion
 
 STEP = 0.002
 """A trial's added risk, as a share of the portfolio's. With less, the optimiser's error shows."""
+JUMP = STEP / 2
+"""A bend in the figure, as a share of it, that no smooth curve has over one step."""
 AT_ONCE = 96
 """The trials in one run."""
 
@@ -47,7 +49,7 @@ def refitted_slopes(
     if len(moving) > 1 and past.any():
         steps = STEP * past.std() / pnl[moving].std(axis=1)
         bumps = steps[:, None] * np.eye(len(shares))[moving]
-        books = np.vstack([shares + bumps, shares - bumps])
+        books = np.vstack([shares + bumps, shares - bumps, shares])
 
         def figures(rows: slice) -> Floats:
             run, held = one_after_another(request, payoff, books[rows])
@@ -57,9 +59,14 @@ def refitted_slopes(
 
         # In one run the trials' dates differ, which regressors or a seasonal model would notice.
         batches = runs(len(books), AT_ONCE if isinstance(model, Recommended) else 1)
-        up, down = np.split(np.concatenate(each_portion(batches, figures, lambda _: "")), 2)
-        # The trials lack the correction for fitted weights, and have fewer paths.
-        slopes[moving] = total * (up - down) / (steps * (up + down))
+        *tried, own = np.concatenate(each_portion(batches, figures, lambda _: ""))
+        # Relative, as the trials lack the correction for fitted weights and have fewer paths.
+        up, down = np.split(floats(tried) / own - 1, 2)
+        # An estimate may jump between two trials. The side without the jump then has the slope.
+        smaller = np.where(np.abs(up) < np.abs(down), up, -down)
+        slopes[moving] = (
+            total * np.where(np.abs(up + down) > JUMP, smaller, (up - down) / 2) / steps
+        )
     with_portfolio = pnl @ past
     by_beta = adding_up(np.zeros(len(shares)), shares, total, with_portfolio)
     return adding_up(np.where(np.isfinite(slopes), slopes, by_beta), shares, total, with_portfolio)

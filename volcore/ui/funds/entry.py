@@ -64,6 +64,8 @@ class Arrival:
             else:
                 table, self.warnings = holdings_in(self.name, self.content, self.options, columns)
                 session.hold(table)
+                if fund := opening.opened():  # they count whole, whatever another tab has done
+                    fund.seen["holdings"] = None
                 st.session_state[session.NOTES] = tuple(self.warnings)
                 state.choose(value=None)  # that of other positions is no capital of these
                 self.held = session.holdings()

@@ -149,6 +149,7 @@ def _keep(analysis: Analysis | None) -> bool:
         is_outdated = store.latest(own.id) != own.version
     if is_outdated:
         del st.session_state["opened"]
+        st.toast("This fund has been changed elsewhere. Those edits are now here too.")
     return is_outdated
 
 

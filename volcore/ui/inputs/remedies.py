@@ -9,7 +9,7 @@ import streamlit as st
 
 from volcore.analysis.defaults import OPTIONS
 from volcore.data.corrections import Mark, Split, is_adjusted
-from volcore.data.labels import to_label, to_moment
+from volcore.data.labels import to_label
 from volcore.data.market import MarketData
 from volcore.data.period import DAY
 from volcore.data.quality import Finding, Remedy
@@ -118,7 +118,6 @@ def corrected(market: MarketData) -> MarketData:
     given = {name: state.option_value(OPTIONS[name], None) for name in (*LISTS, "sampling", "fill")}
     if any(given[name] is None and state.stored(name) for name in LISTS):
         st.warning("The link's list of corrections cannot be read, so it is not applied.")
-    known = set(map(to_moment, market.table.index)) if given["skip"] else set()
 
     def fitting(name: str) -> tuple[Any, ...]:
         marks = given[name] or ()
@@ -128,7 +127,7 @@ def corrected(market: MarketData) -> MarketData:
         market,
         sampling="weekly" if given["sampling"] == "weekly" and market.period == DAY else "daily",
         fill=bool(given["fill"]),
-        skip=tuple(sorted(known.intersection(given["skip"] or ()))),
+        skip=tuple(sorted(set(filter(market.can_have, given["skip"] or ())))),
         split=() if market.holds_returns else fitting("split"),
         bad=fitting("bad"),
         real=fitting("real"),

@@ -26,9 +26,9 @@ SCENARIOS = "scenarios"
 VALUATIONS = "valuations"
 NOTES = "notes on the holdings"
 GONE = (
-    "This link is to a fund that this browser cannot see: holdings are never part of a link. If it "
-    "is yours, open the address that Volcore printed when it started. Or give the holdings or a "
-    "study on the Portfolio page."
+    "This link is to a deleted fund, or to a fund that this browser cannot see. Holdings are "
+    "never part of a link. If it is yours, open the address that Volcore printed when it started. "
+    "Or give the holdings or a study on the Portfolio page."
 )
 
 

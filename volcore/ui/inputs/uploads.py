@@ -207,7 +207,9 @@ def _continues(older: Upload, content: bytes) -> bool:
 def keep(name: str, content: bytes, shelf: str = PRICES, beside_namesake: bool = False) -> str:
     """Returns the name that it is held under. It replaces a namesake, unless it continues it."""
     files = held(shelf)
-    if name in files and (beside_namesake or _continues(files[name], content)):
+    if name in files and (
+        beside_namesake or files[name].on_disk or _continues(files[name], content)
+    ):
         older, name = files[name], unused_file_name(name, files)
         choose_reading(name, older.options)
     others = sum(len(upload.content) for upload in files.values() if upload.name != name)
