@@ -45,6 +45,7 @@ from volcore.ui.server import HostCheck, keep_uploads_in_memory
         "numba.core.funcdesc:FunctionDescriptor.llvm_func_name",
         "openpyxl.cell.cell:ILLEGAL_CHARACTERS_RE",
         "openpyxl.worksheet._write_only:WriteOnlyWorksheet",
+        "openpyxl.worksheet._writer:WorksheetWriter",
         "streamlit.delta_generator:DeltaGenerator",
         "streamlit.runtime.scriptrunner:get_script_run_ctx",
     ],

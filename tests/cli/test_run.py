@@ -132,7 +132,8 @@ def test_a_newer_file_that_fits_the_pattern_extends_the_prices(volcore):
     assert pd.read_csv("copy-log.csv")["var"][0] == pytest.approx(whole)
 
 
-def test_the_workbook_has_number_formats_and_can_be_scored(volcore):
+def test_the_workbook_has_number_formats_and_can_be_scored(volcore, monkeypatch):
+    monkeypatch.delattr(openpyxl.worksheet._writer, "create_temporary_file")  # it needs no disk
     volcore("run", "alpine.toml", "--date", funds.NEXT_DAY)
     book = openpyxl.load_workbook(path := f"alpine-{funds.NEXT_DAY}.xlsx")
     formats = {top.value: cell.number_format for top, cell, _ in book["Key figures"].columns}

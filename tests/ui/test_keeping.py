@@ -192,3 +192,11 @@ def test_limits_offers_the_least_trade_beside_a_breach():
     assert "A full run then puts Desk at 2.20% instead of" in everything_said(app.run())
     app = opened("Limits", limit=fund.LIMIT.replace("2.2", "50"))
     assert not any("smallest trade" in box.label for box in (*app.expander, *app.status))
+
+
+def test_a_guided_study_leaves_a_fund_as_it_is(store):
+    app = go_to(opened(), "Classroom")
+    next(one for one in app.pills if "lesson" in one.key).set_value("studies").run()
+    press(app, "Run this study")
+    assert "OAK" not in answer(go_to(app, "Portfolio"))
+    assert len(store.edits(store.named("fund").id)) == 1

@@ -108,7 +108,7 @@ def status(analysis: Analysis, quiet: bool = False) -> None:
     line = status_line(analysis)
     if problems := analysis.status.problems:
         st.warning(f"**{plain(line)}.** {plain(' '.join(problems))}", icon=":material/warning:")
-    elif analysis.matched and analysis.market.kind != "sample" and analysis.market.end:
+    elif analysis.fund.record and analysis.market.end:
         newest = long_date(analysis.market.table.index[-1])
         past = (
             f"{line}. These are not today's figures: To is set, and the prices go on to {newest}."

@@ -4,7 +4,8 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from typing import Any, cast
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 from openpyxl import Workbook
@@ -13,6 +14,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._write_only import WriteOnlyWorksheet
+from openpyxl.worksheet._writer import WorksheetWriter
+from openpyxl.writer.excel import ExcelWriter
 
 from volcore.reporting.columns import P_VALUE, Column
 from volcore.reporting.readable import described
@@ -29,6 +32,28 @@ _FORECAST_COLUMNS = {
     "warning": Column("Warning"),
     "horizon": Column("Horizon", ".0f"),
 }
+
+
+class _MemoryWriter(ExcelWriter):
+    """openpyxl's own passes each sheet through a temporary file, and a visitor's must not."""
+
+    def write_worksheet(self, ws: Any) -> None:
+        ws.close()
+        ws._drawing, ws._rels = None, ws._writer._rels
+        self._archive.writestr(ws.path[1:], ws._writer.out.getvalue())
+        self.manifest.append(ws)
+
+
+def _new_sheet(book: Workbook, title: str) -> WriteOnlyWorksheet:
+    sheet = book.create_sheet(title)
+
+    def start() -> None:
+        if sheet._writer is None:
+            sheet._writer = WorksheetWriter(sheet, io.BytesIO())
+            sheet._writer.write_top()
+
+    sheet._get_writer = start
+    return cast(WriteOnlyWorksheet, sheet)
 
 
 def _number_format(column: Column) -> str:
@@ -71,7 +96,7 @@ def _cell(
 
 
 def _add_table(book: Workbook, title: str, table: pd.DataFrame, columns: Sequence[Column]) -> None:
-    sheet = book.create_sheet(title)
+    sheet = _new_sheet(book, title)
     flat = table.reset_index(allow_duplicates=True)
     for position, column in enumerate(columns):
         texts = [value for value in flat.iloc[:50, position] if isinstance(value, str)]
@@ -95,7 +120,7 @@ def _forecast_column(key: str) -> Column:
 
 def xlsx_bytes(report: Report) -> bytes:
     book = Workbook(write_only=True)
-    summary = book.create_sheet("Summary")
+    summary = _new_sheet(book, "Summary")
     summary.column_dimensions["A"].width = 22
     summary.column_dimensions["B"].width = 120
     summary.append([_text(summary, report.title, BOLD)])
@@ -116,5 +141,5 @@ def xlsx_bytes(report: Report) -> bytes:
         book, report.forecasts_title, forecasts, [_forecast_column(str(key)) for key in keys]
     )
     content = io.BytesIO()
-    book.save(content)
+    _MemoryWriter(book, ZipFile(content, "w", ZIP_DEFLATED)).save()
     return content.getvalue()

@@ -58,7 +58,8 @@ def draw() -> None:
         help = ON_DISK if desk.is_owner() else IN_MEMORY
         terms: dict[str, Any] = {"key": "fund picker", "on_change": _pick, "help": help}
         st.selectbox("Fund", list(names), list(names).index(chosen), names.__getitem__, **terms)
-        for back, word in ((True, "Undo"), (False, "Redo")):
+        # Undo comes last, so that it stays under the pointer when Redo appears.
+        for back, word in ((False, "Redo"), (True, "Undo")):
             if own and (step := store.step(own.id, back=back)):
                 help = plain(f"{word}: {step[1]}")
                 look: dict[str, Any] = {"icon": f":material/{word.lower()}:", "type": "tertiary"}

@@ -15,6 +15,7 @@ from volcore.ui import state
 from volcore.ui.inputs import session, uploads
 from volcore.ui.inputs.desk import desk
 from volcore.utils.names import is_named_by
+from volcore.utils.notices import Note
 from volcore.utils.options import among, option_values
 
 if TYPE_CHECKING:  # it is slow to import, and the demo needs none
@@ -61,11 +62,11 @@ def _restore(study: "SavedStudy") -> None:
     state.choose(**{"more" if prices.files else "tickers": " ".join(prices.tickers) or None})
 
     values = among(MarketData, dict(prices)) | option_values(fund) | option_values(study.settings)
+    if fund.holdings is not None or prices.source == "yahoo":
+        del values["end"]  # or newer prices would never count
     usual = {name: own.default for name, own in OPTIONS.items() if name not in _FOLLOW_THE_DATA}
     if prices.source in SAMPLES:  # which never change, and may yet give way to the user's own
         usual = defaults(MarketData.sample(prices.source), fund.holdings, values) | usual
-    elif fund.holdings is not None or prices.source == "yahoo":
-        del values["end"]  # or newer prices would never count
     session.set_limits(values.pop("limits"))
     for asset, weight in zip(prices.assets or (), values.pop("weights") or (), strict=False):
         state.choose(**{f"weight.{asset}": 100.0 * weight})
@@ -101,6 +102,10 @@ def open_fund(entry: Entry) -> None:
     uploads.put_back(current.files)
     own = Opened(entry.id, current.version, {}, uploads.as_stored(), current.notes)
     own.found_at = current.version
+    if (end := current.study.prices.end) and not state.chosen("end"):
+        own.notes += (
+            Note(f"Its study was saved with To at {end}. It opens on the newest prices."),
+        )
     st.session_state["opened"] = own
 
 
