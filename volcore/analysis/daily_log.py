@@ -17,7 +17,6 @@ from volcore.data.files.forecasts import read_figures
 from volcore.data.files.log import LOG_VERSION
 from volcore.data.files.options import ReadOptions
 from volcore.data.holdings import checked_holdings, records
-from volcore.data.period import DAY
 from volcore.data.returns import MIN_SAMPLE
 from volcore.utils.errors import InputError, day_text, require_side
 from volcore.utils.names import some
@@ -100,8 +99,7 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> Row:
         return {}
     following, realized = outcome
     doubted = {move.day for move in then.market.extreme_moves if move.in_doubt}
-    absent = then.market.absent_days if analysis.period == DAY and market.kind != "curve" else ()
-    if following in doubted or any(day < one < following for one in absent):
+    if following in doubted or any(day < one < following for one in then.market.absent_days):
         return {}
     return {"outcome_date": following, "realized": realized}
 
@@ -134,13 +132,7 @@ def record_day(analysis: Analysis, version: int) -> int:
     analysis = with_outcomes(analysis)
     record = analysis.fund.record
     assert record
-    day, row = last_close(analysis), days_row(analysis, limit_uses(analysis))
-    with record.store.writing():
-        record.write_pending()
-        number, same = record.revision_for(day, row, version)
-        if not same:
-            record.add(day, row, version)
-    return number
+    return record.write(last_close(analysis), days_row(analysis, limit_uses(analysis)), version)[0]
 
 
 def read_profits(name: str, content: bytes) -> dict[pd.Timestamp, float]:

@@ -7,9 +7,9 @@ from volcore.analysis.defaults import OPTIONS
 from volcore.analysis.store import StoredFile
 from volcore.analysis.study_file import SavedStudy
 from volcore.data.holdings import by_value
+from volcore.data.market import CORRECTIONS
 from volcore.utils.names import some
 
-CORRECTIONS = ("skip", "split", "bad", "real")
 ABSENT: Any = object()
 _LABELS = {"source": "Source of prices", "tickers": "Tickers", "files": "Price files"}
 _FOLLOW = ("valued", "notes", "end")

@@ -139,7 +139,7 @@ def _assignment(text: str) -> str:
 
 
 def _files(label: str, help: str) -> Any:
-    terms = {"group": PORTFOLIO, "parse": _assignment, "repeated": True, "in_links": False}
+    terms = {"group": PORTFOLIO, "parse": _assignment, "repeated": True}
     return option((), label, help, **terms)
 
 
@@ -164,9 +164,7 @@ class Fund:
     """The files behind each of the `paths`. A front opens them, each in its own way."""
     record: Record | None = None
     """Its past, if it is stored."""
-    name: str = option(
-        "", "Name", "For the report's title and the files' names.", group=REVIEW, in_links=False
-    )
+    name: str = option("", "Name", "For the report's title and the files' names.", group=REVIEW)
     currency: str | None = option(
         None,
         "Base currency",
@@ -204,7 +202,6 @@ class Fund:
         "Any series among the prices, or a mix such as 60% SPY + 40% AGG.",
         group=REVIEW,
         unset="No benchmark",
-        in_links=False,
     )
     benchmark_currency: str | None = option(
         None,

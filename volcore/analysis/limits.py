@@ -97,9 +97,9 @@ def _breached(analysis: Analysis, limit: Limit) -> pd.DataFrame:
     if card.is_stale:
         raise InputError(card.verdict)
     breached = card.breached.astype(float)
-    if not (record := analysis.fund.record) or (days := record.outcomes(limit.level)).empty:
+    record, last = analysis.fund.record, analysis.returns.index[-1]
+    if not record or (days := record.outcomes(limit.level, last)).empty:
         return breached.to_frame()
-    days = days[days.index <= analysis.returns.index[-1]]
     var = days.pop("var")
     reported = {key: exceeds(-own, var)[own.notna()].astype(float) for key, own in days.items()}
     realized = reported["realized"].combine_first(breached)

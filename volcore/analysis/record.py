@@ -95,11 +95,12 @@ class Record:
             list(amounts.values()), pd.DatetimeIndex(list(amounts)), float
         ).sort_index()
 
-    def outcomes(self, level: float) -> pd.DataFrame:
+    def outcomes(self, level: float, until: pd.Timestamp) -> pd.DataFrame:
         """By the day of each recent outcome: the `var` that was reported at this level, the
         `realized` profit of its positions, and the `actual` one if any was given.
         """
         days = self.recent.dropna(subset="outcome_date")
+        days = days[days["outcome_date"] <= until] if len(days) else days
         others = [own.get(str(level)) if isinstance(own, dict) else None for own in days["levels"]]
         var = days["var"].where(days["level"] == level, pd.Series(others, days.index, float))
         days = days.assign(var=var).dropna(subset="var").set_index("outcome_date")
@@ -176,6 +177,17 @@ class Record:
             *(self.fund, _text(day), len(self.revisions(day)) + 1, version, now()),
             *(json.dumps(figures), positions),
         )
+
+    def write(
+        self, day: pd.Timestamp, row: Row, version: int | None
+    ) -> tuple[int, Revision | None]:
+        """What is pending, and this day unless it is stored already. Returns as `revision_for`."""
+        with self.store.writing():
+            self.write_pending()
+            number, same = self.revision_for(day, row, version)
+            if not same:
+                self.add(day, row, version)
+        return number, same
 
     def name_report(self, day: pd.Timestamp, revision: int, report: str) -> None:
         """The first name stays."""

@@ -42,10 +42,11 @@ def _unit_notionals(book: Portfolio) -> dict[Hashable, float]:
 
 
 def remedy(analysis: Analysis, use: Use, using: Sequence[str] | None = None) -> Remedy:
-    if unknown := [name for name in using or () if name not in tradable(analysis)]:
+    known = tradable(analysis)
+    if unknown := [name for name in using or () if name not in known]:
         raise InputError(
             f"{some(unknown)} is neither a position nor a series of prices. Choose from: "
-            f"{some(tradable(analysis), 30)}."
+            f"{some(known, 30)}."
         )
     terms, _ = under(analysis, use.limit)
     s = terms.settings

@@ -91,7 +91,6 @@ class Settings:
         "1,000,000, or what the holdings add up to.",
         group=FORECAST,
         bounds=(1.0, 1e15, 1e5),
-        in_links=False,
     )
     side: Side = option(
         "long",
@@ -105,7 +104,6 @@ class Settings:
         "Weights",
         "One per asset, such as 0.6,0.4. By default equal.",
         group=FORECAST,
-        in_links=False,
     )
     variance: str = option(
         "garch",
@@ -156,7 +154,6 @@ class Settings:
         unset="None",
         max_count=MAX_REGRESSORS,
         key="variance.x",
-        in_links=False,
     )
     mean_regressors: tuple[str, ...] = option(
         (),
@@ -166,7 +163,6 @@ class Settings:
         unset="None",
         max_count=MAX_REGRESSORS,
         key="mean.x",
-        in_links=False,
     )
     dcc_order: tuple[int, int] = option(
         (1, 1),

@@ -12,6 +12,7 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.record import Record
+from volcore.data.calendar import ONE_DAY
 from volcore.data.corrections import Split
 from volcore.data.holdings import by_value
 from volcore.portfolio.positions import positions_in
@@ -21,7 +22,6 @@ from volcore.utils.errors import InputError
 if TYPE_CHECKING:
     from volcore.analysis.study_file import SavedStudy
 
-ONE_DAY = pd.Timedelta(days=1)
 DAYS_TO_CONFIRM = 7
 AGREES = 0.1
 """As a log. Dividends restate an old price by less."""

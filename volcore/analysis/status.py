@@ -8,19 +8,17 @@ from typing import NamedTuple
 import pandas as pd
 
 from volcore.analysis.fund import Fund
-from volcore.data.calendar import DEFAULT_DELAY, last_of_each_day, on_one_calendar
+from volcore.data.calendar import DEFAULT_DELAY, ONE_DAY, last_of_each_day, on_one_calendar
 from volcore.data.corrections import Mark
 from volcore.data.freshness import days_overdue
 from volcore.data.labels import last_labels
 from volcore.data.market import MarketData
-from volcore.data.period import DAY
 from volcore.portfolio.history import series_needed
 from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import day_text
 from volcore.utils.names import some
 from volcore.utils.notices import Doubt, Note
 
-ONE_DAY = pd.Timedelta(days=1)
 RECENT_CLOSES = 10
 """A day that is missing before so many no longer matters much to the forecast."""
 PLAUSIBLE_GROSS = (0.25, 5.0)
@@ -111,27 +109,24 @@ def _late_prices(portfolio: Portfolio, fund: Fund, today: date | None) -> Iterat
         )
 
 
-def _price_problems(
-    portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
-) -> Iterator[str]:
-    if lost := [name for name in portfolio.left_out if name in portfolio.unpriced]:
-        yield f"No prices for {some(lost, 4)}: the figures leave out that risk."
-    last = portfolio.returns.index[-1]
-    if not isinstance(last, pd.Timestamp):
-        return
-    yield from _held_back(portfolio)
-    yield from _late_prices(portfolio, fund, today)
-    if today and market.period == DAY and market.sampling == "daily" and market.kind != "curve":
-        days = portfolio.market.absent_days
-        if len(days := days[days > portfolio.returns.index[-RECENT_CLOSES:][0].tz_localize(None)]):
-            yield Doubt(
-                f"There are no prices for {some(list(map(long_date, days)), 3)}, though markets "
-                "were open. Add them. If they were closed, list the date under skip in the study."
-            )
-    if today and (marked := portfolio.marked):  # their publishers are allowed a few days
+def _gaps(portfolio: Portfolio) -> Iterator[str]:
+    """Whole days that are missing, and rates that are later than their publishers usually are."""
+    days = portfolio.market.absent_days
+    if len(days := days[days > portfolio.returns.index[-RECENT_CLOSES:][0].tz_localize(None)]):
+        yield Doubt(
+            f"There are no prices for {some(list(map(long_date, days)), 3)}, though markets "
+            "were open. Add them. If they were closed, list the date under skip in the study."
+        )
+    if marked := portfolio.marked:
         kinds = portfolio.factors["kind"][marked.missing.columns]
         if late := list(kinds.index[marked.missing.iloc[-1] & kinds.isin(["currency", "rate"])]):
             yield Doubt(f"The rates or yields of {some(late, 4)} are stale. Give newer ones.")
+
+
+def _late_benchmark(
+    portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
+) -> Iterator[str]:
+    last = portfolio.returns.index[-1]
     allowed = max(fund.stale_after, 1 if today else DEFAULT_DELAY + 1)
     due = min(last, pd.Timestamp(today) - ONE_DAY) if today else last
     for name in market.table.columns.intersection(list(fund.mix(market))):
@@ -140,6 +135,20 @@ def _price_problems(
         if is_apart and days_overdue(own, due) >= allowed:
             end = long_date(own.index[-1])
             yield LateBenchmark(f"The prices of the benchmark, {name}, end on {end}.")
+
+
+def _price_problems(
+    portfolio: Portfolio, market: MarketData, fund: Fund, today: date | None
+) -> Iterator[str]:
+    if lost := [name for name in portfolio.left_out if name in portfolio.unpriced]:
+        yield f"No prices for {some(lost, 4)}: the figures leave out that risk."
+    if not isinstance(portfolio.returns.index[-1], pd.Timestamp):
+        return
+    yield from _held_back(portfolio)
+    yield from _late_prices(portfolio, fund, today)
+    if today:
+        yield from _gaps(portfolio)
+    yield from _late_benchmark(portfolio, market, fund, today)
 
 
 class Status(NamedTuple):

@@ -62,6 +62,9 @@ class Store(Database):
         rows = self.run("SELECT id, name, path, folder FROM funds ORDER BY used DESC")
         return [Entry(*row) for row in rows]
 
+    def by_name(self) -> list[Entry]:
+        return sorted(self.entries(), key=lambda entry: entry.name.lower())
+
     def entry(self, fund: str | None) -> Entry | None:
         return next((entry for entry in self.entries() if entry.id == fund), None)
 
@@ -78,6 +81,15 @@ class Store(Database):
         fund = secrets.token_hex(4)
         self.run("INSERT INTO funds (id, name, used) VALUES (?, '', ?)", fund, time.time())
         return fund
+
+    def create(
+        self, name: str, study: bytes, files: Sequence[StoredFile], day: date | None, edit: str
+    ) -> tuple[str, int]:
+        """Returns the new fund, and its first version."""
+        with self.writing():
+            fund = self.add()
+            self.rename(fund, name)
+            return fund, self.save(fund, study, files, day, edit)
 
     def touch(self, fund: str) -> None:
         self.run("UPDATE funds SET used = ? WHERE id = ?", time.time(), fund)
@@ -125,9 +137,10 @@ class Store(Database):
         self, fund: str, study: bytes, files: Sequence[StoredFile], day: date | None, edit: str
     ) -> int:
         """Without words for the `edit`, the version in force is only brought up to date."""
+        keys = [digest(file.content) for file in files]
         listed = [
-            file._asdict() | {"content": digest(file.content), "read": option_values(file.read)}
-            for file in files
+            file._asdict() | {"content": key, "read": option_values(file.read)}
+            for key, file in zip(keys, files, strict=True)
         ]
         cells = zlib.compress(study), json.dumps(listed), day and day.isoformat()
         with self.writing():
@@ -148,7 +161,9 @@ class Store(Database):
                     "UPDATE versions SET study = ?, files = ?, day = coalesce(day, ?) WHERE id = ?",
                     *(*cells, version),
                 )
-            self._keep_contents(fund, {digest(file.content): file.content for file in files})
+            self._keep_contents(
+                fund, dict(zip(keys, (file.content for file in files), strict=True))
+            )
         assert version
         return version
 
@@ -185,10 +200,10 @@ class Store(Database):
                 state = "undone" if back else "kept"
                 self.run("UPDATE versions SET state = ? WHERE id = ?", state, step[0])
 
-    def edits(self, fund: str, after: int = 0) -> list[tuple[str, str | None, str]]:
+    def edits(self, fund: str) -> list[tuple[str, str | None, str]]:
         """When each was saved, its day and its words; the latest first."""
         return self.run(
-            "SELECT saved, day, edit FROM versions WHERE fund = ? AND state = 'kept' AND id > ? "
+            "SELECT saved, day, edit FROM versions WHERE fund = ? AND state = 'kept' "
             "ORDER BY id DESC LIMIT 500",
-            *(fund, after),
+            fund,
         )

@@ -68,9 +68,7 @@ def command(
     if delete:
         raise InputError("Name the fund to delete.")
     end = given_day(day)
-    rows: dict[str, dict[str, Any]] = {
-        entry.name: {} for entry in sorted(store.entries(), key=lambda entry: entry.name.lower())
-    }
+    rows: dict[str, dict[str, Any]] = {entry.name: {} for entry in store.by_name()}
 
     def look(fund: StoredFund) -> records.JsonRecord:
         assert fund.entry

@@ -70,8 +70,7 @@ def _record(
                 "UPDATE funds SET folder = ? WHERE id = ?", str(log.parent.resolve()), fund.id
             )
             record = replace(record, fund=fund.id)
-            record.write_pending()
-            number, same = record.revision_for(day, row, fund.version)
+            number, same = record.write(day, row, fund.version)
             stem = f"{log.name.removesuffix('-log.csv')}-{day:%Y-%m-%d}" + f"-r{number}" * (
                 number > 1
             )
@@ -83,8 +82,6 @@ def _record(
                 if is_new := not path.exists():
                     write_file(path, content)
                 written[path] = is_new
-            if not same:
-                record.add(day, row, fund.version)
             record.name_report(day, number, name)
     except BaseException:
         for path in (path for path, is_new in written.items() if is_new):

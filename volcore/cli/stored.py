@@ -58,7 +58,7 @@ def for_every_fund(answer: CommandAnswer, work: Callable[[StoredFund], JsonRecor
     say that nothing was written.
     """
     store = Store.users()
-    if not (entries := sorted(store.entries(), key=lambda entry: entry.name.lower())):
+    if not (entries := store.by_name()):
         raise InputError("No fund is stored yet. Enter one on the dashboard, or run a study.")
     found: list[JsonRecord] = []
     for entry in entries:

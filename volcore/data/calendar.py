@@ -11,6 +11,7 @@ from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Ints
 from volcore.utils.errors import InputError
 
+ONE_DAY = pd.Timedelta(days=1)
 BUSINESS_DAYS = 252
 """In a year."""
 CARRIED_WEEKDAYS = 10

@@ -21,7 +21,7 @@ from volcore.data.gaps import without_stale
 from volcore.data.history import Named, PriceHistory, held_history, shared_history
 from volcore.data.inputs import Table
 from volcore.data.labels import Moment, parse_moment, to_label, to_moment
-from volcore.data.period import Period
+from volcore.data.period import DAY, Period
 from volcore.data.plausibility import GAP, cut_off, price_notices
 from volcore.data.proxies import Proxies
 from volcore.data.quality import Finding, inspect
@@ -42,6 +42,8 @@ from volcore.utils.options import check_options, option, option_values
 
 DATA = "Data"
 """The group of its options."""
+CORRECTIONS = ("skip", "split", "bad", "real")
+"""The options that gather the user's corrections."""
 
 
 def compounded(returns: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +92,6 @@ class MarketData:
         "The series that the portfolio holds. By default all.",
         group=DATA,
         key="asset",
-        in_links=False,
     )
     start: Moment | None = option(
         None,
@@ -121,7 +122,6 @@ class MarketData:
         group=DATA,
         parse=parse_moment,
         repeated=True,
-        in_links=False,
     )
     split: tuple[Split, ...] = option(
         (),
@@ -130,7 +130,6 @@ class MarketData:
         group=DATA,
         parse=Split.parse,
         repeated=True,
-        in_links=False,
     )
     bad: tuple[Mark, ...] = option(
         (),
@@ -139,7 +138,6 @@ class MarketData:
         group=DATA,
         parse=Mark.parse,
         repeated=True,
-        in_links=False,
     )
     real: tuple[Mark, ...] = option(
         (),
@@ -148,7 +146,6 @@ class MarketData:
         group=DATA,
         parse=Mark.parse,
         repeated=True,
-        in_links=False,
     )
 
     def __post_init__(self) -> None:
@@ -364,6 +361,8 @@ class MarketData:
     @cached_property
     def absent_days(self) -> pd.DatetimeIndex:
         """Recent trading days that the chosen series all lack, and that are not left out."""
+        if self.period != DAY or self.sampling != "daily" or self.kind == "curve":
+            return pd.DatetimeIndex([])  # a curve's publisher has holidays of its own
         found = absent_days(last_of_each_day(self.picked))
         return found[~found.isin(list(map(to_label, self.skip)))]
 

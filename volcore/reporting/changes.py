@@ -12,6 +12,7 @@ from volcore.evaluation.backtest import backtest
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting.limits import figure_text
 from volcore.reporting.scorecards import result_badge
+from volcore.reporting.words import listed
 from volcore.utils.errors import InputError
 from volcore.utils.notices import muted
 from volcore.utils.summary import level_text, money_text
@@ -28,10 +29,6 @@ TRADE_NOTE = (
 MAX_NAMED = 3
 RESTATED = 0.01
 """The share by which an earlier VaR may differ from the reported one without a word."""
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def change_sentence(analysis: Analysis, found: Change) -> str:
@@ -58,8 +55,8 @@ def change_sentence(analysis: Analysis, found: Change) -> str:
         verb = "added" if totals[cause] > 0 else "took off"
         causes.append(f"{cause}{lead} {verb} {money(abs(totals[cause]))}")
     if causes:
-        listed = _listed(causes)
-        said.append(f"{listed[0].upper()}{listed[1:]}.")
+        text = listed(causes)
+        said.append(f"{text[0].upper()}{text[1:]}.")
     if found.reported and abs(found.before / found.reported - 1) > RESTATED:
         said.append(f"On that day's own prices and settings, {money(found.reported)} was reported.")
     return " ".join(said)
@@ -83,10 +80,7 @@ def record_cards(analysis: Analysis) -> dict[str, Scorecard]:
     """The backtests of the VaR as it was reported, on the `realized` and any `actual` profit."""
     cards = {}
     if record := analysis.fund.record:
-        days = record.outcomes(analysis.settings.level)
-        days = (
-            days[days.index <= analysis.returns.index[-1]].tail(BASEL_DAYS) if len(days) else days
-        )
+        days = record.outcomes(analysis.settings.level, analysis.returns.index[-1]).tail(BASEL_DAYS)
         for key in days.columns.drop("var"):
             own = days.dropna(subset=key)
             with suppress(InputError), muted():  # there may be no day yet
@@ -119,12 +113,10 @@ def remedy_sentence(analysis: Analysis, remedy: Remedy) -> str:
             what = f"{count} units of {name} (a notional of {size})"
         trades.append(f"{'buy' if notional > 0 else 'sell'} {what}")
     before, after = (figure_text(analysis, limit, x) for x in (remedy.use.figure, remedy.figure))
-    if not trades:
-        return f"{limit.name} is at {before}, so no trade is needed."
     if len(trades) > MAX_NAMED:
         trades[MAX_NAMED - 1 :] = [f"trade {len(trades) - MAX_NAMED + 1} more positions"]
     most = figure_text(analysis, limit, limit.most)
     return (
-        f"The smallest trade found is to {_listed(trades)}. A full run then puts "
+        f"The smallest trade found is to {listed(trades)}. A full run then puts "
         f"{limit.name} at {after} instead of {before}, against a limit of {most}."
     )

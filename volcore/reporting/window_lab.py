@@ -10,6 +10,7 @@ from volcore.evaluation.comparison import CONFIDENCE_SET_SIZE, confidence_set
 from volcore.evaluation.contest import MIN_SCORED
 from volcore.evaluation.sweep import Scored, Sweep
 from volcore.reporting.method import caveats
+from volcore.reporting.words import listed
 from volcore.utils.errors import day_text
 
 HINDSIGHT = (
@@ -46,8 +47,7 @@ def scope_sentence(sweep: Sweep, period: Period) -> str:
 
 
 def _spoken(windows: Sequence[int]) -> str:
-    words = [f"{window:,}" for window in windows]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return listed([f"{window:,}" for window in windows])
 
 
 def windows_sentence(done: Sequence[Scored], label: str, period: Period) -> str:

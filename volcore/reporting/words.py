@@ -1,6 +1,7 @@
 """The amounts, periods and titles that sentences are made of."""
 
 import re
+from collections.abc import Sequence
 
 from volcore.analysis.analysis import Analysis
 from volcore.data.period import DAY, Period
@@ -68,6 +69,11 @@ def forecasts_title(analysis: Analysis) -> str:
     if analysis.settings.horizon > 1:
         return over_horizon("forecasts", analysis.settings.horizon, analysis.period)
     return analysis.period.of("forecasts").capitalize()
+
+
+def listed(words: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def p_text(p_value: float) -> str:

@@ -6,6 +6,7 @@ the result, and that gives the next plane (Kelley 1960).
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
 from numbers import Real
 
 import numpy as np
@@ -77,7 +78,8 @@ def least_shares(
     if bounds.empty:
         raise InputError("No position may be traded. Name at least one.")
 
-    def forecast(trade: Floats) -> tuple[NextDay, Portfolio]:
+    @lru_cache(1)  # a trade's VaR comes first, and then perhaps its slopes
+    def forecast(*trade: float) -> tuple[NextDay, Portfolio]:
         report()  # a page's chance to cancel
         after = traded(pd.Series(trade, bounds.index))
         run = after.recent(model, 1)
@@ -89,7 +91,7 @@ def least_shares(
 
     def var(trade: Floats) -> float:
         try:
-            return forecast(trade)[0].var(level, side)
+            return forecast(*trade)[0].var(level, side)
         except InputError:
             if np.allclose(np.abs(trade).sum(), np.abs(book.shares[book.payoff.at_risk]).sum()):
                 return 0.0  # all is sold
@@ -99,7 +101,7 @@ def least_shares(
     planes = []
     tried = [(var(trade), trade)]
     while (figure := tried[-1][0]) > limit and len(planes) < MAX_PLANES:
-        coming, after = forecast(trade)
+        coming, after = forecast(*trade)
         marginal = coming.contributions(level, side)["marginal_var"] * after.payoff.deltas
         slopes = marginal[[leg.name for leg in after.legs if leg.name in slopes]].combine_first(
             slopes

@@ -38,8 +38,6 @@ class Option:
     """For a pair of whole numbers: the URL key of each, with its label, min and max."""
     key: str = ""
     """In a URL, if that is not its name."""
-    in_links: bool = True
-    """False if it may name a holding, and so must stay out of URLs once there are holdings."""
     per_model: bool = False
     """Whether a model's name may set it for that model alone, as in dcc:dist=t."""
     repeated: bool = False

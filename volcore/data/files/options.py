@@ -60,7 +60,7 @@ READING = "Reading files (each is worked out unless given)"
 
 
 def _option(label: str, help: str, **terms: Any) -> Any:
-    return option(None, label, help, group=READING, in_links=False, **terms)
+    return option(None, label, help, group=READING, **terms)
 
 
 @dataclass(frozen=True)

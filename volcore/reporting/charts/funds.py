@@ -122,7 +122,7 @@ def reported_path(days: pd.DataFrame) -> go.Figure:
     traces = [line(-days["var"], "Reported VaR", stroke(0, 2)).update(mode="lines+markers")]
     names = {"realized": ("Profit that followed", GREY), "actual": ("Administrator's", ORANGE)}
     for key, (name, colour) in names.items():
-        if len(own := days.get(key, pd.Series()).dropna()):
+        if len(own := days[key].dropna()):
             traces.append(dots(own.index, own, name, colour, 7))
     chart = figure(traces, "% of value", height=260, showlegend=True)
     return chart.update_xaxes(tickformat="%-d %b %Y", dtick=86_400_000 if len(days) < 6 else None)

@@ -25,7 +25,7 @@ from volcore.utils.work import each_portion
 def all_funds(max_seconds: float) -> None:
     """On demand, since each fund is valued afresh."""
     store = desk.desk().store
-    if not (entries := sorted(store.entries(), key=lambda entry: entry.name.lower())):
+    if not (entries := store.by_name()):
         return
     from volcore.analysis.stored_fund import StoredFund  # slow to import
 
@@ -82,7 +82,6 @@ def _reported(analysis: Analysis, record: Record, version: int) -> None:
         with show.working():
             revision = record_day(analysis, version)
         st.toast("It is recorded." if revision == 1 else f"It is recorded, as revision {revision}.")
-        analysis = replace(analysis, fund=replace(analysis.fund, record=replace(record)))
     if record.table(1).empty:
         with table:
             show.notes("No day is recorded yet.")
@@ -92,9 +91,10 @@ def _reported(analysis: Analysis, record: Record, version: int) -> None:
             analysis = with_outcomes(analysis)
         assert analysis.fund.record
         show.say(record_sentence(analysis))
-        if len(days := analysis.fund.record.table()) > 1:
+        history = analysis.fund.record.history()
+        if len(days := history[history["revision"] == 1].sort_index()) > 1:
             show.chart(reported_path(days), "The VaR as it was reported, and what followed")
-        show.table(analysis.fund.record.history().dropna(axis=1, how="all"), "history")
+        show.table(history.dropna(axis=1, how="all"), "history")
     with buttons.popover("Add the administrator's profit"):
         help = "Dates, and each day's profit in money. It is backtested beside the positions' own."
         uploads.receiver("A file of daily profits", help, "profits", take)

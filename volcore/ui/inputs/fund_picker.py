@@ -47,9 +47,9 @@ def _undo(fund: str, back: bool) -> None:
 def draw() -> None:
     """Nothing, until there is a fund to pick."""
     store = desk.desk().store
-    if not (entries := store.entries()):
+    if not (entries := store.by_name()):
         return
-    names = {one.id: one.name for one in sorted(entries, key=lambda one: one.name.lower())}
+    names = {one.id: one.name for one in entries}
     names[state.DEMO] = "Demo, or a new fund"
     own = opening.opened()
     st.session_state["fund picker"] = chosen = state.fund() or state.DEMO

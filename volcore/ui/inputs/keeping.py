@@ -113,12 +113,8 @@ def _start(analysis: Analysis | None) -> None:
 
     store = desk.desk().store
     now, files, day = _document(analysis), uploads.as_stored(), _valued_on(analysis)
-    with store.writing():
-        fund = store.add()
-        version = store.save(
-            fund, study_bytes(SavedStudy.model_validate(now)), files, day, "Entered"
-        )
-        store.rename(fund, now["name"])
+    study = study_bytes(SavedStudy.model_validate(now))
+    fund, version = store.create(now["name"], study, files, day, "Entered")
     for shelf in (uploads.PRICES, uploads.FACTORS):  # they are the fund's now, and go with it
         desk.desk().uploads.pop(shelf, None)
     st.session_state["opened"] = Opened(fund, version, now, files, day=day)

@@ -90,8 +90,7 @@ def open_fund(entry: Entry) -> None:
     from volcore.analysis.stored_fund import StoredFund
 
     store = desk().store
-    fund = StoredFund.from_entry(store, entry)
-    current = fund.compacted()
+    current = StoredFund.from_entry(store, entry).compacted()
     close()
     state.choose(fund=entry.id)
     if current.taken or current.files != store.version(entry.id).files:
@@ -120,11 +119,8 @@ def open_upload(study: "SavedStudy") -> None:
     files = [file for file in at_hand if any(is_named_by(file.name, path) for path in named)]
     if not opened() and study.prices.files:  # they were uploaded first, under any name
         files = uploads.as_stored()
-    with store.writing():
-        fund = store.add()
-        day = study.valued.date if study.valued else None
-        store.save(fund, study_bytes(study), files, day, "Opened from a study")
-        store.rename(fund, study.name)
+    day = study.valued.date if study.valued else None
+    fund, _ = store.create(study.name, study_bytes(study), files, day, "Opened from a study")
     close()
     state.choose(fund=fund, end=None)
 

@@ -10,7 +10,7 @@ import streamlit as st
 from volcore.analysis.defaults import OPTIONS
 from volcore.data.corrections import Mark, Split, is_adjusted
 from volcore.data.labels import to_label
-from volcore.data.market import MarketData
+from volcore.data.market import CORRECTIONS, MarketData
 from volcore.data.period import DAY
 from volcore.data.quality import Finding, Remedy
 from volcore.reporting.markets import adjustments
@@ -18,8 +18,6 @@ from volcore.ui import controls, state
 from volcore.ui.show import plain
 
 SHOWN_AT_FIRST = 6
-LISTS = ("skip", "split", "bad", "real")
-"""The options that gather the user's corrections."""
 IN_SIGHT = 3
 """More remedies than this are folded away in the sidebar."""
 
@@ -115,8 +113,10 @@ def chosen(market: MarketData) -> None:
 
 def corrected(market: MarketData) -> MarketData:
     """With those of the remedies chosen on the Markets page that these data can take."""
-    given = {name: state.option_value(OPTIONS[name], None) for name in (*LISTS, "sampling", "fill")}
-    if any(given[name] is None and state.stored(name) for name in LISTS):
+    given = {
+        name: state.option_value(OPTIONS[name], None) for name in (*CORRECTIONS, "sampling", "fill")
+    }
+    if any(given[name] is None and state.stored(name) for name in CORRECTIONS):
         st.warning("The link's list of corrections cannot be read, so it is not applied.")
 
     def fitting(name: str) -> tuple[Any, ...]:
