@@ -98,6 +98,13 @@ def test_two_funds_of_one_name_are_told_apart(fund):
     assert own.named("Secret fund").id == fund != own.named("Secret fund (2)").id
 
 
+def test_a_name_can_lose_its_brackets(fund):
+    own = Store.users()
+    for name in ("Oak (hedged)", "Oak"):
+        own.rename(fund, name)
+        assert own.entry(fund).name == name
+
+
 @on_posix
 def test_a_kill_keeps_what_was_confirmed_and_nothing_else(fund):
     lines = (

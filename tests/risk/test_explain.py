@@ -4,7 +4,13 @@ import pytest
 
 import volcore as vc
 from tests.support import mixed
-from tests.support.desk import CALM, CRASH, PRICES, UNITS, book, var
+from tests.support.desk import CALM, CRASH, FALL, PRICES, UNITS, book, var
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.changes import change
+from volcore.analysis.fund import Fund
+from volcore.analysis.settings import Settings
+from volcore.data.holdings import checked_holdings
+from volcore.data.market import MarketData
 
 pytestmark = pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
 MODELS = [vc.Recommended(), vc.Ewma(), vc.Historical(), vc.Dcc()]
@@ -89,3 +95,12 @@ def test_two_base_currencies_and_anything_but_portfolios_are_refused():
         causes(dollars, euros)
     with pytest.raises(vc.InputError, match="two Portfolios"):
         causes(PRICES, PRICES)
+
+
+def test_a_fund_that_is_seldom_refitted_is_explained_from_its_own_earlier_var():
+    fund = Fund(checked_holdings(UNITS))
+    now = Analysis(MarketData(PRICES[:CRASH]), Settings(window=250, refit_every=60), fund)
+    then = now.between(end=pd.Timestamp(FALL).date())
+    found = change(now, "garch")
+    assert found.before == pytest.approx(then.money(then.risk("garch").var), rel=1e-6)
+    assert not found.parts["trades"].any()

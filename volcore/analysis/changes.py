@@ -107,7 +107,7 @@ def change(analysis: Analysis, name: str, since: pd.Timestamp | None = None) -> 
             earlier, is_recorded = at_close(analysis, since)
             since = earlier.returns.index[-1]
             terms = earlier.forecaster, analysis.forecaster, s.level, s.side
-            parts = explained(analysis.model(name), *terms)
+            parts = explained(analysis.model(name), *terms, analysis.refit_every(name))
     except InputError as error:
         cause = str(error)
         if isinstance(error, UnpricedError) and error.reasons:

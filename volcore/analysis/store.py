@@ -1,6 +1,7 @@
 """The funds that are remembered. Each edit adds a version: a study, and the files that it uses."""
 
 import json
+import re
 import secrets
 import time
 import zlib
@@ -99,7 +100,7 @@ class Store(Database):
         entries = {entry.id: entry for entry in self.entries()}
         own = entries.pop(fund)
         name = name.strip() or Path(own.path or UNNAMED).stem
-        if own.name.partition(" (")[0] != name:
+        if not re.fullmatch(rf"{re.escape(name)}( \(\d+\))?", own.name):
             name = unused_name(name, [other.name for other in entries.values()])
             self.run("UPDATE funds SET name = ? WHERE id = ?", name, fund)
 

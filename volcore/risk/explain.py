@@ -61,14 +61,17 @@ def _returns_on_day_of(own: Portfolio, other: Portfolio) -> pd.DataFrame:
     return pd.concat([returns, beyond]).sort_index().loc[: theirs.index[-1]]
 
 
-def _corner(model: Model, held: Forecaster, day: Forecaster, level: float, side: Side) -> _Corner:
+def _corner(
+    model: Model, refit_every: int, held: Forecaster, day: Forecaster, level: float, side: Side
+) -> _Corner:
     book = held.book
-    request, exposures = held.inputs(model, 1, to_backtest=False)
-    run = held.recent(model, 1)
-    if book.returns.index[-1] != day.book.returns.index[-1]:
+    request, exposures = held.inputs(model, refit_every, to_backtest=False)
+    if book.returns.index[-1] == day.book.returns.index[-1]:
+        run = held.recent(model, refit_every)
+    else:
         moved = replace(held, portfolio=_returns_on_day_of(book, day.book))
         with muted():
-            request = moved.latest_request(model)
+            request = moved.recent_request(model, refit_every)
         run = Run.make(model, request, replace(exposures, prices=None))
     window = request.returns.iloc[request.schedule.daily().starts[-1] :]
     weights = (1.0 if isinstance(model, Historical) else DECAY) ** np.arange(len(window))[::-1]
@@ -146,7 +149,12 @@ def _by_market(first: _Corner, second: _Corner, book: Portfolio) -> pd.DataFrame
 
 
 def explained(
-    model: Model, before: Forecaster, after: Forecaster, level: float, side: Side = "long"
+    model: Model,
+    before: Forecaster,
+    after: Forecaster,
+    level: float,
+    side: Side = "long",
+    refit_every: int = 1,
 ) -> pd.DataFrame:
     """As `explain`, under each one's terms."""
     if before.book.currency != after.book.currency:
@@ -155,7 +163,9 @@ def explained(
             f"{after.book.currency or 'none'}. Give both the same base currency."
         )
     both = before, after
-    corners = [[_corner(model, held, day, level, side) for day in both] for held in both]
+    corners = [
+        [_corner(model, refit_every, held, day, level, side) for day in both] for held in both
+    ]
     if failures := [text for row in corners for corner in row for text in corner.failures]:
         warn_of_failure([f"{model.label} could not always be estimated.", *dict.fromkeys(failures)])
     old, new = _sizes(before.book, after.book)

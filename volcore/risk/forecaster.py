@@ -81,10 +81,15 @@ class Forecaster:
 
         return self._once(("request", refit_every, to_backtest, regressors is None), make)
 
-    def latest_request(self, model: Model) -> Request:
-        """For the next period alone."""
-        request = self.request(model, 1, to_backtest=False)
-        return forecasting_from(request, request.schedule.days)
+    def recent_request(self, model: Model, refit_every: int, earlier: int = 0) -> Request:
+        """For the next period and at least `earlier` forecasts before it.
+
+        The estimates fall on the days on which the whole run has them.
+        """
+        request = self.request(model, refit_every, to_backtest=False)
+        schedule = request.schedule
+        wanted = max(schedule.days - earlier, schedule.window)
+        return forecasting_from(request, int(schedule.refits[schedule.refits <= wanted][-1]))
 
     def inputs(
         self, model: Model, refit_every: int, *, to_backtest: bool = True
@@ -109,17 +114,11 @@ class Forecaster:
         return self._once((model, refit_every), lambda: Run.make(model, *inputs))
 
     def recent(self, model: Model, refit_every: int, earlier: int = 0) -> Run:
-        """The next period and at least `earlier` forecasts before it, of today's exposures.
-
-        The estimates fall on the days on which the whole run has them.
-        """
-        request, exposures = self.inputs(model, refit_every, to_backtest=False)
-        schedule = request.schedule
-        wanted = max(schedule.days - earlier, schedule.window)
-        first = int(schedule.refits[schedule.refits <= wanted][-1])
+        """The run of `recent_request`, on today's exposures."""
+        _, exposures = self.inputs(model, refit_every, to_backtest=False)
         return self._once(
             (model, refit_every, earlier),
-            lambda: Run.make(model, forecasting_from(request, first), exposures),
+            lambda: Run.make(model, self.recent_request(model, refit_every, earlier), exposures),
         )
 
     def next_day(self, model: Model, refit_every: int) -> NextDay:
