@@ -10,7 +10,7 @@ from volcore.reporting.risk import make_up, var_headline
 from volcore.reporting.words import size_text
 from volcore.ui import controls, frame, menu, show
 from volcore.ui.funds import changes
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.ui.sections import attribution, contenders, refining, reports
 from volcore.ui.show import plain
 from volcore.utils.priority import give_way, urgent
@@ -25,6 +25,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
         with_interval = controls.toggle("Confidence interval", "interval", INTERVAL_NOTE)
     with theirs:
         own = pickers.own_model(analysis)
+    usage.declare(*usage.var(analysis, [RECOMMENDED, own]), "es_level", "value")
 
     # First the coming period, which takes one fit.
     with top, urgent():
@@ -59,7 +60,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
     # Then the backtests. Verdicts and downloads wait for the final ones.
     if pending:
         contenders.warn(warnings, analysis, analysis.warnings(cards.names, backtest=False))
-        reports.offer(downloads, analysis, cards.names, own, ready=False)
+        reports.offer(downloads, analysis, cards.names, ready=False)
         with progress, show.working(), portion(0.0, 1.0, "Backtesting"):
             bands = refining.draw_provisional(bands, analysis, cards.names)
             cards.finish()
@@ -69,7 +70,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
     names = cards.names
     refining.draw_bands(bands, analysis, analysis.runs(names))
     contenders.warn(warnings, analysis, analysis.warnings(names))
-    reports.offer(downloads, analysis, names, own)
+    reports.offer(downloads, analysis, names)
     with verdict:
         contenders.explain_verdicts(analysis, names)
     if with_interval:

@@ -13,7 +13,7 @@ from volcore.data.labels import Moment, to_moment
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.models.volatility.breaks import BreakTest, break_scan, break_test
 from volcore.reporting import snippets
-from volcore.reporting.charts.volatility import break_paths, scan_statistics
+from volcore.reporting.charts.volatility import break_paths, break_ranks, scan_statistics
 from volcore.reporting.method import without_regressors
 from volcore.reporting.volatility import (
     EVENT_HINDSIGHT,
@@ -24,7 +24,7 @@ from volcore.reporting.volatility import (
     shifts_table,
 )
 from volcore.ui import controls, frame, show, state
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.memo import RESULTS, digest
 
 DATE = "break.date"
@@ -37,7 +37,7 @@ def _event_menu(index: pd.Index, day: Moment) -> None:
     options: dict[Moment, str] = {event.day: event.title for event in known}
     options.setdefault(events.middle_day(index), "None: the middle of the data")
     options.setdefault(day, "Your own date")
-    st.session_state[_EVENT] = day
+    state.set_widget(_EVENT, day)
     st.selectbox(
         "Event",
         list(options),
@@ -82,6 +82,8 @@ with frame.page("Break test", "Did an event alter this market?") as analysis:
     event = events.event_on(day)
     with for_variance:
         controls.option(OPTIONS["variance"], twin=True)
+    usage.declare(*usage.one_series(analysis, series), *usage.margin(analysis))
+    show.name_downloads(series.name, model.label)
     with top:
         with show.working():
             key = ("break", model, digest(series), day)
@@ -108,6 +110,8 @@ with frame.page("Break test", "Did an event alter this market?") as analysis:
                 "Some estimate sits on a limit, which is valid; its shift may have no t-ratio."
             )
     with right:
-        show.section("No date in mind?")
+        show.section("Against other dates")
+        show.chart(break_ranks(test), "The statistic on other dates")
+        show.notes("The higher the statistic, the better a break on that date fits the data.")
         _scan(analysis, series, test)
     show.code(analysis, snippets.break_test(analysis, str(series.name), day))

@@ -25,9 +25,9 @@ from volcore.reporting.correlation import (
 )
 from volcore.reporting.method import caveats, margin_notes, method_note, without_regressors
 from volcore.reporting.volatility import best_fit, estimates_table
-from volcore.reporting.words import one_period_note
-from volcore.ui import controls, frame, show
-from volcore.ui.inputs import pickers
+from volcore.reporting.words import fund_title, one_period_note, slug
+from volcore.ui import controls, frame, show, state
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.errors import InputError, day_text
 
 STRONG_BIC_GAP = 6  # a lead beyond this is conventionally strong evidence
@@ -129,7 +129,7 @@ def _models(analysis: Analysis) -> None:
     with st.spinner("Standard errors"):
         fit = usable_fit(analysis.model(name), analysis.returns)
         estimates = estimates_table(fit, fit.summary_errors)
-    show.table(estimates, "joint-estimates")
+    show.table(estimates, f"{slug(fit.model.label)}-estimates")
     show.notes(fit.errors_note)
 
 
@@ -149,6 +149,11 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
     if not partners:
         raise InputError("No pair is chosen. Choose at least one asset under Against.")
     pairs = [(first, partner) for partner in partners]
+    view = state.chosen("correlation.view")
+    fitted = fittable(analysis) if view == "models" else []
+    used = usage.forecasts(analysis, names).union(*(analysis.spec(n).settings_used for n in fitted))
+    shown = usage.portfolio(analysis) if view == "diversification" else set()
+    usage.declare(*used - usage.BEYOND_CORRELATIONS, *shown)
     with top:
         with show.working():
             found = Correlations.follow(analysis, names, pairs)
@@ -180,8 +185,9 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
         "links": ("Against volatility", partial(_links, found, lead, pairs[0])),
         "models": ("Tests and fits", partial(_models, analysis)),
     }
-    view = controls.detail("correlation.view", views)
-    view()
-    if view.func is not _models:
+    if view != "models":
+        show.name_downloads(fund_title(analysis), analysis.label(lead))
+    controls.detail("correlation.view", views)()
+    if view != "models":
         show.notes(f"This uses {analysis.label(lead)}, the last model chosen above.")
     show.code(analysis, snippets.correlation(analysis, lead, pairs[0]))

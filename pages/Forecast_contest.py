@@ -27,12 +27,13 @@ from volcore.evaluation.contest import (
     contest,
 )
 from volcore.models.volatility.means import MEANS
+from volcore.models.volatility.variances import VARIANCES
 from volcore.reporting import snippets
 from volcore.reporting.charts.style import heat_map
 from volcore.reporting.charts.volatility import contender_lines
 from volcore.reporting.method import without_regressors
 from volcore.ui import controls, frame, show
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 
 QUESTION = "Whose volatility forecasts are better, beyond luck?"
 VIEWS = {
@@ -99,6 +100,13 @@ with frame.page("Forecast contest", QUESTION) as analysis:
 
     name = str(series.name)
     models = contenders(names, dists, settings)
+    used = usage.one_series(analysis, series) | ({"decay"} if "ewma" in names else set())
+    if any(name in VARIANCES for name in names):
+        used |= {"mean", "arma_order"}
+    if settings.variance in names:
+        used.add("order")
+    usage.declare(*used, *["horizon"] * (horizon == nearest))
+    show.name_downloads(name, "contest")
     analysis.require_quick(
         contest_seconds(models, window, days),
         "contest",

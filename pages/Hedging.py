@@ -1,6 +1,7 @@
 """Hedging: how much to hedge, and what risk is left."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -9,6 +10,7 @@ from volcore.analysis.analysis import Analysis
 from volcore.analysis.benchmark import beside
 from volcore.analysis.catalogue import MODELS, RECOMMENDED
 from volcore.analysis.defaults import OPTIONS
+from volcore.analysis.fund import Fund
 from volcore.analysis.hedging import (
     COPULA_MODELS,
     DEFAULT_COPULA,
@@ -50,6 +52,7 @@ from volcore.reporting.scorecards import result_badge
 from volcore.reporting.volatility import best_fit, estimates_table
 from volcore.reporting.words import forecasts_title
 from volcore.ui import controls, frame, show, state
+from volcore.ui.inputs import usage
 from volcore.ui.inputs.pickers import PORTFOLIO
 from volcore.ui.sections import scorecard
 from volcore.utils.errors import InputError
@@ -58,8 +61,7 @@ MARGINS = {"usual": "AR(1)-GJR-t", "sidebar": "As in the sidebar"}
 MODEL_LABELS = {name: MODELS[name].label for name in HEDGE_MODELS}
 RIVALS = [MODELS[name] for name in HEDGE_MODELS if name != RECOMMENDED]
 MODEL_HELP = (
-    "Recommended holds the window's regression slope, which after trading costs beat the moving "
-    "ratios on two futures pairs, and forecasts the risk that is left."
+    "Recommended hedges by the window's regression slope, and forecasts the risk that is left."
     f"\n\n{controls.glossary((rival.label, rival.about) for rival in RIVALS)}"
 )
 FUTURES = {
@@ -143,6 +145,7 @@ def _fit(hedge: Analysis, name: str) -> None:
 
 
 def _scorecard(hedge: Analysis, name: str, cost: float) -> None:
+    show.name_downloads(*hedge.assets)
     names = _rivals()
     with show.working():
         cards = hedge.cards(names)
@@ -170,6 +173,20 @@ def _interval(hedge: Analysis, name: str) -> None:
     show.notes(INTERVAL_NOTE)
 
 
+def _used(analysis: Analysis, name: str, whole: bool) -> set[str]:
+    """The options behind the chosen view. EWMA is always a rival."""
+    view = state.chosen("hedge.view") or "risk"
+    names = [name, "ewma"]
+    if view in ("dependence", "fit"):
+        names.append(DEFAULT_COPULA)
+    elif view == "scorecard" or (view == "interval" and state.stored("hedge.every")):
+        names += HEDGE_MODELS
+    used = usage.var(replace(analysis, is_hedge=True, fund=Fund()), names) | {"value"}
+    if view == "risk":
+        used.add("es_level")
+    return used - (usage.REGRESSORS if whole else {"weights"})
+
+
 with frame.page("Hedging", "How much should I hedge, and what risk is left?") as analysis:
     top = st.container()
     assets = analysis.used.chosen
@@ -192,16 +209,18 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         cost = controls.number(
             "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, DEFAULT_COST, 0.5, help
         )
-        help = "The model of each series alone."
-        margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", help)
-        controls.option(OPTIONS["law"], twin=True)
+        used = _used(analysis, name, whole := position == PORTFOLIO)
+        margins = "usual"
+        if "dist" in used:
+            help = "The model of each series alone."
+            margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", help)
         of_copulas = {
-            name: controls.option(own, analysis.period.plural)
-            for name, own in OPTIONS.items()
-            if own.group == COPULA_HEDGE
+            key: controls.option(own, analysis.period.plural, twin=True)
+            for key, own in OPTIONS.items()
+            if key in used and (own.group == COPULA_HEDGE or key == "law")
         }
         st.button("S&P 500 and its futures, from Yahoo", on_click=state.choose, kwargs=FUTURES)
-    whole = position == PORTFOLIO
+    usage.declare(*used - (usage.HEDGE_MARGIN if margins == "usual" else set()))
     if whole and analysis.is_by_factor("garch"):
         raise InputError(
             "The profits of options do not add up from day to day, so this portfolio can be "
@@ -209,6 +228,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         )
     pair = beside(analysis, instrument) if whole else analysis.only(position, instrument)
     hedge = hedged(pair, default_margin=margins == "usual").changed(**of_copulas)
+    show.name_downloads(*hedge.assets, hedge.label(name))
 
     with show.working():
         ratios = hedge_ratios(hedge, [name])
@@ -232,7 +252,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
     show.warnings(hedge.warnings([name]))
     show.table(effectiveness(hedge, [name], cost), "effectiveness")
     show.notes(
-        "Recommended holds the regression's ratio, synchronised in windows where one market leads."
+        "Recommended uses the regression's ratio, adjusted in windows where one market moves first."
         if name == RECOMMENDED
         else "",
         method_note(hedge, [name]),

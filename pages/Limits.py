@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.limits import limit_history, limit_uses, limit_warnings, reasons, var_path
 from volcore.reporting.charts.funds import limit_use
 from volcore.reporting.charts.style import lines
@@ -10,6 +11,7 @@ from volcore.reporting.limits import PRESET_NOTE, limits_sentence, limits_table
 from volcore.reporting.words import over_horizon
 from volcore.ui import controls, frame, show
 from volcore.ui.funds import changes, editor, exposure, terms
+from volcore.ui.inputs import usage
 from volcore.utils.summary import level_text
 
 with frame.page("Limits", "Am I within my limits?") as analysis:
@@ -20,6 +22,11 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
         terms.benchmark(analysis.market)
         if analysis.fund.benchmark and analysis.currency:
             terms.currency("benchmark_currency")
+    limits = analysis.fund.limits
+    used = usage.var(analysis, [RECOMMENDED]) | {"es_level", "value", "method"}
+    if limits and not analysis.fund.benchmark:  # each has its own terms, and nothing else is shown
+        used -= {"level", "es_level", "horizon"}
+    usage.declare(*used)
     with show.working():
         uses = limit_uses(analysis)
         warnings = [*reasons(uses), *limit_warnings(analysis, uses)]

@@ -15,8 +15,8 @@ from volcore.reporting.markets import (
     series_tests,
     tests_headline,
 )
-from volcore.ui import controls, frame, show
-from volcore.ui.inputs import pickers, remedies, source, uploads
+from volcore.ui import controls, frame, show, state
+from volcore.ui.inputs import pickers, remedies, source, uploads, usage
 from volcore.utils.names import some
 
 MAX_LINES = 16
@@ -24,6 +24,8 @@ MAX_LINES = 16
 with frame.page(
     "Markets", "What data am I using, and is it sound?", settled=[GAP, SHORT_HISTORY]
 ) as analysis:
+    is_whole = state.chosen("series") == pickers.PORTFOLIO
+    usage.declare(*(usage.portfolio(analysis) if is_whole else usage.DATA))
     market = analysis.used
     findings = analysis.portfolio.findings
     returns = analysis.returns
@@ -68,6 +70,7 @@ with frame.page(
     with st.spinner("Testing"):
         tests, roots = series_tests(series)
     show.say(tests_headline(str(series.name), tests))
+    show.name_downloads(series.name)
     show.table(tests, "tests")
     show.table(roots, "unit-roots")
     show.notes(

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import RECOMMENDED
 from volcore.ui import frame, show, state
 from volcore.ui.funds import editor, entry, exposure, factor_files, settling, stored, terms
-from volcore.ui.inputs import pickers, session, sidebar
+from volcore.ui.inputs import pickers, session, sidebar, usage
 from volcore.ui.sections import reports
 
 
@@ -39,6 +40,8 @@ def before_any_figure(analysis: Analysis | None) -> None:
 with frame.page(
     "Portfolio", "What do I hold, and where is the risk?", mend=before_any_figure
 ) as analysis:
+    # Its table has 20 periods whatever the horizon, so the method counts.
+    usage.declare(*usage.var(analysis, [RECOMMENDED]), "es_level", "value", "method")
     entry.problem()
     if analysis.matched is None:
         with st.container(border=True):

@@ -51,7 +51,7 @@ from volcore.reporting.stress import (
 )
 from volcore.reporting.words import money_unit
 from volcore.ui import controls, frame, show
-from volcore.ui.inputs import session
+from volcore.ui.inputs import session, usage
 from volcore.ui.show import plain
 from volcore.utils.names import unused_name
 from volcore.utils.summary import level_text
@@ -306,4 +306,11 @@ with frame.page("Stress", "What would a crisis do?") as analysis:
         del views["options"]
     top = st.container()
     show.status(analysis, quiet=True)
-    controls.detail("stress.view", views)(analysis, top)
+    view = controls.detail("stress.view", views)
+    used = usage.portfolio(analysis) | {"side", "value"}
+    if view in (_own_shocks, _likeliest):
+        used |= usage.forecasts(analysis, [RECOMMENDED])
+    elif view in (_correlations, _stressed):
+        used |= usage.var(analysis, [RECOMMENDED])
+    usage.declare(*used)
+    view(analysis, top)

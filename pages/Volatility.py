@@ -28,7 +28,8 @@ from volcore.reporting.volatility import (
     volatility_headline,
 )
 from volcore.ui import controls, frame, show
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
+from volcore.ui.sections import estimates
 
 CAVEATS = [dist.caveat for dist in DISTRIBUTIONS.values()]
 
@@ -44,8 +45,9 @@ def _estimates(fit: GarchFit, settings: Settings) -> None:
         show.notes(fit_line(fit))
         if fit.specification.regressor_count:
             show.say(regressors_gain(fit, fitted(settings.margin, fit.returns)))
-    with right:
-        show.chart(charts.volatility_forecast(fit), "Volatility forecast")
+    if fit.specification.dist.unit_variance:  # which a forecast beyond one period assumes
+        with right:
+            show.chart(charts.volatility_forecast(fit), "Volatility forecast")
     shock = "" if fit.specification.variance.mixes else r",\quad \varepsilon_t=\sigma_t z_t"
     st.latex(fit.specification.mean.formula + shock)
     st.latex(fit.specification.variance.formula)
@@ -66,6 +68,8 @@ def _residuals(fit: GarchFit, settings: Settings) -> None:
 
 
 def _distributions(fit: GarchFit, settings: Settings) -> None:
+    show.name_downloads(fit.returns.name, fit.specification.variance.label)
+    estimates.by_distribution(settings.margin, fit.returns)
     with show.working():
         fits = fits_by_distribution(settings.margin, fit.returns)
     table = distribution_table(fits)
@@ -73,8 +77,8 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
     show.table(table, "distributions")
     show.table(shape_tests(settings.margin, fit.returns), "likelihood-ratios")
     show.notes(
-        "Likelihood-ratio tests. The GED and the normal lie on a limit, which makes their "
-        "p-values cautious."
+        "Likelihood-ratio tests of simpler distributions. The GED and the normal are limiting "
+        "cases, so their p-values err on the high side."
     )
     left, right = st.columns(2, gap="large")
     with left:
@@ -82,10 +86,11 @@ def _distributions(fit: GarchFit, settings: Settings) -> None:
     with right:
         usable = {dist: one for dist, one in fits.items() if one.status != "failed"}
         show.chart(charts.qq_plot(usable), "QQ plot")
-    show.notes(without_regressors(settings, "This comparison"), *CAVEATS)
+    show.notes(without_regressors(settings, "This comparison"))
 
 
 def _ranking(fit: GarchFit, settings: Settings) -> None:
+    show.name_downloads(fit.returns.name)
     with show.working("Fitting every model"):
         table = compare_fits(every_model(settings, fit.nobs), fit.returns)
     criteria = {"bic": "BIC", "aic": "AIC"}
@@ -99,7 +104,7 @@ def _ranking(fit: GarchFit, settings: Settings) -> None:
 VIEWS = {
     "estimates": ("Estimates and forecast", _estimates),
     "residuals": ("News impact and residual tests", _residuals),
-    "distributions": ("Distributions", _distributions),
+    "distributions": ("Distributions side by side", _distributions),
     "ranking": ("Rank all models", _ranking),
 }
 
@@ -110,16 +115,24 @@ with frame.page("Volatility", "How does volatility move, and which model fits it
         series = pickers.one_series(analysis)
         controls.option(OPTIONS["variance"], twin=True)
     model = analysis.settings.margin
+    used = usage.one_series(analysis, series) | usage.margin(analysis) | usage.REGRESSORS
+    looks_ahead = DISTRIBUTIONS[model.dist].unit_variance
+    usage.declare(*used, *["horizon"] * looks_ahead)
+    if not looks_ahead:
+        analysis = analysis.changed(horizon=1)
+    show.name_downloads(series.name, model.label)
     with top:
         with show.working():
             fit = usable_fit(model, series, **analysis.regressors)
         show.answer(volatility_headline(fit, analysis.settings.horizon))
-        show.chart(charts.volatility_path(fit), "Fitted volatility through time")
+        show.chart(
+            charts.volatility_path(fit).update_layout(height=340), "Fitted volatility through time"
+        )
     if fit.specification.variance.mixes:
         show.say(f"{regime_sentence(fit)} {memory_sentence(fit)}")
         show.chart(charts.regime_probability(fit), "The turbulent regime's probability")
     show.notes(
-        f"{model.label}, fitted once to all {fit.nobs:,} returns; the window plays no part here.",
+        f"{model.label}, fitted once to all {fit.nobs:,} returns.",
         regressors_sentence(analysis.settings, [model.label]),
         DISTRIBUTIONS[analysis.settings.dist].caveat,
     )

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection
+from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -30,18 +31,20 @@ from volcore.reporting.window_lab import (
     scope_sentence,
     sweep_caveats,
     sweep_warnings,
+    verdicts_sentence,
     windows_sentence,
 )
 from volcore.reporting.words import over_horizon
 from volcore.ui import controls, frame, show
 from volcore.ui.controls import Options, Value
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.errors import require_side
 
 WINDOWS = {
     days: f"{days:,}"
     for days in (50, 75, 100, 125, 250, 375, 500, 750, 1000, 1250, 1500, 2000, 2500)
 }
+SPANS = {"own": "All dates after each window", "shared": "The dates that all share"}
 DECAYS = (0.85, 0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99)
 VIEWS = {
     "play": "Play the windows",
@@ -114,8 +117,7 @@ def _fill_heat_map(
             with sentence:
                 sentence = show.answer(f"Backtesting: {part} done…")
         with chart:
-            grid = sweep_grid(sweep, done, metric)
-            chart = show.chart(charts.cells(grid, metric, sweep, period), description)
+            chart = show.chart(charts.cells(sweep, done, metric, period), description)
         due = time.monotonic() + LATER_PAUSES
     return done, sentence
 
@@ -126,7 +128,7 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     axes = st.expander("What to sweep", expanded=True)
     for_windows, for_models = axes.columns(2)
     with for_windows:
-        help = f"In {period.plural}. The longest decides which dates all are scored on."
+        help = f"In {period.plural}. Losses are compared on the dates after the longest."
         default = default_windows(len(analysis.returns))
         windows = controls.several("Windows", "lab.window", WINDOWS, default, help)
     with axes, controls.row(1, 1, 1):
@@ -141,6 +143,14 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     with for_models:
         names = pickers.several_models(analysis, "lab.model", names)
 
+    swept = {
+        "dist": dists,
+        "refit_every": refits,
+        "decay": decays,
+        "window": True,
+        "expanding": True,
+    }
+    usage.declare(*(name for name in usage.var(analysis, names) if not swept.get(name)))
     rows = variants(analysis, names, dists, decays, refits)
     sweep = plan_sweep(analysis, rows, windows)
     flags = {"model": names, "windows": windows, "dists": dists, "refits": refits, "decays": decays}
@@ -148,17 +158,26 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     with top:
         for_answer = st.container()
         for_chart = st.container()
-        with controls.row(3, 2, vertical_alignment="bottom"):
+        with controls.row(1, 1, 1):
             help = "The figure in each cell, which also sets its colour."
-            metric = controls.switch("Show", "lab.metric", METRICS, "breach_rate", help)
+            metric = controls.select("Show", "lab.metric", METRICS, "breach_rate", help)
+            help = "A short window leaves more dates to test than a long one."
+            span = controls.select("Backtest on", "lab.span", SPANS, "own", help)
             help = "The one that the sentence and the detail are about."
             focus = controls.select("Model in focus", "lab.focus", list(rows), list(rows)[-1], help)
+        sweep = replace(sweep, own_days=span == "own")
         with show.working():
             done, for_answer = _fill_heat_map(sweep, metric, period, for_answer, for_chart)
         with for_answer:
-            show.answer(windows_sentence(done, focus, period))
+            show.answer(verdicts_sentence(done, focus, period))
+        show.say(windows_sentence(done, focus, period))
         show.notes(
-            COLOUR_KEYS[metric], scope_sentence(sweep, period), HINDSIGHT, *sweep_caveats(rows)
+            COLOUR_KEYS[metric],
+            scope_sentence(sweep, period),
+            HINDSIGHT,
+            *sweep_caveats(rows),
+            "These windows roll, and do not expand as on the other pages."
+            * analysis.settings.expanding,
         )
         show.warnings([*analysis.portfolio.warnings, *sweep_warnings(done)])
 
@@ -182,6 +201,6 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
             _drift(analysis, sweep, focus)
         case "table":
             table = sweep.table(done).reset_index("refit_every")  # the rows' labels say it too
-            hidden = ["refit_every", "expected", "days", "independence", "mean_excess", "fz0"]
+            hidden = ["refit_every", "expected", "independence", "mean_excess", "fz0"]
             show.table(table, "sweep", hidden=hidden)
     show.code(analysis, snippets.sweep(analysis, sweep))

@@ -47,7 +47,7 @@ def test_every_variation_on_offer_is_another_model(name):
     spec = Spec.parse(name, Settings(variance="ngarch"))
     labels = [Spec.parse(f"{name}:{word}", spec.settings).model.label for word in spec.variations()]
     assert len({spec.model.label, *labels}) == len(labels) + 1
-    assert ("dist=normal" in spec.variations()) == spec.depends_on("dist", "t", "normal")
+    assert ("dist=normal" in spec.variations()) == ("dist" in spec.settings_used)
 
 
 def test_when_recommended_fails_the_pointer_looks_further(panel):

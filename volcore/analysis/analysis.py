@@ -375,7 +375,10 @@ class Analysis:
             levels = [only]
         table = self.run(name).to_frame(tuple(levels))
         return table.assign(
-            period=self.period.name, unit="percent of value", format_version=FORMAT_VERSION
+            scored=table.index.isin(self.card(name).dates).astype(int),
+            period=self.period.name,
+            unit="percent of value",
+            format_version=FORMAT_VERSION,
         )
 
     def forecasts(self, names: Sequence[str], levels: Sequence[float]) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from volcore.models.volatility.garch import Garch, go_together
 from volcore.models.volatility.variances import VARIANCES
 from volcore.risk.recommended import Recommended
 from volcore.utils.errors import InputError, require_choice
-from volcore.utils.options import options
+from volcore.utils.options import option_values, options
 
 OWN_SETTINGS = [name for name, own in options(Settings).items() if own.per_model]
 
@@ -83,10 +83,22 @@ class Spec:
     def estimated(self) -> bool:
         return any(part.entry.estimated for part in self.parts)
 
-    def depends_on(self, setting: str, *values: object) -> bool:
-        changes: list[dict[str, Any]] = [{setting: value} for value in values]
-        models = {Spec(self.kind, replace(self.settings, **change)).model for change in changes}
-        return len(models) > 1
+    @property
+    def settings_used(self) -> set[str]:
+        """The names of those that are read when its model is built."""
+        if not self.entry.build:
+            return {"blend"}.union(*(member.settings_used for member in self.members))
+        read: set[str] = set()
+
+        class Watched(Settings):
+            def __getattribute__(self, name: str) -> Any:
+                read.add(name)
+                return super().__getattribute__(name)
+
+        watched = Watched(**option_values(self.settings))
+        read.clear()  # checking them has read them all
+        self.entry.build(watched)
+        return read & options(Settings).keys()
 
     def _takes_variance(self, name: str) -> bool:
         alone = self.kind == "garch" or not VARIANCES[name].mixes

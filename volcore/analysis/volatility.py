@@ -1,5 +1,6 @@
 """Fits of all the dates, and the sets of models that they are compared with."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack, overload
 
@@ -22,6 +23,7 @@ from volcore.utils.errors import InputError
 from volcore.utils.work import each_portion
 
 OTHER_ORDERS = ((1, 1), (0, 5), (2, 1))
+USUAL_DISTRIBUTIONS = ("normal", "t", "ged", "ht")
 ERROR_KINDS: dict[ErrorKind, str] = {
     "robust": "Robust (sandwich)",
     "hessian": "Hessian",
@@ -29,8 +31,9 @@ ERROR_KINDS: dict[ErrorKind, str] = {
 }
 
 
-def fits_by_distribution(model: Garch, series: pd.Series) -> dict[str, GarchFit]:
-    names = list(DISTRIBUTIONS)
+def fits_by_distribution(
+    model: Garch, series: pd.Series, names: Sequence[str] = tuple(DISTRIBUTIONS)
+) -> dict[str, GarchFit]:
     fits = each_portion(
         names, lambda d: fitted(replace(model, dist=d), series), lambda d: DISTRIBUTIONS[d].label
     )
@@ -45,9 +48,10 @@ def distribution_table(fits: dict[str, GarchFit]) -> pd.DataFrame:
         shape = ", ".join(
             f"{label.split()[-1]} = {fit.params[key]:.3g}" for key, label in dist.parameters.items()
         )
+        is_comparable = usable and dist.unit_variance
         rows[dist.label] = fit_summary(fit) | {
             "shape": shape if usable and shape else None,
-            "next_volatility": fit.forecast(1)["volatility"].iloc[0] if usable else np.nan,
+            "next_volatility": fit.forecast(1)["volatility"].iloc[0] if is_comparable else np.nan,
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("dist").sort_values("bic")
 

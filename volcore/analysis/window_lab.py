@@ -7,7 +7,6 @@ import pandas as pd
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import default_models
-from volcore.analysis.specs import Spec
 from volcore.evaluation.sweep import WINDOWS, Cell, Scored, Sweep
 
 
@@ -30,14 +29,6 @@ def default_sweep_models(assets: int) -> list[str]:
     return [name for name in default_models(assets) if name not in ("sma", "ccc")]
 
 
-def has_dist(spec: Spec) -> bool:
-    return spec.depends_on("dist", "normal", "t")
-
-
-def has_decay(spec: Spec) -> bool:
-    return spec.depends_on("decay", 0.9, 0.99)
-
-
 def variants(
     analysis: Analysis,
     names: Sequence[str],
@@ -50,9 +41,9 @@ def variants(
     for name in names:
         spec = analysis.spec(name)
         changes: list[dict[str, object]] = []
-        if has_dist(spec):
+        if "dist" in spec.settings_used:
             changes += [{"dist": dist} for dist in dists]
-        if has_decay(spec):
+        if "decay" in spec.settings_used:
             changes += [{"decay": decay} for decay in decays]
         intervals = refits if refits and spec.estimated else [analysis.refit_every(name)]
         for change in changes or [{}]:
@@ -91,7 +82,6 @@ def sweep_grid(sweep: Sweep, done: Sequence[Scored], metric: str) -> pd.DataFram
     """Models down and windows across, empty where a cell is not done."""
     names = list(dict.fromkeys(cell.name for cell in sweep.cells))
     windows = list(dict.fromkeys(cell.window for cell in sweep.cells))
-    table = pd.DataFrame(float("nan"), names, windows)
-    for scored in done:
-        table.loc[scored.row["model"], scored.row["window"]] = scored.row[metric]
-    return table
+    found = {(one.row["model"], one.row["window"]): one.row[metric] for one in done}
+    rows = [[found.get((name, window), float("nan")) for window in windows] for name in names]
+    return pd.DataFrame(rows, names, windows)

@@ -237,6 +237,8 @@ def break_on(answer: CommandAnswer, model: Garch, series: pd.Series, day: Moment
     answer.note(break_headline(test, series), break_caveat(model))
     answer.give(
         break_test={
+            "rank": test.rank,
+            "dates_ranked": len(test.placebos) + 1,
             "date": test.date,
             "status": test.status,
             **_test_record(test),

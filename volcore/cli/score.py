@@ -31,7 +31,9 @@ def command(
     ] = None,
     side: Annotated[
         str | None,
-        typer.Option(help="long (the default) if the column is your profit; short if your loss."),
+        typer.Option(
+            help="long if the column is a profit, short if a loss. By default its heading's."
+        ),
     ] = None,
     horizon: Annotated[
         int | None,

@@ -185,6 +185,15 @@ def _spacing_notices(card: Scorecard) -> Iterator[Notice]:
         )
 
 
+def _horizon_notices(outcomes: pd.Series, horizon: int) -> Iterator[Notice]:
+    if horizon > 2 and outcomes.nunique() >= 60 and outcomes.rank().autocorr() < OVERLAP:
+        yield Notice(
+            f"The VaR covers {horizon} rows, but neighbouring outcomes do not overlap, so each "
+            "seems to cover one row. Give the outcomes over the VaR's own horizon.",
+            DataWarning,
+        )
+
+
 def backtest(
     realized: Table,
     var: Table | float,
@@ -234,5 +243,6 @@ def backtest(
             notices += _sign_notices("ES", card.record.es, card)
         notices += _unit_notices(card.record)
     notices += _spacing_notices(card)
+    notices += _horizon_notices(pd.Series(np.asarray(_labelled(realized, "outcome"))), horizon)
     warn(*notices)
     return replace(card, warnings=tuple(notice.text for notice in notices))

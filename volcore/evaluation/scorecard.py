@@ -1,5 +1,6 @@
 """A backtest's result: counts, tests, losses and a verdict."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -68,7 +69,7 @@ LOSSES: dict[VarLoss, str] = {
     "quantile": "Quantile loss",
     "fz0": "FZ0 loss",
 }
-_SPACED = "one follows another less often than chance would have it"
+_SPACED = "breaches come in consecutive periods less often than expected"
 TIMING_DESPITE_A_PASS = {
     "runs": ", though they tend to come in runs",
     "spaced": f", though {_SPACED}",
@@ -77,7 +78,7 @@ TIMING_DESPITE_A_PASS = {
 TIMING_BEHIND_A_FAILURE = {
     "runs": ", and they come in runs, as when a VaR reacts too slowly",
     "spaced": f", but {_SPACED}",
-    "as by chance": ". Their number and their timing are rejected together, though neither alone",
+    "as by chance": ". The test of number and timing together rejects, though neither does alone",
 }
 
 
@@ -166,6 +167,14 @@ class Scorecard(Printable):
             return f"periods of {self.horizon} rows"
         return f"periods of {self.period.count(self.horizon)}"
 
+    def tally(self, breaches: int, days: int, which: str = "") -> str:
+        """As "1 breach in the last 250 days".
+
+        :meta private:
+        """
+        unit = re.sub(r"s\b", "", self.unit, count=1) if days == 1 else self.unit
+        return f"{breaches:,} breach{'es' * (breaches != 1)} in {which}{days:,} {unit}"
+
     @property
     def days(self) -> int:
         """The number of periods scored."""
@@ -188,8 +197,16 @@ class Scorecard(Printable):
 
     @property
     def zone(self) -> str:
-        """The Basel traffic light over all the periods: "green", "yellow" or "red"."""
-        return str(coverage.basel_zone(self.breaches, self.days, self.record.tail))
+        """The Basel traffic light over all the periods: "green", "yellow" or "red".
+
+        It is "none" on stale prices, and in place of a green that rests on too few periods.
+        """
+        return self._zone(self.breaches, self.days)
+
+    def _zone(self, breaches: int, days: int) -> str:
+        zone = str(coverage.basel_zone(breaches, days, self.record.tail))
+        is_short = days < BASEL_DAYS and self.result == "inconclusive"
+        return "none" if self.is_stale or (is_short and zone == "green") else zone
 
     @property
     def recent_zone(self) -> tuple[str, int, int]:
@@ -199,8 +216,7 @@ class Scorecard(Printable):
         """
         breached = self.record.breached[-BASEL_DAYS:]
         breaches = int(breached.sum())
-        zone = str(coverage.basel_zone(breaches, len(breached), self.record.tail))
-        return zone, breaches, len(breached)
+        return self._zone(breaches, len(breached)), breaches, len(breached)
 
     @property
     def timing(self) -> Literal["runs", "spaced", "as by chance"]:
@@ -277,11 +293,7 @@ class Scorecard(Printable):
     @property
     def verdict(self) -> str:
         """The result and its reason, in a sentence."""
-        noun = "breach" if self.breaches == 1 else "breaches"
-        count = (
-            f"{self.breaches:,} {noun} in {self.days:,} {self.unit}, "
-            f"where {self.expected:,.1f} were expected"
-        )
+        count = f"{self.tally(self.breaches, self.days)}, where {self.expected:,.1f} were expected"
         if self.unscored:
             count += f" (stale prices leave out {self.unscored:,} more)"
         if ties := self.record.at_worst:
@@ -318,9 +330,7 @@ class Scorecard(Printable):
 
     def _zones_text(self) -> str:
         """Supervisors and the pages grade the last year, which the whole record can hide."""
-        if self.is_stale:
-            return "none on stale prices"
-        if self.days <= BASEL_DAYS:
+        if self.days <= BASEL_DAYS or self.is_stale:
             return self.zone
         zone, breaches, days = self.recent_zone
         return f"{zone} in the last {days} ({breaches} breached), {self.zone} over all"

@@ -9,6 +9,7 @@ import pandas as pd
 from volcore.data.inputs import Returns, Table
 from volcore.data.returns import MIN_SAMPLE
 from volcore.evaluation.ranking import card_summary, score_days
+from volcore.evaluation.scorecard import LOSSES
 from volcore.forecast.contract import Method, Model, named_models, takes_regressors
 from volcore.portfolio.exposures import Hedge
 from volcore.portfolio.portfolio import Portfolio
@@ -47,7 +48,7 @@ class Scored(NamedTuple):
     losses: pd.Series
     """The quantile loss of each period."""
     var: pd.Series
-    """On the days scored, as is `realized`."""
+    """On the shared days, as is `realized`."""
     realized: pd.Series
     fit_failed: bool
     """Behind any of the row's figures."""
@@ -65,6 +66,10 @@ class Sweep:
     days: pd.Index
     """Those that the longest window leaves."""
     horizon: int
+    own_days: bool = False
+    """Whether breaches are counted on all the days that each window leaves, as a single backtest
+    does. Losses are on the shared days even then, so that they compare.
+    """
 
     @classmethod
     def plan(
@@ -112,21 +117,29 @@ class Sweep:
     def score(self, cell: Cell) -> Scored:
         request, exposures = self.forecasters[cell.window].inputs(cell.model, cell.refit_every)
         forecasts = request.forecast_key, exposures.key
-        key = ("cell", cell, forecasts, self.level, self.side, len(self.days))
+        key = ("cell", cell, forecasts, self.level, self.side, len(self.days), self.own_days)
         return RESULTS.get(key, lambda: self._scored(cell, exposures.warnings))
 
     def _scored(self, cell: Cell, portfolio_warnings: Sequence[str]) -> Scored:
-        days = self.days
-        run = self.forecasters[cell.window].covering(cell.model, cell.refit_every, len(days))
-        card = score_days(run, self.level, self.side, days, with_pit=False)
+        if self.own_days:
+            run = self.run(cell)
+        else:
+            run = self.forecasters[cell.window].covering(
+                cell.model, cell.refit_every, len(self.days)
+            )
+        days = run.realized.index if self.own_days else self.days
+        card = shared = score_days(run, self.level, self.side, days, with_pit=False)
+        if self.own_days:
+            shared = score_days(run, self.level, self.side, self.days, with_pit=False)
         flagged = int(run.flags.loc[days].any(axis=1).sum())
         if set(run.next_day.warnings) - set(portfolio_warnings):
             flagged += 1
-        row = {
+        row: dict[str, Any] = {
             "model": cell.name,
             "window": cell.window,
             "refit_every": cell.refit_every,
             **card_summary(card),
+            **{name: shared.losses[name] for name in LOSSES},
             "days": card.days,
             "breach_rate": 100 * card.breaches / card.days,
             "next_var": run.next_day.var(self.level, self.side),
@@ -134,9 +147,9 @@ class Sweep:
         }
         return Scored(
             row,
-            losses=pd.Series(card.record.quantile_losses, card.dates),
-            var=run.var(self.level, self.side).loc[days],
-            realized=run.realized.loc[days],
+            losses=pd.Series(shared.record.quantile_losses, shared.dates),
+            var=run.var(self.level, self.side).loc[self.days],
+            realized=run.realized.loc[self.days],
             fit_failed=run.any_fit_failed(len(days), next_too=True),
         )
 

@@ -40,7 +40,7 @@ COLUMNS: dict[str, Column] = {
     ),
     "zone": Column(
         "Zone, overall",
-        {z: z.title() for z in ("green", "yellow", "red")},
+        {z: z.title() for z in ("green", "yellow", "red")} | {"none": "–"},
         "Over all the periods scored, not only the last 250.",
     ),
     **{
@@ -79,7 +79,7 @@ COLUMNS: dict[str, Column] = {
     ),
     "dist": Column("Distribution"),
     "shape": Column("Shape"),
-    "next_volatility": Column("Next σ (%)", ".3f"),
+    "next_volatility": Column("Next σ (%)", ".3f", "HT has no standard deviation to compare."),
     "mean": Column("Mean (%)", ".3f"),
     "std": Column("Standard deviation (%)", ".3f"),
     "lowest": Column("Lowest (%)", ".2f"),
@@ -197,6 +197,7 @@ COLUMNS: dict[str, Column] = {
     "window": Column("Window", ",.0f"),
     "refit_every": Column("Refit every", ".0f"),
     "days": Column("Periods", ",.0f"),
+    "scored": Column("Scored", ".0f", "1 for the rows that the backtest counts."),
     "breach_rate": Column("Breach rate (%)", ".2f"),
     "next_var": Column("Next VaR (%)", ".2f"),
     "flagged": Column("Flagged", ",.0f", "Forecasts with a warning, such as a failed fit."),

@@ -70,8 +70,9 @@ def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scor
 
 
 def terms_sentence(card: Scorecard) -> str:
-    span = card.period.count(card.horizon)
-    return f"Scored as the {level_text(card.level)} VaR of a {card.side} position over {span}."
+    terms = f"the {level_text(card.level)} VaR over {card.period.count(card.horizon)}"
+    sign = "negative" if card.side == "long" else "positive"
+    return f"Scored as {terms}, with {sign} outcomes as losses ({card.side} side)."
 
 
 def verdict_with_zone(card: Scorecard) -> str:
@@ -90,12 +91,10 @@ def result_badge(card: Scorecard) -> str:
 
 def basel_badge(card: Scorecard) -> tuple[str, str]:
     """The zone over the periods that supervisors look at, and the words for it."""
-    if card.is_stale:
-        return "inconclusive", "No Basel zone on stale prices"
-    zone, count, days = card.recent_zone
-    breaches = "breach" if count == 1 else "breaches"
-    unit = card.unit
-    return zone, f"Basel {zone}, {count} {breaches} in the last {days} {unit}"
+    zone, breaches, days = card.recent_zone
+    if zone == "none":
+        return zone, f"No Basel zone on {'stale prices' if card.is_stale else 'so short a record'}"
+    return zone, f"Basel {zone}, {card.tally(breaches, days, 'the last ')}"
 
 
 def luck_sentence(standings: pd.DataFrame) -> str:

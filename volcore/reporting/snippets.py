@@ -280,14 +280,22 @@ def sweep(analysis: Analysis, plan: Sweep) -> list[str]:
         call = _arguments(
             "models",
             "book",
-            repr(windows),
+            "window" if plan.own_days else repr(windows),
             *dict.fromkeys(a for cell in cells for a in _regressor_arguments(analysis, cell.model)),
             **_over_days(analysis.settings),
             refit_every=[every] if every > 1 else None,
             level=plan.level,
             side=plan.side,
         )
-        lines += [f"models = [{', '.join(models)}]", f"print(vc.sweep({call}).to_string())"]
+        lines.append(f"models = [{', '.join(models)}]")
+        if plan.own_days:
+            shown = "[['result', 'breaches', 'breach_rate', 'conditional_coverage', 'next_var']]"
+            lines += [
+                f"for window in {windows}:",
+                f"    print(vc.sweep({call}){shown}.to_string())",
+            ]
+        else:
+            lines.append(f"print(vc.sweep({call}).to_string())")
     return lines
 
 
@@ -297,7 +305,7 @@ def contest(
     models: Mapping[str, Model],
     window: int,
     days: int,
-    *verdict: object,
+    *scoring: object,
 ) -> list[str]:
     listed = [f"    {name!r}: {literal(model)}," for name, model in models.items()]
     return [
@@ -305,7 +313,11 @@ def contest(
         "models = {",
         *listed,
         "}",
-        f"print(vc.contest(models, series, {window}, {days}).verdict{verdict!r})",
+        f"contest = vc.contest(models, series, {window}, {days})",
+        f"print(contest.verdict{scoring!r})",
+        f"standings = contest.losses{scoring!r}.mean().to_frame('mean_loss')",
+        f"standings['set_p'] = contest.confidence_set{scoring!r}",
+        "print(standings.sort_values('mean_loss').to_string())",
     ]
 
 
@@ -313,5 +325,5 @@ def break_test(analysis: Analysis, series: str, day: Moment) -> list[str]:
     return [
         _series(analysis, series),
         f"test = vc.break_test({literal(analysis.settings.margin)}, series, {_moment(day)})",
-        "print(test.statistic, test.p_value, test.shifts)",
+        "print(test.statistic, test.p_value, test.rank, test.shifts)",
     ]

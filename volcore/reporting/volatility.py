@@ -19,6 +19,8 @@ from volcore.reporting.words import p_phrase
 from volcore.risk.run import Run
 from volcore.utils.errors import day_text
 
+STANDS_OUT = 0.1
+"""The top share of all dates in which a break's date must rank, to be singled out."""
 NOT_A_CAUSE = (
     "The test compares all that came before the date with all that came after, so it cannot show "
     "that the event was the cause."
@@ -53,13 +55,11 @@ def volatility_headline(fit: GarchFit, horizon: int = 1) -> str:
         mood = "above"
     elif coming < 0.9 * usual:
         mood = "below"
-    if horizon == 1:
-        forecast = f"The next {period.name}'s volatility of {fit.returns.name} is {coming:.3g}%"
-    else:
-        forecast = (
-            f"Over the next {period.count(horizon)}, the volatility of {fit.returns.name} is "
-            f"{coming:.3g}% per {period.name}"
-        )
+    what = "volatility" if fit.specification.dist.unit_variance else "scale σ"
+    figure = f"{what} of {fit.returns.name} is {coming:.3g}%"
+    forecast = f"The next {period.name}'s {figure}"
+    if horizon > 1:
+        forecast = f"Over the next {period.count(horizon)}, the {figure} per {period.name}"
     return f"{forecast}, {mood} its median of {usual:.3g}%."
 
 
@@ -85,6 +85,11 @@ def fit_line(fit: LikelihoodFit) -> str:
 def memory_sentence(fit: GarchFit) -> str:
     periods = Period.from_index(fit.returns.index).plural
     parts = fit.specification
+    if not parts.dist.unit_variance:
+        return (
+            f"Under {parts.dist.label} there is no half-life or long-run level. Both assume "
+            f"shocks with a mean square of 1, and this fit's is {(fit.residuals**2).mean():.2f}."
+        )
     if parts.variance_regressors and not parts.variance.mixes:
         return (
             f"The model's own persistence is {fit.persistence:.4f}. The regressors carry memory "
@@ -163,6 +168,19 @@ def estimates_table(fit: Fit, errors: pd.Series) -> pd.DataFrame:
     return table.rename(index=fit.labels).rename_axis("parameter")
 
 
+def estimates_side_by_side(fits: Sequence[GarchFit]) -> pd.DataFrame:
+    """A row per parameter, and for each fit's distribution its estimates and standard errors."""
+    columns = {}
+    for fit in fits:
+        name = fit.specification.dist.label
+        if fit.status == "failed":
+            columns[f"{name} (failed)"] = pd.Series(dtype=float)
+        else:
+            columns[name] = fit.params.rename(fit.labels)
+            columns[f"{name} s.e."] = fit.std_errors().rename(fit.labels)
+    return pd.concat(columns, axis=1, sort=False).rename_axis("parameter")
+
+
 def break_caveat(model: Garch) -> str:
     sentence = "This p-value holds only if the date was chosen for a reason outside the data."
     if model.dist == "normal":
@@ -171,16 +189,18 @@ def break_caveat(model: Garch) -> str:
 
 
 def break_headline(test: BreakTest, series: pd.Series, event: Event | None = None) -> str:
-    when = day_text(test.date)
-    if test.p_value < SIGNIFICANCE:
-        finding = f"{series.name} behaves differently from {when} on"
-    else:
+    when = day_text(test.date) + (f", the date of {event.name}" if event else "")
+    count = len(test.placebos) + 1
+    ranking = f"Among {count} dates across the data, it ranks number {test.rank} as a break"
+    if test.p_value >= SIGNIFICANCE:
         finding = f"There is no evidence that {series.name} changed on {when}"
-    if event:
-        finding += f", after {event.name}"
+    elif test.rank <= max(STANDS_OUT * count, 1):
+        finding = f"{series.name} changed on or near {when}"
+    else:
+        finding = f"{series.name} has changed over time, but nothing singles out {when}"
     earlier = series.index < test.date
     return (
-        f"{finding} ({p_phrase(test.p_value)}). Its standard deviation was "
+        f"{finding} ({p_phrase(test.p_value)}). {ranking}. The standard deviation was "
         f"{series[earlier].std():.3g}% before and {series[~earlier].std():.3g}% after."
     )
 

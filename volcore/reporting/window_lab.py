@@ -20,11 +20,13 @@ METRICS = {
     "breach_rate": "Breach rate (%)",
     "conditional_coverage": "Coverage p-value",
     "quantile": "Quantile loss",
+    "next_var": "Next VaR (%)",
 }
 COLOUR_KEYS = {
-    "breach_rate": "Orange is too many breaches, blue too few, and no colour the promised rate.",
-    "conditional_coverage": "Orange is below 0.05, which fails; blue passes.",
+    "breach_rate": "Orange means too many breaches, and blue too few.",
+    "conditional_coverage": "Orange is below 0.05, where this test rejects the VaR.",
     "quantile": "The bluer, the lower the loss.",
+    "next_var": "The more orange, the higher the VaR for the coming period.",
 }
 
 
@@ -40,10 +42,27 @@ def scope_sentence(sweep: Sweep, period: Period) -> str:
     span = period.count(scored)
     if sweep.horizon > 1:
         span = f"{scored:,} periods of {period.count(sweep.horizon)}"
+    shared = f"the {span} from {day_text(sweep.days[0])}, which all the windows share"
+    if sweep.own_days:
+        return (
+            f"✗ marks a failed backtest of the {sweep.side} side. Breaches are counted on all the "
+            f"dates after each window, as on the Overview. Losses are compared on {shared}."
+        )
     return (
-        f"Every cell scores the {sweep.side} side on the same {span}, from "
-        f"{day_text(sweep.days[0])}."
+        f"✗ marks a failed backtest of the {sweep.side} side, on {shared}. The Overview tests a "
+        "shorter window on more dates, so its verdict may differ."
     )
+
+
+def verdicts_sentence(done: Sequence[Scored], label: str, period: Period) -> str:
+    results = {one.row["window"]: one.row["result"] for one in done if one.row["model"] == label}
+    verbs = {"pass": "passes", "fail": "fails", "inconclusive": "has no verdict"}
+    parts = [
+        f"{verb} at {_spoken(windows)}"
+        for result, verb in verbs.items()
+        if (windows := sorted(window for window in results if results[window] == result))
+    ]
+    return f"By window, in {period.plural}, {label} {'; it '.join(parts)}."
 
 
 def _spoken(windows: Sequence[int]) -> str:
@@ -64,9 +83,9 @@ def windows_sentence(done: Sequence[Scored], label: str, period: Period) -> str:
     else:
         best = f"{period.count(kept[0])} does best"
     if not worse:
-        return f"For {label}, {best}."
+        return f"By quantile loss, {best} for {label}."
     verb = "do" if len(worse) > 1 else "does"
-    return f"For {label}, {best}; {_spoken(worse)} {verb} worse, beyond luck."
+    return f"By quantile loss, {best} for {label}; {_spoken(worse)} {verb} clearly worse."
 
 
 def sweep_warnings(done: Sequence[Scored]) -> list[str]:

@@ -12,6 +12,7 @@ from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import cycle
 from typing import Any, TypeVar, cast
 
@@ -30,7 +31,11 @@ Options = Mapping[Value, str] | Iterable[Value]
 """Each value with its label, or values that are their own labels."""
 
 
+Postponed = dict[str, partial[object]]
+"""By its key, the call that draws each control in its place."""
+
 _columns: ContextVar[Iterator[DeltaGenerator]] = ContextVar("columns")
+_postponed: ContextVar[Postponed] = ContextVar("postponed")
 
 
 @contextmanager
@@ -41,6 +46,25 @@ def row(*widths: int, **look: Any) -> Iterator[None]:
         yield
     finally:
         _columns.reset(token)
+
+
+@contextmanager
+def postponing(postponed: Postponed) -> Iterator[None]:
+    """Controls inside give their values and keep their places, and are drawn later."""
+    token = _postponed.set(postponed)
+    try:
+        yield
+    finally:
+        _postponed.reset(token)
+
+
+def place(key: str, widget: Callable[..., object], label: str, /, **options: object) -> None:
+    columns = _columns.get(None)
+    with next(columns) if columns else nullcontext():
+        if (postponed := _postponed.get(None)) is None:
+            widget(label, **options)
+        else:
+            postponed[key] = partial(getattr(st.container(), widget.__name__), label, **options)
 
 
 def _control(
@@ -66,7 +90,7 @@ def _control(
         state.unchecked().discard(key)
     # Each page has its own copy of a widget. The state updates one that exists; a new one first
     # shows its default.
-    st.session_state[state_key] = value
+    state.set_widget(state_key, value)
     if widget is st.selectbox:
         options["index"] = cast(list[Value], options["options"]).index(value)
     else:
@@ -76,9 +100,7 @@ def _control(
         changed = st.session_state[state_key]
         state.choose(**{key: None if changed == default else changed})
 
-    columns = _columns.get(None)
-    with next(columns) if columns else nullcontext():
-        widget(label, key=state_key, on_change=save, **options)
+    place(key, widget, label, key=state_key, on_change=save, **options)
     return value
 
 

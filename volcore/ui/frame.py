@@ -11,8 +11,18 @@ from streamlit.delta_generator import DeltaGenerator
 from volcore.analysis.analysis import Analysis, TooSlowError
 from volcore.data.matching import UnpricedError
 from volcore.reporting.command_line import shell_command
-from volcore.ui import menu, show, state
-from volcore.ui.inputs import fund_picker, keeping, opening, remedies, sidebar, source, uploads
+from volcore.reporting.words import fund_title
+from volcore.ui import controls, menu, show, state
+from volcore.ui.inputs import (
+    fund_picker,
+    keeping,
+    opening,
+    remedies,
+    sidebar,
+    source,
+    uploads,
+    usage,
+)
 from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 from volcore.utils.notices import SCALE, Note, listening
@@ -59,12 +69,14 @@ def heading(title: str, question: str) -> Iterator[None]:
         opening.follow_choice()
     state.write_url()
     menu.draw(title)
+    with st.container(key="script"):
+        st.html(ASSETS / "touch.html", unsafe_allow_javascript=True)
     st.title(question, anchor=False)
     with requested(), explained():
         yield
 
 
-def _point_to_portfolio(analysis: Analysis | None) -> None:
+def point_to_portfolio(analysis: Analysis | None) -> None:
     if state.stored("book") or state.fund():
         menu.link("Portfolio", "Go to the Portfolio page", ":material/arrow_forward:")
 
@@ -74,31 +86,33 @@ def page(
     title: str,
     question: str,
     settled: Collection[str] = (),
-    mend: Callable[[Analysis | None], None] = _point_to_portfolio,
+    mend: Callable[[Analysis | None], None] = point_to_portfolio,
 ) -> Iterator[Analysis]:
     """The library's warnings stand above the answer, but for topics that the page has `settled`.
 
     `mend` draws what may help when there is no portfolio to show.
     """
     analysis = None
-    with urgent(), heading(title, question), st.sidebar:
-        top = st.container()
-        analysis = sidebar.draw()
-        blank = show.blank_chart()
-    if analysis is None:  # the sidebar failed, and `heading` has said why
-        _keep(analysis, top)
-        _stop(analysis, mend)
-    slot = st.empty()
-    warnings: list[str] = []
-    with requested(), listening(warnings.append, [SCALE, *settled]):
-        _keep(analysis, top)
-        _stop_on_unusable_prices(analysis, mend)
-        with slot:
-            show.warnings(warnings)
-        with explained():
-            if analysis.matched and title not in menu.GROUPS["Risk"]:  # those place it themselves
-                show.status(analysis, quiet=True)
-            yield analysis
+    with usage.awaited() as waiting:
+        with urgent(), heading(title, question), st.sidebar, controls.postponing(waiting):
+            top = st.container()
+            analysis = sidebar.draw()
+            blank = show.blank_chart()
+        if analysis is None:  # the sidebar failed, and `heading` has said why
+            _keep(analysis, top)
+            _stop(analysis, mend)
+        show.name_downloads(fund_title(analysis))
+        slot = st.empty()
+        warnings: list[str] = []
+        with requested(), listening(warnings.append, [SCALE, *settled]):
+            _keep(analysis, top)
+            _stop_on_unusable_prices(analysis, mend)
+            with slot:
+                show.warnings(warnings)
+            with explained():
+                if analysis.matched and title not in menu.GROUPS["Risk"]:  # those place it
+                    show.status(analysis, quiet=True)
+                yield analysis
     with slot:
         show.warnings(warnings)
     blank.empty()
@@ -114,6 +128,7 @@ def _keep(analysis: Analysis | None, top: DeltaGenerator) -> None:
 
 
 def _stop(analysis: Analysis | None, mend: Callable[[Analysis | None], None]) -> NoReturn:
+    usage.declare(*usage.EVERY)
     with explained():
         mend(analysis)
     if source.uses_files():

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, Literal
 
 import pandas as pd
@@ -21,6 +22,7 @@ from volcore.reporting.markets import demo_note
 from volcore.reporting.readable import csv_bytes, described, readable
 from volcore.reporting.risk import status_line
 from volcore.reporting.snippets import program
+from volcore.reporting.words import slug
 from volcore.utils.notices import Note
 from volcore.utils.work import reporting
 
@@ -31,6 +33,7 @@ _JOINER = "\u2060"
 REDRAW_SECONDS = 0.5
 REDRAW_SHARE = 0.15
 MAX_PAUSE = 4.0
+_subject = ContextVar("subject", default="volcore")
 _BOXES = {"pass": st.success, "fail": st.warning, "inconclusive": st.info}
 _ICONS = {
     "pass": ":material/check_circle:",
@@ -41,6 +44,7 @@ _BADGE_COLOURS: dict[str, Literal["green", "orange", "blue", "yellow", "red"]] =
     "pass": "green",
     "fail": "orange",
     "inconclusive": "blue",
+    "none": "blue",
     "green": "green",
     "yellow": "yellow",
     "red": "red",
@@ -60,7 +64,9 @@ def plain(text: object) -> str:
         rf"\1{_JOINER}",
         " ".join(str(text).split()),
     )
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)
+    # Screen readers get a label with its backslashes, so only what could be markup has one.
+    escaped = re.sub(r"[\\`*\[\]<$~]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", broken)
+    return re.sub(r"^(?=[-+#>]|\d+[.)]( |$))", _JOINER, escaped)  # no list, heading or quotation
 
 
 def answer(sentence: str) -> DeltaGenerator:
@@ -157,9 +163,15 @@ def file_button(
     )
 
 
+def name_downloads(*subject: object) -> None:
+    """The files that follow are named for this, such as a series and a model."""
+    _subject.set("-".join(slug(str(part)) for part in subject))
+
+
 def download(label: str, name: str, make: Callable[[], pd.DataFrame], **options: Any) -> None:
     options.setdefault("type", "tertiary")
-    file_button(label, f"volcore-{name}.csv", lambda: csv_bytes(make()), mime="text/csv", **options)
+    file_name = f"{_subject.get()}-{name}.csv"
+    file_button(label, file_name, lambda: csv_bytes(make()), mime="text/csv", **options)
 
 
 def _tint(cell: object) -> str:
@@ -167,13 +179,12 @@ def _tint(cell: object) -> str:
 
 
 def _pixels(cells: Sequence[str]) -> int:
-    """Roughly what the longest cell needs. Capitals, digits, m and w are wider than other letters,
-    and Chinese twice so.
-    """
+    """What the longest cell needs, with its padding. Chinese takes two cells for each character."""
     needs = (
-        5.6 * cell_len(cell)
-        + 1.5 * sum(c.isupper() or c.isdigit() for c in cell)
-        + 4.5 * sum(c in "mw" for c in cell)
+        6.8 * cell_len(cell)
+        + 1.0 * sum(c.isupper() for c in cell)
+        + 4.0 * sum(c in "mwMW%" for c in cell)
+        - 2.7 * sum(c in " fijlrtI.,()" for c in cell)
         for cell in sorted(cells, key=cell_len)[-20:]
     )
     return min(20 + round(max(needs)), 480)

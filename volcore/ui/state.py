@@ -3,6 +3,7 @@
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from volcore.analysis.defaults import OPTIONS
 from volcore.analysis.settings import COPULA_HEDGE
@@ -36,10 +37,8 @@ def _in_url() -> Choices:
 def choices() -> Choices:
     """What the user has changed from the defaults, as the URL spells it."""
     if "choices" not in st.session_state:
-        given = _in_url()
-        st.session_state["choices"] = dict(given)
+        st.session_state["choices"] = given = _in_url()
         st.session_state["unchecked"] = set(given)
-        st.session_state["url"] = given
     found: Choices = st.session_state["choices"]
     return found
 
@@ -65,19 +64,26 @@ def forget_fund() -> None:
 
 
 def follow_url() -> None:
-    """A URL that is not the one last written comes from Back or Forward."""
+    """After Back or Forward. Any other click may carry an old URL, if the network is slow."""
     current = choices()
-    if (shown := _in_url()) != st.session_state["url"]:
+    if (context := get_script_run_ctx()) and context.is_history_navigation:
+        shown = _in_url()
         hidden = {key: words for key, words in current.items() if key not in linked()}
         is_same_fund = shown.get("fund") == current.get("fund")
         current.clear()
         current.update(shown | hidden if is_same_fund else shown)
+        context.is_history_navigation = False  # or a second call would undo what was chosen since
 
 
 def write_url() -> None:
-    st.session_state["url"] = wanted = linked()
-    if wanted != _in_url():
-        st.query_params.from_dict(wanted)
+    """On every run, since only the browser knows what its address bar holds by now."""
+    st.query_params.from_dict(linked())
+
+
+def set_widget(key: str, value: object) -> None:
+    """An unchanged value is not sent back, where it could overwrite the user's next click."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
 
 
 def choose(**values: object) -> None:

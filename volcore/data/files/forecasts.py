@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple, Unpack
 
+import numpy as np
 import pandas as pd
 
 from volcore.data.files.cells import read_cells
@@ -19,23 +20,27 @@ from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 from volcore.utils.notices import FileWarning, warn_as
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Of Volcore's own table of forecasts. Version 1 has no `format_version`; version 2 adds that,
-`horizon`, `period` and `unit`.
+`horizon`, `period` and `unit`; version 3 adds `scored`.
 """
 _EXPORTED = {"realized", "mean", "volatility", "pit", "warning"}
 """The headings that mark a table as Volcore's own."""
-_NO_FIGURES = ["warning", "period", "unit", "format_version"]
+_NO_FIGURES = ["warning", "scored", "period", "unit", "format_version"]
 ROLES = {"realized": "profit and loss", "var": "VaR", "es": "ES", "pit": "PIT"}
 REQUIRED = ("realized", "var")
+_LOSS = r"loss|verlust|perte|perdida|损失|損失"
+_PROFIT = r"p.?(&|n|and|/).?l(?![a-z])|^pl$|profit|gain|return|ergebnis|gewinn|resultat|损益|損益"
+_LEVEL_COLUMN = r"(var.)?(conf(idence)?\.?(.?(level|interval))?|level|alpha|konfidenz(niveau)?)\W*"
+_DAYS_COLUMN = r"(((var|time).)?horizon|holding.period|haltedauer)(\W*_?days?\W*)?"
+_DAYS = r"(?<![\d.])(\d+)[ -]?(?:d|days?|bd|tage?)(?![a-z])"
+MAX_DAYS = 30
+"""In a VaR's heading. More is the length of its window."""
 _HEADINGS = {
     "es": r"(?<![a-z])(es|cvar|tvar|etl)(?![a-z])|shortfall",
     "var": r"(?<![a-z])var(?![a-z])|value.?at.?risk",
     "pit": r"^pit$",
-    "realized": (
-        r"p.?(&|n|and|/).?l(?![a-z])|^pl$|profit|reali[sz]ed"
-        r"|actual|return|ergebnis|gewinn|resultat|损益|損益"
-    ),
+    "realized": rf"{_PROFIT}|reali[sz]ed|actual|{_LOSS}",
 }
 
 
@@ -57,28 +62,66 @@ def _split(heading: str) -> tuple[str, str]:
     return model, rest
 
 
+def _as_level(number: float) -> float:
+    """From a level or its tail, in percent or as a fraction: 95, 5, 0.95 or 0.05."""
+    share = number / 100 if number >= 1 else number
+    return round(max(share, 1 - share), 10)
+
+
 def terms_in(heading: str) -> Terms:
-    """As in var_95_short, VaR95 or "97.5% VaR"."""
+    """As in var_95_short, VaR95, "VaR 5%" or "VaR 10d 99%". The horizon is in days."""
     _, name = _split(folded(heading))
-    level = re.search(r"(?<![\d.])(?:0\.(9\d)(\d*)|([5-9]\d)(?:\.(\d+))?)(?![\d.]| ?-?d)", name)
+    days = next((int(n) for n in re.findall(_DAYS, name) if 0 < int(n) <= MAX_DAYS), None)
+    name = re.sub(r"(?<=\d),(?=\d)", ".", re.sub(_DAYS, " ", name))
+    level = None
+    if high := re.search(r"(?<![\d.])(0\.9\d+|0\.0\d+(?! ?%)|[5-9]\d(\.\d+)?)(?![\d.%])", name):
+        level = _as_level(float(high[1]))
+    if percent := re.search(r"(?<![\d.])(\d\d?(\.\d+)?) ?%", name):
+        level = _as_level(float(percent[1]) / 100)
     side = re.search(r"(?:_|% )(long|short)$", name)
-    digits = "".join(filter(None, level.groups())) if level else ""
-    return Terms(level=float(f"0.{digits}") if digits else None, side=side[1] if side else None)
+    return Terms(level, side[1] if side else None, days)
 
 
 def _agree(one: Terms, other: Terms) -> bool:
     return all(a is None or b is None or a == b for a, b in zip(one, other, strict=True))
 
 
-def _stated_terms(table: pd.DataFrame, var: str) -> Terms:
-    """By the VaR's heading, and by a column of horizons."""
-    horizon = None
-    for heading, column in table.items():
-        values = column.dropna().unique()
-        is_whole = len(values) == 1 and values[0] >= 1 and values[0] % 1 == 0
-        if _split(str(heading))[1].lower() == "horizon" and is_whole:
-            horizon = int(values[0])
-    return terms_in(var)._replace(horizon=horizon)
+def _constant(table: pd.DataFrame, pattern: str, var: str) -> float | None:
+    """The one value of a column that states a term of this VaR, such as its level."""
+    for heading in map(str, table):
+        model, name = _split(folded(heading))
+        if model in ("", _split(folded(var))[0]) and re.fullmatch(pattern, name):
+            values = table[heading].dropna().unique()
+            if len(values) > 1:
+                raise InputError(f"the column {heading} has several values. Give a file for each.")
+            if len(values) and values[0] > 0:
+                return float(values[0])
+    return None
+
+
+def _weekdays_apart(index: pd.Index) -> float:
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return 1
+    dates = index.to_numpy("datetime64[D]")
+    return max(float(np.median(np.busday_count(dates[:-1], dates[1:]))), 1)
+
+
+def _stated_terms(table: pd.DataFrame, roles: Mapping[str, str]) -> Terms:
+    """By the headings, and by columns of levels and horizons."""
+    var = roles["var"]
+    level, side, days = terms_in(var)
+    if level is None and 0 < (number := _constant(table, _LEVEL_COLUMN, var) or 0) < 100:
+        level = _as_level(number)
+    rows = _constant(table, "horizon", var)
+    if rows is None and (span := days or _constant(table, _DAYS_COLUMN, var)):
+        rows = span / _weekdays_apart(table.index)
+    horizon = max(round(rows), 1) if rows else None
+    return Terms(level, "short" if _holds_losses(roles["realized"]) else side, horizon)
+
+
+def _holds_losses(heading: str) -> bool:
+    name = folded(heading)
+    return bool(re.search(_LOSS, name)) and not re.search(_PROFIT, name)
 
 
 def settled_terms(stated: Terms, given: Terms) -> tuple[float, str, int, list[str]]:
@@ -98,6 +141,8 @@ def _exported_figures(grid: pd.DataFrame) -> pd.DataFrame:
     table = grid.iloc[1:].set_axis(grid.iloc[0].to_list(), axis=1)
     if (pd.to_numeric(table.get("format_version", pd.Series()), "coerce") > FORMAT_VERSION).any():
         raise InputError("A newer Volcore wrote it. Update Volcore to read it.")
+    if "scored" in table and (table["scored"] == "1").all():  # filtered, so that none overlap
+        table["horizon"] = "1"
     table = table.drop(columns=_NO_FIGURES, errors="ignore").drop_duplicates()
     date = table.columns[0]
     if "model" in table and table["model"].nunique() > 1:
@@ -128,6 +173,7 @@ def default_var(headings: list[str], given: Terms) -> str | None:
         given,
         Terms(side=given.side or DEFAULT_SIDE),
         Terms(level=given.level or DEFAULT_LEVEL),
+        Terms(horizon=given.horizon or 1),
     ):
         found = [heading for heading in found if _agree(terms_in(heading), terms)] or found
     return found[0] if len(found) == 1 else None
@@ -138,6 +184,8 @@ def companions(headings: list[str], role: str, var: str) -> list[str]:
     found = _candidates(headings, role)
     if len(found) > 1:
         found = [heading for heading in found if _split(heading)[0] == _split(var)[0]]
+    if len(found) > 1:  # a column such as "Loss limit" or "Excess loss" stands beside the profit
+        found = [heading for heading in found if not _holds_losses(heading)] or found
     return [h for h in found if role != "es" or _agree(terms_in(h), terms_in(var))]
 
 
@@ -205,7 +253,7 @@ def assign_roles(
             if _is_written_negative(table[role], word := ROLES[role]):
                 table[role] = -table[role]
                 notes.append(f"The {word} is given as negative numbers, which are read as losses.")
-    return table, _stated_terms(reading.table, roles["var"]), notes
+        return table, _stated_terms(reading.table, roles), notes
 
 
 def read_forecasts(
@@ -234,7 +282,8 @@ def read_forecasts(
     -------
     DataFrame
         By date, in the file's unit: `realized`, `var`, and `es` and `pit` if the file has them.
-        VaR and ES are positive losses, even if the file writes them as negative numbers.
+        VaR and ES are positive losses, even if the file writes them as negative numbers, and
+        `realized` is a profit, even if the file's column is headed as a loss.
 
     Warns
     -----
@@ -260,6 +309,12 @@ def read_forecasts(
                 f"{role} takes a column's heading. For series in memory, use backtest."
             )
     table, stated, notes = assign_roles(reading, chosen, Terms())
+    if _holds_losses(_headings_by_role(list(reading.table.columns), chosen, Terms())["realized"]):
+        table["realized"] *= -1
+        if "pit" in table:
+            table["pit"] = 1 - table["pit"]
+        stated = stated._replace(side=None)
+        notes.append("Its outcomes are headed as losses, so their signs are turned into profits.")
     defaults = Terms(level=DEFAULT_LEVEL, side=DEFAULT_SIDE, horizon=1)
     for name, own, default in zip(Terms._fields, stated, defaults, strict=True):
         if own not in (None, default):

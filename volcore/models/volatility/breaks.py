@@ -31,6 +31,8 @@ TRIM = 0.15
 """The share of the series at each end in which a scan looks for no break."""
 CANDIDATES = 24
 """The evenly spaced dates that a scan's p-value rests on."""
+PLACEBOS = 49
+"""The evenly spaced dates that a chosen one is ranked among."""
 FINER = 6
 """Each further round of a scan divides the spacing around its best date by this."""
 SEARCH_ERROR = 0.1
@@ -53,6 +55,9 @@ class BreakTest(ChiSquareTest):
         A row per parameter: before, after, and the shift's t_ratio by robust standard errors.
     volatility
         The fitted paths "without" and "with" the break.
+    placebos
+        The statistic on up to 49 other dates, evenly spaced. Real markets drift, so a small
+        p-value is common on any date, and means little unless this one also ranks high.
 
     Examples
     --------
@@ -65,11 +70,18 @@ class BreakTest(ChiSquareTest):
     status: Status
     shifts: pd.DataFrame
     volatility: pd.DataFrame
+    placebos: pd.Series
+
+    @property
+    def rank(self) -> int:
+        """The place of this date's statistic among the `placebos`; 1 is the highest."""
+        return 1 + int((self.placebos > self.statistic).sum())
 
     def _printed(self) -> Summary:
+        rank = f"{self.rank} of {len(self.placebos) + 1}"
         return Summary(
             title=f"Test of a break on {day_text(self.date)}",
-            figures=self._figures(),
+            figures=self._figures() | {"Rank among dates": rank},
             tables={"Parameters": self.shifts},
             notes=["The p-value holds only for a date chosen without looking at the data."],
         )
@@ -231,6 +243,8 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
         "without": null.filtered.sigmas[0, :-1],
         "with": null.scale * np.sqrt(likelihood.work[VARIANCE, : len(series)]),
     }
+    spaced = np.linspace(MIN_DAYS_EACH_SIDE, len(series) - MIN_DAYS_EACH_SIDE, PLACEBOS).astype(int)
+    others = sorted(set(spaced.tolist()) - {day})
     return BreakTest(
         statistic=max(float(statistic), 0.0),
         df=size,
@@ -238,6 +252,7 @@ def break_test(model: Garch, returns: Returns, date: DateLike | int) -> BreakTes
         status=STATUS_NAMES[found.status[0]],
         shifts=pd.DataFrame(shifts, list(spec.labels)),
         volatility=pd.DataFrame(paths, series.index),
+        placebos=pd.Series(_statistics(spec, rows, others), series.index[others]).dropna(),
     )
 
 

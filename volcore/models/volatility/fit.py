@@ -48,6 +48,7 @@ class GarchFit(LikelihoodFit):
     """What `Garch.fit` and `Garch.fix` return. Figures are in the returns' unit, per period.
 
     The HT distribution has no variance, so under it every volatility is a scale, and runs lower.
+    Its `half_life` and `long_run_volatility` are NaN, since both assume shocks of variance 1.
 
     Attributes
     ----------
@@ -188,7 +189,7 @@ class GarchFit(LikelihoodFit):
     @property
     def half_life(self) -> float:
         """The periods until half of a disturbance is gone; infinite if it never fades."""
-        return half_life(self.persistence)
+        return half_life(self.persistence) if self.specification.dist.unit_variance else np.nan
 
     @property
     def long_run_volatility(self) -> float:
@@ -197,9 +198,11 @@ class GarchFit(LikelihoodFit):
         It is infinite if there is none. For a model in logs, such as EGARCH, it is the geometric
         mean, which lies below the level where `forecast` settles.
         """
+        spec = self.specification
+        if not spec.dist.unit_variance:
+            return np.nan
         if self.persistence >= 1:
             return np.inf
-        spec = self.specification
         coefficients = spec.split(self.values[None]).variance_regressors[0]
         lift = float(coefficients @ self._regressor_means[len(spec.mean_regressors) :])
         params = {

@@ -42,7 +42,12 @@ def enlarged(chart: go.Figure) -> go.Figure:
 
 
 def densities(
-    shocks: pd.Series, dist: Distribution, shape: Sequence[float], var: pd.Series, logarithmic: bool
+    shocks: pd.Series,
+    dist: Distribution,
+    shape: Sequence[float],
+    scale: float,
+    var: pd.Series,
+    logarithmic: bool,
 ) -> go.Figure:
     """The real shocks as bars, under the chosen density and the normal.
 
@@ -51,7 +56,7 @@ def densities(
     title = "Density, log scale" if logarithmic else "Density"
     bars = histogram(shocks, np.linspace(-7, 7, 57), var.index[-1])
     chart = figure([bars], title, "Return, in standard deviations (σ)", 400, bargap=0.08)
-    curves = [density(dist, shape, 7, width=3), density(DISTRIBUTIONS["normal"], (), 7, width=3)]
+    curves = [density(dist, shape, 7, 3, scale), density(DISTRIBUTIONS["normal"], (), 7, width=3)]
     for curve, loss in zip(curves, var, strict=False):
         chart.add_trace(curve)
         chart.add_vline(-loss, line={"color": curve.line.color, "dash": "dash", "width": 1.5})

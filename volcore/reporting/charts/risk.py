@@ -74,17 +74,6 @@ def var_bands(runs: Mapping[str, Run], level: float, side: Side, height: int = 4
     return figure(traces, _title(run, level), height=height, legend=legend)
 
 
-def var_lines(runs: Mapping[str, Run], level: float, side: Side) -> go.Figure:
-    first = next(iter(runs.values()))
-    sign = -require_side(side)
-    traces = [line(first.realized, "Return", BACKDROP)]
-    traces += [
-        line(sign * run.var(level, side), run.model.label, style)
-        for run, style in zip(runs.values(), model_strokes(list(runs), 1.2), strict=True)
-    ]
-    return figure(traces, _title(first, level))
-
-
 def member_lines(table: pd.DataFrame) -> go.Figure:
     traces = [line(table[name], name, spare_stroke(k)) for k, name in enumerate(table)]
     return figure(traces, "VaR (%)", height=280)
@@ -94,7 +83,7 @@ def own_var(table: pd.DataFrame, card: Scorecard) -> go.Figure:
     breached = table["realized"][card.breached.index[card.breached]]
     sign = -require_side(card.side)
     traces = [
-        line(table["realized"], "Profit", BACKDROP),
+        line(table["realized"], "Profit" if card.side == "long" else "Loss", BACKDROP),
         line(sign * table["var"], "VaR", OWN_STROKE),
         breach_marks(breached),
     ]

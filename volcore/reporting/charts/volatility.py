@@ -67,9 +67,11 @@ def histogram(shocks: pd.Series, edges: np.ndarray, name: object) -> go.Bar:
     return go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=heights, name=text(name), marker_color=FAINT)
 
 
-def density(dist: Distribution, shape: Iterable[float], reach: int, width: float = 2) -> go.Scatter:
+def density(
+    dist: Distribution, shape: Iterable[float], reach: int, width: float = 2, scale: float = 1
+) -> go.Scatter:
     grid = np.linspace(-reach, reach, 80 * reach + 1)
-    heights = pd.Series(np.exp(dist.log_pdf(grid, *shape)), grid)
+    heights = pd.Series(np.exp(dist.log_pdf(grid / scale, *shape)) / scale, grid)
     return line(heights, dist.label, dist_stroke(dist.name, width))
 
 
@@ -140,3 +142,11 @@ def break_paths(test: BreakTest, event: Event | None = None) -> go.Figure:
 
 def scan_statistics(scan: BreakScan) -> go.Figure:
     return lines(scan.statistics.to_frame("A break on this date"), "Likelihood ratio")
+
+
+def break_ranks(test: BreakTest) -> go.Figure:
+    traces = [
+        line(test.placebos, "Other dates", {"color": GREY, "width": 1.5}),
+        dots(pd.Index([test.date]), [test.statistic], "This date", BLUE, 12),
+    ]
+    return figure(traces, "Likelihood ratio", height=240, yaxis_rangemode="tozero")

@@ -1,6 +1,6 @@
 """A sweep's cells, and the estimates behind them through time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,15 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from volcore.analysis.window_lab import sweep_grid
 from volcore.data.period import Period
-from volcore.evaluation.sweep import Sweep
+from volcore.evaluation.sweep import Scored, Sweep
 from volcore.reporting.charts.risk import breach_marks
 from volcore.reporting.charts.style import (
     BACKDROP,
     BLUE,
     GREY,
+    ORANGE,
     Stroke,
     figure,
     heat_map,
@@ -31,24 +33,29 @@ from volcore.utils.summary import level_text
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
 MAX_PARAMETERS = 6
 FRAME_MILLISECONDS = 900
-TALLEST = 440
+TALLEST = 420
 """Pixels that a projector has left for the heat map."""
 
 
-def cells(grid: pd.DataFrame, metric: str, sweep: Sweep, period: Period) -> go.Figure:
+def cells(sweep: Sweep, done: Sequence[Scored], metric: str, period: Period) -> go.Figure:
+    grid = sweep_grid(sweep, done, metric)
     tail = 100 * (1 - sweep.level)
     scales: dict[str, tuple[str, dict[str, Any]]] = {
         "breach_rate": (".2f", {"zmin": 0, "zmax": 2 * tail, "reversescale": True}),
         "conditional_coverage": (".3f", {"zmin": 0, "zmax": 0.1}),
         "quantile": (".4f", {"colorscale": SEQUENTIAL, "reversescale": True}),
+        "next_var": (".2f", {"colorscale": [(0.0, tint(ORANGE, 0.03)), (1.0, tint(ORANGE, 0.75))]}),
     }
     cell_format, scale = scales[metric]
     chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
+    if texts := chart.data[0].text:
+        marks = np.where(sweep_grid(sweep, done, "result") == "fail", " ✗", "")
+        chart.update_traces(text=np.char.add(texts, marks).tolist())
     min_height = 110 + 20 * len(grid)  # with many rows, legible matters more than fitting
     var = over_horizon(f"{level_text(sweep.level)} VaR", sweep.horizon, period)
     return chart.update_layout(
         height=max(min(chart.layout.height, TALLEST), min_height),
-        title={"text": f"{METRICS[metric]} of the {var}", "font": {"size": 14}},
+        title={"text": f"{var}: {METRICS[metric]}", "font": {"size": 14}},
     )
 
 

@@ -13,7 +13,7 @@ from volcore.reporting.method import caveats
 from volcore.reporting.words import over_horizon
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain, yes_or_no
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.errors import InputError, require_side
 from volcore.utils.names import some
 from volcore.utils.summary import level_text
@@ -135,6 +135,7 @@ def lesson(analysis: Analysis) -> None:
         names = pickers.several_models(analysis, "lesson.members", DEFAULT_MEMBERS)
         help = "In the second, a line climbs whenever its model does worse than the average."
         shown = controls.switch("Chart", "lesson.chart", CHARTS, "var", help)
+    usage.declare(*usage.var(analysis, names))
     with top:
         with show.working():
             found = Averaging.from_models(analysis, names)

@@ -19,6 +19,7 @@ from volcore.data.synchrony import (
 from volcore.reporting.charts.lessons import correlation_by_span
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain
+from volcore.ui.inputs import usage
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
 
@@ -110,6 +111,7 @@ def lesson(analysis: Analysis) -> None:
         others = [asset for asset in assets if asset != one]
         default = follower if follower in others else others[0]
         other = controls.select("Against", "closes.second", others, default, help)
+    usage.declare(*usage.DATA)
     found = ClosingTimes(analysis.returns[[one, other]])
     with top:
         show.answer(found.headline)

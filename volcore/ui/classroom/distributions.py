@@ -20,7 +20,7 @@ from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import densities
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.arrays import floats
 from volcore.utils.errors import day_text
 from volcore.utils.summary import level_text
@@ -52,15 +52,24 @@ def standardised(returns: pd.Series, *, by_garch: bool) -> pd.Series:
     return ((shocks - shocks.mean()) / shocks.std()).rename(returns.name)
 
 
+def curve_scale(dist: Distribution, shape: Sequence[float], shocks: pd.Series) -> float:
+    """HT has no variance to match with the shocks', so its curve matches their quartiles."""
+    if dist.unit_variance:
+        return 1.0
+    return float(scipy.stats.iqr(shocks) / (2 * dist.quantile(0.75, *shape).item())) or 1.0
+
+
 def likeliest_shape(
     dist: Distribution, shocks: pd.Series, bounds: Sequence[tuple[float, float]]
 ) -> tuple[float, ...]:
     """By maximum likelihood, within `bounds` for each parameter."""
-    z = shocks.to_numpy()
+
+    def cost(shape: Sequence[float]) -> float:
+        scale = curve_scale(dist, shape, shocks)
+        return float(np.log(scale) - dist.log_pdf(shocks.to_numpy() / scale, *shape).mean())
+
     start = np.clip(dist.start, *np.transpose(bounds))
-    found = scipy.optimize.minimize(
-        lambda shape: -dist.log_pdf(z, *shape).mean(), start, method="Nelder-Mead", bounds=bounds
-    )
+    found = scipy.optimize.minimize(cost, start, method="Nelder-Mead", bounds=bounds)
     return tuple(map(float, found.x))
 
 
@@ -81,11 +90,12 @@ class Tails:
 
     def _expected(self, name: str, shape: tuple[float, ...]) -> list[float]:
         z = Parametric(name, floats([shape]))
+        scale = curve_scale(DISTRIBUTIONS[name], shape, self.shocks)
         figures = (
-            -z.quantile(1 - self.level),
-            -z.tail_mean(1 - self.level, False),
-            len(self.shocks) * z.cdf(floats([-LARGE_FALL])),
-            len(self.shocks) * z.cdf(floats([-HUGE_FALL])),
+            -scale * z.quantile(1 - self.level),
+            -scale * z.tail_mean(1 - self.level, False),
+            len(self.shocks) * z.cdf(floats([-LARGE_FALL / scale])),
+            len(self.shocks) * z.cdf(floats([-HUGE_FALL / scale])),
         )
         return [float(np.squeeze(value)) for value in figures]
 
@@ -171,20 +181,25 @@ def lesson(analysis: Analysis) -> None:
         logarithmic = controls.toggle("Log scale", "lesson.log", help)
         help = "Divides each return by its own date's GARCH volatility, as a VaR model does."
         by_garch = controls.toggle("Divide by GARCH σ", "lesson.garch", help)
+    usage.declare(*usage.one_series(analysis, series), "level")
+    show.name_downloads(series.name, dist.label)
     with top:
         with show.working():
             shocks = standardised(series, by_garch=by_garch)
         tails = Tails(shocks, dist, shape, analysis.settings.level)
         show.answer(tails.headline)
     with right:
-        chart = densities(shocks, dist, shape, tails.table["VaR (σ)"], logarithmic)
+        scale = curve_scale(dist, shape, shocks)
+        chart = densities(shocks, dist, shape, scale, tails.table["VaR (σ)"], logarithmic)
         show.chart(chart, "Densities against real returns")
     explain("distributions")
     st.latex(dist.formula)
     show.table(tails.table, "tails", ".3g")
     show.notes(
         f"VaR and ES are at {level_text(tails.level)}, for one {analysis.period.name}.",
-        dist.caveat,
+        ""
+        if dist.unit_variance
+        else "HT has no finite variance, so its curve is scaled to the real returns' quartiles.",
     )
     bounds = [(low, high) for low, high, _, _ in _sliders(dist).values()]
     ask(tails.questions(likeliest_shape(dist, shocks, bounds)))

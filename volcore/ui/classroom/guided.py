@@ -28,8 +28,10 @@ from volcore.reporting.words import over_horizon
 from volcore.ui import menu, show, state
 from volcore.ui.classroom import Question, ask, explain
 from volcore.ui.classroom import guided_questions as questions
+from volcore.ui.inputs import usage
 from volcore.utils.errors import InputError
 
+PORTFOLIO_RIVALS = ["sma", "ewma", "dcc"]
 HEDGE_COPULAS = ["copula-gaussian", "copula-t", "copula-gumbel", "copula-clayton"]
 HEDGE_RIVALS = ["ccc", "dcc", "tse-tsui"]
 
@@ -52,6 +54,8 @@ class Guide:
     choices: dict[str, object]
     """Control values, by the keys that URLs use."""
     conclude: Callable[[Analysis], Outcome]
+    uses: Callable[[Analysis], set[str]]
+    """The sidebar's options that the conclusion depends on."""
     preset: str | None = None
     tickers: list[str] | None = None
     """Those of the preset that it uses, if not all."""
@@ -88,7 +92,7 @@ def _var_chart(analysis: Analysis, names: list[str], title: str) -> go.Figure:
 
 
 def _portfolio_var(analysis: Analysis) -> Outcome:
-    names = ["sma", "ewma", "dcc"]
+    names = PORTFOLIO_RIVALS
     ranking = analysis.ranking(names)
     answer = beats_the_others(analysis.cards(names), analysis.label("dcc"))
     table = ranking[["result", "breaches", "expected", "conditional_coverage", "rmse", "quantile"]]
@@ -197,8 +201,9 @@ GUIDES = {
     "dcc": Guide(
         question="Does DCC beat SMA and EWMA for a portfolio's VaR?",
         page="Backtest",
-        choices={"backtest.model": ["sma", "ewma", "dcc"]},
+        choices={"backtest.model": PORTFOLIO_RIVALS},
         conclude=_portfolio_var,
+        uses=partial(usage.var, names=PORTFOLIO_RIVALS),
         preset="g7-taiwan",
     ),
     "tails": Guide(
@@ -213,6 +218,7 @@ GUIDES = {
             "contest.loss": "mse",
         },
         conclude=_heavy_tails,
+        uses=lambda analysis: usage.margin(analysis) - {"dist", "variance"},
         preset="us-oil",
         tickers=["CL=F"],
     ),
@@ -227,12 +233,14 @@ GUIDES = {
             "break.date": FRANC_FLOATS.day,
         },
         conclude=_franc,
+        uses=usage.margin,
     ),
     "renminbi": Guide(
         question="Do Asian currencies move with the renminbi?",
         page="Correlation",
         choices={"data": "asian-currencies", "start": "2005-07-22", "pair.second": ["SGD", "KRW"]},
         conclude=_renminbi,
+        uses=lambda analysis: usage.forecasts(analysis, ["dcc"]) - usage.BEYOND_CORRELATIONS,
         preset="asian-currencies-usd",
     ),
     "hedge": Guide(
@@ -246,6 +254,9 @@ GUIDES = {
             "hedge.rivals": HEDGE_COPULAS + HEDGE_RIVALS,
         },
         conclude=_hedge,
+        uses=lambda analysis: (
+            usage.var(analysis, HEDGE_COPULAS + HEDGE_RIVALS) - usage.HEDGE_MARGIN - {"weights"}
+        ),
         preset="sp500-futures",
     ),
 }
@@ -261,6 +272,7 @@ def _set_up(name: str, from_yahoo: bool) -> None:
 
 def _result(analysis: Analysis, name: str) -> None:
     guide = GUIDES[name]
+    usage.declare(*usage.DATA, *guide.uses(analysis))
     with st.container(horizontal=True, vertical_alignment="center"):
         leave = partial(state.choose, study=None)
         st.button("All studies", on_click=leave, icon=":material/arrow_back:", type="tertiary")
@@ -278,6 +290,7 @@ def _result(analysis: Analysis, name: str) -> None:
 
 
 def _menu() -> None:
+    usage.declare()
     show.answer("Pick a question. One click sets it up, and computes the conclusion.")
     show.notes(
         "Running a study replaces the sidebar's choices. "

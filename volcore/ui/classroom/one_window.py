@@ -19,7 +19,7 @@ from volcore.reporting.words import one_period_note
 from volcore.risk.arguments import make_request
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain, yes_or_no
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.errors import day_text
 from volcore.utils.summary import level_text
 
@@ -72,7 +72,7 @@ class OneWindow:
 
     def questions(self) -> list[Question]:
         unit = Period.from_index(self.series.index).name
-        usual = self.fit.returns.std()
+        usual = (self.fit.volatility**2).mean() ** 0.5  # in σ's own terms, which HT needs
         moved_on = replace(self, row=self.row + 1)
         mean, sigma, quantile = self.forecast
         shock = (self.outcome - mean) / sigma
@@ -80,7 +80,7 @@ class OneWindow:
             Question(
                 "Does the model expect more volatility than the window had on average?",
                 f"{yes_or_no(sigma > usual)}. It forecasts a σ of {sigma:.2f}%, and the "
-                f"window's standard deviation is {usual:.2f}%.",
+                f"window's fitted σ has a root mean square of {usual:.2f}%.",
             ),
             Question(
                 "How many σ was the outcome, and how many make a breach?",
@@ -108,6 +108,8 @@ def lesson(analysis: Analysis) -> None:
         help = f"At first, the worst {unit}."
         chosen = controls.day(label, "lesson.day", first, last, worst, help)
         step = controls.switch("Step", "lesson.step", STEPS, 1, "Each adds a layer to the chart.")
+    used = usage.one_series(analysis, series) | usage.margin(analysis)
+    usage.declare(*used, "window", "level")
     row = int(series.index.searchsorted(to_label(chosen)))
     found = OneWindow(series, row, s.margin, s.window, s.level)
     with top:

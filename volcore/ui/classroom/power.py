@@ -13,6 +13,7 @@ from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.reporting.charts.lessons import power_curve
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain
+from volcore.ui.inputs import usage
 from volcore.utils.summary import level_text
 
 LENGTHS = range(50, 10_001, 50)
@@ -65,6 +66,7 @@ def questions(days: int, level: float, rate: float) -> list[Question]:
 
 
 def lesson(analysis: Analysis) -> None:
+    usage.declare("level")
     level = analysis.settings.level
     top = st.container()
     left, right = st.columns([2, 3], gap="large")
@@ -88,7 +90,4 @@ def lesson(analysis: Analysis) -> None:
         chances = pd.Series(pass_chance(days, level, rates), 100 * rates)
         show.chart(power_curve(chances, 100 * rate), "Chance of passing")
     explain("power")
-    if (horizon := analysis.settings.horizon) > 1:
-        span = analysis.period.count(horizon)
-        show.notes(f"At the sidebar's horizon, each day here stands for a period of {span}.")
     ask(questions(days, level, rate))

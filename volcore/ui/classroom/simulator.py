@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from volcore.analysis.analysis import Analysis
 from volcore.models.covariance.dcc.dynamics.engle import Engle
@@ -17,15 +18,13 @@ from volcore.models.volatility.variances.gjr import Gjr
 from volcore.reporting.charts import lessons as charts
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain, yes_or_no
+from volcore.ui.inputs import usage
 from volcore.utils.arrays import floats
-from volcore.utils.errors import InputError
 from volcore.utils.memo import RESULTS
 
 SAMPLE_SIZES = (250, 500, 1000, 2000, 4000, 8000)
 SHOWN_DAYS = 1500
 SIMULATED_MARGIN = Garch("gjr", mean="zero")
-MAX_PERSISTENCE = 0.9951
-"""That is 0.995, with room for the rounding of a sum of sliders."""
 KURTOSIS_BY_LUCK = 3 * math.sqrt(24 / SAMPLE_SIZES[-1])
 """Three standard errors of a normal sample's kurtosis."""
 
@@ -42,18 +41,6 @@ class World:
     a: float
     b: float
     seed: int
-
-    def __post_init__(self) -> None:
-        if self.persistence > MAX_PERSISTENCE:
-            raise InputError(
-                f"α + γ/2 + β is {self.persistence:.3f}; at 1, volatility would never settle. "
-                "Lower one of them."
-            )
-        if self.a + self.b > MAX_PERSISTENCE:
-            raise InputError(
-                f"a + b is {self.a + self.b:.3f}; at 1, correlation would never settle. "
-                "Lower one of them."
-            )
 
     @property
     def persistence(self) -> float:
@@ -123,35 +110,46 @@ def questions(world: World, path: pd.DataFrame) -> list[Question]:
     ]
 
 
-def _choose_world() -> World:
-    help = "How much yesterday's shock raises volatility."
-    alpha = controls.slider("Reaction α", "world.alpha", 0.0, 0.4, 0.05, 0.01, help)
-    help = "How long it lasts."
-    beta = controls.slider("Memory β", "world.beta", 0.0, 0.98, 0.88, 0.01, help)
-    help = "The extra reaction to a fall."
-    gamma = controls.slider("Asymmetry γ", "world.gamma", 0.0, 0.3, 0.1, 0.01, help)
-    help = "How much a joint move shifts it."
-    a = controls.slider("Correlation's reaction a", "world.a", 0.0, 0.2, 0.04, 0.01, help)
-    help = "How long that lasts."
-    b = controls.slider("Correlation's memory b", "world.b", 0.0, 0.98, 0.94, 0.01, help)
-    help = "Another number gives other luck."
-    seed = controls.number("Draw number", "world.seed", 1, 9999, 1, 1, help)
-    return World(alpha=alpha, beta=beta, gamma=gamma, a=a, b=b, seed=seed)
+def _choose_world(for_volatility: DeltaGenerator, for_correlation: DeltaGenerator) -> World:
+    """β and b are what the reactions leave of the persistence, so that every choice is stable."""
+    with for_volatility:
+        help = "How much yesterday's shock raises volatility."
+        alpha = controls.slider("Reaction α", "world.alpha", 0.0, 0.35, 0.05, 0.01, help)
+        help = "The extra reaction to a fall."
+        gamma = controls.slider("Asymmetry γ", "world.gamma", 0.0, 0.3, 0.1, 0.01, help)
+        help = "The share of a shock that is left a day later. The memory β follows from it."
+        label = "Persistence α + γ/2 + β"
+        kept = controls.slider(label, "world.persistence", 0.5, 0.99, 0.98, 0.01, help)
+    with for_correlation:
+        help = "How much a joint move shifts the correlation."
+        a = controls.slider("Correlation's reaction a", "world.a", 0.0, 0.2, 0.04, 0.01, help)
+        help = "The share of that shift that is left a day later. The memory b follows from it."
+        label = "Its persistence a + b"
+        lasting = controls.slider(label, "world.lasting", 0.2, 0.99, 0.98, 0.01, help)
+        help = "Another number draws other random shocks."
+        seed = controls.number("Draw number", "world.seed", 1, 9999, 1, 1, help)
+    beta = round(kept - alpha - gamma / 2, 10)
+    return World(alpha=alpha, beta=beta, gamma=gamma, a=a, b=round(lasting - a, 10), seed=seed)
 
 
 def lesson(analysis: Analysis) -> None:
+    usage.declare()
+    show.name_downloads("simulated")
     top = st.container()
-    left, right = st.columns([1, 3], gap="large")
-    with left:
-        world = _choose_world()
+    # Each chart has its own sliders, so that on a phone too they are in sight together.
+    (for_volatility, returns), (for_correlation, correlation) = (
+        st.columns([1, 3], gap="medium") for _ in range(2)
+    )
+    world = _choose_world(for_volatility, for_correlation)
     with top, show.working():
         path = RESULTS.get(world, world.simulate)
         show.answer(
-            f"Persistence is {world.persistence:.2f}, and the size of one day's move has a "
-            f"correlation of {path['first'].abs().autocorr():.2f} with the next day's."
+            f"With β = {world.beta:.3g}, the size of one day's move has a correlation of "
+            f"{path['first'].abs().autocorr():z.2f} with the next day's."
         )
-    with right:
+    with returns:
         show.chart(charts.simulated_returns(path.iloc[:SHOWN_DAYS]), "Simulated returns")
+    with correlation:
         show.chart(charts.simulated_correlation(path.iloc[:SHOWN_DAYS]), "Simulated correlation")
     explain("simulator")
     st.latex(Gjr.formula)

@@ -18,6 +18,7 @@ from volcore.risk.recommended import Recommended
 from volcore.risk.roll import roll
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain
+from volcore.ui.inputs import usage
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import day_text
 from volcore.utils.summary import level_text, money_text
@@ -123,6 +124,7 @@ class SoldPut:
 
 
 def lesson(analysis: Analysis) -> None:
+    usage.declare("level")
     top = st.container()
     with controls.row(1, 1, 1, gap="large"):
         help = "Below 100, the put is out of the money."
@@ -142,6 +144,6 @@ def lesson(analysis: Analysis) -> None:
     show.notes(
         f"{CONTRACTS} contracts on the sample's S&P 500, sold on "
         f"{day_text(found.book.returns.index[-1])} at the VIX's volatility. Both methods use "
-        "Recommended's forecast of the index's volatility. Of the sidebar, only the level counts."
+        "Recommended's forecast of the index's volatility."
     )
     ask(found.questions())

@@ -15,7 +15,7 @@ from volcore.models.volatility.garch import Garch
 from volcore.reporting.charts.lessons import term_structures
 from volcore.ui import controls, show
 from volcore.ui.classroom import Question, ask, explain
-from volcore.ui.inputs import pickers
+from volcore.ui.inputs import pickers, usage
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.summary import level_text
 
@@ -131,6 +131,8 @@ def lesson(analysis: Analysis) -> None:
         default = analysis.settings.horizon if analysis.settings.horizon > 1 else DEFAULT_HORIZON
         help = "Until you move it, this follows the sidebar's horizon, if that is above 1."
         horizon = controls.slider(label, "lesson.horizon", 2, MAX_HORIZON, default, 1, help)
+    usage.declare(*usage.one_series(analysis, series), "level", *["horizon"] * (horizon == default))
+    show.name_downloads(series.name, MODEL.label)
     with top:
         with show.working():
             found = SquareRoot(usable_fit(MODEL, series), horizon)

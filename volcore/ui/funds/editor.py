@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
-from streamlit.column_config import DateColumn, NumberColumn, SelectboxColumn, TextColumn
+from streamlit.column_config import DateColumn, SelectboxColumn, TextColumn
 
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.fund import LIMIT_KINDS, ON_EXPOSURE, Limit
@@ -22,8 +22,9 @@ from volcore.data.holdings import (
     Prices,
     terms_used,
 )
-from volcore.data.matching import is_spelling_of
 from volcore.ui import show
+from volcore.ui.funds import cells
+from volcore.ui.funds.revising import revised
 from volcore.ui.inputs import session
 from volcore.ui.show import plain
 from volcore.utils.errors import InputError
@@ -36,6 +37,29 @@ _KIND_LABELLED = {label: kind for kind, label in LIMIT_KINDS.items()}
 ORDER = ["asset", "units", "value", "weight", "currency", "kind", "group", "priced_by", "proxy"]
 
 
+def _number_column(label: str, help: str | None = None, default: str | None = None) -> Any:
+    return TextColumn(label, help=help, default=default, alignment="right")
+
+
+def _with_numbers(
+    edited: pd.DataFrame, shown: pd.DataFrame, table: pd.DataFrame, columns: Mapping[str, Any]
+) -> pd.DataFrame:
+    """Only the cells that were typed in are read, so the others keep their full precision."""
+    mark = cells.decimal_mark()
+    found = edited.copy()
+    for name in table.select_dtypes("number"):
+        values = table[name].reindex(edited.index)
+        typed = edited[name].astype("string").fillna("")
+        for row in edited.index[typed != shown[name].reindex(edited.index).fillna("")]:
+            try:
+                values[row] = cells.read(typed[row], mark, str(name))
+            except InputError as error:
+                owner = edited.iloc[:, 0].fillna("the new row")[row]
+                raise InputError(f"{columns[str(name)]['label']} of {owner}: {error}") from error
+        found[name] = values
+    return found
+
+
 def _editable(
     name: str,
     table: pd.DataFrame,
@@ -43,9 +67,13 @@ def _editable(
     apply: Callable[[pd.DataFrame], None],
 ) -> None:
     """Edits that `apply` refuses stay in the table, with the reason below it."""
+    write = partial(cells.written, mark=cells.decimal_mark())
+    shown = table.copy()
+    for column in table.select_dtypes("number"):
+        shown[column] = table[column].map(write, na_action="ignore").astype("string")
     with st.form(f"{name} form", border=False):
         edited = st.data_editor(
-            table,
+            shown,
             key=f"{name}:{digest(table.to_csv().encode())}",  # another table starts unedited
             height=min(len(table) + 2, MAX_ROWS_SHOWN) * ROW_PIXELS + 3,
             num_rows="dynamic",
@@ -56,35 +84,35 @@ def _editable(
         with st.container(horizontal=True, vertical_alignment="center"):
             applied = st.form_submit_button("Apply changes")
             show.notes(
-                "Type or paste into the cells. The last row adds one; to remove one, tick it at "
-                "the left and press Delete."
+                f"Type or paste numbers as in {write(1234.5)}; they count once applied. Click the "
+                "last row to add one. To remove a row, tick it at the left and press Delete."
             )
     if applied:
         try:
-            apply(edited)
+            apply(_with_numbers(edited, shown, table, columns))
         except InputError as error:
             st.error(plain(f"The changes are not applied. {error}"))
         else:
             st.rerun()
 
 
-def _series_column(label: str, help: str, cells: pd.Series, analysis: Analysis | None) -> Any:
+def _series_column(label: str, help: str, given: pd.Series, analysis: Analysis | None) -> Any:
     if analysis is None or analysis.market.kind == "yahoo":
         return TextColumn(label, help=f"{help} Type a Yahoo ticker.")
-    options = dict.fromkeys([*analysis.market.table, *cells.dropna()])
+    options = dict.fromkeys([*analysis.market.table, *given.dropna()])
     return SelectboxColumn(label, help=help, options=list(options))
 
 
 def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
     return {
         "asset": TextColumn("Asset", help="A name or a ticker.", pinned=True),
-        "units": NumberColumn(
-            "Units", help="Negative if short. For cash, the amount.", format="localized"
+        "units": _number_column("Units", help="Negative if short. For cash, the amount."),
+        "value": _number_column(
+            "Value", help="In the position's own currency. A typed value replaces the units."
         ),
-        "value": NumberColumn(
-            "Value", help="In the position's own currency. Units count first.", format="localized"
+        "weight": _number_column(
+            "Weight (%)", help="A typed weight replaces the units and the value."
         ),
-        "weight": NumberColumn("Weight (%)", help="Counts if there are no units and no value."),
         "currency": TextColumn(
             "Currency", help="That of its price, such as USD, or GBp for pence."
         ),
@@ -96,28 +124,32 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
         "proxy": _series_column(
             "Proxy", "Stands in on the dates that it has no prices for.", table["proxy"], analysis
         ),
-        "multiplier": NumberColumn("Multiplier", help="The size of one contract."),
-        "coupon": NumberColumn("Coupon (%)", help="For a year; 0 for a bill."),
+        "multiplier": _number_column("Multiplier", help="The size of one contract."),
+        "coupon": _number_column("Coupon (%)", help="For a year; 0 for a bill."),
         "maturity": DateColumn("Maturity"),
-        "frequency": NumberColumn("Coupons a year", help="By default as is usual in its currency."),
-        "duration": NumberColumn(
+        "frequency": _number_column(
+            "Coupons a year", help="By default as is usual in its currency."
+        ),
+        "duration": _number_column(
             "Duration",
             help="In years, in place of the coupon of a floating, callable or linked bond.",
         ),
-        "price": NumberColumn(
+        "price": _number_column(
             "Price", help="A bond's is clean and per 100, an option's per share."
         ),
         "underlying": TextColumn("Underlying", help="A series of prices, or another position."),
         "right": SelectboxColumn("Right", options=["call", "put"]),
-        "strike": NumberColumn(
+        "strike": _number_column(
             "Strike", help="A forward's is the price of one unit of its currency."
         ),
         "expiry": DateColumn("Expiry"),
         "exercise": SelectboxColumn(
             "Exercise", options=list(WORDS["exercise"]), help="By default American on shares."
         ),
-        "dividend": NumberColumn("Dividend (%)", help="The underlying's yield for a year."),
-        "volatility": NumberColumn("Volatility (%)", help="If it is given, the price is not used."),
+        "dividend": _number_column("Dividend (%)", help="The underlying's yield for a year."),
+        "volatility": _number_column(
+            "Volatility (%)", help="The implied volatility. It counts before the price."
+        ),
         "against": TextColumn("Against", help="The currency paid. By default the base currency."),
         "quoted": DateColumn(
             "Quoted on", help="The date of its price or value. By default the last."
@@ -171,24 +203,26 @@ def _as_shown(holdings: pd.DataFrame, analysis: Analysis | None) -> pd.DataFrame
     return table
 
 
-def _without_leftovers(edited: pd.DataFrame, shown: pd.DataFrame) -> pd.DataFrame:
-    """A new name loses the series that only spelt the old one, and a new quote the old date."""
-    edited = edited.copy()
-    was = shown.reindex(edited.index)
-    is_kept = (edited == was).fillna(False).astype(bool) | (edited.isna() & was.isna())
-    for row in edited.index[~is_kept["asset"] & is_kept["priced_by"] & was["priced_by"].notna()]:
-        if is_spelling_of(was["asset"][row], was["priced_by"][row]):
-            edited.loc[row, "priced_by"] = None
-    if "quoted" in edited:
-        is_new = ~is_kept.filter(["value", "price", "volatility"]).all(axis=1)
-        edited["quoted"] = edited["quoted"].mask(is_new & is_kept["quoted"])
-    return edited
+def _last_prices(analysis: Analysis | None) -> dict[str, float]:
+    """Of the shares and futures that have some, by position."""
+    if not (analysis and analysis.matched) or analysis.market.holds_returns:
+        return {}
+    last = analysis.market.table.ffill().iloc[-1]
+    return {
+        str(name): last.get(name if pd.isna(row["priced_by"]) else row["priced_by"], float("nan"))
+        for name, row in analysis.matched.holdings.iterrows()
+        if KINDS[row["kind"]].prices is Prices.NEEDED
+    }
 
 
-def _apply_holdings(shown: pd.DataFrame, edited: pd.DataFrame) -> None:
-    positions = _without_leftovers(edited, shown).drop(columns="match", errors="ignore")
+def _apply_holdings(shown: pd.DataFrame, analysis: Analysis | None, edited: pd.DataFrame) -> None:
+    positions = revised(edited, shown, _last_prices(analysis)).drop(
+        columns="match", errors="ignore"
+    )
     positions = positions[positions.drop(columns="kind").notna().any(axis=1)]
-    session.hold(positions.assign(weight=positions["weight"] / 100).reset_index(drop=True))
+    session.hold(
+        positions.assign(weight=positions["weight"].astype(float) / 100).reset_index(drop=True)
+    )
 
 
 def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
@@ -197,7 +231,9 @@ def holdings_table(holdings: pd.DataFrame, analysis: Analysis | None) -> None:
         show.notes(
             "The terms of bonds, options and forwards are edited in the columns to the right."
         )
-    _editable("holdings", shown, _columns(shown, analysis), partial(_apply_holdings, shown))
+    _editable(
+        "holdings", shown, _columns(shown, analysis), partial(_apply_holdings, shown, analysis)
+    )
 
 
 def _limits_shown(limits: Sequence[Limit]) -> pd.DataFrame:
@@ -217,6 +253,8 @@ def _apply_limits(table: pd.DataFrame) -> None:
             row[["level", "horizon", "least_window"]] = 100 * Limit.level, Limit.horizon, 0
         if row[["kind", "most", "level", "horizon"]].isna().any():
             raise InputError("A limit lacks its kind, amount, level or horizon. Fill in its row.")
+        if row[["horizon", "least_window"]].mod(1).gt(0).any():
+            raise InputError("A limit's horizon and window are whole numbers of days.")
         name = unused_name(row["kind"] if pd.isna(row["name"]) else row["name"], limits)
         limits[name] = Limit(
             name=name,
@@ -237,11 +275,9 @@ def limits_table(analysis: Analysis) -> None:
         "kind": SelectboxColumn(
             "Kind", options=list(_KIND_LABELLED), default=LIMIT_KINDS["percent"]
         ),
-        "most": NumberColumn("At most", help="In the kind's unit.", format="localized"),
-        "level": NumberColumn("Level (%)", default=99),
-        "horizon": NumberColumn(f"Horizon ({unit})", default=1, step=1),
-        "least_window": NumberColumn(
-            f"Minimum window ({unit})", help=window_help, default=0, step=1
-        ),
+        "most": _number_column("At most", help="In the kind's unit."),
+        "level": _number_column("Level (%)", default="99"),
+        "horizon": _number_column(f"Horizon ({unit})", default="1"),
+        "least_window": _number_column(f"Minimum window ({unit})", help=window_help, default="0"),
     }
     _editable("limits", _limits_shown(analysis.fund.limits), columns, _apply_limits)

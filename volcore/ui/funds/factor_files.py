@@ -75,7 +75,7 @@ def section(analysis: Analysis) -> None:
                 for path in analysis.fund.paths
                 if not analysis.fund.contents.get(path)
             )
-            file = uploads.keep(file, content, uploads.FACTORS, beside_namesake=True)
+            file = uploads.keep(file, content, uploads.FACTORS)
             if not is_awaited:
                 state.choose(**{what: [*state.stored(what), f"{name}={file}"]})
 

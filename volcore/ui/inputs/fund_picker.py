@@ -52,7 +52,8 @@ def draw() -> None:
     names = {one.id: one.name for one in entries}
     names[state.DEMO] = "Demo, or a new fund"
     own = opening.opened()
-    st.session_state["fund picker"] = chosen = state.fund() or state.DEMO
+    chosen = state.fund() or state.DEMO
+    state.set_widget("fund picker", chosen)
     names.setdefault(chosen, "Not found")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         help = ON_DISK if desk.is_owner() else IN_MEMORY

@@ -124,7 +124,6 @@ def _start(analysis: Analysis | None) -> None:
 
 def _keep(analysis: Analysis | None) -> bool:
     """Returns whether the page must be drawn again."""
-    uploads.share_loose(desk.desk().uploads, [uploads.OWN_VAR])
     if not (own := opening.opened()):
         if state.fund() or not session.has_own_holdings():
             uploads.share_loose(desk.desk().uploads, [uploads.PRICES, uploads.FACTORS])

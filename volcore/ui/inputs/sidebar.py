@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -104,7 +105,8 @@ def _weights(assets: Sequence[str]) -> tuple[float, ...] | None:
             for name, key in zip(assets, keys, strict=True)
         ]
     st.caption(f"Total: {sum(weights):,.1f}%")
-    st.button("Make them equal", on_click=state.choose, kwargs=dict.fromkeys(keys))
+    equalise = partial(state.choose, **dict.fromkeys(keys))
+    controls.place("weight.", st.button, "Make them equal", on_click=equalise)
     if all(weight == equal for weight in weights):
         return None
     return tuple(weight / 100 for weight in weights)

@@ -8,6 +8,7 @@ from pathlib import PurePath
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from volcore.analysis.store import StoredFile
 from volcore.data.files.cells import DATA_SUFFIXES
@@ -182,9 +183,10 @@ def receiver(
 
     def take() -> None:
         arrived = st.session_state[key] if several else [st.session_state[key]]
-        for file in filter(None, arrived):
-            receive(file.name, file.getvalue())
-            _release(file.file_id)
+        for file in arrived:
+            if isinstance(file, UploadedFile):  # a quick next click sends those just taken again
+                receive(file.name, file.getvalue())
+                _release(file.file_id)
         st.session_state["upload turn"] = turn + 1
 
     st.file_uploader(
@@ -192,26 +194,18 @@ def receiver(
     )
 
 
-def _continues(older: Upload, content: bytes) -> bool:
-    """Whether a file of the same name has later dates and lacks the first, so both are needed."""
-    before = older.outcome()
-    try:
-        after = read_content(older.name, content, older.options)
-    except InputError:
-        return False
-    if isinstance(before, str) or not before.table.index.name == after.table.index.name == "date":
-        return False
-    return bool((before.table.index[[0, -1]] < after.table.index[[0, -1]]).all())
-
-
-def keep(name: str, content: bytes, shelf: str = PRICES, beside_namesake: bool = False) -> str:
-    """Returns the name that it is held under. It replaces a namesake, unless it continues it."""
+def keep(name: str, content: bytes, shelf: str = PRICES) -> str:
+    """Returns the name that it is held under. Vendors name all their downloads alike, so it joins a
+    namesake, and replaces only one that could not be read.
+    """
     files = held(shelf)
-    if name in files and (
-        beside_namesake or files[name].on_disk or _continues(files[name], content)
-    ):
-        older, name = files[name], unused_file_name(name, files)
-        choose_reading(name, older.options)
+    if older := files.get(name):
+        if older.content == content and shelf == PRICES:
+            return name
+        if shelf != PRICES or isinstance(older.outcome(), Reading):
+            name = unused_file_name(name, files)
+            choose_reading(name, older.options)
+            st.toast(plain(f"{older.name} is already here, so the new file is added as {name}."))
     others = sum(len(upload.content) for upload in files.values() if upload.name != name)
     if others + len(content) > MAX_BYTES:
         refusal = f"{name} would bring your files over {MAX_BYTES >> 20} MB. Remove one."

@@ -1,9 +1,7 @@
-"""The scorecard of a user's own VaR, from a file."""
+"""The scorecard of a user's own VaR. Its file sets its terms, and it needs no prices."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from volcore.analysis.settings import Settings
 from volcore.data.files.forecasts import (
     REQUIRED,
     ROLES,
@@ -18,25 +16,43 @@ from volcore.evaluation.ranking import rank
 from volcore.reporting import scorecards
 from volcore.reporting.charts import risk as charts
 from volcore.ui import controls, show, state
-from volcore.ui.inputs import uploads
+from volcore.ui.inputs import desk, uploads
 from volcore.ui.sections.scorecard import details
 from volcore.utils.notices import muted
 
-EXAMPLE = "date,pnl,var\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
+EXAMPLE = "Date,P&L,VaR 99%\n2024-01-02,-310,1250\n2024-01-03,545,1240\n2024-01-04,-1420,1235"
+SIGNS = {"long": "Negative numbers", "short": "Positive numbers"}
 
 
-def _given_terms(settings: Settings) -> Terms:
-    """Only what the user has changed overrules the file."""
-    changed = filter(state.stored, Terms._fields)
-    return Terms(**{name: getattr(settings, name) for name in changed})
+def _forget_choices() -> None:
+    """One file's columns and terms must not pass for the next one's."""
+    state.choose(**{key: None for key in state.choices() if key.startswith("own.")})
 
 
-def _choose_columns(headings: list[str], given: Terms) -> dict[str, str]:
+def _upload() -> uploads.Upload:
+    with st.sidebar:
+        help = "Dates, a P&L column and a VaR column, in the same unit. ES and PIT are optional."
+        uploads.uploader("Profit and VaR", help, uploads.OWN_VAR, several=False)
+    uploads.share_loose(desk.desk().uploads, [uploads.OWN_VAR])
+    desk.renew()
+    if not (upload := next(iter(uploads.held(uploads.OWN_VAR).values()), None)):
+        st.code(EXAMPLE, None)
+        raise show.Waiting(
+            "Upload a file like this one in the sidebar. Each row has a date, its profit or loss, "
+            "and the VaR that was forecast for it."
+        )
+    if st.session_state.setdefault("own file", upload) is not upload:
+        st.session_state["own file"] = upload
+        _forget_choices()
+    return upload
+
+
+def _choose_columns(headings: list[str]) -> dict[str, str]:
     """The VaR's comes first, because the others are guessed from it."""
     chosen: dict[str, str] = {}
     for role in dict.fromkeys(["var", *ROLES]):
         if role == "var":
-            guess = default_var(headings, given) or ""
+            guess = default_var(headings, Terms()) or ""
         else:
             guesses = companions(headings, role, chosen["var"])
             guess = guesses[0] if len(guesses) == 1 else ""
@@ -47,46 +63,45 @@ def _choose_columns(headings: list[str], given: Terms) -> dict[str, str]:
     return chosen
 
 
-def section(settings: Settings, opening: DeltaGenerator) -> None:
-    uploads.uploader(
-        "Profit and VaR",
-        "Dates, a P&L column and a VaR column, in the same unit. ES and PIT are optional.",
-        uploads.OWN_VAR,
-        several=False,
-    )
-    if not (upload := next(iter(uploads.held(uploads.OWN_VAR).values()), None)):
-        st.code(EXAMPLE, None)
-        raise show.Waiting(
-            "Upload a file like that: each date's profit or loss, and the VaR that was "
-            "forecast for it."
+def _choose_terms(stated: Terms) -> Terms:
+    level, side, horizon, _ = settled_terms(stated, Terms())
+    help = "From the heading of the profit and loss column. Change it if that misleads."
+    side = controls.select("Losses are", "own.side", SIGNS, side, help)
+    with controls.row(1, 1):
+        help = "From the VaR's heading or a Confidence column. If neither gives it, 99."
+        percent = controls.number(
+            "VaR level (%)", "own.level", 50.0, 99.999, 100 * level, 0.5, help
         )
+        help = "How many rows each VaR covers. From its heading or a Horizon column, or else 1."
+        horizon = controls.number("Horizon (rows)", "own.horizon", 1, 1000, horizon, 1, help)
+    return Terms(round(percent / 100, 10), side, horizon)
+
+
+def section() -> None:
+    upload = _upload()
+    show.name_downloads(upload.name.rpartition(".")[0])
     top = st.container()
-    reading_notes = st.expander(
-        "How the file is read", expanded=isinstance(upload.outcome(read_figures), str)
-    )
-    with reading_notes:
+    is_unread = isinstance(upload.outcome(read_figures), str)
+    with (reading_notes := st.expander("How the file is read", expanded=is_unread)):
         uploads.overrides(upload.name, leave_out=("holds", "compounding", "columns"))
+    reading = upload.reading(read_figures)
+    with reading_notes:
+        show.notes(reading.summary)
+    for_terms = st.sidebar.container()
+    with st.sidebar:
+        chosen = _choose_columns(list(reading.table.columns))
+    table, stated, notes = assign_roles(reading, chosen, Terms())
+    with for_terms:
+        level, side, horizon, conflicts = settled_terms(stated, _choose_terms(stated))
+    with muted():  # the card keeps them, to stand with the others
+        card = scorecards.own_card(table, level, side, horizon)
     with top:
-        reading = upload.reading(read_figures)
-        given = _given_terms(settings)
-        with controls.row(*[1] * len(ROLES)):
-            chosen = _choose_columns(list(reading.table.columns), given)
-        table, stated, notes = assign_roles(reading, chosen, given)
-        level, side, horizon, conflicts = settled_terms(stated, given)
-        with muted():  # the card keeps them, to stand with the others
-            card = scorecards.own_card(table, level, side, horizon)
-        with opening:
-            show.answer(card.verdict)
-            show.basel_badge(card)
-            show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
-            show.warnings([*reading.account.warnings, *notes, *conflicts, *card.warnings])
-        with reading_notes:
-            show.notes(reading.summary)
-        show.notes(
-            scorecards.terms_sentence(card),
-            "A change in the sidebar sets that; otherwise the file does, where it says.",
-        )
+        show.answer(card.verdict)
+        show.basel_badge(card)
+        show.notes(scorecards.terms_sentence(card))
+        show.warnings([*reading.account.warnings, *notes, *conflicts, *card.warnings])
+        show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
         cards = {"Your VaR": card}
-        show.table(rank(cards).drop(columns="rank"), "own-scorecard")
+        show.table(rank(cards).drop(columns="rank"), "scorecard")
         for shown in ("tests", "time"):
             details(shown, cards, [charts.OWN_STROKE])

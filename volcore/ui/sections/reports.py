@@ -68,7 +68,7 @@ def buttons(analysis: Analysis, name: str, ready: bool = True) -> None:
 
 
 def offer(
-    slot: DeltaGenerator, analysis: Analysis, names: Sequence[str], own: str, ready: bool = True
+    slot: DeltaGenerator, analysis: Analysis, names: Sequence[str], ready: bool = True
 ) -> None:
     """The Overview's row of buttons, which are disabled until the backtests are final."""
     with slot.container(horizontal=True, vertical_alignment="center"):
@@ -76,7 +76,7 @@ def offer(
         for name in names:
             show.download(
                 f"{forecasts_title(analysis)}: {analysis.spec(name).entry.label}",
-                "forecasts" if name == own else "recommended",
+                f"{slug(analysis.label(name))}-forecasts",
                 partial(analysis.export, name, [analysis.settings.level]),
                 ready=ready,
                 type="secondary",

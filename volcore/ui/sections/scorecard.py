@@ -9,6 +9,7 @@ from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting import scorecards
 from volcore.reporting.charts import risk as charts
 from volcore.reporting.charts.style import Stroke
+from volcore.reporting.words import slug
 from volcore.ui import controls, show
 
 VIEWS = {"tests": "All tests", "time": "Through time", "luck": "Beyond luck?"}
@@ -30,7 +31,7 @@ def _tests(cards: Mapping[str, Scorecard], first: str) -> None:
     card = cards[labels[position]]
     show.basel_badge(card)
     tests = scorecards.test_details(card)
-    show.table(tests, "tests", hidden=["note"])
+    show.table(tests, f"{slug(labels[position])}-tests", hidden=["note"])
     for note, rows in tests[tests["note"] != ""].groupby("note", sort=False):
         show.notes(f"{', '.join(rows.index)}: {note!s}")
     show.notes(

@@ -37,6 +37,8 @@ _FIGURES = [*NUMERIC_TERMS, "par", "notional", "share", "cost", "bought", "sold"
 _CLUES = ["name", "ticker", "identifier", "side", "value currency", *TERM_CLUES, *_FIGURES]
 _SCALABLE = ["units", "value", "par", "notional", "bought", "sold"]
 _OF_MONEY = r"(?i)value|amount|except|dollars|euros|pounds|wert|betr[aä]g|montant|import"
+_LISTED_ABROAD = r"\.(?:TO|V|AX|NZ|SI|HK|MX|TW)$"
+"""Where a bare $ is another dollar, which the source of the prices will name."""
 MAX_FRACTIONS = 2.0
 """In absolute sum. Under a heading that says percent, more is no leverage."""
 
@@ -127,9 +129,11 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
         if meaning(columns.clues.get("price", "")).currency == "GBp":
             own = own.mask(text["price"] != "", "GBp")
             account.warnings.append("The prices are in pence, so the lines' currency is GBp.")
-        elif pd.concat([of_price, of_value]).nunique() > 1:
+        elif len(signs := pd.concat([of_price, of_value]).dropna().unique()) > 1:
             own = of_price.astype(object).fillna(of_value)
             account.warnings.append("The currencies are taken from the signs on the figures.")
+        elif of_price.notna().any() and not text["label"].str.contains(_LISTED_ABROAD).any():
+            own = own.fillna(signs[0])
     return {"currency": own, "value currency": coded(text["value currency"]).fillna(of_value)}
 
 

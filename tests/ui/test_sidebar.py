@@ -1,0 +1,111 @@
+"""On every page, a control of the sidebar either changes a figure or is greyed."""
+
+from datetime import date
+
+import pytest
+
+from tests.support.pages import errors, open_page
+from volcore.analysis.defaults import OPTIONS
+from volcore.ui.menu import PAGES
+from volcore.utils.options import spelled
+
+pytestmark = pytest.mark.slow
+
+BASE = {
+    "asset": ["SP500", "NASDAQ", "WTI"],
+    "start": "2016-06-01",
+    "window": "300",
+    "refit": "60",
+    "backtest.model": ["ewma", "dcc"],
+    "lab.model": ["ewma", "garch"],
+    "lab.window": ["125", "250"],
+    "contest.model": ["garch", "ewma"],
+    "contest.dist": "normal",
+    "contest.days": "50",
+}
+CHANGES = {
+    "data": "major-currencies",
+    "asset": ["NASDAQ", "WTI"],
+    "start": date(2016, 11, 1),
+    "end": date(2018, 6, 29),
+    "window": 275,
+    "dist": "normal",
+    "level": 95.0,
+    "es": 90.0,
+    "horizon": 7,
+    "value": 3e6,
+    "side": "short",
+    "weight.SP500": 80.0,
+    "weight.NASDAQ": 80.0,
+    "weight.WTI": 80.0,
+    "variance": "gjr",
+    "p": 0,
+    "q": 2,
+    "mean": "zero",
+    "variance.x": ["WTI:return-squared"],
+    "mean.x": ["WTI:return"],
+    "m": 2,
+    "n": 0,
+    "copula": "gaussian",
+    "shrink": True,
+    "law": "score",
+    "refit": 120,
+    "decay": 0.85,
+    "expanding": True,
+    "method": "scaled",
+    "blend": ["ewma", "historical"],
+    "prior": True,
+    "ar": 2,
+    "ma": 0,
+}
+VIEWS = [(title, {}) for title in PAGES]
+VIEWS += [
+    ("Overview", {"model": "blend", "blend": ["sma", "garch"], "variance": "ngarch"}),
+    ("Volatility", {"dist": "ht", "series": "(portfolio)", "mean": "arma"}),
+    ("Backtest", {"backtest.of": "distributions"}),
+    ("Hedging", {"hedge.model": "copula-gaussian"}),
+    ("Hedging", {"hedge.model": "ccc", "hedge.margins": "sidebar"}),
+    ("Limits", {"benchmark": ""}),
+    ("Limits", {"benchmark": "", "limits": "none"}),
+    ("Correlation", {"correlation.view": "diversification"}),
+]
+VIEWS += [
+    ("Stress", {"stress.view": view})
+    for view in ("shocks", "correlations", "stressed", "worst", "likeliest")
+]
+VIEWS += [
+    ("Classroom", {"lesson": lesson})
+    for lesson in ("simulator", "window", "power", "averaging", "root", "closes", "put")
+]
+
+
+def figures(app):
+    """Captions are left out, since one that only repeats a setting is no figure."""
+    assert errors(app) == []
+    main = app.main
+    return [
+        *(one.value for one in (*main.subheader, *main.markdown, *main.metric)),
+        *(table.value.to_csv() for table in main.dataframe),
+        *(chart.proto.spec for chart in main.get("plotly_chart")),
+    ]
+
+
+def controls(app):
+    """Whether each is greyed, by its key."""
+    own = (one for one in app.sidebar if str(getattr(one, "key", "")).startswith("control:"))
+    return {one.key.removeprefix("control:"): one.proto.disabled for one in own}
+
+
+def with_changes(title, query, keys):
+    return open_page(title, **query | {key: spelled(CHANGES[key]) for key in keys})
+
+
+@pytest.mark.parametrize(("title", "view"), VIEWS, ids=str)
+def test_a_control_changes_a_figure_or_is_greyed(title, view):
+    query = BASE | view
+    app = open_page(title, **query)
+    before, greyed = figures(app), controls(app)
+    assert len(greyed) > 20
+    idle = [k for k in greyed if not greyed[k] and figures(with_changes(title, query, [k])) == before]
+    active = [k for k in greyed if greyed[k] and figures(with_changes(title, query, [k])) != before]
+    assert (idle, active) == ([], [])
