@@ -165,7 +165,7 @@ def without(frame, rows, column="B"):
         (lambda: vc.log_returns(prices().rename(columns={"B": "10 Yr"})), vc.DataWarning, "yield"),
         (lambda: vc.log_returns(1 + RETURNS / 100), vc.DataWarning, "1 plus a return"),
         (lambda: next_var(RETURNS.assign(D=np.arange(399) % 5 == 0)), vc.DataWarning, "dummy"),
-        (lambda: next_var(RETURNS * [1, 0.01]), vc.UnitWarning, "fractions beside percent"),
+        (lambda: next_var(RETURNS * [1, 0.01]), vc.UnitWarning, "smaller returns are fractions"),
         (lambda: next_var(RETURNS, weights=[60, 40]), vc.UnitWarning, "100 times the value"),
         (lambda: next_var(RETURNS, weights=[0.005] * 2), vc.UnitWarning, "only 1% of the value"),
         (lambda: vc.backtest(RETURNS["A"].rolling(5).sum()[4:], 5), vc.DataWarning, "overlap"),

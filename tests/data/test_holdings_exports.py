@@ -234,7 +234,7 @@ def test_a_value_is_never_in_another_currency_than_its_line(headings, oak, ash, 
 def test_a_converted_value_without_units_keeps_its_currency():
     text = "Symbol,Currency,Quantity,Price,Market Value (USD)\nASH,JPY,,,500\nOAK,JPY,10,{},200"
     assert lines(text.format(3000), "value", "currency")["ASH"] == (75_000, "JPY")
-    with pytest.raises(vc.InputError, match="nothing shows the rate for ASH"):
+    with pytest.raises(vc.InputError, match="gives no exchange rate for ASH"):
         read(text.format(20))  # the price is converted too
 
 
@@ -356,14 +356,18 @@ def test_choosing_the_recognised_columns_changes_nothing(text):
         ("Symbol,Quantity,Short Quantity\nOAK,5,0\nASH,,7", None, "under Short Quantity"),
         ("Symbol,Quantity,Short?\nOAK,5,N\nASH,7,Y", None, "under Short"),
         ("Symbol,Weight (%)\nOAK,0.4\nASH,0.2", None, "percent or fractions"),
-        ("In thousands\nSymbol,Shares,Value\nOAK,5,7", None, "may or may not hold for Shares"),
+        (
+            "In thousands\nSymbol,Shares,Value\nOAK,5,7",
+            None,
+            "unclear whether that applies to Shares",
+        ),
         ("Cash,1,250.00\nSymbol,Value\nOAK,5", None, "two amounts of cash"),
         ("Name,Quantity,Price\nOak,1,5\nAsh,,\nElm,5,6", None, "Ash: it has no units"),
         ("asset,units,isin\nApple,,\nOak,5,X1", None, "Apple: it has no units"),
         ("asset,kind,units,group\nA,future,1,Oil\n\nFund,asset,,Shares", None, "Fund: it has no"),
         ("asset,units\nA,100\n,100\nB,5", None, "Row 3 has no asset"),
-        ("Cash,250\nSymbol,Value\nOAK,5\nCash,90", None, "another amount"),
-        ("Cash,250\nTotal cash,90\nSymbol,Value\nOAK,5", None, "another amount"),
+        ("Cash,250\nSymbol,Value\nOAK,5\nCash,90", None, "a different amount"),
+        ("Cash,250\nTotal cash,90\nSymbol,Value\nOAK,5", None, "a different amount"),
         ("AAPL\t100\t185.5", None, "choose the columns"),
         ("Action,Time,Ticker,No. of shares\nMarket buy,2024-01-02,OAK,3", None, "lists trades"),
         ("Symbol,Price,Quantity\nOAK,5,1\nASH,5,ten", None, "ASH, on row 3: its units must be"),
@@ -407,7 +411,11 @@ def test_a_line_that_equals_its_neighbours_by_chance_stays(text):
     ("text", "role", "notice"),
     [
         ("Symbol,Type,Quantity\nOAK,S,5", "units", "types are not known"),
-        ("Security,Ticker,Shares\nOak Inc,OAK,5", "units", "If the prices go by Ticker"),
+        (
+            "Security,Ticker,Shares\nOak Inc,OAK,5",
+            "units",
+            "prices are named as in the column Ticker",
+        ),
         ("asset,value\nCASH,5", "value", "CASH is read as cash"),
         ("asset,value\nEUR,5", "value", "EUR is read as an asset"),
     ],

@@ -80,7 +80,7 @@ def test_what_is_passed_over_is_said(text, message):
         ("asset,units\nAAPL,", "AAPL: it has no units"),
         ("asset,units\n,5", "has no asset"),
         ("asset,units\nAAPL,1,500", "Row 2 has a cell under no heading"),
-        ("asset;units\nAAPL;1.500", "three decimals or be in the thousands"),
+        ("asset;units\nAAPL;1.500", "three decimals or a thousands separator"),
         ("asset,units,date\nAAPL,1,soon", "AAPL, on row 2: 'soon' is not a date"),
         ("asset,units,date\nAAPL,1,01/02/2024", "date format"),
     ],

@@ -154,7 +154,7 @@ def test_only_a_bond_that_is_not_plain_keeps_its_duration():
 def test_day_and_month_are_never_guessed():
     text = "Name,Par,Coupon,Maturity\nOak,1000,4,03/04/2030\n"
     assert terms(text, "maturity") == [(None,)]
-    assert "not clear on which day these end: Oak" in read(text)[1]
+    assert "expiry of these is unclear: Oak" in read(text)[1]
     assert terms(text, "maturity", date_format="mdy") == [("2030-03-04",)]
     assert terms(text + "Ash,1000,5,15/04/2031", "maturity")[0] == ("2030-04-03",)
     assert terms(text + "T 5 04/15/31,1000,5,", "maturity") == [(None,), ("2031-04-15",)]
@@ -318,8 +318,8 @@ def test_every_row_that_is_left_out_is_named():
     [
         ("asset,kind,units,maturity\nOak,bond,100,03/04/2030", "Set the date format option"),
         ("asset;kind;units;coupon\nOak;bond;100;4,125", "Set the decimal option"),
-        ("asset,kind,units,coupon\nOak,bond,100,four", "its coupon, 'four', is no number"),
-        ("asset,kind,units,maturty\nOak,bond,100,2030-04-03", "If it is maturity"),
+        ("asset,kind,units,coupon\nOak,bond,100,four", "its coupon, 'four', is not a number"),
+        ("asset,kind,units,maturty\nOak,bond,100,2030-04-03", "If you mean maturity"),
         ('<?xml version="1.0"?>\n<Positions><Position symbol="OAK" /></Positions>', "It is XML"),
         ("Instrument,Qty,Mark,BP Effect\n/MES,2,5000,900\nMicro,2,5000,", "count twice"),
         (

@@ -52,7 +52,7 @@ def test_a_close_outside_its_range_is_refused_unless_it_is_adjusted():
 def test_bars_without_headings_are_asked_about():
     table = pd.concat([bars(), *[bars()["volume"] * k for k in range(2, 8)]], axis=1)
     text = table.set_axis(DAYS.as_unit("ms").astype("int64")).to_csv(header=False)
-    with pytest.raises(vc.InputError, match="Column 2 and Column 5"):
+    with pytest.raises(vc.InputError, match="Column 2 or Column 5"):
         read(text)
     assert_same(read(text, columns="Column 5").table, PRICES[["Alpha"]])
 
@@ -120,7 +120,7 @@ def test_rows_without_dates_are_numbered(options, width):
 
 def test_labels_that_may_be_dates_are_not_passed_over():
     text = "When,A\n" + "".join(f"week {k},{100 + k % 7}\n" for k in range(40, 0, -1))
-    with pytest.raises(vc.InputError, match="none numbers the rows"):
+    with pytest.raises(vc.InputError, match="set the date format to none"):
         read(text)
     numbered = read(text, date_format="none").table["A"]
     assert numbered.to_dict() == {row: 100 + (41 - row) % 7 for row in range(1, 41)}

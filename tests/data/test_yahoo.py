@@ -119,7 +119,7 @@ def test_pounds_among_pence_are_mended(replies, in_pounds):
     closes = np.array(walk(1))
     closes[in_pounds] /= 100
     replies["BP.L"] = chart(closes.tolist(), currency="GBp")
-    with pytest.warns(vc.DownloadWarning, match="100 times too large or too small"):
+    with pytest.warns(vc.DownloadWarning, match="100 times larger or smaller"):
         prices = vc.download_prices("BP.L")
     np.testing.assert_allclose(prices["BP.L"], np.array(walk(1)) / 2)
 

@@ -60,7 +60,7 @@ class Mark(NamedTuple):
             if name:
                 return cls(name, parse_moment(day), float(last))
         if not asset:
-            raise InputError(f"A price is named as AAPL:2020-08-31, not {text!r}.")
+            raise InputError(f"Give a price's asset and date as AAPL:2020-08-31, not {text!r}.")
         return cls(asset, parse_moment(last))
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.utils.arrays import Floats, Ints
 from volcore.utils.errors import day_text
-from volcore.utils.names import some
+from volcore.utils.names import counted, some
 from volcore.utils.notices import Doubt
 
 SPLIT_RATIOS = np.array(
@@ -60,9 +60,11 @@ class ExtremeMove(NamedTuple):
         if self.kind == NOT_POSITIVE:
             return f"{moves}, to {self.figure:g}. That may be a bad price, or a real loss."
         if self.kind == SPLIT:
-            return f"{moves}. That may be a split, a bad price, or real."
+            return f"{moves}. That may be a split, a bad price or a real move."
         if self.kind == BAD_TICK:
-            return f"{moves}, and no later price bears it out. That may be a bad price, or real."
+            return (
+                f"{moves}, and no later price confirms it. That may be a bad price or a real move."
+            )
         return f"{moves}."
 
 
@@ -149,5 +151,12 @@ def doubt_about(moves: Sequence[ExtremeMove]) -> list[Doubt]:
         return []
     said = [move.text for move in doubted[:LISTED]]
     if rest := list(dict.fromkeys(move.asset for move in doubted[LISTED:])):
-        said.append(f"There are {len(doubted) - LISTED:,} more such moves, in {some(rest)}.")
-    return [Doubt(" ".join([*said, "Each counts as real until it is settled."]), doubted[0].day)]
+        said.append(
+            f"The check found {counted(len(doubted) - LISTED, 'more such move')}, in {some(rest)}."
+        )
+    return [
+        Doubt(
+            " ".join([*said, "Each move is treated as real until you confirm or correct it."]),
+            doubted[0].day,
+        )
+    ]

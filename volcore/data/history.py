@@ -137,13 +137,13 @@ def _notes(borrowed: list[str], missing: pd.DataFrame, after_gaps: pd.Index) -> 
         lasts = {name: day_text(missing.index[missing[name]][-1]) for name in counts.index}
         gaps = [f"{name} ({period.count(n)}, up to {lasts[name]})" for name, n in counts.items()]
         yield Note(
-            f"Prices are missing or stale for {some(gaps)}. In such a gap the last price values "
-            "the position, and models get a proxy's returns or redrawn ones."
+            f"Prices are missing or stale for {some(gaps)}. In each gap the position is valued at "
+            "its last price, and the models use a proxy's returns or resample the asset's own."
         )
     if len(after_gaps):
         yield Note(
-            f"All the prices have a gap before {some(list(map(day_text, after_gaps)), 3)}. Models "
-            "get the move across it at the size of one period's."
+            f"All the prices have a gap before {some(list(map(day_text, after_gaps)), 3)}. The "
+            "move across the gap is scaled down to one period for the models."
         )
 
 
@@ -211,7 +211,7 @@ def held_history(
         history.notes.append(
             Note(
                 f"There is no close of {some(waiting)} on {day_text(today)} yet, so the figures "
-                f"are as of {day_text(days[-1])}, the last whole day."
+                f"are as of {day_text(days[-1])}, the last day with all its closes."
             )
         )
     return history

@@ -112,7 +112,7 @@ _COLUMNS = {word: column for column, words in _SPELLINGS.items() for word in wor
 _FALLBACKS = {"name": "asset", "type": "kind", "amount": "units"}
 """Vague headings, which count only where the table has no better one."""
 _OF_PURCHASES = r"(?i)purchase|bought|paid|acqui|(?:buy|entry|trade).?price|date.*\(.*trade"
-_IF_PURCHASES = "If they are dates of purchase or of prices, leave that column out."
+_IF_PURCHASES = "If the dates are purchase or price dates, leave out the date column."
 
 
 def _word(heading: Hashable) -> str:
@@ -153,7 +153,7 @@ def refuse_misspelt(headings: Mapping[Key, Hashable], terms: Collection[str] = (
         meant = difflib.get_close_matches(_word(heading), missing, n=1, cutoff=0.85)
         if meant and key not in found.values():
             raise InputError(
-                f"The heading {heading} is not known. If it is {meant[0]}, write that."
+                f"The heading {heading} is not known. If you mean {meant[0]}, rename it."
             )
 
 
@@ -193,8 +193,8 @@ def _as_frame(given: Holdings) -> pd.DataFrame:
     if "date" in columns and _word(headings[columns["date"]]) == "date":
         for heading in (h for h in holdings.columns if re.search(_OF_PURCHASES, str(h))):
             raise InputError(
-                f"The column {heading} suggests that the dates are not those of statements. "
-                f"{_IF_PURCHASES} If each lists the whole book, head it As of."
+                f"The column {heading} suggests that the dates are not statement dates. "
+                f"{_IF_PURCHASES} If each date lists the whole book, rename the date column As of."
             )
     frame = holdings.iloc[:, list(columns.values())].set_axis(list(columns), axis=1)
     for size in columns.keys() & {"units", "value"}:
@@ -244,7 +244,11 @@ def _checked_cells(frame: pd.DataFrame) -> pd.DataFrame:
     unsized = frame[SIZES].isna().all(axis=1)
     _refuse(unsized, unsized, "it has no units, value or weight. Give one, or remove the line.")
     multiplier = frame["multiplier"]
-    _refuse(multiplier, multiplier <= 0, "a multiplier is positive. To be short, negate the units.")
+    _refuse(
+        multiplier,
+        multiplier <= 0,
+        "its multiplier must be positive. For a short position, make the units negative.",
+    )
 
     for column in ("currency", "against"):
         problem = "{} is not a currency. Give a code such as USD, or GBp for pence."
@@ -254,7 +258,7 @@ def _checked_cells(frame: pd.DataFrame) -> pd.DataFrame:
         frame[column] = frame[column].astype("string").str.lower().astype(object)
         _convert(frame, column, words.get, problem)
     if (dates := frame["date"]).notna().any():
-        _refuse(dates, dates.isna(), "it has no date, and other lines have. Give it one.")
+        _refuse(dates, dates.isna(), "it has no date, but other rows do. Give it one.")
     for column in ("date", *DATED_TERMS):
         _convert(frame, column, _day, "{} is not a date. Write it as 2024-12-31.")
         frame[column] = pd.to_datetime(frame[column])
@@ -287,7 +291,11 @@ def _lots_summed(frame: pd.DataFrame) -> pd.DataFrame:
     lots = frame.groupby([frame.index, "date"], sort=False, dropna=False)
     whole = lots[SIZES].count().eq(lots.size(), axis=0)
     unlike = ~whole.any(axis=1).droplevel("date")
-    _refuse(unlike, unlike, "its lots are sized in different ways. Give them all in one way.")
+    _refuse(
+        unlike,
+        unlike,
+        "its lots are sized in different ways. Use units, value or weight for all of them.",
+    )
     sizes = pd.concat([lots[SIZES].sum().where(whole), lots[QUOTES].first()], axis=1)
     sizes = sizes.reset_index("date")
     traits = lines[fixed].first().reindex(sizes.index)
@@ -326,8 +334,8 @@ def as_statements(lines: pd.DataFrame, *, declared: bool) -> pd.DataFrame:
         first = int(follows.argmin())
         raise InputError(
             f"{some(list(names[sold[first]]))} would count as sold by {day_text(days[first + 1])}, "
-            f"since each date must list the whole book. {_IF_PURCHASES} If they are statements, "
-            "list what was sold with a size of 0 on the next date."
+            f"since each date must list the whole book. {_IF_PURCHASES} If they are statement "
+            "dates, list what was sold with a size of 0 on the next date."
         )
     is_last_held = np.vstack([sold, np.zeros(len(names), bool)])[statement, position]
     gone = lines.loc[is_last_held].copy()
@@ -344,7 +352,7 @@ def checked_lines(holdings: Holdings) -> pd.DataFrame:
     if frame.empty:
         raise InputError("The holdings are empty. Give at least one position.")
     if frame.index.hasnans:
-        raise InputError("A line of the holdings has no asset. Name it, or remove it.")
+        raise InputError("A row of the holdings has no asset. Name it, or remove it.")
     frame = _lots_summed(_cash_named_apart(_checked_cells(frame)))
     return frame[COLUMNS].rename_axis("asset")
 

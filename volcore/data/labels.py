@@ -129,5 +129,6 @@ def parse_moment(text: str) -> Moment:
         return datetime.strptime(text, "%Y-%m-%d").date()
     except ValueError as error:
         raise InputError(
-            f"{text!r} is no date. Write it as 2024-01-31; in data without dates, give a row."
+            f"{text!r} is not a date. Write it as 2024-01-31, or give a row number if the data "
+            "have no dates."
         ) from error

@@ -172,7 +172,7 @@ def _why_not(name: Hashable, found: list[str], written: str | None, market: Mark
     quoted = market.currencies.get(found[0])
     if quoted and pd.notna(written) and major(quoted) != major(written):
         return f"it is held in {written}, and {found[0]} is quoted in {quoted}"
-    return "" if found[0] in market.closes else "it has none on these dates"
+    return "" if found[0] in market.closes else "its series is empty on these dates"
 
 
 def _underlying(row: Row, rows: Mapping[Hashable, Row], finder: _Finder) -> Hashable:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.labels import steps_in_days, to_calendar
+from volcore.utils.names import counted
 
 RECENT_ROWS = 60
 """What the coming dates are patterned on, in daily or slower data."""
@@ -34,7 +35,7 @@ class Period:
         return f"{self.name}s"
 
     def count(self, number: int) -> str:
-        return f"{number:,} {self.name if number == 1 else self.plural}"
+        return counted(number, self.name)
 
     def every(self, number: int) -> str:
         return f"every {self.name if number == 1 else self.count(number)}"

@@ -13,7 +13,7 @@ from volcore.data.period import DAY, RECENT_ROWS, Period, typical_step
 from volcore.data.vocabulary import AMOUNT, BOOKKEEPING, RANGE, SIZE, VOLUME, field_named, folded
 from volcore.utils.arrays import Flags, Floats
 from volcore.utils.errors import day_text
-from volcore.utils.names import some
+from volcore.utils.names import counted, some
 from volcore.utils.notices import SCALE, DataWarning, Notice, UnitWarning, VolcoreWarning
 
 HUNDREDFOLD = (60, 160)
@@ -67,13 +67,15 @@ def name_notices(names: pd.Index) -> Iterator[Notice]:
     # Alone among many, OPEN or LOW is a ticker.
     ranges &= ranges.sum() > max(1, len(names) / 10)
     others = np.array([bool(field & {VOLUME, BOOKKEEPING, AMOUNT, SIZE}) for field in fields])
-    text = "These columns are no closing prices by their names, but count as assets: {}. Drop them."
+    text = (
+        "These columns are treated as assets, but their names suggest that they are not closing "
+        "prices: {}. Drop them."
+    )
     yield from _about(names, ranges | others, text)
     rates = np.array([bool(_RATE_NAMES.search(folded(str(name)))) for name in names])
     text = (
-        "These look like yields or interest rates by their names: {}. The change in a yield is no "
-        "holder's return, so the risk figures would not be a bond's. Use prices or a total-return "
-        "index."
+        "These look like yields or interest rates by their names: {}. A change in yield is not a "
+        "bond's return, so the risk figures would be wrong. Use prices or a total-return index."
     )
     yield from _about(names, rates, text)
 
@@ -104,7 +106,7 @@ def price_notices(prices: pd.DataFrame) -> Iterator[Notice]:
     values = shared.to_numpy()
     moves = changes.to_numpy()
     codes = _are_codes(values)
-    text = "These hold a count or a code, and no price: {}. Leave them out."
+    text = "These hold a count or a code, not a price: {}. Leave them out."
     yield from _about(prices.columns, codes, text)
     # Medians, so that one bad tick does not condemn a price.
     usual_move = np.median(np.abs(moves), axis=0)
@@ -113,8 +115,8 @@ def price_notices(prices: pd.DataFrame) -> Iterator[Notice]:
     wild = reverts_to_mean & (usual_move > 0.08)
     gross = reverts_to_mean & (np.abs(values.mean(axis=0) - 1) < 0.02) & (usual_move > 0.002)
     text = (
-        "These jump about a level as volumes or 1 plus a return do, and do not wander as prices "
-        "do: {}. Leave them out, or give prices."
+        "These look like volumes or 1 plus a return, not prices, because they keep returning to "
+        "one level: {}. Leave them out, or give prices."
     )
     yield from _about(prices.columns, (wild | gross) & ~codes, text)
 
@@ -144,8 +146,8 @@ def return_notices(returns: pd.DataFrame) -> Iterator[Notice]:
     if small.any():
         yield Notice(
             f"The returns of {names[int(spreads.argmax())]} are over 40 times as large as those of "
-            f"{some(list(names[small]))}. If those are fractions beside percent, multiply them "
-            "by 100.",
+            f"{some(list(names[small]))}. If the smaller returns are fractions, multiply them by "
+            "100.",
             UnitWarning,
             SCALE,
         )
@@ -166,7 +168,7 @@ def percent_notices(returns: pd.DataFrame) -> Iterator[Notice]:
     if spreads.max() < LARGEST_FRACTION_SPREAD * wider:
         guess = "If they are fractions, multiply them by 100."
     elif spreads.median() > LARGEST_PERCENT_SPREAD * wider:
-        guess = "If they are basis points or money, convert them."
+        guess = "If they are basis points or money, convert them to percent."
     else:
         return
     yield Notice(
@@ -196,7 +198,7 @@ def gaps(table: pd.DataFrame, consequence: str) -> Iterator[Notice]:
     longest = starts[lengths[starts].argmax()]
     missing = table.iloc[rows[longest] + 1 : rows[longest + 1]].isna().sum()
     whose = some(list(missing.index[missing == missing.max()])) if missing.any() else "the data"
-    others = f", the longest of {len(starts):,}" if len(starts) > 1 else ""
+    others = f", the longest of {len(starts):,} gaps" if len(starts) > 1 else ""
     yield Notice(
         f"There is a gap in {whose} from {day_text(shared[longest])} to "
         f"{day_text(shared[longest + 1])}{others}. {consequence} Supply what is missing, or start "
@@ -220,8 +222,8 @@ def cut_off(table: pd.DataFrame) -> Iterator[Notice]:
         names = some(list(table.columns[lasts == lasts.min()]))
         yield Notice(
             f"The data end on {day_text(index[lasts.min()])} for {names}, which cuts off the "
-            f"others' last {lost:,} dates, up to {day_text(index[rows[-1]])}. Forecasts are for "
-            f"the earlier time. Leave out {names}, or bring the data up to date.",
+            f"others' last {counted(lost, 'date')}, up to {day_text(index[rows[-1]])}. Forecasts "
+            f"are made as of the earlier date. Leave out {names}, or bring the data up to date.",
             DataWarning,
             SHORT_HISTORY,
         )
@@ -253,8 +255,8 @@ def uneven_spacing(index: pd.Index) -> Iterator[Notice]:
     late = typical_step(calendar[-RECENT_ROWS:])
     if max(early / late, late / early) > 3:
         yield Notice(
-            f"The rows are {early:.3g} days apart at first and {late:.3g} at the end, but models "
-            "take every row as one period. Keep the dates that have one spacing.",
+            f"The rows are {counted(early, 'day', '.3g')} apart at first and {late:.3g} at the "
+            "end, but models take every row as one period. Keep only evenly spaced dates.",
             DataWarning,
             "spacing",
         )

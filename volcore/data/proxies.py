@@ -228,12 +228,14 @@ class Proxies:
         lacking = filled.isna()
         if (named and (lacking & early).any()) or self.log_prices[series].count() <= MIN_SHARED:
             raise InputError(
-                f"{series} has no prices from {_span_text(lacking)}, and no series that has them "
-                f"shares {MIN_SHARED} days with it. Name a proxy that covers all the dates."
+                f"{series} has no prices from {_span_text(lacking)}, and no series that covers "
+                f"those dates overlaps it by {MIN_SHARED} days. Name a proxy that covers all the "
+                "dates."
             )
         if (lacking & early).any():
             account.append(
-                f"{series} has none, so its own are redrawn, {_span_text(lacking & early)}"
+                f"{series} has no proxy, so its own returns are resampled, "
+                f"{_span_text(lacking & early)}"
             )
         filled[lacking] = self._path(series, OWN_RETURNS, days).diff()
         return Extended(filled, early, account)

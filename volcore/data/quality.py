@@ -67,8 +67,8 @@ def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
     for asset in table.columns:
         if (lost := _dates_cut_off(table.index, asset, firsts, lasts)) > max(20, 0.02 * len(table)):
             text = (
-                f"{asset} runs only from {day_text(firsts[asset])} to {day_text(lasts[asset])}, "
-                "which costs the others"
+                f"{asset} runs only from {day_text(firsts[asset])} to {day_text(lasts[asset])}, so "
+                "the other assets lose"
             )
             yield Finding("Short history", f"{text} {lost:,} dates.", (_drop(asset),))
     closed = table.loc[firsts.max() : lasts.min()].isna()
@@ -80,9 +80,9 @@ def _calendars(table: pd.DataFrame) -> Iterator[Finding]:
         if alone.any():
             restored = f"Dropping {costly} would restore {alone[costly]:,} of them."
         text = (
-            f"{lost:,} of {len(closed):,} dates ({lost / len(closed):.1%}) are lost because some "
-            f"market was closed. {restored} Returns span the lost dates; filling them would invent "
-            "zero returns."
+            f"{lost:,} of {len(closed):,} dates ({lost / len(closed):.1%}) "
+            f"{'is' if lost == 1 else 'are'} lost because some market was closed. {restored} "
+            "Returns span the lost dates; filling them would invent zero returns."
         )
         worthwhile = [_drop(costly)] if alone[costly] >= 0.1 * lost else []
         yield Finding("Calendars", text, (*worthwhile, Remedy("Fill closed days", fill=True)))
@@ -95,7 +95,7 @@ def _staleness(asset: str, moves: pd.Series) -> Iterator[Finding]:
         period = Period.from_index(moves.index)
         text = (
             f"{asset} does not move in {still.mean():.0%} of {period.plural}, for up to "
-            f"{period.count(runs.max())} in a row. Its past may say little about a jump."
+            f"{period.count(runs.max())} in a row. Its history may understate the risk of a jump."
         )
         long = runs.index[runs >= STALE_RUN]
         remedies = [_drop(asset)]
@@ -119,7 +119,9 @@ def inspect(table: pd.DataFrame, moves: Sequence[ExtremeMove], are_prices: bool)
     """The serious findings first."""
     empty = table.columns[table.count() < 2]
     found = [
-        Finding("No data", f"{asset} has under two values on these dates.", (_drop(asset),), True)
+        Finding(
+            "No data", f"{asset} has fewer than two values on these dates.", (_drop(asset),), True
+        )
         for asset in empty
     ]
     table = table.drop(columns=empty)

@@ -11,6 +11,7 @@ from volcore.data.returns import MIN_SAMPLE
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text
+from volcore.utils.names import counted
 from volcore.utils.notices import DataWarning, warn_as
 
 MAX_REGRESSORS = 10
@@ -38,8 +39,8 @@ def _by_the_returns_clock(returns: pd.Index, regressor: pd.Index, name: str) -> 
     its_zone = getattr(regressor, "tz", None)
     if (zone is None) != (its_zone is None):
         raise InputError(
-            f"Only one of the returns and the regressor {name} has a time zone, so it is not known "
-            "which came first. Give both one, with tz_localize."
+            f"Either the returns or the regressor {name} lacks a time zone, so their times cannot "
+            "be compared. Give both a time zone, with tz_localize."
         )
     times = pd.DatetimeIndex(regressor)
     return times if zone is None else times.tz_convert(zone).tz_localize(None)
@@ -51,7 +52,7 @@ def _times(returns: pd.Index, regressor: pd.Index, name: str) -> tuple[np.ndarra
     theirs = to_calendar(regressor)
     if (ours is None) != (theirs is None):
         raise InputError(
-            f"Only one of the returns and the regressor {name} has dates, so their rows cannot be "
+            f"Either the returns or the regressor {name} lacks dates, so their rows cannot be "
             "matched. Give both the same kind of index."
         )
     if ours is None or theirs is None:
@@ -84,7 +85,7 @@ def _check_missing(name: str, index: pd.Index, latest: np.ndarray) -> None:
         warn_as(
             DataWarning,
             f"The regressor {name} is missing on {missing:,} of the returns' dates, first on "
-            f"{day_text(index[int(is_fresh.argmin())])}. Its last value before each stands in.",
+            f"{day_text(index[int(is_fresh.argmin())])}. Its previous value is used instead.",
         )
 
 
@@ -131,8 +132,9 @@ def _group(given: Table | None, index: pd.Index) -> dict[str, Floats]:
     if isinstance(given, np.ndarray | list | tuple):
         if len(frame) != len(index):
             raise InputError(
-                f"The regressors have {len(frame):,} rows and no dates, for {len(index):,} "
-                "returns. Give a row for each return, with what was known at its close."
+                f"The regressors have {counted(len(frame), 'row')} and no dates, for "
+                f"{len(index):,} returns. Give a row for each return, with what was known at its "
+                "close."
             )
         frame = frame.set_axis(index)
     if frame.shape[1] > MAX_REGRESSORS:

@@ -15,7 +15,7 @@ from volcore.data.labels import are_row_numbers, to_calendar
 from volcore.data.tables import numeric_frame
 from volcore.utils.arrays import Flags
 from volcore.utils.errors import InputError, day_text, require_choice
-from volcore.utils.names import some
+from volcore.utils.names import counted, some
 from volcore.utils.notices import DataWarning, Notice, warn, warn_as
 
 MIN_SAMPLE = 30
@@ -139,9 +139,11 @@ def shared_returns(frame: pd.DataFrame, *, fill: bool, sampling: str) -> pd.Data
 
 
 def _date_notices(table: pd.DataFrame, fill: bool) -> list[Notice]:
-    consequence = "One return spans it, and counts as a single period's."
+    consequence = "One return spans the gap, and is treated as a one-period return."
     if fill:
-        consequence = "One return has that whole move, and any rows filled in have none."
+        consequence = (
+            "The whole move falls in one return, and any filled rows have returns of zero."
+        )
     return [
         *plausibility.gaps(table, consequence),
         *plausibility.cut_off(table),
@@ -212,7 +214,9 @@ def checked_returns(returns: Returns) -> pd.DataFrame:
 def notices_about(returns: pd.DataFrame) -> list[Notice]:
     return [
         *plausibility.return_notices(returns),
-        *plausibility.gaps(returns, "Models take the rows on either side as neighbours."),
+        *plausibility.gaps(
+            returns, "Models treat the rows on either side of the gap as consecutive."
+        ),
         *plausibility.uneven_spacing(returns.index),
     ]
 
@@ -224,7 +228,8 @@ def usable_table(returns: Returns) -> pd.DataFrame:
     _refuse_missing(frame)
     if len(frame) < MIN_SAMPLE:
         raise InputError(
-            f"There are only {len(frame)} returns; a model needs {MIN_SAMPLE}. Choose more dates."
+            f"The data have only {counted(len(frame), 'return')}; a model needs {MIN_SAMPLE}. "
+            "Choose more dates."
         )
     require_movement(frame)
     if frame.shape[1] > 1:
@@ -232,7 +237,7 @@ def usable_table(returns: Returns) -> pd.DataFrame:
         if len(twins):
             one, other = frame.columns[twins[0]]
             raise InputError(
-                f"{one} and {other} move identically, so they are one asset twice. Leave one out."
+                f"{one} and {other} move identically, so one duplicates the other. Leave one out."
             )
     return frame
 
@@ -277,5 +282,5 @@ def chosen_field(field: str, closes: pd.DataFrame, ranges: pd.DataFrame) -> pd.D
     if field == "close":
         return closes
     if ranges.empty:
-        raise InputError("These data have no highs and lows. For a range, give some that do.")
+        raise InputError("These data have no highs and lows. A range needs a file that has both.")
     return ranges.set_axis(ranges.index.rename(closes.index.name))

@@ -62,13 +62,13 @@ def _checked_series(what: str, table: pd.DataFrame) -> pd.Series:
     series = table.iloc[:, 0]
     if (wrong := ~series.between(0, np.inf, inclusive="neither")).any():
         raise InputError(
-            f"It is {series[wrong].iloc[0]:g} on {day_text(wrong.idxmax())}, and only a positive "
-            "level can move in proportion. Correct or remove that row."
+            f"It is {series[wrong].iloc[0]:g} on {day_text(wrong.idxmax())}, but every level must "
+            "be positive. Correct or remove that row."
         )
     if what == "volatilities" and not VOLATILITIES[0] < series.median() < VOLATILITIES[1]:
         raise InputError(
-            f"It is usually about {series.median():.3g}, which is no volatility in percent a year. "
-            "Give an index such as the VIX."
+            f"Its median is {series.median():.3g}, which is not plausible as an annual volatility "
+            "in percent. Give an index such as the VIX."
         )
     return series
 
@@ -123,7 +123,7 @@ class Sources:
                 raise InputError(
                     f"The {WORDS[what]} of {key} runs from {first} to {last}, and has nothing for "
                     f"{day_text(days[-1])}, when the prices end. Give figures for that date, or "
-                    "end the prices on another."
+                    "end the prices on a date that it covers."
                 )
             table = None
         elif credit:
@@ -141,7 +141,8 @@ class Sources:
                 tenor = curve.count()[::-1].idxmax()
                 price = 100 * (1 + curve[tenor].dropna() / 100) ** -tenor
                 note = (
-                    f"Its one price is that of 100 in {tenor:g} years, at the yield for that time."
+                    f"The only series is the price of a {tenor:g}-year zero-coupon bond, computed "
+                    "from the curve."
                 )
                 table = price.to_frame(f"{currency} {tenor:g}-year zero").rename_axis("date")
                 return MarketData(table, f"the {currency} curve", note, kind="curve")

@@ -13,9 +13,12 @@ from volcore.data.labels import as_dates, compact_dates, to_calendar, unix_dates
 from volcore.data.period import MAX_BAR, typical_step
 from volcore.data.vocabulary import DATE, field_named
 from volcore.utils.errors import InputError, day_text
-from volcore.utils.names import some
+from volcore.utils.names import counted, some
 
-LONG_TABLE = "If it has a row per date and ticker, keep just those two columns and one of figures."
+LONG_TABLE = (
+    "If the table has a row per date and ticker, keep only the date, the ticker and one column of "
+    "figures."
+)
 
 
 def as_pandas(data: object) -> Any:
@@ -115,7 +118,7 @@ def _is_text(column: pd.Series) -> bool:
 def _refuse_repeats(labels: pd.Index, advice: str) -> None:
     if labels.has_duplicates:
         repeated = labels[labels.duplicated()].unique()
-        more = f", as do {len(repeated) - 1:,} other dates" if len(repeated) > 1 else ""
+        more = f", like {counted(len(repeated) - 1, 'other date')}" if len(repeated) > 1 else ""
         raise InputError(f"{day_text(repeated[0])} appears twice or more{more}. {advice}")
 
 

@@ -18,6 +18,7 @@ from volcore.data.returns import PriceField, chosen_field, range_table
 from volcore.data.yahoo_client import EMPTY, LIMITED, UNREACHABLE, Closes
 from volcore.utils.errors import InputError, as_list, day_text
 from volcore.utils.memo import bytes_in
+from volcore.utils.names import counted
 from volcore.utils.notices import DownloadWarning, warn, warn_as
 from volcore.utils.work import each_portion, report
 
@@ -91,8 +92,9 @@ def _mended(ticker: str, closes: Closes, notes: list[str]) -> pd.Series:
     mended = prices * float(factor) ** (lasting - level)
     if len(changed := prices.index[mended != prices]):
         notes.append(
-            f"{len(changed):,} prices of {ticker}, first on {day_text(changed[0])}, are about "
-            f"{factor:,} times too large or too small for the others, and were rescaled."
+            f"Volcore rescaled {counted(len(changed), 'price')} of {ticker}, first on "
+            f"{day_text(changed[0])}, for being about {factor:,} times larger or smaller than the "
+            "rest."
         )
     return mended
 

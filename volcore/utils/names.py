@@ -1,4 +1,4 @@
-"""Finding assets by name, keeping names apart and listing them."""
+"""Finding assets by name, keeping names apart, and listing and counting them."""
 
 import re
 from collections.abc import Collection, Container, Hashable, Sequence
@@ -47,3 +47,9 @@ def some(names: Sequence[object], most: int = 6) -> str:
     """A list short enough for a message."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(str(name)[:60] for name in names[:most]) + more
+
+
+def counted(number: float, noun: str, spec: str = ",") -> str:
+    """As in "1 day" or "1,200 days". `spec` formats the number."""
+    text = format(number, spec)
+    return f"{text} {noun}{'s' * (text != '1')}"

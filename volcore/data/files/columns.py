@@ -143,8 +143,8 @@ def _refuse_spilled_cells(block: DatedBlock) -> None:
     spill = next((cells for cells in beyond if (cells != "").any()), None)
     if spill is not None and numbers.is_number(spill).any() and not _is_counter(spill):
         raise InputError(
-            f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps through "
-            "commas inside numbers. Put such numbers in quotes, or give every column a heading."
+            f"Row {(spill != '').idxmax()} has more cells than there are headings, perhaps because "
+            "of commas inside numbers. Put such numbers in quotes, or give every column a heading."
         )
 
 
@@ -234,7 +234,7 @@ def _of_a_single_asset(unnamed: list[FileColumn]) -> FileColumn | None:
         return best
     if fields.count(RANGE) > 2:
         raise InputError(
-            "It has opens, highs and lows, but no heading that is known to mean the close. "
+            "It has opens, highs and lows, but no heading is recognised as the close. "
             f"{how_to_set('columns')}"
         )
     return None
@@ -329,7 +329,7 @@ def refuse_unnamed_range(columns: list[FileColumn], values: list[pd.Series]) -> 
             inner = [columns[k].label for k in enclosed.index[enclosed] if k not in (top, bottom)]
             raise InputError(
                 "It looks like open, high, low and close, but the close is not named. Set the "
-                f"columns option to the right one of {' and '.join(inner)}."
+                f"columns option to whichever is the close: {' or '.join(inner)}."
             )
 
 
@@ -344,6 +344,6 @@ def refuse_close_outside_range(close: FileColumn, ranges: list[FileColumn]) -> N
     is_adjusted = ratio.median() < 0.95 and (ratio / ratio.shift() - 1).abs().median() < 0.03
     if outside.mean() > 0.5 and not is_adjusted:
         raise InputError(
-            f"{close.label} mostly lies outside the day's high and low, so the headings may stand "
+            f"{close.label} mostly lies outside the day's high and low, so the headings may be "
             f"over the wrong columns. Correct them, or set the columns option to {close.label}."
         )

@@ -45,9 +45,9 @@ def _unit(table: FileSeries, names: list[str], account: Account) -> str:
     median = spreads.median()
     if median > LARGEST_PERCENT_SPREAD * wider:
         raise InputError(
-            f"Its numbers swing around zero like returns, but by {median:,.0f} on "
-            "average, as basis points or money would. Convert them to percent, or if they are, "
-            "set the holds option to percent."
+            f"Its numbers look like returns, but their standard deviation of {median:,.0f} "
+            "suggests basis points or money. Convert them to percent. If they are already in "
+            "percent, set the holds option to percent."
         )
     if median >= SMALLEST_PERCENT_SPREAD * wider and unmarked.min() > 0.02 * median:
         return "percent"
@@ -90,9 +90,9 @@ def what_it_holds(table: FileSeries, account: Account) -> str:
         if name not in returns and name not in labelled and values.median() > 0.5 * size
     ]
     if len(prices) >= len(returns):
-        table.leave_out(returns, "as returns beside prices", account)
+        table.leave_out(returns, "as returns in a file of prices", account)
         return "prices"
-    table.leave_out(prices, "as levels beside returns", account)
+    table.leave_out(prices, "as levels in a file of returns", account)
     return _unit(table, returns, account)
 
 
@@ -105,14 +105,14 @@ def as_log_returns(
         account.understood["Compounding"] = "log" if compounding else "taken as log"
         if compounding is None:
             account.notes.append(
-                "If these are simple returns, set the compounding option to simple, or money "
-                "figures understate large falls."
+                "If these are simple returns, set the compounding option to simple. Otherwise "
+                "money figures will understate large falls."
             )
         return returns
     for name in returns.columns[(returns <= -100).any()]:
         raise InputError(
-            f"{name} returns {returns[name].min():g}% on {day_text(returns[name].idxmin())}, and a "
-            "simple return is above −100%. Correct it, or set the compounding option to log."
+            f"{name} returns {returns[name].min():g}% on {day_text(returns[name].idxmin())}, but a "
+            "simple return must be above −100%. Correct it, or set the compounding option to log."
         )
     account.understood["Compounding"] = "simple, turned into log"
     return 100 * (returns / 100).apply(np.log1p)

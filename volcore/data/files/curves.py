@@ -181,7 +181,9 @@ def _quotes(name: str, content: bytes, options: ReadOptions, account: Account) -
             f"No heading is a tenor: {some(list(table.series))}. "
             "Give a column of yields for each tenor, headed as 3M, 2Y or 10."
         )
-    table.leave_out([h for h in table.series if h not in quotes], "as no nominal yields", account)
+    table.leave_out(
+        [h for h in table.series if h not in quotes], "because they are not nominal yields", account
+    )
     by_tenor = sorted(quotes, key=lambda heading: quotes[heading].tenor)
     curve = side_by_side(table.series)[by_tenor]
     require_yields(curve)
@@ -263,7 +265,7 @@ def series_in(name: str, content: bytes, options: ReadOptions) -> pd.Series:
         if (values <= 0).any():
             raise InputError(
                 f"{label} is {values.min():g} on {values.idxmin():%Y-%m-%d}. Spreads and "
-                "volatilities move in proportion, so give levels above zero."
+                "volatilities are modelled by their relative changes, so give levels above zero."
             )
     values = values.rename(label).rename_axis("date")
     values.attrs["warnings"] = [f"{name}: {notice}" for notice in dict.fromkeys(account.warnings)]

@@ -22,6 +22,7 @@ from volcore.data.files.options import (
 )
 from volcore.data.vocabulary import folded
 from volcore.utils.errors import InputError
+from volcore.utils.names import counted
 
 _HALF_DAY = r"(?:[ap]\.?m\b\.?|[上下]午|午[前後]|오[전후])"
 _AFTERNOON = r"(?i)(?:\d|\d[ -])p\.?m|下午|午後|오후"
@@ -229,7 +230,7 @@ def _written_out(cells: pd.Series, date_format: str | None) -> tuple[pd.Series, 
         order = max(readings, key=lambda name: readings[name].count())
         row = first_key(readings[order].isna())
         raise InputError(
-            f"Row {row} has {cells[row]!r}, which is no date when read as "
+            f"Row {row} has {cells[row]!r}, which is not a date when read as "
             f"{DATE_FORMATS[order].lower()}. Correct it, or write all dates the same way."
         )
     (order, days), *rivals = _plausible(valid).items()
@@ -252,8 +253,8 @@ def _moved_past_midnight(days: pd.Series, late: pd.Series, account: Account) -> 
     weekdays = days[late].dt.day_of_week
     if (weekdays == 6).mean() > 0.1 and not weekdays.isin([4, 5]).any():
         account.warnings.append(
-            f"{late.sum():,} times are midnights in another zone, so their dates were "
-            "moved a day on."
+            f"The time looks like midnight in another time zone on {counted(late.sum(), 'row')}, "
+            "so the date was moved forward a day."
         )
         return days.mask(late, days + pd.Timedelta(days=1))
     return days

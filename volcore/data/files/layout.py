@@ -306,7 +306,7 @@ def _numbered(grid: pd.DataFrame, options: ReadOptions, account: Account) -> Dat
         if options.date_format or options.date_column or not _is_undated(body, above):
             raise InputError(
                 "No column of dates was found. Write them as 2024-01-31, or set the separator or "
-                "date format option; a date format of none numbers the rows instead."
+                "date format option. If the file has no dates, set the date format to none."
             )
         account.warnings.append(
             "It has no dates, so its rows are numbered, and taken as oldest first."

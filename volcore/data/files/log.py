@@ -18,7 +18,7 @@ HEADINGS = [
     *("var_20", "es_20", "outcome_date", "realized", "limits", "warnings", "positions"),
 ]
 PROFITS = ["realized", "actual"]
-DAMAGED = "The log is damaged: {}. Mend it, or restore a copy."
+DAMAGED = "The log is damaged: {}. Correct it, or restore a copy."
 
 
 def is_log(content: bytes) -> bool:
@@ -43,7 +43,9 @@ def read_log(content: bytes) -> pd.DataFrame:
         for heading in ("date", "outcome_date"):
             log[heading] = pd.to_datetime(log[heading], format="%Y-%m-%d")
     except ValueError as error:
-        raise InputError(DAMAGED.format("a number, or a date as 2024-01-31, is not one")) from error
+        raise InputError(
+            DAMAGED.format("a number or a date cannot be read (dates are written as 2024-01-31)")
+        ) from error
     if log["date"].hasnans or not log["date"].is_unique:
         raise InputError(DAMAGED.format("a date is missing or repeated"))
     return log.set_index("date").sort_index()
@@ -61,7 +63,8 @@ def logged_figures(log: pd.DataFrame) -> pd.DataFrame:
     done = log.dropna(subset=["outcome_date", "realized"]).set_index("outcome_date")
     if done.empty:
         raise InputError(
-            "No row of the log has an outcome yet. Each run fills in that of the run before."
+            "No row of the log has an outcome yet. Each run fills in the outcome of the previous "
+            "run."
         )
     done = done[~done.index.duplicated(keep="last")]
     columns = {key: pd.to_numeric(own, "coerce") for key, own in done.filter(PROFITS).items()}

@@ -104,8 +104,8 @@ def decimal_mark(
             return min(jumps, key=jumps.__getitem__)
     if default is None:
         raise InputError(
-            f"In {name}, {marked.iloc[0]} on row {marked.index[0]} could have three decimals or be "
-            "in the thousands. " + how_to_set("decimal")
+            f"In {name}, {marked.iloc[0]} on row {marked.index[0]} could have three decimals or a "
+            "thousands separator. " + how_to_set("decimal")
         )
     return default
 

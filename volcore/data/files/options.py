@@ -17,7 +17,7 @@ MAX_CELLS = MAX_BYTES // 4
 UNPACKED = " once unpacked"
 UNDATED = "none"
 HOLDINGS_NOT_PRICES = (
-    "It is a list of holdings, and no history of prices. Give it on the Portfolio page, as "
+    "It is a list of holdings, not a history of prices. Give it on the Portfolio page, as "
     "--holdings or to read_holdings, together with a file of prices."
 )
 HOLDS = {"prices": "Prices", "percent": "Returns in percent", "fractions": "Returns as fractions"}
@@ -56,7 +56,7 @@ class SeriesOptions(FormatOptions, total=False):
     repeated_dates: Literal["first", "last"] | None
 
 
-READING = "Reading files (each is worked out unless given)"
+READING = "Reading files (each option is detected unless you give it)"
 
 
 def _option(label: str, help: str, **terms: Any) -> Any:
@@ -68,17 +68,19 @@ class ReadOptions:
     """None leaves a choice to the reader."""
 
     holds: str | None = _option(
-        "The numbers are", "Returns are never differenced again.", choices=HOLDS
+        "The numbers are",
+        "Prices are turned into returns. Returns are used as they are.",
+        choices=HOLDS,
     )
     compounding: str | None = _option(
         "Compounding",
-        "For a file of returns. Simple ones are price changes over the earlier price, as a "
-        "spreadsheet gives them. Automatic takes them as log returns.",
+        "For a file of returns. A simple return is the price change divided by the earlier price, "
+        "as is usual in spreadsheets. Automatic assumes log returns.",
         choices=COMPOUNDINGS,
     )
     date_format: str | None = _option(
         "Date order",
-        "Needed when no date has a day above 12. None reads a file without dates.",
+        "Needed when no date has a day above 12. Choose None for a file without dates.",
         choices=DATE_FORMATS,
     )
     decimal: str | None = _option(

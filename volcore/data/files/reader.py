@@ -40,7 +40,7 @@ from volcore.data.returns import (
     range_table,
 )
 from volcore.utils.errors import InputError, as_list, day_text, require_choice
-from volcore.utils.names import some, unused_name
+from volcore.utils.names import counted, some, unused_name
 from volcore.utils.notices import Doubt, FileWarning, Note, warn, warn_as
 
 AGREEMENT = 0.001
@@ -112,13 +112,13 @@ def read_content(name: str, content: bytes, options: ReadOptions) -> Reading:
         holds = options.holds or what_it_holds(table, account)
         if holds != "prices" and BARS in account.warnings:
             raise InputError(
-                "It holds several returns within a day, and the last is not the day's. Give the "
-                "prices, or add up each day's log returns."
+                "It holds intraday returns, and daily ones are needed. Give the prices, or add up "
+                "each day's log returns."
             )
         frame = side_by_side(table.series) * (100 if holds == "fractions" else 1)
         if holds != "prices":
             frame = as_log_returns(frame, options.compounding, account)
-    span = f"{frame.shape[1]:,} on {len(frame):,} {frame.index.name}s"
+    span = f"{frame.shape[1]:,} on {counted(len(frame), str(frame.index.name))}"
     if isinstance(frame.index, pd.DatetimeIndex):
         span += f", {day_text(frame.index[0])} to {day_text(frame.index[-1])}"
     account.understood = {"Holds": HOLDS[holds], "Series": span, **account.understood}
@@ -225,7 +225,10 @@ def joined(readings: Sequence[Reading], extend: bool) -> JoinedFiles:
     warnings: list[str] = []
     if rescaled := [f"{split.asset} ({split.name})" for split in splits]:
         warnings.append(
-            Note(f"Older prices are scaled for a newer file's split: {some(rescaled)}.")
+            Note(
+                "A newer file is adjusted for a split, so the older prices are rescaled to match: "
+                f"{some(rescaled)}."
+            )
         )
     if apart:
         warnings.append(
@@ -326,8 +329,8 @@ def read_prices(
     together, first = _read(source, options, extend=extend)
     if first.holds_returns:
         raise InputError(
-            f"{first.name} holds returns, not prices. "
-            "Use read_returns, or give holds='prices' if it is wrong."
+            f"{first.name} holds returns, not prices. Use read_returns, or give holds='prices' if "
+            "they really are prices."
         )
     warn(*price_notices(together.table))
     return chosen_field(field, together.table, together.ranges)

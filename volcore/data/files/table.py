@@ -36,7 +36,7 @@ from volcore.data.vocabulary import (
     folded,
 )
 from volcore.utils.errors import InputError, day_text
-from volcore.utils.names import some, unused_name
+from volcore.utils.names import counted, some, unused_name
 
 MAX_CELLS_WITH_RANGES = 1_000_000
 """Reading highs and lows takes three times as long as the closes, so larger files go without."""
@@ -99,10 +99,10 @@ def _one_per_day(rows: pd.DataFrame, name: str, keep: str | None, account: Accou
     end: Literal["first", "last"] = "last" if keep == "last" else "first"
     distinct = rows[~earlier].drop_duplicates(["day", "value"], keep=end)
     if len(repeats := rows.index[~earlier].difference(distinct.index)):
-        account.notes.append(f"Left out as exact repeats: rows {some(list(repeats))}.")
+        account.notes.append(f"Left out as exact repeats: {rows_text(repeats)}.")
     clashes = distinct["day"][distinct["day"].duplicated(keep=False)]
     if len(clashes):
-        dates = "1 date" if clashes.nunique() == 1 else f"{clashes.nunique():,} dates"
+        dates = counted(clashes.nunique(), "date")
         if keep is None:
             first = clashes[clashes == clashes.iloc[0]]
             raise InputError(
@@ -205,7 +205,7 @@ class _BlockReader:
         if (coded := values.isin(sentinels)).any():
             code = values[coded].iloc[0]
             into.warnings.append(
-                f"In {column.label}, {code:g} was read as missing ({coded.sum():,} rows)."
+                f"In {column.label}, {code:g} was read as missing ({counted(coded.sum(), 'row')})."
             )
         if self.is_crsp and column.heading.lower() in columns.CRSP_PRICES:
             values = self._crsp_prices(values, into)

@@ -90,10 +90,13 @@ def with_balances(lines: pd.DataFrame, balances: list[Balance], account: Account
         differs = any(other.amount != first.amount for other in others)
         if differs or own["label"].map(is_cash_phrase).any():
             raise InputError(
-                f"Row {first.row} gives cash of {first.amount:,.2f}, and another row another "
-                "amount. Put each balance on a line of the table, and remove the others."
+                f"Row {first.row} gives cash of {first.amount:,.2f}, but another row gives a "
+                "different amount. Put each balance on a row of the table, and remove the other "
+                "cash rows."
             )
-        account.warnings.append(f"The cash of {first.amount:,.2f} on row {first.row} is added.")
+        account.warnings.append(
+            f"The cash of {first.amount:,.2f} on row {first.row} is added to the holdings."
+        )
         added.append((f"Cash {currency}".strip(), "cash", first.amount, currency))
     if not added:
         return lines

@@ -324,12 +324,12 @@ def _required(table: PositionTable) -> dict[str, str]:
         )
     if table.lists_trades:
         raise InputError(
-            "It lists trades or payments, and no positions. Export the positions or the "
-            "portfolio instead, or choose the columns to add the rows up as they stand."
+            "It lists trades or payments, not positions. Export the positions or the portfolio "
+            "instead, or choose the columns to add the rows up as they stand."
         )
     if _AMOUNT.match(roles.get("units", "")) and "value" not in roles:
         raise InputError(
-            f"The column {roles['units']} could be units or money. Head it units or value, or "
+            f"The column {roles['units']} could be units or money. Rename it units or value, or "
             "choose the columns."
         )
     unknown = [h for h in table.headings if not meaning(h).ranks and h not in roles.values()]
@@ -356,8 +356,8 @@ def notices_about(table: PositionTable, columns: Columns, kinds: pd.Series) -> l
     ticker = _first(_headed(table, "ticker"))
     if ticker in unused and roles["asset"] in _headed(table, "name"):
         warnings.append(
-            f"The lines are named by {roles['asset']}. If the prices go by {ticker}, choose that "
-            "as the asset."
+            f"The positions are named from the column {roles['asset']}. If your prices are named "
+            f"as in the column {ticker}, choose that column as the asset."
         )
     if unused:
         warnings.append(f"These columns are not used: {some(unused)}.")

@@ -56,7 +56,8 @@ def without_open_profit(lines: pd.DataFrame, columns: Columns, account: Account)
     is_gain = near(lines["notional"], lines["value"], 1e-6) & is_valued
     if (has_gain := unfunded & is_valued & (lines["value"].fillna(0) != 0)).any():
         account.warnings.append(
-            f"The market value of these is no size, and is not used: {listed(lines, has_gain)}."
+            "The market value of a swap or forward does not give its size, so it is not used for: "
+            f"{listed(lines, has_gain)}."
         )
     notional = lines["notional"].where(swaps & ~is_gain & (lines["notional"] != 0))
     notional = notional.mask(lines["units"] < 0, -notional.abs())
@@ -78,7 +79,10 @@ def with_bond_prices(lines: pd.DataFrame, columns: Columns, account: Account) ->
     )
     scale = (100 * lines["value"] / (units * price)).where(bonds)
     if (in_thousands := near(scale, 1000.0, _BOND_SLACK)).any():
-        account.warnings.append(f"These count bonds of 1,000 each: {listed(lines, in_thousands)}.")
+        account.warnings.append(
+            "The units of these are read as bonds with a nominal of 1,000 each: "
+            f"{listed(lines, in_thousands)}."
+        )
     units = units.mask(in_thousands, 1000 * units)
     price = price.mask(near(scale, 100.0, _BOND_SLACK), 100 * price)
     if "clean" in columns.clues:

@@ -171,5 +171,7 @@ def inferred_kinds(lines: pd.DataFrame, account: Account) -> pd.Series:
         )
     for kind in ("cash", "bond", "option", "forward", "swap"):
         if (guessed := stated.isna() & (kinds == kind)).any():
-            account.warnings.append(f"These are read as {kind} lines: {listed(lines, guessed)}.")
+            account.warnings.append(
+                f"These are read as {kind} positions: {listed(lines, guessed)}."
+            )
     return kinds

@@ -65,9 +65,14 @@ def _statement_dates(
     nothing = pd.Series(None, lines.index, dtype=object)
     if written.empty:
         return nothing
-    unused = f"The column {columns.roles['date']} dates purchases or prices, and is not used."
+    unused = (
+        f"The column {columns.roles['date']} seems to hold purchase or price dates, and is not "
+        "used."
+    )
     if not columns.declares_statements and _are_purchases_or_quotes(dated, columns):
-        account.warnings.append(f"{unused} If each date lists the whole book, head it As of.")
+        account.warnings.append(
+            f"{unused} If each date lists the whole book, rename the column As of."
+        )
         return nothing
     is_one_statement = written.nunique() == 1 and not columns.tidy
     if date_format is None and looks_like_date(written, "excel").all():
@@ -126,10 +131,12 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
     if "currency" not in columns.roles:
         if meaning(columns.clues.get("price", "")).currency == "GBp":
             own = own.mask(text["price"] != "", "GBp")
-            account.warnings.append("The prices are in pence, so the lines' currency is GBp.")
+            account.warnings.append("The prices are in pence, so the positions' currency is GBp.")
         elif pd.concat([of_price, of_value]).nunique() > 1:
             own = of_price.astype(object).fillna(of_value)
-            account.warnings.append("The currencies are taken from the signs on the figures.")
+            account.warnings.append(
+                "The currencies are taken from the currency symbols in the cells."
+            )
     return {"currency": own, "value currency": coded(text["value currency"]).fillna(of_value)}
 
 
@@ -188,8 +195,9 @@ def _multiplied_out(
         is_of_money = currency_in(remark) or re.search(_OF_MONEY, remark)
         if scales.get("units") == 1 and not is_of_money:
             raise InputError(
-                f"It says {remark!r}, which may or may not hold for {headings['units']}. Write "
-                "that in the headings that it holds for, and remove the remark."
+                f"It says {remark!r}, and it is unclear whether that applies to "
+                f"{headings['units']}. Put the scale in each heading that it applies to, and "
+                "remove the remark."
             )
         for size in scales.keys() - {"units"}:
             scales[size] = scales[size] if scales[size] > 1 else scale_in(remark)
@@ -205,15 +213,18 @@ def _positions(
     totals = rows.totals(lines, columns)
     if totals.sum() > 3:
         found = list(lines.index[totals])
-        account.warnings.append(f"Rows {some(found, len(found))} are totals, and no positions.")
+        account.warnings.append(f"Rows {some(found, len(found))} are totals, and are left out.")
     else:
         account.warnings += [
-            f"Row {row} is a total, and no position." for row in lines.index[totals]
+            f"Row {row} is a total, and is left out." for row in lines.index[totals]
         ]
     positions = rows.without_footer(lines, totals, account).drop(index=lines.index[totals])
     if (lots := rows.lots_under_their_sum(positions)).any():
         found = list(lots.index[lots])
-        account.warnings.append(f"Rows {some(found, len(found))} are lots of the line above.")
+        account.warnings.append(
+            f"Left out as lots of the position above: {'rows' if found[1:] else 'row'} "
+            f"{some(found, len(found))}."
+        )
     below = lines["value"][~totals].drop(positions.index)
     positions = (
         positions[~lots] if columns.tidy else rows.without_spreads(positions[~lots], account)
@@ -296,7 +307,7 @@ def _named_apart(lines: pd.DataFrame, account: Account) -> pd.Series:
     names = names.mask((lines["kind"] == "swap") & (turn > 1), numbered)
     if len(changed := names[names != given].unique()):
         account.warnings.append(
-            f"Different lines share a name, and are kept apart: {some(list(changed))}."
+            f"Different positions share a name, and are kept apart: {some(list(changed))}."
         )
     return names
 
@@ -323,7 +334,7 @@ def _as_fractions(lines: pd.DataFrame, columns: Columns, account: Account) -> pd
     if sums.max() <= MAX_FRACTIONS:
         raise InputError(
             f"The column {heading} adds up to {sums.iloc[-1]:g}, which could be percent or "
-            "fractions. Write % after each weight, or take it out of the heading."
+            "fractions. Write % after each weight, or for fractions remove % from the heading."
         )
     return weights / 100
 

@@ -64,8 +64,8 @@ def _implied_currency(lines: pd.DataFrame, columns: Columns, account: Account) -
         return _BASE
     if untested or (called_local and currencies.nunique() == 1):
         account.warnings.append(
-            f"The column {columns.roles['value']} is read as in each line's own currency. If it "
-            "is in the account's, add that currency to its heading."
+            f"The column {columns.roles['value']} is taken to be in each position's own currency. "
+            "If it is in the account's currency, add that currency to its heading."
         )
     return currencies
 
@@ -137,16 +137,16 @@ def with_own_values(lines: pd.DataFrame, columns: Columns, account: Account) -> 
     dropped = converted & counted
     if (unvalued := dropped & (lines["kind"] != "cash")).any():
         account.warnings.append(
-            f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these lines are sized "
-            f"by their units alone: {listed(lines, unvalued)}."
+            f"The column {heading} is in {values_in[unvalued].iloc[0]}, so these positions are "
+            f"sized by their units alone: {listed(lines, unvalued)}."
         )
     restored = converted & ~counted
     own = lines["value"] * rates
     if (unknown := restored & own.isna()).any():
         raise InputError(
-            f"The column {heading} is in {values_in[unknown].iloc[0]}, and nothing shows the rate "
-            f"for {listed(lines, unknown)}. Give each value in its line's own currency, under the "
-            "heading Local value, or give weights."
+            f"The column {heading} is in {values_in[unknown].iloc[0]}, and the file gives no "
+            f"exchange rate for {listed(lines, unknown)}. Give each value in the position's own "
+            "currency, under the heading Local value, or give weights."
         )
     if restored.any():
         account.warnings.append(
@@ -162,8 +162,8 @@ def with_cash_currencies(lines: pd.DataFrame, account: Account) -> pd.DataFrame:
     named = (cash["label"] + " " + cash["name"]).map(currency_named).dropna()
     if len(named) and len(cash) < len(lines) and lines["currency"].isna().all():
         account.warnings.append(
-            f"Only the cash names a currency ({some(list(named.unique()))}). Check the base "
-            "currency, which the other lines are taken to be in."
+            f"Only the cash names a currency ({some(list(named.unique()))}). The other positions "
+            "are taken to be in the base currency, so check that setting."
         )
     named = named.reindex(lines.index).astype(object)
     return lines.assign(currency=named.fillna(lines["currency"]))

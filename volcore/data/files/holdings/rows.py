@@ -200,7 +200,7 @@ def without_footer(lines: pd.DataFrame, totals: pd.Series, account: Account) -> 
     """Figures below the last priced line, such as buying power, are no positions."""
     priced = lines["price"].notna() | (lines["units"].notna() & lines["value"].notna())
     is_allowance = ~priced & ~totals & lines["label"].str.contains(_NOT_HELD)
-    _report_left_out(lines["label"][is_allowance], "are not held", account)
+    _report_left_out(lines["label"][is_allowance], "are not holdings", account)
     lines, totals, priced = lines[~is_allowance], totals[~is_allowance], priced[~is_allowance]
     if not priced.any():
         return lines
@@ -211,7 +211,7 @@ def without_footer(lines: pd.DataFrame, totals: pd.Series, account: Account) -> 
     classed |= lines["kind"] != ""
     footer = below & ~totals & ~classed & (apart | lines["label"].str.endswith(":"))
     owed = footer & lines["label"].str.contains(_OWED)
-    _report_left_out(lines["label"][footer & ~owed], "stand below the positions", account)
+    _report_left_out(lines["label"][footer & ~owed], "are below the last position", account)
     return lines.assign(kind=lines["kind"].mask(owed, "cash"))[~footer | owed]
 
 
@@ -270,6 +270,6 @@ def check_against_totals(lines: pd.DataFrame, sums: pd.DataFrame, elsewhere: lis
     if not reached.all():
         row = stated[~reached].abs().idxmax()
         raise InputError(
-            f"Row {row} gives a total of {stated[row]:,.2f}, which its lines do not make; in all, "
-            f"they make {read:,.2f}. Add the lines that are missing, or remove that row."
+            f"Row {row} gives a total of {stated[row]:,.2f}, but the positions add up to "
+            f"{read:,.2f}. Add the missing positions, or remove that row."
         )

@@ -255,8 +255,8 @@ def _joined(tables: list[PositionTable], account: Account) -> PositionTable:
         which = f"The table from row {table.cells.index[0]} ({some(table.headings, 4)})"
         if _has_terms(table) and not _is_aside(table):
             raise InputError(
-                f"{which} seems to list positions, but not by name and size. Give it the headings "
-                "of the main table, or remove it."
+                f"{which} seems to list positions, but its name and size columns are not "
+                "recognised. Give it the headings of the main table, or remove it."
             )
         account.warnings.append(f"{which} is left out, as it does not seem to list positions.")
     cells = pd.concat([_aligned(table, main) for table in kept])

@@ -64,7 +64,8 @@ def as_stated(lines: pd.DataFrame, text: pd.DataFrame, date_format: str | None) 
         for row in lines.index[takes & lines[term].isna() & ~numbers.is_missing(text[term])]:
             remedy = f"Write it as 2024-12-31. {how_to_set('date_format')}"
             raise InputError(
-                f"{lines['label'][row]}, on row {row}: its {term}, {text[term][row][:40]!r}, is no "
+                f"{lines['label'][row]}, on row {row}: its {term}, {text[term][row][:40]!r}, is "
+                "not a "
                 + (f"clear date. {remedy}" if term in days else "number. Correct that cell.")
             )
     return lines
@@ -156,7 +157,7 @@ def _in_percent(lines: pd.DataFrame, text: pd.DataFrame, account: Account) -> pd
     for term, most in _MAX_AS_FRACTION.items():
         if 0 < lines[term].max() < most and not text[term].str.contains("%").any():
             account.warnings.append(
-                f"Each {term} is below {most:g}, so they are read as fractions."
+                f"Each {term} is below {most:g}, so the column is read as fractions, not percent."
             )
             lines = lines.assign(**{term: (100 * lines[term]).round(10)})
     return lines
@@ -192,8 +193,8 @@ def as_inferred(
         days = due_dates(written, date_format, shown).fillna(days)
         if (unclear := days.isna() & (written + in_name != "")).any():
             account.warnings.append(
-                f"It is not clear on which day these end: {listed(own, unclear)}. If day and month "
-                f"could be swapped: {how_to_set('date_format')}"
+                f"The maturity or expiry of these is unclear: {listed(own, unclear)}. Day and "
+                f"month may be ambiguous. {how_to_set('date_format')}"
             )
         own = own.assign(maturity=days, expiry=days)
         if kind == "bond":
