@@ -134,7 +134,7 @@ def test_a_summary_takes_the_outer_product_only_for_want_of_a_curvature(since, o
     joint = vc.Dcc(model).fit(returns).summary()
     notes = " ".join(joint.notes)
     np.testing.assert_allclose(joint.tables["Margins"].loc["WTI", "std_error"], shown)
-    assert ("no usable curvature for WTI" in notes) == on_a_cusp
+    assert ("Hessian is not usable for WTI" in notes) == on_a_cusp
     assert joint.tables["Parameters"]["std_error"].isna().all() == on_a_cusp
     assert ("there are none for WTI" in notes) == on_a_cusp
 
@@ -146,7 +146,7 @@ def test_go_garch_shows_each_factors_own_errors_and_names_their_kind(panel):
     errors = pd.concat(one.tables["Parameters"]["std_error"] for one in own.values())
     np.testing.assert_allclose(summary.tables["Parameters"]["std_error"], errors)
     for name, one in own.items():
-        named = f"Factor {name} has no usable curvature" in " ".join(summary.notes)
+        named = f"Hessian of factor {name} is not usable" in " ".join(summary.notes)
         assert named == ("outer product" in " ".join(one.notes))
 
 
@@ -195,7 +195,7 @@ def test_other_parameters_fit_worse(model, fit_of, data_for):
     ],
 )
 def test_parameters_outside_the_model_are_refused(model, changes, fit_of, data_for):
-    with pytest.raises(vc.InputError, match="do not describe"):
+    with pytest.raises(vc.InputError, match="are not valid for"):
         model.fix(data_for(model), fit_of(model).params.to_dict() | changes)
 
 
@@ -331,7 +331,7 @@ def test_a_copulas_forecast_starts_where_the_next_day_finds_it(data_for):
 
 def test_margins_of_another_model_are_refused(pair):
     old = vc.Ccc(vc.Garch("ngarch")).fit(pair)
-    with pytest.raises(vc.InputError, match=r"a fit of NGARCH .* this model's is GJR"):
+    with pytest.raises(vc.InputError, match=r"a fit of NGARCH .* this model's margin is GJR"):
         vc.Ccc(vc.Garch("gjr")).fix(pair, {}, old.margins)
     assert vc.Ccc(vc.Garch("ngarch", prior=True)).fix(pair, {}, old.margins).status == "fixed"
 
@@ -358,7 +358,7 @@ def test_gumbels_test_is_of_independence(fit_of):
     assert unrelated.summary().tables["Parameters"].loc["delta", "p_value"] > 0.5
     linked = fit_of(LINKED[1]).summary()
     assert linked.tables["Parameters"].loc["delta", "p_value"] < 0.001
-    assert "δ is of 1" in str(linked)
+    assert "δ is tested against 1" in str(linked)
 
 
 def test_a_rotation_is_told(data_for):

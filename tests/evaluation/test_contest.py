@@ -27,7 +27,7 @@ def test_every_horizon_scores_the_same_days_with_a_forecast_made_that_long_befor
     )
     assert found.verdict() == (
         "GARCH (Normal) has the lowest QLIKE 1 day ahead, and its lead over every other model "
-        "is beyond luck."
+        "is statistically significant."
     )
 
 

@@ -68,7 +68,7 @@ def test_a_run_prints_its_dates_and_the_breaches_that_score_counts(horizon, trio
     printed = figures(run)
     assert printed["Forecasts"] == f"{len(days)}, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
     assert printed["Horizon"] == {1: "1 day", 10: "10 days"}[horizon]
-    scored = {1: f"{card.days}", 10: f"{card.days} separate periods"}[horizon]
+    scored = {1: f"{card.days}", 10: f"{card.days} non-overlapping periods"}[horizon]
     assert printed["Breaches of the 99% VaR"] == (
         f"{card.breaches} in {scored}, where {card.expected:.1f} were expected"
     )

@@ -217,7 +217,11 @@ def test_dated_holdings_realise_each_day_s_own_bond():
     ("terms", "words", "doubted"),
     [
         ({"coupon": 0.03}, "If it is a fraction", True),
-        ({"price": 100, "value": NOMINAL / 1000 * 30}, "the value does not fit", True),
+        (
+            {"price": 100, "value": NOMINAL / 1000 * 30},
+            "value does not match units times price",
+            True,
+        ),
         ({"coupon": 0.5, "price": 98}, "linked to inflation", False),
         ({"maturity": "2110-01-01", "price": 100}, "extended flat", False),
     ],

@@ -95,7 +95,7 @@ def test_a_factor_that_is_not_given_moves_as_its_twin_or_stands_still():
     book = vc.Portfolio({"SP500": 1, "Twin": 2, "WTI": 1}, PRICES.assign(Twin=PRICES["SP500"]))
     doubling = pd.DataFrame({"SP500": [100 * np.log(2)]})
     np.testing.assert_allclose(book.pnl(doubling)[:, 0], np.array([1, 2, 0]) * TODAY["SP500"])
-    with pytest.raises(vc.InputError, match="Gold is no risk factor"):
+    with pytest.raises(vc.InputError, match="Gold is not a risk factor"):
         book.pnl(doubling.assign(Gold=1.0))
 
 

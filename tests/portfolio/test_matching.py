@@ -93,7 +93,9 @@ def test_a_namesake_in_another_currency_prices_nothing():
     assert (list(book.returns), book.left_out) == (["WTI"], ("SP500",))
     assert (book.value, book.unpriced_share) == pytest.approx((1500, 1 / 3))
     for sized in (holdings, holdings.rename(columns={"value": "units"})):
-        with pytest.raises(UnpricedError, match=r"SP500 cannot be priced.*held in EUR.*no figure"):
+        with pytest.raises(
+            UnpricedError, match=r"SP500 cannot be priced.*held in EUR.*No risk figure"
+        ):
             vc.Portfolio(sized, market)
 
 
@@ -117,7 +119,9 @@ def test_a_known_index_is_in_its_own_currency_once_any_is_named():
     ],
 )
 def test_a_book_that_is_mostly_left_out_has_no_figure(sizes):
-    with pytest.raises(UnpricedError, match=r"ASML cannot be priced.*priced: Adyen.*no figure"):
+    with pytest.raises(
+        UnpricedError, match=r"ASML cannot be priced.*priced: Adyen.*No risk figure"
+    ):
         vc.Portfolio(pd.DataFrame(sizes, ["WTI", "ASML", "Adyen"]), PRICES)
 
 

@@ -33,7 +33,7 @@ def doubts(portfolio):
 
 def test_a_strike_the_wrong_way_round_is_refused_also_near_one():
     rate = RATES["EUR"][TODAY]
-    with pytest.raises(vc.InputError, match="Give the price of one EUR"):
+    with pytest.raises(vc.InputError, match="strike as the price of one EUR"):
         book(forward(strike=1 / rate), cash())
     assert book(forward(strike=0.9 * rate), cash()).positions["value"]["Forward"] > 0
 
@@ -50,8 +50,8 @@ def test_a_price_that_only_an_absurd_volatility_gives_is_doubted():
 @pytest.mark.parametrize(
     ("market", "cause"),
     [
-        ({"volatilities": {"SP500": SP500}}, "no volatility in percent"),
-        ({"volatilities": {"SP500": SPREADS}}, "no volatility in percent"),
+        ({"volatilities": {"SP500": SP500}}, "not plausible as an annual volatility"),
+        ({"volatilities": {"SP500": SPREADS}}, "not plausible as an annual volatility"),
     ],
 )
 def test_a_series_of_another_kind_is_refused(market, cause):
@@ -79,7 +79,7 @@ def test_a_price_without_a_date_is_doubted_if_the_data_go_on():
         lines = option(volatility=None, price=65, **terms), cash()
         return vc.Portfolio(pd.DataFrame(lines), market, "USD")
 
-    assert f"The data go on after {TODAY}" in doubts(held())
+    assert f"are taken as quoted on {TODAY}" in doubts(held())
     assert not doubts(held(quoted=TODAY))
 
 

@@ -100,7 +100,7 @@ def test_a_replay_moves_the_price_the_volatility_and_the_currency_at_once(expiry
 
 
 def test_a_replay_before_the_curve_starts_holds_it_still():
-    with pytest.warns(UserWarning, match="the USD curve is held still"):
+    with pytest.warns(UserWarning, match="holds the USD curve constant"):
         profit = book(option(), start="2015", curves={"USD": CURVE.loc["2016":]}).replay(
             "2015-08-17", "2015-08-25"
         )

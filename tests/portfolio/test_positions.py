@@ -80,7 +80,7 @@ def test_a_line_that_cannot_be_modelled_is_listed_beside_every_figure(line, word
     assert words in run.next_day.warnings[0]
     alone = vc.roll(vc.Historical(), vc.Portfolio(table(WTI={"value": 1000}), PRICES))
     assert run.next_day.var() * book.value == pytest.approx(alone.next_day.var() * 1000)
-    with pytest.warns(UserWarning, match="counted as no profit: X"):
+    with pytest.warns(UserWarning, match="counted as zero P&L: X"):
         profit = book.replay("2008-01-02", "2008-06-02")
     rise = PRICES["WTI"]["2008-06-02"] / PRICES["WTI"]["2008-01-02"] - 1
     assert profit[["WTI", "X"]].tolist() == pytest.approx([1000 * rise, 0])
@@ -140,12 +140,12 @@ def test_doubtful_sizes_are_pointed_out():
         ({"WTI": 1, "SP500": -1}, "worth -1,166 on 2010-12-31 .the largest debt is SP500"),
         ({}, "empty"),
         ("holdings.csv", "read_holdings"),
-        (table(WTI={"units": 1, "kind": "future"}), "a future has only exposure.*Add the cash"),
+        (table(WTI={"units": 1, "kind": "future"}), "exposure but no value.*Add the cash"),
         (table(Cash={"units": 1, "kind": "cash"}), "no risk to model"),
         (table(WTI={"units": 1, "kind": "swaption"}), "WTI: 'swaption' is not a kind"),
         (table(WTI={"units": 1, "currency": "dollars"}), "WTI: 'dollars' is not a currency"),
-        (table(WTI={"units": 1, "curency": "EUR"}), "If it is currency"),
-        (table(WTI={"units": 1, "multiplier": 0}), "WTI: a multiplier is positive"),
+        (table(WTI={"units": 1, "curency": "EUR"}), "If you mean currency"),
+        (table(WTI={"units": 1, "multiplier": 0}), "WTI: its multiplier must be positive"),
         (table(WTI={"units": 1, "proxy": "Brent"}), "WTI has the proxy Brent"),
         (table(WTI={"units": 1, "date": "1/2/2008"}), "WTI: '1/2/2008' is not a date"),
         (

@@ -141,7 +141,7 @@ def test_a_position_that_nothing_resembles_is_said_to_be_uncovered():
     noise = np.random.default_rng(1).normal(0, 0.01, len(PRICES))
     book = fund(PRICES.assign(BRCH=pd.Series(50 * np.exp(noise.cumsum()), PRICES.index)["2009":]))
     assert np.isnan(book.replay_details(*AUTUMN).positions["profit"]["BRCH"])
-    with pytest.warns(vc.PortfolioWarning, match="Not covered, and counted as no profit: BRCH"):
+    with pytest.warns(vc.PortfolioWarning, match="Not covered, and counted as zero P&L: BRCH"):
         assert book.replay(*AUTUMN)["BRCH"] == 0
 
 

@@ -31,8 +31,8 @@ BY_PRICE = {"volatility": None, "price": 60}
     ("line", "cause", "remedy"),
     [
         (bond(maturity=None), "no maturity", "Give it, or its duration"),
-        (bond(maturity="2018-01-15"), "matured on 2018-01-15", "in the cash"),
-        (bond(price=0.98), "not per 100", "Correct it"),
+        (bond(maturity="2018-01-15"), "matured on 2018-01-15", "to the cash"),
+        (bond(price=0.98), "not per 100", "Correct the price"),
         (bond(price=140), "above what its payments are worth", "give its duration"),
         (bond(price=85), "credit spread of 2.1 points", "rates only"),
         (bond(frequency=5), "frequency is 5", "coupons a year"),
@@ -40,8 +40,8 @@ BY_PRICE = {"volatility": None, "price": 60}
         (bond(price=99, quoted="1995-01-05"), "nothing for that date in the USD curve", "Add"),
         (option(strike=None), "no strike", "Give it"),
         (option(underlying="SP5000"), "did you mean SP500", "name its series"),
-        (option(strike=27, price=60), "strike is 27", "Correct one"),
-        (option(expiry="2018-06-15"), "expired on 2018-06-15", "in the cash"),
+        (option(strike=27, price=60), "strike is 27", "Correct the strike"),
+        (option(expiry="2018-06-15"), "expired on 2018-06-15", "to the cash"),
         (option(volatility=0.15), "not in percent", "Correct it"),
         (option(volatility=None, price=6000), "no volatility gives its price", "multiplier"),
         (
@@ -52,8 +52,8 @@ BY_PRICE = {"volatility": None, "price": 60}
         (option(**BY_PRICE, quoted="2018-08-01"), "nothing for that date in the prices", "Add"),
         (option(currency="EUR", multiplier=None), "no multiplier", "size of one contract"),
         (forward(currency="JPY", units=1e8, strike=110), "strike is 110", "price of one JPY"),
-        (forward(currency="USD"), "no second currency", "what it is against"),
-        (forward(maturity="2018-06-15"), "matured on 2018-06-15", "in the cash"),
+        (forward(currency="USD"), "no second currency", "the currency sold"),
+        (forward(maturity="2018-06-15"), "matured on 2018-06-15", "to the cash"),
     ],
     ids=lambda given: given if isinstance(given, str) else "",
 )

@@ -88,5 +88,5 @@ def test_on_stale_prices_models_without_a_likelihood_stand_in(holdings, sp500):
     np.testing.assert_allclose(ours.es(), reserve.es().where(stale, members.es()), atol=1e-9)
     assert ours.pit.between(0, 1).all()
     assert ours.es().max() < 2 * returns.abs().max() < members.es().max()
-    with pytest.raises(vc.InputError, match="stand still too often"):
+    with pytest.raises(vc.InputError, match="are stale too often"):
         vc.estimation_risk(RECOMMENDED, returns.iloc[:400], 100)

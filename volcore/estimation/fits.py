@@ -105,7 +105,8 @@ class Fit(Printable):
         """A sentence on what those standard errors are."""
         if self.summary_errors.name == "opg":
             return (
-                "The likelihood has no usable curvature here, so errors are by the outer product."
+                "The Hessian is not usable here, so standard errors come from the outer product of "
+                "gradients."
             )
         return "Standard errors are robust."
 
@@ -280,7 +281,7 @@ def in_order(params: Params, names: Sequence[str], label: str) -> Floats:
 
 def outside_limits(label: str) -> InputError:
     return InputError(
-        f"These parameters do not describe {label}. See its limits in docs/methods.md."
+        f"These parameters are not valid for {label}. See its limits in docs/methods.md."
     )
 
 

@@ -17,7 +17,7 @@ from volcore.risk.flags import warn_of_failure
 from volcore.risk.roll import roll
 from volcore.risk.run import Run, span_text
 from volcore.utils.errors import InputError, as_list, require_choice, require_whole
-from volcore.utils.names import some
+from volcore.utils.names import counted, some
 from volcore.utils.notices import muted
 from volcore.utils.summary import Printable, Summary
 from volcore.utils.work import Progress, each_portion, reporting
@@ -27,8 +27,8 @@ VOLATILITY_LOSSES: dict[VolatilityLoss, str] = {"qlike": "QLIKE", "mse": "MSE", 
 HORIZONS = (1, 10, 20)
 MIN_SCORED = 30
 MAE_CAVEAT = (
-    "MAE can rank wrongly against so noisy a proxy as the squared return: "
-    "it rewards forecasts that are too low."
+    "MAE can rank models wrongly: against a noisy proxy such as the squared return, it rewards "
+    "forecasts that are too low."
 )
 
 
@@ -84,7 +84,7 @@ class Contest(Printable):
         """
         loss = checked_loss(loss)
         if not isinstance(outliers, Real | None):
-            raise InputError("outliers is a number of standard deviations, such as 3.")
+            raise InputError("outliers must be a number of standard deviations, such as 3.")
         if not isinstance(horizon, Real) or horizon not in self.variances:
             raise InputError(
                 f"The contest has the horizons {list(self.variances)}, not {horizon}. "
@@ -102,7 +102,8 @@ class Contest(Printable):
             kept = kept[self.returns.abs() <= outliers * self.returns.std()]
         if len(kept) < MIN_SCORED // 2:
             raise InputError(
-                f"Only {len(kept)} returns are left without the outliers. Raise their threshold."
+                f"Removing the outliers leaves only {counted(len(kept), 'return')}. Raise the "
+                "outlier threshold."
             )
         return kept
 
@@ -142,7 +143,7 @@ class Contest(Printable):
         name = VOLATILITY_LOSSES[loss]
         lead = f"{best} has the lowest {name} {period.count(horizon)} ahead"
         if not rivals:
-            return f"{lead}, and its lead over every other model is beyond luck."
+            return f"{lead}, and its lead over every other model is statistically significant."
         if rivals == len(others):
             who = "none of the others can"
         else:
@@ -217,8 +218,8 @@ def contest(
       EWMA  1.003    1.716
       SMA   1.505    1.554
     <BLANKLINE>
-    EWMA has the lowest QLIKE 1 day ahead, and its lead over every other model is beyond
-    luck.
+    EWMA has the lowest QLIKE 1 day ahead, and its lead over every other model is
+    statistically significant.
     """
     named = named_models(models)
     horizons = as_list(horizons)

@@ -90,10 +90,14 @@ def _require_alike(cards: Mapping[str, Scorecard]) -> None:
     same_days = all(card.dates.equals(first.dates) for card in cards.values())
     if not same_days or any(card.level != first.level for card in cards.values()):
         raise InputError(
-            "Models can be ranked only on the same days and at the same level. Score them alike."
+            "Models can be ranked only on the same days and at the same level. Score them all on "
+            "the same days and level."
         )
     if len({card.side for card in cards.values()}) > 1:
-        warn_as(DataWarning, "The scorecards are of both sides, so their losses do not compare.")
+        warn_as(
+            DataWarning,
+            "The scorecards mix long and short sides, so their losses are not comparable.",
+        )
     sizes = pd.Series({name: typical_size(card.record.loss) for name, card in cards.items()})
     if sizes.max() > ANOTHER_UNIT * sizes.min():
         warn_as(
@@ -170,8 +174,8 @@ def ranking_verdict(table: pd.DataFrame, loss: VarLoss = "quantile") -> str:
         breaches = row["breaches"].item()
         expected = row["expected"].item()
         return (
-            f"No model passes. {nearest} is nearest in number, with {breaches:,} breaches against "
-            f"{expected:,.1f} expected."
+            f"No model passes. {nearest} comes closest, with {breaches:,} "
+            f"{'breach' if breaches == 1 else 'breaches'} against {expected:,.1f} expected."
         )
     best = passed.index[0]
     if len(table) == 1:

@@ -88,8 +88,8 @@ def compare_fits(
             )
     if len({isinstance(model, Garch) for model in models}) != 1:
         raise InputError(
-            "Likelihoods compare only among models of one series, or of several. "
-            "Give some of one kind."
+            "The likelihoods of univariate and multivariate models are not comparable. Give models "
+            "of one kind."
         )
 
     def summary(model: Model) -> dict[str, float | str]:

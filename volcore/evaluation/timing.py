@@ -42,7 +42,7 @@ def dynamic_quantile(record: Record) -> BacktestResult:
     if len(record.loss) < 5 * LAGS:
         return cannot(f"It needs {5 * LAGS} periods.")
     if record.at_worst:
-        return cannot("It needs a VaR that is less than the most that can be lost.")
+        return cannot("It needs a VaR below the largest possible loss.")
     var = record.var
     tail = record.tail
     (statistic,), (df,) = _dq(record.breached[None], var, tail)

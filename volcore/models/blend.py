@@ -38,8 +38,7 @@ class Blend:
             raise InputError("A blend needs at least two models. Add another.")
         if len({only_level(member) for member in members} - {None}) > 1:
             raise InputError(
-                "These members each forecast the VaR at one level, and no level suits them all. "
-                "Give them the same level."
+                "These members forecast the VaR at different levels. Give them the same level."
             )
         object.__setattr__(self, "members", members)
 

@@ -33,10 +33,13 @@ def unsettled(positions: Sequence[Position]) -> Flags:
 def cannot_price(positions: Sequence[Position]) -> UnpricedError:
     """For those that are yet to be settled, or else for all that are left out."""
     lacking = list(compress(positions, unsettled(positions)))
-    remedy = "There is no figure until that is settled, or its treatment is set to leave out."
+    remedy = (
+        "No risk figure can be given until you correct this, or set the position's treatment to "
+        "leave out."
+    )
     if not lacking:
         lacking = [one for one in positions if one.left_out]
-        remedy = "Without what is left out, the book has no risk to model."
+        remedy = "The rest of the book has no risk to model."
     first, *others = lacking
     more = f" Nor can these be priced: {some([one.name for one in others])}." if others else ""
     return UnpricedError(
@@ -60,15 +63,15 @@ def _minor_unit_warning(position: Position, notional: float, next_largest: float
     if code and position.quoted_in in (None, MINOR_UNITS[code].major):
         cause = "trades where prices are usually in a minor unit"
     elif (code := minor(position.currency)) and abs(notional) > DOMINANT * next_largest > 0:
-        cause = f"is over {DOMINANT} times as large as any other line"
+        cause = f"is over {DOMINANT} times as large as any other position"
     else:
         return
     unit = MINOR_UNITS[code]
     if unit.ticker_endings:  # no share is quoted in US cents
         yield Doubt(
             f"{position.name} {cause}. If its price is in {code} ({unit.name}), it is counted "
-            f"{unit.per_major:,} times too high: set its currency to that. "
-            "If not, give its value too."
+            f"{unit.per_major:,} times too high: set its currency to {code}. If not, give its "
+            "value too."
         )
 
 
@@ -103,15 +106,18 @@ def coverage_warnings(positions: Sequence[Position], sizes: Sizes) -> Iterator[s
     if left_out:
         yield f"Left out of every risk figure: {', '.join(left_out)}."
     if moving := [f"{one.name} as {one.series}" for one in positions if one.moves_as_proxy]:
-        yield Note(f"Lines without prices of their own move as their proxy: {', '.join(moving)}.")
+        yield Note(
+            f"Positions without prices of their own move as their proxy: {', '.join(moving)}."
+        )
     indices = {one.name: known_index(one.series) for one in positions if not one.currency}
     homes = {
         index.currency: f"{name} in {index.currency}" for name, index in indices.items() if index
     }
     if len(homes) > 1:
         yield (
-            f"No currency is named, so nothing is converted, though indices are quoted in several: "
-            f"{some(list(homes.values()))}. Set the currency that the book is kept in."
+            "No currency is named, so nothing is converted, though the indices are quoted in "
+            f"different currencies: {some(list(homes.values()))}. Set the currency that the book "
+            "is kept in."
         )
 
 
@@ -134,7 +140,7 @@ def movement_warnings(positions: Sequence[Position], history: History) -> Iterat
         names = some([position.name for position in positions])
         raise InputError(
             f"Nothing in the book ({names}) has prices that move, so there is no risk to model. "
-            "Add prices, or give the lines a value and a proxy."
+            "Add prices, or give the positions a value and a proxy."
         )
     if len(still):
         yield f"These never move, so they add no risk: {', '.join(map(str, still))}."
@@ -168,4 +174,7 @@ def require_one_unit(market: MarketData) -> None:
     for move in _counted_moves(market):
         growth = 1 + move.change / 100
         if low < growth < high or 1 / high < growth < 1 / low:
-            raise InputError(f"{hundredfold_text(move.asset, move.day)}, or say what the move was.")
+            raise InputError(
+                f"{hundredfold_text(move.asset, move.day)}, or mark the move as a split, a bad "
+                "price or real."
+            )

@@ -24,7 +24,7 @@ from volcore.portfolio.volatility import dated_noise, implied_index
 from volcore.utils.arrays import Floats
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.memo import digest
-from volcore.utils.names import some, unused_name
+from volcore.utils.names import counted, some, unused_name
 from volcore.utils.notices import Doubt, Note
 
 FactorKind = Literal["price", "rate", "credit", "currency", "volatility"]
@@ -149,7 +149,7 @@ class Levels:
             what = self._sources_of([name]) if name in self.factors else f"the prices of {name}"
             raise CannotPrice(
                 f"it was quoted on {day_text(day)}, and there is nothing for that date in {what}. "
-                "Add that, or give its price on another date"
+                "Add the missing data, or give its price on another date"
             )
 
     def split_since(self, series: Hashable, day: pd.Timestamp) -> float:
@@ -269,7 +269,7 @@ class Levels:
         if len(slow := old.columns[(old[covered] > 1).mean() > MAX_CARRIED]):
             raise InputError(
                 f"Many of the prices' dates are missing from {self._sources_of(slow)}. Give "
-                "figures for them all, or use prices that are no more frequent."
+                "figures for all those dates, or use less frequent prices."
             )
         notes: list[str] = list(self._volatility_notes(table))
         for name in (name for name in table if self.factors[name].kind == "credit"):
@@ -280,12 +280,17 @@ class Levels:
                 )
         if not covered.all():
             short = self._sources_of(lacking.columns[lacking[~covered].iloc[-1]])
-            notes.append(Note(f"The history starts on {day_text(table.index[0])}, with {short}."))
+            notes.append(
+                Note(
+                    f"The history starts on {day_text(table.index[0])}, because there is nothing "
+                    f"earlier in {short}."
+                )
+            )
         if len(late := missing.columns[missing.iloc[-1]]):
             notes.append(
                 Doubt(
                     f"There is nothing in {self._sources_of(late)} for the last "
-                    f"{old.iloc[-1].max():.0f} weekdays. Give newer figures."
+                    f"{counted(old.iloc[-1].max(), 'weekday', '.0f')}. Give newer figures."
                 )
             )
         return PriceHistory(table, missing, changes, changes.isna(), notes)
@@ -306,6 +311,7 @@ class Levels:
                 lacking.append(f"{series} ({count}, up to {day_text(gaps[-1])})")
         if lacking:
             yield Note(
-                f"There is no index of volatility for {some(lacking)}. Without one, volatility "
-                "rises as the price falls, as the VIX has done, with random noise besides."
+                f"There is no index of volatility for {some(lacking)}. Implied volatility is "
+                "assumed to rise when the price falls, as the VIX has done, with some random "
+                "noise."
             )

@@ -65,8 +65,8 @@ class History:
         if (own >= 0).sum() < changes.shape[1]:
             unknown = next(name for name in changes.columns if name not in factors)
             raise InputError(
-                f"{unknown} is no risk factor of this portfolio. "
-                f"Choose from: {some(list(factors), 30)}."
+                f"{unknown} is not a risk factor of this portfolio. Choose from: "
+                f"{some(list(factors), 30)}."
             )
         twins = np.append(changes.columns.get_indexer(self.modelled.columns), -1)[self.places]
         with_zeros = np.vstack([changes.to_numpy(float).T, np.zeros(len(changes))])

@@ -35,7 +35,7 @@ from volcore.portfolio.units import at_todays_prices, confirmed_splits
 from volcore.portfolio.weights import checked_weights, weight_notices
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import InputError, day_text
-from volcore.utils.names import some, unused_name
+from volcore.utils.names import counted, some, unused_name
 from volcore.utils.notices import PortfolioWarning, warn, warn_as
 from volcore.utils.summary import Printable, Summary, money_text
 
@@ -663,7 +663,7 @@ class Portfolio(Printable):
             raise self._past.refusal(start, end)
         warn_as(PortfolioWarning, *replay.warnings)
         if unsized := [name for name in self.left_out if name not in replay.positions.index]:
-            warn_as(PortfolioWarning, f"Left out, and counted as no profit: {some(unsized)}.")
+            warn_as(PortfolioWarning, f"Left out, and counted as zero P&L: {some(unsized)}.")
         profits = replay.positions["profit"].reindex(self._revaluation.positions)
         return profits.fillna(0.0)
 
@@ -679,7 +679,7 @@ class Portfolio(Printable):
         if (positions["currency"] == self.currency).all():
             positions = positions.drop(columns="currency")
         return Summary(
-            title="Portfolio of 1 position" if count == 1 else f"Portfolio of {count:,} positions",
+            title=f"Portfolio of {counted(count, 'position')}",
             figures=figures,
             tables={"Positions": positions},
             notes=self.warnings,

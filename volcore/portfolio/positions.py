@@ -100,7 +100,7 @@ def _priced(
     )
     if market.holds_returns and needs_a_price and name not in matched.unpriced:
         return position.without_price(
-            "the data are returns, and have no price for its units. Give a file of prices"
+            "the data are returns, so there is no price to value its units. Give a file of prices"
             + ", or its value or weight" * (kind.prices is Prices.NEEDED)
         )
 
@@ -112,7 +112,9 @@ def _priced(
         if name in matched.underlyings:
             return by_terms._replace(series=matched.underlyings[name], priced=True)
         if row["underlying"] is None:
-            return position.without_price("it has no underlying. Give that, and its other terms")
+            return position.without_price(
+                "it has no underlying. Give the underlying and the other terms"
+            )
         return position.without_price(
             f"its underlying, {row['underlying']}, has {lacking}. Add them, or name its series"
         )

@@ -69,7 +69,7 @@ def _compared_with_ecb(code: str, rate: pd.Series, base: str) -> list[str]:
         f"{official[day]:.5g} {base}."
     )
     if inverted:
-        raise InputError(f"{facts} It is the wrong way round: give 1 divided by it.")
+        raise InputError(f"{facts} The rate is the wrong way round: give 1 divided by it.")
     return [Doubt(f"{facts} Check that it is the price of one {code} in {base}.")]
 
 
@@ -113,15 +113,15 @@ def _require_cover(rate: pd.Series, holder: Hashable, base: str, days: pd.Index)
     code = rate.name
     if rate.empty:
         raise InputError(
-            f"{holder} is in {code}, and there is no rate from {code} to {base}, also not in the "
-            f"ECB's history. Give rates with a column {code}: the price of one in {base}."
+            f"{holder} is in {code}, and there is no rate from {code} to {base}, even in the ECB's "
+            f"history. Give rates with a column {code}: the price of one in {base}."
         )
     first, last = rate.index[[0, -1]]
     if weekdays(last, days[-1]) > patience(days):
         raise InputError(
             f"{holder} is in {code}, whose rates end on {day_text(last)}, and the prices run to "
-            f"{day_text(days[-1])}. No newer ones could be had from the ECB. Check the network, "
-            "give rates from a file or Yahoo, or end the prices on that date."
+            f"{day_text(days[-1])}. No newer rates could be downloaded from the ECB. Check the "
+            "network, give rates from a file or Yahoo, or end the prices on that date."
         )
     if first >= days[-1]:
         raise InputError(
@@ -194,7 +194,9 @@ def find_rates(
             )
         )
     if late := [code for code in codes if table[code].last_valid_index() < days[-1]]:
-        said.append(Note(f"The last date has no rate of {some(late)}, so the one before is kept."))
+        said.append(
+            Note(f"The last date has no rate of {some(late)}, so the previous rate is used.")
+        )
     others = official.drop(columns=codes, errors="ignore")
     if not isinstance(source, str):
         return Rates(table, others, said, given if given.size else "ecb")

@@ -68,10 +68,10 @@ class Replay:
     @property
     def warnings(self) -> list[str]:
         if np.isnan(self.total):
-            return ["Add older or newer prices, such as an index that could stand in."]
+            return ["Add prices that cover these dates, such as an index to use as a proxy."]
         texts = {
-            PROXIED: "A proxy stands in for {}, without their own surprises.",
-            UNCOVERED: "Not covered, and counted as no profit: {}.",
+            PROXIED: "A proxy stands in for {}, so their specific risk is left out.",
+            UNCOVERED: "Not covered, and counted as zero P&L: {}.",
         }
         said = []
         for source, text in texts.items():
@@ -81,11 +81,15 @@ class Replay:
                 )
         if self.without_index:
             said.append(
-                f"No index has these dates, so the volatility of {some(self.without_index, 4)} "
-                "rises as its underlying falls, as the VIX has done."
+                "No volatility index covers these dates, so the volatility of "
+                f"{some(self.without_index, 4)} is assumed to rise as the underlying falls, as the "
+                "VIX has done."
             )
         if self.without_rates:
-            said.append(f"With no rates for these dates, {some(self.without_rates)} is held still.")
+            said.append(
+                "There are no rates for these dates, so the replay holds "
+                f"{some(self.without_rates)} constant."
+            )
         return said
 
 

@@ -23,8 +23,8 @@ from volcore.utils.notices import Doubt
 
 ENDED = "These have expired or matured, and count as the cash that they paid: {}."
 UNDATED = (
-    "The data go on after %s, but the price is taken to be that day's for: {}. Give the date when "
-    "it was quoted."
+    "The prices of these are taken as quoted on %s, though the data run later: {}. Give the date "
+    "when each was quoted."
 )
 
 

@@ -110,7 +110,7 @@ def _statement_values(money: Floats, weights: Floats, worth: Floats, value: floa
     invested = np.where(mixed, (weights * worth).sum(axis=1), 0.0)
     if invested.max() >= 1:
         raise InputError(
-            f"The weights add up to {invested.max():.0%}, which leaves nothing for the lines "
+            f"The weights add up to {invested.max():.0%}, which leaves nothing for the positions "
             "given in units or money. Lower them, or give the book's value."
         )
     return np.where(has_weights & ~mixed, DEFAULT_VALUE, fixed / (1 - invested))
@@ -123,11 +123,11 @@ def _require_worth(values: Floats, worths: Floats, names: pd.Index, days: pd.Ind
         lowest = names[int(worths[day].argmin())]
         cause = f"the largest debt is {lowest}"
         if worths[day].min() >= 0:
-            cause = f"none of its lines, such as {lowest}, has a value; a future has only exposure"
+            cause = f"positions such as {lowest} have exposure but no value"
         raise InputError(
-            f"The book is worth {values[day]:z,.0f} on {day_text(days[day])} ({cause}), and risk "
-            "is a share of its value. Add the cash or the margin that it holds, or give its "
-            "capital as the value."
+            f"The book is worth {values[day]:z,.0f} on {day_text(days[day])} ({cause}), but risk "
+            "is measured as a share of a positive value. Add the cash or the margin that it holds, "
+            "or give its capital as the value."
         )
 
 
@@ -183,8 +183,8 @@ def sized(
     if (gross := np.abs(weights * premiums).sum(axis=1).max()) > MAX_WEIGHT:
         largest = names[int(np.abs(weights).max(axis=0).argmax())]
         raise InputError(
-            f"The weights, of which {largest} has the largest, add up to {gross:g} times the "
-            "value. Give them as fractions: 0.6 for 60%."
+            f"The weights add up to {gross:g} times the value, and {largest} has the largest. Give "
+            "them as fractions: 0.6 for 60%."
         )
     totals = _statement_values(money, weights, worth[closes], value)
     opening = money + weights * totals[:, None]

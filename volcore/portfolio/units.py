@@ -135,7 +135,7 @@ def reconciled(
         own |= {factors[row] * k: why for k, why in _readings(position).items()}
         if found := _settled(position, implied[row], own, today is None):
             factors[row], why = found
-            said += [Note(f"By the value of {name}, {why}.")] if why else []
+            said += [Note(f"To match the stated value of {name}, {why}.")] if why else []
             continue
         counted, stated = statements[["counted", "stated"]].iloc[row]
         facts = (
@@ -151,6 +151,9 @@ def reconciled(
     if today is None and undone:
         events = ", ".join(f"{split.name} on {split.day}" for split in undone)
         said.append(
-            Note(f"The earlier units of {name} count in new shares, after a split of {events}.")
+            Note(
+                f"The earlier units of {name} are restated in new shares, after a split of "
+                f"{events}."
+            )
         )
     return factors, list(dict.fromkeys(said))

@@ -12,6 +12,7 @@ from volcore.data.labels import are_row_numbers
 from volcore.data.tables import as_pandas
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError
+from volcore.utils.names import counted
 from volcore.utils.notices import Notice, UnitWarning
 
 MIN_WEIGHT = 0.05
@@ -60,8 +61,9 @@ def checked_weights(weights: PerAsset | None, assets: pd.Index) -> Floats:
     except (TypeError, ValueError) as error:
         raise InputError("Every weight must be a number, such as 0.25.") from error
     if values.shape != (len(assets),):
-        count = " × ".join(map(str, values.shape))
-        raise InputError(f"There are {count} weights for {len(assets)} assets. Give one for each.")
+        shape = " × ".join(map(str, values.shape))
+        given = "is 1 weight" if shape == "1" else f"are {shape} weights"
+        raise InputError(f"There {given} for {counted(len(assets), 'asset')}. Give one for each.")
     if not np.isfinite(values).all():
         raise InputError(
             f"The weight of {assets[int(np.isfinite(values).argmin())]} is not a number. "
@@ -78,11 +80,11 @@ def weight_notices(shares: Floats) -> list[Notice]:
     gross = float(np.abs(shares).sum())
     fills_it_once = abs(shares.sum() - 1) < 0.5  # as an optimiser's long and short weights do
     if gross > MAX_WEIGHT and not fills_it_once:
-        advice = "If they were meant to fill it once, divide them by that, as 0.6 stands for 60%."
-        fact = f"{gross:,.0f} times the value, and the risk figures are as much larger"
+        advice = "For a fully invested portfolio, divide them by their total: 0.6 stands for 60%."
+        fact = f"{gross:,.0f} times the value, which multiplies the risk figures too"
     elif gross < MIN_WEIGHT:
-        advice = "If they were meant to fill it, make them 100 times larger."
+        advice = "For a fully invested portfolio, make them 100 times larger."
         fact = f"only {100 * gross:.3g}% of the value, and the rest counts as cash"
     else:
         return []
-    return [Notice(f"The weights' sizes add up to {fact}. {advice}", UnitWarning)]
+    return [Notice(f"The absolute weights add up to {fact}. {advice}", UnitWarning)]

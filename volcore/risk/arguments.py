@@ -92,7 +92,8 @@ def _from_first_holdings(request: Request, held_closes: int) -> Request:
     if first + request.horizon > schedule.days:
         raise InputError(
             f"The holdings start on {day_text(request.returns.index[first - 1])}, too late for a "
-            "backtest at this horizon. Add earlier ones, or give only the latest, with no date."
+            "backtest at this horizon. Add earlier holdings, or give only the latest, with no "
+            "date."
         )
     return forecasting_from(request, first)
 

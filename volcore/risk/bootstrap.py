@@ -119,7 +119,9 @@ def _resampled(
 def _failures(point: Profit, again: Attempt) -> list[str]:
     total = len(again.failed)
     sentences = [
-        f"For the estimate, {text}." for text, failed in member_failures(point).items() if failed[0]
+        f"For the point estimate, {text}."
+        for text, failed in member_failures(point).items()
+        if failed[0]
     ]
     if again.failed.any():
         sentences.append(
@@ -151,8 +153,8 @@ def _intervals_at(
             on_few_paths = forecast(model, request, exposures, cap_tail, with_next=False).profit
     if point.flagged(STALE).any():
         raise InputError(
-            "Prices stand still too often in this window for estimates, so there is no interval. "
-            "Choose other dates, or weekly returns."
+            "Prices are stale too often in this window to estimate the model, so there is no "
+            "interval. Choose other dates, or weekly returns."
         )
     with portion(0.05, 1.0, "resampling"):
         again = _resampled(model, request, exposures, resamples, seed, cap_tail)

@@ -14,7 +14,7 @@ from volcore.utils.notices import FAILED_FIT, FitWarning, Notice, warn
 
 FIT_FAILED = "the fit failed, so the last good estimate was kept"
 NEVER_FITTED = "the fit failed with no earlier estimate to keep, so the figures are not to be used"
-_OPTIMISED = "the weights look fitted to the window, as an optimiser's are"
+_OPTIMISED = "the weights look optimised on this window"
 WEIGHTS_FITTED = (
     f"{_OPTIMISED}, so this model is likely to understate the risk, which a backtest on those "
     "dates cannot show. Recommended corrects for this"

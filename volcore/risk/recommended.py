@@ -19,8 +19,8 @@ from volcore.utils.arrays import Flags, Floats, Ints, floats
 
 RESERVE = Blend(Historical(), Ewma())
 STALE = (
-    "the portfolio stood still for weeks on end or for a third of the window, which GARCH models "
-    "cannot fit, so the mean of historical simulation and EWMA stands in"
+    "the portfolio's value did not change for weeks on end or for a third of the window, which "
+    "GARCH models cannot fit, so the mean of historical simulation and EWMA is used"
 )
 MAX_STILL = 1 / 3
 """The share of a window's days without a move above which it is stale."""

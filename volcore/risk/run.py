@@ -331,7 +331,7 @@ class Run(Printable):
         expected = len(breached) * (1 - level)
         count = f"{breached.sum():,} in {len(breached):,}"
         if self.horizon > 1:
-            count += " separate periods"
+            count += " non-overlapping periods"
         return f"{count}, where {expected:,.1f} were expected"
 
     def _series(self, values: Floats, name: str) -> pd.Series:

@@ -122,7 +122,7 @@ def test_intraday_times_are_compared_across_zones():
         T.fit(returns, variance_regressors=x) for x in (squares, squares.tz_convert("Etc/GMT+1"))
     )
     assert western.loglik == alike.loglik
-    with pytest.raises(vc.InputError, match="has a time zone"):
+    with pytest.raises(vc.InputError, match="lacks a time zone"):
         T.fit(returns, variance_regressors=squares.tz_localize(None))
 
 
@@ -216,7 +216,7 @@ def test_a_few_missing_dates_are_bridged_with_a_warning(sp500, spans):
         (lambda x: x.drop(x.loc["2008-03"].index), "missing from 2008-03-03 to 2008-03-31"),
         (lambda x: x.to_numpy(), "5,031 rows and no dates, for 1,4"),
         (lambda x: x - 1, "is negative around .* Square it, or choose EGARCH"),
-        (lambda x: x.reset_index(drop=True), "Only one of .* has dates"),
+        (lambda x: x.reset_index(drop=True), "Either the returns .* lacks dates"),
         (lambda x: x / (x < x.max()), "is infinite on"),
     ],
 )

@@ -339,7 +339,7 @@ class CopulaFit(LikelihoodFit):
         return {name: 1.0 for name in self.labels if name.endswith("delta")}
 
     def _inference_notes(self) -> list[str]:
-        note = "The test of Gumbel's δ is of 1, which is independence."
+        note = "Gumbel's δ is tested against 1, which means independence."
         return [note] if self._null_values() else []
 
     @property

@@ -205,8 +205,8 @@ def fix_each(
             # Models that share their parameters' names need not share their meaning.
             if replace(own.model.specification, prior=False) != without_prior:
                 raise InputError(
-                    f"The margin of {asset} is a fit of {own.model.label}, and this model's is "
-                    f"{margin.label}. Give fits of that, or leave margins out."
+                    f"The margin of {asset} is a fit of {own.model.label}, but this model's margin "
+                    f"is {margin.label}. Give fits of {margin.label}, or leave margins out."
                 )
             own = own.params
         margins[asset] = GarchFit.fixed(margin, series, own, regressors)
@@ -318,7 +318,7 @@ class TwoStageFit(JointFit):
     def _inference_notes(self) -> list[str]:
         if assets := self._by_outer_product():
             return [
-                f"The likelihood has no usable curvature for {some(assets)}, so errors there are "
-                "by the outer product."
+                f"The Hessian is not usable for {some(assets)}, so those standard errors come from "
+                "the outer product of gradients."
             ]
         return []

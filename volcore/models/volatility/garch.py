@@ -229,8 +229,8 @@ def require_margin(margin: Garch) -> None:
     require_garch(margin)
     if VARIANCES[margin.variance].mixes:
         raise InputError(
-            f"{margin.label} cannot be a margin, because its shocks have no one distribution for "
-            "another model to take up. Use it alone, or choose another variance model."
+            f"{margin.label} cannot be a margin, because its shocks do not follow a single "
+            "distribution. Use it alone, or choose another variance model."
         )
 
 

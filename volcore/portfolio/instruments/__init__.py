@@ -56,8 +56,8 @@ def value_doubts(terms: Terms, price: float, slack: float) -> list[str]:
         return []
     return [
         Doubt(
-            "The units and the price are used, but the value does not fit them, for: {}. Correct "
-            "one of those, or the multiplier or the currency."
+            "The stated value does not match units times price for: {}. The units and the price "
+            "are used. Check all three, and the multiplier and the currency."
         )
     ]
 
@@ -68,5 +68,6 @@ def day_number(day: pd.Timestamp) -> int:
 
 def no_curve(currency: str) -> str:
     return Note(
-        f"With no yield curve{currency and f' of {currency}'}, its interest rate is zero for: {{}}."
+        f"With no yield curve{currency and f' of {currency}'}, the interest rate is taken to be "
+        "zero for: {}."
     )

@@ -13,6 +13,7 @@ from volcore.portfolio.instruments.flows import Flows, Leg
 from volcore.portfolio.positions import Position
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import day_text
+from volcore.utils.names import counted
 from volcore.utils.notices import Doubt, Note
 
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
@@ -37,8 +38,8 @@ _FRACTION = (
     "for 4.25%. If not, give the price too."
 )
 _DEAR = (
-    "These bonds yield over a point less than the curve, and count as plain ones: {}. If they are "
-    "convertible or linked to inflation, give their duration or a proxy."
+    "These bonds yield over a percentage point less than the curve, but are priced as plain bonds: "
+    "{}. If they are convertible or linked to inflation, give their duration or a proxy."
 )
 
 
@@ -77,7 +78,9 @@ class Bond:
         if "duration" not in terms:
             require_terms(terms, "coupon", "maturity", otherwise=", or its duration, or a proxy")
         if position.multiplier not in (None, 1):
-            raise CannotPrice("it has a multiplier. Give its nominal as the units, without one")
+            raise CannotPrice(
+                "it has a multiplier. Remove the multiplier, and give its nominal as the units"
+            )
         if not currency:
             raise CannotPrice(
                 "it has no currency, and so no curve. Give it one, or set the base currency"
@@ -93,18 +96,21 @@ class Bond:
             < PRICES[1]
         ):
             raise CannotPrice(
-                f"its price of {100 * price:g} is not per 100. Correct it, or its nominal"
+                f"its price of {100 * price:g} is not per 100 of nominal. Correct the price or the "
+                "nominal"
             )
 
         by_terms = self._by_duration if "duration" in terms else self._by_coupons
         leg = by_terms(currency, terms, curve, levels)
         years = (leg.days[-1] - day_number(terms["date"])) / DAYS_A_YEAR
         if years > 2 * curve.tenors[-1]:
-            self.notes.append(Note("The curve is extended flat to over twice its length for: {}."))
+            self.notes.append(
+                Note("These bonds run over twice as long as the curve, which is extended flat: {}.")
+            )
         if "price" in terms:
             self.notes += value_doubts(terms, price, terms.get("coupon", 0) / 100)
         if "duration" in terms:
-            self.summary = f"A stated duration of {terms['duration']:.3g} years"
+            self.summary = f"A stated duration of {counted(terms['duration'], 'year', '.3g')}"
         else:
             self.summary = (
                 f"{terms['coupon']:g}% to {day_text(terms['maturity'])}; "
@@ -132,11 +138,17 @@ class Bond:
         coupon = terms["coupon"]
         frequency = terms.get("frequency") or usual_frequency(currency)
         if maturity <= quoted:
-            raise CannotPrice(f"it matured on {day_text(maturity)}. Put what it paid in the cash")
+            raise CannotPrice(
+                f"it matured on {day_text(maturity)}. Remove it, and add what it paid to the cash"
+            )
         if maturity.year - quoted.year > MAX_YEARS:
-            raise CannotPrice(f"it matures only in {maturity.year}. Give its duration")
+            raise CannotPrice(
+                f"its maturity in {maturity.year} is too far off to price. Give its duration"
+            )
         if frequency not in FREQUENCIES:
-            raise CannotPrice(f"its frequency is {frequency:g}. Give its coupons a year, such as 2")
+            raise CannotPrice(
+                f"its frequency is {frequency:g}. Give the number of coupons a year, such as 2"
+            )
         if not 0 <= coupon < MAX_COUPON:
             raise CannotPrice(f"its coupon of {coupon:g} is not in percent. Correct it")
 
@@ -175,7 +187,7 @@ class Bond:
                     f"spreads in {currency}. Give one, or set its treatment to {RATES_ONLY}"
                 )
             self.notes.append(
-                "These bonds count for their interest rates, with no credit risk: {}."
+                "Only the interest-rate risk of these bonds is counted, with no credit risk: {}."
             )
         return leg._replace(spread=spread, credit=credit, quoted=quoted)
 

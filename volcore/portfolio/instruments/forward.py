@@ -29,7 +29,8 @@ class Forward:
         pair = position.currency, position.against
         if pair[0] == pair[1]:
             raise CannotPrice(
-                "it has no second currency. Give the currency bought, and what it is against"
+                "it has no second currency. Give the currency bought, and the currency sold in the "
+                "column against"
             )
         since = terms["date"]
         quoted = min(since, terms["quoted"])
@@ -37,7 +38,9 @@ class Forward:
         if "maturity" not in terms:
             self.notes.append(Note("These forwards have no maturity, and settle at spot: {}."))
         elif maturity < quoted:
-            raise CannotPrice(f"it matured on {day_text(maturity)}. Put both amounts in the cash")
+            raise CannotPrice(
+                f"it matured on {day_text(maturity)}. Remove it, and add both amounts to the cash"
+            )
 
         years = floats([(maturity - quoted).days / DAYS_A_YEAR])
         left = (maturity - since).days / DAYS_A_YEAR
@@ -55,8 +58,9 @@ class Forward:
         off, inverted = np.abs(np.log(max(strike, 1e-300) * floats([sold / bought, bought / sold])))
         if off > np.log(MAX_MOVE) or off > max(NEAR, 3 * inverted):
             raise CannotPrice(
-                f"its strike is {strike:g}, and one {pair[0]} costs {bought / sold:.4g} {pair[1]}. "
-                f"Give the price of one {pair[0]}, or if that is right, two amounts of cash"
+                f"its strike is {strike:g}, but one {pair[0]} costs {bought / sold:.4g} {pair[1]}. "
+                f"Give the strike as the price of one {pair[0]}. If the strike is right, enter the "
+                "forward as two amounts of cash"
             )
         self.summary = f"At {strike:.6g} {pair[1]}, for {day_text(maturity)}"
         days = floats([day_number(maturity)])

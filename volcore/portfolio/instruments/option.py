@@ -173,10 +173,11 @@ class Option:
         self.dividend = terms.get("dividend", 0.0) / 100
         if self.expiry < self.quoted:
             raise CannotPrice(
-                f"it expired on {day_text(self.expiry)}. Put what it paid in the cash"
+                f"it expired on {day_text(self.expiry)}. Remove it, and add what it paid to the "
+                "cash"
             )
         if abs(self.dividend) >= MAX_DIVIDEND / 100:
-            raise CannotPrice("its dividend is no yield in percent. Correct it")
+            raise CannotPrice("its dividend is not a yield in percent. Correct it")
 
         self.on_future = position.on_future or is_future(self.series)
         is_share = not (self.on_future or is_index(self.series))
@@ -224,7 +225,10 @@ class Option:
         is_far = not 1 / MAX_MONEYNESS < self.strike / spot < MAX_MONEYNESS
         is_implied = price is not None and "volatility" not in terms
         if self.strike <= 0 or (is_far and not is_implied):
-            raise CannotPrice(f"its strike is {self.strike:g}, and {standing}. Correct one of them")
+            raise CannotPrice(
+                f"its strike is {self.strike:g}, but {standing}. Correct the strike or the "
+                "underlying's price"
+            )
 
         split = levels.split_since(self.series, self.quoted)
         if abs(math.log(self.strike / split / spot)) < abs(math.log(self.strike / spot)):
@@ -262,10 +266,12 @@ class Option:
             return implied
         if price < 0 or abs(excess(low)) > STALE_MARK * spot:
             raise CannotPrice(
-                f"no volatility gives its price of {price:,.6g}, as {standing}. Check that, its "
-                "multiplier and the date when it was quoted, or give its volatility"
+                f"no volatility gives its price of {price:,.6g}, as {standing}. Check its price, "
+                "multiplier and quote date, or give its volatility"
             )
         self.notes.append(
-            Note("With no time value, the underlying's past volatility is used for: {}.")
+            Note(
+                "These options have no time value, so the underlying's past volatility is used: {}."
+            )
         )
         return max(levels.past_volatility(self.series, self.quoted), low)

@@ -218,7 +218,7 @@ def _level(anchor: Anchor) -> Floats:
 class ScoreDriven(LawOfMotion):
     name = "score"
     label = "Score-driven"
-    about = "moves the way that would have fitted the last day better; often the closer fit"
+    about = "moves in the direction that best fits the last day; often the closer fit"
     adjective = "score-driven"
     note = (
         "A state f is ω + β × its last value + α × the slope of the last day's log density in f. "

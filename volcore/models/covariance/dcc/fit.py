@@ -187,7 +187,7 @@ class DccFit(TwoStageFit):
         """A sentence on what the summary's standard errors are."""
         note = "Standard errors are robust, and allow for the margins being estimated too"
         if self._stage.has_t_copula:
-            note += "; that of the copula's ν takes the other estimates as known"
+            note += "; the error of the copula's ν takes the other estimates as known"
         lacking = [asset for asset, fit in self.margins.items() if fit.std_errors().isna().all()]
         if lacking and self._stage.internal(self._row, self._inputs).size:
             note += (

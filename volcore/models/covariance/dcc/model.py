@@ -66,7 +66,8 @@ class _Correlated(TwoStageModel[DccFit], CovarianceModel):
         self._require_assets(assets, days)
         if dynamics.has_memory and not assets <= dynamics.memory <= days // 2:
             raise InputError(
-                f"The memory must lie from {assets} (the assets) to {days // 2} (half the window)."
+                f"The memory must be from {assets} (the number of assets) to {days // 2} (half the "
+                "window)."
             )
         return self._unchecked_stage(assets)
 

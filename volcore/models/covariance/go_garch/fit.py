@@ -105,7 +105,10 @@ class GoGarchFit(JointFit):
         """A sentence on what the summary's standard errors are."""
         note = "Standard errors are robust, and take the factors' loadings as known."
         for factor in self._by_outer_product():
-            note += f" Factor {factor} has no usable curvature, so it has the outer product's."
+            note += (
+                f" The Hessian of factor {factor} is not usable, so its errors come from the outer "
+                "product of gradients."
+            )
         return note
 
     def _joined(self, by_factor: list[pd.Series]) -> pd.Series:

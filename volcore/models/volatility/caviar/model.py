@@ -286,5 +286,7 @@ class CaviarFit(Fit):
         var = self._path[:-1]
         self._require_usable()
         if not (var > 0).any():
-            raise InputError("This VaR is never a loss, so it has no forecast. Try a GARCH model.")
+            raise InputError(
+                "The fitted VaR is never a loss, so there is no forecast. Try a GARCH model."
+            )
         return floats(self.returns.to_numpy()[var > 0] / var[var > 0])

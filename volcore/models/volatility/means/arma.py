@@ -109,7 +109,7 @@ class Ar1(Mean):
 class Ar1InMean(Ar1):
     name = "ar1-in-mean"
     label = "AR(1) and risk premium"
-    about = "both of those at once"
+    about = "when returns are autocorrelated, and volatility may earn a premium"
     formula = r"r_t=\mu+\phi\,r_{t-1}+\lambda\,\sigma_t+\varepsilon_t"
     has_premium = True
     parameters = MU | PHI | PREMIUM

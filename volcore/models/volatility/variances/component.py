@@ -137,12 +137,12 @@ class ComponentGarch(Variance):
         if min(params["alpha"], params["eta"]) < 1e-6:
             return "Only one of the two components reacts to shocks, so this is a plain GARCH."
         quick = (
-            f"Half of a shock to the quick component is gone after {half_life(cycle):,.1f} "
+            f"A shock to the short-run component has a half-life of {half_life(cycle):,.1f} "
             f"{periods}"
         )
         if rho > PERSISTENCE_CAP - 1e-6:
             return f"{quick}. Shocks to the level do not fade in this fit."
-        return f"{quick}, and half of one to the level after {half_life(rho):,.0f}."
+        return f"{quick}, and a shock to the level has one of {half_life(rho):,.0f}."
 
     def publish(self, x: Floats) -> Floats:
         omega, rho, cycle_share, alpha_share, eta_share = x.T

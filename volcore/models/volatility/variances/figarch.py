@@ -229,8 +229,8 @@ class Figarch(Variance):
         if params["d"] < 1e-6:
             return ""
         return (
-            f"The long memory d is {params['d']:.2f}: shocks fade by a power of the {periods} "
-            "since, and not at a fixed rate, so there is no half-life."
+            f"The long memory d is {params['d']:.2f}: shocks fade as a power of the {periods} "
+            "elapsed, not at a fixed rate, so there is no half-life."
         )
 
     def publish(self, x: Floats) -> Floats:

@@ -386,8 +386,9 @@ class Switching(Variance):
     def memory_note(self, params: Mapping[str, float], periods: str) -> str:
         if params["stay_calm"] + params["stay_turbulent"] < 1.2:
             return (
-                "In this fit a regime says next to nothing about the next one. The two only mix "
-                "into a distribution with heavier tails, so do not read them as spells."
+                "In this fit the regimes hardly persist from one period to the next. They only "
+                "give the distribution heavier tails, so do not read them as calm and turbulent "
+                "spells."
             )
         calm, turbulent = (1 / (1 - params[f"stay_{regime}"]) for regime in REGIMES)
         return (
