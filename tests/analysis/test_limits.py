@@ -36,7 +36,7 @@ def test_weekly_rows_give_the_years_that_a_limit_needs_but_no_daily_breaches():
     weekly = MarketData(two_shares(), sampling="weekly")
     absolute, _, backtest = uses(weekly, preset_limits("ucits"), window=50)
     assert (absolute.state, backtest.state) == (State.WITHIN, State.UNCHECKED)
-    assert "weekly returns cannot show" in backtest.reason
+    assert "cannot be measured from weekly returns" in backtest.reason
     assert "needs 151 returns" in uses(weekly, preset_limits("sec"), window=50)[0].reason
 
 

@@ -39,7 +39,9 @@ def test_a_series_that_ends_early_is_named_with_the_date_used(fund, last):
     analysis = replace(analysis, fund=fund or analysis.fund)
     assert status_line(analysis).endswith(f"prices to {last} 2012")
     assert "DAX end on 29 March 2012" in analysis.status.prices[0]
-    assert ("No later day is used" in analysis.status.prices[0]) == (fund is not None)
+    assert ("Later prices of other assets are not used" in analysis.status.prices[0]) == (
+        fund is not None
+    )
 
 
 def test_a_benchmark_that_ends_early_is_stale():

@@ -63,7 +63,7 @@ def test_only_a_model_that_fails_points_to_another(model, points, volcore):
         ("--window many", "--window takes a whole number, not 'many'"),
         ("--window=", "--window takes a whole number"),
         ("--order 1", "two whole numbers"),
-        ("--prior", "--prior belongs to ngarch"),
+        ("--prior", "--prior applies only to ngarch"),
         ("--level 99", "0.99"),
         ("--model sma --output no/such/folder.csv", "Cannot write"),
     ],

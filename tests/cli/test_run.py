@@ -225,7 +225,7 @@ def test_a_saved_study_shows_units_from_before_a_split_in_a_newer_file(volcore):
     Path("fund.toml").write_bytes(study_bytes(saved(before, None, [PriceFile(path="p*.csv")])))
     funds.prices()[:-1].to_csv("prices.csv")
     funds.prices()[-5:].assign(STK01=lambda table: table["STK01"] / 4).to_csv("prices2.csv")
-    assert "2,100 units of STK01 count as 8,400" in volcore(
+    assert "units of STK01 count as 8,400 instead of 2,100" in volcore(
         "run", "fund.toml", "--date", funds.NEXT_DAY
     )
     value = pd.read_csv("fund-log.csv")["value"][0]

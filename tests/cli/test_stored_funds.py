@@ -80,7 +80,7 @@ def test_a_changed_log_is_set_aside_and_one_that_is_locked_stops_nothing(day, mo
     for count, date in enumerate(["2018-01-31", CALM], 1):
         log().assign(var=0.1).to_csv("fund-log.csv", sep=";")
         changed = Path("fund-log.csv").read_bytes()
-        assert "is set aside" in day(date)["warnings"][0]
+        assert "was renamed" in day(date)["warnings"][0]
         assert changed in [path.read_bytes() for path in Path().glob("fund-log-changed*")]
         assert len(list(Path().glob("fund-log-changed*"))) == count
     assert (log()["var"] > 1).sum() == 3
@@ -289,11 +289,17 @@ def test_a_changed_study_keeps_the_dashboards_trades_unless_its_holdings_change(
     write_study(limit="")
     fund = desk.stored().save()
     assert (fund.fund.holdings["units"]["OAK"], fund.fund.limits) == (300, ())
-    assert fund.notes == ("Edits that fund.toml does not have are used: OAK from 200 to 300.",)
+    assert fund.notes == (
+        "These edits to the stored fund are used, though they are not in fund.toml: "
+        "OAK from 200 to 300.",
+    )
     write_study(UNITS | {"ASH": 70})
     fund = desk.stored()
     assert fund.fund.holdings["units"].to_dict() == UNITS | {"ASH": 70}
-    assert fund.notes == ("The holdings of fund.toml replace edits to them: OAK from 200 to 300.",)
+    assert fund.notes == (
+        "The holdings in fund.toml have changed, and replace these edits to the stored fund: "
+        "OAK from 200 to 300.",
+    )
 
 
 def test_a_study_that_was_saved_before_the_last_trade_is_still_that_fund():

@@ -108,7 +108,7 @@ def _copula(family: str) -> CatalogueEntry:
     cost = 6.0 if family == "mixture" else 3.0
     return CatalogueEntry(
         Copula(family).label,
-        "a GARCH for each of two assets, joined by it",
+        "a GARCH for each of two assets, joined by this copula",
         build,
         margins=EACH_ASSET,
         correlates=False,
@@ -140,10 +140,13 @@ MODELS = {
         "Recommended", "our best forecast, which needs no settings", lambda s: Recommended()
     ),
     "sma": CatalogueEntry(
-        "SMA", "the window's plain covariance, normal", lambda s: Sma(), min_assets=1
+        "SMA", "the window's sample covariance, with normal returns", lambda s: Sma(), min_assets=1
     ),
     "ewma": CatalogueEntry(
-        "EWMA", "recent returns weigh more, normal", lambda s: Ewma(s.decay), min_assets=1
+        "EWMA",
+        "recent returns weigh more; assumes normal returns",
+        lambda s: Ewma(s.decay),
+        min_assets=1,
     ),
     "historical": _on_portfolio(
         "Historical", "the window's own returns", lambda s: Historical(), margins=""
@@ -155,7 +158,7 @@ MODELS = {
     ),
     "filtered-pareto": _on_portfolio(
         "Filtered, Pareto tails",
-        "the same with fitted tails",
+        "filtered historical, with fitted tails",
         lambda s: Filtered(s.joint_margin, "pareto"),
     ),
     "garch": _on_portfolio(
@@ -198,14 +201,14 @@ MODELS = {
     ),
     "bekk-scalar": CatalogueEntry(
         "Scalar BEKK",
-        "one recursion for all covariances, normal",
+        "one recursion for all covariances; assumes normal returns",
         lambda s: Bekk("scalar"),
         cost=lambda n: 0.4 * n**2,
         path_cost=_matrix_path_cost,
     ),
     "bekk-diagonal": CatalogueEntry(
         "Diagonal BEKK",
-        "the same with a speed per asset",
+        "BEKK with a speed for each asset",
         lambda s: Bekk("diagonal"),
         cost=lambda n: n**2,
         path_cost=_matrix_path_cost,
@@ -226,7 +229,7 @@ MODELS = {
     ),
     "vec-full": CatalogueEntry(
         "Full VEC",
-        "everything acts on everything; overfits easily",
+        "every covariance affects every other; overfits easily",
         lambda s: Vech("full"),
         cost=lambda n: 0.1 * n**10,
         path_cost=_matrix_path_cost,
@@ -240,7 +243,7 @@ MODELS = {
         min_assets=1,
     ),
     "caviar": _caviar("absolute", "models the VaR itself, with no distribution and so no ES"),
-    "caviar-asymmetric": _caviar("asymmetric", "the same, where falls and rises act differently"),
+    "caviar-asymmetric": _caviar("asymmetric", "CAViaR in which falls and rises act differently"),
     "go-garch": CatalogueEntry(
         "GO-GARCH",
         "independent GARCH factors, for markets driven by a few common shocks",

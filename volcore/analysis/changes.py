@@ -111,7 +111,7 @@ def change(analysis: Analysis, name: str, since: pd.Timestamp | None = None) -> 
     except InputError as error:
         cause = str(error)
         if isinstance(error, UnpricedError) and error.reasons:
-            cause = f"There are no prices of {some(list(error.reasons))}, held then."
+            cause = f"There are no prices of {some(list(error.reasons))}, which the fund held then."
         raise InputError(
             f"The VaR cannot be compared with that of {day_text(since)}. {cause}"
         ) from error

@@ -68,7 +68,7 @@ def positions_in(cell: object) -> pd.DataFrame:
     try:
         return checked_holdings(pd.DataFrame(json.loads(str(cell))))
     except (ValueError, TypeError) as error:
-        raise InputError("Its positions are damaged.") from error
+        raise InputError("The positions recorded for that day are damaged.") from error
 
 
 def open_rows(log: pd.DataFrame) -> pd.DataFrame:
@@ -94,7 +94,7 @@ def _outcome(analysis: Analysis, day: pd.Timestamp, row: pd.Series) -> Row:
     then = with_weights(replace(analysis, market=market), held, row["value"], currency).portfolio
     days = then.returns.index
     if not days[0] <= day < days[-1]:
-        raise InputError("The prices do not cover the period after it.")
+        raise InputError("The prices do not cover the period after that day.")
     if not (outcome := then.closes and then.closes.first_outcome()):
         return {}
     following, realized = outcome
@@ -119,7 +119,7 @@ def with_outcomes(analysis: Analysis) -> Analysis:
             outcome = _outcome(analysis, day, row)
         except InputError as error:
             if day in log.index[-ROWS_AFTER:]:
-                left = f"The outcome of the positions of {day_text(day)} is not known. {error}"
+                left = f"The P&L of the positions held on {day_text(day)} is not known. {error}"
                 warn_as(PortfolioWarning, left)
             continue
         if outcome and not math.isclose(outcome["realized"], row["realized"], abs_tol=1e-9):
@@ -146,6 +146,6 @@ def read_profits(name: str, content: bytes) -> dict[pd.Timestamp, float]:
     profits = by_day(table, "profits").iloc[:, 0].dropna()
     if len(profits) >= MIN_SAMPLE and (profits > 0).all():
         raise InputError(
-            f"{name} has no day with a loss. Give each day's profit, and not the value."
+            f"{name} has no day with a loss. Give each day's profit, not the fund's value."
         )
     return dict(zip(profits.index, profits.tolist(), strict=True))

@@ -56,7 +56,7 @@ class Limit:
             require_whole("horizon", self.horizon, 1, 1 if self.counts else MAX_HORIZON)
             require_whole("least window", self.least_window, 0)
             if not 0 < self.most < float("inf"):
-                raise InputError(f"It must allow a positive amount, not {self.most:g}.")
+                raise InputError(f"Its maximum must be positive, not {self.most:g}.")
 
     @property
     def counts(self) -> bool:
@@ -177,19 +177,19 @@ class Fund:
         None,
         "Exchange rates",
         "Automatic takes a column such as USD among your own prices (the price of one unit in the "
-        "base currency), Yahoo's rates with Yahoo's prices, and otherwise the ECB's. A command "
-        "also takes a file of such columns.",
+        "base currency), Yahoo's rates with Yahoo's prices, and otherwise the ECB's. On the "
+        "command line, you can also give a file of such columns.",
         group=PORTFOLIO,
         choices={"ecb": "European Central Bank", "yahoo": "Yahoo Finance"},
     )
     curves: tuple[str, ...] = _files(
         "Yield curves",
-        "A currency and a file, as in USD=treasury.csv. Without one, the dollar's and the euro's "
-        "are downloaded.",
+        "A currency and a file, as in USD=treasury.csv. Without a file, the USD and EUR curves are "
+        "downloaded.",
     )
     spreads: tuple[str, ...] = _files(
         "Credit spreads",
-        "A currency and a file, as in EUR=spreads.csv. Without one, the dollar's are downloaded.",
+        "A currency and a file, as in EUR=spreads.csv. Without a file, USD spreads are downloaded.",
     )
     volatilities: tuple[str, ...] = _files(
         "Indices of volatility",
@@ -206,7 +206,8 @@ class Fund:
     benchmark_currency: str | None = option(
         None,
         "Benchmark's currency",
-        "Automatic uses the currency that the price source, a holding or the index's name gives.",
+        "Automatic takes the currency from the price source, from a holding of the same series or "
+        "from the index's name.",
         group=REVIEW,
         key="benchmark.currency",
         parse=_currency,
@@ -222,7 +223,7 @@ class Fund:
     stale_after: int = option(
         1,
         "Stale after",
-        "A price is stale once so many closes of its market are due and have not come.",
+        "A price is stale once this many of its market's closes are missing.",
         group=REVIEW,
     )
 

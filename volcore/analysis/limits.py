@@ -76,12 +76,12 @@ def under(analysis: Analysis, limit: Limit) -> tuple[Analysis, float]:
     """With the limit's terms, and the factor that takes its VaR from whole rows to its horizon."""
     window = max(analysis.settings.window, round(_rows(analysis, limit.least_window)))
     if window > (count := len(analysis.returns)):
-        raise InputError(f"It needs {window:,} returns, and there are {count:,}. Add dates.")
+        raise InputError(f"It needs {window:,} returns, and there are {count:,}. Add older prices.")
     rows = _rows(analysis, limit.horizon)
     if rows < MIN_ROWS or (limit.counts and rows != 1):
         raise InputError(
-            f"It is for {DAY.count(limit.horizon)}, which {analysis.period.of('returns')} cannot "
-            "show. Use daily prices."
+            f"Its horizon is {DAY.count(limit.horizon)}, which cannot be measured from "
+            f"{analysis.period.of('returns')}. Use daily prices."
         )
     horizon = min(round(rows), MAX_HORIZON)
     changed = analysis.changed(level=limit.level, horizon=horizon, window=window)
@@ -121,7 +121,9 @@ def _path(analysis: Analysis, limit: Limit, earlier: int) -> pd.Series:
         if len(breached) >= BASEL_DAYS:
             return breached.rolling(BASEL_DAYS).sum().max(axis=1).dropna().iloc[-earlier - 1 :]
         if breached.sum().max() <= limit.most:
-            raise InputError(f"The backtest has only {len(breached)} of its {BASEL_DAYS} periods.")
+            raise InputError(
+                f"The backtest has only {len(breached)} of the {BASEL_DAYS} periods needed."
+            )
         return breached.cumsum().max(axis=1).iloc[-1:]
     var = var_path(analysis, earlier)
     if limit.kind == "relative" and (comparison := Comparison.with_benchmark(analysis)):
@@ -157,12 +159,12 @@ def limit_use(analysis: Analysis, limit: Limit) -> Use:
         return Use(limit, State.BREACHED, figure)
     if (share := analysis.portfolio.unpriced_share) > MAX_LEFT_OUT:
         size = f"a notional of {share:.0%} of the value" if share < np.inf else "an unknown amount"
-        reason = f"No limit can be passed while {size} is left out."
+        reason = f"No limit can be confirmed as met while {size} is left out."
         return Use(limit, State.UNCHECKED, figure, reason)
     if doubts := _doubts(analysis, limit):
-        reason = f"No limit can be passed until this is settled: {doubts[0]}"
+        reason = f"No limit can be confirmed as met until this is resolved: {doubts[0]}"
         if doubts[0] in analysis.status.prices:  # which stands beside every figure already
-            reason = "No limit can be passed on prices that are stale or missing."
+            reason = "No limit can be confirmed as met while prices are stale or missing."
         return Use(limit, State.UNCHECKED, figure, reason)
     return Use(limit, State.WITHIN, figure)
 

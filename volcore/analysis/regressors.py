@@ -66,7 +66,9 @@ class Regressor(NamedTuple):
     def _require_in(self, market: MarketData) -> None:
         if self.is_in(market):
             return
-        lack = f"no column {self.series}. If a file's was not read, name it in the columns option"
+        lack = (
+            f"no column {self.series}. If your file has that column, name it in the columns option"
+        )
         if self.form == "range":
             lack = f"no highs and lows of {self.series}"
         raise InputError(

@@ -27,8 +27,8 @@ REFIT_INTERVALS = (1, 5, 10, 20, 60, 120, 250)
 _VARIANCES = {name: VARIANCES[name]() for name in ("garch", "gjr", "egarch", *VARIANCES)}
 _MEANS = {name: kind() for name, kind in MEANS.items()}
 _REGRESSORS = (
-    "From any column of the data. A value is used only after its date, so date an event that is "
-    "known ahead on the close before it. Recommended takes none."
+    "From any column of the data. A value is used only after its date, so give a scheduled event "
+    "the date of the close before it. Recommended uses no regressors."
 )
 
 
@@ -87,8 +87,8 @@ class Settings:
     value: float | None = option(
         None,
         "Value",
-        "What the weights are shares of, or the capital behind holdings. By default it is "
-        "1,000,000, or what the holdings add up to.",
+        "The portfolio's value, or the fund's capital. By default it is 1,000,000 for weights, and "
+        "the total value for holdings.",
         group=FORECAST,
         bounds=(1.0, 1e15, 1e5),
     )
@@ -124,8 +124,8 @@ class Settings:
     prior: bool = option(
         False,
         "Use a prior",
-        "Draws the estimates behind VaR toward values that are usual for daily returns, which "
-        "steadies them. Fits of all the dates at once leave it out.",
+        "Steadies the VaR model's parameters by pulling them toward values typical of daily "
+        "returns. Full-sample fits do not use the prior.",
         group=FORECAST,
         per_model=True,
         needs=("ngarch and score-driven", lambda s: bool(VARIANCES[s.variance].priors)),
@@ -177,8 +177,8 @@ class Settings:
     copula: str | None = option(
         None,
         "Copula of CCC and DCC",
-        "A t copula lets assets crash together. Usually, normal and t shocks are joined by their "
-        "own family, and any others by the Gaussian copula.",
+        "A t copula lets assets crash together. By default, t shocks get a t copula, and all "
+        "others a Gaussian copula.",
         group=MODEL,
         per_model=True,
         choices=JOINT_COPULAS,
@@ -187,8 +187,8 @@ class Settings:
     shrink: bool = option(
         False,
         "Shrink correlations",
-        "For CCC and DCC. It takes noise out of the long-run correlations, which helps when the "
-        "assets are many for the window.",
+        "For CCC and DCC. It takes noise out of the long-run correlations, which helps when there "
+        "are many assets and the window is short.",
         group=MODEL,
         per_model=True,
     )
@@ -204,15 +204,15 @@ class Settings:
         None,
         "Re-estimate",
         "Between estimates the parameters stay fixed, and the forecasts still take in each new "
-        "return. Automatic is every period, unless that would keep you waiting; the result then "
-        "says so.",
+        "return. Automatic re-estimates every period, or less often if that would be slow. The "
+        "result states the interval.",
         group=FORECAST,
         key="refit",
     )
     decay: float = option(
         0.94,
         "EWMA decay",
-        "Lower forgets the past sooner.",
+        "A lower decay gives more weight to recent returns.",
         group=FORECAST,
         per_model=True,
         bounds=(0.8, 0.999, 0.001),
@@ -227,8 +227,8 @@ class Settings:
     method: Method = option(
         "paths",
         "Method for longer horizons",
-        "Paths simulate the model step by step. Scaling one step's shape is quicker, but "
-        "understates a long position's risk when falls raise volatility.",
+        "Paths simulate the model step by step. Scaling the one-period distribution is quicker, "
+        "but understates a long position's risk when falls raise volatility.",
         group=FORECAST,
         choices=METHODS,
     )
@@ -242,7 +242,8 @@ class Settings:
     empirical: int | None = option(
         None,
         "Returns behind a copula's VaR",
-        "The fitted margins, or so many recent returns. The hedge ratio always uses the margins.",
+        "Take each asset's distribution from its fitted margin, or from its recent returns. The "
+        "hedge ratio always uses the margins.",
         group=COPULA_HEDGE,
         choices={60: "The last 60 returns", 90: "The last 90 returns"},
         unset="The fitted margins",
@@ -251,7 +252,7 @@ class Settings:
     dynamic: bool = option(
         True,
         "Moving copulas",
-        "Otherwise the dependence is constant within each window.",
+        "Let the dependence change from day to day. Otherwise it is constant within each window.",
         group=COPULA_HEDGE,
         opposite="--static",
         key="hedge.dynamic",
@@ -259,7 +260,8 @@ class Settings:
     mixture_memory: int = option(
         60,
         "Memory of the mixture ({periods})",
-        "The returns behind a mixture copula's weights. Fewer reacts sooner.",
+        "How many returns a mixture copula's weights are estimated from. With fewer, the weights "
+        "react sooner.",
         group=COPULA_HEDGE,
         bounds=(20, 250, 10),
         slider=True,

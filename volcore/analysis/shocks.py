@@ -85,7 +85,9 @@ def shockable(analysis: Analysis) -> list[str]:
 
 def _place(analysis: Analysis, name: Hashable) -> int:
     if name not in analysis.assets:
-        raise InputError(f"{name} never moves, or repeats another market. Shock another one.")
+        raise InputError(
+            f"{name} never moves, or duplicates another risk factor. Shock a different one."
+        )
     return analysis.assets.index(name)
 
 

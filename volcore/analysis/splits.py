@@ -145,8 +145,8 @@ def _multiplied(analysis: Analysis, name: Hashable, split: Split, ratio: float) 
     old = holdings["units"][holdings.index == name].sum()
     holdings.loc[holdings.index == name, "units"] *= ratio
     said = (
-        f"{split.asset} split on {split.day}, so the {old:,.10g} units of {name} count as "
-        f"{old * ratio:,.10g}. Write that in the holdings."
+        f"{split.asset} split on {split.day}, so the units of {name} count as {old * ratio:,.10g} "
+        f"instead of {old:,.10g}. Update the units in the holdings."
     )
     market = replace(analysis.market, warnings=(*analysis.market.warnings, said))
     return replace(analysis, market=market, fund=replace(analysis.fund, holdings=holdings))

@@ -69,9 +69,9 @@ def _held_back(portfolio: Portfolio) -> Iterator[str]:
         mark = Mark(move.asset, move.day.date())
         yield Doubt(
             f"{move.asset} moves by {move.change:+,.0f}% to {move.figure:g} on "
-            f"{long_date(move.day)}, and nothing explains that, so the price counts as missing. "
-            "After a split, change the units. If the move is real, confirm it on the Markets "
-            f"page, or with --real {mark}."
+            f"{long_date(move.day)}, and nothing explains the move, so the price is treated as "
+            "missing. If it was a split, change the units. If the move is real, confirm it on the "
+            f"Markets page, or with --real {mark}."
         )
 
 
@@ -100,7 +100,7 @@ def _late_prices(portfolio: Portfolio, fund: Fund, today: date | None) -> Iterat
     held_back = {move.asset for move in market.held_back}
     if late := [name for name in ends.index if name not in held_back and overdue(name)]:
         first = ends[late].min()
-        effect = " No later day is used." * (last < ends.max())
+        effect = " Later prices of other assets are not used." * (last < ends.max())
         is_frozen = (last_labels(last_of_each_day(market.picked[late])) > ends[late]).any()
         yield Doubt(
             f"The prices of {some(late, 4)} {'stand still after' if is_frozen else 'end on'} "

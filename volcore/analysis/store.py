@@ -75,7 +75,9 @@ class Store(Database):
             if entry.name == name:
                 return entry
         known = f"Choose from: {some([one.name for one in entries], 30)}." * bool(entries)
-        raise InputError(f"{name} is no file, and no stored fund. {known or 'Check the path.'}")
+        raise InputError(
+            f"{name} is neither a file nor a stored fund. {known or 'Check the path.'}"
+        )
 
     def add(self) -> str:
         # Random, so that a link to one person's fund never opens another's.

@@ -104,9 +104,17 @@ class StoredFund:
             edit = (edits := described(self.study, study)) and f"{edit}: {edits}"
             in_file, in_store = (set(trades(base, one)) for one in (written, self.study))
             if in_file and (lost := sorted(in_store - in_file)):
-                notes.append(f"The holdings of {name} replace edits to them: {some(lost)}.")
+                notes.append(
+                    f"The holdings in {name} have changed, and replace these edits to the stored "
+                    f"fund: {some(lost)}."
+                )
         if edits := described(written, study):
-            notes.append(Note(f"Edits that {name} does not have are used: {edits}."))
+            notes.append(
+                Note(
+                    f"These edits to the stored fund are used, though they are not in {name}: "
+                    f"{edits}."
+                )
+            )
 
         on_disk = list(stored_files.from_disk(written, study, path.parent))
         files = stored_files.in_order(self.files, on_disk)

@@ -194,7 +194,7 @@ def _document(content: bytes) -> dict[str, object]:
     except (ValueError, RecursionError) as error:
         cause = error if isinstance(error, tomllib.TOMLDecodeError) else "it is not plain text"
         raise InputError(
-            f"It is damaged, or is not a study ({cause}). Mend it, or save the study again."
+            f"It is damaged, or is not a study ({cause}). Correct it, or save the study again."
         ) from error
     if document.pop("format", None) != FORMAT:
         raise InputError("It is not a Volcore study. Save one on the Portfolio page.")
@@ -221,7 +221,7 @@ def _complaint(error: ValidationError) -> str:
     place = ", ".join(f"entry {x + 1}" if isinstance(x, int) else x for x in first["loc"])
     unknown = first["type"] in ("extra_forbidden", "unexpected_keyword_argument")
     cause = "This key is not known" if unknown else first["msg"].removeprefix("Value error, ")
-    return f"It is damaged at {place}: {cause.rstrip('.')}. Mend that, or save the study again."
+    return f"It is damaged at {place}: {cause.rstrip('.')}. Correct that, or save the study again."
 
 
 def _check(study: SavedStudy) -> None:
@@ -234,7 +234,7 @@ def _check(study: SavedStudy) -> None:
     if study.holdings and (settings.side != "long" or settings.weights is not None):
         raise InputError("Its holdings have their own sizes and signs. Remove side and weights.")
     if settings.weights is not None and len(settings.weights) != len(prices.assets or ()):
-        raise InputError("Its weights are not one number for each of its assets. Mend them.")
+        raise InputError("It needs one weight for each asset. Correct the weights.")
     # Building the fund and the models checks them.
     _ = study.fund, settings.joint_margin, Spec.parse(study.model or RECOMMENDED, settings).model
 
@@ -271,7 +271,7 @@ def found_files(
         if not paths:
             raise InputError(
                 f"The study's {what}, {file.path}, are not in {folder.resolve()}. Put them there, "
-                "or mend the path in the study."
+                "or correct the path in the study."
             )
         found |= dict.fromkeys(paths, file.read)
     return list(found.items())

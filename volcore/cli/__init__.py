@@ -24,13 +24,18 @@ def dashboard(
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
     address: Annotated[
-        str, typer.Option(help="The interface to listen on. Others have no log-in.")
+        str,
+        typer.Option(
+            help="The address to listen on. There is no log-in, so anyone who can reach it can use "
+            "the dashboard."
+        ),
     ] = "127.0.0.1",
     host_name: Annotated[
         list[str] | None,
         typer.Option(
             envvar="VOLCORE_HOST_NAMES",
-            help="A name that browsers reach it by, such as a proxy's. Repeatable.",
+            help="A host name that browsers use to reach the dashboard, such as a proxy's. "
+            "Repeatable.",
         ),
     ] = None,
     study: Annotated[

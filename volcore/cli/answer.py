@@ -105,7 +105,7 @@ class CommandAnswer:
 
     def write(self, path: Path, content: bytes, *, announce: bool = True) -> None:
         if self.json and path == Path("/dev/stdout"):
-            raise InputError("--json takes standard output. Give --output a file.")
+            raise InputError("--json already writes to standard output. Give --output a file.")
         write_file(path, content)
         if str(path) not in self.files:
             self.files.append(str(path))

@@ -56,15 +56,22 @@ def command(
     given: Given,
     series: Series = None,
     variance: Annotated[str, typer.Option(help=f"Some of {', '.join(CONTENDERS)}.")] = ENTRANTS,
-    dist: Annotated[str, typer.Option(help="Each is paired with every variance model.")] = DISTS,
-    window: Annotated[int | None, typer.Option(help="1500 where the data allow.")] = None,
+    dist: Annotated[
+        str, typer.Option(help="Distributions. Each is paired with every variance model.")
+    ] = DISTS,
+    window: Annotated[
+        int | None,
+        typer.Option(help="The returns in each fit. By default 1500, if the data allow."),
+    ] = None,
     days: Annotated[
-        int | None, typer.Option(help="The rows scored; 250 where the data allow.")
+        int | None, typer.Option(help="The periods to score. By default 250, if the data allow.")
     ] = None,
     loss: Annotated[
-        str, typer.Option(help="What the verdict rests on: qlike, mse or mae.")
+        str, typer.Option(help="The loss that picks the winner: qlike, mse or mae.")
     ] = "qlike",
-    horizon: Annotated[int, typer.Option(help="What the verdict rests on: 1, 10 or 20.")] = 1,
+    horizon: Annotated[
+        int, typer.Option(help="The horizon that picks the winner: 1, 10 or 20.")
+    ] = 1,
     outliers: Annotated[
         float | None, typer.Option(help="Leave out returns beyond this many standard deviations.")
     ] = None,

@@ -24,10 +24,15 @@ def command(
     given: Given,
     file: FundName,
     start: Annotated[
-        str | None, typer.Option("--from", help="By default the last day reported before --to.")
+        str | None,
+        typer.Option(
+            "--from", help="The earlier date. By default the last day reported before --to."
+        ),
     ] = None,
-    end: Annotated[str | None, typer.Option("--to", help="By default the last close.")] = None,
-    model: Annotated[str, typer.Option(help="The model whose VaR it is.")] = RECOMMENDED,
+    end: Annotated[
+        str | None, typer.Option("--to", help="The later date. By default the last close.")
+    ] = None,
+    model: Annotated[str, typer.Option(help="The model whose VaR is explained.")] = RECOMMENDED,
 ) -> None:
     """Split the change in a fund's VaR into trades, prices, volatility and correlation.
 

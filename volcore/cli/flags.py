@@ -29,7 +29,7 @@ INPUTS = ("file", "files", "holdings", "prices", "rates", *WORDS)
 """The flags that may name a file to read."""
 _DEPEND_ON_DATA = {
     "assets": "all",
-    "start": "the last ten years of a sample or for holdings, and otherwise all dates",
+    "start": "ten years back for a sample or holdings, and otherwise the first date",
     "currency": "that of the holdings' cash",
     "benchmark": "SP500 in the first sample",
     "limits": "ucits for daily data",
@@ -45,7 +45,7 @@ _SOURCES = {
     "tickers": Annotated[
         str | None,
         typer.Option(
-            help=f"Yahoo Finance tickers, or {', '.join(PRESETS)}. Files may stand beside them.",
+            help=f"Yahoo Finance tickers, or {', '.join(PRESETS)}. You can give files as well.",
             rich_help_panel=DATA,
         ),
     ],

@@ -48,7 +48,7 @@ def command(
     answer: CommandAnswer,
     given: Given,
     name: Annotated[
-        str | None, typer.Argument(help="A fund, to list all that was reported for it.")
+        str | None, typer.Argument(help="Name a fund to list the figures reported for it.")
     ] = None,
     delete: Annotated[
         bool, typer.Option("--delete", help="Delete that fund and its record, for good.")

@@ -43,7 +43,7 @@ def command(
         str, typer.Option(help=f"One or more of {', '.join(HEDGE_MODELS)}, or all.")
     ] = RECOMMENDED,
     cost: Annotated[
-        float, typer.Option(min=0, help="Of a trade, in basis points of its value.")
+        float, typer.Option(min=0, help="The cost of a trade, in basis points of its value.")
     ] = DEFAULT_COST,
     interval: Annotated[
         bool, typer.Option("--interval", help="Add bootstrap intervals around VaR and ES.")

@@ -60,7 +60,7 @@ def _set_aside(path: Path, content: bytes, record: Record) -> None:
         cause = str(error)
     names = [other.name for other in path.parent.iterdir()]
     aside = path.rename(path.with_name(unused_file_name(f"{path.stem}-changed.csv", names)))
-    warn(f"{path.name} is set aside as {aside.name}, and written again from the store. {cause}")
+    warn(f"{path.name} was renamed {aside.name}, and a new log is written from the store. {cause}")
 
 
 def export(answer: CommandAnswer, record: Record, path: Path) -> None:

@@ -22,7 +22,9 @@ def command(
     given: Given,
     model: Annotated[
         str | None,
-        typer.Option(help="The subject, then any to compare it with. By default recommended."),
+        typer.Option(
+            help="The model to report on, then any to compare it with. By default recommended."
+        ),
     ] = None,
     output: Annotated[
         list[Path] | None, typer.Option(help="An .html or .xlsx file. Repeatable.")

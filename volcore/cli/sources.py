@@ -33,7 +33,9 @@ def _market(given: Given) -> MarketData:
     if not (files or given.get("tickers")):
         return MarketData.sample(given.get("sample", DEFAULT_SAMPLE))
     if given.get("sample"):
-        raise InputError("A sample stands alone. Give --sample, or else files and --tickers.")
+        raise InputError(
+            "--sample cannot be combined with files or --tickers. Give one or the other."
+        )
     readings = [read_content(*file_content(path), read) for path in files]
     for reading in readings:
         complain(" ".join([reading.summary, *reading.account.notes]), "Read")
@@ -68,7 +70,10 @@ def open_analysis(given: Given) -> Analysis:
     for name, own in options(Settings).items():
         value = getattr(analysis.settings, name)
         if own.needs and value != own.default and not own.applies(analysis.settings):
-            raise InputError(f"{own.flag} belongs to {own.needs[0]}. Choose that, or leave it out.")
+            raise InputError(
+                f"{own.flag} applies only to {own.needs[0]}. Change the model, or leave out "
+                f"{own.flag}."
+            )
     warn(*analysis.status.sizes, *analysis.status.prices)
     return analysis
 

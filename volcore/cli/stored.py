@@ -25,7 +25,7 @@ FUND_HELP = "A study, as the Portfolio page saves it, or the name of a stored fu
 FundName = Annotated[str, typer.Argument(help=FUND_HELP)]
 Day = Annotated[
     str | None,
-    typer.Option("--date", help="As on this day, with no later price. By default today."),
+    typer.Option("--date", help="Run as of this date, ignoring later prices. By default today."),
 ]
 
 

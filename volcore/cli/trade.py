@@ -32,7 +32,7 @@ def _trial(answer: CommandAnswer, analysis: Analysis, text: str) -> None:
         trade = try_trade(analysis, RECOMMENDED, asset, weight)
         after = traded_for(analysis, asset, weight)
         uses = limit_uses(after)
-    answer.note(trade_sentence(analysis, trade), f"After it: {limits_sentence(after, uses)}")
+    answer.note(trade_sentence(analysis, trade), f"After the trade: {limits_sentence(after, uses)}")
     answer.give(
         trial={
             "asset": asset,
@@ -80,7 +80,10 @@ def command(
     file: FundName,
     using: Annotated[
         str | None,
-        typer.Option(help="Positions or hedges, with commas. By default any position is reduced."),
+        typer.Option(
+            help="The positions or hedges to trade, separated by commas. By default any position "
+            "may be reduced."
+        ),
     ] = None,
     limit: Annotated[
         float | None,
@@ -93,7 +96,7 @@ def command(
 ) -> None:
     """Find the smallest trade that meets a fund's limit on VaR, or try one. Nothing is changed."""
     if trial and (using or limit):
-        raise InputError("--try stands alone. Leave out --using and --limit.")
+        raise InputError("--try cannot be combined with --using or --limit. Leave them out.")
     fund = open_fund(file)
     analysis = fund.analysis(given_day(day))
     answer.give(terms=records.terms(analysis))

@@ -14,17 +14,19 @@ from volcore.reporting.limits import figure_text
 from volcore.reporting.scorecards import result_badge
 from volcore.reporting.words import listed
 from volcore.utils.errors import InputError
+from volcore.utils.names import counted
 from volcore.utils.notices import muted
 from volcore.utils.summary import level_text, money_text
 
 CAUSE_NOTE = (
-    "Trades are changes in units. Prices make the same units worth more or less. Volatility and "
-    "correlation are the market's own risk. The parts add up exactly, and none is taken first. "
-    "Both days use today's settings and prices."
+    "Trades is the effect of changes in units, and prices the effect of revaluing the same units. "
+    "Volatility and correlation are changes in market risk. The parts add up exactly, and do not "
+    "depend on their order. Both days use today's settings and prices."
 )
 TRADE_NOTE = (
     "The size of a trade is the sum of its notionals. It is paid from cash at the last prices, "
-    "without costs; an option costs only its premium. Round the units away from zero."
+    "without costs; an option costs only its premium. Round the number of units up, whether you "
+    "buy or sell."
 )
 MAX_NAMED = 3
 RESTATED = 0.01
@@ -58,7 +60,10 @@ def change_sentence(analysis: Analysis, found: Change) -> str:
         text = listed(causes)
         said.append(f"{text[0].upper()}{text[1:]}.")
     if found.reported and abs(found.before / found.reported - 1) > RESTATED:
-        said.append(f"On that day's own prices and settings, {money(found.reported)} was reported.")
+        said.append(
+            "The VaR reported that day, on the prices and settings of the time, was "
+            f"{money(found.reported)}."
+        )
     return " ".join(said)
 
 
@@ -109,14 +114,14 @@ def remedy_sentence(analysis: Analysis, remedy: Remedy) -> str:
         size = money_text(abs(notional), analysis.currency)
         what = f"{size} of {name}"
         if pd.notna(units):
-            count = f"{abs(units):,.0f}" if abs(units) >= 100 else f"{abs(units):.3g}"
-            what = f"{count} units of {name} (a notional of {size})"
+            count = counted(abs(units), "unit", ",.0f" if abs(units) >= 100 else ".3g")
+            what = f"{count} of {name} (a notional of {size})"
         trades.append(f"{'buy' if notional > 0 else 'sell'} {what}")
     before, after = (figure_text(analysis, limit, x) for x in (remedy.use.figure, remedy.figure))
     if len(trades) > MAX_NAMED:
         trades[MAX_NAMED - 1 :] = [f"trade {len(trades) - MAX_NAMED + 1} more positions"]
     most = figure_text(analysis, limit, limit.most)
     return (
-        f"The smallest trade found is to {listed(trades)}. A full run then puts "
+        f"The smallest trade found is to {listed(trades)}. Recomputed in full, that puts "
         f"{limit.name} at {after} instead of {before}, against a limit of {most}."
     )

@@ -35,7 +35,7 @@ def constancy_sentence(analysis: Analysis, lags: int) -> str:
     if not test.p_value < SIGNIFICANCE:
         finding = (
             f"There is no evidence that the shocks of the last {analysis.period.count(lags)} "
-            "foretell correlations, though a slow drift could escape this test"
+            "predict correlations, though a slow drift could escape this test"
         )
     return (
         f"{finding}: over all {len(analysis.assets)} assets, the Engle–Sheppard statistic is "
@@ -46,7 +46,12 @@ def constancy_sentence(analysis: Analysis, lags: int) -> str:
 def correlation_headline(found: Correlations, name: str, pair: Pair) -> str:
     path = found.pair_paths(pair)[name]
     together = found.synchronised_path(pair)
-    also = "" if together is None else f" Synchronised, it is {together.iloc[-1]:z.2f}."
+    also = (
+        ""
+        if together is None
+        else " Adjusted for different closing times (synchronised), it is "
+        f"{together.iloc[-1]:z.2f}."
+    )
     return (
         f"Under {found.analysis.model(name).label}, the correlation of {pair_name(pair)} is "
         f"{path.iloc[-1]:z.2f} on the last date. It has averaged "
@@ -56,7 +61,8 @@ def correlation_headline(found: Correlations, name: str, pair: Pair) -> str:
 
 def out_of_step_note(found: Correlations, pair: Pair) -> str:
     return (
-        f"Of {pair_name(pair)}, one follows the other by a {found.analysis.period.name}, as when "
-        "markets close at different hours. The synchronised line is each window's correlation "
-        "with that link added, which holds over longer times. The Classroom has a lesson on it."
+        f"One of {pair_name(pair)} follows the other by a {found.analysis.period.name}, as when "
+        "markets close at different hours. The synchronised line adds that lagged link to each "
+        "window's correlation, so it is the better guide over longer horizons. The Classroom has a "
+        "lesson on it."
     )

@@ -17,8 +17,9 @@ from volcore.utils.names import some
 from volcore.utils.summary import level_text, money_text
 
 PRESET_NOTE = (
-    "The presets follow secondary accounts of CESR/10-788 and SEC Rule 18f-4, under which a fund "
-    "keeps either the absolute or the relative limit. Staying within them is not compliance."
+    "The presets are based on secondary sources on CESR/10-788 and SEC Rule 18f-4. Under those "
+    "rules a fund follows either the absolute or the relative limit. Staying within the presets "
+    "does not prove compliance."
 )
 
 
@@ -76,7 +77,7 @@ def limits_sentence(analysis: Analysis, uses: Sequence[Use]) -> str:
     elif within:
         nearest = max(within, key=lambda use: use.share)
         checked = " checked" if len(within) < len(uses) else ""
-        lead = f"all {len(within)} limits{checked}. The most used is"
+        lead = f"all {len(within)} limits{checked}. The closest to a breach is"
         if len(within) == 1:
             lead = f"the one limit{checked}:"
         said.append(f"Within {lead} {standing(nearest)}.")

@@ -12,6 +12,7 @@ from volcore.evaluation import diagnostics
 from volcore.evaluation.scorecard import SIGNIFICANCE
 from volcore.utils.errors import day_text
 from volcore.utils.memo import RESULTS, digest
+from volcore.utils.names import counted
 
 CURRENCY_NOTE = (
     "Assets quoted in different currencies are not converted: each return is in its own currency."
@@ -47,20 +48,16 @@ def adjustments(market: MarketData) -> dict[str, tuple[str, object]]:
 def data_headline(returns: pd.DataFrame, found: list[Finding]) -> str:
     serious = sum(finding.serious for finding in found)
     if serious:
-        state = f"{_counted(serious, 'finding')} could distort the results"
+        state = f"{counted(serious, 'finding')} could distort the results"
     elif found:
-        state = f"no bad tick or split is suspected, with {_counted(len(found), 'note')} below"
+        state = f"no bad tick or split is suspected, with {counted(len(found), 'note')} below"
     else:
         state = "the checks find no fault"
     kind = Period.from_index(returns.index).of("returns")
     return (
-        f"{_counted(returns.shape[1], 'asset')} with {len(returns):,} {kind}, from "
+        f"{counted(returns.shape[1], 'asset')} with {len(returns):,} {kind}, from "
         f"{day_text(returns.index[0])} to {day_text(returns.index[-1])}; {state}."
     )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def rebased(table: pd.DataFrame, *, holds_returns: bool) -> pd.DataFrame:

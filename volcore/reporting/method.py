@@ -15,17 +15,17 @@ from volcore.portfolio.portfolio import Portfolio
 from volcore.utils.errors import require_side
 
 INTERVAL_NOTE = (
-    "A 90% interval from 500 refits to resampled data. It covers the luck of estimation, not a "
-    "wrong model, and in simulations it is somewhat too narrow."
+    "A 90% interval from 500 refits to resampled data. It covers estimation error, not model "
+    "error, and in simulations it is somewhat too narrow."
 )
 MONEY_NOTE = "Each position is revalued exactly."
 CAP_NOTE = (
     "A short position's loss has no limit, so a market's rise is capped at its 99.9% point "
-    "(further out above the 99% level), but never below a doubling."
+    "(further out for levels above 99%). The cap is never less than a doubling of the price."
 )
 PROJECTED = (
-    "Beyond one step they are projected from their past, with no surprises of their own, which "
-    "tends to understate the risk."
+    "Beyond one period the regressors are projected from their past, with no shocks of their own, "
+    "which tends to understate the risk."
 )
 
 MIN_BEYOND = 10
@@ -49,7 +49,10 @@ def _paths_notes(analysis: Analysis, parts: Sequence[Spec]) -> list[str]:
         f"for the coming period and {past:,} for each past one."
     ]
     if past * (1 - settings.level) < MIN_BEYOND:
-        notes.append("Few of a past period's paths reach this level, so its figures are rough.")
+        notes.append(
+            "Few simulated paths go beyond the VaR at this level, so the backtest's figures are "
+            "rough."
+        )
     return notes
 
 
@@ -60,9 +63,12 @@ def _horizon_notes(analysis: Analysis, parts: Sequence[Spec]) -> list[str]:
     if dynamic and settings.method == "paths":
         notes += _paths_notes(analysis, dynamic)
     elif dynamic:
-        notes.append(f"The one-{period.name} shape is kept, which misses any skew that builds up.")
+        notes.append(
+            f"The one-{period.name} distribution is scaled to the horizon, which misses any skew "
+            "that builds up."
+        )
     if static := dict.fromkeys(part.entry.label for part in parts if part not in dynamic):
-        scaled = f"one {period.name} is scaled by the square root of time"
+        scaled = f"the one-{period.name} risk is scaled by the square root of time"
         notes.append(f"Under {', '.join(static)}, {scaled}.")
     return [*notes, "Only non-overlapping periods are tested."]
 
@@ -72,8 +78,8 @@ def margin_notes(parts: Sequence[Spec]) -> list[str]:
     if all(part.settings.has_margin for part in built_on_one):
         return []
     return [
-        "Switching GARCH cannot be a margin, so models built on one use plain GARCH. Choose the "
-        "model named GARCH to see it."
+        "Switching GARCH cannot be a margin, so models that need a margin use plain GARCH instead. "
+        "To use switching GARCH, choose the model named GARCH."
     ]
 
 
@@ -137,7 +143,9 @@ def method_note(analysis: Analysis, names: Sequence[str]) -> str:
     elif analysis.holdings is not None:
         said.append("The backtest applies today's exposures to every past period.")
         if analysis.portfolio.payoff.repriced:
-            said.append("Bonds, options and forwards keep today's terms and levels in it.")
+            said.append(
+                "Bonds, options and forwards keep today's terms and market levels throughout."
+            )
     if s.regressors:
         takers = [analysis.label(name) for name in names if takes_regressors(analysis.model(name))]
         said.append(regressors_sentence(s, takers))
@@ -163,7 +171,7 @@ def caveats(analysis: Analysis, names: Sequence[str]) -> list[str]:
     has_prior = RECOMMENDED in names or any(part.settings.prior for part in parts)
     if has_prior and period not in (DAY, UNKNOWN):
         notes.append(
-            "Estimates are drawn toward values that are usual for daily returns, and these are "
+            "Estimates are pulled toward values typical of daily returns, but these returns are "
             f"{period.adjective}."
         )
     if analysis.is_hedge or (require_side(settings.side) * analysis.portfolio.shares < 0).any():

@@ -18,21 +18,21 @@ from volcore.portfolio.portfolio import Portfolio, without_unused
 from volcore.reporting.words import amount_text, next_period, size_text
 from volcore.utils.arrays import exceeds
 from volcore.utils.errors import day_text
-from volcore.utils.names import some
+from volcore.utils.names import counted, some
 from volcore.utils.summary import level_text, money_text
 
 _AS_BLEND = (
     "Recommended is the mean of three forecasts of the portfolio's own return. NGARCH reacts "
     "quickly, and can treat falls and rises differently. The score-driven model damps a single "
-    "wild move. The filtered model takes its tails from the window's own shocks. The first two are "
-    "drawn toward values that are usual for daily returns. It follows the window, but not the "
-    "distribution or the variance model that you choose."
+    "wild move. The filtered model takes its tails from the window's own shocks. The parameters of "
+    "the first two are pulled toward values typical of daily returns. Recommended uses your "
+    "window, but not your choice of distribution or variance model."
 )
 _AS_SIMULATION = (
-    "This portfolio has bonds or options, so Recommended prices it again in every scenario. The "
-    "scenarios are the window's days, redrawn whole, with each risk factor at its own current "
-    "volatility. It follows the window, but not the distribution or the variance model that you "
-    "choose."
+    "This portfolio has bonds or options, so Recommended prices it again in every scenario. Each "
+    "scenario resamples whole days from the window, with each risk factor scaled to its current "
+    "volatility. Recommended uses your window, but not your choice of distribution or variance "
+    "model."
 )
 
 
@@ -42,15 +42,15 @@ def make_up(analysis: Analysis) -> str:
 
 def status_line(analysis: Analysis) -> str:
     portfolio = analysis.portfolio
-    counted = f"{len(analysis.weights)} of {len(analysis.market.series)} series"
+    scope = f"{len(analysis.weights)} of {len(analysis.market.series)} series"
     if analysis.matched:
         held = analysis.matched.holdings.index.nunique()
-        counted = f"{held - len(portfolio.left_out)} of {held} holdings"
+        scope = f"{held - len(portfolio.left_out)} of {counted(held, 'holding')}"
         if sold := int((portfolio.shares == 0).sum()) * portfolio.dated:
-            counted += f" ({sold} no longer held)"
+            scope += f" ({sold} no longer held)"
     weights = invested(portfolio).drop(list(portfolio.left_out), errors="ignore")
     return (
-        f"{counted}, {100 * weights.sum():,.0f}% invested, "
+        f"{scope}, {100 * weights.sum():,.0f}% invested, "
         f"prices to {long_date(analysis.returns.index[-1])}"
     )
 
@@ -71,8 +71,9 @@ def positions_table(portfolio: Portfolio) -> pd.DataFrame:
 def worth_sentence(portfolio: Portfolio) -> str:
     count = len(positions_table(portfolio))
     worth = money_text(portfolio.value, portfolio.currency)
-    lines = "1 position" if count == 1 else f"{count} positions"
-    return f"{lines}, worth {worth} on {day_text(portfolio.returns.index[-1])}."
+    return (
+        f"{counted(count, 'position')}, worth {worth} on {day_text(portfolio.returns.index[-1])}."
+    )
 
 
 def var_headline(analysis: Analysis, name: str) -> str:
@@ -110,7 +111,7 @@ def splitting_note(analysis: Analysis, name: str) -> str:
         return ""
     return (
         f"Under {' and '.join(blind)}, only the whole portfolio is modelled. Contributions come "
-        "from fitting it again with each weight moved, and stresses from each asset's recent "
+        "from refitting with each weight changed slightly. Stresses come from each asset's recent "
         "volatility and the window's synchronised correlations."
     )
 

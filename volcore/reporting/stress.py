@@ -150,7 +150,11 @@ def correlations_sentence(analysis: Analysis, table: pd.DataFrame, way: int) -> 
     together, against = (
         money_text(amount, analysis.currency) for amount in table.loc[way].to_numpy()
     )
-    worst = "" if together == against else f", or to {against} if each turns against the portfolio"
+    worst = (
+        ""
+        if together == against
+        else f", or to {against} if each correlation moves against the portfolio"
+    )
     return (
         f"With correlations {way}% of the way to one, the {level_text(analysis.settings.level)} "
         f"VaR goes from {now} to {together}{worst}."

@@ -174,7 +174,10 @@ def appendix(analysis: Analysis, names: Sequence[str], stresses: pd.DataFrame) -
         ),
         Section(
             "Levels and sides",
-            ["The result and the breaches; in brackets, the number expected."],
+            [
+                "Each cell gives the backtest's result and the number of breaches, with the "
+                "expected number in brackets."
+            ],
             grid_summary(analysis.grid(names), ranking.index),
             style="",
         ),
