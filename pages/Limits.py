@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from volcore.analysis.analysis import Analysis
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.limits import limit_history, limit_uses, limit_warnings, reasons, var_path
 from volcore.reporting.charts.funds import limit_use
@@ -14,6 +15,20 @@ from volcore.ui.funds import changes, editor, exposure, terms
 from volcore.ui.inputs import usage
 from volcore.utils.summary import level_text
 
+
+def _used(analysis: Analysis) -> set[str]:
+    """Each limit has its own level and horizon, so the sidebar's serve only what else is shown."""
+    limits = analysis.fund.limits
+    used = usage.var(analysis, [RECOMMENDED])
+    if any(limit.horizon > 1 for limit in limits):
+        used.add("method")
+    if analysis.fund.benchmark:
+        return used | {"es_level", "value"}
+    if any(limit.kind == "amount" for limit in limits):
+        used.add("value")
+    return used - {"level", "horizon"} if limits else used
+
+
 with frame.page("Limits", "Am I within my limits?") as analysis:
     top = st.container()
     show.status(analysis, quiet=True)
@@ -22,11 +37,7 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
         terms.benchmark(analysis.market)
         if analysis.fund.benchmark and analysis.currency:
             terms.currency("benchmark_currency")
-    limits = analysis.fund.limits
-    used = usage.var(analysis, [RECOMMENDED]) | {"es_level", "value", "method"}
-    if limits and not analysis.fund.benchmark:  # each has its own terms, and nothing else is shown
-        used -= {"level", "es_level", "horizon"}
-    usage.declare(*used)
+    usage.declare(*_used(analysis))
     with show.working():
         uses = limit_uses(analysis)
         warnings = [*reasons(uses), *limit_warnings(analysis, uses)]

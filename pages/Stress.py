@@ -308,9 +308,11 @@ with frame.page("Stress", "What would a crisis do?") as analysis:
     show.status(analysis, quiet=True)
     view = controls.detail("stress.view", views)
     used = usage.portfolio(analysis) | {"side", "value"}
-    if view in (_own_shocks, _likeliest):
+    if view is _own_shocks:
         used |= usage.forecasts(analysis, [RECOMMENDED])
-    elif view in (_correlations, _stressed):
+    elif view in (_correlations, _stressed, _likeliest):
         used |= usage.var(analysis, [RECOMMENDED])
+    else:  # these take all the prices, and only holdings are valued on the last date
+        used -= {"start", *["end"] * (view is _crises and analysis.holdings is None)}
     usage.declare(*used)
     view(analysis, top)
