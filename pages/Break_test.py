@@ -28,8 +28,6 @@ from volcore.ui.inputs import pickers, usage
 from volcore.utils.memo import RESULTS, digest
 
 DATE = "break.date"
-# The menu's key in the session's state. It only sets the date, which is all that a link holds.
-_EVENT = "break event"
 
 
 def _event_menu(index: pd.Index, day: Moment) -> None:
@@ -37,15 +35,16 @@ def _event_menu(index: pd.Index, day: Moment) -> None:
     options: dict[Moment, str] = {event.day: event.title for event in known}
     options.setdefault(events.middle_day(index), "None: the middle of the data")
     options.setdefault(day, "Your own date")
-    state.set_widget(_EVENT, day)
+    # The menu only sets the date, which is all that a link holds.
+    key = state.widget_key("break event", day, list(options.values()))
     st.selectbox(
         "Event",
         list(options),
         list(options).index(day),
         format_func=options.__getitem__,
-        key=_EVENT,
+        key=key,
         help="Well-known events that the data span. Choosing one sets the date.",
-        on_change=lambda: state.choose(**{DATE: st.session_state[_EVENT]}),
+        on_change=lambda: state.choose(**{DATE: st.session_state[key]}),
     )
 
 

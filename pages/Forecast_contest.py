@@ -53,9 +53,7 @@ def _losses(found: Contest, threshold: float, period: Period) -> None:
 
 
 def _pairs(matrix: pd.DataFrame) -> None:
-    show.say(
-        "Diebold–Mariano statistics. Below −1.96, the row's model beats the column's beyond luck."
-    )
+    show.say("Diebold–Mariano statistics. Below −1.96, the row's model is significantly better.")
     show.notes(
         "Among so many pairs, some pass by chance. The verdict and the standings allow for that."
     )

@@ -276,10 +276,11 @@ def _worst(analysis: Analysis, top: DeltaGenerator) -> None:
 
 def _likeliest(analysis: Analysis, top: DeltaGenerator) -> None:
     with show.working():
-        default = float(f"{max(2 * analysis.money(analysis.risk(RECOMMENDED).var), 1):.1g}")
+        var = analysis.changed(level=0.99, refit_every=1).risk(RECOMMENDED).var
+        default = float(f"{max(2 * analysis.money(var), 1):.1g}")
     with st.columns(3)[0]:
         label = f"Loss ({money_unit(analysis)})"
-        help = "Over the sidebar's horizon."
+        help = "Over the sidebar's horizon. At first, about twice the 99% VaR."
         amount = controls.number(
             label, "stress.loss", 1.0, 1e15, default, default / 2, help, "%.0f"
         )
@@ -308,9 +309,10 @@ with frame.page("Stress", "What would a crisis do?") as analysis:
     show.status(analysis, quiet=True)
     view = controls.detail("stress.view", views)
     used = usage.portfolio(analysis) | {"side", "value"}
-    if view is _own_shocks:
+    if view in (_own_shocks, _likeliest):  # which need only the last window's covariances
         used |= usage.forecasts(analysis, [RECOMMENDED])
-    elif view in (_correlations, _stressed, _likeliest):
+        used -= {"refit_every", *["start"] * (not analysis.settings.expanding)}
+    elif view in (_correlations, _stressed):
         used |= usage.var(analysis, [RECOMMENDED])
     else:  # these take all the prices, and only holdings are valued on the last date
         used -= {"start", *["end"] * (view is _crises and analysis.holdings is None)}

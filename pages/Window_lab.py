@@ -154,7 +154,6 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     rows = variants(analysis, names, dists, decays, refits)
     sweep = plan_sweep(analysis, rows, windows)
     flags = {"model": names, "windows": windows, "dists": dists, "refits": refits, "decays": decays}
-    analysis.require_quick(sweep_seconds(rows, windows), "sweep", **flags, output="sweep.csv")
     with top:
         for_answer = st.container()
         for_chart = st.container()
@@ -166,6 +165,10 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
             help = "The one that the sentence and the detail are about."
             focus = controls.select("Model in focus", "lab.focus", list(rows), list(rows)[-1], help)
         sweep = replace(sweep, own_days=span == "own")
+        seconds = sweep_seconds(rows, windows)
+        analysis.require_quick(
+            seconds, "sweep", **flags, own_days=sweep.own_days, output="sweep.csv"
+        )
         with show.working():
             done, for_answer = _fill_heat_map(sweep, metric, period, for_answer, for_chart)
         with for_answer:

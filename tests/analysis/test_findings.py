@@ -52,7 +52,7 @@ PAIRS = np.r_[0:1000:20, 1:1000:20]
     [
         (RANDOM, "were expected."),
         (PAIRS, "they come in runs, as when a VaR reacts too slowly."),
-        (slice(0, None, 10), "less often than chance would have it."),
+        (slice(0, None, 10), "less often than expected."),
         (slice(0, None, 5), "understates the risk."),
         (slice(0, None, 50), "overstates the risk."),
     ],
@@ -273,10 +273,10 @@ def test_the_headline_follows_the_side_and_the_sign(side, words):
     ("handicaps", "words"),
     [
         ((0, 0, 0), "windows of 125, 250 and 500 days cannot be told apart."),
-        ((1, 0, 1), "250 days does best; 125 and 500 do worse, beyond luck."),
+        ((1, 0, 1), "250 days does best; 125 and 500 do significantly worse."),
         (
             (0, 0, 1),
-            "windows of 125 and 250 days cannot be told apart; 500 does worse, beyond luck.",
+            "windows of 125 and 250 days cannot be told apart; 500 does significantly worse.",
         ),
     ],
 )
@@ -287,7 +287,7 @@ def test_only_a_window_with_higher_losses_is_called_worse(handicaps, words):
         losses += handicap - losses.mean()
         row = {"model": "A", "window": window}
         done.append(Scored(row, losses, var=None, realized=None, fit_failed=False))
-    assert windows_sentence(done, "A", DAY) == f"For A, {words}"
+    assert windows_sentence(done, "A", DAY) == f"By the quantile loss of A, {words}"
 
 
 @pytest.mark.parametrize(("scale", "words"), [(2, "rose"), (0.5, "fell"), (1, "barely changed")])

@@ -36,8 +36,8 @@ def visit(browser, address):
         outside.append(route.request.url)
         route.abort()
 
-    def open_path(path="", width=1400, height=1000):
-        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
+    def open_path(path="", width=1400, height=1000, **device):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **device))
         # A function in place of the pattern would have every request wait on this process.
         contexts[-1].route(re.compile(f"^(?!{re.escape(address)})http"), block)
         page = contexts[-1].new_page()

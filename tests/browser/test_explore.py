@@ -16,11 +16,14 @@ def pair():
 def test_a_sweep_fills_its_heat_map(visit):
     page = visit(f"Window_lab?{PAIR}&lab.window=125&lab.window=500&lab.model=ewma&lab.model=dcc")
     want = vc.sweep(
-        [vc.Ewma(), vc.Dcc(vc.Garch(dist="t"))], vc.Portfolio.from_returns(pair()), [125, 500]
-    )["breach_rate"]
+        [vc.Ewma(), vc.Dcc(vc.Garch(dist="t"))],
+        vc.Portfolio.from_returns(pair()),
+        [125, 500],
+        own_days=True,
+    )
     expect(page.locator(".heatmap-label text")).to_have_count(4)
     assert sorted(page.locator(".heatmap-label text").all_text_contents()) == sorted(
-        f"{rate:.2f}" for rate in want
+        f"{row.breach_rate:.2f}{' ✗' * (row.result == 'fail')}" for row in want.itertuples()
     )
     expect(page.get_by_text("flatters it")).to_be_visible()
 

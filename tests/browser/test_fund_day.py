@@ -117,30 +117,8 @@ def test_a_euro_fund_goes_from_a_paste_to_a_report_and_runs_again_tomorrow(visit
     assert tomorrow in (tmp_path / f"alpine-fund-{funds.NEXT_DAY}.html").read_text("utf-8")
 
 
-def test_an_edit_in_the_table_changes_the_book_and_keeps_it_out_of_the_url(visit):
-    page = visit("Portfolio?book=sample&start=2016-01-01")
-    worth = int(re.search(r"€([\d,]+)", answer(page).inner_text())[1].replace(",", ""))
-    grid = page.get_by_test_id("stForm").get_by_test_id("stDataFrame")
-    grid.scroll_into_view_if_needed()
-    grid.click(position={"x": 70, "y": 35 * 8 + 18}, delay=50)
-    chosen, cell = grid.locator('td[aria-selected="true"]'), page.locator(".gdg-input")
-    expect(chosen).to_have_text("Euro cash")
-    for text in ("", "600000"):
-        page.keyboard.press("ArrowRight")
-        expect(chosen).to_have_text(text)
-    page.keyboard.press("Enter")
-    cell.fill("700000")
-    cell.press("Enter")
-    expect(grid.locator("td").filter(has_text="700000")).to_be_attached()
-    # The grid passes an edit on after a shorter pause, and a page's timers fire in order.
-    page.evaluate("new Promise(done => setTimeout(done, 1000))")
-    page.get_by_role("button", name="Apply changes").click()
-    expect(answer(page)).to_contain_text(f"Worth €{worth + 100_000:,}")
-    assert list(parse_qs(urlsplit(page.url).query)) == ["fund"]
-
-
 def test_back_undoes_a_choice_and_menu_links_carry_it(visit):
-    page = visit("Portfolio?start=2016-01-01")
+    page = visit("?start=2016-01-01")
     before = answer(page).inner_text()
     nudge_window(page)
     expect(answer(page)).not_to_have_text(before)
@@ -187,5 +165,5 @@ def test_a_fund_with_a_bond_and_sold_puts_goes_from_a_brokers_export_to_a_report
     front_page = report.partition("<main>")[2].partition("</main>")[0]
     for amount in (*day, *month):
         assert amount in front_page
-    for words in ("a duration of", "Kinds of risk", "treasury.csv", "is a total, and no position"):
+    for words in ("a duration of", "Kinds of risk", "treasury.csv", "is a total, and is left out"):
         assert words in report

@@ -38,10 +38,10 @@ def test_window_and_distribution_change_the_numbers_and_survive_a_page_switch(vi
 
 def test_untouched_controls_keep_their_values_on_the_next_page(visit):
     page = visit("Volatility?level=97.5")
-    page.get_by_role("link", name="Break test").click()
-    expect(page.locator("h1")).to_contain_text("Did an event")
-    expect(page.get_by_text("What shifted")).to_be_visible()
+    page.get_by_role("link", name="Classroom").click()
+    expect(page.locator("h1")).to_contain_text("How do these ideas")
+    expect(page.get_by_text("VaR and ES are at 97.5%")).to_be_visible()
     level = settled(page).get_by_role("spinbutton", name="VaR level")
     expect(level).to_have_value("97.5")
     level.press("ArrowUp")
-    expect(page).to_have_url(re.compile(r"Break_test\?level=98$"))
+    expect(page).to_have_url(re.compile(r"Classroom\?level=98$"))

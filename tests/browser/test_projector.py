@@ -3,6 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 
+from volcore.analysis.catalogue import MODELS
+from volcore.reporting.columns import COLUMNS
+from volcore.ui.show import column_pixels
+
 pytestmark = pytest.mark.slow
 
 WIDTH, HEIGHT = 1280, 720
@@ -37,13 +41,26 @@ HAS_ANSWERED = """before =>
 
 def assert_fits(page, name):
     main = page.get_by_test_id("stMain")
-    chart = main.locator(".js-plotly-plot").first
+    opening = '[data-testid="stDataFrame"]' if name == "Backtest" else ".js-plotly-plot"
+    chart = main.locator(opening).first
     expect(chart).to_be_visible()
     assert main.evaluate("main => main.scrollTop") == 0, name
     answer, picture = main.locator("h3").first.bounding_box(), chart.bounding_box()
     assert answer["y"] < picture["y"], name
     assert picture["y"] + picture["height"] <= HEIGHT, name
     assert picture["x"] + picture["width"] <= WIDTH, name
+
+
+def assert_columns_are_wide_enough(page):
+    """A table is a canvas, which would cut a longer text without a sign."""
+    measure = """texts => {
+        const pen = document.createElement("canvas").getContext("2d");
+        pen.font = `${0.875 * 15}px ${getComputedStyle(document.querySelector("h1")).fontFamily}`;
+        return texts.map(text => pen.measureText(text).width);
+    }"""
+    texts = [entry.label for entry in MODELS.values()] + [one.heading for one in COLUMNS.values()]
+    needed = dict(zip(texts, page.evaluate(measure, texts), strict=True))
+    assert {text: needed[text] for text in texts if column_pixels([text]) < needed[text] + 16} == {}
 
 
 def assert_numbers_follow_the_theme(page):
@@ -65,6 +82,8 @@ def test_each_answer_and_main_chart_fit_the_first_screen_and_heat_maps_follow_th
         control.click()
         page.wait_for_function(HAS_ANSWERED, arg=before)
         assert_fits(page, name)
+        if name == "Hedging":
+            assert_columns_are_wide_enough(page)
         if name == "Correlation":
             assert_numbers_follow_the_theme(page)
 

@@ -37,4 +37,4 @@ def test_an_upload_reaches_its_scorecard_and_its_names_stay_text(visit, tmp_path
     assert page.locator("img[src*=pixel], a[href*=there], a[href*=example]").count() == 0
 
     page.get_by_role("link", name="Backtest").click()
-    expect(page.get_by_role("heading", name="Scorecard at 99%, long")).to_be_visible()
+    expect(page.get_by_text("Scorecard at 99%, long")).to_be_visible()

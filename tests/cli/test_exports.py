@@ -17,7 +17,7 @@ def count_in(printed):
     return re.search(r"\d+ breach\w* in [\d,]+ [a-z 0-9]+", printed)[0]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_each_version_opens_whole(volcore, version):
     path = STORED / f"forecasts-{version}.csv"
     stored = pd.read_csv(path, index_col="date", parse_dates=True)
@@ -45,12 +45,12 @@ def test_an_export_says_what_it_covers_and_is_overruled_only_aloud(volcore, tmp_
     path = tmp_path / "out.csv"
     volcore("backtest", *SHORT, "--model", "ewma", "--horizon", 5, "--output", path)
     row = pd.read_csv(path).iloc[0]
-    assert list(row[-4:]) == [5, "day", "percent of value", 2]
+    assert list(row[-4:]) == [5, "day", "percent of value", 3]
     assert "The file's horizon is 5" in volcore("score", path, "--horizon", 1)
     assert "short position" in volcore("score", path, "--var", "var_99_short")
     with pytest.warns(vc.FileWarning, match="horizon=5"):
         vc.read_forecasts(path)
-    path.write_text(path.read_text().replace("value,2", "value,3"))
+    path.write_text(path.read_text().replace("value,3", "value,4"))
     assert "newer Volcore" in volcore("score", path, code=2)
 
 

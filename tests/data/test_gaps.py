@@ -114,7 +114,7 @@ def test_a_fund_priced_on_fridays_is_hedged_by_its_daily_twin_and_gets_no_verdic
     assert var_in_money(book, horizon=5) == pytest.approx(NORMAL_VAR * 50 * 2**0.5, rel=0.3)
     card = vc.score(vc.roll(vc.Ewma(), book, 100), 0.9)
     assert (card.result, card.verdict[:10]) == ("inconclusive", "No verdict")
-    assert basel_badge(card) == ("inconclusive", "No Basel zone on stale prices")
+    assert basel_badge(card) == ("none", "No Basel zone on stale prices")
     assert "none on stale prices" in str(card)
 
 

@@ -98,3 +98,9 @@ def go_to(app, title):
     app.switch_page(PAGES[title])
     app.query_params.update(choices)
     return app.run()
+
+
+def widget(app, name):
+    """By the key that it starts with. It gets another whenever the page changes its value."""
+    key, _ = app.session_state[f"widget:{name}"]
+    return next(one for one in app if getattr(one, "key", None) == key)

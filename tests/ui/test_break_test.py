@@ -3,14 +3,14 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from tests.support.pages import answer, everything_said, open_page
+from tests.support.pages import answer, everything_said, open_page, widget
 from volcore.analysis.events import opening_day
 
 
 @pytest.mark.parametrize(
     ("query", "opening"),
     [
-        ({}, "2011-08-08 on, after the US credit downgrade"),
+        ({}, "nothing singles out 2011-08-08, after the US credit downgrade"),
         ({"series": "CHF"}, "after the end of the Swiss franc's cap"),
         ({"start": "2005-01-01"}, "after Lehman Brothers' bankruptcy"),
     ],
@@ -28,7 +28,7 @@ def test_a_link_with_a_date_tests_that_date_on_the_first_asset():
 
 def test_choosing_an_event_puts_its_date_in_the_link():
     app = open_page("Break test")
-    app.selectbox(key="break event").set_value(date(2016, 6, 24)).run()
+    widget(app, "break event").set_value(date(2016, 6, 24)).run()
     assert "after the Brexit vote" in answer(app)
     assert app.query_params["break.date"] in ("2016-06-24", ["2016-06-24"])
 

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +15,7 @@ from tests.support.pages import (
     small_returns,
     table_with,
     unescaped,
+    widget,
 )
 from volcore.analysis.contest import default_spans
 from volcore.estimation.distributions import DISTRIBUTIONS
@@ -66,7 +69,7 @@ def dcc_beats_the_averages(app):
     shown = table_with(app, "Breaches")["Breaches"].astype(int)
     assert shown.to_dict() == {label: card.breaches for label, card in cards.items()}
 
-    app.selectbox(key="control:dist").set_value("normal").run()
+    widget(app, "control:dist").set_value("normal").run()
     assert vc.score(vc.roll(vc.Dcc(), book)).result == "fail"
     assert answer(app).startswith("Not here.")
 
@@ -129,7 +132,7 @@ def test_one_click_runs_a_guided_study_to_its_conclusion(name):
     app.button(key=f"study:{name}").click().run()
     assert_presentable(app)
     assert len(questions(app)) == 3
-    assert app.slider(key="control:window").value == 500
+    assert widget(app, "control:window").value == 500
     CONCLUSIONS[name](app)
 
 
@@ -158,11 +161,13 @@ def test_the_chance_of_passing_is_the_binomial_one(times):
     assert f"breached on {times}% of days passes {chance:.0%} of 250-day" in answer(app)
 
 
-def test_a_world_that_never_settles_is_named():
-    assert (
-        "never settle"
-        in errors(open_page("Classroom", lesson="simulator", **{"world.alpha": "0.3"}))[0]
-    )
+def test_no_corner_of_the_simulators_sliders_is_an_error():
+    app = open_page("Classroom", lesson="simulator")
+    for reacting, lasting in itertools.product(("min", "max"), repeat=2):
+        for slider in app.main.slider:
+            end = lasting if "ersistence" in slider.label else reacting
+            slider.set_value(getattr(slider, end))
+        assert_presentable(app.run())
 
 
 def test_the_answers_follow_the_page():

@@ -18,6 +18,7 @@ from tests.support.pages import (
     press,
     unescaped,
     upload,
+    widget,
 )
 from tests.support.yahoo import chart, walk
 from volcore.analysis.fund import sample_holdings
@@ -199,7 +200,7 @@ def test_a_second_upload_keeps_every_series_and_a_newer_one_extends_them():
     for name, part in [("a", table.iloc[:-5, :10]), ("b", table.iloc[:, 10:])]:
         upload(app, "Prices or returns", f"{name}.csv", part.to_csv().encode())
     assert "20 of 20 series, 100% invested, prices to 22 June 2012" in everything_said(app)
-    assert str(app.date_input(key="control:end").value) == "2012-06-22"
+    assert str(widget(app, "control:end").value) == "2012-06-22"
     upload(app, "Prices or returns", "a.csv", table.iloc[-8:, :10].to_csv().encode())
     assert "20 of 20 series, 100% invested, prices to 29 June 2012" in everything_said(app)
     assert not app.warning

@@ -5,7 +5,14 @@ import re
 
 import pytest
 
-from tests.support.pages import SMALL, answer, assert_presentable, everything_said, open_page
+from tests.support.pages import (
+    SMALL,
+    answer,
+    assert_presentable,
+    everything_said,
+    open_page,
+    widget,
+)
 
 QUICK = SMALL | {"horizon": "20", "method": "scaled", "refit": "20"}
 
@@ -13,7 +20,7 @@ QUICK = SMALL | {"horizon": "20", "method": "scaled", "refit": "20"}
 @pytest.mark.parametrize(
     ("title", "query", "words"),
     [
-        ("Backtest", {"backtest.model": "ewma"}, "in the last 37 periods of 20 days"),
+        ("Backtest", {"backtest.model": "ewma"}, "20-day return (%) and 99% VaR"),
         ("Window lab", {"lab.model": "ewma"}, "of the 20-day 99% VaR"),
         ("Window lab", {"lab.model": "ewma", "lab.view": "bands"}, "20-day return and VaR"),
         ("Forecast contest", {"contest.dist": "normal"}, "above the winner's, 20 days ahead"),
@@ -37,6 +44,6 @@ def test_the_contests_own_horizon_overrules_the_sidebars():
     app = open_page("Forecast contest", **QUICK, **{"contest.horizon": "1", "contest.dist": "ged"})
     assert "1 day ahead" in answer(app)
     assert "differs from the sidebar's" in everything_said(app)
-    app.selectbox(key="control:contest.horizon").set_value(20).run()
+    widget(app, "control:contest.horizon").set_value(20).run()
     assert "20 days ahead" in answer(app)
     assert "differs from the sidebar's" not in everything_said(app)

@@ -18,6 +18,7 @@ from tests.support.pages import (
     press,
     table_with,
     upload,
+    widget,
 )
 from volcore.analysis.store import Store
 from volcore.analysis.stored_fund import StoredFund
@@ -44,7 +45,7 @@ def edit(monkeypatch):
     def apply(app, name, **cells):
         def editor(table, **options):
             table = table.copy()
-            table.loc[table["asset"] == name, list(cells)] = list(cells.values())
+            table.loc[table["asset"] == name, list(cells)] = list(map(str, cells.values()))
             return table
 
         with monkeypatch.context() as patch:
@@ -70,8 +71,8 @@ def worth(app):
 
 def test_every_edit_is_there_after_a_reload_and_can_be_undone(edit, store):
     app = edit(entered(), "OAK", units=300)
-    app.slider(key="control:window").set_value(200).run()
-    app.text_input(key="control:name").set_value("Oak fund").run()
+    widget(app, "control:window").set_value(200).run()
+    widget(app, "control:name").set_value("Oak fund").run()
     assert list(app.query_params) == ["fund"]
     again = open_page("Portfolio")
     assert answer(again) == answer(app)
@@ -88,7 +89,7 @@ def test_looking_at_a_fund_is_no_edit(store):
     app = opened(size="value")
     for title in ("Stress", "Markets"):
         go_to(app, title)
-    app.date_input(key="control:end").set_value(pd.Timestamp(CALM).date()).run()
+    widget(app, "control:end").set_value(pd.Timestamp(CALM).date()).run()
     assert len(store.edits(store.named("fund").id)) == 1
     assert fund.stored().notes == ()
 
@@ -122,7 +123,7 @@ def test_a_study_that_was_saved_with_to_moved_opens_on_the_newest_prices():
     app = upload(open_page("Portfolio"), "saved study", "fund.toml", study.encode())
     app = upload(app, "their prices", "prices.csv", Path("prices.csv").read_bytes())
     assert worth(app) == round(book(CRASH).value)
-    app.date_input(key="control:end").set_value(pd.Timestamp(CALM).date()).run()
+    widget(app, "control:end").set_value(pd.Timestamp(CALM).date()).run()
     assert "These are not today's figures" in everything_said(app)
     assert not any("material/check" in caption.value for caption in app.caption)
 
@@ -145,9 +146,9 @@ def test_a_renamed_position_takes_the_prices_of_its_new_name(edit):
 
 def test_a_second_scenario_is_kept_beside_the_first():
     app = opened("Stress")
-    app.pills(key="control:stress.view").set_value("shocks").run()
+    widget(app, "control:stress.view").set_value("shocks").run()
     for move in (-10.0, -20.0):
-        app.number_input(key="control:stress.move.OAK").set_value(move).run()
+        widget(app, "control:stress.move.OAK").set_value(move).run()
         app.text_input(key="scenario name").set_value("Dip")
         press(app, "Keep this scenario")
     kept = {one.name: one.moves for one in fund.stored().study.scenarios}
@@ -158,7 +159,7 @@ def test_the_sample_book_leaves_a_fund_as_it_is_and_deleting_does_not(store):
     app = entered()
     own = answer(app)
     assert "€" in answer(press(app, "Try the sample book"))
-    assert answer(app.selectbox(key="fund picker").set_value(store.entries()[0].id).run()) == own
+    assert answer(widget(app, "fund picker").set_value(store.entries()[0].id).run()) == own
     assert "8 of 8 series" in everything_said(press(app, "Delete it for good"))
     assert store.entries() == []
 
@@ -189,7 +190,7 @@ def test_a_recorded_day_stands_in_the_history_and_every_fund_in_the_table():
 def test_limits_offers_the_least_trade_beside_a_breach():
     app = opened("Limits")
     app.session_state["least trade"] = True
-    assert "A full run then puts Desk at 2.20% instead of" in everything_said(app.run())
+    assert "Recomputed in full, that puts Desk at 2.20% instead of" in everything_said(app.run())
     app = opened("Limits", limit=fund.LIMIT.replace("2.2", "50"))
     assert not any("smallest trade" in box.label for box in (*app.expander, *app.status))
 

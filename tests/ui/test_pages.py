@@ -12,6 +12,7 @@ from tests.support.pages import (
     open_page,
     small_returns,
     unescaped,
+    widget,
 )
 from volcore.ui.menu import PAGES
 
@@ -26,7 +27,7 @@ def test_every_page_works_untouched(title):
 def test_pages_that_show_ht_say_that_its_sigma_is_a_scale(title):
     app = open_page(title, dist="ht", **SMALL)
     assert any("no finite variance" in caption.value for caption in app.caption)
-    app.selectbox(key="control:dist").set_value("t").run()
+    widget(app, "control:dist").set_value("t").run()
     assert not any("no finite variance" in caption.value for caption in app.caption)
 
 
@@ -38,7 +39,10 @@ def test_one_asset_is_enough(title):
 def test_money_is_exact_and_the_method_can_be_chosen():
     query = {"asset": "WTI", "start": "2006-01-01", "end": "2008-12-31", "horizon": "20"}
     oil = vc.log_returns(vc.load_sample().loc["2006":"2008", "WTI"])
-    for method, note in (("paths", "131,072 simulated paths"), ("scaled", "one-day shape is kept")):
+    for method, note in (
+        ("paths", "131,072 simulated paths"),
+        ("scaled", "one-day distribution is scaled"),
+    ):
         app = open_page("Overview", variance="gjr", method=method, **query)
         log_var = vc.roll(vc.Garch("gjr", "t"), oil, horizon=20, method=method).next_day.var()
         money = float(figures(app, "own")[1].removeprefix("$").replace(",", ""))
@@ -62,7 +66,7 @@ def test_the_cap_on_rises_is_mentioned_to_those_who_are_short(side, said):
 def test_a_choice_reaches_the_url_and_the_next_page():
     app = open_page("Overview", **SMALL)
     before = answer(app)
-    app.slider(key="control:window").set_value(300).run()
+    widget(app, "control:window").set_value(300).run()
     assert answer(app) != before
     run = vc.roll(vc.Recommended(), vc.Portfolio.from_returns(small_returns()), 300)
     assert f"loses more than ${1e4 * run.next_day.var():,.0f} (" in answer(app)
@@ -82,7 +86,7 @@ def test_a_choice_reaches_the_url_and_the_next_page():
 def test_bad_input_gets_a_message_and_keeps_the_choices(query, message):
     app = open_page("Overview", dist="ged", **query)
     assert message in errors(app)[0]
-    assert app.selectbox(key="control:dist").value == "ged"
+    assert widget(app, "control:dist").value == "ged"
 
 
 def test_an_unusable_value_in_a_link_is_reported():
@@ -114,11 +118,11 @@ def assert_takes_the_link(app):
 def test_every_view_of_a_page(title):
     key, query = VIEWS[title]
     app = open_page(title, **SMALL | query)
-    labels = app.button_group(key=f"control:{key}").options
+    labels = widget(app, f"control:{key}").options
     assert len(labels) >= 4
     said = set()
     for label in labels:
-        app.button_group(key=f"control:{key}").set_value(label).run()
+        widget(app, f"control:{key}").set_value(label).run()
         assert_takes_the_link(app)
         said.add((everything_said(app), *(chart.proto.id for chart in app.get("plotly_chart"))))
     assert len(said) == len(labels)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.funds import of_returns
-from tests.support.pages import SMALL, answer, errors, figures, open_page
+from tests.support.pages import SMALL, answer, errors, figures, open_page, widget
 from volcore.analysis import cost
 from volcore.analysis.analysis import Analysis
 from volcore.analysis.settings import Settings
@@ -89,10 +89,10 @@ def test_the_next_stops_of_the_slider_are_prepared_in_its_direction(monkeypatch,
     offers = []
     monkeypatch.setattr(IDLE, "offer", offers.append)
     app = open_page("Overview", **SMALL)
-    app.slider(key="control:window").set_value(400).run()
+    widget(app, "control:window").set_value(400).run()
     offers[-1][0]()
     charts.clear()
-    app.slider(key="control:window").set_value(375).run()
+    widget(app, "control:window").set_value(375).run()
     assert errors(app) == []
     assert not any("Provisional" in chart for chart in charts)
 

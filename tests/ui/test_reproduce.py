@@ -84,9 +84,15 @@ def test_the_python_prints_the_pages_table_row_for_row(title, query, capsys):
     assert sorted(shown) == sorted(printed_rows(printed_by(app, capsys), labels))
 
 
-def test_the_python_gives_the_contests_verdict(capsys):
+def test_the_python_gives_the_contests_verdict_and_standings(capsys):
     app = open_page("Forecast contest", **CHANGED, series="(portfolio)")
-    assert f"For the portfolio, {printed_by(app, capsys).strip()}" == answer(app)
+    verdict, _, *standings = printed_by(app, capsys).strip().splitlines()
+    assert f"For the portfolio, {verdict}" == answer(app)
+    shown = app.dataframe[0].value
+    printed = [row.rsplit(maxsplit=2) for row in standings if row.strip() != "model"]
+    assert [model for model, _, _ in printed] == list(shown["Model"])
+    for (_, loss, _), cell in zip(printed, shown["Mean loss"], strict=True):
+        assert float(loss) == pytest.approx(float(cell), rel=1e-4)
 
 
 @pytest.mark.parametrize("holds", ["prices", "returns"])

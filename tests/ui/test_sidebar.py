@@ -31,7 +31,7 @@ CHANGES = {
     "dist": "normal",
     "level": 95.0,
     "es": 90.0,
-    "horizon": 7,
+    "horizon": 3,
     "value": 3e6,
     "side": "short",
     "weight.SP500": 80.0,
@@ -39,7 +39,7 @@ CHANGES = {
     "p": 0,
     "q": 2,
     "mean": "zero",
-    "variance.x": ["WTI:squared-return"],
+    "variance.x": ["SP500:range", "NASDAQ:squared-return"],
     "mean.x": ["WTI:return"],
     "m": 2,
     "n": 0,
@@ -55,6 +55,14 @@ CHANGES = {
     "ar": 2,
     "ma": 0,
 }
+BOLDER = {
+    "asset": ["SP500", "NASDAQ"],
+    "start": date(2018, 1, 10),
+    "end": date(2018, 10, 5),
+    "horizon": 10,
+    "q": 5,
+}
+"""Tried next. Dates count only once they cut into what is shown, and a lag may come out as 0."""
 VIEWS = [(title, {}) for title in PAGES]
 VIEWS += [
     ("Overview", {"model": "blend", "blend": ["sma", "garch"], "variance": "ngarch"}),
@@ -69,8 +77,9 @@ VIEWS += [
 ]
 VIEWS += [
     ("Stress", {"stress.view": view})
-    for view in ("shocks", "correlations", "stressed", "worst", "likeliest")
+    for view in ("shocks", "correlations", "stressed", "likeliest")
 ]
+VIEWS.append(("Stress", {"stress.view": "worst", "start": "2005-01-01", "end": "2007-12-31"}))
 VIEWS += [
     ("Classroom", {"lesson": lesson})
     for lesson in ("simulator", "window", "power", "averaging", "root", "closes", "put")
@@ -95,8 +104,8 @@ def controls(app):
     return {key: found[key] for key in found if key not in ("weight.NASDAQ", "weight.WTI")}
 
 
-def with_changes(title, query, keys):
-    return open_page(title, **query | {key: spelled(CHANGES[key]) for key in keys})
+def with_changes(title, query, keys, changes=CHANGES):
+    return open_page(title, **query | {key: spelled(changes[key]) for key in keys})
 
 
 @pytest.mark.parametrize(("title", "view"), VIEWS, ids=str)
@@ -105,7 +114,9 @@ def test_a_control_changes_a_figure_or_is_greyed(title, view):
     app = open_page(title, **query)
     before, greyed = figures(app), controls(app)
     assert len(greyed) > 15
-    used = [key for key in greyed if not greyed[key]]
-    assert [key for key in used if figures(with_changes(title, query, [key])) == before] == []
+    idle = [key for key in greyed if not greyed[key]]
+    for changes in (CHANGES, CHANGES | BOLDER):
+        idle = [k for k in idle if figures(with_changes(title, query, [k], changes)) == before]
+    assert idle == []
     if unused := [key for key in greyed if greyed[key]]:
         assert figures(with_changes(title, query, unused)) == before

@@ -17,6 +17,7 @@ from tests.support.pages import (
     press,
     unescaped,
     upload,
+    widget,
 )
 from tests.support.yahoo import DAYS, chart, walk
 from volcore.reporting.readable import csv_bytes, readable
@@ -37,10 +38,7 @@ def test_an_upload_serves_every_page_and_no_other_session():
     app = with_upload(PRICES.add_prefix("My ").to_csv())
     for script in PAGES.values():
         assert_presentable(app.switch_page(script).run())
-    assert (
-        app.switch_page(PAGES["Markets"]).run().multiselect(key="control:asset").value[0]
-        == "My SP500"
-    )
+    assert widget(app.switch_page(PAGES["Markets"]).run(), "control:asset").value[0] == "My SP500"
     stranger = open_page("Overview", data="files", file="mine.csv")
     assert "upload that again" in unescaped(stranger.info[0])
 
@@ -49,7 +47,7 @@ def test_an_ambiguous_file_can_be_settled_on_the_page():
     monthly = PRICES.resample("MS").first()
     app = with_upload(monthly.to_csv(date_format="%d/%m/%Y"), "Markets")
     assert "day, month, year or month, day, year" in errors(app)[0]
-    app.selectbox(key="control:read.date_format.mine.csv").set_value("dmy").run()
+    widget(app, "control:read.date_format.mine.csv").set_value("dmy").run()
     assert "to 2018-12-01" in answer(app)
 
 
@@ -113,7 +111,7 @@ def test_files_and_yahoo_price_one_book(replies):
 def test_a_book_of_futures_alone_is_asked_for_its_capital():
     app = pasted("Asset\tUnits\tKind\tMultiplier\nSP500\t2\tfuture\t50")
     assert "give its capital" in errors(app)[0]
-    assert "500,000" in answer(app.number_input(key="control:value").set_value(500_000).run())
+    assert "500,000" in answer(widget(app, "control:value").set_value(500_000).run())
 
 
 def test_yahoo_loads_the_rest_and_retries(replies):
@@ -186,3 +184,54 @@ def test_streamlit_keeps_no_copy_of_an_upload(monkeypatch):
     )
     assert answer(with_upload(PRICES.to_csv(), "Markets"))
     assert len(removed) == 1
+
+
+def one_download(name):
+    """As a vendor's file, which does not say whose prices it holds."""
+    return PRICES[name].dropna().rename("Close").to_csv().encode()
+
+
+def test_a_second_file_of_the_same_name_joins_the_first_and_a_copy_adds_nothing():
+    app = open_page("Markets", data="files")
+    for name in ("SP500", "SP500", "WTI"):
+        upload(app, "Prices or returns", "data.csv", one_download(name))
+    assert answer(app).startswith("2 assets")
+    assert app.query_params["file"] == ["data.csv", "data (2).csv"]
+    assert "is added as data (2).csv" in unescaped(app.toast[0])
+
+
+def test_a_file_that_cannot_be_read_gives_way_to_its_namesake():
+    app = with_upload("nothing here", "Markets")
+    assert errors(app)
+    upload(app, "Prices or returns", "mine.csv", PRICES.to_csv().encode())
+    assert answer(app).startswith("3 assets")
+
+
+@pytest.mark.parametrize("name", ["S&P 500 (USD)", "BRK_B", "7203.T", "^GSPC", "EUR/USD, 2.5%"])
+def test_an_ordinary_name_reaches_a_screen_reader_without_backslashes(name):
+    assert plain(name) == name
+
+
+@pytest.mark.parametrize(
+    ("text", "escaped"),
+    [
+        ("_a_ *b*", r"\_a\_ \*b\*"),
+        ("[a](b) &amp; <i>", r"\[a\](b) \&amp; \<i>"),
+        ("$1 ~~a~~ `b`", r"\$1 \~\~a\~\~ \`b\`"),
+        ("# a", "\u2060# a"),
+        ("1. a", "\u20601. a"),
+    ],
+)
+def test_markup_stays_text(text, escaped):
+    assert plain(text) == escaped
+
+
+EXPORT = b'Symbol,Quantity,Price,Market Value\nOAK,100,$50.00,"$5,000.00"\nCash,,,"$1,000.00"\n'
+
+
+def test_an_export_before_its_prices_is_prompted_for_them_and_then_shown_in_dollars():
+    app = upload(open_page("Portfolio"), "broker's export", "positions.csv", EXPORT)
+    assert errors(app) == []
+    assert "OAK cannot be priced" in unescaped(app.info[0])
+    prices = (50 * PRICES["SP500"] / PRICES["SP500"].iloc[-1]).rename("OAK")
+    assert "Worth $6,000" in answer(upload(app, "their prices", "p.csv", prices.to_csv().encode()))

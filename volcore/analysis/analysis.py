@@ -374,8 +374,9 @@ class Analysis:
         if only := only_level(self.model(name)):
             levels = [only]
         table = self.run(name).to_frame(tuple(levels))
+        scored = table.index.isin(self.card(name).dates)
+        table.insert(len(table.columns) - 1, "scored", scored.astype(int))
         return table.assign(
-            scored=table.index.isin(self.card(name).dates).astype(int),
             period=self.period.name,
             unit="percent of value",
             format_version=FORMAT_VERSION,

@@ -14,7 +14,7 @@ class Event:
     day: date
     """The first on which markets could react."""
     name: str
-    """Reads on from "the date of"."""
+    """Reads on from "after"."""
     series: tuple[str, ...] = ()
     """The samples' series that it concerns. With none, it concerns any market."""
 

@@ -1,5 +1,6 @@
 """`volcore sweep`"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -21,7 +22,13 @@ from volcore.cli.sources import open_analysis
 from volcore.evaluation.sweep import Scored, Sweep
 from volcore.reporting import records
 from volcore.reporting.readable import csv_bytes
-from volcore.reporting.window_lab import HINDSIGHT, METRICS, sweep_warnings, windows_sentence
+from volcore.reporting.window_lab import (
+    HINDSIGHT,
+    METRICS,
+    sweep_warnings,
+    verdicts_sentence,
+    windows_sentence,
+)
 
 
 def _cells(sweep: Sweep, done: list[Scored], rows: dict[str, Variant]) -> list[records.JsonRecord]:
@@ -70,6 +77,10 @@ def command(
         str, typer.Option(help="Several refit intervals, in place of --refit-every.")
     ] = "",
     decays: Annotated[str, typer.Option(help="Several EWMA decays, in place of --decay.")] = "",
+    own_days: Annotated[
+        bool,
+        typer.Option("--own-days", help="Count breaches on all the days after each window."),
+    ] = False,
     scheduler: Annotated[
         str | None, typer.Option(help="The address of a Dask scheduler to run the cells on.")
     ] = None,
@@ -77,8 +88,8 @@ def command(
         Path | None, typer.Option(help="A CSV file, saved again as each row finishes.")
     ] = None,
 ) -> None:
-    """Backtest across windows, with every cell scored on the same days. --window and --expanding
-    play no part.
+    """Backtest across windows, by default on the same days. --window and --expanding play no
+    part.
     """
     analysis = open_analysis(given)
     names = default_sweep_models(len(analysis.assets))
@@ -94,7 +105,7 @@ def command(
     lengths = default_windows(len(analysis.returns))
     if windows is not None:
         lengths = listed(windows, int, "--windows")
-    sweep = plan_sweep(analysis, rows, lengths)
+    sweep = replace(plan_sweep(analysis, rows, lengths), own_days=own_days)
     done: list[Scored] = []
     try:
         with progress_bar():
@@ -106,9 +117,12 @@ def command(
         if output and done:
             complain(f"{len(done)} of {len(sweep.cells)} rows are in {output}", "Saved")
     for metric, style in (("breach_rate", ".2f"), ("quantile", ".5f")):
-        scored_on = analysis.period.count(len(sweep.days))
-        answer.say(f"\n{METRICS[metric]} by window, on the same {scored_on}")
+        scored_on = f"the same {analysis.period.count(len(sweep.days))}"
+        if own_days and metric == "breach_rate":
+            scored_on = "all the dates after each"
+        answer.say(f"\n{METRICS[metric]} by window, on {scored_on}")
         answer.table(sweep_grid(sweep, done, metric).rename_axis("model"), style)
+    answer.note(*(verdicts_sentence(done, label, analysis.period) for label in rows))
     answer.note(*(windows_sentence(done, label, analysis.period) for label in rows))
     answer.note(HINDSIGHT)
     terms = records.terms(analysis)

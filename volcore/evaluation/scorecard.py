@@ -205,7 +205,7 @@ class Scorecard(Printable):
 
     def _zone(self, breaches: int, days: int) -> str:
         zone = str(coverage.basel_zone(breaches, days, self.record.tail))
-        is_short = days < BASEL_DAYS and self.result == "inconclusive"
+        is_short = days < BASEL_DAYS and days * self.record.tail < MIN_EXPECTED_BREACHES - 1e-9
         return "none" if self.is_stale or (is_short and zone == "green") else zone
 
     @property
@@ -330,7 +330,9 @@ class Scorecard(Printable):
 
     def _zones_text(self) -> str:
         """Supervisors and the pages grade the last year, which the whole record can hide."""
-        if self.days <= BASEL_DAYS or self.is_stale:
+        if self.is_stale:
+            return "none on stale prices"
+        if self.days <= BASEL_DAYS:
             return self.zone
         zone, breaches, days = self.recent_zone
         return f"{zone} in the last {days} ({breaches} breached), {self.zone} over all"

@@ -186,6 +186,7 @@ def sweep(
     method: Method = "paths",
     mean_regressors: Table | None = None,
     variance_regressors: Table | None = None,
+    own_days: bool = False,
     scheduler: str | None = None,
     on_row: Callable[[dict[str, str | float]], object] | None = None,
     progress: Progress | None = None,
@@ -208,6 +209,9 @@ def sweep(
         As for `score`.
     mean_regressors, variance_regressors
         As for `roll`. They go to the models that take them.
+    own_days
+        Whether to count each window's breaches on all the days that it leaves, as `score` does.
+        Losses stay on the shared days.
     scheduler
         The address of a Dask cluster to use instead of this machine.
     on_row
@@ -247,6 +251,7 @@ def sweep(
     ]
     regressors = (mean_regressors, variance_regressors)
     plan = Sweep.plan(cells, returns, weights, horizon, level, side, method, *regressors)
+    plan = replace(plan, own_days=own_days)
     given_regressors(named.values(), *regressors)  # or refuses them
     done = []
     with reporting(progress):

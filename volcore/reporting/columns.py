@@ -94,7 +94,7 @@ COLUMNS: dict[str, Column] = {
     "after": Column("After"),
     "mean_loss": Column("Mean loss", "#.5g", "Lower is better."),
     "set_p": Column(
-        "Confidence set p", P_VALUE, "Below 0.10, the model is worse than the best beyond luck."
+        "Confidence set p", P_VALUE, "Below 0.10, the model is significantly worse than the best."
     ),
     "in_set": Column(
         "Could be the best", {True: "✓ Yes", False: "✗ No"}, "In the 90% model confidence set."

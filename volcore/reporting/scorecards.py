@@ -70,9 +70,9 @@ def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scor
 
 
 def terms_sentence(card: Scorecard) -> str:
-    terms = f"the {level_text(card.level)} VaR over {card.period.count(card.horizon)}"
-    sign = "negative" if card.side == "long" else "positive"
-    return f"Scored as {terms}, with {sign} outcomes as losses ({card.side} side)."
+    span = card.period.count(card.horizon)
+    said = f"Scored as the {level_text(card.level)} VaR of a {card.side} position over {span}."
+    return said if card.side == "long" else f"{said} Positive outcomes count as losses."
 
 
 def verdict_with_zone(card: Scorecard) -> str:
@@ -100,7 +100,7 @@ def basel_badge(card: Scorecard) -> tuple[str, str]:
 def luck_sentence(standings: pd.DataFrame) -> str:
     finding = "The gaps in loss may be luck."
     if worse := list(standings.index[~standings["in_set"]]):
-        finding = f"Worse than the best, beyond luck: {', '.join(worse)}."
+        finding = f"Significantly worse than the best: {', '.join(worse)}."
     return (
         f"{finding} This looks at losses alone, so a model that fails its backtest can still "
         "be in the set."

@@ -280,22 +280,15 @@ def sweep(analysis: Analysis, plan: Sweep) -> list[str]:
         call = _arguments(
             "models",
             "book",
-            "window" if plan.own_days else repr(windows),
+            repr(windows),
             *dict.fromkeys(a for cell in cells for a in _regressor_arguments(analysis, cell.model)),
             **_over_days(analysis.settings),
             refit_every=[every] if every > 1 else None,
             level=plan.level,
             side=plan.side,
+            own_days=plan.own_days or None,
         )
-        lines.append(f"models = [{', '.join(models)}]")
-        if plan.own_days:
-            shown = "[['result', 'breaches', 'breach_rate', 'conditional_coverage', 'next_var']]"
-            lines += [
-                f"for window in {windows}:",
-                f"    print(vc.sweep({call}){shown}.to_string())",
-            ]
-        else:
-            lines.append(f"print(vc.sweep({call}).to_string())")
+        lines += [f"models = [{', '.join(models)}]", f"print(vc.sweep({call}).to_string())"]
     return lines
 
 

@@ -189,15 +189,17 @@ def break_caveat(model: Garch) -> str:
 
 
 def break_headline(test: BreakTest, series: pd.Series, event: Event | None = None) -> str:
-    when = day_text(test.date) + (f", the date of {event.name}" if event else "")
+    when = day_text(test.date)
     count = len(test.placebos) + 1
-    ranking = f"Among {count} dates across the data, it ranks number {test.rank} as a break"
     if test.p_value >= SIGNIFICANCE:
         finding = f"There is no evidence that {series.name} changed on {when}"
     elif test.rank <= max(STANDS_OUT * count, 1):
-        finding = f"{series.name} changed on or near {when}"
+        finding = f"{series.name} behaves differently from {when} on"
     else:
-        finding = f"{series.name} has changed over time, but nothing singles out {when}"
+        finding = f"{series.name} changes over time, but nothing singles out {when}"
+    if event:
+        finding += f", after {event.name}"
+    ranking = f"As a break, that date ranks {test.rank} of {count} dates across the data"
     earlier = series.index < test.date
     return (
         f"{finding} ({p_phrase(test.p_value)}). {ranking}. The standard deviation was "

@@ -45,12 +45,12 @@ def scope_sentence(sweep: Sweep, period: Period) -> str:
     shared = f"the {span} from {day_text(sweep.days[0])}, which all the windows share"
     if sweep.own_days:
         return (
-            f"✗ marks a failed backtest of the {sweep.side} side. Breaches are counted on all the "
+            f"✗ marks a VaR that fails on the {sweep.side} side. Breaches are counted on all the "
             f"dates after each window, as on the Overview. Losses are compared on {shared}."
         )
     return (
-        f"✗ marks a failed backtest of the {sweep.side} side, on {shared}. The Overview tests a "
-        "shorter window on more dates, so its verdict may differ."
+        f"✗ marks a VaR that fails on the {sweep.side} side, over {shared}. The Overview tests a "
+        "short window on more dates, so its verdict may differ."
     )
 
 
@@ -58,11 +58,11 @@ def verdicts_sentence(done: Sequence[Scored], label: str, period: Period) -> str
     results = {one.row["window"]: one.row["result"] for one in done if one.row["model"] == label}
     verbs = {"pass": "passes", "fail": "fails", "inconclusive": "has no verdict"}
     parts = [
-        f"{verb} at {_spoken(windows)}"
+        f"{verb} with a window of {listed([f'{w:,}' for w in windows], 'or')} {period.plural}"
         for result, verb in verbs.items()
         if (windows := sorted(window for window in results if results[window] == result))
     ]
-    return f"By window, in {period.plural}, {label} {'; it '.join(parts)}."
+    return f"{label} {', and '.join(parts)}."
 
 
 def _spoken(windows: Sequence[int]) -> str:
@@ -83,9 +83,9 @@ def windows_sentence(done: Sequence[Scored], label: str, period: Period) -> str:
     else:
         best = f"{period.count(kept[0])} does best"
     if not worse:
-        return f"By quantile loss, {best} for {label}."
+        return f"By the quantile loss of {label}, {best}."
     verb = "do" if len(worse) > 1 else "does"
-    return f"By quantile loss, {best} for {label}; {_spoken(worse)} {verb} clearly worse."
+    return f"By the quantile loss of {label}, {best}; {_spoken(worse)} {verb} significantly worse."
 
 
 def sweep_warnings(done: Sequence[Scored]) -> list[str]:

@@ -71,9 +71,9 @@ def forecasts_title(analysis: Analysis) -> str:
     return analysis.period.of("forecasts").capitalize()
 
 
-def listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str], last: str = "and") -> str:
     """As "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def p_text(p_value: float) -> str:

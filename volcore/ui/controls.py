@@ -74,11 +74,10 @@ def _control(
     default: Value,
     parse: Callable[[list[str]], Value],
     twin: bool = False,
-    **options: object,
+    **options: Any,
 ) -> Value:
     """`parse` reads the URL's words, and raises ValueError or KeyError if they cannot be used."""
     value = default
-    state_key = f"control:{key}:twin" if twin else f"control:{key}"
     if key in state.choices():
         try:
             value = parse(state.choices()[key])
@@ -88,11 +87,10 @@ def _control(
                 asked = f"the link asks for {given}, which cannot be used here."
                 st.warning(f"{label}: {plain(asked)} Using the default.")
         state.unchecked().discard(key)
-    # Each page has its own copy of a widget. The state updates one that exists; a new one first
-    # shows its default.
-    state.set_widget(state_key, value)
+    labels = [options["format_func"](one) for one in options.get("options", ())]
+    state_key = state.widget_key(f"control:{key}" + ":twin" * twin, value, labels)
     if widget is st.selectbox:
-        options["index"] = cast(list[Value], options["options"]).index(value)
+        options["index"] = options["options"].index(value)
     else:
         options["default" if "options" in options else "value"] = value
 

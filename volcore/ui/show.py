@@ -178,7 +178,7 @@ def _tint(cell: object) -> str:
     return "background-color: rgba(213, 94, 0, 0.2)" if str(cell).startswith("✗") else ""
 
 
-def _pixels(cells: Sequence[str]) -> int:
+def column_pixels(cells: Sequence[str]) -> int:
     """What the longest cell needs, with its padding. Chinese takes two cells for each character."""
     needs = (
         6.8 * cell_len(cell)
@@ -198,7 +198,7 @@ def table(
     shown = readable(visible, style)
     numeric = [False] * frame.index.nlevels + [kind.kind in "fiu" for kind in visible.dtypes]
     # Streamlit would measure only the first rows
-    widths = [_pixels([heading, *shown[heading]]) for heading in shown.columns]
+    widths = [column_pixels([heading, *shown[heading]]) for heading in shown.columns]
     first = shown.columns[0]
     config = {
         heading: st.column_config.TextColumn(

@@ -1,6 +1,8 @@
 """The user's choices, by key: kept in the session, and in step with the URL."""
 
+from collections.abc import Sequence
 from typing import Any
+from uuid import uuid4
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -80,10 +82,17 @@ def write_url() -> None:
     st.query_params.from_dict(linked())
 
 
-def set_widget(key: str, value: object) -> None:
-    """An unchanged value is not sent back, where it could overwrite the user's next click."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+def widget_key(name: str, value: object, labels: Sequence[str] = ()) -> str:
+    """Of a widget that is to show this value. One that holds another gives way to a new one.
+
+    Were it set instead, a click already under way would bring its old value back as a change. The
+    browser knows a menu's value by its label, so new `labels` need a new widget too.
+    """
+    key, before = st.session_state.get(f"widget:{name}", (name, labels))
+    if st.session_state.get(key, value) != value or before != labels:
+        key = f"{name}:{uuid4().hex}"
+    st.session_state[f"widget:{name}"] = key, labels
+    return str(key)
 
 
 def choose(**values: object) -> None:

@@ -53,9 +53,10 @@ def cells(sweep: Sweep, done: Sequence[Scored], metric: str, period: Period) -> 
         chart.update_traces(text=np.char.add(texts, marks).tolist())
     min_height = 110 + 20 * len(grid)  # with many rows, legible matters more than fitting
     var = over_horizon(f"{level_text(sweep.level)} VaR", sweep.horizon, period)
+    title = f"The next {var} (%)" if metric == "next_var" else f"{METRICS[metric]} of the {var}"
     return chart.update_layout(
         height=max(min(chart.layout.height, TALLEST), min_height),
-        title={"text": f"{var}: {METRICS[metric]}", "font": {"size": 14}},
+        title={"text": title, "font": {"size": 14}},
     )
 
 

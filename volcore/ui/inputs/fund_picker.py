@@ -32,8 +32,8 @@ def told(action: Callable[..., object]) -> Callable[..., None]:
     return guarded
 
 
-def _pick() -> None:
-    wanted = st.session_state["fund picker"]
+def _pick(key: str) -> None:
+    wanted = st.session_state[key]
     opening.close()
     state.choose(fund=wanted, end=None)
 
@@ -53,11 +53,11 @@ def draw() -> None:
     names[state.DEMO] = "Demo, or a new fund"
     own = opening.opened()
     chosen = state.fund() or state.DEMO
-    state.set_widget("fund picker", chosen)
     names.setdefault(chosen, "Not found")
+    key = state.widget_key("fund picker", chosen, list(names.values()))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         help = ON_DISK if desk.is_owner() else IN_MEMORY
-        terms: dict[str, Any] = {"key": "fund picker", "on_change": _pick, "help": help}
+        terms: dict[str, Any] = {"key": key, "on_change": _pick, "args": (key,), "help": help}
         st.selectbox("Fund", list(names), list(names).index(chosen), names.__getitem__, **terms)
         # Undo comes last, so that it stays under the pointer when Redo appears.
         for back, word in ((False, "Redo"), (True, "Undo")):

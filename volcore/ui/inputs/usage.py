@@ -16,6 +16,7 @@ from volcore.analysis.defaults import OPTIONS
 from volcore.forecast.contract import takes_regressors
 from volcore.models.volatility.garch import Garch
 from volcore.ui.controls import Postponed
+from volcore.utils.errors import InputError
 
 DATA = frozenset({"data", "assets", "start", "end"})
 EVERY = DATA | OPTIONS.keys()
@@ -76,8 +77,12 @@ def forecasts(analysis: Analysis, names: Iterable[str]) -> set[str]:
     used = portfolio(analysis) | {"window", "expanding", "horizon"}
     for name in names:
         spec = analysis.spec(name)
+        try:
+            model = spec.model
+        except InputError:  # the page will say why, and any option might be the remedy
+            return set(EVERY)
         used |= spec.settings_used
-        if takes_regressors(spec.model):
+        if takes_regressors(model):
             used |= REGRESSORS
         if spec.estimated and analysis.changed(refit_every=2).refit_every(name) == 2:
             used.add("refit_every")

@@ -134,7 +134,7 @@ def _currencies(text: pd.DataFrame, columns: Columns, account: Account) -> dict[
         if meaning(columns.clues.get("price", "")).currency == "GBp":
             own = own.mask(text["price"] != "", "GBp")
             account.warnings.append("The prices are in pence, so the positions' currency is GBp.")
-        elif pd.concat([of_price, of_value]).nunique() > 1:
+        elif len(signs := pd.concat([of_price, of_value]).dropna().unique()) > 1:
             own = of_price.astype(object).fillna(of_value)
             account.warnings.append(
                 "The currencies are taken from the currency symbols in the cells."

@@ -1,0 +1,101 @@
+"""A desk's own profit and VaR are scored on the file's terms, on every front."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+from tests.support.pages import answer, everything_said, open_page, upload, widget
+from volcore.data.files.forecasts import Terms, terms_in
+
+DAYS = pd.bdate_range("2023-01-02", periods=400, name="Date")
+SHOCKS = pd.Series(1000 * np.random.default_rng(1).standard_t(4, 409) - 150)
+PROFIT = SHOCKS[:400].set_axis(DAYS).round(2)
+TEN_DAYS = SHOCKS.rolling(10).sum().dropna().set_axis(DAYS).round(2)
+OWN = {"backtest.of": "own"}
+
+
+def file(columns, rows=slice(None)):
+    return pd.DataFrame(columns, DAYS)[rows].to_csv().encode()
+
+
+def scored(content, **query):
+    return upload(open_page("Backtest", **OWN, **query), "Profit and VaR", "desk.csv", content)
+
+
+@pytest.mark.parametrize(
+    ("heading", "terms"),
+    [
+        ("VaR 5%", Terms(0.95)),
+        ("2.5% VaR", Terms(0.975)),
+        ("VaR_0.01", Terms(0.99)),
+        ("VaR 97,5 %", Terms(0.975)),
+        ("VaR 10d 99%", Terms(0.99, None, 10)),
+        ("1-day VaR (95%)", Terms(0.95, None, 1)),
+        ("Historical VaR 250d", Terms()),
+        ("VaR (%)", Terms()),
+    ],
+)
+def test_a_heading_states_its_terms(heading, terms):
+    assert terms_in(heading) == terms
+
+
+@pytest.mark.parametrize(
+    ("columns", "outcomes", "terms"),
+    [
+        ({"P&L": PROFIT, "VaR": 2500}, PROFIT, {}),
+        ({"Actual loss": -PROFIT, "VaR": 2500}, PROFIT, {}),
+        ({"Profit/Loss": PROFIT, "VaR 5%": 2500}, PROFIT, {"level": 0.95}),
+        ({"P&L": PROFIT, "VaR": 2500, "Confidence": "97.5%"}, PROFIT, {"level": 0.975}),
+        ({"P&L": TEN_DAYS, "VaR 10d 99%": 2500}, TEN_DAYS, {"horizon": 10}),
+        ({"P&L": TEN_DAYS, "VaR": 2500, "Horizon (days)": 10}, TEN_DAYS, {"horizon": 10}),
+    ],
+    ids=lambda given: " ".join(given) if isinstance(given, dict) else "",
+)
+def test_the_file_sets_the_terms_and_the_sidebars_do_not(columns, outcomes, terms):
+    elsewhere = {"side": "short", "horizon": "5", "level": "90", "data": "files"}
+    app = scored(file(columns), **elsewhere)
+    assert answer(app) == vc.backtest(outcomes, 2500, **terms).verdict
+    assert not app.warning
+
+
+def test_the_views_own_controls_overrule_the_file_until_another_comes():
+    app = scored(file({"P&L": PROFIT, "VaR": 2500}))
+    widget(app, "control:own.side").set_value("short").run()
+    widget(app, "control:own.level").set_value(95.0).run()
+    assert answer(app) == vc.backtest(-PROFIT, 2500, 0.95).verdict
+    upload(app, "Profit and VaR", "next.csv", file({"P&L": PROFIT, "VaR 99%": 2000}))
+    assert answer(app) == vc.backtest(PROFIT, 2000).verdict
+
+
+def test_it_can_be_reached_while_prices_are_lacking():
+    app = open_page("Backtest", data="files")
+    widget(app, "control:backtest.of").set_value("own").run()
+    assert "Upload a file like this one" in everything_said(app)
+
+
+def test_ten_day_periods_that_do_not_overlap_are_all_scored():
+    app = scored(file({"P&L": TEN_DAYS, "VaR 10d": 9000}, slice(None, None, 10)))
+    assert " in 40 " in answer(app)
+
+
+def test_daily_profits_beside_a_ten_day_var_are_queried():
+    assert "each seems to cover one row" in everything_said(
+        scored(file({"P&L": PROFIT, "VaR 10d": 9000}))
+    )
+
+
+def test_the_library_turns_losses_into_profits():
+    with pytest.warns(vc.FileWarning, match="headed as losses"):
+        table = vc.read_forecasts(io.BytesIO(file({"Actual loss": -PROFIT, "VaR": 2500})))
+    assert table["realized"].to_list() == PROFIT.to_list()
+
+
+def test_one_row_earns_no_basel_green_but_many_breaches_earn_red():
+    said = everything_said(scored(file({"P&L": 10, "VaR": 2500}, slice(1))))
+    assert "0 breaches in 1 day," in said
+    assert "No Basel zone" in said
+    assert [vc.backtest(PROFIT[:rows], 1e5).zone for rows in (249, 250)] == ["none", "green"]
+    assert vc.backtest(PROFIT[:100], 1000).zone == "red"
