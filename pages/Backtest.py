@@ -115,9 +115,9 @@ def _compare(analysis: Analysis) -> None:
         if pointer:
             show.say(pointer)
         show.warnings(analysis.warnings(names))
-        if by_distribution:
-            estimates.by_distribution(settings.margin, analysis.series(None))
-            show.notes(without_regressors(settings, "That fit"))
+    if by_distribution:
+        estimates.by_distribution(settings.margin, analysis.series(None))
+        show.notes(without_regressors(settings, "That fit"))
     _chart(analysis, names, leader)
 
     shown = controls.tabs("backtest.view", {"levels": "Every level and side"} | scorecard.VIEWS)

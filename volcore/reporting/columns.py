@@ -183,7 +183,7 @@ COLUMNS: dict[str, Column] = {
         "Variance removed (%)", ".1f", "1 − the hedged variance over the unhedged, out of sample."
     ),
     "mean_ratio": Column("Mean ratio", ".3f"),
-    "turnover": Column("Mean change of ratio", ".3f", "More change means more trading."),
+    "turnover": Column("Turnover", ".3f", "The ratio's mean change. More means more trading."),
     "trading_cost": Column("Trading cost (bp)", ".3f", "Of the changes in the ratio."),
     "total_cost": Column(
         "Risk and trading (bp)", ".3f", "With the variance left as a cost. Lower is better."

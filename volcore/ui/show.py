@@ -183,11 +183,12 @@ def column_pixels(cells: Sequence[str]) -> int:
     needs = (
         6.8 * cell_len(cell)
         + 1.0 * sum(c.isupper() for c in cell)
-        + 4.0 * sum(c in "mwMW%" for c in cell)
-        - 2.7 * sum(c in " fijlrtI.,()" for c in cell)
+        + 3.5 * sum(c in "mwW%" for c in cell)
+        - 3.3 * sum(c in " fijlI.,()" for c in cell)
+        - 1.8 * sum(c in "rst" for c in cell)
         for cell in sorted(cells, key=cell_len)[-20:]
     )
-    return min(20 + round(max(needs)), 480)
+    return min(19 + round(max(needs)), 480)
 
 
 def table(

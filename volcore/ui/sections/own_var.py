@@ -30,7 +30,7 @@ def _forget_choices() -> None:
 
 
 def _upload() -> uploads.Upload:
-    with st.sidebar:
+    with st.sidebar if uploads.held(uploads.OWN_VAR) else st.container():
         help = "Dates, a P&L column and a VaR column, in the same unit. ES and PIT are optional."
         uploads.uploader("Profit and VaR", help, uploads.OWN_VAR, several=False)
     uploads.share_loose(desk.desk().uploads, [uploads.OWN_VAR])
@@ -38,7 +38,7 @@ def _upload() -> uploads.Upload:
     if not (upload := next(iter(uploads.held(uploads.OWN_VAR).values()), None)):
         st.code(EXAMPLE, None)
         raise show.Waiting(
-            "Upload a file like this one in the sidebar. Each row has a date, its profit or loss, "
+            "Upload a file like this one. Each row has a date, its profit or loss, "
             "and the VaR that was forecast for it."
         )
     if st.session_state.setdefault("own file", upload) is not upload:
