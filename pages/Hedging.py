@@ -204,12 +204,13 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         help = "What you trade against it."
         instrument = controls.select("Hedged with", "hedge.with", others, liked[0], help)
         name = controls.select("Model", "hedge.model", MODEL_LABELS, RECOMMENDED, MODEL_HELP)
+    whole = position == PORTFOLIO
     with more, st.popover("More choices", width="stretch"):
         help = "What each change of the hedge costs, in basis points of the amount traded."
         cost = controls.number(
             "Trading cost (bp)", "hedge.cost", 0.0, 1000.0, DEFAULT_COST, 0.5, help
         )
-        used = _used(analysis, name, whole := position == PORTFOLIO)
+        used = _used(analysis, name, whole)
         margins = "usual"
         if "dist" in used:
             help = "The model of each series alone."

@@ -46,6 +46,7 @@ def test_a_heading_states_its_terms(heading, terms):
     ("columns", "outcomes", "terms"),
     [
         ({"P&L": PROFIT, "VaR": 2500}, PROFIT, {}),
+        ({"P&L": PROFIT, "VaR": 2500, "Level": 90 + PROFIT / 1e4}, PROFIT, {}),
         ({"Actual loss": -PROFIT, "VaR": 2500}, PROFIT, {}),
         ({"Profit/Loss": PROFIT, "VaR 5%": 2500}, PROFIT, {"level": 0.95}),
         ({"P&L": PROFIT, "VaR": 2500, "Confidence": "97.5%"}, PROFIT, {"level": 0.975}),

@@ -36,6 +36,8 @@ _DAYS_COLUMN = r"(((var|time).)?horizon|holding.period|haltedauer)(\W*_?days?\W*
 _DAYS = r"(?<![\d.])(\d+)[ -]?(?:d|days?|bd|tage?)(?![a-z])"
 MAX_DAYS = 30
 """In a VaR's heading. More is the length of its window."""
+MAX_TERMS = 3
+"""A column with more values than this is a series, such as an index's level, and states no term."""
 _HEADINGS = {
     "es": r"(?<![a-z])(es|cvar|tvar|etl)(?![a-z])|shortfall",
     "var": r"(?<![a-z])var(?![a-z])|value.?at.?risk",
@@ -92,9 +94,11 @@ def _constant(table: pd.DataFrame, pattern: str, var: str) -> float | None:
         model, name = _split(folded(heading))
         if model in ("", _split(folded(var))[0]) and re.fullmatch(pattern, name):
             values = table[heading].dropna().unique()
+            if not 0 < len(values) <= MAX_TERMS:
+                continue
             if len(values) > 1:
                 raise InputError(f"the column {heading} has several values. Give a file for each.")
-            if len(values) and values[0] > 0:
+            if values[0] > 0:
                 return float(values[0])
     return None
 
