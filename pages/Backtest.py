@@ -39,7 +39,7 @@ def _with_other_settings(analysis: Analysis, names: Sequence[str]) -> list[str]:
         labels = {name: MODELS[name].label for name in offered}
         help = "One of the models chosen above."
         varied = controls.select("Model", "backtest.vary", labels, list(offered)[-1], help)
-        help = "Each adds a row, in which only this differs from the sidebar's choices."
+        help = "Each choice adds a scorecard row that changes that one setting."
         settings = offered[varied]
         words = controls.several(
             "Also under", "backtest.also", settings, [], help, max_count=3, empty="Choose a setting"
@@ -85,7 +85,7 @@ def _chart(analysis: Analysis, names: Sequence[str], leader: str) -> None:
     labels = {name: analysis.label(name) for name in names}
     default = [next(name for name in names if labels[name] == leader)]
     with st.columns(2)[0]:
-        help = "One or two of the models in the scorecard. At first, its leader."
+        help = "One or two of the models in the scorecard. The default is the top one."
         picked = controls.several("Chart", "backtest.chart", labels, default, help, max_count=2)
     s = analysis.settings
     chart = var_bands(analysis.runs(picked or default), s.level, s.side, height=320)
@@ -124,8 +124,8 @@ def _compare(analysis: Analysis) -> None:
     if shown == "levels":
         show.table(grid_summary(analysis.grid(names), ranking.index), "levels", style="")
         show.notes(
-            "Each cell gives the result and the breaches; the heading gives the number expected. A "
-            "model with the right number can still fail on their timing."
+            "Each cell gives the result and the number of breaches; the heading gives the number "
+            "expected. A model with the right number can still fail if breaches cluster."
         )
     scorecard.details(shown, analysis.cards(names), model_strokes(names), loss)
     show.notes(method_note(analysis, names), *caveats(analysis, names))

@@ -49,7 +49,7 @@ def _event_menu(index: pd.Index, day: Moment) -> None:
 
 
 def _scan(analysis: Analysis, series: pd.Series, test: BreakTest) -> None:
-    help = "Searches the middle 70% of the dates, and allows for the search."
+    help = "Searches the middle 70% of the dates. Its p-value allows for trying so many."
     if not controls.toggle("Scan for the likeliest date", "break.scan", help):
         return
     model = analysis.settings.margin
@@ -106,7 +106,8 @@ with frame.page("Break test", "Did an event alter this market?") as analysis:
         show.table(shifts_table(test, model), "shifts")
         if test.status == "boundary":
             show.notes(
-                "Some estimate sits on a limit, which is valid; its shift may have no t-ratio."
+                "A parameter is at the edge of its allowed range. The fit is valid, but that "
+                "parameter's shift may have no t-ratio."
             )
     with right:
         show.section("Against other dates")

@@ -46,7 +46,7 @@ def _paths(found: Correlations, pair: Pair, height: int) -> None:
 def _matrix(found: Correlations, lead: str) -> None:
     with st.columns(4)[0]:
         start, end = map(to_moment, found.days[[0, -1]])
-        help = "A date without data shows the one before it."
+        help = "If this date has no data, the last date before it is shown."
         day = controls.day("Date", "matrix.date", start, end, end, help)
     with show.working():
         matrix = found.matrix(lead, to_label(day))
@@ -94,7 +94,9 @@ def _links(found: Correlations, lead: str, pair: Pair) -> None:
     with right:
         chart = regression(path * product, path, "Covariance (%²)", "Correlation")
         show.chart(chart, "Correlation against covariance")
-    show.notes("A point per date. They are not independent, so the lines describe and do not test.")
+    show.notes(
+        "Each point is a date. The points are not independent, so the lines are only a guide."
+    )
 
 
 def _models(analysis: Analysis) -> None:
@@ -118,13 +120,14 @@ def _models(analysis: Analysis) -> None:
     show.table(table, "fits")
     composite = f"Above {COMPOSITE_ABOVE} assets, likelihoods are those of neighbouring pairs."
     show.notes(
-        "Each is fitted once to all the dates. Those that name no distribution are normal.",
+        "Each model is fitted once to all the dates, with the normal unless another distribution "
+        "is named.",
         composite if len(analysis.assets) > COMPOSITE_ABOVE else "",
         without_regressors(analysis.settings, "Each fit, here and below,"),
     )
     with st.columns(3)[0]:
         options = {name: MODELS[name].label for name in names if name != "ccc"}
-        help = "The margins' own are on the Volatility page."
+        help = "See the Volatility page for each asset's own estimates."
         name = controls.select("Estimates of", "estimates.model", options, "dcc", help)
     with st.spinner("Standard errors"):
         fit = usable_fit(analysis.model(name), analysis.returns)
@@ -138,10 +141,10 @@ with frame.page("Correlation", "How do the markets move together?") as analysis:
         raise InputError("A correlation needs two assets. Add another in the sidebar.")
     top = st.container()
     with controls.row(2, 3, 4):
-        help = "One side of each pair."
+        help = "The asset to correlate with the others."
         first = controls.select("Asset", "pair.first", analysis.assets, analysis.assets[0], help)
         others = [asset for asset in analysis.assets if asset != first]
-        help = "A chart for each."
+        help = "Each asset chosen here gets its own chart."
         partners = controls.several("Against", "pair.second", others, others[:2], help, max_count=6)
         names = pickers.several_models(
             analysis, "correlation.model", ["sma", "ewma", "dcc"], correlating=True

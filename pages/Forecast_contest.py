@@ -55,7 +55,8 @@ def _losses(found: Contest, threshold: float, period: Period) -> None:
 def _pairs(matrix: pd.DataFrame) -> None:
     show.say("Diebold–Mariano statistics. Below −1.96, the row's model is significantly better.")
     show.notes(
-        "Among so many pairs, some pass by chance. The verdict and the standings allow for that."
+        "With so many pairs, some look significant by chance. The verdict and the standings allow "
+        "for that."
     )
     chart = heat_map(matrix, "Statistic", ".1f", zmin=-4, zmax=4, reversescale=True)
     show.chart(chart, "Diebold–Mariano matrix")
@@ -78,21 +79,27 @@ with frame.page("Forecast contest", QUESTION) as analysis:
     with choices, controls.row(2, 3, 3):
         label = f"{period.plural.capitalize()} ahead"
         nearest = min(HORIZONS, key=lambda ahead: abs(ahead - settings.horizon))
-        help = f"The single {period.name} that far ahead. At first, the nearest to the sidebar's."
+        help = (
+            f"Scores that one {period.name} alone. Defaults to the nearest to the sidebar's "
+            "horizon."
+        )
         horizon = controls.select(label, "contest.horizon", HORIZONS, nearest, help)
         window, days = default_spans(len(series))
         help = f"In {period.plural}. It replaces the sidebar's window here."
         window = controls.slider("Contest window", "contest.window", 50, 2500, window, 25, help)
         label = f"{period.plural.capitalize()} scored"
-        help = f"The last {period.plural} of the data, at every horizon."
+        help = f"How many of the latest {period.plural} are scored, at every horizon."
         days = controls.slider(label, "contest.days", MIN_SCORED, 1500, days, 10, help)
     with choices, controls.row(2, 3, 3, vertical_alignment="center"):
-        help = "QLIKE and MSE are fair against squared returns. Outliers sway QLIKE less."
+        help = (
+            "QLIKE and MSE rank models fairly, though squared returns are a noisy proxy for "
+            "variance. QLIKE is less sensitive to outliers."
+        )
         loss = controls.select("Loss", "contest.loss", VOLATILITY_LOSSES, "qlike", help)
         label = "Outlier threshold"
         help = "In standard deviations of the returns scored."
         threshold = controls.slider(label, "contest.threshold", 1.5, 6.0, 3.0, 0.5, help)
-        help = "Of the verdict and the charts."
+        help = "Leaves them out of the verdict and the charts."
         trimmed = controls.toggle("Leave outliers out", "contest.trim", help)
     scoring = loss, horizon, threshold if trimmed else None
 

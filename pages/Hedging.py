@@ -79,7 +79,7 @@ def _copula(name: str) -> str:
     if name in COPULA_MODELS:
         return name
     shown = MODELS[DEFAULT_COPULA].label
-    show.notes(f"{MODELS[name].label} is no copula model, so this shows the {shown}.")
+    show.notes(f"{MODELS[name].label} is not a copula model, so this shows the {shown}.")
     return DEFAULT_COPULA
 
 
@@ -102,7 +102,7 @@ def _dependence(hedge: Analysis, name: str) -> None:
         dependence = hedge.run(copula).dependence
     show.chart(charts.dependence_paths(dependence), "Dependence through time")
     show.notes(
-        "Tail dependence is the chance that one series has an extreme move when the other has. "
+        "Tail dependence is the chance that one series has an extreme move when the other does. "
         "Each value is a forecast."
     )
     if "weight_gaussian" in dependence:
@@ -115,7 +115,7 @@ def _dependence(hedge: Analysis, name: str) -> None:
 def _fit(hedge: Analysis, name: str) -> None:
     model = hedge.model(_copula(name))
     assert isinstance(model, CopulaGarch)
-    with show.working("Fitting, and the jackknife"):
+    with show.working("Fitting, with jackknife standard errors"):
         fit = usable_fit(model, hedge.returns)
         estimates = estimates_table(fit, fit.std_errors())
         table = copula_fits(hedge)
@@ -139,8 +139,8 @@ def _fit(hedge: Analysis, name: str) -> None:
     show.say(best_fit(table))
     show.table(table, "copula-fits")
     show.notes(
-        f"All have {hedge.settings.joint_margin.label} margins, and a margin's limit counts "
-        "in the status."
+        f"All have {hedge.settings.joint_margin.label} margins. The status also shows when a "
+        "margin's parameter is on a limit."
     )
 
 
@@ -162,7 +162,7 @@ def _scorecard(hedge: Analysis, name: str, cost: float) -> None:
 
 
 def _interval(hedge: Analysis, name: str) -> None:
-    help = "Otherwise only the one chosen above."
+    help = "When off, only the model chosen above is used."
     every = controls.toggle("For every model", "hedge.every", help)
     names = _rivals() if every else [name]
     if names:
@@ -201,7 +201,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         position = controls.select("Position", "hedge.position", options, default, "What you hold.")
         others = [series for series in instruments if series != position]
         liked = [a for a in (analysis.fund.benchmark, DEFAULT_PAIR[1], *others) if a in others]
-        help = "What you trade against it."
+        help = "The instrument that you trade to hedge the position."
         instrument = controls.select("Hedged with", "hedge.with", others, liked[0], help)
         name = controls.select("Model", "hedge.model", MODEL_LABELS, RECOMMENDED, MODEL_HELP)
     with more, st.popover("More choices", width="stretch"):
@@ -212,7 +212,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         used = _used(analysis, name, whole := position == PORTFOLIO)
         margins = "usual"
         if "dist" in used:
-            help = "The model of each series alone."
+            help = "The volatility model fitted to each series on its own."
             margins = controls.select("Margins", "hedge.margins", MARGINS, "usual", help)
         of_copulas = {
             key: controls.option(own, analysis.period.plural, twin=True)

@@ -50,8 +50,8 @@ with frame.page("Limits", "Am I within my limits?") as analysis:
         has_var = not all(use.limit.is_on_exposure for use in uses)
         show.table(limits_table(analysis, uses), "limits")
         show.notes(
-            "Every VaR is Recommended's. In the chart a dot is today, and a line applies today's "
-            "exposures to each past close whose horizon is over." * has_var,
+            "Every VaR uses the Recommended model. In the chart, the dots are today. The lines "
+            "apply today's exposures to past dates, and stop one horizon before today." * has_var,
             PRESET_NOTE,
         )
     if analysis.holdings is not None:

@@ -66,7 +66,7 @@ with frame.page(
     show.chart(lines(series.to_frame(), title, height=280), "Returns through time")
     show.table(summary(returns), "summary")
 
-    show.section("Does it call for these models?")
+    show.section("Does this series need a GARCH model?")
     with st.spinner("Testing"):
         tests, roots = series_tests(series)
     show.say(tests_headline(str(series.name), tests))
@@ -75,6 +75,6 @@ with frame.page(
     show.table(roots, "unit-roots")
     show.notes(
         "The ADF test chooses its lags by AIC. "
-        "Prices should wander and returns should be stationary."
+        "Prices should have a unit root, and returns should be stationary."
     )
     show.code(analysis, snippets.markets())

@@ -101,8 +101,8 @@ def _crises(analysis: Analysis, top: DeltaGenerator) -> None:
         show.section("By position")
         show.table(positions, "replay")
     show.notes(
-        "All the prices at hand are used, also outside the sidebar's dates. A position without "
-        "prices then moves with its proxy, or with the most correlated series, times its beta."
+        "This uses all the prices, even outside the sidebar's dates. A position with no prices in "
+        "a crisis moves by its beta times the move of its proxy, or of the most correlated series."
     )
 
 
@@ -156,7 +156,10 @@ def _move(analysis: Analysis, name: str) -> float:
     if is_in_points(analysis, name):
         help = "Every yield moves by this much."
         if name.endswith("twist"):
-            help = "Yields from 10 years on rise by half of this, and those up to 2 fall by half."
+            help = (
+                "Yields of 10 years or more rise by half this amount, and yields of 2 years or "
+                "less fall by the same."
+            )
         return controls.number(plain(f"{name} (bp)"), key, -2000.0, 2000.0, 100.0, 25.0, help) / 100
     if analysis.portfolio.factors["kind"].get(name) in ("credit", "volatility"):
         help = "In percent of its level: 100 doubles it."
@@ -169,7 +172,7 @@ def _own_shocks(analysis: Analysis, top: DeltaGenerator) -> None:
     leader = analysis.fund.benchmark if analysis.fund.benchmark in factors else factors[0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(width=330):
-            help = "Any series at hand, held or not. The others follow the model."
+            help = "Any loaded series, held or not. The model estimates how the other markets move."
             chosen = controls.several(
                 "Markets to shock", "stress.markets", factors, [leader], help, MAX_SHOCKED
             )
@@ -180,7 +183,7 @@ def _own_shocks(analysis: Analysis, top: DeltaGenerator) -> None:
         with st.popover("Keep", icon=":material/bookmark:", disabled=not moves):
             st.text_input("Name", key="scenario name", placeholder="Such as Tech sell-off")
             st.button("Keep this scenario", on_click=_keep, args=(analysis, moves), type="primary")
-            show.notes("It then stands in the report and in the saved study.")
+            show.notes("A kept scenario appears in the report and in the saved study.")
     if not moves:
         raise show.Waiting("Choose a market to shock.")
     scenario = Scenario("above", moves)
@@ -199,7 +202,7 @@ def _options(analysis: Analysis, top: DeltaGenerator) -> None:
         series = controls.select("Underlying", "stress.on", underlyings, underlyings[0], help)
         whose = {"all": "Today's positions", "options": "The options alone"}
         chosen = controls.switch(
-            "Profit of", "stress.of", whose, "all", "With shares and futures, or not."
+            "Profit of", "stress.of", whose, "all", "Whether to include the shares and futures."
         )
     profits = against_underlying(analysis, series, options_alone=chosen == "options")
     with top:
@@ -207,13 +210,13 @@ def _options(analysis: Analysis, top: DeltaGenerator) -> None:
     chart = charts.against_price(profits, series, money_unit(analysis))
     show.chart(chart, "Profit against the underlying and its volatility")
     show.notes(
-        "The moves are immediate, and all other markets stand still. Volatility is that of a "
-        "30-day index, in percent of its level; a longer option's moves less."
+        "The moves are immediate, and all other markets stand still. The volatility shock is a "
+        "percentage change in 30-day implied volatility. Longer-dated volatility moves less."
     )
 
 
 def _correlations(analysis: Analysis, top: DeltaGenerator) -> None:
-    help = "At 100% nothing diversifies. Volatilities stay as they are."
+    help = "How far each correlation moves toward 1. Volatilities stay as they are."
     way = controls.slider("Share of the way to one (%)", "stress.way", 0, 100, 50, 5, help)
     with show.working():
         table = var_as_correlations_rise(analysis)
@@ -225,12 +228,12 @@ def _correlations(analysis: Analysis, top: DeltaGenerator) -> None:
     show.warnings(analysis.model_warnings(RECOMMENDED))
     show.notes(
         "If a market is held short, a second line takes each correlation to +1 or −1, whichever "
-        "hurts. Recommended's VaR is scaled with the standard deviation."
+        "hurts. The Recommended VaR is scaled in proportion to the portfolio's standard deviation."
     )
 
 
 def _history_notes(analysis: Analysis) -> None:
-    notes = ["All the dates up to the sidebar's last are used, with today's exposures."]
+    notes = ["This applies today's exposures to all the history up to the sidebar's To date."]
     if looks_ahead(analysis.portfolio):
         notes.append("Where a position has no prices, a proxy stands in.")
     show.notes(*notes)
@@ -250,9 +253,9 @@ def _stressed(analysis: Analysis, top: DeltaGenerator) -> None:
     chart = charts.stressed_path(whole.money(by_window), whole.money(today), title)
     show.chart(chart, "Historical VaR of each window")
     show.warnings(analysis.model_warnings(RECOMMENDED))
-    notes = [f"Historical simulation on each {whole.period.count(STRESSED_WINDOW)}."]
+    notes = [f"Historical simulation on each window of {whole.period.count(STRESSED_WINDOW)}."]
     if whole.settings.horizon > 1:
-        scaled = "Each day's moves are" if holds(analysis, "option") else "One period's is"
+        scaled = "Each day's moves are" if holds(analysis, "option") else "The one-period VaR is"
         notes.append(f"{scaled} scaled by the square root of the horizon.")
     show.notes(*notes)
     _history_notes(whole)
@@ -280,7 +283,7 @@ def _likeliest(analysis: Analysis, top: DeltaGenerator) -> None:
         default = float(f"{max(2 * analysis.money(var), 1):.1g}")
     with st.columns(3)[0]:
         label = f"Loss ({money_unit(analysis)})"
-        help = "Over the sidebar's horizon. At first, about twice the 99% VaR."
+        help = "The loss over the sidebar's horizon. The default is about twice the 99% VaR."
         amount = controls.number(
             label, "stress.loss", 1.0, 1e15, default, default / 2, help, "%.0f"
         )

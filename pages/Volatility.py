@@ -53,7 +53,8 @@ def _estimates(fit: GarchFit, settings: Settings) -> None:
     st.latex(fit.specification.variance.formula)
     if fit.specification.regressor_count:
         show.notes(
-            "Each regressor, times its estimate, adds to the mean or to the recursion's constant."
+            "Each regressor, times its coefficient, is added to the mean or to the constant of "
+            "the variance equation."
         )
 
 
@@ -63,7 +64,8 @@ def _residuals(fit: GarchFit, settings: Settings) -> None:
     show.table(tests, "residual-tests")
     show.chart(charts.news_impact(fit), "News impact curve")
     show.notes(
-        "The news impact curve: how a shock moves the next volatility from an ordinary level."
+        "The news impact curve: the next period's volatility after a shock, starting from a "
+        "typical level."
     )
 
 

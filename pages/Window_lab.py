@@ -91,9 +91,7 @@ def _drift(analysis: Analysis, sweep: Sweep, focus: str) -> None:
         estimates = {window: run.estimates for window, run in runs.items()}
         show.chart(charts.drift(estimates, labels), "Parameters through time")
     else:
-        show.say(
-            f"{focus} has no parameters of its own that are estimated. Put another model in focus."
-        )
+        show.say(f"{focus} has no estimated parameters of its own. Choose another Model in focus.")
 
 
 def _fill_heat_map(
@@ -128,7 +126,7 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     axes = st.expander("What to sweep", expanded=True)
     for_windows, for_models = axes.columns(2)
     with for_windows:
-        help = f"In {period.plural}. Losses are compared on the dates after the longest."
+        help = f"In {period.plural}. Losses are compared on the dates after the longest window."
         default = default_windows(len(analysis.returns))
         windows = controls.several("Windows", "lab.window", WINDOWS, default, help)
     with axes, controls.row(1, 1, 1):
@@ -162,7 +160,7 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
             metric = controls.select("Show", "lab.metric", METRICS, "breach_rate", help)
             help = "A short window leaves more dates to test than a long one."
             span = controls.select("Backtest on", "lab.span", SPANS, "own", help)
-            help = "The one that the sentence and the detail are about."
+            help = "The model that the headline and the views below describe."
             focus = controls.select("Model in focus", "lab.focus", list(rows), list(rows)[-1], help)
         sweep = replace(sweep, own_days=span == "own")
         seconds = sweep_seconds(rows, windows)
@@ -179,7 +177,7 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
             scope_sentence(sweep, period),
             HINDSIGHT,
             *sweep_caveats(rows),
-            "These windows roll, and do not expand as on the other pages."
+            "This page uses rolling windows, though the other pages use expanding ones."
             * analysis.settings.expanding,
         )
         show.warnings([*analysis.portfolio.warnings, *sweep_warnings(done)])

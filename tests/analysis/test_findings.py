@@ -124,7 +124,9 @@ def test_tests_that_cannot_be_computed_find_nothing():
     assert "cannot be tested" in uniformity_sentence(tests)
 
 
-@pytest.mark.parametrize(("p_value", "words"), [(0.01, "rejects"), (0.3, "finds nothing against")])
+@pytest.mark.parametrize(
+    ("p_value", "words"), [(0.01, "rejects"), (0.3, "does not reject uniform PITs")]
+)
 def test_uniformity(p_value, words):
     assert words in uniformity_sentence(pd.DataFrame({"p_value": [p_value]}, ["A"]))
 

@@ -192,7 +192,7 @@ def test_the_hedge_is_the_known_beta_and_its_cost_is_the_users(beta, verb):
     pair = {"A": beta * hedge + 0.05 * own, "B": hedge}
     query = {"hedge.view": "scorecard", "hedge.rivals": "ewma", "hedge.cost": "500"}
     app = uploaded("Hedging", pair, **query)
-    ratio = re.search(rf"{verb} (\S+) of B for each 1 of A", answer(app))[1]
+    ratio = re.search(rf"{verb} (\S+) of B per unit of A", answer(app))[1]
     assert float(ratio) == pytest.approx(0.5, abs=0.011)
     tables = [one.value for one in app.dataframe if "Trading cost (bp)" in one.value]
     assert len(tables) == 2

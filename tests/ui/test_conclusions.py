@@ -66,7 +66,7 @@ def test_few_arbitrary_dates_are_singled_out_as_breaks(panel):
     assert sum("behaves differently" in headline for headline in headlines) <= 2
     for test, headline in zip(tests, headlines, strict=True):
         assert (
-            f"ranks {1 + (test.placebos > test.statistic).sum()} of {len(test.placebos) + 1}"
+            f"ranks {1 + (test.placebos > test.statistic).sum()} of the {len(test.placebos) + 1}"
             in headline
         )
     day, statistic = next(test.placebos.items())

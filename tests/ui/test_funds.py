@@ -178,7 +178,7 @@ def test_edited_limits_take_effect_and_a_row_with_a_gap_is_refused(monkeypatch):
 def test_the_whole_book_is_hedged_in_its_own_money():
     said = answer(open_page("Hedging", **SAMPLE_BOOK))
     sold = re.search(
-        r"sell (0\.\d\d) of SP500 for each 1 of Portfolio by value, or €([\d,]{7,})", said
+        r"sell (0\.\d\d) of SP500 per unit of Portfolio by value, or €([\d,]{7,})", said
     )
     value = vc.Portfolio(
         sample_holdings(), vc.load_sample().loc["2016":], "EUR", curves={"USD": "download"}

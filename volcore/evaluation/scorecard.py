@@ -36,7 +36,9 @@ BREACH_TESTS = {
     "kupiec": Test("Kupiec", "Is the number of breaches right?", coverage.kupiec),
     "independence": Test("Independence", "Are breaches independent?", coverage.independence),
     "conditional_coverage": Test(
-        "Conditional coverage", "Do both of those hold together?", coverage.conditional_coverage
+        "Conditional coverage",
+        "Are breaches both right in number and independent?",
+        coverage.conditional_coverage,
     ),
     "dq": Test(
         "Dynamic quantile",
@@ -51,7 +53,9 @@ BREACH_TESTS = {
 }
 DISTRIBUTION_TESTS = {
     "berkowitz": Test("Berkowitz", "Is the whole forecast distribution right?", tails.berkowitz),
-    "berkowitz_tail": Test("Berkowitz tail", "Is its tail right?", tails.berkowitz_tail),
+    "berkowitz_tail": Test(
+        "Berkowitz tail", "Is the tail of the forecast distribution right?", tails.berkowitz_tail
+    ),
     "acerbi_szekely": Test(
         "Acerbi–Szekely", "Is the expected shortfall high enough?", tails.acerbi_szekely
     ),
@@ -78,7 +82,7 @@ TIMING_DESPITE_A_PASS = {
 TIMING_BEHIND_A_FAILURE = {
     "runs": ", and they come in runs, as when a VaR reacts too slowly",
     "spaced": f", but {_SPACED}",
-    "as by chance": ". The test of number and timing together rejects, though neither does alone",
+    "as by chance": ". The joint test of their number and timing rejects, though each passes alone",
 }
 
 

@@ -59,7 +59,11 @@ COLUMNS: dict[str, Column] = {
     ),
     "mean_var": Column("Average VaR", ".3f"),
     "mean_excess": Column("Mean excess", ".3f", "The mean loss beyond VaR when it is breached."),
-    "quantile": Column(LOSSES["quantile"], ".5f", "Lowest on average for the true quantile."),
+    "quantile": Column(
+        LOSSES["quantile"],
+        ".5f",
+        "Scores the VaR. Lower is better, and the true VaR scores lowest on average.",
+    ),
     "fz0": Column(LOSSES["fz0"], ".4f", "Scores VaR and ES together. Lower is better."),
     "var": Column("VaR (%)", ".2f"),
     "es": Column("ES (%)", ".2f"),
@@ -75,7 +79,9 @@ COLUMNS: dict[str, Column] = {
     "aic": Column("AIC", ",.1f", "Fit with a charge for each parameter. Lower is better."),
     "bic": Column("BIC", ",.1f", "Like AIC with a higher charge. Lower is better."),
     "status": Column(
-        "Status", STATUS_WORDS, "On a limit is a valid estimate at the edge of the allowed range."
+        "Status",
+        STATUS_WORDS,
+        "On a limit: a parameter is at the edge of its allowed range. The fit is still valid.",
     ),
     "dist": Column("Distribution"),
     "shape": Column("Shape"),
@@ -106,16 +112,22 @@ COLUMNS: dict[str, Column] = {
     "exposure": Column(
         "Exposure (money)",
         ",.0f",
-        "Units × multiplier × price × exchange rate. An option's is its delta.",
+        "Units × multiplier × price × exchange rate. For an option, it is delta-adjusted.",
     ),
     "duration": Column("Duration (years)", ".2f", "For a parallel move of the par curve."),
     "vega": Column(
         "Vega (money)", "+,.0f", "The gain if the options' volatility rises by a point."
     ),
     "underlying": Column("Underlying"),
-    "delta": Column("Options' delta (money)", "+,.0f", "The holding that would move as they do."),
+    "delta": Column(
+        "Options' delta (money)",
+        "+,.0f",
+        "The amount of the underlying that would move like the options.",
+    ),
     "net_delta": Column(
-        "Net delta (money)", "+,.0f", "With the shares and futures on that series."
+        "Net delta (money)",
+        "+,.0f",
+        "The options' delta plus the shares and futures on that underlying.",
     ),
     "factor": Column("Kind of risk"),
     "tenor": Column("Tenor"),
@@ -124,7 +136,7 @@ COLUMNS: dict[str, Column] = {
     "var_per_point": Column(
         "VaR per point (money)", "+,.0f", "What one more percentage point of weight would add."
     ),
-    "move": Column("Expected move (%)", "+.2f", "For an option, that of its underlying."),
+    "move": Column("Expected move (%)", "+.2f", "For an option, the move of its underlying."),
     "effect": Column("Profit (% of value)", "+.2f"),
     "profit": Column("Profit (money)", "+,.0f"),
     "horizon": Column("Horizon"),
@@ -137,12 +149,16 @@ COLUMNS: dict[str, Column] = {
     "past_move": Column(
         "Move in its own currency (%)",
         "+.2f",
-        "For cash, that of its rate; for an option, of its underlying.",
+        "For cash, the move of its exchange rate. For an option, the move of its underlying.",
     ),
-    "shock": Column("Move (%)", "+.2f", "Of its level, also for a spread or a volatility."),
+    "shock": Column(
+        "Move (%)", "+.2f", "The percentage change in its level, even for a spread or a volatility."
+    ),
     "shock_bp": Column("Move (bp)", "+.1f"),
     "terms": Column("As priced"),
-    "sigmas": Column("In standard deviations", "+.1f", "Of the model's forecast for that market."),
+    "sigmas": Column(
+        "In standard deviations", "+.1f", "The move divided by that market's forecast volatility."
+    ),
     "by_trades": Column("Trades (money)", "+,.0f"),
     "by_prices": Column("Prices", "+,.0f"),
     "by_volatility": Column("Volatility", "+,.0f"),
@@ -156,8 +172,12 @@ COLUMNS: dict[str, Column] = {
     "var_terms": Column("VaR at"),
     "last_close": Column("Prices to"),
     "age": Column("Weekdays old", ",.0f"),
-    "revision": Column("Revision", ".0f", "A rerun that differs adds one, and replaces nothing."),
-    "realized": Column("Next profit (%)", "+.2f", "Of those positions, in the period after."),
+    "revision": Column(
+        "Revision", ".0f", "A rerun with different figures adds a revision. Earlier ones are kept."
+    ),
+    "realized": Column(
+        "Next profit (%)", "+.2f", "The profit on that date's positions over the next period."
+    ),
     "actual": Column("Administrator's (%)", "+.2f", "The profit that was given for that period."),
     "limits": Column("Limits"),
     "saved": Column("Saved"),
@@ -184,9 +204,13 @@ COLUMNS: dict[str, Column] = {
     ),
     "mean_ratio": Column("Mean ratio", ".3f"),
     "turnover": Column("Mean change of ratio", ".3f", "More change means more trading."),
-    "trading_cost": Column("Trading cost (bp)", ".3f", "Of the changes in the ratio."),
+    "trading_cost": Column(
+        "Trading cost (bp)", ".3f", "The cost of trading each change in the hedge ratio."
+    ),
     "total_cost": Column(
-        "Risk and trading (bp)", ".3f", "With the variance left as a cost. Lower is better."
+        "Risk and trading (bp)",
+        ".3f",
+        "Trading cost plus a charge for the remaining variance. Lower is better.",
     ),
     "level": Column("Level", ".1%"),
     "measure": Column("Measure", {"var": "VaR (%)", "es": "ES (%)"}),
@@ -204,6 +228,6 @@ COLUMNS: dict[str, Column] = {
     "test": Column("Test"),
     "question": Column("Question"),
     "statistic": Column("Statistic", ",.2f"),
-    "p_value": Column("p-value", P_VALUE, "Below 0.05 is evidence against."),
+    "p_value": Column("p-value", P_VALUE, "Below 0.05, the test rejects."),
     "reading": Column("Reading"),
 }

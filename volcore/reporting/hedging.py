@@ -26,11 +26,11 @@ def cost_note(analysis: Analysis, cost: float) -> str:
     judged = ""
     if (count := judged_over(analysis)) > 1:
         rows = analysis.period.count(count * analysis.settings.horizon)
-        judged = f"One of the two follows the other, so variances are measured over {rows}. "
+        judged = f"One market lags the other, so variances are measured over {rows}. "
     return (
         f"{judged}Costs are in basis points (bp) of the position per {span}. Each change of the "
-        f"ratio is traded at {cost:g} bp, and the variance that is left is priced at a risk "
-        f"aversion of {RISK_AVERSION:g}. Rolling a future is not counted."
+        f"ratio costs {cost:g} bp of the amount traded, and the remaining variance is charged "
+        f"at a risk aversion of {RISK_AVERSION:g}. Rolling a future is not counted."
     )
 
 
@@ -57,7 +57,7 @@ def hedge_headline(analysis: Analysis, name: str, cost: float) -> str:
     own = table["effectiveness"].iloc[0]
     effect = f"removed {own:.1f}% of" if own >= 0 else f"added {-own:.1f}% to"
     return (
-        f"{next_period(analysis)}, {action} {abs(ratio):.2f} of {hedge} for each 1 of {position} "
+        f"{next_period(analysis)}, {action} {abs(ratio):.2f} of {hedge} per unit of {position} "
         f"by value, or {size_text(analysis, 100 * ratio)} in all. Such a hedge has {effect} the "
         f"variance. {_rival_sentence(table)} The {level_text(s.level)} VaR that is left is "
         f"{amount_text(analysis, var)}."
@@ -78,7 +78,7 @@ def uniformity_sentence(tests: pd.DataFrame) -> str:
         )
     if tests["p_value"].hasnans:
         return "The PITs cannot be tested for being uniform."
-    return "The Kolmogorov–Smirnov test finds nothing against uniform PITs, which a copula needs."
+    return "The Kolmogorov–Smirnov test does not reject uniform PITs, which a copula needs."
 
 
 def certainty_sentence(table: pd.DataFrame) -> str:
@@ -89,6 +89,6 @@ def certainty_sentence(table: pd.DataFrame) -> str:
     widths = " and ".join(f"{means[at]:.0f}% at the {level_text(at)} level" for at in means.index)
     return (
         f"Under {model}, the {level_text(level)} VaR of {row['estimate']:.2f}% could be "
-        f"{row['low']:.2f}% to {row['high']:.2f}%. As a share of the VaR, the width "
+        f"{row['low']:.2f}% to {row['high']:.2f}%. As a share of the VaR, the interval's width "
         f"{'averages' if others else 'is'} {widths}."
     )

@@ -102,6 +102,6 @@ def luck_sentence(standings: pd.DataFrame) -> str:
     if worse := list(standings.index[~standings["in_set"]]):
         finding = f"Significantly worse than the best: {', '.join(worse)}."
     return (
-        f"{finding} This looks at losses alone, so a model that fails its backtest can still "
-        "be in the set."
+        f"{finding} This looks at losses alone, so a model that fails its backtest can still be "
+        "among the best."
     )

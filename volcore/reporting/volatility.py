@@ -26,7 +26,7 @@ NOT_A_CAUSE = (
     "that the event was the cause."
 )
 EVENT_HINDSIGHT = (
-    "Events are partly remembered because markets moved, so take a narrow result lightly."
+    "Events are remembered partly because markets moved, so distrust a borderline p-value."
 )
 
 
@@ -92,8 +92,8 @@ def memory_sentence(fit: GarchFit) -> str:
         )
     if parts.variance_regressors and not parts.variance.mixes:
         return (
-            f"The model's own persistence is {fit.persistence:.4f}. The regressors carry memory "
-            "too, so that is no half-life of volatility."
+            f"The model's own persistence is {fit.persistence:.4f}. The regressors are persistent "
+            "too, so it does not give volatility's half-life."
         )
     params = dict(zip(fit.params.index, fit.params, strict=True))
     if note := parts.variance.memory_note(params, periods):
@@ -121,8 +121,8 @@ def memory_sentence(fit: GarchFit) -> str:
     far_above = fit.persistence > 0.99 and fit.long_run_volatility > 1.25 * spread
     if far_above or fit.half_life > fit.nobs / 10:
         return (
-            f"{sentence} So near 1, both are very uncertain; the sample's own standard deviation "
-            f"is {spread:.3g}%."
+            f"{sentence} With persistence so near 1, both are very uncertain; the sample's own "
+            f"standard deviation is {spread:.3g}%."
         )
     return sentence
 
@@ -182,7 +182,7 @@ def estimates_side_by_side(fits: Sequence[GarchFit]) -> pd.DataFrame:
 
 
 def break_caveat(model: Garch) -> str:
-    sentence = "This p-value holds only if the date was chosen for a reason outside the data."
+    sentence = "The p-value holds only if the date was chosen without looking at the data."
     if model.dist == "normal":
         sentence += " Under the normal distribution, heavy tails make it too small."
     return sentence
@@ -199,7 +199,7 @@ def break_headline(test: BreakTest, series: pd.Series, event: Event | None = Non
         finding = f"{series.name} changes over time, but nothing singles out {when}"
     if event:
         finding += f", after {event.name}"
-    ranking = f"As a break, that date ranks {test.rank} of {count} dates across the data"
+    ranking = f"As a break, that date ranks {test.rank} of the {count} dates tested"
     earlier = series.index < test.date
     return (
         f"{finding} ({p_phrase(test.p_value)}). {ranking}. The standard deviation was "
@@ -208,7 +208,11 @@ def break_headline(test: BreakTest, series: pd.Series, event: Event | None = Non
 
 
 def scan_headline(scan: BreakScan) -> str:
-    finding = "that is more than" if scan.p_value <= SIGNIFICANCE else "that is no more than"
+    finding = (
+        "the break there is stronger than"
+        if scan.p_value <= SIGNIFICANCE
+        else "the break there is no stronger than"
+    )
     close = ", a close call" if abs(scan.p_value - SIGNIFICANCE) < 0.025 else ""
     return (
         f"The likeliest date is {day_text(scan.date)}; {finding} a search would find by luck "

@@ -45,8 +45,9 @@ def scope_sentence(sweep: Sweep, period: Period) -> str:
     shared = f"the {span} from {day_text(sweep.days[0])}, which all the windows share"
     if sweep.own_days:
         return (
-            f"✗ marks a VaR that fails on the {sweep.side} side. Breaches are counted on all the "
-            f"dates after each window, as on the Overview. Losses are compared on {shared}."
+            f"✗ marks a VaR that fails on the {sweep.side} side. Breaches are counted on every "
+            "date that each window can forecast, as on the Overview. Losses are compared on "
+            f"{shared}."
         )
     return (
         f"✗ marks a VaR that fails on the {sweep.side} side, over {shared}. The Overview tests a "

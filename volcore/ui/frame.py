@@ -30,7 +30,7 @@ from volcore.utils.places import ASSETS
 from volcore.utils.priority import requested, urgent
 
 UNEXPECTED = (
-    "Volcore could not finish this, through a fault of its own. Your choices are kept; "
+    "Volcore could not finish this because of an internal error. Your choices are kept; "
     "the server's log has details."
 )
 

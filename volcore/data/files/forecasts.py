@@ -93,7 +93,9 @@ def _constant(table: pd.DataFrame, pattern: str, var: str) -> float | None:
         if model in ("", _split(folded(var))[0]) and re.fullmatch(pattern, name):
             values = table[heading].dropna().unique()
             if len(values) > 1:
-                raise InputError(f"the column {heading} has several values. Give a file for each.")
+                raise InputError(
+                    f"the column {heading} has several values. Use a separate file for each value."
+                )
             if len(values) and values[0] > 0:
                 return float(values[0])
     return None
@@ -314,7 +316,9 @@ def read_forecasts(
         if "pit" in table:
             table["pit"] = 1 - table["pit"]
         stated = stated._replace(side=None)
-        notes.append("Its outcomes are headed as losses, so their signs are turned into profits.")
+        notes.append(
+            "Its outcomes are headed as losses, so their signs are reversed to give profits."
+        )
     defaults = Terms(level=DEFAULT_LEVEL, side=DEFAULT_SIDE, horizon=1)
     for name, own, default in zip(Terms._fields, stated, defaults, strict=True):
         if own not in (None, default):

@@ -109,10 +109,10 @@ class Averaging:
         with_all = self.losses[AVERAGE].mean()
         return [
             Question(
-                "When does the average gain on its members?",
+                "When does the average beat its members' mean loss?",
                 "Only when some are breached and others are not, so that their errors cancel. That "
-                f"happened in {split:,} of {len(breaches):,} {self.unit}. In the rest, its loss "
-                "equals the mean of theirs; it is never higher.",
+                f"happened in {split:,} of {len(breaches):,} {self.unit}. Otherwise its loss "
+                "equals their mean loss; it is never higher.",
             ),
             Question(
                 "Would it have been better to back the first half's winner in the second half?",
@@ -122,8 +122,8 @@ class Averaging:
             Question(
                 "Does the average improve without its worst member?",
                 f"{yes_or_no(without < with_all)}. Without {worst}, which leaves "
-                f"{some(list(rest.members))}, the loss is {_against(without, with_all)} that with "
-                "all.",
+                f"{some(list(rest.members))}, the loss is {_against(without, with_all)} that of "
+                "the full average.",
             ),
         ]
 
@@ -133,7 +133,7 @@ def lesson(analysis: Analysis) -> None:
     top = st.container()
     with controls.row(3, 2):
         names = pickers.several_models(analysis, "lesson.members", DEFAULT_MEMBERS)
-        help = "In the second, a line climbs whenever its model does worse than the average."
+        help = "In the loss chart, a line climbs whenever its model does worse than the average."
         shown = controls.switch("Chart", "lesson.chart", CHARTS, "var", help)
     usage.declare(*usage.var(analysis, names))
     with top:

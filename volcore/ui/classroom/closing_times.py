@@ -106,7 +106,7 @@ def lesson(analysis: Analysis) -> None:
     top = st.container()
     leader, follower = _least_in_step(analysis.returns)
     with controls.row(1, 1, 1):
-        help = "At first, the pair in which one follows the other most."
+        help = "The default is the pair with the strongest lead and lag."
         one = controls.select("Asset", "closes.first", assets, leader, help)
         others = [asset for asset in assets if asset != one]
         default = follower if follower in others else others[0]

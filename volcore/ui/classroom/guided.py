@@ -113,8 +113,7 @@ def _heavy_tails(analysis: Analysis) -> Outcome:
         *default_spans(len(series)),
     )
     conclusion = (
-        f"For {series.name}, {found.verdict('mse')} By the other fair loss, "
-        f"{found.verdict('qlike')}"
+        f"For {series.name}, {found.verdict('mse')} As a cross-check, {found.verdict('qlike')}"
     )
     table = loss_table(found, outliers=None).filter(regex=" 1$")
     return Outcome(
@@ -162,8 +161,9 @@ def _renminbi(analysis: Analysis) -> Outcome:
     late = paths.iloc[-third:].mean()
     conclusion = (
         f"Over the last third of the dates, {late.idxmax()} moved most with {anchor} (a mean "
-        f"correlation of {late.max():.2f}) and {late.idxmin()} least ({late.min():z.2f}). The mean "
-        f"over all was {late.mean():.2f}, against {early.mean():.2f} in the first third."
+        f"correlation of {late.max():.2f}) and {late.idxmin()} least ({late.min():z.2f}). The "
+        f"average across currencies was {late.mean():.2f}, against {early.mean():.2f} in the "
+        "first third."
     )
     table = pd.DataFrame({"First third": early, "Last third": late}).rename_axis("asset")
     return Outcome(

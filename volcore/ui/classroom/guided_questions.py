@@ -20,7 +20,7 @@ def on_ranking(ranking: pd.DataFrame) -> list[Question]:
             f"{leanest['expected']:,.1f} were expected.",
         ),
         Question(
-            "Which model is breached most, and how many times as often as promised?",
+            "Which model has the most breaches, and how far is that from the number expected?",
             f"{most.name}, with {most['breaches']:,} breaches: "
             f"{most['breaches'] / most['expected']:.1f} times the number expected.",
         ),
@@ -36,7 +36,7 @@ def on_contest(found: Contest) -> list[Question]:
     errors = found.losses("mse")[by_mse]
     return [
         Question(
-            "Do the two fair losses pick the same winner?",
+            "Do MSE and QLIKE pick the same winner?",
             f"{yes_or_no(by_mse == by_qlike)}. MSE picks {by_mse}, and QLIKE {by_qlike}.",
         ),
         Question(
@@ -59,11 +59,11 @@ def on_break(test: BreakTest, series: pd.Series, shifts: pd.DataFrame) -> list[Q
     clear = ", ".join(f"{name} (t = {t:.1f})" for name, t in ratios[ratios.abs() > 2].items())
     return [
         Question(
-            "How large was the move on the day, by the standards of the time before it?",
+            "How large was the move on the day, compared with the volatility before it?",
             f"{move:+.1f}%, or {abs(move) / usual:.1f} standard deviations.",
         ),
         Question(
-            "How much of all the squared returns since then is that one day's?",
+            "What share of the sum of squared returns since then comes from that one day?",
             f"{move**2 / (since**2).sum():.0%}, from 1 of {len(since):,} returns.",
         ),
         Question(
@@ -86,7 +86,7 @@ def on_correlations(paths: pd.DataFrame, early: pd.Series, late: pd.Series) -> l
             f"That of {changed}, from {early[changed]:z.2f} to {late[changed]:z.2f}.",
         ),
         Question(
-            "Whose varies most from date to date?",
+            "Whose correlation varies most from date to date?",
             f"That of {restless}, which ranged from {paths[restless].min():z.2f} to "
             f"{paths[restless].max():z.2f}.",
         ),

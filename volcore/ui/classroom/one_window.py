@@ -83,7 +83,7 @@ class OneWindow:
                 f"window's fitted σ has a root mean square of {usual:.2f}%.",
             ),
             Question(
-                "How many σ was the outcome, and how many make a breach?",
+                "How large was the return in σ, and how large must it be to breach the VaR?",
                 f"The return of {self.outcome:+.2f}% was {shock:+.1f}σ from the mean. A breach "
                 f"lies below {quantile:+.1f}σ.",
             ),
@@ -105,7 +105,7 @@ def lesson(analysis: Analysis) -> None:
         later = series.iloc[s.window :]
         first, last, worst = map(to_moment, later.index[[0, -1, int(later.argmin())]])
         label = f"{unit.capitalize()} to forecast"
-        help = f"At first, the worst {unit}."
+        help = f"The default is the worst {unit}."
         chosen = controls.day(label, "lesson.day", first, last, worst, help)
         step = controls.switch("Step", "lesson.step", STEPS, 1, "Each adds a layer to the chart.")
     used = usage.one_series(analysis, series) | usage.margin(analysis)

@@ -73,7 +73,7 @@ def lesson(analysis: Analysis) -> None:
     with left:
         help = "Supervisors use 250."
         days = controls.slider("Days tested", "power.days", 100, 2500, 250, 50, help)
-        label = "Breaches, times as many as promised"
+        label = "Breach rate ÷ promised rate"
         help = "1 is a correct model."
         times = controls.slider(label, "power.times", 0.2, MAX_TIMES, 2.0, 0.1, help)
         st.latex(

@@ -124,9 +124,9 @@ def _choose_world(for_volatility: DeltaGenerator, for_correlation: DeltaGenerato
         help = "How much a joint move shifts the correlation."
         a = controls.slider("Correlation's reaction a", "world.a", 0.0, 0.2, 0.04, 0.01, help)
         help = "The share of that shift that is left a day later. The memory b follows from it."
-        label = "Its persistence a + b"
+        label = "Correlation persistence a + b"
         lasting = controls.slider(label, "world.lasting", 0.2, 0.99, 0.98, 0.01, help)
-        help = "Another number draws other random shocks."
+        help = "Change it to draw new random shocks."
         seed = controls.number("Draw number", "world.seed", 1, 9999, 1, 1, help)
     beta = round(kept - alpha - gamma / 2, 10)
     return World(alpha=alpha, beta=beta, gamma=gamma, a=a, b=round(lasting - a, 10), seed=seed)

@@ -106,8 +106,9 @@ class SoldPut:
         return [
             Question(
                 "What happens in the fall that the delta-normal VaR assumes?",
-                f"The index falls {self.fall:.1f}%. By its delta the seller {_outcome(by_delta)}. "
-                f"Repriced at today's volatility, the seller {_outcome(repriced)}.",
+                f"The index falls {self.fall:.1f}%. By the delta approximation, the seller "
+                f"{_outcome(by_delta)}. Repriced at today's volatility, the seller "
+                f"{_outcome(repriced)}.",
             ),
             Question(
                 "What if volatility moves too?",

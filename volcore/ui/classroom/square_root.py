@@ -116,8 +116,8 @@ class SquareRoot:
             Question(
                 f"How well does √h scale the whole sample's long {level_text(level)} VaR?",
                 f"The historical VaR times √{self.horizon} is {scaled_var:z.2f}%, and that of the "
-                f"real returns over {self._span} is {real_var:z.2f}%. The rule assumes that a sum "
-                "of returns has the shape of one, and no drift.",
+                f"real returns over {self._span} is {real_var:z.2f}%. The rule assumes that "
+                "returns have no drift, and the same shape of distribution at every horizon.",
             ),
         ]
 

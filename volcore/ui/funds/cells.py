@@ -42,8 +42,8 @@ def read(typed: str, mark: str, column: str) -> float:
     if is_open and ("." in typed) != (column in AMOUNTS):
         whole, rest = re.split("[.,]", bare.item())
         raise InputError(
-            f"{typed} could be in the thousands or have three decimals. Type {whole}{rest} or "
-            f"{whole},{rest}0."
+            f"{typed} could be in the thousands or have three decimals. Type {whole}{rest} for "
+            f"thousands, or {whole},{rest}0 for decimals."
         )
     own = numbers.decimal_mark(bare, {".": 0, ",": 0}, mark, column, by_date=False)
     return float(numbers.parse(bare, cell, own, column).item())

@@ -84,8 +84,8 @@ def _editable(
         with st.container(horizontal=True, vertical_alignment="center"):
             applied = st.form_submit_button("Apply changes")
             show.notes(
-                f"Type or paste numbers as in {write(1234.5)}; they count once applied. Click the "
-                "last row to add one. To remove a row, tick it at the left and press Delete."
+                f"Type or paste numbers as in {write(1234.5)}, then click Apply changes. To add a "
+                "row, click the last one. To remove a row, tick it at the left and press Delete."
             )
     if applied:
         try:
@@ -114,48 +114,58 @@ def _columns(table: pd.DataFrame, analysis: Analysis | None) -> dict[str, Any]:
             "Weight (%)", help="A typed weight replaces the units and the value."
         ),
         "currency": TextColumn(
-            "Currency", help="That of its price, such as USD, or GBp for pence."
+            "Currency", help="The currency of its price, such as USD, or GBp for pence."
         ),
         "kind": SelectboxColumn("Kind", options=list(KINDS), default="asset"),
         "group": TextColumn("Group", help="Such as a sector, to add up risk by."),
         "priced_by": _series_column(
-            "Priced by", "Its own prices, if they have another name.", table["priced_by"], analysis
+            "Priced by",
+            "The price series to use, if its name differs from the asset's.",
+            table["priced_by"],
+            analysis,
         ),
         "proxy": _series_column(
-            "Proxy", "Stands in on the dates that it has no prices for.", table["proxy"], analysis
+            "Proxy",
+            "The series to use on dates when the asset has no prices.",
+            table["proxy"],
+            analysis,
         ),
         "multiplier": _number_column("Multiplier", help="The size of one contract."),
-        "coupon": _number_column("Coupon (%)", help="For a year; 0 for a bill."),
+        "coupon": _number_column("Coupon (%)", help="The annual rate; 0 for a bill."),
         "maturity": DateColumn("Maturity"),
         "frequency": _number_column(
-            "Coupons a year", help="By default as is usual in its currency."
+            "Coupons a year", help="The default is the convention for its currency."
         ),
         "duration": _number_column(
             "Duration",
-            help="In years, in place of the coupon of a floating, callable or linked bond.",
+            help="In years. For a floating, callable or index-linked bond, give this instead of "
+            "a coupon.",
         ),
         "price": _number_column(
-            "Price", help="A bond's is clean and per 100, an option's per share."
+            "Price", help="For a bond, the clean price per 100. For an option, the price per share."
         ),
         "underlying": TextColumn("Underlying", help="A series of prices, or another position."),
         "right": SelectboxColumn("Right", options=["call", "put"]),
         "strike": _number_column(
-            "Strike", help="A forward's is the price of one unit of its currency."
+            "Strike", help="For a forward, the agreed price of one unit of its currency."
         ),
         "expiry": DateColumn("Expiry"),
         "exercise": SelectboxColumn(
             "Exercise", options=list(WORDS["exercise"]), help="By default American on shares."
         ),
-        "dividend": _number_column("Dividend (%)", help="The underlying's yield for a year."),
+        "dividend": _number_column("Dividend (%)", help="The underlying's annual dividend yield."),
         "volatility": _number_column(
-            "Volatility (%)", help="The implied volatility. It counts before the price."
+            "Volatility (%)",
+            help="The implied volatility. If given, it is used instead of the price.",
         ),
         "against": TextColumn("Against", help="The currency paid. By default the base currency."),
         "quoted": DateColumn(
             "Quoted on", help="The date of its price or value. By default the last."
         ),
         "treatment": SelectboxColumn(
-            "If unpriced", options=list(WORDS["treatment"]), help="If it cannot be priced in full."
+            "If unpriced",
+            options=list(WORDS["treatment"]),
+            help="What to do if the position cannot be fully priced.",
         ),
         "date": DateColumn("Date held"),
         "match": TextColumn("As priced", disabled=True, width=380 if "expiry" in table else None),
@@ -275,7 +285,7 @@ def limits_table(analysis: Analysis) -> None:
         "kind": SelectboxColumn(
             "Kind", options=list(_KIND_LABELLED), default=LIMIT_KINDS["percent"]
         ),
-        "most": _number_column("At most", help="In the kind's unit."),
+        "most": _number_column("At most", help="The limit, in the unit shown under Kind."),
         "level": _number_column("Level (%)", default="99"),
         "horizon": _number_column(f"Horizon ({unit})", default="1"),
         "least_window": _number_column(f"Minimum window ({unit})", help=window_help, default="0"),

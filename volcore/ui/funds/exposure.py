@@ -52,7 +52,7 @@ def breakdown(analysis: Analysis) -> str:
     left, right = st.columns([6, 5], gap="medium")
     with right:
         show.table(horizons_table(analysis, RECOMMENDED), "risk")
-        show.notes(levels_sentence(analysis), "Figures are Recommended's.")
+        show.notes(levels_sentence(analysis), "Figures use the Recommended model.")
         by = controls.switch("Breakdown", "portfolio.view", BREAKDOWNS, "asset")
     table = risk_breakdown(analysis, by)
     parts = table.filter(list(PARTS)).rename(columns=PARTS)
@@ -70,9 +70,15 @@ def details(analysis: Analysis, by: str) -> None:
     show.table(risk_breakdown(analysis, by), "exposure")
     notes = [splitting_note(analysis, RECOMMENDED)]
     if by == "currency":
-        notes.append("A currency's row holds its positions' whole risk, of prices and of the rate.")
+        notes.append(
+            "Each row includes both the price risk and the exchange-rate risk of the positions in "
+            "that currency."
+        )
     elif by == "factor":
-        notes = ["Each part is what that kind of factor alone loses when the VaR is lost."]
+        notes = [
+            "Each row is the loss from that kind of risk factor alone, when the portfolio loses "
+            "its VaR."
+        ]
     show.notes(*notes)
 
 
@@ -116,7 +122,10 @@ def trial_trade(analysis: Analysis) -> None:
         asset = controls.select("Asset", "trade.asset", names, names[0], help)
         default = float(f"{analysis.portfolio.value / 20:.1g}")
         label = f"Buy for ({money_unit(analysis)})"
-        help = "Negative sells. It is paid from cash, and the holdings stay as they are."
+        help = (
+            "A negative amount sells. The trade is paid from cash, and the holdings stay as "
+            "they are."
+        )
         amount = controls.number(label, "trade.amount", -1e15, 1e15, default, default, help, "%.0f")
         currency = None
         if analysis.matched and analysis.currency and asset not in held.index:

@@ -80,5 +80,8 @@ def section(analysis: Analysis) -> None:
                 state.choose(**{what: [*state.stored(what), f"{name}={file}"]})
 
         with right:
-            help = "As its publisher gives it, or a table with dates down. Several are joined."
+            help = (
+                "The publisher's own file, or a table with a row per date. Several files "
+                "are joined."
+            )
             uploads.receiver("Upload it", help, uploads.FACTORS, take, several=True)

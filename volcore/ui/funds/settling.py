@@ -48,8 +48,8 @@ def sources_of_prices(analysis: Analysis | None = None) -> None:
     with left:
         uploads.uploader(
             "Upload their prices",
-            "Dates down and a column per asset, or a file per asset. Older years serve the "
-            "Stress page.",
+            "A row per date and a column per asset, or a file per asset. The Stress page can use "
+            "older years too.",
             place="page",
         )
     if analysis and analysis.market.kind == "yahoo":
@@ -139,7 +139,10 @@ def prices(analysis: Analysis) -> None:
                 )
             label = "Leave them out" if len(unsettled) > 1 else "Leave it out"
             st.button(label, on_click=_set, args=("treatment", dict.fromkeys(unsettled, LEAVE_OUT)))
-            show.notes("What is left out stands beside every figure. Above 5%, no limit passes.")
+            show.notes(
+                "The share left out is shown with the figures. If it is above 5%, no limit "
+                "can pass."
+            )
         if lacking:
             sources_of_prices(analysis)
 
@@ -166,8 +169,8 @@ def proxies(analysis: Analysis) -> None:
         count = "1 short history" if len(table) == 1 else f"{len(table)} short histories"
         with st.expander(f"{count}: review the proxies"):
             show.notes(
-                "Each is the most correlated series that has the missing dates, and is in use. "
-                "Setting them keeps them when the prices change."
+                "These proxies are in use. Each is the most correlated series that covers the "
+                "missing dates. Unless you keep them, new prices may change the choice."
             )
             show.table(table, "proxies")
             st.button("Keep these proxies", on_click=_set, args=("proxy", table["proxy"].to_dict()))

@@ -51,7 +51,10 @@ def all_funds(max_seconds: float) -> None:
                 standings({one.name: own for one, own in zip(entries, rows, strict=True)}), "funds"
             )
             show.warnings(problems)
-            show.notes("Each VaR is Recommended's. Used is that of the fund's most used limit.")
+            show.notes(
+                "Each VaR uses the Recommended model. Used (%) is for the limit that the fund "
+                "uses most."
+            )
 
 
 @told
@@ -77,7 +80,7 @@ def _reported(analysis: Analysis, record: Record, version: int) -> None:
         st.toast(plain(f"The profits in {name} are stored."))
 
     table, buttons = st.container(), st.container(horizontal=True, vertical_alignment="center")
-    help = "Its figures then stay as they are. A report or a daily run records them too."
+    help = "Saves this day's figures in the fund's history. A report or a daily run also does so."
     if buttons.button("Record this day", help=help, disabled=not analysis.today):
         with show.working():
             revision = record_day(analysis, version)

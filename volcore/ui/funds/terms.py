@@ -30,7 +30,9 @@ def mix(market: MarketData) -> None:
     with st.expander("Make the benchmark a mix, such as 60/40"), st.form("mix", border=False):
         left, middle, right = st.columns(3)
         first = left.selectbox("First series", market.series)
-        share = middle.number_input("Its weight (%)", 1, 99, 60, 5, help="The second has the rest.")
+        share = middle.number_input(
+            "Its weight (%)", 1, 99, 60, 5, help="The second series gets the remaining weight."
+        )
         second = right.selectbox("Second series", market.series, 1)
         if st.form_submit_button("Use this mix"):
             state.choose(benchmark=f"{share}% {first} + {100 - share}% {second}")

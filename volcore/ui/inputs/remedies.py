@@ -73,7 +73,7 @@ def by_hand(market: MarketData) -> None:
     ):
         places = st.columns(4)
         asset = places[0].selectbox("Asset", market.chosen)
-        help = "Of the bad price, or the first at the new price after a split."
+        help = "The date of the bad price, or the first date at the new price after a split."
         day = places[1].date_input("Date", last, first, last, help=help, format="YYYY-MM-DD")
         help = "A 3-for-2 split gives 3 new shares for 2 old ones."
         new = places[2].number_input(

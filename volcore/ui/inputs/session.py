@@ -51,7 +51,7 @@ def require_holdings_present() -> None:
     """Other figures must not take their place in silence."""
     is_lost = state.fund() and RECORD not in st.session_state
     if is_lost or (state.chosen("book") == OWN and not has_own_holdings()):
-        st.caption("The settings return with the holdings.")  # or the sidebar would vanish
+        st.caption("Settings appear once holdings are loaded.")  # or the sidebar would vanish
         raise show.Waiting(GONE)
 
 

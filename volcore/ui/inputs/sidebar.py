@@ -64,7 +64,10 @@ def _dates(market: MarketData, holdings: pd.DataFrame | None, converts: bool) ->
     left, right = st.columns(2)
     with right:
         closing = last if converts else _last_shared(market)
-        help = "The forecast is for the period after it. The status line has the last date used."
+        help = (
+            "The forecast is for the period after this date. The status line shows the last "
+            "date used."
+        )
         own = OPTIONS["end"]
         chosen = controls.day(own.label, own.key, first, last, closing, help)
         end = None if chosen == closing else chosen
@@ -116,12 +119,15 @@ def _value() -> float:
     own = OPTIONS["value"]
     assert own.bounds
     low, high, step = own.bounds
-    help = "What the weights are shares of."
+    help = "The portfolio's total value, to which the weights apply."
     return controls.number(own.label, own.key, low, high, DEFAULT_VALUE, step, help, "%.0f")
 
 
 def _capital() -> float | None:
-    help = "What the fund is worth. The part that the positions leave is cash. 0 takes their sum."
+    help = (
+        "What the fund is worth. Anything not in positions counts as cash. Enter 0 to use the sum "
+        "of the positions."
+    )
     return controls.number("Capital", "value", 0.0, 1e15, 0.0, 1e5, help, "%.0f") or None
 
 

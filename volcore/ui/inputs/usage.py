@@ -25,7 +25,7 @@ BEYOND_CORRELATIONS = frozenset({"horizon", "method", "weights", "value"})
 """They act on a portfolio's forecast, and not on the correlations behind it."""
 HEDGE_MARGIN = frozenset(field.name for field in fields(Garch))
 """What a hedge's usual margins overrule."""
-UNUSED = "What this page shows now does not depend on it."
+UNUSED = "The current view does not use this setting."
 _OPTION_OF_KEY = {key: name for name, own in OPTIONS.items() for key in own.keys}
 
 _waiting: ContextVar[Postponed] = ContextVar("waiting")

@@ -66,7 +66,7 @@ def _trial_weight(analysis: Analysis, names: Sequence[str]) -> None:
         held = list(table.index[table["kind"] != "option"])  # an option's weight is its delta
         if not held:
             raise show.Waiting("An option has no weight to set. Try a trade on the Portfolio page.")
-        help = "Whose weight to try. Nothing is changed."
+        help = "The asset to try at another weight. Your portfolio is not changed."
         asset = controls.select("Asset", "what-if.asset", held, held[0], help)
         help = "0 sells the asset."
         weight = controls.slider("Trial weight (%)", "what-if.weight", -100, 200, 0, 5, help)
@@ -92,7 +92,7 @@ def _market_fall(analysis: Analysis, names: Sequence[str]) -> None:
     show.chart(bars(moves, "Expected return (%)"), "Expected moves under the stress")
     show.table(table, "stress")
     show.notes(
-        "A straight-line reading of today's fitted dependence. "
+        "This is a linear estimate from today's fitted dependence. "
         "In a real crash, correlations often rise."
     )
 

@@ -65,10 +65,10 @@ def _choose_columns(headings: list[str]) -> dict[str, str]:
 
 def _choose_terms(stated: Terms) -> Terms:
     level, side, horizon, _ = settled_terms(stated, Terms())
-    help = "From the heading of the profit and loss column. Change it if that misleads."
+    help = "Guessed from the heading of the P&L column. Change it if the guess is wrong."
     side = controls.select("Losses are", "own.side", SIGNS, side, help)
     with controls.row(1, 1):
-        help = "From the VaR's heading or a Confidence column. If neither gives it, 99."
+        help = "From the VaR's heading or a Confidence column. The default is 99."
         percent = controls.number(
             "VaR level (%)", "own.level", 50.0, 99.999, 100 * level, 0.5, help
         )

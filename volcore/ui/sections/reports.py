@@ -92,8 +92,8 @@ def save_study(analysis: Analysis, model: str | None) -> None:
         files = []
         if analysis.market.kind == "files":
             help = (
-                "Where later runs find the prices, from the study's own folder, with semicolons "
-                "between the files. A pattern such as prices/*.csv takes in each new file."
+                "The price files for later runs, relative to the study's folder and separated by "
+                "semicolons. A pattern such as prices/*.csv takes in each new file."
             )
             files = uploads.price_files()
             usual = "" if state.stored("study.files") else "; ".join(path for path, _ in files)
@@ -113,7 +113,7 @@ def save_study(analysis: Analysis, model: str | None) -> None:
             return study_file.study_bytes(study_file.saved(analysis, model, places))
 
         show.file_button("Download the study", name, write, mime="application/toml", type="primary")
-        show.say("Open it on any Portfolio page, or take one step:")
+        show.say("Upload it on the Portfolio page, or run one of these:")
         quoted = shlex.quote(name)
         st.code(
             f"volcore --open {quoted}  # this dashboard\nvolcore run {quoted}     # report and log",

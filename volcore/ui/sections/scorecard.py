@@ -35,8 +35,8 @@ def _tests(cards: Mapping[str, Scorecard], first: str) -> None:
     for note, rows in tests[tests["note"] != ""].groupby("note", sort=False):
         show.notes(f"{', '.join(rows.index)}: {note!s}")
     show.notes(
-        "Yes means only that the test finds no evidence against, at 5%. "
-        "Of so many tests, one may reject by luck."
+        "Yes means only that the test does not reject at 5%. With so many tests, one may reject "
+        "by luck."
     )
 
 
