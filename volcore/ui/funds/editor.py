@@ -85,7 +85,7 @@ def _editable(
             applied = st.form_submit_button("Apply changes")
             show.notes(
                 f"Type or paste numbers as in {write(1234.5)}, then click Apply changes. To add a "
-                "row, click the last one. To remove a row, tick it at the left and press Delete."
+                "row, click the first empty one. To remove one, tick it and press Delete."
             )
     if applied:
         try:
