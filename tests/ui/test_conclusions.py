@@ -66,7 +66,7 @@ def test_few_arbitrary_dates_are_singled_out_as_breaks(panel):
     assert sum("behaves differently" in headline for headline in headlines) <= 2
     for test, headline in zip(tests, headlines, strict=True):
         assert (
-            f"ranks {1 + (test.placebos > test.statistic).sum()} of {len(test.placebos) + 1}"
+            f"ranks {1 + (test.placebos > test.statistic).sum()} of the {len(test.placebos) + 1}"
             in headline
         )
     day, statistic = next(test.placebos.items())
@@ -137,8 +137,9 @@ def test_downloads_are_named_for_their_series_and_model(downloads):
 
 def test_hedging_gives_es_at_the_sidebars_level_and_says_so():
     app = open_page("Hedging", es="95", **SMALL, **{"hedge.model": "ewma"})
-    pair = vc.log_returns(vc.load_sample().loc["2014":, ["NASDAQ", "SP500"]])
+    pair = vc.log_returns(vc.load_sample().loc["2014":"2018-12-28", ["NASDAQ", "SP500"]])
     run = vc.roll(vc.Ewma(), vc.Portfolio.from_returns(pair, [1, 0]), weights="hedge")
     assert table_with(app, "ES (%)")["ES (%)"].item() == f"{run.next_day.es(0.95):.2f}"
     assert "ES at 95%" in everything_said(app)
+    assert f"after {widget(app, 'control:end').value}" in answer(app)
     assert "futures pairs" not in widget(app, "control:hedge.model").help

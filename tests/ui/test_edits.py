@@ -8,42 +8,45 @@ import streamlit as st
 
 from tests.support import mixed
 from tests.support.pages import answer, errors, open_page, pasted, press
+from volcore.analysis.fund import LIMIT_KINDS
 from volcore.ui.funds import cells
 from volcore.ui.funds.revising import revised
 from volcore.utils.errors import InputError
 
 
 @pytest.mark.parametrize(
-    ("typed", "mark", "column", "number"),
+    ("typed", "mark", "is_amount", "number"),
     [
-        ("1,600", ".", "units", 1600),
-        ("1.200", ".", "units", 1.2),
-        ("1,5", ".", "units", 1.5),
-        ("(2,500.50)", ".", "value", -2500.5),
-        ("$1 600", ".", "most", 1600),
-        ("1.200", ",", "units", 1200),
-        ("1.200,5", ",", "value", 1200.5),
-        ("1,600,000", ",", "most", 1.6e6),
-        ("2,875", ",", "coupon", 2.875),
-        ("97.5", ",", "level", 97.5),
+        ("1,600", ".", True, 1600),
+        ("1.200", ".", True, 1.2),
+        ("1,5", ".", True, 1.5),
+        ("(2,500.50)", ".", True, -2500.5),
+        ("$1 600", ".", True, 1600),
+        ("1.200", ",", True, 1200),
+        ("1.200,5", ",", True, 1200.5),
+        ("1,600,000", ",", True, 1.6e6),
+        ("2,875", ",", False, 2.875),
+        ("97.5", ",", False, 97.5),
     ],
 )
-def test_a_typed_number_is_read_as_it_was_meant(typed, mark, column, number):
-    assert cells.read(typed, mark, column) == number
+def test_a_typed_number_is_read_as_it_was_meant(typed, mark, is_amount, number):
+    assert cells.read(typed, mark, is_amount) == number
 
 
 @pytest.mark.parametrize(
-    ("typed", "mark", "column", "words"),
+    ("typed", "mark", "is_amount", "words"),
     [
-        ("1,600", ",", "units", "Type 1600 or 1,6000"),
-        ("2.875", ",", "coupon", "Type 2875 or 2,8750"),
-        ("many", ".", "units", "not a number"),
-        ("2M", ".", "value", "not a number"),
+        ("1,600", ",", True, "Type 1600 or 1,6000"),
+        ("2.875", ",", False, "Type 2875 or 2,8750"),
+        ("1,500", ".", False, "1.5000 for decimals"),
+        ("1e30", ".", True, "too large"),
+        ("many", ".", True, "not a number"),
+        ("2M", ".", True, "not a number"),
     ],
 )
-def test_a_number_that_could_mean_two_things_or_none_is_refused(typed, mark, column, words):
+def test_a_number_that_could_mean_two_things_or_none_is_refused(typed, mark, is_amount, words):
     with pytest.raises(InputError, match=words):
-        cells.read(typed, mark, column)
+        cells.read(typed, mark, is_amount)
 
 
 def after(row, price=float("nan"), **edits):
@@ -114,5 +117,7 @@ def test_cash_a_bond_and_a_share_follow_their_edits_with_no_warning(edit):
 def test_a_limit_takes_thousands_and_no_part_of_a_day(edit):
     app = open_page("Limits", start="2017-06-01", window="250", asset="SP500", benchmark="")
     assert "whole numbers" in errors(edit(app, "Absolute VaR", horizon="2.5"))[0]
-    edit(app, "Absolute VaR", most="1,600", horizon="1")
-    assert app.dataframe[0].value["At most"][0] == "1600.00%"
+    assert "For 99%, type 99" in errors(edit(app, "Absolute VaR", level="0.99"))[0]
+    assert "could be in the thousands" in errors(edit(app, "Relative VaR", most="1,500"))[0]
+    edit(app, "Absolute VaR", kind=LIMIT_KINDS["amount"], most="1,600", horizon="1")
+    assert app.dataframe[0].value["At most"][0] == "$1,600"

@@ -35,6 +35,10 @@ def scored(content, **query):
         ("VaR 10d 99%", Terms(0.99, None, 10)),
         ("1-day VaR (95%)", Terms(0.95, None, 1)),
         ("Historical VaR 250d", Terms()),
+        ("VaR975", Terms(0.975)),
+        ("VaR(95,1)", Terms(0.95, None, 1)),
+        ("VaR(99, 10)", Terms(0.99, None, 10)),
+        ("VaR (97,5)", Terms(0.975)),
         ("VaR (%)", Terms()),
     ],
 )
@@ -47,6 +51,8 @@ def test_a_heading_states_its_terms(heading, terms):
     [
         ({"P&L": PROFIT, "VaR": 2500}, PROFIT, {}),
         ({"P&L": PROFIT, "VaR": 2500, "Level": 90 + PROFIT / 1e4}, PROFIT, {}),
+        ({"GuV": PROFIT, "VaR": 2500, "CL": 0.95}, PROFIT, {"level": 0.95}),
+        ({"P&L": TEN_DAYS, "VaR": 2500, "Horizon": "10d"}, TEN_DAYS, {"horizon": 10}),
         ({"Actual loss": -PROFIT, "VaR": 2500}, PROFIT, {}),
         ({"Profit/Loss": PROFIT, "VaR 5%": 2500}, PROFIT, {"level": 0.95}),
         ({"P&L": PROFIT, "VaR": 2500, "Confidence": "97.5%"}, PROFIT, {"level": 0.975}),
@@ -69,6 +75,11 @@ def test_the_views_own_controls_overrule_the_file_until_another_comes():
     assert answer(app) == vc.backtest(-PROFIT, 2500, 0.95).verdict
     upload(app, "Profit and VaR", "next.csv", file({"P&L": PROFIT, "VaR 99%": 2000}))
     assert answer(app) == vc.backtest(PROFIT, 2000).verdict
+
+
+def test_a_var_in_thousands_is_brought_to_the_profits_unit():
+    app = scored(file({"P&L (EUR)": PROFIT, "VaR 99% (EUR k)": 2.5}))
+    assert answer(app) == vc.backtest(PROFIT, 2500).verdict
 
 
 def test_it_can_be_reached_while_prices_are_lacking():

@@ -53,7 +53,9 @@ class Limit:
         with naming(f"The limit {self.name}"):
             require_choice("kind of limit", self.kind, LIMIT_KINDS)
             require_level(self.level)
-            require_whole("horizon", self.horizon, 1, 1 if self.counts else MAX_HORIZON)
+            require_whole("horizon", self.horizon, 1, MAX_HORIZON)
+            if self.counts and self.horizon != 1:
+                raise InputError("Breaches are counted for the one-day VaR. Set its horizon to 1.")
             require_whole("least window", self.least_window, 0)
             if not 0 < self.most < float("inf"):
                 raise InputError(f"Its maximum must be positive, not {self.most:g}.")

@@ -71,8 +71,13 @@ def own_card(table: pd.DataFrame, level: float, side: str, horizon: int) -> Scor
 
 def terms_sentence(card: Scorecard) -> str:
     span = card.period.count(card.horizon)
-    said = f"Scored as the {level_text(card.level)} VaR of a {card.side} position over {span}."
-    return said if card.side == "long" else f"{said} Positive outcomes count as losses."
+    terms = f"{level_text(card.level)} VaR"
+    if card.side == "long":
+        return f"Scored as the {terms} of a long position over {span}."
+    return (
+        f"Scored as the {terms} over {span}. Positive outcomes count as losses, as in a column of "
+        "losses or for a short position."
+    )
 
 
 def verdict_with_zone(card: Scorecard) -> str:
@@ -102,6 +107,6 @@ def luck_sentence(standings: pd.DataFrame) -> str:
     if worse := list(standings.index[~standings["in_set"]]):
         finding = f"Significantly worse than the best: {', '.join(worse)}."
     return (
-        f"{finding} This looks at losses alone, so a model that fails its backtest can still "
-        "be in the set."
+        f"{finding} This looks at losses alone, so a model that fails its backtest can still be "
+        "among the best."
     )

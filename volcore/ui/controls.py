@@ -204,6 +204,7 @@ def _within(
             raise ValueError(value)
         return value
 
+    default = min(max(default, low), high)
     return _control(widget, label, key, default, parse, min_value=low, max_value=high, **terms)
 
 

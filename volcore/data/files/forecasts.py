@@ -15,7 +15,7 @@ from volcore.data.files.options import Account, ReadOptions, SeriesOptions
 from volcore.data.files.reader import Reading, file_content, naming, side_by_side
 from volcore.data.files.table import read_table
 from volcore.data.inputs import FileSource
-from volcore.data.vocabulary import folded
+from volcore.data.vocabulary import folded, scale_in
 from volcore.utils.errors import InputError, day_text
 from volcore.utils.names import some
 from volcore.utils.notices import FileWarning, warn_as
@@ -30,8 +30,11 @@ _NO_FIGURES = ["warning", "scored", "period", "unit", "format_version"]
 ROLES = {"realized": "profit and loss", "var": "VaR", "es": "ES", "pit": "PIT"}
 REQUIRED = ("realized", "var")
 _LOSS = r"loss|verlust|perte|perdida|损失|損失"
-_PROFIT = r"p.?(&|n|and|/).?l(?![a-z])|^pl$|profit|gain|return|ergebnis|gewinn|resultat|损益|損益"
-_LEVEL_COLUMN = r"(var.)?(conf(idence)?\.?(.?(level|interval))?|level|alpha|konfidenz(niveau)?)\W*"
+_PROFIT = (
+    r"p.?(&|n|and|/).?l(?![a-z])|^pl$|profit|gain|return"
+    r"|ergebnis|gewinn|guv|resultat|损益|損益"
+)
+_LEVEL_COLUMN = r"(var.)?(conf(idence)?\.?(.?(level|interval))?|cl|level|alpha|konfidenz\w*)\W*"
 _DAYS_COLUMN = r"(((var|time).)?horizon|holding.period|haltedauer)(\W*_?days?\W*)?"
 _DAYS = r"(?<![\d.])(\d+)[ -]?(?:d|days?|bd|tage?)(?![a-z])"
 MAX_DAYS = 30
@@ -73,6 +76,8 @@ def _as_level(number: float) -> float:
 def terms_in(heading: str) -> Terms:
     """As in var_95_short, VaR95, "VaR 5%" or "VaR 10d 99%". The horizon is in days."""
     _, name = _split(folded(heading))
+    name = re.sub(r"\((9\d(?:\.\d+)?)%?,(?: |(?![59]\)))(\d+)\)", r" \1% \2d", name)  # VaR(95,1)
+    name = re.sub(r"(?<=var)[ _]?(9\d)(\d)(?![\d.])", r" \1.\2", name)  # VaR975
     days = next((int(n) for n in re.findall(_DAYS, name) if 0 < int(n) <= MAX_DAYS), None)
     name = re.sub(r"(?<=\d),(?=\d)", ".", re.sub(_DAYS, " ", name))
     level = None
@@ -97,7 +102,9 @@ def _constant(table: pd.DataFrame, pattern: str, var: str) -> float | None:
             if not 0 < len(values) <= MAX_TERMS:
                 continue
             if len(values) > 1:
-                raise InputError(f"the column {heading} has several values. Give a file for each.")
+                raise InputError(
+                    f"the column {heading} has several values. Use a separate file for each value."
+                )
             if values[0] > 0:
                 return float(values[0])
     return None
@@ -203,6 +210,7 @@ def read_figures(name: str, content: bytes, options: ReadOptions) -> Reading:
             grid = read_cells(content, options, account)
             if _EXPORTED.issubset(grid.iloc[0]) and grid.iloc[0].is_unique:
                 grid = _exported_figures(grid)
+            grid = grid.replace(rf"(?i)^{_DAYS}$", r"\1", regex=True)  # a Horizon column of 10d
             every = replace(options, columns=None)
             table = read_table(grid, PurePath(name).stem, every, account, every_column=True)
             figures = side_by_side(table.series)
@@ -249,6 +257,11 @@ def assign_roles(
         roles = _headings_by_role(list(reading.table.columns), chosen, given)
         table = pd.DataFrame({role: reading.table[heading] for role, heading in roles.items()})
         table = table.dropna(subset=list(REQUIRED))
+        scales = {role: scale_in(heading) for role, heading in roles.items() if role != "pit"}
+        for role in scales if len(set(scales.values())) > 1 else ():
+            if scales[role] > 1:
+                table[role] *= scales[role]
+                notes.append(f"The column {roles[role]} is multiplied by {scales[role]:,}.")
         if table.empty:
             raise InputError("no date has both a profit and a VaR. Put them on the same rows.")
         if lost := len(reading.table) - len(table):
@@ -318,7 +331,9 @@ def read_forecasts(
         if "pit" in table:
             table["pit"] = 1 - table["pit"]
         stated = stated._replace(side=None)
-        notes.append("Its outcomes are headed as losses, so their signs are turned into profits.")
+        notes.append(
+            "Its outcomes are headed as losses, so their signs are reversed to give profits."
+        )
     defaults = Terms(level=DEFAULT_LEVEL, side=DEFAULT_SIDE, horizon=1)
     for name, own, default in zip(Terms._fields, stated, defaults, strict=True):
         if own not in (None, default):

@@ -50,7 +50,7 @@ def cells(sweep: Sweep, done: Sequence[Scored], metric: str, period: Period) -> 
     chart = heat_map(grid, METRICS[metric], cell_format, f"Window ({period.plural})", **scale)
     if texts := chart.data[0].text:
         marks = np.where(sweep_grid(sweep, done, "result") == "fail", " ✗", "")
-        chart.update_traces(text=np.char.add(texts, marks).tolist())
+        chart.update_traces(text=np.char.add(texts, marks).tolist(), textfont_size=11)
     min_height = 110 + 20 * len(grid)  # with many rows, legible matters more than fitting
     var = over_horizon(f"{level_text(sweep.level)} VaR", sweep.horizon, period)
     title = f"The next {var} (%)" if metric == "next_var" else f"{METRICS[metric]} of the {var}"

@@ -65,10 +65,10 @@ def _choose_columns(headings: list[str]) -> dict[str, str]:
 
 def _choose_terms(stated: Terms) -> Terms:
     level, side, horizon, _ = settled_terms(stated, Terms())
-    help = "From the heading of the profit and loss column. Change it if that misleads."
+    help = "Guessed from the heading of the P&L column. Change it if the guess is wrong."
     side = controls.select("Losses are", "own.side", SIGNS, side, help)
     with controls.row(1, 1):
-        help = "From the VaR's heading or a Confidence column. If neither gives it, 99."
+        help = "From the VaR's heading or a Confidence column. The default is 99."
         percent = controls.number(
             "VaR level (%)", "own.level", 50.0, 99.999, 100 * level, 0.5, help
         )
@@ -98,7 +98,8 @@ def section() -> None:
     with top:
         show.answer(card.verdict)
         show.basel_badge(card)
-        show.notes(scorecards.terms_sentence(card))
+        unstated = "The file states no level, so check that one in the sidebar."
+        show.notes(scorecards.terms_sentence(card), "" if stated.level else unstated)
         show.warnings([*reading.account.warnings, *notes, *conflicts, *card.warnings])
         show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
         cards = {"Your VaR": card}
