@@ -198,7 +198,7 @@ def test_the_hedge_is_the_known_beta_and_its_cost_is_the_users(beta, verb):
     assert len(tables) == 2
     for table in tables:
         ewma = table.set_index("Model").loc["EWMA"].astype(float)
-        turnover = ewma["Mean change of ratio"]
+        turnover = ewma["Turnover"]
         assert turnover > 0
         assert ewma["Trading cost (bp)"] == pytest.approx(
             500 * turnover, abs=500 * 0.0005

@@ -36,8 +36,8 @@ def test_a_typed_number_is_read_as_it_was_meant(typed, mark, is_amount, number):
 @pytest.mark.parametrize(
     ("typed", "mark", "is_amount", "words"),
     [
-        ("1,600", ",", True, "Type 1600 or 1,6000"),
-        ("2.875", ",", False, "Type 2875 or 2,8750"),
+        ("1,600", ",", True, "Type 1600 for thousands, or 1,6000"),
+        ("2.875", ",", False, "Type 2875 for thousands, or 2,8750"),
         ("1,500", ".", False, "1.5000 for decimals"),
         ("1e30", ".", True, "too large"),
         ("many", ".", True, "not a number"),

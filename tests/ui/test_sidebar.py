@@ -15,6 +15,7 @@ BASE = {
     "start": "2017-11-01",
     "window": "225",
     "refit": "20",
+    "method": "scaled",
     "backtest.model": ["ewma", "dcc"],
     "lab.model": ["ewma", "garch"],
     "lab.window": ["125", "250"],
@@ -49,7 +50,7 @@ CHANGES = {
     "refit": 250,
     "decay": 0.85,
     "expanding": True,
-    "method": "scaled",
+    "method": "paths",
     "blend": ["ewma", "historical"],
     "prior": True,
     "ar": 2,
@@ -119,4 +120,7 @@ def test_a_control_changes_a_figure_or_is_greyed(title, view):
         idle = [k for k in idle if figures(with_changes(title, query, [k], changes)) == before]
     assert idle == []
     if unused := [key for key in greyed if greyed[key]]:
-        assert figures(with_changes(title, query, unused)) == before
+        assert (
+            figures(with_changes(title, query, unused, CHANGES | {"start": date(2004, 1, 2)}))
+            == before
+        )

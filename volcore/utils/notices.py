@@ -44,7 +44,7 @@ class DataWarning(VolcoreWarning):
     >>> with warnings.catch_warnings(record=True, action="always") as caught:
     ...     returns = vc.log_returns(prices.drop(prices["2010-02":"2010-06"].index))
     >>> caught[0].message
-    DataWarning("There is a gap in the data from 2010-01-29 to 2010-07-01. One return spans it...")
+    DataWarning('There is a gap in the data from 2010-01-29 to 2010-07-01. One return spans...')
     """
 
 
@@ -61,7 +61,7 @@ class UnitWarning(VolcoreWarning):
     >>> with warnings.catch_warnings(record=True, action="always") as caught:
     ...     run = vc.roll(vc.Ewma(), returns, weights=[60, 40])
     >>> caught[0].message
-    UnitWarning("The weights' sizes add up to 100 times the value, ...")
+    UnitWarning('The absolute weights add up to 100 times the value, ...')
     """
 
 

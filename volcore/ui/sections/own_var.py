@@ -36,6 +36,7 @@ def _upload() -> uploads.Upload:
     uploads.share_loose(desk.desk().uploads, [uploads.OWN_VAR])
     desk.renew()
     if not (upload := next(iter(uploads.held(uploads.OWN_VAR).values()), None)):
+        st.sidebar.caption("This view needs no prices. Its settings appear here with your file.")
         st.code(EXAMPLE, None)
         raise show.Waiting(
             "Upload a file like this one. Each row has a date, its profit or loss, "
