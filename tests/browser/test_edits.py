@@ -48,23 +48,20 @@ def test_thousands_typed_and_at_once_applied_change_the_book(visit, locale, type
 
 
 @pytest.mark.parametrize(
-    ("clicks", "level"), [(["Down", "Down"], "98"), (["Down", "Up", "Down"], "98.5")]
+    ("clicks", "level", "link"),
+    [(["Down", "Down"], "98", "&level=98"), (["Down", "Up"], "99", "")],
 )
-def test_after_quick_clicks_the_address_the_control_and_the_figures_agree(visit, clicks, level):
+def test_after_quick_clicks_address_control_and_figures_agree(visit, clicks, level, link):
     page = visit("Classroom?lesson=power")
     page.evaluate(SLOW_NETWORK)
     control = page.get_by_test_id("stNumberInput").filter(has_text="VaR level")
     for click in clicks:
         control.get_by_test_id(f"stNumberInputStep{click}").click()
         page.wait_for_timeout(200)
-    # It is sent last, so once it has been answered, so have the clicks.
-    page.get_by_test_id("stSlider").filter(has_text="Days tested").get_by_role("slider").press(
-        "ArrowRight"
-    )
-    expect(page.locator("h3").first).to_contain_text("300-day")
+    page.wait_for_timeout(1500)  # or a state on the way could pass for the last
     expect(settled(page).locator("h3").first).to_contain_text(f"A {level}% VaR", timeout=20000)
     expect(control.locator("input")).to_have_value(level)
-    assert query(page)["level"] == [level]
+    expect(page).to_have_url(re.compile(f"lesson=power{link}$"))
 
 
 def test_a_file_removed_just_after_another_is_uploaded_leaves_the_other(visit, tmp_path):
