@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from volcore.analysis.analysis import LEVELS, Analysis
-from volcore.analysis.catalogue import BLEND, MODELS, default_models, models_for
+from volcore.analysis.catalogue import MODELS, RECOMMENDED, default_models, models_for
 from volcore.analysis.volatility import USUAL_DISTRIBUTIONS
 from volcore.evaluation.ranking import leading_model, ranking_verdict
 from volcore.evaluation.scorecard import LOSSES, VarLoss
@@ -64,7 +64,7 @@ def _choose_models(analysis: Analysis, by_distribution: bool) -> tuple[list[str]
             labels = {
                 name: entry.label
                 for name, entry in models_for(len(analysis.assets)).items()
-                if "dist" in analysis.spec(name).settings_used and name != BLEND
+                if entry.margins and name != RECOMMENDED
             }
             help = "It is backtested once under each distribution."
             varied = controls.select("Model", "backtest.under", labels, "garch", help)

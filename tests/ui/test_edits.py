@@ -4,10 +4,9 @@ import re
 
 import pandas as pd
 import pytest
-import streamlit as st
 
 from tests.support import mixed
-from tests.support.pages import answer, errors, open_page, pasted, press
+from tests.support.pages import answer, errors, open_page, pasted
 from volcore.analysis.fund import LIMIT_KINDS
 from volcore.ui.funds import cells
 from volcore.ui.funds.revising import revised
@@ -70,21 +69,6 @@ def test_the_size_that_was_typed_is_the_one_that_counts():
 def test_units_that_are_corrected_to_match_the_value_leave_it_alone():
     before_a_split = {"units": 100.0, "value": 5000.0}
     assert after(before_a_split, 12.5, units=400.0) == {"units": 400, "value": 5000}
-
-
-@pytest.fixture
-def edit(monkeypatch):
-    def apply(app, row, **typed):
-        def editor(table, **options):
-            table = table.copy()
-            table.loc[table.iloc[:, 0] == row, list(typed)] = list(typed.values())
-            return table
-
-        with monkeypatch.context() as patch:
-            patch.setattr(st, "data_editor", editor)
-            return press(app, "Apply changes")
-
-    return apply
 
 
 def worth(app):

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-import streamlit as st
 
 from tests.support import desk as fund
 from tests.support.desk import CALM, CRASH, PRICES, book, write_study
@@ -36,23 +35,6 @@ def store(tmp_path, monkeypatch):
     monkeypatch.setattr(desk, "is_owner", lambda: True)
     monkeypatch.setattr(desk, "_owners", lambda: own)
     return own.store
-
-
-@pytest.fixture
-def edit(monkeypatch):
-    """Sets cells of the table of holdings, by position and column, and applies them."""
-
-    def apply(app, name, **cells):
-        def editor(table, **options):
-            table = table.copy()
-            table.loc[table["asset"] == name, list(cells)] = list(map(str, cells.values()))
-            return table
-
-        with monkeypatch.context() as patch:
-            patch.setattr(st, "data_editor", editor)
-            return press(app, "Apply changes")
-
-    return apply
 
 
 def entered(text="Asset\tUnits\nOAK\t200\nASH\t60\nELM\t2000", until=CALM):

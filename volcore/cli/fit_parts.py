@@ -238,7 +238,7 @@ def break_on(answer: CommandAnswer, model: Garch, series: pd.Series, day: Moment
     answer.give(
         break_test={
             "rank": test.rank,
-            "dates_ranked": len(test.placebos) + 1,
+            "dates_ranked": test.dates_ranked,
             "date": test.date,
             "status": test.status,
             **_test_record(test),

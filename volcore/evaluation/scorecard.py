@@ -207,9 +207,14 @@ class Scorecard(Printable):
         """
         return self._zone(self.breaches, self.days)
 
+    @property
+    def _needed(self) -> int:
+        """The periods that a pass takes at this level."""
+        return int(np.ceil(MIN_EXPECTED_BREACHES / self.record.tail - 1e-9))
+
     def _zone(self, breaches: int, days: int) -> str:
         zone = str(coverage.basel_zone(breaches, days, self.record.tail))
-        is_short = days < BASEL_DAYS and days * self.record.tail < MIN_EXPECTED_BREACHES - 1e-9
+        is_short = days < min(BASEL_DAYS, self._needed)
         return "none" if self.is_stale or (is_short and zone == "green") else zone
 
     @property
@@ -308,8 +313,7 @@ class Scorecard(Printable):
                 f"{self.unit}. Give fresher prices, or use weekly returns."
             )
         if self.result == "inconclusive":
-            needed = int(np.ceil(MIN_EXPECTED_BREACHES / self.record.tail - 1e-9))
-            remedy = f"A verdict at this level needs {needed:,} {self.unit}."
+            remedy = f"A verdict at this level needs {self._needed:,} {self.unit}."
             return f"Too short to tell: {count}. {remedy}"
         if self.result == "pass":
             return f"Passes: {count}{TIMING_DESPITE_A_PASS[self.timing]}."

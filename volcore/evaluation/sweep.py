@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,7 +10,6 @@ import pandas as pd
 from volcore.data.inputs import Returns, Table
 from volcore.data.returns import MIN_SAMPLE
 from volcore.evaluation.ranking import card_summary, score_days
-from volcore.evaluation.scorecard import LOSSES
 from volcore.forecast.contract import Method, Model, named_models, takes_regressors
 from volcore.portfolio.exposures import Hedge
 from volcore.portfolio.portfolio import Portfolio
@@ -123,14 +123,13 @@ class Sweep:
     def _scored(self, cell: Cell, portfolio_warnings: Sequence[str]) -> Scored:
         if self.own_days:
             run = self.run(cell)
+            days = run.realized.index
         else:
-            run = self.forecasters[cell.window].covering(
-                cell.model, cell.refit_every, len(self.days)
-            )
-        days = run.realized.index if self.own_days else self.days
-        card = shared = score_days(run, self.level, self.side, days, with_pit=False)
-        if self.own_days:
-            shared = score_days(run, self.level, self.side, self.days, with_pit=False)
+            days = self.days
+            run = self.forecasters[cell.window].covering(cell.model, cell.refit_every, len(days))
+        score = partial(score_days, run, self.level, self.side, with_pit=False)
+        card = score(days)
+        shared = score(self.days) if self.own_days else card
         flagged = int(run.flags.loc[days].any(axis=1).sum())
         if set(run.next_day.warnings) - set(portfolio_warnings):
             flagged += 1
@@ -139,7 +138,7 @@ class Sweep:
             "window": cell.window,
             "refit_every": cell.refit_every,
             **card_summary(card),
-            **{name: shared.losses[name] for name in LOSSES},
+            **{str(name): loss for name, loss in shared.losses.items()},
             "days": card.days,
             "breach_rate": 100 * card.breaches / card.days,
             "next_var": run.next_day.var(self.level, self.side),

@@ -221,7 +221,6 @@ COLUMNS: dict[str, Column] = {
     "window": Column("Window", ",.0f"),
     "refit_every": Column("Refit every", ".0f"),
     "days": Column("Periods", ",.0f"),
-    "scored": Column("Scored", ".0f", "1 for the rows that the backtest counts."),
     "breach_rate": Column("Breach rate (%)", ".2f"),
     "next_var": Column("Next VaR (%)", ".2f"),
     "flagged": Column("Flagged", ",.0f", "Forecasts with a warning, such as a failed fit."),

@@ -190,16 +190,15 @@ def break_caveat(model: Garch) -> str:
 
 def break_headline(test: BreakTest, series: pd.Series, event: Event | None = None) -> str:
     when = day_text(test.date)
-    count = len(test.placebos) + 1
     if test.p_value >= SIGNIFICANCE:
         finding = f"There is no evidence that {series.name} changed on {when}"
-    elif test.rank <= max(STANDS_OUT * count, 1):
+    elif test.rank <= max(STANDS_OUT * test.dates_ranked, 1):
         finding = f"{series.name} behaves differently from {when} on"
     else:
         finding = f"{series.name} changes over time, but nothing singles out {when}"
     if event:
         finding += f", after {event.name}"
-    ranking = f"As a break, that date ranks {test.rank} of the {count} dates tested"
+    ranking = f"As a break, that date ranks {test.rank} of the {test.dates_ranked} dates tested"
     earlier = series.index < test.date
     return (
         f"{finding} ({p_phrase(test.p_value)}). {ranking}. The standard deviation was "

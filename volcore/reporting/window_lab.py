@@ -59,15 +59,15 @@ def verdicts_sentence(done: Sequence[Scored], label: str, period: Period) -> str
     results = {one.row["window"]: one.row["result"] for one in done if one.row["model"] == label}
     verbs = {"pass": "passes", "fail": "fails", "inconclusive": "has no verdict"}
     parts = [
-        f"{verb} with a window of {listed([f'{w:,}' for w in windows], 'or')} {period.plural}"
+        f"{verb} with a window of {_spoken(windows, 'or')} {period.plural}"
         for result, verb in verbs.items()
         if (windows := sorted(window for window in results if results[window] == result))
     ]
     return f"{label} {', and '.join(parts)}."
 
 
-def _spoken(windows: Sequence[int]) -> str:
-    return listed([f"{window:,}" for window in windows])
+def _spoken(windows: Sequence[int], last: str = "and") -> str:
+    return listed([f"{window:,}" for window in windows], last)
 
 
 def windows_sentence(done: Sequence[Scored], label: str, period: Period) -> str:

@@ -47,7 +47,7 @@ def fund_title(analysis: Analysis) -> str:
 
 
 def slug(name: str) -> str:
-    """A fund's name as a file's can carry it."""
+    """A name as a file's name can carry it."""
     return "-".join(re.findall(r"[^\W_]+", name.lower()))[:60] or "volcore"
 
 

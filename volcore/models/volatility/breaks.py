@@ -77,8 +77,13 @@ class BreakTest(ChiSquareTest):
         """The place of this date's statistic among the `placebos`; 1 is the highest."""
         return 1 + int((self.placebos > self.statistic).sum())
 
+    @property
+    def dates_ranked(self) -> int:
+        """The number of dates behind `rank`, this one included."""
+        return len(self.placebos) + 1
+
     def _printed(self) -> Summary:
-        rank = f"{self.rank} of {len(self.placebos) + 1}"
+        rank = f"{self.rank} of {self.dates_ranked}"
         return Summary(
             title=f"Test of a break on {day_text(self.date)}",
             figures=self._figures() | {"Rank among dates": rank},

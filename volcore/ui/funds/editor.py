@@ -41,9 +41,9 @@ def _number_column(label: str, help: str | None = None, default: str | None = No
     return TextColumn(label, help=help, default=default, alignment="right")
 
 
-def _is_amount(row: pd.Series, column: Hashable) -> bool:
+def _is_amount(kind: object, column: Hashable) -> bool:
     """Whether it is usually in the thousands."""
-    is_money_limit = column == "most" and str(row["kind"]) == LIMIT_KINDS["amount"]
+    is_money_limit = column == "most" and str(kind) == LIMIT_KINDS["amount"]
     return is_money_limit or column in ("units", "value", "multiplier")
 
 
@@ -58,7 +58,7 @@ def _with_numbers(
         typed = edited[name].astype("string").fillna("")
         for row in edited.index[typed != shown[name].reindex(edited.index).fillna("")]:
             try:
-                values[row] = cells.read(typed[row], mark, _is_amount(edited.loc[row], name))
+                values[row] = cells.read(typed[row], mark, _is_amount(edited["kind"][row], name))
             except InputError as error:
                 owner = edited.iloc[:, 0].fillna("the new row")[row]
                 raise InputError(f"{columns[str(name)]['label']} of {owner}: {error}") from error
@@ -74,10 +74,10 @@ def _editable(
 ) -> None:
     """Edits that `apply` refuses stay in the table, with the reason below it."""
     mark = cells.decimal_mark()
-    shown = table.copy()
+    shown, kinds = table.copy(), table["kind"].to_dict()
     for column in table.select_dtypes("number").columns:
-        given = table[table[column].notna()].iterrows()
-        texts = {k: cells.written(row[column], mark, _is_amount(row, column)) for k, row in given}
+        given = table[column].dropna().items()
+        texts = {k: cells.written(x, mark, _is_amount(kinds[k], column)) for k, x in given}
         shown[column] = pd.Series(texts, dtype="string")
     with st.form(f"{name} form", border=False):
         edited = st.data_editor(

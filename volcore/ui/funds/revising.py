@@ -22,7 +22,8 @@ def _require_effect(row: pd.Series, changed: set[str]) -> None:
     idle = filled.intersection(TERMS).difference(KINDS[kind].terms)
     if kind == "cash":
         idle |= filled & {"multiplier", "priced_by", "proxy"}
-    for column in sorted(idle):
+    if idle:
+        column = min(idle)
         raise InputError(
             f"{row['asset']} is of the kind {kind}, which takes no {column.replace('_', ' ')}. "
             "Empty that cell, or change the kind."
