@@ -41,6 +41,16 @@ def test_an_export_is_scored_as_it_was_made(volcore, tmp_path, terms):
     assert "Note:" not in again
 
 
+def test_an_export_scored_over_another_horizon_has_no_verdict(volcore, tmp_path):
+    path = tmp_path / "out.csv"
+    volcore("backtest", *SHORT, "--model", "ewma", "--horizon", 5, "--output", path)
+    for horizon, is_withheld in ((1, True), (5, False)):
+        printed = volcore("score", path, "--horizon", horizon)
+        assert ("No verdict." in printed) == is_withheld
+        assert ("No Basel zone on mismatched horizons" in printed) == is_withheld
+        assert ("Kupiec" in printed) != is_withheld
+
+
 def test_an_export_says_what_it_covers_and_is_overruled_only_aloud(volcore, tmp_path):
     path = tmp_path / "out.csv"
     volcore("backtest", *SHORT, "--model", "ewma", "--horizon", 5, "--output", path)

@@ -70,7 +70,6 @@ def test_a_short_sample_is_not_called_a_pass():
     assert card_with(range(0, 60, 6), 60).result == "fail"
 
 
-@pytest.mark.filterwarnings("ignore::volcore.UnitWarning")
 def test_only_models_that_pass_are_ranked():
     spread = range(0, 1000, 100)
     cards = {"wide": card_with(spread, 1000, var=0.5), "tight": card_with(spread, 1000, var=0.2)}

@@ -93,10 +93,29 @@ def test_ten_day_periods_that_do_not_overlap_are_all_scored():
     assert " in 40 " in answer(app)
 
 
-def test_daily_profits_beside_a_ten_day_var_are_queried():
-    assert "each seems to cover one row" in everything_said(
-        scored(file({"P&L": PROFIT, "VaR 10d": 9000}))
-    )
+@pytest.mark.parametrize(
+    ("columns", "cause", "words"),
+    [
+        ({"P&L": PROFIT, "VaR 10d": 9000}, "horizons", "seems to cover one row"),
+        ({"P&L": TEN_DAYS, "VaR": 9000}, "horizons", "periods overlap"),
+        ({"P&L": PROFIT / 100, "VaR": 2500}, "units", "different units"),
+        ({"P&L": PROFIT, "VaR": 2.5}, "units", "different units"),
+    ],
+)
+def test_profits_that_do_not_match_their_var_get_no_verdict(columns, cause, words):
+    app = scored(file(columns))
+    assert answer(app).startswith("No verdict.")
+    assert words in answer(app)
+    assert f"No Basel zone on mismatched {cause}" in everything_said(app)
+    assert not app.warning
+    assert not app.dataframe
+
+
+def test_small_profits_with_rare_large_losses_are_not_taken_for_another_unit():
+    sold_puts = PROFIT.abs() / 100
+    sold_puts.iloc[50::100] = -3000
+    card = vc.backtest(sold_puts, 2500)
+    assert (card.result, card.zone, card.warnings) == ("pass", "green", ())
 
 
 def test_the_library_turns_losses_into_profits():
@@ -109,5 +128,5 @@ def test_one_row_earns_no_basel_green_but_many_breaches_earn_red():
     said = everything_said(scored(file({"P&L": 10, "VaR": 2500}, slice(1))))
     assert "0 breaches in 1 day," in said
     assert "No Basel zone" in said
-    assert [vc.backtest(PROFIT[:rows], 1e5).zone for rows in (249, 250)] == ["none", "green"]
+    assert [vc.backtest(PROFIT[:rows], 1e4).zone for rows in (249, 250)] == ["none", "green"]
     assert vc.backtest(PROFIT[:100], 1000).zone == "red"

@@ -94,7 +94,7 @@ def _breached(analysis: Analysis, limit: Limit) -> pd.DataFrame:
     The administrator's profit has a column of its own, since the higher count is the one to report.
     """
     card = analysis.card(RECOMMENDED)
-    if card.is_stale:
+    if card.withheld:
         raise InputError(card.verdict)
     breached = card.breached.astype(float)
     record, last = analysis.fund.record, analysis.returns.index[-1]

@@ -53,8 +53,9 @@ def command(
     warn(*reading.account.warnings, *notes, *conflicts, kind="Note")
     card = own_card(table, level, side, horizon)
     summary = rank({file.name: card}).drop(columns="rank")
-    answer.table(summary)
-    answer.table(test_details(card).drop(columns="question"))
+    if not card.withheld:
+        answer.table(summary)
+        answer.table(test_details(card).drop(columns="question"))
     answer.note(terms_sentence(card), verdict_with_zone(card))
     answer.units |= dict.fromkeys(records.IN_THE_VARS_UNIT, "as_in_file")
     answer.give(

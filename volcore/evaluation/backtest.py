@@ -13,7 +13,7 @@ from volcore.data.period import Period
 from volcore.data.returns import require_order
 from volcore.data.tables import as_pandas, numeric_frame
 from volcore.evaluation.record import Record
-from volcore.evaluation.scorecard import Scorecard
+from volcore.evaluation.scorecard import Scorecard, Withheld
 from volcore.risk.arguments import Side
 from volcore.utils.arrays import Floats, floats
 from volcore.utils.errors import InputError, day_text, require_level, require_side, require_whole
@@ -25,6 +25,10 @@ HIGH_LEVEL = 0.9
 """From here on, a VaR is nearly always a loss."""
 OVERLAP = 0.35
 """An autocorrelation that no market has. Overlapping two-day sums have one half."""
+MIN_ROWS_FOR_SIZE = 10
+"""Fewer outcomes may all be small by chance."""
+OTHER_UNIT = "mismatched units"
+OTHER_HORIZON = "mismatched horizons"
 
 
 def _labelled(values: Table | float, what: str) -> Table | float:
@@ -149,16 +153,25 @@ def typical_size(values: Floats) -> float:
     return float(np.median(np.abs(values[values != 0]))) if values.any() else float("nan")
 
 
+def _is_in_another_unit(record: Record) -> bool:
+    """Sold options make small profits on most days, so the large outcomes must agree."""
+    var = typical_size(record.var)
+    # The median size of a normal outcome is its upper quartile.
+    as_if_normal = typical_size(record.loss) * special.ndtri(record.tail) / special.ndtri(0.25)
+    if var > ANOTHER_UNIT * as_if_normal:
+        return len(record.loss) >= MIN_ROWS_FOR_SIZE and bool(np.abs(record.loss).max() < var / 3)
+    return bool(var < as_if_normal / ANOTHER_UNIT and record.breached.mean() > 2 * record.tail)
+
+
 def _unit_notices(record: Record) -> Iterator[Notice]:
     var = typical_size(record.var)
-    outcome = typical_size(record.loss)
-    # The median size of a normal outcome is its upper quartile.
-    as_if_normal = outcome * special.ndtri(record.tail) / special.ndtri(0.25)
-    if abs(np.log(var / as_if_normal)) > np.log(ANOTHER_UNIT):
+    if _is_in_another_unit(record):
         yield Notice(
-            f"The VaR is typically {var:,.3g} and an outcome {outcome:,.3g}, so they seem to be in "
-            "different units, such as percent and fractions. Give both in one unit.",
+            f"The VaR is typically {var:,.3g} and an outcome {typical_size(record.loss):,.3g}, so "
+            "they seem to be in different units, such as percent and fractions. Give both in one "
+            "unit.",
             UnitWarning,
+            OTHER_UNIT,
         )
     if record.es is not None:
         es = typical_size(record.es)
@@ -179,18 +192,22 @@ def _spacing_notices(card: Scorecard) -> Iterator[Notice]:
         return
     if (link := ranks.autocorr()) > max(OVERLAP, 4 / np.sqrt(len(days))):
         yield Notice(
-            f"Each outcome has a correlation of {link:.2f} with the last, as when periods overlap, "
-            "which makes the tests wrong. If each covers several rows, set the horizon to that.",
+            f"Each outcome has a correlation of {link:.2f} with the last, as when periods overlap. "
+            "If each covers several rows, set the horizon to that. If the prices are smoothed, "
+            "use longer periods.",
             DataWarning,
+            OTHER_HORIZON,
         )
 
 
 def _horizon_notices(outcomes: pd.Series, horizon: int) -> Iterator[Notice]:
     if horizon > 2 and outcomes.nunique() >= 60 and outcomes.rank().autocorr() < OVERLAP:
         yield Notice(
-            f"The VaR covers {horizon} rows, but neighbouring outcomes do not overlap, so each "
-            "seems to cover one row. Give the outcomes over the VaR's own horizon.",
+            f"The VaR covers {horizon} rows, but each outcome seems to cover one row. Give the "
+            "outcomes over the VaR's horizon. If each row is already one such period, set the "
+            "horizon to 1.",
             DataWarning,
+            OTHER_HORIZON,
         )
 
 
@@ -228,6 +245,7 @@ def backtest(
     -------
     Scorecard
         Doubts about unit, sign or overlap raise a `VolcoreWarning`, and stay in its `warnings`.
+        Outcomes in another unit than the VaR, or over another horizon, get no verdict.
 
     Examples
     --------
@@ -245,4 +263,9 @@ def backtest(
     notices += _spacing_notices(card)
     notices += _horizon_notices(pd.Series(np.asarray(_labelled(realized, "outcome"))), horizon)
     warn(*notices)
-    return replace(card, warnings=tuple(notice.text for notice in notices))
+    mismatch = next((one for one in notices if one.topic in (OTHER_UNIT, OTHER_HORIZON)), None)
+    return replace(
+        card,
+        warnings=tuple(notice.text for notice in notices),
+        withheld=Withheld(mismatch.topic, f"No verdict. {mismatch.text}") if mismatch else None,
+    )

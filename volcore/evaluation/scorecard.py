@@ -32,6 +32,14 @@ class Test(NamedTuple):
     run: Callable[[Record], BacktestResult]
 
 
+class Withheld(NamedTuple):
+    """Why a backtest has no verdict and no Basel zone, however its breaches count."""
+
+    cause: str
+    """As in "no zone on stale prices"."""
+    verdict: str
+
+
 BREACH_TESTS = {
     "kupiec": Test("Kupiec", "Is the number of breaches right?", coverage.kupiec),
     "independence": Test("Independence", "Are breaches independent?", coverage.independence),
@@ -137,8 +145,7 @@ class Scorecard(Printable):
     caveats: tuple[str, ...] = ()
     # The periods that were left out, because prices were missing or stale.
     unscored: int = 0
-    # Whether those, and the periods without a move, are too many for a verdict.
-    is_stale: bool = False
+    withheld: Withheld | None = None
     _answers: dict[str, BacktestResult] = field(default_factory=dict, init=False)
 
     def without(self, unmarked: Flags) -> "Scorecard":
@@ -151,12 +158,17 @@ class Scorecard(Printable):
         arrays = {"loss": record.loss, "var": record.var, "es": record.es, "rank": record.rank}
         own: Any = {name: values[kept] for name, values in arrays.items() if values is not None}
         still = (record.loss == 0) & (record.var > 0)
+        stale = Withheld(
+            "stale prices",
+            f"No verdict: prices were missing or stale in over {MAX_STALE:.0%} of the "
+            f"{self.unit}. Give fresher prices, or use weekly returns.",
+        )
         return replace(
             self,
             record=replace(record, **own),
             dates=self.dates[kept],
             unscored=int(unmarked.sum()),
-            is_stale=bool(np.mean(unmarked | still) > MAX_STALE),
+            withheld=stale if np.mean(unmarked | still) > MAX_STALE else None,
         )
 
     @property
@@ -203,7 +215,7 @@ class Scorecard(Printable):
     def zone(self) -> str:
         """The Basel traffic light over all the periods: "green", "yellow" or "red".
 
-        It is "none" on stale prices, and in place of a green that rests on too few periods.
+        It is "none" if the verdict is withheld, and in place of a green on too few periods.
         """
         return self._zone(self.breaches, self.days)
 
@@ -215,7 +227,7 @@ class Scorecard(Printable):
     def _zone(self, breaches: int, days: int) -> str:
         zone = str(coverage.basel_zone(breaches, days, self.record.tail))
         is_short = days < min(BASEL_DAYS, self._needed)
-        return "none" if self.is_stale or (is_short and zone == "green") else zone
+        return "none" if self.withheld or (is_short and zone == "green") else zone
 
     @property
     def recent_zone(self) -> tuple[str, int, int]:
@@ -291,9 +303,10 @@ class Scorecard(Printable):
 
         It is "fail" if the Kupiec or conditional coverage test rejects at 5%. Otherwise it is
         "pass", or "inconclusive" if under 2.5 breaches were expected. It is "inconclusive" too if
-        a run's prices were missing or stood still in over a quarter of the periods.
+        a run's prices were missing or stood still in over a quarter of the periods, or if the
+        outcomes given to `backtest` do not match the VaR's unit or horizon.
         """
-        if self.is_stale:
+        if self.withheld:
             return "inconclusive"
         if self.rejects("kupiec") or self.rejects("conditional_coverage"):
             return "fail"
@@ -302,16 +315,13 @@ class Scorecard(Printable):
     @property
     def verdict(self) -> str:
         """The result and its reason, in a sentence."""
+        if self.withheld:
+            return self.withheld.verdict
         count = f"{self.tally(self.breaches, self.days)}, where {self.expected:,.1f} were expected"
         if self.unscored:
             count += f" (stale prices leave out {self.unscored:,} more)"
         if ties := self.record.at_worst:
             count += f" ({ties:,} more lost exactly the VaR, the most that could be lost)"
-        if self.is_stale:
-            return (
-                f"No verdict: prices were missing or stale in over {MAX_STALE:.0%} of the "
-                f"{self.unit}. Give fresher prices, or use weekly returns."
-            )
         if self.result == "inconclusive":
             remedy = f"A verdict at this level needs {self._needed:,} {self.unit}."
             return f"Too short to tell: {count}. {remedy}"
@@ -321,6 +331,14 @@ class Scorecard(Printable):
             return f"Fails: {count}{TIMING_BEHIND_A_FAILURE[self.timing]}."
         bias = "understates" if self.breaches > self.expected else "overstates"
         return f"Fails: {count}, so the VaR {bias} the risk."
+
+    @property
+    def other_warnings(self) -> list[str]:
+        """Those that the verdict does not already give.
+
+        :meta private:
+        """
+        return [text for text in self.warnings if text not in self.verdict]
 
     def _printed(self) -> Summary:
         terms = f"{level_text(self.level)} VaR, {self.side}"
@@ -333,13 +351,13 @@ class Scorecard(Printable):
         }
         for name in HEADLINE_TESTS:
             figures[f"{TESTS[name].label} test"] = _test_text(self.test(name))
-        notes = [self.verdict, *self.caveats, *self.warnings]
+        notes = [self.verdict, *self.caveats, *self.other_warnings]
         return Summary(f"{title} {terms}", figures, notes=notes)
 
     def _zones_text(self) -> str:
         """Supervisors and the pages grade the last year, which the whole record can hide."""
-        if self.is_stale:
-            return "none on stale prices"
+        if self.withheld:
+            return f"none on {self.withheld.cause}"
         if self.days <= BASEL_DAYS:
             return self.zone
         zone, breaches, days = self.recent_zone

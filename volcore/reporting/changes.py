@@ -102,7 +102,9 @@ def record_sentence(analysis: Analysis) -> str:
     for key, card in record_cards(analysis).items():
         count = f"{card.breaches} of {analysis.period.count(card.days)}"
         said.append(f"{leads[key]} been breached on {count}.")
-        if card.expected >= 1:
+        if card.withheld:
+            said.append(card.verdict)
+        elif card.expected >= 1:
             said.append(f"Its backtest: {result_badge(card).lower()}.")
     return " ".join(said)
 

@@ -87,7 +87,7 @@ def verdict_with_zone(card: Scorecard) -> str:
 
 
 def result_badge(card: Scorecard) -> str:
-    if card.is_stale:
+    if card.withheld:
         return "No verdict"
     if card.result == "pass" and card.timing == "runs":
         return "Passes, with runs"
@@ -98,7 +98,8 @@ def basel_badge(card: Scorecard) -> tuple[str, str]:
     """The zone over the periods that supervisors look at, and the words for it."""
     zone, breaches, days = card.recent_zone
     if zone == "none":
-        return zone, f"No Basel zone on {'stale prices' if card.is_stale else 'so short a record'}"
+        cause = card.withheld.cause if card.withheld else "so short a record"
+        return zone, f"No Basel zone on {cause}"
     return zone, f"Basel {zone}, {card.tally(breaches, days, 'the last ')}"
 
 

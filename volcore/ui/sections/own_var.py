@@ -101,8 +101,10 @@ def section() -> None:
         show.basel_badge(card)
         unstated = "The file states no level, so check that one in the sidebar."
         show.notes(scorecards.terms_sentence(card), "" if stated.level else unstated)
-        show.warnings([*reading.account.warnings, *notes, *conflicts, *card.warnings])
+        show.warnings([*reading.account.warnings, *notes, *conflicts, *card.other_warnings])
         show.chart(charts.own_var(table, card), "Your profit, VaR and breaches")
+        if card.withheld:
+            return
         cards = {"Your VaR": card}
         show.table(rank(cards).drop(columns="rank"), "scorecard")
         for shown in ("tests", "time"):
