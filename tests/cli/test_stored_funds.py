@@ -161,7 +161,7 @@ def test_a_purchase_is_explained_as_one_between_any_two_days(day, ask):
     assert "must be before" in ask("explain", "fund", "--from", "2019-01-01", code=2)["error"]
 
 
-def test_the_breach_limit_counts_what_was_reported(day, volcore):
+def test_the_breach_limit_counts_what_was_reported(day, ask):
     write_study(limit='{ name = "Backtest", kind = "breaches", most = 40, horizon = 1 }')
     text = Path("fund.toml").read_text()
     Path("fund.toml").write_text(text.replace("window = 250", "window = 100"))
@@ -182,7 +182,8 @@ def test_the_breach_limit_counts_what_was_reported(day, volcore):
         "actual": 2,
     }
     assert log()["actual"].tolist()[:2] == [-0.5, -0.02]
-    assert "2 breaches in 2 days" in volcore("score", "fund-log.csv", "--realized", "actual")
+    card = ask("score", "fund-log.csv", "--realized", "actual")["backtest"]
+    assert (card["breaches"], card["periods"]) == (2, 2)
 
 
 def test_every_fund_is_run_and_listed_with_the_worst_code(ask, volcore):
