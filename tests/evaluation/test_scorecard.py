@@ -102,6 +102,14 @@ OUTCOMES = pd.Series(np.random.default_rng(0).normal(size=300), DAYS)
 VAR = pd.Series(np.linspace(1.5, 2.5, 300), DAYS)
 
 
+def test_repeated_dates_do_not_pass_for_overlapping_periods(sp500):
+    twice = pd.concat([sp500, sp500]).sort_index()
+    with pytest.warns(vc.DataWarning):
+        cards = [vc.backtest(daily, 9.0, horizon=10) for daily in (sp500, twice)]
+    assert [card.zone for card in cards] == ["none", "none"]
+    assert cards[0].verdict == cards[1].verdict
+
+
 def overlapping(series):
     return pd.concat([series[:200], series[100:]])
 

@@ -200,8 +200,9 @@ def _spacing_notices(card: Scorecard) -> Iterator[Notice]:
         )
 
 
-def _horizon_notices(outcomes: pd.Series, horizon: int) -> Iterator[Notice]:
-    if horizon > 2 and outcomes.nunique() >= 60 and outcomes.rank().autocorr() < OVERLAP:
+def _horizon_notices(every_row: Scorecard, horizon: int) -> Iterator[Notice]:
+    outcomes = pd.Series(every_row.record.loss)
+    if outcomes.nunique() >= 60 and outcomes.rank().autocorr() < OVERLAP:
         yield Notice(
             f"The VaR covers {horizon} rows, but each outcome seems to cover one row. Give the "
             "outcomes over the VaR's horizon. If each row is already one such period, set the "
@@ -261,7 +262,8 @@ def backtest(
             notices += _sign_notices("ES", card.record.es, card)
         notices += _unit_notices(card.record)
     notices += _spacing_notices(card)
-    notices += _horizon_notices(pd.Series(np.asarray(_labelled(realized, "outcome"))), horizon)
+    if horizon > 2:  # two-row sums overlap too little to be told from single rows
+        notices += _horizon_notices(checked_card(realized, var, level, side), horizon)
     warn(*notices)
     mismatch = next((one for one in notices if one.topic in (OTHER_UNIT, OTHER_HORIZON)), None)
     return replace(
