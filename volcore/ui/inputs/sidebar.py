@@ -31,6 +31,7 @@ from volcore.ui import controls, menu, state
 from volcore.ui.inputs import pickers, remedies, session, source
 from volcore.ui.show import plain
 from volcore.utils.errors import InputError
+from volcore.utils.names import counted
 from volcore.utils.options import option_values, options
 
 PAGE_SECONDS = 150
@@ -85,8 +86,8 @@ def _market(holdings: pd.DataFrame | None, fund: Mapping[str, Any]) -> MarketDat
         regressors = [*state.stored("mean.x"), *state.stored("variance.x")]
         market = replace(market, assets=_assets(market, default_assets(market, regressors)))
     else:
-        count = holdings.index.nunique()
-        label = f"{fund['name'] or 'Your holdings'}: {count} position{'s' * (count != 1)}"
+        count = counted(holdings.index.nunique(), "position")
+        label = f"{fund['name'] or 'Your holdings'}: {count}"
         menu.link("Portfolio", plain(label), ":material/account_balance:")
         with suppress(InputError):  # the page says what is wrong with a file
             market = make_fund(holdings, fund).market_for(market)
