@@ -16,6 +16,8 @@ BLOCK_DAYS = 192
 """The optimiser starts afresh about so often."""
 SERIES_IN_BLOCK = 1024
 """Bounds a block's memory: its windows times their series."""
+WIDE_BLOCK, WIDE_SERIES = 24, 125
+"""Up to so many series get this many windows anyway, or fresh starts would take most of the time."""
 
 
 @entry
@@ -72,7 +74,8 @@ class Schedule:
         return replace(self, refit_every=1)
 
     def _block_size(self, series: int) -> int:
-        max_size = min(BLOCK_DAYS // self.refit_every, SERIES_IN_BLOCK // series)
+        affordable = max(SERIES_IN_BLOCK // series, WIDE_BLOCK if series <= WIDE_SERIES else 0)
+        max_size = min(BLOCK_DAYS // self.refit_every, affordable)
         return next((size for size in BLOCK_SIZES if size <= max_size), BLOCK_SIZES[-1])
 
     @property

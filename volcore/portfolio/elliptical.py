@@ -5,13 +5,14 @@ Only what the factors do besides is random. That acts on profit at second order,
 VaR and ES closely, and as far into the tail as the grid reaches.
 """
 
-import math
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
 import numpy as np
 from scipy import special
 
+from volcore.estimation.compiler.jit import entry
+from volcore.estimation.compiler.vector_math import days
 from volcore.estimation.distributions.tables import (
     from_scores,
     mixing_knots,
@@ -20,11 +21,11 @@ from volcore.estimation.distributions.tables import (
     t_knots,
 )
 from volcore.forecast.draws import SHOCK_SCORE, sobol_normals, whole_paths
-from volcore.forecast.moments import Moments, square_root
+from volcore.forecast.moments import Moments, runs, square_root
 from volcore.forecast.shapes import Parametric
-from volcore.portfolio.payoffs import VALUES_AT_ONCE
 from volcore.utils.arrays import Floats, floats
 
+VALUES_AT_ONCE = 2**18
 POINTS = 2048
 GRID = np.linspace(-SHOCK_SCORE, SHOCK_SCORE, POINTS)
 CHANCES = np.diff(special.ndtr((GRID[1:] + GRID[:-1]) / 2), prepend=0, append=1)
@@ -55,13 +56,30 @@ def _t_at_step(step: int, factors: int) -> Floats:
     return np.concatenate([along, np.sqrt(nu + along**2) * mixing])
 
 
-def _t_on_grid(nu: float, factors: int) -> Floats:
-    """As `_t_at_step`, for variance 1. Each day has its own ν, and exact quantiles are slow."""
-    step, share = divmod(2 * NU_STEPS / nu, 1)
-    below = _t_at_step(int(step), factors)
-    above = _t_at_step(int(step) + 1, factors)
-    size = math.sqrt(1 - 2 / nu)
-    return floats(size * (1 - share) * below + size * share * above)
+def _on_grid(shape: Parametric, rows: slice, factors: int) -> Floats:
+    """`_t_at_step` for each day, at variance 1. Each has its own ν, and exact quantiles are slow."""
+    if shape.dist != "t":
+        return floats([[GRID, np.ones(POINTS)]])
+    nu = shape.parameters[rows, 0, None, None]
+    steps, share = np.divmod(2 * NU_STEPS / nu, 1)
+    below, above = (
+        floats([_t_at_step(int(step) + up, factors) for step in steps.flat]) for up in (0, 1)
+    )
+    size = np.sqrt(1 - 2 / nu)
+    below *= size * (1 - share)
+    above *= size * share
+    return floats(np.add(below, above, out=below))
+
+
+@entry
+def _add_first_order(means: Floats, betas: Floats, grids: Floats, draws: Floats) -> None:
+    """To normal draws across the portfolio's direction. One grid may serve all days."""
+    for day in range(len(means)):
+        along, mixing = grids[day % len(grids), 0], grids[day % len(grids), 1]
+        for factor in range(len(draws)):
+            mean, beta, own = means[day, factor], betas[day, factor], draws[factor, day]
+            for k in days(0, POINTS):
+                own[k] = mean + beta * along[k] + mixing[k] * own[k]
 
 
 def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> Iterator[Floats]:
@@ -70,26 +88,13 @@ def elliptical_draws(moments: Moments, shape: Parametric, weights: Floats) -> It
     roots = square_root(moments.covariance)
     directions = np.einsum("dij,di->dj", roots, weights)
     directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
-    betas = np.einsum("dij,dj->di", roots, directions)[:, :, None]
-    across = roots - betas * directions[:, None, :]
-    loadings = np.concatenate([moments.mean[:, :, None], betas, across], axis=2)
-
-    step = max(VALUES_AT_ONCE // (factors * POINTS), 1)
-    for first in range(0, count, step):
-        rows = slice(first, first + step)
-        days = len(loadings[rows])
-        drivers = np.empty((days, 2 + factors, POINTS))
-        drivers[:, 0] = 1.0
-        for day, shape_parameters in zip(drivers, shape.parameters[rows], strict=True):
-            if shape.dist == "t":
-                along, mixing = _t_on_grid(shape_parameters[0], factors)
-            else:
-                along = GRID
-                mixing = 1.0
-            day[1] = along
-            np.multiply(mixing, _normals(factors)[1:], out=day[2:])
-        draws = np.empty((factors, days, POINTS))
-        np.matmul(loadings[rows], drivers, out=draws.swapaxes(0, 1))
+    betas = floats(np.einsum("dij,dj->di", roots, directions))
+    across = roots - betas[:, :, None] * directions[:, None, :]
+    for rows in runs(count, max(VALUES_AT_ONCE // (factors * POINTS), 1)):
+        draws = np.empty((factors, rows.stop - rows.start, POINTS))
+        np.matmul(across[rows], _normals(factors)[1:], out=draws.swapaxes(0, 1))
+        grids = _on_grid(shape, rows, factors)
+        _add_first_order(floats(moments.mean[rows]), betas[rows], grids, draws)
         yield draws
 
 

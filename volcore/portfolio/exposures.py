@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from volcore.data.history import PriceHistory
 from volcore.forecast.contract import Request
 from volcore.forecast.moments import Moments
-from volcore.portfolio.payoffs import Payoff, Revaluation, profits
+from volcore.portfolio.payoffs import Payoff, Revaluation
 from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.memo import digest
 
@@ -82,7 +82,7 @@ class Exposures(ABC):
     def profits(self, first: int, shares: Floats, changes: Floats, periods: int) -> Floats:
         """`[forecast, draw]` from that one on, for `changes[factor, forecast, draw]`."""
         if not self.payoff.shapes:
-            return profits(self.payoff, shares, changes)
+            return self.payoff.totals(shares, changes)
         each = enumerate(zip(shares, changes.swapaxes(0, 1), strict=True), first)
         return floats([self.payoff_on(row).total(*own, periods) for row, own in each])
 

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from volcore.data.calendar import BUSINESS_DAYS
+from volcore.estimation.compiler import vector_math
+from volcore.estimation.compiler.jit import entry
 from volcore.forecast.moments import runs
 from volcore.portfolio.volatility import MAX_RISE, reversion
-from volcore.utils.arrays import Flags, Floats, Ints, floats
+from volcore.utils.arrays import Flags, Floats, Ints, floats, ints
 from volcore.utils.memo import digest
 
-VALUES_AT_ONCE = 2**17
+DRAWS_AT_ONCE = 128
 """Revalued in one step, which keeps the work in the processor's cache."""
 SCENARIOS_AT_ONCE = 2**12
 """Likewise, for a pricer."""
@@ -54,11 +56,41 @@ class LogReturns:
     def total(self, shares: Floats, changes: Floats, periods: int = 0) -> Floats:
         return floats(shares @ changes)
 
+    def totals(self, shares: Floats, changes: Floats) -> Floats:
+        return floats(shares[:, None] @ changes.swapaxes(0, 1))[:, 0]
+
     def moves(self, changes: Floats) -> Floats:
         return changes
 
     def log_return(self, factor: int, move: float) -> float:
         return move
+
+
+@entry
+def _add_pnl(
+    changes: Floats,
+    price: Ints,
+    rate: Ints,
+    shares: Floats,
+    principals: Floats,
+    growth: Floats,
+    totals: Floats,
+) -> None:
+    """`Revaluation._by_price`, summed over the positions. `growth` is scratch, full of ones."""
+    factors, days, draws = changes.shape
+    for day in range(days):
+        for first in range(0, draws, DRAWS_AT_ONCE):
+            these = vector_math.days(0, min(DRAWS_AT_ONCE, draws - first))
+            for factor in range(factors):
+                own = changes[factor, day, first:]
+                for k in these:
+                    growth[factor, k] = vector_math.exp(0.01 * own[k])
+            total = totals[day, first:]
+            for position in range(price.size):
+                prices, rates = growth[price[position]], growth[rate[position]]
+                share, principal = shares[day, position], principals[day, position]
+                for k in these:
+                    total[k] += share * (prices[k] - 1.0) * rates[k] + principal * (rates[k] - 1.0)
 
 
 class Pricer(Protocol):
@@ -195,12 +227,12 @@ class Revaluation:
 
     def pnl(self, changes: Floats, periods: int = 0) -> Floats:
         """`[position, scenario]` from `changes[factor, scenario]`, both in percent."""
-        return self._revalued(self._growth(changes), changes, periods)
+        return self._revalued(np.exp(0.01 * changes), changes, periods)
 
     def marked(self, growth: Floats, periods: int = 0) -> Floats:
         """As `pnl`, from each factor's growth. A price below zero has that, and no log return."""
         changes = 100 * np.log(np.maximum(growth, 1e-300))
-        return self._revalued(np.vstack([growth, np.ones(growth.shape[1])]), changes, periods)
+        return self._revalued(growth, changes, periods)
 
     def realized(self, growth: Callable[[int], Floats], periods: int) -> Floats:
         """As `marked`, from the growth over the first so many of the periods.
@@ -219,28 +251,33 @@ class Revaluation:
 
     def total(self, shares: Floats, changes: Floats, periods: int = 0) -> Floats:
         """`shares @ pnl`, for which a pricer need not value each of its positions."""
-        plain = ~self.is_repriced
-        total = shares[plain] @ self._by_price(self._growth(changes), plain)
+        (total,) = self.totals(shares[None], changes[:, None])
         for group in self.repriced:
             units = 100 * shares[group.rows] / group.pricer.notionals
             for batch, (values,) in self._values(group, changes, periods, units[None]):
                 total[batch] += values - units @ group.today
         return floats(total)
 
-    def _growth(self, changes: Floats) -> Floats:
-        growth = np.empty((self.factors + 1, changes.shape[1]))
-        np.exp(np.multiply(changes, 0.01, out=growth[:-1]), out=growth[:-1])
-        growth[NO_FACTOR] = 1.0
-        return growth
+    def totals(self, shares: Floats, changes: Floats) -> Floats:
+        """`[day, draw]` from `shares[day, position]` and `changes[factor, day, draw]`, of the
+        positions that are worth their price.
+        """
+        plain = ~self.is_repriced
+        held = floats(100 * shares[:, plain])
+        factors = ints(self.price[plain]), ints(self.rate[plain])
+        growth = np.ones((self.factors + 1, DRAWS_AT_ONCE))
+        totals = np.zeros(changes.shape[1:])
+        _add_pnl(floats(changes), *factors, held, held * self.funded[plain], growth, totals)
+        return totals
 
-    def _by_price(self, growth: Floats, rows: Flags | slice) -> Floats:
-        pnl = growth[self.price[rows]]
+    def _by_price(self, growth: Floats) -> Floats:
+        growth = np.vstack([growth, np.ones(growth.shape[1])])  # for NO_FACTOR
+        pnl = growth[self.price]
         pnl -= 1.0
-        rate = self.rate[rows]
-        foreign = rate != NO_FACTOR
+        foreign = self.rate != NO_FACTOR
         if foreign.any():
-            rates = growth[rate[foreign]]
-            on_principal = np.where(self.funded[rows][foreign, None], rates - 1.0, 0.0)
+            rates = growth[self.rate[foreign]]
+            on_principal = np.where(self.funded[foreign, None], rates - 1.0, 0.0)
             pnl[foreign] = pnl[foreign] * rates + on_principal
         pnl *= 100.0
         return pnl
@@ -255,7 +292,7 @@ class Revaluation:
             yield batch, group.pricer.values(own, years, units)
 
     def _revalued(self, growth: Floats, changes: Floats, periods: int) -> Floats:
-        pnl = self._by_price(growth, slice(None))
+        pnl = self._by_price(growth)
         for group in self.repriced:
             scale = 100 / group.pricer.notionals[:, None]
             for batch, values in self._values(group, changes, periods, None):
@@ -288,15 +325,3 @@ class Revaluation:
 
 
 Payoff = LogReturns | Revaluation
-
-
-def profits(payoff: Payoff, shares: Floats, changes: Floats) -> Floats:
-    """`[day, draw]` from `shares[day, position]` and `changes[factor, day, draw]`, at once."""
-    factors, days, draws = changes.shape
-    step = max(VALUES_AT_ONCE // (factors * days), 1)
-    found = np.empty((days, 1, draws))
-    for first in range(0, draws, step):
-        batch = changes[:, :, first : first + step]
-        pnl = payoff.pnl(batch.reshape(factors, -1)).reshape(-1, *batch.shape[1:])
-        found[:, :, first : first + step] = shares[:, None] @ pnl.swapaxes(0, 1)
-    return found[:, 0]

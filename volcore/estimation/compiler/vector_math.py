@@ -20,6 +20,8 @@ ONE = np.uint64(1)
 LN2 = math.log(2)
 LOG_2PI = math.log(2 * math.pi)
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_BIASED = 2.0**52 + 1023
+"""Added to a whole number, it leaves that power of two's exponent in the lowest bits."""
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in reversed(range(10)))
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in reversed(range(13)))
 
@@ -60,12 +62,12 @@ def log(x: float) -> float:
 def exp(x: float) -> float:
     """The exponential of x, which is first kept within ±700."""
     x = min(max(x, -700.0), 700.0)
-    exponent = math.floor(x * (1 / LN2) + 0.5)
+    exponent = np.floor(x * (1 / LN2) + 0.5)
     rest = x - exponent * LN2  # within ±½ log 2, where 13 terms of the Taylor series suffice
     series = 0.0
     for k in range(13):
         series = series * rest + _EXP_SERIES[k]
-    value: float = series * _float_from((exponent + 1023) << 52)
+    value: float = series * _float_from(_bits_of(exponent + _BIASED) << 52)
     return value
 
 

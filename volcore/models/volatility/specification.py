@@ -20,7 +20,7 @@ from volcore.estimation.fits import Params, in_order, named_numbers, outside_lim
 from volcore.estimation.maximise import Estimates, maximise
 from volcore.estimation.problem import Coordinate, Problem, define_problem
 from volcore.estimation.windows import Windows
-from volcore.models.volatility import likelihood, tape, window
+from volcore.models.volatility import fused, likelihood, tape, window
 from volcore.models.volatility.means.base import LEVEL, Mean
 from volcore.models.volatility.variances.base import FREE, Shocks, Variance
 from volcore.utils.arrays import Floats, floats
@@ -193,6 +193,17 @@ class Specification:
             return likelihood.backpropagate_any_lags
         return likelihood.backpropagate_two_lags if lags == 2 else None
 
+    @property
+    def _is_common(self) -> bool:
+        """Whether fused.py has its likelihood."""
+        return (
+            self.mean.name in ("zero", "constant")
+            and self.variance.name in ("garch", "gjr")
+            and self.variance.lags == (1, 1)
+            and self.dist.name in ("normal", "t")
+            and not self.regressor_count
+        )
+
     def problem_with_break(self, break_day: int) -> Problem:
         """With a second set of coordinates from that day on, unless it is 0."""
         mean = self.mean
@@ -223,10 +234,11 @@ class Specification:
             tape.READS_START_SHOCKS: variance.reads_start_shocks,
             tape.MIXES: variance.mixes,
             tape.BREAK: break_day,
+            tape.OBJECTIVE_AT: likelihood.objective.address,
         }
         problem = define_problem(
             likelihood.prepare,
-            likelihood.objective,
+            fused.objective if self._is_common and not break_day else likelihood.objective,
             [places[place] for place in range(len(places))],
             tape.TAPE_ROWS + self.regressor_count,
             self.coordinates,

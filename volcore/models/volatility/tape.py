@@ -60,6 +60,8 @@ AR_LAGS, SHOCK_LAGS, VARIANCE_LAGS = range(16, 19)
 NEEDS_CALENDAR, READS_START_SHOCKS, MIXES = range(19, 22)
 BREAK = 22
 """The first day under a second set of coordinates, or 0."""
+OBJECTIVE_AT = 23
+"""The address of likelihood.py's objective, for fused.py."""
 
 # Rows of the tape. It starts with those on which a density works.
 RETURN = DENSITY_ROWS
