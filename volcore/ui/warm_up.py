@@ -26,6 +26,7 @@ from volcore.models.copula.families import FAMILIES
 from volcore.models.covariance.dcc import kernels as dcc_kernels
 from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.second_stage import SecondStage
+from volcore.models.covariance.dcc.small_group import MAX_UNROLLED
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.arrays import floats, ints
 from volcore.utils.priority import urgent
@@ -47,6 +48,8 @@ def compile_everything() -> None:
     fund = assemble(MarketData.sample(DEFAULT_SAMPLE), sample_holdings(), {"horizon": 2})
     jobs.append((fund.between(start=date(2016, 12, 1)), RECOMMENDED))
     each_portion(jobs, lambda job: Analysis.run(*job), lambda job: Analysis.label(*job))
+    for size in range(2, MAX_UNROLLED + 2):
+        _ = dcc_kernels.terms_kernel(size).address
     analysis.settings.margin.fit(analysis.series(None)).std_errors()
 
 

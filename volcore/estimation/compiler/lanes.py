@@ -38,7 +38,7 @@ def _shuffled(builder: Any, one: Any, other: Any, places: Sequence[int]) -> Any:
     return builder.shuffle_vector(one, other, mask)
 
 
-def _spread(builder: Any, value: Any, vector: Any) -> Any:
+def in_every_lane(builder: Any, value: Any, vector: Any) -> Any:
     """A float in every lane; lanes as they are."""
     if value.type == vector:
         return value
@@ -76,7 +76,7 @@ def spreader(width: int) -> Any:
     kind = _LanesType(width)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _spread(builder, values[0], kind.vector)
+        return in_every_lane(builder, values[0], kind.vector)
 
     @primitive(partial(plain.spread, width))
     def spread(typing: Any, value: Any) -> Any:
@@ -133,7 +133,7 @@ def _define(operation: Callable[..., Any], instruction: str) -> None:
         kind = left if isinstance(left, _LanesType) else right
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            operands = (_spread(builder, value, kind.vector) for value in values)
+            operands = (in_every_lane(builder, value, kind.vector) for value in values)
             return getattr(builder, instruction)(*operands, flags=["contract"])
 
         return kind(*(kind if own == kind else types.float64 for own in (left, right))), generate

@@ -13,13 +13,18 @@ pair of neighbours. panel.py has the matrix algebra, and the last step of the gr
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
-from volcore.estimation.compiler.jit import MATRIX, SETUP, WHOLE, Contract, entry, helper
+from numba import types
+
+from volcore.estimation.compiler.jit import MATRIX, SETUP, WHOLE, Contract, Kernel, entry, helper
 from volcore.estimation.compiler.lanes import LANES, load, spread, sqrt, store
 from volcore.estimation.compiler.recursions import carry_steadily
+from volcore.estimation.compiler.unrolled import WIDTH
 from volcore.estimation.compiler.vector_math import days, dot, row_sum
 from volcore.estimation.problem import DAILY, OBJECTIVE, PREPARE
+from volcore.models.covariance.dcc.small_group import MAX_UNROLLED, fill_terms
 from volcore.models.covariance.panel import (
     ASSETS,
     DETERMINANT,
@@ -50,7 +55,8 @@ SHOCK_LAGS = 7  # the drivers, from the first, that are lags of zz′
 MEMORY = 8  # the days in a rolling driver, or 0
 STUDENT = 9  # whether x ends with the 1/ν of a joint t
 SHRUNK = 10  # whether the window's last rows hold a target
-PAIRS = 11  # from here on, the two assets of each element
+TERMS_AT = 11  # the address of the group's TERMS kernel
+PAIRS = 12  # from here on, the two assets of each element
 
 Q, Q_TARGET, PERSISTENCE = range(3)
 """What `element_paths` finds."""
@@ -60,6 +66,11 @@ DRIVE = Contract(MATRIX, WHOLE, WHOLE, WHOLE, SETUP, MATRIX, WHOLE)
 lagged, at `row` and every ELEMENTS rows after it. Returns its target.
 """
 call_drive = DRIVE.call
+TERMS = Contract(MATRIX, SETUP, WHOLE, WHOLE, types.float64)
+"""(work, setup, first, days, 1/ν): for the group whose elements start at `first`, fill what
+`add_density` reads, and put the density's derivatives in Q in the matrix's rows.
+"""
+call_terms = TERMS.call
 
 
 @helper
@@ -193,14 +204,9 @@ def _drive_gradient(work: Floats, setup: Ints, count: int) -> None:
             by_loading[term, e] = dot(work[rows.matrix + e, lag:], work[source], count - lag)
 
 
-@helper
-def _add_group(
-    work: Floats, setup: Ints, first: int, count: int, inverse_nu: float, with_gradient: bool
-) -> float:
-    """Add the log density of the group whose elements start at `first` to row DAILY, and return its
-    derivative in 1/ν.
-
-    R is never formed. With D the diagonal of Q, z′R⁻¹z is y′Q⁻¹y for y = √D·z, and |R| is |Q|/|D|.
+@TERMS.kernel
+def _any_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: float) -> float:
+    """R is never formed. With D the diagonal of Q, z′R⁻¹z is y′Q⁻¹y for y = √D·z, and |R| is |Q|/|D|.
     So the gradient in a diagonal element has a further term, for its part in D.
     """
     rows = _rows(setup)
@@ -220,8 +226,6 @@ def _add_group(
         invert_lanes(work, matrix, size, day)
         store(work[DETERMINANT], day, load(work[DETERMINANT], day) / scale)
         solve_lanes(work, matrix, scaled, solved, size, day)
-        if not with_gradient:
-            continue
         gradient_lanes(work, matrix, solved, size, day, inverse_nu)
         for i in range(size):
             e = packed(i, i)
@@ -229,7 +233,20 @@ def _add_group(
             share = load(work[WEIGHT], day) * load(work[solved + i], day)
             by_scale = 0.5 * (1.0 - share * load(work[scaled + i], day)) / diagonal
             store(work[matrix + e], day, load(work[matrix + e], day) + by_scale)
-    return float(add_density(work, size, count, inverse_nu))
+    return 0.0
+
+
+@cache
+def terms_kernel(size: int) -> Kernel:
+    def small_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: float) -> float:
+        rows = _rows(setup)
+        path, by_q = work[rows.path + first :], work[rows.matrix + first :]
+        shocks = work[rows.shocks + element_assets(setup, first)[0] :]
+        for day in range(0, count, WIDTH):
+            fill_terms(size, day, (path, work[TARGET, first:], shocks, inverse_nu, work, by_q))
+        return 0.0
+
+    return TERMS.kernel(small_group) if size <= MAX_UNROLLED else _any_group
 
 
 @OBJECTIVE.kernel
@@ -241,11 +258,11 @@ def objective(x: Floats, count: int, setup: Ints, work: Floats, gradient: Floats
     _drive(work, setup, loadings, count)
     fill(work[DAILY], 0.0, count)
     inverse_nu = x[-1] if setup[STUDENT] else 0.0
-    with_gradient = gradient.size > 0
     by_nu = 0.0
     for first in range(0, setup[ELEMENTS], setup[GROUP] * (setup[GROUP] + 1) // 2):
-        by_nu += _add_group(work, setup, first, count, inverse_nu, with_gradient)
-    if with_gradient:
+        call_terms(setup[TERMS_AT], (work, setup, first, count, inverse_nu))
+        by_nu += add_density(work, setup[GROUP], count, inverse_nu)
+    if gradient.size:
         _drive_gradient(work, setup, count)
         backpropagate(x, setup, work, intrusion, gradient[: x.size - setup[STUDENT]])
         if setup[STUDENT]:

@@ -142,6 +142,7 @@ class SecondStage:
             dynamics.memory,
             self.student,
             self.shrink,
+            kernels.terms_kernel(group).address,
             *pairs.ravel().tolist(),
         ]
         coordinates = dynamics.coordinates(self.assets)
