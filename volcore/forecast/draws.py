@@ -1,14 +1,16 @@
 """The random numbers behind every simulation. Each day uses the same, so noise is not news."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 from scipy import special
 
-from volcore.utils.arrays import Floats, floats
+from volcore.estimation.compiler.jit import entry
+from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.memo import RESULTS
 
 SEED = 20040101
@@ -21,7 +23,9 @@ PAST_PATHS = {1: 8192, 25: 4096, 100: 2048}
 """For up to so many risk factors."""
 MIN_PATHS = 1024
 MAX_PATHS = 131_072
-PADDING = 24
+CELLS = 2**16
+"""Of equal chance, each with one normal value. The outermost lie beyond `SHOCK_SCORE`."""
+PADDING = 16
 """Idle paths. Rows whose length is a power of two evict each other from the processor's cache."""
 MAX_BATCH_VALUES = 2**21
 """Bounds paths × days × factors in one batch of noise."""
@@ -67,35 +71,67 @@ class Noise(NamedTuple):
     """`[dimension, path]`, for whatever else a model draws."""
 
 
+@cache
+def _normal_by_cell() -> Floats:
+    return floats(special.ndtri((np.arange(CELLS) + 0.5) / CELLS))
+
+
+def _cells(dimensions: int, count: int) -> np.ndarray:
+    """Sobol's points, as the cells that they fall in."""
+    return (_sobol(dimensions, count, SEED) * CELLS).astype(np.uint16, order="C")
+
+
+@entry
+def _shifted(cells: np.ndarray, shifts: Ints, table: Floats, normals: Floats) -> None:
+    for row in range(len(cells)):
+        for k in range(cells.shape[1]):
+            normals[row, k] = table[np.uint16(cells[row, k] ^ shifts[row])]
+
+
 def _noise(days: int, factors: int, extra: int, count: int, batch: int) -> Noise:
-    points = _sobol(days * factors + extra, count, SEED + batch)
-    normals = np.zeros((len(points), count + PADDING))
-    points += 2.0**-31  # a point may be exactly 0
-    normals[:, :count] = special.ndtri(points, out=points)
+    """Later batches are the first under a random digital shift, which keeps it as even."""
+    size = (days * factors + extra, count)
+    cells = RESULTS.get(("cells", size), lambda: _cells(*size))
+    shifts = np.random.default_rng(SEED + batch).integers(CELLS if batch else 1, size=len(cells))
+    normals = np.empty((len(cells), count + PADDING))
+    normals[:, count:] = 0.0
+    _shifted(cells, shifts, _normal_by_cell(), normals)
     own, rest = np.split(normals, [days * factors])
     # Sobol's first dimensions are its most even. This rotation, which leaves independent normals
     # as they are, spends them on the sums over the days, which matter most.
     rotation = scipy.fft.idct(np.eye(days), axis=0, norm="ortho")
-    own[:] = (rotation @ own.reshape(days, -1)).reshape(own.shape)
-    return Noise(own.reshape(days, factors, -1), rest)
+    return Noise((rotation @ own.reshape(days, -1)).reshape(days, factors, -1), rest)
 
 
-def over_paths(
-    simulate: Callable[[Noise], Floats], days: int, factors: int, next_period: bool, extra: int = 0
-) -> Floats:
-    """`simulate(noise)` for as many batches as the period needs, as `[factor, path]`."""
-    past = count = past_paths(factors)
-    while count * days * factors > MAX_BATCH_VALUES:
-        count //= 2
-    size = (days, factors, extra, count)
+@dataclass(frozen=True)
+class Paths:
+    """A model's simulation over several days. It serves as `Scenarios.draw`."""
 
-    def noise(batch: int) -> Noise:
-        if batch * count < past:  # every day uses these
-            return RESULTS.get(("noise", size, batch), lambda: _noise(*size, batch))
-        return _noise(*size, batch)
+    simulate: Callable[[int, Noise], Floats]
+    """(row of the block, noise) → log returns `[factor, path]`."""
+    days: int
+    factors: int
+    extra: int = 0
 
-    paths = next_period_paths(factors) if next_period else past
-    totals = np.empty((factors, paths // count, count))
-    for batch in range(totals.shape[1]):
-        totals[:, batch] = simulate(noise(batch))[:, :count]
-    return totals.reshape(factors, -1)
+    def _batches(self, next_period: bool) -> Iterator[tuple[Noise, int]]:
+        """Each with the number of its paths that are not idle."""
+        past = count = past_paths(self.factors)
+        while count * self.days * self.factors > MAX_BATCH_VALUES:
+            count //= 2
+        size = (self.days, self.factors, self.extra, count)
+        for batch in range((next_period_paths(self.factors) if next_period else past) // count):
+            make = partial(_noise, *size, batch)
+            is_for_every_day = batch * count < past
+            yield RESULTS.get(("noise", size, batch), make) if is_for_every_day else make(), count
+
+    def __call__(self, row: int, next_period: bool) -> Floats:
+        batches = self._batches(next_period)
+        return np.hstack([self.simulate(row, noise)[:, :count] for noise, count in batches])
+
+    def some(self, paths: Ints) -> Noise:
+        """The noise of these among a past period's paths, which must be in order."""
+        parts = [
+            [own.take(paths[paths // count == batch] % count, axis=-1) for own in noise]
+            for batch, (noise, count) in enumerate(self._batches(next_period=False))
+        ]
+        return Noise(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))

@@ -104,16 +104,20 @@ class Simulated:
     """`[day, run]`"""
 
     @classmethod
-    def from_draws(cls, draws: Floats, chances: Floats | None = None) -> "Simulated":
-        """From `draws[day, draw]`, which are equally likely unless they have `chances[draw]`."""
-        count = draws.shape[1]
-        if chances is None:
-            edges = _run_edges(count)
-            sums = np.add.reduceat(np.sort(draws, axis=1), edges[:-1], axis=1)
-            return cls(edges / count, sums / np.diff(edges))
-        means = np.empty((len(draws), len(WEIGHTED_EDGES) - 1))
-        _run_means(floats(draws), floats(chances), ints(np.argsort(draws)), WEIGHTED_EDGES, means)
-        return cls(WEIGHTED_EDGES, means)
+    def from_draws(cls, draws: Floats, weights: Floats | None = None) -> "Simulated":
+        """From `draws[day, draw]`, which are equally likely unless they have `weights[draw]`.
+
+        Those are their chances, or else the number of equally likely draws that each stands for.
+        """
+        if weights is None:
+            ranks = _run_edges(draws.shape[1])
+            sums = np.add.reduceat(np.sort(draws, axis=1), ranks[:-1], axis=1)
+            return cls(ranks / ranks[-1], sums / np.diff(ranks))
+        count = round(weights.sum())
+        edges = WEIGHTED_EDGES if count == 1 else _run_edges(count) / count
+        means = np.empty((len(draws), len(edges) - 1))
+        _run_means(floats(draws), weights / count, ints(np.argsort(draws)), edges, means)
+        return cls(edges, means)
 
     @property
     def _centres(self) -> Floats:

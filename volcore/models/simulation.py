@@ -184,7 +184,9 @@ class Simulation:
             windows = [prepare(request.series[:, days]) for days in schedule.windows[rows]]
             return consume(_block(rows, windows, request))
 
-        blocks = pieces(schedule.forecasts, len(request.series), matrices=8)  # for the shocks
+        blocks = pieces(
+            schedule.forecasts, len(request.series), matrices=8, most=32
+        )  # for the shocks
         return nothing_estimated(schedule), forecast_each(
             request, blocks, forecast, lambda rows: rows
         )

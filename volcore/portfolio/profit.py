@@ -1,22 +1,25 @@
 """From a model's blocks to the distribution of a portfolio's profit, in percent of its value."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from volcore.forecast.contract import Block, ClosedForm, Scenarios
-from volcore.forecast.draws import SEED
+from volcore.forecast.draws import SEED, Paths
 from volcore.forecast.mixtures import Blended
 from volcore.forecast.shapes import Parametric, Shape, Simulated, join_shapes
 from volcore.portfolio.attribution import FactorForecast
 from volcore.portfolio.compounding import cap_rises, compounded
-from volcore.portfolio.elliptical import CHANCES, elliptical_draws, even_draws
+from volcore.portfolio.elliptical import CHANCES, VALUES_AT_ONCE, elliptical_draws, even_draws
 from volcore.portfolio.exposures import Exposures
 from volcore.portfolio.payoffs import LogReturns, Payoff, Revaluation
+from volcore.portfolio.thinning import thinned_draws
 from volcore.utils.arrays import Flags, Floats
 from volcore.utils.errors import require_level, require_side
 
@@ -118,9 +121,12 @@ class Uses(NamedTuple):
 
     horizon: int
     next_period: int | None = None
-    """The period after the data, which gets the most paths."""
-    unread: range = range(0)
-    """Periods that start within the data and end after it. No result holds them."""
+    """The period after the data, which gets the most paths. If it is given, the rows are days."""
+
+    @property
+    def past_periods(self) -> float:
+        """Later ones start within the data and end after it, so no result holds them."""
+        return math.inf if self.next_period is None else self.next_period - self.horizon + 1
 
 
 def _volatility(weights: Floats, covariance: Floats) -> Floats:
@@ -151,7 +157,7 @@ def _closed_form(block: Block, payoff: Payoff, shares: Floats, weights: Floats) 
 def _draws(
     block: Block, payoff: Payoff, weights: Floats, uses: Uses
 ) -> Iterator[tuple[Floats, Floats | None]]:
-    """Log returns `[factor, forecast, draw]` in turn, and their chances unless those are equal."""
+    """Log returns `[factor, forecast, draw]` in turn, and their weights unless those are equal."""
     law = block.law
     if isinstance(law, ClosedForm):
         assert isinstance(law.shape, Parametric)
@@ -161,11 +167,22 @@ def _draws(
             )
             return
         law = Scenarios(partial(even_draws, block.moments, law.shape))
-    for own, row in enumerate(range(block.rows.start, block.rows.stop)):
-        if row in uses.unread:
-            yield np.zeros((weights.shape[1], 1, 2)), None
+    start, count = block.rows.start, len(weights)
+    read = range(int(min(uses.past_periods - start, count)))
+    if isinstance(law.draw, Paths) and uses.next_period and not payoff.has_options:
+        scored = range(-start % uses.horizon, count, uses.horizon)
+        past = thinned_draws(law.draw, weights, read, in_full=scored)
+    else:
+        past = ((law.draw(row, False), None) for row in read)
+    for _, alike in groupby(past, key=lambda one: id(one[1])):  # valued together, which is quicker
+        for draws, counts in alike:
+            more = (own for own, _ in islice(alike, VALUES_AT_ONCE // draws.size))
+            yield np.stack([draws, *more], axis=1), counts
+    for row in range(len(read), count):
+        if start + row == uses.next_period:
+            yield law.draw(row, True)[:, None], None
         else:
-            yield law.draw(own, row == uses.next_period)[:, None], None
+            yield np.zeros((weights.shape[1], 1, 2)), None
 
 
 def value_block(block: Block, exposures: Exposures, cap_tail: float, uses: Uses) -> Profit:

@@ -140,7 +140,9 @@ class Forecaster:
         request, exposures = self.inputs(model, refit_every)
         schedule = request.schedule
         first = schedule.fresh_start(schedule.window + len(scored_days(request)) - periods)
-        can_start_late = isinstance(exposures, Fixed) and not schedule.expanding
+        # Which days get all their paths depends on the first.
+        depends_on_start = schedule.expanding or request.needs_paths
+        can_start_late = isinstance(exposures, Fixed) and not depends_on_start
         if can_start_late and not self.has_run(model, refit_every):
             run = Run.make(model, forecasting_from(request, first), exposures)
             if not run.flags.iloc[0].any():  # a failed fit would need an earlier estimate

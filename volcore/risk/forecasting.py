@@ -177,10 +177,7 @@ def forecast(
             return Valued(estimates, replace(profit, hedge_ratio=ratios))
         if isinstance(own, Composite):
             return _of_members(own, request, exposures, roll)
-        last = request.schedule.forecasts - 1
-        uses = Uses(request.horizon)
-        if with_next:
-            uses = Uses(request.horizon, last, unread=range(len(scored_days(request)), last))
+        uses = Uses(request.horizon, request.schedule.forecasts - 1 if with_next else None)
         widening = factor_widening(request, exposures) if isinstance(model, Recommended) else None
         value = _BlockValuer(own, exposures, cap_tail, uses, widening)
         if isinstance(own, JointModel):

@@ -107,6 +107,17 @@ def sqrt(typing: Any, value: Any) -> Any:
     return value(value), generate
 
 
+@primitive(np.clip)
+def clip(typing: Any, value: Any, low: Any, high: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        own, *ends = (in_every_lane(builder, one, value.vector) for one in values)
+        for beyond, end in zip("<>", ends, strict=True):
+            own = builder.select(builder.fcmp_ordered(beyond, own, end), end, own)
+        return own
+
+    return value(value, types.float64, types.float64), generate
+
+
 @primitive(plain.lagged, prefer_literal=True)
 def lagged(typing: Any, value: Any, neighbour: Any, days: Any, direction: Any) -> Any:
     """Each lane's value of so many days before, with `neighbour` as the lanes before these.

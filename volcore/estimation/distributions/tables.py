@@ -64,10 +64,10 @@ def mixing_table(nu: Floats) -> Floats:
     return floats(np.sqrt(nu[:, None] - 2) * np.exp(mixing_knots(nu) @ _spline()))
 
 
-def capped(table: Floats, score: float) -> Floats:
-    """One row of a quantile table, held within its values at ±`score`."""
-    low, high = np.interp([-score, score], SCORES, table)
-    return floats(np.clip(table, low, high))
+def capped(tables: Floats, score: float) -> Floats:
+    """Each row of a quantile table, held within its values at ±`score`."""
+    ends = floats([np.interp([-score, score], SCORES, table) for table in tables])
+    return floats(np.clip(tables, ends[:, :1], ends[:, 1:]))
 
 
 @helper

@@ -8,7 +8,7 @@ from scipy import special
 
 from volcore.estimation.distributions.tables import SCORES, from_scores
 from volcore.forecast.contract import Block, Scenarios
-from volcore.forecast.draws import DRAWS, Noise, over_paths
+from volcore.forecast.draws import DRAWS, Noise, Paths
 from volcore.forecast.moments import Moments
 from volcore.models.copula.state import State
 from volcore.models.volatility.forecast import SeriesForecast
@@ -34,6 +34,7 @@ class CopulaForecast:
 
     def block(self, rows: slice, by_paths: bool) -> Block:
         moments, deviations = self._scaled_from_one_day()
+        horizon = self.margins[0].horizon
 
         def scaled(row: int, next_period: bool) -> Floats:
             return floats(moments.mean[row, :, None] + deviations[row])
@@ -41,7 +42,7 @@ class CopulaForecast:
         return Block(
             rows,
             moments,
-            law=Scenarios(self._paths if by_paths else scaled),
+            law=Scenarios(Paths(self._simulate, horizon, 2, extra=horizon) if by_paths else scaled),
             flags={COLLAPSED: self.state.collapsed},
             dependence=self.state.summary(),
         )
@@ -70,13 +71,9 @@ class CopulaForecast:
         last_day = covariance * last_share[:, :, None] * last_share[:, None, :]
         return Moments(mean, covariance, last_day, hedging), deviations
 
-    def _paths(self, row: int, next_period: bool) -> Floats:
-        def simulate(noise: Noise) -> Floats:
-            scores = self.state.paths(row, noise)
-            return floats([self._summed_returns(row, k, scores[k]) for k in range(2)])
-
-        horizon = self.margins[0].horizon
-        return over_paths(simulate, horizon, 2, next_period, extra=horizon)
+    def _simulate(self, row: int, noise: Noise) -> Floats:
+        scores = self.state.paths(row, noise)
+        return floats([self._summed_returns(row, k, scores[k]) for k in range(2)])
 
     def _summed_returns(self, row: int, series: int, scores: Floats) -> Floats:
         if self.recent is not None:

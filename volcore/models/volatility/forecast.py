@@ -13,7 +13,7 @@ from volcore.estimation.distributions.tables import capped, from_scores, quantil
 from volcore.estimation.problem import Problem
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Block, ClosedForm, Scenarios
-from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
+from volcore.forecast.draws import SHOCK_SCORE, Noise, Paths
 from volcore.forecast.moments import Moments
 from volcore.models.volatility.paths import continue_paths, path_table
 from volcore.models.volatility.specification import Specification
@@ -94,9 +94,13 @@ class SeriesForecast:
     def _coordinates(self) -> Floats:
         return self.specification.internal(self.params)
 
+    @cached_property
+    def _capped_quantiles(self) -> Floats:
+        return capped(self.quantiles, SHOCK_SCORE)
+
     def shocks(self, row: int, scores: Floats) -> Floats:
         """The fitted distribution's capped shocks for these normal scores."""
-        return from_scores(capped(self.quantiles[row], SHOCK_SCORE), scores)
+        return from_scores(self._capped_quantiles[row], scores)
 
     def summed_returns(self, row: int, shocks: Floats, chances: Floats = _NO_CHANCES) -> Floats:
         """Each path's log return over the period, when `shocks[day, path]` drive the model.
@@ -126,15 +130,12 @@ class SeriesForecast:
     def paths(self, shocks: Callable[[int, Floats], Floats]) -> Scenarios:
         """Of this series alone, driven by `shocks(row, normal scores)`."""
 
-        def draw(row: int, next_period: bool) -> Floats:
-            def simulate(noise: Noise) -> Floats:
-                z = shocks(row, noise.factors[:, 0])
-                return self.summed_returns(row, z, special.ndtr(noise.extra))[None]
+        def simulate(row: int, noise: Noise) -> Floats:
+            z = shocks(row, noise.factors[:, 0])
+            return self.summed_returns(row, z, special.ndtr(noise.extra))[None]
 
-            extra = self.horizon if self.specification.variance.mixes else 0
-            return over_paths(simulate, self.horizon, 1, next_period, extra)
-
-        return Scenarios(draw)
+        extra = self.horizon if self.specification.variance.mixes else 0
+        return Scenarios(Paths(simulate, self.horizon, 1, extra))
 
     def block(self, rows: slice, by_paths: bool) -> Block:
         """Of this series alone, under its fitted distribution."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from volcore.estimation.compiler.jit import entry, helper
-from volcore.estimation.compiler.vector_math import days
+from volcore.estimation.compiler.vector_math import days, row_sum
 from volcore.estimation.distributions.base import Z
 from volcore.models.volatility.tape import (
     ADJOINT_AT,
@@ -23,6 +23,7 @@ from volcore.models.volatility.tape import (
     PATH_NEXT,
     PATH_ROWS,
     PATH_SHOCK,
+    PATH_STATE,
     PATH_VARIANCE,
     PATHS_AT,
     RECURSION_AT,
@@ -123,18 +124,76 @@ def filter_windows(
         row += served[w]
 
 
+def path_table() -> Floats:
+    return np.zeros((PATH_ROWS, PATHS_AT_ONCE + 8))  # so that rows do not evict each other
+
+
+@helper
+def _start(tape: Floats, origin: int, lags: int, table: Floats, count: int) -> None:
+    for path in days(0, count):
+        table[PATH_NEXT, path] = tape[VARIANCE, origin]
+    for lag in range(lags - 1):
+        for path in days(0, count):
+            table[PATH_SHOCK + lag, path] = tape[SHOCK, origin - 1 - lag]
+            table[PATH_VARIANCE + lag, path] = tape[VARIANCE, origin - 1 - lag]
+
+
+@helper
+def _age(table: Floats, lags: int, count: int) -> None:
+    """Move each path's past one lag back."""
+    for lag in range(lags - 1, 0, -1):
+        for path in days(0, count):
+            table[PATH_SHOCK + lag, path] = table[PATH_SHOCK + lag - 1, path]
+            table[PATH_VARIANCE + lag, path] = table[PATH_VARIANCE + lag - 1, path]
+
+
+@helper
+def _take_shocks(
+    z: Floats, premium: float, carried: float, table: Floats, totals: Floats, count: int
+) -> None:
+    variances, shocks, following = table[PATH_VARIANCE], table[PATH_SHOCK], table[PATH_NEXT]
+    for path in days(0, count):
+        variances[path] = following[path]
+    for path in days(0, count):
+        sigma = math.sqrt(variances[path])
+        shocks[path] = shock = sigma * z[path]
+        totals[path] += carried * (premium * sigma + shock)
+
+
+@helper
+def _step(
+    x: Floats, setup: Ints, tape: Floats, context: Context, t: int, table: Floats, count: int
+) -> None:
+    """Fill PATH_NEXT for day t, by a stepwise model."""
+    table[PATH_KNOWN, LAST_LOG_GAP] = tape[LOG_GAP, t - 1]
+    table[PATH_KNOWN, NEXT_LOG_GAP] = tape[LOG_GAP, t]
+    table[PATH_KNOWN, NEXT_EFFECT] = tape[VARIANCE_EFFECT, t]
+    _recur(x, setup, table, context, 0, count)
+
+
 @helper
 def _expect_over_draws(
-    x: Floats, setup: Ints, tape: Floats, context: Context, origin: int, draws: Floats, out: Floats
+    x: Floats,
+    setup: Ints,
+    tape: Floats,
+    context: Context,
+    origin: int,
+    draws: Floats,
+    table: Floats,
+    out: Floats,
 ) -> None:
+    lags = max(context.shock_lags, context.variance_lags)
+    paths = draws.shape[1]
     for day in range(1, out.size):
         out[day] = 0.0
-    for path in range(len(draws)):
-        for day in range(out.size):
-            tape[Z, origin + day] = draws[path, day]
-        _recur(x, setup, tape, in_mode(context, SIMULATE), origin, origin + out.size)
+    for first in range(0, paths, PATHS_AT_ONCE):
+        count = min(PATHS_AT_ONCE, paths - first)
+        _start(tape, origin, lags, table, count)
         for day in range(1, out.size):
-            out[day] += tape[VARIANCE, origin + day] / len(draws)
+            _age(table, lags, count)
+            _take_shocks(draws[day - 1, first:], 0.0, 0.0, table, table[PATH_STATE], count)
+            _step(x, setup, tape, in_mode(context, STEP_PATHS), origin + day, table, count)
+            out[day] += row_sum(table, PATH_NEXT, 0, count) / paths
 
 
 @helper
@@ -162,11 +221,12 @@ def look_ahead(
     effects: Floats,
     fall_weight: float,
     draws: Floats,
+    table: Floats,
     means: Floats,
     variances: Floats,
     responses: Floats,
 ) -> None:
-    """Extend one window's one-day forecasts to later days: over `draws[path, day]`, or exactly if
+    """Extend one window's one-day forecasts to later days: over `draws[day, path]`, or exactly if
     there are none. `responses[day]` gets what a shock of 1 adds to the return so many days later.
     """
     served, horizon = means.shape
@@ -179,8 +239,8 @@ def look_ahead(
             _recur(x, setup, tape, in_mode(context, EXPECT), origin + 1, origin + horizon)
             for day in range(1, horizon):
                 own[day] = tape[VARIANCE, origin + day]
-        elif len(draws):
-            _expect_over_draws(x, setup, tape, context, origin, draws, own)
+        elif draws.size:
+            _expect_over_draws(x, setup, tape, context, origin, draws, table, own)
         else:
             _expect_over_signs(x, setup, tape, context, origin, fall_weight, own)
         for day in range(horizon):
@@ -255,42 +315,6 @@ def respond(
             variances[k] = tape[VARIANCE, MAX_LAGS]
 
 
-def path_table() -> Floats:
-    return np.zeros((PATH_ROWS, PATHS_AT_ONCE + 8))  # so that rows do not evict each other
-
-
-@helper
-def _start(tape: Floats, origin: int, lags: int, table: Floats, count: int) -> None:
-    for path in days(0, count):
-        table[PATH_NEXT, path] = tape[VARIANCE, origin]
-    for lag in range(lags - 1):
-        for path in days(0, count):
-            table[PATH_SHOCK + lag, path] = tape[SHOCK, origin - 1 - lag]
-            table[PATH_VARIANCE + lag, path] = tape[VARIANCE, origin - 1 - lag]
-
-
-@helper
-def _age(table: Floats, lags: int, count: int) -> None:
-    """Move each path's past one lag back."""
-    for lag in range(lags - 1, 0, -1):
-        for path in days(0, count):
-            table[PATH_SHOCK + lag, path] = table[PATH_SHOCK + lag - 1, path]
-            table[PATH_VARIANCE + lag, path] = table[PATH_VARIANCE + lag - 1, path]
-
-
-@helper
-def _take_shocks(
-    z: Floats, premium: float, carried: float, table: Floats, totals: Floats, count: int
-) -> None:
-    variances, shocks, following = table[PATH_VARIANCE], table[PATH_SHOCK], table[PATH_NEXT]
-    for path in days(0, count):
-        variances[path] = following[path]
-    for path in days(0, count):
-        sigma = math.sqrt(variances[path])
-        shocks[path] = shock = sigma * z[path]
-        totals[path] += carried * (premium * sigma + shock)
-
-
 @entry
 def continue_paths(
     x: Floats,
@@ -332,10 +356,7 @@ def continue_paths(
                         table[PATH_CHANCE, path] = chances[day, first + path]
                 call_paths(setup[PATHS_AT], (theta, tape, context, origin, day, table, count))
             elif day:
-                table[PATH_KNOWN, LAST_LOG_GAP] = tape[LOG_GAP, origin + day - 1]
-                table[PATH_KNOWN, NEXT_LOG_GAP] = tape[LOG_GAP, origin + day]
-                table[PATH_KNOWN, NEXT_EFFECT] = tape[VARIANCE_EFFECT, origin + day]
-                call_recursion(setup[RECURSION_AT], (theta, table, context, 0, count))
+                _step(x, setup, tape, context, origin + day, table, count)
             _age(table, lags, count)
             z = shocks[day, first:]
             _take_shocks(z, context.premium, carried[day], table, totals[first:], count)

@@ -11,7 +11,7 @@ from volcore.models.volatility import paths
 from volcore.models.volatility.forecast import SeriesForecast
 from volcore.models.volatility.specification import Specification
 from volcore.models.volatility.tape import MAX_LAGS
-from volcore.utils.arrays import Floats, Ints, floats
+from volcore.utils.arrays import Floats, Ints, floats, ints
 
 ROLLING_PATHS = 1024
 SPANS = (1, 5, 22)
@@ -29,7 +29,9 @@ class FilteredWindows(NamedTuple):
 
 @cache
 def _shuffles(count: int, horizon: int) -> Ints:
-    return np.random.default_rng(SEED).permuted(np.tile(np.arange(count)[:, None], horizon), axis=0)
+    """`[day, path]`"""
+    ordered = np.tile(np.arange(count)[:, None], horizon)
+    return ints(np.random.default_rng(SEED).permuted(ordered, axis=0).T)
 
 
 def _trailing_means(values: Floats) -> Floats:
@@ -75,6 +77,8 @@ def _look_ahead(forecast: SeriesForecast, params: Floats, draws: int) -> None:
     """Fill in the days after the first. `params` has a row per window."""
     spec, windows = forecast.specification, forecast.windows
     tape = spec.problem.work_table(windows.values.shape[2] + forecast.horizon)
+    table = paths.path_table()
+    even = None if spec.variance.closed_form else spec.even_shocks(spec.shapes(params), draws)
     ends = np.cumsum(windows.served)
     for w, (x, shape) in enumerate(zip(spec.internal(params), spec.shapes(params), strict=True)):
         own = slice(ends[w] - windows.served[w], ends[w])
@@ -82,8 +86,8 @@ def _look_ahead(forecast: SeriesForecast, params: Floats, draws: int) -> None:
             _fill_effects(forecast[own], windows.values[w])
         fall_weight = float(spec.dist.cdf(0.0, *shape)) if spec.variance.weighs_signs else 0.5
         shocks = np.empty((0, forecast.horizon))  # a closed form needs none to average over
-        if not spec.variance.closed_form:
-            shocks = floats(spec.shocks(shape, draws).values[_shuffles(draws, forecast.horizon)])
+        if even is not None:
+            shocks = even[w].take(_shuffles(draws, forecast.horizon))
         paths.look_ahead(
             x,
             spec.problem.setup,
@@ -93,6 +97,7 @@ def _look_ahead(forecast: SeriesForecast, params: Floats, draws: int) -> None:
             forecast.effects[own],
             fall_weight,
             shocks,
+            table,
             forecast.means[own],
             forecast.variances[own],
             forecast.responses[own.start],

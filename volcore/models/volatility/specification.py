@@ -372,7 +372,11 @@ class Specification:
         loglik = found.loglik - windows.fitted * np.log(scales[:, 0])
         return replace(found, values=self.publish(x, scales), loglik=loglik)
 
-    def shocks(self, shape: Floats, count: int = 16384) -> Shocks:
-        table = quantile_table(self.dist, shape[None])[0]
-        values = from_scores(table, special.ndtri((np.arange(count) + 0.5) / count))
-        return Shocks(float(self.dist.cdf(0.0, *shape)), (values - values.mean()) / values.std())
+    def even_shocks(self, shapes: Floats, count: int) -> Floats:
+        """For each row of shape parameters, equally likely values of mean 0 and mean square 1."""
+        scores = special.ndtri((np.arange(count) + 0.5) / count)
+        values = floats([from_scores(table, scores) for table in quantile_table(self.dist, shapes)])
+        return floats((values - values.mean(1, keepdims=True)) / values.std(1, keepdims=True))
+
+    def shocks(self, shape: Floats) -> Shocks:
+        return Shocks(float(self.dist.cdf(0.0, *shape)), self.even_shocks(shape[None], 16384)[0])

@@ -15,7 +15,7 @@ from volcore.estimation.distributions.tables import (
     to_scores,
 )
 from volcore.forecast.contract import Block, ClosedForm, Law, Scenarios
-from volcore.forecast.draws import RAREST_SHOCK, Noise, over_paths, sobol_normals
+from volcore.forecast.draws import RAREST_SHOCK, Noise, Paths, sobol_normals
 from volcore.forecast.moments import Moments, square_root, unit_diagonal
 from volcore.forecast.shapes import Parametric, Shape, normal_shape
 from volcore.models.covariance.dcc.paths import Innovations, Origin
@@ -34,7 +34,7 @@ class DccForecast:
     """As `SecondStage.elements` gives them, for every pair."""
 
     def block(self, by_paths: bool) -> Block:
-        law = Scenarios(self._paths) if by_paths else self._one_day_law()
+        law = Scenarios(self._paths()) if by_paths else self._one_day_law()
         return Block(self.batch.rows, self._moments, law, self._moments.flags)
 
     @cached_property
@@ -76,20 +76,19 @@ class DccForecast:
         inputs, values, owners, origins, margins, _ = self.batch
         return self.stage.origins(inputs, values, owners, origins, margins[0].horizon)
 
-    def _paths(self, row: int, next_period: bool) -> Floats:
-        stage = self.stage
+    def _paths(self) -> Paths:
         horizon = self.batch.margins[0].horizon
+        extra = horizon + self.stage.dynamics.echoes(horizon)
+        return Paths(self._simulate, horizon, self.stage.assets, extra)
 
-        def simulate(noise: Noise) -> Floats:
-            shocks = stage.dynamics.simulate(self._path_origins[row], self._innovations(row, noise))
-            totals = []
-            for margin, own in zip(self.batch.margins, shocks, strict=True):
-                z = own if stage.elliptical else margin.shocks(row, own)
-                totals.append(margin.summed_returns(row, z))
-            return np.array(totals)
-
-        extra = horizon + stage.dynamics.echoes(horizon)
-        return over_paths(simulate, horizon, stage.assets, next_period, extra)
+    def _simulate(self, row: int, noise: Noise) -> Floats:
+        stage = self.stage
+        shocks = stage.dynamics.simulate(self._path_origins[row], self._innovations(row, noise))
+        totals = []
+        for margin, own in zip(self.batch.margins, shocks, strict=True):
+            z = own if stage.elliptical else margin.shocks(row, own)
+            totals.append(margin.summed_returns(row, z))
+        return np.array(totals)
 
     @property
     def _nu(self) -> Floats:

@@ -15,7 +15,7 @@ from volcore.estimation.maximise import Estimates
 from volcore.estimation.problem import STATUS_NAMES, Status
 from volcore.estimation.windows import Windows
 from volcore.forecast.contract import Block, ClosedForm, Consumer, Request, Result, Scenarios
-from volcore.forecast.draws import Noise, over_paths, sobol_normals
+from volcore.forecast.draws import Noise, Paths, sobol_normals
 from volcore.forecast.moments import Moments, pieces
 from volcore.forecast.rolling import refit_and_forecast, within
 from volcore.forecast.shapes import normal_shape
@@ -82,16 +82,14 @@ def _block(rows: slice, mixing: Floats, factors: list[SeriesForecast], by_paths:
         ]
         return floats(mixing[row] @ draws)
 
-    def paths(row: int, next_period: bool) -> Floats:
-        def simulate(noise: Noise) -> Floats:
-            totals = [
-                factor.summed_returns(row, factor.shocks(row, noise.factors[:, k]))
-                for k, factor in enumerate(factors)
-            ]
-            return floats(mixing[row] @ totals)
+    def simulate(row: int, noise: Noise) -> Floats:
+        totals = [
+            factor.summed_returns(row, factor.shocks(row, noise.factors[:, k]))
+            for k, factor in enumerate(factors)
+        ]
+        return floats(mixing[row] @ totals)
 
-        return over_paths(simulate, factors[0].horizon, len(factors), next_period)
-
+    paths = Paths(simulate, factors[0].horizon, len(factors))
     moments = Moments(np.einsum("daf,df->da", mixing, means), mixed(sigmas**2), mixed(last_day))
     if factors[0].specification.dist.name == "normal" and not by_paths:
         return Block(rows, moments, ClosedForm(normal_shape(len(mixing))))

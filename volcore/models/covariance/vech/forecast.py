@@ -3,7 +3,7 @@
 import numpy as np
 
 from volcore.forecast.contract import Block, ClosedForm, Request, Scenarios
-from volcore.forecast.draws import SHOCK_SCORE, Noise, over_paths
+from volcore.forecast.draws import SHOCK_SCORE, Noise, Paths
 from volcore.forecast.moments import Moments, unpacking
 from volcore.forecast.shapes import normal_shape
 from volcore.models.covariance.panel import correlated, path_groups
@@ -37,16 +37,12 @@ class VechEstimate:
             return Block(rows, moments, ClosedForm(normal_shape(len(moments.mean))), moments.flags)
         first_day = self.moments(1)
 
-        def draw(row: int, next_period: bool) -> Floats:
+        def simulate(row: int, noise: Noise) -> Floats:
             start = first_day.covariance[row] / np.outer(self.scales, self.scales)
-            return over_paths(
-                lambda noise: self._paths(start[self.form.pairs], noise),
-                horizon,
-                self.form.assets,
-                next_period,
-            )
+            return self._paths(start[self.form.pairs], noise)
 
-        return Block(rows, moments, Scenarios(draw), moments.flags | first_day.flags)
+        law = Scenarios(Paths(simulate, horizon, self.form.assets))
+        return Block(rows, moments, law, moments.flags | first_day.flags)
 
     def _next_day(self, products: Floats, covariances: Floats) -> Floats:
         intercept, reaction, memory = np.split(self.loadings, [1, 1 + self.form.terms])
