@@ -4,6 +4,7 @@ import streamlit as st
 
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.reporting import snippets
+from volcore.reporting.charts.risk import var_bands
 from volcore.reporting.markets import currency_note
 from volcore.reporting.method import INTERVAL_NOTE, MONEY_NOTE, caveats, method_note
 from volcore.reporting.risk import make_up, var_headline
@@ -11,12 +12,13 @@ from volcore.reporting.words import size_text
 from volcore.ui import controls, frame, menu, show
 from volcore.ui.funds import changes
 from volcore.ui.inputs import pickers, usage
-from volcore.ui.sections import attribution, contenders, refining, reports
+from volcore.ui.sections import attribution, contenders, reports
 from volcore.ui.show import plain
 from volcore.utils.priority import give_way, urgent
 from volcore.utils.work import portion
 
 with frame.page("Overview", "What can I lose?") as analysis:
+    settings = analysis.settings
     top = st.container()
     ours, theirs = st.container(key="contenders").columns(2, border=True)
     with ours, st.container(horizontal=True, vertical_alignment="center", key="ours"):
@@ -30,7 +32,7 @@ with frame.page("Overview", "What can I lose?") as analysis:
     # First the coming period, which takes one fit.
     with top, urgent():
         analysis.require_admitted([RECOMMENDED])
-        pending = any(refining.is_pending(analysis, name) for name in (RECOMMENDED, own))
+        pending = any(contenders.is_pending(analysis, name) for name in (RECOMMENDED, own))
         with show.working():
             headline = var_headline(analysis, RECOMMENDED)
         answer = show.answer(headline)
@@ -57,18 +59,19 @@ with frame.page("Overview", "What can I lose?") as analysis:
     caption = st.caption(notes())
     downloads = st.empty()
 
-    # Then the backtests. Verdicts and downloads wait for the final ones.
+    # Then the backtests. Verdicts and downloads wait for them.
     if pending:
         contenders.warn(warnings, analysis, analysis.warnings(cards.names, backtest=False))
         reports.offer(downloads, analysis, cards.names, ready=False)
         with progress, show.working(), portion(0.0, 1.0, "Backtesting"):
-            bands = refining.draw_provisional(bands, analysis, cards.names)
             cards.finish()
         with answer:
             show.answer(var_headline(analysis, RECOMMENDED))
         caption.caption(notes())
     names = cards.names
-    refining.draw_bands(bands, analysis, analysis.runs(names))
+    with bands:  # the last window's chart has stayed there until now
+        chart = var_bands(analysis.runs(names), settings.level, settings.side, height=290)
+        show.chart(chart, "Returns with VaR bands and breaches")
     contenders.warn(warnings, analysis, analysis.warnings(names))
     reports.offer(downloads, analysis, names)
     with verdict:
@@ -82,4 +85,3 @@ with frame.page("Overview", "What can I lose?") as analysis:
     with st.expander("About this data"):
         show.say(f"{analysis.market.note} {currency_note(analysis)}")
     show.code(analysis, snippets.overview(analysis, *names))
-    refining.prepare_nearby(analysis, names)

@@ -44,4 +44,5 @@ def ecb_reply(monkeypatch, tmp_path):
     monkeypatch.setattr(downloads, "urlopen", urlopen)
     monkeypatch.setattr(published, "closes", closes)
     monkeypatch.setenv("VOLCORE_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("VOLCORE_DISK_MB", "0")  # so that `RESULTS.clear()` forgets everything
     return replies

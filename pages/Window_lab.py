@@ -38,7 +38,6 @@ from volcore.reporting.words import over_horizon
 from volcore.ui import controls, frame, show
 from volcore.ui.controls import Options, Value
 from volcore.ui.inputs import pickers, usage
-from volcore.utils.errors import require_side
 
 WINDOWS = {
     days: f"{days:,}"
@@ -150,7 +149,7 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
     }
     usage.declare(*(name for name in usage.var(analysis, names) if not swept.get(name)))
     rows = variants(analysis, names, dists, decays, refits)
-    sweep = plan_sweep(analysis, rows, windows)
+    sweep = plan_sweep(analysis, rows, windows, on_disk=analysis.on_disk)
     flags = {"model": names, "windows": windows, "dists": dists, "refits": refits, "decays": decays}
     with top:
         for_answer = st.container()
@@ -182,22 +181,18 @@ with frame.page("Window lab", "What if the window were different?") as analysis:
         )
         show.warnings([*analysis.portfolio.warnings, *sweep_warnings(done)])
 
-    in_focus = [one for one in done if one.row["model"] == focus]
-    realized = in_focus[0].realized
-    sign = -require_side(sweep.side)  # puts the VaR among the outcomes
-    edges = dict(sorted({one.row["window"]: sign * one.var for one in in_focus}.items()))
+    in_focus = {one.row["window"]: one for one in done if one.row["model"] == focus}
     match controls.tabs("lab.view", VIEWS):
         case "play":
             (style,) = model_strokes([rows[focus].name])
-            show.say(f"Drag the slider or press Play to see the VaR of {focus} under each window.")
-            chart = charts.player(realized, edges, style, sweep, period)
+            show.say(f"Drag the slider or press Play to see how {focus} does under each window.")
+            chart = charts.player(in_focus, style, sweep, period)
             show.chart(chart, "VaR, one window at a time")
         case "curves":
             _curves(analysis, sweep, done, {label: row.name for label, row in rows.items()})
         case "bands":
-            overlaid = {window: edges[window] for window in _overlaid(edges)}
-            title = over_horizon("return and VaR (%)", sweep.horizon, period)
-            show.chart(charts.overlaid_bands(realized, overlaid, title), "Two windows' VaR")
+            overlaid = {window: in_focus[window] for window in _overlaid(in_focus)}
+            show.chart(charts.overlaid_bands(overlaid, sweep, period), "Two windows' VaR")
         case "drift":
             _drift(analysis, sweep, focus)
         case "table":

@@ -10,6 +10,7 @@ from tests.support.books import EXPOSURES, HOLDINGS, PRICES, SAMPLE, VALUE, fund
 from tests.support.checks import WHOLE_DISTRIBUTIONS
 from volcore.analysis.settings import Settings
 from volcore.analysis.specs import Spec
+from volcore.forecast.shapes import Parametric
 from volcore.portfolio import elliptical
 from volcore.risk.forecaster import Forecaster
 
@@ -221,4 +222,7 @@ def test_a_portfolio_takes_no_other_weights():
 def test_the_tabulated_t_has_the_exact_quantiles(nu):
     tail = (elliptical.GRID > -3.1) & (elliptical.GRID < -1)
     exact = stats.t.ppf(stats.norm.cdf(elliptical.GRID[tail]), nu) * np.sqrt(1 - 2 / nu)
-    np.testing.assert_allclose(elliptical._t_on_grid(nu, 2)[0, tail], exact, rtol=3e-5)
+    shape = Parametric("t", np.array([[nu]]))
+    np.testing.assert_allclose(
+        elliptical._on_grid(shape, slice(1), 2)[0, 0, tail], exact, rtol=3e-5
+    )

@@ -296,6 +296,14 @@ class Analysis:
 
     # Their forecasts
 
+    @property
+    def on_disk(self) -> bool:
+        """Whether results may be kept there: the fund itself is, or nothing in them is a user's."""
+        if (record := self.fund.record) and record.fund:
+            return record.store.path is not None
+        is_plain = self.holdings is None and not (self.settings.weights or self.settings.value)
+        return self.market.kind == "sample" and is_plain
+
     @cached_property
     def forecaster(self) -> Forecaster:
         s = self.settings
@@ -307,6 +315,7 @@ class Analysis:
             method=s.method,
             hedge=self.is_hedge,
             regressors=lambda: self.regressors,
+            on_disk=self.on_disk,
         )
 
     def request(self, name: str) -> Request:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from volcore.analysis.database import Database
 from volcore.data.files.options import ReadOptions
+from volcore.utils import disk
 from volcore.utils.errors import InputError
 from volcore.utils.memo import digest
 from volcore.utils.names import some, unused_name
@@ -107,9 +108,11 @@ class Store(Database):
             self.run("UPDATE funds SET name = ? WHERE id = ?", name, fund)
 
     def delete(self, fund: str) -> None:
-        """Its bytes are overwritten."""
+        """Its bytes are overwritten, and the results that were kept of any fund go too."""
         self.run("DELETE FROM funds WHERE id = ?", fund)
-        if not self.path:
+        if self.path:
+            disk.erase()
+        else:
             self.run("VACUUM")
 
     def latest(self, fund: str) -> int | None:

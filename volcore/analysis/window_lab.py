@@ -66,7 +66,9 @@ def sweep_seconds(rows: dict[str, Variant], windows: Sequence[int]) -> float:
     )
 
 
-def plan_sweep(analysis: Analysis, rows: dict[str, Variant], windows: Sequence[int]) -> Sweep:
+def plan_sweep(
+    analysis: Analysis, rows: dict[str, Variant], windows: Sequence[int], *, on_disk: bool = False
+) -> Sweep:
     cells = [
         Cell(label, row.analysis.model(row.name), window, row.analysis.refit_every(row.name))
         for label, row in rows.items()
@@ -74,7 +76,15 @@ def plan_sweep(analysis: Analysis, rows: dict[str, Variant], windows: Sequence[i
     ]
     s = analysis.settings
     return Sweep.plan(
-        cells, analysis.portfolio, None, s.horizon, s.level, s.side, s.method, **analysis.regressors
+        cells,
+        analysis.portfolio,
+        None,
+        s.horizon,
+        s.level,
+        s.side,
+        s.method,
+        on_disk=on_disk,
+        **analysis.regressors,
     )
 
 

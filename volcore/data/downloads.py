@@ -1,7 +1,6 @@
 """Published histories: what is installed, extended by downloads that are kept on disk."""
 
 import io
-import os
 import threading
 import time
 import zlib
@@ -16,9 +15,9 @@ from zipfile import BadZipFile
 
 import pandas as pd
 from cachetools import TTLCache
-from platformdirs import user_cache_dir
 
 from volcore.data.files.options import MAX_BYTES, refuse_large
+from volcore.utils.places import cache_home
 
 RETRY_SECONDS = 600
 """A source is asked no more often than this."""
@@ -61,7 +60,7 @@ def extended(
     `download` is given what is at hand, and yields the rest, oldest first and with text as
     headings. What it yields before it fails is kept.
     """
-    kept = Path(os.environ.get("VOLCORE_HOME") or user_cache_dir("volcore")) / f"{name}.csv.gz"
+    kept = cache_home() / f"{name}.csv.gz"
     table = installed
     with _LOCK:
         if (recent := ASKED.get(kept)) is not None:

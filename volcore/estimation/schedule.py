@@ -17,7 +17,7 @@ BLOCK_DAYS = 192
 SERIES_IN_BLOCK = 1024
 """Bounds a block's memory: its windows times their series."""
 WIDE_BLOCK, WIDE_SERIES = 24, 125
-"""Up to so many series get this many windows anyway, or fresh starts would take most of the time."""
+"""Up to so many series get this many windows anyway, or fresh starts would dominate."""
 
 
 @entry

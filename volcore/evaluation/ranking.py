@@ -49,22 +49,18 @@ def score(run: Run, level: float = 0.99, side: Side = "long") -> Scorecard:
         return score_days(run, level, side, run.realized.index)
 
 
-def score_days(
-    run: Run, level: float, side: Side, days: pd.Index, *, with_pit: bool = True
-) -> Scorecard:
+def score_days(run: Run, level: float, side: Side, days: pd.Index) -> Scorecard:
     """Over some of the run's days."""
-    one_level = run.only_level is not None
     card = checked_card(
         run.realized.loc[days],
         run.var(level, side),
         level,
         side,
-        es=None if one_level else run.es(level, side),
-        pit=run.pit if with_pit and not one_level else None,
+        es=None if run.only_level else run.es(level, side),
         horizon=run.horizon,
     )
     card = card.without(run.unmarked[card.dates].to_numpy())
-    return replace(card, label=run.model.label, one_level=one_level, caveats=run.caveats)
+    return replace(card, run=run)
 
 
 def card_summary(card: Scorecard) -> dict[str, str | float]:

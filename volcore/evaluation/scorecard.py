@@ -13,7 +13,7 @@ from volcore.data.period import UNKNOWN, Period
 from volcore.evaluation import coverage, tails, timing
 from volcore.evaluation.record import BacktestResult, Record, cannot
 from volcore.risk.arguments import Side
-from volcore.risk.run import span_text
+from volcore.risk.run import Run, span_text
 from volcore.utils.arrays import Flags
 from volcore.utils.summary import Printable, Summary, level_text
 
@@ -137,12 +137,8 @@ class Scorecard(Printable):
     # Of one row of the data, of which a forecast covers `horizon`.
     period: Period
     warnings: tuple[str, ...] = ()
-    # The model's, if the forecasts are a run's.
-    label: str = ""
-    # Whether the model forecasts this VaR and no distribution.
-    one_level: bool = False
-    # The run's warnings about its portfolio and its failed fits.
-    caveats: tuple[str, ...] = ()
+    # Where the forecasts came from, unless they were given as series.
+    run: Run | None = None
     # The periods that were left out, because prices were missing or stale.
     unscored: int = 0
     withheld: Withheld | None = None
@@ -155,7 +151,7 @@ class Scorecard(Printable):
         """
         kept = ~unmarked | unmarked.all()
         record = self.record
-        arrays = {"loss": record.loss, "var": record.var, "es": record.es, "rank": record.rank}
+        arrays = {"loss": record.loss, "var": record.var, "es": record.es}
         own: Any = {name: values[kept] for name, values in arrays.items() if values is not None}
         still = (record.loss == 0) & (record.var > 0)
         stale = Withheld(
@@ -254,10 +250,14 @@ class Scorecard(Printable):
 
         :meta private:
         """
-        if self.one_level and name in DISTRIBUTION_TESTS:
-            return cannot(NOT_APPLICABLE)
+        record = self.record
+        if self.run and name in DISTRIBUTION_TESTS:
+            if self.run.only_level:
+                return cannot(NOT_APPLICABLE)
+            pit = self.run.pit.loc[self.dates].to_numpy()  # a blend's is slow, so it waits till now
+            record = replace(record, rank=pit if self.side == "long" else 1 - pit)
         if name not in self._answers:
-            self._answers[name] = TESTS[name].run(self.record)
+            self._answers[name] = TESTS[name].run(record)
         return self._answers[name]
 
     def rejects(self, name: str) -> bool:
@@ -342,7 +342,7 @@ class Scorecard(Printable):
 
     def _printed(self) -> Summary:
         terms = f"{level_text(self.level)} VaR, {self.side}"
-        title = f"{self.label}: backtest of the" if self.label else "Backtest of the"
+        title = f"{self.run.model.label}: backtest of the" if self.run else "Backtest of the"
         figures = {
             "Scored": f"{self.days:,} {self.unit}, {span_text(self.dates)}",
             "Breaches": f"{self.breaches:,} ({self.breaches / self.days:.2%})",
@@ -351,7 +351,7 @@ class Scorecard(Printable):
         }
         for name in HEADLINE_TESTS:
             figures[f"{TESTS[name].label} test"] = _test_text(self.test(name))
-        notes = [self.verdict, *self.caveats, *self.other_warnings]
+        notes = [self.verdict, *(self.run.caveats if self.run else ()), *self.other_warnings]
         return Summary(f"{title} {terms}", figures, notes=notes)
 
     def _zones_text(self) -> str:

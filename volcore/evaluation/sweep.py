@@ -48,8 +48,9 @@ class Scored(NamedTuple):
     losses: pd.Series
     """The quantile loss of each period."""
     var: pd.Series
-    """On the shared days, as is `realized`."""
+    """On the days whose breaches are counted, as is `realized`."""
     realized: pd.Series
+    breached: pd.Index
     fit_failed: bool
     """Behind any of the row's figures."""
 
@@ -83,6 +84,7 @@ class Sweep:
         method: Method,
         mean_regressors: Table | None = None,
         variance_regressors: Table | None = None,
+        on_disk: bool = False,
     ) -> "Sweep":
         """Checks every setting now, so that a long sweep cannot stop halfway on a typing error."""
         if not cells:
@@ -96,7 +98,9 @@ class Sweep:
         shared = Forecaster(
             returns, horizon=horizon, method=method, regressors=tables.copy, weights=weights
         )
-        forecasters = {cell.window: replace(shared, window=cell.window) for cell in cells}
+        forecasters = {
+            cell.window: replace(shared, window=cell.window, on_disk=on_disk) for cell in cells
+        }
         model = max((cell.model for cell in cells), key=takes_regressors)
         with muted():  # the longest window speaks of the same data
             forecasters[min(forecasters)].inputs(model, 1)
@@ -118,7 +122,7 @@ class Sweep:
         request, exposures = self.forecasters[cell.window].inputs(cell.model, cell.refit_every)
         forecasts = request.forecast_key, exposures.key
         key = ("cell", cell, forecasts, self.level, self.side, len(self.days), self.own_days)
-        return RESULTS.get(key, lambda: self._scored(cell, exposures.warnings))
+        return RESULTS.get(key, request.kept(key, lambda: self._scored(cell, exposures.warnings)))
 
     def _scored(self, cell: Cell, portfolio_warnings: Sequence[str]) -> Scored:
         if self.own_days:
@@ -127,7 +131,7 @@ class Sweep:
         else:
             days = self.days
             run = self.forecasters[cell.window].covering(cell.model, cell.refit_every, len(days))
-        score = partial(score_days, run, self.level, self.side, with_pit=False)
+        score = partial(score_days, run, self.level, self.side)
         card = score(days)
         shared = score(self.days) if self.own_days else card
         flagged = int(run.flags.loc[days].any(axis=1).sum())
@@ -147,8 +151,9 @@ class Sweep:
         return Scored(
             row,
             losses=pd.Series(shared.record.quantile_losses, shared.dates),
-            var=run.var(self.level, self.side).loc[self.days],
-            realized=run.realized.loc[self.days],
+            var=run.var(self.level, self.side).loc[days],
+            realized=run.realized.loc[days],
+            breached=card.dates[card.record.breached],
             fit_failed=run.any_fit_failed(len(days), next_too=True),
         )
 

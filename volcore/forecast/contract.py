@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 import numpy as np
@@ -14,6 +14,7 @@ from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import Shape
+from volcore.utils import disk
 from volcore.utils.arrays import Flags, Floats, Ints, floats
 from volcore.utils.errors import InputError, as_list, require_choice
 from volcore.utils.memo import digest
@@ -114,7 +115,13 @@ class Request:
     """Names the model and what its consumer makes of those forecasts, if that may be remembered."""
     regressors: Regressors | None = None
     """For the models that take them."""
+    on_disk: bool = False
+    """Whether its results may be kept there, which a visitor's data rules out."""
     _keys: dict[int, Hashable] = field(default_factory=dict, init=False, repr=False)
+
+    def kept(self, key: Hashable, compute: Callable[[], Result]) -> Callable[[], Result]:
+        """`compute`, by way of the disk if that is allowed."""
+        return partial(disk.kept, key, compute) if self.on_disk else compute
 
     @cached_property
     def key(self) -> Hashable:

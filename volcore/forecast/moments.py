@@ -101,9 +101,9 @@ def unpacking(assets: int) -> Ints:
     return position
 
 
-def pieces(count: int, assets: int, matrices: int = 1, most: int = 256) -> list[slice]:
+def pieces(count: int, assets: int, matrices: int = 1, max_size: int = 256) -> list[slice]:
     """Runs of forecasts that are small enough to hold, with so many matrices each."""
-    return runs(count, max(1, min(most, VALUES_AT_ONCE // (matrices * assets**2))))
+    return runs(count, max(1, min(max_size, VALUES_AT_ONCE // (matrices * assets**2))))
 
 
 def runs(count: int, size: int) -> list[slice]:

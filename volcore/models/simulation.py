@@ -184,9 +184,8 @@ class Simulation:
             windows = [prepare(request.series[:, days]) for days in schedule.windows[rows]]
             return consume(_block(rows, windows, request))
 
-        blocks = pieces(
-            schedule.forecasts, len(request.series), matrices=8, most=32
-        )  # for the shocks
+        # Each forecast holds its window's shocks too.
+        blocks = pieces(schedule.forecasts, len(request.series), matrices=8, max_size=32)
         return nothing_estimated(schedule), forecast_each(
             request, blocks, forecast, lambda rows: rows
         )

@@ -57,7 +57,7 @@ def _t_at_step(step: int, factors: int) -> Floats:
 
 
 def _on_grid(shape: Parametric, rows: slice, factors: int) -> Floats:
-    """`_t_at_step` for each day, at variance 1. Each has its own ν, and exact quantiles are slow."""
+    """`_t_at_step` for each day, at variance 1. Exact quantiles for every ν would be slow."""
     if shape.dist != "t":
         return floats([[GRID, np.ones(POINTS)]])
     nu = shape.parameters[rows, 0, None, None]

@@ -37,6 +37,7 @@ class Forecaster:
     regressors: Callable[[], Mapping[str, Any]] = dict
     """Gives `roll`'s keyword tables. A bad one stops only the models that take them."""
     weights: Weights = None
+    on_disk: bool = False
     _made: dict[Hashable, object] = field(default_factory=dict, init=False, repr=False)
 
     def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
@@ -77,7 +78,7 @@ class Forecaster:
                 method=self.method,
                 to_backtest=to_backtest,
             )
-            return replace(request, regressors=regressors)
+            return replace(request, regressors=regressors, on_disk=self.on_disk)
 
         return self._once(("request", refit_every, to_backtest, regressors is None), make)
 

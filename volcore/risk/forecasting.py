@@ -187,4 +187,5 @@ def forecast(
         return _of_series(own, request, value)
 
     key = forecast_key(model, request, exposures, cap_tail, with_next=with_next)
-    return RESULTS.get(key, compute)
+    # A blend is soon made again from its members, and is as large as they are together.
+    return RESULTS.get(key, compute if isinstance(own, Composite) else request.kept(key, compute))

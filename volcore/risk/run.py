@@ -367,7 +367,7 @@ class Run(Printable):
         """A blend's figures take a search, and every view of a page reads them."""
         if figure not in self._figures:
             key = forecast_key(self.model, self._request, self._exposures), figure
-            self._figures[figure] = RESULTS.get(key, compute)
+            self._figures[figure] = RESULTS.get(key, self._request.kept(key, compute))
         return self._figures[figure]
 
     @cached_property

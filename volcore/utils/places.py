@@ -3,18 +3,21 @@
 import os
 from pathlib import Path
 
-from platformdirs import user_data_dir
+from platformdirs import user_cache_dir, user_data_dir
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-APP_ROOT = (
-    _PACKAGE / "dashboard" if (_PACKAGE / "dashboard" / "app.py").exists() else _PACKAGE.parent
-)
+PACKAGE = Path(__file__).resolve().parent.parent
+APP_ROOT = PACKAGE / "dashboard" if (PACKAGE / "dashboard" / "app.py").exists() else PACKAGE.parent
 ASSETS = APP_ROOT / "assets"
 
 
 def home() -> Path:
     """Of the user's own data."""
     return Path(os.environ.get("VOLCORE_HOME") or user_data_dir("volcore", appauthor=False))
+
+
+def cache_home() -> Path:
+    """Of what can be downloaded or computed again."""
+    return Path(os.environ.get("VOLCORE_HOME") or user_cache_dir("volcore"))
 
 
 def create_private(path: Path) -> None:

@@ -73,7 +73,7 @@ def roll_margins(spec: Specification, request: Request) -> list[Margin]:
         for series in each
         for block in blocks
     ]
-    found = iter(RESULTS.get_each(jobs))
+    found = iter(RESULTS.get_each([(key, request.kept(key, job)) for key, job in jobs]))
     return [
         Margin(series, Estimates.join(list(islice(found, len(blocks)))).carrying())
         for series in each

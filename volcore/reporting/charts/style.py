@@ -114,9 +114,9 @@ def diverging(opacity: float) -> list[tuple[float, str]]:
 
 
 def axis_values(index: ArrayLike) -> ArrayLike:
-    """Dates as short strings, which halves what is sent to the browser."""
+    """Dates as whole days, which halves what is sent. Plotly would take numbers for local times."""
     if isinstance(index, pd.DatetimeIndex):
-        return np.datetime_as_string(index.tz_localize(None).to_numpy(), "D").tolist()
+        return index.tz_localize(None).to_numpy().astype("datetime64[D]")
     return np.asarray(index)
 
 

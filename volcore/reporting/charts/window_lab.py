@@ -28,9 +28,11 @@ from volcore.reporting.charts.style import (
 )
 from volcore.reporting.window_lab import METRICS
 from volcore.reporting.words import over_horizon
+from volcore.utils.errors import require_side
 from volcore.utils.summary import level_text
 
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
+VERDICTS = {"pass": "✓ Passes", "fail": "✗ Fails", "inconclusive": "No verdict"}
 MAX_PARAMETERS = 6
 FRAME_MILLISECONDS = 900
 TALLEST = 420
@@ -75,41 +77,68 @@ def against_window(
     return chart.update_layout(legend_itemsizing="trace", yaxis_hoverformat=".4~g")
 
 
-def overlaid_bands(realized: pd.Series, edges: Mapping[int, pd.Series], y_title: str) -> go.Figure:
+def _edge(scored: Scored, sweep: Sweep) -> pd.Series:
+    """The VaR, among the outcomes."""
+    return -require_side(sweep.side) * scored.var
+
+
+def _over_returns(
+    by_window: Mapping[int, Scored], traces: Sequence[go.Scatter], sweep: Sweep, period: Period
+) -> go.Figure:
+    returns = line(by_window[min(by_window)].realized, "Return", BACKDROP)
+    return figure([returns, *traces], over_horizon("return and VaR (%)", sweep.horizon, period))
+
+
+def overlaid_bands(by_window: Mapping[int, Scored], sweep: Sweep, period: Period) -> go.Figure:
     traces = [
-        line(edge, f"Window {window:,}", stroke(k, 1.3))
-        for k, (window, edge) in enumerate(edges.items())
+        line(_edge(scored, sweep), f"Window {window:,}", stroke(k, 1.3))
+        for k, (window, scored) in enumerate(by_window.items())
     ]
-    return figure([line(realized, "Return", BACKDROP), *traces], y_title)
+    return _over_returns(by_window, traces, sweep, period)
+
+
+def _verdict(scored: Scored) -> dict[str, Any]:
+    row = scored.row
+    breaches, expected = row["breaches"], row["expected"]
+    count = f"{breaches:,} breach{'es' * (breaches != 1)}, {expected:,.1f} expected"
+    place = {"x": 0, "xanchor": "left", "y": 0.98, "yanchor": "top"}
+    return {"text": f"<b>{VERDICTS[row['result']]}</b>: {count}", "font": {"size": 15}} | place
 
 
 def player(
-    realized: pd.Series, edges: Mapping[int, pd.Series], style: Stroke, sweep: Sweep, period: Period
+    by_window: Mapping[int, Scored], style: Stroke, sweep: Sweep, period: Period
 ) -> go.Figure:
     """A frame for each window, which the browser scrubs and plays by itself."""
 
-    def traces(window: int) -> list[go.Scatter]:
-        edge = edges[window]
-        beyond = realized < edge if sweep.side == "long" else realized > edge
-        scored = slice(None, None, sweep.horizon)
-        return [line(edge, "VaR", style), breach_marks(realized.iloc[scored][beyond.iloc[scored]])]
+    def frame(window: int) -> go.Frame:
+        scored = by_window[window]
+        band = {"fill": "tozeroy", "fillcolor": tint(style["color"], 0.12)}
+        traces = [
+            line(_edge(scored, sweep), "VaR", style, **band),
+            breach_marks(scored.realized[scored.breached]),
+        ]
+        return go.Frame(
+            name=f"{window:,}", data=traces, traces=[1, 2], layout={"title": _verdict(scored)}
+        )
 
     def showing(frames: list[str] | None, milliseconds: int) -> list[object]:
         frame = {"duration": milliseconds, "redraw": True}
         return [frames, {"mode": "immediate", "frame": frame, "transition": {"duration": 0}}]
 
-    names = {window: f"{window:,}" for window in edges}
-    title = over_horizon("return and VaR (%)", sweep.horizon, period)
-    chart = figure([line(realized, "Return", BACKDROP), *traces(min(edges))], title, height=400)
-    chart.frames = [go.Frame(name=n, data=traces(w), traces=[1, 2]) for w, n in names.items()]
-    steps = [{"label": n, "method": "animate", "args": showing([n], 0)} for n in names.values()]
+    frames = [frame(window) for window in sorted(by_window)]
+    chart = _over_returns(by_window, frames[0].data, sweep, period)
+    chart.frames = frames
+    steps = [{"label": f.name, "method": "animate", "args": showing([f.name], 0)} for f in frames]
     below = {"y": -0.08, "yanchor": "top", "xanchor": "left"}
     play = {"label": "▶ Play", "method": "animate", "args": showing(None, FRAME_MILLISECONDS)}
-    values = np.concatenate([realized, *edges.values()])
+    values = np.hstack([[one.realized, _edge(one, sweep)] for one in by_window.values()])
     low = np.nanmin(values)
     high = np.nanmax(values)
     room = 0.05 * (high - low)
     return chart.update_layout(
+        height=430,
+        margin_t=64,
+        title=frames[0].layout.title,
         yaxis_range=[low - room, high + room],  # the same for every window, or each would jump
         sliders=[
             below

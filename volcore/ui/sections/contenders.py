@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from volcore.analysis.analysis import Analysis
+from volcore.analysis.analysis import Analysis, TooSlowError
 from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.changes import change_in_money
 from volcore.evaluation.scorecard import Scorecard
@@ -15,6 +15,7 @@ from volcore.reporting.scorecards import result_badge
 from volcore.risk.bootstrap import has_interval
 from volcore.ui import frame, show
 from volcore.ui.show import plain
+from volcore.utils.errors import InputError
 from volcore.utils.summary import level_text, money_text
 from volcore.utils.work import portion
 
@@ -25,6 +26,14 @@ MEANINGS = {
 }
 BREACHES_PIXELS = 82
 """Fixed, so that the figures beside it stand still when the count arrives."""
+
+
+def is_pending(analysis: Analysis, name: str) -> bool:
+    try:
+        analysis.require_admitted([name])
+        return not analysis.has_run(name)
+    except (InputError, TooSlowError):  # shown where the model's figures would be
+        return False
 
 
 def _breaches(place: DeltaGenerator, card: Scorecard | None) -> DeltaGenerator:
@@ -145,14 +154,11 @@ class Cards:
         return list(dict.fromkeys([RECOMMENDED, self._own][: len(self._cards)]))
 
     def finish(self) -> None:
-        """A card whose backtest cannot be run takes its figures back; Recommended's takes both.
-
-        The progress bar's first fifth is the provisional backtest's.
-        """
-        with portion(0.2, 0.45):
+        """A card whose backtest cannot be run takes its figures back; Recommended's takes both."""
+        with portion(0.0, 0.35):
             self._finish(0)
         if len(self._cards) > 1:
-            with self._columns[1], frame.explained(), portion(0.45, 1.0):
+            with self._columns[1], frame.explained(), portion(0.35, 1.0):
                 self._finish(1)
 
     def _finish(self, place: int) -> None:

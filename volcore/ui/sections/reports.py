@@ -70,7 +70,7 @@ def buttons(analysis: Analysis, name: str, ready: bool = True) -> None:
 def offer(
     slot: DeltaGenerator, analysis: Analysis, names: Sequence[str], ready: bool = True
 ) -> None:
-    """The Overview's row of buttons, which are disabled until the backtests are final."""
+    """The Overview's row of buttons, which are disabled until the backtests are done."""
     with slot.container(horizontal=True, vertical_alignment="center"):
         buttons(analysis, names[-1], ready)
         for name in names:

@@ -206,7 +206,9 @@ def _drive_gradient(work: Floats, setup: Ints, count: int) -> None:
 
 @TERMS.kernel
 def _any_group(work: Floats, setup: Ints, first: int, count: int, inverse_nu: float) -> float:
-    """R is never formed. With D the diagonal of Q, z′R⁻¹z is y′Q⁻¹y for y = √D·z, and |R| is |Q|/|D|.
+    """R is never formed.
+
+    With D the diagonal of Q, z′R⁻¹z is y′Q⁻¹y for y = √D·z, and |R| is |Q|/|D|.
     So the gradient in a diagonal element has a further term, for its part in D.
     """
     rows = _rows(setup)
