@@ -27,17 +27,17 @@ with frame.page("Overview", "What can I lose?") as analysis:
         with_interval = controls.toggle("Confidence interval", "interval", INTERVAL_NOTE)
     with theirs:
         own = pickers.own_model(analysis)
-    usage.declare(*usage.var(analysis, [RECOMMENDED, own]), "es_level", "value")
 
-    # First the coming period, which takes one fit.
+    # First the coming period, which takes one fit. Even the sidebar's controls wait for it.
     with top, urgent():
         analysis.require_admitted([RECOMMENDED])
-        pending = any(contenders.is_pending(analysis, name) for name in (RECOMMENDED, own))
         with show.working():
             headline = var_headline(analysis, RECOMMENDED)
         answer = show.answer(headline)
         show.status(analysis)
     give_way()
+    usage.declare(*usage.var(analysis, [RECOMMENDED, own]), "es_level", "value")
+    pending = any(contenders.is_pending(analysis, name) for name in (RECOMMENDED, own))
     cards = contenders.Cards(analysis, own, (ours, theirs), pending=pending)
 
     with st.container(key="bands"):

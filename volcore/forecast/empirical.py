@@ -71,6 +71,10 @@ class Empirical:
     kept: list[Sorted]
     """Empty if there are too many to keep."""
 
+    def __reduce__(self) -> tuple[type["Empirical"], tuple[object, ...]]:
+        """The samples are far larger than what they are made from."""
+        return Empirical, (self.load, self.schedule, [])
+
     @classmethod
     def from_blocks(
         cls, load: Callable[[slice], Sorted], schedule: Schedule, size: int

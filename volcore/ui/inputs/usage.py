@@ -1,7 +1,7 @@
 """Which of the sidebar's options a page uses. The controls of the others are greyed.
 
 The sidebar's controls wait to be drawn until the page calls `declare`, which it does before any
-slow work. If the page stops sooner, all are enabled, since any of them might be the remedy.
+backtest. If the page stops sooner, all are enabled, since any of them might be the remedy.
 """
 
 from collections.abc import Iterable, Iterator
