@@ -1,5 +1,7 @@
 """The pages in their groups, and links to them that carry the user's choices."""
 
+from contextlib import nullcontext
+
 import streamlit as st
 
 from volcore.ui import state
@@ -39,6 +41,10 @@ def draw(here: str) -> None:
                 st.caption(group)
                 with st.container(horizontal=True, gap=None, width="content"):
                     for title in pages:
-                        key = "menu-here" if title == here else None
-                        with st.container(width="content", key=key):
+                        marked = (
+                            st.container(width="content", key="menu-here")
+                            if title == here
+                            else nullcontext()
+                        )
+                        with marked:
                             link(title, title)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from datetime import date
 from pathlib import Path
 
@@ -31,6 +32,8 @@ from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.arrays import floats, ints
 from volcore.utils.priority import urgent
 from volcore.utils.work import each_portion, thread_count
+
+FIRST_PAGE_SECONDS = 2.5
 
 
 def compile_everything() -> None:
@@ -67,12 +70,17 @@ def head_start() -> None:
     """Work on the default view's headline while the browser loads."""
     # One process compiles one kernel at a time, so a second takes the models meanwhile.
     helper = _start_helper() if thread_count() > 1 and not track.on_disk else None
-    compile_optimiser()
+    if helper:
+        compile_optimiser()
     analysis = assemble(MarketData.sample(DEFAULT_SAMPLE), holdings=None, given={})
     with urgent():  # the first page may be waiting for it, and must not hold it up
         analysis.risk(RECOMMENDED)
     if helper:
         helper.wait()
+    # A first page from the disk needs no kernel, and the first change would wait for them all.
+    time.sleep(FIRST_PAGE_SECONDS)
+    few_days = MarketData(analysis.returns.iloc[-102:], holds_returns=True)
+    Analysis(few_days, Settings(window=100)).runs([RECOMMENDED, "dcc"])
 
 
 def _compile_the_default_models() -> None:
