@@ -12,7 +12,7 @@ from volcore.reporting.words import size_text
 from volcore.ui import controls, frame, menu, show
 from volcore.ui.funds import changes
 from volcore.ui.inputs import pickers, usage
-from volcore.ui.sections import attribution, contenders, reports
+from volcore.ui.sections import attribution, contenders, nearby, reports
 from volcore.ui.show import plain
 from volcore.utils.priority import give_way, urgent
 from volcore.utils.work import portion
@@ -85,3 +85,4 @@ with frame.page("Overview", "What can I lose?") as analysis:
     with st.expander("About this data"):
         show.say(f"{analysis.market.note} {currency_note(analysis)}")
     show.code(analysis, snippets.overview(analysis, *names))
+    nearby.prepare(analysis, names)

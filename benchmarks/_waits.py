@@ -8,24 +8,21 @@ OVERVIEW = """() => {
     window.seen = {};
     const look = () => {
         const note = (name, so) => { if (so) window.seen[name] ??= Date.now() / 1000 };
-        const drawn = line() && line() !== before.line;
         note('headline', text('h3') && text('h3') !== before.headline);
-        note('first chart', drawn);
-        note('final chart', drawn && !chart().textContent.includes('Provisional'));
-        if (Object.keys(window.seen).length < 3) setTimeout(look, 20);
+        note('chart', line() && line() !== before.line);
+        if (Object.keys(window.seen).length < 2) setTimeout(look, 20);
     };
     look();
 }"""
-LAB = """() => {
+WHOLE = """question => {
     window.seen = {};
     const look = () => {
-        const note = (name, so) => { if (so) window.seen[name] ??= Date.now() / 1000 };
-        const labels = [...document.querySelectorAll('.heatmap-label')];
-        const cells = document.querySelector('.js-plotly-plot')?.data?.[0]?.text?.flat?.();
-        const numbered = labels.filter(label => label.textContent).length;
-        note('first cells', numbered);
-        note('all cells', numbered && numbered === cells?.length);
-        if (Object.keys(window.seen).length < 2) setTimeout(look, 20);
+        const charts = [...document.querySelectorAll('[data-testid=stPlotlyChart]')];
+        const isWhole = document.querySelector('h1')?.textContent.includes(question)
+            && document.querySelector('[data-test-script-state=notRunning] .js-line')
+            && !document.querySelector('[data-stale=true]')
+            && charts.every(chart => chart.querySelector('.main-svg'));
+        if (isWhole) window.seen.whole = Date.now() / 1000; else setTimeout(look, 20);
     };
     look();
 }"""

@@ -22,7 +22,7 @@ from tests.support.server import (
 )
 
 ROUNDS = 3
-FAR_WINDOWS = (425, 575, 475)
+FAR_WINDOWS = (425, 575, 375)
 """None is next to the one before, so none has been worked out in idle time."""
 READING_SECONDS = 5
 Waits = dict[str, float]
@@ -38,7 +38,7 @@ def _after(act: Callable[[], object], page: Page, title: str) -> Waits:
     page.evaluate(_waits.OVERVIEW)
     page.evaluate("addEventListener('keydown', () => { window.acted = Date.now() / 1000 }, true)")
     act()
-    return _since(page.evaluate("window.acted"), page, 3, title)
+    return _since(page.evaluate("window.acted"), page, 2, title)
 
 
 def _jump(page: Page, window: int) -> None:
@@ -54,12 +54,12 @@ def _open(browser: BrowserContext, address: str) -> Page:
     return page
 
 
-def _lab(page: Page) -> Waits:
+def _turn_to(page: Page, name: str, question: str, title: str) -> Waits:
     settled(page).wait_for_timeout(1000 * READING_SECONDS)
-    page.evaluate(_waits.LAB)
+    page.evaluate(_waits.WHOLE, question)
     page.evaluate("addEventListener('click', () => { window.acted = Date.now() / 1000 }, true)")
-    page.get_by_role("link", name="Window lab").click()
-    return _since(page.evaluate("window.acted"), page, 2, "Window lab")
+    page.get_by_role("link", name=name).first.click()
+    return _since(page.evaluate("window.acted"), page, 1, f"{name}, {title}")
 
 
 def _first_launch(browser: BrowserContext, port: int) -> Waits:
@@ -69,17 +69,24 @@ def _first_launch(browser: BrowserContext, port: int) -> Waits:
             dashboard(port, NUMBA_CACHE_DIR=kernels) as (address, _),
             _open(browser, address) as page,
         ):
-            return _since(start, page, 3, "First-ever launch")
+            return _since(start, page, 2, "First-ever launch")
 
 
-def _visit(browser: BrowserContext, port: int) -> list[Waits]:
+def _visit(browser: BrowserContext, port: int, home: str, title: str) -> list[Waits]:
     start = time.time()
-    with dashboard(port) as (address, _), _open(browser, address) as page:
-        waits = [_since(start, page, 3, "Later launch")]
+    with dashboard(port, VOLCORE_HOME=home) as (address, _), _open(browser, address) as page:
+        waits = [_since(start, page, 2, f"Launch, {title}")]
+        waits.append(_turn_to(page, "Backtest", "Which VaR", title))
+        waits.append(_turn_to(page, "Window lab", "What if", title))
+        page.goto(address)
+        page.wait_for_selector(".js-line", state="attached")
         for window in FAR_WINDOWS:
-            waits.append(_after(partial(_jump, page, window), page, "Slider"))
-        waits.append(_after(partial(nudge_window, page, "ArrowLeft"), page, "Slider, next stop"))
-        return [*waits, _lab(page)]
+            waits.append(_after(partial(_jump, page, window), page, f"Slider, {title}"))
+        waits.append(_after(partial(nudge_window, page, "ArrowLeft"), page, f"Next stop, {title}"))
+        settled(page).wait_for_timeout(1000 * READING_SECONDS)
+        start = time.time()
+        page.goto(f"{address}/?horizon=20", wait_until="commit")
+        return [*waits, _since(start, page, 2, f"20 days, {title}")]
 
 
 def _command_seconds(*arguments: str) -> float:
@@ -101,7 +108,9 @@ def main() -> None:
         port = free_port()  # one address and profile, so that launches find the browser's cache
         for _ in range(ROUNDS):
             runs.append(_first_launch(browser, port))
-            runs += _visit(browser, port)
+            with tempfile.TemporaryDirectory() as results:
+                runs += _visit(browser, port, results, "computed")
+                runs += _visit(browser, port, results, "from disk")
             runs.append({"`volcore --help`": _command_seconds("--help")})
         browser.close()
     print_waits(runs)

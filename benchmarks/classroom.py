@@ -30,7 +30,7 @@ async def change(page: Page, window: int, moment: float) -> dict[str, float]:
     """The page presses the key itself, so that all ten do at one moment."""
     await page.evaluate(_waits.OVERVIEW)
     await window_slider(page).evaluate(_waits.MOVE_AT, [window, moment])
-    seen = await page.wait_for_function(_waits.SEEN, arg=3, polling=500)
+    seen = await page.wait_for_function(_waits.SEEN, arg=2, polling=500)
     return {part: when - moment for part, when in (await seen.json_value()).items()}
 
 
@@ -53,7 +53,7 @@ async def lesson(address: str) -> tuple[dict[str, float], list[str]]:
     return {
         "Ten users: the median headline": statistics.median(own["headline"] for own in waits),
         "Ten users: the last headline": max(own["headline"] for own in waits),
-        "Ten users: the last final chart": max(own["final chart"] for own in waits),
+        "Ten users: the last chart": max(own["chart"] for own in waits),
     }, headlines
 
 

@@ -12,7 +12,7 @@ import volcore as vc
 from benchmarks._shared import WINDOW, Cost, header, in_fresh_process, row, seconds
 from benchmarks.scale import factor_market
 from volcore.forecast import draws
-from volcore.portfolio import elliptical
+from volcore.portfolio import elliptical, thinning
 from volcore.utils.memo import RESULTS
 
 MODEL = vc.Dcc(vc.Garch(dist="t"))
@@ -41,9 +41,9 @@ def speed() -> None:
         job()
     # In turns, so that a slow spell of the machine falls on all alike.
     times = np.median([[seconds(job) for job in jobs.values()] for _ in range(5)], axis=0)
-    header("Backtest", "Time", "Against the first")
+    header("Backtest", "Time", "Against one day, revalued")
     for name, spent in zip(jobs, times, strict=True):
-        row(name, f"{spent:.2f} s", f"{spent / times[0]:.2f}×")
+        row(name, f"{spent:.2f} s", f"{spent / times[1]:.2f}×")
 
 
 class Size(NamedTuple):
@@ -110,7 +110,27 @@ def errors() -> None:
         row(name, *(f"{one:.2%} ({bias:+.2%})" for one, bias in zip(spread, own, strict=True)))
 
 
+def thinning_errors() -> None:
+    """Against all the paths on every day."""
+
+    def backtest(model: vc.Garch | vc.Dcc, returns: pd.DataFrame) -> np.ndarray:
+        RESULTS.clear()
+        run = vc.roll(model, returns, WINDOW, horizon=20)
+        return np.array([run.var(0.99), run.es(0.975), run.var(0.95), run.var(0.9)])
+
+    eight = default_view()
+    header("Backtest", "99% VaR", "97.5% ES", "95% VaR", "90% VaR")
+    for name, model, returns in (
+        ("DCC-t, 8 assets", MODEL, eight),
+        ("GJR-t, S&P 500", LEVERAGED, eight[["SP500"]]),
+    ):
+        thinned = backtest(model, returns)
+        with mock.patch.object(thinning, "MAX_DRIFT", 1e9):
+            gaps = np.abs(thinned / backtest(model, returns) - 1)
+        row(name, *(f"{np.sqrt(np.mean(own**2)):.2%} ({own.max():.1%})" for own in gaps))
+
+
 def main() -> None:
-    for part in (speed, memory, errors):
+    for part in (speed, memory, errors, thinning_errors):
         part()
         print()

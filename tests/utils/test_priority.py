@@ -1,7 +1,10 @@
 import threading
 import time
 
-from volcore.utils import priority
+import pytest
+
+from volcore.utils import idle, priority
+from volcore.utils.errors import InputError
 from volcore.utils.work import in_parallel, thread_count
 
 PATIENCE = 60
@@ -47,3 +50,41 @@ def test_an_urgent_answer_does_not_queue_behind_a_full_pool():
         in_parallel(lambda _: release.set(), [0])
     other.join(PATIENCE)
     assert released == [True] * thread_count()
+
+
+@pytest.fixture
+def spare(monkeypatch):
+    monkeypatch.setattr(idle, "QUIET_SECONDS", 0.01)
+    work = idle.IdleWork()
+    work.start()
+    return work
+
+
+def test_idle_work_stops_for_a_request_and_is_done_after_it(spare):
+    steps, begun, asked, done = [], threading.Event(), threading.Event(), threading.Event()
+
+    def step(number):
+        steps.append(number)
+        begun.set()
+        asked.wait(PATIENCE)
+
+    spare.offer([lambda: in_parallel(step, range(3)), done.set])
+    assert begun.wait(PATIENCE)
+    with priority.requested():
+        asked.set()
+        time.sleep(0.2)
+        assert steps == [0]
+    assert done.wait(PATIENCE)
+    assert steps == [0, 0, 1, 2]
+
+
+def test_a_new_offer_replaces_the_old_and_a_refused_guess_is_passed_over(spare):
+    def refused():
+        raise InputError("Too long a window.")
+
+    outdated, done = threading.Event(), threading.Event()
+    with priority.requested():
+        spare.offer([outdated.set])
+        spare.offer([refused, done.set])
+    assert done.wait(PATIENCE)
+    assert not outdated.is_set()

@@ -42,9 +42,11 @@ def _load_engine(*, with_sample: bool) -> None:
     """While the browser starts, and fetches Streamlit's scripts."""
     try:
         from volcore.ui.warm_up import head_start
+        from volcore.utils.idle import IDLE
     finally:
         gc.freeze()  # the modules live for good, so collections need not walk them
         gc.enable()
+    IDLE.start()
     if with_sample:
         head_start()
 

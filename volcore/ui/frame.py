@@ -27,7 +27,7 @@ from volcore.ui.show import plain
 from volcore.utils.errors import InputError
 from volcore.utils.notices import SCALE, Note, listening
 from volcore.utils.places import ASSETS
-from volcore.utils.priority import urgent
+from volcore.utils.priority import requested, urgent
 
 UNEXPECTED = (
     "Volcore could not finish this because of an internal error. Your choices are kept; "
@@ -72,7 +72,7 @@ def heading(title: str, question: str) -> Iterator[None]:
     with st.container(key="script"):
         st.html(ASSETS / "touch.html", unsafe_allow_javascript=True)
     st.title(question, anchor=False)
-    with explained():
+    with requested(), explained():
         yield
 
 
@@ -104,7 +104,7 @@ def page(
         show.name_downloads(fund_title(analysis))
         slot = st.empty()
         warnings: list[str] = []
-        with listening(warnings.append, [SCALE, *settled]):
+        with requested(), listening(warnings.append, [SCALE, *settled]):
             _keep(analysis, top)
             _stop_on_unusable_prices(analysis, mend)
             with slot:

@@ -34,6 +34,11 @@ def link(title: str, label: str, icon: str | None = None) -> None:
     st.page_link(PAGES[title], label=label, icon=icon, query_params=state.linked())
 
 
+def _entry(title: str, here: str) -> None:
+    with st.container(width="content", key="menu-here") if title == here else nullcontext():
+        link(title, title)
+
+
 def draw(here: str) -> None:
     with st.container(horizontal=True, gap=None, key="menu"):
         for group, pages in GROUPS.items():
@@ -41,10 +46,4 @@ def draw(here: str) -> None:
                 st.caption(group)
                 with st.container(horizontal=True, gap=None, width="content"):
                     for title in pages:
-                        marked = (
-                            st.container(width="content", key="menu-here")
-                            if title == here
-                            else nullcontext()
-                        )
-                        with marked:
-                            link(title, title)
+                        _entry(title, here)

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from datetime import date
 from pathlib import Path
 
@@ -30,10 +29,11 @@ from volcore.models.covariance.dcc.second_stage import SecondStage
 from volcore.models.covariance.dcc.small_group import MAX_UNROLLED
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.arrays import floats, ints
-from volcore.utils.priority import urgent
+from volcore.utils.priority import await_quiet, urgent
 from volcore.utils.work import each_portion, thread_count
 
-FIRST_PAGE_SECONDS = 2.5
+FIRST_PAGE_SECONDS = 1.5
+"""Left to the browser, to draw it."""
 
 
 def compile_everything() -> None:
@@ -78,7 +78,7 @@ def head_start() -> None:
     if helper:
         helper.wait()
     # A first page from the disk needs no kernel, and the first change would wait for them all.
-    time.sleep(FIRST_PAGE_SECONDS)
+    await_quiet(FIRST_PAGE_SECONDS)
     few_days = MarketData(analysis.returns.iloc[-102:], holds_returns=True)
     Analysis(few_days, Settings(window=100)).runs([RECOMMENDED, "dcc"])
 

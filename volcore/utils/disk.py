@@ -70,7 +70,9 @@ def kept(key: Hashable, compute: Callable[[], Result]) -> Result:
     with suppress(*_FAULTS):
         # Level 0 only adds a checksum, without which damage could pass for figures.
         content = zlib.compress(pickle.dumps(value, pickle.HIGHEST_PROTOCOL), 0)
-        _opened(_folder(), megabytes).set(name, content)
+        is_large = len(content) > 2**20  # as bytes, it would be written a line at a time
+        given = io.BytesIO(content) if is_large else content
+        _opened(_folder(), megabytes).set(name, given, read=is_large)
     return value
 
 

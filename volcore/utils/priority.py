@@ -1,4 +1,4 @@
-"""Whose work goes first on a shared server: answers, then backtests."""
+"""Whose work goes first on a shared server: answers, then backtests, then idle work."""
 
 import threading
 import time
@@ -11,6 +11,7 @@ URGENT_SECONDS = 2.5
 
 _changed = threading.Condition()
 _deadlines: list[float] = []
+_requests = 0
 _is_urgent = ContextVar("volcore_urgent", default=False)
 
 
@@ -42,3 +43,31 @@ def give_way() -> None:
     with _changed:
         while (left := min(max(_deadlines, default=0.0), latest) - time.monotonic()) > 0:
             _changed.wait(left)
+
+
+@contextmanager
+def requested() -> Iterator[None]:
+    """Someone is waiting for the enclosed work."""
+    global _requests
+    with _changed:
+        _requests += 1
+        _changed.notify_all()
+    try:
+        yield
+    finally:
+        with _changed:
+            _requests -= 1
+            _changed.notify_all()
+
+
+def anyone_waits() -> bool:
+    return _requests > 0
+
+
+def await_quiet(seconds: float) -> None:
+    """Return once nobody has waited for anything for that long."""
+    with _changed:
+        while True:
+            _changed.wait_for(lambda: not _requests)
+            if not _changed.wait(seconds):
+                return

@@ -14,7 +14,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from volcore.utils.errors import require_callback
-from volcore.utils.priority import give_way, is_urgent
+from volcore.utils.priority import give_way, is_urgent, requested
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -139,6 +139,16 @@ def announcing(text: str) -> Iterator[None]:
         _announcements.remove(text)
 
 
+@contextmanager
+def on_this_thread() -> Iterator[None]:
+    """The enclosed work leaves the pool to others."""
+    _mark_inside()
+    try:
+        yield
+    finally:
+        del _worker.inside
+
+
 _libraries = cache(ThreadpoolController)
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
@@ -182,15 +192,16 @@ def in_parallel(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Re
     futures: list[Future[Result]] = []
     waiting: set[Future[Result]] = set()
     try:
-        while waiting or len(futures) < len(items):
-            give_way()
-            while len(waiting) < QUEUED_PER_THREAD * size and len(futures) < len(items):
-                futures.append(pool.submit(job, items[len(futures)]))
-                waiting.add(futures[-1])
-            finished, waiting = wait(waiting, HEARTBEAT_SECONDS, FIRST_COMPLETED)
-            for future in finished:
-                future.result()
-            report((len(futures) - len(waiting)) / len(items))
+        with requested():
+            while waiting or len(futures) < len(items):
+                give_way()
+                while len(waiting) < QUEUED_PER_THREAD * size and len(futures) < len(items):
+                    futures.append(pool.submit(job, items[len(futures)]))
+                    waiting.add(futures[-1])
+                finished, waiting = wait(waiting, HEARTBEAT_SECONDS, FIRST_COMPLETED)
+                for future in finished:
+                    future.result()
+                report((len(futures) - len(waiting)) / len(items))
     finally:
         for future in waiting:
             future.cancel()

@@ -18,7 +18,7 @@ from volcore.data.market import MarketData
 from volcore.models.volatility.running import projected
 from volcore.models.volatility.variances import VARIANCES
 from volcore.utils.memo import RESULTS
-from volcore.utils.work import in_parallel
+from volcore.utils.work import on_this_thread
 
 T = vc.Garch(dist="t")
 
@@ -191,14 +191,12 @@ def test_paths_and_the_interval_use_them(sp500, spans):
 def test_paths_keep_nothing_of_an_earlier_models_regressors(sp500, spans):
     def var(**regressors):
         RESULTS.clear()
-        return vc.roll(T, sp500.iloc[:510], horizon=5, **regressors).var()
+        with on_this_thread():
+            return vc.roll(T, sp500.iloc[:510], horizon=5, **regressors).var()
 
-    def on_one_thread(_):
-        return var(), var(variance_regressors=spans, mean_regressors=spans), var()
-
-    ((before, regressed, after),) = in_parallel(on_one_thread, [0])
-    assert not regressed.equals(before)
-    assert after.equals(before)
+    before = var()
+    assert not var(variance_regressors=spans, mean_regressors=spans).equals(before)
+    assert var().equals(before)
 
 
 def test_a_few_missing_dates_are_bridged_with_a_warning(sp500, spans):

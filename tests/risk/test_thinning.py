@@ -1,0 +1,38 @@
+"""Periods that are not scored are simulated on fewer paths, to much the same effect."""
+
+import numpy as np
+import pytest
+
+import volcore as vc
+from volcore.forecast.draws import Paths
+from volcore.portfolio import thinning
+from volcore.utils.memo import RESULTS
+
+HORIZON = 10
+
+
+@pytest.mark.parametrize("model", [vc.Garch("gjr", "t"), vc.Dcc(vc.Garch(dist="t"))], ids=str)
+def test_scored_periods_keep_all_their_paths_and_the_rest_come_close(model, trio, monkeypatch):
+    def figures():
+        RESULTS.clear()
+        run = vc.roll(model, trio.loc[:"2008"], 400, horizon=HORIZON)  # through the crash
+        return np.array([run.var(0.99), run.var(0.99, "short"), run.es(), run.var(0.95)])
+
+    thinned = figures()
+    monkeypatch.setattr(thinning._Thinned, "still_ranks", lambda *_: False)
+    whole = figures()
+    RESULTS.clear()
+    np.testing.assert_array_equal(thinned[:, ::HORIZON], whole[:, ::HORIZON])
+    assert not np.array_equal(thinned, whole)
+    np.testing.assert_allclose(thinned[:3], whole[:3], rtol=0.02)
+    np.testing.assert_allclose(thinned[3], whole[3], rtol=0.04)
+
+
+def test_a_trade_that_changes_which_paths_are_worst_brings_them_all_back():
+    paths = Paths(lambda row, noise: noise.factors.sum(axis=0), days=2, factors=2)
+    weights = np.array([[1.0, 0], [1, 0.02], [0, 1], [0, 1]])
+    days = list(thinning.thinned_draws(paths, weights, range(4), in_full=()))
+    assert [counts is None for _, counts in days] == [True, False, True, False]
+    (whole, _), (few, counts) = days[2:]
+    assert counts.sum() == whole.shape[1] > 4 * few.shape[1]
+    np.testing.assert_array_equal(np.sort(few[1])[:100], np.sort(whole[1])[:100])
