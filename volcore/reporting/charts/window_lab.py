@@ -102,7 +102,7 @@ def _verdict(scored: Scored) -> dict[str, Any]:
     breaches, expected = row["breaches"], row["expected"]
     count = f"{breaches:,} breach{'es' * (breaches != 1)}, {expected:,.1f} expected"
     place = {"x": 0, "xanchor": "left", "y": 0.98, "yanchor": "top"}
-    return {"text": f"<b>{VERDICTS[row['result']]}</b>: {count}", "font": {"size": 15}} | place
+    return {"text": f"<b>{VERDICTS[row['result']]}: {count}</b>", "font": {"size": 15}} | place
 
 
 def player(
@@ -142,7 +142,7 @@ def player(
         yaxis_range=[low - room, high + room],  # the same for every window, or each would jump
         sliders=[
             below
-            | {"x": 0.1, "len": 0.9, "steps": steps, "bgcolor": GREY}
+            | {"x": 0, "pad": {"l": 80, "t": 20}, "steps": steps, "bgcolor": GREY}
             | {"currentvalue": {"prefix": "Window: ", "suffix": f" {period.plural}"}}
         ],
         updatemenus=[
