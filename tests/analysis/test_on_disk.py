@@ -9,6 +9,7 @@ import pytest
 from tests.support import funds
 from tests.support.pages import SMALL, figures, open_page
 from volcore.analysis.analysis import Analysis
+from volcore.analysis.catalogue import MODELS
 from volcore.analysis.record import Record
 from volcore.analysis.settings import Settings
 from volcore.analysis.store import Store
@@ -139,3 +140,16 @@ def test_the_folder_keeps_to_its_bound(monkeypatch):
     files = [path for path in (cache_home() / "results").rglob("*") if path.is_file()]
     assert 10 * 2**20 < sum(path.stat().st_size for path in files) < 35 * 2**20
     assert disk.kept(0, lambda: "gone") == "gone"
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_model_comes_back_from_the_disk(name, fitted):
+    def forecast():
+        RESULTS.clear()
+        analysis = sample(window=746, horizon=2)
+        return analysis.export(name, [0.99])
+
+    first = forecast()
+    fitted.clear()
+    pd.testing.assert_frame_equal(forecast(), first, check_exact=True)
+    assert fitted == []

@@ -1,5 +1,7 @@
 """Periods that are not scored are simulated on fewer paths, to much the same effect."""
 
+from operator import attrgetter
+
 import numpy as np
 import pytest
 
@@ -9,9 +11,10 @@ from volcore.portfolio import thinning
 from volcore.utils.memo import RESULTS
 
 HORIZON = 10
+label = attrgetter("label")
 
 
-@pytest.mark.parametrize("model", [vc.Garch("gjr", "t"), vc.Dcc(vc.Garch(dist="t"))], ids=str)
+@pytest.mark.parametrize("model", [vc.Garch("gjr", "t"), vc.Dcc(vc.Garch(dist="t"))], ids=label)
 def test_scored_periods_keep_all_their_paths_and_the_rest_come_close(model, trio, monkeypatch):
     def figures():
         RESULTS.clear()
@@ -36,3 +39,10 @@ def test_a_trade_that_changes_which_paths_are_worst_brings_them_all_back():
     (whole, _), (few, counts) = days[2:]
     assert counts.sum() == whole.shape[1] > 4 * few.shape[1]
     np.testing.assert_array_equal(np.sort(few[1])[:100], np.sort(whole[1])[:100])
+
+
+@pytest.mark.parametrize("model", [vc.Filtered(vc.Dcc()), vc.Filtered(vc.Ccc())], ids=label)
+def test_days_with_different_numbers_of_scenarios_are_valued_apart(model, trio):
+    days = trio.iloc[:310]
+    growing = vc.roll(model, days, 300, expanding=True).var()
+    assert growing.iloc[-1] == pytest.approx(vc.roll(model, days, 309).var().iloc[-1], rel=1e-3)

@@ -174,7 +174,8 @@ def _draws(
         past = thinned_draws(law.draw, weights, read, in_full=scored)
     else:
         past = ((law.draw(row, False), None) for row in read)
-    for _, alike in groupby(past, key=lambda one: id(one[1])):  # valued together, which is quicker
+    # Days with as many draws, of the same weights, are valued together, which is quicker.
+    for _, alike in groupby(past, key=lambda day: (day[0].shape, id(day[1]))):
         for draws, counts in alike:
             more = (own for own, _ in islice(alike, VALUES_AT_ONCE // draws.size))
             yield np.stack([draws, *more], axis=1), counts
