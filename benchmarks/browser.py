@@ -21,7 +21,7 @@ from tests.support.server import (
     window_slider,
 )
 
-ROUNDS = 3
+ROUNDS = 2
 FAR_WINDOWS = (425, 575, 375)
 """None is next to the one before, so none has been worked out in idle time."""
 READING_SECONDS = 5

@@ -86,7 +86,8 @@ def figures(
 ) -> list[float]:
     """VaR and ES of a past period and of the coming one, from other random numbers."""
     with mock.patch.object(draws, "SEED", seed):
-        for remembered in (draws.sobol_normals, elliptical._normals, elliptical._splines):
+        on_grid = elliptical._normals, elliptical._splines, elliptical._t_at_step
+        for remembered in (draws.sobol_normals, *on_grid):
             remembered.cache_clear()
         RESULTS.clear()
         book = vc.Portfolio.from_returns(returns.iloc[-WINDOW - horizon :])

@@ -76,9 +76,9 @@ def _normal_by_cell() -> Floats:
     return floats(special.ndtri((np.arange(CELLS) + 0.5) / CELLS))
 
 
-def _cells(dimensions: int, count: int) -> np.ndarray:
+def _cells(dimensions: int, count: int, seed: int) -> np.ndarray:
     """Sobol's points, as the cells that they fall in."""
-    return (_sobol(dimensions, count, SEED) * CELLS).astype(np.uint16, order="C")
+    return (_sobol(dimensions, count, seed) * CELLS).astype(np.uint16, order="C")
 
 
 @entry
@@ -89,10 +89,13 @@ def _shifted(cells: np.ndarray, shifts: Ints, table: Floats, normals: Floats) ->
 
 
 def _noise(days: int, factors: int, extra: int, count: int, batch: int) -> Noise:
-    """Later batches are the first under a random digital shift, which keeps it as even."""
-    size = (days * factors + extra, count)
+    """Scrambling is slow. So beyond a past period's batches, each is one of those under a random
+    digital shift, which keeps it as even.
+    """
+    turn, scramble = divmod(batch, past_paths(factors) // count)
+    size = (days * factors + extra, count, SEED + scramble)
     cells = RESULTS.get(("cells", size), lambda: _cells(*size))
-    shifts = np.random.default_rng(SEED + batch).integers(CELLS if batch else 1, size=len(cells))
+    shifts = np.random.default_rng(SEED + batch).integers(CELLS if turn else 1, size=len(cells))
     normals = np.empty((len(cells), count + PADDING))
     normals[:, count:] = 0.0
     _shifted(cells, shifts, _normal_by_cell(), normals)

@@ -28,7 +28,7 @@ from volcore.models.covariance.dcc.dynamics.engle import Engle
 from volcore.models.covariance.dcc.second_stage import SecondStage
 from volcore.models.covariance.dcc.small_group import MAX_UNROLLED
 from volcore.models.volatility.variances import VARIANCES
-from volcore.utils.arrays import floats, ints
+from volcore.utils.arrays import floats
 from volcore.utils.priority import await_quiet, urgent
 from volcore.utils.work import each_portion, thread_count
 
@@ -87,11 +87,12 @@ def _compile_the_default_models() -> None:
     """In the order in which the Overview needs them. A problem is made of compiled kernels."""
     for member in Spec.parse(RECOMMENDED, Settings()).members:
         _ = member.settings.margin.specification.problem
-    _ = dcc_kernels.objective.address  # the largest; the server is busy with those before it
-    pair = Windows.from_samples(log_returns(load_sample()[["SP500", "WTI"]]).to_numpy().T[None])
+    _ = dcc_kernels.objective.address  # the server is busy with those before it
+    returns = log_returns(load_sample())
+    window = Windows.from_samples(returns.to_numpy().T[None])
     first = np.zeros(1, np.int64)
-    stage = SecondStage(Engle(), DISTRIBUTIONS["t"], 2)
-    stage.elements(pair, floats([[0.02, 0.9, 8]]), ints([[1, 0]]), first, first)
+    stage = SecondStage(Engle(), DISTRIBUTIONS["t"], returns.shape[1])
+    stage.elements(window, floats([[0.02, 0.9, 8]]), owners=first, days=first)
 
 
 if __name__ == "__main__":
