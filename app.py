@@ -37,8 +37,6 @@ with frame.page("Overview", "What can I lose?") as analysis:
         show.status(analysis)
     give_way()
     usage.declare(*usage.var(analysis, [RECOMMENDED, own]), "es_level", "value")
-    pending = any(contenders.is_pending(analysis, name) for name in (RECOMMENDED, own))
-    cards = contenders.Cards(analysis, own, (ours, theirs), pending=pending)
 
     with st.container(key="bands"):
         bands = st.container()
@@ -49,6 +47,13 @@ with frame.page("Overview", "What can I lose?") as analysis:
         label = "Review the suspected splits or bad ticks on the Markets page."
         menu.link("Markets", label, ":material/warning:")
 
+    caption = st.empty()
+    downloads = st.empty()
+    pending = [name for name in (RECOMMENDED, own) if contenders.is_pending(analysis, name)]
+    if pending:  # before the cards change, or the last window's files would pass for theirs
+        reports.offer(downloads, analysis, [*dict.fromkeys([RECOMMENDED, *pending])], ready=False)
+    cards = contenders.Cards(analysis, own, (ours, theirs), pending=bool(pending))
+
     def notes() -> str:
         worth = f"The portfolio is worth {size_text(analysis, 100)}."
         said = [method_note(analysis, cards.names), worth, MONEY_NOTE]
@@ -56,13 +61,11 @@ with frame.page("Overview", "What can I lose?") as analysis:
             said.append(INTERVAL_NOTE)
         return plain(" ".join([*said, *caveats(analysis, cards.names)]))
 
-    caption = st.caption(notes())
-    downloads = st.empty()
+    caption.caption(notes())
 
     # Then the backtests. Verdicts and downloads wait for them.
     if pending:
         contenders.warn(warnings, analysis, analysis.warnings(cards.names, backtest=False))
-        reports.offer(downloads, analysis, cards.names, ready=False)
         with progress, show.working(), portion(0.0, 1.0, "Backtesting"):
             cards.finish()
         with answer:

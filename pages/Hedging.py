@@ -49,7 +49,6 @@ from volcore.reporting.method import (
     without_regressors,
 )
 from volcore.reporting.risk import levels_sentence, where_to_turn
-from volcore.reporting.scorecards import result_badge
 from volcore.reporting.volatility import best_fit, estimates_table
 from volcore.reporting.words import forecasts_title
 from volcore.ui import controls, frame, show, state
@@ -241,7 +240,7 @@ with frame.page("Hedging", "How much should I hedge, and what risk is left?") as
         show.status(analysis, quiet=True)
         card = hedge.card(name)
         with st.container(horizontal=True, gap="xsmall"):
-            show.result_badge(card.result, f"Backtest: {result_badge(card).lower()}", card.verdict)
+            show.result_badge(card.result, f"Backtest: {card.badge.lower()}", card.verdict)
             show.basel_badge(card)
     title = f"{instrument} per unit of {hedge.assets[0]}"
     chart = model_lines(ratios, title, height=300)

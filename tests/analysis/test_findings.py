@@ -20,7 +20,7 @@ from volcore.reporting.hedging import hedge_headline, uniformity_sentence
 from volcore.reporting.markets import data_headline
 from volcore.reporting.method import method_note
 from volcore.reporting.risk import contribution_sentence, var_headline
-from volcore.reporting.scorecards import loss_confidence_set, luck_sentence, result_badge
+from volcore.reporting.scorecards import loss_confidence_set, luck_sentence
 from volcore.reporting.stress import fall_sentence
 from volcore.reporting.volatility import (
     best_fit,
@@ -70,7 +70,7 @@ def test_runs_are_named_only_where_repeats_exceed_chance():
         if scored.test("kupiec").p_value >= 0.05:
             assert ("in runs" in scored.verdict) == (rejected and repeats_exceed)
             seen.add((rejected, repeats_exceed))
-        assert "runs" not in result_badge(scored) or repeats_exceed
+        assert "runs" not in scored.badge or repeats_exceed
     assert len(seen) == 4
 
 

@@ -13,6 +13,7 @@ from volcore.analysis.catalogue import MODELS
 from volcore.analysis.record import Record
 from volcore.analysis.settings import Settings
 from volcore.analysis.store import Store
+from volcore.cli import main
 from volcore.data.market import MarketData
 from volcore.estimation import maximise
 from volcore.utils import disk
@@ -78,6 +79,20 @@ def test_a_page_from_the_disk_is_the_same(fitted):
     assert [figures(second, card) for card in ("ours", "own")] == [
         figures(first, card) for card in ("ours", "own")
     ]
+
+
+def test_a_second_sweep_by_the_command_fits_nothing(fitted, capsys):
+    def printed():
+        RESULTS.clear()
+        fitted.clear()
+        with pytest.raises(SystemExit):
+            main(["sweep", "--assets=WTI", "--model=garch", "--windows=250,500"])
+        return capsys.readouterr().out
+
+    first = printed()
+    assert fitted
+    assert printed() == first
+    assert fitted == []
 
 
 def test_a_stored_funds_next_day_fits_only_the_last_blocks_again(fitted):

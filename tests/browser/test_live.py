@@ -17,7 +17,7 @@ RECORD = """() => {
         states.push({
             top: chart?.getBoundingClientRect().top,
             waiting: document.body.textContent.includes('Backtest under way'),
-            can_download: !button?.disabled,
+            can_download: Boolean(button) && !button.disabled,
         });
         requestAnimationFrame(look);
     };
@@ -36,13 +36,13 @@ def test_a_new_window_leaves_the_chart_in_place_and_ends_with_its_verdicts(visit
     expect(page.get_by_role("button", name="Report")).to_be_enabled()
     states = page.evaluate("states")
     assert len({state["top"] for state in states}) == 1
-    assert any(state["waiting"] and not state["can_download"] for state in states)
+    assert {state["can_download"] for state in states if state["waiting"]} == {False}
 
 
 def verdict(window):
     book = vc.Portfolio.from_returns(vc.log_returns(vc.load_sample().loc["2009":]))
     card = vc.score(vc.roll(vc.Historical(), book, window))
-    word = {"pass": "✓ Passes", "fail": "✗ Fails"}[card.result]
+    word = {"pass": "✓ ", "fail": "✗ "}[card.result] + card.badge
     return f"{word}: {card.breaches} breaches, {card.expected:.1f} expected"
 
 

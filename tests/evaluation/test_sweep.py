@@ -5,7 +5,10 @@ import pytest
 
 import volcore as vc
 from tests.support.books import PRICES
+from volcore.analysis.analysis import Analysis
+from volcore.analysis.settings import Settings
 from volcore.cli import main
+from volcore.data.market import MarketData
 from volcore.evaluation import sweep as sweeps
 from volcore.risk.forecaster import Forecaster
 from volcore.utils.memo import RESULTS
@@ -117,3 +120,19 @@ def test_a_callback_cannot_alter_a_later_sweep(trio):
     after = vc.sweep([vc.Ewma()], trio, [250])
     expected = vc.roll(vc.Ewma(), trio, 250).next_day.var()
     assert before["next_var"].item() == after["next_var"].item() == expected
+
+
+@pytest.mark.filterwarnings("ignore::volcore.PortfolioWarning")
+def test_a_corrected_price_is_scored_again_though_the_models_see_the_same_return():
+    def scored(last_price):
+        prices = vc.load_sample()[["SP500", "WTI"]].dropna().iloc[-400:].copy()
+        prices.iloc[-1, 1] = last_price
+        book = Analysis(MarketData(prices), Settings(weights=(0.999, 0.001))).portfolio
+        run = vc.roll(vc.Ewma(), book, 250)
+        table = vc.sweep([vc.Ewma()], book, [250])
+        assert table["quantile"].item() == pytest.approx(vc.score(run).losses["quantile"])
+        return book.returns, run.pit.iloc[-1]
+
+    (returns, pit), (same_returns, lower_pit) = scored(-5.0), scored(-40.0)
+    pd.testing.assert_frame_equal(returns, same_returns)
+    assert lower_pit < pit

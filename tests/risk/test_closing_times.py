@@ -14,7 +14,7 @@ from volcore.analysis.benchmark import Comparison
 from volcore.analysis.correlation import Correlations
 from volcore.analysis.fund import Fund
 from volcore.data.market import MarketData, compounded
-from volcore.data.synchrony import horizon_factor, synchronised
+from volcore.data.synchrony import horizon_factor, horizon_factors, synchronised
 from volcore.ui.classroom.closing_times import ClosingTimes
 
 
@@ -42,6 +42,14 @@ def test_one_crash_does_not_set_the_factor():
     returns = markets()["West"].to_numpy(copy=True)
     returns[500:502] = -15, 15
     assert horizon_factor(returns, 10) > 0.9 > (1 + 1.8 * pd.Series(returns).autocorr()) ** 0.5
+
+
+def test_windows_of_any_lengths_each_keep_their_own_factor():
+    returns = markets().sum(axis=1).to_numpy()
+    pasts = [returns[day : day + 200] for day in range(150)] + [returns[:300], returns[:301]]
+    alone = [horizon_factor(past, 10) for past in pasts]
+    assert len(set(alone)) == len(pasts)
+    np.testing.assert_allclose(horizon_factors(iter(pasts), 10), alone, rtol=1e-12)
 
 
 def test_a_shock_reaches_the_market_that_has_closed_but_textbook_models_keep_their_own():

@@ -105,7 +105,8 @@ def command(
     lengths = default_windows(len(analysis.returns))
     if windows is not None:
         lengths = listed(windows, int, "--windows")
-    sweep = replace(plan_sweep(analysis, rows, lengths), own_days=own_days)
+    on_disk = analysis.on_disk and not scheduler  # a cluster's disks are not the owner's
+    sweep = replace(plan_sweep(analysis, rows, lengths, on_disk=on_disk), own_days=own_days)
     done: list[Scored] = []
     try:
         with progress_bar():

@@ -30,8 +30,9 @@ from volcore.data.period import DAY, WEEK, Period
 from volcore.data.plausibility import long_steps
 from volcore.data.proxies import Proxies
 from volcore.data.returns import require_positive
-from volcore.utils.arrays import Flags
+from volcore.utils.arrays import Flags, Floats, floats
 from volcore.utils.errors import InputError, day_text
+from volcore.utils.memo import digest
 from volcore.utils.names import some
 from volcore.utils.notices import Note
 
@@ -61,13 +62,18 @@ class PriceHistory:
     notes: list[str]
 
     @cached_property
+    def key(self) -> Hashable:
+        """What outcomes depend on. Different prices can give the models the same `changes`."""
+        return digest(self.marks), digest(self.missing)
+
+    @cached_property
     def levels(self) -> pd.DataFrame:
         """What exposures are measured by: each series' last mark above zero."""
         return _levels(self.marks)
 
     def growth(self, span: int) -> pd.DataFrame:
         """Of an exposure over so many rows, by the last. Its P&L is units × the difference."""
-        return _growth(self.marks, span).iloc[span:]
+        return _growth(self.marks, self.levels, span).iloc[span:]
 
     def unmarked(self, span: int) -> pd.DataFrame:
         """Likewise, whether a price is missing at either end."""
@@ -90,28 +96,33 @@ def _levels(marks: pd.DataFrame) -> pd.DataFrame:
     return marks.where(marks > 0).ffill()
 
 
-def _growth(marks: pd.DataFrame, span: int) -> pd.DataFrame:
-    return 1 + marks.diff(span) / _levels(marks).shift(span)
+def _growth(marks: pd.DataFrame, levels: pd.DataFrame, span: int) -> pd.DataFrame:
+    return 1 + marks.diff(span) / levels.shift(span)
 
 
 def _log_changes(marks: pd.DataFrame) -> pd.DataFrame:
     changes = 100 * marks.where(marks > 0).apply(np.log).diff()
     if (marks <= 0).any(axis=None):
-        changes = changes.fillna(100 * _growth(marks, 1).clip(lower=LEAST_GROWTH).apply(np.log))
+        growth = _growth(marks, _levels(marks), 1).clip(lower=LEAST_GROWTH)
+        changes = changes.fillna(100 * growth.apply(np.log))
     return changes.iloc[1:]
 
 
 def _bridged(filled: pd.Series, own: pd.Series, missing: Flags) -> pd.Series:
     """Within each gap that ends, the filled returns are shifted to add up to the real move."""
     before, after = missing[:-1], missing[1:]
-    gap = pd.Series(np.cumsum(after & ~before), own.index).where(before | after)
-    returning = pd.Series(before & ~after, own.index)
-    days = gap.groupby(gap).transform("size")
-    rest = (own - filled).groupby(gap).transform("sum")
-    rest = rest.where(returning.groupby(gap).transform("max") == 1)
+    returning = before & ~after
+    gap = np.cumsum(after & ~before)
+    in_gap = before | after
+
+    def total(values: Floats | Flags) -> Floats:
+        return floats(np.bincount(gap, np.where(in_gap, np.nan_to_num(values), 0.0))[gap])
+
+    days = np.maximum(total(in_gap), 1)
+    rest = total((own - filled).to_numpy()) * (in_gap & (total(returning) > 0))
     bound = PLAUSIBLE * filled.std() * np.sqrt(days)
-    spread = rest.clip(-bound, bound)
-    return filled + (spread / days + (rest - spread) * returning).fillna(0.0)
+    spread = np.clip(rest, -bound, bound)
+    return filled + np.nan_to_num(spread / days + (rest - spread) * returning)
 
 
 def _across_long_steps(changes: pd.DataFrame, days: pd.Index) -> tuple[pd.DataFrame, Flags]:

@@ -145,10 +145,12 @@ class Proxies:
 
         tables = RESULTS.get(("proxies", self._key, span, end, own_rows and series), regressions)
         correlations, betas = (table[prices.columns.get_loc(series)] for table in tables)
-        is_named = np.array([name == named for name in prices.columns])
-        merit = np.where(self._is_sparse & ~is_named, np.nan, np.abs(correlations) + is_named)
+        names = prices.columns.tolist()
+        is_named = np.array([name == named for name in names])
+        is_ruled_out = self._is_sparse.to_numpy() & ~is_named
+        merit = np.where(is_ruled_out, np.nan, np.abs(correlations) + is_named)
         for k in np.argsort(-merit, kind="stable")[: np.isfinite(merit).sum()]:
-            yield Proxy(prices.columns[k], float(correlations[k]), float(betas[k]))
+            yield Proxy(names[k], float(correlations[k]), float(betas[k]))
 
     def nearest(self, series: Hashable, lacking: pd.Index) -> Proxy:
         """Of the proxies that `extended` took for those early days, the one next to its own prices.

@@ -4,6 +4,9 @@ What one day's returns share with the next day's belongs to their covariance ove
 It is measured on standardised returns, since one crash would dominate the raw ones.
 """
 
+from collections.abc import Iterable
+from itertools import groupby
+
 import numpy as np
 import scipy
 from scipy import special
@@ -16,6 +19,7 @@ FALSE_ALARMS = 0.05
 """The chance that markets which close together show any lead."""
 MATERIAL = 0.05
 """A difference of correlations."""
+SERIES_AT_ONCE = 64
 LEAST_SHARE = 0.01
 """Of the usual variance. A price that stood still must not make its next move an infinite shock."""
 
@@ -32,11 +36,20 @@ def standardised(days: Floats) -> tuple[Floats, Floats]:
     return shocks / np.maximum(np.linalg.norm(shocks, axis=1, keepdims=True), 1e-150), sigmas[:, -1]
 
 
+def horizon_factors(pasts: Iterable[Floats], horizon: int) -> Floats:
+    """For each series, the volatility of so many days over what independent days would give."""
+    found = []
+    numbered = enumerate(pasts)
+    for _, alike in groupby(numbered, key=lambda one: (one[0] // SERIES_AT_ONCE, len(one[1]))):
+        days = np.array([past for _, past in alike])
+        shocks, _ = standardised(days - days.mean(axis=1, keepdims=True))
+        found += np.einsum("sd,sd->s", shocks[:, 1:], shocks[:, :-1]).tolist()
+    autocorrelation = np.clip(found, -0.5, 0.5)  # all that one lag can give
+    return floats(np.sqrt(1 + 2 * autocorrelation * (horizon - 1) / horizon))
+
+
 def horizon_factor(returns: Floats, horizon: int) -> float:
-    """The volatility of so many days of one series, over what independent days would give."""
-    (shocks,), _ = standardised(returns[None] - returns.mean())
-    autocorrelation = np.clip(shocks[1:] @ shocks[:-1], -0.5, 0.5)  # all that one lag can give
-    return float(np.sqrt(1 + 2 * autocorrelation * (horizon - 1) / horizon))
+    return float(horizon_factors([returns], horizon)[0])
 
 
 def lagged_correlations(days: Floats) -> Floats:

@@ -250,15 +250,18 @@ class Scorecard(Printable):
 
         :meta private:
         """
+        if name not in self._answers:
+            self._answers[name] = self._tested(name)
+        return self._answers[name]
+
+    def _tested(self, name: str) -> BacktestResult:
         record = self.record
         if self.run and name in DISTRIBUTION_TESTS:
             if self.run.only_level:
                 return cannot(NOT_APPLICABLE)
             pit = self.run.pit.loc[self.dates].to_numpy()  # a blend's is slow, so it waits till now
             record = replace(record, rank=pit if self.side == "long" else 1 - pit)
-        if name not in self._answers:
-            self._answers[name] = TESTS[name].run(record)
-        return self._answers[name]
+        return TESTS[name].run(record)
 
     def rejects(self, name: str) -> bool:
         """Whether that test does, at 5%. One that cannot be computed does not.
@@ -311,6 +314,18 @@ class Scorecard(Printable):
         if self.rejects("kupiec") or self.rejects("conditional_coverage"):
             return "fail"
         return "pass" if self.expected >= MIN_EXPECTED_BREACHES - 1e-9 else "inconclusive"
+
+    @property
+    def badge(self) -> str:
+        """The result in a word or two.
+
+        :meta private:
+        """
+        if self.withheld:
+            return "No verdict"
+        if self.result == "pass" and self.timing == "runs":
+            return "Passes, with runs"
+        return {"pass": "Passes", "fail": "Fails", "inconclusive": "Too short to tell"}[self.result]
 
     @property
     def verdict(self) -> str:

@@ -27,7 +27,6 @@ from volcore.utils.errors import (
     require_side,
     require_whole,
 )
-from volcore.utils.memo import RESULTS
 from volcore.utils.names import some
 from volcore.utils.notices import muted
 from volcore.utils.work import Progress, portion, reporting
@@ -51,6 +50,7 @@ class Scored(NamedTuple):
     """On the days whose breaches are counted, as is `realized`."""
     realized: pd.Series
     breached: pd.Index
+    badge: str
     fit_failed: bool
     """Behind any of the row's figures."""
 
@@ -120,9 +120,9 @@ class Sweep:
     @muted()
     def score(self, cell: Cell) -> Scored:
         request, exposures = self.forecasters[cell.window].inputs(cell.model, cell.refit_every)
-        forecasts = request.forecast_key, exposures.key
-        key = ("cell", cell, forecasts, self.level, self.side, len(self.days), self.own_days)
-        return RESULTS.get(key, request.kept(key, lambda: self._scored(cell, exposures.warnings)))
+        data = request.forecast_key, exposures.key, exposures.prices and exposures.prices.key
+        key = ("cell", cell, data, self.level, self.side, len(self.days), self.own_days)
+        return request.remembered(key, lambda: self._scored(cell, exposures.warnings))
 
     def _scored(self, cell: Cell, portfolio_warnings: Sequence[str]) -> Scored:
         if self.own_days:
@@ -154,6 +154,7 @@ class Sweep:
             var=run.var(self.level, self.side).loc[days],
             realized=run.realized.loc[days],
             breached=card.dates[card.record.breached],
+            badge=card.badge,
             fit_failed=run.any_fit_failed(len(days), next_too=True),
         )
 

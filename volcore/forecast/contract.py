@@ -14,10 +14,9 @@ from volcore.estimation.schedule import Schedule
 from volcore.estimation.windows import Windows
 from volcore.forecast.moments import Moments
 from volcore.forecast.shapes import Shape
-from volcore.utils import disk
 from volcore.utils.arrays import Flags, Floats, Ints, floats
 from volcore.utils.errors import InputError, as_list, require_choice
-from volcore.utils.memo import digest
+from volcore.utils.memo import RESULTS, digest
 from volcore.utils.names import unused_name
 
 
@@ -121,7 +120,14 @@ class Request:
 
     def kept(self, key: Hashable, compute: Callable[[], Result]) -> Callable[[], Result]:
         """`compute`, by way of the disk if that is allowed."""
-        return partial(disk.kept, key, compute) if self.on_disk else compute
+        if not self.on_disk:
+            return compute
+        from volcore.utils import disk  # it reads the whole source, which the library need not
+
+        return partial(disk.kept, key, compute)
+
+    def remembered(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        return RESULTS.get(key, self.kept(key, compute))
 
     @cached_property
     def key(self) -> Hashable:

@@ -60,8 +60,7 @@ def refit_and_forecast(
 
     def work(block: slice, earlier: Floats | None = None) -> tuple[Estimates, list[Result]]:
         data = load(block)
-        key = estimates_key(model, request, block)
-        found = RESULTS.get(key, request.kept(key, lambda: estimate(data)))
+        found = request.remembered(estimates_key(model, request, block), lambda: estimate(data))
         carried = found.carrying(earlier)
         forecasts = forecast(request.schedule.forecast_rows(block), data, carried.values)
         return carried, list(map(consume, forecasts))

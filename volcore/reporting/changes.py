@@ -11,7 +11,6 @@ from volcore.analysis.status import long_date
 from volcore.evaluation.backtest import backtest
 from volcore.evaluation.scorecard import BASEL_DAYS, Scorecard
 from volcore.reporting.limits import figure_text
-from volcore.reporting.scorecards import result_badge
 from volcore.reporting.words import listed
 from volcore.utils.errors import InputError
 from volcore.utils.names import counted
@@ -105,7 +104,7 @@ def record_sentence(analysis: Analysis) -> str:
         if card.withheld:
             said.append(card.verdict)
         elif card.expected >= 1:
-            said.append(f"Its backtest: {result_badge(card).lower()}.")
+            said.append(f"Its backtest: {card.badge.lower()}.")
     return " ".join(said)
 
 

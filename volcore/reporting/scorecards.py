@@ -86,14 +86,6 @@ def verdict_with_zone(card: Scorecard) -> str:
     return f"{card.verdict} {zone}."
 
 
-def result_badge(card: Scorecard) -> str:
-    if card.withheld:
-        return "No verdict"
-    if card.result == "pass" and card.timing == "runs":
-        return "Passes, with runs"
-    return {"pass": "Passes", "fail": "Fails", "inconclusive": "Too short to tell"}[card.result]
-
-
 def basel_badge(card: Scorecard) -> tuple[str, str]:
     """The zone over the periods that supervisors look at, and the words for it."""
     zone, breaches, days = card.recent_zone

@@ -188,4 +188,4 @@ def forecast(
 
     key = forecast_key(model, request, exposures, cap_tail, with_next=with_next)
     # A blend is soon made again from its members, and is as large as they are together.
-    return RESULTS.get(key, compute if isinstance(own, Composite) else request.kept(key, compute))
+    return (RESULTS.get if isinstance(own, Composite) else request.remembered)(key, compute)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volcore.data.synchrony import horizon_factor
+from volcore.data.synchrony import horizon_factors
 from volcore.forecast.contract import Model, Request
 from volcore.models.blend import Blend
 from volcore.models.covariance.averages import Ewma
@@ -120,9 +120,7 @@ def widened(profit: Profit, request: Request, exposures: Exposures) -> Profit:
     """For what the members miss: fitted weights, and days that are not independent."""
     period = np.ones(1)
     if request.horizon > 1:
-        period = floats(
-            [horizon_factor(past, request.horizon) for past in exposures.pasts(request)]
-        )
+        period = horizon_factors(exposures.pasts(request), request.horizon)
     return profit.widened(fitted_weights(request, exposures).widening, period)
 
 
@@ -140,4 +138,4 @@ def factor_widening(request: Request, exposures: Exposures) -> Floats:
     pasts = (
         own @ request.series[:, days] for own, days in zip(weights, schedule.windows, strict=True)
     )
-    return widening * [horizon_factor(past, request.horizon) for past in pasts]
+    return widening * horizon_factors(pasts, request.horizon)

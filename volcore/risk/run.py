@@ -29,7 +29,7 @@ from volcore.risk.next_day import NextDay
 from volcore.risk.recommended import Recommended
 from volcore.utils.arrays import Flags, Floats, exceeds
 from volcore.utils.errors import InputError, as_list, day_text, require_level, require_side
-from volcore.utils.memo import RESULTS
+from volcore.utils.memo import digest
 from volcore.utils.names import positions
 from volcore.utils.summary import Printable, Summary, level_text
 
@@ -147,7 +147,7 @@ class Run(Printable):
         outcomes = np.pad(self._realized, (0, self.horizon))
         has_atoms = self._exposures.payoff.has_options
         cdf = self._profit.randomised_cdf if has_atoms else self._profit.cdf
-        return self._series(self._remembered("pit", lambda: cdf(outcomes)), "pit")
+        return self._series(self._remembered(digest(outcomes), lambda: cdf(outcomes)), "pit")
 
     @property
     def hedge_ratio(self) -> pd.Series:
@@ -367,7 +367,7 @@ class Run(Printable):
         """A blend's figures take a search, and every view of a page reads them."""
         if figure not in self._figures:
             key = forecast_key(self.model, self._request, self._exposures), figure
-            self._figures[figure] = RESULTS.get(key, self._request.kept(key, compute))
+            self._figures[figure] = self._request.remembered(key, compute)
         return self._figures[figure]
 
     @cached_property

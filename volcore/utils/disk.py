@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import os
 import pickle
 import sqlite3
 import sys
@@ -16,6 +15,7 @@ from typing import TypeVar, cast
 
 import diskcache
 
+from volcore.utils.memo import megabytes_set
 from volcore.utils.places import PACKAGE, cache_home
 
 Result = TypeVar("Result")
@@ -47,8 +47,7 @@ def _opened(folder: Path, megabytes: int) -> diskcache.Cache:
 
 
 def _megabytes() -> int:
-    wanted = os.environ.get("VOLCORE_DISK_MB", "")
-    return int(wanted) if wanted.isdigit() else DEFAULT_MEGABYTES
+    return megabytes_set("VOLCORE_DISK_MB", DEFAULT_MEGABYTES)
 
 
 def _name(key: Hashable) -> str:

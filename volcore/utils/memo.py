@@ -133,5 +133,9 @@ class Memo:
         return values
 
 
-_wanted = os.environ.get("VOLCORE_CACHE_MB", "")
-RESULTS = Memo(int(_wanted) if _wanted.isdigit() else DEFAULT_MEGABYTES)
+def megabytes_set(variable: str, default: int) -> int:
+    wanted = os.environ.get(variable, "")
+    return int(wanted) if wanted.isdigit() else default
+
+
+RESULTS = Memo(megabytes_set("VOLCORE_CACHE_MB", DEFAULT_MEGABYTES))

@@ -97,12 +97,16 @@ def store(typing: Any, row: Any, day: Any, value: Any) -> Any:
     return types.none(row, types.int64, value), generate
 
 
+def emit_sqrt(builder: Any, value: Any) -> Any:
+    shape = ir.FunctionType(value.type, [value.type])
+    name = f"llvm.sqrt.v{value.type.count}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [value])
+
+
 @primitive(np.sqrt)
 def sqrt(typing: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        shape = ir.FunctionType(value.vector, [value.vector])
-        name = f"llvm.sqrt.v{value.vector.count}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
+        return emit_sqrt(builder, values[0])
 
     return value(value), generate
 

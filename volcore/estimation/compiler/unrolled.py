@@ -18,7 +18,7 @@ from numba import types
 from numba.core import cgutils
 
 from volcore.estimation.compiler.jit import primitive
-from volcore.estimation.compiler.lanes import in_every_lane
+from volcore.estimation.compiler.lanes import emit_sqrt, in_every_lane
 
 WIDTH = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -70,11 +70,7 @@ class _Array:
 
 
 def root(x: Any) -> Any:
-    if not isinstance(x, _Value):
-        return np.sqrt(x)
-    shape = ir.FunctionType(_VECTOR, [_VECTOR])
-    sqrt = cgutils.get_or_insert_function(x.builder.module, shape, f"llvm.sqrt.v{WIDTH}f64")
-    return _Value(x.builder, x.builder.call(sqrt, [x.lanes]))
+    return _Value(x.builder, emit_sqrt(x.builder, x.lanes)) if isinstance(x, _Value) else np.sqrt(x)
 
 
 def positive(x: Any) -> Any:

@@ -32,7 +32,7 @@ from volcore.utils.errors import require_side
 from volcore.utils.summary import level_text
 
 SEQUENTIAL = [(0.0, tint(BLUE, 0.03)), (1.0, tint(BLUE, 0.75))]
-VERDICTS = {"pass": "✓ Passes", "fail": "✗ Fails", "inconclusive": "No verdict"}
+MARKS = {"pass": "✓ ", "fail": "✗ ", "inconclusive": ""}
 MAX_PARAMETERS = 6
 FRAME_MILLISECONDS = 900
 TALLEST = 420
@@ -102,7 +102,8 @@ def _verdict(scored: Scored) -> dict[str, Any]:
     breaches, expected = row["breaches"], row["expected"]
     count = f"{breaches:,} breach{'es' * (breaches != 1)}, {expected:,.1f} expected"
     place = {"x": 0, "xanchor": "left", "y": 0.98, "yanchor": "top"}
-    return {"text": f"<b>{VERDICTS[row['result']]}: {count}</b>", "font": {"size": 15}} | place
+    verdict = MARKS[row["result"]] + scored.badge
+    return {"text": f"<b>{verdict}: {count}</b>", "font": {"size": 15}} | place
 
 
 def player(

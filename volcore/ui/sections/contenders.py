@@ -11,7 +11,6 @@ from volcore.analysis.catalogue import RECOMMENDED
 from volcore.analysis.changes import change_in_money
 from volcore.evaluation.scorecard import Scorecard
 from volcore.reporting.risk import where_to_turn
-from volcore.reporting.scorecards import result_badge
 from volcore.risk.bootstrap import has_interval
 from volcore.ui import frame, show
 from volcore.ui.show import plain
@@ -102,7 +101,7 @@ class _Card:
             if card.result == "pass" and self._analysis.status.sizes:
                 show.result_badge("inconclusive", "Check the positions", card.verdict)
             else:
-                show.result_badge(card.result, result_badge(card), card.verdict)
+                show.result_badge(card.result, card.badge, card.verdict)
         with self._zone:
             show.basel_badge(card)
 

@@ -35,10 +35,10 @@ class Engle(Dynamics):
     def responses(self, params: Floats, assets: int, horizon: int) -> Floats:
         if not self.shock_lags:
             return np.empty((0, horizon, assets))
-        reactions, decays = np.split(np.maximum(params, 0), [self.shock_lags])
-        weights = np.append(reactions, np.zeros(horizon))[:horizon]
+        loadings = np.maximum(params, 0).tolist()  # a list is far quicker here, for each day
+        weights = (loadings[: self.shock_lags] + [0.0] * horizon)[:horizon]
         for day in range(1, horizon):
-            for lag, decay in enumerate(decays[:day], start=1):
+            for lag, decay in enumerate(loadings[self.shock_lags :][:day], start=1):
                 weights[day] += decay * weights[day - lag]
         return np.tile(np.sqrt(weights)[:, None], (1, 1, assets))
 
