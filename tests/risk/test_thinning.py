@@ -7,6 +7,7 @@ import pytest
 
 import volcore as vc
 from volcore.forecast.draws import Paths
+from volcore.forecast.shapes import Simulated
 from volcore.portfolio import thinning
 from volcore.utils.memo import RESULTS
 
@@ -46,3 +47,13 @@ def test_days_with_different_numbers_of_scenarios_are_valued_apart(model, trio):
     days = trio.iloc[:310]
     growing = vc.roll(model, days, 300, expanding=True).var()
     assert growing.iloc[-1] == pytest.approx(vc.roll(model, days, 309).var().iloc[-1], rel=1e-3)
+
+
+def test_a_days_shape_does_not_depend_on_the_order_of_the_day_before():
+    rng = np.random.default_rng(0)
+    draws, counts = rng.normal(size=(4, 200)), rng.choice([1.0, 4.0], 200)
+    draws[2, 17] = np.nan  # as from a path that exploded
+    together = Simulated.from_draws(draws, counts).means
+    alone = [Simulated.from_draws(day[None], counts).means[0] for day in draws]
+    np.testing.assert_array_equal(together, alone)
+    assert (np.diff(together[:, :-5]) > -1e-9).all()

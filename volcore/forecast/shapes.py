@@ -1,5 +1,6 @@
 """The shape of each day's forecast distribution, before its mean and volatility are applied."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -9,7 +10,7 @@ from typing import NoReturn, Protocol
 import numpy as np
 from scipy import special
 
-from volcore.estimation.compiler.jit import entry
+from volcore.estimation.compiler.jit import entry, helper
 from volcore.estimation.distributions import DISTRIBUTIONS
 from volcore.forecast.draws import SHOCK_SCORE
 from volcore.utils.arrays import Floats, Ints, floats, ints
@@ -73,21 +74,34 @@ WEIGHTED_EDGES = np.pad(
 """For draws with chances of their own: evenly spaced in normal scores."""
 
 
+@helper
+def _sort_again(draws: Floats, order: Ints) -> None:
+    """By insertion, since days share their random numbers and so most of their order."""
+    for rank in range(1, order.size):
+        own = order[rank]
+        place = rank
+        while place and not (draws[order[place - 1]] <= draws[own] or math.isnan(draws[own])):
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = own
+
+
 @entry
 def _run_means(draws: Floats, chances: Floats, order: Ints, edges: Floats, means: Floats) -> None:
     """Fill `means[day, run]`. A draw whose chance straddles an edge counts in both runs."""
     for day in range(len(draws)):
+        _sort_again(draws[day], order)
         rank = 0
-        reached = chances[order[day, 0]]  # the probability up to and with that rank
+        reached = chances[order[0]]  # the probability up to and with that rank
         for run in range(means.shape[1]):
             start = edges[run]
             total = 0.0
             while reached < edges[run + 1] and rank + 1 < chances.size:
-                total += (reached - start) * draws[day, order[day, rank]]
+                total += (reached - start) * draws[day, order[rank]]
                 start = reached
                 rank += 1
-                reached += chances[order[day, rank]]
-            total += (edges[run + 1] - start) * draws[day, order[day, rank]]
+                reached += chances[order[rank]]
+            total += (edges[run + 1] - start) * draws[day, order[rank]]
             means[day, run] = total / (edges[run + 1] - edges[run])
 
 
@@ -116,7 +130,7 @@ class Simulated:
         count = round(weights.sum())
         edges = WEIGHTED_EDGES if count == 1 else _run_edges(count) / count
         means = np.empty((len(draws), len(edges) - 1))
-        _run_means(floats(draws), weights / count, ints(np.argsort(draws)), edges, means)
+        _run_means(floats(draws), weights / count, ints(np.argsort(draws[0])), edges, means)
         return cls(edges, means)
 
     @property
