@@ -14,6 +14,7 @@ from volcore.models.covariance.dcc.paths import Innovations
 from volcore.models.volatility.margins import roll_margins
 from volcore.models.volatility.variances import VARIANCES
 from volcore.risk.arguments import make_request
+from volcore.risk.forecaster import Forecaster
 from volcore.utils.memo import RESULTS
 
 T = vc.Garch(dist="t")
@@ -272,7 +273,8 @@ def test_paths_repeat_exactly_on_any_number_of_threads(model, trio, monkeypatch)
         monkeypatch.setenv("VOLCORE_THREADS", threads)
         RESULTS.clear()
         run = vc.roll(model, vc.Portfolio.from_returns(trio.iloc[:460, :2]), 250, None, 2, 20)
-        found.append((run.to_frame(), run.next_day.contributions()))
+        lone = Forecaster(trio.iloc[:, :2], horizon=2).next_day(model, 1)  # batches in parallel
+        found.append((run.to_frame(), run.next_day.contributions(), lone.contributions()))
     for first, second in zip(*found, strict=True):
         pd.testing.assert_frame_equal(first, second, check_exact=True)
 

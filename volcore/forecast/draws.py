@@ -1,8 +1,8 @@
 """The random numbers behind every simulation. Each day uses the same, so noise is not news."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import special
 from volcore.estimation.compiler.jit import entry
 from volcore.utils.arrays import Floats, Ints, floats
 from volcore.utils.memo import RESULTS
+from volcore.utils.work import in_parallel
 
 SEED = 20040101
 DRAWS = 8192
@@ -116,25 +117,32 @@ class Paths:
     factors: int
     extra: int = 0
 
-    def _batches(self, next_period: bool) -> Iterator[tuple[Noise, int]]:
-        """Each with the number of its paths that are not idle."""
-        past = count = past_paths(self.factors)
+    @cached_property
+    def _count(self) -> int:
+        """The paths in a batch that are not idle."""
+        count = past_paths(self.factors)
         while count * self.days * self.factors > MAX_BATCH_VALUES:
             count //= 2
-        size = (self.days, self.factors, self.extra, count)
-        for batch in range((next_period_paths(self.factors) if next_period else past) // count):
-            make = partial(_noise, *size, batch)
-            is_for_every_day = batch * count < past
-            yield RESULTS.get(("noise", size, batch), make) if is_for_every_day else make(), count
+        return count
+
+    def _batch(self, number: int) -> Noise:
+        size = (self.days, self.factors, self.extra, self._count)
+        make = partial(_noise, *size, number)
+        is_for_every_day = number * self._count < past_paths(self.factors)
+        return RESULTS.get(("noise", size, number), make) if is_for_every_day else make()
 
     def __call__(self, row: int, next_period: bool) -> Floats:
-        batches = self._batches(next_period)
-        return np.hstack([self.simulate(row, noise)[:, :count] for noise, count in batches])
+        def batch(number: int) -> Floats:
+            return self.simulate(row, self._batch(number))[:, : self._count]
+
+        paths = (next_period_paths if next_period else past_paths)(self.factors)
+        return np.hstack(in_parallel(batch, range(paths // self._count)))
 
     def some(self, paths: Ints) -> Noise:
         """The noise of these among a past period's paths, which must be in order."""
+        batches, places = np.divmod(paths, self._count)
         parts = [
-            [own.take(paths[paths // count == batch] % count, axis=-1) for own in noise]
-            for batch, (noise, count) in enumerate(self._batches(next_period=False))
+            [own.take(places[batches == number], axis=-1) for own in self._batch(number)]
+            for number in np.unique(batches).tolist()
         ]
         return Noise(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))

@@ -41,6 +41,8 @@ def forecast_each(
         end = request.schedule.window + rows.stop - 1 + request.horizon
         seen = (request.key_until(end), request.horizon, request.needs_paths)
         jobs["forecasts", request.purpose(rows), rows.start, seen] = partial(forecast, block)
+    if request.needs_paths and len(jobs) == 1:  # this leaves the threads to its batches of paths
+        return [RESULTS.get(*jobs.popitem())]
     return RESULTS.get_each(list(jobs.items()))
 
 
