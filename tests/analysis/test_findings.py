@@ -288,7 +288,8 @@ def test_only_a_window_with_higher_losses_is_called_worse(handicaps, words):
         losses = noise(window, 300)
         losses += handicap - losses.mean()
         row = {"model": "A", "window": window}
-        done.append(Scored(row, losses, var=None, realized=None, breached=None, fit_failed=False))
+        unused = dict.fromkeys(["var", "realized", "breached", "badge"])
+        done.append(Scored(row, losses, **unused, fit_failed=False))
     assert windows_sentence(done, "A", DAY) == f"By the quantile loss of A, {words}"
 
 
